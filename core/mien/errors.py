@@ -1,0 +1,29 @@
+"""The one error that Mien raises for bad input."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from os import PathLike
+
+
+class MienError(Exception):
+    """Input that Mien cannot use. The message is one line for the user, and names the cause."""
+
+
+@contextmanager
+def about(path: str | PathLike[str]) -> Iterator[None]:
+    """Name the file in any refusal, or failure of the file system, inside the block."""
+    try:
+        yield
+    except OSError as error:
+        raise MienError(f"{path}: {error.strerror or error}") from error
+    except MienError as error:
+        if str(error).startswith(f"{path}: "):
+            raise
+        raise MienError(f"{path}: {error}") from error
+
+
+def listed(names: Iterable[str], most: int = 6) -> str:
+    """Names for a message that must stay one short line: 'a, b, c and 12 more'."""
+    names = list(names)
+    shown = ", ".join(names[:most])
+    return shown if len(names) <= most else f"{shown} and {len(names) - most} more"

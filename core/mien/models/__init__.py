@@ -1,0 +1,1 @@
+"""Sequence models: arrays in, arrays out."""

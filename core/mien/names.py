@@ -1,0 +1,27 @@
+"""When two spellings name the same marker."""
+
+from collections.abc import Sequence
+
+
+def marker_key(name: str) -> str:
+    """The name without its subject prefix, case or punctuation: `Actor:Chin_L` gives `chinl`."""
+    bare = name.rpartition(":")[2].casefold()
+    return "".join(filter(str.isalnum, bare)) or bare
+
+
+def find_markers(wanted: Sequence[str], among: Sequence[str]) -> list[int | None]:
+    """Each wanted marker's index in `among`: by exact name, or else by a key that only one marker has."""
+    exact = {name: index for index, name in enumerate(among)}
+    loose: dict[str, int | None] = {}
+    for index, name in enumerate(among):
+        key = marker_key(name)
+        loose[key] = None if key in loose else index
+    taken = {exact[name] for name in wanted if name in exact}
+
+    def find(name: str) -> int | None:
+        if name in exact:
+            return exact[name]
+        index = loose.get(marker_key(name))
+        return None if index in taken else index
+
+    return [find(name) for name in wanted]

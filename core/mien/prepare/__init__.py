@@ -1,0 +1,1 @@
+"""What a take goes through before a solve or a model sees it."""

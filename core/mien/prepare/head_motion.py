@@ -1,0 +1,83 @@
+"""Telling the motion of the head from the motion of the face on it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import MienError
+
+_REWEIGHTINGS = 4
+_FRAMES_TO_WEIGH_BY = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class HeadMotion:
+    """A rigid pose a frame: `rotations` (frames, 3, 3) and `translations` (frames, 3), from head to world."""
+
+    rotations: Array
+    translations: Array
+
+    def remove(self, points: Array) -> Array:
+        """(frames, markers, 3) in the world to the same with the head held still."""
+        return (points - self.translations[:, None]) @ self.rotations
+
+    def restore(self, points: Array) -> Array:
+        return points @ self.rotations.transpose(0, 2, 1) + self.translations[:, None]
+
+
+def fit_rigid(shape: Array, points: Array, weights: Array | float = 1.0) -> HeadMotion:
+    """The poses that best carry `shape` onto each frame of `points`, by Kabsch's method.
+
+    `shape` is (markers, 3) or one a frame, and `weights` (markers,) or one a frame. NaN on either side has no
+    say. A frame with fewer than three markers takes its pose from the frames around it.
+    """
+    usable = ~np.isnan(points[..., 0] + shape[..., 0])
+    weights = np.where(usable, weights, 0.0)
+    known = np.count_nonzero(weights, axis=1) >= 3
+    if not known.any():
+        raise MienError("no frame shows three markers, so the head's motion cannot be told")
+    weights = (weights / np.maximum(weights.sum(1, keepdims=True), 1e-300))[..., None]
+    shape, points = (np.where(usable[..., None], side, 0.0) for side in (shape, points))
+    shape_centre, centre = (weights * shape).sum(1), (weights * points).sum(1)
+    covariance = (weights * (points - centre[:, None])).transpose(0, 2, 1) @ (shape - shape_centre[:, None])
+    rotations = _nearest_rotations(covariance)
+    translations = centre - np.einsum("fij,fj->fi", rotations, shape_centre)
+    if not known.all():
+        rotations[~known] = np.nan
+        translations[~known] = np.nan
+        rotations = _nearest_rotations(bridge_gaps(rotations))
+        translations = bridge_gaps(translations)
+    return HeadMotion(rotations, translations)
+
+
+def track_head(points: Array, rest: Array) -> tuple[HeadMotion, Array]:
+    """The head's motion away from the shape `rest`, and the (markers,) weights that found it.
+
+    No marker on a face is truly still, so each counts by the inverse of its variance once the head is held.
+    """
+    sample = points[:: 1 + len(points) // _FRAMES_TO_WEIGH_BY]
+    floor = (2e-3 * np.nanstd(rest, axis=0).max()) ** 2 + 1e-18
+    weights = np.ones(len(rest))
+    for _ in range(_REWEIGHTINGS):
+        squares = np.sum((fit_rigid(rest, sample, weights).remove(sample) - rest) ** 2, axis=2)
+        seen = np.sum(~np.isnan(squares), axis=0)
+        variance = np.where(seen > 0, np.nansum(squares, axis=0) / np.maximum(seen, 1), np.nanmax(squares))
+        weights = 1 / (variance + floor)
+    return fit_rigid(rest, points, weights), weights / weights.sum()
+
+
+def bridge_gaps(values: Array) -> Array:
+    """NaN along the first axis replaced by straight lines, level at the ends. An empty column stays empty."""
+    columns = values.reshape(len(values), -1).copy()
+    missing = np.isnan(columns)
+    for index in np.flatnonzero(missing.any(0) & ~missing.all(0)):
+        gaps, known = np.flatnonzero(missing[:, index]), np.flatnonzero(~missing[:, index])
+        columns[gaps, index] = np.interp(gaps, known, columns[known, index])
+    return columns.reshape(values.shape)
+
+
+def _nearest_rotations(matrices: Array) -> Array:
+    left, _, right = np.linalg.svd(matrices)
+    left[..., 2] *= np.sign(np.linalg.det(left @ right))[:, None]
+    return left @ right

@@ -1,0 +1,1 @@
+"""Take + model + rig -> animation; training, evaluation and model files."""

@@ -1,0 +1,148 @@
+"""A recorded performance: markers, shape weights or sound, on an even clock.
+
+Lengths are metres, time is seconds and a missing sample is NaN. A step never changes a take: it returns a
+new one, with a line in `notes` for each choice that it made and that the user should hear of.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from enum import IntEnum
+from typing import ClassVar, Self
+
+import numpy as np
+
+from .arrays import Array, Indices, Mask
+from .errors import MienError, listed
+from .names import find_markers
+
+
+class Status(IntEnum):
+    """Where a marker's sample came from."""
+
+    MEASURED = 0
+    FILLED = 1
+    EDITED = 2
+    MISSING = 3
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _Recording:
+    rate: float
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not 0 < self.rate < np.inf:
+            raise MienError(f"the rate must be a number above zero, not {self.rate:g}")
+
+    @property
+    def frames(self) -> int:
+        raise NotImplementedError
+
+    @property
+    def duration(self) -> float:
+        return self.frames / self.rate
+
+    @property
+    def times(self) -> Array:
+        return np.arange(self.frames) / self.rate
+
+    def noting(self, *notes: str) -> Self:
+        return replace(self, notes=self.notes + notes)
+
+
+@dataclass(frozen=True, eq=False)
+class MarkerTake(_Recording):
+    """`points` is (frames, markers, 3), in the file's own axes. A 2D take has zeros for its third axis.
+
+    In a take that is not `labelled`, a column need not follow one marker. `marks` is (frames, markers) of
+    `Status`, or None where all that is present was measured. `unit` is what the file's lengths were in.
+    """
+
+    kind: ClassVar[str] = "markers"
+
+    names: tuple[str, ...]
+    points: Array
+    first_frame: int = 1
+    labelled: bool = True
+    marks: Indices | None = None
+    unit: str = "m"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.points.shape[1:] != (len(self.names), 3):
+            raise MienError(f"{len(self.names)} marker names do not fit points of shape {self.points.shape}")
+        if self.marks is not None and self.marks.shape != self.points.shape[:2]:
+            raise MienError(f"marks of shape {self.marks.shape} do not fit points of {self.points.shape}")
+
+    @property
+    def frames(self) -> int:
+        return len(self.points)
+
+    @property
+    def visible(self) -> Mask:
+        """(frames, markers)"""
+        return ~np.isnan(self.points[..., 0])
+
+    @property
+    def flat(self) -> bool:
+        """Whether this is a 2D take."""
+        return not np.any(np.abs(self.points[..., 2]) > 0)
+
+    @property
+    def status(self) -> Indices:
+        """(frames, markers) of `Status`."""
+        marks = Status.MEASURED if self.marks is None else self.marks
+        return np.where(self.visible, marks, Status.MISSING).astype(np.uint8)
+
+    def index(self, name: str) -> int:
+        """The column of a marker, however its name is spelt."""
+        (found,) = find_markers([name], self.names)
+        if found is None:
+            raise MienError(f"no marker is called {name}; the take has {listed(self.names)}")
+        return found
+
+
+@dataclass(frozen=True, eq=False)
+class WeightTake(_Recording):
+    """`values` is (frames, shapes).
+
+    `rotations` may hold "head", "left_eye" and "right_eye": (frames, 3) rotation vectors in radians, from
+    rest, in a rig's axes (Z up, facing -Y). The eyes' are relative to the head.
+    """
+
+    kind: ClassVar[str] = "weights"
+
+    names: tuple[str, ...]
+    values: Array
+    rotations: Mapping[str, Array] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.values.shape[1:] != (len(self.names),):
+            raise MienError(f"{len(self.names)} shape names do not fit values of shape {self.values.shape}")
+
+    @property
+    def frames(self) -> int:
+        return len(self.values)
+
+    def columns(self, names: tuple[str, ...]) -> Array:
+        """(frames, len(names)); a shape that the take lacks is at rest."""
+        where = {name: index for index, name in enumerate(self.names)}
+        padded = np.column_stack([self.values, np.zeros(self.frames)])
+        return padded[:, [where.get(name, -1) for name in names]]
+
+
+@dataclass(frozen=True, eq=False)
+class AudioTake(_Recording):
+    """`samples` is (frames,): mono, with full scale at 1."""
+
+    kind: ClassVar[str] = "audio"
+
+    samples: Array
+
+    @property
+    def frames(self) -> int:
+        return len(self.samples)
+
+
+Take = MarkerTake | WeightTake | AudioTake

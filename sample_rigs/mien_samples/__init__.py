@@ -1,0 +1,1 @@
+"""Mien's own heads and takes (CC0), and the code that generates them."""
