@@ -1,0 +1,158 @@
+"""What conditional restricted Boltzmann machines share: Gibbs sampling, contrastive divergence, mean field.
+
+Given its context, each is an RBM with Gaussian visible units v of unit variance and binary hidden units h:
+
+    E(v, h) = |v - a|^2 / 2 - b.h - v W h
+
+They differ only in how the context sets a, b and W. Equation numbers are those of Zeiler et al. 2011.
+"""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from .base import Parameters, Settings
+from .descent import Backward, Jitter, Network
+from .sequences import Context, Frames
+
+_BATCH = 100
+_RATE = 1e-3
+_MOMENTUM = 0.75
+_WEIGHT_DECAY = 0.02
+
+
+class Conditioning(NamedTuple):
+    """The machine that a context makes, a row a frame."""
+
+    visible_bias: Array  # (frames, outputs)
+    hidden_bias: Array  # (frames, hidden)
+    gates: Array  # (frames, factors), with no columns where W is not factored
+
+
+class Pull(NamedTuple):
+    """A gradient at the conditioning, on its way to the parameters.
+
+    Its part at W is the sum of the outer products of `visible` (terms, frames, outputs) and `hidden`
+    (terms, frames, hidden), which is the form that both contrastive divergence and backpropagation give.
+    """
+
+    visible_bias: Array
+    hidden_bias: Array
+    visible: Array
+    hidden: Array
+
+
+def logistic(values: Array) -> Array:
+    """By way of tanh, which NumPy vectorises: several times faster than SciPy's `expit`."""
+    return 0.5 + 0.5 * np.tanh(0.5 * values)
+
+
+class ConditionalRBM(Network):
+    @abstractmethod
+    def condition(self, context: Context) -> Conditioning: ...
+
+    @abstractmethod
+    def up(self, visible: Array, given: Conditioning) -> Array:
+        """v W, shape (frames, hidden)."""
+
+    @abstractmethod
+    def down(self, hidden: Array, given: Conditioning) -> Array:
+        """W h, shape (frames, outputs)."""
+
+    @abstractmethod
+    def gradients(self, context: Context, given: Conditioning, pull: Pull) -> Parameters:
+        """The chain rule from the conditioning to each parameter, summed over the frames."""
+
+    def hidden_activation(self, visible: Array, given: Conditioning) -> Array:
+        """P(h = 1 | v, context), shape (frames, hidden). Eq. 12 and 15."""
+        return logistic(self.up(visible, given) + given.hidden_bias)
+
+    def visible_mean(self, hidden: Array, given: Conditioning) -> Array:
+        """E[v | h, context], shape (frames, outputs). Eq. 13 and 16."""
+        return self.down(hidden, given) + given.visible_bias
+
+    def gibbs(self, visible: Array, given: Conditioning, steps: int, rng: np.random.Generator) -> Array:
+        """The visible units after some rounds of sampling h, then setting v to its mean."""
+        for _ in range(steps):
+            activation = self.hidden_activation(visible, given)
+            hidden = (rng.random(activation.shape, np.float32) < activation).astype(visible.dtype)
+            visible = self.visible_mean(hidden, given)
+        return visible
+
+    def contrast(self, context: Context, given: Conditioning, data: Array, recon: Array) -> Parameters:
+        """The gradient of the free energy of `recon` less that of `data`, which learning climbs. Eq. 11."""
+        awake, dreamt = self.hidden_activation(data, given), self.hidden_activation(recon, given)
+        pull = Pull(data - recon, awake - dreamt, np.stack([data, -recon]), np.stack([awake, dreamt]))
+        return self.gradients(context, given, pull)
+
+    def trace(self, context: Context) -> tuple[Array, Backward]:
+        """Mean field from the visible bias: Gibbs steps with each unit at its mean, so that nothing jitters."""
+        given = self.condition(context)
+        visibles, hiddens = [given.visible_bias], []
+        for _ in range(self.layout.steps):
+            hiddens.append(self.hidden_activation(visibles[-1], given))
+            visibles.append(self.visible_mean(hiddens[-1], given))
+
+        def backward(error: Array) -> Parameters:
+            at_visibles, at_hiddens = [error], []
+            for hidden in reversed(hiddens):
+                at_hiddens.append(self.up(at_visibles[-1], given) * hidden * (1 - hidden))
+                at_visibles.append(self.down(at_hiddens[-1], given))
+            left = np.stack(at_visibles[:-1] + visibles[-2::-1])
+            right = np.stack(hiddens[::-1] + at_hiddens)
+            pull = Pull(np.sum(at_visibles, axis=0), np.sum(at_hiddens, axis=0), left, right)
+            return self.gradients(context, given, pull)
+
+        return visibles[-1], backward
+
+
+class FactoredRBM(ConditionalRBM):
+    """W = visible_factors diag(gates) hidden_factors', with those two among the parameters. Eq. 14."""
+
+    def up(self, visible: Array, given: Conditioning) -> Array:
+        factors = visible @ self.parameters["visible_factors"] * given.gates
+        return factors @ self.parameters["hidden_factors"].T
+
+    def down(self, hidden: Array, given: Conditioning) -> Array:
+        factors = hidden @ self.parameters["hidden_factors"] * given.gates
+        return factors @ self.parameters["visible_factors"].T
+
+    def factor_gradients(self, given: Conditioning, pull: Pull) -> tuple[Parameters, Array]:
+        """The gradients at the two factor matrices, and the one at the gates, (frames, factors)."""
+        visible = pull.visible @ self.parameters["visible_factors"]
+        hidden = pull.hidden @ self.parameters["hidden_factors"]
+        gradients = {
+            "visible_factors": outer_sum(pull.visible, hidden * given.gates),
+            "hidden_factors": outer_sum(pull.hidden, visible * given.gates),
+        }
+        return gradients, np.sum(visible * hidden, axis=0)
+
+
+def outer_sum(left: Array, right: Array) -> Array:
+    """(..., m) and (..., n) to the (m, n) sum of their outer products."""
+    return left.reshape(-1, left.shape[-1]).T @ right.reshape(-1, right.shape[-1])
+
+
+def contrastive_divergence(
+    model: ConditionalRBM,
+    frames: Frames,
+    settings: Settings,
+    rng: np.random.Generator,
+    rates: Mapping[str, float],
+) -> None:
+    """Train in place by eq. 11, with the paper's momentum and decay. `rates` are the exceptions to its 0.001."""
+    velocity = {name: np.zeros_like(values) for name, values in model.parameters.items()}
+    jitter = Jitter(settings, rng)
+    for _ in range(settings.contrast_epochs):
+        for rows in frames.batches(_BATCH, rng):
+            context, data = jitter(frames.context(rows)), frames.outputs[rows]
+            given = model.condition(context)
+            recon = model.gibbs(data, given, settings.contrast_steps, rng)
+            for name, gradient in model.contrast(context, given, data, recon).items():
+                values = model.parameters[name]
+                velocity[name] *= _MOMENTUM
+                velocity[name] += rates.get(name, _RATE) * (gradient / len(rows) - _WEIGHT_DECAY * values)
+                values += velocity[name]

@@ -1,0 +1,140 @@
+"""The training loop that the networks share: Adam on the prediction error, until held-out error stops falling."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Sequence
+from typing import Self
+
+import numpy as np
+
+from ..arrays import Array
+from ..progress import Progress, silent
+from .base import Parameters, Settings, StepModel
+from .sequences import Context, Frames, Layout, Pair
+
+# From the loss's gradient at the outputs, (frames, outputs), to its gradient at each parameter.
+Backward = Callable[[Array], Parameters]
+
+_BATCH = 128
+_BATCHES_AN_EPOCH = 50  # whatever the number of frames, until one pass takes more
+_PATIENCE = 3  # epochs in a row that may pass without a gain
+_GAIN = 0.004  # the share of the held-out error that counts as one
+_AVERAGED_UPDATES = 50
+_NOISE_POOL = 2**18
+
+
+class Network(StepModel):
+    """A model that can be differentiated through its prediction."""
+
+    @abstractmethod
+    def trace(self, context: Context) -> tuple[Array, Backward]:
+        """The outputs, and the way back from them to the parameters."""
+
+    def step(self, context: Context) -> Array:
+        return self.trace(context)[0]
+
+    @classmethod
+    @abstractmethod
+    def start(cls, layout: Layout, frames: Frames, settings: Settings, rng: np.random.Generator) -> Self:
+        """The model that descent sets out from."""
+
+    @classmethod
+    def fit(
+        cls,
+        training: Sequence[Pair],
+        held_out: Sequence[Pair],
+        settings: Settings,
+        rng: np.random.Generator,
+        progress: Progress = silent,
+    ) -> Self:
+        layout = settings.layout(training[0])
+        frames = Frames(training, layout)
+        model = cls.start(layout, frames, settings, rng)
+        if not settings.as_published:
+            descend(model, frames, Frames(held_out, layout) if held_out else None, settings, rng, progress)
+        return model
+
+
+class Jitter:
+    """Noise on a context, so that a model learns to lean neither on its own history nor on faint inputs."""
+
+    def __init__(self, settings: Settings, rng: np.random.Generator) -> None:
+        self._settings, self._rng = settings, rng
+        self._pool = np.empty(0, np.float32)
+
+    def __call__(self, context: Context) -> Context:
+        window = self._shake(context.window, self._settings.input_noise)
+        return Context(window, self._shake(context.history, self._settings.history_noise), context.styles)
+
+    def _shake(self, values: Array, spread: float) -> Array:
+        if not spread:
+            return values
+        # Fresh draws for every batch would cost as much as its gradient, so slices of one pool serve.
+        if len(self._pool) < 2 * values.size + 1:
+            self._pool = self._rng.standard_normal(_NOISE_POOL + 2 * values.size, np.float32)
+        start = self._rng.integers(len(self._pool) - values.size)
+        return values + spread * self._pool[start : start + values.size].reshape(values.shape)
+
+
+class Adam:
+    """Kingma and Ba's update, in place, with a running average of the parameters that it passes through."""
+
+    def __init__(self, parameters: Parameters, rate: float) -> None:
+        self._parameters, self._rate, self._updates = parameters, rate, 0
+        self._mean = {name: np.zeros_like(values) for name, values in parameters.items()}
+        self._square = {name: np.zeros_like(values) for name, values in parameters.items()}
+        self.average = {name: values.copy() for name, values in parameters.items()}
+
+    def update(self, gradients: Parameters) -> None:
+        self._updates += 1
+        warmth = min(1.0, self._updates / _AVERAGED_UPDATES)
+        rate = self._rate * warmth * (1 - 0.99**self._updates) ** 0.5 / (1 - 0.9**self._updates)
+        for name, gradient in gradients.items():
+            values, mean, square = self._parameters[name], self._mean[name], self._square[name]
+            mean += 0.1 * (gradient - mean)
+            square += 0.01 * (gradient * gradient - square)
+            values -= rate * mean / (np.sqrt(square) + 1e-6)
+            self.average[name] += (values - self.average[name]) / _AVERAGED_UPDATES
+
+
+def miss(outputs: Array, targets: Array, lower: Array, upper: Array) -> Array:
+    """The error of each output. Going past a limit costs nothing where the target sits on that limit."""
+    beyond = ((targets <= lower) & (outputs < lower)) | ((targets >= upper) & (outputs > upper))
+    return (outputs - targets) * ~beyond
+
+
+def descend(
+    model: Network,
+    frames: Frames,
+    held_out: Frames | None,
+    settings: Settings,
+    rng: np.random.Generator,
+    progress: Progress = silent,
+) -> None:
+    """Train `model` in place, and leave it as it was when it ran free over `held_out` with least error."""
+    adam, jitter = Adam(model.parameters, settings.learning_rate), Jitter(settings, rng)
+    averaged = type(model)(model.layout, adam.average)
+    best, least, stalled = _copy(adam.average), model.error(held_out) if held_out else np.inf, 0
+    for epoch in range(1, settings.epochs + 1):
+        progress(1 - 0.93 ** (epoch - 1), "Training")  # the end is not known, so approach it
+        _run_epoch(model, frames, adam, jitter, rng)
+        error = averaged.error(held_out) if held_out else 0.0
+        stalled = stalled + 1 if held_out and not error < least * (1 - _GAIN) else 0
+        if error <= least:
+            best, least, model.epochs = _copy(adam.average), error, epoch
+        if stalled == _PATIENCE:
+            break
+    model.parameters = best
+
+
+def _run_epoch(model: Network, frames: Frames, adam: Adam, jitter: Jitter, rng: np.random.Generator) -> None:
+    batches = frames.batches(_BATCH, rng)
+    while len(batches) < _BATCHES_AN_EPOCH:
+        batches += frames.batches(_BATCH, rng)
+    for rows in batches:
+        outputs, backward = model.trace(jitter(frames.context(rows)))
+        errors = miss(outputs, frames.outputs[rows], frames.lower[rows], frames.upper[rows])
+        adam.update(backward(errors / len(rows)))
+
+
+def _copy(parameters: Parameters) -> Parameters:
+    return {name: values.copy() for name, values in parameters.items()}
