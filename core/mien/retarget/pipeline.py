@@ -1,0 +1,158 @@
+"""The one way from a take to a character's weights: fill, solve or apply a model, map, adjust."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import MienError
+from ..progress import Progress, silent, within
+from ..rig import Rig
+from ..take import AudioTake, MarkerTake, Take, WeightTake
+
+if TYPE_CHECKING:
+    from ..solve.shape_map import ShapeMap
+    from .model import Model
+
+
+@dataclass(frozen=True)
+class Adjustment:
+    """The artist's last word on one shape: `weight * gain + offset`, within the slider's limits."""
+
+    gain: float = 1.0
+    offset: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """What can be chosen about a retarget. None of it has to be.
+
+    `smoothing` (0 to 1), `rest_frame` (an index) and `anchors` (a marker's name to a vertex, or to -1 to
+    ignore it) steer the direct solve. `styles` holds an amount, or one a frame, for a style model. `region`
+    keeps only the shapes of the "mouth", "eyes" or "brows".
+    """
+
+    fill: bool = True
+    smoothing: float = 0.5
+    rest_frame: int | None = None
+    anchors: Mapping[str, int] = field(default_factory=dict)
+    styles: Mapping[str, float | Array] = field(default_factory=dict)
+    shape_map: "ShapeMap | None" = None
+    adjustments: Mapping[str, Adjustment] = field(default_factory=dict)
+    region: str | None = None
+    blinks: bool = False
+
+
+@dataclass(frozen=True)
+class Performance:
+    """The retargeted `take`. After a direct solve, also each marker's vertex and the rest frame."""
+
+    take: WeightTake | MarkerTake
+    binding: Mapping[str, int] = field(default_factory=dict)
+    rest_frame: int | None = None
+
+
+def retarget_take(
+    take: Take,
+    rig: Rig | None = None,
+    model: "Model | None" = None,
+    settings: Settings | None = None,
+    *,
+    progress: Progress = silent,
+) -> Performance:
+    """A take as the weights of `rig`, a row for each frame. With no rig, as the model's own channels."""
+    from ..bilinear.fill import fill_gaps
+
+    settings = settings or Settings()
+    _check_request(take, rig, model, settings)
+    take = replace(take, notes=())
+    if isinstance(take, MarkerTake) and take.labelled and settings.fill:
+        take = fill_gaps(take, progress=within(progress, 0, 0.3))
+
+    # A style model reads weights, so markers are solved first and styled after.
+    styles_the_solve = model is not None and bool(model.styles) and model.source_kind == "weights"
+    solved = None
+    if isinstance(take, MarkerTake) and rig is not None and styles_the_solve:
+        solved = _solve(take, rig, settings, within(progress, 0.3, 0.6))
+        take = solved.take
+    if model is not None:
+        take = _apply(model, take, settings, within(progress, 0.6, 0.7))
+    assert not isinstance(take, AudioTake)
+    if rig is None:
+        return Performance(take)
+
+    if isinstance(take, MarkerTake):
+        solved = _solve(take, rig, settings, within(progress, 0.3 if model is None else 0.7, 1))
+        weights = solved.take
+        assert isinstance(weights, WeightTake)
+    else:
+        progress(0.7, "Matching shapes")
+        weights = _map(take, rig, model, settings)
+    weights = _finish(weights, rig, settings)
+    return replace(solved, take=weights) if solved else Performance(weights)
+
+
+def _check_request(take: Take, rig: Rig | None, model: "Model | None", settings: Settings) -> None:
+    if model is None and isinstance(take, AudioTake):
+        raise MienError("sound needs a speech model: train one on sound with its animation, or load one")
+    if model is None and settings.styles:
+        raise MienError("a style needs a style model")
+    if rig is None and model is None:
+        raise MienError("retargeting needs a rig, a model, or both")
+    if rig is None and (settings.region or settings.blinks or settings.adjustments or settings.shape_map):
+        raise MienError("a region, blinks, a shape map and gains each need a rig")
+
+
+def _solve(take: MarkerTake, rig: Rig, settings: Settings, progress: Progress) -> Performance:
+    from ..solve.direct import solve_markers
+
+    solution = solve_markers(
+        take,
+        rig,
+        smoothing=settings.smoothing,
+        rest_frame=settings.rest_frame,
+        anchors=settings.anchors,
+        progress=progress,
+    )
+    return Performance(_keeping_notes(take, solution.weights), solution.vertices, solution.rest_frame)
+
+
+def _apply(model: "Model", take: Take, settings: Settings, progress: Progress) -> Take:
+    from .model import apply_model
+
+    return _keeping_notes(take, apply_model(model, take, styles=settings.styles or None, progress=progress))
+
+
+def _map(take: WeightTake, rig: Rig, model: "Model | None", settings: Settings) -> WeightTake:
+    from ..solve.shape_map import apply_map, map_shapes
+
+    shape_map = settings.shape_map or map_shapes(take.names, rig, model.rig if model else None)
+    return _keeping_notes(take.noting(*shape_map.notes), apply_map(shape_map, take, rig))
+
+
+def _finish(weights: WeightTake, rig: Rig, settings: Settings) -> WeightTake:
+    """Blinks, the artist's gains, and the choice of region."""
+    if settings.blinks:
+        from .blinks import add_blinks
+
+        weights = add_blinks(weights, rig, np.random.default_rng(0))
+    adjustments = [settings.adjustments.get(name, Adjustment()) for name in rig.names]
+    gains, offsets = np.array([(each.gain, each.offset) for each in adjustments]).T
+    values = np.clip(weights.columns(rig.names) * gains + offsets, *rig.limits.T)
+    weights = replace(weights, names=rig.names, values=values)
+    if settings.region is None:
+        return weights
+    from .regions import shapes_in_region
+
+    names = tuple(shapes_in_region(rig, settings.region))
+    if not names:
+        raise MienError(f"the character has no shape that moves the {settings.region}")
+    turning = ("left_eye", "right_eye") if settings.region == "eyes" else ()
+    rotations = {part: turn for part, turn in weights.rotations.items() if part in turning}
+    return replace(weights, names=names, values=weights.columns(names), rotations=rotations)
+
+
+def _keeping_notes(before: Take, after: WeightTake | MarkerTake) -> WeightTake | MarkerTake:
+    return replace(after, notes=tuple(dict.fromkeys(before.notes + after.notes)))
