@@ -1,0 +1,98 @@
+"""A take with the head held still, which is where shape is learned (Akhter et al., footnote 2)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, Mask
+from ..prepare.head_motion import HeadMotion, bridge_gaps, fit_rigid, track_head
+from .time_prior import TimePrior
+
+# So many markers, or a quarter of a small set, tell the head's pose from the face's own motion.
+_MARKERS_FOR_A_POSE = 8
+_LEAST_SHARE_POSED = 0.2
+_FRAMES_FOR_THE_REST = 400
+_HEAD_INERTIA_SECONDS = 0.15
+
+
+@dataclass(frozen=True, eq=False)
+class HeldFace:
+    """`offsets` (frames, markers, 3), NaN in the gaps, from the mean face `rest` (markers, 3).
+
+    `weights` (markers,) say how steady each marker is. Where too few markers are seen at once for the head to
+    be `tracked`, it is taken to be still.
+    """
+
+    rest: Array
+    offsets: Array
+    motion: HeadMotion
+    weights: Array
+    rate: float
+    tracked: bool = True
+
+    @property
+    def size(self) -> float:
+        return face_size(self.rest)
+
+    @property
+    def visible(self) -> Mask:
+        return ~np.isnan(self.offsets[..., 0])
+
+    def world(self, offsets: Array) -> Array:
+        """(frames, markers, 3) offsets as points in the take's own axes, with the head moving again."""
+        return self.motion.restore(offsets + self.rest)
+
+
+def hold_head(points: Array, rate: float) -> HeldFace:
+    """Hold (frames, markers, 3) still. A marker that is never seen is NaN in `rest`."""
+    visible = ~np.isnan(points[..., 0])
+    counts = visible.sum(1)
+    posed = counts >= np.clip(visible.any(0).sum() // 4, 3, _MARKERS_FOR_A_POSE)
+    if posed.sum() <= _LEAST_SHARE_POSED * np.count_nonzero(counts):
+        still = HeadMotion(np.tile(np.eye(3), (len(points), 1, 1)), np.zeros((len(points), 3)))
+        rest = mean_seen(points)
+        return HeldFace(rest, points - rest, still, np.ones(len(rest)), rate, tracked=False)
+    rest, weights = _mean_face(points[posed])
+    motion = _smooth_motion(fit_rigid(rest, points, weights), posed, rest, rate)
+    if not visible.all():
+        # The pose jumps when a marker goes. Fitted again with the gaps bridged, it does not.
+        motion = fit_rigid(rest, motion.restore(bridge_gaps(motion.remove(points))), weights)
+        motion = _smooth_motion(motion, posed, rest, rate)
+    still_points = motion.remove(points)
+    rest = mean_seen(still_points)
+    return HeldFace(rest, still_points - rest, motion, weights, rate)
+
+
+def face_size(points: Array) -> float:
+    """About the width of a face, from its (markers, 3). A few markers on the body do not change it."""
+    distances = np.linalg.norm(points - np.nanmedian(points, axis=0), axis=1)
+    return 2.5 * float(np.nanmedian(distances)) or 1.0
+
+
+def mean_seen(values: Array, axis: int | tuple[int, ...] = 0) -> Array:
+    """The mean of what is not NaN; quietly NaN where all is."""
+    seen = ~np.isnan(values)
+    with np.errstate(invalid="ignore"):
+        return np.sum(values, axis, where=seen) / seen.sum(axis)
+
+
+def _mean_face(points: Array) -> tuple[Array, Array]:
+    """The mean shape and the markers' weights, from a sample of frames that shows every marker."""
+    visible = ~np.isnan(points[..., 0])
+    fullest = visible.sum(1).argmax()
+    spread = np.arange(0, len(points), 1 + len(points) // _FRAMES_FOR_THE_REST)
+    sample = points[np.unique(np.r_[spread, fullest, visible.argmax(0)])]
+    rest = points[fullest]
+    for _ in range(2):
+        motion, weights = track_head(sample, rest)
+        rest = mean_seen(motion.remove(sample))
+    return rest, weights
+
+
+def _smooth_motion(motion: HeadMotion, posed: Mask, rest: Array, rate: float) -> HeadMotion:
+    """The head carried without a kink through the frames that are not `posed`."""
+    if posed.all():
+        return motion
+    axes = np.nanmean(rest, axis=0) + face_size(rest) * np.vstack([np.eye(3), -np.eye(3)])
+    path = motion.restore(np.broadcast_to(axes, (len(posed), *axes.shape)))
+    return fit_rigid(axes, TimePrior(_HEAD_INERTIA_SECONDS * rate, np.inf).interpolate(path, posed))
