@@ -8,7 +8,7 @@ from ..arrays import Array
 from ..errors import MienError
 
 _REWEIGHTINGS = 4
-_FRAMES_TO_WEIGH_BY = 1000
+_FRAMES_TO_WEIGH_BY = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +56,7 @@ def track_head(points: Array, rest: Array) -> tuple[HeadMotion, Array]:
 
     No marker on a face is truly still, so each counts by the inverse of its variance once the head is held.
     """
-    sample = points[:: 1 + len(points) // _FRAMES_TO_WEIGH_BY]
+    sample = sample_frames(points, _FRAMES_TO_WEIGH_BY)
     floor = (2e-3 * np.nanstd(rest, axis=0).max()) ** 2 + 1e-18
     weights = np.ones(len(rest))
     for _ in range(_REWEIGHTINGS):
@@ -65,6 +65,27 @@ def track_head(points: Array, rest: Array) -> tuple[HeadMotion, Array]:
         variance = np.where(seen > 0, np.nansum(squares, axis=0) / np.maximum(seen, 1), np.nanmax(squares))
         weights = 1 / (variance + floor)
     return fit_rigid(rest, points, weights), weights / weights.sum()
+
+
+def typical_shape(points: Array) -> tuple[Array, Array]:
+    """The (markers, 3) median shape at the head's average pose, and how far each marker strays from it.
+
+    Every marker must be seen at some time, though no frame need show them all.
+    """
+    shape = points[np.argmax(np.sum(~np.isnan(points[..., 0]), axis=1))]
+    for _ in range(2):
+        head = track_head(points, shape)[0]
+        still = head.remove(points)
+        shape = np.nanmedian(still, axis=0)
+    travel = np.sqrt(np.nanmean(np.sum((still - shape) ** 2, axis=2), axis=0))
+    centre = shape.mean(0)
+    turn = _nearest_rotations(head.rotations.mean(0, keepdims=True))[0]
+    return (shape - centre) @ turn.T + head.restore(centre[None, None]).mean((0, 1)), travel
+
+
+def sample_frames(values: Array, most: int) -> Array:
+    """At most `most` frames, evenly spaced from the first."""
+    return values[:: max(1, -(-len(values) // most))]
 
 
 def bridge_gaps(values: Array) -> Array:

@@ -1,0 +1,61 @@
+"""What the weights of one frame minimise, as plain arrays that need no rig."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from .bounded import solve_bounded
+
+
+@dataclass(frozen=True, eq=False)
+class FrameProblem:
+    """Weights w within `limits` that make `rest + w @ basis` meet the markers, in any pose of the head.
+
+    `rest` is (markers, 3) and `basis` (shapes, markers, 3). `trust` is (markers, 3): one over the error to
+    expect of each coordinate. Weights also cost `sparsity @ |w| + w @ prior @ w / 2`.
+    """
+
+    rest: Array
+    basis: Array
+    trust: Array
+    prior: Array
+    sparsity: Array
+    limits: Array
+
+    def normal_equations(self) -> tuple[Array, Array]:
+        """The (shapes, shapes) curvature, and the (markers * 3, shapes) map from moves to their pull."""
+        basis = self._without_head_motion(self.basis)
+        return basis @ basis.T + self.prior, (basis * self.trust.ravel()).T
+
+    def solve(self, points: Array) -> Array:
+        """(frames, markers, 3), with the head held nearly still, to (frames, shapes), each on its own."""
+        curvature, to_pull = self.normal_equations()
+        pull = (points - self.rest).reshape(len(points), -1) @ to_pull
+        return solve_bounded(curvature, pull, self.limits, self.sparsity, tolerance=1e-2, most_steps=60)
+
+    def cost(self, points: Array, weights: Array) -> Array:
+        """(frames,): what `solve` minimises."""
+        misses = self._without_head_motion(points - self.pose(weights))
+        squares = np.sum(misses**2, axis=1) + np.sum(weights @ self.prior * weights, axis=1)
+        return squares / 2 + np.abs(weights) @ self.sparsity
+
+    def pose(self, weights: Array) -> Array:
+        return self.rest + np.tensordot(weights, self.basis, axes=1)
+
+    def misses(self, points: Array, weights: Array) -> Array:
+        """(frames, markers, 3): what neither the weights nor a small turn of the head explain."""
+        misses = self._without_head_motion(points - self.pose(weights)).reshape(points.shape)
+        return misses / np.where(self.trust > 0, self.trust, np.inf)
+
+    def _without_head_motion(self, moves: Array) -> Array:
+        """(n, markers, 3) to (n, markers * 3) in units of expected error, less their best rigid part.
+
+        So pose and weights are solved together: no marker has to be still for the head to be found.
+        """
+        axes = np.eye(3)[:, None]
+        rigid = np.concatenate([np.cross(axes, self.rest), np.broadcast_to(axes, (3, *self.rest.shape))])
+        modes, strengths, _ = np.linalg.svd((rigid * self.trust).reshape(6, -1).T, full_matrices=False)
+        modes = modes[:, strengths > 1e-9 * strengths[0]]
+        moves = (moves * self.trust).reshape(len(moves), -1)
+        return moves - moves @ modes @ modes.T
