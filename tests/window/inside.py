@@ -1,0 +1,94 @@
+"""Runs inside the windowed Blender: executes each request that appears in the job folder, and answers it."""
+
+import ast
+import json
+import traceback
+from pathlib import Path
+
+import bpy
+from bpy_extras.view3d_utils import location_3d_to_region_2d
+
+JOB = Path(__file__).parent
+REQUEST, ANSWER = JOB / "request.py", JOB / "answer.json"
+
+
+def viewport():
+    areas = bpy.context.window_manager.windows[0].screen.areas
+    return max((area for area in areas if area.type == "VIEW_3D"), key=lambda area: area.width * area.height)
+
+
+def region(kind="WINDOW"):
+    return next(each for each in viewport().regions if each.type == kind)
+
+
+def box(part):
+    """A region or an area as left, top, width and height on the screen, whose rows count downward."""
+    return (
+        part.x,
+        bpy.context.window_manager.windows[0].height - part.y - part.height,
+        part.width,
+        part.height,
+    )
+
+
+def on_screen(place):
+    """The pixel at which a place in the world is drawn."""
+    x, y = location_3d_to_region_2d(region(), region().data, place)
+    left, top, _, height = box(region())
+    return round(left + x), round(top + height - 1 - y)
+
+
+def hovered_command():
+    """The Python of the sidebar's button under the mouse, as Blender's own Copy Python Command gives it."""
+    with bpy.context.temp_override(region=region("UI")):
+        if not bpy.ops.ui.copy_python_command_button.poll():
+            return ""
+        bpy.ops.ui.copy_python_command_button()
+    return bpy.context.window_manager.clipboard
+
+
+def open_twin(panel):
+    panels = [getattr(bpy.types, name) for name in dir(bpy.types) if name.startswith("MIEN_PT_")]
+    children = [each for each in panels if getattr(each, "bl_parent_id", "") == panel.bl_rna.identifier]
+    name = f"{panel.bl_rna.identifier}_open"
+    for each in (*children, panel):
+        bpy.utils.unregister_class(each)
+    panel.bl_idname, panel.bl_options = name, set()
+    for child in children:
+        child.bl_parent_id = name
+    for each in (panel, *children):
+        bpy.utils.register_class(each)
+    region("UI").tag_redraw()
+
+
+def evaluate(code):
+    """Run statements, and return the value of the last if it is an expression."""
+    body = ast.parse(code).body
+    last = body.pop() if body and isinstance(body[-1], ast.Expr) else None
+    window = bpy.context.window_manager.windows[0]
+    with bpy.context.temp_override(window=window, area=viewport(), region=region()):
+        exec(compile(ast.Module(body, []), "request", "exec"), NAMES)
+        return last and eval(compile(ast.Expression(last.value), "request", "eval"), NAMES)
+
+
+def plain(value):
+    return value.tolist() if hasattr(value, "tolist") else list(value)
+
+
+def serve():
+    if REQUEST.exists():
+        code = REQUEST.read_text()
+        REQUEST.unlink()
+        try:
+            answer = json.dumps({"value": evaluate(code)}, default=plain)
+        except Exception:
+            answer = json.dumps({"error": traceback.format_exc()})
+        ANSWER.with_suffix(".part").write_text(answer)
+        ANSWER.with_suffix(".part").rename(ANSWER)
+    return 0.03
+
+
+NAMES = {"bpy": bpy, "JOB": JOB} | {
+    f.__name__: f for f in (viewport, region, box, on_screen, hovered_command, open_twin)
+}
+bpy.app.timers.register(serve, first_interval=0.5, persistent=True)
