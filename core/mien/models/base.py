@@ -22,18 +22,18 @@ class Settings:
     """How a model is sized and trained. Noise is in units of the normalised data."""
 
     components: int = 40  # principal components kept of a set of markers
-    past: int = 2
-    ahead: int = 1
-    history: int = 2
+    past: int = 3
+    ahead: int = 0
+    history: int = 1
     steps: int = 2
-    hidden: int = 200
+    hidden: int = 100
     factors: int = 100
     history_noise: float = 1.0
     input_noise: float = 0.05
     contrast_epochs: int = 1
     contrast_steps: int = 1
     epochs: int = 200  # of descent on the prediction error: at most, or exactly where nothing is held out
-    learning_rate: float = 4e-3
+    learning_rate: float = 1e-2
     as_published: bool = False  # train by the paper's recipe alone
 
     def layout(self, pair: Pair) -> Layout:

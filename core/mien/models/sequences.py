@@ -5,15 +5,16 @@ Zero is rest in the outputs, and a model's history starts there.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..arrays import Array, Indices, Mask
 
 _HELD_OUT_EVERY = 7
 _STRETCH_FRAMES = 60
-_FEWEST_TO_HOLD_OUT = 4
 
 
 @dataclass(frozen=True)
@@ -41,24 +42,29 @@ class Layout:
 class Signal:
     """All that drives a model: `inputs` (frames, inputs) and `styles` (frames, styles).
 
-    `lower` and `upper` are (frames, outputs): where each output meets its slider's limit, or infinite.
+    The others are (frames, outputs). The outputs are a change from `base`, and `lower` and `upper` are where
+    each meets its slider's limit, or infinite.
     """
 
     inputs: Array
     styles: Array
     lower: Array
     upper: Array
+    base: Array
 
     @classmethod
     def unbounded(cls, inputs: Array, outputs: int, styles: Array | None = None) -> "Signal":
         upper = np.full((len(inputs), outputs), np.inf)
-        return cls(inputs, np.zeros((len(inputs), 0)) if styles is None else styles, -upper, upper)
+        styles = np.zeros((len(inputs), 0)) if styles is None else styles
+        return cls(inputs, styles, -upper, upper, np.zeros_like(upper))
 
     def __len__(self) -> int:
         return len(self.inputs)
 
     def __getitem__(self, span: slice) -> "Signal":
-        return Signal(self.inputs[span], self.styles[span], self.lower[span], self.upper[span])
+        return Signal(
+            self.inputs[span], self.styles[span], self.lower[span], self.upper[span], self.base[span]
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,14 +95,7 @@ class Context(NamedTuple):
 def windows(inputs: Array, past: int, ahead: int) -> Array:
     """(frames, inputs) to a (frames, window_size) view. The first and last frames are held beyond the ends."""
     padded = np.pad(inputs, ((past, ahead), (0, 0)), mode="edge")
-    shape = (len(inputs), inputs.shape[1] * (past + 1 + ahead))
-    return np.lib.stride_tricks.as_strided(
-        np.ascontiguousarray(padded), shape, _strides(padded), False, False
-    )
-
-
-def _strides(frames: Array) -> tuple[int, int]:
-    return frames.shape[1] * frames.itemsize, frames.itemsize
+    return sliding_window_view(padded.ravel(), inputs.shape[1] * (past + 1 + ahead))[:: inputs.shape[1]]
 
 
 class Frames:
@@ -143,23 +142,25 @@ def ages(known: Mask) -> Indices:
     return (index - 1 - np.maximum.accumulate(np.where(known, -1, index)))[known]
 
 
-def hold_out(pairs: Sequence[Pair]) -> tuple[list[Pair], list[Pair]]:
-    """Pairs cut into pieces to train on, and whole stretches to judge by, spread evenly through them.
+def held_out_frames(known: Sequence[Mask]) -> list[Mask]:
+    """Which known frames of each sequence to judge by: whole stretches, spread evenly through them all.
 
     Neighbouring frames are nearly alike, so frames held out singly would flatter any model.
     """
-    total = sum(int(pair.known.sum()) for pair in pairs)
-    if total < _FEWEST_TO_HOLD_OUT:
-        return list(pairs), []
-    length = int(np.clip(total // (3 * _HELD_OUT_EVERY), 1, _STRETCH_FRAMES))
-    aside = np.arange(total) // length % _HELD_OUT_EVERY == _HELD_OUT_EVERY // 2
+    counted = np.concatenate(known)
+    length = np.clip(counted.sum() // (3 * _HELD_OUT_EVERY), 1, _STRETCH_FRAMES)
+    aside = counted & ((np.cumsum(counted) - 1) // length % _HELD_OUT_EVERY == _HELD_OUT_EVERY // 2)
+    return np.split(aside, np.cumsum([len(mask) for mask in known[:-1]], dtype=int))
+
+
+def hold_out(pairs: Sequence[Pair]) -> tuple[list[Pair], list[Pair]]:
+    """Pairs cut into the pieces to train on, and the pieces that hold the `held_out_frames`."""
     training: list[Pair] = []
     held_out: list[Pair] = []
-    for pair in pairs:
+    for pair, aside in zip(pairs, held_out_frames([pair.known for pair in pairs]), strict=True):
         frames = np.flatnonzero(pair.known)
-        mine, aside = aside[: len(frames)], aside[len(frames) :]
-        firsts = np.flatnonzero(np.diff(mine, prepend=~mine[:1]))
-        cuts = [0, *((frames[first - 1] + frames[first] + 1) // 2 for first in firsts[1:]), len(pair.known)]
-        for first, start, end in zip(firsts, cuts, cuts[1:], strict=False):
-            (held_out if mine[first] else training).append(pair[start:end])
+        turns = np.flatnonzero(np.diff(aside[frames]))
+        cuts = [0, *(frames[turns] + frames[turns + 1] + 1) // 2, len(aside)]
+        for start, end in pairwise(cuts):
+            (held_out if aside[start:end].any() else training).append(pair[start:end])
     return training, held_out

@@ -1,0 +1,69 @@
+"""`mien train`"""
+
+import argparse
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..errors import MienError
+from ..models.registry import KINDS, PRESETS
+from .retarget import style_amount
+from .shared import Commands, tell
+
+if TYPE_CHECKING:
+    from ..retarget.examples import Example
+
+
+def add_commands(commands: Commands) -> None:
+    parser = commands.add_parser("train", help="learn a model from takes paired with what they should become")
+    parser.add_argument("model", metavar="MODEL", help="the file to write (.mien)")
+    parser.add_argument("--kind", choices=KINDS, default=KINDS[0], help=f"the kind of model ({KINDS[0]})")
+    parser.add_argument(
+        "--pair",
+        action="append",
+        nargs="+",
+        required=True,
+        metavar=("SOURCE TARGET", "STYLE"),
+        help="a take, its weights or markers, and any styles as NAME or NAME=AMOUNT; give it once a pair",
+    )
+    parser.add_argument("--rig", help="the character that the targets were made for (.npz)")
+    parser.add_argument(
+        "--align", action="store_true", help="time-warp pairs that were not recorded together"
+    )
+    parser.add_argument("--preset", choices=PRESETS, help="train with the settings of the kind's own paper")
+    parser.add_argument("--seed", type=int, default=0, help="the same seed gives the same model (0)")
+    parser.set_defaults(run=_train)
+
+
+def _train(options: argparse.Namespace) -> None:
+    import mien
+
+    path = Path(options.model)
+    if path.suffix.lower() != ".mien":  # which also keeps a forgotten name from overwriting a take
+        raise MienError(f"{path}: a model's name must end in .mien")
+    if not path.parent.is_dir():
+        raise MienError(f"{path}: there is no such folder")
+    examples = read_pairs(options.pair)
+    rig = mien.read_rig(options.rig) if options.rig else None
+    model = mien.train_model(
+        examples, options.kind, rig=rig, align=options.align, preset=options.preset, seed=options.seed
+    )
+    mien.save_model(model, path)
+    tell([model.describe(), *model.report])
+
+
+def read_pairs(pairs: Sequence[Sequence[str]]) -> "list[Example]":
+    """An example for the words of each `--pair`."""
+    import mien
+
+    read, examples = cache(mien.read_take), []
+    for words in pairs:
+        if len(words) < 2:
+            raise MienError(f"--pair needs a source and a target, and has only {words[0]}")
+        source, target = read(words[0]), read(words[1])
+        if isinstance(target, mien.AudioTake):
+            raise MienError(f"{words[1]}: a target must be shape weights or markers, not sound")
+        styles = dict(map(style_amount, words[2:]))
+        examples.append(mien.Example(source, target, styles, name=f"{words[0]} with {words[1]}"))
+    return examples

@@ -1,0 +1,115 @@
+"""What a model is shown, and bringing its two sides onto one clock."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, Indices, Mask
+from ..errors import MienError, about
+from ..prepare import time_warp
+from ..prepare.resample import resample
+from ..take import AudioTake, MarkerTake, Take, WeightTake
+from .channels import WORDS, Channels, Reading
+from .speech import synchronise
+
+_SLACK_SECONDS = 0.25  # by which the two sides may differ in length and nothing be said
+
+
+@dataclass(frozen=True, eq=False)
+class Example:
+    """A take with what it should become. The two start together, unless training is told to align them.
+
+    `style` is a name, or an amount for each of several names. `frames` holds the indices of the source frames
+    that count, such as those that the artist keyed, or is None for all. For sound they are the target's.
+    `name` is what messages call it.
+    """
+
+    source: Take
+    target: WeightTake | MarkerTake
+    style: str | Mapping[str, float] | None = None
+    frames: Sequence[int] | Indices | None = None
+    name: str = ""
+
+    @property
+    def amounts(self) -> Mapping[str, float]:
+        """The styles that it has any of."""
+        amounts = {self.style: 1.0} if isinstance(self.style, str) else self.style or {}
+        return {name: amount for name, amount in amounts.items() if name and amount}
+
+    def called(self, index: int) -> str:
+        return self.name or f"example {index + 1}"
+
+
+@dataclass(frozen=True, eq=False)
+class Lesson:
+    """An example at the model's rate: `source` and `target` values, and the frames that are `known`."""
+
+    source: Array
+    target: Array
+    known: Mask
+    amounts: Mapping[str, float]
+    notes: tuple[str, ...]
+
+
+def check_examples(examples: Sequence[Example]) -> None:
+    if not examples:
+        raise MienError("training needs at least one example")
+    first = examples[0]
+    for index, example in enumerate(examples):
+        with about(example.called(index)):
+            if example.target.kind == "audio":
+                raise MienError("a target must be shape weights or markers, not sound")
+            if example.source.kind == "audio" and example.target.kind != "weights":
+                raise MienError("sound can be paired with shape weights alone")
+            for side, own, usual in (
+                ("source", example.source, first.source),
+                ("target", example.target, first.target),
+            ):
+                if own.kind != usual.kind:
+                    raise MienError(
+                        f"its {side} is {WORDS[own.kind]}, and the first's is {WORDS[usual.kind]}"
+                    )
+                if not own.frames:
+                    raise MienError(f"its {side} has no frames")
+            if not np.isfinite(list(example.amounts.values())).all():
+                raise MienError("a style's amount must be a number")
+
+
+def make_lesson(example: Example, source: Channels, target: Channels, rate: float, align: bool) -> Lesson:
+    wanted, clock = example.target, example.source
+    if isinstance(example.source, AudioTake) and isinstance(wanted, WeightTake):
+        clock = wanted
+        wanted = wanted if align else synchronise(example.source, wanted)
+    given, shown = source.read(example.source, rate), target.read(wanted, rate)
+    (values, known), (answers, answered) = _at_rate(given, rate), _at_rate(shown, rate)
+    notes = given.notes + shown.notes + wanted.notes[len(example.target.notes) :]
+    if example.frames is not None:
+        known &= _chosen(np.asarray(example.frames), clock, rate, len(known))
+    if align:
+        path = time_warp.align(values, answers)
+        answers, answered = time_warp.warp(answers, path), answered[np.round(path).astype(int)]
+    elif example.frames is None and abs(len(values) - len(answers)) > _SLACK_SECONDS * rate:
+        lengths = f"The source lasts {len(values) / rate:.1f} s and the target {len(answers) / rate:.1f} s"
+        notes += (f"{lengths}: the rest was left out. Align them if they were not recorded together.",)
+    frames = min(len(values), len(answers))
+    known = known[:frames] & answered[:frames]
+    if not known.any():
+        raise MienError("it has no frame with both a source and a target")
+    return Lesson(values[:frames], answers[:frames], known, example.amounts, notes)
+
+
+def _at_rate(reading: Reading, rate: float) -> tuple[Array, Mask]:
+    values = resample(reading.values, reading.rate, rate)
+    nearest = np.round(np.arange(len(values)) * reading.rate / rate).astype(int)
+    return values, reading.sound[np.minimum(nearest, len(reading.sound) - 1)]
+
+
+def _chosen(frames: Indices, take: Take, rate: float, length: int) -> Mask:
+    """The chosen frames of `take`, on a clock of `length` frames at `rate`. A run of them stays a run."""
+    if frames.size and (frames.dtype.kind not in "iu" or frames.min() < 0 or frames.max() >= take.frames):
+        raise MienError(f"its frames must be whole numbers from 0 to {take.frames - 1}")
+    own = np.isin(np.arange(take.frames), frames)
+    chosen = own[np.minimum(np.round(np.arange(length) * take.rate / rate).astype(int), take.frames - 1)]
+    chosen[np.minimum(np.round(np.flatnonzero(own) * rate / take.rate).astype(int), length - 1)] = True
+    return chosen

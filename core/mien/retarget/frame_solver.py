@@ -1,0 +1,66 @@
+"""The direct solve as a model carries it: one frame at a time, with no rig."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.linalg import orthogonal_procrustes
+
+from ..arrays import Array
+from ..names import find_markers
+from ..solve.bounded import solve_bounded
+from ..solve.direct import Solution
+from .marker_layout import MarkerLayout, radius
+
+_STEPS = 40  # always, so that a frame's weights do not depend on which frames are solved with it
+_TYPICAL_WEIGHT = 0.15
+
+
+@dataclass(frozen=True, eq=False)
+class FrameSolver:
+    """The weights w, within their limits, that minimise
+
+        w @ curvature @ w / 2 - (motion @ projection + bias) @ w + sparsity @ |w|
+
+    `projection` is (3 * markers, shapes), `curvature` (shapes, shapes), and the others (shapes,).
+    """
+
+    projection: Array
+    bias: Array
+    curvature: Array
+    sparsity: Array
+
+    def weights(self, motion: Array, limits: Array) -> Array:
+        """(frames, 3 * markers) to (frames, shapes)."""
+        pull = motion @ self.projection + self.bias
+        return solve_bounded(self.curvature, pull, limits, self.sparsity, tolerance=0, most_steps=_STEPS)
+
+
+def carry_solve(solution: Solution, layout: MarkerLayout, shapes: int) -> tuple[FrameSolver, MarkerLayout]:
+    """The problem that `solution` solved, posed on a layout's motion, and the layout that expects its shapes.
+
+    The solver has `shapes` weights: the rig's, and then any others, which stay at rest.
+    """
+    problem = solution.problem
+    found = find_markers(layout.names, tuple(solution.vertices))
+    ours = [index for index, theirs in enumerate(found) if theirs is not None]
+    theirs = [index for index in found if index is not None]
+    rest, neutral = (points - points.mean(0) for points in (layout.rest[ours], problem.rest[theirs]))
+    to_problem = orthogonal_procrustes(rest, neutral)[0] * radius(neutral) / radius(rest)
+
+    # A layout's motion has lost its changes of scale, so scale is one more shape, free of cost, solved away.
+    basis = np.concatenate([problem.basis, [problem.rest - problem.rest.mean(0)]])
+    curvature, to_pull = replace(problem, basis=basis, prior=np.pad(problem.prior, (0, 1))).normal_equations()
+    by_scale = curvature[-1, :-1] / curvature[-1, -1]
+    curvature = curvature[:-1, :-1] - np.outer(curvature[:-1, -1], by_scale)
+    to_pull = (to_pull[:, :-1] - np.outer(to_pull[:, -1], by_scale)).reshape(len(problem.rest), 3, -1)[theirs]
+
+    known = len(curvature)
+    projection, padded = np.zeros((len(layout.rest), 3, shapes)), np.eye(shapes)
+    projection[ours, :, :known] = to_problem @ to_pull
+    padded[:known, :known] = (curvature + curvature.T) / 2
+    bias = np.pad(np.tensordot(rest @ to_problem - neutral, to_pull), (0, shapes - known))
+    sparsity = np.pad(problem.sparsity, (0, shapes - known))
+    moves = np.zeros((known, *layout.rest.shape))
+    moves[:, ours] = _TYPICAL_WEIGHT * problem.basis[:, theirs] @ np.linalg.inv(to_problem)
+    solver = FrameSolver(projection.reshape(-1, shapes), bias, padded, sparsity)
+    return solver, layout.expecting(moves.reshape(known, -1))

@@ -1,0 +1,214 @@
+"""The `.mien` file: a JSON header and plain arrays in a zip, with no pickle. docs/methods/models.md has the format."""
+
+import io
+from collections.abc import Mapping
+from dataclasses import asdict, fields
+from typing import IO, Any, TypeVar
+
+import numpy as np
+
+from ..errors import MienError, about
+from ..models.base import check_axes
+from ..models.registry import model_class
+from ..models.sequences import Layout
+from ..prepare.audio import FEATURES
+from ..rig import Rig
+from ..storage import Arrays, FilePath, pack, replacing, unpack
+from .channels import WORDS, Channels, Coding
+from .frame_solver import FrameSolver
+from .marker_layout import FEWEST_MARKERS, MarkerLayout, radius
+from .model import Model
+from .wiring import Wiring
+
+VERSION = 1
+MAX_MODEL_BYTES = 2**28
+
+_WHAT = "Mien model"
+_MOST_NAMES = 10_000
+_MOST_FRAMES = 256  # in a window or a history, and the most steps of inference
+_RATES = (0.1, 10_000)
+_LARGEST = 1e12
+
+_LAYOUT = {
+    "rest": ("markers", "xyz"),
+    "weights": ("markers",),
+    "modes": ("modes", "width"),
+    "noise": (),
+    "exemplars": ("exemplars", "width"),
+}
+_CODING = {"centre": ("width",), "axes": ("width", "size"), "scale": ("size",)}
+_SOLVER = {
+    "projection": ("width", "shapes"),
+    "bias": ("shapes",),
+    "curvature": ("shapes", "shapes"),
+    "sparsity": ("shapes",),
+}
+_RIG = {"neutral": ("vertices", "xyz"), "deltas": ("shapes", "vertices", "xyz"), "limits": ("shapes", "ends")}
+
+T = TypeVar("T")
+
+
+def save_model(model: Model, path: FilePath) -> None:
+    with replacing(path) as scratch:
+        scratch.write_bytes(model_to_bytes(model))
+
+
+def load_model(path: FilePath) -> Model:
+    with about(path):
+        return _read(path)
+
+
+def model_from_bytes(data: bytes) -> Model:
+    return _read(io.BytesIO(data))
+
+
+def model_to_bytes(model: Model) -> bytes:
+    wiring = model.wiring
+    header = {
+        "kind": model.kind,
+        "rate": float(model.rate),
+        "styles": model.styles,
+        "report": model.report,
+        "layout": asdict(model.network.layout),
+        "source": {"kind": wiring.source.kind, "names": wiring.source.names},
+        "target": {"kind": wiring.target.kind, "names": wiring.target.names},
+        "base": "solve" if wiring.solver else "source" if wiring.edits else "rest",
+        "styles_only": wiring.styles_only,
+        "rig": model.rig.names if model.rig else (),
+    }
+    arrays = {f"network/{name}": model.network.parameters[name] for name in model.network.axes}
+    for folder, part, axes in (
+        ("source", wiring.source.layout, _LAYOUT),
+        ("target", wiring.target.layout, _LAYOUT),
+        ("inputs", wiring.inputs, _CODING),
+        ("outputs", wiring.outputs, _CODING),
+        ("solver", wiring.solver, _SOLVER),
+        ("rig", model.rig, (*_RIG, "triangles")),
+    ):
+        if part is not None:
+            arrays |= {f"{folder}/{name}": np.array(getattr(part, name), order="C") for name in axes}
+    if wiring.limits is not None:
+        arrays["target/limits"] = wiring.limits
+    return pack(_WHAT, VERSION, header, arrays)
+
+
+def _read(source: FilePath | IO[bytes]) -> Model:
+    header, arrays = unpack(source, _WHAT, VERSION, MAX_MODEL_BYTES)
+    if isinstance(header.get("kind"), str):
+        model_class(header["kind"])  # an unknown kind is no sign of damage, and has its own message
+    try:
+        return _build(header, arrays)
+    except MienError as error:
+        raise MienError(f"this {_WHAT} is damaged: {error}") from error
+
+
+def _build(header: Mapping[str, Any], arrays: Arrays) -> Model:
+    kind, rate, styles = _field(header, "kind", str), _field(header, "rate", float), _names(header, "styles")
+    _require(_RATES[0] <= rate <= _RATES[1], "its rate is out of range")
+    sizes = {field.name: _field(_field(header, "layout", dict), field.name, int) for field in fields(Layout)}
+    layout = Layout(**sizes)
+    _require(
+        min(sizes.values()) >= 0 and min(layout.inputs, layout.outputs, layout.steps) > 0,
+        "it has a size below one",
+    )
+    _require(max(layout.past, layout.ahead, layout.history, layout.steps) <= _MOST_FRAMES, "it looks too far")
+    network_class = model_class(kind)
+    _require(layout.styles == len(styles) * network_class.styled, "its styles do not fit its network")
+    network = network_class.restore(layout, _folder(arrays, "network", network_class.axes))
+    wiring = _wiring(header, arrays, layout.inputs + layout.styles - len(styles), layout.outputs)
+    return Model(kind, rate, wiring, network, styles, _rig(header, arrays), _texts(header, "report"))
+
+
+def _wiring(header: Mapping[str, Any], arrays: Arrays, inputs: int, outputs: int) -> Wiring:
+    source, target = _channels(header, arrays, "source"), _channels(header, arrays, "target")
+    base, shapes = _field(header, "base", str), len(target.names)
+    allowed = {("markers", "weights"): "solve", ("weights", "weights"): "source"}
+    _require(base in ("rest", allowed.get((source.kind, target.kind))), "its base does not fit its channels")
+    _require(
+        target.kind == "weights" or (target.kind == "markers" and source.kind != "audio"),
+        "it writes what no model can",
+    )
+    limits = solver = None
+    if target.kind == "weights":
+        limits = _folder(arrays, "target", {"limits": ("shapes", "ends")}, shapes=shapes)["limits"]
+        _require(np.all(limits[:, 0] <= limits[:, 1]), "its sliders' limits are the wrong way round")
+    if base == "solve":
+        solver = FrameSolver(**_folder(arrays, "solver", _SOLVER, width=_width(source), shapes=shapes))
+        curvature = solver.curvature.astype(float)
+        sound = np.allclose(curvature, curvature.T) and np.linalg.eigvalsh(curvature)[0] > 1 / _LARGEST
+        _require(sound and solver.sparsity.min() >= 0, "its direct solve has no solution")
+    codings = _coding(arrays, "inputs", source, inputs), _coding(arrays, "outputs", target, outputs)
+    return Wiring(
+        source, target, *codings, limits, solver, base == "source", _field(header, "styles_only", bool)
+    )
+
+
+def _channels(header: Mapping[str, Any], arrays: Arrays, end: str) -> Channels:
+    entry = _field(header, end, dict)
+    kind, names = _field(entry, "kind", str), _names(entry, "names")
+    _require(kind in WORDS and bool(names) == (kind != "audio"), f"its {end} is of no known kind")
+    if kind != "markers":
+        return Channels(kind, names)
+    parts: dict[str, Any] = _folder(arrays, end, _LAYOUT, markers=len(names), width=3 * len(names))
+    layout = MarkerLayout(names, **parts | {"noise": float(parts["noise"])})
+    enough = len(names) >= FEWEST_MARKERS and len(layout.exemplars) and len(layout.modes) <= 1.5 * len(names)
+    least = min(layout.weights.min(), layout.noise, radius(layout.rest))
+    _require(enough and least > 1 / _LARGEST, f"its {end}'s markers make no face")
+    return Channels(kind, names, layout)
+
+
+def _width(channels: Channels) -> int:
+    return FEATURES if channels.kind == "audio" else len(channels.names) * (3 if channels.layout else 1)
+
+
+def _coding(arrays: Arrays, folder: str, channels: Channels, size: int) -> Coding:
+    coding = Coding(**_folder(arrays, folder, _CODING, width=_width(channels), size=size))
+    _require(size > 0 and coding.scale.min() > 1 / _LARGEST, f"its {folder} have no scale")
+    return coding
+
+
+def _rig(header: Mapping[str, Any], arrays: Arrays) -> Rig | None:
+    names = _names(header, "rig")
+    if not names:
+        return None
+    parts, triangles = _folder(arrays, "rig", _RIG, shapes=len(names)), arrays.get("rig/triangles")
+    if triangles is None or triangles.dtype.kind not in "iu":
+        raise MienError("its rig has no triangles")
+    return Rig(parts["neutral"], triangles, names, parts["deltas"], parts["limits"])
+
+
+def _folder(arrays: Arrays, folder: str, axes: Mapping[str, tuple[str, ...]], **sizes: int) -> Arrays:
+    """The arrays under one name in the zip, checked against `sizes` and each other."""
+    check_axes(
+        arrays, {f"{folder}/{name}": own for name, own in axes.items()}, {"xyz": 3, "ends": 2, **sizes}
+    )
+    found = {name: arrays[f"{folder}/{name}"] for name in axes}
+    plain = all(array.dtype in (np.float32, np.float64) for array in found.values())
+    _require(
+        plain and all(np.all(np.abs(array) < _LARGEST) for array in found.values()),
+        f"its {folder} is out of range",
+    )
+    return found
+
+
+def _field(entry: Mapping[str, Any], name: str, kind: type[T]) -> T:
+    _require(type(entry.get(name)) is kind, f"its header has no proper {name}")
+    return entry[name]
+
+
+def _texts(entry: Mapping[str, Any], name: str) -> tuple[str, ...]:
+    texts = _field(entry, name, list)
+    proper = len(texts) <= _MOST_NAMES and all(isinstance(text, str) for text in texts)
+    _require(proper, f"its header has no proper {name}")
+    return tuple(texts)
+
+
+def _names(entry: Mapping[str, Any], name: str) -> tuple[str, ...]:
+    names = _texts(entry, name)
+    _require(len(set(names)) == len(names), f"its {name} has a name twice")
+    return names
+
+
+def _require(holds: object, otherwise: str) -> None:
+    if not holds:
+        raise MienError(otherwise)
