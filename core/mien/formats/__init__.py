@@ -1,1 +1,8 @@
-"""A module a file format."""
+"""A module a file format. A file is recognised by its content, and written as its ending asks."""
+
+from .given import RateNeeded
+from .rig_file import read_rig, write_rig
+from .summary import describe
+from .take_file import TAKE_ENDINGS, read_take, write_take
+
+__all__ = ["TAKE_ENDINGS", "RateNeeded", "describe", "read_rig", "read_take", "write_rig", "write_take"]

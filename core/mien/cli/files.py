@@ -1,0 +1,65 @@
+"""`mien info` and `mien convert`."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..errors import MienError
+from .shared import Commands, tell
+
+if TYPE_CHECKING:
+    from ..take import Take
+
+
+def add_commands(commands: Commands) -> None:
+    info = commands.add_parser("info", help="say what a take, a model or a rig holds")
+    info.add_argument("file", type=Path, metavar="FILE", help="a take, a .mien model or an .npz rig")
+    info.set_defaults(run=_info)
+
+    convert = commands.add_parser("convert", help="write a take in another format")
+    convert.add_argument("file", type=Path, metavar="IN", help="a take")
+    convert.add_argument("out", type=Path, metavar="OUT", help="the file to write: .c3d, .trc, .csv or .wav")
+    convert.set_defaults(run=_convert)
+
+    for parser in (info, convert):
+        parser.add_argument(
+            "--rate", type=float, metavar="HZ", help="frames a second, in place of the file's"
+        )
+        parser.add_argument("--unit", help="the markers' unit (mm, cm, m), in place of the file's")
+
+
+def _info(options: argparse.Namespace) -> None:
+    from ..formats import describe, read_rig
+
+    ending = options.file.suffix.lower()
+    if ending == ".mien":
+        from ..retarget.model_file import load_model
+
+        print(load_model(options.file).describe())
+    elif ending == ".npz":
+        rig = read_rig(options.file)
+        tell([describe(rig), f"Shapes: {', '.join(rig.names)}"])
+    else:
+        take = _read(options)
+        tell([describe(take), *take.notes])
+        if names := getattr(take, "names", ()):
+            print(f"{'Markers' if take.kind == 'markers' else 'Shapes'}: {', '.join(names)}")
+
+
+def _convert(options: argparse.Namespace) -> None:
+    from ..formats import describe, write_take
+
+    take = _read(options)
+    write_take(take, options.out)
+    tell([describe(take), *take.notes])
+    if getattr(take, "rotations", None):
+        print("A weights file holds no head or eye angles, so they were left out.")
+
+
+def _read(options: argparse.Namespace) -> "Take":
+    from ..formats import RateNeeded, read_take
+
+    try:
+        return read_take(options.file, rate=options.rate, unit=options.unit)
+    except RateNeeded as error:
+        raise MienError(f"{error} with --rate") from error

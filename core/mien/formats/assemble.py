@@ -1,0 +1,104 @@
+"""From what a reader found to a take: the steps that all formats share."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import MienError, listed
+from ..take import MarkerTake
+from . import limits
+from .given import Given
+from .units import METRES, unit_by_size, unit_named
+
+# What capture software calls a trajectory that nobody has named.
+_ANONYMOUS = re.compile(r"(.*:)?(\*\d+|(unlabell?ed|unnamed|unidentified)[ _-]*\d*)(_\d+)?", re.IGNORECASE)
+# Some systems write 9999999 for a marker that is not seen.
+_OUT_OF_SIGHT = 999_999.0
+_SAMPLES_AT_ONCE = 2**15
+
+
+def marker_take(
+    names: Sequence[str],
+    points: Array,
+    given: Given,
+    notes: list[str],
+    *,
+    rate: float,
+    unit: str,
+    first_frame: float = 1,
+) -> MarkerTake:
+    """A take from (frames, markers, 3) `points`, which it takes over. `unit` is as the file spells it."""
+    limits.check(len(names), limits.MAX_MARKERS, "markers")
+    if not points.size:
+        raise MienError("the file holds no frames" if names else "the file holds no markers")
+    points = np.ascontiguousarray(points)
+    _blank_unseen(points)
+    if np.isnan(points[..., 0]).all():
+        raise MienError("no marker is seen in any frame")
+    unit = _settle_unit(unit, points, given, notes)
+    points *= METRES[unit]
+    names = distinct([name or f"*{index + 1}" for index, name in enumerate(names)], notes)
+    return MarkerTake(
+        names,
+        points,
+        rate=rate,
+        first_frame=int(first_frame) if abs(first_frame) < 2**31 else 1,
+        labelled=not all(map(is_anonymous, names)),
+        unit=unit,
+        notes=tuple(notes),
+    )
+
+
+def is_anonymous(name: str) -> bool:
+    return bool(_ANONYMOUS.fullmatch(name))
+
+
+def distinct(names: Sequence[str], notes: list[str]) -> tuple[str, ...]:
+    """The names, with a number after each that repeats an earlier one."""
+    taken, uses, result = set(names), Counter[str](), []
+    for name in names:
+        uses[name] += 1
+        while uses[name] > 1 and f"{name}_{uses[name]}" in taken:
+            uses[name] += 1
+        result.append(name if uses[name] == 1 else f"{name}_{uses[name]}")
+        taken.add(result[-1])
+    if repeated := [name for name, count in uses.items() if count > 1]:
+        notes.append(f"Names that repeat were numbered: {listed(repeated)}.")
+    return tuple(result)
+
+
+def bridged(values: Array) -> Array:
+    """(frames, channels) with a straight line across each gap. A channel that is all gap is at rest."""
+    values = values.copy()
+    frames = np.arange(len(values))
+    for channel in np.flatnonzero(~np.isfinite(values).all(0)):
+        known = np.isfinite(values[:, channel])
+        values[:, channel] = np.interp(frames, frames[known], values[known, channel]) if known.any() else 0
+    return values
+
+
+def _blank_unseen(points: Array) -> None:
+    """Make a whole sample NaN where it lacks a coordinate, or is at the origin or out of sight."""
+    samples = points.reshape(-1, 3)
+    for start in range(0, len(samples), _SAMPLES_AT_ONCE):  # in pieces that stay in the processor's cache
+        piece = samples[start : start + _SAMPLES_AT_ONCE]
+        x, y, z = np.abs(piece).T
+        reach = np.maximum(np.maximum(x, y), z)
+        piece[~((reach > 0) & (reach < _OUT_OF_SIGHT))] = np.nan
+
+
+def _settle_unit(spelling: str, points: Array, given: Given, notes: list[str]) -> str:
+    stated = unit_named(spelling)
+    if chosen := unit_named(given.unit or ""):
+        if stated and stated != chosen:
+            notes.append(f"The file's unit is {stated}; {chosen} was used, as given.")
+        return chosen
+    if stated:
+        return stated
+    guess = unit_by_size(points)
+    lack = f"The unit '{spelling}' is not a length" if spelling else "The file states no unit"
+    notes.append(f"{lack}; by the size of the capture it was read as {guess}.")
+    return guess

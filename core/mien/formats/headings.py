@@ -1,0 +1,103 @@
+"""What the headings of a plain table mean: the clock, a marker's axis, or a shape."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+
+from ..errors import MienError
+from .sheet import Row, Sheet, unguarded
+from .units import unit_named
+
+_TIME = re.compile(r"(t|time|times|time[ _]?stamp|time[ _]?code|sec|secs|seconds)([ _](?P<unit>[a-z]+))?")
+_FRAME = re.compile(r"(frame|frames|sample|index)[ _]?(#|no\.?|nr|number|id|idx|index)?|#")
+_SECONDS = {"s": 1.0, "sec": 1.0, "secs": 1.0, "seconds": 1.0, "ms": 1e-3, "msec": 1e-3, "milliseconds": 1e-3}
+_SECONDS |= {"us": 1e-6, "µs": 1e-6, "microseconds": 1e-6, "ns": 1e-9, "nanoseconds": 1e-9}
+_BRACKETED = re.compile(r"[(\[]([^()\[\]]{1,20})[)\]]$")
+# From the surest to the least sure: `Chin_x`, `x_Chin` and `x12`, `ChinX`.
+_AXIS_PATTERNS = (
+    re.compile(r"(?P<name>.+)[_. :/-](?P<axis>[xyzXYZ])", re.DOTALL),
+    re.compile(r"(?P<axis>[xyzXYZ])([_. :/-]|(?=\d))(?P<name>.+)", re.DOTALL),
+    re.compile(r"(?P<name>.+)(?P<axis>[xyzXYZ])", re.DOTALL),
+)
+
+
+@dataclass(frozen=True)
+class Headings:
+    """`cells` has a heading a column, and `units` what was written after or under each. They end on `line`."""
+
+    line: int
+    cells: list[str]
+    units: list[str]
+
+    def time_column(self) -> tuple[int | None, float | None]:
+        """Its index, and its unit in seconds, where those are stated."""
+        for column, (cell, unit) in enumerate(zip(self.cells, self.units, strict=True)):
+            match = _TIME.fullmatch(_bare(cell).casefold())
+            if match and (not match["unit"] or match["unit"] in _SECONDS):
+                return column, _SECONDS.get(match["unit"] or unit.casefold())
+        return None, None
+
+    def frame_column(self) -> int | None:
+        return next((n for n, cell in enumerate(self.cells) if _FRAME.fullmatch(cell.casefold())), None)
+
+    def markers(self) -> list[tuple[str, list[int]]]:
+        """Each marker's name and its columns for x, y and perhaps z, by the pattern that finds the most."""
+        return max((self._markers(pattern) for pattern in _AXIS_PATTERNS), key=len)
+
+    def _markers(self, pattern: re.Pattern[str]) -> list[tuple[str, list[int]]]:
+        found: list[tuple[str, dict[str, int]]] = []
+        latest: dict[str, dict[str, int]] = defaultdict(dict)
+        for column, cell in enumerate(self.cells):
+            if match := pattern.fullmatch(_bare(cell)):
+                name, axis = match["name"].strip(), match["axis"].lower()
+                if not latest[name] or axis in latest[name]:  # a second x is a second marker of that name
+                    latest[name] = {}
+                    found.append((name, latest[name]))
+                latest[name][axis] = column
+        return [(name, [axes[a] for a in "xyz" if a in axes]) for name, axes in found if len(axes) > 1]
+
+
+def find_headings(sheet: Sheet) -> Headings:
+    """The widest of the rows above the numbers. Titles may come before it, and units after."""
+    widest = max(len(row.cells) for row in sheet.top)
+    first = sheet.find(lambda row: row.is_data and 2 * len(row.cells) > widest) or sheet.find(
+        lambda row: row.is_data
+    )
+    above = [row for row in sheet.top if first is None or row.line < first.line]
+    above = [row for row in above if not row.is_data]
+    if first is None:
+        raise MienError("this is not a take: it has no rows of numbers")
+    if not above:
+        raise MienError(f"line {first.line} should name the columns, such as time,Chin_x,Chin_y,Chin_z")
+    last = above[-1]
+    units = above.pop().cells if len(above) > 1 and _is_units(last) else []
+    row = max(reversed(above), key=lambda row: len(row.cells))
+    cells = [unguarded(cell) for cell in row.cells]
+    cells[0] = cells[0].removeprefix("# ") if cells else ""
+    if row is not above[0] and row.words.count("x") > 1:
+        cells = _under_names(cells, above[above.index(row) - 1])
+    units = units + [""] * len(cells)
+    units = [
+        match[1] if (match := _BRACKETED.search(cell)) else unit
+        for cell, unit in zip(cells, units, strict=False)
+    ]
+    return Headings(last.line, cells, units)
+
+
+def _bare(cell: str) -> str:
+    return _BRACKETED.sub("", cell).rstrip()
+
+
+def _is_units(row: Row) -> bool:
+    words = [word.strip("()[]") for word in row.words if word]
+    return 2 * sum(bool(unit_named(word)) or word in (*_SECONDS, "px") for word in words) > len(words)
+
+
+def _under_names(cells: list[str], names: Row) -> list[str]:
+    """Headings from two rows: a marker's name above its first column, and X, Y and Z beneath."""
+    joined, name = [], ""
+    for column, cell in enumerate(cells):
+        name = unguarded(names.cell(column)) or name
+        is_axis = _bare(cell).casefold() in ("x", "y", "z")
+        joined.append(f"{name or '*' + str(column)}_{cell}" if is_axis else cell or names.cell(column))
+    return joined

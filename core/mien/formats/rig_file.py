@@ -1,0 +1,62 @@
+"""The rig file: an `.npz` archive that NumPy alone can write."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import MienError, about
+from ..rig import Rig
+from ..storage import Arrays, FilePath, check_version, read_arrays, replacing
+
+VERSION = 1
+_WHAT = "rig file"
+_NUMBERS, _INTEGERS, _TEXT = "iuf", "iu", "US"
+_KINDS = {_NUMBERS: "numbers", _INTEGERS: "whole numbers", _TEXT: "text"}
+
+
+def read_rig(path: FilePath) -> Rig:
+    with about(path), np.errstate(over="ignore", invalid="ignore"):  # `Rig` refuses what is not finite
+        arrays = read_arrays(path, _WHAT)
+        if "version" in arrays:
+            check_version(_WHAT, int(_array(arrays, "version", _INTEGERS, 0)), VERSION)
+        names = _array(arrays, "names", _TEXT, 1)
+        return Rig(
+            neutral=_array(arrays, "neutral", _NUMBERS, 2).astype(np.float32, copy=False),
+            triangles=_array(arrays, "triangles", _INTEGERS, 2),
+            names=_decoded(names),
+            deltas=_array(arrays, "deltas", _NUMBERS, 3).astype(np.float32, copy=False),
+            ranges=_array(arrays, "ranges", _NUMBERS, 2).astype(float) if "ranges" in arrays else None,
+        )
+
+
+def write_rig(rig: Rig, path: FilePath) -> None:
+    arrays: dict[str, Any] = {
+        "version": np.array(VERSION),
+        "neutral": rig.neutral.astype(np.float32),
+        "triangles": rig.triangles.astype(np.int32),
+        "names": np.array(rig.names),
+        "deltas": rig.deltas.astype(np.float32),
+    }
+    if rig.ranges is not None:
+        arrays["ranges"] = rig.ranges
+    with replacing(path) as scratch, scratch.open("wb") as file:
+        np.savez_compressed(file, **arrays)
+
+
+def _array(arrays: Arrays, name: str, kinds: str, dimensions: int) -> NDArray[Any]:
+    if name not in arrays:
+        raise MienError(f"this is not a {_WHAT}: it has no array called {name}")
+    array = arrays[name]
+    if array.dtype.kind not in kinds or array.ndim != dimensions:
+        raise MienError(f"the rig's {name} must be {_KINDS[kinds]} in {dimensions} dimensions")
+    return array
+
+
+def _decoded(names: NDArray[Any]) -> tuple[str, ...]:
+    """By way of bytes, since NumPy makes strings of any code points at all."""
+    if names.dtype.kind == "S":
+        return tuple(name.decode(errors="replace") for name in names)
+    data, width = names.astype(names.dtype.newbyteorder("<")).tobytes(), max(names.itemsize, 1)
+    texts = (data[at : at + width].decode("utf-32-le", "replace") for at in range(0, len(data), width))
+    return tuple(text.rstrip("\0") for text in texts)

@@ -1,0 +1,23 @@
+"""Writing rows of numbers as text."""
+
+from typing import TextIO
+
+import numpy as np
+
+from ..arrays import Array
+
+_DECIMALS = 5
+_VALUES_AT_ONCE = 2**16
+
+
+def write_rows(
+    file: TextIO, separator: str, clock_formats: list[str], clock: Array, values: Array, scale: float = 1
+) -> None:
+    """A line a frame: its `clock` columns, then its `values` times `scale`, with empty cells for NaN."""
+    line = separator.join(clock_formats + [f"%.{_DECIMALS}f"] * values.shape[1]) + "\n"
+    step = _VALUES_AT_ONCE // values.shape[1] + 1
+    for start in range(0, len(values), step):
+        frames = slice(start, start + step)
+        rounded = np.round(values[frames].astype(float) * scale, _DECIMALS) + 0.0  # so that none is -0.0
+        rows = np.column_stack([clock[frames], rounded])
+        file.write(((line * len(rows)) % tuple(rows.ravel().tolist())).replace("nan", ""))

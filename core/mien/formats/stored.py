@@ -1,0 +1,54 @@
+"""A take as bytes, with all that it knows, for keeping inside a .blend."""
+
+import io
+from typing import Any
+
+import numpy as np
+
+from ..errors import MienError
+from ..storage import Arrays, pack, unpack
+from ..take import AudioTake, MarkerTake, Take, WeightTake
+
+VERSION = 1
+_WHAT = "stored take"
+_ROTATION = "rotation_"
+
+
+def take_to_bytes(take: Take) -> bytes:
+    header: dict[str, Any] = {"kind": take.kind, "rate": float(take.rate), "notes": take.notes}
+    if isinstance(take, MarkerTake):
+        header |= {"names": take.names, "unit": take.unit}
+        header |= {"first_frame": int(take.first_frame), "labelled": bool(take.labelled)}
+        numbers = {"points": take.points}
+    elif isinstance(take, WeightTake):
+        header["names"] = take.names
+        numbers = {"values": take.values} | {_ROTATION + part: turn for part, turn in take.rotations.items()}
+    else:
+        numbers = {"samples": take.samples}
+    arrays: Arrays = {name: array.astype(np.float32) for name, array in numbers.items()}
+    if isinstance(take, MarkerTake) and take.marks is not None:
+        arrays["marks"] = take.marks.astype(np.uint8)
+    return pack(_WHAT, VERSION, header, arrays, compress=False)
+
+
+def take_from_bytes(data: bytes) -> Take:
+    header, arrays = unpack(io.BytesIO(data), _WHAT, VERSION, limit=len(data))
+    try:
+        return _rebuild(header, arrays)
+    except (KeyError, TypeError, ValueError, OverflowError) as error:
+        raise MienError(f"the {_WHAT} is damaged") from error
+
+
+def _rebuild(header: dict[str, Any], arrays: Arrays) -> Take:
+    rate, notes = float(header["rate"]), tuple(map(str, header["notes"]))
+    marks = arrays.pop("marks", None)
+    numbers = {name: array.astype(float) for name, array in arrays.items()}
+    if header["kind"] == AudioTake.kind:
+        return AudioTake(numbers["samples"].ravel(), rate=rate, notes=notes)
+    names = tuple(map(str, header["names"]))
+    if header["kind"] == WeightTake.kind:
+        values = numbers.pop("values")
+        turns = {name.removeprefix(_ROTATION): turn.reshape(len(values), 3) for name, turn in numbers.items()}
+        return WeightTake(names, values, turns, rate=rate, notes=notes)
+    first_frame, labelled, unit = int(header["first_frame"]), bool(header["labelled"]), str(header["unit"])
+    return MarkerTake(names, numbers["points"], first_frame, labelled, marks, unit, rate=rate, notes=notes)

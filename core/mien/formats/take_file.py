@@ -1,0 +1,103 @@
+"""Which reader a file needs, and which writer an ending asks for."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+
+from ..errors import MienError, about
+from ..storage import FilePath, replacing
+from ..take import AudioTake, MarkerTake, Take, WeightTake
+from . import limits, openface, plain_csv, trc, wav
+from .assemble import is_anonymous
+from .c3d import read_c3d
+from .c3d_parameters import BLOCK, is_c3d
+from .c3d_writer import write_c3d
+from .given import Given, RateNeeded
+from .sheet import Sheet
+
+# The endings that takes usually have, for file browsers. Reading does not depend on them.
+TAKE_ENDINGS = (".c3d", ".trc", ".csv", ".tsv", ".txt", ".wav")
+
+_WRITTEN_AS = {"markers": (".c3d", ".trc", ".csv"), "weights": (".csv",), "audio": (".wav",)}
+_TEXT_FORMATS = (
+    (trc.is_trc, trc.read_trc),
+    (openface.is_openface, openface.read_openface),
+)
+_OTHER_FILES = {
+    (b"PK\3\4",): "an archive, such as a rig, a model or a workbook; save a workbook as CSV",
+    (b"ID3", b"\xff\xfb", b"OggS", b"fLaC", b"FORM"): "sound in another format than WAV; save it as WAV",
+    (b"Kaydara FBX", b"; FBX"): "an FBX file; export its markers as C3D or TRC",
+    (b"HIERARCHY",): "a BVH skeleton, which has no markers",
+    (b"BLENDER",): "a Blender file",
+    (b"version https://git-lfs",): "a Git LFS pointer; fetch the file that it stands for",
+}
+
+
+def read_take(path: FilePath, *, rate: float | None = None, unit: str | None = None) -> Take:
+    """The take in a file of any format that Mien knows, with a note for each choice made in reading it.
+
+    `rate` (frames a second) and `unit` ("mm", "cm", "m") count above the file's own, and do not apply to
+    sound. Raises `RateNeeded` where neither the file nor the caller has a rate.
+    """
+    given = Given(rate, unit)
+    # Any bits may turn up as numbers; what is not finite is treated as missing, or refused.
+    with about(path), Path(path).open("rb") as file, np.errstate(all="ignore"):
+        try:
+            return _read(file, Path(path).stat().st_size, given)
+        except RateNeeded as error:
+            raise RateNeeded(f"{path}: {error}") from None
+        except MemoryError:
+            raise MienError("there is not enough memory to read this take") from None
+
+
+def write_take(take: Take, path: FilePath) -> None:
+    """Write the take in the format of the path's ending, in its own axes and in millimetres."""
+    ending, endings = Path(path).suffix.lower(), _WRITTEN_AS[take.kind]
+    with replacing(path) as scratch:
+        if ending not in endings:
+            raise MienError(f"a take of {take.kind} can only be written as {' or '.join(endings)}")
+        if not take.frames or not (isinstance(take, AudioTake) or take.names):
+            raise MienError("the take is empty")
+        if isinstance(take, AudioTake):
+            with scratch.open("wb") as file:
+                wav.write_wav(take, file)
+        elif isinstance(take, WeightTake):
+            with scratch.open("w", encoding="utf-8", errors="replace", newline="") as text:
+                plain_csv.write_weights(take, text)
+        else:
+            _write_markers(take, scratch, Path(path).name)
+
+
+def _read(file: BinaryIO, size: int, given: Given) -> Take:
+    limits.check(size, limits.MAX_FILE_BYTES, "bytes")
+    start = file.read(BLOCK)
+    file.seek(0)
+    if not start:
+        raise MienError("the file is empty")
+    if is_c3d(start):
+        return read_c3d(file, size, given)
+    if wav.is_wav(start):
+        return wav.read_wav(file, size)
+    for signatures, what in _OTHER_FILES.items():
+        if start.startswith(signatures):
+            raise MienError(f"this is not a take but {what}")
+    sheet = Sheet(file, size)
+    read = next((read for recognise, read in _TEXT_FORMATS if recognise(sheet)), plain_csv.read_plain)
+    return read(sheet, given)
+
+
+def _write_markers(take: MarkerTake, scratch: Path, title: str) -> None:
+    if not take.labelled and not all(map(is_anonymous, take.names)):  # only names can tell a file's reader
+        take = replace(take, names=tuple(f"*{index + 1}" for index in range(len(take.names))))
+    ending = scratch.suffix.lower()
+    if ending == ".c3d":
+        with scratch.open("wb") as file:
+            write_c3d(take, file)
+        return
+    with scratch.open("w", encoding="utf-8", errors="replace", newline="") as text:
+        if ending == ".trc":
+            trc.write_trc(take, text, title)
+        else:
+            plain_csv.write_markers(take, text)

@@ -1,0 +1,134 @@
+"""TRC, the marker table of Motion Analysis, MotionBuilder and OpenSim."""
+
+import math
+import re
+from typing import TextIO
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import MienError
+from ..take import MarkerTake
+from .assemble import marker_take
+from .clock import by_frames, rate_of
+from .given import Given, is_rate
+from .numbers import Body, read_table
+from .rows import write_rows
+from .sheet import Row, Sheet, guarded, unguarded
+from .units import METRES
+
+_CLOCK_COLUMNS = 2
+_AXIS = re.compile(r"[xyz]\d*", re.IGNORECASE)
+
+
+def is_trc(sheet: Sheet) -> bool:
+    return bool(sheet.find(lambda row: re.match(r"\W*(pathfiletype|datarate)\b", row.text, re.IGNORECASE)))
+
+
+def read_trc(sheet: Sheet, given: Given) -> MarkerTake:
+    notes, stated = sheet.notes, _settings(sheet)
+    headings = sheet.find(lambda row: re.match(r"\W*frame", row.text, re.IGNORECASE))
+    if headings is None:
+        raise MienError("the TRC file has no row of marker names, which starts with Frame#")
+    names = _names(headings)
+    axes = sheet.find(lambda row: row.line > headings.line)
+    last_heading = axes if axes and all(map(_AXIS.fullmatch, _loose_cells(axes))) else headings
+    width = _CLOCK_COLUMNS + 3 * len(names) if names else 0
+    table = read_table(sheet, Body(last_heading.line, width)).values
+    if table.shape[1] < _CLOCK_COLUMNS + 3:
+        raise MienError("the TRC file holds no markers")
+    frames, times = table[:, :_CLOCK_COLUMNS].T
+    points = _points(table[:, _CLOCK_COLUMNS:], len(names), notes)
+
+    for key, what, count in (
+        ("numframes", "frames", len(points)),
+        ("nummarkers", "markers", points.shape[1]),
+    ):
+        if (claimed := sheet.stated(stated.get(key, ""))) > 0 and claimed != count:
+            notes.append(f"The header counts {claimed:g} {what}, but the file holds {count:,}.")
+    rate = given.rate_or(_rate(sheet.stated(stated.get("datarate", "")), frames, times, notes), notes)
+    names += [""] * (points.shape[1] - len(names))
+    points = by_frames(frames, points, notes)
+    return marker_take(
+        names, points, given, notes, rate=rate, unit=stated.get("units", ""), first_frame=frames[0]
+    )
+
+
+def write_trc(take: MarkerTake, file: TextIO, title: str) -> None:
+    rate, count = f"{take.rate:.10g}", len(take.names)
+    settings = {
+        **{
+            "DataRate": rate,
+            "CameraRate": rate,
+            "NumFrames": take.frames,
+            "NumMarkers": count,
+            "Units": "mm",
+        },
+        **{"OrigDataRate": rate, "OrigDataStartFrame": take.first_frame, "OrigNumFrames": take.frames},
+    }
+    headings = [
+        ["PathFileType", "4", "(X/Y/Z)", _cell(title)],
+        list(settings),
+        list(map(str, settings.values())),
+        ["Frame#", "Time", *(cell for name in take.names for cell in (_cell(name), "", ""))],
+        ["", "", *(f"{axis}{number + 1}" for number in range(count) for axis in "XYZ")],
+        [],
+    ]
+    file.writelines("\t".join(row) + "\n" for row in headings)
+    clock = np.column_stack([take.first_frame + np.arange(take.frames), take.times])
+    write_rows(file, "\t", ["%d", "%.6f"], clock, take.points.reshape(take.frames, -1), 1 / METRES["mm"])
+
+
+def _cell(name: str) -> str:
+    """TRC has no way to hold a tab. Quotes are doubled only where a spreadsheet would take them for its own."""
+    name = guarded(name.replace("\t", " "))
+    return '"' + name.replace('"', '""') + '"' if name.startswith('"') else name
+
+
+def _loose_cells(row: Row) -> list[str]:
+    """Headings are often spaced in another way than the numbers under them."""
+    return [word for cell in row.cells for word in cell.split()]
+
+
+def _settings(sheet: Sheet) -> dict[str, str]:
+    keys = sheet.find(lambda row: "datarate" in row.text.casefold())
+    values = sheet.find(lambda row: keys and row.line > keys.line)
+    if not keys or not values:
+        return {}
+    spaced = any(" " in cell for cell in keys.cells + values.cells)
+    pairs = zip(*(_loose_cells(row) if spaced else row.cells for row in (keys, values)), strict=False)
+    return {key.casefold(): value for key, value in pairs}
+
+
+def _names(headings: Row) -> list[str]:
+    """A name every third cell, where one may be blank; or else the names side by side."""
+    cells = headings.cells
+    if len(cells) == 1:
+        cells = _loose_cells(headings)
+    elif "\t\t" in headings.text and "" not in cells:
+        cells = [cell.strip() for cell in headings.text.strip().split("\t")]
+    cells = [unguarded(cell) for cell in cells[_CLOCK_COLUMNS:]]
+    return list(filter(None, cells)) if any(cells[1::3] + cells[2::3]) else cells[::3]
+
+
+def _points(columns: Array, named: int, notes: list[str]) -> Array:
+    """(frames, markers, 3) from all the columns after the clock."""
+    count = columns.shape[1] // 3
+    if columns.shape[1] % 3 and named:
+        raise MienError(f"the rows have {columns.shape[1]} coordinates, but {named} markers are named")
+    if 0 < named < count:
+        notes.append(f"{count - named} markers at the ends of the rows have no name.")
+    return columns[:, : 3 * count].reshape(len(columns), count, 3)
+
+
+def _rate(stated: float, frames: Array, times: Array, notes: list[str]) -> float:
+    """The header's, since times are rounded to a millisecond."""
+    known = np.isfinite(frames) & np.isfinite(times)
+    timed = rate_of(frames[known], times[known]) if known.sum() > 1 else math.nan
+    if not is_rate(stated):
+        if is_rate(timed):
+            notes.append(f"The header states no rate; the Time column gives {timed:g} Hz.")
+        return timed
+    if is_rate(timed) and abs(timed / stated - 1) > 0.05 and np.ptp(times[known]) > 0.1:
+        notes.append(f"The header says {stated:g} Hz and the Time column {timed:g} Hz; the former was used.")
+    return stated

@@ -1,0 +1,32 @@
+"""Units of length: their spellings, and a guess from the size of what was captured."""
+
+import numpy as np
+
+from ..arrays import Array
+
+METRES = {"mm": 0.001, "cm": 0.01, "dm": 0.1, "m": 1.0, "in": 0.0254, "ft": 0.3048}
+
+# By their first letters, since C3D files often cut a unit to four.
+_SPELT_OUT = {"mill": "mm", "cent": "cm", "deci": "dm", "met": "m", "inch": "in", "feet": "ft", "foot": "ft"}
+
+# A face is about 0.25 m from corner to corner, and a body 2 m: these sizes part the three usual units.
+_LARGEST_IN_METRES = 5.0
+_LARGEST_IN_CENTIMETRES = 60.0
+_FRAMES_MEASURED = 200
+
+
+def unit_named(text: str) -> str | None:
+    """The key of `METRES` that `text` spells, if any."""
+    word = text.strip(" \0()[].").casefold()
+    if word in METRES:
+        return word
+    return next((unit for start, unit in _SPELT_OUT.items() if word.startswith(start)), None)
+
+
+def unit_by_size(points: Array) -> str:
+    """The unit in which (frames, markers, 3) points, some of them seen, are the size of a face or a body."""
+    seen = np.flatnonzero(~np.isnan(points[..., 0]).all(1))
+    sample = points[seen[:: len(seen) // _FRAMES_MEASURED + 1]]
+    sizes = np.linalg.norm(np.nanmax(sample, 1) - np.nanmin(sample, 1), axis=1)
+    size = np.median(sizes[sizes > 0]) if sizes.any() else np.nanmax(np.abs(sample))
+    return "m" if size < _LARGEST_IN_METRES else "cm" if size < _LARGEST_IN_CENTIMETRES else "mm"
