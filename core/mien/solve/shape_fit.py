@@ -1,7 +1,7 @@
 """Which of one rig's shapes play each of another's, once the two faces lie on each other.
 
-Where the rigs are built alike, a shape drives its counterpart, slider for slider: a full blink is a full blink,
-however large the eye. Elsewhere it drives the few shapes that together come nearest to its motion.
+Where the rigs are built alike, a shape drives its counterpart, slider for slider: a full blink is a full
+blink, however large the eye. Elsewhere it drives the few shapes that together come nearest to its motion.
 """
 
 from collections.abc import Iterator
@@ -10,68 +10,69 @@ from functools import cached_property
 
 import numpy as np
 from scipy.ndimage import gaussian_filter
-from scipy.optimize import linear_sum_assignment, lsq_linear
+from scipy.optimize import linear_sum_assignment, nnls
 
-from ..arrays import Array, Mask
+from ..arrays import Array, Indices, Mask
 
 _BLUR = 0.8  # pixels
 _RIDGE = 0.1
 _SIZE_PENALTY = 0.2
 _BACKWARDS = 0.8  # a slider pulled below zero is second choice to one that is made for the motion
 _MIRRORED = 0.8
-_LEAST_LIKENESS = 0.25
-_LEAST_KINSHIP = 0.5
+_LEAST_LIKENESS = 0.3
+_LEAST_KINSHIP = 0.52
+# A mix is judged by the share of the source shape's squared motion that it explains.
 _MOST_IN_A_MIX = 3
 _LEAST_GAIN = 0.03
-_LEAST_EXPLAINED = 0.25
-_LEAST_UNDONE = 0.2
-_MOST_AMOUNT = 2.0
+_LEAST_EXPLAINED = 0.15
+_LEAST_UNDONE = 0.35
+_EFFORT = 0.03  # the cost of a slider at 1, so that faint shapes are not piled up to imitate a strong one
 
 
 @dataclass(frozen=True, eq=False)
 class Shapes:
-    """`motion` is (rows, columns, 3, shapes), `limits` (shapes, 2), and `free` marks those still to link."""
+    """A `FrontView`'s `motion` and `peaks`, the sliders' `limits`, and which shapes are still `free` to link.
+
+    A move is a column of weights: one slider at 1 or -1, or a left and a right together.
+    """
 
     motion: Array
+    peaks: Array
     limits: Array
     free: Mask
 
     @cached_property
-    def pictures(self) -> Array:
-        return gaussian_filter(self.motion, (_BLUR, _BLUR, 0, 0), mode="constant")
-
-    @cached_property
-    def flat(self) -> Array:
-        """(samples, shapes)"""
-        return self.pictures.reshape(-1, len(self.free))
+    def soft(self) -> Array:
+        """(samples, shapes): the motion blurred, to forgive what the warp leaves out of line."""
+        blurred = gaussian_filter(self.motion, (_BLUR, _BLUR, 0, 0), mode="constant")
+        return blurred.reshape(-1, len(self.free))
 
     @cached_property
     def distinct(self) -> Array:
         """(samples, shapes): each with what it shares with its fellows played down (Löwdin's method)."""
-        unit = _unit(self.flat)
+        unit = _unit(self.soft)
         strengths, mixes = np.linalg.eigh(unit.T @ unit)
         return unit @ ((mixes / np.sqrt(strengths + _RIDGE)) @ mixes.T)
 
     @cached_property
     def moves(self) -> Array:
-        """(shapes, moves) of weights: each free slider at 1, and at -1, where its range goes that way."""
-        usable = self.free & self.flat.any(0)
-        each = np.eye(len(usable), dtype=np.float32)
-        return np.hstack([each[:, usable & (self.limits[:, 1] > 0)], -each[:, usable & (self.limits[:, 0] < 0)]])
+        """(shapes, moves): each free slider, in each direction that its range allows."""
+        each = np.eye(len(self.free), dtype=np.float32)
+        below, above = self.free & self.soft.any(0) & (self.limits * [-1, 1] > 0).T
+        return np.hstack([each[:, above], -each[:, below]])
 
     def travel(self, moves: Array) -> Array:
-        """(pixels, moves): how far each pixel goes."""
-        return np.linalg.norm((self.flat @ moves).reshape(len(self.flat) // 3, 3, -1), axis=1)
+        """(pixels, moves): how far each move takes each pixel."""
+        motion = self.motion.reshape(-1, len(self.free)) @ moves
+        return np.linalg.norm(motion.reshape(len(motion) // 3, 3, -1), axis=1)
 
-    def halves(self) -> Iterator[tuple[int, int]]:
-        """The moves that are each other's mirror image, and do not undo each other."""
-        mirrored = (self.pictures[:, ::-1] * np.float32([[-1], [1], [1]])).reshape(self.flat.shape)
-        unit = _unit(self.flat @ self.moves)
-        reflection, direct = unit.T @ _unit(mirrored @ self.moves), unit.T @ unit
-        for one, other in enumerate(reflection.argmax(1)):
-            mutual = one < other and reflection[other].argmax() == one
-            if mutual and reflection[one, other] > _MIRRORED and direct[one, other] > -0.5:
-                yield one, other
+    def halves(self) -> Indices:
+        """(2, pairs) of the moves that are each other's mirror image."""
+        mirrored = self.soft.reshape(self.motion.shape)[:, ::-1] * np.array([[-1], [1], [1]], np.float32)
+        reflection = _cosines(self.soft @ self.moves, mirrored.reshape(self.soft.shape) @ self.moves)
+        one, other = np.arange(len(reflection)), reflection.argmax(1)
+        mutual = (one < other) & (other[other] == one) & (reflection.max(1) > _MIRRORED)
+        return np.stack([one[mutual], other[mutual]])
 
 
 def fit_shapes(source: Shapes, target: Shapes) -> Array:
@@ -80,32 +81,37 @@ def fit_shapes(source: Shapes, target: Shapes) -> Array:
     if not source.moves.size or not target.moves.size:
         return amounts
     for ours, theirs in _counterparts(source, target):
-        amounts += np.outer(ours, theirs) / np.abs(ours).sum()
-    amounts = amounts.clip(-1, 1)
-    basis, moves = np.linalg.qr((target.flat @ target.moves).astype(float))
-    for index in np.flatnonzero(source.moves.any(1) & ~amounts.any(1)):
-        wanted = source.flat[:, index] / np.linalg.norm(source.flat[:, index])
-        amounts[index] = target.moves @ _mix(moves / np.linalg.norm(source.flat[:, index]), wanted @ basis)
+        # A link works both ways on a slider that goes below zero, so its other direction needs none.
+        if ours.min() >= 0 or not np.any(target.limits[theirs != 0, 0] < 0) or not amounts[ours != 0].any():
+            amounts += np.outer(ours, theirs) / np.abs(ours).sum()
+    basis, moves = np.linalg.qr((target.soft @ target.moves).astype(float))
+    for move in source.moves.T:
+        if not amounts[move != 0].any():
+            wanted = source.soft @ move
+            size = np.linalg.norm(wanted)
+            amounts += np.outer(move, target.moves @ _mix(moves / size, wanted @ basis / size))
     return amounts
 
 
 def _counterparts(source: Shapes, target: Shapes) -> Iterator[tuple[Array, Array]]:
-    """Weights on each rig that do the same thing, from the best one-to-one assignment."""
+    """A move of each rig that does the same thing, from the best one-to-one assignment."""
     ours, theirs = _with_halves_joined(source, target), _with_halves_joined(target, source)
     likeness = _likeness(source, ours, target, theirs)
-    rows, columns = linear_sum_assignment(likeness.clip(_LEAST_LIKENESS), maximize=True)
+    # Cubed, so that one true pair is not split up to make two passable ones.
+    rows, columns = linear_sum_assignment(likeness.clip(0) ** 3, maximize=True)
     alike = likeness[rows, columns] > _LEAST_LIKENESS
-    if DEBUG: print(np.round(likeness[rows,columns],2))
     ours, theirs = ours[:, rows[alike]], theirs[:, columns[alike]]
-    if DEBUG: print(np.round(_kinship(source,ours,target,theirs),2))
-    for index in np.flatnonzero(_kinship(source, ours, target, theirs) > _LEAST_KINSHIP):
-        yield ours[:, index], theirs[:, index]
+    if len(likeness) <= len(likeness.T):
+        kinship = _kinship(source, ours, target, theirs)
+    else:
+        kinship = _kinship(target, theirs, source, ours)
+    if DEBUG: print(np.round(likeness[rows,columns],2),np.round(kinship,2),sep='\n')
+    return zip(ours.T[kinship > _LEAST_KINSHIP], theirs.T[kinship > _LEAST_KINSHIP], strict=True)
 DEBUG=False
 
 def _with_halves_joined(shapes: Shapes, other: Shapes) -> Array:
     """The moves, with a left and a right as one wherever the other rig has them only as one."""
-    moves = shapes.moves.copy()
-    pairs = np.array(list(shapes.halves()), int).reshape(-1, 2).T
+    moves, pairs = shapes.moves.copy(), shapes.halves()
     apart = _likeness(shapes, moves, other, other.moves)
     joined = _likeness(shapes, moves[:, pairs].sum(1), other, other.moves)
     rivals = np.maximum(apart.max(1)[pairs].mean(0), apart.max(0)[joined.argmax(1)])
@@ -115,52 +121,54 @@ def _with_halves_joined(shapes: Shapes, other: Shapes) -> Array:
 
 
 def _likeness(source: Shapes, ours: Array, target: Shapes, theirs: Array) -> Array:
-    """(our moves, their moves), up to 1: alike in direction, in what sets them apart, and in size."""
-    plain = _unit(source.flat @ ours).T @ _unit(target.flat @ theirs)
-    distinct = _unit(source.distinct @ ours).T @ _unit(target.distinct @ theirs)
-    sizes = [np.log(shapes.travel(moves).max(0)) for shapes, moves in ((source, ours), (target, theirs))]
+    """(our moves, their moves), up to 1: alike in direction, in what sets them apart, and in size.
+
+    Size tells a blink from a look down, and a smile from a dimple.
+    """
+    plain = _cosines(source.soft @ ours, target.soft @ theirs)
+    distinct = _cosines(source.distinct @ ours, target.distinct @ theirs)
+    ratios = np.abs(ours.T * source.peaks).max(1)[:, None] / np.abs(theirs.T * target.peaks).max(1)
     forwards = np.outer(*(np.where(moves.min(0) < 0, _BACKWARDS, 1) for moves in (ours, theirs)))
-    return forwards * (plain + distinct) / 2 - _SIZE_PENALTY * np.subtract.outer(*sizes) ** 2
+    return forwards * (plain + distinct) / 2 - _SIZE_PENALTY * np.log(ratios) ** 2
 
 
-def _kinship(source: Shapes, ours: Array, target: Shapes, theirs: Array) -> Array:
-    """(pairs,): how alike the rigs are built where each pair moves them."""
-    kin = []
-    for a,am,b,bm in ((source,ours,target,theirs),(target,theirs,source,ours)):
-        agreement = np.sum(_unit(a.flat @ am) * _unit(b.flat @ bm), axis=0)**2
-        q,sv,_=np.linalg.svd(_unit(b.flat),full_matrices=False)
-        reach = np.sum((q[:,sv>.05].T@_unit(a.flat@a.moves))**2,0)
-        overlap = (_unit(a.travel(am)).T @ _unit(a.travel(a.moves))) ** 2
-        member=np.abs(a.moves.T@am)
-        kin.append(overlap @ (member@agreement) / (overlap@reach))
-    if DEBUG: print(np.round(kin,2))
-    return np.maximum(*kin)
+def _kinship(lesser: Shapes, ours: Array, greater: Shapes, theirs: Array) -> Array:
+    """(pairs,): how alike the rigs are built, in the part of the face that each pair moves.
+
+    It is what the counterparts explain of the lesser rig's shapes there, over what all of the greater rig's
+    shapes together explain. Visemes score low against muscles, since each is a blend of several.
+    """
+    paired = np.abs(ours) @ np.diag(_cosines(lesser.soft @ ours, greater.soft @ theirs)) ** 2
+    basis, shapes = _unit(greater.soft), _unit(lesser.soft)
+    along = basis.T @ shapes
+    blended = np.sum(along * np.linalg.solve(basis.T @ basis + 1e-3 * np.eye(len(along)), along), axis=0)
+    sliders = np.eye(len(paired), dtype=np.float32)
+    overlap = _cosines(lesser.travel(ours), lesser.travel(sliders)) ** 2 * lesser.free
+    return (overlap @ paired) / (overlap @ blended)
 
 
 def _mix(moves: Array, wanted: Array) -> Array:
-    """(moves,): a few amounts that come near `wanted`, which is the reachable part of a motion of length 1."""
-    amounts, chosen, explained = np.zeros(moves.shape[1]), [], 0.0
+    """(moves,): a few amounts that come near `wanted`, the reachable part of a motion of length 1."""
+    count = moves.shape[1]
+    moves, wanted = np.vstack([moves, np.sqrt(_EFFORT) * np.eye(count)]), np.pad(wanted, (0, count))
+    unit = _unit(moves)
+    amounts, explained = np.zeros(count), 0.0
     for _ in range(_MOST_IN_A_MIX):
-        _, gains = _alone(moves, wanted - moves @ amounts)
-        gains[chosen] = 0
-        trial = [*chosen, int(gains.argmax())]
-        fit = lsq_linear(moves[:, trial], wanted, (0, _MOST_AMOUNT), method="bvls")
-        gain = wanted @ wanted - 2 * fit.cost - explained
-        if gain < _LEAST_GAIN or not gains.any():
+        chosen = amounts > 0
+        chosen[np.argmax((wanted - moves @ amounts) @ unit)] = True
+        fit, miss = nnls(moves[:, chosen], wanted)
+        if wanted @ wanted - miss**2 < explained + _LEAST_GAIN:
             break
-        amounts[trial], chosen, explained = fit.x, trial, explained + gain
+        amounts[chosen], explained = fit, wanted @ wanted - miss**2
     if explained > _LEAST_EXPLAINED:
         return amounts
     # A shape that undoes another, as mouthClose does jawOpen, takes away from what plays that one.
-    amounts, gains = _alone(-moves, wanted)
-    return -amounts * (gains == gains.max()) * (gains > _LEAST_EXPLAINED)
+    along = np.minimum(wanted @ unit, 0)
+    return along / np.linalg.norm(moves, axis=0) * (along == along.min()) * (along**2 > _LEAST_UNDONE)
 
 
-def _alone(moves: Array, wanted: Array) -> tuple[Array, Array]:
-    """Each move's best amount by itself, and the squared error that this takes away."""
-    along, squares = wanted @ moves, np.sum(moves**2, axis=0)
-    amounts = np.clip(along / squares, 0, _MOST_AMOUNT)
-    return amounts, amounts * (2 * along - amounts * squares)
+def _cosines(ours: Array, theirs: Array) -> Array:
+    return _unit(ours).T @ _unit(theirs)
 
 
 def _unit(columns: Array) -> Array:

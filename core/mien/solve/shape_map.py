@@ -2,15 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache
-from importlib.resources import files
 
 import numpy as np
 
 from ..arrays import Array
 from ..errors import MienError, listed
 from ..rig import Rig
-from ..storage import read_arrays
 from ..take import WeightTake
 from .shape_names import is_placeholder, match_names
 
@@ -65,29 +62,23 @@ def apply_map(shape_map: ShapeMap, take: WeightTake, rig: Rig) -> WeightTake:
     return replace(take, names=names, values=values).noting(*shape_map.notes)
 
 
-@cache
-def reference_face() -> Rig:
-    """A sketch of our own human head, which shows what each of ARKit's shapes does."""
-    with files(__package__).joinpath("reference_face.npz").open("rb") as file:
-        arrays = read_arrays(file, "rig file")
-    return Rig(arrays["neutral"], arrays["triangles"], tuple(arrays["names"].tolist()), arrays["deltas"])
-
-
 def _by_geometry(names: Sequence[str], rig: Rig, source_rig: Rig | None, links: list[Link]) -> list[Link]:
     free_sources = ~np.isin(names, [link.source for link in links])
     free_targets = ~np.isin(rig.names, [link.target for link in links])
     if not (free_sources.any() and free_targets.any()):
         return []
-    from .face_warp import overlay
+    from .face_warp import find_warp
     from .front_view import front_view
     from .shape_fit import Shapes, fit_shapes
+    from .sketch import reference_face
 
     known = source_rig or reference_face()
     meaning = _matrix(match_names(names, known.names), names, known.names)
     source = front_view(known)
     limits = known.limits[meaning.argmax(1)]
-    ours = Shapes(source.motion @ meaning.T.astype(np.float32), limits, free_sources)
-    theirs = Shapes(overlay(source, front_view(rig)), rig.limits, free_targets)
+    ours = Shapes(source.motion @ meaning.T.astype(np.float32), (meaning * source.peaks).max(1), limits, free_sources)
+    target = find_warp(source, front_view(rig)).overlay()
+    theirs = Shapes(target.motion, target.peaks, rig.limits, free_targets)
     amounts = fit_shapes(ours, theirs).round(2)
     return [Link(names[i], rig.names[j], float(amounts[i, j]), BY_GEOMETRY) for i, j in np.argwhere(amounts)]
 
