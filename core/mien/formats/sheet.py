@@ -71,12 +71,13 @@ class Sheet:
         if not lines or _CONTROL.search(lines[0][1]):
             raise MienError("this is not a take: Mien reads C3D, TRC, CSV, TSV and WAV")
         samples = [line[:_SAMPLE_LENGTH] for _, line in lines]
+        samples = [line for line in samples if _NUMBER.match(line.lstrip('" '))] or samples
         self.separator = max(_SEPARATORS, key=lambda one: len(_numbers_in(samples, one)))
         self.top = [self.row(number, line) for number, line in lines]
         marks = [
             mark for cell in _numbers_in(samples, self.separator) for mark in re.findall("[.,]", cell)[-1:]
         ]
-        self.decimal = max(".,", key=marks.count)
+        self.decimal = max(",." if self.separator == ";" else ".,", key=marks.count)
 
     def blocks(self) -> Iterator[tuple[int, list[str], bool]]:
         """The lines, many at once: the first one's number, the lines, and whether a line end closes them."""

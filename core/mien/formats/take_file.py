@@ -9,7 +9,7 @@ import numpy as np
 from ..errors import MienError, about
 from ..storage import FilePath, replacing
 from ..take import AudioTake, MarkerTake, Take, WeightTake
-from . import limits, openface, plain_csv, trc, wav
+from . import limits, live_link, motive, nexus, openface, plain_csv, qualisys, trc, wav
 from .assemble import is_anonymous
 from .c3d import read_c3d
 from .c3d_parameters import BLOCK, is_c3d
@@ -23,6 +23,10 @@ TAKE_ENDINGS = (".c3d", ".trc", ".csv", ".tsv", ".txt", ".wav")
 _WRITTEN_AS = {"markers": (".c3d", ".trc", ".csv"), "weights": (".csv",), "audio": (".wav",)}
 _TEXT_FORMATS = (
     (trc.is_trc, trc.read_trc),
+    (motive.is_motive, motive.read_motive),
+    (qualisys.is_qualisys, qualisys.read_qualisys),
+    (nexus.is_nexus, nexus.read_nexus),
+    (live_link.is_live_link, live_link.read_live_link),
     (openface.is_openface, openface.read_openface),
 )
 _OTHER_FILES = {

@@ -80,8 +80,8 @@ def write_trc(take: MarkerTake, file: TextIO, title: str) -> None:
 
 
 def _cell(name: str) -> str:
-    """TRC has no way to hold a tab. Quotes are doubled only where a spreadsheet would take them for its own."""
-    name = guarded(name.replace("\t", " "))
+    """Many readers split names at any white space, and a spreadsheet takes a leading quote for its own."""
+    name = guarded("_".join(name.split()))
     return '"' + name.replace('"', '""') + '"' if name.startswith('"') else name
 
 

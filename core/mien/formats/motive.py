@@ -1,0 +1,47 @@
+"""The CSV of OptiTrack Motive: a row of settings, then each column's type, name and axis."""
+
+from ..errors import MienError
+from ..take import MarkerTake
+from .assemble import marker_take
+from .clock import by_frames
+from .given import Given
+from .numbers import Body, read_table
+from .sheet import Row, Sheet, unguarded
+
+
+def is_motive(sheet: Sheet) -> bool:
+    return bool(sheet.find(_is_settings))
+
+
+def read_motive(sheet: Sheet, given: Given) -> MarkerTake:
+    notes, first = sheet.notes, next(filter(_is_settings, sheet.top))
+    settings = dict(zip(first.words, first.cells[1:], strict=False))  # a take's notes may hold commas
+    axes = sheet.find(lambda row: row.words[:1] == ["frame"])
+    headings = [row for row in sheet.top if axes and first.line < row.line < axes.line]
+    if axes is None or len(headings) < 2:
+        raise MienError("this Motive file lacks the rows that give each column's type, name and axis")
+    types, names = headings[:2]
+    words = axes.words
+    positions = [column for column in range(len(words)) if words[column : column + 3] == ["x", "y", "z"]]
+    starts = [column for column in positions if types.cell(column).casefold() == "marker"]
+    if not starts:
+        raise MienError("this Motive file has no markers; export it with Markers switched on")
+    if len(starts) < len(positions):
+        notes.append("The columns of rigid bodies and bones were left out.")
+    columns = [0, *(start + axis for start in starts for axis in range(3))]
+    table = read_table(sheet, Body(axes.line, max(len(words), len(types.cells)), columns)).values
+    points = by_frames(table[:, 0], table[:, 1:], notes)
+    rate = settings.get("export frame rate") or settings.get("capture frame rate", "")
+    return marker_take(
+        [unguarded(names.cell(start)) for start in starts],
+        points.reshape(len(points), -1, 3),
+        given,
+        notes,
+        rate=given.rate_or(sheet.stated(rate), notes),
+        unit=settings.get("length units", ""),
+        first_frame=table[0, 0],
+    )
+
+
+def _is_settings(row: Row) -> bool:
+    return row.words[:1] == ["format version"]

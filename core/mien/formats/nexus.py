@@ -1,0 +1,59 @@
+"""The CSV of Vicon Nexus: titled sections, of which Trajectories holds the markers."""
+
+import math
+import re
+from itertools import dropwhile, islice
+
+from ..errors import MienError
+from ..take import MarkerTake
+from .assemble import marker_take
+from .clock import by_frames
+from .given import Given
+from .numbers import Body, read_table
+from .sheet import Row, Sheet, unguarded
+
+_TITLE = re.compile(
+    r"\W*(trajectories|devices|joints|segments|objects|events|model outputs)\W*", re.IGNORECASE
+)
+_HEADING_ROWS = 5  # the title, the rate, the names, the axes and the units
+
+
+def is_nexus(sheet: Sheet) -> bool:
+    title = sheet.find(lambda row: _TITLE.fullmatch(row.text))
+    below = sheet.find(lambda row: title and row.line > title.line)
+    return below is not None and len(below.cells) == 1 and below.is_data
+
+
+def read_nexus(sheet: Sheet, given: Given) -> MarkerTake:
+    (_, rate, names, axes, units), end = _trajectories(sheet)
+    words = axes.words
+    starts = [column for column in range(len(words)) if words[column : column + 3] == ["x", "y", "z"]]
+    if not starts:
+        raise MienError(f"line {axes.line} should head each marker's columns with X, Y and Z")
+    columns = [0, *(start + axis for start in starts for axis in range(3))]
+    last_heading = axes if units.is_data else units
+    table = read_table(sheet, Body(last_heading.line, len(words), columns, before=end)).values
+    points = by_frames(table[:, 0], table[:, 1:], sheet.notes)
+    return marker_take(
+        [unguarded(names.cell(start)) for start in starts],
+        points.reshape(len(points), -1, 3),
+        given,
+        sheet.notes,
+        rate=given.rate_or(sheet.stated(rate.cell(0)), sheet.notes),
+        unit="" if units.is_data else units.cell(starts[0]),
+        first_frame=table[0, 0],
+    )
+
+
+def _trajectories(sheet: Sheet) -> tuple[list[Row], float]:
+    """That section's rows of headings, and the line on which the next section starts."""
+    lines = dropwhile(lambda line: _title(line[1]) != "trajectories", sheet.lines())
+    headings = list(islice((row for line in lines if (row := sheet.row(*line)).cells), _HEADING_ROWS))
+    if len(headings) < _HEADING_ROWS:
+        raise MienError("this Nexus file has no markers; export it with Trajectories")
+    return headings, next((number for number, text in lines if _title(text)), math.inf)
+
+
+def _title(text: str) -> str:
+    match = _TITLE.fullmatch(text)
+    return match[1].casefold() if match else ""

@@ -1,0 +1,54 @@
+"""The TSV of Qualisys Track Manager: a setting a row, then millimetres, with or without headings."""
+
+from ..errors import MienError
+from ..take import MarkerTake
+from .assemble import marker_take
+from .clock import by_frames
+from .given import Given
+from .numbers import Body, read_table
+from .sheet import Row, Sheet, unguarded
+
+
+def is_qualisys(sheet: Sheet) -> bool:
+    return bool(sheet.find(lambda row: row.words[:1] in (["no_of_frames"], ["marker_names"])))
+
+
+def read_qualisys(sheet: Sheet, given: Given) -> MarkerTake:
+    notes, settings = sheet.notes, {row.words[0]: row for row in sheet.top if row.cells}
+
+    def setting(key: str) -> str:
+        return settings[key].cell(1) if key in settings else ""
+
+    if "marker_names" not in settings or setting("data_included").upper() not in ("3D", ""):
+        raise MienError("this Qualisys file has no markers; export its 3D data")
+    named = settings["marker_names"]
+    first = sheet.find(lambda row: row.line > named.line and row.is_data)
+    if first is None:
+        raise MienError(f"there are no frames after the marker names on line {named.line}")
+    above = sheet.top[sheet.top.index(first) - 1]
+    starts, width = _marker_columns(above, first, len(named.cells) - 1)
+    columns = [0, *(start + axis for start in starts for axis in range(3))]
+    table = read_table(sheet, Body(above.line, width, columns)).values
+    if (claimed := sheet.stated(setting("no_of_frames"))) > 0 and claimed != len(table):
+        notes.append(f"The header counts {claimed:g} frames, but the file holds {len(table):,}.")
+    numbered = starts[0] > 0
+    points = by_frames(table[:, 0], table[:, 1:], notes) if numbered else table[:, 1:]
+    return marker_take(
+        [unguarded(named.cell(1 + marker)) for marker in range(len(starts))],
+        points.reshape(len(points), -1, 3),
+        given,
+        notes,
+        rate=given.rate_or(sheet.stated(setting("frequency")), notes),
+        unit="mm",
+        first_frame=table[0, 0] if numbered else 1,
+    )
+
+
+def _marker_columns(above: Row, first: Row, named: int) -> tuple[list[int], int]:
+    """Each marker's first column, and the width of the table."""
+    axes = [word.rpartition(" ")[2] for word in above.words]
+    if starts := [column for column in range(len(axes)) if axes[column : column + 3] == ["x", "y", "z"]]:
+        return starts, len(axes)
+    clock_columns = len(first.cells) % 3  # the frame and the time are exported only on request
+    width = clock_columns + 3 * max(named, len(first.cells) // 3, 1)
+    return list(range(clock_columns, width, 3)), width
