@@ -50,7 +50,7 @@ class Pin:
 
     @property
     def pulls(self) -> bool:
-        return not self.muted and self.weight > 0
+        return not self.muted and self.weight > 1e-6
 
 
 class Fit(Enum):

@@ -54,6 +54,10 @@ class MarkerFace:
     def path(self, point: int, frames: Indices) -> Array:
         return self.held.rest[point] + self.held.offsets[frames, point]
 
+    def off_head(self, places: Array, frames: Indices) -> Array:
+        motion = self.held.motion
+        return np.einsum("fij,fj->fi", motion.rotations[frames], places) + motion.translations[frames]
+
     def on_head(self, vector: Vector, frame: int) -> Array:
         if self._flat and abs(vector[2]) > self.tolerance:
             raise MienError("this take is 2D, so a marker cannot be moved along its third axis")

@@ -11,8 +11,8 @@ from scipy.linalg import solve
 
 from ..arrays import Array
 from .pins import Pin
-from .touch_layers import Target, check_size, targets_of
 from .touch_markers import MarkerFace
+from .touch_targets import Target, check_size, targets_of
 
 # The sizes of the paper's figure 6: 18 cosines for every 100 frames, and 23 shape modes.
 _COSINES_A_FRAME, _SHAPE_MODES = 0.18, 23

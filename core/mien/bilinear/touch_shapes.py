@@ -50,6 +50,9 @@ class ShapeFace:
     def path(self, point: int, frames: Indices) -> Array:
         return self.rig.neutral[point] + self.weights[frames] @ self.rig.deltas[:, point]
 
+    def off_head(self, places: Array, frames: Indices) -> Array:
+        return places
+
     def on_head(self, vector: Vector, frame: int) -> Array:
         return np.array(vector, float)
 

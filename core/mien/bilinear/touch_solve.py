@@ -65,7 +65,7 @@ class BoundedSolver:
         self._deviations = np.sqrt(shape.diagonal())
         self._least, self._most = least / self._deviations, most / self._deviations
         gradients = rows.gradients * self._deviations
-        self._row_units = np.maximum(np.linalg.norm(gradients, axis=1).max(1, keepdims=True), 1e-12)
+        self._row_units = np.linalg.norm(gradients, axis=1).max(1, keepdims=True, initial=1e-12)
         self._gradients = gradients / self._row_units[:, None]
         self._knots = rows.knots
         self._gather = (np.arange(len(time))[:, None] == rows.knots).astype(float)
@@ -84,7 +84,7 @@ class BoundedSolver:
         wanted = wanted / self._row_units
         for step in range(1, _MOST_STEPS + 1):
             disagreements = self._step(wanted)
-            if step % _STEPS_A_CHECK == 0 and max(np.abs(d).max() for d in disagreements) < _TOLERANCE:
+            if step % _STEPS_A_CHECK == 0 and max(abs(d).max(initial=0) for d in disagreements) < _TOLERANCE:
                 break
         return self._within_limits() * self._deviations
 
