@@ -14,9 +14,11 @@ from scipy.optimize import linear_sum_assignment, nnls
 
 from ..arrays import Array, Indices, Mask
 
-_BLUR = 0.8  # pixels
+_BLUR = 1.2  # pixels
 _RIDGE = 0.1
 _SIZE_PENALTY = 0.2
+_SLIDES = range(-2, 3)  # rows up or down that a shape may lie from its counterpart
+_SLIDE_PENALTY = 0.04
 _BACKWARDS = 0.8  # a slider pulled below zero is second choice to one that is made for the motion
 _MIRRORED = 0.8
 _LEAST_LIKENESS = 0.3
@@ -61,6 +63,10 @@ class Shapes:
         below, above = self.free & self.soft.any(0) & (self.limits * [-1, 1] > 0).T
         return np.hstack([each[:, above], -each[:, below]])
 
+    def portraits(self, moves: Array) -> Array:
+        """Columns of length 1, half of each a move as it is, and half what sets it apart."""
+        return _unit(np.vstack([_unit(self.soft @ moves), _unit(self.distinct @ moves)]))
+
     def travel(self, moves: Array) -> Array:
         """(pixels, moves): how far each move takes each pixel."""
         motion = self.motion.reshape(-1, len(self.free)) @ moves
@@ -84,12 +90,16 @@ def fit_shapes(source: Shapes, target: Shapes) -> Array:
         # A link works both ways on a slider that goes below zero, so its other direction needs none.
         if ours.min() >= 0 or not np.any(target.limits[theirs != 0, 0] < 0) or not amounts[ours != 0].any():
             amounts += np.outer(ours, theirs) / np.abs(ours).sum()
+    jaw, undone = _undoing(source)
+    undoes = source.free & (undone > _LEAST_UNDONE) & ~amounts.any(1)
     basis, moves = np.linalg.qr((target.soft @ target.moves).astype(float))
     for move in source.moves.T:
         if not amounts[move != 0].any():
             wanted = source.soft @ move
             size = np.linalg.norm(wanted)
             amounts += np.outer(move, target.moves @ _mix(moves / size, wanted @ basis / size))
+    # A shape such as mouthClose means nothing alone: it takes away from whatever plays the jaw.
+    amounts[undoes] = -np.outer(undone[undoes], amounts[jaw])
     return amounts
 
 
@@ -105,9 +115,8 @@ def _counterparts(source: Shapes, target: Shapes) -> Iterator[tuple[Array, Array
         kinship = _kinship(source, ours, target, theirs)
     else:
         kinship = _kinship(target, theirs, source, ours)
-    if DEBUG: print(np.round(likeness[rows,columns],2),np.round(kinship,2),sep='\n')
     return zip(ours.T[kinship > _LEAST_KINSHIP], theirs.T[kinship > _LEAST_KINSHIP], strict=True)
-DEBUG=False
+
 
 def _with_halves_joined(shapes: Shapes, other: Shapes) -> Array:
     """The moves, with a left and a right as one wherever the other rig has them only as one."""
@@ -125,11 +134,13 @@ def _likeness(source: Shapes, ours: Array, target: Shapes, theirs: Array) -> Arr
 
     Size tells a blink from a look down, and a smile from a dimple.
     """
-    plain = _cosines(source.soft @ ours, target.soft @ theirs)
-    distinct = _cosines(source.distinct @ ours, target.distinct @ theirs)
+    # The warp lays an eyeball that turns on a lid that follows the gaze, which leaves the lids out of line.
+    row = source.motion[0, ..., 0].size
+    still, sliding = source.portraits(ours).T, target.portraits(theirs)
+    direction = np.max([still @ np.roll(sliding, n * row, 0) - _SLIDE_PENALTY * abs(n) for n in _SLIDES], 0)
     ratios = np.abs(ours.T * source.peaks).max(1)[:, None] / np.abs(theirs.T * target.peaks).max(1)
     forwards = np.outer(*(np.where(moves.min(0) < 0, _BACKWARDS, 1) for moves in (ours, theirs)))
-    return forwards * (plain + distinct) / 2 - _SIZE_PENALTY * np.log(ratios) ** 2
+    return forwards * direction - _SIZE_PENALTY * np.log(ratios) ** 2
 
 
 def _kinship(lesser: Shapes, ours: Array, greater: Shapes, theirs: Array) -> Array:
@@ -160,11 +171,15 @@ def _mix(moves: Array, wanted: Array) -> Array:
         if wanted @ wanted - miss**2 < explained + _LEAST_GAIN:
             break
         amounts[chosen], explained = fit, wanted @ wanted - miss**2
-    if explained > _LEAST_EXPLAINED:
-        return amounts
-    # A shape that undoes another, as mouthClose does jawOpen, takes away from what plays that one.
-    along = np.minimum(wanted @ unit, 0)
-    return along / np.linalg.norm(moves, axis=0) * (along == along.min()) * (along**2 > _LEAST_UNDONE)
+    return amounts * (explained > _LEAST_EXPLAINED)
+
+
+def _undoing(shapes: Shapes) -> tuple[int, Array]:
+    """The shape that moves most, the jaw's as a rule, and how much of it each of the others takes back."""
+    motion = shapes.soft.reshape(-1, 3, len(shapes.free))
+    jaw = int(np.sum(motion**2, axis=(0, 1)).argmax())
+    along = np.einsum("pi,pik->pk", motion[..., jaw], motion)
+    return jaw, -along.min(0) / along[:, jaw].max()
 
 
 def _cosines(ours: Array, theirs: Array) -> Array:
