@@ -7,14 +7,16 @@ import numpy as np
 
 from ..arrays import Array, Mask
 from ..errors import MienError, listed
+from ..prepare.head_motion import bridge_gaps
 from ..progress import Progress, silent, within
 from ..take import MarkerTake, Status
 from .gaps import Gap, rate_gaps
 from .held import HeldFace
 from .posterior import activity_of, learn_time_prior, likeliest
 from .references import hold_with_references, matched_points, settle_unseen
-from .shape_prior import inverse, learn_covariance
+from .shape_prior import inverse, learn_covariance, pose_covariance
 from .sparse_fill import fill_sparse, sparse_frames
+from .truncated import fill_truncated
 
 METHODS = ("prior", "dct", "bspline")
 
@@ -66,15 +68,22 @@ def fill_and_list(
     faces = hold_with_references(take.points[:, known].astype(float), take.rate, references)
     covariance = learn_covariance(faces)
     face = settle_unseen(faces, covariance)
-    face, offsets = complete(face, covariance, within(progress, 0.4, 0.95))
+    if method == "prior":
+        face, offsets = complete([face, *faces[1:]], covariance, within(progress, 0.4, 0.95))
+    else:
+        offsets = fill_truncated([face, *faces[1:]], method, within(progress, 0.4, 0.95))
     gaps = rate_gaps(np.array(take.names)[known].tolist(), face, offsets, covariance)
     return _with_fill(take, known, face.world(offsets)).noting(*_summary(take, gaps)), gaps
 
 
-def complete(face: HeldFace, covariance: Array, progress: Progress = silent) -> tuple[HeldFace, Array]:
-    """The face, whose head may be better known by now, and its offsets without gaps."""
-    face, guess = fill_sparse(face, covariance, within(progress, 0.0, 0.2))
-    unknown = ~face.visible & ~sparse_frames(face.visible)[:, None]
+def complete(faces: list[HeldFace], covariance: Array, progress: Progress) -> tuple[HeldFace, Array]:
+    """The first face, whose head may be better known by now, and its offsets without gaps."""
+    face, sparse = faces[0], sparse_frames(faces[0].visible)
+    if sparse.any():
+        face, guess = fill_sparse(face, pose_covariance(faces, covariance), within(progress, 0.0, 0.2))
+    else:
+        guess = np.nan_to_num(bridge_gaps(face.offsets))
+    unknown = ~face.visible & ~sparse[:, None]
     time, activity = learn_time_prior(face), activity_of(face)
     return face, likeliest(guess, unknown, inverse(covariance), time, activity, within(progress, 0.2, 1.0))
 

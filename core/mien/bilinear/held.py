@@ -1,8 +1,10 @@
 """A take with the head held still, which is where shape is learned (Akhter et al., footnote 2)."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 
 from ..arrays import Array, Mask
 from ..prepare.head_motion import HeadMotion, bridge_gaps, fit_rigid, track_head
@@ -63,10 +65,24 @@ def hold_head(points: Array, rate: float) -> HeldFace:
     return HeldFace(rest, still_points - rest, motion, weights, rate)
 
 
+def steadied(face: HeldFace, seconds: float) -> HeldFace:
+    """The face held by its head's slow motion only, so that no marker's jitter has gone into the pose."""
+    blur = seconds * face.rate
+    motion = _filtered(face.motion, face.rest, lambda path: gaussian_filter1d(path, blur, 0, mode="nearest"))
+    return replace(face, motion=motion, offsets=motion.remove(face.world(face.offsets)) - face.rest)
+
+
 def face_size(points: Array) -> float:
     """About the width of a face, from its (markers, 3). A few markers on the body do not change it."""
     distances = np.linalg.norm(points - np.nanmedian(points, axis=0), axis=1)
     return 2.5 * float(np.nanmedian(distances)) or 1.0
+
+
+def rigid_motions(rest: Array) -> Array:
+    """(3 markers, 6): three shifts and three small turns, each moving a marker by about one."""
+    arm = 2 * (rest - rest.mean(0)) / face_size(rest)
+    shifts, turns = np.tile(np.eye(3), len(rest)), [np.cross(axis, arm).ravel() for axis in np.eye(3)]
+    return np.vstack([shifts, turns]).T
 
 
 def mean_seen(values: Array, axis: int | tuple[int, ...] = 0) -> Array:
@@ -93,6 +109,11 @@ def _smooth_motion(motion: HeadMotion, posed: Mask, rest: Array, rate: float) ->
     """The head carried without a kink through the frames that are not `posed`."""
     if posed.all():
         return motion
-    axes = np.nanmean(rest, axis=0) + face_size(rest) * np.vstack([np.eye(3), -np.eye(3)])
-    path = motion.restore(np.broadcast_to(axes, (len(posed), *axes.shape)))
-    return fit_rigid(axes, TimePrior(_HEAD_INERTIA_SECONDS * rate, np.inf).interpolate(path, posed))
+    prior = TimePrior(_HEAD_INERTIA_SECONDS * rate, np.inf)
+    return _filtered(motion, rest, lambda path: prior.interpolate(path, posed))
+
+
+def _filtered(motion: HeadMotion, rest: Array, change: Callable[[Array], Array]) -> HeadMotion:
+    """Poses are not numbers to filter, but the paths of six points about the head are."""
+    points = np.nanmean(rest, axis=0) + face_size(rest) * np.vstack([np.eye(3), -np.eye(3)])
+    return fit_rigid(points, change(motion.restore(points[None])))

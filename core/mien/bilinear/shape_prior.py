@@ -21,9 +21,8 @@ _BRIEF_GAP_SECONDS = 0.07
 _MOST_STEPS = 1500
 _MOST_WORK = 1e10  # the sum of the cubes of the systems in one round of EM
 _ROUNDS = 4
-_KERNEL_REACH = 0.17  # of the face's size
-_KERNEL_NUGGET = 0.08
 _SHRINKAGES = (0.02, 0.07, 0.2, 0.5)
+_STEPS_IN_POSES = 0.02
 _CALM = 0.1  # of the mean energy: steps smaller than this are not scaled up any further
 
 
@@ -44,8 +43,21 @@ def learn_covariance(faces: Sequence[HeldFace]) -> Array:
     return covariance
 
 
+def pose_covariance(faces: Sequence[HeldFace], covariance: Array) -> Array:
+    """The scatter of the faces' poses, which is the paper's own shape model, for where nothing pins a fill.
+
+    A little of the steps' `covariance` speaks for what the poses never show.
+    """
+    tracked = [face.offsets for face in faces if face.tracked]
+    if not tracked:
+        return covariance
+    poses = np.concatenate([bridge_gaps(offsets)[:: 1 + len(offsets) // _MOST_STEPS] for offsets in tracked])
+    poses = np.nan_to_num(poses).reshape(len(poses), -1)
+    return poses.T @ poses / len(poses) + _STEPS_IN_POSES * covariance
+
+
 def distance_kernel(rest: Array, variances: Array) -> Array:
-    """The covariance to expect before any is learned: skin moves with the skin near it (a Matérn kernel).
+    """The covariance to expect before any is learned: skin moves with the skin near it.
 
     `variances` is (markers,), NaN where unknown. Each is drawn halfway to the typical one.
     """
@@ -53,9 +65,13 @@ def distance_kernel(rest: Array, variances: Array) -> Array:
     logs = np.log(variances + (1e-5 * size) ** 2)
     typical = np.nan_to_num(mean_seen(logs), nan=np.log((1e-2 * size) ** 2))
     scale = np.exp((np.where(np.isnan(logs), typical, logs) + typical) / 4)
-    distance = cdist(rest, rest) / (_KERNEL_REACH * size)
-    correlation = (1 + distance) * np.exp(-distance) + _KERNEL_NUGGET * np.eye(len(rest))
-    return np.kron(correlation * np.outer(scale, scale), np.eye(3))
+    return np.kron(nearness(rest) * np.outer(scale, scale), np.eye(3))
+
+
+def nearness(rest: Array, reach: float = 0.17, nugget: float = 0.08) -> Array:
+    """(markers, markers): a Matérn kernel over `reach` of the face's size, and each marker's own `nugget`."""
+    distance = cdist(rest, rest) / (reach * face_size(rest))
+    return (1 + distance) * np.exp(-distance) + nugget * np.eye(len(rest))
 
 
 def inverse(covariance: Array) -> Array:

@@ -14,7 +14,7 @@ from ..arrays import Array, Mask
 from ..prepare.head_motion import bridge_gaps, fit_rigid
 from ..progress import Progress, silent
 from .chain import solve_chain, time_blocks
-from .held import HeldFace, mean_seen
+from .held import HeldFace, mean_seen, rigid_motions
 from .time_prior import TimePrior
 
 _MOST_MODES = 48
@@ -25,7 +25,7 @@ _MEMORY_SECONDS = 2.0
 _TRIAL_FRAMES = 600
 _LEAST_HELD_OUT = 30
 _HEAD_ROUNDS = 3
-_CHOICES = {"head": (1e-4, 1e-2, 1.0, 100.0), "noise": (1e-3, 1e-2, 0.1), "inertia": (0.02, 0.06, 0.2)}
+_CHOICES = {"head": (1e-4, 1e-2, 1.0, 100.0), "noise": (5e-4, 3e-3, 2e-2, 0.1), "inertia": (0.03, 0.08, 0.2)}
 
 
 @dataclass(frozen=True)
@@ -33,8 +33,8 @@ class _Setting:
     """Against the face's motion in a second: the `head`'s variance and the `noise`'s. `inertia` is seconds."""
 
     head: float = 1.0
-    noise: float = 1e-2
-    inertia: float = 0.06
+    noise: float = 3e-3
+    inertia: float = 0.08
 
 
 def sparse_frames(visible: Mask) -> Mask:
@@ -43,10 +43,8 @@ def sparse_frames(visible: Mask) -> Mask:
 
 
 def fill_sparse(face: HeldFace, covariance: Array, progress: Progress = silent) -> tuple[HeldFace, Array]:
-    """The face, with its head followed if it was not, and offsets without gaps: a guess but in sparse frames."""
+    """The face, with its head followed if it was not, and its offsets: only a guess outside sparse frames."""
     sparse = sparse_frames(face.visible)
-    if not sparse.any():
-        return face, np.nan_to_num(bridge_gaps(face.offsets))
     modes = _Modes(face, covariance)
     setting = _choose_setting(modes, face.offsets, sparse)
     if not face.tracked and setting.head >= 1:
@@ -71,11 +69,7 @@ class _Modes:
         variances, shapes = eigh(covariance, subset_by_index=(len(covariance) - count, len(covariance) - 1))
         self.rate, self.variance = face.rate, float(covariance.diagonal().mean())
         self.shapes, self.scales = shapes, np.sqrt(variances / face.rate)
-        arm = 2 * (face.rest - face.rest.mean(0)) / face.size
-        rigid = [np.tile(axis, len(arm)) for axis in np.eye(3)] + [
-            np.cross(a, arm).ravel() for a in np.eye(3)
-        ]
-        self.rigid = np.sqrt(self.variance / face.rate) * np.array(rigid).T
+        self.rigid = np.sqrt(self.variance / face.rate) * rigid_motions(face.rest)
 
     def project(self, offsets: Array) -> Array:
         return (offsets.reshape(len(offsets), -1) @ self.shapes @ self.shapes.T).reshape(offsets.shape)
