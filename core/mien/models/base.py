@@ -30,6 +30,7 @@ class Settings:
     factors: int = 100
     history_noise: float = 1.0
     input_noise: float = 0.05
+    input_drift: float = 0.0  # noise that stays the same through a window, as a marker's slip does
     contrast_epochs: int = 1
     contrast_steps: int = 1
     epochs: int = 200  # of descent on the prediction error: at most, or exactly where nothing is held out
@@ -52,6 +53,7 @@ ZEILER = Settings(
     factors=50,
     history_noise=0.1,
     input_noise=0.0,
+    input_drift=0.0,
     contrast_epochs=50,
     contrast_steps=10,
     as_published=True,

@@ -63,6 +63,9 @@ class Jitter:
 
     def __call__(self, context: Context) -> Context:
         window = self._shake(context.window, self._settings.input_noise)
+        frames = window.reshape(len(window), self._settings.past + 1 + self._settings.ahead, -1)
+        drift = self._shake(np.zeros_like(frames[:, :1]), self._settings.input_drift)
+        window = (frames + drift).reshape(window.shape)
         return Context(window, self._shake(context.history, self._settings.history_noise), context.styles)
 
     def _shake(self, values: Array, spread: float) -> Array:

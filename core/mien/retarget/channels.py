@@ -11,7 +11,8 @@ from ..errors import MienError, listed
 from ..prepare.audio import speech_features
 from ..solve.shape_names import match_names
 from ..take import AudioTake, MarkerTake, Take, WeightTake
-from .marker_layout import Calibration, MarkerLayout, learn_layout, well_seen
+from .marker_layout import MarkerLayout, learn_layout
+from .marker_set import Calibration, well_seen
 
 WORDS = {"markers": "markers", "weights": "shape weights", "audio": "sound"}
 

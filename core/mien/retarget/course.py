@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Array
-from ..errors import MienError, about
+from ..errors import MienError, about, listed
 from ..models.base import Settings
 from ..models.sequences import Pair
 from ..prepare.resample import resample

@@ -9,7 +9,8 @@ from ..arrays import Array
 from ..names import find_markers
 from ..solve.bounded import solve_bounded
 from ..solve.direct import Solution
-from .marker_layout import MarkerLayout, radius
+from .marker_layout import MarkerLayout
+from .marker_set import radius
 
 _STEPS = 40  # always, so that a frame's weights do not depend on which frames are solved with it
 _TYPICAL_WEIGHT = 0.15

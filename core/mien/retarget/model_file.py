@@ -16,7 +16,8 @@ from ..rig import Rig
 from ..storage import Arrays, FilePath, pack, replacing, unpack
 from .channels import WORDS, Channels, Coding
 from .frame_solver import FrameSolver
-from .marker_layout import FEWEST_MARKERS, MarkerLayout, radius
+from .marker_layout import MarkerLayout
+from .marker_set import FEWEST_MARKERS, radius
 from .model import Model
 from .wiring import Wiring
 
@@ -34,7 +35,7 @@ _LAYOUT = {
     "weights": ("markers",),
     "modes": ("modes", "width"),
     "noise": (),
-    "exemplars": ("exemplars", "width"),
+    "exemplars": ("exemplars", "modes"),
 }
 _CODING = {"centre": ("width",), "axes": ("width", "size"), "scale": ("size",)}
 _SOLVER = {
@@ -151,7 +152,7 @@ def _channels(header: Mapping[str, Any], arrays: Arrays, end: str) -> Channels:
         return Channels(kind, names)
     parts: dict[str, Any] = _folder(arrays, end, _LAYOUT, markers=len(names), width=3 * len(names))
     layout = MarkerLayout(names, **parts | {"noise": float(parts["noise"])})
-    enough = len(names) >= FEWEST_MARKERS and len(layout.exemplars) and len(layout.modes) <= 1.5 * len(names)
+    enough = len(names) >= FEWEST_MARKERS and len(layout.exemplars) and len(layout.modes) <= len(names)
     least = min(layout.weights.min(), layout.noise, radius(layout.rest))
     _require(enough and least > 1 / _LARGEST, f"its {end}'s markers make no face")
     return Channels(kind, names, layout)

@@ -21,6 +21,7 @@ from .speech import speech_settings
 __all__ = ["Example", "train_model"]
 
 _FRAMES_TO_SPARE = 3000  # with fewer, the held-out frames are too precious to leave out of the final model
+_MARKER_DRIFT = 0.07
 
 
 def train_model(
@@ -61,7 +62,7 @@ def _settings(network_class: type[SequenceModel], example: Example, preset: str 
         return network_class.paper
     if example.source.kind == "audio" and network_class is not model_class("linear"):
         return speech_settings(network_class.defaults, example.target.rate)
-    return network_class.defaults
+    return replace(network_class.defaults, input_drift=_MARKER_DRIFT * (example.source.kind == "markers"))
 
 
 def _fit(
