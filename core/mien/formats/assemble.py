@@ -17,7 +17,7 @@ from .units import METRES, unit_by_size, unit_named
 _ANONYMOUS = re.compile(r"(.*:)?(\*\d+|(unlabell?ed|unnamed|unidentified)[ _-]*\d*)(_\d+)?", re.IGNORECASE)
 # Some systems write 9999999 for a marker that is not seen.
 _OUT_OF_SIGHT = 999_999.0
-_SAMPLES_AT_ONCE = 2**15
+_SAMPLES_AT_ONCE = 2**13
 
 
 def marker_take(
@@ -36,7 +36,7 @@ def marker_take(
         raise MienError("the file holds no frames" if names else "the file holds no markers")
     points = np.ascontiguousarray(points)
     _blank_unseen(points)
-    if np.isnan(points[..., 0]).all():
+    if all(np.isnan(frame).all() for frame in points):
         raise MienError("no marker is seen in any frame")
     unit = _settle_unit(unit, points, given, notes)
     points *= METRES[unit]
@@ -85,9 +85,8 @@ def _blank_unseen(points: Array) -> None:
     samples = points.reshape(-1, 3)
     for start in range(0, len(samples), _SAMPLES_AT_ONCE):  # in pieces that stay in the processor's cache
         piece = samples[start : start + _SAMPLES_AT_ONCE]
-        x, y, z = np.abs(piece).T
-        reach = np.maximum(np.maximum(x, y), z)
-        piece[~((reach > 0) & (reach < _OUT_OF_SIGHT))] = np.nan
+        reach = np.abs(piece) @ np.ones(3)
+        piece[np.flatnonzero(~((reach > 0) & (reach < _OUT_OF_SIGHT)))] = np.nan
 
 
 def _settle_unit(spelling: str, points: Array, given: Given, notes: list[str]) -> str:

@@ -63,7 +63,7 @@ def _frames_to_the_end(file: BinaryIO, layout: Layout, size: int) -> int:
 
 
 def _read_points(file: BinaryIO, layout: Layout, processor: Processor, frames: int) -> Array:
-    """(frames, points, 3) in the file's unit, with NaN where the residual says that a point is unseen."""
+    """(frames, points, 3) in the file's unit, with NaN for x where the residual says that it is unseen."""
     points = np.empty((frames, layout.points, 3))
     step = _BYTES_AT_ONCE // layout.frame_bytes + 1
     file.seek(layout.start)
@@ -72,10 +72,11 @@ def _read_points(file: BinaryIO, layout: Layout, processor: Processor, frames: i
         data = file.read(len(piece) * layout.frame_bytes)
         values = processor.floats(data) if layout.floats else processor.words(data, "i") * layout.scale
         values = values.reshape(len(piece), -1)[:, : 4 * layout.points].reshape(len(piece), -1, 4)
+        residuals = values[..., 3].copy()
+        unseen = residuals < 0
+        if layout.floats:
+            unseen |= residuals == LARGEST_WORD  # -1, from writers that took the word as unsigned
         for axis in range(3):  # NumPy copies long strided runs much faster than runs of three
             piece[..., axis] = values[..., axis]
-        unseen = values[..., 3] < 0
-        if layout.floats:
-            unseen |= values[..., 3] == LARGEST_WORD  # -1, from writers that took the word as unsigned
-        piece[unseen] = np.nan
+        piece[..., 0][unseen] = np.nan
     return points

@@ -8,8 +8,8 @@ from ..take import WeightTake
 from .assemble import bridged, distinct
 from .clock import by_times, parse_timecode, timecode_seconds
 from .given import Given
-from .numbers import Body, read_table
 from .sheet import Row, Sheet
+from .table import Body, read_table
 
 _SIDED = (
     "eyeBlink eyeLookDown eyeLookIn eyeLookOut eyeLookUp eyeSquint eyeWide jaw mouth mouthSmile mouthFrown "

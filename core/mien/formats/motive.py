@@ -5,8 +5,8 @@ from ..take import MarkerTake
 from .assemble import marker_take
 from .clock import by_frames
 from .given import Given
-from .numbers import Body, read_table
 from .sheet import Row, Sheet, unguarded
+from .table import Body, read_table
 
 
 def is_motive(sheet: Sheet) -> bool:

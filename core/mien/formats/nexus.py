@@ -9,8 +9,8 @@ from ..take import MarkerTake
 from .assemble import marker_take
 from .clock import by_frames
 from .given import Given
-from .numbers import Body, read_table
 from .sheet import Row, Sheet, unguarded
+from .table import Body, read_table
 
 _TITLE = re.compile(
     r"\W*(trajectories|devices|joints|segments|objects|events|model outputs)\W*", re.IGNORECASE

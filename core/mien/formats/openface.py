@@ -9,8 +9,8 @@ from ..take import MarkerTake
 from .assemble import marker_take
 from .clock import by_times
 from .given import Given
-from .numbers import Body, read_table
 from .sheet import Row, Sheet
+from .table import Body, read_table
 
 _PARTS = ["jaw"] * 17 + ["brow"] * 10 + ["nose"] * 9 + ["eye"] * 12 + ["lip"] * 20
 _LANDMARK = re.compile(r"([xyz])_(\d{1,2})", re.IGNORECASE)

@@ -14,9 +14,9 @@ from . import clock, limits
 from .assemble import bridged, distinct, marker_take
 from .given import Given
 from .headings import Headings, find_headings
-from .numbers import Body, read_table
 from .rows import write_rows
 from .sheet import Sheet, guarded
+from .table import Body, read_table
 from .units import METRES, unit_named
 
 _LARGEST_WEIGHT = 10  # as far as a slider of Blender's goes

@@ -6,7 +6,9 @@ import io
 import math
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from typing import BinaryIO
 
@@ -23,7 +25,7 @@ _MARKED_ENCODINGS = {
 }
 _TOP_ROWS = 60
 _SAMPLE_LENGTH = 400  # of a row, in finding the separator
-_CHARACTERS_AT_ONCE = 2**18
+_CHARACTERS_AT_ONCE = 2**17
 
 _NUMBER = re.compile(r"[-+\u2212]?(\d[\d.,]*\d|\d|[.,]\d+)([eE][-+]?\d+)?%?")
 _TIME_OF_DAY = re.compile(r"\d+(:\d+)+([;.,]\d+)*")
@@ -43,7 +45,7 @@ class Row:
     text: str
     cells: list[str]
 
-    @property
+    @cached_property
     def words(self) -> list[str]:
         """The cells in lower case, for finding headings."""
         return [cell.casefold() for cell in self.cells]
@@ -105,6 +107,9 @@ class Sheet:
 
     def number(self, cell: str) -> float:
         """A cell's value, or NaN where it stands for none. Raises ValueError for anything else."""
+        if self.decimal == ".":
+            with suppress(ValueError):
+                return float(cell)
         if _NO_VALUE.fullmatch(cell):
             return math.nan
         if cell.endswith("%"):

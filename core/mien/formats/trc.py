@@ -12,9 +12,9 @@ from ..take import MarkerTake
 from .assemble import marker_take
 from .clock import by_frames, rate_of
 from .given import Given, is_rate
-from .numbers import Body, read_table
 from .rows import write_rows
 from .sheet import Row, Sheet, guarded, unguarded
+from .table import Body, read_table
 from .units import METRES
 
 _CLOCK_COLUMNS = 2

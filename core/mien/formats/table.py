@@ -1,0 +1,142 @@
+"""The numbers under a sheet's headings."""
+
+import math
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..arrays import Array, Indices
+from ..errors import MienError
+from . import limits
+from .decimals import split_cells
+from .sheet import SPACES, Sheet
+
+
+@dataclass(frozen=True)
+class Table:
+    """`values` is (rows, columns), NaN where a cell is empty; `lines` is (rows,), each row's line number."""
+
+    values: Array
+    lines: Indices
+
+
+@dataclass(frozen=True)
+class Body:
+    """Where a sheet's numbers are: between two lines, under `width` headings (0 where there are none).
+
+    With `columns`, only those are read and no row may be wider than its headings; without, rows may be of
+    any width. `parsers` read the columns that hold something other than plain numbers.
+    """
+
+    after: int
+    width: int
+    columns: Sequence[int] | None = None
+    before: float = math.inf
+    parsers: Mapping[int, Callable[[str], float]] = field(default_factory=dict)
+
+
+def read_table(sheet: Sheet, body: Body) -> Table:
+    _check_length(sheet, body)
+    pieces, numbers = [], []
+    for lines, texts in _rows(sheet, body):
+        numbers += lines
+        pieces.append(_parse(sheet, body, lines, texts, len(numbers)))
+    if not pieces:
+        raise MienError(f"there are no frames after the headings on line {body.after}")
+    width = max(piece.shape[1] for piece in pieces)
+    limits.check_table(len(numbers), width, stored=sheet.size)
+    values, start = np.empty((len(numbers), width)), 0
+    for piece in pieces:
+        rows = values[start : start + len(piece)]
+        rows[:, : piece.shape[1]], rows[:, piece.shape[1] :] = piece, np.nan
+        start += len(piece)
+    return Table(values, np.array(numbers))
+
+
+def _check_length(sheet: Sheet, body: Body) -> None:
+    """Count the rows before parsing any, where the file's size suggests too many."""
+    if sheet.size > limits.MAX_FRAMES * len(sheet.top[-1].text) and body.before > limits.MAX_FRAMES:
+        rows = 0
+        for _, lines, _ in sheet.blocks():
+            rows += len(lines) - lines.count("")
+            limits.check(rows - body.after, limits.MAX_FRAMES, "frames")
+
+
+def _rows(sheet: Sheet, body: Body) -> Iterator[tuple[list[int], list[str]]]:
+    """The line numbers and texts of the rows that hold anything, many at once."""
+    blank, previous = f'{sheet.separator}\t" ', ""
+    for first, texts, closed in sheet.blocks():
+        rows = {
+            line: text
+            for line, text in enumerate(texts, first)
+            if body.after < line < body.before and text.lstrip(blank)[:1] not in ("", "#")
+        }
+        last = first + len(texts) - 1
+        if not closed and last in rows and _is_cut(sheet, rows[last], rows.get(last - 1, previous)):
+            sheet.notes.append(f"The file is cut off in line {last}, which was left out.")
+            del rows[last]
+        if rows:
+            previous = rows[max(rows)]
+            yield list(rows), list(rows.values())
+
+
+def _is_cut(sheet: Sheet, last: str, previous: str) -> bool:
+    if sheet.separator == SPACES:
+        return len(last.split()) < len(previous.split())
+    return last.count(sheet.separator) < previous.removesuffix(sheet.separator).count(sheet.separator)
+
+
+def _parse(sheet: Sheet, body: Body, lines: list[int], texts: list[str], rows_so_far: int) -> Array:
+    """(rows, columns)"""
+    separator = sheet.separator
+    if separator in (SPACES, sheet.decimal) or any('"' in text for text in texts):
+        texts = [_tabbed(sheet, body, line, text) for line, text in zip(lines, texts, strict=True)]
+        separator = "\t"
+    cells = split_cells([text.rstrip(f"{separator} ") for text in texts], separator, sheet.decimal)
+    widths = np.diff(cells.rows)
+    if body.columns is not None and (widest := widths.max()) > body.width:
+        raise MienError(f"line {lines[widths.argmax()]} has {widest} cells under {body.width} headings")
+    columns = np.arange(max(widths.max(), body.width)) if body.columns is None else np.array(body.columns)
+    limits.check_table(rows_so_far, len(columns), stored=sheet.size)
+
+    places, present = cells.rows[:-1, None] + columns, columns < widths[:, None]
+    values = np.where(present, cells.values.take(places, mode="clip"), np.nan)
+    odd = cells.odd.take(places, mode="clip")
+    odd[:, np.isin(columns, list(body.parsers))] = True
+    if (odd := odd & present).any():
+        rows, where = np.nonzero(odd)
+        spots = zip(np.take(lines, rows).tolist(), columns[where].tolist(), strict=True)
+        values[odd] = [
+            _odd_value(body.parsers.get(column, sheet.number), text, line, column)
+            for (line, column), text in zip(spots, cells.texts(places[odd]), strict=True)
+        ]
+    return values
+
+
+def _odd_value(parse: Callable[[str], float], text: str, line: int, column: int) -> float:
+    try:
+        return parse(text) if text else math.nan
+    except ValueError:
+        raise MienError(f"line {line}, column {column + 1}: {text[:40]!r} is not a number") from None
+
+
+def _tabbed(sheet: Sheet, body: Body, line: int, text: str) -> str:
+    """The row without its quotes, and with one tab between cells."""
+    if sheet.separator != SPACES:
+        return "\t".join(cell.replace("\t", " ") for cell in sheet.row(line, text).cells)
+    cells = text.split()
+    return "\t".join(cells if len(cells) >= body.width else _spaced_cells(line, text, body.width))
+
+
+def _spaced_cells(line: int, text: str, width: int) -> list[str]:
+    """A short row's cells, where each separator became the same run of spaces and so the gaps still show."""
+    run = min(re.findall(r"\s+", text.strip()), key=len, default=SPACES)
+    cells = [cell.strip() for cell in text.lstrip().split(run)]
+    if len(cells) < width or any(cells[width:]) or len(cells) > width + 1:
+        raise MienError(
+            f"line {line} has {len(text.split())} of {width} values, and with spaces between them "
+            "it is not clear which are missing; save the file with tabs"
+        )
+    return cells[:width]
