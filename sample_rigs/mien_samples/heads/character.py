@@ -1,0 +1,62 @@
+"""A finished head, in the form that a rig file stores."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.arrays import Array
+from mien.rig import Rig
+from mien.storage import Arrays
+
+from .mesh import Mesh, join
+
+_STEP = 2.0**-16  # metres; coordinates on this grid compress to half the size
+_ROUGHNESS = {"pupil": 0.05, "iris": 0.1, "white": 0.25, "lips": 0.4, "mouth": 0.3, "shirt": 0.9}
+_MATT = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Character:
+    """Meshes by name, shapes over all of their vertices in turn, and an sRGB code for each colour's name."""
+
+    parts: Mapping[str, Mesh]
+    shapes: Mapping[str, Array]
+    palette: Mapping[str, str]
+
+    @property
+    def rig(self) -> Rig:
+        whole = join(list(self.parts.values()))
+        deltas = _metres(np.array(list(self.shapes.values())))
+        return Rig(_metres(whole.points), whole.triangles.astype(np.int32), tuple(self.shapes), deltas)
+
+    def arrays(self) -> Arrays:
+        """A rig file's arrays, with the part of each vertex and the (linear) colour of each triangle."""
+        rig, meshes = self.rig, list(self.parts.values())
+        used, colour = np.unique(join(meshes).colours, return_inverse=True)
+        return {
+            "neutral": rig.neutral,
+            "triangles": rig.triangles,
+            "names": np.array(rig.names),
+            "deltas": rig.deltas,
+            "part": np.repeat(np.arange(len(meshes), dtype=np.uint8), [len(mesh.points) for mesh in meshes]),
+            "part_names": np.array(list(self.parts)),
+            "palette": np.array([_linear(self.palette[name]) for name in used], np.float32),
+            "roughness": np.array([_ROUGHNESS.get(name, _MATT) for name in used], np.float32),
+            "colour": colour.astype(np.uint8),
+        }
+
+
+def vertices(parts: Mapping[str, Mesh]) -> tuple[Array, NDArray[np.str_]]:
+    """All points, (vertices, 3), and the name of each one's part."""
+    counts = [len(mesh.points) for mesh in parts.values()]
+    return join(list(parts.values())).points, np.repeat(list(parts), counts)
+
+
+def _metres(millimetres: Array) -> Array:
+    return (np.round(millimetres / 1000 / _STEP) * _STEP + 0.0).astype(np.float32)
+
+
+def _linear(code: str) -> Array:
+    return (np.array(list(bytes.fromhex(code))) / 255) ** 2.2
