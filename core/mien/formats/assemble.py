@@ -11,12 +11,13 @@ from ..errors import MienError, listed
 from ..take import MarkerTake
 from . import limits
 from .given import Given
-from .units import METRES, unit_by_size, unit_named
+from .units import METRES, typical_size, unit_by_size, unit_named
 
 # What capture software calls a trajectory that nobody has named.
 _ANONYMOUS = re.compile(r"(.*:)?(\*\d+|(unlabell?ed|unnamed|unidentified)[ _-]*\d*)(_\d+)?", re.IGNORECASE)
 # Some systems write 9999999 for a marker that is not seen.
 _OUT_OF_SIGHT = 999_999.0
+_LIKELY_METRES = (0.01, 50.0)
 _SAMPLES_AT_ONCE = 2**13
 
 
@@ -30,23 +31,28 @@ def marker_take(
     unit: str,
     first_frame: float = 1,
 ) -> MarkerTake:
-    """A take from (frames, markers, 3) `points`, which it takes over. `unit` is as the file spells it."""
+    """A take from (frames, markers, 2 or 3) `points`, which it takes over. `unit` is as the file spells it."""
     limits.check(len(names), limits.MAX_MARKERS, "markers")
     if not points.size:
         raise MienError("the file holds no frames" if names else "the file holds no markers")
-    points = np.ascontiguousarray(points)
+    points = (
+        np.ascontiguousarray(points) if points.shape[2] == 3 else np.pad(points, [(0, 0), (0, 0), (0, 1)])
+    )
     _blank_unseen(points)
     if all(np.isnan(frame).all() for frame in points):
         raise MienError("no marker is seen in any frame")
     unit = _settle_unit(unit, points, given, notes)
     points *= METRES[unit]
     names = distinct([name or f"*{index + 1}" for index, name in enumerate(names)], notes)
+    nameless = sum(map(is_anonymous, names))
+    if 0 < nameless < len(names):
+        notes.append(f"{nameless} of the {len(names)} markers have no name.")
     return MarkerTake(
         names,
         points,
         rate=rate,
         first_frame=int(first_frame) if abs(first_frame) < 2**31 else 1,
-        labelled=not all(map(is_anonymous, names)),
+        labelled=nameless < len(names),
         unit=unit,
         notes=tuple(notes),
     )
@@ -95,9 +101,12 @@ def _settle_unit(spelling: str, points: Array, given: Given, notes: list[str]) -
         if stated and stated != chosen:
             notes.append(f"The file's unit is {stated}; {chosen} was used, as given.")
         return chosen
+    size = typical_size(points)
     if stated:
+        if not _LIKELY_METRES[0] < size * METRES[stated] < _LIKELY_METRES[1]:
+            notes.append(f"The markers span {size:.3g} {stated}, so the file's unit may be wrong.")
         return stated
-    guess = unit_by_size(points)
+    guess = unit_by_size(size)
     lack = f"The unit '{spelling}' is not a length" if spelling else "The file states no unit"
     notes.append(f"{lack}; by the size of the capture it was read as {guess}.")
     return guess

@@ -35,21 +35,21 @@ class Layout:
 
 def find_layout(header: Header, parameters: Parameters, size: int, notes: list[str]) -> Layout:
     """Of the layouts that the header and the parameters allow, the first that explains the file's size."""
-    points = _counts(header.points, parameters.number("POINT:USED"))
+    points = _counts(parameters.number("POINT:USED"), header.points)
     blocks = [n for n in _counts(header.data_block, parameters.number("POINT:DATA_START")) if n > 1]
     scales = [s for s in (header.scale, parameters.number("POINT:SCALE")) if s and math.isfinite(s)]
     if not points:
         raise MienError("the C3D file holds no markers")
     if not blocks or not scales:
         raise MienError("the C3D file is damaged: it does not say where or how its points are stored")
-    layouts = [
-        Layout(count, analog, (block - 1) * BLOCK, scale)
-        for count, analog, block, scale in product(points, _analog_values(header, parameters), blocks, scales)
-    ]
+    analog, starts = _analog_values(header, parameters), [(block - 1) * BLOCK for block in blocks]
+    layouts = [Layout(*choices) for choices in product(points, analog, starts, scales)]
     lengths = _stated_lengths(header, parameters)
     layout = next((one for one in layouts if any(one.fills(size, n) for n in lengths)), layouts[0])
     if len(points) > 1:
         notes.append(_choice("number of points", points, layout.points))
+    if layout.analog_values != header.analog_values:
+        notes.append(_choice("number of analog values", analog, layout.analog_values))
     if len(blocks) > 1:
         notes.append(_choice("first block of data", blocks, layout.start // BLOCK + 1))
     if max(scales) > 0 and not math.isclose(scales[0], scales[-1], rel_tol=1e-4):
@@ -108,9 +108,10 @@ def _trial_field(parameters: Parameters, which: str) -> float:
 
 
 def _analog_values(header: Header, parameters: Parameters) -> list[int]:
-    rate = parameters.number("POINT:RATE") or math.nan
-    by_rates = parameters.number("ANALOG:USED") * parameters.number("ANALOG:RATE") / rate
-    return list(dict.fromkeys([header.analog_values, *_counts(by_rates), 0]))
+    """In a frame: by the header, and by the channels and their rate, which are none without that group."""
+    samples = parameters.number("ANALOG:RATE") / (parameters.number("POINT:RATE") or math.nan)
+    by_rates = _counts(parameters.number("ANALOG:USED") * (samples if samples > 0 else 1)) or [0]
+    return list(dict.fromkeys([header.analog_values, *by_rates]))
 
 
 def _counts(*values: float) -> list[int]:

@@ -121,9 +121,10 @@ def _records(section: bytes, processor: Processor) -> Iterator[tuple[int, str, i
     while at + 2 <= len(section):
         length, group = np.frombuffer(section, np.int8, 2, at).tolist()
         link = at + 2 + abs(length)  # a negative length only says that the record is locked
-        if not length or link + 2 > len(section):
+        name = _decode(section[at + 2 : link])
+        if not length or link + 2 > len(section) or not name.isprintable():
             return
-        yield group, _decode(section[at + 2 : link]).upper(), link + 2
+        yield group, name.upper(), link + 2
         step = int(processor.words(section[link : link + 2])[0])
         if not step:
             return

@@ -9,7 +9,7 @@ from .sheet import Row, Sheet, unguarded
 from .units import unit_named
 
 _TIME = re.compile(r"(t|time|times|time[ _]?stamp|time[ _]?code|sec|secs|seconds)([ _](?P<unit>[a-z]+))?")
-_FRAME = re.compile(r"(frame|frames|sample|index)[ _]?(#|no\.?|nr|number|id|idx|index)?|#")
+_FRAME = re.compile(r"(frame|frames|sample|index)[ _]?(#|no\.?|nr|number|id|idx|index)?|#|unnamed: 0")
 _SECONDS = {"s": 1.0, "sec": 1.0, "secs": 1.0, "seconds": 1.0, "ms": 1e-3, "msec": 1e-3, "milliseconds": 1e-3}
 _SECONDS |= {"us": 1e-6, "µs": 1e-6, "microseconds": 1e-6, "ns": 1e-9, "nanoseconds": 1e-9}
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]{1,20})[)\]]$")

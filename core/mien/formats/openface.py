@@ -36,8 +36,7 @@ def read_openface(sheet: Sheet, given: Given) -> MarkerTake:
         values, lines = values[values[:, 2] == face], lines[values[:, 2] == face]
     if not len(values):
         raise MienError("no row names its face")
-    points = np.zeros((len(values), len(landmarks), 3))
-    points[..., :axes] = values[:, len(status) :].reshape(len(values), -1, axes)
+    points = values[:, len(status) :].reshape(len(values), -1, axes)
     if (lost := values[:, 1] != 1).any():
         notes.append(f"Tracking was lost in {np.count_nonzero(lost):,} frames, which are missing.")
         points[lost] = np.nan

@@ -65,8 +65,6 @@ def _read_markers(
         raise MienError(f"line {headings.line}: the markers are in different units ({listed(sorted(units))})")
     values, rate, first = _read_timed(sheet, headings, columns, given)
     points = values.reshape(len(values), -1, axes)
-    if axes == 2:
-        points = np.pad(points, [(0, 0), (0, 0), (0, 1)])
     names = [name for name, _ in markers]
     return marker_take(names, points, given, sheet.notes, rate=rate, unit="".join(units), first_frame=first)
 

@@ -13,6 +13,8 @@ from . import limits
 from .decimals import split_cells
 from .sheet import SPACES, Sheet
 
+_COMMENT = re.compile(r"#(?!N/A)|//")
+
 
 @dataclass(frozen=True)
 class Table:
@@ -71,7 +73,7 @@ def _rows(sheet: Sheet, body: Body) -> Iterator[tuple[list[int], list[str]]]:
         rows = {
             line: text
             for line, text in enumerate(texts, first)
-            if body.after < line < body.before and text.lstrip(blank)[:1] not in ("", "#")
+            if body.after < line < body.before and text.lstrip(blank) and not _COMMENT.match(text)
         }
         last = first + len(texts) - 1
         if not closed and last in rows and _is_cut(sheet, rows[last], rows.get(last - 1, previous)):

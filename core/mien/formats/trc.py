@@ -31,14 +31,14 @@ def read_trc(sheet: Sheet, given: Given) -> MarkerTake:
     if headings is None:
         raise MienError("the TRC file has no row of marker names, which starts with Frame#")
     names = _names(headings)
-    axes = sheet.find(lambda row: row.line > headings.line)
-    last_heading = axes if axes and all(map(_AXIS.fullmatch, _loose_cells(axes))) else headings
-    width = _CLOCK_COLUMNS + 3 * len(names) if names else 0
-    table = read_table(sheet, Body(last_heading.line, width)).values
-    if table.shape[1] < _CLOCK_COLUMNS + 3:
+    last_heading, axes = _axes(sheet, headings)
+    table = read_table(
+        sheet, Body(last_heading.line, _CLOCK_COLUMNS + axes * len(names) if names else 0)
+    ).values
+    if table.shape[1] < _CLOCK_COLUMNS + axes:
         raise MienError("the TRC file holds no markers")
     frames, times = table[:, :_CLOCK_COLUMNS].T
-    points = _points(table[:, _CLOCK_COLUMNS:], len(names), notes)
+    points = _points(table[:, _CLOCK_COLUMNS:], axes)
 
     for key, what, count in (
         ("numframes", "frames", len(points)),
@@ -111,14 +111,20 @@ def _names(headings: Row) -> list[str]:
     return list(filter(None, cells)) if any(cells[1::3] + cells[2::3]) else cells[::3]
 
 
-def _points(columns: Array, named: int, notes: list[str]) -> Array:
-    """(frames, markers, 3) from all the columns after the clock."""
-    count = columns.shape[1] // 3
-    if columns.shape[1] % 3 and named:
-        raise MienError(f"the rows have {columns.shape[1]} coordinates, but {named} markers are named")
-    if 0 < named < count:
-        notes.append(f"{count - named} markers at the ends of the rows have no name.")
-    return columns[:, : 3 * count].reshape(len(columns), count, 3)
+def _axes(sheet: Sheet, headings: Row) -> tuple[Row, int]:
+    """The last row of headings, which is X1, Y1, Z1 where there is one, and the axes that a marker has."""
+    below = sheet.find(lambda row: row.line > headings.line)
+    if below and below.cells and all(map(_AXIS.fullmatch, _loose_cells(below))):
+        return below, 3 if "z" in below.text.casefold() else 2
+    return headings, 3
+
+
+def _points(columns: Array, axes: int) -> Array:
+    """(frames, markers, axes) from all the columns after the clock."""
+    used = np.isfinite(columns[:, -axes:]).any(0)
+    if columns.shape[1] % axes or used.any() != used.all():
+        raise MienError(f"the rows of the TRC file are not a frame, a time and {axes} numbers a marker")
+    return columns.reshape(len(columns), -1, axes)
 
 
 def _rate(stated: float, frames: Array, times: Array, notes: list[str]) -> float:

@@ -12,7 +12,7 @@ _SPELT_OUT = {"mill": "mm", "cent": "cm", "deci": "dm", "met": "m", "inch": "in"
 # A face is about 0.25 m from corner to corner, and a body 2 m: these sizes part the three usual units.
 _LARGEST_IN_METRES = 5.0
 _LARGEST_IN_CENTIMETRES = 60.0
-_FRAMES_MEASURED = 200
+_FRAMES_MEASURED = 100
 
 
 def unit_named(text: str) -> str | None:
@@ -23,10 +23,15 @@ def unit_named(text: str) -> str | None:
     return next((unit for start, unit in _SPELT_OUT.items() if word.startswith(start)), None)
 
 
-def unit_by_size(points: Array) -> str:
-    """The unit in which (frames, markers, 3) points, some of them seen, are the size of a face or a body."""
-    seen = np.flatnonzero(~np.isnan(points[..., 0]).all(1))
-    sample = points[seen[:: len(seen) // _FRAMES_MEASURED + 1]]
-    sizes = np.linalg.norm(np.nanmax(sample, 1) - np.nanmin(sample, 1), axis=1)
-    size = np.median(sizes[sizes > 0]) if sizes.any() else np.nanmax(np.abs(sample))
+def typical_size(points: Array) -> float:
+    """From corner to corner of (frames, markers, 3) points, some of them seen; for one marker, its reach."""
+    sample = points[:: len(points) // _FRAMES_MEASURED + 1]
+    if np.isnan(sample).all():
+        sample = points
+    sizes = np.linalg.norm(np.fmax.reduce(sample, 1) - np.fmin.reduce(sample, 1), axis=1)
+    return float(np.median(sizes[sizes > 0]) if np.any(sizes > 0) else np.nanmax(np.abs(sample)))
+
+
+def unit_by_size(size: float) -> str:
+    """The unit in which that is the size of a face or a body."""
     return "m" if size < _LARGEST_IN_METRES else "cm" if size < _LARGEST_IN_CENTIMETRES else "mm"
