@@ -16,6 +16,8 @@ _PUBLIC = {
     "bilinear.fill": ("fill_gaps",),
     "bilinear.denoise": ("denoise",),
     "bilinear.label": ("label_markers",),
+    "bilinear.pins": ("Pin",),
+    "bilinear.touch": ("touch_up",),
     "solve.shape_map": ("load_shape_map",),
     "retarget.pipeline": ("Adjustment", "Performance", "Settings", "retarget_take"),
     "retarget.model": ("Model",),
@@ -28,6 +30,8 @@ if TYPE_CHECKING:
     from .bilinear.denoise import denoise as denoise
     from .bilinear.fill import fill_gaps as fill_gaps
     from .bilinear.label import label_markers as label_markers
+    from .bilinear.pins import Pin as Pin
+    from .bilinear.touch import touch_up as touch_up
     from .errors import MienError as MienError
     from .formats import read_rig as read_rig
     from .formats import read_take as read_take

@@ -47,11 +47,17 @@ class Settings:
 
 @dataclass(frozen=True)
 class Performance:
-    """The retargeted `take`. After a direct solve, also each marker's vertex and the rest frame."""
+    """The retargeted `take`, and how it came about.
+
+    A direct solve gives each marker's vertex and the rest frame. Weights that were carried over to the rig
+    give the `shape_map` and the names of its `sources`.
+    """
 
     take: WeightTake | MarkerTake
     binding: Mapping[str, int] = field(default_factory=dict)
     rest_frame: int | None = None
+    shape_map: "ShapeMap | None" = None
+    sources: tuple[str, ...] = ()
 
 
 def retarget_take(
@@ -84,14 +90,14 @@ def retarget_take(
         return Performance(take)
 
     if isinstance(take, MarkerTake):
-        solved = _solve(take, rig, settings, within(progress, 0.3 if model is None else 0.7, 1))
-        weights = solved.take
-        assert isinstance(weights, WeightTake)
+        result = _solve(take, rig, settings, within(progress, 0.3 if model is None else 0.7, 1))
     else:
         progress(0.7, "Matching shapes")
-        weights = _map(take, rig, model, settings)
-    weights = _finish(weights, rig, settings)
-    return replace(solved, take=weights) if solved else Performance(weights)
+        result = _map(take, rig, model, settings)
+    if solved is not None:
+        result = replace(result, binding=solved.binding, rest_frame=solved.rest_frame)
+    assert isinstance(result.take, WeightTake)
+    return replace(result, take=_finish(result.take, rig, settings))
 
 
 def _check_request(take: Take, rig: Rig | None, model: "Model | None", settings: Settings) -> None:
@@ -125,11 +131,12 @@ def _apply(model: "Model", take: Take, settings: Settings, progress: Progress) -
     return _keeping_notes(take, apply_model(model, take, styles=settings.styles or None, progress=progress))
 
 
-def _map(take: WeightTake, rig: Rig, model: "Model | None", settings: Settings) -> WeightTake:
+def _map(take: WeightTake, rig: Rig, model: "Model | None", settings: Settings) -> Performance:
     from ..solve.shape_map import apply_map, map_shapes
 
     shape_map = settings.shape_map or map_shapes(take.names, rig, model.rig if model else None)
-    return _keeping_notes(take.noting(*shape_map.notes), apply_map(shape_map, take, rig))
+    weights = _keeping_notes(take.noting(*shape_map.notes), apply_map(shape_map, take, rig))
+    return Performance(weights, shape_map=shape_map, sources=take.names)
 
 
 def _finish(weights: WeightTake, rig: Rig, settings: Settings) -> WeightTake:

@@ -1,0 +1,174 @@
+"""Mien without a window: the `mien-blender` command, and `blender --command mien`.
+
+Both press the same buttons as an artist.
+"""
+
+import argparse
+import os
+import sys
+import tempfile
+import traceback
+from collections.abc import Callable, Sequence
+from functools import partial
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any, NoReturn
+
+from mien.errors import MienError, about
+
+from . import register as register_add_on
+from . import scene
+
+CLASSES = ()
+_TAKE_NAME = "{take}"
+_commands: list[Any] = []
+
+
+def build_parser(program: str = "mien-blender") -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog=program, description="Facial retargeting in Blender, with no window."
+    )
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    demo = commands.add_parser("demo", help="retarget the samples; leave a .blend and a rendered preview")
+    demo.add_argument(
+        "--out", type=Path, default=Path("demo"), metavar="FOLDER", help="where to put them (demo)"
+    )
+    demo.set_defaults(run=_demo)
+
+    retarget = commands.add_parser("retarget", help="put takes on a character, each in a file of its own")
+    retarget.add_argument("character", type=Path, metavar="CHARACTER", help="a .blend, .glb or .fbx")
+    retarget.add_argument("takes", type=Path, nargs="+", metavar="TAKE", help="markers, weights or sound")
+    retarget.add_argument(
+        "out", metavar="OUT", help="a .blend, .glb or .fbx; {take} stands for the take's name"
+    )
+    retarget.add_argument("--model", type=Path, help="a trained model (.mien)")
+    retarget.add_argument(
+        "--object", metavar="NAME", help="the character (the mesh with the most shape keys)"
+    )
+    retarget.add_argument(
+        "--reduce-keys", type=float, metavar="TOLERANCE", help="leave few keys, such as 0.01"
+    )
+    retarget.set_defaults(run=_retarget)
+    return parser
+
+
+def run(arguments: Sequence[str], program: str = "blender --command mien") -> int:
+    options = build_parser(program).parse_args(arguments)
+    return _status(lambda: options.run(options))
+
+
+def main() -> NoReturn:
+    """`mien-blender`: the bpy module, with a profile of its own so that the user's Blender is left alone."""
+    build_parser().parse_args()
+    if find_spec("bpy") is None:
+        sys.exit("mien-blender: Blender's bpy module is missing; install Mien with its 'blender' extra")
+    status = 1
+    try:
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as profile:
+            os.environ["BLENDER_USER_RESOURCES"] = profile
+            register_add_on()
+            status = run(sys.argv[1:], "mien-blender")
+    except Exception:
+        traceback.print_exc()
+    finally:
+        sys.stdout.flush()
+        os._exit(status)  # bpy can crash or hang in its own exit handlers
+
+
+def register() -> None:
+    import bpy
+
+    _commands.append(bpy.utils.register_cli_command("mien", run))
+
+
+def unregister() -> None:
+    import bpy
+
+    bpy.utils.unregister_cli_command(_commands.pop())
+
+
+def _status(work: Callable[[], int]) -> int:
+    try:
+        return work()
+    except MienError as error:
+        print("mien:", *str(error).splitlines(), file=sys.stderr, flush=True)
+        return 1
+
+
+def _press(operator: Any, **properties: Any) -> None:
+    try:
+        operator(**properties)
+    except RuntimeError as error:
+        raise MienError(scene.documents.reason(error)) from error
+
+
+def _retarget(options: argparse.Namespace) -> int:
+    outs = [Path(options.out.replace(_TAKE_NAME, take.stem)) for take in options.takes]
+    scene.documents.check_ending(outs[0])
+    if len(set(outs)) < len(outs):
+        raise MienError(
+            f"{options.out}: several takes need {_TAKE_NAME} in this name, and names of their own"
+        )
+    if options.character.resolve() in [out.resolve() for out in outs]:
+        raise MienError(f"{options.character}: the character's own file is never overwritten")
+    statuses = []
+    for take, out in zip(options.takes, outs, strict=True):
+        _set_up(options)
+        statuses.append(_status(partial(_perform, take, out)))
+    return max(statuses)
+
+
+def _set_up(options: argparse.Namespace) -> None:
+    import bpy
+
+    scene.documents.load(options.character)
+    context = bpy.context
+    with about(options.character):
+        if options.object and options.object not in context.view_layer.objects:
+            raise MienError(f"it has no object called {options.object}")
+        head = (
+            context.scene.objects[options.object] if options.object else scene.characters.likeliest(context)
+        )
+        if head.name not in context.view_layer.objects:
+            raise MienError(f"{head.name} is in a collection that is switched off")
+        context.view_layer.objects.active = head
+        if head.mode == "EDIT":
+            bpy.ops.object.mode_set(mode="OBJECT")
+        scene.characters.ready(context)
+    if options.model:
+        _press(bpy.ops.mien.load_model, filepath=str(options.model.resolve()))
+    if options.reduce_keys:
+        context.scene.mien_retarget.reduce_keys = True
+        context.scene.mien_retarget.tolerance = options.reduce_keys
+
+
+def _perform(take: Path, out: Path) -> int:
+    import bpy
+
+    with about(take.resolve()):
+        _press(bpy.ops.mien.import_take, filepath=str(take.resolve()))
+        _press(bpy.ops.mien.retarget)
+    scene.documents.save(out)
+    print(f"Wrote {out}")
+    return 0
+
+
+def _demo(options: argparse.Namespace) -> int:
+    import bpy
+
+    with about(options.out):
+        options.out.mkdir(parents=True, exist_ok=True)
+    bpy.ops.wm.read_homefile(use_empty=True)
+    empty = bpy.context.scene
+    for sample in ("CREATURE", "HUMAN"):
+        _press(bpy.ops.mien.load_sample, sample=sample)
+        _press(bpy.ops.mien.retarget)
+    bpy.data.scenes.remove(empty)
+    context = bpy.context
+    scene.preview.set_camera(context)
+    scene.documents.save(options.out / "demo.blend")
+    frames = [round(context.scene.frame_end * (step + 0.5) / 9) for step in range(9)]
+    scene.preview.contact_sheet(context, [frames[:3], frames[3:6], frames[6:]], options.out / "preview.png")
+    print(f"Wrote {options.out / 'demo.blend'} and {options.out / 'preview.png'}")
+    return 0

@@ -1,0 +1,58 @@
+"""What a character keeps in the .blend, on the object of its head."""
+
+from bpy.props import (
+    BoolProperty,
+    CollectionProperty,
+    FloatProperty,
+    IntProperty,
+    PointerProperty,
+    StringProperty,
+)
+from bpy.types import Object, PropertyGroup
+
+
+class MienAnchor(PropertyGroup):
+    """Where the marker called `name` sits: a vertex of the head, or of the object called `mesh`."""
+
+    mesh: StringProperty()
+    vertex: IntProperty(default=-1)
+    placed: BoolProperty(name="Placed by Hand", description="Keep this marker here, in every take")
+    used: BoolProperty(name="Use", description="Let this marker move the character", default=True)
+
+
+class MienShape(PropertyGroup):
+    gain: FloatProperty(
+        name="Gain", description="Multiplies this shape's motion", default=1, soft_min=0, soft_max=3
+    )
+    offset: FloatProperty(
+        name="Offset", description="Is added to this shape's value", soft_min=-1, soft_max=1
+    )
+    mute: BoolProperty(name="Mute", description="Keep this shape at rest")
+
+
+class MienCharacter(PropertyGroup):
+    smoothing: FloatProperty(
+        name="Smoothing",
+        description="Higher calms a noisy take; lower keeps the quickest motion",
+        default=0.5,
+        min=0,
+        max=1,
+        subtype="FACTOR",
+    )
+    anchors: CollectionProperty(type=MienAnchor)
+    anchor_index: IntProperty(name="Marker")
+    show_binding: BoolProperty(
+        name="Show on Mesh", description="Draw each marker where it sits on the character"
+    )
+    shapes: CollectionProperty(type=MienShape)
+    shape_index: IntProperty(name="Shape")
+    turns: PointerProperty(
+        type=Object,
+        name="Turn",
+        description="The armature, or any other object, that takes the head's rotation",
+    )
+    head_bone: StringProperty(name="Head", description="The bone that takes the head's rotation")
+    left_eye_bone: StringProperty(name="Left Eye", description="The bone that takes the left eye's rotation")
+    right_eye_bone: StringProperty(
+        name="Right Eye", description="The bone that takes the right eye's rotation"
+    )

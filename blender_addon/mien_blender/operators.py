@@ -1,0 +1,139 @@
+"""What Mien's operators have in common: a reason when disabled, a report for a refusal, and jobs."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import bpy
+from bpy.types import Context, Event
+
+from mien.errors import MienError
+
+from . import scene
+
+_POLL_SECONDS = 0.1
+
+
+def sentence(text: object) -> str:
+    """The core's messages start in lower case, to follow a file's name."""
+    words = str(text)
+    named = ": " in words and "." in words.partition(": ")[0]
+    return words if named else words[:1].upper() + words[1:]
+
+
+class Step(bpy.types.Operator):
+    """One undo step. `run` reads the scene, calls the core, and only then writes; it returns the report."""
+
+    bl_options = {"UNDO"}
+
+    @classmethod
+    def require(cls, context: Context) -> None:
+        """Raise MienError, with what the artist should do, if this cannot run now. Runs at every redraw."""
+
+    def run(self, context: Context) -> str | None:
+        raise NotImplementedError
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        try:
+            cls.require(context)
+        except MienError as reason:
+            cls.poll_message_set(sentence(reason))
+            return False
+        return True
+
+    def execute(self, context: Context) -> set[Any]:
+        try:
+            return self.succeed(self.run(context))
+        except MienError as error:
+            return self.refuse(error)
+
+    @property
+    def in_window(self) -> bool:
+        """Whether an artist clicked, rather than a script called."""
+        return self.options.is_invoke and not bpy.app.background
+
+    def succeed(self, message: str | None) -> set[Any]:
+        if message:
+            self.report({"INFO"}, sentence(message))
+        return {"FINISHED"}
+
+    def refuse(self, error: MienError) -> set[Any]:
+        self.report({"ERROR"}, sentence(error))
+        return {"CANCELLED"}
+
+    def warn(self, warnings: Iterable[str]) -> None:
+        for warning in warnings:
+            self.report({"WARNING"}, sentence(warning))
+
+
+class LongStep(Step):
+    """A step whose core call runs in the background when clicked, and to its end when a script calls it.
+
+    The artist may delete, rename or undo between `prepare` and `finish`, so carry a `scene.stored.Ref` from
+    one to the other, never Blender's own data.
+    """
+
+    def prepare(self, context: Context) -> "scene.jobs.Work":
+        """Read the scene, change nothing, and return a `partial` of a core function that takes `progress`."""
+        raise NotImplementedError
+
+    def finish(self, context: Context, result: Any) -> str | None:
+        """Write the result to the scene, and return the report."""
+        raise NotImplementedError
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        if job := scene.jobs.running:
+            cls.poll_message_set(f"Wait for {job.title} to finish, or press Esc to stop it")
+            return False
+        return super().poll(context)
+
+    def invoke(self, context: Context, event: Event) -> set[Any]:
+        return self.execute(context)
+
+    def execute(self, context: Context) -> set[Any]:
+        try:
+            work = self.prepare(context)
+            if not self.in_window:
+                return self.succeed(self.finish(context, work()))
+            self._job = scene.jobs.start(self.bl_label, work)
+        except MienError as error:
+            return self.refuse(error)
+        self._timer = context.window_manager.event_timer_add(_POLL_SECONDS, window=context.window)
+        context.window_manager.modal_handler_add(self)
+        return {"RUNNING_MODAL"}
+
+    def modal(self, context: Context, event: Event) -> set[Any]:
+        if (event.type, event.value) == ("ESC", "PRESS") or scene.jobs.running is not self._job:
+            self.cancel(context)
+            self.report({"INFO"}, f"{self.bl_label} stopped; nothing was changed")
+            return {"CANCELLED"}
+        if event.type != "TIMER":
+            return {"PASS_THROUGH"}
+        if not self._job.done:
+            share, step = self._job.progress
+            context.workspace.status_text_set(f"{self.bl_label}: {step}, {share:.0%}.  Esc to stop")
+            redraw(context)
+            return {"PASS_THROUGH"}
+        try:
+            return self.succeed(self.finish(context, self._job.result()))
+        except MienError as error:
+            return self.refuse(error)
+        finally:
+            self.cancel(context)
+
+    def cancel(self, context: Context) -> None:
+        """Blender also calls this when another file is opened, or the window is closed."""
+        if scene.jobs.running is self._job:
+            scene.jobs.stop()
+        context.window_manager.event_timer_remove(self._timer)
+        if context.workspace:
+            context.workspace.status_text_set(None)
+        redraw(context)
+
+
+def redraw(context: Context) -> None:
+    for window in context.window_manager.windows:
+        for area in window.screen.areas:
+            if area.type == "VIEW_3D":
+                area.tag_redraw()

@@ -1,0 +1,23 @@
+"""Retarget: the main panel and its buttons."""
+
+import bpy
+
+from . import operators, panel, properties, rig_file
+
+CLASSES = (
+    properties.MienRetarget,
+    operators.MIEN_OT_retarget,
+    operators.MIEN_OT_retarget_all,
+    rig_file.MIEN_OT_export_rig,
+    panel.MIEN_MT_take,
+    panel.MIEN_PT_main,
+    panel.MIEN_PT_options,
+)
+
+
+def register() -> None:
+    bpy.types.Scene.mien_retarget = bpy.props.PointerProperty(type=properties.MienRetarget)
+
+
+def unregister() -> None:
+    del bpy.types.Scene.mien_retarget

@@ -1,0 +1,75 @@
+"""The first panel, which is all that a newcomer needs: a take, a character, Retarget."""
+
+from typing import Any
+
+import bpy
+from bpy.types import Context, Object, UILayout
+
+from mien.errors import MienError
+
+from .. import scene, ui
+
+
+class MIEN_MT_take(bpy.types.Menu):
+    bl_label = "More"
+
+    def draw(self, context: Context) -> None:
+        layout = self.layout
+        layout.operator_context = "INVOKE_DEFAULT"
+        layout.operator("mien.take_from_strip", icon="SOUND")
+        layout.operator_menu_enum("mien.load_sample", "sample", icon="MONKEY")
+        layout.separator()
+        layout.operator("mien.export_take", icon="EXPORT")
+        layout.operator("mien.export_rig", icon="EXPORT")
+        layout.separator()
+        layout.operator("mien.remove_take", icon="X")
+
+
+class MIEN_PT_main(ui.Panel):
+    bl_label = "Mien"
+    bl_options: set[Any] = set()
+
+    def draw(self, context: Context) -> None:
+        layout = self.layout
+        row = layout.row(align=True)
+        row.scale_y = 1.3
+        row.operator("mien.import_take", icon="IMPORT")
+        row.menu("MIEN_MT_take", text="", icon="DOWNARROW_HLT")
+        ui.progress(layout, "Import Take")
+        if not any(each.mien_take.data for each in context.scene.objects):
+            ui.paragraphs(context, layout, ["Or drop a file on the viewport."])
+            layout.operator("mien.load_sample", icon="MONKEY")
+            return
+        _draw_take(context, layout, scene.takes.active(context))
+        try:
+            layout.label(text=scene.characters.ready(context).name, icon="USER", translate=False)
+        except MienError as reason:
+            ui.paragraphs(context, layout, [str(reason)], icon="INFO")
+        if not ui.progress(layout, "Retarget", "Retarget All"):
+            row = layout.row()
+            row.scale_y = 1.6
+            row.operator("mien.retarget", icon="PLAY")
+        ui.paragraphs(context, layout, context.scene.mien.outcome.splitlines())
+
+
+def _draw_take(context: Context, layout: UILayout, holder: Object) -> None:
+    box = layout.box()
+    box.prop(context.scene.mien, "take", text="", icon="TRACKER", placeholder=holder.name)
+    ui.paragraphs(context, box, [holder.mien_take.summary, *holder.mien_take.notes.splitlines()])
+
+
+class MIEN_PT_options(ui.Panel):
+    bl_label = "Options"
+    bl_parent_id = "MIEN_PT_main"
+
+    def draw(self, context: Context) -> None:
+        layout, choices = self.layout, context.scene.mien_retarget
+        layout.prop(choices, "region", text="")
+        column = layout.column(align=True)
+        for option in ("fill", "blinks", "reduce_keys"):
+            column.prop(choices, option)
+        if choices.reduce_keys:
+            layout.prop(choices, "tolerance")
+        column = layout.column(align=True)
+        column.operator("mien.retarget_all")
+        column.operator("mien.retarget_all", text="Retarget All to NLA Strips").as_strips = True

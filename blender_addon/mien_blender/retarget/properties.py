@@ -1,0 +1,29 @@
+"""The choices behind the Retarget button."""
+
+import bpy
+from bpy.props import BoolProperty, EnumProperty, FloatProperty
+
+
+class MienRetarget(bpy.types.PropertyGroup):
+    region: EnumProperty(
+        name="Region",
+        description="The part of the face that the take drives. The rest keeps its current animation",
+        items=(
+            ("ALL", "Whole Face", "Every shape"),
+            ("MOUTH", "Mouth", "Jaw, lips and cheeks"),
+            ("EYES", "Eyes", "Lids and gaze"),
+            ("BROWS", "Brows", "Brows and forehead"),
+        ),
+    )
+    blinks: BoolProperty(name="Add Blinks", description="Blink now and then, for a take that has no blinks")
+    fill: BoolProperty(name="Fill Gaps", description="Fill gaps in the markers first", default=True)
+    reduce_keys: BoolProperty(name="Reduce Keys", description="Leave few, smooth keys that are easy to edit")
+    tolerance: FloatProperty(
+        name="Tolerance",
+        description="The most that a shape's value may differ, at any frame, from a key on every frame",
+        default=0.01,
+        min=0.0001,
+        max=0.5,
+        step=0.5,
+        precision=3,
+    )

@@ -1,0 +1,49 @@
+"""The sidebar's settings, as one call to the core."""
+
+from functools import partial
+from importlib.util import find_spec
+from typing import TYPE_CHECKING
+
+from bpy.types import Context, Object
+
+import mien
+
+from .. import scene
+from ..mapping import binding
+
+if TYPE_CHECKING:
+    from ..scene.faces import Face
+
+
+def start_frame(context: Context, holder: Object) -> int:
+    """The scene's first frame; or for sound that is already on the timeline, wherever it is heard."""
+    heard_from = scene.sound.strip_start(context.scene, holder)
+    return context.scene.frame_start if heard_from is None else heard_from
+
+
+def work(context: Context, holder: Object, head: Object, face: "Face") -> "scene.jobs.Work":
+    take, choices, character = scene.takes.read(holder), context.scene.mien_retarget, head.mien_character
+    model, styles, shape_map = None, {}, None
+    if find_spec("mien_blender.model") and find_spec("mien_blender.model.current"):  # TEMPORARY
+        from ..model.current import model_in_use, style_amounts
+
+        model = model_in_use(context)
+        styles = style_amounts(context, start_frame(context, holder)) if model else {}
+    rest = holder.mien_take.rest_frame
+    settings = mien.Settings(
+        fill=choices.fill,
+        smoothing=character.smoothing,
+        rest_frame=scene.takes.index_at(context.scene, holder, rest)
+        if holder.mien_take.choose_rest
+        else None,
+        anchors=binding.anchors(head, face, take),
+        styles=styles,
+        shape_map=shape_map,
+        adjustments={
+            shape.name: mien.Adjustment(0, 0) if shape.mute else mien.Adjustment(shape.gain, shape.offset)
+            for shape in character.shapes
+        },
+        region=None if choices.region == "ALL" else choices.region.lower(),
+        blinks=choices.blinks,
+    )
+    return partial(mien.retarget_take, take, face.rig, model, settings)

@@ -1,0 +1,31 @@
+"""The only code that turns Blender's data into the core's types, and back.
+
+A module here is imported when it is first used, as `scene.takes.read(...)`, so Blender starts without NumPy.
+"""
+
+from importlib import import_module
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from . import actions as actions
+    from . import characters as characters
+    from . import documents as documents
+    from . import faces as faces
+    from . import jobs as jobs
+    from . import keyframes as keyframes
+    from . import markers as markers
+    from . import preview as preview
+    from . import rotations as rotations
+    from . import samples as samples
+    from . import sound as sound
+    from . import stored as stored
+    from . import takes as takes
+    from . import timeline as timeline
+    from . import versions as versions
+else:
+
+    def __getattr__(name: str) -> ModuleType:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return import_module(f".{name}", __name__)

@@ -1,0 +1,73 @@
+"""Core work in a child process, since Blender supports no thread that outlives a call. One runs at a time."""
+
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from mien.errors import MienError
+
+# A `functools.partial` of a core function that takes `progress`. It and its result must pickle.
+Work = Callable[..., Any]
+
+running: "Job | None" = None
+
+
+class Job:
+    def __init__(self, title: str, work: Work) -> None:
+        self.title = title
+        self._scratch = tempfile.TemporaryDirectory(prefix="mien-", ignore_cleanup_errors=True)
+        self._folder = Path(self._scratch.name)
+        (self._folder / "work").write_bytes(pickle.dumps(work, pickle.HIGHEST_PROTOCOL))
+        (self._folder / "progress").touch()
+        self._child = subprocess.Popen(
+            [sys.executable, "-P", Path(__file__).with_name("worker.py"), self._folder],
+            env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            stdin=subprocess.DEVNULL,
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
+
+    @property
+    def done(self) -> bool:
+        return self._child.poll() is not None
+
+    @property
+    def progress(self) -> tuple[float, str]:
+        """The share done, and the current step."""
+        whole_lines = (self._folder / "progress").read_text("utf-8", "replace").split("\n")[:-1]
+        share, _, step = (whole_lines or [f"0 {self.title}"])[-1].partition(" ")
+        return float(share), step
+
+    def result(self) -> Any:
+        if self._child.wait():
+            raise MienError(f"{self.title} stopped unexpectedly, perhaps for lack of memory")
+        outcome = pickle.loads((self._folder / "outcome").read_bytes())
+        if isinstance(outcome, MienError):
+            raise outcome
+        return outcome
+
+    def close(self) -> None:
+        self._child.kill()
+        self._child.wait()
+        self._scratch.cleanup()
+
+
+def start(title: str, work: Work) -> Job:
+    global running
+    try:
+        running = Job(title, work)
+    except OSError as error:
+        raise MienError(f"{title} could not start in the background: {error}") from error
+    return running
+
+
+def stop() -> None:
+    """End the running job, finished or not, and remove its files."""
+    global running
+    if running is not None:
+        running.close()
+        running = None

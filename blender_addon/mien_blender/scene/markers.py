@@ -1,0 +1,111 @@
+"""A take's markers in the viewport: one mesh of small balls, coloured by where each sample came from.
+
+The mesh is in the take's own coordinates, and the object's transform stands it upright beside the head.
+"""
+
+from functools import cache
+
+import bmesh
+import bpy
+import numpy as np
+from bpy.types import Context, Material, Mesh, Object
+from mathutils import Matrix
+
+from mien.arrays import Array, Indices
+from mien.errors import MienError
+from mien.take import MarkerTake, Status
+
+from . import characters, faces
+
+COLOURS = {
+    Status.MEASURED: (0.25, 0.85, 0.45, 1.0),
+    Status.FILLED: (1.0, 0.45, 0.05, 1.0),
+    Status.EDITED: (0.15, 0.45, 1.0, 1.0),
+}
+_RADIUS = 0.016  # of the face's height
+_FACE_HEIGHT = 0.18
+
+
+def new_mesh(name: str) -> Mesh:
+    mesh = bpy.data.meshes.new(name)
+    for status in COLOURS:
+        mesh.materials.append(_material(status))
+    return mesh
+
+
+def place(context: Context, holder: Object, take: MarkerTake) -> None:
+    """Stand the take upright, beside the character's face and at its size; or at the cursor, at life size."""
+    from mien.prepare.orientation import upright
+
+    rotation, centre, size = upright(take) if take.visible.any() else (np.eye(3), np.zeros(3), _FACE_HEIGHT)
+    size = float(size) or _FACE_HEIGHT
+    holder.mien_take.radius = _RADIUS * size
+    standing = Matrix((rotation / size).tolist()).to_4x4() @ Matrix.Translation(-centre)
+    holder.matrix_world = _beside_the_face(context) @ standing
+
+
+def show(holder: Object, take: MarkerTake, index: int) -> None:
+    points = take.points[index]
+    marks = np.full(len(points), Status.MEASURED) if take.marks is None else take.marks[index]
+    show_points(holder, points, marks)
+
+
+def show_points(holder: Object, points: Array, marks: Indices) -> None:
+    """Put the balls at `points` (markers, 3). A missing marker's shrinks to nothing."""
+    mesh, (ball, triangles) = holder.data, _ball()
+    missing = np.isnan(points[:, 0])
+    hidden_at = np.zeros(3) if missing.all() else points[~missing].mean(0)
+    vertices = np.where(missing[:, None, None], hidden_at, points[:, None] + holder.mien_take.radius * ball)
+    if (len(mesh.vertices), len(mesh.polygons)) != (len(points) * len(ball), len(points) * len(triangles)):
+        every_triangle = triangles + len(ball) * np.arange(len(points))[:, None, None]
+        mesh.clear_geometry()
+        mesh.from_pydata(
+            vertices.reshape(-1, 3), [], every_triangle.reshape(-1, 3).tolist(), shade_flat=False
+        )
+    mesh.vertices.foreach_set("co", vertices.astype(np.float32).ravel())
+    mesh.polygons.foreach_set(
+        "material_index", np.where(missing, 0, marks).astype(np.int32).repeat(len(triangles))
+    )
+    mesh.update()
+
+
+@cache
+def _ball() -> tuple[Array, Indices]:
+    sphere = bmesh.new()
+    bmesh.ops.create_icosphere(sphere, subdivisions=1, radius=1.0)
+    vertices = np.array([vertex.co for vertex in sphere.verts])
+    triangles = np.array([[vertex.index for vertex in face.verts] for face in sphere.faces])
+    sphere.free()
+    return vertices, triangles
+
+
+def _material(status: Status) -> Material:
+    name = f"Mien {status.name.title()}"
+    material = bpy.data.materials.get(name) or bpy.data.materials.new(name)
+    material.diffuse_color = COLOURS[status]
+    return material
+
+
+def _beside_the_face(context: Context) -> Matrix:
+    """From a face of height 1 at the origin, Z up and facing -Y, to its place in the world."""
+    try:
+        head = characters.selected(context)
+        face = faces.read(context, head)
+    except MienError:
+        height = _FACE_HEIGHT / context.scene.unit_settings.scale_length
+        return Matrix.Translation(context.scene.cursor.location) @ Matrix.Scale(height, 4)
+    reach = np.max([np.einsum("vi,vi->v", delta, delta) for delta in face.rig.deltas], axis=0)
+    moving = face.rig.neutral[reach >= 0.01 * reach.max()]
+    low, high = np.quantile(moving, [0.005, 0.995], axis=0)
+    width, depth, height = np.maximum(high - low, 1e-6)
+    level = face.rig.neutral[
+        (face.rig.neutral[:, 2] >= low[2] + height / 2) & (face.rig.neutral[:, 2] <= high[2])
+    ]
+    edge = min(level[:, 0].max(initial=high[0]), high[0] + width / 2)
+    spot = (edge + 0.6 * height, low[1] + depth / 4, (low[2] + high[2]) / 2)
+    return (
+        head.matrix_world
+        @ Matrix(face.to_local.tolist())
+        @ Matrix.Translation(spot)
+        @ Matrix.Scale(height, 4)
+    )

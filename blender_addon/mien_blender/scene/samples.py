@@ -1,0 +1,113 @@
+"""The sample characters and takes, in a scene of their own."""
+
+import bpy
+import numpy as np
+from bpy.types import Context, Material, Object
+from mathutils import Quaternion, Vector
+from numpy.lib.npyio import NpzFile
+
+import mien
+from mien.arrays import Array
+from mien_samples import sample_path
+
+from . import takes
+
+_MARK = "mien_sample"
+_PLACES = {"human": (0.0, 0.0, 0.0), "creature": (-0.32, 0.0, 0.0)}
+_FROM_THE_FRONT = Quaternion((1.0, 0.0, 0.0), np.pi / 2)
+
+
+def open_scene(context: Context) -> None:
+    found = next((each for each in bpy.data.scenes if _MARK in each), None)
+    if found is None:
+        found = bpy.data.scenes.new("Mien Sample")
+        found[_MARK] = True
+        found.render.fps, found.frame_end = 30, 2
+        found.sync_mode = "FRAME_DROP"
+    context.window.scene = found
+
+
+def select_character(context: Context, name: str) -> Object:
+    """The sample "human" or "creature", added to the scene if it is not there."""
+    head = _find(context, name) or _build_character(context, name)
+    context.view_layer.update()
+    for each in context.view_layer.objects:
+        each.select_set(False)
+    context.view_layer.objects.active = head
+    return head
+
+
+def activate_take(context: Context, file_name: str) -> Object:
+    holder = _find(context, file_name)
+    if holder is None:
+        path = sample_path(file_name)
+        holder = takes.add(context, mien.read_take(path), path.stem)
+        holder[_MARK] = file_name
+    context.scene.mien.take = holder
+    return holder
+
+
+def extent(context: Context) -> tuple[Vector, Vector]:
+    """The centre and the size of all that is in view."""
+    context.view_layer.update()
+    meshes = [each for each in context.scene.objects if each.type == "MESH" and each.visible_get()]
+    corners = np.array([each.matrix_world @ Vector(corner) for each in meshes for corner in each.bound_box])
+    return Vector((corners.min(0) + corners.max(0)) / 2), Vector(np.ptp(corners, axis=0))
+
+
+def look_at_all(context: Context) -> None:
+    centre, size = extent(context)
+    for area in context.window.screen.areas:
+        if area.type == "VIEW_3D":
+            view = area.spaces.active.region_3d
+            view.view_perspective, view.view_rotation = "ORTHO", _FROM_THE_FRONT
+            # Off centre, to leave room for the sidebar.
+            view.view_location = centre + Vector((0.15 * size.x, 0, 0))
+            view.view_distance = 1.3 * max(size.x, 1.2 * size.z)
+
+
+def _find(context: Context, name: str) -> Object | None:
+    return next((each for each in context.scene.objects if each.get(_MARK) == name), None)
+
+
+def _build_character(context: Context, name: str) -> Object:
+    with np.load(sample_path(f"{name}.npz")) as file:
+        materials = [_material(f"{name.title()} {i + 1}", colour) for i, colour in enumerate(file["palette"])]
+        head, *others = (
+            _build_part(file, index, f"{name.title()} {part}" if index else name.title(), materials)
+            for index, part in enumerate(file["part_names"])
+        )
+    head.location, head[_MARK] = _PLACES[name], name
+    for part in others:
+        part.parent = head
+    for part in (head, *others):
+        context.scene.collection.objects.link(part)
+    return head
+
+
+def _build_part(file: NpzFile, index: int, name: str, materials: list[Material]) -> Object:
+    inside, triangles = file["part"] == index, file["triangles"]
+    own = inside[triangles[:, 0]]
+    neutral = file["neutral"][inside].astype(np.float32)
+    mesh = bpy.data.meshes.new(name)
+    mesh.from_pydata(neutral.tolist(), [], (np.cumsum(inside) - 1)[triangles[own]].tolist(), shade_flat=False)
+    used, slots = np.unique(file["colour"][own], return_inverse=True)
+    for colour in used:
+        mesh.materials.append(materials[colour])
+    mesh.polygons.foreach_set("material_index", slots.astype(np.int32))
+    part = bpy.data.objects.new(name, mesh)
+    part.shape_key_add(name="Basis")
+    for shape, delta in zip(file["names"], file["deltas"][:, inside], strict=True):
+        if delta.any() or index == 0:
+            block = part.shape_key_add(name=str(shape), from_mix=False)
+            block.points.foreach_set("co", (neutral + delta).astype(np.float32).ravel())
+            block.value = 0
+    return part
+
+
+def _material(name: str, colour: Array) -> Material:
+    material = bpy.data.materials.new(name)
+    material.diffuse_color, material.roughness = (*colour, 1.0), 0.35
+    if material.node_tree and (shader := material.node_tree.nodes.get("Principled BSDF")):
+        shader.inputs["Base Color"].default_value = material.diffuse_color
+    return material

@@ -1,0 +1,111 @@
+"""Adding a change to an F-curve, so that it keeps its own keys wherever the change is zero."""
+
+import zlib
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import FCurve
+from numpy.typing import NDArray
+
+from mien.arrays import Array, Mask
+
+Keys = dict[str, NDArray[Any]]
+
+_PAIRS = ("co", "handle_left", "handle_right")
+_NUMBERS = ("back", "amplitude", "period")
+_HANDLE_TYPES = ("handle_left_type", "handle_right_type")
+_CHOICES = (*_HANDLE_TYPES, "interpolation", "easing", "type")
+_KEYFRAME: Any = bpy.types.Keyframe.bl_rna.properties
+_LINEAR = _KEYFRAME["interpolation"].enum_items["LINEAR"].value
+_FREE = _KEYFRAME["handle_left_type"].enum_items["FREE"].value
+
+
+def is_plain(curve: FCurve) -> bool:
+    """Whether its keys alone say what it does. Any other curve has to be baked."""
+    return bool(curve.keyframe_points) and not curve.modifiers and curve.extrapolation == "CONSTANT"
+
+
+def checksum(curve: FCurve, total: int) -> int:
+    """`total`, carried on through all that shapes the curve."""
+    for values in _read(curve, (*_PAIRS, "interpolation")).values():
+        total = zlib.crc32(values.data, total)
+    return zlib.crc32(f"{len(curve.modifiers)} {curve.extrapolation}".encode(), total)
+
+
+def splice(curve: FCurve, source: FCurve, start: int, change: Array) -> None:
+    """Make `curve` the plain curve `source` plus `change`, which has a value a frame from `start`.
+
+    Each stretch that changes gets a key a frame, out to the source's keys on either side of it.
+    """
+    keys = _read(source)
+    times = keys["co"][:, 0]
+    kept, stretches = np.ones(len(times), bool), []
+    for left, right in _spans(times, start, change != 0):
+        kept &= (times <= left) | (times >= right)
+        keys["interpolation"][times == left] = _LINEAR
+        frames = np.arange(np.floor(left) + 1, right)
+        added = np.interp(frames, start + np.arange(len(change)), change, left=0, right=0)
+        stretches.append(_straight_keys(frames, np.array(list(map(source.evaluate, frames))) + added))
+    if stretches:
+        # Automatic handles are smoothed along the whole curve, so new keys would bend it far away.
+        curved = keys["interpolation"] != _LINEAR
+        for side in _HANDLE_TYPES:
+            keys[side][curved | np.roll(curved, 1)] = _FREE
+    _write(curve, [{name: values[kept] for name, values in keys.items()}, *stretches])
+
+
+def bake(curve: FCurve, start: int, values: Array) -> None:
+    """Make `curve` go through `values`, one a frame from `start`, and do nothing else."""
+    for modifier in list(curve.modifiers):
+        curve.modifiers.remove(modifier)
+    curve.mute, curve.extrapolation = False, "CONSTANT"
+    _write(curve, [_straight_keys(start + np.arange(len(values)), values)])
+
+
+def _spans(times: Array, start: int, changed: Mask) -> list[tuple[float, float]]:
+    """The open intervals of frames to key anew, in order and apart."""
+    edges = start + np.flatnonzero(np.diff(changed, prepend=False, append=False))
+    spans: list[tuple[float, float]] = []
+    for before, after in zip(edges[::2] - 1, edges[1::2], strict=True):
+        left = times[times <= before].max(initial=-np.inf)
+        right = times[times >= after].min(initial=np.inf)
+        left = left if np.isfinite(left) else max(before, start) - 0.5
+        right = right if np.isfinite(right) else min(after, start + len(changed) - 1) + 0.5
+        spans.append((spans.pop()[0] if spans and left < spans[-1][1] else left, right))
+    return spans
+
+
+def _straight_keys(frames: Array, values: Array) -> Keys:
+    """Linear keys, less those inside a level run."""
+    needed = np.ones(len(frames), bool)
+    needed[1:-1] = (values[1:-1] != values[:-2]) | (values[1:-1] != values[2:])
+    places = np.column_stack([frames, values])[needed]
+    keys = _empty(len(places))
+    for name, shift in zip(_PAIRS, (0, -1 / 3, 1 / 3), strict=True):
+        keys[name][:] = places + np.array([shift, 0])
+    keys["interpolation"][:] = _LINEAR
+    return keys
+
+
+def _empty(count: int) -> Keys:
+    keys: Keys = {name: np.zeros(count, np.int32) for name in _CHOICES}
+    keys |= {name: np.zeros(count, np.float32) for name in _NUMBERS}
+    return keys | {name: np.zeros((count, 2), np.float32) for name in _PAIRS}
+
+
+def _read(curve: FCurve, names: tuple[str, ...] = (*_PAIRS, *_NUMBERS, *_CHOICES)) -> Keys:
+    keys = {name: values for name, values in _empty(len(curve.keyframe_points)).items() if name in names}
+    for name, values in keys.items():
+        curve.keyframe_points.foreach_get(name, values.ravel())
+    return keys
+
+
+def _write(curve: FCurve, parts: list[Keys]) -> None:
+    keys = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    order, points = np.argsort(keys["co"][:, 0], kind="stable"), curve.keyframe_points
+    points.clear()
+    points.add(len(order))
+    for name, values in keys.items():
+        points.foreach_set(name, values[order].ravel())
+    curve.update()

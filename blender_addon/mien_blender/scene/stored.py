@@ -1,0 +1,64 @@
+"""Bytes kept in the .blend, and references that outlast an undo.
+
+Bytes go on a hidden text block of their own: on a mesh, Blender would copy them at every change of frame.
+"""
+
+import uuid
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import bpy
+
+from mien.errors import MienError
+
+T = TypeVar("T")
+
+_CACHED = 4
+_decoded: dict[str, Any] = {}
+
+
+def keep(name: str, data: bytes) -> bpy.types.Text:
+    """A block that holds `data`. It lasts as long as a pointer property names it."""
+    block = bpy.data.texts.new(f".Mien {name}")
+    block.use_fake_user = False
+    block["bytes"] = data
+    # A block never changes, so this token is a cache key that undo and loading cannot make stale.
+    block["token"] = uuid.uuid4().hex
+    return block
+
+
+def fetch(block: bpy.types.Text, decode: Callable[[bytes], T]) -> T:
+    """What `keep` stored, decoded once and remembered for a while."""
+    token = block["token"]
+    value = _decoded.pop(token) if token in _decoded else decode(block["bytes"])
+    _decoded[token] = value
+    while len(_decoded) > _CACHED:
+        del _decoded[next(iter(_decoded))]
+    return value
+
+
+def discard(block: bpy.types.Text | None) -> None:
+    """Remove a block once nothing points to it."""
+    if block is not None and block.users == 0:
+        bpy.data.texts.remove(block)
+
+
+@dataclass(frozen=True)
+class Ref:
+    """An object or action, to be found again after the artist has renamed it or pressed undo."""
+
+    collection: str
+    session_uid: int
+    name: str
+
+    @classmethod
+    def to(cls, block: bpy.types.Object | bpy.types.Action) -> "Ref":
+        collection = "objects" if isinstance(block, bpy.types.Object) else "actions"
+        return cls(collection, block.session_uid, block.name)
+
+    def get(self) -> Any:
+        for block in getattr(bpy.data, self.collection):
+            if block.session_uid == self.session_uid and (self.collection != "objects" or block.users_scene):
+                return block
+        raise MienError(f"{self.name} was deleted while Mien was working")

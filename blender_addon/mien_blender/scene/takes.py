@@ -1,0 +1,121 @@
+"""Takes in the .blend. A take is an object, whose `mien_take.data` points to the samples."""
+
+import bpy
+import numpy as np
+from bpy.types import Context, Object, Scene
+
+from mien.arrays import Array
+from mien.errors import MienError
+from mien.take import MarkerTake, Take
+
+from . import markers, stored, timeline
+
+_COLLECTION = "Mien Takes"
+
+
+def add(context: Context, take: Take, name: str, like: Object | None = None) -> Object:
+    """A new take, which becomes the active one. One made from the take `like` gets its place and settings."""
+    holder = bpy.data.objects.new(name, markers.new_mesh(name) if isinstance(take, MarkerTake) else None)
+    holder.hide_render = True
+    holder.empty_display_size = 0.01
+    _collection(context.scene).objects.link(holder)
+    holder.mien_take.start = like.mien_take.start if like else context.scene.frame_start
+    if like is not None:
+        holder.matrix_world = like.matrix_world
+        for setting in ("radius", "choose_rest", "rest_frame", "strip"):
+            setattr(holder.mien_take, setting, getattr(like.mien_take, setting))
+    elif isinstance(take, MarkerTake):
+        markers.place(context, holder, take)
+    store(holder, take)
+    context.scene.mien.take = holder
+    timeline.make_room(context.scene, holder.mien_take.start, take.times[-1])
+    return holder
+
+
+def store(holder: Object, take: Take) -> None:
+    """Replace a take's samples. Only for a take that Mien made: an imported one is never changed."""
+    from mien.formats import describe
+    from mien.formats.stored import take_to_bytes
+
+    settings, before = holder.mien_take, holder.mien_take.data
+    settings.data = stored.keep(holder.name, take_to_bytes(take))
+    settings.kind, settings.summary, settings.notes = take.kind, describe(take), "\n".join(take.notes)
+    stored.discard(before)
+
+
+def remove(holder: Object) -> None:
+    data, mesh = holder.mien_take.data, holder.data
+    bpy.data.objects.remove(holder)
+    stored.discard(data)
+    if mesh is not None and mesh.users == 0:
+        bpy.data.meshes.remove(mesh)  # type: ignore[arg-type]
+
+
+def read(holder: Object) -> Take:
+    from mien.formats.stored import take_from_bytes
+
+    if not holder.mien_take.data:
+        raise MienError(f"the samples of {holder.name} were deleted; import it again")
+    return stored.fetch(holder.mien_take.data, take_from_bytes)
+
+
+def read_markers(holder: Object) -> MarkerTake:
+    take = read(holder)
+    if not isinstance(take, MarkerTake):
+        raise MienError(f"{holder.name} holds {take.kind}, not markers")
+    return take
+
+
+def every(scene: Scene) -> list[Object]:
+    """The scene's takes, by name."""
+    return sorted((each for each in scene.objects if each.mien_take.data), key=lambda each: each.name)
+
+
+def active(context: Context, kind: str | None = None) -> Object:
+    """The take that the buttons work on. Once it is deleted, another stands in."""
+    holder = context.scene.mien.take
+    if holder is None or not holder.mien_take.data or context.scene not in holder.users_scene:
+        holder = next(reversed(every(context.scene)), None)
+    if holder is None:
+        raise MienError("import a take first")
+    if kind is not None and holder.mien_take.kind != kind:
+        raise MienError(f"this needs a take of {kind}, and {holder.name} holds {holder.mien_take.kind}")
+    return holder
+
+
+def show_only(context: Context, shown: Object | None) -> None:
+    """Takes stand in one place, so only one is seen at a time."""
+    context.view_layer.update()
+    for holder in every(context.scene):
+        if holder.name in context.view_layer.objects:
+            holder.hide_set(shown is not None and holder != shown)
+    play(context.scene)
+
+
+def play(scene: Scene) -> None:
+    """Move the markers of each take that is in view to the current frame."""
+    for holder in every(scene):
+        if holder.type == "MESH" and holder.mode != "EDIT" and not holder.library and holder.visible_get():
+            take = read_markers(holder)
+            markers.show(holder, take, index_at(scene, holder, scene.frame_current))
+
+
+def index_at(scene: Scene, holder: Object, frame: float) -> int:
+    """The take's own frame, from 0, that is nearest to a frame of the scene."""
+    take = read(holder)
+    seconds = (frame - holder.mien_take.start) / timeline.rate(scene)
+    return min(max(round(seconds * take.rate), 0), take.frames - 1)
+
+
+def frame_at(scene: Scene, holder: Object, seconds: float | Array) -> Array:
+    """The scene's frame, with its fraction, at one or more times in the take."""
+    return holder.mien_take.start + np.asarray(seconds) * timeline.rate(scene)
+
+
+def _collection(scene: Scene) -> bpy.types.Collection:
+    for collection in scene.collection.children:
+        if collection.name.startswith(_COLLECTION) and not collection.library:
+            return collection
+    collection = bpy.data.collections.new(_COLLECTION)
+    scene.collection.children.link(collection)
+    return collection

@@ -1,0 +1,70 @@
+"""Everything that differs between Blender 4.2, 4.5 and 5.2.
+
+Before 4.4 an action holds its curves itself. From 4.4 they are in the channelbag of a slot, and whatever
+plays the action must be given that slot too.
+"""
+
+from typing import Any
+
+import bpy
+from bpy.types import ID, Action, Scene
+
+_SLOTS = bpy.app.version >= (4, 4)
+
+
+def slot_for(action: Action, owner: ID) -> Any:
+    """The slot of `action` that suits `owner`: the one that it plays or last played, or any of its type."""
+    if not _SLOTS:
+        return None
+    last = getattr(owner.animation_data, "last_slot_identifier", "")
+    suited = [slot for slot in action.slots if slot.target_id_type in (owner.id_type, "UNSPECIFIED")]
+    return next((slot for slot in suited if slot.identifier == last), suited[0] if suited else None)
+
+
+def curves(action: Action, owner: ID) -> Any:
+    """The F-curves that `action` has for `owner`, or an empty tuple."""
+    if not _SLOTS:
+        return action.fcurves
+    slot = slot_for(action, owner)
+    strips = [strip for layer in action.layers for strip in layer.strips]
+    channelbag = strips[0].channelbag(slot) if slot and strips else None
+    return channelbag.fcurves if channelbag else ()
+
+
+def editable_curves(action: Action, owner: ID) -> Any:
+    """As `curves`, but always a collection with `new`, `find` and `remove`."""
+    if not _SLOTS:
+        return action.fcurves
+    slot = slot_for(action, owner) or action.slots.new(owner.id_type, owner.name)
+    layer = action.layers[0] if action.layers else action.layers.new("Layer")
+    strip = layer.strips[0] if layer.strips else layer.strips.new(type="KEYFRAME")
+    return strip.channelbag(slot, ensure=True).fcurves
+
+
+def assign(player: Any, action: Action, owner: ID) -> None:
+    """Make animation data, or an NLA strip, play what `action` has for `owner`."""
+    slot = slot_for(action, owner)
+    player.action = action
+    if slot is not None:
+        player.action_slot = slot
+
+
+def strips(scene: Scene) -> Any:
+    """The top-level strips of the scene's sequencer, which this creates if need be."""
+    editor = scene.sequence_editor or scene.sequence_editor_create()
+    return editor.strips if hasattr(editor, "strips") else editor.sequences
+
+
+def sound_strips(scene: Scene) -> list[Any]:
+    editor = scene.sequence_editor
+    if editor is None:
+        return []
+    every = editor.strips_all if hasattr(editor, "strips_all") else editor.sequences_all
+    return [strip for strip in every if strip.type == "SOUND"]
+
+
+def strip_frames(strip: Any) -> tuple[float, int, int]:
+    """The scene frame of a strip's first sample, and the frames from and to which it is heard."""
+    if hasattr(strip, "content_start"):
+        return strip.content_start, strip.left_handle, strip.right_handle
+    return strip.frame_start, strip.frame_final_start, strip.frame_final_end

@@ -1,0 +1,33 @@
+"""Takes: import, playback, export, and the samples."""
+
+import bpy
+
+from . import files, operators, playback, properties
+
+CLASSES = (
+    properties.MienTake,
+    properties.MienScene,
+    files.MIEN_OT_import_take,
+    files.MIEN_OT_ask_rate,
+    files.MIEN_OT_export_take,
+    files.MIEN_FH_take,
+    operators.MIEN_OT_take_from_strip,
+    operators.MIEN_OT_remove_take,
+    operators.MIEN_OT_load_sample,
+)
+
+
+def register() -> None:
+    bpy.types.Object.mien_take = bpy.props.PointerProperty(type=properties.MienTake)
+    bpy.types.Scene.mien = bpy.props.PointerProperty(type=properties.MienScene)
+    bpy.types.TOPBAR_MT_file_import.append(files.import_menu)
+    bpy.types.TOPBAR_MT_file_export.append(files.export_menu)
+    playback.register()
+
+
+def unregister() -> None:
+    playback.unregister()
+    bpy.types.TOPBAR_MT_file_export.remove(files.export_menu)
+    bpy.types.TOPBAR_MT_file_import.remove(files.import_menu)
+    del bpy.types.Scene.mien
+    del bpy.types.Object.mien_take

@@ -1,0 +1,164 @@
+"""Importing and exporting takes: the File menu, drag and drop, and the sidebar."""
+
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import bpy
+from bpy.props import BoolProperty, CollectionProperty, FloatProperty, StringProperty
+from bpy.types import Context, Event
+
+import mien
+from mien.errors import MienError
+
+from .. import scene
+from ..operators import LongStep, Step, sentence
+
+if TYPE_CHECKING:
+    from mien.take import Take
+
+_OWN_ENDINGS = (".c3d", ".trc", ".csv", ".tsv", ".txt", ".wav")
+_SOUND_ENDINGS = (".mp3", ".ogg", ".opus", ".flac", ".m4a", ".aac", ".aif", ".aiff")
+_WRITTEN_AS = {"markers": (".c3d", ".trc", ".csv"), "weights": (".csv",), "audio": (".wav",)}
+_HIDDEN = {"HIDDEN", "SKIP_SAVE"}
+
+
+class MIEN_OT_import_take(LongStep):
+    """Bring in marker, Live Link Face or sound files. They are kept in the .blend"""
+
+    bl_idname = "mien.import_take"
+    bl_label = "Import Take"
+
+    filepath: StringProperty(subtype="FILE_PATH", options=_HIDDEN)
+    directory: StringProperty(subtype="DIR_PATH", options=_HIDDEN)
+    files: CollectionProperty(type=bpy.types.OperatorFileListElement, options=_HIDDEN)
+    filter_glob: StringProperty(
+        default=";".join(f"*{e}" for e in _OWN_ENDINGS + _SOUND_ENDINGS), options=_HIDDEN
+    )
+    rate: FloatProperty(
+        name="Rate",
+        description="Frames a second, in place of what the file says. Leave it at 0 to use the file's own",
+        min=0,
+        options={"SKIP_SAVE"},
+    )
+
+    def invoke(self, context: Context, event: Event) -> set[Any]:
+        if self.filepath or self.files:  # dropped on the viewport
+            return self.execute(context)
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def prepare(self, context: Context) -> "scene.jobs.Work":
+        from mien.retarget.batch import read_each
+
+        names = [Path(self.directory, file.name) for file in self.files if file.name] or [self.filepath]
+        if not any(names):
+            raise MienError("choose a file to import")
+        self._paths = [Path(bpy.path.abspath(str(name))) for name in names]
+        own = [path for path in self._paths if path.suffix.lower() not in _SOUND_ENDINGS]
+        return partial(read_each, own, rate=self.rate or None)
+
+    def finish(self, context: Context, result: list["Take | MienError"]) -> str | None:
+        from mien.formats import RateNeeded
+
+        read = iter(result)
+        outcomes = {
+            path: _decode(path) if path.suffix.lower() in _SOUND_ENDINGS else next(read)
+            for path in self._paths
+        }
+        rateless = [path for path, outcome in outcomes.items() if isinstance(outcome, RateNeeded)]
+        if rateless and self.in_window:
+            bpy.ops.mien.ask_rate("INVOKE_DEFAULT", paths="\n".join(map(str, rateless)))
+            outcomes = {path: outcome for path, outcome in outcomes.items() if path not in rateless}
+        refusals = [outcome for outcome in outcomes.values() if isinstance(outcome, MienError)]
+        if refusals and len(refusals) == len(outcomes):
+            raise refusals[0]
+        holders = [
+            scene.takes.add(context, take, path.stem)
+            for path, take in outcomes.items()
+            if not isinstance(take, MienError)
+        ]
+        self.warn(map(str, refusals))
+        context.scene.mien.outcome = "\n".join(map(sentence, refusals))
+        if len(holders) == 1:
+            return " ".join(
+                [
+                    f"Imported {holders[0].name}: {holders[0].mien_take.summary}.",
+                    *holders[0].mien_take.notes.splitlines(),
+                ]
+            )
+        return f"Imported {len(holders)} of {len(self._paths)} takes" if holders else None
+
+
+def _decode(path: Path) -> "Take | MienError":
+    try:
+        return scene.sound.decode(path)
+    except MienError as error:
+        return error
+
+
+class MIEN_OT_ask_rate(bpy.types.Operator):
+    """Import files that do not say how fast they were recorded"""
+
+    bl_idname = "mien.ask_rate"
+    bl_label = "The File Has No Frame Rate"
+    bl_options = {"INTERNAL"}
+
+    paths: StringProperty(options=_HIDDEN)
+    rate: FloatProperty(name="Recorded at", description="Frames a second", default=60, min=1)
+
+    def invoke(self, context: Context, event: Event) -> set[Any]:
+        return context.window_manager.invoke_props_dialog(self, confirm_text="Import")
+
+    def execute(self, context: Context) -> set[Any]:
+        files = [{"name": path} for path in self.paths.splitlines()]
+        bpy.ops.mien.import_take("INVOKE_DEFAULT", True, files=files, rate=self.rate)
+        return {"FINISHED"}
+
+
+class MIEN_OT_export_take(Step):
+    """Save the active take, in its own axes: markers as .c3d, .trc or .csv, weights as .csv, sound as .wav"""
+
+    bl_idname = "mien.export_take"
+    bl_label = "Export Take"
+    bl_options = set()
+
+    filepath: StringProperty(subtype="FILE_PATH", options=_HIDDEN)
+    check_existing: BoolProperty(default=True, options=_HIDDEN)
+
+    @classmethod
+    def require(cls, context: Context) -> None:
+        scene.takes.active(context)
+
+    def invoke(self, context: Context, event: Event) -> set[Any]:
+        holder = scene.takes.active(context)
+        self.filepath = bpy.path.clean_name(holder.name) + _WRITTEN_AS[holder.mien_take.kind][0]
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def draw(self, context: Context) -> None:
+        self.layout.label(text="The name's ending picks the format:")
+        self.layout.label(text="  ".join(_WRITTEN_AS[scene.takes.active(context).mien_take.kind]))
+
+    def run(self, context: Context) -> str:
+        holder = scene.takes.active(context)
+        mien.write_take(scene.takes.read(holder), bpy.path.abspath(self.filepath))
+        return f"Exported {holder.name} to {self.filepath}"
+
+
+class MIEN_FH_take(bpy.types.FileHandler):
+    bl_label = "Mien Take"
+    bl_import_operator = MIEN_OT_import_take.bl_idname
+    bl_file_extensions = ";".join(_OWN_ENDINGS + _SOUND_ENDINGS)
+
+    @classmethod
+    def poll_drop(cls, context: Context) -> bool:
+        return context.area is not None and context.area.type == "VIEW_3D"
+
+
+def import_menu(menu: bpy.types.Menu, context: Context) -> None:
+    menu.layout.operator(MIEN_OT_import_take.bl_idname, text="Mien Take (.c3d/.trc/.csv/.wav)")
+
+
+def export_menu(menu: bpy.types.Menu, context: Context) -> None:
+    menu.layout.operator(MIEN_OT_export_take.bl_idname, text="Mien Take (.c3d/.trc/.csv)")

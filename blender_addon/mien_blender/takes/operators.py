@@ -1,0 +1,71 @@
+"""Takes that come from no file of the artist's: sound strips and the samples."""
+
+from bpy.props import EnumProperty
+from bpy.types import Context
+
+from .. import scene
+from ..operators import Step
+
+
+class MIEN_OT_take_from_strip(Step):
+    """Use the sequencer's active sound strip as a take, in step with where it lies"""
+
+    bl_idname = "mien.take_from_strip"
+    bl_label = "Take from Sound Strip"
+
+    @classmethod
+    def require(cls, context: Context) -> None:
+        scene.sound.chosen_strip(context.scene)
+
+    def run(self, context: Context) -> str:
+        strip = scene.sound.chosen_strip(context.scene)
+        holder = scene.takes.add(context, scene.sound.from_strip(context.scene, strip), strip.name)
+        holder.mien_take.strip = strip.name
+        holder.mien_take.start = scene.sound.strip_start(context.scene, holder)
+        return f"Imported {holder.name}: {holder.mien_take.summary}"
+
+
+class MIEN_OT_remove_take(Step):
+    """Remove the active take from the .blend. Its file, and any animation made from it, stay"""
+
+    bl_idname = "mien.remove_take"
+    bl_label = "Remove Take"
+
+    @classmethod
+    def require(cls, context: Context) -> None:
+        scene.takes.active(context)
+
+    def run(self, context: Context) -> str:
+        holder = scene.takes.active(context)
+        name = holder.name
+        context.scene.mien.take = None
+        scene.takes.remove(holder)
+        context.scene.mien.take = next(reversed(scene.takes.every(context.scene)), None)
+        return f"Removed {name}"
+
+
+class MIEN_OT_load_sample(Step):
+    """Open a scene with a character and a take, ready for Retarget. Your own scene is left as it is"""
+
+    bl_idname = "mien.load_sample"
+    bl_label = "Load Sample"
+
+    sample: EnumProperty(
+        name="Sample",
+        items=(
+            ("HUMAN", "Human", "A head with the 52 ARKit shapes, and a marker take"),
+            ("CREATURE", "Creature", "Other proportions and other shape names, and the same take"),
+            ("RAW", "Raw Capture", "A take with gaps, spikes and a swap, to clean up"),
+            ("SPEECH", "Speech", "Speech with its animation to train on, and a new line"),
+            ("STYLE", "Emotion", "The same lines neutral, happy and angry, to train on"),
+        ),
+        options={"SKIP_SAVE"},
+    )
+
+    def run(self, context: Context) -> str:
+        samples = scene.samples
+        samples.open_scene(context)
+        samples.select_character(context, "creature" if self.sample == "CREATURE" else "human")
+        samples.activate_take(context, "raw.c3d" if self.sample == "RAW" else "hello.c3d")
+        samples.look_at_all(context)
+        return "Sample loaded: click Retarget"

@@ -1,0 +1,35 @@
+"""The handler that makes markers play with the timeline."""
+
+import bpy
+from bpy.app.handlers import persistent
+
+from mien.errors import MienError
+
+from .. import scene
+
+
+@persistent  # type: ignore[misc]
+def _play(*_: object) -> None:
+    # Markers are never rendered, and a render's thread must not change meshes.
+    current = bpy.context.scene
+    if bpy.app.is_job_running("RENDER") or not any(each.mien_take.data for each in current.objects):
+        return
+    try:
+        scene.takes.play(current)
+    except MienError:
+        return  # a take that cannot be read stands still; any button that needs it says why
+
+
+def _hooks() -> tuple[list, ...]:
+    handlers = bpy.app.handlers
+    return handlers.frame_change_pre, handlers.undo_post, handlers.redo_post
+
+
+def register() -> None:
+    for hook in _hooks():
+        hook.append(_play)
+
+
+def unregister() -> None:
+    for hook in _hooks():
+        hook.remove(_play)

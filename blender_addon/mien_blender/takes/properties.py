@@ -1,0 +1,44 @@
+"""What a take and a scene keep in the .blend."""
+
+import bpy
+from bpy.props import (
+    BoolProperty,
+    FloatProperty,
+    IntProperty,
+    PointerProperty,
+    StringProperty,
+)
+from bpy.types import Context, Object, PropertyGroup
+
+from .. import scene
+
+
+class MienTake(PropertyGroup):
+    data: PointerProperty(type=bpy.types.Text)
+    kind: StringProperty()
+    summary: StringProperty()
+    notes: StringProperty()
+    radius: FloatProperty()
+    strip: StringProperty()
+    start: IntProperty(name="Start", description="The scene frame at which the take begins", default=1)
+    choose_rest: BoolProperty(
+        name="Choose Rest Frame",
+        description="Name the frame at which the face is relaxed, rather than have it found",
+    )
+    rest_frame: IntProperty(name="Rest Frame", description="A frame at which the actor's face is relaxed")
+
+
+def _is_take(self: "MienScene", candidate: Object) -> bool:
+    return bool(candidate.mien_take.data) and self.id_data in candidate.users_scene
+
+
+def _show_take(self: "MienScene", context: Context) -> None:
+    scene.takes.show_only(context, self.take)
+
+
+class MienScene(PropertyGroup):
+    take: PointerProperty(
+        type=Object, name="Take", description="The take that Mien works on", poll=_is_take, update=_show_take
+    )
+    character: PointerProperty(type=Object)
+    outcome: StringProperty()

@@ -1,0 +1,35 @@
+"""Many takes at once, where one bad take must not stop the rest."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import TypeVar
+
+from ..errors import MienError
+from ..formats import read_take
+from ..progress import Progress, silent, within
+from ..take import Take
+
+T = TypeVar("T")
+
+
+def run_each(works: Sequence[Callable[..., T]], *, progress: Progress = silent) -> list[T | MienError]:
+    """The result of each piece of work, or its refusal. Each is called with its share of `progress`."""
+    outcomes: list[T | MienError] = []
+    for index, work in enumerate(works):
+        try:
+            outcomes.append(work(progress=within(progress, index / len(works), (index + 1) / len(works))))
+        except MienError as error:
+            outcomes.append(error)
+    return outcomes
+
+
+def read_each(
+    paths: Sequence[Path], *, rate: float | None = None, progress: Progress = silent
+) -> list[Take | MienError]:
+    return run_each([partial(_read, path, rate) for path in paths], progress=progress)
+
+
+def _read(path: Path, rate: float | None, *, progress: Progress) -> Take:
+    progress(0, f"Reading {path.name}")
+    return read_take(path, rate=rate)
