@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
-from ..arrays import Array, Indices
+from ..arrays import Array, Indices, Mask
 from ..errors import MienError
 from ..prepare.orientation import face_axes
 from ..take import MarkerTake, Status
@@ -39,7 +39,7 @@ class MarkerFace:
         self.channels = 3 * len(self.columns)
         self.held = hold_head(take.points[:, self.columns], take.rate)
         self.tolerance = _TOLERANCE * self.held.size
-        self._flat = take.flat
+        self.flat = take.flat
         self._covariance = self._shape_covariance()
 
     def index(self, point: str | int) -> int:
@@ -59,7 +59,7 @@ class MarkerFace:
         return np.einsum("fij,fj->fi", motion.rotations[frames], places) + motion.translations[frames]
 
     def on_head(self, vector: Vector, frame: int) -> Array:
-        if self._flat and abs(vector[2]) > self.tolerance:
+        if self.flat and abs(vector[2]) > self.tolerance:
             raise MienError("this take is 2D, so a marker cannot be moved along its third axis")
         return np.array(vector, float) @ self.held.motion.rotations[frame]
 
@@ -79,16 +79,20 @@ class MarkerFace:
     def points(self, change: Array, frames: slice) -> Array:
         """The take's (frames, markers, 3) over `frames`, with the (frames, channels) change there."""
         moves = change.reshape(len(change), -1, 3) @ self.held.motion.rotations[frames].transpose(0, 2, 1)
-        if self._flat:
+        if self.flat:
             moves[..., 2] = 0
         points = self.take.points[frames].copy()
         points[:, self.columns] += moves
         return points
 
+    def edited(self, points: Array, before: Array) -> Mask:
+        """Which of (..., 3) points have moved enough to be called edited."""
+        return np.abs(points - before).max(-1) > _EDITED * self.held.size
+
     def changed(self, change: Array) -> MarkerTake:
         """The take with a (frames, channels) change added, and the samples that it moved marked."""
         points = self.points(change, slice(None))
-        edited = np.abs(points - self.take.points).max(2) > _EDITED * self.held.size
+        edited = self.edited(points, self.take.points)
         if not edited.any():
             return replace(self.take, points=points)
         marks = np.where(edited, Status.EDITED, self.take.status).astype(np.uint8)
@@ -114,7 +118,7 @@ class MarkerFace:
         if len(rest) < _FEWEST_TO_MIRROR:
             raise MienError("there are too few markers to tell the two sides of the face apart")
         travel = np.sqrt(mean_seen(self.held.offsets**2, axis=(0, 2)))
-        across = face_axes(rest, travel, [self.take.names[column] for column in self.columns], self._flat)[0]
+        across = face_axes(rest, travel, [self.take.names[column] for column in self.columns], self.flat)[0]
         sideways = rest @ across
         mirrored = rest - 2 * np.outer(sideways, across)
         return linear_sum_assignment(cdist(mirrored, rest, "sqeuclidean"))[1], across, sideways

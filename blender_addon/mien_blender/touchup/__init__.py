@@ -1,0 +1,35 @@
+"""Touch Up: the toolbar tool that drags a face, the pins that it leaves, and their panel."""
+
+import bpy
+
+from . import operators, overlay, panel, properties, tool
+
+CLASSES = (
+    properties.MienPin,
+    properties.MienTouch,
+    properties.MienTouchTool,
+    tool.MIEN_OT_touch_up,
+    tool.MIEN_OT_touch_up_hover,
+    operators.MIEN_OT_jump_to_pin,
+    operators.MIEN_OT_remove_pin,
+    operators.MIEN_OT_clear_pins,
+    operators.MIEN_OT_apply_pins,
+    panel.MIEN_UL_pins,
+    panel.MIEN_PT_touch_up,
+)
+
+
+def register() -> None:
+    bpy.types.Action.mien_touch = bpy.props.PointerProperty(type=properties.MienTouch)
+    bpy.types.Object.mien_touch = bpy.props.PointerProperty(type=properties.MienTouch)
+    bpy.types.Scene.mien_touch_tool = bpy.props.PointerProperty(type=properties.MienTouchTool)
+    tool.register()
+    overlay.register()
+
+
+def unregister() -> None:
+    overlay.unregister()
+    tool.unregister()
+    del bpy.types.Scene.mien_touch_tool
+    del bpy.types.Object.mien_touch
+    del bpy.types.Action.mien_touch

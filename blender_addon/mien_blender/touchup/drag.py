@@ -1,0 +1,107 @@
+"""One drag, from the first touch to the pin that it leaves. It knows nothing of the mouse."""
+
+from dataclasses import replace
+
+import numpy as np
+from bpy.types import Context, Object
+from mathutils import Vector
+
+from mien.bilinear.pins import Pin
+from mien.bilinear.touch_layers import Edit, TouchUp
+from mien.bilinear.touch_targets import frame_at, trace
+from mien.errors import MienError
+
+from .properties import MienPin, quietly
+from .session import core_pin, encoded, solve, subject_of
+from .spots import Spot, touch_of
+
+_FIRST_HOLD = 0.5  # seconds, until the artist sets a range
+
+
+class Drag:
+    """A pin on its way. Only the preview changes until `finish`, so that `cancel` is exact.
+
+    It takes up the pin that its point already has at this frame, if there is one. Vectors are in the world.
+    """
+
+    def __init__(self, context: Context, owner: Object, spot: Spot) -> None:
+        self.spot, self.subject = spot, subject_of(context, owner)
+        subject, touch, frame = self.subject, touch_of(owner), context.scene.frame_current
+        records = list(touch.pins) if touch else []
+        here = [i for i, each in enumerate(records) if Spot.of(each) == spot and not each.frames_away(frame)]
+        self.index = here[-1] if here else None
+        pins = [core_pin(subject, record) for record in records]
+        own = None if self.index is None else pins.pop(self.index)
+        self._below = TouchUp(subject.face, pins)
+        self._to_world = np.array(spot.to_world(context, owner)) @ subject.to_local(spot)
+        self._from_world = np.linalg.pinv(self._to_world[:3, :3])
+        self.pin = replace(own, muted=False) if own else self._new_pin(context)
+        self._start = np.array(self.pin.move)
+        self._edit = Edit(self._below, self.pin)
+        self._solved_for = self.pin
+        self.trace = trace(subject.face, replace(self.pin, slide=None, mirror=False), self._below.change)
+        self._unpinned = self.trace.wanted[0] - self._start
+        self.origin = Vector(self._to_world[:3] @ (*self.trace.wanted[0], 1))
+
+    def update(self, offset: Vector, slide: Vector | None = None) -> None:
+        """Pull the pin `offset` from where it was taken up. Along `slide`, the face decides."""
+        direction = None if slide is None else tuple(self._from_world @ slide)
+        self.pin = replace(self.pin, move=tuple(self._start + self._from_world @ offset), slide=direction)
+        if replace(self._solved_for, move=self.pin.move) != self.pin:
+            self._edit, self._solved_for = Edit(self._below, self.pin), self.pin
+        self._change = self._edit.solve(self.pin.move)
+        self.subject.preview(self._edit.frames, self._change)
+        self.trace = trace(self.subject.face, self.pin, self._change, self._edit.frames.start)
+
+    @property
+    def drawing(self) -> str:
+        return encoded(self.trace, self.subject.to_local(self.spot))
+
+    @property
+    def distance(self) -> float:
+        """In metres, from where the performance has the point."""
+        return float(np.linalg.norm(self.trace.wanted[0] - self._unpinned))
+
+    @property
+    def holds(self) -> bool:
+        miss = np.linalg.norm(self.trace.wanted - self.trace.reached, axis=1).max()
+        return self.pin.weight < 1 or bool(miss <= self.subject.face.tolerance)
+
+    def cancel(self) -> None:
+        self.subject.end_preview()
+
+    def finish(self) -> MienPin:
+        """Leave the pin where the last update had it, over all the others."""
+        self.subject.end_preview()
+        touch = self.subject.begin()
+        if self.index is None:
+            self._name_new(touch.pins.add())
+        else:
+            touch.pins.move(self.index, len(touch.pins) - 1)
+        touch.pin_index = len(touch.pins) - 1
+        record, into = touch.active_pin, self.subject.to_local(self.spot)[:3, :3]
+        with quietly():
+            record.move = into @ (self.trace.wanted[0] - self._unpinned)  # with the depth that it slid to
+            record.slide = into @ (self.pin.slide or (0, 0, 0))
+            record.reach, record.mirror, record.mute = self.pin.reach, self.pin.mirror, False
+        solve(self.subject)
+        return record
+
+    def _new_pin(self, context: Context) -> Pin:
+        """At the place where the other pins have left the point."""
+        subject, tool = self.subject, context.scene.mien_touch_tool
+        time = (context.scene.frame_current - subject.start) / subject.rate
+        if not 0 <= time < subject.face.frames / subject.face.rate:
+            raise MienError(subject.OUTSIDE)
+        pin = Pin(subject.point(self.spot), time, (0, 0, 0), tool.reach, mirror=tool.mirror)
+        still = trace(subject.face, replace(pin, mirror=False), self._below.change)
+        return replace(pin, move=tuple(still.reached[0] - still.wanted[0]))
+
+    def _name_new(self, record: MienPin) -> None:
+        moment = frame_at(self.subject.face, self.pin)
+        own_change = self._change[moment - self._edit.frames.start] - self._below.change[moment]
+        with quietly():
+            record.name = self.subject.title(self.spot, own_change)
+            record.marker, record.mesh, record.vertex = self.spot.marker, self.spot.mesh, self.spot.vertex
+            record.time = record.hold_start = self.pin.time
+            record.hold_end = self.pin.time + _FIRST_HOLD

@@ -1,0 +1,78 @@
+"""A take as the subject of a touch-up. The pins, and what they do, go on a copy of it."""
+
+import numpy as np
+from bpy.types import Context, Object
+
+from mien.arrays import Array
+from mien.bilinear.touch_markers import MarkerFace
+from mien.formats.stored import take_from_bytes
+from mien.take import Status
+
+from ..scene import markers, stored, takes, timeline
+from .properties import VERSION, MienTouch
+from .spots import Spot, touch_of
+
+# Learning how a take's markers move together takes a moment, and is the same for every drag on it.
+_learned: dict[str, MarkerFace] = {}
+
+
+class OnMarkers:
+    OUTSIDE = "the take does not reach this frame"
+
+    def __init__(self, context: Context, holder: Object) -> None:
+        self.context, self.owner = context, holder
+        touch = touch_of(holder)
+        samples = touch.samples if touch else holder.mien_take.data
+        if (token := samples["token"]) not in _learned:
+            _learned.clear()
+            _learned[token] = MarkerFace(stored.fetch(samples, take_from_bytes))  # type: ignore[arg-type]
+        self.face = _learned[token]
+        self.start, self.rate = holder.mien_take.start, timeline.rate(context.scene)
+
+    def point(self, spot: Spot) -> str:
+        return spot.marker
+
+    def to_local(self, spot: Spot) -> Array:
+        return np.diag([1.0, 1.0, 0.0 if self.face.flat else 1.0, 1.0])
+
+    def title(self, spot: Spot, change: Array) -> str:
+        return spot.marker
+
+    def preview(self, frames: slice, change: Array) -> None:
+        now = takes.index_at(self.context.scene, self.owner, self.context.scene.frame_current)
+        if frames.start <= now < frames.stop:
+            take, points = self.face.take, self.face.points(change, frames)[now - frames.start]
+            marks = Status.MEASURED if take.marks is None else take.marks[now]
+            moved = self.face.edited(points, take.points[now])
+            markers.show_points(self.owner, points, np.where(moved, Status.EDITED, marks))
+
+    def end_preview(self) -> None:
+        takes.play(self.context.scene)
+
+    def begin(self) -> MienTouch:
+        if touch_of(self.owner) is None:
+            original = self.owner
+            self.owner = takes.add(self.context, self.face.take, f"{original.name} touched up", like=original)
+            touch = self.owner.mien_touch
+            touch.version, touch.take, touch.samples = VERSION, original, original.mien_take.data
+        return self.owner.mien_touch
+
+    def write(self, change: Array) -> None:
+        takes.store(self.owner, self.face.changed(change))
+        takes.play(self.context.scene)
+
+
+def restore(context: Context, holder: Object) -> None:
+    """Go back to the original take; or, if the artist has deleted that, to its samples."""
+    original, result = holder.mien_touch.take, holder.mien_take.data
+    holder.mien_take.data = holder.mien_touch.samples
+    holder.mien_touch.forget()
+    stored.discard(result)
+    if original is not None and context.scene in original.users_scene:
+        context.scene.mien.take = original
+        takes.remove(holder)
+    takes.play(context.scene)
+
+
+def apply(context: Context, holder: Object) -> None:
+    holder.mien_touch.forget()

@@ -1,0 +1,94 @@
+"""The buttons of the Touch Up panel."""
+
+from bpy.props import IntProperty
+from bpy.types import Context
+
+from mien.errors import MienError
+
+from ..operators import Step, redraw
+from .properties import MienTouch
+from .spots import shown_owner, touch_of
+
+
+class _OnPins(Step):
+    @classmethod
+    def require(cls, context: Context) -> None:
+        if touch_of(owner := shown_owner(context)) is None:
+            raise MienError(f"{owner.name} has no pins yet; drag it with the Touch Up tool")
+
+
+class _OnOnePin(_OnPins):
+    index: IntProperty(
+        name="Pin",
+        description="Its place in the list; -1 for the chosen one",
+        default=-1,
+        options={"SKIP_SAVE"},
+    )
+
+    def chosen(self, touch: MienTouch) -> int:
+        index = touch.pin_index if self.index < 0 else self.index
+        if not 0 <= index < len(touch.pins):
+            raise MienError("choose a pin in the list")
+        return index
+
+
+class MIEN_OT_jump_to_pin(_OnOnePin):
+    """Go to the pin's frame"""
+
+    bl_idname = "mien.jump_to_pin"
+    bl_label = "Jump to Pin"
+
+    def run(self, context: Context) -> None:
+        touch = touch_of(shown_owner(context))
+        touch.pin_index = self.chosen(touch)
+        context.scene.frame_set(touch.active_pin.frame)
+        redraw(context)
+
+
+class MIEN_OT_remove_pin(_OnOnePin):
+    """Delete the pin, and what it did to the performance"""
+
+    bl_idname = "mien.remove_pin"
+    bl_label = "Delete Pin"
+
+    def run(self, context: Context) -> None:
+        from . import session
+
+        owner = shown_owner(context)
+        index = self.chosen(touch := touch_of(owner))
+        if len(touch.pins) == 1:
+            session.remove_all(context, owner)
+        else:
+            touch.pins.remove(index)
+            touch.pin_index = min(index, len(touch.pins) - 1)
+            session.pin_changed(context, touch.id_data)
+        redraw(context)
+
+
+class MIEN_OT_clear_pins(_OnPins):
+    """Delete every pin, and go back to the original performance"""
+
+    bl_idname = "mien.clear_pins"
+    bl_label = "Delete All Pins"
+
+    def run(self, context: Context) -> None:
+        from . import session
+
+        session.remove_all(context, shown_owner(context))
+        redraw(context)
+
+
+class MIEN_OT_apply_pins(_OnPins):
+    """Keep the performance as it is now, and drop its pins. The original stays in the file"""
+
+    bl_idname = "mien.apply_pins"
+    bl_label = "Apply Pins"
+
+    def run(self, context: Context) -> str:
+        from . import session
+
+        owner = shown_owner(context)
+        name = touch_of(owner).id_data.name
+        session.apply(context, owner)
+        redraw(context)
+        return f"the pins are baked into {name}"

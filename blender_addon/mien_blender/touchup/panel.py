@@ -1,0 +1,88 @@
+"""The Touch Up panel: the tool, and the pins that it has left."""
+
+from typing import Any
+
+import bpy
+from bpy.types import Context, UILayout
+
+from mien.errors import MienError
+
+from .. import ui
+from . import overlay
+from .properties import MienPin
+from .spots import shown_owner, touch_of
+
+_TROUBLES = {"CONFLICTS": "ERROR", "UNREACHABLE": "CANCEL"}
+
+
+class MIEN_UL_pins(bpy.types.UIList):
+    def draw_item(
+        self,
+        context: Context,
+        layout: UILayout,
+        data: Any,
+        pin: Any,
+        icon: Any,
+        chosen: Any,
+        field: Any,
+        index: Any,
+    ) -> None:
+        row = layout.row(align=True)
+        name = row.row(align=True)
+        name.active = not pin.mute
+        name.prop(pin, "name", text="", icon=_TROUBLES.get(pin.fit, "PINNED"), emboss=False)  # type: ignore[arg-type]
+        frame = row.row(align=True)
+        frame.ui_units_x = 1.9
+        frame.operator("mien.jump_to_pin", text=str(pin.frame), emboss=False).index = index
+        row.prop(pin, "mute", text="", icon="CHECKBOX_DEHLT" if pin.mute else "CHECKBOX_HLT", emboss=False)
+
+
+class MIEN_PT_touch_up(ui.Panel):
+    bl_label = "Touch Up"
+
+    def draw(self, context: Context) -> None:
+        layout, tool = self.layout, context.scene.mien_touch_tool
+        row = layout.row()
+        row.scale_y, row.enabled = 1.3, context.mode == "OBJECT"
+        active = overlay.tool_is_active(context)
+        row.operator(
+            "wm.tool_set_by_id", text="Touch Up Tool", icon="VIEW_PAN", depress=active
+        ).name = overlay.TOOL
+        layout.row().prop(tool, "subject", expand=True)
+        try:
+            touch = touch_of(shown_owner(context))
+        except MienError as reason:
+            ui.paragraphs(context, layout, [str(reason)], icon="INFO")
+            return
+        if touch is None:
+            what = "a marker" if tool.subject == "MARKERS" else "the face"
+            ui.paragraphs(context, layout, [f"Stop on a frame, then drag {what} with the tool."])
+            return
+        layout.template_list("MIEN_UL_pins", "", touch, "pins", touch, "pin_index", rows=3)
+        if touch.active_pin:
+            _draw_pin(context, layout, touch.active_pin)
+        ui.paragraphs(context, layout, filter(None, [touch.problem]), icon="ERROR")
+        column = layout.column(align=True)
+        row = column.row(align=True)
+        row.operator("mien.remove_pin", text="Delete")
+        row.operator("mien.clear_pins", text="Delete All")
+        column.operator("mien.apply_pins", icon="CHECKMARK")
+        if tool.subject == "CHARACTER":
+            layout.operator("mien.add_example", text="Add as Example", icon="ADD")
+        else:
+            layout.operator("mien.retarget", icon="PLAY")
+
+
+def _draw_pin(context: Context, layout: UILayout, pin: MienPin) -> None:
+    if pin.trouble:
+        ui.paragraphs(context, layout, [pin.trouble], icon=_TROUBLES[pin.fit])
+    column = layout.column(align=True)
+    column.active = not pin.mute
+    column.prop(pin, "weight")
+    column.prop(pin, "reach")
+    row = column.row(align=True)
+    row.prop(pin, "mirror", toggle=True)
+    row.prop(pin, "hold", toggle=True)
+    if pin.hold:
+        column.prop(pin, "hold_from")
+        column.prop(pin, "hold_to")

@@ -1,0 +1,99 @@
+"""What is under the mouse: a pin of this frame, a marker, or skin that a shape key moves."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from bpy.types import Context, Object
+from bpy_extras.view3d_utils import location_3d_to_region_2d, region_2d_to_origin_3d, region_2d_to_vector_3d
+from mathutils import Vector
+
+from mien.errors import MienError
+
+from ..scene import characters, faces, takes
+from .spots import Spot, find_owner, pinned, place_of
+
+_GRAB = 14  # pixels, at a scale of 1
+_STILL = 2e-4  # of the mesh's size: a vertex that no shape moves farther cannot be dragged
+
+
+@dataclass(frozen=True)
+class Hit:
+    owner: Object
+    spot: Spot
+    place: Vector
+
+
+def under(context: Context, mouse: Vector) -> Hit | None:
+    for search in (_pin, _marker, _skin):
+        try:
+            if hit := search(context, mouse):
+                return hit
+        except MienError:
+            continue  # there is no take, or no character
+    return None
+
+
+def _pin(context: Context, mouse: Vector) -> Hit | None:
+    hits = [
+        Hit(owner, Spot.of(pin), place)
+        for owner, touch in pinned(context)
+        for pin in touch.pins
+        if not pin.frames_away(context.scene.frame_current) and (place := place_of(context, owner, pin))
+    ]
+    return _nearest(context, mouse, hits)
+
+
+def _marker(context: Context, mouse: Vector) -> Hit | None:
+    holder = find_owner(context, markers=True)
+    if not holder.visible_get():
+        return None
+    take = takes.read_markers(holder)
+    points = take.points[takes.index_at(context.scene, holder, context.scene.frame_current)]
+    seen = [(name, point) for name, point in zip(take.names, points, strict=True) if not np.isnan(point[0])]
+    return _nearest(
+        context, mouse, [Hit(holder, Spot(name), holder.matrix_world @ Vector(p)) for name, p in seen]
+    )
+
+
+def _nearest(context: Context, mouse: Vector, hits: list[Hit]) -> Hit | None:
+    best, least = None, _GRAB * context.preferences.system.ui_scale
+    for hit in hits:
+        pixel = location_3d_to_region_2d(context.region, context.region_data, hit.place)
+        if pixel is not None and (pixel - mouse).length < least:
+            best, least = hit, (pixel - mouse).length
+    return best
+
+
+def _skin(context: Context, mouse: Vector) -> Hit | None:
+    view = context.region, context.region_data, mouse
+    return along_ray(context, region_2d_to_origin_3d(*view), region_2d_to_vector_3d(*view))
+
+
+def along_ray(context: Context, origin: Vector, direction: Vector) -> Hit | None:
+    """The vertex nearest to where a ray first meets the character, as it is posed now."""
+    head, graph = find_owner(context, markers=False), context.evaluated_depsgraph_get()
+    met = []
+    for mesh in (each for each in characters.meshes(context, head) if each.visible_get()):
+        into = mesh.matrix_world.inverted_safe()
+        found, place, _, face = mesh.ray_cast(into @ origin, into.to_3x3() @ direction, depsgraph=graph)
+        if found:
+            met.append((mesh, mesh.matrix_world @ place, face))
+    if not met:
+        return None
+    mesh, place, face = min(met, key=lambda each: (each[1] - origin).length)
+    own = faces.posed(context, mesh)[: len(mesh.data.vertices)]
+    shown = mesh.evaluated_get(graph).data
+    # The face's own corners tell a closed upper lip from the lower, unless a modifier has made them.
+    corners = (
+        np.array(shown.polygons[face].vertices) if len(shown.vertices) == len(own) else np.arange(len(own))
+    )
+    vertex = int(corners[np.argmin(np.linalg.norm(own[corners] - place, axis=1))])
+    if not _moves(mesh, vertex):
+        return None
+    return Hit(head, Spot(mesh="" if mesh == head else mesh.name, vertex=vertex), Vector(own[vertex]))
+
+
+def _moves(mesh: Object, vertex: int) -> bool:
+    least = _STILL * (Vector(mesh.bound_box[0]) - Vector(mesh.bound_box[6])).length
+    blocks = mesh.data.shape_keys.key_blocks[1:]
+    return any((b.points[vertex].co - b.relative_key.points[vertex].co).length > least for b in blocks)

@@ -1,0 +1,86 @@
+"""Between the pins in the .blend and the core's."""
+
+import json
+from dataclasses import asdict
+
+import numpy as np
+from bpy.types import Action, Context, Object
+
+from mien.arrays import Array
+from mien.bilinear.pins import Pin
+from mien.bilinear.touch_layers import TouchUp
+from mien.bilinear.touch_targets import Trace, trace
+from mien.errors import MienError
+from mien.storage import check_version
+
+from . import on_markers, on_shapes
+from .properties import VERSION, MienPin
+from .spots import Spot, touch_of
+
+Subject = on_markers.OnMarkers | on_shapes.OnShapes
+
+
+def subject_of(context: Context, owner: Object) -> Subject:
+    if touch := touch_of(owner):
+        check_version("touch-up", touch.version, VERSION)
+    return (on_markers.OnMarkers if owner.mien_take.data else on_shapes.OnShapes)(context, owner)
+
+
+def solve(subject: Subject) -> None:
+    """Write what the subject's pins make of it. Nothing changes if they are refused."""
+    pins = [core_pin(subject, record) for record in touch_of(subject.owner).pins]
+    touched = TouchUp(subject.face, pins)
+    touch = subject.begin()
+    subject.write(touched.change)
+    touch.problem = ""
+    for record, pin, outcome in zip(touch.pins, pins, touched.outcomes(), strict=True):
+        record.fit, record.miss = outcome.fit.name, outcome.miss
+        record.trace = encoded(trace(subject.face, pin, touched.change), subject.to_local(Spot.of(record)))
+
+
+def pin_changed(context: Context, result: Object | Action) -> None:
+    """A property cannot refuse or report, so a refusal is kept for the panel to show."""
+    try:
+        solve(subject_of(context, result if isinstance(result, Object) else _head_playing(context, result)))
+    except MienError as error:
+        result.mien_touch.problem = str(error)
+
+
+def remove_all(context: Context, owner: Object) -> None:
+    (on_markers if owner.mien_take.data else on_shapes).restore(context, owner)
+
+
+def apply(context: Context, owner: Object) -> None:
+    (on_markers if owner.mien_take.data else on_shapes).apply(context, owner)
+
+
+def core_pin(subject: Subject, record: MienPin) -> Pin:
+    spot = Spot.of(record)
+    from_local = np.linalg.pinv(subject.to_local(spot)[:3, :3])
+    return Pin(
+        subject.point(spot),
+        record.time,
+        tuple(from_local @ record.move),
+        record.reach,
+        (record.hold_start, record.hold_end) if record.hold else None,
+        record.weight,
+        record.mute,
+        record.mirror,
+        tuple(from_local @ record.slide),
+    )
+
+
+def encoded(drawn: Trace, to_local: Array) -> str:
+    """As `spots.parse_trace` reads it."""
+    places = {name: rows @ to_local[:3, :3].T + to_local[:3, 3] for name, rows in asdict(drawn).items()}
+    return json.dumps(
+        {name: [None if np.isnan(row[0]) else row.tolist() for row in rows] for name, rows in places.items()}
+    )
+
+
+def _head_playing(context: Context, action: Action) -> Object:
+    shaped = [each for each in context.scene.objects if each.type == "MESH" and each.data.shape_keys]
+    players = [each for each in shaped if touch_of(each) == action.mien_touch]
+    if not players:
+        raise MienError(f"no character in this scene plays {action.name}")
+    return max(players, key=lambda each: (len(each.data.shape_keys.key_blocks), each.dimensions.length))
