@@ -39,8 +39,8 @@ FEATURES = 2 * (_CEPSTRA + 1)
 
 
 def frame_count(take: AudioTake, rate: float) -> int:
-    """How many frames of animation at `rate` the sound lasts."""
-    return max(round(take.duration * rate), 1)
+    """How many whole frames of animation at `rate` the sound lasts."""
+    return max(int(take.duration * rate + 0.1), 1)
 
 
 def speech_features(take: AudioTake, rate: float) -> Array:
@@ -106,7 +106,8 @@ def _mel_power(samples: Array) -> Array:
 def _mel_bank() -> Array:
     """(frequencies, bands): triangles, evenly spaced on the mel scale."""
     mels = np.log1p(rfftfreq(_FFT, 1 / _SAMPLE_RATE) / 700)
-    edges, width = np.linspace(*np.log1p(np.array([_LOWEST_HZ, _HIGHEST_HZ]) / 700), _BANDS + 2, retstep=True)
+    lowest, highest = np.log1p(np.array([_LOWEST_HZ, _HIGHEST_HZ]) / 700)
+    edges, width = np.linspace(lowest, highest, _BANDS + 2, retstep=True)
     return np.maximum(1 - np.abs(mels[:, None] - edges[1:-1]) / width, 0)
 
 

@@ -13,8 +13,10 @@ from ..models.base import Settings
 from ..prepare.audio import FEATURES, frame_count, loudness, speech_features
 from ..take import AudioTake, WeightTake
 
-_CONTEXT = 0.2  # seconds of sound either side of a frame: lips prepare for what is coming
-_FEATURE_NOISE = 1.5  # minutes of speech are few, and a network learns them by heart without it
+_CONTEXT = 0.17  # seconds of sound either side of a frame: lips prepare for what is coming
+_FEATURE_NOISE = 1.0  # minutes of speech are few, and a network learns them by heart without it
+_LEARNING_RATE = 2e-3
+_FLUTTER = 0.025  # seconds: no mouth changes faster, but neighbouring predictions do
 
 _SYLLABLE = 0.25  # seconds; slower changes say little about timing
 _IN_STEP = 0.05  # seconds: a mouth leads or trails its own sound by about this much
@@ -25,10 +27,12 @@ _HOLD, _CLOSED = 0.07, 0.2  # seconds from the nearest sound at which the mouth 
 _KEEPS_MOUTH_SHUT = re.compile("eye|brow|lid|blink|cheek|nose|smile|frown|dimple", re.IGNORECASE)
 
 
-def speech_settings(settings: Settings, rate: float = 30.0) -> Settings:
+def speech_settings(settings: Settings, rate: float) -> Settings:
     """A model's settings, suited to sound at `rate` frames a second."""
     reach = max(round(_CONTEXT * rate), 1)
-    return replace(settings, past=reach, ahead=reach, input_noise=_FEATURE_NOISE)
+    return replace(
+        settings, past=reach, ahead=reach, input_noise=_FEATURE_NOISE, learning_rate=_LEARNING_RATE
+    )
 
 
 def synchronise(audio: AudioTake, target: WeightTake) -> WeightTake:
@@ -52,6 +56,12 @@ def synchronise(audio: AudioTake, target: WeightTake) -> WeightTake:
     return replace(target, values=shifted(target.values), rotations=rotations).noting(note)
 
 
+def settle_speech(weights: WeightTake, audio: AudioTake) -> WeightTake:
+    """What a model made of a sound, without its flutter from frame to frame, and closed in silence."""
+    steady = gaussian_filter1d(weights.values, _FLUTTER * weights.rate, axis=0, mode="nearest")
+    return close_in_silence(replace(weights, values=steady), audio)
+
+
 def close_in_silence(weights: WeightTake, audio: AudioTake) -> WeightTake:
     """The mouth eased to rest wherever nothing is heard. Eyes, brows and smiles are left as they are."""
     quiet = loudness(audio, weights.rate) < _AUDIBLE_DB
@@ -68,7 +78,9 @@ def _delay(sound: Array, shapes: Array, rate: float) -> int | None:
     An offset scores the sum of its squared canonical correlations, so the shapes' names do not matter.
     """
     sound, shapes = _whitened(sound, rate), _whitened(shapes, rate)
-    score = sum(np.sum(fftconvolve(shapes[::-1], band[:, None], axes=0) ** 2, axis=1) for band in sound.T)
+    score = np.zeros(len(sound) + len(shapes) - 1)
+    for band in sound.T:
+        score += np.sum(fftconvolve(shapes[::-1], band[:, None], axes=0) ** 2, axis=1)
     best = int(np.argmax(score))
     rivals = score[np.abs(np.arange(len(score)) - best) > _SYLLABLE * rate]
     return best - len(shapes) + 1 if score[best] > _CLEAR_MATCH * rivals.max(initial=0) else None
