@@ -63,6 +63,7 @@ def fresh_action(owner: ID, name: str, copy: bool) -> Action:
     action = before.copy() if copy and before else bpy.data.actions.new(name)
     action.name = name
     action.use_frame_range = False
+    action.mien_touch.forget()
     return action
 
 

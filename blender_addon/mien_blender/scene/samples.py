@@ -72,7 +72,8 @@ def _find(context: Context, name: str) -> Object | None:
 
 def _build_character(context: Context, name: str) -> Object:
     with np.load(sample_path(f"{name}.npz")) as file:
-        materials = [_material(f"{name.title()} {i + 1}", colour) for i, colour in enumerate(file["palette"])]
+        looks = zip(file["palette"], file["roughness"], strict=True)
+        materials = [_material(f"{name.title()} {i + 1}", *look) for i, look in enumerate(looks)]
         head, *others = (
             _build_part(file, index, f"{name.title()} {part}" if index else name.title(), materials)
             for index, part in enumerate(file["part_names"])
@@ -105,9 +106,10 @@ def _build_part(file: NpzFile, index: int, name: str, materials: list[Material])
     return part
 
 
-def _material(name: str, colour: Array) -> Material:
+def _material(name: str, colour: Array, roughness: float) -> Material:
     material = bpy.data.materials.new(name)
-    material.diffuse_color, material.roughness = (*colour, 1.0), 0.35
+    material.diffuse_color, material.roughness = (*colour, 1.0), roughness
     if material.node_tree and (shader := material.node_tree.nodes.get("Principled BSDF")):
         shader.inputs["Base Color"].default_value = material.diffuse_color
+        shader.inputs["Roughness"].default_value = roughness
     return material

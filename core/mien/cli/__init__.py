@@ -9,7 +9,7 @@ from importlib.util import find_spec
 from .. import __version__
 from ..errors import MienError
 
-_MODULES = ("files", "retarget", "train", "cleanup", "touchup")
+_MODULES = ("files", "retarget", "train", "evaluate", "idle", "cleanup", "touchup")
 
 
 def build_parser() -> argparse.ArgumentParser:
