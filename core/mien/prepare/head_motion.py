@@ -7,8 +7,8 @@ import numpy as np
 from ..arrays import Array
 from ..errors import MienError
 
-_REWEIGHTINGS = 4
-_FRAMES_TO_WEIGH_BY = 300
+_REWEIGHTINGS = 10
+_FRAMES_TO_WEIGH_BY = 200
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,44 +1,63 @@
 """Choosing each marker's vertex: one that lies near it, and moves as it does."""
 
+from dataclasses import dataclass
+
 import numpy as np
-from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from ..arrays import Array, Indices
+from .frame_problem import FrameProblem
 from .performance import Performance
 from .placement import Placement
-from .priors import Priors, marker_trust, NOISE
+from .priors import NOISE, Priors, marker_trust
 from .skin import Skin
 
-_CANDIDATES = 120
-_ROUNDS = 4
-_SLIP = 4e-3
-_EVIDENCE = 4.0
-_WARP = 0.04
-_STIFF = 1.5
+_CANDIDATES = 48
+_ROUNDS = 5
+_SLIP = 4e-3  # metres: how far from its place a marker's vertex is expected to lie
+_EVIDENCE = 4.0  # how many independent observations a marker's whole motion counts as
+_WARP_REACH = 0.04  # metres: markers as near as this slide over the skin together
+_WARP_STIFFNESS = 1.5
 
 
-def bind(performance: Performance, rest: Array, placement: Placement, skin: Skin, priors: Priors) -> Indices:
+@dataclass(frozen=True, eq=False)
+class Binding:
+    """Each marker's index in the skin, the placement that it grew from, and what it leaves unexplained."""
+
+    chosen: Indices
+    placement: Placement
+    cost: float
+
+
+def bind(performance: Performance, rest: Array, placement: Placement, skin: Skin, priors: Priors) -> Binding:
+    """Solve, move each marker to the vertex that best explains it, let its neighbours follow, and repeat.
+
+    Lips and lids are a few millimetres apart, so distance alone picks the wrong side. Motion does not.
+    """
     points = performance.still[performance.telling]
-    to_rig = np.linalg.inv(placement.to_take)
-    start = placement.places + (rest - performance.shape) @ to_rig
     trust = marker_trust(points - rest, performance.flat)
-    kernel = np.exp(-cdist(rest, rest, "sqeuclidean") / (2 * _WARP**2))
-    spread = kernel @ np.linalg.inv(kernel + _STIFF * np.eye(len(rest)))
-    tree, places, rows = KDTree(skin.points), start, np.arange(len(rest))
-    chosen = tree.query(places)[1]
+    to_take = placement.to_take.astype(np.float32)
+    places = start = placement.places + (rest - performance.shape) @ np.linalg.inv(to_take)
+    kernel = np.exp(-cdist(rest, rest, "sqeuclidean") / (2 * _WARP_REACH**2))
+    smoother = np.linalg.solve(kernel + _WARP_STIFFNESS * np.eye(len(rest)), kernel)
+    chosen = skin.tree.query(places)[1]
     for _ in range(_ROUNDS):
-        problem = priors.problem(rest, skin.deltas[:, chosen] @ placement.to_take, trust)
-        weights = problem.solve(points)
-        misses = problem.misses(points, weights)
-        moves = misses + problem.pose(weights) - rest
-        near = tree.query(places, min(_CANDIDATES, len(skin.points)))[1]
-        away = np.sum(((skin.points[near] - places[:, None]) @ placement.to_take) ** 2, axis=2)
-        basis = (skin.deltas[:, near] @ placement.to_take.astype(np.float32))
-        gram = (weights.T @ weights).astype(np.float32)
-        wanted = np.tensordot(weights.T, moves, 1)[:, :, None].astype(np.float32)
-        squares = np.sum(basis * (np.tensordot(gram, basis, 1) - 2 * wanted), axis=0) + np.sum(moves**2, 0)[:, None]
-        unlike = np.sum(squares * (trust > 0)[:, None], axis=2) / len(points)
-        chosen = near[rows, np.argmin(away / (2 * _SLIP**2) + _EVIDENCE * np.log(unlike + 3 * NOISE**2), axis=1)]
-        places = start + spread @ (skin.points[chosen] - start)
-    return chosen
+        near = skin.tree.query(places, range(1, 1 + min(_CANDIDATES, len(skin.points))))[1]
+        away = np.sum(((skin.points[near] - places[:, None]) @ to_take) ** 2, axis=2)
+        problem = priors.problem(rest, skin.deltas[:, chosen] @ to_take, trust)
+        unlike = _unlikeness(problem, points, skin.deltas[:, near] @ to_take)
+        costs = away / (2 * _SLIP**2) + _EVIDENCE * np.log(unlike + 3 * NOISE**2)
+        chosen = near[np.arange(len(rest)), costs.argmin(1)]
+        places = start + smoother @ (skin.points[chosen] - start)
+    problem = priors.problem(rest, skin.deltas[:, chosen] @ to_take, trust)
+    return Binding(chosen, placement, float(problem.cost(points, problem.solve(points)).mean()))
+
+
+def _unlikeness(problem: FrameProblem, points: Array, candidates: Array) -> Array:
+    """(markers, candidates): the mean squared miss, were a marker moved by (shapes, markers, candidates, 3)."""
+    weights = problem.solve(points)
+    moves = problem.misses(points, weights) + problem.pose(weights) - problem.rest
+    gram, wanted = (np.tensordot(weights.T, side, 1).astype(np.float32) for side in (weights, moves))
+    squares = np.einsum("kmci,kmci->mci", candidates, np.tensordot(gram, candidates, 1) - 2 * wanted[:, :, None])
+    squares = (squares + np.sum(moves**2, axis=0)[:, None]) * (problem.trust > 0)[:, None]
+    return np.maximum(squares.sum(2), 0) / len(points)

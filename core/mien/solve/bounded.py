@@ -17,8 +17,9 @@ def solve_bounded(
     pull: Array,
     limits: Array,
     sparsity: Array | float = 0.0,
-    stiffness: Array | None = None,
     *,
+    stiffness: Array | None = None,
+    rivalry: Array | None = None,
     tolerance: float = 1e-3,
     most_steps: int = 150,
 ) -> Array:
@@ -26,24 +27,30 @@ def solve_bounded(
 
         w[t] @ curvature @ w[t] / 2 - pull[t] @ w[t] + sparsity @ |w[t]| + stiffness @ (w[t+1] - w[t])**2 / 2.
 
-    `sparsity` may also differ by frame. Each step solves the quadratic part exactly, with one factorisation
-    for all steps, and then shrinks and clips: Boyd et al. 2011, eq. 3.5 to 3.7 and section 3.4.3.
+    Each step solves the quadratic part exactly, with one factorisation for all steps, and then shrinks and
+    clips. `rivalry` adds |w[t]| @ rivalry @ |w[t]| / 2. That is not convex, so it is brought in little by
+    little as further sparsity, and the result is a local minimum.
     """
     penalty = _STEP * np.diag(curvature)
     system = curvature + np.diag(penalty)
     quadratic = _by_frame(system) if stiffness is None else _through_time(system, stiffness, len(pull))
-    pull, threshold, penalty, least, most = (
+    pull, base, penalty, least, most = (
         np.asarray(values, np.float32) for values in (pull, sparsity / penalty, penalty, *limits.T)
     )
     weights, dual = np.zeros((2, *pull.shape), np.float32)
+    threshold = base
     for step in range(1, most_steps + 1):
         free = quadratic(pull + penalty * (weights - dual))
         dual += weights + _OVER_RELAXATION * (free - weights)
         before, weights = weights, dual - np.minimum(np.maximum(dual, -threshold), threshold)
         np.minimum(np.maximum(weights, least, out=weights), most, out=weights)
         dual -= weights
-        if step % _CHECK_EVERY == 0 and max(_norm(free - weights), _norm(before - weights)) < tolerance:
+        if step % _CHECK_EVERY:
+            continue
+        if step > _CHECK_EVERY and max(_norm(free - weights), _norm(before - weights)) < tolerance:
             break
+        if rivalry is not None:
+            threshold = (threshold + base + np.abs(weights) @ (rivalry / penalty).astype(np.float32)) / 2
     return np.clip(weights, *limits.T)
 
 

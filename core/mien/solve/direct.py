@@ -4,38 +4,41 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 from scipy.spatial.transform import Rotation
 
-from ..arrays import Array
+from ..arrays import Array, Mask
+from ..errors import MienError, listed
+from ..names import find_markers
+from ..prepare.head_motion import fit_rigid
 from ..progress import Progress, silent
 from ..rig import Rig
 from ..take import MarkerTake, WeightTake
-from .binding import bind
-from .bounded import solve_bounded
+from .calibration import calibrate
 from .frame_problem import FrameProblem
-from .performance import prepare_performance
-from .placement import place_markers
-from .priors import marker_trust, shape_priors
-from .skin import find_skin
+from .matching import Match, match_face
+from .performance import Performance, prepare_performance
+from .priors import Priors, marker_trust, shape_priors
+from .skin import Skin, find_skin
+
+IGNORE = -1  # in place of a vertex: leave this marker out
+_MOST_LAG = 0.05  # seconds: the reach of the smoothing at its strongest
+_SEEN = 0.12  # of a shape's greatest move on the skin: some marker must move this far with it
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """The animation, and how it was found."""
+    """The animation, and how it was found.
+
+    `vertices` names the vertex of each marker that was bound, and `unseen` the shapes that were left at rest.
+    `problem` is what each frame solved, for those markers in that order, at the take's own size.
+    """
 
     weights: WeightTake
     vertices: dict[str, int]
     rest_frame: int
     unseen: tuple[str, ...]
     problem: FrameProblem
-
-    @property
-    def rest(self) -> Array:
-        return self.problem.rest
-
-    @property
-    def basis(self) -> Array:
-        return self.problem.basis
 
 
 def solve_markers(
@@ -47,22 +50,92 @@ def solve_markers(
     anchors: Mapping[str, int] | None = None,
     progress: Progress = silent,
 ) -> Solution:
-    performance = prepare_performance(take, np.zeros(len(take.names), bool))
+    """The weights that make `rig` perform `take`, whatever its axes, size and marker names.
+
+    `smoothing` runs from 0 to 1. `rest_frame` is the index of a frame at rest, or None to find one. `anchors`
+    binds markers, by name, to vertices of the artist's choosing, or leaves them out with `IGNORE`.
+    """
+    _check_settings(take, smoothing, rest_frame)
+    anchors, notes = _known_anchors(anchors or {}, take, rig)
+    progress(0.0, "Holding the head still")
+    performance = prepare_performance(take, {name: vertex != IGNORE for name, vertex in anchors.items()})
+    progress(0.2, "Binding the markers")
     skin = find_skin(rig)
     priors = shape_priors(rig, skin)
-    placement = place_markers(performance, skin, priors)
-    rest_frame = rest_frame or 0
-    rest = performance.still[rest_frame]
-    chosen = bind(performance, rest, placement, skin, priors)
-    trust = marker_trust(performance.still[performance.telling] - rest, performance.flat)
-    problem = priors.problem(rest, skin.deltas[:, chosen] @ placement.to_take, trust)
-    curvature, to_pull = problem.normal_equations()
-    pull = (performance.still - rest).reshape(take.frames, -1) @ to_pull
-    values = solve_bounded(curvature, pull, problem.limits, problem.sparsity, np.full(len(curvature), 20.0))
-    turns = performance.head.rotations
-    head = Rotation.from_matrix(turns[rest_frame].T @ turns).as_rotvec()
-    weights = WeightTake(rig.names, values, {"head": head}, rate=take.rate, notes=take.notes + performance.notes)
-    vertices = dict(zip(performance.names, skin.vertices[chosen].tolist(), strict=True))
-    size = performance.size
-    problem = priors.problem(rest * size, problem.basis * size, trust / size)
-    return Solution(weights, vertices, rest_frame, (), problem)
+    placed = {index: anchors[name] for index, name in enumerate(performance.names) if name in anchors}
+    match = match_face(performance, rig, skin, priors, rest_frame, placed)
+    progress(0.6, "Solving the weights")
+    problem, seen = _pose_problem(performance, match, rig, skin, priors)
+    points, lag = performance.still[:, match.bound], _MOST_LAG * smoothing**2 * take.rate
+    values = problem.solve_smoothly(points, lag)
+    progress(0.9, "Following the head")
+    head = _head_turns(performance, match, problem, values, lag)
+
+    names = np.array(performance.names, object)
+    unseen = tuple(np.array(rig.names, object)[~seen])
+    notes += [*performance.notes, *_findings(take, match, names, unseen, found_rest=rest_frame is None)]
+    return Solution(
+        WeightTake(rig.names, values, {"head": head}, rate=take.rate, notes=tuple(notes)),
+        dict(zip(names[match.bound], match.vertices[match.bound].tolist(), strict=True)),
+        match.rest_frame,
+        unseen,
+        problem.scaled(performance.size),
+    )
+
+
+def _check_settings(take: MarkerTake, smoothing: float, rest_frame: int | None) -> None:
+    if not 0 <= smoothing <= 1:
+        raise MienError(f"smoothing must be from 0 to 1, not {smoothing:g}")
+    if rest_frame is not None and not 0 <= rest_frame < take.frames:
+        raise MienError(f"the rest frame is outside the take, which has {take.frames} frames")
+
+
+def _known_anchors(anchors: Mapping[str, int], take: MarkerTake, rig: Rig) -> tuple[dict[str, int], list[str]]:
+    """The anchors under the take's own spellings, and a note of any that are for markers it lacks."""
+    for name, vertex in anchors.items():
+        if not IGNORE <= vertex < len(rig.neutral):
+            raise MienError(f"{name} is bound to vertex {vertex}, which the character does not have")
+    columns = dict(zip(anchors, find_markers(list(anchors), take.names), strict=True))
+    absent = [name for name, column in columns.items() if column is None]
+    known = {take.names[column]: anchors[name] for name, column in columns.items() if column is not None}
+    return known, [f"Bound by hand, but not in this take: {listed(absent)}."] if absent else []
+
+
+def _pose_problem(
+    performance: Performance, match: Match, rig: Rig, skin: Skin, priors: Priors
+) -> tuple[FrameProblem, Mask]:
+    """The problem for the bound markers, fitted to the actor, and which shapes those markers can see."""
+    points, rest = performance.still[performance.telling][:, match.bound], match.rest[match.bound]
+    trust = marker_trust(points - rest, performance.flat)
+    deltas = rig.deltas[:, match.vertices[match.bound]]
+    seen = skin.facial & (np.linalg.norm(deltas * (trust > 0), axis=2).max(1) > _SEEN * skin.peaks)
+    if not seen.any():
+        raise MienError("no marker lies where the character's shapes move it")
+    seen[priors.twins] = seen[priors.twins].any(1, keepdims=True)  # with one lid marker, both eyes blink
+    problem = priors.only(seen).problem(rest, deltas * seen[:, None, None] @ match.to_take, trust)
+    return calibrate(problem, points, priors.twins), seen
+
+
+def _head_turns(performance: Performance, match: Match, problem: FrameProblem, values: Array, lag: float) -> Array:
+    """(frames, 3) rotation vectors from the rest frame's pose, now that the face's own motion is known."""
+    left_over = fit_rigid(problem.pose(values), performance.still[:, match.bound], problem.trust[:, 0] ** 2)
+    turns = performance.head.rotations @ left_over.rotations
+    quaternions = Rotation.from_matrix(turns[match.rest_frame].T @ turns).as_quat()
+    # Keep to one sign from frame to frame, so that an actor who turns right round causes no flip.
+    quaternions[1:] *= np.cumprod(np.where(np.sum(quaternions[1:] * quaternions[:-1], 1) < 0, -1, 1))[:, None]
+    quaternions *= np.sign(quaternions[match.rest_frame, 3])
+    if lag > 0.1:
+        quaternions = gaussian_filter1d(quaternions, 2 * lag, axis=0, mode="nearest")
+    sines = np.linalg.norm(quaternions[:, :3], axis=1, keepdims=True)
+    return quaternions[:, :3] / np.maximum(sines, 1e-12) * 2 * np.arctan2(sines, quaternions[:, 3:])
+
+
+def _findings(take: MarkerTake, match: Match, names: Array, unseen: tuple[str, ...], found_rest: bool) -> list[str]:
+    notes = []
+    if not match.bound.all():
+        notes.append(f"Ignored as off the skin: {listed(names[~match.bound])}.")
+    if found_rest and match.rest_frame:
+        notes.append(f"Took the face at {match.rest_frame / take.rate:.2f} s for its rest pose.")
+    if unseen:
+        notes.append(f"Left at rest, as no marker sees them: {listed(unseen)}.")
+    return notes

@@ -1,11 +1,13 @@
 """What the weights of one frame minimise, as plain arrays that need no rig."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..arrays import Array
 from .bounded import solve_bounded
+
+_RIVALRY = 0.5  # at 1, a shape would cost its rival all that it could undo of it
 
 
 @dataclass(frozen=True, eq=False)
@@ -13,7 +15,8 @@ class FrameProblem:
     """Weights w within `limits` that make `rest + w @ basis` meet the markers, in any pose of the head.
 
     `rest` is (markers, 3) and `basis` (shapes, markers, 3). `trust` is (markers, 3): one over the error to
-    expect of each coordinate. Weights also cost `sparsity @ |w| + w @ prior @ w / 2`.
+    expect of each coordinate. Weights also cost `sparsity @ |w| + w @ prior @ w / 2`, and more where
+    two shapes are used together whose `opposition` (shapes, shapes) is above zero.
     """
 
     rest: Array
@@ -22,6 +25,7 @@ class FrameProblem:
     prior: Array
     sparsity: Array
     limits: Array
+    opposition: Array
 
     def normal_equations(self) -> tuple[Array, Array]:
         """The (shapes, shapes) curvature, and the (markers * 3, shapes) map from moves to their pull."""
@@ -29,16 +33,37 @@ class FrameProblem:
         return basis @ basis.T + self.prior, (basis * self.trust.ravel()).T
 
     def solve(self, points: Array) -> Array:
-        """(frames, markers, 3), with the head held nearly still, to (frames, shapes), each on its own."""
+        """(frames, markers, 3), with the head held nearly still, to (frames, shapes): roughly, each alone."""
+        return self._solve(points, None, tolerance=1e-2, most_steps=40)
+
+    def solve_smoothly(self, points: Array, lag: float) -> Array:
+        """The same to full precision, and smoothed over about `lag` frames either way."""
+        return self._solve(points, lag or None, tolerance=2e-3, most_steps=100)
+
+    def _solve(self, points: Array, lag: float | None, tolerance: float, most_steps: int) -> Array:
         curvature, to_pull = self.normal_equations()
         pull = (points - self.rest).reshape(len(points), -1) @ to_pull
-        return solve_bounded(curvature, pull, self.limits, self.sparsity, tolerance=1e-2, most_steps=60)
+        own = np.diag(curvature)
+        return solve_bounded(
+            curvature,
+            pull,
+            self.limits,
+            self.sparsity,
+            stiffness=None if lag is None else lag**2 * own,
+            rivalry=_RIVALRY * self.opposition * np.sqrt(np.outer(own, own)),
+            tolerance=tolerance,
+            most_steps=most_steps,
+        )
 
     def cost(self, points: Array, weights: Array) -> Array:
-        """(frames,): what `solve` minimises."""
+        """(frames,): what `solve` minimises, but for the rivalry."""
         misses = self._without_head_motion(points - self.pose(weights))
         squares = np.sum(misses**2, axis=1) + np.sum(weights @ self.prior * weights, axis=1)
         return squares / 2 + np.abs(weights) @ self.sparsity
+
+    def scaled(self, size: float) -> "FrameProblem":
+        """The same problem on a face `size` times as large."""
+        return replace(self, rest=self.rest * size, basis=self.basis * size, trust=self.trust / size)
 
     def pose(self, weights: Array) -> Array:
         return self.rest + np.tensordot(weights, self.basis, axes=1)

@@ -1,5 +1,6 @@
 """A marker take made ready for the solve: the face alone, held still, upright and at a standard size."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,11 +10,13 @@ from ..errors import MienError, listed
 from ..prepare.head_motion import HeadMotion, bridge_gaps, sample_frames, track_head, typical_shape
 from ..prepare.orientation import face_axes, face_markers
 from ..take import MarkerTake
+from .depth import add_depth
 
 RADIUS = 0.065  # metres: the markers' root mean square distance from their middle, on an adult's face
-_LEAST_MARKERS = 8
-_LEAST_FRAMES = 2
-_FRAMES_FOR_THE_SHAPE = 300
+LEAST_MARKERS = 8
+_SELDOM = 0.2  # of the frames in which the usual marker is seen
+_MOST_TRAVEL = 0.15  # of the radius: the usual marker strays no further than this on a face
+_FRAMES_FOR_THE_SHAPE = 150
 _TELLING_FRAMES = 120
 
 
@@ -21,8 +24,8 @@ _TELLING_FRAMES = 120
 class Performance:
     """`still` is (frames, markers, 3) without gaps, Z up and facing -Y, and `seen` says what was measured.
 
-    `head.restore(still * size)` gives the take's points again. `shape` is the (markers, 3) typical pose,
-    and `telling` a few frames that span what the face does.
+    Times `size`, it is as large as the take. `shape` is its (markers, 3) typical pose, and `telling` a few
+    frames that span what the face does. In a `flat` take, depth is a guess.
     """
 
     names: tuple[str, ...]
@@ -37,45 +40,65 @@ class Performance:
     notes: tuple[str, ...]
 
 
-def prepare_performance(take: MarkerTake, ignored: Mask) -> Performance:
-    """Refuses what cannot be a facial performance. The (markers,) that are `ignored` take no part."""
-    face, notes = _choose_markers(take, ignored)
+def prepare_performance(take: MarkerTake, wanted: Mapping[str, bool]) -> Performance:
+    """Refuses what cannot be a facial performance. `wanted` says of some markers whether to use them."""
+    face, notes = _choose_markers(take, wanted)
     names = tuple(name for name, kept in zip(take.names, face, strict=True) if kept)
-    points = take.points[:, face].astype(float)
+    points, flat = take.points[:, face].astype(float, copy=False), take.flat
     seen = ~np.isnan(points[..., 0])
-    shape, travel = typical_shape(points[_sample_showing_all(seen)])
+    sample = _sample_showing_all(seen)
+    shape, travel = typical_shape(points[sample])
     shape -= shape.mean(0)
-    size = float(np.sqrt(np.mean(np.sum(shape**2, axis=1)))) / RADIUS
-    if size == 0:
-        raise MienError("this is not a face: all its markers are at one place")
-    shape = shape @ face_axes(shape, travel, names, take.flat).T
-    head = track_head(points, shape)[0]
-    still = bridge_gaps(head.remove(points)) / size
+    radius = float(np.sqrt(np.mean(np.sum(shape**2, axis=1))))
+    if not flat and np.median(travel) > _MOST_TRAVEL * radius:
+        raise MienError("this is not a face: its markers move about too freely")
+    axes = face_axes(shape, travel, names, flat)
+    shape, size = shape @ axes.T, radius / RADIUS
+    if flat:
+        head, still, shape = add_depth(points @ axes.T, shape, sample)
+    else:
+        head = track_head(points, shape)[0]
+        still = head.remove(points)
+    still = bridge_gaps(still) / size
     if not seen.all():
-        notes.append(f"Bridged gaps in {np.sum(~seen.all(0))} markers, {np.mean(~seen):.1%} of the samples.")
+        notes.append(f"Bridged gaps in {np.sum(~seen.all(0))} markers: {np.mean(~seen):.1%} of the samples.")
     telling = _telling_frames(still, seen)
-    return Performance(names, still, seen, head, size, shape / size, telling, take.rate, take.flat, (*notes,))
+    return Performance(names, still, seen, head, size, shape / size, telling, take.rate, flat, tuple(notes))
 
 
-def _choose_markers(take: MarkerTake, ignored: Mask) -> tuple[Mask, list[str]]:
+def full_frames(seen: Mask) -> Indices:
+    """The frames that show nearly as many markers as the take's better frames do."""
+    counts = seen.sum(1)
+    return np.flatnonzero(counts >= 0.85 * np.quantile(counts[counts > 0], 0.75))
+
+
+def _choose_markers(take: MarkerTake, wanted: Mapping[str, bool]) -> tuple[Mask, list[str]]:
     if not take.labelled:
         raise MienError("the take is unlabelled, so its columns do not follow markers: label it first")
-    if take.frames < _LEAST_FRAMES:
-        raise MienError("a take of one frame holds no motion to retarget")
     visible = take.visible
-    face = visible.any(0) & ~ignored
-    if face.sum() < _LEAST_MARKERS:
-        raise MienError(f"a face needs at least {_LEAST_MARKERS} markers, and the take shows {face.sum()}")
-    face[face] = face_markers(take.points[_sample_showing_all(visible[:, face])][:, face])
-    if face.sum() < _LEAST_MARKERS:
-        raise MienError(f"this is not a face: no {_LEAST_MARKERS} of its markers stay close together")
-    reasons = {"never seen": ~visible.any(0), "not on the face": visible.any(0) & ~ignored & ~face}
+    if take.frames == 1 or visible.any(1).sum() == 1:
+        raise MienError("a take of one frame holds no motion to retarget")
+    counts = visible.sum(0)
+    allowed = np.array([wanted.get(name, True) for name in take.names], bool)
+    usable = allowed & (counts > _SELDOM * np.median(counts[counts > 0]) if counts.any() else False)
+    if usable.sum() < LEAST_MARKERS:
+        raise MienError(f"a face needs at least {LEAST_MARKERS} markers, and the take has {usable.sum()} to use")
+    face = usable.copy()
+    face[usable] = face_markers(take.points[_sample_showing_all(visible[:, usable])][:, usable])
+    face |= usable & [wanted.get(name, False) for name in take.names]
+    if face.sum() < LEAST_MARKERS:
+        raise MienError(f"this is not a face: no {LEAST_MARKERS} of its markers stay close together")
+    reasons = {
+        "never seen": counts == 0,
+        "seldom seen": allowed & ~usable & (counts > 0),
+        "not on the face": usable & ~face,
+    }
     names = np.array(take.names, object)
     return face, [f"Ignored as {why}: {listed(names[which])}." for why, which in reasons.items() if which.any()]
 
 
 def _sample_showing_all(seen: Mask) -> Indices:
-    """A few hundred frames, among them the fullest in which each marker is seen."""
+    """Evenly spaced frames, and with them the fullest in which each marker is seen."""
     counts = seen.sum(1, dtype=np.int16)
     fullest = np.argmax(seen * counts[:, None], axis=0)
     return np.union1d(sample_frames(np.flatnonzero(counts), _FRAMES_FOR_THE_SHAPE), fullest)
@@ -83,12 +106,17 @@ def _sample_showing_all(seen: Mask) -> Indices:
 
 def _telling_frames(still: Array, seen: Mask) -> Indices:
     """Half are evenly spaced, and each of the others is the frame least like those before it."""
-    counts = seen.sum(1)
-    full = np.flatnonzero(counts >= 0.9 * np.quantile(counts, 0.75))
-    pool = sample_frames(full, 10 * _TELLING_FRAMES)
-    poses = still[pool].reshape(len(pool), -1)
+    full = full_frames(seen)
+    pool = sample_frames(full, 15 * _TELLING_FRAMES)
+    # The median of three frames, so that a spike is not taken for an expression.
+    around = np.clip(pool + np.array([[-1], [0], [1]]), 0, len(still) - 1)
+    poses = np.median(still[around], axis=0).reshape(len(pool), -1)
+    spiked = np.abs(still[pool].reshape(poses.shape) - poses).max(1)
+    calm = spiked <= max(0.03 * RADIUS, np.median(spiked))
+    pool, poses = pool[calm], poses[calm]
+    squares = np.sum(poses**2, axis=1)
     unlike, chosen = np.full(len(pool), np.inf), [0]
     for _ in range(_TELLING_FRAMES // 2):
-        unlike = np.minimum(unlike, np.sum((poses - poses[chosen[-1]]) ** 2, axis=1))
+        unlike = np.minimum(unlike, squares - 2 * poses @ poses[chosen[-1]] + squares[chosen[-1]])
         chosen.append(int(np.argmax(unlike)))
-    return np.union1d(pool[chosen], sample_frames(full, _TELLING_FRAMES // 2))
+    return np.union1d(pool[chosen], sample_frames(pool, _TELLING_FRAMES // 2))

@@ -1,58 +1,93 @@
-"""What to expect of a rig's weights, and of a marker's error, before the take is heard."""
+"""What to expect of a rig's weights, and of a marker's error, before a frame is solved."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array, Mask
+from ..arrays import Array, Indices, Mask
 from ..rig import Rig
 from .frame_problem import FrameProblem
 from .skin import Skin
 
-NOISE = 0.5e-3  # metres on a face of standard size: the error of a marker that does not move
+NOISE = 0.25e-3  # metres, on a face of standard size: the error of a marker that does not move
 _MISMATCH = 0.25  # the share of a marker's motion that another face's shapes cannot be expected to explain
+# Costs of a weight of 1, against a miss of one expected error in one coordinate, which costs a half.
 _SPARSITY = 3.0
-_RIDGE = 6.0
-_PAIRED = 20.0
+_RIDGE = 15.0
+_ASYMMETRY = 100.0
+_TWINS = 0.7  # the cosine between a shape and its twin's mirror image
+_OPPOSED = (-0.45, -0.65)  # the cosines at which two shapes begin to be rivals, and are wholly so
+_MIRROR = np.array([-1, 1, 1], np.float32)
 
 
 @dataclass(frozen=True, eq=False)
 class Priors:
-    """For the rig's shapes: `ridge` (shapes, shapes), `sparsity` (shapes,) and `limits` (shapes, 2)."""
+    """The terms of a `FrameProblem` that depend on the rig alone, and its (pairs, 2) left and right twins."""
 
     ridge: Array
     sparsity: Array
     limits: Array
+    opposition: Array
+    twins: Indices
+
+    def only(self, shapes: Mask) -> "Priors":
+        """With all but these shapes held at rest, or as near to it as their sliders go."""
+        limits = np.where(shapes[:, None], self.limits, np.clip(0, *self.limits.T)[:, None])
+        return replace(self, limits=limits, ridge=np.where(np.outer(shapes, shapes), self.ridge, 0) + np.diag(~shapes))
 
     def problem(self, rest: Array, basis: Array, trust: Array) -> FrameProblem:
-        return FrameProblem(rest, basis, trust, self.ridge, self.sparsity, self.limits)
+        return FrameProblem(rest, basis, trust, self.ridge, self.sparsity, self.limits, self.opposition)
 
 
 def shape_priors(rig: Rig, skin: Skin) -> Priors:
-    limits = rig.limits * skin.facial[:, None]
-    ridge = _RIDGE * np.eye(len(limits))
-    for a, b in _mirror_pairs(skin):
-        ridge[[a, b, a, b], [a, b, b, a]] += _PAIRED * np.array([1, 1, -1, -1])
-    return Priors(ridge, np.full(len(limits), _SPARSITY), limits)
+    """All is read from how the shapes move the skin, so their names and order do not matter."""
+    fields = skin.deltas * (np.sqrt(skin.areas)[:, None] * skin.facial[:, None, None]).astype(np.float32)
+    twins = _twins(skin, fields)
+    opposition = _opposition(fields, twins) * np.outer(*[rig.limits[:, 0] >= 0] * 2)
+    twins = twins[opposition[*twins.T] == 0]
+    differences = np.eye(len(fields))[twins[:, 0]] - np.eye(len(fields))[twins[:, 1]]
+    ridge = _RIDGE * np.eye(len(fields)) + _ASYMMETRY * differences.T @ differences
+    units = _units(rig, skin)
+    priors = Priors(ridge / np.outer(units, units), _SPARSITY / units, rig.limits, opposition, twins)
+    return priors.only(skin.facial)
 
 
 def marker_trust(moves: Array, flat: bool) -> Array:
-    """(markers, 3), from their (frames, markers, 3) moves."""
+    """(markers, 3), from their (frames, markers, 3) moves. A 2D take knows nothing of depth."""
     error = np.sqrt(NOISE**2 + _MISMATCH**2 * np.mean(moves**2, axis=(0, 2)))
     return np.array([1.0, not flat, 1.0]) / error[:, None]
 
 
-def _mirror_pairs(skin: Skin) -> list[tuple[int, int]]:
-    from scipy.spatial import KDTree
-    flip = np.array([-1.0, 1, 1])
-    points = skin.points - np.average(skin.points[skin.moving], 0, skin.areas[skin.moving])
-    twins = KDTree(points).query(points * flip)[1]
-    own, mirrored = (_unit(d * np.sqrt(skin.areas)[:, None]) for d in (skin.deltas, skin.deltas[:, twins] * flip))
-    alike = own @ mirrored.T
-    best = alike.argmax(1)
-    return [(a, b) for a, b in enumerate(best) if a < b and best[b] == a and alike[a, b] > 0.8 and own[a] @ own[b] > -0.3]
+def _units(rig: Rig, skin: Skin) -> Array:
+    """(shapes,): the weight of a full expression. A slider that runs to 10 seldom needs all of that."""
+    reach = np.abs(rig.limits).max(1)
+    usual = np.median((skin.peaks * np.minimum(reach, 1))[skin.facial])
+    return np.clip(np.maximum(usual / np.maximum(skin.peaks, 1e-30), 1), None, np.where(reach > 0, reach, 1))
 
 
-def _unit(deltas: Array) -> Array:
-    rows = deltas.reshape(len(deltas), -1).astype(np.float32)
-    return rows / (np.linalg.norm(rows, axis=1, keepdims=True) + 1e-30)
+def _twins(skin: Skin, fields: Array) -> Indices:
+    """(pairs, 2): shapes that are each other's mirror image. A face mostly moves its two sides together."""
+    middle = np.average(skin.points[:, 0], weights=np.abs(fields).max((0, 2)))
+    across = skin.tree.query(skin.points * _MIRROR + [2 * middle, 0, 0])[1]
+    alike = _cosines(fields, fields[:, across] * _MIRROR)
+    shapes, best = np.arange(len(alike)), alike.argmax(1)
+    return np.column_stack([shapes, best])[(shapes < best) & (best[best] == shapes) & (alike.max(1) > _TWINS)]
+
+
+def _opposition(fields: Array, twins: Indices) -> Array:
+    """(shapes, shapes), from 0 to 1: how surely two shapes only undo each other, as a smile and a frown do."""
+    opposition = np.interp(_cosines(fields, fields), _OPPOSED[::-1], (1, 0))
+    # Twins that push the same skin to the left and to the right, whatever else they have in common.
+    sideways = _cosines(fields[..., 0], fields[..., 0])[*twins.T]
+    share = np.sum(fields[..., 0] ** 2, axis=1) / (np.sum(fields**2, axis=(1, 2)) + 1e-30)
+    left, right = twins[(sideways < _OPPOSED[1]) & (share[twins[:, 0]] > 0.25)].T
+    opposition[left, right] = opposition[right, left] = 1
+    # The largest shape opens the jaw, and lips do close over an open jaw.
+    jaw = np.argmax(np.sum(fields[..., 2] ** 2, axis=1))
+    opposition[jaw] = opposition[:, jaw] = 0
+    return opposition
+
+
+def _cosines(a: Array, b: Array) -> Array:
+    a, b = a.reshape(len(a), -1), b.reshape(len(b), -1)
+    return a @ b.T / (np.outer(np.linalg.norm(a, axis=1), np.linalg.norm(b, axis=1)) + 1e-30)

@@ -1,0 +1,73 @@
+"""Matching a performance to a character: where its markers lie, when it rests, and each marker's vertex."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, Indices, Mask
+from ..errors import MienError
+from ..rig import Rig
+from .binding import Binding, bind
+from .performance import LEAST_MARKERS, Performance
+from .placement import Placement, place_markers
+from .priors import Priors
+from .rest import find_rest_frame, rest_shape
+from .skin import Skin
+from .stand_in import carry_over, place_on_stand_in
+
+# Gaps between markers and skin, in metres on a face of standard size.
+_CLOSE_FIT = 2.5e-3  # the character is shaped much like the actor
+_LOOSE_FIT = 6e-3  # no person's face fits so badly
+_OFF_THE_SKIN = 15e-3  # the marker is on a head-band or the body
+_PLACEMENTS_TO_BIND = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Match:
+    """For each of a performance's markers: its place at `rest`, its rig vertex, and whether it is `bound`.
+
+    `to_take` (3, 3) carries a move from the rig to the take.
+    """
+
+    rest_frame: int
+    rest: Array
+    vertices: Indices
+    bound: Mask
+    to_take: Array
+
+
+def match_face(
+    performance: Performance,
+    rig: Rig,
+    skin: Skin,
+    priors: Priors,
+    rest_frame: int | None,
+    anchors: Mapping[int, int],
+) -> Match:
+    """`anchors` maps a marker's index to the vertex that the artist chose for it."""
+    placements = _placements(performance, rig, skin, priors)
+    if rest_frame is None:
+        rest_frame = find_rest_frame(performance, placements[0].problem(performance, skin, priors))
+    rest = rest_shape(performance, rest_frame)
+    binding = min((bind(performance, rest, placement, skin, priors) for placement in placements), key=_badness)
+    vertices, bound = skin.vertices[binding.chosen], binding.placement.gaps < _OFF_THE_SKIN
+    vertices[list(anchors)], bound[list(anchors)] = list(anchors.values()), True
+    if bound.sum() < LEAST_MARKERS:
+        raise MienError(f"this is not a face: only {bound.sum()} of its markers could lie on one")
+    return Match(rest_frame, rest, vertices, bound, binding.placement.to_take)
+
+
+def _placements(performance: Performance, rig: Rig, skin: Skin, priors: Priors) -> list[Placement]:
+    """The best few on the character itself. If they fit badly, also one by way of a human stand-in."""
+    placements = place_markers(performance, skin, priors)[:_PLACEMENTS_TO_BIND]
+    if placements[0].gap < _CLOSE_FIT and not performance.flat:
+        return placements
+    on_stand_in = place_on_stand_in(performance)
+    if min(on_stand_in.gap, placements[0].gap) > _LOOSE_FIT:
+        raise MienError("this is not a face: its markers do not lie in the shape of one")
+    return [*placements, carry_over(on_stand_in, performance, rig, skin)]
+
+
+def _badness(binding: Binding) -> float:
+    return (binding.cost + 1) * np.sqrt(max(binding.placement.gap, _CLOSE_FIT / 2))
