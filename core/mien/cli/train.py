@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 def add_commands(commands: Commands) -> None:
     parser = commands.add_parser("train", help="learn a model from takes paired with what they should become")
     parser.add_argument("model", metavar="MODEL", help="the file to write (.mien)")
-    parser.add_argument("--kind", choices=KINDS, default=KINDS[0], help=f"the kind of model ({KINDS[0]})")
+    parser.add_argument("--kind", choices=KINDS, default="iotrbm", help="the kind of model (iotrbm)")
     parser.add_argument(
         "--pair",
         action="append",

@@ -1,7 +1,7 @@
 """The interface that every model has. `registry` lists them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Self
 
@@ -33,7 +33,7 @@ class Settings:
     input_drift: float = 0.0  # noise that stays the same through a window, as a marker's slip does
     contrast_epochs: int = 1
     contrast_steps: int = 1
-    epochs: int = 200  # of descent on the prediction error: at most, or exactly where nothing is held out
+    epochs: int = 100  # of descent on the prediction error: at most, or exactly where nothing is held out
     learning_rate: float = 1e-2
     as_published: bool = False  # train by the paper's recipe alone
 
@@ -92,9 +92,14 @@ class SequenceModel(ABC):
         """(frames, outputs). `history` is (layout.history, outputs): what came before, or None for rest."""
 
     @classmethod
+    def stored_axes(cls, names: Collection[str]) -> Mapping[str, tuple[str, ...]]:
+        """The axes of a model whose parameters have these names, for a kind that has more than one form."""
+        return cls.axes
+
+    @classmethod
     def restore(cls, layout: Layout, parameters: Parameters) -> Self:
         """A model from stored parameters, which are not trusted to fit each other."""
-        check_axes(parameters, cls.axes, _sizes(layout))
+        check_axes(parameters, cls.stored_axes(parameters), _sizes(layout))
         return cls(layout, parameters)
 
     @classmethod
@@ -159,7 +164,7 @@ def _sizes(layout: Layout) -> dict[str, int]:
 
 
 def check_axes(arrays: Parameters, axes: Mapping[str, tuple[str, ...]], sizes: Mapping[str, int]) -> None:
-    """Refuse arrays that are absent, not finite, or that disagree with `sizes` or each other about an axis."""
+    """Refuse arrays that are absent, not finite, or at odds with `sizes` or each other about an axis."""
     found = dict(sizes)
     for name, names in axes.items():
         array = arrays.get(name)

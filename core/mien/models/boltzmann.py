@@ -89,7 +89,7 @@ class ConditionalRBM(Network):
         return self.gradients(context, given, pull)
 
     def trace(self, context: Context) -> tuple[Array, Backward]:
-        """Mean field from the visible bias: Gibbs steps with each unit at its mean, so that nothing jitters."""
+        """Mean field from the visible bias: Gibbs steps with each unit at its mean, so nothing jitters."""
         given = self.condition(context)
         visibles, hiddens = [given.visible_bias], []
         for _ in range(self.layout.steps):
@@ -143,7 +143,7 @@ def contrastive_divergence(
     rng: np.random.Generator,
     rates: Mapping[str, float],
 ) -> None:
-    """Train in place by eq. 11, with the paper's momentum and decay. `rates` are the exceptions to its 0.001."""
+    """Train in place by eq. 11, with the paper's momentum and decay. `rates` are exceptions to its rate."""
     velocity = {name: np.zeros_like(values) for name, values in model.parameters.items()}
     jitter = Jitter(settings, rng)
     for _ in range(settings.contrast_epochs):

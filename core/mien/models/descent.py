@@ -1,4 +1,4 @@
-"""The training loop that the networks share: Adam on the prediction error, until held-out error stops falling."""
+"""The loop that the networks share: Adam on the prediction error, until held-out error stops falling."""
 
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
@@ -18,6 +18,7 @@ _BATCH = 128
 _BATCHES_AN_EPOCH = 50  # whatever the number of frames, until one pass takes more
 _PATIENCE = 3  # epochs in a row that may pass without a gain
 _GAIN = 0.004  # the share of the held-out error that counts as one
+_SLIGHT = 0.15  # below this error, in the outputs' units, a gain must be as large as it is here
 _AVERAGED_UPDATES = 50
 _NOISE_POOL = 2**18
 
@@ -121,7 +122,8 @@ def descend(
         progress(1 - 0.93 ** (epoch - 1), "Training")  # the end is not known, so approach it
         _run_epoch(model, frames, adam, jitter, rng)
         error = averaged.error(held_out) if held_out else 0.0
-        stalled = stalled + 1 if held_out and not error < least * (1 - _GAIN) else 0
+        gained = least - error > _GAIN * max(error, _SLIGHT)
+        stalled = 0 if gained or not held_out else stalled + 1
         if error <= least:
             best, least, model.epochs = _copy(adam.average), error, epoch
         if stalled == _PATIENCE:

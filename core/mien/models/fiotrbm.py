@@ -39,6 +39,8 @@ class FactoredIOTRBM(FactoredRBM):
         model.parameters["history_to_visible"] = regress(frames, layout, settings)["history_to_visible"]
         model.randomise(rng, history_to_hidden=_SMALL, window_factors=_SMALL)
         model.randomise(rng, visible_factors=_FACTOR_SPREAD, hidden_factors=_FACTOR_SPREAD)
+        if not settings.as_published:  # open gates let the hidden units see the inputs from the start
+            model.randomise(rng, window_factors=0.5 * layout.window_size**-0.5, gate_bias=1)
         contrastive_divergence(model, frames, settings, rng, _SLOW_RATES)
         return model
 

@@ -34,6 +34,8 @@ class IOTRBM(ConditionalRBM):
         model = cls.blank(layout, hidden=settings.hidden)
         model.parameters |= regress(frames, layout, settings)
         model.randomise(rng, window_to_hidden=_SMALL, history_to_hidden=_SMALL, coupling=_SMALL)
+        if not settings.as_published:  # small weights leave every unit on the straight part of its curve
+            model.randomise(rng, window_to_hidden=layout.window_size**-0.5, hidden_bias=1)
         contrastive_divergence(model, frames, settings, rng, _SLOW_RATES)
         return model
 

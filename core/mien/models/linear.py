@@ -73,7 +73,7 @@ def regress(frames: Frames, layout: Layout, settings: Settings) -> Parameters:
     noise = np.repeat([settings.input_noise**2, settings.history_noise**2, 0.0], sizes)
     fold = np.arange(len(frames)) * min(_FOLDS * _STRETCHES_A_FOLD, len(frames)) // len(frames) % _FOLDS
     folds = [_moments(frames, np.flatnonzero(fold == index), noise) for index in np.unique(fold)]
-    gram, cross = sum(fold[0] for fold in folds), sum(fold[1] for fold in folds)
+    gram, cross = (np.sum(moments, axis=0) for moments in zip(*folds, strict=True))
 
     def held_out_error(penalty: float) -> float:
         fits = [(_ridge(gram - own, cross - mixed, penalty), own, mixed) for own, mixed in folds]

@@ -1,28 +1,36 @@
 """The kinds of model. A kind is imported when it is first used, so that listing them costs nothing."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..errors import MienError
 
 if TYPE_CHECKING:
     from .base import SequenceModel
 
-_CLASSES = {
-    "iotrbm": ("iotrbm", "IOTRBM"),
-    "fiotrbm": ("fiotrbm", "FactoredIOTRBM"),
-    "iohmm": ("iohmm", "IOHMM"),
-    "style": ("style", "StyleRBM"),
-    "linear": ("linear", "Linear"),
-    "ar": ("linear", "Autoregressive"),
-    "mlp": ("mlp", "MLP"),
+
+class Kind(NamedTuple):
+    """Where a kind's class is, and how a menu shows it."""
+
+    module: str
+    class_name: str
+    label: str
+    summary: str
+
+
+KINDS = {
+    "iotrbm": Kind("iotrbm", "IOTRBM", "IOTRBM", "The most accurate for markers and weights"),
+    "fiotrbm": Kind("fiotrbm", "FactoredIOTRBM", "Factored IOTRBM", "The IOTRBM with multiplying inputs"),
+    "iohmm": Kind("iohmm", "IOHMM", "IOHMM", "Moves between learnt states of the face; made for speech"),
+    "style": Kind("style", "StyleRBM", "Style", "Learns named styles, and gives each a slider"),
+    "linear": Kind("linear", "Linear", "Linear", "Each frame on its own; the quickest to train"),
+    "ar": Kind("linear", "Autoregressive", "Autoregressive", "Linear, and follows the last few frames"),
+    "mlp": Kind("mlp", "MLP", "MLP", "A plain neural network"),
 }
-KINDS = tuple(_CLASSES)
 PRESETS = ("paper",)
 
 
 def model_class(kind: str) -> "type[SequenceModel]":
-    if kind not in _CLASSES:
+    if kind not in KINDS:
         raise MienError(f"there is no kind of model called {kind}; the kinds are {', '.join(KINDS)}")
-    module, name = _CLASSES[kind]
-    return getattr(import_module(f"{__package__}.{module}"), name)
+    return getattr(import_module(f"{__package__}.{KINDS[kind].module}"), KINDS[kind].class_name)

@@ -19,7 +19,7 @@ _STRETCH_FRAMES = 60
 
 @dataclass(frozen=True)
 class Layout:
-    """What a model sees of a frame: `past` and `ahead` input frames around it, and `history` of its outputs."""
+    """What a model sees of a frame: `past` and `ahead` input frames, and a `history` of output frames."""
 
     inputs: int
     outputs: int
@@ -42,29 +42,25 @@ class Layout:
 class Signal:
     """All that drives a model: `inputs` (frames, inputs) and `styles` (frames, styles).
 
-    The others are (frames, outputs). The outputs are a change from `base`, and `lower` and `upper` are where
-    each meets its slider's limit, or infinite.
+    `lower` and `upper` are (frames, outputs): where each output meets its slider's limit, or infinite.
     """
 
     inputs: Array
     styles: Array
     lower: Array
     upper: Array
-    base: Array
 
     @classmethod
     def unbounded(cls, inputs: Array, outputs: int, styles: Array | None = None) -> "Signal":
         upper = np.full((len(inputs), outputs), np.inf)
         styles = np.zeros((len(inputs), 0)) if styles is None else styles
-        return cls(inputs, styles, -upper, upper, np.zeros_like(upper))
+        return cls(inputs, styles, -upper, upper)
 
     def __len__(self) -> int:
         return len(self.inputs)
 
     def __getitem__(self, span: slice) -> "Signal":
-        return Signal(
-            self.inputs[span], self.styles[span], self.lower[span], self.upper[span], self.base[span]
-        )
+        return Signal(self.inputs[span], self.styles[span], self.lower[span], self.upper[span])
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +89,7 @@ class Context(NamedTuple):
 
 
 def windows(inputs: Array, past: int, ahead: int) -> Array:
-    """(frames, inputs) to a (frames, window_size) view. The first and last frames are held beyond the ends."""
+    """(frames, inputs) to a (frames, window_size) view. Beyond the ends, the end frames are held."""
     padded = np.pad(inputs, ((past, ahead), (0, 0)), mode="edge")
     return sliding_window_view(padded.ravel(), inputs.shape[1] * (past + 1 + ahead))[:: inputs.shape[1]]
 

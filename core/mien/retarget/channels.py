@@ -1,6 +1,6 @@
 """A model's two ends: which markers, shapes or sound it knows, and how their values are normalised."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -42,13 +42,14 @@ class Channels:
     layout: MarkerLayout | None = None
 
     @classmethod
-    def of(cls, takes: Sequence[Take], *, steady: bool) -> "Channels":
-        markers = [take for take in takes if isinstance(take, MarkerTake)]
+    def of(cls, takes: Mapping[Take, str], *, steady: bool) -> "Channels":
+        """The channels of takes of one kind, each with what a refusal calls it."""
+        markers = {take: name for take, name in takes.items() if isinstance(take, MarkerTake)}
         if markers:
             layout = learn_layout(markers, steady=steady)
             return cls("markers", layout.names, layout)
-        channels = cls(takes[0].kind)
-        for take in reversed(takes):
+        channels = cls(next(iter(takes)).kind)
+        for take in reversed(list(takes)):
             if isinstance(take, WeightTake):
                 channels = channels.after(take.names)
         return channels

@@ -19,6 +19,7 @@ from .examples import Example, Lesson, make_lesson
 from .frame_solver import FrameSolver, carry_solve
 from .wiring import Wiring
 
+_MOTIONLESS = 1e-9
 _STILL = 1e-4  # of a slider's travel
 
 
@@ -60,12 +61,13 @@ def prepare_course(
     progress(0, "Reading the examples")
     first = examples[0]
     rate = first.target.rate if first.source.kind == "audio" else first.source.rate
-    source = Channels.of([example.source for example in examples], steady=False)
-    target = Channels.of([example.target for example in examples], steady=True)
-    solutions, notes, solver = [], (), None
-    if rig is not None and target.kind == "weights":
+    source = Channels.of({each.source: each.called(i) for i, each in enumerate(examples)}, steady=False)
+    target = Channels.of({each.target: each.called(i) for i, each in enumerate(examples)}, steady=True)
+    rig = rig if target.kind == "weights" else None
+    if rig is not None:
         _check_rig(rig, target.names)
-        solutions, notes = _solve(examples, rig, anchors, progress)
+    solutions, notes = _solve(examples, rig, anchors, progress) if rig else ([], ())
+    solver = None
     if solutions and rig is not None and source.layout is not None and not settings.as_published:
         target = target.after(rig.names)
         longest = max(solutions, key=lambda solution: solution.weights.frames)
@@ -135,6 +137,8 @@ def _limits(names: tuple[str, ...], answers: Array, rig: Rig | None) -> Array:
 
 
 def _input_coding(source: Channels, values: Array, settings: Settings) -> Coding:
+    if not np.ptp(values, axis=0).max() > _MOTIONLESS:
+        raise MienError("the examples' sources never move, so there is nothing to learn from")
     if source.kind == "audio":
         return Coding.standard(values)
     if source.kind == "markers":

@@ -1,17 +1,18 @@
 """Where an actor's markers sit and how they move, so that a new recording is read as the examples were."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Array, Mask
-from ..errors import MienError
+from ..errors import MienError, about
 from ..prepare.head_motion import bridge_gaps, sample_frames, track_head, typical_shape
 from ..prepare.orientation import face_markers
 from ..take import MarkerTake
 from .marker_set import FEWEST_MARKERS, Calibration, check_labelled, hold_still, radius, recognise, well_seen
+from .restuck import Repertoire
 
 _MOST_MODES = 60
 _EXEMPLARS = 800
@@ -19,10 +20,6 @@ _FRAMES_TO_LEARN_FROM = 2400
 _FRAMES_TO_CALIBRATE_BY = 300
 _LEAST_NOISE = 1e-3  # of the face's radius
 _RESTUCK = 6e-3  # of the radius: where no marker is farther off than this, it is the same session
-_MATCHING_ROUNDS = 12
-_MISMATCH = (
-    0.003  # of a mode's variance: how far a take's familiar frames are, on average, from the exemplars
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,10 +50,12 @@ class MarkerLayout:
         """Find this layout in a take, or refuse it by naming how its markers differ."""
         calibration = recognise(self.names, self.rest, take)
         motion = self.motion(_sample(take, calibration, _FRAMES_TO_CALIBRATE_BY), calibration.offsets)
-        return replace(calibration, offsets=self._offsets(motion).reshape(-1, 3))
+        repertoire = Repertoire(self._axes, np.sum(self.modes**2, axis=1), self.exemplars, self.noise)
+        offsets = repertoire.offsets(motion, _RESTUCK * radius(self.rest))
+        return replace(calibration, offsets=offsets.reshape(-1, 3))
 
     def motion(self, points: Array, offsets: Array) -> Array:
-        """Selected points, in frames that are `well_seen`, as motion with no gaps. Each frame stands alone."""
+        """Selected points, in `well_seen` frames, as motion with no gaps. Each frame stands alone."""
         if not len(points):
             return np.zeros((0, self.rest.size))
         rest = self.rest + offsets
@@ -75,7 +74,7 @@ class MarkerLayout:
 
     def points(self, motion: Array) -> Array:
         """Motion as (frames, markers, 3), with the head held still."""
-        return (self.rest + motion.reshape(len(motion), -1, 3)) * [1, 1, not self.flat]
+        return (self.rest + motion.reshape(len(motion), -1, 3)) * np.array([1.0, 1.0, not self.flat])
 
     def expecting(self, motion: Array) -> "MarkerLayout":
         """The layout that also expects the (rows, 3 * markers) modes of `motion`, seen in no example."""
@@ -100,39 +99,19 @@ class MarkerLayout:
         amounts = np.linalg.solve(gram, seen @ motion[:, ~missing].T).T
         return np.where(missing, amounts @ modes, motion)
 
-    def _offsets(self, motion: Array) -> Array:
-        """(3 * markers,): where the markers were stuck this time, from where they were in the examples.
 
-        Across the modes no expression moves them, so that part is plain, and gives the size of the whole.
-        Along the modes, it is what sets the take's most familiar frames apart from their nearest exemplars.
-        """
-        along = motion @ self._axes.T
-        across = motion - along @ self._axes
-        variances = np.sum(self.modes**2, axis=1)
-        plain, shift, doubt = across.mean(0), along.mean(0) - self.exemplars.mean(0), variances
-        for _ in range(_MATCHING_ROUNDS):
-            size = np.sum(plain**2) / (len(plain) - len(variances)) + 1e-300
-            shift = shift * size / (size + doubt)
-            nearest = np.argmin(np.sum(self.exemplars**2, axis=1) / 2 - (along - shift) @ self.exemplars.T, 1)
-            gaps = along - self.exemplars[nearest]
-            apart = np.sum((gaps - shift) ** 2, axis=1) + len(shift) * self.noise**2
-            familiar = apart.min() / apart
-            plain, shift = (np.average(part, 0, familiar) for part in (across, gaps))
-            doubt = _MISMATCH * variances
-        if np.linalg.norm(plain.reshape(-1, 3), axis=1).max() < _RESTUCK * radius(self.rest):
-            return np.zeros_like(plain)
-        return plain + (shift * size / (size + doubt)) @ self._axes
-
-
-def learn_layout(takes: Sequence[MarkerTake], *, steady: bool) -> MarkerLayout:
+def learn_layout(takes: Mapping[MarkerTake, str], *, steady: bool) -> MarkerLayout:
     """The face markers of the first take, stuck on as in the longest, and moving as in them all.
 
-    A `steady` layout holds the head by its stillest markers, so that its motion looks right. Otherwise all
-    count alike, which loses nothing and does not depend on which parts of the face the examples moved.
+    `takes` gives what a refusal calls each. A `steady` layout holds the head by its stillest markers, so that
+    its motion looks right. Otherwise all count alike, whichever parts of the face the examples moved.
     """
-    names, shape = _face(takes[0])
+    first = next(iter(takes))
+    with about(takes[first]):
+        names, shape = _face(first)
     longest = max(takes, key=lambda take: take.frames)
-    points = _sample(longest, recognise(names, shape, longest), _FRAMES_TO_LEARN_FROM)
+    with about(takes[longest]):
+        points = _sample(longest, recognise(names, shape, longest), _FRAMES_TO_LEARN_FROM)
     weights = np.full(len(names), 1 / len(names))
     if steady:
         weights = track_head(hold_still(points, shape, weights), shape)[1]
@@ -146,9 +125,10 @@ def learn_layout(takes: Sequence[MarkerTake], *, steady: bool) -> MarkerLayout:
         exemplars = (sample_frames(motion, _EXEMPLARS) @ _unit_rows(modes).T).astype(np.float32)
         return MarkerLayout(names, rest, weights, modes, max(noise, _LEAST_NOISE * radius(rest)), exemplars)
 
-    first, samples = fitted([(points, rest)]), []
-    for take in takes:
-        calibration = first.calibrate(take)
+    draft, samples = fitted([(points, rest)]), []
+    for take, name in takes.items():
+        with about(name):
+            calibration = draft.calibrate(take)
         share = 1 + _FRAMES_TO_LEARN_FROM * take.frames // sum(each.frames for each in takes)
         samples.append((_sample(take, calibration, share), rest + calibration.offsets))
     return fitted(samples)

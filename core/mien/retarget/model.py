@@ -18,7 +18,7 @@ from ..progress import Progress, silent
 from ..rig import Rig
 from ..take import AudioTake, MarkerTake, Take, WeightTake
 from .channels import WORDS, Reading
-from .speech import close_in_silence
+from .speech import settle_speech
 from .wiring import Wiring
 
 Styles = Mapping[str, float | Array]
@@ -114,7 +114,7 @@ def _carry_over(model: Model, take: Take, weights: WeightTake) -> WeightTake:
     """What the take holds that the network has no part in: silence, the head's turns, other shapes."""
     source = model.wiring.source
     if isinstance(take, AudioTake):
-        return close_in_silence(weights, take)
+        return settle_speech(weights, take)
     if isinstance(take, MarkerTake):
         return weights if take.flat else replace(weights, rotations={"head": _head_turns(take, source.names)})
     if model.wiring.edits and set(source.names) == set(model.names):

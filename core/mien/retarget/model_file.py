@@ -1,4 +1,4 @@
-"""The `.mien` file: a JSON header and plain arrays in a zip, with no pickle. docs/methods/models.md has the format."""
+"""The `.mien` file: a zip of a JSON header and plain arrays, with no pickle (docs/methods/models.md)."""
 
 import io
 from collections.abc import Mapping
@@ -64,7 +64,7 @@ def model_from_bytes(data: bytes) -> Model:
 
 
 def model_to_bytes(model: Model) -> bytes:
-    wiring = model.wiring
+    wiring, parameters = model.wiring, model.network.parameters
     header = {
         "kind": model.kind,
         "rate": float(model.rate),
@@ -77,7 +77,7 @@ def model_to_bytes(model: Model) -> bytes:
         "styles_only": wiring.styles_only,
         "rig": model.rig.names if model.rig else (),
     }
-    arrays = {f"network/{name}": model.network.parameters[name] for name in model.network.axes}
+    arrays = {f"network/{name}": parameters[name] for name in model.network.stored_axes(parameters)}
     for folder, part, axes in (
         ("source", wiring.source.layout, _LAYOUT),
         ("target", wiring.target.layout, _LAYOUT),
@@ -115,7 +115,8 @@ def _build(header: Mapping[str, Any], arrays: Arrays) -> Model:
     _require(max(layout.past, layout.ahead, layout.history, layout.steps) <= _MOST_FRAMES, "it looks too far")
     network_class = model_class(kind)
     _require(layout.styles == len(styles) * network_class.styled, "its styles do not fit its network")
-    network = network_class.restore(layout, _folder(arrays, "network", network_class.axes))
+    axes = network_class.stored_axes([name.removeprefix("network/") for name in arrays])
+    network = network_class.restore(layout, _folder(arrays, "network", axes))
     wiring = _wiring(header, arrays, layout.inputs + layout.styles - len(styles), layout.outputs)
     return Model(kind, rate, wiring, network, styles, _rig(header, arrays), _texts(header, "report"))
 
@@ -150,8 +151,8 @@ def _channels(header: Mapping[str, Any], arrays: Arrays, end: str) -> Channels:
     _require(kind in WORDS and bool(names) == (kind != "audio"), f"its {end} is of no known kind")
     if kind != "markers":
         return Channels(kind, names)
-    parts: dict[str, Any] = _folder(arrays, end, _LAYOUT, markers=len(names), width=3 * len(names))
-    layout = MarkerLayout(names, **parts | {"noise": float(parts["noise"])})
+    parts = _folder(arrays, end, _LAYOUT, markers=len(names), width=3 * len(names))
+    layout = MarkerLayout(names, noise=float(parts.pop("noise")), **parts)
     enough = len(names) >= FEWEST_MARKERS and len(layout.exemplars) and len(layout.modes) <= len(names)
     least = min(layout.weights.min(), layout.noise, radius(layout.rest))
     _require(enough and least > 1 / _LARGEST, f"its {end}'s markers make no face")

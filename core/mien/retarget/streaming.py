@@ -35,8 +35,8 @@ class Stream:
     def push(self, frame: Array, styles: Styles | None = None) -> list[Array]:
         """Take one frame, (markers, 3) or (shapes,), and return the frames that it completes.
 
-        Each has a value, or a point, for each of the model's `names`. There is one a call, though a model that
-        looks ahead returns none at first.
+        Each has a value, or a point, for each of the model's `names`. There is one a call, though a model
+        that looks ahead returns none at first.
         """
         if np.shape(frame) != self._shape:
             raise MienError(f"a frame must have the shape {self._shape}, not {np.shape(frame)}")

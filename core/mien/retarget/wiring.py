@@ -1,7 +1,7 @@
 """All that stands between takes and a network: source values to its signal, and its outputs to target values.
 
 Where a good first answer is known, the network learns only the change from that base. The base is the direct
-solve for markers that were trained with a rig, and the source's own weights for shapes that the target shares.
+solve for markers that were trained with a rig, and the source's weights for shapes that the target shares.
 """
 
 from dataclasses import dataclass
@@ -51,7 +51,7 @@ class Wiring:
         if self.limits is None:
             return Signal.unbounded(inputs, len(self.outputs.scale), styles)
         lower, upper = (self.outputs.encode(bound - base) for bound in self._bounds(base))
-        return Signal(inputs, styles, lower, upper, self.outputs.encode(base))
+        return Signal(inputs, styles, lower, upper)
 
     def change(self, base: Array, target: Array, amounts: Array) -> Array:
         """(frames, outputs): what the network should give for `result` to be `target`."""

@@ -1,0 +1,83 @@
+"""Telling how markers were stuck on today from what the face is doing.
+
+A millimetre's slip is as large as a slight expression, and the take's mean would mistake one for the other.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from ..arrays import Array
+from ..prepare.head_motion import sample_frames
+
+_HAUNTS = 5
+_HAUNT_SHARE = 0.04  # of the frames
+_FRAMES_FOR_HAUNTS = 300
+_MISMATCH = 1e-3  # of a mode's variance: how far frames that match are, on average, from their exemplars
+_ROUNDS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Repertoire:
+    """What a face was seen to do: (frames, modes) `exemplars` along the orthonormal rows of `axes`
+    (modes, width), their (modes,) `variances`, and the `noise` of a coordinate.
+    """
+
+    axes: Array
+    variances: Array
+    exemplars: Array
+    noise: float
+
+    def offsets(self, motion: Array, tolerance: float) -> Array:
+        """The (width,) constant in (frames, width) `motion`, or zeros if no marker is `tolerance` off.
+
+        Across the modes no expression moves the markers, so that part is plain, and tells the size of the
+        whole. Along them, it is the shift that best lays the take's frames on the exemplars.
+        """
+        along = motion @ self.axes.T
+        across = motion - along @ self.axes
+        if _farthest(across.mean(0)) < tolerance:
+            return np.zeros(motion.shape[1])
+        size = np.sum(across.mean(0) ** 2) / (motion.shape[1] - len(self.axes))
+        believed = size / (size + _MISMATCH * self.variances)
+        shift = self._first_shift(along, size, believed)
+        for _ in range(_ROUNDS):
+            gaps, apart = self._match(along, shift)
+            shift = believed * np.average(gaps, 0, 1 / apart)
+        plain = np.average(across, 0, 1 / apart)  # in unfamiliar frames it may be a new expression
+        return plain + shift @ self.axes if _farthest(plain) >= tolerance else np.zeros_like(plain)
+
+    def _first_shift(self, along: Array, size: float, believed: Array) -> Array:
+        """The likeliest of a few guesses: the means agree, or a pose that both return to, such as rest, does."""
+        by_means = (along.mean(0) - self.exemplars.mean(0)) * size / (size + self.variances)
+        by_haunts = believed * (_haunts(along)[:, None] - _haunts(self.exemplars))
+
+        def surprise(shift: Array) -> float:
+            return np.sum(np.log(self._match(along, shift)[1])) + np.sum(shift**2) / size / 2
+
+        return min([by_means, *by_haunts.reshape(-1, len(by_means))], key=surprise)
+
+    def _match(self, along: Array, shift: Array) -> tuple[Array, Array]:
+        """Each frame less the exemplar that it is nearest once shifted, and how near, squared."""
+        shifted = (along - shift).astype(self.exemplars.dtype)
+        nearest = np.argmin(np.sum(self.exemplars**2, axis=1) / 2 - shifted @ self.exemplars.T, axis=1)
+        gaps = along - self.exemplars[nearest]
+        return gaps, np.sum((gaps - shift) ** 2, axis=1) + len(shift) * self.noise**2
+
+
+def _haunts(frames: Array) -> Array:
+    """A few distinct poses around which the frames crowd most closely."""
+    frames = sample_frames(frames, _FRAMES_FOR_HAUNTS)
+    apart = cdist(frames, frames, "sqeuclidean")
+    by_distance, crowd = np.argsort(apart, axis=1), 1 + int(_HAUNT_SHARE * len(frames))
+    spread, haunts = apart[np.arange(len(frames)), by_distance[:, crowd - 1]], []
+    for _ in range(_HAUNTS):
+        around = by_distance[spread.argmin()]
+        haunts.append(frames[around[:crowd]].mean(0))
+        spread[around[: 3 * crowd]] = np.inf
+    return np.array(haunts)
+
+
+def _farthest(offsets: Array) -> float:
+    return float(np.linalg.norm(offsets.reshape(-1, 3), axis=1).max())
