@@ -42,7 +42,9 @@ class Warp:
         """(n, 2) of X and Z on the source to the same on the target, in metres."""
         x, z = ((places - self.source.centre) / self.source.width).T
         widths, heights = _rows(self.numbers, z)
-        return np.column_stack([x * widths + self.numbers[2], heights]) * self.target.width + self.target.centre
+        return (
+            np.column_stack([x * widths + self.numbers[2], heights]) * self.target.width + self.target.centre
+        )
 
     def overlay(self) -> FrontView:
         """The source's view, with the target's shapes in place of its own, at the source's size."""
@@ -53,7 +55,7 @@ class Warp:
 
 
 def find_warp(source: FrontView, target: FrontView) -> Warp:
-    """Try sizes and heights on blurred pictures, since one rig may have only a mouth, then refine the best."""
+    """Try many sizes and heights, since one rig may have only a mouth, and refine the best few."""
     coarse = _agreement(source.motion, target.motion, blur=1.5, stride=2)
     starts = [
         np.pad([size, size, 0, rise * max(1, np.exp(size))], (0, 2 * len(_KNOTS)))
@@ -94,7 +96,7 @@ def _agreement(source: Array, target: Array, blur: float, stride: int) -> Score:
 
 
 def _modes(motion: Array, blur: float, stride: int) -> Array:
-    """(samples, modes): a nearly orthonormal basis of the shapes, in which a blink counts as much as the jaw."""
+    """(samples, modes): a nearly orthonormal basis, in which a blink counts as much as the jaw."""
     side = PIXELS // stride
     soft = gaussian_filter(motion, (blur, blur, 0, 0), mode="constant")
     flat = soft.reshape(side, stride, side, stride, -1).mean((1, 3)).reshape(-1, motion.shape[-1])
@@ -104,7 +106,7 @@ def _modes(motion: Array, blur: float, stride: int) -> Array:
 
 
 def _rows(numbers: Array, heights: Array) -> tuple[Array, Array]:
-    """For rows at `heights` of the source's frame: how much each is widened, and its height in the target's."""
+    """How much the source's rows at `heights` are widened, and their heights in the target's frame."""
     widths, rises = (np.interp(heights, _KNOTS, values) for values in numbers[4:].reshape(2, -1))
     return np.exp(numbers[0] + widths), np.exp(numbers[1]) * (heights + rises) + numbers[3]
 

@@ -1,17 +1,28 @@
-"""Carrying weights from one set of shapes to another rig's, through links that an artist can read and edit."""
+"""Carrying weights from one set of shapes to another, through links that an artist can read and edit."""
 
+import json
+import math
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
 from ..arrays import Array
-from ..errors import MienError, listed
+from ..errors import MienError, about, listed
 from ..rig import Rig
+from ..storage import FilePath, check_version, replacing
 from ..take import WeightTake
 from .shape_names import is_placeholder, match_names
 
 BY_NAME, BY_GEOMETRY, BY_HAND = "name", "geometry", "hand"
+MOST_AMOUNT = 1000
+
+_WHAT = "Mien shape map"
+_VERSION = 1
+_MOST_PRESET_BYTES = 2**24
+_NOT_TEXT = re.compile("[\ud800-\udfff]")  # JSON can spell half a character, which nothing can print
 
 
 @dataclass(frozen=True)
@@ -26,6 +37,8 @@ class Link:
 
 @dataclass(frozen=True)
 class ShapeMap:
+    """`notes` say what was matched by geometry, and what was not matched."""
+
     links: tuple[Link, ...]
     notes: tuple[str, ...] = ()
 
@@ -59,26 +72,76 @@ def apply_map(shape_map: ShapeMap, take: WeightTake, rig: Rig) -> WeightTake:
     amounts = _matrix([(link.source, link.target, link.amount) for link in links], take.names, rig.names)
     values = np.clip(np.nan_to_num(take.values) @ amounts, *rig.limits.T)[:, driven]
     names = tuple(name for name in rig.names if name in targets)
-    return replace(take, names=names, values=values).noting(*shape_map.notes)
+    lost = dict.fromkeys(link.target for link in shape_map.links if link.target not in rig.names)
+    notes = [f"The shape map names shapes that the rig lacks: {listed(lost)}."] if lost else []
+    return replace(take, names=names, values=values).noting(*shape_map.notes, *notes)
+
+
+def save_shape_map(shape_map: ShapeMap, path: FilePath) -> None:
+    """Write a preset: JSON with a link a line, so that it can be read, edited and compared as text."""
+    links = ",\n".join(f"  {json.dumps(asdict(link), ensure_ascii=False)}" for link in shape_map.links)
+    text = f'{{"format": "{_WHAT}", "version": {_VERSION}, "links": [\n{links}\n]}}\n'
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="utf-8")
+
+
+def load_shape_map(path: FilePath) -> ShapeMap:
+    with about(path):
+        if Path(path).stat().st_size > _MOST_PRESET_BYTES:
+            raise MienError(f"a {_WHAT} may not be larger than {_MOST_PRESET_BYTES // 2**20} MB")
+        try:
+            preset = json.loads(Path(path).read_bytes(), parse_int=float)
+        except json.JSONDecodeError as error:
+            raise MienError(f"line {error.lineno}: this is not a {_WHAT}, or it is damaged") from error
+        except (ValueError, RecursionError) as error:
+            raise MienError(f"this is not a {_WHAT}, or it is damaged") from error
+        match preset:
+            case {"format": str(what), "version": float(version)} if what == _WHAT and math.isfinite(version):
+                check_version(_WHAT, int(version), _VERSION)
+                if isinstance(entries := preset.get("links"), list):
+                    return ShapeMap(tuple(_read_link(entry, n) for n, entry in enumerate(entries, 1)))
+        raise MienError(f"this is not a {_WHAT}")
+
+
+def _read_link(entry: object, number: int) -> Link:
+    match {"amount": 1.0, "how": BY_HAND, **entry} if isinstance(entry, dict) else None:
+        case {"source": str(source), "target": str(target), "amount": float(amount), "how": how}:
+            if abs(amount) <= MOST_AMOUNT and not _NOT_TEXT.search(source + target):
+                return Link(source, target, amount, how if how in (BY_NAME, BY_GEOMETRY) else BY_HAND)
+    raise MienError(
+        f"link {number} needs a source's name, a target's name and an amount within {MOST_AMOUNT}"
+    )
 
 
 def _by_geometry(names: Sequence[str], rig: Rig, source_rig: Rig | None, links: list[Link]) -> list[Link]:
-    free_sources = ~np.isin(names, [link.source for link in links])
-    free_targets = ~np.isin(rig.names, [link.target for link in links])
-    if not (free_sources.any() and free_targets.any()):
+    sources, targets = {link.source for link in links}, {link.target for link in links}
+    if sources >= set(names) or targets >= set(rig.names):
         return []
+    # These bring in SciPy, which a match by name alone should not wait for.
     from .face_warp import find_warp
     from .front_view import front_view
-    from .shape_fit import Shapes, fit_shapes
+    from .shape_fit import fit_shapes
+    from .shape_set import ShapeSet
     from .sketch import reference_face
 
     known = source_rig or reference_face()
     meaning = _matrix(match_names(names, known.names), names, known.names)
-    source = front_view(known)
-    limits = known.limits[meaning.argmax(1)]
-    ours = Shapes(source.motion @ meaning.T.astype(np.float32), (meaning * source.peaks).max(1), limits, free_sources)
-    target = find_warp(source, front_view(rig)).overlay()
-    theirs = Shapes(target.motion, target.peaks, rig.limits, free_targets)
+    try:
+        source, target = front_view(known), front_view(rig)
+    except MienError:  # there is no face to look at, which leaves the names
+        return []
+    ours = ShapeSet(
+        source.motion @ meaning.T.astype(np.float32),
+        (meaning * source.peaks).max(1),
+        known.limits[meaning.argmax(1)],
+        np.array([name not in sources for name in names]),
+    )
+    if not ours.moves.size:
+        return []
+    target = find_warp(source, target).overlay()
+    theirs = ShapeSet(
+        target.motion, target.peaks, rig.limits, np.array([n not in targets for n in rig.names])
+    )
     amounts = fit_shapes(ours, theirs).round(2)
     return [Link(names[i], rig.names[j], float(amounts[i, j]), BY_GEOMETRY) for i, j in np.argwhere(amounts)]
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from os.path import commonprefix
+from itertools import takewhile
 
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_A-Za-z]+")
 _NAMESPACE_END = re.compile(r"[.:|/]|__")
@@ -94,8 +94,9 @@ def _as_written(names: Sequence[str]) -> dict[str, Spelling]:
 def _without_prefix(names: Sequence[str]) -> dict[str, Spelling]:
     """The words that all of a rig's names begin with, such as `viseme_`, are dropped."""
     spellings = {name: spell(name) for name in names if not is_placeholder(name)}
-    words = [spelling.words for spelling in spellings.values()]
-    shared = len(commonprefix(words)) if len(set(words)) > 2 else 0
+    distinct = {spelling.words for spelling in spellings.values()}
+    alike = takewhile(lambda words: len(set(words)) == 1, zip(*distinct, strict=False))
+    shared = len(list(alike)) if len(distinct) > 2 else 0
     return {name: Spelling(s.words[shared:] or s.words, s.side) for name, s in spellings.items()}
 
 

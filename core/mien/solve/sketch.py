@@ -15,7 +15,7 @@ _STEPS = 128  # each shape is rounded to this many steps of its largest move, so
 def sketch_rig(rig: Rig) -> Rig:
     """The front of the face as a coarse, even mesh, with all of the rig's shapes and their ranges.
 
-    The vertex that each shape moves furthest is kept too, loose, since so coarse a mesh would miss a lid's edge.
+    The vertex that each shape moves furthest is kept too, loose: so coarse a mesh would miss a lid's edge.
     """
     view = front_view(rig)
     seen = ~np.isnan(view.points[..., 0])

@@ -7,13 +7,14 @@ from ..errors import MienError
 from ..rig import Rig
 
 _FACE_REACH = 3.5  # how many times further out than the face's shapes, on average, another of them may lie
+_FEW = 3
 
 
 def vertex_areas(rig: Rig) -> Array:
     """(vertices,): a third of the area of each triangle that the vertex is a corner of."""
     a, b, c = rig.neutral[rig.triangles.T].astype(float)
     thirds = np.linalg.norm(np.cross(b - a, c - a), axis=1) / 6
-    return np.bincount(rig.triangles.ravel(), np.repeat(thirds, 3), len(rig.neutral))
+    return np.bincount(rig.triangles.ravel(), np.repeat(thirds, 3), len(rig.neutral)).astype(float)
 
 
 def motion_shares(moves: Array, areas: Array) -> Array:
@@ -42,7 +43,9 @@ def facial_shapes(neutral: Array, shares: Array) -> Mask:
     facial = reach <= np.sort(reach)[quarter]
     while True:
         reach = squared_reach(centres[facial].mean(0))
-        near = reach <= _FACE_REACH**2 * reach[facial].mean()
+        # A few shapes may all be one eye's, so they say less of how far the face goes.
+        leeway = _FACE_REACH * (1 + _FEW / np.count_nonzero(facial))
+        near = reach <= leeway**2 * reach[facial].mean()
         if not np.any(near & ~facial):
             return facial
         facial |= near
