@@ -16,7 +16,6 @@ from .spikes import find_spikes, jitter_of
 MOST_STRENGTH = 4.0
 
 _LEAST_FRAMES = 24
-_HEAD_SECONDS = 0.13
 _LEAST_SPIKE = 0.008  # of the face's size: about a millimetre
 _LEAST_JITTER = 2e-5  # of the face's size
 
@@ -53,7 +52,7 @@ def denoise(take: MarkerTake, *, strength: float = 1.0, progress: Progress = sil
 
 
 def _held(take: MarkerTake, markers: Mask) -> HeldFace:
-    return steadied(hold_head(take.points[:, markers].astype(float), take.rate), _HEAD_SECONDS)
+    return steadied(hold_head(take.points[:, markers].astype(float), take.rate))
 
 
 def _without_jitter(face: HeldFace, measured: Mask, axes: int, strength: float, progress: Progress) -> Array:

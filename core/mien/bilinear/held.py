@@ -15,6 +15,7 @@ _MARKERS_FOR_A_POSE = 8
 _LEAST_SHARE_POSED = 0.2
 _FRAMES_FOR_THE_REST = 400
 _HEAD_INERTIA_SECONDS = 0.15
+_STEADYING_SECONDS = 0.13
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,9 +66,9 @@ def hold_head(points: Array, rate: float) -> HeldFace:
     return HeldFace(rest, still_points - rest, motion, weights, rate)
 
 
-def steadied(face: HeldFace, seconds: float) -> HeldFace:
+def steadied(face: HeldFace) -> HeldFace:
     """The face held by its head's slow motion only, so that no marker's jitter has gone into the pose."""
-    blur = seconds * face.rate
+    blur = _STEADYING_SECONDS * face.rate
     motion = _filtered(face.motion, face.rest, lambda path: gaussian_filter1d(path, blur, 0, mode="nearest"))
     return replace(face, motion=motion, offsets=motion.remove(face.world(face.offsets)) - face.rest)
 

@@ -1,7 +1,5 @@
 """The hard EM of Akhter et al., section 4.1.1: impute every marker, give it the nearest point, and again."""
 
-from dataclasses import replace
-
 import numpy as np
 from scipy.ndimage import binary_opening
 from scipy.spatial.distance import cdist
@@ -11,7 +9,7 @@ from ..prepare.head_motion import fit_rigid
 from ..progress import Progress, silent, within
 from .fill import complete
 from .flips import flipped_corners
-from .held import HeldFace, hold_head
+from .held import HeldFace, hold_head, steadied
 from .matching import NO_POINT, assign, gather, spacing_of
 from .shape_prior import distance_kernel, learn_covariance
 from .spikes import find_spikes
@@ -38,11 +36,13 @@ def label_frames(
     Labels are carried through the take twice: by distance on the face, then by the motion that this learned.
     """
     kernel = distance_kernel(rest, np.full(len(rest), np.nan))
-    chosen = _carry(Tracker(rest, kernel, rate), points, frame, first, named, within(progress, 0.0, 0.25))
+    chosen = _carry(
+        Tracker(rest, kernel, rate, learned=False), points, frame, first, named, within(progress, 0.0, 0.25)
+    )
     progress(0.25, "Learning how the face moves")
     face = _trusted(gather(points, chosen), rest, frame, rate, ordered=True)
     covariance = learn_covariance([face])
-    tracker = Tracker(face.rest, covariance, rate)
+    tracker = Tracker(fit_rigid(rest, face.rest[None]).restore(rest[None])[0], covariance, rate, learned=True)
     chosen = _carry(tracker, points, frame, first, named, within(progress, 0.4, 0.65))
     for number in range(_ROUNDS):
         face = _trusted(gather(points, chosen), rest, frame, rate, ordered=False)
@@ -78,15 +78,20 @@ def _carry(
 
 def _trusted(labelled: Array, rest: Array, frame: int, rate: float, *, ordered: bool) -> HeldFace:
     """The samples to learn from: no glimpses, no spikes and, if `ordered`, no corners of flipped triangles."""
-    labelled = labelled.copy()
+    labelled = _without(labelled, _glimpses(~np.isnan(labelled[..., 0])))
     unseen = np.isnan(labelled[..., 0]).all(0)
-    labelled[frame, unseen] = fit_rigid(rest, labelled[frame, None]).restore(rest[None])[0, unseen]
-    face = hold_head(labelled, rate)
-    doubtful = _glimpses(face.visible) | find_spikes(face.offsets, rate, _SPIKE * spacing_of(rest))
+    labelled[frame, unseen] = fit_rigid(rest, labelled).restore(rest[None])[frame, unseen]
+    face = steadied(hold_head(labelled, rate))
+    doubtful = find_spikes(face.offsets, rate, _SPIKE * spacing_of(rest))
     if ordered:
         doubtful |= flipped_corners(face) > 0
-    doubtful &= (face.visible & ~doubtful).any(0)
-    return replace(face, offsets=np.where(doubtful[..., None], np.nan, face.offsets))
+    return hold_head(_without(labelled, doubtful), rate)
+
+
+def _without(points: Array, doubtful: Mask) -> Array:
+    """A copy without the doubtful samples, except of a marker that has no others."""
+    others = (~np.isnan(points[..., 0]) & ~doubtful).any(0)
+    return np.where((doubtful & others)[..., None], np.nan, points)
 
 
 def _nearest(face: HeldFace, offsets: Array, points: Array, chosen: Indices) -> Indices:

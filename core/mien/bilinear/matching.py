@@ -56,7 +56,7 @@ def place(shape: Array, points: Array, *, anywhere: bool) -> Placement:
     starts = np.array([shape, *(centred @ turn.T + centre for turn in turns)])
     if anywhere:
         starts[2:] += _centre(points) - np.array([_centre(start) for start in starts[2:]])[:, None]
-    tree, spacing = KDTree(points), spacing_of(shape)
+    tree, spacing = KDTree(points), min(spacing_of(shape), spacing_of(points))
     some = np.random.default_rng(0).permutation(len(shape))[:_ICP_POINTS]
     for reach in spacing * np.geomspace(2.0, 0.25, _ICP_ROUNDS):
         distances, nearest = tree.query(starts[:, some])
@@ -72,7 +72,7 @@ def match(shape: Array, points: Array) -> Indices:
     kernel, gate = nearness(shape, nugget=0.0), _GATE * spacing_of(shape)
     eased = shape
     for stiffness in _STIFFNESSES:
-        chosen = assign(cdist(eased, points, "sqeuclidean"), (1.5 * gate) ** 2)
+        chosen = assign(cdist(eased, points, "sqeuclidean"), (gate * (1 + np.sqrt(stiffness))) ** 2)
         found = np.flatnonzero(chosen != NO_POINT)
         doubt = stiffness * (
             1 + np.sum((points[chosen[found]] - eased[found]) ** 2, axis=1) / (gate / 2) ** 2

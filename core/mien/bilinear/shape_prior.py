@@ -32,7 +32,9 @@ def learn_covariance(faces: Sequence[HeldFace]) -> Array:
     The faces share their markers and axes, and the first one's `rest` has no NaN.
     """
     steps = _affordable(np.concatenate([_steps(face) for face in faces]))
-    kernel = distance_kernel(faces[0].rest, mean_seen(steps.reshape(len(steps), -1, 3) ** 2, axis=(0, 2)))
+    kernel = distance_kernel(
+        faces[0].rest, mean_seen(steps.reshape(len(steps), len(faces[0].rest), 3) ** 2, axis=(0, 2))
+    )
     if len(steps) < 4:
         return kernel
     covariance, shrinkage = kernel, None

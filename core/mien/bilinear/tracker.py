@@ -18,12 +18,14 @@ from .shape_prior import inverse
 _SURE = 0.12  # of the spacing: the doubt about a marker that was seen in the last frame
 _UNSURE = 0.4  # and about one that has been hidden for a while
 _UNSURE_SECONDS = 0.5
-_GATE = 36.0  # squared doubts
-_CONFIRMING = 0.3  # of the spacing
-_NAME_BONUS = 5.0
+_GATE = 5.0  # doubts
+_SWERVE = 0.3  # of the spacing: how far a marker in view can leave its course in one frame
+_MISPLACED = 0.4  # of the spacing, from where the other markers put it
+_NAME_BONUS = 0.5
 _MOMENTUM = 0.8
 _SETTLING_SECONDS = 3.0
 _SEARCH_SECONDS = 0.25
+_MUCH_LIKELIER = 0.6
 _HEAD_FREEDOM = 30.0
 WORST_MISFIT = 0.72
 
@@ -31,10 +33,13 @@ WORST_MISFIT = 0.72
 class Tracker:
     """Follows the face `rest` (markers, 3), whose steps have `covariance` in its own axes."""
 
-    def __init__(self, rest: Array, covariance: Array, rate: float) -> None:
+    def __init__(self, rest: Array, covariance: Array, rate: float, *, learned: bool) -> None:
         self.rest, self.rate, self.spacing = rest, rate, spacing_of(rest)
         rigid = rigid_motions(rest)
         self.precision = inverse(covariance + _HEAD_FREEDOM * covariance.diagonal().mean() * rigid @ rigid.T)
+        markers = np.arange(len(rest))
+        self._own = np.linalg.inv(self.precision.reshape(len(rest), 3, -1, 3)[markers, :, markers])
+        self.learned = learned
 
     def follow(
         self, start: Array, clouds: Iterable[Array], named: Indices | None = None
@@ -44,7 +49,7 @@ class Tracker:
         `named` is each marker's own column, if it has one, which it keeps when in doubt.
         """
         self._restart(start)
-        self._search_in = 0
+        self._search_in = self._check_in = 0
         for cloud in clouds:
             columns = np.flatnonzero(~np.isnan(cloud[:, 0]))
             if len(columns):
@@ -63,15 +68,13 @@ class Tracker:
 
     def _step(self, points: Array, own: Mask | None) -> Indices:
         expected = self.places + _MOMENTUM * self.velocities
-        doubt = _SURE + (_UNSURE - _SURE) * np.minimum(self.hidden_for / (_UNSURE_SECONDS * self.rate), 1)
-        costs = cdist(expected, points, "sqeuclidean") / (self.spacing * doubt[:, None]) ** 2
-        costs += 6 * np.log(doubt / _SURE)[:, None]
-        chosen = assign(costs if own is None else costs - _NAME_BONUS * own, _GATE)
+        chosen = assign(self._costs(expected, points, own), 0.0)
         found = gather(points, chosen)
         # A point far from where it was expected may be a ghost. It is believed once it stays there.
         surprises = found - expected
         change = np.minimum(*(np.linalg.norm(s, axis=1) for s in (surprises, surprises - self.surprises)))
-        believed = change < _CONFIRMING * self.spacing + np.linalg.norm(self.velocities, axis=1)
+        allowed = self.spacing * np.where(self.hidden_for == 0, _SWERVE, _SURE)
+        believed = change < allowed + np.linalg.norm(self.velocities, axis=1)
         self.surprises = np.where(believed[:, None], 0.0, np.nan_to_num(surprises))
         lost = np.sum(believed & (self.hidden_for < _SEARCH_SECONDS * self.rate / 4)) < len(points) / 2
         if lost and believed.sum() < 0.9 * len(found) and len(points) >= max(4, len(found) / 3):
@@ -79,7 +82,51 @@ class Tracker:
             if again is not None:
                 return again
         self._advance(np.where(believed[:, None], found, np.nan))
-        return chosen
+        self._check_in -= 1
+        return self._untangle(points, chosen) if self.learned and self._check_in < 0 else chosen
+
+    def _costs(self, expected: Array, points: Array, own: Mask | None) -> Array:
+        """(markers, points), below zero where the point is a better match than none.
+
+        A far match is worth little, so that a marker never gives up its point in order to take a ghost.
+        """
+        doubt = _SURE + (_UNSURE - _SURE) * np.minimum(self.hidden_for / (_UNSURE_SECONDS * self.rate), 1)
+        squares = cdist(expected, points, "sqeuclidean") / (self.spacing * doubt[:, None]) ** 2
+        worth = (1 / (1 + squares / 2) - 1 / (1 + _GATE**2 / 2)) / doubt[:, None]
+        return -worth if own is None else -worth * (1 + _NAME_BONUS * own)
+
+    def _untangle(self, points: Array, chosen: Indices) -> Indices:
+        """A wrong label would be carried on for ever, so the pose is asked whether it is a face at all.
+
+        Markers that the others do not account for share out their points anew, if that is much likelier.
+        """
+        seen = self.hidden_for == 0
+        if seen.sum() < len(seen) / 2:
+            return chosen
+        rest, turn = self._posed(self.places)
+        offsets = (self.places - rest) @ turn
+        misses = np.linalg.norm(self._own @ (self.precision @ offsets.ravel()).reshape(-1, 3, 1), axis=(1, 2))
+        if misses[seen].max() < _MISPLACED * self.spacing:
+            return chosen
+        self._check_in = round(_SEARCH_SECONDS * self.rate / 4)
+        doubtful = ~seen | (misses > misses[seen].max() / 3)
+        explained = self._spread([offsets], doubtful)[0]
+        markers, held = np.flatnonzero(doubtful), chosen[doubtful & seen]
+        picks = assign(
+            cdist(rest[markers] + explained[markers] @ turn.T, points[held], "sqeuclidean"), np.inf
+        )
+        other = chosen.copy()
+        other[markers] = np.where(picks == NO_POINT, NO_POINT, held[picks])
+        found = gather(points, other)
+        floor, before = self._energy(explained), self._energy(self._spread([offsets], ~seen)[0])
+        after = self._energy(self._spread([(found - rest) @ turn], other == NO_POINT)[0])
+        if after - floor > _MUCH_LIKELIER * (before - floor):
+            return chosen
+        self._restart(found)
+        return other
+
+    def _energy(self, offsets: Array) -> float:
+        return float(offsets.ravel() @ self.precision @ offsets.ravel())
 
     def _find_again(self, points: Array) -> Indices | None:
         """After a blackout or a jerk of the head. The wide search is slow, so it is made now and then."""
