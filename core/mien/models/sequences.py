@@ -90,6 +90,8 @@ class Context(NamedTuple):
 
 def windows(inputs: Array, past: int, ahead: int) -> Array:
     """(frames, inputs) to a (frames, window_size) view. Beyond the ends, the end frames are held."""
+    if not inputs.shape[1]:
+        return inputs
     padded = np.pad(inputs, ((past, ahead), (0, 0)), mode="edge")
     return sliding_window_view(padded.ravel(), inputs.shape[1] * (past + 1 + ahead))[:: inputs.shape[1]]
 
