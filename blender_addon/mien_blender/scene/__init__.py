@@ -10,7 +10,10 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from . import actions as actions
     from . import characters as characters
+    from . import controls as controls
+    from . import corrections as corrections
     from . import documents as documents
+    from . import examples as examples
     from . import faces as faces
     from . import jobs as jobs
     from . import keyframes as keyframes

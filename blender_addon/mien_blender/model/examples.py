@@ -1,0 +1,110 @@
+"""The buttons that add and remove examples."""
+
+from bpy.props import StringProperty
+from bpy.types import Action, Context, Object
+
+from mien.errors import MienError
+
+from .. import scene
+from ..operators import Step
+from .properties import MienExample
+
+# With less of the range keyed than this, the rest is not the artist's work, and would drown what is.
+_SPARSE = 0.25
+
+
+def _animation(head: Object) -> tuple[Action, Object | None]:
+    """The character's action, and the object that plays it where that drives the shapes."""
+    if data := head.data.shape_keys.animation_data:
+        if data.action:
+            return data.action, None
+        if control := scene.controls.animated_driver(head):
+            return control.animation_data.action, control
+    raise MienError(f"{head.name} plays no action yet; retarget the take, or animate the face to it")
+
+
+class MIEN_OT_add_example(Step):
+    """Show the model that the active take should become the character's current action"""
+
+    bl_idname = "mien.add_example"
+    bl_label = "Add as Example"
+
+    style: StringProperty(name="Style", description="The name of the example's style", options={"SKIP_SAVE"})
+
+    @classmethod
+    def require(cls, context: Context) -> None:
+        scene.takes.active(context)
+        _animation(scene.characters.selected(context))
+
+    def run(self, context: Context) -> str:
+        holder, head = scene.takes.active(context), scene.characters.selected(context)
+        (action, control), settings = _animation(head), context.scene.mien_model
+        first, last = map(round, action.frame_range)
+        if context.scene.use_preview_range:
+            first, last = context.scene.frame_preview_start, context.scene.frame_preview_end
+        for index, each in enumerate(settings.examples):
+            if (each.take, each.action, each.first, each.last) == (holder, action, first, last):
+                settings.example_index, each.use, each.style = index, True, self.style or each.style
+                return f"{each.title} is an example already; Train reads your latest changes"
+        example = settings.new_example(holder, "ACTION")
+        example.character, example.action, example.control, example.style = head, action, control, self.style
+        heard_from = scene.sound.strip_start(context.scene, holder)
+        example.start = holder.mien_take.start if heard_from is None else heard_from
+        example.first, example.last = first, last
+        return f"Added {example.title}, {_choose_frames(context, example)}"
+
+
+def _choose_frames(context: Context, example: MienExample) -> str:
+    keyed = len(scene.examples.keyed_frames(context, example))
+    example.keyed_only = 0 < keyed < max(_SPARSE * (example.last - example.first), 2)
+    if example.keyed_only:
+        return f"at the {keyed} frame{'s' * (keyed > 1)} that you keyed or changed"
+    return f"from frame {example.first} to {example.last}"
+
+
+class MIEN_OT_add_pair(Step):
+    """Show the model that the active take should become another take, such as the same lines said angrily"""
+
+    bl_idname = "mien.add_pair"
+    bl_label = "Add Pair of Takes"
+
+    target: StringProperty(name="Target", description="The other take's name", options={"SKIP_SAVE"})
+    style: StringProperty(name="Style", description="The name of the example's style", options={"SKIP_SAVE"})
+
+    @classmethod
+    def require(cls, context: Context) -> None:
+        if len(scene.takes.every(context.scene)) < 2:
+            raise MienError("import two takes first: one to be given, and what it should become")
+
+    def run(self, context: Context) -> str:
+        holder = scene.takes.active(context)
+        others = {
+            each.name: each
+            for each in scene.takes.every(context.scene)
+            if each != holder and each.mien_take.kind != "audio"
+        }
+        if self.target and self.target not in others:
+            raise MienError(f"there is no other take of weights or markers called {self.target}")
+        example = context.scene.mien_model.new_example(holder, "TAKE")
+        example.style = self.style
+        if self.target or len(others) == 1:
+            example.target_take = others[self.target or next(iter(others))]
+            return f"Added {example.title}"
+        return f"Now choose the take that {holder.name} should become"
+
+
+class MIEN_OT_remove_example(Step):
+    """Remove the selected example from the list. Its take and action stay"""
+
+    bl_idname = "mien.remove_example"
+    bl_label = "Remove Example"
+
+    @classmethod
+    def require(cls, context: Context) -> None:
+        if context.scene.mien_model.active_example is None:
+            raise MienError("select an example in the list")
+
+    def run(self, context: Context) -> None:
+        settings = context.scene.mien_model
+        settings.examples.remove(settings.example_index)
+        settings.example_index = max(min(settings.example_index, len(settings.examples) - 1), 0)

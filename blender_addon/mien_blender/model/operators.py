@@ -1,0 +1,122 @@
+"""Train, Save and Load."""
+
+from functools import partial
+from typing import Any
+
+import bpy
+from bpy.props import BoolProperty, StringProperty
+from bpy.types import Context, Event
+
+import mien
+from mien.errors import MienError
+
+from .. import scene
+from ..mapping import binding
+from ..operators import LongStep, Step
+from . import current
+
+_ENDING = ".mien"
+
+
+class MIEN_OT_train(LongStep):
+    """Learn from the examples, so that Retarget performs the next take their way"""
+
+    bl_idname = "mien.train"
+    bl_label = "Train"
+
+    @classmethod
+    def require(cls, context: Context) -> None:
+        settings = context.scene.mien_model
+        if not settings.used_examples:
+            raise MienError("tick an example in the list" if settings.examples else "add an example first")
+        for example in settings.used_examples:
+            if example.problem:
+                raise MienError(f"{example.title}: {example.problem}")
+
+    def prepare(self, context: Context) -> "scene.jobs.Work":
+        settings = context.scene.mien_model
+        examples = [scene.examples.read(context, item, settings.align) for item in settings.used_examples]
+        rig, anchors = None, {}
+        if head := scene.examples.character(context, settings.used_examples):
+            face = scene.faces.read(context, head)
+            rig, anchors = face.rig, binding.anchors(head, face, examples[0].source)
+        automatic = "style" if any(example.amounts for example in examples) else "iotrbm"
+        self._scene = context.scene.session_uid
+        return partial(
+            mien.train_model,
+            examples,
+            automatic if settings.kind == "auto" else settings.kind,
+            rig=rig,
+            anchors=anchors,
+            align=settings.align,
+            preset=None if settings.preset == "NONE" else settings.preset,
+            seed=settings.seed,
+        )
+
+    def finish(self, context: Context, result: "mien.Model") -> str:
+        # The artist may have gone on to work in another scene.
+        owner = next((each for each in bpy.data.scenes if each.session_uid == self._scene), context.scene)
+        current.keep(owner, result)
+        return " ".join(result.report)
+
+
+class MIEN_OT_save_model(Step):
+    """Save the model as a file, to use on other characters and in other projects"""
+
+    bl_idname = "mien.save_model"
+    bl_label = "Save Model"
+    bl_options = set()
+
+    filepath: StringProperty(subtype="FILE_PATH", options={"HIDDEN", "SKIP_SAVE"})
+    filter_glob: StringProperty(default=f"*{_ENDING}", options={"HIDDEN"})
+    check_existing: BoolProperty(default=True, options={"HIDDEN"})
+
+    @classmethod
+    def require(cls, context: Context) -> None:
+        current.require_model(context)
+
+    def invoke(self, context: Context, event: Event) -> set[Any]:
+        self.filepath = f"model{_ENDING}"
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def run(self, context: Context) -> str:
+        if not bpy.path.basename(self.filepath):
+            raise MienError("give the model's file a name")
+        path = bpy.path.ensure_ext(bpy.path.abspath(self.filepath), _ENDING)
+        mien.save_model(current.kept(context), path)
+        return f"Saved the model as {bpy.path.basename(path)}"
+
+
+class MIEN_OT_load_model(Step):
+    """Load a saved model into this scene, in place of its own, and use it for Retarget"""
+
+    bl_idname = "mien.load_model"
+    bl_label = "Load Model"
+
+    filepath: StringProperty(subtype="FILE_PATH", options={"HIDDEN", "SKIP_SAVE"})
+    filter_glob: StringProperty(default=f"*{_ENDING}", options={"HIDDEN"})
+
+    def invoke(self, context: Context, event: Event) -> set[Any]:
+        if self.filepath:
+            return self.execute(context)
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def run(self, context: Context) -> str:
+        if not bpy.path.basename(self.filepath):
+            raise MienError("choose a model's file")
+        model = mien.load_model(bpy.path.abspath(self.filepath))
+        current.keep(context.scene, model)
+        return f"Loaded {bpy.path.basename(self.filepath)}. {model.describe()}"
+
+
+class MIEN_FH_model(bpy.types.FileHandler):
+    bl_idname = "MIEN_FH_model"
+    bl_label = "Mien Model"
+    bl_import_operator = "mien.load_model"
+    bl_file_extensions = _ENDING
+
+    @classmethod
+    def poll_drop(cls, context: Context) -> bool:
+        return context.area is not None and context.area.type == "VIEW_3D"

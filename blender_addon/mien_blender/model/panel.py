@@ -1,0 +1,110 @@
+"""The Model panel: examples, Train, the model, and its style sliders."""
+
+from typing import Any
+
+from bpy.types import Context, UILayout
+
+from .. import ui
+from .properties import MienExample
+
+_KIND_ICONS = {"markers": "TRACKER", "weights": "SHAPEKEY_DATA", "audio": "SOUND"}
+
+
+class MIEN_UL_examples(ui.List):
+    def draw_row(self, context: Context, layout: UILayout, item: MienExample) -> None:
+        layout.prop(item, "use", text="")
+        icon: Any = "ERROR" if item.problem else _KIND_ICONS[item.take.mien_take.kind]
+        name = item.style.strip() or (item.take.name if item.take else "No take")
+        layout.label(text=name, icon=icon, translate=False)
+
+
+class MIEN_PT_model(ui.Panel):
+    bl_label = "Model"
+
+    def draw(self, context: Context) -> None:
+        layout, settings = self.layout, context.scene.mien_model
+        if not settings.examples and not settings.data:
+            ui.paragraphs(context, layout, ["Correct a retargeted take, and Mien can learn your way."])
+        column = layout.column(align=True)
+        column.operator("mien.add_example", icon="ADD")
+        column.operator("mien.add_pair", icon="LINKED")
+        if settings.examples:
+            row = layout.row()
+            row.template_list("MIEN_UL_examples", "", settings, "examples", settings, "example_index", rows=2)
+            row.operator("mien.remove_example", text="", icon="REMOVE")
+            if settings.active_example:
+                _draw_example(context, layout.box(), settings.active_example)
+            layout.prop(settings, "kind")
+        if not ui.progress(layout, "Train"):
+            row = layout.row()
+            row.scale_y = 1.3
+            row.operator("mien.train", icon="PLAY")
+        if settings.data:
+            box = layout.box()
+            box.prop(settings, "use")
+            ui.paragraphs(context, box, [settings.summary])
+        row = layout.row(align=True)
+        row.operator("mien.save_model", text="Save", icon="FILE_TICK")
+        row.operator("mien.load_model", text="Load", icon="FILEBROWSER")
+
+
+def _draw_example(context: Context, layout: UILayout, example: MienExample) -> None:
+    column = layout.column(align=True)
+    column.prop(example, "take", text="", icon="TRACKER", placeholder="Take")
+    if example.target == "TAKE":
+        column.prop(example, "target_take", text="", icon="FORWARD", placeholder="Should become")
+    else:
+        column.prop(example, "action", text="", icon="FORWARD", placeholder="Should become")
+        column = layout.column(align=True)
+        for frame in ("first", "last", "start"):
+            column.prop(example, frame)
+        layout.prop(example, "keyed_only")
+    layout.prop(example, "style", text="", placeholder="Style name (optional)")
+    ui.paragraphs(context, layout, filter(None, [example.problem]), icon="ERROR")
+
+
+class MIEN_PT_styles(ui.Panel):
+    bl_label = "Styles"
+    bl_parent_id = "MIEN_PT_model"
+    bl_options: set[Any] = set()
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return bool(context.scene.mien_model.sliders)
+
+    def draw(self, context: Context) -> None:
+        layout = self.layout
+        column = layout.column(align=True)
+        for style in context.scene.mien_model.sliders:
+            row = column.row(align=True)
+            row.prop(style, "amount", text=style.name, slider=True, translate=False)
+            row.prop_decorator(style, "amount")
+        ui.paragraphs(context, layout, ["Set or keyframe these, then Retarget, or:"])
+        if not ui.progress(layout, "Apply to Action", "Make Idle Motion"):
+            column = layout.column(align=True)
+            column.operator("mien.apply_styles")
+            column.operator("mien.idle_motion")
+
+
+class MIEN_PT_report(ui.Panel):
+    bl_label = "How Training Went"
+    bl_parent_id = "MIEN_PT_model"
+    bl_options: set[Any] = set()
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return bool(context.scene.mien_model.data and context.scene.mien_model.report)
+
+    def draw(self, context: Context) -> None:
+        ui.paragraphs(context, self.layout, context.scene.mien_model.report.splitlines())
+
+
+class MIEN_PT_training(ui.Panel):
+    bl_label = "Advanced"
+    bl_parent_id = "MIEN_PT_model"
+
+    def draw(self, context: Context) -> None:
+        layout, settings = self.layout, context.scene.mien_model
+        layout.prop(settings, "align")
+        layout.prop(settings, "preset", text="")
+        layout.prop(settings, "seed")

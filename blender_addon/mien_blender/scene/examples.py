@@ -1,0 +1,103 @@
+"""The examples in the Model panel's list, as the core's. Actions are read as they are now."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+from bpy.types import Context, Object
+
+import mien
+from mien.arrays import Array, Indices
+from mien.errors import MienError, about
+from mien.take import AudioTake, WeightTake
+
+from . import actions, characters, controls, corrections, takes, timeline
+
+if TYPE_CHECKING:
+    from ..model.properties import MienExample
+
+_MOST_SHAPES = 0.8  # of a take's shapes, which a character must have for the take to count as made for it
+
+
+def read(context: Context, item: "MienExample", align: bool) -> "mien.Example":
+    with about(item.title):
+        if item.problem:
+            raise MienError(item.problem)
+        source = takes.read(item.take)
+        if item.target == "TAKE":
+            target = takes.read(item.target_take)
+            assert not isinstance(target, AudioTake)
+            return mien.Example(source, target, item.style.strip(), name=item.title)
+        # Sound has no frames of its own, so its animation is read at the scene's.
+        scene_rate = timeline.rate(context.scene)
+        rate = scene_rate if align or isinstance(source, AudioTake) else source.rate
+        if align and item.keyed_only:
+            raise MienError("single frames cannot be aligned; switch off Align, or Keyed Frames Only")
+        if align:
+            frames, chosen = np.arange(item.first, item.last + 1, dtype=float), None
+        else:
+            frames = item.start + np.arange(max(round(source.duration * rate), 1)) * scene_rate / rate
+            chosen = _chosen(context, item, frames, scene_rate / rate)
+        with controls.playing_for_now(context, item.control, item.action):
+            weights = actions.read(context, item.character, item.action, frames, rate)
+        target = _before_gains(weights, item.character)
+        return mien.Example(source, target, item.style.strip(), chosen, item.title)
+
+
+def keyed_frames(context: Context, item: "MienExample") -> Array:
+    """The scene frames within the example's range that the artist keyed or changed."""
+    if item.control:
+        frames = controls.keyed_frames(item.control, item.action)
+    else:
+        frames = corrections.changed_frames(context, item.character, item.action)
+    return frames[(item.first <= frames) & (frames <= item.last)]
+
+
+def character(context: Context, items: Sequence["MienExample"]) -> Object | None:
+    """Whom the examples were made for: their actions' character, or the selected one if it has their shapes."""
+    from mien.solve.shape_names import match_names
+
+    def shapes(head: Object) -> list[str]:
+        return list(actions.sliders(characters.shape_keys(context, head)))
+
+    heads = [item.character for item in items if item.target == "ACTION"]
+    for other in heads[1:]:
+        if set(shapes(other)) != set(shapes(heads[0])):
+            raise MienError(
+                f"the examples are of two characters, {heads[0].name} and {other.name}; use one's"
+            )
+    if heads:
+        return heads[0] if shapes(heads[0]) else None
+    try:
+        head = characters.selected(context)
+    except MienError:
+        return None
+    target = takes.read(items[0].target_take)
+    if not isinstance(target, WeightTake):
+        return None
+    found = {source for source, _, _ in match_names(target.names, shapes(head))}
+    return head if len(found) > _MOST_SHAPES * len(target.names) else None
+
+
+def _chosen(context: Context, item: "MienExample", frames: Array, step: float) -> Indices:
+    """Which of the scene `frames`, `step` apart, count."""
+    chosen = (item.first <= frames) & (frames <= item.last)
+    if not chosen.any():
+        span = f"{frames[0]:.0f} to {frames[-1]:.0f}"
+        raise MienError(f"frames {item.first} to {item.last} are outside the take, which plays from {span}")
+    if item.keyed_only:
+        keyed = keyed_frames(context, item)
+        # Between two neighbouring keys the artist has said all that the scene's rate can say.
+        between = np.isin(np.floor(frames), keyed) & np.isin(np.ceil(frames), keyed)
+        chosen = between | np.isin(np.arange(len(frames)), np.round((keyed - frames[0]) / step))
+        if not chosen.any():
+            raise MienError("you have keyed or changed none of its frames; switch off Keyed Frames Only")
+    return np.flatnonzero(chosen)
+
+
+def _before_gains(weights: WeightTake, head: Object) -> WeightTake:
+    """Retarget applies the Mapping panel's gains after the model, so a model that learnt them would double them."""
+    shapes = map(head.mien_character.shapes.get, weights.names)
+    gains, offsets = np.transpose([(each.gain or 1, each.offset) if each else (1, 0) for each in shapes])
+    return replace(weights, values=(weights.values - offsets) / gains)
