@@ -4,8 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from ..arrays import Array
+from ..bilinear.fill import fill_gaps
 from ..errors import MienError, about, listed
 from ..models.base import Settings
 from ..models.sequences import Pair
@@ -14,13 +16,13 @@ from ..progress import Progress, within
 from ..rig import Rig
 from ..solve.direct import Solution, solve_markers
 from ..take import MarkerTake, Take
-from .channels import Channels, Coding, name_matrix
+from .channels import Channels, name_matrix
 from .examples import Example, Lesson, make_lesson
-from .frame_solver import FrameSolver, carry_solve
+from .frame_solver import carry_solve
+from .wire import wire
 from .wiring import Wiring
 
-_MOTIONLESS = 1e-9
-_STILL = 1e-4  # of a slider's travel
+_UNNOTICED = 0.03  # of a slider's travel
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,30 +60,37 @@ def prepare_course(
     align: bool,
     progress: Progress,
 ) -> Course:
+    """`rig` is the character that the targets were made for, where they are weights."""
     progress(0, "Reading the examples")
     first = examples[0]
     rate = first.target.rate if first.source.kind == "audio" else first.source.rate
     source = Channels.of({each.source: each.called(i) for i, each in enumerate(examples)}, steady=False)
     target = Channels.of({each.target: each.called(i) for i, each in enumerate(examples)}, steady=True)
-    rig = rig if target.kind == "weights" else None
+    keyed, solver = target.names, None
     if rig is not None:
-        _check_rig(rig, target.names)
+        _check_rig(rig, keyed)
     solutions, notes = _solve(examples, rig, anchors, progress) if rig else ([], ())
-    solver = None
-    if solutions and rig is not None and source.layout is not None and not settings.as_published:
-        target = target.after(rig.names)
+    if solutions and source.layout is not None and not settings.as_published:
         longest = max(solutions, key=lambda solution: solution.weights.frames)
+        target = target.after(longest.weights.names)
         solver, layout = carry_solve(longest, source.layout, len(target.names))
         source = replace(source, layout=layout)
     lessons = []
     for index, example in enumerate(examples):
         with about(example.called(index)):
             lessons.append(make_lesson(example, source, target, rate, align))
-    wiring, bases = _wire(source, target, solver, lessons, rig, settings)
-    weights = [solution.weights for solution in solutions]
     solves = [
-        resample(each.values @ name_matrix(each.names, target.names), each.rate, rate) for each in weights
+        _as_taught(each, lesson, target, rate) for each, lesson in zip(solutions, lessons, strict=False)
     ]
+    left_alone: tuple[str, ...] = ()
+    if solver is not None:
+        unkeyed = ~name_matrix(keyed, target.names).any(0)
+        lessons = [
+            replace(lesson, target=np.where(unkeyed, solve, lesson.target))
+            for lesson, solve in zip(lessons, solves, strict=True)
+        ]
+        left_alone = _left_alone(target.names, lessons, solves)
+    wiring, bases = wire(source, target, solver, left_alone, lessons, rig, settings)
     styles = tuple(dict.fromkeys(name for lesson in lessons for name in lesson.amounts))
     return Course(rate, styles, wiring, lessons, bases, solves, notes)
 
@@ -95,61 +104,31 @@ def _check_rig(rig: Rig, names: tuple[str, ...]) -> None:
 def _solve(
     examples: Sequence[Example], rig: Rig, anchors: Mapping[str, int] | None, progress: Progress
 ) -> tuple[list[Solution], tuple[str, ...]]:
-    """The direct solve of each example, or none and the reason. Examples from one take share its solve."""
+    """The direct solve of each example, as Retarget would make it, or none and the reason."""
     takes = list(dict.fromkeys(each.source for each in examples if isinstance(each.source, MarkerTake)))
     solved: dict[Take, Solution] = {}
     for index, take in enumerate(takes):
         step = within(progress, index / len(takes), (index + 1) / len(takes))
         try:
-            solved[take] = solve_markers(take, rig, anchors=anchors, progress=step)
+            solved[take] = solve_markers(fill_gaps(take), rig, anchors=anchors, progress=step)
         except MienError as error:
             return [], (f"The model has no direct solve to start from: {error}.",)
     return [solved[example.source] for example in examples if solved], ()
 
 
-def _wire(
-    source: Channels,
-    target: Channels,
-    solver: FrameSolver | None,
-    lessons: Sequence[Lesson],
-    rig: Rig | None,
-    settings: Settings,
-) -> tuple[Wiring, list[Array]]:
-    """The wiring, and its base for each lesson."""
-    known = np.concatenate([lesson.known for lesson in lessons])
-    values = np.concatenate([lesson.source for lesson in lessons])
-    answers = np.concatenate([lesson.target for lesson in lessons])[known]
-    edits = source.kind == target.kind == "weights" and bool(name_matrix(source.names, target.names).any())
-    limits = _limits(target.names, answers, rig) if target.kind == "weights" else None
-    styles_only = (edits or solver is not None) and all(lesson.amounts for lesson in lessons)
-    inputs = _input_coding(source, values, settings)
-    wiring = Wiring(source, target, inputs, Coding.standard(answers), limits, solver, edits, styles_only)
-    base = wiring.base(values)
-    wiring = replace(wiring, outputs=_output_coding(target, answers - base[known], settings))
-    return wiring, np.split(base, np.cumsum([len(lesson.known) for lesson in lessons[:-1]], dtype=int))
+def _as_taught(solution: Solution, lesson: Lesson, target: Channels, rate: float) -> Array:
+    """A direct solve in the columns and frames of its lesson's target."""
+    weights = solution.weights
+    values = weights.values @ name_matrix(weights.names, target.names)
+    return resample(values, weights.rate, rate, len(lesson.known))
 
 
-def _limits(names: tuple[str, ...], answers: Array, rig: Rig | None) -> Array:
-    """(shapes, 2): the rig's slider ranges, or 0 to 1, widened to what the examples reach."""
-    ranges = dict(zip(rig.names, rig.limits, strict=True)) if rig else {}
-    least, most = np.transpose([ranges.get(name, (0.0, 1.0)) for name in names])
-    return np.column_stack([np.minimum(least, answers.min(0)), np.maximum(most, answers.max(0))])
-
-
-def _input_coding(source: Channels, values: Array, settings: Settings) -> Coding:
-    if not np.ptp(values, axis=0).max() > _MOTIONLESS:
-        raise MienError("the examples' sources never move, so there is nothing to learn from")
-    if source.kind == "audio":
-        return Coding.standard(values)
-    if source.kind == "markers":
-        return Coding.principal(values, settings.components)
-    return Coding.selecting(values, np.ones(values.shape[1], bool))
-
-
-def _output_coding(target: Channels, changes: Array, settings: Settings) -> Coding:
-    if target.kind == "markers":
-        return Coding.principal(changes, settings.components)
-    changed = np.abs(changes).max(0) > _STILL
-    if not changed.any():
-        raise MienError("the examples change no shape, so there is nothing to learn")
-    return Coding.selecting(changes, changed)
+def _left_alone(
+    names: tuple[str, ...], lessons: Sequence[Lesson], solves: Sequence[Array]
+) -> tuple[str, ...]:
+    """The shapes that are still the direct solve's, but for what keys at another rate would change."""
+    corrected = np.zeros(len(names), bool)
+    for lesson, solve in zip(lessons, solves, strict=True):
+        sweep = maximum_filter1d(solve, 3, axis=0) - minimum_filter1d(solve, 3, axis=0)
+        corrected |= (np.abs(lesson.target - solve) > _UNNOTICED + sweep / 2)[lesson.known].any(0)
+    return tuple(name for name, changed in zip(names, corrected, strict=True) if not changed)

@@ -80,6 +80,14 @@ class Model:
             self, reading, self.wiring.base(reading.values), self.amounts(styles, len(reading.sound))
         )
 
+    def leaves_to_solve(self, rig: Rig) -> tuple[str, ...]:
+        """The shapes to take from the direct solve where `rig`, the one it was trained for, is at hand.
+
+        The examples never corrected them. The solve that the model carries stands in for them anywhere else,
+        but it is fitted to the examples, where a direct solve is fitted to each new take.
+        """
+        return self.wiring.left_alone if self.rig and set(self.rig.names) == set(rig.names) else ()
+
 
 def apply_model(
     model: Model, take: Take, *, styles: Styles | None = None, progress: Progress = silent

@@ -75,6 +75,7 @@ def model_to_bytes(model: Model) -> bytes:
         "target": {"kind": wiring.target.kind, "names": wiring.target.names},
         "base": "solve" if wiring.solver else "source" if wiring.edits else "rest",
         "styles_only": wiring.styles_only,
+        "left_alone": wiring.left_alone,
         "rig": model.rig.names if model.rig else (),
     }
     arrays = {f"network/{name}": parameters[name] for name in model.network.stored_axes(parameters)}
@@ -139,10 +140,10 @@ def _wiring(header: Mapping[str, Any], arrays: Arrays, inputs: int, outputs: int
         curvature = solver.curvature.astype(float)
         sound = np.allclose(curvature, curvature.T) and np.linalg.eigvalsh(curvature)[0] > 1 / _LARGEST
         _require(sound and solver.sparsity.min() >= 0, "its direct solve has no solution")
+    styles_only, left_alone = _field(header, "styles_only", bool), _names(header, "left_alone")
+    _require(set(left_alone) <= set(target.names), "it leaves alone shapes that it does not have")
     codings = _coding(arrays, "inputs", source, inputs), _coding(arrays, "outputs", target, outputs)
-    return Wiring(
-        source, target, *codings, limits, solver, base == "source", _field(header, "styles_only", bool)
-    )
+    return Wiring(source, target, *codings, limits, solver, base == "source", styles_only, left_alone)
 
 
 def _channels(header: Mapping[str, Any], arrays: Arrays, end: str) -> Channels:

@@ -48,10 +48,11 @@ def train_model(
         raise MienError(f"the seed must be zero or more, not {seed}")
     if network_class.styled and not any(example.amounts for example in examples):
         raise MienError("a style model needs examples that are given the name of their style")
+    rig = rig if examples[0].target.kind == "weights" else None
     course = prepare_course(examples, settings, rig, anchors, align, within(progress, 0, 0.4))
     pairs = course.pairs(network_class.styled)
     network, report = _fit(network_class, course, pairs, settings, seed, within(progress, 0.4, 1))
-    sketch = sketch_rig(rig) if rig is not None and course.wiring.target.kind == "weights" else None
+    sketch = sketch_rig(rig) if rig else None
     return Model(kind, course.rate, course.wiring, network, course.styles, sketch, report)
 
 

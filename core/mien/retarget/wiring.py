@@ -21,6 +21,7 @@ class Wiring:
 
     `limits` is (shapes, 2), or None where the target is markers. The base is what `solver` finds, or the
     source's weights if the model `edits` them, or else rest. With `styles_only`, no style means no change.
+    `left_alone` names the shapes that the examples kept as the direct solve made them.
     """
 
     source: Channels
@@ -31,6 +32,7 @@ class Wiring:
     solver: FrameSolver | None = None
     edits: bool = False
     styles_only: bool = False
+    left_alone: tuple[str, ...] = ()
 
     @cached_property
     def _shared(self) -> Array:

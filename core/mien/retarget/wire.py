@@ -1,0 +1,71 @@
+"""Choosing a model's wiring from its lessons: the base, the limits and the normalisation of each end."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import MienError
+from ..models.base import Settings
+from ..rig import Rig
+from .channels import Channels, Coding, name_matrix
+from .examples import Lesson
+from .frame_solver import FrameSolver
+from .wiring import Wiring
+
+_MOTIONLESS = 1e-9
+_STILL = 1e-4  # of a slider's travel
+
+
+def wire(
+    source: Channels,
+    target: Channels,
+    solver: FrameSolver | None,
+    left_alone: tuple[str, ...],
+    lessons: Sequence[Lesson],
+    rig: Rig | None,
+    settings: Settings,
+) -> tuple[Wiring, list[Array]]:
+    """The wiring, and its base for each lesson."""
+    known = np.concatenate([lesson.known for lesson in lessons])
+    values = np.concatenate([lesson.source for lesson in lessons])
+    answers = np.concatenate([lesson.target for lesson in lessons])[known]
+    edits = source.kind == target.kind == "weights" and bool(name_matrix(source.names, target.names).any())
+    limits = _limits(target.names, answers, rig) if target.kind == "weights" else None
+    styles_only = (edits or solver is not None) and all(lesson.amounts for lesson in lessons)
+    inputs = _input_coding(source, values, settings)
+    wiring = Wiring(source, target, inputs, Coding.standard(answers), limits, solver, edits, styles_only)
+    base = wiring.base(values)
+    outputs = _output_coding(target, answers - base[known], left_alone, settings)
+    wiring = replace(wiring, outputs=outputs, left_alone=left_alone)
+    return wiring, np.split(base, np.cumsum([len(lesson.known) for lesson in lessons[:-1]], dtype=int))
+
+
+def _limits(names: tuple[str, ...], answers: Array, rig: Rig | None) -> Array:
+    """(shapes, 2): the rig's slider ranges, or 0 to 1, widened to what the examples reach."""
+    ranges = dict(zip(rig.names, rig.limits, strict=True)) if rig else {}
+    least, most = np.transpose([ranges.get(name, (0.0, 1.0)) for name in names])
+    return np.column_stack([np.minimum(least, answers.min(0)), np.maximum(most, answers.max(0))])
+
+
+def _input_coding(source: Channels, values: Array, settings: Settings) -> Coding:
+    if not np.ptp(values, axis=0).max() > _MOTIONLESS:
+        raise MienError("the examples' sources never move, so there is nothing to learn from")
+    if source.kind == "audio":
+        return Coding.standard(values)
+    if source.kind == "markers":
+        return Coding.principal(values, settings.components)
+    return Coding.selecting(values, np.ones(values.shape[1], bool))
+
+
+def _output_coding(
+    target: Channels, changes: Array, left_alone: tuple[str, ...], settings: Settings
+) -> Coding:
+    if target.kind == "markers":
+        return Coding.principal(changes, settings.components)
+    changed = np.abs(changes).max(0) > _STILL
+    if not changed.any():
+        raise MienError("the examples change no shape, so there is nothing to learn")
+    corrected = changed & [name not in left_alone for name in target.names]
+    return Coding.selecting(changes, corrected if corrected.any() else changed)
