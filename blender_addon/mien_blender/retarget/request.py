@@ -1,7 +1,6 @@
 """The sidebar's settings, as one call to the core."""
 
 from functools import partial
-from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 from bpy.types import Context, Object
@@ -10,6 +9,7 @@ import mien
 
 from .. import scene
 from ..mapping import binding
+from ..model.current import model_in_use, style_amounts
 
 if TYPE_CHECKING:
     from ..scene.faces import Face
@@ -23,22 +23,13 @@ def start_frame(context: Context, holder: Object) -> int:
 
 def work(context: Context, holder: Object, head: Object, face: "Face") -> "scene.jobs.Work":
     take, choices, character = scene.takes.read(holder), context.scene.mien_retarget, head.mien_character
-    model, styles, shape_map = None, {}, None
-    if find_spec("mien_blender.model") and find_spec("mien_blender.model.current"):  # TEMPORARY
-        from ..model.current import model_in_use, style_amounts
-
-        model = model_in_use(context)
-        styles = style_amounts(context, start_frame(context, holder)) if model else {}
-    rest = holder.mien_take.rest_frame
+    model = model_in_use(context)
     settings = mien.Settings(
         fill=choices.fill,
         smoothing=character.smoothing,
-        rest_frame=scene.takes.index_at(context.scene, holder, rest)
-        if holder.mien_take.choose_rest
-        else None,
+        rest_frame=_rest_frame(context, holder),
         anchors=binding.anchors(head, face, take),
-        styles=styles,
-        shape_map=shape_map,
+        styles=style_amounts(context, start_frame(context, holder), take) if model else {},
         adjustments={
             shape.name: mien.Adjustment(0, 0) if shape.mute else mien.Adjustment(shape.gain, shape.offset)
             for shape in character.shapes
@@ -47,3 +38,9 @@ def work(context: Context, holder: Object, head: Object, face: "Face") -> "scene
         blinks=choices.blinks,
     )
     return partial(mien.retarget_take, take, face.rig, model, settings)
+
+
+def _rest_frame(context: Context, holder: Object) -> int | None:
+    if not holder.mien_take.choose_rest:
+        return None
+    return scene.takes.index_at(context.scene, holder, holder.mien_take.rest_frame)

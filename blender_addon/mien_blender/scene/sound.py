@@ -23,7 +23,8 @@ def decode(path: Path) -> AudioTake:
         except ImportError:
             raise MienError(f"this build of Blender cannot decode {path.suffix}; save it as WAV") from None
         try:
-            sound = aud.Sound(str(path))  # type: ignore[call-arg]
+            # `data` aborts Blender on a damaged file, where `cache` raises an error.
+            sound = aud.Sound(str(path)).cache()  # type: ignore[call-arg]
             samples, rate = sound.data(), sound.specs[0]
         except (aud.error, RuntimeError) as error:  # type: ignore[misc]
             raise MienError("Blender cannot decode this as sound") from error

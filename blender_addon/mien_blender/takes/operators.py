@@ -4,7 +4,14 @@ from bpy.props import EnumProperty
 from bpy.types import Context
 
 from .. import scene
+from ..model.samples import add_sample_examples
 from ..operators import Step
+
+_NEXT = {
+    "RAW": "Open Clean Up to mend this take.",
+    "SPEECH": "Open Model and click Train, then Retarget.",
+    "STYLE": "Open Model and click Train. Set a style's slider, then Retarget.",
+}
 
 
 class MIEN_OT_take_from_strip(Step):
@@ -66,6 +73,10 @@ class MIEN_OT_load_sample(Step):
         samples = scene.samples
         samples.open_scene(context)
         samples.select_character(context, "creature" if self.sample == "CREATURE" else "human")
-        samples.activate_take(context, "raw.c3d" if self.sample == "RAW" else "hello.c3d")
+        if self.sample in ("SPEECH", "STYLE"):
+            add_sample_examples(context, self.sample)
+        else:
+            samples.activate_take(context, "raw.c3d" if self.sample == "RAW" else "hello.c3d")
         samples.look_at_all(context)
-        return "Sample loaded: click Retarget"
+        context.scene.mien.outcome = _NEXT.get(self.sample, "")
+        return _NEXT.get(self.sample, "Sample loaded: click Retarget")
