@@ -11,6 +11,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import MienError, about, listed
+from ..progress import Progress, silent
 from ..rig import Rig
 from ..storage import FilePath, check_version, replacing
 from ..take import WeightTake
@@ -43,11 +44,14 @@ class ShapeMap:
     notes: tuple[str, ...] = ()
 
 
-def map_shapes(names: Sequence[str], rig: Rig, source_rig: Rig | None = None) -> ShapeMap:
+def map_shapes(
+    names: Sequence[str], rig: Rig, source_rig: Rig | None = None, *, progress: Progress = silent
+) -> ShapeMap:
     """Links from the shapes called `names` to the rig's: by name, then by geometry among those left over.
 
     `source_rig` shows what the named shapes do. Without it, those with ARKit's names are known.
     """
+    progress(0, "Matching shapes")
     named = [Link(*match, BY_NAME) for match in match_names(names, rig.names)]
     # One rig's `Key 3` need not be another's, so such a name counts only where geometry has nothing to say.
     doubtful = [link for link in named if source_rig and is_placeholder(link.source)]
@@ -126,23 +130,20 @@ def _by_geometry(names: Sequence[str], rig: Rig, source_rig: Rig | None, links: 
 
     known = source_rig or reference_face()
     meaning = _matrix(match_names(names, known.names), names, known.names)
+    unlinked = meaning * [[name not in sources] for name in names]
     try:
         source, target = front_view(known), front_view(rig)
     except MienError:  # there is no face to look at, which leaves the names
         return []
-    ours = ShapeSet(
-        source.motion @ meaning.T.astype(np.float32),
-        (meaning * source.peaks).max(1),
-        known.limits[meaning.argmax(1)],
-        np.array([name not in sources for name in names]),
-    )
-    if not ours.moves.size:
+    if not source.motion[..., unlinked.any(0)].any():
         return []
     target = find_warp(source, target).overlay()
+    # Shapes that the take lacks still compete, or its dimple would take the place of the missing smile.
+    ours = ShapeSet(source.motion, source.peaks, known.limits, unlinked.any(0) | ~meaning.any(0))
     theirs = ShapeSet(
         target.motion, target.peaks, rig.limits, np.array([n not in targets for n in rig.names])
     )
-    amounts = fit_shapes(ours, theirs).round(2)
+    amounts = (unlinked @ fit_shapes(ours, theirs)).round(2)
     return [Link(names[i], rig.names[j], float(amounts[i, j]), BY_GEOMETRY) for i, j in np.argwhere(amounts)]
 
 

@@ -34,6 +34,10 @@ def test_arkit_weights_with_no_rig_of_their_own_play_the_creature(human, creatur
     assert list(links["MouthClose"]) == ["Gape"] and links["MouthClose"]["Gape"] < 0
 
 
+def test_a_small_shape_does_not_take_the_place_of_one_that_the_take_lacks(creature):
+    assert 0 < links_of(map_shapes(["mouthDimpleLeft"], creature))["mouthDimpleLeft"]["Grin.L"] < 0.5
+
+
 def test_one_shape_meets_a_pair_in_both_directions(human):
     smiles = {"mouthSmileLeft": 1, "mouthSmileRight": 1}
     joined = remixed(human, {"Happy": smiles} | {n: {n: 1} for n in human.names if n not in smiles})

@@ -1,0 +1,27 @@
+"""Shape Map: which of the character's shapes play those of a take, a model or another character."""
+
+import bpy
+
+from . import operators, panel, presets, properties
+
+CLASSES = (
+    properties.MienLink,
+    properties.MienShapeMap,
+    properties.MienShapeMaps,
+    operators.MIEN_OT_match_shapes,
+    operators.MIEN_OT_add_shape_link,
+    operators.MIEN_OT_remove_shape_link,
+    operators.MIEN_OT_copy_animation,
+    presets.MIEN_OT_save_shape_map,
+    presets.MIEN_OT_load_shape_map,
+    panel.MIEN_UL_shape_links,
+    panel.MIEN_PT_shape_map,
+)
+
+
+def register() -> None:
+    bpy.types.Object.mien_shape_maps = bpy.props.PointerProperty(type=properties.MienShapeMaps)
+
+
+def unregister() -> None:
+    del bpy.types.Object.mien_shape_maps

@@ -1,0 +1,56 @@
+"""A character's stored shape maps, to and from the core's."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from bpy.types import Object
+
+from .properties import MienShapeMap
+
+if TYPE_CHECKING:
+    from mien.solve.shape_map import ShapeMap
+
+
+def stored_map(head: Object, names: Sequence[str]) -> MienShapeMap | None:
+    """The artist's map for these source shapes or for more of them; failing that, the last automatic one."""
+    wanted = set(names)
+    covering = [each for each in head.mien_shape_maps.maps if wanted <= set(each.sources.keys())]
+    covering.sort(key=lambda each: (not is_edited(each), len(each.sources)))
+    return next((each for each in covering if is_edited(each) or len(each.sources) == len(wanted)), None)
+
+
+def is_edited(stored: MienShapeMap) -> bool:
+    return stored.kept or any(link.how == "hand" for link in stored.links)
+
+
+def edited_map(head: Object, names: Sequence[str]) -> "ShapeMap | None":
+    """The map that the artist made for these source shapes, or None where they have changed nothing."""
+    stored = stored_map(head, names)
+    return as_shape_map(stored) if stored and is_edited(stored) else None
+
+
+def remember_map(head: Object, names: Sequence[str], shape_map: "ShapeMap") -> None:
+    """Keep an automatic map to be shown, unless the artist has made their own."""
+    stored = stored_map(head, names)
+    if stored is None or not is_edited(stored):
+        store_map(head, names, shape_map)
+
+
+def store_map(head: Object, names: Sequence[str], shape_map: "ShapeMap", kept: bool = False) -> None:
+    stored = stored_map(head, names) or head.mien_shape_maps.maps.add()
+    stored.sources.clear()
+    for name in names:
+        stored.sources.add().name = name
+    stored.links.clear()
+    for link in shape_map.links:
+        item = stored.links.add()
+        item.source, item.target, item.amount = link.source, link.target, link.amount
+        item.how = link.how  # last, since setting the others marks the link as edited
+    stored.link_index, stored.kept = 0, kept
+
+
+def as_shape_map(stored: MienShapeMap) -> "ShapeMap":
+    from mien.solve.shape_map import Link, ShapeMap
+
+    links = (item for item in stored.links if item.source and item.target)
+    return ShapeMap(tuple(Link(item.source, item.target, round(item.amount, 6), item.how) for item in links))

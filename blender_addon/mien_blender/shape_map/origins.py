@@ -1,0 +1,55 @@
+"""Whose shapes a map starts from: the model in use, the active take, or another character."""
+
+from typing import TYPE_CHECKING
+
+from bpy.types import Context, Object
+
+from mien.errors import MienError
+
+from .. import scene
+from ..model.current import model_in_use
+
+if TYPE_CHECKING:
+    import mien
+
+
+def source_names(context: Context, head: Object) -> tuple[str, ...]:
+    if head.mien_shape_maps.origin == "CHARACTER":
+        other = other_character(context, head)
+        driven = scene.actions.driven_shapes(other.data.shape_keys)
+        return tuple(
+            dict.fromkeys([*driven, *scene.actions.sliders(scene.characters.shape_keys(context, other))])
+        )
+    if model := model_in_use(context):
+        if model.wiring.target.kind != "weights":
+            raise MienError("the model in use gives markers, which need no shape map")
+        return model.names
+    holder = scene.takes.active(context)
+    if holder.mien_take.kind != "weights":
+        raise MienError("a shape map needs a take of shape weights, or a model")
+    return scene.takes.read(holder).names
+
+
+def source_rig(context: Context, head: Object) -> "mien.Rig | None":
+    """What shows how the source's shapes move a face, where that is known."""
+    if head.mien_shape_maps.origin == "CHARACTER":
+        return rig_of(context, other_character(context, head))
+    model = model_in_use(context)
+    return model.rig if model else None
+
+
+def other_character(context: Context, head: Object) -> Object:
+    other: Object | None = head.mien_shape_maps.character
+    if other is None or context.scene not in other.users_scene:
+        raise MienError("choose the character to copy from")
+    if other.type != "MESH" or not other.data.shape_keys:
+        raise MienError(f"{other.name} has no shape keys")
+    if other.data.shape_keys in scene.characters.shape_keys(context, head):
+        raise MienError(f"{other.name} is part of this character; choose another")
+    return other
+
+
+def rig_of(context: Context, other: Object) -> "mien.Rig | None":
+    """None where drivers work all of its shapes, which then have only their names to go by."""
+    has_sliders = scene.actions.sliders(scene.characters.shape_keys(context, other))
+    return scene.faces.read(context, other).rig if has_sliders else None
