@@ -42,7 +42,7 @@ def key(mesh, shape, values):
 
 @pytest.fixture
 def head():
-    """Keyed by hand, with Bezier keys far apart, and one slider that is set but not keyed. There is no take."""
+    """Bezier keys far apart, and one slider that is set but not keyed. There is no take."""
     made = activate(shaped("Head"))
     key(made, "jaw", JAW_KEYS)
     made.data.shape_keys.key_blocks["smile_L"].value = 0.25
@@ -160,6 +160,14 @@ def test_cancelling_a_drag_leaves_no_trace(head):
     assert action_of(head) == own and contents() == blocks and np.array_equal(performance(head), before)
 
 
+def test_earlier_pins_stay_listed_during_a_drag(head):
+    bpy.ops.mien.touch_up(vertex=CHIN, offset=OPEN)
+    drag = Drag(bpy.context, head, spots.Spot(vertex=CORNER))
+    drag.update(SMILE)
+    assert [pin.name for pin in pins_of(head)] == ["jaw"]
+    drag.cancel()
+
+
 def test_a_drag_is_one_undo_step(head):
     before, blocks = performance(head), contents()
     bpy.ops.ed.undo_push()
@@ -191,7 +199,7 @@ def test_the_objects_transform_and_the_posed_head_are_respected(head):
     )
     bpy.ops.mien.touch_up(vertex=CORNER, offset=goal - place)
     assert smile.value == pytest.approx(0.65, abs=0.01)
-    assert (spots.place_of(bpy.context, head, pins_of(head)[0]) - goal).length < 1e-5
+    assert (spots.drawn(bpy.context, head, pins_of(head)[0]).wanted[0] - goal).length < 1e-5
 
 
 def test_teeth_with_an_action_of_their_own_follow_and_get_it_back(head):

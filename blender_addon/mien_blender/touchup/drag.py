@@ -11,8 +11,9 @@ from mien.bilinear.touch_layers import Edit, TouchUp
 from mien.bilinear.touch_targets import frame_at, trace
 from mien.errors import MienError
 
+from .drawing import Drawing
 from .properties import MienPin, quietly
-from .session import core_pin, encoded, solve, subject_of
+from .session import core_pin, solve, subject_of
 from .spots import Spot, touch_of
 
 _FIRST_HOLD = 0.5  # seconds, until the artist sets a range
@@ -54,8 +55,9 @@ class Drag:
         self.trace = trace(self.subject.face, self.pin, self._change, self._edit.frames.start)
 
     @property
-    def drawing(self) -> str:
-        return encoded(self.trace, self.subject.to_local(self.spot))
+    def drawing(self) -> Drawing:
+        """In the world."""
+        return Drawing.of(self.trace, self._to_world)
 
     @property
     def distance(self) -> float:

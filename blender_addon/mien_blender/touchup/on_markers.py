@@ -41,7 +41,8 @@ class OnMarkers:
     def preview(self, frames: slice, change: Array) -> None:
         now = takes.index_at(self.context.scene, self.owner, self.context.scene.frame_current)
         if frames.start <= now < frames.stop:
-            take, points = self.face.take, self.face.points(change, frames)[now - frames.start]
+            take = self.face.take
+            (points,) = self.face.points(change[now - frames.start, None], np.array([now]))
             marks = Status.MEASURED if take.marks is None else take.marks[now]
             moved = self.face.edited(points, take.points[now])
             markers.show_points(self.owner, points, np.where(moved, Status.EDITED, marks))

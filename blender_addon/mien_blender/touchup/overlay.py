@@ -7,20 +7,16 @@ import bpy
 from bpy.types import Context, Object
 from mathutils import Vector
 
-from mien.errors import MienError
-
-from . import spots
-from .pen import Colour, Pen
+from . import chart, spots
+from .drawing import Drawing
+from .pen import AFTER, BEFORE, WHITE, Colour, Pen
 from .properties import MienTouch
 from .spots import Spot
 
 TOOL = "mien.touch_up"
 
-_WHITE: Colour = (1.0, 1.0, 1.0, 1.0)
-_BEFORE: Colour = (0.78, 0.78, 0.82, 0.9)
-_AFTER: Colour = (0.1, 0.75, 1.0, 1.0)
 _COLOURS: dict[str, Colour] = {
-    "HOLDS": _AFTER,
+    "HOLDS": AFTER,
     "MUTED": (0.55, 0.55, 0.55, 1.0),
     "CONFLICTS": (1.0, 0.75, 0.1, 1.0),
     "UNREACHABLE": (1.0, 0.22, 0.2, 1.0),
@@ -37,13 +33,14 @@ class Hovered:
 
 @dataclass(frozen=True)
 class Dragged:
-    """`index` is that of the pin which was taken up, if one was. `trace` is as a pin's."""
+    """`index` is that of the pin which was taken up, if one was. `clock` is as a `MienTouch`'s."""
 
     spot: Spot
     index: int | None
-    trace: str
+    drawing: Drawing
     holds: bool
     axis: Vector | None
+    clock: tuple[int, float]
 
 
 _pointed_at: list[Hovered | Dragged | None] = [None]
@@ -72,60 +69,46 @@ def _draw() -> None:
         if dragged:
             _draw_drag(context, pen, dragged)
         elif isinstance(pointed_at, Hovered) and pointed_at.frame == context.scene.frame_current:
-            pen.ring(pointed_at.place, 9, _WHITE)
-            pen.text(pointed_at.place, pointed_at.label, _WHITE)
+            (pixel,) = pen.pixels([pointed_at.place])
+            pen.ring(pixel, 9, WHITE)
+            pen.text(pixel and pixel + Vector((14, -4)), pointed_at.label, WHITE)
 
 
 def _draw_pins(context: Context, pen: Pen, owner: Object, touch: MienTouch, dragged: Dragged | None) -> None:
     """A pin is large on its own frames, and fades with the time to them."""
+    listed = (context.scene.mien_touch_tool.subject == "MARKERS") == bool(owner.mien_take.data)
     for index, pin in enumerate(touch.pins):
-        if dragged and dragged.index == index and dragged.spot == Spot.of(pin):
+        taken_up = dragged and (dragged.index, dragged.spot) == (index, Spot.of(pin))
+        if taken_up or (drawing := spots.drawn(context, owner, pin)) is None:
             continue
-        try:
-            places = _in_world(context, owner, Spot.of(pin), pin.trace)
-        except MienError:
-            continue  # its mesh is gone, which the panel says
         away = pin.frames_away(context.scene.frame_current) / (pin.reach * touch.clock()[1])
-        red, green, blue, _ = _COLOURS[pin.fit]
-        colour, chosen = (
-            (red, green, blue, max(1 - away, _FAINTEST)),
-            index == touch.pin_index and not dragged,
-        )
+        chosen = listed and index == touch.pin_index and not dragged
         if chosen and away <= 1 and not pin.mute:
-            _draw_paths(pen, places)
-        _draw_pin(pen, places, colour, 4 if away else 7, _WHITE if chosen else None)
+            _draw_paths(context, pen, drawing, touch.clock())
+        colour = (*_COLOURS[pin.fit][:3], max(1 - away, _FAINTEST))
+        _draw_pin(pen, drawing, colour, 3 if away else 6, chosen)
 
 
 def _draw_drag(context: Context, pen: Pen, dragged: Dragged) -> None:
-    places = _in_world(
-        context, spots.find_owner(context, bool(dragged.spot.marker)), dragged.spot, dragged.trace
-    )
-    if dragged.axis is not None:
-        far, (red, green, blue) = dragged.axis * context.region_data.view_distance / 2, map(abs, dragged.axis)
-        colour = (0.3 + 0.7 * red, 0.3 + 0.6 * green, 0.3 + 0.7 * blue, 0.9)
-        pen.line([places["wanted"][0] - far, places["wanted"][0] + far], 1, colour)
-    _draw_paths(pen, places)
-    _draw_pin(pen, places, _COLOURS["HOLDS" if dragged.holds else "UNREACHABLE"], 7, _WHITE)
+    if (axis := dragged.axis) is not None:
+        far, place = axis * context.region_data.view_distance / 2, dragged.drawing.wanted[0]
+        colour = (*(0.3 + 0.7 * abs(part) for part in axis.to_tuple()), 0.9)  # X is red, Y green and Z blue
+        pen.line(pen.pixels([place - far, place + far]), 1, colour)
+    _draw_paths(context, pen, dragged.drawing, dragged.clock)
+    _draw_pin(pen, dragged.drawing, _COLOURS["HOLDS" if dragged.holds else "UNREACHABLE"], 6, chosen=True)
 
 
-def _draw_paths(pen: Pen, places: dict[str, list[Any]]) -> None:
-    for name, colour in (("before", _BEFORE), ("after", _AFTER)):
-        pen.line(places[name], 2, colour)
-        pen.diamonds(places[name], 2.5, colour)
+def _draw_paths(context: Context, pen: Pen, drawing: Drawing, clock: tuple[int, float]) -> None:
+    pen.line(pen.pixels(drawing.after), 1.5, AFTER)
+    pen.line(pen.pixels(drawing.before), 1.5, BEFORE)
+    chart.draw(context, pen, drawing, clock)
 
 
-def _draw_pin(
-    pen: Pen, places: dict[str, list[Any]], colour: Colour, size: float, rim: Colour | None
-) -> None:
-    for wanted, reached in zip(places["wanted"], places["reached"], strict=True):
-        pen.line([reached, wanted], 2, colour)
-        pen.diamonds([wanted], size + 2, (*(rim or (0, 0, 0))[:3], colour[3]))
-        pen.diamonds([wanted], size, colour)
-
-
-def _in_world(context: Context, owner: Object, spot: Spot, trace: str) -> dict[str, list[Any]]:
-    matrix = spot.to_world(context, owner)
-    return {name: [row and matrix @ row for row in rows] for name, rows in spots.parse_trace(trace).items()}
+def _draw_pin(pen: Pen, drawing: Drawing, colour: Colour, size: float, chosen: bool) -> None:
+    for ends in zip(pen.pixels(drawing.reached), pen.pixels(drawing.wanted), strict=True):
+        pen.line(ends, 2, colour)
+        pen.diamond(ends[1], size + 2, (*(WHITE[:3] if chosen else (0, 0, 0)), colour[3]))
+        pen.diamond(ends[1], size, colour)
 
 
 def register() -> None:

@@ -1,8 +1,9 @@
-"""Flat shapes over the viewport, at places in the world. Sizes are pixels at an interface scale of 1."""
+"""Flat shapes over the viewport. Pixels are those of an interface scale of 1, from the bottom left."""
 
 from collections.abc import Sequence
 from itertools import pairwise
 from math import tau
+from typing import Any
 
 import blf
 import gpu
@@ -13,59 +14,72 @@ from mathutils import Matrix, Vector
 
 Colour = tuple[float, ...]
 
+WHITE: Colour = (1.0, 1.0, 1.0, 1.0)
+BEFORE: Colour = (0.78, 0.78, 0.82, 1.0)
+AFTER: Colour = (0.1, 0.75, 1.0, 1.0)
+
 _CIRCLE = [Matrix.Rotation(step * tau / 24, 2) @ Vector((1, 0)) for step in range(25)]
-_DIAMOND = [Vector(corner) for corner in ((1, 0), (0, 1), (-1, 0), (1, 0), (-1, 0), (0, -1))]
 _SHADOW = 0.45
 
 
 class Pen:
-    """A place that is None, or behind the viewer, is left out."""
+    """A pixel that is None is left out."""
 
     def __init__(self, context: Context) -> None:
-        self._view, self._scale = (context.region, context.region_data), context.preferences.system.ui_scale
+        self._region: Any = context.region
+        self._scale = context.preferences.system.ui_scale
 
     def __enter__(self) -> "Pen":
-        gpu.state.blend_set("ALPHA")
         return self
 
     def __exit__(self, *error: object) -> None:
         gpu.state.blend_set("NONE")
 
-    def line(self, places: Sequence[Vector | None], width: float, colour: Colour) -> None:
-        self._stroke(list(map(self._pixel, places)), width, colour)
+    def pixels(self, places: Sequence[Vector | None]) -> list[Any]:
+        """Of places in the world; None for one that is behind the viewer."""
+        found = (
+            place and location_3d_to_region_2d(self._region, self._region.data, place) for place in places
+        )
+        return [pixel and pixel / self._scale for pixel in found]
 
-    def ring(self, place: Vector, radius: float, colour: Colour) -> None:
-        if (centre := self._pixel(place)) is not None:
-            self._stroke([centre + radius * self._scale * point for point in _CIRCLE], 2, colour)
-
-    def diamonds(self, places: Sequence[Vector | None], radius: float, colour: Colour) -> None:
-        centres = [pixel for pixel in map(self._pixel, places) if pixel is not None]
-        corners = [centre + radius * self._scale * corner for centre in centres for corner in _DIAMOND]
-        if corners:
-            shader = gpu.shader.from_builtin("UNIFORM_COLOR")
-            shader.uniform_float("color", colour)
-            batch_for_shader(shader, "TRIS", {"pos": corners}).draw(shader)
-
-    def text(self, place: Vector, words: str, colour: Colour) -> None:
-        if (pixel := self._pixel(place)) is not None:
-            blf.size(0, 12 * self._scale)
-            for shade, shift in (((0, 0, 0, 1), 1), (colour, 0)):
-                blf.color(0, *shade)
-                blf.position(0, pixel.x + (14 + shift) * self._scale, pixel.y - (4 + shift) * self._scale, 0)
-                blf.draw(0, words)
-
-    def _pixel(self, place: Vector | None) -> Vector | None:
-        return None if place is None else location_3d_to_region_2d(*self._view, place)
-
-    def _stroke(self, pixels: Sequence[Vector | None], width: float, colour: Colour) -> None:
+    def line(self, pixels: Sequence[Any], width: float, colour: Colour) -> None:
         """Over a dark edge, so that it shows on pale skin too."""
-        ends = [(*end, 0) for pair in pairwise(pixels) if None not in pair for end in pair]  # type: ignore[misc]
+        ends = [(*end * self._scale, 0) for pair in pairwise(pixels) if None not in pair for end in pair]
         if not ends:
             return
+        gpu.state.blend_set("ALPHA")
         shader = gpu.shader.from_builtin("POLYLINE_UNIFORM_COLOR")
         batch = batch_for_shader(shader, "LINES", {"pos": ends})
-        shader.uniform_float("viewportSize", gpu.state.viewport_get()[2:])
+        shader.uniform_float("viewportSize", (self._region.width, self._region.height))
         for shade, extra in (((0, 0, 0, _SHADOW * colour[3]), 2), (colour, 0)):
             shader.uniform_float("lineWidth", (width + extra) * self._scale)
             shader.uniform_float("color", shade)
             batch.draw(shader)
+
+    def ring(self, centre: Vector | None, radius: float, colour: Colour) -> None:
+        if centre is not None:
+            self.line([centre + radius * point for point in _CIRCLE], 2, colour)
+
+    def diamond(self, centre: Vector | None, radius: float, colour: Colour) -> None:
+        if centre is not None:
+            self._fill([centre + radius * point for point in _CIRCLE[:-1:6]], colour)
+
+    def box(self, low: Vector, high: Vector, colour: Colour) -> None:
+        self._fill([low, Vector((high.x, low.y)), high, Vector((low.x, high.y))], colour)
+
+    def text(self, pixel: Vector | None, words: str, colour: Colour, align: float = 0.0) -> None:
+        """`align` is the share of the words that lies left of the pixel."""
+        if pixel is not None:
+            blf.size(0, 11 * self._scale)
+            left = pixel.x * self._scale - align * blf.dimensions(0, words)[0]
+            for shade, shift in (((0, 0, 0, 1), 1), (colour, 0)):
+                blf.color(0, *shade)
+                blf.position(0, left + shift, pixel.y * self._scale - shift, 0)
+                blf.draw(0, words)
+
+    def _fill(self, corners: list[Vector], colour: Colour) -> None:
+        gpu.state.blend_set("ALPHA")
+        shader = gpu.shader.from_builtin("UNIFORM_COLOR")
+        shader.uniform_float("color", colour)
+        places = [(corner * self._scale).to_tuple() for corner in corners]
+        batch_for_shader(shader, "TRIS", {"pos": places}, indices=[(0, 1, 2), (0, 2, 3)]).draw(shader)

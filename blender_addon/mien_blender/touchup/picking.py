@@ -10,7 +10,7 @@ from mathutils import Vector
 from mien.errors import MienError
 
 from ..scene import characters, faces, takes
-from .spots import Spot, find_owner, pinned, place_of
+from .spots import Spot, drawn, find_owner, pinned
 
 _GRAB = 14  # pixels, at a scale of 1
 _STILL = 2e-4  # of the mesh's size: a vertex that no shape moves farther cannot be dragged
@@ -35,10 +35,10 @@ def under(context: Context, mouse: Vector) -> Hit | None:
 
 def _pin(context: Context, mouse: Vector) -> Hit | None:
     hits = [
-        Hit(owner, Spot.of(pin), place)
+        Hit(owner, Spot.of(pin), drawing.wanted[0])
         for owner, touch in pinned(context)
         for pin in touch.pins
-        if not pin.frames_away(context.scene.frame_current) and (place := place_of(context, owner, pin))
+        if not pin.frames_away(context.scene.frame_current) and (drawing := drawn(context, owner, pin))
     ]
     return _nearest(context, mouse, hits)
 

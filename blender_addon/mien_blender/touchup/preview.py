@@ -28,6 +28,7 @@ class Preview:
             for path in dict.fromkeys(map(actions.path, channels[name]))
         ]
         self._set_aside = [_SetAside(keys) for keys in all_keys]
+        self._action.mien_touch.action = actions.playing(all_keys[0])
         self._span = (0, 0)
         for keys in all_keys:
             versions.assign(keys.animation_data or keys.animation_data_create(), self._action, keys)

@@ -106,7 +106,7 @@ class MienPin(PropertyGroup):
     # How it turned out, so that the panel and the overlay need never solve.
     fit: StringProperty(default="HOLDS")
     miss: FloatProperty()
-    trace: StringProperty()
+    drawing: StringProperty()
 
     @property
     def trouble(self) -> str:

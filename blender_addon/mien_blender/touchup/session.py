@@ -1,19 +1,16 @@
 """Between the pins in the .blend and the core's."""
 
-import json
-from dataclasses import asdict
-
 import numpy as np
 from bpy.types import Action, Context, Object
 
-from mien.arrays import Array
 from mien.bilinear.pins import Pin
 from mien.bilinear.touch_layers import TouchUp
-from mien.bilinear.touch_targets import Trace, trace
+from mien.bilinear.touch_targets import trace
 from mien.errors import MienError
 from mien.storage import check_version
 
 from . import on_markers, on_shapes
+from .drawing import Drawing
 from .properties import VERSION, MienPin
 from .spots import Spot, touch_of
 
@@ -35,7 +32,8 @@ def solve(subject: Subject) -> None:
     touch.problem = ""
     for record, pin, outcome in zip(touch.pins, pins, touched.outcomes(), strict=True):
         record.fit, record.miss = outcome.fit.name, outcome.miss
-        record.trace = encoded(trace(subject.face, pin, touched.change), subject.to_local(Spot.of(record)))
+        traced = trace(subject.face, pin, touched.change)
+        record.drawing = Drawing.of(traced, subject.to_local(Spot.of(record))).to_text()
 
 
 def pin_changed(context: Context, result: Object | Action) -> None:
@@ -67,14 +65,6 @@ def core_pin(subject: Subject, record: MienPin) -> Pin:
         record.mute,
         record.mirror,
         tuple(from_local @ record.slide),
-    )
-
-
-def encoded(drawn: Trace, to_local: Array) -> str:
-    """As `spots.parse_trace` reads it."""
-    places = {name: rows @ to_local[:3, :3].T + to_local[:3, 3] for name, rows in asdict(drawn).items()}
-    return json.dumps(
-        {name: [None if np.isnan(row[0]) else row.tolist() for row in rows] for name, rows in places.items()}
     )
 
 

@@ -1,17 +1,16 @@
 """What can be pinned, and where it is. Quick enough to run at every redraw."""
 
-import json
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
 from bpy.types import Context, Object
-from mathutils import Matrix, Vector
+from mathutils import Matrix
 
 from mien.errors import MienError
 
 from .. import scene
 from ..scene import skinning
+from . import drawing
 from .properties import MienPin, MienTouch
 
 
@@ -58,6 +57,8 @@ def touch_of(owner: Object) -> MienTouch | None:
     """The touch-up of a take, or of the action that a head plays, if it has one."""
     keys = owner.data.shape_keys
     result = keys.animation_data and keys.animation_data.action if keys else owner
+    if result and not result.mien_touch.version:
+        result = result.mien_touch.action  # a drag's preview stands in for this
     return result.mien_touch if result and result.mien_touch.samples else None
 
 
@@ -74,15 +75,13 @@ def pinned(context: Context) -> list[tuple[Object, MienTouch]]:
     return found
 
 
-@lru_cache(maxsize=256)
-def parse_trace(text: str) -> dict[str, list[Vector | None]]:
-    """The fields of the core's `Trace`, in the pin's axes, with None where a sample is missing."""
-    return {name: [row and Vector(row) for row in rows] for name, rows in json.loads(text or "{}").items()}
-
-
-def place_of(context: Context, owner: Object, pin: MienPin) -> Vector | None:
-    """Where a pin is in the world."""
+def drawn(context: Context, owner: Object, pin: MienPin) -> drawing.Drawing | None:
+    """A pin in the world; None if it has never been solved, or its mesh is gone."""
     try:
-        return Spot.of(pin).to_world(context, owner) @ parse_trace(pin.trace)["wanted"][0]
-    except (MienError, KeyError):
+        return (
+            drawing.from_text(pin.drawing).moved(Spot.of(pin).to_world(context, owner))
+            if pin.drawing
+            else None
+        )
+    except MienError:
         return None

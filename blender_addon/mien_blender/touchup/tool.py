@@ -19,7 +19,7 @@ from .spots import Spot, find_owner, touch_of
 _WHEEL = {"WHEELUPMOUSE": 1.2, "PAGE_UP": 1.2, "WHEELDOWNMOUSE": 1 / 1.2, "PAGE_DOWN": 1 / 1.2}
 _HINTS = (
     (("MOUSE_LMB",), "Release to Pin"),
-    (("EVENT_ESC", "MOUSE_RMB"), "Cancel"),
+    (("MOUSE_RMB",), "Cancel (Esc)"),
     (("EVENT_X", "EVENT_Y", "EVENT_Z"), "Axis"),
     (("EVENT_SHIFT",), "Precision"),
     (("MOUSE_MMB",), "Wheel: Reach"),
@@ -125,7 +125,8 @@ class MIEN_OT_touch_up(Step):
         # The mouse says nothing of depth. Were it fixed, a smile would need a pout to keep the lip forward.
         free = pointer.axis is None and not drag.spot.marker
         drag.update(pointer.offset, pointer.sight if free else None)
-        overlay.show(overlay.Dragged(drag.spot, drag.index, drag.drawing, drag.holds, pointer.axis))
+        clock = drag.subject.start, drag.subject.rate
+        overlay.show(overlay.Dragged(drag.spot, drag.index, drag.drawing, drag.holds, pointer.axis, clock))
         context.area.header_text_set(self._summary(context))
         context.area.tag_redraw()
 
@@ -171,7 +172,9 @@ class MIEN_OT_touch_up_hover(bpy.types.Operator):
 
         still = context.region_data and not context.screen.is_animation_playing
         hit = picking.under(context, _mouse(event)) if still else None
-        if overlay.show(hit and overlay.Hovered(hit.place, hit.spot.marker, context.scene.frame_current)):
+        if overlay.show(
+            overlay.Hovered(hit.place, hit.spot.marker, context.scene.frame_current) if hit else None
+        ):
             context.area.tag_redraw()
         return {"PASS_THROUGH"}
 

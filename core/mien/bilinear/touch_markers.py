@@ -37,16 +37,17 @@ class MarkerFace:
         if not len(self.columns):
             raise MienError("no marker is ever seen in this take")
         self.channels = 3 * len(self.columns)
+        self._points: dict[str | int, int] = {take.names[c]: point for point, c in enumerate(self.columns)}
         self.held = hold_head(take.points[:, self.columns], take.rate)
         self.tolerance = _TOLERANCE * self.held.size
         self.flat = take.flat
         self._covariance = self._shape_covariance()
 
     def index(self, point: str | int) -> int:
-        found = np.flatnonzero(self.columns == self.take.index(str(point)))
-        if not len(found):
+        name = point if point in self._points else self.take.names[self.take.index(str(point))]
+        if name not in self._points:
             raise MienError(f"{point} is never seen in this take, so it cannot be pinned")
-        return int(found[0])
+        return self._points[name]
 
     def gradient(self, point: int) -> Array:
         return np.eye(3, self.channels, 3 * point)
@@ -76,12 +77,14 @@ class MarkerFace:
     def room(self, frames: slice) -> None:
         return None
 
-    def points(self, change: Array, frames: slice) -> Array:
+    def points(self, change: Array, frames: Indices) -> Array:
         """The take's (frames, markers, 3) over `frames`, with the (frames, channels) change there."""
-        moves = change.reshape(len(change), -1, 3) @ self.held.motion.rotations[frames].transpose(0, 2, 1)
+        moves = change.reshape(-1, len(self.columns), 3) @ self.held.motion.rotations[frames].transpose(
+            0, 2, 1
+        )
         if self.flat:
             moves[..., 2] = 0
-        points = self.take.points[frames].copy()
+        points = self.take.points[frames]
         points[:, self.columns] += moves
         return points
 
@@ -91,12 +94,13 @@ class MarkerFace:
 
     def changed(self, change: Array) -> MarkerTake:
         """The take with a (frames, channels) change added, and the samples that it moved marked."""
-        points = self.points(change, slice(None))
-        edited = self.edited(points, self.take.points)
-        if not edited.any():
-            return replace(self.take, points=points)
-        marks = np.where(edited, Status.EDITED, self.take.status).astype(np.uint8)
-        return replace(self.take, points=points, marks=marks)
+        frames = np.flatnonzero(change.any(1))
+        points, marks = self.take.points.copy(), self.take.status
+        points[frames] = self.points(change[frames], frames)
+        marks[frames] = np.where(
+            self.edited(points[frames], self.take.points[frames]), Status.EDITED, marks[frames]
+        )
+        return replace(self.take, points=points, marks=marks if len(frames) else self.take.marks)
 
     def _shape_covariance(self) -> Array:
         """What the take teaches, made safe to pull on in directions in which the take never moved.

@@ -111,14 +111,15 @@ def check_size(pinned: int, whose: str) -> None:
 class Trace:
     """A pin as it is drawn, in its own axes.
 
-    `before` and `after` are its point's (frames, 3) path within its reach. `wanted` and `reached` are (1, 3),
-    or (2, 3) with its twin: where the pin is, and where the point got to.
+    `before` and `after` are its point's (frames, 3) path within its reach, whose first and last `seconds` are
+    given. `wanted` and `reached` are (1, 3), or (2, 3) with its twin: where the pin is, and the point got to.
     """
 
     before: Array
     after: Array
     wanted: Array
     reached: Array
+    seconds: tuple[float, float]
 
 
 def trace(face: Face, pin: Pin, change: Array, start: int = 0) -> Trace:
@@ -134,6 +135,6 @@ def trace(face: Face, pin: Pin, change: Array, start: int = 0) -> Trace:
         shortfall = (target.moves[target.frames == moment] - moved) @ target.axes
         wanted.append(face.off_head(path + moved + shortfall, moment))
         reached.append(face.off_head(path + moved, moment))
-    return Trace(
-        face.off_head(before, frames), face.off_head(after, frames), *map(np.vstack, (wanted, reached))
-    )
+    before, after = face.off_head(before, frames), face.off_head(after, frames)
+    seconds = (frames[0] / face.rate, frames[-1] / face.rate)
+    return Trace(before, after, np.vstack(wanted), np.vstack(reached), seconds)

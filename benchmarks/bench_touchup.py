@@ -1,0 +1,158 @@
+"""Touch-up: one update of a drag in Blender, with 20 pins, all within its reach.
+
+An update is the solve and the write, without drawing. The markers are simulated, on the sample head.
+"""
+
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import bpy
+import numpy as np
+from mathutils import Vector
+from scipy.linalg import solve
+
+import mien_blender
+from mien import MarkerTake, Pin, WeightTake, read_rig, read_take
+from mien.arrays import Array
+from mien.bilinear.touch_markers import MarkerFace
+from mien.bilinear.touch_paper import STIFFNESS, PaperBasis
+from mien.bilinear.touch_targets import targets_of
+from mien_blender import scene
+from mien_blender.touchup import session, spots
+from mien_blender.touchup.drag import Drag
+from mien_blender.touchup.properties import quietly
+from mien_samples import sample_path
+
+from .measure import PUBLIC_DATA, Figure, seconds
+
+RATE, FRAMES, MARKERS, PINS = 60, 1000, 315, 20
+FRAME_MS = 1000 / 60
+_MOMENT = 500
+_PINNED_FRAMES = [_MOMENT + step for step in range(-PINS, PINS + 1, 2) if step]
+_UPDATES, _PULL = 60, 0.01
+_FEATURES = ("mouthSmile_R", "mouthLowerDown_L", "mouthUpperUp_R", "browInnerUp_L", "cheekPuff_L")
+
+
+def figures() -> Iterator[Figure]:
+    mien_blender.register()
+    try:
+        full = _full_system_ms(_simulated(FRAMES))
+        yield Figure("ms to solve the paper's full system, 180 cosines by 23 modes", full)
+        yield from _rows(f"{MARKERS} markers", _marker_drag, full)
+        if (PUBLIC_DATA / "rigs/ict.blend").exists():
+            yield from _rows("the ICT head", _mesh_drag, full)
+    finally:
+        mien_blender.unregister()
+
+
+def _rows(what: str, set_up: Any, full: float) -> Iterator[Figure]:
+    owner, spot = set_up(FRAMES)
+    yield Figure(f"ms from press to drag, {what}", 1000 * seconds(lambda: Drag(bpy.context, owner, spot)))
+    short = _update_ms(owner, spot, _PULL)
+    yield Figure(f"ms an update, {what} by 1,000 frames", short, at_most=FRAME_MS)
+    yield Figure(
+        f"ms an update, pulling ten times as far, {what}",
+        _update_ms(owner, spot, 10 * _PULL),
+        at_most=FRAME_MS,
+    )
+    yield Figure(f"Times faster than the full system, {what}", full / short, at_least=100)
+    longer = _update_ms(*set_up(10 * FRAMES), _PULL)
+    yield Figure(f"Cost on ten times the frames, {what}", longer / short, at_most=2)
+
+
+def _update_ms(owner: Any, spot: spots.Spot, pull: float) -> float:
+    """The mean over an arc that ends `pull` metres away, in the best of three drags."""
+    shares = np.linspace(0, 1, _UPDATES)
+    offsets = [Vector(pull * share * np.array([np.cos(share), 0, np.sin(share)])) for share in shares]
+    times = []
+    for _ in range(3):
+        drag, sight = Drag(bpy.context, owner, spot), None if spot.marker else Vector((0, 1, 0))
+        drag.update(offsets[0], sight)
+        start = time.perf_counter()
+        for offset in offsets:
+            drag.update(offset, sight)
+        times.append(time.perf_counter() - start)
+        drag.cancel()
+    return 1000 * min(times) / _UPDATES
+
+
+def _acting(frames: int) -> WeightTake:
+    take: Any = read_take(sample_path("range.csv"))
+    return replace(take, values=take.values[np.arange(frames) % take.frames], rate=RATE, rotations={})
+
+
+def _simulated(frames: int) -> MarkerTake:
+    rig, rng = read_rig(sample_path("human.npz")), np.random.default_rng(0)
+    moving = np.flatnonzero(np.abs(rig.deltas).max((0, 2)) > 1e-3)
+    chosen = rng.choice(moving, MARKERS, replace=False)
+    points = rig.neutral[chosen] + np.tensordot(_acting(frames).columns(rig.names), rig.deltas[:, chosen], 1)
+    names = tuple(f"M{index}" for index in range(MARKERS))
+    return MarkerTake(names, points + rng.normal(0, 1e-4, points.shape), rate=RATE)
+
+
+def _marker_drag(frames: int) -> tuple[Any, spots.Spot]:
+    bpy.ops.wm.read_homefile(use_empty=True)
+    bpy.context.scene.render.fps = RATE
+    holder = scene.takes.add(bpy.context, _simulated(frames), "take")
+    return _pinned(holder, [spots.Spot(f"M{index}") for index in range(PINS)]), spots.Spot(f"M{PINS}")
+
+
+def _mesh_drag(frames: int) -> tuple[Any, spots.Spot]:
+    bpy.ops.wm.read_homefile(use_empty=True)
+    library: Any = bpy.data.libraries.load(str(PUBLIC_DATA / "rigs/ict.blend"))
+    with library as (there, here):
+        here.objects = there.objects
+    for part in here.objects:
+        bpy.context.scene.collection.objects.link(part)
+    bpy.context.scene.render.fps = RATE
+    head = bpy.context.view_layer.objects.active = bpy.data.objects["Head"]
+    rig, acting = scene.faces.read(bpy.context, head).rig, _acting(frames)
+    names = tuple(name.replace("_L", "Left").replace("_R", "Right") for name in rig.names)
+    scene.keyframes.write(
+        bpy.context, head, WeightTake(rig.names, acting.columns(names), rate=RATE), "act", 1
+    )
+    skin = rig.deltas[:, : len(head.data.vertices)]
+
+    def tip(shape: str) -> spots.Spot:
+        return spots.Spot(vertex=int(np.linalg.norm(skin[rig.names.index(shape)], axis=1).argmax()))
+
+    return _pinned(head, [tip(_FEATURES[index % len(_FEATURES)]) for index in range(PINS)]), tip(
+        "mouthSmile_L"
+    )
+
+
+def _pinned(owner: Any, places: list[spots.Spot]) -> Any:
+    subject, rng = session.subject_of(bpy.context, owner), np.random.default_rng(1)
+    touch = subject.begin()
+    with quietly():
+        for spot, frame in zip(places, _PINNED_FRAMES, strict=True):
+            pin = touch.pins.add()
+            pin.marker, pin.vertex, pin.frame, pin.move = (
+                spot.marker,
+                spot.vertex,
+                frame,
+                rng.normal(0, 1e-3, 3),
+            )
+    session.solve(subject)
+    bpy.context.scene.frame_set(_MOMENT)
+    return subject.owner
+
+
+def _full_system_ms(take: MarkerTake) -> float:
+    """Section 4.3's normal equations in all the coefficients, at the sizes of the paper's figure 6."""
+    face = MarkerFace(take)
+    pins = [Pin(f"M{index}", frame / RATE, (0, 0, 1e-3)) for index, frame in enumerate(_PINNED_FRAMES)]
+    basis = PaperBasis(face)
+    cosines, shapes, wanted, weights = basis.constraints([t for pin in pins for t in targets_of(face, pin)])
+
+    def change() -> Array:
+        rows = np.einsum("ri,rj->rij", cosines, shapes).reshape(len(wanted), -1)
+        weighted = STIFFNESS * rows.T * weights
+        system = weighted @ rows
+        system[np.diag_indices_from(system)] += 1 / basis.freedom.ravel()
+        coefficients = solve(system, weighted @ wanted, assume_a="pos", overwrite_a=True, check_finite=False)
+        return basis.change(coefficients.reshape(basis.freedom.shape))
+
+    return 1000 * seconds(change, repeats=2)
