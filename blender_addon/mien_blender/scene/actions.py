@@ -107,7 +107,7 @@ def read(
     times = frames.tolist()
     for name, (least, most) in limits.items():
         values = list(map(curves[name].evaluate, times)) if name in curves else np.zeros(len(times))
-        columns[name] = np.clip(values, least, most)
+        columns.setdefault(name, np.clip(values, least, most))
     return WeightTake(
         tuple(columns), np.column_stack(list(columns.values())), rate=rate or timeline.rate(context.scene)
     )
