@@ -164,7 +164,7 @@ def core_wheel(python: Path, stage: Path, version: str) -> Path:
 
 def scipy_wheels(python: Path, platform: str) -> list[Path]:
     """One for each Python that Blender ships with. Blender installs the one that it can use."""
-    wheels = []
+    wheels: list[Path] = []
     for python_version, version in SCIPY.items():
         folder = ROOT / ".venvs" / "wheels" / f"scipy-{version}-{platform}"
         if not any(folder.glob("*.whl")):
@@ -195,7 +195,7 @@ def test(scope: str = "one") -> None:
 
     def in_blender(blender: str) -> int:
         command = [
-            pythons[blender],
+            str(pythons[blender]),
             "-m",
             "pytest",
             "-q",

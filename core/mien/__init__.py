@@ -21,6 +21,7 @@ _PUBLIC = {
     "solve.shape_map": ("load_shape_map",),
     "retarget.pipeline": ("Adjustment", "Performance", "Settings", "retarget_take"),
     "retarget.model": ("Model",),
+    "retarget.streaming": ("Stream",),
     "retarget.training": ("Example", "train_model"),
     "retarget.model_file": ("load_model", "save_model"),
 }
@@ -44,6 +45,7 @@ if TYPE_CHECKING:
     from .retarget.pipeline import Performance as Performance
     from .retarget.pipeline import Settings as Settings
     from .retarget.pipeline import retarget_take as retarget_take
+    from .retarget.streaming import Stream as Stream
     from .retarget.training import Example as Example
     from .retarget.training import train_model as train_model
     from .rig import Rig as Rig

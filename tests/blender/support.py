@@ -3,6 +3,9 @@
 import bpy
 import numpy as np
 
+import mien
+from mien_blender import scene
+
 
 def played(mesh, shape, frames):
     """A shape key's value at each frame."""
@@ -29,3 +32,22 @@ def reopen(folder):
     path = str(folder / "saved.blend")
     bpy.ops.wm.save_as_mainfile(filepath=path)
     bpy.ops.wm.open_mainfile(filepath=path)
+
+
+def import_weights(folder, name="acting", rate=30.0, rotations=None, **channels):
+    """Make a weights take of these columns the active one."""
+    values = np.column_stack(list(channels.values())).astype(float)
+    take = mien.WeightTake(tuple(channels), values, rotations or {}, rate=rate)
+    if rotations:
+        return scene.takes.add(bpy.context, take, name)
+    mien.write_take(take, folder / f"{name}.csv")
+    bpy.ops.mien.import_take(filepath=str(folder / f"{name}.csv"))
+    return bpy.context.scene.mien.take
+
+
+def shapes(mesh):
+    return mesh.data.shape_keys.key_blocks
+
+
+def action_of(mesh):
+    return mesh.data.shape_keys.animation_data.action

@@ -65,7 +65,7 @@ def _spots(context: Context, head: Object) -> dict[int, Vector]:
 def _disc(centre: Vector, radius: float, colour: tuple[float, ...]) -> None:
     shader = gpu.shader.from_builtin("UNIFORM_COLOR")
     shader.uniform_float("color", colour)
-    corners = [centre + radius * corner for corner in _CORNERS]
+    corners = [(centre + radius * corner)[:] for corner in _CORNERS]
     fan = [(0, index, index + 1) for index in range(1, len(corners) - 1)]
     batch_for_shader(shader, "TRIS", {"pos": corners}, indices=fan).draw(shader)
 

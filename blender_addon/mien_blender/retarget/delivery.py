@@ -9,6 +9,7 @@ import mien
 
 from .. import scene
 from ..mapping import binding
+from ..shape_map.current import remember_map
 
 if TYPE_CHECKING:
     from ..scene.faces import Face
@@ -38,6 +39,7 @@ def deliver(
         tolerance=tolerance,
         keep_others=choices.region != "ALL",
     )
+    scene.corrections.record(context, head, action)
     actions: list[tuple[Action, list[ID]]] = [(action, list(scene.characters.shape_keys(context, head)))]
     if targets := _turning(context, head):
         axes = scene.rotations.rig_axes(head, face.to_local, targets)
@@ -54,6 +56,8 @@ def deliver(
     if holder.mien_take.kind == "audio":
         warnings += scene.sound.put_on_timeline(context.scene, holder)
     binding.remember(head, face, scene.takes.read(holder), performance.binding)
+    if performance.shape_map is not None:
+        remember_map(head, performance.sources, performance.shape_map)
     context.scene.mien.character = head
     return Delivery(actions, [*weights.notes, *face.notes], warnings)
 

@@ -10,6 +10,7 @@ import mien
 from .. import scene
 from ..mapping import binding
 from ..model.current import model_in_use, style_amounts
+from ..shape_map.current import edited_map
 
 if TYPE_CHECKING:
     from ..scene.faces import Face
@@ -24,20 +25,26 @@ def start_frame(context: Context, holder: Object) -> int:
 def work(context: Context, holder: Object, head: Object, face: "Face") -> "scene.jobs.Work":
     take, choices, character = scene.takes.read(holder), context.scene.mien_retarget, head.mien_character
     model = model_in_use(context)
+    sources = model.names if model else take.names if isinstance(take, mien.WeightTake) else ()
     settings = mien.Settings(
         fill=choices.fill,
         smoothing=character.smoothing,
         rest_frame=_rest_frame(context, holder),
         anchors=binding.anchors(head, face, take),
         styles=style_amounts(context, start_frame(context, holder), take) if model else {},
-        adjustments={
-            shape.name: mien.Adjustment(0, 0) if shape.mute else mien.Adjustment(shape.gain, shape.offset)
-            for shape in character.shapes
-        },
+        shape_map=edited_map(head, sources) if sources else None,
+        adjustments=adjustments(head),
         region=None if choices.region == "ALL" else choices.region.lower(),
         blinks=choices.blinks,
     )
     return partial(mien.retarget_take, take, face.rig, model, settings)
+
+
+def adjustments(head: Object) -> "dict[str, mien.Adjustment]":
+    return {
+        shape.name: mien.Adjustment(0, 0) if shape.mute else mien.Adjustment(shape.gain, shape.offset)
+        for shape in head.mien_character.shapes
+    }
 
 
 def _rest_frame(context: Context, holder: Object) -> int | None:

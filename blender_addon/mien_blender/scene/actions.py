@@ -67,7 +67,7 @@ def current(head: Object) -> Action:
 
 def shape_curves(context: Context, head: Object, action: Action) -> dict[str, FCurve]:
     """The curve that `action` has for each of the character's channels that it animates."""
-    found = {}
+    found: dict[str, FCurve] = {}
     for name, blocks in blocks_by_channel(characters.shape_keys(context, head)).items():
         for block in blocks:
             curves = versions.curves(action, block.id_data)

@@ -1,5 +1,7 @@
 """Opening and saving whole files, for work without a window: .blend, .glb and .fbx."""
 
+import io
+from contextlib import redirect_stderr
 from pathlib import Path
 
 import bpy
@@ -23,13 +25,8 @@ def load(path: Path) -> None:
     with about(path):
         path.stat()
         try:
-            if ending == ".blend":
-                bpy.ops.wm.open_mainfile(filepath=str(path), load_ui=False)
-            else:
-                bpy.ops.wm.read_homefile(use_empty=True)
-                (bpy.ops.import_scene.gltf if ending == ".glb" else bpy.ops.import_scene.fbx)(
-                    filepath=str(path)
-                )
+            with redirect_stderr(io.StringIO()):  # the importers print a traceback as well as their reason
+                _import(ending, str(path.resolve()))
         except RuntimeError as error:
             raise MienError(f"Blender cannot open it: {reason(error)}") from error
 
@@ -52,6 +49,15 @@ def reason(error: RuntimeError) -> str:
     """The report with which an operator refused, out of the exception that Blender makes of it."""
     lines = [line for line in str(error).splitlines() if line.strip() and not line.startswith("Location:")]
     return lines[-1].removeprefix("Error: ") if lines else "no reason given"
+
+
+def _import(ending: str, path: str) -> None:
+    if ending == ".blend":
+        bpy.ops.wm.open_mainfile(filepath=path, load_ui=False)
+        return
+    bpy.ops.wm.read_homefile(use_empty=True)
+    importer = bpy.ops.import_scene.gltf if ending == ".glb" else bpy.ops.import_scene.fbx
+    importer(filepath=path)
 
 
 def _export(ending: str, path: str) -> None:

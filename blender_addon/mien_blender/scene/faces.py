@@ -52,9 +52,10 @@ def read(context: Context, head: Object) -> Face:
     ranges = actions.sliders([mesh.data.shape_keys for mesh in meshes])
     if not ranges:
         raise MienError(f"every shape key of {head.name} is muted or has a driver, so none can be keyed")
-    if not all(head.matrix_world.to_scale()):
+    size = np.abs(head.matrix_world.to_scale()[:]) * context.scene.unit_settings.scale_length
+    if not size.all():
         raise MienError(f"{head.name} has a scale of zero")
-    scale = np.diag([*np.abs(head.matrix_world.to_scale()) * context.scene.unit_settings.scale_length, 1])
+    scale = np.diag([*size, 1])
     from_world = scale @ np.array(head.matrix_world.inverted())
     parts = [_read_part(mesh, ranges).moved(from_world @ np.array(mesh.matrix_world)) for mesh in meshes]
     starts = np.cumsum([0] + [len(part.neutral) for part in parts])
@@ -104,7 +105,7 @@ def vertex_under_mouse(context: Context, mesh: Object, event: Event) -> int | No
     if not hit:
         return None
     own = posed(context, mesh)[: len(mesh.data.vertices) * 2 ** len(list(_mirrors(mesh)))]
-    return int(np.linalg.norm(own - mesh.matrix_world @ place, axis=1).argmin())
+    return int(np.linalg.norm(own - np.array(mesh.matrix_world @ place), axis=1).argmin())
 
 
 def _notes(keys: Key) -> tuple[str, ...]:
@@ -132,7 +133,7 @@ def _read_part(mesh: Object, names: dict[str, Any]) -> _Part:
 def _mirrors(mesh: Object) -> Iterator[tuple[Array, float]]:
     for modifier in mesh.modifiers:
         if isinstance(modifier, MirrorModifier) and modifier.show_viewport:
-            for axis in np.flatnonzero(modifier.use_axis):
+            for axis in np.flatnonzero(modifier.use_axis[:]):
                 yield _reflection(mesh, modifier.mirror_object, axis), modifier.merge_threshold
 
 

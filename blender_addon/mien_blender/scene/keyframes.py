@@ -75,7 +75,7 @@ def play(owners: Sequence[ID], action: Action) -> None:
         versions.assign(owner.animation_data or owner.animation_data_create(), action, owner)
 
 
-def push_down(owners: Sequence[ID], action: Action, track_name: str, start: float) -> float:
+def push_down(owners: Sequence[ID], action: Action, track_name: str, start: int) -> int:
     """Move the playing `action` into an NLA strip at frame `start`. Returns the frame after the strip."""
     end = start
     for owner in owners:
@@ -85,9 +85,9 @@ def push_down(owners: Sequence[ID], action: Action, track_name: str, start: floa
         if track is None or track.name != track_name or any(s.frame_end >= start for s in track.strips):
             track = data.nla_tracks.new()
             track.name = track_name
-        strip = track.strips.new(action.name, int(start), action)
+        strip = track.strips.new(action.name, start, action)
         versions.assign(strip, action, owner)
-        end = strip.frame_end + 1
+        end = int(strip.frame_end) + 1
     return end
 
 

@@ -40,7 +40,7 @@ def place(context: Context, holder: Object, take: MarkerTake) -> None:
     rotation, centre, size = upright(take) if take.visible.any() else (np.eye(3), np.zeros(3), _FACE_HEIGHT)
     size = float(size) or _FACE_HEIGHT
     holder.mien_take.radius = _RADIUS * size
-    standing = Matrix((rotation / size).tolist()).to_4x4() @ Matrix.Translation(-centre)
+    standing = Matrix((rotation / size).tolist()).to_4x4() @ Matrix.Translation((-centre).tolist())
     holder.matrix_world = _beside_the_face(context) @ standing
 
 

@@ -30,7 +30,7 @@ def set_camera(context: Context) -> None:
     scene.collection.objects.link(scene.camera)
     scene.world = bpy.data.worlds.new("World")
     scene.world.color = _BACKGROUND
-    scene.render.engine = "BLENDER_WORKBENCH"
+    scene.render.engine = "BLENDER_WORKBENCH"  # type: ignore[assignment]
     scene.render.resolution_x, scene.render.resolution_y = _SIZE
     scene.view_settings.view_transform, scene.view_settings.exposure = "Standard", 0.7  # type: ignore[assignment]
 

@@ -72,7 +72,7 @@ def _rest(owner: Object, target: Object | PoseBone) -> tuple[Quaternion, Quatern
         return Quaternion(), (owner.matrix_world @ target.bone.matrix_local).to_quaternion()
     # An earlier take may be turning the object now, so its rest is remembered the first time.
     animated = owner.animation_data and owner.animation_data.action
-    if "mien_rest" not in owner or not animated:
+    if owner.get("mien_rest") is None or not animated:
         owner["mien_rest"] = owner.matrix_basis.to_quaternion()
     basis = Quaternion(owner["mien_rest"])
     return basis, owner.matrix_world.to_quaternion() @ owner.matrix_basis.to_quaternion().inverted() @ basis
@@ -89,8 +89,8 @@ def _channels(mode: str, rotations: list[Quaternion]) -> tuple[str, Array]:
     if mode == "QUATERNION":
         return "rotation_quaternion", np.array(rotations)
     if mode == "AXIS_ANGLE":
-        return "rotation_axis_angle", np.array([(each.angle, *each.axis) for each in rotations])
-    eulers = [rotations[0].to_euler(mode)]  # type: ignore[arg-type]
+        return "rotation_axis_angle", np.array([(each.angle, *each.axis[:]) for each in rotations])
+    eulers = [rotations[0].to_euler(mode)]
     for rotation in rotations[1:]:
-        eulers.append(rotation.to_euler(mode, eulers[-1]))  # type: ignore[arg-type]
+        eulers.append(rotation.to_euler(mode, eulers[-1]))
     return "rotation_euler", np.array(eulers)

@@ -18,7 +18,7 @@ _FROM_THE_FRONT = Quaternion((1.0, 0.0, 0.0), np.pi / 2)
 
 
 def open_scene(context: Context) -> None:
-    found = next((each for each in bpy.data.scenes if _MARK in each), None)
+    found = next((each for each in bpy.data.scenes if each.get(_MARK)), None)
     if found is None:
         found = bpy.data.scenes.new("Mien Sample")
         found[_MARK] = True
@@ -109,7 +109,9 @@ def _build_part(file: NpzFile, index: int, name: str, materials: list[Material])
 def _material(name: str, colour: Array, roughness: float) -> Material:
     material = bpy.data.materials.new(name)
     material.diffuse_color, material.roughness = (*colour, 1.0), roughness
-    if material.node_tree and (shader := material.node_tree.nodes.get("Principled BSDF")):
+    for shader in material.node_tree.nodes if material.node_tree else ():
+        if shader.type != "BSDF_PRINCIPLED":
+            continue
         shader.inputs["Base Color"].default_value = material.diffuse_color
         shader.inputs["Roughness"].default_value = roughness
     return material

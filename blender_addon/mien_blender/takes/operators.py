@@ -73,6 +73,7 @@ class MIEN_OT_load_sample(Step):
         samples = scene.samples
         samples.open_scene(context)
         samples.select_character(context, "creature" if self.sample == "CREATURE" else "human")
+        context.scene.mien_model.use = False  # an earlier sample's model would refuse this take
         if self.sample in ("SPEECH", "STYLE"):
             add_sample_examples(context, self.sample)
         else:

@@ -8,7 +8,7 @@ from mien.errors import MienError
 from .. import scene
 
 
-@persistent  # type: ignore[misc]
+@persistent
 def _play(*_: object) -> None:
     # Markers are never rendered, and a render's thread must not change meshes.
     current = bpy.context.scene

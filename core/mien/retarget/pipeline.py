@@ -77,18 +77,12 @@ def retarget_take(
     if isinstance(take, MarkerTake) and take.labelled and settings.fill:
         take = fill_gaps(take, progress=within(progress, 0, 0.3))
 
-    # A style model reads weights, so markers are solved first and styled after.
-    styles_the_solve = model is not None and bool(model.styles) and model.source_kind == "weights"
     solved = None
-    if isinstance(take, MarkerTake) and rig is not None and styles_the_solve:
-        solved = _solve(take, rig, settings, within(progress, 0.3, 0.6))
-        take = solved.take
     if model is not None:
-        take = _apply(model, take, settings, within(progress, 0.6, 0.7))
+        take, solved = _through_model(model, take, rig, settings, within(progress, 0.3, 0.7))
     assert not isinstance(take, AudioTake)
     if rig is None:
         return Performance(take)
-
     if isinstance(take, MarkerTake):
         result = _solve(take, rig, settings, within(progress, 0.3 if model is None else 0.7, 1))
     else:
@@ -123,6 +117,23 @@ def _solve(take: MarkerTake, rig: Rig, settings: Settings, progress: Progress) -
         progress=progress,
     )
     return Performance(_keeping_notes(take, solution.weights), solution.vertices, solution.rest_frame)
+
+
+def _through_model(
+    model: "Model", take: Take, rig: Rig | None, settings: Settings, progress: Progress
+) -> tuple[Take, Performance | None]:
+    """The model's output, and the direct solve where one was needed beside it."""
+    # A style model reads weights, so markers are solved first and styled after.
+    styles_the_solve = bool(model.styles) and model.source_kind == "weights"
+    uncorrected = model.leaves_to_solve(rig) if rig else ()
+    if rig is None or not isinstance(take, MarkerTake) or not (styles_the_solve or uncorrected):
+        return _apply(model, take, settings, progress), None
+    solved = _solve(take, rig, settings, within(progress, 0, 0.7))
+    learned = _apply(model, solved.take if styles_the_solve else take, settings, within(progress, 0.7, 1))
+    assert isinstance(solved.take, WeightTake) and isinstance(learned, WeightTake)
+    # Shapes that the examples never corrected come out exactly as they do without the model.
+    values = np.where(np.isin(learned.names, uncorrected), solved.take.columns(learned.names), learned.values)
+    return replace(learned, values=values, rotations=solved.take.rotations), solved
 
 
 def _apply(model: "Model", take: Take, settings: Settings, progress: Progress) -> Take:

@@ -1,0 +1,79 @@
+"""`mien-blender`, and files for other programs."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import bpy
+import numpy as np
+import pytest
+
+from mien_blender import headless, scene
+from mien_samples import sample_path
+from tests.blender.support import import_weights, played
+
+WAVE = 0.5 + 0.4 * np.sin(np.arange(48) / 4)
+
+
+@pytest.fixture
+def shoot(human, tmp_path):
+    """A folder with a character at 24 frames a second, and the take `acting.csv`."""
+    bpy.context.scene.render.fps = 24
+    import_weights(tmp_path, rate=24, jawOpen=WAVE)
+    for _ in range(2):
+        bpy.ops.mien.remove_take()
+    bpy.context.scene.frame_end = 20
+    scene.documents.save(tmp_path / "character.blend")
+    return tmp_path
+
+
+@pytest.mark.parametrize("ending", scene.documents.ENDINGS)
+def test_the_animation_survives_export_and_import(shoot, ending):
+    scene.documents.save(shoot / f"character{ending}")
+    out = shoot / f"out{ending}"
+    assert (
+        headless.run(["retarget", str(shoot / f"character{ending}"), str(shoot / "acting.csv"), str(out)])
+        == 0
+    )
+    scene.documents.load(out)
+    for name in ("Human", "Human Lower Teeth"):
+        mesh = bpy.data.objects[name]
+        first = int(mesh.data.shape_keys.animation_data.action.frame_range[0])
+        np.testing.assert_allclose(played(mesh, "jawOpen", first + np.arange(48)), WAVE, atol=2e-3)
+    assert ("acting" in bpy.data.objects) == (ending == ".blend")
+
+
+def test_one_bad_take_does_not_stop_the_shoot(shoot):
+    (shoot / "broken.c3d").write_bytes(b"nothing")
+    command = [Path(sys.executable).with_name("mien-blender"), "retarget", "character.blend"]
+    takes = ["broken.c3d", "acting.csv", sample_path("speech_line.wav")]
+    done = subprocess.run([*command, *takes, "{take}.blend"], cwd=shoot, capture_output=True, text=True)
+    assert done.returncode == 1
+    first, second = done.stderr.splitlines()
+    assert "broken.c3d" in first and "speech_line.wav" in second
+    assert sorted(path.name for path in shoot.glob("*.blend*")) == ["acting.blend", "character.blend"]
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("character.blend acting.csv character.blend", "never overwritten"),
+        ("character.blend acting.csv out.obj", "must end in"),
+        ("character.blend acting.csv b.csv out.glb", "{take}"),
+        ("absent.blend acting.csv out.blend", "absent.blend: No such file"),
+        ("junk.blend acting.csv out.blend", "junk.blend: Blender cannot open"),
+        ("junk.glb acting.csv out.blend", "junk.glb: Blender cannot open"),
+        ("junk.fbx acting.csv out.blend", "junk.fbx: Blender cannot open"),
+        ("character.blend acting.csv nowhere/out.blend", "No such file"),
+        ("character.blend acting.csv out.blend --object Nobody", "no object called Nobody"),
+        ("character.blend acting.csv out.blend --model junk.glb", "junk.glb"),
+    ],
+)
+def test_bad_input_gets_one_line(shoot, monkeypatch, capsys, words, cause):
+    monkeypatch.chdir(shoot)
+    for ending in scene.documents.ENDINGS:
+        (shoot / f"junk{ending}").write_bytes(bytes(range(200)))
+    assert headless.run(["retarget", *words.split()]) == 1
+    (line,) = capsys.readouterr().err.splitlines()
+    assert cause in line
+    assert not list(shoot.glob("out*"))

@@ -1,0 +1,60 @@
+"""`retarget_take`, and `mien retarget` over it."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import mien
+from mien.cli import main
+from mien_samples import sample_path
+
+HUMAN, HELLO, WEIGHTS = (str(sample_path(name)) for name in ("human.npz", "hello.c3d", "hello.csv"))
+
+
+def test_a_take_with_gaps_is_filled_solved_and_told_of(tmp_path, capsys):
+    take = mien.read_take(HELLO)
+    take.points[100:130, take.index("Chin")] = np.nan
+    mien.write_take(take, tmp_path / "gappy.c3d")
+    assert main(["retarget", str(tmp_path / "gappy.c3d"), str(tmp_path / "out.csv"), "--rig", HUMAN]) == 0
+    assert "filled" in capsys.readouterr().out.lower()
+    result, truth = mien.read_take(tmp_path / "out.csv"), mien.read_take(WEIGHTS)
+    assert (result.names, result.frames) == (mien.read_rig(HUMAN).names, take.frames)
+    jaws = [np.interp(truth.times, each.times, each.columns(("jawOpen",))[:, 0]) for each in (result, truth)]
+    assert np.corrcoef(jaws)[0, 1] > 0.95
+
+
+def test_adjustments_come_last_and_a_region_keeps_its_own_shapes():
+    take = mien.read_take(WEIGHTS)
+    settings = mien.Settings(adjustments={"jawOpen": mien.Adjustment(3, 0.1)}, region="mouth")
+    result = mien.retarget_take(take, mien.read_rig(HUMAN), settings=settings).take
+    np.testing.assert_allclose(
+        result.columns(("jawOpen",)), np.minimum(3 * take.columns(("jawOpen",)) + 0.1, 1)
+    )
+    assert "mouthSmileLeft" in result.names and "browInnerUp" not in result.names
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ([HELLO], "needs a rig"),
+        ([str(sample_path("speech_line.wav")), "--rig", HUMAN], "speech model"),
+        ([WEIGHTS, "--rig", HUMAN, "--style", "happy=1"], "style model"),
+        ([WEIGHTS, "--rig", HUMAN, "--style", "happy=lots"], "NAME=AMOUNT"),
+        ([HELLO, "--rig", HELLO], "rig"),
+        ([HELLO, "--model", HUMAN], "human.npz"),
+        ([HELLO, "--rig", HUMAN, "--rest", "900"], "--rest"),
+        ([HELLO, "--rig", HUMAN, "--smoothing", "nan"], "--smoothing"),
+    ],
+)
+def test_bad_input_gets_one_line_and_no_file(tmp_path, capsys, words, cause):
+    assert main(["retarget", words[0], str(tmp_path / "out.csv"), *words[1:]]) == 1
+    (line,) = capsys.readouterr().err.splitlines()
+    assert cause in line
+    assert not list(tmp_path.iterdir())
+
+
+def test_importing_mien_loads_nothing_heavy():
+    check = "import mien, mien.cli, sys; mien.cli.build_parser(); sys.exit('scipy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", check]).returncode == 0

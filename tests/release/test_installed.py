@@ -1,0 +1,84 @@
+"""The built zip and wheel, installed as a user would, away from the checkout."""
+
+import os
+import subprocess
+import sys
+import sysconfig
+import zipfile
+from pathlib import Path
+
+import pytest
+
+import mien
+from mien_samples import sample_path
+from tests.support import ROOT
+
+PLATFORM = {"linux": "linux_x64", "win32": "windows_x64"}.get(sys.platform, "macos_arm64")
+ARCHIVE = ROOT / "dist" / f"mien-{mien.__version__}-{PLATFORM}.zip"
+
+USE_THE_ZIP = """
+import importlib.util, os, sys
+sys.excepthook = lambda *error: (sys.__excepthook__(*error), os._exit(1))
+import bpy
+assert not importlib.util.find_spec("scipy") and not importlib.util.find_spec("mien")
+bpy.ops.extensions.package_install_files(filepath=sys.argv[1], repo="user_default", enable_on_install=True)
+assert "scipy" not in sys.modules
+bpy.ops.mien.load_sample()
+bpy.ops.mien.retarget()
+jaw = []
+for frame in range(1, 200):
+    bpy.context.scene.frame_set(frame)
+    jaw.append(bpy.data.objects["Human"].data.shape_keys.key_blocks["jawOpen"].value)
+assert min(jaw) < 0.05 and max(jaw) > 0.3
+
+import functools, mien
+from bl_ext.user_default.mien import scene
+take = mien.read_take(sys.argv[2])
+assert scene.jobs.start("Fill", functools.partial(mien.fill_gaps, take)).result().visible.all()
+scene.jobs.stop()
+bpy.ops.preferences.addon_disable(module="bl_ext.user_default.mien")
+os._exit(0)
+"""
+
+
+def python_without(folder, *unwanted):
+    """The command and environment of a Python that has this one's packages, less some."""
+    packages = folder / "packages"
+    packages.mkdir()
+    for entry in Path(sysconfig.get_path("purelib")).iterdir():
+        if not any(name in entry.name.lower() for name in unwanted):
+            (packages / entry.name).symlink_to(entry)
+    (folder / "profile").mkdir()
+    environment = {
+        **os.environ,
+        "PYTHONPATH": str(packages),
+        "BLENDER_USER_RESOURCES": str(folder / "profile"),
+    }
+    return [sys.executable, "-S"], environment
+
+
+def succeed(command, **options):
+    done = subprocess.run(command, capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def test_the_zip_brings_all_that_it_needs(tmp_path):
+    python, environment = python_without(tmp_path, "scipy", "mien")
+    succeed([*python, "-c", USE_THE_ZIP, ARCHIVE, sample_path("raw.c3d")], env=environment, cwd=tmp_path)
+    wheels = [Path(name).name.split("-")[0] for name in zipfile.ZipFile(ARCHIVE).namelist() if ".whl" in name]
+    assert sorted(wheels) == ["mien", "scipy", "scipy"]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="pip puts the commands elsewhere")
+def test_the_wheel_gives_both_commands(tmp_path):
+    pip = [sys.executable, "-m", "pip"]
+    succeed([*pip, "wheel", "--no-deps", "--no-build-isolation", "--wheel-dir", tmp_path, ROOT])
+    succeed([*pip, "install", "--no-deps", "--target", tmp_path / "installed", *tmp_path.glob("*.whl")])
+    python, environment = python_without(tmp_path, "mien")
+    environment["PYTHONPATH"] += os.pathsep + str(tmp_path / "installed")
+    where = {"env": environment, "cwd": tmp_path}
+    assert "markers" in succeed([*python, "installed/bin/mien", "info", sample_path("hello.c3d")], **where)
+    succeed([*python, "installed/bin/mien-blender", "demo"], **where)
+    assert (tmp_path / "demo/demo.blend").stat().st_size > 100_000
+    assert (tmp_path / "demo/preview.png").stat().st_size > 100_000  # a blank one would pack smaller
