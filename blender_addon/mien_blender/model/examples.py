@@ -19,7 +19,7 @@ def _animation(head: Object) -> tuple[Action, Object | None]:
         if data.action:
             return data.action, None
         if control := scene.controls.animated_driver(head):
-            return control.animation_data.action, control
+            return control.animation_data.action, control  # type: ignore[return-value]
     raise MienError(f"{head.name} plays no action yet; retarget the take, or animate the face to it")
 
 
@@ -39,7 +39,7 @@ class MIEN_OT_add_example(Step):
     def run(self, context: Context) -> str:
         holder, head = scene.takes.active(context), scene.characters.selected(context)
         (action, control), settings = _animation(head), context.scene.mien_model
-        first, last = map(round, action.frame_range)
+        first, last = round(action.frame_range[0]), round(action.frame_range[1])
         if context.scene.use_preview_range:
             first, last = context.scene.frame_preview_start, context.scene.frame_preview_end
         for index, each in enumerate(settings.examples):

@@ -24,7 +24,7 @@ def _is_target(self: "MienExample", candidate: Object | None) -> bool:
 
 
 class MienExample(PropertyGroup):
-    """A take with an action of `character`, or of the `control` that drives its shapes, or with another take."""
+    """A take with another take, or with an action of `character` or of a `control` that drives it."""
 
     use: BoolProperty(name="Use", description="Train on this example", default=True)
     take: PointerProperty(type=Object, name="Take", description="What the model is given", poll=_is_take)
@@ -67,7 +67,7 @@ class MienExample(PropertyGroup):
 
 
 class MienStyle(PropertyGroup):
-    """Blender keys a slider by its place in the list, so one that the model lacks is hidden, never removed."""
+    """Blender keys a slider by its place in the list, so those that the model lacks stay, hidden."""
 
     offered: BoolProperty()
     amount: FloatProperty(
@@ -81,7 +81,7 @@ class MienStyle(PropertyGroup):
 
 
 class MienModel(PropertyGroup):
-    """The examples and how to train on them; then the model's file in `data`, and what the panel shows of it."""
+    """The examples and how to train on them; then the model's file in `data`, and what is shown of it."""
 
     examples: CollectionProperty(type=MienExample)
     example_index: IntProperty(name="Example", options=set())

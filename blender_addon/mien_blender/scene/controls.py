@@ -1,4 +1,4 @@
-"""Animation that is not on the shape keys themselves: the bones that drive them, and the sidebar's sliders."""
+"""Animation that is not on the shape keys: the bones that drive them, and the sidebar's sliders."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -1,7 +1,7 @@
 """Which keys of an action are the artist's own.
 
-Mien keys every frame, so a key's presence says nothing. An action that Mien made therefore carries a record of
-its keys, which its copies inherit, and the artist's are those that differ from it.
+Mien keys every frame, so a key's presence says nothing. An action that Mien made therefore carries a record
+of its keys, which its copies inherit, and the artist's are those that differ from it.
 """
 
 import numpy as np
@@ -26,9 +26,9 @@ def record(context: Context, head: Object, action: Action, styled_from: Action |
 def changed_frames(context: Context, head: Object, action: Action) -> Array:
     """The scene frames, in order, at which the artist added, moved or deleted a key."""
     now, before = _keys(context, head, action), np.zeros(0, np.uint64)
-    if _RECORD in action:
-        check_version("action", action[_RECORD]["version"], _VERSION)
-        before = np.frombuffer(action[_RECORD]["keys"], np.uint64)
+    if kept := action.get(_RECORD):
+        check_version("action", kept["version"], _VERSION)
+        before = np.frombuffer(kept["keys"], np.uint64)
     keys, which = np.unique(np.concatenate([now, before]), return_inverse=True)
     surplus = np.bincount(which, np.repeat([1, -1], [len(now), len(before)]))
     return np.unique(keys[surplus != 0].view(np.float32)[::2])

@@ -55,7 +55,7 @@ def keyed_frames(context: Context, item: "MienExample") -> Array:
 
 
 def character(context: Context, items: Sequence["MienExample"]) -> Object | None:
-    """Whom the examples were made for: their actions' character, or the selected one if it has their shapes."""
+    """Whom the examples were made for: their actions' character, or a selected one with their shapes."""
     from mien.solve.shape_names import match_names
 
     def shapes(head: Object) -> list[str]:
@@ -97,7 +97,7 @@ def _chosen(context: Context, item: "MienExample", frames: Array, step: float) -
 
 
 def _before_gains(weights: WeightTake, head: Object) -> WeightTake:
-    """Retarget applies the Mapping panel's gains after the model, so a model that learnt them would double them."""
+    """Retarget applies the Mapping panel's gains after the model, which must not learn them too."""
     shapes = map(head.mien_character.shapes.get, weights.names)
     gains, offsets = np.transpose([(each.gain or 1, each.offset) if each else (1, 0) for each in shapes])
     return replace(weights, values=(weights.values - offsets) / gains)

@@ -26,9 +26,9 @@ _MM_A_MARKER = 1000 * np.sqrt(3)  # from the RMS of a coordinate in metres to th
 class Evaluation:
     """RMS errors in `unit`: "mm" a marker, or "weight". `tested` holds each split's test examples.
 
-    `errors` is (splits,) for each kind, and `untrained` the same for what the models start from: a still face,
-    the unchanged take or the solve. `noisy` is (places, levels) for each kind, on the last split, and NaN
-    where a model has no output history to disturb.
+    `errors` is (splits,) for each kind, and `untrained` the same for what the models start from: a still
+    face, the unchanged take or the solve. `noisy` is (places, levels) for each kind, on the last split, and
+    NaN where a model has no output history to disturb.
     """
 
     unit: str
