@@ -20,6 +20,7 @@ WORDS = {"markers": "markers", "weights": "shape weights", "audio": "sound"}
 Reader = Callable[[Array], tuple[Array, Mask]]
 
 _LEAST_SHAPES_FOUND = 0.25
+_FRAMES_AT_ONCE = 1024
 _TINY = 1e-9
 
 
@@ -103,9 +104,12 @@ def _read_weights(mixing: Array, values: Array) -> tuple[Array, Mask]:
 
 
 def _read_markers(layout: MarkerLayout, calibration: Calibration, points: Array) -> tuple[Array, Mask]:
-    points = calibration.select(points)
-    sound = well_seen(points)
-    return layout.motion(points[sound], calibration.offsets), sound
+    motion, sound = [], []
+    for some in np.array_split(points, 1 + len(points) // _FRAMES_AT_ONCE):
+        selected = calibration.select(some)
+        sound.append(well_seen(selected))
+        motion.append(layout.motion(selected[sound[-1]], calibration.offsets))
+    return np.concatenate(motion), np.concatenate(sound)
 
 
 def name_matrix(sources: Sequence[str], targets: Sequence[str]) -> Array:

@@ -23,6 +23,7 @@ from .wire import wire
 from .wiring import Wiring
 
 _UNNOTICED = 0.03  # of a slider's travel
+_KEY_SECONDS = 1 / 30  # how far keys at a scene's rate may smear a move, either way
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +90,7 @@ def prepare_course(
             replace(lesson, target=np.where(unkeyed, solve, lesson.target))
             for lesson, solve in zip(lessons, solves, strict=True)
         ]
-        left_alone = _left_alone(target.names, lessons, solves)
+        left_alone = _left_alone(target.names, lessons, solves, rate)
     wiring, bases = wire(source, target, solver, left_alone, lessons, rig, settings)
     styles = tuple(dict.fromkeys(name for lesson in lessons for name in lesson.amounts))
     return Course(rate, styles, wiring, lessons, bases, solves, notes)
@@ -124,11 +125,11 @@ def _as_taught(solution: Solution, lesson: Lesson, target: Channels, rate: float
 
 
 def _left_alone(
-    names: tuple[str, ...], lessons: Sequence[Lesson], solves: Sequence[Array]
+    names: tuple[str, ...], lessons: Sequence[Lesson], solves: Sequence[Array], rate: float
 ) -> tuple[str, ...]:
     """The shapes that are still the direct solve's, but for what keys at another rate would change."""
-    corrected = np.zeros(len(names), bool)
+    corrected, span = np.zeros(len(names), bool), 2 * int(np.ceil(rate * _KEY_SECONDS)) + 1
     for lesson, solve in zip(lessons, solves, strict=True):
-        sweep = maximum_filter1d(solve, 3, axis=0) - minimum_filter1d(solve, 3, axis=0)
+        sweep = maximum_filter1d(solve, span, axis=0) - minimum_filter1d(solve, span, axis=0)
         corrected |= (np.abs(lesson.target - solve) > _UNNOTICED + sweep / 2)[lesson.known].any(0)
     return tuple(name for name, changed in zip(names, corrected, strict=True) if not changed)

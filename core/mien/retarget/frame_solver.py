@@ -9,6 +9,7 @@ from ..arrays import Array
 from ..names import find_markers
 from ..solve.bounded import solve_bounded
 from ..solve.direct import Solution
+from ..solve.frame_problem import _RIVALRY
 from .marker_layout import MarkerLayout
 from .marker_set import radius
 
@@ -20,20 +21,23 @@ _TYPICAL_WEIGHT = 0.15
 class FrameSolver:
     """The weights w, within their limits, that minimise
 
-        w @ curvature @ w / 2 - (motion @ projection + bias) @ w + sparsity @ |w|
+        w @ curvature @ w / 2 - (motion @ projection + bias) @ w + sparsity @ |w| + |w| @ rivalry @ |w| / 2
 
-    `projection` is (3 * markers, shapes), `curvature` (shapes, shapes), and the others (shapes,).
+    `projection` is (3 * markers, shapes), `curvature` and `rivalry` (shapes, shapes), the others (shapes,).
     """
 
     projection: Array
     bias: Array
     curvature: Array
     sparsity: Array
+    rivalry: Array
 
     def weights(self, motion: Array, limits: Array) -> Array:
         """(frames, 3 * markers) to (frames, shapes)."""
         pull = motion @ self.projection + self.bias
-        return solve_bounded(self.curvature, pull, limits, self.sparsity, tolerance=0, most_steps=_STEPS)
+        return solve_bounded(
+            self.curvature, pull, limits, self.sparsity, rivalry=self.rivalry, tolerance=0, most_steps=_STEPS
+        )
 
 
 def carry_solve(solution: Solution, layout: MarkerLayout, shapes: int) -> tuple[FrameSolver, MarkerLayout]:
@@ -51,6 +55,8 @@ def carry_solve(solution: Solution, layout: MarkerLayout, shapes: int) -> tuple[
     # A layout's motion has lost its changes of scale, so scale is one more shape, free of cost, solved away.
     basis = np.concatenate([problem.basis, [problem.rest - problem.rest.mean(0)]])
     curvature, to_pull = replace(problem, basis=basis, prior=np.pad(problem.prior, (0, 1))).normal_equations()
+    own = np.diag(curvature)[:-1]
+    rivalry = _RIVALRY * problem.opposition * np.sqrt(np.outer(own, own))
     by_scale = curvature[-1, :-1] / curvature[-1, -1]
     curvature = curvature[:-1, :-1] - np.outer(curvature[:-1, -1], by_scale)
     to_pull = (to_pull[:, :-1] - np.outer(to_pull[:, -1], by_scale)).reshape(len(problem.rest), 3, -1)[theirs]
@@ -63,5 +69,7 @@ def carry_solve(solution: Solution, layout: MarkerLayout, shapes: int) -> tuple[
     sparsity = np.pad(problem.sparsity, (0, shapes - known))
     moves = np.zeros((known, *layout.rest.shape))
     moves[:, ours] = _TYPICAL_WEIGHT * problem.basis[:, theirs] @ np.linalg.inv(to_problem)
-    solver = FrameSolver(projection.reshape(-1, shapes), bias, padded, sparsity)
+    solver = FrameSolver(
+        projection.reshape(-1, shapes), bias, padded, sparsity, np.pad(rivalry, (0, shapes - known))
+    )
     return solver, layout.expecting(moves.reshape(known, -1))

@@ -13,7 +13,8 @@ from ..take import MarkerTake
 FEWEST_MARKERS = 4
 
 _MOST_ABSENT = 0.25  # of the set
-_ASTRAY = 0.2  # of the face's radius: farther than a marker is re-stuck, or an expression holds it throughout
+# In radii of the face: an expression can hold a few markers the first distance off, and none the second.
+_DISPLACED, _ASTRAY = 0.2, 0.5
 _SAMPLED_FRAMES = 100
 _MIRROR = np.array([-1.0, 1.0, 1.0])
 
@@ -57,11 +58,12 @@ def recognise(names: tuple[str, ...], rest: Array, take: MarkerTake) -> Calibrat
     hands = [Calibration(columns, mirrored, np.zeros_like(rest)) for mirrored in (False, True)]
     strays = [_strays(sample_frames(hand.select(take.points), _SAMPLED_FRAMES), rest) for hand in hands]
     mirrored = bool(np.mean(strays[1]) < 0.5 * np.mean(strays[0]))
-    astray = strays[mirrored] > _ASTRAY
-    moved = [names[index] for index in np.argsort(-strays[mirrored])[: astray.sum()]]
-    if len(absent) + len(moved) > _MOST_ABSENT * len(names):
-        elsewhere = f"{len(moved)} markers sit elsewhere on the face ({listed(moved, 4)})"
+    farthest = [names[index] for index in np.argsort(-strays[mirrored])]
+    displaced, astray = np.sum(strays[mirrored] > _DISPLACED), strays[mirrored] > _ASTRAY
+    if displaced > _MOST_ABSENT * len(names):
+        elsewhere = f"{displaced} markers sit elsewhere on the face ({listed(farthest[:displaced], 4)})"
         raise MienError(f"this is another marker set: it has the model's names, but {elsewhere}")
+    moved = farthest[: astray.sum()]
     notes = [f"The take lacks {listed(absent)}: told from the other markers."] * bool(absent)
     notes += [f"Ignored {listed(moved)}: far from where the model knows them."] * bool(moved)
     return replace(hands[mirrored], columns=np.where(astray, -1, columns), notes=tuple(notes))
@@ -76,7 +78,7 @@ def _strays(points: Array, rest: Array) -> Array:
     for _ in range(3):  # so that a few markers astray do not drag the rest with them
         apart = np.linalg.norm(hold_still(points, rest, weights) - rest, axis=2) / radius(rest)
         nearest = np.nan_to_num(np.fmin.reduce(apart, axis=0))
-        weights = 1 / (nearest + _ASTRAY / 3) ** 2
+        weights = 1 / (nearest + _DISPLACED / 3) ** 2
     return nearest
 
 

@@ -11,17 +11,20 @@ from ..errors import MienError, listed
 from ..models.base import SequenceModel
 from ..models.sequences import Signal
 from ..names import find_markers
-from ..prepare.head_motion import track_head, typical_shape
+from ..prepare.head_motion import fit_rigid, sample_frames, track_head, typical_shape
 from ..prepare.orientation import upright
 from ..prepare.resample import resample
 from ..progress import Progress, silent
 from ..rig import Rig
 from ..take import AudioTake, MarkerTake, Take, WeightTake
 from .channels import WORDS, Reading
+from .marker_set import well_seen
 from .speech import settle_speech
 from .wiring import Wiring
 
 Styles = Mapping[str, float | Array]
+
+_FRAMES_TO_WEIGH_BY = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,7 +138,10 @@ def _carry_over(model: Model, take: Take, weights: WeightTake) -> WeightTake:
 
 def _head_turns(take: MarkerTake, names: tuple[str, ...]) -> Array:
     """(frames, 3) rotation vectors from the head's average pose, in a rig's axes."""
-    seen = take.visible.any(0)
-    points = take.points[:, [i for i in find_markers(names, take.names) if i is not None and seen[i]]]
-    turns = Rotation.from_matrix(track_head(points, typical_shape(points)[0])[0].rotations)
+    points = take.points[:, [index for index in find_markers(names, take.names) if index is not None]]
+    sample = sample_frames(points[well_seen(points)], _FRAMES_TO_WEIGH_BY)
+    seen = ~np.isnan(sample[..., 0]).all(0)
+    shape = typical_shape(sample[:, seen])[0]
+    steadiness = track_head(sample[:, seen], shape)[1]
+    turns = Rotation.from_matrix(fit_rigid(shape, points[:, seen], steadiness).rotations)
     return turns.as_rotvec() @ upright(take)[0].T

@@ -43,6 +43,7 @@ _SOLVER = {
     "bias": ("shapes",),
     "curvature": ("shapes", "shapes"),
     "sparsity": ("shapes",),
+    "rivalry": ("shapes", "shapes"),
 }
 _RIG = {"neutral": ("vertices", "xyz"), "deltas": ("shapes", "vertices", "xyz"), "limits": ("shapes", "ends")}
 
@@ -139,7 +140,10 @@ def _wiring(header: Mapping[str, Any], arrays: Arrays, inputs: int, outputs: int
         solver = FrameSolver(**_folder(arrays, "solver", _SOLVER, width=_width(source), shapes=shapes))
         curvature = solver.curvature.astype(float)
         sound = np.allclose(curvature, curvature.T) and np.linalg.eigvalsh(curvature)[0] > 1 / _LARGEST
-        _require(sound and solver.sparsity.min() >= 0, "its direct solve has no solution")
+        _require(
+            sound and min(solver.sparsity.min(), solver.rivalry.min()) >= 0,
+            "its direct solve has no solution",
+        )
     styles_only, left_alone = _field(header, "styles_only", bool), _names(header, "left_alone")
     _require(set(left_alone) <= set(target.names), "it leaves alone shapes that it does not have")
     codings = _coding(arrays, "inputs", source, inputs), _coding(arrays, "outputs", target, outputs)

@@ -44,7 +44,7 @@ def _errors(course: Course, outputs: Array) -> list[str]:
         per_marker = 1000 * np.sqrt(3)
         figures = f"{ours * per_marker:.2f} mm; {rival} is {theirs * per_marker:.2f} mm"
     else:
-        figures = f"{ours:.1%} of a slider; {rival} is {theirs:.1%}"
+        figures = f"{ours:.2%} of a slider; {rival} is {theirs:.2%}"
     lines = [f"On {len(truth):,} held-out frame{'s' * (len(truth) > 1)} its error is {figures}."]
     return lines + ["That is no better: add more examples, or more varied ones."] * (not ours < theirs)
 

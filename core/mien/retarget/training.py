@@ -21,7 +21,8 @@ from .speech import speech_settings
 __all__ = ["Example", "train_model"]
 
 _FRAMES_TO_SPARE = 3000  # with fewer, or with speech, the held-out frames are too precious to leave out
-_MARKER_DRIFT = 0.07
+_BLIND_EPOCHS = 3  # where no frame can be spared to say when to stop
+_MARKER_DRIFT = 0.07  # in normalised units, about a quarter of a millimetre
 
 
 def train_model(
@@ -79,7 +80,7 @@ def _fit(
     if np.mean(age >= settings.history) < 0.5 or not age.any():  # poses say nothing of what comes before
         settings = replace(settings, past=0, ahead=0, history=0)
     training, held_out = hold_out(pairs)
-    settings = settings if held_out else replace(settings, epochs=0)  # nothing would say when to stop
+    settings = settings if held_out else replace(settings, epochs=_BLIND_EPOCHS)
     again = bool(held_out) and (len(age) < _FRAMES_TO_SPARE or course.wiring.source.kind == "audio")
     first = within(progress, 0, 0.5 if again else 1)
     network = network_class.fit(training, held_out, settings, np.random.default_rng(seed), first)
