@@ -4,7 +4,7 @@ An update is the solve and the write, without drawing. The markers are simulated
 """
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -27,6 +27,8 @@ from mien_samples import sample_path
 
 from .measure import PUBLIC_DATA, Figure, seconds
 
+context: Any = bpy.context
+
 RATE, FRAMES, MARKERS, PINS = 60, 1000, 315, 20
 FRAME_MS = 1000 / 60
 _MOMENT = 500
@@ -47,16 +49,13 @@ def figures() -> Iterator[Figure]:
         mien_blender.unregister()
 
 
-def _rows(what: str, set_up: Any, full: float) -> Iterator[Figure]:
+def _rows(what: str, set_up: Callable[[int], tuple[Any, spots.Spot]], full: float) -> Iterator[Figure]:
     owner, spot = set_up(FRAMES)
-    yield Figure(f"ms from press to drag, {what}", 1000 * seconds(lambda: Drag(bpy.context, owner, spot)))
+    yield Figure(f"ms from press to drag, {what}", 1000 * seconds(lambda: Drag(context, owner, spot)))
     short = _update_ms(owner, spot, _PULL)
     yield Figure(f"ms an update, {what} by 1,000 frames", short, at_most=FRAME_MS)
-    yield Figure(
-        f"ms an update, pulling ten times as far, {what}",
-        _update_ms(owner, spot, 10 * _PULL),
-        at_most=FRAME_MS,
-    )
+    far = _update_ms(owner, spot, 10 * _PULL)
+    yield Figure(f"ms an update, pulling 10 cm, {what}", far, at_most=FRAME_MS)
     yield Figure(f"Times faster than the full system, {what}", full / short, at_least=100)
     longer = _update_ms(*set_up(10 * FRAMES), _PULL)
     yield Figure(f"Cost on ten times the frames, {what}", longer / short, at_most=2)
@@ -68,7 +67,7 @@ def _update_ms(owner: Any, spot: spots.Spot, pull: float) -> float:
     offsets = [Vector(pull * share * np.array([np.cos(share), 0, np.sin(share)])) for share in shares]
     times = []
     for _ in range(3):
-        drag, sight = Drag(bpy.context, owner, spot), None if spot.marker else Vector((0, 1, 0))
+        drag, sight = Drag(context, owner, spot), None if spot.marker else Vector((0, 1, 0))
         drag.update(offsets[0], sight)
         start = time.perf_counter()
         for offset in offsets:
@@ -94,25 +93,23 @@ def _simulated(frames: int) -> MarkerTake:
 
 def _marker_drag(frames: int) -> tuple[Any, spots.Spot]:
     bpy.ops.wm.read_homefile(use_empty=True)
-    bpy.context.scene.render.fps = RATE
-    holder = scene.takes.add(bpy.context, _simulated(frames), "take")
+    context.scene.render.fps = RATE
+    holder = scene.takes.add(context, _simulated(frames), "take")
     return _pinned(holder, [spots.Spot(f"M{index}") for index in range(PINS)]), spots.Spot(f"M{PINS}")
 
 
 def _mesh_drag(frames: int) -> tuple[Any, spots.Spot]:
     bpy.ops.wm.read_homefile(use_empty=True)
-    library: Any = bpy.data.libraries.load(str(PUBLIC_DATA / "rigs/ict.blend"))
-    with library as (there, here):
+    libraries: Any = bpy.data.libraries
+    with libraries.load(str(PUBLIC_DATA / "rigs/ict.blend")) as (there, here):
         here.objects = there.objects
     for part in here.objects:
-        bpy.context.scene.collection.objects.link(part)
-    bpy.context.scene.render.fps = RATE
-    head = bpy.context.view_layer.objects.active = bpy.data.objects["Head"]
-    rig, acting = scene.faces.read(bpy.context, head).rig, _acting(frames)
+        context.scene.collection.objects.link(part)
+    context.scene.render.fps = RATE
+    head = context.view_layer.objects.active = context.scene.objects["Head"]
+    rig, acting = scene.faces.read(context, head).rig, _acting(frames)
     names = tuple(name.replace("_L", "Left").replace("_R", "Right") for name in rig.names)
-    scene.keyframes.write(
-        bpy.context, head, WeightTake(rig.names, acting.columns(names), rate=RATE), "act", 1
-    )
+    scene.keyframes.write(context, head, WeightTake(rig.names, acting.columns(names), rate=RATE), "act", 1)
     skin = rig.deltas[:, : len(head.data.vertices)]
 
     def tip(shape: str) -> spots.Spot:
@@ -124,7 +121,7 @@ def _mesh_drag(frames: int) -> tuple[Any, spots.Spot]:
 
 
 def _pinned(owner: Any, places: list[spots.Spot]) -> Any:
-    subject, rng = session.subject_of(bpy.context, owner), np.random.default_rng(1)
+    subject, rng = session.subject_of(context, owner), np.random.default_rng(1)
     touch = subject.begin()
     with quietly():
         for spot, frame in zip(places, _PINNED_FRAMES, strict=True):
@@ -136,7 +133,7 @@ def _pinned(owner: Any, places: list[spots.Spot]) -> Any:
                 rng.normal(0, 1e-3, 3),
             )
     session.solve(subject)
-    bpy.context.scene.frame_set(_MOMENT)
+    context.scene.frame_set(_MOMENT)
     return subject.owner
 
 

@@ -99,6 +99,7 @@ def test_a_pull_moves_the_vertex_and_nothing_beyond_its_reach(head):
     assert action_of(head) != own and keys_in(own, head) == keys
     frames = [row[0] for row in keys_in(action_of(head), head)['key_blocks["jaw"].value']]
     assert frames[:3] == [1, 12, 25] and frames[-3:] == [70, 85, 100], "keys far away stay as they were"
+    assert len(keys_in(action_of(head), head)) == 1, "shapes that it did not need get no curve"
 
 
 @pytest.mark.parametrize("frame", [1, 50, 100])
@@ -296,3 +297,25 @@ def test_pins_outlive_the_original_take(holder):
     takes.remove(holder)
     bpy.ops.mien.remove_pin()
     assert np.array_equal(takes.read(takes.active(bpy.context)).points, before)
+
+
+def test_either_result_becomes_an_example_in_one_click(head, holder):
+    activate(head)
+    bpy.ops.mien.touch_up(vertex=CORNER, offset=SMILE)
+    bpy.ops.mien.add_example()
+    bpy.ops.mien.touch_up(marker="Chin", offset=(0, 0, -0.006))
+    bpy.ops.mien.add_touched_take()
+    on_mesh, on_markers = bpy.context.scene.mien_model.examples
+    assert (on_mesh.take, on_mesh.action) == (holder, action_of(head)) and pins_of(head)
+    assert (on_markers.take, on_markers.target_take) == (holder, takes.active(bpy.context))
+
+
+def test_a_later_retarget_leaves_the_pins_with_their_own_action(human):
+    bpy.ops.mien.retarget()
+    bpy.context.scene.frame_set(60)
+    bpy.ops.mien.touch_up(vertex=0, offset=(0, 0, 0))
+    touched = action_of(human)
+    bpy.context.scene.mien_retarget.region = "BROWS"
+    bpy.ops.mien.retarget()
+    assert action_of(human) != touched and spots.touch_of(human) is None
+    assert len(touched.mien_touch.pins) == 1 and touched.use_fake_user

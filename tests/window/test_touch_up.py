@@ -71,9 +71,9 @@ def test_a_drag_changes_the_curves_within_its_reach_and_ctrl_z_takes_it_back(win
     window.move(*corner)
     shoot("touch-up-hover")
     with window.dragging(*corner):
-        window.move(*corner + (6, -8))
+        window.move(*np.add(corner, (6, -8)))
         window.click(button=WHEEL_DOWN)
-        window.move(*corner + (12, -16))
+        window.move(*np.add(corner, (12, -16)))
         shoot("touch-up-drag")
     shoot("touch-up-pinned")
 
@@ -95,7 +95,7 @@ def test_cancelling_is_exact(window, corner, way_out):
     state = "weights(), bpy.data.actions.keys(), place(vertex_moved_by('mouthSmileLeft'))"
     before = window.run(state)
     with window.dragging(*corner):
-        window.move(*corner + (12, -16))
+        window.move(*np.add(corner, (12, -16)))
         assert window.run(state)[2] != before[2]
         window.press("Escape") if way_out == "Escape" else window.click(button=RIGHT)
     assert window.run(state) == before
@@ -106,9 +106,9 @@ def test_a_marker_goes_along_an_axis_and_shift_slows_it(window, shoot):
     takes = window.run("bpy.data.objects.keys()")
     with window.dragging(*pixel):
         window.press("z")
-        window.move(*pixel + (30, 20))
+        window.move(*np.add(pixel, (30, 20)))
         with window.holding("shift"):
-            window.move(*pixel + (30, 70))
+            window.move(*np.add(pixel, (30, 70)))
         shoot("touch-up-marker")
     moved = window.run("marker('Chin')") - start
     assert np.abs(moved[:2]).max() < 1e-6
@@ -118,14 +118,14 @@ def test_a_marker_goes_along_an_axis_and_shift_slows_it(window, shoot):
 
 
 def test_a_pin_out_of_reach_is_shown_and_can_be_taken_up_again(window, corner, shoot):
-    far = corner + (90, -110)
+    far = np.add(corner, (90, -110))
     with window.dragging(*corner):
         window.move(*far)
     shoot("touch-up-unreachable")
     assert [pin[-1] for pin in window.run("pins()")] == ["UNREACHABLE"]
     with window.dragging(*far):
         window.press("m")
-        window.move(*corner + (10, -12))
+        window.move(*np.add(corner, (10, -12)))
     shoot("touch-up-mirrored")
     assert [pin[-1] for pin in window.run("pins()")] == ["HOLDS"]
     window.click(*window.find_button("mien.clear_pins", across=0.7, start=450))

@@ -44,15 +44,16 @@ def splice(curve: FCurve, source: FCurve, start: int, change: Array) -> None:
     for left, right in _spans(times, start, change != 0):
         kept &= (times <= left) | (times >= right)
         keys["interpolation"][times == left] = _LINEAR
-        frames = np.arange(np.floor(left) + 1, right)
+        frames = np.union1d(np.arange(np.floor(left) + 1, right), times[(times == left) | (times == right)])
         added = np.interp(frames, start + np.arange(len(change)), change, left=0, right=0)
-        stretches.append(_straight_keys(frames, np.array(list(map(source.evaluate, frames))) + added))
+        stretch = _straight_keys(frames, np.array(list(map(source.evaluate, frames))) + added)
+        stretches.append(_only(stretch, (left < stretch["co"][:, 0]) & (stretch["co"][:, 0] < right)))
     if stretches:
         # Automatic handles are smoothed along the whole curve, so new keys would bend it far away.
         curved = keys["interpolation"] != _LINEAR
         for side in _HANDLE_TYPES:
             keys[side][curved | np.roll(curved, 1)] = _FREE
-    _write(curve, [{name: values[kept] for name, values in keys.items()}, *stretches])
+    _write(curve, [_only(keys, kept), *stretches])
 
 
 def bake(curve: FCurve, start: int, values: Array) -> None:
@@ -86,6 +87,10 @@ def _straight_keys(frames: Array, values: Array) -> Keys:
         keys[name][:] = places + np.array([shift, 0])
     keys["interpolation"][:] = _LINEAR
     return keys
+
+
+def _only(keys: Keys, chosen: Mask) -> Keys:
+    return {name: values[chosen] for name, values in keys.items()}
 
 
 def _empty(count: int) -> Keys:

@@ -14,6 +14,7 @@ CLASSES = (
     operators.MIEN_OT_remove_pin,
     operators.MIEN_OT_clear_pins,
     operators.MIEN_OT_apply_pins,
+    operators.MIEN_OT_add_touched_take,
     panel.MIEN_UL_pins,
     panel.MIEN_PT_touch_up,
 )

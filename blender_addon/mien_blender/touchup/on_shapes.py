@@ -134,6 +134,7 @@ def _plays_strips(keys: Key) -> bool:
 def _frames(context: Context, head: Object) -> tuple[int, int]:
     """The first frame, and the number of frames, of the scene and the action together."""
     action, shown = actions.playing(head.data.shape_keys), context.scene
-    keyed = action.curve_frame_range if action and any(action.curve_frame_range) else ()
-    ends = [shown.frame_start, shown.frame_end, shown.frame_current, *map(round, keyed)]
+    ends = [shown.frame_start, shown.frame_end, shown.frame_current]
+    if action and action.curve_frame_range.length:
+        ends += [round(end) for end in action.curve_frame_range.to_tuple()]
     return min(ends), max(ends) - min(ends) + 1

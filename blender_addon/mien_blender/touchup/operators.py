@@ -1,5 +1,6 @@
 """The buttons of the Touch Up panel."""
 
+import bpy
 from bpy.props import IntProperty
 from bpy.types import Context
 
@@ -61,7 +62,7 @@ class MIEN_OT_remove_pin(_OnOnePin):
         else:
             touch.pins.remove(index)
             touch.pin_index = min(index, len(touch.pins) - 1)
-            session.pin_changed(context, touch.id_data)
+            session.pin_changed(context, touch)
         redraw(context)
 
 
@@ -92,3 +93,26 @@ class MIEN_OT_apply_pins(_OnPins):
         session.apply(context, owner)
         redraw(context)
         return f"the pins are baked into {name}"
+
+
+class MIEN_OT_add_touched_take(_OnPins):
+    """Show the model that the original take's markers should become these touched-up ones"""
+
+    bl_idname = "mien.add_touched_take"
+    bl_label = "Add as Example"
+
+    @classmethod
+    def require(cls, context: Context) -> None:
+        super().require(context)
+        original = touch_of(shown_owner(context)).take
+        if original is None or context.scene not in original.users_scene:
+            raise MienError("an example needs the take as it was before the touch-up")
+
+    def run(self, context: Context) -> str:
+        touched = shown_owner(context)
+        context.scene.mien.take = original = touched.mien_touch.take
+        try:
+            bpy.ops.mien.add_pair(target=touched.name)
+        finally:
+            context.scene.mien.take = touched
+        return f"added {original.name} to {touched.name} as an example"

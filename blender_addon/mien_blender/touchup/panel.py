@@ -67,10 +67,9 @@ class MIEN_PT_touch_up(ui.Panel):
         row.operator("mien.remove_pin", text="Delete")
         row.operator("mien.clear_pins", text="Delete All")
         column.operator("mien.apply_pins", icon="CHECKMARK")
-        if tool.subject == "CHARACTER":
-            layout.operator("mien.add_example", text="Add as Example", icon="ADD")
-        else:
-            layout.operator("mien.retarget", icon="PLAY")
+        layout.operator(
+            "mien.add_touched_take" if tool.subject == "MARKERS" else "mien.add_example", icon="ADD"
+        )
 
 
 def _draw_pin(context: Context, layout: UILayout, pin: MienPin) -> None:

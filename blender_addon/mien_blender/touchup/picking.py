@@ -65,7 +65,7 @@ def _nearest(context: Context, mouse: Vector, hits: list[Hit]) -> Hit | None:
 
 
 def _skin(context: Context, mouse: Vector) -> Hit | None:
-    view = context.region, context.region_data, mouse
+    view = context.region, context.region_data, mouse.to_tuple()
     return along_ray(context, region_2d_to_origin_3d(*view), region_2d_to_vector_3d(*view))
 
 

@@ -54,7 +54,7 @@ class _SetAside:
     def __init__(self, keys: Key) -> None:
         self._keys, self._was_animated = keys, keys.animation_data is not None
         self._action = actions.playing(keys)
-        self._slot = self._action and versions.slot_for(self._action, keys)
+        self._slot = versions.slot_for(self._action, keys) if self._action else None
         self._values = [block.value for block in keys.key_blocks]
 
     def put_back(self) -> None:

@@ -53,7 +53,7 @@ def _solve_again(self: "MienPin", context: Context) -> None:
     if not _quiet:
         from . import session
 
-        session.pin_changed(context, self.id_data)
+        session.pin_changed(context, self.id_data.mien_touch)
 
 
 def _as_frame(seconds: str, name: str, description: str) -> Any:

@@ -1,7 +1,7 @@
 """Between the pins in the .blend and the core's."""
 
 import numpy as np
-from bpy.types import Action, Context, Object
+from bpy.types import Context, Object
 
 from mien.bilinear.pins import Pin
 from mien.bilinear.touch_layers import TouchUp
@@ -11,7 +11,7 @@ from mien.storage import check_version
 
 from . import on_markers, on_shapes
 from .drawing import Drawing
-from .properties import VERSION, MienPin
+from .properties import VERSION, MienPin, MienTouch
 from .spots import Spot, touch_of
 
 Subject = on_markers.OnMarkers | on_shapes.OnShapes
@@ -36,12 +36,12 @@ def solve(subject: Subject) -> None:
         record.drawing = Drawing.of(traced, subject.to_local(Spot.of(record))).to_text()
 
 
-def pin_changed(context: Context, result: Object | Action) -> None:
+def pin_changed(context: Context, touch: MienTouch) -> None:
     """A property cannot refuse or report, so a refusal is kept for the panel to show."""
     try:
-        solve(subject_of(context, result if isinstance(result, Object) else _head_playing(context, result)))
+        solve(subject_of(context, _owner(context, touch)))
     except MienError as error:
-        result.mien_touch.problem = str(error)
+        touch.problem = str(error)
 
 
 def remove_all(context: Context, owner: Object) -> None:
@@ -68,9 +68,12 @@ def core_pin(subject: Subject, record: MienPin) -> Pin:
     )
 
 
-def _head_playing(context: Context, action: Action) -> Object:
+def _owner(context: Context, touch: MienTouch) -> Object:
+    """The take that has the pins, or the head that plays the action that has them."""
+    if isinstance(touch.id_data, Object):
+        return touch.id_data
     shaped = [each for each in context.scene.objects if each.type == "MESH" and each.data.shape_keys]
-    players = [each for each in shaped if touch_of(each) == action.mien_touch]
+    players = [each for each in shaped if touch_of(each) == touch]
     if not players:
-        raise MienError(f"no character in this scene plays {action.name}")
+        raise MienError(f"no character in this scene plays {touch.id_data.name}")
     return max(players, key=lambda each: (len(each.data.shape_keys.key_blocks), each.dimensions.length))

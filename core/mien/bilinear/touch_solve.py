@@ -18,6 +18,7 @@ _STIFFNESS = 1e7  # the paper's λ, for pins whose prior variance is 1
 _FORCE = 150.0
 _LIMIT_PENALTY, _PIN_PENALTY, _RELAXATION = 3.0, 30.0, 1.7
 _TOLERANCE, _MOST_STEPS, _STEPS_A_CHECK = 1e-3, 250, 5
+_SLIGHTEST = 1e-3  # a shape that would change by less is left alone, and so keeps its own keys
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +87,8 @@ class BoundedSolver:
             disagreements = self._step(wanted)
             if step % _STEPS_A_CHECK == 0 and max(abs(d).max(initial=0) for d in disagreements) < _TOLERANCE:
                 break
-        return self._within_limits() * self._deviations
+        change = self._within_limits() * self._deviations
+        return change * (np.abs(change).max(0) > _SLIGHTEST)
 
     def _step(self, wanted: Array) -> tuple[Array, Array]:
         """One round, in Douglas-Rachford form: each state is a variable plus its scaled multiplier."""
