@@ -15,6 +15,7 @@ from .units import METRES, typical_size, unit_by_size, unit_named
 
 # What capture software calls a trajectory that nobody has named.
 _ANONYMOUS = re.compile(r"(.*:)?(\*\d+|(unlabell?ed|unnamed|unidentified)[ _-]*\d*)(_\d+)?", re.IGNORECASE)
+_UNPRINTABLE = re.compile(r"[\0-\x08\x0a-\x1f\x7f]")
 # Some systems write 9999999 for a marker that is not seen.
 _OUT_OF_SIGHT = 999_999.0
 _LIKELY_METRES = (0.01, 50.0)
@@ -31,7 +32,7 @@ def marker_take(
     unit: str,
     first_frame: float = 1,
 ) -> MarkerTake:
-    """A take from (frames, markers, 2 or 3) `points`, which it takes over. `unit` is as the file spells it."""
+    """A take that takes over the (frames, markers, 2 or 3) `points`. `unit` is as the file spells it."""
     limits.check(len(names), limits.MAX_MARKERS, "markers")
     if not points.size:
         raise MienError("the file holds no frames" if names else "the file holds no markers")
@@ -63,7 +64,8 @@ def is_anonymous(name: str) -> bool:
 
 
 def distinct(names: Sequence[str], notes: list[str]) -> tuple[str, ...]:
-    """The names, with a number after each that repeats an earlier one."""
+    """The names without control characters, and with a number after each that repeats an earlier one."""
+    names = [_UNPRINTABLE.sub("", name).replace("\xa0", " ") for name in names]
     taken, uses, result = set(names), Counter[str](), []
     for name in names:
         uses[name] += 1

@@ -13,6 +13,7 @@ from .given import Given, is_rate
 _DAY = 24 * 3600
 _FRAME_PLACES = 1000  # a timecode travels as one number: seconds times this, plus frames
 _TIMECODE_RATES = (24, 25, 30, 48, 50, 60, 100, 120, 240)
+_NTSC_RATES = tuple(rate / 1.001 for rate in (24, 30, 48, 60, 120, 240))
 _TIMECODE = re.compile(r"(\d\d?):(\d\d):(\d\d)[:;](\d{1,3}(?:[.,]\d*)?)")
 _DROPPED = 1.75  # a step this many times the usual one has skipped a frame; rounding alone gives 1.5
 _CRYSTAL_ERROR = 3e-4  # a clock may be this far off its nominal rate: a third of the way from 30 to 29.97
@@ -96,10 +97,9 @@ def rate_of(frames: Array, times: Array) -> float:
     rate = float(frames @ frames / (frames @ times))
     if not is_rate(rate):
         return math.nan
-    error = 2 * np.abs(times * rate - frames).max() / np.ptp(frames)
-    usual = [round(rate), *(n / 1.001 for n in (24, 30, 48, 60, 120, 240))]
-    nearest = min(usual, key=lambda one: abs(one - rate))
-    return float(nearest) if abs(nearest / rate - 1) <= max(error, _CRYSTAL_ERROR) else float(f"{rate:.6g}")
+    error = max(2 * np.abs(times * rate - frames).max() / np.ptp(frames), _CRYSTAL_ERROR)
+    usual = (one for one in (round(rate), *_NTSC_RATES) if abs(one / rate - 1) <= error)
+    return float(next(usual, f"{rate:.6g}"))
 
 
 def _rate_of_coarse_times(times: Array) -> float | None:

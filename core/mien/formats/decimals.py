@@ -78,7 +78,8 @@ def _decimals(text: _Bytes, starts: Indices, points: Indices, ends: Indices) -> 
 
 def _integers(text: _Bytes, ends: Indices, lengths: Indices) -> tuple[Array, Mask]:
     """The numbers that the `lengths` characters before `ends` spell, and where those are not all digits."""
-    words = np.ndarray(len(text) - _WORD + 1, "<u8", text, strides=1)  # one starting at every byte
+    # A word starts at every byte.
+    words: NDArray[np.uint64] = np.ndarray(len(text) - _WORD + 1, "<u8", text, strides=1)
     values, odd = np.zeros(len(ends)), lengths > _MOST_DIGITS
     for done in range(0, min(lengths.max(), _MOST_DIGITS), _WORD):
         digits = words[ends - (done + _WORD)] ^ np.uint64(ord("0") * _EACH_BYTE)

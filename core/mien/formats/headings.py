@@ -5,8 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from ..errors import MienError
-from .sheet import Row, Sheet, unguarded
-from .units import unit_named
+from .sheet import Row, Sheet
 
 _TIME = re.compile(r"(t|time|times|time[ _]?stamp|time[ _]?code|sec|secs|seconds)([ _](?P<unit>[a-z]+))?")
 _FRAME = re.compile(r"(frame|frames|sample|index)[ _]?(#|no\.?|nr|number|id|idx|index)?|#|unnamed: 0")
@@ -23,7 +22,7 @@ _AXIS_PATTERNS = (
 
 @dataclass(frozen=True)
 class Headings:
-    """`cells` has a heading a column, and `units` what was written after or under each. They end on `line`."""
+    """A heading a column, and the unit written after or under each. They end on `line`."""
 
     line: int
     cells: list[str]
@@ -58,46 +57,43 @@ class Headings:
 
 
 def find_headings(sheet: Sheet) -> Headings:
-    """The widest of the rows above the numbers. Titles may come before it, and units after."""
-    widest = max(len(row.cells) for row in sheet.top)
-    first = sheet.find(lambda row: row.is_data and 2 * len(row.cells) > widest) or sheet.find(
-        lambda row: row.is_data
-    )
-    above = [row for row in sheet.top if first is None or row.line < first.line]
-    above = [row for row in above if not row.is_data]
-    if first is None:
+    """From the rows above the numbers, among which there may be titles and units too."""
+    data = [row for row in sheet.top if row.is_data]
+    if not data:
         raise MienError("this is not a take: it has no rows of numbers")
+    widest = max(len(row.cells) for row in data)
+    first = next(row for row in data if 2 * len(row.cells) > widest or len(row.cells) > 1)
+    above = [row for row in sheet.top if row.line < first.line and row.cells and not row.is_data]
     if not above:
         raise MienError(f"line {first.line} should name the columns, such as time,Chin_x,Chin_y,Chin_z")
-    last = above[-1]
-    units = above.pop().cells if len(above) > 1 and _is_units(last) else []
-    row = max(reversed(above), key=lambda row: len(row.cells))
-    cells = [unguarded(cell) for cell in row.cells]
-    cells[0] = cells[0].removeprefix("# ") if cells else ""
-    if row is not above[0] and row.words.count("x") > 1:
-        cells = _under_names(cells, above[above.index(row) - 1])
-    units = units + [""] * len(cells)
-    units = [
-        match[1] if (match := _BRACKETED.search(cell)) else unit
-        for cell, unit in zip(cells, units, strict=False)
-    ]
-    return Headings(last.line, cells, units)
+    axes = next((row for row in above[1:] if "x" in row.words and "y" in row.words), None)
+    row = axes or max(above, key=lambda row: (len(set(row.cells)), _names_clock(row), row.line))
+    cells = [row.name(column) for column in range(len(row.cells))]
+    cells[0] = cells[0].removeprefix("# ")
+    if axes:
+        cells = _under_names(cells, above[above.index(axes) - 1])
+    units = [_unit(cell) or ("" if row is above[-1] else above[-1].cell(n)) for n, cell in enumerate(cells)]
+    return Headings(above[-1].line, cells, [unit.strip("()[]") for unit in units])
 
 
 def _bare(cell: str) -> str:
     return _BRACKETED.sub("", cell).rstrip()
 
 
-def _is_units(row: Row) -> bool:
-    words = [word.strip("()[]") for word in row.words if word]
-    return 2 * sum(bool(unit_named(word)) or word in (*_SECONDS, "px") for word in words) > len(words)
+def _unit(cell: str) -> str:
+    match = _BRACKETED.search(cell)
+    return match[1] if match else ""
+
+
+def _names_clock(row: Row) -> bool:
+    return any(word.startswith(("time", "frame")) for word in row.words)
 
 
 def _under_names(cells: list[str], names: Row) -> list[str]:
     """Headings from two rows: a marker's name above its first column, and X, Y and Z beneath."""
     joined, name = [], ""
     for column, cell in enumerate(cells):
-        name = unguarded(names.cell(column)) or name
+        name = names.name(column) or name
         is_axis = _bare(cell).casefold() in ("x", "y", "z")
         joined.append(f"{name or '*' + str(column)}_{cell}" if is_axis else cell or names.cell(column))
     return joined

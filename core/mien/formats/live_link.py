@@ -13,7 +13,8 @@ from .table import Body, read_table
 
 _SIDED = (
     "eyeBlink eyeLookDown eyeLookIn eyeLookOut eyeLookUp eyeSquint eyeWide jaw mouth mouthSmile mouthFrown "
-    "mouthDimple mouthStretch mouthPress mouthLowerDown mouthUpperUp browDown browOuterUp cheekSquint noseSneer"
+    "mouthDimple mouthStretch mouthPress mouthLowerDown mouthUpperUp browDown browOuterUp cheekSquint "
+    "noseSneer"
 )
 _CENTRAL = (
     "jawForward jawOpen mouthClose mouthFunnel mouthPucker mouthRollLower mouthRollUpper mouthShrugLower "
@@ -38,12 +39,13 @@ def is_live_link(sheet: Sheet) -> bool:
 
 def read_live_link(sheet: Sheet, given: Given) -> WeightTake:
     headings, notes = next(filter(_is_headings, sheet.top)), sheet.notes
-    words = headings.words
+    words, after = _words(headings), sheet.past_units(headings)
     shapes = [column for column, word in enumerate(words) if word not in _NOT_SHAPES]
+    shapes = sheet.without_text(shapes, headings.cells, after)
     parts = [part for part, (angles, _) in _ANGLES.items() if set(angles) <= set(words)]
     angles = [words.index(angle) for part in parts for angle in _ANGLES[part][0]]
     timecode = words.index("timecode")
-    body = Body(headings.line, len(words), [timecode, *shapes, *angles], parsers={timecode: parse_timecode})
+    body = Body(after, len(words), [timecode, *shapes, *angles], parsers={timecode: parse_timecode})
     table = read_table(sheet, body)
 
     untracked = ~np.isfinite(table.values[:, 1 : 1 + len(shapes)]).any(1)
@@ -62,8 +64,12 @@ def read_live_link(sheet: Sheet, given: Given) -> WeightTake:
     return WeightTake(names, weights.copy(), rotations, rate=rate, notes=tuple(notes))
 
 
+def _words(row: Row) -> list[str]:
+    return [word.replace(" ", "").replace("_", "") for word in row.words]
+
+
 def _is_headings(row: Row) -> bool:
-    words = row.words
+    words = [] if row.is_data else _words(row)
     return "timecode" in words and ("blendshapecount" in words or "headyaw" in words)
 
 

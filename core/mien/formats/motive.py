@@ -4,8 +4,9 @@ from ..errors import MienError
 from ..take import MarkerTake
 from .assemble import marker_take
 from .clock import by_frames
+from .dialect import parse_setting
 from .given import Given
-from .sheet import Row, Sheet, unguarded
+from .sheet import Row, Sheet
 from .table import Body, read_table
 
 
@@ -33,11 +34,11 @@ def read_motive(sheet: Sheet, given: Given) -> MarkerTake:
     points = by_frames(table[:, 0], table[:, 1:], notes)
     rate = settings.get("export frame rate") or settings.get("capture frame rate", "")
     return marker_take(
-        [unguarded(names.cell(start)) for start in starts],
+        [names.name(start) for start in starts],
         points.reshape(len(points), -1, 3),
         given,
         notes,
-        rate=given.rate_or(sheet.stated(rate), notes),
+        rate=given.rate_or(parse_setting(rate), notes),
         unit=settings.get("length units", ""),
         first_frame=table[0, 0],
     )

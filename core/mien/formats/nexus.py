@@ -8,8 +8,9 @@ from ..errors import MienError
 from ..take import MarkerTake
 from .assemble import marker_take
 from .clock import by_frames
+from .dialect import parse_setting
 from .given import Given
-from .sheet import Row, Sheet, unguarded
+from .sheet import Row, Sheet
 from .table import Body, read_table
 
 _TITLE = re.compile(
@@ -20,7 +21,7 @@ _HEADING_ROWS = 5  # the title, the rate, the names, the axes and the units
 
 def is_nexus(sheet: Sheet) -> bool:
     title = sheet.find(lambda row: _TITLE.fullmatch(row.text))
-    below = sheet.find(lambda row: title and row.line > title.line)
+    below = sheet.below(title.line) if title else None
     return below is not None and len(below.cells) == 1 and below.is_data
 
 
@@ -35,11 +36,11 @@ def read_nexus(sheet: Sheet, given: Given) -> MarkerTake:
     table = read_table(sheet, Body(last_heading.line, len(words), columns, before=end)).values
     points = by_frames(table[:, 0], table[:, 1:], sheet.notes)
     return marker_take(
-        [unguarded(names.cell(start)) for start in starts],
+        [names.name(start) for start in starts],
         points.reshape(len(points), -1, 3),
         given,
         sheet.notes,
-        rate=given.rate_or(sheet.stated(rate.cell(0)), sheet.notes),
+        rate=given.rate_or(parse_setting(rate.cell(0)), sheet.notes),
         unit="" if units.is_data else units.cell(starts[0]),
         first_frame=table[0, 0],
     )

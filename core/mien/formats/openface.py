@@ -13,7 +13,7 @@ from .sheet import Row, Sheet
 from .table import Body, read_table
 
 _PARTS = ["jaw"] * 17 + ["brow"] * 10 + ["nose"] * 9 + ["eye"] * 12 + ["lip"] * 20
-_LANDMARK = re.compile(r"([xyz])_(\d{1,2})", re.IGNORECASE)
+_LANDMARK = re.compile(r"([xyz])[_ ](\d{1,2})", re.IGNORECASE)
 
 
 def is_openface(sheet: Sheet) -> bool:
@@ -28,7 +28,9 @@ def read_openface(sheet: Sheet, given: Given) -> MarkerTake:
     status = [
         headings.words.index(word) for word in ("timestamp", "success", "face_id") if word in headings.words
     ]
-    table = read_table(sheet, Body(headings.line, len(headings.cells), status + np.ravel(landmarks).tolist()))
+    table = read_table(
+        sheet, Body(sheet.past_units(headings), len(headings.cells), status + np.ravel(landmarks).tolist())
+    )
     values, lines = table.values, table.lines
     if "face_id" in headings.words and len(faces := np.unique(values[:, 2])) > 1:
         face = max(faces, key=lambda face: np.count_nonzero(values[values[:, 2] == face, 1]))
@@ -51,14 +53,11 @@ def _is_headings(row: Row) -> bool:
 
 
 def _landmark_columns(headings: Row) -> list[list[int]]:
-    """Each landmark's columns. `X_0` follows `x_0` in the file, so it wins even where case was lost."""
-    found: dict[int, dict[str, int]] = {}
-    for column, cell in enumerate(headings.cells):
-        if match := _LANDMARK.fullmatch(cell):
-            axes, axis = found.setdefault(int(match[2]), {}), match[1].lower()
-            if axis not in axes or not cell.islower() or headings.cells[axes[axis]].islower():
-                axes[axis] = column
-    for wanted in ("xyz", "xy"):
-        if found and all(set(wanted) <= set(axes) for axes in found.values()):
-            return [[found[index][axis] for axis in wanted] for index in sorted(found)]
+    """Each landmark's columns. The 3D ones are in the case of Z, and come last where case was lost."""
+    matches = {n: match for n, cell in enumerate(headings.cells) if (match := _LANDMARK.fullmatch(cell))}
+    columns = {(match[1], int(match[2])): column for column, match in matches.items()}
+    indices = sorted({index for _, index in columns})
+    for axes in ("XYZ", "xyz", "xy", "XY"):
+        if indices and all((axis, index) in columns for axis in axes for index in indices):
+            return [[columns[axis, index] for axis in axes] for index in indices]
     raise MienError("this OpenFace file has no landmarks; export it with -3Dfp or -2Dfp")

@@ -12,10 +12,11 @@ from ..errors import MienError, listed
 from ..take import MarkerTake, WeightTake
 from . import clock, limits
 from .assemble import bridged, distinct, marker_take
+from .dialect import guarded
 from .given import Given
 from .headings import Headings, find_headings
 from .rows import write_rows
-from .sheet import Sheet, guarded
+from .sheet import Sheet
 from .table import Body, read_table
 from .units import METRES, unit_named
 
@@ -60,7 +61,7 @@ def _read_markers(
     if lacking := [name for name, columns in markers if len(columns) < axes]:
         raise MienError(f"line {headings.line}: the other markers have x, y and z, but not {listed(lacking)}")
     columns = [column for _, columns in markers for column in columns]
-    units = {unit_named(headings.units[column]) or headings.units[column] for column in columns} - {""}
+    units = set(filter(None, (unit_named(headings.units[column]) for column in columns)))
     if len(units) > 1:
         raise MienError(f"line {headings.line}: the markers are in different units ({listed(sorted(units))})")
     values, rate, first = _read_timed(sheet, headings, columns, given)
@@ -70,6 +71,7 @@ def _read_markers(
 
 
 def _read_weights(sheet: Sheet, headings: Headings, columns: list[int], given: Given) -> WeightTake:
+    columns = sheet.without_text(columns, headings.cells, headings.line)
     if not columns:
         raise MienError(f"line {headings.line} names no markers and no shapes")
     limits.check(len(columns), limits.MAX_MARKERS, "shapes")
@@ -118,7 +120,7 @@ def _read_timed(
 
 
 def _time_parser(sheet: Sheet, headings: Headings, column: int) -> Callable[[str], float] | None:
-    first = sheet.find(lambda row: row.line > headings.line)
+    first = sheet.below(headings.line)
     cell = first.cell(column) if first else ""
     return clock.parse_timecode if clock.is_timecode(cell) else clock.parse_time if ":" in cell else None
 

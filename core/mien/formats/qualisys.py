@@ -4,8 +4,9 @@ from ..errors import MienError
 from ..take import MarkerTake
 from .assemble import marker_take
 from .clock import by_frames
+from .dialect import parse_setting
 from .given import Given
-from .sheet import Row, Sheet, unguarded
+from .sheet import Row, Sheet
 from .table import Body, read_table
 
 
@@ -29,16 +30,16 @@ def read_qualisys(sheet: Sheet, given: Given) -> MarkerTake:
     starts, width = _marker_columns(above, first, len(named.cells) - 1)
     columns = [0, *(start + axis for start in starts for axis in range(3))]
     table = read_table(sheet, Body(above.line, width, columns)).values
-    if (claimed := sheet.stated(setting("no_of_frames"))) > 0 and claimed != len(table):
+    if (claimed := parse_setting(setting("no_of_frames"))) > 0 and claimed != len(table):
         notes.append(f"The header counts {claimed:g} frames, but the file holds {len(table):,}.")
     numbered = starts[0] > 0
     points = by_frames(table[:, 0], table[:, 1:], notes) if numbered else table[:, 1:]
     return marker_take(
-        [unguarded(named.cell(1 + marker)) for marker in range(len(starts))],
+        [named.name(1 + marker) for marker in range(len(starts))],
         points.reshape(len(points), -1, 3),
         given,
         notes,
-        rate=given.rate_or(sheet.stated(setting("frequency")), notes),
+        rate=given.rate_or(parse_setting(setting("frequency")), notes),
         unit="mm",
         first_frame=table[0, 0] if numbered else 1,
     )

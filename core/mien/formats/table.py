@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -11,9 +12,10 @@ from ..arrays import Array, Indices
 from ..errors import MienError
 from . import limits
 from .decimals import split_cells
-from .sheet import SPACES, Sheet
+from .dialect import SPACES, parse_number
+from .sheet import Sheet
 
-_COMMENT = re.compile(r"#(?!N/A)|//")
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])|//")  # but not a spreadsheet's #N/A or #REF!
 
 
 @dataclass(frozen=True)
@@ -109,9 +111,10 @@ def _parse(sheet: Sheet, body: Body, lines: list[int], texts: list[str], rows_so
     odd[:, np.isin(columns, list(body.parsers))] = True
     if (odd := odd & present).any():
         rows, where = np.nonzero(odd)
+        number = partial(parse_number, decimal=sheet.decimal)
         spots = zip(np.take(lines, rows).tolist(), columns[where].tolist(), strict=True)
         values[odd] = [
-            _odd_value(body.parsers.get(column, sheet.number), text, line, column)
+            _odd_value(body.parsers.get(column, number), text, line, column)
             for (line, column), text in zip(spots, cells.texts(places[odd]), strict=True)
         ]
     return values

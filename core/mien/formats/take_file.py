@@ -15,7 +15,7 @@ from .c3d import read_c3d
 from .c3d_parameters import BLOCK, is_c3d
 from .c3d_writer import write_c3d
 from .given import Given, RateNeeded
-from .sheet import Sheet
+from .sheet import open_sheet
 
 # The endings that takes usually have, for file browsers. Reading does not depend on them.
 TAKE_ENDINGS = (".c3d", ".trc", ".csv", ".tsv", ".txt", ".wav")
@@ -87,9 +87,9 @@ def _read(file: BinaryIO, size: int, given: Given) -> Take:
     for signatures, what in _OTHER_FILES.items():
         if start.startswith(signatures):
             raise MienError(f"this is not a take but {what}")
-    sheet = Sheet(file, size)
-    read = next((read for recognise, read in _TEXT_FORMATS if recognise(sheet)), plain_csv.read_plain)
-    return read(sheet, given)
+    with open_sheet(file, size) as sheet:
+        read = next((read for recognise, read in _TEXT_FORMATS if recognise(sheet)), plain_csv.read_plain)
+        return read(sheet, given)
 
 
 def _write_markers(take: MarkerTake, scratch: Path, title: str) -> None:

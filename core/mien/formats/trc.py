@@ -11,9 +11,10 @@ from ..errors import MienError
 from ..take import MarkerTake
 from .assemble import marker_take
 from .clock import by_frames, rate_of
+from .dialect import guarded, parse_setting, unguarded
 from .given import Given, is_rate
 from .rows import write_rows
-from .sheet import Row, Sheet, guarded, unguarded
+from .sheet import Row, Sheet
 from .table import Body, read_table
 from .units import METRES
 
@@ -33,7 +34,7 @@ def read_trc(sheet: Sheet, given: Given) -> MarkerTake:
     names = _names(headings)
     last_heading, axes = _axes(sheet, headings)
     table = read_table(
-        sheet, Body(last_heading.line, _CLOCK_COLUMNS + axes * len(names) if names else 0)
+        sheet, Body(sheet.past_units(last_heading), _CLOCK_COLUMNS + axes * len(names) if names else 0)
     ).values
     if table.shape[1] < _CLOCK_COLUMNS + axes:
         raise MienError("the TRC file holds no markers")
@@ -44,9 +45,9 @@ def read_trc(sheet: Sheet, given: Given) -> MarkerTake:
         ("numframes", "frames", len(points)),
         ("nummarkers", "markers", points.shape[1]),
     ):
-        if (claimed := sheet.stated(stated.get(key, ""))) > 0 and claimed != count:
+        if (claimed := parse_setting(stated.get(key, ""))) > 0 and claimed != count:
             notes.append(f"The header counts {claimed:g} {what}, but the file holds {count:,}.")
-    rate = given.rate_or(_rate(sheet.stated(stated.get("datarate", "")), frames, times, notes), notes)
+    rate = given.rate_or(_rate(parse_setting(stated.get("datarate", "")), frames, times, notes), notes)
     names += [""] * (points.shape[1] - len(names))
     points = by_frames(frames, points, notes)
     return marker_take(
@@ -92,7 +93,7 @@ def _loose_cells(row: Row) -> list[str]:
 
 def _settings(sheet: Sheet) -> dict[str, str]:
     keys = sheet.find(lambda row: "datarate" in row.text.casefold())
-    values = sheet.find(lambda row: keys and row.line > keys.line)
+    values = sheet.below(keys.line) if keys else None
     if not keys or not values:
         return {}
     spaced = any(" " in cell for cell in keys.cells + values.cells)
@@ -113,9 +114,12 @@ def _names(headings: Row) -> list[str]:
 
 def _axes(sheet: Sheet, headings: Row) -> tuple[Row, int]:
     """The last row of headings, which is X1, Y1, Z1 where there is one, and the axes that a marker has."""
-    below = sheet.find(lambda row: row.line > headings.line)
+    below = sheet.below(headings.line)
     if below and below.cells and all(map(_AXIS.fullmatch, _loose_cells(below))):
-        return below, 3 if "z" in below.text.casefold() else 2
+        letters = "".join(cell[0] for cell in _loose_cells(below)).lower()
+        if not re.fullmatch("(xyz)+x?y?|(xy)+", letters):
+            raise MienError(f"line {below.line} should give each marker's X, Y and Z in turn")
+        return below, 3 if "z" in letters else 2
     return headings, 3
 
 
