@@ -53,11 +53,11 @@ class Form(ABC):
 
     @abstractmethod
     def maximise(self, cues: Array, outputs: Array, posterior: Posterior) -> None:
-        """The M-step, in place. It must not lower the expected log-likelihood plus `log_prior`."""
+        """The M-step, in place. It must not lower the expected log-likelihood.
 
-    @abstractmethod
-    def log_prior(self) -> float:
-        """Of the parameters, but for a constant. It keeps a state that is seldom used from collapsing."""
+        Each form charges for moving away from the last round's parameters. Unlike a prior, that steadies a
+        seldom-used state without ever letting the likelihood fall.
+        """
 
     @abstractmethod
     def is_sound(self) -> bool:
@@ -105,11 +105,14 @@ def sampled_states(prior: Array, transitions: Array, rng: np.random.Generator) -
     return states
 
 
-def climb(arrays: list[Array], objective: Callable[[], tuple[float, list[Array]]]) -> None:
+def climb(arrays: list[Array], costs: list[float], objective: Callable[[], tuple[float, list[Array]]]) -> None:
     """Raise `objective`, which gives its value and its gradient at each array, by changing those in place.
 
-    A few quasi-Newton steps are enough for generalised EM, which asks only that the value does not fall.
+    Moving an array costs half its squared distance, times its entry in `costs`. A few quasi-Newton steps are
+    enough for generalised EM, which asks only that the value does not fall.
     """
+    first = np.concatenate(arrays, axis=None)
+    stiffness = np.repeat(costs, [array.size for array in arrays])
     ends = np.cumsum([array.size for array in arrays])[:-1]
 
     def store(flat: Array) -> None:
@@ -119,9 +122,9 @@ def climb(arrays: list[Array], objective: Callable[[], tuple[float, list[Array]]
     def loss(flat: Array) -> tuple[float, Array]:
         store(flat)
         value, gradients = objective()
-        return -value, -np.concatenate(gradients, axis=None)
+        pull = stiffness * (flat - first)
+        return pull @ (flat - first) / 2 - value, pull - np.concatenate(gradients, axis=None)
 
-    first = np.concatenate(arrays, axis=None)
     store(minimize(loss, first, jac=True, method="L-BFGS-B", options={"maxiter": _CLIMBING_STEPS}).x)
 
 

@@ -16,11 +16,9 @@ from .iohmm_chain import Form, Posterior, climb
 from .sequences import Context, Frames, Layout
 
 _DROPOUT = 0.25
-# Precisions of the Gaussian priors. They are strong because the layer has already fitted the same frames.
-_DEPARTURE_COST = 3000.0
-_TRANSITION_COST = 300.0
-_HABIT_COST = 0.1
-_VARIANCE, _VARIANCE_FRAMES = 0.05, 50  # the prior on each state's variances, and its weight
+# What it costs to move in one round. Much, because the layer has already been fitted to the same frames.
+_DEPARTURE_COST, _TRANSITION_COST, _HABIT_COST = 15_000.0, 1_000.0, 0.3
+_LEAST_VARIANCE = 1e-3
 _WIDEST_LOG_VARIANCE = 80
 
 
@@ -107,27 +105,27 @@ class NetworkForm(Form):
         return -0.5 * (distances + np.sum(log_variances + np.log(2 * np.pi), axis=1))
 
     def maximise(self, cues: Array, outputs: Array, posterior: Posterior) -> None:
-        residual = outputs - self.regression(cues)
+        means = self.means(cues)
         for state, occupancy in enumerate(posterior.states.T):
-            self._fit_emission(state, cues, residual, occupancy)
-        counts, left = posterior.moves.sum(0), posterior.moves.sum(2)
+            self._fit_emission(state, cues, outputs - means[:, state], occupancy)
+        moves = posterior.moves.sum(0), posterior.moves.sum(2), posterior.states
         arrays = [self.parameters["habits"], self.parameters["cues_to_state"]]
-        climb(arrays, lambda: self.transition_fit(cues, counts, left, posterior.states))
+        climb(arrays, [_HABIT_COST, _TRANSITION_COST], lambda: self.transition_fit(cues, *moves))
 
     def _fit_emission(self, state: int, cues: Array, residual: Array, occupancy: Array) -> None:
         """Ridge regression weighted by the occupancy: eq. 5 and 6, for a mean that is linear in the cues."""
         weighted = cues * np.sqrt(occupancy)[:, None]
-        cross = cues.T @ (occupancy[:, None] * residual)
         gram = weighted.T @ weighted + _DEPARTURE_COST * np.eye(cues.shape[1])
-        departure = self.parameters["departures"][state] = solve(gram, cross, assume_a="pos")
-        squares = occupancy @ residual**2 - np.sum(departure * cross, axis=0)
-        variances = (squares + _VARIANCE_FRAMES * _VARIANCE) / (occupancy.sum() + _VARIANCE_FRAMES)
-        self.parameters["log_variances"][state] = np.log(variances)
+        change = solve(gram, cues.T @ (occupancy[:, None] * residual), assume_a="pos")
+        self.parameters["departures"][state] += change
+        log_variances = self.parameters["log_variances"][state]
+        squares = occupancy @ (residual - cues @ change) ** 2 + np.exp(log_variances)
+        log_variances[:] = np.log(np.maximum(squares / (occupancy.sum() + 1), _LEAST_VARIANCE))
 
     def transition_fit(
         self, cues: Array, counts: Array, left: Array, entered: Array
     ) -> tuple[float, list[Array]]:
-        """The expected log-probability of the moves with its prior, and the gradient at the two arrays.
+        """The expected log-probability of the moves, and its gradient at the habits and the cues' weights.
 
         `counts` is (states, states) of moves; `left` and `entered` are (frames, states). The logits are a sum
         of a part without the input and a part without the old state, so no frame needs a whole matrix.
@@ -139,19 +137,9 @@ class NetworkForm(Form):
         totals = by_input @ by_habit.T
         value = np.sum(counts * habits) + np.sum(entered * drawn) - np.sum(left * np.log(totals))
         shares = left / totals
-        at_habits = counts - by_habit * (shares.T @ by_input) - _HABIT_COST * habits
-        at_weights = cues.T @ (entered - by_input * (shares @ by_habit)) - _TRANSITION_COST * weights
-        return value + self._transition_prior(), [at_habits, at_weights]
-
-    def _transition_prior(self) -> float:
-        habits, weights = self.parameters["habits"], self.parameters["cues_to_state"]
-        return -0.5 * float(_HABIT_COST * np.sum(habits**2) + _TRANSITION_COST * np.sum(weights**2))
-
-    def log_prior(self) -> float:
-        log_variances = self.parameters["log_variances"]
-        squares = _DEPARTURE_COST * np.sum(self.parameters["departures"] ** 2, axis=1)
-        costs = (squares + _VARIANCE_FRAMES * _VARIANCE) * np.exp(-log_variances)
-        return self._transition_prior() - 0.5 * float(np.sum(costs + _VARIANCE_FRAMES * log_variances))
+        at_habits = counts - by_habit * (shares.T @ by_input)
+        at_weights = cues.T @ (entered - by_input * (shares @ by_habit))
+        return float(value), [at_habits, at_weights]
 
     def is_sound(self) -> bool:
         cues_fit = len(self.parameters["cues_to_state"]) == len(self.parameters["hidden_bias"]) + 1

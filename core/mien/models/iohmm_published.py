@@ -12,10 +12,8 @@ from .iohmm_chain import Form, Posterior, climb, clusters
 
 _CLASSES = 15
 _NODES = 6  # in the hidden layer of each transition's network
-_WEIGHT_COST = 0.01
-# Each Gaussian also sees this many frames of a prior about rest, since a state may never meet a class.
-_PRIOR_FRAMES, _PRIOR_VARIANCE = 1.0, 0.1
-_MEAN_COST = 1e-3
+_WEIGHT_COST = 0.1
+_LEAST_VARIANCE = 1e-3
 _NETWORKS = ("node_weights", "node_biases", "node_outputs", "habits")
 _FRAMES_AT_ONCE = 1024
 
@@ -37,13 +35,14 @@ class PublishedForm(Form):
     @classmethod
     def start(cls, window: Array, outputs: int, states: int, rng: np.random.Generator) -> Self:
         """The input quantised into classes, and networks that have learnt nothing."""
-        gaussians = [_gaussian(window, members) for members in clusters(window, _CLASSES, rng).T]
+        standard = window.mean(0), np.eye(window.shape[1])
+        gaussians = [_gaussian(window, members, *standard) for members in clusters(window, _CLASSES, rng).T]
         nodes = (states, states, _NODES)
         parameters = {
             "class_means": np.array([mean for mean, _ in gaussians]),
             "class_roots": np.array([root for _, root in gaussians]),
             "means": np.zeros((_CLASSES, states, outputs)),
-            "roots": np.zeros((_CLASSES, states, outputs, outputs)),
+            "roots": np.tile(np.eye(outputs), (_CLASSES, states, 1, 1)),
             "node_weights": rng.normal(0, window.shape[1] ** -0.5, (window.shape[1], *nodes)),
             "node_biases": rng.normal(0, 1, nodes),
             "node_outputs": np.zeros(nodes),
@@ -76,14 +75,14 @@ class PublishedForm(Form):
         means, roots = self.parameters["means"], self.parameters["roots"]
         for kind, rows in enumerate(self._members(cues)):
             for state, occupancy in enumerate(posterior.states[rows].T):
-                means[kind, state], roots[kind, state] = _gaussian(outputs[rows], occupancy)
+                last = means[kind, state], roots[kind, state]
+                means[kind, state], roots[kind, state] = _gaussian(outputs[rows], occupancy, *last)
         arrays = [self.parameters[name] for name in _NETWORKS]
-        climb(arrays, lambda: self.transition_fit(cues[:, 1:], posterior.moves))
+        climb(arrays, [_WEIGHT_COST] * len(arrays), lambda: self.transition_fit(cues[:, 1:], posterior.moves))
 
     def transition_fit(self, window: Array, moves: Array) -> tuple[float, list[Array]]:
-        """The expected log-probability of the moves with its prior, and its gradient at the networks."""
-        value = self._network_prior()
-        gradients = [-_WEIGHT_COST * self.parameters[name] for name in _NETWORKS]
+        """The expected log-probability of the moves, and its gradient at the networks."""
+        value, gradients = 0.0, [np.zeros_like(self.parameters[name]) for name in _NETWORKS]
         for rows in _blocks(len(window)):
             logits, nodes = self._networks(window[rows])
             log_chances = log_softmax(logits, axis=2)
@@ -96,18 +95,9 @@ class PublishedForm(Form):
             gradients[3] += at_logits.sum(0)
         return value, gradients
 
-    def log_prior(self) -> float:
-        means, roots = self.parameters["means"], self.parameters["roots"]
-        spread = _PRIOR_VARIANCE * np.sum(roots**2) - 2 * np.sum(_log_determinant(roots))
-        offset = np.sum((means[..., None, :] @ roots) ** 2)
-        return self._network_prior() - 0.5 * float(_PRIOR_FRAMES * spread + _MEAN_COST * offset)
-
     def is_sound(self) -> bool:
         diagonals = np.diagonal(self.parameters["roots"], axis1=-2, axis2=-1)
         return diagonals.size > 0 and bool(np.all(diagonals > 0))
-
-    def _network_prior(self) -> float:
-        return -0.5 * _WEIGHT_COST * sum(float(np.sum(self.parameters[name] ** 2)) for name in _NETWORKS)
 
     def _networks(self, window: Array) -> tuple[Array, Array]:
         """Each network's output, (frames, states, states), and its hidden nodes."""
@@ -119,12 +109,17 @@ class PublishedForm(Form):
         return [np.flatnonzero(cues[:, 0] == kind) for kind in range(len(self.parameters["means"]))]
 
 
-def _gaussian(points: Array, occupancy: Array) -> tuple[Array, Array]:
-    """The mean and the root of weighted points, under the prior. Eq. 5 and 6."""
-    mean = occupancy @ points / (occupancy.sum() + _MEAN_COST)
-    scatter = (points - mean).T * occupancy @ (points - mean) + _MEAN_COST * np.outer(mean, mean)
-    scatter += _PRIOR_FRAMES * _PRIOR_VARIANCE * np.eye(len(mean))
-    return mean, np.linalg.inv(np.linalg.cholesky(scatter / (occupancy.sum() + _PRIOR_FRAMES))).T
+def _gaussian(points: Array, occupancy: Array, last_mean: Array, last_root: Array) -> tuple[Array, Array]:
+    """The mean and the root of weighted points. Eq. 5 and 6.
+
+    The last Gaussian counts as one more point, since a state may never meet a class.
+    """
+    total = occupancy.sum() + 1
+    mean = (occupancy @ points + last_mean) / total
+    scatter = (points - mean).T * occupancy @ (points - mean)
+    scatter += np.linalg.inv(last_root @ last_root.T) + np.outer(mean - last_mean, mean - last_mean)
+    variances, axes = np.linalg.eigh(scatter / total)
+    return mean, np.linalg.cholesky(axes / np.maximum(variances, _LEAST_VARIANCE) @ axes.T)
 
 
 def _log_determinant(roots: Array) -> Array:

@@ -18,14 +18,15 @@ from .base import Parameters, Settings
 from .sequences import Context, Frames, Layout, Pair, Signal
 from .style_machine import GatedRBM
 
-_SETTINGS = Settings(past=0, ahead=0, history=2, hidden=40, factors=40, history_noise=0.3, contrast_steps=1)
+_SETTINGS = Settings(past=0, ahead=0, history=2, hidden=40, factors=40, history_noise=0.3, learning_rate=1e-2)
 _COMPONENTS = 12
 _SPREAD = 1.5  # of each component, so that what cannot be predicted is near the machine's unit variance
 _ALIKE = 0.8  # the correlation of neighbouring key poses
 _LONGEST_SPACING = 120  # frames
-_POSES_SEEN = 100_000  # in training, however many there are
+_POSES_SEEN = 40_000  # in training, however many there are
 _GIBBS_STEPS = 10
-_LIVELINESS = 0.6  # of the visible units' noise: an idle face is calmer than a performing one
+_NOISE = 0.6  # on the visible units: with the hidden units' own, it gives the examples' spread
+_CALM = 0.6  # the size of an idle face's motion against a performing one's
 _PREFIX = "idle_"
 _OWN_AXES = {
     "centre": ("inputs",),
@@ -112,8 +113,8 @@ class IdleMotion:
             history = poses[index : index + order]
             given = machine.condition(Context(np.empty((1, 0)), history.reshape(1, -1), amounts[None]))
             pose = machine.gibbs(history[-1:], given, _GIBBS_STEPS, rng)
-            poses[order + index] = np.clip(rng.normal(pose, _LIVELINESS), *machine.parameters["bounds"])
-        return poses[order:] @ machine.parameters["basis"] + machine.parameters["centre"]
+            poses[order + index] = np.clip(rng.normal(pose, _NOISE), *machine.parameters["bounds"])
+        return _CALM * poses[order:] @ machine.parameters["basis"] + machine.parameters["centre"]
 
 
 def _spacing(motions: Sequence[Array]) -> int:

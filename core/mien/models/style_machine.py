@@ -11,10 +11,12 @@ import numpy as np
 from ..arrays import Array
 from .base import Parameters, Settings, check_axes
 from .boltzmann import Conditioning, FactoredRBM, Pull, contrastive_divergence
+from .descent import Adam, Jitter
 from .sequences import Context, Frames, Layout
 
 _FEATURES, _PUBLISHED_FEATURES = 16, 100
 _GATE_SPREAD = 0.1
+_BATCH = 128
 _RATE = 1e-2  # section 4.2, with a tenth of it for the autoregressive weights and the labels'
 _SLOW = ("past_to_visible_factors", "visible_bias_factors", "style_features", "feature_factors")
 
@@ -63,9 +65,23 @@ class GatedRBM(FactoredRBM):
         model.randomise(rng, past_to_visible_factors=from_past, visible_bias_factors=0.1 * from_factors)
         model.randomise(rng, past_to_hidden_factors=from_past, hidden_bias_factors=from_factors)
         model.randomise(rng, visible_factors=0.3 * from_factors, hidden_factors=from_factors)
-        rates = {name: _RATE / 10 if name in _SLOW else _RATE for name in GatedRBM.axes}
-        contrastive_divergence(model, frames, settings, rng, rates)
+        if settings.as_published:
+            rates = {name: _RATE / 10 if name in _SLOW else _RATE for name in GatedRBM.axes}
+            contrastive_divergence(model, frames, settings, rng, rates)
+        else:
+            model._contrast_by_adam(frames, settings, rng)
         return model
+
+    def _contrast_by_adam(self, frames: Frames, settings: Settings, rng: np.random.Generator) -> None:
+        """Contrastive divergence with Adam's steps, since no fixed rate suits every side of a product."""
+        adam, jitter = Adam(self.parameters, settings.learning_rate), Jitter(settings, rng)
+        for _ in range(settings.contrast_epochs):
+            for rows in frames.batches(_BATCH, rng):
+                context, data = jitter(frames.context(rows)), frames.outputs[rows]
+                given = self.condition(context)
+                recon = self.gibbs(data, given, settings.contrast_steps, rng)
+                adam.update(self.contrast(context, given, recon, data))  # swapped, as Adam descends
+        self.parameters = adam.average
 
     def features(self, styles: Array) -> Array:
         """z, shape (frames, features). Eq. 6."""

@@ -24,15 +24,16 @@ _WINDOW, _FFT = 400, 512  # samples
 _BLOCK = 2_000  # spectra at a time, which bounds the memory
 _LOWEST_HZ, _HIGHEST_HZ = 80, 7_600
 _BANDS = 26
+_USABLE = 0.47  # of a sample rate
 _CEPSTRA = 12
 _DELTA_SPAN = 5  # spectra
 _SYLLABLE = 11  # spectra: a sound shorter than this is a click
 
 _SPEECH_DB = 25  # how far below the loudest syllable a sound still counts as speech
-_FLOOR_DB = 40  # how far below the speech all sounds are alike
+_FLOOR_DB = 32  # how far below the speech all sounds are alike, so that a room's noise is not heard
 _QUIETEST_SHARE = 0.05  # of the recording, taken as its background
 _OVERSUBTRACTION = 2.0  # noise swings about its mean, and its peaks must go too
-_LEAST_VARIETY_DB = 1.2
+_LEAST_VARIETY_DB = 1.5  # speech has 5 to 10, and white noise 0.7
 _SILENCE = 1e-14  # power
 
 FEATURES = 2 * (_CEPSTRA + 1)
@@ -45,7 +46,7 @@ def frame_count(take: AudioTake, rate: float) -> int:
 
 def speech_features(take: AudioTake, rate: float) -> Array:
     """(frames, FEATURES) at `rate`: energy and the cepstra, then the rate of change of each."""
-    power = _speech_power(take)
+    power = _speech_power(take) + 10 ** (-_FLOOR_DB / 10) / _BANDS
     energy = _decibels(power.sum(1))
     cepstra = dct(_decibels(power), norm="ortho", axis=1)[:, 1 : _CEPSTRA + 1]
     static = np.column_stack([energy, cepstra])
@@ -54,13 +55,14 @@ def speech_features(take: AudioTake, rate: float) -> Array:
 
 
 def loudness(take: AudioTake, rate: float) -> Array:
-    """(frames,) at `rate`, in decibels: 0 is the mean of the speech, and silence is near -40."""
-    return resample(_decibels(_speech_power(take).sum(1)), _ANALYSIS_RATE, rate, frame_count(take, rate))
+    """(frames,) at `rate`, in decibels: 0 is the mean of the speech, and nothing is below -50."""
+    decibels = _decibels(_speech_power(take).sum(1) + 1e-5)
+    return resample(decibels, _ANALYSIS_RATE, rate, frame_count(take, rate))
 
 
 def _speech_power(take: AudioTake) -> Array:
-    """(spectra, bands), less the background, over the speech's own mean, and no lower than the floor."""
-    power = _mel_power(_at_sample_rate(take))
+    """(spectra, bands), less the background, and as a share of the speech's own mean."""
+    power = _mel_power(_at_sample_rate(take), take.rate)
     total = power.sum(1)
     speaking = _speaking(total)
     if not speaking.any():
@@ -69,7 +71,7 @@ def _speech_power(take: AudioTake) -> Array:
         raise MienError("there is no speech in this sound, only a steady tone or noise")
     background = power[total <= np.quantile(total, _QUIETEST_SHARE)].mean(0)
     power = np.maximum(power - _OVERSUBTRACTION * background, 0)
-    return power / total[speaking].mean() + 10 ** (-_FLOOR_DB / 10) / _BANDS
+    return power / total[speaking].mean()
 
 
 def _speaking(total: Array) -> Mask:
@@ -78,9 +80,9 @@ def _speaking(total: Array) -> Mask:
 
 
 def _variety(power: Array, speaking: Mask) -> float:
-    """How far the spectrum usually strays from its own median while there is sound, in decibels."""
-    smooth = _decibels(uniform_filter1d(power, _SYLLABLE, axis=0)[speaking] + 1e-4 * power[speaking].mean())
-    return float(np.median(np.abs(smooth - np.median(smooth, axis=0)).mean(1)))
+    """How far the spectrum strays from its own median in its livelier moments, in decibels."""
+    smooth = _decibels(uniform_filter1d(power, _SYLLABLE, axis=0)[speaking] + 0.01 * power[speaking].mean())
+    return float(np.quantile(np.abs(smooth - np.median(smooth, axis=0)).mean(1), 0.8))
 
 
 def _at_sample_rate(take: AudioTake) -> Array:
@@ -95,12 +97,16 @@ def _at_sample_rate(take: AudioTake) -> Array:
     return resample_poly(samples, ratio.numerator, ratio.denominator)
 
 
-def _mel_power(samples: Array) -> Array:
+def _mel_power(samples: Array, recorded_rate: float) -> Array:
     """(spectra, bands). Spectrum i is centred on the instant i / _ANALYSIS_RATE."""
     windows = sliding_window_view(np.pad(samples, _WINDOW // 2), _WINDOW)[:: _SAMPLE_RATE // _ANALYSIS_RATE]
     taper, bank = get_window("hann", _WINDOW).astype(np.float32), _mel_bank()
     blocks = (windows[start : start + _BLOCK] for start in range(0, len(windows), _BLOCK))
-    return np.vstack([np.abs(rfft(block * taper, _FFT)) ** 2 @ bank for block in blocks])
+    power = np.vstack([np.abs(rfft(block * taper, _FFT)) ** 2 @ bank for block in blocks])
+    # Bands that a low sample rate could not record are guessed to be like the last one that it could.
+    recorded = np.sum(bank.argmax(0) / _FFT * _SAMPLE_RATE < _USABLE * recorded_rate)
+    power[:, recorded:] = power[:, recorded - 1, None]
+    return power
 
 
 def _mel_bank() -> Array:

@@ -19,6 +19,7 @@ _LEARNING_RATE = 2e-3
 _FLUTTER = 0.025  # seconds: no mouth changes faster, but neighbouring predictions do
 
 _SYLLABLE = 0.25  # seconds; slower changes say little about timing
+_ENERGY_WEIGHT = 3  # against each cepstrum
 _IN_STEP = 0.05  # seconds: a mouth leads or trails its own sound by about this much
 _CLEAR_MATCH = 1.25  # how many times better than any other offset the best must be
 
@@ -38,7 +39,9 @@ def speech_settings(settings: Settings, rate: float) -> Settings:
 def synchronise(audio: AudioTake, target: WeightTake) -> WeightTake:
     """The animation on the sound's clock, a row for each frame of the sound, and NaN where it has none."""
     sound = speech_features(audio, target.rate)[:, : FEATURES // 2]
-    delay = _delay(sound / (sound.std(0) + 1e-9), target.values, target.rate)
+    sound /= sound.std(0) + 1e-9
+    sound[:, 0] *= _ENERGY_WEIGHT
+    delay = _delay(sound, target.values, target.rate)
     if delay is None:
         note = "No clear offset was found between sound and animation, so they are taken to start together."
     elif abs(delay) / target.rate <= _IN_STEP:
@@ -75,7 +78,7 @@ def close_in_silence(weights: WeightTake, audio: AudioTake) -> WeightTake:
 def _delay(sound: Array, shapes: Array, rate: float) -> int | None:
     """The frame of the sound on which the animation starts, or None where no offset stands out.
 
-    An offset scores the sum of its squared canonical correlations, so the shapes' names do not matter.
+    An offset scores the squared covariances of all sounds with all shapes, so no name matters.
     """
     sound, shapes = _whitened(sound, rate), _whitened(shapes, rate)
     score = np.zeros(len(sound) + len(shapes) - 1)
@@ -87,8 +90,8 @@ def _delay(sound: Array, shapes: Array, rate: float) -> int | None:
 
 
 def _whitened(values: Array, rate: float) -> Array:
-    """The quick changes of each channel, decorrelated, without raising the faint ones to full strength."""
+    """The quick changes, decorrelated, with the strong ones evened out and the faint ones left faint."""
     values = np.nan_to_num(values)
-    quick = values - gaussian_filter1d(values, _SYLLABLE * rate, axis=0)
+    quick = values - gaussian_filter1d(values, _SYLLABLE * rate / 2, axis=0)
     variances, directions = eigh(quick.T @ quick / len(quick))
-    return quick @ directions / np.sqrt(variances + 0.02 * variances.max() + 1e-12)
+    return quick @ directions / np.sqrt(variances + variances.max() + 1e-12)
