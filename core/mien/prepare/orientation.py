@@ -13,7 +13,9 @@ from .head_motion import fit_rigid, sample_frames, typical_shape
 
 _FRAMES = 200
 _ENOUGH_FOR_A_SURFACE = 7
-_LINK = 2.2  # in spacings: a wider gap parts the face from the body, or from the back of a head-band
+_LINK = 0.05  # metres: a wider gap parts the face from the body, or from the back of a head-band
+_GROWTH = 0.6  # the same, as a share of the usual distance between two markers of the group
+_STRAY = 3.0  # times the usual distance from the middle marker
 _SYMMETRIC = 0.4  # in spacings: how near their mirror images the markers of a symmetric layout lie
 _HIGH = re.compile(r"brow|eye|lid|forehead|temple", re.IGNORECASE)
 _LOW = re.compile(r"chin|jaw|lip|mouth", re.IGNORECASE)
@@ -42,17 +44,23 @@ def upright(take: MarkerTake) -> tuple[Array, Array, float]:
 
 
 def face_markers(points: Array) -> Mask:
-    """Which of (frames, markers, 3) form the largest close-knit group, and stay in it through the take."""
+    """Which of (frames, markers, 3) form the largest close-knit group: the face, and not a body below it.
+
+    The group grows by its own measure, so a take in pixels or in the wrong unit is found whole.
+    """
     seen = ~np.isnan(points[..., 0]).all(0)
     if seen.sum() < _ENOUGH_FOR_A_SURFACE:
         return seen
     apart = _distances(points[:, seen])
-    nearest = np.sort(apart, axis=1)[:, 3]
-    spacing = np.median(nearest[np.argsort(apart[np.argmin(nearest)])[: 3 * _ENOUGH_FOR_A_SURFACE]])
-    spacing = max(spacing, np.quantile(np.minimum(nearest, 1e9), 0.4))
-    group = connected_components(apart <= _LINK * spacing, directed=False)[1]
+    groups = connected_components(apart <= _LINK, directed=False)[1]
+    group = groups == np.bincount(groups).argmax()
+    if group.sum() < _ENOUGH_FOR_A_SURFACE:
+        group[:] = True
+    while (grown := apart[group].min(0) <= _GROWTH * _median(apart[group][:, group])).sum() > group.sum():
+        group = grown
+    middle = apart[np.argmin(np.where(group, np.median(apart[:, group], axis=1), np.inf))]
     face = seen.copy()
-    face[seen] = group == np.bincount(group).argmax()
+    face[seen] = group & (middle <= _STRAY * _median(middle[group]))
     return face
 
 
@@ -73,14 +81,24 @@ def face_axes(shape: Array, travel: Array, names: Sequence[str], flat: bool) -> 
     return np.array([np.cross(back, up), back, up])
 
 
+def named_heights(names: Sequence[str]) -> Array:
+    """(markers,): 1 where the name is of the upper face, -1 of the lower, and 0 where it says neither."""
+    bare = [name.rpartition(":")[2] for name in names]
+    return np.array([bool(_HIGH.search(name)) - bool(_LOW.search(name)) for name in bare], float)
+
+
 def _distances(points: Array) -> Array:
     """(markers, markers): the mean distance of each pair, or infinity where they are never seen together."""
     total, count = np.zeros((2, points.shape[1], points.shape[1]))
-    for frame in sample_frames(points, 40):
+    for frame in points:
         apart = cdist(frame, frame)
         total += np.nan_to_num(apart)
         count += ~np.isnan(apart)
     return np.where(count > 0, total / np.maximum(count, 1), np.inf)
+
+
+def _median(distances: Array) -> float:
+    return float(np.median(distances[np.isfinite(distances)]))
 
 
 def _bulge(shape: Array) -> tuple[Array, Array]:
@@ -115,7 +133,7 @@ def _evidence_for_up(
 ) -> float:
     """Above zero where `up` points to the brow, below where it points to the chin."""
     height = shape @ up
-    named = np.array([bool(_HIGH.search(name)) - bool(_LOW.search(name)) for name in names])
+    named = named_heights(names)
     taper = _correlation(height, np.abs(shape @ across))  # a face narrows towards the chin
     lively = -_correlation(height, travel)  # and its lower half moves most
     gravity = 0.0 if flat else up[1] + up[2]  # most captures have Y or Z up

@@ -15,7 +15,7 @@ from .skin import Skin
 _CANDIDATES = 48
 _ROUNDS = 5
 _SLIP = 4e-3  # metres: how far from its place a marker's vertex is expected to lie
-_EVIDENCE = 4.0  # how many independent observations a marker's whole motion counts as
+_EVIDENCE = 3.0  # how many independent observations a marker's whole motion counts as
 _WARP_REACH = 0.04  # metres: markers as near as this slide over the skin together
 _WARP_STIFFNESS = 1.5
 

@@ -1,7 +1,7 @@
 """Retargeting with no training: a marker take and a rig in, shape weights out."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -15,7 +15,9 @@ from ..progress import Progress, silent
 from ..rig import Rig
 from ..take import MarkerTake, WeightTake
 from .calibration import calibrate
+from .finishing import finish
 from .frame_problem import FrameProblem
+from .lips import lip_pairs
 from .matching import Match, match_face
 from .performance import Performance, prepare_performance
 from .priors import Priors, marker_trust, shape_priors
@@ -70,6 +72,7 @@ def solve_markers(
     values = problem.solve_smoothly(points, lag)
     progress(0.9, "Following the head")
     head = _head_turns(performance, match, problem, values, lag)
+    values = finish(values, take.rate, rig.names, priors, seen)
 
     names = np.array(performance.names, object)
     unseen = tuple(np.array(rig.names, object)[~seen])
@@ -113,7 +116,8 @@ def _pose_problem(
         raise MienError("no marker lies where the character's shapes move it")
     seen[priors.twins] = seen[priors.twins].any(1, keepdims=True)  # with one lid marker, both eyes blink
     problem = priors.only(seen).problem(rest, deltas * seen[:, None, None] @ match.to_take, trust)
-    return calibrate(problem, points, priors.twins), seen
+    problem = replace(problem, lips=lip_pairs(rest, problem.basis[priors.jaw]))
+    return calibrate(problem, points, priors), seen
 
 
 def _head_turns(performance: Performance, match: Match, problem: FrameProblem, values: Array, lag: float) -> Array:

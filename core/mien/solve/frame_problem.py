@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, Indices
 from .bounded import solve_bounded
 
+_LIP_ERROR = 0.012  # of the radius of the face
 _RIVALRY = 0.5  # at 1, a shape would cost its rival all that it could undo of it
 
 
@@ -26,11 +27,15 @@ class FrameProblem:
     sparsity: Array
     limits: Array
     opposition: Array
+    lips: Indices
 
     def normal_equations(self) -> tuple[Array, Array]:
         """The (shapes, shapes) curvature, and the (markers * 3, shapes) map from moves to their pull."""
         basis = self._without_head_motion(self.basis)
-        return basis @ basis.T + self.prior, (basis * self.trust.ravel()).T
+        gauge = self._lip_gauge()
+        partings = self.basis.reshape(basis.shape) @ gauge
+        curvature = basis @ basis.T + partings @ partings.T + self.prior
+        return curvature, (basis * self.trust.ravel()).T + gauge @ partings.T
 
     def solve(self, points: Array) -> Array:
         """(frames, markers, 3), with the head held nearly still, to (frames, shapes): roughly, each alone."""
@@ -72,6 +77,13 @@ class FrameProblem:
         """(frames, markers, 3): what neither the weights nor a small turn of the head explain."""
         misses = self._without_head_motion(points - self.pose(weights)).reshape(points.shape)
         return misses / np.where(self.trust > 0, self.trust, np.inf)
+
+    def _lip_gauge(self) -> Array:
+        """(markers * 3, pairs): measures how far each pair of `lips` parts, in units of expected error."""
+        gauge = np.zeros((*self.rest.shape, len(self.lips)))
+        gauge[self.lips, 2, np.arange(len(self.lips))[:, None]] = [1, -1]
+        error = _LIP_ERROR * np.sqrt(len(self.lips) * np.mean(np.sum((self.rest - self.rest.mean(0)) ** 2, axis=1)))
+        return gauge.reshape(self.rest.size, -1) / error
 
     def _without_head_motion(self, moves: Array) -> Array:
         """(n, markers, 3) to (n, markers * 3) in units of expected error, less their best rigid part.

@@ -14,11 +14,10 @@ from .placement import Placement, place_markers
 from .priors import Priors
 from .rest import find_rest_frame, rest_shape
 from .skin import Skin
-from .stand_in import carry_over, place_on_stand_in
+from .stand_in import carry_over, looks_doubtful, place_on_stand_in
 
 # Gaps between markers and skin, in metres on a face of standard size.
 _CLOSE_FIT = 2.5e-3  # the character is shaped much like the actor
-_LOOSE_FIT = 6e-3  # no person's face fits so badly
 _OFF_THE_SKIN = 15e-3  # the marker is on a head-band or the body
 _PLACEMENTS_TO_BIND = 2
 
@@ -61,12 +60,9 @@ def match_face(
 def _placements(performance: Performance, rig: Rig, skin: Skin, priors: Priors) -> list[Placement]:
     """The best few on the character itself. If they fit badly, also one by way of a human stand-in."""
     placements = place_markers(performance, skin, priors)[:_PLACEMENTS_TO_BIND]
-    if placements[0].gap < _CLOSE_FIT and not performance.flat:
+    if placements[0].gap < _CLOSE_FIT and not performance.flat and not looks_doubtful(performance):
         return placements
-    on_stand_in = place_on_stand_in(performance)
-    if min(on_stand_in.gap, placements[0].gap) > _LOOSE_FIT:
-        raise MienError("this is not a face: its markers do not lie in the shape of one")
-    return [*placements, carry_over(on_stand_in, performance, rig, skin)]
+    return [*placements, carry_over(place_on_stand_in(performance), performance, rig, skin)]
 
 
 def _badness(binding: Binding) -> float:

@@ -25,7 +25,8 @@ class Performance:
     """`still` is (frames, markers, 3) without gaps, Z up and facing -Y, and `seen` says what was measured.
 
     Times `size`, it is as large as the take. `shape` is its (markers, 3) typical pose, and `telling` a few
-    frames that span what the face does. In a `flat` take, depth is a guess.
+    frames that span what the face does. In a `flat` take, depth is a guess. `strays` counts the markers
+    that were left out as too far from the others.
     """
 
     names: tuple[str, ...]
@@ -37,12 +38,13 @@ class Performance:
     telling: Indices
     rate: float
     flat: bool
+    strays: int
     notes: tuple[str, ...]
 
 
 def prepare_performance(take: MarkerTake, wanted: Mapping[str, bool]) -> Performance:
     """Refuses what cannot be a facial performance. `wanted` says of some markers whether to use them."""
-    face, notes = _choose_markers(take, wanted)
+    face, strays, notes = _choose_markers(take, wanted)
     names = tuple(name for name, kept in zip(take.names, face, strict=True) if kept)
     points, flat = take.points[:, face].astype(float, copy=False), take.flat
     seen = ~np.isnan(points[..., 0])
@@ -50,7 +52,9 @@ def prepare_performance(take: MarkerTake, wanted: Mapping[str, bool]) -> Perform
     shape, travel = typical_shape(points[sample])
     shape -= shape.mean(0)
     radius = float(np.sqrt(np.mean(np.sum(shape**2, axis=1))))
-    if not flat and np.median(travel) > _MOST_TRAVEL * radius:
+    if radius <= 1e-9 * np.nanmax(np.abs(points[sample])):
+        raise MienError("this is not a face: all its markers are at one place")
+    if np.median(travel) > _MOST_TRAVEL * radius * (2 if flat else 1):  # a picture changes as the head turns
         raise MienError("this is not a face: its markers move about too freely")
     axes = face_axes(shape, travel, names, flat)
     shape, size = shape @ axes.T, radius / RADIUS
@@ -62,8 +66,19 @@ def prepare_performance(take: MarkerTake, wanted: Mapping[str, bool]) -> Perform
     still = bridge_gaps(still) / size
     if not seen.all():
         notes.append(f"Bridged gaps in {np.sum(~seen.all(0))} markers: {np.mean(~seen):.1%} of the samples.")
-    telling = _telling_frames(still, seen)
-    return Performance(names, still, seen, head, size, shape / size, telling, take.rate, flat, tuple(notes))
+    return Performance(
+        names=names,
+        still=still,
+        seen=seen,
+        head=head,
+        size=size,
+        shape=shape / size,
+        telling=_telling_frames(still, seen),
+        rate=take.rate,
+        flat=flat,
+        strays=strays,
+        notes=tuple(notes),
+    )
 
 
 def full_frames(seen: Mask) -> Indices:
@@ -72,7 +87,7 @@ def full_frames(seen: Mask) -> Indices:
     return np.flatnonzero(counts >= 0.85 * np.quantile(counts[counts > 0], 0.75))
 
 
-def _choose_markers(take: MarkerTake, wanted: Mapping[str, bool]) -> tuple[Mask, list[str]]:
+def _choose_markers(take: MarkerTake, wanted: Mapping[str, bool]) -> tuple[Mask, int, list[str]]:
     if not take.labelled:
         raise MienError("the take is unlabelled, so its columns do not follow markers: label it first")
     visible = take.visible
@@ -94,7 +109,8 @@ def _choose_markers(take: MarkerTake, wanted: Mapping[str, bool]) -> tuple[Mask,
         "not on the face": usable & ~face,
     }
     names = np.array(take.names, object)
-    return face, [f"Ignored as {why}: {listed(names[which])}." for why, which in reasons.items() if which.any()]
+    notes = [f"Ignored as {why}: {listed(names[which])}." for why, which in reasons.items() if which.any()]
+    return face, int(np.sum(usable & ~face)), notes
 
 
 def _sample_showing_all(seen: Mask) -> Indices:

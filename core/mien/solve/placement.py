@@ -56,15 +56,19 @@ def place_markers(performance: Performance, skin: Skin, priors: Priors) -> list[
     """Ways to lay the markers on the skin, best first: close to it, where it can move as they do."""
     tried = _lay_flat(performance.shape, skin) if performance.flat else _lay(performance.shape, skin)
     points = sample_frames(performance.still[performance.telling], _FRAMES_TO_JUDGE_BY)
-    limits = priors.limits - _OFF_REST * np.ptp(priors.limits, axis=1, keepdims=True)
 
     def badness(placement: Placement) -> float:
-        problem = replace(placement.problem(performance, skin, priors), limits=limits)
+        problem = off_rest(placement.problem(performance, skin, priors))
         unexplained = problem.cost(points, problem.solve(points)).mean() + 1
         rolled = placement.to_take[2, 2] < np.abs(placement.to_take[2, 0])
         return np.log(unexplained * np.hypot(placement.gap, performance.flat * _GAP)) + _UNLIKELY_ROLL * rolled
 
     return sorted(tried, key=badness)
+
+
+def off_rest(problem: FrameProblem) -> FrameProblem:
+    """The problem for a `rest` that is only the take's typical pose, so that shapes may also be taken away."""
+    return replace(problem, limits=problem.limits - _OFF_REST * np.ptp(problem.limits, axis=1, keepdims=True))
 
 
 def lay_from_front(places: Array, skin: Skin) -> tuple[Array, Array]:

@@ -9,34 +9,40 @@ from ..rig import Rig
 from .frame_problem import FrameProblem
 from .skin import Skin
 
-NOISE = 0.25e-3  # metres, on a face of standard size: the error of a marker that does not move
-_MISMATCH = 0.25  # the share of a marker's motion that another face's shapes cannot be expected to explain
+NOISE = 0.2e-3  # metres, on a face of standard size: the error of a marker that does not move
+_MISMATCH = 0.15  # the share of a marker's motion that another face's shapes cannot be expected to explain
 # Costs of a weight of 1, against a miss of one expected error in one coordinate, which costs a half.
-_SPARSITY = 3.0
-_RIDGE = 15.0
-_ASYMMETRY = 100.0
+_SPARSITY = 1.7
+_RIDGE = 22.0
+_ASYMMETRY = 15.0
+_BULK = 12.0  # a further ridge on shapes that move the skin more than most, since their errors show more
 _TWINS = 0.7  # the cosine between a shape and its twin's mirror image
 _OPPOSED = (-0.45, -0.65)  # the cosines at which two shapes begin to be rivals, and are wholly so
+_NO_LIPS = np.zeros((0, 2), int)
 _MIRROR = np.array([-1, 1, 1], np.float32)
 
 
 @dataclass(frozen=True, eq=False)
 class Priors:
-    """The terms of a `FrameProblem` that depend on the rig alone, and its (pairs, 2) left and right twins."""
+    """The terms of a `FrameProblem` that depend on the rig alone, and what its shapes are for.
+
+    `twins` is (pairs, 2) of a left shape and its right, and `jaw` is the shape that lowers the most skin.
+    """
 
     ridge: Array
     sparsity: Array
     limits: Array
     opposition: Array
     twins: Indices
+    jaw: int
 
     def only(self, shapes: Mask) -> "Priors":
         """With all but these shapes held at rest, or as near to it as their sliders go."""
         limits = np.where(shapes[:, None], self.limits, np.clip(0, *self.limits.T)[:, None])
-        return replace(self, limits=limits, ridge=np.where(np.outer(shapes, shapes), self.ridge, 0) + np.diag(~shapes))
+        return replace(self, limits=limits)
 
     def problem(self, rest: Array, basis: Array, trust: Array) -> FrameProblem:
-        return FrameProblem(rest, basis, trust, self.ridge, self.sparsity, self.limits, self.opposition)
+        return FrameProblem(rest, basis, trust, self.ridge, self.sparsity, self.limits, self.opposition, _NO_LIPS)
 
 
 def shape_priors(rig: Rig, skin: Skin) -> Priors:
@@ -44,11 +50,12 @@ def shape_priors(rig: Rig, skin: Skin) -> Priors:
     fields = skin.deltas * (np.sqrt(skin.areas)[:, None] * skin.facial[:, None, None]).astype(np.float32)
     twins = _twins(skin, fields)
     opposition = _opposition(fields, twins) * np.outer(*[rig.limits[:, 0] >= 0] * 2)
+    jaw = int(np.argmax(np.sum(np.minimum(fields[..., 2], 0) ** 2, axis=1) * rig.limits[:, 1] ** 2))
+    opposition[jaw] = opposition[:, jaw] = 0  # lips do close over an open jaw
     twins = twins[opposition[*twins.T] == 0]
-    differences = np.eye(len(fields))[twins[:, 0]] - np.eye(len(fields))[twins[:, 1]]
-    ridge = _RIDGE * np.eye(len(fields)) + _ASYMMETRY * differences.T @ differences
     units = _units(rig, skin)
-    priors = Priors(ridge / np.outer(units, units), _SPARSITY / units, rig.limits, opposition, twins)
+    ridge = _ridge(skin.peaks * units / np.median((skin.peaks * units)[skin.facial]), twins, jaw)
+    priors = Priors(ridge / np.outer(units, units), _SPARSITY / units, rig.limits, opposition, twins, jaw)
     return priors.only(skin.facial)
 
 
@@ -56,6 +63,14 @@ def marker_trust(moves: Array, flat: bool) -> Array:
     """(markers, 3), from their (frames, markers, 3) moves. A 2D take knows nothing of depth."""
     error = np.sqrt(NOISE**2 + _MISMATCH**2 * np.mean(moves**2, axis=(0, 2)))
     return np.array([1.0, not flat, 1.0]) / error[:, None]
+
+
+def _ridge(sizes: Array, twins: Indices, jaw: int) -> Array:
+    """(shapes, shapes), from each shape's size against the usual one's."""
+    each = np.eye(len(sizes))
+    bulk = np.maximum(sizes**2 - 1, 0) * (1 - each[jaw])
+    differences = each[twins[:, 0]] - each[twins[:, 1]]
+    return np.diag(_RIDGE + _BULK * bulk) + _ASYMMETRY * differences.T @ differences
 
 
 def _units(rig: Rig, skin: Skin) -> Array:
@@ -82,9 +97,6 @@ def _opposition(fields: Array, twins: Indices) -> Array:
     share = np.sum(fields[..., 0] ** 2, axis=1) / (np.sum(fields**2, axis=(1, 2)) + 1e-30)
     left, right = twins[(sideways < _OPPOSED[1]) & (share[twins[:, 0]] > 0.25)].T
     opposition[left, right] = opposition[right, left] = 1
-    # The largest shape opens the jaw, and lips do close over an open jaw.
-    jaw = np.argmax(np.sum(fields[..., 2] ** 2, axis=1))
-    opposition[jaw] = opposition[:, jaw] = 0
     return opposition
 
 

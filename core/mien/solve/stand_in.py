@@ -1,23 +1,52 @@
-"""Laying markers on a character that is not shaped like a person, by way of Mien's own human face."""
+"""Mien's own human face as a stand-in: it judges whether a take is a face, and leads markers to a creature's."""
 
 from functools import cache
 
 import numpy as np
 
 from ..arrays import Array
+from ..errors import MienError
+from ..prepare.orientation import named_heights
 from ..rig import Rig
 from .binding import bind
 from .face_warp import find_warp
 from .front_view import front_view
 from .performance import Performance
-from .placement import Placement, lay_from_front, place_markers
+from .placement import Placement, lay_from_front, off_rest, place_markers
 from .priors import Priors, shape_priors
 from .sketch import reference_face
 from .skin import Skin, find_skin
 
+# How a face fits the stand-in: its gap in metres, and the share of its motion that is left unexplained.
+_LOOSE_FIT = 4.4e-3
+_NO_FIT = 7e-3
+_UNLIKE_A_FACE = 0.68
+_LIFE_SIZE = (0.4, 2.2)  # of an adult's face
+_CONVINCING = 20  # markers: fewer will lie on almost any surface
+_NAMED = 0.25  # the share of markers with a facial name that settles it
+
+
+def looks_doubtful(performance: Performance) -> bool:
+    """Whether, with no names to vouch for it, it is not life-size or is only a small part of the take."""
+    life_size = performance.flat or _LIFE_SIZE[0] < performance.size < _LIFE_SIZE[1]
+    return not _named_as_a_face(performance) and (not life_size or performance.strays > len(performance.names))
+
 
 def place_on_stand_in(performance: Performance) -> Placement:
-    return place_markers(performance, *_stand_in())[0]
+    """Refuses a take that is not a face. No one sign is enough, since units are wrong and faces differ."""
+    placement = place_markers(performance, *_stand_in())[0]
+    problem = off_rest(placement.problem(performance, *_stand_in()))
+    points = performance.still[performance.telling]
+    weights = problem.solve(points)
+    before, after = (np.sum(problem.misses(points, used) ** 2) for used in (0 * weights, weights))
+    loose, unlike = placement.gap > _LOOSE_FIT, after > _UNLIKE_A_FACE * before
+    if looks_doubtful(performance):
+        refused = loose or unlike or len(performance.names) < _CONVINCING
+    else:
+        refused = not _named_as_a_face(performance) and (placement.gap > _NO_FIT or (loose and unlike))
+    if refused:
+        raise MienError("this is not a face: its markers neither lie nor move as a face's do")
+    return placement
 
 
 def carry_over(placement: Placement, performance: Performance, rig: Rig, skin: Skin) -> Placement:
@@ -32,6 +61,10 @@ def carry_over(placement: Placement, performance: Performance, rig: Rig, skin: S
     places = lay_from_front(places, skin)[0]
     scale = _reach(skin.deltas[skin.facial][:, skin.tree.query(places)[1]]) / _reach(human.deltas[:, chosen])
     return Placement(places, placement.to_take / (scale or 1.0), placement.gaps)
+
+
+def _named_as_a_face(performance: Performance) -> bool:
+    return bool(np.mean(named_heights(performance.names) != 0) >= _NAMED)
 
 
 def _reach(deltas: Array) -> float:

@@ -1,0 +1,49 @@
+"""Two things that markers cannot tell, and that a shape's name can: a blink shuts, and lips do not cross."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.ndimage import grey_opening
+from scipy.signal import find_peaks
+
+from ..arrays import Array, Mask
+from .priors import Priors
+
+_BLINK = re.compile(r"blink|(eye|lid).*(clos|shut)", re.IGNORECASE)
+_LIPS_OVER_JAW = re.compile(r"mouth[\W_]?close$", re.IGNORECASE)
+_LONGEST_BLINK = 0.5  # seconds
+_LEAST_BLINK = 0.12  # the weight that a flick of the lids must reach
+_FLUTTER = 0.3  # of the usual blink: the lids' lesser moves are left alone
+
+
+def finish(values: Array, rate: float, names: Sequence[str], priors: Priors, seen: Mask) -> Array:
+    """The (frames, shapes) weights with both put right, where the rig has such shapes."""
+    values = values.copy()
+    for shape in np.flatnonzero(seen & _named(_LIPS_OVER_JAW, names)):
+        values[:, shape] = np.minimum(values[:, shape], values[:, priors.jaw])
+    blinks = seen & _named(_BLINK, names)
+    if blinks.any():
+        shut = _shutting(np.maximum(values[:, blinks], 0), rate)[:, None]
+        values[:, blinks] = np.maximum(values[:, blinks], shut * np.minimum(priors.limits[blinks, 1], 1))
+        values[:, priors.opposition[blinks].max(0) > 0.5] *= 1 - shut
+    return np.clip(values, *priors.limits.T)
+
+
+def _shutting(lids: Array, rate: float) -> Array:
+    """(frames,), reaching 1 in the usual blink of the (frames, eyes) weights.
+
+    A marker sits above the lid's fold, and goes only part of the way down. All eyes must flick together, so
+    a wink stays a wink.
+    """
+    flicks = lids - grey_opening(lids, (int(_LONGEST_BLINK * rate) | 1, 1), mode="nearest")
+    together = np.prod(np.maximum(flicks, 0), axis=1) ** (1 / lids.shape[1])
+    least = max(_LEAST_BLINK, float(np.median(together)) / _FLUTTER**2)
+    heights = together[find_peaks(together, prominence=least)[0]]
+    if not len(heights):
+        return np.zeros(len(lids))
+    return np.interp(together / np.median(heights), (_FLUTTER, 1), (0, 1))
+
+
+def _named(pattern: re.Pattern[str], names: Sequence[str]) -> Mask:
+    return np.array([bool(pattern.search(name)) for name in names])

@@ -1,0 +1,22 @@
+"""Keeping the lips as far apart as the actor's: an audience sees a millimetre there that it forgives elsewhere."""
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from ..arrays import Array, Indices
+
+_ACROSS_THE_MOUTH = 0.04  # metres: the furthest apart that markers on the two lips lie
+_PARTED = 0.5  # of the jaw's greatest drop: two markers that it parts by this are on different lips
+_MOST_PAIRS = 3
+
+
+def lip_pairs(rest: Array, jaw: Array) -> Indices:
+    """(pairs, 2): markers that face each other across the mouth, from how (markers, 3) `jaw` moves them."""
+    parting = jaw[:, None, 2] - jaw[None, :, 2]
+    apart = cdist(rest, rest) + np.abs(rest[:, None, 0] - rest[None, :, 0])
+    across = (parting > _PARTED * np.ptp(jaw[:, 2])) & (rest[:, None, 2] > rest[None, :, 2])
+    apart[~across] = np.inf
+    upper, lower = np.arange(len(rest)), apart.argmin(1)
+    facing = (apart.argmin(0)[lower] == upper) & (apart[upper, lower] < _ACROSS_THE_MOUTH)
+    pairs = np.column_stack([upper, lower])[facing]
+    return pairs[np.argsort(-parting[*pairs.T])[:_MOST_PAIRS]]
