@@ -1,12 +1,15 @@
 """The Shape Map panel's operators, with the sample human's shapes played on the sample creature."""
 
 import json
+from dataclasses import replace
 
 import bpy
 import numpy as np
 import pytest
 
+import mien
 from mien_blender import scene
+from mien_samples import sample_path
 from tests.blender.support import action_of, activate, contents, import_weights, played, reopen, shapes
 from tests.support import ROOT
 
@@ -85,6 +88,17 @@ def test_a_marker_take_has_no_map(human):
         bpy.ops.mien.match_shapes()
 
 
+def test_a_models_map_goes_by_the_rig_that_it_was_trained_for(creature, tmp_path):
+    human = mien.read_rig(sample_path("human.npz"))
+    numbered = replace(human, names=tuple(f"Key {index}" for index in range(len(human.names))))
+    jaw, wave = f"Key {human.names.index('jawOpen')}", np.sin(np.arange(200) / 9)[:, None] ** 2
+    example = mien.Example(*(mien.WeightTake((name,), wave, rate=30) for name in ("jawOpen", jaw)))
+    mien.save_model(mien.train_model([example], "linear", rig=numbered), tmp_path / "jaw.mien")
+    bpy.ops.mien.load_model(filepath=str(tmp_path / "jaw.mien"))
+    bpy.ops.mien.match_shapes()
+    assert links(creature)[jaw, "Gape"] == (1, "geometry")
+
+
 def test_one_characters_action_plays_on_another(creature):
     human = scene.samples.select_character(bpy.context, "human")
     choices = human.mien_shape_maps
@@ -109,5 +123,7 @@ def test_one_characters_action_plays_on_another(creature):
     assert played(human, "mouthSmileLeft", [21]) == 0 and action_of(creature) == original
 
     next(link for link in shown(human).links if link.source == "Gape").amount = 0.5
+    gain = human.mien_character.shapes.add()
+    gain.name, gain.gain = "jawOpen", 0.5
     bpy.ops.mien.copy_animation()
-    np.testing.assert_allclose(played(human, "jawOpen", frames), acted / 2, atol=1e-4)
+    np.testing.assert_allclose(played(human, "jawOpen", frames), acted / 4, atol=1e-4)

@@ -10,6 +10,7 @@ from mien.errors import MienError
 
 from .. import scene
 from ..operators import LongStep, Step
+from ..retarget.request import adjustments
 from . import current, origins
 from .properties import MienShapeMap
 
@@ -109,7 +110,9 @@ class MIEN_OT_copy_animation(LongStep):
         take = scene.actions.read(context, other, action)
         self._head = scene.stored.Ref.to(head)
         self._name, self._start = f"{head.name} {action.name}", round(action.frame_range[0])
-        settings = mien.Settings(shape_map=current.edited_map(head, take.names))
+        settings = mien.Settings(
+            shape_map=current.edited_map(head, take.names), adjustments=adjustments(head)
+        )
         rigs = origins.rig_of(context, other), scene.faces.read(context, head).rig
         return partial(transfer_take, take, *rigs, settings)
 

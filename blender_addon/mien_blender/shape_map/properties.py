@@ -1,5 +1,7 @@
 """The shape maps that a character keeps in the .blend, on the object of its head."""
 
+from typing import cast
+
 from bpy.props import (
     BoolProperty,
     CollectionProperty,
@@ -20,7 +22,7 @@ def _edited(self: "MienLink", context: Context) -> None:
 
 
 def _shapes(self: "MienLink", context: Context, typed: str) -> list[str]:
-    return list(scene.actions.sliders(scene.characters.shape_keys(context, self.id_data)))
+    return list(scene.actions.sliders(scene.characters.shape_keys(context, cast(Object, self.id_data))))
 
 
 class MienLink(PropertyGroup):

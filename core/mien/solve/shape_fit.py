@@ -80,8 +80,9 @@ def _with_halves_joined(shapes: ShapeSet, other: ShapeSet) -> Array:
     moves, pairs = shapes.moves.copy(), shapes.halves()
     apart = _likeness(shapes, moves, other, other.moves)
     joined = _likeness(shapes, moves[:, pairs].sum(1), other, other.moves)
-    rivals = np.maximum(apart.max(1)[pairs].mean(0), apart.max(0)[joined.argmax(1)])
-    left, right = pairs[:, joined.max(1) > rivals]
+    # A pair is joined for a shape that suits it better than any suits its halves, and has no better suitor.
+    best = np.vstack([apart, joined]).max(0)[joined.argmax(1)]
+    left, right = pairs[:, joined.max(1) >= np.maximum(apart.max(1)[pairs].mean(0), best)]
     moves[:, left] += moves[:, right]
     return np.delete(moves, right, axis=1)
 

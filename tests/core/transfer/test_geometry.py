@@ -66,7 +66,9 @@ def test_a_rig_of_visemes_speaks_and_is_not_moved_by_the_upper_face(human):
     }
     links = links_of(map_shapes(human.names, remixed(human, mixes), human))
     assert (
-        links["jawOpen"]["aa"] >= 1 and links["mouthPucker"]["oo"] > 0.7 and links["mouthStretchLeft"]["ee"] > 0
+        links["jawOpen"]["aa"] >= 1
+        and links["mouthPucker"]["oo"] > 0.7
+        and links["mouthStretchLeft"]["ee"] > 0
     )
     assert not any(name.startswith(("eye", "brow")) for name in links)
 
@@ -106,3 +108,14 @@ def test_geometry_finds_what_the_names_say_on_the_public_rigs(source, target):
     truth = match_names(source.names, target.names)
     missed = [name for name, other, amount in truth if links.get(name, {}).get(other) != amount]
     assert len(missed) <= 4 and not any(word in name for name in missed for word in ("Blink", "Smile", "jaw"))
+
+
+@pytest.mark.parametrize("source", ["makehuman", "ict"])
+def test_the_public_rigs_work_each_of_the_creatures_sides_from_their_own(source, creature):
+    source = read_rig(public_data(f"rigs/{source}.npz"))
+    rig, true_names = unnamed(creature)
+    links = links_of(map_shapes(source.names, rig, sketch_rig(source)), true_names)
+    for ours, theirs in (("eyeBlink", "Blink"), ("eyeWide", "Goggle"), ("mouthSmile", "Grin")):
+        for side in "LR":
+            ((name, _, _),) = match_names(source.names, [f"{ours}_{side}"])
+            assert links[name] == {f"{theirs}.{side}": 1}
