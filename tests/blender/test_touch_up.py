@@ -161,6 +161,15 @@ def test_cancelling_a_drag_leaves_no_trace(head):
     assert action_of(head) == own and contents() == blocks and np.array_equal(performance(head), before)
 
 
+@pytest.mark.parametrize(("sideways", "fit"), [(0.001, "HOLDS"), (0.01, "UNREACHABLE")])
+def test_a_free_drag_may_wobble_off_the_only_way_that_a_point_can_go(head, sideways, fit):
+    drag = Drag(bpy.context, head, spots.Spot(vertex=NAMES.index("Brow_L")))
+    drag.update(Vector((sideways, 0, 0.004)), slide=Vector((0, 1, 0)))
+    assert drag.holds == (fit == "HOLDS")
+    assert drag.finish().fit == fit
+    assert 0.3 < played(head, "brows", [50])[0] <= 0.5
+
+
 def test_earlier_pins_stay_listed_during_a_drag(head):
     bpy.ops.mien.touch_up(vertex=CHIN, offset=OPEN)
     drag = Drag(bpy.context, head, spots.Spot(vertex=CORNER))

@@ -16,6 +16,8 @@ from .properties import MienPin, quietly
 from .session import core_pin, solve, subject_of
 from .spots import Spot, touch_of
 
+# Of the pull. A brow moves only up and down: a free drag that strays less pins it where it got to.
+_WOBBLE = 0.4
 _FIRST_HOLD = 0.5  # seconds, until the artist sets a range
 
 
@@ -40,19 +42,25 @@ class Drag:
         self._start = np.array(self.pin.move)
         self._edit = Edit(self._below, self.pin)
         self._solved_for = self.pin
-        self.trace = trace(subject.face, replace(self.pin, slide=None, mirror=False), self._below.change)
+        self.trace = trace(subject.face, replace(self.pin, slide=(0, 0, 0), mirror=False), self._below.change)
         self._unpinned = self.trace.wanted[0] - self._start
         self.origin = Vector(self._to_world[:3] @ (*self.trace.wanted[0], 1))
 
     def update(self, offset: Vector, slide: Vector | None = None) -> None:
         """Pull the pin `offset` from where it was taken up. Along `slide`, the face decides."""
-        direction = None if slide is None else tuple(self._from_world @ slide)
+        direction = tuple(self._from_world @ (slide or (0, 0, 0)))
         self.pin = replace(self.pin, move=tuple(self._start + self._from_world @ offset), slide=direction)
         if replace(self._solved_for, move=self.pin.move) != self.pin:
             self._edit, self._solved_for = Edit(self._below, self.pin), self.pin
         self._change = self._edit.solve(self.pin.move)
         self.subject.preview(self._edit.frames, self._change)
         self.trace = trace(self.subject.face, self.pin, self._change, self._edit.frames.start)
+        if self.pin.slides and self.pin.weight == 1 and self._miss <= _WOBBLE * self.distance:
+            self.trace = replace(self.trace, wanted=self.trace.reached)
+
+    @property
+    def _miss(self) -> float:
+        return float(np.linalg.norm(self.trace.wanted - self.trace.reached, axis=1).max())
 
     @property
     def drawing(self) -> Drawing:
@@ -66,8 +74,7 @@ class Drag:
 
     @property
     def holds(self) -> bool:
-        miss = np.linalg.norm(self.trace.wanted - self.trace.reached, axis=1).max()
-        return self.pin.weight < 1 or bool(miss <= self.subject.face.tolerance)
+        return self.pin.weight < 1 or self._miss <= self.subject.face.tolerance
 
     def cancel(self) -> None:
         self.subject.end_preview()
@@ -83,8 +90,8 @@ class Drag:
         touch.pin_index = len(touch.pins) - 1
         record, into = touch.active_pin, self.subject.to_local(self.spot)[:3, :3]
         with quietly():
-            record.move = into @ (self.trace.wanted[0] - self._unpinned)  # with the depth that it slid to
-            record.slide = into @ (self.pin.slide or (0, 0, 0))
+            record.move = into @ (self.trace.wanted[0] - self._unpinned)  # wherever it slid to
+            record.slide = into @ self.pin.slide
             record.reach, record.mirror, record.mute = self.pin.reach, self.pin.mirror, False
         solve(self.subject)
         return record

@@ -64,7 +64,7 @@ def core_pin(subject: Subject, record: MienPin) -> Pin:
         record.weight,
         record.mute,
         record.mirror,
-        tuple(from_local @ record.slide),
+        (0, 0, 0) if record.hold else tuple(from_local @ record.slide),  # a held point is still in depth too
     )
 
 

@@ -21,7 +21,8 @@ class Pin:
 
     `hold` is a start and an end, in seconds, between which the point stays at that place on the head.
     `weight` is how much of the way it goes, and its say against another pin. With `mirror`, its twin on the
-    other side of the face moves alike. Along the direction `slide`, it goes wherever suits the face.
+    other side of the face moves alike. With a direction to `slide` along, such as a line of sight, it goes
+    wherever on that line suits the face, and pulls more gently.
     """
 
     point: str | int
@@ -32,12 +33,12 @@ class Pin:
     weight: float = 1.0
     muted: bool = False
     mirror: bool = False
-    slide: Vector | None = None
+    slide: Vector = (0.0, 0.0, 0.0)
 
     def __post_init__(self) -> None:
-        if len(self.move) != 3 or (self.slide is not None and len(self.slide) != 3):
+        if len(self.move) != 3 or len(self.slide) != 3:
             raise MienError(f"{self}: a move or a direction has three numbers")
-        if not np.isfinite([self.time, *self.move, *(self.hold or ()), *(self.slide or ())]).all():
+        if not np.isfinite([self.time, *self.move, *(self.hold or ()), *self.slide]).all():
             raise MienError(f"{self}: its times and distances must be finite numbers")
         if not 0 < self.reach < np.inf:
             raise MienError(f"{self}: the reach must be a number above zero, not {self.reach:g}")
@@ -47,6 +48,10 @@ class Pin:
     def __str__(self) -> str:
         point = self.point if isinstance(self.point, str) else f"vertex {self.point}"
         return f"the pin on {point} at {self.time:g} s"
+
+    @property
+    def slides(self) -> bool:
+        return any(self.slide)
 
     @property
     def pulls(self) -> bool:

@@ -14,6 +14,8 @@ from .pins import Fit, Outcome, Pin, Vector
 from .touch_solve import BoundedSolver, Constraints, FreeSolver
 from .touch_targets import Face, Target, check_size, targets_of, window_of
 
+# A sliding pin comes from a hand, which wobbles. Followed at full force, it sets shapes against each other.
+_GENTLENESS = 0.14
 _SENIORITY = 4.0  # with limits, how much harder a pin holds its ground than a new one pulls
 
 
@@ -83,7 +85,9 @@ class Edit:
         room = self._face.room(self.frames)
         self._room = room and (room[0] - self._before, room[1] - self._before)
 
-        rows = own + self._to_keep(below.targets, _SENIORITY if room else 1.0)
+        force = _GENTLENESS if pin.slides else 1.0
+        rows = [replace(target, weight=force * target.weight) for target in own]
+        rows += self._to_keep(below.targets, _SENIORITY if room else 1.0)
         steps = np.concatenate([target.frames for target in rows]) - self.frames.start
         check_size(len(steps), f"{pin} and those within its reach")
         self._wanted = np.zeros((len(steps), 3))

@@ -15,7 +15,7 @@ from .held import hold_head, mean_seen
 from .pins import Vector
 from .shape_prior import distance_kernel, learn_covariance
 
-_SKIN = 0.5  # how much of "skin moves with the skin near it" is added to what the take shows
+_SKIN = 0.8  # how much of "skin moves with the skin near it" is added to what the take shows
 _RADIUS = 1.5  # in face sizes: beyond it nothing follows, whatever moved together in the take by chance
 _FEWEST_TO_MIRROR = 6
 _LOPSIDED = 0.2  # of the face's size: twins are not that much farther out than each other

@@ -76,7 +76,7 @@ def targets_of(face: Face, pin: Pin) -> list[Target]:
     ends = np.clip([frame, *(np.round(time * face.rate) for time in pin.hold or ())], 0, face.frames - 1)
     frames = np.arange(int(ends.min()), int(ends.max()) + 1)
     move, axes = face.on_head(pin.move, frame), np.eye(3)
-    if pin.slide is not None and any(pin.slide):
+    if pin.slides:
         slide = face.on_head(pin.slide, frame)
         axes = axes - np.outer(slide, slide) / (slide @ slide)
     sides = [(point, move, axes)]
