@@ -13,7 +13,7 @@ from .time_prior import TimePrior
 # So many markers, or a quarter of a small set, tell the head's pose from the face's own motion.
 _MARKERS_FOR_A_POSE = 8
 _LEAST_SHARE_POSED = 0.2
-_FRAMES_FOR_THE_REST = 400
+_FRAMES_FOR_THE_REST = 150
 _HEAD_INERTIA_SECONDS = 0.15
 _STEADYING_SECONDS = 0.13
 
@@ -45,6 +45,14 @@ class HeldFace:
         """(frames, markers, 3) offsets as points in the take's own axes, with the head moving again."""
         return self.motion.restore(offsets + self.rest)
 
+    def turned_to(self, shape: Array) -> "HeldFace":
+        """The same face, held where the face `shape` (markers, 3) is, and turned as that is."""
+        pose = fit_rigid(self.rest, shape[None], self.weights)
+        turn, shift = pose.rotations[0], pose.translations[0]
+        rotations = self.motion.rotations @ turn.T
+        motion = HeadMotion(rotations, self.motion.translations - rotations @ shift)
+        return replace(self, rest=self.rest @ turn.T + shift, offsets=self.offsets @ turn.T, motion=motion)
+
 
 def hold_head(points: Array, rate: float) -> HeldFace:
     """Hold (frames, markers, 3) still. A marker that is never seen is NaN in `rest`."""
@@ -59,7 +67,8 @@ def hold_head(points: Array, rate: float) -> HeldFace:
     motion = _smooth_motion(fit_rigid(rest, points, weights), posed, rest, rate)
     if not visible.all():
         # The pose jumps when a marker goes. Fitted again with the gaps bridged, it does not.
-        motion = fit_rigid(rest, motion.restore(bridge_gaps(motion.remove(points))), weights)
+        slow = _steady_motion(motion, rest, rate)
+        motion = fit_rigid(rest, slow.restore(bridge_gaps(slow.remove(points))), weights)
         motion = _smooth_motion(motion, posed, rest, rate)
     still_points = motion.remove(points)
     rest = mean_seen(still_points)
@@ -68,8 +77,7 @@ def hold_head(points: Array, rate: float) -> HeldFace:
 
 def steadied(face: HeldFace) -> HeldFace:
     """The face held by its head's slow motion only, so that no marker's jitter has gone into the pose."""
-    blur = _STEADYING_SECONDS * face.rate
-    motion = _filtered(face.motion, face.rest, lambda path: gaussian_filter1d(path, blur, 0, mode="nearest"))
+    motion = _steady_motion(face.motion, face.rest, face.rate)
     return replace(face, motion=motion, offsets=motion.remove(face.world(face.offsets)) - face.rest)
 
 
@@ -112,6 +120,11 @@ def _smooth_motion(motion: HeadMotion, posed: Mask, rest: Array, rate: float) ->
         return motion
     prior = TimePrior(_HEAD_INERTIA_SECONDS * rate, np.inf)
     return _filtered(motion, rest, lambda path: prior.interpolate(path, posed))
+
+
+def _steady_motion(motion: HeadMotion, rest: Array, rate: float) -> HeadMotion:
+    blur = _STEADYING_SECONDS * rate
+    return _filtered(motion, rest, lambda path: gaussian_filter1d(path, blur, axis=0, mode="nearest"))
 
 
 def _filtered(motion: HeadMotion, rest: Array, change: Callable[[Array], Array]) -> HeadMotion:

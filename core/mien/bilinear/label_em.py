@@ -1,86 +1,88 @@
 """The hard EM of Akhter et al., section 4.1.1: impute every marker, give it the nearest point, and again."""
 
+from itertools import pairwise
+
 import numpy as np
 from scipy.ndimage import binary_opening
 from scipy.spatial.distance import cdist
 
 from ..arrays import Array, Indices, Mask
 from ..prepare.head_motion import fit_rigid
-from ..progress import Progress, silent, within
+from ..progress import Progress, within
+from ..take import MarkerTake
 from .fill import complete
 from .flips import flipped_corners
 from .held import HeldFace, hold_head, steadied
-from .matching import NO_POINT, assign, gather, spacing_of
+from .label_start import Start
+from .matching import NO_POINT, assign, gather, pick, spacing_of, unclaimed
 from .shape_prior import distance_kernel, learn_covariance
 from .spikes import find_spikes
 from .tracker import Tracker
 
-_ROUNDS = 2
+_LESSON_SECONDS = 20.0
+_ROUNDS = 3
+_SETTLED = 1e-3  # of the labels changed in a round
 _GLIMPSE_FRAMES = 2  # a marker seen no longer than this, between gaps, may be a ghost
 _SPIKE = 0.15  # of the spacing, as are the lengths below
 _GATE = 0.6
 _GLIMPSE_GATE = 0.2
 
 
-def label_frames(
-    points: Array,
-    rate: float,
-    rest: Array,
-    frame: int,
-    first: Indices,
-    named: Indices | None,
-    progress: Progress,
-) -> Indices:
-    """(frames, markers): each marker's column in (frames, columns, 3), given the `first` ones, at `frame`.
+def label_frames(take: MarkerTake, start: Start, named: Indices | None, progress: Progress) -> Indices:
+    """(frames, markers): each marker's column in the take. `named` is its own column, where it has one.
 
-    Labels are carried through the take twice: by distance on the face, then by the motion that this learned.
+    Labels are first carried by distance on the face alone. That shows how the face moves, and with that they
+    are carried again, through the whole take, for EM to refine.
     """
-    kernel = distance_kernel(rest, np.full(len(rest), np.nan))
-    chosen = _carry(
-        Tracker(rest, kernel, rate, learned=False), points, frame, first, named, within(progress, 0.0, 0.25)
-    )
-    progress(0.25, "Learning how the face moves")
-    face = _trusted(gather(points, chosen), rest, frame, rate, ordered=True)
+    points, rate, rest = take.points, take.rate, start.rest
+    reach = round(_LESSON_SECONDS * rate)
+    lesson = range(max(0, start.frame - reach), min(take.frames, start.frame + reach))
+    tracker = Tracker(rest, distance_kernel(rest, np.full(len(rest), np.nan)), rate, learned=False)
+    chosen = _carry(tracker, points, lesson, start, named, within(progress, 0.0, 0.2))
+    progress(0.2, "Learning how the face moves")
+    face = _trusted(gather(points[lesson.start : lesson.stop], chosen), rest, rate, ordered=True)
     covariance = learn_covariance([face])
-    tracker = Tracker(fit_rigid(rest, face.rest[None]).restore(rest[None])[0], covariance, rate, learned=True)
-    chosen = _carry(tracker, points, frame, first, named, within(progress, 0.4, 0.65))
-    for number in range(_ROUNDS):
-        face = _trusted(gather(points, chosen), rest, frame, rate, ordered=False)
-        face, offsets = complete(
-            [face], covariance, within(progress, 0.65 + 0.17 * number, 0.82 + 0.17 * number)
+    rest = fit_rigid(rest, face.rest[None]).restore(rest[None])[0]
+    tracker = Tracker(rest, covariance, rate, learned=True)
+    chosen = _carry(tracker, points, range(take.frames), start, named, within(progress, 0.35, 0.6))
+    for begin, end in pairwise(np.linspace(0.6, 1.0, _ROUNDS + 1)):
+        held = _trusted(gather(points, chosen), rest, rate, ordered=False).turned_to(rest)
+        previous, chosen = (
+            chosen,
+            _nearest(*complete([held], covariance, within(progress, begin, end)), points, chosen),
         )
-        previous, chosen = chosen, _nearest(face, offsets, points, chosen)
-        if np.array_equal(chosen, previous):
+        if np.mean((chosen != previous) & (chosen != NO_POINT)) < _SETTLED:
             break
     return chosen
 
 
+def glimpses(visible: Mask) -> Mask:
+    """Where, in (frames, markers), a marker is seen so briefly between gaps that it may be a ghost."""
+    return visible & ~binary_opening(visible, np.ones((_GLIMPSE_FRAMES + 1, 1), bool), border_value=1)
+
+
 def _carry(
-    tracker: Tracker,
-    points: Array,
-    frame: int,
-    first: Indices,
-    named: Indices | None,
-    progress: Progress = silent,
+    tracker: Tracker, points: Array, frames: range, start: Start, named: Indices | None, progress: Progress
 ) -> Indices:
-    chosen = np.tile(first, (len(points), 1))
-    done = 0
-    for frames in (range(frame + 1, len(points)), range(frame - 1, -1, -1)):
-        clouds = (points[index] for index in frames)
-        for index, columns in zip(
-            frames, tracker.follow(gather(points[frame], first), clouds, named), strict=True
-        ):
-            chosen[index] = columns
-            done += 1
-            progress(done / len(points), "Following the markers")
+    """(len(frames), markers), from the start's frame to either end."""
+    chosen, done = np.tile(start.chosen, (len(frames), 1)), 0
+    for leg in (range(start.frame + 1, frames.stop), range(start.frame - 1, frames.start - 1, -1)):
+        followed = tracker.follow(
+            gather(points[start.frame], start.chosen), (points[at] for at in leg), named
+        )
+        for frame, columns in zip(leg, followed, strict=True):
+            chosen[frame - frames.start], done = columns, done + 1
+            progress(done / len(frames), "Following the markers")
     return chosen
 
 
-def _trusted(labelled: Array, rest: Array, frame: int, rate: float, *, ordered: bool) -> HeldFace:
-    """The samples to learn from: no glimpses, no spikes and, if `ordered`, no corners of flipped triangles."""
-    labelled = _without(labelled, _glimpses(~np.isnan(labelled[..., 0])))
-    unseen = np.isnan(labelled[..., 0]).all(0)
-    labelled[frame, unseen] = fit_rigid(rest, labelled).restore(rest[None])[frame, unseen]
+def _trusted(labelled: Array, rest: Array, rate: float, *, ordered: bool) -> HeldFace:
+    """What to learn from: no glimpses, no spikes and, if `ordered`, no corners of flipped triangles."""
+    labelled = _without(labelled, glimpses(~np.isnan(labelled[..., 0])))
+    missing = np.isnan(labelled[..., 0])
+    # A marker that was never found is given one sample, where the template has it.
+    fullest, unseen = missing.sum(1).argmin(), missing.all(0)
+    labelled[fullest, unseen] = fit_rigid(rest, labelled[fullest, None]).restore(rest[None])[0, unseen]
     face = steadied(hold_head(labelled, rate))
     doubtful = find_spikes(face.offsets, rate, _SPIKE * spacing_of(rest))
     if ordered:
@@ -98,17 +100,10 @@ def _nearest(face: HeldFace, offsets: Array, points: Array, chosen: Indices) -> 
     """The E step: trusted samples keep their points, and the other markers share out the rest."""
     imputed, spacing, trusted = face.world(offsets), spacing_of(face.rest), face.visible
     chosen = np.where(trusted, chosen, NO_POINT)
-    free = ~np.isnan(points[..., 0])
-    frames, markers = np.nonzero(chosen != NO_POINT)
-    free[frames, chosen[frames, markers]] = False
+    free = unclaimed(points, chosen)
     for frame in np.flatnonzero(free.any(1) & ~trusted.all(1)):
         open_markers, columns = np.flatnonzero(~trusted[frame]), np.flatnonzero(free[frame])
         costs = cdist(imputed[frame, open_markers], points[frame, columns], "sqeuclidean")
-        picks = assign(costs, (_GATE * spacing) ** 2)
-        chosen[frame, open_markers] = np.where(picks == NO_POINT, NO_POINT, columns[picks])
+        chosen[frame, open_markers] = pick(columns, assign(costs, (_GATE * spacing) ** 2))
     far = np.linalg.norm(gather(points, chosen) - imputed, axis=2) > _GLIMPSE_GATE * spacing
-    return np.where(far & _glimpses(chosen != NO_POINT), NO_POINT, chosen)
-
-
-def _glimpses(visible: Mask) -> Mask:
-    return visible & ~binary_opening(visible, np.ones((_GLIMPSE_FRAMES + 1, 1), bool))
+    return np.where(far & glimpses(chosen != NO_POINT), NO_POINT, chosen)

@@ -10,7 +10,7 @@ from ..errors import MienError
 from ..take import MarkerTake
 from .flips import usual_face
 from .held import hold_head, mean_seen
-from .matching import NO_POINT, match, place, spacing_of
+from .matching import NO_POINT, match, pick, place, spacing_of
 from .tracker import WORST_MISFIT
 
 LEAST_MARKERS = 4
@@ -44,7 +44,7 @@ def from_template(take: MarkerTake, template: MarkerTake) -> Start:
     columns = np.flatnonzero(take.visible[frame])
     chosen = match(rest, take.points[frame, columns])
     names = tuple(np.array(template.names)[seen].tolist())
-    return Start(names, rest, frame, np.where(chosen == NO_POINT, NO_POINT, columns[chosen]))
+    return Start(names, rest, frame, pick(columns, chosen))
 
 
 def from_own_names(take: MarkerTake) -> Start:

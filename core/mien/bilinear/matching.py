@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 from scipy.spatial.transform import Rotation
 
-from ..arrays import Array, Indices
+from ..arrays import Array, Indices, Mask
 from ..prepare.head_motion import fit_rigid
 from .shape_prior import nearness
 
@@ -43,10 +43,22 @@ def assign(costs: Array, limit: float) -> Indices:
     return chosen
 
 
+def pick(columns: Indices, chosen: Indices) -> Indices:
+    """The `chosen` among some `columns`, as columns of the whole."""
+    return np.append(columns, NO_POINT)[chosen]
+
+
 def gather(points: Array, chosen: Indices) -> Array:
     """The `chosen` (..., markers) of `points` (..., points, 3), NaN for NO_POINT."""
     found = np.take_along_axis(points, np.maximum(chosen, 0)[..., None], axis=-2)
     return np.where(chosen[..., None] == NO_POINT, np.nan, found)
+
+
+def unclaimed(points: Array, chosen: Indices) -> Mask:
+    """(frames, columns): the points that are there, and that no marker in `chosen` (frames, markers) has."""
+    claimed = np.zeros((len(points), points.shape[1] + 1), bool)
+    np.put_along_axis(claimed, chosen, True, axis=1)
+    return ~np.isnan(points[..., 0]) & ~claimed[:, :NO_POINT]
 
 
 def place(shape: Array, points: Array, *, anywhere: bool) -> Placement:

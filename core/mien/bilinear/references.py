@@ -8,9 +8,8 @@ import numpy as np
 from ..arrays import Array
 from ..errors import MienError, listed
 from ..names import find_markers
-from ..prepare.head_motion import fit_rigid
 from ..take import MarkerTake, Status
-from .held import HeldFace, face_size, hold_head, mean_seen
+from .held import HeldFace, hold_head, mean_seen
 
 _WORST_FIT = 0.15  # of the face's size
 
@@ -65,10 +64,9 @@ def settle_unseen(faces: Sequence[HeldFace], covariance: Array) -> HeldFace:
 
 
 def _turned_to(other: HeldFace, face: HeldFace) -> HeldFace:
-    pose = fit_rigid(other.rest, face.rest[None], other.weights)
-    rest = pose.restore(other.rest[None])[0]
-    if face.tracked and np.nanmedian(np.linalg.norm(rest - face.rest, axis=1)) > _WORST_FIT * face_size(rest):
+    other = other.turned_to(face.rest)
+    if face.tracked and np.nanmedian(np.linalg.norm(other.rest - face.rest, axis=1)) > _WORST_FIT * face.size:
         raise MienError(
             "the take to learn from has the same marker names, but on a face of another shape or size"
         )
-    return replace(other, rest=rest, offsets=other.offsets @ pose.rotations[0].T)
+    return other

@@ -132,7 +132,7 @@ def _expect(steps: Array, precision: Array) -> tuple[Array, Array]:
     for rows in patterns.values():
         hidden = np.flatnonzero(missing[rows[0]])
         conditional = inverse(precision[hidden[:, None], hidden])
-        completed[np.ix_(rows, hidden)] = -pull[rows][:, hidden] @ conditional
+        completed[np.array(rows)[:, None], hidden] = -pull[rows][:, hidden] @ conditional
         doubt[hidden[:, None], hidden] += len(rows) * conditional
     energy = np.sum(completed @ precision * completed, axis=1) / np.sum(~missing, axis=1)
     weights = 1 / (energy + _CALM * energy.mean() + 1e-300)
@@ -142,7 +142,7 @@ def _expect(steps: Array, precision: Array) -> tuple[Array, Array]:
 
 
 def _choose_shrinkage(steps: Array, seen: Array, kernel: Array) -> float:
-    """The kernel's share with which each half of the take best predicts a marker from the rest in the other."""
+    """The kernel's share with which one half of the take best predicts each marker in the other half."""
     markers = np.arange(len(kernel) // 3)
     halves = np.array_split(np.arange(len(steps)), 2)
     errors = np.zeros(len(_SHRINKAGES))

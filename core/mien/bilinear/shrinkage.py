@@ -108,7 +108,7 @@ def _solve_rows(
 
 
 def _octaves(frames: int, rate: float) -> tuple[Array, Array]:
-    """The bands' centres in hertz, and their (bands, frames) weights on the cosines, whose squares sum to 1."""
+    """The bands' centres in hertz, and (bands, frames) weights on the cosines, whose squares sum to 1."""
     hertz = np.arange(frames) * rate / (2 * frames)
     slowest = min(max(_SLOWEST_HERTZ, hertz[2]), rate / 8)
     octave = np.log2(np.maximum(hertz, slowest) / slowest)

@@ -30,7 +30,7 @@ _CHOICES = {"head": (1e-4, 1e-2, 1.0, 100.0), "noise": (5e-4, 3e-3, 2e-2, 0.1), 
 
 @dataclass(frozen=True)
 class _Setting:
-    """Against the face's motion in a second: the `head`'s variance and the `noise`'s. `inertia` is seconds."""
+    """The variances of the `head` and of the `noise`, against the face's own. `inertia` is in seconds."""
 
     head: float = 1.0
     noise: float = 3e-3

@@ -35,7 +35,7 @@ class TimePrior:
         return sparse.csr_array(identity / self.memory**2 + moving + self.inertia**2 * turning)
 
     def interpolate(self, values: Array, known: Mask) -> Array:
-        """(frames, ...) with the rows that are not `known` replaced by the cheapest curve through the rest."""
+        """(frames, ...) with the rows that are not `known` put on the cheapest curve through the rest."""
         if known.all():
             return values
         columns = values.reshape(len(values), -1)

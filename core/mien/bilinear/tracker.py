@@ -12,7 +12,7 @@ from scipy.spatial.distance import cdist
 from ..arrays import Array, Indices, Mask
 from ..prepare.head_motion import fit_rigid
 from .held import rigid_motions
-from .matching import NO_POINT, assign, gather, match, place, spacing_of
+from .matching import NO_POINT, assign, gather, match, pick, place, spacing_of
 from .shape_prior import inverse
 
 _SURE = 0.12  # of the spacing: the doubt about a marker that was seen in the last frame
@@ -25,6 +25,7 @@ _NAME_BONUS = 0.5
 _MOMENTUM = 0.8
 _SETTLING_SECONDS = 3.0
 _SEARCH_SECONDS = 0.25
+_CHECK_SECONDS = 0.05
 _MUCH_LIKELIER = 0.6
 _HEAD_FREEDOM = 30.0
 WORST_MISFIT = 0.72
@@ -54,7 +55,7 @@ class Tracker:
             columns = np.flatnonzero(~np.isnan(cloud[:, 0]))
             if len(columns):
                 chosen = self._step(cloud[columns], None if named is None else named[:, None] == columns)
-                yield np.where(chosen == NO_POINT, NO_POINT, columns[chosen])
+                yield pick(columns, chosen)
             else:
                 self._advance(np.full_like(self.rest, np.nan))
                 yield np.full(len(self.rest), NO_POINT)
@@ -68,7 +69,7 @@ class Tracker:
 
     def _step(self, points: Array, own: Mask | None) -> Indices:
         expected = self.places + _MOMENTUM * self.velocities
-        chosen = assign(self._costs(expected, points, own), 0.0)
+        chosen = self._choose(expected, points, own)
         found = gather(points, chosen)
         # A point far from where it was expected may be a ghost. It is believed once it stays there.
         surprises = found - expected
@@ -76,7 +77,7 @@ class Tracker:
         allowed = self.spacing * np.where(self.hidden_for == 0, _SWERVE, _SURE)
         believed = change < allowed + np.linalg.norm(self.velocities, axis=1)
         self.surprises = np.where(believed[:, None], 0.0, np.nan_to_num(surprises))
-        lost = np.sum(believed & (self.hidden_for < _SEARCH_SECONDS * self.rate / 4)) < len(points) / 2
+        lost = np.sum(believed & (self.hidden_for <= _CHECK_SECONDS * self.rate)) < len(points) / 2
         if lost and believed.sum() < 0.9 * len(found) and len(points) >= max(4, len(found) / 3):
             again = self._find_again(points)
             if again is not None:
@@ -85,21 +86,30 @@ class Tracker:
         self._check_in -= 1
         return self._untangle(points, chosen) if self.learned and self._check_in < 0 else chosen
 
-    def _costs(self, expected: Array, points: Array, own: Mask | None) -> Array:
-        """(markers, points), below zero where the point is a better match than none.
+    def _choose(self, expected: Array, points: Array, own: Mask | None) -> Indices:
+        """Each marker's point. Most go on just as expected, and only the rest need an assignment.
 
         A far match is worth little, so that a marker never gives up its point in order to take a ghost.
         """
-        doubt = _SURE + (_UNSURE - _SURE) * np.minimum(self.hidden_for / (_UNSURE_SECONDS * self.rate), 1)
-        squares = cdist(expected, points, "sqeuclidean") / (self.spacing * doubt[:, None]) ** 2
-        worth = (1 / (1 + squares / 2) - 1 / (1 + _GATE**2 / 2)) / doubt[:, None]
-        return -worth if own is None else -worth * (1 + _NAME_BONUS * own)
+        squares = cdist(expected, points, "sqeuclidean") / self.spacing**2
+        chosen = squares.argmin(1)
+        plain = (self.hidden_for == 0) & (squares[np.arange(len(chosen)), chosen] < (_SURE / 2) ** 2)
+        plain &= np.bincount(chosen[plain], minlength=len(points))[chosen] == 1
+        free = np.flatnonzero(np.bincount(chosen[plain], minlength=len(points)) == 0)
+        hidden_for = self.hidden_for[~plain, None]
+        doubt = _SURE + (_UNSURE - _SURE) * np.minimum(hidden_for / (_UNSURE_SECONDS * self.rate), 1)
+        worth = (1 / (2 + squares[~plain][:, free] / doubt**2) - 1 / (2 + _GATE**2)) / doubt
+        if own is not None:
+            worth *= 1 + _NAME_BONUS * own[~plain][:, free]
+        chosen[~plain] = pick(free, assign(-worth, 0.0))
+        return chosen
 
     def _untangle(self, points: Array, chosen: Indices) -> Indices:
         """A wrong label would be carried on for ever, so the pose is asked whether it is a face at all.
 
         Markers that the others do not account for share out their points anew, if that is much likelier.
         """
+        self._check_in = round(_CHECK_SECONDS * self.rate)
         seen = self.hidden_for == 0
         if seen.sum() < len(seen) / 2:
             return chosen
@@ -108,7 +118,6 @@ class Tracker:
         misses = np.linalg.norm(self._own @ (self.precision @ offsets.ravel()).reshape(-1, 3, 1), axis=(1, 2))
         if misses[seen].max() < _MISPLACED * self.spacing:
             return chosen
-        self._check_in = round(_SEARCH_SECONDS * self.rate / 4)
         doubtful = ~seen | (misses > misses[seen].max() / 3)
         explained = self._spread([offsets], doubtful)[0]
         markers, held = np.flatnonzero(doubtful), chosen[doubtful & seen]
@@ -116,7 +125,7 @@ class Tracker:
             cdist(rest[markers] + explained[markers] @ turn.T, points[held], "sqeuclidean"), np.inf
         )
         other = chosen.copy()
-        other[markers] = np.where(picks == NO_POINT, NO_POINT, held[picks])
+        other[markers] = pick(held, picks)
         found = gather(points, other)
         floor, before = self._energy(explained), self._energy(self._spread([offsets], ~seen)[0])
         after = self._energy(self._spread([(found - rest) @ turn], other == NO_POINT)[0])
@@ -153,7 +162,7 @@ class Tracker:
                 self._spread([(found - self.places) @ turn, (found - rest) @ turn], ~steady) @ turn.T
             )
             places = self.places + steps
-            # Steps add up their errors, so a hidden marker is also drawn to where the pose as a whole puts it.
+            # Steps add up their errors, so a hidden marker is also drawn to where the whole pose puts it.
             places += (rest + offsets - places) / max(1.0, _SETTLING_SECONDS * self.rate)
         self.places, self.velocities = np.where(seen[:, None], found, places), steps
         self.hidden_for = np.where(seen, 0.0, self.hidden_for + 1)

@@ -18,7 +18,7 @@ _RIDGE = 1e-3
 
 
 def fill_truncated(faces: Sequence[HeldFace], kind: str, progress: Progress = silent) -> Array:
-    """The first face's offsets, reconstructed in overlapping windows on a basis learned from all the faces."""
+    """The first face's offsets, reconstructed in overlapping windows on a basis learned from them all."""
     face = faces[0]
     structure = face.offsets.reshape(len(face.offsets), -1)
     length = min(len(structure), max(4, round(_WINDOW_SECONDS * face.rate)))

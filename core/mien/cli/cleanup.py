@@ -26,7 +26,7 @@ def add_commands(commands: Commands) -> None:
         "--method",
         choices=("prior", "dct", "bspline"),
         default="prior",
-        help="dct and bspline are the paper's truncated least squares, which is less accurate (default: prior)",
+        help="dct and bspline are the paper's truncated least squares, less accurate (default: prior)",
     )
     denoise = _add_step(commands, "denoise", "remove spikes and jitter from a marker take", _denoise)
     denoise.add_argument(
