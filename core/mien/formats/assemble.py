@@ -47,7 +47,7 @@ def marker_take(
     names = distinct([name or f"*{index + 1}" for index, name in enumerate(names)], notes)
     nameless = sum(map(is_anonymous, names))
     if 0 < nameless < len(names):
-        notes.append(f"{nameless} of the {len(names)} markers have no name.")
+        notes.append(f"There is no name for {nameless} of the {len(names)} markers.")
     return MarkerTake(
         names,
         points,

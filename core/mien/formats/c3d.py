@@ -35,7 +35,9 @@ def read_c3d(file: BinaryIO, size: int, given: Given) -> MarkerTake:
     computed = {name for kind in _NOT_MARKERS for name in parameters.strings(f"POINT:{kind}") if name}
     is_marker = [name not in computed for name in names]
     if not all(is_marker):
-        notes.append(f"{is_marker.count(False)} angles, forces and other computed values were left out.")
+        notes.append(
+            f"Angles, forces and other computed values were left out ({is_marker.count(False)} in all)."
+        )
         names, points = list(compress(names, is_marker)), points.compress(is_marker, axis=1)
     unit = next(iter(parameters.strings("POINT:UNITS")), "")
     first = first_frame(header, parameters)

@@ -39,7 +39,8 @@ def write_c3d(take: MarkerTake, file: BinaryIO) -> None:
         frames = slice(start, start + _FRAMES_AT_ONCE)
         millimetres = np.nan_to_num(take.points[frames] / METRES["mm"])
         file.write(np.dstack([millimetres, _RESIDUALS[status[frames]]]).astype("<f4").tobytes())
-    file.write(bytes(-file.tell() % BLOCK))
+    if last < LARGEST_WORD:  # beyond that, some readers take frames up to the end of the file
+        file.write(bytes(-file.tell() % BLOCK))
 
 
 def _parameters(take: MarkerTake, first: int, last: int, blocks: int) -> bytes:

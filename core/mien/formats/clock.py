@@ -69,7 +69,9 @@ def by_times(
         if rate := _rate_of_coarse_times(times):
             return values, given.rate_or(rate, notes)
         fresh = np.diff(times, append=np.inf) > 0
-        notes.append(f"{np.count_nonzero(~fresh):,} rows had the time of the next, and were left out.")
+        notes.append(
+            f"Rows with the same time as the next were left out ({np.count_nonzero(~fresh):,} in all)."
+        )
         times, values = times[fresh], values[fresh]
     steps = np.diff(times)
     usual = steps[steps < _DROPPED * np.median(steps)].mean()
@@ -128,7 +130,7 @@ def _spread(frames: Array, values: Array, notes: list[str]) -> Array:
     count = int(frames[-1]) + 1
     if count == len(values):
         return values
-    notes.append(f"{count - len(values):,} of {count:,} frames have no row in the file.")
+    notes.append(f"The file has no row for {count - len(values):,} of its {count:,} frames.")
     spread = np.full((count, *values.shape[1:]), np.nan)
     spread[frames.astype(int)] = values
     return spread

@@ -8,7 +8,8 @@ from ..errors import MienError
 from .sheet import Row, Sheet
 
 _TIME = re.compile(r"(t|time|times|time[ _]?stamp|time[ _]?code|sec|secs|seconds)([ _](?P<unit>[a-z]+))?")
-_FRAME = re.compile(r"(frame|frames|sample|index)[ _]?(#|no\.?|nr|number|id|idx|index)?|#|unnamed: 0")
+_FRAME = re.compile(r"frames?[ _]?(#|no\.?|nr|number|id|idx|index)?")
+_ROW_NUMBER = ("#", "index", "sample", "unnamed: 0")  # only in the first column: a shape may be called so
 _SECONDS = {"s": 1.0, "sec": 1.0, "secs": 1.0, "seconds": 1.0, "ms": 1e-3, "msec": 1e-3, "milliseconds": 1e-3}
 _SECONDS |= {"us": 1e-6, "µs": 1e-6, "microseconds": 1e-6, "ns": 1e-9, "nanoseconds": 1e-9}
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]{1,20})[)\]]$")
@@ -37,7 +38,8 @@ class Headings:
         return None, None
 
     def frame_column(self) -> int | None:
-        return next((n for n, cell in enumerate(self.cells) if _FRAME.fullmatch(cell.casefold())), None)
+        found = (column for column, cell in enumerate(self.cells) if _FRAME.fullmatch(cell.casefold()))
+        return next(found, 0 if self.cells[0].casefold() in _ROW_NUMBER else None)
 
     def markers(self) -> list[tuple[str, list[int]]]:
         """Each marker's name and its columns for x, y and perhaps z, by the pattern that finds the most."""

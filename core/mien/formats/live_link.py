@@ -52,7 +52,9 @@ def read_live_link(sheet: Sheet, given: Given) -> WeightTake:
     if untracked.all():
         raise MienError("no face was tracked in this Live Link Face take")
     if untracked.any():
-        notes.append(f"No face was tracked in {np.count_nonzero(untracked):,} frames, which were bridged.")
+        notes.append(
+            f"No face was tracked in {untracked.sum():,} of {len(untracked):,} rows, which were bridged."
+        )
     values, rate = by_times(
         timecode_seconds(table.values[:, 0]), table.values[:, 1:], table.lines, given, notes
     )

@@ -40,7 +40,9 @@ def read_openface(sheet: Sheet, given: Given) -> MarkerTake:
         raise MienError("no row names its face")
     points = values[:, len(status) :].reshape(len(values), -1, axes)
     if (lost := values[:, 1] != 1).any():
-        notes.append(f"Tracking was lost in {np.count_nonzero(lost):,} frames, which are missing.")
+        notes.append(
+            f"Tracking was lost in {np.count_nonzero(lost):,} of {len(lost):,} frames, which are missing."
+        )
         points[lost] = np.nan
     points, rate = by_times(values[:, 0], points, lines, given, notes)
     parts = _PARTS if len(landmarks) == len(_PARTS) else ["landmark"] * len(landmarks)

@@ -80,7 +80,9 @@ def _read_weights(sheet: Sheet, headings: Headings, columns: list[int], given: G
     if not known.any():
         raise MienError("the file holds no weights")
     if not known.all():
-        notes.append(f"{np.count_nonzero(~known):,} missing weights were bridged from those around them.")
+        notes.append(
+            f"Missing weights were bridged from those around them ({np.count_nonzero(~known):,} in all)."
+        )
     values = bridged(values)
     peaks = np.abs(values).max(0)
     if peaks.max() > _LARGEST_PERCENTAGE:

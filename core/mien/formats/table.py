@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -15,6 +16,7 @@ from .decimals import split_cells
 from .dialect import SPACES, parse_number
 from .sheet import Sheet
 
+_ROWS_COMPARED = 100
 _COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])|//")  # but not a spreadsheet's #N/A or #REF!
 
 
@@ -70,7 +72,7 @@ def _check_length(sheet: Sheet, body: Body) -> None:
 
 def _rows(sheet: Sheet, body: Body) -> Iterator[tuple[list[int], list[str]]]:
     """The line numbers and texts of the rows that hold anything, many at once."""
-    blank, previous = f'{sheet.separator}\t" ', ""
+    blank, recent = f'{sheet.separator}\t" ', deque[str](maxlen=_ROWS_COMPARED)
     for first, texts, closed in sheet.blocks():
         rows = {
             line: text
@@ -78,18 +80,20 @@ def _rows(sheet: Sheet, body: Body) -> Iterator[tuple[list[int], list[str]]]:
             if body.after < line < body.before and text.lstrip(blank) and not _COMMENT.match(text)
         }
         last = first + len(texts) - 1
-        if not closed and last in rows and _is_cut(sheet, rows[last], rows.get(last - 1, previous)):
+        recent.extend(rows.values())
+        if not closed and last in rows and _is_cut(sheet, *recent):
             sheet.notes.append(f"The file is cut off in line {last}, which was left out.")
             del rows[last]
         if rows:
-            previous = rows[max(rows)]
             yield list(rows), list(rows.values())
 
 
-def _is_cut(sheet: Sheet, last: str, previous: str) -> bool:
-    if sheet.separator == SPACES:
-        return len(last.split()) < len(previous.split())
-    return last.count(sheet.separator) < previous.removesuffix(sheet.separator).count(sheet.separator)
+def _is_cut(sheet: Sheet, *rows: str) -> bool:
+    """Whether the last row is shorter than each before it."""
+    separator = None if sheet.separator == SPACES else sheet.separator
+    *others, last = rows
+    widths = (len(row.removesuffix(sheet.separator).split(separator)) for row in others)
+    return len(last.split(separator)) < min(widths, default=0)
 
 
 def _parse(sheet: Sheet, body: Body, lines: list[int], texts: list[str], rows_so_far: int) -> Array:

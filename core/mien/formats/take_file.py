@@ -31,9 +31,10 @@ _TEXT_FORMATS = (
 )
 _OTHER_FILES = {
     (b"PK\3\4",): "an archive, such as a rig, a model or a workbook; save a workbook as CSV",
-    (b"ID3", b"\xff\xfb", b"OggS", b"fLaC", b"FORM"): "sound in another format than WAV; save it as WAV",
+    (b"ID3", b"\xff\xfb", b"OggS", b"fLaC", b"FORM\0"): "sound in another format than WAV; save it as WAV",
     (b"Kaydara FBX", b"; FBX"): "an FBX file; export its markers as C3D or TRC",
     (b"HIERARCHY",): "a BVH skeleton, which has no markers",
+    (b"\x89PNG", b"\xff\xd8\xff"): "a picture",
     (b"BLENDER",): "a Blender file",
     (b"version https://git-lfs",): "a Git LFS pointer; fetch the file that it stands for",
 }
@@ -80,13 +81,13 @@ def _read(file: BinaryIO, size: int, given: Given) -> Take:
     file.seek(0)
     if not start:
         raise MienError("the file is empty")
+    for signatures, what in _OTHER_FILES.items():
+        if start.startswith(signatures):
+            raise MienError(f"this is not a take but {what}")
     if is_c3d(start):
         return read_c3d(file, size, given)
     if wav.is_wav(start):
         return wav.read_wav(file, size)
-    for signatures, what in _OTHER_FILES.items():
-        if start.startswith(signatures):
-            raise MienError(f"this is not a take but {what}")
     with open_sheet(file, size) as sheet:
         read = next((read for recognise, read in _TEXT_FORMATS if recognise(sheet)), plain_csv.read_plain)
         return read(sheet, given)

@@ -101,7 +101,7 @@ def _encoding(order: str, chunk: bytes) -> _Encoding:
     if kind not in _WIDTHS:
         raise MienError(f"the WAV file is compressed (format {kind}); save it as PCM")
     if not channels or frame_bytes / channels not in _WIDTHS[kind] or rate not in _RATES:
-        raise MienError(f"the WAV file is damaged: {channels} channels in {frame_bytes} bytes at {rate} Hz")
+        raise MienError(f"the WAV file's format is damaged or cut off ({channels} channels at {rate} Hz)")
     return _Encoding(order, kind, channels, rate, frame_bytes // channels)
 
 
