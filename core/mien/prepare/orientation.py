@@ -83,8 +83,12 @@ def face_axes(shape: Array, travel: Array, names: Sequence[str], flat: bool) -> 
 
 def named_heights(names: Sequence[str]) -> Array:
     """(markers,): 1 where the name is of the upper face, -1 of the lower, and 0 where it says neither."""
-    bare = [name.rpartition(":")[2] for name in names]
-    return np.array([bool(_HIGH.search(name)) - bool(_LOW.search(name)) for name in bare], float)
+    return named_like(_HIGH, names).astype(float) - named_like(_LOW, names)
+
+
+def named_like(pattern: re.Pattern[str], names: Sequence[str]) -> Mask:
+    """Which names hold the pattern, once a prefix such as `Philip:` is off."""
+    return np.array([bool(pattern.search(name.rpartition(":")[2])) for name in names], bool)
 
 
 def _distances(points: Array) -> Array:

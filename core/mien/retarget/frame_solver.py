@@ -9,7 +9,6 @@ from ..arrays import Array
 from ..names import find_markers
 from ..solve.bounded import solve_bounded
 from ..solve.direct import Solution
-from ..solve.frame_problem import _RIVALRY
 from .marker_layout import MarkerLayout
 from .marker_set import radius
 
@@ -55,8 +54,7 @@ def carry_solve(solution: Solution, layout: MarkerLayout, shapes: int) -> tuple[
     # A layout's motion has lost its changes of scale, so scale is one more shape, free of cost, solved away.
     basis = np.concatenate([problem.basis, [problem.rest - problem.rest.mean(0)]])
     curvature, to_pull = replace(problem, basis=basis, prior=np.pad(problem.prior, (0, 1))).normal_equations()
-    own = np.diag(curvature)[:-1]
-    rivalry = _RIVALRY * problem.opposition * np.sqrt(np.outer(own, own))
+    rivalry = problem.rivalry(curvature[:-1, :-1])
     by_scale = curvature[-1, :-1] / curvature[-1, -1]
     curvature = curvature[:-1, :-1] - np.outer(curvature[:-1, -1], by_scale)
     to_pull = (to_pull[:, :-1] - np.outer(to_pull[:, -1], by_scale)).reshape(len(problem.rest), 3, -1)[theirs]

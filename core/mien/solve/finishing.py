@@ -8,9 +8,9 @@ from scipy.ndimage import grey_opening
 from scipy.signal import find_peaks
 
 from ..arrays import Array, Mask
+from ..prepare.orientation import named_like
 from .priors import Priors
 
-_BLINK = re.compile(r"blink|(eye|lid).*(clos|shut)", re.IGNORECASE)
 _LIPS_OVER_JAW = re.compile(r"mouth[\W_]?close$", re.IGNORECASE)
 _LONGEST_BLINK = 0.5  # seconds
 _LEAST_BLINK = 0.12  # the weight that a flick of the lids must reach
@@ -20,9 +20,9 @@ _FLUTTER = 0.3  # of the usual blink: the lids' lesser moves are left alone
 def finish(values: Array, rate: float, names: Sequence[str], priors: Priors, seen: Mask) -> Array:
     """The (frames, shapes) weights with both put right, where the rig has such shapes."""
     values = values.copy()
-    for shape in np.flatnonzero(seen & _named(_LIPS_OVER_JAW, names)):
+    for shape in np.flatnonzero(seen & named_like(_LIPS_OVER_JAW, names)):
         values[:, shape] = np.minimum(values[:, shape], values[:, priors.jaw])
-    blinks = seen & _named(_BLINK, names)
+    blinks = seen & priors.blinks
     if blinks.any():
         shut = _shutting(np.maximum(values[:, blinks], 0), rate)[:, None]
         values[:, blinks] = np.maximum(values[:, blinks], shut * np.minimum(priors.limits[blinks, 1], 1))
@@ -45,5 +45,3 @@ def _shutting(lids: Array, rate: float) -> Array:
     return np.interp(together / np.median(heights), (_FLUTTER, 1), (0, 1))
 
 
-def _named(pattern: re.Pattern[str], names: Sequence[str]) -> Mask:
-    return np.array([bool(pattern.search(name)) for name in names])

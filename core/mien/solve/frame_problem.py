@@ -37,6 +37,10 @@ class FrameProblem:
         curvature = basis @ basis.T + partings @ partings.T + self.prior
         return curvature, (basis * self.trust.ravel()).T + gauge @ partings.T
 
+    def rivalry(self, curvature: Array) -> Array:
+        """(shapes, shapes): what it costs to use two shapes together, on the scale of their `curvature`."""
+        return _RIVALRY * self.opposition * np.sqrt(np.outer(np.diag(curvature), np.diag(curvature)))
+
     def solve(self, points: Array) -> Array:
         """(frames, markers, 3), with the head held nearly still, to (frames, shapes): roughly, each alone."""
         return self._solve(points, None, tolerance=1e-2, most_steps=40)
@@ -48,14 +52,13 @@ class FrameProblem:
     def _solve(self, points: Array, lag: float | None, tolerance: float, most_steps: int) -> Array:
         curvature, to_pull = self.normal_equations()
         pull = (points - self.rest).reshape(len(points), -1) @ to_pull
-        own = np.diag(curvature)
         return solve_bounded(
             curvature,
             pull,
             self.limits,
             self.sparsity,
-            stiffness=None if lag is None else lag**2 * own,
-            rivalry=_RIVALRY * self.opposition * np.sqrt(np.outer(own, own)),
+            stiffness=None if lag is None else lag**2 * np.diag(curvature),
+            rivalry=self.rivalry(curvature),
             tolerance=tolerance,
             most_steps=most_steps,
         )
@@ -92,7 +95,9 @@ class FrameProblem:
         """
         axes = np.eye(3)[:, None]
         rigid = np.concatenate([np.cross(axes, self.rest), np.broadcast_to(axes, (3, *self.rest.shape))])
-        modes, strengths, _ = np.linalg.svd((rigid * self.trust).reshape(6, -1).T, full_matrices=False)
+        if not self.trust[:, 1].any():  # in a picture, a head that comes closer grows
+            rigid = np.concatenate([rigid, [self.rest]])
+        modes, strengths, _ = np.linalg.svd((rigid * self.trust).reshape(len(rigid), -1).T, full_matrices=False)
         modes = modes[:, strengths > 1e-9 * strengths[0]]
         moves = (moves * self.trust).reshape(len(moves), -1)
         return moves - moves @ modes @ modes.T

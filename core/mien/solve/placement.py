@@ -10,6 +10,7 @@ from scipy.spatial.transform import Rotation
 from ..arrays import Array
 from ..prepare.head_motion import sample_frames
 from .frame_problem import FrameProblem
+from .named_lines import follow_names
 from .performance import RADIUS, Performance
 from .priors import Priors, marker_trust
 from .skin import Skin
@@ -18,8 +19,8 @@ from .skin import Skin
 _ROLLS = (0, 180, 90, -90)
 _SCALES = (0.85, 1.0, 1.2)
 _RISES = (-0.4, 0.0, 0.4, 0.8)
-_FLAT_SCALES = np.geomspace(0.7, 1.4, 7)
-_FLAT_RISES = np.linspace(-0.8, 1.0, 13)
+_FLAT_SCALES = np.geomspace(0.75, 1.15, 4)
+_FLAT_RISES = np.linspace(-0.5, 1.0, 10)
 _STEPS = 12
 _GAP = 3e-3  # metres: how far from another person's skin a marker is expected to lie
 _MOST_MARKERS = 80
@@ -55,6 +56,7 @@ class Placement:
 def place_markers(performance: Performance, skin: Skin, priors: Priors) -> list[Placement]:
     """Ways to lay the markers on the skin, best first: close to it, where it can move as they do."""
     tried = _lay_flat(performance.shape, skin) if performance.flat else _lay(performance.shape, skin)
+    tried = [replace(one, places=follow_names(one.places, performance.names, skin, priors)) for one in tried]
     points = sample_frames(performance.still[performance.telling], _FRAMES_TO_JUDGE_BY)
 
     def badness(placement: Placement) -> float:

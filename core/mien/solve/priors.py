@@ -1,10 +1,12 @@
 """What to expect of a rig's weights, and of a marker's error, before a frame is solved."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..arrays import Array, Indices, Mask
+from ..prepare.orientation import named_like
 from ..rig import Rig
 from .frame_problem import FrameProblem
 from .skin import Skin
@@ -18,6 +20,7 @@ _ASYMMETRY = 15.0
 _BULK = 12.0  # a further ridge on shapes that move the skin more than most, since their errors show more
 _TWINS = 0.7  # the cosine between a shape and its twin's mirror image
 _OPPOSED = (-0.45, -0.65)  # the cosines at which two shapes begin to be rivals, and are wholly so
+_BLINK = re.compile(r"blink|(eye|lid).*(clos|shut)", re.IGNORECASE)
 _NO_LIPS = np.zeros((0, 2), int)
 _MIRROR = np.array([-1, 1, 1], np.float32)
 
@@ -35,6 +38,7 @@ class Priors:
     opposition: Array
     twins: Indices
     jaw: int
+    blinks: Mask
 
     def only(self, shapes: Mask) -> "Priors":
         """With all but these shapes held at rest, or as near to it as their sliders go."""
@@ -46,16 +50,16 @@ class Priors:
 
 
 def shape_priors(rig: Rig, skin: Skin) -> Priors:
-    """All is read from how the shapes move the skin, so their names and order do not matter."""
+    """All but the blinks is read from how the shapes move the skin, whatever they are called."""
     fields = skin.deltas * (np.sqrt(skin.areas)[:, None] * skin.facial[:, None, None]).astype(np.float32)
     twins = _twins(skin, fields)
     opposition = _opposition(fields, twins) * np.outer(*[rig.limits[:, 0] >= 0] * 2)
     jaw = int(np.argmax(np.sum(np.minimum(fields[..., 2], 0) ** 2, axis=1) * rig.limits[:, 1] ** 2))
     opposition[jaw] = opposition[:, jaw] = 0  # lips do close over an open jaw
     twins = twins[opposition[*twins.T] == 0]
-    units = _units(rig, skin)
+    units, blinks = _units(rig, skin), named_like(_BLINK, rig.names) & skin.facial
     ridge = _ridge(skin.peaks * units / np.median((skin.peaks * units)[skin.facial]), twins, jaw)
-    priors = Priors(ridge / np.outer(units, units), _SPARSITY / units, rig.limits, opposition, twins, jaw)
+    priors = Priors(ridge / np.outer(units, units), _SPARSITY / units, rig.limits, opposition, twins, jaw, blinks)
     return priors.only(skin.facial)
 
 

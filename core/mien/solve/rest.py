@@ -15,7 +15,7 @@ _FRAMES_TO_JUDGE_BY = 40
 _MOMENT = 0.1  # seconds
 _SAME_POSE = 0.4e-3  # metres
 # What counts for or against a frame, beside the logarithm of what it leaves unexplained.
-_UNUSUAL = 3.0
+_UNUSUAL = 2.0
 _HASTY = 0.5
 _HEAD_START = 1.0
 
@@ -47,7 +47,9 @@ def _calm_frames(performance: Performance) -> tuple[Indices, Array]:
     around = (performance.still.take(frames + step, axis=0, mode="clip") for step in (-reach, reach))
     speed = np.max([_distance(poses, other) for other in around], axis=0)
     away = _distance(poses, performance.shape)
-    oddness = _UNUSUAL * np.log1p(away / (np.quantile(away, 0.75) + _SAME_POSE))
+    usual = np.quantile(away, 0.75) + _SAME_POSE
+    away[0] = min(away[0], _distance(poses[:1], poses[-1])[0])  # a pose that the take ends in is no accident
+    oddness = _UNUSUAL * np.log1p(away / usual)
     oddness += _HASTY * np.log1p(speed / (np.median(speed) + _SAME_POSE))
     stretches = np.array_split(np.arange(len(frames)), min(_STRETCHES, len(frames)))
     chosen = [0, *(stretch[np.argmin(oddness[stretch])] for stretch in stretches)]

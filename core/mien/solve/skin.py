@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 
 from ..arrays import Array, Indices, Mask
 from ..errors import MienError
+from ..prepare.orientation import named_like
 from ..rig import Rig
 from .surface import facial_shapes, motion_shares, vertex_areas
 from .visibility import count_views
@@ -59,7 +60,7 @@ def find_skin(rig: Rig) -> Skin:
     shown = _in_sight(rig, near & moving, moving, views=1)
     main = parts == np.bincount(parts, shown * areas * np.sqrt(moves.sum(0))).argmax()
     eyes, gaze = _eyeballs(rig, parts, main, moves, shown)
-    gaze |= [bool(_GAZE.search(name)) for name in rig.names]
+    gaze |= named_like(_GAZE, rig.names)
     outer = main | (_moving_alone(parts, main, moves[~gaze], shown, areas) & ~eyes)
     kept = np.flatnonzero(_in_sight(rig, near & outer, near & (outer | eyes), views=2))
     kept, areas = _thin_out(rig.neutral, kept, areas, _CELL * size)
