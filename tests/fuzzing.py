@@ -33,8 +33,7 @@ HUNG_AFTER = 20  # seconds of this process's own time
 
 _WORDS = [b"\0", b"\x7f", b"\x80", b"\xff", b"\0\0", b"\xff\xff", b"\xff\x7f", b"\0\0\xc0\x7f", b"\xff" * 4]
 _TOKENS = ["", "-1", "nan", "inf", "1e308", "1e-308", "1e5", "99999999999", "23:59:59:999", "1:2"]
-_TOKENS += "-.0xX='\",;	
- é#:"
+_TOKENS += "-.0xX='\",;\t\n é#:"
 _VALUES = [None, True, 0, -1, 10**9, 10**30, 1e308, float("nan"), "", "x", [], {}, [[]], ["a", "a"], [1]]
 _TABLES = ("trc", "plain", "weights", "nexus", "motive", "qualisys", "openface", "live_link")
 
