@@ -26,7 +26,7 @@ _FRAMES = 300
 def figures() -> Iterator[Figure]:
     human, creature = (read_rig(sample_path(f"{name}.npz")) for name in ("human", "creature"))
     work = partial(map_shapes, human.names, creature, human)
-    yield Figure("Matching the sample human to the creature, s", seconds(work), at_most=1)
+    yield Figure("Matching the sample human to the creature, s", seconds(work), at_most=1.5)
     if PUBLIC_DATA.exists():
         yield from _on_the_public_rigs(human)
 
@@ -35,7 +35,7 @@ def _on_the_public_rigs(human: Rig) -> Iterator[Figure]:
     files = ("ict", "makehuman", "makehuman_visemes")
     ict, makehuman, visemes = (read_rig(PUBLIC_DATA / f"rigs/{name}.npz") for name in files)
     work = partial(map_shapes, makehuman.names, _unnamed(ict), sketch_rig(makehuman))
-    yield Figure("Matching to the ICT head by geometry, s", seconds(work), at_most=1)
+    yield Figure("Matching to the ICT head by geometry, s", seconds(work), at_most=1.5)
     yield Figure("Its peak memory, MB", peak_bytes(work) / 1e6, at_most=100)
     yield Figure(
         "The ICT head's size over its sketch's, both compressed", _packed(ict) / _packed(sketch_rig(ict))

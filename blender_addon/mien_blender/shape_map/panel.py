@@ -23,10 +23,11 @@ class MIEN_UL_shape_links(ui.List):
     def draw_row(self, context: Context, layout: UILayout, item: Any) -> None:
         """Two lines, since two shapes' names do not fit across the sidebar."""
         column = layout.column(align=True)
-        column.scale_y = 0.8
         column.label(text=item.source, icon=_HOW[item.how][0], translate=False)
         amount = "" if item.amount == 1 else f"{item.amount:.2g} \N{MULTIPLICATION SIGN} "
-        column.label(text=amount + item.target, icon="FORWARD", translate=False)
+        row = column.row(align=True)
+        row.separator(factor=2)
+        row.label(text=amount + item.target, icon="FORWARD", translate=False)
 
 
 class MIEN_PT_shape_map(CharacterPanel):

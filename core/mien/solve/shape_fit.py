@@ -33,9 +33,8 @@ def fit_shapes(source: ShapeSet, target: ShapeSet) -> Array:
     amounts = np.zeros((len(source.free), len(target.free)))
     if not source.moves.size or not target.moves.size:
         return amounts
-    for ours, theirs in _counterparts(
-        source, replace(target, peaks=target.peaks / _boldness(source, target))
-    ):
+    toned_down = replace(target, peaks=target.peaks / _boldness(source, target))
+    for ours, theirs in _counterparts(source, toned_down):
         # A link to a slider that goes below zero already serves both of the source's directions.
         served = amounts[ours != 0][:, target.limits[:, 0] < 0].any()
         if not served:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import takewhile
 
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_A-Za-z]+")
@@ -20,7 +21,7 @@ class Spelling:
     words: tuple[str, ...]
     side: str
 
-    @property
+    @cached_property
     def stem(self) -> str:
         return "".join(self.words)
 
@@ -64,8 +65,10 @@ def _links(
 ) -> Iterator[tuple[str, str, float]]:
     for name, source in sources.items():
         kin = {other: target for other, target in targets.items() if same(source, target)}
+        if len({target.stem for target in kin.values()}) != 1:
+            continue
         rivals = {s.stem for s in sources.values() if any(same(s, target) for target in kin.values())}
-        if len({target.stem for target in kin.values()}) != 1 or len(rivals) != 1:
+        if len(rivals) != 1:
             continue
         if twins := [other for other, target in kin.items() if target.side == source.side]:
             yield from ((name, other, 1.0) for other in twins)
