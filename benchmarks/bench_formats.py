@@ -3,6 +3,7 @@
 import tempfile
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -11,7 +12,8 @@ import ezc3d
 import numpy as np
 import pandas
 
-from mien.formats import read_take, write_take
+from mien.errors import MienError
+from mien.formats import limits, read_take, write_take
 from mien.take import MarkerTake
 
 from .measure import Figure, peak_bytes, seconds
@@ -31,6 +33,12 @@ def simulated_take() -> MarkerTake:
 def read_with_py_c3d(path: Path) -> object:
     with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
         return np.array([points for _, points, _ in c3d.Reader(file).read_frames()])
+
+
+def refuse(path: Path) -> None:
+    with suppress(MienError):
+        read_take(path)
+        raise AssertionError(f"{path} was not refused")
 
 
 def figures() -> Iterator[Figure]:
@@ -53,3 +61,8 @@ def figures() -> Iterator[Figure]:
         for name, path in paths.items():
             peak = peak_bytes(partial(read_take, path))
             yield Figure(f"{name}, peak memory over the take's array", peak / take.points.nbytes, at_most=4)
+
+        paths["CSV"].write_text("time,jawOpen\n" + "0.000000,0.00000\n" * (limits.MAX_FRAMES + 1))
+        yield Figure(
+            "Seconds to refuse a CSV of too many frames", seconds(partial(refuse, paths["CSV"])), at_most=1
+        )

@@ -10,6 +10,7 @@ from ..arrays import Array
 from ..errors import MienError, listed
 from ..take import MarkerTake
 from . import limits
+from .dialect import parse_setting
 from .given import Given
 from .units import METRES, typical_size, unit_by_size, unit_named
 
@@ -57,6 +58,11 @@ def marker_take(
         unit=unit,
         notes=tuple(notes),
     )
+
+
+def note_miscount(stated: str, count: int, what: str, notes: list[str]) -> None:
+    if (claimed := parse_setting(stated)) > 0 and claimed != count:
+        notes.append(f"The header counts {claimed:,.0f} {what}, but the file holds {count:,}.")
 
 
 def is_anonymous(name: str) -> bool:

@@ -61,6 +61,8 @@ def by_times(
     """The rows of `values` on an even clock, NaN in the frames that were dropped, and that clock's rate."""
     _check_order(times, lines, "time")
     if len(times) == 1:
+        if not given.rate:
+            notes.append(f"One frame gives no rate, so {_LONE_FRAME_RATE:g} Hz was assumed.")
         return values, given.rate or _LONE_FRAME_RATE
     times = times - times[0]
     if not times[-1]:

@@ -60,14 +60,7 @@ class Headings:
 
 def find_headings(sheet: Sheet) -> Headings:
     """From the rows above the numbers, among which there may be titles and units too."""
-    data = [row for row in sheet.top if row.is_data]
-    if not data:
-        raise MienError("this is not a take: it has no rows of numbers")
-    widest = max(len(row.cells) for row in data)
-    first = next(row for row in data if 2 * len(row.cells) > widest or len(row.cells) > 1)
-    above = [row for row in sheet.top if row.line < first.line and row.cells and not row.is_data]
-    if not above:
-        raise MienError(f"line {first.line} should name the columns, such as time,Chin_x,Chin_y,Chin_z")
+    above = _rows_above_numbers(sheet)
     axes = next((row for row in above[1:] if "x" in row.words and "y" in row.words), None)
     row = axes or max(above, key=lambda row: (len(set(row.cells)), _names_clock(row), row.line))
     cells = [row.name(column) for column in range(len(row.cells))]
@@ -76,6 +69,22 @@ def find_headings(sheet: Sheet) -> Headings:
         cells = _under_names(cells, above[above.index(axes) - 1])
     units = [_unit(cell) or ("" if row is above[-1] else above[-1].cell(n)) for n, cell in enumerate(cells)]
     return Headings(above[-1].line, cells, [unit.strip("()[]") for unit in units])
+
+
+def _rows_above_numbers(sheet: Sheet) -> list[Row]:
+    """Those of words, down to the first row of numbers after one. A lone number counts as a title."""
+    above: list[Row] = []
+    first_numbers = None
+    for row in sheet.top:
+        if row.cells and (not row.is_data or _names_clock(row)):
+            above.append(row)
+        elif row.is_data:
+            if above and (len(row.cells) > 1 or all(len(heading.cells) == 1 for heading in above)):
+                return above
+            first_numbers = first_numbers or row
+    if first_numbers is None:
+        raise MienError("this is not a take: it has no rows of numbers")
+    raise MienError(f"line {first_numbers.line} should name the columns, such as time,Chin_x,Chin_y,Chin_z")
 
 
 def _bare(cell: str) -> str:
@@ -88,7 +97,7 @@ def _unit(cell: str) -> str:
 
 
 def _names_clock(row: Row) -> bool:
-    return any(word.startswith(("time", "frame")) for word in row.words)
+    return any(_TIME.fullmatch(_bare(word)) or _FRAME.fullmatch(word) for word in row.words)
 
 
 def _under_names(cells: list[str], names: Row) -> list[str]:

@@ -2,7 +2,7 @@
 
 from ..errors import MienError
 from ..take import MarkerTake
-from .assemble import marker_take
+from .assemble import marker_take, note_miscount
 from .clock import by_frames
 from .dialect import parse_setting
 from .given import Given
@@ -31,6 +31,7 @@ def read_motive(sheet: Sheet, given: Given) -> MarkerTake:
         notes.append("The columns of rigid bodies and bones were left out.")
     columns = [0, *(start + axis for start in starts for axis in range(3))]
     table = read_table(sheet, Body(axes.line, max(len(words), len(types.cells)), columns)).values
+    note_miscount(settings.get("total exported frames", ""), len(table), "frames", notes)
     points = by_frames(table[:, 0], table[:, 1:], notes)
     rate = settings.get("export frame rate") or settings.get("capture frame rate", "")
     return marker_take(

@@ -2,7 +2,7 @@
 
 from ..errors import MienError
 from ..take import MarkerTake
-from .assemble import marker_take
+from .assemble import marker_take, note_miscount
 from .clock import by_frames
 from .dialect import parse_setting
 from .given import Given
@@ -30,8 +30,7 @@ def read_qualisys(sheet: Sheet, given: Given) -> MarkerTake:
     starts, width = _marker_columns(above, first, len(named.cells) - 1)
     columns = [0, *(start + axis for start in starts for axis in range(3))]
     table = read_table(sheet, Body(above.line, width, columns)).values
-    if (claimed := parse_setting(setting("no_of_frames"))) > 0 and claimed != len(table):
-        notes.append(f"The header counts {claimed:g} frames, but the file holds {len(table):,}.")
+    note_miscount(setting("no_of_frames"), len(table), "frames", notes)
     numbered = starts[0] > 0
     points = by_frames(table[:, 0], table[:, 1:], notes) if numbered else table[:, 1:]
     return marker_take(

@@ -17,6 +17,7 @@ from .dialect import SPACES, parse_number
 from .sheet import Sheet
 
 _ROWS_COMPARED = 100
+_SPACES_FOR_TAB = re.compile(r"(?<=[.,])(\d+) +(?=[-\d])")  # after decimals, so not the space in 1 234.5
 _COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])|//")  # but not a spreadsheet's #N/A or #REF!
 
 
@@ -63,11 +64,12 @@ def read_table(sheet: Sheet, body: Body) -> Table:
 
 def _check_length(sheet: Sheet, body: Body) -> None:
     """Count the rows before parsing any, where the file's size suggests too many."""
-    if sheet.size > limits.MAX_FRAMES * len(sheet.top[-1].text) and body.before > limits.MAX_FRAMES:
-        rows = 0
+    most_rows = min(limits.MAX_FRAMES, limits.MAX_VALUES // max(body.width, 1))
+    if sheet.size > most_rows * len(sheet.top[-1].text) and body.before > most_rows:
+        rows = -body.after
         for _, lines, _ in sheet.blocks():
             rows += len(lines) - lines.count("")
-            limits.check(rows - body.after, limits.MAX_FRAMES, "frames")
+            limits.check_table(rows, body.width, stored=sheet.size)
 
 
 def _rows(sheet: Sheet, body: Body) -> Iterator[tuple[list[int], list[str]]]:
@@ -102,6 +104,8 @@ def _parse(sheet: Sheet, body: Body, lines: list[int], texts: list[str], rows_so
     if separator in (SPACES, sheet.decimal) or any('"' in text for text in texts):
         texts = [_tabbed(sheet, body, line, text) for line, text in zip(lines, texts, strict=True)]
         separator = "\t"
+    elif separator == "\t":
+        texts = [_SPACES_FOR_TAB.sub(r"\1\t", text) if " " in text else text for text in texts]
     cells = split_cells([text.rstrip(f"{separator} ") for text in texts], separator, sheet.decimal)
     widths = np.diff(cells.rows)
     if body.columns is not None and (widest := widths.max()) > body.width:
@@ -141,6 +145,8 @@ def _tabbed(sheet: Sheet, body: Body, line: int, text: str) -> str:
 
 def _spaced_cells(line: int, text: str, width: int) -> list[str]:
     """A short row's cells, where each separator became the same run of spaces and so the gaps still show."""
+    if "\t" in text:
+        text = _SPACES_FOR_TAB.sub(r"\1\t", text)
     run = min(re.findall(r"\s+", text.strip()), key=len, default=SPACES)
     cells = [cell.strip() for cell in text.lstrip().split(run)]
     if len(cells) < width or any(cells[width:]) or len(cells) > width + 1:

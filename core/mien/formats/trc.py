@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Array
 from ..errors import MienError
 from ..take import MarkerTake
-from .assemble import marker_take
+from .assemble import marker_take, note_miscount
 from .clock import by_frames, rate_of
 from .dialect import guarded, parse_setting, unguarded
 from .given import Given, is_rate
@@ -27,45 +27,36 @@ def is_trc(sheet: Sheet) -> bool:
 
 
 def read_trc(sheet: Sheet, given: Given) -> MarkerTake:
-    notes, stated = sheet.notes, _settings(sheet)
+    notes, settings = sheet.notes, _settings(sheet)
     headings = sheet.find(lambda row: re.match(r"\W*frame", row.text, re.IGNORECASE))
     if headings is None:
         raise MienError("the TRC file has no row of marker names, which starts with Frame#")
     names = _names(headings)
     last_heading, axes = _axes(sheet, headings)
-    table = read_table(
-        sheet, Body(sheet.past_units(last_heading), _CLOCK_COLUMNS + axes * len(names) if names else 0)
-    ).values
-    if table.shape[1] < _CLOCK_COLUMNS + axes:
-        raise MienError("the TRC file holds no markers")
-    frames, times = table[:, :_CLOCK_COLUMNS].T
+    width = _CLOCK_COLUMNS + axes * len(names) if names else 0
+    table = read_table(sheet, Body(sheet.past_units(last_heading), width)).values
     points = _points(table[:, _CLOCK_COLUMNS:], axes)
+    frames, times = table[:, :_CLOCK_COLUMNS].T
 
-    for key, what, count in (
-        ("numframes", "frames", len(points)),
-        ("nummarkers", "markers", points.shape[1]),
-    ):
-        if (claimed := parse_setting(stated.get(key, ""))) > 0 and claimed != count:
-            notes.append(f"The header counts {claimed:g} {what}, but the file holds {count:,}.")
-    rate = given.rate_or(_rate(parse_setting(stated.get("datarate", "")), frames, times, notes), notes)
+    note_miscount(settings.get("numframes", ""), len(points), "frames", notes)
+    note_miscount(settings.get("nummarkers", ""), points.shape[1], "markers", notes)
+    rate = given.rate_or(_rate(parse_setting(settings.get("datarate", "")), frames, times, notes), notes)
     names += [""] * (points.shape[1] - len(names))
-    points = by_frames(frames, points, notes)
-    return marker_take(
-        names, points, given, notes, rate=rate, unit=stated.get("units", ""), first_frame=frames[0]
-    )
+    points, unit = by_frames(frames, points, notes), settings.get("units", "")
+    return marker_take(names, points, given, notes, rate=rate, unit=unit, first_frame=frames[0])
 
 
 def write_trc(take: MarkerTake, file: TextIO, title: str) -> None:
     rate, count = f"{take.rate:.10g}", len(take.names)
     settings = {
-        **{
-            "DataRate": rate,
-            "CameraRate": rate,
-            "NumFrames": take.frames,
-            "NumMarkers": count,
-            "Units": "mm",
-        },
-        **{"OrigDataRate": rate, "OrigDataStartFrame": take.first_frame, "OrigNumFrames": take.frames},
+        "DataRate": rate,
+        "CameraRate": rate,
+        "NumFrames": take.frames,
+        "NumMarkers": count,
+        "Units": "mm",
+        "OrigDataRate": rate,
+        "OrigDataStartFrame": take.first_frame,
+        "OrigNumFrames": take.frames,
     }
     headings = [
         ["PathFileType", "4", "(X/Y/Z)", _cell(title)],
@@ -104,10 +95,10 @@ def _settings(sheet: Sheet) -> dict[str, str]:
 def _names(headings: Row) -> list[str]:
     """A name every third cell, where one may be blank; or else the names side by side."""
     cells = headings.cells
-    if len(cells) == 1:
-        cells = _loose_cells(headings)
-    elif "\t\t" in headings.text and "" not in cells:
+    if "\t\t" in headings.text and "" not in cells:  # tabs here, but spaces between the numbers
         cells = [cell.strip() for cell in headings.text.strip().split("\t")]
+    if re.search(r"\stime", cells[0], re.IGNORECASE):  # spaces here, in part or throughout
+        cells = cells[0].split() + cells[1:]
     cells = [unguarded(cell) for cell in cells[_CLOCK_COLUMNS:]]
     return list(filter(None, cells)) if any(cells[1::3] + cells[2::3]) else cells[::3]
 
@@ -125,6 +116,8 @@ def _axes(sheet: Sheet, headings: Row) -> tuple[Row, int]:
 
 def _points(columns: Array, axes: int) -> Array:
     """(frames, markers, axes) from all the columns after the clock."""
+    if columns.shape[1] < axes:
+        raise MienError("the TRC file holds no markers")
     used = np.isfinite(columns[:, -axes:]).any(0)
     if columns.shape[1] % axes or used.any() != used.all():
         raise MienError(f"the rows of the TRC file are not a frame, a time and {axes} numbers a marker")

@@ -64,6 +64,10 @@ def test_shapes_whose_names_end_in_an_axis_are_still_weights(read):
     assert read("time,look_x,look_y,a,b,c\n0,1,1,0,0,0\n0.1,1,1,0,0,0\n").kind == "weights"
 
 
+def test_shapes_may_be_called_by_numbers_under_a_title_of_numbers(read):
+    assert read("Take,12,2024\ntime,1,2\n0,0.1,0.2\n0.1,0.1,0.2\n").names == ("1", "2")
+
+
 def test_missing_weights_are_bridged_and_remarks_left_out(read):
     take = read("time,jaw,remark\n0,0.2,good\n0.1,,\n0.2,0.4,redo\n")
     np.testing.assert_allclose(take.values, [[0.2], [0.3], [0.4]])

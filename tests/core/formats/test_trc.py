@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -15,6 +17,12 @@ CHANGES = {
     "no blank line": lambda text: text.replace("\n\n", "\n"),
     "no row of axes": lambda text: "\n".join(line for line in text.split("\n") if "X1" not in line),
     "names side by side": lambda text: text.replace("Chin\t\t", "Chin").replace("Brow_L\t\t", "Brow_L"),
+    "spaces before the first name": lambda text: text.replace("Frame#\tTime\t", "Frame#  Time  "),
+    "spaces among the tabs": lambda text: text.replace("0.000\t", "0.000  ").replace("0.017\t", "0.017 "),
+    "spaces after every time": lambda text: re.sub(r"(?m)^(\d\t[\d.]+)\t", r"\1  ", text),
+    "tabs in the headings only": lambda text: (
+        text[: text.index("Z3")] + text[text.index("Z3") :].replace("\t", " ")
+    ),
     "padded cells": lambda text: text.replace("\t", " \t  "),
 }
 

@@ -39,8 +39,9 @@ def test_the_telephone_laws_give_the_levels_of_their_standard(read, kind, codes,
     assert (read(wav(codes, kind, width=1)).samples * 2**15).tolist() == levels
 
 
-def test_a_streamed_file_runs_to_its_end(read):
-    take = read(wav(TONE, length=0xFFFFFFFF))
+@pytest.mark.parametrize("signature", [b"RIFF", b"RF64"])
+def test_a_file_that_states_no_length_runs_to_its_end(read, signature):
+    take = read(signature + wav(TONE, length=0xFFFFFFFF)[4:])
     assert (take.frames, take.notes) == (200, ())
 
 
