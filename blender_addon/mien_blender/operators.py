@@ -10,6 +10,8 @@ from mien.errors import MienError
 
 from . import scene
 
+# Of the properties that Mien keeps in a .blend. Every step stamps the scene with it.
+FORMAT_VERSION = 1
 _POLL_SECONDS = 0.1
 
 
@@ -35,6 +37,8 @@ class Step(bpy.types.Operator):
     @classmethod
     def poll(cls, context: Context) -> bool:
         try:
+            if context.scene.mien.format_version > FORMAT_VERSION:
+                raise MienError("this scene was saved by a newer Mien; update the extension")
             cls.require(context)
         except MienError as reason:
             cls.poll_message_set(sentence(reason))
@@ -53,6 +57,7 @@ class Step(bpy.types.Operator):
         return self.options.is_invoke and not bpy.app.background
 
     def succeed(self, message: str | None) -> set[Any]:
+        bpy.context.scene.mien.format_version = FORMAT_VERSION
         if message:
             self.report({"INFO"}, sentence(message))
         return {"FINISHED"}

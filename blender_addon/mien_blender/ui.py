@@ -63,5 +63,5 @@ def progress(layout: UILayout, *titles: str) -> bool:
     share, step = job.progress
     column = layout.column(align=True)
     column.progress(factor=share, text=sentence(step))
-    column.label(text="Esc to stop", icon="EVENT_ESC")
+    column.label(text="Press Esc to stop")
     return True

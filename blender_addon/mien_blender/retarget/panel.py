@@ -45,11 +45,11 @@ class MIEN_PT_main(ui.Panel):
             layout.label(text=scene.characters.ready(context).name, icon="USER", translate=False)
         except MienError as reason:
             ui.paragraphs(context, layout, [str(reason)], icon="INFO")
+        row = layout.row()
+        row.scale_y = 1.6
+        row.operator("mien.retarget", icon="PLAY")
         if not ui.progress(layout, "Retarget", "Retarget All"):
-            row = layout.row()
-            row.scale_y = 1.6
-            row.operator("mien.retarget", icon="PLAY")
-        ui.paragraphs(context, layout, context.scene.mien.outcome.splitlines())
+            ui.paragraphs(context, layout, context.scene.mien.outcome.splitlines())
 
 
 def _draw_take(context: Context, layout: UILayout, holder: Object) -> None:

@@ -24,7 +24,7 @@ class Job:
         self._folder = Path(self._scratch.name)
         (self._folder / "work").write_bytes(pickle.dumps(work, pickle.HIGHEST_PROTOCOL))
         (self._folder / "progress").touch()
-        self._child = subprocess.Popen(
+        self.process = subprocess.Popen(
             [sys.executable, "-P", Path(__file__).with_name("worker.py"), self._folder],
             env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
             stdin=subprocess.DEVNULL,
@@ -33,17 +33,17 @@ class Job:
 
     @property
     def done(self) -> bool:
-        return self._child.poll() is not None
+        return self.process.poll() is not None
 
     @property
     def progress(self) -> tuple[float, str]:
         """The share done, and the current step."""
         whole_lines = (self._folder / "progress").read_text("utf-8", "replace").split("\n")[:-1]
-        share, _, step = (whole_lines or [f"0 {self.title}"])[-1].partition(" ")
+        share, _, step = (whole_lines or ["0 Starting"])[-1].partition(" ")
         return float(share), step
 
     def result(self) -> Any:
-        if self._child.wait():
+        if self.process.wait():
             raise MienError(f"{self.title} stopped unexpectedly, perhaps for lack of memory")
         outcome = pickle.loads((self._folder / "outcome").read_bytes())
         if isinstance(outcome, MienError):
@@ -51,8 +51,8 @@ class Job:
         return outcome
 
     def close(self) -> None:
-        self._child.kill()
-        self._child.wait()
+        self.process.kill()
+        self.process.wait()
         self._scratch.cleanup()
 
 

@@ -22,7 +22,7 @@ COLOURS = {
     Status.FILLED: (1.0, 0.45, 0.05, 1.0),
     Status.EDITED: (0.15, 0.45, 1.0, 1.0),
 }
-_RADIUS = 0.016  # of the face's height
+_RADIUS = 0.02  # of the face's height
 _FACE_HEIGHT = 0.18
 
 

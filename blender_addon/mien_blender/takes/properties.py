@@ -42,3 +42,4 @@ class MienScene(PropertyGroup):
     )
     character: PointerProperty(type=Object)
     outcome: StringProperty()
+    format_version: IntProperty()
