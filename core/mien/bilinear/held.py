@@ -12,6 +12,7 @@ from .time_prior import TimePrior
 
 # So many markers, or a quarter of a small set, tell the head's pose from the face's own motion.
 _MARKERS_FOR_A_POSE = 8
+LEAST_MARKERS_FOR_A_POSE = 4
 _LEAST_SHARE_POSED = 0.2
 _FRAMES_FOR_THE_REST = 150
 _HEAD_INERTIA_SECONDS = 0.15
@@ -58,7 +59,7 @@ def hold_head(points: Array, rate: float) -> HeldFace:
     """Hold (frames, markers, 3) still. A marker that is never seen is NaN in `rest`."""
     visible = ~np.isnan(points[..., 0])
     counts = visible.sum(1)
-    posed = counts >= np.clip(visible.any(0).sum() // 4, 3, _MARKERS_FOR_A_POSE)
+    posed = counts >= np.clip(visible.any(0).sum() // 4, LEAST_MARKERS_FOR_A_POSE, _MARKERS_FOR_A_POSE)
     if posed.sum() <= _LEAST_SHARE_POSED * np.count_nonzero(counts):
         still = HeadMotion(np.tile(np.eye(3), (len(points), 1, 1)), np.zeros((len(points), 3)))
         rest = mean_seen(points)
@@ -124,7 +125,7 @@ def _smooth_motion(motion: HeadMotion, posed: Mask, rest: Array, rate: float) ->
 
 def _steady_motion(motion: HeadMotion, rest: Array, rate: float) -> HeadMotion:
     blur = _STEADYING_SECONDS * rate
-    return _filtered(motion, rest, lambda path: gaussian_filter1d(path, blur, axis=0, mode="nearest"))
+    return _filtered(motion, rest, lambda path: gaussian_filter1d(path, blur, axis=0))
 
 
 def _filtered(motion: HeadMotion, rest: Array, change: Callable[[Array], Array]) -> HeadMotion:

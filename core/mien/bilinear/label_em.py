@@ -78,7 +78,10 @@ def _carry(
 
 def _trusted(labelled: Array, rest: Array, rate: float, *, ordered: bool) -> HeldFace:
     """What to learn from: no glimpses, no spikes and, if `ordered`, no corners of flipped triangles."""
-    labelled = _without(labelled, glimpses(~np.isnan(labelled[..., 0])))
+    visible = ~np.isnan(labelled[..., 0])
+    brief = glimpses(visible)
+    flickers = brief.sum() > visible.sum() / 2
+    labelled = np.where((brief & ~flickers)[..., None], np.nan, labelled)
     missing = np.isnan(labelled[..., 0])
     # A marker that was never found is given one sample, where the template has it.
     fullest, unseen = missing.sum(1).argmin(), missing.all(0)
@@ -87,13 +90,8 @@ def _trusted(labelled: Array, rest: Array, rate: float, *, ordered: bool) -> Hel
     doubtful = find_spikes(face.offsets, rate, _SPIKE * spacing_of(rest))
     if ordered:
         doubtful |= flipped_corners(face) > 0
-    return hold_head(_without(labelled, doubtful), rate)
-
-
-def _without(points: Array, doubtful: Mask) -> Array:
-    """A copy without the doubtful samples, except of a marker that has no others."""
-    others = (~np.isnan(points[..., 0]) & ~doubtful).any(0)
-    return np.where((doubtful & others)[..., None], np.nan, points)
+    doubtful &= np.any(face.visible & ~doubtful, axis=0)
+    return hold_head(np.where(doubtful[..., None], np.nan, labelled), rate)
 
 
 def _nearest(face: HeldFace, offsets: Array, points: Array, chosen: Indices) -> Indices:

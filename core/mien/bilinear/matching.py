@@ -9,6 +9,7 @@ from scipy.spatial.distance import cdist
 from scipy.spatial.transform import Rotation
 
 from ..arrays import Array, Indices, Mask
+from ..errors import MienError
 from ..prepare.head_motion import fit_rigid
 from .shape_prior import nearness
 
@@ -32,7 +33,10 @@ class Placement:
 
 def spacing_of(shape: Array) -> float:
     """The usual distance from a marker of (markers, 3) to the next."""
-    return float(np.median(KDTree(shape).query(shape, 2)[0][:, 1]))
+    distinct = np.unique(shape, axis=0)
+    if len(distinct) < 2:
+        raise MienError("the markers lie on top of one another, so they cannot be told apart")
+    return float(np.median(KDTree(distinct).query(distinct, 2)[0][:, 1]))
 
 
 def assign(costs: Array, limit: float) -> Indices:

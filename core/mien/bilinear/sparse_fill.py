@@ -14,7 +14,7 @@ from ..arrays import Array, Mask
 from ..prepare.head_motion import bridge_gaps, fit_rigid
 from ..progress import Progress, silent
 from .chain import solve_chain, time_blocks
-from .held import HeldFace, mean_seen, rigid_motions
+from .held import LEAST_MARKERS_FOR_A_POSE, HeldFace, mean_seen, rigid_motions
 from .time_prior import TimePrior
 
 _MOST_MODES = 48
@@ -47,7 +47,7 @@ def fill_sparse(face: HeldFace, covariance: Array, progress: Progress = silent) 
     sparse = sparse_frames(face.visible)
     modes = _Modes(face, covariance)
     setting = _choose_setting(modes, face.offsets, sparse)
-    if not face.tracked and setting.head >= 1:
+    if not face.tracked and setting.head >= 1 and len(face.rest) >= LEAST_MARKERS_FOR_A_POSE:
         face = _follow_head(face, modes, setting)
     near = maximum_filter1d(sparse, 1 + 2 * round(_MARGIN_SECONDS * face.rate))
     explained = np.full_like(face.offsets, np.nan)

@@ -1,13 +1,15 @@
 """Finding samples that leap away and come straight back, and how much each marker jitters."""
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, median_filter
+from scipy.ndimage import convolve1d, maximum_filter1d, median_filter
 
 from ..arrays import Array, Mask
 
 _LEAST_SAMPLES = 16
 _JITTERS = 5.5  # standard deviations: white jitter goes this far less than once in 100,000 samples
 _LONGEST_SECONDS = 0.07
+_CUBIC_MISS = np.array([1, -4, 6, -4, 1]) / 6
+_MOST_LEFT = 0.28  # taking one sample out of a sudden step leaves a third of its roughness
 _BRIEF_SPEEDS = 2.0
 _LONG_SPEEDS = 6.0
 
@@ -33,28 +35,41 @@ def jitter_of(offsets: Array) -> Array:
 
 
 def find_spikes(offsets: Array, rate: float, least: float) -> Mask:
-    """(frames, markers): the samples that leave the running median by `least` or more, for no good reason.
-
-    A blink leaves the median too, but over several steps, so the threshold rises with the marker's speed.
-    """
+    """(frames, markers): the samples that leap by `least` or more, and further than jitter or a blink would."""
     spikes = np.zeros(offsets.shape[:2], bool)
     floors = np.maximum(_JITTERS * jitter_of(offsets).max(1), least)
     reach = round(_LONGEST_SECONDS * rate)
     for marker, floor in enumerate(floors):
         seen = np.flatnonzero(~np.isnan(offsets[:, marker, 0]))
-        if len(seen) < _LEAST_SAMPLES:
-            continue
-        path = offsets[seen, marker]
-        median = _running_median(path, min(max(reach, 1), 2))
-        speed = maximum_filter1d(_steps(median), 4)
-        leaps = np.linalg.norm(path - median, axis=1) > np.maximum(floor, _BRIEF_SPEEDS * speed)
-        if reach > 2:
-            # A longer spike outlasts that median, but has only two long steps: out, and back.
-            speed = maximum_filter1d(median_filter(_steps(path), 7, mode="mirror"), 2 * reach)
-            distance = np.linalg.norm(path - _running_median(path, reach), axis=1)
-            leaps |= distance > np.maximum(floor, max(_LONG_SPEEDS, reach) * speed)
-        spikes[seen, marker] = leaps
+        if len(seen) >= _LEAST_SAMPLES:
+            path = offsets[seen, marker]
+            spikes[seen, marker] = _lone(path, floor) | _brief(path, floor, reach) | _long(path, floor, reach)
     return spikes
+
+
+def _lone(path: Array, floor: float) -> Mask:
+    """One sample off the cubic through its neighbours, which is smooth without it however fast it moves."""
+    misses = convolve1d(path, _CUBIC_MISS, axis=0, mode="mirror")
+    sizes = np.linalg.norm(misses, axis=1)
+    lone = np.zeros(len(path), bool)
+    for frame in 2 + np.flatnonzero(sizes[2:-2] > floor * np.linalg.norm(_CUBIC_MISS)):
+        left = misses[frame - 2 : frame + 3] - np.outer(_CUBIC_MISS, misses[frame])
+        lone[frame] = np.linalg.norm(left, axis=1).max() < _MOST_LEFT * sizes[frame]
+    return lone
+
+
+def _brief(path: Array, floor: float, reach: int) -> Mask:
+    """A sample or two off the running median, by more than the median itself is moving."""
+    median = _running_median(path, min(max(reach, 1), 2))
+    speed = maximum_filter1d(_steps(median), 4)
+    return np.linalg.norm(path - median, axis=1) > np.maximum(floor, _BRIEF_SPEEDS * speed)
+
+
+def _long(path: Array, floor: float, reach: int) -> Mask:
+    """Up to `reach` samples off the running median. Unlike a blink, they have only two long steps."""
+    speed = maximum_filter1d(median_filter(_steps(path), 7, mode="mirror"), 2 * reach + 1)
+    distance = np.linalg.norm(path - _running_median(path, reach), axis=1)
+    return distance > np.maximum(floor, max(_LONG_SPEEDS, reach) * speed)
 
 
 def _running_median(path: Array, reach: int) -> Array:

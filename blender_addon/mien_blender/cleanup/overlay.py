@@ -1,0 +1,59 @@
+"""Over the active take: a ring on the chosen marker and, when asked for, the names and the stray points."""
+
+from math import isnan
+from typing import Any
+
+import bpy
+from bpy.types import Context, Object
+from mathutils import Vector
+
+from mien.errors import MienError
+
+from .. import scene
+from ..touchup.pen import WHITE, Pen
+from . import results
+
+_CHOSEN, _STRAY = (1.0, 0.85, 0.1, 1.0), (1.0, 0.3, 0.3, 1.0)
+_BESIDE = Vector((0, 9))
+_handles: list[Any] = []
+
+
+def points_now(context: Context, holder: Object) -> list[tuple[str, Vector]]:
+    """The name and the place, in the take's axes, of each point in this frame. A stray's name is empty."""
+    take, strays = scene.takes.read_markers(holder), results.strays_of(holder)
+    frame = scene.takes.index_at(context.scene, holder, context.scene.frame_current)
+    points = list(zip(take.names, take.points[frame], strict=True))
+    if strays is not None:
+        points += [("", place) for place in strays.points[frame]]
+    return [(name, Vector(place)) for name, place in points if not isnan(place[0])]
+
+
+def _draw() -> None:
+    context = bpy.context
+    holder, show_names = context.scene.mien.take, context.scene.mien_cleanup.show_names
+    if holder is None or not (show_names or holder.mien_findings.marker):
+        return
+    if not (context.space_data.overlay.show_overlays and holder.visible_get()):
+        return
+    try:
+        points = points_now(context, holder)
+    except MienError:
+        return
+    with Pen(context) as pen:
+        pixels = pen.pixels([holder.matrix_world @ place for _, place in points])
+        for (name, _), pixel in zip(points, pixels, strict=True):
+            if name and name == holder.mien_findings.marker:
+                pen.ring(pixel, 12, _CHOSEN)
+                pen.text(pixel and pixel + 1.8 * _BESIDE, name, _CHOSEN, align=0.5)
+            elif show_names and name:
+                pen.text(pixel and pixel + _BESIDE, name, WHITE, align=0.5)
+            elif show_names:
+                pen.diamond(pixel, 5, _STRAY)
+
+
+def register() -> None:
+    _handles.append(bpy.types.SpaceView3D.draw_handler_add(_draw, (), "WINDOW", "POST_PIXEL"))
+
+
+def unregister() -> None:
+    bpy.types.SpaceView3D.draw_handler_remove(_handles.pop(), "WINDOW")

@@ -1,0 +1,120 @@
+"""The Clean Up panel: its three steps in the order to take them, and what each leaves to look at."""
+
+from typing import Any
+
+from bpy.types import Context, Object, UILayout
+
+from mien.errors import MienError
+
+from .. import scene, ui
+
+
+class MIEN_UL_stretches(ui.List):
+    def draw_row(self, context: Context, layout: UILayout, item: Any) -> None:
+        split = layout.split(factor=0.72)
+        split.label(text=item.name, icon="ERROR" if item.guess or item.other else "BLANK1", translate=False)
+        frame = split.row()
+        frame.alignment = "RIGHT"
+        frame.label(text=str(_frames(context, item)[0]))
+
+
+class MIEN_PT_clean_up(ui.Panel):
+    bl_label = "Clean Up"
+
+    def draw(self, context: Context) -> None:
+        layout, settings = self.layout, context.scene.mien_cleanup
+        try:
+            holder = scene.takes.active(context, "markers")
+        except MienError as reason:
+            ui.paragraphs(context, layout, [str(reason)], icon="INFO")
+            return
+        column = layout.column(align=True)
+        _button(column, "mien.label_markers", "Label", "BOOKMARKS")
+        column.prop(settings, "template", text="", icon="TRACKER", placeholder="Template (optional)")
+        column = layout.column(align=True)
+        _button(column, "mien.denoise", "Denoise", "MOD_SMOOTH")
+        column.prop(settings, "strength", slider=True)
+        column = layout.column(align=True)
+        _button(column, "mien.fill_gaps", "Fill Gaps", "IPO_BEZIER")
+        column.prop(settings, "learn_from", text="", icon="TRACKER", placeholder="Range take (optional)")
+        if holder.mien_findings.gaps:
+            _draw_gaps(context, layout, holder)
+        ui.paragraphs(context, layout, ["Green markers are measured, orange filled and blue edited."])
+        layout.operator("mien.export_take", icon="EXPORT")
+
+
+class _Part(ui.Panel):
+    bl_parent_id = "MIEN_PT_clean_up"
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        try:
+            scene.takes.active(context, "markers")
+        except MienError:
+            return False
+        return True
+
+
+class MIEN_PT_check_labels(_Part):
+    bl_label = "Check Labels"
+    bl_options: set[Any] = set()
+
+    def draw(self, context: Context) -> None:
+        layout, findings = self.layout, scene.takes.active(context).mien_findings
+        if findings.suspects:
+            layout.label(text="Suspicious frames:")
+            layout.template_list(
+                "MIEN_UL_stretches", "suspects", findings, "suspects", findings, "suspect_index", rows=2
+            )
+        if 0 <= findings.suspect_index < len(findings.suspects):
+            suspect = findings.suspects[findings.suspect_index]
+            words = f"{_span(context, suspect)}: {suspect.name} or {suspect.other} may have the wrong label."
+            ui.paragraphs(context, layout, [words])
+        layout.prop(context.scene.mien_cleanup, "show_names")
+        column = layout.column(align=True)
+        column.prop(findings, "marker", text="", placeholder="Marker to correct")
+        if not ui.progress(column, "Correct Label"):
+            column.operator("mien.pick_label", icon="EYEDROPPER")
+
+
+class MIEN_PT_clean_up_advanced(_Part):
+    bl_label = "Advanced"
+
+    def draw(self, context: Context) -> None:
+        self.layout.label(text="Fill gaps with:")
+        self.layout.prop(context.scene.mien_cleanup, "method", text="")
+
+
+def _button(layout: UILayout, operator: str, title: str, icon: Any) -> None:
+    if not ui.progress(layout, title):
+        row = layout.row(align=True)
+        row.scale_y = 1.2
+        row.operator(operator, icon=icon)
+
+
+def _draw_gaps(context: Context, layout: UILayout, holder: Object) -> None:
+    findings = holder.mien_findings
+    layout.template_list("MIEN_UL_stretches", "gaps", findings, "gaps", findings, "gap_index", rows=4)
+    words = ["Click a gap to see it."]
+    if 0 <= findings.gap_index < len(findings.gaps):
+        gap = findings.gaps[findings.gap_index]
+        words = [
+            f"{_span(context, gap)}, perhaps {gap.error} off." if gap.error else f"{_span(context, gap)}."
+        ]
+        if gap.guess:
+            words.append("Little better than a guess.")
+    if findings.unlisted_gaps:
+        words.append(f"{findings.unlisted_gaps:,} safer gaps are not listed.")
+    ui.paragraphs(context, layout, words)
+
+
+def _frames(context: Context, stretch: Any) -> list[int]:
+    """The scene's first and last frame of a stretch."""
+    holder = stretch.id_data
+    seconds = (frame / scene.takes.read(holder).rate for frame in (stretch.start, stretch.stop - 1))
+    return [round(float(scene.takes.frame_at(context.scene, holder, moment))) for moment in seconds]
+
+
+def _span(context: Context, stretch: Any) -> str:
+    first, last = _frames(context, stretch)
+    return f"Frame {first}" if first == last else f"Frames {first} to {last}"

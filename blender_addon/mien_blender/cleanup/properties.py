@@ -1,0 +1,110 @@
+"""The Clean Up panel's settings, and what a step leaves on its take for the artist to look at."""
+
+import bpy
+from bpy.props import (
+    BoolProperty,
+    CollectionProperty,
+    EnumProperty,
+    FloatProperty,
+    IntProperty,
+    PointerProperty,
+    StringProperty,
+)
+from bpy.types import Context, Object, PropertyGroup
+
+from mien.errors import MienError
+
+from .. import scene
+
+
+class MienStretch(PropertyGroup):
+    """A gap or a suspicious stretch of the marker `name`: the take's own frames `start` up to `stop`."""
+
+    start: IntProperty()
+    stop: IntProperty()
+    other: StringProperty()
+    error: StringProperty()
+    guess: BoolProperty()
+
+
+def _jump(context: Context, holder: Object, stretch: MienStretch) -> None:
+    middle = (stretch.start + stretch.stop - 1) / 2 / scene.takes.read(holder).rate
+    context.scene.frame_set(round(float(scene.takes.frame_at(context.scene, holder, middle))))
+    holder.mien_findings.marker = stretch.name
+
+
+def _jump_to_gap(self: "MienFindings", context: Context) -> None:
+    if 0 <= self.gap_index < len(self.gaps):
+        _jump(context, self.id_data, self.gaps[self.gap_index])
+
+
+def _jump_to_suspect(self: "MienFindings", context: Context) -> None:
+    if 0 <= self.suspect_index < len(self.suspects):
+        _jump(context, self.id_data, self.suspects[self.suspect_index])
+
+
+def _marker_names(self: "MienFindings", context: Context, typed: str) -> tuple[str, ...]:
+    try:
+        return scene.takes.read_markers(self.id_data).names
+    except MienError:
+        return ()
+
+
+class MienFindings(PropertyGroup):
+    gaps: CollectionProperty(type=MienStretch)
+    gap_index: IntProperty(name="Gap", description="Click to jump there", default=-1, update=_jump_to_gap)
+    unlisted_gaps: IntProperty()
+    suspects: CollectionProperty(type=MienStretch)
+    suspect_index: IntProperty(
+        name="Suspicious Frames", description="Click to jump there", default=-1, update=_jump_to_suspect
+    )
+    strays: PointerProperty(type=bpy.types.Text)
+    marker: StringProperty(
+        name="Marker", description="The marker to correct, ringed in the viewport", search=_marker_names
+    )
+
+
+def _is_marker_take(self: "MienCleanUp", candidate: Object) -> bool:
+    return candidate.mien_take.kind == "markers" and self.id_data in candidate.users_scene
+
+
+class MienCleanUp(PropertyGroup):
+    template: PointerProperty(
+        type=Object,
+        name="Template",
+        description="A labelled take of the same markers, to give the names. Choose the active take itself "
+        "to trust its names at the current frame. With none, swaps are mended",
+        poll=_is_marker_take,
+    )
+    strength: FloatProperty(
+        name="Strength",
+        description="At 1, the jitter found in the take is removed. At 0, only spikes. More smooths more",
+        default=1.0,
+        min=0.0,
+        max=4.0,
+    )
+    learn_from: PointerProperty(
+        type=Object,
+        name="Range of Motion",
+        description="Another take of the same markers to learn from. Needed for a marker that is never seen",
+        poll=_is_marker_take,
+    )
+    method: EnumProperty(
+        name="Fill Method",
+        items=(
+            (
+                "prior",
+                "Most Likely Motion",
+                "The most accurate, and it joins what was measured without a jump",
+            ),
+            ("dct", "Truncated Cosines", "Least squares on a few shapes and cosines, as in Akhter et al."),
+            (
+                "bspline",
+                "Truncated B-Splines",
+                "Least squares on a few shapes and B-splines, as in Akhter et al.",
+            ),
+        ),
+    )
+    show_names: BoolProperty(
+        name="Show Names", description="Write each marker's name beside it in the viewport"
+    )

@@ -1,0 +1,62 @@
+"""A step's result as a new take beside the original, with its lists."""
+
+import re
+from typing import TYPE_CHECKING
+
+from bpy.types import Context, Object
+
+from .. import scene
+
+if TYPE_CHECKING:
+    from mien.bilinear.gaps import Gap
+    from mien.bilinear.label import Labelling
+    from mien.take import MarkerTake
+
+_MOST_ROWS = 500
+_EARLIER_STEP = re.compile(r" \((labelled|corrected|denoised|filled)\)(\.\d+)?$")
+
+
+def add_take(context: Context, source: Object, take: "MarkerTake", step: str) -> Object:
+    return scene.takes.add(context, take, f"{_EARLIER_STEP.sub('', source.name)} ({step})", like=source)
+
+
+def add_filled(context: Context, source: Object, take: "MarkerTake", gaps: list["Gap"]) -> None:
+    """Of very many gaps, the list keeps those most in doubt."""
+    findings = add_take(context, source, take, "filled").mien_findings
+    kept = sorted(gaps, key=lambda gap: (not gap.guess, -gap.error))[:_MOST_ROWS]
+    findings.unlisted_gaps = len(gaps) - len(kept)
+    for gap in sorted(kept, key=lambda gap: gap.start):
+        row = findings.gaps.add()
+        row.name, row.start, row.stop, row.guess = gap.marker, gap.start, gap.stop, gap.guess
+        row.error = "" if take.flat else f"{1000 * gap.error:.1f} mm"
+
+
+def add_labelled(context: Context, source: Object, labelling: "Labelling", step: str) -> None:
+    from mien.formats.stored import take_to_bytes
+
+    holder = add_take(context, source, labelling.take, step)
+    longest = sorted(labelling.suspects, key=lambda suspect: suspect.start - suspect.stop)[:_MOST_ROWS]
+    for suspect in sorted(longest, key=lambda suspect: suspect.start):
+        row = holder.mien_findings.suspects.add()
+        (row.name, row.other), row.start, row.stop = suspect.markers, suspect.start, suspect.stop
+    if labelling.strays is not None:
+        holder.mien_findings.strays = scene.stored.keep(
+            f"{holder.name} strays", take_to_bytes(labelling.strays)
+        )
+
+
+def carry_gaps(source: Object, holder: Object) -> None:
+    """A denoised take has the same fills as its source."""
+    holder.mien_findings.unlisted_gaps = source.mien_findings.unlisted_gaps
+    for gap in source.mien_findings.gaps:
+        row = holder.mien_findings.gaps.add()
+        for field in ("name", "start", "stop", "error", "guess"):
+            setattr(row, field, getattr(gap, field))
+
+
+def strays_of(holder: Object) -> "MarkerTake | None":
+    """The points that labelling left without a name."""
+    from mien.formats.stored import take_from_bytes
+
+    block = holder.mien_findings.strays
+    return scene.stored.fetch(block, take_from_bytes) if block else None  # type: ignore[return-value]
