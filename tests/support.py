@@ -1,5 +1,7 @@
 """What tests of every part share."""
 
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -14,3 +16,14 @@ def public_data(name):
     if not path.exists():
         pytest.skip(f"the public capture data is not beside this checkout ({name})")
     return path
+
+
+def in_a_new_blender(script):
+    """The last line that a script prints. An error ends it at once, where bpy would hang."""
+    ending = "\nsys.stdout.flush(); os._exit(0)"
+    guarded = (
+        "import os, sys, bpy\nsys.excepthook = lambda *error: (sys.__excepthook__(*error), os._exit(1))\n"
+    )
+    done = subprocess.run([sys.executable, "-c", guarded + script + ending], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout.rstrip().rpartition("\n")[2]

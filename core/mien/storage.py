@@ -22,6 +22,7 @@ FilePath = str | os.PathLike[str]
 Arrays = dict[str, NDArray[Any]]
 
 MAX_ARCHIVE_BYTES = 2**31
+_MOST_PACKING = 1032  # the ratio that deflate cannot exceed
 _HEADER = "header"
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError),  # from the zip
@@ -52,9 +53,13 @@ def read_arrays(source: FilePath | IO[bytes], what: str, limit: int = MAX_ARCHIV
             members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
             if sum(member.file_size for member in members) > limit:
                 raise MienError(f"the {what} unpacks to more than the limit of {limit // 2**20} MB")
+            if sum(member.file_size for member in members) > _MOST_PACKING * source.seek(0, os.SEEK_END):
+                raise ValueError("more than the bytes could hold")
             if any(m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members):
                 raise ValueError("unknown compression")
             return {member.filename[:-4]: _read_array(archive, member) for member in members}
+    except MemoryError as error:
+        raise MienError(f"there is not enough memory for this {what}") from error
     except _DAMAGE as error:
         raise MienError(f"this is not a {what}, or it is damaged") from error
 

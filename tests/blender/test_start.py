@@ -1,7 +1,5 @@
 """Blender before Mien is used, and where it is not installed."""
 
-import subprocess
-import sys
 import tomllib
 
 import bpy
@@ -9,17 +7,7 @@ import numpy as np
 
 import mien
 from tests.blender.support import import_weights
-from tests.support import ROOT
-
-
-def in_a_new_blender(script):
-    ending = "\nsys.stdout.flush(); os._exit(0)"
-    guarded = (
-        "import os, sys, bpy\nsys.excepthook = lambda *error: (sys.__excepthook__(*error), os._exit(1))\n"
-    )
-    done = subprocess.run([sys.executable, "-c", guarded + script + ending], capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    return done.stdout.splitlines()[-1]
+from tests.support import ROOT, in_a_new_blender
 
 
 def test_enabling_imports_neither_numpy_nor_scipy_and_disabling_undoes_it():

@@ -1,6 +1,7 @@
 """The `mien` command. Each module here adds its own subcommands, and imports the core only when one runs."""
 
 import argparse
+import io
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -24,9 +25,16 @@ def build_parser() -> argparse.ArgumentParser:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     options = build_parser().parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a marker's name may be in any script
     try:
         options.run(options)
     except MienError as error:
         print("mien:", *str(error).splitlines(), file=sys.stderr)
         return 1
+    except MemoryError:
+        print("mien: there is not enough memory for this; try a shorter take", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
     return 0
