@@ -1,13 +1,16 @@
 """Telling the motion of the head from the motion of the face on it."""
 
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, Indices
 from ..errors import MienError
 
-_REWEIGHTINGS = 10
+_Frames = TypeVar("_Frames", Array, Indices)
+
+_REWEIGHTINGS = 10  # with fewer, cheeks that rise together can pass for the skull
 _FRAMES_TO_WEIGH_BY = 200
 
 
@@ -83,7 +86,7 @@ def typical_shape(points: Array) -> tuple[Array, Array]:
     return (shape - centre) @ turn.T + head.restore(centre[None, None]).mean((0, 1)), travel
 
 
-def sample_frames(values: Array, most: int) -> Array:
+def sample_frames(values: _Frames, most: int) -> _Frames:
     """At most `most` frames, evenly spaced from the first."""
     return values[:: max(1, -(-len(values) // most))]
 

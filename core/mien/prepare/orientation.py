@@ -13,7 +13,8 @@ from .head_motion import fit_rigid, sample_frames, typical_shape
 
 _FRAMES = 200
 _ENOUGH_FOR_A_SURFACE = 7
-_LINK = 0.05  # metres: a wider gap parts the face from the body, or from the back of a head-band
+_LINK = 0.05  # metres: markers on a body are seldom as close together as this
+_WIDE_LINK = 0.07  # a wider gap parts the face from the body, or from the back of a head-band
 _GROWTH = 0.6  # the same, as a share of the usual distance between two markers of the group
 _STRAY = 3.0  # times the usual distance from the middle marker
 _SYMMETRIC = 0.4  # in spacings: how near their mirror images the markers of a symmetric layout lie
@@ -56,8 +57,10 @@ def face_markers(points: Array) -> Mask:
     group = groups == np.bincount(groups).argmax()
     if group.sum() < _ENOUGH_FOR_A_SURFACE:
         group[:] = True
-    while (grown := apart[group].min(0) <= _GROWTH * _median(apart[group][:, group])).sum() > group.sum():
-        group = grown
+    size = 0
+    while size < group.sum():
+        size = group.sum()
+        group = apart[group].min(0) <= max(_WIDE_LINK, _GROWTH * _median(apart[group][:, group]))
     middle = apart[np.argmin(np.where(group, np.median(apart[:, group], axis=1), np.inf))]
     face = seen.copy()
     face[seen] = group & (middle <= _STRAY * _median(middle[group]))

@@ -9,7 +9,7 @@ from ..arrays import Array, Indices
 from .frame_problem import FrameProblem
 from .performance import Performance
 from .placement import Placement
-from .priors import NOISE, Priors, marker_trust
+from .priors import Priors
 from .skin import Skin
 
 _CANDIDATES = 48
@@ -34,8 +34,7 @@ def bind(performance: Performance, rest: Array, placement: Placement, skin: Skin
 
     Lips and lids are a few millimetres apart, so distance alone picks the wrong side. Motion does not.
     """
-    points = performance.still[performance.telling]
-    trust = marker_trust(points - rest, performance.flat)
+    points, trust, noise = performance.poses, performance.trust(rest), 3 * performance.noise[:, None] ** 2
     to_take = placement.to_take.astype(np.float32)
     places = start = placement.places + (rest - performance.shape) @ np.linalg.inv(to_take)
     kernel = np.exp(-cdist(rest, rest, "sqeuclidean") / (2 * _WARP_REACH**2))
@@ -46,7 +45,7 @@ def bind(performance: Performance, rest: Array, placement: Placement, skin: Skin
         away = np.sum(((skin.points[near] - places[:, None]) @ to_take) ** 2, axis=2)
         problem = priors.problem(rest, skin.deltas[:, chosen] @ to_take, trust)
         unlike = _unlikeness(problem, points, skin.deltas[:, near] @ to_take)
-        costs = away / (2 * _SLIP**2) + _EVIDENCE * np.log(unlike + 3 * NOISE**2)
+        costs = away / (2 * _SLIP**2) + _EVIDENCE * np.log(unlike + noise)
         chosen = near[np.arange(len(rest)), costs.argmin(1)]
         places = start + smoother @ (skin.points[chosen] - start)
     problem = priors.problem(rest, skin.deltas[:, chosen] @ to_take, trust)
@@ -54,10 +53,12 @@ def bind(performance: Performance, rest: Array, placement: Placement, skin: Skin
 
 
 def _unlikeness(problem: FrameProblem, points: Array, candidates: Array) -> Array:
-    """(markers, candidates): the mean squared miss, were a marker moved by (shapes, markers, candidates, 3)."""
+    """(markers, candidates): each marker's mean squared miss with (shapes, markers, candidates, 3) deltas."""
     weights = problem.solve(points)
     moves = problem.misses(points, weights) + problem.pose(weights) - problem.rest
     gram, wanted = (np.tensordot(weights.T, side, 1).astype(np.float32) for side in (weights, moves))
-    squares = np.einsum("kmci,kmci->mci", candidates, np.tensordot(gram, candidates, 1) - 2 * wanted[:, :, None])
+    squares = np.einsum(
+        "kmci,kmci->mci", candidates, np.tensordot(gram, candidates, 1) - 2 * wanted[:, :, None]
+    )
     squares = (squares + np.sum(moves**2, axis=0)[:, None]) * (problem.trust > 0)[:, None]
     return np.maximum(squares.sum(2), 0) / len(points)

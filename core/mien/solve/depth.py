@@ -28,16 +28,20 @@ def add_depth(points: Array, shape: Array, sample: Indices) -> tuple[HeadMotion,
         weights = 1 / (np.nanmean(np.sum(misses**2, axis=2), axis=0) + (_FLOOR * width) ** 2)
         misses, view = np.nan_to_num(misses), head.rotations[:, ::2]
         firmness = _FIRMNESS * len(sample) * np.diag([1e-3, 1, 1e-3])
-        pull = np.einsum("fmi,fij->mj", misses, view) + np.outer(bulge - bulge.mean() - shape[:, 1], firmness[1])
+        pull = np.einsum("fmi,fij->mj", misses, view) + np.outer(
+            bulge - bulge.mean() - shape[:, 1], firmness[1]
+        )
         shape = shape + np.linalg.solve(np.einsum("fij,fik->jk", view, view) + firmness, pull.T).T
     head, scales = _cameras(points, shape, weights)
     # A move is taken to lie in the plane of the face, which the camera sees foreshortened.
-    moves = _misses(points, shape, head, scales) @ np.linalg.pinv(head.rotations[:, ::2, ::2], 0.2).transpose(0, 2, 1)
+    moves = _misses(points, shape, head, scales) @ np.linalg.pinv(head.rotations[:, ::2, ::2], 0.2).transpose(
+        0, 2, 1
+    )
     return head, shape + np.insert(moves, 1, 0 * moves[..., 0], axis=2), shape
 
 
 def _misses(points: Array, shape: Array, head: HeadMotion, scales: Array) -> Array:
-    """(frames, markers, 2): how far each marker is from where the camera sees `shape`, at the shape's size."""
+    """(frames, markers, 2): each marker less where the camera sees `shape`, at the shape's size."""
     return (points / scales[:, None, None] - head.restore(shape[None]))[..., ::2]
 
 

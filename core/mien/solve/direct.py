@@ -19,8 +19,8 @@ from .finishing import finish
 from .frame_problem import FrameProblem
 from .lips import lip_pairs
 from .matching import Match, match_face
-from .performance import Performance, prepare_performance
-from .priors import Priors, marker_trust, shape_priors
+from .performance import prepare_performance
+from .priors import Priors, shape_priors
 from .skin import Skin, find_skin
 
 IGNORE = -1  # in place of a vertex: leave this marker out
@@ -64,26 +64,26 @@ def solve_markers(
     progress(0.2, "Binding the markers")
     skin = find_skin(rig)
     priors = shape_priors(rig, skin)
-    placed = {index: anchors[name] for index, name in enumerate(performance.names) if name in anchors}
-    match = match_face(performance, rig, skin, priors, rest_frame, placed)
+    match = match_face(performance, rig, skin, priors, rest_frame, anchors)
+    performance = match.performance
     progress(0.6, "Solving the weights")
-    problem, seen = _pose_problem(performance, match, rig, skin, priors)
-    points, lag = performance.still[:, match.bound], _MOST_LAG * smoothing**2 * take.rate
-    values = problem.solve_smoothly(points, lag)
+    seen = _seen_shapes(match, rig, skin, priors)
+    problem = _pose_problem(match, rig, priors.only(seen), seen)
+    lag = _MOST_LAG * smoothing**2 * take.rate
+    values = problem.solve_smoothly(performance.still, lag)
     progress(0.9, "Following the head")
-    head = _head_turns(performance, match, problem, values, lag)
+    rotations = {"head": _head_turns(match, problem, values, lag)}
     values = finish(values, take.rate, rig.names, priors, seen)
 
-    names = np.array(performance.names, object)
-    unseen = tuple(np.array(rig.names, object)[~seen])
-    notes += [*performance.notes, *_findings(take, match, names, unseen, found_rest=rest_frame is None)]
-    return Solution(
-        WeightTake(rig.names, values, {"head": head}, rate=take.rate, notes=tuple(notes)),
-        dict(zip(names[match.bound], match.vertices[match.bound].tolist(), strict=True)),
-        match.rest_frame,
-        unseen,
-        problem.scaled(performance.size),
-    )
+    unseen = tuple(name for name, shown in zip(rig.names, seen, strict=True) if not shown)
+    notes += performance.notes
+    if rest_frame is None and match.rest_frame:
+        notes.append(f"Took the face at {match.rest_frame / take.rate:.2f} s for its rest pose.")
+    if unseen:
+        notes.append(f"Left at rest, as no marker sees them: {listed(unseen)}.")
+    weights = WeightTake(rig.names, values, rotations, rate=take.rate, notes=tuple(notes))
+    vertices = dict(zip(performance.names, match.vertices.tolist(), strict=True))
+    return Solution(weights, vertices, match.rest_frame, unseen, problem.scaled(performance.size))
 
 
 def _check_settings(take: MarkerTake, smoothing: float, rest_frame: int | None) -> None:
@@ -93,7 +93,9 @@ def _check_settings(take: MarkerTake, smoothing: float, rest_frame: int | None) 
         raise MienError(f"the rest frame is outside the take, which has {take.frames} frames")
 
 
-def _known_anchors(anchors: Mapping[str, int], take: MarkerTake, rig: Rig) -> tuple[dict[str, int], list[str]]:
+def _known_anchors(
+    anchors: Mapping[str, int], take: MarkerTake, rig: Rig
+) -> tuple[dict[str, int], list[str]]:
     """The anchors under the take's own spellings, and a note of any that are for markers it lacks."""
     for name, vertex in anchors.items():
         if not IGNORE <= vertex < len(rig.neutral):
@@ -104,26 +106,26 @@ def _known_anchors(anchors: Mapping[str, int], take: MarkerTake, rig: Rig) -> tu
     return known, [f"Bound by hand, but not in this take: {listed(absent)}."] if absent else []
 
 
-def _pose_problem(
-    performance: Performance, match: Match, rig: Rig, skin: Skin, priors: Priors
-) -> tuple[FrameProblem, Mask]:
-    """The problem for the bound markers, fitted to the actor, and which shapes those markers can see."""
-    points, rest = performance.still[performance.telling][:, match.bound], match.rest[match.bound]
-    trust = marker_trust(points - rest, performance.flat)
-    deltas = rig.deltas[:, match.vertices[match.bound]]
-    seen = skin.facial & (np.linalg.norm(deltas * (trust > 0), axis=2).max(1) > _SEEN * skin.peaks)
+def _seen_shapes(match: Match, rig: Rig, skin: Skin, priors: Priors) -> Mask:
+    deltas = rig.deltas[:, match.vertices, :: 2 if match.performance.flat else 1]
+    seen = skin.facial & (np.linalg.norm(deltas, axis=2).max(1) > _SEEN * skin.peaks)
     if not seen.any():
         raise MienError("no marker lies where the character's shapes move it")
-    seen[priors.twins] = seen[priors.twins].any(1, keepdims=True)  # with one lid marker, both eyes blink
-    problem = priors.only(seen).problem(rest, deltas * seen[:, None, None] @ match.to_take, trust)
-    problem = replace(problem, lips=lip_pairs(rest, problem.basis[priors.jaw]))
-    return calibrate(problem, points, priors), seen
+    seen[priors.twins] = seen[priors.twins].any(1, keepdims=True)  # a side with no marker follows the other
+    return seen
 
 
-def _head_turns(performance: Performance, match: Match, problem: FrameProblem, values: Array, lag: float) -> Array:
+def _pose_problem(match: Match, rig: Rig, priors: Priors, seen: Mask) -> FrameProblem:
+    basis = rig.deltas[:, match.vertices] * seen[:, None, None] @ match.to_take
+    problem = priors.problem(match.rest, basis, match.performance.trust(match.rest))
+    problem = replace(problem, lips=lip_pairs(match.rest, basis[priors.jaw]))
+    return calibrate(problem, match.performance.poses, priors)
+
+
+def _head_turns(match: Match, problem: FrameProblem, values: Array, lag: float) -> Array:
     """(frames, 3) rotation vectors from the rest frame's pose, now that the face's own motion is known."""
-    left_over = fit_rigid(problem.pose(values), performance.still[:, match.bound], problem.trust[:, 0] ** 2)
-    turns = performance.head.rotations @ left_over.rotations
+    left_over = fit_rigid(problem.pose(values), match.performance.still, problem.trust[:, 0] ** 2)
+    turns = match.performance.head.rotations @ left_over.rotations
     quaternions = Rotation.from_matrix(turns[match.rest_frame].T @ turns).as_quat()
     # Keep to one sign from frame to frame, so that an actor who turns right round causes no flip.
     quaternions[1:] *= np.cumprod(np.where(np.sum(quaternions[1:] * quaternions[:-1], 1) < 0, -1, 1))[:, None]
@@ -132,14 +134,3 @@ def _head_turns(performance: Performance, match: Match, problem: FrameProblem, v
         quaternions = gaussian_filter1d(quaternions, 2 * lag, axis=0, mode="nearest")
     sines = np.linalg.norm(quaternions[:, :3], axis=1, keepdims=True)
     return quaternions[:, :3] / np.maximum(sines, 1e-12) * 2 * np.arctan2(sines, quaternions[:, 3:])
-
-
-def _findings(take: MarkerTake, match: Match, names: Array, unseen: tuple[str, ...], found_rest: bool) -> list[str]:
-    notes = []
-    if not match.bound.all():
-        notes.append(f"Ignored as off the skin: {listed(names[~match.bound])}.")
-    if found_rest and match.rest_frame:
-        notes.append(f"Took the face at {match.rest_frame / take.rate:.2f} s for its rest pose.")
-    if unseen:
-        notes.append(f"Left at rest, as no marker sees them: {listed(unseen)}.")
-    return notes

@@ -4,8 +4,7 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.ndimage import grey_opening
-from scipy.signal import find_peaks
+from scipy import ndimage
 
 from ..arrays import Array, Mask
 from ..prepare.orientation import named_like
@@ -36,12 +35,11 @@ def _shutting(lids: Array, rate: float) -> Array:
     A marker sits above the lid's fold, and goes only part of the way down. All eyes must flick together, so
     a wink stays a wink.
     """
-    flicks = lids - grey_opening(lids, (int(_LONGEST_BLINK * rate) | 1, 1), mode="nearest")
+    flicks = lids - ndimage.grey_opening(lids, (int(_LONGEST_BLINK * rate) | 1, 1), mode="nearest")
     together = np.prod(np.maximum(flicks, 0), axis=1) ** (1 / lids.shape[1])
     least = max(_LEAST_BLINK, float(np.median(together)) / _FLUTTER**2)
-    heights = together[find_peaks(together, prominence=least)[0]]
-    if not len(heights):
+    blinks, count = ndimage.label(together > least)
+    if not count:
         return np.zeros(len(lids))
-    return np.interp(together / np.median(heights), (_FLUTTER, 1), (0, 1))
-
-
+    usual = np.median(ndimage.maximum(together, blinks, range(1, count + 1)))
+    return np.interp(together / usual, (_FLUTTER, 1), (0, 1))

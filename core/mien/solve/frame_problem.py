@@ -85,7 +85,9 @@ class FrameProblem:
         """(markers * 3, pairs): measures how far each pair of `lips` parts, in units of expected error."""
         gauge = np.zeros((*self.rest.shape, len(self.lips)))
         gauge[self.lips, 2, np.arange(len(self.lips))[:, None]] = [1, -1]
-        error = _LIP_ERROR * np.sqrt(len(self.lips) * np.mean(np.sum((self.rest - self.rest.mean(0)) ** 2, axis=1)))
+        error = _LIP_ERROR * np.sqrt(
+            len(self.lips) * np.mean(np.sum((self.rest - self.rest.mean(0)) ** 2, axis=1))
+        )
         return gauge.reshape(self.rest.size, -1) / error
 
     def _without_head_motion(self, moves: Array) -> Array:
@@ -97,7 +99,9 @@ class FrameProblem:
         rigid = np.concatenate([np.cross(axes, self.rest), np.broadcast_to(axes, (3, *self.rest.shape))])
         if not self.trust[:, 1].any():  # in a picture, a head that comes closer grows
             rigid = np.concatenate([rigid, [self.rest]])
-        modes, strengths, _ = np.linalg.svd((rigid * self.trust).reshape(len(rigid), -1).T, full_matrices=False)
+        modes, strengths, _ = np.linalg.svd(
+            (rigid * self.trust).reshape(len(rigid), -1).T, full_matrices=False
+        )
         modes = modes[:, strengths > 1e-9 * strengths[0]]
         moves = (moves * self.trust).reshape(len(moves), -1)
         return moves - moves @ modes @ modes.T

@@ -1,4 +1,4 @@
-"""Keeping the lips as far apart as the actor's: an audience sees a millimetre there that it forgives elsewhere."""
+"""Finding the markers that face each other across the mouth, where an audience sees every millimetre."""
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -11,7 +11,7 @@ _MOST_PAIRS = 3
 
 
 def lip_pairs(rest: Array, jaw: Array) -> Indices:
-    """(pairs, 2): markers that face each other across the mouth, from how (markers, 3) `jaw` moves them."""
+    """(pairs, 2) of an upper and a lower marker: neighbours that the (markers, 3) moves of `jaw` part."""
     parting = jaw[:, None, 2] - jaw[None, :, 2]
     apart = cdist(rest, rest) + np.abs(rest[:, None, 0] - rest[None, :, 0])
     across = (parting > _PARTED * np.ptp(jaw[:, 2])) & (rest[:, None, 2] > rest[None, :, 2])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, Indices, Mask
+from ..arrays import Array, Indices
 from ..errors import MienError
 from ..rig import Rig
 from .binding import Binding, bind
@@ -18,21 +18,21 @@ from .stand_in import carry_over, looks_doubtful, place_on_stand_in
 
 # Gaps between markers and skin, in metres on a face of standard size.
 _CLOSE_FIT = 2.5e-3  # the character is shaped much like the actor
-_OFF_THE_SKIN = 15e-3  # the marker is on a head-band or the body
+_OFF_THE_SKIN = 18e-3  # the marker is on a head-band or the body
 _PLACEMENTS_TO_BIND = 2
 
 
 @dataclass(frozen=True, eq=False)
 class Match:
-    """For each of a performance's markers: its place at `rest`, its rig vertex, and whether it is `bound`.
+    """The `performance` of the markers that are on the skin, with their `rest` places and rig `vertices`.
 
     `to_take` (3, 3) carries a move from the rig to the take.
     """
 
+    performance: Performance
     rest_frame: int
     rest: Array
     vertices: Indices
-    bound: Mask
     to_take: Array
 
 
@@ -42,19 +42,25 @@ def match_face(
     skin: Skin,
     priors: Priors,
     rest_frame: int | None,
-    anchors: Mapping[int, int],
+    anchors: Mapping[str, int],
 ) -> Match:
-    """`anchors` maps a marker's index to the vertex that the artist chose for it."""
+    """`anchors` names the vertices that the artist chose for some markers. They move no other marker."""
     placements = _placements(performance, rig, skin, priors)
+    closest = min(placements, key=lambda placement: placement.gap)
+    on_skin = (closest.gaps < _OFF_THE_SKIN) | [name in anchors for name in performance.names]
+    if on_skin.sum() < LEAST_MARKERS:
+        raise MienError(f"this is not a face: only {on_skin.sum()} of its markers could lie on one")
+    performance = performance.only(on_skin, "off the skin")
+    placements = [placement.only(on_skin) for placement in placements]
     if rest_frame is None:
         rest_frame = find_rest_frame(performance, placements[0].problem(performance, skin, priors))
     rest = rest_shape(performance, rest_frame)
-    binding = min((bind(performance, rest, placement, skin, priors) for placement in placements), key=_badness)
-    vertices, bound = skin.vertices[binding.chosen], binding.placement.gaps < _OFF_THE_SKIN
-    vertices[list(anchors)], bound[list(anchors)] = list(anchors.values()), True
-    if bound.sum() < LEAST_MARKERS:
-        raise MienError(f"this is not a face: only {bound.sum()} of its markers could lie on one")
-    return Match(rest_frame, rest, vertices, bound, binding.placement.to_take)
+    binding = min(
+        (bind(performance, rest, placement, skin, priors) for placement in placements), key=_badness
+    )
+    found = zip(performance.names, skin.vertices[binding.chosen], strict=True)
+    vertices = np.array([anchors.get(name, vertex) for name, vertex in found])
+    return Match(performance, rest_frame, rest, vertices, binding.placement.to_take)
 
 
 def _placements(performance: Performance, rig: Rig, skin: Skin, priors: Priors) -> list[Placement]:

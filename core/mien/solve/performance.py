@@ -1,14 +1,15 @@
 """A marker take made ready for the solve: the face alone, held still, upright and at a standard size."""
 
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..arrays import Array, Indices, Mask
 from ..errors import MienError, listed
 from ..prepare.head_motion import HeadMotion, bridge_gaps, sample_frames, track_head, typical_shape
-from ..prepare.orientation import face_axes, face_markers
+from ..prepare.orientation import face_axes, face_markers, named_like
 from ..take import MarkerTake
 from .depth import add_depth
 
@@ -18,6 +19,13 @@ _SELDOM = 0.2  # of the frames in which the usual marker is seen
 _MOST_TRAVEL = 0.15  # of the radius: the usual marker strays no further than this on a face
 _FRAMES_FOR_THE_SHAPE = 150
 _TELLING_FRAMES = 120
+# The error to expect of a point that does not move, in metres on a face of standard size.
+_MARKER_NOISE = 0.2e-3
+_VIDEO_NOISE = 1e-3
+_OUTLINE_NOISE = 4e-3  # a tracker's jaw line slides over the face as the head turns
+_MISMATCH = 0.15  # the share of a marker's motion that another face's shapes cannot be expected to explain
+_LANDMARK = re.compile(r"^(jaw|brow|nose|eye|lip)_\d+$")  # as OpenFace's points are named on import
+_OUTLINE = re.compile(r"^jaw_([0-6]|1[0-6])$")
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +48,37 @@ class Performance:
     flat: bool
     strays: int
     notes: tuple[str, ...]
+
+    @property
+    def poses(self) -> Array:
+        """(frames, markers, 3): the telling frames."""
+        return self.still[self.telling]
+
+    @property
+    def noise(self) -> Array:
+        """(markers,): the error to expect of each, were it still."""
+        if named_like(_LANDMARK, self.names).all():
+            return np.where(named_like(_OUTLINE, self.names), _OUTLINE_NOISE, _VIDEO_NOISE)
+        return np.full(len(self.names), _VIDEO_NOISE if self.flat else _MARKER_NOISE)
+
+    def only(self, markers: Mask, why: str) -> "Performance":
+        """Without the other markers, and with a note that says `why`."""
+        if markers.all():
+            return self
+        names = np.array(self.names, object)
+        return replace(
+            self,
+            names=tuple(names[markers]),
+            still=self.still[:, markers],
+            seen=self.seen[:, markers],
+            shape=self.shape[markers],
+            notes=(*self.notes, f"Ignored as {why}: {listed(names[~markers])}."),
+        )
+
+    def trust(self, rest: Array) -> Array:
+        """(markers, 3): one over the error to expect of each coordinate's moves from `rest`."""
+        error = np.hypot(self.noise, _MISMATCH * np.sqrt(np.mean((self.poses - rest) ** 2, axis=(0, 2))))
+        return np.array([1.0, not self.flat, 1.0]) / error[:, None]
 
 
 def prepare_performance(take: MarkerTake, wanted: Mapping[str, bool]) -> Performance:
@@ -97,7 +136,9 @@ def _choose_markers(take: MarkerTake, wanted: Mapping[str, bool]) -> tuple[Mask,
     allowed = np.array([wanted.get(name, True) for name in take.names], bool)
     usable = allowed & (counts > _SELDOM * np.median(counts[counts > 0]) if counts.any() else False)
     if usable.sum() < LEAST_MARKERS:
-        raise MienError(f"a face needs at least {LEAST_MARKERS} markers, and the take has {usable.sum()} to use")
+        raise MienError(
+            f"a face needs at least {LEAST_MARKERS} markers, and the take has {usable.sum()} to use"
+        )
     face = usable.copy()
     face[usable] = face_markers(take.points[_sample_showing_all(visible[:, usable])][:, usable])
     face |= usable & [wanted.get(name, False) for name in take.names]

@@ -7,12 +7,12 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 
-from ..arrays import Array
+from ..arrays import Array, Mask
 from ..prepare.head_motion import sample_frames
 from .frame_problem import FrameProblem
 from .named_lines import follow_names
 from .performance import RADIUS, Performance
-from .priors import Priors, marker_trust
+from .priors import Priors
 from .skin import Skin
 
 # Where to start from: rolls in degrees, scales, and rises in half-widths of the face.
@@ -46,30 +46,34 @@ class Placement:
         """A root mean square that a few stray markers do not spoil."""
         return float(_GAP * np.sqrt(np.expm1(np.mean(np.log1p((self.gaps / _GAP) ** 2)))))
 
+    def only(self, markers: Mask) -> "Placement":
+        return replace(self, places=self.places[markers], gaps=self.gaps[markers])
+
     def problem(self, performance: Performance, skin: Skin, priors: Priors) -> FrameProblem:
         """A first, rough problem: each marker on its nearest vertex, and the typical pose for rest."""
         basis = skin.deltas[:, skin.tree.query(self.places)[1]] @ self.to_take
-        trust = marker_trust(performance.still[performance.telling] - performance.shape, performance.flat)
-        return priors.problem(performance.shape, basis, trust)
+        return priors.problem(performance.shape, basis, performance.trust(performance.shape))
 
 
 def place_markers(performance: Performance, skin: Skin, priors: Priors) -> list[Placement]:
     """Ways to lay the markers on the skin, best first: close to it, where it can move as they do."""
     tried = _lay_flat(performance.shape, skin) if performance.flat else _lay(performance.shape, skin)
     tried = [replace(one, places=follow_names(one.places, performance.names, skin, priors)) for one in tried]
-    points = sample_frames(performance.still[performance.telling], _FRAMES_TO_JUDGE_BY)
+    points = sample_frames(performance.poses, _FRAMES_TO_JUDGE_BY)
 
     def badness(placement: Placement) -> float:
         problem = off_rest(placement.problem(performance, skin, priors))
         unexplained = problem.cost(points, problem.solve(points)).mean() + 1
         rolled = placement.to_take[2, 2] < np.abs(placement.to_take[2, 0])
-        return np.log(unexplained * np.hypot(placement.gap, performance.flat * _GAP)) + _UNLIKELY_ROLL * rolled
+        return (
+            np.log(unexplained * np.hypot(placement.gap, performance.flat * _GAP)) + _UNLIKELY_ROLL * rolled
+        )
 
     return sorted(tried, key=badness)
 
 
 def off_rest(problem: FrameProblem) -> FrameProblem:
-    """The problem for a `rest` that is only the take's typical pose, so that shapes may also be taken away."""
+    """For a `rest` that is only the take's typical pose, from which shapes may also be taken away."""
     return replace(problem, limits=problem.limits - _OFF_REST * np.ptp(problem.limits, axis=1, keepdims=True))
 
 

@@ -1,4 +1,4 @@
-"""What to expect of a rig's weights, and of a marker's error, before a frame is solved."""
+"""What to expect of a rig's weights, before any take is heard."""
 
 import re
 from dataclasses import dataclass, replace
@@ -11,13 +11,12 @@ from ..rig import Rig
 from .frame_problem import FrameProblem
 from .skin import Skin
 
-NOISE = 0.2e-3  # metres, on a face of standard size: the error of a marker that does not move
-_MISMATCH = 0.15  # the share of a marker's motion that another face's shapes cannot be expected to explain
 # Costs of a weight of 1, against a miss of one expected error in one coordinate, which costs a half.
 _SPARSITY = 1.7
 _RIDGE = 22.0
 _ASYMMETRY = 15.0
 _BULK = 12.0  # a further ridge on shapes that move the skin more than most, since their errors show more
+_USUAL_MOVE = 0.04  # of the size of the face
 _TWINS = 0.7  # the cosine between a shape and its twin's mirror image
 _OPPOSED = (-0.45, -0.65)  # the cosines at which two shapes begin to be rivals, and are wholly so
 _BLINK = re.compile(r"blink|(eye|lid).*(clos|shut)", re.IGNORECASE)
@@ -46,7 +45,9 @@ class Priors:
         return replace(self, limits=limits)
 
     def problem(self, rest: Array, basis: Array, trust: Array) -> FrameProblem:
-        return FrameProblem(rest, basis, trust, self.ridge, self.sparsity, self.limits, self.opposition, _NO_LIPS)
+        return FrameProblem(
+            rest, basis, trust, self.ridge, self.sparsity, self.limits, self.opposition, _NO_LIPS
+        )
 
 
 def shape_priors(rig: Rig, skin: Skin) -> Priors:
@@ -59,14 +60,10 @@ def shape_priors(rig: Rig, skin: Skin) -> Priors:
     twins = twins[opposition[*twins.T] == 0]
     units, blinks = _units(rig, skin), named_like(_BLINK, rig.names) & skin.facial
     ridge = _ridge(skin.peaks * units / np.median((skin.peaks * units)[skin.facial]), twins, jaw)
-    priors = Priors(ridge / np.outer(units, units), _SPARSITY / units, rig.limits, opposition, twins, jaw, blinks)
+    priors = Priors(
+        ridge / np.outer(units, units), _SPARSITY / units, rig.limits, opposition, twins, jaw, blinks
+    )
     return priors.only(skin.facial)
-
-
-def marker_trust(moves: Array, flat: bool) -> Array:
-    """(markers, 3), from their (frames, markers, 3) moves. A 2D take knows nothing of depth."""
-    error = np.sqrt(NOISE**2 + _MISMATCH**2 * np.mean(moves**2, axis=(0, 2)))
-    return np.array([1.0, not flat, 1.0]) / error[:, None]
 
 
 def _ridge(sizes: Array, twins: Indices, jaw: int) -> Array:
@@ -80,8 +77,8 @@ def _ridge(sizes: Array, twins: Indices, jaw: int) -> Array:
 def _units(rig: Rig, skin: Skin) -> Array:
     """(shapes,): the weight of a full expression. A slider that runs to 10 seldom needs all of that."""
     reach = np.abs(rig.limits).max(1)
-    usual = np.median((skin.peaks * np.minimum(reach, 1))[skin.facial])
-    return np.clip(np.maximum(usual / np.maximum(skin.peaks, 1e-30), 1), None, np.where(reach > 0, reach, 1))
+    needed = np.maximum(_USUAL_MOVE * skin.size / np.maximum(skin.peaks, 1e-30), 1)
+    return np.minimum(needed, np.where(reach > 0, reach, 1))
 
 
 def _twins(skin: Skin, fields: Array) -> Indices:
@@ -94,7 +91,7 @@ def _twins(skin: Skin, fields: Array) -> Indices:
 
 
 def _opposition(fields: Array, twins: Indices) -> Array:
-    """(shapes, shapes), from 0 to 1: how surely two shapes only undo each other, as a smile and a frown do."""
+    """(shapes, shapes), from 0 to 1: how surely two shapes only undo each other, like smile and frown."""
     opposition = np.interp(_cosines(fields, fields), _OPPOSED[::-1], (1, 0))
     # Twins that push the same skin to the left and to the right, whatever else they have in common.
     sideways = _cosines(fields[..., 0], fields[..., 0])[*twins.T]

@@ -17,7 +17,7 @@ _SAME_POSE = 0.4e-3  # metres
 # What counts for or against a frame, beside the logarithm of what it leaves unexplained.
 _UNUSUAL = 2.0
 _HASTY = 0.5
-_HEAD_START = 1.0
+_HEAD_START = 1.4
 
 
 def find_rest_frame(performance: Performance, problem: FrameProblem) -> int:
@@ -26,7 +26,7 @@ def find_rest_frame(performance: Performance, problem: FrameProblem) -> int:
     Actors are asked to begin at rest, so the first frame wins unless there is good cause.
     """
     frames, oddness = _calm_frames(performance)
-    points = sample_frames(performance.still[performance.telling], _FRAMES_TO_JUDGE_BY)
+    points = sample_frames(performance.poses, _FRAMES_TO_JUDGE_BY)
     trials = (replace(problem, rest=performance.still[frame]) for frame in frames)
     scores = np.log1p([trial.cost(points, trial.solve(points)).mean() for trial in trials]) + oddness
     scores[0] -= _HEAD_START

@@ -31,7 +31,7 @@ class Skin:
     """`vertices` of the rig, their (vertices, 3) `points` and `normals`, and (shapes, vertices, 3) `deltas`.
 
     `areas` is the surface that each stands for, and `peaks` each shape's greatest move on it. `facial` is
-    false for the shapes of the body, of the gaze and of what is inside the mouth.
+    false for the shapes of the body, of the gaze and of what is inside the mouth. `size` spans what moves.
     """
 
     vertices: Indices
@@ -41,6 +41,7 @@ class Skin:
     deltas: Array
     peaks: Array
     facial: Mask
+    size: float
     tree: KDTree
 
 
@@ -62,15 +63,18 @@ def find_skin(rig: Rig) -> Skin:
     eyes, gaze = _eyeballs(rig, parts, main, moves, shown)
     gaze |= named_like(_GAZE, rig.names)
     outer = main | (_moving_alone(parts, main, moves[~gaze], shown, areas) & ~eyes)
-    kept = np.flatnonzero(_in_sight(rig, near & outer, near & (outer | eyes), views=2))
-    kept, areas = _thin_out(rig.neutral, kept, areas, _CELL * size)
+    shown = _in_sight(rig, near & outer, near & (outer | eyes), views=2)
+    kept, areas = _thin_out(rig.neutral, np.flatnonzero(shown), areas, _CELL * size)
 
     points, deltas = rig.neutral[kept].astype(float), rig.deltas[:, kept].astype(np.float32)
     peaks = _lengths(deltas).max(1, initial=0).astype(float)
+    asked = np.sum(facial & ~gaze)
     facial &= ~gaze & (peaks > _BARELY * anywhere)
-    if not facial.any():
-        raise MienError("none of the character's shapes moves skin that is seen from the front (-Y)")
-    return Skin(kept, points, _normals(rig, kept), areas, deltas, peaks, facial, KDTree(points))
+    if facial.sum() <= asked / 3:
+        raise MienError(
+            "few of the character's shapes move skin that is seen from the front: it must face -Y"
+        )
+    return Skin(kept, points, _normals(rig, kept), areas, deltas, peaks, facial, size, KDTree(points))
 
 
 def _lengths(deltas: Array) -> Array:
@@ -137,4 +141,4 @@ def _moving_alone(parts: Indices, main: Mask, moves: Array, shown: Mask, areas: 
 def _thin_out(neutral: Array, kept: Indices, areas: Array, cell: float) -> tuple[Indices, Array]:
     """One of the `kept` vertices in each cell, with the area of them all."""
     _, first, same = np.unique(_cell_keys(neutral[kept], cell), return_index=True, return_inverse=True)
-    return kept[first], np.bincount(same, areas[kept])
+    return kept[first], np.bincount(same, areas[kept]).astype(float)

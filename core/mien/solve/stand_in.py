@@ -1,4 +1,4 @@
-"""Mien's own human face as a stand-in: it judges whether a take is a face, and leads markers to a creature's."""
+"""Mien's own human face as a stand-in: it judges whether a take is a face, and leads it to a creature's."""
 
 from functools import cache
 
@@ -29,14 +29,16 @@ _NAMED = 0.25  # the share of markers with a facial name that settles it
 def looks_doubtful(performance: Performance) -> bool:
     """Whether, with no names to vouch for it, it is not life-size or is only a small part of the take."""
     life_size = performance.flat or _LIFE_SIZE[0] < performance.size < _LIFE_SIZE[1]
-    return not _named_as_a_face(performance) and (not life_size or performance.strays > len(performance.names))
+    return not _named_as_a_face(performance) and (
+        not life_size or performance.strays > len(performance.names)
+    )
 
 
 def place_on_stand_in(performance: Performance) -> Placement:
     """Refuses a take that is not a face. No one sign is enough, since units are wrong and faces differ."""
     placement = place_markers(performance, *_stand_in())[0]
     problem = off_rest(placement.problem(performance, *_stand_in()))
-    points = performance.still[performance.telling]
+    points = performance.poses
     weights = problem.solve(points)
     before, after = (np.sum(problem.misses(points, used) ** 2) for used in (0 * weights, weights))
     loose, unlike = placement.gap > _LOOSE_FIT, after > _UNLIKE_A_FACE * before
