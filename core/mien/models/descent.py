@@ -15,7 +15,7 @@ from .sequences import Context, Frames, Layout, Pair
 Backward = Callable[[Array], Parameters]
 
 _BATCH = 128
-_BATCHES_AN_EPOCH = 50  # whatever the number of frames, until one pass takes more
+_FEWEST_BATCHES, _MOST_BATCHES = 50, 150  # in an epoch, which is otherwise one pass over the frames
 _PATIENCE = 3  # epochs in a row that may pass without a gain
 _GAIN = 0.004  # the share of the held-out error that counts as one
 _SLIGHT = 0.15  # below this error, in the outputs' units, a gain must be as large as it is here
@@ -133,9 +133,9 @@ def descend(
 
 def _run_epoch(model: Network, frames: Frames, adam: Adam, jitter: Jitter, rng: np.random.Generator) -> None:
     batches = frames.batches(_BATCH, rng)
-    while len(batches) < _BATCHES_AN_EPOCH:
+    while len(batches) < _FEWEST_BATCHES:
         batches += frames.batches(_BATCH, rng)
-    for rows in batches:
+    for rows in batches[:_MOST_BATCHES]:
         outputs, backward = model.trace(jitter(frames.context(rows)))
         errors = miss(outputs, frames.outputs[rows], frames.lower[rows], frames.upper[rows])
         adam.update(backward(errors / len(rows)))

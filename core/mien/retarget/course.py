@@ -20,7 +20,7 @@ from .channels import Channels, name_matrix
 from .examples import Example, Lesson, make_lesson
 from .frame_solver import carry_solve
 from .wire import wire
-from .wiring import Wiring
+from .wiring import RATES, Wiring
 
 _UNNOTICED = 0.03  # of a slider's travel
 _KEY_SECONDS = 1 / 30  # how far keys at a scene's rate may smear a move, either way
@@ -64,13 +64,14 @@ def prepare_course(
     """`rig` is the character that the targets were made for, where they are weights."""
     progress(0, "Reading the examples")
     first = examples[0]
-    rate = first.target.rate if first.source.kind == "audio" else first.source.rate
+    rate = float(np.clip(first.target.rate if first.source.kind == "audio" else first.source.rate, *RATES))
     source = Channels.of({each.source: each.called(i) for i, each in enumerate(examples)}, steady=False)
     target = Channels.of({each.target: each.called(i) for i, each in enumerate(examples)}, steady=True)
     keyed, solver = target.names, None
     if rig is not None:
         _check_rig(rig, keyed)
     solutions, notes = _solve(examples, rig, anchors, progress) if rig else ([], ())
+    notes += _ignored(first.source, source) + _ignored(first.target, target)
     if solutions and source.layout is not None and not settings.as_published:
         longest = max(solutions, key=lambda solution: solution.weights.frames)
         target = target.after(longest.weights.names)
@@ -94,6 +95,13 @@ def prepare_course(
     wiring, bases = wire(source, target, solver, left_alone, lessons, rig, settings)
     styles = tuple(dict.fromkeys(name for lesson in lessons for name in lesson.amounts))
     return Course(rate, styles, wiring, lessons, bases, solves, notes)
+
+
+def _ignored(take: Take, channels: Channels) -> tuple[str, ...]:
+    names = (
+        [name for name in take.names if name not in channels.names] if isinstance(take, MarkerTake) else []
+    )
+    return (f"Ignored as never seen, or not on the face: {listed(names)}.",) * bool(names)
 
 
 def _check_rig(rig: Rig, names: tuple[str, ...]) -> None:

@@ -59,11 +59,11 @@ def recognise(names: tuple[str, ...], rest: Array, take: MarkerTake) -> Calibrat
     strays = [_strays(sample_frames(hand.select(take.points), _SAMPLED_FRAMES), rest) for hand in hands]
     mirrored = bool(np.mean(strays[1]) < 0.5 * np.mean(strays[0]))
     farthest = [names[index] for index in np.argsort(-strays[mirrored])]
-    displaced, astray = np.sum(strays[mirrored] > _DISPLACED), strays[mirrored] > _ASTRAY
+    displaced, astray = np.count_nonzero(strays[mirrored] > _DISPLACED), strays[mirrored] > _ASTRAY
     if displaced > _MOST_ABSENT * len(names):
         elsewhere = f"{displaced} markers sit elsewhere on the face ({listed(farthest[:displaced], 4)})"
         raise MienError(f"this is another marker set: it has the model's names, but {elsewhere}")
-    moved = farthest[: astray.sum()]
+    moved = farthest[: np.count_nonzero(astray)]
     notes = [f"The take lacks {listed(absent)}: told from the other markers."] * bool(absent)
     notes += [f"Ignored {listed(moved)}: far from where the model knows them."] * bool(moved)
     return replace(hands[mirrored], columns=np.where(astray, -1, columns), notes=tuple(notes))

@@ -83,6 +83,10 @@ class Model:
             self, reading, self.wiring.base(reading.values), self.amounts(styles, len(reading.sound))
         )
 
+    def predict(self, signal: Signal, history: Array | None = None) -> Array:
+        """(frames, outputs): the change that it makes, normalised."""
+        return self.wiring.trusted(signal, self.network.predict(signal, history))
+
     def leaves_to_solve(self, rig: Rig) -> tuple[str, ...]:
         """The shapes to take from the direct solve where `rig`, the one it was trained for, is at hand.
 
@@ -102,7 +106,7 @@ def apply_model(
     amounts = model.amounts(styles, len(reading.values))
     base = wiring.base(reading.values)
     progress(0.4, "Running the model")
-    outputs = model.network.predict(_signal(model, reading, base, amounts))
+    outputs = model.predict(_signal(model, reading, base, amounts))
     values = wiring.result(base, resample(outputs, model.rate, reading.rate, len(base)), amounts)
     if not np.isfinite(values).all():
         raise MienError("the model runs away on this take: train it again, on more examples")

@@ -7,6 +7,7 @@ from typing import IO, Any, TypeVar
 
 import numpy as np
 
+from ..arrays import Array
 from ..errors import MienError, about
 from ..models.base import check_axes
 from ..models.registry import model_class
@@ -19,7 +20,7 @@ from .frame_solver import FrameSolver
 from .marker_layout import MarkerLayout
 from .marker_set import FEWEST_MARKERS, radius
 from .model import Model
-from .wiring import Wiring
+from .wiring import RATES, Wiring
 
 VERSION = 1
 MAX_MODEL_BYTES = 2**28
@@ -27,7 +28,6 @@ MAX_MODEL_BYTES = 2**28
 _WHAT = "Mien model"
 _MOST_NAMES = 10_000
 _MOST_FRAMES = 256  # in a window or a history, and the most steps of inference
-_RATES = (0.1, 10_000)
 _LARGEST = 1e12
 
 _LAYOUT = {
@@ -92,6 +92,8 @@ def model_to_bytes(model: Model) -> bytes:
             arrays |= {f"{folder}/{name}": np.array(getattr(part, name), order="C") for name in axes}
     if wiring.limits is not None:
         arrays["target/limits"] = wiring.limits
+    if wiring.familiar is not None:
+        arrays["inputs/familiar"] = wiring.familiar
     return pack(_WHAT, VERSION, header, arrays)
 
 
@@ -107,7 +109,7 @@ def _read(source: FilePath | IO[bytes]) -> Model:
 
 def _build(header: Mapping[str, Any], arrays: Arrays) -> Model:
     kind, rate, styles = _field(header, "kind", str), _field(header, "rate", float), _names(header, "styles")
-    _require(_RATES[0] <= rate <= _RATES[1], "its rate is out of range")
+    _require(RATES[0] <= rate <= RATES[1], "its rate is out of range")
     sizes = {field.name: _field(_field(header, "layout", dict), field.name, int) for field in fields(Layout)}
     layout = Layout(**sizes)
     _require(
@@ -132,22 +134,34 @@ def _wiring(header: Mapping[str, Any], arrays: Arrays, inputs: int, outputs: int
         target.kind == "weights" or (target.kind == "markers" and source.kind != "audio"),
         "it writes what no model can",
     )
-    limits = solver = None
+    limits = solver = familiar = None
     if target.kind == "weights":
-        limits = _folder(arrays, "target", {"limits": ("shapes", "ends")}, shapes=shapes)["limits"]
-        _require(np.all(limits[:, 0] <= limits[:, 1]), "its sliders' limits are the wrong way round")
+        limits = _ranges(arrays, "target", "limits", shapes)
     if base == "solve":
-        solver = FrameSolver(**_folder(arrays, "solver", _SOLVER, width=_width(source), shapes=shapes))
-        curvature = solver.curvature.astype(float)
-        sound = np.allclose(curvature, curvature.T) and np.linalg.eigvalsh(curvature)[0] > 1 / _LARGEST
-        _require(
-            sound and min(solver.sparsity.min(), solver.rivalry.min()) >= 0,
-            "its direct solve has no solution",
+        solver, familiar = (
+            _solver(arrays, _width(source), shapes),
+            _ranges(arrays, "inputs", "familiar", inputs),
         )
     styles_only, left_alone = _field(header, "styles_only", bool), _names(header, "left_alone")
     _require(set(left_alone) <= set(target.names), "it leaves alone shapes that it does not have")
     codings = _coding(arrays, "inputs", source, inputs), _coding(arrays, "outputs", target, outputs)
-    return Wiring(source, target, *codings, limits, solver, base == "source", styles_only, left_alone)
+    return Wiring(
+        source, target, *codings, limits, solver, base == "source", styles_only, left_alone, familiar
+    )
+
+
+def _solver(arrays: Arrays, width: int, shapes: int) -> FrameSolver:
+    solver = FrameSolver(**_folder(arrays, "solver", _SOLVER, width=width, shapes=shapes))
+    curvature = solver.curvature.astype(float)
+    convex = np.allclose(curvature, curvature.T) and np.linalg.eigvalsh(curvature)[0] > 1 / _LARGEST
+    _require(convex and min(solver.sparsity.min(), solver.rivalry.min()) >= 0, "its solve has no solution")
+    return solver
+
+
+def _ranges(arrays: Arrays, folder: str, name: str, rows: int) -> Array:
+    ranges = _folder(arrays, folder, {name: ("rows", "ends")}, rows=rows)[name]
+    _require(np.all(ranges[:, 0] <= ranges[:, 1]), f"its {folder}/{name} is the wrong way round")
+    return ranges
 
 
 def _channels(header: Mapping[str, Any], arrays: Arrays, end: str) -> Channels:
@@ -158,7 +172,7 @@ def _channels(header: Mapping[str, Any], arrays: Arrays, end: str) -> Channels:
         return Channels(kind, names)
     parts = _folder(arrays, end, _LAYOUT, markers=len(names), width=3 * len(names))
     layout = MarkerLayout(names, noise=float(parts.pop("noise")), **parts)
-    enough = len(names) >= FEWEST_MARKERS and len(layout.exemplars) and len(layout.modes) <= len(names)
+    enough = len(names) >= FEWEST_MARKERS and layout.exemplars.size and len(layout.modes) <= len(names)
     least = min(layout.weights.min(), layout.noise, radius(layout.rest))
     _require(enough and least > 1 / _LARGEST, f"its {end}'s markers make no face")
     return Channels(kind, names, layout)

@@ -49,7 +49,7 @@ class Repertoire:
         return plain + shift @ self.axes if _farthest(plain) >= tolerance else np.zeros_like(plain)
 
     def _first_shift(self, along: Array, size: float, believed: Array) -> Array:
-        """The likeliest of a few guesses: the means agree, or a pose that both return to, such as rest, does."""
+        """The likeliest of a few guesses: that the means agree, or a pose that both keep returning to."""
         by_means = (along.mean(0) - self.exemplars.mean(0)) * size / (size + self.variances)
         by_haunts = believed * (_haunts(along)[:, None] - _haunts(self.exemplars))
 

@@ -65,5 +65,6 @@ class Stream:
         free = self._network.step(Context(window, self._history, signal.styles.astype(np.float32)))
         outputs = np.clip(free, signal.lower, signal.upper).astype(np.float32)
         self._history = np.column_stack([self._history, outputs])[:, outputs.shape[1] :]
-        values, layout = self._model.wiring.result(base, outputs, amounts), self._model.wiring.target.layout
+        wiring = self._model.wiring
+        values, layout = wiring.result(base, wiring.trusted(signal, outputs), amounts), wiring.target.layout
         return list(values if layout is None else layout.points(values))

@@ -16,6 +16,7 @@ from .wiring import Wiring
 
 _MOTIONLESS = 1e-9
 _STILL = 1e-4  # of a slider's travel
+_PLAINLY_OFF = 0.25  # a shape that the carried solve misses by this much, such as a blink, is learnt too
 
 
 def wire(
@@ -38,7 +39,9 @@ def wire(
     wiring = Wiring(source, target, inputs, Coding.standard(answers), limits, solver, edits, styles_only)
     base = wiring.base(values)
     outputs = _output_coding(target, answers - base[known], left_alone, settings)
-    wiring = replace(wiring, outputs=outputs, left_alone=left_alone)
+    shown = inputs.encode(values[known])
+    familiar = np.column_stack([shown.min(0), shown.max(0)]) if solver else None
+    wiring = replace(wiring, outputs=outputs, left_alone=left_alone, familiar=familiar)
     return wiring, np.split(base, np.cumsum([len(lesson.known) for lesson in lessons[:-1]], dtype=int))
 
 
@@ -64,8 +67,9 @@ def _output_coding(
 ) -> Coding:
     if target.kind == "markers":
         return Coding.principal(changes, settings.components)
-    changed = np.abs(changes).max(0) > _STILL
+    largest = np.abs(changes).max(0)
+    changed = largest > _STILL
     if not changed.any():
         raise MienError("the examples change no shape, so there is nothing to learn")
-    corrected = changed & [name not in left_alone for name in target.names]
-    return Coding.selecting(changes, corrected if corrected.any() else changed)
+    wanted = np.where(np.isin(target.names, left_alone), largest > _PLAINLY_OFF, changed)
+    return Coding.selecting(changes, wanted if wanted.any() else changed)

@@ -14,6 +14,11 @@ from ..models.sequences import Signal
 from .channels import Channels, Coding, name_matrix
 from .frame_solver import FrameSolver
 
+RATES = (1.0, 240.0)  # the least and most at which a model runs; other takes are resampled
+
+# Half a correction is left at this mean square distance beyond the examples, in the inputs' units.
+_HALF_TRUSTED = 3.0
+
 
 @dataclass(frozen=True, eq=False)
 class Wiring:
@@ -21,7 +26,8 @@ class Wiring:
 
     `limits` is (shapes, 2), or None where the target is markers. The base is what `solver` finds, or the
     source's weights if the model `edits` them, or else rest. With `styles_only`, no style means no change.
-    `left_alone` names the shapes that the examples kept as the direct solve made them.
+    `left_alone` names the shapes that the examples kept as the direct solve made them, and
+    `familiar` is (inputs, 2): the range of each input in the frames where they corrected it.
     """
 
     source: Channels
@@ -33,6 +39,7 @@ class Wiring:
     edits: bool = False
     styles_only: bool = False
     left_alone: tuple[str, ...] = ()
+    familiar: Array | None = None
 
     @cached_property
     def _shared(self) -> Array:
@@ -54,6 +61,14 @@ class Wiring:
             return Signal.unbounded(inputs, len(self.outputs.scale), styles)
         lower, upper = (self.outputs.encode(bound - base) for bound in self._bounds(base))
         return Signal(inputs, styles, lower, upper)
+
+    def trusted(self, signal: Signal, outputs: Array) -> Array:
+        """The network's outputs, fading to the direct solve as the face leaves what the examples showed."""
+        if self.familiar is None:
+            return outputs
+        inputs = signal.inputs[:, : len(self.familiar)]
+        novelty = np.mean((inputs - np.clip(inputs, *self.familiar.T)) ** 2, axis=1, keepdims=True)
+        return outputs / (1 + novelty / _HALF_TRUSTED)
 
     def change(self, base: Array, target: Array, amounts: Array) -> Array:
         """(frames, outputs): what the network should give for `result` to be `target`."""

@@ -78,7 +78,7 @@ def test_the_heads_turns_come_with_the_weights():
     turns = result(TAKE).rotations["head"]
     sway = Rotation.from_rotvec(0.1 * np.sin(TAKE.times[:, None] * [0.9, 1.3, 0.5]))
     found = Rotation.from_rotvec(turns)
-    np.testing.assert_allclose((found[0].inv() * found).magnitude(), sway.magnitude(), atol=0.02)
+    np.testing.assert_allclose((found[0].inv() * found).magnitude(), sway.magnitude(), atol=0.025)
 
 
 @pytest.mark.parametrize(

@@ -80,8 +80,8 @@ def test_styles_fade_to_the_performance_as_it_is():
 
 
 def test_the_same_seed_gives_the_same_bytes():
-    examples = [Example(SOURCE, TARGET, frames=range(60))]
-    first, again, other = (model_to_bytes(train_model(examples, "mlp", seed=seed)) for seed in (1, 1, 2))
+    examples = [Example(SOURCE, TARGET, frames=[100, 200, 300])]
+    first, again, other = (model_to_bytes(train_model(examples, seed=seed)) for seed in (1, 1, 2))
     assert first == again != other
 
 

@@ -98,5 +98,5 @@ def test_stretches_run_together_as_they_do_alone():
 
 
 def test_an_unknown_kind_is_refused_with_the_known_ones():
-    with pytest.raises(MienError, match="lstm.*iotrbm, fiotrbm"):
+    with pytest.raises(MienError, match=r"lstm.*iotrbm, fiotrbm"):
         model_class("lstm")
