@@ -3,9 +3,9 @@
 An update is the solve and the write, without drawing. The markers are simulated, on the sample head.
 """
 
-import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import bpy
@@ -14,7 +14,7 @@ from mathutils import Vector
 from scipy.linalg import solve
 
 import mien_blender
-from mien import MarkerTake, Pin, WeightTake, read_rig, read_take
+from mien import MarkerTake, Pin, WeightTake, read_rig, read_take, touch_up
 from mien.arrays import Array
 from mien.bilinear.touch_markers import MarkerFace
 from mien.bilinear.touch_paper import STIFFNESS, PaperBasis
@@ -47,6 +47,8 @@ def figures() -> Iterator[Figure]:
             yield from _rows("the ICT head", _mesh_drag, full)
     finally:
         mien_blender.unregister()
+    if (PUBLIC_DATA / "markers").exists():
+        yield from _chin_pulls()
 
 
 def _rows(what: str, set_up: Callable[[int], tuple[Any, spots.Spot]], full: float) -> Iterator[Figure]:
@@ -62,19 +64,16 @@ def _rows(what: str, set_up: Callable[[int], tuple[Any, spots.Spot]], full: floa
 
 
 def _update_ms(owner: Any, spot: spots.Spot, pull: float) -> float:
-    """The mean over an arc that ends `pull` metres away, in the best of three drags."""
+    """The mean over an arc that ends `pull` metres away, each step at its best of five drags."""
     shares = np.linspace(0, 1, _UPDATES)
     offsets = [Vector(pull * share * np.array([np.cos(share), 0, np.sin(share)])) for share in shares]
     times = []
-    for _ in range(3):
+    for _ in range(5):
         drag, sight = Drag(context, owner, spot), None if spot.marker else Vector((0, 1, 0))
         drag.update(offsets[0], sight)
-        start = time.perf_counter()
-        for offset in offsets:
-            drag.update(offset, sight)
-        times.append(time.perf_counter() - start)
+        times.append([seconds(partial(drag.update, offset, sight), repeats=1) for offset in offsets])
         drag.cancel()
-    return 1000 * min(times) / _UPDATES
+    return 1000 * float(np.min(times, axis=0).mean())
 
 
 def _acting(frames: int) -> WeightTake:
@@ -153,3 +152,18 @@ def _full_system_ms(take: MarkerTake) -> float:
         return basis.change(coefficients.reshape(basis.freedom.shape))
 
     return 1000 * seconds(change, repeats=2)
+
+
+def _chin_pulls() -> Iterator[Figure]:
+    """On each real take the chin is pulled down 6 mm, at 5 s. The worst of the three takes is given."""
+    takes: Any = [read_take(path) for path in sorted(PUBLIC_DATA.glob("markers/*.c3d"))]
+    for method in ("local", "paper"):
+        rows = []
+        for take in takes:
+            change = touch_up(take, [Pin("Chin", 5, (0, -0.006, 0))], method=method).points - take.points
+            moved = 1000 * np.linalg.norm(change[round(5 * take.rate)], axis=1)
+            rows.append([moved[take.index("Mouth_Down")], moved[take.index("ForeHead_M")], moved.max()])
+        lip, forehead, farthest = np.transpose(rows)
+        yield Figure(f"mm that the lower lip follows a 6 mm pull on the chin, {method}", lip.min())
+        yield Figure(f"mm that the forehead follows it, {method}", forehead.max())
+        yield Figure(f"mm that any marker moves, {method}", farthest.max())

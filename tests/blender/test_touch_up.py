@@ -234,6 +234,19 @@ def test_keys_set_by_hand_between_drags_are_kept(head):
     np.testing.assert_allclose(performance(head), expected, atol=1e-6)
 
 
+def test_a_shape_may_be_renamed_and_another_deleted_under_the_pins(head):
+    expected = np.delete(performance(head), RIG.names.index("brows"), axis=1)
+    bpy.ops.mien.touch_up(vertex=CHIN, offset=OPEN)
+    blocks = head.data.shape_keys.key_blocks
+    blocks["jaw"].name = "open"
+    pins_of(head)[0].reach = 0.3
+    head.shape_key_remove(blocks["brows"])
+    pins_of(head)[0].weight = 0.5
+    assert played(head, "open", [50]) == pytest.approx(expected[49, 0] + 0.15, abs=0.01)
+    bpy.ops.mien.clear_pins()
+    np.testing.assert_allclose(performance(head), expected, atol=1e-6)
+
+
 @pytest.mark.parametrize("kind", ["strip", "modifier", "stepped", "none"])
 def test_any_shape_key_animation_will_do(head, kind):
     data = head.data.shape_keys.animation_data
@@ -289,6 +302,8 @@ def test_markers_are_touched_up_on_a_copy_of_the_take(holder, tmp_path):
     result = takes.read(copy)
     assert (copy.matrix_world.to_3x3() @ Vector((result.points - before)[60, CHIN]) - offset).length < 1e-6
     assert result.status[60, CHIN] == Status.EDITED and np.array_equal(result.points[:45], before[:45])
+
+    assert {face.material_index for face in copy.data.polygons} == {Status.MEASURED, Status.EDITED}
 
     reopen(tmp_path)
     bpy.context.scene.frame_set(55)

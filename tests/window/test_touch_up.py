@@ -14,6 +14,7 @@ from mien import read_take
 from mien_samples import sample_path
 
 scene = import_module("bl_ext.user_default.mien.scene")
+overlay = import_module("bl_ext.user_default.mien.touchup.overlay")
 
 def head():
     return bpy.data.objects["Human"]
@@ -70,6 +71,8 @@ def test_a_drag_changes_the_curves_within_its_reach_and_ctrl_z_takes_it_back(win
     before = np.array(window.run("weights()"))
     window.move(*corner)
     shoot("touch-up-hover")
+    highlighted = window.run("on_screen(overlay._pointed_at[0].place)")
+    assert np.abs(highlighted - corner).max() < 8
     with window.dragging(*corner):
         window.move(*np.add(corner, (6, -8)))
         window.click(button=WHEEL_DOWN)

@@ -63,9 +63,9 @@ def show_points(holder: Object, points: Array, marks: Indices) -> None:
             vertices.reshape(-1, 3), [], every_triangle.reshape(-1, 3).tolist(), shade_flat=False
         )
     mesh.vertices.foreach_set("co", vertices.astype(np.float32).ravel())
-    mesh.polygons.foreach_set(
-        "material_index", np.where(missing, 0, marks).astype(np.int32).repeat(len(triangles))
-    )
+    # Through the attribute this is one copy; through the polygons it is a call for each.
+    colours = mesh.attributes.get("material_index") or mesh.attributes.new("material_index", "INT", "FACE")
+    colours.data.foreach_set("value", np.where(missing, 0, marks).astype(np.int32).repeat(len(triangles)))
     mesh.update()
 
 

@@ -5,6 +5,7 @@ The copy that the head plays, which is the first of the keys throughout, has the
 
 import zlib
 from collections.abc import Sequence
+from dataclasses import replace
 
 import bpy
 import numpy as np
@@ -22,6 +23,17 @@ _SUFFIX = " touched up"
 
 def weights(block: Text) -> WeightTake:
     return stored.fetch(block, take_from_bytes)  # type: ignore[return-value]
+
+
+def last_change(all_keys: Sequence[Key]) -> WeightTake | None:
+    """What the pins have added to the copies, under the names that the shapes have now."""
+    touch, names = actions.playing(all_keys[0]).mien_touch, actions.blocks_by_channel(all_keys)
+    if touch.change is None:
+        return None
+    change = weights(touch.change)
+    gone, new = [n for n in change.names if n not in names], [n for n in names if n not in change.names]
+    renamed = dict(zip(gone, new, strict=True)) if len(gone) == len(new) else {}
+    return replace(change, names=tuple(renamed.get(name, name) for name in change.names))
 
 
 def keep(touch: MienTouch, field: str, take: WeightTake) -> None:
@@ -56,7 +68,7 @@ def play_copies(all_keys: Sequence[Key]) -> None:
 def write(all_keys: Sequence[Key], samples: WeightTake, change: WeightTake) -> None:
     """Make each copy its original plus `change`. `samples` stand in where the original has no plain curve."""
     touch = actions.playing(all_keys[0]).mien_touch
-    written = weights(touch.change) if touch.change else None
+    written = last_change(all_keys)
     for name, blocks in actions.blocks_by_channel(all_keys).items():
         added = change.columns((name,))[:, 0]
         if np.any(added.astype(np.float32) != (written.columns((name,))[:, 0] if written else 0)):
@@ -68,9 +80,10 @@ def write(all_keys: Sequence[Key], samples: WeightTake, change: WeightTake) -> N
 
 
 def digest(all_keys: Sequence[Key]) -> str:
-    """Differs once the artist has changed a key, or a slider that has none."""
+    """Differs once the artist has changed a key, a slider that has none, or a shape's name."""
     total = 0
-    for blocks in actions.blocks_by_channel(all_keys).values():
+    for name, blocks in actions.blocks_by_channel(all_keys).items():
+        total = zlib.crc32(name.encode(), total)
         for block in blocks:
             if curve := live_curve(actions.playing(block.id_data), block):
                 total = splice.checksum(curve, total)
@@ -82,7 +95,7 @@ def digest(all_keys: Sequence[Key]) -> str:
 def adopt(all_keys: Sequence[Key], samples: WeightTake) -> None:
     """Keep what the artist has changed by hand: each copy, less its pins, becomes its own original."""
     touch = actions.playing(all_keys[0]).mien_touch
-    written, originals = weights(touch.change), {}
+    written, originals = last_change(all_keys), {}
     for copy in _copies(all_keys):
         originals[copy] = copy.copy()
         originals[copy].mien_touch.forget()

@@ -38,7 +38,7 @@ class OnShapes:
             if self._by_hand:
                 played = self._playing(samples.frames)
                 samples = replace(
-                    played, values=played.values - copies.weights(touch.change).columns(played.names)
+                    played, values=played.values - copies.last_change(self._keys).columns(played.names)
                 )
         self.face = ShapeFace(samples, self._character.rig)
 
