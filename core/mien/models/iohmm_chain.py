@@ -105,7 +105,9 @@ def sampled_states(prior: Array, transitions: Array, rng: np.random.Generator) -
     return states
 
 
-def climb(arrays: list[Array], costs: list[float], objective: Callable[[], tuple[float, list[Array]]]) -> None:
+def climb(
+    arrays: list[Array], costs: list[float], objective: Callable[[], tuple[float, list[Array]]]
+) -> None:
     """Raise `objective`, which gives its value and its gradient at each array, by changing those in place.
 
     Moving an array costs half its squared distance, times its entry in `costs`. A few quasi-Newton steps are

@@ -26,7 +26,7 @@ _LONGEST_SPACING = 120  # frames
 _POSES_SEEN = 40_000  # in training, however many there are
 _GIBBS_STEPS = 10
 _NOISE = 0.6  # on the visible units: with the hidden units' own, it gives the examples' spread
-_CALM = 0.6  # the size of an idle face's motion against a performing one's
+_CALM = 0.5  # how far an idle face goes from rest, against a performing one
 _PREFIX = "idle_"
 _OWN_AXES = {
     "centre": ("inputs",),
@@ -114,7 +114,7 @@ class IdleMotion:
             given = machine.condition(Context(np.empty((1, 0)), history.reshape(1, -1), amounts[None]))
             pose = machine.gibbs(history[-1:], given, _GIBBS_STEPS, rng)
             poses[order + index] = np.clip(rng.normal(pose, _NOISE), *machine.parameters["bounds"])
-        return _CALM * poses[order:] @ machine.parameters["basis"] + machine.parameters["centre"]
+        return _CALM * (poses[order:] @ machine.parameters["basis"] + machine.parameters["centre"])
 
 
 def _spacing(motions: Sequence[Array]) -> int:

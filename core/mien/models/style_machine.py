@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Array
 from .base import Parameters, Settings, check_axes
-from .boltzmann import Conditioning, FactoredRBM, Pull, contrastive_divergence
+from .boltzmann import ConditionalRBM, Conditioning, FactoredRBM, Pull, contrastive_divergence
 from .descent import Adam, Jitter
 from .sequences import Context, Frames, Layout
 
@@ -69,19 +69,8 @@ class GatedRBM(FactoredRBM):
             rates = {name: _RATE / 10 if name in _SLOW else _RATE for name in GatedRBM.axes}
             contrastive_divergence(model, frames, settings, rng, rates)
         else:
-            model._contrast_by_adam(frames, settings, rng)
+            contrast_by_adam(model, frames, settings, rng)
         return model
-
-    def _contrast_by_adam(self, frames: Frames, settings: Settings, rng: np.random.Generator) -> None:
-        """Contrastive divergence with Adam's steps, since no fixed rate suits every side of a product."""
-        adam, jitter = Adam(self.parameters, settings.learning_rate), Jitter(settings, rng)
-        for _ in range(settings.contrast_epochs):
-            for rows in frames.batches(_BATCH, rng):
-                context, data = jitter(frames.context(rows)), frames.outputs[rows]
-                given = self.condition(context)
-                recon = self.gibbs(data, given, settings.contrast_steps, rng)
-                adam.update(self.contrast(context, given, recon, data))  # swapped, as Adam descends
-        self.parameters = adam.average
 
     def features(self, styles: Array) -> Array:
         """z, shape (frames, features). Eq. 6."""
@@ -110,6 +99,20 @@ class GatedRBM(FactoredRBM):
             "feature_factors": self.features(context.styles).T @ at_gates,
             "style_features": labels(context.styles).T @ at_gates @ weights["feature_factors"].T,
         }
+
+
+def contrast_by_adam(
+    model: ConditionalRBM, frames: Frames, settings: Settings, rng: np.random.Generator
+) -> None:
+    """Contrastive divergence in place, with Adam's steps: no fixed rate suits every side of a product."""
+    adam, jitter = Adam(model.parameters, settings.learning_rate), Jitter(settings, rng)
+    for _ in range(settings.contrast_epochs):
+        for rows in frames.batches(_BATCH, rng):
+            context, data = jitter(frames.context(rows)), frames.outputs[rows]
+            given = model.condition(context)
+            recon = model.gibbs(data, given, settings.contrast_steps, rng)
+            adam.update(model.contrast(context, given, recon, data))  # swapped, as Adam descends
+    model.parameters = adam.average
 
 
 def labels(styles: Array) -> Array:

@@ -1,0 +1,123 @@
+"""Styles (real performances, synthetic emotions)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mien import Example, WeightTake, read_take, train_model
+from mien.arrays import Array
+from mien.models.base import Settings, StepModel
+from mien.models.sequences import Context, Frames, Pair
+from mien.models.style_machine import GatedRBM
+from mien.prepare.time_warp import align
+from mien.retarget.idle import idle_motion
+from mien.retarget.model import apply_model
+
+from .crbm import CRBM, TwoLayerCRBM
+from .measure import PUBLIC_DATA, Figure, peak_bytes, seconds
+
+CASES = PUBLIC_DATA / "cases" / "style"
+EMOTIONS = ("happy", "angry")
+
+# The prediction experiment of Taylor and Hinton 2009, section 4.4, at a size that takes seconds.
+ORDER, COMPONENTS, HORIZONS = 6, 20, (5, 30)
+PREDICTION = Settings(
+    past=0,
+    history=ORDER,
+    steps=10,
+    hidden=60,
+    factors=60,
+    history_noise=0.2,
+    contrast_epochs=25,
+    learning_rate=2e-3,
+)
+
+
+def figures() -> Iterator[Figure]:
+    if CASES.exists():
+        yield from _delivery()
+        yield from _alignment()
+        yield from _prediction()
+
+
+def _take(name: str) -> WeightTake:
+    take = read_take(CASES / f"{name}.csv")
+    assert isinstance(take, WeightTake)
+    return take
+
+
+def _rms(values: Array) -> float:
+    return float(np.sqrt(np.mean(values**2)))
+
+
+def _delivery() -> Iterator[Figure]:
+    neutral, test = _take("train_neutral"), _take("test_neutral")
+    examples = [Example(neutral, _take(f"train_{name}"), name) for name in EMOTIONS]
+    model = train_model(examples, "style")
+    for example, name in zip(examples, EMOTIONS, strict=True):
+        errors = []
+        for each in (model, train_model([example], "linear")):
+            result = apply_model(each, test, styles={name: 1})
+            assert isinstance(result, WeightTake)
+            errors.append(_rms(result.columns(test.names) - _take(f"test_{name}").values))
+        yield Figure(
+            f"Weight RMS of {name} on another take, over a linear model's", errors[0] / errors[1], at_most=0.9
+        )
+    blend = dict.fromkeys(EMOTIONS, 0.5)
+    speed = test.duration / seconds(lambda: apply_model(model, test, styles=blend))
+    yield Figure("A blend of two styles, times real time", speed, at_least=100)
+    idle = idle_motion(model, 60, {"happy": 1}, np.random.default_rng(0)).values
+    moving = [index for index, name in enumerate(model.names) if "Blink" not in name]
+    first, last = (_rms(part - part.mean(0)) for part in np.split(idle[:, moving], 2))
+    yield Figure("A minute of idle motion: its second half's spread over its first's", last / first, 0.5, 2)
+
+
+def _alignment() -> Iterator[Figure]:
+    source, target = _take("train_neutral").values[::3], _take("retimed_angry").values[::3]
+    long_source, long_target = np.tile(source, (10, 1)), np.tile(target, (10, 1))
+    times = seconds(lambda: align(long_source, long_target), 1) / seconds(lambda: align(source, target), 1)
+    yield Figure("Time warping ten times the frames, times the time", times, at_most=12)
+    memory = peak_bytes(lambda: align(long_source, long_target)) / peak_bytes(lambda: align(source, target))
+    yield Figure("Time warping ten times the frames, times the memory", memory, at_most=12)
+
+
+def _prediction() -> Iterator[Figure]:
+    """Each machine learns four fifths of a take in three styles, and continues stretches of the rest."""
+    takes = np.array([_take(f"train_{name}").values for name in ("neutral", *EMOTIONS)])
+    takes -= takes.mean((0, 1))
+    takes = takes @ np.linalg.eigh(np.cov(np.vstack(list(takes)).T))[1][:, -COMPONENTS:]
+    takes, labels = (takes / takes.std()).astype(np.float32), np.eye(len(takes), dtype=np.float32)
+    training, test = np.split(takes, [takes.shape[1] * 4 // 5], axis=1)
+    pairs = [
+        Pair.of(take[:, :0], take, np.tile(label, (len(take), 1)))
+        for take, label in zip(training, labels, strict=True)
+    ]
+    starts = np.arange(0, test.shape[1] - 2 * ORDER - max(HORIZONS), 5)
+    cases = np.vstack(list(test[:, starts[:, None] + np.arange(2 * ORDER + max(HORIZONS))]))
+    (past, future), styles = np.split(cases, [2 * ORDER], axis=1), np.repeat(labels, len(starts), axis=0)
+
+    rng, layout = np.random.default_rng(0), PREDICTION.layout(pairs[0])
+    frames = Frames(pairs, layout)
+    guesses = {
+        "the style-gated machine": _continuation(
+            GatedRBM.start(layout, frames, PREDICTION, rng), past, styles
+        ),
+        "a one-layer CRBM": _continuation(CRBM.start(layout, frames, PREDICTION, rng), past, styles),
+        "a two-layer CRBM": TwoLayerCRBM.fit(pairs, PREDICTION, rng).continuation(
+            past, styles, max(HORIZONS)
+        ),
+        "holding the last frame": past[:, -1:],
+    }
+    for horizon in HORIZONS:
+        for name, guess in guesses.items():
+            yield Figure(
+                f"Normalised RMS over the next {horizon} frames: {name}", _rms((guess - future)[:, :horizon])
+            )
+
+
+def _continuation(model: StepModel, past: Array, styles: Array) -> Array:
+    """(cases, frames, outputs) to the (cases, longest horizon, outputs) that follow."""
+    frames = list(past.transpose(1, 0, 2))
+    for _ in range(max(HORIZONS)):
+        frames.append(model.step(Context(styles[:, :0], np.hstack(frames[-ORDER:]), styles)))
+    return np.stack(frames[-max(HORIZONS) :], axis=1)
