@@ -49,7 +49,7 @@ class Sheet:
         self._text, self.size = text, size
         self.notes: list[str] = []
         lines = list(islice(((n, line) for n, line in self.lines() if line.strip('\t,;|" ')), _TOP_ROWS))
-        if not lines or any(_CONTROL.search(line) for _, line in lines[:3]):
+        if not lines or _CONTROL.search(lines[0][1]):
             raise MienError("this is not a take: Mien reads C3D, TRC, CSV, TSV and WAV")
         self.separator, self.decimal = dialect.find_punctuation([line for _, line in lines])
         self.top = [self.row(number, line) for number, line in lines]

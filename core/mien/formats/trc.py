@@ -106,12 +106,12 @@ def _names(headings: Row) -> list[str]:
 def _axes(sheet: Sheet, headings: Row) -> tuple[Row, int]:
     """The last row of headings, which is X1, Y1, Z1 where there is one, and the axes that a marker has."""
     below = sheet.below(headings.line)
-    if below and below.cells and all(map(_AXIS.fullmatch, _loose_cells(below))):
-        letters = "".join(cell[0] for cell in _loose_cells(below)).lower()
-        if not re.fullmatch("(xyz)+x?y?|(xy)+", letters):
-            raise MienError(f"line {below.line} should give each marker's X, Y and Z in turn")
-        return below, 3 if "z" in letters else 2
-    return headings, 3
+    if below is None or below.is_data:
+        return headings, 3
+    letters = "".join(cell[0] for cell in _loose_cells(below) if _AXIS.fullmatch(cell)).lower()
+    if not re.fullmatch("(xyz)*x?y?|(xy)+", letters):
+        raise MienError(f"line {below.line} should give each marker's X, Y and Z in turn")
+    return below, 2 if "y" in letters and "z" not in letters else 3
 
 
 def _points(columns: Array, axes: int) -> Array:

@@ -23,6 +23,7 @@ CHANGES = {
     "tabs in the headings only": lambda text: (
         text[: text.index("Z3")] + text[text.index("Z3") :].replace("\t", " ")
     ),
+    "axes spelt out": lambda text: re.sub(r"([XYZ])(\d)", r"M\2_\1", text),
     "padded cells": lambda text: text.replace("\t", " \t  "),
 }
 
@@ -96,6 +97,11 @@ def test_a_cut_off_last_row_is_left_out(read):
 def test_a_short_last_row_among_uneven_ones_is_whole(read):
     points = POINTS[[0, 4, 1, 4]]
     assert_example(read(CHANGES["no trailing tabs"](trc(points)).rstrip()), points=points)
+
+
+def test_axes_out_of_turn_are_refused(read):
+    with pytest.raises(MienError, match="line 5 should give each marker's X, Y and Z in turn"):
+        read(trc().replace("Y1\tZ1", "Z1\tY1"))
 
 
 def test_two_axes_a_marker(read):
