@@ -10,7 +10,14 @@ from pathlib import Path
 ROOT = Path.home() / ".cache" / "mien" / "window-root"
 
 _TOOLS = {"debootstrap": "debootstrap", "Xvfb": "xvfb", "xdotool": "xdotool", "import": "imagemagick"}
-_PACKAGES = ("blender", "python3-numpy", "libgl1-mesa-dri", "libglx-mesa0", "libegl-mesa0")
+_PACKAGES = (
+    "blender",
+    "python3-numpy",
+    "libopenblas0-serial",
+    "libgl1-mesa-dri",
+    "libglx-mesa0",
+    "libegl-mesa0",
+)
 _INSTALL = ("apt-get", "install", "-y", "--no-install-recommends")
 
 
