@@ -19,7 +19,7 @@ def _animation(head: Object) -> tuple[Action, Object | None]:
         if data.action:
             return data.action, None
         if control := scene.controls.animated_driver(head):
-            return control.animation_data.action, control  # type: ignore[return-value]
+            return control.animation_data.action, control
     raise MienError(f"{head.name} plays no action yet; retarget the take, or animate the face to it")
 
 

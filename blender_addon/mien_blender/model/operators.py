@@ -18,6 +18,12 @@ from . import current
 _ENDING = ".mien"
 
 
+def _suited_kind(examples: "list[mien.Example]") -> str:
+    if any(example.amounts for example in examples):
+        return "style"
+    return "iohmm" if examples[0].source.kind == "audio" else "iotrbm"
+
+
 class MIEN_OT_train(LongStep):
     """Learn from the examples, so that Retarget performs the next take their way"""
 
@@ -40,12 +46,11 @@ class MIEN_OT_train(LongStep):
         if head := scene.examples.character(context, settings.used_examples):
             face = scene.faces.read(context, head)
             rig, anchors = face.rig, binding.anchors(head, face, examples[0].source)
-        automatic = "style" if any(example.amounts for example in examples) else "iotrbm"
         self._scene = context.scene.session_uid
         return partial(
             mien.train_model,
             examples,
-            automatic if settings.kind == "auto" else settings.kind,
+            _suited_kind(examples) if settings.kind == "auto" else settings.kind,
             rig=rig,
             anchors=anchors,
             align=settings.align,

@@ -40,9 +40,8 @@ class MIEN_PT_model(ui.Panel):
             row.scale_y = 1.3
             row.operator("mien.train", icon="PLAY")
         if settings.data:
-            box = layout.box()
-            box.prop(settings, "use")
-            ui.paragraphs(context, box, [settings.summary])
+            layout.prop(settings, "use")
+            ui.paragraphs(context, layout, [settings.summary])
         row = layout.row(align=True)
         row.operator("mien.save_model", text="Save", icon="FILE_TICK")
         row.operator("mien.load_model", text="Load", icon="FILEBROWSER")
@@ -65,6 +64,7 @@ def _draw_example(context: Context, layout: UILayout, example: MienExample) -> N
 
 class MIEN_PT_styles(ui.Panel):
     bl_label = "Styles"
+    bl_order = 1
     bl_parent_id = "MIEN_PT_model"
     bl_options: set[Any] = set()
 
@@ -88,6 +88,7 @@ class MIEN_PT_styles(ui.Panel):
 
 class MIEN_PT_report(ui.Panel):
     bl_label = "How Training Went"
+    bl_order = 2
     bl_parent_id = "MIEN_PT_model"
     bl_options: set[Any] = set()
 
@@ -101,6 +102,7 @@ class MIEN_PT_report(ui.Panel):
 
 class MIEN_PT_training(ui.Panel):
     bl_label = "Advanced"
+    bl_order = 3
     bl_parent_id = "MIEN_PT_model"
 
     def draw(self, context: Context) -> None:

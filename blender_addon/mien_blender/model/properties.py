@@ -89,7 +89,7 @@ class MienModel(PropertyGroup):
         name="Kind",
         description="The kind of model to train",
         items=(
-            ("auto", "Automatic", "Style if the examples name styles, and otherwise the IOTRBM"),
+            ("auto", "Automatic", "Style for named styles, the IOHMM for sound, and otherwise the IOTRBM"),
             *((name, kind.label, kind.summary) for name, kind in KINDS.items()),
         ),
         options=set(),

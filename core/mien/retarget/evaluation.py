@@ -139,9 +139,7 @@ class Trial:
             np.concatenate([given, limit[GIVEN_FRAMES:]]) for limit in (signal.lower, signal.upper)
         )
         with np.errstate(over="ignore", invalid="ignore"):
-            return wiring.result(
-                base, model.network.predict(replace(signal, lower=lower, upper=upper)), amounts
-            )
+            return wiring.result(base, model.predict(replace(signal, lower=lower, upper=upper)), amounts)
 
     def _rms(self, guesses: Sequence[Array]) -> float:
         """Over all channels, frames and sequences. Infinite for a model that ran away."""
