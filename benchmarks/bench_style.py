@@ -27,7 +27,7 @@ PREDICTION = Settings(
     steps=10,
     hidden=60,
     factors=60,
-    history_noise=0.2,
+    history_noise=0.05,
     contrast_epochs=25,
     learning_rate=2e-3,
 )

@@ -9,6 +9,7 @@ from scipy.ndimage import distance_transform_edt, gaussian_filter1d
 from scipy.signal import fftconvolve
 
 from ..arrays import Array
+from ..errors import listed
 from ..models.base import Settings
 from ..prepare.audio import FEATURES, frame_count, loudness, speech_features
 from ..take import AudioTake, WeightTake
@@ -23,9 +24,12 @@ _ENERGY_WEIGHT = 3  # against each cepstrum
 _IN_STEP = 0.05  # seconds: a mouth leads or trails its own sound by about this much
 _CLEAR_MATCH = 1.25  # how many times better than any other offset the best must be
 
+_UPPER_FACE = re.compile("eye|brow|lid|blink", re.IGNORECASE)
+_FOLLOWS_SOUND = 0.3  # a correlation with the loudness
+
 _AUDIBLE_DB = -30
 _HOLD, _CLOSED = 0.07, 0.2  # seconds from the nearest sound at which the mouth starts and ends its closing
-_KEEPS_MOUTH_SHUT = re.compile("eye|brow|lid|blink|cheek|nose|smile|frown|dimple", re.IGNORECASE)
+_KEEPS_MOUTH_SHUT = re.compile(f"{_UPPER_FACE.pattern}|cheek|nose|smile|frown|dimple", re.IGNORECASE)
 
 
 def speech_settings(settings: Settings, rate: float) -> Settings:
@@ -59,6 +63,23 @@ def synchronise(audio: AudioTake, target: WeightTake) -> WeightTake:
     return replace(target, values=shifted(target.values), rotations=rotations).noting(note)
 
 
+def hold_the_unheard(audio: AudioTake, target: WeightTake) -> WeightTake:
+    """An animation that is in step with the sound, with the eyes and brows that ignore it held still.
+
+    Their motion is large and cannot be predicted, so learning it would only cost the mouth its accuracy.
+    """
+    heard = _lasting(loudness(audio, target.rate), target.frames)
+    known, values = np.isfinite(target.values).all(1), target.values.copy()
+    held = []
+    for name, curve in zip(target.names, values.T, strict=True):
+        moves = _UPPER_FACE.search(name) and known.any() and np.ptp(curve[known]) * np.ptp(heard[known]) > 0
+        if moves and abs(np.corrcoef(curve[known], heard[known])[0, 1]) < _FOLLOWS_SOUND:
+            curve[known] = np.median(curve[known])
+            held.append(name)
+    notes = [f"These do not follow the sound, so only their usual pose is learnt: {listed(held)}."]
+    return replace(target, values=values).noting(*notes * bool(held))
+
+
 def settle_speech(weights: WeightTake, audio: AudioTake) -> WeightTake:
     """What a model made of a sound, without its flutter from frame to frame, and closed in silence."""
     steady = gaussian_filter1d(weights.values, _FLUTTER * weights.rate, axis=0, mode="nearest")
@@ -68,11 +89,16 @@ def settle_speech(weights: WeightTake, audio: AudioTake) -> WeightTake:
 def close_in_silence(weights: WeightTake, audio: AudioTake) -> WeightTake:
     """The mouth eased to rest wherever nothing is heard. Eyes, brows and smiles are left as they are."""
     quiet = loudness(audio, weights.rate) < _AUDIBLE_DB
-    silence = np.interp(np.arange(weights.frames), np.arange(len(quiet)), distance_transform_edt(quiet))
+    silence = _lasting(distance_transform_edt(quiet), weights.frames)
     closing = np.clip((silence / weights.rate - _HOLD) / (_CLOSED - _HOLD), 0, 1)
     opens_mouth = np.array([not _KEEPS_MOUTH_SHUT.search(name) for name in weights.names])
     eased = closing * closing * (3 - 2 * closing)
     return replace(weights, values=weights.values * (1 - np.outer(eased, opens_mouth)))
+
+
+def _lasting(curve: Array, frames: int) -> Array:
+    """Cut to `frames`, or with its last value held until then."""
+    return curve[np.minimum(np.arange(frames), len(curve) - 1)]
 
 
 def _delay(sound: Array, shapes: Array, rate: float) -> int | None:

@@ -8,7 +8,7 @@ from mien.errors import MienError
 from mien.formats import read_take
 from mien.retarget.model import apply_model
 from mien.retarget.model_file import model_from_bytes, model_to_bytes
-from mien.retarget.speech import close_in_silence, synchronise
+from mien.retarget.speech import close_in_silence, hold_the_unheard, synchronise
 from mien.retarget.training import Example, train_model
 from mien.take import AudioTake, WeightTake
 from tests.core.speech.made_up import RATE, SAMPLE_RATE, acting, rms, speaking, speech_model
@@ -68,6 +68,17 @@ def test_an_animation_of_something_else_is_left_where_it_is(gain):
     moved = synchronise(speaking(0, 12)[0], other)
     assert np.array_equal(moved.values, other.values)
     assert "No clear offset" in moved.notes[-1]
+
+
+def test_eyes_and_brows_are_held_unless_they_follow_the_sound():
+    audio, truth = speaking(0, 12)
+    wandering, jaw = acting(0, 360).values[:, 0], truth.values[:, 0]
+    values = np.column_stack([wandering, jaw, wandering])
+    values[:5] = np.nan
+    held = hold_the_unheard(audio, WeightTake(("eyeLookUpLeft", "browInnerUp", "jawLeft"), values, rate=RATE))
+    assert np.all(held.values[5:, 0] == np.median(wandering[5:]))
+    assert np.array_equal(held.values[:, 1:], values[:, 1:], equal_nan=True)
+    assert held.notes[-1].endswith(": eyeLookUpLeft.")
 
 
 def test_silence_closes_the_mouth_gently_and_leaves_the_eyes():
