@@ -53,7 +53,7 @@ def _speed(rig: mien.Rig) -> Iterator[Figure]:
 
 def _growth(rig: mien.Rig) -> Iterator[Figure]:
     costs = []
-    for frames in (3_000, 30_000):
+    for frames in (2_000, 20_000):
         example = _simulated(rig, frames)
         train = partial(mien.train_model, [example])
         run = partial(apply_model, train(), example.source)
@@ -93,22 +93,45 @@ def _against_scikit_learn(examples: list[mien.Example], test: mien.Example) -> I
 
 
 def _few_examples(examples: list[mien.Example], test: mien.Example) -> Iterator[Figure]:
-    """Each figure pools four models, trained on different stretches of two takes."""
+    """With the animator's pass as the target, and then with a direct solve that has nine shapes adjusted."""
     rig = mien.read_rig(PUBLIC_DATA / "rigs" / "makehuman.npz")
-    truth = _weights(test.target, rig.names)
-    direct = _weights(mien.retarget_take(test.source, rig).take) - truth
-    for what, frames in (("Ten seconds", np.arange(300)), ("A dozen poses", np.arange(0, 600, 50))):
-        misses, new = [], []
-        for example in (replace(each, frames=frames + start) for each in examples for start in (200, 1100)):
-            model = mien.train_model([example], rig=rig)
-            misses.append(_weights(mien.retarget_take(test.source, rig, model).take) - truth)
-            shown = _weights(example.target, rig.names)[np.asarray(example.frames)].max(0)
-            new.append((truth > _IN_USE) & (shown < _SHOWN))
-        ours, theirs, novel = np.array(misses), np.array([direct] * len(misses)), np.array(new)
-        yield Figure(f"{what}: error over the direct solve's", _rms(ours) / _rms(theirs), at_most=1)
-        in_frames = _rms(ours[novel.any(2)]) / _rms(theirs[novel.any(2)])
-        yield Figure(f"{what}: the same in expressions never shown", in_frames, at_most=1)
-        yield Figure(f"{what}: the same on their new shapes alone", _rms(ours[novel]) / _rms(theirs[novel]))
+    solves = [mien.retarget_take(each.source, rig).take for each in (*examples, test)]
+    touched = [
+        replace(each, target=_touched_up(solve))
+        for each, solve in zip((*examples, test), solves, strict=True)
+    ]
+    for how, (*shown, tried) in (("animated afresh", [*examples, test]), ("touched up", touched)):
+        for what, frames in (("Ten seconds", np.arange(300)), ("A dozen poses", np.arange(0, 600, 50))):
+            stretches = [replace(each, frames=frames + start) for each in shown for start in (200, 1100)]
+            overall, unshown = _over_the_direct_solve(stretches, tried, _weights(solves[-1]), rig)
+            yield Figure(f"{what} {how}: error over the direct solve's", overall, at_most=1)
+            yield Figure(f"{what} {how}: the same in expressions never shown", unshown, at_most=1)
+
+
+def _over_the_direct_solve(
+    examples: list[mien.Example], test: mien.Example, direct: Array, rig: mien.Rig
+) -> tuple[float, float]:
+    """A model for each example, pooled: over the whole take, and over frames that use a shape new to it."""
+    truth, misses, new = _weights(test.target, rig.names), [], []
+    for example in examples:
+        model = mien.train_model([example], rig=rig)
+        misses.append(_weights(mien.retarget_take(test.source, rig, model).take) - truth)
+        shown = _weights(example.target, rig.names)[np.asarray(example.frames)].max(0)
+        new.append(np.any((truth > _IN_USE) & (shown < _SHOWN), axis=1))
+    ours, theirs, novel = np.array(misses), np.array([direct - truth] * len(misses)), np.array(new)
+    return _rms(ours) / _rms(theirs), _rms(ours[novel]) / _rms(theirs[novel])
+
+
+def _touched_up(solve: mien.WeightTake | mien.MarkerTake) -> mien.WeightTake:
+    """A bigger jaw that stretches the mouth, a bigger smile that lifts the cheeks, and calmer brows."""
+    shapes = dict(zip(solve.names, _weights(solve).T.copy(), strict=True))
+    shapes["jawOpen"] = 1.5 * shapes["jawOpen"] ** 1.2
+    for side in ("Left", "Right"):
+        shapes[f"mouthStretch{side}"] += 0.3 * shapes["jawOpen"]
+        shapes[f"mouthSmile{side}"] *= 1.5
+        shapes[f"cheekSquint{side}"] += 0.4 * shapes[f"mouthSmile{side}"]
+        shapes[f"browOuterUp{side}"] *= 0.5
+    return mien.WeightTake(solve.names, np.clip(np.transpose(list(shapes.values())), 0, 1), rate=solve.rate)
 
 
 def _simulated(rig: mien.Rig, frames: int) -> mien.Example:

@@ -4,9 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
-from ..arrays import Array
+from ..arrays import Array, Mask
 from ..bilinear.fill import fill_gaps
 from ..errors import MienError, about, listed
 from ..models.base import Settings
@@ -22,22 +21,16 @@ from .frame_solver import carry_solve
 from .wire import wire
 from .wiring import RATES, Wiring
 
-_UNNOTICED = 0.03  # of a slider's travel
-_KEY_SECONDS = 1 / 30  # how far keys at a scene's rate may smear a move, either way
-
 
 @dataclass(frozen=True, eq=False)
 class Course:
-    """For each of the `lessons`, `bases` and `solves` hold (frames, target width): what the network is to
-    correct, and what the direct solve made of it. There are no `solves` without a rig.
-    """
+    """For each of the `lessons`, `bases` holds what the network is to change: (frames, target width)."""
 
     rate: float
     styles: tuple[str, ...]
     wiring: Wiring
     lessons: Sequence[Lesson]
     bases: Sequence[Array]
-    solves: Sequence[Array] = ()
     notes: tuple[str, ...] = ()
 
     def amounts(self, lesson: Lesson) -> Array:
@@ -81,20 +74,12 @@ def prepare_course(
     for index, example in enumerate(examples):
         with about(example.called(index)):
             lessons.append(make_lesson(example, source, target, rate, align))
-    solves = [
-        _as_taught(each, lesson, target, rate) for each, lesson in zip(solutions, lessons, strict=False)
-    ]
-    left_alone: tuple[str, ...] = ()
-    if solver is not None:
+    if solutions:
         unkeyed = ~name_matrix(keyed, target.names).any(0)
-        lessons = [
-            replace(lesson, target=np.where(unkeyed, solve, lesson.target))
-            for lesson, solve in zip(lessons, solves, strict=True)
-        ]
-        left_alone = _left_alone(target.names, lessons, solves, rate)
-    wiring, bases = wire(source, target, solver, left_alone, lessons, rig, settings)
+        lessons = [_with_solve(*both, target, unkeyed, rate) for both in zip(lessons, solutions, strict=True)]
+    wiring, bases = wire(source, target, solver, lessons, rig, settings, rate)
     styles = tuple(dict.fromkeys(name for lesson in lessons for name in lesson.amounts))
-    return Course(rate, styles, wiring, lessons, bases, solves, notes)
+    return Course(rate, styles, wiring, lessons, bases, notes)
 
 
 def _ignored(take: Take, channels: Channels) -> tuple[str, ...]:
@@ -125,19 +110,9 @@ def _solve(
     return [solved[example.source] for example in examples if solved], ()
 
 
-def _as_taught(solution: Solution, lesson: Lesson, target: Channels, rate: float) -> Array:
-    """A direct solve in the columns and frames of its lesson's target."""
+def _with_solve(lesson: Lesson, solution: Solution, target: Channels, unkeyed: Mask, rate: float) -> Lesson:
+    """The lesson beside its direct solve, which also stands for the shapes that no target has."""
     weights = solution.weights
     values = weights.values @ name_matrix(weights.names, target.names)
-    return resample(values, weights.rate, rate, len(lesson.known))
-
-
-def _left_alone(
-    names: tuple[str, ...], lessons: Sequence[Lesson], solves: Sequence[Array], rate: float
-) -> tuple[str, ...]:
-    """The shapes that are still the direct solve's, but for what keys at another rate would change."""
-    corrected, span = np.zeros(len(names), bool), 2 * int(np.ceil(rate * _KEY_SECONDS)) + 1
-    for lesson, solve in zip(lessons, solves, strict=True):
-        sweep = maximum_filter1d(solve, span, axis=0) - minimum_filter1d(solve, span, axis=0)
-        corrected |= (np.abs(lesson.target - solve) > _UNNOTICED + sweep / 2)[lesson.known].any(0)
-    return tuple(name for name, changed in zip(names, corrected, strict=True) if not changed)
+    solve = resample(values, weights.rate, rate, len(lesson.known))
+    return replace(lesson, target=np.where(unkeyed, solve, lesson.target), solve=solve)

@@ -43,13 +43,17 @@ class Example:
 
 @dataclass(frozen=True, eq=False)
 class Lesson:
-    """An example at the model's rate: `source` and `target` values, and the frames that are `known`."""
+    """An example at the model's rate: `source` and `target` values, and the frames that are `known`.
+
+    `solve` is the direct solve of the source in the target's columns, where there is a rig.
+    """
 
     source: Array
     target: Array
     known: Mask
     amounts: Mapping[str, float]
     notes: tuple[str, ...]
+    solve: Array | None = None
 
 
 def check_examples(examples: Sequence[Example]) -> None:

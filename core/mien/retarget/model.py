@@ -88,26 +88,35 @@ class Model:
         return self.wiring.trusted(signal, self.network.predict(signal, history))
 
     def leaves_to_solve(self, rig: Rig) -> tuple[str, ...]:
-        """The shapes to take from the direct solve where `rig`, the one it was trained for, is at hand.
+        """The shapes that the examples never corrected, if `rig` is the character that they were made for.
 
-        The examples never corrected them. The solve that the model carries stands in for them anywhere else,
-        but it is fitted to the examples, where a direct solve is fitted to each new take.
+        Where there are any, `apply_model` does better when it is given the take's direct solve.
         """
         return self.wiring.left_alone if self.rig and set(self.rig.names) == set(rig.names) else ()
 
 
 def apply_model(
-    model: Model, take: Take, *, styles: Styles | None = None, progress: Progress = silent
+    model: Model,
+    take: Take,
+    *,
+    styles: Styles | None = None,
+    solved: WeightTake | None = None,
+    progress: Progress = silent,
 ) -> WeightTake | MarkerTake:
-    """The model's own channels, a row for each frame of the take. For sound, the rate is the model's."""
+    """The model's own channels, a row for each frame of the take. For sound, the rate is the model's.
+
+    `solved` is the direct solve of this take on the model's own character, to start from in place of the
+    solve that the model carries.
+    """
     wiring = model.wiring
     progress(0, "Reading the take")
     reading = wiring.source.read(take, model.rate)
     amounts = model.amounts(styles, len(reading.values))
-    base = wiring.base(reading.values)
+    solve = None if solved is None else solved.columns(model.names)
+    base = wiring.base(reading.values, solve)
     progress(0.4, "Running the model")
     outputs = model.predict(_signal(model, reading, base, amounts))
-    values = wiring.result(base, resample(outputs, model.rate, reading.rate, len(base)), amounts)
+    values = wiring.result(base, resample(outputs, model.rate, reading.rate, len(base)), amounts, solve)
     if not np.isfinite(values).all():
         raise MienError("the model runs away on this take: train it again, on more examples")
     notes = reading.notes
@@ -115,7 +124,10 @@ def apply_model(
         notes += (f"No style was chosen; the model has {listed(model.styles)}.",)
     if (layout := wiring.target.layout) is not None:
         return MarkerTake(model.names, layout.points(values), rate=reading.rate, notes=notes)
-    return _carry_over(model, take, WeightTake(model.names, values, rate=reading.rate, notes=notes))
+    weights = WeightTake(model.names, values, rate=reading.rate, notes=notes)
+    return (
+        _carry_over(model, take, weights) if solved is None else replace(weights, rotations=solved.rotations)
+    )
 
 
 def _signal(model: Model, reading: Reading, base: Array, amounts: Array) -> Signal:

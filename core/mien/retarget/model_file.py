@@ -16,6 +16,7 @@ from ..prepare.audio import FEATURES
 from ..rig import Rig
 from ..storage import Arrays, FilePath, pack, replacing, unpack
 from .channels import WORDS, Channels, Coding
+from .correction import Correction
 from .frame_solver import FrameSolver
 from .marker_layout import MarkerLayout
 from .marker_set import FEWEST_MARKERS, radius
@@ -65,7 +66,7 @@ def model_from_bytes(data: bytes) -> Model:
 
 
 def model_to_bytes(model: Model) -> bytes:
-    wiring, parameters = model.wiring, model.network.parameters
+    wiring, correction, parameters = model.wiring, model.wiring.correction, model.network.parameters
     header = {
         "kind": model.kind,
         "rate": float(model.rate),
@@ -74,9 +75,10 @@ def model_to_bytes(model: Model) -> bytes:
         "layout": asdict(model.network.layout),
         "source": {"kind": wiring.source.kind, "names": wiring.source.names},
         "target": {"kind": wiring.target.kind, "names": wiring.target.names},
-        "base": "solve" if wiring.solver else "source" if wiring.edits else "rest",
+        "base": "solve" if correction else "source" if wiring.edits else "rest",
         "styles_only": wiring.styles_only,
         "left_alone": wiring.left_alone,
+        "touched_up": correction.touched_up if correction else (),
         "rig": model.rig.names if model.rig else (),
     }
     arrays = {f"network/{name}": parameters[name] for name in model.network.stored_axes(parameters)}
@@ -85,15 +87,15 @@ def model_to_bytes(model: Model) -> bytes:
         ("target", wiring.target.layout, _LAYOUT),
         ("inputs", wiring.inputs, _CODING),
         ("outputs", wiring.outputs, _CODING),
-        ("solver", wiring.solver, _SOLVER),
+        ("solver", correction.solver if correction else None, _SOLVER),
         ("rig", model.rig, (*_RIG, "triangles")),
     ):
         if part is not None:
             arrays |= {f"{folder}/{name}": np.array(getattr(part, name), order="C") for name in axes}
     if wiring.limits is not None:
         arrays["target/limits"] = wiring.limits
-    if wiring.familiar is not None:
-        arrays["inputs/familiar"] = wiring.familiar
+    if correction is not None:
+        arrays["inputs/familiar"] = correction.familiar
     return pack(_WHAT, VERSION, header, arrays)
 
 
@@ -127,27 +129,23 @@ def _build(header: Mapping[str, Any], arrays: Arrays) -> Model:
 
 def _wiring(header: Mapping[str, Any], arrays: Arrays, inputs: int, outputs: int) -> Wiring:
     source, target = _channels(header, arrays, "source"), _channels(header, arrays, "target")
-    base, shapes = _field(header, "base", str), len(target.names)
+    base = _field(header, "base", str)
     allowed = {("markers", "weights"): "solve", ("weights", "weights"): "source"}
     _require(base in ("rest", allowed.get((source.kind, target.kind))), "its base does not fit its channels")
     _require(
         target.kind == "weights" or (target.kind == "markers" and source.kind != "audio"),
         "it writes what no model can",
     )
-    limits = solver = familiar = None
-    if target.kind == "weights":
-        limits = _ranges(arrays, "target", "limits", shapes)
+    limits = _ranges(arrays, "target", "limits", len(target.names)) if target.kind == "weights" else None
+    left_alone, touched_up = _names(header, "left_alone"), _names(header, "touched_up")
+    _require({*left_alone, *touched_up} <= {*target.names}, "it corrects shapes that it does not have")
+    correction = None
     if base == "solve":
-        solver, familiar = (
-            _solver(arrays, _width(source), shapes),
-            _ranges(arrays, "inputs", "familiar", inputs),
-        )
-    styles_only, left_alone = _field(header, "styles_only", bool), _names(header, "left_alone")
-    _require(set(left_alone) <= set(target.names), "it leaves alone shapes that it does not have")
+        solver = _solver(arrays, _width(source), len(target.names))
+        correction = Correction(solver, _ranges(arrays, "inputs", "familiar", inputs), left_alone, touched_up)
     codings = _coding(arrays, "inputs", source, inputs), _coding(arrays, "outputs", target, outputs)
-    return Wiring(
-        source, target, *codings, limits, solver, base == "source", styles_only, left_alone, familiar
-    )
+    styles_only = _field(header, "styles_only", bool)
+    return Wiring(source, target, *codings, limits, correction, base == "source", styles_only)
 
 
 def _solver(arrays: Arrays, width: int, shapes: int) -> FrameSolver:

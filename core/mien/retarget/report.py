@@ -33,10 +33,13 @@ def _errors(course: Course, outputs: Array) -> list[str]:
         return np.concatenate([array[mask] for array, mask in zip(arrays, aside, strict=True)])
 
     truth, base = held_out([lesson.target for lesson in course.lessons]), held_out(course.bases)
-    guess = course.wiring.result(base, outputs, held_out([course.amounts(each) for each in course.lessons]))
-    if course.solves:
-        rival, other = "the direct solve's", held_out(course.solves)
-        guess = np.where(np.isin(course.wiring.target.names, course.wiring.left_alone), other, guess)
+    solves = [lesson.solve for lesson in course.lessons if lesson.solve is not None]
+    solve = held_out(solves) if solves else None
+    guess = course.wiring.result(
+        base, outputs, held_out([course.amounts(each) for each in course.lessons]), solve
+    )
+    if solve is not None:
+        rival, other = "the direct solve's", solve
     else:
         rival, other = "that of the unchanged take" if course.wiring.edits else "that of a still face", base
     ours, theirs = (float(np.sqrt(np.mean((values - truth) ** 2))) for values in (guess, other))

@@ -10,6 +10,7 @@ from ..errors import MienError
 from ..models.base import Settings
 from ..rig import Rig
 from .channels import Channels, Coding, name_matrix
+from .correction import find_correction
 from .examples import Lesson
 from .frame_solver import FrameSolver
 from .wiring import Wiring
@@ -23,10 +24,10 @@ def wire(
     source: Channels,
     target: Channels,
     solver: FrameSolver | None,
-    left_alone: tuple[str, ...],
     lessons: Sequence[Lesson],
     rig: Rig | None,
     settings: Settings,
+    rate: float,
 ) -> tuple[Wiring, list[Array]]:
     """The wiring, and its base for each lesson."""
     known = np.concatenate([lesson.known for lesson in lessons])
@@ -36,13 +37,13 @@ def wire(
     limits = _limits(target.names, answers, rig) if target.kind == "weights" else None
     styles_only = (edits or solver is not None) and all(lesson.amounts for lesson in lessons)
     inputs = _input_coding(source, values, settings)
-    wiring = Wiring(source, target, inputs, Coding.standard(answers), limits, solver, edits, styles_only)
-    base = wiring.base(values)
-    outputs = _output_coding(target, answers - base[known], left_alone, settings)
-    shown = inputs.encode(values[known])
-    familiar = np.column_stack([shown.min(0), shown.max(0)]) if solver else None
-    wiring = replace(wiring, outputs=outputs, left_alone=left_alone, familiar=familiar)
-    return wiring, np.split(base, np.cumsum([len(lesson.known) for lesson in lessons[:-1]], dtype=int))
+    correction = None
+    if solver is not None:
+        correction = find_correction(solver, inputs.encode(values[known]), target.names, lessons, rate)
+    draft = Wiring(source, target, inputs, Coding.standard(answers), limits, correction, edits, styles_only)
+    bases = [draft.base(lesson.source, lesson.solve) for lesson in lessons]
+    changes = answers - np.concatenate(bases)[known]
+    return replace(draft, outputs=_output_coding(target, changes, draft.left_alone, settings)), bases
 
 
 def _limits(names: tuple[str, ...], answers: Array, rig: Rig | None) -> Array:

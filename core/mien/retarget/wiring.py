@@ -12,22 +12,17 @@ import numpy as np
 from ..arrays import Array
 from ..models.sequences import Signal
 from .channels import Channels, Coding, name_matrix
-from .frame_solver import FrameSolver
+from .correction import Correction
 
 RATES = (1.0, 240.0)  # the least and most at which a model runs; other takes are resampled
-
-# Half a correction is left at this mean square distance beyond the examples, in the inputs' units.
-_HALF_TRUSTED = 3.0
 
 
 @dataclass(frozen=True, eq=False)
 class Wiring:
     """`inputs` codes the source's values and `outputs` the change from the base.
 
-    `limits` is (shapes, 2), or None where the target is markers. The base is what `solver` finds, or the
-    source's weights if the model `edits` them, or else rest. With `styles_only`, no style means no change.
-    `left_alone` names the shapes that the examples kept as the direct solve made them, and
-    `familiar` is (inputs, 2): the range of each input in the frames where they corrected it.
+    `limits` is (shapes, 2), or None where the target is markers. The base is the solve of a `correction`, or
+    the source's weights if the model `edits` them, or else rest. With `styles_only`, no style is no change.
     """
 
     source: Channels
@@ -35,20 +30,24 @@ class Wiring:
     inputs: Coding
     outputs: Coding
     limits: Array | None = None
-    solver: FrameSolver | None = None
+    correction: Correction | None = None
     edits: bool = False
     styles_only: bool = False
-    left_alone: tuple[str, ...] = ()
-    familiar: Array | None = None
 
     @cached_property
     def _shared(self) -> Array:
         return name_matrix(self.source.names, self.target.names)
 
-    def base(self, values: Array) -> Array:
-        """(frames, source width) to (frames, target width)."""
-        if self.solver is not None and self.limits is not None:
-            return self.solver.weights(values, self.limits)
+    @property
+    def left_alone(self) -> tuple[str, ...]:
+        return self.correction.left_alone if self.correction else ()
+
+    def base(self, values: Array, solve: Array | None = None) -> Array:
+        """(frames, source width) to (frames, target width). `solve` is the take's own direct solve."""
+        if self.correction is not None and self.limits is not None:
+            carried = self.correction.solver.weights(values, self.limits)
+            touched_up = np.isin(self.target.names, self.correction.touched_up)
+            return carried if solve is None else np.where(touched_up, solve, carried)
         return values @ self._shared if self.edits else np.zeros((len(values), len(self.outputs.centre)))
 
     def signal(self, values: Array, base: Array, amounts: Array, styled: bool) -> Signal:
@@ -64,20 +63,20 @@ class Wiring:
 
     def trusted(self, signal: Signal, outputs: Array) -> Array:
         """The network's outputs, fading to the direct solve as the face leaves what the examples showed."""
-        if self.familiar is None:
-            return outputs
-        inputs = signal.inputs[:, : len(self.familiar)]
-        novelty = np.mean((inputs - np.clip(inputs, *self.familiar.T)) ** 2, axis=1, keepdims=True)
-        return outputs / (1 + novelty / _HALF_TRUSTED)
+        return outputs * self.correction.trust(signal.inputs) if self.correction else outputs
 
     def change(self, base: Array, target: Array, amounts: Array) -> Array:
         """(frames, outputs): what the network should give for `result` to be `target`."""
         return self.outputs.encode(target - base) / np.maximum(self._strength(amounts), 1e-12)
 
-    def result(self, base: Array, outputs: Array, amounts: Array) -> Array:
-        """(frames, target width): the base with the network's change."""
+    def result(self, base: Array, outputs: Array, amounts: Array, solve: Array | None = None) -> Array:
+        """(frames, target width): the base with the network's change, or `solve` where that is left alone."""
         values = base + self.outputs.decode(outputs) * self._strength(amounts)
-        return values if self.limits is None else np.clip(values, *self._bounds(base))
+        if self.limits is not None:
+            values = np.clip(values, *self._bounds(base))
+        return (
+            values if solve is None else np.where(np.isin(self.target.names, self.left_alone), solve, values)
+        )
 
     def _strength(self, amounts: Array) -> Array:
         """(frames, 1). Styles that sum to less than one are the same blend at full strength, faded."""
