@@ -162,6 +162,22 @@ def test_applying_styles_again_replaces_them_until_the_result_is_edited(styled):
     assert played(styled, "tongueOut", [20]) == pytest.approx(0.5, abs=0.01)
 
 
+def test_styles_apply_to_the_action_of_a_character_with_other_shapes(style_file):
+    bpy.ops.mien.load_sample(sample="CREATURE")
+    use_take("style_neutral.csv")
+    bpy.ops.mien.retarget()
+    gape = played(character(), "Gape", FRAMES)
+    bpy.ops.mien.load_model(filepath=style_file)
+    bpy.ops.mien.apply_styles()
+    np.testing.assert_allclose(played(character(), "Gape", FRAMES), gape, atol=1e-4)
+    settings().styles["angry"].amount = 1
+    bpy.ops.mien.apply_styles()
+    assert (
+        played(character(), "Scowl.L", FRAMES).mean() > 0.4 > 4 * played(character(), "Grin.L", FRAMES).mean()
+    )
+    assert np.corrcoef(played(character(), "Gape", FRAMES), gape)[0, 1] > 0.9
+
+
 def test_idle_motion_fills_the_scene_on_another_character(style_file):
     bpy.ops.mien.load_sample(sample="CREATURE")
     bpy.ops.mien.load_model(filepath=style_file)

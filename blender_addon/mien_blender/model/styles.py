@@ -18,10 +18,9 @@ class _Styling(LongStep):
         self._head, self._start = scene.stored.Ref.to(head), start
         return scene.faces.read(context, head).rig
 
-    def write(self, context: Context, result: "mien.Performance", name: str, plain: Action | None) -> str:
-        head, choices, weights = self._head.get(), context.scene.mien_retarget, result.take
+    def write(self, context: Context, weights: "mien.WeightTake", name: str, plain: Action | None) -> str:
+        head, choices = self._head.get(), context.scene.mien_retarget
         scene.characters.check_ready(head)
-        assert isinstance(weights, mien.WeightTake)
         tolerance = choices.tolerance if choices.reduce_keys else 0.0
         action, warnings = scene.keyframes.write(
             context, head, weights, name, self._start, tolerance=tolerance
@@ -48,15 +47,17 @@ class MIEN_OT_apply_styles(_Styling):
         scene.actions.current(scene.characters.ready(context))
 
     def prepare(self, context: Context) -> "scene.jobs.Work":
+        from mien.retarget.styling import restyle
+
         head = scene.characters.ready(context)
         plain = scene.corrections.unstyled(context, head, scene.actions.current(head))
         start, weights = round(plain.frame_range[0]), scene.actions.read(context, head, plain)
-        settings = mien.Settings(styles=current.style_amounts(context, start, weights))
+        styles = current.style_amounts(context, start, weights)
         self._plain = scene.stored.Ref.to(plain)
         rig = self.read_character(context, start)
-        return partial(mien.retarget_take, weights, rig, current.kept(context), settings)
+        return partial(restyle, weights, rig, current.kept(context), styles)
 
-    def finish(self, context: Context, result: "mien.Performance") -> str:
+    def finish(self, context: Context, result: "mien.WeightTake") -> str:
         plain = self._plain.get()
         return self.write(context, result, f"{plain.name} Styled", plain)
 
@@ -75,14 +76,14 @@ class MIEN_OT_idle_motion(_Styling):
         scene.characters.ready(context)
 
     def prepare(self, context: Context) -> "scene.jobs.Work":
-        from mien.retarget.idle_performance import idle_performance
+        from mien.retarget.styling import idle_on
 
         model, start = current.kept(context), context.scene.frame_start
         seconds = (context.scene.frame_end - start) / scene.timeline.rate(context.scene)
         frames = int(seconds * model.rate) + 1
         styles = current.styles_over(context, start, frames, model.rate)
         rig, seed = self.read_character(context, start), context.scene.mien_model.seed
-        return partial(idle_performance, model, rig, frames / model.rate, styles, seed)
+        return partial(idle_on, rig, model, frames / model.rate, styles, seed)
 
-    def finish(self, context: Context, result: "mien.Performance") -> str:
+    def finish(self, context: Context, result: "mien.WeightTake") -> str:
         return self.write(context, result, f"{self._head.get().name} Idle", None)
