@@ -83,18 +83,22 @@ def _read_weights(sheet: Sheet, headings: Headings, columns: list[int], given: G
         notes.append(
             f"Missing weights were bridged from those around them ({np.count_nonzero(~known):,} in all)."
         )
-    values = bridged(values)
+    names, values = distinct([headings.cells[column] for column in columns], notes), bridged(values)
+    return WeightTake(names, values / _full_weight(names, values, notes), rate=rate, notes=tuple(notes))
+
+
+def _full_weight(names: tuple[str, ...], values: Array, notes: list[str]) -> float:
+    """1, or 100 where most of the shapes that move are in percent."""
     peaks = np.abs(values).max(0)
-    if peaks.max() > _LARGEST_PERCENTAGE:
+    if peaks.max() <= _LARGEST_WEIGHT:
+        return 1
+    if peaks.max() > _LARGEST_PERCENTAGE or np.mean(peaks[peaks > 0] > 1) <= 0.5:
         raise MienError(
-            f"the column {headings.cells[columns[peaks.argmax()]]} reaches {peaks.max():g}, which is no "
-            "shape's weight; markers need headings such as Chin_x, Chin_y"
+            f"the column {names[peaks.argmax()]} reaches {peaks.max():g}, which is no shape's weight; "
+            "remove it, or give markers headings such as Chin_x, Chin_y"
         )
-    if peaks.max() > _LARGEST_WEIGHT:
-        notes.append(f"The weights reach {peaks.max():g}, so they were read as percentages.")
-        values /= 100
-    names = distinct([headings.cells[column] for column in columns], notes)
-    return WeightTake(names, values, rate=rate, notes=tuple(notes))
+    notes.append(f"The weights reach {peaks.max():g}, so they were read as percentages.")
+    return 100
 
 
 def _read_timed(

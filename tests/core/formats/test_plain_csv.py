@@ -126,6 +126,7 @@ def test_uneven_times_are_resampled_over_the_true_duration(read):
         ("time,jaw\n0,0.1\n,0.2\n", "line 3 has no time"),
         (timed([0, 0.2, 0.1]), "backward on line 4"),
         ("time,marker,x,y,z\n0,1,2,3,4\n", "columns of its own"),
+        ("time,jaw,lid,quality\n0,0.2,0.9,80\n0.1,0.3,0.1,95\n", "quality reaches 95"),
         ("time,price\n0,1500\n0.1,1600\n", "price reaches 1600"),
         (plain().replace("Lip_z", "other"), "but not Lip"),
         (b"PK\3\4\0\0\0\0", "save a workbook as CSV"),
