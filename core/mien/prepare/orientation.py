@@ -75,9 +75,8 @@ def face_axes(shape: Array, travel: Array, names: Sequence[str], flat: bool) -> 
     across = _mirror_axis(shape, front, across)
     up = np.cross(front, across)
     up /= np.linalg.norm(up)
-    up *= 1 if _evidence_for_up(shape, up, across, travel, names, flat) >= 0 else -1
+    up *= 1 if _evidence_for_up(shape @ np.array([across, up, front]).T, up, travel, names, flat) >= 0 else -1
     if flat:  # a picture is seen from the front, whether its rows count up or down
-        front = np.cross([1.0, 0.0, 0.0], up)
         across *= np.sign(across[0]) or 1
     back = np.cross(up, across)
     back *= 1 if flat or back @ front < 0 else -1
@@ -135,16 +134,23 @@ def _mirror_axis(shape: Array, front: Array, guess: Array) -> Array:
     return best.copy()
 
 
-def _evidence_for_up(
-    shape: Array, up: Array, across: Array, travel: Array, names: Sequence[str], flat: bool
-) -> float:
-    """Above zero where `up` points to the brow, below where it points to the chin."""
-    height = shape @ up
-    named = named_heights(names)
-    taper = _correlation(height, np.abs(shape @ across))  # a face narrows towards the chin
-    lively = -_correlation(height, travel)  # and its lower half moves most
-    gravity = 0.0 if flat else up[1] + up[2]  # most captures have Y or Z up
-    return 4 * _correlation(height, named) + 3 * taper + lively + 0.6 * gravity
+def _evidence_for_up(face: Array, up: Array, travel: Array, names: Sequence[str], flat: bool) -> float:
+    """Above zero where `up` points to the brow. `face` is the shape as (across, height, forward)."""
+    across, height, _ = face.T
+    named = _correlation(height, named_heights(names))
+    taper = _correlation(height, np.abs(across))  # a face narrows towards the chin
+    lively = -_correlation(height, travel)  # and its lower half mostly moves more
+    gravity = up[1] + up[2]  # most captures have Y or Z up
+    return 4 * named + 2 * taper + 0.6 * lively + (0 if flat else 3 * _relief(*face.T) + 0.3 * gravity)
+
+
+def _relief(across: Array, height: Array, forward: Array) -> float:
+    """From -1 to 1: how much the face stands out below the tip of its nose, and is hollow above it."""
+    dome = np.column_stack([across**2, height**2, across, height, np.ones_like(height)])
+    proud = forward - dome @ np.linalg.lstsq(dome, forward, rcond=None)[0]
+    tip = np.argmax(forward + 0.3 * proud - 0.15 * height**2)
+    proud *= np.exp(-((across - across[tip]) ** 2 + (height - height[tip]) ** 2) / 3)
+    return float(-proud @ np.tanh(3 * (height - height[tip])) / (np.abs(np.delete(proud, tip)).sum() + 1e-9))
 
 
 def _correlation(a: Array, b: Array) -> float:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ..arrays import Array, Indices
+from ..arrays import Array, Indices, Mask
 from .frame_problem import FrameProblem
+from .name_hints import allowed_skin
 from .performance import Performance
 from .placement import Placement
 from .priors import Priors
@@ -15,6 +16,7 @@ from .skin import Skin
 _CANDIDATES = 48
 _ROUNDS = 5
 _SLIP = 4e-3  # metres: how far from its place a marker's vertex is expected to lie
+_NAMES_REACH = 0.025  # metres: a name that would take its marker further than this is not believed
 _EVIDENCE = 3.0  # how many independent observations a marker's whole motion counts as
 _WARP_REACH = 0.04  # metres: markers as near as this slide over the skin together
 _WARP_STIFFNESS = 1.5
@@ -39,10 +41,10 @@ def bind(performance: Performance, rest: Array, placement: Placement, skin: Skin
     places = start = placement.places + (rest - performance.shape) @ np.linalg.inv(to_take)
     kernel = np.exp(-cdist(rest, rest, "sqeuclidean") / (2 * _WARP_REACH**2))
     smoother = np.linalg.solve(kernel + _WARP_STIFFNESS * np.eye(len(rest)), kernel)
-    chosen = skin.tree.query(places)[1]
+    allowed = allowed_skin(performance.names, skin, priors)
+    chosen = _candidates(places, to_take, allowed, skin)[0][:, 0]
     for _ in range(_ROUNDS):
-        near = skin.tree.query(places, range(1, 1 + min(_CANDIDATES, len(skin.points))))[1]
-        away = np.sum(((skin.points[near] - places[:, None]) @ to_take) ** 2, axis=2)
+        near, away = _candidates(places, to_take, allowed, skin)
         problem = priors.problem(rest, skin.deltas[:, chosen] @ to_take, trust)
         unlike = _unlikeness(problem, points, skin.deltas[:, near] @ to_take)
         costs = away / (2 * _SLIP**2) + _EVIDENCE * np.log(unlike + noise)
@@ -50,6 +52,14 @@ def bind(performance: Performance, rest: Array, placement: Placement, skin: Skin
         places = start + smoother @ (skin.points[chosen] - start)
     problem = priors.problem(rest, skin.deltas[:, chosen] @ to_take, trust)
     return Binding(chosen, placement, float(problem.cost(points, problem.solve(points)).mean()))
+
+
+def _candidates(places: Array, to_take: Array, allowed: Mask, skin: Skin) -> tuple[Indices, Array]:
+    """(markers, candidates): the allowed vertices nearest each place, the nearest first, and how far off."""
+    away = cdist(places @ to_take, skin.points @ to_take, "sqeuclidean") + _NAMES_REACH**2 * ~allowed
+    count = min(_CANDIDATES, len(skin.points))
+    near = np.argpartition(away, (0, count - 1), axis=1)[:, :count]
+    return near, np.take_along_axis(away, near, axis=1)
 
 
 def _unlikeness(problem: FrameProblem, points: Array, candidates: Array) -> Array:

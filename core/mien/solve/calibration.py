@@ -8,7 +8,6 @@ from ..arrays import Array
 from .frame_problem import FrameProblem
 from .priors import Priors
 
-_RELIEF = 0
 _ROUNDS = 8
 _SPILL = 0.1  # of its greatest move: a shape may also reach markers that it does not move on the rig
 _WELL_USED = 0.55  # of its slider: a shape that the take uses less is redrawn less
@@ -24,9 +23,6 @@ def calibrate(problem: FrameProblem, points: Array, priors: Priors) -> FrameProb
     for _ in range(_ROUNDS):
         actor = replace(actor, basis=_redraw(actor, problem, points, priors.jaw))
     actor = replace(actor, trust=_earned_trust(actor, points))
-    used = np.minimum(_furthest(actor.solve(points), problem.limits), 1)
-    relief = 1 / np.sqrt(1 + _RELIEF * used**2)
-    actor = replace(actor, prior=actor.prior * np.outer(relief, relief))
     for _ in range(2):  # a larger shape is cheaper to use, so it is then used a little further
         gains = np.maximum(_furthest(actor.solve(points), problem.limits), 1)
         gains[priors.twins] = gains[priors.twins].max(1, keepdims=True)

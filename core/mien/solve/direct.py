@@ -126,6 +126,7 @@ def _head_turns(match: Match, problem: FrameProblem, values: Array, lag: float) 
     """(frames, 3) rotation vectors from the rest frame's pose, now that the face's own motion is known."""
     left_over = fit_rigid(problem.pose(values), match.performance.still, problem.trust[:, 0] ** 2)
     turns = match.performance.head.rotations @ left_over.rotations
+    turns = turns @ match.to_take.T / np.linalg.norm(match.to_take[0])  # about the character's own axes
     quaternions = Rotation.from_matrix(turns[match.rest_frame].T @ turns).as_quat()
     # Keep to one sign from frame to frame, so that an actor who turns right round causes no flip.
     quaternions[1:] *= np.cumprod(np.where(np.sum(quaternions[1:] * quaternions[:-1], 1) < 0, -1, 1))[:, None]

@@ -12,7 +12,8 @@ from .priors import Priors
 
 _LIPS_OVER_JAW = re.compile(r"mouth[\W_]?close$", re.IGNORECASE)
 _LONGEST_BLINK = 0.5  # seconds
-_LEAST_BLINK = 0.12  # the weight that a flick of the lids must reach
+_LEAST_BLINK = 0.07  # the weight that a flick of the lids must reach
+_ON_THE_LID = 0.4  # a marker whose flicks reach this is on the lid itself
 _FLUTTER = 0.3  # of the usual blink: the lids' lesser moves are left alone
 
 
@@ -23,23 +24,27 @@ def finish(values: Array, rate: float, names: Sequence[str], priors: Priors, see
         values[:, shape] = np.minimum(values[:, shape], values[:, priors.jaw])
     blinks = seen & priors.blinks
     if blinks.any():
-        shut = _shutting(np.maximum(values[:, blinks], 0), rate)[:, None]
-        values[:, blinks] = np.maximum(values[:, blinks], shut * np.minimum(priors.limits[blinks, 1], 1))
-        values[:, priors.opposition[blinks].max(0) > 0.5] *= 1 - shut
+        lids = values[:, blinks].clip(0)
+        shut, gain = _shutting(lids, rate)
+        values[:, blinks] += np.maximum(lids * gain, shut[:, None]).clip(max=np.maximum(lids, 1)) - lids
+        values[:, priors.opposition[blinks].max(0) > 0.5] *= 1 - shut[:, None]
     return np.clip(values, *priors.limits.T)
 
 
-def _shutting(lids: Array, rate: float) -> Array:
-    """(frames,), reaching 1 in the usual blink of the (frames, eyes) weights.
+def _shutting(lids: Array, rate: float) -> tuple[Array, float]:
+    """(frames,) that reach 1 in the usual blink of the (frames, eyes) weights, and a gain for those weights.
 
-    A marker sits above the lid's fold, and goes only part of the way down. All eyes must flick together, so
-    a wink stays a wink.
+    A marker goes only part of the way with its lid. All eyes must flick together, so a wink stays a wink.
+    The gain shuts an eye that is held closed. It is 1 for a marker on the fold, which a frown moves as far.
     """
     flicks = lids - ndimage.grey_opening(lids, (int(_LONGEST_BLINK * rate) | 1, 1), mode="nearest")
     together = np.prod(np.maximum(flicks, 0), axis=1) ** (1 / lids.shape[1])
-    least = max(_LEAST_BLINK, float(np.median(together)) / _FLUTTER**2)
-    blinks, count = ndimage.label(together > least)
+    blinks, count = ndimage.label(together > max(_LEAST_BLINK, float(np.median(together)) / _FLUTTER**2))
     if not count:
-        return np.zeros(len(lids))
-    usual = np.median(ndimage.maximum(together, blinks, range(1, count + 1)))
-    return np.interp(together / usual, (_FLUTTER, 1), (0, 1))
+        return np.zeros(len(lids)), 1.0
+    flick, reach = (
+        np.median(ndimage.maximum(curve, blinks, range(1, count + 1))) for curve in (together, lids.max(1))
+    )
+    return np.interp(
+        together / flick, (_FLUTTER, 1), (0, 1)
+    ), 1 / reach if flick > _ON_THE_LID and reach < 1 else 1.0

@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation
 from ..arrays import Array, Mask
 from ..prepare.head_motion import sample_frames
 from .frame_problem import FrameProblem
-from .named_lines import follow_names
+from .name_hints import follow_names
 from .performance import RADIUS, Performance
 from .priors import Priors
 from .skin import Skin

@@ -15,7 +15,7 @@ from .skin import Skin
 _SPARSITY = 1.7
 _RIDGE = 22.0
 _ASYMMETRY = 15.0
-_BULK = 12.0  # a further ridge on shapes that move the skin more than most, since their errors show more
+_BULK = 12.0  # a further ridge on shapes that move more skin further than most: their errors show more
 _USUAL_MOVE = 0.04  # of the size of the face
 _TWINS = 0.7  # the cosine between a shape and its twin's mirror image
 _OPPOSED = (-0.45, -0.65)  # the cosines at which two shapes begin to be rivals, and are wholly so
@@ -59,7 +59,8 @@ def shape_priors(rig: Rig, skin: Skin) -> Priors:
     opposition[jaw] = opposition[:, jaw] = 0  # lips do close over an open jaw
     twins = twins[opposition[*twins.T] == 0]
     units, blinks = _units(rig, skin), named_like(_BLINK, rig.names) & skin.facial
-    ridge = _ridge(skin.peaks * units / np.median((skin.peaks * units)[skin.facial]), twins, jaw)
+    extents = np.array([skin.peaks, np.linalg.norm(fields, axis=(1, 2))]) * units
+    ridge = _ridge(np.min(extents / np.median(extents[:, skin.facial], 1, keepdims=True), axis=0), twins, jaw)
     priors = Priors(
         ridge / np.outer(units, units), _SPARSITY / units, rig.limits, opposition, twins, jaw, blinks
     )

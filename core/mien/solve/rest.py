@@ -17,7 +17,7 @@ _SAME_POSE = 0.4e-3  # metres
 # What counts for or against a frame, beside the logarithm of what it leaves unexplained.
 _UNUSUAL = 2.0
 _HASTY = 0.5
-_HEAD_START = 1.4
+_HEAD_START = 1.0
 
 
 def find_rest_frame(performance: Performance, problem: FrameProblem) -> int:

@@ -1,19 +1,22 @@
-"""Where markers' names mean something, bringing those of the eyes and the mouth to the character's own."""
+"""What markers' names say of their places, where they mean something."""
 
 import re
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, Mask
 from ..prepare.orientation import named_like
 from .priors import Priors
 from .skin import Skin
 
 _EYE = re.compile(r"^(?!.*(brow|under|below)).*(eye|lid)", re.IGNORECASE)
 _MOUTH = re.compile(r"lip|mouth", re.IGNORECASE)
+_UPPER = re.compile(r"up|top", re.IGNORECASE)
+_LOWER = re.compile(r"down|low|bottom", re.IGNORECASE)
 _ALL_ROUND = 4  # markers: fewer may all lie on one lid or one lip, and say little of the middle
 _LEEWAY = 0.04  # of the markers' spread: names are not exact, so a smaller error is left to the binding
 _LOWER_LIP = 0.6  # of the jaw's greatest drop
+_FOLLOWS = 0.3  # of a shape's greatest drop: skin that goes this far goes with it
 
 
 def follow_names(places: Array, names: tuple[str, ...], skin: Skin, priors: Priors) -> Array:
@@ -28,6 +31,17 @@ def follow_names(places: Array, names: tuple[str, ...], skin: Skin, priors: Prio
     leeway = _LEEWAY * np.linalg.norm(places.std(0))
     rises = wanted - heights - np.clip(wanted - heights, -leeway, leeway)
     return places + np.outer(np.interp(places[:, 2], heights, rises), [0, 0, 1])
+
+
+def allowed_skin(names: tuple[str, ...], skin: Skin, priors: Priors) -> Mask:
+    """(markers, vertices): an upper lid's marker must blink, and only a lower lip's may go with the jaw."""
+    upper, lower = named_like(_UPPER, names), named_like(_LOWER, names)
+    lips, lids = named_like(_MOUTH, names) & (upper != lower), named_like(_EYE, names) & upper
+    drop, blink = -skin.deltas[priors.jaw, :, 2], -skin.deltas[priors.blinks, :, 2].sum(0)
+    allowed = np.ones((len(names), len(skin.points)), bool)
+    allowed[lips] = lower[lips, None] == (drop > _FOLLOWS * drop.max())
+    allowed[lids] = blink >= _FOLLOWS * blink.max()
+    return allowed
 
 
 def _mouth_height(skin: Skin, priors: Priors) -> float:
