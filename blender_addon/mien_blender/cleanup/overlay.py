@@ -14,7 +14,7 @@ from ..touchup.pen import WHITE, Pen
 from . import results
 
 _CHOSEN, _STRAY = (1.0, 0.85, 0.1, 1.0), (1.0, 0.3, 0.3, 1.0)
-_BESIDE = Vector((0, 9))
+_ABOVE, _LETTER = Vector((0, 9)), Vector((6.5, 12))
 _handles: list[Any] = []
 
 
@@ -39,16 +39,29 @@ def _draw() -> None:
         points = points_now(context, holder)
     except MienError:
         return
+    chosen = holder.mien_findings.marker
+    points.sort(key=lambda point: not chosen or point[0] != chosen)
+    written: list[tuple[Vector, str]] = []
     with Pen(context) as pen:
         pixels = pen.pixels([holder.matrix_world @ place for _, place in points])
         for (name, _), pixel in zip(points, pixels, strict=True):
-            if name and name == holder.mien_findings.marker:
+            if pixel is None:
+                continue
+            if name and name == chosen:
                 pen.ring(pixel, 12, _CHOSEN)
-                pen.text(pixel and pixel + 1.8 * _BESIDE, name, _CHOSEN, align=0.5)
-            elif show_names and name:
-                pen.text(pixel and pixel + _BESIDE, name, WHITE, align=0.5)
-            elif show_names:
+                pen.text(pixel + 1.8 * _ABOVE, name, _CHOSEN, align=0.5)
+                written.append((pixel + 0.8 * _ABOVE, name))
+            elif show_names and not name:
                 pen.diamond(pixel, 5, _STRAY)
+            elif show_names and not any(_overlap(pixel, name, *other) for other in written):
+                pen.text(pixel + _ABOVE, name, WHITE, align=0.5)
+                written.append((pixel, name))
+
+
+def _overlap(pixel: Vector, name: str, other_pixel: Vector, other_name: str) -> bool:
+    """A name that would cover another is left out, until the view is closer."""
+    across, up = pixel - other_pixel
+    return abs(up) < _LETTER.y and abs(across) < _LETTER.x * (len(name) + len(other_name)) / 2
 
 
 def register() -> None:

@@ -1,5 +1,7 @@
 """The Clean Up panel's settings, and what a step leaves on its take for the artist to look at."""
 
+from typing import Any
+
 import bpy
 from bpy.props import (
     BoolProperty,
@@ -27,7 +29,8 @@ class MienStretch(PropertyGroup):
     guess: BoolProperty()
 
 
-def _jump(context: Context, holder: Object, stretch: MienStretch) -> None:
+def _jump(context: Context, stretch: Any) -> None:
+    holder = stretch.id_data
     middle = (stretch.start + stretch.stop - 1) / 2 / scene.takes.read(holder).rate
     context.scene.frame_set(round(float(scene.takes.frame_at(context.scene, holder, middle))))
     holder.mien_findings.marker = stretch.name
@@ -35,15 +38,15 @@ def _jump(context: Context, holder: Object, stretch: MienStretch) -> None:
 
 def _jump_to_gap(self: "MienFindings", context: Context) -> None:
     if 0 <= self.gap_index < len(self.gaps):
-        _jump(context, self.id_data, self.gaps[self.gap_index])
+        _jump(context, self.gaps[self.gap_index])
 
 
 def _jump_to_suspect(self: "MienFindings", context: Context) -> None:
     if 0 <= self.suspect_index < len(self.suspects):
-        _jump(context, self.id_data, self.suspects[self.suspect_index])
+        _jump(context, self.suspects[self.suspect_index])
 
 
-def _marker_names(self: "MienFindings", context: Context, typed: str) -> tuple[str, ...]:
+def _marker_names(self: Any, context: Context, typed: str) -> tuple[str, ...]:
     try:
         return scene.takes.read_markers(self.id_data).names
     except MienError:

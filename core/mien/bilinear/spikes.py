@@ -35,7 +35,7 @@ def jitter_of(offsets: Array) -> Array:
 
 
 def find_spikes(offsets: Array, rate: float, least: float) -> Mask:
-    """(frames, markers): the samples that leap by `least` or more, and further than jitter or a blink would."""
+    """(frames, markers): the samples that leap by `least` or more, as neither jitter nor a blink would."""
     spikes = np.zeros(offsets.shape[:2], bool)
     floors = np.maximum(_JITTERS * jitter_of(offsets).max(1), least)
     reach = round(_LONGEST_SECONDS * rate)
