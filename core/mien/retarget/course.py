@@ -21,6 +21,9 @@ from .frame_solver import carry_solve
 from .wire import wire
 from .wiring import RATES, Wiring
 
+_CALMER = 0.5  # than the calmest frame shown, in the length of its weights
+_MOST_REMINDERS = 30
+
 
 @dataclass(frozen=True, eq=False)
 class Course:
@@ -44,6 +47,26 @@ class Course:
             signal = self.wiring.signal(lesson.source, base, amounts, styled)
             pairs.append(Pair(signal, self.wiring.change(base, lesson.target, amounts), lesson.known))
         return pairs
+
+    def reminders(self, styled: bool) -> list[Pair]:
+        """Single frames near rest, uncorrected, where all that the examples show is far from rest.
+
+        Without them, a dozen smiles with raised cheeks would teach that the cheeks are always raised.
+        """
+        if self.wiring.correction is None:
+            return []
+        efforts = [np.linalg.norm(base, axis=1) for base in self.bases]
+        shown = np.concatenate(
+            [effort[each.known] for effort, each in zip(efforts, self.lessons, strict=True)]
+        )
+        calm = [
+            (pair, frame)
+            for pair, effort in zip(self.pairs(styled), efforts, strict=True)
+            for frame in np.flatnonzero(effort < _CALMER * shown.min())
+        ]
+        stride = 1 + len(calm) // min(len(shown), _MOST_REMINDERS)
+        frames = [pair[frame : frame + 1] for pair, frame in calm[::stride]]
+        return [Pair(each.signal, np.zeros_like(each.outputs), np.ones(1, bool)) for each in frames]
 
 
 def prepare_course(

@@ -1,7 +1,7 @@
 """What a model is shown, and bringing its two sides onto one clock."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from ..prepare import time_warp
 from ..prepare.resample import resample
 from ..take import AudioTake, MarkerTake, Take, WeightTake
 from .channels import WORDS, Channels, Reading
-from .speech import synchronise
+from .speech import hold_the_unheard, synchronise
 
 _SLACK_SECONDS = 0.25  # by which the two sides may differ in length and nothing be said
 
@@ -81,15 +81,14 @@ def check_examples(examples: Sequence[Example]) -> None:
 
 
 def make_lesson(example: Example, source: Channels, target: Channels, rate: float, align: bool) -> Lesson:
-    wanted, clock = example.target, example.source
+    wanted = example.target
     if isinstance(example.source, AudioTake) and isinstance(wanted, WeightTake):
-        clock = wanted
-        wanted = wanted if align else synchronise(example.source, wanted)
+        wanted = _spoken(example.source, wanted, example.frames, align)
     given, shown = source.read(example.source, rate), target.read(wanted, rate)
     (values, known), (answers, answered) = _at_rate(given, rate), _at_rate(shown, rate)
     notes = given.notes + shown.notes + wanted.notes[len(example.target.notes) :]
-    if example.frames is not None:
-        known &= _chosen(np.asarray(example.frames), clock, rate, len(known))
+    if example.frames is not None and example.source.kind != "audio":
+        known &= _on_clock(_chosen(example.frames, example.source), example.source.rate, rate, len(known))
     if align:
         path = time_warp.align(values, answers)
         answers, answered = time_warp.warp(answers, path), answered[np.round(path).astype(int)]
@@ -109,11 +108,27 @@ def _at_rate(reading: Reading, rate: float) -> tuple[Array, Mask]:
     return values, reading.sound[np.minimum(nearest, len(reading.sound) - 1)]
 
 
-def _chosen(frames: Indices, take: Take, rate: float, length: int) -> Mask:
-    """The chosen frames of `take`, on a clock of `length` frames at `rate`. A run of them stays a run."""
+def _spoken(
+    audio: AudioTake, target: WeightTake, frames: Sequence[int] | Indices | None, align: bool
+) -> WeightTake:
+    """The target in step with its sound, and NaN in the frames that do not count."""
+    # The choice travels as a rotation, which synchronising shifts with the rest and takes no cue from.
+    counts = np.ones(target.frames) if frames is None else np.where(_chosen(frames, target), 1.0, np.nan)
+    target = replace(target, rotations={"counts": counts[:, None]})
+    if not align:
+        target = hold_the_unheard(audio, synchronise(audio, target))
+    return replace(target, values=target.values * target.rotations["counts"], rotations={})
+
+
+def _chosen(frames: Sequence[int] | Indices, take: Take) -> Mask:
+    frames = np.asarray(frames)
     if frames.size and (frames.dtype.kind not in "iu" or frames.min() < 0 or frames.max() >= take.frames):
         raise MienError(f"its frames must be whole numbers from 0 to {take.frames - 1}")
-    own = np.isin(np.arange(take.frames), frames)
-    chosen = own[np.minimum(np.round(np.arange(length) * take.rate / rate).astype(int), take.frames - 1)]
-    chosen[np.minimum(np.round(np.flatnonzero(own) * rate / take.rate).astype(int), length - 1)] = True
-    return chosen
+    return np.isin(np.arange(take.frames), frames)
+
+
+def _on_clock(chosen: Mask, rate: float, new_rate: float, length: int) -> Mask:
+    """The same frames on a clock of `length` frames. A run of them stays a run, and none is lost."""
+    moved = chosen[np.minimum(np.round(np.arange(length) * rate / new_rate).astype(int), len(chosen) - 1)]
+    moved[np.minimum(np.round(np.flatnonzero(chosen) * new_rate / rate).astype(int), length - 1)] = True
+    return moved

@@ -51,8 +51,7 @@ def train_model(
         raise MienError("a style model needs examples that are given the name of their style")
     rig = rig if examples[0].target.kind == "weights" else None
     course = prepare_course(examples, settings, rig, anchors, align, within(progress, 0, 0.4))
-    pairs = course.pairs(network_class.styled)
-    network, report = _fit(network_class, course, pairs, settings, seed, within(progress, 0.4, 1))
+    network, report = _fit(network_class, course, settings, seed, within(progress, 0.4, 1))
     sketch = sketch_rig(rig) if rig else None
     return Model(kind, course.rate, course.wiring, network, course.styles, sketch, report)
 
@@ -70,12 +69,12 @@ def _settings(network_class: type[SequenceModel], example: Example, preset: str 
 def _fit(
     network_class: type[SequenceModel],
     course: Course,
-    pairs: list[Pair],
     settings: Settings,
     seed: int,
     progress: Progress,
 ) -> tuple[SequenceModel, tuple[str, ...]]:
     """Train beside held-out stretches, report on them, and where examples are few train again on all."""
+    pairs, reminders = course.pairs(network_class.styled), course.reminders(network_class.styled)
     age = np.concatenate([ages(pair.known) for pair in pairs])
     if np.mean(age >= settings.history) < 0.5 or not age.any():  # poses say nothing of what comes before
         settings = replace(settings, past=0, ahead=0, history=0)
@@ -83,12 +82,12 @@ def _fit(
     settings = settings if held_out else replace(settings, epochs=_BLIND_EPOCHS)
     again = bool(held_out) and (len(age) < _FRAMES_TO_SPARE or course.wiring.source.kind == "audio")
     first = within(progress, 0, 0.5 if again else 1)
-    network = network_class.fit(training, held_out, settings, np.random.default_rng(seed), first)
+    network = network_class.fit(training + reminders, held_out, settings, np.random.default_rng(seed), first)
     report = write_report(course, [network.predict(pair.signal)[pair.known] for pair in held_out])
     if again:
         settings = replace(settings, epochs=network.epochs)
         network = network_class.fit(
-            pairs, [], settings, np.random.default_rng(seed), within(progress, 0.5, 1)
+            pairs + reminders, [], settings, np.random.default_rng(seed), within(progress, 0.5, 1)
         )
     if not all(np.isfinite(values).all() for values in network.parameters.values()):
         raise MienError("training ran away on these examples: try another kind of model, or no preset")

@@ -68,6 +68,20 @@ def test_a_correction_fades_outside_what_was_shown():
     assert model.wiring.correction.trust(10 * shown).min() < 0.1
 
 
+@pytest.mark.parametrize("kind", ["iotrbm", "iohmm"])
+def test_poses_that_all_show_one_expression_leave_the_face_at_rest_alone(kind):
+    solve, cheeks = direct(RANGE), RIG.names.index("cheekPuff")
+    wide_open, calm = solve.values[:, JAW] > 0.6, solve.values.max(1) < 0.1
+    poses, values = np.flatnonzero(wide_open)[::4], solve.values.copy()
+    values[poses, cheeks] += 0.5
+    model = mien.train_model(
+        [mien.Example(RANGE, replace(solve, values=values), frames=poses)], kind, rig=RIG
+    )
+    change = (apply_model(model, RANGE, solved=solve).values - solve.values)[:, cheeks]
+    assert change[wide_open].mean() > 0.35
+    assert np.abs(change[calm]).mean() < 0.05
+
+
 def test_the_report_compares_with_the_direct_solve():
     assert "the direct solve's is" in trained(None).report[1]
     assert "The examples correct jawOpen;" in trained(None).report[2]

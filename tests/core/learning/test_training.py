@@ -9,13 +9,16 @@ import pytest
 
 from mien.cli import main
 from mien.errors import MienError
-from mien.formats import write_take
+from mien.formats import read_take, write_take
 from mien.prepare.head_motion import track_head
 from mien.prepare.resample import resample_weights
+from mien.retarget.channels import Channels
+from mien.retarget.examples import make_lesson
 from mien.retarget.model import apply_model
 from mien.retarget.model_file import load_model, model_to_bytes
 from mien.retarget.training import Example, train_model
 from mien.take import AudioTake
+from mien_samples import sample_path
 from tests.core.learning.toy import SHAPES, acting, animated, capture, filmed, marker_model, rms
 
 SHOWN, NEXT = acting(0, 600), acting(1, 240)
@@ -50,6 +53,14 @@ def test_only_the_chosen_frames_count(frames):
     values = np.random.default_rng(0).random(TARGET.values.shape)
     values[frames] = TARGET.values[frames]
     assert error([Example(SOURCE, replace(TARGET, values=values), frames=frames)]) < 0.04
+
+
+def test_the_frames_chosen_of_a_late_animation_move_with_it_onto_its_sound():
+    sound, mouth = (read_take(sample_path(f"speech_train.{ending}")) for ending in ("wav", "csv"))
+    late = replace(mouth, values=np.pad(mouth.values, ((40, 0), (0, 0))))
+    example = Example(sound, late, frames=range(100, 300))
+    lesson = make_lesson(example, Channels("audio"), Channels("weights", mouth.names), mouth.rate, False)
+    np.testing.assert_allclose(np.flatnonzero(lesson.known), range(60, 260), atol=2)
 
 
 def test_examples_may_differ_in_rate_spelling_and_session():
