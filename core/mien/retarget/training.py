@@ -8,7 +8,7 @@ import numpy as np
 from ..errors import MienError, listed
 from ..models.base import SequenceModel, Settings
 from ..models.registry import PRESETS, model_class
-from ..models.sequences import Pair, ages, hold_out
+from ..models.sequences import ages, hold_out
 from ..progress import Progress, silent, within
 from ..rig import Rig
 from ..solve.sketch import sketch_rig
