@@ -13,6 +13,7 @@ from . import scene
 # Of the properties that Mien keeps in a .blend. Every step stamps the scene with it.
 FORMAT_VERSION = 1
 _POLL_SECONDS = 0.1
+_DOUBLE_CLICK_SECONDS = 0.5
 
 
 def sentence(text: object) -> str:
@@ -135,6 +136,20 @@ class LongStep(Step):
         if context.workspace:
             context.workspace.status_text_set(None)
         redraw(context)
+
+
+class MIEN_OT_stop_job(bpy.types.Operator):
+    """Stop what Mien is working on. Nothing is changed"""
+
+    bl_idname = "mien.stop_job"
+    bl_label = "Stop"
+    bl_options = {"INTERNAL"}
+
+    def execute(self, context: Context) -> set[Any]:
+        # It appears under the mouse, so the second half of a double click must not count.
+        if scene.jobs.running and scene.jobs.running.age > _DOUBLE_CLICK_SECONDS:
+            scene.jobs.stop()
+        return {"FINISHED"}
 
 
 def redraw(context: Context) -> None:

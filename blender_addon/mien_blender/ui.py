@@ -56,12 +56,15 @@ def _wrap(text: str, width: float) -> list[str]:
 
 
 def progress(layout: UILayout, *titles: str) -> bool:
-    """A bar for the running job, if it belongs to an operator with one of these labels."""
+    """A bar and a Stop button for the running job, if it belongs to an operator with one of these labels."""
     job = scene.jobs.running
     if job is None or job.title not in titles:
         return False
     share, step = job.progress
     column = layout.column(align=True)
+    # Stop comes first: a bar that vanishes from under the mouse leaves its look on the next label.
+    row = column.row(align=True)
+    row.scale_y = 1.6
+    row.operator("mien.stop_job", text="Stop (Esc)", icon="CANCEL")
     column.progress(factor=share, text=sentence(step))
-    column.label(text="Press Esc to stop")
     return True

@@ -120,6 +120,17 @@ class Window:
         self.run("open_twin(getattr(bpy.types, name))", name=name)
         self.settle()
 
+    def show_panels(self, *names):
+        """Open these panels, by the names of their classes. The others go back to how they start."""
+        self.run("show_panels(names)", names=names)
+        self.settle()
+
+    def choose_file(self, path):
+        """Answer the file browser that a button has opened."""
+        self.wait_for("file_browser()")
+        self.run("choose_file(path)", path=path)
+        self.wait_for("not file_browser()")
+
     def find_button(self, operator, across=0.45, start=0):
         """The pixel of an enabled sidebar button for an operator such as "mien.retarget".
 

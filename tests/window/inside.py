@@ -2,7 +2,9 @@
 
 import ast
 import json
+import sys
 import traceback
+from itertools import count
 from pathlib import Path
 
 import bpy
@@ -10,6 +12,7 @@ from bpy_extras.view3d_utils import location_3d_to_region_2d
 
 JOB = Path(__file__).parent
 REQUEST, ANSWER = JOB / "request.py", JOB / "answer.json"
+ROUNDS, AS_WRITTEN = count(), {}
 
 
 def viewport():
@@ -61,6 +64,35 @@ def open_twin(panel):
     region("UI").tag_redraw()
 
 
+def show_panels(names):
+    """Python cannot open a panel, and Blender remembers each by name: so all come back under new ones."""
+    features = sys.modules["bl_ext.user_default.mien"]._features()
+    panels = [each for feature in features for each in feature.CLASSES if issubclass(each, bpy.types.Panel)]
+    for panel in reversed(panels):
+        bpy.utils.unregister_class(panel)
+    suffix = f"_{next(ROUNDS)}"
+    for panel in panels:
+        options, parent = AS_WRITTEN.setdefault(panel, (panel.bl_options, getattr(panel, "bl_parent_id", "")))
+        panel.bl_idname, panel.bl_parent_id = panel.__name__ + suffix, parent and parent + suffix
+        panel.bl_options = set() if panel.__name__ in names else options
+        bpy.utils.register_class(panel)
+    region("UI").tag_redraw()
+
+
+def file_browser():
+    windows = bpy.context.window_manager.windows
+    found = [(each, area) for each in windows for area in each.screen.areas if area.type == "FILE_BROWSER"]
+    return found[0] if found and found[0][1].spaces.active.params else None
+
+
+def choose_file(path):
+    window, area = file_browser()
+    settings = area.spaces.active.params
+    settings.directory, settings.filename = f"{Path(path).parent}/".encode(), Path(path).name
+    with bpy.context.temp_override(window=window, area=area, region=area.regions[-1]):
+        bpy.ops.file.execute()
+
+
 def evaluate(code):
     """Run statements, and return the value of the last if it is an expression."""
     body = ast.parse(code).body
@@ -89,6 +121,17 @@ def serve():
 
 
 NAMES = {"bpy": bpy, "JOB": JOB} | {
-    f.__name__: f for f in (viewport, region, box, on_screen, hovered_command, open_twin)
+    f.__name__: f
+    for f in (
+        viewport,
+        region,
+        box,
+        on_screen,
+        hovered_command,
+        open_twin,
+        show_panels,
+        file_browser,
+        choose_file,
+    )
 }
 bpy.app.timers.register(serve, first_interval=0.5, persistent=True)

@@ -26,7 +26,8 @@ class MIEN_PT_mapping(ui.Panel):
             row = layout.row()
             row.enabled = take.choose_rest
             row.prop(take, "rest_frame")
-        layout.operator("mien.retarget", text="Retarget with These", icon="FILE_REFRESH")
+        if not ui.progress(layout, "Retarget"):
+            layout.operator("mien.retarget", text="Retarget with These", icon="FILE_REFRESH")
 
 
 class CharacterPanel(ui.Panel):

@@ -2,15 +2,18 @@
 
 import bpy
 
+from ..operators import MIEN_OT_stop_job
 from . import operators, panel, properties, rig_file
 
 CLASSES = (
     properties.MienRetarget,
     operators.MIEN_OT_retarget,
     operators.MIEN_OT_retarget_all,
+    MIEN_OT_stop_job,
     rig_file.MIEN_OT_export_rig,
     panel.MIEN_MT_take,
     panel.MIEN_PT_main,
+    panel.MIEN_PT_notes,
     panel.MIEN_PT_options,
 )
 

@@ -59,7 +59,7 @@ def deliver(
     if performance.shape_map is not None:
         remember_map(head, performance.sources, performance.shape_map)
     context.scene.mien.character = head
-    return Delivery(actions, [*weights.notes, *face.notes], warnings)
+    return Delivery(actions, list(weights.notes), [*face.notes, *warnings])
 
 
 def _turning(context: Context, head: Object) -> "scene.rotations.Targets | None":

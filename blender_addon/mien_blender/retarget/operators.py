@@ -37,11 +37,13 @@ class _Retargeting(LongStep):
             raise MienError(f"the shape keys of {head.name} changed while Mien was working; retarget again")
         return head
 
-    def conclude(self, context: Context, notes: list[str], warnings: list[str]) -> None:
+    def conclude(self, context: Context, made: str, notes: list[str], warnings: list[str]) -> str:
         warnings = list(dict.fromkeys(warnings))
-        context.scene.mien.outcome = "\n".join(warnings + notes)
+        context.scene.mien.outcome = "\n".join([*warnings, made])
+        context.scene.mien.notes = "\n".join(notes)
         context.scene.frame_set(context.scene.frame_current)
         self.warn(warnings)
+        return " ".join([made, *notes])
 
 
 class MIEN_OT_retarget(_Retargeting):
@@ -59,8 +61,7 @@ class MIEN_OT_retarget(_Retargeting):
             context, holder, head, self._face, result, request.start_frame(context, holder)
         )
         made = f"Made the action {done.actions[0][0].name}."
-        self.conclude(context, [made, *done.notes], done.warnings)
-        return " ".join([made, *done.notes])
+        return self.conclude(context, made, done.notes, done.warnings)
 
 
 class MIEN_OT_retarget_all(_Retargeting):
@@ -89,16 +90,15 @@ class MIEN_OT_retarget_all(_Retargeting):
         made = len(outcomes) - len(warnings)
         if not made:
             raise MienError(f"no take could be retargeted. {warnings[0]}")
-        next_free = context.scene.frame_start
+        next_free, notes = context.scene.frame_start, []
         for holder, performance in outcomes:
             if isinstance(performance, MienError):
                 continue
             start = next_free if self.as_strips else request.start_frame(context, holder)
             done = delivery.deliver(context, holder, head, self._face, performance, start)
             warnings += done.warnings
+            notes += [f"{holder.name}: {note}" for note in done.notes]
             context.scene.mien.take = holder
             for action, owners in done.actions if self.as_strips else ():
                 next_free = max(next_free, scene.keyframes.push_down(owners, action, _TRACK, start))
-        summary = f"Made actions of {made} of {len(outcomes)} takes."
-        self.conclude(context, [summary], warnings)
-        return summary
+        return self.conclude(context, f"Made actions of {made} of {len(outcomes)} takes.", notes, warnings)

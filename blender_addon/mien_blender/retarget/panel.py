@@ -31,11 +31,11 @@ class MIEN_PT_main(ui.Panel):
 
     def draw(self, context: Context) -> None:
         layout = self.layout
-        row = layout.row(align=True)
-        row.scale_y = 1.3
-        row.operator("mien.import_take", icon="IMPORT")
-        row.menu("MIEN_MT_take", text="", icon="DOWNARROW_HLT")
-        ui.progress(layout, "Import Take")
+        if not ui.progress(layout, "Import Take"):
+            row = layout.row(align=True)
+            row.scale_y = 1.3
+            row.operator("mien.import_take", icon="IMPORT")
+            row.menu("MIEN_MT_take", text="", icon="DOWNARROW_HLT")
         if not any(each.mien_take.data for each in context.scene.objects):
             ui.paragraphs(context, layout, ["Or drop a file on the viewport."])
             layout.operator("mien.load_sample", icon="MONKEY")
@@ -45,17 +45,43 @@ class MIEN_PT_main(ui.Panel):
             layout.label(text=scene.characters.ready(context).name, icon="USER", translate=False)
         except MienError as reason:
             ui.paragraphs(context, layout, [str(reason)], icon="INFO")
-        row = layout.row()
-        row.scale_y = 1.6
-        row.operator("mien.retarget", icon="PLAY")
-        if not ui.progress(layout, "Retarget", "Retarget All"):
+        if context.scene.mien_model.data:
+            layout.prop(context.scene.mien_model, "use", text="Use the Model")
+        if not ui.progress(layout, "Retarget"):
+            row = layout.row()
+            row.scale_y = 1.6
+            row.operator("mien.retarget", icon="PLAY")
             ui.paragraphs(context, layout, context.scene.mien.outcome.splitlines())
 
 
 def _draw_take(context: Context, layout: UILayout, holder: Object) -> None:
     box = layout.box()
     box.prop(context.scene.mien, "take", text="", icon="TRACKER", placeholder=holder.name)
-    ui.paragraphs(context, box, [holder.mien_take.summary, *holder.mien_take.notes.splitlines()])
+    ui.paragraphs(context, box, [holder.mien_take.summary])
+
+
+def _notes(context: Context) -> list[str]:
+    """The choices that were made in reading, cleaning and last retargeting the active take."""
+    try:
+        take = scene.takes.active(context).mien_take
+    except MienError:
+        return []
+    return [*take.notes.splitlines(), *context.scene.mien.notes.splitlines()]
+
+
+class MIEN_PT_notes(ui.Panel):
+    bl_label = ""
+    bl_parent_id = "MIEN_PT_main"
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return any(each.mien_take.data for each in context.scene.objects) and bool(_notes(context))
+
+    def draw_header(self, context: Context) -> None:
+        self.layout.label(text=f"Notes ({len(_notes(context))})")
+
+    def draw(self, context: Context) -> None:
+        ui.paragraphs(context, self.layout, _notes(context))
 
 
 class MIEN_PT_options(ui.Panel):
@@ -70,6 +96,8 @@ class MIEN_PT_options(ui.Panel):
             column.prop(choices, option)
         if choices.reduce_keys:
             layout.prop(choices, "tolerance")
+        if ui.progress(layout, "Retarget All"):
+            return
         column = layout.column(align=True)
         column.operator("mien.retarget_all")
         column.operator("mien.retarget_all", text="Retarget All to NLA Strips").as_strips = True

@@ -5,6 +5,7 @@ import pickle
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -19,7 +20,7 @@ running: "Job | None" = None
 
 class Job:
     def __init__(self, title: str, work: Work) -> None:
-        self.title = title
+        self.title, self._started = title, time.monotonic()
         self._scratch = tempfile.TemporaryDirectory(prefix="mien-", ignore_cleanup_errors=True)
         self._folder = Path(self._scratch.name)
         (self._folder / "work").write_bytes(pickle.dumps(work, pickle.HIGHEST_PROTOCOL))
@@ -30,6 +31,10 @@ class Job:
             stdin=subprocess.DEVNULL,
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
+
+    @property
+    def age(self) -> float:
+        return time.monotonic() - self._started
 
     @property
     def done(self) -> bool:

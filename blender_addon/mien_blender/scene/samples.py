@@ -42,7 +42,7 @@ def activate_take(context: Context, file_name: str) -> Object:
     holder = _find(context, file_name)
     if holder is None:
         path = sample_path(file_name)
-        holder = takes.add(context, mien.read_take(path), path.stem)
+        holder = takes.add(context, mien.read_take(path), takes.name_for(path))
         holder[_MARK] = file_name
     context.scene.mien.take = holder
     return holder

@@ -1,5 +1,7 @@
 """Takes in the .blend. A take is an object, whose `mien_take.data` points to the samples."""
 
+from pathlib import Path
+
 import bpy
 import numpy as np
 from bpy.types import Context, Object, Scene
@@ -30,6 +32,11 @@ def add(context: Context, take: Take, name: str, like: Object | None = None) -> 
     context.scene.mien.take = holder
     timeline.make_room(context.scene, holder.mien_take.start, take.times[-1])
     return holder
+
+
+def name_for(path: Path) -> str:
+    """A recording's sound and its animation often share a stem, so the second keeps its ending."""
+    return path.name if path.stem in bpy.data.objects else path.stem
 
 
 def store(holder: Object, take: Take) -> None:

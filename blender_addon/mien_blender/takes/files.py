@@ -74,7 +74,7 @@ class MIEN_OT_import_take(LongStep):
         if refusals and len(refusals) == len(outcomes):
             raise refusals[0]
         holders = [
-            scene.takes.add(context, take, path.stem)
+            scene.takes.add(context, take, scene.takes.name_for(path))
             for path, take in outcomes.items()
             if not isinstance(take, MienError)
         ]

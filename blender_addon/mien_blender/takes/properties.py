@@ -33,6 +33,7 @@ def _is_take(self: "MienScene", candidate: Object) -> bool:
 
 
 def _show_take(self: "MienScene", context: Context) -> None:
+    self.outcome = self.notes = ""
     scene.takes.show_only(context, self.take)
 
 
@@ -42,4 +43,5 @@ class MienScene(PropertyGroup):
     )
     character: PointerProperty(type=Object)
     outcome: StringProperty()
+    notes: StringProperty()
     format_version: IntProperty()
