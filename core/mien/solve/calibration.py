@@ -11,6 +11,7 @@ from .priors import Priors
 _ROUNDS = 8
 _SPILL = 0.1  # of its greatest move: a shape may also reach markers that it does not move on the rig
 _WELL_USED = 0.55  # of its slider: a shape that the take uses less is redrawn less
+_HARDLY_USED = 0.15  # of that
 _MOST_GAIN = 3.0  # the actor may go this many times further than the rig
 # Misses last for many frames and are shared by neighbours, so they count for more than noise of their size.
 _OWN_DOUBT = 2.0
@@ -37,12 +38,14 @@ def _redraw(actor: FrameProblem, rig: FrameProblem, points: Array, jaw: int) -> 
     """
     weights = actor.solve(points)
     misses = actor.misses(points, weights) + np.tensordot(weights, actor.basis - rig.basis, axes=1)
-    moves = np.linalg.norm(rig.basis, axis=2).T
     used = np.minimum(_furthest(weights, rig.limits) / _WELL_USED, 1)
-    leeway = (used**2 * (moves + _SPILL * moves.max(0)))[..., None]
+    active = np.flatnonzero(used > _HARDLY_USED)  # on a rig of hundreds of shapes, most are not
+    moves, weights = np.linalg.norm(rig.basis[active], axis=2).T, weights[:, active]
+    leeway = (used[active] ** 2 * (moves + _SPILL * moves.max(0)))[..., None]
     scaled = leeway * actor.trust[:, :1, None] ** 2 / len(weights)
-    system = scaled * (weights.T @ weights) * leeway.transpose(0, 2, 1) + np.eye(len(rig.basis))
-    change = leeway * np.linalg.solve(system, scaled * (weights.T @ misses.transpose(1, 0, 2)))
+    system = scaled * (weights.T @ weights) * leeway.transpose(0, 2, 1) + np.eye(len(active))
+    change = np.zeros((len(rig.rest), len(used), 3))
+    change[:, active] = leeway * np.linalg.solve(system, scaled * (weights.T @ misses.transpose(1, 0, 2)))
     # The character's lips must part as the actor's do, so only the jaw's shape may learn to part them anew.
     lifts = change[actor.lips, :, 2]
     change[actor.lips, :, 2] = np.where(np.arange(len(used)) == jaw, lifts, lifts.mean(1, keepdims=True))

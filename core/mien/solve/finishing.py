@@ -42,9 +42,8 @@ def _shutting(lids: Array, rate: float) -> tuple[Array, float]:
     blinks, count = ndimage.label(together > max(_LEAST_BLINK, float(np.median(together)) / _FLUTTER**2))
     if not count:
         return np.zeros(len(lids)), 1.0
-    flick, reach = (
-        np.median(ndimage.maximum(curve, blinks, range(1, count + 1))) for curve in (together, lids.max(1))
-    )
-    return np.interp(
-        together / flick, (_FLUTTER, 1), (0, 1)
-    ), 1 / reach if flick > _ON_THE_LID and reach < 1 else 1.0
+    each = range(1, count + 1)
+    flick = np.median(ndimage.maximum(together, blinks, each))
+    reach = float(np.median(ndimage.maximum(lids.max(1), blinks, each)))
+    gain = max(1 / reach, 1.0) if flick > _ON_THE_LID else 1.0
+    return np.interp(together / flick, (_FLUTTER, 1), (0, 1)), gain

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.linalg import orth
 
 from ..arrays import Array, Indices
 from .bounded import solve_bounded
@@ -17,7 +18,8 @@ class FrameProblem:
 
     `rest` is (markers, 3) and `basis` (shapes, markers, 3). `trust` is (markers, 3): one over the error to
     expect of each coordinate. Weights also cost `sparsity @ |w| + w @ prior @ w / 2`, and more where
-    two shapes are used together whose `opposition` (shapes, shapes) is above zero.
+    two shapes are used together whose `opposition` (shapes, shapes) is above zero. `lips` is (pairs, 2) of
+    markers that face each other across the mouth: their parting is trusted more than their places.
     """
 
     rest: Array
@@ -64,7 +66,7 @@ class FrameProblem:
         )
 
     def cost(self, points: Array, weights: Array) -> Array:
-        """(frames,): what `solve` minimises, but for the rivalry."""
+        """(frames,): what `solve` minimises, but for the rivalry and the lips."""
         misses = self._without_head_motion(points - self.pose(weights))
         squares = np.sum(misses**2, axis=1) + np.sum(weights @ self.prior * weights, axis=1)
         return squares / 2 + np.abs(weights) @ self.sparsity
@@ -74,6 +76,7 @@ class FrameProblem:
         return replace(self, rest=self.rest * size, basis=self.basis * size, trust=self.trust / size)
 
     def pose(self, weights: Array) -> Array:
+        """(frames, shapes) to (frames, markers, 3)."""
         return self.rest + np.tensordot(weights, self.basis, axes=1)
 
     def misses(self, points: Array, weights: Array) -> Array:
@@ -85,9 +88,7 @@ class FrameProblem:
         """(markers * 3, pairs): measures how far each pair of `lips` parts, in units of expected error."""
         gauge = np.zeros((*self.rest.shape, len(self.lips)))
         gauge[self.lips, 2, np.arange(len(self.lips))[:, None]] = [1, -1]
-        error = _LIP_ERROR * np.sqrt(
-            len(self.lips) * np.mean(np.sum((self.rest - self.rest.mean(0)) ** 2, axis=1))
-        )
+        error = _LIP_ERROR * np.linalg.norm(self.rest.std(0)) * np.sqrt(len(self.lips))
         return gauge.reshape(self.rest.size, -1) / error
 
     def _without_head_motion(self, moves: Array) -> Array:
@@ -99,9 +100,6 @@ class FrameProblem:
         rigid = np.concatenate([np.cross(axes, self.rest), np.broadcast_to(axes, (3, *self.rest.shape))])
         if not self.trust[:, 1].any():  # in a picture, a head that comes closer grows
             rigid = np.concatenate([rigid, [self.rest]])
-        modes, strengths, _ = np.linalg.svd(
-            (rigid * self.trust).reshape(len(rigid), -1).T, full_matrices=False
-        )
-        modes = modes[:, strengths > 1e-9 * strengths[0]]
+        modes = orth((rigid * self.trust).reshape(len(rigid), -1).T, rcond=1e-9)
         moves = (moves * self.trust).reshape(len(moves), -1)
         return moves - moves @ modes @ modes.T

@@ -19,6 +19,9 @@ from .skin import Skin
 _ROLLS = (0, 180, 90, -90)
 _SCALES = (0.85, 1.0, 1.2)
 _RISES = (-0.4, 0.0, 0.4, 0.8)
+# Markers on one side of the face only were stood up askew, by about this roll and yaw.
+_HALF_TURN = (35, 42)
+_HALF_SCALES = (0.5, 0.65)
 _FLAT_SCALES = np.geomspace(0.75, 1.15, 4)
 _FLAT_RISES = np.linspace(-0.5, 1.0, 10)
 _STEPS = 12
@@ -103,10 +106,13 @@ def _lay_flat(shape: Array, skin: Skin) -> list[Placement]:
 def _lay(shape: Array, skin: Skin) -> list[Placement]:
     """The closest few of the different places in which the markers settle."""
     middle, width = _middle_and_width(skin)
-    rolls, scales, rises = np.array(list(product(_ROLLS, _SCALES, _RISES))).T
-    turns = Rotation.from_rotvec(np.outer(rolls, [0, 1, 0]), degrees=True).as_matrix()
+    starts = [*product([0], _ROLLS, _SCALES, _RISES), *product((-1, 1), [0], _HALF_SCALES, _RISES)]
+    sides, rolls, scales, rises = np.array(starts).T
+    turns = Rotation.from_euler(
+        "yz", np.outer(rolls, [1, 0]) + np.outer(sides, _HALF_TURN), degrees=True
+    ).as_matrix()
     scales *= 0.9 * width / np.maximum((turns[:, 0] @ shape.T).std(1), 0.1 * RADIUS)
-    centres = middle + width * np.column_stack([0 * rises, np.full_like(rises, -0.2), rises])
+    centres = middle + width * np.column_stack([0.7 * sides, np.full_like(rises, -0.2), rises])
     turns, scales, centres = _settle(sample_frames(shape, _MOST_MARKERS), turns, scales, centres, skin)
     places = shape @ turns.transpose(0, 2, 1) * scales[:, None, None] + centres[:, None]
     gaps = _to_skin(places, scales, skin)[2]

@@ -19,6 +19,7 @@ _BULK = 12.0  # a further ridge on shapes that move more skin further than most:
 _USUAL_MOVE = 0.04  # of the size of the face
 _TWINS = 0.7  # the cosine between a shape and its twin's mirror image
 _OPPOSED = (-0.45, -0.65)  # the cosines at which two shapes begin to be rivals, and are wholly so
+_SIDEWAYS = 0.25  # the share of a shape's squared motion along X that makes it a push to one side
 _BLINK = re.compile(r"blink|(eye|lid).*(clos|shut)", re.IGNORECASE)
 _NO_LIPS = np.zeros((0, 2), int)
 _MIRROR = np.array([-1, 1, 1], np.float32)
@@ -97,7 +98,7 @@ def _opposition(fields: Array, twins: Indices) -> Array:
     # Twins that push the same skin to the left and to the right, whatever else they have in common.
     sideways = _cosines(fields[..., 0], fields[..., 0])[*twins.T]
     share = np.sum(fields[..., 0] ** 2, axis=1) / (np.sum(fields**2, axis=(1, 2)) + 1e-30)
-    left, right = twins[(sideways < _OPPOSED[1]) & (share[twins[:, 0]] > 0.25)].T
+    left, right = twins[(sideways < _OPPOSED[1]) & (share[twins[:, 0]] > _SIDEWAYS)].T
     opposition[left, right] = opposition[right, left] = 1
     return opposition
 

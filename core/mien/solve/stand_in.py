@@ -18,9 +18,10 @@ from .sketch import reference_face
 from .skin import Skin, find_skin
 
 # How a face fits the stand-in: its gap in metres, and the share of its motion that is left unexplained.
+_GOOD_FIT = 3.2e-3
 _LOOSE_FIT = 4.4e-3
 _NO_FIT = 7e-3
-_UNLIKE_A_FACE = 0.68
+_UNLIKE_A_FACE = 0.76
 _LIFE_SIZE = (0.4, 2.2)  # of an adult's face
 _CONVINCING = 20  # markers: fewer will lie on almost any surface
 _NAMED = 0.25  # the share of markers with a facial name that settles it
@@ -37,17 +38,13 @@ def looks_doubtful(performance: Performance) -> bool:
 def place_on_stand_in(performance: Performance) -> Placement:
     """Refuses a take that is not a face. No one sign is enough, since units are wrong and faces differ."""
     placement = place_markers(performance, *_stand_in())[0]
-    problem = off_rest(placement.problem(performance, *_stand_in()))
-    points = performance.poses
-    weights = problem.solve(points)
-    before, after = (np.sum(problem.misses(points, used) ** 2) for used in (0 * weights, weights))
-    loose, unlike = placement.gap > _LOOSE_FIT, after > _UNLIKE_A_FACE * before
+    unlike = _unexplained(performance, placement) > _UNLIKE_A_FACE
     if looks_doubtful(performance):
-        refused = loose or unlike or len(performance.names) < _CONVINCING
+        refused = unlike or placement.gap > _LOOSE_FIT or len(performance.names) < _CONVINCING
     else:
-        refused = not _named_as_a_face(performance) and (placement.gap > _NO_FIT or (loose and unlike))
+        refused = not _named_as_a_face(performance) and placement.gap > (_GOOD_FIT if unlike else _NO_FIT)
     if refused:
-        raise MienError("this is not a face: its markers neither lie nor move as a face's do")
+        raise MienError("this is not a face performing: its markers do not lie and move as a face's do")
     return placement
 
 
@@ -63,6 +60,17 @@ def carry_over(placement: Placement, performance: Performance, rig: Rig, skin: S
     places = lay_from_front(places, skin)[0]
     scale = _reach(skin.deltas[skin.facial][:, skin.tree.query(places)[1]]) / _reach(human.deltas[:, chosen])
     return Placement(places, placement.to_take / (scale or 1.0), placement.gaps)
+
+
+def _unexplained(performance: Performance, placement: Placement) -> float:
+    """The median share of the livelier markers' motion that the stand-in cannot follow."""
+    problem = off_rest(placement.problem(performance, *_stand_in()))
+    weights = problem.solve(performance.poses)
+    before, after = (
+        np.sum(problem.misses(performance.poses, w) ** 2, (0, 2)) for w in (0 * weights, weights)
+    )
+    lively = before >= np.quantile(before, 0.7)
+    return float(np.median(after[lively] / (before[lively] + 1e-30)))
 
 
 def _named_as_a_face(performance: Performance) -> bool:

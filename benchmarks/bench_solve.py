@@ -1,0 +1,128 @@
+"""The direct solve, from markers to weights."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from scipy.optimize import lsq_linear
+
+from mien.arrays import Array
+from mien.formats import read_rig, read_take
+from mien.prepare.orientation import upright
+from mien.rig import Rig
+from mien.solve.direct import solve_markers
+from mien.solve.performance import prepare_performance
+from mien.take import MarkerTake
+from mien_samples import sample_path
+
+from .measure import PUBLIC_DATA, Figure, peak_bytes, seconds
+
+_HEADS = {"ict": "ICT", "makehuman": "MakeHuman"}
+
+
+def figures() -> Iterator[Figure]:
+    if not PUBLIC_DATA.exists():
+        yield from _speed(_markers(sample_path("range.c3d")), read_rig(sample_path("human.npz")), "sample")
+        return
+    rigs = {name: read_rig(PUBLIC_DATA / f"rigs/{name}.npz") for name in _HEADS}
+    yield from _speed(_markers(PUBLIC_DATA / "cases/solve/range.c3d"), rigs["ict"], "ICT")
+    for name, rig in rigs.items():
+        yield from _simulated(name, rig)
+        yield from _real(name, rig)
+    yield from _harder_takes(rigs["ict"])
+
+
+def _markers(path: Path) -> MarkerTake:
+    take = read_take(path)
+    assert isinstance(take, MarkerTake)
+    return take
+
+
+def _looped(take: MarkerTake, frames: int) -> MarkerTake:
+    """Played forwards and backwards at 60 Hz until it is long enough."""
+    points = np.pad(take.points, ((0, frames), (0, 0), (0, 0)), mode="reflect")[:frames]
+    return MarkerTake(take.names, points, rate=60.0)
+
+
+def _speed(take: MarkerTake, rig: Rig, head: str) -> Iterator[Figure]:
+    short, long = _looped(take, 7200), _looped(take, 72000)
+    what = f"Two minutes of {len(take.names)} markers on the {head} head"
+    spent = seconds(lambda: solve_markers(short, rig))
+    yield Figure(f"{what}, times faster than it plays", short.duration / spent, at_least=50)
+    yield Figure(f"{what}, peak MB", peak_bytes(lambda: solve_markers(short, rig)) / 1e6, at_most=300)
+    yield Figure(
+        "Ten times the frames, times the time",
+        seconds(lambda: solve_markers(long, rig), 1) / spent,
+        at_most=12,
+    )
+    yield Figure("Standing that take upright for the viewport, ms", 1e3 * seconds(lambda: upright(short)))
+
+    performance = prepare_performance(short, {})
+    problem, points = solve_markers(short, rig).problem, performance.still * performance.size
+    curvature, to_pull = problem.normal_equations()
+    root = np.linalg.cholesky(curvature)
+    pulls = (points[::72] - problem.rest).reshape(100, -1) @ to_pull - problem.sparsity
+    targets, bounds = np.linalg.solve(root, pulls.T).T, (problem.limits + np.array([0, 1e-9])).T
+    peer = 72 * seconds(lambda: [lsq_linear(root.T, target, bounds, method="bvls") for target in targets], 1)
+    ours = seconds(lambda: problem.solve_smoothly(points, 0.75))
+    yield Figure(
+        "Its weights, times faster than SciPy's `lsq_linear` frame by frame", peer / ours, at_least=10
+    )
+
+
+def _truth(case: str, name: str) -> Array:
+    return np.load(PUBLIC_DATA / f"cases/solve/{case}_{name}_truth.npz")["weights"]
+
+
+def _mesh_error(name: str, rig: Rig, weights: Array, truth: Array) -> float:
+    """The distance between the two posed skins, over the motion of the true one."""
+    skin = np.load(PUBLIC_DATA / f"rigs/{name}.npz")["part"] == 0
+    deltas = rig.deltas[:, skin].reshape(len(rig.names), -1).astype(float)
+    gram, miss = deltas @ deltas.T, weights - truth
+    return float(np.sqrt(np.sum(miss @ gram * miss) / np.sum(truth @ gram * truth)))
+
+
+def _simulated(name: str, rig: Rig) -> Iterator[Figure]:
+    plain = json.loads((PUBLIC_DATA / "cases/reference.json").read_text())["solve"]
+    for case in ("range", "lines"):
+        weights = solve_markers(_markers(PUBLIC_DATA / f"cases/solve/{case}.c3d"), rig).weights.values
+        error = _mesh_error(name, rig, weights, _truth(case, name))
+        yield Figure(
+            f"Mesh error, simulated `{case}` on {_HEADS[name]}", error, at_most=plain[f"{case}_{name}"]
+        )
+
+
+def _harder_takes(rig: Rig) -> Iterator[Figure]:
+    take, truth = _markers(PUBLIC_DATA / "cases/solve/lines.c3d"), _truth("lines", "ict")
+    rng, (rotation, centre, _) = np.random.default_rng(0), upright(take)
+    widest = int(np.argmax(truth[:, rig.names.index("jawOpen")]))
+    variants = {
+        "starting with the jaw wide open": take.points[widest:],
+        "with only 20 markers": take.points[:, :20],
+        "with half the samples missing": np.where(
+            rng.random((*take.visible.shape, 1)) < 0.5, np.nan, take.points
+        ),
+        "with 0.7 mm of noise": take.points + rng.normal(0, 0.7e-3, take.points.shape),
+        "seen from the front in 2D": ((take.points - centre) @ rotation.T)[..., [0, 2, 1]] * [1, 1, 0],
+    }
+    for how, points in variants.items():
+        weights = solve_markers(
+            replace(take, names=take.names[: points.shape[1]], points=points), rig
+        ).weights
+        error = _mesh_error("ict", rig, weights.values, truth[-len(points) :])
+        yield Figure(f"Mesh error, `lines` on ICT {how}", error)
+
+
+def _real(name: str, rig: Rig) -> Iterator[Figure]:
+    left, measured = "_L" if name == "ict" else "Left", np.load(PUBLIC_DATA / "markers/motion.npz")
+    jaw, brows = (
+        solve_markers(_markers(PUBLIC_DATA / f"markers/{take}.c3d"), rig).weights
+        for take in ("jaw", "eyebrows")
+    )
+    shapes = ("browInnerUp", f"browInnerUp{left}", f"browOuterUp{left}", f"browDown{left}")
+    opening, lift = jaw.columns(("jawOpen",))[:, 0], brows.columns(shapes) @ [1, 1, 1, -1]
+    for part, curve, least in (("chin", opening, 0.9), ("brow", lift, 0.85)):
+        follows = np.corrcoef(curve, measured[part])[0, 1]
+        yield Figure(f"Correlation of {_HEADS[name]}'s shapes with the real {part}", follows, at_least=least)
