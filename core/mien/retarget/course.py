@@ -21,7 +21,8 @@ from .frame_solver import carry_solve
 from .wire import wire
 from .wiring import RATES, Wiring
 
-_CALMER = 0.5  # than the calmest frame shown, in the length of its weights
+_NEAR_REST = 0.3  # in the length of a frame's weights
+_CALMER = 0.5  # than the calmest frame shown
 _MOST_REMINDERS = 30
 
 
@@ -59,6 +60,8 @@ class Course:
         shown = np.concatenate(
             [effort[each.known] for effort, each in zip(efforts, self.lessons, strict=True)]
         )
+        if shown.min() < _NEAR_REST:
+            return []
         calm = [
             (pair, frame)
             for pair, effort in zip(self.pairs(styled), efforts, strict=True)
@@ -106,9 +109,9 @@ def prepare_course(
 
 
 def _ignored(take: Take, channels: Channels) -> tuple[str, ...]:
-    names = (
-        [name for name in take.names if name not in channels.names] if isinstance(take, MarkerTake) else []
-    )
+    if not isinstance(take, MarkerTake):
+        return ()
+    names = [name for name in take.names if name not in channels.names]
     return (f"Ignored as never seen, or not on the face: {listed(names)}.",) * bool(names)
 
 

@@ -10,6 +10,7 @@ from ..models.sequences import held_out_frames
 from .course import Course
 
 _MOVED = 0.05  # of a slider's travel
+_MOST_LISTED = 12
 
 
 def write_report(course: Course, held_out_outputs: Sequence[Array]) -> tuple[str, ...]:
@@ -70,4 +71,4 @@ def _never_moved(course: Course) -> list[str]:
     still = [name for name, most in zip(wiring.target.names, reach, strict=True) if most < _MOVED]
     if not still:
         return ["The examples moved every shape."]
-    return [f"The examples never moved {listed(still, len(still))}."]
+    return [f"The examples never moved {listed(still, _MOST_LISTED)}."]
