@@ -12,7 +12,7 @@ from scipy.linalg import eigh
 from scipy.ndimage import gaussian_filter1d
 
 from ..arrays import Array
-from .shape_prior import nearness
+from .shape_prior import nearness, own_blocks
 
 _KERNEL_SHARES = (0.03, 0.5)  # two bases err differently, so their mean is better than either
 _KERNEL_REACH = 0.4
@@ -58,8 +58,7 @@ def _beyond_noise(scatter: Array, samples: float) -> Array:
 
 def _kernel(rest: Array, covariance: Array) -> Array:
     """Nearness on the face, with each marker moving as much and in the direction that `covariance` has it."""
-    markers = np.arange(len(rest))
-    own = covariance.reshape(len(rest), len(covariance) // len(rest), len(rest), -1)[markers, :, markers]
+    own = own_blocks(covariance, len(rest))
     variances, axes = np.linalg.eigh(own)
     variances = np.maximum(variances, 0) + 0.03 * variances.mean() + 1e-12
     roots = ((axes * np.sqrt(variances)[:, None]) @ axes.transpose(0, 2, 1)).reshape(len(covariance), -1)

@@ -59,7 +59,9 @@ def flipped_corners(face: HeldFace) -> Indices:
 
 def usual_face(face: HeldFace) -> Array:
     """(markers, 3): the median face, which labels that are wrong for a while do not drag about."""
-    return face.rest + np.nanmedian(face.offsets, axis=0)
+    seen, usual = face.visible.any(0), face.rest.copy()
+    usual[seen] += np.nanmedian(face.offsets[:, seen], axis=0)
+    return usual
 
 
 def _triangulate(shape: Array) -> Indices:

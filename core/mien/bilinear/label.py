@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from ..arrays import Indices
 from ..errors import MienError, listed
@@ -11,8 +10,9 @@ from ..progress import Progress, silent, within
 from ..take import MarkerTake, Status
 from .flips import Suspect, find_suspects
 from .label_em import label_frames
-from .label_start import LEAST_MARKERS, follows_markers, from_fullest_frame, from_own_names, from_template
+from .label_start import LEAST_MARKERS, follows_markers, from_fullest_frame, from_template
 from .matching import NO_POINT, gather, unclaimed
+from .swaps import unswapped
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,24 +83,15 @@ def _name(take: MarkerTake, template: MarkerTake | None, progress: Progress) -> 
 
 
 def _mend(take: MarkerTake, progress: Progress) -> Labelling:
-    columns = np.arange(len(take.names))
-    followed = label_frames(take, from_own_names(take), columns[take.visible.any(0)], progress)
-    chosen = np.full(take.visible.shape, NO_POINT)
-    chosen[:, _commonest_columns(followed, len(columns))] = followed
-    # A point that no marker claimed, such as a spike, stays where the file had it.
-    chosen = np.where(unclaimed(take.points, chosen) & (chosen == NO_POINT), columns, chosen)
-    moved = (chosen != NO_POINT) & (chosen != columns)
+    chosen = unswapped(take, progress)
+    moved = (chosen != NO_POINT) & (chosen != np.arange(len(take.names)))
     note = "Found no swapped labels."
     if moved.any():
         names, first = listed(np.array(take.names)[moved.any(0)]), moved.any(1).argmax() / take.rate
         note = f"Mended {moved.sum():,} swapped samples of {names}, the first at {first:.1f} s."
+    if left_out := np.count_nonzero(unclaimed(take.points, chosen)):
+        note += f" That left {left_out:,} stray points without a name."
     return arrange(take, take.names, chosen, note)
-
-
-def _commonest_columns(followed: Indices, columns: int) -> Indices:
-    """The column that each followed marker was in most, in case the first frame had a swap of its own."""
-    votes = np.array([np.bincount(path[path != NO_POINT], minlength=columns) for path in followed.T])
-    return linear_sum_assignment(votes, maximize=True)[1]
 
 
 def _strays(take: MarkerTake, chosen: Indices) -> MarkerTake | None:

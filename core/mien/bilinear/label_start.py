@@ -10,8 +10,7 @@ from ..errors import MienError
 from ..take import MarkerTake
 from .flips import usual_face
 from .held import hold_head, mean_seen
-from .matching import NO_POINT, match, pick, place, spacing_of
-from .tracker import WORST_MISFIT
+from .matching import NO_POINT, WORST_MISFIT, match, pick, place, spacing_of
 
 LEAST_MARKERS = 4
 
@@ -75,11 +74,12 @@ def from_fullest_frame(take: MarkerTake) -> Start:
 
 def follows_markers(take: MarkerTake) -> bool:
     """Whether a column holds one marker from frame to frame, as a rule."""
-    steps = np.linalg.norm(np.diff(take.points, axis=0), axis=2)
+    steps = np.diff(take.points, axis=0)
+    steps = np.linalg.norm(steps - mean_seen(steps, axis=1)[:, None], axis=2)  # less the head's own
     fullest = take.visible.sum(1).argmax()
     if np.isnan(steps).all() or take.visible[fullest].sum() < 2:
         return True
-    return bool(np.nanquantile(steps, 0.8) < spacing_of(take.points[fullest, take.visible[fullest]]) / 2)
+    return bool(np.nanquantile(steps, 0.8) < spacing_of(take.points[fullest, take.visible[fullest]]))
 
 
 def _usual_face(take: MarkerTake) -> Array:

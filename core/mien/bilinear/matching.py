@@ -14,13 +14,19 @@ from ..prepare.head_motion import fit_rigid
 from .shape_prior import nearness
 
 NO_POINT = -1
+WORST_MISFIT = 0.72
 
 _SPINS = 12
 _ICP_ROUNDS = 14
 _ICP_POINTS = 80
 _GATE = 0.8  # of the spacing, as are the lengths below
 _NEAR = 0.5
+_SNUG = 0.2
+_BLURS = np.geomspace(1.5, 0.3, 14)
 _STIFFNESSES = (10.0, 3.0, 1.0, 0.5, 0.3)
+_BROAD_REACH = 0.35
+_BALANCING_ROUNDS = 15
+_UNMATCHED = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,20 +90,45 @@ def place(shape: Array, points: Array, *, anywhere: bool) -> Placement:
 
 
 def match(shape: Array, points: Array) -> Indices:
-    """Each marker's point, for a `shape` that lies on them but wears another expression: it is eased over."""
-    kernel, gate = nearness(shape, nugget=0.0), _GATE * spacing_of(shape)
-    eased = shape
+    """Each marker's point, for a `shape` that lies on them but wears another expression.
+
+    The shape is eased onto the points from where it is, and from a blurred fit that can open a jaw. The
+    one that lies snugly on more points wins.
+    """
+    spacing = spacing_of(shape)
+    gate = _GATE * spacing
+    rivals = [cdist(_eased(start, points, gate), points) for start in (shape, _blurred_fit(shape, points))]
+    distances = max(rivals, key=lambda distances: np.sum(distances.min(0) < _SNUG * spacing))
+    return assign(distances**2, gate**2)
+
+
+def _eased(shape: Array, points: Array, gate: float) -> Array:
+    """Assign, bend the shape smoothly toward its points, and again, ever more freely."""
+    kernel, eased = nearness(shape, nugget=0.0), shape
     for stiffness in _STIFFNESSES:
-        chosen = assign(cdist(eased, points, "sqeuclidean"), (gate * (1 + np.sqrt(stiffness))) ** 2)
+        chosen = assign(cdist(eased, points, "sqeuclidean"), (1.5 * gate) ** 2)
         found = np.flatnonzero(chosen != NO_POINT)
-        doubt = stiffness * (
-            1 + np.sum((points[chosen[found]] - eased[found]) ** 2, axis=1) / (gate / 2) ** 2
-        )
-        pull = np.linalg.solve(
-            kernel[np.ix_(found, found)] + np.diag(doubt), points[chosen[found]] - shape[found]
-        )
+        targets = points[chosen[found]]
+        doubt = stiffness * (1 + np.sum((targets - eased[found]) ** 2, axis=1) / (gate / 2) ** 2)
+        pull = np.linalg.solve(kernel[np.ix_(found, found)] + np.diag(doubt), targets - shape[found])
         eased = shape + kernel[:, found] @ pull
-    return assign(cdist(eased, points, "sqeuclidean"), gate**2)
+    return eased
+
+
+def _blurred_fit(shape: Array, points: Array) -> Array:
+    """Soft assignment: each marker is shared among the points near it, ever more sharply."""
+    spacing, kernel, bent = spacing_of(shape), nearness(shape, _BROAD_REACH, nugget=0.0), shape
+    for blur in _BLURS:
+        likeness = np.exp(-cdist(bent, points, "sqeuclidean") / (2 * (blur * spacing) ** 2))
+        by_marker = np.ones(len(shape))
+        for _ in range(_BALANCING_ROUNDS):  # Sinkhorn's, so that no point is claimed twice over
+            by_point = 1 / (by_marker @ likeness + _UNMATCHED)
+            by_marker = 1 / (likeness @ by_point + _UNMATCHED)
+        shares = by_marker[:, None] * likeness * by_point
+        matched = shares.sum(1) + 1e-9
+        doubt = np.diag(_STIFFNESSES[-1] * blur**2 / matched)
+        bent = shape + kernel @ np.linalg.solve(kernel + doubt, shares @ points / matched[:, None] - shape)
+    return bent
 
 
 def _turns(shape: Array, points: Array) -> list[Array]:

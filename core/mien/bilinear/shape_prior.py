@@ -11,7 +11,7 @@ from scipy.linalg import lapack
 from scipy.ndimage import binary_closing
 from scipy.spatial.distance import cdist
 
-from ..arrays import Array
+from ..arrays import Array, Mask
 from ..prepare.head_motion import bridge_gaps
 from .held import HeldFace, face_size, mean_seen
 
@@ -82,6 +82,12 @@ def inverse(covariance: Array) -> Array:
     return lower + lower.T - np.diag(lower.diagonal())
 
 
+def own_blocks(matrix: Array, markers: int) -> Array:
+    """(markers, axes, axes): what a covariance or precision holds for each marker by itself."""
+    each = np.arange(markers)
+    return matrix.reshape(markers, len(matrix) // markers, markers, -1)[each, :, each]
+
+
 def _steps(face: HeldFace) -> Array:
     """(steps, 3 markers) differences, each over the root of its duration. NaN where either end is missing."""
     visible, offsets = face.visible, face.offsets
@@ -141,16 +147,15 @@ def _expect(steps: Array, precision: Array) -> tuple[Array, Array]:
     return completed * np.sqrt(weights)[:, None], doubt
 
 
-def _choose_shrinkage(steps: Array, seen: Array, kernel: Array) -> float:
+def _choose_shrinkage(steps: Array, seen: Mask, kernel: Array) -> float:
     """The kernel's share with which one half of the take best predicts each marker in the other half."""
-    markers = np.arange(len(kernel) // 3)
     halves = np.array_split(np.arange(len(steps)), 2)
     errors = np.zeros(len(_SHRINKAGES))
     for learn, test in (halves, halves[::-1]):
         scatter = steps[learn].T @ steps[learn] / len(learn)
         for index, share in enumerate(_SHRINKAGES):
             precision = inverse((1 - share) * scatter + share * kernel)
-            own = precision.reshape(len(markers), 3, -1, 3)[markers, :, markers]
+            own = own_blocks(precision, len(kernel) // 3)
             pull = (steps[test] @ precision).reshape(len(test), -1, 3).transpose(1, 2, 0)
             errors[index] += np.linalg.norm(np.linalg.inv(own) @ pull, axis=1)[seen[test, ::3].T].sum()
     return _SHRINKAGES[errors.argmin()]

@@ -6,14 +6,11 @@ A marker in view goes on as it was going. A hidden one goes with the markers tha
 from collections.abc import Iterable, Iterator
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
 from scipy.spatial.distance import cdist
 
 from ..arrays import Array, Indices, Mask
-from ..prepare.head_motion import fit_rigid
-from .held import rigid_motions
-from .matching import NO_POINT, assign, gather, match, pick, place, spacing_of
-from .shape_prior import inverse
+from .matching import NO_POINT, WORST_MISFIT, assign, gather, match, pick, place, spacing_of
+from .pose_prior import PosePrior
 
 _SURE = 0.12  # of the spacing: the doubt about a marker that was seen in the last frame
 _UNSURE = 0.4  # and about one that has been hidden for a while
@@ -21,26 +18,23 @@ _UNSURE_SECONDS = 0.5
 _GATE = 5.0  # doubts
 _SWERVE = 0.3  # of the spacing: how far a marker in view can leave its course in one frame
 _MISPLACED = 0.4  # of the spacing, from where the other markers put it
-_NAME_BONUS = 0.5
+_NAME_BONUS = 0.5  # what a point is worth more to the marker that the file gives it to
 _MOMENTUM = 0.8
 _SETTLING_SECONDS = 3.0
 _SEARCH_SECONDS = 0.25
 _CHECK_SECONDS = 0.05
-_MUCH_LIKELIER = 0.6
-_HEAD_FREEDOM = 30.0
-WORST_MISFIT = 0.72
+_MUCH_LIKELIER = 0.6  # of the energy that the doubtful markers add
 
 
 class Tracker:
-    """Follows the face `rest` (markers, 3), whose steps have `covariance` in its own axes."""
+    """Follows the face `rest` (markers, 3), whose steps have `covariance` in its own axes.
+
+    Only a covariance that was `learned` from this face is trusted to overrule a label.
+    """
 
     def __init__(self, rest: Array, covariance: Array, rate: float, *, learned: bool) -> None:
+        self.prior, self.learned = PosePrior(rest, covariance), learned
         self.rest, self.rate, self.spacing = rest, rate, spacing_of(rest)
-        rigid = rigid_motions(rest)
-        self.precision = inverse(covariance + _HEAD_FREEDOM * covariance.diagonal().mean() * rigid @ rigid.T)
-        markers = np.arange(len(rest))
-        self._own = np.linalg.inv(self.precision.reshape(len(rest), 3, -1, 3)[markers, :, markers])
-        self.learned = learned
 
     def follow(
         self, start: Array, clouds: Iterable[Array], named: Indices | None = None
@@ -62,8 +56,8 @@ class Tracker:
 
     def _restart(self, found: Array) -> None:
         hidden = np.isnan(found[:, 0])
-        rest, turn = self._posed(found)
-        self.places = rest + self._spread([(found - rest) @ turn], hidden)[0] @ turn.T
+        rest, turn = self.prior.laid_on(found)
+        self.places = rest + self.prior.complete((found - rest) @ turn, hidden) @ turn.T
         self.velocities, self.surprises = np.zeros_like(found), np.zeros_like(found)
         self.hidden_for = np.where(hidden, _UNSURE_SECONDS * self.rate, 0.0)
 
@@ -77,8 +71,8 @@ class Tracker:
         allowed = self.spacing * np.where(self.hidden_for == 0, _SWERVE, _SURE)
         believed = change < allowed + np.linalg.norm(self.velocities, axis=1)
         self.surprises = np.where(believed[:, None], 0.0, np.nan_to_num(surprises))
-        lost = np.sum(believed & (self.hidden_for <= _CHECK_SECONDS * self.rate)) < len(points) / 2
-        if lost and believed.sum() < 0.9 * len(found) and len(points) >= max(4, len(found) / 3):
+        kept = np.sum(believed & (self.hidden_for <= _CHECK_SECONDS * self.rate))
+        if kept < min(len(points), len(found)) / 2 and len(points) >= max(4, len(found) / 3):
             again = self._find_again(points)
             if again is not None:
                 return again
@@ -113,34 +107,27 @@ class Tracker:
         seen = self.hidden_for == 0
         if seen.sum() < len(seen) / 2:
             return chosen
-        rest, turn = self._posed(self.places)
+        rest, turn = self.prior.laid_on(self.places)
         offsets = (self.places - rest) @ turn
-        misses = np.linalg.norm(self._own @ (self.precision @ offsets.ravel()).reshape(-1, 3, 1), axis=(1, 2))
+        misses = self.prior.misses(offsets)
         if misses[seen].max() < _MISPLACED * self.spacing:
             return chosen
         doubtful = ~seen | (misses > misses[seen].max() / 3)
-        explained = self._spread([offsets], doubtful)[0]
-        markers, held = np.flatnonzero(doubtful), chosen[doubtful & seen]
-        picks = assign(
-            cdist(rest[markers] + explained[markers] @ turn.T, points[held], "sqeuclidean"), np.inf
-        )
-        other = chosen.copy()
-        other[markers] = pick(held, picks)
+        explained = rest + self.prior.complete(offsets, doubtful) @ turn.T
+        held, other = chosen[doubtful & seen], chosen.copy()
+        other[doubtful] = pick(held, assign(cdist(explained[doubtful], points[held], "sqeuclidean"), np.inf))
         found = gather(points, other)
-        floor, before = self._energy(explained), self._energy(self._spread([offsets], ~seen)[0])
-        after = self._energy(self._spread([(found - rest) @ turn], other == NO_POINT)[0])
+        floor, before = self.prior.energy(offsets, doubtful), self.prior.energy(offsets, ~seen)
+        after = self.prior.energy((found - rest) @ turn, other == NO_POINT)
         if after - floor > _MUCH_LIKELIER * (before - floor):
             return chosen
         self._restart(found)
         return other
 
-    def _energy(self, offsets: Array) -> float:
-        return float(offsets.ravel() @ self.precision @ offsets.ravel())
-
     def _find_again(self, points: Array) -> Indices | None:
         """After a blackout or a jerk of the head. The wide search is slow, so it is made now and then."""
         self._search_in -= 1
-        shapes = (self.places, self._posed(self.places)[0])
+        shapes = (self.places, self.prior.laid_on(self.places)[0])
         best = min((place(shape, points, anywhere=False) for shape in shapes), key=lambda p: p.misfit)
         if best.misfit > WORST_MISFIT / 2 and self._search_in < 0:
             best = min(best, place(self.rest, points, anywhere=True), key=lambda p: p.misfit)
@@ -157,28 +144,11 @@ class Tracker:
         steps = _MOMENTUM * self.velocities
         places = self.places + steps
         if steady.sum() >= 3:
-            rest, turn = self._posed(np.where(steady[:, None], found, np.nan))
-            steps, offsets = (
-                self._spread([(found - self.places) @ turn, (found - rest) @ turn], ~steady) @ turn.T
-            )
+            rest, turn = self.prior.laid_on(np.where(steady[:, None], found, np.nan))
+            moves = np.array([found - self.places, found - rest])
+            steps, offsets = self.prior.complete(moves @ turn, ~steady) @ turn.T
             places = self.places + steps
             # Steps add up their errors, so a hidden marker is also drawn to where the whole pose puts it.
             places += (rest + offsets - places) / max(1.0, _SETTLING_SECONDS * self.rate)
         self.places, self.velocities = np.where(seen[:, None], found, places), steps
         self.hidden_for = np.where(seen, 0.0, self.hidden_for + 1)
-
-    def _posed(self, found: Array) -> tuple[Array, Array]:
-        """The rest face laid on what was found, and the rotation from the head's axes to the world's."""
-        pose = fit_rigid(self.rest, found[None])
-        return pose.restore(self.rest[None])[0], pose.rotations[0]
-
-    def _spread(self, fields: list[Array], hidden: Mask) -> Array:
-        """Each (markers, 3) field with its `hidden` rows replaced by their conditional mean."""
-        columns = np.flatnonzero(np.repeat(hidden, 3))
-        values = np.array(fields).reshape(len(fields), -1)
-        values[:, columns] = 0.0
-        if len(columns):
-            rows = self.precision[columns]
-            factor = cho_factor(rows[:, columns], check_finite=False)
-            values[:, columns] = -cho_solve(factor, rows @ values.T, check_finite=False).T
-        return values.reshape(len(fields), -1, 3)

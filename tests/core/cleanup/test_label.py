@@ -92,6 +92,25 @@ def test_mending_a_sound_take_changes_nothing_and_keeps_its_spikes():
     assert mended.notes[0] == "Found no swapped labels."
 
 
+def test_markers_that_meet_and_pass_are_not_taken_for_a_swap():
+    take, upper, lower = (
+        hidden(sample(frames=150)),
+        sample().index("UpperLid_L"),
+        sample().index("LowerLid_L"),
+    )
+    closing = np.minimum(np.hanning(9) * 1.3, 1.02)[:, None]
+    take.points[60:69, upper] += closing * (take.points[60:69, lower] - take.points[60:69, upper])
+    np.testing.assert_array_equal(label_markers(take).points, take.points)
+
+
+@pytest.mark.parametrize("name", ["a_1_1", "a_2_3", "b_4_2"])
+def test_tracked_landmarks_with_touching_lips_and_a_quick_head_keep_their_names(name):
+    take = read_take(public_data(f"people/{name}.csv"))
+    mended = label_markers(take)
+    assert mended.names == take.names
+    np.testing.assert_array_equal(mended.points, take.points)
+
+
 def test_the_triangle_test_lists_a_swap_and_no_expression():
     assert find_suspects(walking(sample("range", None))) == []
     (suspect,) = find_suspects(walking(swapped(sample(), np.s_[80:130], "BrowMid_L", "BrowInner_L")))
