@@ -64,11 +64,14 @@ def match_face(
 
 
 def _placements(performance: Performance, rig: Rig, skin: Skin, priors: Priors) -> list[Placement]:
-    """The best few on the character itself. If they fit badly, also one by way of a human stand-in."""
+    """The best few on the character itself. If a human stand-in fits better, also one by way of that."""
     placements = place_markers(performance, skin, priors)[:_PLACEMENTS_TO_BIND]
     if placements[0].gap < _CLOSE_FIT and not performance.flat and not looks_doubtful(performance):
         return placements
-    return [*placements, carry_over(place_on_stand_in(performance), performance, rig, skin)]
+    on_stand_in = place_on_stand_in(performance)
+    if on_stand_in.gap < placements[0].gap or performance.flat:
+        placements.append(carry_over(on_stand_in, performance, rig, skin))
+    return placements
 
 
 def _badness(binding: Binding) -> float:
