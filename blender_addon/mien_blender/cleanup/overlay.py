@@ -60,8 +60,8 @@ def _draw() -> None:
 
 def _overlap(pixel: Vector, name: str, other_pixel: Vector, other_name: str) -> bool:
     """A name that would cover another is left out, until the view is closer."""
-    across, up = pixel - other_pixel
-    return abs(up) < _LETTER.y and abs(across) < _LETTER.x * (len(name) + len(other_name)) / 2
+    apart = pixel - other_pixel
+    return abs(apart.y) < _LETTER.y and abs(apart.x) < _LETTER.x * (len(name) + len(other_name)) / 2
 
 
 def register() -> None:

@@ -9,6 +9,7 @@ from ..errors import MienError
 from ..progress import Progress, silent, within
 from ..take import MarkerTake, Status
 from .fill import fill_gaps, require_labels
+from .gaps import runs_of
 from .held import HeldFace, hold_head, steadied
 from .shrinkage import shrink
 from .spikes import find_spikes, jitter_of
@@ -67,5 +68,5 @@ def _without_jitter(face: HeldFace, measured: Mask, axes: int, strength: float, 
 
 
 def _spike_note(spikes: Mask) -> str:
-    count = np.count_nonzero(spikes[1:] & ~spikes[:-1]) + np.count_nonzero(spikes[0])
+    count = len(runs_of(spikes)[0])
     return f"Replaced {count:,} spike{'s' * (count != 1)}." if count else "Found no spikes."
