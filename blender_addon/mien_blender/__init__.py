@@ -4,7 +4,6 @@ Whatever is imported here, at Blender's start, imports only `bpy`. NumPy and Sci
 """
 
 from importlib import import_module
-from importlib.util import find_spec
 from types import ModuleType
 
 # In the order of their panels. Each has `CLASSES`, and may have `register` and `unregister` for the rest.
@@ -12,9 +11,7 @@ _FEATURES = ("takes", "retarget", "cleanup", "mapping", "shape_map", "model", "t
 
 
 def _features() -> list[ModuleType]:
-    return [
-        import_module(f".{name}", __package__) for name in _FEATURES if find_spec(f".{name}", __package__)
-    ]
+    return [import_module(f".{name}", __package__) for name in _FEATURES]
 
 
 def register() -> None:

@@ -49,6 +49,7 @@ def build_parser(program: str = "mien-blender") -> argparse.ArgumentParser:
     retarget.add_argument(
         "--reduce-keys", type=float, metavar="TOLERANCE", help="leave few keys, such as 0.01"
     )
+    retarget.add_argument("--rate", type=float, default=0, metavar="HZ", help="in place of the takes' own")
     retarget.set_defaults(run=_retarget)
     return parser
 
@@ -115,7 +116,7 @@ def _retarget(options: argparse.Namespace) -> int:
     statuses = []
     for take, out in zip(options.takes, outs, strict=True):
         _set_up(options)
-        statuses.append(_status(partial(_perform, take, out)))
+        statuses.append(_status(partial(_perform, take, out, options.rate)))
     return max(statuses)
 
 
@@ -143,11 +144,11 @@ def _set_up(options: argparse.Namespace) -> None:
         context.scene.mien_retarget.tolerance = options.reduce_keys
 
 
-def _perform(take: Path, out: Path) -> int:
+def _perform(take: Path, out: Path, rate: float) -> int:
     import bpy
 
     with about(take.resolve()):
-        _press(bpy.ops.mien.import_take, filepath=str(take.resolve()))
+        _press(bpy.ops.mien.import_take, filepath=str(take.resolve()), rate=rate)
         _press(bpy.ops.mien.retarget)
     scene.documents.save(out)
     print(f"Wrote {out}")

@@ -103,18 +103,17 @@ class MIEN_OT_copy_animation(LongStep):
         _to_copy(context, scene.characters.ready(context))
 
     def prepare(self, context: Context) -> "scene.jobs.Work":
-        from mien.retarget.transfer import transfer_take
-
         head = scene.characters.ready(context)
         other, action = _to_copy(context, head)
         take = scene.actions.read(context, other, action)
         self._head = scene.stored.Ref.to(head)
         self._name, self._start = f"{head.name} {action.name}", round(action.frame_range[0])
         settings = mien.Settings(
-            shape_map=current.edited_map(head, take.names), adjustments=adjustments(head)
+            source_rig=origins.rig_of(context, other),
+            shape_map=current.edited_map(head, take.names),
+            adjustments=adjustments(head),
         )
-        rigs = origins.rig_of(context, other), scene.faces.read(context, head).rig
-        return partial(transfer_take, take, *rigs, settings)
+        return partial(mien.retarget_take, take, scene.faces.read(context, head).rig, settings=settings)
 
     def finish(self, context: Context, result: "mien.Performance") -> str:
         head, weights, choices = self._head.get(), result.take, context.scene.mien_retarget

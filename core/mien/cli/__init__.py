@@ -4,22 +4,18 @@ import argparse
 import io
 import sys
 from collections.abc import Sequence
-from importlib import import_module
-from importlib.util import find_spec
 
 from .. import __version__
 from ..errors import MienError
-
-_MODULES = ("files", "retarget", "train", "evaluate", "idle", "cleanup", "touchup")
+from . import cleanup, evaluate, files, idle, retarget, touchup, train
 
 
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="mien", description="Facial retargeting, without Blender.")
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for name in _MODULES:
-        if find_spec(f"{__name__}.{name}"):
-            import_module(f"{__name__}.{name}").add_commands(commands)
+    for module in (files, retarget, train, evaluate, idle, cleanup, touchup):
+        module.add_commands(commands)
     return parser
 
 

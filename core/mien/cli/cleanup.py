@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..errors import MienError, about
-from .shared import Commands, tell
+from .shared import Commands, add_rate, read, refuse_to_overwrite, tell
 
 if TYPE_CHECKING:
     from ..take import MarkerTake
@@ -47,7 +47,7 @@ def _add_step(
     parser = commands.add_parser(name, help=summary, description=f"{summary.capitalize()}.")
     parser.add_argument("source", type=Path, metavar="IN", help="the marker take")
     parser.add_argument("out", type=Path, metavar="OUT", help="the take to write: .c3d, .trc or .csv")
-    parser.add_argument("--rate", type=float, metavar="HZ", help="frames a second, for files that do not say")
+    add_rate(parser)
     parser.set_defaults(run=run)
     return parser
 
@@ -55,6 +55,7 @@ def _add_step(
 def _fill(options: argparse.Namespace) -> None:
     from ..bilinear.fill import fill_gaps
 
+    refuse_to_overwrite(options.out, *options.learn_from)
     references = [_read_markers(path, options.rate) for path in options.learn_from]
     _clean(options, lambda take: fill_gaps(take, learn_from=references, method=options.method))
 
@@ -68,6 +69,7 @@ def _denoise(options: argparse.Namespace) -> None:
 def _label(options: argparse.Namespace) -> None:
     from ..bilinear.label import label_markers
 
+    refuse_to_overwrite(options.out, options.template)
     template = _read_markers(options.template, options.rate) if options.template else None
     _clean(options, lambda take: label_markers(take, template))
 
@@ -75,6 +77,7 @@ def _label(options: argparse.Namespace) -> None:
 def _clean(options: argparse.Namespace, step: Callable[["MarkerTake"], "MarkerTake"]) -> None:
     from ..formats import write_take
 
+    refuse_to_overwrite(options.out, options.source)
     take = _read_markers(options.source, options.rate)
     with about(options.source):
         cleaned = step(take)
@@ -83,10 +86,9 @@ def _clean(options: argparse.Namespace, step: Callable[["MarkerTake"], "MarkerTa
 
 
 def _read_markers(path: Path, rate: float | None) -> "MarkerTake":
-    from ..formats import read_take
     from ..take import MarkerTake
 
-    take = read_take(path, rate=rate)
+    take = read(path, rate)
     if not isinstance(take, MarkerTake):
         raise MienError(f"{path}: holds {take.kind}, and only markers can be cleaned up")
     return take

@@ -3,35 +3,20 @@
 import argparse
 import sys
 
-from ..models.registry import KINDS, PRESETS
+from ..models.registry import KINDS
 from .shared import Commands, tell
-from .train import read_pairs
+from .train import add_training_flags, read_pairs
 
 
 def add_commands(commands: Commands) -> None:
     parser = commands.add_parser("evaluate", help="compare the kinds of model on your own pairs")
-    parser.add_argument(
-        "--pair",
-        action="append",
-        nargs="+",
-        required=True,
-        metavar=("SOURCE TARGET", "STYLE"),
-        help="as for train; give at least two",
-    )
+    add_training_flags(parser)
     parser.add_argument(
         "--kind", action="append", choices=KINDS, help="a kind to compare; may be repeated (all)"
     )
     parser.add_argument(
         "--splits", type=int, default=6, help="the most splits into training and test pairs (6)"
     )
-    parser.add_argument("--rig", help="the character that the targets were made for (.npz)")
-    parser.add_argument(
-        "--align", action="store_true", help="time-warp pairs that were not recorded together"
-    )
-    parser.add_argument(
-        "--preset", choices=PRESETS, help="train each kind with the settings of its own paper"
-    )
-    parser.add_argument("--seed", type=int, default=0, help="the same seed gives the same tables (0)")
     parser.add_argument(
         "--plot", metavar="FILE", help="also draw the errors (.png, .svg or .pdf); needs matplotlib"
     )
@@ -46,7 +31,7 @@ def _evaluate(options: argparse.Namespace) -> None:
     if options.plot:
         check_plot(options.plot)
     evaluation = evaluate_models(
-        read_pairs(options.pair),
+        read_pairs(options.pair, options.rate),
         options.kind,
         splits=options.splits,
         rig=read_rig(options.rig) if options.rig else None,

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..errors import MienError
-from .shared import Commands, tell
+from .shared import Commands, refuse_to_overwrite, tell
 
 if TYPE_CHECKING:
     from ..take import Take
@@ -49,6 +49,7 @@ def _info(options: argparse.Namespace) -> None:
 def _convert(options: argparse.Namespace) -> None:
     from ..formats import describe, write_take
 
+    refuse_to_overwrite(options.out, options.file)
     take = _read(options)
     write_take(take, options.out)
     tell([describe(take), *take.notes])

@@ -3,8 +3,7 @@
 import argparse
 
 from ..errors import MienError, about
-from .retarget import style_amount
-from .shared import Commands, tell
+from .shared import Commands, add_styles, style_amount, tell
 
 
 def add_commands(commands: Commands) -> None:
@@ -12,9 +11,7 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("model", metavar="MODEL", help="a model of the kind style (.mien)")
     parser.add_argument("out", metavar="OUT", help="the weights file to write (.csv)")
     parser.add_argument("--seconds", type=float, default=10.0, help="how long it lasts (10)")
-    parser.add_argument(
-        "--style", action="append", default=[], metavar="NAME=AMOUNT", help="how much of a model's style"
-    )
+    add_styles(parser)
     parser.add_argument("--seed", type=int, default=0, help="another number gives another motion (0)")
     parser.set_defaults(run=_idle)
 

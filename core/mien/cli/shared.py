@@ -1,8 +1,15 @@
 """What the subcommands have in common."""
 
 import argparse
+import math
 from collections.abc import Iterable
-from typing import TypeAlias
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias
+
+from ..errors import MienError
+
+if TYPE_CHECKING:
+    from ..take import Take
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 
@@ -11,3 +18,45 @@ def tell(notes: Iterable[str]) -> None:
     """Print the choices that a command made. Standard error is kept for the one line of a refusal."""
     for note in notes:
         print(note)
+
+
+def add_rate(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--rate", type=float, metavar="HZ", help="frames a second, for files that do not say")
+
+
+def read(path: str | Path, rate: float | None) -> "Take":
+    """A take, at `rate` only if the file has no rate of its own."""
+    from ..formats import RateNeeded, read_take
+
+    try:
+        return read_take(path)
+    except RateNeeded as error:
+        if rate is None:
+            raise MienError(f"{error} with --rate") from error
+    return read_take(path, rate=rate)
+
+
+def refuse_to_overwrite(out: str | Path, *inputs: str | Path | None) -> None:
+    if Path(out).exists() and any(
+        path and Path(path).exists() and Path(out).samefile(path) for path in inputs
+    ):
+        raise MienError(f"{out}: this is one of the command's inputs, which are never overwritten")
+
+
+def add_styles(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--style", action="append", default=[], metavar="NAME=AMOUNT", help="how much of a model's style"
+    )
+
+
+def style_amount(text: str) -> tuple[str, float]:
+    """`happy=0.5` as a name and an amount. A bare name is the whole style."""
+    name, equals, amount = text.rpartition("=")
+    if not equals:
+        return text, 1.0
+    try:
+        if math.isfinite(float(amount)):
+            return name, float(amount)
+    except ValueError:
+        pass
+    raise MienError(f"--style takes NAME=AMOUNT, such as happy=0.5, not {text}")

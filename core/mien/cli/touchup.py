@@ -5,7 +5,7 @@ import re
 from typing import TYPE_CHECKING, Any
 
 from ..errors import MienError, about
-from .shared import Commands, tell
+from .shared import Commands, add_rate, read, refuse_to_overwrite, tell
 
 if TYPE_CHECKING:
     from ..bilinear.pins import Pin
@@ -27,6 +27,7 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument(
         "--method", choices=("local", "paper"), default="local", help="paper changes the whole take (local)"
     )
+    add_rate(parser)
     pins = parser.add_argument_group("pins", "An option is for the --move before it; ahead of them, for all.")
     pins.add_argument(
         "--move",
@@ -52,10 +53,11 @@ def add_commands(commands: Commands) -> None:
 
 def _touch_up(options: argparse.Namespace) -> None:
     from ..bilinear.touch import touch_up
-    from ..formats import read_rig, read_take, write_take
+    from ..formats import read_rig, write_take
 
     pins = _pins(options.pins)
-    take: Any = read_take(options.source)
+    refuse_to_overwrite(options.out, options.source)
+    take: Any = read(options.source, options.rate)
     rig = read_rig(options.rig) if options.rig else None
     with about(options.source):
         result = touch_up(take, pins, rig, method=options.method)

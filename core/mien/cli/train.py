@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING
 
 from ..errors import MienError
 from ..models.registry import KINDS, PRESETS
-from .retarget import style_amount
-from .shared import Commands, tell
+from .shared import Commands, add_rate, read, style_amount, tell
 
 if TYPE_CHECKING:
     from ..retarget.examples import Example
@@ -19,6 +18,11 @@ def add_commands(commands: Commands) -> None:
     parser = commands.add_parser("train", help="learn a model from takes paired with what they should become")
     parser.add_argument("model", metavar="MODEL", help="the file to write (.mien)")
     parser.add_argument("--kind", choices=KINDS, default="iotrbm", help="the kind of model (iotrbm)")
+    add_training_flags(parser)
+    parser.set_defaults(run=_train)
+
+
+def add_training_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--pair",
         action="append",
@@ -33,7 +37,7 @@ def add_commands(commands: Commands) -> None:
     )
     parser.add_argument("--preset", choices=PRESETS, help="train with the settings of the kind's own paper")
     parser.add_argument("--seed", type=int, default=0, help="the same seed gives the same model (0)")
-    parser.set_defaults(run=_train)
+    add_rate(parser)
 
 
 def _train(options: argparse.Namespace) -> None:
@@ -44,7 +48,7 @@ def _train(options: argparse.Namespace) -> None:
         raise MienError(f"{path}: a model's name must end in .mien")
     if not path.parent.is_dir():
         raise MienError(f"{path}: there is no such folder")
-    examples = read_pairs(options.pair)
+    examples = read_pairs(options.pair, options.rate)
     rig = mien.read_rig(options.rig) if options.rig else None
     model = mien.train_model(
         examples, options.kind, rig=rig, align=options.align, preset=options.preset, seed=options.seed
@@ -53,15 +57,15 @@ def _train(options: argparse.Namespace) -> None:
     tell([model.describe(), *model.report])
 
 
-def read_pairs(pairs: Sequence[Sequence[str]]) -> "list[Example]":
+def read_pairs(pairs: Sequence[Sequence[str]], rate: float | None) -> "list[Example]":
     """An example for the words of each `--pair`."""
     import mien
 
-    read, examples = cache(mien.read_take), []
+    read_once, examples = cache(read), []
     for words in pairs:
         if len(words) < 2:
             raise MienError(f"--pair needs a source and a target, and has only {words[0]}")
-        source, target = read(words[0]), read(words[1])
+        source, target = read_once(words[0], rate), read_once(words[1], rate)
         if isinstance(target, mien.AudioTake):
             raise MienError(f"{words[1]}: a target must be shape weights or markers, not sound")
         styles = dict(map(style_amount, words[2:]))

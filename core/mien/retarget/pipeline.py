@@ -1,4 +1,7 @@
-"""The one way from a take to a character's weights: fill, solve or apply a model, map, adjust."""
+"""The one way from a take to a character's weights: fill, solve or apply a model, map, adjust.
+
+Each step is imported when it is needed, since a background job pays for every import at every click.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -30,7 +33,8 @@ class Settings:
     """What can be chosen about a retarget. None of it has to be.
 
     `smoothing` (0 to 1), `rest_frame` (an index) and `anchors` (a marker's name to a vertex, or to -1 to
-    ignore it) steer the direct solve. `styles` holds an amount, or one a frame, for a style model. `region`
+    ignore it) steer the direct solve. `styles` holds an amount, or one a frame, for a style model. Weights
+    are carried to the rig by `shape_map`, or by one made from their names and their `source_rig`. `region`
     keeps only the shapes of the "mouth", "eyes" or "brows".
     """
 
@@ -39,6 +43,7 @@ class Settings:
     rest_frame: int | None = None
     anchors: Mapping[str, int] = field(default_factory=dict)
     styles: Mapping[str, float | Array] = field(default_factory=dict)
+    source_rig: Rig | None = None
     shape_map: "ShapeMap | None" = None
     adjustments: Mapping[str, Adjustment] = field(default_factory=dict)
     region: str | None = None
@@ -69,29 +74,21 @@ def retarget_take(
     progress: Progress = silent,
 ) -> Performance:
     """A take as the weights of `rig`, a row for each frame. With no rig, as the model's own channels."""
-    from ..bilinear.fill import fill_gaps
-
     settings = settings or Settings()
     _check_request(take, rig, model, settings)
     take = replace(take, notes=())
-    if isinstance(take, MarkerTake) and take.labelled and settings.fill:
-        take = fill_gaps(take, progress=within(progress, 0, 0.3))
-
-    solved = None
-    if model is not None:
-        take, solved = _through_model(model, take, rig, settings, within(progress, 0.3, 0.7))
-    assert not isinstance(take, AudioTake)
+    if isinstance(take, MarkerTake) and take.labelled and settings.fill and not take.visible.all():
+        take, progress = _fill(take, within(progress, 0, 0.3)), within(progress, 0.3, 1)
     if rig is None:
-        return Performance(take)
-    if isinstance(take, MarkerTake):
-        result = _solve(take, rig, settings, within(progress, 0.3 if model is None else 0.7, 1))
+        assert model is not None
+        return Performance(_apply(model, take, settings, progress))
+    if model is None:
+        result = _directly(take, rig, settings, progress)
+    elif isinstance(take, MarkerTake) and model.styles and model.source_kind == "weights":
+        result = _solve_then_style(take, rig, model, settings, progress)
     else:
-        progress(0.7, "Matching shapes")
-        result = _map(take, rig, model, settings)
-    if solved is not None:
-        result = replace(result, binding=solved.binding, rest_frame=solved.rest_frame)
-    assert isinstance(result.take, WeightTake)
-    return replace(result, take=_finish(result.take, rig, settings))
+        result = _through_model(take, rig, model, settings, progress)
+    return replace(result, take=_finish(_weights(result), rig, settings))
 
 
 def _check_request(take: Take, rig: Rig | None, model: "Model | None", settings: Settings) -> None:
@@ -103,6 +100,42 @@ def _check_request(take: Take, rig: Rig | None, model: "Model | None", settings:
         raise MienError("retargeting needs a rig, a model, or both")
     if rig is None and (settings.region or settings.blinks or settings.adjustments or settings.shape_map):
         raise MienError("a region, blinks, a shape map and gains each need a rig")
+
+
+def _fill(take: MarkerTake, progress: Progress) -> MarkerTake:
+    from ..bilinear.fill import fill_gaps
+
+    return fill_gaps(take, progress=progress)
+
+
+def _directly(take: Take, rig: Rig, settings: Settings, progress: Progress) -> Performance:
+    assert not isinstance(take, AudioTake)
+    if isinstance(take, MarkerTake):
+        return _solve(take, rig, settings, progress)
+    return _map(take, rig, settings, progress)
+
+
+def _through_model(
+    take: Take, rig: Rig, model: "Model", settings: Settings, progress: Progress
+) -> Performance:
+    """On the character that it was trained for, a model of corrections starts from this take's own solve."""
+    solved = None
+    if isinstance(take, MarkerTake) and model.leaves_to_solve(rig):
+        solved = _solve(take, rig, settings, within(progress, 0, 0.5))
+    learned = _apply(model, take, settings, within(progress, 0.5, 0.7), _weights(solved) if solved else None)
+    settings = replace(settings, source_rig=model.rig or settings.source_rig)
+    result = _directly(learned, rig, settings, within(progress, 0.7, 1))
+    return replace(result, binding=solved.binding, rest_frame=solved.rest_frame) if solved else result
+
+
+def _solve_then_style(
+    take: MarkerTake, rig: Rig, model: "Model", settings: Settings, progress: Progress
+) -> Performance:
+    from .styling import restyle
+
+    solved = _solve(take, rig, settings, within(progress, 0, 0.6))
+    styled = restyle(_weights(solved), rig, model, settings.styles, progress=within(progress, 0.6, 1))
+    return replace(solved, take=_keeping_notes(solved.take, styled))
 
 
 def _solve(take: MarkerTake, rig: Rig, settings: Settings, progress: Progress) -> Performance:
@@ -119,34 +152,21 @@ def _solve(take: MarkerTake, rig: Rig, settings: Settings, progress: Progress) -
     return Performance(_keeping_notes(take, solution.weights), solution.vertices, solution.rest_frame)
 
 
-def _through_model(
-    model: "Model", take: Take, rig: Rig | None, settings: Settings, progress: Progress
-) -> tuple[Take, Performance | None]:
-    """The model's output, and the direct solve where one was needed beside it."""
-    # A style model reads weights, so markers are solved first and styled after.
-    styles_the_solve = bool(model.styles) and model.source_kind == "weights"
-    uncorrected = model.leaves_to_solve(rig) if rig else ()
-    if rig is None or not isinstance(take, MarkerTake) or not (styles_the_solve or uncorrected):
-        return _apply(model, take, settings, progress), None
-    solved = _solve(take, rig, settings, within(progress, 0, 0.7))
-    learned = _apply(model, solved.take if styles_the_solve else take, settings, within(progress, 0.7, 1))
-    assert isinstance(solved.take, WeightTake) and isinstance(learned, WeightTake)
-    # Shapes that the examples never corrected come out exactly as they do without the model.
-    values = np.where(np.isin(learned.names, uncorrected), solved.take.columns(learned.names), learned.values)
-    return replace(learned, values=values, rotations=solved.take.rotations), solved
-
-
-def _apply(model: "Model", take: Take, settings: Settings, progress: Progress) -> Take:
+def _apply(
+    model: "Model", take: Take, settings: Settings, progress: Progress, solved: WeightTake | None = None
+) -> WeightTake | MarkerTake:
     from .model import apply_model
 
-    return _keeping_notes(take, apply_model(model, take, styles=settings.styles or None, progress=progress))
+    return _keeping_notes(
+        take, apply_model(model, take, styles=settings.styles, solved=solved, progress=progress)
+    )
 
 
-def _map(take: WeightTake, rig: Rig, model: "Model | None", settings: Settings) -> Performance:
+def _map(take: WeightTake, rig: Rig, settings: Settings, progress: Progress) -> Performance:
     from ..solve.shape_map import apply_map, map_shapes
 
-    shape_map = settings.shape_map or map_shapes(take.names, rig, model.rig if model else None)
-    weights = _keeping_notes(take.noting(*shape_map.notes), apply_map(shape_map, take, rig))
+    shape_map = settings.shape_map or map_shapes(take.names, rig, settings.source_rig, progress=progress)
+    weights = _keeping_notes(take, apply_map(shape_map, take, rig))
     return Performance(weights, shape_map=shape_map, sources=take.names)
 
 
@@ -174,3 +194,8 @@ def _finish(weights: WeightTake, rig: Rig, settings: Settings) -> WeightTake:
 
 def _keeping_notes(before: Take, after: WeightTake | MarkerTake) -> WeightTake | MarkerTake:
     return replace(after, notes=tuple(dict.fromkeys(before.notes + after.notes)))
+
+
+def _weights(performance: Performance) -> WeightTake:
+    assert isinstance(performance.take, WeightTake)
+    return performance.take

@@ -55,6 +55,26 @@ def test_bad_input_gets_one_line_and_no_file(tmp_path, capsys, words, cause):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.parametrize("verb", ["convert", "retarget", "fill", "denoise", "label"])
+def test_no_command_overwrites_its_input(tmp_path, capsys, verb):
+    path = tmp_path / "take.csv"
+    mien.write_take(mien.read_take(HELLO), path)
+    before = path.read_bytes()
+    assert main([verb, str(path), f"{tmp_path}/./take.csv", *(["--rig", HUMAN] * (verb == "retarget"))]) == 1
+    assert "never overwritten" in capsys.readouterr().err
+    assert path.read_bytes() == before
+
+
+def test_a_rate_is_used_only_where_the_file_has_none(tmp_path, capsys):
+    (tmp_path / "bare.csv").write_text("jawOpen,cheekPuff\n" + "0.5,0\n" * 50)
+    words = [str(tmp_path / "out.csv"), "--rig", HUMAN]
+    assert main(["retarget", str(tmp_path / "bare.csv"), *words]) == 1
+    assert "--rate" in capsys.readouterr().err
+    for source, rate in ((tmp_path / "bare.csv", 25), (WEIGHTS, mien.read_take(WEIGHTS).rate)):
+        assert main(["retarget", str(source), *words, "--rate", "25"]) == 0
+        assert mien.read_take(words[0]).rate == pytest.approx(rate)
+
+
 def test_importing_mien_loads_nothing_heavy():
     check = "import mien, mien.cli, sys; mien.cli.build_parser(); sys.exit('scipy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", check]).returncode == 0
