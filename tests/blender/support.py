@@ -51,3 +51,38 @@ def shapes(mesh):
 
 def action_of(mesh):
     return mesh.data.shape_keys.animation_data.action
+
+
+def shaped(name, rig, shapes=None):
+    """A mesh of a core rig's vertices, with its shapes or some of them."""
+    mesh = bpy.data.meshes.new(name)
+    mesh.from_pydata(rig.neutral, [], rig.triangles.tolist())
+    made = bpy.data.objects.new(name, mesh)
+    bpy.context.scene.collection.objects.link(made)
+    made.shape_key_add(name="Basis")
+    for shape in shapes or rig.names:
+        block = made.shape_key_add(name=shape, from_mix=False)
+        block.points.foreach_set("co", (rig.neutral + rig.deltas[rig.names.index(shape)]).ravel())
+        block.value = 0
+    return made
+
+
+def mien_properties():
+    """Every value that Mien has set in this file, by its path. A datablock is given by name."""
+
+    def walk(path, value):
+        if isinstance(value, bpy.types.ID):
+            yield path, value.name
+        elif isinstance(value, bpy.types.PropertyGroup):
+            for name in value.bl_rna.properties.keys()[1:]:
+                if value.is_property_set(name):
+                    yield from walk(f"{path}.{name}", getattr(value, name))
+        elif hasattr(value, "__len__") and not isinstance(value, str):
+            for index, item in enumerate(value):
+                yield from walk(f"{path}[{index}]", item)
+        else:
+            yield path, value
+
+    blocks = (*bpy.data.scenes, *bpy.data.objects, *bpy.data.actions)
+    groups = [(block, name) for block in blocks for name in dir(block) if name.startswith("mien")]
+    return dict(pair for block, name in groups for pair in walk(f"{block.name}.{name}", getattr(block, name)))

@@ -9,7 +9,7 @@ from mien.take import Status
 from mien_blender.scene import actions, faces, takes, versions
 from mien_blender.touchup import picking, spots
 from mien_blender.touchup.drag import Drag
-from tests.blender.support import activate, contents, played, reopen
+from tests.blender.support import action_of, activate, contents, played, reopen, shaped
 from tests.core.touchup.faces import NAMES, marker_take, small_rig
 
 RIG = small_rig()
@@ -18,19 +18,6 @@ SMILE = Vector(0.4 * RIG.deltas[RIG.names.index("smile_L"), CORNER])
 OPEN = Vector(0.3 * RIG.deltas[RIG.names.index("jaw"), CHIN])
 FRAMES = range(1, 101)
 JAW_KEYS = {1: 0.0, 12: 0.5, 25: 0.1, 44: 0.3, 58: 0.6, 70: 0.4, 85: 0.5, 100: 0.0}
-
-
-def shaped(name, shapes=RIG.names):
-    mesh = bpy.data.meshes.new(name)
-    mesh.from_pydata(RIG.neutral, [], [(CORNER, CHIN, NAMES.index("Nose"))])
-    made = bpy.data.objects.new(name, mesh)
-    bpy.context.scene.collection.objects.link(made)
-    made.shape_key_add(name="Basis")
-    for shape in shapes:
-        block = made.shape_key_add(name=shape, from_mix=False)
-        block.points.foreach_set("co", (RIG.neutral + RIG.deltas[RIG.names.index(shape)]).ravel())
-        block.value = 0
-    return made
 
 
 def key(mesh, shape, values):
@@ -43,7 +30,7 @@ def key(mesh, shape, values):
 @pytest.fixture
 def head():
     """Bezier keys far apart, and one slider that is set but not keyed. There is no take."""
-    made = activate(shaped("Head"))
+    made = activate(shaped("Head", RIG))
     key(made, "jaw", JAW_KEYS)
     made.data.shape_keys.key_blocks["smile_L"].value = 0.25
     bpy.context.scene.frame_end = 100
@@ -56,10 +43,6 @@ def holder():
     made = takes.add(bpy.context, marker_take(turning=True), "take")
     bpy.context.scene.frame_set(49)
     return made
-
-
-def action_of(mesh):
-    return actions.playing(mesh.data.shape_keys)
 
 
 def pins_of(owner):
@@ -213,7 +196,7 @@ def test_the_objects_transform_and_the_posed_head_are_respected(head):
 
 
 def test_teeth_with_an_action_of_their_own_follow_and_get_it_back(head):
-    teeth = shaped("Teeth", ["jaw"])
+    teeth = shaped("Teeth", RIG, ["jaw"])
     teeth.parent, teeth.scale = head, (0.5, 0.5, 0.5)
     key(teeth, "jaw", {1: 0.1, 100: 0.2})
     own, before = action_of(teeth), performance(teeth)

@@ -59,10 +59,25 @@ def test_the_reference_lists_every_public_name():
     ] == []
 
 
+def test_the_reference_lists_every_operator_with_its_arguments():
+    script = """
+import mien_blender; mien_blender.register()
+calls = []
+for name in dir(bpy.ops.mien):
+    operator = getattr(bpy.ops.mien, name)
+    arguments = operator.get_rna_type().properties.keys()
+    arguments = [each for each in arguments if each not in ("rna_type", "filter_glob", "check_existing")]
+    calls += [] if "INTERNAL" in operator.bl_options else [f"`{name}({', '.join(arguments)})`"]
+print(*calls, sep=";")
+"""
+    page = (ROOT / "docs/api.md").read_text()
+    assert [call for call in in_a_new_blender(script).split(";") if not call or call not in page] == []
+
+
 @pytest.mark.parametrize("parser", [cli.build_parser(), headless.build_parser()], ids=lambda each: each.prog)
 def test_the_reference_lists_every_command_and_flag(parser):
     page = (ROOT / "docs/command-line.md").read_text()
     for command, own in parser._subparsers._group_actions[0].choices.items():
         section = page.partition(f"## {parser.prog} {command}\n")[2].partition("\n#")[0]
-        flags = set(re.findall(r"--[a-z-]+", own.format_usage()))
+        flags = set(re.findall(r"--[a-z-]+", own.format_usage())) - {"--rate"}  # said once, for all
         assert section and flags <= set(re.findall(r"--[a-z-]+", section)), command

@@ -97,9 +97,8 @@ def test_a_real_take_on_a_real_head(window, shoot):
     window.wait_for("'jaw' in bpy.data.objects")
     press(window, "mien.retarget")
     assert max(window.run("curve('jawOpen')")) > 0.4
-    window.run(
-        "bpy.context.scene.frame_set(int(curve('jawOpen').argmax()) + 1); scene.samples.look_at_all(bpy.context)"
-    )
+    window.run("bpy.context.scene.frame_set(int(curve('jawOpen').argmax()) + 1)")
+    window.run("scene.samples.look_at_all(bpy.context)")
     shoot("real_take")
 
 

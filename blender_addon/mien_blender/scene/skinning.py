@@ -1,6 +1,6 @@
 """Where an armature's pose takes one vertex. Quick enough to run at every redraw."""
 
-from bpy.types import Object
+from bpy.types import Object, PoseBone
 from mathutils import Matrix
 
 
@@ -22,7 +22,8 @@ def _blend(armature: Object | None, weights: dict[str, float]) -> Matrix:
         return Matrix()
     blend, total = Matrix.Diagonal((0, 0, 0, 0)), 0.0
     for name, weight in weights.items():
-        if (posed := armature.pose.bones.get(name)) and posed.bone.use_deform:
+        posed: PoseBone | None = armature.pose.bones.get(name)
+        if posed and posed.bone.use_deform:
             blend += weight * (posed.matrix @ posed.bone.matrix_local.inverted_safe())
             total += weight
     if not total:

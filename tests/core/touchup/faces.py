@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
+from scipy.spatial import Delaunay
 from scipy.spatial.transform import Rotation
 
 from mien.rig import Rig
@@ -28,7 +29,7 @@ for _side, _sign in (("L", 1), ("R", -1)):
 
 def small_rig():
     deltas = np.array([[moves.get(name, (0, 0, 0)) for name in NAMES] for moves in _SHAPES.values()]) / 1000
-    return Rig(REST, np.array([[0, 1, 2]]), tuple(_SHAPES), deltas)
+    return Rig(REST, Delaunay(REST[:, ::2]).simplices, tuple(_SHAPES), deltas)
 
 
 def acting(frames=120, seed=0):

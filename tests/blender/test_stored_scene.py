@@ -1,0 +1,51 @@
+"""A .blend that Mien's format version 1 left, with every kind of thing that it keeps, still opens whole."""
+
+import json
+
+import bpy
+import numpy as np
+import pytest
+
+from mien import Status
+from mien_blender import scene
+from tests.blender.support import mien_properties
+from tests.stored.make_scene import HERE, performance
+
+EXPECTED = json.loads((HERE / "scene_v1.json").read_text())
+
+
+@pytest.fixture(autouse=True)
+def head(empty_file):
+    bpy.ops.wm.open_mainfile(filepath=str(HERE / "scene_v1.blend"))
+    return bpy.data.objects["Head"]
+
+
+def test_every_property_has_its_value():
+    now = mien_properties()
+    assert {path: now.get(path) for path in EXPECTED["properties"]} == EXPECTED["properties"]
+
+
+def test_the_takes_are_whole():
+    takes = {holder.name: scene.takes.read(holder) for holder in scene.takes.every(bpy.context.scene)}
+    assert [takes[name].frames for name in ("markers", "weights", "big", "sound")] == [60, 60, 60, 800]
+    assert (takes["markers"].status == Status.MISSING).sum() == 6
+    assert (takes["markers (filled)"].status == Status.FILLED).sum() == 6
+    assert (takes["markers (filled) touched up"].status == Status.EDITED).any()
+
+
+def test_the_pin_plays_and_can_still_be_removed(head):
+    assert np.abs(np.subtract(EXPECTED["touched"], EXPECTED["retargeted"])).max() > 0.1
+    np.testing.assert_allclose(performance(head), EXPECTED["touched"], atol=1e-5)
+    bpy.ops.mien.clear_pins()
+    np.testing.assert_allclose(performance(head), EXPECTED["retargeted"], atol=1e-5)
+
+
+def test_the_model_style_map_and_gains_give_the_same_performance(head):
+    bpy.ops.mien.retarget()
+    np.testing.assert_allclose(performance(head), EXPECTED["retargeted"], atol=1e-4)
+
+
+def test_a_scene_from_a_newer_mien_is_left_alone():
+    bpy.context.scene.mien.format_version += 1
+    with pytest.raises(RuntimeError, match="newer Mien"):
+        bpy.ops.mien.retarget()
