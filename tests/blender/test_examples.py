@@ -111,7 +111,7 @@ def test_a_pair_of_takes_needs_its_target_and_trains_as_the_core_does(performing
     settings().active_example.use = False
     with pytest.raises(RuntimeError, match="no other take"):
         bpy.ops.mien.add_pair(target="Human")
-    bpy.ops.mien.add_pair(target="hello.001")
+    bpy.ops.mien.add_pair(target="hello.csv")
     settings().kind, settings().preset, settings().seed = "linear", "paper", 3
     bpy.ops.mien.train()
     bpy.ops.mien.save_model(filepath=str(tmp_path / "pair.mien"))
