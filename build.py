@@ -211,7 +211,7 @@ def test(scope: str = "one") -> None:
         print(f"Blender {blender}\n{done.stdout.decode(errors='replace')}", flush=True)
         return done.returncode
 
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
+    with ThreadPoolExecutor(len(BLENDERS)) as pool:
         failed = [
             blender
             for blender, status in zip(BLENDERS, pool.map(in_blender, BLENDERS), strict=True)

@@ -6,7 +6,7 @@ import pytest
 from mathutils import Euler, Vector
 
 from mien.take import Status
-from mien_blender.scene import actions, faces, takes, versions
+from mien_blender.scene import faces, takes, versions
 from mien_blender.touchup import picking, spots
 from mien_blender.touchup.drag import Drag
 from tests.blender.support import action_of, activate, contents, played, reopen, shaped
@@ -186,10 +186,10 @@ def test_the_objects_transform_and_the_posed_head_are_respected(head):
     goal = at(head, CORNER)
     smile.value -= 0.4
 
-    towards = (place + at(head, CHIN) + at(head, NAMES.index("Nose"))) / 3 * 0.1 + 0.9 * place
-    assert (
-        picking.along_ray(bpy.context, towards - Vector((0, 1, 0)), Vector((0, 1, 0))).spot.vertex == CORNER
-    )
+    towards = place.lerp(at(head, NAMES.index("Nose")), 0.05)
+    posed = armature.pose.bones["head"].matrix @ armature.data.bones["head"].matrix_local.inverted()
+    inward = (armature.matrix_world @ posed).col[1].xyz.normalized()
+    assert picking.along_ray(bpy.context, towards - inward, inward).spot.vertex == CORNER
     bpy.ops.mien.touch_up(vertex=CORNER, offset=goal - place)
     assert smile.value == pytest.approx(0.65, abs=0.01)
     assert (spots.drawn(bpy.context, head, pins_of(head)[0]).wanted[0] - goal).length < 1e-5

@@ -129,13 +129,18 @@ def command(tmp_path):
     return words
 
 
-def test_the_command_prints_the_same_tables_each_time_and_plots(command, tmp_path, capsys):
-    assert main([*command, "--plot", str(tmp_path / "errors.png")]) == 0
+def test_the_command_prints_the_same_tables_each_time(command, capsys):
+    assert main(command) == 0
     printed = capsys.readouterr().out
     assert re.findall(r"^\| (linear|ar) ", printed, re.MULTILINE) == ["linear", "ar"] * 2
-    assert (tmp_path / "errors.png").read_bytes().startswith(b"\x89PNG")
     assert main(command) == 0
     assert capsys.readouterr().out == printed
+
+
+def test_the_command_plots(command, tmp_path):
+    pytest.importorskip("matplotlib", reason="the plot extra is not installed")
+    assert main([*command, "--plot", str(tmp_path / "errors.png")]) == 0
+    assert (tmp_path / "errors.png").read_bytes().startswith(b"\x89PNG")
 
 
 @pytest.mark.parametrize(
