@@ -115,11 +115,6 @@ class Window:
         self.run("region('UI').active_panel_category = tab; region('UI').tag_redraw()", tab=tab)
         self.settle()
 
-    def open_panel(self, name):
-        """Python cannot open a panel, so an open twin of it takes its place, at the bottom of the tab."""
-        self.run("open_twin(getattr(bpy.types, name))", name=name)
-        self.settle()
-
     def show_panels(self, *names):
         """Open these panels, by the names of their classes. The others go back to how they start."""
         self.run("show_panels(names)", names=names)

@@ -50,20 +50,6 @@ def hovered_command():
     return bpy.context.window_manager.clipboard
 
 
-def open_twin(panel):
-    panels = [getattr(bpy.types, name) for name in dir(bpy.types) if name.startswith("MIEN_PT_")]
-    children = [each for each in panels if getattr(each, "bl_parent_id", "") == panel.bl_rna.identifier]
-    name = f"{panel.bl_rna.identifier}_open"
-    for each in (*children, panel):
-        bpy.utils.unregister_class(each)
-    panel.bl_idname, panel.bl_options = name, set()
-    for child in children:
-        child.bl_parent_id = name
-    for each in (panel, *children):
-        bpy.utils.register_class(each)
-    region("UI").tag_redraw()
-
-
 def show_panels(names):
     """Python cannot open a panel, and Blender remembers each by name: so all come back under new ones."""
     features = sys.modules["bl_ext.user_default.mien"]._features()
@@ -122,16 +108,6 @@ def serve():
 
 NAMES = {"bpy": bpy, "JOB": JOB} | {
     f.__name__: f
-    for f in (
-        viewport,
-        region,
-        box,
-        on_screen,
-        hovered_command,
-        open_twin,
-        show_panels,
-        file_browser,
-        choose_file,
-    )
+    for f in (viewport, region, box, on_screen, hovered_command, show_panels, file_browser, choose_file)
 }
 bpy.app.timers.register(serve, first_interval=0.5, persistent=True)

@@ -20,8 +20,7 @@ on_screen({TAKE}.matrix_world @ Vector(raw.points[moment, raw.index("LowerLip_L"
 def test_the_raw_sample_is_cleaned_by_clicking(window, shoot):
     window.run(SET_UP)
     window.open_sidebar()
-    for panel in ("MIEN_PT_clean_up", "MIEN_PT_check_labels"):
-        window.open_panel(panel)
+    window.show_panels("MIEN_PT_clean_up", "MIEN_PT_check_labels")
     true_chin = window.run(AT_THE_SWAP)
     window.click(*window.find_button("mien.pick_label"))
     window.move(*true_chin)

@@ -55,7 +55,7 @@ def performing(window):
     )
     window.run("bpy.context.scene.frame_set(frame); bpy.ops.ed.undo_push()", frame=FRAME)
     window.open_sidebar()
-    window.open_panel("MIEN_PT_touch_up")
+    window.show_panels("MIEN_PT_touch_up")
     window.click(*window.find_button("wm.tool_set_by_id", start=250))
 
 

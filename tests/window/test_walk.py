@@ -176,5 +176,5 @@ def test_a_style_slider(window, shoot):
     window.run("bpy.context.scene.mien_model.styles['happy'].amount = 1")
     press(window, "mien.retarget")
     assert np.mean(window.run("curve('mouthSmileLeft')")) > neutral + 0.1
-    window.run("bpy.context.scene.frame_set(60)")
+    window.run("bpy.context.scene.frame_set(100)")
     shoot("style", "viewport()")

@@ -33,21 +33,26 @@ class MIEN_PT_model(ui.Panel):
             row.template_list("MIEN_UL_examples", "", settings, "examples", settings, "example_index", rows=2)
             row.operator("mien.remove_example", text="", icon="REMOVE")
             if settings.active_example:
-                _draw_example(context, layout.box(), settings.active_example)
-            layout.prop(settings, "kind")
+                _draw_example(context, layout, settings.active_example)
         if not ui.progress(layout, "Train"):
             row = layout.row()
             row.scale_y = 1.3
             row.operator("mien.train", icon="PLAY")
-        if settings.data:
-            layout.prop(settings, "use")
-            ui.paragraphs(context, layout, [settings.summary])
         row = layout.row(align=True)
         row.operator("mien.save_model", text="Save", icon="FILE_TICK")
         row.operator("mien.load_model", text="Load", icon="FILEBROWSER")
 
 
 def _draw_example(context: Context, layout: UILayout, example: MienExample) -> None:
+    """An action's example comes filled in, so it starts folded, which keeps Train on the screen."""
+    header, body = layout.panel(f"mien_example_{example.target}", default_closed=example.target != "TAKE")
+    header.label(text="This Example")
+    if body:
+        _draw_fields(body, example)
+    ui.paragraphs(context, layout, filter(None, [example.problem]), icon="ERROR")
+
+
+def _draw_fields(layout: UILayout, example: MienExample) -> None:
     column = layout.column(align=True)
     column.prop(example, "take", text="", icon="TRACKER", placeholder="Take")
     if example.target == "TAKE":
@@ -59,7 +64,6 @@ def _draw_example(context: Context, layout: UILayout, example: MienExample) -> N
             column.prop(example, frame)
         layout.prop(example, "keyed_only")
     layout.prop(example, "style", text="", placeholder="Style name (optional)")
-    ui.paragraphs(context, layout, filter(None, [example.problem]), icon="ERROR")
 
 
 class MIEN_PT_styles(ui.Panel):
@@ -87,17 +91,18 @@ class MIEN_PT_styles(ui.Panel):
 
 
 class MIEN_PT_report(ui.Panel):
-    bl_label = "How Training Went"
+    bl_label = "About This Model"
     bl_order = 2
     bl_parent_id = "MIEN_PT_model"
     bl_options: set[Any] = set()
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return bool(context.scene.mien_model.data and context.scene.mien_model.report)
+        return bool(context.scene.mien_model.data)
 
     def draw(self, context: Context) -> None:
-        ui.paragraphs(context, self.layout, context.scene.mien_model.report.splitlines())
+        settings = context.scene.mien_model
+        ui.paragraphs(context, self.layout, [*settings.report.splitlines(), settings.summary])
 
 
 class MIEN_PT_training(ui.Panel):
@@ -107,6 +112,7 @@ class MIEN_PT_training(ui.Panel):
 
     def draw(self, context: Context) -> None:
         layout, settings = self.layout, context.scene.mien_model
+        layout.prop(settings, "kind")
         layout.prop(settings, "align")
         layout.prop(settings, "preset", text="")
         layout.prop(settings, "seed")

@@ -117,7 +117,7 @@ class MienModel(PropertyGroup):
 
     data: PointerProperty(type=bpy.types.Text)
     use: BoolProperty(
-        name="Use for Retarget",
+        name="Use the Model",
         description="Retarget through this model, rather than directly",
         options=set(),
     )

@@ -46,7 +46,7 @@ class MIEN_PT_main(ui.Panel):
         except MienError as reason:
             ui.paragraphs(context, layout, [str(reason)], icon="INFO")
         if context.scene.mien_model.data:
-            layout.prop(context.scene.mien_model, "use", text="Use the Model")
+            layout.prop(context.scene.mien_model, "use")
         if not ui.progress(layout, "Retarget"):
             row = layout.row()
             row.scale_y = 1.6

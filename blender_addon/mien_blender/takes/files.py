@@ -9,6 +9,7 @@ from bpy.props import BoolProperty, CollectionProperty, FloatProperty, StringPro
 from bpy.types import Context, Event
 
 import mien
+from mien.endings import TAKE_ENDINGS, WRITTEN_AS
 from mien.errors import MienError
 
 from .. import scene
@@ -17,9 +18,7 @@ from ..operators import LongStep, Step, sentence
 if TYPE_CHECKING:
     from mien.take import Take
 
-_OWN_ENDINGS = (".c3d", ".trc", ".csv", ".tsv", ".txt", ".wav")
 _SOUND_ENDINGS = (".mp3", ".ogg", ".opus", ".flac", ".m4a", ".aac", ".aif", ".aiff")
-_WRITTEN_AS = {"markers": (".c3d", ".trc", ".csv"), "weights": (".csv",), "audio": (".wav",)}
 _HIDDEN = {"HIDDEN", "SKIP_SAVE"}
 
 
@@ -33,7 +32,7 @@ class MIEN_OT_import_take(LongStep):
     directory: StringProperty(subtype="DIR_PATH", options=_HIDDEN)
     files: CollectionProperty(type=bpy.types.OperatorFileListElement, options=_HIDDEN)
     filter_glob: StringProperty(
-        default=";".join(f"*{e}" for e in _OWN_ENDINGS + _SOUND_ENDINGS), options=_HIDDEN
+        default=";".join(f"*{e}" for e in TAKE_ENDINGS + _SOUND_ENDINGS), options=_HIDDEN
     )
     rate: FloatProperty(
         name="Rate",
@@ -132,13 +131,13 @@ class MIEN_OT_export_take(Step):
 
     def invoke(self, context: Context, event: Event) -> set[Any]:
         holder = scene.takes.active(context)
-        self.filepath = bpy.path.clean_name(holder.name) + _WRITTEN_AS[holder.mien_take.kind][0]
+        self.filepath = bpy.path.clean_name(holder.name) + WRITTEN_AS[holder.mien_take.kind][0]
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
     def draw(self, context: Context) -> None:
         self.layout.label(text="The name's ending picks the format:")
-        self.layout.label(text="  ".join(_WRITTEN_AS[scene.takes.active(context).mien_take.kind]))
+        self.layout.label(text="  ".join(WRITTEN_AS[scene.takes.active(context).mien_take.kind]))
 
     def run(self, context: Context) -> str:
         holder = scene.takes.active(context)
@@ -149,7 +148,7 @@ class MIEN_OT_export_take(Step):
 class MIEN_FH_take(bpy.types.FileHandler):
     bl_label = "Mien Take"
     bl_import_operator = MIEN_OT_import_take.bl_idname
-    bl_file_extensions = ";".join(_OWN_ENDINGS + _SOUND_ENDINGS)
+    bl_file_extensions = ";".join(TAKE_ENDINGS + _SOUND_ENDINGS)
 
     @classmethod
     def poll_drop(cls, context: Context) -> bool:

@@ -3,6 +3,6 @@
 from .given import RateNeeded
 from .rig_file import read_rig, write_rig
 from .summary import describe
-from .take_file import TAKE_ENDINGS, read_take, write_take
+from .take_file import read_take, write_take
 
-__all__ = ["TAKE_ENDINGS", "RateNeeded", "describe", "read_rig", "read_take", "write_rig", "write_take"]
+__all__ = ["RateNeeded", "describe", "read_rig", "read_take", "write_rig", "write_take"]

@@ -6,6 +6,7 @@ from typing import BinaryIO
 
 import numpy as np
 
+from ..endings import WRITTEN_AS
 from ..errors import MienError, about
 from ..storage import FilePath, replacing
 from ..take import AudioTake, MarkerTake, Take, WeightTake
@@ -17,10 +18,6 @@ from .c3d_writer import write_c3d
 from .given import Given, RateNeeded
 from .sheet import open_sheet
 
-# The endings that takes usually have, for file browsers. Reading does not depend on them.
-TAKE_ENDINGS = (".c3d", ".trc", ".csv", ".tsv", ".txt", ".wav")
-
-_WRITTEN_AS = {"markers": (".c3d", ".trc", ".csv"), "weights": (".csv",), "audio": (".wav",)}
 _TEXT_FORMATS = (
     (trc.is_trc, trc.read_trc),
     (motive.is_motive, motive.read_motive),
@@ -59,7 +56,7 @@ def read_take(path: FilePath, *, rate: float | None = None, unit: str | None = N
 
 def write_take(take: Take, path: FilePath) -> None:
     """Write the take in the format of the path's ending, in its own axes and in millimetres."""
-    ending, endings = Path(path).suffix.lower(), _WRITTEN_AS[take.kind]
+    ending, endings = Path(path).suffix.lower(), WRITTEN_AS[take.kind]
     with replacing(path) as scratch:
         if ending not in endings:
             raise MienError(f"a take of {take.kind} can only be written as {' or '.join(endings)}")
