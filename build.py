@@ -187,6 +187,7 @@ def scipy_wheels(python: Path, platform: str) -> list[Path]:
 
 
 def test(scope: str = "one") -> None:
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as in Mien's own processes
     if scope != "all":
         run(environment(), "-m", "pytest", "-q")
         return
@@ -194,20 +195,9 @@ def test(scope: str = "one") -> None:
     build_zips({"linux": "linux", "win32": "windows"}.get(sys.platform, "macos"))
 
     def in_blender(blender: str) -> int:
-        command = [
-            str(pythons[blender]),
-            "-m",
-            "pytest",
-            "-q",
-            "-p",
-            "no:cacheprovider",
-            "tests",
-            "--ignore=tests/window",
-        ]
-        one_thread = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-        done = subprocess.run(
-            command, cwd=ROOT, env=one_thread, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
-        )
+        options = ["-q", "-p", "no:cacheprovider", "tests", "--ignore=tests/window"]
+        command = [str(pythons[blender]), "-m", "pytest", *options]
+        done = subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
         print(f"Blender {blender}\n{done.stdout.decode(errors='replace')}", flush=True)
         return done.returncode
 
@@ -241,6 +231,9 @@ def benchmarks(*names: str) -> None:
 
 
 def main(name: str = "zip", *arguments: str) -> None:
+    # Blender keeps compiled modules. Without them, each process would spend a second compiling SciPy.
+    os.environ["PYTHONPYCACHEPREFIX"] = str(ROOT / ".venvs" / "bytecode")
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     if name in ("demo", "check") and not arguments:
         (demo if name == "demo" else check)()
     elif name == "test" and arguments in ((), ("all",)):

@@ -5,8 +5,11 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
+from mien.threads import use_one_thread
+
 
 def main(names: list[str]) -> int:
+    use_one_thread()
     names = names or sorted(
         path.stem.removeprefix("bench_") for path in Path(__file__).parent.glob("bench_*.py")
     )

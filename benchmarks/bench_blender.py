@@ -38,7 +38,8 @@ def _in_a_new_blender(name: str) -> list[float]:
     script = f"import os; from {__name__} import {name} as run; print('=', *run(), flush=True); os._exit(0)"
     if name == "enable":  # this module has imported Mien already, which would flatter the figure
         script = (
-            "import os, time, bpy; start = time.perf_counter(); import mien_blender; mien_blender.register();"
+            "import gc, os, time, bpy; gc.collect();"  # Blender's own start leaves a full collection due
+            "start = time.perf_counter(); import mien_blender; mien_blender.register();"
             "print('=', time.perf_counter() - start, flush=True); os._exit(0)"
         )
     done = subprocess.run(

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from mien.errors import MienError, about
+from mien.threads import use_one_thread
 
 from . import register as register_add_on
 from . import scene
@@ -64,6 +65,7 @@ def main() -> NoReturn:
     build_parser().parse_args()
     if find_spec("bpy") is None:
         sys.exit("mien-blender: Blender's bpy module is missing; install Mien with its 'blender' extra")
+    use_one_thread()
     status = 1
     try:
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as profile:

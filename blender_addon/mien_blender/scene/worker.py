@@ -6,9 +6,11 @@ import traceback
 from pathlib import Path
 
 from mien.errors import MienError
+from mien.threads import use_one_thread
 
 
 def main(folder: Path) -> None:
+    use_one_thread()
     with (folder / "progress").open("w", encoding="utf-8", buffering=1) as log:
         try:
             work = pickle.loads((folder / "work").read_bytes())
