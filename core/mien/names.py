@@ -1,6 +1,14 @@
-"""When two spellings name the same marker."""
+"""When two spellings name the same marker, and when a name is none at all."""
 
+import re
 from collections.abc import Sequence
+
+# What capture software calls a trajectory that nobody has named.
+_ANONYMOUS = re.compile(r"(.*:)?(\*\d+|(unlabell?ed|unnamed|unidentified)[ _-]*\d*)(_\d+)?", re.IGNORECASE)
+
+
+def is_anonymous(name: str) -> bool:
+    return bool(_ANONYMOUS.fullmatch(name))
 
 
 def marker_key(name: str) -> str:

@@ -13,7 +13,9 @@ import numpy as np
 
 from .arrays import Array, Indices, Mask
 from .errors import MienError, listed
-from .names import find_markers
+from .names import find_markers, is_anonymous
+
+_STEADY = 0.9  # of the frames: a nameless point that is seen this often is a marker that lacks its name
 
 
 class Status(IntEnum):
@@ -93,6 +95,25 @@ class MarkerTake(_Recording):
         """(frames, markers) of `Status`."""
         marks = Status.MEASURED if self.marks is None else self.marks
         return np.where(self.visible, marks, Status.MISSING).astype(np.uint8)
+
+    @property
+    def strays(self) -> Mask:
+        """(markers,): nameless points that come and go among named markers, as reflections do."""
+        nameless = np.array([is_anonymous(name) for name in self.names], bool)
+        if nameless.all() or not self.labelled:
+            return np.zeros_like(nameless)
+        visible = self.visible
+        return nameless & (visible.sum(0) < _STEADY * visible.any(1).sum())
+
+    def without_strays(self) -> Self:
+        strays, names = self.strays, np.array(self.names)
+        if not strays.any():
+            return self
+        marks = None if self.marks is None else self.marks[:, ~strays]
+        kept = replace(
+            self, names=tuple(names[~strays].tolist()), points=self.points[:, ~strays], marks=marks
+        )
+        return kept.noting(f"Ignored, as nameless points that come and go: {listed(names[strays])}.")
 
     def index(self, name: str) -> int:
         """The column of a marker, however its name is spelt."""

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import bpy
 from bpy.types import Context, UILayout
 
 from mien.errors import MienError
@@ -15,18 +14,9 @@ from .spots import shown_owner, touch_of
 _TROUBLES = {"CONFLICTS": "ERROR", "UNREACHABLE": "CANCEL"}
 
 
-class MIEN_UL_pins(bpy.types.UIList):
-    def draw_item(
-        self,
-        context: Context,
-        layout: UILayout,
-        data: Any,
-        pin: Any,
-        icon: Any,
-        chosen: Any,
-        field: Any,
-        index: Any,
-    ) -> None:
+class MIEN_UL_pins(ui.List):
+    def draw_row(self, context: Context, layout: UILayout, pin: Any) -> None:
+        index = pin.id_data.mien_touch.pins.values().index(pin)
         row = layout.row(align=True)
         name = row.row(align=True)
         name.active = not pin.mute

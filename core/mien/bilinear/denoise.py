@@ -30,7 +30,7 @@ def denoise(take: MarkerTake, *, strength: float = 1.0, progress: Progress = sil
         raise MienError(f"the strength must be from 0 to {MOST_STRENGTH:g}, not {strength:g}")
     require_labels(take)
     visible = take.visible
-    shown, seen = np.count_nonzero(visible.any(1)), visible.any(0)
+    shown, seen = np.count_nonzero(visible.any(1)), visible.any(0) & ~take.strays
     if shown < _LEAST_FRAMES:
         raise MienError(f"too short to tell jitter from motion: it takes {_LEAST_FRAMES} frames, not {shown}")
 

@@ -56,9 +56,11 @@ def fill_and_list(
     require_labels(take)
     references = [(matched_points(take.names, other), other.rate) for other in learn_from]
     known = np.any([visible.any(0), *(~np.isnan(points[..., 0]).all(0) for points, _ in references)], axis=0)
-    if not known.all():
-        unseen = listed(np.array(take.names)[~known])
+    strays = take.strays
+    if not (known | strays).all():
+        unseen = listed(np.array(take.names)[~known & ~strays])
         take = take.noting(f"Never seen, so left empty: {unseen}. A range-of-motion take could fill them.")
+    known &= ~strays
     _require_enough(visible[:, known], bool(references))
     if visible[:, known].all():
         return take, []

@@ -8,14 +8,13 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import MienError, listed
+from ..names import is_anonymous
 from ..take import MarkerTake
 from . import limits
 from .dialect import parse_setting
 from .given import Given
 from .units import METRES, typical_size, unit_by_size, unit_named
 
-# What capture software calls a trajectory that nobody has named.
-_ANONYMOUS = re.compile(r"(.*:)?(\*\d+|(unlabell?ed|unnamed|unidentified)[ _-]*\d*)(_\d+)?", re.IGNORECASE)
 _UNPRINTABLE = re.compile(r"[\0-\x08\x0a-\x1f\x7f]")
 # Some systems write 9999999 for a marker that is not seen.
 _OUT_OF_SIGHT = 999_999.0
@@ -63,10 +62,6 @@ def marker_take(
 def note_miscount(stated: str, count: int, what: str, notes: list[str]) -> None:
     if (claimed := parse_setting(stated)) > 0 and claimed != count:
         notes.append(f"The header counts {claimed:,.0f} {what}, but the file holds {count:,}.")
-
-
-def is_anonymous(name: str) -> bool:
-    return bool(_ANONYMOUS.fullmatch(name))
 
 
 def distinct(names: Sequence[str], notes: list[str]) -> tuple[str, ...]:

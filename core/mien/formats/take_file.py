@@ -8,10 +8,10 @@ import numpy as np
 
 from ..endings import WRITTEN_AS
 from ..errors import MienError, about
+from ..names import is_anonymous
 from ..storage import FilePath, replacing
 from ..take import AudioTake, MarkerTake, Take, WeightTake
 from . import limits, live_link, motive, nexus, openface, plain_csv, qualisys, trc, wav
-from .assemble import is_anonymous
 from .c3d import read_c3d
 from .c3d_parameters import BLOCK, is_c3d
 from .c3d_writer import write_c3d

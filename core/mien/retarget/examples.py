@@ -37,6 +37,11 @@ class Example:
         amounts = {self.style: 1.0} if isinstance(self.style, str) else self.style or {}
         return {name: amount for name, amount in amounts.items() if name and amount}
 
+    def without_strays(self) -> "Example":
+        source = self.source.without_strays() if isinstance(self.source, MarkerTake) else self.source
+        target = self.target.without_strays() if isinstance(self.target, MarkerTake) else self.target
+        return replace(self, source=source, target=target)
+
     def called(self, index: int) -> str:
         return self.name or f"example {index + 1}"
 

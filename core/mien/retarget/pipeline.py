@@ -77,6 +77,7 @@ def retarget_take(
     settings = settings or Settings()
     _check_request(take, rig, model, settings)
     take = replace(take, notes=())
+    take = take.without_strays() if isinstance(take, MarkerTake) else take
     if isinstance(take, MarkerTake) and take.labelled and settings.fill and not take.visible.all():
         take, progress = _fill(take, within(progress, 0, 0.3)), within(progress, 0.3, 1)
     if rig is None:

@@ -43,6 +43,7 @@ def train_model(
     source. The `preset` "paper" has the settings of the kind's own paper, and corrects no solve.
     """
     check_examples(examples)
+    examples = [example.without_strays() for example in examples]
     network_class = model_class(kind)
     settings = _settings(network_class, examples[0], preset)
     if seed < 0:
