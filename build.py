@@ -18,6 +18,7 @@ import subprocess
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from itertools import compress
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -188,27 +189,25 @@ def scipy_wheels(python: Path, platform: str) -> list[Path]:
 
 def test(scope: str = "one") -> None:
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as in Mien's own processes
-    if scope != "all":
-        run(environment(), "-m", "pytest", "-q")
-        return
-    pythons = {blender: environment(blender) for blender in BLENDERS}
-    build_zips({"linux": "linux", "win32": "windows"}.get(sys.platform, "macos"))
+    if scope == "all":
+        parts = {f"Blender {each}": (environment(each), "tests --ignore=tests/window") for each in BLENDERS}
+        build_zips({"linux": "linux", "win32": "windows"}.get(sys.platform, "macos"))
+    else:
+        python = environment()
+        parts = {"core": (python, "tests/core"), "add-on": (python, "tests/samples tests/blender tests/docs")}
 
-    def in_blender(blender: str) -> int:
-        options = ["-q", "-p", "no:cacheprovider", "tests", "--ignore=tests/window"]
-        command = [str(pythons[blender]), "-m", "pytest", *options]
+    def fails(part: str) -> bool:
+        python, paths = parts[part]
+        command = [str(python), "-m", "pytest", "-q", "-p", "no:cacheprovider", *paths.split()]
         done = subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
-        print(f"Blender {blender}\n{done.stdout.decode(errors='replace')}", flush=True)
-        return done.returncode
+        print(f"{part}\n{done.stdout.decode(errors='replace')}", flush=True)
+        return done.returncode != 0
 
-    with ThreadPoolExecutor(len(BLENDERS)) as pool:
-        failed = [
-            blender
-            for blender, status in zip(BLENDERS, pool.map(in_blender, BLENDERS), strict=True)
-            if status
-        ]
+    print(f"Testing side by side, which takes a few minutes: {', '.join(parts)}", flush=True)
+    with ThreadPoolExecutor(len(parts)) as pool:
+        failed = list(compress(parts, pool.map(fails, parts)))
     if failed:
-        sys.exit(f"build.py: tests failed in Blender {', '.join(failed)}")
+        sys.exit(f"build.py: tests failed in {', '.join(failed)}")
 
 
 def check() -> None:
