@@ -47,6 +47,10 @@ class Window:
         """Copy a file to where Blender can see it, and return the path by which Blender knows it."""
         return self._inside(Path(shutil.copy(path, self.folder)))
 
+    def command(self, *words):
+        """`blender --command`, in a second Blender with the same profile."""
+        run(*self._program, "--command", *words)
+
     def run(self, code, **values):
         """Run Python in Blender, in the viewport's context, and return its last expression through JSON.
 
@@ -186,11 +190,18 @@ class Window:
             "DISPLAY": self._display,
         }
         settings |= {"PATH": "/usr/bin:/bin", "LANG": "C.UTF-8", "PYTHONUNBUFFERED": "1"}
-        blender = ["chroot", self._root, "env", "-i", *map("=".join, settings.items()), "blender"]
+        blender = self._program = [
+            "chroot",
+            self._root,
+            "env",
+            "-i",
+            *map("=".join, settings.items()),
+            "blender",
+        ]
         (self.folder / "user").mkdir()
         if self._extension:
             archive = self.share(self._extension)
-            run(*blender, "--command", "extension", "install-file", "-r", "user_default", "-e", archive)
+            self.command("extension", "install-file", "-r", "user_default", "-e", archive)
         run(*blender, "--background", "--python-expr", _PREFERENCES)
         script = self.share(Path(__file__).with_name("inside.py"))
         command = [*blender, "--window-geometry", "0", "0", *map(str, self._size), "--python", script]

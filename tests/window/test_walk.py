@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from mien_samples import sample_path
 from tests.support import public_data
 
 HELPERS = """
@@ -178,3 +179,17 @@ def test_a_style_slider(window, shoot):
     assert np.mean(window.run("curve('mouthSmileLeft')")) > neutral + 0.1
     window.run("bpy.context.scene.frame_set(100)")
     shoot("style", "viewport()")
+
+
+def test_a_render_farm_s_command(window):
+    load(window, "HUMAN")
+    before, after = (window.run("str(JOB / name)", name=name) for name in ("before.blend", "after.blend"))
+    window.run("bpy.ops.wm.save_as_mainfile(filepath=path, copy=True); None", path=before)
+    window.command("mien", "retarget", before, window.share(sample_path("range.c3d")), after)
+    window.run(
+        "bpy.app.timers.register(lambda: bpy.ops.wm.open_mainfile(filepath=path, load_ui=False) and None)",
+        path=after,
+    )
+    window.wait_for("bpy.data.filepath == path")
+    assert window.run("action().name") == "Human range"
+    assert max(window.run("curve('jawOpen')")) > 0.5
