@@ -164,3 +164,11 @@ def test_the_buttons_say_why_they_cannot_run(hello, tmp_path):
         bpy.ops.mien.fill_gaps()
     with pytest.raises(RuntimeError, match="Choose the marker"):
         bpy.ops.mien.pick_label("INVOKE_DEFAULT")
+
+
+def test_fill_says_so_where_only_stray_points_have_gaps(hello):
+    stray = np.full((hello.frames, 1, 3), np.nan)
+    stray[20:30] = hello.points[20:30, :1] + 0.01
+    add(hello, names=(*hello.names, "*39"), points=np.hstack([hello.points, stray]), notes=())
+    with pytest.raises(RuntimeError, match=r"Left unfilled.*\*39"):
+        bpy.ops.mien.fill_gaps()

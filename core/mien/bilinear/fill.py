@@ -56,9 +56,11 @@ def fill_and_list(
     require_labels(take)
     references = [(matched_points(take.names, other), other.rate) for other in learn_from]
     known = np.any([visible.any(0), *(~np.isnan(points[..., 0]).all(0) for points, _ in references)], axis=0)
-    strays = take.strays
+    strays, names = take.strays, np.array(take.names)
+    if strays.any():
+        take = take.noting(f"Left unfilled, as nameless points that come and go: {listed(names[strays])}.")
     if not (known | strays).all():
-        unseen = listed(np.array(take.names)[~known & ~strays])
+        unseen = listed(names[~known & ~strays])
         take = take.noting(f"Never seen, so left empty: {unseen}. A range-of-motion take could fill them.")
     known &= ~strays
     _require_enough(visible[:, known], bool(references))
@@ -74,7 +76,7 @@ def fill_and_list(
         face, offsets = complete([face, *faces[1:]], covariance, within(progress, 0.4, 0.95))
     else:
         offsets = fill_truncated([face, *faces[1:]], method, within(progress, 0.4, 0.95))
-    gaps = rate_gaps(np.array(take.names)[known].tolist(), face, offsets, covariance)
+    gaps = rate_gaps(names[known].tolist(), face, offsets, covariance)
     return _with_fill(take, known, face.world(offsets)).noting(*_summary(take, gaps)), gaps
 
 
