@@ -10,20 +10,20 @@ from mathutils import Vector
 from mien.errors import MienError
 
 from .. import scene
-from ..operators import Step, redraw
+from ..operators import Eyedropper
 from .overlay import points_now
 
 _REACH_PIXELS = 25
-_LOOKING_AROUND = {"MIDDLEMOUSE", "WHEELUPMOUSE", "WHEELDOWNMOUSE", "TRACKPADPAN", "TRACKPADZOOM"}
-_STEPPING = {"LEFT_ARROW", "RIGHT_ARROW"}
 
 
-class MIEN_OT_pick_label(Step):
+class MIEN_OT_pick_label(Eyedropper):
     """Click the point that is really this marker. The correction spreads to the frames before and after"""
 
     bl_idname = "mien.pick_label"
     bl_label = "Click Its True Point"
     bl_options = {"INTERNAL"}
+
+    PASSED_ON = Eyedropper.PASSED_ON | {"LEFT_ARROW", "RIGHT_ARROW"}  # to step through the frames
 
     @classmethod
     def require(cls, context: Context) -> None:
@@ -32,43 +32,29 @@ class MIEN_OT_pick_label(Step):
         if not scene.takes.active(context, "markers").mien_findings.marker:
             raise MienError("choose the marker that is in the wrong place")
 
-    def invoke(self, context: Context, event: Event) -> set[Any]:
+    def begin(self, context: Context) -> str:
         settings, holder = context.scene.mien_cleanup, scene.takes.active(context)
         context.scene.mien.take = holder
         self._showed_names, settings.show_names = settings.show_names, True
-        marker = holder.mien_findings.marker
-        context.workspace.status_text_set(f"Click the point that is really {marker}.  Esc to cancel")
-        context.window.cursor_modal_set("EYEDROPPER")
-        context.window_manager.modal_handler_add(self)
-        redraw(context)
-        return {"RUNNING_MODAL"}
+        return f"Click the point that is really {holder.mien_findings.marker}"
 
-    def modal(self, context: Context, event: Event) -> set[Any]:
-        if event.type in {"ESC", "RIGHTMOUSE"}:
-            self.cancel(context)
-            return {"CANCELLED"}
-        if (event.type, event.value) == ("LEFTMOUSE", "PRESS") and (place := _under_mouse(context, event)):
-            self.cancel(context)
-            marker = scene.takes.active(context).mien_findings.marker
-            bpy.ops.mien.correct_label("INVOKE_DEFAULT", True, marker=marker, place=place)
-            return {"FINISHED"}
-        return {"PASS_THROUGH"} if event.type in _LOOKING_AROUND | _STEPPING else {"RUNNING_MODAL"}
+    def under_mouse(self, context: Context, event: Event) -> Vector | None:
+        """The take's point that is nearest to the mouse on the screen, if any is near."""
+        holder = scene.takes.active(context)
+        region = next(region for region in context.area.regions if region.type == "WINDOW")
+        mouse = Vector((event.mouse_x - region.x, event.mouse_y - region.y))
+        nearest, reach = None, _REACH_PIXELS * context.preferences.system.ui_scale
+        for _, place in points_now(context, holder):
+            pixel = location_3d_to_region_2d(region, region.data, holder.matrix_world @ place)
+            if pixel is not None and (pixel - mouse).length < reach:
+                nearest, reach = place, (pixel - mouse).length
+        return nearest
+
+    def picked(self, context: Context, found: Vector) -> set[Any]:
+        marker = scene.takes.active(context).mien_findings.marker
+        bpy.ops.mien.correct_label("INVOKE_DEFAULT", True, marker=marker, place=found)
+        return {"FINISHED"}
 
     def cancel(self, context: Context) -> None:
         context.scene.mien_cleanup.show_names = self._showed_names
-        context.window.cursor_modal_restore()
-        context.workspace.status_text_set(None)
-        redraw(context)
-
-
-def _under_mouse(context: Context, event: Event) -> Vector | None:
-    """The take's point that is nearest to the mouse on the screen, if any is near."""
-    holder = scene.takes.active(context)
-    region = next(region for region in context.area.regions if region.type == "WINDOW")
-    mouse = Vector((event.mouse_x - region.x, event.mouse_y - region.y))
-    nearest, reach = None, _REACH_PIXELS * context.preferences.system.ui_scale
-    for _, place in points_now(context, holder):
-        pixel = location_3d_to_region_2d(region, region.data, holder.matrix_world @ place)
-        if pixel is not None and (pixel - mouse).length < reach:
-            nearest, reach = place, (pixel - mouse).length
-    return nearest
+        super().cancel(context)

@@ -8,12 +8,10 @@ from bpy.types import Context, Event, Object
 from mien.errors import MienError
 
 from .. import scene
-from ..operators import Step, redraw
-
-_NAVIGATION = {"MIDDLEMOUSE", "WHEELUPMOUSE", "WHEELDOWNMOUSE", "TRACKPADPAN", "TRACKPADZOOM"}
+from ..operators import Eyedropper
 
 
-class MIEN_OT_place_marker(Step):
+class MIEN_OT_place_marker(Eyedropper):
     """Click on the face where the chosen marker belongs. It stays there in every take"""
 
     bl_idname = "mien.place_marker"
@@ -35,31 +33,17 @@ class MIEN_OT_place_marker(Step):
         anchor.mesh, anchor.vertex, anchor.placed, anchor.used = "", self.vertex, True, True
         return f"Placed {anchor.name}. Retarget again to see the difference"
 
-    def invoke(self, context: Context, event: Event) -> set[Any]:
+    def begin(self, context: Context) -> str:
         head = scene.characters.selected(context)
         head.mien_character.show_binding = True
-        context.workspace.status_text_set(f"Click where {self._anchor(head).name} belongs.  Esc to cancel")
-        context.window.cursor_modal_set("EYEDROPPER")
-        context.window_manager.modal_handler_add(self)
-        redraw(context)
-        return {"RUNNING_MODAL"}
+        return f"Click where {self._anchor(head).name} belongs"
 
-    def modal(self, context: Context, event: Event) -> set[Any]:
-        if event.type in {"ESC", "RIGHTMOUSE"}:
-            self.cancel(context)
-            return {"CANCELLED"}
-        if (event.type, event.value) == ("LEFTMOUSE", "PRESS"):
-            vertex = scene.faces.vertex_under_mouse(context, scene.characters.selected(context), event)
-            if vertex is not None:
-                self.vertex = vertex
-                self.cancel(context)
-                return self.execute(context)
-        return {"PASS_THROUGH"} if event.type in _NAVIGATION else {"RUNNING_MODAL"}
+    def under_mouse(self, context: Context, event: Event) -> int | None:
+        return scene.faces.vertex_under_mouse(context, scene.characters.selected(context), event)
 
-    def cancel(self, context: Context) -> None:
-        context.window.cursor_modal_restore()
-        context.workspace.status_text_set(None)
-        redraw(context)
+    def picked(self, context: Context, found: int) -> set[Any]:
+        self.vertex = found
+        return self.execute(context)
 
     def _anchor(self, head: Object) -> Any:
         character = head.mien_character
