@@ -109,8 +109,12 @@ def make_lesson(example: Example, source: Channels, target: Channels, rate: floa
 
 def _at_rate(reading: Reading, rate: float) -> tuple[Array, Mask]:
     values = resample(reading.values, reading.rate, rate)
-    nearest = np.round(np.arange(len(values)) * reading.rate / rate).astype(int)
-    return values, reading.sound[np.minimum(nearest, len(reading.sound) - 1)]
+    return values, _nearest(reading.sound, reading.rate, rate, len(values))
+
+
+def _nearest(flags: Mask, rate: float, new_rate: float, length: int) -> Mask:
+    """For each of `length` frames at the new rate, the flag of the nearest old frame."""
+    return flags[np.minimum(np.round(np.arange(length) * rate / new_rate).astype(int), len(flags) - 1)]
 
 
 def _spoken(
@@ -134,6 +138,6 @@ def _chosen(frames: Sequence[int] | Indices, take: Take) -> Mask:
 
 def _on_clock(chosen: Mask, rate: float, new_rate: float, length: int) -> Mask:
     """The same frames on a clock of `length` frames. A run of them stays a run, and none is lost."""
-    moved = chosen[np.minimum(np.round(np.arange(length) * rate / new_rate).astype(int), len(chosen) - 1)]
+    moved = _nearest(chosen, rate, new_rate, length)
     moved[np.minimum(np.round(np.flatnonzero(chosen) * new_rate / rate).astype(int), length - 1)] = True
     return moved

@@ -33,7 +33,7 @@ class Performance:
     """`still` is (frames, markers, 3) without gaps, Z up and facing -Y, and `seen` says what was measured.
 
     Times `size`, it is as large as the take. `shape` is its (markers, 3) typical pose, and `telling` a few
-    frames that span what the face does. In a `flat` take, depth is a guess. `strays` counts the markers
+    frames that span what the face does. In a `flat` take, depth is a guess. `outliers` counts the markers
     that were left out as too far from the others.
     """
 
@@ -46,7 +46,7 @@ class Performance:
     telling: Indices
     rate: float
     flat: bool
-    strays: int
+    outliers: int
     notes: tuple[str, ...]
 
     @property
@@ -83,7 +83,7 @@ class Performance:
 
 def prepare_performance(take: MarkerTake, wanted: Mapping[str, bool]) -> Performance:
     """Refuses what cannot be a facial performance. `wanted` says of some markers whether to use them."""
-    face, strays, notes = _choose_markers(take, wanted)
+    face, outliers, notes = _choose_markers(take, wanted)
     names = tuple(name for name, kept in zip(take.names, face, strict=True) if kept)
     points, flat = take.points[:, face].astype(float, copy=False), take.flat
     seen = ~np.isnan(points[..., 0])
@@ -115,7 +115,7 @@ def prepare_performance(take: MarkerTake, wanted: Mapping[str, bool]) -> Perform
         telling=_telling_frames(still, seen),
         rate=take.rate,
         flat=flat,
-        strays=strays,
+        outliers=outliers,
         notes=tuple(notes),
     )
 

@@ -31,7 +31,7 @@ def looks_doubtful(performance: Performance) -> bool:
     """Whether, with no names to vouch for it, it is not life-size or is only a small part of the take."""
     life_size = performance.flat or _LIFE_SIZE[0] < performance.size < _LIFE_SIZE[1]
     return not _named_as_a_face(performance) and (
-        not life_size or performance.strays > len(performance.names)
+        not life_size or performance.outliers > len(performance.names)
     )
 
 
