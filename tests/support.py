@@ -4,6 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -16,6 +17,19 @@ def public_data(name):
     if not path.exists():
         pytest.skip(f"the public capture data is not beside this checkout ({name})")
     return path
+
+
+def central_differences(value, array):
+    """The gradient of `value()`, as each entry of `array` is nudged in place."""
+    gradient = np.empty(array.shape)
+    for index in np.ndindex(array.shape):
+        kept, sides = array[index], []
+        for nudge in (1e-6, -1e-6):
+            array[index] = kept + nudge
+            sides.append(value())
+        array[index] = kept
+        gradient[index] = (sides[0] - sides[1]) / 2e-6
+    return gradient
 
 
 def in_a_new_blender(script):

@@ -13,6 +13,7 @@ from mien.models.iotrbm import IOTRBM
 from mien.models.linear import regress
 from mien.models.mlp import MLP
 from mien.models.sequences import Context, Frames, Layout, Pair
+from tests.support import central_differences
 
 LAYOUT = Layout(inputs=2, outputs=2, past=1, history=2, steps=3)
 HIDDEN = 3
@@ -51,13 +52,7 @@ def energies(model, context, visible):
 def assert_gradients(model, loss, gradients):
     assert gradients.keys() == model.parameters.keys()
     for name, values in model.parameters.items():
-        for index in np.ndindex(values.shape):
-            kept, sides = values[index], []
-            for nudge in (1e-6, -1e-6):
-                values[index] = kept + nudge
-                sides.append(loss())
-            values[index] = kept
-            assert gradients[name][index] == pytest.approx((sides[0] - sides[1]) / 2e-6, abs=1e-6), name
+        assert gradients[name] == pytest.approx(central_differences(loss, values), abs=1e-6), name
 
 
 @pytest.mark.parametrize("model_class", [*MACHINES, MLP])

@@ -9,6 +9,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from mien.retarget.training import Example, train_model
 from mien.take import AudioTake, WeightTake
+from tests.support import central_differences
 
 RATE, SAMPLE_RATE = 30.0, 16_000
 MOUTH = ("jawOpen", "mouthPucker")
@@ -70,11 +71,4 @@ def rms(a, b=0.0):
 
 
 def assert_gradient(value, array, gradient):
-    """Against central differences of `value()`, as `array` is nudged in place."""
-    for index in np.ndindex(array.shape):
-        kept, sides = array[index], []
-        for nudge in (1e-6, -1e-6):
-            array[index] = kept + nudge
-            sides.append(value())
-        array[index] = kept
-        assert gradient[index] == pytest.approx((sides[0] - sides[1]) / 2e-6, rel=1e-5, abs=1e-5)
+    assert gradient == pytest.approx(central_differences(value, array), rel=1e-5, abs=1e-5)
