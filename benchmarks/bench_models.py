@@ -14,10 +14,10 @@ from sklearn.neural_network import MLPRegressor
 
 import mien
 from mien.arrays import Array
+from mien.learning.model import apply_model
 from mien.models.registry import KINDS
 from mien.models.sequences import windows
 from mien.prepare.head_motion import track_head
-from mien.retarget.model import apply_model
 from mien_samples import sample_path
 from mien_samples.takes.capture import record
 

@@ -10,8 +10,8 @@ from scipy.signal import resample_poly
 
 from mien import AudioTake, Example, Model, WeightTake, read_take, train_model
 from mien.arrays import Array
+from mien.learning.model import apply_model
 from mien.models.iohmm import IOHMM
-from mien.retarget.model import apply_model
 
 from .measure import PUBLIC_DATA, Figure, seconds
 

@@ -6,12 +6,12 @@ import numpy as np
 
 from mien import Example, WeightTake, read_take, train_model
 from mien.arrays import Array
+from mien.learning.model import apply_model
 from mien.models.base import Settings, StepModel
 from mien.models.sequences import Context, Frames, Pair
 from mien.models.style_machine import GatedRBM
 from mien.prepare.time_warp import align
 from mien.retarget.idle import idle_motion
-from mien.retarget.model import apply_model
 
 from .crbm import CRBM, TwoLayerCRBM
 from .measure import PUBLIC_DATA, Figure, peak_bytes, seconds

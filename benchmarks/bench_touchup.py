@@ -16,9 +16,9 @@ from scipy.linalg import solve
 import mien_blender
 from mien import MarkerTake, Pin, WeightTake, read_rig, read_take, touch_up
 from mien.arrays import Array
-from mien.bilinear.touch_markers import MarkerFace
-from mien.bilinear.touch_paper import STIFFNESS, PaperBasis
-from mien.bilinear.touch_targets import targets_of
+from mien.touchup.markers import MarkerFace
+from mien.touchup.paper import STIFFNESS, PaperBasis
+from mien.touchup.targets import targets_of
 from mien_blender import scene
 from mien_blender.touchup import session, spots
 from mien_blender.touchup.drag import Drag

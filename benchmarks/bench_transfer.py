@@ -11,11 +11,11 @@ from scipy.optimize import lsq_linear
 from scipy.spatial import KDTree
 
 from mien.arrays import Array
+from mien.face.proxy import sketch_rig
 from mien.formats import read_rig, read_take
 from mien.rig import Rig
-from mien.solve.shape_map import apply_map, map_shapes
-from mien.solve.sketch import sketch_rig
 from mien.take import WeightTake
+from mien.transfer.shape_map import apply_map, map_shapes
 from mien_samples import sample_path
 
 from .measure import PUBLIC_DATA, Figure, peak_bytes, seconds

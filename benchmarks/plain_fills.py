@@ -8,7 +8,7 @@ from scipy.interpolate import PchipInterpolator
 
 from mien import MarkerTake
 from mien.arrays import Array
-from mien.bilinear.references import hold_with_references
+from mien.cleanup.references import hold_with_references
 
 # From (frames, size) with gaps, and whole sequences to learn from, to the same filled as far as it can be.
 Method = Callable[[Array, list[Array]], Array]

@@ -23,7 +23,7 @@ import numpy as np
 from mien.errors import MienError
 from mien.formats import describe, read_rig, read_take, write_take
 from mien.formats.stored import take_from_bytes, take_to_bytes
-from mien.retarget.model_file import load_model
+from mien.learning.model_file import load_model
 from mien_samples import sample_path
 from tests.core.formats import examples
 from tests.support import ROOT

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from mien import solve
+from mien import face
+from mien.face.proxy import sketch_rig
 from mien.formats import write_rig, write_take
-from mien.solve.sketch import sketch_rig
 from mien.storage import replacing
 from mien.take import Take
 
@@ -19,7 +19,7 @@ from .takes.acting import perform, timed, with_emotion
 from .takes.capture import record, spoil
 from .takes.voice import speak
 
-REFERENCE_FACE = Path(solve.__file__).with_name("reference_face.npz")
+REFERENCE_FACE = Path(face.__file__).with_name("reference_face.npz")
 
 _CAPTURE_RATE = 60
 _ANIMATION_RATE = 30

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 import mien
+from mien.learning.model import apply_model
 from mien.models.registry import model_class
-from mien.retarget.model import apply_model
 from mien_samples import sample_path
 from tests.core.learning import toy
 

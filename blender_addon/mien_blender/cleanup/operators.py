@@ -48,7 +48,7 @@ class MIEN_OT_label_markers(CleaningStep):
     bl_label = "Label"
 
     def work_on(self, context: Context, holder: Object, take: "MarkerTake") -> "scene.jobs.Work":
-        from mien.bilinear.label import label_and_check
+        from mien.cleanup.label import label_and_check
 
         chosen = context.scene.mien_cleanup.template
         if chosen != holder:
@@ -73,7 +73,7 @@ class MIEN_OT_correct_label(CleaningStep):
     def work_on(self, context: Context, holder: Object, take: "MarkerTake") -> "scene.jobs.Work":
         import numpy as np
 
-        from mien.bilinear.label_correction import correct_label
+        from mien.cleanup.label_correction import correct_label
 
         frame = scene.takes.index_at(context.scene, holder, context.scene.frame_current)
         strays = results.strays_of(holder)
@@ -90,7 +90,7 @@ class MIEN_OT_denoise(CleaningStep):
     bl_label = "Denoise"
 
     def work_on(self, context: Context, holder: Object, take: "MarkerTake") -> "scene.jobs.Work":
-        from mien.bilinear.denoise import denoise
+        from mien.cleanup.denoise import denoise
 
         return partial(denoise, take, strength=context.scene.mien_cleanup.strength)
 
@@ -105,7 +105,7 @@ class MIEN_OT_fill_gaps(CleaningStep):
     bl_label = "Fill Gaps"
 
     def work_on(self, context: Context, holder: Object, take: "MarkerTake") -> "scene.jobs.Work":
-        from mien.bilinear.fill import fill_and_list
+        from mien.cleanup.fill import fill_and_list
 
         if take.visible.all():
             raise MienError(f"{holder.name} has no gaps")

@@ -8,8 +8,8 @@ from bpy.types import Context, Object
 from .. import scene
 
 if TYPE_CHECKING:
-    from mien.bilinear.gaps import Gap
-    from mien.bilinear.label import Labelling
+    from mien.cleanup.gaps import Gap
+    from mien.cleanup.label import Labelling
     from mien.take import MarkerTake
 
 _MOST_ROWS = 500

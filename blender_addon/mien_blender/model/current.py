@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 def keep(owner: Scene, model: "mien.Model") -> None:
     """Make this the scene's model, and put it to use."""
-    from mien.retarget.model_file import model_to_bytes
+    from mien.learning.model_file import model_to_bytes
 
     settings, before = owner.mien_model, owner.mien_model.data
     settings.data = scene.stored.keep("Model", model_to_bytes(model))
@@ -36,7 +36,7 @@ def require_model(context: Context) -> None:
 
 
 def kept(context: Context) -> "mien.Model":
-    from mien.retarget.model_file import model_from_bytes
+    from mien.learning.model_file import model_from_bytes
 
     require_model(context)
     return scene.stored.fetch(context.scene.mien_model.data, model_from_bytes)
@@ -50,7 +50,7 @@ def model_in_use(context: Context) -> "mien.Model | None":
 def style_amounts(context: Context, start_frame: float, take: "Take") -> "dict[str, float | Array]":
     """Each slider's value, or if it is animated, its value at each frame that the model makes of the take."""
     if isinstance(take, mien.AudioTake):
-        from mien.prepare.audio import frame_count
+        from mien.speech.features import frame_count
 
         rate = kept(context).rate
         return styles_over(context, start_frame, frame_count(take, rate), rate)

@@ -56,7 +56,7 @@ def keyed_frames(context: Context, item: "MienExample") -> Array:
 
 def character(context: Context, items: Sequence["MienExample"]) -> Object | None:
     """Whom the examples were made for: their actions' character, or a selected one with their shapes."""
-    from mien.solve.shape_names import match_names
+    from mien.face.shape_names import match_names
 
     def shapes(head: Object) -> list[str]:
         return list(actions.sliders(characters.shape_keys(context, head)))

@@ -8,7 +8,7 @@ from bpy.types import Object
 from .properties import MienShapeMap
 
 if TYPE_CHECKING:
-    from mien.solve.shape_map import ShapeMap
+    from mien.transfer.shape_map import ShapeMap
 
 
 def stored_map(head: Object, names: Sequence[str]) -> MienShapeMap | None:
@@ -50,7 +50,7 @@ def store_map(head: Object, names: Sequence[str], shape_map: "ShapeMap", kept: b
 
 
 def as_shape_map(stored: MienShapeMap) -> "ShapeMap":
-    from mien.solve.shape_map import Link, ShapeMap
+    from mien.transfer.shape_map import Link, ShapeMap
 
     links = (item for item in stored.links if item.source and item.target)
     return ShapeMap(tuple(Link(item.source, item.target, round(item.amount, 6), item.how) for item in links))

@@ -15,7 +15,7 @@ from . import current, origins
 from .properties import MienShapeMap
 
 if TYPE_CHECKING:
-    from mien.solve.shape_map import ShapeMap
+    from mien.transfer.shape_map import ShapeMap
 
 
 def sources_of(context: Context) -> tuple[Object, tuple[str, ...]]:
@@ -42,7 +42,7 @@ class MIEN_OT_match_shapes(LongStep):
         sources_of(context)
 
     def prepare(self, context: Context) -> "scene.jobs.Work":
-        from mien.solve.shape_map import map_shapes
+        from mien.transfer.shape_map import map_shapes
 
         head, self._names = sources_of(context)
         self._head = scene.stored.Ref.to(head)

@@ -38,7 +38,7 @@ class MIEN_OT_save_shape_map(_PresetStep):
         shown_map(context)
 
     def run(self, context: Context) -> str:
-        from mien.solve.shape_map import save_shape_map
+        from mien.transfer.shape_map import save_shape_map
 
         shape_map = current.as_shape_map(shown_map(context))
         save_shape_map(shape_map, bpy.path.ensure_ext(bpy.path.abspath(self.filepath), ".json"))

@@ -6,10 +6,10 @@ import numpy as np
 from bpy.types import Context, Object
 from mathutils import Vector
 
-from mien.bilinear.pins import Pin
-from mien.bilinear.touch_layers import Edit, TouchUp
-from mien.bilinear.touch_targets import frame_at, trace
 from mien.errors import MienError
+from mien.touchup.layers import Edit, TouchUp
+from mien.touchup.pins import Pin
+from mien.touchup.targets import frame_at, trace
 
 from .drawing import Drawing
 from .properties import MienPin, quietly

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from mathutils import Matrix, Vector
 
 if TYPE_CHECKING:
-    from mien.bilinear.touch_targets import Trace
+    from mien.touchup.targets import Trace
 
 _PLACES = ("before", "after", "wanted", "reached")
 

@@ -4,9 +4,9 @@ import numpy as np
 from bpy.types import Context, Object
 
 from mien.arrays import Array
-from mien.bilinear.touch_markers import MarkerFace
 from mien.formats.stored import take_from_bytes
 from mien.take import Status
+from mien.touchup.markers import MarkerFace
 
 from ..scene import markers, stored, takes, timeline
 from .properties import VERSION, MienTouch

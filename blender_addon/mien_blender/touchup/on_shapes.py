@@ -6,9 +6,9 @@ import numpy as np
 from bpy.types import Context, Key, Object
 
 from mien.arrays import Array
-from mien.bilinear.touch_shapes import ShapeFace
 from mien.errors import MienError
 from mien.take import WeightTake
+from mien.touchup.shapes import ShapeFace
 
 from ..scene import actions, characters, faces, timeline
 from . import copies

@@ -3,11 +3,11 @@
 import numpy as np
 from bpy.types import Context, Object
 
-from mien.bilinear.pins import Pin
-from mien.bilinear.touch_layers import TouchUp
-from mien.bilinear.touch_targets import trace
 from mien.errors import MienError
 from mien.storage import check_version
+from mien.touchup.layers import TouchUp
+from mien.touchup.pins import Pin
+from mien.touchup.targets import trace
 
 from . import on_markers, on_shapes
 from .drawing import Drawing

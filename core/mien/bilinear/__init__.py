@@ -1,1 +1,1 @@
-"""The bilinear spatiotemporal basis of Akhter et al.: fill, denoise, label and touch up."""
+"""The bilinear spatiotemporal basis of Akhter et al. and its priors, which clean-up and touch-up share."""

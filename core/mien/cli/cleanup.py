@@ -53,7 +53,7 @@ def _add_step(
 
 
 def _fill(options: argparse.Namespace) -> None:
-    from ..bilinear.fill import fill_gaps
+    from ..cleanup.fill import fill_gaps
 
     refuse_to_overwrite(options.out, *options.learn_from)
     references = [_read_markers(path, options.rate) for path in options.learn_from]
@@ -61,13 +61,13 @@ def _fill(options: argparse.Namespace) -> None:
 
 
 def _denoise(options: argparse.Namespace) -> None:
-    from ..bilinear.denoise import denoise
+    from ..cleanup.denoise import denoise
 
     _clean(options, lambda take: denoise(take, strength=options.strength))
 
 
 def _label(options: argparse.Namespace) -> None:
-    from ..bilinear.label import label_markers
+    from ..cleanup.label import label_markers
 
     refuse_to_overwrite(options.out, options.template)
     template = _read_markers(options.template, options.rate) if options.template else None

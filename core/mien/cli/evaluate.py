@@ -25,8 +25,8 @@ def add_commands(commands: Commands) -> None:
 
 def _evaluate(options: argparse.Namespace) -> None:
     from ..formats import read_rig
-    from ..retarget.evaluation import evaluate_models
-    from ..retarget.evaluation_report import check_plot, save_plot, tables
+    from ..learning.evaluation import evaluate_models
+    from ..learning.evaluation_report import check_plot, save_plot, tables
 
     if options.plot:
         check_plot(options.plot)

@@ -33,7 +33,7 @@ def _info(options: argparse.Namespace) -> None:
 
     ending = options.file.suffix.lower()
     if ending == ".mien":
-        from ..retarget.model_file import load_model
+        from ..learning.model_file import load_model
 
         print(load_model(options.file).describe())
     elif ending == ".npz":

@@ -8,7 +8,7 @@ from ..errors import MienError, about
 from .shared import Commands, add_rate, read, refuse_to_overwrite, tell
 
 if TYPE_CHECKING:
-    from ..bilinear.pins import Pin
+    from ..touchup.pins import Pin
 
 
 class _OfPin(argparse.Action):
@@ -52,8 +52,8 @@ def add_commands(commands: Commands) -> None:
 
 
 def _touch_up(options: argparse.Namespace) -> None:
-    from ..bilinear.touch import touch_up
     from ..formats import read_rig, write_take
+    from ..touchup.touch import touch_up
 
     pins = _pins(options.pins)
     refuse_to_overwrite(options.out, options.source)
@@ -66,7 +66,7 @@ def _touch_up(options: argparse.Namespace) -> None:
 
 
 def _pins(words: list[tuple[str, Any]]) -> list["Pin"]:
-    from ..bilinear.pins import Pin
+    from ..touchup.pins import Pin
 
     shared: dict[str, Any] = {}
     pins: list[dict[str, Any]] = []

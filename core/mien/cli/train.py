@@ -11,7 +11,7 @@ from ..models.registry import KINDS, PRESETS
 from .shared import Commands, add_rate, read, style_amount, tell
 
 if TYPE_CHECKING:
-    from ..retarget.examples import Example
+    from ..learning.examples import Example
 
 
 def add_commands(commands: Commands) -> None:

@@ -1,1 +1,1 @@
-"""Take + model + rig -> animation; training, evaluation and model files."""
+"""From a take, a model and a rig to animation."""

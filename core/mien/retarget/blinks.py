@@ -6,8 +6,8 @@ import numpy as np
 
 from ..arrays import Array, Mask
 from ..rig import Rig
-from ..solve.shape_map import apply_map, map_shapes
 from ..take import WeightTake
+from ..transfer.shape_map import apply_map, map_shapes
 
 BLINK_SHAPES = ("eyeBlinkLeft", "eyeBlinkRight")
 

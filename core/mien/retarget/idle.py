@@ -7,11 +7,11 @@ from scipy.interpolate import PchipInterpolator
 
 from ..arrays import Array
 from ..errors import MienError
+from ..face.shape_names import match_names
+from ..learning.model import Model
 from ..models.style import StyleRBM
-from ..solve.shape_names import match_names
 from ..take import WeightTake
 from .blinks import BLINK_SHAPES, blink_curve
-from .model import Model
 
 _LONGEST = 3600  # seconds
 _QUICKEST = 0.6  # seconds between key poses: any faster and an idle face seems to talk

@@ -16,8 +16,8 @@ from ..rig import Rig
 from ..take import AudioTake, MarkerTake, Take, WeightTake
 
 if TYPE_CHECKING:
-    from ..solve.shape_map import ShapeMap
-    from .model import Model
+    from ..learning.model import Model
+    from ..transfer.shape_map import ShapeMap
 
 
 @dataclass(frozen=True)
@@ -104,7 +104,7 @@ def _check_request(take: Take, rig: Rig | None, model: "Model | None", settings:
 
 
 def _fill(take: MarkerTake, progress: Progress) -> MarkerTake:
-    from ..bilinear.fill import fill_gaps
+    from ..cleanup.fill import fill_gaps
 
     return fill_gaps(take, progress=progress)
 
@@ -156,7 +156,7 @@ def _solve(take: MarkerTake, rig: Rig, settings: Settings, progress: Progress) -
 def _apply(
     model: "Model", take: Take, settings: Settings, progress: Progress, solved: WeightTake | None = None
 ) -> WeightTake | MarkerTake:
-    from .model import apply_model
+    from ..learning.model import apply_model
 
     return _keeping_notes(
         take, apply_model(model, take, styles=settings.styles, solved=solved, progress=progress)
@@ -164,7 +164,7 @@ def _apply(
 
 
 def _map(take: WeightTake, rig: Rig, settings: Settings, progress: Progress) -> Performance:
-    from ..solve.shape_map import apply_map, map_shapes
+    from ..transfer.shape_map import apply_map, map_shapes
 
     shape_map = settings.shape_map or map_shapes(take.names, rig, settings.source_rig, progress=progress)
     weights = _keeping_notes(take, apply_map(shape_map, take, rig))
@@ -183,7 +183,7 @@ def _finish(weights: WeightTake, rig: Rig, settings: Settings) -> WeightTake:
     weights = replace(weights, names=rig.names, values=values)
     if settings.region is None:
         return weights
-    from .regions import shapes_in_region
+    from ..face.regions import shapes_in_region
 
     names = tuple(shapes_in_region(rig, settings.region))
     if not names:

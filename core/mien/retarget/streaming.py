@@ -6,10 +6,10 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import MienError
+from ..learning.model import Model, Styles
 from ..models.base import StepModel
 from ..models.sequences import Context, Signal
 from ..take import MarkerTake, WeightTake
-from .model import Model, Styles
 
 
 class Stream:

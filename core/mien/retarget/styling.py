@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import MienError
+from ..face.proxy import reference_face
+from ..learning.channels import name_matrix
+from ..learning.model import Model, Styles, apply_model
 from ..progress import Progress, silent, within
 from ..rig import Rig
-from ..solve.shape_map import apply_map, map_shapes
-from ..solve.sketch import reference_face
 from ..take import WeightTake
-from .channels import name_matrix
+from ..transfer.shape_map import apply_map, map_shapes
 from .idle import idle_motion
-from .model import Model, Styles, apply_model
 
 _MOST_SHAPES = 0.8  # of those that a model reads, which must be found by name for it to read them directly
 

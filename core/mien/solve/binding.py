@@ -6,12 +6,12 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from ..arrays import Array, Indices, Mask
+from ..face.skin import Skin
 from .frame_problem import FrameProblem
 from .name_hints import allowed_skin
 from .performance import Performance
 from .placement import Placement
 from .priors import Priors
-from .skin import Skin
 
 _CANDIDATES = 48
 _ROUNDS = 5

@@ -9,6 +9,7 @@ from scipy.spatial.transform import Rotation
 
 from ..arrays import Array, Mask
 from ..errors import MienError, listed
+from ..face.skin import Skin, find_skin
 from ..names import find_markers
 from ..prepare.head_motion import fit_rigid
 from ..progress import Progress, silent
@@ -21,7 +22,6 @@ from .lips import lip_pairs
 from .matching import Match, match_face
 from .performance import prepare_performance
 from .priors import Priors, shape_priors
-from .skin import Skin, find_skin
 
 IGNORE = -1  # in place of a vertex: leave this marker out
 _MOST_LAG = 0.05  # seconds: the reach of the smoothing at its strongest

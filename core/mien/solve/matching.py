@@ -7,13 +7,13 @@ import numpy as np
 
 from ..arrays import Array, Indices
 from ..errors import MienError
+from ..face.skin import Skin
 from ..rig import Rig
 from .binding import Binding, bind
 from .performance import LEAST_MARKERS, Performance
 from .placement import Placement, place_markers
 from .priors import Priors
 from .rest import find_rest_frame, rest_shape
-from .skin import Skin
 from .stand_in import carry_over, looks_doubtful, place_on_stand_in
 
 # Gaps between markers and skin, in metres on a face of standard size.

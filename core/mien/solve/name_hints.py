@@ -5,9 +5,9 @@ import re
 import numpy as np
 
 from ..arrays import Array, Mask
+from ..face.skin import Skin
 from ..prepare.orientation import named_like
 from .priors import Priors
-from .skin import Skin
 
 _EYE = re.compile(r"^(?!.*(brow|under|below)).*(eye|lid)", re.IGNORECASE)
 _MOUTH = re.compile(r"lip|mouth", re.IGNORECASE)

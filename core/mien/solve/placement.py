@@ -8,12 +8,12 @@ from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 
 from ..arrays import Array, Mask
+from ..face.skin import Skin
 from ..prepare.head_motion import sample_frames
 from .frame_problem import FrameProblem
 from .name_hints import follow_names
 from .performance import RADIUS, Performance
 from .priors import Priors
-from .skin import Skin
 
 # Where to start from: rolls in degrees, scales, and rises in half-widths of the face.
 _ROLLS = (0, 180, 90, -90)

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Array, Indices, Mask
+from ..face.skin import Skin
 from ..prepare.orientation import named_like
 from ..rig import Rig
 from .frame_problem import FrameProblem
-from .skin import Skin
 
 # Costs of a weight of 1, against a miss of one expected error in one coordinate, which costs a half.
 _SPARSITY = 1.7

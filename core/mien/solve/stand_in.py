@@ -6,16 +6,16 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import MienError
+from ..face.front_view import front_view
+from ..face.proxy import reference_face
+from ..face.skin import Skin, find_skin
+from ..face.warp import find_warp
 from ..prepare.orientation import named_heights
 from ..rig import Rig
 from .binding import bind
-from .face_warp import find_warp
-from .front_view import front_view
 from .performance import Performance
 from .placement import Placement, lay_from_front, off_rest, place_markers
 from .priors import Priors, shape_priors
-from .sketch import reference_face
-from .skin import Skin, find_skin
 
 # How a face fits the stand-in: its gap in metres, and the share of its motion that is left unexplained.
 _GOOD_FIT = 3.2e-3

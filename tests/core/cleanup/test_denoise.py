@@ -5,7 +5,7 @@ import pytest
 from scipy.signal import butter, sosfiltfilt
 
 from mien import MienError, Status, denoise
-from mien.bilinear.spikes import find_spikes, jitter_of
+from mien.cleanup.spikes import find_spikes, jitter_of
 from tests.core.cleanup.shoots import flattened, hidden, jittered, millimetres, occluded, sample, walking
 
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from mien import MienError, Status, label_markers, read_take
-from mien.bilinear.flips import find_suspects
-from mien.bilinear.label import label_and_check
-from mien.bilinear.label_correction import correct_label
+from mien.cleanup.flips import find_suspects
+from mien.cleanup.label import label_and_check
+from mien.cleanup.label_correction import correct_label
 from tests.core.cleanup.shoots import (
     as_cloud,
     elsewhere,

@@ -17,7 +17,7 @@ import resource, sys
 from pathlib import Path
 from mien.errors import MienError
 from mien.formats import read_rig, read_take
-from mien.retarget.model_file import load_model
+from mien.learning.model_file import load_model
 
 cap = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize() + 200 * 2**20
 resource.setrlimit(resource.RLIMIT_AS, (cap, cap))

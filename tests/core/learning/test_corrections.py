@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import mien
+from mien.learning.model import apply_model
+from mien.learning.model_file import model_from_bytes, model_to_bytes
 from mien.prepare.resample import resample_weights
-from mien.retarget.model import apply_model
-from mien.retarget.model_file import model_from_bytes, model_to_bytes
 from mien.retarget.streaming import Stream
 from mien_samples import sample_path
 from tests.core.learning.toy import rms

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 from mien.errors import MienError
+from mien.learning.model import apply_model
+from mien.learning.model_file import load_model, model_from_bytes, model_to_bytes, save_model
 from mien.models.registry import KINDS
-from mien.retarget.model import apply_model
-from mien.retarget.model_file import load_model, model_from_bytes, model_to_bytes, save_model
 from mien.storage import pack, unpack
 from mien.take import AudioTake, MarkerTake, WeightTake
 from tests.support import ROOT

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 from mien.errors import MienError
+from mien.learning.model import apply_model
+from mien.learning.training import Example, train_model
 from mien.prepare.resample import resample, resample_weights
-from mien.retarget.model import apply_model
 from mien.retarget.streaming import Stream
-from mien.retarget.training import Example, train_model
 from tests.core.learning.toy import RATE, acting, animated, capture, filmed, marker_model, rms
 
 WEIGHTS = acting(1, 240)

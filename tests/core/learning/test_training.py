@@ -10,13 +10,13 @@ import pytest
 from mien.cli import main
 from mien.errors import MienError
 from mien.formats import read_take, write_take
+from mien.learning.channels import Channels
+from mien.learning.examples import make_lesson
+from mien.learning.model import apply_model
+from mien.learning.model_file import load_model, model_to_bytes
+from mien.learning.training import Example, train_model
 from mien.prepare.head_motion import track_head
 from mien.prepare.resample import resample_weights
-from mien.retarget.channels import Channels
-from mien.retarget.examples import make_lesson
-from mien.retarget.model import apply_model
-from mien.retarget.model_file import load_model, model_to_bytes
-from mien.retarget.training import Example, train_model
 from mien.take import AudioTake
 from mien_samples import sample_path
 from tests.core.learning.toy import SHAPES, acting, animated, capture, filmed, marker_model, rms

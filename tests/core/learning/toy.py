@@ -7,7 +7,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from scipy.spatial.transform import Rotation
 
-from mien.retarget.training import Example, train_model
+from mien.learning.training import Example, train_model
 from mien.take import MarkerTake, WeightTake
 
 RATE = 30.0

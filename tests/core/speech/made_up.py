@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.ndimage import gaussian_filter1d
 
-from mien.retarget.training import Example, train_model
+from mien.learning.training import Example, train_model
 from mien.take import AudioTake, WeightTake
 from tests.support import central_differences
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.signal import chirp, resample_poly
 
 from mien.errors import MienError
-from mien.prepare.audio import FEATURES, loudness, speech_features
+from mien.speech.features import FEATURES, loudness, speech_features
 from mien.take import AudioTake
 from tests.core.speech.made_up import RATE, SAMPLE_RATE, rms, speaking
 

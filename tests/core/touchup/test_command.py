@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from mien.bilinear.pins import Pin
-from mien.bilinear.touch import touch_up
 from mien.cli import main
 from mien.formats import read_take, write_rig, write_take
+from mien.touchup.pins import Pin
+from mien.touchup.touch import touch_up
 from tests.core.touchup.faces import NAMES, acting, marker_take, small_rig
 
 

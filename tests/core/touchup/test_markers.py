@@ -5,13 +5,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mien.bilinear.pins import Fit, Pin
-from mien.bilinear.touch import touch_up
-from mien.bilinear.touch_layers import TouchUp
-from mien.bilinear.touch_markers import MarkerFace
 from mien.errors import MienError
 from mien.formats import read_take
 from mien.take import Status
+from mien.touchup.layers import TouchUp
+from mien.touchup.markers import MarkerFace
+from mien.touchup.pins import Fit, Pin
+from mien.touchup.touch import touch_up
 from tests.core.touchup.faces import NAMES, RATE, head_turns, marker_take
 from tests.support import public_data
 

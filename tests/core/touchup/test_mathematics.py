@@ -5,12 +5,12 @@ import pytest
 from scipy.fft import dct
 from scipy.optimize import minimize
 
-from mien.bilinear.pins import Pin
-from mien.bilinear.touch_layers import TouchUp
-from mien.bilinear.touch_markers import MarkerFace
-from mien.bilinear.touch_paper import STIFFNESS, PaperBasis, paper_change
-from mien.bilinear.touch_shapes import ShapeFace
-from mien.bilinear.touch_time import Window
+from mien.touchup.layers import TouchUp
+from mien.touchup.markers import MarkerFace
+from mien.touchup.paper import STIFFNESS, PaperBasis, paper_change
+from mien.touchup.pins import Pin
+from mien.touchup.shapes import ShapeFace
+from mien.touchup.window import Window
 from tests.core.touchup.faces import NAMES, RATE, acting, marker_take, small_rig
 
 REACH = 6  # frames

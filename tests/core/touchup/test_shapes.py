@@ -5,12 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mien.bilinear.pins import Fit, Pin
-from mien.bilinear.touch import touch_up
-from mien.bilinear.touch_layers import Edit, TouchUp
-from mien.bilinear.touch_shapes import ShapeFace
 from mien.errors import MienError
 from mien.take import WeightTake
+from mien.touchup.layers import Edit, TouchUp
+from mien.touchup.pins import Fit, Pin
+from mien.touchup.shapes import ShapeFace
+from mien.touchup.touch import touch_up
 from tests.core.touchup.faces import NAMES, RATE, acting, marker_take, small_rig
 
 RIG, TAKE = small_rig(), acting()

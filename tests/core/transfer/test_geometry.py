@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from mien.errors import MienError
+from mien.face.proxy import sketch_rig
+from mien.face.regions import REGIONS, shapes_in_region
+from mien.face.shape_names import match_names
 from mien.formats import read_rig
-from mien.retarget.regions import REGIONS, shapes_in_region
-from mien.solve.shape_map import map_shapes
-from mien.solve.shape_names import match_names
-from mien.solve.sketch import sketch_rig
+from mien.transfer.shape_map import map_shapes
 from tests.core.transfer.rigs import links_of, on_a_body, remixed, stretched, unnamed
 from tests.support import public_data
 

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from mien.errors import MienError
 from mien.rig import Rig
-from mien.solve.shape_map import Link, ShapeMap, apply_map, load_shape_map, map_shapes, save_shape_map
 from mien.take import WeightTake
+from mien.transfer.shape_map import Link, ShapeMap, apply_map, load_shape_map, map_shapes, save_shape_map
 from tests.support import ROOT
 
 HEADER = {"format": "Mien shape map", "version": 1}

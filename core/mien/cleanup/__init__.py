@@ -1,0 +1,1 @@
+"""Cleaning up a marker take: label, fill and denoise."""

@@ -1,0 +1,1 @@
+"""From examples to a model: training, running it, its file, and evaluation."""

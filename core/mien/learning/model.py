@@ -1,0 +1,163 @@
+"""A trained model, and running it on a take."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from ..arrays import Array
+from ..errors import MienError, listed
+from ..models.base import SequenceModel
+from ..models.sequences import Signal
+from ..names import find_markers
+from ..prepare.head_motion import fit_rigid, sample_frames, track_head, typical_shape
+from ..prepare.orientation import upright
+from ..prepare.resample import resample
+from ..progress import Progress, silent
+from ..rig import Rig
+from ..speech.timing import settle_speech
+from ..take import AudioTake, MarkerTake, Take, WeightTake
+from .channels import WORDS, Reading
+from .marker_set import well_seen
+from .wiring import Wiring
+
+Styles = Mapping[str, float | Array]
+
+_FRAMES_TO_WEIGH_BY = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """What `train_model` learnt. It runs at `rate`, and takes at other rates are resampled for it.
+
+    `rig` is a sketch of the character that it was trained for, from which its shapes are carried to others.
+    `report` says in plain sentences how training went.
+    """
+
+    kind: str
+    rate: float
+    wiring: Wiring
+    network: SequenceModel
+    styles: tuple[str, ...] = ()
+    rig: Rig | None = None
+    report: tuple[str, ...] = ()
+
+    @property
+    def source_kind(self) -> str:
+        """What it reads: "markers", "weights" or "audio"."""
+        return self.wiring.source.kind
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The shapes or markers that it writes."""
+        return self.wiring.target.names
+
+    def describe(self) -> str:
+        def counted(kind: str, names: tuple[str, ...]) -> str:
+            return f"{len(names)} {WORDS[kind]}" if names else WORDS[kind]
+
+        source, target = (counted(end.kind, end.names) for end in (self.wiring.source, self.wiring.target))
+        styles = f", with the styles {listed(self.styles)}" if self.styles else ""
+        return f"Model ({self.kind}) from {source} to {target} at {self.rate:g} Hz{styles}"
+
+    def amounts(self, styles: Styles | None, frames: int) -> Array:
+        """(frames, styles) from each style's amount, or amounts a frame. One that is not named is at zero."""
+        amounts = np.zeros((frames, len(self.styles)))
+        loose = {name.casefold(): name for name in self.styles}
+        for name, amount in (styles or {}).items():
+            own = name if name in self.styles else loose.get(name.casefold())
+            if own is None:
+                raise MienError(
+                    f"the model has no style called {name}; it has {listed(self.styles) or 'none'}"
+                )
+            if np.shape(amount) not in ((), (frames,)) or not np.isfinite(amount).all():
+                raise MienError(f"the style {name} needs one amount, or one for each of {frames} frames")
+            amounts[:, self.styles.index(own)] = amount
+        return amounts
+
+    def signal(self, take: Take, styles: Styles | None = None) -> Signal:
+        """A take as the network sees it: normalised, and at the model's rate."""
+        reading = self.wiring.source.read(take, self.rate)
+        return _signal(
+            self, reading, self.wiring.base(reading.values), self.amounts(styles, len(reading.sound))
+        )
+
+    def predict(self, signal: Signal, history: Array | None = None) -> Array:
+        """(frames, outputs): the change that it makes, normalised."""
+        return self.wiring.trusted(signal, self.network.predict(signal, history))
+
+    def leaves_to_solve(self, rig: Rig) -> tuple[str, ...]:
+        """The shapes that the examples never corrected, if `rig` is the character that they were made for.
+
+        Where there are any, `apply_model` does better when it is given the take's direct solve.
+        """
+        return self.wiring.left_alone if self.rig and set(self.rig.names) == set(rig.names) else ()
+
+
+def apply_model(
+    model: Model,
+    take: Take,
+    *,
+    styles: Styles | None = None,
+    solved: WeightTake | None = None,
+    progress: Progress = silent,
+) -> WeightTake | MarkerTake:
+    """The model's own channels, a row for each frame of the take. For sound, the rate is the model's.
+
+    `solved` is the direct solve of this take on the model's own character, to start from in place of the
+    solve that the model carries.
+    """
+    wiring = model.wiring
+    progress(0, "Reading the take")
+    reading = wiring.source.read(take, model.rate)
+    amounts = model.amounts(styles, len(reading.values))
+    solve = None if solved is None else solved.columns(model.names)
+    base = wiring.base(reading.values, solve)
+    progress(0.4, "Running the model")
+    outputs = model.predict(_signal(model, reading, base, amounts))
+    values = wiring.result(base, resample(outputs, model.rate, reading.rate, len(base)), amounts, solve)
+    if not np.isfinite(values).all():
+        raise MienError("the model runs away on this take: train it again, on more examples")
+    notes = reading.notes
+    if model.styles and not amounts.any():
+        notes += (f"No style was chosen; the model has {listed(model.styles)}.",)
+    if (layout := wiring.target.layout) is not None:
+        return MarkerTake(model.names, layout.points(values), rate=reading.rate, notes=notes)
+    weights = WeightTake(model.names, values, rate=reading.rate, notes=notes)
+    return (
+        _carry_over(model, take, weights) if solved is None else replace(weights, rotations=solved.rotations)
+    )
+
+
+def _signal(model: Model, reading: Reading, base: Array, amounts: Array) -> Signal:
+    parts = reading.values, base, amounts
+    resampled = resample(np.column_stack(parts), reading.rate, model.rate)
+    values, base, amounts = np.split(resampled, np.cumsum([part.shape[1] for part in parts[:2]]), axis=1)
+    return model.wiring.signal(values, base, amounts, model.network.styled)
+
+
+def _carry_over(model: Model, take: Take, weights: WeightTake) -> WeightTake:
+    """What the take holds that the network has no part in: silence, the head's turns, other shapes."""
+    source = model.wiring.source
+    if isinstance(take, AudioTake):
+        return settle_speech(weights, take)
+    if isinstance(take, MarkerTake):
+        return weights if take.flat else replace(weights, rotations={"head": _head_turns(take, source.names)})
+    if model.wiring.edits and set(source.names) == set(model.names):
+        unread = ~source.mixing(take.names)[0].any(1)
+        names = model.names + tuple(name for name, new in zip(take.names, unread, strict=True) if new)
+        values = np.column_stack([weights.values, np.nan_to_num(take.values[:, unread])])
+        weights = replace(weights, names=names, values=values)
+    return replace(weights, rotations=take.rotations)
+
+
+def _head_turns(take: MarkerTake, names: tuple[str, ...]) -> Array:
+    """(frames, 3) rotation vectors from the head's average pose, in a rig's axes."""
+    points = take.points[:, [index for index in find_markers(names, take.names) if index is not None]]
+    sample = sample_frames(points[well_seen(points)], _FRAMES_TO_WEIGH_BY)
+    seen = ~np.isnan(sample[..., 0]).all(0)
+    shape = typical_shape(sample[:, seen])[0]
+    steadiness = track_head(sample[:, seen], shape)[1]
+    turns = Rotation.from_matrix(fit_rigid(shape, points[:, seen], steadiness).rotations)
+    return turns.as_rotvec() @ upright(take)[0].T

@@ -1,0 +1,139 @@
+"""Pins that hold together, on markers or on shapes alike.
+
+Pins are laid one over another, in order. Each is one solve of the paper's system inside its own reach, in
+which the earlier pins are constraints too. So no pin undoes another, or changes a frame beyond its reach.
+"""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Array, Indices
+from .pins import Fit, Outcome, Pin, Vector
+from .solvers import BoundedSolver, Constraints, FreeSolver
+from .targets import Face, Target, check_size, targets_of, window_of
+
+# A sliding pin comes from a hand, which wobbles. Followed at full force, it sets shapes against each other.
+_GENTLENESS = 0.14
+_SENIORITY = 4.0  # with limits, how much harder a pin holds its ground than a new one pulls
+
+
+class TouchUp:
+    """A face with pins in it. `change` is the (frames, channels) that they add to its performance."""
+
+    def __init__(self, face: Face, pins: Iterable[Pin] = ()) -> None:
+        self.face = face
+        self.change = np.zeros((face.frames, face.channels))
+        self.targets: list[Target] = []
+        self._placed: list[tuple[Pin, list[Target]]] = []
+        for pin in pins:
+            self.add(pin)
+
+    def add(self, pin: Pin) -> None:
+        targets = []
+        if pin.pulls:
+            edit = Edit(self, pin)
+            targets = edit.targets(pin.move)
+            self.change[edit.frames] = edit.solve(pin.move)
+        self.targets += targets
+        self._placed.append((pin, targets))
+
+    def moved(self, point: int, frames: Indices | slice) -> Array:
+        """(frames, 3): how far the pins have taken a point from its original path."""
+        return self.change[frames] @ self.face.gradient(point).T
+
+    def outcomes(self) -> list[Outcome]:
+        """One for each pin. A pin that misses, but would hold if it were alone, conflicts."""
+        return [self._outcome(pin, targets) for pin, targets in self._placed]
+
+    def notes(self) -> list[str]:
+        return [
+            f"Missed by {1000 * outcome.miss:.1f} mm: {pin} {outcome.fit.value}."
+            for (pin, _), outcome in zip(self._placed, self.outcomes(), strict=True)
+            if outcome.fit in (Fit.CONFLICTS, Fit.UNREACHABLE)
+        ]
+
+    def _outcome(self, pin: Pin, targets: list[Target]) -> Outcome:
+        if not targets:
+            return Outcome(Fit.MUTED)
+        miss = self._miss(targets)
+        if miss <= self.face.tolerance:
+            return Outcome(Fit.HOLDS, miss)
+        alone = TouchUp(self.face, [pin])
+        reachable = alone._miss(alone.targets) <= self.face.tolerance
+        return Outcome(Fit.CONFLICTS if reachable else Fit.UNREACHABLE, miss)
+
+    def _miss(self, targets: list[Target]) -> float:
+        misses = [(t.moves - self.moved(t.point, t.frames)) @ t.axes for t in targets]
+        return float(np.linalg.norm(np.concatenate(misses), axis=1).max())
+
+
+class Edit:
+    """One more pin over a touch-up, set up once so that each new position of a drag is cheap.
+
+    It leaves the touch-up as it is, and its cost depends on its reach, never on the length of the take.
+    """
+
+    def __init__(self, below: TouchUp, pin: Pin) -> None:
+        self._face, self._pin = below.face, pin
+        own = targets_of(self._face, pin)
+        window = window_of(self._face, pin, own)
+        self.frames = window.frames
+        self._before = below.change[self.frames].copy()
+        self._starts = [below.moved(target.point, target.frames) for target in own]
+        room = self._face.room(self.frames)
+        self._room = room and (room[0] - self._before, room[1] - self._before)
+
+        force = _GENTLENESS if pin.slides else 1.0
+        rows = [replace(target, weight=force * target.weight) for target in own]
+        rows += self._to_keep(below.targets, _SENIORITY if room else 1.0)
+        steps = np.concatenate([target.frames for target in rows]) - self.frames.start
+        check_size(len(steps), f"{pin} and those within its reach")
+        self._wanted = np.zeros((len(steps), 3))
+        self._channels, self._shape = self._face.prior(np.array([target.point for target in rows]))
+        knots, knot_of_row = np.unique(steps, return_inverse=True)
+        time, self._spread = window.prior(knots)
+        self._solver = self._make_solver(time, rows, knots, knot_of_row, window.ease[knots])
+
+    def targets(self, move: Vector) -> list[Target]:
+        """Where the pin's points should end up: a light pin takes them only part of the way."""
+        whole = targets_of(self._face, replace(self._pin, move=move))
+        return [
+            replace(target, moves=start + target.weight * (target.moves - start))
+            for target, start in zip(whole, self._starts, strict=True)
+        ]
+
+    def solve(self, move: Vector) -> Array:
+        """The whole touch-up's (frames, channels) change over `self.frames`, with this pin at `move`."""
+        steps = [
+            (t.moves - start) @ t.axes for t, start in zip(self.targets(move), self._starts, strict=True)
+        ]
+        self._wanted[: sum(map(len, steps))] = np.concatenate(steps)
+        change = np.zeros_like(self._before)
+        change[:, self._channels] = self._spread @ self._solver.solve(self._wanted)
+        return self._before + (change if self._room is None else np.clip(change, *self._room))
+
+    def _to_keep(self, earlier: list[Target], seniority: float) -> list[Target]:
+        """The parts of earlier pins that lie in the window. They are kept wherever they are now."""
+        kept = []
+        for target in earlier:
+            inside = (self.frames.start <= target.frames) & (target.frames < self.frames.stop)
+            if inside.any():
+                frames, moves = target.frames[inside], target.moves[inside]
+                kept.append(Target(target.point, frames, moves, np.eye(3), seniority * target.weight))
+        return kept
+
+    def _make_solver(
+        self, time: Array, rows: list[Target], knots: Indices, knot_of_row: Indices, ease: Array
+    ) -> FreeSolver | BoundedSolver:
+        counts = [len(target.frames) for target in rows]
+        gradients = np.repeat(
+            [t.axes @ self._face.gradient(t.point)[:, self._channels] for t in rows], counts, 0
+        )
+        weights = np.repeat([target.weight for target in rows], counts)
+        constraints = Constraints(knot_of_row, gradients * ease[knot_of_row, None, None], weights)
+        if self._room is None:
+            return FreeSolver(time, self._shape, constraints)
+        least, most = (room[np.ix_(knots, self._channels)] / ease[:, None] for room in self._room)
+        return BoundedSolver(time, self._shape, constraints, least, most)

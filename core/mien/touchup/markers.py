@@ -1,0 +1,128 @@
+"""Touching up a take's markers: the face around a pin follows as the take shows that it does."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import cdist
+
+from ..arrays import Array, Indices, Mask
+from ..bilinear.held import hold_head, mean_seen
+from ..bilinear.shape_prior import distance_kernel, learn_covariance
+from ..errors import MienError
+from ..prepare.orientation import face_axes
+from ..take import MarkerTake, Status
+from .pins import Vector
+
+_SKIN = 0.8  # how much of "skin moves with the skin near it" is added to what the take shows
+_RADIUS = 1.5  # in face sizes: beyond it nothing follows, whatever moved together in the take by chance
+_FEWEST_TO_MIRROR = 6
+_LOPSIDED = 0.2  # of the face's size: twins are not that much farther out than each other
+_TOLERANCE = 2e-3  # of the face's size
+_EDITED = 1e-4  # of the face's size: a sample that moved less is still called what it was
+
+
+class MarkerFace:
+    """A take with its head held still, so that a pull on the chin does not turn the head.
+
+    The channels are x, y and z of each marker that is ever seen, and the points count those markers.
+    """
+
+    def __init__(self, take: MarkerTake) -> None:
+        if not take.labelled:
+            raise MienError("this take's markers have no names that last: label it first")
+        self.take, self.rate, self.frames = take, take.rate, take.frames
+        self.columns = np.flatnonzero(take.visible.any(0))
+        if not len(self.columns):
+            raise MienError("no marker is ever seen in this take")
+        self.channels = 3 * len(self.columns)
+        self._points: dict[str | int, int] = {take.names[c]: point for point, c in enumerate(self.columns)}
+        self.held = hold_head(take.points[:, self.columns], take.rate)
+        self.tolerance = _TOLERANCE * self.held.size
+        self.flat = take.flat
+        self._covariance = self._shape_covariance()
+
+    def index(self, point: str | int) -> int:
+        name = point if point in self._points else self.take.names[self.take.index(str(point))]
+        if name not in self._points:
+            raise MienError(f"{point} is never seen in this take, so it cannot be pinned")
+        return self._points[name]
+
+    def gradient(self, point: int) -> Array:
+        return np.eye(3, self.channels, 3 * point)
+
+    def path(self, point: int, frames: Indices) -> Array:
+        return self.held.rest[point] + self.held.offsets[frames, point]
+
+    def off_head(self, places: Array, frames: Indices) -> Array:
+        motion = self.held.motion
+        return np.einsum("fij,fj->fi", motion.rotations[frames], places) + motion.translations[frames]
+
+    def on_head(self, vector: Vector, frame: int) -> Array:
+        if self.flat and abs(vector[2]) > self.tolerance:
+            raise MienError("this take is 2D, so a marker cannot be moved along its third axis")
+        return np.array(vector, float) @ self.held.motion.rotations[frame]
+
+    def mirror(self, point: int) -> tuple[int, Array]:
+        twins, across, sideways = self._sides
+        twin = int(twins[point])
+        if abs(sideways[point] + sideways[twin]) > _LOPSIDED * self.held.size:
+            return point, np.eye(3)  # it has no twin, and is not on the middle line
+        return twin, np.eye(3) - 2 * np.outer(across, across)
+
+    def prior(self, points: Indices) -> tuple[Indices, Array]:
+        return np.arange(self.channels), self._covariance
+
+    def room(self, frames: slice) -> None:
+        return None
+
+    def points(self, change: Array, frames: Indices) -> Array:
+        """The take's (frames, markers, 3) over `frames`, with the (frames, channels) change there."""
+        moves = change.reshape(-1, len(self.columns), 3) @ self.held.motion.rotations[frames].transpose(
+            0, 2, 1
+        )
+        if self.flat:
+            moves[..., 2] = 0
+        points = self.take.points[frames]
+        points[:, self.columns] += moves
+        return points
+
+    def edited(self, points: Array, before: Array) -> Mask:
+        """Which of (..., 3) points have moved enough to be called edited."""
+        return np.abs(points - before).max(-1) > _EDITED * self.held.size
+
+    def changed(self, change: Array) -> MarkerTake:
+        """The take with a (frames, channels) change added, and the samples that it moved marked."""
+        frames = np.flatnonzero(change.any(1))
+        points, marks = self.take.points.copy(), self.take.status
+        points[frames] = self.points(change[frames], frames)
+        marks[frames] = np.where(
+            self.edited(points[frames], self.take.points[frames]), Status.EDITED, marks[frames]
+        )
+        return replace(self.take, points=points, marks=marks if len(frames) else self.take.marks)
+
+    def _shape_covariance(self) -> Array:
+        """What the take teaches, made safe to pull on in directions in which the take never moved.
+
+        Every marker is given the same freedom, or a pull on a steady one would fling its lively neighbours.
+        """
+        rest, learned = self.held.rest, learn_covariance([self.held])
+        deviations = np.sqrt(learned.diagonal().reshape(-1, 3).mean(1)).repeat(3)
+        skin = distance_kernel(rest, np.ones(len(rest)))
+        apart = np.minimum(cdist(rest, rest) / (_RADIUS * self.held.size), 1)
+        taper = (1 - apart) ** 4 * (1 + 4 * apart)  # Wendland's, which keeps a covariance positive definite
+        correlation: Array = learned / np.outer(deviations, deviations) + _SKIN * skin
+        return correlation * taper.repeat(3, axis=0).repeat(3, axis=1)
+
+    @cached_property
+    def _sides(self) -> tuple[Indices, Array, Array]:
+        """Each marker's best match on the other side, the axis across the face, and its place along that."""
+        rest = self.held.rest - self.held.rest.mean(0)
+        if len(rest) < _FEWEST_TO_MIRROR:
+            raise MienError("there are too few markers to tell the two sides of the face apart")
+        travel = np.sqrt(mean_seen(self.held.offsets**2, axis=(0, 2)))
+        across = face_axes(rest, travel, [self.take.names[column] for column in self.columns], self.flat)[0]
+        sideways = rest @ across
+        mirrored = rest - 2 * np.outer(sideways, across)
+        return linear_sum_assignment(cdist(mirrored, rest, "sqeuclidean"))[1], across, sideways

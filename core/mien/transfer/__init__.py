@@ -1,0 +1,1 @@
+"""Carrying one rig's weights to another's."""

@@ -1,0 +1,164 @@
+"""Carrying weights from one set of shapes to another, through links that an artist can read and edit."""
+
+import json
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import MienError, about, listed
+from ..face.shape_names import is_placeholder, match_names
+from ..progress import Progress, silent
+from ..rig import Rig
+from ..storage import FilePath, check_version, replacing
+from ..take import WeightTake
+
+BY_NAME, BY_GEOMETRY, BY_HAND = "name", "geometry", "hand"
+MOST_AMOUNT = 1000
+
+_WHAT = "Mien shape map"
+_VERSION = 1
+_MOST_PRESET_BYTES = 2**24
+_NOT_TEXT = re.compile("[\ud800-\udfff]")  # JSON can spell half a character, which nothing can print
+
+
+@dataclass(frozen=True)
+class Link:
+    """The source's weight, times `amount`, is added to the target's. `how` is where the link came from."""
+
+    source: str
+    target: str
+    amount: float = 1.0
+    how: str = BY_HAND
+
+
+@dataclass(frozen=True)
+class ShapeMap:
+    """`notes` say what was matched by geometry, and what was not matched."""
+
+    links: tuple[Link, ...]
+    notes: tuple[str, ...] = ()
+
+
+def map_shapes(
+    names: Sequence[str], rig: Rig, source_rig: Rig | None = None, *, progress: Progress = silent
+) -> ShapeMap:
+    """Links from the shapes called `names` to the rig's: by name, then by geometry among those left over.
+
+    `source_rig` shows what the named shapes do. Without it, those with ARKit's names are known.
+    """
+    progress(0, "Matching shapes")
+    named = [Link(*match, BY_NAME) for match in match_names(names, rig.names)]
+    # One rig's `Key 3` need not be another's, so such a name counts only where geometry has nothing to say.
+    doubtful = [link for link in named if source_rig and is_placeholder(link.source)]
+    links = [link for link in named if link not in doubtful]
+    links += _by_geometry(names, rig, source_rig, links)
+    sources, targets = {link.source for link in links}, {link.target for link in links}
+    links += [link for link in doubtful if link.source not in sources and link.target not in targets]
+    order = {name: index for index, name in enumerate(names)}
+    links.sort(key=lambda link: (order[link.source], -link.amount))
+    return ShapeMap(tuple(links), _notes(names, links))
+
+
+def apply_map(shape_map: ShapeMap, take: WeightTake, rig: Rig) -> WeightTake:
+    """The take on those of the rig's shapes that the map drives, within their sliders' ranges."""
+    links = [link for link in shape_map.links if link.source in take.names and link.target in rig.names]
+    if not links:
+        raise MienError(
+            f"none of the shapes {listed(take.names, 3)} could be matched to the rig's {listed(rig.names, 3)}"
+        )
+    targets = {link.target for link in links}
+    driven = np.array([name in targets for name in rig.names])
+    amounts = _matrix([(link.source, link.target, link.amount) for link in links], take.names, rig.names)
+    values = np.clip(np.nan_to_num(take.values) @ amounts, *rig.limits.T)[:, driven]
+    names = tuple(name for name in rig.names if name in targets)
+    lost = dict.fromkeys(link.target for link in shape_map.links if link.target not in rig.names)
+    notes = [f"The shape map names shapes that the rig lacks: {listed(lost)}."] if lost else []
+    return replace(take, names=names, values=values).noting(*shape_map.notes, *notes)
+
+
+def save_shape_map(shape_map: ShapeMap, path: FilePath) -> None:
+    """Write a preset: JSON with a link a line, so that it can be read, edited and compared as text."""
+    links = ",\n".join(f"  {json.dumps(asdict(link), ensure_ascii=False)}" for link in shape_map.links)
+    text = f'{{"format": "{_WHAT}", "version": {_VERSION}, "links": [\n{links}\n]}}\n'
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="utf-8")
+
+
+def load_shape_map(path: FilePath) -> ShapeMap:
+    with about(path):
+        if Path(path).stat().st_size > _MOST_PRESET_BYTES:
+            raise MienError(f"a {_WHAT} may not be larger than {_MOST_PRESET_BYTES // 2**20} MB")
+        try:
+            preset = json.loads(Path(path).read_bytes(), parse_int=float)
+        except json.JSONDecodeError as error:
+            raise MienError(f"line {error.lineno}: this is not a {_WHAT}, or it is damaged") from error
+        except (ValueError, RecursionError) as error:
+            raise MienError(f"this is not a {_WHAT}, or it is damaged") from error
+        match preset:
+            case {"format": str(what), "version": float(version)} if what == _WHAT and math.isfinite(version):
+                check_version(_WHAT, int(version), _VERSION)
+                if isinstance(entries := preset.get("links"), list):
+                    return ShapeMap(tuple(_read_link(entry, n) for n, entry in enumerate(entries, 1)))
+        raise MienError(f"this is not a {_WHAT}")
+
+
+def _read_link(entry: object, number: int) -> Link:
+    match {"amount": 1.0, "how": BY_HAND, **entry} if isinstance(entry, dict) else None:
+        case {"source": str(source), "target": str(target), "amount": float(amount), "how": how}:
+            if abs(amount) <= MOST_AMOUNT and not _NOT_TEXT.search(source + target):
+                return Link(source, target, amount, how if how in (BY_NAME, BY_GEOMETRY) else BY_HAND)
+    raise MienError(
+        f"link {number} needs a source's name, a target's name and an amount within {MOST_AMOUNT}"
+    )
+
+
+def _by_geometry(names: Sequence[str], rig: Rig, source_rig: Rig | None, links: list[Link]) -> list[Link]:
+    sources, targets = {link.source for link in links}, {link.target for link in links}
+    if sources >= set(names) or targets >= set(rig.names):
+        return []
+    # These bring in SciPy, which a match by name alone should not wait for.
+    from ..face.front_view import front_view
+    from ..face.proxy import reference_face
+    from ..face.warp import find_warp
+    from .shape_fit import fit_shapes
+    from .shape_set import ShapeSet
+
+    known = source_rig or reference_face()
+    meaning = _matrix(match_names(names, known.names), names, known.names)
+    unlinked = meaning * [[name not in sources] for name in names]
+    try:
+        source, target = front_view(known), front_view(rig)
+    except MienError:  # there is no face to look at, which leaves the names
+        return []
+    if not source.motion[..., unlinked.any(0)].any():
+        return []
+    target = find_warp(source, target).overlay()
+    # Shapes that the take lacks still compete, or its dimple would take the place of the missing smile.
+    ours = ShapeSet(source.motion, source.peaks, known.limits, unlinked.any(0) | ~meaning.any(0))
+    theirs = ShapeSet(
+        target.motion, target.peaks, rig.limits, np.array([n not in targets for n in rig.names])
+    )
+    amounts = (unlinked @ fit_shapes(ours, theirs)).round(2)
+    return [Link(names[i], rig.names[j], float(amounts[i, j]), BY_GEOMETRY) for i, j in np.argwhere(amounts)]
+
+
+def _matrix(links: list[tuple[str, str, float]], sources: Sequence[str], targets: Sequence[str]) -> Array:
+    amounts = np.zeros((len(sources), len(targets)))
+    for source, target, amount in links:
+        amounts[sources.index(source), targets.index(target)] += amount
+    return amounts
+
+
+def _notes(names: Sequence[str], links: list[Link]) -> tuple[str, ...]:
+    how = {link.source: link.how for link in links}
+    notes = []
+    if guessed := [name for name in names if how.get(name) == BY_GEOMETRY]:
+        notes.append(f"Matched by geometry, not by name: {listed(guessed)}.")
+    if lost := [name for name in names if name not in how]:
+        notes.append(f"The rig has nothing to play {listed(lost)}.")
+    return tuple(notes)
