@@ -5,13 +5,8 @@ import numpy as np
 from ..errors import MienError, listed
 from ..rig import Rig
 from .shape_names import spell
+from .vocabulary import REGION_WORDS
 
-# The first region with a word in the name has the shape: `eyebrowUp` is a brow's, `cheekSquint` an eye's.
-_WORDS = {
-    "brows": {"brow", "eyebrow", "forehead"},
-    "eyes": {"eye", "eyelid", "lid", "blink", "wink", "squint", "gaze", "look", "pupil"},
-    "mouth": {"mouth", "jaw", "lip", "tongue", "viseme", "chin", "cheek", "nose", "smile", "teeth"},
-}
 REGIONS = ("mouth", "eyes", "brows")
 
 
@@ -30,7 +25,7 @@ def shapes_in_region(rig: Rig, region: str) -> tuple[str, ...]:
 
 def _by_name(name: str) -> str | None:
     words = {word.removesuffix("s") for word in spell(name).words}
-    return next((region for region, telling in _WORDS.items() if words & telling), None)
+    return next((region for region, telling in REGION_WORDS.items() if words & telling), None)
 
 
 def _by_place(rig: Rig) -> list[str | None]:

@@ -1,6 +1,5 @@
 """The outer skin of a character's face: the only place where a marker could be stuck."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,10 +9,11 @@ from scipy.spatial import KDTree
 
 from ..arrays import Array, Indices, Mask
 from ..errors import MienError
-from ..prepare.orientation import named_like
 from ..rig import Rig
+from .patterns import named_like
 from .surface import facial_shapes, motion_shares, vertex_areas
 from .visibility import count_views
+from .vocabulary import GAZE
 
 # Shares of a shape's greatest move.
 _MOVED = 0.15
@@ -23,7 +23,6 @@ _MOSTLY = 0.5
 _REACH = 1.3  # how far from its middle skin is kept: a rig of visemes moves only the mouth
 _CELL = 1 / 90  # one vertex is kept in each
 _WELD = 1e-5
-_GAZE = re.compile(r"eye.*look|look.?(up|down|in|out|left|right)|gaze", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +60,7 @@ def find_skin(rig: Rig) -> Skin:
     shown = _in_sight(rig, near & moving, moving, views=1)
     main = parts == np.bincount(parts, shown * areas * np.sqrt(moves.sum(0))).argmax()
     eyes, gaze = _eyeballs(rig, parts, main, moves, shown)
-    gaze |= named_like(_GAZE, rig.names)
+    gaze |= named_like(GAZE, rig.names)
     outer = main | (_moving_alone(parts, main, moves[~gaze], shown, areas) & ~eyes)
     shown = _in_sight(rig, near & outer, near & (outer | eyes), views=2)
     kept, areas = _thin_out(rig.neutral, np.flatnonzero(shown), areas, _CELL * size)

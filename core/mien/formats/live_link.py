@@ -4,6 +4,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import MienError
+from ..face.vocabulary import ARKIT_NAMES
 from ..take import WeightTake
 from .assemble import bridged, distinct
 from .clock import by_times, parse_timecode, timecode_seconds
@@ -11,17 +12,7 @@ from .given import Given
 from .sheet import Row, Sheet
 from .table import Body, read_table
 
-_SIDED = (
-    "eyeBlink eyeLookDown eyeLookIn eyeLookOut eyeLookUp eyeSquint eyeWide jaw mouth mouthSmile mouthFrown "
-    "mouthDimple mouthStretch mouthPress mouthLowerDown mouthUpperUp browDown browOuterUp cheekSquint "
-    "noseSneer"
-)
-_CENTRAL = (
-    "jawForward jawOpen mouthClose mouthFunnel mouthPucker mouthRollLower mouthRollUpper mouthShrugLower "
-    "mouthShrugUpper browInnerUp cheekPuff tongueOut"
-)
-_ARKIT_NAMES = [name + side for name in _SIDED.split() for side in ("Left", "Right")] + _CENTRAL.split()
-_SPELLINGS = {name.casefold(): name for name in _ARKIT_NAMES}
+_SPELLINGS = {name.casefold(): name for name in ARKIT_NAMES}
 
 # Each part's columns, and the signs that take its yaw, pitch and roll to turns about a rig's Z, X and Y.
 # Positive yaw goes with eyeLookOutRight; positive pitch lowers the eyes, but raises the head.

@@ -1,6 +1,5 @@
 """Finding the face among a take's markers, and which way it looks, with no rig to compare it with."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,6 +7,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import cdist
 
 from ..arrays import Array, Mask
+from ..face.marker_names import named_heights
 from ..take import MarkerTake
 from .head_motion import fit_rigid, sample_frames, typical_shape
 
@@ -18,8 +18,6 @@ _WIDE_LINK = 0.07  # a wider gap parts the face from the body, or from the back 
 _GROWTH = 0.6  # the same, as a share of the usual distance between two markers of the group
 _STRAY = 3.0  # times the usual distance from the middle marker
 _SYMMETRIC = 0.4  # in spacings: how near their mirror images the markers of a symmetric layout lie
-_HIGH = re.compile(r"brow|eye|lid|forehead|temple", re.IGNORECASE)
-_LOW = re.compile(r"chin|jaw|lip|mouth", re.IGNORECASE)
 
 
 def upright(take: MarkerTake) -> tuple[Array, Array, float]:
@@ -81,16 +79,6 @@ def face_axes(shape: Array, travel: Array, names: Sequence[str], flat: bool) -> 
     back = np.cross(up, across)
     back *= 1 if flat or back @ front < 0 else -1
     return np.array([np.cross(back, up), back, up])
-
-
-def named_heights(names: Sequence[str]) -> Array:
-    """(markers,): 1 where the name is of the upper face, -1 of the lower, and 0 where it says neither."""
-    return named_like(_HIGH, names).astype(float) - named_like(_LOW, names)
-
-
-def named_like(pattern: re.Pattern[str], names: Sequence[str]) -> Mask:
-    """Which names hold the pattern, once a prefix such as `Philip:` is off."""
-    return np.array([bool(pattern.search(name.rpartition(":")[2])) for name in names], bool)
 
 
 def _distances(points: Array) -> Array:

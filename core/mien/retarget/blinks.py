@@ -5,11 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Array, Mask
+from ..face.vocabulary import BLINK_SHAPES
 from ..rig import Rig
 from ..take import WeightTake
 from ..transfer.shape_map import apply_map, map_shapes
-
-BLINK_SHAPES = ("eyeBlinkLeft", "eyeBlinkRight")
 
 _TYPICAL_PAUSE, _PAUSE_SPREAD, _SHORTEST_PAUSE = 3.2, 0.5, 0.8  # seconds, a log-normal spread, seconds
 _CLOSING, _OPENING = 0.08, 0.18  # seconds: a lid falls faster than it rises

@@ -8,10 +8,11 @@ from scipy.interpolate import PchipInterpolator
 from ..arrays import Array
 from ..errors import MienError
 from ..face.shape_names import match_names
+from ..face.vocabulary import BLINK_SHAPES
 from ..learning.model import Model
 from ..models.style import StyleRBM
 from ..take import WeightTake
-from .blinks import BLINK_SHAPES, blink_curve
+from .blinks import blink_curve
 
 _LONGEST = 3600  # seconds
 _QUICKEST = 0.6  # seconds between key poses: any faster and an idle face seems to talk

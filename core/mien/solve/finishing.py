@@ -1,16 +1,15 @@
 """Two things that markers cannot tell, and that a shape's name can: a blink shuts, and lips do not cross."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
 from scipy import ndimage
 
 from ..arrays import Array, Mask
-from ..prepare.orientation import named_like
+from ..face.patterns import named_like
+from ..face.vocabulary import LIPS_OVER_JAW
 from .priors import Priors
 
-_LIPS_OVER_JAW = re.compile(r"mouth[\W_]?close$", re.IGNORECASE)
 _LONGEST_BLINK = 0.5  # seconds
 _LEAST_BLINK = 0.07  # the weight that a flick of the lids must reach
 _ON_THE_LID = 0.4  # a marker whose flicks reach this is on the lid itself
@@ -20,7 +19,7 @@ _FLUTTER = 0.3  # of the usual blink: the lids' lesser moves are left alone
 def finish(values: Array, rate: float, names: Sequence[str], priors: Priors, seen: Mask) -> Array:
     """The (frames, shapes) weights with both put right, where the rig has such shapes."""
     values = values.copy()
-    for shape in np.flatnonzero(seen & named_like(_LIPS_OVER_JAW, names)):
+    for shape in np.flatnonzero(seen & named_like(LIPS_OVER_JAW, names)):
         values[:, shape] = np.minimum(values[:, shape], values[:, priors.jaw])
     blinks = seen & priors.blinks
     if blinks.any():

@@ -1,18 +1,13 @@
 """What markers' names say of their places, where they mean something."""
 
-import re
-
 import numpy as np
 
 from ..arrays import Array, Mask
+from ..face.marker_names import EYE, LOWER, MOUTH, UPPER
+from ..face.patterns import named_like
 from ..face.skin import Skin
-from ..prepare.orientation import named_like
 from .priors import Priors
 
-_EYE = re.compile(r"^(?!.*(brow|under|below)).*(eye|lid)", re.IGNORECASE)
-_MOUTH = re.compile(r"lip|mouth", re.IGNORECASE)
-_UPPER = re.compile(r"up|top", re.IGNORECASE)
-_LOWER = re.compile(r"down|low|bottom", re.IGNORECASE)
 _ALL_ROUND = 4  # markers: fewer may all lie on one lid or one lip, and say little of the middle
 _LEEWAY = 0.04  # of the markers' spread: names are not exact, so a smaller error is left to the binding
 _LOWER_LIP = 0.6  # of the jaw's greatest drop
@@ -21,9 +16,9 @@ _FOLLOWS = 0.3  # of a shape's greatest drop: skin that goes this far goes with 
 
 def follow_names(places: Array, names: tuple[str, ...], skin: Skin, priors: Priors) -> Array:
     """The (markers, 3) places, slid up or down the face until the named lines meet the character's."""
-    lines = [(named_like(_MOUTH, names), _mouth_height(skin, priors))]
+    lines = [(named_like(MOUTH, names), _mouth_height(skin, priors))]
     if priors.blinks.any():
-        lines.append((named_like(_EYE, names), _eye_height(skin, priors)))
+        lines.append((named_like(EYE, names), _eye_height(skin, priors)))
     known = [(places[markers, 2].mean(), height) for markers, height in lines if markers.sum() >= _ALL_ROUND]
     if not known:
         return places
@@ -35,8 +30,8 @@ def follow_names(places: Array, names: tuple[str, ...], skin: Skin, priors: Prio
 
 def allowed_skin(names: tuple[str, ...], skin: Skin, priors: Priors) -> Mask:
     """(markers, vertices): an upper lid's marker must blink, and only a lower lip's may go with the jaw."""
-    upper, lower = named_like(_UPPER, names), named_like(_LOWER, names)
-    lips, lids = named_like(_MOUTH, names) & (upper != lower), named_like(_EYE, names) & upper
+    upper, lower = named_like(UPPER, names), named_like(LOWER, names)
+    lips, lids = named_like(MOUTH, names) & (upper != lower), named_like(EYE, names) & upper
     drop, blink = -skin.deltas[priors.jaw, :, 2], -skin.deltas[priors.blinks, :, 2].sum(0)
     allowed = np.ones((len(names), len(skin.points)), bool)
     allowed[lips] = lower[lips, None] == (drop > _FOLLOWS * drop.max())

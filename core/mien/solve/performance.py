@@ -1,6 +1,5 @@
 """A marker take made ready for the solve: the face alone, held still, upright and at a standard size."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -8,8 +7,10 @@ import numpy as np
 
 from ..arrays import Array, Indices, Mask
 from ..errors import MienError, listed
+from ..face.marker_names import LANDMARK, OUTLINE
+from ..face.patterns import named_like
 from ..prepare.head_motion import HeadMotion, bridge_gaps, sample_frames, track_head, typical_shape
-from ..prepare.orientation import face_axes, face_markers, named_like
+from ..prepare.orientation import face_axes, face_markers
 from ..take import MarkerTake
 from .depth import add_depth
 
@@ -24,8 +25,6 @@ _MARKER_NOISE = 0.2e-3
 _VIDEO_NOISE = 1e-3
 _OUTLINE_NOISE = 4e-3  # a tracker's jaw line slides over the face as the head turns
 _MISMATCH = 0.15  # the share of a marker's motion that another face's shapes cannot be expected to explain
-_LANDMARK = re.compile(r"^(jaw|brow|nose|eye|lip)_\d+$")  # as OpenFace's points are named on import
-_OUTLINE = re.compile(r"^jaw_([0-6]|1[0-6])$")
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,8 +56,8 @@ class Performance:
     @property
     def noise(self) -> Array:
         """(markers,): the error to expect of each, were it still."""
-        if named_like(_LANDMARK, self.names).all():
-            return np.where(named_like(_OUTLINE, self.names), _OUTLINE_NOISE, _VIDEO_NOISE)
+        if named_like(LANDMARK, self.names).all():
+            return np.where(named_like(OUTLINE, self.names), _OUTLINE_NOISE, _VIDEO_NOISE)
         return np.full(len(self.names), _VIDEO_NOISE if self.flat else _MARKER_NOISE)
 
     def only(self, markers: Mask, why: str) -> "Performance":

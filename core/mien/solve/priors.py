@@ -1,13 +1,13 @@
 """What to expect of a rig's weights, before any take is heard."""
 
-import re
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..arrays import Array, Indices, Mask
+from ..face.patterns import named_like
 from ..face.skin import Skin
-from ..prepare.orientation import named_like
+from ..face.vocabulary import BLINK
 from ..rig import Rig
 from .frame_problem import FrameProblem
 
@@ -20,7 +20,6 @@ _USUAL_MOVE = 0.04  # of the size of the face
 _TWINS = 0.7  # the cosine between a shape and its twin's mirror image
 _OPPOSED = (-0.45, -0.65)  # the cosines at which two shapes begin to be rivals, and are wholly so
 _SIDEWAYS = 0.25  # the share of a shape's squared motion along X that makes it a push to one side
-_BLINK = re.compile(r"blink|(eye|lid).*(clos|shut)", re.IGNORECASE)
 _NO_LIPS = np.zeros((0, 2), int)
 _MIRROR = np.array([-1, 1, 1], np.float32)
 
@@ -59,7 +58,7 @@ def shape_priors(rig: Rig, skin: Skin) -> Priors:
     jaw = int(np.argmax(np.sum(np.minimum(fields[..., 2], 0) ** 2, axis=1) * rig.limits[:, 1] ** 2))
     opposition[jaw] = opposition[:, jaw] = 0  # lips do close over an open jaw
     twins = twins[opposition[*twins.T] == 0]
-    units, blinks = _units(rig, skin), named_like(_BLINK, rig.names) & skin.facial
+    units, blinks = _units(rig, skin), named_like(BLINK, rig.names) & skin.facial
     extents = np.array([skin.peaks, np.linalg.norm(fields, axis=(1, 2))]) * units
     ridge = _ridge(np.min(extents / np.median(extents[:, skin.facial], 1, keepdims=True), axis=0), twins, jaw)
     priors = Priors(

@@ -7,10 +7,10 @@ import numpy as np
 from ..arrays import Array
 from ..errors import MienError
 from ..face.front_view import front_view
+from ..face.marker_names import named_heights
 from ..face.proxy import reference_face
 from ..face.skin import Skin, find_skin
 from ..face.warp import find_warp
-from ..prepare.orientation import named_heights
 from ..rig import Rig
 from .binding import bind
 from .performance import Performance

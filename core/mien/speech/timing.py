@@ -1,6 +1,5 @@
 """What speech needs around any model: sound and animation in step, and a mouth that closes in silence."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +9,7 @@ from scipy.signal import fftconvolve
 
 from ..arrays import Array
 from ..errors import listed
+from ..face.vocabulary import KEEPS_MOUTH_SHUT, UPPER_FACE
 from ..models.base import Settings
 from ..take import AudioTake, WeightTake
 from .features import FEATURES, frame_count, loudness, speech_features
@@ -24,12 +24,10 @@ _ENERGY_WEIGHT = 3  # against each cepstrum
 _IN_STEP = 0.05  # seconds: a mouth leads or trails its own sound by about this much
 _CLEAR_MATCH = 1.25  # how many times better than any other offset the best must be
 
-_UPPER_FACE = re.compile("eye|brow|lid|blink", re.IGNORECASE)
 _FOLLOWS_SOUND = 0.3  # a correlation with the loudness
 
 _AUDIBLE_DB = -30
 _HOLD, _CLOSED = 0.07, 0.2  # seconds from the nearest sound at which the mouth starts and ends its closing
-_KEEPS_MOUTH_SHUT = re.compile(f"{_UPPER_FACE.pattern}|cheek|nose|smile|frown|dimple", re.IGNORECASE)
 
 
 def speech_settings(settings: Settings, rate: float) -> Settings:
@@ -72,7 +70,7 @@ def hold_the_unheard(audio: AudioTake, target: WeightTake) -> WeightTake:
     known, values = np.isfinite(target.values).all(1), target.values.copy()
     held = []
     for name, curve in zip(target.names, values.T, strict=True):
-        moves = _UPPER_FACE.search(name) and known.any() and np.ptp(curve[known]) * np.ptp(heard[known]) > 0
+        moves = UPPER_FACE.search(name) and known.any() and np.ptp(curve[known]) * np.ptp(heard[known]) > 0
         if moves and abs(np.corrcoef(curve[known], heard[known])[0, 1]) < _FOLLOWS_SOUND:
             curve[known] = np.median(curve[known])
             held.append(name)
@@ -91,7 +89,7 @@ def close_in_silence(weights: WeightTake, audio: AudioTake) -> WeightTake:
     quiet = loudness(audio, weights.rate) < _AUDIBLE_DB
     silence = _lasting(distance_transform_edt(quiet), weights.frames)
     closing = np.clip((silence / weights.rate - _HOLD) / (_CLOSED - _HOLD), 0, 1)
-    opens_mouth = np.array([not _KEEPS_MOUTH_SHUT.search(name) for name in weights.names])
+    opens_mouth = np.array([not KEEPS_MOUTH_SHUT.search(name) for name in weights.names])
     eased = closing * closing * (3 - 2 * closing)
     return replace(weights, values=weights.values * (1 - np.outer(eased, opens_mouth)))
 
