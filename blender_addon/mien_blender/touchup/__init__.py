@@ -20,10 +20,17 @@ CLASSES = (
 )
 
 
+def _pin_changed(context: bpy.types.Context, touch: properties.MienTouch) -> None:
+    from . import session  # which brings in NumPy
+
+    session.pin_changed(context, touch)
+
+
 def register() -> None:
     bpy.types.Action.mien_touch = bpy.props.PointerProperty(type=properties.MienTouch)
     bpy.types.Object.mien_touch = bpy.props.PointerProperty(type=properties.MienTouch)
     bpy.types.Scene.mien_touch_tool = bpy.props.PointerProperty(type=properties.MienTouchTool)
+    properties.pin_listeners.append(_pin_changed)
     tool.register()
     overlay.register()
 
@@ -31,6 +38,7 @@ def register() -> None:
 def unregister() -> None:
     overlay.unregister()
     tool.unregister()
+    properties.pin_listeners.clear()
     del bpy.types.Scene.mien_touch_tool
     del bpy.types.Object.mien_touch
     del bpy.types.Action.mien_touch

@@ -1,6 +1,6 @@
 """What a touch-up keeps in the .blend. Its pins are on its result: a copy of the action, or of the take."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -37,6 +37,8 @@ _TROUBLES = {
     "UNREACHABLE": "The shape keys stop {:.1f} mm short of this pin.",
 }
 _quiet: list[bool] = []
+# Told of each change that the artist makes to a pin.
+pin_listeners: list[Callable[[Context, "MienTouch"], None]] = []
 
 
 @contextmanager
@@ -50,10 +52,8 @@ def quietly() -> Iterator[None]:
 
 
 def _solve_again(self: "MienPin", context: Context) -> None:
-    if not _quiet:
-        from . import session
-
-        session.pin_changed(context, self.id_data.mien_touch)
+    for listener in () if _quiet else pin_listeners:
+        listener(context, self.id_data.mien_touch)
 
 
 def _as_frame(seconds: str, name: str, description: str) -> Any:
