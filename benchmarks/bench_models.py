@@ -73,11 +73,11 @@ def _against_scikit_learn(examples: list[mien.Example], test: mien.Example) -> I
     def inputs(example: mien.Example) -> Array:
         return windows(model.signal(example.source).inputs, past=3, ahead=0)
 
-    coding, peer = model.wiring.outputs, MLPRegressor(hidden_layer_sizes=(200,), random_state=0)
-    given = np.concatenate([inputs(example) for example in examples])
+    coding, peer = model.codec.outputs, MLPRegressor(hidden_layer_sizes=(200,), random_state=0)
+    observed = np.concatenate([inputs(example) for example in examples])
     wanted = np.concatenate([coding.encode(_weights(example.target)) for example in examples])
     with warnings.catch_warnings(action="ignore"):  # that it stopped at its limit of iterations
-        their_time = seconds(lambda: peer.fit(given, wanted), 1)
+        their_time = seconds(lambda: peer.fit(observed, wanted), 1)
     theirs = _rms(np.clip(coding.decode(peer.predict(inputs(test))), 0, 1) - truth)
     yield Figure("IOTRBM over scikit-learn's MLP on 8,000 frames: time", our_time / their_time, at_most=1)
     yield Figure("IOTRBM over scikit-learn's MLP on 8,000 frames: error", ours / theirs, at_most=1)

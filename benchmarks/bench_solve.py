@@ -12,8 +12,8 @@ from mien.arrays import Array
 from mien.formats import read_rig, read_take
 from mien.prepare.orientation import upright
 from mien.rig import Rig
+from mien.solve.capture import prepare_capture
 from mien.solve.direct import solve_markers
-from mien.solve.performance import prepare_performance
 from mien.take import MarkerTake
 from mien_samples import sample_path
 
@@ -59,7 +59,7 @@ def _speed(take: MarkerTake, rig: Rig, head: str) -> Iterator[Figure]:
     )
     yield Figure("Standing that take upright for the viewport, ms", 1e3 * seconds(lambda: upright(short)))
 
-    performance = prepare_performance(short, {})
+    performance = prepare_capture(short, {})
     problem, points = solve_markers(short, rig).problem, performance.still * performance.size
     curvature, to_pull = problem.normal_equations()
     root = np.linalg.cholesky(curvature)

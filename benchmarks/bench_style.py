@@ -7,7 +7,7 @@ import numpy as np
 from mien import Example, WeightTake, read_take, train_model
 from mien.arrays import Array
 from mien.learning.model import apply_model
-from mien.models.base import Settings, StepModel
+from mien.models.base import Hyperparameters, StepModel
 from mien.models.sequences import Context, Frames, Pair
 from mien.models.style_machine import GatedRBM
 from mien.prepare.time_warp import align
@@ -21,7 +21,7 @@ EMOTIONS = ("happy", "angry")
 
 # The prediction experiment of Taylor and Hinton 2009, section 4.4, at a size that takes seconds.
 ORDER, COMPONENTS, HORIZONS = 6, 20, (5, 30)
-PREDICTION = Settings(
+PREDICTION = Hyperparameters(
     past=0,
     history=ORDER,
     steps=10,

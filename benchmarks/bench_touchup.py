@@ -20,7 +20,7 @@ from mien.touchup.markers import MarkerFace
 from mien.touchup.paper import STIFFNESS, PaperBasis
 from mien.touchup.targets import targets_of
 from mien_blender import scene
-from mien_blender.touchup import session, spots
+from mien_blender.touchup import effectors, session
 from mien_blender.touchup.drag import Drag
 from mien_blender.touchup.properties import quietly
 from mien_samples import sample_path
@@ -51,25 +51,27 @@ def figures() -> Iterator[Figure]:
         yield from _chin_pulls()
 
 
-def _rows(what: str, set_up: Callable[[int], tuple[Any, spots.Spot]], full: float) -> Iterator[Figure]:
-    owner, spot = set_up(FRAMES)
-    yield Figure(f"ms from press to drag, {what}", 1000 * seconds(lambda: Drag(context, owner, spot)))
-    short = _update_ms(owner, spot, _PULL)
+def _rows(
+    what: str, set_up: Callable[[int], tuple[Any, effectors.Effector]], full: float
+) -> Iterator[Figure]:
+    owner, effector = set_up(FRAMES)
+    yield Figure(f"ms from press to drag, {what}", 1000 * seconds(lambda: Drag(context, owner, effector)))
+    short = _update_ms(owner, effector, _PULL)
     yield Figure(f"ms an update, {what} by 1,000 frames", short, at_most=FRAME_MS)
-    far = _update_ms(owner, spot, 10 * _PULL)
+    far = _update_ms(owner, effector, 10 * _PULL)
     yield Figure(f"ms an update, pulling 10 cm, {what}", far, at_most=FRAME_MS)
     yield Figure(f"Times faster than the full system, {what}", full / short, at_least=100)
     longer = _update_ms(*set_up(10 * FRAMES), _PULL)
     yield Figure(f"Cost on ten times the frames, {what}", longer / short, at_most=2)
 
 
-def _update_ms(owner: Any, spot: spots.Spot, pull: float) -> float:
+def _update_ms(owner: Any, effector: effectors.Effector, pull: float) -> float:
     """The mean over an arc that ends `pull` metres away, each step at its best of five drags."""
     shares = np.linspace(0, 1, _UPDATES)
     offsets = [Vector(pull * share * np.array([np.cos(share), 0, np.sin(share)])) for share in shares]
     times = []
     for _ in range(5):
-        drag, sight = Drag(context, owner, spot), None if spot.marker else Vector((0, 1, 0))
+        drag, sight = Drag(context, owner, effector), None if effector.marker else Vector((0, 1, 0))
         drag.update(offsets[0], sight)
         times.append([seconds(partial(drag.update, offset, sight), repeats=1) for offset in offsets])
         drag.cancel()
@@ -90,14 +92,16 @@ def _simulated(frames: int) -> MarkerTake:
     return MarkerTake(names, points + rng.normal(0, 1e-4, points.shape), rate=RATE)
 
 
-def _marker_drag(frames: int) -> tuple[Any, spots.Spot]:
+def _marker_drag(frames: int) -> tuple[Any, effectors.Effector]:
     bpy.ops.wm.read_homefile(use_empty=True)
     context.scene.render.fps = RATE
     holder = scene.takes.add(context, _simulated(frames), "take")
-    return _pinned(holder, [spots.Spot(f"M{index}") for index in range(PINS)]), spots.Spot(f"M{PINS}")
+    return _pinned(holder, [effectors.Effector(f"M{index}") for index in range(PINS)]), effectors.Effector(
+        f"M{PINS}"
+    )
 
 
-def _mesh_drag(frames: int) -> tuple[Any, spots.Spot]:
+def _mesh_drag(frames: int) -> tuple[Any, effectors.Effector]:
     bpy.ops.wm.read_homefile(use_empty=True)
     libraries: Any = bpy.data.libraries
     with libraries.load(str(PUBLIC_DATA / "rigs/ict.blend")) as (there, here):
@@ -111,23 +115,23 @@ def _mesh_drag(frames: int) -> tuple[Any, spots.Spot]:
     scene.keyframes.write(context, head, WeightTake(rig.names, acting.columns(names), rate=RATE), "act", 1)
     skin = rig.deltas[:, : len(head.data.vertices)]
 
-    def tip(shape: str) -> spots.Spot:
-        return spots.Spot(vertex=int(np.linalg.norm(skin[rig.names.index(shape)], axis=1).argmax()))
+    def tip(shape: str) -> effectors.Effector:
+        return effectors.Effector(vertex=int(np.linalg.norm(skin[rig.names.index(shape)], axis=1).argmax()))
 
     return _pinned(head, [tip(_FEATURES[index % len(_FEATURES)]) for index in range(PINS)]), tip(
         "mouthSmile_L"
     )
 
 
-def _pinned(owner: Any, places: list[spots.Spot]) -> Any:
+def _pinned(owner: Any, places: list[effectors.Effector]) -> Any:
     subject, rng = session.subject_of(context, owner), np.random.default_rng(1)
     touch = subject.begin()
     with quietly():
-        for spot, frame in zip(places, _PINNED_FRAMES, strict=True):
+        for effector, frame in zip(places, _PINNED_FRAMES, strict=True):
             pin = touch.pins.add()
             pin.marker, pin.vertex, pin.frame, pin.move = (
-                spot.marker,
-                spot.vertex,
+                effector.marker,
+                effector.vertex,
                 frame,
                 rng.normal(0, 1e-3, 3),
             )

@@ -11,7 +11,7 @@ from scipy.optimize import lsq_linear
 from scipy.spatial import KDTree
 
 from mien.arrays import Array
-from mien.face.proxy import sketch_rig
+from mien.face.proxy import proxy_rig
 from mien.formats import read_rig, read_take
 from mien.rig import Rig
 from mien.take import WeightTake
@@ -34,11 +34,11 @@ def figures() -> Iterator[Figure]:
 def _on_the_public_rigs(human: Rig) -> Iterator[Figure]:
     files = ("ict", "makehuman", "makehuman_visemes")
     ict, makehuman, visemes = (read_rig(PUBLIC_DATA / f"rigs/{name}.npz") for name in files)
-    work = partial(map_shapes, makehuman.names, _unnamed(ict), sketch_rig(makehuman))
+    work = partial(map_shapes, makehuman.names, _unnamed(ict), proxy_rig(makehuman))
     yield Figure("Matching to the ICT head by geometry, s", seconds(work), at_most=1.5)
     yield Figure("Its peak memory, MB", peak_bytes(work) / 1e6, at_most=100)
     yield Figure(
-        "The ICT head's size over its sketch's, both compressed", _packed(ict) / _packed(sketch_rig(ict))
+        "The ICT head's size over its proxy's, both compressed", _packed(ict) / _packed(proxy_rig(ict))
     )
 
     take = _acting()
@@ -47,7 +47,7 @@ def _on_the_public_rigs(human: Rig) -> Iterator[Figure]:
         acted, what = _play(take, source), f"Mesh error with names hidden, {first} to {second}"
         wanted = _play(acted, target).columns(target.names)
         hidden = _unnamed(target)
-        ours = _play(acted, hidden, sketch_rig(source)).columns(hidden.names)
+        ours = _play(acted, hidden, proxy_rig(source)).columns(hidden.names)
         yield Figure(what, _mesh_error(target, ours, wanted), at_most=0.4)
         nearest = _by_nearest_vertex(acted.columns(source.names), source, target)
         yield Figure(
@@ -58,7 +58,7 @@ def _on_the_public_rigs(human: Rig) -> Iterator[Figure]:
     mouth = np.abs(visemes.deltas).any((0, 2))
     shapes = visemes.deltas[:, mouth].reshape(len(visemes.names), -1)
     motion = take.columns(makehuman.names) @ makehuman.deltas[:, mouth].reshape(len(makehuman.names), -1)
-    ours = _play(take, visemes, sketch_rig(makehuman)).columns(visemes.names)
+    ours = _play(take, visemes, proxy_rig(makehuman)).columns(visemes.names)
     for what, weights in (("through the map", ours), ("by the best fit at each frame", _fit(shapes, motion))):
         error = np.linalg.norm(weights @ shapes - motion) / np.linalg.norm(motion)
         yield Figure(f"Mesh error on 14 visemes, {what}", float(error))

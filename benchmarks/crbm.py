@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from mien.arrays import Array
-from mien.models.base import Parameters, Settings
+from mien.models.base import Hyperparameters, Parameters
 from mien.models.boltzmann import Conditioning, Pull, logistic
 from mien.models.iotrbm import IOTRBM
 from mien.models.sequences import Context, Frames, Layout, Pair
@@ -18,7 +18,9 @@ class CRBM(IOTRBM):
     """An IOTRBM with no input but the style labels, which shift the hidden units' biases and nothing else."""
 
     @classmethod
-    def start(cls, layout: Layout, frames: Frames, settings: Settings, rng: np.random.Generator) -> Self:
+    def start(
+        cls, layout: Layout, frames: Frames, settings: Hyperparameters, rng: np.random.Generator
+    ) -> Self:
         model = cls.blank(replace(layout, inputs=layout.styles), hidden=settings.hidden)
         model.randomise(rng, history_to_hidden=0.5 * layout.history_size**-0.5, coupling=0.05)
         contrast_by_adam(model, frames, settings, rng)
@@ -27,8 +29,8 @@ class CRBM(IOTRBM):
     def condition(self, context: Context) -> Conditioning:
         return super().condition(context._replace(window=context.styles))
 
-    def gradients(self, context: Context, given: Conditioning, pull: Pull) -> Parameters:
-        gradients = super().gradients(context._replace(window=context.styles), given, pull)
+    def gradients(self, context: Context, conditioning: Conditioning, pull: Pull) -> Parameters:
+        gradients = super().gradients(context._replace(window=context.styles), conditioning, pull)
         del gradients["window_to_visible"]
         return gradients
 
@@ -36,14 +38,14 @@ class CRBM(IOTRBM):
 class BinaryCRBM(CRBM):
     """An upper layer, whose visible units are the hidden units of the one below."""
 
-    def visible_mean(self, hidden: Array, given: Conditioning) -> Array:
-        return logistic(super().visible_mean(hidden, given))
+    def visible_mean(self, hidden: Array, conditioning: Conditioning) -> Array:
+        return logistic(super().visible_mean(hidden, conditioning))
 
     def step(self, context: Context) -> Array:
         """Mean field from the last frame."""
-        given, visible = self.condition(context), context.history[:, -self.layout.outputs :]
+        conditioning, visible = self.condition(context), context.history[:, -self.layout.outputs :]
         for _ in range(self.layout.steps):
-            visible = self.visible_mean(self.hidden_activation(visible, given), given)
+            visible = self.visible_mean(self.hidden_activation(visible, conditioning), conditioning)
         return visible
 
 
@@ -55,15 +57,19 @@ class TwoLayerCRBM:
     top: BinaryCRBM
 
     @classmethod
-    def fit(cls, pairs: Sequence[Pair], settings: Settings, rng: np.random.Generator) -> Self:
+    def fit(cls, pairs: Sequence[Pair], settings: Hyperparameters, rng: np.random.Generator) -> Self:
         unlabelled = [Pair.of(pair.signal.inputs, pair.outputs) for pair in pairs]
         layout = settings.layout(unlabelled[0])
         bottom = CRBM.start(layout, Frames(unlabelled, layout), settings, rng)
         above = []
         for pair, plain in zip(pairs, unlabelled, strict=True):
-            given = bottom.condition(Frames([plain], layout).context(np.arange(len(pair.outputs))))
+            conditioning = bottom.condition(Frames([plain], layout).context(np.arange(len(pair.outputs))))
             above.append(
-                Pair.of(pair.signal.inputs, bottom.hidden_activation(pair.outputs, given), pair.signal.styles)
+                Pair.of(
+                    pair.signal.inputs,
+                    bottom.hidden_activation(pair.outputs, conditioning),
+                    pair.signal.styles,
+                )
             )
         layout = settings.layout(above[0])
         return cls(bottom, BinaryCRBM.start(layout, Frames(above, layout), settings, rng))

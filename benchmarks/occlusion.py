@@ -13,7 +13,7 @@ import numpy as np
 from mien import MarkerTake, fill_gaps, read_take
 from mien.arrays import Array, Mask
 from mien.bilinear.basis import TRAJECTORY_BASES, BilinearBasis, learn_shapes
-from mien.bilinear.held import hold_head
+from mien.bilinear.stabilised import stabilise
 
 from . import plain_fills
 from .measure import PUBLIC_DATA
@@ -72,9 +72,9 @@ def patches(take: MarkerTake, share: float, rng: np.random.Generator) -> Mask:
 
 def compactness(takes: list[MarkerTake]) -> dict[str, Array]:
     """For each model, rows of (coefficients a sequence of 100 frames, mean mm): its best at each size."""
-    held = [hold_head(take.points, take.rate) for take in takes]
-    poses = [face.turned_to(held[0].rest) for face in held]
-    whole = [(face.rest + face.offsets - held[0].rest).reshape(len(face.offsets), -1) for face in poses]
+    stabilised = [stabilise(take.points, take.rate) for take in takes]
+    poses = [face.turned_to(stabilised[0].rest) for face in stabilised]
+    whole = [(face.rest + face.offsets - stabilised[0].rest).reshape(len(face.offsets), -1) for face in poses]
     sequences = np.concatenate(
         [w[: len(w) // _SEQUENCE * _SEQUENCE].reshape(-1, _SEQUENCE, w.shape[1]) for w in whole]
     )

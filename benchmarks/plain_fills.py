@@ -19,12 +19,14 @@ _EM_ROUNDS = 3
 
 def with_head_held(method: Method, take: MarkerTake, learn_from: Sequence[MarkerTake]) -> MarkerTake:
     face, *others = hold_with_references(take.points, take.rate, [(o.points, o.rate) for o in learn_from])
-    lessons = [(other.rest + other.offsets - face.rest).reshape(len(other.offsets), -1) for other in others]
-    filled = method(face.offsets.reshape(take.frames, -1), lessons)
+    references = [
+        (other.rest + other.offsets - face.rest).reshape(len(other.offsets), -1) for other in others
+    ]
+    filled = method(face.offsets.reshape(take.frames, -1), references)
     return replace(take, points=face.world(filled.reshape(face.offsets.shape)))
 
 
-def spline(values: Array, lessons: list[Array]) -> Array:
+def spline(values: Array, references: list[Array]) -> Array:
     """PCHIP, level at the ends."""
     filled = values.copy()
     for column in filled.T:
@@ -33,22 +35,24 @@ def spline(values: Array, lessons: list[Array]) -> Array:
     return filled
 
 
-def pca(values: Array, lessons: list[Array]) -> Array:
+def pca(values: Array, references: list[Array]) -> Array:
     """Probabilistic PCA, a frame at a time, learned again from what it has filled."""
-    filled, seen = np.nan_to_num(spline(values, lessons)), ~np.isnan(values)
+    filled, seen = np.nan_to_num(spline(values, references)), ~np.isnan(values)
     for _ in range(_EM_ROUNDS):
-        mean, loadings, noise = _components(np.vstack([filled, *lessons]), _COMPONENTS)
+        mean, loadings, noise = _components(np.vstack([filled, *references]), _COMPONENTS)
         grams = (seen[:, None] * loadings.T) @ loadings + noise * np.eye(_COMPONENTS)
         states = np.linalg.solve(grams, (np.nan_to_num(values - mean) @ loadings)[..., None])[..., 0]
         filled = np.where(seen, values, mean + states @ loadings.T)
     return np.where(seen.any(1)[:, None], filled, np.nan)
 
 
-def kalman(values: Array, lessons: list[Array]) -> Array:
+def kalman(values: Array, references: list[Array]) -> Array:
     """A linear dynamical system on the principal components, learned again from what it has filled."""
-    filled = np.nan_to_num(spline(values, lessons))
+    filled = np.nan_to_num(spline(values, references))
     for _ in range(_EM_ROUNDS):
-        filled = np.where(np.isnan(values), _System([filled, *lessons], _COMPONENTS).smooth(values), values)
+        filled = np.where(
+            np.isnan(values), _System([filled, *references], _COMPONENTS).smooth(values), values
+        )
     return filled
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from mien import face
-from mien.face.proxy import sketch_rig
+from mien.face.proxy import proxy_rig
 from mien.formats import write_rig, write_take
 from mien.storage import replacing
 from mien.take import Take
@@ -65,4 +65,4 @@ def write_samples(folder: Path) -> None:
 
 def write_reference_face() -> None:
     """The core's idea of what each ARKit name does is our human, reduced."""
-    write_rig(sketch_rig(human().rig), REFERENCE_FACE)
+    write_rig(proxy_rig(human().rig), REFERENCE_FACE)

@@ -7,7 +7,7 @@ from mathutils import Euler, Vector
 
 from mien.take import Status
 from mien_blender.scene import faces, takes, versions
-from mien_blender.touchup import picking, spots
+from mien_blender.touchup import effectors, picking
 from mien_blender.touchup.drag import Drag
 from tests.blender.support import action_of, activate, contents, played, reopen, shaped
 from tests.core.touchup.faces import NAMES, marker_take, small_rig
@@ -46,7 +46,7 @@ def holder():
 
 
 def pins_of(owner):
-    return spots.touch_of(owner).pins
+    return effectors.touch_of(owner).pins
 
 
 def performance(mesh):
@@ -135,7 +135,7 @@ def test_pulling_a_pin_again_moves_it_and_one_out_of_reach_says_so(head):
 
 def test_cancelling_a_drag_leaves_no_trace(head):
     own, before, blocks, place = action_of(head), performance(head), contents(), at(head, CORNER)
-    drag = Drag(bpy.context, head, spots.Spot(vertex=CORNER))
+    drag = Drag(bpy.context, head, effectors.Effector(vertex=CORNER))
     for share in (0.3, 1):
         drag.update(share * SMILE)
         assert (at(head, CORNER) - place - share * SMILE).length < 1e-4
@@ -146,7 +146,7 @@ def test_cancelling_a_drag_leaves_no_trace(head):
 
 @pytest.mark.parametrize(("sideways", "fit"), [(0.001, "HOLDS"), (0.01, "UNREACHABLE")])
 def test_a_free_drag_may_wobble_off_the_only_way_that_a_point_can_go(head, sideways, fit):
-    drag = Drag(bpy.context, head, spots.Spot(vertex=NAMES.index("Brow_L")))
+    drag = Drag(bpy.context, head, effectors.Effector(vertex=NAMES.index("Brow_L")))
     drag.update(Vector((sideways, 0, 0.004)), slide=Vector((0, 1, 0)))
     assert drag.holds == (fit == "HOLDS")
     assert drag.finish().fit == fit
@@ -155,7 +155,7 @@ def test_a_free_drag_may_wobble_off_the_only_way_that_a_point_can_go(head, sidew
 
 def test_earlier_pins_stay_listed_during_a_drag(head):
     bpy.ops.mien.touch_up(vertex=CHIN, offset=OPEN)
-    drag = Drag(bpy.context, head, spots.Spot(vertex=CORNER))
+    drag = Drag(bpy.context, head, effectors.Effector(vertex=CORNER))
     drag.update(SMILE)
     assert [pin.name for pin in pins_of(head)] == ["jaw"]
     drag.cancel()
@@ -189,10 +189,10 @@ def test_the_objects_transform_and_the_posed_head_are_respected(head):
     towards = place.lerp(at(head, NAMES.index("Nose")), 0.05)
     posed = armature.pose.bones["head"].matrix @ armature.data.bones["head"].matrix_local.inverted()
     inward = (armature.matrix_world @ posed).col[1].xyz.normalized()
-    assert picking.along_ray(bpy.context, towards - inward, inward).spot.vertex == CORNER
+    assert picking.along_ray(bpy.context, towards - inward, inward).effector.vertex == CORNER
     bpy.ops.mien.touch_up(vertex=CORNER, offset=goal - place)
     assert smile.value == pytest.approx(0.65, abs=0.01)
-    assert (spots.drawn(bpy.context, head, pins_of(head)[0]).wanted[0] - goal).length < 1e-5
+    assert (effectors.drawn(bpy.context, head, pins_of(head)[0]).wanted[0] - goal).length < 1e-5
 
 
 def test_teeth_with_an_action_of_their_own_follow_and_get_it_back(head):
@@ -260,7 +260,7 @@ def test_apply_keeps_the_result_and_the_original(head, tmp_path):
     bpy.ops.mien.apply_pins()
     reopen(tmp_path)
     head = bpy.data.objects["Head"]
-    assert spots.touch_of(head) is None and not bpy.data.texts and name in bpy.data.actions
+    assert effectors.touch_of(head) is None and not bpy.data.texts and name in bpy.data.actions
     assert np.array_equal(performance(head), touched)
     with pytest.raises(RuntimeError, match="no pins yet"):
         bpy.ops.mien.apply_pins()
@@ -324,5 +324,5 @@ def test_a_later_retarget_leaves_the_pins_with_their_own_action(human):
     touched = action_of(human)
     bpy.context.scene.mien_retarget.region = "BROWS"
     bpy.ops.mien.retarget()
-    assert action_of(human) != touched and spots.touch_of(human) is None
+    assert action_of(human) != touched and effectors.touch_of(human) is None
     assert len(touched.mien_touch.pins) == 1 and touched.use_fake_user

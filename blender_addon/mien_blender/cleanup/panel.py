@@ -43,7 +43,7 @@ class MIEN_PT_clean_up(ui.Panel):
         layout.operator("mien.export_take", icon="EXPORT")
 
 
-class _Part(ui.Panel):
+class _CleanUpPanel(ui.Panel):
     bl_parent_id = "MIEN_PT_clean_up"
 
     @classmethod
@@ -55,7 +55,7 @@ class _Part(ui.Panel):
         return True
 
 
-class MIEN_PT_check_labels(_Part):
+class MIEN_PT_check_labels(_CleanUpPanel):
     bl_label = "Check Labels"
     bl_options: set[Any] = set()
 
@@ -77,7 +77,7 @@ class MIEN_PT_check_labels(_Part):
             column.operator("mien.pick_label", icon="EYEDROPPER")
 
 
-class MIEN_PT_clean_up_advanced(_Part):
+class MIEN_PT_clean_up_advanced(_CleanUpPanel):
     bl_label = "Advanced"
 
     def draw(self, context: Context) -> None:

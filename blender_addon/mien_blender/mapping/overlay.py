@@ -30,20 +30,20 @@ def _draw() -> None:
     except MienError:
         return
     scale, character = context.preferences.system.ui_scale, head.mien_character
-    for index, spot in _spots(context, head).items():
+    for index, pixel in _pixels(context, head).items():
         anchor, chosen = character.anchors[index], index == character.anchor_index
         radius = (5 if chosen else 3) * scale
-        _disc(spot, radius + scale, _RIM)
-        _disc(spot, radius, _CHOSEN if chosen else _PLACED if anchor.placed else _FOUND)
+        _disc(pixel, radius + scale, _RIM)
+        _disc(pixel, radius, _CHOSEN if chosen else _PLACED if anchor.placed else _FOUND)
         if chosen:
             blf.size(0, 12 * scale)
             for colour, shift in ((_RIM, -scale), (_CHOSEN, 0)):
                 blf.color(0, *colour)
-                blf.position(0, spot.x + 9 * scale - shift, spot.y + shift, 0)
+                blf.position(0, pixel.x + 9 * scale - shift, pixel.y + shift, 0)
                 blf.draw(0, anchor.name)
 
 
-def _spots(context: Context, head: Object) -> dict[int, Vector]:
+def _pixels(context: Context, head: Object) -> dict[int, Vector]:
     """Where each marker in use is in the region, by its place in the list."""
     anchors = head.mien_character.anchors
     meshes = {anchor.mesh: context.scene.objects.get(anchor.mesh) for anchor in anchors} | {"": head}
@@ -52,14 +52,14 @@ def _spots(context: Context, head: Object) -> dict[int, Vector]:
         for name, mesh in meshes.items()
         if mesh and mesh.type == "MESH"
     }
-    spots = {
+    pixels = {
         index: location_3d_to_region_2d(
             context.region, context.region_data, posed[anchor.mesh][anchor.vertex]
         )
         for index, anchor in enumerate(anchors)
         if anchor.used and 0 <= anchor.vertex < len(posed.get(anchor.mesh, ()))
     }
-    return {index: spot for index, spot in spots.items() if spot is not None}
+    return {index: pixel for index, pixel in pixels.items() if pixel is not None}
 
 
 def _disc(centre: Vector, radius: float, colour: tuple[float, ...]) -> None:

@@ -102,10 +102,10 @@ def _beside_the_face(context: Context) -> Matrix:
         (face.rig.neutral[:, 2] >= low[2] + height / 2) & (face.rig.neutral[:, 2] <= high[2])
     ]
     edge = min(level[:, 0].max(initial=high[0]), high[0] + width / 2)
-    spot = (edge + 0.6 * height, low[1] + depth / 4, (low[2] + high[2]) / 2)
+    place = (edge + 0.6 * height, low[1] + depth / 4, (low[2] + high[2]) / 2)
     return (
         head.matrix_world
         @ Matrix(face.to_local.tolist())
-        @ Matrix.Translation(spot)
+        @ Matrix.Translation(place)
         @ Matrix.Scale(height, 4)
     )

@@ -21,7 +21,7 @@ def source_names(context: Context, head: Object) -> tuple[str, ...]:
             dict.fromkeys([*driven, *scene.actions.sliders(scene.characters.shape_keys(context, other))])
         )
     if model := model_in_use(context):
-        if model.wiring.target.kind != "weights":
+        if model.codec.target.kind != "weights":
             raise MienError("the model in use gives markers, which need no shape map")
         return model.names
     holder = scene.takes.active(context)

@@ -12,9 +12,9 @@ from mien.touchup.pins import Pin
 from mien.touchup.targets import frame_at, trace
 
 from .drawing import Drawing
+from .effectors import Effector, touch_of
 from .properties import MienPin, quietly
 from .session import core_pin, solve, subject_of
-from .spots import Spot, touch_of
 
 # Of the pull. A brow moves only up and down: a free drag that strays less pins it where it got to.
 _WOBBLE = 0.4
@@ -27,16 +27,20 @@ class Drag:
     It takes up the pin that its point already has at this frame, if there is one. Vectors are in the world.
     """
 
-    def __init__(self, context: Context, owner: Object, spot: Spot) -> None:
-        self.spot, self.subject = spot, subject_of(context, owner)
+    def __init__(self, context: Context, owner: Object, effector: Effector) -> None:
+        self.effector, self.subject = effector, subject_of(context, owner)
         subject, touch, frame = self.subject, touch_of(owner), context.scene.frame_current
         records = list(touch.pins) if touch else []
-        here = [i for i, each in enumerate(records) if Spot.of(each) == spot and not each.frames_away(frame)]
+        here = [
+            i
+            for i, each in enumerate(records)
+            if Effector.of(each) == effector and not each.frames_away(frame)
+        ]
         self.index = here[-1] if here else None
         pins = [core_pin(subject, record) for record in records]
         own = None if self.index is None else pins.pop(self.index)
         self._below = TouchUp(subject.face, pins)
-        self._to_world = np.array(spot.to_world(context, owner)) @ subject.to_local(spot)
+        self._to_world = np.array(effector.to_world(context, owner)) @ subject.to_local(effector)
         self._from_world = np.linalg.pinv(self._to_world[:3, :3])
         self.pin = replace(own, muted=False) if own else self._new_pin(context)
         self._start = np.array(self.pin.move)
@@ -88,7 +92,7 @@ class Drag:
         else:
             touch.pins.move(self.index, len(touch.pins) - 1)
         touch.pin_index = len(touch.pins) - 1
-        record, into = touch.active_pin, self.subject.to_local(self.spot)[:3, :3]
+        record, into = touch.active_pin, self.subject.to_local(self.effector)[:3, :3]
         with quietly():
             record.move = into @ (self.trace.wanted[0] - self._unpinned)  # wherever it slid to
             record.slide = into @ self.pin.slide
@@ -102,7 +106,7 @@ class Drag:
         time = (context.scene.frame_current - subject.start) / subject.rate
         if not 0 <= time < subject.face.frames / subject.face.rate:
             raise MienError(subject.OUTSIDE)
-        pin = Pin(subject.point(self.spot), time, (0, 0, 0), tool.reach, mirror=tool.mirror)
+        pin = Pin(subject.point(self.effector), time, (0, 0, 0), tool.reach, mirror=tool.mirror)
         still = trace(subject.face, replace(pin, mirror=False), self._below.change)
         return replace(pin, move=tuple(still.reached[0] - still.wanted[0]))
 
@@ -110,7 +114,11 @@ class Drag:
         moment = frame_at(self.subject.face, self.pin)
         own_change = self._change[moment - self._edit.frames.start] - self._below.change[moment]
         with quietly():
-            record.name = self.subject.title(self.spot, own_change)
-            record.marker, record.mesh, record.vertex = self.spot.marker, self.spot.mesh, self.spot.vertex
+            record.name = self.subject.title(self.effector, own_change)
+            record.marker, record.mesh, record.vertex = (
+                self.effector.marker,
+                self.effector.mesh,
+                self.effector.vertex,
+            )
             record.time = record.hold_start = self.pin.time
             record.hold_end = self.pin.time + _FIRST_HOLD

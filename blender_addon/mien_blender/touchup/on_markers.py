@@ -9,8 +9,8 @@ from mien.take import Status
 from mien.touchup.markers import MarkerFace
 
 from ..scene import markers, stored, takes, timeline
+from .effectors import Effector, touch_of
 from .properties import VERSION, MienTouch
-from .spots import Spot, touch_of
 
 # Learning how a take's markers move together takes a moment, and is the same for every drag on it.
 _learned: dict[str, MarkerFace] = {}
@@ -29,14 +29,14 @@ class OnMarkers:
         self.face = _learned[token]
         self.start, self.rate = holder.mien_take.start, timeline.rate(context.scene)
 
-    def point(self, spot: Spot) -> str:
-        return spot.marker
+    def point(self, effector: Effector) -> str:
+        return effector.marker
 
-    def to_local(self, spot: Spot) -> Array:
+    def to_local(self, effector: Effector) -> Array:
         return np.diag([1.0, 1.0, 0.0 if self.face.flat else 1.0, 1.0])
 
-    def title(self, spot: Spot, change: Array) -> str:
-        return spot.marker
+    def title(self, effector: Effector, change: Array) -> str:
+        return effector.marker
 
     def preview(self, frames: slice, change: Array) -> None:
         now = takes.index_at(self.context.scene, self.owner, self.context.scene.frame_current)

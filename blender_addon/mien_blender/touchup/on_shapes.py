@@ -11,10 +11,10 @@ from mien.take import WeightTake
 from mien.touchup.shapes import ShapeFace
 
 from ..scene import actions, characters, faces, timeline
-from . import copies
+from . import edited_actions
+from .effectors import Effector, touch_of
 from .preview import Preview
 from .properties import MienTouch
-from .spots import Spot, touch_of
 
 
 class OnShapes:
@@ -28,37 +28,38 @@ class OnShapes:
         self._character = faces.read(context, head)
         self._preview: Preview | None = None
         touch = touch_of(head)
-        self._by_hand = touch is not None and touch.digest != copies.digest(self._keys)
+        self._by_hand = touch is not None and touch.digest != edited_actions.digest(self._keys)
         if touch is None:
             (self.start, count), self.rate = _frames(context, head), timeline.rate(context.scene)
             samples = self._playing(count)
         else:
             self.start, self.rate = touch.clock()
-            samples = copies.weights(touch.samples)
+            samples = edited_actions.weights(touch.samples)
             if self._by_hand:
                 played = self._playing(samples.frames)
                 samples = replace(
-                    played, values=played.values - copies.last_change(self._keys).columns(played.names)
+                    played,
+                    values=played.values - edited_actions.last_change(self._keys).columns(played.names),
                 )
         self.face = ShapeFace(samples, self._character.rig)
 
-    def point(self, spot: Spot) -> int:
-        mesh = spot.holder(self.context, self.owner)
+    def point(self, effector: Effector) -> int:
+        mesh = effector.holder(self.context, self.owner)
         if mesh.name not in self._character.meshes:
             raise MienError(f"{mesh.name} is not one of the meshes that move with {self.owner.name}")
-        if spot.vertex >= len(mesh.data.vertices):
-            raise MienError(f"{mesh.name} has no vertex {spot.vertex}")
-        return self._character.starts[self._character.meshes.index(mesh.name)] + spot.vertex
+        if effector.vertex >= len(mesh.data.vertices):
+            raise MienError(f"{mesh.name} has no vertex {effector.vertex}")
+        return self._character.starts[self._character.meshes.index(mesh.name)] + effector.vertex
 
-    def to_local(self, spot: Spot) -> Array:
+    def to_local(self, effector: Effector) -> Array:
         into_mesh = (
-            spot.holder(self.context, self.owner).matrix_world.inverted_safe() @ self.owner.matrix_world
+            effector.holder(self.context, self.owner).matrix_world.inverted_safe() @ self.owner.matrix_world
         )
         return np.array(into_mesh) @ self._character.to_local
 
-    def title(self, spot: Spot, change: Array) -> str:
+    def title(self, effector: Effector, change: Array) -> str:
         """The shape that did most to move the point, or that would."""
-        strengths = np.linalg.norm(self.face.gradient(self.point(spot)), axis=0)
+        strengths = np.linalg.norm(self.face.gradient(self.point(effector)), axis=0)
         return self.face.rig.names[np.argmax(strengths * (np.abs(change) + 1e-3))]
 
     def preview(self, frames: slice, change: Array) -> None:
@@ -73,17 +74,19 @@ class OnShapes:
     def begin(self) -> MienTouch:
         """Have every mesh play a copy of its action. Keys set by hand since then join the original's."""
         if self._by_hand:
-            copies.adopt(self._keys, self.face.take)
-        copies.play_copies(self._keys)
+            edited_actions.adopt(self._keys, self.face.take)
+        edited_actions.play_copies(self._keys)
         touch = actions.current(self.owner).mien_touch
         if touch.samples is None or self._by_hand:
             touch.start, touch.rate = self.start, self.rate
-            copies.keep(touch, "samples", self.face.take)
+            edited_actions.keep(touch, "samples", self.face.take)
         self._by_hand = False
         return touch
 
     def write(self, change: Array) -> None:
-        copies.write(self._keys, self.face.take, WeightTake(self.face.rig.names, change, rate=self.rate))
+        edited_actions.write(
+            self._keys, self.face.take, WeightTake(self.face.rig.names, change, rate=self.rate)
+        )
         _show(self.context)
 
     def _playing(self, count: int) -> WeightTake:
@@ -99,21 +102,21 @@ class OnShapes:
             return WeightTake(tuple(blocks), np.array(rows), rate=self.rate)
         values = np.tile([block.value for block in blocks.values()], (count, 1))
         for column, block in zip(values.T, blocks.values(), strict=True):
-            if curve := copies.live_curve(actions.playing(block.id_data), block):
+            if curve := edited_actions.live_curve(actions.playing(block.id_data), block):
                 column[:] = np.clip(list(map(curve.evaluate, frames)), block.slider_min, block.slider_max)
         return WeightTake(tuple(blocks), values, rate=self.rate)
 
 
 def restore(context: Context, head: Object) -> None:
     all_keys = characters.shape_keys(context, head)
-    if touch_of(head).digest != copies.digest(all_keys):
+    if touch_of(head).digest != edited_actions.digest(all_keys):
         OnShapes(context, head).begin()  # keys that were set by hand outlast the pins
-    copies.restore(all_keys)
+    edited_actions.restore(all_keys)
     _show(context)
 
 
 def apply(context: Context, head: Object) -> None:
-    copies.apply(characters.shape_keys(context, head))
+    edited_actions.apply(characters.shape_keys(context, head))
 
 
 def _show(context: Context) -> None:

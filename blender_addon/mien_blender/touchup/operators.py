@@ -7,8 +7,8 @@ from bpy.types import Context
 from mien.errors import MienError
 
 from ..operators import Step, redraw
+from .effectors import shown_owner, touch_of
 from .properties import MienTouch
-from .spots import shown_owner, touch_of
 
 
 class _OnPins(Step):

@@ -7,11 +7,11 @@ import bpy
 from bpy.types import Context, Object
 from mathutils import Vector
 
-from . import chart, spots
+from . import chart, effectors
 from .drawing import Drawing
+from .effectors import Effector
 from .pen import AFTER, BEFORE, WHITE, Colour, Pen
 from .properties import MienTouch
-from .spots import Spot
 
 TOOL = "mien.touch_up"
 
@@ -35,7 +35,7 @@ class Hovered:
 class Dragged:
     """`index` is that of the pin which was taken up, if one was. `clock` is as a `MienTouch`'s."""
 
-    spot: Spot
+    effector: Effector
     index: int | None
     drawing: Drawing
     holds: bool
@@ -64,7 +64,7 @@ def _draw() -> None:
     if not dragged and not (context.space_data.overlay.show_overlays and tool_is_active(context)):
         return
     with Pen(context) as pen:
-        for owner, touch in spots.pinned(context):
+        for owner, touch in effectors.pinned(context):
             _draw_pins(context, pen, owner, touch, dragged)
         if dragged:
             _draw_drag(context, pen, dragged)
@@ -78,8 +78,8 @@ def _draw_pins(context: Context, pen: Pen, owner: Object, touch: MienTouch, drag
     """A pin is large on its own frames, and fades with the time to them."""
     listed = (context.scene.mien_touch_tool.subject == "MARKERS") == bool(owner.mien_take.data)
     for index, pin in enumerate(touch.pins):
-        taken_up = dragged and (dragged.index, dragged.spot) == (index, Spot.of(pin))
-        if taken_up or (drawing := spots.drawn(context, owner, pin)) is None:
+        taken_up = dragged and (dragged.index, dragged.effector) == (index, Effector.of(pin))
+        if taken_up or (drawing := effectors.drawn(context, owner, pin)) is None:
             continue
         away = pin.frames_away(context.scene.frame_current) / (pin.reach * touch.clock()[1])
         chosen = listed and index == touch.pin_index and not dragged

@@ -8,8 +8,8 @@ from mien.errors import MienError
 
 from .. import ui
 from . import overlay
+from .effectors import shown_owner, touch_of
 from .properties import MienPin
-from .spots import shown_owner, touch_of
 
 _TROUBLES = {"CONFLICTS": "ERROR", "UNREACHABLE": "CANCEL"}
 

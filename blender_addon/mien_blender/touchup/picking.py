@@ -10,7 +10,7 @@ from mathutils import Vector
 from mien.errors import MienError
 
 from ..scene import characters, faces, takes
-from .spots import Spot, drawn, find_owner, pinned
+from .effectors import Effector, drawn, find_owner, pinned
 
 _GRAB = 14  # pixels, at a scale of 1
 _STILL = 2e-4  # of the mesh's size: a vertex that no shape moves farther cannot be dragged
@@ -19,7 +19,7 @@ _STILL = 2e-4  # of the mesh's size: a vertex that no shape moves farther cannot
 @dataclass(frozen=True)
 class Hit:
     owner: Object
-    spot: Spot
+    effector: Effector
     place: Vector
 
 
@@ -35,7 +35,7 @@ def under(context: Context, mouse: Vector) -> Hit | None:
 
 def _pin(context: Context, mouse: Vector) -> Hit | None:
     hits = [
-        Hit(owner, Spot.of(pin), drawing.wanted[0])
+        Hit(owner, Effector.of(pin), drawing.wanted[0])
         for owner, touch in pinned(context)
         for pin in touch.pins
         if not pin.frames_away(context.scene.frame_current) and (drawing := drawn(context, owner, pin))
@@ -51,7 +51,7 @@ def _marker(context: Context, mouse: Vector) -> Hit | None:
     points = take.points[takes.index_at(context.scene, holder, context.scene.frame_current)]
     seen = [(name, point) for name, point in zip(take.names, points, strict=True) if not np.isnan(point[0])]
     return _nearest(
-        context, mouse, [Hit(holder, Spot(name), holder.matrix_world @ Vector(p)) for name, p in seen]
+        context, mouse, [Hit(holder, Effector(name), holder.matrix_world @ Vector(p)) for name, p in seen]
     )
 
 
@@ -90,7 +90,7 @@ def along_ray(context: Context, origin: Vector, direction: Vector) -> Hit | None
     vertex = int(corners[np.argmin(np.linalg.norm(own[corners] - place, axis=1))])
     if not _moves(mesh, vertex):
         return None
-    return Hit(head, Spot(mesh="" if mesh == head else mesh.name, vertex=vertex), Vector(own[vertex]))
+    return Hit(head, Effector(mesh="" if mesh == head else mesh.name, vertex=vertex), Vector(own[vertex]))
 
 
 def _moves(mesh: Object, vertex: int) -> bool:

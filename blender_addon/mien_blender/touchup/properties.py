@@ -71,7 +71,7 @@ def _as_frame(seconds: str, name: str, description: str) -> Any:
 
 
 class MienPin(PropertyGroup):
-    """Its point is as a `Spot`'s, and its vectors are in the local axes of that point's object."""
+    """Its point is as a `Effector`'s, and its vectors are in the local axes of that point's object."""
 
     marker: StringProperty()
     mesh: StringProperty()
@@ -114,8 +114,8 @@ class MienPin(PropertyGroup):
 
     def frames_away(self, frame: float) -> float:
         """From the nearest frame on which it pins its point."""
-        held = (self.frame, self.hold_from, self.hold_to) if self.hold else (self.frame,)
-        return max(min(held) - frame, frame - max(held), 0)
+        pinned = (self.frame, self.hold_from, self.hold_to) if self.hold else (self.frame,)
+        return max(min(pinned) - frame, frame - max(pinned), 0)
 
 
 class MienTouch(PropertyGroup):

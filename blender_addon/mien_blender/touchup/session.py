@@ -11,8 +11,8 @@ from mien.touchup.targets import trace
 
 from . import on_markers, on_shapes
 from .drawing import Drawing
+from .effectors import Effector, touch_of
 from .properties import VERSION, MienPin, MienTouch
-from .spots import Spot, touch_of
 
 Subject = on_markers.OnMarkers | on_shapes.OnShapes
 
@@ -33,7 +33,7 @@ def solve(subject: Subject) -> None:
     for record, pin, outcome in zip(touch.pins, pins, touched.outcomes(), strict=True):
         record.fit, record.miss = outcome.fit.name, outcome.miss
         traced = trace(subject.face, pin, touched.change)
-        record.drawing = Drawing.of(traced, subject.to_local(Spot.of(record))).to_text()
+        record.drawing = Drawing.of(traced, subject.to_local(Effector.of(record))).to_text()
 
 
 def pin_changed(context: Context, touch: MienTouch) -> None:
@@ -53,10 +53,10 @@ def apply(context: Context, owner: Object) -> None:
 
 
 def core_pin(subject: Subject, record: MienPin) -> Pin:
-    spot = Spot.of(record)
-    from_local = np.linalg.pinv(subject.to_local(spot)[:3, :3])
+    effector = Effector.of(record)
+    from_local = np.linalg.pinv(subject.to_local(effector)[:3, :3])
     return Pin(
-        subject.point(spot),
+        subject.point(effector),
         record.time,
         tuple(from_local @ record.move),
         record.reach,

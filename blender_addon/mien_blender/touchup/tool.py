@@ -12,9 +12,9 @@ from mien.errors import MienError
 
 from ..operators import Step, redraw
 from . import overlay
+from .effectors import Effector, find_owner, touch_of
 from .pointer import Pointer
 from .properties import LEAST_REACH, MOST_REACH
-from .spots import Spot, find_owner, touch_of
 
 _WHEEL = {"WHEELUPMOUSE": 1.2, "PAGE_UP": 1.2, "WHEELDOWNMOUSE": 1 / 1.2, "PAGE_DOWN": 1 / 1.2}
 _HINTS = (
@@ -49,7 +49,7 @@ class MIEN_OT_touch_up(Step):
     def run(self, context: Context) -> None:
         from .drag import Drag
 
-        self._drag = Drag(context, find_owner(context, bool(self.marker)), Spot.of(self))
+        self._drag = Drag(context, find_owner(context, bool(self.marker)), Effector.of(self))
         self._drag.update(Vector(self.offset))
         self._leave_pin(context)
 
@@ -64,8 +64,8 @@ class MIEN_OT_touch_up(Step):
             bpy.ops.screen.animation_cancel(restore_frame=False)
         context.window.cursor_modal_set("WAIT")
         try:
-            self._drag = Drag(context, hit.owner, hit.spot)
-            axes = hit.spot.to_world(context, hit.owner).to_3x3()
+            self._drag = Drag(context, hit.owner, hit.effector)
+            axes = hit.effector.to_world(context, hit.owner).to_3x3()
             self._pointer = Pointer(context, _mouse(event), self._drag.origin, axes)
             self._pull(context)
         except MienError as error:
@@ -123,10 +123,12 @@ class MIEN_OT_touch_up(Step):
     def _pull(self, context: Context) -> None:
         drag, pointer = self._drag, self._pointer
         # The mouse says nothing of depth. Were it fixed, a smile would need a pout to keep the lip forward.
-        free = pointer.axis is None and not drag.spot.marker
+        free = pointer.axis is None and not drag.effector.marker
         drag.update(pointer.offset, pointer.sight if free else None)
         clock = drag.subject.start, drag.subject.rate
-        overlay.show(overlay.Dragged(drag.spot, drag.index, drag.drawing, drag.holds, pointer.axis, clock))
+        overlay.show(
+            overlay.Dragged(drag.effector, drag.index, drag.drawing, drag.holds, pointer.axis, clock)
+        )
         context.area.header_text_set(self._summary(context))
         context.area.tag_redraw()
 
@@ -147,7 +149,7 @@ class MIEN_OT_touch_up(Step):
         drag, tool = self._drag, context.scene.mien_touch_tool
         self.cancel(context)
         if drag.index is not None and not self._pointer.moved and drag.pin == self._taken_up:
-            tool.subject = "MARKERS" if drag.spot.marker else "CHARACTER"
+            tool.subject = "MARKERS" if drag.effector.marker else "CHARACTER"
             touch_of(drag.subject.owner).pin_index = drag.index
         else:
             tool.reach = drag.pin.reach
@@ -173,7 +175,7 @@ class MIEN_OT_touch_up_hover(bpy.types.Operator):
         still = context.region_data and not context.screen.is_animation_playing
         hit = picking.under(context, _mouse(event)) if still else None
         if overlay.show(
-            overlay.Hovered(hit.place, hit.spot.marker, context.scene.frame_current) if hit else None
+            overlay.Hovered(hit.place, hit.effector.marker, context.scene.frame_current) if hit else None
         ):
             context.area.tag_redraw()
         return {"PASS_THROUGH"}

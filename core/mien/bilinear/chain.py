@@ -26,7 +26,7 @@ def solve_chain(frames: Indices, block: Block, right: Array, progress: Progress 
     runs = _runs(frames)
     solution = np.zeros(len(right))
     pending: list[tuple[slice, Array, Array]] = []
-    held = 0
+    bytes_kept = 0
     own, pull = block(runs[0], runs[0]), right[runs[0]]
     for run, following in pairwise([*runs, slice(0, 0)]):
         factor, _ = lapack.dpotrf(own, lower=True)
@@ -34,11 +34,11 @@ def solve_chain(frames: Indices, block: Block, right: Array, progress: Progress 
         tie = half[:, :-1]
         own, pull = block(following, following) - tie.T @ tie, right[following] - tie.T @ half[:, -1]
         pending.append((run, factor, half))
-        held += factor.nbytes + half.nbytes
-        if held > _MOST_BYTES:
+        bytes_kept += factor.nbytes + half.nbytes
+        if bytes_kept > _MOST_BYTES:
             _substitute(pending, solution)
             del pending[: len(pending) // 2]
-            held = sum(factor.nbytes + half.nbytes for _, factor, half in pending)
+            bytes_kept = sum(factor.nbytes + half.nbytes for _, factor, half in pending)
         progress(run.stop / len(right), "Solving")
     _substitute(pending, solution)
     return solution

@@ -5,8 +5,8 @@ from scipy.linalg import cho_factor, cho_solve
 
 from ..arrays import Array, Mask
 from ..prepare.head_motion import fit_rigid
-from .held import rigid_motions
 from .shape_prior import inverse, own_blocks
+from .stabilised import rigid_motions
 
 _HEAD_FREEDOM = 30.0  # times a marker's variance
 

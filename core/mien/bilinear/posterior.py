@@ -10,7 +10,7 @@ from scipy.ndimage import gaussian_filter1d
 from ..arrays import Array, Mask
 from ..progress import Progress, silent
 from .chain import solve_chain, time_blocks
-from .held import HeldFace, mean_seen
+from .stabilised import StabilisedFace, mean_seen
 from .time_prior import TimePrior
 
 _MEMORY_SECONDS = 5.0
@@ -45,7 +45,7 @@ def likeliest(
     return values.reshape(guess.shape)
 
 
-def learn_time_prior(face: HeldFace) -> TimePrior:
+def learn_time_prior(face: StabilisedFace) -> TimePrior:
     """The inertia that the typical marker shows: none in a jittery take, whose last step says nothing.
 
     Steps that correlate by r from frame to frame are a Markov chain whose inertia is √r / (1 - r).
@@ -60,7 +60,7 @@ def learn_time_prior(face: HeldFace) -> TimePrior:
     return TimePrior(float(inertia), _MEMORY_SECONDS * face.rate)
 
 
-def activity_of(face: HeldFace) -> Array:
+def activity_of(face: StabilisedFace) -> Array:
     """(frames,) about 1: how busy the visible face is. A hidden marker is likelier to move when it is."""
     energy = mean_seen(np.diff(face.offsets, axis=0, prepend=np.nan) ** 2, axis=(1, 2))
     typical = mean_seen(energy)

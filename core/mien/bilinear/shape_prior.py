@@ -13,7 +13,7 @@ from scipy.spatial.distance import cdist
 
 from ..arrays import Array, Mask
 from ..prepare.head_motion import bridge_gaps
-from .held import HeldFace, face_size, mean_seen
+from .stabilised import StabilisedFace, face_size, mean_seen
 
 _STEP_SECONDS = (1 / 30, 1 / 15, 1 / 8, 1 / 4)
 _MOST_NOISE_IN_A_STEP = 0.1
@@ -26,7 +26,7 @@ _STEPS_IN_POSES = 0.02
 _CALM = 0.1  # of the mean energy: steps smaller than this are not scaled up any further
 
 
-def learn_covariance(faces: Sequence[HeldFace]) -> Array:
+def learn_covariance(faces: Sequence[StabilisedFace]) -> Array:
     """(3 markers, 3 markers), positive definite, x y z within each marker: m² of motion a second.
 
     The faces share their markers and axes, and the first one's `rest` has no NaN.
@@ -45,7 +45,7 @@ def learn_covariance(faces: Sequence[HeldFace]) -> Array:
     return covariance
 
 
-def pose_covariance(faces: Sequence[HeldFace], covariance: Array) -> Array:
+def pose_covariance(faces: Sequence[StabilisedFace], covariance: Array) -> Array:
     """The scatter of the faces' poses, which is the paper's own shape model, for where nothing pins a fill.
 
     A little of the steps' `covariance` speaks for what the poses never show.
@@ -88,7 +88,7 @@ def own_blocks(matrix: Array, markers: int) -> Array:
     return matrix.reshape(markers, len(matrix) // markers, markers, -1)[each, :, each]
 
 
-def _steps(face: HeldFace) -> Array:
+def _steps(face: StabilisedFace) -> Array:
     """(steps, 3 markers) differences, each over the root of its duration. NaN where either end is missing."""
     visible, offsets = face.visible, face.offsets
     shown = np.flatnonzero(visible.any(1))

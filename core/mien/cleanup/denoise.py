@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Array, Mask
-from ..bilinear.held import HeldFace, hold_head, steadied
+from ..bilinear.stabilised import StabilisedFace, stabilise, steadied
 from ..errors import MienError
 from ..progress import Progress, silent, within
 from ..take import MarkerTake, Status
@@ -36,13 +36,13 @@ def denoise(take: MarkerTake, *, strength: float = 1.0, progress: Progress = sil
 
     progress(0.0, "Finding spikes")
     axes, spikes = 2 if take.flat else 3, np.zeros_like(visible)
-    face = _held(take, seen)
+    face = _stabilised(take, seen)
     spikes[:, seen] = find_spikes(face.offsets[..., :axes], take.rate, _LEAST_SPIKE * face.size)
     gapped = replace(take, points=np.where(spikes[..., None], np.nan, take.points))
     whole = fill_gaps(gapped, progress=within(progress, 0.1, 0.3))
     points, notes = whole.points.copy(), [_spike_note(spikes)]
     if strength > 0:
-        face, measured = _held(whole, seen), whole.status[:, seen] != Status.FILLED
+        face, measured = _stabilised(whole, seen), whole.status[:, seen] != Status.FILLED
         points[:, seen, :axes] = _without_jitter(face, measured, axes, strength, within(progress, 0.3, 1.0))
         moved = np.linalg.norm(points - take.points, axis=2)[visible & ~spikes].mean()
         amount = f"{moved / face.size:.2%} of the face's width" if take.flat else f"{1000 * moved:.2g} mm"
@@ -52,11 +52,13 @@ def denoise(take: MarkerTake, *, strength: float = 1.0, progress: Progress = sil
     return replace(take, points=points, marks=marks).noting(*notes)
 
 
-def _held(take: MarkerTake, markers: Mask) -> HeldFace:
-    return steadied(hold_head(take.points[:, markers].astype(float), take.rate))
+def _stabilised(take: MarkerTake, markers: Mask) -> StabilisedFace:
+    return steadied(stabilise(take.points[:, markers].astype(float), take.rate))
 
 
-def _without_jitter(face: HeldFace, measured: Mask, axes: int, strength: float, progress: Progress) -> Array:
+def _without_jitter(
+    face: StabilisedFace, measured: Mask, axes: int, strength: float, progress: Progress
+) -> Array:
     """(frames, markers, axes) in the take's own axes."""
     offsets = face.offsets.copy()
     jitter = jitter_of(np.where(measured[..., None], offsets[..., :axes], np.nan))

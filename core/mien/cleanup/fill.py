@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Array, Mask
-from ..bilinear.held import HeldFace
 from ..bilinear.posterior import activity_of, learn_time_prior, likeliest
 from ..bilinear.shape_prior import inverse, learn_covariance, pose_covariance
+from ..bilinear.stabilised import StabilisedFace
 from ..errors import MienError, listed
 from ..prepare.head_motion import bridge_gaps
 from ..progress import Progress, silent, within
@@ -80,7 +80,9 @@ def fill_and_list(
     return _with_fill(take, known, face.world(offsets)).noting(*_summary(take, gaps)), gaps
 
 
-def complete(faces: list[HeldFace], covariance: Array, progress: Progress) -> tuple[HeldFace, Array]:
+def complete(
+    faces: list[StabilisedFace], covariance: Array, progress: Progress
+) -> tuple[StabilisedFace, Array]:
     """The first face, whose head may be better known by now, and its offsets without gaps."""
     face, sparse = faces[0], sparse_frames(faces[0].visible)
     if sparse.any():

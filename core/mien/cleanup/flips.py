@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import Delaunay, QhullError
 
 from ..arrays import Array, Indices, Mask
-from ..bilinear.held import HeldFace, hold_head
+from ..bilinear.stabilised import StabilisedFace, stabilise
 from ..take import MarkerTake
 from .gaps import runs_of
 from .matching import spacing_of
@@ -31,7 +31,7 @@ def find_suspects(take: MarkerTake) -> list[Suspect]:
     seen = take.visible.any(0)
     if seen.sum() < 3:
         return []
-    blame, names = flipped_corners(hold_head(take.points[:, seen], take.rate)), np.array(take.names)[seen]
+    blame, names = flipped_corners(stabilise(take.points[:, seen], take.rate)), np.array(take.names)[seen]
     suspects = []
     for _, start, stop in zip(*runs_of(blame.any(1)[:, None]), strict=True):
         worst = np.argsort(-blame[start:stop].sum(0, dtype=int), kind="stable")[:2]
@@ -39,7 +39,7 @@ def find_suspects(take: MarkerTake) -> list[Suspect]:
     return suspects
 
 
-def flipped_corners(face: HeldFace) -> Indices:
+def flipped_corners(face: StabilisedFace) -> Indices:
     """(frames, markers): how many turned-over triangles each marker is a corner of.
 
     The paper compares a frame with the one before, which shows where an error starts and ends. Comparing with
@@ -57,7 +57,7 @@ def flipped_corners(face: HeldFace) -> Indices:
     return blame
 
 
-def usual_face(face: HeldFace) -> Array:
+def usual_face(face: StabilisedFace) -> Array:
     """(markers, 3): the median face, which labels that are wrong for a while do not drag about."""
     seen, usual = face.visible.any(0), face.rest.copy()
     usual[seen] += np.nanmedian(face.offsets[:, seen], axis=0)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from ..arrays import Array, Indices, Mask
-from ..bilinear.held import HeldFace, mean_seen
+from ..bilinear.stabilised import StabilisedFace, mean_seen
 
 _GLIMPSE_SECONDS = 0.1  # a marker seen this near to a moment says something about it
 _WITNESSES = 10
@@ -35,7 +35,7 @@ def runs_of(mask: Mask) -> tuple[Indices, Indices, Indices]:
     return columns[::2], edges[::2], edges[1::2]
 
 
-def rate_gaps(names: list[str], face: HeldFace, filled: Array, covariance: Array) -> list[Gap]:
+def rate_gaps(names: list[str], face: StabilisedFace, filled: Array, covariance: Array) -> list[Gap]:
     """The gaps of `face`, in order of time. `filled` is its offsets without them.
 
     The error is how far the marker strays over such a stretch, less what the markers in view explain.
@@ -93,7 +93,7 @@ def _unexplained(covariance: Array, marker: int, in_view: Mask) -> float:
     return float(1 - explained / np.trace(covariance[own, own]))
 
 
-def _head_variance(face: HeldFace, starts: Indices, stops: Indices) -> Array:
+def _head_variance(face: StabilisedFace, starts: Indices, stops: Indices) -> Array:
     """What the head adds to each gap, if the gap holds a stretch in which no marker at all was seen."""
     variance = np.zeros(len(starts))
     dark = ~face.visible.any(1)

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Array, Indices, Mask
-from ..bilinear.held import hold_head
 from ..bilinear.shape_prior import distance_kernel
+from ..bilinear.stabilised import stabilise
 from ..errors import MienError
 from ..prepare.head_motion import fit_rigid
 from ..progress import Progress, silent
@@ -79,7 +79,7 @@ def _face_at(start: Array, points: Array, rate: float) -> Array:
     """The corrected frame, with its hidden markers where they usually are."""
     seen = ~np.isnan(points[..., 0]).all(0)
     usual = np.full_like(start, np.nan)
-    usual[seen] = usual_face(hold_head(points[:, seen], rate))
+    usual[seen] = usual_face(stabilise(points[:, seen], rate))
     return np.where(np.isnan(start), fit_rigid(usual, start[None]).restore(usual[None])[0], start)
 
 

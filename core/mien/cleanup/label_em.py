@@ -7,8 +7,8 @@ from scipy.ndimage import binary_opening
 from scipy.spatial.distance import cdist
 
 from ..arrays import Array, Indices, Mask
-from ..bilinear.held import HeldFace, hold_head, steadied
 from ..bilinear.shape_prior import distance_kernel, learn_covariance
+from ..bilinear.stabilised import StabilisedFace, stabilise, steadied
 from ..prepare.head_motion import fit_rigid
 from ..progress import Progress, within
 from ..take import MarkerTake
@@ -19,7 +19,7 @@ from .matching import NO_POINT, assign, gather, pick, spacing_of, unclaimed
 from .spikes import find_spikes
 from .tracker import Tracker
 
-_LESSON_SECONDS = 20.0
+_LEARNING_SECONDS = 20.0
 _ROUNDS = 3
 _SETTLED = 1e-3  # of the labels changed in a round
 _GLIMPSE_FRAMES = 2  # a marker seen no longer than this, between gaps, may be a ghost
@@ -35,21 +35,21 @@ def label_frames(take: MarkerTake, start: Start, named: Indices | None, progress
     are carried again, through the whole take, for EM to refine.
     """
     points, rate, rest = take.points, take.rate, start.rest
-    reach = round(_LESSON_SECONDS * rate)
-    lesson = range(max(0, start.frame - reach), min(take.frames, start.frame + reach))
+    reach = round(_LEARNING_SECONDS * rate)
+    around = range(max(0, start.frame - reach), min(take.frames, start.frame + reach))
     tracker = Tracker(rest, distance_kernel(rest, np.full(len(rest), np.nan)), rate, learned=False)
-    chosen = _carry(tracker, points, lesson, start, named, within(progress, 0.0, 0.2))
+    chosen = _carry(tracker, points, around, start, named, within(progress, 0.0, 0.2))
     progress(0.2, "Learning how the face moves")
-    face = _trusted(gather(points[lesson.start : lesson.stop], chosen), rest, rate, ordered=True)
+    face = _trusted(gather(points[around.start : aligned.stop], chosen), rest, rate, ordered=True)
     covariance = learn_covariance([face])
     rest = fit_rigid(rest, face.rest[None]).restore(rest[None])[0]
     tracker = Tracker(rest, covariance, rate, learned=True)
     chosen = _carry(tracker, points, range(take.frames), start, named, within(progress, 0.35, 0.6))
     for begin, end in pairwise(np.linspace(0.6, 1.0, _ROUNDS + 1)):
-        held = _trusted(gather(points, chosen), rest, rate, ordered=False).turned_to(rest)
+        stabilised = _trusted(gather(points, chosen), rest, rate, ordered=False).turned_to(rest)
         previous, chosen = (
             chosen,
-            _nearest(*complete([held], covariance, within(progress, begin, end)), points, chosen),
+            _nearest(*complete([stabilised], covariance, within(progress, begin, end)), points, chosen),
         )
         if np.mean((chosen != previous) & (chosen != NO_POINT)) < _SETTLED:
             break
@@ -76,7 +76,7 @@ def _carry(
     return chosen
 
 
-def _trusted(labelled: Array, rest: Array, rate: float, *, ordered: bool) -> HeldFace:
+def _trusted(labelled: Array, rest: Array, rate: float, *, ordered: bool) -> StabilisedFace:
     """What to learn from: no glimpses, no spikes and, if `ordered`, no corners of flipped triangles."""
     visible = ~np.isnan(labelled[..., 0])
     brief = glimpses(visible)
@@ -86,15 +86,15 @@ def _trusted(labelled: Array, rest: Array, rate: float, *, ordered: bool) -> Hel
     # A marker that was never found is given one sample, where the template has it.
     fullest, unseen = missing.sum(1).argmin(), missing.all(0)
     labelled[fullest, unseen] = fit_rigid(rest, labelled[fullest, None]).restore(rest[None])[0, unseen]
-    face = steadied(hold_head(labelled, rate))
+    face = steadied(stabilise(labelled, rate))
     doubtful = find_spikes(face.offsets, rate, _SPIKE * spacing_of(rest))
     if ordered:
         doubtful |= flipped_corners(face) > 0
     doubtful &= np.any(face.visible & ~doubtful, axis=0)
-    return hold_head(np.where(doubtful[..., None], np.nan, labelled), rate)
+    return stabilise(np.where(doubtful[..., None], np.nan, labelled), rate)
 
 
-def _nearest(face: HeldFace, offsets: Array, points: Array, chosen: Indices) -> Indices:
+def _nearest(face: StabilisedFace, offsets: Array, points: Array, chosen: Indices) -> Indices:
     """The E step: trusted samples keep their points, and the other markers share out the rest."""
     imputed, spacing, trusted = face.world(offsets), spacing_of(face.rest), face.visible
     chosen = np.where(trusted, chosen, NO_POINT)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..arrays import Array, Indices
-from ..bilinear.held import hold_head, mean_seen
+from ..bilinear.stabilised import mean_seen, stabilise
 from ..errors import MienError
 from ..take import MarkerTake
 from .flips import usual_face
@@ -49,7 +49,7 @@ def from_template(take: MarkerTake, template: MarkerTake) -> Start:
 def from_own_names(take: MarkerTake) -> Start:
     """The frame of a labelled take in which the most markers are where they usually are."""
     columns = np.flatnonzero(take.visible.any(0))
-    face = hold_head(take.points[:, columns], take.rate)
+    face = stabilise(take.points[:, columns], take.rate)
     rest = usual_face(face)
     misses = np.fmin(np.linalg.norm(face.rest + face.offsets - rest, axis=2) / spacing_of(rest), 1.0)
     frame = int(np.sum(misses**2, axis=1).argmin())
@@ -84,7 +84,7 @@ def follows_markers(take: MarkerTake) -> bool:
 
 def _usual_face(take: MarkerTake) -> Array:
     points = take.points[:, take.visible.any(0)].astype(float)
-    return points[0] if take.frames == 1 else usual_face(hold_head(points, take.rate))
+    return points[0] if take.frames == 1 else usual_face(stabilise(points, take.rate))
 
 
 def _same_frame(take: MarkerTake, rest: Array) -> int | None:

@@ -30,7 +30,7 @@ _UNMATCHED = 0.02
 
 
 @dataclass(frozen=True, eq=False)
-class Placement:
+class RigidMatch:
     """A face laid rigidly on a frame, `shape` (markers, 3). `misfit` is 0 if exact, about 0.9 by chance."""
 
     shape: Array
@@ -71,7 +71,7 @@ def unclaimed(points: Array, chosen: Indices) -> Mask:
     return ~np.isnan(points[..., 0]) & ~claimed[:, :NO_POINT]
 
 
-def place(shape: Array, points: Array, *, anywhere: bool) -> Placement:
+def place(shape: Array, points: Array, *, anywhere: bool) -> RigidMatch:
     """Lay `shape` on (points, 3) by ICP: from the way it faces now, or from every way round too."""
     centred, centre = shape - np.median(shape, axis=0), np.median(points, axis=0)
     turns = [np.eye(3), *(_turns(shape, points) if anywhere else ())]
@@ -86,7 +86,7 @@ def place(shape: Array, points: Array, *, anywhere: bool) -> Placement:
         starts = fit_rigid(starts[:, some], points[nearest], weights).restore(starts)
     misses = np.sort(np.minimum(tree.query(starts)[0] / (_NEAR * spacing), 1), axis=1)
     misfits = misses[:, : len(points)].mean(1)
-    return Placement(starts[misfits.argmin()], float(misfits.min()))
+    return RigidMatch(starts[misfits.argmin()], float(misfits.min()))
 
 
 def match(shape: Array, points: Array) -> Indices:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Array
-from ..bilinear.held import HeldFace, hold_head, mean_seen
+from ..bilinear.stabilised import StabilisedFace, mean_seen, stabilise
 from ..errors import MienError, listed
 from ..names import find_markers
 from ..take import MarkerTake, Status
@@ -29,14 +29,14 @@ def matched_points(names: Sequence[str], reference: MarkerTake) -> Array:
 
 def hold_with_references(
     points: Array, rate: float, references: Sequence[tuple[Array, float]]
-) -> list[HeldFace]:
+) -> list[StabilisedFace]:
     """The take and then its references (points, rate), all held in the same axes.
 
     The take's `rest` is completed from the references. Where its head cannot be tracked, their mean face is
     better than its own, and replaces it.
     """
-    face = hold_head(points, rate)
-    others = [_turned_to(hold_head(*reference), face) for reference in references]
+    face = stabilise(points, rate)
+    others = [_turned_to(stabilise(*reference), face) for reference in references]
     if not others:
         return [face]
     theirs = mean_seen(np.array([other.rest for other in others]))
@@ -46,7 +46,7 @@ def hold_with_references(
     return [replace(face, rest=rest, offsets=face.offsets + (face.rest - rest), weights=weights), *others]
 
 
-def settle_unseen(faces: Sequence[HeldFace], covariance: Array) -> HeldFace:
+def settle_unseen(faces: Sequence[StabilisedFace], covariance: Array) -> StabilisedFace:
     """The take, with each marker that it never shows moved as its neighbours differ from the references'.
 
     The two mean faces differ by the mood of each take, which the covariance carries over.
@@ -63,7 +63,7 @@ def settle_unseen(faces: Sequence[HeldFace], covariance: Array) -> HeldFace:
     return replace(face, rest=rest.reshape(-1, 3))
 
 
-def _turned_to(other: HeldFace, face: HeldFace) -> HeldFace:
+def _turned_to(other: StabilisedFace, face: StabilisedFace) -> StabilisedFace:
     other = other.turned_to(face.rest)
     if face.tracked and np.nanmedian(np.linalg.norm(other.rest - face.rest, axis=1)) > _WORST_FIT * face.size:
         raise MienError(

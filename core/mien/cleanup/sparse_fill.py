@@ -12,7 +12,7 @@ from scipy.ndimage import maximum_filter1d
 
 from ..arrays import Array, Mask
 from ..bilinear.chain import solve_chain, time_blocks
-from ..bilinear.held import LEAST_MARKERS_FOR_A_POSE, HeldFace, mean_seen, rigid_motions
+from ..bilinear.stabilised import LEAST_MARKERS_FOR_A_POSE, StabilisedFace, mean_seen, rigid_motions
 from ..bilinear.time_prior import TimePrior
 from ..prepare.head_motion import bridge_gaps, fit_rigid
 from ..progress import Progress, silent
@@ -42,7 +42,9 @@ def sparse_frames(visible: Mask) -> Mask:
     return ((~visible).sum(1) > _MOST_MISSING) | (visible.mean(1) < _LEAST_SHARE_SEEN)
 
 
-def fill_sparse(face: HeldFace, covariance: Array, progress: Progress = silent) -> tuple[HeldFace, Array]:
+def fill_sparse(
+    face: StabilisedFace, covariance: Array, progress: Progress = silent
+) -> tuple[StabilisedFace, Array]:
     """The face, with its head followed if it was not, and its offsets: only a guess outside sparse frames."""
     sparse = sparse_frames(face.visible)
     modes = _Modes(face, covariance)
@@ -64,7 +66,7 @@ def fill_sparse(face: HeldFace, covariance: Array, progress: Progress = silent) 
 class _Modes:
     """The strongest shapes of a covariance and the six rigid motions, each scaled to one frame's step."""
 
-    def __init__(self, face: HeldFace, covariance: Array) -> None:
+    def __init__(self, face: StabilisedFace, covariance: Array) -> None:
         count = min(_MOST_MODES, len(covariance))
         variances, shapes = eigh(covariance, subset_by_index=(len(covariance) - count, len(covariance) - 1))
         self.rate, self.variance = face.rate, float(covariance.diagonal().mean())
@@ -105,19 +107,19 @@ def _choose_setting(modes: _Modes, offsets: Array, sparse: Mask) -> _Setting:
     best = _Setting()
     if len(held_out[0]) < _LEAST_HELD_OUT:
         return best
-    given = trial.copy()
-    given[held_out] = np.nan
+    observed = trial.copy()
+    observed[held_out] = np.nan
     errors: dict[_Setting, float] = {}
     for name, values in _CHOICES.items():
         for setting in (replace(best, **{name: value}) for value in values):
             if setting not in errors:
-                misses = (modes.fit(given, setting) - trial)[held_out]
+                misses = (modes.fit(observed, setting) - trial)[held_out]
                 errors[setting] = float(mean_seen(np.linalg.norm(misses, axis=1)))
         best = min(errors, key=errors.__getitem__)
     return best
 
 
-def _follow_head(face: HeldFace, modes: _Modes, setting: _Setting) -> HeldFace:
+def _follow_head(face: StabilisedFace, modes: _Modes, setting: _Setting) -> StabilisedFace:
     """The rigid modes are right for small turns only, so the head is held by what they find, and again."""
     points = face.world(face.offsets)
     for _ in range(_HEAD_ROUNDS):

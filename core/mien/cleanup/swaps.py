@@ -7,7 +7,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import cdist
 
 from ..arrays import Array, Indices, Mask
-from ..bilinear.held import hold_head
+from ..bilinear.stabilised import stabilise
 from ..progress import Progress
 from ..take import MarkerTake
 from .flips import usual_face
@@ -27,8 +27,8 @@ def unswapped(take: MarkerTake, progress: Progress) -> Indices:
     chosen[:, _commonest_columns(followed, len(columns))] = followed
     # A point that no marker claimed, such as a spike, stays where the file had it.
     chosen = np.where(unclaimed(take.points, chosen) & (chosen == NO_POINT), columns, chosen)
-    given = np.where(take.visible, columns, NO_POINT)
-    return np.where(_convincing(take, chosen, chosen != given), chosen, given)
+    labelled = np.where(take.visible, columns, NO_POINT)
+    return np.where(_convincing(take, chosen, chosen != labelled), chosen, labelled)
 
 
 def _commonest_columns(followed: Indices, columns: int) -> Indices:
@@ -71,7 +71,7 @@ def _swaps(chosen: Indices, changed: Mask) -> Indices:
 
 def _expected_places(points: Array, rate: float, changed: Mask) -> tuple[Array, float]:
     """Each marker at its usual place, moved as its unchanged neighbours are; and the markers' spacing."""
-    face = hold_head(points, rate)
+    face = stabilise(points, rate)
     usual = usual_face(face)
     spacing, witnesses = spacing_of(usual[face.visible.any(0)]), face.visible & ~changed
     weights = np.nan_to_num(1 / (1 + (cdist(usual, usual) / spacing) ** 6))

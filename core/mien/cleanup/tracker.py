@@ -114,8 +114,10 @@ class Tracker:
             return chosen
         doubtful = ~seen | (misses > misses[seen].max() / 3)
         explained = rest + self.prior.complete(offsets, doubtful) @ turn.T
-        held, other = chosen[doubtful & seen], chosen.copy()
-        other[doubtful] = pick(held, assign(cdist(explained[doubtful], points[held], "sqeuclidean"), np.inf))
+        claimed, other = chosen[doubtful & seen], chosen.copy()
+        other[doubtful] = pick(
+            claimed, assign(cdist(explained[doubtful], points[claimed], "sqeuclidean"), np.inf)
+        )
         found = gather(points, other)
         floor, before = self.prior.energy(offsets, doubtful), self.prior.energy(offsets, ~seen)
         after = self.prior.energy((found - rest) @ turn, other == NO_POINT)

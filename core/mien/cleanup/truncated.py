@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..bilinear.basis import TRAJECTORY_BASES, BilinearBasis, learn_shapes
-from ..bilinear.held import HeldFace
+from ..bilinear.stabilised import StabilisedFace
 from ..prepare.head_motion import bridge_gaps
 from ..progress import Progress, silent
 
@@ -17,7 +17,7 @@ _MOST_SHAPES = 32
 _RIDGE = 1e-3
 
 
-def fill_truncated(faces: Sequence[HeldFace], kind: str, progress: Progress = silent) -> Array:
+def fill_truncated(faces: Sequence[StabilisedFace], kind: str, progress: Progress = silent) -> Array:
     """The first face's offsets, reconstructed in overlapping windows on a basis learned from them all."""
     face = faces[0]
     structure = face.offsets.reshape(len(face.offsets), -1)
@@ -49,7 +49,7 @@ def choose_basis(sequences: Sequence[Array], kind: str, tolerance: float) -> Bil
     return BilinearBasis(trajectories, shapes[:, : np.clip(np.sum(left_out > allowed), 1, _MOST_SHAPES)])
 
 
-def _sequences(faces: Sequence[HeldFace], length: int) -> list[Array]:
+def _sequences(faces: Sequence[StabilisedFace], length: int) -> list[Array]:
     """Stretches of (length, 3 markers) to learn from, with their gaps bridged."""
     usable = [face.offsets for face in faces if face.tracked] or [faces[0].offsets]
     poses = np.nan_to_num(np.concatenate([bridge_gaps(offsets) for offsets in usable]))

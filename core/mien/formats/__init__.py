@@ -1,6 +1,6 @@
 """A module a file format. A file is recognised by its content, and written as its ending asks."""
 
-from .given import RateNeeded
+from .overrides import RateNeeded
 from .rig_file import read_rig, write_rig
 from .summary import describe
 from .take_file import read_take, write_take

@@ -12,7 +12,7 @@ from ..names import is_anonymous
 from ..take import MarkerTake
 from . import limits
 from .dialect import parse_setting
-from .given import Given
+from .overrides import Overrides
 from .units import METRES, typical_size, unit_by_size, unit_named
 
 _UNPRINTABLE = re.compile(r"[\0-\x08\x0a-\x1f\x7f]")
@@ -25,7 +25,7 @@ _SAMPLES_AT_ONCE = 2**13
 def marker_take(
     names: Sequence[str],
     points: Array,
-    given: Given,
+    overrides: Overrides,
     notes: list[str],
     *,
     rate: float,
@@ -42,7 +42,7 @@ def marker_take(
     _blank_unseen(points)
     if all(np.isnan(frame).all() for frame in points):
         raise MienError("no marker is seen in any frame")
-    unit = _settle_unit(unit, points, given, notes)
+    unit = _settle_unit(unit, points, overrides, notes)
     points *= METRES[unit]
     names = distinct([name or f"*{index + 1}" for index, name in enumerate(names)], notes)
     nameless = sum(map(is_anonymous, names))
@@ -98,9 +98,9 @@ def _blank_unseen(points: Array) -> None:
         piece[np.flatnonzero(~((reach > 0) & (reach < _OUT_OF_SIGHT)))] = np.nan
 
 
-def _settle_unit(spelling: str, points: Array, given: Given, notes: list[str]) -> str:
+def _settle_unit(spelling: str, points: Array, overrides: Overrides, notes: list[str]) -> str:
     stated = unit_named(spelling)
-    if chosen := unit_named(given.unit or ""):
+    if chosen := unit_named(overrides.unit or ""):
         if stated and stated != chosen:
             notes.append(f"The file's unit is {stated}; {chosen} was used, as given.")
         return chosen

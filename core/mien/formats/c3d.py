@@ -10,16 +10,16 @@ from ..arrays import Array
 from ..take import MarkerTake
 from . import limits
 from .assemble import marker_take
-from .c3d_layout import Layout, count_frames, find_layout, first_frame
+from .c3d_layout import FrameFormat, count_frames, find_layout, first_frame
 from .c3d_parameters import BLOCK, LARGEST_WORD, Header, Parameters, Processor, read_front
-from .given import Given, is_rate
+from .overrides import Overrides, is_rate
 
 # The parameters that list what a biomechanical model computed and stored as if it were a point.
 _NOT_MARKERS = ("ANGLES", "FORCES", "MOMENTS", "POWERS", "SCALARS", "REACTIONS")
 _BYTES_AT_ONCE = 2**18
 
 
-def read_c3d(file: BinaryIO, size: int, given: Given) -> MarkerTake:
+def read_c3d(file: BinaryIO, size: int, overrides: Overrides) -> MarkerTake:
     notes: list[str] = []
     header, parameters = read_front(file)
     layout = find_layout(header, parameters, size, notes)
@@ -28,7 +28,7 @@ def read_c3d(file: BinaryIO, size: int, given: Given) -> MarkerTake:
     if frames is None:
         frames = _frames_to_the_end(file, layout, size)
     limits.check_table(frames, 3 * layout.points, stored=size)
-    rate = given.rate_or(_rate(header, parameters, notes), notes)
+    rate = overrides.rate_or(_rate(header, parameters, notes), notes)
     names = (parameters.strings("POINT:LABELS") + [""] * layout.points)[: layout.points]
     points = _read_points(file, layout, parameters.processor, frames)
 
@@ -41,7 +41,7 @@ def read_c3d(file: BinaryIO, size: int, given: Given) -> MarkerTake:
         names, points = list(compress(names, is_marker)), points.compress(is_marker, axis=1)
     unit = next(iter(parameters.strings("POINT:UNITS")), "")
     first = first_frame(header, parameters)
-    return marker_take(names, points, given, notes, rate=rate, unit=unit, first_frame=first)
+    return marker_take(names, points, overrides, notes, rate=rate, unit=unit, first_frame=first)
 
 
 def _rate(header: Header, parameters: Parameters, notes: list[str]) -> float:
@@ -55,7 +55,7 @@ def _rate(header: Header, parameters: Parameters, notes: list[str]) -> float:
     return float(f"{rate:.7g}")  # 59.94, not the 59.939998 of a 32-bit float
 
 
-def _frames_to_the_end(file: BinaryIO, layout: Layout, size: int) -> int:
+def _frames_to_the_end(file: BinaryIO, layout: FrameFormat, size: int) -> int:
     """All the whole frames, without the zeros that pad the last block."""
     file.seek(max(size - BLOCK, layout.start))
     last = file.read()
@@ -64,7 +64,7 @@ def _frames_to_the_end(file: BinaryIO, layout: Layout, size: int) -> int:
     return min(math.ceil(used / layout.frame_bytes), data_bytes // layout.frame_bytes)
 
 
-def _read_points(file: BinaryIO, layout: Layout, processor: Processor, frames: int) -> Array:
+def _read_points(file: BinaryIO, layout: FrameFormat, processor: Processor, frames: int) -> Array:
     """(frames, points, 3) in the file's unit, with NaN for x where the residual says that it is unseen."""
     points = np.empty((frames, layout.points, 3))
     step = _BYTES_AT_ONCE // layout.frame_bytes + 1

@@ -12,7 +12,7 @@ _WRAP = LARGEST_WORD + 1
 
 
 @dataclass(frozen=True)
-class Layout:
+class FrameFormat:
     """A frame is four values a point (x, y, z and a residual), and then the analog values."""
 
     points: int
@@ -33,7 +33,7 @@ class Layout:
         return 0 <= size - self.start - frames * self.frame_bytes <= BLOCK
 
 
-def find_layout(header: Header, parameters: Parameters, size: int, notes: list[str]) -> Layout:
+def find_layout(header: Header, parameters: Parameters, size: int, notes: list[str]) -> FrameFormat:
     """Of the layouts that the header and the parameters allow, the first that explains the file's size."""
     points = _counts(parameters.number("POINT:USED"), header.points)
     blocks = [n for n in _counts(header.data_block, parameters.number("POINT:DATA_START")) if n > 1]
@@ -43,7 +43,7 @@ def find_layout(header: Header, parameters: Parameters, size: int, notes: list[s
     if not blocks or not scales:
         raise MienError("the C3D file is damaged: it does not say where or how its points are stored")
     analog, starts = _analog_values(header, parameters), [(block - 1) * BLOCK for block in blocks]
-    layouts = [Layout(*choices) for choices in product(points, analog, starts, scales)]
+    layouts = [FrameFormat(*choices) for choices in product(points, analog, starts, scales)]
     lengths = _stated_lengths(header, parameters)
     layout = next((one for one in layouts if any(one.fills(size, n) for n in lengths)), layouts[0])
     if len(points) > 1:
@@ -58,7 +58,7 @@ def find_layout(header: Header, parameters: Parameters, size: int, notes: list[s
 
 
 def count_frames(
-    header: Header, parameters: Parameters, layout: Layout, size: int, notes: list[str]
+    header: Header, parameters: Parameters, layout: FrameFormat, size: int, notes: list[str]
 ) -> int | None:
     """The number of frames, or None where the file cannot say it and they run to its end."""
     room = max(size - layout.start, 0) // layout.frame_bytes
@@ -92,7 +92,7 @@ def _stated_lengths(header: Header, parameters: Parameters) -> list[int]:
     return _counts(*long, trial, header.last_frame - header.first_frame + 1, counted)
 
 
-def _overflowed(header: Header, layout: Layout, size: int) -> bool:
+def _overflowed(header: Header, layout: FrameFormat, size: int) -> bool:
     """Whether the header's last frame stuck at its largest value, or wrapped round."""
     frames = header.last_frame - header.first_frame + 1
     wraps = ((size - layout.start) // layout.frame_bytes - frames) // _WRAP

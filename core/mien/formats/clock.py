@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Array, Indices
 from ..errors import MienError
 from . import limits
-from .given import Given, is_rate
+from .overrides import Overrides, is_rate
 
 _DAY = 24 * 3600
 _FRAME_PLACES = 1000  # a timecode travels as one number: seconds times this, plus frames
@@ -56,20 +56,20 @@ def past_midnight(seconds: Array) -> Array:
 
 
 def by_times(
-    times: Array, values: Array, lines: Indices, given: Given, notes: list[str]
+    times: Array, values: Array, lines: Indices, overrides: Overrides, notes: list[str]
 ) -> tuple[Array, float]:
     """The rows of `values` on an even clock, NaN in the frames that were dropped, and that clock's rate."""
     _check_order(times, lines, "time")
     if len(times) == 1:
-        if not given.rate:
+        if not overrides.rate:
             notes.append(f"One frame gives no rate, so {_LONE_FRAME_RATE:g} Hz was assumed.")
-        return values, given.rate or _LONE_FRAME_RATE
+        return values, overrides.rate or _LONE_FRAME_RATE
     times = times - times[0]
     if not times[-1]:
-        return values, given.rate_or(math.nan, notes)
+        return values, overrides.rate_or(math.nan, notes)
     if not np.diff(times).all():
         if rate := _rate_of_coarse_times(times):
-            return values, given.rate_or(rate, notes)
+            return values, overrides.rate_or(rate, notes)
         fresh = np.diff(times, append=np.inf) > 0
         notes.append(
             f"Rows with the same time as the next were left out ({np.count_nonzero(~fresh):,} in all)."
@@ -81,9 +81,9 @@ def by_times(
     _check_span(frames, values, lines)
     rate = rate_of(frames, times)
     if np.abs(times * rate - frames).max() < 0.5:
-        return _spread(frames, values, notes), given.rate_or(rate, notes)
+        return _spread(frames, values, notes), overrides.rate_or(rate, notes)
     notes.append(f"The rows are unevenly timed, and were resampled at {rate:g} Hz.")
-    return _resampled(times * rate, values), given.rate_or(rate, notes)
+    return _resampled(times * rate, values), overrides.rate_or(rate, notes)
 
 
 def by_frames(frames: Array, values: Array, notes: list[str]) -> Array:

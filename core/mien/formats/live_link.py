@@ -8,7 +8,7 @@ from ..face.vocabulary import ARKIT_NAMES
 from ..take import WeightTake
 from .assemble import bridged, distinct
 from .clock import by_times, parse_timecode, timecode_seconds
-from .given import Given
+from .overrides import Overrides
 from .sheet import Row, Sheet
 from .table import Body, read_table
 
@@ -28,7 +28,7 @@ def is_live_link(sheet: Sheet) -> bool:
     return bool(sheet.find(_is_headings))
 
 
-def read_live_link(sheet: Sheet, given: Given) -> WeightTake:
+def read_live_link(sheet: Sheet, overrides: Overrides) -> WeightTake:
     headings, notes = next(filter(_is_headings, sheet.top)), sheet.notes
     words, after = _words(headings), sheet.past_units(headings)
     shapes = [column for column, word in enumerate(words) if word not in _NOT_SHAPES]
@@ -47,7 +47,7 @@ def read_live_link(sheet: Sheet, given: Given) -> WeightTake:
             f"No face was tracked in {untracked.sum():,} of {len(untracked):,} rows, which were bridged."
         )
     values, rate = by_times(
-        timecode_seconds(table.values[:, 0]), table.values[:, 1:], table.lines, given, notes
+        timecode_seconds(table.values[:, 0]), table.values[:, 1:], table.lines, overrides, notes
     )
     weights, *turns = np.split(bridged(values), len(shapes) + 3 * np.arange(len(parts)), axis=1)
     rotations = {part: _rotation(part, turn) for part, turn in zip(parts, turns, strict=True) if turn.any()}

@@ -5,7 +5,7 @@ from ..take import MarkerTake
 from .assemble import marker_take, note_miscount
 from .clock import by_frames
 from .dialect import parse_setting
-from .given import Given
+from .overrides import Overrides
 from .sheet import Row, Sheet
 from .table import Body, read_table
 
@@ -14,7 +14,7 @@ def is_motive(sheet: Sheet) -> bool:
     return bool(sheet.find(_is_settings))
 
 
-def read_motive(sheet: Sheet, given: Given) -> MarkerTake:
+def read_motive(sheet: Sheet, overrides: Overrides) -> MarkerTake:
     notes, first = sheet.notes, next(filter(_is_settings, sheet.top))
     settings = dict(zip(first.words, first.cells[1:], strict=False))  # a take's notes may hold commas
     axes = sheet.find(lambda row: row.words[:1] == ["frame"])
@@ -37,9 +37,9 @@ def read_motive(sheet: Sheet, given: Given) -> MarkerTake:
     return marker_take(
         [names.name(start) for start in starts],
         points.reshape(len(points), -1, 3),
-        given,
+        overrides,
         notes,
-        rate=given.rate_or(parse_setting(rate), notes),
+        rate=overrides.rate_or(parse_setting(rate), notes),
         unit=settings.get("length units", ""),
         first_frame=table[0, 0],
     )

@@ -9,7 +9,7 @@ from ..take import MarkerTake
 from .assemble import marker_take
 from .clock import by_frames
 from .dialect import parse_setting
-from .given import Given
+from .overrides import Overrides
 from .sheet import Row, Sheet
 from .table import Body, read_table
 
@@ -25,7 +25,7 @@ def is_nexus(sheet: Sheet) -> bool:
     return below is not None and len(below.cells) == 1 and below.is_data
 
 
-def read_nexus(sheet: Sheet, given: Given) -> MarkerTake:
+def read_nexus(sheet: Sheet, overrides: Overrides) -> MarkerTake:
     (_, rate, names, axes, units), end = _trajectories(sheet)
     words = axes.words
     starts = [column for column in range(len(words)) if words[column : column + 3] == ["x", "y", "z"]]
@@ -38,9 +38,9 @@ def read_nexus(sheet: Sheet, given: Given) -> MarkerTake:
     return marker_take(
         [names.name(start) for start in starts],
         points.reshape(len(points), -1, 3),
-        given,
+        overrides,
         sheet.notes,
-        rate=given.rate_or(parse_setting(rate.cell(0)), sheet.notes),
+        rate=overrides.rate_or(parse_setting(rate.cell(0)), sheet.notes),
         unit="" if units.is_data else units.cell(starts[0]),
         first_frame=table[0, 0],
     )

@@ -8,7 +8,7 @@ from ..errors import MienError
 from ..take import MarkerTake
 from .assemble import marker_take
 from .clock import by_times
-from .given import Given
+from .overrides import Overrides
 from .sheet import Row, Sheet
 from .table import Body, read_table
 
@@ -20,7 +20,7 @@ def is_openface(sheet: Sheet) -> bool:
     return bool(sheet.find(_is_headings))
 
 
-def read_openface(sheet: Sheet, given: Given) -> MarkerTake:
+def read_openface(sheet: Sheet, overrides: Overrides) -> MarkerTake:
     """The 3D landmarks, in the camera's axes, or else those in the image."""
     headings, notes = next(filter(_is_headings, sheet.top)), sheet.notes
     landmarks = _landmark_columns(headings)
@@ -44,10 +44,10 @@ def read_openface(sheet: Sheet, given: Given) -> MarkerTake:
             f"Tracking was lost in {np.count_nonzero(lost):,} of {len(lost):,} frames, which are missing."
         )
         points[lost] = np.nan
-    points, rate = by_times(values[:, 0], points, lines, given, notes)
+    points, rate = by_times(values[:, 0], points, lines, overrides, notes)
     parts = _PARTS if len(landmarks) == len(_PARTS) else ["landmark"] * len(landmarks)
     names = [f"{part}_{index}" for index, part in enumerate(parts)]
-    return marker_take(names, points, given, notes, rate=rate, unit="mm" if axes == 3 else "")
+    return marker_take(names, points, overrides, notes, rate=rate, unit="mm" if axes == 3 else "")
 
 
 def _is_headings(row: Row) -> bool:

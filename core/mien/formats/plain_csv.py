@@ -13,8 +13,8 @@ from ..take import MarkerTake, WeightTake
 from . import clock, limits
 from .assemble import bridged, distinct, marker_take
 from .dialect import guarded
-from .given import Given
 from .headings import Headings, find_headings
+from .overrides import Overrides
 from .rows import write_rows
 from .sheet import Sheet
 from .table import Body, read_table
@@ -25,16 +25,16 @@ _LARGEST_PERCENTAGE = 200
 _LONGEST_STEP_IN_SECONDS = 2
 
 
-def read_plain(sheet: Sheet, given: Given) -> MarkerTake | WeightTake:
+def read_plain(sheet: Sheet, overrides: Overrides) -> MarkerTake | WeightTake:
     headings = find_headings(sheet)
     timing = (headings.time_column()[0], headings.frame_column())
     others = [column for column, cell in enumerate(headings.cells) if cell and column not in timing]
     markers = headings.markers()
     if markers and 2 * sum(len(columns) for _, columns in markers) >= len(others):
-        return _read_markers(sheet, headings, markers, given)
+        return _read_markers(sheet, headings, markers, overrides)
     if {"x", "y"} <= {headings.cells[column].casefold() for column in others}:
         raise MienError(f"line {headings.line}: each marker needs columns of its own, such as Chin_x, Chin_y")
-    return _read_weights(sheet, headings, others, given)
+    return _read_weights(sheet, headings, others, overrides)
 
 
 def write_markers(take: MarkerTake, file: TextIO) -> None:
@@ -54,7 +54,7 @@ def _write_headings(file: TextIO, headings: list[str]) -> None:
 
 
 def _read_markers(
-    sheet: Sheet, headings: Headings, markers: list[tuple[str, list[int]]], given: Given
+    sheet: Sheet, headings: Headings, markers: list[tuple[str, list[int]]], overrides: Overrides
 ) -> MarkerTake:
     limits.check(len(markers), limits.MAX_MARKERS, "markers")
     axes = max(len(columns) for _, columns in markers)
@@ -64,18 +64,20 @@ def _read_markers(
     units = set(filter(None, (unit_named(headings.units[column]) for column in columns)))
     if len(units) > 1:
         raise MienError(f"line {headings.line}: the markers are in different units ({listed(sorted(units))})")
-    values, rate, first = _read_timed(sheet, headings, columns, given)
+    values, rate, first = _read_timed(sheet, headings, columns, overrides)
     points = values.reshape(len(values), -1, axes)
     names = [name for name, _ in markers]
-    return marker_take(names, points, given, sheet.notes, rate=rate, unit="".join(units), first_frame=first)
+    return marker_take(
+        names, points, overrides, sheet.notes, rate=rate, unit="".join(units), first_frame=first
+    )
 
 
-def _read_weights(sheet: Sheet, headings: Headings, columns: list[int], given: Given) -> WeightTake:
+def _read_weights(sheet: Sheet, headings: Headings, columns: list[int], overrides: Overrides) -> WeightTake:
     columns = sheet.without_text(columns, headings.cells, headings.line)
     if not columns:
         raise MienError(f"line {headings.line} names no markers and no shapes")
     limits.check(len(columns), limits.MAX_MARKERS, "shapes")
-    values, rate, _ = _read_timed(sheet, headings, columns, given)
+    values, rate, _ = _read_timed(sheet, headings, columns, overrides)
     notes, known = sheet.notes, np.isfinite(values)
     if not known.any():
         raise MienError("the file holds no weights")
@@ -102,7 +104,7 @@ def _full_weight(names: tuple[str, ...], values: Array, notes: list[str]) -> flo
 
 
 def _read_timed(
-    sheet: Sheet, headings: Headings, columns: list[int], given: Given
+    sheet: Sheet, headings: Headings, columns: list[int], overrides: Overrides
 ) -> tuple[Array, float, float]:
     """Those columns on an even clock, its rate, and the first frame's number."""
     (time, seconds), frame = headings.time_column(), headings.frame_column()
@@ -113,7 +115,7 @@ def _read_timed(
     values = table.values[:, len(timing) :]
     frames = np.arange(1.0, len(values) + 1) if frame is None else table.values[:, len(timing) - 1]
     if time is None:
-        rate = given.rate_or(math.nan, sheet.notes)
+        rate = overrides.rate_or(math.nan, sheet.notes)
         return clock.by_frames(frames, values, sheet.notes), rate, frames[0]
     times = table.values[:, 0]
     if parser:
@@ -121,8 +123,8 @@ def _read_timed(
             clock.timecode_seconds(times) if parser is clock.parse_timecode else clock.past_midnight(times)
         )
     else:
-        times = times * (seconds or _time_unit(times, given, sheet.notes))
-    return *clock.by_times(times, values, table.lines, given, sheet.notes), frames[0]
+        times = times * (seconds or _time_unit(times, overrides, sheet.notes))
+    return *clock.by_times(times, values, table.lines, overrides, sheet.notes), frames[0]
 
 
 def _time_parser(sheet: Sheet, headings: Headings, column: int) -> Callable[[str], float] | None:
@@ -131,11 +133,11 @@ def _time_parser(sheet: Sheet, headings: Headings, column: int) -> Callable[[str
     return clock.parse_timecode if clock.is_timecode(cell) else clock.parse_time if ":" in cell else None
 
 
-def _time_unit(times: Array, given: Given, notes: list[str]) -> float:
+def _time_unit(times: Array, overrides: Overrides, notes: list[str]) -> float:
     """In seconds, for a time column that does not state it."""
     step = np.median(np.diff(times)) if len(times) > 1 else 0
     if step == 1:  # these are frame numbers
-        return 1 / given.rate_or(math.nan, notes)
+        return 1 / overrides.rate_or(math.nan, notes)
     if step > _LONGEST_STEP_IN_SECONDS:
         notes.append(f"The times are {step:g} apart, so they were read as milliseconds.")
         return 1e-3

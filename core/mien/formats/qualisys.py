@@ -5,7 +5,7 @@ from ..take import MarkerTake
 from .assemble import marker_take, note_miscount
 from .clock import by_frames
 from .dialect import parse_setting
-from .given import Given
+from .overrides import Overrides
 from .sheet import Row, Sheet
 from .table import Body, read_table
 
@@ -14,7 +14,7 @@ def is_qualisys(sheet: Sheet) -> bool:
     return bool(sheet.find(lambda row: row.words[:1] in (["no_of_frames"], ["marker_names"])))
 
 
-def read_qualisys(sheet: Sheet, given: Given) -> MarkerTake:
+def read_qualisys(sheet: Sheet, overrides: Overrides) -> MarkerTake:
     notes, settings = sheet.notes, {row.words[0]: row for row in sheet.top if row.cells}
 
     def setting(key: str) -> str:
@@ -36,9 +36,9 @@ def read_qualisys(sheet: Sheet, given: Given) -> MarkerTake:
     return marker_take(
         [named.name(1 + marker) for marker in range(len(starts))],
         points.reshape(len(points), -1, 3),
-        given,
+        overrides,
         notes,
-        rate=given.rate_or(parse_setting(setting("frequency")), notes),
+        rate=overrides.rate_or(parse_setting(setting("frequency")), notes),
         unit="mm",
         first_frame=table[0, 0] if numbered else 1,
     )

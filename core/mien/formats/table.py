@@ -120,10 +120,10 @@ def _parse(sheet: Sheet, body: Body, lines: list[int], texts: list[str], rows_so
     if (odd := odd & present).any():
         rows, where = np.nonzero(odd)
         number = partial(parse_number, decimal=sheet.decimal)
-        spots = zip(np.take(lines, rows).tolist(), columns[where].tolist(), strict=True)
+        cell_places = zip(np.take(lines, rows).tolist(), columns[where].tolist(), strict=True)
         values[odd] = [
             _odd_value(body.parsers.get(column, number), text, line, column)
-            for (line, column), text in zip(spots, cells.texts(places[odd]), strict=True)
+            for (line, column), text in zip(cell_places, cells.texts(places[odd]), strict=True)
         ]
     return values
 

@@ -15,7 +15,7 @@ from . import limits, live_link, motive, nexus, openface, plain_csv, qualisys, t
 from .c3d import read_c3d
 from .c3d_parameters import BLOCK, is_c3d
 from .c3d_writer import write_c3d
-from .given import Given, RateNeeded
+from .overrides import Overrides, RateNeeded
 from .sheet import open_sheet
 
 _TEXT_FORMATS = (
@@ -43,11 +43,11 @@ def read_take(path: FilePath, *, rate: float | None = None, unit: str | None = N
     `rate` (frames a second) and `unit` ("mm", "cm", "m") count above the file's own, and do not apply to
     sound. Raises `RateNeeded` where neither the file nor the caller has a rate.
     """
-    given = Given(rate, unit)
+    overrides = Overrides(rate, unit)
     # Any bits may turn up as numbers; what is not finite is treated as missing, or refused.
     with about(path), Path(path).open("rb") as file, np.errstate(all="ignore"):
         try:
-            return _read(file, Path(path).stat().st_size, given)
+            return _read(file, Path(path).stat().st_size, overrides)
         except RateNeeded as error:
             raise RateNeeded(f"{path}: {error}") from None
         except MemoryError:
@@ -72,7 +72,7 @@ def write_take(take: Take, path: FilePath) -> None:
             _write_markers(take, scratch, Path(path).name)
 
 
-def _read(file: BinaryIO, size: int, given: Given) -> Take:
+def _read(file: BinaryIO, size: int, overrides: Overrides) -> Take:
     limits.check(size, limits.MAX_FILE_BYTES, "bytes")
     start = file.read(BLOCK)
     file.seek(0)
@@ -82,12 +82,12 @@ def _read(file: BinaryIO, size: int, given: Given) -> Take:
         if start.startswith(signatures):
             raise MienError(f"this is not a take but {what}")
     if is_c3d(start):
-        return read_c3d(file, size, given)
+        return read_c3d(file, size, overrides)
     if wav.is_wav(start):
         return wav.read_wav(file, size)
     with open_sheet(file, size) as sheet:
         read = next((read for recognise, read in _TEXT_FORMATS if recognise(sheet)), plain_csv.read_plain)
-        return read(sheet, given)
+        return read(sheet, overrides)
 
 
 def _write_markers(take: MarkerTake, scratch: Path, title: str) -> None:

@@ -12,7 +12,7 @@ from ..take import MarkerTake
 from .assemble import marker_take, note_miscount
 from .clock import by_frames, rate_of
 from .dialect import guarded, parse_setting, unguarded
-from .given import Given, is_rate
+from .overrides import Overrides, is_rate
 from .rows import write_rows
 from .sheet import Row, Sheet
 from .table import Body, read_table
@@ -26,7 +26,7 @@ def is_trc(sheet: Sheet) -> bool:
     return bool(sheet.find(lambda row: re.match(r"\W*(pathfiletype|datarate)\b", row.text, re.IGNORECASE)))
 
 
-def read_trc(sheet: Sheet, given: Given) -> MarkerTake:
+def read_trc(sheet: Sheet, overrides: Overrides) -> MarkerTake:
     notes, settings = sheet.notes, _settings(sheet)
     headings = sheet.find(lambda row: re.match(r"\W*frame", row.text, re.IGNORECASE))
     if headings is None:
@@ -40,10 +40,10 @@ def read_trc(sheet: Sheet, given: Given) -> MarkerTake:
 
     note_miscount(settings.get("numframes", ""), len(points), "frames", notes)
     note_miscount(settings.get("nummarkers", ""), points.shape[1], "markers", notes)
-    rate = given.rate_or(_rate(parse_setting(settings.get("datarate", "")), frames, times, notes), notes)
+    rate = overrides.rate_or(_rate(parse_setting(settings.get("datarate", "")), frames, times, notes), notes)
     names += [""] * (points.shape[1] - len(names))
     points, unit = by_frames(frames, points, notes), settings.get("units", "")
-    return marker_take(names, points, given, notes, rate=rate, unit=unit, first_frame=frames[0])
+    return marker_take(names, points, overrides, notes, rate=rate, unit=unit, first_frame=frames[0])
 
 
 def write_trc(take: MarkerTake, file: TextIO, title: str) -> None:

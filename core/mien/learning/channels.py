@@ -16,7 +16,7 @@ from .marker_set import Calibration, well_seen
 
 WORDS = {"markers": "markers", "weights": "shape weights", "audio": "sound"}
 
-# From frames as they were recorded to the values of those that are sound, and which those are.
+# From frames as they were recorded to the values of those that are valid, and which those are.
 Reader = Callable[[Array], tuple[Array, Mask]]
 
 _LEAST_SHAPES_FOUND = 0.25
@@ -26,11 +26,11 @@ _TINY = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """A take as (frames, width) `values` with no gaps. Frames that are not `sound` repeat the one before."""
+    """A take as (frames, width) `values` with no gaps. Frames that are not `valid` repeat the one before."""
 
     values: Array
     rate: float
-    sound: Mask
+    valid: Mask
     notes: tuple[str, ...] = ()
 
 
@@ -67,10 +67,10 @@ class Channels:
             features = speech_features(take, rate)
             return Reading(features, rate, np.ones(len(features), bool))
         read, notes = self.reader(take)
-        values, sound = read(take.points if isinstance(take, MarkerTake) else take.values)
-        if self.layout is not None and not sound.all():
-            notes += (f"{np.sum(~sound)} frames show too few markers: the face holds still in them.",)
-        return Reading(hold_last(values, sound), take.rate, sound, notes)
+        values, valid = read(take.points if isinstance(take, MarkerTake) else take.values)
+        if self.layout is not None and not valid.all():
+            notes += (f"{np.sum(~valid)} frames show too few markers: the face holds still in them.",)
+        return Reading(hold_last(values, valid), take.rate, valid, notes)
 
     def reader(self, like: MarkerTake | WeightTake) -> tuple[Reader, tuple[str, ...]]:
         """How to read frames of a recording that is `like` this take, and notes on that."""
@@ -99,17 +99,17 @@ class Channels:
 
 
 def _read_weights(mixing: Array, values: Array) -> tuple[Array, Mask]:
-    sound = np.isfinite(values).all(1)
-    return values[sound] @ mixing, sound
+    valid = np.isfinite(values).all(1)
+    return values[valid] @ mixing, valid
 
 
 def _read_markers(layout: MarkerLayout, calibration: Calibration, points: Array) -> tuple[Array, Mask]:
-    motion, sound = [], []
+    motion, valid = [], []
     for some in np.array_split(points, 1 + len(points) // _FRAMES_AT_ONCE):
         selected = calibration.select(some)
-        sound.append(well_seen(selected))
-        motion.append(layout.motion(selected[sound[-1]], calibration.offsets))
-    return np.concatenate(motion), np.concatenate(sound)
+        valid.append(well_seen(selected))
+        motion.append(layout.motion(selected[valid[-1]], calibration.offsets))
+    return np.concatenate(motion), np.concatenate(valid)
 
 
 def name_matrix(sources: Sequence[str], targets: Sequence[str]) -> Array:
@@ -120,9 +120,9 @@ def name_matrix(sources: Sequence[str], targets: Sequence[str]) -> Array:
     return matrix
 
 
-def hold_last(values: Array, sound: Mask) -> Array:
-    """Rows for the `sound` frames spread over all frames: each other repeats the last, or is at rest."""
-    return np.concatenate([np.zeros((1, values.shape[1])), values])[np.cumsum(sound)]
+def hold_last(values: Array, valid: Mask) -> Array:
+    """Rows for the `valid` frames spread over all frames: each other repeats the last, or is at rest."""
+    return np.concatenate([np.zeros((1, values.shape[1])), values])[np.cumsum(valid)]
 
 
 @dataclass(frozen=True, eq=False)

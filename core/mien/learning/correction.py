@@ -12,7 +12,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from ..arrays import Array
-from .examples import Lesson
+from .examples import AlignedExample
 from .frame_solver import FrameSolver
 
 _UNNOTICED = 0.03  # of a slider's travel
@@ -44,16 +44,20 @@ class Correction:
 
 
 def find_correction(
-    solver: FrameSolver, shown: Array, names: tuple[str, ...], lessons: Sequence[Lesson], rate: float
+    solver: FrameSolver,
+    shown: Array,
+    names: tuple[str, ...],
+    aligned_examples: Sequence[AlignedExample],
+    rate: float,
 ) -> Correction:
-    """Compare each lesson's target with its solve. `shown` is the network's inputs in the known frames."""
+    """Compare each example's target with its solve. `shown` is the network's inputs in the known frames."""
     corrected, in_play = np.zeros((2, len(names)), bool)
     span = 2 * int(np.ceil(rate * _KEY_SECONDS)) + 1
-    for lesson in lessons:
-        assert lesson.solve is not None
-        sweep = maximum_filter1d(lesson.solve, span, axis=0) - minimum_filter1d(lesson.solve, span, axis=0)
-        corrected |= (np.abs(lesson.target - lesson.solve) > _UNNOTICED + sweep / 2)[lesson.known].any(0)
-        in_play |= (np.abs(lesson.solve[lesson.known]) > _IN_PLAY).any(0)
+    for aligned in aligned_examples:
+        assert aligned.solve is not None
+        sweep = maximum_filter1d(aligned.solve, span, axis=0) - minimum_filter1d(aligned.solve, span, axis=0)
+        corrected |= (np.abs(aligned.target - aligned.solve) > _UNNOTICED + sweep / 2)[aligned.known].any(0)
+        in_play |= (np.abs(aligned.solve[aligned.known]) > _IN_PLAY).any(0)
     lightly = 2 * np.sum(corrected & in_play) <= np.sum(in_play) and not corrected.all()
     left_alone, touched_up = (
         tuple(np.array(names, object)[kept]) for kept in (~corrected, corrected & lightly)

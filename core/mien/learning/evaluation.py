@@ -10,13 +10,13 @@ from ..errors import MienError, about
 from ..models.registry import KINDS, model_class
 from ..progress import Progress, silent, within
 from ..rig import Rig
-from .examples import Example, Lesson, check_examples, make_lesson
+from .examples import AlignedExample, Example, align_example, check_examples
 from .model import Model
 from .training import train_model
 
 NOISE_LEVELS = (0.01, 0.1, 1.0)  # standard deviations, in units of the normalised data
 NOISE_PLACES = {"input": (1, 0), "output": (0, 1), "both": (1, 1)}
-GIVEN_FRAMES = 6  # of true output, from which each model starts; errors count from the next
+PRIMING_FRAMES = 6  # of true output, from which each model starts; errors count from the next
 _TEST_SHARE = 36 / 186
 _DRAWS_A_SPLIT = 200
 _MM_A_MARKER = 1000 * np.sqrt(3)  # from the RMS of a coordinate in metres to that of a marker's distance
@@ -99,20 +99,24 @@ class Trial:
     """A trained model with the examples that it is tested on."""
 
     def __init__(self, model: Model, examples: Sequence[Example], align: bool) -> None:
-        self.model, self.lessons = model, []
+        self.model, self.aligned_examples = model, []
         for index, example in enumerate(examples):
             with about(example.called(index)):
-                lesson = make_lesson(example, model.wiring.source, model.wiring.target, model.rate, align)
-                if not lesson.known[GIVEN_FRAMES:].any():
-                    raise MienError(f"it is too short to test on: the first {GIVEN_FRAMES} frames are given")
-            self.lessons.append(lesson)
+                aligned = align_example(example, model.codec.source, model.codec.target, model.rate, align)
+                if not aligned.known[PRIMING_FRAMES:].any():
+                    raise MienError(
+                        f"it is too short to test on: the first {PRIMING_FRAMES} frames are given"
+                    )
+            self.aligned_examples.append(aligned)
 
     def error(self, input_noise: float = 0, output_noise: float = 0, seed: int = 0) -> float:
         rng = np.random.default_rng(seed)
-        return self._rms([self._run(lesson, input_noise, output_noise, rng) for lesson in self.lessons])
+        return self._rms(
+            [self._run(aligned, input_noise, output_noise, rng) for aligned in self.aligned_examples]
+        )
 
     def untrained_error(self) -> float:
-        return self._rms([self.model.wiring.base(lesson.source) for lesson in self.lessons])
+        return self._rms([self.model.codec.base(aligned.source) for aligned in self.aligned_examples])
 
     def noise_table(self, seed: int) -> Array:
         """(places, levels): the paper's table 2."""
@@ -123,30 +127,30 @@ class Trial:
         return table
 
     def _run(
-        self, lesson: Lesson, input_noise: float, output_noise: float, rng: np.random.Generator
+        self, aligned: AlignedExample, input_noise: float, output_noise: float, rng: np.random.Generator
     ) -> Array:
         """(frames, target width), running free after the given frames."""
-        model, wiring, frames = self.model, self.model.wiring, len(lesson.known)
+        model, codec, frames = self.model, self.model.codec, len(aligned.known)
         # The noise goes back into the source's own values, so that the base is disturbed with the network.
-        coded_noise = rng.normal(0, input_noise, (frames, len(wiring.inputs.scale)))
-        source = lesson.source + wiring.inputs.decode(coded_noise) - wiring.inputs.centre
-        base, amounts = wiring.base(source), model.amounts(lesson.amounts, frames)
-        signal = wiring.signal(source, base, amounts, model.network.styled)
-        given = wiring.change(base, lesson.target, amounts)[:GIVEN_FRAMES]
-        given = given + rng.normal(0, output_noise, given.shape)
+        coded_noise = rng.normal(0, input_noise, (frames, len(codec.inputs.scale)))
+        source = aligned.source + codec.inputs.decode(coded_noise) - codec.inputs.centre
+        base, amounts = codec.base(source), model.amounts(aligned.amounts, frames)
+        signal = codec.signal(source, base, amounts, model.network.styled)
+        priming = codec.change(base, aligned.target, amounts)[:PRIMING_FRAMES]
+        priming = priming + rng.normal(0, output_noise, priming.shape)
         # Closing the limits on those frames hands them to the model as its own outputs.
         lower, upper = (
-            np.concatenate([given, limit[GIVEN_FRAMES:]]) for limit in (signal.lower, signal.upper)
+            np.concatenate([priming, limit[PRIMING_FRAMES:]]) for limit in (signal.lower, signal.upper)
         )
         with np.errstate(over="ignore", invalid="ignore"):
-            return wiring.result(base, model.predict(replace(signal, lower=lower, upper=upper)), amounts)
+            return codec.result(base, model.predict(replace(signal, lower=lower, upper=upper)), amounts)
 
     def _rms(self, guesses: Sequence[Array]) -> float:
         """Over all channels, frames and sequences. Infinite for a model that ran away."""
         misses = [
-            (guess - lesson.target)[GIVEN_FRAMES:][lesson.known[GIVEN_FRAMES:]]
-            for guess, lesson in zip(guesses, self.lessons, strict=True)
+            (guess - aligned.target)[PRIMING_FRAMES:][aligned.known[PRIMING_FRAMES:]]
+            for guess, aligned in zip(guesses, self.aligned_examples, strict=True)
         ]
         rms = np.sqrt(np.mean(np.concatenate(misses) ** 2))
-        scale = _MM_A_MARKER if self.model.wiring.target.kind == "markers" else 1
+        scale = _MM_A_MARKER if self.model.codec.target.kind == "markers" else 1
         return float(scale * rms) if np.isfinite(rms) else np.inf

@@ -47,7 +47,7 @@ class Example:
 
 
 @dataclass(frozen=True, eq=False)
-class Lesson:
+class AlignedExample:
     """An example at the model's rate: `source` and `target` values, and the frames that are `known`.
 
     `solve` is the direct solve of the source in the target's columns, where there is a rig.
@@ -85,13 +85,15 @@ def check_examples(examples: Sequence[Example]) -> None:
                 raise MienError("a style's amount must be a number")
 
 
-def make_lesson(example: Example, source: Channels, target: Channels, rate: float, align: bool) -> Lesson:
+def align_example(
+    example: Example, source: Channels, target: Channels, rate: float, align: bool
+) -> AlignedExample:
     wanted = example.target
     if isinstance(example.source, AudioTake) and isinstance(wanted, WeightTake):
         wanted = _spoken(example.source, wanted, example.frames, align)
-    given, shown = source.read(example.source, rate), target.read(wanted, rate)
-    (values, known), (answers, answered) = _at_rate(given, rate), _at_rate(shown, rate)
-    notes = given.notes + shown.notes + wanted.notes[len(example.target.notes) :]
+    recorded, shown = source.read(example.source, rate), target.read(wanted, rate)
+    (values, known), (answers, answered) = _at_rate(recorded, rate), _at_rate(shown, rate)
+    notes = recorded.notes + shown.notes + wanted.notes[len(example.target.notes) :]
     if example.frames is not None and example.source.kind != "audio":
         known &= _on_clock(_chosen(example.frames, example.source), example.source.rate, rate, len(known))
     if align:
@@ -104,12 +106,12 @@ def make_lesson(example: Example, source: Channels, target: Channels, rate: floa
     known = known[:frames] & answered[:frames]
     if not known.any():
         raise MienError("it has no frame with both a source and a target")
-    return Lesson(values[:frames], answers[:frames], known, example.amounts, notes)
+    return AlignedExample(values[:frames], answers[:frames], known, example.amounts, notes)
 
 
 def _at_rate(reading: Reading, rate: float) -> tuple[Array, Mask]:
     values = resample(reading.values, reading.rate, rate)
-    return values, _nearest(reading.sound, reading.rate, rate, len(values))
+    return values, _nearest(reading.valid, reading.rate, rate, len(values))
 
 
 def _nearest(flags: Mask, rate: float, new_rate: float, length: int) -> Mask:

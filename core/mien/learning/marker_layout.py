@@ -11,15 +11,15 @@ from ..errors import MienError, about
 from ..prepare.head_motion import bridge_gaps, sample_frames, track_head, typical_shape
 from ..prepare.orientation import face_markers
 from ..take import MarkerTake
-from .marker_set import FEWEST_MARKERS, Calibration, check_labelled, hold_still, radius, recognise, well_seen
-from .restuck import Repertoire
+from .marker_offsets import PoseLibrary
+from .marker_set import FEWEST_MARKERS, Calibration, check_labelled, radius, recognise, superimpose, well_seen
 
 _MOST_MODES = 60
 _EXEMPLARS = 800
 _FRAMES_TO_LEARN_FROM = 2400
 _FRAMES_TO_CALIBRATE_BY = 300
 _LEAST_NOISE = 1e-3  # of the face's radius
-_RESTUCK = 6e-3  # of the radius: where no marker is farther off than this, it is the same session
+_SAME_SESSION = 6e-3  # of the radius: where no marker is farther off than this, it is the same session
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,8 +50,8 @@ class MarkerLayout:
         """Find this layout in a take, or refuse it by naming how its markers differ."""
         calibration = recognise(self.names, self.rest, take)
         motion = self.motion(_sample(take, calibration, _FRAMES_TO_CALIBRATE_BY), calibration.offsets)
-        repertoire = Repertoire(self._axes, np.sum(self.modes**2, axis=1), self.exemplars, self.noise)
-        offsets = repertoire.offsets(motion, _RESTUCK * radius(self.rest))
+        library = PoseLibrary(self._axes, np.sum(self.modes**2, axis=1), self.exemplars, self.noise)
+        offsets = library.offsets(motion, _SAME_SESSION * radius(self.rest))
         return replace(calibration, offsets=offsets.reshape(-1, 3))
 
     def motion(self, points: Array, offsets: Array) -> Array:
@@ -59,7 +59,7 @@ class MarkerLayout:
         if not len(points):
             return np.zeros((0, self.rest.size))
         rest = self.rest + offsets
-        motion = (hold_still(points, rest, self.weights) - rest).reshape(len(points), -1)
+        motion = (superimpose(points, rest, self.weights) - rest).reshape(len(points), -1)
         missing = np.isnan(motion)
         alike: dict[bytes, list[int]] = {}
         for row in np.flatnonzero(missing.any(1)):
@@ -69,7 +69,7 @@ class MarkerLayout:
         gappy = missing.any(1)
         if gappy.any():  # their pose was fitted to part of the face
             whole = motion[gappy].reshape(-1, *rest.shape) + rest
-            motion[gappy] = (hold_still(whole, rest, self.weights) - rest).reshape(len(whole), -1)
+            motion[gappy] = (superimpose(whole, rest, self.weights) - rest).reshape(len(whole), -1)
         return motion
 
     def points(self, motion: Array) -> Array:
@@ -114,12 +114,12 @@ def learn_layout(takes: Mapping[MarkerTake, str], *, steady: bool) -> MarkerLayo
         points = _sample(longest, recognise(names, shape, longest), _FRAMES_TO_LEARN_FROM)
     weights = np.full(len(names), 1 / len(names))
     if steady:
-        weights = track_head(hold_still(points, shape, weights), shape)[1]
-    held = bridge_gaps(hold_still(points, shape, weights))
-    rest = np.median(np.where(np.isnan(held), shape, held), axis=0) * [1, 1, not longest.flat]
+        weights = track_head(superimpose(points, shape, weights), shape)[1]
+    stabilised = bridge_gaps(superimpose(points, shape, weights))
+    rest = np.median(np.where(np.isnan(stabilised), shape, stabilised), axis=0) * [1, 1, not longest.flat]
 
     def fitted(samples: Sequence[tuple[Array, Array]]) -> MarkerLayout:
-        moves = [bridge_gaps(hold_still(points, place, weights)) - place for points, place in samples]
+        moves = [bridge_gaps(superimpose(points, place, weights)) - place for points, place in samples]
         motion = np.nan_to_num(np.concatenate(moves)).reshape(-1, rest.size)
         modes, noise = _principal(motion / np.sqrt(len(motion)))
         exemplars = (sample_frames(motion, _EXEMPLARS) @ _unit_rows(modes).T).astype(np.float32)

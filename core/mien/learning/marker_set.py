@@ -76,23 +76,23 @@ def _strays(points: Array, rest: Array) -> Array:
         raise MienError("too few of the model's markers are seen at once")
     weights = np.ones(len(rest))
     for _ in range(3):  # so that a few markers astray do not drag the rest with them
-        apart = np.linalg.norm(hold_still(points, rest, weights) - rest, axis=2) / radius(rest)
+        apart = np.linalg.norm(superimpose(points, rest, weights) - rest, axis=2) / radius(rest)
         nearest = np.nan_to_num(np.fmin.reduce(apart, axis=0))
         weights = 1 / (nearest + _DISPLACED / 3) ** 2
     return nearest
 
 
-def hold_still(points: Array, shape: Array, weights: Array) -> Array:
+def superimpose(points: Array, shape: Array, weights: Array) -> Array:
     """(frames, markers, 3) with each frame moved, turned and scaled onto `shape`.
 
     Scaling each frame takes out the unit, and in a 2D take the distance from the camera.
     """
-    held = fit_rigid(shape, points, weights).remove(points)
-    shares = np.where(np.isnan(held[..., :1]), 0.0, weights[:, None])
+    stabilised = fit_rigid(shape, points, weights).remove(points)
+    shares = np.where(np.isnan(stabilised[..., :1]), 0.0, weights[:, None])
     centre = np.sum(shares * shape, axis=1, keepdims=True) / shares.sum(1, keepdims=True)
-    agreement = np.nansum(shares * (held - centre) * (shape - centre), axis=(1, 2), keepdims=True)
+    agreement = np.nansum(shares * (stabilised - centre) * (shape - centre), axis=(1, 2), keepdims=True)
     size = np.sum(shares * (shape - centre) ** 2, axis=(1, 2), keepdims=True)
-    return centre + (held - centre) * size / np.where(agreement > 0, agreement, size + 1e-300)
+    return centre + (stabilised - centre) * size / np.where(agreement > 0, agreement, size + 1e-300)
 
 
 def radius(shape: Array) -> float:

@@ -19,8 +19,8 @@ from ..rig import Rig
 from ..speech.timing import settle_speech
 from ..take import AudioTake, MarkerTake, Take, WeightTake
 from .channels import WORDS, Reading
+from .codec import Codec
 from .marker_set import well_seen
-from .wiring import Wiring
 
 Styles = Mapping[str, float | Array]
 
@@ -31,13 +31,13 @@ _FRAMES_TO_WEIGH_BY = 100
 class Model:
     """What `train_model` learnt. It runs at `rate`, and takes at other rates are resampled for it.
 
-    `rig` is a sketch of the character that it was trained for, from which its shapes are carried to others.
+    `rig` is a proxy of the character that it was trained for, from which its shapes are carried to others.
     `report` says in plain sentences how training went.
     """
 
     kind: str
     rate: float
-    wiring: Wiring
+    codec: Codec
     network: SequenceModel
     styles: tuple[str, ...] = ()
     rig: Rig | None = None
@@ -46,18 +46,18 @@ class Model:
     @property
     def source_kind(self) -> str:
         """What it reads: "markers", "weights" or "audio"."""
-        return self.wiring.source.kind
+        return self.codec.source.kind
 
     @property
     def names(self) -> tuple[str, ...]:
         """The shapes or markers that it writes."""
-        return self.wiring.target.names
+        return self.codec.target.names
 
     def describe(self) -> str:
         def counted(kind: str, names: tuple[str, ...]) -> str:
             return f"{len(names)} {WORDS[kind]}" if names else WORDS[kind]
 
-        source, target = (counted(end.kind, end.names) for end in (self.wiring.source, self.wiring.target))
+        source, target = (counted(end.kind, end.names) for end in (self.codec.source, self.codec.target))
         styles = f", with the styles {listed(self.styles)}" if self.styles else ""
         return f"Model ({self.kind}) from {source} to {target} at {self.rate:g} Hz{styles}"
 
@@ -78,21 +78,21 @@ class Model:
 
     def signal(self, take: Take, styles: Styles | None = None) -> Signal:
         """A take as the network sees it: normalised, and at the model's rate."""
-        reading = self.wiring.source.read(take, self.rate)
+        reading = self.codec.source.read(take, self.rate)
         return _signal(
-            self, reading, self.wiring.base(reading.values), self.amounts(styles, len(reading.sound))
+            self, reading, self.codec.base(reading.values), self.amounts(styles, len(reading.valid))
         )
 
     def predict(self, signal: Signal, history: Array | None = None) -> Array:
         """(frames, outputs): the change that it makes, normalised."""
-        return self.wiring.trusted(signal, self.network.predict(signal, history))
+        return self.codec.trusted(signal, self.network.predict(signal, history))
 
     def leaves_to_solve(self, rig: Rig) -> tuple[str, ...]:
         """The shapes that the examples never corrected, if `rig` is the character that they were made for.
 
         Where there are any, `apply_model` does better when it is given the take's direct solve.
         """
-        return self.wiring.left_alone if self.rig and set(self.rig.names) == set(rig.names) else ()
+        return self.codec.left_alone if self.rig and set(self.rig.names) == set(rig.names) else ()
 
 
 def apply_model(
@@ -108,21 +108,21 @@ def apply_model(
     `solved` is the direct solve of this take on the model's own character, to start from in place of the
     solve that the model carries.
     """
-    wiring = model.wiring
+    codec = model.codec
     progress(0, "Reading the take")
-    reading = wiring.source.read(take, model.rate)
+    reading = codec.source.read(take, model.rate)
     amounts = model.amounts(styles, len(reading.values))
     solve = None if solved is None else solved.columns(model.names)
-    base = wiring.base(reading.values, solve)
+    base = codec.base(reading.values, solve)
     progress(0.4, "Running the model")
     outputs = model.predict(_signal(model, reading, base, amounts))
-    values = wiring.result(base, resample(outputs, model.rate, reading.rate, len(base)), amounts, solve)
+    values = codec.result(base, resample(outputs, model.rate, reading.rate, len(base)), amounts, solve)
     if not np.isfinite(values).all():
         raise MienError("the model runs away on this take: train it again, on more examples")
     notes = reading.notes
     if model.styles and not amounts.any():
         notes += (f"No style was chosen; the model has {listed(model.styles)}.",)
-    if (layout := wiring.target.layout) is not None:
+    if (layout := codec.target.layout) is not None:
         return MarkerTake(model.names, layout.points(values), rate=reading.rate, notes=notes)
     weights = WeightTake(model.names, values, rate=reading.rate, notes=notes)
     return (
@@ -134,17 +134,17 @@ def _signal(model: Model, reading: Reading, base: Array, amounts: Array) -> Sign
     parts = reading.values, base, amounts
     resampled = resample(np.column_stack(parts), reading.rate, model.rate)
     values, base, amounts = np.split(resampled, np.cumsum([part.shape[1] for part in parts[:2]]), axis=1)
-    return model.wiring.signal(values, base, amounts, model.network.styled)
+    return model.codec.signal(values, base, amounts, model.network.styled)
 
 
 def _carry_over(model: Model, take: Take, weights: WeightTake) -> WeightTake:
     """What the take holds that the network has no part in: silence, the head's turns, other shapes."""
-    source = model.wiring.source
+    source = model.codec.source
     if isinstance(take, AudioTake):
         return settle_speech(weights, take)
     if isinstance(take, MarkerTake):
         return weights if take.flat else replace(weights, rotations={"head": _head_turns(take, source.names)})
-    if model.wiring.edits and set(source.names) == set(model.names):
+    if model.codec.edits and set(source.names) == set(model.names):
         unread = ~source.mixing(take.names)[0].any(1)
         names = model.names + tuple(name for name, new in zip(take.names, unread, strict=True) if new)
         values = np.column_stack([weights.values, np.nan_to_num(take.values[:, unread])])

@@ -16,12 +16,12 @@ from ..rig import Rig
 from ..speech.features import FEATURES
 from ..storage import Arrays, FilePath, pack, replacing, unpack
 from .channels import WORDS, Channels, Coding
+from .codec import RATES, Codec
 from .correction import Correction
 from .frame_solver import FrameSolver
 from .marker_layout import MarkerLayout
 from .marker_set import FEWEST_MARKERS, radius
 from .model import Model
-from .wiring import RATES, Wiring
 
 VERSION = 1
 MAX_MODEL_BYTES = 2**28
@@ -66,34 +66,34 @@ def model_from_bytes(data: bytes) -> Model:
 
 
 def model_to_bytes(model: Model) -> bytes:
-    wiring, correction, parameters = model.wiring, model.wiring.correction, model.network.parameters
+    codec, correction, parameters = model.codec, model.codec.correction, model.network.parameters
     header = {
         "kind": model.kind,
         "rate": float(model.rate),
         "styles": model.styles,
         "report": model.report,
         "layout": asdict(model.network.layout),
-        "source": {"kind": wiring.source.kind, "names": wiring.source.names},
-        "target": {"kind": wiring.target.kind, "names": wiring.target.names},
-        "base": "solve" if correction else "source" if wiring.edits else "rest",
-        "styles_only": wiring.styles_only,
-        "left_alone": wiring.left_alone,
+        "source": {"kind": codec.source.kind, "names": codec.source.names},
+        "target": {"kind": codec.target.kind, "names": codec.target.names},
+        "base": "solve" if correction else "source" if codec.edits else "rest",
+        "styles_only": codec.styles_only,
+        "left_alone": codec.left_alone,
         "touched_up": correction.touched_up if correction else (),
         "rig": model.rig.names if model.rig else (),
     }
     arrays = {f"network/{name}": parameters[name] for name in model.network.stored_axes(parameters)}
     for folder, part, axes in (
-        ("source", wiring.source.layout, _LAYOUT),
-        ("target", wiring.target.layout, _LAYOUT),
-        ("inputs", wiring.inputs, _CODING),
-        ("outputs", wiring.outputs, _CODING),
+        ("source", codec.source.layout, _LAYOUT),
+        ("target", codec.target.layout, _LAYOUT),
+        ("inputs", codec.inputs, _CODING),
+        ("outputs", codec.outputs, _CODING),
         ("solver", correction.solver if correction else None, _SOLVER),
         ("rig", model.rig, (*_RIG, "triangles")),
     ):
         if part is not None:
             arrays |= {f"{folder}/{name}": np.array(getattr(part, name), order="C") for name in axes}
-    if wiring.limits is not None:
-        arrays["target/limits"] = wiring.limits
+    if codec.limits is not None:
+        arrays["target/limits"] = codec.limits
     if correction is not None:
         arrays["inputs/familiar"] = correction.familiar
     return pack(_WHAT, VERSION, header, arrays)
@@ -123,11 +123,11 @@ def _build(header: Mapping[str, Any], arrays: Arrays) -> Model:
     _require(layout.styles == len(styles) * network_class.styled, "its styles do not fit its network")
     axes = network_class.stored_axes([name.removeprefix("network/") for name in arrays])
     network = network_class.restore(layout, _folder(arrays, "network", axes))
-    wiring = _wiring(header, arrays, layout.inputs + layout.styles - len(styles), layout.outputs)
-    return Model(kind, rate, wiring, network, styles, _rig(header, arrays), _texts(header, "report"))
+    codec = _codec(header, arrays, layout.inputs + layout.styles - len(styles), layout.outputs)
+    return Model(kind, rate, codec, network, styles, _rig(header, arrays), _texts(header, "report"))
 
 
-def _wiring(header: Mapping[str, Any], arrays: Arrays, inputs: int, outputs: int) -> Wiring:
+def _codec(header: Mapping[str, Any], arrays: Arrays, inputs: int, outputs: int) -> Codec:
     source, target = _channels(header, arrays, "source"), _channels(header, arrays, "target")
     base = _field(header, "base", str)
     allowed = {("markers", "weights"): "solve", ("weights", "weights"): "source"}
@@ -145,7 +145,7 @@ def _wiring(header: Mapping[str, Any], arrays: Arrays, inputs: int, outputs: int
         correction = Correction(solver, _ranges(arrays, "inputs", "familiar", inputs), left_alone, touched_up)
     codings = _coding(arrays, "inputs", source, inputs), _coding(arrays, "outputs", target, outputs)
     styles_only = _field(header, "styles_only", bool)
-    return Wiring(source, target, *codings, limits, correction, base == "source", styles_only)
+    return Codec(source, target, *codings, limits, correction, base == "source", styles_only)
 
 
 def _solver(arrays: Arrays, width: int, shapes: int) -> FrameSolver:

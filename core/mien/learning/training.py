@@ -6,17 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import MienError, listed
-from ..face.proxy import sketch_rig
-from ..models.base import SequenceModel, Settings
+from ..face.proxy import proxy_rig
+from ..models.base import Hyperparameters, SequenceModel
 from ..models.registry import PRESETS, model_class
 from ..models.sequences import ages, hold_out
 from ..progress import Progress, silent, within
 from ..rig import Rig
 from ..speech.timing import speech_settings
-from .course import Course, prepare_course
 from .examples import Example, check_examples
 from .model import Model
 from .report import write_report
+from .training_set import TrainingSet, prepare_training_set
 
 __all__ = ["Example", "train_model"]
 
@@ -51,13 +51,13 @@ def train_model(
     if network_class.styled and not any(example.amounts for example in examples):
         raise MienError("a style model needs examples that are given the name of their style")
     rig = rig if examples[0].target.kind == "weights" else None
-    course = prepare_course(examples, settings, rig, anchors, align, within(progress, 0, 0.4))
-    network, report = _fit(network_class, course, settings, seed, within(progress, 0.4, 1))
-    sketch = sketch_rig(rig) if rig else None
-    return Model(kind, course.rate, course.wiring, network, course.styles, sketch, report)
+    training_set = prepare_training_set(examples, settings, rig, anchors, align, within(progress, 0, 0.4))
+    network, report = _fit(network_class, training_set, settings, seed, within(progress, 0.4, 1))
+    proxy = proxy_rig(rig) if rig else None
+    return Model(kind, training_set.rate, training_set.codec, network, training_set.styles, proxy, report)
 
 
-def _settings(network_class: type[SequenceModel], example: Example, preset: str | None) -> Settings:
+def _settings(network_class: type[SequenceModel], example: Example, preset: str | None) -> Hyperparameters:
     if preset is not None and preset not in PRESETS:
         raise MienError(f"there is no preset called {preset}; there is {listed(PRESETS)}")
     if preset is not None:
@@ -69,22 +69,22 @@ def _settings(network_class: type[SequenceModel], example: Example, preset: str 
 
 def _fit(
     network_class: type[SequenceModel],
-    course: Course,
-    settings: Settings,
+    training_set: TrainingSet,
+    settings: Hyperparameters,
     seed: int,
     progress: Progress,
 ) -> tuple[SequenceModel, tuple[str, ...]]:
     """Train beside held-out stretches, report on them, and where examples are few train again on all."""
-    pairs, reminders = course.pairs(network_class.styled), course.reminders(network_class.styled)
+    pairs, reminders = training_set.pairs(network_class.styled), training_set.reminders(network_class.styled)
     age = np.concatenate([ages(pair.known) for pair in pairs])
     if np.mean(age >= settings.history) < 0.5 or not age.any():  # poses say nothing of what comes before
         settings = replace(settings, past=0, ahead=0, history=0)
     training, held_out = hold_out(pairs)
     settings = settings if held_out else replace(settings, epochs=_BLIND_EPOCHS)
-    again = bool(held_out) and (len(age) < _FRAMES_TO_SPARE or course.wiring.source.kind == "audio")
+    again = bool(held_out) and (len(age) < _FRAMES_TO_SPARE or training_set.codec.source.kind == "audio")
     first = within(progress, 0, 0.5 if again else 1)
     network = network_class.fit(training + reminders, held_out, settings, np.random.default_rng(seed), first)
-    report = write_report(course, [network.predict(pair.signal)[pair.known] for pair in held_out])
+    report = write_report(training_set, [network.predict(pair.signal)[pair.known] for pair in held_out])
     if again:
         settings = replace(settings, epochs=network.epochs)
         network = network_class.fit(

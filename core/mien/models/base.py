@@ -18,7 +18,7 @@ _FRAMES_AT_ONCE = 4096
 
 
 @dataclass(frozen=True)
-class Settings:
+class Hyperparameters:
     """How a model is sized and trained. Noise is in units of the normalised data."""
 
     components: int = 40  # principal components kept of a set of markers
@@ -43,7 +43,7 @@ class Settings:
 
 
 # Zeiler et al. 2011, section 4. The paper leaves out the epochs and the steps of contrastive divergence.
-ZEILER = Settings(
+ZEILER = Hyperparameters(
     components=30,
     past=3,
     ahead=0,
@@ -66,8 +66,8 @@ class SequenceModel(ABC):
     # Each parameter's axes. The sizes of inputs, outputs, styles, window and history come from the layout;
     # an axis of any other name must have one size throughout.
     axes: ClassVar[Mapping[str, tuple[str, ...]]]
-    defaults: ClassVar[Settings] = Settings()
-    paper: ClassVar[Settings] = ZEILER
+    defaults: ClassVar[Hyperparameters] = Hyperparameters()
+    paper: ClassVar[Hyperparameters] = ZEILER
     styled: ClassVar[bool] = False  # whether it reads a signal's styles; other models get them as inputs
 
     def __init__(self, layout: Layout, parameters: Parameters) -> None:
@@ -81,7 +81,7 @@ class SequenceModel(ABC):
         cls,
         training: Sequence[Pair],
         held_out: Sequence[Pair],
-        settings: Settings,
+        settings: Hyperparameters,
         rng: np.random.Generator,
         progress: Progress = silent,
     ) -> Self:

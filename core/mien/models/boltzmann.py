@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from .base import Parameters, Settings
+from .base import Hyperparameters, Parameters
 from .descent import Backward, Jitter, Network
 from .sequences import Context, Frames
 
@@ -55,56 +55,61 @@ class ConditionalRBM(Network):
     def condition(self, context: Context) -> Conditioning: ...
 
     @abstractmethod
-    def up(self, visible: Array, given: Conditioning) -> Array:
+    def up(self, visible: Array, conditioning: Conditioning) -> Array:
         """v W, shape (frames, hidden)."""
 
     @abstractmethod
-    def down(self, hidden: Array, given: Conditioning) -> Array:
+    def down(self, hidden: Array, conditioning: Conditioning) -> Array:
         """W h, shape (frames, outputs)."""
 
     @abstractmethod
-    def gradients(self, context: Context, given: Conditioning, pull: Pull) -> Parameters:
+    def gradients(self, context: Context, conditioning: Conditioning, pull: Pull) -> Parameters:
         """The chain rule from the conditioning to each parameter, summed over the frames."""
 
-    def hidden_activation(self, visible: Array, given: Conditioning) -> Array:
+    def hidden_activation(self, visible: Array, conditioning: Conditioning) -> Array:
         """P(h = 1 | v, context), shape (frames, hidden). Eq. 12 and 15."""
-        return logistic(self.up(visible, given) + given.hidden_bias)
+        return logistic(self.up(visible, conditioning) + conditioning.hidden_bias)
 
-    def visible_mean(self, hidden: Array, given: Conditioning) -> Array:
+    def visible_mean(self, hidden: Array, conditioning: Conditioning) -> Array:
         """E[v | h, context], shape (frames, outputs). Eq. 13 and 16."""
-        return self.down(hidden, given) + given.visible_bias
+        return self.down(hidden, conditioning) + conditioning.visible_bias
 
-    def gibbs(self, visible: Array, given: Conditioning, steps: int, rng: np.random.Generator) -> Array:
+    def gibbs(
+        self, visible: Array, conditioning: Conditioning, steps: int, rng: np.random.Generator
+    ) -> Array:
         """The visible units after some rounds of sampling h, then setting v to its mean."""
         for _ in range(steps):
-            activation = self.hidden_activation(visible, given)
+            activation = self.hidden_activation(visible, conditioning)
             hidden = (rng.random(activation.shape, np.float32) < activation).astype(visible.dtype)
-            visible = self.visible_mean(hidden, given)
+            visible = self.visible_mean(hidden, conditioning)
         return visible
 
-    def contrast(self, context: Context, given: Conditioning, data: Array, recon: Array) -> Parameters:
+    def contrast(self, context: Context, conditioning: Conditioning, data: Array, recon: Array) -> Parameters:
         """The gradient of the free energy of `recon` less that of `data`, which learning climbs. Eq. 11."""
-        awake, dreamt = self.hidden_activation(data, given), self.hidden_activation(recon, given)
+        awake, dreamt = (
+            self.hidden_activation(data, conditioning),
+            self.hidden_activation(recon, conditioning),
+        )
         pull = Pull(data - recon, awake - dreamt, np.stack([data, -recon]), np.stack([awake, dreamt]))
-        return self.gradients(context, given, pull)
+        return self.gradients(context, conditioning, pull)
 
     def trace(self, context: Context) -> tuple[Array, Backward]:
         """Mean field from the visible bias: Gibbs steps with each unit at its mean, so nothing jitters."""
-        given = self.condition(context)
-        visibles, hiddens = [given.visible_bias], []
+        conditioning = self.condition(context)
+        visibles, hiddens = [conditioning.visible_bias], []
         for _ in range(self.layout.steps):
-            hiddens.append(self.hidden_activation(visibles[-1], given))
-            visibles.append(self.visible_mean(hiddens[-1], given))
+            hiddens.append(self.hidden_activation(visibles[-1], conditioning))
+            visibles.append(self.visible_mean(hiddens[-1], conditioning))
 
         def backward(error: Array) -> Parameters:
             at_visibles, at_hiddens = [error], []
             for hidden in reversed(hiddens):
-                at_hiddens.append(self.up(at_visibles[-1], given) * hidden * (1 - hidden))
-                at_visibles.append(self.down(at_hiddens[-1], given))
+                at_hiddens.append(self.up(at_visibles[-1], conditioning) * hidden * (1 - hidden))
+                at_visibles.append(self.down(at_hiddens[-1], conditioning))
             left = np.stack(at_visibles[:-1] + visibles[-2::-1])
             right = np.stack(hiddens[::-1] + at_hiddens)
             pull = Pull(np.sum(at_visibles, axis=0), np.sum(at_hiddens, axis=0), left, right)
-            return self.gradients(context, given, pull)
+            return self.gradients(context, conditioning, pull)
 
         return visibles[-1], backward
 
@@ -112,21 +117,21 @@ class ConditionalRBM(Network):
 class FactoredRBM(ConditionalRBM):
     """W = visible_factors diag(gates) hidden_factors', with those two among the parameters. Eq. 14."""
 
-    def up(self, visible: Array, given: Conditioning) -> Array:
-        factors = visible @ self.parameters["visible_factors"] * given.gates
+    def up(self, visible: Array, conditioning: Conditioning) -> Array:
+        factors = visible @ self.parameters["visible_factors"] * conditioning.gates
         return factors @ self.parameters["hidden_factors"].T
 
-    def down(self, hidden: Array, given: Conditioning) -> Array:
-        factors = hidden @ self.parameters["hidden_factors"] * given.gates
+    def down(self, hidden: Array, conditioning: Conditioning) -> Array:
+        factors = hidden @ self.parameters["hidden_factors"] * conditioning.gates
         return factors @ self.parameters["visible_factors"].T
 
-    def factor_gradients(self, given: Conditioning, pull: Pull) -> tuple[Parameters, Array]:
+    def factor_gradients(self, conditioning: Conditioning, pull: Pull) -> tuple[Parameters, Array]:
         """The gradients at the two factor matrices, and the one at the gates, (frames, factors)."""
         visible = pull.visible @ self.parameters["visible_factors"]
         hidden = pull.hidden @ self.parameters["hidden_factors"]
         gradients = {
-            "visible_factors": outer_sum(pull.visible, hidden * given.gates),
-            "hidden_factors": outer_sum(pull.hidden, visible * given.gates),
+            "visible_factors": outer_sum(pull.visible, hidden * conditioning.gates),
+            "hidden_factors": outer_sum(pull.hidden, visible * conditioning.gates),
         }
         return gradients, np.sum(visible * hidden, axis=0)
 
@@ -139,7 +144,7 @@ def outer_sum(left: Array, right: Array) -> Array:
 def contrastive_divergence(
     model: ConditionalRBM,
     frames: Frames,
-    settings: Settings,
+    settings: Hyperparameters,
     rng: np.random.Generator,
     rates: Mapping[str, float],
 ) -> None:
@@ -149,9 +154,9 @@ def contrastive_divergence(
     for _ in range(settings.contrast_epochs):
         for rows in frames.batches(_BATCH, rng):
             context, data = jitter(frames.context(rows)), frames.outputs[rows]
-            given = model.condition(context)
-            recon = model.gibbs(data, given, settings.contrast_steps, rng)
-            for name, gradient in model.contrast(context, given, data, recon).items():
+            conditioning = model.condition(context)
+            recon = model.gibbs(data, conditioning, settings.contrast_steps, rng)
+            for name, gradient in model.contrast(context, conditioning, data, recon).items():
                 values = model.parameters[name]
                 velocity[name] *= _MOMENTUM
                 velocity[name] += rates.get(name, _RATE) * (gradient / len(rows) - _WEIGHT_DECAY * values)

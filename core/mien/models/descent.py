@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..progress import Progress, silent
-from .base import Parameters, Settings, StepModel
+from .base import Hyperparameters, Parameters, StepModel
 from .sequences import Context, Frames, Layout, Pair
 
 # From the loss's gradient at the outputs, (frames, outputs), to its gradient at each parameter.
@@ -35,7 +35,9 @@ class Network(StepModel):
 
     @classmethod
     @abstractmethod
-    def start(cls, layout: Layout, frames: Frames, settings: Settings, rng: np.random.Generator) -> Self:
+    def start(
+        cls, layout: Layout, frames: Frames, settings: Hyperparameters, rng: np.random.Generator
+    ) -> Self:
         """The model that descent sets out from."""
 
     @classmethod
@@ -43,7 +45,7 @@ class Network(StepModel):
         cls,
         training: Sequence[Pair],
         held_out: Sequence[Pair],
-        settings: Settings,
+        settings: Hyperparameters,
         rng: np.random.Generator,
         progress: Progress = silent,
     ) -> Self:
@@ -58,7 +60,7 @@ class Network(StepModel):
 class Jitter:
     """Noise on a context, so that a model learns to lean neither on its own history nor on faint inputs."""
 
-    def __init__(self, settings: Settings, rng: np.random.Generator) -> None:
+    def __init__(self, settings: Hyperparameters, rng: np.random.Generator) -> None:
         self._settings, self._rng = settings, rng
         self._pool = np.empty(0, np.float32)
 
@@ -110,7 +112,7 @@ def descend(
     model: Network,
     frames: Frames,
     held_out: Frames | None,
-    settings: Settings,
+    settings: Hyperparameters,
     rng: np.random.Generator,
     progress: Progress = silent,
 ) -> None:

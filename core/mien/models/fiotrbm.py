@@ -4,7 +4,7 @@ from typing import Self
 
 import numpy as np
 
-from .base import Parameters, Settings
+from .base import Hyperparameters, Parameters
 from .boltzmann import Conditioning, FactoredRBM, Pull, contrastive_divergence
 from .linear import regress
 from .sequences import Context, Frames, Layout
@@ -31,10 +31,12 @@ class FactoredIOTRBM(FactoredRBM):
         "visible_factors": ("outputs", "factors"),
         "hidden_factors": ("hidden", "factors"),
     }
-    defaults = Settings(hidden=60, learning_rate=5e-3)
+    defaults = Hyperparameters(hidden=60, learning_rate=5e-3)
 
     @classmethod
-    def start(cls, layout: Layout, frames: Frames, settings: Settings, rng: np.random.Generator) -> Self:
+    def start(
+        cls, layout: Layout, frames: Frames, settings: Hyperparameters, rng: np.random.Generator
+    ) -> Self:
         model = cls.blank(layout, hidden=settings.hidden, factors=settings.factors)
         model.parameters["history_to_visible"] = regress(frames, layout, settings)["history_to_visible"]
         model.randomise(rng, history_to_hidden=_SMALL, window_factors=_SMALL)
@@ -53,8 +55,8 @@ class FactoredIOTRBM(FactoredRBM):
             gates=context.window @ weights["window_factors"] + weights["gate_bias"],
         )
 
-    def gradients(self, context: Context, given: Conditioning, pull: Pull) -> Parameters:
-        factors, at_gates = self.factor_gradients(given, pull)
+    def gradients(self, context: Context, conditioning: Conditioning, pull: Pull) -> Parameters:
+        factors, at_gates = self.factor_gradients(conditioning, pull)
         return {
             **factors,
             "history_to_visible": context.history.T @ pull.visible_bias,

@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Array, Mask
 from ..errors import MienError
 from ..progress import Progress, silent, within
-from .base import Parameters, SequenceModel, Settings
+from .base import Hyperparameters, Parameters, SequenceModel
 from .descent import Jitter, miss
 from .iohmm_chain import Form, Posterior, clusters, expected_states, forward_backward, sampled_states
 from .iohmm_network import NetworkForm, Reader
@@ -23,7 +23,7 @@ _SETTLED = 1e-4  # a change in log-likelihood a frame
 
 
 @dataclass(frozen=True)
-class ChainSettings(Settings):
+class ChainSettings(Hyperparameters):
     """`steps` is the most iterations of synthesis. With 1, the output is its mean given the input."""
 
     states: int = 8
@@ -57,7 +57,7 @@ class IOHMM(SequenceModel):
         cls,
         training: Sequence[Pair],
         held_out: Sequence[Pair],
-        settings: Settings,
+        settings: Hyperparameters,
         rng: np.random.Generator,
         progress: Progress = silent,
     ) -> Self:

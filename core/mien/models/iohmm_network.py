@@ -10,7 +10,7 @@ import numpy as np
 from scipy.linalg import solve
 
 from ..arrays import Array
-from .base import Parameters, Settings
+from .base import Hyperparameters, Parameters
 from .descent import Backward, Network
 from .iohmm_chain import Form, Posterior, climb
 from .sequences import Context, Frames, Layout
@@ -34,7 +34,9 @@ class Reader(Network):
     dropping: np.random.Generator | None = None  # while it trains
 
     @classmethod
-    def start(cls, layout: Layout, frames: Frames, settings: Settings, rng: np.random.Generator) -> Self:
+    def start(
+        cls, layout: Layout, frames: Frames, settings: Hyperparameters, rng: np.random.Generator
+    ) -> Self:
         model = cls.blank(layout, hidden=settings.hidden)
         model.randomise(rng, window_to_hidden=0.7 * max(layout.window_size, 1) ** -0.5)
         model.parameters["visible_bias"][:] = frames.outputs.mean(0)

@@ -5,7 +5,7 @@ from typing import Self
 import numpy as np
 
 from ..arrays import Array
-from .base import Parameters, Settings
+from .base import Hyperparameters, Parameters
 from .boltzmann import ConditionalRBM, Conditioning, Pull, contrastive_divergence, outer_sum
 from .linear import Autoregressive, linear_gradients, linear_mean, regress
 from .sequences import Context, Frames, Layout
@@ -29,7 +29,9 @@ class IOTRBM(ConditionalRBM):
     }
 
     @classmethod
-    def start(cls, layout: Layout, frames: Frames, settings: Settings, rng: np.random.Generator) -> Self:
+    def start(
+        cls, layout: Layout, frames: Frames, settings: Hyperparameters, rng: np.random.Generator
+    ) -> Self:
         """The paper's whole recipe: the autoregressive solution, then contrastive divergence."""
         model = cls.blank(layout, hidden=settings.hidden)
         model.parameters |= regress(frames, layout, settings)
@@ -45,13 +47,13 @@ class IOTRBM(ConditionalRBM):
         hidden_bias += context.history @ self.parameters["history_to_hidden"]
         return Conditioning(linear_mean(self.parameters, context), hidden_bias, hidden_bias[:, :0])
 
-    def up(self, visible: Array, given: Conditioning) -> Array:
+    def up(self, visible: Array, conditioning: Conditioning) -> Array:
         return visible @ self.parameters["coupling"]
 
-    def down(self, hidden: Array, given: Conditioning) -> Array:
+    def down(self, hidden: Array, conditioning: Conditioning) -> Array:
         return hidden @ self.parameters["coupling"].T
 
-    def gradients(self, context: Context, given: Conditioning, pull: Pull) -> Parameters:
+    def gradients(self, context: Context, conditioning: Conditioning, pull: Pull) -> Parameters:
         return {
             **linear_gradients(context, pull.visible_bias),
             "window_to_hidden": context.window.T @ pull.hidden_bias,

@@ -9,7 +9,7 @@ from scipy.linalg import cho_factor, cho_solve
 
 from ..arrays import Array, Indices
 from ..progress import Progress, silent
-from .base import ZEILER, Parameters, Settings, StepModel
+from .base import ZEILER, Hyperparameters, Parameters, StepModel
 from .sequences import Context, Frames, Layout, Pair
 
 _FOLDS = 4
@@ -46,7 +46,7 @@ class Autoregressive(StepModel):
         cls,
         training: Sequence[Pair],
         held_out: Sequence[Pair],
-        settings: Settings,
+        settings: Hyperparameters,
         rng: np.random.Generator,
         progress: Progress = silent,
     ) -> Self:
@@ -60,11 +60,11 @@ class Autoregressive(StepModel):
 class Linear(Autoregressive):
     """Each output frame is linear in that frame's inputs alone."""
 
-    defaults = Settings(past=0, ahead=0, history=0)
+    defaults = Hyperparameters(past=0, ahead=0, history=0)
     paper = replace(ZEILER, past=0, history=0)
 
 
-def regress(frames: Frames, layout: Layout, settings: Settings) -> Parameters:
+def regress(frames: Frames, layout: Layout, settings: Hyperparameters) -> Parameters:
     """Ridge regression, with its penalty chosen by cross-validation on whole stretches.
 
     Noise on a regressor is, in expectation, a further penalty on its weight, so none need be drawn.

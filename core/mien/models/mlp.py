@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from ..arrays import Array
-from .base import Parameters, Settings
+from .base import Hyperparameters, Parameters
 from .descent import Backward, Jitter, Network
 from .sequences import Context, Frames, Layout
 
@@ -21,10 +21,12 @@ class MLP(Network):
         "hidden_to_visible": ("hidden", "outputs"),
         "visible_bias": ("outputs",),
     }
-    defaults = Settings(hidden=200, learning_rate=4e-3)
+    defaults = Hyperparameters(hidden=200, learning_rate=4e-3)
 
     @classmethod
-    def start(cls, layout: Layout, frames: Frames, settings: Settings, rng: np.random.Generator) -> Self:
+    def start(
+        cls, layout: Layout, frames: Frames, settings: Hyperparameters, rng: np.random.Generator
+    ) -> Self:
         model = cls.blank(layout, hidden=settings.hidden)
         model.randomise(rng, window_to_hidden=0.5 * layout.window_size**-0.5)
         if settings.as_published:

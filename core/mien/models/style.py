@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..progress import Progress, silent, within
-from .base import Parameters, Settings
+from .base import Hyperparameters, Parameters
 from .descent import Backward
 from .sequences import Context, Layout, Pair
 from .style_idle import IdleMotion
@@ -23,9 +23,9 @@ class StyleRBM(GatedRBM):
     """`shown_alone` is 1 for each label if the examples only ever had one label at a time, or else all 0."""
 
     axes = {**GatedRBM.axes, "shown_alone": ("labels",)}
-    defaults = Settings(past=3, ahead=0, history=0, input_noise=0.1, learning_rate=4e-3)
+    defaults = Hyperparameters(past=3, ahead=0, history=0, input_noise=0.1, learning_rate=4e-3)
     # Section 4.2, with 500 epochs cut to 20, and the input window of Liu et al.
-    paper = Settings(
+    paper = Hyperparameters(
         components=30,
         past=3,
         ahead=0,
@@ -59,7 +59,7 @@ class StyleRBM(GatedRBM):
         cls,
         training: Sequence[Pair],
         held_out: Sequence[Pair],
-        settings: Settings,
+        settings: Hyperparameters,
         rng: np.random.Generator,
         progress: Progress = silent,
     ) -> Self:

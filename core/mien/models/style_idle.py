@@ -14,11 +14,13 @@ from scipy.ndimage import gaussian_filter1d
 
 from ..arrays import Array
 from ..errors import MienError
-from .base import Parameters, Settings
+from .base import Hyperparameters, Parameters
 from .sequences import Context, Frames, Layout, Pair, Signal
 from .style_machine import GatedRBM
 
-_SETTINGS = Settings(past=0, ahead=0, history=2, hidden=40, factors=40, history_noise=0.3, learning_rate=1e-2)
+_SETTINGS = Hyperparameters(
+    past=0, ahead=0, history=2, hidden=40, factors=40, history_noise=0.3, learning_rate=1e-2
+)
 _COMPONENTS = 12
 _SPREAD = 1.5  # of each component, so that what cannot be predicted is near the machine's unit variance
 _ALIKE = 0.8  # the correlation of neighbouring key poses
@@ -111,8 +113,8 @@ class IdleMotion:
         poses = np.zeros((order + len(styles), machine.layout.outputs))
         for index, amounts in enumerate(styles):
             history = poses[index : index + order]
-            given = machine.condition(Context(np.empty((1, 0)), history.reshape(1, -1), amounts[None]))
-            pose = machine.gibbs(history[-1:], given, _GIBBS_STEPS, rng)
+            conditioning = machine.condition(Context(np.empty((1, 0)), history.reshape(1, -1), amounts[None]))
+            pose = machine.gibbs(history[-1:], conditioning, _GIBBS_STEPS, rng)
             poses[order + index] = np.clip(rng.normal(pose, _NOISE), *machine.parameters["bounds"])
         return _CALM * (poses[order:] @ machine.parameters["basis"] + machine.parameters["centre"])
 

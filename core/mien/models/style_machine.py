@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from ..arrays import Array
-from .base import Parameters, Settings, check_axes
+from .base import Hyperparameters, Parameters, check_axes
 from .boltzmann import ConditionalRBM, Conditioning, FactoredRBM, Pull, contrastive_divergence
 from .descent import Adam, Jitter
 from .sequences import Context, Frames, Layout
@@ -53,7 +53,9 @@ class GatedRBM(FactoredRBM):
         return super().restore(layout, parameters)
 
     @classmethod
-    def start(cls, layout: Layout, frames: Frames, settings: Settings, rng: np.random.Generator) -> Self:
+    def start(
+        cls, layout: Layout, frames: Frames, settings: Hyperparameters, rng: np.random.Generator
+    ) -> Self:
         features = _PUBLISHED_FEATURES if settings.as_published else _FEATURES
         sizes = cls.own_sizes(layout) | {"hidden": settings.hidden, "factors": settings.factors}
         model = cls.blank(layout, features=features, **sizes)
@@ -84,15 +86,15 @@ class GatedRBM(FactoredRBM):
         hidden = (past @ weights["past_to_hidden_factors"] * gates) @ weights["hidden_bias_factors"].T
         return Conditioning(visible, hidden + weights["hidden_bias"], gates)
 
-    def gradients(self, context: Context, given: Conditioning, pull: Pull) -> Parameters:
+    def gradients(self, context: Context, conditioning: Conditioning, pull: Pull) -> Parameters:
         """Eq. 7 to 10."""
         weights, past = self.parameters, _past(context)
-        gradients, at_gates = self.factor_gradients(given, pull)
+        gradients, at_gates = self.factor_gradients(conditioning, pull)
         for layer, at_bias in (("visible", pull.visible_bias), ("hidden", pull.hidden_bias)):
             inward, outward = f"past_to_{layer}_factors", f"{layer}_bias_factors"
             from_past, from_layer = past @ weights[inward], at_bias @ weights[outward]
-            gradients[inward] = past.T @ (from_layer * given.gates)
-            gradients[outward] = at_bias.T @ (from_past * given.gates)
+            gradients[inward] = past.T @ (from_layer * conditioning.gates)
+            gradients[outward] = at_bias.T @ (from_past * conditioning.gates)
             at_gates += from_past * from_layer
         return gradients | {
             "hidden_bias": pull.hidden_bias.sum(0),
@@ -102,16 +104,16 @@ class GatedRBM(FactoredRBM):
 
 
 def contrast_by_adam(
-    model: ConditionalRBM, frames: Frames, settings: Settings, rng: np.random.Generator
+    model: ConditionalRBM, frames: Frames, settings: Hyperparameters, rng: np.random.Generator
 ) -> None:
     """Contrastive divergence in place, with Adam's steps: no fixed rate suits every side of a product."""
     adam, jitter = Adam(model.parameters, settings.learning_rate), Jitter(settings, rng)
     for _ in range(settings.contrast_epochs):
         for rows in frames.batches(_BATCH, rng):
             context, data = jitter(frames.context(rows)), frames.outputs[rows]
-            given = model.condition(context)
-            recon = model.gibbs(data, given, settings.contrast_steps, rng)
-            adam.update(model.contrast(context, given, recon, data))  # swapped, as Adam descends
+            conditioning = model.condition(context)
+            recon = model.gibbs(data, conditioning, settings.contrast_steps, rng)
+            adam.update(model.contrast(context, conditioning, recon, data))  # swapped, as Adam descends
     model.parameters = adam.average
 
 

@@ -25,10 +25,10 @@ def idle_motion(
 
     The model invents a performance like those of its examples' sources, and delivers it in the styles.
     """
-    network, wiring = model.network, model.wiring
+    network, codec = model.network, model.codec
     if not isinstance(network, StyleRBM):
         raise MienError(f"idle motion needs a model of the kind style, and this one is {model.kind}")
-    if wiring.target.kind != "weights":
+    if codec.target.kind != "weights":
         raise MienError("idle motion needs a model that writes shape weights, and this one writes markers")
     if not 0 < seconds <= _LONGEST:
         raise MienError(f"idle motion lasts more than 0 and at most {_LONGEST} seconds, not {seconds:g}")
@@ -37,11 +37,11 @@ def idle_motion(
     spacing = max(network.idle.spacing, _QUICKEST * model.rate)
     keys = np.cumsum(spacing * rng.uniform(0.7, 1.6, int(frames / (0.7 * spacing)) + 6)) - 3.2 * spacing
     poses = network.idle.generate(amounts[np.clip(keys.astype(int), 0, frames - 1)], rng)
-    source = wiring.inputs.decode(PchipInterpolator(keys, poses)(np.arange(frames)))
-    base = wiring.base(source)
-    if wiring.limits is not None:
-        base = np.clip(base, *wiring.limits.T)
-    values = wiring.result(base, network.predict(wiring.signal(source, base, amounts, True)), amounts)
+    source = codec.inputs.decode(PchipInterpolator(keys, poses)(np.arange(frames)))
+    base = codec.base(source)
+    if codec.limits is not None:
+        base = np.clip(base, *codec.limits.T)
+    values = codec.result(base, network.predict(codec.signal(source, base, amounts, True)), amounts)
     # Between key poses a blink would be a slow droop, so the lids get blinks of their own.
     lids = [model.names.index(name) for _, name, _ in match_names(BLINK_SHAPES, model.names)]
     values[:, lids] = blink_curve(frames, model.rate, rng)[:, None]

@@ -25,9 +25,9 @@ class Stream:
         if abs(like.rate / model.rate - 1) > 0.01:
             raise MienError(f"a live take must come at the model's {model.rate:g} Hz, not {like.rate:g}")
         self._model, self._network, layout = model, model.network, model.network.layout
-        self._read = model.wiring.source.reader(like)[0]
+        self._read = model.codec.source.reader(like)[0]
         self._shape = like.points.shape[1:] if isinstance(like, MarkerTake) else like.values.shape[1:]
-        self._values = np.zeros((1, len(model.wiring.inputs.centre)))
+        self._values = np.zeros((1, len(model.codec.inputs.centre)))
         self._window: deque[Array] = deque(maxlen=layout.past + 1 + layout.ahead)
         self._waiting: deque[tuple[Signal, Array, Array]] = deque()
         self._history = np.zeros((1, layout.history_size), np.float32)
@@ -40,11 +40,11 @@ class Stream:
         """
         if np.shape(frame) != self._shape:
             raise MienError(f"a frame must have the shape {self._shape}, not {np.shape(frame)}")
-        wiring, amounts = self._model.wiring, self._model.amounts(styles, 1)
-        values, sound = self._read(np.asarray(frame, float)[None])
-        self._values = values if sound[0] else self._values
-        base = wiring.base(self._values)
-        signal = wiring.signal(self._values, base, amounts, self._network.styled)
+        codec, amounts = self._model.codec, self._model.amounts(styles, 1)
+        values, valid = self._read(np.asarray(frame, float)[None])
+        self._values = values if valid[0] else self._values
+        base = codec.base(self._values)
+        signal = codec.signal(self._values, base, amounts, self._network.styled)
         self._waiting.append((signal, base, amounts))
         self._window.extend([signal.inputs] * (1 if self._window else 1 + self._network.layout.past))
         return self._advance()
@@ -65,6 +65,6 @@ class Stream:
         free = self._network.step(Context(window, self._history, signal.styles.astype(np.float32)))
         outputs = np.clip(free, signal.lower, signal.upper).astype(np.float32)
         self._history = np.column_stack([self._history, outputs])[:, outputs.shape[1] :]
-        wiring = self._model.wiring
-        values, layout = wiring.result(base, wiring.trusted(signal, outputs), amounts), wiring.target.layout
+        codec = self._model.codec
+        values, layout = codec.result(base, codec.trusted(signal, outputs), amounts), codec.target.layout
         return list(values if layout is None else layout.points(values))

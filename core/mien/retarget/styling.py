@@ -25,11 +25,11 @@ def restyle(
     Where the model knows other shapes, the weights are carried to those and only the styles' change is
     carried back, so that nothing is lost on the way there and back.
     """
-    if (model.source_kind, model.wiring.target.kind) != ("weights", "weights"):
+    if (model.source_kind, model.codec.target.kind) != ("weights", "weights"):
         raise MienError("only a model from shape weights to shape weights can restyle an animation")
     home = model.rig or reference_face()
-    found = name_matrix(weights.names, model.wiring.source.names).any(0)
-    direct = not model.wiring.edits or found.mean() >= _MOST_SHAPES
+    found = name_matrix(weights.names, model.codec.source.names).any(0)
+    direct = not model.codec.edits or found.mean() >= _MOST_SHAPES
     plain = weights
     if not direct:
         inward = map_shapes(weights.names, home, rig, progress=within(progress, 0, 0.4))

@@ -7,9 +7,9 @@ from scipy.spatial.distance import cdist
 
 from ..arrays import Array, Indices, Mask
 from ..face.skin import Skin
+from .capture import Capture
 from .frame_problem import FrameProblem
 from .name_hints import allowed_skin
-from .performance import Performance
 from .placement import Placement
 from .priors import Priors
 
@@ -31,17 +31,17 @@ class Binding:
     cost: float
 
 
-def bind(performance: Performance, rest: Array, placement: Placement, skin: Skin, priors: Priors) -> Binding:
+def bind(capture: Capture, rest: Array, placement: Placement, skin: Skin, priors: Priors) -> Binding:
     """Solve, move each marker to the vertex that best explains it, let its neighbours follow, and repeat.
 
     Lips and lids are a few millimetres apart, so distance alone picks the wrong side. Motion does not.
     """
-    points, trust, noise = performance.poses, performance.trust(rest), 3 * performance.noise[:, None] ** 2
+    points, trust, noise = capture.poses, capture.trust(rest), 3 * capture.noise[:, None] ** 2
     to_take = placement.to_take.astype(np.float32)
-    places = start = placement.places + (rest - performance.shape) @ np.linalg.inv(to_take)
+    places = start = placement.places + (rest - capture.shape) @ np.linalg.inv(to_take)
     kernel = np.exp(-cdist(rest, rest, "sqeuclidean") / (2 * _WARP_REACH**2))
     smoother = np.linalg.solve(kernel + _WARP_STIFFNESS * np.eye(len(rest)), kernel)
-    allowed = allowed_skin(performance.names, skin, priors)
+    allowed = allowed_skin(capture.names, skin, priors)
     chosen = _candidates(places, to_take, allowed, skin)[0][:, 0]
     for _ in range(_ROUNDS):
         near, away = _candidates(places, to_take, allowed, skin)

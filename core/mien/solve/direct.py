@@ -16,11 +16,11 @@ from ..progress import Progress, silent
 from ..rig import Rig
 from ..take import MarkerTake, WeightTake
 from .calibration import calibrate
+from .capture import prepare_capture
 from .finishing import finish
 from .frame_problem import FrameProblem
 from .lips import lip_pairs
 from .matching import Match, match_face
-from .performance import prepare_performance
 from .priors import Priors, shape_priors
 
 IGNORE = -1  # in place of a vertex: leave this marker out
@@ -60,30 +60,30 @@ def solve_markers(
     _check_settings(take, smoothing, rest_frame)
     anchors, notes = _known_anchors(anchors or {}, take, rig)
     progress(0.0, "Holding the head still")
-    performance = prepare_performance(take, {name: vertex != IGNORE for name, vertex in anchors.items()})
+    capture = prepare_capture(take, {name: vertex != IGNORE for name, vertex in anchors.items()})
     progress(0.2, "Binding the markers")
     skin = find_skin(rig)
     priors = shape_priors(rig, skin)
-    match = match_face(performance, rig, skin, priors, rest_frame, anchors)
-    performance = match.performance
+    match = match_face(capture, rig, skin, priors, rest_frame, anchors)
+    capture = match.capture
     progress(0.6, "Solving the weights")
     seen = _seen_shapes(match, rig, skin, priors)
     problem = _pose_problem(match, rig, priors.only(seen), seen)
     lag = _MOST_LAG * smoothing**2 * take.rate
-    values = problem.solve_smoothly(performance.still, lag)
+    values = problem.solve_smoothly(capture.still, lag)
     progress(0.9, "Following the head")
     rotations = {"head": _head_turns(match, problem, values, lag)}
     values = finish(values, take.rate, rig.names, priors, seen)
 
     unseen = tuple(name for name, shown in zip(rig.names, seen, strict=True) if not shown)
-    notes += performance.notes
+    notes += capture.notes
     if rest_frame is None and match.rest_frame:
         notes.append(f"Took the face at {match.rest_frame / take.rate:.2f} s for its rest pose.")
     if unseen:
         notes.append(f"Left at rest, as no marker sees them: {listed(unseen)}.")
     weights = WeightTake(rig.names, values, rotations, rate=take.rate, notes=tuple(notes))
-    vertices = dict(zip(performance.names, match.vertices.tolist(), strict=True))
-    return Solution(weights, vertices, match.rest_frame, unseen, problem.scaled(performance.size))
+    vertices = dict(zip(capture.names, match.vertices.tolist(), strict=True))
+    return Solution(weights, vertices, match.rest_frame, unseen, problem.scaled(capture.size))
 
 
 def _check_settings(take: MarkerTake, smoothing: float, rest_frame: int | None) -> None:
@@ -107,7 +107,7 @@ def _known_anchors(
 
 
 def _seen_shapes(match: Match, rig: Rig, skin: Skin, priors: Priors) -> Mask:
-    deltas = rig.deltas[:, match.vertices, :: 2 if match.performance.flat else 1]
+    deltas = rig.deltas[:, match.vertices, :: 2 if match.capture.flat else 1]
     seen = skin.facial & (np.linalg.norm(deltas, axis=2).max(1) > _SEEN * skin.peaks)
     if not seen.any():
         raise MienError("no marker lies where the character's shapes move it")
@@ -117,15 +117,15 @@ def _seen_shapes(match: Match, rig: Rig, skin: Skin, priors: Priors) -> Mask:
 
 def _pose_problem(match: Match, rig: Rig, priors: Priors, seen: Mask) -> FrameProblem:
     basis = rig.deltas[:, match.vertices] * seen[:, None, None] @ match.to_take
-    problem = priors.problem(match.rest, basis, match.performance.trust(match.rest))
+    problem = priors.problem(match.rest, basis, match.capture.trust(match.rest))
     problem = replace(problem, lips=lip_pairs(match.rest, basis[priors.jaw]))
-    return calibrate(problem, match.performance.poses, priors)
+    return calibrate(problem, match.capture.poses, priors)
 
 
 def _head_turns(match: Match, problem: FrameProblem, values: Array, lag: float) -> Array:
     """(frames, 3) rotation vectors from the rest frame's pose, now that the face's own motion is known."""
-    left_over = fit_rigid(problem.pose(values), match.performance.still, problem.trust[:, 0] ** 2)
-    turns = match.performance.head.rotations @ left_over.rotations
+    left_over = fit_rigid(problem.pose(values), match.capture.still, problem.trust[:, 0] ** 2)
+    turns = match.capture.head.rotations @ left_over.rotations
     turns = turns @ match.to_take.T / np.linalg.norm(match.to_take[0])  # about the character's own axes
     quaternions = Rotation.from_matrix(turns[match.rest_frame].T @ turns).as_quat()
     # Keep to one sign from frame to frame, so that an actor who turns right round causes no flip.

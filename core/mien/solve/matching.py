@@ -10,7 +10,7 @@ from ..errors import MienError
 from ..face.skin import Skin
 from ..rig import Rig
 from .binding import Binding, bind
-from .performance import LEAST_MARKERS, Performance
+from .capture import LEAST_MARKERS, Capture
 from .placement import Placement, place_markers
 from .priors import Priors
 from .rest import find_rest_frame, rest_shape
@@ -24,12 +24,12 @@ _PLACEMENTS_TO_BIND = 2
 
 @dataclass(frozen=True, eq=False)
 class Match:
-    """The `performance` of the markers that are on the skin, with their `rest` places and rig `vertices`.
+    """The `capture` of the markers that are on the skin, with their `rest` places and rig `vertices`.
 
     `to_take` (3, 3) carries a move from the rig to the take.
     """
 
-    performance: Performance
+    capture: Capture
     rest_frame: int
     rest: Array
     vertices: Indices
@@ -37,7 +37,7 @@ class Match:
 
 
 def match_face(
-    performance: Performance,
+    capture: Capture,
     rig: Rig,
     skin: Skin,
     priors: Priors,
@@ -45,32 +45,30 @@ def match_face(
     anchors: Mapping[str, int],
 ) -> Match:
     """`anchors` names the vertices that the artist chose for some markers. They move no other marker."""
-    placements = _placements(performance, rig, skin, priors)
+    placements = _placements(capture, rig, skin, priors)
     closest = min(placements, key=lambda placement: placement.gap)
-    on_skin = (closest.gaps < _OFF_THE_SKIN) | [name in anchors for name in performance.names]
+    on_skin = (closest.gaps < _OFF_THE_SKIN) | [name in anchors for name in capture.names]
     if on_skin.sum() < LEAST_MARKERS:
         raise MienError(f"this is not a face: only {on_skin.sum()} of its markers could lie on one")
-    performance = performance.only(on_skin, "off the skin")
+    capture = capture.only(on_skin, "off the skin")
     placements = [placement.only(on_skin) for placement in placements]
     if rest_frame is None:
-        rest_frame = find_rest_frame(performance, placements[0].problem(performance, skin, priors))
-    rest = rest_shape(performance, rest_frame)
-    binding = min(
-        (bind(performance, rest, placement, skin, priors) for placement in placements), key=_badness
-    )
-    found = zip(performance.names, skin.vertices[binding.chosen], strict=True)
+        rest_frame = find_rest_frame(capture, placements[0].problem(capture, skin, priors))
+    rest = rest_shape(capture, rest_frame)
+    binding = min((bind(capture, rest, placement, skin, priors) for placement in placements), key=_badness)
+    found = zip(capture.names, skin.vertices[binding.chosen], strict=True)
     vertices = np.array([anchors.get(name, vertex) for name, vertex in found])
-    return Match(performance, rest_frame, rest, vertices, binding.placement.to_take)
+    return Match(capture, rest_frame, rest, vertices, binding.placement.to_take)
 
 
-def _placements(performance: Performance, rig: Rig, skin: Skin, priors: Priors) -> list[Placement]:
+def _placements(capture: Capture, rig: Rig, skin: Skin, priors: Priors) -> list[Placement]:
     """The best few on the character itself. If a human stand-in fits better, also one by way of that."""
-    placements = place_markers(performance, skin, priors)[:_PLACEMENTS_TO_BIND]
-    if placements[0].gap < _CLOSE_FIT and not performance.flat and not looks_doubtful(performance):
+    placements = place_markers(capture, skin, priors)[:_PLACEMENTS_TO_BIND]
+    if placements[0].gap < _CLOSE_FIT and not capture.flat and not looks_doubtful(capture):
         return placements
-    on_stand_in = place_on_stand_in(performance)
-    if on_stand_in.gap < placements[0].gap or performance.flat:
-        placements.append(carry_over(on_stand_in, performance, rig, skin))
+    on_stand_in = place_on_stand_in(capture)
+    if on_stand_in.gap < placements[0].gap or capture.flat:
+        placements.append(carry_over(on_stand_in, capture, rig, skin))
     return placements
 
 

@@ -10,9 +10,9 @@ from scipy.spatial.transform import Rotation
 from ..arrays import Array, Mask
 from ..face.skin import Skin
 from ..prepare.head_motion import sample_frames
+from .capture import RADIUS, Capture
 from .frame_problem import FrameProblem
 from .name_hints import follow_names
-from .performance import RADIUS, Performance
 from .priors import Priors
 
 # Where to start from: rolls in degrees, scales, and rises in half-widths of the face.
@@ -52,25 +52,23 @@ class Placement:
     def only(self, markers: Mask) -> "Placement":
         return replace(self, places=self.places[markers], gaps=self.gaps[markers])
 
-    def problem(self, performance: Performance, skin: Skin, priors: Priors) -> FrameProblem:
+    def problem(self, capture: Capture, skin: Skin, priors: Priors) -> FrameProblem:
         """A first, rough problem: each marker on its nearest vertex, and the typical pose for rest."""
         basis = skin.deltas[:, skin.tree.query(self.places)[1]] @ self.to_take
-        return priors.problem(performance.shape, basis, performance.trust(performance.shape))
+        return priors.problem(capture.shape, basis, capture.trust(capture.shape))
 
 
-def place_markers(performance: Performance, skin: Skin, priors: Priors) -> list[Placement]:
+def place_markers(capture: Capture, skin: Skin, priors: Priors) -> list[Placement]:
     """Ways to lay the markers on the skin, best first: close to it, where it can move as they do."""
-    tried = _lay_flat(performance.shape, skin) if performance.flat else _lay(performance.shape, skin)
-    tried = [replace(one, places=follow_names(one.places, performance.names, skin, priors)) for one in tried]
-    points = sample_frames(performance.poses, _FRAMES_TO_JUDGE_BY)
+    tried = _lay_flat(capture.shape, skin) if capture.flat else _lay(capture.shape, skin)
+    tried = [replace(one, places=follow_names(one.places, capture.names, skin, priors)) for one in tried]
+    points = sample_frames(capture.poses, _FRAMES_TO_JUDGE_BY)
 
     def badness(placement: Placement) -> float:
-        problem = off_rest(placement.problem(performance, skin, priors))
+        problem = off_rest(placement.problem(capture, skin, priors))
         unexplained = problem.cost(points, problem.solve(points)).mean() + 1
         rolled = placement.to_take[2, 2] < np.abs(placement.to_take[2, 0])
-        return (
-            np.log(unexplained * np.hypot(placement.gap, performance.flat * _GAP)) + _UNLIKELY_ROLL * rolled
-        )
+        return np.log(unexplained * np.hypot(placement.gap, capture.flat * _GAP)) + _UNLIKELY_ROLL * rolled
 
     return sorted(tried, key=badness)
 

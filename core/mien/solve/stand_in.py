@@ -13,7 +13,7 @@ from ..face.skin import Skin, find_skin
 from ..face.warp import find_warp
 from ..rig import Rig
 from .binding import bind
-from .performance import Performance
+from .capture import Capture
 from .placement import Placement, lay_from_front, off_rest, place_markers
 from .priors import Priors, shape_priors
 
@@ -27,34 +27,32 @@ _CONVINCING = 20  # markers: fewer will lie on almost any surface
 _NAMED = 0.25  # the share of markers with a facial name that settles it
 
 
-def looks_doubtful(performance: Performance) -> bool:
+def looks_doubtful(capture: Capture) -> bool:
     """Whether, with no names to vouch for it, it is not life-size or is only a small part of the take."""
-    life_size = performance.flat or _LIFE_SIZE[0] < performance.size < _LIFE_SIZE[1]
-    return not _named_as_a_face(performance) and (
-        not life_size or performance.outliers > len(performance.names)
-    )
+    life_size = capture.flat or _LIFE_SIZE[0] < capture.size < _LIFE_SIZE[1]
+    return not _named_as_a_face(capture) and (not life_size or capture.outliers > len(capture.names))
 
 
-def place_on_stand_in(performance: Performance) -> Placement:
+def place_on_stand_in(capture: Capture) -> Placement:
     """Refuses a take that is not a face. No one sign is enough, since units are wrong and faces differ."""
-    placement = place_markers(performance, *_stand_in())[0]
-    unlike = _unexplained(performance, placement) > _UNLIKE_A_FACE
-    if looks_doubtful(performance):
-        refused = unlike or placement.gap > _LOOSE_FIT or len(performance.names) < _CONVINCING
+    placement = place_markers(capture, *_stand_in())[0]
+    unlike = _unexplained(capture, placement) > _UNLIKE_A_FACE
+    if looks_doubtful(capture):
+        refused = unlike or placement.gap > _LOOSE_FIT or len(capture.names) < _CONVINCING
     else:
-        refused = not _named_as_a_face(performance) and placement.gap > (_GOOD_FIT if unlike else _NO_FIT)
+        refused = not _named_as_a_face(capture) and placement.gap > (_GOOD_FIT if unlike else _NO_FIT)
     if refused:
         raise MienError("this is not a face performing: its markers do not lie and move as a face's do")
     return placement
 
 
-def carry_over(placement: Placement, performance: Performance, rig: Rig, skin: Skin) -> Placement:
+def carry_over(placement: Placement, capture: Capture, rig: Rig, skin: Skin) -> Placement:
     """A placement on the stand-in, taken to where the character's face does the same things.
 
     Its scale is set by motion and not by size: a gape on the actor is a gape on the character.
     """
     human, priors = _stand_in()
-    chosen = bind(performance, performance.shape, placement, human, priors).chosen
+    chosen = bind(capture, capture.shape, placement, human, priors).chosen
     places = np.zeros_like(placement.places)
     places[:, ::2] = find_warp(front_view(reference_face()), front_view(rig)).carry(human.points[chosen, ::2])
     places = lay_from_front(places, skin)[0]
@@ -62,19 +60,17 @@ def carry_over(placement: Placement, performance: Performance, rig: Rig, skin: S
     return Placement(places, placement.to_take / (scale or 1.0), placement.gaps)
 
 
-def _unexplained(performance: Performance, placement: Placement) -> float:
+def _unexplained(capture: Capture, placement: Placement) -> float:
     """The median share of the livelier markers' motion that the stand-in cannot follow."""
-    problem = off_rest(placement.problem(performance, *_stand_in()))
-    weights = problem.solve(performance.poses)
-    before, after = (
-        np.sum(problem.misses(performance.poses, w) ** 2, (0, 2)) for w in (0 * weights, weights)
-    )
+    problem = off_rest(placement.problem(capture, *_stand_in()))
+    weights = problem.solve(capture.poses)
+    before, after = (np.sum(problem.misses(capture.poses, w) ** 2, (0, 2)) for w in (0 * weights, weights))
     lively = before >= np.quantile(before, 0.7)
     return float(np.median(after[lively] / (before[lively] + 1e-30)))
 
 
-def _named_as_a_face(performance: Performance) -> bool:
-    return bool(np.mean(named_heights(performance.names) != 0) >= _NAMED)
+def _named_as_a_face(capture: Capture) -> bool:
+    return bool(np.mean(named_heights(capture.names) != 0) >= _NAMED)
 
 
 def _reach(deltas: Array) -> float:

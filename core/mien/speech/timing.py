@@ -10,7 +10,7 @@ from scipy.signal import fftconvolve
 from ..arrays import Array
 from ..errors import listed
 from ..face.vocabulary import KEEPS_MOUTH_SHUT, UPPER_FACE
-from ..models.base import Settings
+from ..models.base import Hyperparameters
 from ..take import AudioTake, WeightTake
 from .features import FEATURES, frame_count, loudness, speech_features
 
@@ -30,7 +30,7 @@ _AUDIBLE_DB = -30
 _HOLD, _CLOSED = 0.07, 0.2  # seconds from the nearest sound at which the mouth starts and ends its closing
 
 
-def speech_settings(settings: Settings, rate: float) -> Settings:
+def speech_settings(settings: Hyperparameters, rate: float) -> Hyperparameters:
     """A model's settings, suited to sound at `rate` frames a second."""
     reach = max(round(_CONTEXT * rate), 1)
     return replace(
@@ -68,14 +68,14 @@ def hold_the_unheard(audio: AudioTake, target: WeightTake) -> WeightTake:
     """
     heard = _lasting(loudness(audio, target.rate), target.frames)
     known, values = np.isfinite(target.values).all(1), target.values.copy()
-    held = []
+    frozen = []
     for name, curve in zip(target.names, values.T, strict=True):
         moves = UPPER_FACE.search(name) and known.any() and np.ptp(curve[known]) * np.ptp(heard[known]) > 0
         if moves and abs(np.corrcoef(curve[known], heard[known])[0, 1]) < _FOLLOWS_SOUND:
             curve[known] = np.median(curve[known])
-            held.append(name)
-    notes = [f"These do not follow the sound, so only their usual pose is learnt: {listed(held)}."]
-    return replace(target, values=values).noting(*notes * bool(held))
+            frozen.append(name)
+    notes = [f"These do not follow the sound, so only their usual pose is learnt: {listed(frozen)}."]
+    return replace(target, values=values).noting(*notes * bool(frozen))
 
 
 def settle_speech(weights: WeightTake, audio: AudioTake) -> WeightTake:

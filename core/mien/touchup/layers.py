@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Array, Indices
 from .pins import Fit, Outcome, Pin, Vector
 from .solvers import BoundedSolver, Constraints, FreeSolver
-from .targets import Face, Target, check_size, targets_of, window_of
+from .targets import Pinnable, Target, check_size, targets_of, window_of
 
 # A sliding pin comes from a hand, which wobbles. Followed at full force, it sets shapes against each other.
 _GENTLENESS = 0.14
@@ -22,7 +22,7 @@ _SENIORITY = 4.0  # with limits, how much harder a pin holds its ground than a n
 class TouchUp:
     """A face with pins in it. `change` is the (frames, channels) that they add to its performance."""
 
-    def __init__(self, face: Face, pins: Iterable[Pin] = ()) -> None:
+    def __init__(self, face: Pinnable, pins: Iterable[Pin] = ()) -> None:
         self.face = face
         self.change = np.zeros((face.frames, face.channels))
         self.targets: list[Target] = []

@@ -8,8 +8,8 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 from ..arrays import Array, Indices, Mask
-from ..bilinear.held import hold_head, mean_seen
 from ..bilinear.shape_prior import distance_kernel, learn_covariance
+from ..bilinear.stabilised import mean_seen, stabilise
 from ..errors import MienError
 from ..prepare.orientation import face_axes
 from ..take import MarkerTake, Status
@@ -38,8 +38,8 @@ class MarkerFace:
             raise MienError("no marker is ever seen in this take")
         self.channels = 3 * len(self.columns)
         self._points: dict[str | int, int] = {take.names[c]: point for point, c in enumerate(self.columns)}
-        self.held = hold_head(take.points[:, self.columns], take.rate)
-        self.tolerance = _TOLERANCE * self.held.size
+        self.stabilised = stabilise(take.points[:, self.columns], take.rate)
+        self.tolerance = _TOLERANCE * self.stabilised.size
         self.flat = take.flat
         self._covariance = self._shape_covariance()
 
@@ -53,21 +53,21 @@ class MarkerFace:
         return np.eye(3, self.channels, 3 * point)
 
     def path(self, point: int, frames: Indices) -> Array:
-        return self.held.rest[point] + self.held.offsets[frames, point]
+        return self.stabilised.rest[point] + self.stabilised.offsets[frames, point]
 
     def off_head(self, places: Array, frames: Indices) -> Array:
-        motion = self.held.motion
+        motion = self.stabilised.motion
         return np.einsum("fij,fj->fi", motion.rotations[frames], places) + motion.translations[frames]
 
     def on_head(self, vector: Vector, frame: int) -> Array:
         if self.flat and abs(vector[2]) > self.tolerance:
             raise MienError("this take is 2D, so a marker cannot be moved along its third axis")
-        return np.array(vector, float) @ self.held.motion.rotations[frame]
+        return np.array(vector, float) @ self.stabilised.motion.rotations[frame]
 
     def mirror(self, point: int) -> tuple[int, Array]:
         twins, across, sideways = self._sides
         twin = int(twins[point])
-        if abs(sideways[point] + sideways[twin]) > _LOPSIDED * self.held.size:
+        if abs(sideways[point] + sideways[twin]) > _LOPSIDED * self.stabilised.size:
             return point, np.eye(3)  # it has no twin, and is not on the middle line
         return twin, np.eye(3) - 2 * np.outer(across, across)
 
@@ -79,7 +79,7 @@ class MarkerFace:
 
     def points(self, change: Array, frames: Indices) -> Array:
         """The take's (frames, markers, 3) over `frames`, with the (frames, channels) change there."""
-        moves = change.reshape(-1, len(self.columns), 3) @ self.held.motion.rotations[frames].transpose(
+        moves = change.reshape(-1, len(self.columns), 3) @ self.stabilised.motion.rotations[frames].transpose(
             0, 2, 1
         )
         if self.flat:
@@ -90,7 +90,7 @@ class MarkerFace:
 
     def edited(self, points: Array, before: Array) -> Mask:
         """Which of (..., 3) points have moved enough to be called edited."""
-        return np.abs(points - before).max(-1) > _EDITED * self.held.size
+        return np.abs(points - before).max(-1) > _EDITED * self.stabilised.size
 
     def changed(self, change: Array) -> MarkerTake:
         """The take with a (frames, channels) change added, and the samples that it moved marked."""
@@ -107,10 +107,10 @@ class MarkerFace:
 
         Every marker is given the same freedom, or a pull on a steady one would fling its lively neighbours.
         """
-        rest, learned = self.held.rest, learn_covariance([self.held])
+        rest, learned = self.stabilised.rest, learn_covariance([self.stabilised])
         deviations = np.sqrt(learned.diagonal().reshape(-1, 3).mean(1)).repeat(3)
         skin = distance_kernel(rest, np.ones(len(rest)))
-        apart = np.minimum(cdist(rest, rest) / (_RADIUS * self.held.size), 1)
+        apart = np.minimum(cdist(rest, rest) / (_RADIUS * self.stabilised.size), 1)
         taper = (1 - apart) ** 4 * (1 + 4 * apart)  # Wendland's, which keeps a covariance positive definite
         correlation: Array = learned / np.outer(deviations, deviations) + _SKIN * skin
         return correlation * taper.repeat(3, axis=0).repeat(3, axis=1)
@@ -118,10 +118,10 @@ class MarkerFace:
     @cached_property
     def _sides(self) -> tuple[Indices, Array, Array]:
         """Each marker's best match on the other side, the axis across the face, and its place along that."""
-        rest = self.held.rest - self.held.rest.mean(0)
+        rest = self.stabilised.rest - self.stabilised.rest.mean(0)
         if len(rest) < _FEWEST_TO_MIRROR:
             raise MienError("there are too few markers to tell the two sides of the face apart")
-        travel = np.sqrt(mean_seen(self.held.offsets**2, axis=(0, 2)))
+        travel = np.sqrt(mean_seen(self.stabilised.offsets**2, axis=(0, 2)))
         across = face_axes(rest, travel, [self.take.names[column] for column in self.columns], self.flat)[0]
         sideways = rest @ across
         mirrored = rest - 2 * np.outer(sideways, across)

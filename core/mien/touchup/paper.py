@@ -25,7 +25,7 @@ class PaperBasis:
 
     def __init__(self, face: MarkerFace) -> None:
         self.face = face
-        poses = np.nan_to_num(face.held.offsets).reshape(face.frames, -1)
+        poses = np.nan_to_num(face.stabilised.offsets).reshape(face.frames, -1)
         energies, modes = np.linalg.eigh(poses.T @ poses)
         self.shapes, energies = modes[:, -_SHAPE_MODES:], np.maximum(energies[-_SHAPE_MODES:], 1e-30)
         hertz = np.arange(np.ceil(_COSINES_A_FRAME * face.frames)) * face.rate / (2 * face.frames)

@@ -13,7 +13,7 @@ from .window import Window
 MAX_PINNED_FRAMES = 1200  # within one pin's reach; the solve grows with the cube of this
 
 
-class Face(Protocol):
+class Pinnable(Protocol):
     """A performance as a touch-up sees it: channels that move points, with the head held still."""
 
     rate: float
@@ -62,7 +62,7 @@ class Target:
     weight: float
 
 
-def frame_at(face: Face, pin: Pin) -> int:
+def frame_at(face: Pinnable, pin: Pin) -> int:
     if not -0.5 <= pin.time * face.rate < face.frames:
         raise MienError(
             f"{pin} is outside the take, which runs from 0 to {(face.frames - 1) / face.rate:g} s"
@@ -70,7 +70,7 @@ def frame_at(face: Face, pin: Pin) -> int:
     return min(round(pin.time * face.rate), face.frames - 1)
 
 
-def targets_of(face: Face, pin: Pin) -> list[Target]:
+def targets_of(face: Pinnable, pin: Pin) -> list[Target]:
     """The pin's own target, and then its twin's if it is mirrored."""
     point, frame = face.index(pin.point), frame_at(face, pin)
     ends = np.clip([frame, *(np.round(time * face.rate) for time in pin.hold or ())], 0, face.frames - 1)
@@ -97,7 +97,7 @@ def targets_of(face: Face, pin: Pin) -> list[Target]:
     return targets
 
 
-def window_of(face: Face, pin: Pin, targets: list[Target]) -> Window:
+def window_of(face: Pinnable, pin: Pin, targets: list[Target]) -> Window:
     frames = np.concatenate([target.frames for target in targets])
     return Window(frames.min(), frames.max(), pin.reach * face.rate, face.frames)
 
@@ -122,7 +122,7 @@ class Trace:
     seconds: tuple[float, float]
 
 
-def trace(face: Face, pin: Pin, change: Array, start: int = 0) -> Trace:
+def trace(face: Pinnable, pin: Pin, change: Array, start: int = 0) -> Trace:
     """`change` is the touch-up's (frames, channels), from frame `start` to at least the end of the reach."""
     targets = targets_of(face, pin)
     window, point = window_of(face, pin, targets).frames, targets[0].point

@@ -6,9 +6,9 @@ from scipy.fft import dct
 
 from mien.bilinear import chain
 from mien.bilinear.basis import TRAJECTORY_BASES, BilinearBasis, bspline_basis, dct_basis, learn_shapes
-from mien.bilinear.held import hold_head
 from mien.bilinear.posterior import likeliest
 from mien.bilinear.shape_prior import learn_covariance
+from mien.bilinear.stabilised import stabilise
 from mien.bilinear.time_prior import TimePrior
 from tests.core.cleanup.shoots import elsewhere, occluded, sample
 
@@ -116,7 +116,7 @@ def test_letting_go_of_old_frames_changes_nothing_that_shows(monkeypatch):
 
 def test_the_covariance_learned_through_gaps_is_near_that_of_the_whole_take():
     take = sample()
-    whole, gapped = (hold_head(each.points, take.rate) for each in (take, occluded(take, gaps=30)))
+    whole, gapped = (stabilise(each.points, take.rate) for each in (take, occluded(take, gaps=30)))
     expected, found = learn_covariance([whole]), learn_covariance([gapped.turned_to(whole.rest)])
     assert np.linalg.eigvalsh(found).min() > 0
     assert np.corrcoef(expected.ravel(), found.ravel())[0, 1] > 0.95
@@ -125,6 +125,6 @@ def test_the_covariance_learned_through_gaps_is_near_that_of_the_whole_take():
 def test_turning_a_held_face_leaves_its_points_where_they_were():
     take = sample()
     shape = elsewhere(take).points[0]
-    turned = hold_head(take.points, take.rate).turned_to(shape)
+    turned = stabilise(take.points, take.rate).turned_to(shape)
     np.testing.assert_allclose(turned.world(turned.offsets), take.points, atol=1e-12)
     assert turned.rest == pytest.approx(shape, abs=0.01)

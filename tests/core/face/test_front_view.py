@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy.spatial import Delaunay
 
 from mien.face.front_view import front_view
-from mien.face.proxy import sketch_rig
+from mien.face.proxy import proxy_rig
 from mien.face.surface import crossings
 from mien.face.warp import find_warp
 from mien.rig import Rig
@@ -53,9 +53,9 @@ def test_the_warp_recovers_a_known_distortion_from_the_mouth_alone(human):
     assert np.abs(carried - distort(places)[:, ::2]).max() < 2 * 0.003
 
 
-def test_a_sketch_is_small_and_keeps_names_ranges_and_sizes(human):
+def test_a_proxy_is_small_and_keeps_names_ranges_and_sizes(human):
     rig = replace(human, ranges=human.limits * 2)
-    sketch = sketch_rig(rig)
-    assert len(sketch.neutral) < 2400 and sketch.names == rig.names
-    np.testing.assert_array_equal(sketch.limits, rig.limits)
-    np.testing.assert_allclose(*(np.linalg.norm(r.deltas, axis=2).max(1) for r in (sketch, rig)), rtol=0.01)
+    proxy = proxy_rig(rig)
+    assert len(proxy.neutral) < 2400 and proxy.names == rig.names
+    np.testing.assert_array_equal(proxy.limits, rig.limits)
+    np.testing.assert_allclose(*(np.linalg.norm(r.deltas, axis=2).max(1) for r in (proxy, rig)), rtol=0.01)

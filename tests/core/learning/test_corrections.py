@@ -64,8 +64,8 @@ def test_the_carried_solve_is_the_direct_solve_and_streams():
 def test_a_correction_fades_outside_what_was_shown():
     model = trained(None)
     shown = model.signal(HELLO).inputs
-    np.testing.assert_allclose(model.wiring.correction.trust(shown), 1, atol=0.01)
-    assert model.wiring.correction.trust(10 * shown).min() < 0.1
+    np.testing.assert_allclose(model.codec.correction.trust(shown), 1, atol=0.01)
+    assert model.codec.correction.trust(10 * shown).min() < 0.1
 
 
 @pytest.mark.parametrize("kind", ["iotrbm", "iohmm"])
@@ -93,7 +93,7 @@ def test_keys_at_the_scenes_rate_on_one_shape_correct_that_shape_alone():
     for target in (action, only_the_jaw):
         model = mien.train_model([mien.Example(HELLO, target)], "linear", rig=RIG)
         assert set(RIG.names) - set(model.leaves_to_solve(RIG)) == {"jawOpen"}
-        assert model.wiring.correction.touched_up == ("jawOpen",)
+        assert model.codec.correction.touched_up == ("jawOpen",)
     assert not model.leaves_to_solve(mien.read_rig(sample_path("creature.npz")))
 
 

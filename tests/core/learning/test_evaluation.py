@@ -10,7 +10,7 @@ from scipy.ndimage import gaussian_filter1d
 import mien
 from mien.cli import main
 from mien.learning import evaluation_report
-from mien.learning.evaluation import GIVEN_FRAMES, Evaluation, Trial, draw_splits, evaluate_models
+from mien.learning.evaluation import PRIMING_FRAMES, Evaluation, Trial, draw_splits, evaluate_models
 from mien.learning.model import apply_model
 from mien.models.base import StepModel
 from mien_samples import sample_path
@@ -51,8 +51,8 @@ def test_the_error_is_that_of_a_model_trained_without_the_test_pair():
     assert sorted(result.tested) == [(0,), (1,), (2,)]
     for (index,), error, still in zip(result.tested, result.errors["linear"], result.untrained, strict=True):
         model = mien.train_model(examples[:index] + examples[index + 1 :], "linear")
-        truth = examples[index].target.values[GIVEN_FRAMES:]
-        guess = apply_model(model, examples[index].source).values[GIVEN_FRAMES:]
+        truth = examples[index].target.values[PRIMING_FRAMES:]
+        guess = apply_model(model, examples[index].source).values[PRIMING_FRAMES:]
         assert (error, still) == pytest.approx((rms(guess - truth), rms(truth)))
         assert error == pytest.approx(0.02, rel=0.2)
 
@@ -60,7 +60,7 @@ def test_the_error_is_that_of_a_model_trained_without_the_test_pair():
 def test_input_noise_passes_through_a_linear_model_as_theory_says():
     model = mien.train_model([pair(0), pair(1)], "linear", preset="paper")
     table = Trial(model, [pair(2, 2000)], align=False).noise_table(seed=0)
-    expected = 0.1 * model.wiring.inputs.scale[0] * np.sqrt(np.sum(MIXING**2) / 2)
+    expected = 0.1 * model.codec.inputs.scale[0] * np.sqrt(np.sum(MIXING**2) / 2)
     assert table[0, 1] == pytest.approx(expected, rel=0.15)
     assert np.isnan(table[1:]).all()
 
@@ -78,7 +78,7 @@ def test_a_model_starts_from_the_true_frames_and_then_runs_free():
     model, example = mien.train_model([pair(0), pair(1)], "linear"), pair(2)
     model = replace(model, network=Holding(replace(model.network.layout, history=1), {}))
     trial, truth = Trial(model, [example], align=False), example.target.values
-    assert trial.error() == pytest.approx(rms(truth[GIVEN_FRAMES:] - truth[GIVEN_FRAMES - 1]), rel=1e-4)
+    assert trial.error() == pytest.approx(rms(truth[PRIMING_FRAMES:] - truth[PRIMING_FRAMES - 1]), rel=1e-4)
     assert trial.error(input_noise=1) == pytest.approx(trial.error())
     assert np.mean([trial.error(output_noise=1, seed=seed) for seed in range(9)]) > 1.5 * trial.error()
 

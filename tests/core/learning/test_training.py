@@ -11,7 +11,7 @@ from mien.cli import main
 from mien.errors import MienError
 from mien.formats import read_take, write_take
 from mien.learning.channels import Channels
-from mien.learning.examples import make_lesson
+from mien.learning.examples import align_example
 from mien.learning.model import apply_model
 from mien.learning.model_file import load_model, model_to_bytes
 from mien.learning.training import Example, train_model
@@ -41,7 +41,7 @@ def test_a_target_can_be_another_persons_markers(record):
     model = train_model([Example(SOURCE, record(SHOWN, actor=1))], "ar")
     guess, truth = apply_model(model, capture(NEXT)), record(NEXT, actor=1)
     assert (guess.names, guess.flat) == (truth.names, truth.flat)
-    target = model.wiring.target
+    target = model.codec.target
     still = target.layout.points(target.read(truth, truth.rate).values)
     assert rms(guess.points, still) < 0.25 * rms(still, still.mean(0))
     assert np.abs(track_head(guess.points, guess.points[0])[0].rotations - np.eye(3)).max() < 0.02
@@ -59,8 +59,8 @@ def test_the_frames_chosen_of_a_late_animation_move_with_it_onto_its_sound():
     sound, mouth = (read_take(sample_path(f"speech_train.{ending}")) for ending in ("wav", "csv"))
     late = replace(mouth, values=np.pad(mouth.values, ((40, 0), (0, 0))))
     example = Example(sound, late, frames=range(100, 300))
-    lesson = make_lesson(example, Channels("audio"), Channels("weights", mouth.names), mouth.rate, False)
-    np.testing.assert_allclose(np.flatnonzero(lesson.known), range(60, 260), atol=2)
+    aligned = align_example(example, Channels("audio"), Channels("weights", mouth.names), mouth.rate, False)
+    np.testing.assert_allclose(np.flatnonzero(aligned.known), range(60, 260), atol=2)
 
 
 def test_examples_may_differ_in_rate_spelling_and_session():

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy.ndimage import gaussian_filter1d
 
 from mien.errors import MienError
-from mien.models.base import Settings
+from mien.models.base import Hyperparameters
 from mien.models.iotrbm import IOTRBM
 from mien.models.registry import model_class
 from mien.models.sequences import Frames, Layout, Pair, held_out_frames, hold_out, windows
@@ -53,7 +53,9 @@ def test_the_papers_own_recipe_learns_the_lag(kind):
 def test_training_stops_by_itself_and_keeps_its_best():
     rng, shares = np.random.default_rng(0), []
     training, held_out = hold_out([Pair.of(rng.normal(size=(200, 8)), rng.normal(size=(200, 2)))])
-    model = IOTRBM.fit(training, held_out, Settings(hidden=16), rng, lambda share, step: shares.append(share))
+    model = IOTRBM.fit(
+        training, held_out, Hyperparameters(hidden=16), rng, lambda share, step: shares.append(share)
+    )
     assert 0 < len(shares) < 10
     assert model.error(Frames(held_out, model.layout)) < 1.2  # nothing can be learnt of noise
 

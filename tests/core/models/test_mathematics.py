@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.special import logsumexp, softmax
 
-from mien.models.base import Settings
+from mien.models.base import Hyperparameters
 from mien.models.descent import miss
 from mien.models.fiotrbm import FactoredIOTRBM
 from mien.models.iotrbm import IOTRBM
@@ -112,7 +112,7 @@ def test_history_noise_in_the_regression_is_what_drawing_it_gives():
     outputs = np.convolve(inputs[:, 0], 0.8 ** np.arange(40))[: len(inputs), None]
     layout = Layout(inputs=1, outputs=1, history=1)
     fitted = regress(
-        Frames([Pair.of(inputs, outputs)], layout), layout, Settings(history_noise=1, input_noise=0)
+        Frames([Pair.of(inputs, outputs)], layout), layout, Hyperparameters(history_noise=1, input_noise=0)
     )
     noisy = np.column_stack([inputs[1:], outputs[:-1] + rng.normal(size=outputs[1:].shape)])
     drawn = np.linalg.lstsq(noisy, outputs[1:, 0], rcond=None)[0]

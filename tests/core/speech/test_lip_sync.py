@@ -75,16 +75,20 @@ def test_eyes_and_brows_are_held_unless_they_follow_the_sound():
     wandering, jaw = acting(0, 360).values[:, 0], truth.values[:, 0]
     values = np.column_stack([wandering, jaw, wandering])
     values[:5] = np.nan
-    held = hold_the_unheard(audio, WeightTake(("eyeLookUpLeft", "browInnerUp", "jawLeft"), values, rate=RATE))
-    assert np.all(held.values[5:, 0] == np.median(wandering[5:]))
-    assert np.array_equal(held.values[:, 1:], values[:, 1:], equal_nan=True)
-    assert held.notes[-1].endswith(": eyeLookUpLeft.")
+    frozen = hold_the_unheard(
+        audio, WeightTake(("eyeLookUpLeft", "browInnerUp", "jawLeft"), values, rate=RATE)
+    )
+    assert np.all(frozen.values[5:, 0] == np.median(wandering[5:]))
+    assert np.array_equal(frozen.values[:, 1:], values[:, 1:], equal_nan=True)
+    assert frozen.notes[-1].endswith(": eyeLookUpLeft.")
 
 
 def test_silence_closes_the_mouth_gently_and_leaves_the_eyes():
     audio, truth = speaking(1, 5)
-    held = WeightTake(("jawOpen", "viseme_aa", "eyeBlinkLeft", "mouthSmile_L"), np.ones((150, 4)), rate=RATE)
-    values = close_in_silence(held, audio).values
+    frozen = WeightTake(
+        ("jawOpen", "viseme_aa", "eyeBlinkLeft", "mouthSmile_L"), np.ones((150, 4)), rate=RATE
+    )
+    values = close_in_silence(frozen, audio).values
     assert not values[:10, :2].any() and not values[-10:, :2].any()
     assert np.all(values[truth.values[:, 0] > 0.05] == 1)
     assert np.all(values[:, 2:] == 1)

@@ -67,9 +67,9 @@ def test_pins_on_neighbouring_frames_do_not_overshoot():
 
 def test_a_hold_keeps_the_point_still_on_a_moving_head():
     result = touch_up(TURNING, [Pin("Chin", 2, DOWN, hold=(1.5, 2.5))])
-    on_head = FACE.held.motion.remove(result.points)[45:76, CHIN]
+    on_head = FACE.stabilised.motion.remove(result.points)[45:76, CHIN]
     assert np.ptp(on_head, axis=0).max() < 1e-6
-    assert np.ptp(FACE.held.offsets[45:76, CHIN], axis=0).max() > 0.002
+    assert np.ptp(FACE.stabilised.offsets[45:76, CHIN], axis=0).max() > 0.002
     assert np.array_equal(result.points[:31], TURNING.points[:31])
 
 

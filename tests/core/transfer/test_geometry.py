@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from mien.errors import MienError
-from mien.face.proxy import sketch_rig
+from mien.face.proxy import proxy_rig
 from mien.face.regions import REGIONS, shapes_in_region
 from mien.face.shape_names import match_names
 from mien.formats import read_rig
@@ -19,7 +19,7 @@ MAIN = ("jawOpen", "eyeBlinkLeft", "eyeBlinkRight", "mouthSmileLeft", "mouthFrow
 
 def test_shapes_are_found_on_a_whole_body_of_other_proportions_and_scale(human):
     rig, true_names = unnamed(stretched(on_a_body(human, morphs=60), [130, 100, 85]))
-    links = links_of(map_shapes(human.names, rig, sketch_rig(human)), true_names)
+    links = links_of(map_shapes(human.names, rig, proxy_rig(human)), true_names)
     wrong = [name for name in human.names if links.get(name) != {name: 1}]
     assert len(wrong) <= 3 and not set(wrong) & set(MAIN)
     assert not any(target.startswith("Body") for targets in links.values() for target in targets)
@@ -104,7 +104,7 @@ def test_regions_are_the_same_by_name_and_by_place(human, creature):
 def test_geometry_finds_what_the_names_say_on_the_public_rigs(source, target):
     source, target = (read_rig(public_data(f"rigs/{name}.npz")) for name in (source, target))
     rig, true_names = unnamed(target)
-    links = links_of(map_shapes(source.names, rig, sketch_rig(source)), true_names)
+    links = links_of(map_shapes(source.names, rig, proxy_rig(source)), true_names)
     truth = match_names(source.names, target.names)
     missed = [name for name, other, amount in truth if links.get(name, {}).get(other) != amount]
     assert len(missed) <= 4 and not any(word in name for name in missed for word in ("Blink", "Smile", "jaw"))
@@ -114,7 +114,7 @@ def test_geometry_finds_what_the_names_say_on_the_public_rigs(source, target):
 def test_the_public_rigs_work_each_of_the_creatures_sides_from_their_own(source, creature):
     source = read_rig(public_data(f"rigs/{source}.npz"))
     rig, true_names = unnamed(creature)
-    links = links_of(map_shapes(source.names, rig, sketch_rig(source)), true_names)
+    links = links_of(map_shapes(source.names, rig, proxy_rig(source)), true_names)
     for ours, theirs in (("eyeBlink", "Blink"), ("eyeWide", "Goggle"), ("mouthSmile", "Grin")):
         for side in "LR":
             ((name, _, _),) = match_names(source.names, [f"{ours}_{side}"])

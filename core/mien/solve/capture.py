@@ -28,7 +28,7 @@ _MISMATCH = 0.15  # the share of a marker's motion that another face's shapes ca
 
 
 @dataclass(frozen=True, eq=False)
-class Performance:
+class Capture:
     """`still` is (frames, markers, 3) without gaps, Z up and facing -Y, and `seen` says what was measured.
 
     Times `size`, it is as large as the take. `shape` is its (markers, 3) typical pose, and `telling` a few
@@ -60,7 +60,7 @@ class Performance:
             return np.where(named_like(OUTLINE, self.names), _OUTLINE_NOISE, _VIDEO_NOISE)
         return np.full(len(self.names), _VIDEO_NOISE if self.flat else _MARKER_NOISE)
 
-    def only(self, markers: Mask, why: str) -> "Performance":
+    def only(self, markers: Mask, why: str) -> "Capture":
         """Without the other markers, and with a note that says `why`."""
         if markers.all():
             return self
@@ -80,7 +80,7 @@ class Performance:
         return np.array([1.0, not self.flat, 1.0]) / error[:, None]
 
 
-def prepare_performance(take: MarkerTake, wanted: Mapping[str, bool]) -> Performance:
+def prepare_capture(take: MarkerTake, wanted: Mapping[str, bool]) -> Capture:
     """Refuses what cannot be a facial performance. `wanted` says of some markers whether to use them."""
     face, outliers, notes = _choose_markers(take, wanted)
     names = tuple(name for name, kept in zip(take.names, face, strict=True) if kept)
@@ -104,7 +104,7 @@ def prepare_performance(take: MarkerTake, wanted: Mapping[str, bool]) -> Perform
     still = bridge_gaps(still) / size
     if not seen.all():
         notes.append(f"Bridged gaps in {np.sum(~seen.all(0))} markers: {np.mean(~seen):.1%} of the samples.")
-    return Performance(
+    return Capture(
         names=names,
         still=still,
         seen=seen,

@@ -1,4 +1,4 @@
-"""All of the examples made ready for a network, with the wiring that they call for."""
+"""All of the examples made ready for a network, with the codec that they call for."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Array, Mask
 from ..cleanup.fill import fill_gaps
 from ..errors import MienError, about, listed
-from ..models.base import Settings
+from ..models.base import Hyperparameters
 from ..models.sequences import Pair
 from ..prepare.resample import resample
 from ..progress import Progress, within
@@ -16,10 +16,10 @@ from ..rig import Rig
 from ..solve.direct import Solution, solve_markers
 from ..take import MarkerTake, Take
 from .channels import Channels, name_matrix
-from .examples import Example, Lesson, make_lesson
+from .codec import RATES, Codec
+from .examples import AlignedExample, Example, align_example
+from .fit_codec import fit_codec
 from .frame_solver import carry_solve
-from .wire import wire
-from .wiring import RATES, Wiring
 
 _NEAR_REST = 0.3  # in the length of a frame's weights
 _CALMER = 0.5  # than the calmest frame shown
@@ -27,26 +27,26 @@ _MOST_REMINDERS = 30
 
 
 @dataclass(frozen=True, eq=False)
-class Course:
-    """For each of the `lessons`, `bases` holds what the network is to change: (frames, target width)."""
+class TrainingSet:
+    """For each example, `bases` holds what the network is to change: (frames, target width)."""
 
     rate: float
     styles: tuple[str, ...]
-    wiring: Wiring
-    lessons: Sequence[Lesson]
+    codec: Codec
+    aligned_examples: Sequence[AlignedExample]
     bases: Sequence[Array]
     notes: tuple[str, ...] = ()
 
-    def amounts(self, lesson: Lesson) -> Array:
+    def amounts(self, aligned: AlignedExample) -> Array:
         """(frames, styles)"""
-        return np.tile([lesson.amounts.get(name, 0.0) for name in self.styles], (len(lesson.known), 1))
+        return np.tile([aligned.amounts.get(name, 0.0) for name in self.styles], (len(aligned.known), 1))
 
     def pairs(self, styled: bool) -> list[Pair]:
         pairs = []
-        for lesson, base in zip(self.lessons, self.bases, strict=True):
-            amounts = self.amounts(lesson)
-            signal = self.wiring.signal(lesson.source, base, amounts, styled)
-            pairs.append(Pair(signal, self.wiring.change(base, lesson.target, amounts), lesson.known))
+        for aligned, base in zip(self.aligned_examples, self.bases, strict=True):
+            amounts = self.amounts(aligned)
+            signal = self.codec.signal(aligned.source, base, amounts, styled)
+            pairs.append(Pair(signal, self.codec.change(base, aligned.target, amounts), aligned.known))
         return pairs
 
     def reminders(self, styled: bool) -> list[Pair]:
@@ -54,11 +54,11 @@ class Course:
 
         Without them, a dozen smiles with raised cheeks would teach that the cheeks are always raised.
         """
-        if self.wiring.correction is None:
+        if self.codec.correction is None:
             return []
         efforts = [np.linalg.norm(base, axis=1) for base in self.bases]
         shown = np.concatenate(
-            [effort[each.known] for effort, each in zip(efforts, self.lessons, strict=True)]
+            [effort[each.known] for effort, each in zip(efforts, self.aligned_examples, strict=True)]
         )
         if shown.min() < _NEAR_REST:
             return []
@@ -72,14 +72,14 @@ class Course:
         return [Pair(each.signal, np.zeros_like(each.outputs), np.ones(1, bool)) for each in frames]
 
 
-def prepare_course(
+def prepare_training_set(
     examples: Sequence[Example],
-    settings: Settings,
+    settings: Hyperparameters,
     rig: Rig | None,
     anchors: Mapping[str, int] | None,
     align: bool,
     progress: Progress,
-) -> Course:
+) -> TrainingSet:
     """`rig` is the character that the targets were made for, where they are weights."""
     progress(0, "Reading the examples")
     first = examples[0]
@@ -96,16 +96,19 @@ def prepare_course(
         target = target.after(longest.weights.names)
         solver, layout = carry_solve(longest, source.layout, len(target.names))
         source = replace(source, layout=layout)
-    lessons = []
+    aligned_examples = []
     for index, example in enumerate(examples):
         with about(example.called(index)):
-            lessons.append(make_lesson(example, source, target, rate, align))
+            aligned_examples.append(align_example(example, source, target, rate, align))
     if solutions:
         unkeyed = ~name_matrix(keyed, target.names).any(0)
-        lessons = [_with_solve(*both, target, unkeyed, rate) for both in zip(lessons, solutions, strict=True)]
-    wiring, bases = wire(source, target, solver, lessons, rig, settings, rate)
-    styles = tuple(dict.fromkeys(name for lesson in lessons for name in lesson.amounts))
-    return Course(rate, styles, wiring, lessons, bases, notes)
+        aligned_examples = [
+            _with_solve(*both, target, unkeyed, rate)
+            for both in zip(aligned_examples, solutions, strict=True)
+        ]
+    codec, bases = fit_codec(source, target, solver, aligned_examples, rig, settings, rate)
+    styles = tuple(dict.fromkeys(name for aligned in aligned_examples for name in aligned.amounts))
+    return TrainingSet(rate, styles, codec, aligned_examples, bases, notes)
 
 
 def _ignored(take: Take, channels: Channels) -> tuple[str, ...]:
@@ -136,9 +139,11 @@ def _solve(
     return [solved[example.source] for example in examples if solved], ()
 
 
-def _with_solve(lesson: Lesson, solution: Solution, target: Channels, unkeyed: Mask, rate: float) -> Lesson:
-    """The lesson beside its direct solve, which also stands for the shapes that no target has."""
+def _with_solve(
+    aligned: AlignedExample, solution: Solution, target: Channels, unkeyed: Mask, rate: float
+) -> AlignedExample:
+    """The example beside its direct solve, which also stands for the shapes that no target has."""
     weights = solution.weights
     values = weights.values @ name_matrix(weights.names, target.names)
-    solve = resample(values, weights.rate, rate, len(lesson.known))
-    return replace(lesson, target=np.where(unkeyed, solve, lesson.target), solve=solve)
+    solve = resample(values, weights.rate, rate, len(aligned.known))
+    return replace(aligned, target=np.where(unkeyed, solve, aligned.target), solve=solve)

@@ -1,4 +1,4 @@
-"""Choosing a model's wiring from its lessons: the base, the limits and the normalisation of each end."""
+"""Choosing a model's codec from its examples: the base, the limits and the normalisation of each end."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,41 +7,43 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import MienError
-from ..models.base import Settings
+from ..models.base import Hyperparameters
 from ..rig import Rig
 from .channels import Channels, Coding, name_matrix
+from .codec import Codec
 from .correction import find_correction
-from .examples import Lesson
+from .examples import AlignedExample
 from .frame_solver import FrameSolver
-from .wiring import Wiring
 
 _MOTIONLESS = 1e-9
 _STILL = 1e-4  # of a slider's travel
 _PLAINLY_OFF = 0.25  # a shape that the carried solve misses by this much, such as a blink, is learnt too
 
 
-def wire(
+def fit_codec(
     source: Channels,
     target: Channels,
     solver: FrameSolver | None,
-    lessons: Sequence[Lesson],
+    aligned_examples: Sequence[AlignedExample],
     rig: Rig | None,
-    settings: Settings,
+    settings: Hyperparameters,
     rate: float,
-) -> tuple[Wiring, list[Array]]:
-    """The wiring, and its base for each lesson."""
-    known = np.concatenate([lesson.known for lesson in lessons])
-    values = np.concatenate([lesson.source for lesson in lessons])
-    answers = np.concatenate([lesson.target for lesson in lessons])[known]
+) -> tuple[Codec, list[Array]]:
+    """The codec, and its base for each example."""
+    known = np.concatenate([aligned.known for aligned in aligned_examples])
+    values = np.concatenate([aligned.source for aligned in aligned_examples])
+    answers = np.concatenate([aligned.target for aligned in aligned_examples])[known]
     edits = source.kind == target.kind == "weights" and bool(name_matrix(source.names, target.names).any())
     limits = _limits(target.names, answers, rig) if target.kind == "weights" else None
-    styles_only = (edits or solver is not None) and all(lesson.amounts for lesson in lessons)
+    styles_only = (edits or solver is not None) and all(aligned.amounts for aligned in aligned_examples)
     inputs = _input_coding(source, values, settings)
     correction = None
     if solver is not None:
-        correction = find_correction(solver, inputs.encode(values[known]), target.names, lessons, rate)
-    draft = Wiring(source, target, inputs, Coding.standard(answers), limits, correction, edits, styles_only)
-    bases = [draft.base(lesson.source, lesson.solve) for lesson in lessons]
+        correction = find_correction(
+            solver, inputs.encode(values[known]), target.names, aligned_examples, rate
+        )
+    draft = Codec(source, target, inputs, Coding.standard(answers), limits, correction, edits, styles_only)
+    bases = [draft.base(aligned.source, aligned.solve) for aligned in aligned_examples]
     changes = answers - np.concatenate(bases)[known]
     return replace(draft, outputs=_output_coding(target, changes, draft.left_alone, settings)), bases
 
@@ -53,7 +55,7 @@ def _limits(names: tuple[str, ...], answers: Array, rig: Rig | None) -> Array:
     return np.column_stack([np.minimum(least, answers.min(0)), np.maximum(most, answers.max(0))])
 
 
-def _input_coding(source: Channels, values: Array, settings: Settings) -> Coding:
+def _input_coding(source: Channels, values: Array, settings: Hyperparameters) -> Coding:
     if not np.ptp(values, axis=0).max() > _MOTIONLESS:
         raise MienError("the examples' sources never move, so there is nothing to learn from")
     if source.kind == "audio":
@@ -64,7 +66,7 @@ def _input_coding(source: Channels, values: Array, settings: Settings) -> Coding
 
 
 def _output_coding(
-    target: Channels, changes: Array, left_alone: tuple[str, ...], settings: Settings
+    target: Channels, changes: Array, left_alone: tuple[str, ...], settings: Hyperparameters
 ) -> Coding:
     if target.kind == "markers":
         return Coding.principal(changes, settings.components)

@@ -15,7 +15,7 @@ from .properties import MienPin, MienTouch
 
 
 @dataclass(frozen=True)
-class Spot:
+class Effector:
     """A take's `marker`, or a `vertex` of one of the character's meshes: the head, if `mesh` is empty."""
 
     marker: str = ""
@@ -23,7 +23,7 @@ class Spot:
     vertex: int = 0
 
     @classmethod
-    def of(cls, pin: Any) -> "Spot":
+    def of(cls, pin: Any) -> "Effector":
         return cls(pin.marker, pin.mesh, pin.vertex)
 
     def holder(self, context: Context, owner: Object) -> Object:
@@ -79,7 +79,7 @@ def drawn(context: Context, owner: Object, pin: MienPin) -> drawing.Drawing | No
     """A pin in the world; None if it has never been solved, or its mesh is gone."""
     try:
         return (
-            drawing.from_text(pin.drawing).moved(Spot.of(pin).to_world(context, owner))
+            drawing.from_text(pin.drawing).moved(Effector.of(pin).to_world(context, owner))
             if pin.drawing
             else None
         )

@@ -18,7 +18,7 @@ RATES = (1.0, 240.0)  # the least and most at which a model runs; other takes ar
 
 
 @dataclass(frozen=True, eq=False)
-class Wiring:
+class Codec:
     """`inputs` codes the source's values and `outputs` the change from the base.
 
     `limits` is (shapes, 2), or None where the target is markers. The base is the solve of a `correction`, or

@@ -12,7 +12,7 @@ class RateNeeded(MienError):
 
 
 @dataclass(frozen=True)
-class Given:
+class Overrides:
     """The user's word on the rate and the unit of length, which counts above the file's."""
 
     rate: float | None = None

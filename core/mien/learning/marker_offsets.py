@@ -11,15 +11,15 @@ from scipy.spatial.distance import cdist
 from ..arrays import Array
 from ..prepare.head_motion import sample_frames
 
-_HAUNTS = 5
-_HAUNT_SHARE = 0.04  # of the frames
-_FRAMES_FOR_HAUNTS = 300
+_DENSE_POSES = 5
+_CROWD_SHARE = 0.04  # of the frames
+_FRAMES_FOR_DENSITY = 300
 _MISMATCH = 1e-3  # of a mode's variance: how far frames that match are, on average, from their exemplars
 _ROUNDS = 8
 
 
 @dataclass(frozen=True, eq=False)
-class Repertoire:
+class PoseLibrary:
     """What a face was seen to do: (frames, modes) `exemplars` along the orthonormal rows of `axes`
     (modes, width), their (modes,) `variances`, and the `noise` of a coordinate.
     """
@@ -51,12 +51,12 @@ class Repertoire:
     def _first_shift(self, along: Array, size: float, believed: Array) -> Array:
         """The likeliest of a few guesses: that the means agree, or a pose that both keep returning to."""
         by_means = (along.mean(0) - self.exemplars.mean(0)) * size / (size + self.variances)
-        by_haunts = believed * (_haunts(along)[:, None] - _haunts(self.exemplars))
+        by_dense_poses = believed * (_dense_poses(along)[:, None] - _dense_poses(self.exemplars))
 
         def surprise(shift: Array) -> float:
             return np.sum(np.log(self._match(along, shift)[1])) + np.sum(shift**2) / size / 2
 
-        return min([by_means, *by_haunts.reshape(-1, len(by_means))], key=surprise)
+        return min([by_means, *by_dense_poses.reshape(-1, len(by_means))], key=surprise)
 
     def _match(self, along: Array, shift: Array) -> tuple[Array, Array]:
         """Each frame less the exemplar that it is nearest once shifted, and how near, squared."""
@@ -66,17 +66,17 @@ class Repertoire:
         return gaps, np.sum((gaps - shift) ** 2, axis=1) + len(shift) * self.noise**2
 
 
-def _haunts(frames: Array) -> Array:
+def _dense_poses(frames: Array) -> Array:
     """A few distinct poses around which the frames crowd most closely."""
-    frames = sample_frames(frames, _FRAMES_FOR_HAUNTS)
+    frames = sample_frames(frames, _FRAMES_FOR_DENSITY)
     apart = cdist(frames, frames, "sqeuclidean")
-    by_distance, crowd = np.argsort(apart, axis=1), 1 + int(_HAUNT_SHARE * len(frames))
-    spread, haunts = apart[np.arange(len(frames)), by_distance[:, crowd - 1]], []
-    for _ in range(_HAUNTS):
+    by_distance, crowd = np.argsort(apart, axis=1), 1 + int(_CROWD_SHARE * len(frames))
+    spread, dense = apart[np.arange(len(frames)), by_distance[:, crowd - 1]], []
+    for _ in range(_DENSE_POSES):
         around = by_distance[spread.argmin()]
-        haunts.append(frames[around[:crowd]].mean(0))
+        dense.append(frames[around[:crowd]].mean(0))
         spread[around[: 3 * crowd]] = np.inf
-    return np.array(haunts)
+    return np.array(dense)
 
 
 def _farthest(offsets: Array) -> float:

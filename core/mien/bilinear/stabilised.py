@@ -20,7 +20,7 @@ _STEADYING_SECONDS = 0.13
 
 
 @dataclass(frozen=True, eq=False)
-class HeldFace:
+class StabilisedFace:
     """`offsets` (frames, markers, 3), NaN in the gaps, from the mean face `rest` (markers, 3).
 
     `weights` (markers,) say how steady each marker is. Where too few markers are seen at once for the head to
@@ -46,7 +46,7 @@ class HeldFace:
         """(frames, markers, 3) offsets as points in the take's own axes, with the head moving again."""
         return self.motion.restore(offsets + self.rest)
 
-    def turned_to(self, shape: Array) -> "HeldFace":
+    def turned_to(self, shape: Array) -> "StabilisedFace":
         """The same face, held where the face `shape` (markers, 3) is, and turned as that is."""
         pose = fit_rigid(self.rest, shape[None], self.weights)
         turn, shift = pose.rotations[0], pose.translations[0]
@@ -55,7 +55,7 @@ class HeldFace:
         return replace(self, rest=self.rest @ turn.T + shift, offsets=self.offsets @ turn.T, motion=motion)
 
 
-def hold_head(points: Array, rate: float) -> HeldFace:
+def stabilise(points: Array, rate: float) -> StabilisedFace:
     """Hold (frames, markers, 3) still. A marker that is never seen is NaN in `rest`."""
     visible = ~np.isnan(points[..., 0])
     counts = visible.sum(1)
@@ -63,7 +63,7 @@ def hold_head(points: Array, rate: float) -> HeldFace:
     if posed.sum() <= _LEAST_SHARE_POSED * np.count_nonzero(counts):
         still = HeadMotion(np.tile(np.eye(3), (len(points), 1, 1)), np.zeros((len(points), 3)))
         rest = mean_seen(points)
-        return HeldFace(rest, points - rest, still, np.ones(len(rest)), rate, tracked=False)
+        return StabilisedFace(rest, points - rest, still, np.ones(len(rest)), rate, tracked=False)
     rest, weights = _mean_face(points[posed])
     motion = _smooth_motion(fit_rigid(rest, points, weights), posed, rest, rate)
     if not visible.all():
@@ -73,10 +73,10 @@ def hold_head(points: Array, rate: float) -> HeldFace:
         motion = _smooth_motion(motion, posed, rest, rate)
     still_points = motion.remove(points)
     rest = mean_seen(still_points)
-    return HeldFace(rest, still_points - rest, motion, weights, rate)
+    return StabilisedFace(rest, still_points - rest, motion, weights, rate)
 
 
-def steadied(face: HeldFace) -> HeldFace:
+def steadied(face: StabilisedFace) -> StabilisedFace:
     """The face held by its head's slow motion only, so that no marker's jitter has gone into the pose."""
     motion = _steady_motion(face.motion, face.rest, face.rate)
     return replace(face, motion=motion, offsets=motion.remove(face.world(face.offsets)) - face.rest)
