@@ -40,7 +40,7 @@ def label_frames(take: MarkerTake, start: Start, named: Indices | None, progress
     tracker = Tracker(rest, distance_kernel(rest, np.full(len(rest), np.nan)), rate, learned=False)
     chosen = _carry(tracker, points, around, start, named, within(progress, 0.0, 0.2))
     progress(0.2, "Learning how the face moves")
-    face = _trusted(gather(points[around.start : aligned.stop], chosen), rest, rate, ordered=True)
+    face = _trusted(gather(points[around.start : around.stop], chosen), rest, rate, ordered=True)
     covariance = learn_covariance([face])
     rest = fit_rigid(rest, face.rest[None]).restore(rest[None])[0]
     tracker = Tracker(rest, covariance, rate, learned=True)
