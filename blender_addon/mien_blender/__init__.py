@@ -17,8 +17,12 @@ def _features() -> list[ModuleType]:
 def register() -> None:
     import bpy
 
+    from .scene import overrides
+
     for feature in _features():
         for cls in feature.CLASSES:
+            if issubclass(cls, bpy.types.PropertyGroup):
+                overrides.allow(cls)
             bpy.utils.register_class(cls)
         if hasattr(feature, "register"):
             feature.register()

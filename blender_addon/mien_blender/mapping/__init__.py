@@ -19,7 +19,9 @@ CLASSES = (
 
 
 def register() -> None:
-    bpy.types.Object.mien_character = bpy.props.PointerProperty(type=properties.MienCharacter)
+    bpy.types.Object.mien_character = bpy.props.PointerProperty(
+        type=properties.MienCharacter, override={"LIBRARY_OVERRIDABLE"}
+    )
     overlay.register()
 
 

@@ -1,6 +1,5 @@
 """The markers' places on a character, between its properties and the core's vertex numbers."""
 
-from bisect import bisect_right
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
@@ -8,6 +7,8 @@ from bpy.types import Object
 
 import mien
 from mien.names import find_markers
+
+from ..scene import overrides
 
 if TYPE_CHECKING:
     from mien.take import Take
@@ -20,15 +21,13 @@ def anchors(head: Object, face: "Face", take: "Take") -> dict[str, int]:
     if not isinstance(take, mien.MarkerTake):
         return {}
     kept = [anchor for anchor in head.mien_character.anchors if anchor.placed or not anchor.used]
-    ends = (*face.starts[1:], len(face.rig.neutral))
-    spans = dict(zip(("", *face.meshes[1:]), map(range, face.starts, ends), strict=True))
     chosen = {}
     for anchor, column in zip(kept, find_markers([anchor.name for anchor in kept], take.names), strict=True):
-        span = spans.get(anchor.mesh, range(0))
+        vertex = face.rig_vertex(anchor.mesh, anchor.vertex)
         if column is not None and not anchor.used:
             chosen[take.names[column]] = -1
-        elif column is not None and 0 <= anchor.vertex < len(span):
-            chosen[take.names[column]] = span[anchor.vertex]
+        elif column is not None and vertex is not None:
+            chosen[take.names[column]] = vertex
     return chosen
 
 
@@ -37,7 +36,7 @@ def remember(head: Object, face: "Face", take: "Take", binding: Mapping[str, int
     character = head.mien_character
     for index in reversed(range(len(character.shapes))):
         if character.shapes[index].name not in face.rig.names:
-            character.shapes.remove(index)
+            overrides.remove(character.shapes, index)
     for name in face.rig.names:
         if name not in character.shapes:
             character.shapes.add().name = name
@@ -45,7 +44,7 @@ def remember(head: Object, face: "Face", take: "Take", binding: Mapping[str, int
         return
     for index in reversed(range(len(character.anchors))):
         if character.anchors[index].used and not character.anchors[index].placed:
-            character.anchors.remove(index)
+            overrides.remove(character.anchors, index)
     names = (
         take.names if isinstance(take, mien.MarkerTake) and set(binding) <= set(take.names) else list(binding)
     )
@@ -53,9 +52,7 @@ def remember(head: Object, face: "Face", take: "Take", binding: Mapping[str, int
         if kept is None:
             anchor = character.anchors.add()
             anchor.name = name
-            if name in binding:
-                part = bisect_right(face.starts, binding[name]) - 1
-                anchor.mesh, anchor.vertex = (
-                    face.meshes[part] if part else "",
-                    binding[name] - face.starts[part],
-                )
+        else:
+            anchor = character.anchors[kept]
+        if name in binding and anchor.used and not anchor.placed:
+            anchor.mesh, anchor.vertex = face.mesh_vertex(binding[name])

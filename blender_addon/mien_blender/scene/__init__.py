@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from . import jobs as jobs
     from . import keyframes as keyframes
     from . import markers as markers
+    from . import overrides as overrides
     from . import preview as preview
     from . import rotations as rotations
     from . import samples as samples

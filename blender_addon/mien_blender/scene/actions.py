@@ -52,6 +52,11 @@ def sliders(all_keys: Sequence[Key]) -> dict[str, tuple[float, float]]:
     return {name: (blocks[0].slider_min, blocks[0].slider_max) for name, blocks in channels.items()}
 
 
+def shape_limits(context: Context, head: Object) -> dict[str, tuple[float, float]]:
+    """The least and greatest weight of each of the character's shapes."""
+    return sliders(characters.shape_keys(context, head))
+
+
 def playing(owner: ID) -> Action | None:
     data = owner.animation_data
     return data.action if data else None

@@ -19,6 +19,8 @@ def selected(context: Context) -> Object:
         active = context.scene.mien.character
         if active is None or active.name not in context.view_layer.objects:
             raise MienError("select the character")
+    if active.instance_collection and active.instance_collection.library:
+        raise MienError(f"{active.name} is linked; choose Object > Library Override > Make")
     family = [each for each in _family(active) if _has_shapes(each)]
     if not family:
         raise MienError(f"{active.name} has no shape keys; select the character's head")
@@ -48,8 +50,8 @@ def check_ready(head: Object) -> None:
     keys = head.data.shape_keys
     if head.mode == "EDIT":
         raise MienError("leave Edit Mode first")
-    if head.library or head.data.library:
-        raise MienError(f"{head.name} is linked; make it and its mesh local, or override both")
+    if head.library:
+        raise MienError(f"{head.name} is linked; choose Object > Library Override > Make")
     if not keys.use_relative:
         raise MienError(f"{head.name} has absolute shape keys; Mien needs relative ones")
     if keys.animation_data and keys.animation_data.use_tweak_mode:
@@ -61,13 +63,19 @@ def meshes(context: Context, head: Object) -> list[Object]:
     family = list(_family(head))
     parts = {head.data: head}
     for each in sorted(_shaped(context), key=lambda each: each.name):
-        if each.data.shape_keys.use_relative and not each.data.library and _is_part(each, head, family):
+        if each.data.shape_keys.use_relative and _is_part(each, head, family):
             parts.setdefault(each.data, each)
     return list(parts.values())
 
 
 def shape_keys(context: Context, head: Object) -> list[Key]:
-    return [part.data.shape_keys for part in meshes(context, head)]
+    """Those of the character's meshes, but for any that is linked with no override."""
+    return [part.data.shape_keys for part in meshes(context, head) if part == head or not part.library]
+
+
+def is_face(candidate: Object) -> bool:
+    """Whether it is a mesh with something to pose."""
+    return _has_shapes(candidate)
 
 
 def _has_shapes(candidate: Object) -> bool:

@@ -11,7 +11,7 @@ from mien.arrays import Array
 from mien.errors import listed
 from mien.take import WeightTake
 
-from . import actions, characters, timeline, versions
+from . import actions, characters, overrides, timeline, versions
 
 _KEYFRAME = bpy.types.Keyframe.bl_rna.properties
 _LINEAR = _KEYFRAME["interpolation"].enum_items["LINEAR"].value
@@ -35,6 +35,8 @@ def write(
     from mien.prepare.resample import resample_weights
 
     weights = resample_weights(weights, timeline.rate(context.scene))
+    meshes = characters.meshes(context, head)
+    overrides.make_editable(meshes)
     all_keys = characters.shape_keys(context, head)
     before = actions.playing(all_keys[0])
     animated = set(actions.shape_curves(context, head, before)) if before else set()
@@ -54,7 +56,7 @@ def write(
     play(all_keys, action)
     timeline.make_room(context.scene, start, weights.times[-1])
     warnings = [f"Left as you set them: {listed(posed)}."] if posed else []
-    return action, warnings + _hiding(head, all_keys)
+    return action, warnings + overrides.warnings(meshes) + _hiding(head, all_keys)
 
 
 def fresh_action(owner: ID, name: str, copy: bool) -> Action:

@@ -10,7 +10,7 @@ from mien.errors import MienError
 from mien.take import WeightTake
 from mien.touchup.shapes import ShapeFace
 
-from ..scene import actions, characters, faces, timeline
+from ..scene import actions, characters, faces, overrides, timeline
 from . import edited_actions
 from .effectors import Effector, touch_of
 from .preview import Preview
@@ -24,6 +24,7 @@ class OnShapes:
 
     def __init__(self, context: Context, head: Object) -> None:
         self.context, self.owner = context, head
+        overrides.make_editable(characters.meshes(context, head))
         self._keys = characters.shape_keys(context, head)
         self._character = faces.read(context, head)
         self._preview: Preview | None = None
@@ -47,9 +48,10 @@ class OnShapes:
         mesh = effector.holder(self.context, self.owner)
         if mesh.name not in self._character.meshes:
             raise MienError(f"{mesh.name} is not one of the meshes that move with {self.owner.name}")
-        if effector.vertex >= len(mesh.data.vertices):
+        point = self._character.rig_vertex(mesh.name, effector.vertex)
+        if point is None or effector.vertex >= len(mesh.data.vertices):
             raise MienError(f"{mesh.name} has no vertex {effector.vertex}")
-        return self._character.starts[self._character.meshes.index(mesh.name)] + effector.vertex
+        return point
 
     def to_local(self, effector: Effector) -> Array:
         into_mesh = (
