@@ -1,6 +1,7 @@
 """A character's face as the core sees it: a mesh, and shapes that add to it."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -14,6 +15,7 @@ class Rig:
 
     `neutral` is (vertices, 3), `triangles` (triangles, 3) and `deltas` (shapes, vertices, 3), at weight 1.
     `ranges` is (shapes, 2): each slider's least and greatest weight, or None for 0 to 1 throughout.
+    `roles` holds, by a shape's name, what the artist says that it is for, in place of what Mien would find.
     """
 
     neutral: Array
@@ -21,6 +23,7 @@ class Rig:
     names: tuple[str, ...]
     deltas: Array
     ranges: Array | None = None
+    roles: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if self.neutral.shape[1:] != (3,) or self.triangles.shape[1:] != (3,):
@@ -34,7 +37,7 @@ class Rig:
             )
         if self.triangles.size and not 0 <= self.triangles.min() <= self.triangles.max() < len(self.neutral):
             raise MienError("the rig's triangles name vertices that it does not have")
-        if not (np.isfinite(self.neutral).all() and np.isfinite(self.deltas).all()):
+        if not (np.isfinite(self.neutral).all() and all(np.isfinite(delta).all() for delta in self.deltas)):
             raise MienError("the rig has coordinates that are not numbers")
         if self.limits.shape != (len(self.names), 2) or not np.all(self.limits[:, 0] <= self.limits[:, 1]):
             raise MienError("a rig's ranges must give each shape's least and greatest weight")

@@ -46,6 +46,15 @@ class MienCharacter(PropertyGroup):
     )
     shapes: CollectionProperty(type=MienShape)
     shape_index: IntProperty(name="Shape")
+    find_turns: BoolProperty(
+        name="Find Automatically", description="Find the head and eyes by their names", default=True
+    )
+    left_eye_object: PointerProperty(
+        type=Object, name="Left Eye", description="The object that turns as the left eye, if no bone does"
+    )
+    right_eye_object: PointerProperty(
+        type=Object, name="Right Eye", description="The object that turns as the right eye, if no bone does"
+    )
     turns: PointerProperty(
         type=Object,
         name="Turn",

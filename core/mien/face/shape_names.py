@@ -1,6 +1,7 @@
 """When two rigs' spellings name the same shape."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -27,14 +28,25 @@ class Spelling:
 
 
 def spell(name: str) -> Spelling:
-    words = _words_after_namespace(name)
-    if len(words) == 1 and (joined := re.fullmatch(r"(.{3,})(left|right)", words[0])):
-        words = list(joined.groups())
+    words = name_words(name)
     sides = [index for index, word in enumerate(words) if word in _SIDES]
     if len(words) == 1 or not sides:
         return Spelling(tuple(words) or (name,), "")
     side = _SIDES[words.pop(sides[-1])]
     return Spelling(tuple(words), side)
+
+
+def name_words(name: str) -> list[str]:
+    """In lower case, less any namespace. Half-width kana and full-width digits become the usual ones."""
+    words = _words_after_namespace(unicodedata.normalize("NFKC", name))
+    if len(words) == 1 and (joined := re.fullmatch(r"(.{3,})(left|right)", words[0])):
+        return list(joined.groups())
+    return words
+
+
+def side_of(word: str) -> str:
+    """Which side the word names, "L" or "R", if any."""
+    return _SIDES.get(word, "")
 
 
 def is_placeholder(name: str) -> bool:

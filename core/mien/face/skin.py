@@ -55,7 +55,7 @@ def find_skin(rig: Rig) -> Skin:
     size = float(np.max(most - least)) or 1.0
     near = (np.linalg.norm(rig.neutral - (least + most) / 2, axis=1) < _REACH * size) & (areas > 0)
 
-    parts = _loose_parts(rig, _WELD * size)
+    parts = loose_parts(rig, _WELD * size)
     # Hair and glasses, which no shape moves, must not hide the face.
     shown = _in_sight(rig, near & moving, moving, views=1)
     main = parts == np.bincount(parts, shown * areas * np.sqrt(moves.sum(0))).argmax()
@@ -87,7 +87,7 @@ def _normals(rig: Rig, kept: Indices) -> Array:
     return sums / (np.linalg.norm(sums, axis=1, keepdims=True) + 1e-300)
 
 
-def _loose_parts(rig: Rig, weld: float) -> Indices:
+def loose_parts(rig: Rig, weld: float) -> Indices:
     """(vertices,): a number for each connected piece. Open edges that touch, as at a split seam, are one."""
     count = len(rig.neutral)
     starts, ends = rig.triangles.ravel(), np.roll(rig.triangles, 1, axis=1).ravel()
