@@ -50,6 +50,11 @@ LIBRARIES = {
     "EGL": "libegl1",
     "EGL_mesa": "libegl-mesa0 libgl1-mesa-dri",
 }
+# What lip-sync reads of the pocketsphinx package's model. The README holds the model's licence.
+SPEECH_MODEL = (
+    "cmudict-en-us.dict",
+    *(f"en-us/{name}" for name in ("README", "mdef", "means", "sendump", "transition_matrices", "variances")),
+)
 CORE_PROJECT = """
 [project]
 name = "mien"
@@ -158,9 +163,19 @@ def core_wheel(python: Path, stage: Path, version: str) -> Path:
     """The core and the samples, without the add-on, which the zip holds itself."""
     for package in (ROOT / "core/mien", ROOT / "sample_rigs/mien_samples"):
         shutil.copytree(package, stage / package.name, ignore=shutil.ignore_patterns("__pycache__"))
+    copy_speech_model(python, stage / "mien/speech/en-us")
     (stage / "pyproject.toml").write_text(CORE_PROJECT.format(version=version))
     pip(python, "wheel", "--no-deps", "--no-build-isolation", "--wheel-dir", stage, stage)
     return next(stage.glob("*.whl"))
+
+
+def copy_speech_model(python: Path, folder: Path) -> None:
+    """From the pinned package in this Python's venv, which is too large to go in the zip whole."""
+    (about,) = python.parents[1].glob("[Ll]ib/**/site-packages/pocketsphinx-*.dist-info")
+    (folder / "en-us").mkdir(parents=True)
+    shutil.copy(about / "licenses/LICENSE", folder)
+    for name in SPEECH_MODEL:
+        shutil.copy(about.parent / "pocketsphinx/model/en-us" / name, folder / name)
 
 
 def scipy_wheels(python: Path, platform: str) -> list[Path]:

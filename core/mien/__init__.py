@@ -19,6 +19,7 @@ _PUBLIC = {
     "touchup.pins": ("Pin",),
     "touchup.touch": ("touch_up",),
     "transfer.shape_map": ("load_shape_map",),
+    "speech.choices": ("LipSync",),
     "retarget.pipeline": ("Adjustment", "Performance", "Settings", "retarget_take"),
     "learning.model": ("Model",),
     "retarget.streaming": ("Stream",),
@@ -47,6 +48,7 @@ if TYPE_CHECKING:
     from .retarget.pipeline import retarget_take as retarget_take
     from .retarget.streaming import Stream as Stream
     from .rig import Rig as Rig
+    from .speech.choices import LipSync as LipSync
     from .take import AudioTake as AudioTake
     from .take import MarkerTake as MarkerTake
     from .take import Status as Status

@@ -147,7 +147,7 @@ def test_clicking_the_markers_does_not_lose_the_character(human, tmp_path):
     ("take", "cause"),
     [
         (mien.MarkerTake(("x", "y", "z"), np.tile(np.eye(3), (50, 1, 1)), rate=60), "marker"),
-        (mien.AudioTake(np.sin(np.arange(16000.0)), rate=16000), "speech model"),
+        (mien.AudioTake(np.sin(np.arange(16000.0)), rate=16000), "no speech"),
     ],
 )
 def test_a_refusal_leaves_the_scene_as_it_was(human, take, cause):

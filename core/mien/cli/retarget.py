@@ -3,6 +3,7 @@
 import argparse
 
 from ..errors import MienError, about
+from .lip_sync import add_lip_sync, lip_sync_choices
 from .shared import Commands, add_rate, add_styles, read, refuse_to_overwrite, style_amount, tell
 
 
@@ -20,6 +21,7 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("--region", choices=("mouth", "eyes", "brows"), help="write only these shapes")
     parser.add_argument("--blinks", action="store_true", help="add blinks")
     parser.add_argument("--no-fill", action="store_true", help="do not fill gaps first")
+    add_lip_sync(parser)
     add_rate(parser)
     parser.set_defaults(run=_retarget)
 
@@ -27,7 +29,7 @@ def add_commands(commands: Commands) -> None:
 def _retarget(options: argparse.Namespace) -> None:
     import mien
 
-    refuse_to_overwrite(options.out, options.source)
+    refuse_to_overwrite(options.out, options.source, options.transcript)
     take = read(options.source, options.rate)
     rig = mien.read_rig(options.rig) if options.rig else None
     model = mien.load_model(options.model) if options.model else None
@@ -44,6 +46,7 @@ def _retarget(options: argparse.Namespace) -> None:
         shape_map=mien.load_shape_map(options.map) if options.map else None,
         region=options.region,
         blinks=options.blinks,
+        lip_sync=lip_sync_choices(options),
     )
     with about(options.source):
         result = mien.retarget_take(take, rig, model, settings).take

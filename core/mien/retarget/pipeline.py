@@ -13,6 +13,7 @@ from ..arrays import Array
 from ..errors import MienError
 from ..progress import Progress, silent, within
 from ..rig import Rig
+from ..speech.choices import LipSync
 from ..take import AudioTake, MarkerTake, Take, WeightTake
 
 if TYPE_CHECKING:
@@ -35,7 +36,7 @@ class Settings:
     `smoothing` (0 to 1), `rest_frame` (an index) and `anchors` (a marker's name to a vertex, or to -1 to
     ignore it) steer the direct solve. `styles` holds an amount, or one a frame, for a style model. Weights
     are carried to the rig by `shape_map`, or by one made from their names and their `source_rig`. `region`
-    keeps only the shapes of the "mouth", "eyes" or "brows".
+    keeps only the shapes of the "mouth", "eyes" or "brows". `lip_sync` is for sound.
     """
 
     fill: bool = True
@@ -48,6 +49,7 @@ class Settings:
     adjustments: Mapping[str, Adjustment] = field(default_factory=dict)
     region: str | None = None
     blinks: bool = False
+    lip_sync: LipSync = field(default_factory=LipSync)
 
 
 @dataclass(frozen=True)
@@ -89,12 +91,19 @@ def retarget_take(
         result = _solve_then_style(take, rig, model, settings, progress)
     else:
         result = _through_model(take, rig, model, settings, progress)
-    return replace(result, take=_finish(_weights(result), rig, settings))
+    weights = _weights(result)
+    if isinstance(take, AudioTake):
+        from .speaking import add_accents
+
+        weights = add_accents(weights, take, rig, settings.lip_sync)
+    return replace(result, take=_finish(weights, rig, settings))
 
 
 def _check_request(take: Take, rig: Rig | None, model: "Model | None", settings: Settings) -> None:
-    if model is None and isinstance(take, AudioTake):
-        raise MienError("sound needs a speech model: train one on sound with its animation, or load one")
+    if settings.lip_sync != LipSync() and not isinstance(take, AudioTake):
+        raise MienError(f"a transcript and lip-sync's other choices are for sound, and this is {take.kind}")
+    if rig is None and (settings.lip_sync.brows or settings.lip_sync.nods):
+        raise MienError("accents need a rig")
     if model is None and settings.styles:
         raise MienError("a style needs a style model")
     if rig is None and model is None:
@@ -110,7 +119,13 @@ def _fill(take: MarkerTake, progress: Progress) -> MarkerTake:
 
 
 def _directly(take: Take, rig: Rig, settings: Settings, progress: Progress) -> Performance:
-    assert not isinstance(take, AudioTake)
+    if isinstance(take, AudioTake):
+        from .speaking import speak
+
+        take, progress = (
+            speak(take, rig, settings.lip_sync, within(progress, 0, 0.9)),
+            within(progress, 0.9, 1),
+        )
     if isinstance(take, MarkerTake):
         return _solve(take, rig, settings, progress)
     return _map(take, rig, settings, progress)

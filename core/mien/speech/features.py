@@ -17,9 +17,9 @@ from ..errors import MienError
 from ..prepare.resample import resample
 from ..take import AudioTake
 
-_SAMPLE_RATE = 16_000
+SAMPLE_RATE = 16_000
 _LOWEST_SAMPLE_RATE = 4_000
-_ANALYSIS_RATE = 100  # spectra a second
+ANALYSIS_RATE = 100  # spectra a second
 _WINDOW, _FFT = 400, 512  # samples
 _BLOCK = 2_000  # spectra at a time, which bounds the memory
 _LOWEST_HZ, _HIGHEST_HZ = 80, 7_600
@@ -51,18 +51,18 @@ def speech_features(take: AudioTake, rate: float) -> Array:
     cepstra = dct(_decibels(power), norm="ortho", axis=1)[:, 1 : _CEPSTRA + 1]
     static = np.column_stack([energy, cepstra])
     deltas = savgol_filter(static, _DELTA_SPAN, 1, deriv=1, axis=0, mode="nearest")
-    return resample(np.hstack([static, deltas]), _ANALYSIS_RATE, rate, frame_count(take, rate))
+    return resample(np.hstack([static, deltas]), ANALYSIS_RATE, rate, frame_count(take, rate))
 
 
 def loudness(take: AudioTake, rate: float) -> Array:
     """(frames,) at `rate`, in decibels: 0 is the mean of the speech, and nothing is below -50."""
     decibels = _decibels(_speech_power(take).sum(1) + 1e-5)
-    return resample(decibels, _ANALYSIS_RATE, rate, frame_count(take, rate))
+    return resample(decibels, ANALYSIS_RATE, rate, frame_count(take, rate))
 
 
 def _speech_power(take: AudioTake) -> Array:
     """(spectra, bands), less the background, and as a share of the speech's own mean."""
-    power = _mel_power(_at_sample_rate(take), take.rate)
+    power = _mel_power(at_sample_rate(take), take.rate)
     total = power.sum(1)
     speaking = _speaking(total)
     if not speaking.any():
@@ -85,33 +85,34 @@ def _variety(power: Array, speaking: Mask) -> float:
     return float(np.quantile(np.abs(smooth - np.median(smooth, axis=0)).mean(1), 0.8))
 
 
-def _at_sample_rate(take: AudioTake) -> Array:
+def at_sample_rate(take: AudioTake) -> Array:
+    """The samples at `SAMPLE_RATE`, about a mean of zero."""
     if take.rate < _LOWEST_SAMPLE_RATE:
         raise MienError(f"speech needs at least {_LOWEST_SAMPLE_RATE} samples a second, not {take.rate:g}")
     if not np.isfinite(take.samples).all():
         raise MienError("the sound has samples that are not numbers")
-    if take.duration < _SYLLABLE / _ANALYSIS_RATE:
+    if take.duration < _SYLLABLE / ANALYSIS_RATE:
         raise MienError(f"there is no speech in this sound: it lasts only {take.duration:.2f} s")
-    ratio = Fraction(_SAMPLE_RATE / take.rate).limit_denominator(2_000)
+    ratio = Fraction(SAMPLE_RATE / take.rate).limit_denominator(2_000)
     samples = take.samples.astype(np.float32) - np.float32(take.samples.mean())
     return resample_poly(samples, ratio.numerator, ratio.denominator)
 
 
 def _mel_power(samples: Array, recorded_rate: float) -> Array:
-    """(spectra, bands). Spectrum i is centred on the instant i / _ANALYSIS_RATE."""
-    windows = sliding_window_view(np.pad(samples, _WINDOW // 2), _WINDOW)[:: _SAMPLE_RATE // _ANALYSIS_RATE]
+    """(spectra, bands). Spectrum i is centred on the instant i / ANALYSIS_RATE."""
+    windows = sliding_window_view(np.pad(samples, _WINDOW // 2), _WINDOW)[:: SAMPLE_RATE // ANALYSIS_RATE]
     taper, bank = get_window("hann", _WINDOW).astype(np.float32), _mel_bank()
     blocks = (windows[start : start + _BLOCK] for start in range(0, len(windows), _BLOCK))
     power = np.vstack([np.abs(rfft(block * taper, _FFT)) ** 2 @ bank for block in blocks])
     # Bands that a low sample rate could not record are guessed to be like the last one that it could.
-    recorded = np.sum(bank.argmax(0) / _FFT * _SAMPLE_RATE < _USABLE * recorded_rate)
+    recorded = np.sum(bank.argmax(0) / _FFT * SAMPLE_RATE < _USABLE * recorded_rate)
     power[:, recorded:] = power[:, recorded - 1, None]
     return power
 
 
 def _mel_bank() -> Array:
     """(frequencies, bands): triangles, evenly spaced on the mel scale."""
-    mels = np.log1p(rfftfreq(_FFT, 1 / _SAMPLE_RATE) / 700)
+    mels = np.log1p(rfftfreq(_FFT, 1 / SAMPLE_RATE) / 700)
     lowest, highest = np.log1p(np.array([_LOWEST_HZ, _HIGHEST_HZ]) / 700)
     edges, width = np.linspace(lowest, highest, _BANDS + 2, retstep=True)
     return np.maximum(1 - np.abs(mels[:, None] - edges[1:-1]) / width, 0)

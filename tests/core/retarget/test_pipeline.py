@@ -39,7 +39,8 @@ def test_adjustments_come_last_and_a_region_keeps_its_own_shapes():
     ("words", "cause"),
     [
         ([HELLO], "needs a rig"),
-        ([str(sample_path("speech_line.wav")), "--rig", HUMAN], "speech model"),
+        ([str(sample_path("speech_line.wav")), "--rig", HUMAN, "--size", "3"], "size"),
+        ([HELLO, "--rig", HUMAN, "--text", "hello"], "for sound"),
         ([WEIGHTS, "--rig", HUMAN, "--style", "happy=1"], "style model"),
         ([WEIGHTS, "--rig", HUMAN, "--style", "happy=lots"], "NAME=AMOUNT"),
         ([HELLO, "--rig", HELLO], "rig"),

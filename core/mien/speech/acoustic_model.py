@@ -1,0 +1,131 @@
+"""A hidden Markov model of any run of phones, made from PocketSphinx's triphones.
+
+A phone has a first state for each class of phone that can come before it, a middle state, and a last state
+for each class that can follow. A p differs from a t mostly in how it bends its neighbours, so these
+contexts find closures that phones heard alone miss, at a sixth of the cost of every triphone.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ..arrays import Array, Indices
+from . import model_files
+from .dictionary import phone_bigrams
+from .model_files import CEPSTRA, GAUSSIANS, PHONES, SENONES, STATES, STREAMS
+
+_CLASSES = (
+    *("P B M F V", "T D N S Z TH DH", "K G NG", "SH ZH CH JH", "R ER", "L"),
+    *("W UW UH OW AO OY", "IY Y IH EY", "AA AE AY AW AH EH HH", "SIL +NSN+ +SPN+"),
+)
+_CLASS = np.array([[phone in each.split() for each in _CLASSES].index(True) for phone in PHONES])
+_MIDDLE = len(_CLASSES)
+_PART = np.repeat(np.arange(STATES), [_MIDDLE, 1, _MIDDLE])  # of its phone, for each state in context
+
+_TRUST = 0.4  # in a log-likelihood: neighbouring frames overlap, and are not the independent evidence assumed
+_FAINTEST = -40  # a log-density this far below the best is raised to it, since denormal numbers are slow
+_UNSEEN = 1e-12  # the weight of a phone's senones out of context, which count where it has no triphone
+_BLOCK = 256  # frames at a time
+_OFFSET_ROUNDS = 4
+
+
+@dataclass(frozen=True)
+class AcousticModel:
+    terms: Array  # (streams, phones * Gaussians, 2 * cepstra + 1): log-densities, linear in x, x² and 1
+    weights: Array  # (streams, phones, states in context, Gaussians)
+    transitions: csr_array  # between the states in context of all phones
+    log_shares: Array  # (phones * Gaussians,): how much of all speech each static Gaussian holds
+
+    def posteriors(self, features: Array) -> Array:
+        """(frames, phones, STATES), from (streams, frames, cepstra)."""
+        blocks = (features[:, start : start + _BLOCK] for start in range(0, features.shape[1], _BLOCK))
+        emissions = np.vstack([_relative(_TRUST * self.log_likelihoods(block)) for block in blocks])
+        states = occupancy(self.transitions, emissions).reshape(len(emissions), len(PHONES), -1)
+        return states @ np.eye(STATES)[_PART]
+
+    def log_likelihoods(self, features: Array) -> Array:
+        """(frames, all states in context), up to a constant for each frame."""
+        logs = np.zeros((*self.weights.shape[1:3], features.shape[1]), np.float32)
+        for terms, weights, stream in zip(self.terms, self.weights, features, strict=True):
+            densities = _relative(_powers(stream) @ terms.T)
+            logs += np.log(weights @ densities.T.reshape(len(PHONES), GAUSSIANS, -1))
+        return logs.reshape(-1, features.shape[1]).T
+
+    def fit_offset(self, cepstra: Array, offset: Array) -> tuple[Array, float]:
+        """What the voice and the microphone add to (frames, cepstra), by EM from a first `offset`, and the
+        log-likelihood a frame. A plain mean is thrown by which sounds a short line happens to hold.
+        """
+        terms = self.terms[0]
+        for _ in range(_OFFSET_ROUNDS):
+            scores = _powers(cepstra - offset) @ terms.T + self.log_shares
+            peaks, odds = scores.max(1), _relative(scores)
+            expected = odds @ terms / odds.sum(1, keepdims=True)
+            pulls, precisions = expected[:, :CEPSTRA], -2 * expected[:, CEPSTRA:-1]
+            offset = np.sum(cepstra * precisions - pulls, axis=0) / precisions.sum(0)
+        return offset, float(np.mean(peaks + np.log(odds.sum(1))))
+
+
+@cache
+def acoustic_model() -> AcousticModel:
+    means, variances = (each.swapaxes(0, 1).reshape(STREAMS, -1, CEPSTRA) for each in model_files.gaussians())
+    constants = -0.5 * np.sum(means**2 / variances + np.log(variances), axis=2, keepdims=True)
+    terms = np.concatenate([means / variances, -0.5 / variances, constants], axis=2)
+    bigrams = phone_bigrams()
+    frequencies = np.linalg.matrix_power(bigrams, 32)[0]
+    weights = _weights_in_context(bigrams, frequencies)
+    shares = weights[0].reshape(len(PHONES), -1, GAUSSIANS).mean(1) * frequencies[:, None]
+    return AcousticModel(terms, weights, _transitions(bigrams), np.log(shares.ravel()).astype(np.float32))
+
+
+def occupancy(transitions: csr_array, emissions: Array) -> Array:
+    """(frames, states): P(state | all frames), by forward-backward from an even start."""
+    arrivals, states = transitions.T.tocsr(), emissions.astype(float, order="C")
+    onward, belief = states.copy(), np.ones(emissions.shape[1])
+    for state in states:
+        state *= belief
+        belief = arrivals @ (state / state.sum())
+    for frame in reversed(range(len(states) - 1)):
+        ahead = transitions @ (onward[frame + 1] / onward[frame + 1].sum())
+        states[frame] *= ahead
+        onward[frame] *= ahead
+    return states / states.sum(1, keepdims=True)
+
+
+def _weights_in_context(bigrams: Array, frequencies: Array) -> Array:
+    """A state's mixture is the mean of its triphones', each counted as often as it is likely to be said."""
+    phones, senones = model_files.triphones()
+    phone, before, after = phones.T
+    places = _CLASS[before], _MIDDLE, _MIDDLE + 1 + _CLASS[after]
+    rows: Indices = np.column_stack([phone * len(_PART) + place for place in places])
+    often = np.repeat(frequencies[before] * bigrams[before, phone] * bigrams[phone, after], STATES)
+    shape = len(PHONES) * len(_PART), SENONES
+    alone = (np.arange(len(PHONES))[:, None] * STATES + _PART).ravel()
+    shares = csr_array((often, (rows.ravel(), senones.ravel())), shape)
+    shares += csr_array((np.full(len(alone), _UNSEEN), (np.arange(len(alone)), alone)), shape)
+    weights = (shares @ model_files.senone_weights()).reshape(len(PHONES), len(_PART), STREAMS, GAUSSIANS)
+    weights /= weights.sum(3, keepdims=True)
+    return np.ascontiguousarray(weights.transpose(2, 0, 1, 3), np.float32)
+
+
+def _transitions(bigrams: Array) -> csr_array:
+    stays = model_files.staying()
+    moves = np.diag(stays[:, _PART].ravel()).reshape(len(PHONES), len(_PART), len(PHONES), len(_PART))
+    for phone, (leaves, following) in enumerate(zip(1 - stays, bigrams, strict=True)):
+        classes = np.bincount(_CLASS, following)
+        moves[phone, :_MIDDLE, phone, _MIDDLE] = leaves[0]
+        moves[phone, _MIDDLE, phone, _MIDDLE + 1 :] = leaves[1] * classes
+        onward = leaves[2] * following / classes[_CLASS]
+        moves[phone, _MIDDLE + 1 + _CLASS, np.arange(len(PHONES)), _CLASS[phone]] = onward
+    return csr_array(moves.reshape(len(PHONES) * len(_PART), -1).astype(float))
+
+
+def _powers(features: Array) -> Array:
+    return np.column_stack([features, features**2, np.ones(len(features))]).astype(np.float32)
+
+
+def _relative(logs: Array) -> Array:
+    """Each row's exponentials as shares of its greatest, in place."""
+    logs -= logs.max(1, keepdims=True)
+    return np.exp(np.maximum(logs, _FAINTEST, out=logs), out=logs)

@@ -1,0 +1,46 @@
+"""What an artist can choose about lip-sync. It imports no SciPy, since every retarget's settings hold it."""
+
+import codecs
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..errors import MienError, about
+
+LARGEST = 2.0
+_MOST_TRANSCRIPT_BYTES = 2**20  # some twenty hours of speech
+
+
+@dataclass(frozen=True, kw_only=True)
+class LipSync:
+    """`transcript` is what is said, in English. `size` (0 to 2) scales the mouth's motion, and `crispness`
+    (0 to 1) runs from a mumble to every sound shown. `brows` and `nods` add accents on stressed syllables.
+    """
+
+    transcript: str = ""
+    size: float = 1.0
+    crispness: float = 0.5
+    brows: bool = False
+    nods: bool = False
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.size <= LARGEST:
+            raise MienError(f"the mouth's size must be from 0 to {LARGEST:g}, not {self.size:g}")
+        if not 0 <= self.crispness <= 1:
+            raise MienError(f"crispness must be from 0 to 1, not {self.crispness:g}")
+
+
+def read_transcript(path: str | Path) -> str:
+    """A text file, in any encoding that an editor saves English in."""
+    with about(path):
+        with Path(path).open("rb") as file:
+            data = file.read(_MOST_TRANSCRIPT_BYTES + 1)
+        wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        if data.startswith(b"{\\rtf") or (b"\0" in data and not wide):
+            raise MienError("a transcript must be plain text, such as a .txt or .srt file")
+        if len(data) > _MOST_TRANSCRIPT_BYTES:
+            raise MienError("a transcript may not be larger than 1 MB")
+    try:
+        text = data.decode("utf-16" if wide else "utf-8-sig")
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", "replace")
+    return "\n".join(text.splitlines())

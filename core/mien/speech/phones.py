@@ -1,0 +1,89 @@
+"""Which phone is said at each instant, as chances. Other languages get the nearest English ones."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
+
+from ..arrays import Array, Mask
+from ..prepare.resample import resample
+from ..progress import Progress, silent
+from ..take import AudioTake
+from .acoustic_model import acoustic_model
+from .cepstra import WARPS, clean_cepstra, mel_power, speaking, with_deltas
+from .features import ANALYSIS_RATE, at_sample_rate, frame_count, loudness
+from .model_files import PHONES, SILENCE, STATES
+
+# In spectra, of which there are ANALYSIS_RATE a second.
+_PASSAGE = 1_500  # of speech: each passage is adapted to anew, since the speaker or the microphone may change
+_CUT_WITHIN, _PAUSE = 200, 15
+_MARGIN = 30  # of the quiet around speech: as much as the model's own training sound had
+_LONG_SILENCE = 150  # so far from any speech, nothing is listened to
+_PROBES = 100  # from which a passage's voice is judged
+
+_WARP_COST = 12.0  # a frame, for the square of a warp's logarithm: only a clear gain is believed
+
+
+@dataclass(frozen=True)
+class Hearing:
+    """At ANALYSIS_RATE. `states` is (frames, phones, STATES): the chance of each third of each phone.
+
+    `loudness` is (frames,), in decibels from the mean of the speech.
+    """
+
+    states: Array
+    loudness: Array
+
+
+# A model and the lip-sync under it both listen to one take.
+_heard: WeakKeyDictionary[AudioTake, Hearing] = WeakKeyDictionary()
+
+
+def phone_posteriors(take: AudioTake, rate: float) -> Array:
+    """(frames, phones) at `rate`: the chance of each of `PHONES`."""
+    chances = resample(hear(take).states.sum(2), ANALYSIS_RATE, rate, frame_count(take, rate))
+    return chances / chances.sum(1, keepdims=True)
+
+
+def hear(take: AudioTake, progress: Progress = silent) -> Hearing:
+    if take not in _heard:
+        progress(0, "Listening")
+        level = loudness(take, ANALYSIS_RATE)  # which refuses a sound with no speech
+        power = mel_power(at_sample_rate(take))[: len(level)]
+        speech = speaking(power)
+        states = np.zeros((len(level), len(PHONES), STATES), np.float32)
+        states[:, SILENCE] = 1 / STATES
+        near = np.flatnonzero(maximum_filter1d(speech, 2 * _LONG_SILENCE + 1))
+        for passage in _passages(level[near], speech[near]):
+            frames = near[passage]
+            progress(frames[0] / len(level), "Listening")
+            states[frames] = _listen(power[frames], speech[frames])
+        _heard[take] = Hearing(states, level)
+    return _heard[take]
+
+
+def _passages(level: Array, speech: Mask) -> list[slice]:
+    """Stretches with about as much speech each, cut where it is quietest."""
+    spoken, quiet = np.flatnonzero(speech), uniform_filter1d(level, _PAUSE)
+    cuts = [0]
+    for part in np.array_split(spoken, max(len(spoken) // _PASSAGE, 1))[1:]:
+        first = part[0] - _CUT_WITHIN
+        cuts.append(first + int(np.argmin(quiet[first : part[0] + _CUT_WITHIN])))
+    return [slice(*ends) for ends in pairwise([*cuts, len(speech)])]
+
+
+def _listen(power: Array, speech: Mask) -> Array:
+    """A passage's states, under the warp and the offset that make its voice most like the model's."""
+    model, around = acoustic_model(), maximum_filter1d(speech, 2 * _MARGIN + 1)
+    probes = np.flatnonzero(speech)[:: max(int(speech.sum()) // _PROBES, 1)]
+    best, adapted = -np.inf, None
+    for warp, cepstra in zip(WARPS, clean_cepstra(power, speech).swapaxes(0, 1), strict=True):
+        offset, likelihood = model.fit_offset(cepstra[probes], cepstra[around].mean(0))
+        score = likelihood - _WARP_COST * np.log(warp) ** 2
+        if score <= best:
+            break
+        best, adapted = score, cepstra - offset
+    assert adapted is not None
+    return model.posteriors(with_deltas(adapted))

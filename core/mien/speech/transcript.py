@@ -1,0 +1,136 @@
+"""Sharpening what was heard with what is known to have been said.
+
+The words are laid along the sound by Viterbi's algorithm, which may leave out words and pass over speech.
+A word counts only if it sounds like its place, so a wrong one changes nothing.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Array, Indices
+from ..errors import listed
+from .dictionary import Pronunciation, pronunciations, spoken_words
+from .model_files import PHONES, SILENCE, STATES
+from .phones import Hearing
+
+_GAP = len(PHONES) * STATES  # what is heard between words: silence, or speech that the transcript lacks
+_MOST_WAYS = 3  # of saying one word
+_BEAM = 1_500  # states kept either side of the best, about 80 words, so that time grows with length alone
+
+# Natural logarithms.
+_UNHEARD = -6.0  # the least that a state scores in a frame
+_OTHER_SPEECH = -5.0  # a frame of speech in a gap
+_LEFT_OUT = -6.0  # for each phone of a word that is not said
+_SOUNDS_RIGHT = -3.6  # the mean over a word's phones of their best chances
+
+_LEAST_FOUND = 0.6  # of the known words' phones: with fewer, those found are taken for chance
+_TRUST = 0.85  # the rest stays as heard, since no one speaks as a dictionary does
+
+
+@dataclass(frozen=True)
+class WordGraph:
+    """States in the order of the words. Each can be entered from its `sources`, at their `costs`."""
+
+    sounds: Indices  # (states,): a phone's state, or _GAP
+    words: Indices  # (states,): the word's number, or -1 in a gap
+    sources: Indices  # (states, 2 + _MOST_WAYS)
+    costs: Array
+
+
+def follow_transcript(hearing: Hearing, transcript: str) -> tuple[Hearing, tuple[str, ...]]:
+    """The hearing with the transcript's phones wherever its words are heard, and notes on the rest."""
+    if not transcript.strip():
+        return hearing, ()
+    words = spoken_words(transcript)
+    ways = pronunciations(set(words))
+    unknown = list(dict.fromkeys(word for word in words if not ways[word]))
+    known = [word for word in words if ways[word]]
+    if not known:
+        return hearing, (
+            f"The transcript was not used: it has no English word that Mien knows{_of(unknown)}.",
+        )
+    notes = [f"Not in the dictionary, so lip-synced by ear{_of(unknown)}."] if unknown else []
+    graph = word_graph([ways[word] for word in known])
+    scores = _scores(hearing.states)
+    path = best_path(graph, scores)
+    found = _found(graph, path, hearing.states, len(known))
+    if np.average(found, weights=[len(ways[word][0]) for word in known]) < _LEAST_FOUND:
+        return hearing, ("The transcript was not used: it does not match the sound.", *notes)
+    if missed := [word for word, heard in zip(known, found, strict=True) if not heard]:
+        notes.append(f"In the transcript but not heard, so lip-synced by ear{_of(missed)}.")
+    frames = np.flatnonzero(np.append(found, False)[graph.words[path]])
+    states = hearing.states.copy()
+    states[frames] *= 1 - _TRUST
+    states.reshape(len(states), -1)[frames, graph.sounds[path[frames]]] += _TRUST
+    summary = f"The transcript guided {found.sum()} of {len(words)} words."
+    return replace(hearing, states=states), (summary, *notes)
+
+
+def word_graph(words: list[list[Pronunciation]]) -> WordGraph:
+    """A gap, then for each word a chain for each way of saying it, and another gap."""
+    sounds, numbers, entries = [_GAP], [-1], [{0: 0.0}]
+    before = [0]  # the last gap, and the ends of the word before it
+    for number, ways in enumerate(words):
+        ends = []
+        for way in ways[:_MOST_WAYS]:
+            for step, sound in enumerate(phone * STATES + part for phone in way for part in range(STATES)):
+                here = len(sounds)
+                entries.append(dict.fromkeys([here, here - 1] if step else [here, *before], 0.0))
+                sounds.append(sound)
+                numbers.append(number)
+            ends.append(len(sounds) - 1)
+        gap = len(sounds)
+        entries.append(dict.fromkeys([gap, *ends], 0.0) | {before[0]: _LEFT_OUT * len(ways[0])})
+        sounds.append(_GAP)
+        numbers.append(-1)
+        before = [gap, *ends]
+    sources = np.zeros((len(sounds), 2 + _MOST_WAYS), int)
+    costs = np.full(sources.shape, -np.inf)
+    for state, entry in enumerate(entries):
+        sources[state, : len(entry)], costs[state, : len(entry)] = list(entry), list(entry.values())
+    return WordGraph(np.array(sounds), np.array(numbers), sources, costs)
+
+
+def best_path(graph: WordGraph, scores: Array) -> Indices:
+    """(frames,) of the graph's states, given (frames, sounds) log scores. It may end before the last word."""
+    totals = np.full(len(graph.sounds), -np.inf)
+    totals[0], best, low = 0, 0, 0
+    steps = []
+    for frame in scores:
+        behind, low = low, max(low, best - _BEAM)
+        kept = slice(low, best + _BEAM)
+        arriving = totals[graph.sources[kept]] + graph.costs[kept]
+        choices = arriving.argmax(1)
+        totals[kept] = arriving[np.arange(len(choices)), choices] + frame[graph.sounds[kept]]
+        totals[behind:low], totals[kept.stop : kept.stop + _BEAM] = -np.inf, -np.inf
+        best = low + int(totals[kept].argmax())
+        steps.append((low, choices.astype(np.int8)))
+    path = np.empty(len(scores), int)
+    for index, (low, choices) in reversed(list(enumerate(steps))):
+        path[index], best = best, graph.sources[best, choices[best - low]]
+    return path
+
+
+def _scores(states: Array) -> Array:
+    """(frames, sounds + 1). A phone's thirds share some of its chance, since they are easily confused."""
+    chances = (states + 0.1 * states.sum(2, keepdims=True)).reshape(len(states), -1)
+    gap = states[:, SILENCE].sum(1) + np.exp(_OTHER_SPEECH)
+    return np.log(np.column_stack([chances + np.exp(_UNHEARD), gap]))
+
+
+def _found(graph: WordGraph, path: Indices, states: Array, words: int) -> Array:
+    """(words,) of bool. Each phone has one vote, so a long vowel that matches cannot carry a word."""
+    frames = np.flatnonzero(graph.words[path] >= 0)
+    if not len(frames):
+        return np.zeros(words, bool)
+    phones, parts = np.divmod(graph.sounds[path[frames]], STATES)
+    starts = np.flatnonzero(np.diff(path[frames] - parts, prepend=-1))
+    chances = np.maximum.reduceat(states[frames, phones].sum(1), starts)
+    word = graph.words[path[frames[starts]]]
+    votes = np.bincount(word, np.log(chances + np.exp(_UNHEARD)) - _SOUNDS_RIGHT, minlength=words)
+    return votes > 0
+
+
+def _of(words: list[str]) -> str:
+    return f": {listed(word[:30] for word in words)}" if words else ""
