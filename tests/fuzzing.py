@@ -21,11 +21,11 @@ from pathlib import Path
 import numpy as np
 
 from mien.errors import MienError
-from mien.formats import describe, read_rig, read_take, write_take
+from mien.formats import RateNeeded, describe, read_rig, read_take, write_take
 from mien.formats.stored import take_from_bytes, take_to_bytes
 from mien.learning.model_file import load_model
 from mien_samples import sample_path
-from tests.core.formats import examples
+from tests.core.formats import examples, tool_examples
 from tests.support import ROOT
 
 MOST_BYTES = 2**28
@@ -39,7 +39,10 @@ _TABLES = ("trc", "plain", "weights", "nexus", "motive", "qualisys", "openface",
 
 
 def check_take(path):
-    take = read_take(path)
+    try:
+        take = read_take(path)
+    except RateNeeded:
+        take = read_take(path, rate=30)
     describe(take)
     assert take.frames
     if take.kind == "markers":
@@ -54,9 +57,11 @@ def targets(folder):
     sample = read_take(sample_path("raw.c3d"))
     sample = replace(sample, names=sample.names[:6], points=sample.points[:12, :6])
     tables = {name: getattr(examples, name)().encode() for name in _TABLES}
+    tables |= {name: text.encode() for name, text in (tool_examples.TABLES | tool_examples.DOCUMENTS).items()}
     tables["spaced trc"] = tables["trc"].replace(b"\t", b"  ")
     binary = {"dec c3d": examples.c3d(processor=examples.DEC, analog=2)}
     binary["mips c3d"] = examples.c3d(processor=examples.MIPS, scale=0.25)
+    binary |= {f"binary fbx {version}": tool_examples.fbx_binary(version) for version in (6100, 7500)}
     binary["wav"] = sample_path("speech_line.wav").read_bytes()[:200]
     binary["float wav"] = examples.wav(np.zeros((9, 2)), kind=3, width=8, extensible=True)
     for ending, group in (("c3d", binary), ("trc", tables), ("csv", tables)):

@@ -5,6 +5,7 @@ import json
 import math
 import os
 import secrets
+import stat
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
@@ -36,6 +37,9 @@ def replacing(path: FilePath) -> Iterator[Path]:
     target = Path(path)
     scratch = target.parent / f".{secrets.token_hex(6)}{target.suffix}"
     with about(path):
+        # Renaming would pass over the protection. Its mode counts even for a user who may ignore it.
+        if target.is_file() and not (target.stat().st_mode & stat.S_IWUSR and os.access(target, os.W_OK)):
+            raise MienError("the file is write-protected, so it was left as it is")
         try:
             yield scratch
             scratch.replace(target)

@@ -33,3 +33,15 @@ def test_what_is_packed_comes_back():
 def test_what_cannot_be_trusted_is_refused(data, cause):
     with pytest.raises(MienError, match=cause):
         unpack(io.BytesIO(data), "thing", 1, limit=2**20)
+
+
+def test_a_write_protected_file_is_left_as_it_is(tmp_path):
+    path = tmp_path / "take.csv"
+    path.write_text("old")
+    path.chmod(0o444)
+    with (
+        pytest.raises(MienError, match=r"take\.csv: the file is write-protected"),
+        replacing(path) as scratch,
+    ):
+        scratch.write_text("new")
+    assert path.read_text() == "old"

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..errors import MienError
-from .shared import Commands, refuse_to_overwrite, tell
+from .shared import Commands, add_sides, refuse_to_overwrite, tell
 
 if TYPE_CHECKING:
     from ..take import Take
@@ -26,6 +26,7 @@ def add_commands(commands: Commands) -> None:
             "--rate", type=float, metavar="HZ", help="frames a second, in place of the file's"
         )
         parser.add_argument("--unit", help="the markers' unit (mm, cm, m), in place of the file's")
+        add_sides(parser)
 
 
 def _info(options: argparse.Namespace) -> None:
@@ -61,6 +62,6 @@ def _read(options: argparse.Namespace) -> "Take":
     from ..formats import RateNeeded, read_take
 
     try:
-        return read_take(options.file, rate=options.rate, unit=options.unit)
+        return read_take(options.file, rate=options.rate, unit=options.unit, sides=options.sides)
     except RateNeeded as error:
         raise MienError(f"{error} with --rate") from error

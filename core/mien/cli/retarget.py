@@ -4,7 +4,7 @@ import argparse
 
 from ..errors import MienError, about
 from .lip_sync import add_lip_sync, lip_sync_choices
-from .shared import Commands, add_rate, add_styles, read, refuse_to_overwrite, style_amount, tell
+from .shared import Commands, add_rate, add_sides, add_styles, read, refuse_to_overwrite, style_amount, tell
 
 
 def add_commands(commands: Commands) -> None:
@@ -23,6 +23,7 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("--no-fill", action="store_true", help="do not fill gaps first")
     add_lip_sync(parser)
     add_rate(parser)
+    add_sides(parser)
     parser.set_defaults(run=_retarget)
 
 
@@ -30,7 +31,7 @@ def _retarget(options: argparse.Namespace) -> None:
     import mien
 
     refuse_to_overwrite(options.out, options.source, options.transcript)
-    take = read(options.source, options.rate)
+    take = read(options.source, options.rate, options.sides)
     rig = mien.read_rig(options.rig) if options.rig else None
     model = mien.load_model(options.model) if options.model else None
     if not 0 <= options.smoothing <= 1:

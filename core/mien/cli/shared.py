@@ -24,16 +24,22 @@ def add_rate(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--rate", type=float, metavar="HZ", help="frames a second, for files that do not say")
 
 
-def read(path: str | Path, rate: float | None) -> "Take":
+def add_sides(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--sides", choices=("keep", "swap"), help="left and right of a weights file's mouth and jaw (found)"
+    )
+
+
+def read(path: str | Path, rate: float | None, sides: str | None = None) -> "Take":
     """A take, at `rate` only if the file has no rate of its own."""
     from ..formats import RateNeeded, read_take
 
     try:
-        return read_take(path)
+        return read_take(path, sides=sides)
     except RateNeeded as error:
         if rate is None:
             raise MienError(f"{error} with --rate") from error
-    return read_take(path, rate=rate)
+    return read_take(path, rate=rate, sides=sides)
 
 
 def refuse_to_overwrite(out: str | Path, *inputs: str | Path | None) -> None:

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import MienError, listed
+from ..arrays import Array, Mask
+from ..errors import MienError, frame_spans, listed
 from ..names import is_anonymous
 from ..take import MarkerTake
 from . import limits
@@ -40,8 +40,10 @@ def marker_take(
         np.ascontiguousarray(points) if points.shape[2] == 3 else np.pad(points, [(0, 0), (0, 0), (0, 1)])
     )
     _blank_unseen(points)
-    if all(np.isnan(frame).all() for frame in points):
+    lost = np.isnan(points[..., 0]).all(1)
+    if lost.all():
         raise MienError("no marker is seen in any frame")
+    note_lost(lost, first_frame, notes)
     unit = _settle_unit(unit, points, overrides, notes)
     points *= METRES[unit]
     names = distinct([name or f"*{index + 1}" for index, name in enumerate(names)], notes)
@@ -52,11 +54,17 @@ def marker_take(
         names,
         points,
         rate=rate,
-        first_frame=int(first_frame) if abs(first_frame) < 2**31 else 1,
+        first_frame=_frame_number(first_frame),
         labelled=nameless < len(names),
         unit=unit,
         notes=tuple(notes),
     )
+
+
+def note_lost(lost: Mask, first_frame: float, notes: list[str]) -> None:
+    if lost.any():
+        where = frame_spans((np.flatnonzero(lost) + _frame_number(first_frame)).tolist())
+        notes.append(f"Tracking was lost in {lost.sum():,} of {len(lost):,} frames: {where}.")
 
 
 def note_miscount(stated: str, count: int, what: str, notes: list[str]) -> None:
@@ -87,6 +95,10 @@ def bridged(values: Array) -> Array:
         known = np.isfinite(values[:, channel])
         values[:, channel] = np.interp(frames, frames[known], values[known, channel]) if known.any() else 0
     return values
+
+
+def _frame_number(number: float) -> int:
+    return int(number) if abs(number) < 2**31 else 1
 
 
 def _blank_unseen(points: Array) -> None:

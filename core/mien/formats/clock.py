@@ -1,58 +1,19 @@
 """From the times and frame numbers in a table to an even clock."""
 
 import math
-import re
 
 import numpy as np
 
 from ..arrays import Array, Indices
 from ..errors import MienError
 from . import limits
+from .dialect import parse_setting
 from .overrides import Overrides, is_rate
 
-_DAY = 24 * 3600
-_FRAME_PLACES = 1000  # a timecode travels as one number: seconds times this, plus frames
-_TIMECODE_RATES = (24, 25, 30, 48, 50, 60, 100, 120, 240)
 _NTSC_RATES = tuple(rate / 1.001 for rate in (24, 30, 48, 60, 120, 240))
-_TIMECODE = re.compile(r"(\d\d?):(\d\d):(\d\d)[:;](\d{1,3}(?:[.,]\d*)?)")
 _DROPPED = 1.75  # a step this many times the usual one has skipped a frame; rounding alone gives 1.5
 _CRYSTAL_ERROR = 3e-4  # a clock may be this far off its nominal rate: a third of the way from 30 to 29.97
 _LONE_FRAME_RATE = 30.0
-
-
-def is_timecode(cell: str) -> bool:
-    return bool(_TIMECODE.fullmatch(cell))
-
-
-def parse_timecode(cell: str) -> float:
-    """`HH:MM:SS:FF.fff` as one number, for `timecode_seconds`: the frame's length is not known yet."""
-    if not (match := _TIMECODE.fullmatch(cell.strip())):
-        raise ValueError(cell)
-    *time, frames = match.groups()
-    return parse_time(":".join(time)) * _FRAME_PLACES + float(frames.replace(",", "."))
-
-
-def parse_time(cell: str) -> float:
-    """`HH:MM:SS.fff` or `MM:SS.fff` in seconds."""
-    parts = cell.replace(",", ".").rsplit(":", 2)
-    return sum(float(part) * 60**place for place, part in enumerate(reversed(parts)))
-
-
-def timecode_seconds(codes: Array) -> Array:
-    """Parsed timecodes in seconds. Their rate is the usual one that makes the steps most even."""
-    seconds, frames = np.divmod(codes, _FRAME_PLACES)
-    seconds = past_midnight(seconds)
-    rates = [rate for rate in _TIMECODE_RATES if rate > np.nanmax(frames, initial=0)] or [_FRAME_PLACES]
-    within, across = np.diff(seconds) == 0, np.diff(seconds) == 1
-    steps = np.diff(frames)
-    if within.any() and across.any():
-        found = np.median(steps[within]) - np.median(steps[across])
-        return seconds + frames / min(rates, key=lambda rate: abs(rate - found))
-    return seconds + frames / (60 if 60 in rates else rates[0])  # less than a second: Live Link Face's own
-
-
-def past_midnight(seconds: Array) -> Array:
-    return seconds + _DAY * np.cumsum(np.diff(seconds, prepend=seconds[0]) < -_DAY / 2)
 
 
 def by_times(
@@ -93,6 +54,26 @@ def by_frames(frames: Array, values: Array, notes: list[str]) -> Array:
         return values
     limits.check_table(frames[-1] - frames[0] + 1, values[0].size, stored=values.size)
     return _spread(frames - frames[0], values, notes)
+
+
+def by_video_frames(frames: Array, values: Array, rate: float, notes: list[str]) -> tuple[Array, float]:
+    """As `by_frames`, with the rows' own rate: a tracker may keep only every so many frames."""
+    steps = np.diff(frames)
+    stride = steps.min() if len(steps) else 1
+    if 1 < stride < rate and stride % 1 == 0 and not np.any(steps % stride) and np.median(steps) == stride:
+        notes.append(f"The file holds one frame in {stride:g}, so its rows are at {rate / stride:g} Hz.")
+        return by_frames((frames - frames[0]) / stride, values, notes), rate / stride
+    return by_frames(frames, values, notes), rate
+
+
+def rate_of_step(cell: str) -> float:
+    """From a frame's length in seconds: the whole or NTSC rate that rounds to it, if one does; else NaN."""
+    step = parse_setting(cell)
+    if not step > 0 or not is_rate(1 / step):
+        return math.nan
+    rounding = max(10.0 ** -len(cell.replace(",", ".").partition(".")[2]), 1e-6 * step)
+    usual = (one for one in (round(1 / step), *_NTSC_RATES) if one and abs(1 / one - step) < rounding)
+    return float(next(usual, f"{1 / step:.6g}"))
 
 
 def rate_of(frames: Array, times: Array) -> float:

@@ -3,6 +3,7 @@
 from ..errors import MienError
 
 MAX_FILE_BYTES = 8 * 2**30
+MAX_DOCUMENT_BYTES = 2**28  # of a file that is parsed whole, as JSON and FBX are
 MAX_FRAMES = 2_000_000
 MAX_MARKERS = 10_000
 MAX_VALUES = 1_500_000_000  # frames times columns, or samples of sound
@@ -17,6 +18,12 @@ _MOST_VALUES_PER_STORED = 64
 def check(count: float, limit: int, what: str) -> None:
     if count > limit:
         raise MienError(f"the file has more than the limit of {limit:,} {what}")
+
+
+def check_take(frames: float, markers: int) -> None:
+    check(frames, MAX_FRAMES, "frames")
+    check(markers, MAX_MARKERS, "markers")
+    check(3 * frames * markers, MAX_VALUES, "values")
 
 
 def check_table(frames: float, columns: int, stored: int) -> None:

@@ -1,65 +1,57 @@
-"""The CSV of OpenFace, which tracks 68 landmarks in video."""
+"""The CSV of OpenFace, which tracks 68 landmarks and FACS action units in video."""
 
 import re
 
 import numpy as np
 
 from ..errors import MienError
-from ..take import MarkerTake
-from .assemble import marker_take
+from ..take import MarkerTake, WeightTake
+from .angles import rotation
+from .assemble import bridged, marker_take
 from .clock import by_times
 from .overrides import Overrides
 from .sheet import Row, Sheet
 from .table import Body, read_table
+from .trackers import action_units, landmark_columns, landmark_names, longest_tracked
+from .weights import weight_take
 
-_PARTS = ["jaw"] * 17 + ["brow"] * 10 + ["nose"] * 9 + ["eye"] * 12 + ["lip"] * 20
-_LANDMARK = re.compile(r"([xyz])[_ ](\d{1,2})", re.IGNORECASE)
+_LANDMARK = re.compile(r"(?P<axis>[xyz])[_ ](?P<index>\d{1,2})", re.IGNORECASE)
+# The 3D landmarks are in the case of Z, and come last where case was lost.
+_AXES = ("XYZ", "xyz", "xy", "XY")
+_POSE = ("pose_ry", "pose_rx", "pose_rz")
+_POSE_SIGNS = (-1, 1, 1)  # its camera has Y down, and looks along Z
 
 
 def is_openface(sheet: Sheet) -> bool:
     return bool(sheet.find(_is_headings))
 
 
-def read_openface(sheet: Sheet, overrides: Overrides) -> MarkerTake:
-    """The 3D landmarks, in the camera's axes, or else those in the image."""
+def read_openface(sheet: Sheet, overrides: Overrides) -> MarkerTake | WeightTake:
+    """The 3D landmarks, in the camera's axes; or else those in the image; or else the action units."""
     headings, notes = next(filter(_is_headings, sheet.top)), sheet.notes
-    landmarks = _landmark_columns(headings)
-    axes = len(landmarks[0])
-    status = [
-        headings.words.index(word) for word in ("timestamp", "success", "face_id") if word in headings.words
-    ]
-    table = read_table(
-        sheet, Body(sheet.past_units(headings), len(headings.cells), status + np.ravel(landmarks).tolist())
-    )
+    landmarks = landmark_columns(headings.cells, _LANDMARK, _AXES)
+    units, unit_columns, full = action_units(headings.cells)
+    if not landmarks and not units:
+        raise MienError("this OpenFace file has no landmarks or action units; export it with -3Dfp or -aus")
+    words = [word.replace(" ", "_") for word in headings.words]
+    pose = [words.index(word) for word in _POSE] if set(_POSE) <= set(words) else []
+    status = [words.index(word) for word in ("timestamp", "success", "face_id") if word in words]
+    columns = np.ravel(landmarks).tolist() or unit_columns + pose
+    table = read_table(sheet, Body(sheet.past_units(headings), len(words), status + columns))
     values, lines = table.values, table.lines
-    if "face_id" in headings.words and len(faces := np.unique(values[:, 2])) > 1:
-        face = max(faces, key=lambda face: np.count_nonzero(values[values[:, 2] == face, 1]))
-        notes.append(f"Of {len(faces)} faces, the one tracked longest was read (face_id {face:g}).")
-        values, lines = values[values[:, 2] == face], lines[values[:, 2] == face]
-    if not len(values):
-        raise MienError("no row names its face")
-    points = values[:, len(status) :].reshape(len(values), -1, axes)
-    if (lost := values[:, 1] != 1).any():
-        notes.append(
-            f"Tracking was lost in {np.count_nonzero(lost):,} of {len(lost):,} frames, which are missing."
-        )
-        points[lost] = np.nan
-    points, rate = by_times(values[:, 0], points, lines, overrides, notes)
-    parts = _PARTS if len(landmarks) == len(_PARTS) else ["landmark"] * len(landmarks)
-    names = [f"{part}_{index}" for index, part in enumerate(parts)]
-    return marker_take(names, points, overrides, notes, rate=rate, unit="mm" if axes == 3 else "")
+    if "face_id" in words:
+        rows = longest_tracked(values[:, 2], values[:, 1], notes)
+        values, lines = values[rows], lines[rows]
+    values[values[:, 1] != 1, len(status) :] = np.nan
+    values, rate = by_times(values[:, 0], values[:, len(status) :], lines, overrides, notes)
+    if not landmarks:
+        rotations = {"head": rotation(bridged(values[:, len(units) :]), _POSE_SIGNS)} if pose else {}
+        notes.append("The file has no landmarks, so its action units were read, with 5 as a full weight.")
+        return weight_take(units, values[:, : len(units)] / full, notes, rate=rate, rotations=rotations)
+    points = values.reshape(len(values), len(landmarks), -1)
+    unit = "mm" if points.shape[2] == 3 else ""
+    return marker_take(landmark_names(len(landmarks)), points, overrides, notes, rate=rate, unit=unit)
 
 
 def _is_headings(row: Row) -> bool:
     return {"timestamp", "confidence", "success"} <= set(row.words)
-
-
-def _landmark_columns(headings: Row) -> list[list[int]]:
-    """Each landmark's columns. The 3D ones are in the case of Z, and come last where case was lost."""
-    matches = {n: match for n, cell in enumerate(headings.cells) if (match := _LANDMARK.fullmatch(cell))}
-    columns = {(match[1], int(match[2])): column for column, match in matches.items()}
-    indices = sorted({index for _, index in columns})
-    for axes in ("XYZ", "xyz", "xy", "XY"):
-        if indices and all((axis, index) in columns for axis in axes for index in indices):
-            return [[columns[axis, index] for axis in axes] for index in indices]
-    raise MienError("this OpenFace file has no landmarks; export it with -3Dfp or -2Dfp")

@@ -13,16 +13,19 @@ class RateNeeded(MienError):
 
 @dataclass(frozen=True)
 class Overrides:
-    """The user's word on the rate and the unit of length, which counts above the file's."""
+    """The user's word on the rate, the unit and the mouth's sides, which counts above the file's."""
 
     rate: float | None = None
     unit: str | None = None
+    sides: str | None = None
 
     def __post_init__(self) -> None:
         if self.rate is not None and not is_rate(self.rate):
             raise MienError(f"the rate must be a number of frames a second, not {self.rate:g}")
         if self.unit is not None and not unit_named(self.unit):
             raise MienError(f"the unit must be one of {', '.join(METRES)}, not {self.unit}")
+        if self.sides not in (None, "keep", "swap"):
+            raise MienError(f"the sides must be keep or swap, not {self.sides}")
 
     def rate_or(self, stated: float, notes: list[str]) -> float:
         """The rate to use, where the file states `stated`, or NaN."""

@@ -21,12 +21,16 @@ def read_rig(path: FilePath) -> Rig:
         if "version" in arrays:
             check_version(_WHAT, int(_array(arrays, "version", _INTEGERS, 0)), VERSION)
         names = _array(arrays, "names", _TEXT, 1)
+        roles = _decoded(_array(arrays, "roles", _TEXT, 1)) if "roles" in arrays else ("",) * len(names)
+        if len(roles) != len(names):
+            raise MienError("the rig's roles must be one for each shape")
         return Rig(
             neutral=_array(arrays, "neutral", _NUMBERS, 2).astype(np.float32, copy=False),
             triangles=_array(arrays, "triangles", _INTEGERS, 2),
             names=_decoded(names),
             deltas=_array(arrays, "deltas", _NUMBERS, 3).astype(np.float32, copy=False),
             ranges=_array(arrays, "ranges", _NUMBERS, 2).astype(float) if "ranges" in arrays else None,
+            roles={name: role for name, role in zip(_decoded(names), roles, strict=False) if role},
         )
 
 
@@ -40,6 +44,8 @@ def write_rig(rig: Rig, path: FilePath) -> None:
     }
     if rig.ranges is not None:
         arrays["ranges"] = rig.ranges
+    if rig.roles:
+        arrays["roles"] = np.array([rig.roles.get(name, "") for name in rig.names])
     with replacing(path) as scratch, scratch.open("wb") as file:
         np.savez_compressed(file, **arrays)
 

@@ -11,10 +11,16 @@ _VALUES_AT_ONCE = 2**16
 
 
 def write_rows(
-    file: TextIO, separator: str, clock_formats: list[str], clock: Array, values: Array, scale: float = 1
+    file: TextIO,
+    separator: str,
+    clock_formats: list[str],
+    clock: Array,
+    values: Array,
+    scale: float = 1,
+    end: str = "\n",
 ) -> None:
     """A line a frame: its `clock` columns, then its `values` times `scale`, with empty cells for NaN."""
-    line = separator.join(clock_formats + [f"%.{_DECIMALS}f"] * values.shape[1]) + "\n"
+    line = separator.join(clock_formats + [f"%.{_DECIMALS}f"] * values.shape[1]) + end
     step = _VALUES_AT_ONCE // values.shape[1] + 1
     for start in range(0, len(values), step):
         frames = slice(start, start + step)

@@ -14,7 +14,7 @@ from . import dialect, limits
 
 _TOP_ROWS = 60
 _CHARACTERS_AT_ONCE = 2**17
-_TIME_OF_DAY = re.compile(r"\d+(:\d+)+([;.,]\d+)*")
+_TIME_OF_DAY = re.compile(r"\d+(:\d+)+([;.,]\d+)*|\d\d(;\d\d){3}")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
@@ -50,7 +50,7 @@ class Sheet:
         self.notes: list[str] = []
         lines = list(islice(((n, line) for n, line in self.lines() if line.strip('\t,;|" ')), _TOP_ROWS))
         if not lines or _CONTROL.search(lines[0][1]):
-            raise MienError("this is not a take: Mien reads C3D, TRC, CSV, TSV and WAV")
+            raise MienError("this is not a take: Mien reads C3D, TRC, BVH, FBX, CSV, TSV, JSON and WAV")
         self.separator, self.decimal = dialect.find_punctuation([line for _, line in lines])
         self.top = [self.row(number, line) for number, line in lines]
 

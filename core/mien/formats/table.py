@@ -34,7 +34,8 @@ class Body:
     """Where a sheet's numbers are: between two lines, under `width` headings (0 where there are none).
 
     With `columns`, only those are read and no row may be wider than its headings; without, rows may be of
-    any width. `parsers` read the columns that hold something other than plain numbers.
+    any width. `parsers` read the columns that hold something other than plain numbers. Where there is not a
+    `row_a_frame`, the rows are limited only by the values that they hold.
     """
 
     after: int
@@ -42,6 +43,12 @@ class Body:
     columns: Sequence[int] | None = None
     before: float = math.inf
     parsers: Mapping[int, Callable[[str], float]] = field(default_factory=dict)
+    row_a_frame: bool = True
+
+    def check(self, rows: int, columns: int, stored: int) -> None:
+        if self.row_a_frame:
+            limits.check_table(rows, columns, stored)
+        limits.check(rows * columns, limits.MAX_VALUES, "values")
 
 
 def read_table(sheet: Sheet, body: Body) -> Table:
@@ -53,7 +60,7 @@ def read_table(sheet: Sheet, body: Body) -> Table:
     if not pieces:
         raise MienError(f"there are no frames after the headings on line {body.after}")
     width = max(piece.shape[1] for piece in pieces)
-    limits.check_table(len(numbers), width, stored=sheet.size)
+    body.check(len(numbers), width, sheet.size)
     values, start = np.empty((len(numbers), width)), 0
     for piece in pieces:
         rows = values[start : start + len(piece)]
@@ -69,7 +76,7 @@ def _check_length(sheet: Sheet, body: Body) -> None:
         rows = -body.after
         for _, lines, _ in sheet.blocks():
             rows += len(lines) - lines.count("")
-            limits.check_table(rows, body.width, stored=sheet.size)
+            body.check(rows, body.width, sheet.size)
 
 
 def _rows(sheet: Sheet, body: Body) -> Iterator[tuple[list[int], list[str]]]:
@@ -111,7 +118,7 @@ def _parse(sheet: Sheet, body: Body, lines: list[int], texts: list[str], rows_so
     if body.columns is not None and (widest := widths.max()) > body.width:
         raise MienError(f"line {lines[widths.argmax()]} has {widest} cells under {body.width} headings")
     columns = np.arange(max(widths.max(), body.width)) if body.columns is None else np.array(body.columns)
-    limits.check_table(rows_so_far, len(columns), stored=sheet.size)
+    body.check(rows_so_far, len(columns), sheet.size)
 
     places, present = cells.rows[:-1, None] + columns, columns < widths[:, None]
     values = np.where(present, cells.values.take(places, mode="clip"), np.nan)

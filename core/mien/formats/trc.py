@@ -68,7 +68,9 @@ def write_trc(take: MarkerTake, file: TextIO, title: str) -> None:
     ]
     file.writelines("\t".join(row) + "\n" for row in headings)
     clock = np.column_stack([take.first_frame + np.arange(take.frames), take.times])
-    write_rows(file, "\t", ["%d", "%.6f"], clock, take.points.reshape(take.frames, -1), 1 / METRES["mm"])
+    values = take.points.reshape(take.frames, -1)
+    # OpenSim does not count a row's last cell if it is empty, unless a tab closes it.
+    write_rows(file, "\t", ["%d", "%.6f"], clock, values, 1 / METRES["mm"], end="\t\n")
 
 
 def _cell(name: str) -> str:

@@ -25,11 +25,11 @@ def run_each(works: Sequence[Callable[..., T]], *, progress: Progress = silent) 
 
 
 def read_each(
-    paths: Sequence[Path], *, rate: float | None = None, progress: Progress = silent
+    paths: Sequence[Path], *, rate: float | None = None, sides: str | None = None, progress: Progress = silent
 ) -> list[Take | MienError]:
-    return run_each([partial(_read, path, rate) for path in paths], progress=progress)
+    return run_each([partial(_read, path, rate, sides) for path in paths], progress=progress)
 
 
-def _read(path: Path, rate: float | None, *, progress: Progress) -> Take:
+def _read(path: Path, rate: float | None, sides: str | None, *, progress: Progress) -> Take:
     progress(0, f"Reading {path.name}")
-    return read_take(path, rate=rate)
+    return read_take(path, rate=rate, sides=sides)

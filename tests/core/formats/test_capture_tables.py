@@ -34,7 +34,7 @@ def test_qualisys_with_and_without_headings_and_times(read, headings, clock):
         (examples.nexus().replace("Trajectories", "Joints"), "export it with Trajectories"),
         (examples.motive().replace(",Marker", ",Bone"), "Markers switched on"),
         (examples.qualisys().replace("3D", "6D"), "export its 3D data"),
-        (openface(axes=""), "-3Dfp"),
+        (openface(axes="").replace("AU01_r", "gaze_0_x"), "-3Dfp"),
     ],
     ids=["nexus", "motive", "qualisys", "openface"],
 )
@@ -83,7 +83,7 @@ def test_live_link_bridges_dropped_and_untracked_samples(read):
     lines[20:23] = [line.split(",")[0] + ",0" for line in lines[20:23]]
     take = read("\n".join(lines[:5] + lines[7:]))
     np.testing.assert_allclose(take.values, np.column_stack([np.arange(40) / 100, np.full(40, 0.5)]))
-    assert noted(take, "tracked in 3 of") and noted(take, "no row for 2 of its 40")
+    assert noted(take, "lost in 5 of 40 frames: 5 to 6, 20 to 22") and noted(take, "no row for 2 of its 40")
 
 
 def test_live_link_columns_are_found_by_name(read):

@@ -10,9 +10,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mien.formats.decimals import split_cells
-from tests.core.formats import examples
+from tests.core.formats import examples, tool_examples
 
-TABLES = ["trc", "plain", "weights", "nexus", "motive", "qualisys", "openface", "live_link"]
+TABLES = {
+    name: getattr(examples, name)()
+    for name in ("trc", "plain", "weights", "nexus", "motive", "qualisys", "openface", "live_link")
+} | tool_examples.TABLES
 
 
 def resaved(text, change=str, pad=False, **dialect):
@@ -55,8 +58,18 @@ WAYS = {
 @pytest.mark.parametrize("way", WAYS)
 @pytest.mark.parametrize("table", TABLES)
 def test_a_table_saved_again_gives_the_same_take(read, table, way):
-    text = getattr(examples, table)()
-    clean, take = read(text), read(WAYS[way](text))
+    rate = 60 if "py-feat" in table else None
+    assert_same(read(WAYS[way](TABLES[table]), rate=rate), read(TABLES[table], rate=rate))
+
+
+@pytest.mark.parametrize("way", list(WAYS)[:6])
+@pytest.mark.parametrize("document", tool_examples.DOCUMENTS)
+def test_other_text_may_be_in_any_encoding(read, document, way):
+    text = tool_examples.DOCUMENTS[document]
+    assert_same(read(WAYS[way](text)), read(text))
+
+
+def assert_same(take, clean):
     assert [name.lower() for name in take.names] == [name.lower() for name in clean.names]
     assert take.rate == clean.rate
     field = "points" if clean.kind == "markers" else "values"

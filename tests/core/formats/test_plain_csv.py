@@ -71,7 +71,7 @@ def test_shapes_may_be_called_by_numbers_under_a_title_of_numbers(read):
 def test_missing_weights_are_bridged_and_remarks_left_out(read):
     take = read("time,jaw,remark\n0,0.2,good\n0.1,,\n0.2,0.4,redo\n")
     np.testing.assert_allclose(take.values, [[0.2], [0.3], [0.4]])
-    assert noted(take, "bridged") and noted(take, "remark")
+    assert noted(take, "lost in 1 of 3 frames: 2") and noted(take, "remark")
 
 
 @pytest.mark.parametrize("sign", ["", "%"])
@@ -125,7 +125,7 @@ def test_uneven_times_are_resampled_over_the_true_duration(read):
         ("time,jaw\n0,0.1\n0.1,0,2\n", "line 3 has 3 cells under 2 headings"),
         ("time,jaw\n0,0.1\n,0.2\n", "line 3 has no time"),
         (timed([0, 0.2, 0.1]), "backward on line 4"),
-        ("time,marker,x,y,z\n0,1,2,3,4\n", "columns of its own"),
+        ("time,x,y,z\n0,2,3,4\n", "frame,landmark,x,y"),
         ("time,jaw,lid,quality\n0,0.2,0.9,80\n0.1,0.3,0.1,95\n", "quality reaches 95"),
         ("time,price\n0,1500\n0.1,1600\n", "price reaches 1600"),
         (plain().replace("Lip_z", "other"), "but not Lip"),

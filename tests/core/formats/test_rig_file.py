@@ -59,3 +59,9 @@ def test_a_rig_comes_back_under_the_very_name_given(tmp_path):
 def test_refusals(tmp_path, changes, cause):
     with pytest.raises(MienError, match=rf"rig\.npz: .*{cause}"):
         read_rig(saved(tmp_path, **changes))
+
+
+def test_the_artists_roles_are_kept(tmp_path):
+    rig = Rig(np.eye(3), np.array([[0, 1, 2]]), ("a", "b"), np.ones((2, 3, 3)), roles={"b": "jaw"})
+    write_rig(rig, tmp_path / "rig.npz")
+    assert read_rig(tmp_path / "rig.npz").roles == {"b": "jaw"}

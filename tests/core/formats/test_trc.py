@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from mien.errors import MienError
+from mien.formats import write_take
 from tests.core.formats.examples import NAMES, POINTS, assert_example, noted, trc
 
 CHANGES = {
@@ -114,3 +115,9 @@ def test_rows_without_their_time_are_refused_and_not_shifted(read):
     rows = [line.split("\t") for line in trc().split("\n")]
     with pytest.raises(MienError, match="a frame, a time and 3 numbers"):
         read("\n".join("\t".join(row if n < 6 else row[:1] + row[2:]) for n, row in enumerate(rows)))
+
+
+def test_a_tab_closes_each_row_so_that_opensim_counts_a_last_gap(read, tmp_path):
+    write_take(read(trc()), tmp_path / "take.trc")
+    rows = (tmp_path / "take.trc").read_text().splitlines()[6:]
+    assert [row.count("\t") for row in rows] == [2 + 9] * 6
