@@ -4,10 +4,12 @@ Both press the same buttons as an artist.
 """
 
 import argparse
+import io
 import os
 import sys
 import tempfile
 import traceback
+import unicodedata
 from collections.abc import Callable, Sequence
 from functools import partial
 from importlib.util import find_spec
@@ -57,6 +59,9 @@ def build_parser(program: str = "mien-blender") -> argparse.ArgumentParser:
 
 def run(arguments: Sequence[str], program: str = "blender --command mien") -> int:
     options = build_parser(program).parse_args(arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a take's name may be in any script
     return _status(lambda: options.run(options))
 
 
@@ -109,17 +114,27 @@ def _press(operator: Any, **properties: Any) -> None:
 def _retarget(options: argparse.Namespace) -> int:
     outs = [Path(options.out.replace(_TAKE_NAME, take.stem)) for take in options.takes]
     scene.documents.check_ending(outs[0])
-    if len(set(outs)) < len(outs):
+    if len(set(map(_identity, outs))) < len(outs):
         raise MienError(
             f"{options.out}: several takes need {_TAKE_NAME} in this name, and names of their own"
         )
-    if options.character.resolve() in [out.resolve() for out in outs]:
-        raise MienError(f"{options.character}: the character's own file is never overwritten")
+    for source in (options.character, *options.takes):
+        if any(_is_same_file(source, out) for out in outs):
+            raise MienError(f"{source}: this is one of the command's inputs, which are never overwritten")
     statuses = []
     for take, out in zip(options.takes, outs, strict=True):
         _set_up(options)
         statuses.append(_status(partial(_perform, take, out, options.rate)))
     return max(statuses)
+
+
+def _identity(path: Path) -> str:
+    """Names that differ only in case, or in how an accent is stored, are one file on macOS and Windows."""
+    return unicodedata.normalize("NFC", str(path.resolve())).casefold()
+
+
+def _is_same_file(one: Path, other: Path) -> bool:
+    return _identity(one) == _identity(other) or (one.exists() and other.exists() and one.samefile(other))
 
 
 def _set_up(options: argparse.Namespace) -> None:

@@ -1,5 +1,6 @@
 """`mien-blender`, and files for other programs."""
 
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -9,7 +10,6 @@ import numpy as np
 import pytest
 
 from mien_blender import headless, scene
-from mien_samples import sample_path
 from tests.blender.support import import_weights, played
 
 WAVE = 0.5 + 0.4 * np.sin(np.arange(48) / 4)
@@ -46,18 +46,29 @@ def test_the_animation_survives_export_and_import(shoot, ending):
 def test_one_bad_take_does_not_stop_the_shoot(shoot):
     (shoot / "broken.c3d").write_bytes(b"nothing")
     command = [Path(sys.executable).with_name("mien-blender"), "retarget", "character.blend"]
-    takes = ["broken.c3d", "acting.csv", sample_path("speech_line.wav")]
-    done = subprocess.run([*command, *takes, "{take}.blend"], cwd=shoot, capture_output=True, text=True)
+    (shoot / "顎.csv").write_bytes((shoot / "acting.csv").read_bytes())
+    takes = ["broken.c3d", "顎.csv", "acting.csv", "absent.wav"]
+    western = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    done = subprocess.run(
+        [*command, *takes, "{take}.blend"], cwd=shoot, env=western, capture_output=True, text=True
+    )
     assert done.returncode == 1
     first, second = done.stderr.splitlines()
-    assert "broken.c3d" in first and "speech_line.wav" in second
-    assert sorted(path.name for path in shoot.glob("*.blend*")) == ["acting.blend", "character.blend"]
+    assert "broken.c3d" in first and "absent.wav" in second
+    assert sorted(path.name for path in shoot.glob("*.blend*")) == [
+        "acting.blend",
+        "character.blend",
+        "顎.blend",
+    ]
 
 
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
         ("character.blend acting.csv character.blend", "never overwritten"),
+        ("character.blend acting.csv CHARACTER.blend", "never overwritten"),
+        ("character.blend junk.fbx {take}.fbx", "never overwritten"),
+        ("character.blend acting.csv Acting.csv out{take}.glb", "names of their own"),
         ("character.blend acting.csv out.obj", "must end in"),
         ("character.blend acting.csv b.csv out.glb", "{take}"),
         ("absent.blend acting.csv out.blend", "absent.blend: No such file"),

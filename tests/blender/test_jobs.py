@@ -1,5 +1,7 @@
 """Work in the background, and what the artist may do to the scene meanwhile."""
 
+import subprocess
+import sys
 from functools import partial
 
 import bpy
@@ -7,6 +9,7 @@ import numpy as np
 import pytest
 
 import mien
+from mien.retarget.batch import read_each
 from mien_blender import scene
 from mien_blender.retarget.operators import MIEN_OT_retarget
 from mien_samples import sample_path
@@ -24,6 +27,30 @@ def test_a_child_process_gives_the_result_and_reports_progress():
     job = scene.jobs.start("Fill", partial(mien.fill_gaps, take))
     np.testing.assert_allclose(job.result().points, mien.fill_gaps(take).points, atol=1e-7)
     assert job.progress[0] > 0
+
+
+def test_the_child_is_started_as_blender_starts_its_python(tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text("import os; os._exit(3)")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    assert scene.jobs.start("Import", partial(read_each, [])).result() == []
+
+
+def test_the_child_and_its_folder_go_with_a_killed_blender(tmp_path):
+    (tmp_path / "endless.py").write_text("import time\ndef work(progress): time.sleep(600)")
+    script = f"""
+import os, sys, tempfile
+sys.path.append({str(tmp_path)!r})
+import bpy, endless
+from mien_blender import scene
+tempfile.tempdir = {str(tmp_path)!r}
+scene.jobs.start("Waiting", endless.work)
+print(*os.listdir(tempfile.tempdir), flush=True)
+os._exit(1)
+"""
+    # The child shares the output, so this returns only once it has ended too.
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=120)
+    assert "mien-" in done.stdout
+    assert not list(tmp_path.glob("mien-*"))
 
 
 def test_a_refusal_in_the_child_arrives_as_it_was_raised():

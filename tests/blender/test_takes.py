@@ -127,3 +127,20 @@ def test_import_is_one_undo_step():
     assert contents() == before
     bpy.ops.ed.redo()
     assert scene.takes.read(scene.takes.active(bpy.context)).kind == "markers"
+
+
+def test_a_directory_may_be_relative_to_the_blend(tmp_path):
+    (tmp_path / "takes").mkdir()
+    shutil.copy(sample_path("hello.c3d"), tmp_path / "takes")
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "shot.blend"))
+    bpy.ops.mien.import_take(directory="//takes/", files=[{"name": "hello.c3d"}])
+    assert bpy.context.scene.mien.take.name == "hello"
+
+
+def test_the_mouths_sides_can_be_swapped_on_import_and_after(tmp_path):
+    (tmp_path / "slide.csv").write_text("time,mouthLeft,mouthRight\n0,1,0\n0.1,1,0\n")
+    bpy.ops.mien.import_take(filepath=str(tmp_path / "slide.csv"), sides="SWAP")
+    imported = bpy.context.scene.mien.take
+    bpy.ops.mien.swap_sides()
+    assert scene.takes.read(imported).values[0].tolist() == [0, 1]
+    assert scene.takes.read(bpy.context.scene.mien.take).values[0].tolist() == [1, 0]

@@ -17,8 +17,10 @@ class MIEN_MT_take(bpy.types.Menu):
         layout = self.layout
         layout.operator_context = "INVOKE_DEFAULT"
         layout.operator("mien.take_from_strip", icon="SOUND")
+        layout.operator("mien.take_from_objects", icon="EMPTY_AXIS")
         layout.operator_menu_enum("mien.load_sample", "sample", icon="MONKEY")
         layout.separator()
+        layout.operator("mien.swap_sides", icon="ARROW_LEFTRIGHT")
         layout.operator("mien.export_take", icon="EXPORT")
         layout.operator("mien.export_rig", icon="EXPORT")
         layout.separator()

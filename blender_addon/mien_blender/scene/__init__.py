@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from . import preview as preview
     from . import rotations as rotations
     from . import samples as samples
+    from . import selection as selection
     from . import sound as sound
     from . import stored as stored
     from . import takes as takes

@@ -1,6 +1,5 @@
 """Core work in a child process, since Blender supports no thread that outlives a call. One runs at a time."""
 
-import os
 import pickle
 import subprocess
 import sys
@@ -9,6 +8,8 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+
+import bpy
 
 from mien.errors import MienError
 
@@ -25,10 +26,10 @@ class Job:
         self._folder = Path(self._scratch.name)
         (self._folder / "work").write_bytes(pickle.dumps(work, pickle.HIGHEST_PROTOCOL))
         (self._folder / "progress").touch()
+        (self._folder / "path").write_bytes(pickle.dumps([*filter(None, sys.path)]))
         self.process = subprocess.Popen(
-            [sys.executable, "-P", Path(__file__).with_name("worker.py"), self._folder],
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-            stdin=subprocess.DEVNULL,
+            [sys.executable, *bpy.app.python_args, "-P", Path(__file__).with_name("worker.py"), self._folder],
+            stdin=subprocess.PIPE,  # never written to: the child ends when it closes
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
 
@@ -57,7 +58,7 @@ class Job:
 
     def close(self) -> None:
         self.process.kill()
-        self.process.wait()
+        self.process.communicate()
         self._scratch.cleanup()
 
 

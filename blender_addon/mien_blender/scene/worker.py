@@ -1,28 +1,50 @@
 """The child process of a background job. It is run as a script, and knows nothing of Blender."""
 
+import os
 import pickle
+import shutil
 import sys
+import threading
 import traceback
 from pathlib import Path
 
-from mien.errors import MienError
-from mien.threads import use_one_thread
-
 
 def main(folder: Path) -> None:
+    _end_with_parent(folder)
+    sys.path[:] = pickle.loads((folder / "path").read_bytes())  # Blender's Python ignores PYTHONPATH
+    from mien.errors import MienError
+    from mien.threads import use_one_thread
+
+    def report(share: float, step: str) -> None:
+        with (folder / "progress").open("a", encoding="utf-8", errors="replace") as log:
+            print(f"{share:.3f} {step}", file=log)
+
     use_one_thread()
-    with (folder / "progress").open("w", encoding="utf-8", buffering=1) as log:
-        try:
-            work = pickle.loads((folder / "work").read_bytes())
-            outcome = work(progress=lambda share, step: print(f"{share:.3f} {step}", file=log))
-        except MienError as error:
-            outcome = error
-        except MemoryError:
-            outcome = MienError("there is not enough memory for this; try a shorter take")
-        except Exception as error:
-            traceback.print_exc()
-            outcome = MienError(f"Mien failed ({error!r}); the system console has the details")
+    try:
+        outcome = pickle.loads((folder / "work").read_bytes())(progress=report)
+    except MienError as error:
+        outcome = error
+    except MemoryError:
+        outcome = MienError("there is not enough memory for this; try a shorter take")
+    except Exception as error:
+        traceback.print_exc()
+        outcome = MienError(f"Mien failed ({error!r}); the system console has the details")
     (folder / "outcome").write_bytes(pickle.dumps(outcome, pickle.HIGHEST_PROTOCOL))
+
+
+def _end_with_parent(folder: Path) -> None:
+    """Blender holds the other end of standard input, which the system closes however Blender ends."""
+    # On Windows, a read that waits on standard input itself can stall the loading of libraries.
+    pipe = os.dup(0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+
+    def wait() -> None:
+        os.read(pipe, 1)
+        for _ in range(2):  # the work may write once more meanwhile
+            shutil.rmtree(folder, ignore_errors=True)
+        os._exit(1)
+
+    threading.Thread(target=wait, daemon=True).start()
 
 
 if __name__ == "__main__":

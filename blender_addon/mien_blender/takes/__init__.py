@@ -2,7 +2,7 @@
 
 import bpy
 
-from . import files, operators, playback, properties
+from . import files, operators, playback, properties, selection
 
 CLASSES = (
     properties.MienTake,
@@ -12,6 +12,8 @@ CLASSES = (
     files.MIEN_OT_export_take,
     files.MIEN_FH_take,
     operators.MIEN_OT_take_from_strip,
+    selection.MIEN_OT_take_from_objects,
+    operators.MIEN_OT_swap_sides,
     operators.MIEN_OT_remove_take,
     operators.MIEN_OT_load_sample,
 )

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import bpy
-from bpy.props import BoolProperty, CollectionProperty, FloatProperty, StringProperty
+from bpy.props import BoolProperty, CollectionProperty, EnumProperty, FloatProperty, StringProperty
 from bpy.types import Context, Event
 
 import mien
@@ -23,7 +23,7 @@ _HIDDEN = {"HIDDEN", "SKIP_SAVE"}
 
 
 class MIEN_OT_import_take(LongStep):
-    """Bring in marker, Live Link Face or sound files. They are kept in the .blend"""
+    """Bring in files of markers, landmarks, weights or sound. They are kept in the .blend"""
 
     bl_idname = "mien.import_take"
     bl_label = "Import Take"
@@ -40,6 +40,20 @@ class MIEN_OT_import_take(LongStep):
         min=0,
         options={"SKIP_SAVE"},
     )
+    sides: EnumProperty(
+        name="Mouth Sides",
+        description="Which way the mouth and jaw slide, in a file of weights",
+        items=(
+            (
+                "AUTO",
+                "Automatic",
+                "For Live Link Face and other phone apps, let the take's own motion decide",
+            ),
+            ("KEEP", "As Named", "Trust the file's left and right"),
+            ("SWAP", "Swapped", "Exchange the file's left and right"),
+        ),
+        options={"SKIP_SAVE"},
+    )
 
     def invoke(self, context: Context, event: Event) -> set[Any]:
         if self.filepath or self.files:  # dropped on the viewport
@@ -50,12 +64,17 @@ class MIEN_OT_import_take(LongStep):
     def prepare(self, context: Context) -> "scene.jobs.Work":
         from mien.retarget.batch import read_each
 
-        names = [Path(self.directory, file.name) for file in self.files if file.name] or [self.filepath]
+        folder = bpy.path.abspath(
+            self.directory
+        )  # before Path, which does not keep Blender's // on every system
+        names = [Path(folder, file.name) for file in self.files if file.name] or [self.filepath]
         if not any(names):
             raise MienError("choose a file to import")
         self._paths = [Path(bpy.path.abspath(str(name))) for name in names]
         own = [path for path in self._paths if path.suffix.lower() not in _SOUND_ENDINGS]
-        return partial(read_each, own, rate=self.rate or None)
+        return partial(
+            read_each, own, rate=self.rate or None, sides=None if self.sides == "AUTO" else self.sides.lower()
+        )
 
     def finish(self, context: Context, result: list["Take | MienError"]) -> str | None:
         from mien.formats import RateNeeded
@@ -67,7 +86,7 @@ class MIEN_OT_import_take(LongStep):
         }
         rateless = [path for path, outcome in outcomes.items() if isinstance(outcome, RateNeeded)]
         if rateless and self.in_window:
-            bpy.ops.mien.ask_rate("INVOKE_DEFAULT", paths="\n".join(map(str, rateless)))
+            bpy.ops.mien.ask_rate("INVOKE_DEFAULT", paths="\n".join(map(str, rateless)), sides=self.sides)
             outcomes = {path: outcome for path, outcome in outcomes.items() if path not in rateless}
         refusals = [outcome for outcome in outcomes.values() if isinstance(outcome, MienError)]
         if refusals and len(refusals) == len(outcomes):
@@ -104,6 +123,7 @@ class MIEN_OT_ask_rate(bpy.types.Operator):
     bl_options = {"INTERNAL"}
 
     paths: StringProperty(options=_HIDDEN)
+    sides: StringProperty(default="AUTO", options=_HIDDEN)
     rate: FloatProperty(name="Recorded at", description="Frames a second", default=60, min=1)
 
     def invoke(self, context: Context, event: Event) -> set[Any]:
@@ -111,7 +131,7 @@ class MIEN_OT_ask_rate(bpy.types.Operator):
 
     def execute(self, context: Context) -> set[Any]:
         files = [{"name": path} for path in self.paths.splitlines()]
-        bpy.ops.mien.import_take("INVOKE_DEFAULT", True, files=files, rate=self.rate)
+        bpy.ops.mien.import_take("INVOKE_DEFAULT", True, files=files, rate=self.rate, sides=self.sides)
         return {"FINISHED"}
 
 
@@ -148,7 +168,8 @@ class MIEN_OT_export_take(Step):
 class MIEN_FH_take(bpy.types.FileHandler):
     bl_label = "Mien Take"
     bl_import_operator = MIEN_OT_import_take.bl_idname
-    bl_file_extensions = ";".join(TAKE_ENDINGS + _SOUND_ENDINGS)
+    # An FBX file that is dropped is more often a character, and so is left to Blender.
+    bl_file_extensions = ";".join(ending for ending in TAKE_ENDINGS + _SOUND_ENDINGS if ending != ".fbx")
 
     @classmethod
     def poll_drop(cls, context: Context) -> bool:
@@ -156,7 +177,9 @@ class MIEN_FH_take(bpy.types.FileHandler):
 
 
 def import_menu(menu: bpy.types.Menu, context: Context) -> None:
-    menu.layout.operator(MIEN_OT_import_take.bl_idname, text="Mien Take (.c3d/.trc/.csv/.wav)")
+    menu.layout.operator(
+        MIEN_OT_import_take.bl_idname, text="Mien Take (.c3d/.trc/.fbx/.bvh/.csv/.json/.wav)"
+    )
 
 
 def export_menu(menu: bpy.types.Menu, context: Context) -> None:

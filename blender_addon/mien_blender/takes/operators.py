@@ -3,6 +3,8 @@
 from bpy.props import EnumProperty
 from bpy.types import Context
 
+import mien
+
 from .. import scene
 from ..model.samples import add_sample_examples
 from ..operators import Step
@@ -30,6 +32,26 @@ class MIEN_OT_take_from_strip(Step):
         holder.mien_take.strip = strip.name
         holder.mien_take.start = scene.sound.strip_start(context.scene, holder)
         return f"Imported {holder.name}: {holder.mien_take.summary}"
+
+
+class MIEN_OT_swap_sides(Step):
+    """Copy the active take with its mouth and jaw sliding the other way, if they go to the wrong side"""
+
+    bl_idname = "mien.swap_sides"
+    bl_label = "Swap Mouth Sides"
+
+    @classmethod
+    def require(cls, context: Context) -> None:
+        scene.takes.active(context, "weights")
+
+    def run(self, context: Context) -> str:
+        from mien.formats.sides import swap_sides
+
+        holder = scene.takes.active(context, "weights")
+        take = scene.takes.read(holder)
+        assert isinstance(take, mien.WeightTake)
+        copy = scene.takes.add(context, swap_sides(take), f"{holder.name} swapped", like=holder)
+        return f"Made {copy.name}: click Retarget to use it"
 
 
 class MIEN_OT_remove_take(Step):

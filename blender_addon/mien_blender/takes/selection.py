@@ -1,0 +1,72 @@
+"""Take from Selected Objects."""
+
+import time
+from typing import Any
+
+from bpy.types import Context, Event
+
+from mien.errors import MienError
+
+from .. import scene
+from ..operators import Eyedropper, Step
+
+_SLICE_SECONDS = 0.05
+
+
+class MIEN_OT_take_from_objects(Step):
+    """Make a take of the selected empties or bones, such as imported markers or those linked to tracks"""
+
+    bl_idname = "mien.take_from_objects"
+    bl_label = "Take from Selected Objects"
+
+    @classmethod
+    def require(cls, context: Context) -> None:
+        if context.mode != "POSE" and all(each.mien_take.data for each in context.selected_objects):
+            raise MienError("select the empties or bones that are the markers")
+
+    def run(self, context: Context) -> str:
+        self._sampling = scene.selection.Sampling(context)
+        for _ in self._sampling.steps():
+            pass
+        return self._keep(context)
+
+    def invoke(self, context: Context, event: Event) -> set[Any]:
+        """Only Blender can play its scene, so this works in slices of time rather than in a child process."""
+        if not self.in_window:
+            return self.execute(context)
+        try:
+            self._sampling = scene.selection.Sampling(context)
+        except MienError as error:
+            return self.refuse(error)
+        self._steps = self._sampling.steps()
+        self._timer = context.window_manager.event_timer_add(0.01, window=context.window)
+        context.window_manager.modal_handler_add(self)
+        return {"RUNNING_MODAL"}
+
+    def modal(self, context: Context, event: Event) -> set[Any]:
+        if event.type == "ESC":
+            self.cancel(context)
+            return {"CANCELLED"}
+        if event.type != "TIMER":  # the view may move, but what is being read must not be edited
+            return {"PASS_THROUGH"} if event.type in Eyedropper.PASSED_ON else {"RUNNING_MODAL"}
+        until = time.monotonic() + _SLICE_SECONDS
+        for share in self._steps:
+            if time.monotonic() > until:
+                context.workspace.status_text_set(f"{self.bl_label}: {share:.0%}.  Esc to stop")
+                return {"RUNNING_MODAL"}
+        self.cancel(context)
+        try:
+            return self.succeed(self._keep(context))
+        except MienError as error:
+            return self.refuse(error)
+
+    def cancel(self, context: Context) -> None:
+        self._steps.close()
+        context.window_manager.event_timer_remove(self._timer)
+        context.workspace.status_text_set(None)
+
+    def _keep(self, context: Context) -> str:
+        holder = scene.takes.add(context, self._sampling.take(), "Selected Markers")
+        return " ".join(
+            [f"Made {holder.name}: {holder.mien_take.summary}.", *holder.mien_take.notes.splitlines()]
+        )
