@@ -9,10 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import Array, Indices
+from ..arrays import Array, Indices, Mask
 from ..errors import MienError
 from ..rig import Rig
-from .surface import crossings, facial_shapes, motion_shares, vertex_areas
+from .surface import first_hits
+from .survey import activity, survey
 
 PIXELS = 48
 _RAYS_A_PIXEL = 3  # along each side
@@ -38,22 +39,32 @@ class FrontView:
     peaks: Array
 
 
-def front_view(rig: Rig) -> FrontView:
-    moves, areas = np.sqrt(np.einsum("kvi,kvi->kv", rig.deltas, rig.deltas)), vertex_areas(rig)
-    peaks, shares = moves.max(1), motion_shares(moves, areas)
-    facial = facial_shapes(rig.neutral, shares)
-    centre, width = _frame(rig.neutral[:, ::2], shares[facial].mean(0))
-    # Hair, glasses and all else that no shape moves must not hide the face.
-    moving = (moves > _STILL * peaks[:, None])[facial].any(0)
-    triangles = rig.triangles[moving[rig.triangles].any(1)]
+def front_view(rig: Rig, among: Mask | None = None) -> FrontView:
+    """Of the face's shapes, or of those `among` them."""
+    measured = survey(rig)
+    facial = measured.facial if among is None else measured.facial & among
+    centre, width, triangles = face_frame(rig, facial)
     blend = _pixel_blend((rig.neutral[:, ::2] - centre) / width + 0.5, rig.neutral[:, 1], triangles)
     cover = blend.sum(1)[:, None]
     points = blend @ rig.neutral / np.where(cover > 0, cover, np.nan)
     seen = np.unique(blend.indices)
     motion = np.stack([blend[:, seen] @ rig.deltas[:, seen, axis].T for axis in range(3)], axis=1)
-    in_sight = np.sum(motion**2, axis=(0, 1)) * (width / PIXELS) ** 2 > _HIDDEN * (moves**2 @ areas)
+    in_sight = np.sum(motion**2, axis=(0, 1)) * (width / PIXELS) ** 2 > _HIDDEN * measured.energies.sum(1)
     motion = (motion * (facial & in_sight)).astype(np.float32).reshape(PIXELS, PIXELS, 3, -1)
-    return FrontView(centre, width, points.reshape(PIXELS, PIXELS, 3), motion, peaks)
+    return FrontView(
+        centre, width, points.reshape(PIXELS, PIXELS, 3), motion, measured.peaks.astype(np.float32)
+    )
+
+
+def face_frame(rig: Rig, shapes: Mask) -> tuple[Array, float, Indices]:
+    """The centre (X, Z) and width of a square round these shapes, and the triangles that they move.
+
+    Hair, glasses and all else that no shape moves must not hide the face.
+    """
+    if not shapes.any():
+        raise MienError("the character has no surface that its shapes move")
+    shares, reach = activity(rig, shapes)
+    return *_frame(rig.neutral[:, ::2], shares), rig.triangles[(reach > _STILL)[rig.triangles].any(1)]
 
 
 def _frame(places: Array, shares: Array) -> tuple[Array, float]:
@@ -71,10 +82,6 @@ def _frame(places: Array, shares: Array) -> tuple[Array, float]:
 def _pixel_blend(places: Array, depths: Array, triangles: Indices) -> csr_array:
     """(pixels, vertices): each pixel as the mean of what its rays meet first. `places` run from 0 to 1."""
     side = PIXELS * _RAYS_A_PIXEL
-    rays, owners, weights = crossings(places[triangles] * side - 0.5, side)
-    corners, numbers = triangles[owners], rays @ [1, side]
-    order = np.lexsort((np.sum(weights * depths[corners], axis=1), numbers))
-    first = order[np.diff(numbers[order], prepend=-1) > 0]
-    pixels = rays[first] // _RAYS_A_PIXEL @ [1, PIXELS]
-    entries = weights[first].ravel() / _RAYS_A_PIXEL**2, (np.repeat(pixels, 3), corners[first].ravel())
-    return csr_array(entries, shape=(PIXELS**2, len(places)))
+    hits = first_hits(places, depths, triangles, side).tocoo()
+    pixels = hits.row // side // _RAYS_A_PIXEL * PIXELS + hits.row % side // _RAYS_A_PIXEL
+    return csr_array((hits.data / _RAYS_A_PIXEL**2, (pixels, hits.col)), shape=(PIXELS**2, len(places)))

@@ -8,6 +8,7 @@ import numpy as np
 from ..rig import Rig
 from ..storage import read_arrays
 from .front_view import PIXELS, front_view
+from .survey import moves_of
 
 _STEPS = 128  # each shape is rounded to this many steps of its largest move, so that it packs small
 
@@ -22,12 +23,12 @@ def proxy_rig(rig: Rig) -> Rig:
     index = np.where(seen, np.cumsum(seen).reshape(PIXELS, PIXELS) - 1, -1)
     quads = np.stack([index[:-1, :-1], index[:-1, 1:], index[1:, 1:], index[1:, :-1]], axis=-1)
     triangles = quads[..., [0, 1, 2, 0, 2, 3]].reshape(-1, 3).astype(np.int32)
-    furthest = np.unique(np.einsum("kvi,kvi->kv", rig.deltas, rig.deltas).argmax(1))
+    furthest = np.unique([moves_of(delta).argmax() for delta in rig.deltas])
     neutral = np.vstack([view.points[seen], rig.neutral[furthest]]).astype(np.float32)
     deltas = np.hstack([view.motion[seen].transpose(2, 0, 1), rig.deltas[:, furthest]])
     steps = np.where(view.peaks > 0, view.peaks / _STEPS, 1)[:, None, None]
     deltas = (np.rint(deltas / steps).astype(int) * steps).astype(np.float32)
-    return Rig(neutral, triangles[triangles.min(1) >= 0], rig.names, deltas, rig.ranges)
+    return Rig(neutral, triangles[triangles.min(1) >= 0], rig.names, deltas, rig.ranges, rig.roles)
 
 
 @cache

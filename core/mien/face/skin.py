@@ -4,16 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from ..arrays import Array, Indices, Mask
 from ..errors import MienError
 from ..rig import Rig
 from .patterns import named_like
-from .surface import facial_shapes, motion_shares, vertex_areas
+from .repertoire import understand
+from .surface import cell_keys
+from .survey import activity, moves_of, survey
 from .visibility import count_views
-from .vocabulary import GAZE
+from .vocabulary import BLINK_SHAPES, GAZE, GAZE_SHAPES
 
 # Shares of a shape's greatest move.
 _MOVED = 0.15
@@ -22,7 +23,6 @@ _MOSTLY = 0.5
 # Shares of the size of the region that moves.
 _REACH = 1.3  # how far from its middle skin is kept: a rig of visemes moves only the mouth
 _CELL = 1 / 90  # one vertex is kept in each
-_WELD = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +30,8 @@ class Skin:
     """`vertices` of the rig, their (vertices, 3) `points` and `normals`, and (shapes, vertices, 3) `deltas`.
 
     `areas` is the surface that each stands for, and `peaks` each shape's greatest move on it. `facial` is
-    false for the shapes of the body, of the gaze and of what is inside the mouth. `size` spans what moves.
+    false for shapes that are left alone, and for those of the gaze and of what is inside the mouth. `size`
+    spans what moves.
     """
 
     vertices: Indices
@@ -46,27 +47,33 @@ class Skin:
 
 def find_skin(rig: Rig) -> Skin:
     """The face is where most shapes move. Its skin is what can be seen there, less eyes, teeth and lashes."""
-    moves, areas = _lengths(rig.deltas), vertex_areas(rig)
-    facial = facial_shapes(rig.neutral, motion_shares(moves, areas))
-    anywhere = moves.max(1)
-    moves *= (facial / np.maximum(anywhere, 1e-30)).astype(moves.dtype)[:, None]
-    moving = moves.max(0) > _MOVED
+    measured, repertoire = survey(rig), understand(rig)
+    areas, anywhere, parts = measured.areas, measured.peaks, measured.parts
+    if not measured.live.any():
+        raise MienError("the character has no surface that its shapes move")
+    facial = repertoire.used.copy()
+    if not facial.any():
+        raise MienError("none of the character's shapes is a building block or a viseme")
+    moves = np.zeros(rig.deltas.shape[:2], np.float16)
+    for shape in np.flatnonzero(facial):
+        moves[shape] = moves_of(rig.deltas[shape]) / anywhere[shape]
+    moving = activity(rig, facial)[1] > _MOVED
     least, most = rig.neutral[moving].min(0), rig.neutral[moving].max(0)
     size = float(np.max(most - least)) or 1.0
     near = (np.linalg.norm(rig.neutral - (least + most) / 2, axis=1) < _REACH * size) & (areas > 0)
 
-    parts = loose_parts(rig, _WELD * size)
     # Hair and glasses, which no shape moves, must not hide the face.
     shown = _in_sight(rig, near & moving, moving, views=1)
-    main = parts == np.bincount(parts, shown * areas * np.sqrt(moves.sum(0))).argmax()
-    eyes, gaze = _eyeballs(rig, parts, main, moves, shown)
-    gaze |= named_like(GAZE, rig.names)
-    outer = main | (_moving_alone(parts, main, moves[~gaze], shown, areas) & ~eyes)
+    main = parts == np.bincount(parts, shown * areas * np.sqrt(moves.sum(0, np.float32))).argmax()
+    on_main = np.array([each[main].max() for each in moves], np.float32)
+    eyes, gaze = _eyeballs(rig, parts, shown & ~main, moves, on_main)
+    gaze |= named_like(GAZE, rig.names) | repertoire.players(*GAZE_SHAPES)
+    outer = main | (_moving_alone(parts, moves[~gaze & (on_main < _BARELY)], shown, areas) & ~eyes)
     shown = _in_sight(rig, near & outer, near & (outer | eyes), views=2)
     kept, areas = _thin_out(rig.neutral, np.flatnonzero(shown), areas, _CELL * size)
 
     points, deltas = rig.neutral[kept].astype(float), rig.deltas[:, kept].astype(np.float32)
-    peaks = _lengths(deltas).max(1, initial=0).astype(float)
+    peaks = moves_of(deltas).max(1, initial=0).astype(float)
     asked = np.sum(facial & ~gaze)
     facial &= ~gaze & (peaks > _BARELY * anywhere)
     if facial.sum() <= asked / 3:
@@ -76,31 +83,11 @@ def find_skin(rig: Rig) -> Skin:
     return Skin(kept, points, _normals(rig, kept), areas, deltas, peaks, facial, size, KDTree(points))
 
 
-def _lengths(deltas: Array) -> Array:
-    return np.sqrt(np.einsum("kvi,kvi->kv", deltas, deltas))
-
-
 def _normals(rig: Rig, kept: Indices) -> Array:
     a, b, c = rig.neutral[rig.triangles.T].astype(float)
     corners = np.repeat(np.cross(b - a, c - a), 3, axis=0)
     sums = np.column_stack([np.bincount(rig.triangles.ravel(), axis)[kept] for axis in corners.T])
     return sums / (np.linalg.norm(sums, axis=1, keepdims=True) + 1e-300)
-
-
-def loose_parts(rig: Rig, weld: float) -> Indices:
-    """(vertices,): a number for each connected piece. Open edges that touch, as at a split seam, are one."""
-    count = len(rig.neutral)
-    starts, ends = rig.triangles.ravel(), np.roll(rig.triangles, 1, axis=1).ravel()
-    edges = csr_array((np.ones(len(starts), np.int32), (starts, ends)), (count, count))
-    rim = np.unique(((edges + edges.T) == 1).indices)
-    _, first, same = np.unique(_cell_keys(rig.neutral[rim], weld), return_index=True, return_inverse=True)
-    seams = csr_array((np.ones(len(rim), np.int32), (rim, rim[first[same]])), (count, count))
-    return connected_components(edges + seams, directed=False)[1]
-
-
-def _cell_keys(points: Array, cell: float) -> Indices:
-    """One number for each cell of a grid some two million cells a side."""
-    return np.round(points / cell).astype(np.int64) @ (1 << np.array([0, 21, 42], np.int64))
 
 
 def _in_sight(rig: Rig, asked: Mask, blocking: Mask, views: int) -> Mask:
@@ -111,33 +98,33 @@ def _in_sight(rig: Rig, asked: Mask, blocking: Mask, views: int) -> Mask:
     return shown
 
 
-def _eyeballs(rig: Rig, parts: Indices, main: Mask, moves: Array, shown: Mask) -> tuple[Mask, Mask]:
+def _eyeballs(rig: Rig, parts: Indices, shown: Mask, moves: Array, on_main: Array) -> tuple[Mask, Mask]:
     """The vertices of the parts that can look both left and right, and the shapes that turn those parts.
 
-    Teeth go left and right too, but the skin goes with them.
+    Teeth go left and right too, but the skin goes with them. So may lashes, but they go with a blink.
     """
-    loose = np.flatnonzero(shown & ~main)
+    loose = np.flatnonzero(shown)
     numbers, which, counts = np.unique(parts[loose], return_inverse=True, return_counts=True)
     mean = csr_array((1 / counts[which], (which, np.arange(len(loose)))), (len(numbers), len(loose)))
-    moved = mean @ moves[:, loose].T
+    moved = mean @ moves[:, loose].T.astype(np.float32)
     across, up = (mean @ rig.deltas[:, loose, axis].T for axis in (0, 2))
-    looks = (moved > np.maximum(moves[:, main].max(1), _MOSTLY)) & (np.abs(across) > 2 * np.abs(up))
+    looks = (moved > np.maximum(on_main, _MOSTLY)) & (np.abs(across) > 2 * np.abs(up))
     reach = (across * looks)[..., None] * rig.limits
     eyes = (reach.min((1, 2)) < 0) & (reach.max((1, 2)) > 0)
+    eyes &= ~np.any(moved[:, understand(rig).players(*BLINK_SHAPES)] > _BARELY, axis=1)
     return np.isin(parts, numbers[eyes]), (moved[eyes] > _MOSTLY).any(0)
 
 
-def _moving_alone(parts: Indices, main: Mask, moves: Array, shown: Mask, areas: Array) -> Mask:
-    """The vertices of parts, such as a cartoon's brows and lids, with a shape that the skin barely follows.
+def _moving_alone(parts: Indices, alone: Array, shown: Mask, areas: Array) -> Mask:
+    """The vertices of parts, such as a cartoon's brows and lids, that shapes move `alone`, without the skin.
 
     So has a tongue, but too little of it shows.
     """
-    alone = moves[moves[:, main].max(1) < _BARELY]
     on_show = np.bincount(parts, areas * shown) > _MOVED * np.bincount(parts, areas)
     return np.isin(parts, parts[shown & (alone > _MOSTLY).any(0)]) & on_show[parts]
 
 
 def _thin_out(neutral: Array, kept: Indices, areas: Array, cell: float) -> tuple[Indices, Array]:
     """One of the `kept` vertices in each cell, with the area of them all."""
-    _, first, same = np.unique(_cell_keys(neutral[kept], cell), return_index=True, return_inverse=True)
+    _, first, same = np.unique(cell_keys(neutral[kept], cell), return_index=True, return_inverse=True)
     return kept[first], np.bincount(same, areas[kept]).astype(float)

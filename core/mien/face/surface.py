@@ -1,12 +1,15 @@
 """Where the face is on a character, and what a grid of rays meets of it."""
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Array, Indices, Mask
-from ..errors import MienError
 from ..rig import Rig
 
 _FACE_REACH = 3.5  # how many times further out than the face's shapes, on average, another of them may lie
+_UPWARD_REACH = 12.0
+_OVERHEAD = 0.4  # of a shape's squared distance, which must be height for it to lie over the others
 _FEW = 3
 
 
@@ -17,38 +20,69 @@ def vertex_areas(rig: Rig) -> Array:
     return np.bincount(rig.triangles.ravel(), np.repeat(thirds, 3), len(rig.neutral)).astype(float)
 
 
-def motion_shares(moves: Array, areas: Array) -> Array:
-    """(shapes, vertices): where each shape acts, from how far it `moves` each vertex. A row sums to 1, or 0.
+def loose_parts(rig: Rig, weld: float) -> Indices:
+    """(vertices,): a number for each connected piece. Open edges that touch, as at a split seam, are one."""
+    count = len(rig.neutral)
+    starts, ends = rig.triangles.ravel(), np.roll(rig.triangles, 1, axis=1).ravel()
+    edges = csr_array((np.ones(len(starts), np.int32), (starts, ends)), (count, count))
+    rim = np.unique(((edges + edges.T) == 1).indices)
+    _, first, same = np.unique(cell_keys(rig.neutral[rim], weld), return_index=True, return_inverse=True)
+    seams = csr_array((np.ones(len(rim), np.int32), (rim, rim[first[same]])), (count, count))
+    return connected_components(edges + seams, directed=False)[1]
+
+
+def cell_keys(points: Array, cell: float) -> Indices:
+    """One number for each cell of a grid some two million cells a side."""
+    return np.round(points / cell).astype(np.int64) @ (1 << np.array([0, 21, 42], np.int64))
+
+
+def motion_share(moves: Array, areas: Array) -> Array:
+    """(vertices,): where a shape acts, from how far it `moves` each vertex. It sums to 1, or 0.
 
     The fourth power keeps the faint drift of a scanned shape, which covers the whole head, from counting.
     """
-    shares = np.square(np.square(moves / np.maximum(moves.max(1, keepdims=True), 1e-30))) * areas
-    return shares / np.maximum(shares.sum(1, keepdims=True), 1e-300)
+    share = np.square(np.square(moves / max(moves.max(), 1e-30))) * areas
+    return share / max(share.sum(), 1e-300)
 
 
-def facial_shapes(neutral: Array, shares: Array) -> Mask:
-    """Which shapes are the face's: the tightest quarter of them, grown until the next lies far off."""
-    live = shares.any(1)
-    if not live.any():
-        raise MienError("the character has no surface that its shapes move")
-    neutral = neutral - neutral.mean(0, dtype=float)
-    centres = shares @ neutral
-    spreads = np.where(live, np.abs(shares @ np.sum(neutral**2, axis=1) - np.sum(centres**2, axis=1)), np.inf)
+def facial_shapes(centres: Array, spreads: Array, named: Mask) -> Mask:
+    """Which shapes are the face's: the tightest quarter of them, grown until the next lies far off.
+
+    `spreads` are mean squared distances from the (shapes, 3) `centres`. If enough shapes are `named` as a
+    face's are, the quarter is of those. No body lies over a mouth, so the face may reach further that way:
+    an anime head's eyes are many mouths above it.
+    """
 
     def squared_reach(centre: Array) -> Array:
         return spreads + np.sum((centres - centre) ** 2, axis=1)
 
-    quarter = np.count_nonzero(live) // 4
-    reach = min(map(squared_reach, centres[live]), key=lambda reach: np.sort(reach)[quarter])
-    facial = reach <= np.sort(reach)[quarter]
+    seeds = named if np.count_nonzero(named) >= _FEW else np.ones_like(named)
+    quarter = np.count_nonzero(seeds) // 4
+    reach = min(map(squared_reach, centres[seeds]), key=lambda reach: np.sort(reach[seeds])[quarter])
+    facial = seeds & (reach <= np.sort(reach[seeds])[quarter])
     while True:
-        reach = squared_reach(centres[facial].mean(0))
+        middle = centres[facial].mean(0)
+        reach, rise = squared_reach(middle), np.maximum(centres[:, 2] - middle[2], 0)
         # A few shapes may all be one eye's, so they say less of how far the face goes.
         leeway = _FACE_REACH * (1 + _FEW / np.count_nonzero(facial))
+        leeway = np.where(rise**2 > _OVERHEAD * reach, max(leeway, _UPWARD_REACH), leeway)
         near = reach <= leeway**2 * reach[facial].mean()
         if not np.any(near & ~facial):
             return facial
         facial |= near
+
+
+def first_hits(places: Array, depths: Array, triangles: Indices, side: int) -> csr_array:
+    """(side * side, vertices): what each ray of a grid meets first, in rows from below.
+
+    The vertices' `places` (vertices, 2) run from 0 to 1 across the grid.
+    """
+    rays, owners, weights = crossings(places[triangles] * side - 0.5, side)
+    corners, numbers = triangles[owners], rays @ [1, side]
+    order = np.lexsort((np.sum(weights * depths[corners], axis=1), numbers))
+    first = order[np.diff(numbers[order], prepend=-1) > 0]
+    entries = weights[first].ravel(), (np.repeat(numbers[first], 3), corners[first].ravel())
+    return csr_array(entries, shape=(side**2, len(places)))
 
 
 def crossings(triangles: Array, side: int) -> tuple[Indices, Indices, Array]:

@@ -13,6 +13,7 @@ _CENTRAL = (
 )
 ARKIT_NAMES = (*(name + side for name in _SIDED.split() for side in ("Left", "Right")), *_CENTRAL.split())
 BLINK_SHAPES = ("eyeBlinkLeft", "eyeBlinkRight")
+GAZE_SHAPES = tuple(name for name in ARKIT_NAMES if name.startswith("eyeLook"))
 
 BLINK = re.compile(r"blink|(eye|lid).*(clos|shut)", re.IGNORECASE)
 GAZE = re.compile(r"eye.*look|look.?(up|down|in|out|left|right)|gaze", re.IGNORECASE)
@@ -26,3 +27,42 @@ REGION_WORDS = {
     "eyes": {"eye", "eyelid", "lid", "blink", "wink", "squint", "gaze", "look", "pupil"},
     "mouth": {"mouth", "jaw", "lip", "tongue", "viseme", "chin", "cheek", "nose", "smile", "teeth"},
 }
+
+VISEMES = ("PP", "FF", "TH", "DD", "kk", "CH", "SS", "nn", "RR", "aa", "E", "ih", "oh", "ou")
+# The visemes that can stand in for a channel that no building block plays, the best first.
+VISEMES_FOR = {
+    "jawOpen": ("aa", "E", "oh"),
+    "mouthFunnel": ("oh", "ou"),
+    "mouthPucker": ("ou", "oh"),
+    "mouthStretch": ("ih", "E"),
+    "mouthLowerDown": ("E",),
+    "mouthPress": ("PP",),
+    "mouthRollLower": ("FF",),
+}
+# What a tracker reads on a face whose lips are closed. On muscles it hardly shows, but visemes would gape.
+RESTING = {"jawOpen": 0.04, "mouthFunnel": 0.25, "mouthPucker": 0.3, "mouthStretch": 0.25}
+RESTING |= {"mouthLowerDown": 0.15, "mouthRollLower": 0.25}
+
+# What an artist may say that a building block does, and the channels that then play it.
+JOBS = {"jaw": "jawOpen", "blink": "eyeBlink", "brow_raise": "browInnerUp:2 browOuterUp"}
+
+# Words that tell a shape's role, wherever in its name they stand.
+VISEME_WORDS = {"viseme", "vis", "phoneme", "lipsync"}
+PRESET_WORDS = {
+    *("neutral", "happy", "joy", "fun", "relaxed", "angry", "anger", "sad", "sorrow", "surprise"),
+    *("surprised", "fear", "afraid", "scared", "disgust", "disgusted", "contempt", "preset", "emotion"),
+}
+TOGGLE_WORDS = {"hide", "hidden", "toggle", "off", "shrink", "blush", "tear", "highlight", "fung"}
+PART_WORDS = {"tongue", "teeth", "tooth", "gum", "lash", "eyelash", "beard", "moustache", "mustache"}
+CORRECTIVE_WORDS = {"fix", "corrective", "correction", "cbs", "combo"}
+
+
+def both_sides(stem: str) -> tuple[str, ...]:
+    """The ARKit channels of this stem: a left and a right, or the one that there is."""
+    return (stem,) if stem in ARKIT_NAMES else (f"{stem}Left", f"{stem}Right")
+
+
+def channel_region(channel: str) -> str:
+    if channel.startswith("brow"):
+        return "brows"
+    return "eyes" if channel.startswith(("eye", "cheekSquint")) else "mouth"

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Array, Indices, Mask
-from ..face.patterns import named_like
+from ..face.repertoire import understand
 from ..face.skin import Skin
-from ..face.vocabulary import BLINK
+from ..face.vocabulary import BLINK_SHAPES
 from ..rig import Rig
 from .frame_problem import FrameProblem
 
@@ -58,7 +58,7 @@ def shape_priors(rig: Rig, skin: Skin) -> Priors:
     jaw = int(np.argmax(np.sum(np.minimum(fields[..., 2], 0) ** 2, axis=1) * rig.limits[:, 1] ** 2))
     opposition[jaw] = opposition[:, jaw] = 0  # lips do close over an open jaw
     twins = twins[opposition[*twins.T] == 0]
-    units, blinks = _units(rig, skin), named_like(BLINK, rig.names) & skin.facial
+    units, blinks = _units(rig, skin), understand(rig).players(*BLINK_SHAPES) & skin.facial
     extents = np.array([skin.peaks, np.linalg.norm(fields, axis=(1, 2))]) * units
     ridge = _ridge(np.min(extents / np.median(extents[:, skin.facial], 1, keepdims=True), axis=0), twins, jaw)
     priors = Priors(

@@ -11,11 +11,21 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import MienError, about, listed
+from ..face.front_view import front_view
+from ..face.lexicon import name_channels
+from ..face.proxy import reference_face
+from ..face.repertoire import understand
+from ..face.roles import Role
 from ..face.shape_names import is_placeholder, match_names
+from ..face.warp import find_warp
 from ..progress import Progress, silent
 from ..rig import Rig
 from ..storage import FilePath, check_version, replacing
 from ..take import WeightTake
+from .meanings import meant_matches, sound_matches
+from .playing import play_within
+from .shape_fit import fit_shapes
+from .shape_set import ShapeSet
 
 BY_NAME, BY_GEOMETRY, BY_HAND = "name", "geometry", "hand"
 MOST_AMOUNT = 1000
@@ -47,18 +57,23 @@ class ShapeMap:
 def map_shapes(
     names: Sequence[str], rig: Rig, source_rig: Rig | None = None, *, progress: Progress = silent
 ) -> ShapeMap:
-    """Links from the shapes called `names` to the rig's: by name, then by geometry among those left over.
+    """Links from the shapes called `names` to the rig's: by name, by meaning, then by geometry.
 
     `source_rig` shows what the named shapes do. Without it, those with ARKit's names are known.
     """
     progress(0, "Matching shapes")
-    named = [Link(*match, BY_NAME) for match in match_names(names, rig.names)]
+    named = [Link(*match, BY_NAME) for match in sound_matches(names, rig, source_rig)]
     # One rig's `Key 3` need not be another's, so such a name counts only where geometry has nothing to say.
     doubtful = [link for link in named if source_rig and is_placeholder(link.source)]
     links = [link for link in named if link not in doubtful]
+    guessed = set(np.array(rig.names)[understand(rig).guessed])
+    for source, target, amount in meant_matches(names, rig, source_rig, _ends(links)):
+        unsure = target in guessed or is_placeholder(source)
+        links.append(Link(source, target, amount, BY_GEOMETRY if unsure else BY_NAME))
     links += _by_geometry(names, rig, source_rig, links)
-    sources, targets = {link.source for link in links}, {link.target for link in links}
+    sources, targets = _ends(links)
     links += [link for link in doubtful if link.source not in sources and link.target not in targets]
+    links += _lips_over_jaw(names, links)
     order = {name: index for index, name in enumerate(names)}
     links.sort(key=lambda link: (order[link.source], -link.amount))
     return ShapeMap(tuple(links), _notes(names, links))
@@ -72,10 +87,12 @@ def apply_map(shape_map: ShapeMap, take: WeightTake, rig: Rig) -> WeightTake:
             f"none of the shapes {listed(take.names, 3)} could be matched to the rig's {listed(rig.names, 3)}"
         )
     targets = {link.target for link in links}
-    driven = np.array([name in targets for name in rig.names])
     amounts = _matrix([(link.source, link.target, link.amount) for link in links], take.names, rig.names)
-    values = np.clip(np.nan_to_num(take.values) @ amounts, *rig.limits.T)[:, driven]
-    names = tuple(name for name in rig.names if name in targets)
+    # Weights that were made for these very shapes are the artist's, however they add up.
+    foreign = np.isin(rig.names, [link.target for link in links if link.source != link.target])
+    values = play_within(take, amounts, rig, foreign)
+    driven = np.isin(rig.names, list(targets)) | values.any(0)
+    names, values = tuple(np.array(rig.names)[driven].tolist()), values[:, driven]
     lost = dict.fromkeys(link.target for link in shape_map.links if link.target not in rig.names)
     notes = [f"The shape map names shapes that the rig lacks: {listed(lost)}."] if lost else []
     return replace(take, names=names, values=values).noting(*shape_map.notes, *notes)
@@ -117,22 +134,31 @@ def _read_link(entry: object, number: int) -> Link:
     )
 
 
-def _by_geometry(names: Sequence[str], rig: Rig, source_rig: Rig | None, links: list[Link]) -> list[Link]:
-    sources, targets = {link.source for link in links}, {link.target for link in links}
-    if sources >= set(names) or targets >= set(rig.names):
-        return []
-    # These bring in SciPy, which a match by name alone should not wait for.
-    from ..face.front_view import front_view
-    from ..face.proxy import reference_face
-    from ..face.warp import find_warp
-    from .shape_fit import fit_shapes
-    from .shape_set import ShapeSet
+def _ends(links: list[Link]) -> tuple[set[str], set[str]]:
+    return {link.source for link in links}, {link.target for link in links}
 
+
+def _lips_over_jaw(names: Sequence[str], links: list[Link]) -> list[Link]:
+    """Where nothing plays `mouthClose`, it takes away from whatever stands in for the jaw."""
+    channels = dict(zip(names, name_channels(names), strict=True))
+    closers = [name for name in names if "mouthClose" in channels[name] and name not in _ends(links)[0]]
+    jaws = [link for link in links if "jawOpen" in channels[link.source] and link.source != link.target]
+    jaws = [link for link in jaws if not match_names([link.source], [link.target])]
+    return [Link(name, jaw.target, -jaw.amount, jaw.how) for name in closers[:1] for jaw in jaws]
+
+
+def _by_geometry(names: Sequence[str], rig: Rig, source_rig: Rig | None, links: list[Link]) -> list[Link]:
+    (sources, targets), repertoire = _ends(links), understand(rig)
+    free = repertoire.used & ~np.isin(rig.names, list(targets))
+    if source_rig is None:  # ARKit's channels have their visemes already
+        free &= ~repertoire.having(Role.VISEME)
+    if sources >= set(names) or not free.any():
+        return []
     known = source_rig or reference_face()
     meaning = _matrix(match_names(names, known.names), names, known.names)
     unlinked = meaning * [[name not in sources] for name in names]
     try:
-        source, target = front_view(known), front_view(rig)
+        source, target = front_view(known), front_view(rig, repertoire.used)
     except MienError:  # there is no face to look at, which leaves the names
         return []
     if not source.motion[..., unlinked.any(0)].any():
@@ -140,9 +166,7 @@ def _by_geometry(names: Sequence[str], rig: Rig, source_rig: Rig | None, links: 
     target = find_warp(source, target).overlay()
     # Shapes that the take lacks still compete, or its dimple would take the place of the missing smile.
     ours = ShapeSet(source.motion, source.peaks, known.limits, unlinked.any(0) | ~meaning.any(0))
-    theirs = ShapeSet(
-        target.motion, target.peaks, rig.limits, np.array([n not in targets for n in rig.names])
-    )
+    theirs = ShapeSet(target.motion, target.peaks, rig.limits, free)
     amounts = (unlinked @ fit_shapes(ours, theirs)).round(2)
     return [Link(names[i], rig.names[j], float(amounts[i, j]), BY_GEOMETRY) for i, j in np.argwhere(amounts)]
 

@@ -1,0 +1,149 @@
+"""Where a face's eyes and mouth are, whatever its proportions, from what its shapes are seen to do."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, Indices, Mask
+from ..rig import Rig
+from .front_view import face_frame
+from .surface import first_hits, motion_share
+from .survey import moves_of, survey
+
+_RAYS = 144
+_LIP = 3  # rays from the line of the lips to a place on each
+_LEAST_PARTING = 0.012  # of the frame
+_MIDDLE = 0.55  # of its greatest drop: a blink moves the middle of the face less than this
+_OVERRUNS = 0.55  # of a lid's squared drop: this much lands on what does not fall with it
+_LOOSE = 0.97
+_ROLLS_OUT = 1.4  # a loose lid shows this much more of itself when it is shut; a loose brow shows no more
+_LEAST_LID = 0.02  # of the frame: how far a lid must fall
+_ONE_SIDED = 0.75  # of a shape's squared motion
+_FACE = 1.1  # of the distance between the eyes: how far from the middle the face reaches
+_BROW_RISE = 0.1  # of the distance between the eyes: how far above the lids' edges the brows begin
+_CHEEK_TOP = 0.62  # of the way from the mouth to the lids' edges
+
+
+@dataclass(frozen=True, eq=False)
+class Anatomy:
+    """`motion` (rows, columns, 3, shapes) is what rays see at `heights`, and `across` from the `middle`.
+
+    `eyes` (2, 3) are the left and right upper lids' edges, and `mouth` the height of the lips; either is None
+    if no shape shows it. `size` is the distance between the eyes, or a guess at it. For each shape,
+    `closings` (shapes, 2) is how much of each eye it covers, `partings` how far it parts the lips, and
+    `chins` how far it lowers what lies well below them.
+    """
+
+    middle: float
+    across: Array
+    heights: Array
+    motion: Array
+    eyes: Array | None
+    mouth: float | None
+    size: float
+    closings: Array
+    partings: Array
+    chins: Array
+
+    def region(self, height: float) -> str:
+        """Whether a shape that acts at this height is of the "mouth", the "eyes" or the "brows"."""
+        if self.eyes is None:
+            return "mouth" if self.mouth is not None and height < self.mouth + 0.7 * self.size else "brows"
+        lids = self.eyes[:, 2].mean()
+        mouth = lids - self.size if self.mouth is None else self.mouth
+        if height < mouth + _CHEEK_TOP * (lids - mouth):
+            return "mouth"
+        return "eyes" if height < lids + _BROW_RISE * self.size else "brows"
+
+    def side(self, delta: Array, places: Array, areas: Array) -> str:
+        """The side, "L" or "R", that a shape of this (vertices, 3) `delta` keeps to, if it does."""
+        share = np.square(moves_of(delta), dtype=float) * areas
+        left = share @ (places[:, 0] > self.middle) / max(share.sum(), 1e-300)
+        return "L" if left > _ONE_SIDED else "R" if left < 1 - _ONE_SIDED else ""
+
+    def seen(self, shape: int) -> tuple[float, float, Array] | None:
+        """How far out and how high a shape acts, and which way; on the face, and not on its ears."""
+        motion = self.motion[..., shape] * (np.abs(self.across) < _FACE * self.size)[:, None]
+        share = motion_share(moves_of(motion), np.ones(1))
+        if not share.any():
+            return None
+        return share.sum(0) @ np.abs(self.across), share.sum(1) @ self.heights, np.tensordot(share, motion, 2)
+
+    def widenings(self) -> Array:
+        """(shapes,): how far each draws the lips apart sideways. Below zero, it rounds them."""
+        rows = np.abs(self.heights - (self.mouth or 0)) < 0.08 * self.size
+        columns = np.sign(self.across) * (np.abs(self.across) < 0.45 * self.size)
+        return columns @ self.motion[rows, :, 0].sum(0) / max(rows.sum() * np.abs(columns).sum(), 1)
+
+
+def find_anatomy(rig: Rig, shapes: Mask, blinks: Mask, unknown: Mask) -> Anatomy:
+    """From these `shapes`. Those named as `blinks` show the eyes; failing them, any `unknown` one may."""
+    centre, width, triangles = face_frame(rig, shapes)
+    middle = centre[0] = _middle(rig, triangles, centre, width)
+    hits = first_hits((rig.neutral[:, ::2] - centre) / width + 0.5, rig.neutral[:, 1], triangles, _RAYS)
+    motion = np.zeros((len(shapes), _RAYS, _RAYS, 3), np.float32)
+    for shape in np.flatnonzero(shapes):
+        motion[shape] = (hits @ rig.deltas[shape]).reshape(_RAYS, _RAYS, 3)
+    motion = np.moveaxis(motion, 0, -1)
+    steps = ((np.arange(_RAYS) + 0.5) / _RAYS - 0.5) * width
+    heights, rises = centre[1] + steps, motion[:, _RAYS // 2 - 2 : _RAYS // 2 + 2, 2].mean(1)
+
+    closings = np.zeros((len(shapes), 2))
+    for shape in np.flatnonzero(shapes & (blinks | unknown)):
+        drops = -motion[:, :, 2, shape].clip(max=0) / width * _RAYS
+        falls = drops.max() > max(_LEAST_LID * _RAYS, drops[:, _RAYS // 2].max() / _MIDDLE)
+        closings[shape] = _closing(drops, 0 if blinks[shape] else _OVERRUNS) if falls or blinks[shape] else 0
+        if not blinks[shape] and closings[shape].any() and survey(rig).loose[shape] > _LOOSE:
+            posed = rig.neutral + rig.deltas[shape]
+            after = first_hits((posed[:, ::2] - centre) / width + 0.5, posed[:, 1], triangles, _RAYS)
+            shown = [np.sum((each @ rig.deltas[shape, :, 2]).clip(max=0) ** 2) for each in (hits, after)]
+            closings[shape] *= shown[1] > _ROLLS_OUT * shown[0]
+    lids = blinks if (blinks & shapes).any() else closings.any(1)
+    best = int(np.argmax((closings.max(1) + 1) * (lids & shapes)))
+    eyes = _eyes(rig, best, motion[..., best], heights, middle) if (lids & shapes).any() else None
+    size = 0.5 * width if eyes is None else float(eyes[0, 0] - eyes[1, 0])
+
+    jumps = np.zeros_like(rises)
+    jumps[_LIP:-_LIP] = rises[2 * _LIP :] - rises[: -2 * _LIP]
+    jumps[heights > (np.inf if eyes is None else eyes[:, 2].min() - 0.25 * size)] = 0
+    scores = np.convolve(np.sum(jumps.clip(0) ** 2, axis=1), np.ones(2 * _LIP - 1), "same")
+    row = int(scores.argmax())
+    mouth = float(heights[row]) if jumps[row].max() > _LEAST_PARTING * width else None
+    chins = -rises[max(row - round(0.3 * size / width * _RAYS), 0)]
+    partings = jumps[row] * (mouth is not None)
+    return Anatomy(middle, steps, heights, motion, eyes, mouth, size, closings, partings, chins)
+
+
+def _middle(rig: Rig, triangles: Indices, centre: Array, width: float) -> float:
+    """Halfway across the largest part that moves, since the shapes themselves may all be on one side."""
+    measured, moving = survey(rig), np.unique(triangles)
+    skin = measured.parts == np.bincount(measured.parts[moving], measured.areas[moving]).argmax()
+    level = skin & (np.abs(rig.neutral[:, 2] - centre[1]) < width / 2)
+    if not level.any() or np.ptp(rig.neutral[level, 0]) < width / 2:
+        return float(centre[0])
+    middle = float(rig.neutral[level, 0].min() + rig.neutral[level, 0].max()) / 2
+    return middle if abs(middle - centre[0]) < width / 2 else float(centre[0])
+
+
+def _closing(drops: Array, least: float) -> Array:
+    """(2,), left and right: how much the picture of `drops`, in rays, runs over what lies below it.
+
+    A lid lands on an eye that stays still. A brow or a lip's corner slides, and takes the skin below along.
+    """
+    landings = np.rint(np.arange(_RAYS)[:, None] - drops).clip(0).astype(int)
+    overruns = (drops - np.take_along_axis(drops, landings, axis=0)).clip(0)
+    covered, fallen = (
+        np.sum(each.reshape(_RAYS, 2, -1) ** 2, axis=(0, 2))[::-1] for each in (overruns, drops)
+    )
+    shares = covered / np.maximum(fallen, 1e-30)
+    return shares * covered**0.25 * (shares > least)
+
+
+def _eyes(rig: Rig, lid: int, picture: Array, heights: Array, middle: float) -> Array:
+    """The place of the edge of this lid, and its mirror image."""
+    share = motion_share(moves_of(rig.deltas[lid]), survey(rig).areas)
+    out = share @ np.abs(rig.neutral[:, 0] - middle)
+    depth, height = share @ rig.neutral[:, 1:]
+    if picture.any():  # lashes may stand well above the lid, and heights are judged by what is seen
+        height = motion_share(moves_of(picture), np.ones(1)).sum(1) @ heights
+    return np.array([[middle + out, depth, height], [middle - out, depth, height]])

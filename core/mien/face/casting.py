@@ -1,0 +1,125 @@
+"""Choosing one set of shapes to play each part of the face, where a mesh has several."""
+
+from collections import Counter, defaultdict
+
+import numpy as np
+
+from .inventory import BY_GEOMETRY, BY_HAND, Inventory, Shape
+from .roles import Role
+from .survey import survey
+from .vocabulary import ARKIT_NAMES, CORRECTIVE_WORDS, REGION_WORDS, VISEMES_FOR, both_sides, channel_region
+
+_ESSENTIAL = ("jawOpen", "eyeBlink", "browInnerUp", "browOuterUp")  # worth borrowing from another set
+_WHOLE_SET = 0.6  # of a part's channels: beside so many, those of other sets are extras
+_EVERY_CHANNEL = 0.96  # but the tongue's
+_OVERLAP = 0.5  # the cosine above which two shapes for one channel are alternatives
+_COPY = 0.97
+
+Cast = dict[str, list[Shape]]  # the shapes that play each of ARKit's channels
+
+
+def cast_shapes(inventory: Inventory) -> Cast:
+    """Mark the shapes that are `used`, and say which of them play each channel."""
+    cast: Cast = defaultdict(list)
+    for region in REGION_WORDS:
+        _cast_blocks(
+            inventory, [each for each in inventory.having(Role.BLOCK) if each.region == region], cast
+        )
+    visemes = chosen_visemes(inventory)
+    unnamed = not any(each.term and each.term.vocabulary != BY_GEOMETRY for each in visemes)
+    if _coverage(cast, "mouth") < _WHOLE_SET and not (unnamed and inventory.has_muscles):
+        for each in visemes:
+            each.used = each.viseme != "sil"
+    named = {each.viseme: each for each in reversed(visemes)}
+    for stem, options in VISEMES_FOR.items():
+        player = next((named[option] for option in options if option in named), None)
+        if player and (player.used or stem == "jawOpen") and not any(cast[c] for c in both_sides(stem)):
+            player.used = True
+            cast.update({channel: [player] for channel in both_sides(stem)})
+    _cast_unknown(inventory, cast)
+    for each in inventory.having(Role.BLOCK, Role.VISEME):
+        each.used |= each.pinned
+    return {channel: shapes for channel, shapes in cast.items() if shapes}
+
+
+def chosen_visemes(inventory: Inventory) -> list[Shape]:
+    """The largest set of visemes, and any that the artist added."""
+    sets = defaultdict(list)
+    for each in inventory.having(Role.VISEME):
+        sets[each.reading.family].append(each)
+    best = max(sets.values(), key=lambda shapes: (len({s.viseme for s in shapes}), len(shapes)), default=[])
+    return [each for each in inventory.having(Role.VISEME) if each in best or each.pinned]
+
+
+def _cast_blocks(inventory: Inventory, shapes: list[Shape], cast: Cast) -> None:
+    """The family with the most channels goes first, and a left and a right before a shape for both."""
+    known = [each for each in shapes if each.channels]
+    covered = defaultdict(set)
+    for each in known:
+        covered[each.reading.family].update(each.channels)
+    counts = Counter(each.reading.family for each in known)
+    families = sorted(covered, key=lambda family: (-len(covered[family]), -counts[family]))
+
+    def precedence(shape: Shape) -> tuple[bool, int, int, int]:
+        assert shape.term
+        by_hand = shape.term.vocabulary == BY_HAND
+        return not by_hand, families.index(shape.reading.family), len(shape.channels), shape.term.order
+
+    for each in sorted(known, key=precedence):
+        assert each.term
+        leading = each.reading.family == families[0] or each.pinned
+        wanted = [channel for channel in each.channels if leading or channel.startswith(_ESSENTIAL)]
+        joins = [c for c in wanted if all(_adds_to(inventory, each, other) for other in cast[c])]
+        # A shape for both eyes is no use to one of them, so it takes the place of a lone wink.
+        if joins and len(joins) < len(wanted) and all(channel.startswith("eyeBlink") for channel in wanted):
+            for other in (other for channel in wanted for other in cast.pop(channel)):
+                other.used = False
+            joins = wanted
+        if joins and (len(joins) == len(wanted) or not any(cast[channel] for channel in joins)):
+            each.used = True
+            for channel in joins:
+                cast[channel].append(each)
+
+
+def _adds_to(inventory: Inventory, shape: Shape, other: Shape) -> bool:
+    """Whether two shapes for one channel are parts of one motion, like the upper lip's and the lower's."""
+    assert shape.term and other.term
+    if shape.term.vocabulary != other.term.vocabulary or shape.reading.family != other.reading.family:
+        return False
+    if shape.term.vocabulary == BY_HAND or (shape.term.adds and other.term.adds and shape.term != other.term):
+        return True
+    if shape.term == other.term and bool(shape.side) != bool(other.side):
+        return False
+    return shape.term.adds == other.term.adds and inventory.likeness[shape.index, other.index] < _OVERLAP
+
+
+def _coverage(cast: Cast, region: str) -> float:
+    """The share of a part's channels that building blocks play, by their names."""
+    channels = [channel for channel in ARKIT_NAMES if channel_region(channel) == region]
+    return float(np.mean([any(_named_block(each) for each in cast[channel]) for channel in channels]))
+
+
+def _named_block(shape: Shape) -> bool:
+    return shape.role == Role.BLOCK and shape.term is not None and shape.term.vocabulary != BY_GEOMETRY
+
+
+def _cast_unknown(inventory: Inventory, cast: Cast) -> None:
+    """Shapes that no vocabulary knows play too, unless a whole set plays their part or a copy does."""
+    peaks = survey(inventory.rig).peaks
+    playing = [each for each in inventory.shapes if each.used]
+    complete = {each.region for each in playing if each.term and each.term.complete}
+    coverage = {region: _coverage(cast, region) for region in REGION_WORDS}
+    complete |= {region for region, share in coverage.items() if share > _EVERY_CHANNEL}
+    families = {(each.region, each.reading.family) for each in playing}
+    for each in inventory.having(Role.BLOCK):
+        stranger = (
+            coverage.get(each.region, 0) >= _WHOLE_SET and (each.region, each.reading.family) not in families
+        )
+        if each.term or stranger or each.region in complete or each.reading.words & CORRECTIVE_WORDS:
+            continue
+        copies = (other for other in playing if inventory.likeness[each.index, other.index] > _COPY)
+        if not any(
+            abs(peaks[each.index] - peaks[other.index]) < 0.2 * peaks[other.index] for other in copies
+        ):
+            each.used = True
+            playing.append(each)

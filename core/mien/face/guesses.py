@@ -1,0 +1,148 @@
+"""The jaw, the lids, the brows and the visemes of a rig whose names do not give them."""
+
+import numpy as np
+
+from .anatomy import Anatomy
+from .inventory import BY_HAND, Inventory, Shape, guessed
+from .roles import Role
+from .survey import survey
+from .vocabulary import JOBS
+
+# Shares of the distance between the eyes.
+_LEAST_GAPE = 0.07
+_WIDE_GAPE = 0.2
+_USUAL_GAPE = 0.35
+_LEAST_LIFT = 0.02
+_INNER, _OUTER = 0.42, 0.6  # how far from the middle the parts of a brow lie
+# Shares of the widest parting of the lips.
+_FEEBLE = 0.2
+_OPENS = 0.45
+_WITH_CHIN = 0.45
+_ALIKE = 0.7  # the cosine between the jaw and a whole mouth that is an alternative to it
+_SAME_BROW = 0.35  # the cosine above which an inner and an outer raise lift the same stretch of brow
+_A_SET = 3
+_SHUTS = 0.6  # of the best lid's closing
+
+
+def guess_missing(inventory: Inventory) -> None:
+    """Give a meaning to those of the unknown shapes that do what no known shape does."""
+    if (anatomy := inventory.anatomy) is None:
+        return
+    _guess_mouth(inventory, anatomy)
+    if not _known(inventory, "eyeBlink"):
+        _guess_lids(inventory, anatomy)
+    if not _known(inventory, "browInnerUp", "browOuterUp"):
+        _guess_brows(inventory, anatomy)
+
+
+def _known(inventory: Inventory, *stems: str) -> list[Shape]:
+    return [each for each in inventory.having(Role.BLOCK) if any(c.startswith(stems) for c in each.channels)]
+
+
+def _unknown(inventory: Inventory, region: str) -> list[Shape]:
+    return [each for each in inventory.having(Role.BLOCK) if each.term is None and each.region == region]
+
+
+def _guess_mouth(inventory: Inventory, anatomy: Anatomy) -> None:
+    partings = anatomy.partings * inventory.rig.limits[:, 1]
+    unknown = [each for each in _unknown(inventory, "mouth") if not each.side]
+    jaws, visemes = _known(inventory, "jawOpen"), inventory.having(Role.VISEME)
+    widest = max((partings[each.index] for each in jaws + visemes + unknown), default=0)
+    # A jawOpen that hardly parts the lips moves only the teeth, or corrects a bone. It follows the real one.
+    chosen = any(each.term and each.term.vocabulary == BY_HAND for each in jaws)
+    if not chosen and sum(partings[each.index] for each in jaws) < _FEEBLE * widest:
+        for each in jaws:
+            each.role = each.role if each.pinned else Role.FOLLOWER
+        jaws = [each for each in jaws if each.pinned]
+    if not jaws and not any(each.viseme for each in visemes):
+        jaw = _find_jaw(inventory, anatomy, visemes or unknown, sure=bool(visemes))
+        alike = [each for each in unknown if jaw and inventory.likeness[jaw.index, each.index] > _ALIKE]
+        if not visemes and len(alike) >= _A_SET:
+            muscles = inventory.has_muscles
+            visemes = [each for each in (alike if muscles else unknown) if not each.pinned]
+            visemes = [each for each in visemes if not (muscles and each is jaw)]
+            for each in visemes:
+                each.role = Role.VISEME
+        if jaw:
+            jaw.mean(guessed("aa", "visemes") if jaw.role == Role.VISEME else guessed("jawOpen"))
+    if not any(each.viseme and each.term and each.term.order for each in visemes):
+        _name_visemes(anatomy, visemes)
+
+
+def _find_jaw(inventory: Inventory, anatomy: Anatomy, shapes: list[Shape], sure: bool) -> Shape | None:
+    """The plainest of the shapes that open the mouth wide. Lips that only curl back are no jaw."""
+    reach = inventory.rig.limits[:, 1] / anatomy.size
+    partings, chins, energies = (
+        anatomy.partings * reach,
+        anatomy.chins * reach,
+        survey(inventory.rig).energies,
+    )
+    widest = max((partings[each.index] for each in shapes), default=0)
+    wide = [each for each in shapes if partings[each.index] > max(_OPENS * widest, _LEAST_GAPE)]
+    hinged = [each for each in wide if chins[each.index] > _WITH_CHIN * partings[each.index]]
+    if not hinged and not sure and len(wide) < _A_SET:  # a drawn mouth may open over a chin that stays still
+        drifts = survey(inventory.rig).drifts
+        falling = [each for each in wide if -drifts[each.index, 2] > 0.4 * anatomy.partings[each.index]]
+        wide = [each for each in falling if partings[each.index] > _WIDE_GAPE]
+
+    def plainness(shape: Shape) -> float:
+        sideways = energies[shape.index, 0] / energies[shape.index].sum()
+        hinge = min(chins[shape.index] / partings[shape.index], 1)
+        return float(hinge - 2 * sideways - 0.3 * np.log(partings[shape.index] / _USUAL_GAPE) ** 2)
+
+    return max(hinged or wide, key=plainness, default=None)
+
+
+def _name_visemes(anatomy: Anatomy, visemes: list[Shape]) -> None:
+    """By how far each parts the lips and how far it spreads them."""
+    if not visemes or anatomy.mouth is None:
+        return
+    at = [each.index for each in visemes]
+    opening = anatomy.partings / max(anatomy.partings[at].max(), 1e-30)
+    spread = anatomy.widenings()
+    spread /= max(np.abs(spread[at]).max(), 1e-30)
+    merits = {
+        "aa": (opening - np.abs(spread) / 2, opening > _OPENS),
+        "ou": (-spread - opening / 2, spread < -0.3),
+        "oh": (opening - spread, (spread < -0.15) & (opening > 0.25)),
+        "ih": (spread - opening / 2, spread > 0.1),
+        "PP": (-opening, opening < 0.05),
+        "E": (opening + spread, (opening > 0.25) & (spread > -0.15)),
+    }
+    for viseme, (merit, fits) in merits.items():
+        free = [each for each in visemes if not each.viseme and fits[each.index]]
+        if free and not any(each.viseme == viseme for each in visemes):
+            free[int(merit[[each.index for each in free]].argmax())].mean(guessed(viseme, "visemes"))
+
+
+def _guess_lids(inventory: Inventory, anatomy: Anatomy) -> None:
+    lids = [each for each in _unknown(inventory, "eyes") if anatomy.closings[each.index].any()]
+    closing = anatomy.closings.max(1)
+    for side in ("L", "R", ""):
+        best = max((each for each in lids if each.side == side), key=lambda s: closing[s.index], default=None)
+        if best and closing[best.index] > _SHUTS * max(closing[each.index] for each in lids):
+            best.mean(guessed("eyeBlink"))
+
+
+def _guess_brows(inventory: Inventory, anatomy: Anatomy) -> None:
+    """For the inner ends, the outer ends and the whole, on each side and on both: what lifts most."""
+    rising = []
+    for each in _unknown(inventory, "brows"):
+        out, _, drift = anatomy.seen(each.index) or (0.0, 0.0, np.zeros(3))
+        lift = drift[2] * inventory.rig.limits[each.index, 1] / anatomy.size
+        if lift > _LEAST_LIFT and drift[2] > 0.5 * np.linalg.norm(drift):
+            rising.append((lift, out / anatomy.size, each))
+    best: dict[tuple[str, str], Shape] = {}
+    for _, out, each in sorted(rising, key=lambda found: -found[0]):
+        end = "browInnerUp" if out < _INNER else "browOuterUp" if out > _OUTER or each.side else "whole"
+        best.setdefault((end, each.side), each)
+    inner, outer = best.get(("browInnerUp", "")), best.get(("browOuterUp", "L"))
+    if inner and outer and inventory.likeness[inner.index, outer.index] > _SAME_BROW:
+        best = {("whole", ""): inner}
+    ends = {end for end, _ in best}
+    for (end, side), each in best.items():
+        halved = not side and {(end, "L"), (end, "R")} <= set(best)
+        if ends >= {"browInnerUp", "browOuterUp"}:
+            each.mean(None if halved or end == "whole" else guessed(end))
+        elif not halved and end == ("whole" if "whole" in ends else end):
+            each.mean(guessed(JOBS["brow_raise"]))

@@ -1,0 +1,72 @@
+"""Links between shapes that mean the same, in whichever vocabularies they are named."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from ..arrays import Array
+from ..face.lexicon import name_channels, read_names
+from ..face.repertoire import understand
+from ..face.roles import Role
+from ..face.shape_names import match_names
+from ..face.vocabulary import ARKIT_NAMES
+from ..rig import Rig
+
+NameMatch = tuple[str, str, float]
+
+
+def sound_matches(names: Sequence[str], rig: Rig, source_rig: Rig | None) -> list[NameMatch]:
+    """The matches by name that geometry and the choice of a set bear out.
+
+    A name that only this rig has, or that its own weights come under, is always taken at its word.
+    """
+    repertoire, channels = understand(rig), dict(zip(names, name_channels(names), strict=True))
+    at = {name: index for index, name in enumerate(rig.names)}
+    own = source_rig.names == rig.names if source_rig else set(ARKIT_NAMES) < set(names) <= set(at)
+
+    def sound(source: str, target: str) -> bool:
+        if source == target and (own or source not in ARKIT_NAMES):
+            return True
+        if not channels[source]:
+            return repertoire.roles[at[target]] != Role.EMPTY
+        return bool(repertoire.players(*channels[source])[at[target]])
+
+    # Another set's spelling must not get in the way of that of the set in use.
+    rivals = repertoire.known & ~repertoire.used & repertoire.having(Role.BLOCK, Role.FOLLOWER)
+    targets = [name for name, rival in zip(rig.names, rivals, strict=True) if not rival or name in channels]
+    return [match for match in match_names(names, targets) if sound(*match[:2])]
+
+
+def meant_matches(
+    names: Sequence[str], rig: Rig, source_rig: Rig | None, linked: tuple[Collection[str], Collection[str]]
+) -> list[NameMatch]:
+    """By way of ARKit's channels and Oculus's visemes, between shapes that are not yet `linked`."""
+    repertoire = understand(rig)
+    amounts = channel_amounts(names, source_rig) @ repertoire.plays
+    for row, reading in enumerate(read_names(names)):
+        viseme = reading.terms[0].meaning if reading.terms else ""
+        if viseme in repertoire.visemes:
+            amounts[row, rig.names.index(repertoire.visemes[viseme])] = 1
+    found = ((names[i], rig.names[j], round(float(amounts[i, j]), 3)) for i, j in np.argwhere(amounts))
+    return [match for match in found if match[0] not in linked[0] and match[1] not in linked[1]]
+
+
+def channel_amounts(names: Sequence[str], source_rig: Rig | None = None) -> Array:
+    """(names, channels): what each named shape does, in ARKit's terms. The halves of one channel share it."""
+    channels = name_channels(names)
+    sets = [(reading.family, bool(reading.side)) for reading in read_names(names)]
+    if source_rig is not None:
+        source = understand(source_rig)
+        for row, name in enumerate(names):
+            shape = source_rig.names.index(name) if name in source_rig.names else None
+            if shape is not None and source.guessed[shape] and source.roles[shape] == Role.BLOCK:
+                channels[row] = {ARKIT_NAMES[i]: 1 for i in np.flatnonzero(source.cast[:, shape])}
+    sharing = Counter(
+        (own_set, channel) for own_set, own in zip(sets, channels, strict=True) for channel in own
+    )
+    amounts = np.zeros((len(names), len(ARKIT_NAMES)))
+    for row, (own_set, own) in enumerate(zip(sets, channels, strict=True)):
+        for channel in own:
+            amounts[row, ARKIT_NAMES.index(channel)] = 1 / sharing[own_set, channel]
+    return amounts
