@@ -7,7 +7,17 @@ from importlib import import_module
 from types import ModuleType
 
 # In the order of their panels. Each has `CLASSES`, and may have `register` and `unregister` for the rest.
-_FEATURES = ("takes", "retarget", "cleanup", "mapping", "shape_map", "model", "touchup", "headless")
+_FEATURES = (
+    "takes",
+    "retarget",
+    "lip_sync",
+    "cleanup",
+    "mapping",
+    "shape_map",
+    "model",
+    "touchup",
+    "headless",
+)
 
 
 def _features() -> list[ModuleType]:

@@ -1,5 +1,7 @@
 """Sound as a take, and on the timeline."""
 
+from itertools import pairwise
+
 import bpy
 import numpy as np
 import pytest
@@ -14,12 +16,19 @@ pytestmark = pytest.mark.skipif(not bpy.app.build_options.audaspace, reason="thi
 LINE = str(sample_path("speech_line.wav"))
 
 
-@pytest.fixture(scope="module")
-def speech_model(tmp_path_factory):
-    pair = [mien.read_take(sample_path(f"speech_train.{ending}")) for ending in ("wav", "csv")]
-    path = tmp_path_factory.mktemp("speech") / "voice.mien"
-    mien.save_model(mien.train_model([mien.Example(*pair)], "linear"), path)
-    return str(path)
+def strips():
+    return scene.versions.sound_strips(bpy.context.scene)
+
+
+def heard():
+    """The name and the first frame of each strip that plays. No two of them overlap."""
+    spans = sorted((*scene.versions.strip_frames(each)[1:], each.name) for each in strips() if not each.mute)
+    assert all(before[1] <= after[0] for before, after in pairwise(spans))
+    return [(name, first) for first, _, name in spans]
+
+
+def import_line(name):
+    return scene.takes.add(bpy.context, mien.read_take(LINE), name)
 
 
 @pytest.mark.parametrize("kept", [1.0, 0.6])
@@ -38,21 +47,21 @@ def test_blender_decodes_other_formats_even_when_cut_off(tmp_path, kept):
     )
 
 
-def test_retarget_puts_the_sound_on_the_timeline_once_and_packs_it(human, tmp_path, speech_model):
-    bpy.ops.mien.import_take(filepath=LINE)
-    bpy.ops.mien.load_model(filepath=speech_model)
+def test_an_imported_sound_is_on_the_timeline_at_once_synced_and_packed(human, tmp_path):
     bpy.context.scene.frame_start = 10
+    bpy.ops.mien.import_take(filepath=LINE)
+    assert heard() == [("speech_line", 10)]
+    assert bpy.context.scene.sync_mode == "AUDIO_SYNC"
     bpy.ops.mien.retarget()
     bpy.ops.mien.retarget()
     reopen(tmp_path)
     (strip,) = scene.versions.sound_strips(bpy.context.scene)
     assert scene.versions.strip_frames(strip)[1] == 10
-    heard = scene.sound.from_strip(bpy.context.scene, strip).samples
-    np.testing.assert_allclose(heard[:20000], mien.read_take(LINE).samples[:20000], atol=1e-4)
+    samples = scene.sound.from_strip(bpy.context.scene, strip).samples
+    np.testing.assert_allclose(samples[:20000], mien.read_take(LINE).samples[:20000], atol=1e-4)
 
 
-def test_the_lips_keep_in_step_with_a_strip_wherever_it_lies(human, speech_model):
-    bpy.ops.mien.load_model(filepath=speech_model)
+def test_the_lips_keep_in_step_with_a_strip_wherever_it_lies(human):
     bpy.ops.mien.import_take(filepath=LINE)
     bpy.ops.mien.retarget()
     from_the_file = played(human, "jawOpen", range(1, 80))
@@ -63,3 +72,34 @@ def test_the_lips_keep_in_step_with_a_strip_wherever_it_lies(human, speech_model
     assert from_the_file.max() > 0.2
     np.testing.assert_allclose(played(human, "jawOpen", range(201, 280)), from_the_file, atol=0.03)
     assert len(scene.versions.sound_strips(bpy.context.scene)) == 2
+
+
+def test_only_the_chosen_line_is_heard(human, tmp_path):
+    import_line("first")
+    import_line("second")
+    assert heard() == [("second", 1)]
+    reopen(tmp_path)
+    bpy.context.scene.mien.take = bpy.data.objects["first"]
+    assert heard() == [("first", 1)]
+    bpy.ops.mien.remove_take()
+    assert heard() == [("second", 1)]
+
+
+def test_a_new_line_makes_way_for_one_that_the_artist_placed(human):
+    import_line("first")
+    scene.versions.move_strip(strips()[0], 20)
+    end = scene.versions.strip_frames(strips()[0])[2]
+    import_line("second")
+    bpy.ops.mien.retarget()
+    assert heard() == [("first", 20), ("second", end)]
+    assert played(human, "jawOpen", range(1, end)).max() < 1e-4
+    assert played(human, "jawOpen", range(end, end + 40)).max() > 0.2
+
+
+def test_lines_laid_end_to_end_take_their_sound_along(human):
+    bpy.ops.mien.remove_take()
+    import_line("first")
+    import_line("second")
+    bpy.ops.mien.retarget_all(as_strips=True)
+    (track,) = human.data.shape_keys.animation_data.nla_tracks
+    assert heard() == list(zip(("first", "second"), (each.frame_start for each in track.strips), strict=True))

@@ -1,5 +1,6 @@
 """The built zip and wheel, installed as a user would, away from the checkout."""
 
+import io
 import os
 import subprocess
 import sys
@@ -20,7 +21,7 @@ USE_THE_ZIP = """
 import importlib.util, os, sys
 sys.excepthook = lambda *error: (sys.__excepthook__(*error), os._exit(1))
 import bpy
-assert not importlib.util.find_spec("scipy") and not importlib.util.find_spec("mien")
+assert not any(map(importlib.util.find_spec, ("scipy", "mien", "pocketsphinx")))
 bpy.ops.extensions.package_install_files(filepath=sys.argv[1], repo="user_default", enable_on_install=True)
 assert "scipy" not in sys.modules
 bpy.ops.mien.load_sample()
@@ -30,6 +31,11 @@ for frame in range(1, 200):
     bpy.context.scene.frame_set(frame)
     jaw.append(bpy.data.objects["Human"].data.shape_keys.key_blocks["jawOpen"].value)
 assert min(jaw) < 0.05 and max(jaw) > 0.3
+
+bpy.ops.mien.import_take(filepath=sys.argv[3])
+bpy.context.scene.mien.take.mien_line.words = "Hello, Zorblat."
+assert bpy.ops.mien.retarget() == {"FINISHED"}
+assert "zorblat" in bpy.context.scene.mien.notes
 
 import functools, mien
 from bl_ext.user_default.mien import scene
@@ -64,10 +70,20 @@ def succeed(command, **options):
 
 
 def test_the_zip_brings_all_that_it_needs(tmp_path):
-    python, environment = python_without(tmp_path, "scipy", "mien")
-    succeed([*python, "-c", USE_THE_ZIP, ARCHIVE, sample_path("raw.c3d")], env=environment, cwd=tmp_path)
+    python, environment = python_without(tmp_path, "scipy", "mien", "pocketsphinx")
+    takes = sample_path("raw.c3d"), sample_path("speech_line.wav")
+    succeed([*python, "-c", USE_THE_ZIP, ARCHIVE, *takes], env=environment, cwd=tmp_path)
     wheels = [Path(name).name.split("-")[0] for name in zipfile.ZipFile(ARCHIVE).namelist() if ".whl" in name]
     assert sorted(wheels) == ["mien", "scipy", "scipy"]
+
+
+def test_the_speech_model_is_small_and_has_its_licences():
+    with zipfile.ZipFile(ARCHIVE) as archive:
+        core = next(name for name in archive.namelist() if Path(name).name.startswith("mien-"))
+        files = zipfile.ZipFile(io.BytesIO(archive.read(core))).infolist()
+    sizes = {Path(file.filename).name: file.compress_size for file in files if "/en-us/" in file.filename}
+    assert {"LICENSE", "README"} < set(sizes)
+    assert sum(sizes.values()) < 10e6
 
 
 @pytest.mark.skipif(os.name == "nt", reason="pip puts the commands elsewhere")
@@ -79,6 +95,11 @@ def test_the_wheel_gives_both_commands(tmp_path):
     environment["PYTHONPATH"] += os.pathsep + str(tmp_path / "installed")
     where = {"env": environment, "cwd": tmp_path}
     assert "markers" in succeed([*python, "installed/bin/mien", "info", sample_path("hello.c3d")], **where)
+    line = sample_path("speech_line.wav"), "line.csv", "--rig", sample_path("human.npz")
+    succeed([*python, "installed/bin/mien", "retarget", *line], **where)
+    assert mien.read_take(tmp_path / "line.csv").columns(("jawOpen",)).max() > 0.2
+    metadata = next(tmp_path.glob("installed/mien-*.dist-info/METADATA")).read_text()
+    assert "Requires-Dist: pocketsphinx==" in metadata
     succeed([*python, "installed/bin/mien-blender", "demo"], **where)
     assert (tmp_path / "demo/demo.blend").stat().st_size > 100_000
     assert (tmp_path / "demo/preview.png").stat().st_size > 100_000  # a blank one would pack smaller

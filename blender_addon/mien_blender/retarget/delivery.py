@@ -53,8 +53,8 @@ def deliver(
     if performance.rest_frame is not None and not holder.mien_take.choose_rest:
         seconds = performance.rest_frame / weights.rate
         holder.mien_take.rest_frame = round(float(scene.takes.frame_at(context.scene, holder, seconds)))
-    if holder.mien_take.kind == "audio":
-        warnings += scene.sound.put_on_timeline(context.scene, holder)
+    if isinstance(take := scene.takes.read(holder), mien.AudioTake):
+        warnings += scene.sound.put_on_timeline(context.scene, holder, take)
     binding.remember(head, face, scene.takes.read(holder), performance.binding)
     if performance.shape_map is not None:
         remember_map(head, performance.sources, performance.shape_map)

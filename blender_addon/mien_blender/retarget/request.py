@@ -8,6 +8,7 @@ from bpy.types import Context, Object
 import mien
 
 from .. import scene
+from ..lip_sync.choices import lip_sync_choices
 from ..mapping import binding
 from ..model.current import model_in_use, style_amounts
 from ..shape_map.current import edited_map
@@ -36,6 +37,7 @@ def work(context: Context, holder: Object, head: Object, face: "Face") -> "scene
         adjustments=adjustments(head),
         region=None if choices.region == "ALL" else choices.region.lower(),
         blinks=choices.blinks,
+        lip_sync=lip_sync_choices(context, holder),
     )
     return partial(mien.retarget_take, take, face.rig, model, settings)
 

@@ -1,4 +1,8 @@
-"""Sound between takes and the sequencer."""
+"""Sound between takes and the sequencer.
+
+Lines start together, as their actions do, so Mien mutes those of its own strips that the chosen line would
+play over. A strip that the artist added or moved is never muted or moved.
+"""
 
 import tempfile
 from pathlib import Path
@@ -11,7 +15,10 @@ from bpy.types import Object, Scene
 from mien.errors import MienError, about
 from mien.take import AudioTake
 
-from . import takes, timeline, versions
+from . import timeline, versions
+
+_PLACED_AT = "mien_placed_at"  # on a strip that Mien made: the frame where it put it
+_CHANNELS = 128  # of the sequencer
 
 
 def decode(path: Path) -> AudioTake:
@@ -62,25 +69,68 @@ def from_strip(scene: Scene, strip: Any) -> AudioTake:
 
 def strip_start(scene: Scene, holder: Object) -> int | None:
     """The frame at which a take's sound is heard from, if it is on the timeline."""
-    strips = [strip for strip in versions.sound_strips(scene) if strip.name == holder.mien_take.strip]
-    return versions.strip_frames(strips[0])[1] if strips else None
+    strip = _strip_of(scene, holder)
+    return versions.strip_frames(strip)[1] if strip else None
 
 
-def put_on_timeline(scene: Scene, holder: Object) -> list[str]:
-    """Add the take's sound as a strip, packed into the .blend. Returns warnings."""
-    from mien.formats import write_take
-
-    if strip_start(scene, holder) is not None:
-        return []
+def put_on_timeline(scene: Scene, holder: Object, take: AudioTake) -> list[str]:
+    """Have the take's sound play from the take's start, as a strip packed in the .blend. Returns warnings."""
     if not bpy.app.build_options.audaspace:
         return ["This build of Blender has no sound, so none was put on the timeline."]
+    start, strip = holder.mien_take.start, _strip_of(scene, holder)
+    if strip is None:
+        _add_strip(scene, holder, take)
+    elif versions.strip_frames(strip)[1] != start:
+        if not _is_miens(strip):
+            return [f"The sound strip {strip.name} stays where you put it; its lip-sync is at frame {start}."]
+        versions.move_strip(strip, start)
+        strip[_PLACED_AT] = start
+    play_alone(scene, holder)
+    return []
+
+
+def first_free_frame(scene: Scene, holders: list[Object], seconds: float) -> int:
+    """The scene's first frame; or the first after it that leaves room among lines that the artist placed."""
+    start = scene.frame_start
+    strips = filter(None, (_strip_of(scene, holder) for holder in holders))
+    for _, first, end in sorted(versions.strip_frames(s) for s in strips if not (s.mute or _is_miens(s))):
+        if first < start + seconds * timeline.rate(scene):
+            start = max(start, end)
+    return start
+
+
+def play_alone(scene: Scene, holder: Object) -> None:
+    """Make a take's sound heard, if it has any, with no other line of Mien's over it."""
+    own = _strip_of(scene, holder)
+    if own is None:
+        return
+    _, first, end = versions.strip_frames(own)
+    for other in filter(_is_miens, versions.sound_strips(scene)):
+        _, other_first, other_end = versions.strip_frames(other)
+        other.mute |= other_first < end and first < other_end
+    if _PLACED_AT in own:
+        own.mute = False
+
+
+def _strip_of(scene: Scene, holder: Object) -> Any:
+    return next((each for each in versions.sound_strips(scene) if each.name == holder.mien_take.strip), None)
+
+
+def _is_miens(strip: Any) -> bool:
+    return bool(strip.get(_PLACED_AT) == versions.strip_frames(strip)[1])
+
+
+def _add_strip(scene: Scene, holder: Object, take: AudioTake) -> None:
+    from mien.formats import write_take
+
     strips = versions.strips(scene)
-    channel = 1 + max((strip.channel for strip in strips), default=0)
+    channel = min(1 + max((strip.channel for strip in strips), default=0), _CHANNELS)
     file_name = f"{bpy.path.clean_name(holder.name)}.wav"
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        write_take(takes.read(holder), Path(folder, file_name))
+        write_take(take, Path(folder, file_name))
         strip = strips.new_sound(holder.name, str(Path(folder, file_name)), channel, holder.mien_take.start)
         strip.sound.pack()
     strip.sound.filepath = f"//{file_name}"
+    strip.show_waveform, strip[_PLACED_AT] = True, versions.strip_frames(strip)[1]
     holder.mien_take.strip = strip.name
-    return []
+    scene.sync_mode, scene.use_audio_scrub = "AUDIO_SYNC", True

@@ -8,15 +8,18 @@ from bpy.types import Context, Object, Scene
 
 from mien.arrays import Array
 from mien.errors import MienError
-from mien.take import MarkerTake, Take
+from mien.take import AudioTake, MarkerTake, Take
 
-from . import markers, stored, timeline
+from . import markers, sound, stored, timeline
 
 _COLLECTION = "Mien Takes"
 
 
-def add(context: Context, take: Take, name: str, like: Object | None = None) -> Object:
-    """A new take, which becomes the active one. One made from the take `like` gets its place and settings."""
+def add(context: Context, take: Take, name: str, like: Object | None = None, strip: str = "") -> Object:
+    """A new take, which becomes the active one. One made from the take `like` gets its place and settings.
+
+    Sound goes on the timeline, unless it comes from the sound `strip` of this name.
+    """
     holder = bpy.data.objects.new(name, markers.new_mesh(name) if isinstance(take, MarkerTake) else None)
     holder.hide_render = True
     holder.empty_display_size = 0.01
@@ -29,6 +32,8 @@ def add(context: Context, take: Take, name: str, like: Object | None = None) -> 
     elif isinstance(take, MarkerTake):
         markers.place(context, holder, take)
     store(holder, take)
+    if isinstance(take, AudioTake):
+        _sound_on_timeline(context.scene, holder, take, strip)
     context.scene.mien.take = holder
     timeline.make_room(context.scene, holder.mien_take.start, take.times[-1])
     return holder
@@ -117,6 +122,15 @@ def index_at(scene: Scene, holder: Object, frame: float) -> int:
 def frame_at(scene: Scene, holder: Object, seconds: float | Array) -> Array:
     """The scene's frame, with its fraction, at one or more times in the take."""
     return holder.mien_take.start + np.asarray(seconds) * timeline.rate(scene)
+
+
+def _sound_on_timeline(scene: Scene, holder: Object, take: AudioTake, strip: str) -> None:
+    if strip:
+        holder.mien_take.strip = strip
+        holder.mien_take.start = sound.strip_start(scene, holder)
+    else:
+        holder.mien_take.start = sound.first_free_frame(scene, every(scene), take.duration)
+        sound.put_on_timeline(scene, holder, take)
 
 
 def _collection(scene: Scene) -> bpy.types.Collection:

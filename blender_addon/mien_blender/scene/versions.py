@@ -63,6 +63,14 @@ def sound_strips(scene: Scene) -> list[Any]:
     return [strip for strip in every if strip.type == "SOUND"]
 
 
+def move_strip(strip: Any, frame: int) -> None:
+    """Slide a strip so that it is heard from `frame`."""
+    origin, first, _ = strip_frames(strip)
+    setattr(
+        strip, "content_start" if hasattr(strip, "content_start") else "frame_start", origin + frame - first
+    )
+
+
 def strip_frames(strip: Any) -> tuple[float, int, int]:
     """The scene frame of a strip's first sample, and the frames from and to which it is heard."""
     if hasattr(strip, "content_start"):

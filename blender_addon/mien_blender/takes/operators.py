@@ -11,7 +11,7 @@ from ..operators import Step
 
 _NEXT = {
     "RAW": "Open Clean Up to mend this take.",
-    "SPEECH": "Open Model and click Train, then Retarget.",
+    "SPEECH": "Click Retarget. For another way of speaking, open Model and click Train.",
     "STYLE": "Open Model and click Train. Set a style's slider, then Retarget.",
 }
 
@@ -28,9 +28,8 @@ class MIEN_OT_take_from_strip(Step):
 
     def run(self, context: Context) -> str:
         strip = scene.sound.chosen_strip(context.scene)
-        holder = scene.takes.add(context, scene.sound.from_strip(context.scene, strip), strip.name)
-        holder.mien_take.strip = strip.name
-        holder.mien_take.start = scene.sound.strip_start(context.scene, holder)
+        take = scene.sound.from_strip(context.scene, strip)
+        holder = scene.takes.add(context, take, strip.name, strip=strip.name)
         return f"Imported {holder.name}: {holder.mien_take.summary}"
 
 
@@ -85,7 +84,7 @@ class MIEN_OT_load_sample(Step):
             ("HUMAN", "Human", "A head with the 52 ARKit shapes, and a marker take"),
             ("CREATURE", "Creature", "Other proportions and other shape names, and the same take"),
             ("RAW", "Raw Capture", "A take with gaps, spikes and a swap, to clean up"),
-            ("SPEECH", "Speech", "Speech with its animation to train on, and a new line"),
+            ("SPEECH", "Speech", "A line to lip-sync, and speech with its animation to train on"),
             ("STYLE", "Emotion", "The same lines neutral, happy and angry, to train on"),
         ),
         options={"SKIP_SAVE"},

@@ -35,6 +35,8 @@ def _is_take(self: "MienScene", candidate: Object) -> bool:
 def _show_take(self: "MienScene", context: Context) -> None:
     self.outcome = self.notes = ""
     scene.takes.show_only(context, self.take)
+    if self.take:
+        scene.sound.play_alone(self.id_data, self.take)
 
 
 class MienScene(PropertyGroup):

@@ -24,7 +24,8 @@ _CLASS = np.array([[phone in each.split() for each in _CLASSES].index(True) for 
 _MIDDLE = len(_CLASSES)
 _PART = np.repeat(np.arange(STATES), [_MIDDLE, 1, _MIDDLE])  # of its phone, for each state in context
 
-_TRUST = 0.4  # in a log-likelihood: neighbouring frames overlap, and are not the independent evidence assumed
+# In a log-likelihood: neighbouring frames overlap, and are not the independent evidence that is assumed.
+_TRUST, _TRUST_ALONE = 0.4, 0.25
 _FAINTEST = -40  # a log-density this far below the best is raised to it, since denormal numbers are slow
 _UNSEEN = 1e-12  # the weight of a phone's senones out of context, which count where it has no triphone
 _BLOCK = 256  # frames at a time
@@ -38,12 +39,16 @@ class AcousticModel:
     transitions: csr_array  # between the states in context of all phones
     log_shares: Array  # (phones * Gaussians,): how much of all speech each static Gaussian holds
 
-    def posteriors(self, features: Array) -> Array:
-        """(frames, phones, STATES), from (streams, frames, cepstra)."""
+    def posteriors(self, features: Array) -> tuple[Array, Array]:
+        """From (streams, frames, cepstra): the chances of (frames, phones, STATES) given all the frames, and
+        the softer ones of (frames, phones) given each frame alone, which owe nothing to English's order.
+        """
         blocks = (features[:, start : start + _BLOCK] for start in range(0, features.shape[1], _BLOCK))
         emissions = np.vstack([_relative(_TRUST * self.log_likelihoods(block)) for block in blocks])
-        states = occupancy(self.transitions, emissions).reshape(len(emissions), len(PHONES), -1)
-        return states @ np.eye(STATES)[_PART]
+        by_phone = len(emissions), len(PHONES), len(_PART)
+        alone = emissions.reshape(by_phone).max(2) ** (_TRUST_ALONE / _TRUST)
+        states = occupancy(self.transitions, emissions).reshape(by_phone)
+        return states @ np.eye(STATES)[_PART], alone / alone.sum(1, keepdims=True)
 
     def log_likelihoods(self, features: Array) -> Array:
         """(frames, all states in context), up to a constant for each frame."""

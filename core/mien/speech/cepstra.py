@@ -92,7 +92,7 @@ def _shared(gain: Array) -> Array:
 
 def _mel_bank(warp: float) -> Array:
     """(frequencies, bands): triangles of unit area, moved up by `warp` as far as the sample rate allows."""
-    edges = 700 * np.expm1(np.linspace(*np.log1p(np.array([_LOWEST_HZ, _HIGHEST_HZ]) / 700), _BANDS + 2))
+    edges = np.geomspace(700 + _LOWEST_HZ, 700 + _HIGHEST_HZ, _BANDS + 2) - 700  # even on the mel scale
     moved = 0, _WARPED_UP_TO_HZ * warp, min(_HIGHEST_HZ * warp, SAMPLE_RATE / 2)
     edges = np.interp(edges, (0, _WARPED_UP_TO_HZ, _HIGHEST_HZ), moved)
     hertz = rfftfreq(_FFT, 1 / SAMPLE_RATE)

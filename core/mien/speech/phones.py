@@ -30,10 +30,12 @@ _WARP_COST = 12.0  # a frame, for the square of a warp's logarithm: only a clear
 class Hearing:
     """At ANALYSIS_RATE. `states` is (frames, phones, STATES): the chance of each third of each phone.
 
-    `loudness` is (frames,), in decibels from the mean of the speech.
+    `likeness` is (frames, phones): the chances by each instant's sound alone. `loudness` is (frames,), in
+    decibels from the mean of the speech.
     """
 
     states: Array
+    likeness: Array
     loudness: Array
 
 
@@ -42,8 +44,8 @@ _heard: WeakKeyDictionary[AudioTake, Hearing] = WeakKeyDictionary()
 
 
 def phone_posteriors(take: AudioTake, rate: float) -> Array:
-    """(frames, phones) at `rate`: the chance of each of `PHONES`."""
-    chances = resample(hear(take).states.sum(2), ANALYSIS_RATE, rate, frame_count(take, rate))
+    """(frames, phones) at `rate`: the chance of each of `PHONES`, by the sound of that moment alone."""
+    chances = resample(hear(take).likeness, ANALYSIS_RATE, rate, frame_count(take, rate))
     return chances / chances.sum(1, keepdims=True)
 
 
@@ -55,12 +57,13 @@ def hear(take: AudioTake, progress: Progress = silent) -> Hearing:
         speech = speaking(power)
         states = np.zeros((len(level), len(PHONES), STATES), np.float32)
         states[:, SILENCE] = 1 / STATES
+        likeness = states.sum(2)
         near = np.flatnonzero(maximum_filter1d(speech, 2 * _LONG_SILENCE + 1))
         for passage in _passages(level[near], speech[near]):
             frames = near[passage]
             progress(frames[0] / len(level), "Listening")
-            states[frames] = _listen(power[frames], speech[frames])
-        _heard[take] = Hearing(states, level)
+            states[frames], likeness[frames] = _listen(power[frames], speech[frames])
+        _heard[take] = Hearing(states, likeness, level)
     return _heard[take]
 
 
@@ -74,8 +77,8 @@ def _passages(level: Array, speech: Mask) -> list[slice]:
     return [slice(*ends) for ends in pairwise([*cuts, len(speech)])]
 
 
-def _listen(power: Array, speech: Mask) -> Array:
-    """A passage's states, under the warp and the offset that make its voice most like the model's."""
+def _listen(power: Array, speech: Mask) -> tuple[Array, Array]:
+    """A passage's posteriors, under the warp and the offset that make its voice most like the model's."""
     model, around = acoustic_model(), maximum_filter1d(speech, 2 * _MARGIN + 1)
     probes = np.flatnonzero(speech)[:: max(int(speech.sum()) // _PROBES, 1)]
     best, adapted = -np.inf, None

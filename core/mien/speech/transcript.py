@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array, Indices
+from ..arrays import Array, Indices, Mask
 from ..errors import listed
 from .dictionary import Pronunciation, pronunciations, spoken_words
 from .model_files import PHONES, SILENCE, STATES
@@ -119,8 +119,8 @@ def _scores(states: Array) -> Array:
     return np.log(np.column_stack([chances + np.exp(_UNHEARD), gap]))
 
 
-def _found(graph: WordGraph, path: Indices, states: Array, words: int) -> Array:
-    """(words,) of bool. Each phone has one vote, so a long vowel that matches cannot carry a word."""
+def _found(graph: WordGraph, path: Indices, states: Array, words: int) -> Mask:
+    """(words,). Each phone has one vote, so a long vowel that matches cannot carry a word."""
     frames = np.flatnonzero(graph.words[path] >= 0)
     if not len(frames):
         return np.zeros(words, bool)

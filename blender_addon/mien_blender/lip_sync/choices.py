@@ -1,0 +1,26 @@
+"""The Lip-Sync panel's settings, as the core takes them."""
+
+import bpy
+from bpy.types import Context, Object
+
+import mien
+
+
+def lip_sync_choices(context: Context, holder: Object) -> "mien.LipSync":
+    if holder.mien_take.kind != "audio":
+        return mien.LipSync()
+    way = context.scene.mien_lip_sync
+    return mien.LipSync(
+        transcript=_transcript(holder), size=way.size, crispness=way.crispness, brows=way.brows, nods=way.nods
+    )
+
+
+def _transcript(holder: Object) -> str:
+    from mien.speech.choices import read_transcript
+
+    line = holder.mien_line
+    if line.source == "TEXT":
+        return line.text.as_string() if line.text else ""
+    if line.source == "FILE":
+        return read_transcript(bpy.path.abspath(line.path, library=holder.library)) if line.path else ""
+    return line.words

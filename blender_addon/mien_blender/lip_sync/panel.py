@@ -1,0 +1,38 @@
+"""The Lip-Sync panel, which appears with a sound take."""
+
+from bpy.types import Context
+
+from mien.errors import MienError
+
+from .. import scene, ui
+
+
+class MIEN_PT_lip_sync(ui.Panel):
+    bl_label = "Lip-Sync"
+    bl_parent_id = "MIEN_PT_main"
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        try:
+            scene.takes.active(context, "audio")
+        except MienError:
+            return False
+        return True
+
+    def draw(self, context: Context) -> None:
+        layout, way = self.layout, context.scene.mien_lip_sync
+        line = scene.takes.active(context).mien_line
+        column = layout.column(align=True)
+        column.label(text="Transcript (optional)")
+        column.row(align=True).prop(line, "source", expand=True)
+        if line.source == "TYPED":
+            column.prop(line, "words", text="", placeholder="What is said, in English")
+        else:
+            column.prop(line, "text" if line.source == "TEXT" else "path", text="")
+        column = layout.column(align=True)
+        column.prop(way, "size")
+        column.prop(way, "crispness")
+        column = layout.column(align=True)
+        column.prop(context.scene.mien_retarget, "blinks")
+        column.prop(way, "brows")
+        column.prop(way, "nods")

@@ -1,0 +1,62 @@
+"""The Lip-Sync panel's settings, through the Retarget button."""
+
+import bpy
+import numpy as np
+import pytest
+
+from mien_samples import sample_path
+from tests.blender.support import contents, played, reopen
+from tests.support import public_data
+
+WORDS = "Place white in J 3, Zorblat, please."
+FRAMES = range(1, 110)
+
+
+@pytest.fixture
+def line(human):
+    bpy.ops.mien.import_take(filepath=str(sample_path("speech_line.wav")))
+    return bpy.context.scene.mien.take.mien_line
+
+
+def retargeted(head, shape):
+    bpy.ops.mien.retarget()
+    return played(head, shape, FRAMES)
+
+
+def test_size_scales_the_mouth_and_accents_are_added_when_asked_for(human, line):
+    way, jaw = bpy.context.scene.mien_lip_sync, retargeted(human, "jawOpen")
+    assert jaw.max() > 0.25 and jaw[0] < 1e-4
+    assert not played(human, "browInnerUp", FRAMES).any()
+    way.size, way.brows = 0.5, True
+    np.testing.assert_allclose(retargeted(human, "jawOpen"), jaw / 2, atol=1e-3)
+    assert 0.1 < played(human, "browInnerUp", FRAMES).max() < 0.4
+
+
+def test_a_transcript_is_the_same_typed_in_a_text_block_or_in_a_file(human, tmp_path):
+    bpy.ops.mien.import_take(filepath=str(public_data("cases/lines/pwij3p.wav")))
+    line = bpy.context.scene.mien.take.mien_line
+    plain = retargeted(human, "jawOpen")
+    line.words = WORDS
+    typed = retargeted(human, "jawOpen")
+    assert "zorblat" in bpy.context.scene.mien.notes and np.abs(typed - plain).max() > 0.01
+    line.words, line.source, line.text = "", "TEXT", bpy.data.texts.new("Script")
+    line.text.write(WORDS)
+    np.testing.assert_array_equal(retargeted(human, "jawOpen"), typed)
+    (tmp_path / "line.txt").write_text(WORDS, "utf-16")
+    line.source, line.path, name = "FILE", "//line.txt", human.name
+    reopen(tmp_path)
+    np.testing.assert_array_equal(retargeted(bpy.data.objects[name], "jawOpen"), typed)
+
+
+def test_a_missing_transcript_file_is_named_and_nothing_changes(line, tmp_path):
+    line.source, line.path = "FILE", str(tmp_path / "gone.txt")
+    before = contents()
+    with pytest.raises(RuntimeError, match=r"gone\.txt"):
+        bpy.ops.mien.retarget()
+    assert contents() == before
+
+
+def test_the_settings_leave_other_takes_alone(human, line):
+    bpy.context.scene.mien_lip_sync.size = 0
+    bpy.ops.mien.import_take(filepath=str(sample_path("hello.csv")))
+    assert retargeted(human, "jawOpen").max() > 0.2
