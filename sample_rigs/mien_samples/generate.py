@@ -11,6 +11,7 @@ from mien.formats import write_rig, write_take
 from mien.storage import replacing
 from mien.take import Take
 
+from .heads.anime import anime
 from .heads.character import Character
 from .heads.creature import creature
 from .heads.human import actor, human
@@ -28,7 +29,7 @@ _TEMPOS = {"happy": 1.12, "angry": 0.9}
 
 def characters() -> dict[str, Character]:
     """By file name."""
-    return {"human.npz": human(), "creature.npz": creature()}
+    return {"human.npz": human(), "creature.npz": creature(), "anime.npz": anime()}
 
 
 def takes() -> dict[str, Take]:

@@ -158,11 +158,11 @@ def _leaders(inventory: Inventory, cast: Cast) -> Indices:
 
 def _budgets(shapes: list[Shape], partings: Array, jaw: list[int]) -> Array:
     """Visemes make one mouth between them. Shapes that were not made to add to the jaw keep near its gape."""
-    visemes = np.array([each.used and each.role == Role.VISEME for each in shapes])
+    visemes = np.array([each.role == Role.VISEME for each in shapes])
     rows = [visemes.astype(float)] if visemes.sum() > 1 else []
     if visemes[jaw].any():
         mouth = np.array([each.used and each.region == "mouth" for each in shapes])
-        rows.append(partings.clip(0) * mouth / max(_WIDEST, partings[visemes].max()))
+        rows.append(partings.clip(0) * mouth / max(_WIDEST, partings[visemes & mouth].max()))
     return np.array(rows).reshape(-1, len(shapes))
 
 

@@ -39,6 +39,23 @@ VISEMES_FOR = {
     "mouthPress": ("PP",),
     "mouthRollLower": ("FF",),
 }
+# Each viseme as ARKit's channels, for a rig that lacks it.
+VISEME_POSES = {
+    "PP": {"mouthPress": 0.5, "mouthRollLower": 0.2, "mouthRollUpper": 0.2},
+    "FF": {"jawOpen": 0.05, "mouthRollLower": 0.6, "mouthUpperUp": 0.3},
+    "TH": {"jawOpen": 0.15, "tongueOut": 0.3, "mouthUpperUp": 0.15},
+    "DD": {"jawOpen": 0.15, "mouthLowerDown": 0.2},
+    "kk": {"jawOpen": 0.2, "mouthLowerDown": 0.2, "mouthStretch": 0.15},
+    "CH": {"jawOpen": 0.08, "mouthFunnel": 0.5, "mouthUpperUp": 0.2},
+    "SS": {"jawOpen": 0.05, "mouthStretch": 0.3, "mouthLowerDown": 0.3},
+    "nn": {"jawOpen": 0.2, "mouthLowerDown": 0.15},
+    "RR": {"jawOpen": 0.12, "mouthFunnel": 0.3, "mouthPucker": 0.2},
+    "aa": {"jawOpen": 0.55, "mouthLowerDown": 0.2},
+    "E": {"jawOpen": 0.3, "mouthStretch": 0.3, "mouthLowerDown": 0.3},
+    "ih": {"jawOpen": 0.1, "mouthStretch": 0.45, "mouthLowerDown": 0.3, "mouthSmile": 0.15},
+    "oh": {"jawOpen": 0.35, "mouthFunnel": 0.6, "mouthPucker": 0.2},
+    "ou": {"jawOpen": 0.1, "mouthFunnel": 0.3, "mouthPucker": 0.8},
+}
 # What a tracker reads on a face whose lips are closed. On muscles it hardly shows, but visemes would gape.
 RESTING = {"jawOpen": 0.04, "mouthFunnel": 0.25, "mouthPucker": 0.3, "mouthStretch": 0.25}
 RESTING |= {"mouthLowerDown": 0.15, "mouthRollLower": 0.25}

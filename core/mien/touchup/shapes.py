@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Array, Indices
 from ..errors import MienError
+from ..face.repertoire import understand
 from ..rig import Rig
 from ..take import WeightTake
 from .pins import Vector
@@ -28,6 +29,9 @@ class ShapeFace:
         if not self.frames or not np.isfinite(self.weights).all():
             raise MienError("the animation is empty, or has weights that are not numbers")
         self._travel = np.sqrt(np.einsum("svi,svi->sv", rig.deltas, rig.deltas))
+        # A drag must not fire a preset, a toggle or another set's shape that the animation does not play.
+        free = understand(rig).used | self.weights.any(0)
+        self._travel *= (free | ~free.any())[:, None]
         self._peaks = self._travel.max(1)
         self._spans = np.ptp(rig.limits, axis=1)
         self.tolerance = _TOLERANCE * float(self._peaks.max())

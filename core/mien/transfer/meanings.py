@@ -10,7 +10,7 @@ from ..face.lexicon import name_channels, read_names
 from ..face.repertoire import understand
 from ..face.roles import Role
 from ..face.shape_names import match_names
-from ..face.vocabulary import ARKIT_NAMES
+from ..face.vocabulary import ARKIT_NAMES, VISEME_POSES, both_sides
 from ..rig import Rig
 
 NameMatch = tuple[str, str, float]
@@ -24,8 +24,12 @@ def sound_matches(names: Sequence[str], rig: Rig, source_rig: Rig | None) -> lis
     repertoire, channels = understand(rig), dict(zip(names, name_channels(names), strict=True))
     at = {name: index for index, name in enumerate(rig.names)}
     own = source_rig.names == rig.names if source_rig else set(ARKIT_NAMES) < set(names) <= set(at)
+    readings = zip(names, read_names(names), strict=True)
+    meanings = {name: reading.terms[0].meaning for name, reading in readings if reading.terms}
 
     def sound(source: str, target: str) -> bool:
+        if meanings.get(source) in VISEME_POSES and repertoire.visemes and not set(names) <= set(at):
+            return repertoire.visemes.get(meanings[source]) == target  # Rhubarb's A is no vowel
         if source == target and (own or source not in ARKIT_NAMES):
             return True
         if not channels[source]:
@@ -48,6 +52,11 @@ def meant_matches(
         viseme = reading.terms[0].meaning if reading.terms else ""
         if viseme in repertoire.visemes:
             amounts[row, rig.names.index(repertoire.visemes[viseme])] = 1
+        elif viseme in VISEME_POSES and source_rig is None:
+            pose = {
+                side: amount for stem, amount in VISEME_POSES[viseme].items() for side in both_sides(stem)
+            }
+            amounts[row] = [pose.get(channel, 0) for channel in ARKIT_NAMES] @ repertoire.plays
     found = ((names[i], rig.names[j], round(float(amounts[i, j]), 3)) for i, j in np.argwhere(amounts))
     return [match for match in found if match[0] not in linked[0] and match[1] not in linked[1]]
 

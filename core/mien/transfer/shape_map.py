@@ -17,6 +17,7 @@ from ..face.proxy import reference_face
 from ..face.repertoire import understand
 from ..face.roles import Role
 from ..face.shape_names import is_placeholder, match_names
+from ..face.vocabulary import GAZE_SHAPES
 from ..face.warp import find_warp
 from ..progress import Progress, silent
 from ..rig import Rig
@@ -30,6 +31,7 @@ from .shape_set import ShapeSet
 BY_NAME, BY_GEOMETRY, BY_HAND = "name", "geometry", "hand"
 MOST_AMOUNT = 1000
 
+_TIERS = {"mouth": 0, "eyes": 1, "brows": 2}
 _WHAT = "Mien shape map"
 _VERSION = 1
 _MOST_PRESET_BYTES = 2**24
@@ -167,7 +169,10 @@ def _by_geometry(names: Sequence[str], rig: Rig, source_rig: Rig | None, links: 
     # Shapes that the take lacks still compete, or its dimple would take the place of the missing smile.
     ours = ShapeSet(source.motion, source.peaks, known.limits, unlinked.any(0) | ~meaning.any(0))
     theirs = ShapeSet(target.motion, target.peaks, rig.limits, free)
-    amounts = (unlinked @ fit_shapes(ours, theirs)).round(2)
+    # However little the rig has to offer, a jaw never plays a brow.
+    tiers = [np.array([_TIERS.get(r, 1) for r in each.regions]) for each in (understand(known), repertoire)]
+    near = np.abs(np.subtract.outer(*tiers)) < 2
+    amounts = (unlinked @ (fit_shapes(ours, theirs) * near)).round(2)
     return [Link(names[i], rig.names[j], float(amounts[i, j]), BY_GEOMETRY) for i, j in np.argwhere(amounts)]
 
 
@@ -183,6 +188,8 @@ def _notes(names: Sequence[str], links: list[Link]) -> tuple[str, ...]:
     notes = []
     if guessed := [name for name in names if how.get(name) == BY_GEOMETRY]:
         notes.append(f"Matched by geometry, not by name: {listed(guessed)}.")
-    if lost := [name for name in names if name not in how]:
+    # Bones may play the gaze, so a word on that is left to the step that knows of them.
+    looks = [bool(set(channels) & set(GAZE_SHAPES)) for channels in name_channels(names)]
+    if lost := [name for name, look in zip(names, looks, strict=True) if name not in how and not look]:
         notes.append(f"The rig has nothing to play {listed(lost)}.")
     return tuple(notes)

@@ -1,7 +1,7 @@
 """A finished head, in the form that a rig file stores."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,7 @@ from mien.arrays import Array
 from mien.rig import Rig
 from mien.storage import Arrays
 
+from .clay import Triple
 from .mesh import Mesh, join
 
 _STEP = 2.0**-16  # metres; coordinates on this grid compress to half the size
@@ -19,11 +20,15 @@ _MATT = 0.5
 
 @dataclass(frozen=True, eq=False)
 class Character:
-    """Meshes by name, shapes over all of their vertices in turn, and an sRGB code for each colour's name."""
+    """Meshes by name, shapes over all of their vertices in turn, and an sRGB code for each colour's name.
+
+    `joints` are the places of the bones, if it has any: the head's, then the left eye's and the right's.
+    """
 
     parts: Mapping[str, Mesh]
     shapes: Mapping[str, Array]
     palette: Mapping[str, str]
+    joints: Mapping[str, Triple] = field(default_factory=dict)
 
     @property
     def rig(self) -> Rig:
@@ -35,7 +40,11 @@ class Character:
         """A rig file's arrays, with the part of each vertex and the (linear) colour of each triangle."""
         rig, meshes = self.rig, list(self.parts.values())
         used, colour = np.unique(join(meshes).colours, return_inverse=True)
-        return {
+        bones = {
+            "bone_names": np.array(list(self.joints)),
+            "joints": _metres(np.array([*self.joints.values()])),
+        }
+        return (bones if self.joints else {}) | {
             "neutral": rig.neutral,
             "triangles": rig.triangles,
             "names": np.array(rig.names),

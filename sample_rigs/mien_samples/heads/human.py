@@ -51,7 +51,7 @@ HUMAN = Design(
 
 
 def human() -> Character:
-    parts = face_parts(HUMAN) | {"Ears": _ear().with_mirror_image(), "Hair": _hair(), "Neck": _neck()}
+    parts = face_parts(HUMAN) | {"Ears": _ear().with_mirror_image(), "Hair": hair(), "Neck": neck()}
     return Character(parts, arkit_shapes(HUMAN, *vertices(parts)), _PALETTE)
 
 
@@ -82,7 +82,7 @@ def _ear() -> Mesh:
     return loft(rings @ turn + (76, 2, -12), ["lid"] * 2 + ["skin"] * 5).welded()
 
 
-def _hair() -> Mesh:
+def hair() -> Mesh:
     """A cap down to the hairline, and locks swept across it from a parting."""
     turn = np.arange(48) * 360 / 48
     hairline = np.interp(
@@ -121,7 +121,7 @@ def _over_scalp(turn: Array, down: Array, height: Array) -> Array:
     return HUMAN.clay.around(directions) + height[..., None] * directions
 
 
-def _neck() -> Mesh:
+def neck() -> Mesh:
     """The neck, down to a rolled collar."""
     cos, sin = circle(28)
     profile = [

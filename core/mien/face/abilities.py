@@ -1,0 +1,102 @@
+"""What a character can do, and what it cannot, in an animator's words."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..progress import Progress, silent
+from ..rig import Rig
+from .inventory import BY_GEOMETRY
+from .repertoire import Repertoire, understand
+from .roles import Role
+from .vocabulary import ARKIT_NAMES, BLINK_SHAPES
+
+_BROW_RAISERS = ("browInnerUp", "browOuterUpLeft", "browOuterUpRight")
+# A take does a thing when its weight passes this.
+_ACTS = {"Jaw": 0.25, "Blinks": 0.6, "Winks": 0.6, "Brows": 0.5}
+_SHORTFALLS = {
+    "Jaw": "The take opens its jaw, but no shape of this face does.",
+    "Blinks": "The take blinks, but no shape of this face was seen to shut its eyes.",
+    "Winks": "The take winks, but this face shuts both eyes with one shape.",
+    "Brows": "The take raises its brows, but no shape of this face does.",
+}
+_LEFT_ALONE = {
+    Role.BLOCK: ("spare shape", "spare shapes"),
+    Role.VISEME: ("viseme, but for speech", "visemes, but for speech"),
+    Role.PRESET: ("preset", "presets"),
+    Role.TOGGLE: ("toggle", "toggles"),
+    Role.FOLLOWER: ("part with nothing to follow", "parts with nothing to follow"),
+    Role.BODY: ("body shape", "body shapes"),
+    Role.EMPTY: ("empty shape", "empty shapes"),
+}
+
+
+@dataclass(frozen=True)
+class Abilities:
+    """Whether the shapes `can` do the Jaw, Lips, Blinks, Winks, Brows and Gaze.
+
+    `remarks` say which sets play and what is left alone, and `roles` what each shape is taken for.
+    """
+
+    can: Mapping[str, bool]
+    remarks: tuple[str, ...]
+    roles: Mapping[str, str]
+
+
+def abilities(rig: Rig, *, progress: Progress = silent) -> Abilities:
+    progress(0, "Looking at the shapes")
+    repertoire = understand(rig)
+    playing = repertoire.used | (repertoire.leaders >= 0)
+    playing[repertoire.lids] = True
+    idle = {role: int(np.sum(repertoire.having(role) & ~playing)) for role in _LEFT_ALONE}
+    counts = [f"{count} {_LEFT_ALONE[role][count > 1]}" for role, count in idle.items() if count]
+    remarks = [*_sets(repertoire), *([f"Left alone: {'; '.join(counts)}."] if counts else [])]
+    roles = {name: _role(rig, repertoire, shape, playing[shape]) for shape, name in enumerate(rig.names)}
+    return Abilities(_can(repertoire), tuple(remarks), roles)
+
+
+def shortfalls(channels: Array, rig: Rig) -> tuple[str, ...]:
+    """What a take of these (frames, ARKit's channels) weights does that the rig cannot."""
+
+    def columns(*names: str) -> Array:
+        return channels[:, [ARKIT_NAMES.index(name) for name in names]]
+
+    can, lids = _can(understand(rig)), columns(*BLINK_SHAPES)
+    acted = {"Jaw": columns("jawOpen"), "Blinks": lids, "Brows": columns(*_BROW_RAISERS)}
+    acted["Winks"] = np.ptp(lids, axis=1) * can["Blinks"]
+    return tuple(_SHORTFALLS[act] for act in _ACTS if not can[act] and np.any(acted[act] > _ACTS[act]))
+
+
+def _can(repertoire: Repertoire) -> dict[str, bool]:
+    left, right = map(repertoire.players, BLINK_SHAPES)
+    jaw = repertoire.players("jawOpen")
+    return {
+        "Jaw": bool(jaw.any()),
+        "Lips": bool(np.any(repertoire.used & ~jaw & (np.array(repertoire.regions) == "mouth"))),
+        "Blinks": bool(left.any() and right.any()),
+        "Winks": bool(np.any(left != right)),
+        "Brows": bool(repertoire.players(*_BROW_RAISERS).any()),
+        "Gaze": repertoire.turns_eyes,
+    }
+
+
+def _sets(repertoire: Repertoire) -> list[str]:
+    parts: dict[str, list[str]] = {}
+    for region, title in reversed(list(repertoire.sets.items())):
+        kind = "visemes" if region == "mouth" and repertoire.speaks_in_visemes else "shapes"
+        said = f"{kind} known by how they move" if title == BY_GEOMETRY else f"{title} {kind}"
+        parts.setdefault(said, []).append(region)
+    return [f"{', '.join(regions).capitalize()}: {said}." for said, regions in parts.items()]
+
+
+def _role(rig: Rig, repertoire: Repertoire, shape: int, playing: bool) -> str:
+    role = repertoire.roles[shape]
+    if repertoire.leaders[shape] >= 0:
+        return f"follows {rig.names[repertoire.leaders[shape]]}"
+    if not playing:
+        return _LEFT_ALONE[role][0]
+    jobs = {"jaw": ("jawOpen",), "blink": BLINK_SHAPES, "brow raise": _BROW_RAISERS}
+    job = next((job for job, channels in jobs.items() if repertoire.players(*channels)[shape]), None)
+    return job or ("viseme" if role == Role.VISEME else "building block")
