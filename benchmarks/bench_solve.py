@@ -12,7 +12,6 @@ from mien.arrays import Array
 from mien.formats import read_rig, read_take
 from mien.prepare.orientation import upright
 from mien.rig import Rig
-from mien.solve.capture import prepare_capture
 from mien.solve.direct import solve_markers
 from mien.take import MarkerTake
 from mien_samples import sample_path
@@ -59,8 +58,9 @@ def _speed(take: MarkerTake, rig: Rig, head: str) -> Iterator[Figure]:
     )
     yield Figure("Standing that take upright for the viewport, ms", 1e3 * seconds(lambda: upright(short)))
 
-    performance = prepare_capture(short, {})
-    problem, points = solve_markers(short, rig).problem, performance.still * performance.size
+    solution = solve_markers(short, rig)
+    problem, fit = solution.fit.problem, solution.fit
+    points = solution.actor.markers.reader(short).read(short.points, short.times)[0][:, fit.used]
     curvature, to_pull = problem.normal_equations()
     root = np.linalg.cholesky(curvature)
     pulls = (points[::72] - problem.rest).reshape(100, -1) @ to_pull - problem.sparsity

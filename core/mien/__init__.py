@@ -20,6 +20,9 @@ _PUBLIC = {
     "touchup.touch": ("touch_up",),
     "transfer.shape_map": ("load_shape_map",),
     "speech.choices": ("LipSync",),
+    "solve.actor": ("Actor",),
+    "solve.finding": ("find_actor",),
+    "solve.actor_file": ("load_actor", "save_actor"),
     "retarget.pipeline": ("Adjustment", "Performance", "Settings", "retarget_take"),
     "learning.model": ("Model",),
     "retarget.streaming": ("Stream",),
@@ -48,6 +51,10 @@ if TYPE_CHECKING:
     from .retarget.pipeline import retarget_take as retarget_take
     from .retarget.streaming import Stream as Stream
     from .rig import Rig as Rig
+    from .solve.actor import Actor as Actor
+    from .solve.actor_file import load_actor as load_actor
+    from .solve.actor_file import save_actor as save_actor
+    from .solve.finding import find_actor as find_actor
     from .speech.choices import LipSync as LipSync
     from .take import AudioTake as AudioTake
     from .take import MarkerTake as MarkerTake

@@ -3,3 +3,4 @@
 # For file browsers. Reading goes by content.
 TAKE_ENDINGS = (".c3d", ".trc", ".csv", ".tsv", ".txt", ".json", ".bvh", ".fbx", ".wav")
 WRITTEN_AS = {"markers": (".c3d", ".trc", ".csv"), "weights": (".csv",), "audio": (".wav",)}
+ACTOR_ENDING = ".actor"

@@ -15,6 +15,7 @@ from .arrays import Array, Indices, Mask
 from .errors import MienError, listed
 from .names import find_markers, is_anonymous
 
+_GLANCE = 256  # frames, which settle most questions about a long take
 _STEADY = 0.9  # of the frames: a nameless point that is seen this often is a marker that lacks its name
 
 
@@ -88,7 +89,8 @@ class MarkerTake(_Recording):
     @property
     def flat(self) -> bool:
         """Whether this is a 2D take."""
-        return not np.any(np.abs(self.points[..., 2]) > 0)
+        depths = self.points[..., 2]
+        return not any(np.any(np.abs(some) > 0) for some in (depths[:_GLANCE], depths))
 
     @property
     def status(self) -> Indices:
@@ -149,8 +151,11 @@ class WeightTake(_Recording):
     def columns(self, names: tuple[str, ...]) -> Array:
         """(frames, len(names)); a shape that the take lacks is at rest."""
         where = {name: index for index, name in enumerate(self.names)}
-        padded = np.column_stack([self.values, np.zeros(self.frames)])
-        return padded[:, [where.get(name, -1) for name in names]]
+        columns = np.array([where.get(name, -1) for name in names], int)
+        values = self.values.take(columns, axis=1) if self.names else np.zeros((self.frames, len(names)))
+        values = values.astype(float, copy=False)
+        values[:, columns < 0] = 0
+        return values
 
 
 @dataclass(frozen=True, eq=False)

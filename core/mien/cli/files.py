@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..endings import ACTOR_ENDING
 from ..errors import MienError
 from .shared import Commands, add_sides, refuse_to_overwrite, tell
 
@@ -12,8 +13,10 @@ if TYPE_CHECKING:
 
 
 def add_commands(commands: Commands) -> None:
-    info = commands.add_parser("info", help="say what a take, a model or a rig holds")
-    info.add_argument("file", type=Path, metavar="FILE", help="a take, a .mien model or an .npz rig")
+    info = commands.add_parser("info", help="say what a take, an actor, a model or a rig holds")
+    info.add_argument(
+        "file", type=Path, metavar="FILE", help="a take, an .actor, a .mien model or an .npz rig"
+    )
     info.set_defaults(run=_info)
 
     convert = commands.add_parser("convert", help="write a take in another format")
@@ -37,6 +40,11 @@ def _info(options: argparse.Namespace) -> None:
         from ..learning.model_file import load_model
 
         print(load_model(options.file).describe())
+    elif ending == ACTOR_ENDING:
+        from ..solve.actor_file import load_actor
+
+        actor = load_actor(options.file)
+        tell([actor.describe(), *actor.remarks])
     elif ending == ".npz":
         rig = read_rig(options.file)
         tell([describe(rig), f"Shapes: {', '.join(rig.names)}"])

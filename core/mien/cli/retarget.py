@@ -2,7 +2,8 @@
 
 import argparse
 
-from ..errors import MienError, about
+from ..errors import about
+from .actor import add_solve_flags, check_smoothing, read_actor, rest_frame
 from .lip_sync import add_lip_sync, lip_sync_choices
 from .shared import Commands, add_rate, add_sides, add_styles, read, refuse_to_overwrite, style_amount, tell
 
@@ -16,8 +17,7 @@ def add_commands(commands: Commands) -> None:
     add_styles(parser)
     parser.add_argument("--from-rig", metavar="RIG", help="the character that a weights file was made for")
     parser.add_argument("--map", metavar="PRESET", help="a saved shape map, in place of matching the shapes")
-    parser.add_argument("--smoothing", type=float, default=0.5, help="of the direct solve: 0 to 1 (0.5)")
-    parser.add_argument("--rest", type=float, metavar="SECONDS", help="when the face is at rest (found)")
+    add_solve_flags(parser, "the face in IN")
     parser.add_argument("--region", choices=("mouth", "eyes", "brows"), help="write only these shapes")
     parser.add_argument("--blinks", action="store_true", help="add blinks")
     parser.add_argument("--no-fill", action="store_true", help="do not fill gaps first")
@@ -30,18 +30,16 @@ def add_commands(commands: Commands) -> None:
 def _retarget(options: argparse.Namespace) -> None:
     import mien
 
-    refuse_to_overwrite(options.out, options.source, options.transcript)
+    refuse_to_overwrite(options.out, options.source, options.transcript, *options.actor)
     take = read(options.source, options.rate, options.sides)
     rig = mien.read_rig(options.rig) if options.rig else None
     model = mien.load_model(options.model) if options.model else None
-    if not 0 <= options.smoothing <= 1:
-        raise MienError(f"--smoothing must be from 0 to 1, not {options.smoothing:g}")
-    if options.rest is not None and not 0 <= options.rest < take.duration:
-        raise MienError(f"{options.source}: --rest must be within the take's {take.duration:.2f} s")
+    check_smoothing(options)
     settings = mien.Settings(
+        actor=read_actor(options.actor, options.rate),
         fill=not options.no_fill,
         smoothing=options.smoothing,
-        rest_frame=None if options.rest is None else min(round(options.rest * take.rate), take.frames - 1),
+        rest_frame=rest_frame(options.rest, take, options.source),
         styles=dict(map(style_amount, options.style)),
         source_rig=mien.read_rig(options.from_rig) if options.from_rig else None,
         shape_map=mien.load_shape_map(options.map) if options.map else None,

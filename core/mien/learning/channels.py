@@ -9,10 +9,10 @@ import numpy as np
 from ..arrays import Array, Mask
 from ..errors import MienError, listed
 from ..face.shape_names import match_names
+from ..solve.marker_set import Registration, well_seen
 from ..speech.features import speech_features
 from ..take import AudioTake, MarkerTake, Take, WeightTake
 from .marker_layout import MarkerLayout, learn_layout
-from .marker_set import Calibration, well_seen
 
 WORDS = {"markers": "markers", "weights": "shape weights", "audio": "sound"}
 
@@ -79,8 +79,8 @@ class Channels:
             mixing, notes = self.mixing(like.names)
             return partial(_read_weights, mixing), notes
         assert self.layout is not None
-        calibration = self.layout.calibrate(like)
-        return partial(_read_markers, self.layout, calibration), calibration.notes
+        registration = self.layout.register(like)
+        return partial(_read_markers, self.layout, registration), registration.notes
 
     def _check(self, take: Take) -> None:
         if take.kind != self.kind:
@@ -103,12 +103,12 @@ def _read_weights(mixing: Array, values: Array) -> tuple[Array, Mask]:
     return values[valid] @ mixing, valid
 
 
-def _read_markers(layout: MarkerLayout, calibration: Calibration, points: Array) -> tuple[Array, Mask]:
+def _read_markers(layout: MarkerLayout, registration: Registration, points: Array) -> tuple[Array, Mask]:
     motion, valid = [], []
     for some in np.array_split(points, 1 + len(points) // _FRAMES_AT_ONCE):
-        selected = calibration.select(some)
+        selected = registration.select(some)
         valid.append(well_seen(selected))
-        motion.append(layout.motion(selected[valid[-1]], calibration.offsets))
+        motion.append(layout.motion(selected[valid[-1]], registration.offsets))
     return np.concatenate(motion), np.concatenate(valid)
 
 

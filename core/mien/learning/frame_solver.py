@@ -9,8 +9,8 @@ from ..arrays import Array
 from ..names import find_markers
 from ..solve.bounded import solve_bounded
 from ..solve.direct import Solution
+from ..solve.marker_set import radius
 from .marker_layout import MarkerLayout
-from .marker_set import radius
 
 _STEPS = 40  # always, so that a frame's weights do not depend on which frames are solved with it
 _TYPICAL_WEIGHT = 0.15
@@ -44,7 +44,7 @@ def carry_solve(solution: Solution, layout: MarkerLayout, shapes: int) -> tuple[
 
     The solver has `shapes` weights: the rig's, and then any others, which stay at rest.
     """
-    problem = solution.problem
+    problem = solution.fit.problem
     found = find_markers(layout.names, tuple(solution.vertices))
     ours = [index for index, theirs in enumerate(found) if theirs is not None]
     theirs = [index for index in found if index is not None]

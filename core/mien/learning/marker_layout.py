@@ -10,12 +10,18 @@ from ..arrays import Array, Mask
 from ..errors import MienError, about
 from ..prepare.head_motion import bridge_gaps, sample_frames, track_head, typical_shape
 from ..prepare.orientation import face_markers
+from ..solve.marker_set import (
+    FEWEST_MARKERS,
+    Registration,
+    check_labelled,
+    radius,
+    recognise,
+    superimpose,
+    well_seen,
+)
+from ..solve.pose_library import PoseLibrary, principal_modes, unit_rows
 from ..take import MarkerTake
-from .marker_offsets import PoseLibrary
-from .marker_set import FEWEST_MARKERS, Calibration, check_labelled, radius, recognise, superimpose, well_seen
 
-_MOST_MODES = 60
-_EXEMPLARS = 800
 _FRAMES_TO_LEARN_FROM = 2400
 _FRAMES_TO_CALIBRATE_BY = 300
 _LEAST_NOISE = 1e-3  # of the face's radius
@@ -43,16 +49,15 @@ class MarkerLayout:
         return not self.rest[:, 2].any()
 
     @cached_property
-    def _axes(self) -> Array:
-        return _unit_rows(self.modes)
+    def _library(self) -> PoseLibrary:
+        return PoseLibrary(self.modes, self.noise, self.exemplars)
 
-    def calibrate(self, take: MarkerTake) -> Calibration:
+    def register(self, take: MarkerTake) -> Registration:
         """Find this layout in a take, or refuse it by naming how its markers differ."""
-        calibration = recognise(self.names, self.rest, take)
-        motion = self.motion(_sample(take, calibration, _FRAMES_TO_CALIBRATE_BY), calibration.offsets)
-        library = PoseLibrary(self._axes, np.sum(self.modes**2, axis=1), self.exemplars, self.noise)
-        offsets = library.offsets(motion, _SAME_SESSION * radius(self.rest))
-        return replace(calibration, offsets=offsets.reshape(-1, 3))
+        registration = recognise(self.names, self.rest, take)
+        motion = self.motion(_sample(take, registration, _FRAMES_TO_CALIBRATE_BY), registration.offsets)
+        offsets = self._library.offsets(motion, _SAME_SESSION * radius(self.rest))
+        return replace(registration, offsets=offsets.reshape(-1, 3))
 
     def motion(self, points: Array, offsets: Array) -> Array:
         """Selected points, in `well_seen` frames, as motion with no gaps. Each frame stands alone."""
@@ -80,8 +85,8 @@ class MarkerLayout:
         """The layout that also expects the (rows, 3 * markers) modes of `motion`, seen in no example."""
         poses = np.linalg.qr(self._poses.T)[0]
         motion = (motion - motion @ poses @ poses.T) * np.tile([1, 1, not self.flat], len(self.rest))
-        modes = _principal(np.concatenate([self.modes, motion]))[0]
-        exemplars = self.exemplars @ (self._axes @ _unit_rows(modes).T)
+        modes = principal_modes(np.concatenate([self.modes, motion]))[0]
+        exemplars = self.exemplars @ (self._library.axes @ unit_rows(modes).T)
         return replace(self, modes=modes, exemplars=exemplars.astype(np.float32))
 
     @cached_property
@@ -121,16 +126,15 @@ def learn_layout(takes: Mapping[MarkerTake, str], *, steady: bool) -> MarkerLayo
     def fitted(samples: Sequence[tuple[Array, Array]]) -> MarkerLayout:
         moves = [bridge_gaps(superimpose(points, place, weights)) - place for points, place in samples]
         motion = np.nan_to_num(np.concatenate(moves)).reshape(-1, rest.size)
-        modes, noise = _principal(motion / np.sqrt(len(motion)))
-        exemplars = (sample_frames(motion, _EXEMPLARS) @ _unit_rows(modes).T).astype(np.float32)
-        return MarkerLayout(names, rest, weights, modes, max(noise, _LEAST_NOISE * radius(rest)), exemplars)
+        library = PoseLibrary.of(motion, _LEAST_NOISE * radius(rest))
+        return MarkerLayout(names, rest, weights, library.modes, library.noise, library.exemplars)
 
     draft, samples = fitted([(points, rest)]), []
     for take, name in takes.items():
         with about(name):
-            calibration = draft.calibrate(take)
+            registration = draft.register(take)
         share = 1 + _FRAMES_TO_LEARN_FROM * take.frames // sum(each.frames for each in takes)
-        samples.append((_sample(take, calibration, share), rest + calibration.offsets))
+        samples.append((_sample(take, registration, share), rest + registration.offsets))
     return fitted(samples)
 
 
@@ -150,18 +154,6 @@ def _face(take: MarkerTake) -> tuple[tuple[str, ...], Array]:
     return tuple(name for name, kept in zip(take.names, face, strict=True) if kept), shape
 
 
-def _sample(take: MarkerTake, calibration: Calibration, most: int) -> Array:
-    points = calibration.select(take.points)
+def _sample(take: MarkerTake, registration: Registration, most: int) -> Array:
+    points = registration.select(take.points)
     return sample_frames(points[well_seen(points)], most)
-
-
-def _principal(motion: Array) -> tuple[Array, float]:
-    """The leading modes of `motion.T @ motion`, and the spread along the others. Most are always left."""
-    _, spreads, axes = np.linalg.svd(motion, full_matrices=False)
-    kept = min(_MOST_MODES, motion.shape[1] // 3)
-    noise = np.sqrt(np.sum(spreads[kept:] ** 2) / (motion.shape[1] - kept))
-    return spreads[:kept, None] * axes[:kept], float(noise)
-
-
-def _unit_rows(modes: Array) -> Array:
-    return modes / np.maximum(np.linalg.norm(modes, axis=1, keepdims=True), 1e-150)

@@ -16,11 +16,11 @@ from ..prepare.orientation import upright
 from ..prepare.resample import resample
 from ..progress import Progress, silent
 from ..rig import Rig
+from ..solve.marker_set import well_seen
 from ..speech.timing import settle_speech
 from ..take import AudioTake, MarkerTake, Take, WeightTake
 from .channels import WORDS, Reading
 from .codec import Codec
-from .marker_set import well_seen
 
 Styles = Mapping[str, float | Array]
 

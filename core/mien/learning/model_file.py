@@ -7,12 +7,13 @@ from typing import IO, Any, TypeVar
 
 import numpy as np
 
+from ..archive import check_axes
 from ..arrays import Array
 from ..errors import MienError, about
-from ..models.base import check_axes
 from ..models.registry import model_class
 from ..models.sequences import Layout
 from ..rig import Rig
+from ..solve.marker_set import FEWEST_MARKERS, radius
 from ..speech.features import FEATURES
 from ..storage import Arrays, FilePath, pack, replacing, unpack
 from .channels import WORDS, Channels, Coding
@@ -20,7 +21,6 @@ from .codec import RATES, Codec
 from .correction import Correction
 from .frame_solver import FrameSolver
 from .marker_layout import MarkerLayout
-from .marker_set import FEWEST_MARKERS, radius
 from .model import Model
 
 VERSION = 1

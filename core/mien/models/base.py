@@ -7,8 +7,8 @@ from typing import ClassVar, Self
 
 import numpy as np
 
+from ..archive import check_axes
 from ..arrays import Array, Indices
-from ..errors import MienError
 from ..progress import Progress, silent
 from .sequences import Context, Frames, Layout, Pair, Signal, windows
 
@@ -161,15 +161,3 @@ def _sizes(layout: Layout) -> dict[str, int]:
         "window": layout.window_size,
         "history": layout.history_size,
     }
-
-
-def check_axes(arrays: Parameters, axes: Mapping[str, tuple[str, ...]], sizes: Mapping[str, int]) -> None:
-    """Refuse arrays that are absent, not finite, or at odds with `sizes` or each other about an axis."""
-    found = dict(sizes)
-    for name, names in axes.items():
-        array = arrays.get(name)
-        if array is None or array.dtype.kind != "f" or not np.isfinite(array).all():
-            raise MienError(f"its {name} is missing or holds values that are not numbers")
-        fits = (found.setdefault(axis, size) == size for axis, size in zip(names, array.shape, strict=True))
-        if array.ndim != len(names) or not all(fits):
-            raise MienError(f"its {name} has the shape {array.shape}, which does not fit the rest")

@@ -44,12 +44,12 @@ def fit_rigid(shape: Array, points: Array, weights: Array | float = 1.0) -> Head
     shape, points = (np.where(usable[..., None], side, 0.0) for side in (shape, points))
     shape_centre, centre = (weights * shape).sum(1), (weights * points).sum(1)
     covariance = (weights * (points - centre[:, None])).transpose(0, 2, 1) @ (shape - shape_centre[:, None])
-    rotations = _nearest_rotations(covariance)
+    rotations = nearest_rotations(covariance)
     translations = centre - np.einsum("fij,fj->fi", rotations, shape_centre)
     if not known.all():
         rotations[~known] = np.nan
         translations[~known] = np.nan
-        rotations = _nearest_rotations(bridge_gaps(rotations))
+        rotations = nearest_rotations(bridge_gaps(rotations))
         translations = bridge_gaps(translations)
     return HeadMotion(rotations, translations)
 
@@ -82,8 +82,14 @@ def typical_shape(points: Array) -> tuple[Array, Array]:
         shape = np.nanmedian(still, axis=0)
     travel = np.sqrt(np.nanmean(np.sum((still - shape) ** 2, axis=2), axis=0))
     centre = shape.mean(0)
-    turn = _nearest_rotations(head.rotations.mean(0, keepdims=True))[0]
+    turn = nearest_rotations(head.rotations.mean(0, keepdims=True))[0]
     return (shape - centre) @ turn.T + head.restore(centre[None, None]).mean((0, 1)), travel
+
+
+def rigid_moves(shape: Array) -> Array:
+    """(6, markers, 3): how small turns about the origin, and shifts, move the (markers, 3) shape."""
+    axes = np.eye(3)[:, None]
+    return np.concatenate([np.cross(axes, shape), np.broadcast_to(axes, (3, *shape.shape))])
 
 
 def sample_frames(values: _Frames, most: int) -> _Frames:
@@ -101,7 +107,7 @@ def bridge_gaps(values: Array) -> Array:
     return columns.reshape(values.shape)
 
 
-def _nearest_rotations(matrices: Array) -> Array:
+def nearest_rotations(matrices: Array) -> Array:
     left, _, right = np.linalg.svd(matrices)
     left[..., 2] *= np.sign(np.linalg.det(left @ right))[:, None]
     return left @ right

@@ -18,6 +18,7 @@ from ..take import AudioTake, MarkerTake, Take, WeightTake
 
 if TYPE_CHECKING:
     from ..learning.model import Model
+    from ..solve.actor import Actor
     from ..transfer.shape_map import ShapeMap
 
 
@@ -33,12 +34,14 @@ class Adjustment:
 class Settings:
     """What can be chosen about a retarget. None of it has to be.
 
-    `smoothing` (0 to 1), `rest_frame` (an index) and `anchors` (a marker's name to a vertex, or to -1 to
-    ignore it) steer the direct solve. `styles` holds an amount, or one a frame, for a style model. Weights
-    are carried to the rig by `shape_map`, or by one made from their names and their `source_rig`. `region`
-    keeps only the shapes of the "mouth", "eyes" or "brows". `lip_sync` is for sound.
+    The take is solved as its `actor`'s, or else as its own. `rest_frame` is the index of a frame of it at
+    rest. `smoothing` (0 to 1) and `anchors` (a marker's name to a vertex, or to -1 to ignore it) steer the
+    direct solve. `styles` holds an amount, or one a frame, for a style model. Weights are carried to the rig
+    by `shape_map`, or by one made from their names and their `source_rig`. `region` keeps only the shapes of
+    the "mouth", "eyes" or "brows". `lip_sync` is for sound.
     """
 
+    actor: "Actor | None" = None
     fill: bool = True
     smoothing: float = 0.5
     rest_frame: int | None = None
@@ -56,8 +59,8 @@ class Settings:
 class Performance:
     """The retargeted `take`, and how it came about.
 
-    A direct solve gives each marker's vertex and the rest frame. Weights that were carried over to the rig
-    give the `shape_map` and the names of its `sources`.
+    A direct solve gives each marker's vertex, the `actor`, and the rest frame if that is in this take.
+    Weights that were carried over to the rig give the `shape_map` and the names of its `sources`.
     """
 
     take: WeightTake | MarkerTake
@@ -65,6 +68,7 @@ class Performance:
     rest_frame: int | None = None
     shape_map: "ShapeMap | None" = None
     sources: tuple[str, ...] = ()
+    actor: "Actor | None" = None
 
 
 def retarget_take(
@@ -78,10 +82,8 @@ def retarget_take(
     """A take as the weights of `rig`, a row for each frame. With no rig, as the model's own channels."""
     settings = settings or Settings()
     _check_request(take, rig, model, settings)
-    take = replace(take, notes=())
+    take = _from_rest(replace(take, notes=()), settings)
     take = take.without_strays() if isinstance(take, MarkerTake) else take
-    if isinstance(take, MarkerTake) and take.labelled and settings.fill and not take.visible.all():
-        take, progress = _fill(take, within(progress, 0, 0.3)), within(progress, 0.3, 1)
     if rig is None:
         assert model is not None
         return Performance(_apply(model, take, settings, progress))
@@ -112,10 +114,18 @@ def _check_request(take: Take, rig: Rig | None, model: "Model | None", settings:
         raise MienError("a region, blinks, a shape map and gains each need a rig")
 
 
-def _fill(take: MarkerTake, progress: Progress) -> MarkerTake:
-    from ..cleanup.fill import fill_gaps
+def _from_rest(take: Take, settings: Settings) -> Take:
+    """Weights with their actor's rest at zero. Markers meet their actor in the solve."""
+    actor, frame = settings.actor, settings.rest_frame
+    if actor is not None:
+        actor.check_kind(take)
+    if not isinstance(take, WeightTake) or (actor is None and frame is None):
+        return take
+    from ..solve.actor import WeightActor
 
-    return fill_gaps(take, progress=progress)
+    actor = actor or WeightActor.at_zero(take.names)
+    assert isinstance(actor, WeightActor)
+    return (actor if frame is None else actor.resting_at(take, frame)).without_rest(take)
 
 
 def _directly(take: Take, rig: Rig, settings: Settings, progress: Progress) -> Performance:
@@ -160,12 +170,16 @@ def _solve(take: MarkerTake, rig: Rig, settings: Settings, progress: Progress) -
     solution = solve_markers(
         take,
         rig,
+        actor=settings.actor,
         smoothing=settings.smoothing,
         rest_frame=settings.rest_frame,
         anchors=settings.anchors,
+        fill=settings.fill,
         progress=progress,
     )
-    return Performance(_keeping_notes(take, solution.weights), solution.vertices, solution.rest_frame)
+    rest_frame = settings.rest_frame if settings.actor else solution.actor.rest.frame
+    weights = _keeping_notes(take, solution.weights)
+    return Performance(weights, solution.vertices, rest_frame, actor=solution.actor)
 
 
 def _apply(
@@ -173,6 +187,10 @@ def _apply(
 ) -> WeightTake | MarkerTake:
     from ..learning.model import apply_model
 
+    if isinstance(take, MarkerTake) and take.labelled and settings.fill and not take.visible.all():
+        from ..cleanup.fill import fill_gaps
+
+        take = fill_gaps(take)
     return _keeping_notes(
         take, apply_model(model, take, styles=settings.styles, solved=solved, progress=progress)
     )
@@ -194,8 +212,11 @@ def _finish(weights: WeightTake, rig: Rig, settings: Settings) -> WeightTake:
         weights = add_blinks(weights, rig, np.random.default_rng(0))
     adjustments = [settings.adjustments.get(name, Adjustment()) for name in rig.names]
     gains, offsets = np.array([(each.gain, each.offset) for each in adjustments]).T
-    values = np.clip(weights.columns(rig.names) * gains + offsets, *rig.limits.T)
-    weights = replace(weights, names=rig.names, values=values)
+    values = weights.columns(rig.names)  # a copy, and on a long take there is room for no other
+    values *= gains
+    values += offsets
+    least, most = rig.limits.T
+    weights = replace(weights, names=rig.names, values=np.clip(values, least, most, out=values))
     if settings.region is None:
         return weights
     from ..face.regions import shapes_in_region

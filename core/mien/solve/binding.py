@@ -7,11 +7,11 @@ from scipy.spatial.distance import cdist
 
 from ..arrays import Array, Indices, Mask
 from ..face.skin import Skin
-from .capture import Capture
 from .frame_problem import FrameProblem
 from .name_hints import allowed_skin
 from .placement import Placement
 from .priors import Priors
+from .range_of_motion import RangeOfMotion
 
 _CANDIDATES = 48
 _ROUNDS = 5
@@ -31,17 +31,17 @@ class Binding:
     cost: float
 
 
-def bind(capture: Capture, rest: Array, placement: Placement, skin: Skin, priors: Priors) -> Binding:
+def bind(rom: RangeOfMotion, rest: Array, placement: Placement, skin: Skin, priors: Priors) -> Binding:
     """Solve, move each marker to the vertex that best explains it, let its neighbours follow, and repeat.
 
     Lips and lids are a few millimetres apart, so distance alone picks the wrong side. Motion does not.
     """
-    points, trust, noise = capture.poses, capture.trust(rest), 3 * capture.noise[:, None] ** 2
+    points, trust, noise = rom.poses, rom.trust(rest), 3 * rom.noise[:, None] ** 2
     to_take = placement.to_take.astype(np.float32)
-    places = start = placement.places + (rest - capture.shape) @ np.linalg.inv(to_take)
+    places = start = placement.places + (rest - rom.shape) @ np.linalg.inv(to_take)
     kernel = np.exp(-cdist(rest, rest, "sqeuclidean") / (2 * _WARP_REACH**2))
     smoother = np.linalg.solve(kernel + _WARP_STIFFNESS * np.eye(len(rest)), kernel)
-    allowed = allowed_skin(capture.names, skin, priors)
+    allowed = allowed_skin(rom.names, skin, priors)
     chosen = _candidates(places, to_take, allowed, skin)[0][:, 0]
     for _ in range(_ROUNDS):
         near, away = _candidates(places, to_take, allowed, skin)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array, Indices
+from ..arrays import Array
 from ..errors import MienError
 from ..prepare.head_motion import HeadMotion, bridge_gaps
 
@@ -12,32 +12,37 @@ _FIRMNESS = 2e-3  # the squared turn, in radians, at which the take's word on de
 _FLOOR = 5e-3  # of the face's size: no marker counts as stiller than this
 
 
-def add_depth(points: Array, shape: Array, sample: Indices) -> tuple[HeadMotion, Array, Array]:
-    """The head's motion, the points with the head held still, and the (markers, 3) shape with a depth.
+def learn_depth(points: Array, shape: Array) -> tuple[Array, Array]:
+    """The (markers, 3) shape with a depth, and how much each marker counts in holding the head still.
 
     `points` is (frames, markers, 3) and lies in X and Z. The depth starts as a bulge, and is then learnt from
-    how the markers shift as the head turns in the `sample` frames, under a scaled orthographic camera.
+    how the markers shift as the head turns, under a scaled orthographic camera.
     """
     width = shape[:, 0].std()
     bulge = _BULGE * (shape[:, 0] ** 2 + 0.3 * shape[:, 2] ** 2) / width
     shape = np.column_stack([shape[:, 0], bulge - bulge.mean(), shape[:, 2]])
     weights = np.ones(len(shape))
     for _ in range(_ROUNDS):
-        head, scales = _cameras(points[sample], shape, weights)
-        misses = _misses(points[sample], shape, head, scales)
+        head, scales = _cameras(points, shape, weights)
+        misses = _misses(points, shape, head, scales)
         weights = 1 / (np.nanmean(np.sum(misses**2, axis=2), axis=0) + (_FLOOR * width) ** 2)
         misses, view = np.nan_to_num(misses), head.rotations[:, ::2]
-        firmness = _FIRMNESS * len(sample) * np.diag([1e-3, 1, 1e-3])
+        firmness = _FIRMNESS * len(points) * np.diag([1e-3, 1, 1e-3])
         pull = np.einsum("fmi,fij->mj", misses, view) + np.outer(
             bulge - bulge.mean() - shape[:, 1], firmness[1]
         )
         shape = shape + np.linalg.solve(np.einsum("fij,fik->jk", view, view) + firmness, pull.T).T
+    return shape, weights
+
+
+def stabilise_picture(points: Array, shape: Array, weights: Array) -> tuple[HeadMotion, Array]:
+    """The head's motion, and the points with the head held still, at the size and depth of `shape`."""
     head, scales = _cameras(points, shape, weights)
     # A move is taken to lie in the plane of the face, which the camera sees foreshortened.
     moves = _misses(points, shape, head, scales) @ np.linalg.pinv(head.rotations[:, ::2, ::2], 0.2).transpose(
         0, 2, 1
     )
-    return head, shape + np.insert(moves, 1, 0 * moves[..., 0], axis=2), shape
+    return head, shape + np.insert(moves, 1, 0 * moves[..., 0], axis=2)
 
 
 def _misses(points: Array, shape: Array, head: HeadMotion, scales: Array) -> Array:

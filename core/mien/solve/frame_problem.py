@@ -1,13 +1,15 @@
 """What the weights of one frame minimise, as plain arrays that need no rig."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import orth
 
 from ..arrays import Array, Indices
+from ..prepare.head_motion import rigid_moves
 from .bounded import solve_bounded
 
+_STEPS = 25
 _LIP_ERROR = 0.012  # of the radius of the face
 _RIVALRY = 0.5  # at 1, a shape would cost its rival all that it could undo of it
 
@@ -33,7 +35,7 @@ class FrameProblem:
 
     def normal_equations(self) -> tuple[Array, Array]:
         """The (shapes, shapes) curvature, and the (markers * 3, shapes) map from moves to their pull."""
-        basis = self._without_head_motion(self.basis)
+        basis = without_head_motion(self.basis, self.rest, self.trust)
         gauge = self._lip_gauge()
         partings = self.basis.reshape(basis.shape) @ gauge
         curvature = basis @ basis.T + partings @ partings.T + self.prior
@@ -47,11 +49,14 @@ class FrameProblem:
         """(frames, markers, 3), with the head held nearly still, to (frames, shapes): roughly, each alone."""
         return self._solve(points, None, tolerance=1e-2, most_steps=40)
 
-    def solve_smoothly(self, points: Array, lag: float) -> Array:
-        """The same to full precision, and smoothed over about `lag` frames either way."""
-        return self._solve(points, lag or None, tolerance=2e-3, most_steps=100)
+    def solve_smoothly(self, points: Array, lag: Array | float = 0) -> Array:
+        """The same to full precision, and smoothed over about `lag` frames either way, or one for each shape.
 
-    def _solve(self, points: Array, lag: float | None, tolerance: float, most_steps: int) -> Array:
+        The steps are always as many, so that a frame's weights do not depend on which others are solved.
+        """
+        return self._solve(points, lag if np.any(lag) else None, tolerance=0, most_steps=_STEPS)
+
+    def _solve(self, points: Array, lag: Array | float | None, tolerance: float, most_steps: int) -> Array:
         curvature, to_pull = self.normal_equations()
         pull = (points - self.rest).reshape(len(points), -1) @ to_pull
         return solve_bounded(
@@ -67,13 +72,9 @@ class FrameProblem:
 
     def cost(self, points: Array, weights: Array) -> Array:
         """(frames,): what `solve` minimises, but for the rivalry and the lips."""
-        misses = self._without_head_motion(points - self.pose(weights))
+        misses = without_head_motion(points - self.pose(weights), self.rest, self.trust)
         squares = np.sum(misses**2, axis=1) + np.sum(weights @ self.prior * weights, axis=1)
         return squares / 2 + np.abs(weights) @ self.sparsity
-
-    def scaled(self, size: float) -> "FrameProblem":
-        """The same problem on a face `size` times as large."""
-        return replace(self, rest=self.rest * size, basis=self.basis * size, trust=self.trust / size)
 
     def pose(self, weights: Array) -> Array:
         """(frames, shapes) to (frames, markers, 3)."""
@@ -81,7 +82,7 @@ class FrameProblem:
 
     def misses(self, points: Array, weights: Array) -> Array:
         """(frames, markers, 3): what neither the weights nor a small turn of the head explain."""
-        misses = self._without_head_motion(points - self.pose(weights)).reshape(points.shape)
+        misses = without_head_motion(points - self.pose(weights), self.rest, self.trust).reshape(points.shape)
         return misses / np.where(self.trust > 0, self.trust, np.inf)
 
     def _lip_gauge(self) -> Array:
@@ -91,15 +92,15 @@ class FrameProblem:
         error = _LIP_ERROR * np.linalg.norm(self.rest.std(0)) * np.sqrt(len(self.lips))
         return gauge.reshape(self.rest.size, -1) / error
 
-    def _without_head_motion(self, moves: Array) -> Array:
-        """(n, markers, 3) to (n, markers * 3) in units of expected error, less their best rigid part.
 
-        So pose and weights are solved together: no marker has to be still for the head to be found.
-        """
-        axes = np.eye(3)[:, None]
-        rigid = np.concatenate([np.cross(axes, self.rest), np.broadcast_to(axes, (3, *self.rest.shape))])
-        if not self.trust[:, 1].any():  # in a picture, a head that comes closer grows
-            rigid = np.concatenate([rigid, [self.rest]])
-        modes = orth((rigid * self.trust).reshape(len(rigid), -1).T, rcond=1e-9)
-        moves = (moves * self.trust).reshape(len(moves), -1)
-        return moves - moves @ modes @ modes.T
+def without_head_motion(moves: Array, rest: Array, trust: Array) -> Array:
+    """(n, markers, 3) to (n, markers * 3) in units of expected error, less their best rigid part.
+
+    So pose and weights are solved together: no marker has to be still for the head to be found.
+    """
+    rigid = rigid_moves(rest)
+    if not trust[:, 1].any():  # in a picture, a head that comes closer grows
+        rigid = np.concatenate([rigid, [rest]])
+    modes = orth((rigid * trust).reshape(len(rigid), -1).T, rcond=1e-9)
+    moves = (moves * trust).reshape(len(moves), -1)
+    return moves - moves @ modes @ modes.T

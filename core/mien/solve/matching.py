@@ -1,4 +1,4 @@
-"""Matching a performance to a character: where its markers lie, when it rests, and each marker's vertex."""
+"""Matching an actor to a character: where the markers lie on it, and each one's vertex."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,10 +10,9 @@ from ..errors import MienError
 from ..face.skin import Skin
 from ..rig import Rig
 from .binding import Binding, bind
-from .capture import LEAST_MARKERS, Capture
 from .placement import Placement, place_markers
 from .priors import Priors
-from .rest import find_rest_frame, rest_shape
+from .range_of_motion import LEAST_MARKERS, RangeOfMotion
 from .stand_in import carry_over, looks_doubtful, place_on_stand_in
 
 # Gaps between markers and skin, in metres on a face of standard size.
@@ -24,51 +23,43 @@ _PLACEMENTS_TO_BIND = 2
 
 @dataclass(frozen=True, eq=False)
 class Match:
-    """The `capture` of the markers that are on the skin, with their `rest` places and rig `vertices`.
+    """The `rom` of the markers that are on the skin, with their `rest` places and rig `vertices`.
 
     `to_take` (3, 3) carries a move from the rig to the take.
     """
 
-    capture: Capture
-    rest_frame: int
+    rom: RangeOfMotion
     rest: Array
     vertices: Indices
     to_take: Array
 
 
 def match_face(
-    capture: Capture,
-    rig: Rig,
-    skin: Skin,
-    priors: Priors,
-    rest_frame: int | None,
-    anchors: Mapping[str, int],
+    rom: RangeOfMotion, rest: Array, rig: Rig, skin: Skin, priors: Priors, anchors: Mapping[str, int]
 ) -> Match:
     """`anchors` names the vertices that the artist chose for some markers. They move no other marker."""
-    placements = _placements(capture, rig, skin, priors)
+    placements = _placements(rom, rig, skin, priors)
     closest = min(placements, key=lambda placement: placement.gap)
-    on_skin = (closest.gaps < _OFF_THE_SKIN) | [name in anchors for name in capture.names]
+    on_skin = (closest.gaps < _OFF_THE_SKIN) | [name in anchors for name in rom.names]
     if on_skin.sum() < LEAST_MARKERS:
         raise MienError(f"this is not a face: only {on_skin.sum()} of its markers could lie on one")
-    capture = capture.only(on_skin, "off the skin")
+    rom = rom.only(on_skin, "off the skin")
     placements = [placement.only(on_skin) for placement in placements]
-    if rest_frame is None:
-        rest_frame = find_rest_frame(capture, placements[0].problem(capture, skin, priors))
-    rest = rest_shape(capture, rest_frame)
-    binding = min((bind(capture, rest, placement, skin, priors) for placement in placements), key=_badness)
-    found = zip(capture.names, skin.vertices[binding.chosen], strict=True)
+    rest = rest[on_skin]
+    binding = min((bind(rom, rest, placement, skin, priors) for placement in placements), key=_badness)
+    found = zip(rom.names, skin.vertices[binding.chosen], strict=True)
     vertices = np.array([anchors.get(name, vertex) for name, vertex in found])
-    return Match(capture, rest_frame, rest, vertices, binding.placement.to_take)
+    return Match(rom, rest, vertices, binding.placement.to_take)
 
 
-def _placements(capture: Capture, rig: Rig, skin: Skin, priors: Priors) -> list[Placement]:
+def _placements(rom: RangeOfMotion, rig: Rig, skin: Skin, priors: Priors) -> list[Placement]:
     """The best few on the character itself. If a human stand-in fits better, also one by way of that."""
-    placements = place_markers(capture, skin, priors)[:_PLACEMENTS_TO_BIND]
-    if placements[0].gap < _CLOSE_FIT and not capture.flat and not looks_doubtful(capture):
+    placements = place_markers(rom, skin, priors)[:_PLACEMENTS_TO_BIND]
+    if placements[0].gap < _CLOSE_FIT and not rom.flat and not looks_doubtful(rom):
         return placements
-    on_stand_in = place_on_stand_in(capture)
-    if on_stand_in.gap < placements[0].gap or capture.flat:
-        placements.append(carry_over(on_stand_in, capture, rig, skin))
+    on_stand_in = place_on_stand_in(rom)
+    if on_stand_in.gap < placements[0].gap or rom.flat:
+        placements.append(carry_over(on_stand_in, rom, rig, skin))
     return placements
 
 

@@ -10,10 +10,10 @@ from scipy.spatial.transform import Rotation
 from ..arrays import Array, Mask
 from ..face.skin import Skin
 from ..prepare.head_motion import sample_frames
-from .capture import RADIUS, Capture
 from .frame_problem import FrameProblem
 from .name_hints import follow_names
 from .priors import Priors
+from .range_of_motion import RADIUS, RangeOfMotion
 
 # Where to start from: rolls in degrees, scales, and rises in half-widths of the face.
 _ROLLS = (0, 180, 90, -90)
@@ -52,23 +52,23 @@ class Placement:
     def only(self, markers: Mask) -> "Placement":
         return replace(self, places=self.places[markers], gaps=self.gaps[markers])
 
-    def problem(self, capture: Capture, skin: Skin, priors: Priors) -> FrameProblem:
+    def problem(self, rom: RangeOfMotion, skin: Skin, priors: Priors) -> FrameProblem:
         """A first, rough problem: each marker on its nearest vertex, and the typical pose for rest."""
         basis = skin.deltas[:, skin.tree.query(self.places)[1]] @ self.to_take
-        return priors.problem(capture.shape, basis, capture.trust(capture.shape))
+        return priors.problem(rom.shape, basis, rom.trust(rom.shape))
 
 
-def place_markers(capture: Capture, skin: Skin, priors: Priors) -> list[Placement]:
+def place_markers(rom: RangeOfMotion, skin: Skin, priors: Priors) -> list[Placement]:
     """Ways to lay the markers on the skin, best first: close to it, where it can move as they do."""
-    tried = _lay_flat(capture.shape, skin) if capture.flat else _lay(capture.shape, skin)
-    tried = [replace(one, places=follow_names(one.places, capture.names, skin, priors)) for one in tried]
-    points = sample_frames(capture.poses, _FRAMES_TO_JUDGE_BY)
+    tried = _lay_flat(rom.shape, skin) if rom.flat else _lay(rom.shape, skin)
+    tried = [replace(one, places=follow_names(one.places, rom.names, skin, priors)) for one in tried]
+    points = sample_frames(rom.poses, _FRAMES_TO_JUDGE_BY)
 
     def badness(placement: Placement) -> float:
-        problem = off_rest(placement.problem(capture, skin, priors))
+        problem = off_rest(placement.problem(rom, skin, priors))
         unexplained = problem.cost(points, problem.solve(points)).mean() + 1
         rolled = placement.to_take[2, 2] < np.abs(placement.to_take[2, 0])
-        return np.log(unexplained * np.hypot(placement.gap, capture.flat * _GAP)) + _UNLIKELY_ROLL * rolled
+        return np.log(unexplained * np.hypot(placement.gap, rom.flat * _GAP)) + _UNLIKELY_ROLL * rolled
 
     return sorted(tried, key=badness)
 

@@ -13,9 +13,10 @@ from ..face.skin import Skin, find_skin
 from ..face.warp import find_warp
 from ..rig import Rig
 from .binding import bind
-from .capture import Capture
+from .frame_problem import FrameProblem
 from .placement import Placement, lay_from_front, off_rest, place_markers
 from .priors import Priors, shape_priors
+from .range_of_motion import RangeOfMotion
 
 # How a face fits the stand-in: its gap in metres, and the share of its motion that is left unexplained.
 _GOOD_FIT = 3.2e-3
@@ -27,32 +28,37 @@ _CONVINCING = 20  # markers: fewer will lie on almost any surface
 _NAMED = 0.25  # the share of markers with a facial name that settles it
 
 
-def looks_doubtful(capture: Capture) -> bool:
+def looks_doubtful(rom: RangeOfMotion) -> bool:
     """Whether, with no names to vouch for it, it is not life-size or is only a small part of the take."""
-    life_size = capture.flat or _LIFE_SIZE[0] < capture.size < _LIFE_SIZE[1]
-    return not _named_as_a_face(capture) and (not life_size or capture.outliers > len(capture.names))
+    life_size = rom.flat or _LIFE_SIZE[0] < rom.size < _LIFE_SIZE[1]
+    return not _named_as_a_face(rom) and (not life_size or rom.outliers > len(rom.names))
 
 
-def place_on_stand_in(capture: Capture) -> Placement:
+def place_on_stand_in(rom: RangeOfMotion) -> Placement:
     """Refuses a take that is not a face. No one sign is enough, since units are wrong and faces differ."""
-    placement = place_markers(capture, *_stand_in())[0]
-    unlike = _unexplained(capture, placement) > _UNLIKE_A_FACE
-    if looks_doubtful(capture):
-        refused = unlike or placement.gap > _LOOSE_FIT or len(capture.names) < _CONVINCING
+    placement = place_markers(rom, *_stand_in())[0]
+    unlike = _unexplained(rom, placement) > _UNLIKE_A_FACE
+    if looks_doubtful(rom):
+        refused = unlike or placement.gap > _LOOSE_FIT or len(rom.names) < _CONVINCING
     else:
-        refused = not _named_as_a_face(capture) and placement.gap > (_GOOD_FIT if unlike else _NO_FIT)
+        refused = not _named_as_a_face(rom) and placement.gap > (_GOOD_FIT if unlike else _NO_FIT)
     if refused:
         raise MienError("this is not a face performing: its markers do not lie and move as a face's do")
     return placement
 
 
-def carry_over(placement: Placement, capture: Capture, rig: Rig, skin: Skin) -> Placement:
+def stand_in_problem(rom: RangeOfMotion) -> FrameProblem:
+    """The rough problem of following the markers with the stand-in's shapes, from their typical pose."""
+    return place_markers(rom, *_stand_in())[0].problem(rom, *_stand_in())
+
+
+def carry_over(placement: Placement, rom: RangeOfMotion, rig: Rig, skin: Skin) -> Placement:
     """A placement on the stand-in, taken to where the character's face does the same things.
 
     Its scale is set by motion and not by size: a gape on the actor is a gape on the character.
     """
     human, priors = _stand_in()
-    chosen = bind(capture, capture.shape, placement, human, priors).chosen
+    chosen = bind(rom, rom.shape, placement, human, priors).chosen
     places = np.zeros_like(placement.places)
     places[:, ::2] = find_warp(front_view(reference_face()), front_view(rig)).carry(human.points[chosen, ::2])
     places = lay_from_front(places, skin)[0]
@@ -60,17 +66,17 @@ def carry_over(placement: Placement, capture: Capture, rig: Rig, skin: Skin) -> 
     return Placement(places, placement.to_take / (scale or 1.0), placement.gaps)
 
 
-def _unexplained(capture: Capture, placement: Placement) -> float:
+def _unexplained(rom: RangeOfMotion, placement: Placement) -> float:
     """The median share of the livelier markers' motion that the stand-in cannot follow."""
-    problem = off_rest(placement.problem(capture, *_stand_in()))
-    weights = problem.solve(capture.poses)
-    before, after = (np.sum(problem.misses(capture.poses, w) ** 2, (0, 2)) for w in (0 * weights, weights))
+    problem = off_rest(placement.problem(rom, *_stand_in()))
+    weights = problem.solve(rom.poses)
+    before, after = (np.sum(problem.misses(rom.poses, w) ** 2, (0, 2)) for w in (0 * weights, weights))
     lively = before >= np.quantile(before, 0.7)
     return float(np.median(after[lively] / (before[lively] + 1e-30)))
 
 
-def _named_as_a_face(capture: Capture) -> bool:
-    return bool(np.mean(named_heights(capture.names) != 0) >= _NAMED)
+def _named_as_a_face(rom: RangeOfMotion) -> bool:
+    return bool(np.mean(named_heights(rom.names) != 0) >= _NAMED)
 
 
 def _reach(deltas: Array) -> float:

@@ -59,7 +59,7 @@ def test_a_giant_with_a_body_and_unnamed_shapes(actor):
         20 * deltas,
     )
     solution = solve_markers(take, giant)
-    assert set(giant.names[:6]) <= set(solution.unseen)
+    assert set(giant.names[:6]) <= set(solution.fit.unseen)
     assert mesh_error(solution.weights.values[:, :5:-1], truth) < 0.25
 
 

@@ -1,6 +1,5 @@
 """The direct solve on the kinds of take that people bring. The performances are simulated."""
 
-import pickle
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +7,8 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from mien.errors import MienError
-from mien.solve.direct import IGNORE, solve_markers
+from mien.solve.direct import solve_markers
+from mien.solve.fit import IGNORE
 from tests.core.solve.actors import hello, mesh_error, moved, nameless, peak, perform, rig, script
 
 
@@ -42,17 +42,17 @@ def test_other_actors_and_layouts_are_followed(seed):
 
 
 def test_rest_is_rest_and_one_side_can_move_alone(solved):
-    assert solved.rest_frame == 0
+    assert solved.actor.rest.frame == 0
     assert solved.weights.values[:20].max() < 0.08
     assert curve(solved, "mouthSmileLeft")[peak(6)] > 0.45 > 0.1 > curve(solved, "mouthSmileRight")[peak(6)]
     assert np.minimum(curve(solved, "jawLeft"), curve(solved, "jawRight")).max() < 0.05
 
 
 def test_shapes_that_no_marker_sees_stay_at_rest_and_are_reported(solved):
-    assert {"tongueOut", "eyeLookUpLeft"} <= set(solved.unseen)
-    assert "jawOpen" not in solved.unseen
-    assert not solved.weights.columns(solved.unseen).any()
-    assert solved.unseen[0] in says(solved, "no marker sees")
+    assert {"tongueOut", "eyeLookUpLeft"} <= set(solved.fit.unseen)
+    assert "jawOpen" not in solved.fit.unseen
+    assert not solved.weights.columns(solved.fit.unseen).any()
+    assert solved.fit.unseen[0] in says(solved, "no marker sees")
 
 
 @pytest.mark.parametrize(
@@ -77,11 +77,11 @@ def test_walking_and_turning_round_go_to_the_head_and_not_the_face(actor, solved
 def test_a_rest_frame_is_found_or_chosen(actor):
     take, truth = nameless(actor[0].points[peak(0) :]), actor[1][peak(0) :]
     found = solve_markers(take, rig())
-    assert truth[found.rest_frame].max() < 0.05
+    assert truth[found.actor.rest.frame].max() < 0.05
     assert mesh_error(found.weights.values, truth) < 0.25
     assert says(found, "rest pose")
     chosen = solve_markers(take, rig(), rest_frame=0)
-    assert chosen.rest_frame == 0
+    assert chosen.actor.rest.frame == 0
     assert curve(chosen, "jawOpen")[0] < 0.05
 
 
@@ -139,14 +139,7 @@ def test_the_artist_can_move_or_ignore_a_marker(actor, solved):
     solution = solve_markers(actor[0], rig(), anchors={"Actor:m0": elsewhere, "M1": IGNORE, "Gone": 5})
     assert solution.vertices["M0"] == elsewhere
     assert "M1" not in solution.vertices
-    assert "Gone" in says(solution, "not in this take")
-
-
-def test_a_solution_pickles_and_its_problem_solves_the_take_again(actor, solved):
-    problem = pickle.loads(pickle.dumps(solved)).problem
-    points = actor[0].points
-    turn = Rotation.align_vectors(problem.rest - problem.rest.mean(0), points[0])[0]
-    assert mesh_error(problem.solve(points @ turn.as_matrix().T), solved.weights.values) < 0.1
+    assert "Gone" in says(solution, "not among the actor")
 
 
 def test_a_face_that_never_moves_stays_at_rest(actor):

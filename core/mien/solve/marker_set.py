@@ -20,7 +20,7 @@ _MIRROR = np.array([-1.0, 1.0, 1.0])
 
 
 @dataclass(frozen=True, eq=False)
-class Calibration:
+class Registration:
     """One recording against a layout: each marker's column in it (-1 for none), whether its axes are of
     the other hand, and the (markers, 3) `offsets` at which its markers were stuck.
     """
@@ -35,17 +35,21 @@ class Calibration:
         selected = np.where(self.columns[:, None] < 0, np.nan, points[:, self.columns])
         return selected * _MIRROR if self.mirrored else selected
 
+    def seen(self, take: MarkerTake) -> Mask:
+        """(frames, markers) in the same order."""
+        return take.visible[:, self.columns] & (self.columns >= 0)
+
 
 def check_labelled(take: MarkerTake) -> None:
     if not take.labelled:
-        raise MienError("a model needs named markers, and this take is unlabelled: label it first")
+        raise MienError("the take is unlabelled, so its columns do not follow markers: label it first")
 
 
-def recognise(names: tuple[str, ...], rest: Array, take: MarkerTake) -> Calibration:
-    """The calibration but for its offsets: by the markers' names, checked against their places."""
+def recognise(names: tuple[str, ...], rest: Array, take: MarkerTake, owner: str = "model") -> Registration:
+    """The registration but for its offsets: by the names of the `owner`'s markers, and then their places."""
     check_labelled(take)
     if take.flat != (not rest[:, 2].any()):
-        raise MienError(f"the take is {'2D' if take.flat else '3D'}, and the model's markers are not")
+        raise MienError(f"the take is {'2D' if take.flat else '3D'}, and the {owner}'s markers are not")
     seen = take.visible.any(0)
     found = find_markers(names, take.names)
     columns = np.array([-1 if column is None or not seen[column] else column for column in found])
@@ -53,19 +57,20 @@ def recognise(names: tuple[str, ...], rest: Array, take: MarkerTake) -> Calibrat
     if len(absent) > _MOST_ABSENT * len(names):
         others = [name for column, name in enumerate(take.names) if column not in found]
         instead = f", and has {listed(others, 4)} instead" if others else ""
-        lacks = f"{len(absent)} of the model's {len(names)} markers ({listed(absent, 4)})"
+        lacks = f"{len(absent)} of the {owner}'s {len(names)} markers ({listed(absent, 4)})"
         raise MienError(f"this is another marker set: the take lacks {lacks}{instead}")
-    hands = [Calibration(columns, mirrored, np.zeros_like(rest)) for mirrored in (False, True)]
-    strays = [_strays(sample_frames(hand.select(take.points), _SAMPLED_FRAMES), rest) for hand in hands]
+    hands = [Registration(columns, mirrored, np.zeros_like(rest)) for mirrored in (False, True)]
+    sample = take.points[sample_frames(np.flatnonzero(hands[0].seen(take).any(1)), _SAMPLED_FRAMES)]
+    strays = [_strays(hand.select(sample), rest) for hand in hands]
     mirrored = bool(np.mean(strays[1]) < 0.5 * np.mean(strays[0]))
     farthest = [names[index] for index in np.argsort(-strays[mirrored])]
     displaced, astray = np.count_nonzero(strays[mirrored] > _DISPLACED), strays[mirrored] > _ASTRAY
     if displaced > _MOST_ABSENT * len(names):
         elsewhere = f"{displaced} markers sit elsewhere on the face ({listed(farthest[:displaced], 4)})"
-        raise MienError(f"this is another marker set: it has the model's names, but {elsewhere}")
+        raise MienError(f"this is another marker set: it has the {owner}'s names, but {elsewhere}")
     moved = farthest[: np.count_nonzero(astray)]
     notes = [f"The take lacks {listed(absent)}: told from the other markers."] * bool(absent)
-    notes += [f"Ignored {listed(moved)}: far from where the model knows them."] * bool(moved)
+    notes += [f"Ignored {listed(moved)}: far from where the {owner} has them."] * bool(moved)
     return replace(hands[mirrored], columns=np.where(astray, -1, columns), notes=tuple(notes))
 
 
@@ -73,7 +78,7 @@ def _strays(points: Array, rest: Array) -> Array:
     """(markers,): how far each stays from its place in `rest`, in radii, even at its nearest. 0 if unseen."""
     points = points[well_seen(points)]
     if not len(points):
-        raise MienError("too few of the model's markers are seen at once")
+        raise MienError("too few of the markers are seen at once")
     weights = np.ones(len(rest))
     for _ in range(3):  # so that a few markers astray do not drag the rest with them
         apart = np.linalg.norm(superimpose(points, rest, weights) - rest, axis=2) / radius(rest)

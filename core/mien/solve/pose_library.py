@@ -1,9 +1,10 @@
-"""Telling how markers were stuck on today from what the face is doing.
+"""What a face was seen to do, which tells how its markers were stuck on today from what it is doing.
 
 A millimetre's slip is as large as a slight expression, and the take's mean would mistake one for the other.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -11,6 +12,8 @@ from scipy.spatial.distance import cdist
 from ..arrays import Array
 from ..prepare.head_motion import sample_frames
 
+_MOST_MODES = 60
+_EXEMPLARS = 800
 _DENSE_POSES = 5
 _CROWD_SHARE = 0.04  # of the frames
 _FRAMES_FOR_DENSITY = 300
@@ -20,14 +23,34 @@ _ROUNDS = 8
 
 @dataclass(frozen=True, eq=False)
 class PoseLibrary:
-    """What a face was seen to do: (frames, modes) `exemplars` along the orthonormal rows of `axes`
-    (modes, width), their (modes,) `variances`, and the `noise` of a coordinate.
+    """Motion, (frames, 3 * markers), taken to be Gaussian with covariance `modes.T @ modes + noise**2 I`.
+
+    The rows of `modes` are orthogonal. `exemplars` (frames, modes) are frames, as lengths along those rows.
     """
 
-    axes: Array
-    variances: Array
-    exemplars: Array
+    modes: Array
     noise: float
+    exemplars: Array
+
+    @classmethod
+    def of(cls, motion: Array, least_noise: float, expected: Array | None = None) -> "PoseLibrary":
+        """`expected` holds rows of motion that may come, though no frame shows it."""
+        rows = motion / np.sqrt(len(motion))
+        modes, noise = principal_modes(rows if expected is None else np.concatenate([rows, expected]))
+        exemplars = sample_frames(motion, _EXEMPLARS) @ unit_rows(modes).T
+        return cls(modes, max(noise, least_noise), exemplars.astype(np.float32))
+
+    @cached_property
+    def axes(self) -> Array:
+        return unit_rows(self.modes)
+
+    @cached_property
+    def variances(self) -> Array:
+        return np.sum(self.modes**2, axis=1)
+
+    def unexplained(self, motion: Array) -> Array:
+        """The part of the motion that lies across the modes, where no expression takes the markers."""
+        return motion - motion @ self.axes.T @ self.axes
 
     def offsets(self, motion: Array, tolerance: float) -> Array:
         """The (width,) constant in (frames, width) `motion`, or zeros if no marker is `tolerance` off.
@@ -35,8 +58,7 @@ class PoseLibrary:
         Across the modes no expression moves the markers, so that part is plain, and tells the size of the
         whole. Along them, it is the shift that best lays the take's frames on the exemplars.
         """
-        along = motion @ self.axes.T
-        across = motion - along @ self.axes
+        along, across = motion @ self.axes.T, self.unexplained(motion)
         if _farthest(across.mean(0)) < tolerance:
             return np.zeros(motion.shape[1])
         size = np.sum(across.mean(0) ** 2) / (motion.shape[1] - len(self.axes))
@@ -64,6 +86,18 @@ class PoseLibrary:
         nearest = np.argmin(np.sum(self.exemplars**2, axis=1) / 2 - shifted @ self.exemplars.T, axis=1)
         gaps = along - self.exemplars[nearest]
         return gaps, np.sum((gaps - shift) ** 2, axis=1) + len(shift) * self.noise**2
+
+
+def principal_modes(motion: Array) -> tuple[Array, float]:
+    """The leading modes of `motion.T @ motion`, and the spread along the others. Most are always left."""
+    _, spreads, axes = np.linalg.svd(motion, full_matrices=False)
+    kept = min(_MOST_MODES, motion.shape[1] // 3)
+    noise = np.sqrt(np.sum(spreads[kept:] ** 2) / (motion.shape[1] - kept))
+    return spreads[:kept, None] * axes[:kept], float(noise)
+
+
+def unit_rows(modes: Array) -> Array:
+    return modes / np.maximum(np.linalg.norm(modes, axis=1, keepdims=True), 1e-150)
 
 
 def _dense_poses(frames: Array) -> Array:
