@@ -1,0 +1,86 @@
+"""The pose of some dials that comes nearest to a motion of the skin."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import lsq_linear
+
+from ..arrays import Array, Mask
+from .dials import lengths
+
+_RIDGE = 0.04  # of a dial's own effect, so that two dials do not twist the skin against each other
+_FAINT = 0.05  # of the pose's motion: a dial that does less is left at rest, and gets no keys
+_PRUNINGS = 3
+_OVERLAP = 0.1
+_HALF_STEPS = 8
+_OVERSHOOT = 1.1
+
+
+@dataclass(frozen=True, eq=False)
+class Contact:
+    """Edges that must come together: (dials, n) of how the dials part them, and the (n,) parting wanted.
+
+    Those that `may_pass` can overlap, as an upper lid does the lower: a miss on that side counts for little.
+    """
+
+    effects: Array
+    wanted: Array
+    weight: float
+    may_pass: Mask | bool = False
+
+    def say(self, values: Array) -> Array:
+        return np.where(self.may_pass & (values @ self.effects < self.wanted), _OVERLAP, 1)
+
+
+class PoseFitter:
+    """`effects` is (dials, n), for a unit of each dial, `limits` (dials, 2), and `costs` (dials,) a ridge."""
+
+    def __init__(self, effects: Array, limits: Array, costs: Array) -> None:
+        self.effects, self._limits = effects, limits
+        self._gram = effects @ effects.T
+        self._ridge = _RIDGE * np.diag(self._gram) + costs
+
+    def fit(self, target: Array, allowed: Mask, contact: Contact | None = None) -> Array:
+        """(dials,): bounded least squares, over as few of the `allowed` dials as will do."""
+        gram, pull = self._gram, self.effects @ target
+        if contact is not None:
+            gram = gram + contact.weight * contact.effects @ contact.effects.T
+            pull = pull + contact.weight * contact.effects @ contact.wanted
+        system, values = gram + np.diag(self._ridge), np.zeros(len(pull))
+        chosen = np.flatnonzero(allowed)
+        for _ in range(_PRUNINGS):
+            tried = np.linalg.solve(system[np.ix_(chosen, chosen)], pull[chosen])
+            work = np.abs(tried) * np.sqrt(np.diag(gram)[chosen])
+            chosen = chosen[work > _FAINT * np.linalg.norm(work)]
+            if not len(chosen):
+                return values
+        units = 1 / np.sqrt(np.diag(system)[chosen])
+        root = np.linalg.cholesky(system[np.ix_(chosen, chosen)] * np.outer(units, units))
+        aim = np.linalg.solve(root, pull[chosen] * units)
+        size = np.linalg.norm(aim)
+        bounds = tuple(self._limits[chosen].T / (units * size))
+        values[chosen] = lsq_linear(root.T, aim / size, bounds, method="bvls").x * units * size
+        return values
+
+    def fit_one_sided(self, target: Array, allowed: Mask, contact: Contact) -> Array:
+        """Which edges overlap depends on the answer, so it is neared in half steps, which do not swing."""
+        values = self.fit(target, allowed, contact)
+        for _ in range(_HALF_STEPS if np.any(contact.may_pass) else 0):
+            say = contact.say(values)
+            weighed = Contact(say * contact.effects, say * contact.wanted, contact.weight)
+            values = (values + self.fit(target, allowed, weighed)) / 2
+        return values
+
+    def explained(self, values: Array, target: Array) -> float:
+        """The share of the target's squared motion that lies along the pose's."""
+        return float(
+            (values @ self.effects @ target) ** 2 / (values @ self._gram @ values * (target @ target) + 1e-60)
+        )
+
+    def resized(self, values: Array, gain: float) -> Array:
+        return np.clip(values * gain, *self._limits.T)
+
+    def no_further_than(self, values: Array, target: Array) -> Array:
+        """A bone with a narrow hold on the skin matches a broad motion by overshooting, into a lump."""
+        ours, theirs = (lengths(each.reshape(-1, 3)).max() for each in (values @ self.effects, target))
+        return values * min(_OVERSHOOT * theirs / (ours + 1e-30), 1)

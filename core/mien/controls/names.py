@@ -1,0 +1,43 @@
+"""What the names of bones say of them. Geometry has the last word on what a bone can do."""
+
+import re
+from functools import lru_cache
+from typing import Literal
+
+Part = Literal["jaw", "skin", "aside", "head", "body", ""]
+
+_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[^\W\d_A-Za-z]+")
+# Tried in this order, on a name's words in lower case with spaces between them.
+_PARTS: tuple[tuple[Part, str], ...] = (
+    ("aside", r"\b[lr]?ears?\b|hair|teeth|tooth|tongue|pupil|iris|glasses|\bhat\b|horn|beard|舌|髪"),
+    (
+        "skin",
+        r"lids?\b|brow(?!n)|blink|lash|\blip|(?<![cfs])lips?\b|mouth|cheek|nose|nostril|\bchin|forehead|squint|smile",
+    ),
+    ("skin", r"oris\b|oculi|orbicularis|levator|temporalis|masseter|caninus|nasolabial|temple|眉|唇"),
+    ("skin", r"upper ?jaw|jaw ?upper"),
+    ("jaw", r"jaw|mandible|あご|顎"),
+    ("aside", r"eye|\blook|gaze|目"),
+    ("head", r"\bhead\b|skull|\bface\b|facial|頭"),
+    (
+        "body",
+        r"neck|spine|chest|torso|root|hips?\b|pelvis|shoulder|clavicle|arm\b|hand|finger|thumb|breast|首",
+    ),
+)
+_FINE = re.compile(r"secondary|tweak|detail|fine|extra|micro", re.IGNORECASE)
+
+
+@lru_cache(maxsize=8192)
+def bone_part(name: str) -> Part:
+    """The "jaw", the "skin" of the face, something "aside" such as eyes or hair, the "head" or the "body"."""
+    words = " ".join(_WORD.findall(name)).lower()
+    return next((part for part, pattern in _PARTS if re.search(pattern, words)), "")
+
+
+def is_lid(name: str) -> bool:
+    return "lid" in " ".join(_WORD.findall(name)).lower().replace("eyelid", "lid").split()
+
+
+def is_for_fine_work(collection: str) -> bool:
+    """Whether a bone collection holds the controls that an animator turns to last."""
+    return bool(_FINE.search(collection))
