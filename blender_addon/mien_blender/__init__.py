@@ -12,6 +12,7 @@ _FEATURES = (
     "retarget",
     "lip_sync",
     "cleanup",
+    "controls",
     "mapping",
     "shape_map",
     "model",

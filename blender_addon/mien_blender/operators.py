@@ -13,7 +13,11 @@ from . import scene
 # Of the properties that Mien keeps in a .blend. Every step stamps the scene with it.
 FORMAT_VERSION = 1
 _POLL_SECONDS = 0.1
+_PROBE_SECONDS = 0.3  # between redraws
 _DOUBLE_CLICK_SECONDS = 0.5
+_NAVIGATION = frozenset({"MIDDLEMOUSE", "WHEELUPMOUSE", "WHEELDOWNMOUSE", "TRACKPADPAN", "TRACKPADZOOM"})
+# The rig that is being probed, if one is, under the label of the operator that waits for it.
+probes: dict[str, "scene.probing.Probe"] = {}
 
 
 def sentence(text: object) -> str:
@@ -76,10 +80,11 @@ class LongStep(Step):
     """A step whose core call runs in the background when clicked, and to its end when a script calls it.
 
     The artist may delete, rename or undo between `prepare` and `finish`, so carry a `scene.stored.Ref` from
-    one to the other, never Blender's own data.
+    one to the other, never Blender's own data. Where `prepare` needs a rig's controls probed, that is done
+    first, in slices, and `prepare` is called again.
     """
 
-    def prepare(self, context: Context) -> "scene.jobs.Work":
+    def prepare(self, context: Context) -> "scene.jobs.Work | None":
         """Read the scene, change nothing, and return a `partial` of a core function that takes `progress`."""
         raise NotImplementedError
 
@@ -99,27 +104,59 @@ class LongStep(Step):
 
     def execute(self, context: Context) -> set[Any]:
         try:
-            work = self.prepare(context)
             if not self.in_window:
-                return self.succeed(self.finish(context, work()))
-            self._job = scene.jobs.start(self.bl_label, work)
+                work = self.prepare(context)
+                return self.succeed(self.finish(context, work and work()))
+            if not self._begin(context):
+                return self.succeed(self.finish(context, None))
         except MienError as error:
             return self.refuse(error)
         self._timer = context.window_manager.event_timer_add(_POLL_SECONDS, window=context.window)
         context.window_manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
 
+    def _begin(self, context: Context) -> bool:
+        """Start the job, or the probing of a rig that has to come first. False if there is no work at all."""
+        self._job = self._probe = None
+        try:
+            with scene.probing.deferred():
+                work = self.prepare(context)
+        except scene.probing.NotProbed as first:
+            self._probe = probes[self.bl_label] = scene.probing.Probe(first.examination)
+            return True
+        self._job = work and scene.jobs.start(self.bl_label, work)
+        return work is not None
+
+    def _while_probing(self, context: Context, event: Event) -> set[Any]:
+        """The rig is out of its pose meanwhile, so the view may be moved, but nothing edited or saved."""
+        if event.type != "TIMER":
+            return {"PASS_THROUGH"} if event.type in _NAVIGATION else {"RUNNING_MODAL"}
+        going_on = False
+        try:
+            if not self._probe.advance(_PROBE_SECONDS):
+                going_on = True
+                _show_progress(context, self.bl_label, self._probe.progress)
+            else:
+                probes.clear()
+                going_on = self._begin(context)
+            return {"RUNNING_MODAL"} if going_on else self.succeed(self.finish(context, None))
+        except MienError as error:
+            return self.refuse(error)
+        finally:
+            if not going_on:
+                self.cancel(context)
+
     def modal(self, context: Context, event: Event) -> set[Any]:
         if (event.type, event.value) == ("ESC", "PRESS") or scene.jobs.running is not self._job:
             self.cancel(context)
             self.report({"INFO"}, f"{self.bl_label} stopped; nothing was changed")
             return {"CANCELLED"}
+        if self._probe:
+            return self._while_probing(context, event)
         if event.type != "TIMER":
             return {"PASS_THROUGH"}
         if not self._job.done:
-            share, step = self._job.progress
-            context.workspace.status_text_set(f"{self.bl_label}: {step}, {share:.0%}.  Esc to stop")
-            redraw(context)
+            _show_progress(context, self.bl_label, self._job.progress)
             return {"PASS_THROUGH"}
         try:
             return self.succeed(self.finish(context, self._job.result()))
@@ -130,6 +167,9 @@ class LongStep(Step):
 
     def cancel(self, context: Context) -> None:
         """Blender also calls this when another file is opened, or the window is closed."""
+        if self._probe:
+            self._probe.close()
+            probes.clear()
         if scene.jobs.running is self._job:
             scene.jobs.stop()
         context.window_manager.event_timer_remove(self._timer)
@@ -141,7 +181,7 @@ class LongStep(Step):
 class Eyedropper(Step):
     """A step that waits for a click in the viewport. Esc cancels, and the view can still be moved."""
 
-    PASSED_ON = frozenset({"MIDDLEMOUSE", "WHEELUPMOUSE", "WHEELDOWNMOUSE", "TRACKPADPAN", "TRACKPADZOOM"})
+    PASSED_ON = _NAVIGATION
 
     def begin(self, context: Context) -> str:
         """Show what can be clicked, and return the hint for the status bar."""
@@ -189,6 +229,12 @@ class MIEN_OT_stop_job(bpy.types.Operator):
         if scene.jobs.running and scene.jobs.running.age > _DOUBLE_CLICK_SECONDS:
             scene.jobs.stop()
         return {"FINISHED"}
+
+
+def _show_progress(context: Context, title: str, progress: tuple[float, str]) -> None:
+    share, step = progress
+    context.workspace.status_text_set(f"{title}: {step}, {share:.0%}.  Esc to stop")
+    redraw(context)
 
 
 def redraw(context: Context) -> None:

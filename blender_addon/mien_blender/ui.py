@@ -8,7 +8,7 @@ import bpy
 from bpy.types import Context, UILayout
 
 from . import scene
-from .operators import sentence
+from .operators import probes, sentence
 
 # Of a sidebar's width, in pixels at a scale of 1: the tabs, the margins and a box's border.
 _MARGINS = 64
@@ -57,6 +57,9 @@ def _wrap(text: str, width: float) -> list[str]:
 
 def progress(layout: UILayout, *titles: str) -> bool:
     """A bar and a Stop button for the running job, if it belongs to an operator with one of these labels."""
+    for share, step in (probes[title].progress for title in titles if title in probes):
+        layout.progress(factor=share, text=f"{step} (Esc to stop)")
+        return True
     job = scene.jobs.running
     if job is None or job.title not in titles:
         return False

@@ -106,7 +106,7 @@ def test_one_characters_action_plays_on_another(creature):
     with pytest.raises(RuntimeError, match="Choose the character"):
         bpy.ops.mien.copy_animation()
     choices.character = creature
-    with pytest.raises(RuntimeError, match="Creature has no shape-key animation"):
+    with pytest.raises(RuntimeError, match="Creature plays no action yet"):
         bpy.ops.mien.copy_animation()
     assert contents() == before
 

@@ -14,13 +14,12 @@ _SPARSE = 0.25
 
 
 def _animation(head: Object) -> tuple[Action, Object | None]:
-    """The character's action, and the object that plays it where that drives the shapes."""
-    if data := head.data.shape_keys.animation_data:
-        if data.action:
-            return data.action, None
-        if control := scene.controls.animated_driver(head):
-            return control.animation_data.action, control
-    raise MienError(f"{head.name} plays no action yet; retarget the take, or animate the face to it")
+    """The face's action, and the object that plays it where that drives the shapes but is no control."""
+    keys = head.data.shape_keys
+    undiscovered = keys and not scene.actions.playing(keys) and not head.mien_controls.poses
+    if undiscovered and (control := scene.controls.animated_driver(head)):
+        return control.animation_data.action, control
+    return scene.actions.current(head), None
 
 
 class MIEN_OT_add_example(Step):
@@ -38,6 +37,7 @@ class MIEN_OT_add_example(Step):
 
     def run(self, context: Context) -> str:
         holder, head = scene.takes.active(context), scene.characters.selected(context)
+        scene.probing.refresh(context, head)
         (action, control), settings = _animation(head), context.scene.mien_model
         first, last = round(action.frame_range[0]), round(action.frame_range[1])
         if context.scene.use_preview_range:

@@ -14,6 +14,8 @@ from bpy.types import Action, Object, PropertyGroup
 
 from mien.models.registry import KINDS
 
+from .. import scene
+
 
 def _is_take(self: "MienExample", candidate: Object | None) -> bool:
     return candidate is not None and bool(candidate.mien_take.data) and bool(candidate.users_scene)
@@ -61,7 +63,7 @@ class MienExample(PropertyGroup):
             return "" if _is_target(self, self.target_take) else "choose the take that it should become"
         if self.action is None:
             return "its action is gone; choose another"
-        if not (self.character and self.character.users_scene and self.character.data.shape_keys):
+        if not (self.character and self.character.users_scene and scene.characters.is_face(self.character)):
             return "its character is gone; remove it"
         return "its range ends before it begins" if self.last < self.first else ""
 

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Delivery:
-    """The face's action, then any for the head's turns, each with what plays it."""
+    """The face's action, then any for its controls and the head's turns, each with what plays it."""
 
     actions: list[tuple[Action, list[ID]]]
     notes: list[str]
@@ -40,13 +40,14 @@ def deliver(
         keep_others=choices.region != "ALL",
     )
     scene.corrections.record(context, head, action)
-    actions: list[tuple[Action, list[ID]]] = [(action, list(scene.characters.shape_keys(context, head)))]
+    actions = scene.keyframes.now_playing(context, head)
     if targets := _turning(context, head):
         axes = scene.rotations.rig_axes(head, face.to_local, targets)
+        shared = next((each for each, owners in actions if targets.owner in owners), None)
         turns = scene.rotations.write(
-            context, targets, weights, axes, f"{action.name} Turns", start, tolerance
+            context, targets, weights, axes, f"{action.name} Turns", start, tolerance, into=shared
         )
-        actions += [(turns, [targets.owner])] if turns else []
+        actions += [(turns, [targets.owner])] if turns and not shared else []
 
     holder.mien_take.rest_frame += start - holder.mien_take.start
     holder.mien_take.start = start

@@ -32,9 +32,9 @@ class _Retargeting(LongStep):
         """The character, if it is still the one that was solved for."""
         head: Object = self._head.get()
         scene.characters.check_ready(head)
-        shapes = scene.actions.sliders(scene.characters.shape_keys(context, head))
+        shapes = scene.actions.shape_limits(context, head)
         if set(shapes) != set(self._face.rig.names):
-            raise MienError(f"the shape keys of {head.name} changed while Mien was working; retarget again")
+            raise MienError(f"the shapes of {head.name} changed while Mien was working; retarget again")
         return head
 
     def conclude(self, context: Context, made: str, notes: list[str], warnings: list[str]) -> str:

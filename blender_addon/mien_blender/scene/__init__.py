@@ -19,7 +19,9 @@ if TYPE_CHECKING:
     from . import keyframes as keyframes
     from . import markers as markers
     from . import overrides as overrides
+    from . import poses as poses
     from . import preview as preview
+    from . import probing as probing
     from . import rotations as rotations
     from . import samples as samples
     from . import selection as selection

@@ -1,84 +1,63 @@
-"""Shape keys as animation channels: which can be keyed, and what an action makes them do."""
+"""What an action makes a character's shapes do, whether it keys shape keys or controls."""
 
-import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import numpy as np
-from bpy.types import ID, Action, Context, FCurve, Key, Object, ShapeKey
+from bpy.types import Action, Context, FCurve, Key, Object
 
 from mien.arrays import Array
 from mien.errors import MienError
 from mien.take import WeightTake
 
-from . import characters, timeline, versions
-
-# Maya's exporter puts each mesh's own deformer before the shape: `blendShape2.jawOpen`.
-_DEFORMER = re.compile(r"^.+\.(?=[^\W\d].{2})(?!(?i:left|right)$)")
-
-
-def channel(name: str, channels: Collection[str]) -> str | None:
-    """The channel that a shape key follows: the one of its name, or of its name under another deformer."""
-    if name in channels:
-        return name
-    bare = _DEFORMER.sub("", name)
-    return next((other for other in channels if _DEFORMER.sub("", other) == bare), None)
+from . import characters, ensemble, probing, timeline, versions
+from .channels import FaceChannels
+from .ensemble import playing as playing
+from .shape_keys import blocks_by_channel
+from .shape_keys import driven_shapes as driven_shapes
 
 
-def path(block: ShapeKey) -> str:
-    return block.path_from_id("value")
-
-
-def driven_shapes(keys: Key) -> list[str]:
-    drivers = keys.animation_data.drivers if keys.animation_data else ()
-    paths = {driver.data_path for driver in drivers if not driver.mute}
-    return [block.name for block in keys.key_blocks if paths and path(block) in paths]
-
-
-def blocks_by_channel(all_keys: Sequence[Key]) -> dict[str, list[ShapeKey]]:
-    """A character's channels, the head's first, each with the shape keys that it may key."""
-    channels: dict[str, list[ShapeKey]] = {}
-    for keys in all_keys:
-        driven, earlier = set(driven_shapes(keys)), list(channels)
-        for block in keys.key_blocks[1:]:
-            if not block.mute and block.name not in driven:
-                channels.setdefault(channel(block.name, earlier) or block.name, []).append(block)
-    return channels
+def channels(context: Context, head: Object) -> FaceChannels:
+    """The character's channels as last found. A rig of controls that was never probed is probed now."""
+    survey = probing.known(head)
+    if survey is None and characters.may_have_controls(head):
+        survey = probing.Examination(context, head).survey()
+    return FaceChannels(head, characters.shape_keys(context, head), survey)
 
 
 def sliders(all_keys: Sequence[Key]) -> dict[str, tuple[float, float]]:
-    """Each channel's least and greatest weight."""
-    channels = blocks_by_channel(all_keys)
-    return {name: (blocks[0].slider_min, blocks[0].slider_max) for name, blocks in channels.items()}
+    """The least and greatest weight of each shape key that can be keyed."""
+    return {
+        name: (each[0].slider_min, each[0].slider_max) for name, each in blocks_by_channel(all_keys).items()
+    }
 
 
 def shape_limits(context: Context, head: Object) -> dict[str, tuple[float, float]]:
-    """The least and greatest weight of each of the character's shapes."""
-    return sliders(characters.shape_keys(context, head))
-
-
-def playing(owner: ID) -> Action | None:
-    data = owner.animation_data
-    return data.action if data else None
+    """As `sliders`, and of the poses of controls that have been found so far. It never probes."""
+    limits, survey = sliders(characters.shape_keys(context, head)), probing.known(head)
+    return limits | {name: (0.0, 1.0) for name in (survey.shapes if survey else ()) if name not in limits}
 
 
 def current(head: Object) -> Action:
-    """The action that the character's face plays now."""
-    action = playing(head.data.shape_keys)
+    """The action that the character's face plays now. It stands for any others that play with it."""
+    action = next(filter(None, map(playing, characters.players(head))), None)
     if action is None:
-        raise MienError(f"{head.name} has no shape-key animation yet")
+        raise MienError(f"{head.name} plays no action yet; retarget a take, or animate the face")
     return action
 
 
 def shape_curves(context: Context, head: Object, action: Action) -> dict[str, FCurve]:
     """The curve that `action` has for each of the character's channels that it animates."""
+    return curves_of(channels(context, head), action)
+
+
+def curves_of(face: FaceChannels, action: Action) -> dict[str, FCurve]:
+    parts = {owner: ensemble.part(action, owner, face) for owner in face.owners}
     found: dict[str, FCurve] = {}
-    for name, blocks in blocks_by_channel(characters.shape_keys(context, head)).items():
-        for block in blocks:
-            curves = versions.curves(action, block.id_data)
-            curve = curves.find(path(block)) if curves else None
-            if curve is not None and not curve.mute and not curve.is_empty:
-                found.setdefault(name, curve)
+    for name, copies in face.channels.items():
+        for channel in copies:
+            if name not in found and (curve := ensemble.live_curve(parts[channel.owner], channel)):
+                found[name] = curve
     return found
 
 
@@ -100,28 +79,41 @@ def read(
 ) -> WeightTake:
     """What the character's shapes do under `action`, at scene `frames` that are `1 / rate` seconds apart.
 
-    By default those are the action's own frames at the scene's rate. Driven shapes are read as evaluated.
+    By default those are the action's own frames at the scene's rate. On a face of shape keys, driven
+    ones are read as evaluated.
     """
     if frames is None:
         frames = np.arange(round(action.frame_range[0]), round(action.frame_range[1]) + 1, dtype=float)
-    limits = sliders(characters.shape_keys(context, head))
-    curves = shape_curves(context, head, action)
-    columns = _driven_values(context, head, action, frames)
+    probing.refresh(context, head)
+    face = channels(context, head)
+    curves = curves_of(face, action)
+    columns = {} if face.has_controls else _driven_values(context, head, action, frames)
     if not curves and not columns:
-        raise MienError(f"{action.name} animates none of the shape keys of {head.name}")
-    times = frames.tolist()
-    for name, (least, most) in limits.items():
-        values = list(map(curves[name].evaluate, times)) if name in curves else np.zeros(len(times))
-        columns.setdefault(name, np.clip(values, least, most))
+        raise MienError(f"{action.name} animates none of the shape keys or controls of {head.name}")
+    times, values = frames.tolist(), np.tile(face.rest, (len(frames), 1))
+    for column, name in zip(values.T, face.channels, strict=True):
+        if name in curves:
+            column[:] = list(map(curves[name].evaluate, times))
+    for name, column in zip(face.shapes, face.weights(values).T, strict=True):
+        columns.setdefault(name, column)
     return WeightTake(
         tuple(columns), np.column_stack(list(columns.values())), rate=rate or timeline.rate(context.scene)
     )
 
 
+def played(face: FaceChannels, frames: Array) -> Array:
+    """(frames, shapes): the weights under the actions that play now. An unkeyed channel holds its value."""
+    times, values = frames.tolist(), np.empty((len(frames), len(face.channels)))
+    for column, (channel, *_) in zip(values.T, face.channels.values(), strict=True):
+        curve = ensemble.live_curve(playing(channel.owner), channel)
+        column[:] = list(map(curve.evaluate, times)) if curve else channel.get()
+    return face.weights(values)
+
+
 def _driven_values(context: Context, head: Object, action: Action, frames: Array) -> dict[str, Array]:
     """Only playing the scene evaluates a driver, so it is played, at whole frames."""
     keys = head.data.shape_keys
-    names = driven_shapes(keys)
+    names = driven_shapes(keys) if keys else []
     if not names:
         return {}
     whole = np.arange(np.floor(frames.min()), np.ceil(frames.max()) + 1)

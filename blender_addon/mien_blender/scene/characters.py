@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator
 
-from bpy.types import Context, Key, Object
+from bpy.types import ID, Context, Key, Object
 from mathutils import Vector
 
 from mien.errors import MienError
 
+from . import drivers, face_bones
+
 # A loose mesh inside a head is a part of it only if it is clearly smaller, or it is a second character.
 _PART_SIZE = 0.9
+_FEW_KEYS = 8
 
 
 def selected(context: Context) -> Object:
@@ -21,19 +24,20 @@ def selected(context: Context) -> Object:
             raise MienError("select the character")
     if active.instance_collection and active.instance_collection.library:
         raise MienError(f"{active.name} is linked; choose Object > Library Override > Make")
-    family = [each for each in _family(active) if _has_shapes(each)]
+    family = [each for each in _family(active) if is_face(each)]
     if not family:
-        raise MienError(f"{active.name} has no shape keys; select the character's head")
-    if _has_shapes(active):
-        family = [each for each in _shaped(context) if each == active or _is_part(active, each, family)]
-    return max(family, key=_standing)
+        raise MienError(f"{active.name} has nothing to pose: no shape keys, and no bones of a face")
+    if is_face(active):
+        kin = dict.fromkeys([*_shaped(context), *family])
+        family = [each for each in kin if each == active or _is_part(active, each, family)]
+    return max(family, key=standing)
 
 
 def likeliest(context: Context) -> Object:
-    """With nobody to select it: the mesh in the scene that has the most shape keys."""
-    head = max(_shaped(context), key=_standing, default=None)
+    """With nobody to select it: the mesh in the scene that has the most shape keys, or bones of a face."""
+    head = max(filter(is_face, context.scene.objects), key=standing, default=None)
     if head is None:
-        raise MienError("it has no mesh with shape keys")
+        raise MienError("it has no mesh with shape keys or with bones of a face")
     return head
 
 
@@ -45,46 +49,83 @@ def ready(context: Context) -> Object:
 
 
 def check_ready(head: Object) -> None:
-    if not _has_shapes(head):
-        raise MienError(f"{head.name} has no shape keys")
-    keys = head.data.shape_keys
-    if head.mode == "EDIT":
+    if not is_face(head):
+        raise MienError(f"{head.name} has nothing to pose: no shape keys, and no bones of a face")
+    keys, armature = head.data.shape_keys, face_bones.armature(head)
+    if "EDIT" in (head.mode, armature and armature.mode):
         raise MienError("leave Edit Mode first")
     if head.library:
         raise MienError(f"{head.name} is linked; choose Object > Library Override > Make")
-    if not keys.use_relative:
+    if keys and not keys.use_relative:
         raise MienError(f"{head.name} has absolute shape keys; Mien needs relative ones")
-    if keys.animation_data and keys.animation_data.use_tweak_mode:
+    if any(each.animation_data and each.animation_data.use_tweak_mode for each in players(head)):
         raise MienError("leave the NLA editor's tweak mode first")
 
 
 def meshes(context: Context, head: Object) -> list[Object]:
     """The head, then the teeth, lashes and whatever else moves with it, each mesh once."""
     family = list(_family(head))
+    found = [each for each in _shaped(context) if each.data.shape_keys.use_relative]
+    if _key_count(head) < _FEW_KEYS and face_bones.count_on(head):
+        found += [each for each in family if each.type == "MESH" and face_bones.is_carried(each)]
     parts = {head.data: head}
-    for each in sorted(_shaped(context), key=lambda each: each.name):
-        if each.data.shape_keys.use_relative and _is_part(each, head, family):
+    for each in sorted(found, key=lambda each: each.name):
+        if _is_part(each, head, family):
             parts.setdefault(each.data, each)
     return list(parts.values())
 
 
 def shape_keys(context: Context, head: Object) -> list[Key]:
     """Those of the character's meshes, but for any that is linked with no override."""
-    return [part.data.shape_keys for part in meshes(context, head) if part == head or not part.library]
+    parts = (part for part in meshes(context, head) if part == head or not part.library)
+    return [part.data.shape_keys for part in parts if _has_shapes(part)]
 
 
 def is_face(candidate: Object) -> bool:
     """Whether it is a mesh with something to pose."""
-    return _has_shapes(candidate)
+    return _has_shapes(candidate) or face_bones.count_on(candidate) > 0
+
+
+def may_have_controls(head: Object) -> bool:
+    return bool(drivers.live(head.data.shape_keys) or face_bones.count_on(head) or head.mien_controls.given)
+
+
+def players(head: Object) -> list[ID]:
+    """What may be playing the face's action, the likeliest first."""
+    keys, armature = head.data.shape_keys, face_bones.armature(head)
+    sources = (source.owner for curve in drivers.live(keys) for source in drivers.of_driver(curve))
+    controlled = head.mien_controls.poses or (_key_count(head) < _FEW_KEYS and face_bones.count_on(head))
+    # Beside plain shape keys, an armature's action is the body's, even where a bone drives a corrective.
+    others = [
+        each
+        for each in (*sources, armature)
+        if each and (each != armature or controlled or _all_driven(keys))
+    ]
+    parts = (
+        [each.data.shape_keys for each in armature.children if _has_shapes(each)]
+        if armature and controlled
+        else []
+    )
+    return list(dict.fromkeys(filter(None, [keys, *parts, *others])))
+
+
+def _all_driven(keys: Key | None) -> bool:
+    return keys is not None and 2 * len(drivers.live(keys)) >= len(keys.key_blocks)
+
+
+def _key_count(candidate: Object) -> int:
+    keys = candidate.data.shape_keys if candidate.type == "MESH" else None
+    return len(keys.key_blocks) - 1 if keys else 0
 
 
 def _has_shapes(candidate: Object) -> bool:
-    keys = candidate.data.shape_keys if candidate.type == "MESH" else None
-    return keys is not None and len(keys.key_blocks) > 1
+    return _key_count(candidate) > 0
 
 
-def _standing(mesh: Object) -> tuple[int, float]:
-    return len(mesh.data.shape_keys.key_blocks), _diagonal(mesh)
+def standing(mesh: Object) -> tuple[int, int, float]:
+    """A few keys, such as a pupil's, do not make a mesh the face beside one that many face bones move."""
+    keys, bones = _key_count(mesh), face_bones.count_on(mesh)
+    return keys if keys >= _FEW_KEYS else 0, keys + bones, _diagonal(mesh)
 
 
 def _shaped(context: Context) -> Iterator[Object]:
@@ -112,7 +153,9 @@ def _is_part(part: Object, whole: Object, family: list[Object]) -> bool:
         )
         return touching or part.parent == whole or whole.parent == part
     inside = all(whole_low[i] <= (low[i] + high[i]) / 2 <= whole_high[i] for i in range(3))
-    if not inside or part.parent or _diagonal(part) > _PART_SIZE * _diagonal(whole):
+    if not (inside and _has_shapes(part) and _has_shapes(whole)):
+        return False
+    if part.parent or _diagonal(part) > _PART_SIZE * _diagonal(whole):
         return False
     names = whole.data.shape_keys.key_blocks
     return any(block.name in names for block in part.data.shape_keys.key_blocks[1:])

@@ -59,7 +59,7 @@ def character(context: Context, items: Sequence["MienExample"]) -> Object | None
     from mien.face.shape_names import match_names
 
     def shapes(head: Object) -> list[str]:
-        return list(actions.sliders(characters.shape_keys(context, head)))
+        return list(actions.shape_limits(context, head))
 
     heads = [item.character for item in items if item.target == "ACTION"]
     for other in heads[1:]:

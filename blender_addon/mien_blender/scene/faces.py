@@ -1,10 +1,13 @@
 """A character's meshes as one core `Rig`, and the way back from the rig's vertices to the scene."""
 
 from bisect import bisect_right
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
+import bpy
 import numpy as np
-from bpy.types import Context, Event, Key, Object
+from bpy.types import Context, Event, Object
 from bpy_extras import view3d_utils
 
 from mien.arrays import Array, Indices
@@ -12,8 +15,11 @@ from mien.errors import MienError, listed
 from mien.prepare.rig_axes import standing_rotation
 from mien.rig import Rig
 
-from . import actions, characters
-from .geometry import Geometry, mirrors, triples
+from . import actions, drivers, probing
+from .geometry import mirrors, triples
+
+if TYPE_CHECKING:
+    from mien.controls.survey import ControlSurvey
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,19 +53,24 @@ class Face:
 
 
 def read(context: Context, head: Object) -> Face:
-    """The character at rest, at its size in the scene. Muted and driven shapes are not the rig's to move."""
-    context.view_layer.update()
-    meshes = characters.meshes(context, head)
+    """The character at rest, at its size in the scene. Its shapes are its keys, and poses of its controls."""
+    examined = probing.Examination(context, head)
+    survey, geometry, meshes = examined.survey(), examined.geometry, examined.meshes
     ranges = actions.shape_limits(context, head)
     if not ranges:
-        raise MienError(f"every shape key of {head.name} is muted or has a driver, so none can be keyed")
-    geometry = Geometry(context, meshes, len(ranges))
+        raise MienError(_nothing_to_pose(head, examined.found.offered))
+    rows, deltas = (
+        {name: row for row, name in enumerate(ranges)},
+        geometry.key_deltas(ranges, examined.blocks),
+    )
+    for name, delta in survey.keys.items() if survey else ():
+        deltas[rows[name]] = delta
+    for name, shape in survey.shapes.items() if survey else ():
+        deltas[rows[name]] += shape.delta
+    chosen = ((each.name, getattr(each, "role", "AUTO")) for each in head.mien_character.shapes)
+    roles = {name: role.lower() for name, role in chosen if role != "AUTO" and name in ranges}
     rig = Rig(
-        geometry.neutral,
-        geometry.triangles,
-        tuple(ranges),
-        geometry.key_deltas(ranges),
-        np.array(list(ranges.values())),
+        geometry.neutral, geometry.triangles, tuple(ranges), deltas, np.array(list(ranges.values())), roles
     )
     standing = np.eye(4)
     standing[:3, :3] = standing_rotation(rig, geometry.likely_up)
@@ -73,7 +84,7 @@ def read(context: Context, head: Object) -> Face:
         geometry.kept,
         geometry.stand_in,
         np.linalg.inv(standing @ geometry.scale),
-        _notes(head.data.shape_keys),
+        _notes(head, survey),
     )
 
 
@@ -101,6 +112,17 @@ def vertex_under_mouse(context: Context, mesh: Object, event: Event) -> int | No
     return int(np.linalg.norm(own - np.array(mesh.matrix_world @ place), axis=1).argmin())
 
 
-def _notes(keys: Key) -> tuple[str, ...]:
-    driven = actions.driven_shapes(keys)
+def _nothing_to_pose(head: Object, controls: Mapping[str, bool]) -> str:
+    if controls and not any(controls.values()):
+        return f"{head.name} has nothing to pose; tick some of its controls in the Controls panel"
+    if bpy.app.autoexec_fail and drivers.live(head.data.shape_keys):
+        return f"the drivers of {head.name} need scripts, which Blender has switched off for this file"
+    keys = "every shape key is muted or has a driver" if head.data.shape_keys else "it has no shape keys"
+    return f"{head.name} has nothing to pose: {keys}, and no control or bone moves its face"
+
+
+def _notes(head: Object, survey: "ControlSurvey | None") -> tuple[str, ...]:
+    if survey and survey.shapes:
+        return survey.notes
+    driven = actions.driven_shapes(head.data.shape_keys) if head.data.shape_keys else []
     return (f"Left to their drivers: {listed(driven)}.",) if driven else ()

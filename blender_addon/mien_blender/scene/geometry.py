@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from mien.arrays import Array, Mask
 from mien.errors import MienError
 
-from . import actions
+from . import drivers, shape_keys
 
 _DIGITS = 5  # of a transform: the rest is rounding that changes from frame to frame
 _MOST_MOVES = 7_000_000  # shapes times vertices, of 12 bytes each: a mesh with more is thinned
@@ -33,8 +33,8 @@ class Geometry:
         self.scale = np.diag([*(float(f"{each:.{_DIGITS}g}") for each in size), 1])
         self.likely_up = np.array(at_rest.to_quaternion().to_matrix())[2]
         self._parts = [_Part(mesh, self.placed(mesh, head)) for mesh in meshes]
-        counts = [len(part.neutral) for part in self._parts]
-        self.starts = tuple(map(int, np.cumsum([0, *counts[:-1]])))
+        self.counts = [len(part.neutral) for part in self._parts]
+        self.starts = tuple(map(int, np.cumsum([0, *self.counts[:-1]])))
         self.neutral = np.concatenate([part.neutral for part in self._parts])
         self.triangles = np.concatenate([part.triangles + start for part, start in self._placed_parts()])
         self.kept = self.stand_in = np.arange(len(self.neutral))
@@ -54,17 +54,17 @@ class Geometry:
         )
         return self.scale @ (np.linalg.pinv(ours_to_kin) @ np.array(theirs_to_kin)).round(_DIGITS + 2)
 
-    def key_deltas(self, names: Collection[str], spare_rows: int = 0) -> Array:
-        """(names + spare rows, vertices, 3): what the shape keys of these channels do.
+    def key_deltas(self, names: Collection[str], keyed: Collection[str]) -> Array:
+        """(names, vertices, 3): what the shape keys do, for those of the `names` that are `keyed`.
 
         They are read one at a time and straight into place, so that no second copy is ever held.
         """
-        deltas = np.zeros((len(names) + spare_rows, *self.neutral.shape), np.float32)
+        deltas = np.zeros((len(names), *self.neutral.shape), np.float32)
         rows = {name: row for row, name in enumerate(names)}
         for part, start in self._placed_parts():
             span = slice(*np.searchsorted(self.kept, [start, start + len(part.neutral)]))
             own = slice(None) if len(self.kept) == len(self.stand_in) else self.kept[span] - start
-            for name, delta in part.deltas(rows):
+            for name, delta in part.deltas(keyed):
                 deltas[rows[name], span] = delta[own]
         return deltas
 
@@ -91,15 +91,17 @@ class _Part:
 
     def deltas(self, names: Collection[str]) -> Iterator[tuple[str, Array]]:
         keys = self._mesh.data.shape_keys
-        blocks = [block for block in keys.key_blocks[1:] if not block.mute] if keys else []
+        # A key that is driven by other keys follows them. One that is driven by a control is the control's.
+        apart = {drivers.key_in(c.data_path) for c in drivers.live(keys) if not any(drivers.keys_read(c))}
+        blocks = [b for b in keys.key_blocks[1:] if not b.mute and b.name not in apart] if keys else []
         masks = _group_weights(self._mesh, {block.vertex_group for block in blocks})
         for block in blocks:
-            if (name := actions.channel(block.name, names)) is not None:
+            if (name := shape_keys.channel(block.name, names)) is not None:
                 base = block.relative_key
                 start = self._basis if base == keys.reference_key else triples(base.points, "co")
                 delta = (triples(block.points, "co") - start) * masks.get(block.vertex_group, 1)
-                for linear, apart in self._reflections:
-                    delta = np.concatenate([delta, delta[apart] @ linear])
+                for linear, added in self._reflections:
+                    delta = np.concatenate([delta, delta[added] @ linear])
                 yield name, delta @ self._linear
 
 

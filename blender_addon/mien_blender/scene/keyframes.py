@@ -7,11 +7,12 @@ import bpy
 import numpy as np
 from bpy.types import ID, Action, Context, FCurve, Key, Object
 
-from mien.arrays import Array
+from mien.arrays import Array, Mask
 from mien.errors import listed
 from mien.take import WeightTake
 
-from . import actions, characters, overrides, timeline, versions
+from . import actions, addresses, characters, ensemble, overrides, splice, timeline, versions
+from .channels import FaceChannels
 
 _KEYFRAME = bpy.types.Keyframe.bl_rna.properties
 _LINEAR = _KEYFRAME["interpolation"].enum_items["LINEAR"].value
@@ -28,8 +29,9 @@ def write(
     tolerance: float = 0.0,
     keep_others: bool = False,
 ) -> tuple[Action, list[str]]:
-    """Play `weights` on every mesh of the character from frame `start`. Returns the action and warnings.
+    """Play `weights` on the character from frame `start`. Returns the face's action, and warnings.
 
+    Controls are keyed in a copy of their owner's action, so that the body goes on as it was animated.
     With `keep_others`, shapes that `weights` lacks go on as the character's current action has them.
     """
     from mien.prepare.resample import resample_weights
@@ -37,26 +39,92 @@ def write(
     weights = resample_weights(weights, timeline.rate(context.scene))
     meshes = characters.meshes(context, head)
     overrides.make_editable(meshes)
-    all_keys = characters.shape_keys(context, head)
-    before = actions.playing(all_keys[0])
-    animated = set(actions.shape_curves(context, head, before)) if before else set()
-    action = fresh_action(all_keys[0], name, copy=keep_others)
-    curves = versions.editable_curves(action, all_keys[0])
-    columns, posed = dict(zip(weights.names, weights.values.T, strict=True)), []
-    for channel, blocks in actions.blocks_by_channel(all_keys).items():
-        if keep_others and channel not in columns:
-            continue
-        values = columns.get(channel, np.zeros(1))
-        # A slider that the artist set and that the take never moves is the character's build, not its acting.
-        if not values.any() and channel not in animated and blocks[0].value:
-            posed.append(channel)
-            continue
-        for path in dict.fromkeys(map(actions.path, blocks)):
-            set_keys(replace_curve(curves, path), start, values, tolerance)
-    play(all_keys, action)
+    face = actions.channels(context, head)
+    ensemble.note_others(face)
+    given, effects = np.isin(face.shapes, weights.names), face.effects
+    columns = weights.columns(face.shapes)
+    if keep_others and face.has_controls:  # one control may serve the mouth and the eyes
+        columns[:, ~given] = actions.played(face, start + np.arange(weights.frames))[:, ~given]
+    values = face.values(columns)
+    wanted = effects[given].any(0) | (not keep_others)
+    posed = _as_the_artist_set_them(face, wanted & (values == face.rest).all(0))
+    made = _fresh_actions(face, name, keep_others)
+    written = _forget_earlier_takes(face, made)
+    for column, (label, copies) in enumerate(face.channels.items()):
+        places = {(made[each.owner], each.path, each.array_index): each.owner for each in copies}
+        for (action, path, index), owner in places.items() if wanted[column] and label not in posed else ():
+            curve = replace_curve(versions.editable_curves(action, owner), path, index)
+            reach = 1 if isinstance(owner, Key) else _reach(face, effects, column)
+            set_keys(curve, start, values[:, column], tolerance * reach)
+            written[action] += [] if isinstance(owner, Key) else [curve]
+    for owner, action in made.items():
+        play([owner], action)
+    if face.has_controls:
+        ensemble.mark(face, list(written), written)
     timeline.make_room(context.scene, start, weights.times[-1])
-    warnings = [f"Left as you set them: {listed(posed)}."] if posed else []
-    return action, warnings + overrides.warnings(meshes) + _hiding(head, all_keys)
+    warnings = [f"Left as you set them: {listed(dict.fromkeys(posed.values()))}."] if posed else []
+    return made[face.owners[0]], warnings + overrides.warnings(meshes) + _hiding(head, face.owners)
+
+
+def now_playing(context: Context, head: Object) -> list[tuple[Action, list[ID]]]:
+    """The face's action and those that play with it, each with what plays it."""
+    players: dict[Action, list[ID]] = {}
+    for owner in actions.channels(context, head).owners:
+        players.setdefault(actions.playing(owner), []).append(owner)
+    return list(players.items())
+
+
+def _as_the_artist_set_them(face: FaceChannels, still: Mask) -> dict[str, str]:
+    """A slider that the artist set and that the take never moves is the character's build, not its acting."""
+    ours = {owner: ensemble.written_curves(actions.playing(owner)) for owner in face.owners}
+    posed = {}
+    for (label, (channel, *_)), rest, unmoved in zip(face.channels.items(), face.rest, still, strict=True):
+        curve = ensemble.live_curve(actions.playing(channel.owner), channel) if unmoved else None
+        if isinstance(channel.owner, Key):
+            if unmoved and not curve and channel.get():
+                posed[label] = label
+        elif unmoved and channel.custom and (channel.path, channel.array_index) not in ours[channel.owner]:
+            posed |= {label: channel.custom} if curve or abs(channel.get() - rest) > 1e-6 else {}
+    return posed
+
+
+def _fresh_actions(face: FaceChannels, name: str, copy_keys: bool) -> dict[ID, Action]:
+    """The shape keys of all the meshes share one."""
+    first = face.owners[0]
+    made = {first: fresh_action(first, name, copy=copy_keys or not isinstance(first, Key))}
+    for owner in face.owners[1:]:
+        shared = isinstance(owner, Key)
+        made[owner] = (
+            made[first] if shared else fresh_action(owner, f"{made[first].name} {owner.name}", copy=True)
+        )
+    return made
+
+
+def _forget_earlier_takes(face: FaceChannels, made: dict[ID, Action]) -> dict[Action, list[FCurve]]:
+    """Remove what Mien keyed on controls that are no longer used, unless the artist has worked on it."""
+    in_use = {
+        (each.owner, each.path, each.array_index) for copies in face.channels.values() for each in copies
+    }
+    for owner, action in made.items():
+        curves = versions.editable_curves(action, owner)
+        for (path, index), total in (
+            ensemble.written_curves(action).items() if not isinstance(owner, Key) else ()
+        ):
+            curve = curves.find(path, index=index)
+            if curve and (owner, path, index) not in in_use and splice.checksum(curve, 0) == total:
+                curves.remove(curve)
+                addresses.reset(owner, path, index)
+    return {action: [] for action in made.values()}
+
+
+def _reach(face: FaceChannels, effects: Array, column: int) -> float:
+    """How far the poses take a control's channel. A rotation's four numbers count as one."""
+    channels = [copies[0] for copies in face.channels.values()]
+    ours = channels[column]
+    alike = [each.holder == ours.holder and each.attribute == ours.attribute for each in channels]
+    return float(
+        effects[:, alike].max() if ours.attribute == "rotation_quaternion" else effects[:, column].max()
+    )
 
 
 def fresh_action(owner: ID, name: str, copy: bool) -> Action:
@@ -72,6 +140,7 @@ def fresh_action(owner: ID, name: str, copy: bool) -> Action:
 def play(owners: Sequence[ID], action: Action) -> None:
     """The action that each played before is given a fake user, so that saving the file does not drop it."""
     for owner in owners:
+        overrides.open_up(owner)
         if (before := actions.playing(owner)) and before != action and not before.library:
             before.use_fake_user = True
         versions.assign(owner.animation_data or owner.animation_data_create(), action, owner)
@@ -87,7 +156,7 @@ def push_down(owners: Sequence[ID], action: Action, track_name: str, start: int)
         if track is None or track.name != track_name or any(s.frame_end >= start for s in track.strips):
             track = data.nla_tracks.new()
             track.name = track_name
-        strip = track.strips.new(action.name, start, action)
+        strip = track.strips.new(action.name, min(start, int(action.frame_range[0])), action)
         versions.assign(strip, action, owner)
         end = int(strip.frame_end) + 1
     return end
@@ -127,12 +196,15 @@ def _packed(pairs: Array) -> Array:
     return np.ascontiguousarray(pairs, np.float32).ravel()
 
 
-def _hiding(head: Object, all_keys: Sequence[Key]) -> list[str]:
+def _hiding(head: Object, owners: Sequence[ID]) -> list[str]:
     """Whatever stops the artist from seeing the new action as it is."""
     warnings = []
     if head.show_only_shape_key:
         warnings.append(f"{head.name} shows only its pinned shape key; unpin it to see the animation.")
-    for data in (keys.animation_data for keys in all_keys):
+    for owner in owners:
+        if getattr(owner, "pose", None) and owner.data.pose_position == "REST":
+            warnings.append(f"{owner.name} is in Rest Position, which hides the animation.")
+    for data in (owner.animation_data for owner in owners):
         solo = [track.name for track in data.nla_tracks if track.is_solo]
         if data.use_nla and solo:
             warnings.append(f"The NLA track {solo[0]} is solo, which hides the new action.")

@@ -15,7 +15,8 @@ from mien.arrays import Array, Indices
 from mien.errors import MienError
 from mien.take import MarkerTake, Status
 
-from . import characters, faces
+from . import characters, faces, probing
+from .geometry import Geometry
 
 COLOURS = {
     Status.MEASURED: (0.25, 0.85, 0.45, 1.0),
@@ -86,11 +87,29 @@ def _material(status: Status) -> Material:
     return material
 
 
+def _beside_the_bones(head: Object, geometry: Geometry) -> Matrix:
+    """Importing a take does not wait for a rig's controls to be probed. The face is the top of the mesh."""
+    to_world = np.array(head.matrix_world) @ np.linalg.inv(geometry.scale)
+    points = geometry.neutral[: geometry.counts[0]] @ to_world[:3, :3].T + to_world[:3, 3]
+    depth, tall = np.ptp(points, axis=0)[1:]
+    height = float(0.6 * tall if tall < 2 * depth else 0.1 * tall)
+    level = points[points[:, 2] > points[:, 2].max() - 1.1 * height]
+    place = (
+        level[:, 0].max() + 0.6 * height,
+        level[:, 1].min() + height / 4,
+        level[:, 2].min() + 0.2 * height,
+    )
+    return Matrix.Translation(place) @ Matrix.Scale(height, 4)
+
+
 def _beside_the_face(context: Context) -> Matrix:
     """From a face of height 1 at the origin, Z up and facing -Y, to its place in the world."""
     try:
         head = characters.selected(context)
-        face = faces.read(context, head)
+        with probing.deferred():
+            face = faces.read(context, head)
+    except probing.NotProbed as first:
+        return _beside_the_bones(head, first.examination.geometry)
     except MienError:
         height = _FACE_HEIGHT / context.scene.unit_settings.scale_length
         return Matrix.Translation(context.scene.cursor.location) @ Matrix.Scale(height, 4)

@@ -34,10 +34,11 @@ def write(
     name: str,
     start: float,
     tolerance: float,
+    into: Action | None = None,
 ) -> Action | None:
     """Key the rotations in a copy of the owner's action, so that the body goes on as it was animated.
 
-    `axes` turns the rig's axes into the world's.
+    `axes` turns the rig's axes into the world's. `into` is such a copy, if the face's controls have one.
     """
     from mien.prepare.resample import resample
 
@@ -46,7 +47,7 @@ def write(
         return None
     # Rests are read first, since keying one target moves those that hang from it.
     rests = {part: _rest(targets.owner, target) for part, target in found.items()}
-    action = keyframes.fresh_action(targets.owner, name, copy=True)
+    action = into or keyframes.fresh_action(targets.owner, name, copy=True)
     curves = versions.editable_curves(action, targets.owner)
     for part, target in found.items():
         turns = resample(weights.rotations[part], weights.rate, timeline.rate(context.scene))

@@ -3,28 +3,36 @@
 from bpy.types import Object, PoseBone
 from mathutils import Matrix
 
+from . import face_bones
 
-def to_world(mesh: Object, vertex: int) -> Matrix:
-    """From the space of the mesh's shape keys, around one vertex, to the world."""
+
+def to_world(mesh: Object, vertex: int, face_at_rest: bool = False) -> Matrix:
+    """From the space of the mesh's shape keys, around one vertex, to the world.
+
+    Where poses of the face's bones are among its shapes, their motion is counted there, and not here.
+    """
     matrix = mesh.matrix_world.copy()
     members = mesh.data.vertices[vertex].groups if vertex < len(mesh.data.vertices) else ()
     names = {group.index: group.name for group in mesh.vertex_groups}
     weights = {names[member.group]: member.weight for member in members if member.group in names}
     for modifier in mesh.modifiers:
         if modifier.type == "ARMATURE" and modifier.show_viewport and modifier.use_vertex_groups:
-            matrix = _blend(modifier.object, weights) @ matrix
+            matrix = _blend(modifier.object, weights, face_at_rest) @ matrix
     return matrix
 
 
-def _blend(armature: Object | None, weights: dict[str, float]) -> Matrix:
+def _blend(armature: Object | None, weights: dict[str, float], face_at_rest: bool) -> Matrix:
     """From the world at rest to the world as posed, for a vertex with these weights."""
     if armature is None or armature.data.pose_position == "REST":
         return Matrix()
     blend, total = Matrix.Diagonal((0, 0, 0, 0)), 0.0
+    face = face_bones.parts(armature) if face_at_rest else {}
     for name, weight in weights.items():
         posed: PoseBone | None = armature.pose.bones.get(name)
         if posed and posed.bone.use_deform:
-            blend += weight * (posed.matrix @ posed.bone.matrix_local.inverted_safe())
+            while posed and posed.name in face and face.get(name) != "aside":
+                posed = posed.parent
+            blend += weight * (posed.matrix @ posed.bone.matrix_local.inverted_safe() if posed else Matrix())
             total += weight
     if not total:
         return Matrix()

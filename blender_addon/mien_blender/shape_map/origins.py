@@ -16,10 +16,9 @@ if TYPE_CHECKING:
 def source_names(context: Context, head: Object) -> tuple[str, ...]:
     if head.mien_shape_maps.origin == "CHARACTER":
         other = other_character(context, head)
-        driven = scene.actions.driven_shapes(other.data.shape_keys)
-        return tuple(
-            dict.fromkeys([*driven, *scene.actions.sliders(scene.characters.shape_keys(context, other))])
-        )
+        keys = None if other.mien_controls.poses else other.data.shape_keys
+        driven = scene.actions.driven_shapes(keys) if keys else []
+        return tuple(dict.fromkeys([*driven, *scene.actions.shape_limits(context, other)]))
     if model := model_in_use(context):
         if model.codec.target.kind != "weights":
             raise MienError("the model in use gives markers, which need no shape map")
@@ -42,14 +41,14 @@ def other_character(context: Context, head: Object) -> Object:
     other: Object | None = head.mien_shape_maps.character
     if other is None or context.scene not in other.users_scene:
         raise MienError("choose the character to copy from")
-    if other.type != "MESH" or not other.data.shape_keys:
-        raise MienError(f"{other.name} has no shape keys")
-    if other.data.shape_keys in scene.characters.shape_keys(context, head):
+    if not scene.characters.is_face(other):
+        raise MienError(f"{other.name} has no shape keys, and no bones of a face")
+    if other.data in [each.data for each in scene.characters.meshes(context, head)]:
         raise MienError(f"{other.name} is part of this character; choose another")
     return other
 
 
 def rig_of(context: Context, other: Object) -> "mien.Rig | None":
-    """None where drivers work all of its shapes, which then have only their names to go by."""
-    has_sliders = scene.actions.sliders(scene.characters.shape_keys(context, other))
-    return scene.faces.read(context, other).rig if has_sliders else None
+    """None where drivers with no control work all of its shapes, which have only their names to go by."""
+    scene.probing.refresh(context, other)
+    return scene.faces.read(context, other).rig if scene.actions.shape_limits(context, other) else None

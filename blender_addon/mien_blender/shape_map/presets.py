@@ -61,7 +61,7 @@ class MIEN_OT_load_shape_map(_PresetStep):
     def run(self, context: Context) -> str:
         head, names = sources_of(context)
         preset = mien.load_shape_map(bpy.path.abspath(self.filepath))
-        shapes = scene.actions.sliders(scene.characters.shape_keys(context, head))
+        shapes = scene.actions.shape_limits(context, head)
         strangers = [link.source for link in preset.links if link.source not in names]
         strangers += [link.target for link in preset.links if link.target not in shapes]
         missing = listed(dict.fromkeys(strangers))

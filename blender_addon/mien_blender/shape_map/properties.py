@@ -22,7 +22,7 @@ def _edited(self: "MienLink", context: Context) -> None:
 
 
 def _shapes(self: "MienLink", context: Context, typed: str) -> list[str]:
-    return list(scene.actions.sliders(scene.characters.shape_keys(context, cast(Object, self.id_data))))
+    return list(scene.actions.shape_limits(context, cast(Object, self.id_data)))
 
 
 class MienLink(PropertyGroup):
@@ -53,7 +53,7 @@ class MienShapeMap(PropertyGroup):
 
 
 def _is_another_character(self: "MienShapeMaps", candidate: Object) -> bool:
-    return candidate.type == "MESH" and bool(candidate.data.shape_keys) and candidate != self.id_data
+    return candidate != self.id_data and scene.characters.is_face(candidate)
 
 
 class MienShapeMaps(PropertyGroup):

@@ -1,33 +1,39 @@
-"""The actions that a touch-up writes to: each mesh plays a copy, and its original is never changed.
+"""The actions that a touch-up writes to: each owner plays a copy, and its original is never changed.
 
-The copy that the head plays, which is the first of the keys throughout, has the pins.
+The copy that the first of them plays has the pins.
 """
 
 import zlib
-from collections.abc import Sequence
 from dataclasses import replace
 
 import bpy
 import numpy as np
-from bpy.types import Action, FCurve, Key, ShapeKey, Text
+from bpy.types import Action, Key, Text
 
 from mien.arrays import Array
 from mien.formats.stored import take_from_bytes, take_to_bytes
 from mien.take import WeightTake
 
-from ..scene import actions, splice, stored, versions
+from ..scene import actions, ensemble, overrides, splice, stored, versions
+from ..scene.addresses import Channel
+from ..scene.channels import FaceChannels
 from .properties import VERSION, MienTouch
 
 _SUFFIX = " touched up"
+_UNCHANGED = 1e-7
 
 
 def weights(block: Text) -> WeightTake:
     return stored.fetch(block, take_from_bytes)  # type: ignore[return-value]
 
 
-def last_change(all_keys: Sequence[Key]) -> WeightTake | None:
+def first_touch(face: FaceChannels) -> MienTouch:
+    return actions.playing(face.owners[0]).mien_touch
+
+
+def last_change(face: FaceChannels) -> WeightTake | None:
     """What the pins have added to the copies, under the names that the shapes have now."""
-    touch, names = actions.playing(all_keys[0]).mien_touch, actions.blocks_by_channel(all_keys)
+    touch, names = first_touch(face), face.shapes
     if touch.change is None:
         return None
     change = weights(touch.change)
@@ -42,103 +48,99 @@ def keep(touch: MienTouch, field: str, take: WeightTake) -> None:
     stored.discard(before)
 
 
-def live_curve(action: Action | None, block: ShapeKey) -> FCurve | None:
-    curves = versions.curves(action, block.id_data) if action else None
-    curve = curves.find(actions.path(block)) if curves else None
-    return curve if curve and not curve.mute and not curve.is_empty else None
-
-
-def play_copies(all_keys: Sequence[Key]) -> None:
+def play_copies(face: FaceChannels) -> None:
     """Meshes that shared an action share its copy."""
-    made: dict[Action | None, Action] = {}
-    for keys in all_keys:
-        original = actions.playing(keys)
+    made: dict[object, Action] = {}
+    for owner in face.owners:
+        original = actions.playing(owner)
         if original is not None and original.mien_touch.version:
             continue
-        if original not in made:
-            made[original] = original.copy() if original else bpy.data.actions.new(keys.user.name)
-            made[original].name = (original or keys.user).name.removesuffix(_SUFFIX) + _SUFFIX
-            made[original].use_fake_user = False
-            made[original].mien_touch.version, made[original].mien_touch.action = VERSION, original
+        source = original or (None if isinstance(owner, Key) else owner)
+        if source not in made:
+            name = (original or getattr(owner, "user", owner)).name
+            made[source] = original.copy() if original else bpy.data.actions.new(name)
+            made[source].name = name.removesuffix(_SUFFIX) + _SUFFIX
+            made[source].use_fake_user = False
+            made[source].mien_touch.version, made[source].mien_touch.action = VERSION, original
         if original is None:
-            versions.editable_curves(made[original], keys)
-        versions.assign(keys.animation_data or keys.animation_data_create(), made[original], keys)
+            versions.editable_curves(made[source], owner)
+        overrides.open_up(owner)
+        versions.assign(owner.animation_data or owner.animation_data_create(), made[source], owner)
+    ensemble.note_others(face)
 
 
-def write(all_keys: Sequence[Key], samples: WeightTake, change: WeightTake) -> None:
+def write(face: FaceChannels, samples: WeightTake, change: WeightTake) -> None:
     """Make each copy its original plus `change`. `samples` stand in where the original has no plain curve."""
-    touch = actions.playing(all_keys[0]).mien_touch
-    written = last_change(all_keys)
-    for name, blocks in actions.blocks_by_channel(all_keys).items():
-        added = change.columns((name,))[:, 0]
-        if np.any(added.astype(np.float32) != (written.columns((name,))[:, 0] if written else 0)):
-            for block in blocks:
-                copy = actions.playing(block.id_data)
-                _add(copy, copy.mien_touch.action, block, touch.start, samples.columns((name,))[:, 0], added)
+    touch, base = first_touch(face), face.values(samples.columns(face.shapes))
+    added, written = _added(face, samples, change), _added(face, samples, last_change(face))
+    for column, copies in enumerate(face.channels.values()):
+        if not np.allclose(added[:, column], written[:, column], rtol=0, atol=_UNCHANGED):
+            for channel in copies:
+                copy = actions.playing(channel.owner)
+                _add(copy, copy.mien_touch.action, channel, touch.start, base[:, column], added[:, column])
     keep(touch, "change", change)
-    touch.digest = digest(all_keys)
+    touch.digest = digest(face)
 
 
-def digest(all_keys: Sequence[Key]) -> str:
+def digest(face: FaceChannels) -> str:
     """Differs once the artist has changed a key, a slider that has none, or a shape's name."""
     total = 0
-    for name, blocks in actions.blocks_by_channel(all_keys).items():
+    for name, copies in face.channels.items():
         total = zlib.crc32(name.encode(), total)
-        for block in blocks:
-            if curve := live_curve(actions.playing(block.id_data), block):
+        for channel in copies:
+            if curve := ensemble.live_curve(actions.playing(channel.owner), channel):
                 total = splice.checksum(curve, total)
-            elif not (block.id_data.animation_data and len(block.id_data.animation_data.nla_tracks)):
-                total = zlib.crc32(repr(block.value).encode(), total)
+            elif not (channel.owner.animation_data and len(channel.owner.animation_data.nla_tracks)):
+                total = zlib.crc32(repr(channel.get()).encode(), total)
     return f"{total:08x}"
 
 
-def adopt(all_keys: Sequence[Key], samples: WeightTake) -> None:
+def adopt(face: FaceChannels, samples: WeightTake) -> None:
     """Keep what the artist has changed by hand: each copy, less its pins, becomes its own original."""
-    touch = actions.playing(all_keys[0]).mien_touch
-    written, originals = last_change(all_keys), {}
-    for copy in _copies(all_keys):
+    start, base, originals = first_touch(face).start, face.values(samples.columns(face.shapes)), {}
+    for copy in _copies(face):
         originals[copy] = copy.copy()
         originals[copy].mien_touch.forget()
         originals[copy].name = copy.name.replace(_SUFFIX, " edited")
-    for name, blocks in actions.blocks_by_channel(all_keys).items():
-        added = written.columns((name,))[:, 0]
-        for block in blocks if added.any() else ():
-            if (copy := actions.playing(block.id_data)) in originals:
-                _add(
-                    originals[copy], copy, block, touch.start, samples.columns((name,))[:, 0] + added, -added
-                )
+    pinned = _added(face, samples, last_change(face))
+    for copies, before, added in zip(face.channels.values(), base.T, pinned.T, strict=True):
+        for channel in copies if added.any() else ():
+            if (copy := actions.playing(channel.owner)) in originals:
+                _add(originals[copy], copy, channel, start, before + added, -added)
     for copy, original in originals.items():
         _spare(copy.mien_touch.action)
         copy.mien_touch.action = original
 
 
-def restore(all_keys: Sequence[Key]) -> None:
+def restore(face: FaceChannels) -> None:
     """Play the originals again, with the sliders that they do not move as they were."""
-    samples, copies = weights(actions.playing(all_keys[0]).mien_touch.samples), _copies(all_keys)
-    for name, blocks in actions.blocks_by_channel(all_keys).items():
-        for block in blocks:
-            if name in samples.names and live_curve(actions.playing(block.id_data), block):
-                block.value = samples.values[0, samples.names.index(name)]
-    for keys in all_keys:
-        if (copy := actions.playing(keys)) in copies:
+    samples, copies = weights(first_touch(face).samples), _copies(face)
+    first = face.values(samples.columns(face.shapes)[:1])[0]
+    for channels, value in zip(face.channels.values(), first, strict=True):
+        for channel in channels:
+            if ensemble.live_curve(actions.playing(channel.owner), channel):
+                channel.set(value)
+    for owner in face.owners:
+        if (copy := actions.playing(owner)) in copies:
             if copy.mien_touch.action is None:
-                keys.animation_data.action = None
+                owner.animation_data.action = None
             else:
-                versions.assign(keys.animation_data, copy.mien_touch.action, keys)
+                versions.assign(owner.animation_data, copy.mien_touch.action, owner)
+    ensemble.note_others(face)
     for copy in copies:
         copy.mien_touch.forget()
         if copy.users == copy.use_fake_user:
             bpy.data.actions.remove(copy)
 
 
-def apply(all_keys: Sequence[Key]) -> None:
-    for copy in _copies(all_keys):
+def apply(face: FaceChannels) -> None:
+    for copy in _copies(face):
         _spare(copy.mien_touch.action)
         copy.mien_touch.forget()
 
 
-def _copies(all_keys: Sequence[Key]) -> set[Action]:
-    return {action for keys in all_keys if (action := actions.playing(keys)) and action.mien_touch.version}
+def _copies(face: FaceChannels) -> set[Action]:
+    return {action for each in face.owners if (action := actions.playing(each)) and action.mien_touch.version}
 
 
 def _spare(original: Action | None) -> None:
@@ -147,11 +149,19 @@ def _spare(original: Action | None) -> None:
         original.use_fake_user = True
 
 
+def _added(face: FaceChannels, samples: WeightTake, change: WeightTake | None) -> Array:
+    """(frames, channels): what a change of the weights adds to each curve."""
+    before = samples.columns(face.shapes)
+    after = before + (change.columns(face.shapes) if change else 0)
+    return face.values(after) - face.values(before)
+
+
 def _add(
-    action: Action, source: Action | None, block: ShapeKey, start: int, base: Array, added: Array
+    action: Action, source: Action | None, channel: Channel, start: int, base: Array, added: Array
 ) -> None:
-    curves, path = versions.editable_curves(action, block.id_data), actions.path(block)
-    curve, original = curves.find(path) or curves.new(path), live_curve(source, block)
+    curves, place = versions.editable_curves(action, channel.owner), {"index": channel.array_index}
+    curve = curves.find(channel.path, **place) or curves.new(channel.path, **place)
+    original = ensemble.live_curve(source, channel)
     if original is not None and splice.is_plain(original):
         splice.splice(curve, original, start, added)
     else:

@@ -35,7 +35,9 @@ class Effector:
     def to_world(self, context: Context, owner: Object) -> Matrix:
         """From the axes in which its pin is kept, through the object's transform and the posed head."""
         holder = self.holder(context, owner)
-        return holder.matrix_world.copy() if self.marker else skinning.to_world(holder, self.vertex)
+        if self.marker:
+            return holder.matrix_world.copy()
+        return skinning.to_world(holder, self.vertex, face_at_rest=bool(owner.mien_controls.poses))
 
 
 def find_owner(context: Context, markers: bool) -> Object:
@@ -55,11 +57,14 @@ def shown_owner(context: Context) -> Object:
 
 def touch_of(owner: Object) -> MienTouch | None:
     """The touch-up of a take, or of the action that a head plays, if it has one."""
-    keys = owner.data.shape_keys
-    result = keys.animation_data and keys.animation_data.action if keys else owner
-    if result and not result.mien_touch.version:
-        result = result.mien_touch.action  # a drag's preview stands in for this
-    return result.mien_touch if result and result.mien_touch.samples else None
+    players = scene.characters.players(owner) if not owner.mien_take.data else []
+    results = [each.animation_data and each.animation_data.action for each in players] if players else [owner]
+    for result in results:
+        if result and not result.mien_touch.version:
+            result = result.mien_touch.action  # a drag's preview stands in for this
+        if result and result.mien_touch.samples:
+            return result.mien_touch
+    return None
 
 
 def pinned(context: Context) -> list[tuple[Object, MienTouch]]:

@@ -1,4 +1,4 @@
-"""What is under the mouse: a pin of this frame, a marker, or skin that a shape key moves."""
+"""What is under the mouse: a pin of this frame, a marker, or skin that a shape moves."""
 
 from dataclasses import dataclass
 
@@ -9,11 +9,12 @@ from mathutils import Vector
 
 from mien.errors import MienError
 
-from ..scene import characters, faces, takes
+from ..scene import characters, face_bones, faces, takes
 from .effectors import Effector, drawn, find_owner, pinned
 
 _GRAB = 14  # pixels, at a scale of 1
 _STILL = 2e-4  # of the mesh's size: a vertex that no shape moves farther cannot be dragged
+_HELD = 0.05  # the weight with which a bone of the face must hold it instead
 
 
 @dataclass(frozen=True)
@@ -88,12 +89,19 @@ def along_ray(context: Context, origin: Vector, direction: Vector) -> Hit | None
         np.array(shown.polygons[face].vertices) if len(shown.vertices) == len(own) else np.arange(len(own))
     )
     vertex = int(corners[np.argmin(np.linalg.norm(own[corners] - place, axis=1))])
-    if not _moves(mesh, vertex):
+    if not _moves(mesh, vertex, bool(head.mien_controls.poses)):
         return None
     return Hit(head, Effector(mesh="" if mesh == head else mesh.name, vertex=vertex), Vector(own[vertex]))
 
 
-def _moves(mesh: Object, vertex: int) -> bool:
+def _moves(mesh: Object, vertex: int, by_bones: bool) -> bool:
     least = _STILL * (Vector(mesh.bound_box[0]) - Vector(mesh.bound_box[6])).length
-    blocks = mesh.data.shape_keys.key_blocks[1:]
+    blocks = mesh.data.shape_keys.key_blocks[1:] if mesh.data.shape_keys else []
+    armature, groups = face_bones.armature(mesh), mesh.vertex_groups
+    parts = face_bones.parts(armature) if armature and by_bones else {}
+    members = (
+        each for each in mesh.data.vertices[vertex].groups if each.weight > _HELD and each.group < len(groups)
+    )
+    if any(parts.get(groups[each.group].name, "aside") != "aside" for each in members):
+        return True
     return any((b.points[vertex].co - b.relative_key.points[vertex].co).length > least for b in blocks)

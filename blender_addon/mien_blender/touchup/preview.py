@@ -4,64 +4,65 @@ They span only the drag's reach, since Blender copies a whole action whenever on
 character's own actions are set aside, so cancelling has nothing to undo in them.
 """
 
-from collections.abc import Sequence
-
 import bpy
 import numpy as np
-from bpy.types import FCurve, Key
+from bpy.types import ID, Action, FCurve, Key
 
 from mien.arrays import Array
 
 from ..scene import actions, splice, versions
+from ..scene.channels import FaceChannels
 
 
 class Preview:
-    def __init__(self, all_keys: Sequence[Key], names: Sequence[str]) -> None:
-        self._action = bpy.data.actions.new("Touch Up")
-        curves, channels = (
-            versions.editable_curves(self._action, all_keys[0]),
-            actions.blocks_by_channel(all_keys),
-        )
-        self._curves: list[tuple[int, FCurve]] = [
-            (column, curves.new(path))
-            for column, name in enumerate(names)
-            for path in dict.fromkeys(map(actions.path, channels[name]))
-        ]
-        self._set_aside = [_SetAside(keys) for keys in all_keys]
-        self._action.mien_touch.action = actions.playing(all_keys[0])
-        self._span = (0, 0)
-        for keys in all_keys:
-            versions.assign(keys.animation_data or keys.animation_data_create(), self._action, keys)
+    def __init__(self, face: FaceChannels) -> None:
+        self._face, self._span = face, (0, 0)
+        self._set_aside = [_SetAside(owner) for owner in face.owners]
+        self._held = [(each, each.get()) for copies in face.channels.values() for each in copies]
+        played: dict[ID, Action] = {}
+        for owner in face.owners:
+            shared = played and isinstance(owner, Key)
+            played[owner] = played[face.owners[0]] if shared else bpy.data.actions.new("Touch Up")
+        self._actions = set(played.values())
+        self._curves: list[tuple[int, FCurve]] = []
+        for column, copies in enumerate(face.channels.values()):
+            for each in {(played[each.owner], each.path): each for each in copies}.values():
+                curves = versions.editable_curves(played[each.owner], each.owner)
+                self._curves.append((column, curves.new(each.path, index=each.array_index)))
+        played[face.owners[0]].mien_touch.action = actions.playing(face.owners[0])
+        for owner, action in played.items():
+            versions.assign(owner.animation_data or owner.animation_data_create(), action, owner)
 
     def show(self, start: int, weights: Array) -> None:
         """Play (frames, shapes) weights from the scene's frame `start`."""
-        keys = np.empty((weights.shape[1], len(weights), 2), np.float32)
-        keys[..., 0], keys[..., 1] = start + np.arange(len(weights)), weights.T
+        keys = np.empty((len(self._face.channels), len(weights), 2), np.float32)
+        keys[..., 0], keys[..., 1] = start + np.arange(len(weights)), self._face.values(weights).T
         for column, curve in self._curves:
             if self._span != (start, len(weights)):
                 splice.bake(curve, start, keys[column, :, 0])  # any line that rises gets a key a frame
             curve.keyframe_points.foreach_set("co", keys[column].ravel())
         self._span = start, len(weights)
-        self._action.update_tag(refresh={"TIME"})
+        for action in self._actions:
+            action.update_tag(refresh={"TIME"})
 
     def end(self) -> None:
         for each in self._set_aside:
             each.put_back()
-        bpy.data.actions.remove(self._action)
+        for channel, value in self._held:
+            channel.set(value)
+        for action in self._actions:
+            bpy.data.actions.remove(action)
 
 
 class _SetAside:
-    def __init__(self, keys: Key) -> None:
-        self._keys, self._was_animated = keys, keys.animation_data is not None
-        self._action = actions.playing(keys)
-        self._slot = versions.slot_for(self._action, keys) if self._action else None
-        self._values = [block.value for block in keys.key_blocks]
+    def __init__(self, owner: ID) -> None:
+        self._owner, self._was_animated = owner, owner.animation_data is not None
+        self._action = actions.playing(owner)
+        self._slot = versions.slot_for(self._action, owner) if self._action else None
 
     def put_back(self) -> None:
-        self._keys.animation_data.action = self._action
+        self._owner.animation_data.action = self._action
         if self._slot is not None:
-            self._keys.animation_data.action_slot = self._slot
+            self._owner.animation_data.action_slot = self._slot
         if not self._was_animated:
-            self._keys.animation_data_clear()
-        self._keys.key_blocks.foreach_set("value", self._values)
-        self._keys.user.update_tag()
+            self._owner.animation_data_clear()

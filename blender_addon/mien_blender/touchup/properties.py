@@ -34,7 +34,7 @@ _REACH: dict[str, Any] = {
 _MIRROR: dict[str, Any] = {"name": "Mirror", "description": "Move the other side of the face alike"}
 _TROUBLES = {
     "CONFLICTS": "This pin conflicts with another, and is missed by {:.1f} mm.",
-    "UNREACHABLE": "The shape keys stop {:.1f} mm short of this pin.",
+    "UNREACHABLE": "The face's shapes stop {:.1f} mm short of this pin.",
 }
 _quiet: list[bool] = []
 # Told of each change that the artist makes to a pin.

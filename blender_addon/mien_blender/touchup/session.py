@@ -9,6 +9,7 @@ from mien.touchup.layers import TouchUp
 from mien.touchup.pins import Pin
 from mien.touchup.targets import trace
 
+from ..scene import characters
 from . import on_markers, on_shapes
 from .drawing import Drawing
 from .effectors import Effector, touch_of
@@ -72,8 +73,7 @@ def _owner(context: Context, touch: MienTouch) -> Object:
     """The take that has the pins, or the head that plays the action that has them."""
     if isinstance(touch.id_data, Object):
         return touch.id_data
-    shaped = [each for each in context.scene.objects if each.type == "MESH" and each.data.shape_keys]
-    players = [each for each in shaped if touch_of(each) == touch]
+    players = [each for each in context.scene.objects if characters.is_face(each) and touch_of(each) == touch]
     if not players:
         raise MienError(f"no character in this scene plays {touch.id_data.name}")
-    return max(players, key=lambda each: (len(each.data.shape_keys.key_blocks), each.dimensions.length))
+    return max(players, key=characters.standing)

@@ -1,0 +1,31 @@
+"""Controls: the sliders and bones that Mien keys, and its poses of them."""
+
+import bpy
+
+from . import operators, panel, properties
+
+CLASSES = (
+    properties.MienControl,
+    properties.MienPose,
+    properties.MienControls,
+    operators.MIEN_OT_find_controls,
+    operators.MIEN_OT_show_pose,
+    operators.MIEN_OT_rest_pose,
+    operators.MIEN_OT_store_pose,
+    operators.MIEN_OT_revert_pose,
+    operators.MIEN_OT_use_pose_assets,
+    panel.MIEN_UL_controls,
+    panel.MIEN_UL_poses,
+    panel.MIEN_PT_controls,
+    panel.MIEN_PT_poses,
+)
+
+
+def register() -> None:
+    bpy.types.Object.mien_controls = bpy.props.PointerProperty(
+        type=properties.MienControls, override={"LIBRARY_OVERRIDABLE"}
+    )
+
+
+def unregister() -> None:
+    del bpy.types.Object.mien_controls

@@ -1,0 +1,158 @@
+"""Finding a character's controls, and looking at, correcting and adding its poses."""
+
+from typing import TYPE_CHECKING, Any
+
+import bpy
+from bpy.props import StringProperty
+from bpy.types import Context, Object
+
+from mien.errors import MienError, listed
+
+from .. import scene
+from ..operators import LongStep, Step
+
+if TYPE_CHECKING:
+    from mien.controls.survey import ControlSurvey
+
+
+def chosen_pose(head: Object) -> str:
+    kept = head.mien_controls
+    if not kept.poses:
+        raise MienError("click Find Controls first")
+    return kept.poses[min(kept.pose_index, len(kept.poses) - 1)].name
+
+
+class MIEN_OT_find_controls(LongStep):
+    """Try each of the rig's controls to see what it does, and make the poses again. Your own poses stay"""
+
+    bl_idname = "mien.find_controls"
+    bl_label = "Find Controls"
+
+    @classmethod
+    def require(cls, context: Context) -> None:
+        scene.characters.ready(context)
+
+    def execute(self, context: Context) -> set[Any]:
+        self._afresh = scene.characters.ready(context)
+        return super().execute(context)
+
+    def prepare(self, context: Context) -> None:
+        head, self._afresh = self._afresh, None
+        if head is not None:
+            scene.probing.Examination(context, head, afresh=True).survey()
+
+    def finish(self, context: Context, result: None) -> str:
+        head = scene.characters.ready(context)
+        face, survey = scene.faces.read(context, head), scene.probing.known(head)
+        self.warn(face.notes)
+        if survey is None or not survey.shapes:
+            return f"{head.name} is played by its shape keys, and needs no controls"
+        return f"Found {len(survey.moving)} controls, and {len(survey.shapes)} poses of them"
+
+
+class _OnPoses(Step):
+    pose: StringProperty(
+        name="Pose", description="By default, the one chosen in the list", options={"SKIP_SAVE"}
+    )
+
+    @classmethod
+    def require(cls, context: Context) -> None:
+        chosen_pose(scene.characters.ready(context))
+
+    def read(self, context: Context) -> "tuple[Object, ControlSurvey, list[str]]":
+        """The head, what is known of its controls, and the dials that a pose may have."""
+        head = scene.characters.ready(context)
+        survey = scene.probing.known(head)
+        if survey is None:
+            raise MienError("click Find Controls first")
+        return head, survey, scene.poses.posable(head, survey.found)
+
+    def keep(self, head: Object, poses: dict[str, Any]) -> None:
+        scene.poses.store(head, poses)
+        for name, pose in poses.items():
+            if pose and name not in head.mien_controls.poses:
+                head.mien_controls.poses.add().name = name
+
+
+class MIEN_OT_show_pose(_OnPoses):
+    """Put the face's controls in this pose, to look at it or to correct it in Pose Mode. Nothing is keyed"""
+
+    bl_idname = "mien.show_pose"
+    bl_label = "Show"
+
+    def run(self, context: Context) -> None:
+        head, survey, dials = self.read(context)
+        name, poses = self.pose or chosen_pose(head), {**survey.found, **scene.poses.given(head)}
+        if name not in poses:
+            raise MienError(f"{head.name} has no pose called {name}")
+        scene.poses.show(head, dials, survey.rests, poses[name])
+
+
+class MIEN_OT_rest_pose(_OnPoses):
+    """Put the face's controls back at rest. Nothing is keyed"""
+
+    bl_idname = "mien.rest_pose"
+    bl_label = "Rest"
+
+    def run(self, context: Context) -> None:
+        head, survey, dials = self.read(context)
+        scene.poses.show(head, dials, survey.rests, {})
+
+
+class MIEN_OT_store_pose(_OnPoses):
+    """Keep the face's controls, as they are posed now, as this pose"""
+
+    bl_idname = "mien.store_pose"
+    bl_label = "Store"
+
+    def run(self, context: Context) -> str:
+        head, survey, dials = self.read(context)
+        name, pose = self.pose or chosen_pose(head), scene.poses.current(head, dials, survey.rests)
+        if not pose:
+            raise MienError("the face is at rest; click Show, or pose it, first")
+        self.keep(head, {name: pose})
+        return f"Stored {name}. Retarget again to see the difference"
+
+
+class MIEN_OT_revert_pose(_OnPoses):
+    """Remove your version of this pose, and go back to Mien's"""
+
+    bl_idname = "mien.revert_pose"
+    bl_label = "Revert"
+
+    def run(self, context: Context) -> str:
+        head, survey, _ = self.read(context)
+        name, listing = self.pose or chosen_pose(head), head.mien_controls.poses
+        if name not in scene.poses.given(head):
+            raise MienError(f"you have stored no pose called {name}")
+        self.keep(head, {name: None})
+        if name not in survey.found and name in listing:
+            scene.overrides.remove(listing, listing.find(name))
+        return f"Removed your {name}"
+
+
+class MIEN_OT_use_pose_assets(_OnPoses):
+    """Use this file's pose assets of the face. One with the name of a pose replaces it; others are added"""
+
+    bl_idname = "mien.use_pose_assets"
+    bl_label = "Use Pose Assets"
+
+    def run(self, context: Context) -> str:
+        from mien.face.shape_names import match_names
+
+        head, survey, dials = self.read(context)
+        assets = (action for action in bpy.data.actions if action.asset_data)
+        poses = {
+            each.name: pose
+            for each in assets
+            if (pose := scene.poses.of_action(head, dials, survey.rests, each))
+        }
+        if not poses:
+            raise MienError("no pose asset in this file poses this face; append or link yours first")
+        links = match_names(list(poses), list(survey.found))
+        sources = [source for source, _, _ in links]
+        same = {
+            source: target for source, target, amount in links if amount == 1 and sources.count(source) == 1
+        }
+        self.keep(head, {same.get(name, name): pose for name, pose in poses.items()})
+        return f"Took the poses {listed(poses)}. Retarget again to see the difference"

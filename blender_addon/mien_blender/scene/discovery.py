@@ -1,0 +1,248 @@
+"""The controls that might move a character's face. Only playing them tells which do."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from bpy.types import FCurve, Object, PoseBone
+
+from mien.controls.dials import Dial
+from mien.controls.names import bone_part, is_for_fine_work, is_lid
+
+from . import drivers, face_bones
+from .addresses import ROTATION, Address, Channel, Owners, split_path
+from .drivers import Source
+
+_ANY = (-math.inf, math.inf)
+_UNLIMITED = 1000  # a property's range that is wider than this was never set
+_ENOUGH = 12  # main controls, beside which those for fine work are not needed
+_DEEPEST = 4  # mechanisms between a control and a shape key
+_LIMITS = {"location": "LIMIT_LOCATION", ROTATION: "LIMIT_ROTATION", "scale": "LIMIT_SCALE"}
+
+
+@dataclass(frozen=True)
+class Found:
+    """`dials` have the rig's own limits, not yet from rest. `offered` has each control, and if it is ticked.
+
+    `working_keys` are the shape keys that drive a bone, or a key of another name.
+    """
+
+    dials: tuple[Dial, ...]
+    offered: dict[str, bool]
+    working_keys: tuple[str, ...]
+
+    def __bool__(self) -> bool:
+        return bool(self.offered or self.working_keys)
+
+
+def find(meshes: Sequence[Object]) -> Found:
+    head = meshes[0]
+    search = _Search(meshes)
+    key_drivers = [curve for mesh in meshes for curve in drivers.live(mesh.data.shape_keys)]
+    bone_drivers = search.bone_drivers()
+    for source in (each for curve in key_drivers for each in drivers.of_driver(curve)):
+        search.follow(source)
+    constraints = (each for bone in search.moving_bones() for each in bone.constraints)
+    for sources in (*map(drivers.of_driver, bone_drivers), *map(drivers.of_constraint, constraints)):
+        for source in filter(_is_made_for_it, sources):
+            search.follow(source)
+    search.add_free_bones()
+    chosen = {item.name: item.use for item in head.mien_controls.controls}
+    offered = {control: chosen.get(control, usual) for control, usual in search.usual.items()}
+    working = (
+        name
+        for curve in (*key_drivers, *bone_drivers)
+        for name in drivers.keys_read(curve)
+        if name != drivers.key_in(curve.data_path)
+    )
+    dials = tuple(dial for dial in search.dials.values() if offered[dial.control])
+    return Found(dials, offered, tuple(dict.fromkeys(working)))
+
+
+class _Search:
+    def __init__(self, meshes: Sequence[Object]) -> None:
+        self.dials: dict[str, Dial] = {}
+        self.usual: dict[str, bool] = {}
+        self._owners, self._seen = Owners(meshes[0]), set[Source]()
+        self._armature = self._owners.armature
+        self._parts = face_bones.parts(self._armature) if self._armature else {}
+        self._groups = {group.name for mesh in meshes for group in mesh.vertex_groups}
+        self._carriers: set[PoseBone] = set()
+        for bone in self._armature.pose.bones if self._armature else ():
+            above = bone if bone.name in self._groups and bone.bone.use_deform else None
+            while above and above not in self._carriers:
+                self._carriers.add(above)
+                above = above.parent
+        self._driven: dict[Any, dict[str, set[tuple[str, int]]]] = {}
+
+    def moving_bones(self) -> list[PoseBone]:
+        bones = self._armature.pose.bones if self._parts else {}
+        return [bones[name] for name, part in self._parts.items() if part != "aside"]
+
+    def bone_drivers(self) -> list[FCurve]:
+        """Those that pose a bone of the face. One on any other constraint is a setting, such as a switch."""
+        found = []
+        for curve in drivers.live(self._armature) if self._parts else ():
+            if self._parts.get(drivers.bone_in(curve.data_path), "aside") == "aside":
+                continue
+            holder, _, attribute = curve.data_path.rpartition(".")
+            if attribute in ("location", "scale") or attribute.startswith("rotation_"):
+                found.append(curve)
+            elif attribute in ("eval_time", "influence"):
+                found += [curve] * (getattr(_resolved(self._armature, holder), "type", "") == "ACTION")
+        return found
+
+    def follow(self, source: Source, depth: int = 0) -> None:
+        holder = _resolved(source.owner, source.holder)
+        if holder is None or source in self._seen or depth > _DEEPEST:
+            return
+        self._seen.add(source)
+        moves = isinstance(holder, PoseBone) and source.attribute in _LIMITS
+        if moves and not self._may_slide(holder):
+            return
+        hidden = moves and not face_bones.is_for_animators(holder) and len(holder.constraints)
+        if not hidden or not any(drivers.behind(source)):
+            self._add(source, holder, slider=True, usual=True)
+        if hidden or self._is_driven(source.owner, holder, source):
+            for further in drivers.behind(source):
+                self.follow(further, depth + 1)
+
+    def add_free_bones(self) -> None:
+        skinned = [self._parts[name] for name in self._groups if self._parts.get(name, "aside") != "aside"]
+        if len(skinned) < 3 and "jaw" not in skinned:
+            return
+        every = [self._armature.pose.bones[name] for name in self._parts]
+        bones = list(filter(face_bones.is_for_animators, every)) or [
+            bone for bone in every if not face_bones.is_mechanism(bone)
+        ]
+        main = {bone.name for bone in bones if self._parts[bone.name] != "aside" and not _for_fine_work(bone)}
+        sliders = {dial.control for dial in self.dials.values()}
+        for bone in bones:
+            if bone.name in sliders and bone not in self._carriers:
+                continue
+            usual = bone.name in main or (len(main) < _ENOUGH and self._parts[bone.name] != "aside")
+            for source in (
+                Source(self._armature, bone.path_from_id(), a, i)
+                for a in ("location", ROTATION)
+                for i in range(3)
+            ):
+                self._add(source, bone, slider=False, usual=usual)
+
+    def _may_slide(self, bone: PoseBone) -> bool:
+        """An elbow that drives a corrective is no control of the face, and an eye's turn is the gaze's."""
+        if bone in self._carriers:
+            return bone.id_data == self._armature and self._parts.get(bone.name, "aside") != "aside"
+        return bone_part(bone.name) != "body" or any(
+            each.type in _LIMITS.values() for each in bone.constraints
+        )
+
+    def _add(self, source: Source, holder: Any, slider: bool, usual: bool) -> None:
+        owner = self._owners.name(source.owner)
+        if owner is None or source.owner.library or _locked(holder, source):
+            return
+        key = Address(owner, source.holder, source.attribute, source.index).key
+        limits = _limits(source, holder)
+        if key in self.dials or limits is None or self._is_driven(source.owner, holder, source):
+            return
+        name = holder.name if source.holder and hasattr(holder, "name") else source.owner.name
+        if source.attribute in _LIMITS:
+            control, label = name, f"{name} {source.attribute} {'XYZ'[source.index]}"
+        else:
+            label = Channel(source.owner, holder, source.attribute).custom or source.attribute
+            control, label = f"{name}: {label}", label + f" {source.index}" * (source.index >= 0)
+        kind: Any = source.attribute if source.attribute in ("location", ROTATION) else "value"
+        self.dials[key] = Dial(key, label, control, kind, *limits, slider=slider)
+        self.usual.setdefault(control, usual)
+
+    def _is_driven(self, owner: Any, holder: Any, source: Source) -> bool:
+        if owner not in self._driven:
+            self._driven[owner] = {}
+            for curve in drivers.live(owner):
+                above, attribute = split_path(curve.data_path)
+                self._driven[owner].setdefault(above, set()).add((attribute, curve.array_index))
+        driven, name = self._driven[owner].get(source.holder), self._owners.name(owner)
+        if not driven or name is None or _limits(source, holder) is None:
+            return False
+        channels = Address(name, source.holder, source.attribute, source.index).channels(self._owners)
+        return any((each.attribute, each.array_index) in driven for each in channels)
+
+
+def _is_made_for_it(source: Source) -> bool:
+    """Bones drive each other all through a rig. A slider among them has limits, or is a property."""
+    holder = _resolved(source.owner, source.holder)
+    if holder is None or source.attribute not in _LIMITS:
+        return holder is not None
+    if isinstance(holder, PoseBone) and face_bones.is_mechanism(holder):
+        return False
+    return _limits(source, holder) not in (None, _ANY)
+
+
+def _resolved(owner: Any, path: str) -> Any:
+    try:
+        return owner.path_resolve(path) if path else owner
+    except ValueError:
+        return None
+
+
+def _for_fine_work(bone: PoseBone) -> bool:
+    """A lid shuts along its whole edge only with all of its controls."""
+    collections = bone.bone.collections
+    return (
+        bool(collections)
+        and not is_lid(bone.name)
+        and all(is_for_fine_work(each.name) for each in collections)
+    )
+
+
+def _locked(holder: Any, source: Source) -> bool:
+    if source.attribute not in _LIMITS or not hasattr(holder, "lock_location"):
+        return False
+    attached = source.attribute == "location" and isinstance(holder, PoseBone) and holder.bone.use_connect
+    return attached or getattr(holder, f"lock_{source.attribute}")[source.index]
+
+
+def _limits(source: Source, holder: Any) -> tuple[float, float] | None:
+    """None for what is not a number, or cannot move."""
+    if source.attribute in _LIMITS:
+        if not hasattr(holder, "constraints") or source.index < 0:
+            return None
+        ranges = [source.travel or _ANY, *_constrained(holder, source.attribute, "xyz"[source.index])]
+    else:
+        value = _resolved(holder, source.attribute + f"[{source.index}]" * (source.index >= 0))
+        ranges = [_declared(holder, source.attribute, value)]
+    least, most = max(each[0] for each in ranges), min(each[1] for each in ranges)
+    return (least, most) if least < most else None
+
+
+def _constrained(holder: Any, attribute: str, axis: str) -> Iterator[tuple[float, float]]:
+    for each in holder.constraints:
+        if (
+            each.type == _LIMITS[attribute]
+            and each.owner_space == "LOCAL"
+            and not each.mute
+            and each.influence
+        ):
+            ends = (
+                [f"use_limit_{axis}"] * 2 if attribute == ROTATION else [f"use_min_{axis}", f"use_max_{axis}"]
+            )
+            yield (
+                getattr(each, f"min_{axis}") if getattr(each, ends[0]) else -math.inf,
+                getattr(each, f"max_{axis}") if getattr(each, ends[1]) else math.inf,
+            )
+
+
+def _declared(holder: Any, attribute: str, value: Any) -> tuple[float, float]:
+    """A property's soft range. A switch, or a whole number with few steps, has none."""
+    if isinstance(value, bool) or not isinstance(value, float | int):
+        return 0, 0
+    if name := Channel(holder.id_data, holder, attribute).custom:
+        shown = holder.id_properties_ui(name).as_dict()
+        least, most = shown["soft_min"], shown["soft_max"]
+    elif (declared := holder.bl_rna.properties.get(attribute)) and declared.is_runtime:
+        least, most = declared.soft_min, declared.soft_max
+    else:
+        return 0, 0
+    if isinstance(value, int) and most - least < 10:
+        return 0, 0
+    return least if least > -_UNLIMITED else -math.inf, most if most < _UNLIMITED else math.inf

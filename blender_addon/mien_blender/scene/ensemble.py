@@ -1,0 +1,84 @@
+"""The actions that together play one face: its shape keys', and that of each owner of its controls.
+
+The first owner's action stands for them all. Each carries the same mark, and the first points to the rest.
+"""
+
+import uuid
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from bpy.types import ID, Action, FCurve, Key
+
+from mien.storage import check_version
+
+from . import splice, versions
+from .addresses import Channel
+
+if TYPE_CHECKING:
+    from .channels import FaceChannels
+
+_MARK, _OTHERS = "mien_face", "mien_other_actions"
+_VERSION = 1
+
+
+def playing(owner: ID) -> Action | None:
+    data = owner.animation_data
+    return data.action if data else None
+
+
+def is_marked(action: Action | None) -> bool:
+    return action is not None and _MARK in action
+
+
+def live_curve(action: Action | None, channel: Channel) -> FCurve | None:
+    curves = versions.curves(action, channel.owner) if action else None
+    curve = curves.find(channel.path, index=channel.array_index) if curves else None
+    return curve if curve and not curve.mute and not curve.is_empty else None
+
+
+def part(action: Action, owner: ID, face: "FaceChannels") -> Action | None:
+    """What `owner` plays when the face plays `action`."""
+    now = playing(owner)
+    if isinstance(owner, Key) or now == action:
+        return action
+    live = action in map(playing, face.owners)
+    if live and _mark(action) in (None, _mark(now)):
+        return now
+    name = face.names.name(owner)
+    noted = next((each["action"] for each in action.get(_OTHERS, ()) if each["owner"] == name), None)
+    return noted or (None if live else action)
+
+
+def mark(face: "FaceChannels", actions: Sequence[Action], curves: dict[Action, list[FCurve]]) -> None:
+    """Note that these actions belong together, and which `curves` of controls Mien wrote in each."""
+    token = uuid.uuid4().hex
+    for action in actions:
+        written = [
+            {"path": c.data_path, "index": c.array_index, "sum": str(splice.checksum(c, 0))}
+            for c in curves.get(action, ())
+        ]
+        action[_MARK] = {"version": _VERSION, "token": token, "curves": written}
+    note_others(face)
+
+
+def written_curves(action: Action | None) -> dict[tuple[str, int], int]:
+    """The path and index of each control's curve that Mien wrote, with its checksum then."""
+    kept = action.get(_MARK) if action else None
+    if kept is None:
+        return {}
+    check_version("action", kept["version"], _VERSION)
+    return {(each["path"], each["index"]): int(each["sum"]) for each in kept["curves"]}
+
+
+def note_others(face: "FaceChannels") -> None:
+    """Point the first owner's action to those that play with it now, for when they no longer do."""
+    first = playing(face.owners[0])
+    if first is None or first.library:
+        return
+    others = [(each, playing(each)) for each in face.owners[1:] if not isinstance(each, Key)]
+    if others and all(now and _mark(first) in (None, _mark(now)) for _, now in others):
+        first[_OTHERS] = [{"owner": face.names.name(owner), "action": now} for owner, now in others]
+
+
+def _mark(action: Action | None) -> str | None:
+    return action[_MARK]["token"] if is_marked(action) else None
