@@ -11,6 +11,7 @@ import tempfile
 import traceback
 import unicodedata
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
@@ -40,7 +41,7 @@ def build_parser(program: str = "mien-blender") -> argparse.ArgumentParser:
     demo.set_defaults(run=_demo)
 
     retarget = commands.add_parser("retarget", help="put takes on a character, each in a file of its own")
-    retarget.add_argument("character", type=Path, metavar="CHARACTER", help="a .blend, .glb or .fbx")
+    retarget.add_argument("character", type=Path, metavar="CHARACTER", help="a .blend, .glb, .vrm or .fbx")
     retarget.add_argument("takes", type=Path, nargs="+", metavar="TAKE", help="markers, weights or sound")
     retarget.add_argument(
         "out", metavar="OUT", help="a .blend, .glb or .fbx; {take} stands for the take's name"
@@ -53,6 +54,7 @@ def build_parser(program: str = "mien-blender") -> argparse.ArgumentParser:
         "--reduce-keys", type=float, metavar="TOLERANCE", help="leave few keys, such as 0.01"
     )
     retarget.add_argument("--rate", type=float, default=0, metavar="HZ", help="in place of the takes' own")
+    retarget.add_argument("--fps", type=_frame_rate, help="the frame rate of OUT (the character's own)")
     retarget.set_defaults(run=_retarget)
     return parser
 
@@ -94,6 +96,13 @@ def unregister() -> None:
     import bpy
 
     bpy.utils.unregister_cli_command(_commands.pop())
+
+
+def _frame_rate(text: str) -> float:
+    with suppress(ValueError):
+        if 1 <= float(text) <= 1000:
+            return float(text)
+    raise argparse.ArgumentTypeError(f"{text} is not a rate from 1 to 1000")
 
 
 def _status(work: Callable[[], int]) -> int:
@@ -140,7 +149,7 @@ def _is_same_file(one: Path, other: Path) -> bool:
 def _set_up(options: argparse.Namespace) -> None:
     import bpy
 
-    scene.documents.load(options.character)
+    scene.documents.load(options.character, options.fps)
     context = bpy.context
     with about(options.character):
         if options.object and options.object not in context.view_layer.objects:

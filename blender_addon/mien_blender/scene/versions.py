@@ -31,6 +31,14 @@ def curves(action: Action, owner: ID) -> Any:
     return channelbag.fcurves if channelbag else ()
 
 
+def all_curves(action: Action) -> list[Any]:
+    """The F-curves that `action` has for anything."""
+    if not _SLOTS:
+        return list(action.fcurves)
+    bags = (bag for layer in action.layers for strip in layer.strips for bag in strip.channelbags)
+    return [curve for bag in bags for curve in bag.fcurves]
+
+
 def editable_curves(action: Action, owner: ID) -> Any:
     """As `curves`, but always a collection with `new`, `find` and `remove`."""
     if not _SLOTS:

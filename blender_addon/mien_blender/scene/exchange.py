@@ -1,0 +1,89 @@
+"""What a character needs on its way in from VRM, and on its way out to other programs."""
+
+import json
+import struct
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+import bpy
+from bpy.types import Material, Node
+
+_JSON_AT = 20  # in a binary glTF, after the file's header and the chunk's
+
+
+def vrm_as_glb(data: bytes) -> bytes:
+    """A VRM file is a binary glTF, but may name its shapes where Blender does not look."""
+    with suppress(
+        ValueError, LookupError, TypeError, AttributeError, struct.error
+    ):  # Blender says what is wrong
+        end = _JSON_AT + struct.unpack_from("<I", data, 12)[0]
+        document = json.loads(data[_JSON_AT:end])
+        _name_shapes(document)
+        text = json.dumps(document).encode()
+        text += b" " * (-len(text) % 4)
+        lengths = struct.pack("<II", _JSON_AT + len(text) + len(data) - end, len(text))
+        return data[:8] + lengths + b"JSON" + text + data[end:]
+    return data
+
+
+def _name_shapes(document: dict[str, Any]) -> None:
+    """By the names on a mesh's first primitive, or else after the expression that a shape makes alone."""
+    expressions = {(mesh, shape): name for name, mesh, shape in _lone_binds(document)}
+    for number, mesh in enumerate(document.get("meshes", ())):
+        first = mesh["primitives"][0]
+        names = [expressions.get((number, i), f"target_{i}") for i in range(len(first.get("targets", ())))]
+        mesh.setdefault("extras", {}).setdefault(
+            "targetNames", first.get("extras", {}).get("targetNames", names)
+        )
+
+
+def _lone_binds(document: dict[str, Any]) -> Iterator[tuple[str, int, int]]:
+    extensions = document.get("extensions", {})
+    for group in extensions.get("VRM", {}).get("blendShapeMaster", {}).get("blendShapeGroups", ()):
+        binds, preset = group.get("binds", ()), group.get("presetName", "unknown")
+        if len({bind["mesh"] for bind in binds}) == len(binds):
+            name = group.get("name", preset) if preset == "unknown" else preset
+            yield from ((name, bind["mesh"], bind["index"]) for bind in binds)
+    for name, expression in extensions.get("VRMC_vrm", {}).get("expressions", {}).get("preset", {}).items():
+        binds = expression.get("morphTargetBinds", ())
+        if len({bind["node"] for bind in binds}) == len(binds):
+            yield from ((name, document["nodes"][bind["node"]]["mesh"], bind["index"]) for bind in binds)
+
+
+def remove_bone_shapes() -> None:
+    """The meshes that bones are drawn as are no part of the character."""
+    shapes = {bone.custom_shape for each in bpy.data.objects if each.pose for bone in each.pose.bones}
+    for shape in shapes - {None}:
+        bpy.data.objects.remove(shape)
+
+
+def expose_textures() -> None:
+    """FBX takes only an image that has a file's name of its own and feeds a Principled BSDF directly."""
+    for number, image in enumerate(bpy.data.images):
+        if image.packed_file and not image.filepath_raw:
+            ending = "jpg" if image.packed_file.data[:2] == b"\xff\xd8" else "png"
+            image.filepath_raw = f"//{bpy.path.clean_name(image.name)}_{number}.{ending}"
+    for material in bpy.data.materials:
+        if material.node_tree and not material.library:
+            _link_base_colour(material)
+
+
+def _link_base_colour(material: Material) -> None:
+    """glTF puts a tint between the image and the shader, and an unlit material has no such shader at all."""
+    tree = material.node_tree
+    output = tree.get_output_node("ALL")
+    shader = next((node for node in _upstream(output) if node.type == "BSDF_PRINCIPLED"), None)
+    lit = [link.from_node for link in shader.inputs["Base Color"].links] if shader else [output]
+    image = next((node for start in lit for node in _upstream(start) if node.type == "TEX_IMAGE"), None)
+    if image:
+        shader = shader or tree.nodes.new("ShaderNodeBsdfPrincipled")
+        tree.links.new(image.outputs["Color"], shader.inputs["Base Color"])
+        tree.links.new(shader.outputs[0], output.inputs["Surface"])
+
+
+def _upstream(node: Node | None) -> Iterator[Node]:
+    if node:
+        yield node
+        for link in (link for socket in node.inputs for link in socket.links):
+            yield from _upstream(link.from_node)
