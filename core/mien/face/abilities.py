@@ -17,10 +17,10 @@ _BROW_RAISERS = ("browInnerUp", "browOuterUpLeft", "browOuterUpRight")
 # A take does a thing when its weight passes this.
 _ACTS = {"Jaw": 0.25, "Blinks": 0.6, "Winks": 0.6, "Brows": 0.5}
 _SHORTFALLS = {
-    "Jaw": "The take opens its jaw, but no shape of this face does.",
-    "Blinks": "The take blinks, but no shape of this face was seen to shut its eyes.",
-    "Winks": "The take winks, but this face shuts both eyes with one shape.",
-    "Brows": "The take raises its brows, but no shape of this face does.",
+    "Jaw": "The actor opens its jaw, but no shape of this face does.",
+    "Blinks": "The actor blinks, but no shape of this face was seen to shut its eyes.",
+    "Winks": "The actor winks, but this face shuts both eyes with one shape.",
+    "Brows": "The actor raises its brows, but no shape of this face does.",
 }
 _LEFT_ALONE = {
     Role.BLOCK: ("spare shape", "spare shapes"),

@@ -45,12 +45,22 @@ class Anatomy:
     partings: Array
     chins: Array
 
+    @property
+    def frame(self) -> Array:
+        """(2, 2), in X and Z: the middle of the lips; then how far apart the eyes are, and how far above."""
+        lids = None if self.eyes is None else self.eyes[0, 2]
+        mouth = (
+            self.mouth
+            if self.mouth is not None
+            else (self.heights.mean() if lids is None else lids) - self.size
+        )
+        return np.array([[self.middle, mouth], [self.size, self.size if lids is None else lids - mouth]])
+
     def region(self, height: float) -> str:
         """Whether a shape that acts at this height is of the "mouth", the "eyes" or the "brows"."""
         if self.eyes is None:
             return "mouth" if self.mouth is not None and height < self.mouth + 0.7 * self.size else "brows"
-        lids = self.eyes[:, 2].mean()
-        mouth = lids - self.size if self.mouth is None else self.mouth
+        lids, mouth = self.eyes[0, 2], self.frame[0, 1]
         if height < mouth + _CHEEK_TOP * (lids - mouth):
             return "mouth"
         return "eyes" if height < lids + _BROW_RISE * self.size else "brows"

@@ -54,7 +54,7 @@ def chosen_visemes(inventory: Inventory) -> list[Shape]:
 def _cast_blocks(inventory: Inventory, shapes: list[Shape], cast: Cast) -> None:
     """The family with the most channels goes first, and a left and a right before a shape for both."""
     known = [each for each in shapes if each.channels]
-    covered = defaultdict(set)
+    covered: dict[str, set[str]] = defaultdict(set)
     for each in known:
         covered[each.reading.family].update(each.channels)
     counts = Counter(each.reading.family for each in known)
@@ -84,6 +84,8 @@ def _cast_blocks(inventory: Inventory, shapes: list[Shape], cast: Cast) -> None:
 def _adds_to(inventory: Inventory, shape: Shape, other: Shape) -> bool:
     """Whether two shapes for one channel are parts of one motion, like the upper lip's and the lower's."""
     assert shape.term and other.term
+    if inventory.anatomy and inventory.likeness[shape.index, other.index] == 0:  # each has a mesh of its own
+        return True
     if shape.term.vocabulary != other.term.vocabulary or shape.reading.family != other.reading.family:
         return False
     if shape.term.vocabulary == BY_HAND or (shape.term.adds and other.term.adds and shape.term != other.term):

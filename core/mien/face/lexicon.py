@@ -36,7 +36,7 @@ class Term:
 
     def channels(self, side: str) -> dict[str, float]:
         """The ARKit channels that play a building block on this side, "" for both, with their shares."""
-        found = {}
+        found: dict[str, float] = {}
         for part in self.meaning.split() if self.kind == "blocks" else ():
             stem, _, count = part.partition(":")
             pair = _LOOKS.get(stem) or both_sides(stem)
@@ -93,8 +93,8 @@ def _read(name: str, words: list[str], families: set[str]) -> Reading:
     if every & CORRECTIVE_WORDS:
         return Reading(every)
     if unit := _ACTION_UNIT.search(name):
-        terms = _terms().get((f"au{unit[1]}", ""), {})
-        return Reading(every, tuple(terms), "".join(map(side_of, words))[-1:], "au")
+        terms = tuple(_terms().get((f"au{unit[1]}", ""), {}))
+        return Reading(every, terms, "".join(map(side_of, words))[-1:], "au")
     for start in range(len(words)):
         prefix = [word for word in words[:start] if not word.isdigit() and not side_of(word)]
         found = next((_terms()[key] for key in _keys(words[start:]) if key in _terms()), {})

@@ -36,7 +36,7 @@ class Repertoire:
     Weights w stay inside the rig if `budgets @ w <= 1`, with a row for each group of alternatives. A follower
     does as the shape that `leaders` gives for it; any other has -1 there. `lids` is empty, or a left wink, a
     right one, and a blink that is other than their sum. `eyes` (2, 3) are the left and right upper lids, if
-    known, and `turns_eyes` says whether shapes turn the eyeballs.
+    known, and `turns_eyes` says whether shapes turn the eyeballs. `frame` is as in `Anatomy`.
     """
 
     roles: tuple[Role, ...]
@@ -52,6 +52,8 @@ class Repertoire:
     lids: Indices
     eyes: Array | None
     turns_eyes: bool
+    frame: Array | None
+    has_muscles: bool
 
     @property
     def plays(self) -> Array:
@@ -72,31 +74,6 @@ class Repertoire:
     def players(self, *channels: str) -> Mask:
         """The shapes that play any of these ARKit channels."""
         return self.cast[[ARKIT_NAMES.index(channel) for channel in channels]].any(0)
-
-    def follow(self, weights: Array) -> Array:
-        """(frames, shapes) weights, with each follower that is at rest doing as its leader does."""
-        idle = (self.leaders >= 0) & ~weights.any(0)
-        return np.where(idle, weights[:, self.leaders], weights)
-
-
-def within_budgets(weights: Array, budgets: Array, first: Mask) -> Array:
-    """(frames, shapes) weights within each budget. The `first` shapes keep theirs, and the rest give way."""
-    for costs in budgets:
-        left = np.ones(len(weights))
-        for group in (costs * first, costs * ~first):
-            spent = weights.clip(0) @ group
-            share = np.divide(left, spent, out=np.ones(len(weights)), where=spent > left)
-            weights, left = np.where(group > 0, weights * share[:, None], weights), (left - spent).clip(0)
-    return weights
-
-
-def joined_winks(weights: Array, lids: Indices) -> Array:
-    """(frames, shapes) weights, with what the two winks of `lids` have in common given to its blink."""
-    if not len(lids):
-        return weights
-    weights, both = weights.copy(), weights[:, lids[:2]].min(1).clip(0)
-    weights[:, lids] += np.outer(both, [-1, -1, 1])
-    return weights
 
 
 def understand(rig: Rig) -> Repertoire:
@@ -133,6 +110,8 @@ def _understand(rig: Rig) -> Repertoire:
         lids=_lids(inventory, cast),
         eyes=anatomy.eyes if anatomy else None,
         turns_eyes=_turns_eyes(inventory),
+        frame=anatomy.frame if anatomy else None,
+        has_muscles=inventory.has_muscles,
     )
 
 

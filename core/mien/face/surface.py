@@ -65,8 +65,8 @@ def facial_shapes(centres: Array, spreads: Array, named: Mask) -> Mask:
         reach, rise = squared_reach(middle), np.maximum(centres[:, 2] - middle[2], 0)
         # A few shapes may all be one eye's, so they say less of how far the face goes.
         leeway = _FACE_REACH * (1 + _FEW / np.count_nonzero(facial))
-        leeway = np.where(rise**2 > _OVERHEAD * reach, max(leeway, _UPWARD_REACH), leeway)
-        near = reach <= leeway**2 * reach[facial].mean()
+        leeways = np.where(rise**2 > _OVERHEAD * reach, max(leeway, _UPWARD_REACH), leeway)
+        near = reach <= leeways**2 * reach[facial].mean()
         if not np.any(near & ~facial):
             return facial
         facial |= near

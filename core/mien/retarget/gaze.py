@@ -15,6 +15,7 @@ EYES = ("left_eye", "right_eye")
 # How far a weight of 1 turns an eye, as Live Link Face records both: about X, and for the left eye about Z.
 _DEGREES = {"Down": (35, 0, 0), "Up": (-25, 0, 0), "Out": (0, 0, 35), "In": (0, 0, -35)}
 _FULL_LOOK = np.radians(35)
+_NOTICED = np.radians(5)
 # Shares of the distance between the eyes.
 _BALL_TRAVEL, _DISC_TRAVEL = 0.16, 0.08  # how far an iris may go: on an eyeball, and on a drawn eye
 _LARGEST_BALL = 0.55
@@ -52,6 +53,14 @@ def direct_gaze(take: WeightTake, rig: Rig, gaze: Gaze) -> WeightTake:
     columns, values = looks.any(1), take.values.copy()
     most = gaze.limit / _angles()[looks[columns].argmax(1)] * (not (by_bones and repertoire.turns_eyes))
     values[:, columns] = np.minimum(values[:, columns] * gaze.gain, most)
+    if (
+        not by_bones
+        and not repertoire.turns_eyes
+        and any(np.abs(turn).max() > _NOTICED for turn in turns.values())
+    ):
+        take = take.noting(
+            "The take looks about, but neither a shape nor a bone of this face turns its eyes."
+        )
     if not by_bones:
         return replace(take, values=values, rotations=others)
     gain = gaze.gain * _socket_gain(np.array(gaze.pivots), repertoire.eyes)

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from ..learning.model import Model
     from ..solve.actor import Actor
     from ..transfer.shape_map import ShapeMap
+    from .gaze import Gaze
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Settings:
     rest. `smoothing` (0 to 1) and `anchors` (a marker's name to a vertex, or to -1 to ignore it) steer the
     direct solve. `styles` holds an amount, or one a frame, for a style model. Weights are carried to the rig
     by `shape_map`, or by one made from their names and their `source_rig`. `region` keeps only the shapes of
-    the "mouth", "eyes" or "brows". `lip_sync` is for sound.
+    the "mouth", "eyes" or "brows". `gaze` says what turns the eyes, and how far. `lip_sync` is for sound.
     """
 
     actor: "Actor | None" = None
@@ -52,6 +53,7 @@ class Settings:
     adjustments: Mapping[str, Adjustment] = field(default_factory=dict)
     region: str | None = None
     blinks: bool = False
+    gaze: "Gaze | None" = None
     lip_sync: LipSync = field(default_factory=LipSync)
 
 
@@ -61,6 +63,7 @@ class Performance:
 
     A direct solve gives each marker's vertex, the `actor`, and the rest frame if that is in this take.
     Weights that were carried over to the rig give the `shape_map` and the names of its `sources`.
+    `warnings` say what the take does that the rig cannot.
     """
 
     take: WeightTake | MarkerTake
@@ -69,6 +72,7 @@ class Performance:
     shape_map: "ShapeMap | None" = None
     sources: tuple[str, ...] = ()
     actor: "Actor | None" = None
+    warnings: tuple[str, ...] = ()
 
 
 def retarget_take(
@@ -179,7 +183,9 @@ def _solve(take: MarkerTake, rig: Rig, settings: Settings, progress: Progress) -
     )
     rest_frame = settings.rest_frame if settings.actor else solution.actor.rest.frame
     weights = _keeping_notes(take, solution.weights)
-    return Performance(weights, solution.vertices, rest_frame, actor=solution.actor)
+    return Performance(
+        weights, solution.vertices, rest_frame, actor=solution.actor, warnings=solution.fit.warnings
+    )
 
 
 def _apply(
@@ -197,20 +203,29 @@ def _apply(
 
 
 def _map(take: WeightTake, rig: Rig, settings: Settings, progress: Progress) -> Performance:
-    from ..transfer.shape_map import apply_map, map_shapes
+    from ..transfer.shape_map import apply_map, map_shapes, unplayed
+    from .gaze import direct_gaze
 
-    shape_map = settings.shape_map or map_shapes(take.names, rig, settings.source_rig, progress=progress)
-    weights = _keeping_notes(take, apply_map(shape_map, take, rig))
-    return Performance(weights, shape_map=shape_map, sources=take.names)
+    directed = direct_gaze(take, rig, settings.gaze) if settings.gaze else take
+    shape_map = settings.shape_map or map_shapes(directed.names, rig, settings.source_rig, progress=progress)
+    weights = _keeping_notes(take, apply_map(shape_map, directed, rig))
+    return Performance(
+        weights, shape_map=shape_map, sources=take.names, warnings=unplayed(shape_map, take, rig)
+    )
 
 
 def _finish(weights: WeightTake, rig: Rig, settings: Settings) -> WeightTake:
     """Blinks, the artist's gains, and the choice of region."""
+    from ..face.repertoire import understand
+
     if settings.blinks:
         from .blinks import add_blinks
 
         weights = add_blinks(weights, rig, np.random.default_rng(0))
     adjustments = [settings.adjustments.get(name, Adjustment()) for name in rig.names]
+    for follower, leader in enumerate(understand(rig).leaders):  # teeth must not stay behind a jaw's gain
+        if leader >= 0 and adjustments[follower] == Adjustment():
+            adjustments[follower] = adjustments[leader]
     gains, offsets = np.array([(each.gain, each.offset) for each in adjustments]).T
     values = weights.columns(rig.names)  # a copy, and on a long take there is room for no other
     values *= gains

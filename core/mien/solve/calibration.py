@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, Mask
 from .frame_problem import FrameProblem
 from .priors import Priors
 
@@ -31,7 +31,7 @@ def calibrate(problem: FrameProblem, points: Array, priors: Priors) -> FrameProb
     return replace(actor, limits=problem.limits)
 
 
-def _redraw(actor: FrameProblem, rig: FrameProblem, points: Array, jaw: int) -> Array:
+def _redraw(actor: FrameProblem, rig: FrameProblem, points: Array, jaw: Mask) -> Array:
     """The basis by ridge regression of each marker's moves on the weights, drawn towards the rig's shapes.
 
     Without it, a jaw that opens a little crooked would fire the sideways shapes whenever it opens.
@@ -48,7 +48,7 @@ def _redraw(actor: FrameProblem, rig: FrameProblem, points: Array, jaw: int) -> 
     change[:, active] = leeway * np.linalg.solve(system, scaled * (weights.T @ misses.transpose(1, 0, 2)))
     # The character's lips must part as the actor's do, so only the jaw's shape may learn to part them anew.
     lifts = change[actor.lips, :, 2]
-    change[actor.lips, :, 2] = np.where(np.arange(len(used)) == jaw, lifts, lifts.mean(1, keepdims=True))
+    change[actor.lips, :, 2] = np.where(jaw, lifts, lifts.mean(1, keepdims=True))
     basis = rig.basis + change.transpose(1, 0, 2)
     # A shape keeps its length along the rig's, or it would grow without end to make its weight cheaper.
     along = np.sum(basis * rig.basis, axis=(1, 2)) / (np.sum(rig.basis**2, axis=(1, 2)) + 1e-30)

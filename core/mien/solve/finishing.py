@@ -1,14 +1,11 @@
-"""Two things that markers cannot tell, and that a shape's name can: a blink shuts, and lips do not cross."""
+"""Two things that markers cannot tell, and that a shape's role can: a blink shuts, and lips do not cross."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import ndimage
 
 from ..arrays import Array, Mask
-from ..face.patterns import named_like
-from ..face.vocabulary import LIPS_OVER_JAW
 from .excerpt import LONGEST_BLINK
 from .priors import Priors
 
@@ -34,18 +31,12 @@ class Finishing:
     gain: float
 
     @classmethod
-    def of(cls, names: Sequence[str], priors: Priors, seen: Mask, flicks: Array) -> "Finishing":
+    def of(cls, priors: Priors, seen: Mask, flicks: Array) -> "Finishing":
         """`flicks` is (flicks, 2, shapes): the weights in what may be the actor's blinks, and just before."""
         blinks = seen & priors.blinks
         rivals = priors.opposition[blinks].max(0, initial=0) > 0.5
         usual = _usual_blink(flicks[..., blinks].clip(0)) if blinks.any() and len(flicks) else (0.0, 1.0)
-        return cls(
-            np.arange(len(names)) == priors.jaw,
-            seen & named_like(LIPS_OVER_JAW, names),
-            blinks,
-            rivals,
-            *usual,
-        )
+        return cls(priors.jaw, seen & priors.closers, blinks, rivals, *usual)
 
     def apply(self, values: Array, rate: float) -> Array:
         """The (frames, shapes) weights with both put right."""

@@ -8,10 +8,16 @@ import numpy as np
 
 from ..arrays import Array, Indices, Mask
 from ..errors import MienError, listed
+from ..face.abilities import shortfalls
+from ..face.proxy import reference_face
+from ..face.repertoire import understand
 from ..face.skin import Skin, find_skin
 from ..names import find_markers
 from ..progress import Progress, silent
 from ..rig import Rig
+from ..transfer.meanings import channel_amounts
+from ..transfer.playing import Player
+from ..transfer.shape_map import map_shapes, player_of
 from .actor import MarkerActor
 from .calibration import calibrate
 from .finishing import Finishing
@@ -20,6 +26,7 @@ from .lips import lip_pairs
 from .matching import Match, match_face
 from .priors import Priors, shape_priors
 from .range_of_motion import LEAST_MARKERS
+from .understudy import is_unlike, needs_understudy, same_places, to_stand_in
 
 IGNORE = -1  # in place of a vertex: leave this marker out
 
@@ -32,7 +39,8 @@ class Fit:
     """`vertices` holds the rig's vertex for each of the actor's markers, or `IGNORE`.
 
     `problem` is what a frame solves for the others. `to_take` (3, 3) carries a move from the rig to the
-    actor. The shapes called `names` are the rig's, and those that are not `seen` stay at rest.
+    actor. The `player` carries the problem's weights, which may be the stand-in's, to the rig's shapes. These
+    are called `names`, and those that are not `seen` stay at rest. `warnings` say what the rig cannot follow.
     """
 
     names: tuple[str, ...]
@@ -42,6 +50,8 @@ class Fit:
     to_take: Array
     seen: Mask
     notes: tuple[str, ...]
+    player: Player
+    warnings: tuple[str, ...] = ()
 
     @property
     def used(self) -> Mask:
@@ -82,21 +92,50 @@ def _fit(actor: MarkerActor, rig: Rig, anchors: Mapping[str, int], progress: Pro
         raise MienError(
             f"a face needs at least {LEAST_MARKERS} markers, and the take has {wanted.sum()} to use"
         )
-    skin = find_skin(rig)
-    priors = shape_priors(rig, skin)
     rom = replace(actor.markers.rom, notes=()).only(wanted)
-    match = match_face(rom, actor.rest.values[wanted], rig, skin, priors, anchors)
-    progress(0.7, "Fitting the shapes to the actor")
+
+    def matched(face: Rig, anchors: Mapping[str, int]) -> tuple[Match, Skin, Priors]:
+        skin = find_skin(face)
+        priors = shape_priors(face, skin)
+        return match_face(rom, actor.rest.values[wanted], face, skin, priors, anchors), skin, priors
+
+    own = None if needs_understudy(rig) else matched(rig, anchors)
+    progress(0.5, "Fitting the shapes to the actor")
+    if own and not is_unlike(own[0], rig):
+        fit = _fit_shapes(actor, rig, *own)
+    else:
+        fit = _fit_shapes(actor, reference_face(), *matched(reference_face(), to_stand_in(anchors, rig)))
+        fit = _handed_over(fit, actor, rig, anchors)
+    unseen = [name for name in fit.unseen if understand(rig).used[rig.names.index(name)]]
+    unseen = [f"Left at rest, as no marker sees them: {listed(unseen)}."] * bool(unseen)
+    return replace(fit, notes=(*notes, *fit.notes, *unseen))
+
+
+def _fit_shapes(actor: MarkerActor, rig: Rig, match: Match, skin: Skin, priors: Priors) -> Fit:
     seen = _seen_shapes(match, rig, skin, priors)
     problem = _pose_problem(match, rig, priors.only(seen), seen)
     bound = dict(zip(match.rom.names, match.vertices, strict=True))
     vertices = np.array([bound.get(name, IGNORE) for name in actor.names])
     flicks = actor.flicks[:, :, vertices != IGNORE].reshape(-1, *problem.rest.shape)
     weights = problem.solve_smoothly(flicks) if len(flicks) else np.zeros((0, len(seen)))
-    finishing = Finishing.of(rig.names, priors, seen, weights.reshape(-1, 2, len(seen)))
-    fit = Fit(rig.names, vertices, problem, finishing, match.to_take, seen, (*notes, *match.rom.notes))
-    unseen = [f"Left at rest, as no marker sees them: {listed(fit.unseen)}."] * bool(fit.unseen)
-    return replace(fit, notes=(*fit.notes, *unseen))
+    finishing = Finishing.of(priors, seen, weights.reshape(-1, 2, len(seen)))
+    player = Player.of(rig.names, np.diag(seen.astype(float)), rig, np.zeros_like(seen))
+    return Fit(rig.names, vertices, problem, finishing, match.to_take, seen, match.rom.notes, player)
+
+
+def _handed_over(fit: Fit, actor: MarkerActor, rig: Rig, anchors: Mapping[str, int]) -> Fit:
+    """A fit to the stand-in, as one that the rig plays."""
+    player = player_of(map_shapes(fit.names, rig).links, fit.names, rig)
+    seen = player.amounts[fit.seen].any(0)
+    if not seen.any():
+        raise MienError("none of the character's shapes does what these markers show")
+    places = same_places(fit.vertices, reference_face(), rig)
+    vertices = np.array([anchors.get(name, vertex) for name, vertex in zip(actor.names, places, strict=True)])
+    acted = fit.problem.solve(actor.markers.rom.poses[:, fit.used])
+    # Poses do not show blinks, which are too brief, and markers are no judge of a wink.
+    acted[:, fit.finishing.blinks] = fit.finishing.flick > 0
+    warnings = shortfalls(acted @ channel_amounts(fit.names), rig)
+    return replace(fit, names=rig.names, vertices=vertices, seen=seen, player=player, warnings=warnings)
 
 
 def _known_anchors(
@@ -124,5 +163,5 @@ def _seen_shapes(match: Match, rig: Rig, skin: Skin, priors: Priors) -> Mask:
 def _pose_problem(match: Match, rig: Rig, priors: Priors, seen: Mask) -> FrameProblem:
     basis = rig.deltas[:, match.vertices] * seen[:, None, None] @ match.to_take
     problem = priors.problem(match.rest, basis, match.rom.trust(match.rest))
-    problem = replace(problem, lips=lip_pairs(match.rest, basis[priors.jaw]))
+    problem = replace(problem, lips=lip_pairs(match.rest, basis[priors.jaw].sum(0)))
     return calibrate(problem, match.rom.poses, priors)

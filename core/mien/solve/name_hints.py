@@ -16,7 +16,7 @@ _FOLLOWS = 0.3  # of a shape's greatest drop: skin that goes this far goes with 
 
 def follow_names(places: Array, names: tuple[str, ...], skin: Skin, priors: Priors) -> Array:
     """The (markers, 3) places, slid up or down the face until the named lines meet the character's."""
-    lines = [(named_like(MOUTH, names), _mouth_height(skin, priors))]
+    lines = [(named_like(MOUTH, names), _mouth_height(skin, priors))] if priors.jaw.any() else []
     if priors.blinks.any():
         lines.append((named_like(EYE, names), _eye_height(skin, priors)))
     known = [(places[markers, 2].mean(), height) for markers, height in lines if markers.sum() >= _ALL_ROUND]
@@ -32,16 +32,16 @@ def allowed_skin(names: tuple[str, ...], skin: Skin, priors: Priors) -> Mask:
     """(markers, vertices): an upper lid's marker must blink, and only a lower lip's may go with the jaw."""
     upper, lower = named_like(UPPER, names), named_like(LOWER, names)
     lips, lids = named_like(MOUTH, names) & (upper != lower), named_like(EYE, names) & upper
-    drop, blink = -skin.deltas[priors.jaw, :, 2], -skin.deltas[priors.blinks, :, 2].sum(0)
+    drop, blink = -skin.deltas[priors.jaw, :, 2].sum(0), -skin.deltas[priors.blinks, :, 2].sum(0)
     allowed = np.ones((len(names), len(skin.points)), bool)
-    allowed[lips] = lower[lips, None] == (drop > _FOLLOWS * drop.max())
+    allowed[lips] = (lower[lips, None] == (drop > _FOLLOWS * drop.max())) | ~priors.jaw.any()
     allowed[lids] = blink >= _FOLLOWS * blink.max()
     return allowed
 
 
 def _mouth_height(skin: Skin, priors: Priors) -> float:
     """The top of what goes down with the jaw."""
-    drop = -skin.deltas[priors.jaw, :, 2]
+    drop = -skin.deltas[priors.jaw, :, 2].sum(0)
     return float(skin.points[drop >= _LOWER_LIP * drop.max(), 2].max())
 
 

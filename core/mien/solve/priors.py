@@ -20,6 +20,7 @@ _USUAL_MOVE = 0.04  # of the size of the face
 _TWINS = 0.7  # the cosine between a shape and its twin's mirror image
 _OPPOSED = (-0.45, -0.65)  # the cosines at which two shapes begin to be rivals, and are wholly so
 _SIDEWAYS = 0.25  # the share of a shape's squared motion along X that makes it a push to one side
+_JOBS = (("jawOpen",), ("mouthClose",), BLINK_SHAPES)
 _NO_LIPS = np.zeros((0, 2), int)
 _MIRROR = np.array([-1, 1, 1], np.float32)
 
@@ -28,7 +29,8 @@ _MIRROR = np.array([-1, 1, 1], np.float32)
 class Priors:
     """The terms of a `FrameProblem` that depend on the rig alone, and what its shapes are for.
 
-    `twins` is (pairs, 2) of a left shape and its right, and `jaw` is the shape that lowers the most skin.
+    `twins` is (pairs, 2) of a left shape and its right. The masks are of the shapes that open the `jaw`, if
+    any does, that close the lips over it, and that shut the eyes.
     """
 
     ridge: Array
@@ -36,7 +38,8 @@ class Priors:
     limits: Array
     opposition: Array
     twins: Indices
-    jaw: int
+    jaw: Mask
+    closers: Mask
     blinks: Mask
 
     def only(self, shapes: Mask) -> "Priors":
@@ -51,26 +54,26 @@ class Priors:
 
 
 def shape_priors(rig: Rig, skin: Skin) -> Priors:
-    """All but the blinks is read from how the shapes move the skin, whatever they are called."""
+    """All but the roles is read from how the shapes move the skin, whatever they are called."""
     fields = skin.deltas * (np.sqrt(skin.areas)[:, None] * skin.facial[:, None, None]).astype(np.float32)
     twins = _twins(skin, fields)
     opposition = _opposition(fields, twins) * np.outer(*[rig.limits[:, 0] >= 0] * 2)
-    jaw = int(np.argmax(np.sum(np.minimum(fields[..., 2], 0) ** 2, axis=1) * rig.limits[:, 1] ** 2))
+    jaw, closers, blinks = (understand(rig).players(*job) & skin.facial for job in _JOBS)
     opposition[jaw] = opposition[:, jaw] = 0  # lips do close over an open jaw
     twins = twins[opposition[*twins.T] == 0]
-    units, blinks = _units(rig, skin), understand(rig).players(*BLINK_SHAPES) & skin.facial
+    units = _units(rig, skin)
     extents = np.array([skin.peaks, np.linalg.norm(fields, axis=(1, 2))]) * units
     ridge = _ridge(np.min(extents / np.median(extents[:, skin.facial], 1, keepdims=True), axis=0), twins, jaw)
     priors = Priors(
-        ridge / np.outer(units, units), _SPARSITY / units, rig.limits, opposition, twins, jaw, blinks
+        ridge / np.outer(units, units), _SPARSITY / units, rig.limits, opposition, twins, jaw, closers, blinks
     )
     return priors.only(skin.facial)
 
 
-def _ridge(sizes: Array, twins: Indices, jaw: int) -> Array:
+def _ridge(sizes: Array, twins: Indices, jaw: Mask) -> Array:
     """(shapes, shapes), from each shape's size against the usual one's."""
     each = np.eye(len(sizes))
-    bulk = np.maximum(sizes**2 - 1, 0) * (1 - each[jaw])
+    bulk = np.maximum(sizes**2 - 1, 0) * ~jaw
     differences = each[twins[:, 0]] - each[twins[:, 1]]
     return np.diag(_RIDGE + _BULK * bulk) + _ASYMMETRY * differences.T @ differences
 

@@ -52,7 +52,8 @@ class TakeSolver:
         values = problem.solve_smoothly(used, _lag(smoothing, rate))
         # Now that the face's own motion is known, all markers tell the head's.
         turns = turns @ fit_rigid(problem.pose(values), used, problem.trust[:, 0] ** 2).rotations
-        return np.clip(finishing.apply(values, rate), *problem.limits.T), still, turns
+        values = np.clip(finishing.apply(values, rate), *problem.limits.T)
+        return self.fit.player.play(values), still, turns
 
     def solve(self, take: MarkerTake, progress: Progress = silent, still: Array | None = None) -> WeightTake:
         """The whole take, a stretch at a time. `still` is filled with the markers held still, if given."""

@@ -58,7 +58,10 @@ def meant_matches(
             }
             amounts[row] = [pose.get(channel, 0) for channel in ARKIT_NAMES] @ repertoire.plays
     found = ((names[i], rig.names[j], round(float(amounts[i, j]), 3)) for i, j in np.argwhere(amounts))
-    return [match for match in found if match[0] not in linked[0] and match[1] not in linked[1]]
+    spent = set(linked[0]) - set(
+        ARKIT_NAMES
+    )  # a channel reaches all that play it, whatever else it has found
+    return [match for match in found if match[0] not in spent and match[1] not in linked[1]]
 
 
 def channel_amounts(names: Sequence[str], source_rig: Rig | None = None) -> Array:

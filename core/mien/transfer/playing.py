@@ -1,37 +1,72 @@
-"""Keeping carried weights inside what the rig can do."""
+"""Playing weights on a rig, inside what it can do."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, Mask
+from ..arrays import Array, Indices, Mask
 from ..face.lexicon import name_channels
-from ..face.repertoire import joined_winks, understand, within_budgets
+from ..face.repertoire import understand
 from ..face.roles import Role
 from ..face.vocabulary import RESTING, both_sides
 from ..rig import Rig
-from ..take import WeightTake
 
 _RESTING = {channel: level for stem, level in RESTING.items() for channel in both_sides(stem)}
 
 
-def play_within(take: WeightTake, amounts: Array, rig: Rig, foreign: Mask) -> Array:
-    """(frames, shapes): the take times (sources, shapes) `amounts`, as this rig can play it.
+@dataclass(frozen=True, eq=False)
+class Player:
+    """Carries (frames, sources) weights to a rig's (frames, shapes), each frame alone. It needs no rig.
 
-    Only `foreign` shapes, which stand in for others, are held to a budget or made to rest closed.
+    `amounts` is (sources, shapes). The `visemes` hear a source only above its `resting` level. The rest is as
+    in `Repertoire`, but that only those `leaders` are kept whose followers have no source.
     """
-    repertoire, values = understand(rig), np.nan_to_num(take.values)
-    weights = values @ amounts
-    visemes = foreign & repertoire.having(Role.VISEME)
-    if visemes.any():
-        resting = np.array([max(map(_resting, own), default=0) for own in name_channels(take.names)])
-        acted = np.where(resting > 0, (values - resting).clip(0) / (1 - resting), values)
-        weights[:, visemes] = acted @ amounts[:, visemes]
-    weights = np.clip(weights, *rig.limits.T)
-    budgets = repertoire.budgets[repertoire.budgets[:, foreign].any(1)]
-    weights = within_budgets(weights, budgets, repertoire.players("jawOpen"))
-    if foreign[repertoire.lids[:2]].all() and not amounts[:, repertoire.lids[2:]].any():
-        weights = joined_winks(weights, repertoire.lids)
-    return repertoire.follow(weights)
 
+    amounts: Array
+    resting: Array
+    visemes: Mask
+    limits: Array
+    budgets: Array
+    jaw: Mask
+    lids: Indices
+    leaders: Indices
 
-def _resting(channel: str) -> float:
-    return _RESTING.get(channel, 0.0)
+    @classmethod
+    def of(cls, names: Sequence[str], amounts: Array, rig: Rig, foreign: Mask) -> "Player":
+        """Only `foreign` shapes, which stand in for others, are held to a budget or made to rest closed."""
+        repertoire = understand(rig)
+        joins = foreign[repertoire.lids[:2]].all() and not amounts[:, repertoire.lids[2:]].any()
+        return cls(
+            amounts,
+            np.array([max((_RESTING.get(c, 0.0) for c in own), default=0.0) for own in name_channels(names)]),
+            foreign & repertoire.having(Role.VISEME),
+            rig.limits,
+            repertoire.budgets[repertoire.budgets[:, foreign].any(1)],
+            repertoire.players("jawOpen"),
+            repertoire.lids[: 3 * joins],
+            np.where(amounts.any(0), -1, repertoire.leaders),
+        )
+
+    def play(self, values: Array) -> Array:
+        weights = values @ self.amounts
+        if self.visemes.any():
+            acted = np.where(self.resting > 0, (values - self.resting).clip(0) / (1 - self.resting), values)
+            weights[:, self.visemes] = acted @ self.amounts[:, self.visemes]
+        least, most = self.limits.T
+        np.clip(weights, least, most, out=weights)
+        for costs in self.budgets:
+            self._keep_within(weights, costs)
+        if len(self.lids):  # what two winks have in common is a blink
+            weights[:, self.lids] += np.outer(weights[:, self.lids[:2]].min(1).clip(0), [-1, -1, 1])
+        followers = self.leaders >= 0
+        weights[:, followers] = weights[:, self.leaders[followers]]
+        return np.clip(weights, least, most, out=weights)
+
+    def _keep_within(self, weights: Array, costs: Array) -> None:
+        """The jaw has the first claim on a budget, and the other shapes share what it leaves."""
+        left = np.ones(len(weights))
+        for group in ((costs > 0) & self.jaw, (costs > 0) & ~self.jaw):
+            spent = weights[:, group].clip(0) @ costs[group]
+            weights[:, group] *= np.divide(left, spent, out=np.ones(len(left)), where=spent > left)[:, None]
+            left = (left - spent).clip(0)

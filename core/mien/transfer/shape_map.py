@@ -11,6 +11,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import MienError, about, listed
+from ..face.abilities import shortfalls
 from ..face.front_view import front_view
 from ..face.lexicon import name_channels
 from ..face.proxy import reference_face
@@ -23,8 +24,8 @@ from ..progress import Progress, silent
 from ..rig import Rig
 from ..storage import FilePath, check_version, replacing
 from ..take import WeightTake
-from .meanings import meant_matches, sound_matches
-from .playing import play_within
+from .meanings import channel_amounts, meant_matches, sound_matches
+from .playing import Player
 from .shape_fit import fit_shapes
 from .shape_set import ShapeSet
 
@@ -89,15 +90,25 @@ def apply_map(shape_map: ShapeMap, take: WeightTake, rig: Rig) -> WeightTake:
             f"none of the shapes {listed(take.names, 3)} could be matched to the rig's {listed(rig.names, 3)}"
         )
     targets = {link.target for link in links}
-    amounts = _matrix([(link.source, link.target, link.amount) for link in links], take.names, rig.names)
-    # Weights that were made for these very shapes are the artist's, however they add up.
-    foreign = np.isin(rig.names, [link.target for link in links if link.source != link.target])
-    values = play_within(take, amounts, rig, foreign)
+    values = player_of(links, take.names, rig).play(np.nan_to_num(take.values))
     driven = np.isin(rig.names, list(targets)) | values.any(0)
     names, values = tuple(np.array(rig.names)[driven].tolist()), values[:, driven]
     lost = dict.fromkeys(link.target for link in shape_map.links if link.target not in rig.names)
     notes = [f"The shape map names shapes that the rig lacks: {listed(lost)}."] if lost else []
     return replace(take, names=names, values=values).noting(*shape_map.notes, *notes)
+
+
+def unplayed(shape_map: ShapeMap, take: WeightTake, rig: Rig) -> tuple[str, ...]:
+    """What the take does that the rig cannot. The artist's own links are taken to play their sources."""
+    by_hand = np.isin(take.names, [link.source for link in shape_map.links if link.how == BY_HAND])
+    return shortfalls(np.nan_to_num(take.values) @ (channel_amounts(take.names) * ~by_hand[:, None]), rig)
+
+
+def player_of(links: Sequence[Link], names: Sequence[str], rig: Rig) -> Player:
+    amounts = _matrix([(link.source, link.target, link.amount) for link in links], names, rig.names)
+    # Weights that were made for these very shapes are the artist's, however they add up.
+    foreign = np.isin(rig.names, [link.target for link in links if link.source != link.target])
+    return Player.of(names, amounts, rig, foreign)
 
 
 def save_shape_map(shape_map: ShapeMap, path: FilePath) -> None:

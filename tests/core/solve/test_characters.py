@@ -39,7 +39,7 @@ def test_twins_rivals_and_the_jaw_are_found_without_names():
     human = rig()
     blank = replace(human, names=tuple(f"Key {index}" for index in range(len(human.names))))
     priors, at = shape_priors(blank, find_skin(blank)), human.names.index
-    assert priors.jaw == at("jawOpen")
+    assert np.flatnonzero(priors.jaw).tolist() == [at("jawOpen")]
     assert sorted([at("mouthSmileLeft"), at("mouthSmileRight")]) in priors.twins.tolist()
     assert priors.opposition[at("jawLeft"), at("jawRight")] == 1
     assert priors.opposition[at("eyeBlinkLeft"), at("eyeWideLeft")] == 1

@@ -1,0 +1,70 @@
+"""For a character that markers cannot be laid on: the stand-in performs, and its weights are carried over.
+
+A drawn mouth opens over a still chin, a viseme does what five muscles do, and a face that lacks a shape would
+spend its others on that motion. The stand-in has all of ARKit's shapes, so each motion finds its own.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ..arrays import Indices
+from ..face.proxy import reference_face
+from ..face.repertoire import understand
+from ..face.roles import Role
+from ..face.skin import find_skin
+from ..face.vocabulary import BLINK_SHAPES
+from ..rig import Rig
+from .matching import Match
+
+_UNLIKE = (
+    0.0115  # metres, on a face of standard size: how far markers may lie from the vertices they are bound to
+)
+_DEPTH = 0.3  # how much a vertex that lies further back counts against it
+
+
+def needs_understudy(rig: Rig) -> bool:
+    """Whether the rig is other than one whole set of muscles."""
+    repertoire = understand(rig)
+    essentials = ("jawOpen", *BLINK_SHAPES, "browInnerUp")
+    whole = repertoire.has_muscles and all(repertoire.players(channel).any() for channel in essentials)
+    visemes = repertoire.having(Role.VISEME) & (repertoire.used | repertoire.guessed)
+    return repertoire.frame is not None and (not whole or bool(visemes.any() or len(repertoire.lids)))
+
+
+def is_unlike(match: Match, rig: Rig) -> bool:
+    """Whether the character's face has other proportions than the actor's, as a cartoon's has."""
+    return understand(rig).frame is not None and misfit(match, rig) > _UNLIKE
+
+
+def misfit(match: Match, rig: Rig) -> float:
+    axes = slice(None, None, 2 if match.rom.flat else 1)
+    ours, theirs = (
+        (p - p.mean(0))[:, axes] for p in (rig.neutral[match.vertices] @ match.to_take, match.rest)
+    )
+    return float(np.linalg.norm(ours * np.linalg.norm(theirs) / np.linalg.norm(ours) - theirs, axis=1).mean())
+
+
+def to_stand_in(anchors: Mapping[str, int], rig: Rig) -> dict[str, int]:
+    """The artist's choices of vertex, as the same places on the stand-in."""
+    return dict(
+        zip(
+            anchors,
+            same_places(np.array([*anchors.values()], int), rig, reference_face()).tolist(),
+            strict=True,
+        )
+    )
+
+
+def same_places(vertices: Indices, source: Rig, target: Rig) -> Indices:
+    """The target's vertices that lie as these do among the eyes and the mouth. Those below zero stay so."""
+    ours, theirs = understand(source).frame, understand(target).frame
+    assert ours is not None and theirs is not None
+    if not np.any(vertices >= 0):
+        return vertices
+    places = (source.neutral[vertices, ::2] - ours[0]) / ours[1] * theirs[1] + theirs[0]
+    skin = find_skin(target)
+    apart, near = KDTree(skin.points[:, ::2]).query(places, np.arange(min(4, len(skin.points))) + 1)
+    best = near[np.arange(len(near)), np.argmin(apart + _DEPTH * skin.points[near, 1], axis=1)]
+    return np.where(vertices < 0, vertices, skin.vertices[best])
