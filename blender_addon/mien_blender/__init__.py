@@ -14,6 +14,7 @@ _FEATURES = (
     "cleanup",
     "controls",
     "mapping",
+    "character",
     "shape_map",
     "model",
     "touchup",

@@ -216,6 +216,12 @@ def test_bones_take_the_turns_and_the_body_keeps_its_animation(human, tmp_path, 
     import_weights(tmp_path, rotations={"head": nod, "left_eye": glance}, jawOpen=WAVE)
     character = human.mien_character
     character.turns, character.head_bone, character.left_eye_bone = armature, "skull", "eye.L"
+    character.prefer_eye_bones = True
+    activate(armature)
+    bpy.ops.object.mode_set(mode="EDIT")
+    armature.data.edit_bones["eye.L"].head = (0.03, -0.062, 0)
+    bpy.ops.object.mode_set(mode="OBJECT")
+    skull, eye = armature.pose.bones["skull"], armature.pose.bones["eye.L"]
     bpy.ops.mien.retarget()
     # The character faces +X, so its nod is about the world's Y.
     np.testing.assert_allclose(

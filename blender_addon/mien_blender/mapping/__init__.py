@@ -1,4 +1,4 @@
-"""Mapping: where the markers sit, each shape's gain, and what takes the head's rotation."""
+"""Mapping: where the markers sit, and each shape's gain."""
 
 import bpy
 
@@ -14,7 +14,6 @@ CLASSES = (
     panel.MIEN_PT_mapping,
     panel.MIEN_PT_binding,
     panel.MIEN_PT_shapes,
-    panel.MIEN_PT_turns,
 )
 
 

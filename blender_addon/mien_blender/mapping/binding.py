@@ -1,6 +1,6 @@
 """The markers' places on a character, between its properties and the core's vertex numbers."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from bpy.types import Object
@@ -31,15 +31,20 @@ def anchors(head: Object, face: "Face", take: "Take") -> dict[str, int]:
     return chosen
 
 
+def list_shapes(head: Object, names: Sequence[str]) -> None:
+    shapes = head.mien_character.shapes
+    for index in reversed(range(len(shapes))):
+        if shapes[index].name not in names:
+            overrides.remove(shapes, index)
+    for name in names:
+        if name not in shapes:
+            shapes.add().name = name
+
+
 def remember(head: Object, face: "Face", take: "Take", binding: Mapping[str, int]) -> None:
     """List the character's shapes, and where the solve put each marker. The artist's choices stay."""
     character = head.mien_character
-    for index in reversed(range(len(character.shapes))):
-        if character.shapes[index].name not in face.rig.names:
-            overrides.remove(character.shapes, index)
-    for name in face.rig.names:
-        if name not in character.shapes:
-            character.shapes.add().name = name
+    list_shapes(head, face.rig.names)
     if not binding:
         return
     for index in reversed(range(len(character.anchors))):

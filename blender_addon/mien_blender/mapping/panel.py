@@ -92,15 +92,3 @@ class MIEN_PT_shapes(CharacterPanel):
         column.active = not shape.mute
         column.prop(shape, "gain")
         column.prop(shape, "offset")
-
-
-class MIEN_PT_turns(CharacterPanel):
-    bl_label = "Head and Eye Rotation"
-
-    def draw(self, context: Context) -> None:
-        layout, character = self.layout, scene.characters.selected(context).mien_character
-        layout.prop(character, "turns", text="", placeholder="Armature or object")
-        if character.turns and character.turns.type == "ARMATURE":
-            layout.use_property_split, layout.use_property_decorate = True, False
-            for bone in ("head_bone", "left_eye_bone", "right_eye_bone"):
-                layout.prop_search(character, bone, character.turns.data, "bones")

@@ -1,8 +1,11 @@
 """What a character keeps in the .blend, on the object of its head."""
 
+import math
+
 from bpy.props import (
     BoolProperty,
     CollectionProperty,
+    EnumProperty,
     FloatProperty,
     IntProperty,
     PointerProperty,
@@ -28,6 +31,22 @@ class MienShape(PropertyGroup):
         name="Offset", description="Is added to this shape's value", soft_min=-1, soft_max=1
     )
     mute: BoolProperty(name="Mute", description="Keep this shape at rest")
+    role: EnumProperty(
+        name="Role",
+        description="What this shape is for",
+        items=(
+            ("AUTO", "Automatic", "Go by its name and by how it moves the face", 0),
+            ("JAW", "Jaw", "It opens the mouth", 1),
+            ("BLINK", "Blink", "It shuts an eye, or both", 2),
+            ("BROW_RAISE", "Brow Raise", "It raises a brow, or both", 3),
+            ("BLOCK", "Building Block", "It adds to the other shapes, and takes may drive it", 4),
+            ("VISEME", "Viseme", "A whole mouth, which shares one budget with the other visemes", 5),
+            ("FOLLOWER", "Follower", "It moves teeth or another part along with a shape of the face", 6),
+            ("PRESET", "Preset", "A whole expression, to be left alone", 7),
+            ("TOGGLE", "Toggle", "It shows or hides something, and is to be left alone", 8),
+            ("BODY", "Body Shape", "No part of the face's acting, and to be left alone", 9),
+        ),
+    )
 
 
 class MienCharacter(PropertyGroup):
@@ -48,6 +67,23 @@ class MienCharacter(PropertyGroup):
     shape_index: IntProperty(name="Shape")
     find_turns: BoolProperty(
         name="Find Automatically", description="Find the head and eyes by their names", default=True
+    )
+    add_turn: BoolProperty(
+        name="Add to Head Animation", description="Add a take's head turn to your own animation of the head"
+    )
+    gaze_gain: FloatProperty(
+        name="Gaze Gain", description="Multiplies how far the eyes turn", default=1, min=0, soft_max=3
+    )
+    gaze_limit: FloatProperty(
+        name="Gaze Limit",
+        description="The eyes turn no further than this",
+        default=math.radians(35),
+        min=0,
+        max=math.pi / 2,
+        subtype="ANGLE",
+    )
+    prefer_eye_bones: BoolProperty(
+        name="Prefer Eye Bones", description="Turn the eyes by their bones, even if shapes could turn them"
     )
     left_eye_object: PointerProperty(
         type=Object, name="Left Eye", description="The object that turns as the left eye, if no bone does"

@@ -14,6 +14,8 @@ from ..shape_map.current import remember_map
 if TYPE_CHECKING:
     from ..scene.faces import Face
 
+_TURNING = {"ALL": ("head", "left_eye", "right_eye"), "EYES": ("left_eye", "right_eye")}  # by region
+
 
 @dataclass(frozen=True)
 class Delivery:
@@ -41,13 +43,16 @@ def deliver(
     )
     scene.corrections.record(context, head, action)
     actions = scene.keyframes.now_playing(context, head)
-    if targets := _turning(context, head):
-        axes = scene.rotations.rig_axes(head, face.to_local, targets)
-        shared = next((each for each, owners in actions if targets.owner in owners), None)
-        turns = scene.rotations.write(
-            context, targets, weights, axes, f"{action.name} Turns", start, tolerance, into=shared
-        )
-        actions += [(turns, [targets.owner])] if turns and not shared else []
+    turned = scene.rotations.write(
+        context,
+        head,
+        weights,
+        face.to_local,
+        start,
+        parts=_TURNING.get(choices.region, ()),
+        into={owner: each for each, owners in actions for owner in owners},
+        tolerance=tolerance,
+    )
 
     holder.mien_take.rest_frame += start - holder.mien_take.start
     holder.mien_take.start = start
@@ -60,15 +65,5 @@ def deliver(
     if performance.shape_map is not None:
         remember_map(head, performance.sources, performance.shape_map)
     context.scene.mien.character = head
-    return Delivery(actions, list(weights.notes), [*face.notes, *warnings])
-
-
-def _turning(context: Context, head: Object) -> "scene.rotations.Targets | None":
-    character = head.mien_character
-    owner = character.turns
-    if owner is None or owner.library or context.scene not in owner.users_scene:
-        return None
-    if owner.animation_data and owner.animation_data.use_tweak_mode:
-        return None
-    bones = {part: getattr(character, f"{part}_bone") for part in ("head", "left_eye", "right_eye")}
-    return scene.rotations.Targets(owner, bones)
+    warnings = [*performance.warnings, *face.notes, *warnings, *turned.warnings]
+    return Delivery(actions + turned.actions, [*weights.notes, *turned.notes], warnings)

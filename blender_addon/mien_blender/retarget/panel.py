@@ -8,6 +8,7 @@ from bpy.types import Context, Object, UILayout
 from mien.errors import MienError
 
 from .. import scene, ui
+from ..character.panel import draw_summary, draw_withheld_turn
 
 
 class MIEN_MT_take(bpy.types.Menu):
@@ -44,7 +45,9 @@ class MIEN_PT_main(ui.Panel):
             return
         _draw_take(context, layout, scene.takes.active(context))
         try:
-            layout.label(text=scene.characters.ready(context).name, icon="USER", translate=False)
+            head = scene.characters.ready(context)
+            layout.label(text=head.name, icon="USER", translate=False)
+            draw_summary(context, layout, head)
         except MienError as reason:
             ui.paragraphs(context, layout, [str(reason)], icon="INFO")
         if context.scene.mien_model.data:
@@ -54,6 +57,7 @@ class MIEN_PT_main(ui.Panel):
             row.scale_y = 1.6
             row.operator("mien.retarget", icon="PLAY")
             ui.paragraphs(context, layout, context.scene.mien.outcome.splitlines())
+            draw_withheld_turn(context, layout)
 
 
 def _draw_take(context: Context, layout: UILayout, holder: Object) -> None:

@@ -14,6 +14,8 @@ from ..model.current import model_in_use, style_amounts
 from ..shape_map.current import edited_map
 
 if TYPE_CHECKING:
+    from mien.retarget.gaze import Gaze
+
     from ..scene.faces import Face
 
 
@@ -37,6 +39,7 @@ def work(context: Context, holder: Object, head: Object, face: "Face") -> "scene
         adjustments=adjustments(head),
         region=None if choices.region == "ALL" else choices.region.lower(),
         blinks=choices.blinks,
+        gaze=_gaze(context, head, face),
         lip_sync=lip_sync_choices(context, holder),
     )
     return partial(mien.retarget_take, take, face.rig, model, settings)
@@ -47,6 +50,13 @@ def adjustments(head: Object) -> "dict[str, mien.Adjustment]":
         shape.name: mien.Adjustment(0, 0) if shape.mute else mien.Adjustment(shape.gain, shape.offset)
         for shape in head.mien_character.shapes
     }
+
+
+def _gaze(context: Context, head: Object, face: "Face") -> "Gaze":
+    from mien.retarget.gaze import Gaze
+
+    character, pivots = head.mien_character, scene.rotations.eye_pivots(context, head, face.to_local)
+    return Gaze(character.gaze_gain, character.gaze_limit, pivots, character.prefer_eye_bones)
 
 
 def _rest_frame(context: Context, holder: Object) -> int | None:

@@ -8,7 +8,7 @@ from bpy.types import Context, MirrorModifier, Object
 from mathutils import Matrix
 from numpy.typing import NDArray
 
-from mien.arrays import Array, Mask
+from mien.arrays import Array, Indices, Mask
 from mien.errors import MienError
 
 from . import drivers, shape_keys
@@ -37,7 +37,8 @@ class Geometry:
         self.starts = tuple(map(int, np.cumsum([0, *self.counts[:-1]])))
         self.neutral = np.concatenate([part.neutral for part in self._parts])
         self.triangles = np.concatenate([part.triangles + start for part, start in self._placed_parts()])
-        self.kept = self.stand_in = np.arange(len(self.neutral))
+        self.kept: Indices = np.arange(len(self.neutral))
+        self.stand_in = self.kept
         if shapes * len(self.neutral) > _MOST_MOVES:
             from mien.prepare.thinning import thin_mesh
 
@@ -52,7 +53,9 @@ class Geometry:
         ours_to_kin, theirs_to_kin = (
             _through([o for o in line if o not in shared]) for line in (ours, theirs)
         )
-        return self.scale @ (np.linalg.pinv(ours_to_kin) @ np.array(theirs_to_kin)).round(_DIGITS + 2)
+        return self.scale @ (np.linalg.pinv(np.array(ours_to_kin)) @ np.array(theirs_to_kin)).round(
+            _DIGITS + 2
+        )
 
     def key_deltas(self, names: Collection[str], keyed: Collection[str]) -> Array:
         """(names, vertices, 3): what the shape keys do, for those of the `names` that are `keyed`.

@@ -1,97 +1,160 @@
-"""Head and eye rotations to the bones, or the object, that the artist named."""
+"""Head and eye rotations, keyed on the bones or objects that turn."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
-from bpy.types import Action, Context, Object, PoseBone
+from bpy.types import ID, Action, Context, FCurve, Object
 from mathutils import Matrix, Quaternion, Vector
 
 from mien.arrays import Array
 from mien.take import WeightTake
 
-from . import keyframes, timeline, versions
+from . import actions, joints, keyframes, skeleton, timeline, versions
+from .skeleton import Joint
+
+WITHHELD = "mien_withheld_turn"  # on a face's action: the head's turn that was not keyed, and its first frame
+_NOTICED = np.radians(3)
+_POINT = ("co", "handle_left", "handle_right")
+_STYLE = ("interpolation", "easing", "handle_left_type", "handle_right_type", "type")
 
 
-@dataclass(frozen=True)
-class Targets:
-    """Bones of `owner` by part: "head", "left_eye", "right_eye". Any other object turns as the head."""
+@dataclass
+class Turned:
+    """The new `actions`, each with what plays it."""
 
-    owner: Object
-    bones: Mapping[str, str]
+    actions: list[tuple[Action, list[ID]]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
-    def find(self, part: str) -> Object | PoseBone | None:
-        if self.owner.type == "ARMATURE":
-            return self.owner.pose.bones.get(self.bones.get(part, ""))
-        return self.owner if part == "head" else None
+
+def keyable(context: Context, head: Object) -> dict[str, Joint]:
+    """Those of the character's joints that can be given keyframes."""
+
+    def is_open(owner: Object) -> bool:
+        tweaking = owner.animation_data and owner.animation_data.use_tweak_mode
+        return not (owner.library or tweaking) and context.scene in owner.users_scene
+
+    return {part: joint for part, joint in skeleton.joints(head).items() if is_open(skeleton.owner_of(joint))}
+
+
+def eye_pivots(context: Context, head: Object, to_local: Array) -> tuple[tuple[float, ...], ...]:
+    """The centre of each eye that can be turned, in the rig's space."""
+    to_rig = (joints.rest_matrix(head) @ Matrix(to_local.tolist())).inverted_safe()
+    eyes = [skeleton.aimed_by(eye) or eye for part, eye in keyable(context, head).items() if part != "head"]
+    return tuple((to_rig @ joints.rest_matrix(eye).translation)[:] for eye in eyes)
 
 
 def write(
     context: Context,
-    targets: Targets,
+    head: Object,
     weights: WeightTake,
-    axes: Quaternion,
-    name: str,
-    start: float,
-    tolerance: float,
-    into: Action | None = None,
-) -> Action | None:
-    """Key the rotations in a copy of the owner's action, so that the body goes on as it was animated.
+    to_local: Array,
+    start: int,
+    *,
+    parts: Collection[str],
+    into: Mapping[ID, Action],
+    tolerance: float = 0.0,
+) -> Turned:
+    """Turn these `parts` as the take does, and put back to rest any that only an earlier take turned.
 
-    `axes` turns the rig's axes into the world's. `into` is such a copy, if the face's controls have one.
+    The keys go in a copy of each owner's action, so that the body goes on as it was animated; or in the one
+    that `into` has for it, where the first is the face's. What the artist has animated is left alone.
     """
     from mien.prepare.resample import resample
 
-    found = {part: target for part in weights.rotations if (target := targets.find(part))}
-    if not found:
-        return None
-    # Rests are read first, since keying one target moves those that hang from it.
-    rests = {part: _rest(targets.owner, target) for part, target in found.items()}
-    action = into or keyframes.fresh_action(targets.owner, name, copy=True)
-    curves = versions.editable_curves(action, targets.owner)
-    for part, target in found.items():
-        turns = resample(weights.rotations[part], weights.rate, timeline.rate(context.scene))
-        basis, in_world = rests[part]
-        to_local = in_world.inverted() @ axes
-        local = [basis @ Quaternion(to_local @ Vector(turn)) for turn in turns]
-        attribute, columns = _channels(target.rotation_mode, local)
-        for index, values in enumerate(columns.T):
-            curve = keyframes.replace_curve(curves, target.path_from_id(attribute), index)
-            keyframes.set_keys(curve, start, values, tolerance / 10)
-    keyframes.play([targets.owner], action)
-    return action
+    turned, face_action, made = Turned(), next(iter(into.values())), dict(into)
+    axes = np.array((joints.rest_matrix(head) @ Matrix(to_local.tolist())).to_quaternion().to_matrix())
+    found = keyable(context, head)
+    if "head" in parts:
+        face_action.pop(WITHHELD, None)
+    for part in parts:
+        joint, turns = found.get(part), weights.rotations.get(part, np.zeros((1, 3)))
+        furthest = np.linalg.norm(turns, axis=1).max()
+        if joint is None:
+            if part == "head" and furthest > _NOTICED:
+                turned.notes.append(
+                    f"The head turns by up to {np.degrees(furthest):.0f}° in the take, but nothing turns it "
+                    "here: choose a bone or an object in Mapping > Head and Eyes."
+                )
+            continue
+        if furthest > 0:
+            turns = resample(turns, weights.rate, timeline.rate(context.scene)) @ axes.T
+        adding = part == "head" and head.mien_character.add_turn
+        if furthest > 0 and joints.artists_layers(joint) and not adding:
+            turned.warnings.append(f"{joint.name} has your own animation, so the take does not turn it.")
+            if part == "head":
+                face_action[WITHHELD] = {"start": start, "turns": turns.ravel().tolist()}
+            furthest = 0
+        if furthest > 0 or joints.was_turned(joint):
+            _key(joint, turns * (furthest > 0), start, tolerance, made, f"{face_action.name} Turns")
+    turned.actions = [(action, [owner]) for owner, action in made.items() if owner not in into]
+    return turned
 
 
-def rig_axes(head: Object, to_local: Array, targets: Targets) -> Quaternion:
-    """The rotation from the rig's axes to the world's, with the head at rest."""
-    return (_world_at_rest(head, targets.owner) @ Matrix(to_local.tolist())).to_quaternion()
+def add_withheld(joint: Joint, face_action: Action, tolerance: float) -> None:
+    """Add the head's turn that `write` left out to the artist's own animation, in a copy of it."""
+    withheld = face_action[WITHHELD]
+    turns, start = np.reshape(withheld["turns"], (-1, 3)), withheld["start"]
+    made = {joint.id_data: face_action} if actions.playing(joint.id_data) == face_action else {}
+    _key(joint, turns, start, tolerance, made, f"{face_action.name} Turns")
+    del face_action[WITHHELD]
 
 
-def _rest(owner: Object, target: Object | PoseBone) -> tuple[Quaternion, Quaternion]:
-    """The target's own rotation at rest, and its orientation in the world then."""
-    if isinstance(target, PoseBone):
-        return Quaternion(), (owner.matrix_world @ target.bone.matrix_local).to_quaternion()
-    # An earlier take may be turning the object now, so its rest is remembered the first time.
-    animated = owner.animation_data and owner.animation_data.action
-    if owner.get("mien_rest") is None or not animated:
-        owner["mien_rest"] = owner.matrix_basis.to_quaternion()
-    basis = Quaternion(owner["mien_rest"])
-    return basis, owner.matrix_world.to_quaternion() @ owner.matrix_basis.to_quaternion().inverted() @ basis
+def _key(joint: Joint, turns: Array, start: int, tolerance: float, made: dict[ID, Action], name: str) -> None:
+    """`turns` are (frames, 3) rotation vectors about the world's axes, on top of what the artist has."""
+    owner, path, layers = joint.id_data, joints.path(joint), joints.artists_layers(joint)
+    spans = [
+        (strip.frame_start, strip.frame_end) if strip else action.frame_range[:] for action, strip in layers
+    ]
+    frames = np.arange(
+        np.floor(np.min([start, *np.ravel(spans)])), np.max([start + len(turns) - 1, *np.ravel(spans)]) + 1
+    )
+    rest, under = joints.rest_values(joint), next((action for action, strip in layers if not strip), None)
+    values = _turned(joint, turns[(frames - start).astype(int).clip(0, len(turns) - 1)], frames)
+    if owner not in made:
+        made[owner] = keyframes.fresh_action(owner, name, copy=True)
+    action = made[owner]
+    if under == action:  # the face's own action, which is about to lose these curves
+        under = action.copy()
+    curves = versions.editable_curves(action, owner)
+    for curve in joints.curves_in(action, joint):
+        curves.remove(curve)
+    if joints.record(action, joint):
+        action.mien_turns.remove(action.mien_turns.find(path))
+    if layers and not turns.any():
+        for curve in joints.curves_in(under, joint) if under else ():
+            _copy_curve(curve, curves.new(path, index=curve.array_index))
+    else:
+        for index, column in enumerate(values.T):
+            keyframes.set_keys(curves.new(path, index=index), frames[0], column, tolerance / 10)
+        noted = action.mien_turns.add()
+        noted.name, noted.rest, noted.under = path, [*rest, 0][:4], under
+    keyframes.play([owner], action)
 
 
-def _world_at_rest(head: Object, owner: Object) -> Matrix:
-    if owner.type == "ARMATURE" or (head != owner and head not in owner.children_recursive):
-        return head.matrix_world
-    _, at_rest = _rest(owner, owner)
-    return (at_rest @ owner.matrix_world.to_quaternion().inverted()).to_matrix().to_4x4() @ head.matrix_world
+def _turned(joint: Joint, turns: Array, frames: Array) -> Array:
+    """(frames, values) of the joint's attribute."""
+    own, at_rest = joints.artists_values(joint, frames), joints.rest_matrix(joint)
+    if eye := skeleton.aimed_by(joint):
+        arm, to_joint = at_rest.translation - joints.rest_matrix(eye).translation, at_rest.to_3x3().inverted()
+        return own + [to_joint @ (Quaternion(Vector(turn)) @ arm - arm) for turn in turns]
+    to_joint = at_rest.to_quaternion().inverted()
+    rotations = [
+        joints.as_rotation(joint, values) @ Quaternion(to_joint @ Vector(turn))
+        for values, turn in zip(own.tolist(), turns, strict=True)
+    ]
+    return joints.as_values(joint, rotations)
 
 
-def _channels(mode: str, rotations: list[Quaternion]) -> tuple[str, Array]:
-    if mode == "QUATERNION":
-        return "rotation_quaternion", np.array(rotations)
-    if mode == "AXIS_ANGLE":
-        return "rotation_axis_angle", np.array([(each.angle, *each.axis[:]) for each in rotations])
-    eulers = [rotations[0].to_euler(mode)]
-    for rotation in rotations[1:]:
-        eulers.append(rotation.to_euler(mode, eulers[-1]))
-    return "rotation_euler", np.array(eulers)
+def _copy_curve(source: FCurve, copy: FCurve) -> None:
+    copy.extrapolation = source.extrapolation
+    copy.keyframe_points.add(len(source.keyframe_points))
+    for ours, theirs in zip(copy.keyframe_points, source.keyframe_points, strict=True):
+        for name in (*_STYLE, *_POINT):
+            setattr(ours, name, getattr(theirs, name))
+    for modifier in source.modifiers:
+        twin = copy.modifiers.new(modifier.type)
+        for setting in (each.identifier for each in modifier.bl_rna.properties if not each.is_readonly):
+            setattr(twin, setting, getattr(modifier, setting))
+    copy.update()

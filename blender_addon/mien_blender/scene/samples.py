@@ -13,7 +13,7 @@ from mien_samples import sample_path
 from . import takes
 
 _MARK = "mien_sample"
-_PLACES = {"human": (0.0, 0.0, 0.0), "creature": (-0.32, 0.0, 0.0)}
+_PLACES = {"human": (0.0, 0.0, 0.0), "creature": (-0.32, 0.0, 0.0), "anime": (-0.6, 0.0, 0.0)}
 _FROM_THE_FRONT = Quaternion((1.0, 0.0, 0.0), np.pi / 2)
 
 
@@ -29,7 +29,7 @@ def open_scene(context: Context) -> None:
 
 
 def select_character(context: Context, name: str) -> Object:
-    """The sample "human" or "creature", added to the scene if it is not there."""
+    """The sample "human", "creature" or "anime", added to the scene if it is not there."""
     head = _find(context, name) or _build_character(context, name)
     context.view_layer.update()
     for each in context.view_layer.objects:
@@ -79,12 +79,39 @@ def _build_character(context: Context, name: str) -> Object:
             _build_part(file, index, f"{name.title()} {part}" if index else name.title(), materials)
             for index, part in enumerate(file["part_names"])
         )
-    head.location, head[_MARK] = _PLACES[name], name
+        joints = dict(zip(file["bone_names"], file["joints"], strict=True)) if "joints" in file else {}
+        eyes = file["part_names"].tolist().index("Eyes") - 1
+    head[_MARK] = name
     for part in others:
         part.parent = head
     for part in (head, *others):
         context.scene.collection.objects.link(part)
+    root = _build_skeleton(context, head, others[eyes], others[:-1], joints) if joints else head
+    root.location = _PLACES[name]
     return head
+
+
+def _build_skeleton(
+    context: Context, head: Object, eyes: Object, parts: list[Object], joints: dict[str, Array]
+) -> Object:
+    """`joints` are the head's, which carries the `parts` too, then the left eye's and the right's."""
+    armature = bpy.data.objects.new(f"{head.name} Skeleton", bpy.data.armatures.new(head.name))
+    context.scene.collection.objects.link(armature)
+    context.view_layer.objects.active = armature
+    bpy.ops.object.mode_set(mode="EDIT")
+    skull, left, right = map(str, joints)
+    for name, place in joints.items():
+        bone = armature.data.edit_bones.new(name)
+        bone.head, bone.tail = place, place + np.array([0, 0, 0.02])
+        bone.parent = None if name == skull else armature.data.edit_bones[skull]
+    bpy.ops.object.mode_set(mode="OBJECT")
+    head.parent = armature
+    for part in (head, *parts):
+        part.modifiers.new("Armature", "ARMATURE").object = armature
+        for name in (left, right) if part == eyes else (skull,):
+            own = [v.index for v in part.data.vertices if name == skull or (v.co.x > 0) == (name == left)]
+            part.vertex_groups.new(name=name).add(own, 1, "REPLACE")
+    return armature
 
 
 def _build_part(file: NpzFile, index: int, name: str, materials: list[Material]) -> Object:

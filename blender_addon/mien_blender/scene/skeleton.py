@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
+from typing import cast
 
 from bpy.types import Object, PoseBone
 
@@ -54,8 +55,14 @@ def armature_of(mesh: Object) -> Object | None:
 
 def aimed_by(control: Joint) -> PoseBone | None:
     """The bone that looks at this one, as Rigify's eyes look at their targets."""
-    bones = control.id_data.pose.bones if isinstance(control, PoseBone) else ()
-    return next((bone for bone in bones if control in _aims(bone)), None)
+    if not isinstance(control, PoseBone):
+        return None
+    return next((bone for bone in owner_of(control).pose.bones if control in _aims(bone)), None)
+
+
+def owner_of(joint: Joint) -> Object:
+    """The object whose action keys the joint."""
+    return cast(Object, joint.id_data)
 
 
 def _aims(bone: PoseBone) -> Iterator[PoseBone]:

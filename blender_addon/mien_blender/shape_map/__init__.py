@@ -2,6 +2,7 @@
 
 import bpy
 
+from ..scene.overrides import OVERRIDABLE
 from . import operators, panel, presets, properties
 
 CLASSES = (
@@ -20,7 +21,9 @@ CLASSES = (
 
 
 def register() -> None:
-    bpy.types.Object.mien_shape_maps = bpy.props.PointerProperty(type=properties.MienShapeMaps)
+    bpy.types.Object.mien_shape_maps = bpy.props.PointerProperty(
+        type=properties.MienShapeMaps, override=OVERRIDABLE
+    )
 
 
 def unregister() -> None:

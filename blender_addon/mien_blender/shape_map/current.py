@@ -40,8 +40,11 @@ def store_map(head: Object, names: Sequence[str], shape_map: "ShapeMap", kept: b
     stored = stored_map(head, names) or head.mien_shape_maps.maps.add()
     stored.sources.clear()
     for name in names:
-        stored.sources.add().name = name
+        if name not in stored.sources:
+            stored.sources.add().name = name
     stored.links.clear()
+    for item in stored.links:  # an override cannot drop the links of its library
+        item.source, item.target, item.how = "", "", "name"
     for link in shape_map.links:
         item = stored.links.add()
         item.source, item.target, item.amount = link.source, link.target, link.amount

@@ -53,7 +53,7 @@ class MienShapeMap(PropertyGroup):
 
 
 def _is_another_character(self: "MienShapeMaps", candidate: Object) -> bool:
-    return candidate != self.id_data and scene.characters.is_face(candidate)
+    return scene.characters.is_face(candidate) and candidate != self.id_data
 
 
 class MienShapeMaps(PropertyGroup):

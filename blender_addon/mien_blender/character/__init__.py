@@ -1,0 +1,24 @@
+"""Character: what the selected one can do, the role of each of its shapes, and its head and eyes."""
+
+import bpy
+
+from . import checks, operators, panel, properties
+
+CLASSES = (
+    properties.MienTurn,
+    operators.MIEN_OT_check_character,
+    operators.MIEN_OT_choose_joints,
+    operators.MIEN_OT_add_head_turn,
+    panel.MIEN_UL_roles,
+    panel.MIEN_PT_character,
+    panel.MIEN_PT_turns,
+)
+
+
+def register() -> None:
+    bpy.types.Action.mien_turns = bpy.props.CollectionProperty(type=properties.MienTurn)
+
+
+def unregister() -> None:
+    checks.stop()
+    del bpy.types.Action.mien_turns

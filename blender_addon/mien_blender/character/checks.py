@@ -1,0 +1,104 @@
+"""Finding what a character can do while the artist works on, so that the panel never waits for it."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import bpy
+from bpy.types import Context, Object
+
+from mien.errors import MienError
+
+from .. import scene
+from ..operators import redraw
+
+if TYPE_CHECKING:
+    from mien.face.abilities import Abilities
+
+    from ..scene.faces import Face
+
+_QUICK_TO_READ = 3_000_000  # vertices times shape keys, which take about a frame or two
+_POLL_SECONDS = 0.2
+_KEPT = 32
+
+
+@dataclass
+class _Check:
+    signature: Hashable
+    job: "scene.jobs.Job"
+
+
+# By signature. None is for a character that is too large or too intricate to be read unasked.
+_outcomes: "dict[Hashable, Abilities | MienError | None]" = {}
+_running: list[_Check] = []
+
+
+def signature(context: Context, head: Object) -> Hashable:
+    """What the outcome depends on, as far as that can be told at every redraw."""
+    roles = tuple((shape.name, shape.role) for shape in head.mien_character.shapes if shape.role != "AUTO")
+    return head.session_uid, len(head.data.vertices), tuple(scene.actions.shape_limits(context, head)), roles
+
+
+def outcome(context: Context, head: Object) -> "tuple[Abilities | MienError | None, bool]":
+    """What is known, and whether more is being found out. This starts the finding."""
+    key = signature(context, head)
+    if key not in _outcomes and not bpy.app.timers.is_registered(advance):
+        bpy.app.timers.register(advance, first_interval=_POLL_SECONDS)
+    return _outcomes.get(key), key not in _outcomes
+
+
+def work(face: "Face") -> "scene.jobs.Work":
+    from mien.face.abilities import abilities
+
+    return partial(abilities, face.rig)
+
+
+def keep(key: Hashable, found: Any) -> None:
+    _outcomes[key] = found
+    while len(_outcomes) > _KEPT:
+        del _outcomes[next(iter(_outcomes))]
+
+
+def advance() -> float | None:
+    """A timer: start the check of the selected character, or collect the one that has ended."""
+    if scene.jobs.running or (_running and not _running[0].job.done):
+        return _POLL_SECONDS
+    if _running:
+        try:
+            keep(_running[0].signature, _running[0].job.result())
+        except MienError as error:
+            keep(_running[0].signature, error)
+        _running.pop().job.close()
+    else:
+        _start(bpy.context)
+    redraw(bpy.context)
+    return _POLL_SECONDS if _running else None
+
+
+def stop() -> None:
+    if bpy.app.timers.is_registered(advance):
+        bpy.app.timers.unregister(advance)
+    while _running:
+        _running.pop().job.close()
+
+
+def _start(context: Context) -> None:
+    try:
+        head = scene.characters.ready(context)
+    except MienError:
+        return
+    key = signature(context, head)
+    keep(key, None)
+    counts = [len(each.data.vertices) for each in scene.characters.meshes(context, head)]
+    if len(scene.actions.shape_limits(context, head)) * sum(counts) > _QUICK_TO_READ:
+        return
+    try:
+        with scene.probing.deferred():
+            face = scene.faces.read(context, head)
+        _running.append(_Check(key, scene.jobs.Job("Check Character", work(face))))
+        del _outcomes[key]
+    except (scene.probing.NotProbed, OSError):
+        pass  # the button is shown instead
+    except MienError as error:
+        keep(key, error)

@@ -1,0 +1,90 @@
+"""Check Character, and the buttons of the head and eyes."""
+
+from typing import TYPE_CHECKING
+
+from bpy.types import Action, Context, Object, PoseBone
+
+from mien.errors import MienError
+
+from .. import scene
+from ..mapping import binding
+from ..operators import LongStep, Step
+from . import checks, words
+
+if TYPE_CHECKING:
+    from mien.face.abilities import Abilities
+
+
+class MIEN_OT_check_character(LongStep):
+    """Look at the character's shapes as they are now: say what it can do, and list the role of each"""
+
+    bl_idname = "mien.check_character"
+    bl_label = "Check Character"
+
+    @classmethod
+    def require(cls, context: Context) -> None:
+        scene.characters.ready(context)
+
+    def prepare(self, context: Context) -> "scene.jobs.Work":
+        head = scene.characters.ready(context)
+        face = scene.faces.read(context, head)
+        self._head, self._signature = scene.stored.Ref.to(head), checks.signature(context, head)
+        return checks.work(face)
+
+    def finish(self, context: Context, result: "Abilities") -> str:
+        head = self._head.get()
+        checks.keep(self._signature, result)
+        binding.list_shapes(head, list(result.roles))
+        return " ".join([words.summary(words.can(context, head, result)), *result.remarks])
+
+
+class MIEN_OT_choose_joints(Step):
+    """Choose the head and eyes yourself, starting from those that were found. Clear one to keep it still"""
+
+    bl_idname = "mien.choose_joints"
+    bl_label = "Change"
+
+    @classmethod
+    def require(cls, context: Context) -> None:
+        scene.characters.ready(context)
+
+    def run(self, context: Context) -> None:
+        head = scene.characters.ready(context)
+        character, found = head.mien_character, scene.skeleton.joints(head)
+        character.find_turns, character.turns = False, scene.skeleton.armature_of(head)
+        for part, joint in found.items():
+            if isinstance(joint, PoseBone):
+                setattr(character, f"{part}_bone", joint.name)
+            else:
+                setattr(character, f"{part}_object", joint)
+
+
+class MIEN_OT_add_head_turn(Step):
+    """Add the take's head turn to your own animation of the head, in a copy of it. Later takes do the same"""
+
+    bl_idname = "mien.add_head_turn"
+    bl_label = "Add the Head Turn"
+
+    @classmethod
+    def require(cls, context: Context) -> None:
+        head = scene.characters.ready(context)
+        if withholding(head) is None or "head" not in scene.rotations.keyable(context, head):
+            raise MienError("no head turn was left out of the playing take")
+
+    def run(self, context: Context) -> str:
+        head, choices = scene.characters.ready(context), context.scene.mien_retarget
+        joint, tolerance = scene.skeleton.joints(head)["head"], choices.tolerance * choices.reduce_keys
+        scene.rotations.add_withheld(joint, withholding(head), tolerance)
+        head.mien_character.add_turn = True
+        context.scene.mien.outcome = made = f"Added the take's turn to your animation of {joint.name}."
+        context.scene.frame_set(context.scene.frame_current)
+        return made
+
+
+def withholding(head: Object) -> Action | None:
+    """The playing action of the face, if the turn of its head was left out."""
+    try:
+        action = scene.actions.current(head)
+    except MienError:
+        return None
+    return action if action.get(scene.rotations.WITHHELD) else None

@@ -1,0 +1,101 @@
+"""The Character panel, its line in the first panel, and the Head and Eyes part of Mapping."""
+
+from typing import Any
+
+from bpy.types import Context, Object, UILayout
+
+from mien.errors import MienError
+
+from .. import scene, ui
+from ..mapping.panel import CharacterPanel
+from . import checks, operators, words
+
+_PARTS = {"head": "Head", "left_eye": "Left Eye", "right_eye": "Right Eye"}
+
+
+def draw_summary(context: Context, layout: UILayout, head: Object) -> None:
+    """What the character can do, in a line or two."""
+    found, looking = checks.outcome(context, head)
+    if looking:
+        ui.paragraphs(context, layout, ["Looking at its shapes…"])
+    elif isinstance(found, MienError):
+        ui.paragraphs(context, layout, [f"{found}."], icon="ERROR")
+    elif found:
+        ui.paragraphs(context, layout, [words.summary(words.can(context, head, found))])
+    elif not ui.progress(layout, "Check Character"):
+        layout.operator("mien.check_character", icon="VIEWZOOM")
+
+
+def draw_withheld_turn(context: Context, layout: UILayout) -> None:
+    if operators.MIEN_OT_add_head_turn.poll(context):
+        layout.operator("mien.add_head_turn", icon="ADD")
+
+
+class MIEN_UL_roles(ui.List):
+    def draw_row(self, context: Context, layout: UILayout, item: Any) -> None:
+        icon: Any = "SHAPEKEY_DATA" if item.role == "AUTO" else "GREASEPENCIL"
+        layout.label(text=item.name, icon=icon, translate=False)
+
+
+class MIEN_PT_character(ui.Panel):
+    bl_label = "Character"
+
+    def draw(self, context: Context) -> None:
+        layout = self.layout
+        try:
+            head = scene.characters.ready(context)
+        except MienError as reason:
+            ui.paragraphs(context, layout, [str(reason)], icon="INFO")
+            return
+        found, character = checks.outcome(context, head)[0], head.mien_character
+        if found is None or isinstance(found, MienError):
+            draw_summary(context, layout, head)
+            found = None
+        else:
+            grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
+            for act, able in words.can(context, head, found).items():
+                grid.label(text=act, icon="CHECKMARK" if able else "X")
+            ui.paragraphs(context, layout, found.remarks)
+        if character.shapes:
+            layout.template_list("MIEN_UL_roles", "", character, "shapes", character, "shape_index")
+            shape = character.shapes[min(character.shape_index, len(character.shapes) - 1)]
+            layout.prop(shape, "role")
+            if found and shape.name in found.roles:
+                ui.paragraphs(context, layout, [f"Taken for: {found.roles[shape.name]}."])
+        if found and not ui.progress(layout, "Check Character"):
+            text = "Check Again" if character.shapes else "Edit Roles"
+            layout.operator("mien.check_character", text=text, icon="FILE_REFRESH")
+
+
+class MIEN_PT_turns(CharacterPanel):
+    bl_label = "Head and Eyes"
+
+    def draw(self, context: Context) -> None:
+        layout, head = self.layout, scene.characters.selected(context)
+        character, joints = head.mien_character, scene.skeleton.joints(head)
+        if character.find_turns and not character.turns:
+            column = layout.column(align=True)
+            for part, title in _PARTS.items():
+                column.label(text=f"{title}: {joints[part].name if part in joints else 'not found'}")
+            layout.operator("mien.choose_joints", icon="BONE_DATA")
+        else:
+            _draw_choice(layout, character)
+        column = layout.column(align=True)
+        column.prop(character, "gaze_gain")
+        column.prop(character, "gaze_limit")
+        if set(joints) - {"head"}:
+            layout.prop(character, "prefer_eye_bones")
+        if "head" in joints:
+            layout.prop(character, "add_turn")
+
+
+def _draw_choice(layout: UILayout, character: Any) -> None:
+    layout.prop(character, "turns", text="", placeholder="Armature or object")
+    column = layout.column()
+    column.use_property_split, column.use_property_decorate = True, False
+    for part in _PARTS:
+        if character.turns and character.turns.pose:
+            column.prop_search(character, f"{part}_bone", character.turns.data, "bones")
+        if part != "head" and not (character.turns and getattr(character, f"{part}_bone")):
+            column.prop(character, f"{part}_object", placeholder="Object")
+    layout.prop(character, "find_turns")
