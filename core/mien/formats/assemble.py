@@ -75,6 +75,8 @@ def note_miscount(stated: str, count: int, what: str, notes: list[str]) -> None:
 def distinct(names: Sequence[str], notes: list[str]) -> tuple[str, ...]:
     """The names without control characters, and with a number after each that repeats an earlier one."""
     names = [_UNPRINTABLE.sub("", name).replace("\xa0", " ") for name in names]
+    if damaged := [name for name in names if "\ufffd" in name]:
+        notes.append(f"Some letters could not be read in these names: {listed(damaged)}.")
     taken, uses, result = set(names), Counter[str](), []
     for name in names:
         uses[name] += 1

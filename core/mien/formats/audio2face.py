@@ -34,4 +34,6 @@ def read_audio2face(document: dict[str, Any], overrides: Overrides) -> WeightTak
     parts, turns = find_angles(names)
     shapes = [column for column in range(len(names)) if column not in turns]
     rotations = read_angles(parts, values, notes)
-    return weight_take([names[n] for n in shapes], values[:, shapes], notes, rate=rate, rotations=rotations)
+    return weight_take(
+        [names[n].strip() for n in shapes], values[:, shapes], notes, rate=rate, rotations=rotations
+    )

@@ -8,6 +8,7 @@ from contextlib import suppress
 
 SPACES = " "  # as a separator, it stands for any run of white space
 LEGACY_ENCODING = "cp1252"
+LEGACY_NOTE = "The file is not in UTF-8, so its names were read as Western European."
 
 _SEPARATORS = ("\t", ";", ",", "|", SPACES)
 _MARKED_ENCODINGS = {

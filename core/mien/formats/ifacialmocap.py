@@ -25,6 +25,7 @@ _SIGN = re.compile(r"(\| *[A-Za-z]\w{0,60} *[-&] *-?[\d.]{1,20} *){2}\|")
 # A frame ends with its line, with the mark that TCP adds, or with its string in a recording's array.
 _FRAME = re.compile(r"[^\r\n\"'\[\]]+")
 _END_MARK = re.compile("___(iFacialMocap|FACEMOTION3D)", re.IGNORECASE)
+_RESAVED_COMMA = re.compile(r'(?<=\d)(;|\t|",")(?=[-\d])')  # by a spreadsheet, between angles
 _PARTS = {"head": "head", "lefteye": "left_eye", "righteye": "right_eye"}
 _TRACKING = "trackingStatus"
 _NOT_SHAPES = (_TRACKING, "hapihapi")
@@ -36,7 +37,7 @@ def is_ifacialmocap(start: str) -> bool:
 
 def read_ifacialmocap(text: str, overrides: Overrides) -> WeightTake:
     notes: list[str] = []
-    frames = _frames(_END_MARK.sub("\n", text), notes)
+    frames = _frames(_END_MARK.sub("\n", _RESAVED_COMMA.sub(",", text)), notes)
     keys = list(dict.fromkeys(key for frame in frames for key in frame))
     limits.check_table(len(frames), len(keys), stored=len(text))
     values = np.array([[frame.get(key, math.nan) for key in keys] for frame in frames])
@@ -72,7 +73,7 @@ def _frames(text: str, notes: list[str]) -> list[dict[str, float]]:
                     frames.append(frame)
                     frame = {}
                 frame[weight[1]] = float(weight[2])
-            elif turn := _TURN.fullmatch(field):
+            elif (turn := _TURN.fullmatch(field)) and turn[2].count(",") in (2, 5 * (turn[1] == "head")):
                 angles = enumerate(turn[2].split(",")[:3])
                 frame |= {f"{_PARTS[turn[1].casefold()]}#{axis}": float(angle) for axis, angle in angles}
             else:

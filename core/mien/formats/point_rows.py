@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 
 import numpy as np
 
@@ -25,6 +26,21 @@ _POINT += [re.compile("name|label"), re.compile("id|idx|index")]
 _FACE = re.compile(rf"(face|person){_SUFFIX}")
 
 
+class _Names:
+    """Numbers the points as they turn up. A name is typed in every row, and so not always alike."""
+
+    def __init__(self) -> None:
+        self.spellings: list[str] = []
+        self._numbers: dict[str, int] = {}
+
+    def number(self, cell: str) -> float:
+        key = unicodedata.normalize("NFKC", cell).casefold().strip(" .")
+        if key not in self._numbers:
+            self._numbers[key] = len(self.spellings)
+            self.spellings.append(unguarded(cell.strip()))
+        return self._numbers[key]
+
+
 def has_point_rows(headings: Headings) -> bool:
     return {"x", "y"} <= set(_words(headings))
 
@@ -41,15 +57,17 @@ def read_point_rows(sheet: Sheet, headings: Headings, overrides: Overrides) -> M
     face = next((column for column, word in enumerate(words) if _FACE.fullmatch(word)), None)
     axes = [words.index(axis) for axis in "xyz" if axis in words]
     keys = [column for column in (frame, time, face) if column is not None]
-    names: dict[str, int] = {}
-    parsers = time_parsers(sheet, headings) | {point: lambda cell: names.setdefault(cell.strip(), len(names))}
+    names = _Names()
+    parsers = time_parsers(sheet, headings) | {point: names.number}
     body = Body(headings.line, len(words), [point, *keys, *axes], parsers=parsers, row_a_frame=False)
     table = read_table(sheet, body)
     values, lines = table.values, table.lines
     if face is not None:
         rows = longest_tracked(values[:, len(keys)], np.ones(len(values)), notes)
         values, lines = values[rows], lines[rows]
-    points, firsts = _gathered(values[:, 1], values[:, 0], values[:, -len(axes) :], lines, len(names))
+    points, firsts = _gathered(
+        values[:, 1], values[:, 0], values[:, -len(axes) :], lines, len(names.spellings)
+    )
     if time is None:
         points, rate = clock.by_video_frames(
             values[firsts, 1], points, overrides.rate_or(math.nan, notes), notes
@@ -60,7 +78,7 @@ def read_point_rows(sheet: Sheet, headings: Headings, overrides: Overrides) -> M
     first_frame = 1 if frame is None else values[firsts[0], 1]
     unit = headings.units[axes[0]]
     return marker_take(
-        list(map(unguarded, names)), points, overrides, notes, rate=rate, unit=unit, first_frame=first_frame
+        names.spellings, points, overrides, notes, rate=rate, unit=unit, first_frame=first_frame
     )
 
 

@@ -16,7 +16,7 @@ from .trackers import action_units, follow_largest, landmark_columns, landmark_n
 from .weights import weight_take
 
 # Its second detector writes the mesh beside the 68 points that it takes from it.
-_LANDMARKS = [re.compile(rf"{mesh}(?P<axis>[xyz])_(?P<index>\d{{1,3}})") for mesh in ("mesh_", "")]
+_LANDMARKS = [re.compile(rf"{mesh}(?P<axis>[xyz])(?P<index>\d{{1,3}})") for mesh in ("mesh", "")]
 
 
 def is_py_feat(sheet: Sheet) -> bool:
@@ -34,9 +34,13 @@ def read_py_feat(sheet: Sheet, overrides: Overrides) -> MarkerTake | WeightTake:
     rate = overrides.rate_or(math.nan, notes)
     extra = {word: words.index(word) for word in ("frame", "facescore") if word in words}
     columns = [*extra.values(), *(np.ravel(landmarks).tolist() or unit_columns)]
+    # The box is read only so that a row of something else is refused.
+    columns += [words.index("facerectx")] if "facerectx" in words else []
     table = read_table(sheet, Body(sheet.past_units(headings), len(words), columns)).values
     frames = table[:, 0] if "frame" in extra else np.arange(float(len(table)))
-    values = table[:, len(extra) :].reshape(len(table), len(landmarks or units), -1)
+    values = table[:, len(extra) : len(extra) + (np.size(landmarks) or len(units))].reshape(
+        len(table), len(landmarks or units), -1
+    )
     if "facescore" in extra:
         values[table[:, len(extra) - 1] == 0] = np.nan
     rows = follow_largest(frames, values, notes)
@@ -48,8 +52,8 @@ def read_py_feat(sheet: Sheet, overrides: Overrides) -> MarkerTake | WeightTake:
 
 
 def _words(row: Row) -> list[str]:
-    return [word.replace(" ", "_") for word in row.words]
+    return [word.replace(" ", "").replace("_", "") for word in row.words]
 
 
 def _is_headings(row: Row) -> bool:
-    return not {"facerectx", "mesh_x_0"}.isdisjoint(_words(row))
+    return not {"facerectx", "meshx0"}.isdisjoint(_words(row))

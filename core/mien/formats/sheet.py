@@ -102,7 +102,7 @@ def open_sheet(file: BinaryIO, size: int) -> Iterator[Sheet]:
     with io.TextIOWrapper(file, encoding, errors="replace") as text:
         sheet = Sheet(text, size)
         if encoding == dialect.LEGACY_ENCODING:
-            sheet.notes.append("The file is not in UTF-8, so its names were read as Western European.")
+            sheet.notes.append(dialect.LEGACY_NOTE)
         yield sheet
 
 

@@ -33,7 +33,7 @@ from . import (
 from .c3d import read_c3d
 from .c3d_parameters import BLOCK, is_c3d
 from .c3d_writer import write_c3d
-from .dialect import find_encoding
+from .dialect import LEGACY_ENCODING, LEGACY_NOTE, find_encoding
 from .fbx_tree import BINARY_MARK
 from .overrides import Overrides, RateNeeded
 from .sheet import open_sheet
@@ -126,7 +126,9 @@ def _read(file: BinaryIO, size: int, overrides: Overrides) -> Take:
     for recognise_document, read_document in _DOCUMENTS:
         if recognise_document(opening):
             data = _whole(file, size)
-            return read_document(data.decode(find_encoding(data[: 2**17]), "replace"), overrides)
+            encoding = find_encoding(data[: 2**17])
+            take = read_document(data.decode(encoding, "replace"), overrides)
+            return take.noting(LEGACY_NOTE) if encoding == LEGACY_ENCODING else take
     with open_sheet(file, size) as sheet:
         read = next((read for recognise, read in _TEXT_FORMATS if recognise(sheet)), plain_csv.read_plain)
         return read(sheet, overrides)
