@@ -4,14 +4,21 @@ import re
 from collections.abc import Sequence
 
 from ..arrays import Array
+from .landmarks import NAMES, PARTS
 from .patterns import named_like
+
+
+def _landmarks(word: str) -> str:
+    """A pattern for the standard landmarks whose part has that word."""
+    return "|".join(f"^{name}$" for name, part in zip(NAMES, PARTS, strict=True) if word in part)
+
 
 EYE = re.compile(r"^(?!.*(brow|under|below)).*(eye|lid)", re.IGNORECASE)
 MOUTH = re.compile(r"lip|mouth", re.IGNORECASE)
-UPPER = re.compile(r"up|top", re.IGNORECASE)
-LOWER = re.compile(r"down|low|bottom", re.IGNORECASE)
-LANDMARK = re.compile(r"^(jaw|brow|nose|eye|lip)_\d+$")  # as OpenFace's points are named on import
-OUTLINE = re.compile(r"^jaw_([0-6]|1[0-6])$")
+UPPER = re.compile(f"up|top|{_landmarks('upper')}", re.IGNORECASE)
+LOWER = re.compile(f"down|low|bottom|{_landmarks('lower')}", re.IGNORECASE)
+LANDMARK = re.compile(r"^(jaw|brow|nose|eye|lip)_\d+$")  # as a video's standard landmarks are named
+OUTLINE = re.compile(_landmarks("outline"))
 
 _HIGH = re.compile(r"brow|eye|lid|forehead|temple", re.IGNORECASE)
 _LOW = re.compile(r"chin|jaw|lip|mouth", re.IGNORECASE)

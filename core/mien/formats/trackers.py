@@ -7,16 +7,15 @@ import numpy as np
 
 from ..arrays import Array, Indices
 from ..errors import MienError
+from ..face.landmarks import NAMES
 
-_PARTS = ["jaw"] * 17 + ["brow"] * 10 + ["nose"] * 9 + ["eye"] * 12 + ["lip"] * 20
 _ACTION_UNIT = re.compile(r"au(\d\d?)(?:[_ ]([rc]))?", re.IGNORECASE)
 _FULL_INTENSITY = 5.0
 
 
 def landmark_names(count: int) -> list[str]:
     """`jaw_0` to `lip_67` for the usual 68, and for OpenSeeFace's 66."""
-    parts = _PARTS[:count] if count in (66, 68) else ["landmark"] * count
-    return [f"{part}_{index}" for index, part in enumerate(parts)]
+    return list(NAMES[:count]) if count in (66, 68) else [f"landmark_{index}" for index in range(count)]
 
 
 def landmark_columns(

@@ -89,6 +89,9 @@ class MarkerActor(Actor):
         return self.markers.rom.names
 
     def _rest_at(self, take: MarkerTake, frame: int) -> RestPose:
+        from ..prepare.landmarks import as_markers  # which an actor of weights need not wait for
+
+        take = as_markers(take)
         reader, reach = self.markers.reader(take), round(_MOMENT * take.rate)
         usable = np.flatnonzero(reader.usable(take))
         if frame not in usable:

@@ -1,8 +1,9 @@
 """Retargeting with no training: find the actor, fit them to the rig, and solve the take with that fit."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
+from ..prepare.landmarks import as_markers, own_names
 from ..progress import Progress, silent, within
 from ..rig import Rig
 from ..take import MarkerTake, WeightTake
@@ -13,17 +14,21 @@ from .take_solver import TakeSolver, check_smoothing
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """The animation, and how it was found. The `actor` knows this take's marker offsets from now on."""
+    """The animation, and how it was found. The `actor` knows this take's marker offsets from now on.
+
+    `spellings` holds the take's own name for each standard landmark.
+    """
 
     weights: WeightTake
     actor: MarkerActor
     fit: Fit
+    spellings: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def vertices(self) -> dict[str, int]:
         """Of each marker that was bound."""
         pairs = zip(self.actor.names, self.fit.vertices.tolist(), strict=True)
-        return {name: vertex for name, vertex in pairs if vertex != IGNORE}
+        return {self.spellings.get(name, name): vertex for name, vertex in pairs if vertex != IGNORE}
 
 
 def solve_markers(
@@ -42,14 +47,18 @@ def solve_markers(
     With no `actor`, the take is its own. `rest_frame` is the index of a frame of it that is at rest.
     """
     check_smoothing(smoothing)
+    recorded, take = take, as_markers(replace(take, notes=()))
+    spellings = own_names(recorded) if take.names != recorded.names else {}
+    standard = {own: name for name, own in spellings.items()}
+    anchors = {standard.get(name, name): vertex for name, vertex in (anchors or {}).items()}
     found = actor_for(take, actor, rest_frame, anchors, within(progress, 0, 0.4))
     fit = fit_actor(found, rig, anchors, within(progress, 0.4, 0.7))
     solver = TakeSolver.of(take, found, fit, smoothing, fill)
     weights, notes = solver.solve(take, within(progress, 0.7, 1)), []
     if actor is None and rest_frame is None and found.rest.frame:
         notes.append(f"Took the face at {found.rest.frame / take.rate:.2f} s for its rest pose.")
-    weights = replace(weights, notes=(*found.remarks, *weights.notes, *notes, *fit.notes))
-    return Solution(weights, replace(found, markers=found.markers.including(solver.reader)), fit)
+    weights = replace(weights, notes=(*take.notes, *found.remarks, *weights.notes, *notes, *fit.notes))
+    return Solution(weights, replace(found, markers=found.markers.including(solver.reader)), fit, spellings)
 
 
 def actor_for(

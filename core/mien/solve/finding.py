@@ -11,11 +11,13 @@ from ..errors import MienError, about
 from ..face.patterns import named_like
 from ..face.vocabulary import GAZE
 from ..prepare.head_motion import bridge_gaps, rigid_moves, sample_frames
+from ..prepare.landmarks import as_markers
 from ..progress import Progress, silent
 from ..take import MarkerTake, Take, WeightTake
 from .actor import Actor, MarkerActor, RestPose, WeightActor
 from .excerpt import Excerpt, excerpt_frames, strongest_flicks, telling_poses
 from .frame_problem import FrameProblem
+from .landmark_rest import settled
 from .marker_model import MarkerModel
 from .pose_library import PoseLibrary
 from .range_of_motion import RADIUS, RangeOfMotion
@@ -38,7 +40,7 @@ def find_actor(
 
     A marker that has a vertex in `anchors` is kept, even if it does not seem to be on the face.
     """
-    markers = [take for take in takes if isinstance(take, MarkerTake)]
+    markers = [as_markers(take) for take in takes if isinstance(take, MarkerTake)]
     weights = [take for take in takes if isinstance(take, WeightTake)]
     if not takes or len(takes) not in (len(markers), len(weights)):
         raise MienError("an actor is found from takes that are all of markers, or all of weights")
@@ -111,11 +113,12 @@ def _library(poses: Array, stand_in: FrameProblem) -> PoseLibrary:
 
 
 def _rest(excerpts: Sequence[Excerpt], rom: RangeOfMotion, stand_in: FrameProblem) -> RestPose:
-    each = [Candidates.of(excerpt) for excerpt in excerpts]
+    each = [Candidates.of(excerpt, rom.names) for excerpt in excerpts]
     best, relaxed = choose_rest(Candidates.joined(each), rom, stand_in)
     take, row = [(index, row) for index, some in enumerate(each) for row in some.rows][best]
     excerpt = excerpts[take]
-    return RestPose(excerpt.pose_at(row), excerpt.turns[row], take, int(excerpt.frames[row]), relaxed)
+    pose = settled(rom.names, excerpt.pose_at(row), excerpt.still, excerpt.turns)
+    return RestPose(pose, excerpt.turns[row], take, int(excerpt.frames[row]), relaxed)
 
 
 def _weight_actor(takes: Sequence[WeightTake]) -> WeightActor:

@@ -163,5 +163,5 @@ def _seen_shapes(match: Match, rig: Rig, skin: Skin, priors: Priors) -> Mask:
 def _pose_problem(match: Match, rig: Rig, priors: Priors, seen: Mask) -> FrameProblem:
     basis = rig.deltas[:, match.vertices] * seen[:, None, None] @ match.to_take
     problem = priors.problem(match.rest, basis, match.rom.trust(match.rest))
-    problem = replace(problem, lips=lip_pairs(match.rest, basis[priors.jaw].sum(0)))
+    problem = replace(problem, lips=lip_pairs(match.rom.names, match.rest, basis[priors.jaw].sum(0)))
     return calibrate(problem, match.rom.poses, priors)

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ..errors import MienError
+from ..prepare.landmarks import as_markers
 from ..progress import Progress, silent, within
 from ..take import MarkerTake
 from .actor import Actor, MarkerActor
@@ -20,7 +21,7 @@ _LEAST_MARKERS, _FURTHER, _BEYOND = 2, 1.3, 2e-3
 def performed_by(take: MarkerTake, markers: MarkerModel) -> bool:
     """Whether the take has this marker set on this person, on whatever day."""
     try:
-        return not markers.reader(take).shows_another_face()
+        return not markers.reader(as_markers(take)).shows_another_face()
     except MienError:
         return False
 
@@ -31,6 +32,7 @@ def group_takes(
     """The indices of each person's takes, with their actor. What is no face has its refusal."""
     from .finding import first_model, marker_actor
 
+    takes = [as_markers(take) for take in takes]
     left = sorted(range(len(takes)), key=lambda index: -takes[index].frames)
     groups: list[tuple[list[int], MarkerActor | MienError]] = []
     while left:
@@ -51,11 +53,11 @@ def news_in(take: MarkerTake, actor: Actor) -> tuple[str, ...]:
     """What the take shows that the actor was found without: `BETTER_REST`, `WIDER_RANGE`, both or neither."""
     if not isinstance(actor, MarkerActor):
         return ()
-    rom, rest = actor.markers.rom, actor.rest
+    take, rom, rest = as_markers(take), actor.markers.rom, actor.rest
     excerpt = actor.markers.reader(take).excerpt(take, most_rate=20)
     known = np.linalg.norm(rom.poses - rest.values, axis=2).max(0)
     shown = np.linalg.norm(excerpt.still[excerpt.clean_rows()] - rest.values, axis=2).max(0)
     wider = np.count_nonzero(shown > _FURTHER * known + _BEYOND) >= _LEAST_MARKERS
-    calm = Candidates.of(excerpt).poses
+    calm = Candidates.of(excerpt, actor.names).poses
     better = rest.take >= 0 and holds_expression(rest.values, calm, actor.expressions, rom)
     return (BETTER_REST,) * better + (WIDER_RANGE,) * bool(wider)

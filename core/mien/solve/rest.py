@@ -15,6 +15,7 @@ from ..face.proxy import reference_face
 from ..prepare.head_motion import sample_frames
 from .excerpt import SAME_POSE, Excerpt, distinct_poses, pose_distance
 from .frame_problem import FrameProblem, without_head_motion
+from .landmark_rest import could_rest
 from .range_of_motion import RangeOfMotion
 
 _CALM = 0.6  # of the frames: the slowest are the candidates
@@ -51,15 +52,16 @@ class Candidates:
     bookend: Array
 
     @classmethod
-    def of(cls, excerpt: Excerpt) -> "Candidates":
+    def of(cls, excerpt: Excerpt, names: tuple[str, ...]) -> "Candidates":
         clean = excerpt.clean_rows()
+        first, clean = clean[0], clean[could_rest(names, excerpt.still[clean], excerpt.turns[clean])]
         speeds = excerpt.speeds(clean)
         calm = clean[speeds <= np.quantile(speeds, _CALM)]
         rows = np.unique(
             [clean[0], *calm[distinct_poses(excerpt.still[calm], _DISTINCT)], *sample_frames(calm, _EVEN)]
         )
         poses, own = excerpt.still[rows], excerpt.speeds(rows)
-        bookend = np.where(rows == clean[0], pose_distance(poses[0], excerpt.still[-1]), np.inf)
+        bookend = np.where(rows == first, pose_distance(poses[0], excerpt.still[-1]), np.inf)
         return cls(rows, poses, own, own / (np.median(speeds) + SAME_POSE), bookend)
 
     @classmethod

@@ -8,7 +8,7 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.spatial.transform import Rotation
 
 from ..arrays import Array, Indices, Mask
-from ..errors import MienError
+from ..errors import MienError, frame_spans
 from ..prepare.head_motion import fit_rigid, nearest_rotations
 from ..progress import Progress, silent
 from ..take import MarkerTake, WeightTake
@@ -115,7 +115,10 @@ class TakeSolver:
                 f"{how} gaps in {np.sum(~seen.all(0))} markers: {np.mean(~seen):.1%} of the samples."
             )
         if not usable.all():
-            notes.append(f"{np.sum(~usable)} frames show too few markers: the face glides through them.")
+            where = frame_spans((np.flatnonzero(~usable) + take.first_frame).tolist())
+            notes.append(
+                f"{np.sum(~usable)} frames show too few markers ({where}): the face glides through them."
+            )
         return (*registration.notes, *notes)
 
 
