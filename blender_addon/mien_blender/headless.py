@@ -54,6 +54,7 @@ def build_parser(program: str = "mien-blender") -> argparse.ArgumentParser:
         "--reduce-keys", type=float, metavar="TOLERANCE", help="leave few keys, such as 0.01"
     )
     retarget.add_argument("--rate", type=float, default=0, metavar="HZ", help="in place of the takes' own")
+    retarget.add_argument("--face", action="store_true", help="treat the markers as a face's in any case")
     retarget.add_argument("--fps", type=_frame_rate, help="the frame rate of OUT (the character's own)")
     retarget.set_defaults(run=_retarget)
     return parser
@@ -133,7 +134,7 @@ def _retarget(options: argparse.Namespace) -> int:
     statuses = []
     for take, out in zip(options.takes, outs, strict=True):
         _set_up(options)
-        statuses.append(_status(partial(_perform, take, out, options.rate)))
+        statuses.append(_status(partial(_perform, take, out, options)))
     return max(statuses)
 
 
@@ -170,11 +171,12 @@ def _set_up(options: argparse.Namespace) -> None:
         context.scene.mien_retarget.tolerance = options.reduce_keys
 
 
-def _perform(take: Path, out: Path, rate: float) -> int:
+def _perform(take: Path, out: Path, options: argparse.Namespace) -> int:
     import bpy
 
     with about(take.resolve()):
-        _press(bpy.ops.mien.import_take, filepath=str(take.resolve()), rate=rate)
+        _press(bpy.ops.mien.import_take, filepath=str(take.resolve()), rate=options.rate)
+        scene.takes.active(bpy.context).mien_take.is_face = options.face
         _press(bpy.ops.mien.retarget)
     scene.documents.save(out)
     print(f"Wrote {out}")

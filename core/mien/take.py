@@ -59,6 +59,7 @@ class MarkerTake(_Recording):
 
     In a take that is not `labelled`, a column need not follow one marker. `marks` is (frames, markers) of
     `Status`, or None where all that is present was measured. `unit` is what the file's lengths were in.
+    A take that the user has `vouched` for is never refused as not being a face.
     """
 
     kind: ClassVar[str] = "markers"
@@ -69,6 +70,7 @@ class MarkerTake(_Recording):
     labelled: bool = True
     marks: Indices | None = None
     unit: str = "m"
+    vouched: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()

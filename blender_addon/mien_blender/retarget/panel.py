@@ -1,5 +1,6 @@
 """The first panel, which is all that a newcomer needs: a take, a character, Retarget."""
 
+from contextlib import suppress
 from typing import Any
 
 import bpy
@@ -100,6 +101,8 @@ class MIEN_PT_options(ui.Panel):
         column = layout.column(align=True)
         for option in ("fill", "blinks", "reduce_keys"):
             column.prop(choices, option)
+        with suppress(MienError):
+            column.prop(scene.takes.active(context, "markers").mien_take, "is_face")
         if choices.reduce_keys:
             layout.prop(choices, "tolerance")
         if ui.progress(layout, "Retarget All"):

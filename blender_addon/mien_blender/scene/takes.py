@@ -1,5 +1,6 @@
 """Takes in the .blend. A take is an object, whose `mien_take.data` points to the samples."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import bpy
@@ -27,7 +28,7 @@ def add(context: Context, take: Take, name: str, like: Object | None = None, str
     holder.mien_take.start = like.mien_take.start if like else context.scene.frame_start
     if like is not None:
         holder.matrix_world = like.matrix_world
-        for setting in ("radius", "choose_rest", "rest_frame", "strip"):
+        for setting in ("radius", "is_face", "choose_rest", "rest_frame", "strip"):
             setattr(holder.mien_take, setting, getattr(like.mien_take, setting))
     elif isinstance(take, MarkerTake):
         markers.place(context, holder, take)
@@ -68,7 +69,8 @@ def read(holder: Object) -> Take:
 
     if not holder.mien_take.data:
         raise MienError(f"the samples of {holder.name} were deleted; import it again")
-    return stored.fetch(holder.mien_take.data, take_from_bytes)
+    take = stored.fetch(holder.mien_take.data, take_from_bytes)
+    return replace(take, vouched=True) if holder.mien_take.is_face and isinstance(take, MarkerTake) else take
 
 
 def read_markers(holder: Object) -> MarkerTake:

@@ -21,6 +21,9 @@ class MienTake(PropertyGroup):
     radius: FloatProperty()
     strip: StringProperty()
     start: IntProperty(name="Start", description="The scene frame at which the take begins", default=1)
+    is_face: BoolProperty(
+        name="Treat as a Face", description="Retarget these markers even if they do not look like a face's"
+    )
     choose_rest: BoolProperty(
         name="Choose Rest Frame",
         description="Name the frame at which the face is relaxed, rather than have it found",

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from ..endings import ACTOR_ENDING
 from ..errors import MienError, about, listed
-from .shared import Commands, add_rate, read, tell
+from .shared import Commands, add_face, add_rate, read, tell, vouched_for
 
 if TYPE_CHECKING:
     from ..solve.actor import Actor
@@ -22,6 +22,7 @@ def add_commands(commands: Commands) -> None:
         "--rest", type=float, metavar="SECONDS", help="when the first take is at rest (found)"
     )
     add_rate(parser)
+    add_face(parser)
     parser.set_defaults(run=_save)
 
 
@@ -42,7 +43,7 @@ def check_smoothing(options: argparse.Namespace) -> None:
         raise MienError(f"--smoothing must be from 0 to 1, not {options.smoothing:g}")
 
 
-def read_actor(paths: Sequence[str], rate: float | None) -> "Actor | None":
+def read_actor(paths: Sequence[str], rate: float | None, face: bool = False) -> "Actor | None":
     """The saved actor, or the one of these takes."""
     import mien
 
@@ -51,7 +52,7 @@ def read_actor(paths: Sequence[str], rate: float | None) -> "Actor | None":
         raise MienError(f"{saved[0]}: a saved actor is complete, so it goes with no other --actor")
     if saved or not paths:
         return mien.load_actor(saved[0]) if saved else None
-    takes = [read(path, rate) for path in paths]
+    takes = [vouched_for(read(path, rate), face) for path in paths]
     with about(listed(paths, 3)):
         return mien.find_actor(takes)
 
@@ -69,7 +70,7 @@ def _save(options: argparse.Namespace) -> None:
         options.out.suffix.lower() != ACTOR_ENDING
     ):  # which also keeps a forgotten name from overwriting a take
         raise MienError(f"{options.out}: an actor's name must end in {ACTOR_ENDING}")
-    takes = [read(path, options.rate) for path in options.takes]
+    takes = [vouched_for(read(path, options.rate), options.face) for path in options.takes]
     frame = rest_frame(options.rest, takes[0], options.takes[0])
     with about(listed(options.takes, 3)):
         actor = mien.find_actor(takes)

@@ -5,7 +5,18 @@ import argparse
 from ..errors import about
 from .actor import add_solve_flags, check_smoothing, read_actor, rest_frame
 from .lip_sync import add_lip_sync, lip_sync_choices
-from .shared import Commands, add_rate, add_sides, add_styles, read, refuse_to_overwrite, style_amount, tell
+from .shared import (
+    Commands,
+    add_face,
+    add_rate,
+    add_sides,
+    add_styles,
+    read,
+    refuse_to_overwrite,
+    style_amount,
+    tell,
+    vouched_for,
+)
 
 
 def add_commands(commands: Commands) -> None:
@@ -24,6 +35,7 @@ def add_commands(commands: Commands) -> None:
     add_lip_sync(parser)
     add_rate(parser)
     add_sides(parser)
+    add_face(parser)
     parser.set_defaults(run=_retarget)
 
 
@@ -31,12 +43,12 @@ def _retarget(options: argparse.Namespace) -> None:
     import mien
 
     refuse_to_overwrite(options.out, options.source, options.transcript, *options.actor)
-    take = read(options.source, options.rate, options.sides)
+    take = vouched_for(read(options.source, options.rate, options.sides), options.face)
     rig = mien.read_rig(options.rig) if options.rig else None
     model = mien.load_model(options.model) if options.model else None
     check_smoothing(options)
     settings = mien.Settings(
-        actor=read_actor(options.actor, options.rate),
+        actor=read_actor(options.actor, options.rate, options.face),
         fill=not options.no_fill,
         smoothing=options.smoothing,
         rest_frame=rest_frame(options.rest, take, options.source),

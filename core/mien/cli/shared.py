@@ -3,6 +3,7 @@
 import argparse
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -28,6 +29,18 @@ def add_sides(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--sides", choices=("keep", "swap"), help="left and right of a weights file's mouth and jaw (found)"
     )
+
+
+def add_face(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--face", action="store_true", help="treat the markers as a face's, whatever they look like"
+    )
+
+
+def vouched_for(take: "Take", face: bool) -> "Take":
+    from ..take import MarkerTake
+
+    return replace(take, vouched=True) if face and isinstance(take, MarkerTake) else take
 
 
 def read(path: str | Path, rate: float | None, sides: str | None = None) -> "Take":

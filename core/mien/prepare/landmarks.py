@@ -65,7 +65,7 @@ def as_markers(take: MarkerTake) -> MarkerTake:
     points[frames] = still[:, present] @ turns.swapaxes(1, 2)
     names = tuple(NAMES[landmark] for landmark in np.flatnonzero(present))
     notes = (*take.notes, *_notes(len(names), camera, turns, frames + take.first_frame))
-    return LandmarkTake(names, points, take.first_frame, rate=take.rate, notes=notes)
+    return LandmarkTake(names, points, take.first_frame, vouched=take.vouched, rate=take.rate, notes=notes)
 
 
 def own_names(take: MarkerTake) -> dict[str, str]:

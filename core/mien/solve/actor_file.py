@@ -52,7 +52,7 @@ def actor_parts(actor: Actor) -> tuple[dict[str, Any], Arrays]:
     arrays = in_folder("rest", actor.rest, ("values", *_FACING))
     if isinstance(actor, MarkerActor):
         markers = actor.markers
-        header |= {"flat": markers.rom.flat, "outliers": markers.rom.outliers}
+        header |= {"flat": markers.rom.flat, "outliers": markers.rom.outliers, "vouched": markers.rom.vouched}
         arrays |= in_folder("stabiliser", markers.stabiliser, _STABILISER)
         arrays |= in_folder("library", markers.library, _LIBRARY) | in_folder("face", actor, _FACE)
         arrays |= in_folder("range", markers.rom, ["poses"]) | in_folder("days", markers, ["offsets"])
@@ -96,7 +96,8 @@ def _markers(archive: Archive, names: tuple[str, ...]) -> MarkerModel:
     require(enough and _is_rotation(stabiliser.axes), "its markers make no face")
     least = min(stabiliser.steadiness.min(), stabiliser.size, library.noise, radius(stabiliser.shape))
     require(least > 1 / LARGEST, "its markers make no face")
-    rom = RangeOfMotion(names, poses, stabiliser.shape, stabiliser.size, flat, archive.field("outliers", int))
+    outliers, vouched = archive.field("outliers", int), archive.header.get("vouched") is True
+    rom = RangeOfMotion(names, poses, stabiliser.shape, stabiliser.size, flat, outliers, vouched=vouched)
     return MarkerModel(rom, stabiliser, library, offsets)
 
 

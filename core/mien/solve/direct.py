@@ -22,6 +22,7 @@ class Solution:
     weights: WeightTake
     actor: MarkerActor
     fit: Fit
+    solver: TakeSolver
     spellings: Mapping[str, str] = field(default_factory=dict)
 
     @property
@@ -58,7 +59,9 @@ def solve_markers(
     if actor is None and rest_frame is None and found.rest.frame:
         notes.append(f"Took the face at {found.rest.frame / take.rate:.2f} s for its rest pose.")
     weights = replace(weights, notes=(*take.notes, *found.remarks, *weights.notes, *notes, *fit.notes))
-    return Solution(weights, replace(found, markers=found.markers.including(solver.reader)), fit, spellings)
+    return Solution(
+        weights, replace(found, markers=found.markers.including(solver.reader)), fit, solver, spellings
+    )
 
 
 def actor_for(

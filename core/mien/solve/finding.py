@@ -48,7 +48,7 @@ def find_actor(
         return _weight_actor(weights)
     progress(0, "Holding the head still")
     longest = max(markers, key=lambda take: take.frames)
-    model, stand_in = first_model(longest, anchors)
+    model, stand_in = first_model(replace(longest, vouched=any(take.vouched for take in markers)), anchors)
     return marker_actor(markers, model, stand_in, progress)
 
 
@@ -70,8 +70,9 @@ def first_model(
     still = np.where(seen[frames].any(0)[:, None], bridge_gaps(still), stabiliser.shape)
     poses = still[Excerpt(frames, rate, still, seen[frames], turns).clean_rows()]
     telling = telling_poses(poses, _TELLING_POSES)
+    notes = [*take.notes, *notes]
     rom = RangeOfMotion(
-        names, telling, stabiliser.shape, stabiliser.size, take.flat, outliers, (*take.notes, *notes)
+        names, telling, stabiliser.shape, stabiliser.size, take.flat, outliers, tuple(notes), take.vouched
     )
     stand_in = stand_in_problem(rom)
     return MarkerModel(rom, stabiliser, _library(poses, stand_in), np.zeros((1, len(names), 3))), stand_in

@@ -6,13 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, Indices
-from ..errors import MienError
 from ..face.skin import Skin
 from ..rig import Rig
 from .binding import Binding, bind
 from .placement import Placement, place_markers
 from .priors import Priors
-from .range_of_motion import LEAST_MARKERS, RangeOfMotion
+from .range_of_motion import LEAST_MARKERS, RangeOfMotion, not_a_face
 from .stand_in import carry_over, looks_doubtful, place_on_stand_in
 
 # Gaps between markers and skin, in metres on a face of standard size.
@@ -42,7 +41,9 @@ def match_face(
     closest = min(placements, key=lambda placement: placement.gap)
     on_skin = (closest.gaps < _OFF_THE_SKIN) | [name in anchors for name in rom.names]
     if on_skin.sum() < LEAST_MARKERS:
-        raise MienError(f"this is not a face: only {on_skin.sum()} of its markers could lie on one")
+        if not rom.vouched:
+            raise not_a_face(f"only {on_skin.sum()} of its markers could lie on one")
+        on_skin[:] = True
     rom = rom.only(on_skin, "off the skin")
     placements = [placement.only(on_skin) for placement in placements]
     rest = rest[on_skin]

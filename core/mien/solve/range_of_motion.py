@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Array, Mask
-from ..errors import listed
+from ..errors import MienError, listed
 from ..face.marker_names import LANDMARK, OUTLINE
 from ..face.patterns import named_like
 
@@ -24,6 +24,7 @@ class RangeOfMotion:
 
     Times `size`, they are as large as the takes. `shape` is the (markers, 3) typical pose. If the takes are
     `flat`, depth is a guess. `outliers` counts the markers that were left out as too far from the others.
+    The user has `vouched` that these are a face's markers, whatever they look like.
     """
 
     names: tuple[str, ...]
@@ -33,6 +34,7 @@ class RangeOfMotion:
     flat: bool
     outliers: int
     notes: tuple[str, ...] = ()
+    vouched: bool = False
 
     @property
     def noise(self) -> Array:
@@ -59,3 +61,7 @@ class RangeOfMotion:
         """(markers, 3): one over the error to expect of each coordinate's moves from `rest`."""
         error = np.hypot(self.noise, _MISMATCH * np.sqrt(np.mean((self.poses - rest) ** 2, axis=(0, 2))))
         return np.array([1.0, not self.flat, 1.0]) / error[:, None]
+
+
+def not_a_face(reason: str) -> MienError:
+    return MienError(f"this is not a face: {reason}; if it is one, use Treat as a Face (--face)")

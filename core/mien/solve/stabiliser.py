@@ -13,7 +13,7 @@ from ..prepare.orientation import face_axes, face_markers
 from ..take import MarkerTake
 from .depth import learn_depth, stabilise_picture
 from .marker_set import FEWEST_MARKERS, check_labelled
-from .range_of_motion import LEAST_MARKERS, RADIUS
+from .range_of_motion import LEAST_MARKERS, RADIUS, not_a_face
 
 _SELDOM = 0.2  # of the frames in which the usual marker is seen
 _MOST_TRAVEL = 0.15  # of the radius: the usual marker strays no further than this on a face
@@ -62,8 +62,14 @@ def find_stabiliser(take: MarkerTake, face: Mask) -> Stabiliser:
     radius = float(np.sqrt(np.mean(np.sum(shape**2, axis=1))))
     if radius <= 1e-9 * np.nanmax(np.abs(points)):
         raise MienError("this is not a face: all its markers are at one place")
-    if np.median(travel) > _MOST_TRAVEL * radius * (2 if flat else 1):  # a picture changes as the head turns
-        raise MienError("this is not a face: its markers move about too freely")
+    freedom, most = (
+        np.median(travel) / radius,
+        _MOST_TRAVEL * (2 if flat else 1),
+    )  # a picture changes with a turn
+    if freedom > most and not take.vouched:
+        raise not_a_face(
+            f"its markers wander by {freedom:.0%} of their spread, and a face's by under {most:.0%}"
+        )
     axes = face_axes(shape, travel, names, flat)
     shape, size = shape @ axes.T, radius / RADIUS
     shape, steadiness = learn_depth(points @ axes.T, shape) if flat else (shape, track_head(points, shape)[1])
@@ -86,7 +92,9 @@ def choose_markers(take: MarkerTake, kept: Sequence[str]) -> tuple[Mask, int, li
     face[usable] = face_markers(take.points[_sample_showing_all(visible[:, usable])][:, usable])
     face |= usable & np.isin(np.arange(len(face)), find_markers(kept, take.names))
     if face.sum() < LEAST_MARKERS:
-        raise MienError(f"this is not a face: no {LEAST_MARKERS} of its markers stay close together")
+        if not take.vouched:
+            raise not_a_face(f"no {LEAST_MARKERS} of its markers stay close together")
+        face = usable
     reasons = {
         "never seen": counts == 0,
         "seldom seen": ~usable & (counts > 0),

@@ -5,7 +5,6 @@ from functools import cache
 import numpy as np
 
 from ..arrays import Array
-from ..errors import MienError
 from ..face.front_view import front_view
 from ..face.marker_names import named_heights
 from ..face.proxy import reference_face
@@ -16,13 +15,13 @@ from .binding import bind
 from .frame_problem import FrameProblem
 from .placement import Placement, lay_from_front, off_rest, place_markers
 from .priors import Priors, shape_priors
-from .range_of_motion import RangeOfMotion
+from .range_of_motion import RangeOfMotion, not_a_face
 
 # How a face fits the stand-in: its gap in metres, and the share of its motion that is left unexplained.
 _GOOD_FIT = 3.2e-3
 _LOOSE_FIT = 4.4e-3
 _NO_FIT = 7e-3
-_UNLIKE_A_FACE = 0.76
+_LIKE_A_FACE, _UNLIKE_A_FACE = 0.3, 0.76
 _LIFE_SIZE = (0.4, 2.2)  # of an adult's face
 _CONVINCING = 20  # markers: fewer will lie on almost any surface
 _NAMED = 0.25  # the share of markers with a facial name that settles it
@@ -30,20 +29,14 @@ _NAMED = 0.25  # the share of markers with a facial name that settles it
 
 def looks_doubtful(rom: RangeOfMotion) -> bool:
     """Whether, with no names to vouch for it, it is not life-size or is only a small part of the take."""
-    life_size = rom.flat or _LIFE_SIZE[0] < rom.size < _LIFE_SIZE[1]
-    return not _named_as_a_face(rom) and (not life_size or rom.outliers > len(rom.names))
+    return not _named_as_a_face(rom) and (not _life_size(rom) or rom.outliers > len(rom.names))
 
 
 def place_on_stand_in(rom: RangeOfMotion) -> Placement:
     """Refuses a take that is not a face. No one sign is enough, since units are wrong and faces differ."""
     placement = place_markers(rom, *_stand_in())[0]
-    unlike = _unexplained(rom, placement) > _UNLIKE_A_FACE
-    if looks_doubtful(rom):
-        refused = unlike or placement.gap > _LOOSE_FIT or len(rom.names) < _CONVINCING
-    else:
-        refused = not _named_as_a_face(rom) and placement.gap > (_GOOD_FIT if unlike else _NO_FIT)
-    if refused:
-        raise MienError("this is not a face performing: its markers do not lie and move as a face's do")
+    if not rom.vouched and not _named_as_a_face(rom) and (reasons := _objections(rom, placement)):
+        raise not_a_face(", and ".join(reasons))
     return placement
 
 
@@ -64,6 +57,34 @@ def carry_over(placement: Placement, rom: RangeOfMotion, rig: Rig, skin: Skin) -
     places = lay_from_front(places, skin)[0]
     scale = _reach(skin.deltas[skin.facial][:, skin.tree.query(places)[1]]) / _reach(human.deltas[:, chosen])
     return Placement(places, placement.to_take / (scale or 1.0), placement.gaps)
+
+
+def _objections(rom: RangeOfMotion, placement: Placement) -> list[str]:
+    """What looks wrong, if together it is enough. At an odd size, a face must be all the more like one."""
+    count, unexplained = len(rom.names), _unexplained(rom, placement)
+    doubtful, unlike = looks_doubtful(rom), unexplained > _UNLIKE_A_FACE
+    if doubtful and count < _CONVINCING:
+        widest = 0.0 if unlike or rom.outliers > count else _GOOD_FIT
+    elif unlike:
+        widest = _GOOD_FIT
+    else:
+        widest = float(
+            np.interp(doubtful * unexplained, (_LIKE_A_FACE, _UNLIKE_A_FACE), (_NO_FIT, _LOOSE_FIT))
+        )
+    if placement.gap < widest:
+        return []
+    signs = {
+        f"only {count} of its {count + rom.outliers} markers lie close together": rom.outliers > count,
+        f"at a face's size its markers lie {1e3 * placement.gap:.1f} mm off the skin": placement.gap
+        >= _GOOD_FIT,
+        f"no expression explains {min(unexplained, 1):.0%} of its motion": unlike,
+        f"it is {rom.size:.2g} times a face's size": not _life_size(rom),
+    }
+    return [sign for sign, shown in signs.items() if shown]
+
+
+def _life_size(rom: RangeOfMotion) -> bool:
+    return rom.flat or _LIFE_SIZE[0] < rom.size < _LIFE_SIZE[1]
 
 
 def _unexplained(rom: RangeOfMotion, placement: Placement) -> float:
