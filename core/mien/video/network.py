@@ -1,0 +1,82 @@
+"""A TFLite network, checked from end to end and then run in NumPy."""
+
+import math
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import MienError
+from .layer import Layer, expect
+from .operators import BUILDERS, DEQUANTIZE, RESHAPE
+from .tflite import Node, Tensor, read_graph
+
+# For one run, and some times what the largest of the tracker's networks needs.
+_MOST_ELEMENTS = 2**27
+_MOST_PRODUCTS = 2**30
+
+
+class LiteNetwork:
+    """Call it with an array of `input_shape` for a list of arrays of `output_shapes`."""
+
+    def __init__(self, data: bytes) -> None:
+        graph = read_graph(data)
+        if len(graph.inputs) != 1:
+            raise MienError("it has more than one input")
+        (self._input,), self._outputs = graph.inputs, graph.outputs
+        known = {number: each for number, each in enumerate(graph.tensors) if each.value is not None}
+        known[self._input] = Tensor(graph.tensors[self._input].shape)
+        self._steps = _plan(graph.nodes, graph.tensors, known)
+        expect(all(number in known for number in self._outputs))
+        self.input_shape = known[self._input].shape
+        self.output_shapes = [known[number].shape for number in self._outputs]
+        self._constants = {
+            n: t.value.astype(np.float32, copy=False) for n, t in known.items() if t.value is not None
+        }
+        self._last_use = {number: node for node, _ in self._steps for number in node.inputs}
+        try:
+            self(np.zeros(self.input_shape, np.float32))
+        except (ValueError, TypeError, IndexError) as error:
+            raise MienError("its operators do not fit together") from error
+
+    def __call__(self, source: Array) -> list[Array]:
+        values = self._constants | {self._input: np.asarray(source, np.float32).reshape(self.input_shape)}
+        with np.errstate(all="ignore"):  # whoever reads the result checks that it is finite
+            for node, layer in self._steps:
+                values[node.output] = layer.run(*(values[number] for number in node.inputs))
+                for number in node.inputs:  # so that the memory in use stays in the processor's cache
+                    if self._last_use[number] is node and number not in self._outputs:
+                        values.pop(number, None)
+        return [values[number] for number in self._outputs]
+
+
+def _plan(
+    nodes: tuple[Node, ...], declared: tuple[Tensor, ...], known: dict[int, Tensor]
+) -> list[tuple[Node, Layer]]:
+    """A layer for each node. `known` gains every tensor that they write."""
+    steps, elements, products = [], 0, 0
+    for node in nodes:
+        expect(node.output not in known and all(number in known for number in node.inputs))
+        inputs, result = [known[number] for number in node.inputs], declared[node.output]
+        if node.code == DEQUANTIZE:  # from half precision, which reading has done already
+            known[node.output] = Tensor(inputs[0].shape, inputs[0].constant)
+            continue
+        layer = _layer(node, inputs, result)
+        expect(layer.shape == result.shape)
+        elements, products = elements + layer.elements + math.prod(layer.shape), products + layer.products
+        if elements > _MOST_ELEMENTS or products > _MOST_PRODUCTS:
+            raise MienError("it would take too long to run")
+        known[node.output] = result
+        steps.append((node, layer))
+    return steps
+
+
+def _layer(node: Node, inputs: list[Tensor], result: Tensor) -> Layer:
+    if node.code == RESHAPE:
+        expect(math.prod(inputs[0].shape) == math.prod(result.shape))
+        return Layer(result.shape).running(lambda x, *_: x.reshape(result.shape))
+    if node.code not in BUILDERS:
+        raise MienError(f"it needs operator {node.code} of TFLite's, which Mien does not have")
+    try:
+        return BUILDERS[node.code](node, inputs)
+    except (ValueError, TypeError, IndexError) as error:
+        raise MienError("an operator's shapes or settings do not fit") from error

@@ -1,0 +1,58 @@
+"""What is kept of each frame: the tracker's weights, the head's turn, and a few lengths on the face."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from ..arrays import Array
+from . import mesh
+from .landmarker import Landmarker
+from .looking import Sighting
+
+ROW = len(mesh.SHAPES) + 9
+
+_IRIS_DEPTH = -0.003  # metres behind the eye's corners
+
+
+@dataclass(frozen=True, eq=False)
+class Readings:
+    """A row a frame. Lengths are metres on a head of the usual size, whichever way it faces.
+
+    `head` is rotation vectors against the picture's axes. `lids` is how far the right and left eyes are open.
+    `irises` is how far they lie to the left of and above the eyes' corners.
+    """
+
+    weights: Array
+    head: Array
+    lip_gap: Array
+    mouth_width: Array
+    lids: Array
+    irises: Array
+
+    @classmethod
+    def of(cls, rows: Array) -> "Readings":
+        weights, head, lips, lids, irises = np.split(rows, len(mesh.SHAPES) + np.array([0, 3, 5, 7]), axis=1)
+        return cls(weights, head, lips[:, 0], lips[:, 1], lids, irises)
+
+
+def read_face(tracker: Landmarker, sighting: Sighting) -> Array:
+    """(ROW,), as `Readings.of` takes it apart."""
+    # The weights go wrong on a rolled face, so it is levelled first.
+    weights, *_ = tracker.weights(sighting.landmarks[mesh.EXPRESSIVE, :2] @ sighting.square.axes.T)
+    rotation, points = tracker.canonical.fit(sighting.landmarks)
+    left, _, up = points.T
+    lengths = [
+        np.subtract(*up[mesh.INNER_LIPS]),
+        -np.subtract(*left[mesh.MOUTH_CORNERS]),
+        *(up[mesh.UPPER_LIDS] - up[mesh.LOWER_LIDS]),
+    ]
+    turn = Rotation.from_matrix(rotation).as_rotvec()
+    return np.concatenate([weights.ravel()[1:].clip(0, 1), turn, lengths, _irises(points, rotation[1])])
+
+
+def _irises(points: Array, line_of_sight: Array) -> Array:
+    """The network's depth for an iris is a poor guess, so it is slid along the line of sight to the usual."""
+    offset = points[mesh.IRISES].mean(0) - points[mesh.OUTER_EYE_CORNERS + mesh.INNER_EYE_CORNERS].mean(0)
+    offset += line_of_sight * (_IRIS_DEPTH - offset[1]) / max(line_of_sight[1], 0.3)
+    return offset[[0, 2]]

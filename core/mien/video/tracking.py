@@ -1,0 +1,141 @@
+"""Pictures to a take. Only one picture is held at a time, and a row of numbers for each."""
+
+from array import array
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+from scipy.ndimage import binary_opening
+
+from ..arrays import Array, Mask
+from ..errors import MienError, frame_spans
+from ..progress import Progress, silent
+from ..take import WeightTake
+from .acting import act, quarter_turns
+from .crop import Picture
+from .following import Appearance, Follower
+from .landmarker import Landmarker
+from .mirror import mirror_take
+from .readings import ROW, Readings, read_face
+
+_GLIMPSE = 0.1  # seconds: a face that is seen for less is taken for a mistake
+_LONGEST_REPEAT = 0.25  # seconds: up to this, a picture that stays is a frame that the camera dropped
+_FROZEN = 1.0
+_SPARSE = (slice(None, None, 6), slice(None, None, 6), 1)  # enough of a picture to tell it from the last
+
+
+@dataclass(frozen=True)
+class Tracking:
+    """The `take` of the `face` of this number, from 1, among the `faces` that were seen.
+
+    The pictures were turned clockwise by `quarter_turns` from upright. The take is upright.
+    """
+
+    take: WeightTake
+    face: int
+    faces: tuple[Appearance, ...]
+    quarter_turns: int
+
+
+def track_video(
+    pictures: Iterable[Picture | None],
+    rate: float,
+    tracker: Landmarker,
+    *,
+    face: int | None = None,
+    mirrored: bool = False,
+    frames: int = 0,
+    progress: Progress = silent,
+) -> Tracking:
+    """The performance in evenly timed pictures, with NaN in each frame that shows no face.
+
+    A picture is (height, width, 3 or 4), top row first, in bytes or from 0 to 1; or None, if it is lost. It
+    may be overwritten once the next is asked for. With no `face`, the largest of the first to appear is
+    followed. `frames` is how many pictures will come, for `progress`.
+    """
+    if not 0 < rate < np.inf:
+        raise MienError(f"the rate must be a number above zero, not {rate:g}")
+    if face is not None and face < 1:
+        raise MienError(f"faces are numbered from 1, so there is no face {face}")
+    follower = Follower(tracker, rate, None if face is None else face - 1)
+    rows, repeats = _read_all(pictures, tracker, follower, frames, progress)
+    seen = np.isfinite(rows).all(1)
+    seen = binary_opening(seen, np.ones(max(min(round(_GLIMPSE * rate), len(seen)), 1)))
+    if not seen.any() or follower.face is None:
+        raise MienError(_why_none(len(rows), face, len(follower.appearances)))
+    readings = Readings.of(_between_repeats(rows, repeats, seen, rate)[seen].astype(float))
+    take = _with_gaps(act(readings, rate), seen)
+    take = take.noting(*_notes(seen, repeats, rate, follower.face + 1, len(follower.appearances)))
+    faces, turns = tuple(follower.appearances), quarter_turns(readings.head)
+    return Tracking(mirror_take(take) if mirrored else take, follower.face + 1, faces, turns)
+
+
+def _read_all(
+    pictures: Iterable[Picture | None],
+    tracker: Landmarker,
+    follower: Follower,
+    frames: int,
+    progress: Progress,
+) -> tuple[Array, Mask]:
+    """(frames, ROW) readings, and (frames,) whether a picture is the one before it again."""
+    rows, repeats, lost = array("f"), bytearray(), np.full(ROW, np.nan)
+    row, last = lost, np.empty(0)
+    for frame, picture in enumerate(pictures):
+        progress(min(frame / frames, 1) if frames else 0, f"Tracking frame {frame + 1:,}")
+        glance = np.empty(0) if picture is None else _checked(picture)[_SPARSE].copy()
+        repeats.append(picture is not None and np.array_equal(glance, last))
+        if not repeats[-1]:
+            with np.errstate(all="ignore"):
+                sighting = None if picture is None else follower.follow(picture, frame)
+                row = lost if sighting is None else read_face(tracker, sighting)
+        rows.extend(row)
+        last = glance
+    return np.frombuffer(rows, np.float32).reshape(-1, ROW), np.frombuffer(repeats, bool)
+
+
+def _checked(picture: Picture) -> Picture:
+    if picture.ndim != 3 or picture.shape[2] not in (3, 4) or not picture.size:
+        raise MienError(f"a picture must be (height, width, 3 or 4), not {picture.shape}")
+    if picture.dtype != np.uint8 and picture.dtype.kind != "f":
+        raise MienError(f"a picture must hold bytes, or numbers from 0 to 1, not {picture.dtype}")
+    return picture
+
+
+def _between_repeats(rows: Array, repeats: Mask, seen: Mask, rate: float) -> Array:
+    """A variable frame rate arrives as repeated pictures. The face moves on through them, not in steps."""
+    for before, after in pairwise(np.flatnonzero(~repeats)):
+        dropped = 1 < after - before <= _LONGEST_REPEAT * rate and seen[before] and seen[after]
+        # An upside-down head's rotation vector may jump by a whole turn.
+        if dropped and np.abs(rows[after] - rows[before]).max() < np.pi:
+            rows[before:after] = np.linspace(rows[before], rows[after], after - before, endpoint=False)
+    return rows
+
+
+def _with_gaps(take: WeightTake, seen: Mask) -> WeightTake:
+    def spread(values: Array) -> Array:
+        whole = np.full((len(seen), values.shape[1]), np.nan)
+        whole[seen] = values
+        return whole
+
+    rotations = {part: spread(turns) for part, turns in take.rotations.items()}
+    return replace(take, values=spread(take.values), rotations=rotations)
+
+
+def _why_none(frames: int, face: int | None, faces: int) -> str:
+    if not frames:
+        return "the video has no frames"
+    if face is not None and 0 < faces < face:
+        return f"there is no face {face}: the video shows {faces}"
+    return "no face was found in the video; it must be lit, seen from the front and at least 50 pixels tall"
+
+
+def _notes(seen: Mask, repeats: Mask, rate: float, face: int, faces: int) -> Iterable[str]:
+    if not seen.all():
+        where = frame_spans((np.flatnonzero(~seen) + 1).tolist())
+        yield f"No face was seen in {np.sum(~seen):,} of the video's {len(seen):,} frames: {where}."
+    if faces > 1:
+        yield f"The video shows {faces} faces, and face {face} was followed."
+    last_change = np.flatnonzero(~repeats)[-1] + 1
+    if len(repeats) - last_change > _FROZEN * rate:
+        yield f"The picture stands still from the video's frame {last_change:,} on: the file may be damaged."
