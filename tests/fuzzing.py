@@ -8,22 +8,29 @@ import json
 import random
 import re
 import signal
+import struct
 import sys
 import tempfile
 import traceback
 import tracemalloc
 import warnings
 import zipfile
-from contextlib import contextmanager
+import zlib
+from contextlib import closing, contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks import senders
 from mien.errors import MienError
 from mien.formats import RateNeeded, describe, read_rig, read_take, write_take
 from mien.formats.stored import take_from_bytes, take_to_bytes
 from mien.learning.model_file import load_model
+from mien.live.intake import Intake
+from mien.live.journal import JournalWriter
+from mien.live.recording import read_recording
 from mien_samples import sample_path
 from tests.core.formats import examples, tool_examples
 from tests.support import ROOT
@@ -52,6 +59,77 @@ def check_take(path):
         assert all(np.isfinite(array).all() for array in arrays)
 
 
+def live_targets(stored):
+    """A packet of each protocol, amid sound ones and all the way to a take; and a journal."""
+    head = senders.osc("/VMC/Ext/Bone/Pos", "Head", 0.0, 0.0, 0.0, 0.1, 0.2, 0.0, 0.9)
+    face_cap = [senders.osc("/HRQ", 0.1, 0.0, 0.0, 0.9), *senders.face_cap({24: 0.5})]
+    packets = {
+        "live link": lambda frame: senders.live_link(frame, {17: 0.5, 52: 0.1}),
+        "vmc": lambda frame: senders.bundle([head, *senders.vmc({"A": 0.5, "Blink_L": 1}, frame / 60)]),
+        "face cap": lambda _: senders.bundle(face_cap),
+        "face cap message": lambda _: senders.osc("/W", 24, 0.5),
+        "ifacialmocap": lambda _: senders.ifacialmocap({"jawOpen": 12, "eyeBlink_L": 7}, head=(1, 2, 3)),
+    }
+    found = {
+        f"{name} packet": (make(3), [damage_bytes, damage_number], partial(check_packet, make))
+        for name, make in packets.items()
+    }
+    return found | {
+        "journal": ((stored / "recording_v1.journal").read_bytes(), [damage_record], check_journal)
+    }
+
+
+def check_packet(make, path):
+    """It comes as the fourth of seven, and whatever it holds, the last must be shown."""
+    intake, recorded = Intake(), path.with_name("journal")
+    recorded.unlink(missing_ok=True)
+    with closing(JournalWriter(recorded, {})) as journal:
+        for step, packet in enumerate([*map(make, range(3)), path.read_bytes(), *map(make, range(4, 7))]):
+            frames = intake.take(packet, (senders.LOOPBACK, 1), step / 60)
+            for frame, _ in frames:
+                journal.add(frame)
+    assert frames and frames[-1][0] is intake.newest
+    if intake.faults()["damaged"]:
+        raise MienError("dropped")
+    try:
+        check_journal(recorded)
+    except MienError as error:
+        raise AssertionError("one packet spoiled the recording") from error
+
+
+def check_journal(path):
+    take = read_recording(path).take
+    assert all(np.isfinite(array).all() for array in (take.values, *take.rotations.values()))
+    assert take.frames and take_from_bytes(take_to_bytes(take)).names == take.names
+
+
+def damage_number(data, rng):
+    """Put an odd number in the place of another, as text or as the four bytes of OSC."""
+    if digits := list(re.finditer(rb"(?<=[-#,])[\d.]+", data)):
+        cell = rng.choice(digits)
+        return data[: cell.start()] + rng.choice(_TOKENS).encode() + data[cell.end() :]
+    at = max(len(data) - 4 * rng.randint(1, 70), 0)
+    odd = rng.choice([0, -1, 1e-40, 3, 1e9, 3e38, float("inf"), float("nan")])
+    return data[:at] + struct.pack(">f", odd) + data[at + 4 :]
+
+
+def damage_record(data, rng):
+    """Change one of a journal's records and mend its checksum, which would catch everything."""
+    starts, at = [], data.find(b"\n") + 3
+    while at + 9 <= len(data):
+        starts.append(at)
+        at += 9 + struct.unpack_from("<I", data, at + 1)[0]
+    if not starts or rng.random() < 0.2:
+        return damage_bytes(data, rng)
+    at = rng.choice(starts)
+    end = at + 9 + struct.unpack_from("<I", data, at + 1)[0]
+    try:
+        content = _damage_header(np.frombuffer(data[at + 9 : end], np.uint8), rng).tobytes()
+    except Exception:  # it is a frame
+        content = damage_bytes(data[at + 9 : end], rng)
+    return data[: at + 1] + struct.pack("<II", len(content), zlib.crc32(content)) + content + data[end:]
+
+
 def targets(folder):
     """By name: a sound file's bytes, the ways to damage it, and what reads it."""
     sample = read_take(sample_path("raw.c3d"))
@@ -76,6 +154,7 @@ def targets(folder):
     archives["rig"] = (stored / "rig_v1.npz").read_bytes(), read_rig
     archives["stored take"] = take_to_bytes(sample), lambda path: take_from_bytes(path.read_bytes())
     return {
+        **live_targets(stored),
         **{name: (data, [damage_bytes], check_take) for name, data in binary.items()},
         **{
             name: (data, [damage_bytes, damage_cell, damage_line], check_take)

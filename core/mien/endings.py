@@ -4,3 +4,4 @@
 TAKE_ENDINGS = (".c3d", ".trc", ".csv", ".tsv", ".txt", ".json", ".bvh", ".fbx", ".wav")
 WRITTEN_AS = {"markers": (".c3d", ".trc", ".csv"), "weights": (".csv",), "audio": (".wav",)}
 ACTOR_ENDING = ".actor"
+JOURNAL_ENDING = ".journal"

@@ -8,14 +8,14 @@ from collections.abc import Sequence
 from .. import __version__
 from ..errors import MienError
 from ..threads import use_one_thread
-from . import actor, cleanup, evaluate, files, idle, retarget, touchup, train
+from . import actor, cleanup, evaluate, files, idle, record, retarget, touchup, train
 
 
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="mien", description="Facial retargeting, without Blender.")
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (files, retarget, actor, train, evaluate, idle, cleanup, touchup):
+    for module in (files, record, retarget, actor, train, evaluate, idle, cleanup, touchup):
         module.add_commands(commands)
     return parser
 

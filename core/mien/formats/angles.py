@@ -2,19 +2,20 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..arrays import Array
+from ..take import WeightTake
 from .assemble import bridged
 
 Signs = tuple[int, int, int]
 
 # The signs that take yaw, pitch and roll to turns about a rig's Z, X and Y.
 Y_UP: Signs = (1, 1, -1)  # right-handed turns about Y, X and Z of a face that looks along Z, as in ARKit
-_UNREAL_HEAD: Signs = (-1, -1, 1)
-_UNREAL_EYE: Signs = (-1, 1, 1)
+UNREAL_HEAD: Signs = (-1, -1, 1)
+UNREAL_EYE: Signs = (-1, 1, 1)
 
 _PARTS = {"": "head", "head": "head", "pose": "head", "face": "head"}
 _PARTS |= {"lefteye": "left_eye", "eyeleft": "left_eye", "righteye": "right_eye", "eyeright": "right_eye"}
@@ -47,7 +48,7 @@ def find_angles(headings: Sequence[str]) -> tuple[list[AngleColumns], set[int]]:
         if match:
             part = _PARTS[match["part"]]
             as_unreal = match["word"] and match["part"] in ("head", "lefteye", "righteye")
-            signs = Y_UP if not as_unreal else _UNREAL_HEAD if part == "head" else _UNREAL_EYE
+            signs = Y_UP if not as_unreal else UNREAL_HEAD if part == "head" else UNREAL_EYE
             angles = found.setdefault(part, AngleColumns(part, {}, signs, (match["unit"] or "")[:3]))
             angles.columns.setdefault(_ORDER[match["word"] or match["axis"]], column)
     parts = [angles for angles in found.values() if {0, 1} <= set(angles.columns)]
@@ -87,6 +88,15 @@ def rotation(angles: Array, signs: Signs) -> Array:
     from scipy.spatial.transform import Rotation  # slow to import, and few formats need it
 
     return Rotation.from_euler("ZXY", angles * signs).as_rotvec()
+
+
+def angles_as_columns(take: WeightTake) -> WeightTake:
+    """The take with its rotations beside its weights, under headings that `find_angles` reads back."""
+    from scipy.spatial.transform import Rotation
+
+    names = [f"{part}_rot_{axis}_rad" for part in take.rotations for axis in "yxz"]
+    angles = [Rotation.from_rotvec(turns).as_euler("ZXY") * Y_UP for turns in take.rotations.values()]
+    return replace(take, names=(*take.names, *names), values=np.hstack([take.values, *angles]), rotations={})
 
 
 def _are_places(angles: Array) -> bool:

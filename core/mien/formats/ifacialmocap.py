@@ -27,8 +27,8 @@ _FRAME = re.compile(r"[^\r\n\"'\[\]]+")
 _END_MARK = re.compile("___(iFacialMocap|FACEMOTION3D)", re.IGNORECASE)
 _RESAVED_COMMA = re.compile(r'(?<=\d)(;|\t|",")(?=[-\d])')  # by a spreadsheet, between angles
 _PARTS = {"head": "head", "lefteye": "left_eye", "righteye": "right_eye"}
-_TRACKING = "trackingStatus"
-_NOT_SHAPES = (_TRACKING, "hapihapi")
+TRACKING = "trackingStatus"
+NOT_SHAPES = (TRACKING, "hapihapi")
 
 
 def is_ifacialmocap(start: str) -> bool:
@@ -37,18 +37,22 @@ def is_ifacialmocap(start: str) -> bool:
 
 def read_ifacialmocap(text: str, overrides: Overrides) -> WeightTake:
     notes: list[str] = []
-    frames = _frames(_END_MARK.sub("\n", _RESAVED_COMMA.sub(",", text)), notes)
+    frames, damaged = parse_frames(_RESAVED_COMMA.sub(",", text))
+    if not frames:
+        raise MienError("the file holds no frames")
+    if damaged:
+        notes.append(f"Fields that are neither a weight nor angles were left out ({damaged:,} in all).")
     keys = list(dict.fromkeys(key for frame in frames for key in frame))
     limits.check_table(len(frames), len(keys), stored=len(text))
     values = np.array([[frame.get(key, math.nan) for key in keys] for frame in frames])
-    if _TRACKING in keys:
-        values[values[:, keys.index(_TRACKING)] == 0] = np.nan
+    if TRACKING in keys:
+        values[values[:, keys.index(TRACKING)] == 0] = np.nan
     angles = {
         part: values[:, [keys.index(f"{part}#{axis}") for axis in range(3)]]
         for part in _PARTS.values()
         if f"{part}#0" in keys
     }
-    shapes = [column for column, key in enumerate(keys) if "#" not in key and key not in _NOT_SHAPES]
+    shapes = [column for column, key in enumerate(keys) if "#" not in key and key not in NOT_SHAPES]
     if overrides.rate is None:
         notes.append(f"The frames have no times, so the app's {_RATE:g} Hz was assumed.")
     take = weight_take(
@@ -61,9 +65,10 @@ def read_ifacialmocap(text: str, overrides: Overrides) -> WeightTake:
     return take if overrides.sides else settle_sides(take, usually_swapped=False)
 
 
-def _frames(text: str, notes: list[str]) -> list[dict[str, float]]:
+def parse_frames(text: str) -> tuple[list[dict[str, float]], int]:
+    """Each frame's numbers by name, with angles as `head#0`, and how many fields made no sense."""
     frames, damaged = [], 0
-    for match in _FRAME.finditer(text):
+    for match in _FRAME.finditer(_END_MARK.sub("\n", text)):
         if "|" not in match[0]:
             continue
         frame: dict[str, float] = {}
@@ -80,8 +85,4 @@ def _frames(text: str, notes: list[str]) -> list[dict[str, float]]:
                 damaged += 1
         frames += [frame] if frame else []
         limits.check(len(frames), limits.MAX_FRAMES, "frames")
-    if not frames:
-        raise MienError("the file holds no frames")
-    if damaged:
-        notes.append(f"Fields that are neither a weight nor angles were left out ({damaged:,} in all).")
-    return frames
+    return frames, damaged

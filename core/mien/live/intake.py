@@ -1,0 +1,137 @@
+"""From packets of any origin to the frames of one sender, with a count of all that was amiss."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from . import limits, timing
+from .face_cap import FaceCapDecoder
+from .frame import BadPacket, Decoder, Frame
+from .ifacialmocap import BINARY_MARK, IFacialMocapDecoder
+from .live_link import LiveLinkDecoder
+from .network import Address, is_on_internet
+from .order import Order, Sequencer
+from .vmc import VmcDecoder
+
+DECODERS: tuple[type[Decoder], ...] = (LiveLinkDecoder, VmcDecoder, FaceCapDecoder, IFacialMocapDecoder)
+FAULTS = ("lost", "late", "repeated", "damaged", "foreign", "over the rate limit")
+SILENCE = 1.0  # seconds without a frame, after which the connection counts as dropped
+
+_BLOCK = 600  # frames whose losses are counted together
+_BINARY = "The app sends its binary format. Stop it, and give Mien the phone's address instead."
+_NAMES = (
+    f"Some shapes are left out: the limits are {limits.MAX_SHAPES} shapes, "
+    f"and {limits.MAX_NAME_LENGTH} letters a name."
+)
+
+
+@dataclass
+class _Allowance:
+    """So many a second, and two seconds' worth at once: packets that were held up come all together."""
+
+    rate: float
+    _spent: float = 0.0
+    _when: float = -math.inf
+
+    def grants(self, now: float) -> bool:
+        self._spent, self._when = max(self._spent - (now - self._when) * self.rate, 0), now
+        granted = self._spent < 2 * self.rate
+        self._spent += granted
+        return granted
+
+
+class Intake:
+    """It follows the first sender that makes sense, or only one at the address `only`.
+
+    An app that reconnects has a new port, so after a silence another port of the same address may take over.
+    With `keep_protocol`, it must speak as before. `hint` says what the artist can do about dropped packets.
+    """
+
+    def __init__(self, only: str | None = None) -> None:
+        self.sender: Address | None = None
+        self.decoder: Decoder | None = None
+        self.newest: Frame | None = None
+        self.keep_protocol, self.hint = False, ""
+        self._only, self._heard = only, -math.inf
+        self._counts = Counter[str]()
+        self._sequencer = Sequencer()
+        self._block: list[tuple[float, float]] = []
+        self._packets, self._frames = _Allowance(limits.MAX_PACKET_RATE), _Allowance(limits.MAX_FRAME_RATE)
+
+    def take(self, packet: bytes, source: Address, now: float) -> list[tuple[Frame, Order]]:
+        """The frames to keep, of which the late ones are not to be shown."""
+        if source != self.sender and not self._may_take_over(source[0], now):
+            self._counts["foreign"] += 1
+            return []
+        if not self._packets.grants(now):
+            self._counts["over the rate limit"] += 1
+            return []
+        try:
+            frames = self._decode(packet, source, now)
+        except BadPacket:
+            self._counts["damaged"] += 1
+            self.hint = _BINARY if packet.startswith(BINARY_MARK) else self.hint
+            return []
+        judged = [(frame, self._judge(frame)) for frame in frames]
+        return [(frame, order) for frame, order in judged if order is not None]
+
+    def faults(self) -> dict[str, int]:
+        """How many there have been of each of `FAULTS`."""
+        counts = self._counts + Counter(lost=self._lost_in_block())
+        return {fault: counts[fault] for fault in FAULTS}
+
+    def _may_take_over(self, host: str, now: float) -> bool:
+        if self.sender is not None and now - self._heard < SILENCE:
+            return False
+        if expected := self._only or (self.sender[0] if self.sender and self.newest else None):
+            return host == expected
+        if is_on_internet(host):
+            self.hint = f"{host} is not on a local network. If it is your phone, give Mien that address."
+            return False
+        return True
+
+    def _decode(self, packet: bytes, source: Address, now: float) -> list[Frame]:
+        decoder = self.decoder
+        if decoder is None or not decoder.recognises(packet):
+            kind = next((each for each in DECODERS if each.recognises(packet)), None)
+            if kind is None:
+                raise BadPacket("the packet is of no known protocol")
+            if decoder is not None and (self.keep_protocol or now - self._heard < SILENCE):
+                self._counts["foreign"] += 1
+                return []
+            decoder = kind()
+        frames = decoder.decode(packet, now)
+        if decoder is not self.decoder:
+            self._counts["lost"] += self._lost_in_block()
+            self.newest, self._sequencer, self._block = None, Sequencer(), []
+        if frames or source != self.sender or decoder is not self.decoder:
+            self.sender, self.decoder, self._heard = source, decoder, now
+            self.hint = _NAMES if decoder.skipped else ""
+        return frames
+
+    def _judge(self, frame: Frame) -> Order | None:
+        if not self._frames.grants(self._heard):
+            self._counts["over the rate limit"] += 1
+            return None
+        order = self._sequencer.judge(frame)
+        if order is Order.NEWEST:
+            self.newest = frame
+        else:
+            self._counts[order.value] += 1
+        if order is Order.REPEATED:
+            return None
+        self._block.append((frame.clock, frame.arrival))
+        if len(self._block) >= _BLOCK and order is Order.NEWEST:
+            self._counts["lost"] += self._lost_in_block()
+            del self._block[:-1]
+        return order
+
+    def _lost_in_block(self) -> int:
+        return timing.settle(*np.array(self._block).T).lost if len(self._block) > 2 else 0
+
+
+def counted(faults: dict[str, int]) -> str:
+    """'3 lost, 1 late', or nothing if all was well."""
+    return ", ".join(f"{count:,} {fault}" for fault, count in faults.items() if count)

@@ -1,0 +1,49 @@
+"""A few quaternions a frame, in plain Python: SciPy takes longer to call than to do the sums."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import Array
+from ..formats.angles import Y_UP, Signs
+
+Turn = tuple[float, float, float, float]  # x, y, z, w
+
+STILL: Turn = (0.0, 0.0, 0.0, 1.0)
+
+
+def from_angles(yaw: float, pitch: float, roll: float, signs: Signs) -> Turn:
+    """Radians to a turn in a rig's axes, as `formats.angles.rotation` reads them."""
+    z, x, y = (sign * angle / 2 for sign, angle in zip(signs, (yaw, pitch, roll), strict=True))
+    facing = product((0, 0, math.sin(z), math.cos(z)), (math.sin(x), 0, 0, math.cos(x)))
+    return product(facing, (0, math.sin(y), 0, math.cos(y)))
+
+
+def from_y_up_degrees(x: float, y: float, z: float = 0.0) -> Turn:
+    return from_angles(math.radians(y), math.radians(x), math.radians(z), Y_UP)
+
+
+def unit(turn: Sequence[float]) -> Turn:
+    """Senders write four zeros for a bone that they do not track."""
+    size = math.hypot(*turn)
+    return (turn[0] / size, turn[1] / size, turn[2] / size, turn[3] / size) if size > 1e-6 else STILL
+
+
+def product(outer: Turn, inner: Turn) -> Turn:
+    (a, b, c, d), (x, y, z, w) = outer, inner
+    return (
+        d * x + a * w + b * z - c * y,
+        d * y - a * z + b * w + c * x,
+        d * z + a * y - b * x + c * w,
+        d * w - a * x - b * y - c * z,
+    )
+
+
+def from_rest(turns: Array, rest: Turn) -> Array:
+    """(frames, 4) turns as (frames, 3) rotation vectors from `rest`."""
+    back = (-rest[0], -rest[1], -rest[2], rest[3])
+    *axis, w = product(back, tuple(turns.T))
+    vectors = np.column_stack(axis) * np.where(w < 0, -1.0, 1.0).reshape(-1, 1)
+    sines = np.linalg.norm(vectors, axis=1)
+    return vectors * (2 * np.arctan2(sines, np.abs(w)) / np.maximum(sines, 1e-12))[:, None]
