@@ -26,6 +26,10 @@ class Delivery:
     warnings: list[str]
 
 
+def turning_parts(context: Context) -> tuple[str, ...]:
+    return _TURNING.get(context.scene.mien_retarget.region, ())
+
+
 def deliver(
     context: Context, holder: Object, head: Object, face: "Face", performance: "mien.Performance", start: int
 ) -> Delivery:
@@ -49,7 +53,7 @@ def deliver(
         weights,
         face.to_local,
         start,
-        parts=_TURNING.get(choices.region, ()),
+        parts=turning_parts(context),
         into={owner: each for each, owners in actions for owner in owners},
         tolerance=tolerance,
     )

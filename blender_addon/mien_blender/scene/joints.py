@@ -67,9 +67,9 @@ def artists_layers(joint: Joint) -> list[tuple[Action, Any]]:
     return found
 
 
-def artists_values(joint: Joint, frames: Array) -> Array:
+def artists_values(joint: Joint, frames: Array, rest: Array | None = None) -> Array:
     """(frames, values): the joint's `attribute` as the artist alone has it."""
-    values = np.tile(rest_values(joint), (len(frames), 1))
+    values = np.tile(rest_values(joint) if rest is None else rest, (len(frames), 1))
     for lowest, (action, strip) in enumerate(reversed(artists_layers(joint))):
         times, heard = frames, np.ones(len(frames), bool)
         if strip:

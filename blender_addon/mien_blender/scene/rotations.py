@@ -1,6 +1,6 @@
 """Head and eye rotations, keyed on the bones or objects that turn."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,6 +12,9 @@ from mien.take import WeightTake
 
 from . import actions, joints, keyframes, skeleton, timeline, versions
 from .skeleton import Joint
+
+# From a joint, (frames, values) of its attribute, and (frames, 3) turns in the world's axes, to new values.
+Turning = Callable[[Joint, Array, Array], Array]
 
 WITHHELD = "mien_withheld_turn"  # on a face's action: the head's turn that was not keyed, and its first frame
 _NOTICED = np.radians(3)
@@ -64,8 +67,7 @@ def write(
     from mien.prepare.resample import resample
 
     turned, face_action, made = Turned(), next(iter(into.values())), dict(into)
-    axes = np.array((joints.rest_matrix(head) @ Matrix(to_local.tolist())).to_quaternion().to_matrix())
-    found = keyable(context, head)
+    axes, found = rig_axes(head, to_local), keyable(context, head)
     if "head" in parts:
         face_action.pop(WITHHELD, None)
     for part in parts:
@@ -111,7 +113,8 @@ def _key(joint: Joint, turns: Array, start: int, tolerance: float, made: dict[ID
         np.floor(np.min([start, *np.ravel(spans)])), np.max([start + len(turns) - 1, *np.ravel(spans)]) + 1
     )
     rest, under = joints.rest_values(joint), next((action for action, strip in layers if not strip), None)
-    values = _turned(joint, turns[(frames - start).astype(int).clip(0, len(turns) - 1)], frames)
+    in_take = (frames - start).astype(int).clip(0, len(turns) - 1)
+    values = turning(joint)(joint, joints.artists_values(joint, frames), turns[in_take])
     if owner not in made:
         made[owner] = keyframes.fresh_action(owner, name, copy=True)
     action = made[owner]
@@ -133,18 +136,27 @@ def _key(joint: Joint, turns: Array, start: int, tolerance: float, made: dict[ID
     keyframes.play([owner], action)
 
 
-def _turned(joint: Joint, turns: Array, frames: Array) -> Array:
-    """(frames, values) of the joint's attribute."""
-    own, at_rest = joints.artists_values(joint, frames), joints.rest_matrix(joint)
-    if eye := skeleton.aimed_by(joint):
-        arm, to_joint = at_rest.translation - joints.rest_matrix(eye).translation, at_rest.to_3x3().inverted()
-        return own + [to_joint @ (Quaternion(Vector(turn)) @ arm - arm) for turn in turns]
-    to_joint = at_rest.to_quaternion().inverted()
-    rotations = [
-        joints.as_rotation(joint, values) @ Quaternion(to_joint @ Vector(turn))
-        for values, turn in zip(own.tolist(), turns, strict=True)
-    ]
-    return joints.as_values(joint, rotations)
+def rig_axes(head: Object, to_local: Array) -> Array:
+    """(3, 3): from the rig's axes to the world's."""
+    return np.array((joints.rest_matrix(head) @ Matrix(to_local.tolist())).to_quaternion().to_matrix())
+
+
+def turning(joint: Joint) -> Turning:
+    """It holds on to none of Blender's data, so it is given the joint again at each call."""
+    at_rest, eye = joints.rest_matrix(joint), skeleton.aimed_by(joint)
+    arm = at_rest.translation - joints.rest_matrix(eye).translation if eye else None
+    to_joint = at_rest.to_3x3().inverted() if eye else at_rest.to_quaternion().inverted()
+
+    def turned(joint: Joint, own: Array, turns: Array) -> Array:
+        if arm is not None:
+            return own + [to_joint @ (Quaternion(Vector(turn)) @ arm - arm) for turn in turns]
+        rotations = [
+            joints.as_rotation(joint, values) @ Quaternion(to_joint @ Vector(turn))
+            for values, turn in zip(own.tolist(), turns, strict=True)
+        ]
+        return joints.as_values(joint, rotations)
+
+    return turned
 
 
 def _copy_curve(source: FCurve, copy: FCurve) -> None:
