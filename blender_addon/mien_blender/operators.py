@@ -42,7 +42,7 @@ class Step(bpy.types.Operator):
     @classmethod
     def poll(cls, context: Context) -> bool:
         try:
-            if context.scene.mien.format_version > FORMAT_VERSION:
+            if scene.kept.peek(context.scene, "mien").format_version > FORMAT_VERSION:
                 raise MienError("this scene was saved by a newer Mien; update the extension")
             cls.require(context)
         except MienError as reason:

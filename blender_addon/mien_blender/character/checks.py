@@ -36,7 +36,8 @@ _running: list[_Check] = []
 
 def signature(context: Context, head: Object) -> Hashable:
     """What the outcome depends on, as far as that can be told at every redraw."""
-    roles = tuple((shape.name, shape.role) for shape in head.mien_character.shapes if shape.role != "AUTO")
+    shapes = scene.kept.peek(head, "mien_character").shapes
+    roles = tuple((shape.name, shape.role) for shape in shapes if shape.role != "AUTO")
     return head.session_uid, len(head.data.vertices), tuple(scene.actions.shape_limits(context, head)), roles
 
 

@@ -47,7 +47,7 @@ class MIEN_PT_character(ui.Panel):
         except MienError as reason:
             ui.paragraphs(context, layout, [str(reason)], icon="INFO")
             return
-        found, character = checks.outcome(context, head)[0], head.mien_character
+        found, character = checks.outcome(context, head)[0], scene.kept.peek(head, "mien_character")
         if found is None or isinstance(found, MienError):
             draw_summary(context, layout, head)
             found = None

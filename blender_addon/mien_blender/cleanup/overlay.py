@@ -30,7 +30,8 @@ def points_now(context: Context, holder: Object) -> list[tuple[str, Vector]]:
 
 def _draw() -> None:
     context = bpy.context
-    holder, show_names = context.scene.mien.take, context.scene.mien_cleanup.show_names
+    holder = scene.kept.peek(context.scene, "mien").take
+    show_names = scene.kept.peek(context.scene, "mien_cleanup").show_names
     if holder is None or not (show_names or holder.mien_findings.marker):
         return
     if not (context.space_data.overlay.show_overlays and holder.visible_get()):

@@ -68,7 +68,7 @@ class MienFindings(PropertyGroup):
 
 
 def _is_marker_take(self: "MienCleanUp", candidate: Object) -> bool:
-    return candidate.mien_take.kind == "markers" and self.id_data in candidate.users_scene
+    return scene.kept.peek(candidate, "mien_take").kind == "markers" and self.id_data in candidate.users_scene
 
 
 class MienCleanUp(PropertyGroup):

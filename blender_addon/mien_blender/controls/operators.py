@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def chosen_pose(head: Object) -> str:
-    kept = head.mien_controls
+    kept = scene.kept.peek(head, "mien_controls")
     if not kept.poses:
         raise MienError("click Find Controls first")
     return kept.poses[min(kept.pose_index, len(kept.poses) - 1)].name

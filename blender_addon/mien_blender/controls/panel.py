@@ -32,7 +32,7 @@ class MIEN_PT_controls(ui.Panel):
     def draw(self, context: Context) -> None:
         layout = self.layout
         try:
-            kept = scene.characters.selected(context).mien_controls
+            kept = scene.kept.peek(scene.characters.selected(context), "mien_controls")
         except MienError as reason:
             ui.paragraphs(context, layout, [str(reason)], icon="INFO")
             return
@@ -51,7 +51,7 @@ class MIEN_PT_poses(ui.Panel):
     @classmethod
     def poll(cls, context: Context) -> bool:
         try:
-            return bool(scene.characters.selected(context).mien_controls.poses)
+            return bool(scene.kept.peek(scene.characters.selected(context), "mien_controls").poses)
         except MienError:
             return False
 

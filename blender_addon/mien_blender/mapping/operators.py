@@ -22,7 +22,7 @@ class MIEN_OT_place_marker(Eyedropper):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        if not scene.characters.selected(context).mien_character.anchors:
+        if not scene.kept.peek(scene.characters.selected(context), "mien_character").anchors:
             raise MienError("retarget a marker take first")
 
     def run(self, context: Context) -> str:

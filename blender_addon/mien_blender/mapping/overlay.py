@@ -21,8 +21,10 @@ _handles: list[Any] = []
 
 def _draw() -> None:
     context = bpy.context
-    head = context.scene.mien.character
-    if head is None or not head.mien_character.show_binding or not context.space_data.overlay.show_overlays:
+    head = scene.kept.peek(context.scene, "mien").character
+    if head is None or not context.space_data.overlay.show_overlays:
+        return
+    if not scene.kept.peek(head, "mien_character").show_binding:
         return
     try:
         if scene.characters.selected(context) != head:

@@ -59,7 +59,7 @@ class MIEN_PT_binding(CharacterPanel):
     bl_label = "Markers"
 
     def draw(self, context: Context) -> None:
-        layout, character = self.layout, scene.characters.selected(context).mien_character
+        layout, character = self.layout, scene.kept.peek(scene.characters.selected(context), "mien_character")
         if not character.anchors:
             ui.paragraphs(context, layout, ["Retarget a marker take to see where its markers sit."])
             return
@@ -82,7 +82,7 @@ class MIEN_PT_shapes(CharacterPanel):
     bl_label = "Shape Gains"
 
     def draw(self, context: Context) -> None:
-        layout, character = self.layout, scene.characters.selected(context).mien_character
+        layout, character = self.layout, scene.kept.peek(scene.characters.selected(context), "mien_character")
         if not character.shapes:
             ui.paragraphs(context, layout, ["Retarget once to list the character's shapes."])
             return

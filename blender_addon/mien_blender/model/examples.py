@@ -16,7 +16,9 @@ _SPARSE = 0.25
 def _animation(head: Object) -> tuple[Action, Object | None]:
     """The face's action, and the object that plays it where that drives the shapes but is no control."""
     keys = head.data.shape_keys
-    undiscovered = keys and not scene.actions.playing(keys) and not head.mien_controls.poses
+    undiscovered = (
+        keys and not scene.actions.playing(keys) and not scene.kept.peek(head, "mien_controls").poses
+    )
     if undiscovered and (control := scene.controls.animated_driver(head)):
         return control.animation_data.action, control
     return scene.actions.current(head), None
@@ -101,7 +103,7 @@ class MIEN_OT_remove_example(Step):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        if context.scene.mien_model.active_example is None:
+        if scene.kept.peek(context.scene, "mien_model").active_example is None:
             raise MienError("select an example in the list")
 
     def run(self, context: Context) -> None:

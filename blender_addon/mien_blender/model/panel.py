@@ -4,7 +4,7 @@ from typing import Any
 
 from bpy.types import Context, UILayout
 
-from .. import ui
+from .. import scene, ui
 from .properties import MienExample
 
 _KIND_ICONS = {"markers": "TRACKER", "weights": "SHAPEKEY_DATA", "audio": "SOUND"}
@@ -74,7 +74,7 @@ class MIEN_PT_styles(ui.Panel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return bool(context.scene.mien_model.sliders)
+        return bool(scene.kept.peek(context.scene, "mien_model").sliders)
 
     def draw(self, context: Context) -> None:
         layout = self.layout
@@ -98,7 +98,7 @@ class MIEN_PT_report(ui.Panel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return bool(context.scene.mien_model.data)
+        return bool(scene.kept.peek(context.scene, "mien_model").data)
 
     def draw(self, context: Context) -> None:
         settings = context.scene.mien_model

@@ -18,7 +18,7 @@ from .. import scene
 
 
 def _is_take(self: "MienExample", candidate: Object | None) -> bool:
-    return candidate is not None and bool(candidate.mien_take.data) and bool(candidate.users_scene)
+    return candidate is not None and scene.kept.is_take(candidate) and bool(candidate.users_scene)
 
 
 def _is_target(self: "MienExample", candidate: Object | None) -> bool:

@@ -39,7 +39,7 @@ class MIEN_OT_apply_styles(_Styling):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        settings = context.scene.mien_model
+        settings = scene.kept.peek(context.scene, "mien_model")
         if not settings.sliders:
             raise MienError("train or load a model that has styles first")
         if settings.source_kind != "weights":
@@ -70,7 +70,7 @@ class MIEN_OT_idle_motion(_Styling):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        settings = context.scene.mien_model
+        settings = scene.kept.peek(context.scene, "mien_model")
         if not settings.data or settings.trained_kind != "style":
             raise MienError("train or load a model of the kind Style first")
         scene.characters.ready(context)

@@ -40,7 +40,7 @@ class MIEN_PT_main(ui.Panel):
             row.scale_y = 1.3
             row.operator("mien.import_take", icon="IMPORT")
             row.menu("MIEN_MT_take", text="", icon="DOWNARROW_HLT")
-        if not any(each.mien_take.data for each in context.scene.objects):
+        if not any(map(scene.kept.is_take, context.scene.objects)):
             ui.paragraphs(context, layout, ["Or drop a file on the viewport."])
             layout.operator("mien.load_sample", icon="MONKEY")
             return
@@ -82,7 +82,7 @@ class MIEN_PT_notes(ui.Panel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return any(each.mien_take.data for each in context.scene.objects) and bool(_notes(context))
+        return any(map(scene.kept.is_take, context.scene.objects)) and bool(_notes(context))
 
     def draw_header(self, context: Context) -> None:
         self.layout.label(text=f"Notes ({len(_notes(context))})")

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from . import examples as examples
     from . import faces as faces
     from . import jobs as jobs
+    from . import kept as kept
     from . import keyframes as keyframes
     from . import markers as markers
     from . import overrides as overrides

@@ -8,6 +8,7 @@ from mathutils import Vector
 from mien.errors import MienError
 
 from . import drivers, face_bones
+from .kept import is_take, peek
 
 # A loose mesh inside a head is a part of it only if it is clearly smaller, or it is a second character.
 _PART_SIZE = 0.9
@@ -17,9 +18,9 @@ _FEW_KEYS = 8
 def selected(context: Context) -> Object:
     """The mesh that carries the selected character's face. Its settings are in its `mien_character`."""
     active = context.view_layer.objects.active
-    if active is None or active.mien_take.data:
+    if active is None or is_take(active):
         # Clicking on the markers must not lose the character.
-        active = context.scene.mien.character
+        active = peek(context.scene, "mien").character
         if active is None or active.name not in context.view_layer.objects:
             raise MienError("select the character")
     if active.instance_collection and active.instance_collection.library:
@@ -87,14 +88,18 @@ def is_face(candidate: Object) -> bool:
 
 
 def may_have_controls(head: Object) -> bool:
-    return bool(drivers.live(head.data.shape_keys) or face_bones.count_on(head) or head.mien_controls.given)
+    return bool(
+        drivers.live(head.data.shape_keys) or face_bones.count_on(head) or peek(head, "mien_controls").given
+    )
 
 
 def players(head: Object) -> list[ID]:
     """What may be playing the face's action, the likeliest first."""
     keys, armature = head.data.shape_keys, face_bones.armature(head)
     sources = (source.owner for curve in drivers.live(keys) for source in drivers.of_driver(curve))
-    controlled = head.mien_controls.poses or (_key_count(head) < _FEW_KEYS and face_bones.count_on(head))
+    controlled = peek(head, "mien_controls").poses or (
+        _key_count(head) < _FEW_KEYS and face_bones.count_on(head)
+    )
     # Beside plain shape keys, an armature's action is the body's, even where a bone drives a corrective.
     others = [
         each

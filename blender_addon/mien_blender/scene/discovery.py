@@ -13,6 +13,7 @@ from mien.controls.names import bone_part, is_for_fine_work, is_lid
 from . import drivers, face_bones
 from .addresses import ROTATION, Address, Channel, Owners, split_path
 from .drivers import Source
+from .kept import peek
 
 _ANY = (-math.inf, math.inf)
 _UNLIMITED = 1000  # a property's range that is wider than this was never set
@@ -48,7 +49,7 @@ def find(meshes: Sequence[Object]) -> Found:
         for source in filter(_is_made_for_it, sources):
             search.follow(source)
     search.add_free_bones()
-    chosen = {item.name: item.use for item in head.mien_controls.controls}
+    chosen = {item.name: item.use for item in peek(head, "mien_controls").controls}
     offered = {control: chosen.get(control, usual) for control, usual in search.usual.items()}
     working = (
         name

@@ -13,6 +13,7 @@ from mien.errors import MienError, about
 from mien.take import AudioTake, WeightTake
 
 from . import actions, characters, controls, corrections, takes, timeline
+from .kept import peek
 
 if TYPE_CHECKING:
     from ..model.properties import MienExample
@@ -98,6 +99,6 @@ def _chosen(context: Context, item: "MienExample", frames: Array, step: float) -
 
 def _before_gains(weights: WeightTake, head: Object) -> WeightTake:
     """Retarget applies the Mapping panel's gains after the model, which must not learn them too."""
-    shapes = map(head.mien_character.shapes.get, weights.names)
+    shapes = map(peek(head, "mien_character").shapes.get, weights.names)
     gains, offsets = np.transpose([(each.gain or 1, each.offset) if each else (1, 0) for each in shapes])
     return replace(weights, values=(weights.values - offsets) / gains)

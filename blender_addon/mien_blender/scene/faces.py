@@ -17,6 +17,7 @@ from mien.rig import Rig
 
 from . import actions, drivers, probing
 from .geometry import mirrors, triples
+from .kept import peek
 
 if TYPE_CHECKING:
     from mien.controls.survey import ControlSurvey
@@ -67,7 +68,7 @@ def read(context: Context, head: Object) -> Face:
         deltas[rows[name]] = delta
     for name, shape in survey.shapes.items() if survey else ():
         deltas[rows[name]] += shape.delta
-    chosen = ((each.name, getattr(each, "role", "AUTO")) for each in head.mien_character.shapes)
+    chosen = ((each.name, getattr(each, "role", "AUTO")) for each in peek(head, "mien_character").shapes)
     roles = {name: role.lower() for name, role in chosen if role != "AUTO" and name in ranges}
     rig = Rig(
         geometry.neutral, geometry.triangles, tuple(ranges), deltas, np.array(list(ranges.values())), roles

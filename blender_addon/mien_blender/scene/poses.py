@@ -14,6 +14,7 @@ from mien.storage import check_version
 from . import face_bones, overrides, versions
 from .addresses import ROTATION, Address, Owners
 from .channels import DialChannels
+from .kept import peek
 
 _VERSION = 1
 _AT_REST = 1e-5
@@ -21,7 +22,7 @@ _AT_REST = 1e-5
 
 def given(head: Object) -> dict[str, dict[str, float]]:
     """Less any control that the rig has since lost."""
-    owners = Owners(head) if head.mien_controls.given else None
+    owners = Owners(head) if peek(head, "mien_controls").given else None
     kept = {
         name: {k: v for k, v in pose.items() if _exists(k, owners)} for name, pose in _stored(head).items()
     }
@@ -80,7 +81,7 @@ def _pose(keys: list[str], dials: DialChannels, values: list[float]) -> dict[str
 
 
 def _stored(head: Object) -> dict[str, dict[str, float]]:
-    if not head.mien_controls.given:
+    if not peek(head, "mien_controls").given:
         return {}
     kept = json.loads(head.mien_controls.given)
     check_version("set of poses", kept["version"], _VERSION)

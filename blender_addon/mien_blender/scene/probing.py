@@ -13,6 +13,7 @@ from mien.progress import Progress, silent
 
 from . import characters, discovery, fingerprint, overrides, poses, puppet, shape_keys, stored
 from .geometry import Geometry
+from .kept import peek
 
 if TYPE_CHECKING:
     from mien.controls.survey import ControlSurvey
@@ -44,7 +45,7 @@ def known(head: Object) -> "ControlSurvey | None":
     """What was last found, which may be out of date. It never plays the rig."""
     if head.library and head.session_uid in _of_linked:
         return _of_linked[head.session_uid][1]
-    if (block := head.mien_controls.survey) is None:
+    if (block := peek(head, "mien_controls").survey) is None:
         return None
     from mien.controls.survey import survey_from_bytes
 
@@ -80,7 +81,7 @@ class Examination:
                 raise NotProbed(self)
             for _ in self.steps():
                 pass
-        elif not self._needed and self.head.mien_controls.survey and not self.head.library:
+        elif not self._needed and peek(self.head, "mien_controls").survey and not self.head.library:
             forget(self.head)
         return self._still_true()
 
@@ -122,7 +123,7 @@ class Examination:
         kept = _of_linked.get(self.head.session_uid, ("",))[0] if self.head.library else ""
         return (
             known(self.head)
-            if self._needed and self._print == (kept or self.head.mien_controls.fingerprint)
+            if self._needed and self._print == (kept or peek(self.head, "mien_controls").fingerprint)
             else None
         )
 

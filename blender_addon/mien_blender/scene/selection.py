@@ -15,6 +15,7 @@ from mien.formats.sampled import sampled_take
 from mien.take import MarkerTake
 
 from . import timeline, versions
+from .kept import is_take
 
 
 @dataclass(frozen=True)
@@ -95,7 +96,7 @@ def _sources(context: Context) -> list[_Source]:
     """In Pose Mode, the selected bones. A parent that only carries the markers stands for its children."""
     if context.mode == "POSE" and context.selected_pose_bones:
         return [_Source(bone.id_data, bone.name) for bone in context.selected_pose_bones]  # type: ignore[arg-type]
-    chosen = [each for each in context.selected_objects if not each.mien_take.data]
+    chosen = [each for each in context.selected_objects if not is_take(each)]
     chosen = [each for each in chosen if each.type not in ("CAMERA", "LIGHT")]
     if len(chosen) == 1 and chosen[0].type == "EMPTY":
         chosen += chosen[0].children_recursive

@@ -8,6 +8,8 @@ from bpy.types import Object, PoseBone
 
 from mien.face.bone_names import PARTS, rank_names
 
+from .kept import peek
+
 Joint = Object | PoseBone
 
 _AIMING = {"DAMPED_TRACK", "TRACK_TO", "LOCKED_TRACK", "IK"}
@@ -16,7 +18,7 @@ _ranked = lru_cache(maxsize=16)(rank_names)
 
 def joints(head: Object) -> dict[str, Joint]:
     """What turns as the "head", "left_eye" and "right_eye": the artist's choice, or else what is found."""
-    character = head.mien_character
+    character = peek(head, "mien_character")
     if character.find_turns and not character.turns:
         return found_joints(head)
     owner = character.turns

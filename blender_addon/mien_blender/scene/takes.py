@@ -12,6 +12,7 @@ from mien.errors import MienError
 from mien.take import AudioTake, MarkerTake, Take
 
 from . import markers, sound, stored, timeline
+from .kept import is_take, peek
 
 _COLLECTION = "Mien Takes"
 
@@ -82,13 +83,13 @@ def read_markers(holder: Object) -> MarkerTake:
 
 def every(scene: Scene) -> list[Object]:
     """The scene's takes, by name."""
-    return sorted((each for each in scene.objects if each.mien_take.data), key=lambda each: each.name)
+    return sorted(filter(is_take, scene.objects), key=lambda each: each.name)
 
 
 def active(context: Context, kind: str | None = None) -> Object:
     """The take that the buttons work on. Once it is deleted, another stands in."""
-    holder = context.scene.mien.take
-    if holder is None or not holder.mien_take.data or context.scene not in holder.users_scene:
+    holder = peek(context.scene, "mien").take
+    if holder is None or not is_take(holder) or context.scene not in holder.users_scene:
         holder = next(reversed(every(context.scene)), None)
     if holder is None:
         raise MienError("import a take first")

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from bpy.types import Object
 
+from ..scene.kept import peek
 from .properties import MienShapeMap
 
 if TYPE_CHECKING:
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
 def stored_map(head: Object, names: Sequence[str]) -> MienShapeMap | None:
     """The artist's map for these source shapes or for more of them; failing that, the last automatic one."""
     wanted = set(names)
-    covering = [each for each in head.mien_shape_maps.maps if wanted <= set(each.sources.keys())]
+    covering = [each for each in peek(head, "mien_shape_maps").maps if wanted <= set(each.sources.keys())]
     covering.sort(key=lambda each: (not is_edited(each), len(each.sources)))
     return next((each for each in covering if is_edited(each) or len(each.sources) == len(wanted)), None)
 

@@ -2,6 +2,7 @@
 
 import bpy
 
+from ..scene import kept
 from . import files, operators, playback, properties, selection
 
 CLASSES = (
@@ -24,11 +25,13 @@ def register() -> None:
     bpy.types.Scene.mien = bpy.props.PointerProperty(type=properties.MienScene)
     bpy.types.TOPBAR_MT_file_import.append(files.import_menu)
     bpy.types.TOPBAR_MT_file_export.append(files.export_menu)
+    bpy.app.handlers.load_post.append(kept.sweep)
     playback.register()
 
 
 def unregister() -> None:
     playback.unregister()
+    bpy.app.handlers.load_post.remove(kept.sweep)
     bpy.types.TOPBAR_MT_file_export.remove(files.export_menu)
     bpy.types.TOPBAR_MT_file_import.remove(files.import_menu)
     del bpy.types.Scene.mien

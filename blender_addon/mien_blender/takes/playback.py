@@ -12,7 +12,7 @@ from .. import scene
 def _play(*_: object) -> None:
     # Markers are never rendered, and a render's thread must not change meshes.
     current = bpy.context.scene
-    if bpy.app.is_job_running("RENDER") or not any(each.mien_take.data for each in current.objects):
+    if bpy.app.is_job_running("RENDER") or not any(map(scene.kept.is_take, current.objects)):
         return
     try:
         scene.takes.play(current)

@@ -32,7 +32,7 @@ class MienTake(PropertyGroup):
 
 
 def _is_take(self: "MienScene", candidate: Object) -> bool:
-    return bool(candidate.mien_take.data) and self.id_data in candidate.users_scene
+    return scene.kept.is_take(candidate) and self.id_data in candidate.users_scene
 
 
 def _show_take(self: "MienScene", context: Context) -> None:

@@ -21,7 +21,7 @@ class MIEN_OT_take_from_objects(Step):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        if context.mode != "POSE" and all(each.mien_take.data for each in context.selected_objects):
+        if context.mode != "POSE" and all(map(scene.kept.is_take, context.selected_objects)):
             raise MienError("select the empties or bones that are the markers")
 
     def run(self, context: Context) -> str:

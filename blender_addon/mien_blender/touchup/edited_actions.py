@@ -14,7 +14,7 @@ from mien.arrays import Array
 from mien.formats.stored import take_from_bytes, take_to_bytes
 from mien.take import WeightTake
 
-from ..scene import actions, ensemble, overrides, splice, stored, versions
+from ..scene import actions, ensemble, kept, overrides, splice, stored, versions
 from ..scene.addresses import Channel
 from ..scene.channels import FaceChannels
 from .properties import VERSION, MienTouch
@@ -53,7 +53,7 @@ def play_copies(face: FaceChannels) -> None:
     made: dict[object, Action] = {}
     for owner in face.owners:
         original = actions.playing(owner)
-        if original is not None and original.mien_touch.version:
+        if original is not None and kept.peek(original, "mien_touch").version:
             continue
         source = original or (None if isinstance(owner, Key) else owner)
         if source not in made:
@@ -140,7 +140,8 @@ def apply(face: FaceChannels) -> None:
 
 
 def _copies(face: FaceChannels) -> set[Action]:
-    return {action for each in face.owners if (action := actions.playing(each)) and action.mien_touch.version}
+    playing = filter(None, map(actions.playing, face.owners))
+    return {action for action in playing if kept.peek(action, "mien_touch").version}
 
 
 def _spare(original: Action | None) -> None:

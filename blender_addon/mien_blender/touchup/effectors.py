@@ -10,6 +10,7 @@ from mien.errors import MienError
 
 from .. import scene
 from ..scene import skinning
+from ..scene.kept import is_take, peek
 from . import drawing
 from .properties import MienPin, MienTouch
 
@@ -37,7 +38,7 @@ class Effector:
         holder = self.holder(context, owner)
         if self.marker:
             return holder.matrix_world.copy()
-        return skinning.to_world(holder, self.vertex, face_at_rest=bool(owner.mien_controls.poses))
+        return skinning.to_world(holder, self.vertex, face_at_rest=bool(peek(owner, "mien_controls").poses))
 
 
 def find_owner(context: Context, markers: bool) -> Object:
@@ -52,17 +53,17 @@ def find_owner(context: Context, markers: bool) -> Object:
 
 def shown_owner(context: Context) -> Object:
     """The one whose pins the panel lists."""
-    return find_owner(context, context.scene.mien_touch_tool.subject == "MARKERS")
+    return find_owner(context, peek(context.scene, "mien_touch_tool").subject == "MARKERS")
 
 
 def touch_of(owner: Object) -> MienTouch | None:
     """The touch-up of a take, or of the action that a head plays, if it has one."""
-    players = scene.characters.players(owner) if not owner.mien_take.data else []
+    players = scene.characters.players(owner) if not is_take(owner) else []
     results = [each.animation_data and each.animation_data.action for each in players] if players else [owner]
     for result in results:
-        if result and not result.mien_touch.version:
-            result = result.mien_touch.action  # a drag's preview stands in for this
-        if result and result.mien_touch.samples:
+        if result and not peek(result, "mien_touch").version:
+            result = peek(result, "mien_touch").action  # a drag's preview stands in for this
+        if result and peek(result, "mien_touch").samples:
             return result.mien_touch
     return None
 

@@ -7,6 +7,7 @@ import bpy
 from bpy.types import Context, Object
 from mathutils import Vector
 
+from ..scene.kept import is_take
 from . import chart, effectors
 from .drawing import Drawing
 from .effectors import Effector
@@ -76,7 +77,7 @@ def _draw() -> None:
 
 def _draw_pins(context: Context, pen: Pen, owner: Object, touch: MienTouch, dragged: Dragged | None) -> None:
     """A pin is large on its own frames, and fades with the time to them."""
-    listed = (context.scene.mien_touch_tool.subject == "MARKERS") == bool(owner.mien_take.data)
+    listed = (context.scene.mien_touch_tool.subject == "MARKERS") == is_take(owner)
     for index, pin in enumerate(touch.pins):
         taken_up = dragged and (dragged.index, dragged.effector) == (index, Effector.of(pin))
         if taken_up or (drawing := effectors.drawn(context, owner, pin)) is None:

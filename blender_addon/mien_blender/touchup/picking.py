@@ -9,7 +9,7 @@ from mathutils import Vector
 
 from mien.errors import MienError
 
-from ..scene import characters, face_bones, faces, takes
+from ..scene import characters, face_bones, faces, kept, takes
 from .effectors import Effector, drawn, find_owner, pinned
 
 _GRAB = 14  # pixels, at a scale of 1
@@ -89,7 +89,7 @@ def along_ray(context: Context, origin: Vector, direction: Vector) -> Hit | None
         np.array(shown.polygons[face].vertices) if len(shown.vertices) == len(own) else np.arange(len(own))
     )
     vertex = int(corners[np.argmin(np.linalg.norm(own[corners] - place, axis=1))])
-    if not _moves(mesh, vertex, bool(head.mien_controls.poses)):
+    if not _moves(mesh, vertex, bool(kept.peek(head, "mien_controls").poses)):
         return None
     return Hit(head, Effector(mesh="" if mesh == head else mesh.name, vertex=vertex), Vector(own[vertex]))
 

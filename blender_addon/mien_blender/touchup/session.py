@@ -9,7 +9,7 @@ from mien.touchup.layers import TouchUp
 from mien.touchup.pins import Pin
 from mien.touchup.targets import trace
 
-from ..scene import characters
+from ..scene import characters, kept
 from . import on_markers, on_shapes
 from .drawing import Drawing
 from .effectors import Effector, touch_of
@@ -21,7 +21,7 @@ Subject = on_markers.OnMarkers | on_shapes.OnShapes
 def subject_of(context: Context, owner: Object) -> Subject:
     if touch := touch_of(owner):
         check_version("touch-up", touch.version, VERSION)
-    return (on_markers.OnMarkers if owner.mien_take.data else on_shapes.OnShapes)(context, owner)
+    return (on_markers.OnMarkers if kept.is_take(owner) else on_shapes.OnShapes)(context, owner)
 
 
 def solve(subject: Subject) -> None:
@@ -46,11 +46,11 @@ def pin_changed(context: Context, touch: MienTouch) -> None:
 
 
 def remove_all(context: Context, owner: Object) -> None:
-    (on_markers if owner.mien_take.data else on_shapes).restore(context, owner)
+    (on_markers if kept.is_take(owner) else on_shapes).restore(context, owner)
 
 
 def apply(context: Context, owner: Object) -> None:
-    (on_markers if owner.mien_take.data else on_shapes).apply(context, owner)
+    (on_markers if kept.is_take(owner) else on_shapes).apply(context, owner)
 
 
 def core_pin(subject: Subject, record: MienPin) -> Pin:
