@@ -7,9 +7,11 @@ contexts find closures that phones heard alone miss, at a sixth of the cost of e
 
 from dataclasses import dataclass
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import block_diag, csr_array
+from scipy.sparse.linalg import matrix_power
 
 from ..arrays import Array, Indices
 from . import model_files
@@ -28,35 +30,38 @@ _PART = np.repeat(np.arange(STATES), [_MIDDLE, 1, _MIDDLE])  # of its phone, for
 _TRUST, _TRUST_ALONE = 0.4, 0.25
 _FAINTEST = -40  # a log-density this far below the best is raised to it, since denormal numbers are slow
 _UNSEEN = 1e-12  # the weight of a phone's senones out of context, which count where it has no triphone
-_BLOCK = 256  # frames at a time
+_BLOCK = 48  # frames at a time, whose densities stay in the processor's cache
+_STRIDE = 2  # spectra overlap so much that every other one says as much as all, in half the time
 _OFFSET_ROUNDS = 4
 
 
 @dataclass(frozen=True)
 class AcousticModel:
     terms: Array  # (streams, phones * Gaussians, 2 * cepstra + 1): log-densities, linear in x, x² and 1
-    weights: Array  # (streams, phones, states in context, Gaussians)
-    transitions: csr_array  # between the states in context of all phones
+    weights: Array  # (streams, phones, Gaussians, states in context)
+    transitions: csr_array  # between the states in context of all phones, over _STRIDE spectra
     log_shares: Array  # (phones * Gaussians,): how much of all speech each static Gaussian holds
 
     def posteriors(self, features: Array) -> tuple[Array, Array]:
         """From (streams, frames, cepstra): the chances of (frames, phones, STATES) given all the frames, and
         the softer ones of (frames, phones) given each frame alone, which owe nothing to English's order.
         """
+        frames, features = features.shape[1], features[:, ::_STRIDE]
         blocks = (features[:, start : start + _BLOCK] for start in range(0, features.shape[1], _BLOCK))
-        emissions = np.vstack([_relative(_TRUST * self.log_likelihoods(block)) for block in blocks])
+        emissions = np.vstack([_relative(_STRIDE * _TRUST * self.log_likelihoods(block)) for block in blocks])
         by_phone = len(emissions), len(PHONES), len(_PART)
-        alone = emissions.reshape(by_phone).max(2) ** (_TRUST_ALONE / _TRUST)
-        states = occupancy(self.transitions, emissions).reshape(by_phone)
-        return states @ np.eye(STATES)[_PART], alone / alone.sum(1, keepdims=True)
+        alone = emissions.reshape(by_phone).max(2) ** (_TRUST_ALONE / (_STRIDE * _TRUST))
+        states = occupancy(self.transitions, emissions).reshape(-1, len(_PART)) @ np.eye(STATES)[_PART]
+        states = states.reshape(-1, len(PHONES), STATES)
+        return _between(states, frames), _between(alone / alone.sum(1, keepdims=True), frames)
 
     def log_likelihoods(self, features: Array) -> Array:
         """(frames, all states in context), up to a constant for each frame."""
-        logs = np.zeros((*self.weights.shape[1:3], features.shape[1]), np.float32)
+        logs = np.zeros((len(PHONES), features.shape[1], len(_PART)), np.float32)
         for terms, weights, stream in zip(self.terms, self.weights, features, strict=True):
             densities = _relative(_powers(stream) @ terms.T)
-            logs += np.log(weights @ densities.T.reshape(len(PHONES), GAUSSIANS, -1))
-        return logs.reshape(-1, features.shape[1]).T
+            logs += np.log(densities.reshape(-1, len(PHONES), GAUSSIANS).swapaxes(0, 1) @ weights)
+        return logs.swapaxes(0, 1).reshape(features.shape[1], -1)
 
     def fit_offset(self, cepstra: Array, offset: Array) -> tuple[Array, float]:
         """What the voice and the microphone add to (frames, cepstra), by EM from a first `offset`, and the
@@ -80,21 +85,22 @@ def acoustic_model() -> AcousticModel:
     bigrams = phone_bigrams()
     frequencies = np.linalg.matrix_power(bigrams, 32)[0]
     weights = _weights_in_context(bigrams, frequencies)
-    shares = weights[0].reshape(len(PHONES), -1, GAUSSIANS).mean(1) * frequencies[:, None]
-    return AcousticModel(terms, weights, _transitions(bigrams), np.log(shares.ravel()).astype(np.float32))
+    shares = weights[0].mean(2) * frequencies[:, None]
+    transitions = matrix_power(_transitions(bigrams), _STRIDE)
+    return AcousticModel(terms, weights, transitions, np.log(shares.ravel()).astype(np.float32))
 
 
 def occupancy(transitions: csr_array, emissions: Array) -> Array:
-    """(frames, states): P(state | all frames), by forward-backward from an even start."""
-    arrivals, states = transitions.T.tocsr(), emissions.astype(float, order="C")
-    onward, belief = states.copy(), np.ones(emissions.shape[1])
-    for state in states:
-        state *= belief
-        belief = arrivals @ (state / state.sum())
-    for frame in reversed(range(len(states) - 1)):
-        ahead = transitions @ (onward[frame + 1] / onward[frame + 1].sum())
-        states[frame] *= ahead
-        onward[frame] *= ahead
+    """(frames, states): P(state | all frames), by forward-backward from an even start.
+
+    The two passes run side by side, as one chain of twice the states, since a step costs mostly its calls.
+    """
+    both = block_diag([transitions.T, transitions], "csr")
+    beliefs = np.stack([emissions, emissions[::-1]], axis=1, dtype=float)
+    for before, belief in pairwise(beliefs):
+        before /= before.sum(1, keepdims=True)
+        belief *= (both @ before.ravel()).reshape(2, -1)
+    states = beliefs[:, 0] * beliefs[::-1, 1] / emissions
     return states / states.sum(1, keepdims=True)
 
 
@@ -111,7 +117,7 @@ def _weights_in_context(bigrams: Array, frequencies: Array) -> Array:
     shares += csr_array((np.full(len(alone), _UNSEEN), (np.arange(len(alone)), alone)), shape)
     weights = (shares @ model_files.senone_weights()).reshape(len(PHONES), len(_PART), STREAMS, GAUSSIANS)
     weights /= weights.sum(3, keepdims=True)
-    return np.ascontiguousarray(weights.transpose(2, 0, 1, 3), np.float32)
+    return np.ascontiguousarray(weights.transpose(2, 0, 3, 1), np.float32)
 
 
 def _transitions(bigrams: Array) -> csr_array:
@@ -126,6 +132,13 @@ def _transitions(bigrams: Array) -> csr_array:
     return csr_array(moves.reshape(len(PHONES) * len(_PART), -1).astype(float))
 
 
+def _between(values: Array, frames: int) -> Array:
+    """Values for every _STRIDE-th frame, joined by straight lines."""
+    places = np.arange(frames)
+    before, after = places // _STRIDE, np.minimum((places + _STRIDE - 1) // _STRIDE, len(values) - 1)
+    return (values[before] + values[after]) / 2
+
+
 def _powers(features: Array) -> Array:
     return np.column_stack([features, features**2, np.ones(len(features))]).astype(np.float32)
 
@@ -133,4 +146,4 @@ def _powers(features: Array) -> Array:
 def _relative(logs: Array) -> Array:
     """Each row's exponentials as shares of its greatest, in place."""
     logs -= logs.max(1, keepdims=True)
-    return np.exp(np.maximum(logs, _FAINTEST, out=logs), out=logs)
+    return np.exp(logs.clip(_FAINTEST, 0, out=logs), out=logs)
