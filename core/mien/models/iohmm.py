@@ -48,7 +48,7 @@ class IOHMM(SequenceModel):
     def restore(cls, layout: Layout, parameters: Parameters) -> Self:
         model = super().restore(layout, parameters)
         prior = parameters["prior"]
-        if not (np.isclose(prior.sum(), 1) and prior.min() >= 0 and model.form.is_sound()):
+        if not (np.isclose(prior.sum(), 1) and prior.min() >= 0 and model.form.is_valid()):
             raise MienError("its states make no Markov chain")
         return model
 

@@ -60,7 +60,7 @@ class Form(ABC):
         """
 
     @abstractmethod
-    def is_sound(self) -> bool:
+    def is_valid(self) -> bool:
         """Whether stored parameters whose axes fit also make a model."""
 
     def transitions(self, cues: Array) -> Array:

@@ -143,6 +143,6 @@ class NetworkForm(Form):
         at_weights = cues.T @ (entered - by_input * (shares @ by_habit))
         return float(value), [at_habits, at_weights]
 
-    def is_sound(self) -> bool:
+    def is_valid(self) -> bool:
         cues_fit = len(self.parameters["cues_to_state"]) == len(self.parameters["hidden_bias"]) + 1
         return cues_fit and bool(np.all(np.abs(self.parameters["log_variances"]) < _WIDEST_LOG_VARIANCE))

@@ -95,7 +95,7 @@ class PublishedForm(Form):
             gradients[3] += at_logits.sum(0)
         return value, gradients
 
-    def is_sound(self) -> bool:
+    def is_valid(self) -> bool:
         diagonals = np.diagonal(self.parameters["roots"], axis1=-2, axis2=-1)
         return diagonals.size > 0 and bool(np.all(diagonals > 0))
 
