@@ -16,7 +16,9 @@ from .table import Body, read_table
 
 _MOUTHS = tuple("ABCDEFGHX")
 _RATE = 100.0  # Rhubarb counts in hundredths of a second
-_CHANGE = 0.06  # seconds that one mouth takes to become the next, where both last as long
+_CHANGE = 0.1  # seconds that one mouth takes to become the next, where both last as long
+# Lips that meet, or touch the teeth, do so for all of their cue, or a film's frames would miss it.
+_CONTACTS, _CONTACT_CHANGE = (_MOUTHS.index("A"), _MOUTHS.index("G")), 0.02
 
 
 def is_rhubarb(sheet: Sheet) -> bool:
@@ -63,16 +65,17 @@ def _mouth(cell: str) -> float:
 def _performed(
     starts: Array, mouths: Array, end: float, places: Sequence[str], overrides: Overrides
 ) -> WeightTake:
-    """A weight for each mouth. They cross-fade about each cue's start, and even a short cue is reached."""
+    """A weight for each mouth. They ease into each other, and even a short cue is reached."""
     lengths = np.diff(starts, append=end)
     if (wrong := ~((starts >= 0) & (lengths >= 0)) | np.isnan(mouths)).any():
         raise MienError(f"{places[wrong.argmax()]} should have a mouth, and a time before the next cue's")
     rate = overrides.rate or _RATE
     limits.check_table(end * rate + 1, len(_MOUTHS), stored=int(_RATE) * len(starts))
-    ease = np.minimum(_CHANGE, lengths) / 2
+    ease = np.minimum(np.where(np.isin(mouths, _CONTACTS), _CONTACT_CHANGE, _CHANGE), lengths) / 2
     knots = np.column_stack([starts + ease, starts + lengths - ease]).ravel()
     if starts[0] > 0:
         knots, mouths = np.r_[0, max(starts[0] - _CHANGE / 2, 0), knots], np.r_[_mouth("X"), mouths]
     times = np.arange(round(end * rate) + 1) / rate
     shown = [np.interp(times, knots, np.repeat(mouths == mouth, 2)) for mouth in range(len(_MOUTHS))]
-    return WeightTake(_MOUTHS, np.column_stack(shown), rate=rate)
+    shares = np.column_stack(shown)
+    return WeightTake(_MOUTHS, shares * shares * (3 - 2 * shares), rate=rate)
