@@ -15,6 +15,7 @@ from .acoustic_model import acoustic_model
 from .cepstra import WARPS, clean_cepstra, mel_power, speaking, with_deltas
 from .features import ANALYSIS_RATE, at_sample_rate, frame_count, loudness
 from .model_files import PHONES, SILENCE, STATES
+from .room_tone import with_room_tone
 
 # In spectra, of which there are ANALYSIS_RATE a second.
 _PASSAGE = 1_500  # of speech: each passage is adapted to anew, since the speaker or the microphone may change
@@ -52,8 +53,9 @@ def phone_posteriors(take: AudioTake, rate: float) -> Array:
 def hear(take: AudioTake, progress: Progress = silent) -> Hearing:
     if take not in _heard:
         progress(0, "Listening")
-        level = loudness(take, ANALYSIS_RATE)  # which refuses a sound with no speech
-        power = mel_power(at_sample_rate(take))[: len(level)]
+        sound = with_room_tone(take)
+        level = loudness(sound, ANALYSIS_RATE)  # which refuses a sound with no speech
+        power = mel_power(at_sample_rate(sound))[: len(level)]
         speech = speaking(power)
         states = np.zeros((len(level), len(PHONES), STATES), np.float32)
         states[:, SILENCE] = 1 / STATES

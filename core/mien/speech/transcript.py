@@ -22,9 +22,12 @@ _BEAM = 1_500  # states kept either side of the best, about 80 words, so that ti
 _UNHEARD = -6.0  # the least that a state scores in a frame
 _OTHER_SPEECH = -5.0  # a frame of speech in a gap
 _LEFT_OUT = -6.0  # for each phone of a word that is not said
-_SOUNDS_RIGHT = -3.6  # the mean over a word's phones of their best chances
+_SOUNDS_RIGHT = -2.6  # the mean over a word's phones of their best chances
 
 _LEAST_FOUND = 0.6  # of the known words' phones: with fewer, those found are taken for chance
+_LEAST_COVERED = 0.65  # of the speech that they span: words found by chance lie scattered
+_SPEECH_DB = -25
+_BY_SOUND_ALONE = 0.9  # the chain's sure guesses would drown a word that it misheard
 _TRUST = 0.85  # the rest stays as heard, since no one speaks as a dictionary does
 
 
@@ -52,14 +55,15 @@ def follow_transcript(hearing: Hearing, transcript: str) -> tuple[Hearing, tuple
         )
     notes = [f"Not in the dictionary, so lip-synced by ear{_of(unknown)}."] if unknown else []
     graph = word_graph([ways[word] for word in known])
-    scores = _scores(hearing.states)
-    path = best_path(graph, scores)
-    found = _found(graph, path, hearing.states, len(known))
-    if np.average(found, weights=[len(ways[word][0]) for word in known]) < _LEAST_FOUND:
+    chances = (1 - _BY_SOUND_ALONE) * hearing.states + _BY_SOUND_ALONE / STATES * hearing.likeness[..., None]
+    path = best_path(graph, _scores(chances))
+    found = _found(graph, path, chances, len(known))
+    frames = np.flatnonzero(np.append(found, False)[graph.words[path]])
+    enough = np.average(found, weights=[len(ways[word][0]) for word in known]) >= _LEAST_FOUND
+    if not enough or _covered(hearing, frames) < _LEAST_COVERED * len(known) / len(words):
         return hearing, ("The transcript was not used: it does not match the sound.", *notes)
     if missed := [word for word, heard in zip(known, found, strict=True) if not heard]:
         notes.append(f"In the transcript but not heard, so lip-synced by ear{_of(missed)}.")
-    frames = np.flatnonzero(np.append(found, False)[graph.words[path]])
     states = hearing.states.copy()
     states[frames] *= 1 - _TRUST
     states.reshape(len(states), -1)[frames, graph.sounds[path[frames]]] += _TRUST
@@ -130,6 +134,12 @@ def _found(graph: WordGraph, path: Indices, states: Array, words: int) -> Mask:
     word = graph.words[path[frames[starts]]]
     votes = np.bincount(word, np.log(chances + np.exp(_UNHEARD)) - _SOUNDS_RIGHT, minlength=words)
     return votes > 0
+
+
+def _covered(hearing: Hearing, frames: Indices) -> float:
+    """The share that these frames hold of the speech from the first of them to the last."""
+    speech = (hearing.loudness > _SPEECH_DB) * (1 - hearing.states[:, SILENCE].sum(1))
+    return float(speech[frames].sum() / (speech[frames[0] : frames[-1] + 1].sum() + 1e-9))
 
 
 def _of(words: list[str]) -> str:
