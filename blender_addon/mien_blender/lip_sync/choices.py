@@ -11,7 +11,12 @@ def lip_sync_choices(context: Context, holder: Object) -> "mien.LipSync":
         return mien.LipSync()
     way = context.scene.mien_lip_sync
     return mien.LipSync(
-        transcript=_transcript(holder), size=way.size, crispness=way.crispness, brows=way.brows, nods=way.nods
+        transcript=_transcript(holder),
+        size=way.size,
+        crispness=way.crispness,
+        brows=way.brows,
+        nods=way.nods,
+        visemes=way.visemes,
     )
 
 

@@ -32,6 +32,7 @@ class MIEN_PT_lip_sync(ui.Panel):
         column = layout.column(align=True)
         column.prop(way, "size")
         column.prop(way, "crispness")
+        layout.prop(way, "visemes")
         column = layout.column(align=True)
         column.prop(context.scene.mien_retarget, "blinks")
         column.prop(way, "brows")

@@ -56,6 +56,12 @@ class MienLipSync(PropertyGroup):
         subtype="FACTOR",
         options=set(),
     )
+    visemes: BoolProperty(
+        name="Use Own Visemes",
+        description="Speak with the character's whole mouths, if it has them, in place of its jaw and lips",
+        default=True,
+        options=set(),
+    )
     brows: BoolProperty(
         name="Brow Accents", description="Lift the brows a little on the strongest syllables", options=set()
     )

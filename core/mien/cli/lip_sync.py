@@ -15,6 +15,9 @@ def add_lip_sync(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--size", type=float, default=1.0, help="of the mouth's motion: 0 to 2 (1)")
     group.add_argument("--crispness", type=float, default=0.5, help="0, a mumble, to 1 (0.5)")
     group.add_argument("--brows", action="store_true", help="lift the brows on stressed syllables")
+    group.add_argument(
+        "--no-visemes", action="store_true", help="use the jaw and lips of a rig that has both"
+    )
 
 
 def lip_sync_choices(options: argparse.Namespace) -> "LipSync":
@@ -25,4 +28,5 @@ def lip_sync_choices(options: argparse.Namespace) -> "LipSync":
         size=options.size,
         crispness=options.crispness,
         brows=options.brows,
+        visemes=not options.no_visemes,
     )

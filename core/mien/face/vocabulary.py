@@ -56,6 +56,32 @@ VISEME_POSES = {
     "oh": {"jawOpen": 0.35, "mouthFunnel": 0.6, "mouthPucker": 0.2},
     "ou": {"jawOpen": 0.1, "mouthFunnel": 0.3, "mouthPucker": 0.8},
 }
+# On a rig of whole mouths, a viseme that it lacks is played by the first of these mixes that it has all of.
+VISEME_STAND_INS: dict[str, tuple[dict[str, float], ...]] = {
+    "PP": ({},),
+    "FF": ({"PP": 0.6, "ih": 0.2}, {"ih": 0.3}),
+    "TH": ({"DD": 1}, {"E": 0.3}),
+    "DD": ({"nn": 1}, {"ih": 0.3, "E": 0.15}),
+    "kk": ({"DD": 1}, {"E": 0.4}),
+    "CH": ({"SS": 0.6, "ou": 0.4}, {"ih": 0.35, "ou": 0.4}),
+    "SS": ({"ih": 0.5},),
+    "nn": ({"DD": 1}, {"E": 0.3}),
+    "RR": ({"ou": 0.5, "E": 0.15}, {"oh": 0.3}),
+    "E": ({"aa": 0.4, "ih": 0.5}, {"aa": 0.6}),
+    "ih": ({"E": 0.7}, {"aa": 0.3}),
+    "oh": ({"aa": 0.4, "ou": 0.6}, {"aa": 0.5}),
+    "ou": ({"oh": 0.6}, {"aa": 0.15}),
+}
+# What lip-sync gives: one or the other.
+SPOKEN_VISEMES = tuple(f"viseme_{viseme}" for viseme in VISEMES)
+SPOKEN_SHAPES = (
+    *("jawOpen", "mouthFunnel", "mouthPucker", "mouthRollLower", "mouthRollUpper", "tongueOut", "tongueUp"),
+    *(
+        f"mouth{stem}{side}"
+        for stem in ("Stretch", "Smile", "LowerDown", "UpperUp", "Press")
+        for side in ("Left", "Right")
+    ),
+)
 # What a tracker reads on a face whose lips are closed. On muscles it hardly shows, but visemes would gape.
 RESTING = {"jawOpen": 0.04, "mouthFunnel": 0.25, "mouthPucker": 0.3, "mouthStretch": 0.25}
 RESTING |= {"mouthLowerDown": 0.15, "mouthRollLower": 0.25}

@@ -12,11 +12,12 @@ from ..speech.lip_sync import at_rate, lip_sync
 from ..speech.phones import hear
 from ..take import AudioTake, WeightTake
 from ..transfer.shape_map import apply_map, map_shapes
+from ..transfer.spoken import uses_visemes
 
 
 def speak(take: AudioTake, rig: Rig, choices: LipSync, progress: Progress) -> WeightTake:
     """The mouth, ready to be mapped to the rig."""
-    return lip_sync(take, choices, progress=progress)
+    return lip_sync(take, choices, visemes=uses_visemes(rig, choices.visemes), progress=progress)
 
 
 def add_accents(weights: WeightTake, take: AudioTake, rig: Rig, choices: LipSync) -> WeightTake:

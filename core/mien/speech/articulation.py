@@ -11,6 +11,7 @@ import numpy as np
 from scipy.ndimage import distance_transform_edt, gaussian_filter1d, maximum_filter1d
 
 from ..arrays import Array
+from ..face.vocabulary import VISEMES
 from .features import ANALYSIS_RATE
 from .model_files import PHONES, STATES
 from .phones import Hearing
@@ -25,7 +26,8 @@ class Posture(NamedTuple):
     lips: float
     lips_pull: float
     teeth: float = 0.0
-    tongue: float = 0.0
+    tongue_out: float = 0.0
+    tongue_up: float = 0.0
 
 
 POSTURES = {
@@ -42,9 +44,9 @@ POSTURES = {
     "oo": Posture("ou", 0.18, 1.2, 1.0, 1.6),
     "w": Posture("ou", 0.08, 1.6, 1.0, 2.5),
     "r": Posture("RR", 0.28, 0.8, 0.45, 0.8, 0.2),
-    "l": Posture("nn", 0.45, 0.5, 0.0, 0.15, 0.3, 0.35),
-    "n": Posture("nn", 0.3, 0.7, -0.1, 0.15, 0.4, 0.15),
-    "t": Posture("DD", 0.25, 0.8, -0.1, 0.15, 0.5, 0.15),
+    "l": Posture("nn", 0.45, 0.5, 0.0, 0.15, 0.3, 0.35, 1.0),
+    "n": Posture("nn", 0.3, 0.7, -0.1, 0.15, 0.4, 0.15, 0.8),
+    "t": Posture("DD", 0.25, 0.8, -0.1, 0.15, 0.5, 0.15, 0.8),
     "k": Posture("kk", 0.45, 0.4, -0.1, 0.1, 0.3),
     "h": Posture("kk", 0.55, 0.2, 0.0, 0.05, 0.2),
     "s": Posture("SS", 0.1, 1.6, -0.35, 0.3, 0.9),
@@ -60,8 +62,7 @@ _SAID_WITH = {
     "k": "K G NG", "h": "HH", "s": "S Z", "sh": "SH ZH CH JH", "th": "TH DH", "f": "F V", "m": "P B M",
     "ah ah ih": "AY", "at ah book": "AW", "eh eh ee": "EY", "oh oh oo": "OW", "aw oh ih": "OY",
 }  # fmt: skip
-VISEMES = ("PP", "FF", "TH", "DD", "kk", "CH", "SS", "nn", "RR", "aa", "E", "ih", "oh", "ou")
-VOWELS = VISEMES[-5:]
+_VOWELS = ("aa", "E", "ih", "oh", "ou")
 
 # Seconds.
 _LEAD = 0.01  # the mouth moves before it is heard
@@ -86,7 +87,8 @@ class Mouth:
     jaw: Array
     lips: Array
     teeth: Array
-    tongue: Array
+    tongue_out: Array
+    tongue_up: Array
     closure: Array
     bite: Array
     visemes: Array
@@ -98,7 +100,7 @@ def articulate(hearing: Hearing, crispness: float = 0.5) -> Mouth:
     ahead = np.minimum(np.arange(len(hearing.states)) + round(_LEAD * ANALYSIS_RATE), len(hearing.states) - 1)
     shares, loudness = _posture_shares(hearing)[ahead], hearing.loudness[ahead]
     names, *columns = zip(*POSTURES.values(), strict=True)
-    jaw, jaw_pull, lips, lips_pull, teeth, tongue = map(np.array, columns)
+    jaw, jaw_pull, lips, lips_pull, teeth, tongue_out, tongue_up = map(np.array, columns)
     visemes = np.array([[name == viseme for viseme in VISEMES] for name in names], float)
     slowness = 2 ** (1 - 2 * crispness)
 
@@ -115,7 +117,8 @@ def articulate(hearing: Hearing, crispness: float = 0.5) -> Mouth:
         jaw=by_jaw @ jaw * stress,
         lips=by_lips @ lips,
         teeth=by_jaw @ teeth,
-        tongue=by_jaw @ tongue,
+        tongue_out=by_jaw @ tongue_out,
+        tongue_up=by_jaw @ tongue_up,
         closure=closure,
         bite=_contact(said["FF"], _BITES_FROM) * heard * (1 - closure),
         visemes=(by_jaw + by_lips) / 2 @ visemes,
@@ -125,7 +128,7 @@ def articulate(hearing: Hearing, crispness: float = 0.5) -> Mouth:
 
 def vowel_share(hearing: Hearing) -> Array:
     """(frames,): the chance that a vowel is being said."""
-    return _posture_shares(hearing) @ [posture.viseme in VOWELS for posture in POSTURES.values()]
+    return _posture_shares(hearing) @ [posture.viseme in _VOWELS for posture in POSTURES.values()]
 
 
 def _posture_shares(hearing: Hearing) -> Array:

@@ -14,6 +14,7 @@ _MOST_TRANSCRIPT_BYTES = 2**20  # some twenty hours of speech
 class LipSync:
     """`transcript` is what is said, in English. `size` (0 to 2) scales the mouth's motion, and `crispness`
     (0 to 1) runs from a mumble to every sound shown. `brows` and `nods` add accents on stressed syllables.
+    Without `visemes`, a rig that has building blocks as well as visemes speaks with its building blocks.
     """
 
     transcript: str = ""
@@ -21,6 +22,7 @@ class LipSync:
     crispness: float = 0.5
     brows: bool = False
     nods: bool = False
+    visemes: bool = True
 
     def __post_init__(self) -> None:
         if not 0 <= self.size <= LARGEST:

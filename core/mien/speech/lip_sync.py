@@ -1,7 +1,5 @@
 """Lip-sync with no training: hear the phones, follow a transcript if there is one, and move the mouth."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from ..arrays import Array
@@ -21,23 +19,21 @@ RATE = 60.0
 def lip_sync(
     take: AudioTake,
     choices: LipSync | None = None,
-    visemes: Mapping[str, str] | None = None,
     *,
+    visemes: bool = False,
     rate: float = RATE,
     progress: Progress = silent,
 ) -> WeightTake:
-    """The mouth on ARKit's names; or, given the name of a shape for each of some `VISEMES`, on those."""
+    """The mouth as `SPOKEN_SHAPES`, which are ARKit's; or with `visemes`, as `SPOKEN_VISEMES`."""
     choices = choices or LipSync()
     hearing, notes = follow_transcript(hear(take, within(progress, 0, 0.9)), choices.transcript)
     mouth = articulate(hearing, choices.crispness)
-    if visemes:
-        weights = {visemes[name]: w for name, w in viseme_weights(mouth, visemes, choices.size).items()}
-    else:
-        weights = arkit_weights(mouth, choices.size)
+    weights = (viseme_weights if visemes else arkit_weights)(mouth, choices.size)
     values = at_rate(list(weights.values()), rate, frame_count(take, rate))
     return WeightTake(tuple(weights), values, rate=rate, notes=notes)
 
 
 def at_rate(curves: list[Array], rate: float, frames: int) -> Array:
     """(frames, curves) at `rate`, from curves at ANALYSIS_RATE."""
-    return resample(np.column_stack(curves), ANALYSIS_RATE, rate, frames)
+    # Rounded, so that the filter's last ripples do not keep a silent mouth from rest.
+    return resample(np.column_stack(curves), ANALYSIS_RATE, rate, frames).round(5)

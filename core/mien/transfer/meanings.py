@@ -10,7 +10,7 @@ from ..face.lexicon import name_channels, read_names
 from ..face.repertoire import understand
 from ..face.roles import Role
 from ..face.shape_names import match_names
-from ..face.vocabulary import ARKIT_NAMES, VISEME_POSES, both_sides
+from ..face.vocabulary import ARKIT_NAMES, VISEME_POSES, VISEME_STAND_INS, both_sides
 from ..rig import Rig
 
 NameMatch = tuple[str, str, float]
@@ -48,20 +48,23 @@ def meant_matches(
     """By way of ARKit's channels and Oculus's visemes, between shapes that are not yet `linked`."""
     repertoire = understand(rig)
     amounts = channel_amounts(names, source_rig) @ repertoire.plays
-    for row, reading in enumerate(read_names(names)):
-        viseme = reading.terms[0].meaning if reading.terms else ""
-        if viseme in repertoire.visemes:
-            amounts[row, rig.names.index(repertoire.visemes[viseme])] = 1
+    meanings = [reading.terms[0].meaning if reading.terms else "" for reading in read_names(names)]
+    spoken = not amounts.any() and not source_rig
+    for row, viseme in enumerate(meanings):
+        mixes = VISEME_STAND_INS.get(viseme, ()) if repertoire.speaks_in_visemes and not source_rig else ()
+        if playable := [mix for mix in ({viseme: 1.0}, *mixes) if set(mix) <= set(repertoire.visemes)]:
+            for own, amount in playable[0].items():
+                amounts[row, rig.names.index(repertoire.visemes[own])] = amount
         elif viseme in VISEME_POSES and source_rig is None:
             pose = {
                 side: amount for stem, amount in VISEME_POSES[viseme].items() for side in both_sides(stem)
             }
             amounts[row] = [pose.get(channel, 0) for channel in ARKIT_NAMES] @ repertoire.plays
     found = ((names[i], rig.names[j], round(float(amounts[i, j]), 3)) for i, j in np.argwhere(amounts))
-    spent = set(linked[0]) - set(
-        ARKIT_NAMES
-    )  # a channel reaches all that play it, whatever else it has found
-    return [match for match in found if match[0] not in spent and match[1] not in linked[1]]
+    # A channel reaches all that play it, whatever else it has found; and a viseme may play several.
+    spent = set(linked[0]) - set(ARKIT_NAMES)
+    taken = set(linked[1]) - (set(repertoire.visemes.values()) if spoken else set())
+    return [match for match in found if match[0] not in spent and match[1] not in taken]
 
 
 def channel_amounts(names: Sequence[str], source_rig: Rig | None = None) -> Array:

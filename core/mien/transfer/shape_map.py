@@ -13,7 +13,7 @@ from ..arrays import Array
 from ..errors import MienError, about, listed
 from ..face.abilities import shortfalls
 from ..face.front_view import front_view
-from ..face.lexicon import name_channels
+from ..face.lexicon import name_channels, read_names
 from ..face.proxy import reference_face
 from ..face.repertoire import understand
 from ..face.roles import Role
@@ -201,6 +201,8 @@ def _notes(names: Sequence[str], links: list[Link]) -> tuple[str, ...]:
         notes.append(f"Matched by geometry, not by name: {listed(guessed)}.")
     # Bones may play the gaze, so a word on that is left to the step that knows of them.
     looks = [bool(set(channels) & set(GAZE_SHAPES)) for channels in name_channels(names)]
-    if lost := [name for name, look in zip(names, looks, strict=True) if name not in how and not look]:
+    shut = [bool(each.terms) and each.terms[0].meaning in ("sil", "PP") for each in read_names(names)]
+    spared = np.logical_or(looks, shut)  # a mouth at rest is shut already
+    if lost := [name for name, spare in zip(names, spared, strict=True) if name not in how and not spare]:
         notes.append(f"The rig has nothing to play {listed(lost)}.")
     return tuple(notes)

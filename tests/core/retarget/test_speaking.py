@@ -1,0 +1,102 @@
+"""Sound and mouth cues on each kind of rig."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+
+import mien
+from mien.cli import main
+from mien.prepare.resample import resample_weights
+from mien_samples import sample_path
+from tests.core.speech.lines import sample_line, sample_rig
+
+VOWELS = tuple(f"Fcl_MTH_{vowel}" for vowel in "AIUEO")
+
+
+@cache
+def with_visemes(*names):
+    """The human, with whole mouths as well."""
+    rig = sample_rig("human")
+    mixes = {
+        "aa": "jawOpen",
+        "ih": "mouthStretchLeft mouthStretchRight",
+        "oh": "mouthFunnel",
+        "ou": "mouthPucker",
+    }
+    added = [0.6 * rig.deltas[np.isin(rig.names, mixes[name].split())].sum(0) for name in names]
+    names = rig.names + tuple(f"vrc.v_{name}" for name in names)
+    return replace(rig, names=names, deltas=np.concatenate([rig.deltas, added]), ranges=None)
+
+
+def spoken(rig, **choices):
+    settings = mien.Settings(lip_sync=mien.LipSync(**choices))
+    return mien.retarget_take(sample_line(), rig, settings=settings).take
+
+
+def moved(take):
+    return {name for name, curve in zip(take.names, take.values.T, strict=True) if curve.max() > 0.01}
+
+
+def test_an_anime_head_speaks_with_its_vowels_and_nothing_else():
+    take = spoken(sample_rig("anime"))
+    assert moved(take) == set(VOWELS)
+    assert 0.8 < take.columns(VOWELS).sum(1).max() < 1 + 1e-4 and not take.values[0].any()
+
+
+def test_visemes_go_before_building_blocks_which_play_those_that_are_missing():
+    rig = with_visemes("aa", "ih", "oh", "ou")
+    assert moved(spoken(rig)) > {"vrc.v_aa", "vrc.v_ou", "mouthPressLeft"}
+    assert moved(spoken(rig, visemes=False)) == moved(spoken(sample_rig("human")))
+
+
+def test_a_stray_viseme_does_not_take_over():
+    assert moved(spoken(with_visemes("ou"))) == moved(spoken(sample_rig("human")))
+
+
+def test_shapes_with_names_of_their_own_speak():
+    take = spoken(sample_rig("creature"))
+    assert take.columns(("Gape", "Smooch")).max(0).min() > 0.3
+
+
+def test_nods_are_light():
+    turns = spoken(sample_rig("human"), nods=True).rotations["head"]
+    assert 1 < np.degrees(np.abs(turns).max()) < 5
+
+
+def test_the_commands_choices(tmp_path, capsys):
+    line = [
+        str(sample_path("speech_line.wav")),
+        str(tmp_path / "out.csv"),
+        "--rig",
+        str(sample_path("human.npz")),
+    ]
+    assert (
+        main(
+            [
+                "retarget",
+                *line,
+                "--text",
+                "Hello. Now I speak, and my lips move.",
+                "--brows",
+                "--blinks",
+            ]
+        )
+        == 0
+    )
+    take = mien.read_take(tmp_path / "out.csv")
+    assert moved(take) > {"jawOpen", "tongueOut", "browInnerUp", "eyeBlinkLeft"}
+    assert "The transcript guided" in "".join(capsys.readouterr())
+    assert main(["retarget", *line, "--size", "3"]) == 1
+
+
+@pytest.mark.parametrize(("rig", "opener"), [("human", "jawOpen"), ("anime", "Fcl_MTH_A")])
+def test_rhubarbs_cues_ease_and_still_close_at_a_films_rate(tmp_path, rig, opener):
+    (tmp_path / "cues.tsv").write_text("0.00\tX\n0.20\tD\n0.43\tA\n0.50\tD\n0.75\tF\n0.95\tX\n1.20\tX\n")
+    take = mien.retarget_take(mien.read_take(tmp_path / "cues.tsv"), sample_rig(rig)).take
+    curve = take.columns((opener,))[:, 0]
+    assert np.abs(np.diff(curve[:35], 2)).max() < 0.06 * curve.max()
+    film = resample_weights(take, 24).columns((opener,))[:, 0]
+    assert film[10:13].min() < 0.1 * film.max() and film.max() > 0.5
+    assert not take.notes
