@@ -1,0 +1,135 @@
+"""Lines whose lips are known, and the same lines as worse or other recordings. The changes are simulated."""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.linalg import solve_toeplitz
+from scipy.signal import fftconvolve, lfilter, resample_poly
+
+from mien import AudioTake, Rig, WeightTake, read_take
+from mien.arrays import Array
+from mien.face.inventory import take_inventory
+from mien_samples.takes import acting, scripts, voice
+
+from .measure import PUBLIC_DATA
+
+_LINES = PUBLIC_DATA / "cases" / "lines"
+# A GRID sentence is named by the first letters of its words.
+_GRID = (
+    {"b": "bin", "l": "lay", "p": "place", "s": "set"},
+    {"b": "blue", "g": "green", "r": "red", "w": "white"},
+    {"a": "at", "b": "by", "i": "in", "w": "with"},
+    {},
+    {"z": "zero"},
+    {"a": "again", "n": "now", "p": "please", "s": "soon"},
+)
+_ECHO_SECONDS = 0.5  # to fall by 60 dB
+_HIGHER = 13, 10
+
+
+@dataclass(frozen=True)
+class Line:
+    """The lips' `gap` and the mouth's `width` at `times` while it is said. `closures` is (any, 2) seconds."""
+
+    audio: AudioTake
+    words: str
+    times: Array
+    gap: Array
+    width: Array
+    closures: Array
+
+
+class Lips:
+    """Measures a rig's mouth, in metres more than at rest."""
+
+    def __init__(self, rig: Rig) -> None:
+        anatomy = take_inventory(rig).anatomy
+        assert anatomy is not None
+        self.rig, self._sizes = rig, np.stack([anatomy.partings, 2 * anatomy.widenings()])
+
+    def at(self, weights: WeightTake, times: Array) -> list[Array]:
+        """The gap and the width."""
+        curves = self._sizes @ weights.columns(self.rig.names).T
+        return [np.interp(times, weights.times, curve) for curve in curves]
+
+
+def real_lines() -> list[Line]:
+    """Six speakers of the GRID corpus, with lips tracked in their videos. None without the public data."""
+    lines = []
+    for name, known in json.loads((_LINES / "lines.json").read_text()).items() if _LINES.exists() else ():
+        audio, times = read_take(_LINES / f"{name}.wav"), np.arange(len(known["gap"])) / known["rate"]
+        assert isinstance(audio, AudioTake)
+        during = (times >= known["speech"][0]) & (times <= known["speech"][1])
+        gap, width = (np.array(known[size])[during] / 1000 for size in ("gap", "width"))
+        words = " ".join(slot.get(letter, letter) for slot, letter in zip(_GRID, name, strict=True))
+        lines.append(Line(audio, words, times[during], gap, width, np.array(known["closures"])))
+    return lines
+
+
+def synthetic_lines(lips: Lips) -> list[Line]:
+    """The samples' formant synthesiser, with the mouth that its script gives."""
+    rng, lines = np.random.default_rng(1), []
+    for words in filter(str.strip, scripts.SPEECH_TRAIN.split("_")):
+        beats = acting.timed(f"_ _ {words} _ _", rng)
+        times = np.arange(beats[1].end, beats[-3].end, 0.04)
+        gap, width = lips.at(acting.perform(beats, lips.rig.names, 60), times)
+        shut = [(b.end - b.phoneme.seconds, b.end) for b in beats if "mouthPress" in b.phoneme.pose]
+        lines.append(Line(voice.speak(beats, rng), words, times, gap, width, np.array(shut)))
+    return lines
+
+
+def at_rate(audio: AudioTake, rate: int) -> AudioTake:
+    return AudioTake(resample_poly(audio.samples, rate, round(audio.rate)), rate=rate)
+
+
+def in_noise(audio: AudioTake, rng: np.random.Generator) -> AudioTake:
+    """White noise, 20 dB below the mean power of the speech."""
+    power = np.convolve(audio.samples**2, np.full(400, 1 / 400), "same")
+    level = np.sqrt(power[power > 1e-3 * power.max()].mean())
+    return replace(audio, samples=audio.samples + rng.normal(0, 0.1 * level, audio.frames))
+
+
+def in_a_room(audio: AudioTake, rng: np.random.Generator) -> AudioTake:
+    """With a tail of decaying noise that is as strong as the direct sound."""
+    times = np.arange(round(_ECHO_SECONDS * audio.rate)) / audio.rate
+    response = rng.normal(size=len(times)) * 10 ** (-3 * times / _ECHO_SECONDS) * (times > 0.005)
+    response[0] = np.linalg.norm(response)
+    return replace(audio, samples=fftconvolve(audio.samples, response / response[0])[: audio.frames])
+
+
+def whispered(audio: AudioTake, rng: np.random.Generator) -> AudioTake:
+    """Noise through the filter that linear prediction finds in every 32 ms, with the bass turned down."""
+    audio = at_rate(audio, 16_000)
+    samples, taper = lfilter([1, -0.9], 1, audio.samples), np.hanning(512)
+    whisper = np.zeros(audio.frames)
+    for start in range(0, audio.frames - 512, 128):
+        piece = samples[start : start + 512] * taper
+        lags = np.correlate(np.pad(piece, (0, 16)), piece)
+        poles = solve_toeplitz(np.r_[1.0001 * lags[0] + 1e-12, lags[1:-1]], lags[1:])
+        breath = lfilter([1], np.r_[1, -poles], rng.normal(size=768))[256:]
+        whisper[start : start + 512] += breath * taper * np.sqrt(lags[0] / np.sum(breath**2))
+    return replace(audio, samples=whisper)
+
+
+def higher(line: Line) -> Line:
+    """Played faster, which lifts the pitch and the formants to a child's."""
+    faster = _HIGHER[0] / _HIGHER[1]
+    audio = replace(line.audio, samples=resample_poly(line.audio.samples, *_HIGHER[::-1]))
+    return replace(line, audio=audio, times=line.times / faster, closures=line.closures / faster)
+
+
+def _recorded(change: Callable[[AudioTake, np.random.Generator], AudioTake]) -> "Variation":
+    return lambda line, rng: replace(line, audio=change(line.audio, rng))
+
+
+Variation = Callable[[Line, np.random.Generator], Line]
+# Each with how many seeds it is worth.
+VARIATIONS: dict[str, tuple[Variation, int]] = {
+    "white noise 20 dB down": (_recorded(in_noise), 3),
+    "in a room": (_recorded(in_a_room), 3),
+    "at 8 kHz": (_recorded(lambda audio, _: at_rate(audio, 8_000)), 1),
+    "30% higher and faster": (lambda line, _: higher(line), 1),
+    "whispered": (_recorded(whispered), 3),
+}
