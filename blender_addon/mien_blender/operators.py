@@ -51,6 +51,7 @@ class Step(bpy.types.Operator):
         return True
 
     def execute(self, context: Context) -> set[Any]:
+        scene.held_pose.put_back()  # every step works on the artist's pose, never on a live face
         try:
             return self.succeed(self.run(context))
         except MienError as error:
@@ -103,6 +104,7 @@ class LongStep(Step):
         return self.execute(context)
 
     def execute(self, context: Context) -> set[Any]:
+        scene.held_pose.put_back()
         try:
             if not self.in_window:
                 work = self.prepare(context)

@@ -1,5 +1,6 @@
 """The sidebar's settings, as one call to the core."""
 
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -29,20 +30,30 @@ def work(context: Context, holder: Object, head: Object, face: "Face") -> "scene
     take, choices, character = scene.takes.read(holder), context.scene.mien_retarget, head.mien_character
     model = model_in_use(context)
     sources = model.names if model else take.names if isinstance(take, mien.WeightTake) else ()
-    settings = mien.Settings(
+    settings = replace(
+        character_settings(context, head, face, sources),
         fill=choices.fill,
         smoothing=character.smoothing,
         rest_frame=_rest_frame(context, holder),
         anchors=binding.anchors(head, face, take),
         styles=style_amounts(context, start_frame(context, holder), take) if model else {},
-        shape_map=edited_map(head, sources) if sources else None,
-        adjustments=adjustments(head),
-        region=None if choices.region == "ALL" else choices.region.lower(),
         blinks=choices.blinks,
-        gaze=_gaze(context, head, face),
         lip_sync=lip_sync_choices(context, holder),
     )
     return partial(mien.retarget_take, take, face.rig, model, settings)
+
+
+def character_settings(
+    context: Context, head: Object, face: "Face", sources: tuple[str, ...]
+) -> "mien.Settings":
+    """Those that do not depend on the take, so a live face has them too. `sources` are the shapes to map."""
+    region = context.scene.mien_retarget.region
+    return mien.Settings(
+        shape_map=edited_map(head, sources) if sources else None,
+        adjustments=adjustments(head),
+        region=None if region == "ALL" else region.lower(),
+        gaze=_gaze(context, head, face),
+    )
 
 
 def adjustments(head: Object) -> "dict[str, mien.Adjustment]":

@@ -15,9 +15,11 @@ if TYPE_CHECKING:
     from . import documents as documents
     from . import examples as examples
     from . import faces as faces
+    from . import held_pose as held_pose
     from . import jobs as jobs
     from . import kept as kept
     from . import keyframes as keyframes
+    from . import live_pose as live_pose
     from . import markers as markers
     from . import overrides as overrides
     from . import poses as poses

@@ -1,5 +1,7 @@
 """Face Cap: a message a number, with no time and nothing to end a frame."""
 
+import struct
+
 from ..face.vocabulary import both_sides
 from . import osc
 from .frame import BadPacket, Decoder, Frame, numbers, weight
@@ -13,6 +15,7 @@ _STEMS = (
 )
 NAMES = tuple(name for stem in _STEMS.split() for name in both_sides(stem))
 _ANGLES = {"/HR": ("head", 3), "/ELR": ("left_eye", 2), "/ERR": ("right_eye", 2)}
+_WEIGHT_START, _WEIGHT = b"/W\0\0,if\0", struct.Struct(">8xif")
 _ADDRESSES = (b"/W\0", b"/HT\0", b"/HR\0", b"/HRQ\0", b"/ELR\0", b"/ERR\0")
 
 
@@ -53,7 +56,8 @@ class FaceCapDecoder(Decoder):
 
     def _read(self, packet: bytes) -> tuple[dict[str, float], dict[str, Turn]]:
         weights, turns, quaternion = {}, {}, None
-        for address, arguments in osc.messages(packet):
+        lone = len(packet) == _WEIGHT.size and packet.startswith(_WEIGHT_START)  # as thousands a second are
+        for address, arguments in [("/W", _WEIGHT.unpack(packet))] if lone else osc.messages(packet):
             if address == "/W":
                 index, value = numbers(arguments, 2)
                 if not 0 <= index < len(NAMES):

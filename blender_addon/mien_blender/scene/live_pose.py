@@ -1,0 +1,78 @@
+"""Posing a character now, with no keyframes, as Retarget would key it."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+from bpy.types import Context, Object
+
+from mien.arrays import Array
+from mien.take import WeightTake
+
+from . import actions, held_pose, joints, rotations, skeleton
+from .addresses import Channel
+from .held_pose import Spot
+from .skeleton import Joint
+
+
+@dataclass
+class _LiveJoint:
+    """`own` is (1, values): its attribute as the artist has it, which changes only if it is `animated`."""
+
+    spots: list[Spot]
+    turning: rotations.Turning
+    animated: bool
+    own: Array
+
+
+class LivePose:
+    """Shows poses of these `shapes` and turning `parts`. It holds on to none of Blender's data.
+
+    `withheld` names the joints that keep the artist's own animation.
+    """
+
+    def __init__(
+        self, context: Context, head: Object, to_local: Array, shapes: Collection[str], parts: Collection[str]
+    ) -> None:
+        held_pose.put_back()
+        self._face = face = actions.channels(context, head)  # later, only its arithmetic is used
+        moved = face.effects[[shape in shapes for shape in face.shapes]].any(0)
+        copies = [(n, each) for n, own in enumerate(face.channels.values()) for each in own if moved[n]]
+        self._columns, self._spots = [n for n, _ in copies], [Spot.of(each) for _, each in copies]
+        self._axes = rotations.rig_axes(head, to_local)
+        self._joints: dict[str, _LiveJoint] = {}
+        self.withheld: list[str] = []
+        for part, joint in rotations.keyable(context, head).items():
+            animated = bool(joints.artists_layers(joint))
+            if part in parts and animated and not (part == "head" and head.mien_character.add_turn):
+                self.withheld.append(joint.name)
+            elif part in parts:
+                own = np.array([joints.rest_values(joint)])
+                self._joints[part] = _LiveJoint(_spots(joint), rotations.turning(joint), animated, own)
+
+    def show(self, context: Context, pose: WeightTake) -> None:
+        """`pose` has one frame. The artist's own is held until `held_pose.put_back`."""
+        if not held_pose.is_held(context.scene):
+            turned = [spot for joint in self._joints.values() for spot in joint.spots]
+            held_pose.hold(context.scene, self._spots + turned)
+        values = self._face.values(pose.columns(self._face.shapes))[0, self._columns]
+        _set(held_pose.find(self._spots), values)
+        for part, live in self._joints.items():
+            channels = held_pose.find(live.spots)
+            if (first := channels[0]) is None:
+                continue
+            now = np.array([context.scene.frame_current_final])
+            own = joints.artists_values(first.holder, now, live.own[0]) if live.animated else live.own
+            turn = pose.rotations.get(part, np.zeros((1, 3))) @ self._axes.T
+            _set(channels, live.turning(first.holder, own, turn)[0])
+
+
+def _spots(joint: Joint) -> list[Spot]:
+    owner, attribute = skeleton.owner_of(joint), joints.attribute(joint)
+    return [Spot.of(Channel(owner, joint, attribute, n)) for n in range(len(getattr(joint, attribute)))]
+
+
+def _set(channels: list[Channel | None], values: Array) -> None:
+    for channel, value in zip(channels, values.tolist(), strict=False):
+        if channel:
+            channel.set(value)
