@@ -15,6 +15,7 @@ _LIP = 3  # rays from the line of the lips to a place on each
 _LEAST_PARTING = 0.012  # of the frame
 _MIDDLE = 0.55  # of its greatest drop: a blink moves the middle of the face less than this
 _OVERRUNS = 0.55  # of a lid's squared drop: this much lands on what does not fall with it
+_CREASE = 0.35  # of a lid's drop
 _LOOSE = 0.97
 _ROLLS_OUT = 1.4  # a loose lid shows this much more of itself when it is shut; a loose brow shows no more
 _LEAST_LID = 0.02  # of the frame: how far a lid must fall
@@ -140,6 +141,7 @@ def _closing(drops: Array, least: float) -> Array:
 
     A lid lands on an eye that stays still. A brow or a lip's corner slides, and takes the skin below along.
     """
+    drops = np.hstack([_below_the_crease(half) for half in np.hsplit(drops, 2)])
     landings = np.rint(np.arange(_RAYS)[:, None] - drops).clip(0).astype(int)
     overruns = (drops - np.take_along_axis(drops, landings, axis=0)).clip(0)
     covered, fallen = (
@@ -147,6 +149,14 @@ def _closing(drops: Array, least: float) -> Array:
     )
     shares = covered / np.maximum(fallen, 1e-30)
     return shares * covered**0.25 * (shares > least)
+
+
+def _below_the_crease(drops: Array) -> Array:
+    """Some blinks bring the brow down too, which is no part of the lid."""
+    row, column = np.unravel_index(drops.argmax(), drops.shape)
+    above = drops[row : row + round(2 * float(drops.max())) + 1, column]
+    crease = row + int(above.argmin()) if above.min() < _CREASE * drops.max() else len(drops)
+    return drops * (np.arange(len(drops)) <= crease)[:, None]
 
 
 def _eyes(rig: Rig, lid: int, picture: Array, heights: Array, middle: float) -> Array:

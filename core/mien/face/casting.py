@@ -12,6 +12,7 @@ from .vocabulary import ARKIT_NAMES, CORRECTIVE_WORDS, REGION_WORDS, VISEMES_FOR
 _ESSENTIAL = ("jawOpen", "eyeBlink", "browInnerUp", "browOuterUp")  # worth borrowing from another set
 _WHOLE_SET = 0.6  # of a part's channels: beside so many, those of other sets are extras
 _EVERY_CHANNEL = 0.96  # but the tongue's
+_A_SET = 3  # shapes
 _OVERLAP = 0.5  # the cosine above which two shapes for one channel are alternatives
 _COPY = 0.97
 
@@ -36,6 +37,9 @@ def cast_shapes(inventory: Inventory) -> Cast:
         if player and (player.used or stem == "jawOpen") and not any(cast[c] for c in both_sides(stem)):
             player.used = True
             cast.update({channel: [player] for channel in both_sides(stem)})
+    if any(each.role == Role.VISEME for each in cast["jawOpen"]):
+        for each in cast.pop("mouthClose", ()):  # it was made to undo another jaw
+            each.used = False
     _cast_unknown(inventory, cast)
     for each in inventory.having(Role.BLOCK, Role.VISEME):
         each.used |= each.pinned
@@ -112,11 +116,11 @@ def _cast_unknown(inventory: Inventory, cast: Cast) -> None:
     complete = {each.region for each in playing if each.term and each.term.complete}
     coverage = {region: _coverage(cast, region) for region in REGION_WORDS}
     complete |= {region for region, share in coverage.items() if share > _EVERY_CHANNEL}
+    sizes = Counter(each.region for each in playing)
+    whole = {region for region, share in coverage.items() if share >= _WHOLE_SET and sizes[region] >= _A_SET}
     families = {(each.region, each.reading.family) for each in playing}
     for each in inventory.having(Role.BLOCK):
-        stranger = (
-            coverage.get(each.region, 0) >= _WHOLE_SET and (each.region, each.reading.family) not in families
-        )
+        stranger = each.region in whole and (each.region, each.reading.family) not in families
         if each.term or stranger or each.region in complete or each.reading.words & CORRECTIVE_WORDS:
             continue
         copies = (other for other in playing if inventory.likeness[each.index, other.index] > _COPY)

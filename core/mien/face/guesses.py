@@ -1,5 +1,7 @@
 """The jaw, the lids, the brows and the visemes of a rig whose names do not give them."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from .anatomy import Anatomy
@@ -13,15 +15,17 @@ _LEAST_GAPE = 0.07
 _WIDE_GAPE = 0.2
 _USUAL_GAPE = 0.35
 _LEAST_LIFT = 0.02
-_INNER, _OUTER = 0.42, 0.6  # how far from the middle the parts of a brow lie
+_INNER, _OUTER = 0.35, 0.6  # how far from the middle the parts of a brow lie
 # Shares of the widest parting of the lips.
 _FEEBLE = 0.2
 _OPENS = 0.45
 _WITH_CHIN = 0.45
 _ALIKE = 0.7  # the cosine between the jaw and a whole mouth that is an alternative to it
-_SAME_BROW = 0.35  # the cosine above which an inner and an outer raise lift the same stretch of brow
 _A_SET = 3
-_SHUTS = 0.6  # of the best lid's closing
+# Shares of the best lid's closing.
+_SHUTS = 0.6
+_SHUTS_WHOLLY = 0.85
+_STILL_BELOW = 0.1  # of a lid's drop: in a look down, the lower lid rises less
 
 
 def guess_missing(inventory: Inventory) -> None:
@@ -120,8 +124,16 @@ def _guess_lids(inventory: Inventory, anatomy: Anatomy) -> None:
     closing = anatomy.closings.max(1)
     for side in ("L", "R", ""):
         best = max((each for each in lids if each.side == side), key=lambda s: closing[s.index], default=None)
-        if best and closing[best.index] > _SHUTS * max(closing[each.index] for each in lids):
+        # Beside two winks, a lesser shape for both eyes is a smile or a look down, and no blink.
+        least = _SHUTS_WHOLLY if not side and len(_known(inventory, "eyeBlink")) > 1 else _SHUTS
+        if best and closing[best.index] > least * max(closing[each.index] for each in lids):
             best.mean(guessed("eyeBlink"))
+    for each in (each for each in lids if each.term is None):
+        rises = anatomy.motion[:, :, 2, each.index]
+        if closing[each.index] > _SHUTS_WHOLLY * max(closing[lid.index] for lid in lids):
+            each.mean(replace(guessed("eyeBlink"), order=1))  # another set's, which waits its turn
+        elif rises.max() < -_STILL_BELOW * rises.min():
+            each.mean(guessed("eyeLookDown"))
 
 
 def _guess_brows(inventory: Inventory, anatomy: Anatomy) -> None:
@@ -136,9 +148,6 @@ def _guess_brows(inventory: Inventory, anatomy: Anatomy) -> None:
     for _, out, each in sorted(rising, key=lambda found: -found[0]):
         end = "browInnerUp" if out < _INNER else "browOuterUp" if out > _OUTER or each.side else "whole"
         best.setdefault((end, each.side), each)
-    inner, outer = best.get(("browInnerUp", "")), best.get(("browOuterUp", "L"))
-    if inner and outer and inventory.likeness[inner.index, outer.index] > _SAME_BROW:
-        best = {("whole", ""): inner}
     ends = {end for end, _ in best}
     for (end, side), each in best.items():
         halved = not side and {(end, "L"), (end, "R")} <= set(best)
