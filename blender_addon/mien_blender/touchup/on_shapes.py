@@ -67,7 +67,9 @@ class OnShapes:
 
     def preview(self, frames: slice, change: Array) -> None:
         self._preview = self._preview or Preview(self._channels)
-        self._preview.show(self.start + frames.start, self.face.weights[frames] + change)
+        self._preview.show(
+            self.start + frames.start, self.face.weights[frames] + self.face.with_followers(change, frames)
+        )
 
     def end_preview(self) -> None:
         if self._preview:
@@ -87,9 +89,8 @@ class OnShapes:
         return touch
 
     def write(self, change: Array) -> None:
-        edited_actions.write(
-            self._channels, self.face.take, WeightTake(self.face.rig.names, change, rate=self.rate)
-        )
+        added = WeightTake(self.face.rig.names, self.face.with_followers(change), rate=self.rate)
+        edited_actions.write(self._channels, self.face.take, added)
         _show(self.context)
 
     def _playing(self, count: int) -> WeightTake:

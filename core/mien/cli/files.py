@@ -46,8 +46,11 @@ def _info(options: argparse.Namespace) -> None:
         actor = load_actor(options.file)
         tell([actor.describe(), *actor.remarks])
     elif ending == ".npz":
+        from ..face.abilities import abilities, summary
+
         rig = read_rig(options.file)
-        tell([describe(rig), f"Shapes: {', '.join(rig.names)}"])
+        found = abilities(rig)
+        tell([describe(rig), f"Shapes: {', '.join(rig.names)}", summary(found.can), *found.remarks])
     else:
         take = _read(options)
         tell([describe(take), *take.notes])

@@ -60,6 +60,6 @@ def _retarget(options: argparse.Namespace) -> None:
         lip_sync=lip_sync_choices(options),
     )
     with about(options.source):
-        result = mien.retarget_take(take, rig, model, settings).take
-    mien.write_take(result, options.out)
-    tell([*take.notes, *result.notes])
+        result = mien.retarget_take(take, rig, model, settings)
+    mien.write_take(result.take, options.out)
+    tell([*take.notes, *result.take.notes, *result.warnings])

@@ -99,11 +99,15 @@ def find_anatomy(rig: Rig, shapes: Mask, blinks: Mask, unknown: Mask) -> Anatomy
     steps = ((np.arange(_RAYS) + 0.5) / _RAYS - 0.5) * width
     heights, rises = centre[1] + steps, motion[:, _RAYS // 2 - 2 : _RAYS // 2 + 2, 2].mean(1)
 
+    jumps = np.zeros_like(rises)
+    jumps[_LIP:-_LIP] = rises[2 * _LIP :] - rises[: -2 * _LIP]
     closings = np.zeros((len(shapes), 2))
     for shape in np.flatnonzero(shapes & (blinks | unknown)):
         drops = -motion[:, :, 2, shape].clip(max=0) / width * _RAYS
-        falls = drops.max() > max(_LEAST_LID * _RAYS, drops[:, _RAYS // 2].max() / _MIDDLE)
-        closings[shape] = _closing(drops, 0 if blinks[shape] else _OVERRUNS) if falls or blinks[shape] else 0
+        if blinks[shape]:
+            closings[shape] = _closing(drops, 0)
+        elif _falls_like_a_lid(drops, jumps / width * _RAYS):
+            closings[shape] = _closing(drops, _OVERRUNS)
         if not blinks[shape] and closings[shape].any() and survey(rig).loose[shape] > _LOOSE:
             posed = rig.neutral + rig.deltas[shape]
             after = first_hits((posed[:, ::2] - centre) / width + 0.5, posed[:, 1], triangles, _RAYS)
@@ -114,8 +118,6 @@ def find_anatomy(rig: Rig, shapes: Mask, blinks: Mask, unknown: Mask) -> Anatomy
     eyes = _eyes(rig, best, motion[..., best], heights, middle) if (lids & shapes).any() else None
     size = 0.5 * width if eyes is None else float(eyes[0, 0] - eyes[1, 0])
 
-    jumps = np.zeros_like(rises)
-    jumps[_LIP:-_LIP] = rises[2 * _LIP :] - rises[: -2 * _LIP]
     jumps[heights > (np.inf if eyes is None else eyes[:, 2].min() - 0.25 * size)] = 0
     scores = np.convolve(np.sum(jumps.clip(0) ** 2, axis=1), np.ones(2 * _LIP - 1), "same")
     row = int(scores.argmax())
@@ -134,6 +136,13 @@ def _middle(rig: Rig, triangles: Indices, centre: Array, width: float) -> float:
         return float(centre[0])
     middle = float(rig.neutral[level, 0].min() + rig.neutral[level, 0].max()) / 2
     return middle if abs(middle - centre[0]) < width / 2 else float(centre[0])
+
+
+def _falls_like_a_lid(drops: Array, partings: Array) -> bool:
+    """Far enough, to one side of the middle, and above any wider parting of the lips. Both are in rays."""
+    row, column = np.unravel_index(drops.argmax(), drops.shape)
+    above = partings.max() < drops.max() or row - partings.max(1).argmax() > abs(column - _RAYS // 2) / 2
+    return bool(above and drops.max() > max(_LEAST_LID * _RAYS, drops[:, _RAYS // 2].max() / _MIDDLE))
 
 
 def _closing(drops: Array, least: float) -> Array:

@@ -16,10 +16,14 @@ _MOST_GAIN = 3.0  # the actor may go this many times further than the rig
 # Misses last for many frames and are shared by neighbours, so they count for more than noise of their size.
 _OWN_DOUBT = 2.0
 _COMMON_DOUBT = 3.0
+# Metres, on a face of standard size: the most that a marker moves with a whole jaw, and with raised brows.
+_HUMAN_GAPE = (0.0, 0.045)
+_HUMAN_LIFT = (0.008, 0.016)
 
 
 def calibrate(problem: FrameProblem, points: Array, priors: Priors) -> FrameProblem:
     """The problem with the actor's own shapes, noise and range, learnt from (frames, markers, 3)."""
+    problem = replace(problem, basis=_at_human_size(problem, priors))
     actor = replace(problem, limits=problem.limits * _MOST_GAIN)
     for _ in range(_ROUNDS):
         actor = replace(actor, basis=_redraw(actor, problem, points, priors.jaw))
@@ -29,6 +33,19 @@ def calibrate(problem: FrameProblem, points: Array, priors: Priors) -> FrameProb
         gains[priors.twins] = gains[priors.twins].max(1, keepdims=True)
         actor = replace(actor, basis=actor.basis * gains[:, None, None])
     return replace(actor, limits=problem.limits)
+
+
+def _at_human_size(problem: FrameProblem, priors: Priors) -> Array:
+    """The basis with a cartoon's gape, or a stiff rig's brows, taken for the character's style.
+
+    Matched by distance, the one would never open wide, and the other would cost more than it explains.
+    """
+    basis = problem.basis.copy()
+    for shapes, (least, most) in ((priors.jaw, _HUMAN_GAPE), (priors.brows, _HUMAN_LIFT)):
+        travel = np.linalg.norm(basis[shapes].sum(0), axis=1).max()
+        if travel > 0 and np.all(problem.limits[shapes, 1] == 1):  # of another range, 1 may be any part
+            basis[shapes] *= min(np.clip(travel, least, most) / travel, _MOST_GAIN)
+    return basis
 
 
 def _redraw(actor: FrameProblem, rig: FrameProblem, points: Array, jaw: Mask) -> Array:

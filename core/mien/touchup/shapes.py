@@ -79,8 +79,17 @@ class ShapeFace:
         least, most = self.rig.limits.T
         return np.minimum(least - self.weights[frames], 0), np.maximum(most - self.weights[frames], 0)
 
+    def with_followers(self, change: Array, frames: slice = slice(None)) -> Array:
+        """A (frames, shapes) change, with the teeth and other such parts brought along."""
+        leaders, change = understand(self.rig).leaders, change.copy()
+        led = np.flatnonzero(leaders >= 0)
+        least, most = (room[:, led] for room in self.room(frames))
+        change[:, led] = np.clip(change[:, led] + change[:, leaders[led]], least, most)
+        return change
+
     def changed(self, change: Array) -> WeightTake:
         """The take with a (frames, shapes) change added. It gains the shapes that it needs for that."""
+        change = self.with_followers(change)
         moved = [name for name, column in zip(self.rig.names, change.T, strict=True) if column.any()]
         names = tuple(dict.fromkeys([*self.take.names, *moved]))
         added = WeightTake(self.rig.names, change, rate=self.rate).columns(names)

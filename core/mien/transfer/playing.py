@@ -37,13 +37,16 @@ class Player:
         """Only `foreign` shapes, which stand in for others, are held to a budget or made to rest closed."""
         repertoire = understand(rig)
         joins = foreign[repertoire.lids[:2]].all() and not amounts[:, repertoire.lids[2:]].any()
+        visemes, jaw = foreign & repertoire.having(Role.VISEME), repertoire.players("jawOpen")
+        if (visemes & jaw).any():  # a whole mouth is drawn small, and the lips' own shapes would swamp it
+            visemes |= np.array(repertoire.regions) == "mouth"
         return cls(
             amounts,
             np.array([max((_RESTING.get(c, 0.0) for c in own), default=0.0) for own in name_channels(names)]),
-            foreign & repertoire.having(Role.VISEME),
+            visemes,
             rig.limits,
             repertoire.budgets[repertoire.budgets[:, foreign].any(1)],
-            repertoire.players("jawOpen"),
+            jaw,
             repertoire.lids[: 3 * joins],
             np.where(amounts.any(0), -1, repertoire.leaders),
         )
