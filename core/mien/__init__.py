@@ -23,7 +23,8 @@ _PUBLIC = {
     "solve.actor": ("Actor",),
     "solve.finding": ("find_actor",),
     "solve.actor_file": ("load_actor", "save_actor"),
-    "retarget.pipeline": ("Adjustment", "Performance", "Settings", "retarget_take"),
+    "retarget.settings": ("Adjustment", "Performance", "Settings"),
+    "retarget.pipeline": ("retarget_take",),
     "learning.model": ("Model",),
     "retarget.streaming": ("Stream",),
     "learning.training": ("Example", "train_model"),
@@ -45,10 +46,10 @@ if TYPE_CHECKING:
     from .learning.model_file import save_model as save_model
     from .learning.training import Example as Example
     from .learning.training import train_model as train_model
-    from .retarget.pipeline import Adjustment as Adjustment
-    from .retarget.pipeline import Performance as Performance
-    from .retarget.pipeline import Settings as Settings
     from .retarget.pipeline import retarget_take as retarget_take
+    from .retarget.settings import Adjustment as Adjustment
+    from .retarget.settings import Performance as Performance
+    from .retarget.settings import Settings as Settings
     from .retarget.streaming import Stream as Stream
     from .rig import Rig as Rig
     from .solve.actor import Actor as Actor

@@ -15,13 +15,17 @@ if TYPE_CHECKING:
 
 
 def keep(owner: Scene, model: "mien.Model") -> None:
-    """Make this the scene's model, and put it to use."""
+    """Make this the scene's model, and put it to use unless it is no better than none."""
     from mien.learning.model_file import model_to_bytes
 
     settings, before = owner.mien_model, owner.mien_model.data
     settings.data = scene.stored.keep("Model", model_to_bytes(model))
     scene.stored.discard(before)
-    settings.use, settings.summary, settings.report = True, model.describe(), "\n".join(model.report)
+    settings.use, settings.summary, settings.report = (
+        model.improves,
+        model.describe(),
+        "\n".join(model.report),
+    )
     settings.trained_kind, settings.source_kind = model.kind, model.source_kind
     for name in model.styles:
         if name not in settings.styles:

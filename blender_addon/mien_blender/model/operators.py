@@ -18,12 +18,6 @@ from . import current
 _ENDING = ".mien"
 
 
-def _suited_kind(examples: "list[mien.Example]") -> str:
-    if any(example.amounts for example in examples):
-        return "style"
-    return "iohmm" if examples[0].source.kind == "audio" else "iotrbm"
-
-
 class MIEN_OT_train(LongStep):
     """Learn from the examples, so that Retarget performs the next take their way"""
 
@@ -50,7 +44,7 @@ class MIEN_OT_train(LongStep):
         return partial(
             mien.train_model,
             examples,
-            _suited_kind(examples) if settings.kind == "auto" else settings.kind,
+            settings.kind,
             rig=rig,
             anchors=anchors,
             align=settings.align,

@@ -19,7 +19,7 @@ def source_names(context: Context, head: Object) -> tuple[str, ...]:
         keys = None if other.mien_controls.poses else other.data.shape_keys
         driven = scene.actions.driven_shapes(keys) if keys else []
         return tuple(dict.fromkeys([*driven, *scene.actions.shape_limits(context, other)]))
-    if model := model_in_use(context):
+    if (model := model_in_use(context)) and not model.corrects:
         if model.codec.target.kind != "weights":
             raise MienError("the model in use gives markers, which need no shape map")
         return model.names
@@ -34,7 +34,7 @@ def source_rig(context: Context, head: Object) -> "mien.Rig | None":
     if head.mien_shape_maps.origin == "CHARACTER":
         return rig_of(context, other_character(context, head))
     model = model_in_use(context)
-    return model.rig if model else None
+    return model.rig if model and not model.corrects else None
 
 
 def other_character(context: Context, head: Object) -> Object:

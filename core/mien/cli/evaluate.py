@@ -5,7 +5,7 @@ import sys
 
 from ..models.registry import KINDS
 from .shared import Commands, tell
-from .train import add_training_flags, read_pairs
+from .train import add_training_flags, read_pairs, training_options
 
 
 def add_commands(commands: Commands) -> None:
@@ -24,21 +24,15 @@ def add_commands(commands: Commands) -> None:
 
 
 def _evaluate(options: argparse.Namespace) -> None:
-    from ..formats import read_rig
     from ..learning.evaluation import evaluate_models
     from ..learning.evaluation_report import check_plot, save_plot, tables
 
     if options.plot:
         check_plot(options.plot)
+    examples = read_pairs(options.pair, options.rate)
+    shared = training_options(options, examples)
     evaluation = evaluate_models(
-        read_pairs(options.pair, options.rate),
-        options.kind,
-        splits=options.splits,
-        rig=read_rig(options.rig) if options.rig else None,
-        align=options.align,
-        preset=options.preset,
-        seed=options.seed,
-        progress=_show_progress,
+        examples, options.kind, splits=options.splits, progress=_show_progress, **shared
     )
     tell(tables(evaluation))
     if options.plot:

@@ -4,10 +4,11 @@ import argparse
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..errors import MienError
-from ..models.registry import KINDS, PRESETS
+from ..models.registry import AUTOMATIC, KINDS, PRESETS
+from .actor import add_solve_flags, check_smoothing, read_actor, rest_frame
 from .shared import Commands, add_rate, read, style_amount, tell
 
 if TYPE_CHECKING:
@@ -17,7 +18,9 @@ if TYPE_CHECKING:
 def add_commands(commands: Commands) -> None:
     parser = commands.add_parser("train", help="learn a model from takes paired with what they should become")
     parser.add_argument("model", metavar="MODEL", help="the file to write (.mien)")
-    parser.add_argument("--kind", choices=KINDS, default="iotrbm", help="the kind of model (iotrbm)")
+    parser.add_argument(
+        "--kind", choices=[*KINDS, AUTOMATIC], default="iotrbm", help="the kind of model (iotrbm)"
+    )
     add_training_flags(parser)
     parser.set_defaults(run=_train)
 
@@ -32,6 +35,7 @@ def add_training_flags(parser: argparse.ArgumentParser) -> None:
         help="a take, its weights or markers, and any styles as NAME or NAME=AMOUNT; give it once a pair",
     )
     parser.add_argument("--rig", help="the character that the targets were made for (.npz)")
+    add_solve_flags(parser, "the first source")
     parser.add_argument(
         "--align", action="store_true", help="time-warp pairs that were not recorded together"
     )
@@ -49,12 +53,25 @@ def _train(options: argparse.Namespace) -> None:
     if not path.parent.is_dir():
         raise MienError(f"{path}: there is no such folder")
     examples = read_pairs(options.pair, options.rate)
-    rig = mien.read_rig(options.rig) if options.rig else None
-    model = mien.train_model(
-        examples, options.kind, rig=rig, align=options.align, preset=options.preset, seed=options.seed
-    )
+    model = mien.train_model(examples, options.kind, **training_options(options, examples))
     mien.save_model(model, path)
     tell([model.describe(), *model.report])
+
+
+def training_options(options: argparse.Namespace, examples: "Sequence[Example]") -> dict[str, Any]:
+    """The flags that `train` and `evaluate` share, as arguments."""
+    import mien
+
+    check_smoothing(options)
+    return {
+        "rig": mien.read_rig(options.rig) if options.rig else None,
+        "actor": read_actor(options.actor, options.rate),
+        "smoothing": options.smoothing,
+        "rest_frame": rest_frame(options.rest, examples[0].source, options.pair[0][0]),
+        "align": options.align,
+        "preset": options.preset,
+        "seed": options.seed,
+    }
 
 
 def read_pairs(pairs: Sequence[Sequence[str]], rate: float | None) -> "list[Example]":

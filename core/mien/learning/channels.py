@@ -1,4 +1,4 @@
-"""A model's two ends: which markers, shapes or sound it knows, and how their values are normalised."""
+"""A model's two ends: which markers, shapes or sound it knows."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -8,9 +8,11 @@ import numpy as np
 
 from ..arrays import Array, Mask
 from ..errors import MienError, listed
+from ..face.landmarks import NAMES as LANDMARKS
 from ..face.shape_names import match_names
-from ..solve.marker_set import Registration, well_seen
-from ..speech.features import speech_features
+from ..prepare.landmarks import as_markers
+from ..solve.marker_set import Registration, radius, well_seen
+from ..speech.features import FEATURES, speech_features
 from ..take import AudioTake, MarkerTake, Take, WeightTake
 from .marker_layout import MarkerLayout, learn_layout
 
@@ -18,10 +20,12 @@ WORDS = {"markers": "markers", "weights": "shape weights", "audio": "sound"}
 
 # From frames as they were recorded to the values of those that are valid, and which those are.
 Reader = Callable[[Array], tuple[Array, Mask]]
+# A reader for one recording, with notes on what it found there.
+TakeReading = tuple[Reader, tuple[str, ...]]
 
 _LEAST_SHAPES_FOUND = 0.25
 _FRAMES_AT_ONCE = 1024
-_TINY = 1e-9
+_TRAVEL = 0.4  # of the face's radius: about as far as a chin drops
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,24 +59,47 @@ class Channels:
                 channels = channels.after(take.names)
         return channels
 
+    @property
+    def width(self) -> int:
+        """Of a frame's values."""
+        return FEATURES if self.kind == "audio" else len(self.names) * (3 if self.layout else 1)
+
+    @property
+    def unit(self) -> float:
+        """A change of one value that is like a slider's whole travel."""
+        return _TRAVEL * radius(self.layout.rest) if self.layout else 1.0
+
+    def distance(self, rms: float) -> float:
+        """An RMS error of the values as one of a weight, or of a marker's place in millimetres."""
+        return rms * 1000 * 3**0.5 if self.layout else rms
+
     def after(self, names: Sequence[str]) -> "Channels":
         """With these shapes first, in place of any that are the same by name."""
         same = {source for source, _, _ in match_names(self.names, names)}
         return replace(self, names=(*dict.fromkeys(names), *(own for own in self.names if own not in same)))
 
-    def read(self, take: Take, rate: float) -> Reading:
-        """Markers and weights keep their own rate. Sound becomes features at `rate`."""
+    def prepared(self, take: Take) -> Take:
+        """Landmarks from a video with the camera's view taken out, if that is how they were learnt."""
+        return (
+            as_markers(take) if isinstance(take, MarkerTake) and set(self.names) <= set(LANDMARKS) else take
+        )
+
+    def read(self, take: Take, rate: float, reader: TakeReading | None = None) -> Reading:
+        """Markers and weights keep their own rate. Sound becomes features at `rate`.
+
+        The `reader` of another take may stand in for this one's, where the markers were stuck on alike.
+        """
         if isinstance(take, AudioTake):
             self._check(take)
             features = speech_features(take, rate)
             return Reading(features, rate, np.ones(len(features), bool))
-        read, notes = self.reader(take)
+        read, notes = reader or self.reader(take)
         values, valid = read(take.points if isinstance(take, MarkerTake) else take.values)
         if self.layout is not None and not valid.all():
             notes += (f"{np.sum(~valid)} frames show too few markers: the face holds still in them.",)
         return Reading(hold_last(values, valid), take.rate, valid, notes)
 
-    def reader(self, like: MarkerTake | WeightTake) -> tuple[Reader, tuple[str, ...]]:
+    def reader(self, like: MarkerTake | WeightTake) -> TakeReading:
         """How to read frames of a recording that is `like` this take, and notes on that."""
         self._check(like)
         if isinstance(like, WeightTake):
@@ -123,41 +150,3 @@ def name_matrix(sources: Sequence[str], targets: Sequence[str]) -> Array:
 def hold_last(values: Array, valid: Mask) -> Array:
     """Rows for the `valid` frames spread over all frames: each other repeats the last, or is at rest."""
     return np.concatenate([np.zeros((1, values.shape[1])), values])[np.cumsum(valid)]
-
-
-@dataclass(frozen=True, eq=False)
-class Coding:
-    """From values to a model's units: less `centre` (width,), along the orthonormal columns of `axes`
-    (width, size), over `scale` (size,).
-    """
-
-    centre: Array
-    axes: Array
-    scale: Array
-
-    @classmethod
-    def principal(cls, values: Array, components: int) -> "Coding":
-        """The leading principal components about rest, all in one unit. Zeiler et al. 2011, section 4.1."""
-        axes = np.linalg.eigh(values.T @ values)[1][:, ::-1][:, :components]
-        return cls._in_one_unit(values, axes * np.sign(axes[np.abs(axes).argmax(0), range(axes.shape[1])]))
-
-    @classmethod
-    def selecting(cls, values: Array, kept: Mask) -> "Coding":
-        """Some of the columns, all in one unit, so that an error counts the same in each."""
-        return cls._in_one_unit(values, np.eye(len(kept))[:, kept])
-
-    @classmethod
-    def standard(cls, values: Array) -> "Coding":
-        """Each column with zero mean and unit variance."""
-        return cls(values.mean(0), np.eye(values.shape[1]), np.maximum(values.std(0), _TINY))
-
-    @classmethod
-    def _in_one_unit(cls, values: Array, axes: Array) -> "Coding":
-        scale = max(float(np.sqrt(np.mean((values @ axes) ** 2))), _TINY)
-        return cls(np.zeros(len(axes)), axes, np.full(axes.shape[1], scale))
-
-    def encode(self, values: Array) -> Array:
-        return (values - self.centre) @ self.axes / self.scale
-
-    def decode(self, coded: Array) -> Array:
-        return (coded * self.scale) @ self.axes.T + self.centre

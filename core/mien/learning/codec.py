@@ -1,89 +1,101 @@
-"""All that stands between takes and a network: source values to its signal, and its outputs to target values.
-
-Where a good first answer is known, the network learns only the change from that base. The base is the direct
-solve for markers that were trained with a rig, and the source's weights for shapes that the target shares.
-"""
+"""All between takes and a network: source values to its signal, and its outputs to target values."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array
-from ..models.sequences import Signal
-from .channels import Channels, Coding, name_matrix
-from .correction import Correction
+from ..arrays import Array, Mask
+from ..models.sequences import Pair, Signal
+from .channels import Channels
+from .coding import Coding
+from .curves import Curves
+from .gates import Gate
+from .start import Start
+from .training_set import TrainingSet
 
 RATES = (1.0, 240.0)  # the least and most at which a model runs; other takes are resampled
+
+# What a network may be shown: the source's values, the start, or the two side by side.
+SOURCE, START, BOTH = VIEWS = ("source", "start", "both")
 
 
 @dataclass(frozen=True, eq=False)
 class Codec:
-    """`inputs` codes the source's values and `outputs` the change from the base.
+    """A result is the `start`, plus its `curves`, plus the network's change as far as the `gate` trusts it.
 
-    `limits` is (shapes, 2), or None where the target is markers. The base is the solve of a `correction`, or
-    the source's weights if the model `edits` them, or else rest. With `styles_only`, no style is no change.
+    `inputs` codes what the network `sees`, and `outputs` its change. `limits` is (shapes, 2), or None where
+    the target is markers. With `styles_only`, no style is no change.
     """
 
     source: Channels
     target: Channels
+    start: Start
+    limits: Array | None
+    curves: Curves
     inputs: Coding
     outputs: Coding
-    limits: Array | None = None
-    correction: Correction | None = None
-    edits: bool = False
+    sees: str = SOURCE
+    gate: Gate | None = None
     styles_only: bool = False
 
-    @cached_property
-    def _shared(self) -> Array:
-        return name_matrix(self.source.names, self.target.names)
+    def first(self, values: Array, plain: Array | None = None) -> Array:
+        """(frames, source width) to the start, (frames, target width). `plain` is as for `Start`."""
+        return self.start.values(values, self.target, plain)
 
-    @property
-    def left_alone(self) -> tuple[str, ...]:
-        return self.correction.left_alone if self.correction else ()
+    def base(self, first: Array) -> Array:
+        """The start with its curves: what the network changes."""
+        return self._held(first + self.curves.change(first), first) if len(self.curves.shapes) else first
 
-    def base(self, values: Array, solve: Array | None = None) -> Array:
-        """(frames, source width) to (frames, target width). `solve` is the take's own direct solve."""
-        if self.correction is not None and self.limits is not None:
-            carried = self.correction.solver.weights(values, self.limits)
-            touched_up = np.isin(self.target.names, self.correction.touched_up)
-            return carried if solve is None else np.where(touched_up, solve, carried)
-        return values @ self._shared if self.edits else np.zeros((len(values), len(self.outputs.centre)))
-
-    def signal(self, values: Array, base: Array, amounts: Array, styled: bool) -> Signal:
+    def signal(self, values: Array, first: Array, amounts: Array, styled: bool) -> Signal:
         """`amounts` is (frames, styles). A network that is not `styled` gets them among its inputs."""
         styles = amounts / np.maximum(self._strength(amounts), 1e-12)
-        inputs = self.inputs.encode(values)
+        inputs = self.inputs.encode(view(self.sees, values, first))
         if not styled:
             inputs, styles = np.column_stack([inputs, styles]), styles[:, :0]
         if self.limits is None:
             return Signal.unbounded(inputs, len(self.outputs.scale), styles)
+        base = self.base(first)
         lower, upper = (self.outputs.encode(bound - base) for bound in self._bounds(base))
         return Signal(inputs, styles, lower, upper)
 
     def trusted(self, signal: Signal, outputs: Array) -> Array:
-        """The network's outputs, fading to the direct solve as the face leaves what the examples showed."""
-        return outputs * self.correction.trust(signal.inputs) if self.correction else outputs
+        return outputs * self.gate.trust(signal.inputs) if self.gate else outputs
 
-    def change(self, base: Array, target: Array, amounts: Array) -> Array:
+    def change(self, first: Array, target: Array, amounts: Array) -> Array:
         """(frames, outputs): what the network should give for `result` to be `target`."""
-        return self.outputs.encode(target - base) / np.maximum(self._strength(amounts), 1e-12)
+        return self.outputs.encode(target - self.base(first)) / np.maximum(self._strength(amounts), 1e-12)
 
-    def result(self, base: Array, outputs: Array, amounts: Array, solve: Array | None = None) -> Array:
-        """(frames, target width): the base with the network's change, or `solve` where that is left alone."""
-        values = base + self.outputs.decode(outputs) * self._strength(amounts)
-        if self.limits is not None:
-            values = np.clip(values, *self._bounds(base))
-        return (
-            values if solve is None else np.where(np.isin(self.target.names, self.left_alone), solve, values)
-        )
+    def result(self, first: Array, outputs: Array, amounts: Array, plain: Array | None = None) -> Array:
+        """(frames, target width)"""
+        base = self.base(first)
+        values = self._held(base + self.outputs.decode(outputs) * self._strength(amounts), base)
+        if plain is None:
+            return values
+        return np.where(np.isin(self.target.names, self.start.left_alone), plain, values)
+
+    def pairs(
+        self, training_set: TrainingSet, first: Array, styled: bool, known: Mask | None = None
+    ) -> list[Pair]:
+        """Each example as the network is taught it. `known` stands in for the training set's."""
+        amounts = training_set.amounts
+        signal = self.signal(training_set.values, first, amounts, styled)
+        outputs = self.change(first, training_set.answers, amounts)
+        whole = Pair(signal, outputs, training_set.known if known is None else known)
+        return [whole[span] for span in training_set.spans]
 
     def _strength(self, amounts: Array) -> Array:
         """(frames, 1). Styles that sum to less than one are the same blend at full strength, faded."""
         total = np.abs(amounts).sum(1, keepdims=True)
         return np.minimum(total, 1) if self.styles_only else np.ones_like(total)
 
+    def _held(self, values: Array, base: Array) -> Array:
+        return values if self.limits is None else np.clip(values, *self._bounds(base))
+
     def _bounds(self, base: Array) -> tuple[Array, Array]:
         """The sliders' limits, widened where the performance itself is past them."""
         assert self.limits is not None
         return np.minimum(self.limits[:, 0], base), np.maximum(self.limits[:, 1], base)
+
+
+def view(sees: str, values: Array, first: Array) -> Array:
+    return values if sees == SOURCE else first if sees == START else np.column_stack([values, first])

@@ -2,24 +2,31 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Array
-from ..errors import MienError, about
+from ..errors import MienError
+from ..models.base import Hyperparameters
 from ..models.registry import KINDS, model_class
 from ..progress import Progress, silent, within
 from ..rig import Rig
-from .examples import AlignedExample, Example, align_example, check_examples
+from ..solve.actor import Actor
+from .afresh import source_coding
+from .codec import SOURCE
+from .coding import Coding
+from .examples import Example, check_examples
 from .model import Model
 from .training import train_model
+from .training_set import TrainingSet
+from .uncorrected import Circumstances, with_uncorrected
 
 NOISE_LEVELS = (0.01, 0.1, 1.0)  # standard deviations, in units of the normalised data
 NOISE_PLACES = {"input": (1, 0), "output": (0, 1), "both": (1, 1)}
 PRIMING_FRAMES = 6  # of true output, from which each model starts; errors count from the next
 _TEST_SHARE = 36 / 186
 _DRAWS_A_SPLIT = 200
-_MM_A_MARKER = 1000 * np.sqrt(3)  # from the RMS of a coordinate in metres to that of a marker's distance
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +51,9 @@ def evaluate_models(
     *,
     splits: int = 6,
     rig: Rig | None = None,
+    actor: Actor | None = None,
+    smoothing: float = 0.5,
+    rest_frame: int | None = None,
     align: bool = False,
     preset: str | None = None,
     seed: int = 0,
@@ -59,6 +69,10 @@ def evaluate_models(
     styled = any(example.amounts for example in examples)
     kinds = list(dict.fromkeys(kinds or [kind for kind in KINDS if styled or not model_class(kind).styled]))
     examples = [replace(example, name=example.called(index)) for index, example in enumerate(examples)]
+    rig = rig if examples[0].target.kind == "weights" else None
+    # Solved once, and not for every split and kind.
+    examples, solution, _ = with_uncorrected(examples, Circumstances(rig, actor, {}, smoothing, rest_frame))
+    actor = solution.actor if solution and (actor or rest_frame is not None) else None
     tested = draw_splits(examples, splits, np.random.default_rng(seed))
     errors = {kind: np.zeros(len(tested)) for kind in kinds}
     untrained, noisy, rounds = np.zeros(len(tested)), {}, len(tested) * len(kinds)
@@ -66,7 +80,9 @@ def evaluate_models(
         training = [example for index, example in enumerate(examples) if index not in tests]
         for done, kind in enumerate(kinds, split * len(kinds)):
             step = within(progress, done / rounds, (done + 1) / rounds)
-            model = train_model(training, kind, rig=rig, align=align, preset=preset, seed=seed, progress=step)
+            model = train_model(
+                training, kind, rig=rig, actor=actor, align=align, preset=preset, seed=seed, progress=step
+            )
             trial = Trial(model, [examples[index] for index in tests], align)
             errors[kind][split], untrained[split] = trial.error(), trial.untrained_error()
             if tests == tested[-1]:
@@ -99,58 +115,67 @@ class Trial:
     """A trained model with the examples that it is tested on."""
 
     def __init__(self, model: Model, examples: Sequence[Example], align: bool) -> None:
-        self.model, self.aligned_examples = model, []
-        for index, example in enumerate(examples):
-            with about(example.called(index)):
-                aligned = align_example(example, model.codec.source, model.codec.target, model.rate, align)
-                if not aligned.known[PRIMING_FRAMES:].any():
-                    raise MienError(
-                        f"it is too short to test on: the first {PRIMING_FRAMES} frames are given"
-                    )
-            self.aligned_examples.append(aligned)
+        codec = model.codec
+        self.model = model
+        self.tests = TrainingSet.of(examples, codec.source, codec.target, codec.start, model.rate, align)
+        self.counted = self.tests.known.copy()
+        for index, span in enumerate(self.tests.spans):
+            self.counted[span][:PRIMING_FRAMES] = False
+            if not self.counted[span].any():
+                given = f"the first {PRIMING_FRAMES} frames are given"
+                raise MienError(f"{examples[index].called(index)}: it is too short to test on: {given}")
 
     def error(self, input_noise: float = 0, output_noise: float = 0, seed: int = 0) -> float:
         rng = np.random.default_rng(seed)
-        return self._rms(
-            [self._run(aligned, input_noise, output_noise, rng) for aligned in self.aligned_examples]
-        )
+        runs = [self._run(index, input_noise, output_noise, rng) for index in range(len(self.tests.spans))]
+        return self._rms(np.concatenate(runs))
 
     def untrained_error(self) -> float:
-        return self._rms([self.model.codec.base(aligned.source) for aligned in self.aligned_examples])
+        return self._rms(self.tests.plain)
 
     def noise_table(self, seed: int) -> Array:
         """(places, levels): the paper's table 2."""
-        table = np.full((len(NOISE_PLACES), len(NOISE_LEVELS)), np.nan)
+        table, network = np.full((len(NOISE_PLACES), len(NOISE_LEVELS)), np.nan), self.model.network
         for row, (inputs, outputs) in enumerate(NOISE_PLACES.values()):
-            if self.model.network.layout.history or not outputs:
+            if (network and network.layout.history) or not outputs:
                 table[row] = [self.error(inputs * level, outputs * level, seed) for level in NOISE_LEVELS]
         return table
 
-    def _run(
-        self, aligned: AlignedExample, input_noise: float, output_noise: float, rng: np.random.Generator
-    ) -> Array:
-        """(frames, target width), running free after the given frames."""
-        model, codec, frames = self.model, self.model.codec, len(aligned.known)
-        # The noise goes back into the source's own values, so that the base is disturbed with the network.
-        coded_noise = rng.normal(0, input_noise, (frames, len(codec.inputs.scale)))
-        source = aligned.source + codec.inputs.decode(coded_noise) - codec.inputs.centre
-        base, amounts = codec.base(source), model.amounts(aligned.amounts, frames)
-        signal = codec.signal(source, base, amounts, model.network.styled)
-        priming = codec.change(base, aligned.target, amounts)[:PRIMING_FRAMES]
+    def _run(self, index: int, input_noise: float, output_noise: float, rng: np.random.Generator) -> Array:
+        """(frames, target width) of one example, running free after the given frames."""
+        model, codec, span = self.model, self.model.codec, self.tests.spans[index]
+        clean = self.tests.values[span]
+        # The noise goes into the source's own values, so that the start is disturbed with the network.
+        coding = self._source_coding
+        source = (
+            clean + coding.decode(rng.normal(0, input_noise, (len(clean), len(coding.scale)))) - coding.centre
+        )
+        plain = None
+        if self.tests.corrected and (codec.start.touched_up or codec.start.left_alone):
+            plain = self.tests.plain[span] + codec.first(source) - codec.first(clean)
+        first, amounts = (
+            codec.first(source, plain),
+            model.amounts(self.tests.examples[index].amounts, len(clean)),
+        )
+        signal = codec.signal(source, first, amounts, bool(model.network and model.network.styled))
+        priming = codec.change(first, self.tests.answers[span], amounts)[:PRIMING_FRAMES]
         priming = priming + rng.normal(0, output_noise, priming.shape)
         # Closing the limits on those frames hands them to the model as its own outputs.
         lower, upper = (
             np.concatenate([priming, limit[PRIMING_FRAMES:]]) for limit in (signal.lower, signal.upper)
         )
         with np.errstate(over="ignore", invalid="ignore"):
-            return codec.result(base, model.predict(replace(signal, lower=lower, upper=upper)), amounts)
+            return codec.result(
+                first, model.predict(replace(signal, lower=lower, upper=upper)), amounts, plain
+            )
 
-    def _rms(self, guesses: Sequence[Array]) -> float:
+    @cached_property
+    def _source_coding(self) -> Coding:
+        """The units in which the paper measures noise."""
+        codec = self.model.codec
+        return codec.inputs if codec.sees == SOURCE else source_coding(self.tests, Hyperparameters())
+
+    def _rms(self, guess: Array) -> float:
         """Over all channels, frames and sequences. Infinite for a model that ran away."""
-        misses = [
-            (guess - aligned.target)[PRIMING_FRAMES:][aligned.known[PRIMING_FRAMES:]]
-            for guess, aligned in zip(guesses, self.aligned_examples, strict=True)
-        ]
-        rms = np.sqrt(np.mean(np.concatenate(misses) ** 2))
-        scale = _MM_A_MARKER if self.model.codec.target.kind == "markers" else 1
-        return float(scale * rms) if np.isfinite(rms) else np.inf
+        rms = np.sqrt(np.mean((guess - self.tests.answers)[self.counted] ** 2))
+        return float(self.model.codec.target.distance(rms)) if np.isfinite(rms) else np.inf

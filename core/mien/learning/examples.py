@@ -1,19 +1,14 @@
-"""What a model is shown, and bringing its two sides onto one clock."""
+"""What a model is shown."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array, Indices, Mask
+from ..arrays import Indices
 from ..errors import MienError, about
-from ..prepare import time_warp
-from ..prepare.resample import resample
-from ..speech.timing import hold_the_unheard, synchronise
-from ..take import AudioTake, MarkerTake, Take, WeightTake
-from .channels import WORDS, Channels, Reading
-
-_SLACK_SECONDS = 0.25  # by which the two sides may differ in length and nothing be said
+from ..take import MarkerTake, Take, WeightTake
+from .channels import WORDS
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +17,10 @@ class Example:
 
     `style` is a name, or an amount for each of several names. `frames` holds the indices of the source frames
     that count, such as those that the artist keyed, or is None for all. For sound they are the target's.
-    `name` is what messages call it.
+
+    `corrected_from` is what Retarget gave, with no model and no gains, before the artist changed it into the
+    target. Messages call the example by its `name`, and count frames as on a `timeline`: the frame at which
+    the take starts, and the frames a second.
     """
 
     source: Take
@@ -30,6 +28,8 @@ class Example:
     style: str | Mapping[str, float] | None = None
     frames: Sequence[int] | Indices | None = None
     name: str = ""
+    corrected_from: WeightTake | None = None
+    timeline: tuple[float, float] | None = None
 
     @property
     def amounts(self) -> Mapping[str, float]:
@@ -45,20 +45,9 @@ class Example:
     def called(self, index: int) -> str:
         return self.name or f"example {index + 1}"
 
-
-@dataclass(frozen=True, eq=False)
-class AlignedExample:
-    """An example at the model's rate: `source` and `target` values, and the frames that are `known`.
-
-    `solve` is the direct solve of the source in the target's columns, where there is a rig.
-    """
-
-    source: Array
-    target: Array
-    known: Mask
-    amounts: Mapping[str, float]
-    notes: tuple[str, ...]
-    solve: Array | None = None
+    def frame_at(self, seconds: float) -> int:
+        first, rate = self.timeline or (getattr(self.source, "first_frame", 1), self.target.rate)
+        return round(first + seconds * rate)
 
 
 def check_examples(examples: Sequence[Example]) -> None:
@@ -81,65 +70,7 @@ def check_examples(examples: Sequence[Example]) -> None:
                     )
                 if not own.frames:
                     raise MienError(f"its {side} has no frames")
+            if example.corrected_from is not None and example.target.kind != "weights":
+                raise MienError("only a target of shape weights can be corrected from a result")
             if not np.isfinite(list(example.amounts.values())).all():
                 raise MienError("a style's amount must be a number")
-
-
-def align_example(
-    example: Example, source: Channels, target: Channels, rate: float, align: bool
-) -> AlignedExample:
-    wanted = example.target
-    if isinstance(example.source, AudioTake) and isinstance(wanted, WeightTake):
-        wanted = _spoken(example.source, wanted, example.frames, align)
-    recorded, shown = source.read(example.source, rate), target.read(wanted, rate)
-    (values, known), (answers, answered) = _at_rate(recorded, rate), _at_rate(shown, rate)
-    notes = recorded.notes + shown.notes + wanted.notes[len(example.target.notes) :]
-    if example.frames is not None and example.source.kind != "audio":
-        known &= _on_clock(_chosen(example.frames, example.source), example.source.rate, rate, len(known))
-    if align:
-        path = time_warp.align(values, answers)
-        answers, answered = time_warp.warp(answers, path), answered[np.round(path).astype(int)]
-    elif example.frames is None and abs(len(values) - len(answers)) > _SLACK_SECONDS * rate:
-        lengths = f"The source lasts {len(values) / rate:.1f} s and the target {len(answers) / rate:.1f} s"
-        notes += (f"{lengths}: the rest was left out. Align them if they were not recorded together.",)
-    frames = min(len(values), len(answers))
-    known = known[:frames] & answered[:frames]
-    if not known.any():
-        raise MienError("it has no frame with both a source and a target")
-    return AlignedExample(values[:frames], answers[:frames], known, example.amounts, notes)
-
-
-def _at_rate(reading: Reading, rate: float) -> tuple[Array, Mask]:
-    values = resample(reading.values, reading.rate, rate)
-    return values, _nearest(reading.valid, reading.rate, rate, len(values))
-
-
-def _nearest(flags: Mask, rate: float, new_rate: float, length: int) -> Mask:
-    """For each of `length` frames at the new rate, the flag of the nearest old frame."""
-    return flags[np.minimum(np.round(np.arange(length) * rate / new_rate).astype(int), len(flags) - 1)]
-
-
-def _spoken(
-    audio: AudioTake, target: WeightTake, frames: Sequence[int] | Indices | None, align: bool
-) -> WeightTake:
-    """The target in step with its sound, and NaN in the frames that do not count."""
-    # The choice travels as a rotation, which synchronising shifts with the rest and takes no cue from.
-    counts = np.ones(target.frames) if frames is None else np.where(_chosen(frames, target), 1.0, np.nan)
-    target = replace(target, rotations={"counts": counts[:, None]})
-    if not align:
-        target = hold_the_unheard(audio, synchronise(audio, target))
-    return replace(target, values=target.values * target.rotations["counts"], rotations={})
-
-
-def _chosen(frames: Sequence[int] | Indices, take: Take) -> Mask:
-    frames = np.asarray(frames)
-    if frames.size and (frames.dtype.kind not in "iu" or frames.min() < 0 or frames.max() >= take.frames):
-        raise MienError(f"its frames must be whole numbers from 0 to {take.frames - 1}")
-    return np.isin(np.arange(take.frames), frames)
-
-
-def _on_clock(chosen: Mask, rate: float, new_rate: float, length: int) -> Mask:
-    """The same frames on a clock of `length` frames. A run of them stays a run, and none is lost."""
-    moved = _nearest(chosen, rate, new_rate, length)
-    moved[np.minimum(np.round(np.flatnonzero(chosen) * new_rate / rate).astype(int), length - 1)] = True
-    return moved

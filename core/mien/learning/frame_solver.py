@@ -22,7 +22,8 @@ class FrameSolver:
 
         w @ curvature @ w / 2 - (motion @ projection + bias) @ w + sparsity @ |w| + |w| @ rivalry @ |w| / 2
 
-    `projection` is (3 * markers, shapes), `curvature` and `rivalry` (shapes, shapes), the others (shapes,).
+    `projection` is (3 * markers, shapes), `curvature` and `rivalry` (shapes, shapes), `limits` (shapes, 2),
+    and the others (shapes,).
     """
 
     projection: Array
@@ -30,25 +31,30 @@ class FrameSolver:
     curvature: Array
     sparsity: Array
     rivalry: Array
+    limits: Array
 
-    def weights(self, motion: Array, limits: Array) -> Array:
+    def weights(self, motion: Array) -> Array:
         """(frames, 3 * markers) to (frames, shapes)."""
         pull = motion @ self.projection + self.bias
         return solve_bounded(
-            self.curvature, pull, limits, self.sparsity, rivalry=self.rivalry, tolerance=0, most_steps=_STEPS
+            self.curvature,
+            pull,
+            self.limits,
+            self.sparsity,
+            rivalry=self.rivalry,
+            tolerance=0,
+            most_steps=_STEPS,
         )
 
 
-def carry_solve(solution: Solution, layout: MarkerLayout, shapes: int) -> tuple[FrameSolver, MarkerLayout]:
-    """The problem that `solution` solved, posed on a layout's motion, and the layout that expects its shapes.
-
-    The solver has `shapes` weights: the rig's, and then any others, which stay at rest.
-    """
+def carry_solve(solution: Solution, layout: MarkerLayout) -> tuple[FrameSolver, MarkerLayout]:
+    """The fit's problem, posed on the layout of the take that was solved; and that, expecting its shapes."""
     problem = solution.fit.problem
-    found = find_markers(layout.names, tuple(solution.vertices))
+    stuck = problem.rest + solution.solver.reader.registration.offsets[solution.fit.used]
+    found = find_markers(layout.names, np.array(solution.actor.names)[solution.fit.used].tolist())
     ours = [index for index, theirs in enumerate(found) if theirs is not None]
     theirs = [index for index in found if index is not None]
-    rest, neutral = (points - points.mean(0) for points in (layout.rest[ours], problem.rest[theirs]))
+    rest, neutral = (points - points.mean(0) for points in (layout.rest[ours], stuck[theirs]))
     to_problem = orthogonal_procrustes(rest, neutral)[0] * radius(neutral) / radius(rest)
 
     # A layout's motion has lost its changes of scale, so scale is one more shape, free of cost, solved away.
@@ -59,15 +65,12 @@ def carry_solve(solution: Solution, layout: MarkerLayout, shapes: int) -> tuple[
     curvature = curvature[:-1, :-1] - np.outer(curvature[:-1, -1], by_scale)
     to_pull = (to_pull[:, :-1] - np.outer(to_pull[:, -1], by_scale)).reshape(len(problem.rest), 3, -1)[theirs]
 
-    known = len(curvature)
-    projection, padded = np.zeros((len(layout.rest), 3, shapes)), np.eye(shapes)
-    projection[ours, :, :known] = to_problem @ to_pull
-    padded[:known, :known] = (curvature + curvature.T) / 2
-    bias = np.pad(np.tensordot(rest @ to_problem - neutral, to_pull), (0, shapes - known))
-    sparsity = np.pad(problem.sparsity, (0, shapes - known))
-    moves = np.zeros((known, *layout.rest.shape))
+    shapes = len(curvature)
+    projection, moves = np.zeros((len(layout.rest), 3, shapes)), np.zeros((shapes, *layout.rest.shape))
+    projection[ours] = to_problem @ to_pull
     moves[:, ours] = _TYPICAL_WEIGHT * problem.basis[:, theirs] @ np.linalg.inv(to_problem)
+    bias, curvature = np.tensordot(rest @ to_problem - neutral, to_pull), (curvature + curvature.T) / 2
     solver = FrameSolver(
-        projection.reshape(-1, shapes), bias, padded, sparsity, np.pad(rivalry, (0, shapes - known))
+        projection.reshape(-1, shapes), bias, curvature, problem.sparsity, rivalry, problem.limits
     )
-    return solver, layout.expecting(moves.reshape(known, -1))
+    return solver, layout.expecting(moves.reshape(shapes, -1))

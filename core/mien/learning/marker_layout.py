@@ -26,6 +26,7 @@ _FRAMES_TO_LEARN_FROM = 2400
 _FRAMES_TO_CALIBRATE_BY = 300
 _LEAST_NOISE = 1e-3  # of the face's radius
 _SAME_SESSION = 6e-3  # of the radius: where no marker is farther off than this, it is the same session
+_SAME_FACE = 0.025  # of the radius
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,9 +53,13 @@ class MarkerLayout:
     def _library(self) -> PoseLibrary:
         return PoseLibrary(self.modes, self.noise, self.exemplars)
 
-    def register(self, take: MarkerTake) -> Registration:
+    def find_in(self, take: MarkerTake) -> Registration:
         """Find this layout in a take, or refuse it by naming how its markers differ."""
-        registration = recognise(self.names, self.rest, take)
+        return recognise(self.names, self.rest, take)
+
+    def register(self, take: MarkerTake) -> Registration:
+        """The same, with how the markers were stuck on."""
+        registration = self.find_in(take)
         motion = self.motion(_sample(take, registration, _FRAMES_TO_CALIBRATE_BY), registration.offsets)
         offsets = self._library.offsets(motion, _SAME_SESSION * radius(self.rest))
         return replace(registration, offsets=offsets.reshape(-1, 3))
@@ -80,6 +85,26 @@ class MarkerLayout:
     def points(self, motion: Array) -> Array:
         """Motion as (frames, markers, 3), with the head held still."""
         return (self.rest + motion.reshape(len(motion), -1, 3)) * np.array([1.0, 1.0, not self.flat])
+
+    def moved(self, points: Array, registration: Registration, change: Array) -> Array:
+        """A recording's own points with a `change` of motion added, wherever its head is."""
+        points = points.copy()
+        found = registration.columns >= 0
+        frames = np.flatnonzero(change.any(1) & well_seen(registration.select(points)))
+        for some in np.array_split(frames, 1 + len(frames) // _FRAMES_TO_LEARN_FROM) if len(frames) else ():
+            still = superimpose(registration.select(points[some]), self.rest, self.weights)[:, found]
+            rows = np.ix_(some, registration.columns[found])
+            ours, theirs = (np.nan_to_num(p - np.nanmean(p, 1, keepdims=True)) for p in (still, points[rows]))
+            to_take = np.linalg.pinv(ours, 1e-6) @ theirs
+            points[rows] += change[some].reshape(len(some), -1, 3)[:, found] @ to_take
+        return points
+
+    def is_like(self, other: "MarkerLayout") -> bool:
+        """Whether the two are one marker set on one face."""
+        if (self.names, self.flat) != (other.names, other.flat):
+            return False
+        apart = superimpose(other.rest[None], self.rest, self.weights)[0] - self.rest
+        return bool(np.median(np.linalg.norm(apart, axis=1)) < _SAME_FACE * radius(self.rest))
 
     def expecting(self, motion: Array) -> "MarkerLayout":
         """The layout that also expects the (rows, 3 * markers) modes of `motion`, seen in no example."""

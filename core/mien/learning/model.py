@@ -19,8 +19,8 @@ from ..rig import Rig
 from ..solve.marker_set import well_seen
 from ..speech.timing import settle_speech
 from ..take import AudioTake, MarkerTake, Take, WeightTake
-from .channels import WORDS, Reading
-from .codec import Codec
+from .channels import WORDS, TakeReading
+from .codec import START, Codec
 
 Styles = Mapping[str, float | Array]
 
@@ -32,16 +32,18 @@ class Model:
     """What `train_model` learnt. It runs at `rate`, and takes at other rates are resampled for it.
 
     `rig` is a proxy of the character that it was trained for, from which its shapes are carried to others.
-    `report` says in plain sentences how training went.
+    `report` says in plain sentences how training went, and `improves` whether it did better than no model.
+    There is no `network` where the codec's curves say all that there was to learn.
     """
 
     kind: str
     rate: float
     codec: Codec
-    network: SequenceModel
+    network: SequenceModel | None
     styles: tuple[str, ...] = ()
     rig: Rig | None = None
     report: tuple[str, ...] = ()
+    improves: bool = True
 
     @property
     def source_kind(self) -> str:
@@ -52,6 +54,11 @@ class Model:
     def names(self) -> tuple[str, ...]:
         """The shapes or markers that it writes."""
         return self.codec.target.names
+
+    @property
+    def corrects(self) -> bool:
+        """Whether it needs only Retarget's weights, and not the take behind them."""
+        return self.codec.sees == START and bool(self.codec.start.touched_up)
 
     def describe(self) -> str:
         def counted(kind: str, names: tuple[str, ...]) -> str:
@@ -79,20 +86,21 @@ class Model:
     def signal(self, take: Take, styles: Styles | None = None) -> Signal:
         """A take as the network sees it: normalised, and at the model's rate."""
         reading = self.codec.source.read(take, self.rate)
-        return _signal(
-            self, reading, self.codec.base(reading.values), self.amounts(styles, len(reading.valid))
-        )
+        first, amounts = self.codec.first(reading.values), self.amounts(styles, len(reading.valid))
+        return _signal(self, reading.values, first, amounts, reading.rate)
 
     def predict(self, signal: Signal, history: Array | None = None) -> Array:
         """(frames, outputs): the change that it makes, normalised."""
+        if self.network is None:
+            return np.zeros((len(signal), 0))
         return self.codec.trusted(signal, self.network.predict(signal, history))
 
-    def leaves_to_solve(self, rig: Rig) -> tuple[str, ...]:
-        """The shapes that the examples never corrected, if `rig` is the character that they were made for.
+    def was_made_for(self, rig: Rig) -> bool:
+        return self.rig is not None and set(self.rig.names) == set(rig.names)
 
-        Where there are any, `apply_model` does better when it is given the take's direct solve.
-        """
-        return self.codec.left_alone if self.rig and set(self.rig.names) == set(rig.names) else ()
+    def builds_on_retarget(self, rig: Rig) -> bool:
+        """Whether `apply_model` does better on this rig when it is given Retarget's own result."""
+        return self.was_made_for(rig) and bool(self.codec.start.left_alone or self.codec.start.touched_up)
 
 
 def apply_model(
@@ -101,40 +109,72 @@ def apply_model(
     *,
     styles: Styles | None = None,
     solved: WeightTake | None = None,
+    reader: TakeReading | None = None,
     progress: Progress = silent,
 ) -> WeightTake | MarkerTake:
     """The model's own channels, a row for each frame of the take. For sound, the rate is the model's.
 
-    `solved` is the direct solve of this take on the model's own character, to start from in place of the
-    solve that the model carries.
+    `solved` is Retarget's result for this take on the model's own character, to start from in place of what
+    the model carries. `reader` is as for `Channels.read`.
     """
     codec = model.codec
     progress(0, "Reading the take")
-    reading = codec.source.read(take, model.rate)
+    take = codec.source.prepared(take)
+    reading = codec.source.read(take, model.rate, reader)
     amounts = model.amounts(styles, len(reading.values))
-    solve = None if solved is None else solved.columns(model.names)
-    base = codec.base(reading.values, solve)
-    progress(0.4, "Running the model")
-    outputs = model.predict(_signal(model, reading, base, amounts))
-    values = codec.result(base, resample(outputs, model.rate, reading.rate, len(base)), amounts, solve)
-    if not np.isfinite(values).all():
-        raise MienError("the model runs away on this take: train it again, on more examples")
-    notes = reading.notes
-    if model.styles and not amounts.any():
-        notes += (f"No style was chosen; the model has {listed(model.styles)}.",)
-    if (layout := codec.target.layout) is not None:
-        return MarkerTake(model.names, layout.points(values), rate=reading.rate, notes=notes)
-    weights = WeightTake(model.names, values, rate=reading.rate, notes=notes)
-    return (
-        _carry_over(model, take, weights) if solved is None else replace(weights, rotations=solved.rotations)
+    plain = (
+        None
+        if solved is None
+        else resample(solved.columns(model.names), solved.rate, reading.rate, len(amounts))
     )
+    first = codec.first(reading.values, plain)
+    progress(0.4, "Running the model")
+    values = _run(model, reading.values, first, amounts, reading.rate, plain)
+    notes = reading.notes + _doubts(model, amounts)
+    if (layout := codec.target.layout) is None:
+        weights = WeightTake(model.names, values, rate=reading.rate, notes=notes)
+        if solved is not None and isinstance(take, MarkerTake):
+            return replace(weights, rotations=solved.rotations)
+        return _carry_over(model, take, weights)
+    if codec.start.is_source and isinstance(take, MarkerTake):
+        return replace(
+            take, points=layout.moved(take.points, layout.find_in(take), values - first), notes=notes
+        )
+    return MarkerTake(model.names, layout.points(values), rate=reading.rate, notes=notes)
 
 
-def _signal(model: Model, reading: Reading, base: Array, amounts: Array) -> Signal:
-    parts = reading.values, base, amounts
-    resampled = resample(np.column_stack(parts), reading.rate, model.rate)
-    values, base, amounts = np.split(resampled, np.cumsum([part.shape[1] for part in parts[:2]]), axis=1)
-    return model.codec.signal(values, base, amounts, model.network.styled)
+def correct(model: Model, weights: WeightTake) -> WeightTake:
+    """Retarget's weights on the model's own character, with the corrections of a model that `corrects`."""
+    plain, amounts = weights.columns(model.names), np.zeros((weights.frames, 0))
+    values = _run(model, plain[:, :0], plain, amounts, weights.rate)
+    return replace(weights, names=model.names, values=values).noting(*_doubts(model, amounts))
+
+
+def _run(
+    model: Model, values: Array, first: Array, amounts: Array, rate: float, plain: Array | None = None
+) -> Array:
+    outputs = np.zeros((len(first), 0))
+    if model.network is not None:
+        outputs = resample(
+            model.predict(_signal(model, values, first, amounts, rate)), model.rate, rate, len(first)
+        )
+    result = model.codec.result(first, outputs, amounts, plain)
+    if not np.isfinite(result).all():
+        raise MienError("the model runs away on this take: train it again, on more examples")
+    return result
+
+
+def _signal(model: Model, values: Array, first: Array, amounts: Array, rate: float) -> Signal:
+    resampled = resample(np.column_stack([values, first, amounts]), rate, model.rate)
+    values, first, amounts = np.split(resampled, np.cumsum([values.shape[1], first.shape[1]]), axis=1)
+    return model.codec.signal(values, first, amounts, model.network is not None and model.network.styled)
+
+
+def _doubts(model: Model, amounts: Array) -> tuple[str, ...]:
+    notes = [f"No style was chosen; the model has {listed(model.styles)}."] * (
+        bool(model.styles) and not amounts.any()
+    )
+    return (*notes, *["In training, this model was no better than none."] * (not model.improves))
 
 
 def _carry_over(model: Model, take: Take, weights: WeightTake) -> WeightTake:
@@ -144,7 +184,7 @@ def _carry_over(model: Model, take: Take, weights: WeightTake) -> WeightTake:
         return settle_speech(weights, take)
     if isinstance(take, MarkerTake):
         return weights if take.flat else replace(weights, rotations={"head": _head_turns(take, source.names)})
-    if model.codec.edits and set(source.names) == set(model.names):
+    if model.codec.start.is_source and set(source.names) == set(model.names):
         unread = ~source.mixing(take.names)[0].any(1)
         names = model.names + tuple(name for name, new in zip(take.names, unread, strict=True) if new)
         values = np.column_stack([weights.values, np.nan_to_num(take.values[:, unread])])

@@ -1,35 +1,36 @@
-"""The `.mien` file: a zip of a JSON header and plain arrays, with no pickle (docs/methods/models.md)."""
+"""The `.mien` file: a zip of a JSON header and plain arrays, with no pickle (docs/methods/model-file.md)."""
 
 import io
-from collections.abc import Mapping
 from dataclasses import asdict, fields
-from typing import IO, Any, TypeVar
+from typing import IO
 
 import numpy as np
 
-from ..archive import check_axes
+from ..archive import LARGEST, Archive, Axes, checking, in_folder, require
 from ..arrays import Array
-from ..errors import MienError, about
+from ..errors import about
+from ..models.base import SequenceModel
 from ..models.registry import model_class
 from ..models.sequences import Layout
 from ..rig import Rig
 from ..solve.marker_set import FEWEST_MARKERS, radius
-from ..speech.features import FEATURES
 from ..storage import Arrays, FilePath, pack, replacing, unpack
-from .channels import WORDS, Channels, Coding
-from .codec import RATES, Codec
-from .correction import Correction
+from .channels import WORDS, Channels
+from .codec import RATES, SOURCE, START, VIEWS, Codec
+from .coding import Coding
+from .curves import TERMS, Curves
 from .frame_solver import FrameSolver
+from .gates import Gate, PoseGate, RangeGate
 from .marker_layout import MarkerLayout
 from .model import Model
+from .model_upgrade import from_version_1
+from .start import Start
 
-VERSION = 1
+VERSION = 2
 MAX_MODEL_BYTES = 2**28
 
 _WHAT = "Mien model"
-_MOST_NAMES = 10_000
 _MOST_FRAMES = 256  # in a window or a history, and the most steps of inference
-_LARGEST = 1e12
 
 _LAYOUT = {
     "rest": ("markers", "xyz"),
@@ -45,10 +46,14 @@ _SOLVER = {
     "curvature": ("shapes", "shapes"),
     "sparsity": ("shapes",),
     "rivalry": ("shapes", "shapes"),
+    "limits": ("shapes", "ends"),
+}
+_CURVES = {"slopes": ("shapes", "terms"), "knees": ("shapes", "ends")}
+_GATES: dict[type, Axes] = {
+    RangeGate: {"familiar": ("seen", "ends")},
+    PoseGate: {"poses": ("poses", "seen"), "scale": ()},
 }
 _RIG = {"neutral": ("vertices", "xyz"), "deltas": ("shapes", "vertices", "xyz"), "limits": ("shapes", "ends")}
-
-T = TypeVar("T")
 
 
 def save_model(model: Model, path: FilePath) -> None:
@@ -66,168 +71,180 @@ def model_from_bytes(data: bytes) -> Model:
 
 
 def model_to_bytes(model: Model) -> bytes:
-    codec, correction, parameters = model.codec, model.codec.correction, model.network.parameters
+    codec, start, network = model.codec, model.codec.start, model.network
     header = {
         "kind": model.kind,
         "rate": float(model.rate),
         "styles": model.styles,
         "report": model.report,
-        "layout": asdict(model.network.layout),
+        "improves": bool(model.improves),
+        "layout": asdict(network.layout) if network else None,
         "source": {"kind": codec.source.kind, "names": codec.source.names},
         "target": {"kind": codec.target.kind, "names": codec.target.names},
-        "base": "solve" if correction else "source" if codec.edits else "rest",
+        "base": "solve" if start.solver else "source" if start.is_source else "rest",
+        "left_alone": start.left_alone,
+        "touched_up": start.touched_up,
+        "sees": codec.sees,
+        "gate": {RangeGate: "range", PoseGate: "poses"}[type(codec.gate)] if codec.gate else "none",
         "styles_only": codec.styles_only,
-        "left_alone": codec.left_alone,
-        "touched_up": correction.touched_up if correction else (),
         "rig": model.rig.names if model.rig else (),
+        "roles": dict(model.rig.roles) if model.rig else {},
     }
-    arrays = {f"network/{name}": parameters[name] for name in model.network.stored_axes(parameters)}
-    for folder, part, axes in (
+    arrays: Arrays = {}
+    if network is not None:
+        arrays |= {
+            f"network/{name}": network.parameters[name] for name in network.stored_axes(network.parameters)
+        }
+    for folder, part, names in (
         ("source", codec.source.layout, _LAYOUT),
         ("target", codec.target.layout, _LAYOUT),
+        ("target", codec, ["limits"] * (codec.limits is not None)),
+        ("start", start, ["mixing"] * (start.mixing is not None)),
+        ("solver", start.solver, _SOLVER),
+        ("curves", codec.curves, (*_CURVES, "leaders")),
         ("inputs", codec.inputs, _CODING),
         ("outputs", codec.outputs, _CODING),
-        ("solver", correction.solver if correction else None, _SOLVER),
+        ("gate", codec.gate, _GATES[type(codec.gate)] if codec.gate else ()),
         ("rig", model.rig, (*_RIG, "triangles")),
     ):
-        if part is not None:
-            arrays |= {f"{folder}/{name}": np.array(getattr(part, name), order="C") for name in axes}
-    if codec.limits is not None:
-        arrays["target/limits"] = codec.limits
-    if correction is not None:
-        arrays["inputs/familiar"] = correction.familiar
+        arrays |= in_folder(folder, part, names) if part is not None else {}
     return pack(_WHAT, VERSION, header, arrays)
 
 
 def _read(source: FilePath | IO[bytes]) -> Model:
-    header, arrays = unpack(source, _WHAT, VERSION, MAX_MODEL_BYTES)
-    if isinstance(header.get("kind"), str):
-        model_class(header["kind"])  # an unknown kind is no sign of damage, and has its own message
-    try:
-        return _build(header, arrays)
-    except MienError as error:
-        raise MienError(f"this {_WHAT} is damaged: {error}") from error
+    archive = Archive(*unpack(source, _WHAT, VERSION, MAX_MODEL_BYTES))
+    if isinstance(archive.header.get("kind"), str):
+        model_class(archive.header["kind"])  # an unknown kind is no sign of damage, and has its own message
+    with checking(_WHAT):
+        ends = _channels(archive, "source"), _channels(archive, "target")
+        return _build(from_version_1(archive, *ends) if archive.header["version"] == 1 else archive, *ends)
 
 
-def _build(header: Mapping[str, Any], arrays: Arrays) -> Model:
-    kind, rate, styles = _field(header, "kind", str), _field(header, "rate", float), _names(header, "styles")
-    _require(RATES[0] <= rate <= RATES[1], "its rate is out of range")
-    sizes = {field.name: _field(_field(header, "layout", dict), field.name, int) for field in fields(Layout)}
-    layout = Layout(**sizes)
-    _require(
-        min(sizes.values()) >= 0 and min(layout.inputs, layout.outputs, layout.steps) > 0,
-        "it has a size below one",
+def _build(archive: Archive, source: Channels, target: Channels) -> Model:
+    kind, rate, styles = archive.field("kind", str), archive.field("rate", float), archive.names("styles")
+    require(RATES[0] <= rate <= RATES[1], "its rate is out of range")
+    network = _network(archive, kind, len(styles)) if archive.has("layout") else None
+    layout = network.layout if network else Layout(len(styles), 0)
+    codec = _codec(archive, source, target, layout.inputs + layout.styles - len(styles), layout.outputs)
+    require(not (styles and codec.sees == START), "it has styles, and corrects")
+    return Model(
+        kind,
+        rate,
+        codec,
+        network,
+        styles,
+        _rig(archive),
+        archive.texts("report"),
+        archive.field("improves", bool),
     )
-    _require(max(layout.past, layout.ahead, layout.history, layout.steps) <= _MOST_FRAMES, "it looks too far")
-    network_class = model_class(kind)
-    _require(layout.styles == len(styles) * network_class.styled, "its styles do not fit its network")
-    axes = network_class.stored_axes([name.removeprefix("network/") for name in arrays])
-    network = network_class.restore(layout, _folder(arrays, "network", axes))
-    codec = _codec(header, arrays, layout.inputs + layout.styles - len(styles), layout.outputs)
-    return Model(kind, rate, codec, network, styles, _rig(header, arrays), _texts(header, "report"))
 
 
-def _codec(header: Mapping[str, Any], arrays: Arrays, inputs: int, outputs: int) -> Codec:
-    source, target = _channels(header, arrays, "source"), _channels(header, arrays, "target")
-    base = _field(header, "base", str)
-    allowed = {("markers", "weights"): "solve", ("weights", "weights"): "source"}
-    _require(base in ("rest", allowed.get((source.kind, target.kind))), "its base does not fit its channels")
-    _require(
-        target.kind == "weights" or (target.kind == "markers" and source.kind != "audio"),
-        "it writes what no model can",
+def _network(archive: Archive, kind: str, styles: int) -> SequenceModel:
+    sizes = {field.name: archive.part("layout").field(field.name, int) for field in fields(Layout)}
+    layout, network_class = Layout(**sizes), model_class(kind)
+    positive = min(sizes.values()) >= 0 and min(layout.inputs, layout.outputs, layout.steps) > 0
+    require(positive, "it has a size below one")
+    require(max(layout.past, layout.ahead, layout.history, layout.steps) <= _MOST_FRAMES, "it looks too far")
+    require(layout.styles == styles * network_class.styled, "its styles do not fit its network")
+    axes = network_class.stored_axes([name.removeprefix("network/") for name in archive.arrays])
+    return network_class.restore(layout, archive.folder("network", axes))
+
+
+def _codec(archive: Archive, source: Channels, target: Channels, inputs: int, outputs: int) -> Codec:
+    writes = target.kind == "weights" or (target.kind == "markers" and source.kind != "audio")
+    require(writes, "it writes what no model can")
+    limits = None
+    if target.kind == "weights":
+        limits = _ranges(archive.folder("target", {"limits": ("rows", "ends")}, rows=target.width)["limits"])
+    sees = archive.field("sees", str)
+    require(sees in VIEWS, "its network sees what there is not")
+    seen = source.width * (sees != START) + target.width * (sees != SOURCE)
+    codings = _coding(archive, "inputs", seen, inputs), _coding(archive, "outputs", target.width, outputs)
+    start, curves = _start(archive, source, target), _curves(archive, target.width)
+    gate, styles_only = _gate(archive, inputs), archive.field("styles_only", bool)
+    return Codec(source, target, start, limits, curves, *codings, sees, gate, styles_only)
+
+
+def _start(archive: Archive, source: Channels, target: Channels) -> Start:
+    base, left_alone, touched_up = (
+        archive.field("base", str),
+        archive.names("left_alone"),
+        archive.names("touched_up"),
     )
-    limits = _ranges(arrays, "target", "limits", len(target.names)) if target.kind == "weights" else None
-    left_alone, touched_up = _names(header, "left_alone"), _names(header, "touched_up")
-    _require({*left_alone, *touched_up} <= {*target.names}, "it corrects shapes that it does not have")
-    correction = None
-    if base == "solve":
-        solver = _solver(arrays, _width(source), len(target.names))
-        correction = Correction(solver, _ranges(arrays, "inputs", "familiar", inputs), left_alone, touched_up)
-    codings = _coding(arrays, "inputs", source, inputs), _coding(arrays, "outputs", target, outputs)
-    styles_only = _field(header, "styles_only", bool)
-    return Codec(source, target, *codings, limits, correction, base == "source", styles_only)
+    solves = (source.kind, target.kind) == ("markers", "weights")
+    require(base in ("rest", "solve" if solves else "source"), "its base does not fit its channels")
+    shapes = {*target.names} if target.kind == "weights" else set()
+    require({*left_alone, *touched_up} <= shapes, "it corrects shapes that it does not have")
+    if base == "rest":
+        return Start(None, None, touched_up, left_alone)
+    solver = _solver(archive, source.width) if base == "solve" else None
+    sizes = {"rows": len(solver.bias) if solver else source.width, "width": target.width}
+    mixing = archive.folder("start", {"mixing": ("rows", "width")}, "f", **sizes)["mixing"]
+    return Start(mixing, solver, touched_up, left_alone)
 
 
-def _solver(arrays: Arrays, width: int, shapes: int) -> FrameSolver:
-    solver = FrameSolver(**_folder(arrays, "solver", _SOLVER, width=width, shapes=shapes))
+def _solver(archive: Archive, width: int) -> FrameSolver:
+    solver = FrameSolver(**archive.folder("solver", _SOLVER, width=width))
     curvature = solver.curvature.astype(float)
-    convex = np.allclose(curvature, curvature.T) and np.linalg.eigvalsh(curvature)[0] > 1 / _LARGEST
-    _require(convex and min(solver.sparsity.min(), solver.rivalry.min()) >= 0, "its solve has no solution")
+    convex = (
+        curvature.size
+        and np.allclose(curvature, curvature.T)
+        and np.linalg.eigvalsh(curvature)[0] > 1 / LARGEST
+    )
+    require(convex and min(solver.sparsity.min(), solver.rivalry.min()) >= 0, "its solve has no solution")
+    _ranges(solver.limits)
     return solver
 
 
-def _ranges(arrays: Arrays, folder: str, name: str, rows: int) -> Array:
-    ranges = _folder(arrays, folder, {name: ("rows", "ends")}, rows=rows)[name]
-    _require(np.all(ranges[:, 0] <= ranges[:, 1]), f"its {folder}/{name} is the wrong way round")
+def _curves(archive: Archive, shapes: int) -> Curves:
+    leaders = archive.folder("curves", {"leaders": ("shapes",)}, "iu", shapes=shapes)["leaders"]
+    require(np.all((leaders >= 0) & (leaders < shapes)), "its curves follow shapes that it does not have")
+    return Curves(**archive.folder("curves", _CURVES, shapes=shapes, terms=len(TERMS)), leaders=leaders)
+
+
+def _gate(archive: Archive, inputs: int) -> Gate | None:
+    kind = archive.field("gate", str)
+    require(kind in ("none", "range", "poses"), "its gate is of no known kind")
+    if kind == "range":
+        familiar = _ranges(archive.folder("gate", _GATES[RangeGate])["familiar"])
+        require(0 < len(familiar) <= inputs, "its gate does not fit its network")
+        return RangeGate(familiar)
+    if kind == "poses":
+        parts = archive.folder("gate", _GATES[PoseGate], seen=inputs)
+        require(parts["poses"].size and not archive.names("styles"), "its gate does not fit its network")
+        return PoseGate(parts["poses"], float(parts["scale"]))
+    return None
+
+
+def _ranges(ranges: Array) -> Array:
+    require(np.all(ranges[:, 0] <= ranges[:, 1]), "it has a range that is the wrong way round")
     return ranges
 
 
-def _channels(header: Mapping[str, Any], arrays: Arrays, end: str) -> Channels:
-    entry = _field(header, end, dict)
-    kind, names = _field(entry, "kind", str), _names(entry, "names")
-    _require(kind in WORDS and bool(names) == (kind != "audio"), f"its {end} is of no known kind")
+def _channels(archive: Archive, end: str) -> Channels:
+    kind, names = archive.part(end).field("kind", str), archive.part(end).names("names")
+    require(kind in WORDS and bool(names) == (kind != "audio"), f"its {end} is of no known kind")
     if kind != "markers":
         return Channels(kind, names)
-    parts = _folder(arrays, end, _LAYOUT, markers=len(names), width=3 * len(names))
+    parts = archive.folder(end, _LAYOUT, markers=len(names), width=3 * len(names))
     layout = MarkerLayout(names, noise=float(parts.pop("noise")), **parts)
     enough = len(names) >= FEWEST_MARKERS and layout.exemplars.size and len(layout.modes) <= len(names)
     least = min(layout.weights.min(), layout.noise, radius(layout.rest))
-    _require(enough and least > 1 / _LARGEST, f"its {end}'s markers make no face")
+    require(enough and least > 1 / LARGEST, f"its {end}'s markers make no face")
     return Channels(kind, names, layout)
 
 
-def _width(channels: Channels) -> int:
-    return FEATURES if channels.kind == "audio" else len(channels.names) * (3 if channels.layout else 1)
-
-
-def _coding(arrays: Arrays, folder: str, channels: Channels, size: int) -> Coding:
-    coding = Coding(**_folder(arrays, folder, _CODING, width=_width(channels), size=size))
-    _require(size > 0 and coding.scale.min() > 1 / _LARGEST, f"its {folder} have no scale")
+def _coding(archive: Archive, folder: str, width: int, size: int) -> Coding:
+    coding = Coding(**archive.folder(folder, _CODING, width=width, size=size))
+    require(np.all(coding.scale > 1 / LARGEST), f"its {folder} have no scale")
     return coding
 
 
-def _rig(header: Mapping[str, Any], arrays: Arrays) -> Rig | None:
-    names = _names(header, "rig")
+def _rig(archive: Archive) -> Rig | None:
+    names, roles = archive.names("rig"), archive.field("roles", dict)
+    require(all(isinstance(role, str) for role in roles.values()), "its header has no proper roles")
     if not names:
         return None
-    parts, triangles = _folder(arrays, "rig", _RIG, shapes=len(names)), arrays.get("rig/triangles")
-    if triangles is None or triangles.dtype.kind not in "iu":
-        raise MienError("its rig has no triangles")
-    return Rig(parts["neutral"], triangles, names, parts["deltas"], parts["limits"])
-
-
-def _folder(arrays: Arrays, folder: str, axes: Mapping[str, tuple[str, ...]], **sizes: int) -> Arrays:
-    """The arrays under one name in the zip, checked against `sizes` and each other."""
-    check_axes(
-        arrays, {f"{folder}/{name}": own for name, own in axes.items()}, {"xyz": 3, "ends": 2, **sizes}
-    )
-    found = {name: arrays[f"{folder}/{name}"] for name in axes}
-    plain = all(array.dtype in (np.float32, np.float64) for array in found.values())
-    _require(
-        plain and all(np.all(np.abs(array) < _LARGEST) for array in found.values()),
-        f"its {folder} is out of range",
-    )
-    return found
-
-
-def _field(entry: Mapping[str, Any], name: str, kind: type[T]) -> T:
-    _require(type(entry.get(name)) is kind, f"its header has no proper {name}")
-    return entry[name]
-
-
-def _texts(entry: Mapping[str, Any], name: str) -> tuple[str, ...]:
-    texts = _field(entry, name, list)
-    proper = len(texts) <= _MOST_NAMES and all(isinstance(text, str) for text in texts)
-    _require(proper, f"its header has no proper {name}")
-    return tuple(texts)
-
-
-def _names(entry: Mapping[str, Any], name: str) -> tuple[str, ...]:
-    names = _texts(entry, name)
-    _require(len(set(names)) == len(names), f"its {name} has a name twice")
-    return names
-
-
-def _require(holds: object, otherwise: str) -> None:
-    if not holds:
-        raise MienError(otherwise)
+    parts = archive.folder("rig", _RIG, shapes=len(names))
+    triangles = archive.folder("rig", {"triangles": ("triangles", "xyz")}, "iu")["triangles"]
+    return Rig(parts["neutral"], triangles, names, parts["deltas"], parts["limits"], roles)

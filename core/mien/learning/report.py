@@ -1,85 +1,103 @@
 """How training went, in an animator's words."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Mask
 from ..errors import listed
-from ..models.sequences import held_out_frames
+from .codec import START
+from .curves import GAIN, LEAD, OFFSET, Curves
+from .outcome import Outcome
 from .training_set import TrainingSet
 
 _MOVED = 0.05  # of a slider's travel
 _MOST_LISTED = 12
+_MOST_TOLD = 6  # curves, and one-offs
 
 
-def write_report(training_set: TrainingSet, held_out_outputs: Sequence[Array]) -> tuple[str, ...]:
-    """`held_out_outputs` is what a network that never saw them made of the held-out stretches, in order."""
-    aligned_examples = training_set.aligned_examples
-    frames = sum(int(aligned.known.sum()) for aligned in aligned_examples)
-    count = len(aligned_examples)
-    lines = [f"Learnt from {frames:,} frames of {count} example{'s' * (count > 1)}."]
-    if held_out_outputs:
-        lines += _errors(training_set, np.concatenate(held_out_outputs))
+def write_report(training_set: TrainingSet, outcome: Outcome) -> tuple[str, ...]:
+    count = len(training_set.examples)
+    lines = [f"Learnt from {training_set.known.sum():,} frames of {count} example{'s' * (count > 1)}."]
+    if outcome.codec.sees == START:
+        lines += _corrections(training_set, outcome) + _one_offs(training_set, outcome)
     else:
-        lines += ["That is too few to hold any out, so the error is not known."]
-    lines += _corrected(training_set) + _never_moved(training_set)
+        lines += _errors(training_set, outcome, "frames") + _never_moved(training_set)
     notes = [
-        f"Example {index + 1}: {note}" for index, each in enumerate(aligned_examples) for note in each.notes
+        f"Example {index + 1}: {note}" for index, notes in enumerate(training_set.notes) for note in notes
     ]
-    return (*lines, *training_set.notes, *notes)
+    return (*lines, *notes)
 
 
-def _errors(training_set: TrainingSet, outputs: Array) -> list[str]:
-    aside = held_out_frames([aligned.known for aligned in training_set.aligned_examples])
-
-    def held_out(arrays: Sequence[Array]) -> Array:
-        return np.concatenate([array[mask] for array, mask in zip(arrays, aside, strict=True)])
-
-    truth, base = (
-        held_out([aligned.target for aligned in training_set.aligned_examples]),
-        held_out(training_set.bases),
-    )
-    solves = [aligned.solve for aligned in training_set.aligned_examples if aligned.solve is not None]
-    solve = held_out(solves) if solves else None
-    guess = training_set.codec.result(
-        base, outputs, held_out([training_set.amounts(each) for each in training_set.aligned_examples]), solve
-    )
-    if solve is not None:
-        rival, other = "the direct solve's", solve
-    else:
-        rival, other = (
-            "that of the unchanged take" if training_set.codec.edits else "that of a still face",
-            base,
+def _errors(training_set: TrainingSet, outcome: Outcome, left_out: str) -> list[str]:
+    score = outcome.score
+    if score is None:
+        return ["That is too few to leave any out, so it is not known whether the model is better than none."]
+    if training_set.target.kind == "markers":
+        ours, theirs = (
+            f"{training_set.target.distance(error):.2f} mm" for error in (score.error, score.untrained)
         )
-    ours, theirs = (float(np.sqrt(np.mean((values - truth) ** 2))) for values in (guess, other))
-    if training_set.codec.target.kind == "markers":
-        per_marker = 1000 * np.sqrt(3)
-        figures = f"{ours * per_marker:.2f} mm; {rival} is {theirs * per_marker:.2f} mm"
     else:
-        figures = f"{ours:.2%} of a slider; {rival} is {theirs:.2%}"
-    lines = [f"On {len(truth):,} held-out frame{'s' * (len(truth) > 1)} its error is {figures}."]
-    return lines + ["That is no better: add more examples, or more varied ones."] * (not ours < theirs)
+        ours, theirs = f"{score.error:.2%} of a slider", f"{score.untrained:.2%}"
+    still = not training_set.corrected and training_set.start.mixing is None
+    rival = "a still face's" if still else "with no model it"
+    lines = [f"On {left_out} that it was not shown, its error is {ours}; {rival} is {theirs}."]
+    if not outcome.improves:
+        lines.append(
+            "That is no better than no model: make the same correction in more places, or add examples."
+        )
+    return lines
 
 
-def _corrected(training_set: TrainingSet) -> list[str]:
-    names, left_alone = training_set.codec.target.names, training_set.codec.left_alone
-    corrected = [name for name in names if name not in left_alone]
-    if not corrected:
-        return ["The examples are the direct solve as it was: correct them, and the model will learn how."]
-    if len(corrected) > len(left_alone):
-        return []
-    return [f"The examples correct {listed(corrected)}; the other shapes follow the direct solve."]
+def _corrections(training_set: TrainingSet, outcome: Outcome) -> list[str]:
+    codec, names = outcome.codec, training_set.target.names
+    if not training_set.edited(training_set.plain).any():
+        return ["The examples are Retarget's result as it was: correct them, and the model will learn how."]
+    if outcome.network is None and not len(codec.curves.shapes):
+        return [
+            "No correction holds beyond its own frames: the model is no better than none, and does nothing."
+        ]
+    lines = _errors(training_set, outcome, "edits")
+    told = [_curve(codec.curves, shape, names) for shape in codec.curves.shapes]
+    lines += [f"Throughout a take: {listed(told, _MOST_TOLD)}."] * bool(told)
+    if outcome.network is not None:
+        changed = "the markers" if codec.target.layout else _named(training_set, codec.outputs.axes.any(1))
+        lines.append(f"Only near the poses that you corrected, it changes {changed}.")
+    return lines
+
+
+def _curve(curves: Curves, shape: int, names: tuple[str, ...]) -> str:
+    slopes = curves.slopes[shape]
+    if np.flatnonzero(slopes).tolist() == [GAIN]:
+        return f"{names[shape]} times {1 + slopes[GAIN]:.2f}"
+    if np.flatnonzero(slopes).tolist() == [OFFSET]:
+        return f"{names[shape]} {slopes[OFFSET]:+.2f}"
+    return (
+        f"{names[shape]} follows {names[curves.leaders[shape]]}"
+        if slopes[LEAD]
+        else f"a curve on {names[shape]}"
+    )
+
+
+def _one_offs(training_set: TrainingSet, outcome: Outcome) -> list[str]:
+    edits = sorted(outcome.one_offs, key=lambda edit: edit.peak)
+    lines = [
+        f"Left out, as the same pose comes back without it: {_named(training_set, edit.columns, 3)}"
+        f" at {training_set.place(edit.peak)}."
+        for edit in edits[:_MOST_TOLD]
+    ]
+    return lines + [f"So were {len(edits) - _MOST_TOLD} more edits."] * (len(edits) > _MOST_TOLD)
+
+
+def _named(training_set: TrainingSet, columns: Mask, most: int = _MOST_LISTED) -> str:
+    names = training_set.target.names
+    return listed(np.array(names, object)[columns.reshape(len(names), -1).any(1)].tolist(), most)
 
 
 def _never_moved(training_set: TrainingSet) -> list[str]:
-    codec = training_set.codec
-    if codec.target.kind != "weights":
+    if training_set.target.kind != "weights":
         return []
-    reach = np.max(
-        [np.abs(aligned.target[aligned.known]).max(0) for aligned in training_set.aligned_examples], axis=0
-    )
-    still = [name for name, most in zip(codec.target.names, reach, strict=True) if most < _MOVED]
-    if not still:
-        return ["The examples moved every shape."]
-    return [f"The examples never moved {listed(still, _MOST_LISTED)}."]
+    still = np.abs(training_set.answers[training_set.known]).max(0) < _MOVED
+    return [
+        f"The examples never moved {_named(training_set, still)}."
+        if still.any()
+        else "The examples moved every shape."
+    ]

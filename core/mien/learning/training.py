@@ -5,23 +5,28 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..arrays import Array
 from ..errors import MienError, listed
 from ..face.proxy import proxy_rig
 from ..models.base import Hyperparameters, SequenceModel
-from ..models.registry import PRESETS, model_class
-from ..models.sequences import ages, hold_out
+from ..models.registry import AUTOMATIC, PRESETS, model_class
 from ..progress import Progress, silent, within
 from ..rig import Rig
+from ..solve.actor import Actor
 from ..speech.timing import speech_settings
+from .afresh import learn_afresh
+from .codec import RATES
+from .corrections import learn_corrections
 from .examples import Example, check_examples
 from .model import Model
+from .outcome import Outcome
 from .report import write_report
-from .training_set import TrainingSet, prepare_training_set
+from .start import choose_ends
+from .training_set import TrainingSet
+from .uncorrected import Circumstances, with_uncorrected
 
 __all__ = ["Example", "train_model"]
 
-_FRAMES_TO_SPARE = 3000  # with fewer, or with speech, the held-out frames are too precious to leave out
-_BLIND_EPOCHS = 3  # where no frame can be spared to say when to stop
 _MARKER_DRIFT = 0.07  # in normalised units, about a quarter of a millimetre
 
 
@@ -30,7 +35,10 @@ def train_model(
     kind: str = "iotrbm",
     *,
     rig: Rig | None = None,
+    actor: Actor | None = None,
     anchors: Mapping[str, int] | None = None,
+    smoothing: float = 0.5,
+    rest_frame: int | None = None,
     align: bool = False,
     preset: str | None = None,
     seed: int = 0,
@@ -38,58 +46,90 @@ def train_model(
 ) -> Model:
     """Learn to turn takes like the examples' sources into their targets. The same seed gives the same model.
 
-    `rig` is the character that the targets were made for. With markers, what is learnt is then the correction
-    to the direct solve, whose `anchors` the artist may have set. `align` time-warps each target onto its
-    source. The `preset` "paper" has the settings of the kind's own paper, and corrects no solve.
+    `rig` is the character that the targets were made for. What is learnt is then the change from Retarget's
+    result: an example's `corrected_from`, or else what `actor`, `anchors`, `smoothing` and `rest_frame` (of
+    the first source) give. `align` time-warps each target onto its source. The `kind` "auto" is the one that
+    suits the examples. The `preset` "paper" has the settings of the kind's own paper, and corrects nothing.
     """
     check_examples(examples)
     examples = [example.without_strays() for example in examples]
+    kind = suited_kind(examples) if kind == AUTOMATIC else kind
     network_class = model_class(kind)
-    settings = _settings(network_class, examples[0], preset)
+    settings = _settings(network_class, examples, preset, seed)
+    rig = rig if examples[0].target.kind == "weights" else None
+
+    made_with = Circumstances(rig, actor, anchors or {}, smoothing, rest_frame)
+    if settings.as_published:
+        examples, made_with = (
+            [replace(each, corrected_from=None) for each in examples],
+            replace(made_with, rig=None),
+        )
+    examples, solution, notes = with_uncorrected(examples, made_with, within(progress, 0, 0.3))
+    progress(0.3, "Reading the examples")
+    source, target, start = choose_ends(examples, rig, solution)
+    shown = TrainingSet.of(examples, source, target, start, _rate(examples[0]), align)
+    outcome = _learn(shown.with_calm_frames(), rig, network_class, settings, seed, within(progress, 0.4, 1))
+
+    report = (*write_report(shown, outcome), *notes)
+    proxy = proxy_rig(rig) if rig else None
+    return Model(
+        kind, shown.rate, outcome.codec, outcome.network, shown.styles, proxy, report, outcome.improves
+    )
+
+
+def suited_kind(examples: Sequence[Example]) -> str:
+    if any(example.amounts for example in examples):
+        return "style"
+    return "iohmm" if examples[0].source.kind == "audio" else "iotrbm"
+
+
+def _learn(
+    training_set: TrainingSet,
+    rig: Rig | None,
+    network_class: type[SequenceModel],
+    settings: Hyperparameters,
+    seed: int,
+    progress: Progress,
+) -> Outcome:
+    """As corrections wherever the examples can be that, and else afresh."""
+    limits, outcome = _limits(training_set, rig), None
+    has_start = training_set.corrected or training_set.start.is_source
+    if has_start and not training_set.styles and not settings.as_published:
+        if not training_set.corrected and np.allclose(training_set.answers, training_set.plain):
+            raise MienError("the examples change nothing, so there is nothing to learn")
+        outcome = learn_corrections(training_set, limits, rig, network_class, settings, seed, progress)
+    outcome = outcome or learn_afresh(training_set, limits, network_class, settings, seed, progress)
+    if outcome.network and not all(np.isfinite(each).all() for each in outcome.network.parameters.values()):
+        raise MienError("training ran away on these examples: try another kind of model, or no preset")
+    return outcome
+
+
+def _settings(
+    network_class: type[SequenceModel], examples: Sequence[Example], preset: str | None, seed: int
+) -> Hyperparameters:
+    if preset is not None and preset not in PRESETS:
+        raise MienError(f"there is no preset called {preset}; there is {listed(PRESETS)}")
     if seed < 0:
         raise MienError(f"the seed must be zero or more, not {seed}")
     if network_class.styled and not any(example.amounts for example in examples):
         raise MienError("a style model needs examples that are given the name of their style")
-    rig = rig if examples[0].target.kind == "weights" else None
-    training_set = prepare_training_set(examples, settings, rig, anchors, align, within(progress, 0, 0.4))
-    network, report = _fit(network_class, training_set, settings, seed, within(progress, 0.4, 1))
-    proxy = proxy_rig(rig) if rig else None
-    return Model(kind, training_set.rate, training_set.codec, network, training_set.styles, proxy, report)
-
-
-def _settings(network_class: type[SequenceModel], example: Example, preset: str | None) -> Hyperparameters:
-    if preset is not None and preset not in PRESETS:
-        raise MienError(f"there is no preset called {preset}; there is {listed(PRESETS)}")
     if preset is not None:
         return network_class.paper
-    if example.source.kind == "audio" and network_class is not model_class("linear"):
-        return speech_settings(network_class.defaults, example.target.rate)
-    return replace(network_class.defaults, input_drift=_MARKER_DRIFT * (example.source.kind == "markers"))
+    first = examples[0]
+    if first.source.kind == "audio" and network_class is not model_class("linear"):
+        return speech_settings(network_class.defaults, first.target.rate)
+    return replace(network_class.defaults, input_drift=_MARKER_DRIFT * (first.source.kind == "markers"))
 
 
-def _fit(
-    network_class: type[SequenceModel],
-    training_set: TrainingSet,
-    settings: Hyperparameters,
-    seed: int,
-    progress: Progress,
-) -> tuple[SequenceModel, tuple[str, ...]]:
-    """Train beside held-out stretches, report on them, and where examples are few train again on all."""
-    pairs, reminders = training_set.pairs(network_class.styled), training_set.reminders(network_class.styled)
-    age = np.concatenate([ages(pair.known) for pair in pairs])
-    if np.mean(age >= settings.history) < 0.5 or not age.any():  # poses say nothing of what comes before
-        settings = replace(settings, past=0, ahead=0, history=0)
-    training, held_out = hold_out(pairs)
-    settings = settings if held_out else replace(settings, epochs=_BLIND_EPOCHS)
-    again = bool(held_out) and (len(age) < _FRAMES_TO_SPARE or training_set.codec.source.kind == "audio")
-    first = within(progress, 0, 0.5 if again else 1)
-    network = network_class.fit(training + reminders, held_out, settings, np.random.default_rng(seed), first)
-    report = write_report(training_set, [network.predict(pair.signal)[pair.known] for pair in held_out])
-    if again:
-        settings = replace(settings, epochs=network.epochs)
-        network = network_class.fit(
-            pairs + reminders, [], settings, np.random.default_rng(seed), within(progress, 0.5, 1)
-        )
-    if not all(np.isfinite(values).all() for values in network.parameters.values()):
-        raise MienError("training ran away on these examples: try another kind of model, or no preset")
-    return network, report
+def _rate(example: Example) -> float:
+    return float(np.clip((example.target if example.source.kind == "audio" else example.source).rate, *RATES))
+
+
+def _limits(training_set: TrainingSet, rig: Rig | None) -> Array | None:
+    """(shapes, 2): the rig's slider ranges, or 0 to 1, widened to what the examples reach."""
+    if training_set.target.kind != "weights":
+        return None
+    ranges = dict(zip(rig.names, rig.limits, strict=True)) if rig else {}
+    least, most = np.transpose([ranges.get(name, (0.0, 1.0)) for name in training_set.target.names])
+    answers = training_set.answers[training_set.known]
+    return np.column_stack([np.minimum(least, answers.min(0)), np.maximum(most, answers.max(0))])

@@ -1,149 +1,204 @@
-"""All of the examples made ready for a network, with the codec that they call for."""
+"""All of the examples, end to end on the model's clock."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
-from ..arrays import Array, Mask
-from ..cleanup.fill import fill_gaps
-from ..errors import MienError, about, listed
-from ..models.base import Hyperparameters
-from ..models.sequences import Pair
+from ..arrays import Array, Indices, Mask
+from ..errors import MienError, about
+from ..prepare import time_warp
 from ..prepare.resample import resample
-from ..progress import Progress, within
-from ..rig import Rig
-from ..solve.direct import Solution, solve_markers
-from ..take import MarkerTake, Take
-from .channels import Channels, name_matrix
-from .codec import RATES, Codec
-from .examples import AlignedExample, Example, align_example
-from .fit_codec import fit_codec
-from .frame_solver import carry_solve
+from ..speech.timing import hold_the_unheard, synchronise
+from ..take import AudioTake, MarkerTake, Take, WeightTake
+from .channels import Channels, Reading, name_matrix
+from .examples import Example
+from .start import Start
 
+_SLACK_SECONDS = 0.25  # by which the two sides may differ in length and nothing be said
+_UNNOTICED = 0.03  # of a slider's travel
+_KEY_SECONDS = 1 / 30  # how far keys at a scene's rate may smear a move, either way
 _NEAR_REST = 0.3  # in the length of a frame's weights
 _CALMER = 0.5  # than the calmest frame shown
-_MOST_REMINDERS = 30
+_MOST_CALM_FRAMES = 30
 
 
 @dataclass(frozen=True, eq=False)
 class TrainingSet:
-    """For each example, `bases` holds what the network is to change: (frames, target width)."""
+    """A row for each frame: the source's `values`, the target's `answers`, and whether they are `known`.
 
+    `plain` is the answer without a model, and a change from it counts if it is larger than `slack`. `owner`
+    is the index of the frame's example. `notes` has those of each example.
+    """
+
+    examples: Sequence[Example]
+    source: Channels
+    target: Channels
+    start: Start
     rate: float
-    styles: tuple[str, ...]
-    codec: Codec
-    aligned_examples: Sequence[AlignedExample]
-    bases: Sequence[Array]
-    notes: tuple[str, ...] = ()
+    values: Array
+    answers: Array
+    plain: Array
+    slack: Array
+    known: Mask
+    owner: Indices
+    notes: Sequence[tuple[str, ...]]
 
-    def amounts(self, aligned: AlignedExample) -> Array:
+    @classmethod
+    def of(
+        cls,
+        examples: Sequence[Example],
+        source: Channels,
+        target: Channels,
+        start: Start,
+        rate: float,
+        align: bool,
+    ) -> "TrainingSet":
+        """With `align`, each target is time-warped onto its source."""
+        parts, notes = [], []
+        for index, example in enumerate(examples):
+            with about(example.called(index)):
+                values, answers, known, said = _on_one_clock(example, source, target, rate, align)
+            plain, slack = _uncorrected(example, values, target, start, rate)
+            if isinstance(example.target, WeightTake) and example.corrected_from is not None:
+                answers = np.where(name_matrix(example.target.names, target.names).any(0), answers, plain)
+            parts.append((values, answers, plain, slack, known, np.full(len(known), index)))
+            notes.append(said)
+        values, answers, plain, slack, known, owner = map(np.concatenate, zip(*parts, strict=True))
+        return cls(examples, source, target, start, rate, values, answers, plain, slack, known, owner, notes)
+
+    @property
+    def corrected(self) -> bool:
+        """Whether `plain` is what Retarget gave, and not just the model's start."""
+        return self.examples[0].corrected_from is not None
+
+    @cached_property
+    def styles(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(name for example in self.examples for name in example.amounts))
+
+    @cached_property
+    def amounts(self) -> Array:
         """(frames, styles)"""
-        return np.tile([aligned.amounts.get(name, 0.0) for name in self.styles], (len(aligned.known), 1))
+        each = [[example.amounts.get(name, 0.0) for name in self.styles] for example in self.examples]
+        return np.array(each, float)[self.owner]
 
-    def pairs(self, styled: bool) -> list[Pair]:
-        pairs = []
-        for aligned, base in zip(self.aligned_examples, self.bases, strict=True):
-            amounts = self.amounts(aligned)
-            signal = self.codec.signal(aligned.source, base, amounts, styled)
-            pairs.append(Pair(signal, self.codec.change(base, aligned.target, amounts), aligned.known))
-        return pairs
+    @cached_property
+    def spans(self) -> list[slice]:
+        """The rows of each example."""
+        ends = np.cumsum(np.bincount(self.owner)).tolist()
+        return [slice(first, last) for first, last in zip([0, *ends], ends, strict=False)]
 
-    def reminders(self, styled: bool) -> list[Pair]:
-        """Single frames near rest, uncorrected, where all that the examples show is far from rest.
+    def edited(self, base: Array) -> Mask:
+        """(frames, target width): where the known answers are noticeably other than `base`."""
+        return (np.abs(self.answers - base) > self.slack) & self.known[:, None]
+
+    def place(self, row: int) -> str:
+        """Where a row is, as the artist would look for it."""
+        index = self.owner[row]
+        example = self.examples[index]
+        frame = example.frame_at((row - self.spans[index].start) / self.rate)
+        return f"frame {frame} of {example.called(index)}"
+
+    def with_calm_frames(self) -> "TrainingSet":
+        """With a few frames near rest as known and uncorrected, where all that is shown is far from rest.
 
         Without them, a dozen smiles with raised cheeks would teach that the cheeks are always raised.
         """
-        if self.codec.correction is None:
-            return []
-        efforts = [np.linalg.norm(base, axis=1) for base in self.bases]
-        shown = np.concatenate(
-            [effort[each.known] for effort, each in zip(efforts, self.aligned_examples, strict=True)]
+        effort = np.linalg.norm(self.plain, axis=1)
+        calmest = effort[self.known].min()
+        if not self.corrected or calmest < _NEAR_REST:
+            return self
+        calm = np.flatnonzero(effort < _CALMER * calmest)
+        added = np.zeros_like(self.known)
+        added[calm[:: 1 + len(calm) // min(self.known.sum(), _MOST_CALM_FRAMES)]] = True
+        return replace(
+            self, known=self.known | added, answers=np.where(added[:, None], self.plain, self.answers)
         )
-        if shown.min() < _NEAR_REST:
-            return []
-        calm = [
-            (pair, frame)
-            for pair, effort in zip(self.pairs(styled), efforts, strict=True)
-            for frame in np.flatnonzero(effort < _CALMER * shown.min())
-        ]
-        stride = 1 + len(calm) // min(len(shown), _MOST_REMINDERS)
-        frames = [pair[frame : frame + 1] for pair, frame in calm[::stride]]
-        return [Pair(each.signal, np.zeros_like(each.outputs), np.ones(1, bool)) for each in frames]
 
 
-def prepare_training_set(
-    examples: Sequence[Example],
-    settings: Hyperparameters,
-    rig: Rig | None,
-    anchors: Mapping[str, int] | None,
-    align: bool,
-    progress: Progress,
-) -> TrainingSet:
-    """`rig` is the character that the targets were made for, where they are weights."""
-    progress(0, "Reading the examples")
-    first = examples[0]
-    rate = float(np.clip(first.target.rate if first.source.kind == "audio" else first.source.rate, *RATES))
-    source = Channels.of({each.source: each.called(i) for i, each in enumerate(examples)}, steady=False)
-    target = Channels.of({each.target: each.called(i) for i, each in enumerate(examples)}, steady=True)
-    keyed, solver = target.names, None
-    if rig is not None:
-        _check_rig(rig, keyed)
-    solutions, notes = _solve(examples, rig, anchors, progress) if rig else ([], ())
-    notes += _ignored(first.source, source) + _ignored(first.target, target)
-    if solutions and source.layout is not None and not settings.as_published:
-        longest = max(solutions, key=lambda solution: solution.weights.frames)
-        target = target.after(longest.weights.names)
-        solver, layout = carry_solve(longest, source.layout, len(target.names))
-        source = replace(source, layout=layout)
-    aligned_examples = []
-    for index, example in enumerate(examples):
-        with about(example.called(index)):
-            aligned_examples.append(align_example(example, source, target, rate, align))
-    if solutions:
-        unkeyed = ~name_matrix(keyed, target.names).any(0)
-        aligned_examples = [
-            _with_solve(*both, target, unkeyed, rate)
-            for both in zip(aligned_examples, solutions, strict=True)
-        ]
-    codec, bases = fit_codec(source, target, solver, aligned_examples, rig, settings, rate)
-    styles = tuple(dict.fromkeys(name for aligned in aligned_examples for name in aligned.amounts))
-    return TrainingSet(rate, styles, codec, aligned_examples, bases, notes)
+def _on_one_clock(
+    example: Example, source: Channels, target: Channels, rate: float, align: bool
+) -> tuple[Array, Array, Mask, tuple[str, ...]]:
+    """The example's values and answers at `rate`, which frames of them are known, and notes."""
+    given, wanted = example.source, example.target
+    if isinstance(given, AudioTake) and isinstance(wanted, WeightTake):
+        wanted = _spoken(example, given, wanted, align)
+    # An edit of a take must not be mistaken for markers that were stuck on again.
+    edit = target is source and isinstance(given, MarkerTake) and given.names == wanted.names
+    reader = source.reader(given) if edit and isinstance(given, MarkerTake) else None
+    recorded, shown = source.read(given, rate, reader), target.read(wanted, rate, reader)
+    (values, known), (answers, answered) = _at_rate(recorded, rate), _at_rate(shown, rate)
+    notes = tuple(dict.fromkeys(recorded.notes + shown.notes + wanted.notes[len(example.target.notes) :]))
+    if example.frames is not None and given.kind != "audio":
+        known &= _on_clock(_chosen(example.frames, given), given.rate, rate, len(known))
+    if align:
+        path = time_warp.align(values, answers)
+        answers, answered = time_warp.warp(answers, path), answered[np.round(path).astype(int)]
+    elif example.frames is None and abs(len(values) - len(answers)) > _SLACK_SECONDS * rate:
+        lengths = f"The source lasts {len(values) / rate:.1f} s and the target {len(answers) / rate:.1f} s"
+        notes += (f"{lengths}: the rest was left out. Align them if they were not recorded together.",)
+    frames = min(len(values), len(answers))
+    known = known[:frames] & answered[:frames]
+    if not known.any():
+        raise MienError("it has no frame with both a source and a target")
+    return values[:frames], answers[:frames], known, notes
 
 
-def _ignored(take: Take, channels: Channels) -> tuple[str, ...]:
-    if not isinstance(take, MarkerTake):
-        return ()
-    names = [name for name in take.names if name not in channels.names]
-    return (f"Ignored as never seen, or not on the face: {listed(names)}.",) * bool(names)
+def _uncorrected(
+    example: Example, values: Array, target: Channels, start: Start, rate: float
+) -> tuple[Array, Array]:
+    """The example's answers without a model, and by how much they may differ from that unedited."""
+    result = example.corrected_from
+    if result is None:
+        plain = start.values(values, target)
+    else:
+        plain = resample(
+            result.values @ name_matrix(result.names, target.names), result.rate, rate, len(values)
+        )
+        if start.is_source:  # the take may have shapes that the character lacks
+            lacking = ~name_matrix(result.names, target.names).any(0)
+            plain[:, lacking] = start.values(values, target)[:, lacking]
+    slack = np.full(plain.shape, _UNNOTICED * target.unit, np.float32)
+    if abs((result or example.source).rate / example.target.rate - 1) > 1e-3:
+        span = 2 * int(np.ceil(rate * _KEY_SECONDS)) + 1
+        slack += (maximum_filter1d(plain, span, axis=0) - minimum_filter1d(plain, span, axis=0)) / 2
+    return plain, slack
 
 
-def _check_rig(rig: Rig, names: tuple[str, ...]) -> None:
-    if not name_matrix(names, rig.names).any():
-        theirs = f"the rig has {listed(rig.names, 4)}"
-        raise MienError(f"the targets were not made for this rig: they move {listed(names, 4)}, and {theirs}")
+def _spoken(example: Example, audio: AudioTake, target: WeightTake, align: bool) -> WeightTake:
+    """The target in step with its sound, and NaN in the frames that do not count."""
+    chosen = None if example.frames is None else np.flatnonzero(_chosen(example.frames, target))
+    delay = 0
+    if not align and example.corrected_from is None:
+        target, delay = synchronise(audio, target)
+        target = hold_the_unheard(audio, target)
+    if chosen is None:
+        return target
+    counts = np.isin(np.arange(target.frames), chosen + delay)
+    return replace(target, values=np.where(counts[:, None], target.values, np.nan))
 
 
-def _solve(
-    examples: Sequence[Example], rig: Rig, anchors: Mapping[str, int] | None, progress: Progress
-) -> tuple[list[Solution], tuple[str, ...]]:
-    """The direct solve of each example, as Retarget would make it, or none and the reason."""
-    takes = list(dict.fromkeys(each.source for each in examples if isinstance(each.source, MarkerTake)))
-    solved: dict[Take, Solution] = {}
-    for index, take in enumerate(takes):
-        step = within(progress, index / len(takes), (index + 1) / len(takes))
-        try:
-            solved[take] = solve_markers(fill_gaps(take), rig, anchors=anchors, progress=step)
-        except MienError as error:
-            return [], (f"The model has no direct solve to start from: {error}.",)
-    return [solved[example.source] for example in examples if solved], ()
+def _at_rate(reading: Reading, rate: float) -> tuple[Array, Mask]:
+    values = resample(reading.values, reading.rate, rate)
+    return values, _nearest(reading.valid, reading.rate, rate, len(values))
 
 
-def _with_solve(
-    aligned: AlignedExample, solution: Solution, target: Channels, unkeyed: Mask, rate: float
-) -> AlignedExample:
-    """The example beside its direct solve, which also stands for the shapes that no target has."""
-    weights = solution.weights
-    values = weights.values @ name_matrix(weights.names, target.names)
-    solve = resample(values, weights.rate, rate, len(aligned.known))
-    return replace(aligned, target=np.where(unkeyed, solve, aligned.target), solve=solve)
+def _nearest(flags: Mask, rate: float, new_rate: float, length: int) -> Mask:
+    """For each of `length` frames at the new rate, the flag of the nearest old frame."""
+    return flags[np.minimum(np.round(np.arange(length) * rate / new_rate).astype(int), len(flags) - 1)]
+
+
+def _chosen(frames: Sequence[int] | Indices, take: Take) -> Mask:
+    frames = np.asarray(frames)
+    if frames.size and (frames.dtype.kind not in "iu" or frames.min() < 0 or frames.max() >= take.frames):
+        raise MienError(f"its frames must be whole numbers from 0 to {take.frames - 1}")
+    return np.isin(np.arange(take.frames), frames)
+
+
+def _on_clock(chosen: Mask, rate: float, new_rate: float, length: int) -> Mask:
+    """The same frames on a clock of `length` frames. A run of them stays a run, and none is lost."""
+    moved = _nearest(chosen, rate, new_rate, length)
+    moved[np.minimum(np.round(np.flatnonzero(chosen) * new_rate / rate).astype(int), length - 1)] = True
+    return moved

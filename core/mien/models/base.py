@@ -2,15 +2,15 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
 import numpy as np
 
 from ..archive import check_axes
-from ..arrays import Array, Indices
+from ..arrays import Array, Indices, Mask
 from ..progress import Progress, silent
-from .sequences import Context, Frames, Layout, Pair, Signal, windows
+from .sequences import Context, Frames, Layout, Pair, Signal, ages, windows
 
 Parameters = dict[str, Array]
 
@@ -36,6 +36,12 @@ class Hyperparameters:
     epochs: int = 100  # of descent on the prediction error: at most, or exactly where nothing is held out
     learning_rate: float = 1e-2
     as_published: bool = False  # train by the paper's recipe alone
+
+    def for_frames(self, known: Sequence[Mask]) -> Self:
+        """With no window and no history if the `known` frames are mostly single poses."""
+        age = np.concatenate([ages(mask) for mask in known])
+        timed = np.mean(age >= self.history) >= 0.5 and age.any()
+        return self if timed else replace(self, past=0, ahead=0, history=0)
 
     def layout(self, pair: Pair) -> Layout:
         sizes = pair.signal.inputs.shape[1], pair.outputs.shape[1], pair.signal.styles.shape[1]

@@ -27,6 +27,7 @@ KINDS = {
     "ar": Kind("linear", "Autoregressive", "Autoregressive", "Linear, and follows the last few frames"),
     "mlp": Kind("mlp", "MLP", "MLP", "A plain neural network"),
 }
+AUTOMATIC = "auto"  # in place of a kind: the one that suits the examples
 PRESETS = ("paper",)
 
 

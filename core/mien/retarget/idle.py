@@ -38,10 +38,10 @@ def idle_motion(
     keys = np.cumsum(spacing * rng.uniform(0.7, 1.6, int(frames / (0.7 * spacing)) + 6)) - 3.2 * spacing
     poses = network.idle.generate(amounts[np.clip(keys.astype(int), 0, frames - 1)], rng)
     source = codec.inputs.decode(PchipInterpolator(keys, poses)(np.arange(frames)))
-    base = codec.base(source)
+    first = codec.first(source)
     if codec.limits is not None:
-        base = np.clip(base, *codec.limits.T)
-    values = codec.result(base, network.predict(codec.signal(source, base, amounts, True)), amounts)
+        first = np.clip(first, *codec.limits.T)
+    values = codec.result(first, network.predict(codec.signal(source, first, amounts, True)), amounts)
     # Between key poses a blink would be a slow droop, so the lids get blinks of their own.
     lids = [model.names.index(name) for _, name, _ in match_names(BLINK_SHAPES, model.names)]
     values[:, lids] = blink_curve(frames, model.rate, rng)[:, None]

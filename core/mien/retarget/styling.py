@@ -1,57 +1,87 @@
-"""A style model on any character: restyling what it already does, and idling."""
+"""A model on any character: correcting or restyling what it already does, and idling."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ..errors import MienError
 from ..face.proxy import reference_face
+from ..face.repertoire import understand
 from ..learning.channels import name_matrix
-from ..learning.model import Model, Styles, apply_model
+from ..learning.model import Model, Styles, apply_model, correct
 from ..progress import Progress, silent, within
 from ..rig import Rig
 from ..take import WeightTake
-from ..transfer.shape_map import apply_map, map_shapes
-from .idle import idle_motion
+from ..transfer.shape_map import apply_map
+from .shape_maps import shape_map_for
 
 _MOST_SHAPES = 0.8  # of those that a model reads, which must be found by name for it to read them directly
+
+
+def correct_on(weights: WeightTake, rig: Rig, model: Model) -> WeightTake:
+    """Retarget's weights of `rig`, with the corrections of a model that may have been made for another."""
+    if model.rig is None or model.was_made_for(rig):
+        after = _with_shapes_of(correct(model, weights), weights, rig)
+    else:
+        after = _with_change_at(model.rig, partial(correct, model), weights, rig)
+    # Lips that closed over an open jaw would cross over one that now opens less.
+    jaw, lips = understand(rig).players("jawOpen"), understand(rig).players("mouthClose")
+    if jaw.any() and lips.any():
+        gape = after.values[:, jaw].max(1, keepdims=True)
+        lost = weights.columns(rig.names)[:, jaw].max(1, keepdims=True) - gape
+        after.values[:, lips] -= np.minimum(lost, after.values[:, lips] - gape).clip(0)
+    return after
 
 
 def restyle(
     weights: WeightTake, rig: Rig, model: Model, styles: Styles, *, progress: Progress = silent
 ) -> WeightTake:
-    """The weights of `rig` in these styles.
-
-    Where the model knows other shapes, the weights are carried to those and only the styles' change is
-    carried back, so that nothing is lost on the way there and back.
-    """
+    """The weights of `rig` in these styles."""
     if (model.source_kind, model.codec.target.kind) != ("weights", "weights"):
         raise MienError("only a model from shape weights to shape weights can restyle an animation")
+
+    def styled(plain: WeightTake) -> WeightTake:
+        result = apply_model(model, plain, styles=styles, progress=progress)
+        assert isinstance(result, WeightTake)
+        return result
+
     home = model.rig or reference_face()
     found = name_matrix(weights.names, model.codec.source.names).any(0)
-    direct = not model.codec.edits or found.mean() >= _MOST_SHAPES
-    plain = weights
-    if not direct:
-        inward = map_shapes(weights.names, home, rig, progress=within(progress, 0, 0.4))
-        plain = WeightTake(
-            home.names, apply_map(inward, weights, home).columns(home.names), rate=weights.rate
-        )
-    styled = apply_model(model, plain, styles=styles, progress=within(progress, 0.4, 0.6))
-    assert isinstance(styled, WeightTake)
-    outward = map_shapes(styled.names, rig, home, progress=within(progress, 0.6, 1))
-    after = apply_map(outward, styled, rig)
-    values = weights.columns(rig.names)
-    if direct:
-        values = np.where(np.isin(rig.names, after.names), after.columns(rig.names), values)
-    else:
-        values = values + after.columns(rig.names) - apply_map(outward, plain, rig).columns(rig.names)
-    return replace(weights, names=rig.names, values=np.clip(values, *rig.limits.T), notes=after.notes)
+    if model.codec.start.is_source and found.mean() < _MOST_SHAPES:
+        return _with_change_at(home, styled, weights, rig)
+    return _with_shapes_of(_carried(styled(weights), home, rig), weights, rig)
+
+
+def _with_change_at(
+    home: Rig, change: Callable[[WeightTake], WeightTake], weights: WeightTake, rig: Rig
+) -> WeightTake:
+    """The weights go to the model's own rig and only the change comes back, so nothing is lost on the way."""
+    there = WeightTake(home.names, _carried(weights, rig, home).columns(home.names), rate=weights.rate)
+    changed = change(there)
+    before, after = (_carried(each, home, rig).columns(rig.names) for each in (there, changed))
+    values = np.clip(weights.columns(rig.names) + after - before, *rig.limits.T)
+    return replace(weights, names=rig.names, values=values, notes=changed.notes)
+
+
+def _with_shapes_of(changed: WeightTake, weights: WeightTake, rig: Rig) -> WeightTake:
+    values = np.where(
+        np.isin(rig.names, changed.names), changed.columns(rig.names), weights.columns(rig.names)
+    )
+    return replace(weights, names=rig.names, values=np.clip(values, *rig.limits.T), notes=changed.notes)
+
+
+def _carried(weights: WeightTake, source: Rig, target: Rig) -> WeightTake:
+    return apply_map(shape_map_for(weights.names, target, source), weights, target)
 
 
 def idle_on(
     rig: Rig, model: Model, seconds: float, styles: Styles, seed: int, *, progress: Progress = silent
 ) -> WeightTake:
     """The model's idle motion, carried from its own shapes to those of `rig`."""
+    from .idle import idle_motion
+
     progress(0, "Inventing the motion")
     take = idle_motion(model, seconds, styles, np.random.default_rng(seed))
-    return apply_map(map_shapes(take.names, rig, model.rig, progress=within(progress, 0.5, 1)), take, rig)
+    return apply_map(shape_map_for(take.names, rig, model.rig, within(progress, 0.5, 1)), take, rig)

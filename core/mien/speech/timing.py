@@ -38,8 +38,8 @@ def speech_settings(settings: Hyperparameters, rate: float) -> Hyperparameters:
     )
 
 
-def synchronise(audio: AudioTake, target: WeightTake) -> WeightTake:
-    """The animation on the sound's clock, a row for each frame of the sound, and NaN where it has none."""
+def synchronise(audio: AudioTake, target: WeightTake) -> tuple[WeightTake, int]:
+    """The animation on the sound's clock, with NaN where it has no frame; and by how many it was delayed."""
     sound = speech_features(audio, target.rate)[:, : FEATURES // 2]
     sound /= sound.std(0) + 1e-9
     sound[:, 0] *= _ENERGY_WEIGHT
@@ -58,7 +58,7 @@ def synchronise(audio: AudioTake, target: WeightTake) -> WeightTake:
         return np.where(covered, values[np.clip(rows, 0, target.frames - 1)], np.nan)
 
     rotations = {part: shifted(turn) for part, turn in target.rotations.items()}
-    return replace(target, values=shifted(target.values), rotations=rotations).noting(note)
+    return replace(target, values=shifted(target.values), rotations=rotations).noting(note), delay or 0
 
 
 def hold_the_unheard(audio: AudioTake, target: WeightTake) -> WeightTake:

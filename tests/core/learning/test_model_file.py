@@ -86,8 +86,8 @@ def test_every_field_of_the_header_is_checked(kind):
 
 
 def test_a_newer_file_asks_for_a_newer_mien():
-    with pytest.raises(MienError, match="version 2, and needs a newer Mien"):
-        model_from_bytes(repacked(*parts("mlp"), version=2))
+    with pytest.raises(MienError, match="version 3, and needs a newer Mien"):
+        model_from_bytes(repacked(*parts("mlp"), version=3))
 
 
 def test_cut_off_foreign_and_absent_files_are_refused_by_name(tmp_path):

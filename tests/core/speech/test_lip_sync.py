@@ -48,7 +48,7 @@ def test_training_finds_the_offset_by_itself():
 def test_the_animation_is_moved_onto_the_sound(late):
     audio, truth = speaking(0, 12)
     values = truth.values[late:] if late > 0 else np.pad(truth.values, ((-late, 0), (0, 0)))
-    moved = synchronise(audio, WeightTake(("Key 1", "Key 2"), values, rate=RATE))
+    moved, _ = synchronise(audio, WeightTake(("Key 1", "Key 2"), values, rate=RATE))
     assert np.isnan(moved.values[: max(late, 0)]).all()
     assert np.array_equal(moved.values[max(late, 0) :], truth.values[max(late, 0) :])
     assert ("after" if late > 0 else "before" if late else "in step") in moved.notes[-1]
@@ -58,14 +58,14 @@ def test_the_animation_is_moved_onto_the_sound(late):
 def test_the_offset_of_real_speech(late):
     audio, truth = (read_take(public_data(f"speech/take_3_15.{ending}")) for ending in ("wav", "csv"))
     audio = replace(audio, samples=audio.samples[3 * SAMPLE_RATE : 23 * SAMPLE_RATE])
-    moved = synchronise(audio, replace(truth, values=truth.values[90 + late : 690]))
+    moved, _ = synchronise(audio, replace(truth, values=truth.values[90 + late : 690]))
     assert np.array_equal(moved.values[50:550], truth.values[140:640])
 
 
 @pytest.mark.parametrize("gain", [0, 1])
 def test_an_animation_of_something_else_is_left_where_it_is(gain):
     other = replace(acting(0, 360), values=gain * acting(0, 360).values)
-    moved = synchronise(speaking(0, 12)[0], other)
+    moved, _ = synchronise(speaking(0, 12)[0], other)
     assert np.array_equal(moved.values, other.values)
     assert "No clear offset" in moved.notes[-1]
 

@@ -1,0 +1,118 @@
+"""Learning a whole performance: examples that were animated afresh, another face, a voice, or styles."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import MienError
+from ..models.base import Hyperparameters, SequenceModel
+from ..models.sequences import held_out_frames, hold_out
+from ..progress import Progress, within
+from .codec import BOTH, SOURCE, Codec
+from .coding import Coding
+from .curves import Curves, fit_curves
+from .gates import RangeGate
+from .outcome import Outcome, Score
+from .start import Start
+from .training_set import TrainingSet
+
+_FRAMES_TO_SPARE = 3000  # with fewer, or with speech, the held-out frames are too precious to leave out
+_BLIND_EPOCHS = 3  # where no frame can be spared to say when to stop
+_MOTIONLESS = 1e-9
+_STILL, _IN_PLAY = 1e-4, 0.1  # of a slider's travel
+_PLAINLY_OFF = 0.25  # a shape that the carried solve misses by this much, such as a blink, is learnt too
+
+
+def learn_afresh(
+    training_set: TrainingSet,
+    limits: Array | None,
+    network_class: type[SequenceModel],
+    settings: Hyperparameters,
+    seed: int,
+    progress: Progress,
+) -> Outcome:
+    """Train beside held-out stretches, score on them, and where examples are few train again on all."""
+    codec, first = _fit_codec(training_set, limits, settings)
+    pairs = codec.pairs(training_set, first, network_class.styled)
+    known = [pair.known for pair in pairs]
+    training, held_out = hold_out(pairs)
+    settings = settings.for_frames(known)
+    settings = settings if held_out else replace(settings, epochs=_BLIND_EPOCHS)
+    few = training_set.known.sum() < _FRAMES_TO_SPARE or codec.source.kind == "audio"
+    again = few and bool(held_out)
+    step = within(progress, 0, 0.5 if again else 1)
+    network = network_class.fit(training, held_out, settings, np.random.default_rng(seed), step)
+    score = None
+    if held_out:
+        aside = np.concatenate(held_out_frames(known))
+        outputs = np.concatenate([network.predict(pair.signal)[pair.known] for pair in held_out])
+        plain = training_set.plain[aside]
+        given = plain if training_set.corrected else None
+        guess = codec.result(first[aside], outputs, training_set.amounts[aside], given)
+        score = Score.of(guess, plain, training_set.answers[aside])
+    if again:
+        settings = replace(settings, epochs=network.epochs)
+        network = network_class.fit(
+            pairs, [], settings, np.random.default_rng(seed), within(progress, 0.5, 1)
+        )
+    # With no score, a model is worth using only where there is nothing without it.
+    return Outcome(codec, network, score, score.better if score else not training_set.corrected)
+
+
+def _fit_codec(
+    training_set: TrainingSet, limits: Array | None, settings: Hyperparameters
+) -> tuple[Codec, Array]:
+    """The codec, and its start for each frame."""
+    source, target, values = training_set.source, training_set.target, training_set.values
+    start, known = _sparing(training_set), training_set.known
+    first = start.values(values, target, training_set.plain if training_set.corrected else None)
+    inputs, sees, curves = source_coding(training_set, settings), SOURCE, Curves.none(target.width)
+    gate = RangeGate(_range(inputs.encode(values[known]))) if start.solver else None
+    if start.solver and limits is not None and not training_set.styles:
+        # Seeing the solve, the network can undo its kinks, which the markers alone would not tell it of.
+        inputs, sees = inputs.beside(Coding.selecting(first, np.ptp(first, axis=0) > _IN_PLAY)), BOTH
+        curves = fit_curves(training_set, first, limits)[0]
+    styles_only = start.mixing is not None and all(example.amounts for example in training_set.examples)
+    codec = Codec(source, target, start, limits, curves, inputs, inputs, sees, gate, styles_only)
+    changes = (training_set.answers - codec.base(first))[known]
+    return replace(codec, outputs=_output_coding(codec, changes, settings)), first
+
+
+def _sparing(training_set: TrainingSet) -> Start:
+    """The start, leaving to Retarget the shapes that were never changed; and if that is most, all."""
+    if not training_set.corrected:
+        return training_set.start
+    plain, names = training_set.plain, np.array(training_set.target.names, object)
+    changed = training_set.edited(plain).any(0)
+    in_play = (np.abs(plain[training_set.known]) > _IN_PLAY).any(0)
+    lightly = 2 * np.sum(changed & in_play) <= np.sum(in_play) and not changed.all()
+    return replace(
+        training_set.start, touched_up=tuple(names[changed & lightly]), left_alone=tuple(names[~changed])
+    )
+
+
+def _range(inputs: Array) -> Array:
+    return np.column_stack([inputs.min(0), inputs.max(0)])
+
+
+def source_coding(training_set: TrainingSet, settings: Hyperparameters) -> Coding:
+    values, kind = training_set.values, training_set.source.kind
+    if not np.ptp(values, axis=0).max() > _MOTIONLESS:
+        raise MienError("the examples' sources never move, so there is nothing to learn from")
+    if kind == "audio":
+        return Coding.standard(values)
+    if kind == "markers":
+        return Coding.principal(values, settings.components)
+    return Coding.selecting(values, np.ones(values.shape[1], bool))
+
+
+def _output_coding(codec: Codec, changes: Array, settings: Hyperparameters) -> Coding:
+    if codec.target.kind == "markers":
+        return Coding.principal(changes, settings.components)
+    largest = np.abs(changes).max(0)
+    changed = largest > _STILL
+    if not changed.any():
+        raise MienError("the examples change no shape, so there is nothing to learn")
+    wanted = np.where(np.isin(codec.target.names, codec.start.left_alone), largest > _PLAINLY_OFF, changed)
+    return Coding.selecting(changes, wanted if wanted.any() else changed)

@@ -1,0 +1,180 @@
+"""Learning an artist's corrections, and nothing else: first curves, then a network near the poses shown."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Array, Indices, Mask
+from ..face.repertoire import understand
+from ..face.vocabulary import BLINK_SHAPES, GAZE_SHAPES
+from ..models.base import Hyperparameters, SequenceModel
+from ..progress import Progress, within
+from ..rig import Rig
+from .channels import name_matrix
+from .codec import START, Codec
+from .coding import Coding
+from .curves import Curves, fit_curves
+from .edits import Edit, find_one_offs, folds_of, number_edits
+from .gates import PoseGate
+from .outcome import Outcome, Score
+from .training_set import TrainingSet
+
+_IN_PLAY = 0.1  # of a slider's travel
+_FEWEST_FRAMES = 8  # from which a whole face could be learnt
+_EPOCHS = 10  # no edit can be spared to say when to stop
+_MOST_POSES = 1000
+_HARMFUL = 1.02  # times the error without the network
+_MARKERS_MOVED = 0.25  # the share of them that a slider's whole travel is taken to move
+
+
+def learn_corrections(
+    training_set: TrainingSet,
+    limits: Array | None,
+    rig: Rig | None,
+    network_class: type[SequenceModel],
+    settings: Hyperparameters,
+    seed: int,
+    progress: Progress,
+) -> Outcome | None:
+    """None if the examples are not corrections, but animated afresh."""
+    progress(0, "Finding your corrections")
+    plain, known = training_set.plain, training_set.known
+    codec, by_curves = _with_curves(training_set, limits, rig)
+    base = codec.base(plain)
+    if _is_afresh(training_set, base):
+        return None
+    edited, one_offs, relevant = _sort_edits(training_set, base, rig)
+    answers = training_set.answers.copy()
+    for edit in one_offs:
+        answers[np.ix_(edit.rows, edit.columns)] = base[np.ix_(edit.rows, edit.columns)]
+    training_set, network = replace(training_set, answers=answers), None
+    score = Score.of(by_curves[known], plain[known], answers[known])
+    if edited.any():
+        coded = _with_network(codec, training_set, edited, relevant, settings)
+        trainer = _Trainer(coded, training_set, edited.any(1), network_class, settings, seed)
+        change = trainer.left_out_change(within(progress, 0.1, 0.8))
+        with_network = Score.of((by_curves + change)[known], plain[known], answers[known])
+        if with_network.error <= _HARMFUL * score.error:
+            codec, network = trainer.fit(np.ones(len(known), bool), within(progress, 0.8, 1))
+            score = with_network
+    learnt = len(codec.curves.shapes) or network is not None
+    return Outcome(codec, network, score, bool(learnt and score.better), one_offs)
+
+
+def _with_curves(training_set: TrainingSet, limits: Array | None, rig: Rig | None) -> tuple[Codec, Array]:
+    """A codec with no network yet; and the answers as the curves give them without each frame's own edit."""
+    plain, target, start = training_set.plain, training_set.target, training_set.start
+    curves, guess = Curves.none(target.width), plain
+    if limits is not None:
+        curves, change = fit_curves(training_set, plain, limits)
+        guess = np.clip(plain + change, np.minimum(limits[:, 0], plain), np.maximum(limits[:, 1], plain))
+    if training_set.corrected:
+        on_rig = name_matrix(rig.names, target.names).any(0) if rig else np.ones(target.width, bool)
+        start = replace(start, touched_up=tuple(np.array(target.names, object)[on_rig]))
+    nothing = Coding.selecting(plain, np.zeros(target.width, bool))
+    return Codec(training_set.source, target, start, limits, curves, nothing, nothing, START), guess
+
+
+def _is_afresh(training_set: TrainingSet, base: Array) -> bool:
+    """Whether most of what moves is other than `base` for most of the time that it moves."""
+    known = training_set.known
+    moving = (
+        np.maximum(np.abs(base), np.abs(training_set.answers))[known] > _IN_PLAY * training_set.target.unit
+    )
+    reworked = np.sum(training_set.edited(base)[known] & moving, axis=0) > moving.sum(0) / 2
+    return bool(known.sum() >= _FEWEST_FRAMES and reworked.sum() > moving.any(0).sum() / 2)
+
+
+def _sort_edits(training_set: TrainingSet, base: Array, rig: Rig | None) -> tuple[Mask, list[Edit], Mask]:
+    """What is left for a network, (frames, width); the one-offs; and the columns that tell its poses.
+
+    Each part of the face is judged apart, by its own shapes and by those that move while it is edited.
+    """
+    plain, edited = training_set.plain, training_set.edited(base)
+    regions, restless = _regions(training_set, rig)
+    one_offs, relevant = list[Edit](), np.zeros(len(regions), bool)
+    for region in np.unique(regions[edited.any(0)]):
+        own = edited & (regions == region)
+        moving = (np.abs(plain[own.any(1)]) > _IN_PLAY * training_set.target.unit).any(0)
+        telling = own.any(0) | (((regions == region) | moving) & ~restless)
+        poses = plain[:, telling] / _pose_unit(training_set)
+        found, contradicted = find_one_offs(training_set, training_set.answers - base, own, poses)
+        for edit in found:
+            contradicted[edit.rows] = True
+        edited[np.ix_(contradicted, regions == region)] = False
+        one_offs += found
+        relevant |= telling & edited[:, regions == region].any()
+    return edited, one_offs, relevant
+
+
+def _regions(training_set: TrainingSet, rig: Rig | None) -> tuple[Indices, Mask]:
+    """For each column: its part of the face, and whether it blinks or looks, which makes no pose."""
+    target = training_set.target
+    if rig is None or target.names[: len(rig.names)] != rig.names:
+        return np.zeros(target.width, int), np.zeros(target.width, bool)
+    repertoire, others = understand(rig), (0, target.width - len(rig.names))
+    regions = np.unique(repertoire.regions, return_inverse=True)[1]
+    return np.pad(1 + regions, others), np.pad(repertoire.players(*BLINK_SHAPES, *GAZE_SHAPES), others)
+
+
+def _pose_unit(training_set: TrainingSet) -> float:
+    target = training_set.target
+    return target.unit * (np.sqrt(_MARKERS_MOVED * len(target.names)) if target.layout else 1)
+
+
+def _with_network(
+    codec: Codec, training_set: TrainingSet, edited: Mask, relevant: Mask, settings: Hyperparameters
+) -> Codec:
+    plain, change = training_set.plain, (training_set.answers - codec.base(training_set.plain))[edited.any(1)]
+    if codec.target.layout is not None:
+        inputs, outputs = (Coding.principal(each, settings.components) for each in (plain, change))
+    else:
+        inputs, outputs = Coding.selecting(plain, relevant), Coding.selecting(change, edited.any(0))
+    # However little the face moved, the inputs are not blown up into noise.
+    inputs = replace(inputs, scale=np.maximum(inputs.scale, 0.02 * _pose_unit(training_set)))
+    return replace(codec, inputs=inputs, outputs=outputs)
+
+
+class _Trainer:
+    """Fits a network and its gate to some of the frames. `edited` is (frames,)."""
+
+    def __init__(
+        self,
+        codec: Codec,
+        training_set: TrainingSet,
+        edited: Mask,
+        network_class: type[SequenceModel],
+        settings: Hyperparameters,
+        seed: int,
+    ) -> None:
+        self._codec, self._training_set, self._edited = codec, training_set, edited
+        self._network_class, self._seed = network_class, seed
+        known = [training_set.known[span] for span in training_set.spans]
+        self._settings = replace(settings.for_frames(known), epochs=_EPOCHS, input_drift=0)
+
+    def fit(self, rows: Mask, progress: Progress) -> tuple[Codec, SequenceModel]:
+        codec, training_set = self._codec, self._training_set
+        pairs = codec.pairs(training_set, training_set.plain, False, training_set.known & rows)
+        pairs = [pair for pair in pairs if pair.known.any()]
+        network = self._network_class.fit(
+            pairs, [], self._settings, np.random.default_rng(self._seed), progress
+        )
+        shown, scale = (
+            training_set.plain[self._edited & rows],
+            codec.inputs.scale[0] / _pose_unit(training_set),
+        )
+        poses = codec.inputs.encode(shown[:: 1 + len(shown) // _MOST_POSES]) * scale
+        return replace(codec, gate=PoseGate(poses.astype(np.float32), float(scale))), network
+
+    def left_out_change(self, progress: Progress) -> Array:
+        """(frames, target width): what a network makes of each edit that it was not shown."""
+        training_set = self._training_set
+        folds, change = folds_of(number_edits(self._edited, training_set)), np.zeros_like(training_set.plain)
+        count = folds.max() + 1
+        for fold in range(count if count > 1 else 0):
+            codec, network = self.fit(folds != fold, within(progress, fold / count, (fold + 1) / count))
+            signals = [pair.signal for pair in codec.pairs(training_set, training_set.plain, False)]
+            outputs = np.concatenate([codec.trusted(signal, network.predict(signal)) for signal in signals])
+            result = codec.result(training_set.plain, outputs, training_set.amounts)
+            change[folds == fold] = (result - codec.base(training_set.plain))[folds == fold]
+        return change

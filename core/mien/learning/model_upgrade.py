@@ -1,0 +1,24 @@
+"""A model file of format version 1, as version 2 would hold the same model."""
+
+import numpy as np
+
+from ..archive import Archive, in_folder, require
+from .channels import Channels, name_matrix
+from .codec import SOURCE
+from .curves import Curves
+
+
+def from_version_1(archive: Archive, source: Channels, target: Channels) -> Archive:
+    """It had no curves, solved straight for the target's shapes, and matched weights by name on loading."""
+    base, arrays = archive.field("base", str), dict(archive.arrays)
+    require(archive.has("layout"), "it has no network")
+    arrays |= in_folder("curves", Curves.none(target.width), ("slopes", "knees", "leaders"))
+    if base == "source":
+        arrays["start/mixing"] = name_matrix(source.names, target.names)
+    if base == "solve":
+        arrays["start/mixing"] = np.eye(target.width)
+        for new, old in (("solver/limits", "target/limits"), ("gate/familiar", "inputs/familiar")):
+            require(old in arrays, f"its {old} is missing")
+            arrays[new] = arrays[old]
+    added = {"improves": True, "sees": SOURCE, "gate": "range" if base == "solve" else "none", "roles": {}}
+    return Archive({**archive.header, **added}, arrays)

@@ -1,0 +1,38 @@
+"""The last step of a retarget, which is quick enough to follow a slider."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import MienError
+from ..face.regions import shapes_in_region
+from ..face.repertoire import understand
+from ..rig import Rig
+from ..take import WeightTake
+from .settings import Adjustment, Settings
+
+
+def adjust(weights: WeightTake, rig: Rig, settings: Settings) -> WeightTake:
+    """Blinks, the artist's gains, and the choice of region."""
+    if settings.blinks:
+        from .blinks import add_blinks
+
+        weights = add_blinks(weights, rig, np.random.default_rng(0))
+    adjustments = [settings.adjustments.get(name, Adjustment()) for name in rig.names]
+    for follower, leader in enumerate(understand(rig).leaders):  # teeth must not stay behind a jaw's gain
+        if leader >= 0 and adjustments[follower] == Adjustment():
+            adjustments[follower] = adjustments[leader]
+    gains, offsets = np.array([(each.gain, each.offset) for each in adjustments]).T
+    values = weights.columns(rig.names)  # a copy, and on a long take there is room for no other
+    values *= gains
+    values += offsets
+    least, most = rig.limits.T
+    weights = replace(weights, names=rig.names, values=np.clip(values, least, most, out=values))
+    if settings.region is None:
+        return weights
+    names = tuple(shapes_in_region(rig, settings.region))
+    if not names:
+        raise MienError(f"the character has no shape that moves the {settings.region}")
+    turning = ("left_eye", "right_eye") if settings.region == "eyes" else ()
+    rotations = {part: turn for part, turn in weights.rotations.items() if part in turning}
+    return replace(weights, names=names, values=weights.columns(names), rotations=rotations)
