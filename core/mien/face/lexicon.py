@@ -67,6 +67,11 @@ def read_names(names: Sequence[str]) -> tuple[Reading, ...]:
 
 def name_channels(names: Sequence[str]) -> list[dict[str, float]]:
     """For each name, the ARKit channels that it stands for. A viseme or an unknown name has none."""
+    return list(map(dict.copy, _name_channels(tuple(names))))
+
+
+@lru_cache(maxsize=16)
+def _name_channels(names: tuple[str, ...]) -> list[dict[str, float]]:
     return [
         reading.terms[0].channels(reading.side) if reading.terms and not reading.part else {}
         for reading in read_names(names)

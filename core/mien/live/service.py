@@ -25,7 +25,7 @@ from .receiver import Receiver
 from .rest import Rest
 
 _POLL_SECONDS, _REPORT_SECONDS = 0.02, 0.25
-_BACKLOG = 16  # frames that wait for a follower that is still getting ready
+_BACKLOG = 2  # frames: a model is better for seeing each, but one that falls behind must skip
 _TURN_SECONDS = 5e-5  # for which a busy follower may keep the receiver waiting
 
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -69,6 +70,16 @@ def meant_matches(
 
 def channel_amounts(names: Sequence[str], source_rig: Rig | None = None) -> Array:
     """(names, channels): what each named shape does, in ARKit's terms. The halves of one channel share it."""
+    return _by_name(tuple(names)).copy() if source_rig is None else _amounts(names, source_rig)
+
+
+@lru_cache(maxsize=16)
+def _by_name(names: tuple[str, ...]) -> Array:
+    """A live face asks at every frame."""
+    return _amounts(names, None)
+
+
+def _amounts(names: Sequence[str], source_rig: Rig | None) -> Array:
     channels = name_channels(names)
     sets = [(reading.family, bool(reading.side)) for reading in read_names(names)]
     if source_rig is not None:
