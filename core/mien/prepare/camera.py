@@ -17,7 +17,8 @@ _POSE = 9  # unknowns of a frame before its expression: a turn, a shift, a size,
 _FRAMES_WORTH = 20  # a tracker's errors last, so however many frames there are, they count as so many
 _NOISE = 1e-3 + 4e-3 * part("outline") + 1e-3 * part("chin")  # the outline slides as the head turns
 _DEPTH_NOISE = 3.0  # times that: a tracker only guesses at depth
-_USUAL_NEARNESS, _NEARNESS_DOUBT, _NEAREST = 1.5, 0.6, 6.0  # one over the camera's distance in metres
+# One over the camera's distance in metres. The doubt is small, or perspective would explain an unusual face.
+_USUAL_NEARNESS, _NEARNESS_DOUBT, _NEAREST = 1.5, 0.15, 6.0
 _LEAST_USE = 0.05  # of a move's usual size
 _ASPECTS = np.array([1, 4 / 3, 3 / 4, 16 / 9, 9 / 16])  # of pictures that run from 0 to 1 both ways
 _OWN_ASPECT = 0.15  # a face's own proportions can pass for this much of the picture's

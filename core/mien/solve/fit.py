@@ -22,7 +22,7 @@ from .actor import MarkerActor
 from .calibration import calibrate
 from .finishing import Finishing
 from .frame_problem import FrameProblem
-from .lips import lip_pairs
+from .lips import lip_pairs, shows_the_seam
 from .matching import Match, match_face
 from .priors import Priors, shape_priors
 from .range_of_motion import LEAST_MARKERS
@@ -119,6 +119,8 @@ def _fit_shapes(actor: MarkerActor, rig: Rig, match: Match, skin: Skin, priors: 
     flicks = actor.flicks[:, :, vertices != IGNORE].reshape(-1, *problem.rest.shape)
     weights = problem.solve_smoothly(flicks) if len(flicks) else np.zeros((0, len(seen)))
     finishing = Finishing.of(priors, seen, weights.reshape(-1, 2, len(seen)))
+    if shows_the_seam(match.rom.names) and rig is not reference_face():  # so lips can shut over a smile too
+        finishing = replace(finishing, lips=np.zeros_like(seen))
     player = Player.of(rig.names, np.diag(seen.astype(float)), rig, np.zeros_like(seen))
     return Fit(rig.names, vertices, problem, finishing, match.to_take, seen, match.rom.notes, player)
 

@@ -11,9 +11,14 @@ _PARTED = 0.5  # of the jaw's greatest drop: two markers that it parts by this a
 _MOST_PAIRS = 3
 
 
+def shows_the_seam(names: tuple[str, ...]) -> bool:
+    """Whether these are landmarks on the lips' inner edges, which measure the very gap between them."""
+    return {NAMES[landmark] for landmark in FACING_LIPS.flat} <= set(names)
+
+
 def lip_pairs(names: tuple[str, ...], rest: Array, jaw: Array) -> Indices:
     """(pairs, 2) of an upper and a lower marker: neighbours that the (markers, 3) moves of `jaw` part."""
-    if {NAMES[landmark] for landmark in FACING_LIPS.flat} <= set(names):
+    if shows_the_seam(names):
         return np.array([[names.index(NAMES[landmark]) for landmark in pair] for pair in FACING_LIPS])
     parting = jaw[:, None, 2] - jaw[None, :, 2]
     apart = cdist(rest, rest) + np.abs(rest[:, None, 0] - rest[None, :, 0])

@@ -15,6 +15,7 @@ LEAST_MARKERS = 8
 _MARKER_NOISE = 0.2e-3
 _VIDEO_NOISE = 1e-3
 _OUTLINE_NOISE = 4e-3  # a tracker's jaw line slides over the face as the head turns
+_GUESSED_DEPTH = 0.25  # of the trust in a landmark's place in the picture
 _MISMATCH = 0.15  # the share of a marker's motion that another face's shapes cannot be expected to explain
 
 
@@ -60,7 +61,8 @@ class RangeOfMotion:
     def trust(self, rest: Array) -> Array:
         """(markers, 3): one over the error to expect of each coordinate's moves from `rest`."""
         error = np.hypot(self.noise, _MISMATCH * np.sqrt(np.mean((self.poses - rest) ** 2, axis=(0, 2))))
-        return np.array([1.0, not self.flat, 1.0]) / error[:, None]
+        depth = _GUESSED_DEPTH if named_like(LANDMARK, self.names).all() else 1.0
+        return np.array([1.0, depth * (not self.flat), 1.0]) / error[:, None]
 
 
 def not_a_face(reason: str) -> MienError:

@@ -36,7 +36,7 @@ def record(weights: WeightTake, actor: Rig, rng: np.random.Generator) -> MarkerT
     places: dict[str, tuple[float, float]] = {}
     for name, (x, z) in _LAYOUT.items():
         places |= {f"{name}L": (x, z), f"{name}R": (-x, z)} if x else {name: (x, z)}
-    stuck = _vertices_at(actor, np.array(list(places.values())) / 1000)
+    stuck = vertices_at(actor, np.array(list(places.values())) / 1000)
     face = actor.neutral[stuck] + np.tensordot(weights.columns(actor.names), actor.deltas[:, stuck], axes=1)
     turns = Rotation.from_rotvec(_head_turns(weights, rng), degrees=True).as_matrix()
     points = (face - _NECK) @ turns.transpose(0, 2, 1) + _NECK + 0.004 * _drift(weights, rng)[:, None]
@@ -59,7 +59,7 @@ def spoil(take: MarkerTake, rng: np.random.Generator) -> MarkerTake:
     return replace(take, points=points)
 
 
-def _vertices_at(actor: Rig, places: Array) -> Indices:
+def vertices_at(actor: Rig, places: Array) -> Indices:
     """The vertex that is seen from the front at each (x, z): of those close by, a forward one."""
     off = np.linalg.norm(actor.neutral[:, ::2] - places[:, None], axis=-1)
     return np.argmin(off + 0.3 * actor.neutral[:, 1], axis=1)

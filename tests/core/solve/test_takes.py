@@ -1,14 +1,18 @@
 """The direct solve on the kinds of take that people bring. The performances are simulated."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
+from mien.cli import main
 from mien.errors import MienError
+from mien.formats import write_take
 from mien.solve.direct import solve_markers
 from mien.solve.fit import IGNORE
+from mien_samples import sample_path
 from tests.core.solve.actors import hello, mesh_error, moved, nameless, peak, perform, rig, script
 
 
@@ -166,6 +170,21 @@ def cloud(spread, shake):
 def test_what_is_no_performance_is_refused(actor, spoil, cause):
     with pytest.raises(MienError, match=cause):
         solve_markers(spoil(actor[0]), rig())
+
+
+def test_a_few_markers_in_blenders_units_are_a_face(actor):
+    opening = curve(solve_markers(nameless(10 * actor[0].points[:, :18]), rig()), "jawOpen")
+    assert opening[peak(0)] > 0.5 > 0.1 > opening[peak(2)]
+
+
+def test_the_user_is_told_what_looked_wrong_and_has_the_last_word(tmp_path, capsys):
+    write_take(cloud(0.3, 0.002), tmp_path / "odd.c3d")
+    words = ["retarget", str(tmp_path / "odd.c3d"), str(tmp_path / "out.csv")]
+    words += ["--rig", str(sample_path("human.npz"))]
+    assert main(words) == 1
+    assert re.search(r"mm off the skin.*times a face's size.*--face", capsys.readouterr().err)
+    assert not main(["actor", str(tmp_path / "odd.actor"), words[1], "--face"])
+    assert not main([*words, "--actor", str(tmp_path / "odd.actor")])
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,84 @@
+"""Landmarks from a video, against the same points solved as nameless markers."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from mien.arrays import Array
+from mien.formats import read_rig, read_take
+from mien.prepare.landmarks import as_markers
+from mien.rig import Rig
+from mien.solve.direct import solve_markers
+from mien.take import MarkerTake, WeightTake
+from mien_samples import sample_path
+from mien_samples.heads.human import actor
+from mien_samples.takes.filming import Shot, film
+
+from .measure import PUBLIC_DATA, Figure, seconds
+
+_SEEDS = 3
+_ICT_LIPS = [5533, 5517]
+# How the tracker writes it; the head's yaw and its swing in degrees; how far it leans in, in metres.
+_SHOTS = {
+    "0 to 1 in 16:9, from the front": (Shot(normalised=True), 0, 3, 0.0),
+    "pixels, in a three-quarter view": (Shot(), 35, 3, 0.0),
+    "0 to 1 with depth, turning and leaning in": (Shot(normalised=True, depth=True), 0, 35, 0.2),
+}
+
+
+def figures() -> Iterator[Figure]:
+    yield from _simulated()
+    if PUBLIC_DATA.exists():
+        yield from _real()
+
+
+def _simulated() -> Iterator[Figure]:
+    head, rig, weights = actor().rig, read_rig(sample_path("human.npz")), read_take(sample_path("hello.csv"))
+    assert isinstance(weights, WeightTake)
+    truth = weights.columns(rig.names)
+    for what, (shot, yaw, swing, lean) in _SHOTS.items():
+        errors = []
+        for rng in map(np.random.default_rng, range(_SEEDS)):
+            waves = np.sin(np.outer(weights.times, rng.uniform(0.7, 1.6, 4)))
+            turns = waves[:, :3] * [swing / 3, swing / 4, swing] + [0, 0, yaw]
+            take = film(weights, head, turns, 0.65 - lean * waves[:, 3] ** 2, shot, rng)
+            solved = (solve_markers(each, rig).weights.values for each in (take, _nameless(take, rng)))
+            errors.append([_mesh_error(rig, values, truth) for values in solved])
+        ours, plain = np.transpose(errors)
+        yield Figure(f"Simulated, {what}: mesh error (± {ours.std():.2f})", ours.mean(), at_most=0.5)
+        yield Figure(f"The same as nameless markers (± {plain.std():.2f})", plain.mean())
+    long = replace(take, points=np.tile(take.points, (10, 1, 1)), rate=30.0)
+    speed = long.duration / seconds(lambda: as_markers(long), 1)
+    yield Figure("Taking out the camera's view at 30 Hz, times faster than it plays", speed, at_least=5)
+
+
+def _nameless(take: MarkerTake, rng: np.random.Generator) -> MarkerTake:
+    """In an order that is no standard layout."""
+    return replace(take, points=take.points[:, rng.permutation(len(take.names))], vouched=True)
+
+
+def _mesh_error(rig: Rig, weights: Array, truth: Array) -> float:
+    deltas = rig.deltas.reshape(len(rig.names), -1).astype(float)
+    gram, miss = deltas @ deltas.T, weights - truth
+    return float(np.sqrt(np.sum(miss @ gram * miss) / np.sum(truth @ gram * truth)))
+
+
+def _real() -> Iterator[Figure]:
+    folder, rig = PUBLIC_DATA / "cases/landmarks", read_rig(PUBLIC_DATA / "rigs/ict.npz")
+    skin = rig.deltas[:, np.load(PUBLIC_DATA / "rigs/ict.npz")["part"] == 0][:, ::8]
+    for name, wanted in json.loads((folder / "landmarks.json").read_text()).items():
+        if name.startswith("simulated"):
+            continue
+        take = read_take(folder / name)
+        assert isinstance(take, MarkerTake)
+        weights = solve_markers(take, rig).weights.values
+        if "gap" in wanted:
+            gap = 1e3 * weights @ rig.deltas[:, _ICT_LIPS, 2] @ [1, -1]
+            error = np.linalg.norm(gap - wanted["gap"]) / np.linalg.norm(wanted["gap"])
+            yield Figure(f"Real, {name}: error of the lip gap over its size", float(error), at_most=0.45)
+        else:
+            moves = np.sort(np.linalg.norm(np.tensordot(weights, skin, 1), axis=2))[:, -skin.shape[1] // 10 :]
+            motion = np.quantile(np.sqrt(np.mean(moves**2, axis=1)), 0.9)
+            yield Figure(f"Real, {name}: mm that the blank face moves", 1e3 * float(motion), at_most=3.5)
