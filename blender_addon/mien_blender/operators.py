@@ -1,6 +1,7 @@
 """What Mien's operators have in common: a reason when disabled, a report for a refusal, and jobs."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import bpy
@@ -52,8 +53,13 @@ class Step(bpy.types.Operator):
 
     def execute(self, context: Context) -> set[Any]:
         scene.held_pose.put_back()  # every step works on the artist's pose, never on a live face
+        return self.attempt(context, lambda: self.run(context))
+
+    def attempt(self, context: Context, write: Callable[[], str | None]) -> set[Any]:
+        """Change the scene wholly or not at all, and report what `write` returns or why it refused."""
         try:
-            return self.succeed(self.run(context))
+            with scene.rollback.on_failure(context):
+                return self.succeed(write())
         except MienError as error:
             return self.refuse(error)
 
@@ -82,7 +88,7 @@ class LongStep(Step):
 
     The artist may delete, rename or undo between `prepare` and `finish`, so carry a `scene.stored.Ref` from
     one to the other, never Blender's own data. Where `prepare` needs a rig's controls probed, that is done
-    first, in slices, and `prepare` is called again.
+    first, in slices, and `prepare` is called again. `finish` has the scene and view layer that `prepare` had.
     """
 
     def prepare(self, context: Context) -> "scene.jobs.Work | None":
@@ -105,12 +111,13 @@ class LongStep(Step):
 
     def execute(self, context: Context) -> set[Any]:
         scene.held_pose.put_back()
+        self._home = _Home(context)
         try:
             if not self.in_window:
                 work = self.prepare(context)
-                return self.succeed(self.finish(context, work and work()))
+                return self._end(context, work and work())
             if not self._begin(context):
-                return self.succeed(self.finish(context, None))
+                return self._end(context, None)
         except MienError as error:
             return self.refuse(error)
         self._timer = context.window_manager.event_timer_add(_POLL_SECONDS, window=context.window)
@@ -121,13 +128,17 @@ class LongStep(Step):
         """Start the job, or the probing of a rig that has to come first. False if there is no work at all."""
         self._job = self._probe = None
         try:
-            with scene.probing.deferred():
+            with self._home.entered(context), scene.probing.deferred():
                 work = self.prepare(context)
         except scene.probing.NotProbed as first:
             self._probe = probes[self.bl_label] = scene.probing.Probe(first.examination)
             return True
         self._job = work and scene.jobs.start(self.bl_label, work)
         return work is not None
+
+    def _end(self, context: Context, result: Any) -> set[Any]:
+        with self._home.entered(context):
+            return self.attempt(context, lambda: self.finish(context, result))
 
     def _while_probing(self, context: Context, event: Event) -> set[Any]:
         """The rig is out of its pose meanwhile, so the view may be moved, but nothing edited or saved."""
@@ -141,7 +152,7 @@ class LongStep(Step):
             else:
                 probes.clear()
                 going_on = self._begin(context)
-            return {"RUNNING_MODAL"} if going_on else self.succeed(self.finish(context, None))
+            return {"RUNNING_MODAL"} if going_on else self._end(context, None)
         except MienError as error:
             return self.refuse(error)
         finally:
@@ -149,7 +160,9 @@ class LongStep(Step):
                 self.cancel(context)
 
     def modal(self, context: Context, event: Event) -> set[Any]:
-        if (event.type, event.value) == ("ESC", "PRESS") or scene.jobs.running is not self._job:
+        if event.type == "ESC" and not asks_to_stop(context, event):
+            return {"PASS_THROUGH"}
+        if event.type == "ESC" or scene.jobs.running is not self._job:
             self.cancel(context)
             self.report({"INFO"}, f"{self.bl_label} stopped; nothing was changed")
             return {"CANCELLED"}
@@ -161,7 +174,7 @@ class LongStep(Step):
             _show_progress(context, self.bl_label, self._job.progress)
             return {"PASS_THROUGH"}
         try:
-            return self.succeed(self.finish(context, self._job.result()))
+            return self._end(context, self._job.result())
         except MienError as error:
             return self.refuse(error)
         finally:
@@ -178,6 +191,21 @@ class LongStep(Step):
         if context.workspace:
             context.workspace.status_text_set(None)
         redraw(context)
+
+
+class _Home:
+    """The scene and view layer in which a job began. The artist may have gone to others by its end."""
+
+    def __init__(self, context: Context) -> None:
+        self._scene, self._layer = scene.stored.Ref.to(context.scene), context.view_layer.name
+
+    @contextmanager
+    def entered(self, context: Context) -> Iterator[None]:
+        home = self._scene.get()
+        with context.temp_override(
+            scene=home, view_layer=home.view_layers.get(self._layer, home.view_layers[0])
+        ):
+            yield
 
 
 class Eyedropper(Step):
@@ -231,6 +259,12 @@ class MIEN_OT_stop_job(bpy.types.Operator):
         if scene.jobs.running and scene.jobs.running.age > _DOUBLE_CLICK_SECONDS:
             scene.jobs.stop()
         return {"FINISHED"}
+
+
+def asks_to_stop(context: Context, event: Event) -> bool:
+    """Whether this is an Esc that is meant for Mien. While the timeline plays, Esc stops only that."""
+    pressed = (event.type, event.value) == ("ESC", "PRESS") and not event.is_repeat
+    return pressed and not context.screen.is_animation_playing
 
 
 def _show_progress(context: Context, title: str, progress: tuple[float, str]) -> None:

@@ -35,7 +35,7 @@ def keep(owner: Scene, model: "mien.Model") -> None:
 
 
 def require_model(context: Context) -> None:
-    if not context.scene.mien_model.data:
+    if not scene.kept.peek(context.scene, "mien_model").data:
         raise MienError("train or load a model first")
 
 
@@ -47,7 +47,7 @@ def kept(context: Context) -> "mien.Model":
 
 
 def model_in_use(context: Context) -> "mien.Model | None":
-    settings = context.scene.mien_model
+    settings = scene.kept.peek(context.scene, "mien_model")
     return kept(context) if settings.use and settings.data else None
 
 

@@ -26,7 +26,7 @@ class MIEN_OT_train(LongStep):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        settings = context.scene.mien_model
+        settings = scene.kept.peek(context.scene, "mien_model")
         if not settings.used_examples:
             raise MienError("tick an example in the list" if settings.examples else "add an example first")
         for example in settings.used_examples:

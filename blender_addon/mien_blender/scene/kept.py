@@ -4,6 +4,7 @@ Merely reading `block.mien_take` adds that property to the block, and exporters 
 unasked (a poll, a draw, a handler, a search of the scene) reads through `peek`. It needs no NumPy.
 """
 
+from functools import cache
 from types import MappingProxyType
 from typing import Any
 
@@ -23,20 +24,34 @@ def is_take(candidate: Object) -> bool:
     return candidate.is_property_set("mien_take", ghost=False) and bool(candidate.mien_take.data)
 
 
+def groups(block: ID) -> list[tuple[str, PropertyGroup]]:
+    """The property groups that Mien has on the block, with their names."""
+    return [(name, getattr(block, name)) for name in _group_names(type(block)) if block.is_property_set(name)]
+
+
 @persistent
 def sweep(*_: object) -> None:
     """A handler: take away the empty groups that Mien 1.0 left on every object of a file."""
-    names = [name for name in Object.bl_rna.properties.keys() if name.startswith("mien_")]  # noqa: SIM118
     for block in (each for each in bpy.data.objects if not (each.library or each.override_library)):
-        for name in filter(block.is_property_set, names):
-            group = getattr(block, name)
-            if isinstance(group, PropertyGroup) and not any(map(group.is_property_set, _fields(group))):
+        for name, group in groups(block):
+            if _is_empty(group):
                 block.property_unset(name)
                 block.pop(name, None)  # from Blender 5.0, an older file's groups are custom properties too
 
 
-def _fields(group: PropertyGroup) -> list[str]:
-    return group.bl_rna.properties.keys()[1:]
+def _is_empty(value: Any) -> bool:
+    """A pointer that was only read is kept as an empty group."""
+    return hasattr(value, "values") and not isinstance(value, ID) and all(map(_is_empty, value.values()))
+
+
+@cache
+def _group_names(kind: type[ID]) -> list[str]:
+    fields = kind.bl_rna.properties
+    return [
+        field.identifier
+        for field in fields
+        if field.identifier.startswith("mien") and field.type == "POINTER"
+    ]
 
 
 class _Defaults:

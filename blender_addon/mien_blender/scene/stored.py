@@ -4,7 +4,8 @@ Bytes go on a hidden text block of their own: on a mesh, Blender would copy them
 """
 
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -16,6 +17,7 @@ T = TypeVar("T")
 
 _CACHED = 4
 _decoded: dict[str, Any] = {}
+_to_discard: list[set[int]] = []
 
 
 def keep(name: str, data: bytes) -> bpy.types.Text:
@@ -40,22 +42,35 @@ def fetch(block: bpy.types.Text, decode: Callable[[bytes], T]) -> T:
 
 def discard(block: bpy.types.Text | None) -> None:
     """Remove a block once nothing points to it."""
-    if block is not None and block.users == 0:
+    if block is not None and _to_discard:
+        _to_discard[-1].add(block.session_uid)
+    elif block is not None and block.users == 0:
         bpy.data.texts.remove(block)
+
+
+@contextmanager
+def discarding_later() -> Iterator[None]:
+    """Inside, `discard` waits for the end, so that a rollback can point to its blocks again."""
+    _to_discard.append(waiting := set())
+    try:
+        yield
+    finally:
+        _to_discard.pop()
+        for block in [each for each in bpy.data.texts if each.session_uid in waiting]:
+            discard(block)
 
 
 @dataclass(frozen=True)
 class Ref:
-    """An object or action, to be found again after the artist has renamed it or pressed undo."""
+    """An object, an action or a scene, to be found again after the artist has renamed it or pressed undo."""
 
     collection: str
     session_uid: int
     name: str
 
     @classmethod
-    def to(cls, block: bpy.types.Object | bpy.types.Action) -> "Ref":
-        collection = "objects" if isinstance(block, bpy.types.Object) else "actions"
-        return cls(collection, block.session_uid, block.name)
+    def to(cls, block: bpy.types.Object | bpy.types.Action | bpy.types.Scene) -> "Ref":
+        return cls(f"{block.id_type.lower()}s", block.session_uid, block.name)
 
     def get(self) -> Any:
         for block in getattr(bpy.data, self.collection):

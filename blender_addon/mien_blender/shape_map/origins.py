@@ -14,9 +14,9 @@ if TYPE_CHECKING:
 
 
 def source_names(context: Context, head: Object) -> tuple[str, ...]:
-    if head.mien_shape_maps.origin == "CHARACTER":
+    if scene.kept.peek(head, "mien_shape_maps").origin == "CHARACTER":
         other = other_character(context, head)
-        keys = None if other.mien_controls.poses else other.data.shape_keys
+        keys = None if scene.kept.peek(other, "mien_controls").poses else other.data.shape_keys
         driven = scene.actions.driven_shapes(keys) if keys else []
         return tuple(dict.fromkeys([*driven, *scene.actions.shape_limits(context, other)]))
     if (model := model_in_use(context)) and not model.corrects:
@@ -31,14 +31,14 @@ def source_names(context: Context, head: Object) -> tuple[str, ...]:
 
 def source_rig(context: Context, head: Object) -> "mien.Rig | None":
     """What shows how the source's shapes move a face, where that is known."""
-    if head.mien_shape_maps.origin == "CHARACTER":
+    if scene.kept.peek(head, "mien_shape_maps").origin == "CHARACTER":
         return rig_of(context, other_character(context, head))
     model = model_in_use(context)
     return model.rig if model and not model.corrects else None
 
 
 def other_character(context: Context, head: Object) -> Object:
-    other: Object | None = head.mien_shape_maps.character
+    other: Object | None = scene.kept.peek(head, "mien_shape_maps").character
     if other is None or context.scene not in other.users_scene:
         raise MienError("choose the character to copy from")
     if not scene.characters.is_face(other):

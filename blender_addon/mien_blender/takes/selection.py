@@ -8,7 +8,7 @@ from bpy.types import Context, Event
 from mien.errors import MienError
 
 from .. import scene
-from ..operators import Eyedropper, Step
+from ..operators import Eyedropper, Step, asks_to_stop
 
 _SLICE_SECONDS = 0.05
 
@@ -45,6 +45,8 @@ class MIEN_OT_take_from_objects(Step):
 
     def modal(self, context: Context, event: Event) -> set[Any]:
         if event.type == "ESC":
+            if not asks_to_stop(context, event):
+                return {"PASS_THROUGH"}
             self.cancel(context)
             return {"CANCELLED"}
         if event.type != "TIMER":  # the view may move, but what is being read must not be edited
@@ -55,10 +57,7 @@ class MIEN_OT_take_from_objects(Step):
                 context.workspace.status_text_set(f"{self.bl_label}: {share:.0%}.  Esc to stop")
                 return {"RUNNING_MODAL"}
         self.cancel(context)
-        try:
-            return self.succeed(self._keep(context))
-        except MienError as error:
-            return self.refuse(error)
+        return self.attempt(context, lambda: self._keep(context))
 
     def cancel(self, context: Context) -> None:
         self._steps.close()

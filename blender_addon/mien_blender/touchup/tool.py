@@ -151,10 +151,9 @@ class MIEN_OT_touch_up(Step):
         if drag.index is not None and not self._pointer.moved and drag.pin == self._taken_up:
             tool.subject = "MARKERS" if drag.effector.marker else "CHARACTER"
             touch_of(drag.subject.owner).pin_index = drag.index
-        else:
-            tool.reach = drag.pin.reach
-            self._leave_pin(context)
-        return {"FINISHED"}
+            return {"FINISHED"}
+        tool.reach = drag.pin.reach
+        return self.attempt(context, lambda: self._leave_pin(context))
 
     def _leave_pin(self, context: Context) -> None:
         pin = self._drag.finish()

@@ -1,0 +1,128 @@
+"""A step that fails part-way leaves nothing behind, and a job ends in the scene where it began."""
+
+import bpy
+import numpy as np
+import pytest
+
+from mien.errors import MienError
+from mien_blender import scene
+from mien_blender.operators import Step
+from mien_blender.retarget.operators import MIEN_OT_retarget
+from mien_samples import sample_path
+from tests.blender.support import action_of, contents, import_weights, mien_properties, played, shapes
+
+TURNING = {"head": np.linspace(0.1, 0.3, 400)[:, None] * [0, 0, 1]}
+
+
+def everything():
+    context, objects = bpy.context, bpy.data.objects
+    context.view_layer.update()
+    players = [(each, each.animation_data) for each in (*objects, *bpy.data.shape_keys)]
+    return {
+        "blocks": (contents(), bpy.data.scenes.keys(), bpy.data.armatures.keys(), bpy.data.shape_keys.keys()),
+        "properties": {path: value for path, value in mien_properties().items() if value is not None},
+        "playing": {
+            each.name: (data.action and data.action.name, [len(track.strips) for track in data.nla_tracks])
+            for each, data in players
+            if data
+        },
+        "spared": [action.use_fake_user for action in bpy.data.actions],
+        "sliders": [block.value for keys in bpy.data.shape_keys for block in keys.key_blocks],
+        "bones": [bone.matrix_basis.copy() for each in objects if each.pose for bone in each.pose.bones],
+        "scene": (context.scene.name, context.scene.frame_end, context.scene.sync_mode, context.object),
+        "strips": [(strip.name, strip.mute) for strip in scene.versions.sound_strips(context.scene)],
+        "hidden": [each.hide_get() for each in context.view_layer.objects],
+    }
+
+
+@pytest.fixture
+def undone(monkeypatch):
+    """Have a step fail at its very end, and check that the file is as it was."""
+
+    def check(operator, error=MemoryError, **arguments):
+        def fail(self, message):
+            assert everything() != before
+            raise error("too late")
+
+        before = everything()
+        with monkeypatch.context() as patch, pytest.raises(RuntimeError, match=r"[Tt]oo late"):
+            patch.setattr(Step, "succeed", fail)
+            operator(**arguments)
+        for part, now in everything().items():
+            assert now == before[part], part
+
+    return check
+
+
+@pytest.mark.parametrize("error", [MienError, MemoryError])
+def test_a_first_retarget(human, tmp_path, undone, error):
+    import_weights(tmp_path, rotations=TURNING, jawOpen=np.linspace(0.5, 1, 400))
+    bpy.context.scene.frame_end = 10
+    undone(bpy.ops.mien.retarget, error)
+
+
+def test_later_steps_leave_the_earlier_result_playing(human, tmp_path, undone):
+    bpy.ops.mien.remove_take()
+    import_weights(tmp_path, "first", jawOpen=np.linspace(0, 1, 11))
+    bpy.ops.mien.retarget()
+    import_weights(tmp_path, "second", rotations=TURNING, jawOpen=np.ones(400))
+    undone(bpy.ops.mien.retarget_all, as_strips=True)
+    undone(bpy.ops.mien.touch_up, vertex=2423, offset=(0.003, 0.002, 0.004))
+    assert played(human, "jawOpen", [6]) == pytest.approx(0.5)
+
+
+def test_an_import_of_markers_or_sound(human, undone):
+    undone(bpy.ops.mien.import_take, filepath=str(sample_path("raw.c3d")))
+    undone(bpy.ops.mien.import_take, filepath=str(next(sample_path("raw.c3d").parent.glob("*.wav"))))
+
+
+def test_samples_that_a_step_replaced_come_back(human, undone):
+    bpy.ops.mien.touch_up(marker="Chin", offset=(0, 0, -0.003))
+    points = scene.takes.read(bpy.context.scene.mien.take).points
+    undone(bpy.ops.mien.touch_up, marker="Chin", offset=(0, 0, -0.003))
+    np.testing.assert_array_equal(scene.takes.read(bpy.context.scene.mien.take).points, points)
+
+
+def test_a_sample_s_scene(undone):
+    undone(bpy.ops.mien.load_sample)
+
+
+@pytest.fixture
+def elsewhere(monkeypatch):
+    """Have the artist go to another scene while Retarget works, and then do something more."""
+    prepare, other = MIEN_OT_retarget.prepare, bpy.data.scenes.new("Other")
+    other.render.fps, other.frame_end = 12, 3
+
+    def arrange(then=lambda: None):
+        def leave(self, context):
+            work = prepare(self, context)
+            context.window.scene = other
+            then()
+            return work
+
+        monkeypatch.setattr(MIEN_OT_retarget, "prepare", leave)
+        return other
+
+    return arrange
+
+
+def test_a_job_ends_in_its_own_scene_at_that_rate_on_every_mesh(human, tmp_path, elsewhere):
+    import_weights(tmp_path, jawOpen=np.linspace(0, 1, 31))
+    home, other = bpy.context.scene, elsewhere()
+    bpy.ops.mien.retarget()
+    assert (bpy.context.scene, other.frame_end, other.mien.outcome) == (other, 3, "")
+    assert home.mien.outcome.startswith("Made the action")
+    bpy.context.window.scene = home
+    jaws = [each for each in home.objects if each.type == "MESH" and each.data.shape_keys]
+    jaws = [each for each in jaws if "jawOpen" in shapes(each)]
+    assert len(jaws) > 1 and {action_of(each) for each in jaws} == {action_of(human)}
+    assert played(human, "jawOpen", [16]) == pytest.approx(0.5)
+
+
+def test_a_job_whose_scene_is_deleted_is_dropped(human, tmp_path, elsewhere):
+    import_weights(tmp_path, jawOpen=np.linspace(0, 1, 31))
+    home = bpy.context.scene
+    elsewhere(lambda: bpy.data.scenes.remove(home))
+    with pytest.raises(RuntimeError, match="Mien Sample was deleted"):
+        bpy.ops.mien.retarget()
+    assert not bpy.data.actions
