@@ -11,6 +11,7 @@ _FEATURES = (
     "takes",
     "retarget",
     "lip_sync",
+    "video",
     "cleanup",
     "controls",
     "mapping",

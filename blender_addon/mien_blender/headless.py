@@ -25,6 +25,7 @@ from . import scene
 
 CLASSES = ()
 _TAKE_NAME = "{take}"
+_TRACKER_HELP = "for a video: MediaPipe's face_landmarker.task (the extension's copy)"
 _commands: list[Any] = []
 
 
@@ -42,7 +43,9 @@ def build_parser(program: str = "mien-blender") -> argparse.ArgumentParser:
 
     retarget = commands.add_parser("retarget", help="put takes on a character, each in a file of its own")
     retarget.add_argument("character", type=Path, metavar="CHARACTER", help="a .blend, .glb, .vrm or .fbx")
-    retarget.add_argument("takes", type=Path, nargs="+", metavar="TAKE", help="markers, weights or sound")
+    retarget.add_argument(
+        "takes", type=Path, nargs="+", metavar="TAKE", help="markers, weights, sound or video"
+    )
     retarget.add_argument(
         "out", metavar="OUT", help="a .blend, .glb or .fbx; {take} stands for the take's name"
     )
@@ -56,7 +59,23 @@ def build_parser(program: str = "mien-blender") -> argparse.ArgumentParser:
     retarget.add_argument("--rate", type=float, default=0, metavar="HZ", help="in place of the takes' own")
     retarget.add_argument("--face", action="store_true", help="treat the markers as a face's in any case")
     retarget.add_argument("--fps", type=_frame_rate, help="the frame rate of OUT (the character's own)")
+    retarget.add_argument("--tracker", type=Path, metavar="FILE", help=_TRACKER_HELP)
     retarget.set_defaults(run=_retarget)
+
+    track = commands.add_parser("track", help="make a take of the face in a video")
+    track.add_argument("video", type=Path, metavar="VIDEO", help="anything that Blender can decode")
+    track.add_argument(
+        "out", type=Path, metavar="OUT", help="a .csv of weights, with the head's and eyes' angles"
+    )
+    track.add_argument("--tracker", type=Path, metavar="FILE", help=_TRACKER_HELP)
+    track.add_argument(
+        "--follow", type=int, metavar="FACE", help="which of several faces, from 1 (the largest)"
+    )
+    track.add_argument(
+        "--mirrored", action="store_true", help="the video is a mirror image, as a selfie may be"
+    )
+    track.add_argument("--rate", type=_frame_rate, metavar="HZ", help="in place of the video's own")
+    track.set_defaults(run=_track)
     return parser
 
 
@@ -175,11 +194,30 @@ def _perform(take: Path, out: Path, options: argparse.Namespace) -> int:
     import bpy
 
     with about(take.resolve()):
-        _press(bpy.ops.mien.import_take, filepath=str(take.resolve()), rate=options.rate)
+        tracker = str(options.tracker.resolve()) if options.tracker else ""
+        _press(bpy.ops.mien.import_take, filepath=str(take.resolve()), rate=options.rate, tracker=tracker)
         scene.takes.active(bpy.context).mien_take.is_face = options.face
         _press(bpy.ops.mien.retarget)
     scene.documents.save(out)
     print(f"Wrote {out}")
+    return 0
+
+
+def _track(options: argparse.Namespace) -> int:
+    from mien.formats import describe, write_take
+    from mien.formats.angles import angles_as_columns
+
+    from .video import tracker
+
+    if options.out.suffix.lower() != ".csv" or _is_same_file(options.video, options.out):
+        raise MienError(f"{options.out}: a tracked take is written as a .csv file of its own")
+    if not options.out.parent.is_dir():  # before the wait, not after it
+        raise MienError(f"{options.out}: there is no such folder")
+    networks = tracker.find(str(options.tracker.resolve()) if options.tracker else "")
+    choices: dict[str, Any] = {"rate": options.rate, "face": options.follow, "mirrored": options.mirrored}
+    take = scene.footage.track(options.video.resolve(), networks, **choices).tracking.take
+    write_take(angles_as_columns(take), options.out)
+    print(*take.notes, f"Wrote {options.out}: {describe(take)}", sep="\n")
     return 0
 
 

@@ -25,6 +25,8 @@ _PUBLIC = {
     "solve.actor_file": ("load_actor", "save_actor"),
     "retarget.settings": ("Adjustment", "Performance", "Settings"),
     "retarget.pipeline": ("retarget_take",),
+    "video.landmarker": ("load_tracker",),
+    "video.tracking": ("track_video",),
     "learning.model": ("Model",),
     "retarget.streaming": ("Stream",),
     "learning.training": ("Example", "train_model"),
@@ -64,6 +66,8 @@ if TYPE_CHECKING:
     from .touchup.pins import Pin as Pin
     from .touchup.touch import touch_up as touch_up
     from .transfer.shape_map import load_shape_map as load_shape_map
+    from .video.landmarker import load_tracker as load_tracker
+    from .video.tracking import track_video as track_video
 else:
     __all__ = sorted(_HOMES)
 

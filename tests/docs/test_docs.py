@@ -66,7 +66,8 @@ calls = []
 for name in dir(bpy.ops.mien):
     operator = getattr(bpy.ops.mien, name)
     arguments = operator.get_rna_type().properties.keys()
-    arguments = [each for each in arguments if each not in ("rna_type", "filter_glob", "check_existing")]
+    arguments = [each for each in arguments if each not in ("rna_type", "check_existing", "waiting")]
+    arguments = [each for each in arguments if not each.startswith("filter_")]
     calls += [] if "INTERNAL" in operator.bl_options else [f"`{name}({', '.join(arguments)})`"]
 print(*calls, sep=";")
 """

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from bpy.props import FloatVectorProperty, StringProperty
 from bpy.types import Context, Object
 
+import mien
 from mien.errors import MienError
 
 from .. import scene
@@ -14,25 +15,28 @@ from ..operators import LongStep
 from . import results
 
 if TYPE_CHECKING:
-    from mien.take import MarkerTake
+    from mien.take import MarkerTake, WeightTake
 
 
 class CleaningStep(LongStep):
     """Reports what the step added to the take's notes."""
 
+    ON_WEIGHTS = False
+
     @classmethod
     def require(cls, context: Context) -> None:
-        scene.takes.active(context, "markers")
+        if not (cls.ON_WEIGHTS and scene.takes.active(context).mien_take.kind == "weights"):
+            scene.takes.active(context, "markers")
 
-    def work_on(self, context: Context, holder: Object, take: "MarkerTake") -> "scene.jobs.Work":
+    def work_on(self, context: Context, holder: Object, take: Any) -> "scene.jobs.Work":
         raise NotImplementedError
 
     def keep(self, context: Context, source: Object, result: Any) -> None:
         raise NotImplementedError
 
     def prepare(self, context: Context) -> "scene.jobs.Work":
-        holder = scene.takes.active(context, "markers")
-        take = scene.takes.read_markers(holder)
+        holder = scene.takes.active(context)
+        take = scene.takes.read(holder)
         self._source, self._old_notes = scene.stored.Ref.to(holder), len(take.notes)
         return self.work_on(context, holder, take)
 
@@ -88,8 +92,9 @@ class MIEN_OT_denoise(CleaningStep):
 
     bl_idname = "mien.denoise"
     bl_label = "Denoise"
+    ON_WEIGHTS = True
 
-    def work_on(self, context: Context, holder: Object, take: "MarkerTake") -> "scene.jobs.Work":
+    def work_on(self, context: Context, holder: Object, take: Any) -> "scene.jobs.Work":
         from mien.cleanup.denoise import denoise
 
         return partial(denoise, take, strength=context.scene.mien_cleanup.strength)
@@ -99,16 +104,20 @@ class MIEN_OT_denoise(CleaningStep):
 
 
 class MIEN_OT_fill_gaps(CleaningStep):
-    """Fill in missing markers from how the rest of the face moves. The result is a new take"""
+    """Fill in missing markers, or frames in which the face was lost. The result is a new take"""
 
     bl_idname = "mien.fill_gaps"
     bl_label = "Fill Gaps"
+    ON_WEIGHTS = True
 
-    def work_on(self, context: Context, holder: Object, take: "MarkerTake") -> "scene.jobs.Work":
-        from mien.cleanup.fill import fill_and_list
+    def work_on(self, context: Context, holder: Object, take: "MarkerTake | WeightTake") -> "scene.jobs.Work":
+        from mien.cleanup.fill import fill_and_list, fill_gaps
+        from mien.prepare.lost_frames import lost_frames
 
-        if take.visible.all():
+        if not lost_frames(take).any() if isinstance(take, mien.WeightTake) else take.visible.all():
             raise MienError(f"{holder.name} has no gaps")
+        if isinstance(take, mien.WeightTake):
+            return partial(fill_gaps, take)
         settings = context.scene.mien_cleanup
         reference = None if settings.learn_from == holder else _in_scene(context, settings.learn_from)
         return partial(
@@ -116,6 +125,9 @@ class MIEN_OT_fill_gaps(CleaningStep):
         )
 
     def keep(self, context: Context, source: Object, result: Any) -> None:
+        if isinstance(result, mien.WeightTake):
+            results.add_take(context, source, result, "filled")
+            return
         take, gaps = result
         if not gaps:
             raise MienError(take.notes[-1])

@@ -24,6 +24,9 @@ class MIEN_PT_clean_up(ui.Panel):
     def draw(self, context: Context) -> None:
         layout, settings = self.layout, context.scene.mien_cleanup
         try:
+            if scene.takes.active(context).mien_take.kind == "weights":
+                _draw_for_weights(layout, settings)
+                return
             holder = scene.takes.active(context, "markers")
         except MienError as reason:
             ui.paragraphs(context, layout, [str(reason)], icon="INFO")
@@ -90,6 +93,14 @@ def _button(layout: UILayout, operator: str, title: str, icon: Any) -> None:
         row = layout.row(align=True)
         row.scale_y = 1.2
         row.operator(operator, icon=icon)
+
+
+def _draw_for_weights(layout: UILayout, settings: Any) -> None:
+    column = layout.column(align=True)
+    _button(column, "mien.denoise", "Denoise", "MOD_SMOOTH")
+    column.prop(settings, "strength", slider=True)
+    _button(layout, "mien.fill_gaps", "Fill Gaps", "IPO_BEZIER")
+    layout.operator("mien.export_take", icon="EXPORT")
 
 
 def _draw_gaps(context: Context, layout: UILayout, holder: Object) -> None:

@@ -10,13 +10,13 @@ from .. import scene
 if TYPE_CHECKING:
     from mien.cleanup.gaps import Gap
     from mien.cleanup.label import Labelling
-    from mien.take import MarkerTake
+    from mien.take import MarkerTake, Take
 
 _MOST_ROWS = 500
 _EARLIER_STEP = re.compile(r" \((labelled|corrected|denoised|filled)\)(\.\d+)?$")
 
 
-def add_take(context: Context, source: Object, take: "MarkerTake", step: str) -> Object:
+def add_take(context: Context, source: Object, take: "Take", step: str) -> Object:
     return scene.takes.add(context, take, f"{_EARLIER_STEP.sub('', source.name)} ({step})", like=source)
 
 

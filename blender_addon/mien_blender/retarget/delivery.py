@@ -65,6 +65,9 @@ def deliver(
         holder.mien_take.rest_frame = round(float(scene.takes.frame_at(context.scene, holder, seconds)))
     if isinstance(take := scene.takes.read(holder), mien.AudioTake):
         warnings += scene.sound.put_on_timeline(context.scene, holder, take)
+    else:
+        warnings += scene.sound.keep_in_step(context.scene, holder)
+    scene.reference.show(context, holder, place=True)
     binding.remember(head, face, scene.takes.read(holder), performance.binding)
     if performance.shape_map is not None:
         remember_map(head, performance.sources, performance.shape_map)

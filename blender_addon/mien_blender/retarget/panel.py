@@ -10,6 +10,7 @@ from mien.errors import MienError
 
 from .. import scene, ui
 from ..character.panel import draw_summary, draw_withheld_turn
+from ..video.panel import draw_movies
 
 
 class MIEN_MT_take(bpy.types.Menu):
@@ -19,6 +20,7 @@ class MIEN_MT_take(bpy.types.Menu):
         layout = self.layout
         layout.operator_context = "INVOKE_DEFAULT"
         layout.operator("mien.take_from_strip", icon="SOUND")
+        draw_movies(context, layout)
         layout.operator("mien.take_from_objects", icon="EMPTY_AXIS")
         layout.operator_menu_enum("mien.load_sample", "sample", icon="MONKEY")
         layout.separator()

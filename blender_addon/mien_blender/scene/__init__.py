@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from . import documents as documents
     from . import examples as examples
     from . import faces as faces
+    from . import footage as footage
     from . import held_pose as held_pose
     from . import jobs as jobs
     from . import kept as kept
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from . import poses as poses
     from . import preview as preview
     from . import probing as probing
+    from . import reference as reference
     from . import rotations as rotations
     from . import samples as samples
     from . import selection as selection

@@ -1,11 +1,13 @@
 """Core work in a child process, since Blender supports no thread that outlives a call. One runs at a time."""
 
+import os
 import pickle
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +21,16 @@ Work = Callable[..., Any]
 running: "Job | None" = None
 
 
+@dataclass(frozen=True)
+class InBlender:
+    """Work that needs `bpy`, as decoding a video does. Its child process is a Blender with no window."""
+
+    work: Work
+
+    def __call__(self, **arguments: Any) -> Any:
+        return self.work(**arguments)
+
+
 class Job:
     def __init__(self, title: str, work: Work) -> None:
         self.title, self._started = title, time.monotonic()
@@ -26,9 +38,12 @@ class Job:
         self._folder = Path(self._scratch.name)
         (self._folder / "work").write_bytes(pickle.dumps(work, pickle.HIGHEST_PROTOCOL))
         (self._folder / "progress").touch()
-        (self._folder / "path").write_bytes(pickle.dumps([*filter(None, sys.path)]))
+        (self._folder / "path").write_bytes(pickle.dumps(_search_path()))
+        (self._folder / "package").write_text(__package__.rpartition(".")[0], "utf-8")
+        in_blender = isinstance(work, InBlender)
         self.process = subprocess.Popen(
-            [sys.executable, *bpy.app.python_args, "-P", Path(__file__).with_name("worker.py"), self._folder],
+            [*_program(in_blender), self._folder],
+            env=_with_own_profile(self._folder) if in_blender else None,
             stdin=subprocess.PIPE,  # never written to: the child ends when it closes
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
@@ -60,6 +75,27 @@ class Job:
         self.process.kill()
         self.process.communicate()
         self._scratch.cleanup()
+
+
+def _search_path() -> list[str]:
+    """The bpy module adds folders of its own once it is imported, and would not import again with them."""
+    added = None if bpy.app.binary_path else Path(bpy.utils.resource_path("LOCAL"))
+    return [entry for entry in sys.path if entry and not (added and Path(entry).is_relative_to(added))]
+
+
+def _program(in_blender: bool) -> list[str | Path]:
+    worker = Path(__file__).with_name("worker.py")
+    if in_blender and bpy.app.binary_path:  # which is empty in the bpy module, whose Python can import it
+        switches = ("--background", "--factory-startup", "--offline-mode", "-noaudio")
+        return [bpy.app.binary_path, *switches, "--python-exit-code", "1", "--python", worker, "--"]
+    return [sys.executable, *bpy.app.python_args, "-P", worker]
+
+
+def _with_own_profile(folder: Path) -> dict[str, str]:
+    """So that a second Blender touches none of the artist's extensions, and leaves no files behind."""
+    (folder / "profile").mkdir()
+    kept = {name: value for name, value in os.environ.items() if not name.startswith("BLENDER_USER_")}
+    return kept | dict.fromkeys(("BLENDER_USER_RESOURCES", "TMPDIR", "TEMP"), str(folder / "profile"))
 
 
 def start(title: str, work: Work) -> Job:

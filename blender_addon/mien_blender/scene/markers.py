@@ -42,7 +42,7 @@ def place(context: Context, holder: Object, take: MarkerTake) -> None:
     size = float(size) or _FACE_HEIGHT
     holder.mien_take.radius = _RADIUS * size
     standing = Matrix((rotation / size).tolist()).to_4x4() @ Matrix.Translation((-centre).tolist())
-    holder.matrix_world = _beside_the_face(context) @ standing
+    holder.matrix_world = beside_the_face(context) @ standing
 
 
 def show(holder: Object, take: MarkerTake, index: int) -> None:
@@ -102,7 +102,7 @@ def _beside_the_bones(head: Object, geometry: Geometry) -> Matrix:
     return Matrix.Translation(place) @ Matrix.Scale(height, 4)
 
 
-def _beside_the_face(context: Context) -> Matrix:
+def beside_the_face(context: Context) -> Matrix:
     """From a face of height 1 at the origin, Z up and facing -Y, to its place in the world."""
     try:
         head = characters.selected(context)

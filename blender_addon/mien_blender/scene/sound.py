@@ -18,6 +18,8 @@ from mien.take import AudioTake
 from . import timeline, versions
 
 _PLACED_AT = "mien_placed_at"  # on a strip that Mien made: the frame where it put it
+_LEAD = "mien_lead"  # on a video's soundtrack: the frames from its take's start to its own
+_NO_SOUND = "This build of Blender has no sound, so none was put on the timeline."
 _CHANNELS = 128  # of the sequencer
 
 
@@ -68,25 +70,65 @@ def from_strip(scene: Scene, strip: Any) -> AudioTake:
 
 
 def strip_start(scene: Scene, holder: Object) -> int | None:
-    """The frame at which a take's sound is heard from, if it is on the timeline."""
+    """The frame at which a take starts, to judge by its sound or its movie, if that is on the timeline."""
     strip = _strip_of(scene, holder)
-    return versions.strip_frames(strip)[1] if strip else None
+    return versions.strip_frames(strip)[1] - strip.get(_LEAD, 0) if strip else None
 
 
 def put_on_timeline(scene: Scene, holder: Object, take: AudioTake) -> list[str]:
     """Have the take's sound play from the take's start, as a strip packed in the .blend. Returns warnings."""
     if not bpy.app.build_options.audaspace:
-        return ["This build of Blender has no sound, so none was put on the timeline."]
-    start, strip = holder.mien_take.start, _strip_of(scene, holder)
-    if strip is None:
+        return [_NO_SOUND]
+    if _strip_of(scene, holder) is None:
         _add_strip(scene, holder, take)
-    elif versions.strip_frames(strip)[1] != start:
+    return keep_in_step(scene, holder)
+
+
+def keep_in_step(scene: Scene, holder: Object) -> list[str]:
+    """Move a take's strip, if it has one of Mien's, to where the take starts. Returns warnings."""
+    start, strip = holder.mien_take.start, _strip_of(scene, holder)
+    if strip is not None and strip_start(scene, holder) != start:
         if not _is_miens(strip):
-            return [f"The sound strip {strip.name} stays where you put it; its lip-sync is at frame {start}."]
-        versions.move_strip(strip, start)
-        strip[_PLACED_AT] = start
+            return [f"The strip {strip.name} stays where you put it; its animation is at frame {start}."]
+        strip[_PLACED_AT] = start + strip.get(_LEAD, 0)
+        versions.move_strip(strip, strip[_PLACED_AT])
     play_alone(scene, holder)
     return []
+
+
+def add_soundtrack(scene: Scene, holder: Object, path: Path) -> list[str]:
+    """The sound of a take's video, if it has any, played from the video's own file. Returns warnings."""
+    if not bpy.app.build_options.audaspace:
+        return [_NO_SOUND]
+    sound = bpy.data.sounds.load(str(path))
+    silent = not sound.samplerate
+    bpy.data.sounds.remove(sound)
+    if not silent:
+        strip = _new_strip(scene, holder, path)
+        strip[_LEAD] = 0
+        move_soundtrack(scene, holder)
+    return []
+
+
+def move_soundtrack(scene: Scene, holder: Object) -> None:
+    strip, video = _strip_of(scene, holder), holder.mien_video
+    if strip is not None and _LEAD in strip:
+        strip[_LEAD] = video.offset + round(video.sound_delay * timeline.rate(scene))
+        keep_in_step(scene, holder)
+
+
+def remove_soundtrack(scene: Scene, holder: Object, takes: list[Object]) -> None:
+    """Unless the artist has moved it, or another take has the same."""
+    strip = _strip_of(scene, holder)
+    if strip is None or _LEAD not in strip:
+        return
+    holder.mien_take.strip = ""
+    shared = any(each.mien_take.strip == strip.name for each in takes)
+    if _is_miens(strip) and not shared and strip.parent_meta() is None:
+        sound = strip.sound
+        versions.strips(scene).remove(strip)
+        if sound is not None and sound.users == 0:
+            bpy.data.sounds.remove(sound)
 
 
 def first_free_frame(scene: Scene, holders: list[Object], seconds: float) -> int:
@@ -113,7 +155,7 @@ def play_alone(scene: Scene, holder: Object) -> None:
 
 
 def _strip_of(scene: Scene, holder: Object) -> Any:
-    return next((each for each in versions.sound_strips(scene) if each.name == holder.mien_take.strip), None)
+    return next((each for each in versions.all_strips(scene) if each.name == holder.mien_take.strip), None)
 
 
 def _is_miens(strip: Any) -> bool:
@@ -123,14 +165,19 @@ def _is_miens(strip: Any) -> bool:
 def _add_strip(scene: Scene, holder: Object, take: AudioTake) -> None:
     from mien.formats import write_take
 
-    strips = versions.strips(scene)
-    channel = min(1 + max((strip.channel for strip in strips), default=0), _CHANNELS)
     file_name = f"{bpy.path.clean_name(holder.name)}.wav"
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         write_take(take, Path(folder, file_name))
-        strip = strips.new_sound(holder.name, str(Path(folder, file_name)), channel, holder.mien_take.start)
+        strip = _new_strip(scene, holder, Path(folder, file_name))
         strip.sound.pack()
     strip.sound.filepath = f"//{file_name}"
+
+
+def _new_strip(scene: Scene, holder: Object, path: Path) -> Any:
+    strips = versions.strips(scene)
+    channel = min(1 + max((strip.channel for strip in strips), default=0), _CHANNELS)
+    strip = strips.new_sound(holder.name, str(path), channel, holder.mien_take.start)
     strip.show_waveform, strip[_PLACED_AT] = True, versions.strip_frames(strip)[1]
     holder.mien_take.strip = strip.name
     scene.sync_mode, scene.use_audio_scrub = "AUDIO_SYNC", True
+    return strip

@@ -9,9 +9,9 @@ from bpy.types import Context, Object, Scene
 
 from mien.arrays import Array
 from mien.errors import MienError
-from mien.take import AudioTake, MarkerTake, Take
+from mien.take import AudioTake, MarkerTake, Take, WeightTake
 
-from . import markers, sound, stored, timeline
+from . import markers, reference, sound, stored, timeline
 from .kept import is_take, peek
 
 _COLLECTION = "Mien Takes"
@@ -20,7 +20,7 @@ _COLLECTION = "Mien Takes"
 def add(context: Context, take: Take, name: str, like: Object | None = None, strip: str = "") -> Object:
     """A new take, which becomes the active one. One made from the take `like` gets its place and settings.
 
-    Sound goes on the timeline, unless it comes from the sound `strip` of this name.
+    Sound goes on the timeline, unless it comes from the `strip` of this name. A take stays with its strip.
     """
     holder = bpy.data.objects.new(name, markers.new_mesh(name) if isinstance(take, MarkerTake) else None)
     holder.hide_render = True
@@ -31,11 +31,16 @@ def add(context: Context, take: Take, name: str, like: Object | None = None, str
         holder.matrix_world = like.matrix_world
         for setting in ("radius", "is_face", "choose_rest", "rest_frame", "strip"):
             setattr(holder.mien_take, setting, getattr(like.mien_take, setting))
+        reference.inherit(holder, like)
     elif isinstance(take, MarkerTake):
         markers.place(context, holder, take)
     store(holder, take)
-    if isinstance(take, AudioTake):
-        _sound_on_timeline(context.scene, holder, take, strip)
+    if strip:
+        holder.mien_take.strip = strip
+        holder.mien_take.start = sound.strip_start(context.scene, holder)
+    elif isinstance(take, AudioTake):
+        holder.mien_take.start = sound.first_free_frame(context.scene, every(context.scene), take.duration)
+        sound.put_on_timeline(context.scene, holder, take)
     context.scene.mien.take = holder
     timeline.make_room(context.scene, holder.mien_take.start, take.times[-1])
     return holder
@@ -58,6 +63,8 @@ def store(holder: Object, take: Take) -> None:
 
 
 def remove(holder: Object) -> None:
+    for scene in holder.users_scene:
+        reference.detach(scene, holder)
     data, mesh = holder.mien_take.data, holder.data
     bpy.data.objects.remove(holder)
     stored.discard(data)
@@ -127,13 +134,13 @@ def frame_at(scene: Scene, holder: Object, seconds: float | Array) -> Array:
     return holder.mien_take.start + np.asarray(seconds) * timeline.rate(scene)
 
 
-def _sound_on_timeline(scene: Scene, holder: Object, take: AudioTake, strip: str) -> None:
-    if strip:
-        holder.mien_take.strip = strip
-        holder.mien_take.start = sound.strip_start(scene, holder)
-    else:
-        holder.mien_take.start = sound.first_free_frame(scene, every(scene), take.duration)
-        sound.put_on_timeline(scene, holder, take)
+def lost_frames(scene: Scene, holder: Object) -> list[int]:
+    """The scene's frames at which a take of weights has no face."""
+    take = read(holder)
+    assert isinstance(take, WeightTake)
+    frames: Array = np.arange(holder.mien_take.start, frame_at(scene, holder, take.times[-1]) + 0.5)
+    nearest = np.rint((frames - holder.mien_take.start) / timeline.rate(scene) * take.rate).astype(int)
+    return frames[np.isnan(take.values[:, 0].take(nearest, mode="clip"))].astype(int).tolist()
 
 
 def _collection(scene: Scene) -> bpy.types.Collection:

@@ -63,12 +63,22 @@ def strips(scene: Scene) -> Any:
     return editor.strips if hasattr(editor, "strips") else editor.sequences
 
 
-def sound_strips(scene: Scene) -> list[Any]:
+def all_strips(scene: Scene) -> list[Any]:
     editor = scene.sequence_editor
     if editor is None:
         return []
-    every = editor.strips_all if hasattr(editor, "strips_all") else editor.sequences_all
-    return [strip for strip in every if strip.type == "SOUND"]
+    return list(editor.strips_all if hasattr(editor, "strips_all") else editor.sequences_all)
+
+
+def sound_strips(scene: Scene) -> list[Any]:
+    return [strip for strip in all_strips(scene) if strip.type == "SOUND"]
+
+
+def strip_content(strip: Any) -> tuple[int, int, int]:
+    """In the scene's frames: what was cut off before a strip's content, its length, and what after."""
+    if hasattr(strip, "content_duration"):
+        return strip.content_trim_start, strip.content_duration, strip.content_trim_end
+    return strip.animation_offset_start, strip.frame_duration, strip.animation_offset_end
 
 
 def move_strip(strip: Any, frame: int) -> None:

@@ -1,4 +1,4 @@
-"""The child process of a background job. It is run as a script, and knows nothing of Blender."""
+"""The child process of a background job. It is run as a script, by Python or by a Blender with no window."""
 
 import os
 import pickle
@@ -6,7 +6,9 @@ import shutil
 import sys
 import threading
 import traceback
+from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
+from types import ModuleType
 
 
 def main(folder: Path) -> None:
@@ -20,6 +22,7 @@ def main(folder: Path) -> None:
             print(f"{share:.3f} {step}", file=log)
 
     use_one_thread()
+    _import_add_on((folder / "package").read_text("utf-8"))
     try:
         outcome = pickle.loads((folder / "work").read_bytes())(progress=report)
     except MienError as error:
@@ -30,6 +33,16 @@ def main(folder: Path) -> None:
         traceback.print_exc()
         outcome = MienError(f"Mien failed ({error!r}); the system console has the details")
     (folder / "outcome").write_bytes(pickle.dumps(outcome, pickle.HIGHEST_PROTOCOL))
+
+
+def _import_add_on(name: str) -> None:
+    """Under the name that it has in the artist's Blender, which its functions were pickled by."""
+    parts = name.split(".")
+    for depth in range(1, len(parts)):
+        sys.modules.setdefault(parent := ".".join(parts[:depth]), ModuleType(parent))
+    spec = spec_from_file_location(name, Path(__file__).parents[1] / "__init__.py")
+    sys.modules[name] = module_from_spec(spec)
+    spec.loader.exec_module(sys.modules[name])
 
 
 def _end_with_parent(folder: Path) -> None:
@@ -48,4 +61,6 @@ def _end_with_parent(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main(Path(sys.argv[-1]))
+    sys.stdout.flush()
+    os._exit(0)  # bpy can crash or hang in its own exit handlers

@@ -1,29 +1,34 @@
 """Importing and exporting takes: the File menu, drag and drop, and the sidebar."""
 
+import json
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import bpy
 from bpy.props import BoolProperty, CollectionProperty, EnumProperty, FloatProperty, StringProperty
-from bpy.types import Context, Event
+from bpy.types import Context, Event, Object
 
 import mien
-from mien.endings import TAKE_ENDINGS, WRITTEN_AS
+from mien.endings import TAKE_ENDINGS, VIDEO_ENDINGS, WRITTEN_AS
 from mien.errors import MienError
 
 from .. import scene
 from ..operators import LongStep, Step, sentence
+from ..video import sources
+from ..video import tracker as video_tracker
 
 if TYPE_CHECKING:
     from mien.take import Take
+
+    from ..scene.footage import TrackedFootage
 
 _SOUND_ENDINGS = (".mp3", ".ogg", ".opus", ".flac", ".m4a", ".aac", ".aif", ".aiff")
 _HIDDEN = {"HIDDEN", "SKIP_SAVE"}
 
 
 class MIEN_OT_import_take(LongStep):
-    """Bring in files of markers, landmarks, weights or sound. They are kept in the .blend"""
+    """Bring in files of markers, landmarks, weights, sound or video, as takes that are kept in the .blend"""
 
     bl_idname = "mien.import_take"
     bl_label = "Import Take"
@@ -34,6 +39,7 @@ class MIEN_OT_import_take(LongStep):
     filter_glob: StringProperty(
         default=";".join(f"*{e}" for e in TAKE_ENDINGS + _SOUND_ENDINGS), options=_HIDDEN
     )
+    filter_movie: BoolProperty(default=True, options=_HIDDEN)
     rate: FloatProperty(
         name="Rate",
         description="Frames a second, in place of what the file says. Leave it at 0 to use the file's own",
@@ -54,36 +60,70 @@ class MIEN_OT_import_take(LongStep):
         ),
         options={"SKIP_SAVE"},
     )
+    mirrored: BoolProperty(
+        name="Mirrored Selfie",
+        description="A video is a mirror image, so exchange its left and right",
+        options={"SKIP_SAVE"},
+    )
+    strip: StringProperty(description="A movie strip to track, in place of files", options=_HIDDEN)
+    clip: StringProperty(description="A movie clip to track, in place of files", options=_HIDDEN)
+    tracker: StringProperty(description="A face_landmarker.task to use for this once", options=_HIDDEN)
 
     def invoke(self, context: Context, event: Event) -> set[Any]:
-        if self.filepath or self.files:  # dropped on the viewport
+        if (
+            self.filepath or self.files or self.strip or self.clip
+        ):  # dropped on the viewport, or from the menu
             return self.execute(context)
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
-    def prepare(self, context: Context) -> "scene.jobs.Work":
-        from mien.retarget.batch import read_each
+    def execute(self, context: Context) -> set[Any]:
+        has_video = self.strip or self.clip or any(map(_is_video, self._chosen()))
+        if not (self.in_window and has_video) or self.tracker or video_tracker.kept_at().is_file():
+            return super().execute(context)
+        waiting = {name: getattr(self, name) for name in ("rate", "sides", "mirrored", "strip", "clip")}
+        waiting["files"] = [{"name": str(path)} for path in self._chosen()]
+        bpy.ops.mien.ask_tracker("INVOKE_DEFAULT", waiting=json.dumps(waiting))
+        return {"CANCELLED"}
 
-        folder = bpy.path.abspath(
-            self.directory
-        )  # before Path, which does not keep Blender's // on every system
+    def _chosen(self) -> list[Path]:
+        # Before Path, which does not keep Blender's // on every system.
+        folder = bpy.path.abspath(self.directory)
         names = [Path(folder, file.name) for file in self.files if file.name] or [self.filepath]
-        if not any(names):
-            raise MienError("choose a file to import")
-        self._paths = [Path(bpy.path.abspath(str(name))) for name in names]
-        own = [path for path in self._paths if path.suffix.lower() not in _SOUND_ENDINGS]
-        return partial(
-            read_each, own, rate=self.rate or None, sides=None if self.sides == "AUTO" else self.sides.lower()
-        )
+        return [Path(bpy.path.abspath(str(name))) for name in names if name]
 
-    def finish(self, context: Context, result: list["Take | MienError"]) -> str | None:
+    def prepare(self, context: Context) -> "scene.jobs.Work":
+        from mien.retarget.batch import read_one, run_each
+
+        if self.strip or self.clip:
+            movie = (
+                sources.from_strip(context, self.strip)
+                if self.strip
+                else sources.from_clip(context, self.clip)
+            )
+            movies, self._paths = {movie.path: movie}, [movie.path]
+        else:
+            self._paths = list(dict.fromkeys(self._chosen()))
+            movies = {path: sources.Movie(path) for path in self._paths if _is_video(path)}
+        if not self._paths:
+            raise MienError("choose a file to import")
+        rate, sides = self.rate or None, None if self.sides == "AUTO" else self.sides.lower()
+        self._sounds = {path for path in self._paths if path.suffix.lower() in _SOUND_ENDINGS} - set(movies)
+        works = [
+            movies[path].tracking(video_tracker.find(self.tracker), rate, self.mirrored)
+            if path in movies
+            else partial(read_one, path, rate, sides)
+            for path in self._paths
+            if path not in self._sounds
+        ]
+        work = partial(run_each, works)
+        return scene.jobs.InBlender(work) if movies else work
+
+    def finish(self, context: Context, result: list["Take | TrackedFootage | MienError"]) -> str | None:
         from mien.formats import RateNeeded
 
         read = iter(result)
-        outcomes = {
-            path: _decode(path) if path.suffix.lower() in _SOUND_ENDINGS else next(read)
-            for path in self._paths
-        }
+        outcomes = {path: _decode(path) if path in self._sounds else next(read) for path in self._paths}
         rateless = [path for path, outcome in outcomes.items() if isinstance(outcome, RateNeeded)]
         if rateless and self.in_window:
             bpy.ops.mien.ask_rate("INVOKE_DEFAULT", paths="\n".join(map(str, rateless)), sides=self.sides)
@@ -92,7 +132,7 @@ class MIEN_OT_import_take(LongStep):
         if refusals and len(refusals) == len(outcomes):
             raise refusals[0]
         holders = [
-            scene.takes.add(context, take, scene.takes.name_for(path))
+            self._add(context, take, scene.takes.name_for(path))
             for path, take in outcomes.items()
             if not isinstance(take, MienError)
         ]
@@ -106,6 +146,17 @@ class MIEN_OT_import_take(LongStep):
                 ]
             )
         return f"Imported {len(holders)} of {len(self._paths)} takes" if holders else None
+
+    def _add(self, context: Context, take: "Take | TrackedFootage", name: str) -> Object:
+        if not isinstance(take, scene.footage.TrackedFootage):
+            return scene.takes.add(context, take, name)
+        holder, warnings = sources.add_take(context, take, name, self.strip)
+        self.warn(warnings)
+        return holder
+
+
+def _is_video(path: Path) -> bool:
+    return path.suffix.lower() in VIDEO_ENDINGS
 
 
 def _decode(path: Path) -> "Take | MienError":
@@ -161,7 +212,12 @@ class MIEN_OT_export_take(Step):
 
     def run(self, context: Context) -> str:
         holder = scene.takes.active(context)
-        mien.write_take(scene.takes.read(holder), bpy.path.abspath(self.filepath))
+        take = scene.takes.read(holder)
+        if isinstance(take, mien.WeightTake) and scene.kept.peek(holder, "mien_video").face:
+            from mien.formats.angles import angles_as_columns
+
+            take = angles_as_columns(take)
+        mien.write_take(take, bpy.path.abspath(self.filepath))
         return f"Exported {holder.name} to {self.filepath}"
 
 
@@ -169,7 +225,9 @@ class MIEN_FH_take(bpy.types.FileHandler):
     bl_label = "Mien Take"
     bl_import_operator = MIEN_OT_import_take.bl_idname
     # An FBX file that is dropped is more often a character, and so is left to Blender.
-    bl_file_extensions = ";".join(ending for ending in TAKE_ENDINGS + _SOUND_ENDINGS if ending != ".fbx")
+    bl_file_extensions = ";".join(
+        ending for ending in TAKE_ENDINGS + _SOUND_ENDINGS + VIDEO_ENDINGS if ending != ".fbx"
+    )
 
     @classmethod
     def poll_drop(cls, context: Context) -> bool:
@@ -178,7 +236,7 @@ class MIEN_FH_take(bpy.types.FileHandler):
 
 def import_menu(menu: bpy.types.Menu, context: Context) -> None:
     menu.layout.operator(
-        MIEN_OT_import_take.bl_idname, text="Mien Take (.c3d/.trc/.fbx/.bvh/.csv/.json/.wav)"
+        MIEN_OT_import_take.bl_idname, text="Mien Take (.c3d/.trc/.fbx/.bvh/.csv/.json/.wav/.mp4)"
     )
 
 

@@ -38,6 +38,7 @@ def _is_take(self: "MienScene", candidate: Object) -> bool:
 def _show_take(self: "MienScene", context: Context) -> None:
     self.outcome = self.notes = ""
     scene.takes.show_only(context, self.take)
+    scene.reference.show(context, self.take)
     if self.take:
         scene.sound.play_alone(self.id_data, self.take)
 

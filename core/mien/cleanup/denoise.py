@@ -8,11 +8,12 @@ from ..arrays import Array, Mask
 from ..bilinear.stabilised import StabilisedFace, stabilise, steadied
 from ..errors import MienError
 from ..progress import Progress, silent, within
-from ..take import MarkerTake, Status
-from .fill import fill_gaps, require_labels
+from ..take import MarkerTake, Status, WeightTake
+from .fill import Cleanable, fill_gaps, require_labels
 from .gaps import runs_of
 from .shrinkage import shrink
 from .spikes import find_spikes, jitter_of
+from .weights import denoise_weights
 
 MOST_STRENGTH = 4.0
 
@@ -21,13 +22,16 @@ _LEAST_SPIKE = 0.008  # of the face's size: about a millimetre
 _LEAST_JITTER = 2e-5  # of the face's size
 
 
-def denoise(take: MarkerTake, *, strength: float = 1.0, progress: Progress = silent) -> MarkerTake:
+def denoise(take: Cleanable, *, strength: float = 1.0, progress: Progress = silent) -> Cleanable:
     """The take without its spikes, which are marked as filled, and its jitter. Gaps stay gaps.
 
-    At a `strength` of 1, as much jitter is removed as is found in the take. At 0 only the spikes go.
+    At a `strength` of 1, as much jitter is removed as is found in the take. At 0 only the spikes go. A take
+    of weights loses only its jitter.
     """
     if not 0 <= strength <= MOST_STRENGTH:
         raise MienError(f"the strength must be from 0 to {MOST_STRENGTH:g}, not {strength:g}")
+    if isinstance(take, WeightTake):
+        return denoise_weights(take, strength)
     require_labels(take)
     visible = take.visible
     shown, seen = np.count_nonzero(visible.any(1)), visible.any(0) & ~take.strays

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -12,11 +13,14 @@ from ..bilinear.stabilised import StabilisedFace
 from ..errors import MienError, listed
 from ..prepare.head_motion import bridge_gaps
 from ..progress import Progress, silent, within
-from ..take import MarkerTake, Status
+from ..take import MarkerTake, Status, WeightTake
 from .gaps import Gap, rate_gaps
 from .references import hold_with_references, matched_points, settle_unseen
 from .sparse_fill import fill_sparse, sparse_frames
 from .truncated import fill_truncated
+from .weights import fill_weights
+
+Cleanable = TypeVar("Cleanable", MarkerTake, WeightTake)
 
 METHODS = ("prior", "dct", "bspline")
 
@@ -25,18 +29,20 @@ _LEAST_FRAMES_SEEN = 3
 
 
 def fill_gaps(
-    take: MarkerTake,
+    take: Cleanable,
     *,
     learn_from: Sequence[MarkerTake] = (),
     method: str = "prior",
     progress: Progress = silent,
-) -> MarkerTake:
+) -> Cleanable:
     """The take with its gaps filled and marked so. What was there stays exactly as it was.
 
     The way the face moves is learned from the take and from the range-of-motion takes in `learn_from`. A
     marker that none of them shows stays missing. The methods "dct" and "bspline" are the paper's truncated
-    least squares, on that trajectory basis.
+    least squares, on that trajectory basis. A take of weights is eased across its lost frames.
     """
+    if isinstance(take, WeightTake):
+        return fill_weights(take)
     return fill_and_list(take, learn_from=learn_from, method=method, progress=progress)[0]
 
 

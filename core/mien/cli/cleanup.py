@@ -3,13 +3,13 @@
 import argparse
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..errors import MienError, about
 from .shared import Commands, add_rate, read, refuse_to_overwrite, tell
 
 if TYPE_CHECKING:
-    from ..take import MarkerTake
+    from ..take import MarkerTake, Take
 
 
 def add_commands(commands: Commands) -> None:
@@ -28,7 +28,7 @@ def add_commands(commands: Commands) -> None:
         default="prior",
         help="dct and bspline are the paper's truncated least squares, less accurate (default: prior)",
     )
-    denoise = _add_step(commands, "denoise", "remove spikes and jitter from a marker take", _denoise)
+    denoise = _add_step(commands, "denoise", "remove spikes and jitter from markers or weights", _denoise)
     denoise.add_argument(
         "--strength", type=float, default=1.0, help="from 0, spikes only, to 4 (default: 1, the jitter found)"
     )
@@ -45,7 +45,7 @@ def _add_step(
     commands: Commands, name: str, summary: str, run: Callable[[argparse.Namespace], None]
 ) -> argparse.ArgumentParser:
     parser = commands.add_parser(name, help=summary, description=f"{summary.capitalize()}.")
-    parser.add_argument("source", type=Path, metavar="IN", help="the marker take")
+    parser.add_argument("source", type=Path, metavar="IN", help="the take")
     parser.add_argument("out", type=Path, metavar="OUT", help="the take to write: .c3d, .trc or .csv")
     add_rate(parser)
     parser.set_defaults(run=run)
@@ -63,7 +63,7 @@ def _fill(options: argparse.Namespace) -> None:
 def _denoise(options: argparse.Namespace) -> None:
     from ..cleanup.denoise import denoise
 
-    _clean(options, lambda take: denoise(take, strength=options.strength))
+    _clean(options, lambda take: denoise(take, strength=options.strength), ("weights",))
 
 
 def _label(options: argparse.Namespace) -> None:
@@ -74,21 +74,28 @@ def _label(options: argparse.Namespace) -> None:
     _clean(options, lambda take: label_markers(take, template))
 
 
-def _clean(options: argparse.Namespace, step: Callable[["MarkerTake"], "MarkerTake"]) -> None:
+def _clean(options: argparse.Namespace, step: Callable[[Any], Any], kinds: tuple[str, ...] = ()) -> None:
+    """`kinds` are what the step takes beside markers."""
     from ..formats import write_take
+    from ..formats.angles import angles_as_columns
 
     refuse_to_overwrite(options.out, options.source)
-    take = _read_markers(options.source, options.rate)
+    take = read(options.source, options.rate)
+    if take.kind not in kinds:
+        _markers(take, options.source)
     with about(options.source):
         cleaned = step(take)
-    write_take(cleaned, options.out)
+    write_take(angles_as_columns(cleaned) if take.kind == "weights" else cleaned, options.out)
     tell(cleaned.notes if cleaned is not take else [*take.notes, "The take has no gaps."])
 
 
 def _read_markers(path: Path, rate: float | None) -> "MarkerTake":
+    return _markers(read(path, rate), path)
+
+
+def _markers(take: "Take", path: Path) -> "MarkerTake":
     from ..take import MarkerTake
 
-    take = read(path, rate)
     if not isinstance(take, MarkerTake):
-        raise MienError(f"{path}: holds {take.kind}, and only markers can be cleaned up")
+        raise MienError(f"{path}: holds {take.kind}, and only markers can be cleaned up this way")
     return take

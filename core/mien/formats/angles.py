@@ -95,7 +95,10 @@ def angles_as_columns(take: WeightTake) -> WeightTake:
     from scipy.spatial.transform import Rotation
 
     names = [f"{part}_rot_{axis}_rad" for part in take.rotations for axis in "yxz"]
-    angles = [Rotation.from_rotvec(turns).as_euler("ZXY") * Y_UP for turns in take.rotations.values()]
+    angles = [
+        np.where(np.isnan(turns), np.nan, Rotation.from_rotvec(np.nan_to_num(turns)).as_euler("ZXY") * Y_UP)
+        for turns in take.rotations.values()
+    ]
     return replace(take, names=(*take.names, *names), values=np.hstack([take.values, *angles]), rotations={})
 
 

@@ -59,6 +59,7 @@ _TEXT_FORMATS = (
     (face_cap.is_face_cap, face_cap.read_face_cap),
     (rhubarb.is_rhubarb, rhubarb.read_rhubarb),
 )
+_VIDEOS = (b"\x1a\x45\xdf\xa3", b"\0\0\1\xba")  # Matroska and MPEG
 _OTHER_FILES = {
     (b"PK\3\4",): "an archive, such as a rig, a model or a workbook; save a workbook as CSV",
     (b"ID3", b"\xff\xfb", b"OggS", b"fLaC", b"FORM\0"): "sound in another format than WAV; save it as WAV",
@@ -116,6 +117,10 @@ def _read(file: BinaryIO, size: int, overrides: Overrides) -> Take:
     for signatures, what in _OTHER_FILES.items():
         if start.startswith(signatures):
             raise MienError(f"this is not a take but {what}")
+    if start[4:8] in (b"ftyp", b"moov") or start[8:12] == b"AVI " or start.startswith(_VIDEOS):
+        raise MienError(
+            "this is not a take but a video, or its sound; `mien-blender track` makes a take of one"
+        )
     if is_c3d(start[:BLOCK]):
         return read_c3d(file, size, overrides)
     if wav.is_wav(start):

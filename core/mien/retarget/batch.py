@@ -27,9 +27,9 @@ def run_each(works: Sequence[Callable[..., T]], *, progress: Progress = silent) 
 def read_each(
     paths: Sequence[Path], *, rate: float | None = None, sides: str | None = None, progress: Progress = silent
 ) -> list[Take | MienError]:
-    return run_each([partial(_read, path, rate, sides) for path in paths], progress=progress)
+    return run_each([partial(read_one, path, rate, sides) for path in paths], progress=progress)
 
 
-def _read(path: Path, rate: float | None, sides: str | None, *, progress: Progress) -> Take:
+def read_one(path: Path, rate: float | None, sides: str | None, *, progress: Progress) -> Take:
     progress(0, f"Reading {path.name}")
     return read_take(path, rate=rate, sides=sides)

@@ -40,6 +40,8 @@ def download(release: Release, *, progress: Progress = silent) -> bytes:
     except (OSError, http.client.HTTPException) as error:
         reason = getattr(error, "reason", None) or error
         raise MienError(f"the download failed ({reason}); try again, or choose a copy") from error
+    if len(data) < release.size:
+        raise MienError(f"the download broke off after {len(data):,} bytes; try again, or choose a copy")
     if hashlib.sha256(data).hexdigest() != release.sha256:
         raise MienError(
             "what was downloaded is not the published file (its SHA-256 differs), and was not kept"

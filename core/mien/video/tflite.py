@@ -15,7 +15,7 @@ Shape = tuple[int, ...]
 MOST_ELEMENTS = 2**22  # of one tensor: five times the largest that the tracker has
 _MOST_CONSTANTS = 2**24  # elements, in all
 _MOST_AXES = 5
-_MOST_INPUTS = 8
+_MOST_INPUTS = 32
 _TYPES = {0: "<f4", 1: "<f2", 2: "<i4"}
 
 

@@ -22,7 +22,7 @@ from .readings import ROW, Readings, read_face
 _GLIMPSE = 0.1  # seconds: a face that is seen for less is taken for a mistake
 _LONGEST_REPEAT = 0.25  # seconds: up to this, a picture that stays is a frame that the camera dropped
 _FROZEN = 1.0
-_SPARSE = (slice(None, None, 6), slice(None, None, 6), 1)  # enough of a picture to tell it from the last
+_SPARSE = (slice(None, None, 6), slice(None, None, 6))  # enough of a picture to tell it from the last
 
 
 @dataclass(frozen=True)

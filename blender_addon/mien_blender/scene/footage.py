@@ -1,0 +1,163 @@
+"""A video's frames as arrays, decoded by Blender, and their tracking. None of it touches the scene."""
+
+import math
+import re
+from collections.abc import Generator
+from contextlib import closing
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import bpy
+import numpy as np
+from bpy.types import Image
+
+from mien.arrays import Array
+from mien.errors import MienError, about
+from mien.progress import Progress, silent
+from mien.video.container import check_whole, sound_delay
+
+if TYPE_CHECKING:
+    from mien.video.tracking import Tracking
+
+_FASTEST = 121  # frames a second that are tracked; of a faster video, some are skipped
+_MOST_CACHED = 2000  # frames, each of one pixel
+_UNREADABLE = "Blender cannot read a video from this file: it is damaged, or has no pictures"
+
+
+@dataclass(frozen=True)
+class Footage:
+    """Some `frames` of a movie or an image sequence, from the one that Blender numbers `first`.
+
+    Its sound, if it has any, starts `sound_delay` seconds after that frame.
+    """
+
+    path: Path
+    rate: float
+    frames: int
+    first: int = 1
+    is_sequence: bool = False
+    sound_delay: float = 0.0
+
+    def load(self) -> Image:
+        """A new image block, which the caller owns."""
+        image = bpy.data.images.load(str(self.path))
+        image.source = "SEQUENCE" if self.is_sequence else "MOVIE"
+        return image
+
+
+@dataclass(frozen=True)
+class StripCut:
+    """The part of a movie that a strip shows: from `start` to `end` of the `length` that it has there.
+
+    All three are in frames of a scene that has `rate` of them a second.
+    """
+
+    start: float
+    end: float
+    length: float
+    rate: float
+
+    def of(self, whole: Footage) -> Footage:
+        # A strip's length is rounded, so only a clear difference means that it plays at another speed.
+        at_own_speed = abs(whole.frames / whole.rate * self.rate - self.length) < 1.5
+        rate = whole.rate if at_own_speed else whole.frames / self.length * self.rate
+        start, end = (min(round(frame * rate / self.rate), whole.frames) for frame in (self.start, self.end))
+        return replace(whole, rate=rate, frames=end - start, first=whole.first + start)
+
+
+@dataclass(frozen=True)
+class TrackedFootage:
+    footage: Footage
+    tracking: "Tracking"
+    mirrored: bool
+
+
+def examine(path: Path, rate: float | None = None) -> Footage:
+    """The whole of a video. `rate` counts above the file's own."""
+    with about(path):
+        check_whole(path)
+        if not bpy.app.build_options.codec_ffmpeg:
+            raise MienError("this build of Blender cannot decode video")
+        try:
+            clip = bpy.data.movieclips.load(str(path))
+        except RuntimeError as error:
+            raise MienError(_UNREADABLE) from error
+        width, frames, own_rate, source = clip.size[0], clip.frame_duration, clip.fps, clip.source
+        bpy.data.movieclips.remove(clip)
+        if not width or frames < 1:
+            raise MienError(_UNREADABLE)
+        if source == "MOVIE":
+            return Footage(path, rate or own_rate, frames, sound_delay=sound_delay(path))
+        numbers = re.findall(r"[0-9]+", path.stem)
+        if not numbers:
+            raise MienError("this is a picture, not a video")
+        if not rate:
+            raise MienError("a sequence of pictures has no rate of its own: give one")
+        return Footage(path, rate, frames, int(numbers[-1]), is_sequence=True)
+
+
+def track(
+    source: Path | Footage,
+    tracker: Path,
+    *,
+    rate: float | None = None,
+    cut: StripCut | None = None,
+    face: int | None = None,
+    mirrored: bool = False,
+    progress: Progress = silent,
+) -> TrackedFootage:
+    from mien.video.landmarker import load_tracker
+    from mien.video.tracking import track_video
+
+    progress(0, "Opening the video")
+    networks = load_tracker(tracker)
+    footage = source if isinstance(source, Footage) else examine(source, rate)
+    footage = cut.of(footage) if cut else footage
+    step = max(math.ceil(footage.rate / _FASTEST), 1)
+    numbers = range(footage.first, footage.first + footage.frames, step)
+    with about(footage.path), closing(pictures(footage, numbers)) as decoded:
+        footage.path.stat()
+        tracking = track_video(
+            decoded,
+            footage.rate / step,
+            networks,
+            face=face,
+            mirrored=mirrored,
+            frames=len(numbers),
+            progress=progress,
+        )
+    return TrackedFootage(footage, tracking, mirrored)
+
+
+def pictures(footage: Footage, numbers: range) -> Generator[Array | None, None, None]:
+    """Each frame as (height, width, 4) in one array that is used again, or None where it cannot be read."""
+    image = footage.load()
+    try:
+        image.colorspace_settings.is_data = True  # or deeper colour would arrive in linear light
+        width, height = image.size if not footage.is_sequence else _size_of_one(footage.path)
+        if not width:
+            raise MienError(_UNREADABLE)
+        pixels = np.empty((height, width, 4), np.float32)
+        for count, number in enumerate(numbers, 1):
+            try:
+                # Scaling, even to the same size, is the one call that moves an image to a frame.
+                image.scale(width, height, frame=number)
+                image.pixels.foreach_get(pixels.ravel())
+                # Blender keeps every frame that was scaled. Freeing them would mean a slow seek.
+                image.scale(1, 1, frame=number)
+            except (RuntimeError, TypeError):
+                yield None
+                continue
+            if count % _MOST_CACHED == 0:
+                image.buffers_free()
+            yield pixels[::-1]
+    finally:
+        bpy.data.images.remove(image)
+
+
+def _size_of_one(path: Path) -> tuple[int, int]:
+    image = bpy.data.images.load(str(path))
+    width, height = image.size
+    bpy.data.images.remove(image)
+    return width, height

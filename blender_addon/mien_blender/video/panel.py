@@ -1,0 +1,75 @@
+"""The Video panel: a take's reference view, its face and its mirror, and the tracker's file."""
+
+from pathlib import Path
+
+import bpy
+from bpy.types import Context, Object, UILayout
+
+from mien.errors import MienError, frame_spans
+
+from .. import scene, ui
+from . import sources, tracker
+
+_MOST_IN_MENU = 8
+
+
+class MIEN_PT_video(ui.Panel):
+    bl_label = "Video"
+
+    def draw(self, context: Context) -> None:
+        layout = self.layout
+        try:
+            holder = scene.takes.active(context)
+        except MienError:
+            ui.paragraphs(context, layout, ["Import a video of a face as a take."])
+        else:
+            _draw_video(context, layout, holder)
+        if not ui.progress(layout, "Download Tracker") and not tracker.kept_at().is_file():
+            ui.paragraphs(context, layout, ["Tracking a video needs MediaPipe's face tracker, once."])
+            column = layout.column(align=True)
+            column.operator("mien.download_tracker", text="Download from Google", icon="URL")
+            column.operator("mien.choose_tracker", icon="FILEBROWSER")
+
+
+def _draw_video(context: Context, layout: UILayout, holder: Object) -> None:
+    video = scene.kept.peek(holder, "mien_video")
+    if not video.image:
+        layout.operator("mien.attach_video", icon="FILE_MOVIE")
+        return
+    path = Path(bpy.path.abspath(video.image.filepath, library=video.image.library))
+    row = layout.row()
+    row.label(text=path.name, icon="FILE_MOVIE", translate=False)
+    row.operator("mien.detach_video", text="", icon="X", emboss=False)
+    if not path.is_file():
+        words = "The file has moved. Use File, External Data, Find Missing Files."
+        ui.paragraphs(context, layout, [words], icon="ERROR")
+    layout.prop(context.scene.mien_reference, "show")
+    if not video.face:
+        layout.prop(video, "offset")
+        return
+    row = layout.row()
+    row.alignment = "LEFT"
+    row.operator(
+        "mien.mirror_take", icon="CHECKBOX_HLT" if video.mirrored else "CHECKBOX_DEHLT", emboss=False
+    )
+    faces = sources.describe_faces(context, holder)
+    if len(faces) > 1 and not ui.progress(layout, "Follow Face"):
+        column = layout.column(align=True)
+        for face, words in enumerate(faces, 1):
+            button = column.operator(
+                "mien.follow_face", text=f"Face {face}: {words}", depress=face == video.face
+            )
+            button.face = face
+    if lost := scene.takes.lost_frames(context.scene, holder):
+        ui.paragraphs(context, layout, [f"No face in frames {frame_spans(lost)}."], icon="INFO")
+
+
+def draw_movies(context: Context, layout: UILayout) -> None:
+    """Menu entries that track the file's movie strips and clips."""
+    strips = sorted(sources.movie_strips(context), key=lambda strip: not strip.select)
+    for strip in strips[:_MOST_IN_MENU]:
+        text = f"Take from Movie Strip {strip.name}"
+        layout.operator("mien.import_take", text=text, icon="SEQUENCE", translate=False).strip = strip.name
+    for clip in bpy.data.movieclips[:_MOST_IN_MENU]:
+        text = f"Take from Movie Clip {clip.name}"
+        layout.operator("mien.import_take", text=text, icon="TRACKER", translate=False).clip = clip.name

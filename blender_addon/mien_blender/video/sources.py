@@ -1,0 +1,88 @@
+"""What Import Take tracks: a file, a movie strip or a movie clip; and the take that comes of it."""
+
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import bpy
+from bpy.types import Context, Object
+
+from mien.errors import MienError
+
+from .. import scene
+
+if TYPE_CHECKING:
+    from mien.video.following import Appearance
+
+    from ..scene.footage import StripCut, TrackedFootage
+
+
+@dataclass(frozen=True)
+class Movie:
+    """A file to track. `rate` is for a sequence of pictures, which has none."""
+
+    path: Path
+    rate: float | None = None
+    cut: "StripCut | None" = None
+
+    def tracking(self, tracker: Path, rate: float | None, mirrored: bool) -> "scene.jobs.Work":
+        rate = rate or self.rate
+        return partial(scene.footage.track, self.path, tracker, rate=rate, cut=self.cut, mirrored=mirrored)
+
+
+def movie_strips(context: Context) -> list[Any]:
+    return [strip for strip in scene.versions.all_strips(context.scene) if strip.type == "MOVIE"]
+
+
+def from_strip(context: Context, name: str) -> Movie:
+    strip = next((each for each in movie_strips(context) if each.name == name), None)
+    if strip is None:
+        raise MienError(f"the scene has no movie strip called {name}")
+    origin, first, end = scene.versions.strip_frames(strip)
+    before, length, after = scene.versions.strip_content(strip)
+    start, whole = max(first - origin, 0) + before, before + length + after
+    cut = scene.footage.StripCut(
+        start, min(end - origin, length) + before, whole, scene.timeline.rate(context.scene)
+    )
+    return Movie(Path(bpy.path.abspath(strip.filepath, library=context.scene.library)), None, cut)
+
+
+def from_clip(context: Context, name: str) -> Movie:
+    clip: Any = bpy.data.movieclips.get(name)
+    if clip is None:
+        raise MienError(f"there is no movie clip called {name}")
+    rate = scene.timeline.rate(context.scene) if clip.source == "SEQUENCE" else None
+    return Movie(Path(bpy.path.abspath(clip.filepath, library=clip.library)), rate)
+
+
+def add_take(
+    context: Context, tracked: "TrackedFootage", name: str, strip: str = "", like: Object | None = None
+) -> tuple[Object, list[str]]:
+    """A new take with its video, and warnings. One from a movie `strip` stays with it, and adds no sound."""
+    tracking, warnings = tracked.tracking, []
+    holder = scene.takes.add(context, tracking.take, name, like=like, strip=strip)
+    if like is None:
+        warnings = scene.reference.attach(context, holder, tracked.footage, with_sound=not strip)
+    video = holder.mien_video
+    video.quarter_turns, video.mirrored, video.face = tracking.quarter_turns, tracked.mirrored, tracking.face
+    video.faces = "\n".join(_whereabouts(each, tracking.quarter_turns) for each in tracking.faces)
+    scene.reference.show(context, holder, place=like is None)
+    return holder, warnings
+
+
+def _whereabouts(face: "Appearance", quarter_turns: int) -> str:
+    """The share of the upright picture's width at which a face is first seen, and in which frame."""
+    return f"{(face.x, face.y, 1 - face.x, 1 - face.y)[quarter_turns]:.2f} {face.frame}"
+
+
+def describe_faces(context: Context, holder: Object) -> list[str]:
+    """Words that tell the faces apart as the reference view shows them, such as 'left, from frame 30'."""
+    video, words = holder.mien_video, []
+    for line in video.faces.splitlines():
+        share, frame = map(float, line.split())
+        across = 1 - share if video.mirrored else share
+        seconds = frame / scene.takes.read(holder).rate
+        since = f", from frame {scene.takes.frame_at(context.scene, holder, seconds):.0f}" if frame else ""
+        words.append(("left" if across < 0.4 else "right" if across > 0.6 else "middle") + since)
+    return words
