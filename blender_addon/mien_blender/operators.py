@@ -7,6 +7,7 @@ from typing import Any
 import bpy
 from bpy.types import Context, Event
 
+from mien import moments
 from mien.errors import MienError
 
 from . import scene
@@ -26,6 +27,18 @@ def sentence(text: object) -> str:
     words = str(text)
     named = ": " in words and "." in words.partition(": ")[0]
     return words if named else words[:1].upper() + words[1:]
+
+
+def worded(context: Context, text: object) -> str:
+    """A message as the artist reads it: a sentence, with the active take's moments as the scene's frames."""
+    words = sentence(text)
+    if not moments.names_a_moment(words):
+        return words
+    try:
+        start = scene.takes.active(context).mien_take.start
+    except MienError:
+        return words
+    return moments.in_frames(words, start, scene.timeline.rate(context.scene))
 
 
 class Step(bpy.types.Operator):
@@ -71,16 +84,16 @@ class Step(bpy.types.Operator):
     def succeed(self, message: str | None) -> set[Any]:
         bpy.context.scene.mien.format_version = FORMAT_VERSION
         if message:
-            self.report({"INFO"}, sentence(message))
+            self.report({"INFO"}, worded(bpy.context, message))
         return {"FINISHED"}
 
     def refuse(self, error: MienError) -> set[Any]:
-        self.report({"ERROR"}, sentence(error))
+        self.report({"ERROR"}, worded(bpy.context, error))
         return {"CANCELLED"}
 
     def warn(self, warnings: Iterable[str]) -> None:
         for warning in warnings:
-            self.report({"WARNING"}, sentence(warning))
+            self.report({"WARNING"}, worded(bpy.context, warning))
 
 
 class LongStep(Step):

@@ -8,7 +8,7 @@ import bpy
 from bpy.types import Context, UILayout
 
 from . import scene
-from .operators import probes, sentence
+from .operators import probes, sentence, worded
 
 # Of a sidebar's width, in pixels at a scale of 1: the tabs, the margins and a box's border.
 _MARGINS = 64
@@ -40,7 +40,7 @@ def paragraphs(context: Context, layout: UILayout, texts: Iterable[str], icon: s
     for text in texts:
         column = layout.column(align=True)
         column.scale_y = 0.75
-        for index, line in enumerate(_wrap(sentence(text), width)):
+        for index, line in enumerate(_wrap(worded(context, text), width)):
             shown = icon if index == 0 or icon == "NONE" else "BLANK1"
             column.label(text=line, icon=shown, translate=False)  # type: ignore[arg-type]
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from itertools import groupby
 from os import PathLike
 
 
@@ -28,9 +27,3 @@ def listed(names: Iterable[str], most: int = 6) -> str:
     names = list(names)
     shown = ", ".join(names[:most])
     return shown if len(names) <= most else f"{shown} and {len(names) - most} more"
-
-
-def frame_spans(frames: Iterable[int]) -> str:
-    """Rising frame numbers for a message: '3 to 9, 14, 20 to 21'."""
-    runs = ([frame for _, frame in run] for _, run in groupby(enumerate(frames), lambda at: at[1] - at[0]))
-    return listed(f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)

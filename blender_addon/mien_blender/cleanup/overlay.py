@@ -21,7 +21,7 @@ _handles: list[Any] = []
 def points_now(context: Context, holder: Object) -> list[tuple[str, Vector]]:
     """The name and the place, in the take's axes, of each point in this frame. A stray's name is empty."""
     take, strays = scene.takes.read_markers(holder), results.strays_of(holder)
-    frame = scene.takes.index_at(context.scene, holder, context.scene.frame_current)
+    frame = scene.takes.index_at(context.scene, holder, scene.timeline.now(context.scene))
     points = list(zip(take.names, take.points[frame], strict=True))
     if strays is not None:
         points += [("", place) for place in strays.points[frame]]

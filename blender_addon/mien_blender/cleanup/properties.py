@@ -32,7 +32,7 @@ class MienStretch(PropertyGroup):
 def _jump(context: Context, stretch: Any) -> None:
     holder = stretch.id_data
     middle = (stretch.start + stretch.stop - 1) / 2 / scene.takes.read(holder).rate
-    context.scene.frame_set(round(float(scene.takes.frame_at(context.scene, holder, middle))))
+    scene.timeline.go_to(context.scene, float(scene.takes.frame_at(context.scene, holder, middle)))
     holder.mien_findings.marker = stretch.name
 
 
@@ -57,6 +57,7 @@ class MienFindings(PropertyGroup):
     gaps: CollectionProperty(type=MienStretch)
     gap_index: IntProperty(name="Gap", description="Click to jump there", default=-1, update=_jump_to_gap)
     unlisted_gaps: IntProperty()
+    checked: BoolProperty()
     suspects: CollectionProperty(type=MienStretch)
     suspect_index: IntProperty(
         name="Suspicious Frames", description="Click to jump there", default=-1, update=_jump_to_suspect

@@ -120,7 +120,7 @@ def _driven_values(context: Context, head: Object, action: Action, frames: Array
     rows = []
     with _playing_for_now(context, keys, action):
         for frame in whole:
-            context.scene.frame_set(int(frame))
+            timeline.evaluate(context.scene, frame)
             rows.append([keys.key_blocks[name].value for name in names])
     return {
         name: np.interp(frames, whole, column) for name, column in zip(names, np.transpose(rows), strict=True)

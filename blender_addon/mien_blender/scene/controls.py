@@ -9,7 +9,7 @@ from bpy.types import Action, Context, Object, Scene
 
 from mien.arrays import Array
 
-from . import actions, versions
+from . import actions, timeline, versions
 
 
 def animated_driver(head: Object) -> Object | None:
@@ -65,7 +65,7 @@ def _played(scene: Scene, owner: Any, name: str, frames: Array) -> Array:
     """Only playing the scene evaluates a driver or a strip."""
     whole, before, values = np.arange(np.floor(frames[0]), np.ceil(frames[-1]) + 1), scene.frame_current, []
     for frame in whole:
-        scene.frame_set(int(frame))
+        timeline.evaluate(scene, frame)
         values.append(getattr(owner, name))
     scene.frame_set(before)
     return np.interp(frames, whole, values)

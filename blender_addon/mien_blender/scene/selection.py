@@ -49,7 +49,7 @@ class Sampling:
             for index, places in enumerate(self._points):
                 frame = round(self.start + index * self._step, 4)
                 if not self._in_picture:
-                    self._scene.frame_set(int(frame // 1), subframe=frame % 1)
+                    timeline.evaluate(self._scene, frame)
                 for marker, (source, track) in enumerate(zip(self._sources, self._tracks, strict=True)):
                     if (pixel := track.pixel(frame) if track else ()) is not None:
                         places[marker] = pixel if self._in_picture else self._place(source)

@@ -9,4 +9,24 @@ def rate(scene: Scene) -> float:
 
 def make_room(scene: Scene, start: float, seconds: float) -> None:
     """Lengthen the scene to play something whole. It is never shortened."""
-    scene.frame_end = max(scene.frame_end, int(start + seconds * rate(scene)))
+    scene.frame_end = max(scene.frame_end, int((start + seconds * rate(scene)) / _remapping(scene)))
+
+
+def now(scene: Scene) -> int:
+    """The frame whose keys play now. With time remapping, it is not the playhead's."""
+    return round(scene.frame_current * _remapping(scene))
+
+
+def go_to(scene: Scene, frame: float) -> None:
+    """Put the playhead as near as it goes to where the keys of `frame` play."""
+    scene.frame_set(round(frame / _remapping(scene)))
+
+
+def evaluate(scene: Scene, frame: float) -> None:
+    """Have exactly the keys of `frame` play, to be read."""
+    whole, part = divmod(frame / _remapping(scene), 1)
+    scene.frame_set(int(whole), subframe=part)
+
+
+def _remapping(scene: Scene) -> float:
+    return scene.render.frame_map_old / scene.render.frame_map_new

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .. import moments
 from ..arrays import Indices
 from ..errors import MienError, listed
 from ..progress import Progress, silent, within
@@ -61,7 +62,7 @@ def arrange(take: MarkerTake, names: tuple[str, ...], chosen: Indices, *notes: s
     )
     if suspects := find_suspects(named):
         longest = sorted(suspects, key=lambda suspect: suspect.start - suspect.stop)
-        places = (f"{' or '.join(s.markers)} at {s.start / take.rate:.1f} s" for s in longest)
+        places = (f"{' or '.join(s.markers)} {moments.at(s.start / take.rate)}" for s in longest)
         named = named.noting(f"A triangle of markers turns over, so check the labels of {listed(places, 2)}.")
     return Labelling(named, suspects, _strays(take, chosen))
 
@@ -72,9 +73,8 @@ def _name(take: MarkerTake, template: MarkerTake | None, progress: Progress) -> 
     left_out = np.count_nonzero(unclaimed(take.points, chosen))
     notes = [f"Labelled {len(start.names)} markers, and left out {left_out:,} stray points."]
     if template is None:
-        notes.append(
-            f"With no template, the names are arbitrary, from the points at {start.frame / take.rate:.1f} s."
-        )
+        when = moments.at(start.frame / take.rate)
+        notes.append(f"With no template, the names are arbitrary, from the points {when}.")
     elif unseen := np.array(template.names)[~template.visible.any(0)].tolist():
         notes.append(f"The template does not show {listed(unseen)}, so the take goes without.")
     if unfound := np.array(start.names)[np.all(chosen == NO_POINT, axis=0)].tolist():
@@ -88,7 +88,7 @@ def _mend(take: MarkerTake, progress: Progress) -> Labelling:
     note = "Found no swapped labels."
     if moved.any():
         names, first = listed(np.array(take.names)[moved.any(0)]), moved.any(1).argmax() / take.rate
-        note = f"Mended {moved.sum():,} swapped samples of {names}, the first at {first:.1f} s."
+        note = f"Mended {moved.sum():,} swapped samples of {names}, the first {moments.at(first)}."
     if left_out := np.count_nonzero(unclaimed(take.points, chosen)):
         note += f" That left {left_out:,} stray points without a name."
     return arrange(take, take.names, chosen, note)

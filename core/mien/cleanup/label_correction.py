@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from .. import moments
 from ..arrays import Array, Indices, Mask
 from ..bilinear.shape_prior import distance_kernel
 from ..bilinear.stabilised import stabilise
@@ -60,7 +61,7 @@ def correct_label(
     ghosts[frame] = False
     chosen[ghosts] = NO_POINT
     changed = np.flatnonzero(np.any(chosen != before, axis=1)) / take.rate
-    note = f"Corrected {take.names[index]} from {changed[0]:.2f} s to {changed[-1]:.2f} s."
+    note = f"Corrected {take.names[index]} {moments.span(changed[0], changed[-1])}."
     return arrange(pool, take.names, chosen, note)
 
 

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .. import moments
 from ..arrays import Array, Mask
-from ..errors import MienError, frame_spans, listed
+from ..errors import MienError, listed
 from ..names import is_anonymous
 from ..take import MarkerTake
 from . import limits
@@ -43,7 +44,7 @@ def marker_take(
     lost = np.isnan(points[..., 0]).all(1)
     if lost.all():
         raise MienError("no marker is seen in any frame")
-    note_lost(lost, first_frame, notes)
+    note_lost(lost, rate, notes)
     unit = _settle_unit(unit, points, overrides, notes)
     points *= METRES[unit]
     names = distinct([name or f"*{index + 1}" for index, name in enumerate(names)], notes)
@@ -61,9 +62,9 @@ def marker_take(
     )
 
 
-def note_lost(lost: Mask, first_frame: float, notes: list[str]) -> None:
+def note_lost(lost: Mask, rate: float, notes: list[str]) -> None:
     if lost.any():
-        where = frame_spans((np.flatnonzero(lost) + _frame_number(first_frame)).tolist())
+        where = moments.spans(np.flatnonzero(lost).tolist(), rate)
         notes.append(f"Tracking was lost in {lost.sum():,} of {len(lost):,} frames: {where}.")
 
 

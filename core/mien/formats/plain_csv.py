@@ -73,11 +73,11 @@ def _read_weights(sheet: Sheet, headings: Headings, columns: list[int], override
     if not shapes:
         raise MienError(f"line {headings.line} names no markers and no shapes")
     limits.check(len(shapes), limits.MAX_MARKERS, "shapes")
-    values, rate, first = read_timed(sheet, headings, [*shapes, *turns], overrides, in_place=True)
+    values, rate, _ = read_timed(sheet, headings, [*shapes, *turns], overrides, in_place=True)
     notes, names = sheet.notes, [headings.cells[column] for column in shapes]
     rotations = read_angles(parts, values, notes)
     if "head" in rotations:
         notes.append(
             "The file does not say which way its angles turn, so check the head against the footage."
         )
-    return weight_take(names, values[:, shapes], notes, rate=rate, rotations=rotations, first_frame=first)
+    return weight_take(names, values[:, shapes], notes, rate=rate, rotations=rotations)

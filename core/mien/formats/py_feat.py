@@ -46,7 +46,7 @@ def read_py_feat(sheet: Sheet, overrides: Overrides) -> MarkerTake | WeightTake:
     rows = follow_largest(frames, values, notes)
     values, rate = by_video_frames(frames[rows], values[rows], rate, notes)
     if not landmarks:
-        return weight_take(units, values[..., 0], notes, rate=rate, first_frame=frames[0])
+        return weight_take(units, values[..., 0], notes, rate=rate)
     names = landmark_names(len(landmarks))
     return marker_take(names, values, overrides, notes, rate=rate, unit="", first_frame=frames[0])
 

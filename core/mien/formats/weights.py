@@ -35,7 +35,6 @@ def weight_take(
     rate: float,
     rotations: Mapping[str, Array] | None = None,
     largest: float = LARGEST_WEIGHT,
-    first_frame: float = 1,
 ) -> WeightTake:
     """A take of the (frames, shapes) `values`, without gaps. Past `largest`, they must be percentages."""
     limits.check(len(names), limits.MAX_MARKERS, "shapes")
@@ -43,7 +42,7 @@ def weight_take(
     if not known.any():
         raise MienError("the file holds no weights")
     tracked = known.any(1)
-    note_lost(~tracked, first_frame, notes)
+    note_lost(~tracked, rate, notes)
     if missing := np.count_nonzero(~known[tracked]):
         notes.append(f"Missing weights were bridged from those around them ({missing:,} in all).")
     names, values = distinct(names, notes), bridged(values)

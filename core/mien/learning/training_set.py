@@ -9,6 +9,7 @@ from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from ..arrays import Array, Indices, Mask
 from ..errors import MienError, about
+from ..moments import lasting
 from ..prepare import time_warp
 from ..prepare.resample import resample
 from ..speech.timing import hold_the_unheard, synchronise
@@ -137,7 +138,7 @@ def _on_one_clock(
         path = time_warp.align(values, answers)
         answers, answered = time_warp.warp(answers, path), answered[np.round(path).astype(int)]
     elif example.frames is None and abs(len(values) - len(answers)) > _SLACK_SECONDS * rate:
-        lengths = f"The source lasts {len(values) / rate:.1f} s and the target {len(answers) / rate:.1f} s"
+        lengths = f"The source is {lasting(len(values) / rate)} and the target {lasting(len(answers) / rate)}"
         notes += (f"{lengths}: the rest was left out. Align them if they were not recorded together.",)
     frames = min(len(values), len(answers))
     known = known[:frames] & answered[:frames]

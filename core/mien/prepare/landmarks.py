@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .. import moments
 from ..arrays import Array, Indices
-from ..errors import frame_spans
 from ..face.landmarks import COUNT, FACING_LIPS, LAYOUTS, NAMES, USUAL_FACE, part
 from ..take import MarkerTake
 from .camera import Camera, fit_camera, lift
@@ -64,7 +64,7 @@ def as_markers(take: MarkerTake) -> MarkerTake:
     points = np.full((take.frames, present.sum(), 3), np.nan)
     points[frames] = still[:, present] @ turns.swapaxes(1, 2)
     names = tuple(NAMES[landmark] for landmark in np.flatnonzero(present))
-    notes = (*take.notes, *_notes(len(names), camera, turns, frames + take.first_frame))
+    notes = (*take.notes, *_notes(len(names), camera, turns, frames, take.rate))
     return LandmarkTake(names, points, take.first_frame, vouched=take.vouched, rate=take.rate, notes=notes)
 
 
@@ -98,15 +98,13 @@ def _uncross_lips(still: Array) -> None:
     still[:, FACING_LIPS, 2] = heights + overlap * [0.5, -0.5]
 
 
-def _notes(count: int, camera: Camera, turns: Array, frames: Indices) -> list[str]:
+def _notes(count: int, camera: Camera, turns: Array, frames: Indices, rate: float) -> list[str]:
     aspect = 1 / abs(camera.stretch[2])
     shape = f" that seems {aspect:.2f} times as wide as high" if aspect != 1 else ""
     notes = [f"Read as a face's landmarks in a video{shape}; {count} of them were used."]
     if len(oblique := frames[turns[:, 1, 1] < np.cos(np.radians(_OBLIQUE))]):
-        where = frame_spans(oblique.tolist())
-        notes.append(
-            f"The face is turned over {_OBLIQUE}° from the camera in frames {where}: check it there."
-        )
+        where = moments.spans(oblique.tolist(), rate)
+        notes.append(f"The face is turned over {_OBLIQUE}° from the camera {where}: check it there.")
     return notes
 
 

@@ -7,8 +7,9 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from scipy.spatial.transform import Rotation
 
+from .. import moments
 from ..arrays import Array, Indices, Mask
-from ..errors import MienError, frame_spans
+from ..errors import MienError
 from ..prepare.head_motion import fit_rigid, nearest_rotations
 from ..progress import Progress, silent
 from ..take import MarkerTake, WeightTake
@@ -115,7 +116,7 @@ class TakeSolver:
                 f"{how} gaps in {np.sum(~seen.all(0))} markers: {np.mean(~seen):.1%} of the samples."
             )
         if not usable.all():
-            where = frame_spans((np.flatnonzero(~usable) + take.first_frame).tolist())
+            where = moments.spans(np.flatnonzero(~usable).tolist(), take.rate)
             notes.append(
                 f"{np.sum(~usable)} frames show too few markers ({where}): the face glides through them."
             )

@@ -12,6 +12,7 @@ from scipy.fft import dct, rfft, rfftfreq
 from scipy.ndimage import median_filter, uniform_filter1d
 from scipy.signal import get_window, resample_poly, savgol_filter
 
+from .. import moments
 from ..arrays import Array, Mask
 from ..errors import MienError
 from ..prepare.resample import resample
@@ -92,7 +93,7 @@ def at_sample_rate(take: AudioTake) -> Array:
     if not np.isfinite(take.samples).all():
         raise MienError("the sound has samples that are not numbers")
     if take.duration < _SYLLABLE / ANALYSIS_RATE:
-        raise MienError(f"there is no speech in this sound: it lasts only {take.duration:.2f} s")
+        raise MienError(f"there is no speech in this sound: it is only {moments.lasting(take.duration)}")
     ratio = Fraction(SAMPLE_RATE / take.rate).limit_denominator(2_000)
     samples = take.samples.astype(np.float32) - np.float32(take.samples.mean())
     return resample_poly(samples, ratio.numerator, ratio.denominator)

@@ -5,6 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
+from .. import moments
 from ..arrays import Array, Indices
 from ..errors import MienError
 from .pins import Pin, Vector
@@ -65,7 +66,7 @@ class Target:
 def frame_at(face: Pinnable, pin: Pin) -> int:
     if not -0.5 <= pin.time * face.rate < face.frames:
         raise MienError(
-            f"{pin} is outside the take, which runs from 0 to {(face.frames - 1) / face.rate:g} s"
+            f"{pin} is outside the take, which runs {moments.span(0, (face.frames - 1) / face.rate)}"
         )
     return min(round(pin.time * face.rate), face.frames - 1)
 

@@ -8,8 +8,9 @@ from itertools import pairwise
 import numpy as np
 from scipy.ndimage import binary_opening
 
+from .. import moments
 from ..arrays import Array, Mask
-from ..errors import MienError, frame_spans
+from ..errors import MienError
 from ..progress import Progress, silent
 from ..take import WeightTake
 from .acting import act, quarter_turns
@@ -132,10 +133,11 @@ def _why_none(frames: int, face: int | None, faces: int) -> str:
 
 def _notes(seen: Mask, repeats: Mask, rate: float, face: int, faces: int) -> Iterable[str]:
     if not seen.all():
-        where = frame_spans((np.flatnonzero(~seen) + 1).tolist())
+        where = moments.spans(np.flatnonzero(~seen).tolist(), rate)
         yield f"No face was seen in {np.sum(~seen):,} of the video's {len(seen):,} frames: {where}."
     if faces > 1:
         yield f"The video shows {faces} faces, and face {face} was followed."
     last_change = np.flatnonzero(~repeats)[-1] + 1
     if len(repeats) - last_change > _FROZEN * rate:
-        yield f"The picture stands still from the video's frame {last_change:,} on: the file may be damaged."
+        still = moments.span((last_change - 1) / rate, (len(repeats) - 1) / rate)
+        yield f"The picture stands still {still}: the file may be damaged."

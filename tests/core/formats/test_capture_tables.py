@@ -83,7 +83,8 @@ def test_live_link_bridges_dropped_and_untracked_samples(read):
     lines[20:23] = [line.split(",")[0] + ",0" for line in lines[20:23]]
     take = read("\n".join(lines[:5] + lines[7:]))
     np.testing.assert_allclose(take.values, np.column_stack([np.arange(40) / 100, np.full(40, 0.5)]))
-    assert noted(take, "lost in 5 of 40 frames: 5 to 6, 20 to 22") and noted(take, "no row for 2 of its 40")
+    assert noted(take, "lost in 5 of 40 frames: from 0.133 s to 0.167 s, from 0.633 s to 0.70 s")
+    assert noted(take, "no row for 2 of its 40")
 
 
 def test_live_link_columns_are_found_by_name(read):

@@ -71,7 +71,7 @@ def test_shapes_may_be_called_by_numbers_under_a_title_of_numbers(read):
 def test_missing_weights_are_bridged_and_remarks_left_out(read):
     take = read("time,jaw,remark\n0,0.2,good\n0.1,,\n0.2,0.4,redo\n")
     np.testing.assert_allclose(take.values, [[0.2], [0.3], [0.4]])
-    assert noted(take, "lost in 1 of 3 frames: 2") and noted(take, "remark")
+    assert noted(take, "lost in 1 of 3 frames: at 0.10 s") and noted(take, "remark")
 
 
 @pytest.mark.parametrize("sign", ["", "%"])

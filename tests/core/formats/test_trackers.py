@@ -34,7 +34,7 @@ def test_openseeface_says_in_which_frames_the_face_was_lost(read):
     take, points = read(openseeface(frames=[1, 2, 5, 6])), IN_THE_PICTURE.copy()
     points[2:4] = np.nan
     assert_example(take, LANDMARKS, points)
-    assert noted(take, "lost in 2 of 6 frames: 3 to 4")
+    assert noted(take, "lost in 2 of 6 frames: from 0.033 s to 0.05 s")
 
 
 def test_openseeface_on_a_video_file_has_no_clock_to_trust(read):
@@ -63,4 +63,4 @@ def test_action_units_alone_are_weights(read):
     assert (take.names, take.rate) == (("AU26", "AU28"), 30)
     np.testing.assert_allclose(take.values, np.column_stack([JAW, np.ones(6)]))
     assert Rotation.from_rotvec(take.rotations["head"][0]).apply([0, -1, 0])[2] == pytest.approx(-np.sin(0.1))
-    assert noted(take, "lost in 1 of 6 frames: 3")
+    assert noted(take, "lost in 1 of 6 frames: at 0.067 s")

@@ -97,7 +97,7 @@ def test_ifacialmocap_bridges_frames_with_no_face(read):
     lines = [f"trackingStatus-{int(n != 2)}|{line}" for n, line in enumerate(ifacialmocap().splitlines())]
     take = read("\n".join(lines).replace("jawOpen-20", "jawOpen-0"))
     np.testing.assert_allclose(take.values[:, 0], JAW)
-    assert noted(take, "lost in 1 of 6 frames: 3")
+    assert noted(take, "lost in 1 of 6 frames: at 0.033 s")
 
 
 @pytest.mark.parametrize(

@@ -77,7 +77,7 @@ def test_align_mends_a_pair_that_was_not_recorded_together():
     warped = 599 * (clock + 0.03 * np.sin(4 * np.pi * clock))
     late = replace(TARGET, values=np.transpose([np.interp(warped, range(600), v) for v in TARGET.values.T]))
     assert error([Example(SOURCE, late)], align=True) < 0.04 < 0.1 < error([Example(SOURCE, late)])
-    assert "20.0 s and the target 23.3 s" in train_model([Example(SOURCE, late)], "linear").report[-1]
+    assert "20.00 s long and the target 23.33" in train_model([Example(SOURCE, late)], "linear").report[-1]
 
 
 def test_styles_fade_to_the_performance_as_it_is():

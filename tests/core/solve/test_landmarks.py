@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import pdist
 
 import mien
+from mien import moments
 from mien.face.landmarks import LAYOUTS, NAMES
 from mien.prepare.landmarks import as_markers, landmark_columns
 from mien.solve.direct import solve_markers
@@ -83,8 +84,8 @@ def test_oblique_and_lost_frames_are_named():
     take = filmed(turns=turns, weights=script()[:20])
     take.points[14:17] = np.nan
     notes = " ".join(solve_markers(take, rig(), actor=solved().actor).weights.notes)
-    assert "from the camera in frames 8 to 11" in notes
-    assert "too few markers (15 to 17)" in notes
+    assert "from the camera from frame 8 to 11" in moments.in_frames(notes, 1, take.rate)
+    assert "too few markers (from frame 15 to 17)" in moments.in_frames(notes, 1, take.rate)
 
 
 @pytest.mark.parametrize(("count", "first"), [(478, 0), (468, 1), (66, 0), (70, 0)])

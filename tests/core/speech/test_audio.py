@@ -66,7 +66,7 @@ def test_loudness_is_in_step_with_the_sound():
         (np.sin(2765 * TIMES), SAMPLE_RATE, "no speech.*steady"),
         (np.sin(2765 * TIMES) * (TIMES % 1 < 0.5), SAMPLE_RATE, "no speech.*steady"),
         (NOISE, SAMPLE_RATE, "no speech.*steady"),
-        (NOISE[:100], SAMPLE_RATE, "no speech.*lasts only"),
+        (NOISE[:100], SAMPLE_RATE, "no speech.*is only"),
         (NOISE[:0], SAMPLE_RATE, "no speech"),
         (NOISE, 1000, "samples a second"),
         (NOISE * np.nan, SAMPLE_RATE, "not numbers"),
