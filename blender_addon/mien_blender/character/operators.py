@@ -35,7 +35,7 @@ class MIEN_OT_check_character(LongStep):
         head = self._head.get()
         checks.keep(self._signature, result)
         binding.list_shapes(head, list(result.roles))
-        return " ".join([words.summary(words.can(context, head, result)), *result.remarks])
+        return " ".join([words.summary(context, head, result), *result.remarks])
 
 
 class MIEN_OT_choose_joints(Step):
@@ -74,7 +74,7 @@ class MIEN_OT_add_head_turn(Step):
     def run(self, context: Context) -> str:
         head, choices = scene.characters.ready(context), context.scene.mien_retarget
         joint, tolerance = scene.skeleton.joints(head)["head"], choices.tolerance * choices.reduce_keys
-        scene.rotations.add_withheld(joint, withholding(head), tolerance)
+        scene.rotations.add_withheld(head, withholding(head), tolerance)
         head.mien_character.add_turn = True
         context.scene.mien.outcome = made = f"Added the take's turn to your animation of {joint.name}."
         context.scene.frame_set(context.scene.frame_current)

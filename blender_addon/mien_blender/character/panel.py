@@ -21,7 +21,7 @@ def draw_summary(context: Context, layout: UILayout, head: Object) -> None:
     elif isinstance(found, MienError):
         ui.paragraphs(context, layout, [f"{found}."], icon="ERROR")
     elif found:
-        ui.paragraphs(context, layout, [words.summary(words.can(context, head, found))])
+        ui.paragraphs(context, layout, [words.summary(context, head, found)])
     elif not ui.progress(layout, "Check Character"):
         layout.operator("mien.check_character", icon="VIEWZOOM")
 

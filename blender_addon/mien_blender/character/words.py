@@ -15,8 +15,7 @@ def can(context: Context, head: Object, found: "Abilities") -> dict[str, bool]:
     return {**found.can, "Gaze": found.can["Gaze"] or bool(parts - {"head"}), "Head": "head" in parts}
 
 
-def summary(abilities: dict[str, bool]) -> str:
-    has, lacks = (
-        [act.lower() for act, able in abilities.items() if able == wanted] for wanted in (True, False)
-    )
-    return " ".join(f"{lead} {', '.join(acts)}." for lead, acts in (("Plays", has), ("No", lacks)) if acts)
+def summary(context: Context, head: Object, found: "Abilities") -> str:
+    from mien.face import abilities
+
+    return abilities.summary(can(context, head, found))

@@ -36,6 +36,13 @@ def live_curve(action: Action | None, channel: Channel) -> FCurve | None:
     return curve if curve and not curve.mute and not curve.is_empty else None
 
 
+def in_strips(channel: Channel) -> bool:
+    """Whether an NLA strip animates it."""
+    data = channel.owner.animation_data
+    tracks = [track for track in data.nla_tracks if not track.mute] if data and data.use_nla else []
+    return any(live_curve(strip.action, channel) for track in tracks for strip in track.strips)
+
+
 def part(action: Action, owner: ID, face: "FaceChannels") -> Action | None:
     """What `owner` plays when the face plays `action`."""
     now = playing(owner)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -36,7 +37,21 @@ def curves_in(action: Action, joint: Joint) -> list[FCurve]:
 
 def record(action: Action | None, joint: Joint) -> Any:
     """What Mien noted when it keyed the joint in this action, if it did."""
-    return action.mien_turns.get(path(joint)) if action else None
+    return _records(action).get(path(joint))
+
+
+def forget(action: Action, joint: Joint) -> None:
+    if record(action, joint):
+        action.mien_turns.remove(action.mien_turns.find(path(joint)))
+
+
+def turned_for(head: Object, owner: Object) -> Iterator[Joint]:
+    """The joints that the owner's action turns for this character."""
+    for name, noted in _records(actions.playing(owner)).items():
+        bone = name.rpartition(".")[0]
+        if noted.head == head.name:
+            with suppress(ValueError):  # the bone is gone
+                yield owner.path_resolve(bone) if bone else owner
 
 
 def was_turned(joint: Joint) -> bool:
@@ -129,8 +144,13 @@ def _layers(joint: Joint) -> Iterator[tuple[Action, Any]]:
         yield from ((strip.action, strip) for strip in strips if strip.action and not strip.mute)
 
 
+def _records(action: Action | None) -> Any:
+    """Merely reading the property would add it to the artist's action."""
+    return action.mien_turns if action and action.is_property_set("mien_turns", ghost=False) else {}
+
+
 def _is_ours(action: Action, joint: Joint) -> bool:
-    unrecorded = not action.mien_turns and _OF_VERSION_1.search(action.name) and curves_in(action, joint)
+    unrecorded = not _records(action) and _OF_VERSION_1.search(action.name) and curves_in(action, joint)
     return bool(record(action, joint) or unrecorded)
 
 

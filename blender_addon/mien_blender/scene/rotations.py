@@ -89,21 +89,40 @@ def write(
                 face_action[WITHHELD] = {"start": start, "turns": turns.ravel().tolist()}
             furthest = 0
         if furthest > 0 or joints.was_turned(joint):
-            _key(joint, turns * (furthest > 0), start, tolerance, made, f"{face_action.name} Turns")
+            _key(joint, turns * (furthest > 0), start, tolerance, made, face_action, head)
+    for joint in _given_up(head, found.values()) if "head" in parts else ():
+        _key(joint, np.zeros((1, 3)), start, tolerance, made, face_action, head)
+        joints.forget(made[joint.id_data], joint)
     turned.actions = [(action, [owner]) for owner, action in made.items() if owner not in into]
     return turned
 
 
-def add_withheld(joint: Joint, face_action: Action, tolerance: float) -> None:
+def add_withheld(head: Object, face_action: Action, tolerance: float) -> None:
     """Add the head's turn that `write` left out to the artist's own animation, in a copy of it."""
-    withheld = face_action[WITHHELD]
+    joint, withheld = skeleton.joints(head)["head"], face_action[WITHHELD]
     turns, start = np.reshape(withheld["turns"], (-1, 3)), withheld["start"]
     made = {joint.id_data: face_action} if actions.playing(joint.id_data) == face_action else {}
-    _key(joint, turns, start, tolerance, made, f"{face_action.name} Turns")
+    _key(joint, turns, start, tolerance, made, face_action, head)
     del face_action[WITHHELD]
 
 
-def _key(joint: Joint, turns: Array, start: int, tolerance: float, made: dict[ID, Action], name: str) -> None:
+def _given_up(head: Object, in_use: Collection[Joint]) -> list[Joint]:
+    """The joints that an earlier take turns, and that the artist has since changed or cleared."""
+    known = [*skeleton.found_joints(head).values(), *in_use, head, head.parent, skeleton.armature_of(head)]
+    owners = dict.fromkeys(map(skeleton.owner_of, filter(None, known)))
+    turned = (joint for owner in owners if not owner.library for joint in joints.turned_for(head, owner))
+    return [joint for joint in turned if joint not in in_use]
+
+
+def _key(
+    joint: Joint,
+    turns: Array,
+    start: int,
+    tolerance: float,
+    made: dict[ID, Action],
+    face: Action,
+    head: Object,
+) -> None:
     """`turns` are (frames, 3) rotation vectors about the world's axes, on top of what the artist has."""
     owner, path, layers = joint.id_data, joints.path(joint), joints.artists_layers(joint)
     spans = [
@@ -116,15 +135,14 @@ def _key(joint: Joint, turns: Array, start: int, tolerance: float, made: dict[ID
     in_take = (frames - start).astype(int).clip(0, len(turns) - 1)
     values = turning(joint)(joint, joints.artists_values(joint, frames), turns[in_take])
     if owner not in made:
-        made[owner] = keyframes.fresh_action(owner, name, copy=True)
+        made[owner] = keyframes.fresh_action(owner, f"{face.name} Turns", copy=True)
     action = made[owner]
     if under == action:  # the face's own action, which is about to lose these curves
         under = action.copy()
     curves = versions.editable_curves(action, owner)
     for curve in joints.curves_in(action, joint):
         curves.remove(curve)
-    if joints.record(action, joint):
-        action.mien_turns.remove(action.mien_turns.find(path))
+    joints.forget(action, joint)
     if layers and not turns.any():
         for curve in joints.curves_in(under, joint) if under else ():
             _copy_curve(curve, curves.new(path, index=curve.array_index))
@@ -133,6 +151,7 @@ def _key(joint: Joint, turns: Array, start: int, tolerance: float, made: dict[ID
             keyframes.set_keys(curves.new(path, index=index), frames[0], column, tolerance / 10)
         noted = action.mien_turns.add()
         noted.name, noted.rest, noted.under = path, [*rest, 0][:4], under
+        noted.head = head.name
     keyframes.play([owner], action)
 
 

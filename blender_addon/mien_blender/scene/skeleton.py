@@ -40,10 +40,12 @@ def found_joints(head: Object) -> dict[str, Joint]:
             found[part] = next(aims, bones[0])
         if "head" not in found and head.parent == armature and head.parent_type == "BONE":
             found["head"] = armature.pose.bones.get(head.parent_bone)
-    objects = {each.name: each for each in _relatives(head, armature) if _turns_on_the_spot(each)}
+    missing = {"left_eye", "right_eye"} - set(found)
+    objects = {each.name: each for each in _relatives(head, armature)} if missing else {}
     for part, names in _ranked(tuple(objects)).items():
-        if part != "head":
-            found.setdefault(part, objects[names[0]])
+        eyes = (objects[name] for name in names if part in missing and _lies_in(objects[name], head))
+        if eye := next(filter(_turns_on_the_spot, eyes), None):
+            found[part] = eye
     return {part: joint for part, joint in found.items() if joint}
 
 
@@ -75,8 +77,18 @@ def _aims(bone: PoseBone) -> Iterator[PoseBone]:
 
 
 def _relatives(head: Object, armature: Object | None) -> list[Object]:
+    """What hangs from the same root, and what hangs from nothing."""
     root = armature or head.parent or head
-    return [each for each in root.children_recursive if each != head]
+    loose = [each for shown in head.users_scene[:1] for each in shown.objects if not each.parent]
+    return [each for each in (*root.children_recursive, *loose) if each != head]
+
+
+def _lies_in(candidate: Object, head: Object) -> bool:
+    """One root can hold a crowd, each with a pair of eyes."""
+    place = head.matrix_world.inverted_safe() @ candidate.matrix_world.translation
+    spans = [(min(axis), max(axis)) for axis in zip(*head.bound_box, strict=True)]
+    margin = 0.1 * min(high - low for low, high in spans)
+    return all(low - margin <= at <= high + margin for at, (low, high) in zip(place[:], spans, strict=True))
 
 
 def _turns_on_the_spot(candidate: Object) -> bool:

@@ -60,7 +60,10 @@ class Anatomy:
     def region(self, height: float) -> str:
         """Whether a shape that acts at this height is of the "mouth", the "eyes" or the "brows"."""
         if self.eyes is None:
-            return "mouth" if self.mouth is not None and height < self.mouth + 0.7 * self.size else "brows"
+            top = (
+                self.heights.mean() - 0.3 * self.size if self.mouth is None else self.mouth + 0.7 * self.size
+            )
+            return "mouth" if height < top else "brows"
         lids, mouth = self.eyes[0, 2], self.frame[0, 1]
         if height < mouth + _CHEEK_TOP * (lids - mouth):
             return "mouth"
@@ -118,7 +121,10 @@ def find_anatomy(rig: Rig, shapes: Mask, blinks: Mask, unknown: Mask) -> Anatomy
     eyes = _eyes(rig, best, motion[..., best], heights, middle) if (lids & shapes).any() else None
     size = 0.5 * width if eyes is None else float(eyes[0, 0] - eyes[1, 0])
 
-    jumps[heights > (np.inf if eyes is None else eyes[:, 2].min() - 0.25 * size)] = 0
+    if eyes is None:  # a brow rises off still skin too, but only a lip falls away
+        jumps[_LIP:][rises[:-_LIP] > -0.2 * jumps[_LIP:]] = 0
+    else:
+        jumps[heights > eyes[:, 2].min() - 0.25 * size] = 0
     scores = np.convolve(np.sum(jumps.clip(0) ** 2, axis=1), np.ones(2 * _LIP - 1), "same")
     row = int(scores.argmax())
     mouth = float(heights[row]) if jumps[row].max() > _LEAST_PARTING * width else None
@@ -163,8 +169,8 @@ def _closing(drops: Array, least: float) -> Array:
 def _below_the_crease(drops: Array) -> Array:
     """Some blinks bring the brow down too, which is no part of the lid."""
     row, column = np.unravel_index(drops.argmax(), drops.shape)
-    above = drops[row : row + round(2 * float(drops.max())) + 1, column]
-    crease = row + int(above.argmin()) if above.min() < _CREASE * drops.max() else len(drops)
+    still = drops[row : row + round(2 * float(drops.max())) + 1, column] < _CREASE * drops.max()
+    crease = row + int(still.argmax()) if still.any() else len(drops)
     return drops * (np.arange(len(drops)) <= crease)[:, None]
 
 

@@ -15,6 +15,7 @@ _LEAST_GAPE = 0.07
 _WIDE_GAPE = 0.2
 _USUAL_GAPE = 0.35
 _LEAST_LIFT = 0.02
+_BROW = 0.3  # its height
 _INNER, _OUTER = 0.35, 0.6  # how far from the middle the parts of a brow lie
 # Shares of the widest parting of the lips.
 _FEEBLE = 0.2
@@ -139,8 +140,10 @@ def _guess_lids(inventory: Inventory, anatomy: Anatomy) -> None:
 def _guess_brows(inventory: Inventory, anatomy: Anatomy) -> None:
     """For the inner ends, the outer ends and the whole, on each side and on both: what lifts most."""
     rising = []
-    for each in _unknown(inventory, "brows"):
-        out, _, drift = anatomy.seen(each.index) or (0.0, 0.0, np.zeros(3))
+    seen = {each: place for each in _unknown(inventory, "brows") if (place := anatomy.seen(each.index))}
+    for each, (out, height, drift) in seen.items():
+        if anatomy.eyes is None and height < max(place[1] for place in seen.values()) - _BROW * anatomy.size:
+            continue  # with no eyes to go by, only the topmost shapes are the brows'
         lift = drift[2] * inventory.rig.limits[each.index, 1] / anatomy.size
         if lift > _LEAST_LIFT and drift[2] > 0.5 * np.linalg.norm(drift):
             rising.append((lift, out / anatomy.size, each))

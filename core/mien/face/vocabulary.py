@@ -13,6 +13,7 @@ _CENTRAL = (
 )
 ARKIT_NAMES = (*(name + side for name in _SIDED.split() for side in ("Left", "Right")), *_CENTRAL.split())
 BLINK_SHAPES = ("eyeBlinkLeft", "eyeBlinkRight")
+BROW_RAISERS = ("browInnerUp", "browOuterUpLeft", "browOuterUpRight")
 GAZE_SHAPES = tuple(name for name in ARKIT_NAMES if name.startswith("eyeLook"))
 
 BLINK = re.compile(r"blink|(eye|lid).*(clos|shut)", re.IGNORECASE)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Array, Indices, Mask
 from ..errors import MienError, listed
-from ..face.abilities import shortfalls
+from ..face.appraisal import shortfalls
 from ..face.proxy import reference_face
 from ..face.repertoire import understand
 from ..face.skin import Skin, find_skin

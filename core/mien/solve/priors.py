@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Array, Indices, Mask
-from ..face.abilities import BROW_RAISERS
 from ..face.repertoire import understand
 from ..face.skin import Skin
-from ..face.vocabulary import BLINK_SHAPES
+from ..face.vocabulary import BLINK_SHAPES, BROW_RAISERS
 from ..rig import Rig
 from .frame_problem import FrameProblem
 

@@ -11,14 +11,15 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import MienError, about, listed
-from ..face.abilities import shortfalls
+from ..face.appraisal import shortfalls
 from ..face.front_view import front_view
 from ..face.lexicon import name_channels, read_names
 from ..face.proxy import reference_face
 from ..face.repertoire import understand
 from ..face.roles import Role
 from ..face.shape_names import is_placeholder, match_names
-from ..face.vocabulary import GAZE_SHAPES
+from ..face.survey import survey
+from ..face.vocabulary import BLINK_SHAPES, GAZE_SHAPES
 from ..face.warp import find_warp
 from ..progress import Progress, silent
 from ..rig import Rig
@@ -183,6 +184,9 @@ def _by_geometry(names: Sequence[str], rig: Rig, source_rig: Rig | None, links: 
     # However little the rig has to offer, a jaw never plays a brow.
     tiers = [np.array([_TIERS.get(r, 1) for r in each.regions]) for each in (understand(known), repertoire)]
     near = np.abs(np.subtract.outer(*tiers)) < 2
+    # Nor does a shape that lifts play a jaw or a lid, which fall.
+    falls = understand(known).players("jawOpen", *BLINK_SHAPES)
+    near[np.ix_(falls, (survey(rig).drifts[:, 2] >= 0) & (rig.limits[:, 0] >= 0))] = False
     amounts = (unlinked @ (fit_shapes(ours, theirs) * near)).round(2)
     return [Link(names[i], rig.names[j], float(amounts[i, j]), BY_GEOMETRY) for i, j in np.argwhere(amounts)]
 

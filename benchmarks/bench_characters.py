@@ -1,0 +1,142 @@
+"""Characters"""
+
+import json
+import re
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import mien
+from mien.face.vocabulary import ARKIT_NAMES, BLINK_SHAPES, BROW_RAISERS
+from mien_samples import sample_path
+
+from .bench_blender import child_megabytes, in_a_new_blender, peak_megabytes, started_blender
+from .measure import PUBLIC_DATA, Figure
+
+_VERTICES, _SHAPES = 100_000, 200
+_POSES = {"jaw": ("jawOpen",), "blink": BLINK_SHAPES, "brows": BROW_RAISERS}
+# The maker's own shapes for each of those poses.
+_SAMPLES = {
+    "human": _POSES,
+    "anime": {"jaw": ["Fcl_MTH_A"], "blink": ["Fcl_EYE_Close"], "brows": ["Fcl_BRW_Surprised"]},
+    "creature": {"jaw": ["Gape"], "blink": ["Blink.L", "Blink.R"], "brows": ["Worry", "Perk.L", "Perk.R"]},
+}
+
+
+def figures() -> Iterator[Figure]:
+    with tempfile.TemporaryDirectory() as folder:
+        dense, plain = (str(Path(folder, f"{name}.blend")) for name in ("dense", "plain"))
+        in_a_new_blender(save_heads, dense, plain)
+        own, whole = in_a_new_blender(retarget, dense)
+        yield Figure("MB that Blender holds with a head of 100,000 vertices and 200 shapes open", own)
+        yield Figure("MB to retarget markers onto it: Blender and its job together", whole, at_most=1000)
+        for what, path in (("that head", dense), ("the sample human", plain)):
+            (wait,) = in_a_new_blender(choose, path)
+            yield Figure(f"Choosing {what}: the panel's longest wait, ms of CPU", 1000 * wait, at_most=150)
+    for name, rig, right in _characters():
+        for pose, amount in _shown_with_numbers_for_names(rig, right).items():
+            yield Figure(f"Shapes renamed to numbers, {name}: {pose}", amount, at_least=0.6, at_most=1.5)
+
+
+def _characters() -> Iterator[tuple[str, mien.Rig, dict[str, Any]]]:
+    for name, right in _SAMPLES.items():
+        yield f"sample {name}", mien.read_rig(sample_path(f"{name}.npz")), right
+    listing = PUBLIC_DATA / "characters/characters.json"
+    cases = json.loads(listing.read_text()) if listing.exists() else {}
+    for name, case in ((name, case) for name, case in cases.items() if case["group"] == "shapes"):
+        with tempfile.TemporaryDirectory() as folder:
+            in_a_new_blender(export, str(listing.parent / case["file"]), case["head"], f"{folder}/rig.npz")
+            rig = mien.read_rig(f"{folder}/rig.npz")
+        kept = [index for index, shape in enumerate(rig.names) if re.search(case.get("keep", ""), shape)]
+        names = tuple(rig.names[index] for index in kept)
+        yield name, replace(rig, names=names, deltas=rig.deltas[kept], ranges=rig.limits[kept]), case
+
+
+def _shown_with_numbers_for_names(rig: mien.Rig, right: dict[str, Any]) -> dict[str, float]:
+    """How much of the maker's pose the mesh shows when each pose is acted in full, where 1 is all of it."""
+    poses = [pose for pose in _POSES if pose in right]
+    acted = np.array([np.isin(ARKIT_NAMES, _POSES[pose]) for pose in poses], float)
+    numbered = replace(rig, names=tuple(f"Key {number}" for number in range(len(rig.names))))
+    weights = mien.retarget_take(mien.WeightTake(ARKIT_NAMES, acted, rate=30), numbered).take.values
+    shapes = rig.deltas.reshape(len(rig.names), -1)
+    wanted = np.array([np.isin(rig.names, right[pose]) for pose in poses], float) @ shapes
+    return dict(zip(poses, np.linalg.lstsq(wanted.T, (weights @ shapes).T, None)[0].diagonal(), strict=True))
+
+
+def export(path: str, head: str, out: str) -> list[float]:
+    from mien_blender import scene
+
+    bpy = started_blender()
+    bpy.ops.wm.open_mainfile(filepath=path)
+    mien.write_rig(scene.faces.read(bpy.context, bpy.data.objects[head]).rig, out)
+    return []
+
+
+def save_heads(dense: str, plain: str) -> list[float]:
+    """The sample human; and the same subdivided, with a small bulge for each shape that it lacks."""
+    import bmesh
+
+    from mien_blender.scene.geometry import triples
+
+    bpy, rng = started_blender(), np.random.default_rng(0)
+    bpy.ops.wm.read_homefile(use_empty=True)
+    bpy.ops.mien.load_sample()
+    bpy.ops.wm.save_as_mainfile(filepath=plain)
+    head, mesh = bpy.data.objects["Human"], bmesh.new()
+    mesh.from_mesh(head.data)
+    cuts = int(np.sqrt(_VERTICES / len(mesh.verts)))
+    bmesh.ops.subdivide_edges(mesh, edges=mesh.edges[:], cuts=cuts, use_grid_fill=True)
+    mesh.to_mesh(head.data)
+    points = triples(head.data.vertices, "co")
+    assert len(points) >= _VERTICES
+    while len(head.data.shape_keys.key_blocks) <= _SHAPES:
+        bulge = np.exp(-np.sum((points - rng.choice(points)) ** 2, axis=1, keepdims=True) / 0.015**2)
+        block = head.shape_key_add(name="Detail", from_mix=False)
+        block.points.foreach_set("co", (points * (1 + 0.03 * bulge)).ravel())
+        block.value = 0
+    bpy.ops.wm.save_as_mainfile(filepath=dense)
+    return []
+
+
+def retarget(path: str) -> list[float]:
+    """As a click does it. The two peaks are added, though they need not fall together."""
+    from mien_blender import scene
+    from mien_blender.retarget import delivery, request
+
+    bpy = started_blender()
+    bpy.ops.wm.open_mainfile(filepath=path)
+    context, head = bpy.context, bpy.data.objects["Human"]
+    context.view_layer.update()
+    own, holder, child = peak_megabytes(), scene.takes.active(context), 0.0
+    face = scene.faces.read(context, head)
+    job = scene.jobs.start("Retarget", request.work(context, holder, head, face))
+    while not job.done:
+        child = max(child, child_megabytes(job))
+        time.sleep(0.02)
+    delivery.deliver(context, holder, head, face, job.result(), 1)
+    scene.jobs.stop()
+    return [own, peak_megabytes() + child]
+
+
+def choose(path: str) -> list[float]:
+    """The longest of the steps that Blender's own thread takes, until the panel has its answer."""
+    from mien_blender.character import checks
+
+    bpy, waits = started_blender(), []
+    bpy.ops.wm.open_mainfile(filepath=path)
+    bpy.context.view_layer.update()
+
+    def timed(step: Callable[[], Any]) -> Any:
+        start = time.thread_time()
+        result = step()
+        waits.append(time.thread_time() - start)
+        return result
+
+    while timed(lambda: checks.outcome(bpy.context, bpy.data.objects["Human"]))[1]:
+        time.sleep(timed(checks.advance) or 0)
+    return [max(waits)]

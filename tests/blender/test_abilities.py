@@ -1,0 +1,46 @@
+"""What the panel says of a character before the click, and what the outcome says after it."""
+
+import time
+
+import bpy
+import numpy as np
+import pytest
+
+from mien_blender.character import checks, words
+from tests.blender.support import activate, import_weights, played, reopen, shapes
+from tests.blender.test_characters import WAVE
+
+
+@pytest.fixture
+def anime():
+    bpy.ops.mien.load_sample(sample="ANIME")
+    return activate(bpy.data.objects["Anime"])
+
+
+def test_a_character_is_checked_in_the_background_and_left_untouched(anime):
+    before = set(anime.keys())
+    assert checks.outcome(bpy.context, anime) == (None, True)
+    while wait := checks.advance():  # as the timer does
+        time.sleep(wait)
+    checks.stop()
+    found, looking = checks.outcome(bpy.context, anime)
+    assert not looking
+    assert words.summary(bpy.context, anime, found) == "Plays jaw, lips, blinks, winks, brows, gaze, head."
+    assert found.remarks[0] == "Mouth: VRoid visemes."
+    assert set(anime.keys()) == before
+
+
+def test_the_outcome_says_that_the_face_cannot_blink_until_a_shape_is_given_that_role(anime, tmp_path):
+    for mesh in (each for each in bpy.data.objects if each.type == "MESH" and each.data.shape_keys):
+        for block in [block for block in shapes(mesh) if "Close" in block.name]:
+            mesh.shape_key_remove(block)
+    import_weights(tmp_path, jawOpen=WAVE, eyeBlinkLeft=WAVE, eyeBlinkRight=WAVE)
+    bpy.ops.mien.retarget()
+    assert "The take blinks, but" in bpy.context.scene.mien.outcome
+    assert not played(anime, "Fcl_EYE_Joy", [5]).any()
+
+    anime.mien_character.shapes["Fcl_EYE_Joy"].role = "BLINK"
+    reopen(tmp_path)
+    bpy.ops.mien.retarget()
+    assert "blinks" not in bpy.context.scene.mien.outcome
+    np.testing.assert_allclose(played(bpy.data.objects["Anime"], "Fcl_EYE_Joy", [5]), WAVE[4], atol=1e-3)

@@ -1,0 +1,69 @@
+"""The vocabularies of shapes and of bones."""
+
+import tomllib
+from importlib.resources import files
+
+import pytest
+
+from mien.face.bone_names import rank_names
+from mien.face.lexicon import Term, name_channels, read_names
+from mien.face.vocabulary import ARKIT_NAMES, VISEMES
+
+
+@pytest.mark.parametrize(
+    ("channels", "names"),
+    [
+        ("eyeBlinkLeft", "AK_09_EyeBlinkLeft,A14_Eye_Blink_Left,eyeBlinking_Left,eye closed.L,Eye_Blink_L"),
+        ("eyeBlinkLeft", "Fcl_EYE_Close_L,Blink_L,blinkLeft,ウィンク,ｳｨﾝｸ２,AU_43_L_EyeClosed"),
+        ("eyeBlinkLeft", "Eye_Left_Blink,EyeClosedLeft,EYES_CLOSED_L,facs_jnt_EyeBlinkLeft"),
+        ("eyeBlinkLeft eyeBlinkRight", "まばたき,Blink,AU45,Face.M_F00_000_00_Fcl_EYE_Close"),
+        ("mouthSmileLeft", "facs_bs_MouthSmileLeft_div2,AU12_L,LIP_CORNER_PULLER_L"),
+        ("browInnerUp", "AU_01,innerBrowRaiser,Brow_Raise_Inner_L"),
+        ("jawOpen", "Jaw_Open,AU_26_JawDrop,AU27,mouthOpen"),
+        ("", "eye_smile,fix_jawOpen,teeth_jawOpen,Key 3"),
+    ],
+)
+def test_a_name_gives_its_channels(channels, names):
+    for name in names.split(","):
+        assert list(name_channels([name])[0]) == channels.split(), name
+
+
+@pytest.mark.parametrize(
+    ("names", "wide_open"),
+    [
+        ("A I U E O", "A"),
+        ("A B C D E F G H X", "D"),
+        ("AI E O U MBP FV", "AI"),
+        ("vrc.v_aa vrc.v_ih vrc.v_pp", "vrc.v_aa"),
+        ("あ い う え お", "あ"),
+    ],
+)
+def test_visemes_are_read_as_a_set(names, wide_open):
+    meanings = {
+        each.terms[0].meaning: n for n, each in zip(names.split(), read_names(names.split()), strict=True)
+    }
+    assert meanings["aa"] == wide_open
+
+
+def test_every_entry_of_the_vocabularies_means_something():
+    for title, table in tomllib.loads((files("mien.face") / "vocabularies.toml").read_text("utf-8")).items():
+        assert set(table.get("visemes", {}).values()) <= {*VISEMES, "sil"}
+        for meaning in table.get("blocks", {}).values():
+            assert set(Term(title, "blocks", meaning, 0, False, False).channels("")) <= set(ARKIT_NAMES)
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("mixamorig:Head", "mixamorig:LeftEye", "mixamorig:RightEye", "mixamorig:HeadTop_End"),
+        ("J_Bip_C_Head", "J_Adj_L_FaceEye", "J_Adj_R_FaceEye", "J_Bip_C_Neck"),
+        ("Bip01 Head", "Bip01 LEye", "Bip01 REye", "Bip01 HeadNub", "Bip01 LEyeBlinkTop"),
+        ("head", "eye.L", "eye.R", "MCH-eye.L", "ORG-head", "forehead.L", "eyes"),
+        ("CC_Base_Head", "CC_Base_L_Eye", "CC_Base_R_Eye", "CC_Base_FacialBone"),
+        ("head", "FACIAL_L_Eye", "FACIAL_R_Eye", "FACIAL_C_Forehead", "FACIAL_L_EyeParallel"),
+        ("頭", "左目", "右目", "両目"),
+    ],
+)
+def test_the_head_and_eyes_of_the_usual_skeletons(names):
+    ranked = rank_names(names[::-1])
+    assert tuple(ranked[part][0] for part in ("head", "left_eye", "right_eye")) == names[:3]
