@@ -15,7 +15,7 @@ import mien
 from mien.face.vocabulary import ARKIT_NAMES, BLINK_SHAPES, BROW_RAISERS
 from mien_samples import sample_path
 
-from .bench_blender import child_megabytes, in_a_new_blender, peak_megabytes, started_blender
+from .blenders import in_a_new_blender, peak_megabytes, started_blender
 from .measure import PUBLIC_DATA, Figure
 
 _VERTICES, _SHAPES = 100_000, 200
@@ -79,21 +79,22 @@ def export(path: str, head: str, out: str) -> list[float]:
 
 def save_heads(dense: str, plain: str) -> list[float]:
     """The sample human; and the same subdivided, with a small bulge for each shape that it lacks."""
-    import bmesh
+    bpy, rng = started_blender(), np.random.default_rng(0)
+    import bmesh  # which exists only once Blender has started
 
     from mien_blender.scene.geometry import triples
 
-    bpy, rng = started_blender(), np.random.default_rng(0)
     bpy.ops.wm.read_homefile(use_empty=True)
     bpy.ops.mien.load_sample()
     bpy.ops.wm.save_as_mainfile(filepath=plain)
     head, mesh = bpy.data.objects["Human"], bmesh.new()
     mesh.from_mesh(head.data)
-    cuts = int(np.sqrt(_VERTICES / len(mesh.verts)))
+    cuts = int(np.sqrt(_VERTICES / len(mesh.verts))) - 1
     bmesh.ops.subdivide_edges(mesh, edges=mesh.edges[:], cuts=cuts, use_grid_fill=True)
+    bmesh.ops.subdivide_edges(mesh, edges=mesh.edges[: _VERTICES - len(mesh.verts)], cuts=1)
     mesh.to_mesh(head.data)
     points = triples(head.data.vertices, "co")
-    assert len(points) >= _VERTICES
+    assert len(points) == _VERTICES
     while len(head.data.shape_keys.key_blocks) <= _SHAPES:
         bulge = np.exp(-np.sum((points - rng.choice(points)) ** 2, axis=1, keepdims=True) / 0.015**2)
         block = head.shape_key_add(name="Detail", from_mix=False)
@@ -116,7 +117,7 @@ def retarget(path: str) -> list[float]:
     face = scene.faces.read(context, head)
     job = scene.jobs.start("Retarget", request.work(context, holder, head, face))
     while not job.done:
-        child = max(child, child_megabytes(job))
+        child = max(child, peak_megabytes(job.process.pid))
         time.sleep(0.02)
     delivery.deliver(context, holder, head, face, job.result(), 1)
     scene.jobs.stop()

@@ -1,0 +1,34 @@
+"""Measuring in a Blender of its own, so that imports and memory count as on a first click."""
+
+import subprocess
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+
+def in_a_new_blender(measure: Callable[..., list[float]], *arguments: str) -> list[float]:
+    start = f"import os, sys; from {measure.__module__} import {measure.__name__} as run;"
+    return printed_by(f"{start} print('=', *run(*sys.argv[1:]), flush=True); os._exit(0)", *arguments)
+
+
+def printed_by(script: str, *arguments: str) -> list[float]:
+    """The numbers after the script's last `=`."""
+    command = [sys.executable, "-c", script, *arguments]
+    done = subprocess.run(command, capture_output=True, text=True, check=True, timeout=300)
+    return [float(word) for word in done.stdout.rpartition("=")[2].split()]
+
+
+def started_blender() -> Any:
+    import bpy
+
+    import mien_blender
+
+    mien_blender.register()
+    return bpy
+
+
+def peak_megabytes(process: int | str = "self") -> float:
+    """`getrusage` would charge a child with the size of the parent that forked it."""
+    status = Path(f"/proc/{process}/status").read_text()
+    return float(status.partition("VmHWM:")[2].partition("kB")[0] or 0) / 1024
