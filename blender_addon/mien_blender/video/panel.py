@@ -5,7 +5,8 @@ from pathlib import Path
 import bpy
 from bpy.types import Context, Object, UILayout
 
-from mien.errors import MienError, frame_spans
+from mien import moments
+from mien.errors import MienError
 
 from .. import scene, ui
 from . import sources, tracker
@@ -61,7 +62,8 @@ def _draw_video(context: Context, layout: UILayout, holder: Object) -> None:
             )
             button.face = face
     if lost := scene.takes.lost_frames(context.scene, holder):
-        ui.paragraphs(context, layout, [f"No face in frames {frame_spans(lost)}."], icon="INFO")
+        when = moments.in_frames(moments.spans(lost, 1), 0, 1)  # these are the scene's frames already
+        ui.paragraphs(context, layout, [f"No face {when}."], icon="INFO")
 
 
 def draw_movies(context: Context, layout: UILayout) -> None:
