@@ -7,7 +7,7 @@ from mathutils import Euler, Vector
 
 from mien.take import Status
 from mien_blender.scene import faces, takes, versions
-from mien_blender.touchup import effectors, picking
+from mien_blender.touchup import effectors, learning, picking
 from mien_blender.touchup.drag import Drag
 from tests.blender.support import action_of, activate, contents, played, reopen, shaped
 from tests.core.touchup.faces import NAMES, marker_take, small_rig
@@ -326,3 +326,39 @@ def test_a_later_retarget_leaves_the_pins_with_their_own_action(human):
     bpy.ops.mien.retarget()
     assert action_of(human) != touched and effectors.touch_of(human) is None
     assert len(touched.mien_touch.pins) == 1 and touched.use_fake_user
+
+
+def test_a_pin_does_without_a_shape_that_it_excludes_or_that_is_muted(head, tmp_path):
+    wider = Vector((0.003, 0.001, 0.001))
+    bpy.ops.mien.touch_up(vertex=CORNER, offset=wider)
+    assert "wide_L" in pins_of(head)[0].shapes.splitlines() and played(head, "wide_L", [50]) > 0.1
+    bpy.ops.mien.exclude_shape(shape="wide_L")
+    reopen(tmp_path)
+    head = bpy.data.objects["Head"]
+    bpy.ops.mien.touch_up(vertex=CORNER, offset=wider / 10)
+    assert not played(head, "wide_L", FRAMES).any() and played(head, "smile_L", [50]) > 0.3
+    bpy.ops.mien.exclude_shape(shape="wide_L", exclude=False)
+    assert played(head, "wide_L", [50]) > 0.1
+    with pytest.raises(RuntimeError, match="no shape called grin"):
+        bpy.ops.mien.exclude_shape(shape="grin")
+    bpy.ops.mien.clear_pins()
+    muted = head.mien_character.shapes.add()
+    muted.name, muted.mute = "wide_L", True
+    bpy.ops.mien.touch_up(vertex=CORNER, offset=wider)
+    assert not played(head, "wide_L", [50]).any()
+
+
+def test_a_large_take_is_learned_in_the_background(holder, monkeypatch):
+    monkeypatch.setattr(learning, "_MANY_MARKERS", 10)
+    monkeypatch.setattr("mien.touchup.markers.stabilise", lambda *_: pytest.fail("it was learned here"))
+    assert not learning.is_at_hand(holder)
+    bpy.ops.mien.touch_up(marker="Chin", offset=(0, 0, -0.003))
+    assert learning.is_at_hand(touched := bpy.context.scene.mien.take)
+    assert [pin.fit for pin in pins_of(touched)] == ["HOLDS"]
+
+
+def test_a_pin_that_waits_for_the_learning_keeps_its_frame(holder, monkeypatch):
+    keep = learning.keep
+    monkeypatch.setattr(learning, "keep", lambda *learned: (bpy.context.scene.frame_set(3), keep(*learned)))
+    bpy.ops.mien.pin_marker(marker="Chin", offset=(0, 0, -0.003))
+    assert [pin.frame for pin in pins_of(bpy.context.scene.mien.take)] == [49]

@@ -9,6 +9,7 @@ from typing import Any
 from bpy.types import Context
 from mathutils import Vector
 
+from ..scene import timeline
 from .drawing import Drawing
 from .pen import AFTER, BEFORE, WHITE, Pen
 
@@ -29,7 +30,7 @@ def draw(context: Context, pen: Pen, drawing: Drawing, clock: tuple[int, float])
     low, span = min(heights), (max(heights) - min(heights)) or 1.0
 
     pen.box(_CORNER - _BORDER - _LABELS, _CORNER + _SIZE + _BORDER, _GROUND)
-    now = (context.scene.frame_current - first) / (last - first)
+    now = (timeline.now(context.scene) - first) / (last - first)
     pen.line([_pixel(min(max(now, 0), 1), end) for end in (0, 1)], 1, _PLAYHEAD)
     for path, colour in zip(paths, (BEFORE, AFTER), strict=True):
         shares = [(index / (len(path) - 1), height) for index, height in enumerate(path)]

@@ -11,10 +11,11 @@ from mien.touchup.layers import Edit, TouchUp
 from mien.touchup.pins import Pin
 from mien.touchup.targets import frame_at, trace
 
+from ..scene import timeline
 from .drawing import Drawing
 from .effectors import Effector, touch_of
 from .properties import MienPin, quietly
-from .session import core_pin, solve, subject_of
+from .session import core_pin, left_alone, solve, subject_of
 
 # Of the pull. A brow moves only up and down: a free drag that strays less pins it where it got to.
 _WOBBLE = 0.4
@@ -27,9 +28,10 @@ class Drag:
     It takes up the pin that its point already has at this frame, if there is one. Vectors are in the world.
     """
 
-    def __init__(self, context: Context, owner: Object, effector: Effector) -> None:
+    def __init__(self, context: Context, owner: Object, effector: Effector, frame: int | None = None) -> None:
         self.effector, self.subject = effector, subject_of(context, owner)
-        subject, touch, frame = self.subject, touch_of(owner), context.scene.frame_current
+        subject, touch = self.subject, touch_of(owner)
+        frame = timeline.now(context.scene) if frame is None else frame
         records = list(touch.pins) if touch else []
         here = [
             i
@@ -42,7 +44,7 @@ class Drag:
         self._below = TouchUp(subject.face, pins)
         self._to_world = np.array(effector.to_world(context, owner)) @ subject.to_local(effector)
         self._from_world = np.linalg.pinv(self._to_world[:3, :3])
-        self.pin = replace(own, muted=False) if own else self._new_pin(context)
+        self.pin = replace(own, muted=False) if own else self._new_pin(context, frame)
         self._start = np.array(self.pin.move)
         self._edit = Edit(self._below, self.pin)
         self._solved_for = self.pin
@@ -100,13 +102,14 @@ class Drag:
         solve(self.subject)
         return record
 
-    def _new_pin(self, context: Context) -> Pin:
+    def _new_pin(self, context: Context, frame: int) -> Pin:
         """At the place where the other pins have left the point."""
         subject, tool = self.subject, context.scene.mien_touch_tool
-        time = (context.scene.frame_current - subject.start) / subject.rate
+        time = (frame - subject.start) / subject.rate
         if not 0 <= time < subject.face.frames / subject.face.rate:
             raise MienError(subject.OUTSIDE)
-        pin = Pin(subject.point(self.effector), time, (0, 0, 0), tool.reach, mirror=tool.mirror)
+        point = subject.point(self.effector)
+        pin = Pin(point, time, (0, 0, 0), tool.reach, mirror=tool.mirror, exclude=left_alone(subject))
         still = trace(subject.face, replace(pin, mirror=False), self._below.change)
         return replace(pin, move=tuple(still.reached[0] - still.wanted[0]))
 

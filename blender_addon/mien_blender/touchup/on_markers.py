@@ -4,16 +4,12 @@ import numpy as np
 from bpy.types import Context, Object
 
 from mien.arrays import Array
-from mien.formats.stored import take_from_bytes
 from mien.take import Status
-from mien.touchup.markers import MarkerFace
 
 from ..scene import markers, stored, takes, timeline
+from . import learning
 from .effectors import Effector, touch_of
 from .properties import VERSION, MienTouch
-
-# Learning how a take's markers move together takes a moment, and is the same for every drag on it.
-_learned: dict[str, MarkerFace] = {}
 
 
 class OnMarkers:
@@ -21,12 +17,7 @@ class OnMarkers:
 
     def __init__(self, context: Context, holder: Object) -> None:
         self.context, self.owner = context, holder
-        touch = touch_of(holder)
-        samples = touch.samples if touch else holder.mien_take.data
-        if (token := samples["token"]) not in _learned:
-            _learned.clear()
-            _learned[token] = MarkerFace(stored.fetch(samples, take_from_bytes))  # type: ignore[arg-type]
-        self.face = _learned[token]
+        self.face = learning.face_of(holder)
         self.start, self.rate = holder.mien_take.start, timeline.rate(context.scene)
 
     def point(self, effector: Effector) -> str:
@@ -39,7 +30,7 @@ class OnMarkers:
         return effector.marker
 
     def preview(self, frames: slice, change: Array) -> None:
-        now = takes.index_at(self.context.scene, self.owner, self.context.scene.frame_current)
+        now = takes.index_at(self.context.scene, self.owner, timeline.now(self.context.scene))
         if frames.start <= now < frames.stop:
             take = self.face.take
             (points,) = self.face.points(change[now - frames.start, None], np.array([now]))

@@ -1,11 +1,12 @@
 """The buttons of the Touch Up panel."""
 
 import bpy
-from bpy.props import IntProperty
+from bpy.props import BoolProperty, IntProperty, StringProperty
 from bpy.types import Context
 
 from mien.errors import MienError
 
+from .. import scene
 from ..operators import Step, redraw
 from .effectors import shown_owner, touch_of
 from .properties import MienTouch
@@ -42,7 +43,7 @@ class MIEN_OT_jump_to_pin(_OnOnePin):
     def run(self, context: Context) -> None:
         touch = touch_of(shown_owner(context))
         touch.pin_index = self.chosen(touch)
-        context.scene.frame_set(touch.active_pin.frame)
+        scene.timeline.go_to(context.scene, touch.active_pin.frame)
         redraw(context)
 
 
@@ -63,6 +64,27 @@ class MIEN_OT_remove_pin(_OnOnePin):
             touch.pins.remove(index)
             touch.pin_index = min(index, len(touch.pins) - 1)
             session.pin_changed(context, touch)
+        redraw(context)
+
+
+class MIEN_OT_exclude_shape(_OnOnePin):
+    """Have the pin do without this shape, or let it use the shape again"""
+
+    bl_idname = "mien.exclude_shape"
+    bl_label = "Exclude Shape"
+
+    shape: StringProperty(name="Shape", options={"SKIP_SAVE"})
+    exclude: BoolProperty(name="Exclude", default=True, options={"SKIP_SAVE"})
+
+    def run(self, context: Context) -> None:
+        touch = touch_of(owner := shown_owner(context))
+        pin = touch.pins[self.chosen(touch)]
+        if pin.marker:
+            raise MienError("a pin on a marker has no shapes to exclude")
+        if self.exclude and self.shape not in scene.actions.shape_limits(context, owner):
+            raise MienError(f"{owner.name} has no shape called {self.shape}")
+        others = [name for name in pin.excluded.splitlines() if name != self.shape]
+        pin.excluded = "\n".join(others + [self.shape] * self.exclude)
         redraw(context)
 
 

@@ -7,7 +7,8 @@ import bpy
 from bpy.types import Context, Object
 from mathutils import Vector
 
-from ..scene.kept import is_take
+from ..scene import timeline
+from ..scene.kept import is_take, peek
 from . import chart, effectors
 from .drawing import Drawing
 from .effectors import Effector
@@ -77,12 +78,12 @@ def _draw() -> None:
 
 def _draw_pins(context: Context, pen: Pen, owner: Object, touch: MienTouch, dragged: Dragged | None) -> None:
     """A pin is large on its own frames, and fades with the time to them."""
-    listed = (context.scene.mien_touch_tool.subject == "MARKERS") == is_take(owner)
+    listed = (peek(context.scene, "mien_touch_tool").subject == "MARKERS") == is_take(owner)
     for index, pin in enumerate(touch.pins):
         taken_up = dragged and (dragged.index, dragged.effector) == (index, Effector.of(pin))
         if taken_up or (drawing := effectors.drawn(context, owner, pin)) is None:
             continue
-        away = pin.frames_away(context.scene.frame_current) / (pin.reach * touch.clock()[1])
+        away = pin.frames_away(timeline.now(context.scene)) / (pin.reach * touch.clock()[1])
         chosen = listed and index == touch.pin_index and not dragged
         if chosen and away <= 1 and not pin.mute:
             _draw_paths(context, pen, drawing, touch.clock())

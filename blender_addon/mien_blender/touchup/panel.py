@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import bpy
 from bpy.types import Context, UILayout
 
 from mien.errors import MienError
@@ -27,6 +28,20 @@ class MIEN_UL_pins(ui.List):
         row.prop(pin, "mute", text="", icon="CHECKBOX_DEHLT" if pin.mute else "CHECKBOX_HLT", emboss=False)
 
 
+class MIEN_MT_pin_shapes(bpy.types.Menu):
+    """The shapes that this pin uses. Untick one to have the pin do without it"""
+
+    bl_label = "Shapes"
+
+    def draw(self, context: Context) -> None:
+        pin = touch_of(shown_owner(context)).active_pin
+        for names, used in ((pin.shapes, True), (pin.excluded, False)):
+            icon: Any = "CHECKBOX_HLT" if used else "CHECKBOX_DEHLT"
+            for name in names.splitlines():
+                button = self.layout.operator("mien.exclude_shape", text=name, icon=icon, translate=False)
+                button.shape, button.exclude = name, used
+
+
 class MIEN_PT_touch_up(ui.Panel):
     bl_label = "Touch Up"
 
@@ -39,6 +54,7 @@ class MIEN_PT_touch_up(ui.Panel):
             "wm.tool_set_by_id", text="Touch Up Tool", icon="VIEW_PAN", depress=active
         ).name = overlay.TOOL
         layout.row().prop(tool, "subject", expand=True)
+        ui.progress(layout, "Touch Up")
         try:
             touch = touch_of(shown_owner(context))
         except MienError as reason:
@@ -75,3 +91,6 @@ def _draw_pin(context: Context, layout: UILayout, pin: MienPin) -> None:
     if pin.hold:
         column.prop(pin, "hold_from")
         column.prop(pin, "hold_to")
+    if pin.shapes or pin.excluded:
+        excluded = len(pin.excluded.splitlines())
+        column.menu("MIEN_MT_pin_shapes", text=f"Shapes ({excluded} excluded)" if excluded else "Shapes")

@@ -9,7 +9,7 @@ from mathutils import Vector
 
 from mien.errors import MienError
 
-from ..scene import characters, face_bones, faces, kept, takes
+from ..scene import characters, face_bones, faces, kept, takes, timeline
 from .effectors import Effector, drawn, find_owner, pinned
 
 _GRAB = 14  # pixels, at a scale of 1
@@ -39,7 +39,7 @@ def _pin(context: Context, mouse: Vector) -> Hit | None:
         Hit(owner, Effector.of(pin), drawing.wanted[0])
         for owner, touch in pinned(context)
         for pin in touch.pins
-        if not pin.frames_away(context.scene.frame_current) and (drawing := drawn(context, owner, pin))
+        if not pin.frames_away(timeline.now(context.scene)) and (drawing := drawn(context, owner, pin))
     ]
     return _nearest(context, mouse, hits)
 
@@ -49,7 +49,7 @@ def _marker(context: Context, mouse: Vector) -> Hit | None:
     if not holder.visible_get():
         return None
     take = takes.read_markers(holder)
-    points = take.points[takes.index_at(context.scene, holder, context.scene.frame_current)]
+    points = take.points[takes.index_at(context.scene, holder, timeline.now(context.scene))]
     seen = [(name, point) for name, point in zip(take.names, points, strict=True) if not np.isnan(point[0])]
     return _nearest(
         context, mouse, [Hit(holder, Effector(name), holder.matrix_world @ Vector(p)) for name, p in seen]

@@ -1,11 +1,15 @@
 """From the mouse to a movement in the world, with the habits of Blender's Move."""
 
-from bpy.types import Context
+from bpy.types import Context, Event
 from bpy_extras.view3d_utils import region_2d_to_location_3d, region_2d_to_vector_3d
 from mathutils import Matrix, Vector
 
 _PRECISION = 0.1
 _END_ON = 0.995  # the cosine beyond which an axis points too nearly at the viewer to follow the mouse
+
+
+def mouse_of(event: Event) -> Vector:
+    return Vector((event.mouse_region_x, event.mouse_region_y))
 
 
 class Pointer:

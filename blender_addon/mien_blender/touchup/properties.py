@@ -100,6 +100,7 @@ class MienPin(PropertyGroup):
     )
     hold_start: FloatProperty(update=_solve_again)
     hold_end: FloatProperty(update=_solve_again)
+    excluded: StringProperty(update=_solve_again)  # the shapes that it leaves alone, a name a line
     frame: _as_frame("time", "Frame", "The pin's moment")
     hold_from: _as_frame("hold_start", "From", "The first frame on which the point is held")
     hold_to: _as_frame("hold_end", "To", "The last frame on which the point is held")
@@ -107,6 +108,7 @@ class MienPin(PropertyGroup):
     fit: StringProperty(default="HOLDS")
     miss: FloatProperty()
     drawing: StringProperty()
+    shapes: StringProperty()  # those that it changed most, a name a line
 
     @property
     def trouble(self) -> str:

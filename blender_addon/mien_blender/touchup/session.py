@@ -1,8 +1,11 @@
 """Between the pins in the .blend and the core's."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from bpy.types import Context, Object
 
+from mien.arrays import Array
 from mien.errors import MienError
 from mien.storage import check_version
 from mien.touchup.layers import TouchUp
@@ -16,6 +19,8 @@ from .effectors import Effector, touch_of
 from .properties import VERSION, MienPin, MienTouch
 
 Subject = on_markers.OnMarkers | on_shapes.OnShapes
+
+_MOST_LISTED, _LEAST_LISTED = 8, 0.005
 
 
 def subject_of(context: Context, owner: Object) -> Subject:
@@ -31,8 +36,9 @@ def solve(subject: Subject) -> None:
     touch = subject.begin()
     subject.write(touched.change)
     touch.problem = ""
-    for record, pin, outcome in zip(touch.pins, pins, touched.outcomes(), strict=True):
+    for record, pin, outcome, share in zip(touch.pins, pins, touched.outcomes(), touched.shares, strict=True):
         record.fit, record.miss = outcome.fit.name, outcome.miss
+        record.shapes = "\n".join(_busiest(subject, share))
         traced = trace(subject.face, pin, touched.change)
         record.drawing = Drawing.of(traced, subject.to_local(Effector.of(record))).to_text()
 
@@ -66,7 +72,23 @@ def core_pin(subject: Subject, record: MienPin) -> Pin:
         record.mute,
         record.mirror,
         (0, 0, 0) if record.hold else tuple(from_local @ record.slide),  # a held point is still in depth too
+        left_alone(subject, record.excluded.splitlines()),
     )
+
+
+def left_alone(subject: Subject, excluded: Sequence[str] = ()) -> tuple[str, ...]:
+    """Of the shapes that the character has now: those that a pin excludes, and those muted in Mapping."""
+    if isinstance(subject, on_markers.OnMarkers):
+        return ()
+    muted = [shape.name for shape in kept.peek(subject.owner, "mien_character").shapes if shape.mute]
+    return tuple(name for name in subject.face.rig.names if name in excluded or name in muted)
+
+
+def _busiest(subject: Subject, share: Array) -> list[str]:
+    if isinstance(subject, on_markers.OnMarkers):
+        return []
+    order = np.argsort(-np.abs(share))[:_MOST_LISTED]
+    return [subject.face.rig.names[shape] for shape in order if abs(share[shape]) >= _LEAST_LISTED]
 
 
 def _owner(context: Context, touch: MienTouch) -> Object:

@@ -1,22 +1,24 @@
-"""The Touch Up tool of the toolbar: hover, press, drag."""
+"""A drag with the Touch Up tool, from the press to the release."""
 
 from dataclasses import replace
 from typing import Any
 
 import bpy
 from bpy.props import FloatVectorProperty, IntProperty, StringProperty
-from bpy.types import Context, Event, UILayout
+from bpy.types import Context, Event
 from mathutils import Vector
 
 from mien.errors import MienError
 
+from .. import scene
 from ..operators import Step, redraw
 from . import overlay
 from .effectors import Effector, find_owner, touch_of
-from .pointer import Pointer
+from .pointer import Pointer, mouse_of
 from .properties import LEAST_REACH, MOST_REACH
 
 _WHEEL = {"WHEELUPMOUSE": 1.2, "PAGE_UP": 1.2, "WHEELDOWNMOUSE": 1 / 1.2, "PAGE_DOWN": 1 / 1.2}
+_POLL_SECONDS = 0.1
 _HINTS = (
     (("MOUSE_LMB",), "Release to Pin"),
     (("MOUSE_RMB",), "Cancel (Esc)"),
@@ -54,45 +56,54 @@ class MIEN_OT_touch_up(Step):
         self._leave_pin(context)
 
     def invoke(self, context: Context, event: Event) -> set[Any]:
-        from . import picking
-        from .drag import Drag
+        from . import learning, picking
 
-        hit = picking.under(context, _mouse(event)) if context.region_data else None
+        hit = picking.under(context, mouse_of(event)) if context.region_data else None
         if hit is None:
             return {"PASS_THROUGH"}
         if context.screen.is_animation_playing:
             bpy.ops.screen.animation_cancel(restore_frame=False)
+        self._hit, self._button = hit, event.type
+        self._drag = self._timer = None
         context.window.cursor_modal_set("WAIT")
         try:
-            self._drag = Drag(context, hit.owner, hit.effector)
             axes = hit.effector.to_world(context, hit.owner).to_3x3()
-            self._pointer = Pointer(context, _mouse(event), self._drag.origin, axes)
-            self._pull(context)
+            self._pointer = Pointer(context, mouse_of(event), hit.place, axes)
+            if hit.effector.marker and not learning.is_at_hand(hit.owner):
+                self._timer = context.window_manager.event_timer_add(_POLL_SECONDS, window=context.window)
+                context.area.header_text_set("Learning how the markers move together, once. Esc to cancel")
+            else:
+                self._take_up(context)
         except MienError as error:
-            context.window.cursor_modal_restore()
+            self.cancel(context)
             return self.refuse(error)
-        self._button, self._taken_up = event.type, self._drag.pin
-        context.window.cursor_modal_set("SCROLL_XY")
         context.workspace.status_text_set(_draw_hints)
         context.window_manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
 
     def modal(self, context: Context, event: Event) -> set[Any]:
-        try:
-            if event.value == "RELEASE" and event.type == self._button:
-                return self._release(context)
-            if event.value == "PRESS" and event.type in ("ESC", "RIGHTMOUSE"):
-                self.cancel(context)
-                return {"CANCELLED"}
-            if self._handle(event):
-                self._pull(context)
-        except MienError as error:
+        if event.value == "PRESS" and event.type in ("ESC", "RIGHTMOUSE"):
             self.cancel(context)
+            return {"CANCELLED"}
+        if event.value == "RELEASE" and event.type == self._button:
+            return self._release(context) if self._drag else self._pin_later(context)
+        try:
+            if self._drag is None:
+                self._wait(context, event)
+            elif self._handle(event):
+                self._pull(context)
+        except Exception as error:
+            self.cancel(context)
+            if not isinstance(error, MienError):
+                raise
             return self.refuse(error)
         return {"RUNNING_MODAL"}
 
     def cancel(self, context: Context) -> None:
-        self._drag.cancel()
+        if self._drag:
+            self._drag.cancel()
+        if self._timer:
+            context.window_manager.event_timer_remove(self._timer)
         overlay.show(None)
         if context.window:
             context.window.cursor_modal_restore()
@@ -101,19 +112,55 @@ class MIEN_OT_touch_up(Step):
             context.area.header_text_set(None)
         redraw(context)
 
+    def _take_up(self, context: Context) -> None:
+        from .drag import Drag
+
+        self._drag = Drag(context, self._hit.owner, self._hit.effector)
+        self._pull(context)
+        self._taken_up = self._drag.pin
+        context.window.cursor_modal_set("SCROLL_XY")
+
+    def _wait(self, context: Context, event: Event) -> None:
+        """Until the take is learned a ring follows the mouse. Then the marker goes to it."""
+        from . import learning
+
+        if event.type == "TIMER" and learning.is_at_hand(self._hit.owner):
+            self._take_up(context)
+        else:
+            self._handle_pointer(event)
+            place = self._hit.place + self._pointer.offset
+            overlay.show(overlay.Hovered(place, self._hit.effector.marker, context.scene.frame_current))
+            context.area.tag_redraw()
+
+    def _pin_later(self, context: Context) -> set[Any]:
+        self.cancel(context)
+        if job := scene.jobs.running:
+            return self.refuse(MienError(f"wait for {job.title} to finish"))
+        bpy.ops.mien.pin_marker(
+            "INVOKE_DEFAULT", True, marker=self._hit.effector.marker, offset=self._pointer.offset
+        )
+        return {"CANCELLED"}  # the undo step is that operator's
+
+    def _handle_pointer(self, event: Event) -> bool:
+        if event.type == "MOUSEMOVE":
+            self._pointer.follow(mouse_of(event), event.shift)
+        elif event.type in ("X", "Y", "Z") and event.value == "PRESS" and not event.is_repeat:
+            self._pointer.constrain(event.type)
+        else:
+            return False
+        return True
+
     def _handle(self, event: Event) -> bool:
         """Whether the event changed the drag."""
         pin = self._drag.pin
-        if event.type == "MOUSEMOVE":
-            self._pointer.follow(_mouse(event), event.shift)
-        elif event.value != "PRESS":
+        if self._handle_pointer(event):
+            return True
+        if event.value != "PRESS":
             return False
-        elif event.type in _WHEEL:
+        if event.type in _WHEEL:
             self._drag.pin = replace(
                 pin, reach=min(max(pin.reach * _WHEEL[event.type], LEAST_REACH), MOST_REACH)
             )
-        elif event.type in ("X", "Y", "Z") and not event.is_repeat:
-            self._pointer.constrain(event.type)
         elif event.type == "M" and not event.is_repeat:
             self._drag.pin = replace(pin, mirror=not pin.mirror)
         else:
@@ -161,48 +208,6 @@ class MIEN_OT_touch_up(Step):
         self.warn(filter(None, [pin.trouble]))
 
 
-class MIEN_OT_touch_up_hover(bpy.types.Operator):
-    """Highlight the point that a drag would take up"""
-
-    bl_idname = "mien.touch_up_hover"
-    bl_label = "Highlight"
-    bl_options = {"INTERNAL"}
-
-    def invoke(self, context: Context, event: Event) -> set[Any]:
-        from . import picking
-
-        still = context.region_data and not context.screen.is_animation_playing
-        hit = picking.under(context, _mouse(event)) if still else None
-        if overlay.show(
-            overlay.Hovered(hit.place, hit.effector.marker, context.scene.frame_current) if hit else None
-        ):
-            context.area.tag_redraw()
-        return {"PASS_THROUGH"}
-
-
-class TouchUpTool(bpy.types.WorkSpaceTool):
-    bl_space_type = "VIEW_3D"
-    bl_context_mode = "OBJECT"
-    bl_idname = overlay.TOOL
-    bl_label = "Touch Up"
-    bl_description = "Drag a marker or the character's face. The face and the frames around it follow"
-    bl_icon = "ops.pose.relax"
-    bl_keymap = (
-        ("mien.touch_up", {"type": "LEFTMOUSE", "value": "PRESS"}, None),
-        ("mien.touch_up", {"type": "LEFTMOUSE", "value": "PRESS", "shift": True}, None),
-        ("mien.touch_up_hover", {"type": "MOUSEMOVE", "value": "ANY", "any": True}, None),
-    )
-
-    @staticmethod
-    def draw_settings(context: Context, layout: UILayout, tool: Any) -> None:
-        layout.prop(context.scene.mien_touch_tool, "reach")
-        layout.prop(context.scene.mien_touch_tool, "mirror", icon="MOD_MIRROR")
-
-
-def _mouse(event: Event) -> Vector:
-    return Vector((event.mouse_region_x, event.mouse_region_y))
-
-
 def _draw_hints(header: Any, context: Context) -> None:
     for icons, text in _HINTS:
         row = header.layout.row(align=True)
@@ -210,11 +215,3 @@ def _draw_hints(header: Any, context: Context) -> None:
             row.label(text="", icon=icon)
         row.label(text=text)
         header.layout.separator()
-
-
-def register() -> None:
-    bpy.utils.register_tool(TouchUpTool, separator=True)
-
-
-def unregister() -> None:
-    bpy.utils.unregister_tool(TouchUpTool)

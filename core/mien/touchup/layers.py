@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Array, Indices
 from .pins import Fit, Outcome, Pin, Vector
 from .solvers import BoundedSolver, Constraints, FreeSolver
-from .targets import Pinnable, Target, check_size, targets_of, window_of
+from .targets import Pinnable, Target, check_size, frame_at, targets_of, window_of
 
 # A sliding pin comes from a hand, which wobbles. Followed at full force, it sets shapes against each other.
 _GENTLENESS = 0.14
@@ -20,22 +20,29 @@ _SENIORITY = 4.0  # with limits, how much harder a pin holds its ground than a n
 
 
 class TouchUp:
-    """A face with pins in it. `change` is the (frames, channels) that they add to its performance."""
+    """A face with pins in it. `change` is the (frames, channels) that they add to its performance.
+
+    `shares` has, for each pin, the (channels,) that it added at its own moment.
+    """
 
     def __init__(self, face: Pinnable, pins: Iterable[Pin] = ()) -> None:
         self.face = face
         self.change = np.zeros((face.frames, face.channels))
         self.targets: list[Target] = []
+        self.shares: list[Array] = []
         self._placed: list[tuple[Pin, list[Target]]] = []
         for pin in pins:
             self.add(pin)
 
     def add(self, pin: Pin) -> None:
-        targets = []
+        targets, share = [], np.zeros(self.face.channels)
         if pin.pulls:
-            edit = Edit(self, pin)
+            edit, moment = Edit(self, pin), frame_at(self.face, pin)
+            share -= self.change[moment]
             targets = edit.targets(pin.move)
             self.change[edit.frames] = edit.solve(pin.move)
+            share += self.change[moment]
+        self.shares.append(share)
         self.targets += targets
         self._placed.append((pin, targets))
 
@@ -82,16 +89,18 @@ class Edit:
         self.frames = window.frames
         self._before = below.change[self.frames].copy()
         self._starts = [below.moved(target.point, target.frames) for target in own]
-        room = self._face.room(self.frames)
-        self._room = room and (room[0] - self._before, room[1] - self._before)
+        self._rules = self._face.rules(pin, self.frames, self._before)
 
         force = _GENTLENESS if pin.slides else 1.0
         rows = [replace(target, weight=force * target.weight) for target in own]
-        rows += self._to_keep(below.targets, _SENIORITY if room else 1.0)
+        rows += self._to_keep(below.targets, _SENIORITY if self._rules else 1.0)
         steps = np.concatenate([target.frames for target in rows]) - self.frames.start
         check_size(len(steps), f"{pin} and those within its reach")
         self._wanted = np.zeros((len(steps), 3))
         self._channels, self._shape = self._face.prior(np.array([target.point for target in rows]))
+        if self._rules:
+            free = self._rules.free[self._channels]
+            self._channels, self._shape = self._channels[free], self._shape[np.ix_(free, free)]
         knots, knot_of_row = np.unique(steps, return_inverse=True)
         time, self._spread = window.prior(knots)
         self._solver = self._make_solver(time, rows, knots, knot_of_row, window.ease[knots])
@@ -112,7 +121,7 @@ class Edit:
         self._wanted[: sum(map(len, steps))] = np.concatenate(steps)
         change = np.zeros_like(self._before)
         change[:, self._channels] = self._spread @ self._solver.solve(self._wanted)
-        return self._before + (change if self._room is None else np.clip(change, *self._room))
+        return self._before + (self._rules.enforced(change) if self._rules else change)
 
     def _to_keep(self, earlier: list[Target], seniority: float) -> list[Target]:
         """The parts of earlier pins that lie in the window. They are kept wherever they are now."""
@@ -128,12 +137,13 @@ class Edit:
         self, time: Array, rows: list[Target], knots: Indices, knot_of_row: Indices, ease: Array
     ) -> FreeSolver | BoundedSolver:
         counts = [len(target.frames) for target in rows]
-        gradients = np.repeat(
-            [t.axes @ self._face.gradient(t.point)[:, self._channels] for t in rows], counts, 0
-        )
+        moves = [target.axes @ self._face.gradient(target.point) for target in rows]
+        moves = list(map(self._rules.carried, moves)) if self._rules else moves
+        gradients = np.repeat([each[:, self._channels] for each in moves], counts, 0)
         weights = np.repeat([target.weight for target in rows], counts)
         constraints = Constraints(knot_of_row, gradients * ease[knot_of_row, None, None], weights)
-        if self._room is None:
+        if self._rules is None:
             return FreeSolver(time, self._shape, constraints)
-        least, most = (room[np.ix_(knots, self._channels)] / ease[:, None] for room in self._room)
-        return BoundedSolver(time, self._shape, constraints, least, most)
+        return BoundedSolver(
+            time, self._shape, constraints, self._rules.room.part(knots, self._channels, ease)
+        )

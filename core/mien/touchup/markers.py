@@ -12,8 +12,9 @@ from ..bilinear.shape_prior import distance_kernel, learn_covariance
 from ..bilinear.stabilised import mean_seen, stabilise
 from ..errors import MienError
 from ..prepare.orientation import face_axes
+from ..progress import Progress, silent
 from ..take import MarkerTake, Status
-from .pins import Vector
+from .pins import Pin, Vector
 
 _SKIN = 0.8  # how much of "skin moves with the skin near it" is added to what the take shows
 _RADIUS = 1.5  # in face sizes: beyond it nothing follows, whatever moved together in the take by chance
@@ -74,8 +75,9 @@ class MarkerFace:
     def prior(self, points: Indices) -> tuple[Indices, Array]:
         return np.arange(self.channels), self._covariance
 
-    def room(self, frames: slice) -> None:
-        return None
+    def rules(self, pin: Pin, frames: slice, before: Array) -> None:
+        if pin.exclude:
+            raise MienError(f"{pin} is on markers, which have no shapes to exclude")
 
     def points(self, change: Array, frames: Indices) -> Array:
         """The take's (frames, markers, 3) over `frames`, with the (frames, channels) change there."""
@@ -126,3 +128,8 @@ class MarkerFace:
         sideways = rest @ across
         mirrored = rest - 2 * np.outer(sideways, across)
         return linear_sum_assignment(cdist(mirrored, rest, "sqeuclidean"))[1], across, sideways
+
+
+def learn_face(take: MarkerTake, progress: Progress = silent) -> MarkerFace:
+    progress(0.0, "Learning how the markers move together")
+    return MarkerFace(take)

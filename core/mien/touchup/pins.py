@@ -22,7 +22,8 @@ class Pin:
     `hold` is a start and an end, in seconds, between which the point stays at that place on the head.
     `weight` is how much of the way it goes, and its say against another pin. With `mirror`, its twin on the
     other side of the face moves alike. With a direction to `slide` along, such as a line of sight, it goes
-    wherever on that line suits the face, and pulls more gently.
+    wherever on that line suits the face, and pulls more gently. On a character, it leaves the shapes that are
+    named in `exclude` as they are.
     """
 
     point: str | int
@@ -34,6 +35,7 @@ class Pin:
     muted: bool = False
     mirror: bool = False
     slide: Vector = (0.0, 0.0, 0.0)
+    exclude: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if len(self.move) != 3 or len(self.slide) != 3:

@@ -5,12 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, Indices
-from ..errors import MienError
+from ..arrays import Array, Indices, Mask
+from ..errors import MienError, listed
 from ..face.repertoire import understand
+from ..face.roles import Role
 from ..rig import Rig
 from ..take import WeightTake
-from .pins import Vector
+from .pins import Pin, Vector
+from .rules import Rules
 
 _UNUSED_DEVIATION = 0.15  # of its slider: what a shape that the animation never moves is allowed
 _COUPLING = 0.5  # how far shapes that move together in the animation go together in an edit
@@ -29,9 +31,12 @@ class ShapeFace:
         if not self.frames or not np.isfinite(self.weights).all():
             raise MienError("the animation is empty, or has weights that are not numbers")
         self._travel = np.sqrt(np.einsum("svi,svi->sv", rig.deltas, rig.deltas))
-        # A drag must not fire a preset, a toggle or another set's shape that the animation does not play.
-        free = understand(rig).used | self.weights.any(0)
-        self._travel *= (free | ~free.any())[:, None]
+        self._repertoire = understand(rig)
+        self._free = self._free_shapes()
+        for follower in np.flatnonzero(self._repertoire.leaders >= 0):
+            leader = self._repertoire.leaders[follower]
+            self._travel[leader] = np.maximum(self._travel[leader], self._travel[follower])
+        self._travel *= self._free[:, None]
         self._peaks = self._travel.max(1)
         self._spans = np.ptp(rig.limits, axis=1)
         self.tolerance = _TOLERANCE * float(self._peaks.max())
@@ -74,22 +79,19 @@ class ShapeFace:
         focus = (self._travel[np.ix_(shapes, points)].max(1) / self._peaks[shapes]) ** _FOCUS
         return shapes, self._covariance[np.ix_(shapes, shapes)] * np.outer(focus, focus)
 
-    def room(self, frames: slice) -> tuple[Array, Array]:
-        """A weight that is beyond its slider already may stay there."""
-        least, most = self.rig.limits.T
-        return np.minimum(least - self.weights[frames], 0), np.maximum(most - self.weights[frames], 0)
+    def rules(self, pin: Pin, frames: slice, before: Array) -> Rules:
+        if unknown := [name for name in pin.exclude if name not in self.rig.names]:
+            raise MienError(f"{pin} excludes {listed(unknown)}, which the rig does not have")
+        allowed = np.array([name not in pin.exclude for name in self.rig.names])
+        leaders, weights = np.where(allowed, self._repertoire.leaders, -1), self.weights[frames] + before
+        return Rules(self._repertoire, self.rig.limits, weights, self._free & allowed, leaders)
 
     def with_followers(self, change: Array, frames: slice = slice(None)) -> Array:
-        """A (frames, shapes) change, with the teeth and other such parts brought along."""
-        leaders, change = understand(self.rig).leaders, change.copy()
-        led = np.flatnonzero(leaders >= 0)
-        least, most = (room[:, led] for room in self.room(frames))
-        change[:, led] = np.clip(change[:, led] + change[:, leaders[led]], least, most)
+        """An edit's change has the followers' in it already."""
         return change
 
     def changed(self, change: Array) -> WeightTake:
         """The take with a (frames, shapes) change added. It gains the shapes that it needs for that."""
-        change = self.with_followers(change)
         moved = [name for name, column in zip(self.rig.names, change.T, strict=True) if column.any()]
         names = tuple(dict.fromkeys([*self.take.names, *moved]))
         added = WeightTake(self.rig.names, change, rate=self.rate).columns(names)
@@ -99,6 +101,15 @@ class ShapeFace:
     def _middle(self) -> float:
         across = self.rig.neutral[:, 0]
         return float(across.min() + across.max()) / 2
+
+    def _free_shapes(self) -> Mask:
+        """Those that a retarget would play, and any of another set that the animation does play.
+
+        A rig that has nothing but presets is posed by them.
+        """
+        known = self._repertoire
+        free = known.used | (known.having(Role.BLOCK, Role.VISEME) & self.weights.any(0))
+        return next(each for each in (free, known.having(Role.PRESET), known.leaders < 0) if each.any())
 
     def _shape_covariance(self) -> Array:
         """Shapes go together where they both move together and overlap, so a smile brings no blink along."""

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve, inv
 
 from ..arrays import Array, Indices
+from .rules import Room
 
 _STIFFNESS = 1e7  # the paper's λ, for pins whose prior variance is 1
 
@@ -56,15 +57,18 @@ class FreeSolver:
 
 
 class BoundedSolver:
-    """The same with each channel's change between `least` and `most`, both (knots, channels), by ADMM.
+    """The same with the change at the knots kept inside a `Room`, by ADMM.
 
     Channels are measured in their own standard deviations and rows in those of their strongest channel, so
     one set of constants serves any rig. Each solve starts from the last, as a drag moves little at a time.
     """
 
-    def __init__(self, time: Array, shape: Array, rows: Constraints, least: Array, most: Array) -> None:
+    def __init__(self, time: Array, shape: Array, rows: Constraints, room: Room) -> None:
         self._deviations = np.sqrt(shape.diagonal())
-        self._least, self._most = least / self._deviations, most / self._deviations
+        self._least, self._most = room.least / self._deviations, room.most / self._deviations
+        self._costs, self._spare = room.costs * self._deviations, room.spare
+        self._prices = np.zeros_like(room.spare)
+        self._price_steps = 1 / np.abs(self._costs @ self._costs.T).sum(1)
         gradients = rows.gradients * self._deviations
         self._row_units = np.linalg.norm(gradients, axis=1).max(1, keepdims=True, initial=1e-12)
         self._gradients = gradients / self._row_units[:, None]
@@ -78,7 +82,7 @@ class BoundedSolver:
         variances = np.outer(time_variances, shape_variances)
         self._gains = variances / (1 + _LIMIT_PENALTY * variances)
         self._compliance = self._invert_pins()
-        self._change_state, self._miss_state = np.zeros_like(least), np.zeros((len(rows.knots), 3))
+        self._change_state, self._miss_state = np.zeros_like(room.least), np.zeros((len(rows.knots), 3))
 
     def solve(self, wanted: Array) -> Array:
         """(rows, 3) movements to the (knots, channels) change."""
@@ -104,7 +108,15 @@ class BoundedSolver:
         return disagreements
 
     def _within_limits(self) -> Array:
-        return np.minimum(np.maximum(self._change_state, self._least), self._most)
+        """The nearest change that is allowed. Each rule's price moves a step towards what keeps it."""
+        priced = self._change_state - self._prices @ self._costs if self._prices.size else self._change_state
+        allowed = np.minimum(np.maximum(priced, self._least), self._most)
+        if self._prices.size:
+            excess = allowed @ self._costs.T - self._spare
+            prices = np.maximum(self._prices + self._price_steps * excess, 0)
+            allowed += (self._prices - prices) @ self._costs
+            self._prices = prices
+        return allowed
 
     def _tolerated_miss(self) -> Array:
         """A pin gives way only by what its greatest force cannot close."""

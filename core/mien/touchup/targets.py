@@ -9,6 +9,7 @@ from .. import moments
 from ..arrays import Array, Indices
 from ..errors import MienError
 from .pins import Pin, Vector
+from .rules import Rules
 from .window import Window
 
 MAX_PINNED_FRAMES = 1200  # within one pin's reach; the solve grows with the cube of this
@@ -45,8 +46,8 @@ class Pinnable(Protocol):
         Its eigenvectors are the paper's shape basis, and the weak ones cost the most to change.
         """
 
-    def room(self, frames: slice) -> tuple[Array, Array] | None:
-        """How far each channel may fall and rise, both (frames, channels); None if it has no limits."""
+    def rules(self, pin: Pin, frames: slice, before: Array) -> Rules | None:
+        """What the pin may do, over the (frames, channels) change `before` it; None if it has no limits."""
 
 
 @dataclass(frozen=True, eq=False)

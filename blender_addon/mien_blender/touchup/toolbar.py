@@ -1,0 +1,57 @@
+"""The Touch Up tool's place in the toolbar, and the ring under the mouse."""
+
+from typing import Any
+
+import bpy
+from bpy.types import Context, Event, UILayout
+
+from . import overlay
+from .pointer import mouse_of
+
+
+class MIEN_OT_touch_up_hover(bpy.types.Operator):
+    """Highlight the point that a drag would take up"""
+
+    bl_idname = "mien.touch_up_hover"
+    bl_label = "Highlight"
+    bl_options = {"INTERNAL"}
+
+    def invoke(self, context: Context, event: Event) -> set[Any]:
+        from . import learning, picking
+
+        still = context.region_data and not context.screen.is_animation_playing
+        hit = picking.under(context, mouse_of(event)) if still else None
+        if hit and hit.effector.marker:
+            learning.is_at_hand(hit.owner)  # which sets to work before the press
+        if overlay.show(
+            overlay.Hovered(hit.place, hit.effector.marker, context.scene.frame_current) if hit else None
+        ):
+            context.area.tag_redraw()
+        return {"PASS_THROUGH"}
+
+
+class TouchUpTool(bpy.types.WorkSpaceTool):
+    bl_space_type = "VIEW_3D"
+    bl_context_mode = "OBJECT"
+    bl_idname = overlay.TOOL
+    bl_label = "Touch Up"
+    bl_description = "Drag a marker or the character's face. The face and the frames around it follow"
+    bl_icon = "ops.pose.relax"
+    bl_keymap = (
+        ("mien.touch_up", {"type": "LEFTMOUSE", "value": "PRESS"}, None),
+        ("mien.touch_up", {"type": "LEFTMOUSE", "value": "PRESS", "shift": True}, None),
+        ("mien.touch_up_hover", {"type": "MOUSEMOVE", "value": "ANY", "any": True}, None),
+    )
+
+    @staticmethod
+    def draw_settings(context: Context, layout: UILayout, tool: Any) -> None:
+        layout.prop(context.scene.mien_touch_tool, "reach")
+        layout.prop(context.scene.mien_touch_tool, "mirror", icon="MOD_MIRROR")
+
+
+def register() -> None:
+    bpy.utils.register_tool(TouchUpTool, separator=True)
+
+
+def unregister() -> None:
+    bpy.utils.unregister_tool(TouchUpTool)

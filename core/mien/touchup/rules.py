@@ -1,0 +1,74 @@
+"""What an edit of a character may do to its weights: the rules that a retarget obeys too."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, Indices, Mask
+from ..face.repertoire import Repertoire
+
+
+@dataclass(frozen=True, eq=False)
+class Room:
+    """The changes that are allowed on some frames. No change at all is always one of them.
+
+    Each channel's is between `least` and `most`, both (frames, channels), and `change @ costs.T <= spare`,
+    with `costs` (rules, channels) and `spare` (frames, rules).
+    """
+
+    least: Array
+    most: Array
+    costs: Array
+    spare: Array
+
+    def part(self, frames: Indices, channels: Indices, scale: Array) -> "Room":
+        """For changes to these alone, before they are multiplied by a (frames,) `scale`."""
+        bearing, block = self.costs[:, channels].any(1), np.ix_(frames, channels)
+        return Room(
+            self.least[block] / scale[:, None],
+            self.most[block] / scale[:, None],
+            self.costs[np.ix_(bearing, channels)],
+            self.spare[np.ix_(frames, bearing)] / scale[:, None],
+        )
+
+
+class Rules:
+    """For an edit of (frames, shapes) `weights`, which may set only the `free` shapes.
+
+    The `leaders` are as in `Repertoire`. A rule that the weights break already may stay broken, but no worse.
+    """
+
+    def __init__(
+        self, repertoire: Repertoire, limits: Array, weights: Array, free: Mask, leaders: Indices
+    ) -> None:
+        self.free, self._leaders, self._weights = free, leaders, weights
+        costs, bounds = _inequalities(repertoire)
+        least, most = np.minimum(limits[:, 0] - weights, 0), np.maximum(limits[:, 1] - weights, 0)
+        self.room = Room(least, most, costs, np.maximum(bounds - weights @ costs.T, 0))
+
+    def carried(self, gradient: Array) -> Array:
+        """How a point moves with each shape, (3, shapes), once its followers go along."""
+        followers, carried = np.flatnonzero(self._leaders >= 0), gradient.copy()
+        np.add.at(carried.T, self._leaders[followers], gradient.T[followers])
+        return carried
+
+    def enforced(self, change: Array) -> Array:
+        """A (frames, shapes) change of the free shapes, cut down to what is allowed, with the followers'."""
+        room, followers = self.room, self._leaders >= 0
+        change = np.clip(change, room.least, room.most)
+        for costs, spare in zip(room.costs, room.spare.T, strict=True):
+            excess = np.maximum(change @ costs - spare, 0)
+            if excess.any():
+                # The shapes that spend the budget give way in proportion.
+                held = np.clip(self._weights + change, 0, change - room.least) * (self.free & (costs > 0))
+                change -= held * np.minimum(excess / np.maximum(held @ costs, 1e-30), 1)[:, None]
+        change[:, followers] = change[:, self._leaders[followers]]
+        return np.clip(change, room.least, room.most)
+
+
+def _inequalities(repertoire: Repertoire) -> tuple[Array, Array]:
+    """Costs and bounds: the rig's budgets, and then that the lips close no further than the jaw is open."""
+    jaw, closers = repertoire.players("jawOpen"), repertoire.players("mouthClose") & repertoire.used
+    closing = np.eye(len(jaw))[closers & jaw.any()] - jaw / max(jaw.sum(), 1)
+    bounds = np.r_[np.ones(len(repertoire.budgets)), np.zeros(len(closing))]
+    return np.vstack([repertoire.budgets, closing]), bounds
