@@ -121,6 +121,7 @@ def retarget(path: str) -> list[float]:
         time.sleep(0.02)
     delivery.deliver(context, holder, head, face, job.result(), 1)
     scene.jobs.stop()
+    context.scene.frame_set(20)
     return [own, peak_megabytes() + child]
 
 

@@ -36,7 +36,8 @@ class Job:
         self.title, self._started = title, time.monotonic()
         self._scratch = tempfile.TemporaryDirectory(prefix="mien-", ignore_cleanup_errors=True)
         self._folder = Path(self._scratch.name)
-        (self._folder / "work").write_bytes(pickle.dumps(work, pickle.HIGHEST_PROTOCOL))
+        with (self._folder / "work").open("wb") as file:  # streamed, so that a dense rig is never held twice
+            pickle.dump(work, file, pickle.HIGHEST_PROTOCOL)
         (self._folder / "progress").touch()
         (self._folder / "path").write_bytes(pickle.dumps(_search_path()))
         (self._folder / "package").write_text(__package__.rpartition(".")[0], "utf-8")

@@ -24,7 +24,9 @@ def main(folder: Path) -> None:
     use_one_thread()
     _import_add_on((folder / "package").read_text("utf-8"))
     try:
-        outcome = pickle.loads((folder / "work").read_bytes())(progress=report)
+        with (folder / "work").open("rb") as file:
+            work = pickle.load(file)
+        outcome = work(progress=report)
     except MienError as error:
         outcome = error
     except MemoryError:
