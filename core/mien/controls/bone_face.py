@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..arrays import Array, Indices
+from ..errors import listed
 from ..face.lexicon import name_channels
 from ..face.surface import vertex_areas
 from ..prepare.rig_axes import standing_rotation
@@ -17,6 +18,8 @@ from .portrait import portray
 from .posing import Poser
 
 _MOVED = 0.2
+_NEEDED = ("jawOpen", "eyeBlinkLeft", "eyeBlinkRight", "mouthSmileLeft", "mouthSmileRight")
+_FEW = 6  # controls: a face with no more was not built to play all of those
 
 
 @dataclass(frozen=True)
@@ -46,10 +49,11 @@ def pose_bones(
     bones = without_carriers(bones, shaped, areas)
     if not bones.dials:
         return BonePoses()
-    every = np.array([*shapes.values(), *bones.moves])
+    shares = bones.shares()
+    every = np.array([*shapes.values(), *(share[:, None].repeat(3, 1) for share in shares.values())])
     upright = standing_rotation(Rig(neutral, triangles, tuple(map(str, range(len(every)))), every), likely_up)
     turn = upright.T.astype(np.float32)
-    bones, shares = bones.turned(upright), bones.shares()
+    bones = bones.turned(upright)
     rig = Rig(neutral @ turn, triangles, tuple(dial.key for dial in bones.dials), bones.moves)
     jaw = find_jaw(shares, rig.neutral, areas)
     portrait = portray(rig, areas, shares, jaw)
@@ -59,10 +63,14 @@ def pose_bones(
     meanings = zip(shapes, name_channels(list(shapes)), strict=True)
     opening = next((name for name, channels in meanings if list(channels) == ["jawOpen"]), "jawOpen")
     strengths = np.sqrt(lengths(bones.moves) ** 2 @ areas)
-    unsure = "eyeBlinkLeft" in poses and not portrait.landmarks.eyes
+    notes = []
+    if "eyeBlinkLeft" in poses and not portrait.landmarks.eyes:
+        notes.append("The edges of the lids were not found, so look at the blinks in Controls > Poses.")
+    if lacking := [name for name in _NEEDED if name in wanted and name not in poses and len(shares) > _FEW]:
+        notes.append(f"Its bones gave no pose for {listed(lacking)}; add your own in Controls > Poses.")
     return BonePoses(
         {opening if name == "jawOpen" else name: pose for name, pose in poses.items()},
         tuple(shares),
         dict(zip(rig.names, strengths.tolist(), strict=True)),
-        ("The edges of the lids were not found, so look at the blinks in Controls > Poses.",) * unsure,
+        tuple(notes),
     )

@@ -1,5 +1,6 @@
 """Where the eyes and lips are on a face that has no shapes to show it. All is read from the front."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -76,8 +77,8 @@ class Landmarks:
     chin_row: float
 
 
-def find_landmarks(skin: DepthMap, eyeballs: Array, parting: Array) -> Landmarks:
-    """`eyeballs` has the depths of what may be one, and `parting` how far each pixel goes with the jaw."""
+def find_landmarks(skin: DepthMap, eyeballs: Sequence[Array], parting: Array) -> Landmarks:
+    """`eyeballs` are guesses at their depths, the best first. `parting` is how far pixels go with the jaw."""
     seen = np.isfinite(skin.depths)
     centre = float(np.average(np.arange(PIXELS), weights=np.sum(parting**2, axis=0) + 1e-30))
     # Only skin counts, or the chin's edge against the background would be the sharpest parting of all.
@@ -120,12 +121,13 @@ def _hollows(skin: DepthMap, rows: int) -> Array:
     return (depths - ndimage.grey_opening(depths, (rows | 1, 1), mode="nearest")) / side
 
 
-def _eyes(skin: DepthMap, eyeballs: Array, centre: float, mouth_row: int) -> tuple[Opening, ...]:
+def _eyes(skin: DepthMap, eyeballs: Sequence[Array], centre: float, mouth_row: int) -> tuple[Opening, ...]:
     """The best pair of mirrored patches in which an eyeball shows, or else in which the skin falls away."""
     hollows = _hollows(skin, round(_TALLEST_EYE * PIXELS))
     rows, columns = np.indices(hollows.shape)
     likely = (rows > mouth_row + 0.15 * PIXELS) & (np.abs(columns - centre) > _OFF_CENTRE * PIXELS)
-    for inside in ((eyeballs < skin.depths) & (hollows > _SOCKET / 4), hollows > _SOCKET):
+    showing = [(each < skin.depths) & (hollows > _SOCKET / 4) for each in eyeballs]
+    for inside in (showing[0], hollows > _SOCKET, *showing[1:]):
         patches, count = ndimage.label(ndimage.binary_opening(inside & likely, np.ones((2, 2))))
         if count < 2:
             continue

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, Indices
 from .response import AMOUNTS, PosedShape
 
 _EXACT = 1e-9  # a ridge that only settles which of two equal answers is given
@@ -43,7 +43,7 @@ class PoseSet:
             amounts[:, shape] = np.interp(amounts[:, shape], AMOUNTS, response)
         return amounts
 
-    def _groups(self) -> list[Array]:
+    def _groups(self) -> list[Indices]:
         """Shapes that share no dial with any outside their group."""
         from scipy.sparse.csgraph import connected_components
 

@@ -14,8 +14,9 @@ from ..face.lexicon import name_channels
 from ..face.vocabulary import ARKIT_NAMES
 from ..progress import Progress
 from .bones import Bones
-from .dials import Pose, Probing, added, lengths
+from .dials import Pose, Probing, added
 from .fitting import Contact, PoseFitter
+from .landmarks import Opening
 from .portrait import Portrait
 from .targets import Targets
 
@@ -27,15 +28,19 @@ _PARTS = {
     "lips": (("mouth", "cheek", "nose"), ("mouthSmileLeft", "mouthSmileRight", "mouthPucker", "mouthFunnel")),
 }
 _PLAYED = {"jaw": 0.6, "lids": 0.3, "brows": 0.3, "lips": 0.3}  # the share of those that shapes must explain
-_REACH = {"location": 0.025, "rotation": 0.8, "value": 1.0}  # metres on a life-size face, radians, units
+_REACH = {"location": 0.025, "rotation": 1.1, "value": 1.0}  # metres on a life-size face, radians, units
 _EFFORT = 0.0004  # metres over all the samples: the miss that costs as much as a dial at its reach
 _RECOGNISABLE = 0.2  # a pose that explains less of its shape is not made
-_GAPE = 0.36  # of the distance between the eyes
+_GAPE = 0.35  # of the distance between the eyes
 _JAW_GAIN = (0.6, 1.6)
 _LOWER_LID = 0.05  # its share of a blink
+_OVERLAP = (
+    1.13  # of the opening: the lid's inner edge passes the lower lid, so that no chink shows from below
+)
 # What a miss along the edges costs, against one on the skin: where they must meet, and in any other pose.
 _TOUCHING, _KEEPING = 30.0, 3.0
-_LOCAL = 0.7  # the share of a lid's control's work that is on the lids
+_LOCAL = 1 / 3  # the least share of a lid control's work that is around the eye
+_ON_THE_EDGE = 0.6  # how far it lifts their edge, against the most that it moves any skin
 _CORRECTIONS = 3
 
 
@@ -53,6 +58,8 @@ class Poser:
         effects = portrait.sample(bones.moves)
         self._shifts = np.array([dial.kind == "location" for dial in dials])
         self._fitter = PoseFitter(effects, limits, costs)
+        self._lips = [Targets(portrait.skin, self._marks, edge) for edge in self._marks.mouth.edges()]
+        self._lids = [self._of_the_lids(eye) for eye in self._marks.eyes]
 
     def unplayed(self, shapes: Mapping[str, Array]) -> list[str]:
         """ARKit's names, for each part of the face that these (vertices, 3) shapes do not play."""
@@ -105,22 +112,27 @@ class Poser:
             inner = moves[:, margin.vertices, 2] - portrait.lift(margin.below, moves)
             return np.hstack([inner, portrait.parting(eye, moves), portrait.lift(eye.edges()[1], moves)])
 
-        wanted = np.concatenate([-margin.gap, shut, -_LOWER_LID * shut])
+        wanted = np.concatenate([-_OVERLAP * margin.gap, shut, -_LOWER_LID * shut])
         may_pass = np.arange(len(wanted)) < len(wanted) - len(shut)
-        return (yield from self._touching(target, edges, wanted, {}, self._of_the_lids(target), may_pass))
+        return (yield from self._touching(target, edges, wanted, {}, self._lids[side][0], may_pass))
 
-    def _of_the_lids(self, target: Array) -> Mask:
-        """The dials that move little but the skin that a blink does."""
-        travel = lengths(target.reshape(-1, 3))
-        work = lengths(self._fitter.effects.reshape(len(self._jaw), -1, 3)) ** 2
-        return work @ (travel > 0) > _LOCAL * work.sum(1)
+    def _of_the_lids(self, eye: Opening) -> tuple[Mask, Mask]:
+        """Of the dials that work around an eye: those that lift a lid, and those that drag it sideways."""
+        squares = self._fitter.effects.reshape(len(self._jaw), -1, 3) ** 2
+        work = squares.sum(2)
+        local = work @ self._portrait.around(eye) > _LOCAL * work.sum(1)
+        lift = np.abs(self._portrait.lift(np.concatenate(eye.edges()), self._bones.moves)).max(1)
+        sideways = squares[..., 0].sum(1) > work.sum(1) / 2
+        return local & (lift > _ON_THE_EDGE * np.sqrt(work.max(1))), local & sideways
 
     def _freely(self, name: str, target: Array) -> Array:
-        """The lips part as they do on the reference, which for most shapes is not at all."""
-        mouth, skin = self._marks.mouth, self._portrait.skin
-        upper, lower = (Targets(skin, self._marks, edge).motion(name) for edge in mouth.edges())
-        effects = self._portrait.parting(mouth, self._bones.moves)
-        values = self._fitter.fit(target, ~self._jaw, Contact(effects, (upper - lower)[:, 2], _KEEPING))
+        """The lips part as they do on the reference, which for most shapes is not at all. Nor do the lids."""
+        mouth, eyes = self._marks.mouth, () if name.startswith(("eye", "cheek")) else self._marks.eyes
+        effects = np.hstack([self._portrait.parting(each, self._bones.moves) for each in (mouth, *eyes)])
+        upper, lower = (lip.motion(name)[:, 2] for lip in self._lips)
+        wanted = np.pad(upper - lower, (0, effects.shape[1] - len(upper)))
+        barred = np.any([self._jaw, *(askew for _, askew in self._lids)], axis=0)
+        values = self._fitter.fit(target, ~barred, Contact(effects, wanted, _KEEPING))
         return self._fitter.no_further_than(values, target)
 
     def _closing(self, target: Array, jaw: Pose | None) -> Probing[Array]:

@@ -71,7 +71,7 @@ def _full_travel(dial: Dial, limit: float, keys: DrivenKeys) -> Probing[_Directi
         return None
     lead = _lead(reading, keys)
     for _ in range(0 if lead is None else _SEARCH_STEPS):
-        full = min(abs(keys.room[lead, int(reading.keys[lead] > 0)]), 1.0)
+        full = min(abs(float(keys.room[lead, int(reading.keys[lead] > 0)])), 1.0)
         share = abs(reading.keys[lead]) / full
         if share > 1 - _CLOSE:  # the key may have stopped on the way, at the end of its own slider
             halfway = yield {dial.key: float(amount / 2)}

@@ -65,7 +65,7 @@ class Targets:
         )
         across = np.abs(self._columns - marks.centre)
         by_eyes = across * 2 * _EYE_X / marks.eye_distance
-        corner, cheek = np.ptp(mouth.columns) / 2, 1.2 * marks.eye_distance
+        corner, cheek = float(np.ptp(mouth.columns)) / 2, 1.2 * marks.eye_distance
         by_mouth = np.interp(across, (0, corner, cheek, 4 * cheek), (0, _MOUTH_X, 2.4 * _EYE_X, 9.6 * _EYE_X))
         x = by_eyes + (by_mouth - by_eyes) * np.interp(z, (_MOUTH, _LOWER_LID), (1, 0))
         return np.copysign(x, self._columns - marks.centre), z
@@ -93,5 +93,5 @@ def _parted(x: Array, z: Array) -> Array:
     return np.column_stack([x, z, _LIPS_APART * np.sign(z - _MOUTH) * between_corners])
 
 
-def _smooth(columns: Indices, rows: Array, degree: int = 2) -> Array:
+def _smooth(columns: Indices, rows: Array | Indices, degree: int = 2) -> Array:
     return np.polynomial.Polynomial.fit(columns, rows, min(degree, len(columns) - 1))(columns)

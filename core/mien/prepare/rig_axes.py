@@ -20,6 +20,9 @@ def standing_rotation(rig: Rig, likely_up: Array) -> Array:
         return np.eye(3)
     across = [axis for axis in (_Z, _Y) if abs(ahead @ axis) < np.sqrt(0.5)] or [_Z]
     up = _Y if len(across) == 2 and likely_up @ _Y > _ON_AXIS else across[0]
+    for axis in (_Z, _Y):  # skin that goes with a jaw bone faces the floor as much as it does ahead
+        if likely_up @ axis > _ON_AXIS and -_ON_AXIS < ahead @ axis < 0:
+            up = axis
     ahead = _unit(ahead - (ahead @ up) * up)
     if np.abs(ahead).max() > _ON_AXIS:
         ahead = np.round(ahead)
