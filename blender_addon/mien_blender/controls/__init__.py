@@ -12,6 +12,7 @@ CLASSES = (
     operators.MIEN_OT_show_pose,
     operators.MIEN_OT_rest_pose,
     operators.MIEN_OT_store_pose,
+    operators.MIEN_OT_new_pose,
     operators.MIEN_OT_revert_pose,
     operators.MIEN_OT_use_pose_assets,
     panel.MIEN_UL_controls,

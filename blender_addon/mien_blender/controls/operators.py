@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import bpy
 from bpy.props import StringProperty
-from bpy.types import Context, Object
+from bpy.types import Context, Event, Object
 
 from mien.errors import MienError, listed
 
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 def chosen_pose(head: Object) -> str:
     kept = scene.kept.peek(head, "mien_controls")
     if not kept.poses:
-        raise MienError("click Find Controls first")
+        raise MienError(f"{head.name} has no poses yet; pose the face, and click New Pose")
     return kept.poses[min(kept.pose_index, len(kept.poses) - 1)].name
 
 
@@ -57,7 +57,8 @@ class _OnPoses(Step):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        chosen_pose(scene.characters.ready(context))
+        if not scene.kept.peek(scene.characters.ready(context), "mien_controls").survey:
+            raise MienError("click Find Controls first")
 
     def read(self, context: Context) -> "tuple[Object, ControlSurvey, list[str]]":
         """The head, what is known of its controls, and the dials that a pose may have."""
@@ -66,6 +67,13 @@ class _OnPoses(Step):
         if survey is None:
             raise MienError("click Find Controls first")
         return head, survey, scene.poses.posable(head, survey.found)
+
+    def store(self, context: Context, name: str) -> str:
+        head, survey, dials = self.read(context)
+        if not (pose := scene.poses.current(head, dials, survey.rests)):
+            raise MienError("the face is at rest; click Show, or pose it, first")
+        self.keep(head, {name: pose})
+        return f"Stored {name}. Retarget again to see the difference"
 
     def keep(self, head: Object, poses: dict[str, Any]) -> None:
         scene.poses.store(head, poses)
@@ -106,12 +114,35 @@ class MIEN_OT_store_pose(_OnPoses):
     bl_label = "Store"
 
     def run(self, context: Context) -> str:
-        head, survey, dials = self.read(context)
-        name, pose = self.pose or chosen_pose(head), scene.poses.current(head, dials, survey.rests)
-        if not pose:
-            raise MienError("the face is at rest; click Show, or pose it, first")
-        self.keep(head, {name: pose})
-        return f"Stored {name}. Retarget again to see the difference"
+        return self.store(context, self.pose or chosen_pose(scene.characters.ready(context)))
+
+
+def _usual_names(self: Any, context: Context, typed: str) -> tuple[str, ...]:
+    from mien.face.vocabulary import ARKIT_NAMES
+
+    return tuple(ARKIT_NAMES)
+
+
+class MIEN_OT_new_pose(_OnPoses):
+    """Keep the face's controls, as they are posed now, under a name of your choosing"""
+
+    bl_idname = "mien.new_pose"
+    bl_label = "New Pose"
+
+    pose: StringProperty(
+        name="Name",
+        description="Mien knows best what to do with one of ARKit's names",
+        search=_usual_names,
+        options={"SKIP_SAVE"},
+    )
+
+    def invoke(self, context: Context, event: Event) -> set[Any]:
+        return context.window_manager.invoke_props_dialog(self)
+
+    def run(self, context: Context) -> str:
+        if not self.pose.strip():
+            raise MienError("give the pose a name")
+        return self.store(context, self.pose.strip())
 
 
 class MIEN_OT_revert_pose(_OnPoses):

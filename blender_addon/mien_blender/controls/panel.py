@@ -51,7 +51,7 @@ class MIEN_PT_poses(ui.Panel):
     @classmethod
     def poll(cls, context: Context) -> bool:
         try:
-            return bool(scene.kept.peek(scene.characters.selected(context), "mien_controls").poses)
+            return bool(scene.kept.peek(scene.characters.selected(context), "mien_controls").survey)
         except MienError:
             return False
 
@@ -61,6 +61,7 @@ class MIEN_PT_poses(ui.Panel):
         grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
         for operator in ("show_pose", "rest_pose", "store_pose", "revert_pose"):
             grid.operator(f"mien.{operator}")
+        layout.operator("mien.new_pose", icon="ADD")
         layout.operator("mien.use_pose_assets", icon="ASSET_MANAGER")
 
 

@@ -26,12 +26,17 @@ _LIMITS = {"location": "LIMIT_LOCATION", ROTATION: "LIMIT_ROTATION", "scale": "L
 class Found:
     """`dials` have the rig's own limits, not yet from rest. `offered` has each control, and if it is ticked.
 
-    `working_keys` are the shape keys that drive a bone, or a key of another name.
+    `working_keys` are the shape keys that drive a bone, or a key of another name. `refused` has what holds
+    the controls that the artist unticked: each bone's path, and each property's key.
     """
 
     dials: tuple[Dial, ...]
     offered: dict[str, bool]
     working_keys: tuple[str, ...]
+    refused: frozenset[str]
+
+    def allows(self, key: str) -> bool:
+        return not {key, Address.of(key).holder} & self.refused
 
     def __bool__(self) -> bool:
         return bool(self.offered or self.working_keys)
@@ -58,7 +63,9 @@ def find(meshes: Sequence[Object]) -> Found:
         if name != drivers.key_in(curve.data_path)
     )
     dials = tuple(dial for dial in search.dials.values() if offered[dial.control])
-    return Found(dials, offered, tuple(dict.fromkeys(working)))
+    unticked = [d for d in search.dials.values() if search.usual[d.control] and not offered[d.control]]
+    refused = frozenset(d.key if d.slider else Address.of(d.key).holder for d in unticked)
+    return Found(dials, offered, tuple(dict.fromkeys(working)), refused)
 
 
 class _Search:
@@ -78,8 +85,7 @@ class _Search:
         self._driven: dict[Any, dict[str, set[tuple[str, int]]]] = {}
 
     def moving_bones(self) -> list[PoseBone]:
-        bones = self._armature.pose.bones if self._parts else {}
-        return [bones[name] for name, part in self._parts.items() if part != "aside"]
+        return [self._armature.pose.bones[name] for name, part in self._parts.items() if part != "aside"]
 
     def bone_drivers(self) -> list[FCurve]:
         """Those that pose a bone of the face. One on any other constraint is a setting, such as a switch."""

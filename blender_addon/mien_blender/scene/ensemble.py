@@ -27,7 +27,7 @@ def playing(owner: ID) -> Action | None:
 
 
 def is_marked(action: Action | None) -> bool:
-    return action is not None and _MARK in action
+    return action is not None and action.get(_MARK) is not None
 
 
 def live_curve(action: Action | None, channel: Channel) -> FCurve | None:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from typing import cast
 
 from bpy.types import Armature, Bone, Object, PoseBone
 
@@ -24,7 +25,7 @@ def armature(mesh: Object) -> Object | None:
 
 def parts(rig: Object) -> Mapping[str, Part]:
     """Each bone of the face: of its "jaw", of its "skin", or "aside" from both, as eyes and hair are."""
-    data: Armature = rig.data
+    data = cast(Armature, rig.data)
     key = data.session_uid, tuple(data.bones.keys())
     if key not in _parts:
         _forget(_parts)

@@ -1,7 +1,7 @@
 """The artist's own poses of a character's controls, which are kept with it."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 
 import numpy as np
@@ -20,11 +20,12 @@ _VERSION = 1
 _AT_REST = 1e-5
 
 
-def given(head: Object) -> dict[str, dict[str, float]]:
-    """Less any control that the rig has since lost."""
+def given(head: Object, allowed: Callable[[str], bool] = bool) -> dict[str, dict[str, float]]:
+    """Less any control that the rig has since lost, or whose key is not `allowed`."""
     owners = Owners(head) if peek(head, "mien_controls").given else None
     kept = {
-        name: {k: v for k, v in pose.items() if _exists(k, owners)} for name, pose in _stored(head).items()
+        name: {k: v for k, v in pose.items() if allowed(k) and _exists(k, owners)}
+        for name, pose in _stored(head).items()
     }
     return {name: pose for name, pose in kept.items() if pose}
 

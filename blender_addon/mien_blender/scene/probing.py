@@ -60,7 +60,8 @@ class Examination:
         self._afresh = afresh
         self.head, self.meshes = head, characters.meshes(context, head)
         self.blocks = shape_keys.blocks_by_channel(characters.shape_keys(context, head))
-        self.found, self._given = discovery.find(self.meshes), poses.given(head)
+        self.found = discovery.find(self.meshes)
+        self._given = poses.given(head, self.found.allows)
         shapes = len(self.blocks) + _ROOM_FOR_BONES * bool(self.found.offered)
         self.geometry = Geometry(context, self.meshes, max(shapes, 1))
         self._needed = bool(self.found or self._given)

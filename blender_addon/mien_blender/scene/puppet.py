@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import bpy
 import numpy as np
@@ -148,7 +148,7 @@ class Puppet:
         default = (
             channel.holder.id_properties_ui(channel.custom).as_dict()["default"] if channel.custom else 0
         )
-        tried = [default if np.isscalar(default) else 0, dial.most, before[dial.key]]
+        tried = [default if isinstance(default, float | int) else 0, dial.most, before[dial.key]]
         return [float(each) for each in tried if np.isfinite(each) and dial.least <= each <= dial.most]
 
     def _from_rest(self, dial: Dial) -> Dial:
@@ -156,8 +156,8 @@ class Puppet:
         dial = replace(dial, least=dial.least - rest, most=dial.most - rest)
         if dial.kind == "value":
             return dial
-        place = self._geometry.placed(channel.owner, self._meshes[0])
-        at = channel.holder.bone.head_local if isinstance(channel.holder, PoseBone) else (0, 0, 0)
+        place = self._geometry.placed(cast(Object, channel.owner), self._meshes[0])
+        at = channel.holder.bone.head_local[:] if isinstance(channel.holder, PoseBone) else (0, 0, 0)
         unit = float(np.linalg.norm(place[:3, 0])) if dial.kind == "location" else 1.0
         return replace(dial, unit=unit, pivot=tuple((place @ [*at, 1])[:3].tolist()))
 

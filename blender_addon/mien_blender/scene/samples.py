@@ -10,10 +10,15 @@ import mien
 from mien.arrays import Array
 from mien_samples import sample_path
 
-from . import takes
+from . import sample_board, takes
 
 _MARK = "mien_sample"
-_PLACES = {"human": (0.0, 0.0, 0.0), "creature": (-0.32, 0.0, 0.0), "anime": (-0.6, 0.0, 0.0)}
+_PLACES = {
+    "human": (0.0, 0.0, 0.0),
+    "creature": (-0.32, 0.0, 0.0),
+    "anime": (-0.6, 0.0, 0.0),
+    "puppet": (-0.88, 0.0, 0.0),
+}
 _FROM_THE_FRONT = Quaternion((1.0, 0.0, 0.0), np.pi / 2)
 
 
@@ -29,7 +34,7 @@ def open_scene(context: Context) -> None:
 
 
 def select_character(context: Context, name: str) -> Object:
-    """The sample "human", "creature" or "anime", added to the scene if it is not there."""
+    """The sample "human", "creature", "anime" or "puppet", added to the scene if it is not there."""
     head = _find(context, name) or _build_character(context, name)
     context.view_layer.update()
     for each in context.view_layer.objects:
@@ -72,7 +77,7 @@ def _find(context: Context, name: str) -> Object | None:
 
 
 def _build_character(context: Context, name: str) -> Object:
-    with np.load(sample_path(f"{name}.npz")) as file:
+    with np.load(sample_path("human.npz" if name == "puppet" else f"{name}.npz")) as file:
         looks = zip(file["palette"], file["roughness"], strict=True)
         materials = [_material(f"{name.title()} {i + 1}", *look) for i, look in enumerate(looks)]
         head, *others = (
@@ -87,6 +92,8 @@ def _build_character(context: Context, name: str) -> Object:
     for part in (head, *others):
         context.scene.collection.objects.link(part)
     root = _build_skeleton(context, head, others[eyes], others[:-1], joints) if joints else head
+    if name == "puppet":
+        root = sample_board.rig_with_controls(context, [head, *others])
     root.location = _PLACES[name]
     return head
 

@@ -84,6 +84,7 @@ class MIEN_OT_load_sample(Step):
             ("HUMAN", "Human", "A head with the 52 ARKit shapes, and a marker take"),
             ("CREATURE", "Creature", "Other proportions and other shape names, and the same take"),
             ("ANIME", "Anime", "Vowels, presets and eye bones, and the same take"),
+            ("CONTROLS", "Control Board", "Sliders that drive the shapes, a jaw bone, and the same take"),
             ("RAW", "Raw Capture", "A take with gaps, spikes and a swap, to clean up"),
             ("SPEECH", "Speech", "A line to lip-sync, and speech with its animation to train on"),
             ("STYLE", "Emotion", "The same lines neutral, happy and angry, to train on"),
@@ -94,9 +95,8 @@ class MIEN_OT_load_sample(Step):
     def run(self, context: Context) -> str:
         samples = scene.samples
         samples.open_scene(context)
-        samples.select_character(
-            context, self.sample.lower() if self.sample in ("CREATURE", "ANIME") else "human"
-        )
+        characters = {"CREATURE": "creature", "ANIME": "anime", "CONTROLS": "puppet"}
+        samples.select_character(context, characters.get(self.sample, "human"))
         context.scene.mien_model.use = False  # an earlier sample's model would refuse this take
         if self.sample in ("SPEECH", "STYLE"):
             add_sample_examples(context, self.sample)

@@ -57,7 +57,7 @@ def play_copies(face: FaceChannels) -> None:
             continue
         source = original or (None if isinstance(owner, Key) else owner)
         if source not in made:
-            name = (original or getattr(owner, "user", owner)).name
+            name = original.name if original else (owner.user if isinstance(owner, Key) else owner).name
             made[source] = original.copy() if original else bpy.data.actions.new(name)
             made[source].name = name.removesuffix(_SUFFIX) + _SUFFIX
             made[source].use_fake_user = False
