@@ -4,7 +4,7 @@ Its transitions and emissions take one of two forms: `iohmm_network` by default,
 """
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -15,26 +15,31 @@ from ..progress import Progress, silent, within
 from .base import Hyperparameters, Parameters, SequenceModel
 from .descent import Jitter, miss
 from .iohmm_chain import Form, Posterior, clusters, expected_states, forward_backward, sampled_states
-from .iohmm_network import NetworkForm, Reader
+from .iohmm_network import Chooser, NetworkForm, Reader
 from .iohmm_published import PublishedForm
 from .sequences import Frames, Layout, Pair, Signal, windows
 
 _SETTLED = 1e-4  # a change in log-likelihood a frame
+_FRAMES_AT_ONCE = 2048
+_MOST_SHARE = 0.4
+_MOST_CHOOSING_EPOCHS = 24  # a choice among poses is learnt more slowly than a regression
 
 
 @dataclass(frozen=True)
 class ChainSettings(Hyperparameters):
     """`steps` is the most iterations of synthesis. With 1, the output is its mean given the input."""
 
-    states: int = 8
-    rounds: int = 5  # of EM
+    states: int = 24
+    rounds: int = 2  # of EM
 
 
 class IOHMM(SequenceModel):
     axes = {**NetworkForm.axes, "prior": ("states",)}
     defaults = ChainSettings(past=3, ahead=1, history=0, steps=1, hidden=200, learning_rate=2e-3)
     # The paper does not say how many states its face model has, or how many rounds it took.
-    paper = ChainSettings(components=15, past=0, ahead=0, history=0, steps=20, rounds=15, as_published=True)
+    paper = ChainSettings(
+        components=15, states=8, past=0, ahead=0, history=0, steps=20, rounds=15, as_published=True
+    )
 
     @property
     def form(self) -> Form:
@@ -66,23 +71,28 @@ class IOHMM(SequenceModel):
         frames = Frames(training, layout)
         context, outputs = frames.context(np.arange(len(frames))), frames.outputs.astype(float)
         model = cls(layout, {"prior": np.full(settings.states, 1 / settings.states)})
+        reader, window = None, context.window
         if settings.as_published:
-            window = context.window.astype(float)
+            window = window.astype(float)
             model.parameters |= PublishedForm.start(window, layout.outputs, settings.states, rng).parameters
-            cues = model.form.read(window)
-        else:
-            reader = Reader.fit(training, held_out, settings, rng, within(progress, 0, 0.7))
-            form = NetworkForm.around(reader, settings.states)
-            model.parameters |= form.parameters
-            model.epochs, progress = reader.epochs, within(progress, 0.7, 1)
-            cues = form.read(Jitter(settings, rng)(context).window)
-            # A target that sits on its slider's limit says only that the output lay at or beyond it.
-            outputs = form.regression(cues) - miss(form.regression(cues), outputs, frames.lower, frames.upper)
-        first = clusters(frames.outputs.astype(float), settings.states, rng)
+        first = clusters(outputs, settings.states, rng)
+        if not settings.as_published:
+            reader = Reader.fit(training, held_out, settings, rng, within(progress, 0, 0.45))
+            longer = replace(settings, epochs=min(2 * reader.epochs, _MOST_CHOOSING_EPOCHS))
+            chooser = Chooser.fit(_showing(training, first), [], longer, rng, within(progress, 0.45, 0.85))
+            model.parameters |= NetworkForm.around(reader, chooser).parameters
+            model.epochs, progress = reader.epochs, within(progress, 0.85, 1)
+            window = Jitter(settings, rng)(context).window
+        form = model.form
+        cues = form.read(window)
         for done, _ in enumerate(model.rounds(cues, outputs, frames.age == 0, first), 1):
             progress(done / settings.rounds, "Learning the states")
             if done == settings.rounds:
                 break
+        if reader is not None and isinstance(form, NetworkForm):
+            reader.dropping = None
+            regression = reader.step(context._replace(window=window))
+            form.blend(reader, _share_of_states(model._expected(cues), regression, frames))
         return model
 
     def rounds(self, cues: Array, outputs: Array, starts: Mask, states: Array) -> Iterator[float]:
@@ -100,19 +110,25 @@ class IOHMM(SequenceModel):
             self.parameters["prior"] = posterior.moves[starts].sum(2).mean(0)
 
     def predict(self, signal: Signal, history: Array | None = None) -> Array:
-        form = self.form
-        cues = form.read(np.ascontiguousarray(windows(signal.inputs, self.layout.past, self.layout.ahead)))
-        transitions, means = form.transitions(cues), form.means(cues)
-        if self.layout.steps == 1:
-            outputs = _blend(expected_states(self.parameters["prior"], transitions), means)
-        else:
-            outputs = self._synthesise(cues, transitions, means)
+        window = windows(signal.inputs, self.layout.past, self.layout.ahead)
+        cues = self.form.read(np.ascontiguousarray(window))
+        outputs = self._expected(cues) if self.layout.steps == 1 else self._synthesise(cues)
         return np.clip(outputs, signal.lower, signal.upper)
 
-    def _synthesise(self, cues: Array, transitions: Array, means: Array) -> Array:
+    def _expected(self, cues: Array) -> Array:
+        """The mean output given the input. In blocks, since each frame has a matrix of transitions."""
+        form, belief, blocks = self.form, self.parameters["prior"], []
+        for block in np.array_split(cues, 1 + len(cues) // _FRAMES_AT_ONCE):
+            states = expected_states(belief, form.transitions(block))
+            belief = states[-1]
+            blocks.append(_blend(states, form.means(block)))
+        return np.vstack(blocks)
+
+    def _synthesise(self, cues: Array) -> Array:
         """Section 3.3: from a walk through the chain, infer the states from the output and the output from
         the states, until the likelihood settles. The walk is seeded, so that a take always gives one result.
         """
+        transitions, means = self.form.transitions(cues), self.form.means(cues)
         prior, starts = self.parameters["prior"], np.arange(len(cues)) == 0
         outputs, last = _blend(sampled_states(prior, transitions, np.random.default_rng(0)), means), -np.inf
         for _ in range(self.layout.steps):
@@ -126,6 +142,26 @@ class IOHMM(SequenceModel):
 
 def _form_class(names: Collection[str]) -> type[Form]:
     return PublishedForm if "class_means" in names else NetworkForm
+
+
+def _showing(pairs: Sequence[Pair], states: Array) -> list[Pair]:
+    """The pairs with (known frames, states) occupancies for their outputs."""
+    shown, ends = [], np.cumsum([pair.known.sum() for pair in pairs])
+    for pair, own in zip(pairs, np.split(states, ends[:-1]), strict=True):
+        outputs = np.zeros((len(pair.known), states.shape[1]))
+        outputs[pair.known] = own
+        shown.append(replace(Pair.of(pair.signal.inputs, outputs), known=pair.known))
+    return shown
+
+
+def _share_of_states(poses: Array, regression: Array, frames: Frames) -> float:
+    """Training frames flatter the chain, so it gets only a part of the share that would suit them best."""
+
+    def error(share: float) -> float:
+        outputs = regression + share * (poses - regression)
+        return float(np.sum(miss(outputs, frames.outputs, frames.lower, frames.upper) ** 2))
+
+    return _MOST_SHARE * float(min(np.linspace(0, 1, 11), key=error))
 
 
 def _blend(states: Array, means: Array) -> Array:

@@ -1,13 +1,15 @@
-"""The default form of the IOHMM: one hidden layer reads the input, and everything else is linear in it.
+"""The default form of the IOHMM: hidden layers read the input, and everything else is linear in them.
 
-The layer is trained first, by regression. EM then learns a softmax over it for the transitions, and for each
-state a Gaussian whose mean departs linearly from that regression's.
+Two are trained first: one by regression, and one to tell which of the states' poses is shown. EM then learns
+the transitions from the second, and a Gaussian about each pose. The regression follows each frame's input
+closely, and the chain knows which poses there are and how long they last. They err differently, so a
+state's mean ends up between its pose and the regression.
 """
 
 from typing import Self
 
 import numpy as np
-from scipy.linalg import solve
+from scipy.special import softmax
 
 from ..arrays import Array
 from .base import Hyperparameters, Parameters
@@ -16,9 +18,9 @@ from .iohmm_chain import Form, Posterior, climb
 from .sequences import Context, Frames, Layout
 
 _DROPOUT = 0.25
-# What it costs to move in one round. Much, because the layer has already been fitted to the same frames.
-_DEPARTURE_COST, _TRANSITION_COST, _HABIT_COST = 15_000.0, 1_000.0, 0.3
-_LEAST_VARIANCE = 1e-3
+# What it costs to move in one round. Much, because the chooser has already been fitted to the same frames.
+_POSE_COST, _TRANSITION_COST, _HABIT_COST = 0.1, 10_000.0, 3_000.0
+_LEAST_VARIANCE = 0.3  # or states would part frames by how still they are, and not by pose
 _WIDEST_LOG_VARIANCE = 80
 
 
@@ -63,42 +65,67 @@ class Reader(Network):
         return hidden @ weights["hidden_to_visible"] + weights["visible_bias"], backward
 
 
+class Chooser(Reader):
+    """Gives the chance of each state. Its miss of the true state is the cross-entropy's gradient."""
+
+    def trace(self, context: Context) -> tuple[Array, Backward]:
+        logits, backward = super().trace(context)
+        return softmax(logits, axis=1), backward
+
+
 class NetworkForm(Form):
-    """The cues are the hidden layer, with a constant before it."""
+    """The cues are the hidden units, with a constant before them.
+
+    A state's mean departs from the regression by a linear function of the first `steering` cues. Training
+    uses the constant alone; models of version 1 use them all.
+    """
 
     axes = {
         **Reader.axes,
         "habits": ("states", "states"),
         "cues_to_state": ("cues", "states"),
-        "departures": ("states", "cues", "outputs"),
+        "departures": ("states", "steering", "outputs"),
         "log_variances": ("states", "outputs"),
     }
 
     @classmethod
-    def around(cls, reader: Reader, states: int) -> Self:
-        """The form in which every state gives the reader's own output."""
-        hidden, outputs = reader.parameters["hidden_to_visible"].shape
-        added = {
-            "habits": np.zeros((states, states)),
-            "cues_to_state": np.zeros((hidden + 1, states)),
-            "departures": np.zeros((states, hidden + 1, outputs)),
-            "log_variances": np.zeros((states, outputs)),
-        }
-        return cls(reader.parameters | added)
+    def around(cls, reader: Reader, chooser: Reader) -> Self:
+        """The form in which the chooser picks the states, and the reader has no say yet."""
+        units, picks = reader.parameters, chooser.parameters
+        hidden, outputs = units["hidden_to_visible"].shape
+        choosing, states = picks["hidden_to_visible"].shape
+        to_state = picks["visible_bias"], np.zeros((hidden, states)), picks["hidden_to_visible"]
+        return cls(
+            {
+                "window_to_hidden": np.hstack([units["window_to_hidden"], picks["window_to_hidden"]]),
+                "hidden_bias": np.hstack([units["hidden_bias"], picks["hidden_bias"]]),
+                "hidden_to_visible": np.zeros((hidden + choosing, outputs)),
+                "visible_bias": np.zeros(outputs),
+                "habits": np.zeros((states, states)),
+                "cues_to_state": np.vstack(to_state),
+                "departures": np.zeros((states, 1, outputs)),
+                "log_variances": np.zeros((states, outputs)),
+            }
+        )
+
+    def blend(self, reader: Reader, share: float) -> None:
+        """Make each state's mean `share` of its pose, and the rest the reader's output."""
+        read_out = reader.parameters["hidden_to_visible"]
+        self.parameters["hidden_to_visible"][: len(read_out)] = (1 - share) * read_out
+        self.parameters["visible_bias"][:] = (1 - share) * reader.parameters["visible_bias"]
+        self.parameters["departures"] *= share
 
     def read(self, window: Array) -> Array:
         hidden = np.maximum(window @ self.parameters["window_to_hidden"] + self.parameters["hidden_bias"], 0)
         return np.column_stack([np.ones(len(hidden)), hidden])
 
-    def regression(self, cues: Array) -> Array:
-        """(frames, outputs): the reader's own output."""
-        return cues[:, 1:] @ self.parameters["hidden_to_visible"] + self.parameters["visible_bias"]
-
     def transition_logits(self, cues: Array) -> Array:
         return self.parameters["habits"] + (cues @ self.parameters["cues_to_state"])[:, None]
 
     def means(self, cues: Array) -> Array:
-        return self.regression(cues)[:, None] + np.tensordot(cues, self.parameters["departures"], (1, 1))
+        regression = cues[:, 1:] @ self.parameters["hidden_to_visible"] + self.parameters["visible_bias"]
+        departures = self.parameters["departures"]
+        return regression[:, None] + np.tensordot(cues[:, : departures.shape[1]], departures, (1, 1))
 
     def log_emissions(self, cues: Array, outputs: Array) -> Array:
         log_variances = self.parameters["log_variances"]
@@ -109,19 +136,17 @@ class NetworkForm(Form):
     def maximise(self, cues: Array, outputs: Array, posterior: Posterior) -> None:
         means = self.means(cues)
         for state, occupancy in enumerate(posterior.states.T):
-            self._fit_emission(state, cues, outputs - means[:, state], occupancy)
+            self._fit_emission(state, outputs - means[:, state], occupancy)
         moves = posterior.moves.sum(0), posterior.moves.sum(2), posterior.states
         arrays = [self.parameters["habits"], self.parameters["cues_to_state"]]
         climb(arrays, [_HABIT_COST, _TRANSITION_COST], lambda: self.transition_fit(cues, *moves))
 
-    def _fit_emission(self, state: int, cues: Array, residual: Array, occupancy: Array) -> None:
-        """Ridge regression weighted by the occupancy: eq. 5 and 6, for a mean that is linear in the cues."""
-        weighted = cues * np.sqrt(occupancy)[:, None]
-        gram = weighted.T @ weighted + _DEPARTURE_COST * np.eye(cues.shape[1])
-        change = solve(gram, cues.T @ (occupancy[:, None] * residual), assume_a="pos")
-        self.parameters["departures"][state] += change
+    def _fit_emission(self, state: int, residual: Array, occupancy: Array) -> None:
+        """The mean and the variances, weighted by the occupancy: eq. 5 and 6."""
+        change = occupancy @ residual / (occupancy.sum() + _POSE_COST)
+        self.parameters["departures"][state, 0] += change
         log_variances = self.parameters["log_variances"][state]
-        squares = occupancy @ (residual - cues @ change) ** 2 + np.exp(log_variances)
+        squares = occupancy @ (residual - change) ** 2 + np.exp(log_variances)
         log_variances[:] = np.log(np.maximum(squares / (occupancy.sum() + 1), _LEAST_VARIANCE))
 
     def transition_fit(
@@ -144,5 +169,6 @@ class NetworkForm(Form):
         return float(value), [at_habits, at_weights]
 
     def is_valid(self) -> bool:
-        cues_fit = len(self.parameters["cues_to_state"]) == len(self.parameters["hidden_bias"]) + 1
+        cues = len(self.parameters["hidden_bias"]) + 1
+        cues_fit = len(self.parameters["cues_to_state"]) == cues >= self.parameters["departures"].shape[1]
         return cues_fit and bool(np.all(np.abs(self.parameters["log_variances"]) < _WIDEST_LOG_VARIANCE))

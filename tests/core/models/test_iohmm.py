@@ -12,7 +12,7 @@ from scipy.stats import multivariate_normal
 from mien.errors import MienError
 from mien.models.iohmm import IOHMM
 from mien.models.iohmm_chain import clusters, expected_states, forward_backward, sampled_states
-from mien.models.iohmm_network import NetworkForm, Reader
+from mien.models.iohmm_network import Chooser, NetworkForm, Reader
 from mien.models.iohmm_published import PublishedForm
 from mien.models.sequences import Context, Layout, Pair
 from tests.core.speech.made_up import assert_gradient, rms
@@ -47,7 +47,9 @@ def untrained(published, pair, rng):
     else:
         reader = Reader.blank(LAYOUT, hidden=5)
         reader.randomise(rng, window_to_hidden=3, hidden_bias=1, hidden_to_visible=0.1)
-        form = NetworkForm.around(reader, STATES)
+        chooser = Chooser.blank(replace(LAYOUT, outputs=STATES), hidden=5)
+        chooser.randomise(rng, window_to_hidden=3, hidden_bias=1)
+        form = NetworkForm.around(reader, chooser)
     return IOHMM(LAYOUT, form.parameters | {"prior": np.full(STATES, 1 / STATES)})
 
 
@@ -129,6 +131,21 @@ def test_gradient_of_the_hidden_layer():
     outputs, backward = reader.trace(context)
     for name, gradient in backward(outputs).items():
         assert_gradient(lambda: np.sum(reader.step(context) ** 2) / 2, reader.parameters[name], gradient)
+
+
+def test_the_choosers_miss_is_the_gradient_of_its_cross_entropy():
+    rng = np.random.default_rng(0)
+    shapes = {name: values.shape for name, values in Chooser.blank(LAYOUT, hidden=4).parameters.items()}
+    chooser = Chooser(LAYOUT, {name: rng.normal(size=shape) for name, shape in shapes.items()})
+    context, states = (
+        Context(rng.normal(size=(4, 2)), np.zeros((4, 0)), np.zeros((4, 0))),
+        np.eye(2)[[0, 1, 1, 0]],
+    )
+    chances, backward = chooser.trace(context)
+    for name, gradient in backward(chances - states).items():
+        assert_gradient(
+            lambda: -np.sum(states * np.log(chooser.step(context))), chooser.parameters[name], gradient
+        )
 
 
 def plain_hmm(training, inputs):
