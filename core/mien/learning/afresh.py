@@ -9,6 +9,7 @@ from ..errors import MienError
 from ..models.base import Hyperparameters, SequenceModel
 from ..models.sequences import held_out_frames, hold_out
 from ..progress import Progress, within
+from ..speech.listening import SPOKEN
 from .codec import BOTH, SOURCE, Codec
 from .coding import Coding
 from .curves import Curves, fit_curves
@@ -101,7 +102,10 @@ def source_coding(training_set: TrainingSet, settings: Hyperparameters) -> Codin
     if not np.ptp(values, axis=0).max() > _MOTIONLESS:
         raise MienError("the examples' sources never move, so there is nothing to learn from")
     if kind == "audio":
-        return Coding.standard(values)
+        # Lip-sync's own curves say nothing that the phones do not.
+        spoken = len(SPOKEN) * bool(training_set.source.names)
+        unseen = Coding.selecting(values[:, :spoken], np.zeros(spoken, bool))
+        return Coding.standard(values[:, : values.shape[1] - spoken]).beside(unseen)
     if kind == "markers":
         return Coding.principal(values, settings.components)
     return Coding.selecting(values, np.ones(values.shape[1], bool))

@@ -13,6 +13,7 @@ from ..face.shape_names import match_names
 from ..prepare.landmarks import as_markers
 from ..solve.marker_set import Registration, radius, well_seen
 from ..speech.features import FEATURES, speech_features
+from ..speech.listening import listen
 from ..take import AudioTake, MarkerTake, Take, WeightTake
 from .marker_layout import MarkerLayout, learn_layout
 
@@ -40,7 +41,10 @@ class Reading:
 
 @dataclass(frozen=True, eq=False)
 class Channels:
-    """`kind` is that of the takes. Markers have a `layout`, and are read as motion from its rest shape."""
+    """`kind` is that of the takes. Markers have a `layout`, and are read as motion from its rest shape.
+
+    The `names` of sound are what is read beside its spectrum: `HEARD`, or in a model of 1.0, nothing.
+    """
 
     kind: str
     names: tuple[str, ...] = ()
@@ -62,7 +66,7 @@ class Channels:
     @property
     def width(self) -> int:
         """Of a frame's values."""
-        return FEATURES if self.kind == "audio" else len(self.names) * (3 if self.layout else 1)
+        return FEATURES * (self.kind == "audio") + len(self.names) * (3 if self.layout else 1)
 
     @property
     def unit(self) -> float:
@@ -91,7 +95,7 @@ class Channels:
         """
         if isinstance(take, AudioTake):
             self._check(take)
-            features = speech_features(take, rate)
+            features = (listen if self.names else speech_features)(take, rate)
             return Reading(features, rate, np.ones(len(features), bool))
         read, notes = reader or self.reader(take)
         values, valid = read(take.points if isinstance(take, MarkerTake) else take.values)

@@ -62,7 +62,7 @@ class Model:
 
     def describe(self) -> str:
         def counted(kind: str, names: tuple[str, ...]) -> str:
-            return f"{len(names)} {WORDS[kind]}" if names else WORDS[kind]
+            return f"{len(names)} {WORDS[kind]}" if kind != "audio" else WORDS[kind]
 
         source, target = (counted(end.kind, end.names) for end in (self.codec.source, self.codec.target))
         styles = f", with the styles {listed(self.styles)}" if self.styles else ""
@@ -181,7 +181,7 @@ def _carry_over(model: Model, take: Take, weights: WeightTake) -> WeightTake:
     """What the take holds that the network has no part in: silence, the head's turns, other shapes."""
     source = model.codec.source
     if isinstance(take, AudioTake):
-        return settle_speech(weights, take)
+        return weights if model.codec.sees == START else settle_speech(weights, take)
     if isinstance(take, MarkerTake):
         return weights if take.flat else replace(weights, rotations={"head": _head_turns(take, source.names)})
     if model.codec.start.is_source and set(source.names) == set(model.names):

@@ -14,6 +14,7 @@ from ..models.registry import model_class
 from ..models.sequences import Layout
 from ..rig import Rig
 from ..solve.marker_set import FEWEST_MARKERS, radius
+from ..speech.listening import HEARD
 from ..storage import Arrays, FilePath, pack, replacing, unpack
 from .channels import WORDS, Channels
 from .codec import RATES, SOURCE, START, VIEWS, Codec
@@ -223,7 +224,8 @@ def _ranges(ranges: Array) -> Array:
 
 def _channels(archive: Archive, end: str) -> Channels:
     kind, names = archive.part(end).field("kind", str), archive.part(end).names("names")
-    require(kind in WORDS and bool(names) == (kind != "audio"), f"its {end} is of no known kind")
+    known = names in ((), HEARD) if kind == "audio" else kind in WORDS and names
+    require(bool(known), f"its {end} is of no known kind")
     if kind != "markers":
         return Channels(kind, names)
     parts = archive.folder(end, _LAYOUT, markers=len(names), width=3 * len(names))

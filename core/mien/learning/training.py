@@ -24,6 +24,7 @@ from .report import write_report
 from .start import choose_ends
 from .training_set import TrainingSet
 from .uncorrected import Circumstances, with_uncorrected
+from .voice import learn_voice, spoken_ends, with_lip_sync
 
 __all__ = ["Example", "train_model"]
 
@@ -66,7 +67,10 @@ def train_model(
         )
     examples, solution, notes = with_uncorrected(examples, made_with, within(progress, 0, 0.3))
     progress(0.3, "Reading the examples")
+    hears = examples[0].source.kind == "audio" and not settings.as_published
+    examples = with_lip_sync(examples, rig) if hears else examples
     source, target, start = choose_ends(examples, rig, solution)
+    source, start = spoken_ends(examples, target, rig) if hears else (source, start)
     shown = TrainingSet.of(examples, source, target, start, _rate(examples[0]), align)
     outcome = _learn(shown.with_calm_frames(), rig, network_class, settings, seed, within(progress, 0.4, 1))
 
@@ -97,7 +101,11 @@ def _learn(
     if has_start and not training_set.styles and not settings.as_published:
         if not training_set.corrected and np.allclose(training_set.answers, training_set.plain):
             raise MienError("the examples change nothing, so there is nothing to learn")
-        outcome = learn_corrections(training_set, limits, rig, network_class, settings, seed, progress)
+        of_sound = training_set.source.kind == "audio"
+        on_weights = network_class.defaults if of_sound else settings
+        outcome = learn_corrections(training_set, limits, rig, network_class, on_weights, seed, progress)
+        if outcome is None and of_sound:
+            outcome = learn_voice(training_set, limits, network_class, settings, seed, progress)
     outcome = outcome or learn_afresh(training_set, limits, network_class, settings, seed, progress)
     if outcome.network and not all(np.isfinite(each).all() for each in outcome.network.parameters.values()):
         raise MienError("training ran away on these examples: try another kind of model, or no preset")

@@ -8,12 +8,11 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from ..arrays import Array, Mask
-from ..prepare.resample import resample
 from ..progress import Progress, silent
 from ..take import AudioTake
 from .acoustic_model import acoustic_model
 from .cepstra import WARPS, clean_cepstra, mel_power, speaking, with_deltas
-from .features import ANALYSIS_RATE, at_sample_rate, frame_count, loudness
+from .features import ANALYSIS_RATE, at_sample_rate, loudness
 from .model_files import PHONES, SILENCE, STATES
 from .room_tone import with_room_tone
 
@@ -42,12 +41,6 @@ class Hearing:
 
 # A model and the lip-sync under it both listen to one take.
 _heard: WeakKeyDictionary[AudioTake, Hearing] = WeakKeyDictionary()
-
-
-def phone_posteriors(take: AudioTake, rate: float) -> Array:
-    """(frames, phones) at `rate`: the chance of each of `PHONES`, by the sound of that moment alone."""
-    chances = resample(hear(take).likeness, ANALYSIS_RATE, rate, frame_count(take, rate))
-    return chances / chances.sum(1, keepdims=True)
 
 
 def hear(take: AudioTake, progress: Progress = silent) -> Hearing:

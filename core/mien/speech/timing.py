@@ -14,8 +14,8 @@ from ..models.base import Hyperparameters
 from ..take import AudioTake, WeightTake
 from .features import FEATURES, frame_count, loudness, speech_features
 
-_CONTEXT = 0.17  # seconds of sound either side of a frame: lips prepare for what is coming
-_FEATURE_NOISE = 1.0  # minutes of speech are few, and a network learns them by heart without it
+_PAST, _AHEAD = 0.17, 0.1  # seconds of sound about a frame: lips prepare for what is coming
+_FEATURE_NOISE = 0.8  # minutes of speech are few, and a network learns them by heart without it
 _LEARNING_RATE = 2e-3
 _FLUTTER = 0.025  # seconds: no mouth changes faster, but neighbouring predictions do
 
@@ -32,10 +32,8 @@ _HOLD, _CLOSED = 0.07, 0.2  # seconds from the nearest sound at which the mouth 
 
 def speech_settings(settings: Hyperparameters, rate: float) -> Hyperparameters:
     """A model's settings, suited to sound at `rate` frames a second."""
-    reach = max(round(_CONTEXT * rate), 1)
-    return replace(
-        settings, past=reach, ahead=reach, input_noise=_FEATURE_NOISE, learning_rate=_LEARNING_RATE
-    )
+    past, ahead = (max(round(seconds * rate), 1) for seconds in (_PAST, _AHEAD))
+    return replace(settings, past=past, ahead=ahead, input_noise=_FEATURE_NOISE, learning_rate=_LEARNING_RATE)
 
 
 def synchronise(audio: AudioTake, target: WeightTake) -> tuple[WeightTake, int]:
