@@ -113,6 +113,14 @@ class Channels:
         registration = self.layout.register(like)
         return partial(_read_markers, self.layout, registration), registration.notes
 
+    def check_reads(self, take: Take) -> None:
+        """Refuse a take of another kind, of other shapes or of another marker set."""
+        self._check(take := self.prepared(take))
+        if isinstance(take, WeightTake):
+            self.mixing(take.names)
+        elif isinstance(take, MarkerTake) and self.layout is not None:
+            self.layout.find_in(take)
+
     def _check(self, take: Take) -> None:
         if take.kind != self.kind:
             raise MienError(f"the model reads {WORDS[self.kind]}, and this take holds {WORDS[take.kind]}")

@@ -16,6 +16,7 @@ from .coding import Coding
 from .curves import Curves, fit_curves
 from .edits import Edit, find_one_offs, folds_of, number_edits
 from .gates import PoseGate
+from .lips import lips_let_go
 from .outcome import Outcome, Score
 from .training_set import TrainingSet
 
@@ -38,6 +39,7 @@ def learn_corrections(
 ) -> Outcome | None:
     """None if the examples are not corrections, but animated afresh."""
     progress(0, "Finding your corrections")
+    training_set = _without_a_models_lips(training_set, rig)
     plain, known = training_set.plain, training_set.known
     codec, by_curves = _with_curves(training_set, limits, rig)
     base = codec.base(plain)
@@ -59,6 +61,17 @@ def learn_corrections(
             score = with_network
     learnt = len(codec.curves.shapes) or network is not None
     return Outcome(codec, network, score, bool(learnt and score.better), one_offs)
+
+
+def _without_a_models_lips(training_set: TrainingSet, rig: Rig | None) -> TrainingSet:
+    """An example may be an earlier model's result, whose lips gave way to its jaw. That is no edit."""
+    if rig is None or training_set.target.names != rig.names:
+        return training_set
+    plain, answers = training_set.plain, training_set.answers
+    lips = understand(rig).players("mouthClose")
+    less = lips_let_go(plain, np.where(lips, plain, answers), rig)
+    gave_way = (less > 0) & (np.abs(plain - less - answers) <= training_set.slack)
+    return replace(training_set, answers=np.where(gave_way, plain, answers))
 
 
 def _with_curves(training_set: TrainingSet, limits: Array | None, rig: Rig | None) -> tuple[Codec, Array]:

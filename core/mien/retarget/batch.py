@@ -6,22 +6,28 @@ from pathlib import Path
 from typing import TypeVar
 
 from ..errors import MienError
-from ..formats import read_take
 from ..progress import Progress, silent, within
 from ..take import Take
 
 T = TypeVar("T")
 
 
-def run_each(works: Sequence[Callable[..., T]], *, progress: Progress = silent) -> list[T | MienError]:
-    """The result of each piece of work, or its refusal. Each is called with its share of `progress`."""
+def run_each(
+    works: Sequence[Callable[..., T]], *, names: Sequence[str] = (), progress: Progress = silent
+) -> list[T | MienError]:
+    """The result of each piece of work, or its refusal. Each has its share of `progress`, under its name."""
     outcomes: list[T | MienError] = []
     for index, work in enumerate(works):
+        step = within(progress, index / len(works), (index + 1) / len(works))
         try:
-            outcomes.append(work(progress=within(progress, index / len(works), (index + 1) / len(works))))
+            outcomes.append(work(progress=partial(_named, step, names[index]) if names else step))
         except MienError as error:
             outcomes.append(error)
     return outcomes
+
+
+def _named(progress: Progress, name: str, share: float, step: str) -> None:
+    progress(share, f"{name}: {step}")
 
 
 def read_each(
@@ -31,5 +37,7 @@ def read_each(
 
 
 def read_one(path: Path, rate: float | None, sides: str | None, *, progress: Progress) -> Take:
+    from ..formats import read_take  # which a retarget need not wait for
+
     progress(0, f"Reading {path.name}")
     return read_take(path, rate=rate, sides=sides)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, TypeVar
 import numpy as np
 
 from ..errors import MienError
+from ..prepare.lost_frames import bridge_lost
 from ..progress import Progress, silent, within
 from ..rig import Rig
 from ..speech.choices import LipSync
@@ -45,13 +46,14 @@ class Retargeter:
 
     def __init__(self, rig: Rig | None, model: "Model | None", settings: Settings) -> None:
         self.rig, self.model, self.settings = rig, model, settings
-        self._solution: Solution | None = None
+        self.solution: Solution | None = None
         self._reading: TakeReading | None = None
 
     def run(self, take: Take, progress: Progress = silent) -> Performance:
         rig, model = self.rig, self.model
         _check_request(take, rig, model, self.settings)
         take = self._from_rest(replace(take, notes=()))
+        take = bridge_lost(take) if isinstance(take, WeightTake) else take
         if rig is None:
             assert model is not None
             return Performance(self._apply(model, take, progress))
@@ -77,7 +79,7 @@ class Retargeter:
             return bool(np.isfinite(take.values).all(1).any())
         from ..solve.marker_set import well_seen
 
-        usable = self._solution.solver.reader.usable(take) if self._solution else well_seen(take.points)
+        usable = self.solution.solver.reader.usable(take) if self.solution else well_seen(take.points)
         return bool(usable.any())
 
     def _from_rest(self, take: Take) -> Take:
@@ -85,7 +87,7 @@ class Retargeter:
         actor, frame = self.settings.actor, self.settings.rest_frame
         if actor is not None:
             actor.check_kind(take)
-        if isinstance(take, MarkerTake) and self._solution is None and self._reading is None:
+        if isinstance(take, MarkerTake) and self.solution is None and self._reading is None:
             return take.without_strays()
         if not isinstance(take, WeightTake) or (actor is None and frame is None):
             return take
@@ -124,14 +126,16 @@ class Retargeter:
         result = self._directly(learned, rig, settings, within(progress, 0.7, 1))
         if direct is None:
             return result
-        return replace(result, binding=direct.binding, rest_frame=direct.rest_frame, actor=direct.actor)
+        return replace(
+            result, binding=direct.binding, rest_frame=direct.rest_frame, actor=direct.actor, plain=plain
+        )
 
     def _solve(self, take: MarkerTake, rig: Rig, settings: Settings, progress: Progress) -> Performance:
         from ..solve.direct import solve_markers
 
-        if self._solution is not None:
-            return Performance(self._solution.solver.solve(take))
-        self._solution = solution = solve_markers(
+        if self.solution is not None:
+            return Performance(self.solution.solver.solve(take))
+        self.solution = solution = solve_markers(
             take,
             rig,
             actor=settings.actor,
@@ -177,6 +181,16 @@ def follows_retarget(model: "Model", kind: str) -> bool:
     return restyles or (model.corrects and model.source_kind == kind)
 
 
+def misfit(model: "Model", take: Take) -> str:
+    """Why the model cannot be used on this take; or nothing, if it can."""
+    try:
+        if not follows_retarget(model, take.kind):
+            model.codec.source.check_reads(take)
+    except MienError as reason:
+        return str(reason)
+    return ""
+
+
 def after_retarget(
     plain: WeightTake, rig: Rig, model: "Model", settings: Settings, progress: Progress = silent
 ) -> WeightTake:
@@ -184,7 +198,15 @@ def after_retarget(
     from .styling import correct_on, restyle
 
     if model.styles:
-        return _keeping_notes(plain, restyle(plain, rig, model, settings.styles, progress=progress))
+        # A sound's amounts come at the model's rate, and its lip-sync at another.
+        moments = np.linspace(0, 1, plain.frames)
+        styles = {
+            name: np.interp(moments, np.linspace(0, 1, np.size(amount)), amount)
+            if np.ndim(amount)
+            else amount
+            for name, amount in settings.styles.items()
+        }
+        return _keeping_notes(plain, restyle(plain, rig, model, styles, progress=progress))
     model.amounts(settings.styles, 0)  # which refuses a style that it lacks
     return _keeping_notes(plain, correct_on(plain, rig, model))
 

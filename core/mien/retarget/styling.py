@@ -8,8 +8,8 @@ import numpy as np
 
 from ..errors import MienError
 from ..face.proxy import reference_face
-from ..face.repertoire import understand
 from ..learning.channels import name_matrix
+from ..learning.lips import lips_let_go
 from ..learning.model import Model, Styles, apply_model, correct
 from ..progress import Progress, silent, within
 from ..rig import Rig
@@ -26,13 +26,7 @@ def correct_on(weights: WeightTake, rig: Rig, model: Model) -> WeightTake:
         after = _with_shapes_of(correct(model, weights), weights, rig)
     else:
         after = _with_change_at(model.rig, partial(correct, model), weights, rig)
-    # Lips that closed over an open jaw would cross over one that now opens less.
-    jaw, lips = understand(rig).players("jawOpen"), understand(rig).players("mouthClose")
-    if jaw.any() and lips.any():
-        gape = after.values[:, jaw].max(1, keepdims=True)
-        lost = weights.columns(rig.names)[:, jaw].max(1, keepdims=True) - gape
-        after.values[:, lips] -= np.minimum(lost, after.values[:, lips] - gape).clip(0)
-    return after
+    return replace(after, values=after.values - lips_let_go(weights.columns(rig.names), after.values, rig))
 
 
 def restyle(

@@ -67,6 +67,10 @@ class Actor(ABC):
             raise MienError(f"the actor was found from {self.kind}, and this take holds {take.kind}")
 
     @abstractmethod
+    def check_reads(self, take: Take) -> None:
+        """Refuse a take of another kind, of other shapes or of another marker set."""
+
+    @abstractmethod
     def _rest_at(self, take: Any, frame: int) -> RestPose: ...
 
 
@@ -87,6 +91,13 @@ class MarkerActor(Actor):
     @property
     def names(self) -> tuple[str, ...]:
         return self.markers.rom.names
+
+    def check_reads(self, take: Take) -> None:
+        from ..prepare.landmarks import as_markers
+
+        self.check_kind(take)
+        assert isinstance(take, MarkerTake)
+        self.markers.reader(as_markers(take))
 
     def _rest_at(self, take: MarkerTake, frame: int) -> RestPose:
         from ..prepare.landmarks import as_markers  # which an actor of weights need not wait for
@@ -117,11 +128,15 @@ class WeightActor(Actor):
     def names(self) -> tuple[str, ...]:
         return self.shapes
 
-    def without_rest(self, take: WeightTake) -> WeightTake:
-        """The take with the rest at zero. A weight of 1 stays 1, so a blink still shuts."""
+    def check_reads(self, take: Take) -> None:
         self.check_kind(take)
+        assert isinstance(take, WeightTake)
         if not set(self.shapes) & set(take.names):
             raise MienError(f"the actor has other shapes than this take: {listed(self.shapes, 4)}")
+
+    def without_rest(self, take: WeightTake) -> WeightTake:
+        """The take with the rest at zero. A weight of 1 stays 1, so a blink still shuts."""
+        self.check_reads(take)
         (rest,) = WeightTake(self.shapes, self.rest.values[None], rate=1).columns(take.names)
         values = (take.values - rest) / np.where((rest > 0) & (rest < 0.9), 1 - rest, 1)
         # A shape that the tracker never takes below zero must not go there now.

@@ -23,6 +23,7 @@ class Solution:
     actor: MarkerActor
     fit: Fit
     solver: TakeSolver
+    take: MarkerTake
     spellings: Mapping[str, str] = field(default_factory=dict)
 
     @property
@@ -60,7 +61,7 @@ def solve_markers(
         notes.append(f"Took the face at {found.rest.frame / take.rate:.2f} s for its rest pose.")
     weights = replace(weights, notes=(*take.notes, *found.remarks, *weights.notes, *notes, *fit.notes))
     return Solution(
-        weights, replace(found, markers=found.markers.including(solver.reader)), fit, solver, spellings
+        weights, replace(found, markers=found.markers.including(solver.reader)), fit, solver, take, spellings
     )
 
 

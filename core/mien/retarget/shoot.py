@@ -1,0 +1,139 @@
+"""Retargeting the takes of a shoot for a scene: each as its actor's, and at the scene's rate."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import MienError
+from ..prepare.resample import resample_weights
+from ..progress import Progress, silent, within
+from ..rig import Rig
+from ..solve.actor import Actor, MarkerActor
+from ..take import WeightTake
+from .adjusting import adjust
+from .batch import run_each
+from .casting import Cast, Line, cast_lines
+from .draft import Draft
+from .pipeline import Retargeter, after_retarget, follows_retarget
+from .settings import Performance, Settings
+
+if TYPE_CHECKING:
+    from ..learning.model import Model
+
+
+@dataclass(frozen=True, eq=False)
+class Order:
+    """What to make of the shoot's `line`. `span` is the frames to keep, at `rate`, from the take's start."""
+
+    line: int
+    model: "Model | None"
+    settings: Settings
+    rate: float
+    span: slice
+
+
+@dataclass(frozen=True, eq=False)
+class Retargeted:
+    """The `performance` has the draft's frames."""
+
+    performance: Performance
+    draft: Draft
+
+
+def retarget_shoot(
+    lines: Sequence[Line],
+    actors: Sequence[Actor],
+    orders: Sequence[Order],
+    rig: Rig,
+    *,
+    progress: Progress = silent,
+) -> tuple[Cast, list[Retargeted | MienError]]:
+    """Each order's result or refusal. Lines with no order help to find an actor, or show one's rest."""
+    anchors = {name: vertex for order in orders for name, vertex in order.settings.anchors.items()}
+    cast = cast_lines(lines, actors, [order.line for order in orders], anchors, within(progress, 0, 0.3))
+    names = [lines[order.line].name for order in orders]
+    works = [partial(_retarget, lines, cast, order, rig) for order in orders]
+    return cast, run_each(works, names=names if len(orders) > 1 else (), progress=within(progress, 0.3, 1))
+
+
+def actor_of(lines: Sequence[Line], cast: Cast, line: int) -> Actor | None:
+    """At rest in the frame that was chosen in this line, or else in another of theirs."""
+    part = cast.parts[line]
+    if part is None:
+        return None
+    for index in (line, *range(len(lines))):
+        if cast.parts[index] == part and (frame := lines[index].rest_frame) is not None:
+            return cast.actors[part].resting_at(lines[index].take, frame)
+    return cast.actors[part]
+
+
+def _retarget(lines: Sequence[Line], cast: Cast, order: Order, rig: Rig, *, progress: Progress) -> Retargeted:
+    line, part, actor = lines[order.line], cast.parts[order.line], actor_of(lines, cast, order.line)
+    settings = replace(order.settings, actor=actor, rest_frame=None if actor else line.rest_frame)
+    # Adjusting is left until the weights are at the scene's rate, where the sliders will do it again.
+    retargeter = Retargeter(rig, order.model, replace(settings, adjustments={}, region=None, blinks=False))
+    performance = retargeter.run(line.take, within(progress, 0, 0.8))
+    if part is not None and isinstance(known := cast.actors[part], MarkerActor):
+        solved = performance.actor
+        if isinstance(solved, MarkerActor) and len(solved.markers.offsets) > len(known.markers.offsets):
+            cast.actors[part] = replace(known, markers=solved.markers)
+    assert performance.unadjusted is not None
+    weights = _for_scene(performance.unadjusted, order, rig)
+    draft = _draft(weights, performance, retargeter, line, order, within(progress, 0.8, 1)).adjusted(
+        rig, settings
+    )
+    take = adjust(weights, rig, settings)
+    return Retargeted(replace(performance, take=take, plain=None, unadjusted=None, actor=None), draft)
+
+
+def _draft(
+    weights: WeightTake,
+    performance: Performance,
+    retargeter: Retargeter,
+    line: Line,
+    order: Order,
+    progress: Progress,
+) -> Draft:
+    rig, model, plain = retargeter.rig, retargeter.model, performance.plain
+    assert rig is not None
+    first, values = order.span.start or 0, weights.values.astype(np.float32)
+
+    def layer(take: WeightTake | None) -> Array:
+        return values[:0] if take is None else _for_scene(take, order, rig).values.astype(np.float32)
+
+    def in_styles(amounts: dict[str, float]) -> Array:
+        assert model is not None
+        settings = replace(retargeter.settings, styles=amounts)
+        if plain is not None and follows_retarget(model, line.take.kind):
+            return layer(after_retarget(plain, rig, model, settings))
+        return layer(Retargeter(rig, model, settings).run(line.take).unadjusted)
+
+    progress(0, "Checking the result")
+    styles = model.styles if model else ()
+    unstyled = in_styles({}) if styles else values[:0]
+    changes = np.array([in_styles({name: 1.0}) - unstyled for name in styles], np.float32).reshape(
+        -1, *values.shape
+    )
+    markers, misses = tuple[str, ...](), values[:, :0]
+    if retargeter.solution is not None:
+        from ..solve.misses import marker_misses
+
+        take = retargeter.solution.take
+        frames = np.round((first + np.arange(len(values))) * take.rate / order.rate).astype(int)
+        markers, misses = marker_misses(retargeter.solution, frames.clip(0, take.frames - 1))
+    uncorrected = values if model is None else layer(plain)
+    layers = uncorrected, values, unstyled, changes, values, np.zeros((len(rig.names), 2)), misses
+    return Draft(rig.names, order.rate, first, rig.names, styles, markers, *layers)
+
+
+def _for_scene(weights: WeightTake, order: Order, rig: Rig) -> WeightTake:
+    weights = resample_weights(weights, order.rate)
+    values = weights.columns(rig.names)[order.span]
+    if not len(values):
+        raise MienError("the range holds none of the take's frames")
+    rotations = {part: turn[order.span] for part, turn in weights.rotations.items()}
+    return replace(weights, names=rig.names, values=values, rotations=rotations)
