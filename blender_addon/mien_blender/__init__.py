@@ -10,6 +10,9 @@ from types import ModuleType
 _FEATURES = (
     "takes",
     "retarget",
+    "shoot",
+    "actors",
+    "review",
     "lip_sync",
     "video",
     "cleanup",

@@ -13,7 +13,7 @@ from mien.errors import MienError
 from . import scene
 
 # Of the properties that Mien keeps in a .blend. Every step stamps the scene with it.
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _POLL_SECONDS = 0.1
 _PROBE_SECONDS = 0.3  # between redraws
 _DOUBLE_CLICK_SECONDS = 0.5

@@ -9,6 +9,7 @@ import mien
 from mien.names import find_markers
 
 from ..scene import overrides
+from ..scene.kept import peek
 
 if TYPE_CHECKING:
     from mien.take import Take
@@ -29,6 +30,11 @@ def anchors(head: Object, face: "Face", take: "Take") -> dict[str, int]:
         elif column is not None and vertex is not None:
             chosen[take.names[column]] = vertex
     return chosen
+
+
+def placed(head: Object) -> list[str]:
+    """The markers that the artist placed by hand, and so vouches for."""
+    return [anchor.name for anchor in peek(head, "mien_character").anchors if anchor.placed and anchor.used]
 
 
 def list_shapes(head: Object, names: Sequence[str]) -> None:

@@ -22,10 +22,6 @@ class MIEN_PT_mapping(ui.Panel):
             return
         if take.kind == "markers":
             layout.prop(character, "smoothing")
-            layout.prop(take, "choose_rest")
-            row = layout.row()
-            row.enabled = take.choose_rest
-            row.prop(take, "rest_frame")
         if not ui.progress(layout, "Retarget"):
             layout.operator("mien.retarget", text="Retarget with These", icon="FILE_REFRESH")
 

@@ -13,6 +13,8 @@ from bpy.props import (
 )
 from bpy.types import Object, PropertyGroup
 
+from ..hooks import on_slider
+
 
 class MienAnchor(PropertyGroup):
     """Where the marker called `name` sits: a vertex of the head, or of the object called `mesh`."""
@@ -25,12 +27,21 @@ class MienAnchor(PropertyGroup):
 
 class MienShape(PropertyGroup):
     gain: FloatProperty(
-        name="Gain", description="Multiplies this shape's motion", default=1, soft_min=0, soft_max=3
+        name="Gain",
+        description="Multiplies this shape's motion",
+        default=1,
+        soft_min=0,
+        soft_max=3,
+        update=on_slider(),
     )
     offset: FloatProperty(
-        name="Offset", description="Is added to this shape's value", soft_min=-1, soft_max=1
+        name="Offset",
+        description="Is added to this shape's value",
+        soft_min=-1,
+        soft_max=1,
+        update=on_slider(),
     )
-    mute: BoolProperty(name="Mute", description="Keep this shape at rest")
+    mute: BoolProperty(name="Mute", description="Keep this shape at rest", update=on_slider())
     role: EnumProperty(
         name="Role",
         description="What this shape is for",
@@ -57,6 +68,7 @@ class MienCharacter(PropertyGroup):
         min=0,
         max=1,
         subtype="FACTOR",
+        update=on_slider(solve=True),
     )
     anchors: CollectionProperty(type=MienAnchor)
     anchor_index: IntProperty(name="Marker")

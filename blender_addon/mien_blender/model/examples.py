@@ -9,7 +9,7 @@ from .. import scene
 from ..operators import Step
 from .properties import MienExample
 
-# With less of the range keyed than this, the rest is not the artist's work, and would drown what is.
+# An action of the artist's own with less of its range keyed than this is a set of poses, not a performance.
 _SPARSE = 0.25
 
 
@@ -34,14 +34,25 @@ class MIEN_OT_add_example(Step):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        scene.takes.active(context)
-        _animation(scene.characters.selected(context))
+        holder, head = scene.takes.active(context), scene.characters.selected(context)
+        source = scene.results.take_of(_animation(head)[0], head)
+        if source is not None and scene.shoot.family(source) != scene.shoot.family(holder):
+            raise MienError(
+                f"{head.name} is playing the result of {source.name}; choose that take, or retarget this one"
+            )
 
     def run(self, context: Context) -> str:
         holder, head = scene.takes.active(context), scene.characters.selected(context)
         scene.probing.refresh(context, head)
         (action, control), settings = _animation(head), context.scene.mien_model
         first, last = round(action.frame_range[0]), round(action.frame_range[1])
+        source, draft = scene.results.take_of(action, head), scene.results.draft_of(action)
+        heard_from = scene.sound.strip_start(context.scene, holder)
+        start = holder.mien_take.start if heard_from is None else heard_from
+        if source is not None:  # the version that it was made of, where that stood
+            holder, start = source, scene.results.start_of(action, source)
+        if draft is not None:
+            first, last = start + draft.first, start + draft.first + draft.frames - 1
         if context.scene.use_preview_range:
             first, last = context.scene.frame_preview_start, context.scene.frame_preview_end
         for index, each in enumerate(settings.examples):
@@ -50,15 +61,15 @@ class MIEN_OT_add_example(Step):
                 return f"{each.title} is an example already; Train reads your latest changes"
         example = settings.new_example(holder, "ACTION")
         example.character, example.action, example.control, example.style = head, action, control, self.style
-        heard_from = scene.sound.strip_start(context.scene, holder)
-        example.start = holder.mien_take.start if heard_from is None else heard_from
-        example.first, example.last = first, last
+        example.start, example.first, example.last = start, first, last
         return f"Added {example.title}, {_choose_frames(context, example)}"
 
 
 def _choose_frames(context: Context, example: MienExample) -> str:
     keyed = len(scene.examples.keyed_frames(context, example))
-    example.keyed_only = 0 < keyed < max(_SPARSE * (example.last - example.first), 2)
+    # Where Mien made the action, a frame that the artist left alone says that it was right.
+    sparse = 0 < keyed < max(_SPARSE * (example.last - example.first), 2)
+    example.keyed_only = sparse and not scene.corrections.is_miens(example.action)
     if example.keyed_only:
         return f"at the {keyed} frame{'s' * (keyed > 1)} that you keyed or changed"
     return f"from frame {example.first} to {example.last}"
@@ -85,14 +96,34 @@ class MIEN_OT_add_pair(Step):
             for each in scene.takes.every(context.scene)
             if each != holder and each.mien_take.kind != "audio"
         }
+        if sound := _sound_for(context, holder, self.target, list(others)):
+            holder, others, self.target = sound, {holder.name: holder}, ""
         if self.target and self.target not in others:
             raise MienError(f"there is no other take of weights or markers called {self.target}")
+        namesakes = {name: each for name, each in others.items() if _stem(each) == _stem(holder)}
+        if holder.mien_take.kind == "audio" and not self.target and len(namesakes) == 1:
+            others = namesakes
         example = context.scene.mien_model.new_example(holder, "TAKE")
         example.style = self.style
         if self.target or len(others) == 1:
             example.target_take = others[self.target or next(iter(others))]
             return f"Added {example.title}"
         return f"Now choose the take that {holder.name} should become"
+
+
+def _sound_for(context: Context, holder: Object, named: str, others: list[str]) -> Object | None:
+    """Nothing can become a sound, so weights that are paired with one are what that sound should become."""
+    sounds = [each for each in scene.takes.every(context.scene) if each.mien_take.kind == "audio"]
+    if holder.mien_take.kind != "weights":
+        return None
+    if named:
+        return next((each for each in sounds if each.name == named), None)
+    namesake = next((each for each in sounds if _stem(each) == _stem(holder)), None)
+    return namesake or (sounds[0] if len(sounds) == 1 and not others else None)
+
+
+def _stem(holder: Object) -> str:
+    return holder.name.partition(".")[0]
 
 
 class MIEN_OT_remove_example(Step):

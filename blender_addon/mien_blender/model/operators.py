@@ -5,7 +5,7 @@ from typing import Any
 
 import bpy
 from bpy.props import BoolProperty, StringProperty
-from bpy.types import Context, Event
+from bpy.types import Context, Event, Object
 
 import mien
 from mien.errors import MienError
@@ -14,6 +14,7 @@ from .. import scene
 from ..mapping import binding
 from ..operators import LongStep, Step
 from . import current
+from .properties import MienExample
 
 _ENDING = ".mien"
 
@@ -40,12 +41,12 @@ class MIEN_OT_train(LongStep):
         if head := scene.examples.character(context, settings.used_examples):
             face = scene.faces.read(context, head)
             rig, anchors = face.rig, binding.anchors(head, face, examples[0].source)
-        self._scene = context.scene.session_uid
         return partial(
             mien.train_model,
             examples,
             settings.kind,
             rig=rig,
+            **_made_with(context, settings.used_examples, head),
             anchors=anchors,
             align=settings.align,
             preset=None if settings.preset == "NONE" else settings.preset,
@@ -53,10 +54,24 @@ class MIEN_OT_train(LongStep):
         )
 
     def finish(self, context: Context, result: "mien.Model") -> str:
-        # The artist may have gone on to work in another scene.
-        owner = next((each for each in bpy.data.scenes if each.session_uid == self._scene), context.scene)
-        current.keep(owner, result)
+        current.keep(context.scene, result)
+        if not result.improves:
+            self.warn(["The model is no better than none, so it was not switched on."])
         return " ".join(result.report)
+
+
+def _made_with(context: Context, items: list[MienExample], head: Object | None) -> dict[str, Any]:
+    """The actor and the smoothing of the longest take of markers, whose solve the model carries."""
+    if head is None or any(item.take.mien_take.kind != "markers" for item in items):
+        return {}
+    item = max(items, key=lambda each: scene.takes.read(each.take).frames)
+    result = scene.kept.peek(item.action, "mien_result") if item.action else None
+    smoothing = (
+        result.smoothing if result and result.draft else scene.kept.peek(head, "mien_character").smoothing
+    )
+    if scene.actors.of(item.take) is None:
+        return {"smoothing": smoothing, "rest_frame": scene.actors.chosen_rest(context.scene, items[0].take)}
+    return {"smoothing": smoothing, "actor": scene.actors.at_rest(context.scene, item.take)}
 
 
 class MIEN_OT_save_model(Step):

@@ -14,8 +14,7 @@ class MIEN_UL_examples(ui.List):
     def draw_row(self, context: Context, layout: UILayout, item: MienExample) -> None:
         layout.prop(item, "use", text="")
         icon: Any = "ERROR" if item.problem else _KIND_ICONS[item.take.mien_take.kind]
-        name = item.style.strip() or (item.take.name if item.take else "No take")
-        layout.label(text=name, icon=icon, translate=False)
+        layout.label(text=item.label, icon=icon, translate=False)
 
 
 class MIEN_PT_model(ui.Panel):
@@ -83,7 +82,7 @@ class MIEN_PT_styles(ui.Panel):
             row = column.row(align=True)
             row.prop(style, "amount", text=style.name, slider=True, translate=False)
             row.prop_decorator(style, "amount")
-        ui.paragraphs(context, layout, ["Set or keyframe these, then Retarget, or:"])
+        ui.paragraphs(context, layout, ["These change the result as you drag, and can be keyframed."])
         if not ui.progress(layout, "Apply to Action", "Make Idle Motion"):
             column = layout.column(align=True)
             column.operator("mien.apply_styles")

@@ -15,6 +15,7 @@ from bpy.types import Action, Object, PropertyGroup
 from mien.models.registry import KINDS
 
 from .. import scene
+from ..hooks import on_slider
 
 
 def _is_take(self: "MienExample", candidate: Object | None) -> bool:
@@ -55,6 +56,24 @@ class MienExample(PropertyGroup):
         return " with ".join(each.name for each in (self.take, target) if each) or "an example"
 
     @property
+    def label(self) -> str:
+        """For its row, which is short: its style or take, and as much as tells it from the other rows."""
+
+        def parts(example: MienExample) -> list[str]:
+            take = example.take.name if example.take else "No take"
+            target = example.action if example.target == "ACTION" else example.target_take
+            span = [f"{example.first}-{example.last}"] * (example.target == "ACTION")
+            return [*filter(None, [example.style.strip()]), take, *span, target.name if target else "?"]
+
+        own, others = parts(self), [parts(each) for each in self.id_data.mien_model.examples if each != self]
+        telling = own[:1]
+        for index, part in enumerate(own):
+            alike = [other for other in others if other[index : index + 1] == [part]]
+            telling += [part] * (index > 0 and len(alike) < len(others))
+            others = alike
+        return ", ".join(telling)
+
+    @property
     def problem(self) -> str:
         """What stops it from being trained on, if anything does."""
         if not _is_take(self, self.take):
@@ -79,6 +98,7 @@ class MienStyle(PropertyGroup):
         max=2,
         soft_min=0,
         soft_max=1,
+        update=on_slider(),
     )
 
 

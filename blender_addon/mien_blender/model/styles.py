@@ -26,6 +26,8 @@ class _Styling(LongStep):
             context, head, weights, name, self._start, tolerance=tolerance
         )
         scene.corrections.record(context, head, action, styled_from=plain)
+        if plain is not None and (holder := scene.results.take_of(plain, head)):
+            scene.results.link(context, action, head, holder, scene.results.start_of(plain, holder))
         context.scene.frame_set(context.scene.frame_current)
         self.warn(warnings)
         return " ".join([f"Made the action {action.name}.", *weights.notes])

@@ -10,8 +10,11 @@ import mien
 from .. import scene
 from ..mapping import binding
 from ..shape_map.current import remember_map
+from .earlier import Earlier
 
 if TYPE_CHECKING:
+    from mien.retarget.shoot import Order, Retargeted
+
     from ..scene.faces import Face
 
 _TURNING = {"ALL": ("head", "left_eye", "right_eye"), "EYES": ("left_eye", "right_eye")}  # by region
@@ -19,9 +22,13 @@ _TURNING = {"ALL": ("head", "left_eye", "right_eye"), "EYES": ("left_eye", "righ
 
 @dataclass(frozen=True)
 class Delivery:
-    """The face's action, then any for its controls and the head's turns, each with what plays it."""
+    """The face's action, then any for its controls and the head's turns, each with what plays it.
+
+    `carried` tells of the corrections that came over from the last result.
+    """
 
     actions: list[tuple[Action, list[ID]]]
+    carried: list[str]
     notes: list[str]
     warnings: list[str]
 
@@ -31,46 +38,73 @@ def turning_parts(context: Context) -> tuple[str, ...]:
 
 
 def deliver(
-    context: Context, holder: Object, head: Object, face: "Face", performance: "mien.Performance", start: int
+    context: Context,
+    holder: Object,
+    head: Object,
+    face: "Face",
+    order: "Order",
+    made: "Retargeted",
+    start: int,
 ) -> Delivery:
-    choices, weights = context.scene.mien_retarget, performance.take
+    """A new result for the take as it starts at `start`, with the corrections of its last one."""
+    choices, performance = context.scene.mien_retarget, made.performance
+    weights, first = performance.take, start + made.draft.first
     assert isinstance(weights, mien.WeightTake)
     tolerance = choices.tolerance if choices.reduce_keys else 0.0
+    earlier = Earlier.of(context, holder, head, face)
+    name, partly = f"{head.name} {holder.name}", choices.region != "ALL"
     action, warnings = scene.keyframes.write(
-        context,
-        head,
-        weights,
-        f"{head.name} {holder.name}",
-        start,
-        tolerance=tolerance,
-        keep_others=choices.region != "ALL",
+        context, head, weights, name, first, tolerance=tolerance, keep_others=partly
     )
     scene.corrections.record(context, head, action)
-    actions = scene.keyframes.now_playing(context, head)
+    into = {owner: each for each, owners in scene.keyframes.now_playing(context, head) for owner in owners}
     turned = scene.rotations.write(
         context,
         head,
         weights,
         face.to_local,
-        start,
+        first,
         parts=turning_parts(context),
-        into={owner: each for each, owners in actions for owner in owners},
+        into=into,
         tolerance=tolerance,
     )
+    _link(context, action, holder, head, order, start, tolerance)
+    scene.results.keep_draft(action, made.draft)
+    notes, lost = earlier.carry(context, head, face, start) if earlier else ([], [])
+    warnings += _place_take(context, holder, start)
 
-    holder.mien_take.rest_frame += start - holder.mien_take.start
-    holder.mien_take.start = start
-    if performance.rest_frame is not None and not holder.mien_take.choose_rest:
-        seconds = performance.rest_frame / weights.rate
-        holder.mien_take.rest_frame = round(float(scene.takes.frame_at(context.scene, holder, seconds)))
-    if isinstance(take := scene.takes.read(holder), mien.AudioTake):
-        warnings += scene.sound.put_on_timeline(context.scene, holder, take)
-    else:
-        warnings += scene.sound.keep_in_step(context.scene, holder)
-    scene.reference.show(context, holder, place=True)
     binding.remember(head, face, scene.takes.read(holder), performance.binding)
     if performance.shape_map is not None:
         remember_map(head, performance.sources, performance.shape_map)
     context.scene.mien.character = head
-    warnings = [*performance.warnings, *face.notes, *warnings, *turned.warnings]
-    return Delivery(actions + turned.actions, [*weights.notes, *turned.notes], warnings)
+    actions = scene.keyframes.now_playing(context, head) + turned.actions
+    warnings = [*performance.warnings, *face.notes, *warnings, *turned.warnings, *lost]
+    return Delivery(actions, notes, [*weights.notes, *turned.notes], warnings)
+
+
+def _link(
+    context: Context,
+    action: Action,
+    holder: Object,
+    head: Object,
+    order: "Order",
+    start: int,
+    tolerance: float,
+) -> None:
+    scene.results.link(context, action, head, holder, start)
+    result, settings = action.mien_result, order.settings
+    result.smoothing, result.tolerance, result.with_model = (
+        settings.smoothing,
+        tolerance,
+        order.model is not None,
+    )
+    result.region, result.blinks = settings.region or "", settings.blinks
+    context.scene.mien_shoot.before = context.scene.mien_shoot.after = None
+
+
+def _place_take(context: Context, holder: Object, start: int) -> list[str]:
+    warnings = scene.takes.move(context.scene, holder, start)
+    if isinstance(take := scene.takes.read(holder), mien.AudioTake):
+        warnings = scene.sound.put_on_timeline(context.scene, holder, take)
+    scene.reference.show(context, holder, place=True)
+    return warnings

@@ -1,16 +1,22 @@
 """The Retarget buttons."""
 
-from functools import partial
+from typing import TYPE_CHECKING
 
 from bpy.props import BoolProperty
 from bpy.types import Context, Object
 
-import mien
 from mien.errors import MienError
 
 from .. import scene
+from ..actors.finding import keep_cast
 from ..operators import LongStep
 from . import delivery, request
+
+if TYPE_CHECKING:
+    from mien.retarget.casting import Cast
+    from mien.retarget.shoot import Retargeted
+
+    Outcomes = tuple[Cast, list[Retargeted | MienError]]
 
 _TRACK = "Mien Takes"
 
@@ -21,12 +27,22 @@ class _Retargeting(LongStep):
         scene.takes.active(context)
         scene.characters.ready(context)
 
-    def requests(self, context: Context, holders: list[Object]) -> "list[scene.jobs.Work]":
+    def request(self, context: Context, holders: list[Object]) -> "scene.jobs.Work":
         head = scene.characters.ready(context)
-        self._face = scene.faces.read(context, head)
-        self._head = scene.stored.Ref.to(head)
-        self._holders = [scene.stored.Ref.to(holder) for holder in holders]
-        return [request.work(context, holder, head, self._face) for holder in holders]
+        self._face, self._head = scene.faces.read(context, head), scene.stored.Ref.to(head)
+        self._request = request.Request(context, holders, head, self._face)
+        return self._request.work()
+
+    def keep_cast(self, context: Context, cast: "Cast") -> list[str]:
+        """Store what was found out about the actors, and return notes on it."""
+        from ..shoot import sliders
+
+        if not self.in_window:
+            sliders.take_back_scripted(context)
+        holders, actors = (
+            [ref.find() for ref in refs] for refs in (self._request.holders, self._request.actors)
+        )
+        return keep_cast(context, cast, holders, actors)
 
     def head_now(self, context: Context) -> Object:
         """The character, if it is still the one that was solved for."""
@@ -38,7 +54,7 @@ class _Retargeting(LongStep):
         return head
 
     def conclude(self, context: Context, made: str, notes: list[str], warnings: list[str]) -> str:
-        warnings = list(dict.fromkeys(warnings))
+        warnings = list(dict.fromkeys(self._request.warnings + warnings))
         context.scene.mien.outcome = "\n".join([*warnings, made])
         context.scene.mien.notes = "\n".join(notes)
         context.scene.frame_set(context.scene.frame_current)
@@ -53,19 +69,21 @@ class MIEN_OT_retarget(_Retargeting):
     bl_label = "Retarget"
 
     def prepare(self, context: Context) -> "scene.jobs.Work":
-        return self.requests(context, [scene.takes.active(context)])[0]
+        return self.request(context, [scene.takes.active(context)])
 
-    def finish(self, context: Context, result: "mien.Performance") -> str:
-        head, holder = self.head_now(context), self._holders[0].get()
-        done = delivery.deliver(
-            context, holder, head, self._face, result, request.start_frame(context, holder)
-        )
-        made = f"Made the action {done.actions[0][0].name}."
-        return self.conclude(context, made, done.notes, done.warnings)
+    def finish(self, context: Context, result: "Outcomes") -> str:
+        cast, (outcome,) = result
+        if isinstance(outcome, MienError):
+            raise outcome
+        head, holder = self.head_now(context), self._request.holders[0].get()
+        start, notes = request.start_frame(context, holder), self.keep_cast(context, cast)
+        done = delivery.deliver(context, holder, head, self._face, self._request.orders[0], outcome, start)
+        made = " ".join([f"Made the action {done.actions[0][0].name}.", *done.carried])
+        return self.conclude(context, made, notes + done.notes, done.warnings)
 
 
 class MIEN_OT_retarget_all(_Retargeting):
-    """Make an action of every take in the scene. A take that cannot be used is skipped"""
+    """Retarget each ticked take, in its newest version. A take that cannot be used is skipped"""
 
     bl_idname = "mien.retarget_all"
     bl_label = "Retarget All"
@@ -76,29 +94,39 @@ class MIEN_OT_retarget_all(_Retargeting):
         options={"SKIP_SAVE"},
     )
 
+    @classmethod
+    def require(cls, context: Context) -> None:
+        super().require(context)
+        if not _ticked(context):
+            raise MienError("tick a take in the Takes panel")
+
     def prepare(self, context: Context) -> "scene.jobs.Work":
-        from mien.retarget.batch import run_each
+        return self.request(context, _ticked(context))
 
-        return partial(run_each, self.requests(context, scene.takes.every(context.scene)))
-
-    def finish(self, context: Context, result: "list[mien.Performance | MienError]") -> str:
-        head, holders = self.head_now(context), [ref.get() for ref in self._holders]
-        outcomes = list(zip(holders, result, strict=True))
-        warnings = [
-            f"Skipped {holder.name}: {why}." for holder, why in outcomes if isinstance(why, MienError)
+    def finish(self, context: Context, result: "Outcomes") -> str:
+        (cast, outcomes), head, orders = result, self.head_now(context), self._request.orders
+        holders = [ref.get() for ref in self._request.holders[: len(orders)]]
+        skipped = [
+            (holder, why) for holder, why in zip(holders, outcomes, strict=True) if isinstance(why, MienError)
         ]
-        made = len(outcomes) - len(warnings)
-        if not made:
+        warnings = [f"Skipped {holder.name}: {why}." for holder, why in skipped]
+        if len(skipped) == len(outcomes):
             raise MienError(f"no take could be retargeted. {warnings[0]}")
-        next_free, notes = context.scene.frame_start, []
-        for holder, performance in outcomes:
-            if isinstance(performance, MienError):
+        next_free, notes = context.scene.frame_start, self.keep_cast(context, cast)
+        for holder, order, outcome in zip(holders, orders, outcomes, strict=True):
+            if isinstance(outcome, MienError):
                 continue
-            start = next_free if self.as_strips else request.start_frame(context, holder)
-            done = delivery.deliver(context, holder, head, self._face, performance, start)
+            first = outcome.draft.first
+            start = next_free - first if self.as_strips else request.start_frame(context, holder)
+            done = delivery.deliver(context, holder, head, self._face, order, outcome, start)
             warnings += done.warnings
-            notes += [f"{holder.name}: {note}" for note in done.notes]
+            notes += [f"{holder.name}: {note}" for note in done.carried + done.notes]
             context.scene.mien.take = holder
             for action, owners in done.actions if self.as_strips else ():
-                next_free = max(next_free, scene.keyframes.push_down(owners, action, _TRACK, start))
-        return self.conclude(context, f"Made actions of {made} of {len(outcomes)} takes.", notes, warnings)
+                next_free = max(next_free, scene.keyframes.push_down(owners, action, _TRACK, start + first))
+        made = f"Made actions of {len(outcomes) - len(skipped)} of {len(outcomes)} takes."
+        return self.conclude(context, made, notes, warnings)
+
+
+def _ticked(context: Context) -> list[Object]:
+    return [each for each in scene.shoot.newest(context.scene) if scene.kept.peek(each, "mien_shoot").use]

@@ -9,6 +9,7 @@ from bpy.types import Context, Object, UILayout
 from mien.errors import MienError
 
 from .. import scene, ui
+from ..actors.panel import draw_offer
 from ..character.panel import draw_summary, draw_withheld_turn
 from ..video.panel import draw_movies
 
@@ -61,6 +62,7 @@ class MIEN_PT_main(ui.Panel):
             row.operator("mien.retarget", icon="PLAY")
             ui.paragraphs(context, layout, context.scene.mien.outcome.splitlines())
             draw_withheld_turn(context, layout)
+            draw_offer(context, layout)
 
 
 def _draw_take(context: Context, layout: UILayout, holder: Object) -> None:
@@ -107,8 +109,3 @@ class MIEN_PT_options(ui.Panel):
             column.prop(scene.takes.active(context, "markers").mien_take, "is_face")
         if choices.reduce_keys:
             layout.prop(choices, "tolerance")
-        if ui.progress(layout, "Retarget All"):
-            return
-        column = layout.column(align=True)
-        column.operator("mien.retarget_all")
-        column.operator("mien.retarget_all", text="Retarget All to NLA Strips").as_strips = True

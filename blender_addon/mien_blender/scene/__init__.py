@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from . import actions as actions
+    from . import actors as actors
     from . import characters as characters
     from . import controls as controls
     from . import corrections as corrections
@@ -27,9 +28,12 @@ if TYPE_CHECKING:
     from . import preview as preview
     from . import probing as probing
     from . import reference as reference
+    from . import results as results
+    from . import rewriting as rewriting
     from . import rotations as rotations
     from . import samples as samples
     from . import selection as selection
+    from . import shoot as shoot
     from . import sound as sound
     from . import stored as stored
     from . import takes as takes

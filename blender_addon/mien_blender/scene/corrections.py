@@ -4,8 +4,11 @@ Mien keys every frame, so a key's presence says nothing. An action that Mien mad
 of its keys, which its copies inherit, and the artist's are those that differ from it.
 """
 
+import json
+from collections.abc import Mapping, Sequence
+
 import numpy as np
-from bpy.types import Action, Context, Object
+from bpy.types import Action, Context, FCurve, Object
 
 from mien.arrays import Array, Indices
 from mien.storage import check_version
@@ -13,14 +16,67 @@ from mien.storage import check_version
 from . import actions
 
 _RECORD = "mien_record"
-_VERSION = 1
+_VERSION = 2
 
 
 def record(context: Context, head: Object, action: Action, styled_from: Action | None = None) -> None:
     """Note the keys as Mien wrote them, and the action to which it added styles, if it did."""
-    action[_RECORD] = {"version": _VERSION, "keys": _keys(context, head, action).tobytes()}
+    curves = actions.shape_curves(context, head, action)
+    action.pop(_RECORD, None)
+    keep_written(action, {name: signature(curve) for name, curve in curves.items()})
     if styled_from is not None:
         action[_RECORD]["styled_from"] = styled_from
+
+
+def signature(curve: FCurve, smooth: bool | None = None) -> Array:
+    """(keys, 3): each key's frame and value; and a number for its tangents, if Mien wrote it `smooth`."""
+    keys, points = actions.keys_of(curve), curve.keyframe_points
+    tangents = np.zeros(len(keys), np.float32)
+    if len(keys) and (points[0].interpolation != "LINEAR" if smooth is None else smooth):
+        handles = np.empty((2, *keys.shape), np.float32)
+        for side, values in zip(("handle_left", "handle_right"), handles, strict=True):
+            points.foreach_get(side, values.ravel())
+        tangents = (handles[1] - handles[0])[:, 1]
+    return np.column_stack([keys, tangents])
+
+
+def keep_written(action: Action, written: Mapping[str, Array]) -> None:
+    """`written` has the `signature` of each channel's curve as Mien wrote it, or would have."""
+    keys = np.concatenate([np.zeros((0, 3)), *written.values()], dtype=np.float32)
+    counts = json.dumps({name: len(each) for name, each in written.items()})
+    kept = {
+        "version": _VERSION,
+        "keys": keys[:, :2].tobytes(),
+        "tangents": keys[:, 2].tobytes(),
+        "counts": counts,
+    }
+    if styled_from := action.get(_RECORD, {}).get("styled_from"):
+        kept["styled_from"] = styled_from
+    action[_RECORD] = kept
+
+
+def written(action: Action, channels: Sequence[str]) -> dict[str, Array] | None:
+    """What `keep_written` kept, if it is known. `channels` are those that the action animates now.
+
+    Version 1 kept the keys alone, a channel after another, so they are told apart where time starts again.
+    """
+    kept = action.get(_RECORD)
+    if not kept:
+        return None
+    check_version("action", kept["version"], _VERSION)
+    keys = np.frombuffer(kept["keys"], np.float32).reshape(-1, 2)
+    if kept["version"] == 1:
+        parts = np.split(
+            np.column_stack([keys, np.full(len(keys), np.nan)]), 1 + np.flatnonzero(np.diff(keys[:, 0]) <= 0)
+        )
+        return dict(zip(channels, parts, strict=True)) if len(parts) == len(channels) else None
+    counts = json.loads(kept["counts"])
+    keys = np.column_stack([keys, np.frombuffer(kept["tangents"], np.float32)])
+    return dict(zip(counts, np.split(keys, np.cumsum(list(counts.values()))[:-1]), strict=False))
+
+
+def is_miens(action: Action) -> bool:
+    return _RECORD in action  # type: ignore[operator]
 
 
 def changed_frames(context: Context, head: Object, action: Action) -> Array:

@@ -12,10 +12,13 @@ from mien.arrays import Array, Indices
 from mien.errors import MienError, about
 from mien.take import AudioTake, WeightTake
 
-from . import actions, characters, controls, corrections, takes, timeline
+from . import actions, actors, characters, controls, corrections, results, rewriting, takes, timeline
 from .kept import peek
 
 if TYPE_CHECKING:
+    from mien.retarget.draft import Draft
+    from mien.take import Take
+
     from ..model.properties import MienExample
 
 _MOST_SHAPES = 0.8  # of a take's shapes, which a character must have for the take to count as made for it
@@ -25,7 +28,7 @@ def read(context: Context, item: "MienExample", align: bool) -> "mien.Example":
     with about(item.title):
         if item.problem:
             raise MienError(item.problem)
-        source = takes.read(item.take)
+        source = _source(context, item.take)
         if item.target == "TAKE":
             target = takes.read(item.target_take)
             assert not isinstance(target, AudioTake)
@@ -35,6 +38,9 @@ def read(context: Context, item: "MienExample", align: bool) -> "mien.Example":
         rate = scene_rate if align or isinstance(source, AudioTake) else source.rate
         if align and item.keyed_only:
             raise MienError("single frames cannot be aligned; switch off Align, or Keyed Frames Only")
+        draft = None if align or item.control else results.draft_of(item.action)
+        if draft is not None:
+            return _corrected(context, item, source, draft)
         if align:
             frames, chosen = np.arange(item.first, item.last + 1, dtype=float), None
         else:
@@ -42,8 +48,16 @@ def read(context: Context, item: "MienExample", align: bool) -> "mien.Example":
             chosen = _chosen(context, item, frames, scene_rate / rate)
         with controls.playing_for_now(context, item.control, item.action):
             weights = actions.read(context, item.character, item.action, frames, rate)
-        target = _before_gains(weights, item.character)
-        return mien.Example(source, target, item.style.strip(), chosen, item.title)
+        target, plain = _before_gains(weights, item.character), None
+        face = actions.channels(context, item.character)
+        if (
+            not (align or item.control)
+            and (values := rewriting.without_edits(face, item.action, frames)) is not None
+        ):
+            plain = _before_gains(WeightTake(face.shapes, values, rate=rate), item.character)
+        return mien.Example(
+            source, target, item.style.strip(), chosen, item.title, plain, (item.start, scene_rate)
+        )
 
 
 def keyed_frames(context: Context, item: "MienExample") -> Array:
@@ -79,6 +93,40 @@ def character(context: Context, items: Sequence["MienExample"]) -> Object | None
         return None
     found = {source for source, _, _ in match_names(target.names, shapes(head))}
     return head if len(found) > _MOST_SHAPES * len(target.names) else None
+
+
+def _source(context: Context, holder: Object) -> "Take":
+    """Weights as Retarget reads them, with their rest at zero. Markers meet their actor in training."""
+    from mien.solve.actor import WeightActor
+
+    take, frame = takes.read(holder), actors.chosen_rest(context.scene, holder)
+    if not isinstance(take, WeightTake) or (frame is None and actors.of(holder) is None):
+        return take
+    if actors.of(holder) is None and frame is not None:
+        return WeightActor.at_zero(take.names).resting_at(take, frame).without_rest(take)
+    actor = actors.at_rest(context.scene, holder)
+    assert isinstance(actor, WeightActor)
+    return actor.without_rest(take)
+
+
+def _corrected(context: Context, item: "MienExample", source: "Take", draft: "Draft") -> "mien.Example":
+    """From what the result recorded of itself, so that nothing but the artist's changes differs."""
+    face, tolerance = actions.channels(context, item.character), item.action.mien_result.tolerance
+    edits = rewriting.edits_of(face, item.action, draft, item.start + draft.first, tolerance)
+    target, plain = (
+        draft.weights(np.pad(layer, ((draft.first, 0), (0, 0)), mode="edge").astype(float))
+        if len(layer)
+        else None
+        for layer in (draft.before_gains(edits), draft.plain)
+    )
+    assert target is not None
+    counted = target if isinstance(source, AudioTake) else source
+    frames = item.start + counted.times * draft.rate
+    chosen = _chosen(context, item, frames, draft.rate / counted.rate)
+    chosen = chosen[frames[chosen] >= item.start + draft.first]
+    return mien.Example(
+        source, target, item.style.strip(), chosen, item.title, plain, (item.start, draft.rate)
+    )
 
 
 def _chosen(context: Context, item: "MienExample", frames: Array, step: float) -> Indices:

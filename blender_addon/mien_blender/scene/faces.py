@@ -53,8 +53,21 @@ class Face:
         return self.meshes[part] if part else "", int(self.kept[vertex]) - self.starts[part]
 
 
+# The character that was read last, by its head. A slider cannot wait for it to be read again.
+_last: dict[int, Face] = {}
+
+
+def recall(context: Context, head: Object) -> Face:
+    """The character as it was last read, if it still has those shapes."""
+    face = _last.get(head.session_uid)
+    return (
+        face if face and face.rig.names == tuple(actions.shape_limits(context, head)) else read(context, head)
+    )
+
+
 def read(context: Context, head: Object) -> Face:
     """The character at rest, at its size in the scene. Its shapes are its keys, and poses of its controls."""
+    _last.clear()
     examined = probing.Examination(context, head)
     survey, geometry, meshes = examined.survey(), examined.geometry, examined.meshes
     ranges = actions.shape_limits(context, head)
@@ -78,7 +91,7 @@ def read(context: Context, head: Object) -> Face:
     if not np.allclose(standing, np.eye(4)):
         for points in (rig.neutral, *rig.deltas):  # in place, since a second copy may not fit in memory
             points[:] = points @ standing[:3, :3].T.astype(np.float32)
-    return Face(
+    _last[head.session_uid] = Face(
         rig,
         tuple(mesh.name for mesh in meshes),
         geometry.starts,
@@ -87,6 +100,7 @@ def read(context: Context, head: Object) -> Face:
         np.linalg.inv(standing @ geometry.scale),
         _notes(head, survey),
     )
+    return _last[head.session_uid]
 
 
 def posed(context: Context, mesh: Object) -> Array:

@@ -54,8 +54,7 @@ def write(
         places = {(made[each.owner], each.path, each.array_index): each.owner for each in copies}
         for (action, path, index), owner in places.items() if wanted[column] and label not in posed else ():
             curve = replace_curve(versions.editable_curves(action, owner), path, index)
-            reach = 1 if isinstance(owner, Key) else _reach(face, effects, column)
-            set_keys(curve, start, values[:, column], tolerance * reach)
+            set_keys(curve, start, values[:, column], tolerance * reach(face, effects, column))
             written[action] += [] if isinstance(owner, Key) else [curve]
     for owner, action in made.items():
         play([owner], action)
@@ -117,10 +116,12 @@ def _forget_earlier_takes(face: FaceChannels, made: dict[ID, Action]) -> dict[Ac
     return {action: [] for action in made.values()}
 
 
-def _reach(face: FaceChannels, effects: Array, column: int) -> float:
+def reach(face: FaceChannels, effects: Array, column: int) -> float:
     """How far the poses take a control's channel. A rotation's four numbers count as one."""
     channels = [copies[0] for copies in face.channels.values()]
     ours = channels[column]
+    if isinstance(ours.owner, Key):
+        return 1.0
     alike = [each.holder == ours.holder and each.attribute == ours.attribute for each in channels]
     return float(
         effects[:, alike].max() if ours.attribute == "rotation_quaternion" else effects[:, column].max()
@@ -134,6 +135,7 @@ def fresh_action(owner: ID, name: str, copy: bool) -> Action:
     action.name = name
     action.use_frame_range = False
     action.mien_touch.forget()
+    action.property_unset("mien_result")
     return action
 
 
@@ -178,9 +180,9 @@ def set_keys(curve: FCurve, start: float, values: Array, tolerance: float = 0.0)
         keys = np.column_stack([start + kept, values[kept]])
         points.add(len(keys))
         # Handles a third of the way to the next key make a Bezier segment the cubic that was fitted.
-        reach = np.pad(np.diff(kept), 1, constant_values=3)[:, None] / 3
+        thirds = np.pad(np.diff(kept), 1, constant_values=3)[:, None] / 3
         direction = np.column_stack([np.ones(len(kept)), slopes])
-        for side, offset in (("left", -reach[:-1]), ("right", reach[1:])):
+        for side, offset in (("left", -thirds[:-1]), ("right", thirds[1:])):
             points.foreach_set(f"handle_{side}_type", [_ALIGNED] * len(keys))
             points.foreach_set(f"handle_{side}", _packed(keys + offset * direction))
     else:

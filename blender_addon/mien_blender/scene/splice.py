@@ -28,7 +28,7 @@ def is_plain(curve: FCurve) -> bool:
 
 def checksum(curve: FCurve, total: int) -> int:
     """`total`, carried on through all that shapes the curve."""
-    for values in _read(curve, (*_PAIRS, "interpolation")).values():
+    for values in read(curve, (*_PAIRS, "interpolation")).values():
         total = zlib.crc32(values.data, total)
     return zlib.crc32(f"{len(curve.modifiers)} {curve.extrapolation}".encode(), total)
 
@@ -38,7 +38,7 @@ def splice(curve: FCurve, source: FCurve, start: int, change: Array) -> None:
 
     Each stretch that changes gets a key a frame, out to the source's keys on either side of it.
     """
-    keys = _read(source)
+    keys = read(source)
     times = keys["co"][:, 0]
     kept, stretches = np.ones(len(times), bool), []
     for left, right in _spans(times, start, change != 0):
@@ -46,14 +46,14 @@ def splice(curve: FCurve, source: FCurve, start: int, change: Array) -> None:
         keys["interpolation"][times == left] = _LINEAR
         frames = np.union1d(np.arange(np.floor(left) + 1, right), times[(times == left) | (times == right)])
         added = np.interp(frames, start + np.arange(len(change)), change, left=0, right=0)
-        stretch = _straight_keys(frames, np.array(list(map(source.evaluate, frames))) + added)
-        stretches.append(_only(stretch, (left < stretch["co"][:, 0]) & (stretch["co"][:, 0] < right)))
+        stretch = straight_keys(frames, np.array(list(map(source.evaluate, frames))) + added)
+        stretches.append(only(stretch, (left < stretch["co"][:, 0]) & (stretch["co"][:, 0] < right)))
     if stretches:
         # Automatic handles are smoothed along the whole curve, so new keys would bend it far away.
         curved = keys["interpolation"] != _LINEAR
         for side in _HANDLE_TYPES:
             keys[side][curved | np.roll(curved, 1)] = _FREE
-    _write(curve, [_only(keys, kept), *stretches])
+    write(curve, [only(keys, kept), *stretches])
 
 
 def bake(curve: FCurve, start: int, values: Array) -> None:
@@ -61,7 +61,7 @@ def bake(curve: FCurve, start: int, values: Array) -> None:
     for modifier in list(curve.modifiers):
         curve.modifiers.remove(modifier)
     curve.mute, curve.extrapolation = False, "CONSTANT"
-    _write(curve, [_straight_keys(start + np.arange(len(values)), values)])
+    write(curve, [straight_keys(start + np.arange(len(values)), values)])
 
 
 def _spans(times: Array, start: int, changed: Mask) -> list[tuple[float, float]]:
@@ -77,10 +77,10 @@ def _spans(times: Array, start: int, changed: Mask) -> list[tuple[float, float]]
     return spans
 
 
-def _straight_keys(frames: Array, values: Array) -> Keys:
-    """Linear keys, less those inside a level run."""
+def straight_keys(frames: Array, values: Array, thin: bool = True) -> Keys:
+    """Linear keys. With `thin`, less those inside a level run."""
     needed = np.ones(len(frames), bool)
-    needed[1:-1] = (values[1:-1] != values[:-2]) | (values[1:-1] != values[2:])
+    needed[1:-1] = (values[1:-1] != values[:-2]) | (values[1:-1] != values[2:]) | (not thin)
     places = np.column_stack([frames, values])[needed]
     keys = _empty(len(places))
     for name, shift in zip(_PAIRS, (0, -1 / 3, 1 / 3), strict=True):
@@ -89,7 +89,7 @@ def _straight_keys(frames: Array, values: Array) -> Keys:
     return keys
 
 
-def _only(keys: Keys, chosen: Mask) -> Keys:
+def only(keys: Keys, chosen: Mask) -> Keys:
     return {name: values[chosen] for name, values in keys.items()}
 
 
@@ -99,14 +99,14 @@ def _empty(count: int) -> Keys:
     return keys | {name: np.zeros((count, 2), np.float32) for name in _PAIRS}
 
 
-def _read(curve: FCurve, names: tuple[str, ...] = (*_PAIRS, *_NUMBERS, *_CHOICES)) -> Keys:
+def read(curve: FCurve, names: tuple[str, ...] = (*_PAIRS, *_NUMBERS, *_CHOICES)) -> Keys:
     keys = {name: values for name, values in _empty(len(curve.keyframe_points)).items() if name in names}
     for name, values in keys.items():
         curve.keyframe_points.foreach_get(name, values.ravel())
     return keys
 
 
-def _write(curve: FCurve, parts: list[Keys]) -> None:
+def write(curve: FCurve, parts: list[Keys]) -> None:
     keys = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     order, points = np.argsort(keys["co"][:, 0], kind="stable"), curve.keyframe_points
     points.clear()

@@ -5,7 +5,7 @@ Bytes go on a hidden text block of their own: on a mesh, Blender would copy them
 
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -15,8 +15,8 @@ from mien.errors import MienError
 
 T = TypeVar("T")
 
-_CACHED = 4
-_decoded: dict[str, Any] = {}
+_CACHED, _CACHED_BYTES = 12, 2**28  # the last two are kept, however large
+_decoded: dict[str, tuple[Any, int]] = {}
 _to_discard: list[set[int]] = []
 
 
@@ -33,11 +33,21 @@ def keep(name: str, data: bytes) -> bpy.types.Text:
 def fetch(block: bpy.types.Text, decode: Callable[[bytes], T]) -> T:
     """What `keep` stored, decoded once and remembered for a while."""
     token = block["token"]
-    value = _decoded.pop(token) if token in _decoded else decode(block["bytes"])
-    _decoded[token] = value
-    while len(_decoded) > _CACHED:
+    if token in _decoded:
+        value, size = _decoded.pop(token)
+    else:
+        value, size = decode(data := block["bytes"]), len(data)
+    prime(block, value, size)
+    return value  # type: ignore[no-any-return]
+
+
+def prime(block: bpy.types.Text, value: object, size: int) -> None:
+    """Remember what the block's `size` bytes decode to."""
+    _decoded[block["token"]] = value, size
+    while len(_decoded) > 2 and (
+        len(_decoded) > _CACHED or sum(n for _, n in _decoded.values()) > _CACHED_BYTES
+    ):
         del _decoded[next(iter(_decoded))]
-    return value
 
 
 def discard(block: bpy.types.Text | None) -> None:
@@ -45,6 +55,7 @@ def discard(block: bpy.types.Text | None) -> None:
     if block is not None and _to_discard:
         _to_discard[-1].add(block.session_uid)
     elif block is not None and block.users == 0:
+        _decoded.pop(block.get("token"), None)
         bpy.data.texts.remove(block)
 
 
@@ -56,20 +67,21 @@ def discarding_later() -> Iterator[None]:
         yield
     finally:
         _to_discard.pop()
-        for block in [each for each in bpy.data.texts if each.session_uid in waiting]:
-            discard(block)
+        for _ in range(2):  # one block may be all that points to another
+            for block in [each for each in bpy.data.texts if each.session_uid in waiting]:
+                discard(block)
 
 
 @dataclass(frozen=True)
 class Ref:
-    """An object, an action or a scene, to be found again after the artist has renamed it or pressed undo."""
+    """A block of the file, to be found again after the artist has renamed it or pressed undo."""
 
     collection: str
     session_uid: int
     name: str
 
     @classmethod
-    def to(cls, block: bpy.types.Object | bpy.types.Action | bpy.types.Scene) -> "Ref":
+    def to(cls, block: bpy.types.ID) -> "Ref":
         return cls(f"{block.id_type.lower()}s", block.session_uid, block.name)
 
     def get(self) -> Any:
@@ -77,3 +89,9 @@ class Ref:
             if block.session_uid == self.session_uid and (self.collection != "objects" or block.users_scene):
                 return block
         raise MienError(f"{self.name} was deleted while Mien was working")
+
+    def find(self) -> Any:
+        """As `get`, but None for one that is gone."""
+        with suppress(MienError):
+            return self.get()
+        return None

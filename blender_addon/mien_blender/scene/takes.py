@@ -11,14 +11,14 @@ from mien.arrays import Array
 from mien.errors import MienError
 from mien.take import AudioTake, MarkerTake, Take, WeightTake
 
-from . import markers, reference, sound, stored, timeline
+from . import markers, reference, shoot, sound, stored, timeline
 from .kept import is_take, peek
 
 _COLLECTION = "Mien Takes"
 
 
 def add(context: Context, take: Take, name: str, like: Object | None = None, strip: str = "") -> Object:
-    """A new take, which becomes the active one. One made from the take `like` gets its place and settings.
+    """A new take, which becomes the active one. One made from the take `like` is its newest version.
 
     Sound goes on the timeline, unless it comes from the `strip` of this name. A take stays with its strip.
     """
@@ -32,8 +32,11 @@ def add(context: Context, take: Take, name: str, like: Object | None = None, str
         for setting in ("radius", "is_face", "choose_rest", "rest_frame", "strip"):
             setattr(holder.mien_take, setting, getattr(like.mien_take, setting))
         reference.inherit(holder, like)
-    elif isinstance(take, MarkerTake):
-        markers.place(context, holder, take)
+        shoot.inherit(context.scene, holder, like)
+    else:
+        shoot.begin(holder)
+        if isinstance(take, MarkerTake):
+            markers.place(context, holder, take)
     store(holder, take)
     if strip:
         holder.mien_take.strip = strip
@@ -65,11 +68,22 @@ def store(holder: Object, take: Take) -> None:
 def remove(holder: Object) -> None:
     for scene in holder.users_scene:
         reference.detach(scene, holder)
-    data, mesh = holder.mien_take.data, holder.data
+    data, mesh, actor = holder.mien_take.data, holder.data, peek(holder, "mien_shoot").actor
+    _hand_on_results(holder)
     bpy.data.objects.remove(holder)
-    stored.discard(data)
+    for block in (data, actor, actor and actor.mien_actor.data):
+        stored.discard(block)
     if mesh is not None and mesh.users == 0:
         bpy.data.meshes.remove(mesh)  # type: ignore[arg-type]
+
+
+def move(scene: Scene, holder: Object, start: int) -> list[str]:
+    """Have every version of the take begin at this frame, with its sound. Returns warnings."""
+    for each in (each for each in shoot.versions(scene, holder) if not each.library):
+        each.mien_take.rest_frame += start - each.mien_take.start
+        each.mien_take.start = start
+    play(scene)
+    return sound.keep_in_step(scene, holder)
 
 
 def read(holder: Object) -> Take:
@@ -141,6 +155,16 @@ def lost_frames(scene: Scene, holder: Object) -> list[int]:
     frames: Array = np.arange(holder.mien_take.start, frame_at(scene, holder, take.times[-1]) + 0.5)
     nearest = np.rint((frames - holder.mien_take.start) / timeline.rate(scene) * take.rate).astype(int)
     return frames[np.isnan(take.values[:, 0].take(nearest, mode="clip"))].astype(int).tolist()
+
+
+def _hand_on_results(holder: Object) -> None:
+    """What was made of a version that goes is still a result of the take."""
+    others = [
+        each for scene in holder.users_scene for each in shoot.versions(scene, holder) if each != holder
+    ]
+    for action in bpy.data.actions if others else ():
+        if peek(action, "mien_result").take == holder:
+            action.mien_result.take = others[-1]
 
 
 def _collection(scene: Scene) -> bpy.types.Collection:

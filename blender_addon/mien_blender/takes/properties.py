@@ -10,7 +10,7 @@ from bpy.props import (
 )
 from bpy.types import Context, Object, PropertyGroup
 
-from .. import scene
+from .. import hooks, scene
 
 
 class MienTake(PropertyGroup):
@@ -32,7 +32,8 @@ class MienTake(PropertyGroup):
 
 
 def _is_take(self: "MienScene", candidate: Object) -> bool:
-    return scene.kept.is_take(candidate) and self.id_data in candidate.users_scene
+    """Earlier versions are left out of the menu, and chosen in the Takes panel."""
+    return scene.kept.is_take(candidate) and candidate in scene.shoot.newest(self.id_data)
 
 
 def _show_take(self: "MienScene", context: Context) -> None:
@@ -41,6 +42,8 @@ def _show_take(self: "MienScene", context: Context) -> None:
     scene.reference.show(context, self.take)
     if self.take:
         scene.sound.play_alone(self.id_data, self.take)
+        for listener in hooks.take_chosen:
+            listener(context, self.take)
 
 
 class MienScene(PropertyGroup):

@@ -10,7 +10,7 @@ import bpy
 import numpy as np
 from bpy.types import Action, Key, Text
 
-from mien.arrays import Array
+from mien.arrays import Array, Mask
 from mien.formats.stored import take_from_bytes, take_to_bytes
 from mien.take import WeightTake
 
@@ -69,12 +69,16 @@ def play_copies(face: FaceChannels) -> None:
     ensemble.note_others(face)
 
 
-def write(face: FaceChannels, samples: WeightTake, change: WeightTake) -> None:
-    """Make each copy its original plus `change`. `samples` stand in where the original has no plain curve."""
+def write(face: FaceChannels, samples: WeightTake, change: WeightTake, stale: Mask | None = None) -> None:
+    """Make each copy its original plus `change`. `samples` stand in where the original has no plain curve.
+
+    The `stale` channels are written even if their change is as it was.
+    """
     touch, base = first_touch(face), face.values(samples.columns(face.shapes))
     added, written = _added(face, samples, change), _added(face, samples, last_change(face))
     for column, copies in enumerate(face.channels.values()):
-        if not np.allclose(added[:, column], written[:, column], rtol=0, atol=_UNCHANGED):
+        same = np.allclose(added[:, column], written[:, column], rtol=0, atol=_UNCHANGED)
+        if not same or (stale is not None and stale[column]):
             for channel in copies:
                 copy = actions.playing(channel.owner)
                 _add(copy, copy.mien_touch.action, channel, touch.start, base[:, column], added[:, column])

@@ -19,14 +19,14 @@ from .properties import MienTouch
 
 
 class OnShapes:
-    """Making one changes no animation."""
+    """Making one changes no animation. The `character` is read if it is not at hand."""
 
     OUTSIDE = "the scene had no such frame when these pins were begun: apply them first"
 
-    def __init__(self, context: Context, head: Object) -> None:
+    def __init__(self, context: Context, head: Object, character: faces.Face | None = None) -> None:
         self.context, self.owner = context, head
         overrides.make_editable(characters.meshes(context, head))
-        self._character = faces.read(context, head)
+        self._character = character or faces.read(context, head)
         self._channels = actions.channels(context, head)
         self._preview: Preview | None = None
         touch = touch_of(head)

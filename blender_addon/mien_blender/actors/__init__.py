@@ -1,0 +1,25 @@
+"""Actors: seeing, renaming and regrouping them, their rest, and their files."""
+
+import bpy
+
+from . import operators, panel, properties
+
+CLASSES = (
+    properties.MienActor,
+    operators.MIEN_OT_set_actor,
+    operators.MIEN_OT_new_actor,
+    operators.MIEN_OT_refit_actor,
+    operators.MIEN_OT_rest_here,
+    operators.MIEN_OT_save_actor,
+    operators.MIEN_OT_load_actor,
+    panel.MIEN_MT_actors,
+    panel.MIEN_PT_actor,
+)
+
+
+def register() -> None:
+    bpy.types.Text.mien_actor = bpy.props.PointerProperty(type=properties.MienActor)
+
+
+def unregister() -> None:
+    del bpy.types.Text.mien_actor

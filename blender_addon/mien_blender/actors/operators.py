@@ -1,0 +1,190 @@
+"""The Actor panel's buttons. None of them changes a result: the next Retarget does."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.props import BoolProperty, StringProperty
+from bpy.types import Context, Event, Object, Text
+
+import mien
+from mien.endings import ACTOR_ENDING
+from mien.errors import MienError
+
+from .. import scene
+from ..mapping import binding
+from ..operators import LongStep, Step
+from . import finding
+
+_AGAIN = "Retarget to see the difference"
+
+
+def _performed(context: Context) -> Object:
+    holder = scene.takes.active(context)
+    if holder.mien_take.kind == "audio":
+        raise MienError("a sound has no actor")
+    return holder
+
+
+def _actor(context: Context) -> Text:
+    block = scene.actors.of(holder := _performed(context))
+    if block is None:
+        raise MienError(f"{holder.name} has no actor yet")
+    return block
+
+
+def takes_of(context: Context, block: Text) -> list[Object]:
+    return [each for each in scene.shoot.newest(context.scene) if scene.actors.of(each) == block]
+
+
+class MIEN_OT_set_actor(Step):
+    """Say who performed the active take"""
+
+    bl_idname = "mien.set_actor"
+    bl_label = "Set Actor"
+
+    actor: StringProperty(
+        name="Actor", description="An actor's name; with none, Mien decides", options={"SKIP_SAVE"}
+    )
+
+    @classmethod
+    def require(cls, context: Context) -> None:
+        _performed(context)
+
+    def run(self, context: Context) -> str:
+        holder = _performed(context)
+        block = next(
+            (each for each in scene.actors.every(context.scene) if each.mien_actor.title == self.actor), None
+        )
+        if self.actor and block is None:
+            raise MienError(f"there is no actor called {self.actor}")
+        if block is not None:
+            scene.actors.read(block).check_reads(scene.takes.read(holder))
+        finding.give(context, holder, block)
+        return _AGAIN
+
+
+class _Finding(LongStep):
+    def find(self, context: Context, holders: list[Object]) -> "scene.jobs.Work":
+        takes, anchors = [scene.takes.read(each) for each in holders], {}
+        self._holders = [scene.stored.Ref.to(each) for each in holders]
+        if head := scene.kept.peek(context.scene, "mien").character:
+            anchors = dict.fromkeys(binding.placed(head), 0)
+        return partial(mien.find_actor, takes, anchors=anchors)
+
+
+class MIEN_OT_new_actor(_Finding):
+    """Give the active take an actor of its own, found from it alone"""
+
+    bl_idname = "mien.new_actor"
+    bl_label = "New Actor"
+
+    @classmethod
+    def require(cls, context: Context) -> None:
+        _performed(context)
+
+    def prepare(self, context: Context) -> "scene.jobs.Work":
+        return self.find(context, [_performed(context)])
+
+    def finish(self, context: Context, result: "mien.Actor") -> str:
+        holder = self._holders[0].get()
+        finding.give(context, holder, block := scene.actors.add(result))
+        return f"Found {block.mien_actor.title}. {finding.describe(context, block, [holder])} {_AGAIN}"
+
+
+class MIEN_OT_refit_actor(_Finding):
+    """Find the actor's rest and range again, from all of their takes"""
+
+    bl_idname = "mien.refit_actor"
+    bl_label = "Refit Actor"
+
+    @classmethod
+    def require(cls, context: Context) -> None:
+        _actor(context)
+
+    def prepare(self, context: Context) -> "scene.jobs.Work":
+        self._actor = scene.stored.Ref.to(_actor(context))
+        return self.find(context, takes_of(context, _actor(context)) or [_performed(context)])
+
+    def finish(self, context: Context, result: "mien.Actor") -> str:
+        block, holders = self._actor.get(), [each.get() for each in self._holders]
+        scene.actors.store(block, result)
+        return f"Refitted {block.mien_actor.title}. {finding.describe(context, block, holders)} {_AGAIN}"
+
+
+class MIEN_OT_rest_here(Step):
+    """Take the face in the current frame as the actor's relaxed one, in all of their takes"""
+
+    bl_idname = "mien.rest_here"
+    bl_label = "Rest at Current Frame"
+
+    @classmethod
+    def require(cls, context: Context) -> None:
+        _performed(context)
+
+    def run(self, context: Context) -> str:
+        holder, frame = _performed(context), context.scene.frame_current
+        block = scene.actors.of(holder)
+        for each in scene.takes.every(context.scene):
+            if block is not None and scene.actors.of(each) == block and not each.library:
+                each.mien_take.choose_rest = False
+        holder.mien_take.choose_rest, holder.mien_take.rest_frame = True, frame
+        return f"The face is at rest in frame {frame}. {_AGAIN}"
+
+
+class _ActorFile(Step):
+    filepath: StringProperty(subtype="FILE_PATH", options={"HIDDEN", "SKIP_SAVE"})
+    filter_glob: StringProperty(default=f"*{ACTOR_ENDING}", options={"HIDDEN"})
+
+    def invoke(self, context: Context, event: Event) -> set[Any]:
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    @property
+    def path(self) -> str:
+        if not bpy.path.basename(self.filepath):
+            raise MienError("give the actor's file a name")
+        return bpy.path.abspath(self.filepath)
+
+
+class MIEN_OT_save_actor(_ActorFile):
+    """Save the actor, with the rest that you chose, to use in other files"""
+
+    bl_idname = "mien.save_actor"
+    bl_label = "Save Actor"
+    bl_options = set()
+
+    check_existing: BoolProperty(default=True, options={"HIDDEN"})
+
+    @classmethod
+    def require(cls, context: Context) -> None:
+        _actor(context)
+
+    def invoke(self, context: Context, event: Event) -> set[Any]:
+        self.filepath = bpy.path.clean_name(_actor(context).mien_actor.title) + ACTOR_ENDING
+        return super().invoke(context, event)
+
+    def run(self, context: Context) -> str:
+        path = bpy.path.ensure_ext(self.path, ACTOR_ENDING)
+        mien.save_actor(scene.actors.at_rest(context.scene, _performed(context)), path)
+        return f"Saved the actor as {bpy.path.basename(path)}"
+
+
+class MIEN_OT_load_actor(_ActorFile):
+    """Load a saved actor for the active take. Other takes of theirs will find them"""
+
+    bl_idname = "mien.load_actor"
+    bl_label = "Load Actor"
+
+    @classmethod
+    def require(cls, context: Context) -> None:
+        _performed(context)
+
+    def run(self, context: Context) -> str:
+        actor, holder = mien.load_actor(self.path), _performed(context)
+        actor.check_reads(scene.takes.read(holder))
+        block = scene.actors.add(actor, Path(self.path).stem)
+        block.mien_actor.origin = f"From {Path(self.path).name}."
+        finding.give(context, holder, block)
+        return f"Loaded {block.mien_actor.title}. {_AGAIN}"

@@ -1,0 +1,58 @@
+"""The corrections on a take's last result, carried to its next. The last result keeps them too."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from bpy.types import Context, Object
+
+from .. import scene
+
+if TYPE_CHECKING:
+    from ..scene.faces import Face
+    from ..touchup.properties import MienTouch
+
+
+@dataclass(frozen=True)
+class Earlier:
+    """Its actions beneath any pins, the `touch` that has those, and the take's `start` and `rate` then."""
+
+    parts: "scene.rewriting.Parts"
+    touch: "MienTouch | None"
+    start: int
+    rate: float
+
+    @classmethod
+    def of(cls, context: Context, holder: Object, head: Object, face: "Face") -> "Earlier | None":
+        """If it is playing, its pins are lifted, so that a copy of its actions does not have them twice."""
+        from ..touchup import carrying
+        from ..touchup.effectors import touch_of
+
+        action, comparing = scene.results.chosen(head, holder), scene.kept.peek(context.scene, "mien_shoot")
+        if action is not None and action == comparing.before and comparing.after:
+            action = comparing.after  # a look at what came before is no choice of it
+        if action is None or action.library:
+            return None
+        with scene.results.playing_for_now(context, head, action):
+            parts, touch = carrying.beneath_pins(context, head, face), touch_of(head)
+        if touch is not None and scene.results.playing(head) == action:
+            for owner, part in parts.items():
+                if part is not None:
+                    scene.keyframes.play([owner], part)
+        rate = scene.kept.peek(action, "mien_result").rate or scene.timeline.rate(context.scene)
+        return cls(parts, touch, scene.results.start_of(action, holder), rate)
+
+    def carry(self, context: Context, head: Object, face: "Face", start: int) -> tuple[list[str], list[str]]:
+        """To the result that now plays, whose take starts at `start`. Returns what was done, and warnings."""
+        from ..touchup import carrying
+
+        stretch = scene.timeline.rate(context.scene) / self.rate
+        shift, warnings = start - self.start * stretch, []
+        curves = scene.rewriting.carry(scene.actions.channels(context, head), self.parts, shift, stretch)
+        pins = len(self.touch.pins) if self.touch else 0
+        if self.touch and pins:
+            warnings = carrying.carry_pins(
+                context, head, face, self.touch, lambda frame: frame * stretch + shift
+            )
+        kept = [f"{pins} pin{'s' * (pins > 1)}"] * bool(pins and not warnings)
+        kept += [f"your keys on {curves} curve{'s' * (curves > 1)}"] * bool(curves)
+        return [f"Kept {' and '.join(kept)}."] * bool(kept), warnings

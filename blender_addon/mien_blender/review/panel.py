@@ -1,0 +1,40 @@
+"""The Review panel: what the strip on the timeline shows, and the markers that were followed worst."""
+
+from bpy.types import Context
+
+from .. import scene, ui
+from . import findings
+from .properties import KINDS
+
+
+class MIEN_PT_review(ui.Panel):
+    bl_label = "Review"
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return any(map(scene.kept.is_take, context.scene.objects))
+
+    def draw(self, context: Context) -> None:
+        layout, settings, found = self.layout, context.scene.mien_review, findings.spans(context)
+        column = layout.column(align=True)
+        for name, kind in KINDS.items():
+            row = column.row(align=True)
+            row.prop(
+                settings, name, text=f"{kind.label}: {len(found[name])}" if name in found else kind.label
+            )
+            row.label(text="", icon=kind.icon)  # type: ignore[arg-type]
+        row = layout.row(align=True)
+        row.operator("mien.next_finding", text="Previous", icon="TRIA_LEFT").backwards = True
+        row.operator("mien.next_finding", icon="TRIA_RIGHT")
+        weak = findings.weaknesses(context)
+        if weak is None:
+            ui.paragraphs(context, layout, ["Retarget the take to see how well it was followed."])
+            return
+        ui.paragraphs(context, layout, [f"At a limit: {weak.stopped}."] * bool(weak.stopped))
+        if scene.takes.active(context).mien_take.kind != "markers":
+            return
+        layout.prop(settings, "colour_markers")
+        column = layout.column(align=True)
+        for name, frame, miss in weak.worst:
+            text = f"{name}: {miss:.1f} mm at {frame}"
+            column.operator("mien.go_to_frame", text=text, translate=False).frame = frame

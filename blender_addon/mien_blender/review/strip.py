@@ -1,0 +1,43 @@
+"""The findings as a strip along the foot of the timeline and the dope sheet, a lane for each kind."""
+
+from typing import Any
+
+import bpy
+
+from .. import scene
+from . import findings
+from .properties import KINDS
+
+_LANE, _FOOT = 4, 14  # pixels at a scale of 1: a lane's height, and what the scroll bar takes
+_NARROWEST = 3
+_handles: list[Any] = []
+
+
+def _draw() -> None:
+    context = bpy.context
+    if not any(map(scene.kept.is_take, context.scene.objects)):
+        return
+    import gpu
+    from gpu_extras.batch import batch_for_shader
+
+    scale, view = context.preferences.system.ui_scale, context.region.view2d
+    left, right = (view.region_to_view(x, 0)[0] for x in (0, context.region.width))
+    pixels, shader = context.region.width / (right - left), gpu.shader.from_builtin("UNIFORM_COLOR")
+    lanes = [(kind, spans) for kind, spans in findings.spans(context).items() if spans]
+    for lane, (kind, spans) in enumerate(lanes):
+        low, corners = (_FOOT + lane * (_LANE + 1)) * scale, []
+        for first, last in (span for span in spans if span[1] >= left - 1 and span[0] <= right + 1):
+            start, high = (first - 0.5 - left) * pixels, low + _LANE * scale
+            end = max((last + 0.5 - left) * pixels, start + _NARROWEST * scale)
+            corners += [(start, low), (end, low), (end, high), (start, low), (end, high), (start, high)]
+        if corners:
+            shader.uniform_float("color", (*KINDS[kind].colour, 1))
+            batch_for_shader(shader, "TRIS", {"pos": corners}).draw(shader)
+
+
+def register() -> None:
+    _handles.append(bpy.types.SpaceDopeSheetEditor.draw_handler_add(_draw, (), "WINDOW", "POST_PIXEL"))
+
+
+def unregister() -> None:
+    bpy.types.SpaceDopeSheetEditor.draw_handler_remove(_handles.pop(), "WINDOW")

@@ -1,0 +1,103 @@
+"""Actors in the .blend. An actor is a hidden text block that their takes point to, with a name and a fit."""
+
+from typing import TYPE_CHECKING
+
+import bpy
+from bpy.types import Object, Scene, Text
+
+from . import shoot, stored, takes
+from .kept import is_take, peek
+
+if TYPE_CHECKING:
+    from mien.solve.actor import Actor
+
+_REMEMBERED = 8
+# A decoded actor remembers its fits to rigs, which is what makes a second Retarget quick.
+_decoded: "dict[str, Actor]" = {}
+
+
+def add(actor: "Actor", title: str = "") -> Text:
+    """A new actor, who lasts as long as a take points to them."""
+    taken = {peek(each, "mien_actor").title for each in bpy.data.texts}
+    block = bpy.data.texts.new(".Mien Actor")
+    block.use_fake_user = False
+    numbered = (f"Actor {number}" for number in range(1, len(taken) + 2))
+    block.mien_actor.title = title or next(name for name in numbered if name not in taken)
+    store(block, actor)
+    return block
+
+
+def store(block: Text, actor: "Actor") -> None:
+    from mien.solve.actor_file import actor_to_bytes
+
+    settings, before = block.mien_actor, block.mien_actor.data
+    settings.data, settings.kind = stored.keep(settings.title, actor_to_bytes(actor)), actor.kind
+    settings.notes = "\n".join(actor.remarks)
+    stored.discard(before)
+    remember(block, actor)
+
+
+def read(block: Text) -> "Actor":
+    from mien.solve.actor_file import actor_from_bytes
+
+    data = block.mien_actor.data
+    remember(block, _decoded.get(data["token"]) or actor_from_bytes(data["bytes"]))
+    return _decoded[data["token"]]
+
+
+def remember(block: Text, actor: "Actor") -> None:
+    """Keep in memory the stored actor as a job has returned them, with their fits."""
+    token = block.mien_actor.data["token"]
+    _decoded.pop(token, None)
+    _decoded[token] = actor
+    for old in list(_decoded)[:-_REMEMBERED]:
+        del _decoded[old]
+
+
+def of(holder: Object) -> Text | None:
+    block = peek(holder, "mien_shoot").actor
+    return block if block and block.mien_actor.data else None
+
+
+def resting_take(scene: Scene, holder: Object) -> Object | None:
+    """The take whose chosen rest counts for this one: itself, or another of its actor's."""
+    if holder.mien_take.choose_rest:
+        return holder
+    block = of(holder)
+    others = (each for each in shoot.newest(scene) if shoot.family(each) != shoot.family(holder))
+    return next((each for each in others if block and of(each) == block and each.mien_take.choose_rest), None)
+
+
+def chosen_rest(scene: Scene, holder: Object) -> int | None:
+    """The index of the take's own frame that the artist chose as its rest."""
+    settings = holder.mien_take
+    return takes.index_at(scene, holder, settings.rest_frame) if settings.choose_rest else None
+
+
+def at_rest(scene: Scene, holder: Object) -> "Actor":
+    """The take's actor, whom it must have, with any rest that the artist chose."""
+    actor, resting = read(holder.mien_shoot.actor), resting_take(scene, holder)
+    frame = chosen_rest(scene, resting) if resting else None
+    return actor if resting is None or frame is None else actor.resting_at(takes.read(resting), frame)
+
+
+def assign(holders: list[Object], block: Text | None) -> None:
+    """An actor who is left with no take goes."""
+    before = set(filter(None, map(of, holders)))
+    for holder in holders:
+        holder.mien_shoot.actor = block
+    for each in before:
+        release(each)
+
+
+def release(block: Text | None) -> None:
+    if block is not None and block.users == 0:
+        data = block.mien_actor.data
+        stored.discard(block)
+        stored.discard(data)
+
+
+def every(scene: Scene) -> list[Text]:
+    """Those of the scene's takes, by name."""
+    blocks = set(filter(None, map(of, filter(is_take, scene.objects))))
+    return sorted(blocks, key=lambda block: block.mien_actor.title)

@@ -1,0 +1,191 @@
+"""Which action is which take's result on which character, and playing one on the whole face.
+
+The face's action carries the link, and its copies inherit it. Looking is quick enough for every redraw.
+"""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+import bpy
+from bpy.types import ID, Action, Context, Object
+
+from . import (
+    actions,
+    characters,
+    corrections,
+    ensemble,
+    joints,
+    keyframes,
+    overrides,
+    rotations,
+    shoot,
+    stored,
+    timeline,
+    versions,
+)
+from .kept import is_take, peek
+
+if TYPE_CHECKING:
+    from mien.retarget.draft import Draft
+
+_COPIED = re.compile(r"( touched up| edited|\.\d+)+$")
+
+
+def link(context: Context, action: Action, head: Object, holder: Object, start: int) -> None:
+    """Note that the action, which the character now plays, was made of the take as it starts at `start`."""
+    result = action.mien_result
+    result.take, result.character, result.start, result.rate = (
+        holder,
+        head,
+        start,
+        timeline.rate(context.scene),
+    )
+    result.number = 1 + max(peek(each, "mien_result").number for each in bpy.data.actions)
+    _note_as_shown(context, head, action)
+
+
+def keep_draft(action: Action, draft: "Draft") -> None:
+    from mien.retarget.draft import draft_to_bytes
+
+    before = action.mien_result.draft
+    action.mien_result.draft = stored.keep("result", data := draft_to_bytes(draft))
+    stored.prime(action.mien_result.draft, draft, len(data))
+    stored.discard(before)
+
+
+def share_draft(action: Action, copy: Action) -> None:
+    """Bring a touched-up copy's draft, and its record of Mien's keys, up to date with its original's."""
+    before, copy.mien_result.draft = copy.mien_result.draft, action.mien_result.draft
+    stored.discard(before)
+    corrections.keep_written(copy, corrections.written(action, ()) or {})
+
+
+def draft_of(action: Action | None) -> "Draft | None":
+    from mien.retarget.draft import draft_from_bytes
+
+    block = peek(action, "mien_result").draft if action else None
+    return stored.fetch(block, draft_from_bytes) if block else None
+
+
+def take_of(action: Action, head: Object) -> Object | None:
+    """The take that the action was made of for this character. Mien 1.0 told it only in the action's name."""
+    result = peek(action, "mien_result")
+    if result.number:
+        holder = result.take if result.character == head else None
+    else:
+        name = _COPIED.sub("", action.name).removeprefix(f"{head.name} ")
+        holder = (
+            bpy.data.objects.get(name)
+            if corrections.is_miens(action) and action.name.startswith(head.name)
+            else None
+        )
+    return holder if holder and holder.users_scene and is_take(holder) else None
+
+
+def start_of(action: Action, holder: Object) -> int:
+    """The frame at which the take started when the action was made."""
+    result = peek(action, "mien_result")
+    return int(result.start if result.number else holder.mien_take.start)
+
+
+def belongs(action: Action | None, head: Object, holder: Object) -> bool:
+    """Whether it is a result of any version of the take."""
+    source = take_of(action, head) if action else None
+    return source is not None and shoot.family(source) == shoot.family(holder)
+
+
+def every(head: Object, holder: Object) -> list[Action]:
+    """The take's results, the oldest first. What lies under pins is part of the result that has them."""
+    found = [action for action in bpy.data.actions if belongs(action, head, holder)]
+    under = {peek(action, "mien_touch").action for action in found}
+    return sorted(
+        (each for each in found if each not in under), key=lambda a: (peek(a, "mien_result").number, a.name)
+    )
+
+
+def playing(head: Object) -> Action | None:
+    return next(filter(None, map(ensemble.playing, characters.players(head))), None)
+
+
+def chosen(head: Object, holder: Object) -> Action | None:
+    """The take's result that the character plays, or else the one that it played last."""
+    if belongs(now := playing(head), head, holder):
+        return now
+    return max(reversed(every(head, holder)), key=lambda each: peek(each, "mien_result").shown, default=None)
+
+
+def play(context: Context, head: Object, action: Action) -> None:
+    """On every mesh and control, and with its turns of the head and eyes."""
+    now = playing(head)
+    if now == action:
+        return
+    face = actions.channels(context, head)
+    ensemble.note_others(face)
+    if now is not None and peek(now, "mien_result").number:
+        _note_as_shown(context, head, now)
+    parts = {owner: ensemble.part(action, owner, face) for owner in face.owners}
+    before = {
+        label: ensemble.live_curve(ensemble.playing(c.owner), c) for label, (c, *_) in face.channels.items()
+    }
+    for owner, part in parts.items():
+        if part is not None:
+            keyframes.play([owner], part)
+    for (label, copies), rest in zip(face.channels.items(), face.rest, strict=True):
+        for channel in copies if before[label] else ():
+            channel.set(rest)  # or one that the action does not key would hold the last take's pose
+    _play_turns(context, head, action, face.owners)
+    if peek(action, "mien_result").number:
+        _note_as_shown(context, head, action)
+
+
+@contextmanager
+def playing_for_now(context: Context, head: Object, action: Action) -> Iterator[None]:
+    """The face alone plays the action inside the block, and afterwards what it played before."""
+    if playing(head) == action:
+        yield
+        return
+    face = actions.channels(context, head)
+    ensemble.note_others(face)
+    before = {owner: ensemble.playing(owner) for owner in face.owners}
+    _assign({owner: ensemble.part(action, owner, face) for owner in face.owners})
+    try:
+        yield
+    finally:
+        _assign(before)
+
+
+def _assign(parts: dict[ID, Action | None]) -> None:
+    for owner, action in parts.items():
+        if action is not None:
+            overrides.open_up(owner)
+            versions.assign(owner.animation_data or owner.animation_data_create(), action, owner)
+        elif owner.animation_data:
+            owner.animation_data.action = None
+
+
+def _note_as_shown(context: Context, head: Object, action: Action) -> None:
+    """With what turns the head and eyes just now, which the artist may have worked on."""
+    if action.library:
+        return
+    result = action.mien_result
+    result.shown = 1 + max(peek(each, "mien_result").shown for each in bpy.data.actions)
+    result.turns.clear()
+    for owner in {joint.id_data for joint in rotations.keyable(context, head).values()}:
+        noted = result.turns.add()
+        noted.owner, noted.action = owner, ensemble.playing(owner)
+
+
+def _play_turns(context: Context, head: Object, action: Action, face_owners: list[ID]) -> None:
+    """A body that no take turns, in this result or in the last, goes on as it is."""
+    found = rotations.keyable(context, head).values()
+    for noted in peek(action, "mien_result").turns:
+        own = [joint for joint in found if joint.id_data == noted.owner and noted.owner not in face_owners]
+        now = ensemble.playing(noted.owner) if own else None
+        if not any(joints.record(each, joint) for each in (now, noted.action) for joint in own):
+            continue
+        rests = [(joint, joints.rest_values(joint)) for joint in own if joints.record(now, joint)]
+        _assign({noted.owner: noted.action})
+        for joint, rest in rests:
+            setattr(joint, joints.attribute(joint), rest)

@@ -1,0 +1,152 @@
+"""The Takes panel: the shoot's takes, and the chosen one's place and results."""
+
+from contextlib import suppress
+from typing import Any
+
+import bpy
+from bpy.types import Action, Context, Object, UILayout
+
+from mien.errors import MienError
+
+from .. import scene, ui
+from .operators import showing_before
+
+_MOST_RESULTS = 4  # as buttons; a menu has them all
+
+
+def _character(context: Context) -> Object | None:
+    with suppress(MienError):
+        return scene.characters.selected(context)
+    return None
+
+
+def _has_takes(context: Context) -> bool:
+    return any(map(scene.kept.is_take, context.scene.objects))
+
+
+class MIEN_UL_takes(ui.List):
+    def draw_row(self, context: Context, layout: UILayout, holder: Any) -> None:
+        head, actor = _character(context), scene.actors.of(holder)
+        row = layout.row(align=True)
+        row.prop(scene.shoot.versions(context.scene, holder)[-1].mien_shoot, "use", text="")
+        row.label(text=scene.shoot.title(holder), translate=False)
+        if actor is not None:
+            name = row.row()
+            name.alignment, name.active = "RIGHT", False
+            name.label(text=actor.mien_actor.title, translate=False)
+        result = scene.results.chosen(head, holder) if head else None
+        row.label(text="", icon=_icon(result) if result else "BLANK1")
+
+    def filter_items(self, context: Context, data: Any, name: str) -> tuple[list[int], list[int]]:
+        """A row a take: its newest version, or the one that is being worked on."""
+        active, objects = scene.takes.active(context), getattr(data, name)
+        others = (
+            each
+            for each in scene.shoot.newest(data)
+            if scene.shoot.family(each) != scene.shoot.family(active)
+        )
+        shown = {each for each in (active, *others) if self.filter_name.lower() in each.name.lower()}
+        flags = [self.bitflag_filter_item * (each in shown) for each in objects]
+        return flags, bpy.types.UI_UL_list.sort_items_by_name(objects)
+
+
+def _icon(result: Action) -> Any:
+    return "PINNED" if scene.kept.peek(result, "mien_touch").pins else "ACTION"
+
+
+class MIEN_MT_versions(bpy.types.Menu):
+    bl_label = "Versions"
+
+    def draw(self, context: Context) -> None:
+        active = scene.takes.active(context)
+        for each in scene.shoot.versions(context.scene, active):
+            icon: Any = "RADIOBUT_ON" if each == active else "RADIOBUT_OFF"
+            self.layout.operator(
+                "mien.use_version", text=each.name, icon=icon, translate=False
+            ).take = each.name
+
+
+class MIEN_PT_takes(ui.Panel):
+    bl_label = "Takes"
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return _has_takes(context)
+
+    def draw(self, context: Context) -> None:
+        layout, holder = self.layout, scene.takes.active(context)
+        layout.template_list(
+            "MIEN_UL_takes", "", context.scene, "objects", context.scene.mien_shoot, "row", rows=3
+        )
+        if not ui.progress(layout, "Retarget All"):
+            row = layout.row(align=True)
+            row.operator("mien.retarget_all")
+            row.operator("mien.retarget_all", text="", icon="NLA").as_strips = True
+        if len(scene.shoot.versions(context.scene, holder)) > 1:
+            layout.menu("MIEN_MT_versions", text=holder.name, icon="RECOVER_LAST", translate=False)
+        column, settings = layout.column(align=True), holder.mien_shoot
+        row = column.row(align=True)
+        row.prop(settings, "start")
+        row.operator("mien.start_here", text="", icon="TIME")
+        row.prop(settings, "use_range", text="", icon="PREVIEW_RANGE")
+        if settings.use_range:
+            row = column.row(align=True)
+            row.prop(settings, "first")
+            row.prop(settings, "last")
+        ui.paragraphs(context, layout, _out_of_date(context, holder), icon="INFO")
+
+
+def _out_of_date(context: Context, holder: Object) -> list[str]:
+    head = _character(context)
+    action = scene.results.chosen(head, holder) if head else None
+    if head is None or action is None:
+        return []
+    if scene.results.start_of(action, holder) != holder.mien_take.start:
+        return ["Retarget again to bring the face to the take's new start."]
+    if scene.results.take_of(action, head) != holder:
+        return ["The result was made of another version. Retarget to use this one."]
+    return []
+
+
+def _draw_results(context: Context, layout: UILayout, most: int | None = None) -> int:
+    """The newest first. Returns how many there are."""
+    head = scene.characters.selected(context)
+    results, now = scene.results.every(head, scene.takes.active(context)), scene.results.playing(head)
+    for number, action in list(enumerate(results, 1))[::-1][:most]:
+        made = scene.kept.peek(action, "mien_result")
+        facts = ["model"] * made.with_model + ["pins"] * (_icon(action) == "PINNED")
+        text = f"{number}: {', '.join(facts) or 'plain'} ({action.name})"
+        layout.operator(
+            "mien.play_result", text=text, depress=action == now, translate=False
+        ).action = action.name
+    return len(results)
+
+
+class MIEN_MT_results(bpy.types.Menu):
+    bl_label = "All Results"
+
+    def draw(self, context: Context) -> None:
+        _draw_results(context, self.layout)
+
+
+class MIEN_PT_results(ui.Panel):
+    bl_label = "Results"
+    bl_parent_id = "MIEN_PT_takes"
+    bl_options: set[Any] = set()
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        head = _character(context)
+        return (
+            head is not None
+            and _has_takes(context)
+            and bool(scene.results.every(head, scene.takes.active(context)))
+        )
+
+    def draw(self, context: Context) -> None:
+        layout, before = self.layout, showing_before(context, scene.characters.selected(context))
+        column = layout.column(align=True)
+        if _draw_results(context, column, _MOST_RESULTS) > _MOST_RESULTS:
+            column.menu("MIEN_MT_results")
+        text = "Back to After" if before else "Show Before"
+        layout.operator("mien.compare_results", text=text, icon="ARROW_LEFTRIGHT", depress=before)

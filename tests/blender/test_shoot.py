@@ -1,0 +1,253 @@
+"""Takes with their versions and results; corrections that last; sliders that show at once."""
+
+import bpy
+import numpy as np
+import pytest
+
+import mien
+from mien_blender import scene
+from mien_blender.retarget import request
+from mien_blender.review import findings
+from mien_blender.touchup.effectors import touch_of
+from mien_samples import sample_path
+from tests.blender.support import action_of, import_weights, played, reopen
+
+WAVE = 0.3 + 0.2 * np.sin(np.arange(72) / 5)
+FRAMES = range(1, 73)
+
+
+@pytest.fixture(autouse=True)
+def at_24_frames_a_second(human):
+    bpy.context.scene.render.fps = 24
+
+
+@pytest.fixture
+def acting(human, tmp_path):
+    """A take of weights at the scene's rate, retargeted."""
+    holder = import_weights(tmp_path, rate=24, jawOpen=WAVE, mouthSmileLeft=WAVE[::-1])
+    bpy.ops.mien.retarget()
+    return holder
+
+
+def curve(head, shape):
+    return scene.actions.shape_curves(bpy.context, head, scene.actions.current(head))[shape]
+
+
+def set_key(head, shape, frame, value):
+    curve(head, shape).keyframe_points.insert(frame, value)
+
+
+def chin(head):
+    rig = scene.faces.read(bpy.context, head).rig
+    own = rig.deltas[rig.names.index("jawOpen"), : len(head.data.vertices)]
+    return int(np.linalg.norm(own, axis=1).argmax())
+
+
+def place(head, vertex, frame):
+    bpy.context.scene.frame_set(frame)
+    return scene.faces.posed(bpy.context, head)[vertex]
+
+
+def pin(head, frame):
+    bpy.context.scene.frame_set(frame)
+    bpy.ops.mien.touch_up(vertex=chin(head), offset=(0, 0, -0.004))
+    return place(head, chin(head), frame)
+
+
+def test_choosing_a_take_plays_its_result_on_every_mesh_and_its_turns(human, acting, tmp_path):
+    human.mien_character.turns = human
+    nod = {"head": np.outer(WAVE, [0.5, 0, 0])}
+    other = import_weights(tmp_path, "other", 24, nod, browInnerUp=WAVE)
+    np.testing.assert_allclose(played(human, "jawOpen", FRAMES), WAVE, atol=1e-5)  # it has no result yet
+    bpy.ops.mien.retarget()
+    turned = place(human, 0, 9)
+    reopen(tmp_path)
+    head, acting, other = (
+        bpy.context.view_layer.objects.active,
+        bpy.data.objects["acting"],
+        bpy.data.objects["other"],
+    )
+    jaws = [
+        each
+        for each in scene.characters.meshes(bpy.context, head)
+        if "jawOpen" in each.data.shape_keys.key_blocks
+    ]
+    joint = scene.rotations.keyable(bpy.context, head)["head"]
+
+    bpy.context.scene.mien.take = acting
+    for mesh in jaws:
+        np.testing.assert_allclose(played(mesh, "jawOpen", FRAMES), WAVE, atol=1e-5)
+    assert joint.matrix_basis.to_quaternion().angle == pytest.approx(0, abs=1e-3)
+    bpy.context.scene.mien_shoot.row = bpy.context.scene.objects.find(other.name)
+    assert len(jaws) > 1
+    assert not any(played(mesh, "jawOpen", FRAMES).any() for mesh in jaws)
+    np.testing.assert_allclose(place(head, 0, 9), turned, atol=1e-6)
+
+
+def test_earlier_results_can_be_compared_and_restored(human, acting):
+    first = action_of(human)
+    assert not bpy.ops.mien.compare_results.poll()
+    human.mien_character.shapes["jawOpen"].gain = 2
+    bpy.ops.mien.retarget()
+    second = action_of(human)
+    assert scene.results.every(human, acting) == [first, second]
+    bpy.ops.mien.compare_results()
+    np.testing.assert_allclose(
+        played(human, "jawOpen", FRAMES), WAVE, atol=1e-5
+    )  # as a script of 1.0 expects
+    bpy.ops.mien.compare_results()
+    np.testing.assert_allclose(played(human, "jawOpen", FRAMES), 2 * WAVE, atol=1e-5)
+    bpy.ops.mien.play_result(action=first.name)
+    bpy.context.scene.mien.take = bpy.data.objects["hello"]
+    bpy.ops.mien.retarget()
+    bpy.context.scene.mien.take = acting
+    assert action_of(human) == first
+
+
+def test_cleaning_makes_versions_and_retarget_all_does_the_newest_of_the_ticked(human, acting, tmp_path):
+    import_weights(tmp_path, "unticked", jawOpen=WAVE).mien_shoot.use = False
+    bpy.context.scene.mien.take = hello = bpy.data.objects["hello"]
+    bpy.ops.mien.denoise()
+    cleaned = bpy.context.scene.mien.take
+    cleaned.name = "renamed"
+    assert scene.shoot.versions(bpy.context.scene, hello) == [hello, cleaned]
+    assert [each.name for each in scene.shoot.newest(bpy.context.scene)] == ["acting", "renamed", "unticked"]
+    bpy.ops.mien.retarget_all()
+    assert "2 of 2 takes" in bpy.context.scene.mien.outcome
+    assert [scene.results.take_of(each, human) for each in scene.results.every(human, hello)] == [cleaned]
+
+    steps, asked = (
+        [],
+        request.Request(bpy.context, [acting, cleaned], human, scene.faces.recall(bpy.context, human)),
+    )
+    asked.work()(progress=lambda share, step: steps.append(step.partition(":")[0]))
+    assert list(dict.fromkeys(steps)) == ["acting", "renamed"]
+
+
+def test_a_take_has_a_start_and_a_range_and_its_corrections_move_with_it(human, acting):
+    set_key(human, "jawOpen", 30, 0.9)
+    settings = acting.mien_shoot
+    settings.use_range, settings.first, settings.last = True, 21, 40
+    bpy.context.scene.frame_set(101)
+    bpy.ops.mien.start_here()
+    bpy.ops.mien.retarget()
+    assert (acting.mien_take.start, settings.first, settings.last) == (81, 101, 120)
+    assert tuple(curve(human, "jawOpen").range()) == (101, 120)
+    np.testing.assert_allclose(
+        played(human, "jawOpen", range(101, 121)), np.r_[WAVE[20:29], 0.9, WAVE[30:40]], atol=1e-5
+    )
+
+
+@pytest.mark.parametrize("reduced", [False, True])
+def test_pins_and_edited_keys_carry_over_to_the_next_retarget(human, acting, reduced):
+    bpy.context.scene.mien_retarget.reduce_keys = reduced
+    bpy.ops.mien.retarget()
+    set_key(human, "mouthSmileLeft", 10, 0.95)
+    pinned = pin(human, 40)
+    set_key(human, "browInnerUp", 1, 0.4)  # over the pins
+    earlier = action_of(human)
+    acting.mien_take.choose_rest, acting.mien_take.rest_frame = True, 25
+    bpy.ops.mien.retarget()
+    assert action_of(human) != earlier
+    assert "Kept 1 pin and your keys on" in bpy.context.scene.mien.outcome
+    assert (len(touch_of(human).pins), len(earlier.mien_touch.pins)) == (1, 1)
+    np.testing.assert_allclose(place(human, chin(human), 40), pinned, atol=3e-4)
+    assert played(human, "mouthSmileLeft", [10]) == pytest.approx(0.95)
+    assert played(human, "browInnerUp", [70]) == pytest.approx(0.4)
+    assert played(human, "jawOpen", [71]) < WAVE[70] - 0.03  # the new rest has its say elsewhere
+
+
+def test_deleted_keys_stay_deleted(human, acting):
+    keys = curve(human, "jawOpen").keyframe_points
+    for _ in range(10):
+        keys.remove(keys[5])
+    human.mien_character.shapes["jawOpen"].gain = 1.5
+    assert len(curve(human, "jawOpen").keyframe_points) == 62
+    bpy.ops.mien.retarget()
+    assert len(curve(human, "jawOpen").keyframe_points) == 62
+
+
+def test_a_gain_shows_at_once_in_the_same_action_under_the_artists_keys_and_pins(human, acting, tmp_path):
+    set_key(human, "jawOpen", 10, 0.05)
+    reopen(tmp_path)
+    head = bpy.context.view_layer.objects.active
+    actions, texts, jaw = len(bpy.data.actions), len(bpy.data.texts), head.mien_character.shapes["jawOpen"]
+    for jaw.gain in (0, 1.2, 1.5):
+        np.testing.assert_allclose(
+            played(head, "jawOpen", FRAMES), np.where(np.arange(72) == 9, 0.05, jaw.gain * WAVE), atol=1e-5
+        )
+    assert (len(bpy.data.actions), len(bpy.data.texts)) == (actions, texts)
+
+    pinned = pin(head, 40)
+    actions = len(bpy.data.actions)
+    jaw.gain = 1
+    np.testing.assert_allclose(place(head, chin(head), 40), pinned, atol=3e-4)
+    np.testing.assert_allclose(played(head, "jawOpen", [5, 10, 70]), [WAVE[4], 0.05, WAVE[69]], atol=1e-5)
+    assert len(bpy.data.actions) == actions
+    bpy.ops.mien.clear_pins()
+    assert played(head, "jawOpen", [40]) == pytest.approx(WAVE[39])
+
+
+def test_smoothing_shows_at_once_as_a_new_retarget_would_give_it(human):
+    bpy.ops.mien.retarget()
+    action, sharp = action_of(human), played(human, "jawOpen", FRAMES)
+    human.mien_character.smoothing = 1
+    smooth = played(human, "jawOpen", FRAMES)
+    assert action_of(human) == action
+    assert np.abs(np.diff(smooth, 2)).sum() < 0.8 * np.abs(np.diff(sharp, 2)).sum()
+    bpy.ops.mien.retarget()
+    np.testing.assert_allclose(played(human, "jawOpen", FRAMES), smooth, atol=1e-5)
+
+
+def test_a_style_shows_at_once_as_a_new_retarget_would_give_it(human, tmp_path):
+    acting = mien.read_take(sample_path("style_neutral.csv"))
+    happy = mien.WeightTake(
+        acting.names,
+        np.clip(acting.values + 0.5 * np.char.startswith(acting.names, "mouthSmile"), 0, 1),
+        rate=acting.rate,
+    )
+    mien.save_model(mien.train_model([mien.Example(acting, happy, "happy")], "ar"), tmp_path / "style.mien")
+    bpy.ops.mien.load_model(filepath=str(tmp_path / "style.mien"))
+    import_weights(tmp_path, rate=24, **dict(zip(acting.names, acting.values[:72].T, strict=True)))
+    bpy.ops.mien.retarget()
+    action, plain = action_of(human), played(human, "mouthSmileLeft", FRAMES)
+    bpy.context.scene.mien_model.styles["happy"].amount = 0.6
+    styled = played(human, "mouthSmileLeft", FRAMES)
+    assert action_of(human) == action
+    assert np.mean(styled - plain) == pytest.approx(0.3, abs=0.03)
+    bpy.ops.mien.retarget()
+    np.testing.assert_allclose(played(human, "mouthSmileLeft", FRAMES), styled, atol=0.01)
+
+
+def test_the_review_finds_gaps_poor_frames_limits_and_pins_and_jumps_to_them(human):
+    bpy.ops.mien.retarget()  # so that the actor is found from a clean take
+    take = mien.read_take(sample_path("hello.c3d"))
+    take.points[60:90, take.index("Cheek_L")] = np.nan
+    take.points[240:255, take.index("Forehead")] += 0.015
+    holder = scene.takes.add(bpy.context, take, "faulty")
+    assert findings.spans(bpy.context) == {
+        "poor": [],
+        "gaps": [(25, 37)],
+        "fills": [],
+        "limits": [],
+        "pins": [],
+    }
+    bpy.ops.mien.retarget()
+    pin(human, 60)
+    found = findings.spans(bpy.context)
+    assert (found["poor"], found["pins"]) == ([(97, 102)], [(60, 60)])
+    assert findings.weaknesses(bpy.context).worst[0][0] == "Forehead"
+
+    bpy.context.scene.mien_review.limits = False
+    bpy.context.scene.frame_set(1)
+    visited = [bpy.ops.mien.next_finding() and bpy.context.scene.frame_current for _ in range(4)]
+    assert visited == [25, 60, 97, 25]
+    bpy.ops.mien.next_finding(backwards=True)
+    levels = findings.miss_levels(holder)
+    assert levels[take.index("Forehead")] == 2 > np.delete(levels, take.index("Forehead")).max()
+
+    bpy.context.scene.mien_review.limits = True
+    human.mien_character.shapes["jawOpen"].gain = 10
+    assert findings.weaknesses(bpy.context).stopped.startswith("jawOpen")
+    bpy.ops.mien.fill_gaps()
+    assert (findings.spans(bpy.context)["gaps"], findings.spans(bpy.context)["fills"]) == ([], [(25, 37)])
