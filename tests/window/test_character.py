@@ -1,0 +1,28 @@
+"""The Character panel in a real window: it fills in by itself, and a role can be overruled."""
+
+
+HEAD = "bpy.data.objects['Anime']"
+SET_UP = """
+import sys
+checks = next(module for name, module in sys.modules.items() if name.endswith("mien.character.checks"))
+bpy.ops.mien.load_sample(sample="ANIME")
+"""
+CHECKED = f"checks.outcome(bpy.context, {HEAD})[0]"
+
+
+def test_the_panel_says_what_the_character_can_do(window, shoot):
+    window.run(SET_UP)
+    window.open_sidebar()
+    window.show_panels("MIEN_PT_character")
+    window.wait_for(CHECKED)
+    window.click(*window.find_button("mien.check_character"))
+    window.wait_for(f"{HEAD}.mien_character.shapes")
+    shoot("character")
+
+    window.run(f"{HEAD}.mien_character.shapes['Fcl_BRW_Surprised'].role = 'PRESET'")
+    window.wait_for(CHECKED)
+    assert not window.run(f"{CHECKED}.can['Brows']")
+    window.show_panels("MIEN_PT_mapping", "MIEN_PT_turns")
+    window.click(*window.find_button("mien.choose_joints"))
+    assert window.run(f"{HEAD}.mien_character.left_eye_bone") == "J_Adj_L_FaceEye"
+    shoot("head-and-eyes")
