@@ -30,5 +30,13 @@ def started_blender() -> Any:
 
 def peak_megabytes(process: int | str = "self") -> float:
     """`getrusage` would charge a child with the size of the parent that forked it."""
+    return _megabytes(process, "VmHWM:")
+
+
+def present_megabytes() -> float:
+    return _megabytes("self", "VmRSS:")
+
+
+def _megabytes(process: int | str, entry: str) -> float:
     status = Path(f"/proc/{process}/status").read_text()
-    return float(status.partition("VmHWM:")[2].partition("kB")[0] or 0) / 1024
+    return float(status.partition(entry)[2].partition("kB")[0] or 0) / 1024

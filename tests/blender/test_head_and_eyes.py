@@ -59,6 +59,8 @@ def test_an_earlier_take_s_turns_do_not_survive(anime, tmp_path, cleared):
     bpy.context.scene.frame_set(30)
     for name in (HEAD, LEFT_EYE):
         assert anime.parent.pose.bones[name].rotation_quaternion.angle < 1e-3
+    bpy.ops.mien.find_joints()
+    assert scene.skeleton.joints(anime)["head"].name == HEAD
 
 
 def test_an_animated_head_is_left_alone_until_one_click_adds_the_turn(anime, tmp_path):

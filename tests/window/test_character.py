@@ -1,6 +1,5 @@
 """The Character panel in a real window: it fills in by itself, and a role can be overruled."""
 
-
 HEAD = "bpy.data.objects['Anime']"
 SET_UP = """
 import sys

@@ -8,6 +8,7 @@ CLASSES = (
     properties.MienTurn,
     operators.MIEN_OT_check_character,
     operators.MIEN_OT_choose_joints,
+    operators.MIEN_OT_find_joints,
     operators.MIEN_OT_add_head_turn,
     panel.MIEN_UL_roles,
     panel.MIEN_PT_character,

@@ -59,6 +59,21 @@ class MIEN_OT_choose_joints(Step):
                 setattr(character, f"{part}_object", joint)
 
 
+class MIEN_OT_find_joints(Step):
+    """Drop your choice of the head and eyes, and have them found by their names"""
+
+    bl_idname = "mien.find_joints"
+    bl_label = "Find Automatically"
+
+    @classmethod
+    def require(cls, context: Context) -> None:
+        scene.characters.ready(context)
+
+    def run(self, context: Context) -> None:
+        character = scene.characters.ready(context).mien_character
+        character.find_turns, character.turns = True, None
+
+
 class MIEN_OT_add_head_turn(Step):
     """Add the take's head turn to your own animation of the head, in a copy of it. Later takes do the same"""
 

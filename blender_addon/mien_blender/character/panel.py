@@ -1,6 +1,7 @@
 """The Character panel, its line in the first panel, and the Head and Eyes part of Mapping."""
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, ClassVar
 
 from bpy.types import Context, Object, UILayout
 
@@ -32,9 +33,13 @@ def draw_withheld_turn(context: Context, layout: UILayout) -> None:
 
 
 class MIEN_UL_roles(ui.List):
+    roles: ClassVar[Mapping[str, str]] = {}  # of the character being drawn, so that each row need not ask
+
     def draw_row(self, context: Context, layout: UILayout, item: Any) -> None:
         icon: Any = "SHAPEKEY_DATA" if item.role == "AUTO" else "GREASEPENCIL"
-        layout.label(text=item.name, icon=icon, translate=False)
+        row = layout.split(factor=0.62)
+        row.label(text=item.name, icon=icon, translate=False)
+        row.label(text=self.roles.get(item.name, ""), translate=False)
 
 
 class MIEN_PT_character(ui.Panel):
@@ -52,19 +57,19 @@ class MIEN_PT_character(ui.Panel):
             draw_summary(context, layout, head)
             found = None
         else:
-            grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
+            grid = layout.grid_flow(row_major=True, columns=3, even_columns=True, align=True)
             for act, able in words.can(context, head, found).items():
                 grid.label(text=act, icon="CHECKMARK" if able else "X")
             ui.paragraphs(context, layout, found.remarks)
         if character.shapes:
-            layout.template_list("MIEN_UL_roles", "", character, "shapes", character, "shape_index")
+            MIEN_UL_roles.roles = found.roles if found else {}
+            layout.template_list("MIEN_UL_roles", "", character, "shapes", character, "shape_index", rows=3)
             shape = character.shapes[min(character.shape_index, len(character.shapes) - 1)]
-            layout.prop(shape, "role")
-            if found and shape.name in found.roles:
-                ui.paragraphs(context, layout, [f"Taken for: {found.roles[shape.name]}."])
-        if found and not ui.progress(layout, "Check Character"):
-            text = "Check Again" if character.shapes else "Edit Roles"
-            layout.operator("mien.check_character", text=text, icon="FILE_REFRESH")
+            row = layout.row(align=True)
+            row.prop(shape, "role")
+            row.operator("mien.check_character", text="", icon="FILE_REFRESH")
+        if found and not ui.progress(layout, "Check Character") and not character.shapes:
+            layout.operator("mien.check_character", text="Edit Roles", icon="GREASEPENCIL")
 
 
 class MIEN_PT_turns(CharacterPanel):
@@ -98,4 +103,4 @@ def _draw_choice(layout: UILayout, character: Any) -> None:
             column.prop_search(character, f"{part}_bone", character.turns.data, "bones")
         if part != "head" and not (character.turns and getattr(character, f"{part}_bone")):
             column.prop(character, f"{part}_object", placeholder="Object")
-    layout.prop(character, "find_turns")
+    layout.operator("mien.find_joints", icon="VIEWZOOM")
