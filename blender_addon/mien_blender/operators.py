@@ -112,6 +112,9 @@ class LongStep(Step):
         """Write the result to the scene, and return the report."""
         raise NotImplementedError
 
+    def start(self, work: "scene.jobs.Work") -> "scene.jobs.Job":
+        return scene.jobs.start(self.bl_label, work)
+
     @classmethod
     def poll(cls, context: Context) -> bool:
         if job := scene.jobs.running:
@@ -146,7 +149,7 @@ class LongStep(Step):
         except scene.probing.NotProbed as first:
             self._probe = probes[self.bl_label] = scene.probing.Probe(first.examination)
             return True
-        self._job = work and scene.jobs.start(self.bl_label, work)
+        self._job = work and self.start(work)
         return work is not None
 
     def _end(self, context: Context, result: Any) -> set[Any]:

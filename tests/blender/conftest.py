@@ -20,6 +20,8 @@ def empty_file(add_on):
 
 @pytest.fixture
 def human():
-    """The sample head, active, with the marker take `hello` imported."""
+    """The sample head, active, with the marker take `hello` imported. Nothing turns it."""
     bpy.ops.mien.load_sample()
-    return bpy.context.view_layer.objects.active
+    head = bpy.context.view_layer.objects.active
+    head.mien_character.turns = None
+    return head

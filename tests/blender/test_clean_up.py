@@ -85,6 +85,26 @@ def test_a_long_blackout_is_flagged_as_a_guess(hello):
     assert findings().gaps["Chin"].guess
 
 
+def test_doubtful_gaps_come_first_and_the_report_gives_the_scene_s_frames(hello, capfd):
+    points = without(hello, (slice(10, 13), "Cheek_L"))
+    points[60:170] = np.nan
+    add(hello, points=points).mien_take.start = 101
+    bpy.ops.mien.fill_gaps()
+    guesses = [gap.guess for gap in findings().gaps]
+    assert guesses == sorted(guesses, reverse=True) and guesses[0] and not guesses[-1]
+    frame, length = (round(count / hello.rate * bpy.context.scene.render.fps) for count in (60, 110))
+    report = capfd.readouterr().out
+    assert f"at frame {101 + frame}" in report and f"the longest {length} frames long" in report
+
+
+def test_labels_that_were_checked_stay_checked(hello):
+    add(hello)
+    assert not findings().checked
+    bpy.ops.mien.label_markers()
+    bpy.ops.mien.denoise()
+    assert findings().checked and not findings().suspects
+
+
 def test_a_marker_never_seen_needs_a_range_take(hello):
     add(hello, points=without(hello, (slice(None), "Cheek_L")))
     before = contents()

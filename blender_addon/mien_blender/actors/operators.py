@@ -124,7 +124,7 @@ class MIEN_OT_rest_here(Step):
         _performed(context)
 
     def run(self, context: Context) -> str:
-        holder, frame = _performed(context), context.scene.frame_current
+        holder, frame = _performed(context), scene.timeline.now(context.scene)
         block = scene.actors.of(holder)
         for each in scene.takes.every(context.scene):
             if block is not None and scene.actors.of(each) == block and not each.library:

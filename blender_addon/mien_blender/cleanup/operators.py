@@ -57,7 +57,7 @@ class MIEN_OT_label_markers(CleaningStep):
         chosen = context.scene.mien_cleanup.template
         if chosen != holder:
             return partial(label_and_check, take, _in_scene(context, chosen))
-        frame = scene.takes.index_at(context.scene, holder, context.scene.frame_current)
+        frame = scene.takes.index_at(context.scene, holder, scene.timeline.now(context.scene))
         return partial(label_and_check, take, replace(take, points=take.points[frame, None], marks=None))
 
     def keep(self, context: Context, source: Object, result: Any) -> None:
@@ -79,7 +79,7 @@ class MIEN_OT_correct_label(CleaningStep):
 
         from mien.cleanup.label_correction import correct_label
 
-        frame = scene.takes.index_at(context.scene, holder, context.scene.frame_current)
+        frame = scene.takes.index_at(context.scene, holder, scene.timeline.now(context.scene))
         strays = results.strays_of(holder)
         return partial(correct_label, take, self.marker, frame, np.array(self.place), strays=strays)
 

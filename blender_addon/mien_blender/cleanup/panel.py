@@ -69,6 +69,10 @@ class MIEN_PT_check_labels(_CleanUpPanel):
             layout.template_list(
                 "MIEN_UL_stretches", "suspects", findings, "suspects", findings, "suspect_index", rows=2
             )
+        elif findings.checked:
+            ui.paragraphs(context, layout, ["Label found no suspicious frames."], icon="CHECKMARK")
+        else:
+            ui.paragraphs(context, layout, ["Not checked yet: click Label."])
         if 0 <= findings.suspect_index < len(findings.suspects):
             suspect = findings.suspects[findings.suspect_index]
             words = f"{_span(context, suspect)}: {suspect.name} or {suspect.other} may have the wrong label."

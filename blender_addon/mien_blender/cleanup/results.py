@@ -1,7 +1,7 @@
 """A step's result as a new take beside the original, with its lists."""
 
 import re
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from bpy.types import Context, Object
 
@@ -21,11 +21,13 @@ def add_take(context: Context, source: Object, take: "Take", step: str) -> Objec
 
 
 def add_filled(context: Context, source: Object, take: "MarkerTake", gaps: list["Gap"]) -> None:
-    """Of very many gaps, the list keeps those most in doubt."""
-    findings = add_take(context, source, take, "filled").mien_findings
+    """Of very many gaps, the list keeps those most in doubt. The guesses come first, the worst on top."""
+    holder = add_take(context, source, take, "filled")
+    findings = holder.mien_findings
+    _carry_suspects(source, holder)
     kept = sorted(gaps, key=lambda gap: (not gap.guess, -gap.error))[:_MOST_ROWS]
     findings.unlisted_gaps = len(gaps) - len(kept)
-    for gap in sorted(kept, key=lambda gap: gap.start):
+    for gap in sorted(kept, key=lambda gap: (0, -gap.error) if gap.guess else (1, gap.start)):
         row = findings.gaps.add()
         row.name, row.start, row.stop, row.guess = gap.marker, gap.start, gap.stop, gap.guess
         row.error = "" if take.flat else f"{1000 * gap.error:.1f} mm"
@@ -35,6 +37,7 @@ def add_labelled(context: Context, source: Object, labelling: "Labelling", step:
     from mien.formats.stored import take_to_bytes
 
     holder = add_take(context, source, labelling.take, step)
+    holder.mien_findings.checked = True
     longest = sorted(labelling.suspects, key=lambda suspect: suspect.start - suspect.stop)[:_MOST_ROWS]
     for suspect in sorted(longest, key=lambda suspect: suspect.start):
         row = holder.mien_findings.suspects.add()
@@ -46,12 +49,22 @@ def add_labelled(context: Context, source: Object, labelling: "Labelling", step:
 
 
 def carry_gaps(source: Object, holder: Object) -> None:
-    """A denoised take has the same fills as its source."""
+    """A denoised take has the same fills and labels as its source."""
     holder.mien_findings.unlisted_gaps = source.mien_findings.unlisted_gaps
-    for gap in source.mien_findings.gaps:
-        row = holder.mien_findings.gaps.add()
-        for field in ("name", "start", "stop", "error", "guess"):
-            setattr(row, field, getattr(gap, field))
+    _copy_rows(source.mien_findings.gaps, holder.mien_findings.gaps)
+    _carry_suspects(source, holder)
+
+
+def _carry_suspects(source: Object, holder: Object) -> None:
+    holder.mien_findings.checked = source.mien_findings.checked
+    _copy_rows(source.mien_findings.suspects, holder.mien_findings.suspects)
+
+
+def _copy_rows(stretches: Any, into: Any) -> None:
+    for stretch in stretches:
+        row = into.add()
+        for field in ("name", "start", "stop", "other", "error", "guess"):
+            setattr(row, field, getattr(stretch, field))
 
 
 def strays_of(holder: Object) -> "MarkerTake | None":

@@ -19,20 +19,27 @@ _CORNERS = [Matrix.Rotation(step * 0.5236, 2) @ Vector((1, 0)) for step in range
 _handles: list[Any] = []
 
 
+def shown_head(context: Context) -> Object | None:
+    """The character whose binding is drawn in this viewport, if one's is."""
+    head = scene.kept.peek(context.scene, "mien").character
+    if head is None or not scene.kept.peek(head, "mien_character").show_binding:
+        return None
+    try:
+        return (
+            head
+            if context.space_data.overlay.show_overlays and scene.characters.selected(context) == head
+            else None
+        )
+    except MienError:
+        return None
+
+
 def _draw() -> None:
     context = bpy.context
-    head = scene.kept.peek(context.scene, "mien").character
-    if head is None or not context.space_data.overlay.show_overlays:
-        return
-    if not scene.kept.peek(head, "mien_character").show_binding:
-        return
-    try:
-        if scene.characters.selected(context) != head:
-            return
-    except MienError:
+    if (head := shown_head(context)) is None:
         return
     scale, character = context.preferences.system.ui_scale, head.mien_character
-    for index, pixel in _pixels(context, head).items():
+    for index, pixel in dot_pixels(context, head).items():
         anchor, chosen = character.anchors[index], index == character.anchor_index
         radius = (5 if chosen else 3) * scale
         _disc(pixel, radius + scale, _RIM)
@@ -45,7 +52,7 @@ def _draw() -> None:
                 blf.draw(0, anchor.name)
 
 
-def _pixels(context: Context, head: Object) -> dict[int, Vector]:
+def dot_pixels(context: Context, head: Object) -> dict[int, Vector]:
     """Where each marker in use is in the region, by its place in the list."""
     anchors = head.mien_character.anchors
     meshes = {anchor.mesh: context.scene.objects.get(anchor.mesh) for anchor in anchors} | {"": head}

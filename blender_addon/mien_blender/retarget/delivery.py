@@ -1,6 +1,7 @@
 """A finished performance, written into the scene."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING
 
 from bpy.types import ID, Action, Context, Object
@@ -79,7 +80,8 @@ def deliver(
     context.scene.mien.character = head
     actions = scene.keyframes.now_playing(context, head) + turned.actions
     warnings = [*performance.warnings, *face.notes, *warnings, *turned.warnings, *lost]
-    return Delivery(actions, notes, [*weights.notes, *turned.notes], warnings)
+    told = partial(scene.takes.in_frames, context.scene, holder)
+    return Delivery(actions, notes, told([*weights.notes, *turned.notes]), told(warnings))
 
 
 def _link(

@@ -2,7 +2,8 @@
 
 import bpy
 
-from . import operators, panel, properties, strip
+from ..scene import hooks
+from . import findings, operators, panel, properties, strip
 
 CLASSES = (
     properties.MienReview,
@@ -14,9 +15,11 @@ CLASSES = (
 
 def register() -> None:
     bpy.types.Scene.mien_review = bpy.props.PointerProperty(type=properties.MienReview)
+    hooks.miss_levels = findings.miss_levels
     strip.register()
 
 
 def unregister() -> None:
     strip.unregister()
+    hooks.miss_levels = None
     del bpy.types.Scene.mien_review

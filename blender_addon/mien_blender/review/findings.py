@@ -71,7 +71,7 @@ def miss_levels(holder: Object) -> "Indices | None":
     context = bpy.context
     with suppress(MienError):
         draft = _result(context, holder)[2]
-        row = round(context.scene.frame_current_final) - holder.mien_take.start - draft.first
+        row = scene.timeline.now(context.scene) - holder.mien_take.start - draft.first
         if scene.kept.peek(context.scene, "mien_review").colour_markers and 0 <= row < draft.frames:
             levels = dict(zip(draft.markers, miss_levels(draft.misses[row]), strict=True))
             return np.array([levels.get(name, 0) for name in scene.takes.read_markers(holder).names])

@@ -1,8 +1,9 @@
-"""The Review panel: what the strip on the timeline shows, and the markers that were followed worst."""
+"""The Review panel: how the markers are shown, what the strip on the timeline shows and the worst misses."""
 
 from bpy.types import Context
 
 from .. import scene, ui
+from ..takes.views import draw_views
 from . import findings
 from .properties import KINDS
 
@@ -16,6 +17,7 @@ class MIEN_PT_review(ui.Panel):
 
     def draw(self, context: Context) -> None:
         layout, settings, found = self.layout, context.scene.mien_review, findings.spans(context)
+        draw_views(context, layout)
         column = layout.column(align=True)
         for name, kind in KINDS.items():
             row = column.row(align=True)

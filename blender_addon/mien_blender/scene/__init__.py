@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from . import reference as reference
     from . import results as results
     from . import rewriting as rewriting
+    from . import rollback as rollback
     from . import rotations as rotations
     from . import samples as samples
     from . import selection as selection
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
     from . import takes as takes
     from . import timeline as timeline
     from . import versions as versions
+    from . import viewing as viewing
 else:
 
     def __getattr__(name: str) -> ModuleType:

@@ -8,14 +8,14 @@ from functools import cache
 import bmesh
 import bpy
 import numpy as np
-from bpy.types import Context, Material, Mesh, Object
-from mathutils import Matrix
+from bpy.types import Context, Mesh, Object
+from mathutils import Matrix, Vector
 
 from mien.arrays import Array, Indices
 from mien.errors import MienError
 from mien.take import MarkerTake, Status
 
-from . import characters, faces, probing
+from . import characters, faces, framing, hooks, joints, probing
 from .geometry import Geometry
 
 COLOURS = {
@@ -23,14 +23,16 @@ COLOURS = {
     Status.FILLED: (1.0, 0.45, 0.05, 1.0),
     Status.EDITED: (0.15, 0.45, 1.0, 1.0),
 }
+# For a measured marker that the character follows poorly, and very poorly.
+MISS_COLOURS = {"Missed": (1.0, 0.9, 0.05, 1.0), "Far Missed": (0.95, 0.08, 0.08, 1.0)}
 _RADIUS = 0.02  # of the face's height
 _FACE_HEIGHT = 0.18
+_WITH_THE_HEAD = (-1.5, 0.55)  # from the markers' middle, in heights of the face
 
 
 def new_mesh(name: str) -> Mesh:
     mesh = bpy.data.meshes.new(name)
-    for status in COLOURS:
-        mesh.materials.append(_material(status))
+    _add_colours(mesh)
     return mesh
 
 
@@ -42,12 +44,18 @@ def place(context: Context, holder: Object, take: MarkerTake) -> None:
     size = float(size) or _FACE_HEIGHT
     holder.mien_take.radius = _RADIUS * size
     standing = Matrix((rotation / size).tolist()).to_4x4() @ Matrix.Translation((-centre).tolist())
-    holder.matrix_world = beside_the_face(context) @ standing
+    beside = beside_the_face(context)
+    holder.matrix_world = beside @ standing
+    framing.keep_in_view(context, [beside @ Vector((across, 0, 0)) for across in _WITH_THE_HEAD])
 
 
 def show(holder: Object, take: MarkerTake, index: int) -> None:
     points = take.points[index]
     marks = np.full(len(points), Status.MEASURED) if take.marks is None else take.marks[index]
+    levels = hooks.miss_levels(holder) if hooks.miss_levels else None
+    if levels is not None and len(levels) == len(marks):
+        _add_colours(holder.data)
+        marks = np.where((marks == Status.MEASURED) & (levels > 0), len(COLOURS) - 1 + levels, marks)
     show_points(holder, points, marks)
 
 
@@ -80,11 +88,13 @@ def _ball() -> tuple[Array, Indices]:
     return vertices, triangles
 
 
-def _material(status: Status) -> Material:
-    name = f"Mien {status.name.title()}"
-    material = bpy.data.materials.get(name) or bpy.data.materials.new(name)
-    material.diffuse_color = COLOURS[status]
-    return material
+def _add_colours(mesh: Mesh) -> None:
+    """Those that it lacks: an older take's mesh has none for misses."""
+    colours = {status.name.title(): colour for status, colour in COLOURS.items()} | MISS_COLOURS
+    for name in list(colours)[len(mesh.materials) :]:
+        material = bpy.data.materials.get(f"Mien {name}") or bpy.data.materials.new(f"Mien {name}")
+        material.diffuse_color = colours[name]
+        mesh.materials.append(material)
 
 
 def _beside_the_bones(head: Object, geometry: Geometry) -> Matrix:
@@ -123,7 +133,7 @@ def beside_the_face(context: Context) -> Matrix:
     edge = min(level[:, 0].max(initial=high[0]), high[0] + width / 2)
     place = (edge + 0.6 * height, low[1] + depth / 4, (low[2] + high[2]) / 2)
     return (
-        head.matrix_world
+        joints.rest_matrix(head)
         @ Matrix(face.to_local.tolist())
         @ Matrix.Translation(place)
         @ Matrix.Scale(height, 4)

@@ -85,7 +85,7 @@ def play(scene: Scene, holder: Object | None) -> None:
         return
     video = peek(holder, "mien_video")
     if screen.data == video.image:
-        seconds = (scene.frame_current - holder.mien_take.start - video.offset) / timeline.rate(scene)
+        seconds = (timeline.now(scene) - holder.mien_take.start - video.offset) / timeline.rate(scene)
         screen.image_user.frame_offset = (
             video.first - 1 + min(max(round(seconds * video.rate), 0), video.frames - 1)
         )

@@ -94,6 +94,8 @@ def _build_character(context: Context, name: str) -> Object:
     root = _build_skeleton(context, head, others[eyes], others[:-1], joints) if joints else head
     if name == "puppet":
         root = sample_board.rig_with_controls(context, [head, *others])
+    if root == head:
+        head.mien_character.turns = head
     root.location = _PLACES[name]
     return head
 

@@ -1,5 +1,6 @@
 """Takes in the .blend. A take is an object, whose `mien_take.data` points to the samples."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,11 +8,12 @@ import bpy
 import numpy as np
 from bpy.types import Context, Object, Scene
 
+from mien import moments
 from mien.arrays import Array
 from mien.errors import MienError
 from mien.take import AudioTake, MarkerTake, Take, WeightTake
 
-from . import markers, reference, shoot, sound, stored, timeline
+from . import markers, placing, reference, shoot, sound, stored, timeline
 from .kept import is_take, peek
 
 _COLLECTION = "Mien Takes"
@@ -28,7 +30,7 @@ def add(context: Context, take: Take, name: str, like: Object | None = None, str
     _collection(context.scene).objects.link(holder)
     holder.mien_take.start = like.mien_take.start if like else context.scene.frame_start
     if like is not None:
-        holder.matrix_world = like.matrix_world
+        holder.matrix_world = placing.home(like)
         for setting in ("radius", "is_face", "choose_rest", "rest_frame", "strip"):
             setattr(holder.mien_take, setting, getattr(like.mien_take, setting))
         reference.inherit(holder, like)
@@ -133,7 +135,7 @@ def play(scene: Scene) -> None:
     for holder in every(scene):
         if holder.type == "MESH" and holder.mode != "EDIT" and not holder.library and holder.visible_get():
             take = read_markers(holder)
-            markers.show(holder, take, index_at(scene, holder, scene.frame_current))
+            markers.show(holder, take, index_at(scene, holder, timeline.now(scene)))
 
 
 def index_at(scene: Scene, holder: Object, frame: float) -> int:
@@ -146,6 +148,11 @@ def index_at(scene: Scene, holder: Object, frame: float) -> int:
 def frame_at(scene: Scene, holder: Object, seconds: float | Array) -> Array:
     """The scene's frame, with its fraction, at one or more times in the take."""
     return holder.mien_take.start + np.asarray(seconds) * timeline.rate(scene)
+
+
+def in_frames(scene: Scene, holder: Object, texts: Iterable[str]) -> list[str]:
+    """The core's messages about a take, with its moments as the scene's frames."""
+    return [moments.in_frames(text, holder.mien_take.start, timeline.rate(scene)) for text in texts]
 
 
 def lost_frames(scene: Scene, holder: Object) -> list[int]:

@@ -67,7 +67,8 @@ class MIEN_OT_start_here(Step):
 
     def run(self, context: Context) -> str:
         holder = scene.takes.active(context)
-        holder.mien_shoot.start = context.scene.frame_current - scene.shoot.span(context.scene, holder).start
+        now = scene.timeline.now(context.scene)
+        holder.mien_shoot.start = now - scene.shoot.span(context.scene, holder).start
         return f"{scene.shoot.title(holder)} starts at frame {holder.mien_take.start}"
 
 

@@ -3,11 +3,13 @@
 import bpy
 
 from ..scene import kept
-from . import files, operators, playback, properties, selection
+from . import files, operators, playback, properties, selection, views
 
 CLASSES = (
     properties.MienTake,
     properties.MienScene,
+    views.MienView,
+    views.MienPlacing,
     files.MIEN_OT_import_take,
     files.MIEN_OT_ask_rate,
     files.MIEN_OT_export_take,
@@ -27,9 +29,11 @@ def register() -> None:
     bpy.types.TOPBAR_MT_file_export.append(files.export_menu)
     bpy.app.handlers.load_post.append(kept.sweep)
     playback.register()
+    views.register()
 
 
 def unregister() -> None:
+    views.unregister()
     playback.unregister()
     bpy.app.handlers.load_post.remove(kept.sweep)
     bpy.types.TOPBAR_MT_file_export.remove(files.export_menu)

@@ -15,7 +15,7 @@ from ..scene import timeline
 from .drawing import Drawing
 from .effectors import Effector, touch_of
 from .properties import MienPin, quietly
-from .session import core_pin, left_alone, solve, subject_of
+from .session import core_pin, left_alone, refusing_in_frames, solve, subject_of
 
 # Of the pull. A brow moves only up and down: a free drag that strays less pins it where it got to.
 _WOBBLE = 0.4
@@ -46,8 +46,7 @@ class Drag:
         self._from_world = np.linalg.pinv(self._to_world[:3, :3])
         self.pin = replace(own, muted=False) if own else self._new_pin(context, frame)
         self._start = np.array(self.pin.move)
-        self._edit = Edit(self._below, self.pin)
-        self._solved_for = self.pin
+        self._set_up()
         self.trace = trace(subject.face, replace(self.pin, slide=(0, 0, 0), mirror=False), self._below.change)
         self._unpinned = self.trace.wanted[0] - self._start
         self.origin = Vector(self._to_world[:3] @ (*self.trace.wanted[0], 1))
@@ -57,7 +56,7 @@ class Drag:
         direction = tuple(self._from_world @ (slide or (0, 0, 0)))
         self.pin = replace(self.pin, move=tuple(self._start + self._from_world @ offset), slide=direction)
         if replace(self._solved_for, move=self.pin.move) != self.pin:
-            self._edit, self._solved_for = Edit(self._below, self.pin), self.pin
+            self._set_up()
         self._change = self._edit.solve(self.pin.move)
         self.subject.preview(self._edit.frames, self._change)
         self.trace = trace(self.subject.face, self.pin, self._change, self._edit.frames.start)
@@ -101,6 +100,10 @@ class Drag:
             record.reach, record.mirror, record.mute = self.pin.reach, self.pin.mirror, False
         solve(self.subject)
         return record
+
+    def _set_up(self) -> None:
+        with refusing_in_frames(self.subject):
+            self._edit, self._solved_for = Edit(self._below, self.pin), self.pin
 
     def _new_pin(self, context: Context, frame: int) -> Pin:
         """At the place where the other pins have left the point."""

@@ -67,9 +67,7 @@ class OnShapes:
 
     def preview(self, frames: slice, change: Array) -> None:
         self._preview = self._preview or Preview(self._channels)
-        self._preview.show(
-            self.start + frames.start, self.face.weights[frames] + self.face.with_followers(change, frames)
-        )
+        self._preview.show(self.start + frames.start, self.face.weights[frames] + change)
 
     def end_preview(self) -> None:
         if self._preview:
@@ -89,7 +87,7 @@ class OnShapes:
         return touch
 
     def write(self, change: Array) -> None:
-        added = WeightTake(self.face.rig.names, self.face.with_followers(change), rate=self.rate)
+        added = WeightTake(self.face.rig.names, change, rate=self.rate)
         edited_actions.write(self._channels, self.face.take, added)
         _show(self.context)
 
@@ -100,7 +98,7 @@ class OnShapes:
             return WeightTake(face.shapes, actions.played(face, np.array(frames)), rate=self.rate)
         now, rows = self.context.scene.frame_current, []
         for frame in frames:
-            self.context.scene.frame_set(frame)
+            timeline.evaluate(self.context.scene, frame)
             rows.append([copies[0].get() for copies in face.channels.values()])
         self.context.scene.frame_set(now)
         return WeightTake(face.shapes, face.weights(np.array(rows)), rate=self.rate)
@@ -136,7 +134,7 @@ def _plays_strips(owner: ID) -> bool:
 def _frames(context: Context, face: FaceChannels) -> tuple[int, int]:
     """The first frame, and the number of frames, of the scene and the action together."""
     action, shown = actions.playing(face.owners[0]), context.scene
-    ends = [shown.frame_start, shown.frame_end, shown.frame_current]
+    ends = [shown.frame_start, shown.frame_end, timeline.now(shown)]
     if action and action.curve_frame_range.length:
         ends += [round(end) for end in action.curve_frame_range.to_tuple()]
     return min(ends), max(ends) - min(ends) + 1

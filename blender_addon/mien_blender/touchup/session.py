@@ -1,10 +1,12 @@
 """Between the pins in the .blend and the core's."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 from bpy.types import Context, Object
 
+from mien import moments
 from mien.arrays import Array
 from mien.errors import MienError
 from mien.storage import check_version
@@ -29,10 +31,20 @@ def subject_of(context: Context, owner: Object) -> Subject:
     return (on_markers.OnMarkers if kept.is_take(owner) else on_shapes.OnShapes)(context, owner)
 
 
+@contextmanager
+def refusing_in_frames(subject: Subject) -> Iterator[None]:
+    """A touch-up has a clock of its own, which need not be the active take's."""
+    try:
+        yield
+    except MienError as error:
+        raise MienError(moments.in_frames(str(error), subject.start, subject.rate)) from error
+
+
 def solve(subject: Subject) -> None:
     """Write what the subject's pins make of it. Nothing changes if they are refused."""
     pins = [core_pin(subject, record) for record in touch_of(subject.owner).pins]
-    touched = TouchUp(subject.face, pins)
+    with refusing_in_frames(subject):
+        touched = TouchUp(subject.face, pins)
     touch = subject.begin()
     subject.write(touched.change)
     touch.problem = ""

@@ -6,6 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from .. import moments
 from ..arrays import Array, Mask
 from ..bilinear.posterior import activity_of, learn_time_prior, likeliest
 from ..bilinear.shape_prior import inverse, learn_covariance, pose_covariance
@@ -130,8 +131,8 @@ def _summary(take: MarkerTake, gaps: list[Gap]) -> list[str]:
     share = sum(gap.stop - gap.start for gap in gaps) / take.visible.size
     longest = max(gap.stop - gap.start for gap in gaps) / take.rate
     count = "1 gap" if len(gaps) == 1 else f"{len(gaps):,} gaps"
-    notes = [f"Filled {count} ({100 * share:.2g}% of the samples), the longest {longest:.2f} s."]
+    notes = [f"Filled {count} ({100 * share:.2g}% of the samples), the longest {moments.lasting(longest)}."]
     if guesses := sorted((gap for gap in gaps if gap.guess), key=lambda gap: -gap.error):
-        places = (f"{gap.marker} at {gap.start / take.rate:.1f} s" for gap in guesses)
+        places = (f"{gap.marker} {moments.at(gap.start / take.rate)}" for gap in guesses)
         notes.append(f"Little better than a guess: {listed(places, 3)}.")
     return notes

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+from .. import moments
 from ..prepare.landmarks import as_markers, own_names
 from ..progress import Progress, silent, within
 from ..rig import Rig
@@ -58,7 +59,7 @@ def solve_markers(
     solver = TakeSolver.of(take, found, fit, smoothing, fill)
     weights, notes = solver.solve(take, within(progress, 0.7, 1)), []
     if actor is None and rest_frame is None and found.rest.frame:
-        notes.append(f"Took the face at {found.rest.frame / take.rate:.2f} s for its rest pose.")
+        notes.append(f"Took the face {moments.at(found.rest.frame / take.rate)} for its rest pose.")
     weights = replace(weights, notes=(*take.notes, *found.remarks, *weights.notes, *notes, *fit.notes))
     return Solution(
         weights, replace(found, markers=found.markers.including(solver.reader)), fit, solver, take, spellings

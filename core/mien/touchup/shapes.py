@@ -86,10 +86,6 @@ class ShapeFace:
         leaders, weights = np.where(allowed, self._repertoire.leaders, -1), self.weights[frames] + before
         return Rules(self._repertoire, self.rig.limits, weights, self._free & allowed, leaders)
 
-    def with_followers(self, change: Array, frames: slice = slice(None)) -> Array:
-        """An edit's change has the followers' in it already."""
-        return change
-
     def changed(self, change: Array) -> WeightTake:
         """The take with a (frames, shapes) change added. It gains the shapes that it needs for that."""
         moved = [name for name, column in zip(self.rig.names, change.T, strict=True) if column.any()]
