@@ -15,6 +15,7 @@ _FEATURES = (
     "review",
     "lip_sync",
     "video",
+    "live",
     "cleanup",
     "controls",
     "mapping",

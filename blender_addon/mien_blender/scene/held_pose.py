@@ -60,7 +60,7 @@ def find(spots: Iterable[Spot]) -> "list[Channel | None]":
 
 
 def is_held(scene: Scene) -> bool:
-    return _HELD in scene
+    return scene.get(_HELD) is not None
 
 
 def hold(scene: Scene, spots: Sequence[Spot]) -> None:
@@ -72,7 +72,7 @@ def hold(scene: Scene, spots: Sequence[Spot]) -> None:
 def put_back() -> None:
     """Does nothing, and costs nothing, unless a pose is held."""
     for scene in bpy.data.scenes:
-        if _HELD not in scene or scene.library:
+        if not is_held(scene) or scene.library:
             continue
         with suppress(ValueError, TypeError, LookupError, AttributeError):  # a file may hold anything
             held = json.loads(scene.pop(_HELD))

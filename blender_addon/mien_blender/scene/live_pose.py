@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 from bpy.types import Context, Object
@@ -39,6 +40,7 @@ class LivePose:
         moved = face.effects[[shape in shapes for shape in face.shapes]].any(0)
         copies = [(n, each) for n, own in enumerate(face.channels.values()) for each in own if moved[n]]
         self._columns, self._spots = [n for n, _ in copies], [Spot.of(each) for _, each in copies]
+        self._shown = np.full(len(copies), np.nan)
         self._axes = rotations.rig_axes(head, to_local)
         self._joints: dict[str, _LiveJoint] = {}
         self.withheld: list[str] = []
@@ -55,8 +57,10 @@ class LivePose:
         if not held_pose.is_held(context.scene):
             turned = [spot for joint in self._joints.values() for spot in joint.spots]
             held_pose.hold(context.scene, self._spots + turned)
+            self._shown.fill(np.nan)
         values = self._face.values(pose.columns(self._face.shapes))[0, self._columns]
-        _set(held_pose.find(self._spots), values)
+        changed, self._shown = values != self._shown, values
+        _set(held_pose.find(compress(self._spots, changed)), values[changed])
         for part, live in self._joints.items():
             channels = held_pose.find(live.spots)
             if (first := channels[0]) is None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..arrays import Array, Indices
+from ..arrays import Array, Indices, Mask
 from . import limits
 
 LEAP = 0.5  # seconds: a clock that moves this far against ours was set, or its packets were held up
@@ -102,7 +102,7 @@ def _refined(steps: Array, periods: Array) -> Array:
     return np.where(fast, max(steps[single].mean(), 1e-4), periods) if single.any() else periods
 
 
-def _at_full_rate(periods: Array) -> Array:
+def _at_full_rate(periods: Array) -> Mask:
     return periods < 1.3 * np.quantile(periods, 0.02)
 
 

@@ -1,0 +1,109 @@
+"""Who is performing: the actor of the live face, and of the takes that are recorded from it."""
+
+from dataclasses import replace
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+import bpy
+from bpy.props import StringProperty
+from bpy.types import Context, Object, Text, UILayout
+
+from mien.errors import MienError
+
+from .. import scene
+from ..operators import Step
+
+if TYPE_CHECKING:
+    import mien
+    from mien.live.rest import Rest
+
+
+def performing(context: Context) -> "mien.Actor | None":
+    """As Retarget will have them: at rest in the frame that the artist chose in a take of theirs, if any."""
+    block = _chosen(context)
+    if block is None:
+        return None
+    found = scene.actors.read(block)
+    for holder in scene.takes.every(context.scene):
+        if scene.actors.of(holder) == block and (rest := scene.actors.resting_take(context.scene, holder)):
+            return _resting_at(found, scene.takes.read(rest), scene.actors.chosen_rest(context.scene, rest))
+    return found
+
+
+def set_rest(context: Context, rest: "Rest") -> str:
+    """A new actor each time, since earlier takes must go on coming out as they were seen."""
+    _choose(context, None)
+    _choose(context, block := _add(rest))
+    return block.mien_actor.title
+
+
+def with_face_at_rest(context: Context, rest: "Rest") -> "Rest":
+    """For a journal, which may have to stand without this file."""
+    found = performing(context)
+    names, values = (found.names, tuple(found.rest.values.tolist())) if found else ((), ())
+    return replace(rest, names=names, values=values)
+
+
+def cast(context: Context, holder: Object, recovered: "Rest | None") -> None:
+    block = _chosen(context) if recovered is None else _add(recovered) if recovered.names else None
+    if block is not None:
+        scene.actors.assign([holder], block)
+
+
+def draw(context: Context, layout: UILayout) -> None:
+    if _offered(context):
+        block = _chosen(context)
+        title = block.mien_actor.title if block else "No Actor"
+        layout.menu("MIEN_MT_performers", text=title, icon="USER", translate=False)
+
+
+class MIEN_MT_performers(bpy.types.Menu):
+    bl_label = "Who Is Performing"
+
+    def draw(self, context: Context) -> None:
+        for title in _offered(context):
+            self.layout.operator("mien.choose_performer", text=title, translate=False).actor = title
+        self.layout.operator("mien.choose_performer", text="No Actor", icon="X").actor = ""
+
+
+class MIEN_OT_choose_performer(Step):
+    """Take the rest of the live face, and of its recordings, from this actor"""
+
+    bl_idname = "mien.choose_performer"
+    bl_label = "Choose Performer"
+
+    actor: StringProperty(name="Actor", options={"SKIP_SAVE"})
+
+    def run(self, context: Context) -> None:
+        offered = _offered(context)
+        if self.actor and self.actor not in offered:
+            raise MienError(f"no actor of weights is called {self.actor}")
+        _choose(context, offered[self.actor] if self.actor else None)
+
+
+def _chosen(context: Context) -> Text | None:
+    block = scene.kept.peek(context.scene, "mien_performer").actor
+    return block if block and block.mien_actor.data else None
+
+
+def _choose(context: Context, block: Text | None) -> None:
+    before, context.scene.mien_performer.actor = _chosen(context), block
+    scene.actors.release(before)
+
+
+def _offered(context: Context) -> dict[str, Text]:
+    blocks = filter(None, [*scene.actors.every(context.scene), _chosen(context)])
+    return {block.mien_actor.title: block for block in blocks if block.mien_actor.kind == "weights"}
+
+
+def _add(rest: "Rest") -> Text:
+    from mien.retarget.following import actor_at
+
+    block = scene.actors.add(actor_at(rest))
+    block.mien_actor.origin = "From Set Rest, in the Live panel."
+    return block
+
+
+@lru_cache(maxsize=1)  # a new object would look like a change of settings
+def _resting_at(found: "mien.Actor", take: "mien.WeightTake", frame: int) -> "mien.Actor":
+    return found.resting_at(take, frame)

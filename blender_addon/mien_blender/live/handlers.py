@@ -1,0 +1,75 @@
+"""What listening must do when Blender opens, saves, undoes or plays."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import bpy
+from bpy.app.handlers import persistent
+
+from mien.errors import MienError
+
+from .. import scene
+from . import journals, playback, session
+
+
+@persistent
+def _before_opening(*_: object) -> None:
+    session.stop()
+    session.loading, session.last_word = True, ""
+    journals.forget_unsaved()
+
+
+@persistent
+def _after_opening(*_: object) -> None:
+    session.loading = False
+    scene.held_pose.put_back()
+
+
+@persistent
+def _after_saving(*_: object) -> None:
+    journals.remove_saved()
+
+
+@persistent
+def _put_back(*_: object) -> None:
+    """The timer shows the live face again afterwards."""
+    scene.held_pose.put_back()
+
+
+@persistent
+def _before_frame(*_: object) -> None:
+    if session.current and not bpy.app.is_job_running("RENDER"):
+        scene.held_pose.put_back()
+
+
+@persistent
+def _after_frame(*_: object) -> None:
+    """Only in playback: an exporter that steps through the frames must get the animation."""
+    if session.current and playback.is_playing():
+        with suppress(MienError):  # the timer reports it
+            session.current.show(bpy.context)
+
+
+def _hooks() -> list[tuple[list[Any], Callable[..., None]]]:
+    on = bpy.app.handlers
+    return [
+        (on.load_pre, _before_opening),
+        (on.load_post, _after_opening),
+        (on.load_post_fail, _after_opening),
+        (on.save_post, _after_saving),
+        (on.frame_change_pre, _before_frame),
+        (on.frame_change_post, _after_frame),
+        *((each, _put_back) for each in (on.save_pre, on.undo_pre, on.undo_post, on.redo_pre, on.redo_post)),
+    ]
+
+
+def register() -> None:
+    for hook, handler in _hooks():
+        hook.append(handler)
+
+
+def unregister() -> None:
+    session.stop()
+    for hook, handler in _hooks():
+        hook.remove(handler)

@@ -1,0 +1,74 @@
+"""Recordings on disk. Each stays there until its take is in a saved .blend, in case Blender crashes first."""
+
+import secrets
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import bpy
+
+from mien.endings import JOURNAL_ENDING
+from mien.errors import about
+
+_IN_USE_SECONDS = 3  # a running recording, perhaps another Blender's, writes to its journal every second
+
+_unsaved: set[Path] = set()
+_ours: set[Path] = set()
+_listed: tuple[float, list[Path]] = (0.0, [])
+
+
+def folder() -> Path:
+    package = __package__.rpartition(".")[0]
+    if package.startswith("bl_ext."):
+        return Path(bpy.utils.extension_path_user(package, path="recordings"))
+    return Path(bpy.utils.user_resource("DATAFILES", path="mien/recordings"))
+
+
+def new() -> Path:
+    with about(folder()):
+        folder().mkdir(parents=True, exist_ok=True)
+    path = folder() / f"{time.strftime('%Y-%m-%d %H.%M.%S')} {secrets.token_hex(3)}{JOURNAL_ENDING}"
+    _ours.add(path)
+    return path
+
+
+def when(path: Path) -> str:
+    return path.stem.rpartition(" ")[0].replace(".", ":")
+
+
+def recoverable(running: Path | None = None, afresh: bool = True) -> list[Path]:
+    """Those that no open take stands for, newest first. A panel need not look at the disk at every redraw."""
+    global _listed
+    if afresh or time.monotonic() - _listed[0] > 1:
+        _listed = (
+            time.monotonic(),
+            sorted(filter(_is_idle, folder().glob(f"*{JOURNAL_ENDING}")), reverse=True),
+        )
+    return [path for path in _listed[1] if path != running and path not in _unsaved]
+
+
+def mark_unsaved(path: Path) -> None:
+    _unsaved.add(path)
+
+
+def forget_unsaved() -> None:
+    _unsaved.clear()
+
+
+def remove_saved() -> None:
+    while _unsaved:
+        remove(_unsaved.pop())
+
+
+def remove(path: Path) -> None:
+    with suppress(OSError):
+        path.unlink()
+    with suppress(ValueError):
+        _listed[1].remove(path)
+
+
+def _is_idle(path: Path) -> bool:
+    try:
+        return path in _ours or abs(time.time() - path.stat().st_mtime) > _IN_USE_SECONDS
+    except OSError:
+        return False

@@ -1,0 +1,110 @@
+"""The Live panel."""
+
+from typing import TYPE_CHECKING
+
+from bpy.types import Context, UILayout
+
+from mien.errors import MienError
+
+from .. import scene, ui
+from . import actor, journals, recovery, session
+from .session import LiveSession
+
+if TYPE_CHECKING:
+    from mien.live.receiver import Reception
+
+_APPS = "For Live Link Face, VMC, iFacialMocap, Facemotion3d and Face Cap."
+
+
+class MIEN_PT_live(ui.Panel):
+    bl_label = "Live"
+
+    def draw_header_preset(self, context: Context) -> None:
+        """An open port shows even while the panel is closed."""
+        if live := session.current:
+            self.layout.label(text="Recording  " if live.journal else "Listening  ")
+
+    def draw(self, context: Context) -> None:
+        # The buttons come before whatever changes as packets arrive, so that they stay under the mouse.
+        layout, live = self.layout, session.current
+        if live is None:
+            _draw_choices(context, layout)
+        else:
+            _draw_buttons(context, layout, live)
+            _draw_reception(context, layout.box(), live.reception)
+            _draw_subject(context, layout, live)
+        ui.paragraphs(context, layout, filter(None, [session.last_word]))
+        if waiting := recovery.waiting(afresh=False):
+            box, more = layout.box(), f", nor are {len(waiting) - 1} more" * (len(waiting) > 1)
+            words = f"The recording of {journals.when(waiting[0])} is not in a saved file{more}."
+            ui.paragraphs(context, box, [words], icon="RECOVER_LAST")
+            row = box.row(align=True)
+            row.operator("mien.recover_recording")
+            row.operator("mien.discard_recording")
+
+
+def _draw_choices(context: Context, layout: UILayout) -> None:
+    typed = context.window_manager.mien_live
+    if not ui.progress(layout, "Listen"):
+        row = layout.row()
+        row.scale_y = 1.6
+        row.operator("mien.listen", icon="PLAY")
+    ui.paragraphs(context, layout, [_APPS])
+    column = layout.column()
+    column.prop(typed, "port")
+    column.prop(typed, "phone", text="", placeholder="Phone's address, for iFacialMocap")
+    column.prop(typed, "local_only")
+
+
+def _draw_buttons(context: Context, layout: UILayout, live: LiveSession) -> None:
+    row = layout.row()
+    row.scale_y = 1.6
+    row.operator("mien.stop_listening", icon="PAUSE", depress=True)
+    layout.operator("mien.set_rest", icon="CHECKMARK" if live.rest.names else "BLANK1")
+    row = layout.row()
+    row.scale_y = 1.6
+    if live.journal:
+        frames = round((live.reception.recorded or 0) * scene.timeline.rate(context.scene))
+        row.alert = True
+        row.operator("mien.stop_recording", text=f"Stop ({frames:,} frames)", icon="SNAP_FACE")
+    else:
+        row.operator("mien.record", icon="REC")
+    column = layout.column()
+    column.enabled = not live.journal
+    column.prop(context.window_manager.mien_live, "play")
+    actor.draw(context, column)
+
+
+def _draw_reception(context: Context, layout: UILayout, now: "Reception") -> None:
+    from mien.live.intake import counted
+
+    column = layout.column(align=True)
+    for index, address in enumerate(now.addresses[:4]):
+        column.label(text=f"{'or' if index else 'Address:'} {address}")
+    column.label(text=f"Port: {now.port}")
+    sender = f"{now.protocol} from {now.subject or now.sender}"
+    if not now.protocol:
+        state, icon = "Nothing has arrived. Type these into the app, and use the same network.", "TIME"
+    elif not now.rate:
+        state, icon = f"{sender} has stopped. Waiting for it.", "ERROR"
+    elif not now.face:
+        state, icon = f"{sender} sees no face.", "ERROR"
+    else:
+        state, icon = f"{sender}: {len(now.names)} shapes, {now.rate:.0f} frames a second.", "CHECKMARK"
+    ui.paragraphs(context, layout, [state], icon=icon)
+    faults = counted(now.faults)
+    ui.paragraphs(context, layout, filter(None, [faults and f"Packets: {faults}.", now.hint]))
+
+
+def _draw_subject(context: Context, layout: UILayout, live: LiveSession) -> None:
+    subject = live.subject if live.subject and live.subject.following else None
+    if live.trouble:
+        ui.paragraphs(context, layout, [f"{live.trouble}."], icon="INFO")
+    elif subject:
+        ui.paragraphs(context, layout, [f"{subject.head.name} follows.", *subject.warnings])
+    try:
+        selected = scene.characters.ready(context)
+    except MienError:
+        return
+    if not (ui.progress(layout, "Follow") or (subject and subject.head.session_uid == selected.session_uid)):
+        layout.operator("mien.follow", text=f"Let {selected.name} Follow", translate=False)

@@ -1,0 +1,46 @@
+"""The timeline, played once through beside a recording."""
+
+import bpy
+from bpy.types import Context
+
+
+class Playback:
+    """From the current frame, in step with the sound, and back to that frame at the end.
+
+    Left to itself, Blender would play every frame however slowly it draws, and then start again.
+    """
+
+    def __init__(self, context: Context) -> None:
+        owner = context.scene
+        _stop_playing(back=False)
+        first, last = owner.frame_start, owner.frame_end
+        if owner.use_preview_range:
+            first, last = owner.frame_preview_start, owner.frame_preview_end
+        if not first <= owner.frame_current < last:
+            owner.frame_set(first)
+        self._scene, self._latest, self._sync = owner.session_uid, owner.frame_current, owner.sync_mode
+        owner.sync_mode = "AUDIO_SYNC"
+
+    def begin(self) -> None:
+        bpy.ops.screen.animation_play()
+
+    def is_through(self, frame: int) -> bool:
+        """Whether the timeline has come round to its start again."""
+        self._latest = max(self._latest, frame)
+        return frame < self._latest - 1
+
+    def end(self) -> None:
+        _stop_playing(back=True)
+        for owner in bpy.data.scenes:
+            if owner.session_uid == self._scene:
+                owner.sync_mode = self._sync
+
+
+def is_playing() -> bool:
+    return any(window.screen.is_animation_playing for window in bpy.context.window_manager.windows)
+
+
+def _stop_playing(back: bool) -> None:
+    if is_playing():
+        with bpy.context.temp_override(window=bpy.context.window_manager.windows[0]):
+            bpy.ops.screen.animation_cancel(restore_frame=back)

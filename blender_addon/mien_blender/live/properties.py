@@ -1,0 +1,51 @@
+"""The Live panel's settings."""
+
+from typing import Any
+
+from bpy.props import BoolProperty, IntProperty, PointerProperty, StringProperty
+from bpy.types import PropertyGroup, Text
+
+_USUAL_PORT, _GREETED_PORT = 11111, 49983  # Live Link Face's, and the one that iFacialMocap sends to
+
+_typed: dict[str, Any] = {"port": None, "phone": "", "local_only": False, "play": False}
+
+
+def _in_memory(name: str) -> dict[str, Any]:
+    return {"get": lambda _: _typed[name], "set": lambda _, value: _typed.update({name: value})}
+
+
+def _port(_: PropertyGroup) -> int:
+    usual = _GREETED_PORT if _typed["phone"].strip() else _USUAL_PORT
+    return usual if _typed["port"] is None else _typed["port"]
+
+
+class MienPerformer(PropertyGroup):
+    actor: PointerProperty(type=Text)
+
+
+class MienLive(PropertyGroup):
+    """Where to listen, and whom to greet. None of it is kept in a .blend, so no file can choose it."""
+
+    port: IntProperty(
+        name="Port",
+        description="The port to listen on, which the app must send to. 0 takes any that is free",
+        min=0,
+        max=65535,
+        **_in_memory("port") | {"get": _port},
+    )
+    phone: StringProperty(
+        name="Phone",
+        description="The address that iFacialMocap or Facemotion3d shows: they send only when asked to. "
+        "Other apps need none",
+        **_in_memory("phone"),
+    )
+    local_only: BoolProperty(
+        name="This Computer Only",
+        description="Listen to a program on this computer, and to nothing on the network",
+        **_in_memory("local_only"),
+    )
+    play: BoolProperty(
+        name="Play the Timeline",
+        description="Record plays the scene from the current frame, so that you can perform to its sound",
+        **_in_memory("play"),
+    )

@@ -1,0 +1,74 @@
+"""From a journal to a take in the scene, be it at the end of a recording or after a crash."""
+
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.types import Context, Event, Object
+
+from mien.errors import MienError
+
+from .. import scene
+from ..operators import Step
+from . import actor, journals, session
+
+
+def add_take(context: Context, journal: Path, recovered: bool = False) -> Object:
+    from mien.live.recording import NothingRecorded, read_recording
+
+    try:
+        recording = read_recording(journal)
+    except NothingRecorded:
+        journals.remove(journal)
+        raise
+    number = 1
+    while f"Live {number}" in bpy.data.objects:
+        number += 1
+    holder = scene.takes.add(context, recording.take, f"Live {number}")
+    actor.cast(context, holder, recording.rest if recovered else None)
+    journals.mark_unsaved(journal)
+    return holder
+
+
+def waiting(afresh: bool = True) -> list[Path]:
+    return journals.recoverable(session.current.journal if session.current else None, afresh)
+
+
+class _Recovery(Step):
+    @classmethod
+    def require(cls, context: Context) -> None:
+        # A script's call must see the disk as it is now.
+        if not (waiting(afresh=False) or waiting()):
+            raise MienError("there is no recording to recover")
+
+    def newest(self) -> Path:
+        for journal in waiting():
+            return journal
+        raise MienError("there is no recording to recover")
+
+
+class MIEN_OT_recover_recording(_Recovery):
+    """Make a take of the newest recording that was cut off, or whose file was not saved"""
+
+    bl_idname = "mien.recover_recording"
+    bl_label = "Recover"
+
+    def run(self, context: Context) -> str:
+        holder = add_take(context, self.newest(), recovered=True)
+        session.last_word = f"Recovered {holder.name}: {holder.mien_take.summary}."
+        return session.last_word
+
+
+class MIEN_OT_discard_recording(_Recovery):
+    """Delete the newest recording that was cut off, or whose file was not saved. This cannot be undone"""
+
+    bl_idname = "mien.discard_recording"
+    bl_label = "Discard"
+    bl_options = set()
+
+    def invoke(self, context: Context, event: Event) -> set[Any]:
+        title = f"Delete the recording of {journals.when(self.newest())}?"
+        return context.window_manager.invoke_confirm(self, event, title=title, confirm_text="Delete")
+
+    def run(self, context: Context) -> None:
+        journals.remove(self.newest())

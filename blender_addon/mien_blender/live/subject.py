@@ -1,0 +1,131 @@
+"""The character that follows the live face, kept in step with the sidebar's settings."""
+
+import time
+from contextlib import suppress
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from bpy.types import Context, Object
+
+from mien.errors import MienError
+
+from .. import scene
+from ..character.checks import signature
+from ..model.current import model_in_use
+from ..retarget import request
+from ..retarget.delivery import turning_parts
+from . import actor
+
+if TYPE_CHECKING:
+    import mien
+    from mien.live.listener import Listener
+
+    from ..scene.faces import Face
+    from ..scene.live_pose import LivePose
+
+_SELDOM = 2.0  # seconds
+_JOINT_SETTINGS = (
+    *("turns", "find_turns", "add_turn", "head_bone"),
+    *(f"{side}_eye_{kind}" for side in ("left", "right") for kind in ("bone", "object")),
+)
+
+
+class Subject:
+    """While it is not `following`, the character has its own pose and animation."""
+
+    def __init__(self, context: Context, head: Object, face: "Face") -> None:
+        self.head, self.following = scene.stored.Ref.to(head), True
+        self._face, self._signature, self._action = face, signature(context, head), _action(head)
+        self._cast: Any = None
+        self._settings: mien.Settings | None = None
+        self._pose: mien.WeightTake | None = None
+        self._poser: LivePose | None = None
+        self._posing, self._unused, self._checked = "", "", time.monotonic()
+        self._pivots: tuple[tuple[float, ...], ...] = ()
+
+    @property
+    def warnings(self) -> list[str]:
+        withheld = self._poser.withheld if self._poser and self.following else []
+        still = [f"{name} has your own animation, so it does not turn." for name in withheld]
+        return [*still, self._unused] if self._unused else still
+
+    def review(self, context: Context, listener: "Listener") -> None:
+        """A few times a second: pass on whatever the artist has changed."""
+        head = self.head.get()
+        if _action(head) != self._action:  # most likely by Retarget, whose result the artist wants to see
+            self._action, self.following, self._poser = _action(head), False, None
+        if not self.following:
+            return
+        scene.characters.check_ready(head)
+        self._check_rig(context, head)
+        if not (sent := listener.reception().names):
+            return
+        model, sources = self._model_for(context, sent)
+        sliders = context.scene.mien_model.sliders if model else ()
+        settings = replace(
+            request.character_settings(context, head, sources, self._pivots),
+            actor=actor.performing(context),
+            styles={style.name: style.amount for style in sliders},
+        )
+        if (cast := (model and context.scene.mien_model.data["token"],)) != self._cast:
+            from mien.retarget.following import Follower
+
+            listener.follow(Follower(self._face.rig, model, settings))
+        elif settings != self._settings:
+            listener.adjust(settings)
+        self._cast, self._settings = cast, settings
+
+    def resume(self) -> None:
+        with suppress(MienError):  # it was deleted, which `review` reports
+            self._action, self.following, self._poser = _action(self.head.get()), True, None
+
+    def take_pose(self, pose: "mien.WeightTake") -> None:
+        if self._pose is None or pose.names != self._pose.names:
+            self._poser = None
+        self._pose = pose
+
+    def show(self, context: Context) -> None:
+        if self._pose is None:
+            return
+        if self._poser is None:
+            head, to_local = self.head.get(), self._face.to_local
+            self._poser = scene.live_pose.LivePose(
+                context, head, to_local, self._pose.names, turning_parts(context)
+            )
+        self._poser.show(context, self._pose)
+
+    def _check_rig(self, context: Context, head: Object) -> None:
+        """On a large rig these cost a frame or two, so they are done seldom, or only after a change."""
+        character = scene.kept.peek(head, "mien_character")
+        posing = [getattr(character, name) for name in _JOINT_SETTINGS], turning_parts(context)
+        if repr(posing) != self._posing:
+            scene.held_pose.put_back()
+            self._posing, self._poser = repr(posing), None
+            self._pivots = scene.rotations.eye_pivots(context, head, self._face.to_local)
+        if time.monotonic() - self._checked > _SELDOM:
+            self._checked = time.monotonic()
+            if signature(context, head) != self._signature:
+                self.following, self._checked = False, 0.0
+                raise MienError(f"the shapes of {head.name} have changed; let it follow again")
+
+    def _model_for(
+        self, context: Context, sent: tuple[str, ...]
+    ) -> "tuple[mien.Model | None, tuple[str, ...]]":
+        """The model that Retarget would use on these shapes, and the shapes that it would then map."""
+        self._unused, model = "", model_in_use(context)
+        if model is None:
+            return None, sent
+        from mien.retarget.following import still_face
+        from mien.retarget.pipeline import follows_retarget, misfit
+
+        if reason := misfit(model, still_face(sent)):
+            self._unused = f"The model is not used: {reason}."
+            return None, sent
+        return model, sent if follows_retarget(model, "weights") else model.names
+
+
+def _action(head: Object) -> int | None:
+    try:
+        return scene.actions.current(head).session_uid
+    except MienError:
+        return None
