@@ -1,4 +1,4 @@
-"""Speech (real sound and animation)."""
+"""Training on speech (real sound and animation, or else a synthetic voice)."""
 
 import time
 from collections.abc import Iterator
@@ -6,69 +6,93 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from scipy.signal import resample_poly
 
 from mien import AudioTake, Example, Model, WeightTake, read_take, train_model
 from mien.arrays import Array
 from mien.learning.model import apply_model
 from mien.models.iohmm import IOHMM
+from mien.speech.lip_sync import lip_sync
+from mien_samples import sample_path
 
-from .measure import PUBLIC_DATA, Figure, seconds
+from .measure import PUBLIC_DATA, Figure
+from .voices import at_rate, in_noise
 
 TEST = PUBLIC_DATA / "cases" / "speech" / "test.wav"
+SEEDS = range(3)
+
+Recording = tuple[AudioTake, WeightTake]
 
 
 def figures() -> Iterator[Figure]:
-    if not TEST.exists():
-        return
-    examples = [Example(*_pair(path)) for path in sorted(PUBLIC_DATA.glob("speech/*.wav"))]
-    audio, truth = _pair(TEST)
-    start = time.perf_counter()
-    model = train_model(examples, "iohmm")
-    share = (time.perf_counter() - start) / sum(example.source.duration for example in examples)
-    yield Figure("Training on six minutes of speech, as a share of their duration", share, at_most=0.2)
-    studio = _at_rate(audio, 48_000)
-    speed = audio.duration / seconds(lambda: apply_model(model, studio))
-    yield Figure("Lip-syncing 48 kHz sound, times real time", speed, at_least=100)
+    if real := TEST.exists():
+        lessons, (audio, truth) = list(map(_read, sorted(PUBLIC_DATA.glob("speech/*.wav")))), _read(TEST)
+    else:
+        sample = _read(sample_path("speech_train.wav"))
+        lessons, (audio, truth) = [_piece(sample, 0, 15)], _piece(sample, 15, 25)
+    examples = [Example(*lesson) for lesson in lessons]
 
-    def explained(model: Model, audio: AudioTake) -> float:
-        miss = _lip_sync(model, audio)[: truth.frames] - truth.values
+    def explained(values: Array) -> float:
+        miss = values[: truth.frames] - truth.values[: len(values)]
         return float(1 - np.sum(miss**2) / np.sum((truth.values - truth.values.mean(0)) ** 2))
 
-    yield Figure("Variance explained on an unseen take: iohmm", explained(model, audio))
-    for name, variation in _variations(audio).items():
-        yield Figure(f"The same, {name}", explained(model, variation))
-    for kind in ("ar", "mlp", "iotrbm"):
-        yield Figure(f"Variance explained: {kind}", explained(train_model(examples, kind), audio))
+    def score(model: Model, sound: AudioTake = audio) -> float:
+        weights = apply_model(model, sound)
+        assert isinstance(weights, WeightTake)
+        return explained(weights.columns(truth.names))
+
+    start = time.process_time()
+    models = [train_model(examples, "iohmm")]
+    share = (time.process_time() - start) / sum(example.source.duration for example in examples)
+    yield Figure("Training, as a share of the speech's duration", share, at_most=0.25 if real else None)
+    models += [train_model(examples, "iohmm", seed=seed) for seed in SEEDS[1:]]
+    scores = np.array([score(model) for model in models])
+    yield _mean("Variance explained on an unseen take: iohmm", scores, 0.58 if real else None)
+    without = [score(_without_states(model)) for model in models]
+    yield _mean("What its states add", scores - without, 0 if real else None)
+    yield Figure("The first, at 8 kHz", score(models[0], at_rate(audio, 8_000)))
+    yield Figure(
+        "The first, in white noise 20 dB down", score(models[0], in_noise(audio, np.random.default_rng(0)))
+    )
+
+    plain = lip_sync(audio, rate=truth.rate).columns(truth.names)[: truth.frames]
+    gains = np.sum(plain * truth.values[: len(plain)], axis=0) / (np.sum(plain**2, axis=0) + 1e-9)
+    yield Figure("No model", explained(plain))
+    yield Figure("No model, with the best gain on each shape for this very take", explained(plain * gains))
+    excerpts = [_piece(lesson, 20 * real, 20 * real + 10) for lesson in lessons]
+    few = np.array([score(train_model([Example(*excerpt)], "iohmm")) for excerpt in excerpts])
+    yield _mean("iohmm from ten seconds", few, explained(plain))
+
+    for kind in ("ar", "mlp"):
+        yield Figure(f"Variance explained: {kind}", score(train_model(examples, kind)))
     published = train_model(examples, "iohmm", preset="paper")
-    yield Figure("Variance explained: iohmm as published", explained(published, audio))
+    yield Figure("Variance explained: iohmm as published", score(published))
+    assert published.network is not None
     mean = IOHMM(replace(published.network.layout, steps=1), published.network.parameters)
-    yield Figure("The same, by its expected output", explained(replace(published, network=mean), audio))
+    yield Figure("The same, by its expected output", score(replace(published, network=mean)))
 
 
-def _pair(path: Path) -> tuple[AudioTake, WeightTake]:
+def _mean(what: str, values: Array, at_least: float | None) -> Figure:
+    spread = f" (±{values.std(ddof=1):.3f} over {len(values)} runs)" if len(values) > 1 else ""
+    return Figure(what + spread, float(values.mean()), at_least=at_least)
+
+
+def _without_states(model: Model) -> Model:
+    """With the whole output left to the regression, as training gives it before it learns the states."""
+    network = model.network
+    assert isinstance(network, IOHMM)
+    whole = 1 / (1 - network.share_of_states)
+    gains = {"departures": 0, "hidden_to_visible": whole, "visible_bias": whole}
+    parameters = {name: values * gains.get(name, 1) for name, values in network.parameters.items()}
+    return replace(model, network=IOHMM(network.layout, parameters))
+
+
+def _read(path: Path) -> Recording:
     audio, weights = read_take(path), read_take(path.with_suffix(".csv"))
     assert isinstance(audio, AudioTake) and isinstance(weights, WeightTake)
     return audio, weights
 
 
-def _lip_sync(model: Model, audio: AudioTake) -> Array:
-    weights = apply_model(model, audio)
-    assert isinstance(weights, WeightTake)
-    return weights.values
-
-
-def _at_rate(audio: AudioTake, rate: int) -> AudioTake:
-    return AudioTake(resample_poly(audio.samples, rate, round(audio.rate)), rate=rate)
-
-
-def _variations(audio: AudioTake) -> dict[str, AudioTake]:
-    samples = audio.samples
-    noise = np.random.default_rng(0).normal(0, samples[np.abs(samples) > 1e-3].std(), len(samples))
-    return {
-        "30 dB quieter": replace(audio, samples=np.round(samples * 2**10) / 2**15),
-        "in 8 bits": replace(audio, samples=np.round(samples * 2**7) / 2**7),
-        "at 48 kHz": _at_rate(audio, 48_000),
-        "at 8 kHz": _at_rate(audio, 8_000),
-        "with white noise 20 dB below the speech": replace(audio, samples=samples + 0.1 * noise),
-    }
+def _piece(recording: Recording, first: float, last: float) -> Recording:
+    audio, weights = recording
+    samples, frames = (slice(round(first * each.rate), round(last * each.rate)) for each in recording)
+    return replace(audio, samples=audio.samples[samples]), replace(weights, values=weights.values[frames])

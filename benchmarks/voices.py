@@ -8,9 +8,10 @@ import numpy as np
 from scipy.linalg import solve_toeplitz
 from scipy.signal import fftconvolve, lfilter, resample_poly
 
-from mien import AudioTake, Rig, WeightTake, read_take
+from mien import AudioTake, Rig, WeightTake, read_rig, read_take
 from mien.arrays import Array
 from mien.face.inventory import take_inventory
+from mien_samples import sample_path
 from mien_samples.takes import acting, scripts, voice
 
 from .measure import PUBLIC_DATA
@@ -25,6 +26,7 @@ _GRID = (
     {"z": "zero"},
     {"a": "again", "n": "now", "p": "please", "s": "soon"},
 )
+_ICT_LIPS = [5533, 5517, 5708, 6213]
 _ECHO_SECONDS = 0.5  # to fall by 60 dB
 _HIGHER = 13, 10
 
@@ -44,10 +46,16 @@ class Line:
 class Lips:
     """Measures a rig's mouth, in metres more than at rest."""
 
-    def __init__(self, rig: Rig) -> None:
-        anatomy = take_inventory(rig).anatomy
-        assert anatomy is not None
-        self.rig, self._sizes = rig, np.stack([anatomy.partings, 2 * anatomy.widenings()])
+    def __init__(self, rig: Rig, vertices: list[int] | None = None) -> None:
+        """At the `vertices` of the upper lip, the lower, and the right and left corners; or by looking."""
+        if vertices:
+            upper, lower, right, left = rig.deltas[:, vertices].swapaxes(0, 1)
+            sizes = (upper - lower)[:, 2], (left - right)[:, 0]
+        else:
+            anatomy = take_inventory(rig).anatomy
+            assert anatomy is not None
+            sizes = anatomy.partings, 2 * anatomy.widenings()
+        self.rig, self._sizes = rig, np.stack(sizes)
 
     def at(self, weights: WeightTake, times: Array) -> list[Array]:
         """The gap and the width."""
@@ -55,10 +63,18 @@ class Lips:
         return [np.interp(times, weights.times, curve) for curve in curves]
 
 
+def lines_and_lips() -> tuple[list[Line], Lips]:
+    """Real speakers and the ICT head; or without the public data, the samples' voice and head."""
+    if _LINES.exists():
+        return real_lines(), Lips(read_rig(PUBLIC_DATA / "rigs" / "ict.npz"), _ICT_LIPS)
+    lips = Lips(read_rig(sample_path("human.npz")))
+    return synthetic_lines(lips), lips
+
+
 def real_lines() -> list[Line]:
-    """Six speakers of the GRID corpus, with lips tracked in their videos. None without the public data."""
+    """Six speakers of the GRID corpus, with lips tracked in their videos."""
     lines = []
-    for name, known in json.loads((_LINES / "lines.json").read_text()).items() if _LINES.exists() else ():
+    for name, known in json.loads((_LINES / "lines.json").read_text()).items():
         audio, times = read_take(_LINES / f"{name}.wav"), np.arange(len(known["gap"])) / known["rate"]
         assert isinstance(audio, AudioTake)
         during = (times >= known["speech"][0]) & (times <= known["speech"][1])
@@ -120,11 +136,13 @@ def higher(line: Line) -> Line:
     return replace(line, audio=audio, times=line.times / faster, closures=line.closures / faster)
 
 
-def _recorded(change: Callable[[AudioTake, np.random.Generator], AudioTake]) -> "Variation":
+Variation = Callable[[Line, np.random.Generator], Line]
+
+
+def _recorded(change: Callable[[AudioTake, np.random.Generator], AudioTake]) -> Variation:
     return lambda line, rng: replace(line, audio=change(line.audio, rng))
 
 
-Variation = Callable[[Line, np.random.Generator], Line]
 # Each with how many seeds it is worth.
 VARIATIONS: dict[str, tuple[Variation, int]] = {
     "white noise 20 dB down": (_recorded(in_noise), 3),

@@ -40,6 +40,7 @@ class IOHMM(SequenceModel):
     paper = ChainSettings(
         components=15, states=8, past=0, ahead=0, history=0, steps=20, rounds=15, as_published=True
     )
+    share_of_states = 0.0  # in the output, for a model that was just trained
 
     @property
     def form(self) -> Form:
@@ -92,7 +93,8 @@ class IOHMM(SequenceModel):
         if reader is not None and isinstance(form, NetworkForm):
             reader.dropping = None
             regression = reader.step(context._replace(window=window))
-            form.blend(reader, _share_of_states(model._expected(cues), regression, frames))
+            model.share_of_states = _share_of_states(model._expected(cues), regression, frames)
+            form.blend(reader, model.share_of_states)
         return model
 
     def rounds(self, cues: Array, outputs: Array, starts: Mask, states: Array) -> Iterator[float]:

@@ -1,0 +1,103 @@
+"""Lip-sync with no model (real speakers, or else a synthetic voice).
+
+Rhubarb Lip Sync is measured too if `rhubarb` is on the PATH.
+"""
+
+import shutil
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from mien import AudioTake, LipSync, Settings, WeightTake, read_take, retarget_take, write_take
+from mien.arrays import Array
+
+from .measure import Figure
+from .voices import VARIATIONS, Line, Lips, at_rate, lines_and_lips
+
+_SHUT = 0.0015  # metres
+_MEASURES = ("gap correlation", "width correlation", "share of p, b and m shut")
+
+
+def figures() -> Iterator[Figure]:
+    lines, lips = lines_and_lips()
+
+    def ours(line: Line, words: str = "") -> WeightTake:
+        weights = retarget_take(line.audio, lips.rig, None, Settings(lip_sync=LipSync(transcript=words))).take
+        assert isinstance(weights, WeightTake)
+        return weights
+
+    def guided(line: Line) -> WeightTake:
+        return ours(line, line.words)
+
+    def rows(what: str, runs: list[list[Line]], play: Callable[[Line], WeightTake]) -> Iterator[Figure]:
+        scores = np.array([_scores(run, list(map(play, run)), lips) for run in runs])
+        for measure, values in zip(_MEASURES, scores.T, strict=True):
+            spread = f" (±{values.std(ddof=1):.2f} over {len(values)} seeds)" if len(values) > 1 else ""
+            yield Figure(f"{what}: {measure}{spread}", float(values.mean()))
+
+    yield from rows("As recorded", [lines], ours)
+    yield from rows("As recorded, with a transcript", [lines], guided)
+    for name, (vary, seeds) in VARIATIONS.items():
+        runs = [[vary(line, rng) for line in lines] for rng in map(np.random.default_rng, range(seeds))]
+        yield from rows(f"Simulated, {name}", runs, ours)
+        yield from rows(f"Simulated, {name}, with a transcript", runs, guided)
+
+    speech = np.concatenate([at_rate(line.audio, 48_000).samples for line in lines])
+
+    def cost(seconds: int) -> float:
+        audio = AudioTake(np.resize(speech, seconds * 48_000), rate=48_000)
+        return min(_processor_seconds(lambda: retarget_take(replace(audio), lips.rig)) for _ in range(3))
+
+    short, long = cost(10), cost(100)
+    yield Figure("100 s of 48 kHz sound, times real time", 100 / long, at_least=50)
+    yield Figure("Cost of ten times the length", long / short, at_most=12)
+
+    if rhubarb := shutil.which("rhubarb"):
+        start = time.perf_counter()
+        cues = {line.audio: _rhubarb(rhubarb, line.audio) for line in lines}
+        theirs, start = time.perf_counter() - start, time.perf_counter()
+        for line in lines:
+            ours(replace(line, audio=replace(line.audio)))
+        yield Figure(
+            "Times Rhubarb's speed, which loads its model for each line",
+            theirs / (time.perf_counter() - start),
+        )
+
+        def played(line: Line) -> WeightTake:
+            weights = retarget_take(cues[line.audio], lips.rig).take
+            assert isinstance(weights, WeightTake)
+            return weights
+
+        yield from rows("Rhubarb's cues, played by Mien", [lines], played)
+
+
+def _scores(lines: list[Line], results: list[WeightTake], lips: Lips) -> Array:
+    """The `_MEASURES`. A closure counts if the lips meet from 60 ms before its sound to 20 ms after."""
+    correlations, shut = [], []
+    for line, weights in zip(lines, results, strict=True):
+        sizes = zip(lips.at(weights, line.times), (line.gap, line.width), strict=True)
+        correlations.append([np.corrcoef(ours, true)[0, 1] if np.ptp(ours) else 0 for ours, true in sizes])
+        for first, last in line.closures:
+            shut.append(lips.at(weights, np.linspace(first - 0.06, last + 0.02, 30))[0].min() < _SHUT)
+    return np.append(np.mean(correlations, axis=0), np.mean(shut))
+
+
+def _processor_seconds(work: Callable[[], object]) -> float:
+    start = time.process_time()
+    work()
+    return time.process_time() - start
+
+
+def _rhubarb(command: str, audio: AudioTake) -> WeightTake:
+    with tempfile.TemporaryDirectory() as folder:
+        sound, cues = Path(folder, "line.wav"), Path(folder, "cues.tsv")
+        write_take(audio, sound)
+        subprocess.run([command, "--quiet", "--threads", "1", "--output", cues, sound], check=True)
+        take = read_take(cues)
+    assert isinstance(take, WeightTake)
+    return take
