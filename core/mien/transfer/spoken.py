@@ -1,6 +1,7 @@
 """Which of a rig's shapes speak: its own visemes where it has them, and else its jaw and lips."""
 
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -20,6 +21,8 @@ _MISSED = {
     ("mouthPucker", "mouthFunnel", "viseme_ou", "viseme_oh"): "round its lips",
 }
 
+_found: WeakKeyDictionary[Rig, dict[bool, ShapeMap]] = WeakKeyDictionary()
+
 
 def uses_visemes(rig: Rig, wanted: bool = True) -> bool:
     """A rig that has nothing else uses them whether or not they are `wanted`."""
@@ -32,6 +35,13 @@ def uses_visemes(rig: Rig, wanted: bool = True) -> bool:
 
 def mouth_map(rig: Rig, visemes: bool, progress: Progress = silent) -> ShapeMap:
     """From lip-sync's shapes to the rig's. Few rigs have them all, so only a lack that shows is noted."""
+    maps = _found.setdefault(rig, {})
+    if visemes not in maps:
+        maps[visemes] = _find_map(rig, visemes, progress)
+    return maps[visemes]
+
+
+def _find_map(rig: Rig, visemes: bool, progress: Progress) -> ShapeMap:
     repertoire = understand(rig)
     names = SPOKEN_VISEMES if visemes else SPOKEN_SHAPES
     tongues = {name for name in rig.names if "tongue" in name.casefold()}
