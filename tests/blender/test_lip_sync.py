@@ -4,8 +4,11 @@ import bpy
 import numpy as np
 import pytest
 
+from mien_blender import scene
+from mien_blender.shape_map.current import stored_map
+from mien_blender.shape_map.origins import source_names
 from mien_samples import sample_path
-from tests.blender.support import contents, played, reopen
+from tests.blender.support import action_of, contents, played, reopen
 from tests.support import public_data
 
 WORDS = "Place white in J 3, Zorblat, please."
@@ -60,3 +63,27 @@ def test_the_settings_leave_other_takes_alone(human, line):
     bpy.context.scene.mien_lip_sync.size = 0
     bpy.ops.mien.import_take(filepath=str(sample_path("hello.csv")))
     assert retargeted(human, "jawOpen").max() > 0.2
+
+
+def test_an_anime_head_speaks_with_its_vowels_by_a_map_that_the_artist_can_edit(line, tmp_path):
+    head = scene.samples.select_character(bpy.context, "anime")
+    wide = retargeted(head, "Fcl_MTH_A")
+    assert wide.max() > 0.5 and "own visemes" in bpy.context.scene.mien.notes
+    stored = stored_map(head, source_names(bpy.context, head))
+    next(link for link in stored.links if link.source == "viseme_aa").amount = 0.5
+    name = head.name
+    reopen(tmp_path)
+    np.testing.assert_allclose(retargeted(bpy.data.objects[name], "Fcl_MTH_A"), wide / 2, atol=0.01)
+
+
+def test_corrected_lip_sync_teaches_the_next_line(human, line):
+    plain = retargeted(human, "jawOpen")
+    first = bpy.context.scene.mien.take
+    bpy.ops.mien.import_take(filepath=str(sample_path("speech_train.wav")))
+    bpy.ops.mien.retarget()
+    for key in scene.actions.shape_curves(bpy.context, human, action_of(human))["jawOpen"].keyframe_points:
+        key.co_ui.y /= 2
+    bpy.ops.mien.add_example()
+    bpy.ops.mien.train()
+    bpy.context.scene.mien.take = first
+    np.testing.assert_allclose(retargeted(human, "jawOpen"), plain / 2, atol=0.03)

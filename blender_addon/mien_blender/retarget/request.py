@@ -9,7 +9,7 @@ from bpy.types import Context, Object, Text
 import mien
 
 from .. import scene
-from ..lip_sync.choices import lip_sync_choices
+from ..lip_sync.choices import lip_sync_choices, spoken_names
 from ..mapping import binding
 from ..model.current import model_in_use, style_amounts
 from ..shape_map.current import edited_map
@@ -66,6 +66,7 @@ class Request:
             self.warnings.append(f"The model was not used for {holder.name}: {reason}.")
             model = None
         sources = take.names if isinstance(take, mien.WeightTake) else ()
+        sources = spoken_names(context, head) if take.kind == "audio" else sources
         sources = model.names if model and not follows_retarget(model, take.kind) else sources
         settings = replace(
             character_settings(

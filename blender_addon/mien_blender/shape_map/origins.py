@@ -7,6 +7,7 @@ from bpy.types import Context, Object
 from mien.errors import MienError
 
 from .. import scene
+from ..lip_sync.choices import spoken_names
 from ..model.current import model_in_use
 
 if TYPE_CHECKING:
@@ -24,6 +25,10 @@ def source_names(context: Context, head: Object) -> tuple[str, ...]:
             raise MienError("the model in use gives markers, which need no shape map")
         return model.names
     holder = scene.takes.active(context)
+    if holder.mien_take.kind == "audio":
+        if names := spoken_names(context, head):
+            return names
+        raise MienError("click Retarget, and the shapes that speak will be listed here")
     if holder.mien_take.kind != "weights":
         raise MienError("a shape map needs a take of shape weights, or a model")
     return scene.takes.read(holder).names

@@ -68,8 +68,10 @@ class Retargeter:
             result = self._through_model(take, rig, model, progress)
         weights = _weights(result)
         if isinstance(take, AudioTake):
-            from .speaking import add_accents
+            from .speaking import add_accents, as_chosen
 
+            if model is not None and not follows_retarget(model, take.kind):
+                weights = as_chosen(weights, rig, self.settings.lip_sync)
             weights = add_accents(weights, take, rig, self.settings.lip_sync)
         return replace(result, take=adjust(weights, rig, self.settings), unadjusted=weights)
 
@@ -105,10 +107,8 @@ class Retargeter:
         if isinstance(take, AudioTake):
             from .speaking import speak
 
-            take, progress = (
-                speak(take, rig, settings.lip_sync, within(progress, 0, 0.9)),
-                within(progress, 0.9, 1),
-            )
+            take, shape_map = speak(take, rig, settings, progress)
+            settings = replace(settings, shape_map=shape_map)
         return _map(take, rig, settings, progress)
 
     def _through_model(self, take: Take, rig: Rig, model: "Model", progress: Progress) -> Performance:

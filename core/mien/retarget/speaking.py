@@ -4,20 +4,39 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..progress import Progress
+from ..errors import listed
+from ..face.repertoire import understand
+from ..progress import Progress, within
 from ..rig import Rig
 from ..speech.accents import brow_accents, head_accents
 from ..speech.choices import LipSync
 from ..speech.lip_sync import at_rate, lip_sync
 from ..speech.phones import hear
 from ..take import AudioTake, WeightTake
-from ..transfer.shape_map import apply_map, map_shapes
-from ..transfer.spoken import uses_visemes
+from ..transfer.shape_map import ShapeMap, apply_map
+from ..transfer.spoken import mouth_map, uses_visemes
+from .settings import Settings
+from .shape_maps import shape_map_for
 
 
-def speak(take: AudioTake, rig: Rig, choices: LipSync, progress: Progress) -> WeightTake:
-    """The mouth, ready to be mapped to the rig."""
-    return lip_sync(take, choices, visemes=uses_visemes(rig, choices.visemes), progress=progress)
+def speak(take: AudioTake, rig: Rig, settings: Settings, progress: Progress) -> tuple[WeightTake, ShapeMap]:
+    """The mouth, and how to carry it to the rig: by the artist's map, if that starts from its shapes."""
+    visemes, chosen = uses_visemes(rig, settings.lip_sync.visemes), settings.shape_map
+    mouth = lip_sync(take, settings.lip_sync, visemes=visemes, progress=within(progress, 0, 0.9))
+    if chosen and any(link.source in mouth.names for link in chosen.links):
+        return mouth, chosen
+    if chosen:
+        mouth = mouth.noting(f"The shape map was not used: it links none of {listed(mouth.names, 3)}.")
+    return mouth, mouth_map(rig, visemes, within(progress, 0.9, 1))
+
+
+def as_chosen(weights: WeightTake, rig: Rig, choices: LipSync) -> WeightTake:
+    """The rig's weights from a model that makes its own mouth, of which only the size can be chosen."""
+    regions = dict(zip(rig.names, understand(rig).regions, strict=True))
+    gains = [choices.size if regions[name] == "mouth" else 1 for name in weights.names]
+    unheeded = choices.transcript.strip() or choices.crispness != LipSync.crispness
+    notes = ["This model speaks in its own way, so the transcript and the crispness were not used."]
+    return replace(weights, values=weights.values * gains).noting(*notes * bool(unheeded))
 
 
 def add_accents(weights: WeightTake, take: AudioTake, rig: Rig, choices: LipSync) -> WeightTake:
@@ -29,7 +48,7 @@ def add_accents(weights: WeightTake, take: AudioTake, rig: Rig, choices: LipSync
     if not choices.brows:
         return weights
     curves = brow_accents(hear(take))
-    shape_map = map_shapes(tuple(curves), rig)
+    shape_map = shape_map_for(tuple(curves), rig, None)
     if not shape_map.links:
         return weights.noting("No brow accents were added: no shape of the character raises its brows.")
     values = at_rate(list(curves.values()), weights.rate, weights.frames)

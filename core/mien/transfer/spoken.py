@@ -52,6 +52,9 @@ def _find_map(rig: Rig, visemes: bool, progress: Progress) -> ShapeMap:
     links = [
         link for link in shape_map.links if link.target in (tongues if link.source in _TONGUE else mouth)
     ]
+    # A dimple that is named as one is a poor lip press, however alike they move.
+    named = set(np.array(rig.names)[repertoire.known & ~repertoire.guessed])
+    links = [link for link in links if link.how != BY_GEOMETRY or link.target not in named]
     played = {link.source for link in links}
     notes = ["The character speaks with its own visemes."] * visemes
     notes += [

@@ -60,4 +60,7 @@ def test_ten_seconds_of_capture_beat_lip_sync_on_other_words():
     wanted = truth.values[300:600]
     assert rms(learnt.columns(mouth.names), wanted) < 0.85 * rms(plain.columns(mouth.names)[::2], wanted)
     assert not learnt.values[np.abs(plain.values[::2]).max(1) == 0].max() > 0.1
+    small = spoken(audio, rig, model, size=0.5, crispness=1)
+    np.testing.assert_allclose(small.values, learnt.values / 2)
+    assert "speaks in its own way" in small.notes[-1]
     assert model.describe().startswith("Model (linear) from sound to")

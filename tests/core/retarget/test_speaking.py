@@ -1,7 +1,9 @@
 """Sound and mouth cues on each kind of rig."""
 
+import re
 from dataclasses import replace
 from functools import cache
+from itertools import compress
 
 import numpy as np
 import pytest
@@ -9,6 +11,7 @@ import pytest
 import mien
 from mien.cli import main
 from mien.prepare.resample import resample_weights
+from mien.transfer.shape_map import Link, ShapeMap
 from mien_samples import sample_path
 from tests.core.speech.lines import sample_line, sample_rig
 
@@ -43,6 +46,7 @@ def test_an_anime_head_speaks_with_its_vowels_and_nothing_else():
     take = spoken(sample_rig("anime"))
     assert moved(take) == set(VOWELS)
     assert 0.8 < take.columns(VOWELS).sum(1).max() < 1 + 1e-4 and not take.values[0].any()
+    assert take.notes == ("The character speaks with its own visemes.",)
 
 
 def test_visemes_go_before_building_blocks_which_play_those_that_are_missing():
@@ -58,6 +62,25 @@ def test_a_stray_viseme_does_not_take_over():
 def test_shapes_with_names_of_their_own_speak():
     take = spoken(sample_rig("creature"))
     assert take.columns(("Gape", "Smooch")).max(0).min() > 0.3
+
+
+def test_only_a_lack_that_shows_is_noted():
+    rig = sample_rig("human")
+    for lacking, notes in (
+        ("tongue|Press", ()),
+        ("Pucker|Funnel", ("The character has no shape to round its lips.",)),
+    ):
+        kept = [not re.search(lacking, name) for name in rig.names]
+        lesser = replace(rig, names=tuple(compress(rig.names, kept)), deltas=rig.deltas[kept], ranges=None)
+        assert spoken(lesser).notes == notes
+
+
+def test_a_shape_map_counts_if_it_starts_from_lip_syncs_shapes():
+    for source, opened in (("viseme_aa", {"Fcl_MTH_O"}), ("eyeBlinkLeft", set(VOWELS))):
+        settings = mien.Settings(shape_map=ShapeMap((Link(source, "Fcl_MTH_O"),)))
+        take = mien.retarget_take(sample_line(), sample_rig("anime"), settings=settings).take
+        assert moved(take) == opened
+    assert "The shape map was not used" in take.notes[0]
 
 
 def test_nods_are_light():
