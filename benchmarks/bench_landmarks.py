@@ -1,6 +1,7 @@
 """Landmarks from a video, against the same points solved as nameless markers."""
 
 import json
+import time
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -16,7 +17,7 @@ from mien_samples import sample_path
 from mien_samples.heads.human import actor
 from mien_samples.takes.filming import Shot, film
 
-from .measure import PUBLIC_DATA, Figure, seconds
+from .measure import PUBLIC_DATA, Figure
 
 _SEEDS = 3
 _ICT_LIPS = [5533, 5517]
@@ -50,7 +51,9 @@ def _simulated() -> Iterator[Figure]:
         yield Figure(f"Simulated, {what}: mesh error (± {ours.std():.2f})", ours.mean(), at_most=0.5)
         yield Figure(f"The same as nameless markers (± {plain.std():.2f})", plain.mean())
     long = replace(take, points=np.tile(take.points, (10, 1, 1)), rate=30.0)
-    speed = long.duration / seconds(lambda: as_markers(long), 1)
+    start = time.process_time()
+    as_markers(long)
+    speed = long.duration / (time.process_time() - start)
     yield Figure("Taking out the camera's view at 30 Hz, times faster than it plays", speed, at_least=5)
 
 
@@ -60,7 +63,8 @@ def _nameless(take: MarkerTake, rng: np.random.Generator) -> MarkerTake:
 
 
 def _mesh_error(rig: Rig, weights: Array, truth: Array) -> float:
-    deltas = rig.deltas.reshape(len(rig.names), -1).astype(float)
+    skin = np.load(sample_path("human.npz"))["part"] == 0
+    deltas = rig.deltas[:, skin].reshape(len(rig.names), -1).astype(float)
     gram, miss = deltas @ deltas.T, weights - truth
     return float(np.sqrt(np.sum(miss @ gram * miss) / np.sum(truth @ gram * truth)))
 

@@ -15,6 +15,8 @@ from .arrays import Array, Indices, Mask
 from .errors import MienError, listed
 from .names import find_markers, is_anonymous
 
+MAX_VALUES = 200_000_000  # frames times columns, or samples of sound
+
 _GLANCE = 256  # frames, which settle most questions about a long take
 _STEADY = 0.9  # of the frames: a nameless point that is seen this often is a marker that lacks its name
 
@@ -174,3 +176,11 @@ class AudioTake(_Recording):
 
 
 Take = MarkerTake | WeightTake | AudioTake
+
+
+def check_room(take: Take, shapes: int) -> None:
+    """Refuse, before any work, a take whose animation of so many shapes would pass the limit."""
+    if not isinstance(take, AudioTake) and take.frames * shapes > MAX_VALUES:
+        raise MienError(
+            f"{take.frames:,} frames of {shapes:,} shapes are over {MAX_VALUES:,} values: split the take"
+        )

@@ -95,6 +95,17 @@ def test_a_face_of_empties_in_blender_units_is_retargeted(human):
     assert played(human, "jawOpen", range(1, HELLO.frames // 8)).max() > 0.2
 
 
+def test_what_looks_like_no_face_is_retargeted_once_it_is_treated_as_one(human):
+    rng = np.random.default_rng(0)
+    empties(rng.normal(0, 0.3, (12, 3)) + rng.normal(0, 0.002, (8, 12, 3)))
+    bpy.ops.mien.take_from_objects()
+    bpy.context.view_layer.objects.active = human
+    with pytest.raises(RuntimeError, match="Treat as a Face"):
+        bpy.ops.mien.retarget()
+    bpy.context.scene.mien.take.mien_take.is_face = True
+    assert bpy.ops.mien.retarget() == {"FINISHED"}
+
+
 def test_a_selection_that_does_not_move_is_refused():
     assert not bpy.ops.mien.take_from_objects.poll()
     bpy.ops.object.empty_add(location=(1, 2, 3))

@@ -1,12 +1,12 @@
-"""How much a file may hold. An hour of 1,000 markers at 120 Hz is inside every limit."""
+"""How much a take may hold: no more than Retarget can handle. An hour of 150 markers at 120 Hz is inside."""
 
 from ..errors import MienError
+from ..take import MAX_VALUES as MAX_VALUES
 
 MAX_FILE_BYTES = 8 * 2**30
 MAX_DOCUMENT_BYTES = 2**28  # of a file that is parsed whole, as JSON and FBX are
-MAX_FRAMES = 2_000_000
-MAX_MARKERS = 10_000
-MAX_VALUES = 1_500_000_000  # frames times columns, or samples of sound
+MAX_FRAMES = 1_000_000
+MAX_MARKERS = 10_000  # a raw capture has a column for each passing reflection
 MAX_COLUMNS = 4 * MAX_MARKERS + 16  # room for a residual a marker, and the clock
 MAX_LINE_LENGTH = 2**22
 

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections import Counter
 
 import numpy as np
 
@@ -30,14 +31,20 @@ class _Names:
     """Numbers the points as they turn up. A name is typed in every row, and so not always alike."""
 
     def __init__(self) -> None:
-        self.spellings: list[str] = []
+        self._uses: list[Counter[str]] = []
         self._numbers: dict[str, int] = {}
 
+    @property
+    def spellings(self) -> list[str]:
+        """The commonest of each."""
+        return [unguarded(uses.most_common(1)[0][0].strip()) for uses in self._uses]
+
     def number(self, cell: str) -> float:
-        key = unicodedata.normalize("NFKC", cell).casefold().strip(" .")
+        key = unicodedata.normalize("NFKC", cell).casefold().strip(" .\0")
         if key not in self._numbers:
-            self._numbers[key] = len(self.spellings)
-            self.spellings.append(unguarded(cell.strip()))
+            self._numbers[key] = len(self._uses)
+            self._uses.append(Counter())
+        self._uses[self._numbers[key]][cell] += 1
         return self._numbers[key]
 
 

@@ -82,7 +82,10 @@ class _Projection:
     def weighted(self, values: Array) -> Array:
         """(frames, landmarks, 3, n) as (frames, coordinates, n), in units of noise."""
         trust = (self._seen / _NOISE)[..., None] * [1, bool(self._camera.stretch[1]) / _DEPTH_NOISE, 1]
-        return (np.nan_to_num(values) * trust[..., None]).reshape(len(values), trust[0].size, -1)
+        return (values * trust[..., None]).reshape(len(values), trust[0].size, -1)
+
+    def weighted_misses(self) -> Array:
+        return self.weighted(np.nan_to_num(self.misses)[..., None])
 
     def own_slopes(self) -> Array:
         """Of what is shown, in each frame's own unknowns."""
@@ -127,7 +130,7 @@ def fit_camera(points: Array, stretch: Array, normalised: bool) -> Camera:
     for count in range(_STEPS):
         projection = _Projection(points, camera, views)
         own, shared = projection.own_slopes(), projection.shared_slopes(size)
-        misses = projection.weighted(projection.misses[..., None])
+        misses = projection.weighted_misses()
         doubt, alone = _own_steps(misses, own, views, use)
         following = doubt @ own.swapaxes(1, 2) @ shared
         reduced, left = (shared - own @ following).reshape(-1, len(prior)), misses - own @ alone[..., None]
@@ -155,7 +158,7 @@ def lift(points: Array, camera: Camera) -> tuple[Array, Array]:
     views = _first_views(points, camera)
     for _ in range(_FRAME_STEPS):
         projection = _Projection(points, camera, views)
-        misses = projection.weighted(projection.misses[..., None])
+        misses = projection.weighted_misses()
         views = views.stepped(
             _own_steps(misses, projection.own_slopes(), views, np.ones(len(usual_moves())))[1]
         )

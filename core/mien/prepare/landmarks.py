@@ -15,7 +15,7 @@ from .view_bias import remove_view_bias
 from .zoom import without_zoom
 
 _FRAMES_FOR_THE_CAMERA = 40
-_FRAMES_AT_ONCE = 500
+_FRAMES_AT_ONCE = 32  # so that the work stays in the processor's cache
 _FEWEST = 40  # of the 68 landmarks
 _UNLIKE = 0.2  # of a face's size: points that miss the usual face by more are in some other order
 # Degrees from the front. Past the first, the far side is hidden; past the second, it is no camera's view.

@@ -18,10 +18,11 @@ from .actor import Actor, MarkerActor, RestPose, WeightActor
 from .excerpt import Excerpt, excerpt_frames, strongest_flicks, telling_poses
 from .frame_problem import FrameProblem
 from .landmark_rest import settled
+from .lips import shows_the_seam
 from .marker_model import MarkerModel
 from .pose_library import PoseLibrary
 from .range_of_motion import RADIUS, RangeOfMotion
-from .rest import Candidates, choose_rest, expression_axes
+from .rest import Candidates, choose_rest, expression_axes, holds_expression
 from .stabiliser import choose_markers, find_stabiliser
 from .stand_in import stand_in_problem
 
@@ -119,6 +120,8 @@ def _rest(excerpts: Sequence[Excerpt], rom: RangeOfMotion, stand_in: FrameProble
     take, row = [(index, row) for index, some in enumerate(each) for row in some.rows][best]
     excerpt = excerpts[take]
     pose = settled(rom.names, excerpt.pose_at(row), excerpt.still, excerpt.turns)
+    if shows_the_seam(rom.names) and not relaxed:  # it was judged before it had settled
+        relaxed = not holds_expression(pose, rom.poses, expression_axes(stand_in), rom)
     return RestPose(pose, excerpt.turns[row], take, int(excerpt.frames[row]), relaxed)
 
 

@@ -10,7 +10,7 @@ from ..face.marker_names import LANDMARK, OUTLINE
 from ..face.patterns import named_like
 
 RADIUS = 0.065  # metres: the markers' root mean square distance from their middle, on an adult's face
-LEAST_MARKERS = 8
+LEAST_MARKERS, MOST_MARKERS = 8, 2000
 # The error to expect of a point that does not move, in metres on a face of standard size.
 _MARKER_NOISE = 0.2e-3
 _VIDEO_NOISE = 1e-3

@@ -13,7 +13,7 @@ from ..prepare.orientation import face_axes, face_markers
 from ..take import MarkerTake
 from .depth import learn_depth, stabilise_picture
 from .marker_set import FEWEST_MARKERS, check_labelled
-from .range_of_motion import LEAST_MARKERS, RADIUS, not_a_face
+from .range_of_motion import LEAST_MARKERS, MOST_MARKERS, RADIUS, not_a_face
 
 _SELDOM = 0.2  # of the frames in which the usual marker is seen
 _MOST_TRAVEL = 0.15  # of the radius: the usual marker strays no further than this on a face
@@ -88,6 +88,8 @@ def choose_markers(take: MarkerTake, kept: Sequence[str]) -> tuple[Mask, int, li
         raise MienError(
             f"a face needs at least {LEAST_MARKERS} markers, and the take has {usable.sum()} to use"
         )
+    if usable.sum() > MOST_MARKERS:
+        raise MienError(f"the take has {usable.sum():,} markers to use, and the limit is {MOST_MARKERS:,}")
     face = usable.copy()
     face[usable] = face_markers(take.points[_sample_showing_all(visible[:, usable])][:, usable])
     face |= usable & np.isin(np.arange(len(face)), find_markers(kept, take.names))

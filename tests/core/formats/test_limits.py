@@ -8,7 +8,9 @@ import zipfile
 import numpy as np
 import pytest
 
+import mien
 from mien.formats import limits
+from mien_samples import sample_path
 from tests.core.formats import examples
 
 # Reads each file with 200 MB to spare, and prints each refusal.
@@ -52,21 +54,21 @@ def cases():
     many_names = examples.trc(names=[f"m{n}" for n in range(9000)])
     return {
         "size.c3d": (examples.c3d(), limits.MAX_FILE_BYTES + 1, "limit of 8,589,934,592 bytes"),
-        "frames.c3d": (*long_c3d(100, limits.MAX_FRAMES + 1), "limit of 2,000,000 frames"),
+        "frames.c3d": (*long_c3d(100, limits.MAX_FRAMES + 1), "limit of 1,000,000 frames"),
         "markers.c3d": (*long_c3d(limits.MAX_MARKERS + 1, 40_000), "limit of 10,000 markers"),
-        "values.c3d": (*long_c3d(5000, 105_000), "limit of 1,500,000,000 values"),
-        "hour.c3d": (*long_c3d(1000, 3600 * 120), "not enough memory"),
+        "values.c3d": (*long_c3d(5000, 105_000), "limit of 200,000,000 values"),
+        "hour.c3d": (*long_c3d(150, 3600 * 120), "not enough memory"),
         "samples.wav": (
             examples.wav(b"", width=1, length=2**32 - 1),
             2**31,
-            "limit of 1,500,000,000 samples",
+            "limit of 200,000,000 samples",
         ),
-        "frames.csv": (b"time,jaw\n" + b"0,0\n" * (limits.MAX_FRAMES + 1), 0, "limit of 2,000,000 frames"),
+        "frames.csv": (b"time,jaw\n" + b"0,0\n" * (limits.MAX_FRAMES + 1), 0, "limit of 1,000,000 frames"),
         "markers.csv": (f"time,{wide}\n0,1,1\n".encode(), 0, "limit of 10,000 markers"),
         "columns.csv": (b"time,jaw\n" + b"0," * 100_000, 0, "limit of 40,016 columns"),
         "line.csv": (b"time,jaw\n" + b"0,0\n" * 99, 2**30, "characters in a line"),
         "leap.csv": (b"time,jaw\n0,0\n0.01,0\n0.02,0\n1e7,0\n", 0, "leaps near line 5"),
-        "hollow.trc": ((many_names + "1\t0\n" * 50_000).encode(), 0, "holds few of them"),
+        "hollow.trc": ((many_names + "1\t0\n" * 5_000).encode(), 0, "holds few of them"),
         "header.npz": (archive((10**5, 10**5)), 0, "damaged"),
         "bomb.npz": (archive((2**29,), claimed=2**32 + 128), 0, "more than the limit"),
         "claim.npz": (archive((2**27,), claimed=2**30 + 128), 0, "damaged"),
@@ -89,3 +91,17 @@ def test_input_past_a_limit_is_refused_under_a_cap_on_memory(tmp_path):
     assert done.stderr == ""
     for (name, (*_, words)), line in zip(files.items(), done.stdout.splitlines(), strict=True):
         assert line.startswith(f"{name}: ") and words in line
+
+
+@pytest.mark.parametrize(
+    ("take", "cause"),
+    [
+        (
+            mien.MarkerTake(tuple(f"m{n}x" for n in range(2001)), np.ones((2, 2001, 3)), rate=60),
+            "limit is 2,000",
+        ),
+    ],
+)
+def test_what_retarget_could_not_finish_is_refused_before_it_starts(take, cause):
+    with pytest.raises(mien.MienError, match=cause):
+        mien.retarget_take(take, mien.read_rig(sample_path("human.npz")))

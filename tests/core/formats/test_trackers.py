@@ -53,6 +53,12 @@ def test_rows_of_points_may_come_in_any_order(read):
     assert_example(read(point_rows(order=-1)), ("Lip", "Brow_L", "Chin"), POINTS[:, ::-1])
 
 
+@pytest.mark.parametrize("typed", ["CHIN", "Chin.", "Chin\0", "\uff23hin"])
+def test_a_name_that_is_typed_differently_once_is_the_same_point(read, typed):
+    rows = point_rows()
+    assert read(rows.replace("Chin", typed, 1)).names == read(rows).names
+
+
 def test_a_point_in_two_places_is_refused(read):
     with pytest.raises(MienError, match="line 18 gives a point a second place"):
         read(point_rows() + "5,0.0833,Chin,1,2,3\n")

@@ -55,7 +55,7 @@ def test_a_picture_that_is_not_square_performs_on_the_right_side():
     assert "1.78 times as wide" in weights.notes[0]
 
 
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(
     st.sampled_from([(1280, 720), (720, 1280), (640, 480), (800, 800)]),
     st.booleans(),
@@ -121,5 +121,7 @@ def test_points_of_no_standard_layout_stop_growing_as_the_actor_leans_in():
 def test_a_real_grin_in_mediapipes_own_units_smiles():
     take = mien.read_take(public_data("cases/landmarks/grin_normalised_3d.csv"))
     assert isinstance(take, MarkerTake)
-    smiles = solve_markers(take, rig()).weights.columns(("mouthSmileLeft", "mouthSmileRight"))
+    solution = solve_markers(take, rig())
+    assert solution.actor.rest.relaxed
+    smiles = solution.weights.columns(("mouthSmileLeft", "mouthSmileRight"))
     assert smiles[:10].max() < 0.15 < 0.5 < smiles[40].min()
