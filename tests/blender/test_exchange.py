@@ -29,6 +29,13 @@ def folder(tmp_path):
         texture.image = image
         socket = tree.get_output_node("ALL").inputs[0] if unlit else tree.nodes["Principled BSDF"].inputs[0]
         tree.links.new(texture.outputs[0], socket)
+    tree = head.data.materials[0].node_tree
+    texture, split = tree.nodes.new("ShaderNodeTexImage"), tree.nodes.new("ShaderNodeSeparateColor")
+    texture.image = bpy.data.images.new("Finish", 6, 4, is_data=True)
+    texture.image.pixels[:] = (0, 0.4, 1, 1) * 24
+    texture.image.pack()
+    tree.links.new(texture.outputs[0], split.inputs[0])
+    tree.links.new(split.outputs["Green"], tree.nodes["Principled BSDF"].inputs["Roughness"])
     scene.documents.save(tmp_path / "anime.glb")
     return tmp_path
 
@@ -44,7 +51,9 @@ def retarget(folder, character, out, *options):
 def test_glb_to_fbx_keeps_the_textures_and_gains_no_sphere(folder):
     retarget(folder, "anime.glb", "out.fbx")
     assert all(each.name.startswith("Anime") for each in bpy.data.objects)
-    assert sorted(image.size[0] for image in bpy.data.images if image.packed_file) == [4, 5]
+    images = {image.size[0]: image for image in bpy.data.images if image.packed_file}
+    assert sorted(images) == [4, 5, 6]
+    assert images[6].pixels[:3] == pytest.approx([0.4] * 3, abs=0.01)  # the roughness, out of glTF's green
 
 
 def test_a_vrm_whose_shapes_are_named_only_by_its_expressions(folder):

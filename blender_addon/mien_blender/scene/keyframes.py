@@ -80,7 +80,7 @@ def _as_the_artist_set_them(face: FaceChannels, still: Mask) -> dict[str, str]:
     for (label, (channel, *_)), rest, unmoved in zip(face.channels.items(), face.rest, still, strict=True):
         curve = ensemble.live_curve(actions.playing(channel.owner), channel) if unmoved else None
         if isinstance(channel.owner, Key):
-            if unmoved and not curve and channel.get():
+            if unmoved and not curve and channel.get() and not ensemble.in_strips(channel):
                 posed[label] = label
         elif unmoved and channel.custom and (channel.path, channel.array_index) not in ours[channel.owner]:
             posed |= {label: channel.custom} if curve or abs(channel.get() - rest) > 1e-6 else {}
