@@ -38,7 +38,7 @@ class Geometry:
         self.neutral = np.concatenate([part.neutral for part in self._parts])
         self.triangles = np.concatenate([part.triangles + start for part, start in self._placed_parts()])
         self.kept: Indices = np.arange(len(self.neutral))
-        self.stand_in = self.kept
+        self.stand_in: Indices = self.kept
         if shapes * len(self.neutral) > _MOST_MOVES:
             from mien.prepare.thinning import thin_mesh
 
