@@ -48,6 +48,7 @@ def usual_face() -> Array:
     )
     for pair, left in pairs:
         points[pair] = np.multiply(left, [[-1, 1, 1], [1, 1, 1]])
+    points[mesh.IRIS_RIMS[0]], points[mesh.IRIS_RIMS[1]] = (points[mesh.IRISES] + [x, 0, 0] for x in (6, -6))
     return points / 1000
 
 

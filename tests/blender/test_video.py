@@ -68,7 +68,7 @@ def shown_at(*frames):
 
 
 def everything():
-    kinds = ("images", "movieclips", "scenes")
+    kinds = ("images", "movieclips", "scenes", "textures")
     return contents() | {kind: sorted(getattr(bpy.data, kind).keys()) for kind in kinds}
 
 
@@ -82,6 +82,18 @@ def test_the_character_performs_a_video_which_plays_beside_it_in_step(human, tmp
     assert screen().location.x > 0.15 and screen().hide_render
     reopen(tmp_path)
     assert shown_at(1, 11, 14, 23, 38, 99) == [1, 1, 2, 5, 10, 10]  # the scene has 30 frames a second
+
+
+def test_gaps_are_kept_named_and_bridged(human, tmp_path):
+    holder = imported(film(tmp_path, [0.5, 0.6, -1, -1, 0.8, 0.9]))
+    assert scene.takes.lost_frames(bpy.context.scene, holder) == [6, 7, 8, 9, 10, 11]
+    bpy.ops.mien.retarget()
+    assert (np.diff(played(human, "jawOpen", range(1, 17, 3))) > 0).all()
+    bpy.ops.mien.denoise()
+    assert np.isnan(opening(bpy.context.scene.mien.take)).sum() == 2
+    bpy.ops.mien.fill_gaps()
+    assert (np.diff(opening(bpy.context.scene.mien.take)) > 0).all()
+    assert shown_at(16) == [6]  # a cleaned take keeps its video
 
 
 def test_a_variable_frame_rate_keeps_its_time(tmp_path):
@@ -213,6 +225,7 @@ def test_a_refusal_names_the_file_and_leaves_nothing_behind(tmp_path, spoil, cau
     with pytest.raises(RuntimeError, match=f"line.mov: .*{cause}"):
         imported(path)
     assert everything() == before
+    assert bpy.context.preferences.system.memory_cache_limit >= 1024
 
 
 def test_a_child_blender_tracks_and_tells_its_progress(tmp_path):

@@ -2,11 +2,11 @@
 
 import math
 import re
-from collections.abc import Generator
-from contextlib import closing
+from collections.abc import Generator, Iterator
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import bpy
 import numpy as np
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from mien.video.tracking import Tracking
 
 _FASTEST = 121  # frames a second that are tracked; of a faster video, some are skipped
-_MOST_CACHED = 2000  # frames, each of one pixel
+_CACHE = 8  # megabytes
 _UNREADABLE = "Blender cannot read a video from this file: it is damaged, or has no pictures"
 
 
@@ -132,32 +132,45 @@ def track(
 
 def pictures(footage: Footage, numbers: range) -> Generator[Array | None, None, None]:
     """Each frame as (height, width, 4) in one array that is used again, or None where it cannot be read."""
-    image = footage.load()
-    try:
-        image.colorspace_settings.is_data = True  # or deeper colour would arrive in linear light
-        width, height = image.size if not footage.is_sequence else _size_of_one(footage.path)
-        if not width:
-            raise MienError(_UNREADABLE)
-        pixels = np.empty((height, width, 4), np.float32)
-        for count, number in enumerate(numbers, 1):
-            try:
-                # Scaling, even to the same size, is the one call that moves an image to a frame.
-                image.scale(width, height, frame=number)
-                image.pixels.foreach_get(pixels.ravel())
-                # Blender keeps every frame that was scaled. Freeing them would mean a slow seek.
-                image.scale(1, 1, frame=number)
-            except (RuntimeError, TypeError):
+    with _opened(footage) as (image, texture), _small_cache():
+        pixels = np.empty((0, 0, 4), np.float32)
+        for number in numbers:
+            # An image's pixels are those of the frame that was last looked at, as a texture does here.
+            texture.image_user.frame_current = number
+            texture.evaluate((0, 0, 0))
+            width, height = image.size
+            if not width or image.channels != 4:
                 yield None
                 continue
-            if count % _MOST_CACHED == 0:
-                image.buffers_free()
+            if pixels.shape[:2] != (height, width):
+                pixels = np.empty((height, width, 4), np.float32)
+            image.pixels.foreach_get(pixels.ravel())
             yield pixels[::-1]
+
+
+@contextmanager
+def _opened(footage: Footage) -> Iterator[tuple[Image, Any]]:
+    image = footage.load()
+    texture: Any = bpy.data.textures.new("Mien Footage", "IMAGE")
+    try:
+        image.colorspace_settings.is_data = True  # or deeper colour would arrive in linear light
+        texture.image = image
+        if hasattr(texture, "use_mipmap"):
+            texture.use_mipmap = False
+        yield image, texture
     finally:
+        bpy.data.textures.remove(texture)
         bpy.data.images.remove(image)
 
 
-def _size_of_one(path: Path) -> tuple[int, int]:
-    image = bpy.data.images.load(str(path))
-    width, height = image.size
-    bpy.data.images.remove(image)
-    return width, height
+@contextmanager
+def _small_cache() -> Iterator[None]:
+    """Blender would keep gigabytes of frames. To free them would close the file, and mean a slow seek."""
+    preferences = bpy.context.preferences
+    limit, unsaved = preferences.system.memory_cache_limit, preferences.is_dirty
+    preferences.system.memory_cache_limit = _CACHE
+    try:
+        yield
+    finally:
+        preferences.system.memory_cache_limit = limit
+        preferences.is_dirty = unsaved

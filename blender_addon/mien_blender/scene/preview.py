@@ -38,7 +38,7 @@ def set_camera(context: Context) -> None:
 def contact_sheet(context: Context, frames: list[list[int]], path: Path) -> None:
     """Render rows of frames into one PNG."""
     # An image's rows of pixels run from the bottom up.
-    pixels = np.vstack([np.hstack([_render(context, frame) for frame in row]) for row in reversed(frames)])
+    pixels = np.vstack([np.hstack([render(context, frame) for frame in row]) for row in reversed(frames)])
     sheet = bpy.data.images.new("Preview", pixels.shape[1], pixels.shape[0])
     sheet.pixels.foreach_set(pixels.ravel())
     with replacing(path) as scratch:
@@ -46,7 +46,7 @@ def contact_sheet(context: Context, frames: list[list[int]], path: Path) -> None
     bpy.data.images.remove(sheet)
 
 
-def _render(context: Context, frame: int) -> Array:
+def render(context: Context, frame: int) -> Array:
     context.scene.frame_set(frame)
     bpy.ops.render.render()
     with tempfile.TemporaryDirectory() as folder:

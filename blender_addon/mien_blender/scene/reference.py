@@ -16,7 +16,7 @@ from .footage import Footage
 from .kept import is_take, peek
 
 _PLACED = "mien_placed"  # on the screen: where Mien last put it
-_SIZE = 2.2  # of the picture's longer side, in heights of the face
+_SIZE = 1.8  # of the picture's longer side, in heights of the face
 _INHERITED: tuple[str, ...] = ("image", "rate", "frames", "first", "sound_delay", "offset")
 _INHERITED += ("quarter_turns", "mirrored", "face", "faces")
 

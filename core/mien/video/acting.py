@@ -38,7 +38,7 @@ def act(readings: Readings, rate: float) -> WeightTake:
     raw = WeightTake(SHAPES, readings.weights, rate=rate)
     curves = dict(zip(SHAPES, _actor(raw).without_rest(raw).values.T, strict=True))
     curves = mend_blinks(mend_mouth(curves, readings.lip_gap, readings.mouth_width), readings.lids)
-    gaze = find_gaze(curves, readings.irises, rate)
+    gaze = find_gaze(curves, readings.irises, readings.iris_radius, rate)
     curves |= looks(gaze)
     eye = np.column_stack([-gaze[:, 1], np.zeros(len(gaze)), gaze[:, 0]])
     rotations = {"head": _head(readings, rate), "left_eye": eye, "right_eye": eye}

@@ -11,9 +11,11 @@ _OPEN = 0.7  # the quantile of an eye's opening that stands for rest
 _CLOSING, _SHUT = 0.8, 0.35  # shares of that. The landmarks of shut lids do not quite meet
 _BLIND = 0.3  # the blink that hides an iris
 
-# Metres that an iris's landmark moves in a radian, across and up. The first is an eyeball's radius. The
-# second was measured on rendered heads, and is less: the landmark lags behind an iris that goes under a lid.
-_TRAVEL = np.array([0.013, 0.0055])
+# How many of its own radii an iris's landmark moves in a radian, across and up. The first is an eyeball's
+# radius. The second is less, as the landmark lags behind an iris under a lid, and was chosen
+# on rendered heads.
+_TRAVEL = np.array([1.95, 0.68])
+_LEAST_IRIS = 0.003  # metres
 _RESTS_WITHIN = np.array([[-0.001, 0.001], [0.001, 0.004]])  # the least and the most, across and up
 _FULL_LOOK = {"In": 35, "Out": 35, "Up": 25, "Down": 35}  # degrees at a weight of 1, as in Live Link Face
 _FIXATION = 0.06  # seconds either side
@@ -29,7 +31,7 @@ def mend_blinks(curves: Curves, lids: Array) -> Curves:
     return curves | mended
 
 
-def find_gaze(curves: Curves, irises: Array, rate: float) -> Array:
+def find_gaze(curves: Curves, irises: Array, iris_radius: Array, rate: float) -> Array:
     """(frames, 2): radians to the left and up, from where the eyes usually look."""
     seeing = ~binary_dilation(np.maximum(curves["eyeBlinkLeft"], curves["eyeBlinkRight"]) > _BLIND)
     if not seeing.any():
@@ -38,7 +40,8 @@ def find_gaze(curves: Curves, irises: Array, rate: float) -> Array:
     held = np.column_stack([np.interp(frames, frames[seeing], axis[seeing]) for axis in irises.T])
     steady = median_filter(held, (2 * round(_FIXATION * rate) + 1, 1), mode="nearest")
     least, most = np.radians([[-_FULL_LOOK["In"], -_FULL_LOOK["Down"]], [_FULL_LOOK["In"], _FULL_LOOK["Up"]]])
-    return np.clip((steady - rest) / _TRAVEL, least, most)
+    travel = _TRAVEL * max(np.median(iris_radius[seeing]), _LEAST_IRIS)
+    return np.clip((steady - rest) / travel, least, most)
 
 
 def looks(gaze: Array) -> Curves:

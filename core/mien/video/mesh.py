@@ -14,6 +14,7 @@ SHAPES = tuple(sorted(set(ARKIT_NAMES) - {"tongueOut"}))
 OUTER_EYE_CORNERS = [33, 263]
 INNER_EYE_CORNERS = [133, 362]
 IRISES = [468, 473]
+IRIS_RIMS = [469, 474], [471, 476]  # toward the left, and toward the right
 MOUTH_CORNERS = [61, 291]
 INNER_LIPS = [13, 14]
 UPPER_LIDS = [159, 386]

@@ -10,7 +10,7 @@ from . import mesh
 from .landmarker import Landmarker
 from .looking import Sighting
 
-ROW = len(mesh.SHAPES) + 9
+ROW = len(mesh.SHAPES) + 10
 
 _IRIS_DEPTH = -0.003  # metres behind the eye's corners
 
@@ -27,13 +27,15 @@ class Readings:
     head: Array
     lip_gap: Array
     mouth_width: Array
+    iris_radius: Array
     lids: Array
     irises: Array
 
     @classmethod
     def of(cls, rows: Array) -> "Readings":
-        weights, head, lips, lids, irises = np.split(rows, len(mesh.SHAPES) + np.array([0, 3, 5, 7]), axis=1)
-        return cls(weights, head, lips[:, 0], lips[:, 1], lids, irises)
+        weights, head, sizes, lids, irises = np.split(rows, len(mesh.SHAPES) + np.array([0, 3, 6, 8]), axis=1)
+        lip_gap, mouth_width, iris_radius = sizes.T
+        return cls(weights, head, lip_gap, mouth_width, iris_radius, lids, irises)
 
 
 def read_face(tracker: Landmarker, sighting: Sighting) -> Array:
@@ -45,6 +47,7 @@ def read_face(tracker: Landmarker, sighting: Sighting) -> Array:
     lengths = [
         np.subtract(*up[mesh.INNER_LIPS]),
         -np.subtract(*left[mesh.MOUTH_CORNERS]),
+        np.mean(left[mesh.IRIS_RIMS[0]] - left[mesh.IRIS_RIMS[1]]) / 2,
         *(up[mesh.UPPER_LIDS] - up[mesh.LOWER_LIDS]),
     ]
     turn = Rotation.from_matrix(rotation).as_rotvec()

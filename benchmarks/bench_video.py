@@ -1,0 +1,169 @@
+"""Video (a rendered head and real speakers; without the tracker's file, a toy tracker).
+
+Times are the processor's, over all threads.
+"""
+
+import json
+import os
+import tempfile
+import time
+import zipfile
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+import mien
+from mien.arrays import Array
+from mien.speech.articulation import articulate
+from mien.speech.lip_sync import at_rate
+from mien.speech.phones import hear
+from mien.video.crop import Picture, Square
+from mien.video.landmarker import Landmarker, Runner
+from mien_blender import scene
+
+from . import filming, toy_tracker
+from .measure import PUBLIC_DATA, Figure
+from .quicktime import write_movie
+
+TRACKER = PUBLIC_DATA / "tracker" / "face_landmarker.task"
+ICT = PUBLIC_DATA / "rigs" / "ict.npz"
+LINES = PUBLIC_DATA / "cases" / "lines"
+_ICT_LIPS = [5533, 5517]
+_SHUT = 1.5  # mm
+
+
+def figures() -> Iterator[Figure]:
+    with tempfile.TemporaryDirectory() as name:
+        folder, toy = Path(name), Path(name, "toy.task")
+        toy.write_bytes(toy_tracker.bundle())
+        yield _memory(folder, toy)
+        if not TRACKER.exists():
+            yield _from_a_file(folder, [toy_tracker.picture([(0.5, 0.5, n / 50)]) for n in range(50)], toy)
+            return
+        tracker = mien.load_tracker(TRACKER)
+        sample = filming.PaintedHead.sample()
+        still = filming.render_head(sample, np.zeros((1, 3)), np.zeros((1, 2)))[0]
+        drifting = [np.roll(still, n - 25, axis=1) for n in range(50)]
+        yield from _against_litert(tracker, drifting)
+        yield _from_a_file(folder, drifting, TRACKER)
+        yield from _hard_pictures(tracker, still)
+        yield from _known_motion(tracker, sample, "Sample head")
+        yield from _known_motion(tracker, filming.PaintedHead.scanned(ICT), "ICT head")
+        yield from _with_sound()
+
+
+def _processor_seconds(work: Callable[[], object]) -> float:
+    start = time.process_time()
+    work()
+    return time.process_time() - start
+
+
+def _memory(folder: Path, toy: Path) -> Figure:
+    """The process's own size, so that Blender's caches count. A frame that was kept would be 300 kB."""
+    sizes = []
+
+    def watch(share: float, step: str) -> None:
+        sizes.append(int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE"))
+
+    pictures = [toy_tracker.picture([(0.5, 0.5, n % 50 / 50)], 240, 320) for n in range(500)]
+    scene.footage.track(write_movie(folder / "long.mov", pictures), toy, progress=watch)
+    growth = (np.median(sizes[-50:]) - np.median(sizes[50:100])) / 400
+    return Figure("kB that each further frame adds while tracking", float(max(growth, 0)) / 1000, at_most=5)
+
+
+def _from_a_file(folder: Path, pictures: list[Picture], tracker: Path) -> Figure:
+    movie = filming.write_h264(folder / "full.mp4", pictures, 1920, 1080)
+    seconds = _processor_seconds(lambda: scene.footage.track(movie, tracker))
+    return Figure("Frames a second from a 1080p H.264 file to a take", len(pictures) / seconds, at_least=10)
+
+
+def _litert(name: str) -> Runner:
+    from ai_edge_litert.interpreter import Interpreter
+
+    peer = Interpreter(model_content=zipfile.ZipFile(TRACKER).read(f"face_{name}.tflite"), num_threads=1)
+    peer.allocate_tensors()
+    (source,), results = peer.get_input_details(), peer.get_output_details()
+
+    def run(x: Array) -> list[Array]:
+        peer.set_tensor(source["index"], np.asarray(x, np.float32).reshape(source["shape"]))
+        peer.invoke()
+        return [peer.get_tensor(each["index"]) for each in results]
+
+    return run
+
+
+def _against_litert(ours: Landmarker, pictures: list[Picture]) -> Iterator[Figure]:
+    theirs = Landmarker(*map(_litert, ("detector", "landmarks_detector", "blendshapes")), ours.canonical)
+    face = Square(160, 160, 240).cut(pictures[25], 256)
+    miss = np.abs(ours.mesh(face)[0] - theirs.mesh(face)[0]).max()
+    yield Figure("Pixels between our landmarks and LiteRT's, at most", float(miss), at_most=0.01)
+
+    def tracking(tracker: Landmarker) -> float:
+        return _processor_seconds(lambda: mien.track_video(pictures, 25, tracker))
+
+    own, peer = np.min([[tracking(ours), tracking(theirs)] for _ in range(2)], axis=0)
+    yield Figure(
+        "Tracking's speed over that of the same code with LiteRT's networks", peer / own, at_least=0.5
+    )
+    yield Figure("Frames a second from pictures to a take", len(pictures) / own)
+
+
+def _hard_pictures(tracker: Landmarker, still: Picture) -> Iterator[Figure]:
+    def roll_error(degrees: int) -> float:
+        turned = (255 * Square(160, 160, 320, -np.radians(degrees)).cut(still, 320)).astype(np.uint8)
+        tracking = mien.track_video([turned], 25, tracker)
+        found = np.degrees(tracking.take.rotations["head"][0, 1]) + 90 * tracking.quarter_turns
+        return float(abs((found - degrees + 180) % 360 - 180))
+
+    yield Figure(
+        "Degrees of error in roll, all the way round, at most",
+        max(map(roll_error, range(0, 360, 40))),
+        at_most=5,
+    )
+    small = np.zeros((720, 1280, 3), np.uint8)
+    small[400:507, 900:1007] = still[::3, ::3]
+    yield Figure(
+        "A face 50 pixels tall is found in 720p",
+        len(mien.track_video([small], 25, tracker).faces),
+        at_least=1,
+    )
+
+
+def _known_motion(tracker: Landmarker, head: filming.PaintedHead, title: str) -> Iterator[Figure]:
+    """The head and the eyes move at once. Each pose comes with its opposite, so that rest is in the middle."""
+    poses = np.random.default_rng(0).uniform(-1, 1, (12, 5)) * [15, 20, 30, 15, 25]
+    poses = np.vstack([np.zeros(5), poses, -poses])
+    take = mien.track_video(filming.render_head(head, poses[:, :3], poses[:, 3:]), 1, tracker).take
+    found = np.degrees(np.hstack([take.rotations["head"], take.rotations["left_eye"][:, [0, 2]]]))
+    names = ("nod", "roll", "turn", "gaze up and down", "gaze sideways")
+    for name, true, seen in zip(names, poses.T, found.T, strict=True):
+        least, most = (0.67, 1.5) if "gaze" in name else (0.8, 1.25)
+        yield Figure(f"{title}, {name}: size over the true one", seen @ true / (true @ true), least, most)
+        yield Figure("The same: RMS error in degrees", float(np.sqrt(np.mean((seen - true) ** 2))))
+
+
+def _with_sound() -> Iterator[Figure]:
+    """Would the lips be better if they were shut wherever lip-sync hears p, b or m?"""
+    rig, correlations, missed = mien.read_rig(ICT), [], np.zeros(2)
+    opens = 1000 * np.subtract(*rig.deltas[:, _ICT_LIPS, 2].T)
+    for name, truth in json.loads((LINES / "lines.json").read_text()).items():
+        take = scene.footage.track(LINES / f"{name}.mpg", TRACKER).tracking.take
+        sound = mien.read_take(LINES / f"{name}.wav")
+        assert isinstance(sound, mien.AudioTake)
+        closure = at_rate([articulate(hear(sound)).closure], take.rate, take.frames)
+        takes = (take, replace(take, values=take.values * (1 - closure)))
+        weights = [mien.retarget_take(each, rig).take for each in takes]
+        gaps = np.array(
+            [each.columns(rig.names) @ opens for each in weights if isinstance(each, mien.WeightTake)]
+        )
+        speaking = (take.times >= truth["speech"][0]) & (take.times <= truth["speech"][1])
+        correlations.append(np.corrcoef(np.vstack([truth["gap"], gaps])[:, speaking])[0, 1:])
+        for start, end in truth["closures"]:
+            missed += gaps[:, (take.times >= start - 0.06) & (take.times <= end + 0.02)].min(1) >= _SHUT
+    for way, correlation, count in zip(
+        ("alone", "with sound"), np.mean(correlations, 0), missed, strict=True
+    ):
+        yield Figure(f"Lip gap's correlation with the speakers', from the pictures {way}", correlation)
+        yield Figure("The same: p, b and m with the lips apart", count)
