@@ -132,7 +132,7 @@ def _hard_pictures(tracker: Landmarker, still: Picture) -> Iterator[Figure]:
 
 
 def _known_motion(tracker: Landmarker, head: filming.PaintedHead, title: str) -> Iterator[Figure]:
-    """The head and the eyes move at once. Each pose comes with its opposite, so that rest is in the middle."""
+    """The head and the eyes move at once. Each pose comes with its opposite, so rest is in the middle."""
     poses = np.random.default_rng(0).uniform(-1, 1, (12, 5)) * [15, 20, 30, 15, 25]
     poses = np.vstack([np.zeros(5), poses, -poses])
     take = mien.track_video(filming.render_head(head, poses[:, :3], poses[:, 3:]), 1, tracker).take

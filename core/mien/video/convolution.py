@@ -4,13 +4,12 @@ A row of pixels is treated as one long vector, since NumPy is slow on an axis as
 """
 
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
 
 from ..arrays import Array
-from .layer import Layer, expect
+from .layer import Layer, expect, packed
 from .tflite import Node, Tensor
 
 _SAME = 0  # of the two kinds of padding; the other adds none
@@ -46,23 +45,24 @@ class SlidingWindow:
         padded = self._padded(x[0], beyond)
         down, across, channel = padded.strides
         strides = (down, across, down * self.stride[0], across * self.stride[1], channel)
-        return as_strided(padded, (*self.size, *self.positions, x.shape[3]), strides, writeable=False)
+        return np.ndarray((*self.size, *self.positions, x.shape[3]), np.float32, padded, strides=strides)
 
     def patches(self, x: Array) -> Array:
         """(positions, a window's values)."""
         windows = self.slide(x).transpose(2, 3, 0, 1, 4).reshape(*self.positions, self.size[0], -1)
-        return _packed(windows).reshape(-1, self.size[0] * windows.shape[3])
+        return packed(windows).reshape(-1, self.size[0] * windows.shape[3])
 
     def _padded(self, x: Array, beyond: float) -> Array:
-        (height, width), (rows, columns) = self.picture, self._covered()
+        (height, width), (rows, columns) = self.picture, self._covered
         if (rows, columns) == (height, width):
-            return np.ascontiguousarray(x)
+            return np.ascontiguousarray(x, np.float32)
         top, left = (rows - height) // 2, (columns - width) // 2
         padded = np.empty((rows, columns, x.shape[2]), np.float32)
         padded[:top] = padded[top + height :] = padded[:, :left] = padded[:, left + width :] = beyond
         padded[top : top + height, left : left + width] = x
         return padded
 
+    @cached_property
     def _covered(self) -> list[int]:
         axes = zip(self.picture, self.size, self.stride, self.positions, strict=True)
         return [max(length, (count - 1) * step + size) for length, size, step, count in axes]
@@ -96,11 +96,13 @@ def depthwise_convolution(node: Node, inputs: list[Tensor]) -> Layer:
     expect(node.option(5, default=1) == node.option(6, default=1) == 1)
     layer = Layer((1, rows, columns, channels), window.taps * channels, window.taps * channels)
     taps, biases = (np.tile(each.constant.astype(np.float32), columns) for each in (kernel, bias))
+    biased = biases.any()
 
     def run(x: Array, *_: Array) -> Array:
-        windows = window.slide(x) if window.stride[1] == 1 else _packed(window.slide(x))
+        windows = window.slide(x) if window.stride[1] == 1 else packed(window.slide(x))
         result = np.einsum("ijyx,ijx->yx", windows.reshape(*window.size, rows, -1), taps[0])
-        result += biases
+        if biased:
+            result += biases
         return result.reshape(layer.shape)
 
     return layer.running(run, node.option(4, "b"))
@@ -115,8 +117,3 @@ def max_pool(node: Node, inputs: list[Tensor]) -> Layer:
 
     layer = Layer((1, *window.positions, source.shape[3]), window.taps * source.shape[3])
     return layer.running(run, node.option(5, "b"))
-
-
-def _packed(x: Array) -> Array:
-    """A contiguous copy. The last axis goes as one item, which is far faster than number by number."""
-    return np.ascontiguousarray(x.view(f"V{x.shape[-1] * x.itemsize}")).view(x.dtype)

@@ -2,17 +2,17 @@
 
 import math
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Array
+from .layer import packed
 
 # (height, width, 3 or 4), with the top row first: bytes, or numbers from 0 to 1.
 Picture = NDArray[Any]
-
-_MOST_AVERAGED = 3  # pixels each way
 
 
 @dataclass(frozen=True)
@@ -57,17 +57,15 @@ class Square:
 
 
 def _shrunk(part: Picture, step: int) -> Array:
-    """(height, width, 4): a mean for each block of `step` pixels a side, inside a black border."""
-    height, width = part.shape[0] // step, part.shape[1] // step
-    count = min(step, _MOST_AVERAGED)
-    offsets = [int((index + 0.5) * step / count) for index in range(count)]
-    rows = part[offsets[0] :: step][:height].astype(np.float32)
-    for offset in offsets[1:]:
-        rows += part[offset::step][:height]
-    rows *= 1 / (count**2 * (255 if part.dtype == np.uint8 else 1))
+    """(height, width, 4): a mean of four pixels from each block of `step` a side, inside a black border."""
+    height, width, channels = part.shape[0] // step, part.shape[1] // step, part.shape[2]
+    offsets = sorted({step // 4, step - 1 - step // 4})
+    total = np.zeros((height, width, channels), np.float32)
+    for down, across in product(offsets, offsets):
+        total += packed(part[down::step, across::step][:height, :width])
+    total /= len(offsets) ** 2 * (255 if part.dtype == np.uint8 else 1)
     patch = np.zeros((height + 3, width + 3, 4), np.float32)
-    for offset in offsets:
-        patch[1:-2, 1:-2, : part.shape[2]] += rows[:, offset::step][:, :width]
+    patch[1:-2, 1:-2, :channels] = total
     return patch
 
 

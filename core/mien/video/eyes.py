@@ -12,8 +12,8 @@ _CLOSING, _SHUT = 0.8, 0.35  # shares of that. The landmarks of shut lids do not
 _BLIND = 0.3  # the blink that hides an iris
 
 # How many of its own radii an iris's landmark moves in a radian, across and up. The first is an eyeball's
-# radius. The second is less, as the landmark lags behind an iris under a lid, and was chosen
-# on rendered heads.
+# radius. The second is less, as the landmark lags behind an iris under a lid, and was chosen on rendered
+# heads.
 _TRAVEL = np.array([1.95, 0.68])
 _LEAST_IRIS = 0.003  # metres
 _RESTS_WITHIN = np.array([[-0.001, 0.001], [0.001, 0.004]])  # the least and the most, across and up

@@ -3,8 +3,10 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import Array
 from ..errors import MienError
@@ -34,6 +36,13 @@ class Layer:
 
 def relu(x: Array) -> Array:
     return np.maximum(x, np.zeros(x.shape[-2:], np.float32))  # which is faster than against a scalar
+
+
+def packed(x: NDArray[Any]) -> NDArray[Any]:
+    """A contiguous copy. The last axis goes as one item, which is far faster than number by number."""
+    if x.strides[-1] != x.itemsize or not x.size:
+        return np.ascontiguousarray(x)
+    return np.ascontiguousarray(x.view(f"V{x.shape[-1] * x.itemsize}")).view(x.dtype)
 
 
 def expect(condition: bool) -> None:

@@ -32,7 +32,11 @@ class LiteNetwork:
         self._constants = {
             n: t.value.astype(np.float32, copy=False) for n, t in known.items() if t.value is not None
         }
-        self._last_use = {number: node for node, _ in self._steps for number in node.inputs}
+        # Each result is let go after its last use, so that the memory in use stays in the processor's cache.
+        last_use = {number: step for step, (node, _) in enumerate(self._steps) for number in node.inputs}
+        self._spent: list[list[int]] = [[] for _ in self._steps]
+        for number in last_use.keys() - self._constants.keys() - set(self._outputs):
+            self._spent[last_use[number]].append(number)
         try:
             self(np.zeros(self.input_shape, np.float32))
         except (ValueError, TypeError, IndexError) as error:
@@ -41,11 +45,10 @@ class LiteNetwork:
     def __call__(self, source: Array) -> list[Array]:
         values = self._constants | {self._input: np.asarray(source, np.float32).reshape(self.input_shape)}
         with np.errstate(all="ignore"):  # whoever reads the result checks that it is finite
-            for node, layer in self._steps:
-                values[node.output] = layer.run(*(values[number] for number in node.inputs))
-                for number in node.inputs:  # so that the memory in use stays in the processor's cache
-                    if self._last_use[number] is node and number not in self._outputs:
-                        values.pop(number, None)
+            for (node, layer), spent in zip(self._steps, self._spent, strict=True):
+                values[node.output] = layer.run(*map(values.get, node.inputs))
+                for number in spent:
+                    del values[number]
         return [values[number] for number in self._outputs]
 
 

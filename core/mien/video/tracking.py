@@ -23,7 +23,7 @@ from .readings import ROW, Readings, read_face
 _GLIMPSE = 0.1  # seconds: a face that is seen for less is taken for a mistake
 _LONGEST_REPEAT = 0.25  # seconds: up to this, a picture that stays is a frame that the camera dropped
 _FROZEN = 1.0
-_SPARSE = (slice(None, None, 6), slice(None, None, 6))  # enough of a picture to tell it from the last
+_GLANCE = 160  # pixels along a picture, which are enough to tell it from the last
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ def _read_all(
     row, last = lost, np.empty(0)
     for frame, picture in enumerate(pictures):
         progress(min(frame / frames, 1) if frames else 0, f"Tracking frame {frame + 1:,}")
-        glance = np.empty(0) if picture is None else _checked(picture)[_SPARSE].copy()
+        glance = np.empty(0) if picture is None else _glance_at(picture)
         repeats.append(picture is not None and np.array_equal(glance, last))
         if not repeats[-1]:
             with np.errstate(all="ignore"):
@@ -95,12 +95,13 @@ def _read_all(
     return np.frombuffer(rows, np.float32).reshape(-1, ROW), np.frombuffer(repeats, bool)
 
 
-def _checked(picture: Picture) -> Picture:
+def _glance_at(picture: Picture) -> Picture:
     if picture.ndim != 3 or picture.shape[2] not in (3, 4) or not picture.size:
         raise MienError(f"a picture must be (height, width, 3 or 4), not {picture.shape}")
     if picture.dtype != np.uint8 and picture.dtype.kind != "f":
         raise MienError(f"a picture must hold bytes, or numbers from 0 to 1, not {picture.dtype}")
-    return picture
+    step = max(picture.shape) // _GLANCE + 1
+    return picture[::step, ::step].copy()
 
 
 def _between_repeats(rows: Array, repeats: Mask, seen: Mask, rate: float) -> Array:
