@@ -16,7 +16,7 @@ from benchmarks.toy_tracker import picture
 from mien.video import download
 from mien_blender import scene
 from mien_blender.video import tracker
-from tests.blender.support import contents, import_weights, played, reopen
+from tests.blender.support import contents, import_weights, played, reopen, shapes
 from tests.tracker_server import publishing
 
 BUNDLE = toy_tracker.bundle()
@@ -96,6 +96,23 @@ def test_gaps_are_kept_named_and_bridged(human, tmp_path):
     assert shown_at(16) == [6]  # a cleaned take keeps its video
 
 
+def test_a_video_s_take_can_be_touched_up_and_taught(human, tmp_path):
+    imported(film(tmp_path, [*np.sin(np.arange(14) / 2) ** 2, -1, 0.5, 0.2], rate=5))
+    bpy.ops.mien.retarget()
+    before = played(human, "jawOpen", [19])
+    chin = np.argmin(
+        [p.co.z - v.co.z for p, v in zip(shapes(human)["jawOpen"].data, human.data.vertices, strict=True)]
+    )
+    bpy.ops.mien.touch_up(mesh=human.name, vertex=int(chin), offset=(0, 0, 0.005))
+    assert played(human, "jawOpen", [19]) < before - 0.02
+    bpy.ops.mien.apply_pins()
+    bpy.ops.mien.add_example()
+    bpy.ops.mien.train()
+    bpy.context.scene.mien_model.use = True
+    bpy.ops.mien.retarget()
+    assert np.isfinite(played(human, "jawOpen", [19, 85])).all() and bpy.context.scene.mien_model.data
+
+
 def test_a_variable_frame_rate_keeps_its_time(tmp_path):
     lasting = [1, 1, 1, 1, 3, 1, 2, 1, 1, 1]
     times = np.cumsum([0, *lasting[:-1]])
@@ -168,6 +185,7 @@ def test_another_face_can_be_followed(tmp_path):
     bpy.ops.mien.follow_face(face=other)
     second = bpy.context.scene.mien.take
     assert (second.name, second.mien_video.face) == (f"two (face {other})", other)
+    assert scene.shoot.newest(bpy.context.scene) == [first, second]  # two people, not two versions
     left, right = (first, second) if other == 2 else (second, first)
     np.testing.assert_allclose([opening(left), opening(right)], [[0.2] * 4, OPENING[6:]], atol=0.01)
 
@@ -276,4 +294,4 @@ def test_the_command_writes_a_take_or_one_line(tmp_path):
     assert track(film(tmp_path, [0.5, -1, 0.7])).returncode == 0
     take = mien.read_take(tmp_path / "out.csv")
     assert (take.frames, len(take.names), take.rate) == (3, 51, 10)
-    assert "lost in 1 of 3 frames: 2" in take.notes[-1]
+    assert "lost in 1 of 3 frames: at 0.10 s" in take.notes[-1]

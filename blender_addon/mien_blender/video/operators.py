@@ -52,7 +52,7 @@ class MIEN_OT_follow_face(LongStep):
     def finish(self, context: Context, result: "TrackedFootage") -> str:
         source = self._source.get()
         name = f"{_EARLIER_FACE.sub('', source.name)} (face {self.face})"
-        holder, _ = sources.add_take(context, result, name, like=source)
+        holder = sources.add_other_face(context, result, name, source)
         return f"Made {holder.name}: click Retarget to use it"
 
 

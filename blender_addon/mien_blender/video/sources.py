@@ -56,19 +56,29 @@ def from_clip(context: Context, name: str) -> Movie:
     return Movie(Path(bpy.path.abspath(clip.filepath, library=clip.library)), rate)
 
 
-def add_take(
-    context: Context, tracked: "TrackedFootage", name: str, strip: str = "", like: Object | None = None
-) -> tuple[Object, list[str]]:
+def add_take(context: Context, tracked: "TrackedFootage", name: str, strip: str) -> tuple[Object, list[str]]:
     """A new take with its video, and warnings. One from a movie `strip` stays with it, and adds no sound."""
-    tracking, warnings = tracked.tracking, []
-    holder = scene.takes.add(context, tracking.take, name, like=like, strip=strip)
-    if like is None:
-        warnings = scene.reference.attach(context, holder, tracked.footage, with_sound=not strip)
-    video = holder.mien_video
+    holder = scene.takes.add(context, tracked.tracking.take, name, strip=strip)
+    warnings = scene.reference.attach(context, holder, tracked.footage, with_sound=not strip)
+    _keep_findings(holder, tracked)
+    scene.reference.show(context, holder, place=True)
+    return holder, warnings
+
+
+def add_other_face(context: Context, tracked: "TrackedFootage", name: str, source: Object) -> Object:
+    """Another person's take, so no version of the `source`; but with its video, its sound and its start."""
+    holder = scene.takes.add(context, tracked.tracking.take, name)
+    holder.mien_take.start, holder.mien_take.strip = source.mien_take.start, source.mien_take.strip
+    scene.reference.inherit(holder, source)
+    _keep_findings(holder, tracked)
+    scene.reference.show(context, holder)
+    return holder
+
+
+def _keep_findings(holder: Object, tracked: "TrackedFootage") -> None:
+    video, tracking = holder.mien_video, tracked.tracking
     video.quarter_turns, video.mirrored, video.face = tracking.quarter_turns, tracked.mirrored, tracking.face
     video.faces = "\n".join(_whereabouts(each, tracking.quarter_turns) for each in tracking.faces)
-    scene.reference.show(context, holder, place=like is None)
-    return holder, warnings
 
 
 def _whereabouts(face: "Appearance", quarter_turns: int) -> str:

@@ -42,7 +42,7 @@ def test_frames_with_no_face_are_gaps_and_are_named():
     take = track([[], here, here, [], [], None, there, there]).take
     lost = [True, False, False, True, True, True, False, False]
     assert np.isnan(take.values).all(1).tolist() == np.isnan(take.rotations["head"]).all(1).tolist() == lost
-    assert take.notes == ("No face was seen in 4 of the video's 8 frames: 1, 4 to 6.",)
+    assert take.notes == ("No face was seen in 4 of the video's 8 frames: at 0.00 s, from 0.30 s to 0.50 s.",)
 
 
 @pytest.mark.parametrize(("face", "opens", "lost"), [(1, False, [3, 4, 5]), (2, True, [])])
@@ -68,7 +68,7 @@ def test_the_face_moves_on_through_frames_that_the_camera_dropped():
 
 def test_a_picture_that_freezes_to_the_end_is_reported():
     take = track([[(0.5, 0.5, min(n, 3) / 4)] for n in range(20)]).take
-    assert "stands still from the video's frame 4 on" in take.notes[0]
+    assert "stands still from 0.30 s to 1.90 s" in take.notes[0]
 
 
 def test_a_mirror_exchanges_the_sides():

@@ -1,0 +1,35 @@
+"""The real tracker on real speakers, where the public data is there."""
+
+import numpy as np
+import pytest
+
+import mien
+from mien_blender import scene
+from tests.support import public_data
+
+
+def frames_of(name, numbers):
+    footage = scene.footage.examine(public_data(f"cases/lines/{name}.mpg"))
+    return [each[..., :3].copy() for each in scene.footage.pictures(footage, numbers)]
+
+
+@pytest.fixture(scope="module")
+def tracker():
+    return mien.load_tracker(public_data("tracker/face_landmarker.task"))
+
+
+def test_two_people_are_told_apart_in_a_picture_on_its_side(tracker):
+    silent, speaking = frames_of("bbaf2n", range(64, 67)), frames_of("lbax4n", range(45, 48))
+    turned = [np.rot90(np.hstack(pair), -1) for pair in zip(silent, speaking, strict=True)]
+    left, right = (mien.track_video(turned, 25, tracker, face=face) for face in (1, 2))
+    assert (left.quarter_turns, len(left.faces)) == (1, 2)
+    assert left.take.columns(("jawOpen",)).max() < 0.05 and right.take.columns(("jawOpen",)).min() > 0.3
+    assert np.degrees(np.abs(left.take.rotations["head"])).max() < 8
+
+
+def test_a_mirrored_picture_with_the_switch_on_gives_the_same_head(tracker):
+    pictures = frames_of("lbax4n", range(1, 4))
+    plain = mien.track_video(pictures, 25, tracker).take.rotations["head"]
+    selfie = mien.track_video([each[:, ::-1] for each in pictures], 25, tracker, mirrored=True).take
+    assert np.degrees(np.abs(plain[:, 1:])).min() > 2
+    np.testing.assert_allclose(np.degrees(selfie.rotations["head"]), np.degrees(plain), atol=2)
