@@ -36,7 +36,7 @@ class Geometry:
         self.counts = [len(part.neutral) for part in self._parts]
         self.starts = tuple(map(int, np.cumsum([0, *self.counts[:-1]])))
         self.neutral = np.concatenate([part.neutral for part in self._parts])
-        self.triangles = np.concatenate([part.triangles + start for part, start in self._placed_parts()])
+        self.triangles: Indices = np.concatenate([part.triangles + at for part, at in self._placed_parts()])
         self.kept: Indices = np.arange(len(self.neutral))
         self.stand_in: Indices = self.kept
         if shapes * len(self.neutral) > _MOST_MOVES:
