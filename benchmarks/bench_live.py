@@ -1,5 +1,6 @@
 """Live, from simulated phones on loopback"""
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -29,13 +30,14 @@ def figures() -> Iterator[Figure]:
         f"import os; from {__name__} import in_blender as run; print('=', *run(), flush=True); os._exit(0)"
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
-    usual, slow, plain, lost = map(float, done.stdout.rpartition("=")[2].split())
+    usual, slow, work, plain, lost = map(float, done.stdout.rpartition("=")[2].split())
     head = "ICT" if PUBLIC_DATA.exists() else "sample"
     yield Figure(
         f"From a packet's arrival to the posed {head} head, before drawing: median ms", usual, at_most=_FRAME
     )
     yield Figure("The same: ms that 95% of the frames keep within", slow)
-    yield Figure("The same median, over that of setting the keys and updating alone", usual / plain)
+    yield Figure("The same: ms of processor time a frame, in Blender and its listener", work, at_most=_FRAME)
+    yield Figure("That time, over that of setting the keys and updating alone", work / plain)
     yield Figure("Frames lost from a recording while Blender is stalled for a second", lost, at_most=0)
     for name, packets in (("Live Link Face", _live_link), ("Face Cap", _face_cap)):
         lost, growth = _flood(packets)
@@ -65,14 +67,16 @@ def in_blender() -> list[float]:
     context.window_manager.mien_live.local_only, context.window_manager.mien_live.port = True, 0
     blender.ops.mien.listen()
     listener, delays = session.require().listener, list[float]()
+    spent = []
     with LoopbackPhone(listener.reception().port) as phone:
         phone.start(map(_live_link, count()))
         while len(delays) < 30 + _SHOWN:
-            before = listener.arrival
+            before, start = listener.arrival, time.thread_time()
             session.tick()
             context.view_layer.update()
             if listener.arrival != before:
                 delays.append(1000 * (time.perf_counter() - listener.arrival))
+                spent.append((time.thread_time() - start, _processor_seconds(listener), time.perf_counter()))
             else:
                 time.sleep(_IDLE)
         phone.hush()
@@ -92,18 +96,25 @@ def in_blender() -> list[float]:
     journals.remove_saved()
     take: Any = scene.takes.read(scene.takes.active(context))
     lost = _missing(take, range(10**6, 10**6 + 180))
-    return [*np.quantile(delays[30:], [0.5, 0.95]), plain, lost]
+    own, child, clock = np.transpose(spent[30:])
+    work = 1000 * (np.median(own) + np.ptp(child) / (60 * np.ptp(clock)))
+    return [*np.quantile(delays[30:], [0.5, 0.95]), work, plain, lost]
+
+
+def _processor_seconds(listener: Listener) -> float:
+    fields = Path(f"/proc/{listener.process.pid}/stat").read_text().rpartition(")")[2].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
 def _keys_alone(context: Any, all_keys: list[Any]) -> float:
-    """In ms: the least that any live add-on must do for a frame."""
+    """In ms of processor time: the least that any live add-on must do for a frame."""
     times = []
     for step in range(40):
-        start = time.perf_counter()
+        start = time.thread_time()
         for block in (block for keys in all_keys for block in keys.key_blocks[1:]):
             block.value = 0.1 + step / 200 if step < 39 else 0
         context.view_layer.update()
-        times.append(1000 * (time.perf_counter() - start))
+        times.append(1000 * (time.thread_time() - start))
     return float(np.median(times))
 
 

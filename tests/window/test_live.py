@@ -16,9 +16,12 @@ typed = bpy.context.window_manager.mien_live
 typed.local_only, typed.port, typed.play = True, 0, True
 def jaw():
     return bpy.data.objects["Human"].data.shape_keys.key_blocks["jawOpen"].value
+bpy.context.scene.frame_current, bpy.context.scene.frame_end = 20, 100_000
 bpy.ops.ed.undo_push()
 """
-TAKE = "bpy.context.scene.mien.take"
+SCENE = "bpy.context.scene"
+TAKE = f"{SCENE}.mien.take"
+_CLOCK = count()
 
 
 def performance():
@@ -28,46 +31,56 @@ def performance():
         packets = [bytes.fromhex(line) for line in recorded.read_text().split()]
     else:
         packets = [senders.live_link(0, {senders.JAW_OPEN: 0.8 * np.sin(n / 57) ** 2}) for n in range(180)]
-    for frame in count():
+    for frame in _CLOCK:
         packet = packets[frame % len(packets)]
         yield [packet[:-261] + struct.pack(">if", frame, 0) + packet[-253:]]
+
+
+def still():
+    """Between performances, so that the viewport need not be drawn while the mouse looks for a button."""
+    return ([senders.live_link(next(_CLOCK), {senders.JAW_OPEN: 0.05})] for _ in count())
 
 
 def test_a_phone_moves_the_face_and_a_take_is_recorded_by_clicking(window, shoot):
     window.run(SET_UP)
     window.open_sidebar()
     window.show_panels("MIEN_PT_live")
-    retarget = window.find_button("mien.retarget")
-    listen = window.find_button("mien.listen", start=retarget[1])
-    shoot("live-before")
+    top = window.run("box(region('UI'))")[1]
+    listen = window.find_button("mien.listen", start=330)
     window.click(*listen)
     window.wait_for("session.current")
     assert window.run("session.current.reception.addresses") == [senders.LOOPBACK]
-    below = listen[1] - window.run("box(region('UI'))")[1]
 
     with senders.LoopbackPhone(window.run("session.current.reception.port")) as phone:
+        phone.start(still())
+        window.wait_for("jaw() > 0.04")
+        window.click(*(rest := window.find_button("mien.set_rest", start=listen[1] - top + 7)))
+        window.wait_for("jaw() == 0")
+        window.click(*window.find_button("mien.record", start=rest[1] - top + 7))
+        window.wait_for("bpy.context.screen.is_animation_playing and bpy.context.scene.frame_current > 25")
         phone.start(performance())
-        window.wait_for("jaw() > 0.5")
-        window.wait_for("jaw() < 0.2")
-        shoot("live-listening")
-        window.click(*window.find_button("mien.set_rest", start=below))
-        window.wait_for("session.current.rest.names")
-        window.click(*window.find_button("mien.record", start=below))
-        window.wait_for("bpy.context.screen.is_animation_playing and bpy.context.scene.frame_current > 5")
         window.wait_for("jaw() > 0.3")
         shoot("live")
-        window.wait_for("not bpy.context.screen.is_animation_playing")
-        assert window.run("bpy.context.scene.sync_mode") == "NONE" and not window.run("len(bpy.data.actions)")
+        phone.start(still())
         window.click()
-        window.wait_for(f"{TAKE}.name == 'Live 1'")
-        assert "lost" not in window.run(f"{TAKE}.mien_take.notes")
+        window.wait_for(f"{TAKE}.name == 'Live 1' and not bpy.context.screen.is_animation_playing")
+        assert window.run(f"{SCENE}.sync_mode, {SCENE}.frame_current, len(bpy.data.actions)") == [
+            "NONE",
+            20,
+            0,
+        ]
         window.press("ctrl+z")
         window.wait_for("'Live 1' not in bpy.data.objects")
         window.press("ctrl+shift+z")
         window.wait_for(f"{TAKE}.name == 'Live 1'")
-        window.click(*window.find_button("mien.retarget"))
+        window.click(*window.find_button("mien.retarget", start=150))
         window.wait_for("'Human Live 1' in bpy.data.actions and not session.current.subject.following")
         shoot("live-retargeted")
-        window.click(*window.find_button("mien.stop_listening", start=below - 60))
-        window.wait_for("session.current is None")
-    assert window.run("max(bpy.context.scene.frame_set(frame) or jaw() for frame in range(1, 90, 2))") > 0.3
+        curve = "bpy.data.actions['Human Live 1'].fcurves.find('key_blocks[\"jawOpen\"].value')"
+        first, widest = window.run(f"{curve}.range()[0], max(key.co.y for key in {curve}.keyframe_points)")
+        assert first == 20 and widest > 0.3
+
+        window.run(f"{SCENE}.frame_end = 40; bpy.ops.mien.record(); None")
+        window.wait_for("session.current.journal and not bpy.context.screen.is_animation_playing")
+        window.run("bpy.ops.mien.stop_listening(); None")
+        assert window.run(f"session.current, {TAKE}.name") == [None, "Live 2"]

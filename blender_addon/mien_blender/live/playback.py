@@ -1,7 +1,12 @@
 """The timeline, played once through beside a recording."""
 
+import math
+import time
+
 import bpy
 from bpy.types import Context
+
+from .. import scene
 
 
 class Playback:
@@ -18,16 +23,18 @@ class Playback:
             first, last = owner.frame_preview_start, owner.frame_preview_end
         if not first <= owner.frame_current < last:
             owner.frame_set(first)
-        self._scene, self._latest, self._sync = owner.session_uid, owner.frame_current, owner.sync_mode
+        self._scene, self._sync, self._until = owner.session_uid, owner.sync_mode, math.inf
+        self._seconds = (last - owner.frame_current) / scene.timeline.rate(owner)
         owner.sync_mode = "AUDIO_SYNC"
 
     def begin(self) -> None:
         bpy.ops.screen.animation_play()
+        self._until = time.monotonic() + self._seconds
 
-    def is_through(self, frame: int) -> bool:
-        """Whether the timeline has come round to its start again."""
-        self._latest = max(self._latest, frame)
-        return frame < self._latest - 1
+    @property
+    def is_through(self) -> bool:
+        """By the clock, since a slow viewport may never show the last frame."""
+        return time.monotonic() > self._until
 
     def end(self) -> None:
         _stop_playing(back=True)

@@ -51,7 +51,7 @@ class LiveSession:
     def advance(self, context: Context) -> None:
         if time.monotonic() - self._reviewed > _REVIEW_SECONDS:
             self.review(context)
-        if self.playback and self.playback.is_through(context.scene.frame_current):
+        if self.playback and self.playback.is_through:
             self.end_playback()
         subject, fresh = self.subject, False
         try:
@@ -80,7 +80,7 @@ class LiveSession:
             except MienError as error:
                 self._unfit, self.trouble = True, str(error)
         if before != (self.reception, self.trouble):
-            redraw(context)
+            _redraw_sidebars(context)
 
     def end_playback(self) -> None:
         if self.playback:
@@ -143,6 +143,13 @@ def _keep_recording(context: Context) -> None:
             bpy.ops.mien.stop_recording("EXEC_DEFAULT", True)
     except RuntimeError as refusal:
         last_word = str(refusal).removeprefix("Error: ").strip()
+
+
+def _redraw_sidebars(context: Context) -> None:
+    for area in (area for window in context.window_manager.windows for area in window.screen.areas):
+        for region in area.regions if area.type == "VIEW_3D" else ():
+            if region.type == "UI":
+                region.tag_redraw()
 
 
 def _mien_is_busy(context: Context) -> bool:

@@ -77,6 +77,6 @@ def _spots(joint: Joint) -> list[Spot]:
 
 
 def _set(channels: list[Channel | None], values: Array) -> None:
-    for channel, value in zip(channels, values.tolist(), strict=False):
-        if channel:
+    for channel, value in zip(channels, values.astype(np.float32).tolist(), strict=False):
+        if channel and channel.get() != value:  # setting even the same value redraws the viewport
             channel.set(value)

@@ -10,12 +10,13 @@ from bpy.types import ID, Action, FCurve, Key
 
 from mien.arrays import Array
 
-from ..scene import actions, splice, versions
+from ..scene import actions, held_pose, splice, versions
 from ..scene.channels import FaceChannels
 
 
 class Preview:
     def __init__(self, face: FaceChannels) -> None:
+        held_pose.put_back()
         self._face, self._span = face, (0, 0)
         self._set_aside = [_SetAside(owner) for owner in face.owners]
         self._held = [(each, each.get()) for copies in face.channels.values() for each in copies]
