@@ -46,7 +46,10 @@ def test_an_untouched_action_is_its_take_again_whatever_the_gains(performing, ga
     example = read()
     assert example.amounts == {"calm": 1}
     assert len(example.frames) >= example.source.frames - 1
-    assert np.abs(example.target.columns(("jawOpen",)) - example.source.columns(("jawOpen",))).mean() < 0.01
+    np.testing.assert_array_equal(example.target.values, example.corrected_from.values)
+    assert (
+        np.abs(example.target.columns(("jawOpen",)) - example.source.columns(("jawOpen",))[::2]).mean() < 0.01
+    )
 
 
 def test_the_preview_range_is_the_examples(performing):
@@ -61,6 +64,8 @@ def test_changed_frames_are_those_added_moved_or_deleted_even_after_the_example_
     keys[30].co.y += 0.2
     keys[31].co.y += 0.2
     bpy.ops.mien.add_example()
+    assert not settings().active_example.keyed_only
+    settings().active_example.keyed_only = True
     keys.remove(keys[100])
     key_shape(performing, "tongueOut", (61, 1))
     assert list(read().frames) == [60, 61, 62, 100, 200]

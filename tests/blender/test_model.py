@@ -47,8 +47,7 @@ def test_the_whole_loop(human, tmp_path):
     frown_with_the_jaw(human)
     bpy.ops.mien.add_example()
     bpy.ops.mien.train()
-    assert "direct solve" in settings().report
-    assert "tongueOut" in settings().report
+    assert "browDownRight follows jawOpen" in settings().report
     bpy.ops.mien.save_model(filepath=str(tmp_path / "way"))
 
     bpy.context.scene.mien.take = bpy.data.objects["hello"]

@@ -9,8 +9,9 @@ from .. import scene
 from ..operators import Step
 from .properties import MienExample
 
-# An action of the artist's own with less of its range keyed than this is a set of poses, not a performance.
+# With less of its range keyed than this, an action may be a set of poses and not a performance.
 _SPARSE = 0.25
+_FEWEST_POSES = 3
 
 
 def _animation(head: Object) -> tuple[Action, Object | None]:
@@ -66,10 +67,14 @@ class MIEN_OT_add_example(Step):
 
 
 def _choose_frames(context: Context, example: MienExample) -> str:
-    keyed = len(scene.examples.keyed_frames(context, example))
-    # Where Mien made the action, a frame that the artist left alone says that it was right.
-    sparse = 0 < keyed < max(_SPARSE * (example.last - example.first), 2)
-    example.keyed_only = sparse and not scene.corrections.is_miens(example.action)
+    frames = set(scene.examples.keyed_frames(context, example).tolist())
+    keyed, own = len(frames), not scene.corrections.is_miens(example.action)
+    # Where Mien made the action, a frame that was left alone says that it was right. But single changed keys
+    # among a key on every frame would play as flickers, so they can only be meant as poses.
+    alone = sum(not {frame - 1, frame + 1} & frames for frame in frames)
+    dense = not scene.kept.peek(example.action, "mien_result").tolerance
+    poses = own or (dense and keyed >= _FEWEST_POSES and alone > keyed / 2)
+    example.keyed_only = poses and 0 < keyed < max(_SPARSE * (example.last - example.first), 2)
     if example.keyed_only:
         return f"at the {keyed} frame{'s' * (keyed > 1)} that you keyed or changed"
     return f"from frame {example.first} to {example.last}"

@@ -10,15 +10,19 @@ from ..models.base import Hyperparameters, SequenceModel
 from ..models.sequences import held_out_frames, hold_out
 from ..progress import Progress, within
 from ..speech.listening import SPOKEN
-from .codec import BOTH, SOURCE, Codec
+from .codec import SOURCE, Codec
 from .coding import Coding
-from .curves import Curves, fit_curves
+from .curves import Curves
 from .gates import RangeGate
 from .outcome import Outcome, Score
 from .start import Start
 from .training_set import TrainingSet
 
-_FRAMES_TO_SPARE = 3000  # with fewer, or with speech, the held-out frames are too precious to leave out
+_PLENTY = 3000  # frames: with fewer, or with speech, the held-out ones are too precious to leave out
+_WELL_SHOWN = 3.0  # seconds in which a shape moves
+_LIGHT_NOISE = (
+    0.02  # on plenty of markers, which need less of it to generalise, and whose small moves it hides
+)
 _BLIND_EPOCHS = 3  # where no frame can be spared to say when to stop
 _MOTIONLESS = 1e-9
 _STILL, _IN_PLAY = 1e-4, 0.1  # of a slider's travel
@@ -34,13 +38,15 @@ def learn_afresh(
     progress: Progress,
 ) -> Outcome:
     """Train beside held-out stretches, score on them, and where examples are few train again on all."""
+    if _has_plenty(training_set) and training_set.source.kind == "markers" and not settings.as_published:
+        settings = replace(settings, input_noise=_LIGHT_NOISE, input_drift=_LIGHT_NOISE)
     codec, first = _fit_codec(training_set, limits, settings)
     pairs = codec.pairs(training_set, first, network_class.styled)
     known = [pair.known for pair in pairs]
     training, held_out = hold_out(pairs)
     settings = settings.for_frames(known)
     settings = settings if held_out else replace(settings, epochs=_BLIND_EPOCHS)
-    few = training_set.known.sum() < _FRAMES_TO_SPARE or codec.source.kind == "audio"
+    few = training_set.known.sum() < _PLENTY or codec.source.kind == "audio"
     again = few and bool(held_out)
     step = within(progress, 0, 0.5 if again else 1)
     network = network_class.fit(training, held_out, settings, np.random.default_rng(seed), step)
@@ -66,18 +72,28 @@ def _fit_codec(
 ) -> tuple[Codec, Array]:
     """The codec, and its start for each frame."""
     source, target, values = training_set.source, training_set.target, training_set.values
-    start, known = _sparing(training_set), training_set.known
-    first = start.values(values, target, training_set.plain if training_set.corrected else None)
-    inputs, sees, curves = source_coding(training_set, settings), SOURCE, Curves.none(target.width)
+    start, known, inputs = _sparing(training_set), training_set.known, source_coding(training_set, settings)
     gate = RangeGate(_range(inputs.encode(values[known]))) if start.solver else None
-    if start.solver and limits is not None and not training_set.styles:
-        # Seeing the solve, the network can undo its kinks, which the markers alone would not tell it of.
-        inputs, sees = inputs.beside(Coding.selecting(first, np.ptp(first, axis=0) > _IN_PLAY)), BOTH
-        curves = fit_curves(training_set, first, limits)[0]
+    if _has_plenty(training_set) and start.solver and start.mixing is not None and not start.touched_up:
+        # A shape that is shown well is better learnt outright than by undoing the kinks of the solve.
+        shown = (
+            np.sum(np.abs(training_set.answers[known]) > _IN_PLAY, axis=0) > _WELL_SHOWN * training_set.rate
+        )
+        start, gate = (
+            replace(start, mixing=start.mixing * (~shown | np.isin(target.names, start.left_alone))),
+            None,
+        )
+    first = start.values(values, target, training_set.plain if training_set.corrected else None)
     styles_only = start.mixing is not None and all(example.amounts for example in training_set.examples)
-    codec = Codec(source, target, start, limits, curves, inputs, inputs, sees, gate, styles_only)
-    changes = (training_set.answers - codec.base(first))[known]
+    codec = Codec(
+        source, target, start, limits, Curves.none(target.width), inputs, inputs, SOURCE, gate, styles_only
+    )
+    changes = (training_set.answers - first)[known]
     return replace(codec, outputs=_output_coding(codec, changes, settings)), first
+
+
+def _has_plenty(training_set: TrainingSet) -> bool:
+    return bool(training_set.known.sum() >= _PLENTY) and not training_set.styles
 
 
 def _sparing(training_set: TrainingSet) -> Start:

@@ -15,8 +15,7 @@ from .training_set import TrainingSet
 
 RATES = (1.0, 240.0)  # the least and most at which a model runs; other takes are resampled
 
-# What a network may be shown: the source's values, the start, or the two side by side.
-SOURCE, START, BOTH = VIEWS = ("source", "start", "both")
+SOURCE, START = VIEWS = ("source", "start")  # what a network may be shown
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +48,7 @@ class Codec:
     def signal(self, values: Array, first: Array, amounts: Array, styled: bool) -> Signal:
         """`amounts` is (frames, styles). A network that is not `styled` gets them among its inputs."""
         styles = amounts / np.maximum(self._strength(amounts), 1e-12)
-        inputs = self.inputs.encode(view(self.sees, values, first))
+        inputs = self.inputs.encode(first if self.sees == START else values)
         if not styled:
             inputs, styles = np.column_stack([inputs, styles]), styles[:, :0]
         if self.limits is None:
@@ -95,7 +94,3 @@ class Codec:
         """The sliders' limits, widened where the performance itself is past them."""
         assert self.limits is not None
         return np.minimum(self.limits[:, 0], base), np.maximum(self.limits[:, 1], base)
-
-
-def view(sees: str, values: Array, first: Array) -> Array:
-    return values if sees == SOURCE else first if sees == START else np.column_stack([values, first])

@@ -17,7 +17,7 @@ from ..solve.marker_set import FEWEST_MARKERS, radius
 from ..speech.listening import HEARD
 from ..storage import Arrays, FilePath, pack, replacing, unpack
 from .channels import WORDS, Channels
-from .codec import RATES, SOURCE, START, VIEWS, Codec
+from .codec import RATES, START, VIEWS, Codec
 from .coding import Coding
 from .curves import TERMS, Curves
 from .frame_solver import FrameSolver
@@ -159,7 +159,7 @@ def _codec(archive: Archive, source: Channels, target: Channels, inputs: int, ou
         limits = _ranges(archive.folder("target", {"limits": ("rows", "ends")}, rows=target.width)["limits"])
     sees = archive.field("sees", str)
     require(sees in VIEWS, "its network sees what there is not")
-    seen = source.width * (sees != START) + target.width * (sees != SOURCE)
+    seen = (target if sees == START else source).width
     codings = _coding(archive, "inputs", seen, inputs), _coding(archive, "outputs", target.width, outputs)
     start, curves = _start(archive, source, target), _curves(archive, target.width)
     gate, styles_only = _gate(archive, inputs), archive.field("styles_only", bool)
