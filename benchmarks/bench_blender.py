@@ -7,9 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 import mien
+from mien_samples import sample_path
+from mien_samples.takes.acting import with_emotion
 
-from .blenders import in_a_new_blender, peak_megabytes, printed_by, started_blender
+from .blenders import click_retarget, in_a_new_blender, peak_megabytes, printed_by, started_blender
 from .measure import PUBLIC_DATA, Figure, seconds
+from .simulated import examples_of
 
 _SHAPES, _FRAMES = 52, 2000
 _TAKE_SECONDS = 120
@@ -28,11 +31,20 @@ def figures() -> Iterator[Figure]:
     yield Figure(
         "Keyframes, 52 shapes by 2,000 frames: times faster than `keyframe_insert`", ratio, at_least=100
     )
-    if PUBLIC_DATA.exists():
-        duration, megabytes = min(in_a_new_blender(retarget) for _ in range(2))
-        what = "Click to keyframes, two simulated minutes of 60 markers on the ICT head"
-        yield Figure(f"{what}: times faster than it plays", _TAKE_SECONDS / duration, at_least=30)
-        yield Figure("The same: MB above Blender's own", megabytes, at_most=500)
+    what = "Two simulated minutes of " + (
+        "60 markers at 30 Hz on the ICT head" if PUBLIC_DATA.exists() else "sample markers"
+    )
+    first, again, megabytes, gain, style, smoothing = in_a_new_blender(retarget)
+    yield Figure(
+        f"{what}: first click to keyframes, times faster than it plays", _TAKE_SECONDS / first, at_least=30
+    )
+    yield Figure("The same: MB above Blender's own", megabytes, at_most=500)
+    yield Figure(
+        "The same with the actor known, times faster than it plays", _TAKE_SECONDS / again, at_least=150
+    )
+    yield Figure("The same: a change of gain shows after, ms", 1000 * gain, at_most=50)
+    yield Figure("The same: a change of style shows after, ms", 1000 * style, at_most=50)
+    yield Figure("The same: a change of smoothing shows after, ms", 1000 * smoothing, at_most=500)
 
 
 def keyframes() -> list[float]:
@@ -54,27 +66,50 @@ def keyframes() -> list[float]:
 
 
 def retarget() -> list[float]:
-    """As a click does it: in a child process, whose start and whole memory count."""
+    """A background job's start and whole memory count. A slider's time includes evaluating the frame."""
     from mien_blender import scene
-    from mien_blender.retarget import delivery, request
+    from mien_blender.model import current
 
     bpy = started_blender()
-    bpy.ops.wm.open_mainfile(filepath=str(PUBLIC_DATA / "rigs/ict.blend"))
-    context, head = bpy.context, bpy.data.objects["Head"]
-    own = peak_megabytes()
-    take = mien.read_take(PUBLIC_DATA / "cases/learn/train0.c3d")
-    assert isinstance(take, mien.MarkerTake) and len(take.names) == 60
+    if PUBLIC_DATA.exists():
+        bpy.ops.wm.open_mainfile(filepath=str(PUBLIC_DATA / "rigs/ict.blend"))
+        bpy.context.view_layer.objects.active = bpy.data.objects["Head"]
+        take = mien.read_take(PUBLIC_DATA / "cases/learn/train0.c3d")
+    else:
+        bpy.ops.mien.load_sample()
+        bpy.ops.mien.remove_take()
+        take = examples_of(0, 1, _TAKE_SECONDS / 2)[0].source
+    context, own = bpy.context, peak_megabytes()
+    head = context.view_layer.objects.active
+    assert isinstance(take, mien.MarkerTake)
     there_and_back = np.concatenate([take.points, take.points[::-1]])[: int(_TAKE_SECONDS * take.rate)]
-    holder = scene.takes.add(context, replace(take, points=there_and_back), "Long")
+    scene.takes.add(context, replace(take, points=there_and_back), "Long")
 
-    start = time.perf_counter()
-    face = scene.faces.read(context, head)
-    job = scene.jobs.start("Retarget", request.work(context, holder, head, face))
-    child = 0.0
-    while not job.done:
-        child = max(child, peak_megabytes(job.process.pid))
-        time.sleep(0.02)
-    delivery.deliver(context, holder, head, face, job.result(), 1)
-    duration = time.perf_counter() - start
-    scene.jobs.stop()
-    return [duration, peak_megabytes() - own + child]
+    start, child = time.perf_counter(), click_retarget(bpy, head)
+    first, megabytes = time.perf_counter() - start, max(peak_megabytes(), child) - own
+    again = seconds(lambda: click_retarget(bpy, head))
+
+    def slider(owner: object, name: str) -> float:
+        def drag() -> None:
+            setattr(owner, name, getattr(owner, name) + 0.1)
+            context.view_layer.update()
+
+        return seconds(drag, 4)
+
+    gain, smoothing = (
+        slider(head.mien_character.shapes["jawOpen"], "gain"),
+        slider(head.mien_character, "smoothing"),
+    )
+    neutral = mien.read_take(sample_path("style_neutral.csv"))
+    assert isinstance(neutral, mien.WeightTake)
+    examples = [mien.Example(neutral, with_emotion(neutral, name), name) for name in ("happy", "angry")]
+    current.keep(context.scene, mien.train_model(examples, "style"))
+    click_retarget(bpy, head)
+    return [
+        first,
+        again,
+        megabytes,
+        gain,
+        slider(context.scene.mien_model.styles["angry"], "amount"),
+        smoothing,
+    ]

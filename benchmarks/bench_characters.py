@@ -15,7 +15,7 @@ import mien
 from mien.face.vocabulary import ARKIT_NAMES, BLINK_SHAPES, BROW_RAISERS
 from mien_samples import sample_path
 
-from .blenders import in_a_new_blender, peak_megabytes, present_megabytes, started_blender
+from .blenders import click_retarget, in_a_new_blender, peak_megabytes, started_blender
 from .measure import PUBLIC_DATA, Figure
 
 _VERTICES, _SHAPES = 100_000, 200
@@ -106,22 +106,12 @@ def save_heads(dense: str, plain: str) -> list[float]:
 
 def retarget(path: str) -> list[float]:
     """As a click does it."""
-    from mien_blender import scene
-    from mien_blender.retarget import delivery, request
-
     bpy = started_blender()
     bpy.ops.wm.open_mainfile(filepath=path)
-    context, head = bpy.context, bpy.data.objects["Human"]
-    context.view_layer.update()
-    own, holder, together = peak_megabytes(), scene.takes.active(context), 0.0
-    face = scene.faces.read(context, head)
-    job = scene.jobs.start("Retarget", request.work(context, holder, head, face))
-    while not job.done:
-        together = max(together, present_megabytes() + peak_megabytes(job.process.pid))
-        time.sleep(0.02)
-    delivery.deliver(context, holder, head, face, job.result(), 1)
-    scene.jobs.stop()
-    context.scene.frame_set(20)
+    head = bpy.data.objects["Human"]
+    bpy.context.view_layer.update()
+    own = peak_megabytes()
+    together = click_retarget(bpy, head)
     return [own, max(peak_megabytes(), together)]
 
 

@@ -25,10 +25,6 @@ from .measure import PUBLIC_DATA, Figure, peak_bytes, seconds
 
 _LEARN = PUBLIC_DATA / "cases" / "learn"
 _RATE = 60.0
-_SHOWN, _IN_USE = (
-    0.15,
-    0.3,
-)  # a shape below the first throughout the examples is new where it passes the second
 
 
 def figures() -> Iterator[Figure]:
@@ -38,7 +34,6 @@ def figures() -> Iterator[Figure]:
     if _LEARN.exists():
         examples = [_public(name) for name in ("train0", "train1", "train2")]
         yield from _against_scikit_learn(examples, _public("test"))
-        yield from _few_examples(examples[1:], _public("test"))
 
 
 def _speed(rig: mien.Rig) -> Iterator[Figure]:
@@ -90,48 +85,6 @@ def _against_scikit_learn(examples: list[mien.Example], test: mien.Example) -> I
     ):
         misses = [_weights(apply_model(model, alter(test.source, rng))) - truth for _ in range(4)]
         yield Figure(f"Error with {change}, over that without", _rms(np.array(misses)) / ours)
-
-
-def _few_examples(examples: list[mien.Example], test: mien.Example) -> Iterator[Figure]:
-    """With the animator's pass as the target, and then with a direct solve that has nine shapes adjusted."""
-    rig = mien.read_rig(PUBLIC_DATA / "rigs" / "makehuman.npz")
-    solves = [mien.retarget_take(each.source, rig).take for each in (*examples, test)]
-    touched = [
-        replace(each, target=_touched_up(solve))
-        for each, solve in zip((*examples, test), solves, strict=True)
-    ]
-    for how, (*shown, tried) in (("animated afresh", [*examples, test]), ("touched up", touched)):
-        for what, frames in (("Ten seconds", np.arange(300)), ("A dozen poses", np.arange(0, 600, 50))):
-            stretches = [replace(each, frames=frames + start) for each in shown for start in (200, 1100)]
-            overall, unshown = _over_the_direct_solve(stretches, tried, _weights(solves[-1]), rig)
-            yield Figure(f"{what} {how}: error over the direct solve's", overall, at_most=1)
-            yield Figure(f"{what} {how}: the same in expressions never shown", unshown, at_most=1)
-
-
-def _over_the_direct_solve(
-    examples: list[mien.Example], test: mien.Example, direct: Array, rig: mien.Rig
-) -> tuple[float, float]:
-    """A model for each example, pooled: over the whole take, and over frames that use a shape new to it."""
-    truth, misses, new = _weights(test.target, rig.names), [], []
-    for example in examples:
-        model = mien.train_model([example], rig=rig)
-        misses.append(_weights(mien.retarget_take(test.source, rig, model).take) - truth)
-        shown = _weights(example.target, rig.names)[np.asarray(example.frames)].max(0)
-        new.append(np.any((truth > _IN_USE) & (shown < _SHOWN), axis=1))
-    ours, theirs, novel = np.array(misses), np.array([direct - truth] * len(misses)), np.array(new)
-    return _rms(ours) / _rms(theirs), _rms(ours[novel]) / _rms(theirs[novel])
-
-
-def _touched_up(solve: mien.WeightTake | mien.MarkerTake) -> mien.WeightTake:
-    """A bigger jaw that stretches the mouth, a bigger smile that lifts the cheeks, and calmer brows."""
-    shapes = dict(zip(solve.names, _weights(solve).T.copy(), strict=True))
-    shapes["jawOpen"] = 1.5 * shapes["jawOpen"] ** 1.2
-    for side in ("Left", "Right"):
-        shapes[f"mouthStretch{side}"] += 0.3 * shapes["jawOpen"]
-        shapes[f"mouthSmile{side}"] *= 1.5
-        shapes[f"cheekSquint{side}"] += 0.4 * shapes[f"mouthSmile{side}"]
-        shapes[f"browOuterUp{side}"] *= 0.5
-    return mien.WeightTake(solve.names, np.clip(np.transpose(list(shapes.values())), 0, 1), rate=solve.rate)
 
 
 def _simulated(rig: mien.Rig, frames: int) -> mien.Example:

@@ -11,17 +11,23 @@ from scipy.optimize import lsq_linear
 from mien.arrays import Array
 from mien.formats import read_rig, read_take
 from mien.prepare.orientation import upright
+from mien.retarget.pipeline import retarget_take
 from mien.rig import Rig
 from mien.solve.direct import solve_markers
 from mien.take import MarkerTake
 from mien_samples import sample_path
 
+from .blenders import in_a_new_blender, peak_megabytes
 from .measure import PUBLIC_DATA, Figure, peak_bytes, seconds
 
 _HEADS = {"ict": "ICT", "makehuman": "MakeHuman"}
 
 
 def figures() -> Iterator[Figure]:
+    megabytes, markers = in_a_new_blender(an_hour)
+    yield Figure(
+        f"An hour of {markers:.0f} markers at 120 Hz: peak MB of the whole process", megabytes, at_most=1500
+    )
     if not PUBLIC_DATA.exists():
         yield from _speed(_markers(sample_path("range.c3d")), read_rig(sample_path("human.npz")), "sample")
         return
@@ -31,6 +37,16 @@ def figures() -> Iterator[Figure]:
         yield from _simulated(name, rig)
         yield from _real(name, rig)
     yield from _harder_takes(rigs["ict"])
+
+
+def an_hour() -> list[float]:
+    """With the take in memory, and its actor still to be found."""
+    public = PUBLIC_DATA.exists()
+    take = _markers(PUBLIC_DATA / "cases/solve/range.c3d" if public else sample_path("range.c3d"))
+    rig = read_rig(PUBLIC_DATA / "rigs/ict.npz" if public else sample_path("human.npz"))
+    frames = np.pad(np.arange(take.frames), (0, 3600 * 120), mode="reflect")[: 3600 * 120]
+    retarget_take(MarkerTake(take.names, take.points[frames], rate=120.0), rig)
+    return [peak_megabytes(), len(take.names)]
 
 
 def _markers(path: Path) -> MarkerTake:

@@ -108,6 +108,10 @@ class LongStep(Step):
         """Read the scene, change nothing, and return a `partial` of a core function that takes `progress`."""
         raise NotImplementedError
 
+    def is_brief(self) -> bool:
+        """Whether the work that was just prepared would be done before a background job had started."""
+        return False
+
     def finish(self, context: Context, result: Any) -> str | None:
         """Write the result to the scene, and return the report."""
         raise NotImplementedError
@@ -133,7 +137,7 @@ class LongStep(Step):
                 work = self.prepare(context)
                 return self._end(context, work and work())
             if not self._begin(context):
-                return self._end(context, None)
+                return self._end(context, self._result)
         except MienError as error:
             return self.refuse(error)
         self._timer = context.window_manager.event_timer_add(_POLL_SECONDS, window=context.window)
@@ -141,16 +145,19 @@ class LongStep(Step):
         return {"RUNNING_MODAL"}
 
     def _begin(self, context: Context) -> bool:
-        """Start the job, or the probing of a rig that has to come first. False if there is no work at all."""
-        self._job = self._probe = None
+        """Start the job, or the probing of a rig that has to come first. False if it is done already."""
+        self._job = self._probe = self._result = None
         try:
             with self._home.entered(context), scene.probing.deferred():
                 work = self.prepare(context)
         except scene.probing.NotProbed as first:
             self._probe = probes[self.bl_label] = scene.probing.Probe(first.examination)
             return True
-        self._job = work and self.start(work)
-        return work is not None
+        if work is None or self.is_brief():
+            self._result = work and work()
+            return False
+        self._job = self.start(work)
+        return True
 
     def _end(self, context: Context, result: Any) -> set[Any]:
         with self._home.entered(context):
@@ -168,7 +175,7 @@ class LongStep(Step):
             else:
                 probes.clear()
                 going_on = self._begin(context)
-            return {"RUNNING_MODAL"} if going_on else self._end(context, None)
+            return {"RUNNING_MODAL"} if going_on else self._end(context, self._result)
         except MienError as error:
             return self.refuse(error)
         finally:

@@ -8,6 +8,7 @@ import pytest
 
 from mien import Status
 from mien_blender import scene
+from mien_blender.operators import FORMAT_VERSION
 from tests.blender.support import mien_properties
 from tests.stored.make_scene import HERE, performance
 
@@ -42,10 +43,20 @@ def test_the_pin_plays_and_can_still_be_removed(head):
 
 def test_the_model_style_map_and_gains_give_the_same_performance(head):
     bpy.ops.mien.retarget()
+    assert "Kept 1 pin." in bpy.context.scene.mien.outcome
+    bpy.ops.mien.clear_pins()
     np.testing.assert_allclose(performance(head), EXPECTED["retargeted"], atol=1e-4)
 
 
+def test_its_versions_and_results_are_known_by_their_names(head):
+    markers, weights = bpy.data.objects["markers"], bpy.data.objects["weights"]
+    versions = [each.name for each in scene.shoot.versions(bpy.context.scene, markers)]
+    assert versions == ["markers", "markers (filled)", "markers (filled) touched up"]
+    assert len(scene.results.every(head, weights)) == 2
+    assert not scene.results.every(head, markers)
+
+
 def test_a_scene_from_a_newer_mien_is_left_alone():
-    bpy.context.scene.mien.format_version += 1
+    bpy.context.scene.mien.format_version = FORMAT_VERSION + 1
     with pytest.raises(RuntimeError, match="newer Mien"):
         bpy.ops.mien.retarget()

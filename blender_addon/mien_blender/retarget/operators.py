@@ -33,6 +33,9 @@ class _Retargeting(LongStep):
         self._request = request.Request(context, holders, head, self._face)
         return self._request.work()
 
+    def is_brief(self) -> bool:
+        return self._request.brief
+
     def keep_cast(self, context: Context, cast: "Cast") -> list[str]:
         """Store what was found out about the actors, and return notes on it."""
         from ..shoot import sliders

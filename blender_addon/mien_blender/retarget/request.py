@@ -40,7 +40,7 @@ class Request:
         self, context: Context, wanted: list[Object], head: Object, face: "Face", with_model: bool = True
     ) -> None:
         holders, blocks = _involved(context, wanted)
-        self.face, self.warnings = face, list[str]()
+        self.face, self.warnings, self.brief = face, list[str](), False
         self.holders = [scene.stored.Ref.to(each) for each in holders]
         self.actors = [scene.stored.Ref.to(each) for each in blocks]
         self._lines = [_line(context, each, blocks) for each in holders]
@@ -49,8 +49,9 @@ class Request:
         self.orders = [self._order(context, line, holder, head, model) for line, holder in enumerate(wanted)]
 
     def work(self) -> "scene.jobs.Work":
-        from mien.retarget.shoot import retarget_shoot
+        from mien.retarget.shoot import is_brief, retarget_shoot
 
+        self.brief = is_brief(self._lines, self._actors, self.orders, self.face.rig)
         work = partial(retarget_shoot, self._lines, self._actors, self.orders, self.face.rig)
         self._lines = []  # a long take need not be held twice
         return work

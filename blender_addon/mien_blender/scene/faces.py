@@ -67,6 +67,7 @@ def recall(context: Context, head: Object) -> Face:
 
 def read(context: Context, head: Object) -> Face:
     """The character at rest, at its size in the scene. Its shapes are its keys, and poses of its controls."""
+    before = _last.pop(head.session_uid, None)
     _last.clear()
     examined = probing.Examination(context, head)
     survey, geometry, meshes = examined.survey(), examined.geometry, examined.meshes
@@ -92,7 +93,7 @@ def read(context: Context, head: Object) -> Face:
         for points in (rig.neutral, *rig.deltas):  # in place, since a second copy may not fit in memory
             points[:] = points @ standing[:3, :3].T.astype(np.float32)
     _last[head.session_uid] = Face(
-        rig,
+        before.rig if before and _is_same(before.rig, rig) else rig,
         tuple(mesh.name for mesh in meshes),
         geometry.starts,
         geometry.kept,
@@ -101,6 +102,13 @@ def read(context: Context, head: Object) -> Face:
         _notes(head, survey),
     )
     return _last[head.session_uid]
+
+
+def _is_same(old: Rig, new: Rig) -> bool:
+    """All that has been worked out about a rig is remembered with it, so an unchanged one is used again."""
+    arrays = ("limits", "neutral", "triangles", "deltas")
+    alike = (old.names, old.roles) == (new.names, new.roles)
+    return alike and all(np.array_equal(getattr(old, name), getattr(new, name)) for name in arrays)
 
 
 def posed(context: Context, mesh: Object) -> Array:

@@ -32,13 +32,16 @@ def rewrite(
     assert action is not None
     old, new = _values(face, before), _values(face, after)
     changed, written = (old != new).any(0), corrections.written(action, ()) or {}
-    effects = face.effects if face.has_controls and tolerance else None
+    effects = face.effects
     for column, label in enumerate(face.channels):
         as_written = written.get(label)
         for curve in _curves(face, parts, label) if changed[column] and as_written is not None else ():
-            edits = hand_edits.find(curve, as_written)
-            reach = 1 if effects is None else keyframes.reach(face, effects, column)
-            _set_keys(curve, start, new[:, column], tolerance * reach, same_keys=edits is None)
+            edits, reach = hand_edits.find(curve, as_written), keyframes.reach(face, effects, column)
+            if edits is None and not tolerance and len(as_written) == len(new) == len(curve.keyframe_points):
+                written[label] = _set_values(curve, as_written, new[:, column])
+                continue
+            curve.keyframe_points.clear()
+            keyframes.set_keys(curve, start, new[:, column], tolerance * reach)
             written[label] = hand_edits.lay_over(curve, edits) if edits else corrections.signature(curve)
     corrections.keep_written(action, written)
     for each in filter(None, set(parts.values())):
@@ -57,8 +60,9 @@ def carry(face: FaceChannels, earlier: Parts, shift: float, stretch: float) -> i
     fresh = corrections.written(action, ()) or {}
     for label, old in found.items():
         edits = hand_edits.find(old, written.get(label))
-        count += bool(edits or old.modifiers)
-        for curve in _curves(face, now, label):
+        worked_on = bool(edits or old.modifiers or old.extrapolation != "CONSTANT")
+        count += worked_on
+        for curve in _curves(face, now, label) if worked_on else ():
             if edits:
                 fresh[label] = hand_edits.lay_over(curve, edits.moved(shift, stretch))
             if not curve.modifiers:
@@ -115,13 +119,9 @@ def _curves(face: FaceChannels, parts: Parts, label: str) -> list[FCurve]:
     return list(dict.fromkeys(filter(None, curves)))
 
 
-def _set_keys(curve: FCurve, start: int, values: Array, tolerance: float, same_keys: bool) -> None:
-    points = curve.keyframe_points
-    if same_keys and not tolerance and len(points) == len(values) and points[0].co.x == start:
-        points.foreach_set(
-            "co", np.column_stack([start + np.arange(len(values)), values]).astype(np.float32).ravel()
-        )
-        curve.update()
-    else:
-        points.clear()
-        keyframes.set_keys(curve, start, values, tolerance)
+def _set_values(curve: FCurve, signature: Array, values: Array) -> Array:
+    """The quick way, for straight keys that stay on their frames. Returns the curve's new signature."""
+    signature = signature.copy()
+    signature[:, 1] = values
+    curve.keyframe_points.foreach_set("co", signature[:, :2].ravel())
+    return signature

@@ -19,7 +19,9 @@ def adjust(weights: WeightTake, rig: Rig, settings: Settings) -> WeightTake:
 
         weights = add_blinks(weights, rig, np.random.default_rng(0))
     adjustments = [settings.adjustments.get(name, Adjustment()) for name in rig.names]
-    for follower, leader in enumerate(understand(rig).leaders):  # teeth must not stay behind a jaw's gain
+    adjusted = any(each != Adjustment() for each in adjustments)
+    # Teeth must not stay behind a jaw's gain.
+    for follower, leader in enumerate(understand(rig).leaders if adjusted else ()):
         if leader >= 0 and adjustments[follower] == Adjustment():
             adjustments[follower] = adjustments[leader]
     gains, offsets = np.array([(each.gain, each.offset) for each in adjustments]).T

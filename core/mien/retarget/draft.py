@@ -37,7 +37,7 @@ class Draft:
     `plain` is Retarget's result with no model, or has no frames if that is not known. `unadjusted` has the
     model, and `delivered` the `gains` too: (shapes, 2), each a gain and an offset. Only the shapes in `keyed`
     are the take's. For each of `styles`, `changes` has what a full amount adds to the `unstyled` weights.
-    `misses` is as `marker_misses` gives it for `markers`.
+    `misses` is as `TakeSolver.solve` gives it, for `markers`.
     """
 
     names: tuple[str, ...]

@@ -134,7 +134,7 @@ class Retargeter:
         from ..solve.direct import solve_markers
 
         if self.solution is not None:
-            return Performance(self.solution.solver.solve(take))
+            return Performance(self.solution.solver.solve(take)[0])
         self.solution = solution = solve_markers(
             take,
             rig,

@@ -13,7 +13,7 @@ from ..prepare.resample import resample_weights
 from ..progress import Progress, silent, within
 from ..rig import Rig
 from ..solve.actor import Actor, MarkerActor
-from ..take import WeightTake
+from ..take import MarkerTake, WeightTake
 from .adjusting import adjust
 from .batch import run_each
 from .casting import Cast, Line, cast_lines
@@ -23,6 +23,8 @@ from .settings import Performance, Settings
 
 if TYPE_CHECKING:
     from ..learning.model import Model
+
+_BRIEF_SAMPLES = 250_000  # frames times markers
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +60,19 @@ def retarget_shoot(
     names = [lines[order.line].name for order in orders]
     works = [partial(_retarget, lines, cast, order, rig) for order in orders]
     return cast, run_each(works, names=names if len(orders) > 1 else (), progress=within(progress, 0.3, 1))
+
+
+def is_brief(lines: Sequence[Line], actors: Sequence[Actor], orders: Sequence[Order], rig: Rig) -> bool:
+    """Whether this is one solve of under half a second, with an actor who is fitted to the rig already."""
+    line, order = lines[orders[0].line], orders[0]
+    actor = None if line.actor is None else actors[line.actor]
+    if len(lines) > 1 or order.model or line.rest_frame is not None or not isinstance(actor, MarkerActor):
+        return False
+    from ..solve.fit import fit_key
+
+    take, fitted = line.take, fit_key(actor, rig, order.settings.anchors) in actor.fits
+    as_found = isinstance(take, MarkerTake) and set(actor.names) <= set(take.names)  # so not video landmarks
+    return fitted and as_found and take.frames * len(actor.names) <= _BRIEF_SAMPLES
 
 
 def actor_of(lines: Sequence[Line], cast: Cast, line: int) -> Actor | None:
@@ -112,19 +127,19 @@ def _draft(
             return layer(after_retarget(plain, rig, model, settings))
         return layer(Retargeter(rig, model, settings).run(line.take).unadjusted)
 
-    progress(0, "Checking the result")
+    progress(0, "Finishing")
     styles = model.styles if model else ()
     unstyled = in_styles({}) if styles else values[:0]
     changes = np.array([in_styles({name: 1.0}) - unstyled for name in styles], np.float32).reshape(
         -1, *values.shape
     )
     markers, misses = tuple[str, ...](), values[:, :0]
-    if retargeter.solution is not None:
-        from ..solve.misses import marker_misses
-
-        take = retargeter.solution.take
-        frames = np.round((first + np.arange(len(values))) * take.rate / order.rate).astype(int)
-        markers, misses = marker_misses(retargeter.solution, frames.clip(0, take.frames - 1))
+    if (solution := retargeter.solution) is not None:
+        frames = np.round((first + np.arange(len(values))) * solution.weights.rate / order.rate).astype(int)
+        markers, misses = (
+            tuple(solution.vertices),
+            solution.misses.take(frames, 0, mode="clip").astype(np.float32),
+        )
     uncorrected = values if model is None else layer(plain)
     layers = uncorrected, values, unstyled, changes, values, np.zeros((len(rig.names), 2)), misses
     return Draft(rig.names, order.rate, first, rig.names, styles, markers, *layers)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from .. import moments
+from ..arrays import Array
 from ..prepare.landmarks import as_markers, own_names
 from ..progress import Progress, silent, within
 from ..rig import Rig
@@ -17,14 +18,14 @@ from .take_solver import TakeSolver, check_smoothing
 class Solution:
     """The animation, and how it was found. The `actor` knows this take's marker offsets from now on.
 
-    `spellings` holds the take's own name for each standard landmark.
+    `misses` is as the `solver` gives it. `spellings` holds the take's own name for each standard landmark.
     """
 
     weights: WeightTake
     actor: MarkerActor
     fit: Fit
     solver: TakeSolver
-    take: MarkerTake
+    misses: Array
     spellings: Mapping[str, str] = field(default_factory=dict)
 
     @property
@@ -57,12 +58,17 @@ def solve_markers(
     found = actor_for(take, actor, rest_frame, anchors, within(progress, 0, 0.4))
     fit = fit_actor(found, rig, anchors, within(progress, 0.4, 0.7))
     solver = TakeSolver.of(take, found, fit, smoothing, fill)
-    weights, notes = solver.solve(take, within(progress, 0.7, 1)), []
+    (weights, misses), notes = solver.solve(take, within(progress, 0.7, 1)), []
     if actor is None and rest_frame is None and found.rest.frame:
         notes.append(f"Took the face {moments.at(found.rest.frame / take.rate)} for its rest pose.")
     weights = replace(weights, notes=(*take.notes, *found.remarks, *weights.notes, *notes, *fit.notes))
     return Solution(
-        weights, replace(found, markers=found.markers.including(solver.reader)), fit, solver, take, spellings
+        weights,
+        replace(found, markers=found.markers.including(solver.reader)),
+        fit,
+        solver,
+        misses,
+        spellings,
     )
 
 

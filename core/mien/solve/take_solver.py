@@ -45,7 +45,7 @@ class TakeSolver:
         return cls(actor, fit, actor.markers.reader(take, fit.used), smoothing, fill)
 
     def window(self, points: Array, times: Array, rate: float) -> tuple[Array, Array, Array]:
-        """Usable frames as (frames, shapes) weights, (frames, markers, 3) held still, and head rotations."""
+        """Usable frames as (frames, shapes) weights, (frames, bound markers) misses, and head rotations."""
         still, turns = self.reader.read(points, times, self.fill)
         problem, finishing = self.fit.problem, self.fit.finishing
         smoothing = np.where(finishing.blinks, min(self.smoothing, _MOST_BLINK_SMOOTHING), self.smoothing)
@@ -53,29 +53,33 @@ class TakeSolver:
         values = problem.solve_smoothly(used, _lag(smoothing, rate))
         # Now that the face's own motion is known, all markers tell the head's.
         turns = turns @ fit_rigid(problem.pose(values), used, problem.trust[:, 0] ** 2).rotations
+        misses = np.linalg.norm(problem.misses(used, values), axis=2)
         values = np.clip(finishing.apply(values, rate), *problem.limits.T)
-        return self.fit.player.play(values), still, turns
+        return self.fit.player.play(values), misses, turns
 
-    def solve(self, take: MarkerTake, progress: Progress = silent, still: Array | None = None) -> WeightTake:
-        """The whole take, a stretch at a time. `still` is filled with the markers held still, if given."""
+    def solve(self, take: MarkerTake, progress: Progress = silent) -> tuple[WeightTake, Array]:
+        """The whole take, a stretch at a time; and how far the face stays from each bound marker.
+
+        The misses are (frames, bound markers), in metres on a face of standard size, and NaN where unseen.
+        """
         usable = self.reader.usable(take)
         frames = np.flatnonzero(usable)
         values, turns = np.empty((take.frames, len(self.fit.names))), np.empty((take.frames, 4))
+        misses = np.full((take.frames, self.fit.used.sum()), np.nan, np.float16)
         for rows, own in self._windows(take, frames):
             progress(rows[0] / take.frames, "Solving the weights")
-            weights, points, rotations = self.window(take.points[rows], rows / take.rate, take.rate)
+            weights, missed, rotations = self.window(take.points[rows], rows / take.rate, take.rate)
             values[rows[own]], turns[rows[own]] = weights[own], self._head_turns(rotations[own])
-            if still is not None:
-                still[rows[own]] = points[own]
+            misses[rows[own]] = missed[own]
         # Keep to one sign from frame to frame, so that an actor who turns right round causes no flip.
         flips = np.sum(turns[frames[1:]] * turns[frames[:-1]], axis=1) < 0
         turns[frames[1:]] *= np.cumprod(np.where(flips, -1, 1))[:, None]
-        for each in (values, turns) if still is None else (values, turns, still):
+        for each in (values, turns):
             _bridge(each, usable)
         head = _rotation_vectors(turns, float(_lag(np.array(self.smoothing), take.rate)))
-        return WeightTake(
-            self.fit.names, values, {"head": head}, rate=take.rate, notes=self._notes(take, usable)
-        )
+        misses[~self.reader.registration.seen(take)[:, self.fit.used]] = np.nan
+        notes = self._notes(take, usable)
+        return WeightTake(self.fit.names, values, {"head": head}, rate=take.rate, notes=notes), misses
 
     def _windows(self, take: MarkerTake, frames: Indices) -> Iterator[tuple[Indices, slice]]:
         """Stretches of the frames with a margin, and the part of each that is not margin."""
