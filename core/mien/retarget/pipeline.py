@@ -13,7 +13,7 @@ from ..prepare.lost_frames import bridge_lost
 from ..progress import Progress, silent, within
 from ..rig import Rig
 from ..speech.choices import LipSync
-from ..take import AudioTake, MarkerTake, Take, WeightTake
+from ..take import AudioTake, MarkerTake, Take, WeightTake, check_room
 from .adjusting import adjust
 from .settings import Performance, Settings
 from .shape_maps import shape_map_for
@@ -212,6 +212,8 @@ def after_retarget(
 
 
 def _check_request(take: Take, rig: Rig | None, model: "Model | None", settings: Settings) -> None:
+    if rig is not None:
+        check_room(take, len(rig.names))
     if settings.lip_sync != LipSync() and not isinstance(take, AudioTake):
         raise MienError(f"a transcript and lip-sync's other choices are for sound, and this is {take.kind}")
     if rig is None and (settings.lip_sync.brows or settings.lip_sync.nods):

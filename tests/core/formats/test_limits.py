@@ -100,6 +100,7 @@ def test_input_past_a_limit_is_refused_under_a_cap_on_memory(tmp_path):
             mien.MarkerTake(tuple(f"m{n}x" for n in range(2001)), np.ones((2, 2001, 3)), rate=60),
             "limit is 2,000",
         ),
+        (mien.WeightTake(("jawOpen",), np.broadcast_to(0.0, (10**7, 1)), rate=60), "split the take"),
     ],
 )
 def test_what_retarget_could_not_finish_is_refused_before_it_starts(take, cause):
