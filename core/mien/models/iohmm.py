@@ -21,8 +21,7 @@ from .sequences import Frames, Layout, Pair, Signal, windows
 
 _SETTLED = 1e-4  # a change in log-likelihood a frame
 _FRAMES_AT_ONCE = 2048
-_MOST_SHARE = 0.4
-_MOST_CHOOSING_EPOCHS = 24  # a choice among poses is learnt more slowly than a regression
+_MOST_SHARE = 0.3
 
 
 @dataclass(frozen=True)
@@ -79,8 +78,8 @@ class IOHMM(SequenceModel):
         first = clusters(outputs, settings.states, rng)
         if not settings.as_published:
             reader = Reader.fit(training, held_out, settings, rng, within(progress, 0, 0.45))
-            longer = replace(settings, epochs=min(2 * reader.epochs, _MOST_CHOOSING_EPOCHS))
-            chooser = Chooser.fit(_showing(training, first), [], longer, rng, within(progress, 0.45, 0.85))
+            as_long = replace(settings, epochs=reader.epochs)
+            chooser = Chooser.fit(_showing(training, first), [], as_long, rng, within(progress, 0.45, 0.85))
             model.parameters |= NetworkForm.around(reader, chooser).parameters
             model.epochs, progress = reader.epochs, within(progress, 0.85, 1)
             window = Jitter(settings, rng)(context).window
@@ -91,7 +90,8 @@ class IOHMM(SequenceModel):
             if done == settings.rounds:
                 break
         if reader is not None and isinstance(form, NetworkForm):
-            reader.dropping = None
+            reader.dropping, later = None, np.flatnonzero(frames.age)
+            form.settle(first[later - 1].T @ first[later])
             regression = reader.step(context._replace(window=window))
             model.share_of_states = _share_of_states(model._expected(cues), regression, frames)
             form.blend(reader, model.share_of_states)
@@ -118,8 +118,10 @@ class IOHMM(SequenceModel):
         return np.clip(outputs, signal.lower, signal.upper)
 
     def _expected(self, cues: Array) -> Array:
-        """The mean output given the input. In blocks, since each frame has a matrix of transitions."""
+        """The mean output given the input. Step by step, it goes in blocks: each frame has its own matrix."""
         form, belief, blocks = self.form, self.parameters["prior"], []
+        if isinstance(form, NetworkForm) and form.weighs_paths:
+            return form.mean_over_paths(belief, cues)
         for block in np.array_split(cues, 1 + len(cues) // _FRAMES_AT_ONCE):
             states = expected_states(belief, form.transitions(block))
             belief = states[-1]

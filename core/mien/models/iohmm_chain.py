@@ -95,6 +95,21 @@ def expected_states(prior: Array, transitions: Array) -> Array:
     return states
 
 
+def smoothed_states(prior: Array, habits: Array, evidence: Array) -> Array:
+    """(frames, states): P(q_t | x_1..T), where a path weighs its (states, states) `habits` times its
+    (frames, states) `evidence`. Paths are compared whole, so a later frame can speak for an earlier state.
+    """
+    states, onward = evidence.copy(), np.ones(len(prior))
+    for state in states:
+        state *= prior @ habits
+        prior = state / state.sum()
+    for frame in reversed(range(len(states) - 1)):
+        onward = habits @ (onward * evidence[frame + 1])
+        onward /= onward.sum()
+        states[frame] *= onward
+    return states / states.sum(1, keepdims=True)
+
+
 def sampled_states(prior: Array, transitions: Array, rng: np.random.Generator) -> Array:
     """(frames, states), one-hot: a walk through the chain."""
     states = np.zeros(transitions.shape[:2])

@@ -14,13 +14,14 @@ from scipy.special import softmax
 from ..arrays import Array
 from .base import Hyperparameters, Parameters
 from .descent import Backward, Network
-from .iohmm_chain import Form, Posterior, climb
+from .iohmm_chain import Form, Posterior, climb, smoothed_states
 from .sequences import Context, Frames, Layout
 
 _DROPOUT = 0.25
 # What it costs to move in one round. Much, because the chooser has already been fitted to the same frames.
 _POSE_COST, _TRANSITION_COST, _HABIT_COST = 0.1, 10_000.0, 3_000.0
 _LEAST_VARIANCE = 0.3  # or states would part frames by how still they are, and not by pose
+_TRUST, _UNSEEN_MOVES, _RAREST = 0.35, 0.5, 1e-30
 _WIDEST_LOG_VARIANCE = 80
 
 
@@ -108,6 +109,29 @@ class NetworkForm(Form):
             }
         )
 
+    @property
+    def weighs_paths(self) -> bool:
+        """Whether synthesis compares whole paths. A model of version 1 goes a step at a time."""
+        return bool(self.parameters["departures"].shape[1] == 1)
+
+    def settle(self, moves: Array) -> None:
+        """For whole paths: habits from (states, states) counts of moves, and a frame's evidence tempered,
+        since its window overlaps its neighbours'.
+        """
+        counts = moves + _UNSEEN_MOVES
+        self.parameters["habits"][:] = np.log(counts / counts.sum(1, keepdims=True))
+        self.parameters["cues_to_state"] *= _TRUST
+
+    def mean_over_paths(self, prior: Array, cues: Array) -> Array:
+        """(frames, outputs): the mean output, given all of the input."""
+        habits = softmax(self.parameters["habits"], axis=1) + _RAREST
+        evidence = softmax(cues @ self.parameters["cues_to_state"], axis=1) + _RAREST
+        poses = smoothed_states(prior, habits, evidence) @ self.parameters["departures"][:, 0]
+        return self._regression(cues) + poses
+
+    def _regression(self, cues: Array) -> Array:
+        return cues[:, 1:] @ self.parameters["hidden_to_visible"] + self.parameters["visible_bias"]
+
     def blend(self, reader: Reader, share: float) -> None:
         """Make each state's mean `share` of its pose, and the rest the reader's output."""
         read_out = reader.parameters["hidden_to_visible"]
@@ -123,9 +147,9 @@ class NetworkForm(Form):
         return self.parameters["habits"] + (cues @ self.parameters["cues_to_state"])[:, None]
 
     def means(self, cues: Array) -> Array:
-        regression = cues[:, 1:] @ self.parameters["hidden_to_visible"] + self.parameters["visible_bias"]
         departures = self.parameters["departures"]
-        return regression[:, None] + np.tensordot(cues[:, : departures.shape[1]], departures, (1, 1))
+        steered = np.tensordot(cues[:, : departures.shape[1]], departures, (1, 1))
+        return self._regression(cues)[:, None] + steered
 
     def log_emissions(self, cues: Array, outputs: Array) -> Array:
         log_variances = self.parameters["log_variances"]

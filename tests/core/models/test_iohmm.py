@@ -11,7 +11,13 @@ from scipy.stats import multivariate_normal
 
 from mien.errors import MienError
 from mien.models.iohmm import IOHMM
-from mien.models.iohmm_chain import clusters, expected_states, forward_backward, sampled_states
+from mien.models.iohmm_chain import (
+    clusters,
+    expected_states,
+    forward_backward,
+    sampled_states,
+    smoothed_states,
+)
 from mien.models.iohmm_network import Chooser, NetworkForm, Reader
 from mien.models.iohmm_published import PublishedForm
 from mien.models.sequences import Context, Layout, Pair
@@ -77,6 +83,17 @@ def test_forward_backward_against_every_path(seed, second_start):
     assert posterior.log_likelihood + 4000 == pytest.approx(np.log(moves[0].sum()))
     assert posterior.moves == pytest.approx(moves / moves[0].sum())
     assert posterior.states == pytest.approx(moves.sum(1) / moves[0].sum())
+
+
+@given(seed=st.integers(0, 1000))
+def test_smoothed_states_against_every_path(seed):
+    rng = np.random.default_rng(seed)
+    prior, habits, evidence = rng.dirichlet([1, 1]), rng.dirichlet([1, 1], 2), rng.lognormal(0, 2, (4, 2))
+    wanted = np.zeros((4, 2))
+    for path in product(range(2), repeat=5):
+        steps = habits[path[:-1], path[1:]] * evidence[range(4), path[1:]]
+        wanted[range(4), path[1:]] += prior[path[0]] * steps.prod()
+    assert smoothed_states(prior, habits, evidence) == pytest.approx(wanted / wanted[0].sum())
 
 
 def test_walks_through_the_chain_average_to_the_expected_states():
