@@ -12,7 +12,7 @@ from ..progress import Progress, silent
 from ..take import AudioTake
 from .acoustic_model import acoustic_model
 from .cepstra import WARPS, clean_cepstra, mel_power, speaking, with_deltas
-from .features import ANALYSIS_RATE, at_sample_rate, loudness
+from .features import ANALYSIS_RATE, SAMPLE_RATE, at_sample_rate, loudness
 from .model_files import PHONES, SILENCE, STATES
 from .room_tone import with_room_tone
 
@@ -47,6 +47,8 @@ def hear(take: AudioTake, progress: Progress = silent) -> Hearing:
     if take not in _heard:
         progress(0, "Listening")
         sound = with_room_tone(take)
+        if sound.rate > SAMPLE_RATE:  # once, for both of its readers
+            sound = AudioTake(at_sample_rate(sound), rate=SAMPLE_RATE)
         level = loudness(sound, ANALYSIS_RATE)  # which refuses a sound with no speech
         power = mel_power(at_sample_rate(sound))[: len(level)]
         speech = speaking(power)
