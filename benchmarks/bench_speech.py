@@ -43,7 +43,7 @@ def figures() -> Iterator[Figure]:
     start = time.process_time()
     models = [train_model(examples, "iohmm")]
     share = (time.process_time() - start) / sum(example.source.duration for example in examples)
-    yield Figure("Training, as a share of the speech's duration", share, at_most=0.25 if real else None)
+    yield Figure("Training, as a share of the speech's duration", share, at_most=0.2 if real else None)
     models += [train_model(examples, "iohmm", seed=seed) for seed in SEEDS[1:]]
     scores = np.array([score(model) for model in models])
     yield _mean("Variance explained on an unseen take: iohmm", scores, 0.58 if real else None)
@@ -62,8 +62,7 @@ def figures() -> Iterator[Figure]:
     few = np.array([score(train_model([Example(*excerpt)], "iohmm")) for excerpt in excerpts])
     yield _mean("iohmm from ten seconds", few, explained(plain))
 
-    for kind in ("ar", "mlp"):
-        yield Figure(f"Variance explained: {kind}", score(train_model(examples, kind)))
+    yield Figure("Variance explained: ar", score(train_model(examples, "ar")))
     published = train_model(examples, "iohmm", preset="paper")
     yield Figure("Variance explained: iohmm as published", score(published))
     assert published.network is not None
