@@ -1,11 +1,13 @@
 """What Mien's panels have in common."""
 
 from collections.abc import Iterable
+from itertools import accumulate
 from typing import Any
 
 import blf
 import bpy
-from bpy.types import Context, UILayout
+from bpy.props import StringProperty
+from bpy.types import Context, Event, UILayout
 
 from . import scene
 from .operators import probes, sentence, worded
@@ -13,6 +15,8 @@ from .operators import probes, sentence, worded
 # Of a sidebar's width, in pixels at a scale of 1: the tabs, the margins and a box's border.
 _MARGINS = 64
 _ICON = 22
+_POPUP = 520
+_BUTTON_LINES = 1  # of text, whose room the button for the rest takes
 
 
 class Panel(bpy.types.Panel):
@@ -32,15 +36,61 @@ class List(bpy.types.UIList):
         self.draw_row(context, layout, item)
 
 
-def paragraphs(context: Context, layout: UILayout, texts: Iterable[str], icon: str = "NONE") -> None:
-    """Sentences wrapped to the sidebar's width, since a label is cut off."""
-    scale = context.preferences.system.ui_scale or 1.0
-    blf.size(0, context.preferences.ui_styles[0].widget.points * scale)
-    width = context.region.width - (_MARGINS + (icon != "NONE") * _ICON) * scale
-    for text in texts:
+class MIEN_OT_read_all(bpy.types.Operator):
+    """Show the whole of this report"""
+
+    bl_idname = "mien.read_all"
+    bl_label = "Read All"
+    bl_options = {"INTERNAL"}
+
+    text: StringProperty(options={"HIDDEN", "SKIP_SAVE"})
+
+    def invoke(self, context: Context, event: Event) -> set[Any]:
+        return context.window_manager.invoke_popup(self, width=_POPUP)
+
+    def draw(self, context: Context) -> None:
+        width = (_POPUP - _ICON) * _scale(context)
+        _draw_lines(self.layout, _wrapped(context, self.text.splitlines(), width), "NONE")
+
+    def execute(self, context: Context) -> set[Any]:
+        return {"FINISHED"}
+
+
+def paragraphs(
+    context: Context, layout: UILayout, texts: Iterable[str], icon: str = "NONE", most: int = 5
+) -> None:
+    """Sentences wrapped to the sidebar's width, since a label is cut off. Past `most` lines, they fold."""
+    texts = [worded(context, text) for text in texts]
+    wrapped = _wrapped(
+        context, texts, context.region.width - (_MARGINS + (icon != "NONE") * _ICON) * _scale(context)
+    )
+    if (count := sum(map(len, wrapped))) <= most:
+        _draw_lines(layout, wrapped, icon)
+        return
+    shown = most - _BUTTON_LINES
+    starts = accumulate(map(len, wrapped), initial=0)
+    _draw_lines(
+        layout, [lines[: shown - at] for lines, at in zip(wrapped, starts, strict=False) if at < shown], icon
+    )
+    layout.operator("mien.read_all", text=f"Read {count - shown} More Lines", icon="TEXT").text = "\n".join(
+        texts
+    )
+
+
+def _scale(context: Context) -> float:
+    return context.preferences.system.ui_scale or 1.0
+
+
+def _wrapped(context: Context, texts: list[str], width: float) -> list[list[str]]:
+    blf.size(0, context.preferences.ui_styles[0].widget.points * _scale(context))
+    return [_wrap(text, width) for text in texts]
+
+
+def _draw_lines(layout: UILayout, wrapped: list[list[str]], icon: str) -> None:
+    for lines in wrapped:
         column = layout.column(align=True)
         column.scale_y = 0.75
-        for index, line in enumerate(_wrap(worded(context, text), width)):
+        for index, line in enumerate(lines):
             shown = icon if index == 0 or icon == "NONE" else "BLANK1"
             column.label(text=line, icon=shown, translate=False)  # type: ignore[arg-type]
 

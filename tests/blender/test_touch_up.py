@@ -317,14 +317,14 @@ def test_either_result_becomes_an_example_in_one_click(head, holder):
     assert (on_markers.take, on_markers.target_take) == (holder, takes.active(bpy.context))
 
 
-def test_a_later_retarget_leaves_the_pins_with_their_own_action(human):
+def test_a_later_retarget_carries_the_pins_over_and_leaves_the_earlier_action_its_own(human):
     bpy.ops.mien.retarget()
     bpy.context.scene.frame_set(60)
     bpy.ops.mien.touch_up(vertex=0, offset=(0, 0, 0))
     touched = action_of(human)
     bpy.context.scene.mien_retarget.region = "BROWS"
     bpy.ops.mien.retarget()
-    assert action_of(human) != touched and effectors.touch_of(human) is None
+    assert action_of(human) != touched and len(pins_of(human)) == 1
     assert len(touched.mien_touch.pins) == 1 and touched.use_fake_user
 
 

@@ -48,10 +48,8 @@ def test_a_job_outlasts_the_esc_that_stops_playback_and_a_change_of_scene(window
     window.wait_for("scene.jobs.running is None")
     assert window.run("bpy.context.scene.name, bpy.context.scene.frame_end") == ["Scene", 250]
     assert "Made the action" in window.run("bpy.data.scenes['Mien Sample'].mien.outcome")
-    assert (
-        window.run("bpy.data.objects['Human Teeth'].data.shape_keys.animation_data.action.name")
-        == "Human hello"
-    )
+    parts = "[each.data.shape_keys for each in head.children if 'jawOpen' in each.data.shape_keys.key_blocks]"
+    assert set(window.run(f"[keys.animation_data.action.name for keys in {parts}]")) == {"Human hello"}
 
 
 @pytest.mark.parametrize("projection", ["ORTHO", "PERSP", "CAMERA"])
@@ -103,7 +101,8 @@ def test_the_first_drag_on_hundreds_of_markers_leaves_blender_free(window, shoot
         chosen = np.random.default_rng(0).choice(np.flatnonzero(rig.deltas.any((0, 2))), 200, replace=False)
         weights = np.abs(np.sin(np.outer(np.arange(90), np.linspace(0.02, 0.1, len(rig.names))))) / 5
         points = rig.neutral[chosen] + np.tensordot(weights, rig.deltas[:, chosen], 1)
-        scene.takes.add(bpy.context, mien.MarkerTake(tuple(f"M{i}" for i in chosen), points, rate=30), "dense")
+        dense = mien.MarkerTake(tuple(f"M{i}" for i in chosen), points, rate=30)
+        scene.takes.add(bpy.context, dense, "dense")
         bpy.context.scene.frame_set(20)
         bpy.ops.wm.tool_set_by_id(name="mien.touch_up")
         import os, signal

@@ -42,8 +42,6 @@ class MIEN_PT_clean_up(ui.Panel):
         column.prop(settings, "learn_from", text="", icon="TRACKER", placeholder="Range take (optional)")
         if holder.mien_findings.gaps:
             _draw_gaps(context, layout, holder)
-        ui.paragraphs(context, layout, ["Green markers are measured, orange filled and blue edited."])
-        layout.operator("mien.export_take", icon="EXPORT")
 
 
 class _CleanUpPanel(ui.Panel):
@@ -60,18 +58,29 @@ class _CleanUpPanel(ui.Panel):
 
 class MIEN_PT_check_labels(_CleanUpPanel):
     bl_label = "Check Labels"
-    bl_options: set[Any] = set()
+
+    def draw_header_preset(self, context: Context) -> None:
+        """What was found shows while the panel is closed."""
+        findings = scene.kept.peek(scene.takes.active(context), "mien_findings")
+        if findings.suspects:
+            self.layout.label(text=f"{len(findings.suspects)} to check ", icon="ERROR")
+        elif findings.checked:
+            self.layout.label(text="None found ")
 
     def draw(self, context: Context) -> None:
         layout, findings = self.layout, scene.takes.active(context).mien_findings
         if findings.suspects:
-            layout.label(text="Suspicious frames:")
             layout.template_list(
-                "MIEN_UL_stretches", "suspects", findings, "suspects", findings, "suspect_index", rows=2
+                "MIEN_UL_stretches",
+                "suspects",
+                findings,
+                "suspects",
+                findings,
+                "suspect_index",
+                rows=2,
+                maxrows=2,
             )
-        elif findings.checked:
-            ui.paragraphs(context, layout, ["Label found no suspicious frames."], icon="CHECKMARK")
-        else:
+        elif not findings.checked:
             ui.paragraphs(context, layout, ["Not checked yet: click Label."])
         if 0 <= findings.suspect_index < len(findings.suspects):
             suspect = findings.suspects[findings.suspect_index]
@@ -109,8 +118,10 @@ def _draw_for_weights(layout: UILayout, settings: Any) -> None:
 
 def _draw_gaps(context: Context, layout: UILayout, holder: Object) -> None:
     findings = holder.mien_findings
-    layout.template_list("MIEN_UL_stretches", "gaps", findings, "gaps", findings, "gap_index", rows=4)
-    words = ["Click a gap to see it."]
+    layout.template_list(
+        "MIEN_UL_stretches", "gaps", findings, "gaps", findings, "gap_index", rows=3, maxrows=3
+    )
+    words = ["Click a gap to see it, in orange."]
     if 0 <= findings.gap_index < len(findings.gaps):
         gap = findings.gaps[findings.gap_index]
         words = [

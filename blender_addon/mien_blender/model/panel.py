@@ -29,7 +29,9 @@ class MIEN_PT_model(ui.Panel):
         column.operator("mien.add_pair", icon="LINKED")
         if settings.examples:
             row = layout.row()
-            row.template_list("MIEN_UL_examples", "", settings, "examples", settings, "example_index", rows=2)
+            row.template_list(
+                "MIEN_UL_examples", "", settings, "examples", settings, "example_index", rows=2, maxrows=2
+            )
             row.operator("mien.remove_example", text="", icon="REMOVE")
             if settings.active_example:
                 _draw_example(context, layout, settings.active_example)
@@ -82,11 +84,10 @@ class MIEN_PT_styles(ui.Panel):
             row = column.row(align=True)
             row.prop(style, "amount", text=style.name, slider=True, translate=False)
             row.prop_decorator(style, "amount")
-        ui.paragraphs(context, layout, ["These change the result as you drag, and can be keyframed."])
         if not ui.progress(layout, "Apply to Action", "Make Idle Motion"):
-            column = layout.column(align=True)
-            column.operator("mien.apply_styles")
-            column.operator("mien.idle_motion")
+            row = layout.row(align=True)
+            row.operator("mien.apply_styles")
+            row.operator("mien.idle_motion")
 
 
 class MIEN_PT_report(ui.Panel):
@@ -101,7 +102,7 @@ class MIEN_PT_report(ui.Panel):
 
     def draw(self, context: Context) -> None:
         settings = context.scene.mien_model
-        ui.paragraphs(context, self.layout, [*settings.report.splitlines(), settings.summary])
+        ui.paragraphs(context, self.layout, [*settings.report.splitlines(), settings.summary], most=3)
 
 
 class MIEN_PT_training(ui.Panel):

@@ -2,10 +2,12 @@
 
 import bpy
 
+from .. import ui
 from ..operators import MIEN_OT_stop_job
 from . import operators, panel, properties, rig_file
 
 CLASSES = (
+    ui.MIEN_OT_read_all,
     properties.MienRetarget,
     operators.MIEN_OT_retarget,
     operators.MIEN_OT_retarget_all,

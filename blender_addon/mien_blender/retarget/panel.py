@@ -92,7 +92,7 @@ class MIEN_PT_notes(ui.Panel):
         self.layout.label(text=f"Notes ({len(_notes(context))})")
 
     def draw(self, context: Context) -> None:
-        ui.paragraphs(context, self.layout, _notes(context))
+        ui.paragraphs(context, self.layout, _notes(context), most=8)
 
 
 class MIEN_PT_options(ui.Panel):

@@ -64,7 +64,7 @@ class MIEN_PT_touch_up(ui.Panel):
             what = "a marker" if tool.subject == "MARKERS" else "the face"
             ui.paragraphs(context, layout, [f"Stop on a frame, then drag {what} with the tool."])
             return
-        layout.template_list("MIEN_UL_pins", "", touch, "pins", touch, "pin_index", rows=3)
+        layout.template_list("MIEN_UL_pins", "", touch, "pins", touch, "pin_index", rows=3, maxrows=3)
         if touch.active_pin:
             _draw_pin(context, layout, touch.active_pin)
         ui.paragraphs(context, layout, filter(None, [touch.problem]), icon="ERROR")

@@ -1,0 +1,44 @@
+"""With any one panel open, the whole sidebar fits the 900-pixel window."""
+
+SET_UP = """
+import sys
+
+features = sys.modules["bl_ext.user_default.mien"]._features()
+panels = [each for feature in features for each in feature.CLASSES if issubclass(each, bpy.types.Panel)]
+next(each for each in panels if each.__name__ == "MIEN_PT_main").bl_options = {"DEFAULT_CLOSED"}
+
+def scrolled():
+    "How far the sidebar can be scrolled."
+    with bpy.context.temp_override(region=region("UI")):
+        if bpy.ops.view2d.scroll_down.poll():
+            bpy.ops.view2d.scroll_down(page=True)
+    return round(-region("UI").view2d.region_to_view(0, 0)[1] - region("UI").height)
+
+bpy.ops.mien.load_sample(sample="RAW")
+bpy.ops.mien.label_markers()
+bpy.ops.mien.fill_gaps()
+bpy.ops.mien.retarget()
+bpy.ops.mien.touch_up(vertex=2423, offset=(0.003, 0.002, 0.004))
+bpy.ops.mien.add_example()
+bpy.context.scene.mien_model.kind = "linear"
+bpy.ops.mien.train()
+bpy.context.scene.mien.outcome = "\\n".join(f"Skipped take {n}: it is not a face." for n in range(30))
+viewport().spaces.active.show_object_viewport_mesh = False  # drawing the head is what takes time
+[(each.__name__, getattr(each, "bl_parent_id", "")) for each in panels]
+"""
+
+
+def test_each_panel_fits_and_a_long_report_is_folded(window, shoot):
+    panels = window.run(SET_UP)
+    window.open_sidebar()
+    window.show_panels("MIEN_PT_main")
+    window.click(*window.find_button("mien.read_all", start=260))
+    shoot("report")
+    window.press("Escape")
+    too_tall = {}
+    for name, parent in panels:
+        window.show_panels(name, parent)
+        too_tall[name] = window.run("scrolled()")
+        if name in ("MIEN_PT_check_labels", "MIEN_PT_model", "MIEN_PT_touch_up"):
+            shoot(name.removeprefix("MIEN_PT_"), "viewport()")
+    assert {name: pixels for name, pixels in too_tall.items() if pixels > 0} == {}
