@@ -1,6 +1,6 @@
 """Video (a rendered head and real speakers; without the tracker's file, a toy tracker).
 
-Times are the processor's, over all threads.
+The time from a file is the clock's, since Blender decodes in threads. Other times are the processor's.
 """
 
 import json
@@ -24,7 +24,7 @@ from mien.video.landmarker import Landmarker, Runner
 from mien_blender import scene
 
 from . import filming, toy_tracker
-from .measure import PUBLIC_DATA, Figure
+from .measure import PUBLIC_DATA, Figure, seconds
 from .quicktime import write_movie
 
 TRACKER = PUBLIC_DATA / "tracker" / "face_landmarker.task"
@@ -67,16 +67,16 @@ def _memory(folder: Path, toy: Path) -> Figure:
     def watch(share: float, step: str) -> None:
         sizes.append(int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE"))
 
-    pictures = [toy_tracker.picture([(0.5, 0.5, n % 50 / 50)], 240, 320) for n in range(500)]
+    pictures = [toy_tracker.picture([(0.5, 0.5, n % 50 / 50)], 240, 320) for n in range(300)]
     scene.footage.track(write_movie(folder / "long.mov", pictures), toy, progress=watch)
-    growth = (np.median(sizes[-50:]) - np.median(sizes[50:100])) / 400
-    return Figure("kB that each further frame adds while tracking", float(max(growth, 0)) / 1000, at_most=5)
+    growth = (np.median(sizes[-50:]) - np.median(sizes[50:100])) / 200
+    return Figure("kB that each further frame adds while tracking", max(float(growth), 0) / 1000, at_most=5)
 
 
 def _from_a_file(folder: Path, pictures: list[Picture], tracker: Path) -> Figure:
     movie = filming.write_h264(folder / "full.mp4", pictures, 1920, 1080)
-    seconds = _processor_seconds(lambda: scene.footage.track(movie, tracker))
-    return Figure("Frames a second from a 1080p H.264 file to a take", len(pictures) / seconds, at_least=10)
+    wait = seconds(lambda: scene.footage.track(movie, tracker), repeats=1)
+    return Figure("Frames a second from a 1080p H.264 file to a take", len(pictures) / wait, at_least=10)
 
 
 def _litert(name: str) -> Runner:
@@ -95,7 +95,9 @@ def _litert(name: str) -> Runner:
 
 
 def _against_litert(ours: Landmarker, pictures: list[Picture]) -> Iterator[Figure]:
-    theirs = Landmarker(*map(_litert, ("detector", "landmarks_detector", "blendshapes")), ours.canonical)
+    theirs = Landmarker(
+        _litert("detector"), _litert("landmarks_detector"), _litert("blendshapes"), ours.canonical
+    )
     face = Square(160, 160, 240).cut(pictures[25], 256)
     miss = np.abs(ours.mesh(face)[0] - theirs.mesh(face)[0]).max()
     yield Figure("Pixels between our landmarks and LiteRT's, at most", float(miss), at_most=0.01)

@@ -8,7 +8,7 @@ from ..arrays import Array, Mask
 from ..bilinear.stabilised import StabilisedFace, stabilise, steadied
 from ..errors import MienError
 from ..progress import Progress, silent, within
-from ..take import MarkerTake, Status, WeightTake
+from ..take import MarkerTake, Status
 from .fill import Cleanable, fill_gaps, require_labels
 from .gaps import runs_of
 from .shrinkage import shrink
@@ -30,7 +30,7 @@ def denoise(take: Cleanable, *, strength: float = 1.0, progress: Progress = sile
     """
     if not 0 <= strength <= MOST_STRENGTH:
         raise MienError(f"the strength must be from 0 to {MOST_STRENGTH:g}, not {strength:g}")
-    if isinstance(take, WeightTake):
+    if not isinstance(take, MarkerTake):
         return denoise_weights(take, strength)
     require_labels(take)
     visible = take.visible

@@ -42,7 +42,7 @@ def fill_gaps(
     marker that none of them shows stays missing. The methods "dct" and "bspline" are the paper's truncated
     least squares, on that trajectory basis. A take of weights is eased across its lost frames.
     """
-    if isinstance(take, WeightTake):
+    if not isinstance(take, MarkerTake):
         return fill_weights(take)
     return fill_and_list(take, learn_from=learn_from, method=method, progress=progress)[0]
 

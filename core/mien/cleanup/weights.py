@@ -1,11 +1,12 @@
 """Clean-up for a take of weights, such as a video's. Each channel is treated on its own."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy.ndimage import convolve1d
 
-from ..arrays import Array
+from ..arrays import Array, Mask
 from ..prepare.lost_frames import bridge_lost, lost_frames
 from ..take import WeightTake
 
@@ -17,7 +18,7 @@ _MEDIAN_TO_DEVIATION = 1.483
 
 
 def fill_weights(take: WeightTake) -> WeightTake:
-    if not (count := np.count_nonzero(lost_frames(take))):
+    if not (count := int(lost_frames(take).sum())):
         return take
     return bridge_lost(take).noting(f"Filled {count:,} frame{'s' * (count != 1)} in which the face was lost.")
 
@@ -36,7 +37,7 @@ def denoise_weights(take: WeightTake, strength: float) -> WeightTake:
     return replace(take, values=values, rotations=rotations).noting(note)
 
 
-def _shrunk(values: Array, measured: Array, strength: float, most: float) -> Array:
+def _shrunk(values: Array, measured: Mask, strength: float, most: float) -> Array:
     """Wavelet shrinkage with no decimation. A change well above the jitter, such as a blink, passes whole."""
     smooth, details = values, []
     for scale in range(len(_SCALE_NOISE)):
@@ -46,7 +47,7 @@ def _shrunk(values: Array, measured: Array, strength: float, most: float) -> Arr
         details.append(smooth - smoother)
         smooth = smoother
     # A weight that lies on zero shows no jitter there.
-    telling = np.ma.masked_array(np.abs(details[0]), ~measured | (details[0] == 0))
+    telling: Any = np.ma.masked_array(np.abs(details[0]), ~measured | (details[0] == 0))
     jitter = np.minimum(
         _MEDIAN_TO_DEVIATION * np.ma.median(telling, axis=0).filled(0) / _SCALE_NOISE[0], most
     )

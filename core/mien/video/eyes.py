@@ -23,7 +23,7 @@ _FIXATION = 0.06  # seconds either side
 
 def mend_blinks(curves: Curves, lids: Array) -> Curves:
     """The tracker's blink ends near 0.7 on a shut eye, and adds a squint."""
-    mended = {}
+    mended: Curves = {}
     for side, opening in zip(_SIDES, lids.T, strict=True):
         share = opening / max(np.quantile(opening, _OPEN), 1e-3)
         blink = np.maximum(curves[f"eyeBlink{side}"], np.clip((_CLOSING - share) / (_CLOSING - _SHUT), 0, 1))
