@@ -65,7 +65,7 @@ def test_a_phone_moves_the_face_and_a_take_is_recorded_by_clicking(window, shoot
         window.click()
         window.wait_for(f"{TAKE}.name == 'Live 1' and not bpy.context.screen.is_animation_playing")
         assert window.run(f"{SCENE}.sync_mode, {SCENE}.frame_current, len(bpy.data.actions)") == [
-            "NONE",
+            "FRAME_DROP",
             20,
             0,
         ]
