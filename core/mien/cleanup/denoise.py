@@ -8,7 +8,7 @@ from ..arrays import Array, Mask
 from ..bilinear.stabilised import StabilisedFace, stabilise, steadied
 from ..errors import MienError
 from ..progress import Progress, silent, within
-from ..take import MarkerTake, Status
+from ..take import MarkerTake, Status, WeightTake
 from .fill import Cleanable, fill_gaps, require_labels
 from .gaps import runs_of
 from .shrinkage import shrink
@@ -30,8 +30,8 @@ def denoise(take: Cleanable, *, strength: float = 1.0, progress: Progress = sile
     """
     if not 0 <= strength <= MOST_STRENGTH:
         raise MienError(f"the strength must be from 0 to {MOST_STRENGTH:g}, not {strength:g}")
-    if not isinstance(take, MarkerTake):
-        return denoise_weights(take, strength)
+    if isinstance(take, WeightTake):
+        return denoise_weights(take, strength)  # type: ignore[return-value]
     require_labels(take)
     visible = take.visible
     shown, seen = np.count_nonzero(visible.any(1)), visible.any(0) & ~take.strays

@@ -42,8 +42,8 @@ def fill_gaps(
     marker that none of them shows stays missing. The methods "dct" and "bspline" are the paper's truncated
     least squares, on that trajectory basis. A take of weights is eased across its lost frames.
     """
-    if not isinstance(take, MarkerTake):
-        return fill_weights(take)
+    if isinstance(take, WeightTake):
+        return fill_weights(take)  # type: ignore[return-value]
     return fill_and_list(take, learn_from=learn_from, method=method, progress=progress)[0]
 
 
