@@ -22,6 +22,9 @@ bpy.ops.mien.touch_up(vertex=2423, offset=(0.003, 0.002, 0.004))
 bpy.ops.mien.add_example()
 bpy.context.scene.mien_model.kind = "linear"
 bpy.ops.mien.train()
+outcome, drawn, ui = bpy.context.scene.mien.outcome, [], sys.modules["bl_ext.user_default.mien.ui"]
+draw_lines = ui._draw_lines
+ui._draw_lines = lambda layout, lines, icon: (drawn.append(len(lines)), draw_lines(layout, lines, icon))
 bpy.context.scene.mien.outcome = "\\n".join(f"Skipped take {n}: it is not a face." for n in range(30))
 viewport().spaces.active.show_object_viewport_mesh = False  # drawing the head is what takes time
 [(each.__name__, getattr(each, "bl_parent_id", "")) for each in panels]
@@ -32,13 +35,19 @@ def test_each_panel_fits_and_a_long_report_is_folded(window, shoot):
     panels = window.run(SET_UP)
     window.open_sidebar()
     window.show_panels("MIEN_PT_main")
-    window.click(*window.find_button("mien.read_all", start=260))
+    window.wait_for(
+        "sys.modules['bl_ext.user_default.mien.character.checks']._outcomes"
+    )  # it moves the buttons
+    assert window.run("scrolled() == 0 and max(drawn) < 5")
+    window.click(*window.find_button("mien.read_all", start=320))
     shoot("report")
+    assert window.run("max(drawn)") == 30
     window.press("Escape")
+    window.run("bpy.context.scene.mien.outcome = outcome")
     too_tall = {}
     for name, parent in panels:
         window.show_panels(name, parent)
         too_tall[name] = window.run("scrolled()")
-        if name in ("MIEN_PT_check_labels", "MIEN_PT_model", "MIEN_PT_touch_up"):
+        if name in ("MIEN_PT_options", "MIEN_PT_training"):
             shoot(name.removeprefix("MIEN_PT_"), "viewport()")
     assert {name: pixels for name, pixels in too_tall.items() if pixels > 0} == {}

@@ -102,7 +102,7 @@ class MIEN_PT_report(ui.Panel):
 
     def draw(self, context: Context) -> None:
         settings = context.scene.mien_model
-        ui.paragraphs(context, self.layout, [*settings.report.splitlines(), settings.summary], most=3)
+        ui.paragraphs(context, self.layout, [*settings.report.splitlines(), settings.summary], most=4)
 
 
 class MIEN_PT_training(ui.Panel):
@@ -112,7 +112,10 @@ class MIEN_PT_training(ui.Panel):
 
     def draw(self, context: Context) -> None:
         layout, settings = self.layout, context.scene.mien_model
-        layout.prop(settings, "kind")
-        layout.prop(settings, "align")
-        layout.prop(settings, "preset", text="")
-        layout.prop(settings, "seed")
+        column = layout.column(align=True)
+        row = column.row(align=True)
+        row.prop(settings, "kind", text="")
+        row.prop(settings, "preset", text="")
+        row = column.row(align=True)
+        row.prop(settings, "align", toggle=True)
+        row.prop(settings, "seed")

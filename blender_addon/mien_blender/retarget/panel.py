@@ -92,7 +92,7 @@ class MIEN_PT_notes(ui.Panel):
         self.layout.label(text=f"Notes ({len(_notes(context))})")
 
     def draw(self, context: Context) -> None:
-        ui.paragraphs(context, self.layout, _notes(context), most=8)
+        ui.paragraphs(context, self.layout, _notes(context), most=3)
 
 
 class MIEN_PT_options(ui.Panel):
@@ -102,10 +102,10 @@ class MIEN_PT_options(ui.Panel):
     def draw(self, context: Context) -> None:
         layout, choices = self.layout, context.scene.mien_retarget
         layout.prop(choices, "region", text="")
-        column = layout.column(align=True)
+        grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
         for option in ("fill", "blinks", "reduce_keys"):
-            column.prop(choices, option)
+            grid.prop(choices, option)
         with suppress(MienError):
-            column.prop(scene.takes.active(context, "markers").mien_take, "is_face")
+            grid.prop(scene.takes.active(context, "markers").mien_take, "is_face")
         if choices.reduce_keys:
             layout.prop(choices, "tolerance")
