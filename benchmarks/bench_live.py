@@ -36,7 +36,11 @@ def figures() -> Iterator[Figure]:
         f"From a packet's arrival to the posed {head} head, before drawing: median ms", usual, at_most=_FRAME
     )
     yield Figure("The same: ms that 95% of the frames keep within", slow)
-    yield Figure("The same: ms of processor time a frame, in Blender and its listener", work, at_most=_FRAME)
+    yield Figure(
+        "The same: ms of processor time a frame, in Blender's main thread and the listener",
+        work,
+        at_most=_FRAME,
+    )
     yield Figure("That time, over that of setting the keys and updating alone", work / plain)
     yield Figure("Frames lost from a recording while Blender is stalled for a second", lost, at_most=0)
     for name, packets in (("Live Link Face", _live_link), ("Face Cap", _face_cap)):
