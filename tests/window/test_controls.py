@@ -1,0 +1,113 @@
+"""The whole loop on a Rigify face, by real clicks. Screenshots go to dist/screenshots."""
+
+import numpy as np
+
+from mien_samples import sample_path
+from tests.support import ROOT
+
+HELPERS = """
+import sys
+from importlib import import_module
+import numpy as np
+import mien
+from mien_samples import sample_path
+
+scene = import_module("bl_ext.user_default.mien.scene")
+probes = import_module("bl_ext.user_default.mien.operators").probes
+human = mien.read_rig(sample_path("human.npz"))
+corner = int(np.linalg.norm(human.deltas[human.names.index("mouthSmileLeft"), :4800], axis=1).argmax())
+
+def head():
+    return scene.characters.selected(bpy.context)
+
+def place():
+    return scene.faces.posed(bpy.context, head())[corner]
+
+def curve(shape):
+    return scene.actions.read(bpy.context, head(), scene.actions.current(head())).columns((shape,))[:, 0]
+
+def pose():
+    return [[list(row) for row in bone.matrix_basis] for bone in head().parent.pose.bones]
+"""
+BUILD = """
+sys.path.append(str(JOB.parent))
+bpy.data.objects.remove(bpy.data.objects["Cube"])
+import_module(f"{JOB.name}.bone_faces").rigify_face(human)
+head().parent.pose.bones["jaw_master"].location.x = 0.003
+bpy.context.scene.render.fps = 30
+"""
+
+
+def press(window, operator, **where):
+    window.click(*window.find_button(operator, **where))
+    window.wait_for("scene.jobs.running is None and not probes")
+    window.settle()
+
+
+def bring(window, take):
+    window.run("bpy.ops.mien.import_take('EXEC_DEFAULT', True, filepath=path); None", path=window.share(take))
+
+
+def test_retarget_touch_up_train_and_retarget_again_on_rigify(window, shoot):
+    for name in ("bone_faces", "face_marks"):
+        window.share(ROOT / f"benchmarks/{name}.py")
+    window.run(HELPERS + BUILD)
+    bring(window, sample_path("hello.c3d"))
+    window.run("scene.samples.look_at_all(bpy.context)")
+    window.open_sidebar()
+    window.show_panels()
+
+    before, button = window.run("pose()"), window.find_button("mien.retarget")
+    window.click(*button)
+    assert window.run("list(probes)") == ["Retarget"] and window.run("pose()") != before
+    shoot("controls-probing")
+    window.press("Escape")
+    assert window.run("not probes and not bpy.data.actions") and window.run("pose()") == before
+
+    press(window, "mien.retarget")
+    assert max(window.run("curve('jawOpen')")) > 0.3
+    window.run("bpy.context.scene.frame_set(60)")
+    window.show_panels("MIEN_PT_controls", "MIEN_PT_poses")
+    shoot("controls-rigify", "viewport()")
+
+    window.show_panels("MIEN_PT_touch_up")
+    press(window, "wm.tool_set_by_id")
+    start = np.array(window.run("on_screen(place())"))
+    with window.dragging(*start):
+        window.move(*np.add(start, (5, -9)))
+    assert np.abs(window.run("on_screen(place())") - start - (5, -9)).max() <= 3
+    shoot("controls-touched", "viewport()")
+    press(window, "mien.add_example")
+    window.run("bpy.ops.wm.tool_set_by_id(name='builtin.select_box'); None")
+    window.show_panels("MIEN_PT_model")
+    press(window, "mien.train")
+    assert window.run("bool(bpy.context.scene.mien_model.data) and bpy.context.scene.mien_model.use")
+
+    bring(window, sample_path("range.c3d"))
+    press(window, "mien.retarget")
+    assert "range" in window.run("scene.actions.current(head()).name")
+    assert max(window.run("curve('jawOpen')")) > 0.5
+    window.run("bpy.context.scene.frame_set(int(curve('mouthSmileLeft').argmax()) + 1)")
+    shoot("controls-next-take", "viewport()")
+
+    window.run("""
+        pair = [mien.read_take(sample_path(f"hello.{ending}")) for ending in ("c3d", "csv")]
+        mien.save_model(mien.train_model([mien.Example(*pair)], "linear", rig=human), JOB / "keys.mien")
+        bpy.ops.mien.load_model(filepath=str(JOB / "keys.mien")); None
+    """)
+    mine = window.run("curve('jawOpen')")
+    press(window, "mien.retarget")
+    theirs = window.run("curve('jawOpen')")
+    assert theirs != mine and np.corrcoef(mine, theirs)[0, 1] > 0.8
+
+
+def test_the_sample_board_performs(window, shoot):
+    window.run(HELPERS)
+    window.run("bpy.ops.mien.load_sample('EXEC_DEFAULT', True, sample='CONTROLS'); None")
+    window.open_sidebar()
+    window.show_panels()
+    press(window, "mien.retarget")
+    assert max(window.run("curve('jawOpen')")) > 0.3
+    window.run("bpy.context.scene.frame_set(int((curve('mouthSmileLeft') + curve('jawOpen')).argmax()) + 1)")
+    window.show_panels("MIEN_PT_controls", "MIEN_PT_poses")
+    shoot("controls", "viewport()")
