@@ -57,34 +57,34 @@ def test_retarget_touch_up_train_and_retarget_again_on_rigify(window, shoot):
     window.open_sidebar()
     window.show_panels()
 
-    before, button = window.run("pose()"), window.find_button("mien.retarget")
+    before, button = window.run("pose()"), window.find_button("mien.retarget", start=150)
     window.click(*button)
     assert window.run("list(probes)") == ["Retarget"] and window.run("pose()") != before
     shoot("controls-probing")
     window.press("Escape")
     assert window.run("not probes and not bpy.data.actions") and window.run("pose()") == before
 
-    press(window, "mien.retarget")
+    press(window, "mien.retarget", start=150)
     assert max(window.run("curve('jawOpen')")) > 0.3
-    window.run("bpy.context.scene.frame_set(60)")
+    window.run("bpy.context.scene.frame_set(45)")
     window.show_panels("MIEN_PT_controls", "MIEN_PT_poses")
     shoot("controls-rigify", "viewport()")
 
     window.show_panels("MIEN_PT_touch_up")
-    press(window, "wm.tool_set_by_id")
+    press(window, "wm.tool_set_by_id", start=350)
     start = np.array(window.run("on_screen(place())"))
     with window.dragging(*start):
         window.move(*np.add(start, (5, -9)))
     assert np.abs(window.run("on_screen(place())") - start - (5, -9)).max() <= 3
     shoot("controls-touched", "viewport()")
-    press(window, "mien.add_example")
     window.run("bpy.ops.wm.tool_set_by_id(name='builtin.select_box'); None")
     window.show_panels("MIEN_PT_model")
-    press(window, "mien.train")
+    press(window, "mien.add_example", start=350)
+    press(window, "mien.train", start=400)
     assert window.run("bool(bpy.context.scene.mien_model.data) and bpy.context.scene.mien_model.use")
 
     bring(window, sample_path("range.c3d"))
-    press(window, "mien.retarget")
+    press(window, "mien.retarget", start=150)
     assert "range" in window.run("scene.actions.current(head()).name")
     assert max(window.run("curve('jawOpen')")) > 0.5
     window.run("bpy.context.scene.frame_set(int(curve('mouthSmileLeft').argmax()) + 1)")
@@ -96,7 +96,7 @@ def test_retarget_touch_up_train_and_retarget_again_on_rigify(window, shoot):
         bpy.ops.mien.load_model(filepath=str(JOB / "keys.mien")); None
     """)
     mine = window.run("curve('jawOpen')")
-    press(window, "mien.retarget")
+    press(window, "mien.retarget", start=150)
     theirs = window.run("curve('jawOpen')")
     assert theirs != mine and np.corrcoef(mine, theirs)[0, 1] > 0.8
 
@@ -106,7 +106,7 @@ def test_the_sample_board_performs(window, shoot):
     window.run("bpy.ops.mien.load_sample('EXEC_DEFAULT', True, sample='CONTROLS'); None")
     window.open_sidebar()
     window.show_panels()
-    press(window, "mien.retarget")
+    press(window, "mien.retarget", start=150)
     assert max(window.run("curve('jawOpen')")) > 0.3
     window.run("bpy.context.scene.frame_set(int((curve('mouthSmileLeft') + curve('jawOpen')).argmax()) + 1)")
     window.show_panels("MIEN_PT_controls", "MIEN_PT_poses")

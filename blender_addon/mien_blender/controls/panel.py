@@ -37,7 +37,7 @@ class MIEN_PT_controls(ui.Panel):
             ui.paragraphs(context, layout, [str(reason)], icon="INFO")
             return
         if kept.controls:
-            layout.template_list("MIEN_UL_controls", "", kept, "controls", kept, "control_index")
+            layout.template_list("MIEN_UL_controls", "", kept, "controls", kept, "control_index", rows=3)
         else:
             ui.paragraphs(context, layout, ["Retarget finds the sliders and bones of a face that has them."])
         if not ui.progress(layout, "Find Controls"):
@@ -57,7 +57,7 @@ class MIEN_PT_poses(ui.Panel):
 
     def draw(self, context: Context) -> None:
         layout, kept = self.layout, scene.characters.selected(context).mien_controls
-        layout.template_list("MIEN_UL_poses", "", kept, "poses", kept, "pose_index")
+        layout.template_list("MIEN_UL_poses", "", kept, "poses", kept, "pose_index", rows=3)
         grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
         for operator in ("show_pose", "rest_pose", "store_pose", "revert_pose"):
             grid.operator(f"mien.{operator}")

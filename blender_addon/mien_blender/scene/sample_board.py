@@ -78,7 +78,7 @@ def _armature(context: Context, name: str, sliders: dict[str, np.ndarray]) -> Ob
         bone.head, bone.tail, bone.use_deform = place, place + _UP, False
     skull, jaw = bones.new("Head"), bones.new("Jaw")
     skull.head, skull.tail = (0, 0.02, -0.06), (0, 0.02, 0.04)
-    jaw.head, jaw.tail, jaw.parent = _HINGE, (0, -0.07, -0.105), skull
+    jaw.head, jaw.tail, jaw.parent = _HINGE, (0, -0.055, -0.085), skull
     bpy.ops.object.mode_set(mode="OBJECT")
     armature.pose.bones["Jaw"].rotation_mode = "XYZ"
     return armature
