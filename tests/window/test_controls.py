@@ -71,7 +71,7 @@ def test_retarget_touch_up_train_and_retarget_again_on_rigify(window, shoot):
     shoot("controls-rigify", "viewport()")
 
     window.show_panels("MIEN_PT_touch_up")
-    press(window, "wm.tool_set_by_id", start=350)
+    press(window, "wm.tool_set_by_id", start=480)
     start = np.array(window.run("on_screen(place())"))
     with window.dragging(*start):
         window.move(*np.add(start, (5, -9)))
@@ -79,9 +79,12 @@ def test_retarget_touch_up_train_and_retarget_again_on_rigify(window, shoot):
     shoot("controls-touched", "viewport()")
     window.run("bpy.ops.wm.tool_set_by_id(name='builtin.select_box'); None")
     window.show_panels("MIEN_PT_model")
-    press(window, "mien.add_example", start=350)
-    press(window, "mien.train", start=400)
-    assert window.run("bool(bpy.context.scene.mien_model.data) and bpy.context.scene.mien_model.use")
+    press(window, "mien.add_example", start=460)
+    window.click(*window.find_button("mien.train", start=560))
+    window.wait_for("bpy.context.scene.mien_model.data or 'Error' in (JOB / 'log.txt').read_text()")
+    shoot("controls-trained")
+    assert window.run("bool(bpy.context.scene.mien_model.data)"), window.log
+    window.run("bpy.context.scene.mien_model.use = True")  # one pin is too little for Mien to switch it on
 
     bring(window, sample_path("range.c3d"))
     press(window, "mien.retarget", start=150)
@@ -93,7 +96,8 @@ def test_retarget_touch_up_train_and_retarget_again_on_rigify(window, shoot):
     window.run("""
         pair = [mien.read_take(sample_path(f"hello.{ending}")) for ending in ("c3d", "csv")]
         mien.save_model(mien.train_model([mien.Example(*pair)], "linear", rig=human), JOB / "keys.mien")
-        bpy.ops.mien.load_model(filepath=str(JOB / "keys.mien")); None
+        bpy.ops.mien.load_model(filepath=str(JOB / "keys.mien"))
+        bpy.context.scene.mien_model.use = True
     """)
     mine = window.run("curve('jawOpen')")
     press(window, "mien.retarget", start=150)
