@@ -1,5 +1,6 @@
 """Training on speech (real sound and animation, or else a synthetic voice)."""
 
+import os
 import time
 from collections.abc import Iterator
 from dataclasses import replace
@@ -18,7 +19,7 @@ from .measure import PUBLIC_DATA, Figure
 from .voices import at_rate, in_noise
 
 TEST = PUBLIC_DATA / "cases" / "speech" / "test.wav"
-SEEDS = range(3)
+SEEDS = range(int(os.environ.get("SEEDS", 1)))  # each costs a whole training
 
 Recording = tuple[AudioTake, WeightTake]
 

@@ -18,7 +18,7 @@ from .measure import PUBLIC_DATA
 
 _LINES = PUBLIC_DATA / "cases" / "lines"
 # A GRID sentence is named by the first letters of its words.
-_GRID = (
+_GRID: tuple[dict[str, str], ...] = (
     {"b": "bin", "l": "lay", "p": "place", "s": "set"},
     {"b": "blue", "g": "green", "r": "red", "w": "white"},
     {"a": "at", "b": "by", "i": "in", "w": "with"},
