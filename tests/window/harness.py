@@ -134,13 +134,17 @@ class Window:
         """The pixel of an enabled sidebar button for an operator such as "mien.retarget".
 
         The mouse goes down the sidebar, `across` of the way over and from `start` pixels below its top.
+        A button that is not in sight is looked for again with the sidebar scrolled to each of its ends.
         """
         left, top, width, height = self.run("box(region('UI'))")
         x = round(left + across * width)
-        for y in range(top + start + _BUTTON_STEP, top + height, _BUTTON_STEP):
-            self._send("mousemove", x, y)
-            if self.run("hovered_command()").startswith(f"bpy.ops.{operator}("):
-                return x, y
+        for way in ("", "scroll_down", "scroll_up"):
+            if way:
+                self.run("scroll_sidebar(way)", way=way)
+            for y in range(top + (0 if way else start) + _BUTTON_STEP, top + height, _BUTTON_STEP):
+                self._send("mousemove", x, y)
+                if self.run("hovered_command()").startswith(f"bpy.ops.{operator}("):
+                    return x, y
         raise WindowError(f"the sidebar shows no button for {operator}")
 
     def screenshot(self, path, part=None):

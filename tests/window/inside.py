@@ -50,6 +50,13 @@ def hovered_command():
     return bpy.context.window_manager.clipboard
 
 
+def scroll_sidebar(way):
+    """A page, by "scroll_up" or "scroll_down"."""
+    with bpy.context.temp_override(region=region("UI")):
+        if (scroll := getattr(bpy.ops.view2d, way)).poll():
+            scroll(page=True)
+
+
 def show_panels(names):
     """Python cannot open a panel, and Blender remembers each by name: so all come back under new ones."""
     features = sys.modules["bl_ext.user_default.mien"]._features()
@@ -106,7 +113,7 @@ def serve():
     return 0.03
 
 
-NAMES = {"bpy": bpy, "JOB": JOB} | {
+NAMES = {"bpy": bpy, "JOB": JOB, "scroll_sidebar": scroll_sidebar} | {
     f.__name__: f
     for f in (viewport, region, box, on_screen, hovered_command, show_panels, file_browser, choose_file)
 }

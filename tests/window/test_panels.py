@@ -9,9 +9,7 @@ next(each for each in panels if each.__name__ == "MIEN_PT_main").bl_options = {"
 
 def scrolled():
     "How far the sidebar can be scrolled."
-    with bpy.context.temp_override(region=region("UI")):
-        if bpy.ops.view2d.scroll_down.poll():
-            bpy.ops.view2d.scroll_down(page=True)
+    scroll_sidebar("scroll_down")
     return round(-region("UI").view2d.region_to_view(0, 0)[1] - region("UI").height)
 
 bpy.ops.mien.load_sample(sample="RAW")

@@ -26,7 +26,8 @@ def is_take(candidate: Object) -> bool:
 
 def groups(block: ID) -> list[tuple[str, PropertyGroup]]:
     """The property groups that Mien has on the block, with their names."""
-    return [(name, getattr(block, name)) for name in _group_names(type(block)) if block.is_property_set(name)]
+    kind: Any = type(block)
+    return [(name, getattr(block, name)) for name in _group_names(kind) if block.is_property_set(name)]
 
 
 @persistent

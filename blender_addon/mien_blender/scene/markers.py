@@ -4,6 +4,7 @@ The mesh is in the take's own coordinates, and the object's transform stands it 
 """
 
 from functools import cache
+from typing import cast
 
 import bmesh
 import bpy
@@ -54,7 +55,7 @@ def show(holder: Object, take: MarkerTake, index: int) -> None:
     marks = np.full(len(points), Status.MEASURED) if take.marks is None else take.marks[index]
     levels = hooks.miss_levels(holder) if hooks.miss_levels else None
     if levels is not None and len(levels) == len(marks):
-        _add_colours(holder.data)
+        _add_colours(cast(Mesh, holder.data))
         marks = np.where((marks == Status.MEASURED) & (levels > 0), len(COLOURS) - 1 + levels, marks)
     show_points(holder, points, marks)
 

@@ -65,4 +65,4 @@ class _View:
             if each.session_uid in self._hidden:
                 each.hide_set(self._hidden[each.session_uid], view_layer=self._layer)
         with suppress(MienError):
-            self._layer.objects.active = self._active and self._active.get()
+            self._layer.objects.active = self._active.get() if self._active else None

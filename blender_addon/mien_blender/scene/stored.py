@@ -62,7 +62,8 @@ def discard(block: bpy.types.Text | None) -> None:
 @contextmanager
 def discarding_later() -> Iterator[None]:
     """Inside, `discard` waits for the end, so that a rollback can point to its blocks again."""
-    _to_discard.append(waiting := set())
+    waiting: set[int] = set()
+    _to_discard.append(waiting)
     try:
         yield
     finally:

@@ -78,7 +78,7 @@ def _draw_lines() -> None:
         return
     with suppress(MienError), Pen(context) as pen:
         holder = scene.takes.active(context, "markers")
-        if holder.visible_get(viewport=context.space_data):
+        if holder.visible_get():
             points = scene.viewing.shown_points(holder)
             pixels = pen.pixels([None if isnan(at[0]) else holder.matrix_world @ Vector(at) for at in points])
             lines = scene.viewing.outline(holder).lines.tolist()
