@@ -205,11 +205,19 @@ def scipy_wheels(python: Path, platform: str) -> list[Path]:
 def test(scope: str = "one") -> None:
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as in Mien's own processes
     if scope == "all":
-        parts = {f"Blender {each}": (environment(each), "tests --ignore=tests/window") for each in BLENDERS}
+        pythons = {each: environment(each) for each in sorted(BLENDERS)}
+        parts = {
+            f"add-on, Blender {each}": (python, "tests/blender tests/release")
+            for each, python in pythons.items()
+        }
+        # The core never meets Blender, so the oldest NumPy and the newest are enough.
+        for each in (min(pythons), max(pythons)):
+            parts[f"core, with the NumPy of Blender {each}"] = pythons[each], "tests/core tests/samples"
+        parts["docs"] = environment(), "tests/docs"
         build_zips({"linux": "linux", "win32": "windows"}.get(sys.platform, "macos"))
     else:
         python = environment()
-        parts = {"core": (python, "tests/core"), "add-on": (python, "tests/samples tests/blender tests/docs")}
+        parts = {"add-on": (python, "tests/blender"), "core": (python, "tests/core tests/samples tests/docs")}
 
     def fails(part: str) -> bool:
         python, paths = parts[part]
@@ -219,7 +227,7 @@ def test(scope: str = "one") -> None:
         return done.returncode != 0
 
     print(f"Testing side by side, which takes a few minutes: {', '.join(parts)}", flush=True)
-    with ThreadPoolExecutor(len(parts)) as pool:
+    with ThreadPoolExecutor(max(os.cpu_count() or 1, 2)) as pool:
         failed = list(compress(parts, pool.map(fails, parts)))
     if failed:
         sys.exit(f"build.py: tests failed in {', '.join(failed)}")

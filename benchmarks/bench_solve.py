@@ -1,19 +1,22 @@
 """The direct solve, from markers to weights."""
 
-import json
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from scipy.linalg import orthogonal_procrustes
 from scipy.optimize import lsq_linear
+from scipy.spatial import KDTree
 
-from mien.arrays import Array
+from mien.arrays import Array, Mask
 from mien.formats import read_rig, read_take
+from mien.prepare.head_motion import bridge_gaps, track_head
 from mien.prepare.orientation import upright
 from mien.retarget.pipeline import retarget_take
 from mien.rig import Rig
 from mien.solve.direct import solve_markers
+from mien.solve.finding import find_actor
 from mien.take import MarkerTake
 from mien_samples import sample_path
 
@@ -21,6 +24,7 @@ from .blenders import in_a_new_blender, peak_megabytes
 from .measure import PUBLIC_DATA, Figure, peak_bytes, seconds
 
 _HEADS = {"ict": "ICT", "makehuman": "MakeHuman"}
+_PLAIN_STRIDE, _PLAIN_RIDGE = 10, 2e-3
 
 
 def figures() -> Iterator[Figure]:
@@ -35,6 +39,7 @@ def figures() -> Iterator[Figure]:
     yield from _speed(_markers(PUBLIC_DATA / "cases/solve/range.c3d"), rigs["ict"], "ICT")
     for name, rig in rigs.items():
         yield from _simulated(name, rig)
+        yield from _shoot(name, rig)
         yield from _real(name, rig)
     yield from _harder_takes(rigs["ict"])
 
@@ -92,22 +97,66 @@ def _truth(case: str, name: str) -> Array:
     return np.load(PUBLIC_DATA / f"cases/solve/{case}_{name}_truth.npz")["weights"]
 
 
+def _skin(name: str) -> Mask:
+    return np.load(PUBLIC_DATA / f"rigs/{name}.npz")["part"] == 0
+
+
 def _mesh_error(name: str, rig: Rig, weights: Array, truth: Array) -> float:
     """The distance between the two posed skins, over the motion of the true one."""
-    skin = np.load(PUBLIC_DATA / f"rigs/{name}.npz")["part"] == 0
-    deltas = rig.deltas[:, skin].reshape(len(rig.names), -1).astype(float)
+    deltas = rig.deltas[:, _skin(name)].reshape(len(rig.names), -1).astype(float)
     gram, miss = deltas @ deltas.T, weights - truth
     return float(np.sqrt(np.sum(miss @ gram * miss) / np.sum(truth @ gram * truth)))
 
 
 def _simulated(name: str, rig: Rig) -> Iterator[Figure]:
-    plain = json.loads((PUBLIC_DATA / "cases/reference.json").read_text())["solve"]
     for case in ("range", "lines"):
-        weights = solve_markers(_markers(PUBLIC_DATA / f"cases/solve/{case}.c3d"), rig).weights.values
-        error = _mesh_error(name, rig, weights, _truth(case, name))
-        yield Figure(
-            f"Mesh error, simulated `{case}` on {_HEADS[name]}", error, at_most=plain[f"{case}_{name}"]
+        take, truth = _markers(PUBLIC_DATA / f"cases/solve/{case}.c3d"), _truth(case, name)
+        plain = _mesh_error(name, rig, _plain_solve(take, rig, _skin(name)), truth[::_PLAIN_STRIDE])
+        error = _mesh_error(name, rig, solve_markers(take, rig).weights.values, truth)
+        yield Figure(f"Mesh error, simulated `{case}` on {_HEADS[name]}", error, at_most=round(plain, 3))
+
+
+def _plain_solve(take: MarkerTake, rig: Rig, skin: Mask) -> Array:
+    """Of some frames: a rigid fit, closest points from the right orientation, and bounded least squares."""
+    points = bridge_gaps(take.points)
+    still = track_head(points, points[0])[0].remove(points) @ upright(take)[0].T
+    moving = np.flatnonzero(skin & (np.abs(rig.deltas).max((0, 2)) > 1e-3))
+    tree, rest = KDTree(rig.neutral[moving]), still[0] - still[0].mean(0)
+    front = rig.neutral[moving].mean(0) * [1, 0, 1] + [0, rig.neutral[moving, 1].min() - rest[:, 1].min(), 0]
+    placed, turn = rest + front, np.eye(3)
+    for _ in range(30):
+        bound = moving[tree.query(placed)[1]]
+        centre = rig.neutral[bound].mean(0)
+        turn = orthogonal_procrustes(rest, rig.neutral[bound] - centre)[0]
+        placed = rest @ turn + centre
+    basis = np.vstack(
+        [rig.deltas[:, bound].reshape(len(rig.names), -1).T, _PLAIN_RIDGE * np.eye(len(rig.names))]
+    )
+    moves = ((still[::_PLAIN_STRIDE] - still[0]) @ turn).reshape(-1, 3 * len(bound))
+    return np.array(
+        [lsq_linear(basis, np.pad(move, (0, len(rig.names))), (0, 1), "bvls").x for move in moves]
+    )
+
+
+def _shoot(name: str, rig: Rig) -> Iterator[Figure]:
+    folder = PUBLIC_DATA / "cases/shoot"
+    lines, truth = (
+        [_markers(path) for path in sorted(folder.glob("line*.c3d"))],
+        np.load(folder / f"{name}_truth.npz"),
+    )
+    errors = [
+        _mesh_error(
+            name,
+            rig,
+            np.vstack([solve_markers(line, rig, actor=actor).weights.values for line in lines]),
+            truth["weights"],
         )
+        for actor in (find_actor([_markers(folder / "range.c3d")]), None)
+    ]
+    what = f"Mesh error, simulated lines that never rest on {_HEADS[name]}"
+    yield Figure(
+        f"{what}, with their actor (the limit: each as its own)", errors[0], at_most=round(errors[1], 3)
+    )
 
 
 def _harder_takes(rig: Rig) -> Iterator[Figure]:
