@@ -40,11 +40,12 @@ def test_retarget_all_review_pin_smooth_train_and_go_back(window, shoot):
     shoot("review")
 
     window.run("choose('hello'); bpy.context.scene.frame_set(60)")
-    window.run("bpy.ops.wm.tool_set_by_id(name='mien.touch_up_tool'); None")
+    window.run("bpy.ops.wm.tool_set_by_id(name='mien.touch_up'); None")
     x, y = window.run("chin()")
     with window.dragging(x, y):
         window.move(x, y + 6)
         window.move(x, y + 14)
+    assert window.run("len(action().mien_touch.pins)") == 1
     pinned, actions = window.run("chin(), len(bpy.data.actions)")
     before = np.array(window.run("curve('jawOpen')"))
     window.run("head().mien_character.smoothing = 1; bpy.ops.ed.undo_push(message='Smoothing'); None")
