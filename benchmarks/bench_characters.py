@@ -21,7 +21,7 @@ from .measure import PUBLIC_DATA, Figure
 _VERTICES, _SHAPES = 100_000, 200
 _POSES = {"jaw": ("jawOpen",), "blink": BLINK_SHAPES, "brows": BROW_RAISERS}
 # The maker's own shapes for each of those poses.
-_SAMPLES = {
+_SAMPLES: dict[str, dict[str, Any]] = {
     "human": _POSES,
     "anime": {"jaw": ["Fcl_MTH_A"], "blink": ["Fcl_EYE_Close"], "brows": ["Fcl_BRW_Surprised"]},
     "creature": {"jaw": ["Gape"], "blink": ["Blink.L", "Blink.R"], "brows": ["Worry", "Perk.L", "Perk.R"]},
@@ -62,7 +62,9 @@ def _shown_with_numbers_for_names(rig: mien.Rig, right: dict[str, Any]) -> dict[
     poses = [pose for pose in _POSES if pose in right]
     acted = np.array([np.isin(ARKIT_NAMES, _POSES[pose]) for pose in poses], float)
     numbered = replace(rig, names=tuple(f"Key {number}" for number in range(len(rig.names))))
-    weights = mien.retarget_take(mien.WeightTake(ARKIT_NAMES, acted, rate=30), numbered).take.values
+    take = mien.retarget_take(mien.WeightTake(ARKIT_NAMES, acted, rate=30), numbered).take
+    assert isinstance(take, mien.WeightTake)
+    weights = take.values
     shapes = rig.deltas.reshape(len(rig.names), -1)
     wanted = np.array([np.isin(rig.names, right[pose]) for pose in poses], float) @ shapes
     return dict(zip(poses, np.linalg.lstsq(wanted.T, (weights @ shapes).T, None)[0].diagonal(), strict=True))

@@ -10,7 +10,8 @@ findings = import_module("bl_ext.user_default.mien.review.findings")
 
 def chin():
     blocks = head().data.shape_keys.key_blocks
-    vertex = max(range(len(blocks[0].points)), key=lambda v: blocks[0].points[v].co.z - blocks["jawOpen"].points[v].co.z)
+    drops = [a.co.z - b.co.z for a, b in zip(blocks[0].points, blocks["jawOpen"].points)]
+    vertex = drops.index(max(drops))
     return on_screen(scene.faces.posed(bpy.context, head())[vertex].tolist())
 
 def choose(name):
@@ -55,9 +56,8 @@ def test_retarget_all_review_pin_smooth_train_and_go_back(window, shoot):
     first = window.run("action().name")
 
     window.run("choose('range')")
-    window.run(
-        "for key in scene.actions.shape_curves(bpy.context, head(), action())['jawOpen'].keyframe_points: key.co.y *= 0.6"
-    )
+    window.run("jaw = scene.actions.shape_curves(bpy.context, head(), action())['jawOpen']")
+    window.run("for key in jaw.keyframe_points: key.co.y *= 0.6")
     window.show_panels("MIEN_PT_model")
     press(window, "mien.add_example")
     press(window, "mien.train")

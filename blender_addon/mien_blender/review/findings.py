@@ -58,7 +58,7 @@ def weaknesses(context: Context) -> Weaknesses | None:
         key = action.mien_result.draft["token"], action.mien_result.start
         if _found.get("result", (None,))[0] != key:
             _found["result"] = key, _examine(context, head, draft, action.mien_result.start + draft.first)
-        return _found["result"][1]  # type: ignore[no-any-return]
+        return _found["result"][1]
     return None
 
 
@@ -117,7 +117,7 @@ def _in_take(context: Context, holder: Object) -> tuple[Spans, Spans]:
             key,
             tuple(_as_spans(scene.takes.frame_at(context.scene, holder, each)) for each in seconds),
         )
-    return _found["take"][1]  # type: ignore[no-any-return]
+    return _found["take"][1]
 
 
 def _pins(context: Context, holder: Object) -> Spans:

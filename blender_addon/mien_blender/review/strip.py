@@ -8,7 +8,8 @@ from .. import scene
 from . import findings
 from .properties import KINDS
 
-_LANE, _FOOT = 4, 14  # pixels at a scale of 1: a lane's height, and what the scroll bar takes
+# Pixels at a scale of 1: a lane's height, and what the scroll bar takes. All lanes fit the default timeline.
+_LANE, _FOOT = 3, 12
 _NARROWEST = 3
 _handles: list[Any] = []
 
@@ -25,7 +26,7 @@ def _draw() -> None:
     pixels, shader = context.region.width / (right - left), gpu.shader.from_builtin("UNIFORM_COLOR")
     lanes = [(kind, spans) for kind, spans in findings.spans(context).items() if spans]
     for lane, (kind, spans) in enumerate(lanes):
-        low, corners = (_FOOT + lane * (_LANE + 1)) * scale, []
+        low, corners = (_FOOT + lane * _LANE) * scale, []
         for first, last in (span for span in spans if span[1] >= left - 1 and span[0] <= right + 1):
             start, high = (first - 0.5 - left) * pixels, low + _LANE * scale
             end = max((last + 0.5 - left) * pixels, start + _NARROWEST * scale)

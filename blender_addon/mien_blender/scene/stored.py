@@ -38,7 +38,7 @@ def fetch(block: bpy.types.Text, decode: Callable[[bytes], T]) -> T:
     else:
         value, size = decode(data := block["bytes"]), len(data)
     prime(block, value, size)
-    return value  # type: ignore[no-any-return]
+    return value
 
 
 def prime(block: bpy.types.Text, value: object, size: int) -> None:

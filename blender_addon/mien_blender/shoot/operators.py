@@ -49,7 +49,7 @@ class MIEN_OT_use_version(Step):
     take: StringProperty(options={"SKIP_SAVE"})
 
     def run(self, context: Context) -> None:
-        holder = context.scene.objects.get(self.take)
+        holder: Object | None = context.scene.objects.get(self.take)
         if holder is None or not scene.kept.is_take(holder):
             raise MienError(f"there is no take called {self.take}")
         context.scene.mien.take = holder
@@ -89,7 +89,7 @@ class MIEN_OT_play_result(Step):
 
     def run(self, context: Context) -> None:
         head, holder = scene.characters.ready(context), scene.takes.active(context)
-        action = bpy.data.actions.get(self.action)
+        action: Action | None = bpy.data.actions.get(self.action)
         if action is None or not scene.results.belongs(action, head, holder):
             raise MienError(f"{self.action} is no result of {scene.shoot.title(holder)} on {head.name}")
         _play(context, head, action)

@@ -1,6 +1,6 @@
 """What takes, a scene and an action keep in the .blend about a shoot."""
 
-from typing import Any
+from typing import Any, cast
 
 import bpy
 from bpy.props import (
@@ -34,12 +34,12 @@ def _in_frames(seconds: str, name: str, description: str) -> Any:
 
 def _place(settings: "MienTakeInShoot", frame: int) -> None:
     settings.placed = True
-    scene.takes.move(bpy.context.scene, settings.id_data, frame)
+    scene.takes.move(bpy.context.scene, cast(Object, settings.id_data), frame)
 
 
 def _begin_range(settings: "MienTakeInShoot", context: Context) -> None:
     if settings.use_range and not settings.range_to:
-        settings.range_to = scene.takes.read(settings.id_data).times[-1]
+        settings.range_to = scene.takes.read(cast(Object, settings.id_data)).times[-1]
 
 
 class MienTakeInShoot(PropertyGroup):

@@ -1,5 +1,7 @@
 """What a take and a scene keep in the .blend."""
 
+from typing import cast
+
 import bpy
 from bpy.props import (
     BoolProperty,
@@ -8,7 +10,7 @@ from bpy.props import (
     PointerProperty,
     StringProperty,
 )
-from bpy.types import Context, Object, PropertyGroup
+from bpy.types import Context, Object, PropertyGroup, Scene
 
 from .. import hooks, scene
 
@@ -33,7 +35,7 @@ class MienTake(PropertyGroup):
 
 def _is_take(self: "MienScene", candidate: Object) -> bool:
     """Earlier versions are left out of the menu, and chosen in the Takes panel."""
-    return scene.kept.is_take(candidate) and candidate in scene.shoot.newest(self.id_data)
+    return scene.kept.is_take(candidate) and candidate in scene.shoot.newest(bpy.context.scene)
 
 
 def _show_take(self: "MienScene", context: Context) -> None:
@@ -41,7 +43,7 @@ def _show_take(self: "MienScene", context: Context) -> None:
     scene.takes.show_only(context, self.take)
     scene.reference.show(context, self.take)
     if self.take:
-        scene.sound.play_alone(self.id_data, self.take)
+        scene.sound.play_alone(cast(Scene, self.id_data), self.take)
         for listener in hooks.take_chosen:
             listener(context, self.take)
 

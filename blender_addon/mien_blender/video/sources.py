@@ -61,6 +61,7 @@ def add_take(context: Context, tracked: "TrackedFootage", name: str, strip: str)
     holder = scene.takes.add(context, tracked.tracking.take, name, strip=strip)
     warnings = scene.reference.attach(context, holder, tracked.footage, with_sound=not strip)
     _keep_findings(holder, tracked)
+    _give_actor(holder, tracked)
     scene.reference.show(context, holder, place=True)
     return holder, warnings
 
@@ -71,8 +72,18 @@ def add_other_face(context: Context, tracked: "TrackedFootage", name: str, sourc
     holder.mien_take.start, holder.mien_take.strip = source.mien_take.start, source.mien_take.strip
     scene.reference.inherit(holder, source)
     _keep_findings(holder, tracked)
+    _give_actor(holder, tracked)
     scene.reference.show(context, holder)
     return holder
+
+
+def _give_actor(holder: Object, tracked: "TrackedFootage") -> None:
+    """Tracking has found the rest and put it at zero. The artist can choose another, or share one."""
+    from mien.solve.actor import WeightActor
+
+    block = scene.actors.add(WeightActor.at_zero(tracked.tracking.take.names))
+    block.mien_actor.origin = f"Their rest and range were found in the video of {holder.name}."
+    scene.actors.assign([holder], block)
 
 
 def _keep_findings(holder: Object, tracked: "TrackedFootage") -> None:

@@ -42,7 +42,9 @@ class MarkerModel:
         stabiliser = replace(stabiliser, size=stabiliser.size * _unit(points, stabiliser))
         still, turns = stabiliser.stabilise(points)
         # The samples are far apart in time, so a gap is bridged and only a marker that is absent is inferred.
-        motion = fill_motion(bridge_gaps(still) - stabiliser.shape, np.arange(len(still)), self.library)
+        motion = fill_motion(
+            bridge_gaps(still) - stabiliser.shape, np.arange(len(still), dtype=float), self.library
+        )
         offsets, new = find_offsets(motion, self.offsets, self.rom, self.library)
         stabiliser = replace(stabiliser, shape=stabiliser.shape + offsets)
         return TakeReader(self, replace(registration, offsets=offsets), stabiliser, motion, turns, new)

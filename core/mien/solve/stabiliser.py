@@ -92,7 +92,9 @@ def choose_markers(take: MarkerTake, kept: Sequence[str]) -> tuple[Mask, int, li
         raise MienError(f"the take has {usable.sum():,} markers to use, and the limit is {MOST_MARKERS:,}")
     face = usable.copy()
     face[usable] = face_markers(take.points[_sample_showing_all(visible[:, usable])][:, usable])
-    face |= usable & np.isin(np.arange(len(face)), find_markers(kept, take.names))
+    face |= usable & np.isin(
+        np.arange(len(face)), [i for i in find_markers(kept, take.names) if i is not None]
+    )
     if face.sum() < LEAST_MARKERS:
         if not take.vouched:
             raise not_a_face(f"no {LEAST_MARKERS} of its markers stay close together")

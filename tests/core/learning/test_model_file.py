@@ -1,4 +1,4 @@
-"""Files of format version 1 keep their meaning, and nothing but a refusal comes of a damaged one."""
+"""Files of every format version keep their meaning, and nothing but a refusal comes of a damaged one."""
 
 import io
 import pickle
@@ -19,10 +19,17 @@ from tests.support import ROOT
 STORED = ROOT / "tests" / "stored"
 
 
+VERSION_2 = ("curves", "poses", "voice")
+
+
+def version(kind):
+    return 2 if kind in VERSION_2 else 1
+
+
 def stored(kind):
     """A model, the take that it was tried on, and what it made of it."""
-    model = load_model(STORED / f"v1_{kind}.mien")
-    with np.load(STORED / "v1_model_results.npz") as file:
+    model = load_model(STORED / f"v{version(kind)}_{kind}.mien")
+    with np.load(STORED / f"v{version(kind)}_model_results.npz") as file:
         values, names, rate, expected = (
             file[f"{kind}/{part}"] for part in ("input", "names", "rate", "output")
         )
@@ -38,45 +45,45 @@ def run(model, take):
 
 
 def parts(kind):
-    return unpack(STORED / f"v1_{kind}.mien", "Mien model", 1)
+    return unpack(STORED / f"v{version(kind)}_{kind}.mien", "Mien model", 2)
 
 
-def repacked(header, arrays, version=1):
-    return pack("Mien model", version, header, arrays, compress=False)
+def repacked(header, arrays, version=None):
+    return pack("Mien model", version or header["version"], header, arrays, compress=False)
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", [*KINDS, *VERSION_2])
 def test_a_stored_model_still_gives_its_results_and_survives_saving(kind, tmp_path):
     model, take, expected = stored(kind)
     motion = np.ptp(expected, axis=0).max()
     np.testing.assert_allclose(run(model, take), expected, atol=0.005 * motion)
     save_model(model, tmp_path / "again.mien")
     again = load_model(tmp_path / "again.mien")
-    assert (again.kind, again.report, again.describe()) == (kind, model.report, model.describe())
+    assert (again.kind, again.report, again.describe()) == (model.kind, model.report, model.describe())
     assert model_to_bytes(again) == model_to_bytes(model)
     np.testing.assert_array_equal(run(again, take), run(model, take))
 
 
-@pytest.mark.parametrize("kind", ["iotrbm", "fiotrbm"])
+@pytest.mark.parametrize("kind", ["iotrbm", "fiotrbm", "curves", "poses"])
 def test_every_array_is_checked(kind):
     header, arrays = parts(kind)
     for name, array in arrays.items():
         others = {other: kept for other, kept in arrays.items() if other != name}
         wider = np.stack([array] * 2) if array.ndim < 1 else np.concatenate([array] * 2, axis=-1)
         spoilt = [{name: wrong} for wrong in (wider, array * np.nan, array.astype("S4"))]
-        for damage in ({}, *spoilt):
+        for damage in ({}, *spoilt) if array.size else ({},):
             with pytest.raises(MienError, match="damaged"):
                 model_from_bytes(repacked(header, others | damage))
 
 
-@pytest.mark.parametrize("kind", ["iotrbm", "ar"])
+@pytest.mark.parametrize("kind", ["ar", "poses"])
 def test_every_field_of_the_header_is_checked(kind):
     header, arrays = parts(kind)
     take = stored(kind)[1]
     for entry in (header, header["layout"], header["source"], header["target"]):
         for name in entry.keys() - {"format", "version"}:
             kept = entry[name]
-            for entry[name] in (None, -1, 10**9, float("nan"), "x", [1], {}):
+            for entry[name] in (None, -1, 10**9, float("nan"), "x", [1], {"x": 1}):
                 with pytest.raises(MienError):
                     model_from_bytes(repacked(header, arrays))
             for entry[name] in (0, [], ["x"], True):

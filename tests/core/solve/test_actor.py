@@ -17,7 +17,9 @@ from mien.solve.actor_file import actor_from_bytes, actor_to_bytes
 from mien.solve.direct import solve_markers
 from mien.solve.grouping import BETTER_REST, WIDER_RANGE, group_takes, news_in
 from mien.storage import pack, unpack
+from mien_samples import sample_path
 from tests.core.solve.actors import RATE, hello, mesh_error, moved, nameless, peak, perform, rig, script
+from tests.support import ROOT
 
 SMILE, LIDS = ("mouthSmileLeft", "mouthSmileRight"), ("eyeBlinkLeft", "eyeBlinkRight")
 
@@ -242,3 +244,11 @@ def test_every_part_of_an_actor_s_file_is_checked():
 def test_a_take_that_cannot_be_the_actor_s_is_refused(take, cause):
     with pytest.raises(mien.MienError, match=cause):
         mien.retarget_take(take(), rig(), settings=mien.Settings(actor=actor()))
+
+
+def test_a_stored_actor_of_format_version_1_still_serves():
+    stored = mien.load_actor(ROOT / "tests" / "stored" / "actor_v1.actor")
+    take, human = mien.read_take(sample_path("hello.c3d")), mien.read_rig(sample_path("human.npz"))
+    weights = solve_markers(take, human, actor=stored).weights
+    truth = mien.read_take(sample_path("hello.csv")).columns(("jawOpen",))
+    assert np.abs(weights.columns(("jawOpen",)) - truth).mean() < 0.02
