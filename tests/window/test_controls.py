@@ -4,6 +4,7 @@ import numpy as np
 
 from mien_samples import sample_path
 from tests.support import ROOT
+from tests.window.harness import WHEEL_DOWN, WHEEL_UP
 
 HELPERS = """
 import sys
@@ -44,6 +45,11 @@ def press(window, operator, **where):
     window.settle()
 
 
+def scroll(window, way):
+    left, top, width, _ = window.run("box(region('UI'))")
+    window.click(left + width // 2, top + 450, button=way)
+
+
 def bring(window, take):
     window.run("bpy.ops.mien.import_take('EXEC_DEFAULT', True, filepath=path); None", path=window.share(take))
 
@@ -80,8 +86,9 @@ def test_retarget_touch_up_train_and_retarget_again_on_rigify(window, shoot):
     window.run("bpy.ops.wm.tool_set_by_id(name='builtin.select_box'); None")
     window.show_panels("MIEN_PT_model")
     press(window, "mien.add_example", start=460)
-    window.click(*window.find_button("mien.train", start=560))
-    window.wait_for("bpy.context.scene.mien_model.data or 'Error' in (JOB / 'log.txt').read_text()")
+    scroll(window, WHEEL_DOWN)
+    press(window, "mien.train", start=560)
+    scroll(window, WHEEL_UP)
     shoot("controls-trained")
     assert window.run("bool(bpy.context.scene.mien_model.data)"), window.log
     window.run("bpy.context.scene.mien_model.use = True")  # one pin is too little for Mien to switch it on
