@@ -82,7 +82,7 @@ class MienPin(PropertyGroup):
     reach: FloatProperty(**_REACH, update=_solve_again, options=set())
     weight: FloatProperty(
         name="Weight",
-        description="How much of the way the point goes to the pin, and the pin's say against another",
+        description="How far the point goes towards the pin. Lower it to let a conflicting pin win",
         default=1,
         min=0,
         max=1,
