@@ -122,6 +122,7 @@ class MienModel(PropertyGroup):
         items=(
             ("NONE", "Mien's Settings", "The settings that measured best"),
             ("paper", "The Paper's Settings", "As published, for comparison"),
+            ("noisy", "Noisy Capture", "For markers that jitter. Less exact on clean takes"),
         ),
         options=set(),
     )

@@ -39,7 +39,9 @@ def add_training_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--align", action="store_true", help="time-warp pairs that were not recorded together"
     )
-    parser.add_argument("--preset", choices=PRESETS, help="train with the settings of the kind's own paper")
+    parser.add_argument(
+        "--preset", choices=PRESETS, help="the settings of the kind's own paper, or those for noisy markers"
+    )
     parser.add_argument("--seed", type=int, default=0, help="the same seed gives the same model (0)")
     add_rate(parser)
 

@@ -38,7 +38,7 @@ def learn_afresh(
     progress: Progress,
 ) -> Outcome:
     """Train beside held-out stretches, score on them, and where examples are few train again on all."""
-    if _has_plenty(training_set) and training_set.source.kind == "markers" and not settings.as_published:
+    if _has_plenty(training_set) and training_set.source.kind == "markers" and not settings.outright:
         settings = replace(settings, input_noise=_LIGHT_NOISE, input_drift=_LIGHT_NOISE)
     codec, first = _fit_codec(training_set, limits, settings)
     pairs = codec.pairs(training_set, first, network_class.styled)

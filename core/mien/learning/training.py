@@ -14,6 +14,7 @@ from ..progress import Progress, silent, within
 from ..rig import Rig
 from ..solve.actor import Actor
 from ..speech.timing import speech_settings
+from ..take import MarkerTake
 from .afresh import learn_afresh
 from .codec import RATES
 from .corrections import learn_corrections
@@ -29,6 +30,8 @@ from .voice import learn_voice, spoken_ends, with_lip_sync
 __all__ = ["Example", "train_model"]
 
 _MARKER_DRIFT = 0.07  # in normalised units, about a quarter of a millimetre
+_HEAVY_NOISE = 0.6
+_NOISY_PAST = 7  # frames, over which jitter averages out
 
 
 def train_model(
@@ -50,7 +53,8 @@ def train_model(
     `rig` is the character that the targets were made for. What is learnt is then the change from Retarget's
     result: an example's `corrected_from`, or else what `actor`, `anchors`, `smoothing` and `rest_frame` (of
     the first source) give. `align` time-warps each target onto its source. The `kind` "auto" is the one that
-    suits the examples. The `preset` "paper" has the settings of the kind's own paper, and corrects nothing.
+    suits the examples. The `preset` "paper" has the settings of the kind's own paper, and "noisy" is for
+    markers that jitter; neither starts from Retarget's result.
     """
     check_examples(examples)
     examples = [example.without_strays() for example in examples]
@@ -60,7 +64,7 @@ def train_model(
     rig = rig if examples[0].target.kind == "weights" else None
 
     made_with = Circumstances(rig, actor, anchors or {}, smoothing, rest_frame)
-    if settings.as_published:
+    if settings.outright:
         examples, made_with = (
             [replace(each, corrected_from=None) for each in examples],
             replace(made_with, rig=None),
@@ -98,7 +102,7 @@ def _learn(
     """As corrections wherever the examples can be that, and else afresh."""
     limits, outcome = _limits(training_set, rig), None
     has_start = training_set.corrected or training_set.start.is_source
-    if has_start and not training_set.styles and not settings.as_published:
+    if has_start and not training_set.styles and not settings.outright:
         if not training_set.corrected and np.allclose(training_set.answers, training_set.plain):
             raise MienError("the examples change nothing, so there is nothing to learn")
         of_sound = training_set.source.kind == "audio"
@@ -116,14 +120,20 @@ def _settings(
     network_class: type[SequenceModel], examples: Sequence[Example], preset: str | None, seed: int
 ) -> Hyperparameters:
     if preset is not None and preset not in PRESETS:
-        raise MienError(f"there is no preset called {preset}; there is {listed(PRESETS)}")
+        raise MienError(f"there is no preset called {preset}; there are {listed(PRESETS)}")
     if seed < 0:
         raise MienError(f"the seed must be zero or more, not {seed}")
     if network_class.styled and not any(example.amounts for example in examples):
         raise MienError("a style model needs examples that are given the name of their style")
-    if preset is not None:
-        return network_class.paper
     first = examples[0]
+    if preset == "paper":
+        in_3d = isinstance(first.source, MarkerTake) and not first.source.flat
+        return network_class.paper_in_3d if in_3d else network_class.paper
+    if preset == "noisy":
+        if first.source.kind != "markers":
+            raise MienError("the preset noisy is for markers, and these examples' sources are not markers")
+        past = _NOISY_PAST if network_class.defaults.past else 0
+        return replace(network_class.defaults, past=past, input_noise=_HEAVY_NOISE, for_noisy_capture=True)
     if first.source.kind == "audio" and network_class is not model_class("linear"):
         return speech_settings(network_class.defaults, first.target.rate)
     return replace(network_class.defaults, input_drift=_MARKER_DRIFT * (first.source.kind == "markers"))

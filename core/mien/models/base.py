@@ -36,6 +36,12 @@ class Hyperparameters:
     epochs: int = 100  # of descent on the prediction error: at most, or exactly where nothing is held out
     learning_rate: float = 1e-2
     as_published: bool = False  # train by the paper's recipe alone
+    for_noisy_capture: bool = False
+
+    @property
+    def outright(self) -> bool:
+        """Whether to learn the target itself, and no change to Retarget's result."""
+        return self.as_published or self.for_noisy_capture
 
     def for_frames(self, known: Sequence[Mask]) -> Self:
         """With no window and no history if the `known` frames are mostly single poses."""
@@ -64,6 +70,7 @@ ZEILER = Hyperparameters(
     contrast_steps=10,
     as_published=True,
 )
+ZEILER_3D = replace(ZEILER, components=50, history_noise=1.0)  # section 4.2
 
 
 class SequenceModel(ABC):
@@ -74,6 +81,7 @@ class SequenceModel(ABC):
     axes: ClassVar[Mapping[str, tuple[str, ...]]]
     defaults: ClassVar[Hyperparameters] = Hyperparameters()
     paper: ClassVar[Hyperparameters] = ZEILER
+    paper_in_3d: ClassVar[Hyperparameters] = ZEILER_3D  # for a source of 3D markers
     styled: ClassVar[bool] = False  # whether it reads a signal's styles; other models get them as inputs
 
     def __init__(self, layout: Layout, parameters: Parameters) -> None:

@@ -39,6 +39,7 @@ class IOHMM(SequenceModel):
     paper = ChainSettings(
         components=15, states=8, past=0, ahead=0, history=0, steps=20, rounds=15, as_published=True
     )
+    paper_in_3d = paper
     share_of_states = 0.0  # in the output, for a model that was just trained
 
     @property

@@ -9,7 +9,7 @@ from scipy.linalg import cho_factor, cho_solve
 
 from ..arrays import Array, Indices
 from ..progress import Progress, silent
-from .base import ZEILER, Hyperparameters, Parameters, StepModel
+from .base import ZEILER, ZEILER_3D, Hyperparameters, Parameters, StepModel
 from .sequences import Context, Frames, Layout, Pair
 
 _FOLDS = 4
@@ -40,6 +40,9 @@ class Autoregressive(StepModel):
         "history_to_visible": ("history", "outputs"),
         "visible_bias": ("outputs",),
     }
+    # The paper's baseline is plain ridge regression, with no noise on its history.
+    paper = replace(ZEILER, history_noise=0.0)
+    paper_in_3d = replace(ZEILER_3D, history_noise=0.0)
 
     @classmethod
     def fit(
@@ -62,6 +65,7 @@ class Linear(Autoregressive):
 
     defaults = Hyperparameters(past=0, ahead=0, history=0)
     paper = replace(ZEILER, past=0, history=0)
+    paper_in_3d = replace(ZEILER_3D, past=0, history=0)
 
 
 def regress(frames: Frames, layout: Layout, settings: Hyperparameters) -> Parameters:

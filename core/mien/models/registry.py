@@ -28,7 +28,7 @@ KINDS = {
     "mlp": Kind("mlp", "MLP", "MLP", "A plain neural network"),
 }
 AUTOMATIC = "auto"  # in place of a kind: the one that suits the examples
-PRESETS = ("paper",)
+PRESETS = ("paper", "noisy")
 
 
 def model_class(kind: str) -> "type[SequenceModel]":

@@ -39,6 +39,7 @@ class StyleRBM(GatedRBM):
         contrast_steps=10,
         as_published=True,
     )
+    paper_in_3d = paper
 
     @property
     def idle(self) -> IdleMotion:

@@ -50,6 +50,19 @@ def test_the_papers_own_recipe_learns_the_lag(kind):
     assert errors(kind, replace(model_class(kind).paper, contrast_steps=2, steps=5))[0] < 0.4
 
 
+def test_contrastive_divergence_alone_teaches_the_hidden_units_a_switch():
+    """Eight outputs jump between two poses as the input changes sign, which no linear map can follow."""
+    inputs = np.random.default_rng(0).normal(size=(2, 1000, 1))
+    shown, tried = (Pair.of(each, np.tile(4 * np.sign(each), 8)) for each in inputs)
+
+    def error(name):
+        settings = replace(model_class(name).paper, past=0, history=0, contrast_steps=1, contrast_epochs=60)
+        model = model_class(name).fit([shown], [], settings, np.random.default_rng(0))
+        return np.abs(model.predict(tried.signal) - tried.outputs).mean()
+
+    assert error("iotrbm") < 0.9 * error("ar")
+
+
 def test_training_stops_by_itself_and_keeps_its_best():
     rng, shares = np.random.default_rng(0), []
     training, held_out = hold_out([Pair.of(rng.normal(size=(200, 8)), rng.normal(size=(200, 2)))])
