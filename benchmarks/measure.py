@@ -2,7 +2,7 @@
 
 import time
 import tracemalloc
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -28,6 +28,12 @@ class Figure:
         limits = [f"{sign} {n:g}" for sign, n in (("≥", self.at_least), ("≤", self.at_most)) if n is not None]
         value = f"{self.value:,.0f}" if self.value >= 100 else f"{self.value:.3g}"
         return f"| {self.what} | {value} | {' '.join(limits)}{'' if self.holds else ' **missed**'} |"
+
+
+def over_seeds(what: str, values: Sequence[float]) -> Figure:
+    """The mean, with the range in its name."""
+    spread = f" ({min(values):.3g} to {max(values):.3g} over {len(values)} seeds)" if len(values) > 1 else ""
+    return Figure(what + spread, sum(values) / len(values))
 
 
 def seconds(work: Callable[[], object], repeats: int = 3) -> float:
