@@ -89,8 +89,8 @@ def test_speech_is_trained_and_lip_synced_in_three_clicks():
     assert np.corrcoef(jaw, loudness)[0, 1] > 0.6
     assert jaw[:8].max() < 0.02 < 0.3 < jaw.max()
     use_take("hello.c3d")
-    with pytest.raises(RuntimeError, match="reads sound"):
-        bpy.ops.mien.retarget()
+    bpy.ops.mien.retarget()
+    assert "the model reads sound" in bpy.context.scene.mien.outcome
 
 
 @pytest.fixture(scope="module")

@@ -92,7 +92,7 @@ def test_a_models_map_goes_by_the_rig_that_it_was_trained_for(creature, tmp_path
     human = mien.read_rig(sample_path("human.npz"))
     numbered = replace(human, names=tuple(f"Key {index}" for index in range(len(human.names))))
     jaw, wave = f"Key {human.names.index('jawOpen')}", np.sin(np.arange(200) / 9)[:, None] ** 2
-    example = mien.Example(*(mien.WeightTake((name,), wave, rate=30) for name in ("jawOpen", jaw)))
+    example = mien.Example(*(mien.WeightTake((name,), wave, rate=30) for name in ("channel", jaw)))
     mien.save_model(mien.train_model([example], "linear", rig=numbered), tmp_path / "jaw.mien")
     bpy.ops.mien.load_model(filepath=str(tmp_path / "jaw.mien"))
     bpy.ops.mien.match_shapes()

@@ -96,7 +96,7 @@ def _markers(archive: Archive, names: tuple[str, ...]) -> MarkerModel:
     require(enough and _is_rotation(stabiliser.axes), "its markers make no face")
     least = min(stabiliser.steadiness.min(), stabiliser.size, library.noise, radius(stabiliser.shape))
     require(least > 1 / LARGEST, "its markers make no face")
-    outliers, vouched = archive.field("outliers", int), archive.header.get("vouched") is True
+    outliers, vouched = archive.field("outliers", int), archive.field("vouched", bool)
     rom = RangeOfMotion(names, poses, stabiliser.shape, stabiliser.size, flat, outliers, vouched=vouched)
     return MarkerModel(rom, stabiliser, library, offsets)
 

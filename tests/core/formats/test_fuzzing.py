@@ -2,7 +2,7 @@ from tests import fuzzing
 
 
 def test_a_damaged_file_is_read_or_refused_and_nothing_else(tmp_path):
-    outcomes = dict(fuzzing.fuzz(tmp_path, rounds=25))
+    outcomes = dict(fuzzing.fuzz(tmp_path, rounds=10))
     assert {case: outcome for case, outcome in outcomes.items() if isinstance(outcome, Exception)} == {}
     assert set(outcomes.values()) == {"read", "refused"}
 

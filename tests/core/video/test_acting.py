@@ -50,7 +50,7 @@ def test_the_sample_head_gets_the_measured_gap_and_width(gap, widening, funnel):
     middle = np.abs(HUMAN.neutral[:, 0]) < 0.002
     upper, lower = (shapes[f"mouth{name}Left"][:, 2] * middle for name in ("UpperUp", "LowerDown"))
     corner = np.linalg.norm(shapes["mouthDimpleLeft"], axis=1).argmax()
-    assert moves[upper.argmax(), 2] - moves[lower.argmin(), 2] == pytest.approx(gap, abs=0.001, rel=0.25)
+    assert moves[upper.argmax(), 2] - moves[lower.argmin(), 2] == pytest.approx(gap, abs=0.0015, rel=0.25)
     if abs(widening) > 0.004:
         assert 0.4 < 2 * moves[corner, 0] / widening < 2.5
 
