@@ -210,9 +210,8 @@ def test(scope: str = "one") -> None:
             f"add-on, Blender {each}": (python, "tests/blender tests/release")
             for each, python in pythons.items()
         }
-        # The core never meets Blender, so the oldest NumPy and the newest are enough.
-        for each in (min(pythons), max(pythons)):
-            parts[f"core, with the NumPy of Blender {each}"] = pythons[each], "tests/core tests/samples"
+        # The core never meets Blender. The add-on's tests and a plain `test` run it on the older NumPys.
+        parts["core"] = pythons[max(pythons)], "tests/core tests/samples"
         parts["docs"] = environment(), "tests/docs"
         build_zips({"linux": "linux", "win32": "windows"}.get(sys.platform, "macos"))
     else:
