@@ -76,9 +76,9 @@ def _full_travel(dial: Dial, limit: float, keys: DrivenKeys) -> Probing[_Directi
         if share > 1 - _CLOSE:  # the key may have stopped on the way, at the end of its own slider
             halfway = yield {dial.key: float(amount / 2)}
             part = abs(halfway.keys[lead]) / full
-            wanted = amount / 8 if part > 1 - _CLOSE else amount / max(2 * part, 1)
+            wanted = amount / 8 if part > 1 - _CLOSE else amount / max(2 * float(part), 1.0)
         else:
-            wanted = np.copysign(min(abs(amount) / max(share, _CLOSE / 10), abs(limit)), amount)
+            wanted = np.copysign(min(abs(amount) / max(float(share), _CLOSE / 10), abs(limit)), amount)
         if abs(wanted / amount - 1) < _CLOSE:
             break
         further = yield {dial.key: float(wanted)}
