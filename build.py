@@ -212,7 +212,10 @@ def test(scope: str = "one") -> None:
         }
         # The core never meets Blender. The add-on's tests and a plain `test` run it on the older NumPys.
         parts["core"] = pythons[max(pythons)], "tests/core tests/samples"
-        parts["docs"] = environment(), "tests/docs"
+        with_peers = (
+            "tests/core/formats/test_writing.py tests/core/learning/test_evaluation.py tests/core/video"
+        )
+        parts["docs, and the tests against peers"] = environment(), f"tests/docs {with_peers}"
         build_zips({"linux": "linux", "win32": "windows"}.get(sys.platform, "macos"))
     else:
         python = environment()

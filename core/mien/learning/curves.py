@@ -20,6 +20,7 @@ _LEAST_RANGE = 0.1  # a shape must have moved this far for a slope on it to hold
 _STEEPEST = 3.0
 _TYPICAL_MISS = 0.02  # larger misses count less and less, so that a one-off does not bend the curve
 _MOST_ROWS = 3000
+_REWEIGHTINGS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +109,7 @@ def _fit_without(terms: Array, change: Array, room: Array, folds: Indices) -> Ar
 def _fit(terms: Array, change: Array, room: Array) -> Array:
     """By reweighted least squares. To pass a limit is no error where the artist's weight sits on it."""
     say = np.ones(len(change))
-    for _ in range(4):
+    for _ in range(_REWEIGHTINGS):
         weighted = terms.T * say
         slopes = np.linalg.solve(weighted @ terms + 1e-6 * np.eye(terms.shape[1]), weighted @ change)
         guess = terms @ slopes
