@@ -11,7 +11,8 @@ from scipy.spatial import KDTree
 
 from mien.arrays import Array, Mask
 from mien.formats import read_rig, read_take
-from mien.prepare.head_motion import bridge_gaps, track_head
+from mien.interpolation import bridge_gaps
+from mien.prepare.head_motion import track_head
 from mien.prepare.orientation import upright
 from mien.retarget.pipeline import retarget_take
 from mien.rig import Rig

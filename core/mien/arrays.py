@@ -1,4 +1,4 @@
-"""The array types that signatures use. Docstrings give the shapes."""
+"""The array types that signatures use, whose shapes the docstrings give; and the lengths of vectors."""
 
 from typing import Any
 
@@ -8,3 +8,8 @@ from numpy.typing import NDArray
 Array = NDArray[np.floating[Any]]
 Indices = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
+
+
+def lengths(vectors: Array) -> Array:
+    """(..., 3) to (...). Unlike `np.linalg.norm`, it makes no array of the squares."""
+    return np.sqrt(np.einsum("...i,...i->...", vectors, vectors))

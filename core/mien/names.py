@@ -1,7 +1,10 @@
-"""When two spellings name the same marker, and when a name is none at all."""
+"""The parts that turn; when two spellings name the same marker, and when a name is none at all."""
 
 import re
 from collections.abc import Sequence
+
+# The keys of a take's rotations. A live recording's journal stores them in this order.
+PARTS = ("head", "left_eye", "right_eye")
 
 # What capture software calls a trajectory that nobody has named.
 _ANONYMOUS = re.compile(r"(.*:)?(\*\d+|(unlabell?ed|unnamed|unidentified)[ _-]*\d*)(_\d+)?", re.IGNORECASE)

@@ -9,8 +9,8 @@ import bpy
 import numpy as np
 from bpy.types import ID, Object, PoseBone, ShapeKey
 
-from mien.arrays import Array
-from mien.controls.dials import Dial, Effect, Pose, lengths
+from mien.arrays import Array, lengths
+from mien.controls.dials import Dial, Effect, Pose
 from mien.controls.sliders import DrivenKeys
 from mien.errors import MienError
 

@@ -12,7 +12,7 @@ from scipy.ndimage import binary_closing
 from scipy.spatial.distance import cdist
 
 from ..arrays import Array, Mask
-from ..prepare.head_motion import bridge_gaps
+from ..interpolation import bridge_gaps
 from .stabilised import StabilisedFace, face_size, mean_seen
 
 _STEP_SECONDS = (1 / 30, 1 / 15, 1 / 8, 1 / 4)

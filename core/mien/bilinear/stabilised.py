@@ -7,7 +7,8 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from ..arrays import Array, Mask
-from ..prepare.head_motion import HeadMotion, bridge_gaps, fit_rigid, track_head
+from ..interpolation import bridge_gaps
+from ..prepare.head_motion import HeadMotion, fit_rigid, track_head
 from .time_prior import TimePrior
 
 # So many markers, or a quarter of a small set, tell the head's pose from the face's own motion.

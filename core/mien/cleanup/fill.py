@@ -12,7 +12,7 @@ from ..bilinear.posterior import activity_of, learn_time_prior, likeliest
 from ..bilinear.shape_prior import inverse, learn_covariance, pose_covariance
 from ..bilinear.stabilised import StabilisedFace
 from ..errors import MienError, listed
-from ..prepare.head_motion import bridge_gaps
+from ..interpolation import bridge_gaps
 from ..progress import Progress, silent, within
 from ..take import MarkerTake, Status, WeightTake
 from .gaps import Gap, rate_gaps

@@ -14,7 +14,8 @@ from ..arrays import Array, Mask
 from ..bilinear.chain import solve_chain, time_blocks
 from ..bilinear.stabilised import LEAST_MARKERS_FOR_A_POSE, StabilisedFace, mean_seen, rigid_motions
 from ..bilinear.time_prior import TimePrior
-from ..prepare.head_motion import bridge_gaps, fit_rigid
+from ..interpolation import bridge_gaps
+from ..prepare.head_motion import fit_rigid
 from ..progress import Progress, silent
 
 _MOST_MODES = 48

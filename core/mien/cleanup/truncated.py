@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Array
 from ..bilinear.basis import TRAJECTORY_BASES, BilinearBasis, learn_shapes
 from ..bilinear.stabilised import StabilisedFace
-from ..prepare.head_motion import bridge_gaps
+from ..interpolation import bridge_gaps
 from ..progress import Progress, silent
 
 _WINDOW_SECONDS = 3.0

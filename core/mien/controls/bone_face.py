@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..arrays import Array, Indices
+from ..arrays import Array, Indices, lengths
 from ..errors import listed
 from ..face.lexicon import name_channels
 from ..face.surface import vertex_areas
@@ -13,7 +13,7 @@ from ..prepare.rig_axes import standing_rotation
 from ..progress import Progress, within
 from ..rig import Rig
 from .bones import find_jaw, probe_bones, without_carriers
-from .dials import Dial, Pose, Probing, lengths
+from .dials import Dial, Pose, Probing
 from .portrait import portray
 from .posing import Poser
 

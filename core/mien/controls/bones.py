@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array, Mask
+from ..arrays import Array, Mask, lengths
 from ..progress import Progress
-from .dials import Dial, Probing, lengths
+from .dials import Dial, Probing
 from .names import bone_part
 
 _NUDGE = {"location": 0.004, "rotation": 0.1, "value": 0.2}  # metres on a life-size face, radians, units

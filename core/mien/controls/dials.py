@@ -53,7 +53,3 @@ def scaled(pose: Pose, amount: float) -> dict[str, float]:
 
 def added(one: Pose, other: Pose) -> dict[str, float]:
     return {key: one.get(key, 0.0) + other.get(key, 0.0) for key in {**one, **other}}
-
-
-def lengths(moves: Array) -> Array:
-    return np.sqrt(np.einsum("...i,...i->...", moves, moves))

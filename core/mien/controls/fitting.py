@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import lsq_linear
 
-from ..arrays import Array, Mask
-from .dials import lengths
+from ..arrays import Array, Mask, lengths
 
 _RIDGE = 0.04  # of a dial's own effect, so that two dials do not twist the skin against each other
 _FAINT = 0.05  # of the pose's motion: a dial that does less is left at rest, and gets no keys

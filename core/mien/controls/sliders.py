@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, lengths
 from ..face.lexicon import name_channels
 from ..face.shape_names import spell
 from ..progress import Progress
-from .dials import Dial, Effect, Pose, Probing, lengths
+from .dials import Dial, Effect, Pose, Probing
 
 _FIRST_TRY = {"location": 0.01, "rotation": 0.3, "value": 1.0}  # metres, radians and units
 _SEARCH_STEPS = 6

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, Indices, Mask
+from ..arrays import Array, Indices, Mask, lengths
 from ..rig import Rig
 from .front_view import face_frame
 from .surface import first_hits, motion_share
-from .survey import moves_of, survey
+from .survey import survey
 
 _RAYS = 144
 _LIP = 3  # rays from the line of the lips to a place on each
@@ -71,14 +71,14 @@ class Anatomy:
 
     def side(self, delta: Array, places: Array, areas: Array) -> str:
         """The side, "L" or "R", that a shape of this (vertices, 3) `delta` keeps to, if it does."""
-        share = np.square(moves_of(delta), dtype=float) * areas
+        share = np.square(lengths(delta), dtype=float) * areas
         left = share @ (places[:, 0] > self.middle) / max(share.sum(), 1e-300)
         return "L" if left > _ONE_SIDED else "R" if left < 1 - _ONE_SIDED else ""
 
     def seen(self, shape: int) -> tuple[float, float, Array] | None:
         """How far out and how high a shape acts, and which way; on the face, and not on its ears."""
         motion = self.motion[..., shape] * (np.abs(self.across) < _FACE * self.size)[:, None]
-        share = motion_share(moves_of(motion), np.ones(1))
+        share = motion_share(lengths(motion), np.ones(1))
         if not share.any():
             return None
         return share.sum(0) @ np.abs(self.across), share.sum(1) @ self.heights, np.tensordot(share, motion, 2)
@@ -176,9 +176,9 @@ def _below_the_crease(drops: Array) -> Array:
 
 def _eyes(rig: Rig, lid: int, picture: Array, heights: Array, middle: float) -> Array:
     """The place of the edge of this lid, and its mirror image."""
-    share = motion_share(moves_of(rig.deltas[lid]), survey(rig).areas)
+    share = motion_share(lengths(rig.deltas[lid]), survey(rig).areas)
     out = share @ np.abs(rig.neutral[:, 0] - middle)
     depth, height = share @ rig.neutral[:, 1:]
     if picture.any():  # lashes may stand well above the lid, and heights are judged by what is seen
-        height = motion_share(moves_of(picture), np.ones(1)).sum(1) @ heights
+        height = motion_share(lengths(picture), np.ones(1)).sum(1) @ heights
     return np.array([[middle + out, depth, height], [middle - out, depth, height]])

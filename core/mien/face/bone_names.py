@@ -2,8 +2,6 @@
 
 from .shape_names import name_words, side_of
 
-PARTS = ("head", "left_eye", "right_eye")
-
 # Words that say whose bone it is, and not which: Mixamo, VRM, Biped, Character Creator, Unreal, Rigify.
 _MAKERS = {"mixamorig", "j", "bip", "adj", "c", "face", "cc", "base", "facial", "valve", "biped"}
 _MAKERS |= {"x", "m", "b", "bn", "bone", "jnt", "joint", "character", "fk", "ctrl", "geo", "mesh"}
@@ -13,7 +11,7 @@ _JAPANESE_SIDES = str.maketrans({"左": "L ", "右": "R "})
 
 
 def rank_names(names: tuple[str, ...]) -> dict[str, list[str]]:
-    """For each of the `PARTS` that some name stands for, those names, the likeliest first."""
+    """For each of `names.PARTS` that some name stands for, those names, the likeliest first."""
     ranked: dict[str, list[tuple[int, int, str]]] = {}
     for order, name in enumerate(names):
         words = [word for word in name_words(name.translate(_JAPANESE_SIDES)) if not word.isdigit()]

@@ -5,10 +5,10 @@ from importlib.resources import files
 
 import numpy as np
 
+from ..arrays import lengths
 from ..rig import Rig
 from ..storage import read_arrays
 from .front_view import PIXELS, front_view
-from .survey import moves_of
 
 _STEPS = 128  # each shape is rounded to this many steps of its largest move, so that it packs small
 
@@ -23,7 +23,7 @@ def proxy_rig(rig: Rig) -> Rig:
     index = np.where(seen, np.cumsum(seen).reshape(PIXELS, PIXELS) - 1, -1)
     quads = np.stack([index[:-1, :-1], index[:-1, 1:], index[1:, 1:], index[1:, :-1]], axis=-1)
     triangles = quads[..., [0, 1, 2, 0, 2, 3]].reshape(-1, 3).astype(np.int32)
-    furthest = np.unique([moves_of(delta).argmax() for delta in rig.deltas])
+    furthest = np.unique([lengths(delta).argmax() for delta in rig.deltas])
     neutral = np.vstack([view.points[seen], rig.neutral[furthest]]).astype(np.float32)
     deltas = np.hstack([view.motion[seen].transpose(2, 0, 1), rig.deltas[:, furthest]])
     steps = np.where(view.peaks > 0, view.peaks / _STEPS, 1)[:, None, None]

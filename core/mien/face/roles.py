@@ -6,11 +6,11 @@ from enum import StrEnum
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..arrays import Array, Indices
+from ..arrays import Array, Indices, lengths
 from ..rig import Rig
 from .anatomy import Anatomy
 from .lexicon import Reading
-from .survey import moves_of, survey
+from .survey import survey
 from .vocabulary import PART_WORDS, PRESET_WORDS, REGION_WORDS, TOGGLE_WORDS, VISEME_WORDS
 
 _LOOSE = 0.9  # of a shape's motion, which must carry whole parts for it to be a toggle or a follower
@@ -53,7 +53,7 @@ def is_toggle(rig: Rig, shape: int) -> bool:
         return False
     if measured.energies[shape, 1] > _SINKS * measured.energies[shape].sum():
         return True
-    moved = moves_of(rig.deltas[shape]) > _SHOWS * measured.peaks[shape]
+    moved = lengths(rig.deltas[shape]) > _SHOWS * measured.peaks[shape]
     corners = rig.triangles[moved[rig.triangles].all(1)]
     before, after = (_area(rig.neutral[corners] + weight * rig.deltas[shape, corners]) for weight in (0, 1))
     return min(before, after) < _VANISHES * max(before, after)
@@ -63,7 +63,7 @@ def is_preset(anatomy: Anatomy, shape: int) -> bool:
     """Whether it works the mouth and the upper face at once, and leaves the cheeks between them."""
     if anatomy.eyes is None or anatomy.mouth is None:
         return False
-    rows = moves_of(anatomy.motion[..., shape]).max(1)
+    rows = lengths(anatomy.motion[..., shape]).max(1)
     places = (anatomy.heights - anatomy.mouth) / (anatomy.eyes[0, 2] - anatomy.mouth)
     lesser = min(rows[places < 0.15].max(initial=0), rows[places > 0.8].max(initial=0))
     between = rows[(places > 0.15) & (places < 0.8)].min(initial=np.inf)
@@ -71,7 +71,7 @@ def is_preset(anatomy: Anatomy, shape: int) -> bool:
 
 
 def keeps_to_the_mouth(anatomy: Anatomy, shape: int) -> bool:
-    rows = moves_of(anatomy.motion[..., shape]).max(1)
+    rows = lengths(anatomy.motion[..., shape]).max(1)
     above = np.array([anatomy.region(height) != "mouth" for height in anatomy.heights])
     return bool(rows[above].max(initial=0) < _SHOWS * rows.max())
 
@@ -97,10 +97,10 @@ def moving_leader(rig: Rig, follower: int, among: Indices, sure: bool = False) -
     measured = survey(rig)
     if not sure and measured.loose[follower] < _LOOSE:
         return -1
-    own = moves_of(rig.deltas[follower]) > _SHOWS * measured.peaks[follower]
+    own = lengths(rig.deltas[follower]) > _SHOWS * measured.peaks[follower]
     moves, misses = rig.deltas[follower, own], {}
     for leader in among:
-        reach = moves_of(rig.deltas[leader]) / measured.peaks[leader]
+        reach = lengths(rig.deltas[leader]) / measured.peaks[leader]
         skin = np.flatnonzero((reach > _SHOWS) & ~own)
         left_behind = reach[own].mean() < _SHOWS / 2 and measured.peaks[follower] > measured.peaks[leader] / 2
         if leader != follower and len(skin) and (sure or left_behind):
@@ -113,4 +113,4 @@ def moving_leader(rig: Rig, follower: int, among: Indices, sure: bool = False) -
 
 
 def _area(corners: Array) -> float:
-    return float(moves_of(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])).sum())
+    return float(lengths(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])).sum())

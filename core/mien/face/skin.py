@@ -6,13 +6,13 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
-from ..arrays import Array, Indices, Mask
+from ..arrays import Array, Indices, Mask, lengths
 from ..errors import MienError
 from ..rig import Rig
 from .patterns import named_like
 from .repertoire import understand
 from .surface import cell_keys
-from .survey import activity, moves_of, survey
+from .survey import activity, survey
 from .visibility import count_views
 from .vocabulary import BLINK_SHAPES, GAZE, GAZE_SHAPES
 
@@ -56,7 +56,7 @@ def find_skin(rig: Rig) -> Skin:
         raise MienError("none of the character's shapes is a building block or a viseme")
     moves = np.zeros(rig.deltas.shape[:2], np.float16)
     for shape in np.flatnonzero(facial):
-        moves[shape] = moves_of(rig.deltas[shape]) / anywhere[shape]
+        moves[shape] = lengths(rig.deltas[shape]) / anywhere[shape]
     moving = activity(rig, facial)[1] > _MOVED
     least, most = rig.neutral[moving].min(0), rig.neutral[moving].max(0)
     size = float(np.max(most - least)) or 1.0
@@ -73,7 +73,7 @@ def find_skin(rig: Rig) -> Skin:
     kept, areas = _thin_out(rig.neutral, np.flatnonzero(shown), areas, _CELL * size)
 
     points, deltas = rig.neutral[kept].astype(float), rig.deltas[:, kept].astype(np.float32)
-    peaks = moves_of(deltas).max(1, initial=0).astype(float)
+    peaks = lengths(deltas).max(1, initial=0).astype(float)
     asked = np.sum(facial & ~gaze)
     facial &= ~gaze & (peaks > _BARELY * anywhere)
     if facial.sum() <= asked / 3:

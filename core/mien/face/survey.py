@@ -5,7 +5,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..arrays import Array, Indices, Mask
+from ..arrays import Array, Indices, Mask, lengths
 from ..rig import Rig
 from .lexicon import read_names
 from .surface import facial_shapes, loose_parts, motion_share, vertex_areas
@@ -46,17 +46,12 @@ def survey(rig: Rig) -> Survey:
     return _surveys[rig]
 
 
-def moves_of(delta: Array) -> Array:
-    """How far (..., 3) displacements go."""
-    return np.sqrt(np.einsum("...i,...i->...", delta, delta))
-
-
 def activity(rig: Rig, shapes: Mask) -> tuple[Array, Array]:
     """(vertices,) twice: where these shapes act, summing to 1; and the most of its peak that any goes."""
     measured = survey(rig)
     shares, reach = np.zeros((2, len(rig.neutral)))
     for shape in np.flatnonzero(shapes & measured.live):
-        moves = moves_of(rig.deltas[shape])
+        moves = lengths(rig.deltas[shape])
         shares += motion_share(moves, measured.areas)
         np.maximum(reach, moves / measured.peaks[shape], out=reach)
     return shares / max(shares.sum(), 1e-300), reach
@@ -69,7 +64,7 @@ def _measure(rig: Rig) -> Survey:
     peaks, spreads, loose = np.zeros((3, count))
     energies, centres, drifts = np.zeros((3, count, 3))
     for shape, delta in enumerate(rig.deltas):
-        moves = moves_of(delta)
+        moves = lengths(delta)
         peaks[shape] = moves.max()
         at = np.flatnonzero((moves > _STILL * peaks[shape]) & (areas > 0))
         if not len(at):

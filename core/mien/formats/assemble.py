@@ -9,6 +9,7 @@ import numpy as np
 from .. import moments
 from ..arrays import Array, Mask
 from ..errors import MienError, listed
+from ..interpolation import bridge_gaps
 from ..names import is_anonymous
 from ..take import MarkerTake
 from . import limits
@@ -92,12 +93,7 @@ def distinct(names: Sequence[str], notes: list[str]) -> tuple[str, ...]:
 
 def bridged(values: Array) -> Array:
     """(frames, channels) with a straight line across each gap. A channel that is all gap is at rest."""
-    values = values.copy()
-    frames = np.arange(len(values))
-    for channel in np.flatnonzero(~np.isfinite(values).all(0)):
-        known = np.isfinite(values[:, channel])
-        values[:, channel] = np.interp(frames, frames[known], values[known, channel]) if known.any() else 0
-    return values
+    return np.nan_to_num(bridge_gaps(np.where(np.isfinite(values), values, np.nan)), copy=False)
 
 
 def _frame_number(number: float) -> int:

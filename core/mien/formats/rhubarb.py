@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import MienError
+from ..interpolation import smoothstep
 from ..take import WeightTake
 from . import limits
 from .dialect import is_number
@@ -77,5 +78,4 @@ def _performed(
         knots, mouths = np.r_[0, max(starts[0] - _CHANGE / 2, 0), knots], np.r_[_mouth("X"), mouths]
     times = np.arange(round(end * rate) + 1) / rate
     shown = [np.interp(times, knots, np.repeat(mouths == mouth, 2)) for mouth in range(len(_MOUTHS))]
-    shares = np.column_stack(shown)
-    return WeightTake(_MOUTHS, shares * shares * (3 - 2 * shares), rate=rate)
+    return WeightTake(_MOUTHS, smoothstep(np.column_stack(shown)), rate=rate)

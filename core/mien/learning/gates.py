@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from ..arrays import Array
+from ..interpolation import smoothstep
 
 _HALF_TRUSTED = 3.0  # the mean square distance beyond the range, in the inputs' units, that halves a change
 _SAME_AT_REST, _SAME_SHARE = 0.15, 0.3  # of a slider's travel, and of the pose's own distance from rest
@@ -44,7 +45,7 @@ class PoseGate:
         parts = np.array_split(inputs * self.scale, 1 + len(inputs) // _FRAMES_AT_ONCE)
         apart = np.concatenate([np.min(cdist(part, self.poses) / radii, axis=1) for part in parts])
         share = np.interp(apart, (_FULLY, _NOT_AT_ALL), (1, 0))[:, None]
-        return share * share * (3 - 2 * share)
+        return smoothstep(share)
 
 
 Gate = RangeGate | PoseGate

@@ -8,7 +8,8 @@ import numpy as np
 
 from ..arrays import Array, Mask
 from ..errors import MienError, about
-from ..prepare.head_motion import bridge_gaps, sample_frames, track_head, typical_shape
+from ..interpolation import bridge_gaps
+from ..prepare.head_motion import sample_frames, track_head, typical_shape
 from ..prepare.orientation import face_markers
 from ..solve.marker_set import (
     FEWEST_MARKERS,

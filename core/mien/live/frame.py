@@ -9,10 +9,9 @@ from typing import ClassVar
 
 from ..errors import MienError
 from ..formats.weights import arkit_spelling
+from ..names import PARTS
 from . import limits
 from .turns import STILL, Turn
-
-PARTS = ("head", "left_eye", "right_eye")
 
 _spelling = lru_cache(4 * limits.MAX_SHAPES)(arkit_spelling)
 

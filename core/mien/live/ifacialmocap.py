@@ -1,7 +1,8 @@
 """iFacialMocap and Facemotion3d: a packet is a frame of text, with no time. The apps send once asked to."""
 
 from ..formats.ifacialmocap import NOT_SHAPES, TRACKING, is_ifacialmocap, parse_frames
-from .frame import PARTS, BadPacket, Decoder, Frame, numbers, weight
+from ..names import PARTS
+from .frame import BadPacket, Decoder, Frame, numbers, weight
 from .turns import from_y_up_degrees
 
 PORT = 49983  # where both apps send to

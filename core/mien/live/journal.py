@@ -20,9 +20,10 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import MienError, about
+from ..names import PARTS
 from ..storage import FilePath, check_version
 from . import limits
-from .frame import PARTS, Frame
+from .frame import Frame
 
 VERSION = 1
 

@@ -6,10 +6,11 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import MienError, about
+from ..names import PARTS
 from ..storage import FilePath
 from ..take import WeightTake
 from . import timing
-from .frame import PARTS, weight
+from .frame import weight
 from .intake import FAULTS, counted
 from .journal import Journal, read_journal
 from .rest import Rest

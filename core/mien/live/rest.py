@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import MienError
-from .frame import PARTS, Frame
+from ..names import PARTS
+from .frame import Frame
 from .turns import STILL, Turn, unit
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Array, Indices
 from ..errors import MienError
+from ..interpolation import bridge_gaps
 
 _Frames = TypeVar("_Frames", Array, Indices)
 
@@ -95,16 +96,6 @@ def rigid_moves(shape: Array) -> Array:
 def sample_frames(values: _Frames, most: int) -> _Frames:
     """At most `most` frames, evenly spaced from the first."""
     return values[:: max(1, -(-len(values) // most))]
-
-
-def bridge_gaps(values: Array) -> Array:
-    """NaN along the first axis replaced by straight lines, level at the ends. An empty column stays empty."""
-    columns = values.reshape(len(values), -1).copy()
-    missing = np.isnan(columns)
-    for index in np.flatnonzero(missing.any(0) & ~missing.all(0)):
-        gaps, known = np.flatnonzero(missing[:, index]), np.flatnonzero(~missing[:, index])
-        columns[gaps, index] = np.interp(gaps, known, columns[known, index])
-    return columns.reshape(values.shape)
 
 
 def nearest_rotations(matrices: Array) -> Array:

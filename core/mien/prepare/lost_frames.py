@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Array, Mask
 from ..errors import MienError
+from ..interpolation import smoothstep
 from ..take import WeightTake
 
 _HELD, _RELAXED = 0.25, 0.75  # seconds from the nearest good frame at which a face starts and ends relaxing
@@ -25,9 +26,9 @@ def bridge_lost(take: WeightTake) -> WeightTake:
     seen, gaps = np.flatnonzero(~lost), np.flatnonzero(lost)
     place = np.searchsorted(seen, gaps)
     before, after = seen[np.maximum(place - 1, 0)], seen[np.minimum(place, len(seen) - 1)]
-    across = _eased((gaps - before) / np.maximum(after - before, 1))
+    across = smoothstep((gaps - before) / np.maximum(after - before, 1))[:, None]
     away = np.minimum(np.abs(gaps - before), np.abs(after - gaps)) / take.rate
-    kept = 1 - _eased((away - _HELD) / (_RELAXED - _HELD))
+    kept = 1 - smoothstep(away, _HELD, _RELAXED)[:, None]
 
     def bridged(values: Array) -> Array:
         values = np.nan_to_num(values)
@@ -36,8 +37,3 @@ def bridge_lost(take: WeightTake) -> WeightTake:
 
     rotations = {part: bridged(turns) for part, turns in take.rotations.items()}
     return replace(take, values=bridged(take.values), rotations=rotations)
-
-
-def _eased(share: Array) -> Array:
-    share = np.clip(share, 0, 1)[:, None]
-    return share * share * (3 - 2 * share)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Array, Mask
 from ..face.vocabulary import BLINK_SHAPES
+from ..interpolation import smoothstep
 from ..rig import Rig
 from ..take import WeightTake
 from ..transfer.shape_map import apply_map, map_shapes
@@ -39,6 +40,6 @@ def blink_curve(frames: int, rate: float, rng: np.random.Generator, shut: Mask |
         near = slice(max(frame - reach, 0), frame + reach)
         if shut is None or not shut[near].any():
             share = np.interp(times[near] - times[frame], [-_CLOSING, 0, _OPENING], [0, 1, 0])
-            closure[near] = np.maximum(closure[near], share * share * (3 - 2 * share))
+            closure[near] = np.maximum(closure[near], smoothstep(share))
         frame += max(round(rng.lognormal(np.log(_TYPICAL_PAUSE), _PAUSE_SPREAD) * rate), reach)
     return closure

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..errors import MienError
-from ..live.frame import PARTS, Frame
+from ..live.frame import Frame
 from ..live.rest import Rest
 from ..live.turns import STILL, from_rest
+from ..names import PARTS
 from ..rig import Rig
 from ..solve.actor import RestPose, WeightActor
 from ..take import WeightTake

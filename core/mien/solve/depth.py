@@ -4,7 +4,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import MienError
-from ..prepare.head_motion import HeadMotion, bridge_gaps
+from ..interpolation import bridge_gaps
+from ..prepare.head_motion import HeadMotion
 
 _ROUNDS = 8
 _BULGE = 0.35  # how far a face recedes at one standard deviation to the side, in those

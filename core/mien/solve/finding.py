@@ -10,7 +10,8 @@ from ..arrays import Array
 from ..errors import MienError, about
 from ..face.patterns import named_like
 from ..face.vocabulary import GAZE
-from ..prepare.head_motion import bridge_gaps, rigid_moves, sample_frames
+from ..interpolation import bridge_gaps
+from ..prepare.head_motion import rigid_moves, sample_frames
 from ..prepare.landmarks import as_markers
 from ..progress import Progress, silent
 from ..take import MarkerTake, Take, WeightTake

@@ -6,7 +6,8 @@ import numpy as np
 
 from ..arrays import Array, Indices, Mask
 from ..errors import MienError
-from ..prepare.head_motion import bridge_gaps, sample_frames
+from ..interpolation import bridge_gaps
+from ..prepare.head_motion import sample_frames
 from ..take import MarkerTake
 from .excerpt import Excerpt, excerpt_frames
 from .gap_filling import fill_motion

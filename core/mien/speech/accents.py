@@ -5,6 +5,7 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.signal import find_peaks
 
 from ..arrays import Array
+from ..interpolation import smoothstep
 from .articulation import vowel_share
 from .features import ANALYSIS_RATE
 from .phones import Hearing
@@ -51,5 +52,5 @@ def _gestures(length: int, frames: Array, strengths: Array) -> Array:
         first = max(peak - round(_RISE * ANALYSIS_RATE), 0)
         last = min(peak + round(_FALL * ANALYSIS_RATE), length - 1)
         share = np.interp(np.arange(first, last), [first, peak, last], [0, 1, 0])
-        curve[first:last] += strength * share * share * (3 - 2 * share)
+        curve[first:last] += strength * smoothstep(share)
     return curve

@@ -12,6 +12,7 @@ from scipy.ndimage import distance_transform_edt, gaussian_filter1d, maximum_fil
 
 from ..arrays import Array
 from ..face.vocabulary import VISEMES
+from ..interpolation import smoothstep
 from .features import ANALYSIS_RATE
 from .model_files import PHONES, STATES
 from .phones import Hearing
@@ -108,7 +109,7 @@ def articulate(hearing: Hearing, crispness: float = 0.5) -> Mouth:
         pulls = _faded(shares * pull, fade * slowness)
         return pulls / pulls.sum(1, keepdims=True) * heard[:, None]
 
-    heard = 1 - _eased(distance_transform_edt(loudness < _AUDIBLE_DB) / ANALYSIS_RATE, _HOLD, _CLOSED)
+    heard = 1 - smoothstep(distance_transform_edt(loudness < _AUDIBLE_DB) / ANALYSIS_RATE, _HOLD, _CLOSED)
     by_jaw, by_lips = blended(jaw_pull, _JAW_FADE), blended(lips_pull, _LIPS_FADE)
     said = dict(zip(VISEMES, (shares @ visemes).T, strict=True))
     stress = _stress(loudness, vowel_share(hearing)[ahead])
@@ -151,14 +152,9 @@ def _contact(chance: Array, span: tuple[float, float]) -> Array:
     reach = round(_CONTACT * ANALYSIS_RATE)
     # Each bump of chance is scaled by its own peak, so that a sure closure lasts no longer than it was heard.
     peak = maximum_filter1d(chance, 2 * reach + 1)
-    touching = _eased(peak, *span) * _eased(chance / (peak + 1e-9), 0.3, 0.8)
+    touching = smoothstep(peak, *span) * smoothstep(chance / (peak + 1e-9), 0.3, 0.8)
     return np.minimum(1.08 * _faded(maximum_filter1d(touching, reach), _CONTACT_FADE), 1)
 
 
 def _faded(curves: Array, seconds: float) -> Array:
     return gaussian_filter1d(curves, seconds * ANALYSIS_RATE, axis=0, mode="nearest", output=float)
-
-
-def _eased(value: Array, start: float, end: float) -> Array:
-    share = np.clip((value - start) / (end - start), 0, 1)
-    return share * share * (3 - 2 * share)

@@ -10,6 +10,7 @@ from scipy.signal import fftconvolve
 from ..arrays import Array
 from ..errors import listed
 from ..face.vocabulary import KEEPS_MOUTH_SHUT, UPPER_FACE
+from ..interpolation import smoothstep
 from ..models.base import Hyperparameters
 from ..take import AudioTake, WeightTake
 from .features import FEATURES, frame_count, loudness, speech_features
@@ -86,10 +87,9 @@ def close_in_silence(weights: WeightTake, audio: AudioTake) -> WeightTake:
     """The mouth eased to rest wherever nothing is heard. Eyes, brows and smiles are left as they are."""
     quiet = loudness(audio, weights.rate) < _AUDIBLE_DB
     silence = _lasting(distance_transform_edt(quiet), weights.frames)
-    closing = np.clip((silence / weights.rate - _HOLD) / (_CLOSED - _HOLD), 0, 1)
+    closing = smoothstep(silence / weights.rate, _HOLD, _CLOSED)
     opens_mouth = np.array([not KEEPS_MOUTH_SHUT.search(name) for name in weights.names])
-    eased = closing * closing * (3 - 2 * closing)
-    return replace(weights, values=weights.values * (1 - np.outer(eased, opens_mouth)))
+    return replace(weights, values=weights.values * (1 - np.outer(closing, opens_mouth)))
 
 
 def _lasting(curve: Array, frames: int) -> Array:

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from mien import MienError, Status, fill_gaps, read_take
 from mien.cleanup.fill import fill_and_list
-from mien.prepare.head_motion import bridge_gaps
+from mien.interpolation import bridge_gaps
 from tests.core.cleanup.shoots import elsewhere, flattened, hidden, millimetres, occluded, sample, walking
 from tests.support import public_data
 

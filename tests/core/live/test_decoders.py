@@ -15,8 +15,9 @@ from benchmarks import senders
 from mien.face.vocabulary import ARKIT_NAMES
 from mien.formats import angles, read_take
 from mien.live import face_cap, limits, live_link, osc, turns
-from mien.live.frame import PARTS, BadPacket
+from mien.live.frame import BadPacket
 from mien.live.intake import DECODERS
+from mien.names import PARTS
 from tests.support import public_data
 
 ANGLE = st.floats(-1.5, 1.5)

@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 from mien.errors import MienError
-from mien.prepare.head_motion import HeadMotion, bridge_gaps, fit_rigid, track_head, typical_shape
+from mien.interpolation import bridge_gaps
+from mien.prepare.head_motion import HeadMotion, fit_rigid, track_head, typical_shape
 
 seeds = st.integers(0, 2**32 - 1)
 
