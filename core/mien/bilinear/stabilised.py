@@ -8,7 +8,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from ..arrays import Array, Mask
 from ..interpolation import bridge_gaps
-from ..prepare.head_motion import HeadMotion, fit_rigid, track_head
+from ..prepare.head_motion import HeadMotion, fit_rigid, procrustes_shape
 from .time_prior import TimePrior
 
 # So many markers, or a quarter of a small set, tell the head's pose from the face's own motion.
@@ -43,6 +43,12 @@ class StabilisedFace:
     def visible(self) -> Mask:
         return ~np.isnan(self.offsets[..., 0])
 
+    def median_shape(self) -> Array:
+        """(markers, 3). Unlike `rest`, it is not dragged about by labels that are wrong for a while."""
+        seen, shape = self.visible.any(0), self.rest.copy()
+        shape[seen] += np.nanmedian(self.offsets[:, seen], axis=0)
+        return shape
+
     def world(self, offsets: Array) -> Array:
         """(frames, markers, 3) offsets as points in the take's own axes, with the head moving again."""
         return self.motion.restore(offsets + self.rest)
@@ -65,7 +71,7 @@ def stabilise(points: Array, rate: float) -> StabilisedFace:
         still = HeadMotion(np.tile(np.eye(3), (len(points), 1, 1)), np.zeros((len(points), 3)))
         rest = mean_seen(points)
         return StabilisedFace(rest, points - rest, still, np.ones(len(rest)), rate, tracked=False)
-    rest, weights = _mean_face(points[posed])
+    rest, _, weights = procrustes_shape(_sample_of(points[posed]), mean_seen)
     motion = _smooth_motion(fit_rigid(rest, points, weights), posed, rest, rate)
     if not visible.all():
         # The pose jumps when a marker goes. Fitted again with the gaps bridged, it does not.
@@ -103,17 +109,11 @@ def mean_seen(values: Array, axis: int | tuple[int, ...] = 0) -> Array:
         return np.sum(values, axis, where=seen) / seen.sum(axis)
 
 
-def _mean_face(points: Array) -> tuple[Array, Array]:
-    """The mean shape and the markers' weights, from a sample of frames that shows every marker."""
+def _sample_of(points: Array) -> Array:
+    """Evenly spaced frames, with the fullest, and the first in which each marker is seen."""
     visible = ~np.isnan(points[..., 0])
-    fullest = visible.sum(1).argmax()
     spread = np.arange(0, len(points), 1 + len(points) // _FRAMES_FOR_THE_REST)
-    sample = points[np.unique(np.r_[spread, fullest, visible.argmax(0)])]
-    rest = points[fullest]
-    for _ in range(2):
-        motion, weights = track_head(sample, rest)
-        rest = mean_seen(motion.remove(sample))
-    return rest, weights
+    return points[np.unique(np.r_[spread, visible.sum(1).argmax(), visible.argmax(0)])]
 
 
 def _smooth_motion(motion: HeadMotion, posed: Mask, rest: Array, rate: float) -> HeadMotion:

@@ -45,7 +45,7 @@ def flipped_corners(face: StabilisedFace) -> Indices:
     The paper compares a frame with the one before, which shows where an error starts and ends. Comparing with
     the usual face, the head held still, shows all of it.
     """
-    usual = usual_face(face)
+    usual = face.median_shape()
     triangles = _triangulate(usual)
     normals = _normals(usual, triangles)
     normals /= np.sum(normals**2, axis=1, keepdims=True)
@@ -55,13 +55,6 @@ def flipped_corners(face: StabilisedFace) -> Indices:
         frames, flipped = np.nonzero(np.sum(_normals(points, triangles) * normals, axis=2) < _TURNED)
         np.add.at(blame, (start + frames[:, None], triangles[flipped]), 1)
     return blame
-
-
-def usual_face(face: StabilisedFace) -> Array:
-    """(markers, 3): the median face, which labels that are wrong for a while do not drag about."""
-    seen, usual = face.visible.any(0), face.rest.copy()
-    usual[seen] += np.nanmedian(face.offsets[:, seen], axis=0)
-    return usual
 
 
 def _triangulate(shape: Array) -> Indices:

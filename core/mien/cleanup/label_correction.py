@@ -14,7 +14,6 @@ from ..prepare.head_motion import fit_rigid
 from ..progress import Progress, silent
 from ..take import MarkerTake
 from .fill import require_labels
-from .flips import usual_face
 from .label import Labelling, arrange
 from .label_em import glimpses
 from .label_start import LEAST_MARKERS
@@ -80,7 +79,7 @@ def _face_at(start: Array, points: Array, rate: float) -> Array:
     """The corrected frame, with its hidden markers where they usually are."""
     seen = ~np.isnan(points[..., 0]).all(0)
     usual = np.full_like(start, np.nan)
-    usual[seen] = usual_face(stabilise(points[:, seen], rate))
+    usual[seen] = stabilise(points[:, seen], rate).median_shape()
     return np.where(np.isnan(start), fit_rigid(usual, start[None]).restore(usual[None])[0], start)
 
 

@@ -9,7 +9,6 @@ from ..arrays import Array, Indices
 from ..bilinear.stabilised import mean_seen, stabilise
 from ..errors import MienError
 from ..take import MarkerTake
-from .flips import usual_face
 from .matching import NO_POINT, WORST_MISFIT, match, pick, place, spacing_of
 
 LEAST_MARKERS = 4
@@ -36,7 +35,7 @@ def from_template(take: MarkerTake, template: MarkerTake) -> Start:
         raise MienError(f"the template shows {seen.sum()} markers, and labelling needs {LEAST_MARKERS}")
     if template.frames > 1 and not follows_markers(template):
         raise MienError("the template is not labelled: its columns do not follow one marker each")
-    rest = _usual_face(template)
+    rest = _template_shape(template)
     frame = _same_frame(take, rest)
     if frame is None:
         frame, rest = _likest_frame(take, rest)
@@ -50,7 +49,7 @@ def from_own_names(take: MarkerTake) -> Start:
     """The frame of a labelled take in which the most markers are where they usually are."""
     columns = np.flatnonzero(take.visible.any(0))
     face = stabilise(take.points[:, columns], take.rate)
-    rest = usual_face(face)
+    rest = face.median_shape()
     misses = np.fmin(np.linalg.norm(face.rest + face.offsets - rest, axis=2) / spacing_of(rest), 1.0)
     frame = int(np.sum(misses**2, axis=1).argmin())
     chosen = np.where(take.visible[frame, columns], columns, NO_POINT)
@@ -82,9 +81,9 @@ def follows_markers(take: MarkerTake) -> bool:
     return bool(np.nanquantile(steps, 0.8) < spacing_of(take.points[fullest, take.visible[fullest]]))
 
 
-def _usual_face(take: MarkerTake) -> Array:
+def _template_shape(take: MarkerTake) -> Array:
     points = take.points[:, take.visible.any(0)].astype(float)
-    return points[0] if take.frames == 1 else usual_face(stabilise(points, take.rate))
+    return points[0] if take.frames == 1 else stabilise(points, take.rate).median_shape()
 
 
 def _same_frame(take: MarkerTake, rest: Array) -> int | None:

@@ -10,7 +10,6 @@ from ..arrays import Array, Indices, Mask
 from ..bilinear.stabilised import stabilise
 from ..progress import Progress
 from ..take import MarkerTake
-from .flips import usual_face
 from .label_em import label_frames
 from .label_start import from_own_names
 from .matching import NO_POINT, gather, spacing_of, unclaimed
@@ -72,7 +71,7 @@ def _swaps(chosen: Indices, changed: Mask) -> Indices:
 def _expected_places(points: Array, rate: float, changed: Mask) -> tuple[Array, float]:
     """Each marker at its usual place, moved as its unchanged neighbours are; and the markers' spacing."""
     face = stabilise(points, rate)
-    usual = usual_face(face)
+    usual = face.median_shape()
     spacing, witnesses = spacing_of(usual[face.visible.any(0)]), face.visible & ~changed
     weights = np.nan_to_num(1 / (1 + (cdist(usual, usual) / spacing) ** 6))
     moves = np.where(witnesses[..., None], face.rest + face.offsets - usual, 0.0)

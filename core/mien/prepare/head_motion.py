@@ -1,5 +1,6 @@
 """Telling the motion of the head from the motion of the face on it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -13,6 +14,7 @@ _Frames = TypeVar("_Frames", Array, Indices)
 
 _REWEIGHTINGS = 10  # with fewer, cheeks that rise together can pass for the skull
 _FRAMES_TO_WEIGH_BY = 200
+_PROCRUSTES_ROUNDS = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,17 +73,22 @@ def track_head(points: Array, rest: Array) -> tuple[HeadMotion, Array]:
     return fit_rigid(rest, points, weights), weights / weights.sum()
 
 
-def typical_shape(points: Array) -> tuple[Array, Array]:
-    """The (markers, 3) median shape at the head's average pose, and how far each marker strays from it.
+def procrustes_shape(points: Array, average: Callable[..., Array]) -> tuple[Array, HeadMotion, Array]:
+    """The `average` (markers, 3) shape, by generalised Procrustes analysis; and what `track_head` gave.
 
     Every marker must be seen at some time, though no frame need show them all.
     """
     shape = points[np.argmax(np.sum(~np.isnan(points[..., 0]), axis=1))]
-    for _ in range(2):
-        head = track_head(points, shape)[0]
-        still = head.remove(points)
-        shape = np.nanmedian(still, axis=0)
-    travel = np.sqrt(np.nanmean(np.sum((still - shape) ** 2, axis=2), axis=0))
+    for _ in range(_PROCRUSTES_ROUNDS):
+        head, weights = track_head(points, shape)
+        shape = average(head.remove(points), axis=0)
+    return shape, head, weights
+
+
+def typical_shape(points: Array) -> tuple[Array, Array]:
+    """The (markers, 3) median shape at the head's average pose, and how far each marker strays from it."""
+    shape, head, _ = procrustes_shape(points, np.nanmedian)
+    travel = np.sqrt(np.nanmean(np.sum((head.remove(points) - shape) ** 2, axis=2), axis=0))
     centre = shape.mean(0)
     turn = nearest_rotations(head.rotations.mean(0, keepdims=True))[0]
     return (shape - centre) @ turn.T + head.restore(centre[None, None]).mean((0, 1)), travel
