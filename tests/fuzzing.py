@@ -25,7 +25,7 @@ import numpy as np
 
 from benchmarks import senders
 from mien.errors import MienError
-from mien.formats import RateNeeded, describe, read_rig, read_take, write_take
+from mien.formats import RateNeeded, read_rig, read_take, write_take
 from mien.formats.stored import take_from_bytes, take_to_bytes
 from mien.learning.model_file import load_model
 from mien.live.intake import Intake
@@ -50,7 +50,7 @@ def check_take(path):
         take = read_take(path)
     except RateNeeded:
         take = read_take(path, rate=30)
-    describe(take)
+    take.describe()
     assert take.frames
     if take.kind == "markers":
         assert np.array_equal(np.isfinite(take.points).all(2), take.visible)

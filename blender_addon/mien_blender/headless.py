@@ -204,7 +204,7 @@ def _perform(take: Path, out: Path, options: argparse.Namespace) -> int:
 
 
 def _track(options: argparse.Namespace) -> int:
-    from mien.formats import describe, write_take
+    from mien.formats import write_take
     from mien.formats.angles import angles_as_columns
 
     from .video import tracker
@@ -217,7 +217,7 @@ def _track(options: argparse.Namespace) -> int:
     choices: dict[str, Any] = {"rate": options.rate, "face": options.follow, "mirrored": options.mirrored}
     take = scene.footage.track(options.video.resolve(), networks, **choices).tracking.take
     write_take(angles_as_columns(take), options.out)
-    print(*take.notes, f"Wrote {options.out}: {describe(take)}", sep="\n")
+    print(*take.notes, f"Wrote {options.out}: {take.describe()}", sep="\n")
     return 0
 
 

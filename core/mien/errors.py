@@ -1,4 +1,4 @@
-"""The one error that Mien raises for bad input."""
+"""The one error that Mien raises for bad input, and the phrases that messages share."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -27,3 +27,8 @@ def listed(names: Iterable[str], most: int = 6) -> str:
     names = list(names)
     shown = ", ".join(names[:most])
     return shown if len(names) <= most else f"{shown} and {len(names) - most} more"
+
+
+def count_of(count: int, noun: str) -> str:
+    """'1 frame', '1,200 frames'."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from itertools import groupby
 
-from .errors import listed
+from .errors import count_of, listed
 
 _SECONDS = r"(\d+(?:\.\d+)?) s\b"
 _SPAN = re.compile(rf"\b([Ff]rom) {_SECONDS} to {_SECONDS}")
@@ -46,8 +46,7 @@ def in_frames(text: str, start: float, rate: float) -> str:
         return single if first == last else f"{found[1]} frame {first} to {last}"
 
     def length(found: re.Match[str]) -> str:
-        count = max(round(float(found[1]) * rate), 1)
-        return f"{count:,} frame{'s' * (count > 1)}"
+        return count_of(max(round(float(found[1]) * rate), 1), "frame")
 
     text = _MOMENT.sub(lambda found: f"{found[1]} frame {frame(found[2])}", _SPAN.sub(stretch, text))
     return _LENGTH.sub(length, text)

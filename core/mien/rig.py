@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .arrays import Array, Indices
-from .errors import MienError
+from .errors import MienError, count_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +46,9 @@ class Rig:
     def limits(self) -> Array:
         """(shapes, 2): the least and greatest weight of each."""
         return np.tile([0.0, 1.0], (len(self.names), 1)) if self.ranges is None else self.ranges
+
+    def describe(self) -> str:
+        return f"Rig: {count_of(len(self.names), 'shape')}, {len(self.neutral):,} vertices"
 
     def pose(self, weights: Array) -> Array:
         """(..., shapes) weights to (..., vertices, 3) positions."""

@@ -12,7 +12,7 @@ from typing import ClassVar, Self
 import numpy as np
 
 from .arrays import Array, Indices, Mask
-from .errors import MienError, listed
+from .errors import MienError, count_of, listed
 from .names import find_markers, is_anonymous
 
 MAX_VALUES = 200_000_000  # frames times columns, or samples of sound
@@ -51,8 +51,16 @@ class _Recording:
     def times(self) -> Array:
         return np.arange(self.frames) / self.rate
 
+    def describe(self) -> str:
+        """What it holds, in one line."""
+        raise NotImplementedError
+
     def noting(self, *notes: str) -> Self:
         return replace(self, notes=self.notes + notes)
+
+    @property
+    def _clock(self) -> str:
+        return f"at {self.rate:g} Hz, {self.duration:.2f} s"
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,6 +119,13 @@ class MarkerTake(_Recording):
         visible = self.visible
         return nameless & (visible.sum(0) < _STEADY * visible.any(1).sum())
 
+    def describe(self) -> str:
+        noun = ("" if self.labelled else "unlabelled ") + ("2D marker" if self.flat else "marker")
+        share = 1 - self.visible.mean()
+        missing = "none" if not share else "under 0.1%" if share < 0.001 else f"{share:.1%}"
+        length = f"{count_of(self.frames, 'frame')} {self._clock}"
+        return f"{count_of(len(self.names), noun)}, {length}, in {self.unit}, {missing} missing"
+
     def without_strays(self) -> Self:
         strays, names = self.strays, np.array(self.names)
         if not strays.any():
@@ -152,6 +167,11 @@ class WeightTake(_Recording):
     def frames(self) -> int:
         return len(self.values)
 
+    def describe(self) -> str:
+        line = f"{count_of(len(self.names), 'shape')}, {count_of(self.frames, 'frame')} {self._clock}"
+        angles = ", ".join(part.replace("_", " ") for part in self.rotations)
+        return f"{line}, with angles ({angles})" if angles else line
+
     def columns(self, names: tuple[str, ...]) -> Array:
         """(frames, len(names)); a shape that the take lacks is at rest."""
         where = {name: index for index, name in enumerate(self.names)}
@@ -173,6 +193,9 @@ class AudioTake(_Recording):
     @property
     def frames(self) -> int:
         return len(self.samples)
+
+    def describe(self) -> str:
+        return f"Sound {self._clock}"
 
 
 Take = MarkerTake | WeightTake | AudioTake

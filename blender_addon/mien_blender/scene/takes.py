@@ -58,12 +58,11 @@ def name_for(path: Path) -> str:
 
 def store(holder: Object, take: Take) -> None:
     """Replace a take's samples. Only for a take that Mien made: an imported one is never changed."""
-    from mien.formats import describe
     from mien.formats.stored import take_to_bytes
 
     settings, before = holder.mien_take, holder.mien_take.data
     settings.data = stored.keep(holder.name, take_to_bytes(take))
-    settings.kind, settings.summary, settings.notes = take.kind, describe(take), "\n".join(take.notes)
+    settings.kind, settings.summary, settings.notes = take.kind, take.describe(), "\n".join(take.notes)
     stored.discard(before)
 
 

@@ -33,7 +33,7 @@ def add_commands(commands: Commands) -> None:
 
 
 def _info(options: argparse.Namespace) -> None:
-    from ..formats import describe, read_rig
+    from ..formats import read_rig
 
     ending = options.file.suffix.lower()
     if ending == ".mien":
@@ -50,21 +50,21 @@ def _info(options: argparse.Namespace) -> None:
 
         rig = read_rig(options.file)
         found = abilities(rig)
-        tell([describe(rig), f"Shapes: {', '.join(rig.names)}", summary(found.can), *found.remarks])
+        tell([rig.describe(), f"Shapes: {', '.join(rig.names)}", summary(found.can), *found.remarks])
     else:
         take = _read(options)
-        tell([describe(take), *take.notes])
+        tell([take.describe(), *take.notes])
         if names := getattr(take, "names", ()):
             print(f"{'Markers' if take.kind == 'markers' else 'Shapes'}: {', '.join(names)}")
 
 
 def _convert(options: argparse.Namespace) -> None:
-    from ..formats import describe, write_take
+    from ..formats import write_take
 
     refuse_to_overwrite(options.out, options.file)
     take = _read(options)
     write_take(take, options.out)
-    tell([describe(take), *take.notes])
+    tell([take.describe(), *take.notes])
     if getattr(take, "rotations", None):
         print("A weights file holds no head or eye angles, so they were left out.")
 

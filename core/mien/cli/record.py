@@ -79,7 +79,7 @@ def _until_stopped(receiver: "Receiver") -> None:
 
 
 def _write(journal: Path, out: Path) -> None:
-    from ..formats import describe, write_take
+    from ..formats import write_take
     from ..formats.angles import angles_as_columns
     from ..live.recording import NothingRecorded, read_recording
 
@@ -90,4 +90,4 @@ def _write(journal: Path, out: Path) -> None:
         raise MienError(f"{out}: {error}") from error
     write_take(angles_as_columns(take), out)
     journal.unlink()
-    tell([describe(take), *take.notes])
+    tell([take.describe(), *take.notes])

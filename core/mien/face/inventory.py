@@ -9,7 +9,7 @@ from ..arrays import Array
 from ..errors import MienError, listed
 from ..rig import Rig
 from .anatomy import Anatomy, find_anatomy
-from .lexicon import Reading, Term, read_names
+from .lexicon import ParsedName, Term, read_names
 from .roles import Role, is_preset, is_toggle, keeps_to_the_mouth, named_role
 from .survey import survey
 from .vocabulary import JOBS, REGION_WORDS, channel_region
@@ -29,7 +29,7 @@ class Shape:
     """
 
     index: int
-    reading: Reading
+    reading: ParsedName
     role: Role
     pinned: bool = False
     term: Term | None = None
@@ -111,7 +111,7 @@ def take_inventory(rig: Rig) -> Inventory:
     return Inventory(rig, shapes, anatomy)
 
 
-def _by_name(rig: Rig, index: int, reading: Reading) -> Shape:
+def _by_name(rig: Rig, index: int, reading: ParsedName) -> Shape:
     shape = Shape(index, reading, named_role(reading) or Role.BLOCK, side=reading.side)
     term = reading.terms[0] if reading.terms else None
     if chosen := rig.roles.get(rig.names[index]):

@@ -46,7 +46,7 @@ class Term:
 
 
 @dataclass(frozen=True)
-class Reading:
+class ParsedName:
     """What one name may mean: its `terms`, at most one a vocabulary, and the `side` that it names.
 
     `family` is the first word of its prefix, which tells one set of a mesh from another. A shape for the
@@ -60,7 +60,7 @@ class Reading:
     part: str = ""
 
 
-def read_names(names: Sequence[str]) -> tuple[Reading, ...]:
+def read_names(names: Sequence[str]) -> tuple[ParsedName, ...]:
     """The names are read together, since `A` means one thing beside `B` and another beside `I`."""
     return _read_names(tuple(names))
 
@@ -79,27 +79,27 @@ def _name_channels(names: tuple[str, ...]) -> list[dict[str, float]]:
 
 
 @lru_cache(maxsize=16)
-def _read_names(names: tuple[str, ...]) -> tuple[Reading, ...]:
+def _read_names(names: tuple[str, ...]) -> tuple[ParsedName, ...]:
     spelt = [_words(name) for name in names]
     firsts = Counter(words[0] for words in spelt if len(words) > 1)
     families = {word for word, count in firsts.items() if count >= _A_SET}
     readings = [_read(name, words, families) for name, words in zip(names, spelt, strict=True)]
     votes = Counter((each.family, term.vocabulary, term.kind) for each in readings for term in each.terms)
 
-    def likeliest(each: Reading) -> Reading:
+    def likeliest(each: ParsedName) -> ParsedName:
         terms = sorted(each.terms, key=lambda t: (-votes[each.family, t.vocabulary, t.kind], t.order))
-        return Reading(each.words, tuple(terms), each.side, each.family, each.part)
+        return ParsedName(each.words, tuple(terms), each.side, each.family, each.part)
 
     return tuple(map(likeliest, readings))
 
 
-def _read(name: str, words: list[str], families: set[str]) -> Reading:
+def _read(name: str, words: list[str], families: set[str]) -> ParsedName:
     every = frozenset(words)
     if every & CORRECTIVE_WORDS:
-        return Reading(every)
+        return ParsedName(every)
     if unit := _ACTION_UNIT.search(name):
         terms = tuple(_terms().get((f"au{unit[1]}", ""), {}))
-        return Reading(every, terms, "".join(map(side_of, words))[-1:], "au")
+        return ParsedName(every, terms, "".join(map(side_of, words))[-1:], "au")
     for start in range(len(words)):
         prefix = [word for word in words[:start] if not word.isdigit() and not side_of(word)]
         found = next((_terms()[key] for key in _keys(words[start:]) if key in _terms()), {})
@@ -108,9 +108,9 @@ def _read(name: str, words: list[str], families: set[str]) -> Reading:
         if not doubtful and (terms := tuple(term for term in found if _suits(term, prefix))):
             side = found[terms[0]] or "".join(map(side_of, words[:start]))[-1:]
             part = next((word for word in prefix if word in PART_WORDS), "")
-            return Reading(every, terms, side, "fcl" if "fcl" in words else "".join(prefix[:1]), part)
+            return ParsedName(every, terms, side, "fcl" if "fcl" in words else "".join(prefix[:1]), part)
     family = "fcl" if "fcl" in words else "".join(families.intersection(words[:1]))
-    return Reading(every, family=family)
+    return ParsedName(every, family=family)
 
 
 def _suits(term: Term, prefix: list[str]) -> bool:

@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from ..arrays import Array, Indices, lengths
 from ..rig import Rig
 from .anatomy import Anatomy
-from .lexicon import Reading
+from .lexicon import ParsedName
 from .survey import survey
 from .vocabulary import PART_WORDS, PRESET_WORDS, REGION_WORDS, TOGGLE_WORDS, VISEME_WORDS
 
@@ -34,7 +34,7 @@ class Role(StrEnum):
 _KINDS = {"blocks": Role.BLOCK, "visemes": Role.VISEME, "presets": Role.PRESET, "toggles": Role.TOGGLE}
 
 
-def named_role(reading: Reading) -> Role | None:
+def named_role(reading: ParsedName) -> Role | None:
     """What the name says, if it says anything."""
     if reading.terms:
         return Role.FOLLOWER if reading.part else _KINDS[reading.terms[0].kind]
@@ -76,7 +76,7 @@ def keeps_to_the_mouth(anatomy: Anatomy, shape: int) -> bool:
     return bool(rows[above].max(initial=0) < _SHOWS * rows.max())
 
 
-def named_leader(follower: int, readings: Sequence[Reading], among: Indices) -> int:
+def named_leader(follower: int, readings: Sequence[ParsedName], among: Indices) -> int:
     """The shape whose name is the follower's without the part, as `jawOpen` leads `teeth_jawOpen`; or -1."""
     own = readings[follower]
     if not own.words & PART_WORDS:

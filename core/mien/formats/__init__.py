@@ -2,7 +2,6 @@
 
 from .overrides import RateNeeded
 from .rig_file import read_rig, write_rig
-from .summary import describe
 from .take_file import read_take, write_take
 
-__all__ = ["RateNeeded", "describe", "read_rig", "read_take", "write_rig", "write_take"]
+__all__ = ["RateNeeded", "read_rig", "read_take", "write_rig", "write_take"]

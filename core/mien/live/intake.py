@@ -12,7 +12,7 @@ from .frame import BadPacket, Decoder, Frame
 from .ifacialmocap import BINARY_MARK, IFacialMocapDecoder
 from .live_link import LiveLinkDecoder
 from .network import Address, is_on_internet
-from .order import Order, Sequencer
+from .order import FrameOrder, Sequencer
 from .vmc import VmcDecoder
 
 DECODERS: tuple[type[Decoder], ...] = (LiveLinkDecoder, VmcDecoder, FaceCapDecoder, IFacialMocapDecoder)
@@ -60,7 +60,7 @@ class Intake:
         self._block: list[tuple[float, float]] = []
         self._packets, self._frames = _Allowance(limits.MAX_PACKET_RATE), _Allowance(limits.MAX_FRAME_RATE)
 
-    def take(self, packet: bytes, source: Address, now: float) -> list[tuple[Frame, Order]]:
+    def take(self, packet: bytes, source: Address, now: float) -> list[tuple[Frame, FrameOrder]]:
         """The frames to keep, of which the late ones are not to be shown."""
         if source != self.sender and not self._may_take_over(source[0], now):
             self._counts["foreign"] += 1
@@ -111,19 +111,19 @@ class Intake:
             self.hint = _NAMES if decoder.skipped else ""
         return frames
 
-    def _judge(self, frame: Frame) -> Order | None:
+    def _judge(self, frame: Frame) -> FrameOrder | None:
         if not self._frames.grants(self._heard):
             self._counts["over the rate limit"] += 1
             return None
         order = self._sequencer.judge(frame)
-        if order is Order.NEWEST:
+        if order is FrameOrder.NEWEST:
             self.newest = frame
         else:
             self._counts[order.value] += 1
-        if order is Order.REPEATED:
+        if order is FrameOrder.REPEATED:
             return None
         self._block.append((frame.clock, frame.arrival))
-        if len(self._block) >= _BLOCK and order is Order.NEWEST:
+        if len(self._block) >= _BLOCK and order is FrameOrder.NEWEST:
             self._counts["lost"] += self._lost_in_block()
             del self._block[:-1]
         return order

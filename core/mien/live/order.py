@@ -12,7 +12,7 @@ _AT_ONCE = 0.002  # seconds
 _TRUSTED, _LEARNING = 0.5, 0.1
 
 
-class Order(Enum):
+class FrameOrder(Enum):
     NEWEST = "newest"
     LATE = "late"
     REPEATED = "repeated"
@@ -26,9 +26,9 @@ class Sequencer:
         self._newest = math.nan
         self._trust = 0.0
 
-    def judge(self, frame: Frame) -> Order:
+    def judge(self, frame: Frame) -> FrameOrder:
         if self._repeats(frame):
-            return Order.REPEATED
+            return FrameOrder.REPEATED
         step = frame.clock - self._recent[-1].clock if self._recent else math.nan
         self._recent.append(frame)
         late = self._trust > _TRUSTED and -2 * LEAP < frame.clock - self._newest < 0
@@ -37,7 +37,7 @@ class Sequencer:
             self._trust += weight * ((0 < step <= LONGEST_STEP) - self._trust)
         if not late and not math.isnan(frame.clock):
             self._newest = frame.clock
-        return Order.LATE if late else Order.NEWEST
+        return FrameOrder.LATE if late else FrameOrder.NEWEST
 
     def _repeats(self, frame: Frame) -> bool:
         if not math.isnan(frame.clock) and self._trust > _TRUSTED:

@@ -15,7 +15,7 @@ from .frame import Frame
 from .intake import SILENCE, Intake
 from .journal import JournalWriter
 from .network import Phone, addresses_to_type, open_socket
-from .order import Order
+from .order import FrameOrder
 from .rest import Rest
 
 _LARGEST_PACKET = 2**16
@@ -86,7 +86,7 @@ class Receiver:
                 break
             for frame, order in self._intake.take(packet, source, time.perf_counter()):
                 self._keep(frame)
-                frames += [frame] if order is Order.NEWEST else []
+                frames += [frame] if order is FrameOrder.NEWEST else []
         self._recent += frames
         return frames
 

@@ -79,7 +79,7 @@ _STRESS_A_DB, _STRESS_RANGE = 0.03, (0.5, 1.25)
 
 
 @dataclass(frozen=True)
-class Mouth:
+class Articulation:
     """Curves at ANALYSIS_RATE, as in `Posture`. At a `closure` of 1 the lips meet, and at a `bite` of 1 the
     lower one is on the teeth, whatever the others say. `visemes` is (frames, VISEMES), the same motion as a
     mix of whole mouths. `stress` is about 1.
@@ -96,7 +96,7 @@ class Mouth:
     stress: Array
 
 
-def articulate(hearing: Hearing, crispness: float = 0.5) -> Mouth:
+def articulate(hearing: Hearing, crispness: float = 0.5) -> Articulation:
     """`crispness` runs from 0, where sounds melt into each other, to 1, where each reaches its own shape."""
     ahead = np.minimum(np.arange(len(hearing.states)) + round(_LEAD * ANALYSIS_RATE), len(hearing.states) - 1)
     shares, loudness = _posture_shares(hearing)[ahead], hearing.loudness[ahead]
@@ -114,7 +114,7 @@ def articulate(hearing: Hearing, crispness: float = 0.5) -> Mouth:
     said = dict(zip(VISEMES, (shares @ visemes).T, strict=True))
     stress = _stress(loudness, vowel_share(hearing)[ahead])
     closure = _contact(said["PP"], _CLOSES_FROM) * heard
-    return Mouth(
+    return Articulation(
         jaw=by_jaw @ jaw * stress,
         lips=by_lips @ lips,
         teeth=by_jaw @ teeth,

@@ -4,12 +4,12 @@ import numpy as np
 
 from ..arrays import Array
 from ..face.vocabulary import SPOKEN_SHAPES, SPOKEN_VISEMES, VISEMES
-from .articulation import Mouth
+from .articulation import Articulation
 
 _STRESSED = np.isin(VISEMES, ("aa", "E", "ih", "oh"))  # a pucker is as full in a soft syllable
 
 
-def arkit_weights(mouth: Mouth, size: float = 1.0) -> dict[str, Array]:
+def arkit_weights(mouth: Articulation, size: float = 1.0) -> dict[str, Array]:
     """Lips meet by the jaw's closing, not by `mouthClose`, which many characters lack or misshape."""
     parted = size * (1 - mouth.closure) * (1 - 0.9 * mouth.bite)
     pursed, spread = size * np.maximum(mouth.lips, 0), size * np.maximum(-mouth.lips, 0)
@@ -37,7 +37,7 @@ def arkit_weights(mouth: Mouth, size: float = 1.0) -> dict[str, Array]:
     }
 
 
-def viseme_weights(mouth: Mouth, size: float = 1.0) -> dict[str, Array]:
+def viseme_weights(mouth: Articulation, size: float = 1.0) -> dict[str, Array]:
     """Each viseme is a whole mouth, so together they never pass 1."""
     contacts = {VISEMES.index("PP"): mouth.closure, VISEMES.index("FF"): mouth.bite}
     mix = size * mouth.visemes * np.where(_STRESSED, mouth.stress[:, None], 1)

@@ -24,7 +24,7 @@ class Appearance:
     y: float
 
 
-class Follower:
+class FaceFollower:
     """Faces are numbered from 0 as they appear, and from the left where they appear together.
 
     With no `face` chosen, it follows the largest of the first that appear. It tells faces apart by where they

@@ -15,7 +15,7 @@ from ..progress import Progress, silent
 from ..take import WeightTake
 from .acting import act, quarter_turns
 from .crop import Picture
-from .following import Appearance, Follower
+from .following import Appearance, FaceFollower
 from .landmarker import Landmarker
 from .mirror import mirror_take
 from .readings import ROW, Readings, read_face
@@ -59,7 +59,7 @@ def track_video(
         raise MienError(f"the rate must be a number above zero, not {rate:g}")
     if face is not None and face < 1:
         raise MienError(f"faces are numbered from 1, so there is no face {face}")
-    follower = Follower(tracker, rate, None if face is None else face - 1)
+    follower = FaceFollower(tracker, rate, None if face is None else face - 1)
     rows, repeats = _read_all(pictures, tracker, follower, frames, progress)
     seen = np.isfinite(rows).all(1)
     seen = binary_opening(seen, np.ones(max(min(round(_GLIMPSE * rate), len(seen)), 1)))
@@ -75,7 +75,7 @@ def track_video(
 def _read_all(
     pictures: Iterable[Picture | None],
     tracker: Landmarker,
-    follower: Follower,
+    follower: FaceFollower,
     frames: int,
     progress: Progress,
 ) -> tuple[Array, Mask]:

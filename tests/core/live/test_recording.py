@@ -13,7 +13,7 @@ from mien.errors import MienError
 from mien.live import limits
 from mien.live.intake import Intake
 from mien.live.journal import JournalWriter
-from mien.live.order import Order
+from mien.live.order import FrameOrder
 from mien.live.recording import read_recording
 from tests.support import ROOT
 
@@ -45,7 +45,7 @@ def record(folder, arrivals):
     for arrival, packet in sorted(arrivals, key=lambda each: each[0]):
         for frame, order in intake.take(packet, PHONE, arrival):
             journal.add(frame)
-            if order is Order.NEWEST and frame.values:
+            if order is FrameOrder.NEWEST and frame.values:
                 shown.append(frame.values[frame.names.index("jawOpen")])
     journal.close()
     faults = {fault: count for fault, count in intake.faults().items() if count}
