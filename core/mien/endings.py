@@ -4,24 +4,13 @@
 TAKE_ENDINGS = (".c3d", ".trc", ".csv", ".tsv", ".txt", ".json", ".bvh", ".fbx", ".wav")
 # Blender's own list of movies, and a phone's. An .ogg file is taken for sound.
 VIDEO_ENDINGS = (
-    *(
-        ".mp4",
-        ".mov",
-        ".m4v",
-        ".mkv",
-        ".webm",
-        ".avi",
-        ".mpg",
-        ".mpeg",
-        ".mts",
-        ".m2ts",
-        ".ts",
-        ".mxf",
-        ".wmv",
-    ),
-    *(".ogv", ".flv", ".gif", ".dv", ".vob", ".3gp", ".m2t", ".m2v", ".mpg2", ".mv", ".avs", ".flc", ".r3d"),
-    *(".divx", ".xvid", ".movie"),
-)
+    ".mp4", ".mov", ".m4v", ".mkv", ".webm", ".avi", ".mpg", ".mpeg", ".mts", ".m2ts", ".ts", ".mxf", ".wmv",
+    ".ogv", ".flv", ".gif", ".dv", ".vob", ".3gp", ".m2t", ".m2v", ".mpg2", ".mv", ".avs", ".flc", ".r3d",
+    ".divx", ".xvid", ".movie",
+)  # fmt: skip
+# As `formats.registry.WRITERS` has them. The first is the usual one.
 WRITTEN_AS = {"markers": (".c3d", ".trc", ".csv"), "weights": (".csv",), "audio": (".wav",)}
+MODEL_ENDING = ".mien"
+RIG_ENDING = ".npz"
 ACTOR_ENDING = ".actor"
 JOURNAL_ENDING = ".journal"

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from ..endings import ACTOR_ENDING
 from ..errors import MienError, about, listed
-from .shared import Commands, add_face, add_rate, read, tell, vouched_for
+from .shared import Commands, add_face, add_rate, check_output, read, tell, vouched_for
 
 if TYPE_CHECKING:
     from ..solve.actor import Actor
@@ -66,10 +66,7 @@ def rest_frame(seconds: float | None, take: "Take", path: str) -> int | None:
 def _save(options: argparse.Namespace) -> None:
     import mien
 
-    if (
-        options.out.suffix.lower() != ACTOR_ENDING
-    ):  # which also keeps a forgotten name from overwriting a take
-        raise MienError(f"{options.out}: an actor's name must end in {ACTOR_ENDING}")
+    check_output(options.out, "an actor", ACTOR_ENDING)
     takes = [vouched_for(read(path, options.rate), options.face) for path in options.takes]
     frame = rest_frame(options.rest, takes[0], options.takes[0])
     with about(listed(options.takes, 3)):

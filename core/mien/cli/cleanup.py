@@ -3,13 +3,10 @@
 import argparse
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..errors import MienError, about
-from .shared import Commands, add_rate, read, refuse_to_overwrite, tell
-
-if TYPE_CHECKING:
-    from ..take import MarkerTake, Take
+from .shared import Commands, add_rate, read, refuse_to_overwrite, tell, write_with_angles
 
 
 def add_commands(commands: Commands) -> None:
@@ -56,46 +53,37 @@ def _fill(options: argparse.Namespace) -> None:
     from ..cleanup.fill import fill_gaps
 
     refuse_to_overwrite(options.out, *options.learn_from)
-    references = [_read_markers(path, options.rate) for path in options.learn_from]
+    references = [_read(path, options.rate) for path in options.learn_from]
     _clean(options, lambda take: fill_gaps(take, learn_from=references, method=options.method))
 
 
 def _denoise(options: argparse.Namespace) -> None:
     from ..cleanup.denoise import denoise
 
-    _clean(options, lambda take: denoise(take, strength=options.strength), ("weights",))
+    _clean(options, lambda take: denoise(take, strength=options.strength), takes_weights=True)
 
 
 def _label(options: argparse.Namespace) -> None:
     from ..cleanup.label import label_markers
 
     refuse_to_overwrite(options.out, options.template)
-    template = _read_markers(options.template, options.rate) if options.template else None
+    template = _read(options.template, options.rate) if options.template else None
     _clean(options, lambda take: label_markers(take, template))
 
 
-def _clean(options: argparse.Namespace, step: Callable[[Any], Any], kinds: tuple[str, ...] = ()) -> None:
-    """`kinds` are what the step takes beside markers."""
-    from ..formats import write_take
-    from ..formats.angles import angles_as_columns
-
+def _clean(options: argparse.Namespace, step: Callable[[Any], Any], takes_weights: bool = False) -> None:
     refuse_to_overwrite(options.out, options.source)
-    take = read(options.source, options.rate)
-    if take.kind not in kinds:
-        _markers(take, options.source)
+    take = _read(options.source, options.rate, takes_weights)
     with about(options.source):
         cleaned = step(take)
-    write_take(angles_as_columns(cleaned) if take.kind == "weights" else cleaned, options.out)
+    write_with_angles(cleaned, options.out)
     tell(cleaned.notes if cleaned is not take else [*take.notes, "The take has no gaps."])
 
 
-def _read_markers(path: Path, rate: float | None) -> "MarkerTake":
-    return _markers(read(path, rate), path)
-
-
-def _markers(take: "Take", path: Path) -> "MarkerTake":
-    from ..take import MarkerTake
-
-    if not isinstance(take, MarkerTake):
-        raise MienError(f"{path}: holds {take.kind}, and only markers can be cleaned up this way")
+def _read(path: Path, rate: float | None, takes_weights: bool = False) -> Any:
+    take, kinds = read(path, rate), ("markers", "weights") if takes_weights else ("markers",)
+    if take.kind not in kinds:
+        raise MienError(
+            f"{path}: holds {take.kind}, and only {' and '.join(kinds)} can be cleaned up this way"
+        )
     return take

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..endings import ACTOR_ENDING
+from ..endings import ACTOR_ENDING, MODEL_ENDING, RIG_ENDING
 from ..errors import MienError
 from .shared import Commands, add_sides, refuse_to_overwrite, tell
 
@@ -33,29 +33,38 @@ def add_commands(commands: Commands) -> None:
 
 
 def _info(options: argparse.Namespace) -> None:
+    about_file = {MODEL_ENDING: _about_model, ACTOR_ENDING: _about_actor, RIG_ENDING: _about_rig}
+    tell(about_file.get(options.file.suffix.lower(), _about_take)(options))
+
+
+def _about_model(options: argparse.Namespace) -> list[str]:
+    from ..learning.model_file import load_model
+
+    return [load_model(options.file).describe()]
+
+
+def _about_actor(options: argparse.Namespace) -> list[str]:
+    from ..solve.actor_file import load_actor
+
+    actor = load_actor(options.file)
+    return [actor.describe(), *actor.remarks]
+
+
+def _about_rig(options: argparse.Namespace) -> list[str]:
+    from ..face.abilities import abilities, summary
     from ..formats import read_rig
 
-    ending = options.file.suffix.lower()
-    if ending == ".mien":
-        from ..learning.model_file import load_model
+    rig = read_rig(options.file)
+    found = abilities(rig)
+    return [rig.describe(), f"Shapes: {', '.join(rig.names)}", summary(found.can), *found.remarks]
 
-        print(load_model(options.file).describe())
-    elif ending == ACTOR_ENDING:
-        from ..solve.actor_file import load_actor
 
-        actor = load_actor(options.file)
-        tell([actor.describe(), *actor.remarks])
-    elif ending == ".npz":
-        from ..face.abilities import abilities, summary
-
-        rig = read_rig(options.file)
-        found = abilities(rig)
-        tell([rig.describe(), f"Shapes: {', '.join(rig.names)}", summary(found.can), *found.remarks])
-    else:
-        take = _read(options)
-        tell([take.describe(), *take.notes])
-        if names := getattr(take, "names", ()):
-            print(f"{'Markers' if take.kind == 'markers' else 'Shapes'}: {', '.join(names)}")
+def _about_take(options: argparse.Namespace) -> list[str]:
+    take = _read(options)
+    lines = [take.describe(), *take.notes]
+    if names := getattr(take, "names", ()):
+        lines.append(f"{'Markers' if take.kind == 'markers' else 'Shapes'}: {', '.join(names)}")
+    return lines
 
 
 def _convert(options: argparse.Namespace) -> None:

@@ -55,6 +55,23 @@ def read(path: str | Path, rate: float | None, sides: str | None = None) -> "Tak
     return read_take(path, rate=rate, sides=sides)
 
 
+def write_with_angles(take: "Take", path: str | Path) -> None:
+    """The head's and eyes' angles follow the weights, where the take has any."""
+    from ..formats import write_take
+    from ..formats.angles import angles_as_columns
+    from ..take import WeightTake
+
+    write_take(angles_as_columns(take) if isinstance(take, WeightTake) else take, path)
+
+
+def check_output(path: Path, what: str, ending: str) -> None:
+    """Before the work is done. The ending also keeps a forgotten name from overwriting a take."""
+    if path.suffix.lower() != ending:
+        raise MienError(f"{path}: {what}'s name must end in {ending}")
+    if not path.parent.is_dir():
+        raise MienError(f"{path}: there is no such folder")
+
+
 def refuse_to_overwrite(out: str | Path, *inputs: str | Path | None) -> None:
     if Path(out).exists() and any(
         path and Path(path).exists() and Path(out).samefile(path) for path in inputs

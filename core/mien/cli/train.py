@@ -6,10 +6,11 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..endings import MODEL_ENDING
 from ..errors import MienError
 from ..models.registry import AUTOMATIC, KINDS, PRESETS
 from .actor import add_solve_flags, check_smoothing, read_actor, rest_frame
-from .shared import Commands, add_rate, read, style_amount, tell
+from .shared import Commands, add_rate, check_output, read, style_amount, tell
 
 if TYPE_CHECKING:
     from ..learning.examples import Example
@@ -50,10 +51,7 @@ def _train(options: argparse.Namespace) -> None:
     import mien
 
     path = Path(options.model)
-    if path.suffix.lower() != ".mien":  # which also keeps a forgotten name from overwriting a take
-        raise MienError(f"{path}: a model's name must end in .mien")
-    if not path.parent.is_dir():
-        raise MienError(f"{path}: there is no such folder")
+    check_output(path, "a model", MODEL_ENDING)
     examples = read_pairs(options.pair, options.rate)
     model = mien.train_model(examples, options.kind, **training_options(options, examples))
     mien.save_model(model, path)

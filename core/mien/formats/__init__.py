@@ -1,4 +1,4 @@
-"""A module a file format. A file is recognised by its content, and written as its ending asks."""
+"""A module a file format, all listed in `registry`; and the parts that readers share."""
 
 from .overrides import RateNeeded
 from .rig_file import read_rig, write_rig

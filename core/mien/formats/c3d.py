@@ -11,12 +11,16 @@ from ..take import MarkerTake
 from . import limits
 from .assemble import marker_take
 from .c3d_layout import FrameFormat, count_frames, find_layout, first_frame
-from .c3d_parameters import BLOCK, LARGEST_WORD, Header, Parameters, Processor, read_front
+from .c3d_parameters import BLOCK, LARGEST_WORD, SIGNATURE, Header, Parameters, Processor, read_front
 from .overrides import Overrides, is_rate
 
 # The parameters that list what a biomechanical model computed and stored as if it were a point.
 _NOT_MARKERS = ("ANGLES", "FORCES", "MOMENTS", "POWERS", "SCALARS", "REACTIONS")
 _BYTES_AT_ONCE = 2**18
+
+
+def is_c3d(start: bytes) -> bool:
+    return len(start) > 1 and start[0] > 0 and start[1] == SIGNATURE and b"\0" in start[:BLOCK]
 
 
 def read_c3d(file: BinaryIO, size: int, overrides: Overrides) -> MarkerTake:

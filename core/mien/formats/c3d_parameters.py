@@ -81,10 +81,6 @@ class Parameters:
         return [text for key in keys for text in _strings(self.entries[key])]
 
 
-def is_c3d(start: bytes) -> bool:
-    return len(start) > 1 and start[0] > 0 and start[1] == SIGNATURE and b"\0" in start
-
-
 def read_front(file: BinaryIO) -> tuple[Header, Parameters]:
     block = file.read(BLOCK)
     file.seek((block[0] - 1) * BLOCK)

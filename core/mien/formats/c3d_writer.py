@@ -2,13 +2,13 @@
 
 import math
 import struct
-from typing import BinaryIO
 
 import numpy as np
 
 from ..errors import MienError
 from ..take import MarkerTake, Status
 from .c3d_parameters import BLOCK, FLOAT, LARGEST_WORD, SIGNATURE, TEXT, WORD, Processor
+from .output import Output
 from .units import METRES
 
 _POINT, _ANALOG, _TRIAL = 1, 2, 3
@@ -22,8 +22,8 @@ _FRAMES_AT_ONCE = 1024
 _RESIDUALS = np.array([{Status.MEASURED: 1, Status.MISSING: -1}.get(status, 0) for status in Status])
 
 
-def write_c3d(take: MarkerTake, file: BinaryIO) -> None:
-    first = max(take.first_frame, 1)
+def write_c3d(take: MarkerTake, out: Output) -> None:
+    file, first = out.file, max(take.first_frame, 1)
     last = first + take.frames - 1
     blocks = math.ceil(len(_parameters(take, first, last, blocks=0)) / BLOCK)
     header = struct.pack(

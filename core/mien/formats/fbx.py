@@ -6,7 +6,7 @@ Mien reads it itself, since Blender's importer refuses the ASCII files and the v
 import math
 import struct
 import zlib
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from . import limits
 from .assemble import marker_take
 from .clock import rate_of_step
 from .fbx_curves import PROPERTIES, Animation, Curves, animations, links
-from .fbx_tree import Record, parse_ascii, parse_binary
+from .fbx_tree import BINARY_MARK, Record, parse_ascii, parse_binary
 from .hierarchy import marker_nodes, turned, world_places
 from .overrides import Overrides
 
@@ -39,6 +39,15 @@ _DAMAGE = (
 
 def is_ascii_fbx(start: str) -> bool:
     return start.lstrip().startswith(("; FBX", "FBXHeaderExtension"))
+
+
+def is_binary_fbx(start: bytes) -> bool:
+    return start.startswith(BINARY_MARK)
+
+
+def read_binary_fbx(file: BinaryIO, size: int, overrides: Overrides) -> MarkerTake:
+    limits.check(size, limits.MAX_DOCUMENT_BYTES, "bytes")
+    return read_fbx(file.read(), overrides)
 
 
 def read_fbx(content: bytes | str, overrides: Overrides) -> MarkerTake:

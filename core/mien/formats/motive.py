@@ -7,7 +7,7 @@ from .clock import by_frames
 from .dialect import parse_setting
 from .overrides import Overrides
 from .sheet import Row, Sheet
-from .table import Body, read_table
+from .triples import read_triples, triple_starts
 
 
 def is_motive(sheet: Sheet) -> bool:
@@ -22,26 +22,24 @@ def read_motive(sheet: Sheet, overrides: Overrides) -> MarkerTake:
     if axes is None or len(headings) < 2:
         raise MienError("this Motive file lacks the rows that give each column's type, name and axis")
     types, names = headings[:2]
-    words = axes.words
-    positions = [column for column in range(len(words)) if words[column : column + 3] == ["x", "y", "z"]]
+    positions = triple_starts(axes.words)
     starts = [column for column in positions if types.cell(column).casefold() == "marker"]
     if not starts:
         raise MienError("this Motive file has no markers; export it with Markers switched on")
     if len(starts) < len(positions):
         notes.append("The columns of rigid bodies and bones were left out.")
-    columns = [0, *(start + axis for start in starts for axis in range(3))]
-    table = read_table(sheet, Body(axes.line, max(len(words), len(types.cells)), columns)).values
-    note_miscount(settings.get("total exported frames", ""), len(table), "frames", notes)
-    points = by_frames(table[:, 0], table[:, 1:], notes)
+    frames, points = read_triples(sheet, starts, axes.line, max(len(axes.cells), len(types.cells)))
+    note_miscount(settings.get("total exported frames", ""), len(frames), "frames", notes)
+    points = by_frames(frames, points, notes)
     rate = settings.get("export frame rate") or settings.get("capture frame rate", "")
     return marker_take(
         [names.name(start) for start in starts],
-        points.reshape(len(points), -1, 3),
+        points,
         overrides,
         notes,
         rate=overrides.rate_or(parse_setting(rate), notes),
         unit=settings.get("length units", ""),
-        first_frame=table[0, 0],
+        first_frame=frames[0],
     )
 
 

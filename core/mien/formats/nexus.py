@@ -11,7 +11,7 @@ from .clock import by_frames
 from .dialect import parse_setting
 from .overrides import Overrides
 from .sheet import Row, Sheet
-from .table import Body, read_table
+from .triples import read_triples, triple_starts
 
 _TITLE = re.compile(
     r"\W*(trajectories|devices|joints|segments|objects|events|model outputs)\W*", re.IGNORECASE
@@ -27,22 +27,19 @@ def is_nexus(sheet: Sheet) -> bool:
 
 def read_nexus(sheet: Sheet, overrides: Overrides) -> MarkerTake:
     (_, rate, names, axes, units), end = _trajectories(sheet)
-    words = axes.words
-    starts = [column for column in range(len(words)) if words[column : column + 3] == ["x", "y", "z"]]
+    starts = triple_starts(axes.words)
     if not starts:
         raise MienError(f"line {axes.line} should head each marker's columns with X, Y and Z")
-    columns = [0, *(start + axis for start in starts for axis in range(3))]
     last_heading = axes if units.is_data else units
-    table = read_table(sheet, Body(last_heading.line, len(words), columns, before=end)).values
-    points = by_frames(table[:, 0], table[:, 1:], sheet.notes)
+    frames, points = read_triples(sheet, starts, last_heading.line, len(axes.cells), before=end)
     return marker_take(
         [names.name(start) for start in starts],
-        points.reshape(len(points), -1, 3),
+        by_frames(frames, points, sheet.notes),
         overrides,
         sheet.notes,
         rate=overrides.rate_or(parse_setting(rate.cell(0)), sheet.notes),
         unit="" if units.is_data else units.cell(starts[0]),
-        first_frame=table[0, 0],
+        first_frame=frames[0],
     )
 
 

@@ -1,7 +1,6 @@
 """Plain tables with a row a frame: markers in 2D or 3D, or shape weights."""
 
 import csv
-from typing import TextIO
 
 from ..errors import MienError, listed
 from ..take import MarkerTake, WeightTake
@@ -10,9 +9,9 @@ from .angles import find_angles, read_angles
 from .assemble import marker_take
 from .dialect import guarded
 from .headings import Headings, find_headings
+from .output import Output, write_rows
 from .overrides import Overrides
 from .point_rows import has_point_rows, read_point_rows
-from .rows import write_rows
 from .sheet import Sheet
 from .timed import read_timed
 from .units import METRES, unit_named
@@ -32,20 +31,20 @@ def read_plain(sheet: Sheet, overrides: Overrides) -> MarkerTake | WeightTake:
     return _read_weights(sheet, headings, others, overrides)
 
 
-def write_markers(take: MarkerTake, file: TextIO) -> None:
+def write_markers(take: MarkerTake, out: Output) -> None:
     axes = "xy" if take.flat else "xyz"
-    _write_headings(file, [f"{name}_{axis} (mm)" for name in take.names for axis in axes])
+    _write_headings(out, [f"{name}_{axis} (mm)" for name in take.names for axis in axes])
     columns = take.points[..., : len(axes)].reshape(take.frames, -1)
-    write_rows(file, ",", ["%.6f"], take.times, columns, 1 / METRES["mm"])
+    write_rows(out, ",", ["%.6f"], take.times, columns, 1 / METRES["mm"])
 
 
-def write_weights(take: WeightTake, file: TextIO) -> None:
-    _write_headings(file, list(take.names))
-    write_rows(file, ",", ["%.6f"], take.times, take.values)
+def write_weights(take: WeightTake, out: Output) -> None:
+    _write_headings(out, list(take.names))
+    write_rows(out, ",", ["%.6f"], take.times, take.values)
 
 
-def _write_headings(file: TextIO, headings: list[str]) -> None:
-    csv.writer(file, lineterminator="\n").writerow(["time", *map(guarded, headings)])
+def _write_headings(out: Output, headings: list[str]) -> None:
+    csv.writer(out, lineterminator="\n").writerow(["time", *map(guarded, headings)])
 
 
 def _read_markers(

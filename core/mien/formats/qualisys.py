@@ -7,7 +7,7 @@ from .clock import by_frames
 from .dialect import parse_setting
 from .overrides import Overrides
 from .sheet import Row, Sheet
-from .table import Body, read_table
+from .triples import read_triples, triple_starts
 
 
 def is_qualisys(sheet: Sheet) -> bool:
@@ -28,26 +28,24 @@ def read_qualisys(sheet: Sheet, overrides: Overrides) -> MarkerTake:
         raise MienError(f"there are no frames after the marker names on line {named.line}")
     above = sheet.top[sheet.top.index(first) - 1]
     starts, width = _marker_columns(above, first, len(named.cells) - 1)
-    columns = [0, *(start + axis for start in starts for axis in range(3))]
-    table = read_table(sheet, Body(above.line, width, columns)).values
-    note_miscount(setting("no_of_frames"), len(table), "frames", notes)
+    frames, points = read_triples(sheet, starts, above.line, width)
+    note_miscount(setting("no_of_frames"), len(frames), "frames", notes)
     numbered = starts[0] > 0
-    points = by_frames(table[:, 0], table[:, 1:], notes) if numbered else table[:, 1:]
     return marker_take(
         [named.name(1 + marker) for marker in range(len(starts))],
-        points.reshape(len(points), -1, 3),
+        by_frames(frames, points, notes) if numbered else points,
         overrides,
         notes,
         rate=overrides.rate_or(parse_setting(setting("frequency")), notes),
         unit="mm",
-        first_frame=table[0, 0] if numbered else 1,
+        first_frame=frames[0] if numbered else 1,
     )
 
 
 def _marker_columns(above: Row, first: Row, named: int) -> tuple[list[int], int]:
     """Each marker's first column, and the width of the table."""
     axes = [word.rpartition(" ")[2] for word in above.words]
-    if starts := [column for column in range(len(axes)) if axes[column : column + 3] == ["x", "y", "z"]]:
+    if starts := triple_starts(axes):
         return starts, len(axes)
     clock_columns = len(first.cells) % 3  # the frame and the time are exported only on request
     width = clock_columns + 3 * max(named, len(first.cells) // 3, 1)

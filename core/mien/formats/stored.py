@@ -16,18 +16,19 @@ _ROTATION = "rotation_"
 
 def take_to_bytes(take: Take) -> bytes:
     header: dict[str, Any] = {"kind": take.kind, "rate": float(take.rate), "notes": take.notes}
-    if isinstance(take, MarkerTake):
-        header |= {"names": take.names, "unit": take.unit}
-        header |= {"first_frame": int(take.first_frame), "labelled": bool(take.labelled)}
-        numbers = {"points": take.points}
-    elif isinstance(take, WeightTake):
-        header["names"] = take.names
-        numbers = {"values": take.values} | {_ROTATION + part: turn for part, turn in take.rotations.items()}
-    else:
-        numbers = {"samples": take.samples}
-    arrays: Arrays = {name: array.astype(np.float32) for name, array in numbers.items()}
-    if isinstance(take, MarkerTake) and take.marks is not None:
-        arrays["marks"] = take.marks.astype(np.uint8)
+    arrays: Arrays
+    match take:
+        case MarkerTake():
+            header |= {"names": take.names, "unit": take.unit}
+            header |= {"first_frame": int(take.first_frame), "labelled": bool(take.labelled)}
+            arrays = {"points": take.points.astype(np.float32)}
+            arrays |= {} if take.marks is None else {"marks": take.marks.astype(np.uint8)}
+        case WeightTake():
+            header["names"] = take.names
+            arrays = {"values": take.values.astype(np.float32)}
+            arrays |= {_ROTATION + part: turn.astype(np.float32) for part, turn in take.rotations.items()}
+        case AudioTake():
+            arrays = {"samples": take.samples.astype(np.float32)}
     return pack(_WHAT, VERSION, header, arrays, compress=False)
 
 

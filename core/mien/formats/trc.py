@@ -2,7 +2,6 @@
 
 import math
 import re
-from typing import TextIO
 
 import numpy as np
 
@@ -12,8 +11,8 @@ from ..take import MarkerTake
 from .assemble import marker_take, note_miscount
 from .clock import by_frames, rate_of
 from .dialect import guarded, parse_setting, unguarded
+from .output import Output, write_rows
 from .overrides import Overrides, is_rate
-from .rows import write_rows
 from .sheet import Row, Sheet
 from .table import Body, read_table
 from .units import METRES
@@ -46,7 +45,7 @@ def read_trc(sheet: Sheet, overrides: Overrides) -> MarkerTake:
     return marker_take(names, points, overrides, notes, rate=rate, unit=unit, first_frame=frames[0])
 
 
-def write_trc(take: MarkerTake, file: TextIO, title: str) -> None:
+def write_trc(take: MarkerTake, out: Output) -> None:
     rate, count = f"{take.rate:.10g}", len(take.names)
     settings = {
         "DataRate": rate,
@@ -59,18 +58,18 @@ def write_trc(take: MarkerTake, file: TextIO, title: str) -> None:
         "OrigNumFrames": take.frames,
     }
     headings = [
-        ["PathFileType", "4", "(X/Y/Z)", _cell(title)],
+        ["PathFileType", "4", "(X/Y/Z)", _cell(out.name)],
         list(settings),
         list(map(str, settings.values())),
         ["Frame#", "Time", *(cell for name in take.names for cell in (_cell(name), "", ""))],
         ["", "", *(f"{axis}{number + 1}" for number in range(count) for axis in "XYZ")],
         [],
     ]
-    file.writelines("\t".join(row) + "\n" for row in headings)
+    out.write("".join("\t".join(row) + "\n" for row in headings))
     clock = np.column_stack([take.first_frame + np.arange(take.frames), take.times])
     values = take.points.reshape(take.frames, -1)
     # OpenSim does not count a row's last cell if it is empty, unless a tab closes it.
-    write_rows(file, "\t", ["%d", "%.6f"], clock, values, 1 / METRES["mm"], end="\t\n")
+    write_rows(out, "\t", ["%d", "%.6f"], clock, values, 1 / METRES["mm"], end="\t\n")
 
 
 def _cell(name: str) -> str:

@@ -11,6 +11,8 @@ from ..arrays import Array
 from ..errors import MienError
 from ..take import AudioTake
 from . import limits
+from .output import Output
+from .overrides import Overrides
 
 _PCM, _FLOAT, _A_LAW, _MU_LAW, _EXTENSIBLE = 1, 3, 6, 7, 0xFFFE
 _WIDTHS = {_PCM: (1, 2, 3, 4), _FLOAT: (4, 8), _A_LAW: (1,), _MU_LAW: (1,)}
@@ -47,7 +49,8 @@ def is_wav(start: bytes) -> bool:
     return start[:4] in (b"RIFF", b"RIFX", b"RF64", b"BW64") and start[8:12] == b"WAVE"
 
 
-def read_wav(file: BinaryIO, size: int) -> AudioTake:
+def read_wav(file: BinaryIO, size: int, overrides: Overrides) -> AudioTake:
+    """None of the overrides applies to sound."""
     encoding, stated = _find_sound(file)
     notes = []
     length = room = size - file.tell()
@@ -69,10 +72,10 @@ def read_wav(file: BinaryIO, size: int) -> AudioTake:
     return AudioTake(samples, rate=float(encoding.rate), notes=tuple(notes))
 
 
-def write_wav(take: AudioTake, file: BinaryIO) -> None:
+def write_wav(take: AudioTake, out: Output) -> None:
     """As 16-bit mono."""
     levels = np.clip(np.rint(take.samples * _FULL_SCALE), -_FULL_SCALE, _FULL_SCALE - 1)
-    with wave.open(file, "wb") as sound:
+    with wave.open(out.file, "wb") as sound:
         sound.setparams((1, 2, round(take.rate), take.frames, "NONE", ""))
         sound.writeframes(levels.astype(np.int16).tobytes())
 

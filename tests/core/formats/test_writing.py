@@ -8,8 +8,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from mien.endings import WRITTEN_AS
 from mien.errors import MienError
 from mien.formats import read_take, write_take
+from mien.formats.registry import WRITERS
 from mien.formats.stored import take_from_bytes, take_to_bytes
 from mien.storage import pack
 from mien.take import AudioTake, MarkerTake, Status, WeightTake
@@ -140,6 +142,10 @@ def test_c3d_marks_filled_samples_as_computed(tmp_path):
     assert np.frombuffer(written(take, tmp_path / "take.c3d").read_bytes()[-512:], "<f4")[
         3:12:4
     ].tolist() == [1, 0, 0]
+
+
+def test_the_endings_that_are_offered_are_those_that_have_a_writer():
+    assert [(kind, ending) for kind, endings in WRITTEN_AS.items() for ending in endings] == list(WRITERS)
 
 
 def test_a_refused_write_leaves_what_was_there(tmp_path):

@@ -1,6 +1,7 @@
-"""Writing rows of numbers as text."""
+"""The file that a writer fills, and rows of numbers as text."""
 
-from typing import TextIO
+from dataclasses import dataclass
+from typing import BinaryIO
 
 import numpy as np
 
@@ -10,8 +11,19 @@ _DECIMALS = 5
 _VALUES_AT_ONCE = 2**16
 
 
+@dataclass(frozen=True)
+class Output:
+    """A scratch `file`, which is given the `name` once it is whole."""
+
+    file: BinaryIO
+    name: str
+
+    def write(self, text: str) -> None:
+        self.file.write(text.encode(errors="replace"))
+
+
 def write_rows(
-    file: TextIO,
+    out: Output,
     separator: str,
     clock_formats: list[str],
     clock: Array,
@@ -26,4 +38,4 @@ def write_rows(
         frames = slice(start, start + step)
         rounded = np.round(values[frames].astype(float) * scale, _DECIMALS) + 0.0  # so that none is -0.0
         rows = np.column_stack([clock[frames], rounded])
-        file.write(((line * len(rows)) % tuple(rows.ravel().tolist())).replace("nan", ""))
+        out.write(((line * len(rows)) % tuple(rows.ravel().tolist())).replace("nan", ""))

@@ -1,0 +1,75 @@
+"""Every format of take, a line each. The first reader that recognises a file reads it.
+
+A reader is a pair: a function that recognises the file, and one that reads it, given also the `Overrides`.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from ..take import AudioTake, MarkerTake, WeightTake
+from . import (
+    audio2face,
+    bvh,
+    c3d,
+    c3d_writer,
+    face_cap,
+    fbx,
+    ifacialmocap,
+    json_file,
+    live_link,
+    motive,
+    nexus,
+    openface,
+    openseeface,
+    plain_csv,
+    py_feat,
+    qualisys,
+    rhubarb,
+    trc,
+    wav,
+)
+from .output import Output
+
+# Recognised by its first bytes, and read from the open file and its size.
+BINARIES = (
+    (c3d.is_c3d, c3d.read_c3d),
+    (wav.is_wav, wav.read_wav),
+    (fbx.is_binary_fbx, fbx.read_binary_fbx),
+)
+
+# Recognised by a key of the outermost object, and read from that object.
+JSON = json_file.JsonFormats(
+    weightMat=("Audio2Face", audio2face.read_audio2face),
+    mouthCues=("Rhubarb", rhubarb.read_rhubarb_json),
+)
+
+# Other text that is no table: recognised by its start, and read from the whole.
+DOCUMENTS = (
+    (fbx.is_ascii_fbx, fbx.read_fbx),
+    (ifacialmocap.is_ifacialmocap, ifacialmocap.read_ifacialmocap),
+    (json_file.is_json, JSON.read),
+)
+
+# Recognised and read as a `Sheet`. A table that none of these knows goes to `plain_csv`.
+TABLES = (
+    (bvh.is_bvh, bvh.read_bvh),
+    (trc.is_trc, trc.read_trc),
+    (motive.is_motive, motive.read_motive),
+    (qualisys.is_qualisys, qualisys.read_qualisys),
+    (nexus.is_nexus, nexus.read_nexus),
+    (live_link.is_live_link, live_link.read_live_link),
+    (openface.is_openface, openface.read_openface),
+    (openseeface.is_openseeface, openseeface.read_openseeface),
+    (py_feat.is_py_feat, py_feat.read_py_feat),
+    (face_cap.is_face_cap, face_cap.read_face_cap),
+    (rhubarb.is_rhubarb, rhubarb.read_rhubarb),
+)
+
+# By the kind of take, and the file's ending.
+WRITERS: dict[tuple[str, str], Callable[[Any, Output], None]] = {
+    (MarkerTake.kind, ".c3d"): c3d_writer.write_c3d,
+    (MarkerTake.kind, ".trc"): trc.write_trc,
+    (MarkerTake.kind, ".csv"): plain_csv.write_markers,
+    (WeightTake.kind, ".csv"): plain_csv.write_weights,
+    (AudioTake.kind, ".wav"): wav.write_wav,
+}
