@@ -72,10 +72,6 @@ def in_folder(folder: str, owner: object, names: Any) -> Arrays:
     return {f"{folder}/{name}": np.array(getattr(owner, name), order="C") for name in names}
 
 
-def prefixed(prefix: str, arrays: Arrays) -> Arrays:
-    return {f"{prefix}/{name}": array for name, array in arrays.items()}
-
-
 def check_axes(arrays: Arrays, axes: Axes, sizes: Mapping[str, int], kinds: str = "f") -> None:
     """Refuse arrays that are absent, not finite, or at odds with `sizes` or each other about an axis."""
     found = dict(sizes)

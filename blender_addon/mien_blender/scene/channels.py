@@ -8,7 +8,7 @@ import numpy as np
 from bpy.types import ID, Key, Object
 
 from mien.arrays import Array
-from mien.controls import spins
+from mien.controls import rotation_vectors
 
 from . import shape_keys
 from .addresses import Address, Channel, Owners
@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     from mien.controls.survey import ControlSurvey
 
 _SPINS = {
-    "rotation_quaternion": (spins.to_quaternions, spins.from_quaternions),
-    "rotation_axis_angle": (spins.to_axis_angles, spins.from_axis_angles),
+    "rotation_quaternion": (rotation_vectors.to_quaternions, rotation_vectors.from_quaternions),
+    "rotation_axis_angle": (rotation_vectors.to_axis_angles, rotation_vectors.from_axis_angles),
 }
 
 

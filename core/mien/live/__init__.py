@@ -1,1 +1,1 @@
-"""Packets to a take: a module a protocol, the receiver, and the journal that a recording is kept in."""
+"""Packets to a take: a module a protocol, all listed in `registry`; the receiver; a recording's journal."""

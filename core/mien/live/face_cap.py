@@ -4,8 +4,9 @@ import struct
 
 from ..face.vocabulary import both_sides
 from . import osc
-from .frame import BadPacket, Decoder, Frame, numbers, weight
-from .turns import Turn, from_y_up_degrees, unit
+from .decoder import BadPacket, Decoder, numbers, weight
+from .frame import Frame
+from .quaternions import Quaternion, from_y_up_degrees, unit
 
 _STEMS = (
     "browInnerUp browDown browOuterUp eyeLookUp eyeLookDown eyeLookIn eyeLookOut eyeBlink eyeSquint eyeWide "
@@ -54,7 +55,7 @@ class FaceCapDecoder(Decoder):
             self._last, self._fresh = self._fresh, set()
         return frames
 
-    def _read(self, packet: bytes) -> tuple[dict[str, float], dict[str, Turn]]:
+    def _read(self, packet: bytes) -> tuple[dict[str, float], dict[str, Quaternion]]:
         weights, turns, quaternion = {}, {}, None
         lone = len(packet) == _WEIGHT.size and packet.startswith(_WEIGHT_START)  # as thousands a second are
         for address, arguments in [("/W", _WEIGHT.unpack(packet))] if lone else osc.messages(packet):

@@ -2,17 +2,11 @@
 
 from ..formats.ifacialmocap import NOT_SHAPES, TRACKING, is_ifacialmocap, parse_frames
 from ..names import PARTS
-from .frame import BadPacket, Decoder, Frame, numbers, weight
-from .turns import from_y_up_degrees
+from .decoder import BadPacket, Decoder, numbers, weight
+from .frame import Frame
+from .quaternions import from_y_up_degrees
 
 PORT = 49983  # where both apps send to
-# By the port that each app listens on.
-GREETINGS = {
-    49983: b"iFacialMocap_sahuasouryya9218sauhuiayeta91555dy3719|sendDataVersion=v2",
-    49993: b"FACEMOTION3D_OtherStreaming",
-}
-FAREWELLS = {49993: b"StopStreaming_FACEMOTION3D"}
-BINARY_MARK = b"FMV3"
 
 _GLANCE = 512  # bytes
 _MOST_UNKNOWN = 0.1  # of the fields: a later version may add some
@@ -20,6 +14,12 @@ _MOST_UNKNOWN = 0.1  # of the fields: a later version may add some
 
 class IFacialMocapDecoder(Decoder):
     protocol = "iFacialMocap"
+    greetings = {
+        49983: b"iFacialMocap_sahuasouryya9218sauhuiayeta91555dy3719|sendDataVersion=v2",
+        49993: b"FACEMOTION3D_OtherStreaming",
+    }
+    farewells = {49993: b"StopStreaming_FACEMOTION3D"}
+    hints = {b"FMV3": "The app sends its binary format. Stop it, and give Mien the phone's address instead."}
 
     def __init__(self) -> None:
         super().__init__()

@@ -7,20 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from . import limits, timing
-from .face_cap import FaceCapDecoder
-from .frame import BadPacket, Decoder, Frame
-from .ifacialmocap import BINARY_MARK, IFacialMocapDecoder
-from .live_link import LiveLinkDecoder
+from .decoder import BadPacket, Decoder
+from .frame import Frame
 from .network import Address, is_on_internet
 from .order import FrameOrder, Sequencer
-from .vmc import VmcDecoder
+from .registry import DECODERS
 
-DECODERS: tuple[type[Decoder], ...] = (LiveLinkDecoder, VmcDecoder, FaceCapDecoder, IFacialMocapDecoder)
 FAULTS = ("lost", "late", "repeated", "damaged", "foreign", "over the rate limit")
 SILENCE = 1.0  # seconds without a frame, after which the connection counts as dropped
 
 _BLOCK = 600  # frames whose losses are counted together
-_BINARY = "The app sends its binary format. Stop it, and give Mien the phone's address instead."
+_HINTS = {start: hint for each in DECODERS for start, hint in each.hints.items()}
 _NAMES = (
     f"Some shapes are left out: the limits are {limits.MAX_SHAPES} shapes, "
     f"and {limits.MAX_NAME_LENGTH} letters a name."
@@ -28,7 +25,7 @@ _NAMES = (
 
 
 @dataclass
-class _Allowance:
+class _TokenBucket:
     """So many a second, and two seconds' worth at once: packets that were held up come all together."""
 
     rate: float
@@ -58,7 +55,10 @@ class Intake:
         self._counts = Counter[str]()
         self._sequencer = Sequencer()
         self._block: list[tuple[float, float]] = []
-        self._packets, self._frames = _Allowance(limits.MAX_PACKET_RATE), _Allowance(limits.MAX_FRAME_RATE)
+        self._packets, self._frames = (
+            _TokenBucket(limits.MAX_PACKET_RATE),
+            _TokenBucket(limits.MAX_FRAME_RATE),
+        )
 
     def take(self, packet: bytes, source: Address, now: float) -> list[tuple[Frame, FrameOrder]]:
         """The frames to keep, of which the late ones are not to be shown."""
@@ -72,7 +72,7 @@ class Intake:
             frames = self._decode(packet, source, now)
         except BadPacket:
             self._counts["damaged"] += 1
-            self.hint = _BINARY if packet.startswith(BINARY_MARK) else self.hint
+            self.hint = next((hint for start, hint in _HINTS.items() if packet.startswith(start)), self.hint)
             return []
         judged = [(frame, self._judge(frame)) for frame in frames]
         return [(frame, order) for frame, order in judged if order is not None]

@@ -15,7 +15,7 @@ from ..errors import MienError
 from ..storage import FilePath
 from ..take import WeightTake
 from . import limits
-from .board import Board
+from .mailbox import Mailbox
 from .network import Phone
 from .receiver import Reception
 from .rest import Rest
@@ -43,7 +43,7 @@ class Listener:
     ) -> None:
         self._scratch = tempfile.TemporaryDirectory(prefix="mien-", ignore_cleanup_errors=True)
         self._folder = Path(self._scratch.name)
-        self._reports, self._poses = Board(self._folder / "reports"), Board(self._folder / "poses")
+        self._reports, self._poses = Mailbox(self._folder / "reports"), Mailbox(self._folder / "poses")
         self._asked, self._staged, self._cast, self.arrival = 1, 0, 0, 0.0
         self._report: tuple[int, Any, Any] = (0, None, None)
         (self._folder / "open").write_bytes(pickle.dumps((host, port, phone)))

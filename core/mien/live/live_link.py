@@ -6,8 +6,9 @@ import struct
 from ..face.vocabulary import both_sides
 from ..formats.angles import UNREAL_EYE, UNREAL_HEAD
 from . import limits
-from .frame import BadPacket, Decoder, Frame, numbers, weight
-from .turns import from_angles
+from .decoder import BadPacket, Decoder, numbers, weight
+from .frame import Frame
+from .quaternions import from_angles
 
 _START = b"\6\0\0"  # the version, and the start of a length
 _LENGTH = struct.Struct(">I")

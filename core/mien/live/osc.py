@@ -3,7 +3,7 @@
 import struct
 
 from . import limits
-from .frame import BadPacket
+from .decoder import BadPacket
 
 Message = tuple[str, tuple[object, ...]]
 

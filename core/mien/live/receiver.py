@@ -4,18 +4,20 @@ import math
 import select
 import time
 from collections import Counter, deque
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from typing import Self
 
 from ..errors import MienError
 from ..storage import FilePath
-from . import ifacialmocap, limits
+from . import limits
 from .frame import Frame
 from .intake import SILENCE, Intake
 from .journal import JournalWriter
 from .network import Phone, addresses_to_type, open_socket
 from .order import FrameOrder
+from .registry import DECODERS
 from .rest import Rest
 
 _LARGEST_PACKET = 2**16
@@ -66,8 +68,8 @@ class Receiver:
         """A recording that was not ended stays in its journal, as after a crash."""
         if self._journal:
             self._journal.close()
-        if isinstance(self._intake.decoder, ifacialmocap.IFacialMocapDecoder):
-            self._send(ifacialmocap.FAREWELLS)
+        if self._intake.decoder:
+            self._send(self._intake.decoder.farewells)
         self._socket.close()
 
     @property
@@ -157,7 +159,8 @@ class Receiver:
         silent = not self._recent or now - self._recent[-1].arrival > SILENCE
         if silent and now - self._greeted > _GREETING_SECONDS:
             self._greeted = now
-            self._send(ifacialmocap.GREETINGS)
+            for each in DECODERS:
+                self._send(each.greetings)
 
     def _end_if_due(self, now: float) -> None:
         if self._journal is None or self._began is None:
@@ -171,7 +174,7 @@ class Receiver:
     def _end_unwritten(self, error: OSError) -> None:
         self.end_recording(f"The recording ended, as no more could be written: {error.strerror or error}.")
 
-    def _send(self, messages: dict[int, bytes]) -> None:
+    def _send(self, messages: Mapping[int, bytes]) -> None:
         if self._phone is None:
             return
         for port, message in messages.items():

@@ -10,11 +10,11 @@ from ..names import PARTS
 from ..storage import FilePath
 from ..take import WeightTake
 from . import timing
-from .frame import weight
+from .decoder import weight
 from .intake import FAULTS, counted
 from .journal import Journal, read_journal
+from .quaternions import IDENTITY, from_rest, unit
 from .rest import Rest
-from .turns import STILL, from_rest, unit
 
 _BRIDGED = 0.25  # seconds: over a longer gap the face holds still, as it did live, and moves on at its end
 
@@ -49,7 +49,7 @@ def read_recording(path: FilePath) -> Recording:
     rotations = {
         part: _spread(from_rest(turns.astype(float), at_rest), places, frames, reach)
         for part, turns, at_rest in zip(PARTS, journal.turns[rows].swapaxes(0, 1), rest.turns, strict=True)
-        if np.any(turns != STILL)  # which senders write for a part that they do not track
+        if np.any(turns != IDENTITY)  # which senders write for a part that they do not track
     }
     values = _spread(journal.values[rows], places, frames, reach)
     notes = _notes(

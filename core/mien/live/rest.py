@@ -8,7 +8,7 @@ import numpy as np
 from ..errors import MienError
 from ..names import PARTS
 from .frame import Frame
-from .turns import STILL, Turn, unit
+from .quaternions import IDENTITY, Quaternion, unit
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,7 @@ class Rest:
 
     names: tuple[str, ...] = ()
     values: tuple[float, ...] = ()
-    turns: tuple[Turn, ...] = (STILL,) * len(PARTS)
+    turns: tuple[Quaternion, ...] = (IDENTITY,) * len(PARTS)
 
     @classmethod
     def of(cls, frames: Sequence[Frame]) -> "Rest":

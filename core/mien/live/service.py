@@ -19,8 +19,8 @@ from typing import Any, Protocol
 
 from ..errors import MienError
 from ..take import WeightTake
-from .board import Board
 from .frame import Frame
+from .mailbox import Mailbox
 from .receiver import Receiver
 from .rest import Rest
 
@@ -42,12 +42,12 @@ class _Stage(threading.Thread):
     It posts how many orders it has had, a frame's arrival, and the pose or why there is none.
     """
 
-    def __init__(self, board: Board, receiver: Receiver) -> None:
+    def __init__(self, mailbox: Mailbox, receiver: Receiver) -> None:
         super().__init__(daemon=True)
         self.orders: deque[Path] = deque()
         self.frames: deque[Frame] = deque(maxlen=_BACKLOG)
         self.work = threading.Event()
-        self._board, self._receiver, self._obeyed = board, receiver, 0
+        self._mailbox, self._receiver, self._obeyed = mailbox, receiver, 0
         self._follower: Follows | None = None
 
     def run(self) -> None:
@@ -60,7 +60,7 @@ class _Stage(threading.Thread):
                     traceback.print_exc()
                     error = MienError(f"Mien failed ({error!r}); the system console has the details")
                     self._follower = None
-                self._board.post((self._obeyed, 0.0, error))
+                self._mailbox.post((self._obeyed, 0.0, error))
 
     def _catch_up(self) -> None:
         while self.orders:
@@ -73,13 +73,13 @@ class _Stage(threading.Thread):
         while self.frames and not self.orders:
             frame = self.frames.popleft()
             if self._follower and (pose := self._follower.follow(frame, self._receiver.rest)):
-                self._board.post((self._obeyed, frame.arrival, pose))
+                self._mailbox.post((self._obeyed, frame.arrival, pose))
 
 
 def serve(folder: Path) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C in a console is meant for the parent
     sys.setswitchinterval(_TURN_SECONDS)
-    reports, poses = Board(folder / "reports"), Board(folder / "poses")
+    reports, poses = Mailbox(folder / "reports"), Mailbox(folder / "poses")
     try:
         receiver = Receiver(*_read_order(folder / "open"))
     except MienError as error:
@@ -91,7 +91,7 @@ def serve(folder: Path) -> None:
     os._exit(0)  # without waiting for a follower that is still getting ready
 
 
-def _obey(folder: Path, receiver: Receiver, reports: Board, stage: _Stage) -> None:
+def _obey(folder: Path, receiver: Receiver, reports: Mailbox, stage: _Stage) -> None:
     """Each report is how many questions were answered, the last answer, and the reception."""
     names, answered, answer, reported = _lines_of_input(), 1, None, 0.0
     stage.start()

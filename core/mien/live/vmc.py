@@ -3,8 +3,9 @@
 import math
 
 from . import osc
-from .frame import BadPacket, Decoder, Frame, numbers, weight
-from .turns import STILL, Turn, product, unit
+from .decoder import BadPacket, Decoder, numbers, weight
+from .frame import Frame
+from .quaternions import IDENTITY, Quaternion, product, unit
 
 _EYES = {"LeftEye": "left_eye", "RightEye": "right_eye"}
 _BONES = ("Neck", "Head", *_EYES)
@@ -17,7 +18,7 @@ class VmcDecoder(Decoder):
 
     def __init__(self) -> None:
         super().__init__()
-        self._bones = dict.fromkeys(_BONES, STILL)
+        self._bones = dict.fromkeys(_BONES, IDENTITY)
         self._time, self._timed_at = math.nan, -math.inf
 
     @staticmethod
@@ -51,6 +52,6 @@ class VmcDecoder(Decoder):
         return [self._frame(arrival, clock)]
 
 
-def _from_unity(x: float, y: float, z: float, w: float) -> Turn:
+def _from_unity(x: float, y: float, z: float, w: float) -> Quaternion:
     """Unity is left-handed, with Y up and the avatar facing Z."""
     return unit((x, z, -y, w))

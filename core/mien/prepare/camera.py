@@ -17,8 +17,8 @@ _POSE = 9  # unknowns of a frame before its expression: a turn, a shift, a size,
 _FRAMES_WORTH = 20  # a tracker's errors last, so however many frames there are, they count as so many
 _NOISE = 1e-3 + 4e-3 * part("outline") + 1e-3 * part("chin")  # the outline slides as the head turns
 _DEPTH_NOISE = 3.0  # times that: a tracker only guesses at depth
-# One over the camera's distance in metres. The doubt is small, or perspective would explain an unusual face.
-_USUAL_NEARNESS, _NEARNESS_DOUBT, _NEAREST = 1.5, 0.15, 6.0
+# One over the camera's distance in metres. It varies little, or perspective would explain an unusual face.
+_USUAL_NEARNESS, _NEARNESS_DEVIATION, _NEAREST = 1.5, 0.15, 6.0
 _LEAST_USE = 0.05  # of a move's usual size
 _ASPECTS = np.array([1, 4 / 3, 3 / 4, 16 / 9, 9 / 16])  # of pictures that run from 0 to 1 both ways
 _OWN_ASPECT = 0.15  # a face's own proportions can pass for this much of the picture's
@@ -40,7 +40,7 @@ class Camera:
 
 
 @dataclass(frozen=True, eq=False)
-class Views:
+class FramePoses:
     """For each frame: the head's `turns` (3, 3), `shifts` (3,), size in the picture, and `moves`.
 
     `slants` (2,) tilts its depth, which some trackers measure along the ray and some along the camera's axis.
@@ -52,8 +52,8 @@ class Views:
     slants: Array
     moves: Array
 
-    def stepped(self, steps: Array) -> "Views":
-        return Views(
+    def stepped(self, steps: Array) -> "FramePoses":
+        return FramePoses(
             Rotation.from_rotvec(steps[:, :3]).as_matrix() @ self.turns,
             self.shifts + steps[:, 3:6],
             self.sizes * np.exp(steps[:, 6].clip(-0.3, 0.3)),
@@ -63,49 +63,49 @@ class Views:
 
 
 class _Projection:
-    """The fitted `faces` before the camera, and by how much each landmark `misses` the picture, in metres."""
+    """The fitted `faces` before the camera, and each landmark's `residuals` in the picture, in metres."""
 
-    def __init__(self, points: Array, camera: Camera, views: Views) -> None:
-        self._camera, self._views, self._seen = camera, views, np.isfinite(points[..., 0])
-        middles, sizes = np.nanmean(points, axis=1, keepdims=True), views.sizes[:, None, None]
-        self.faces = (camera.face + np.tensordot(views.moves, usual_moves(), 1)) @ views.turns.swapaxes(1, 2)
+    def __init__(self, points: Array, camera: Camera, poses: FramePoses) -> None:
+        self._camera, self._poses, self._seen = camera, poses, np.isfinite(points[..., 0])
+        middles, sizes = np.nanmean(points, axis=1, keepdims=True), poses.sizes[:, None, None]
+        self.faces = (camera.face + np.tensordot(poses.moves, usual_moves(), 1)) @ poses.turns.swapaxes(1, 2)
         self._nearness = np.minimum(camera.lens * sizes, _NEAREST)
         self.growth = (1 + self._nearness * self.faces[..., 1:2]).clip(0.3) ** -_PICTURE
         aside = (middles - camera.centre) * camera.stretch * _PICTURE / sizes
         self._rays = (self.faces + aside) * self.growth
         self._shown = self._rays - aside
-        self._shown[..., 1] += np.einsum("fmi,fi->fm", self.faces[..., ::2], views.slants)
+        self._shown[..., 1] += np.einsum("fmi,fi->fm", self.faces[..., ::2], poses.slants)
         # Sizes are judged against the usual face, or a smaller one would win by differing less from it.
-        self._usual = (USUAL_FACE - _MIDDLE) @ views.turns.swapaxes(1, 2) * self.growth
-        self.misses = (points - middles) * camera.stretch / sizes - views.shifts[:, None] - self._shown
+        self._usual = (USUAL_FACE - _MIDDLE) @ poses.turns.swapaxes(1, 2) * self.growth
+        self.residuals = (points - middles) * camera.stretch / sizes - poses.shifts[:, None] - self._shown
 
     def weighted(self, values: Array) -> Array:
         """(frames, landmarks, 3, n) as (frames, coordinates, n), in units of noise."""
         trust = (self._seen / _NOISE)[..., None] * [1, bool(self._camera.stretch[1]) / _DEPTH_NOISE, 1]
         return (values * trust[..., None]).reshape(len(values), trust[0].size, -1)
 
-    def weighted_misses(self) -> Array:
-        return self.weighted(np.nan_to_num(self.misses)[..., None])
+    def weighted_residuals(self) -> Array:
+        return self.weighted(np.nan_to_num(self.residuals)[..., None])
 
-    def own_slopes(self) -> Array:
+    def own_jacobian(self) -> Array:
         """Of what is shown, in each frame's own unknowns."""
         through = self._through()
         by_turn = through @ np.cross(np.eye(3), self.faces[:, :, None]).swapaxes(2, 3)
         by_shift = np.broadcast_to(np.eye(3), by_turn.shape)
         by_slant = self.faces[:, :, None, ::2] * (1 - _PICTURE)[:, None]
-        by_move = through @ self._views.turns[:, None] @ usual_moves().transpose(1, 2, 0)
+        by_move = through @ self._poses.turns[:, None] @ usual_moves().transpose(1, 2, 0)
         return self.weighted(
             np.concatenate([by_turn, by_shift, self._usual[..., None], by_slant, by_move], 3)
         )
 
-    def shared_slopes(self, size: float) -> Array:
+    def shared_jacobian(self, size: float) -> Array:
         """In two stretches, the nearness of a face of that `size`, and the face."""
-        relative, count = (self._views.sizes / size)[:, None, None], self.faces.shape[1]
+        relative, count = (self._poses.sizes / size)[:, None, None], self.faces.shape[1]
         by_stretch = -self._usual[..., None] * np.eye(3)[:, 1:]
         by_nearness = -self._rays * self.growth * _PICTURE * self.faces[..., 1:2] * relative
-        by_face = np.einsum("fmij,mn->fminj", self._through() @ self._views.turns[:, None], np.eye(count))
-        slopes = [by_stretch, by_nearness[..., None], by_face.reshape(*self.faces.shape, -1)]
-        return self.weighted(np.concatenate(slopes, 3))
+        by_face = np.einsum("fmij,mn->fminj", self._through() @ self._poses.turns[:, None], np.eye(count))
+        columns = [by_stretch, by_nearness[..., None], by_face.reshape(*self.faces.shape, -1)]
+        return self.weighted(np.concatenate(columns, 3))
 
     def _through(self) -> Array:
         """(frames, landmarks, 3, 3): how the picture moves with a point before the camera."""
@@ -122,30 +122,30 @@ def fit_camera(points: Array, stretch: Array, normalised: bool) -> Camera:
     """
     middle = np.array([0.5, 0, 0.5]) if normalised else np.nanmean(points, axis=(0, 1))
     camera = Camera(stretch, 0.0, middle, USUAL_FACE - _MIDDLE)
-    views, use = _first_views(points, camera), np.ones(len(usual_moves()))
-    size, share = float(np.median(views.sizes)), min(_FRAMES_WORTH / len(points), 1)
+    poses, use = _first_poses(points, camera), np.ones(len(usual_moves()))
+    size, share = float(np.median(poses.sizes)), min(_FRAMES_WORTH / len(points), 1)
     usual_nearness = _USUAL_NEARNESS * (normalised or not stretch[1])
-    doubts = np.array([1, 1, _NEARNESS_DOUBT])
-    prior = block_diag(np.diag(doubts**-2), likeness_precision())
+    deviations = np.array([1, 1, _NEARNESS_DEVIATION])
+    prior = block_diag(np.diag(deviations**-2), likeness_precision())
     for count in range(_STEPS):
-        projection = _Projection(points, camera, views)
-        own, shared = projection.own_slopes(), projection.shared_slopes(size)
-        misses = projection.weighted_misses()
-        doubt, alone = _own_steps(misses, own, views, use)
-        following = doubt @ own.swapaxes(1, 2) @ shared
-        reduced, left = (shared - own @ following).reshape(-1, len(prior)), misses - own @ alone[..., None]
+        projection = _Projection(points, camera, poses)
+        own, shared = projection.own_jacobian(), projection.shared_jacobian(size)
+        residuals = projection.weighted_residuals()
+        covariance, alone = _own_steps(residuals, own, poses, use)
+        following = covariance @ own.swapaxes(1, 2) @ shared
+        reduced, left = (shared - own @ following).reshape(-1, len(prior)), residuals - own @ alone[..., None]
         unlike = (camera.face + _MIDDLE - USUAL_FACE).ravel()
         astray = np.r_[0, 0, camera.lens * size - usual_nearness, unlike]
         shared = share * shared.reshape(reduced.shape).T
         curvature = shared @ reduced + prior
         step = np.linalg.solve(curvature, shared @ left.ravel() - prior @ astray)
-        views, camera = views.stepped(alone - following @ step), _stepped(camera, step, size)
+        poses, camera = poses.stepped(alone - following @ step), _stepped(camera, step, size)
         if count == _STEPS // 2:
-            doubt_of_aspect = np.sqrt(np.linalg.inv(curvature)[1, 1])
-            if aspect := _standard_aspect(camera.stretch[2], doubt_of_aspect, normalised):
+            aspect_deviation = np.sqrt(np.linalg.inv(curvature)[1, 1])
+            if aspect := _standard_aspect(camera.stretch[2], aspect_deviation, normalised):
                 prior[1, 1], camera = 1e18, replace(camera, stretch=np.r_[camera.stretch[:2], aspect])
         # A face that hardly moves must not be thought to move whenever it turns: each move earns its leeway.
-        use = np.sqrt(np.mean(views.moves**2 + np.einsum("fkk->fk", doubt)[:, _POSE:] / 2, axis=0))
+        use = np.sqrt(np.mean(poses.moves**2 + np.einsum("fkk->fk", covariance)[:, _POSE:] / 2, axis=0))
         use = use.clip(_LEAST_USE, 1.5)
     return camera
 
@@ -155,27 +155,27 @@ def lift(points: Array, camera: Camera) -> tuple[Array, Array]:
 
     Each lies on its own ray from the camera, at the depth that the fit gives it, so no detail is lost.
     """
-    views = _first_views(points, camera)
+    poses = _first_poses(points, camera)
     for _ in range(_FRAME_STEPS):
-        projection = _Projection(points, camera, views)
-        misses = projection.weighted_misses()
-        views = views.stepped(
-            _own_steps(misses, projection.own_slopes(), views, np.ones(len(usual_moves())))[1]
+        projection = _Projection(points, camera, poses)
+        residuals = projection.weighted_residuals()
+        poses = poses.stepped(
+            _own_steps(residuals, projection.own_jacobian(), poses, np.ones(len(usual_moves())))[1]
         )
-    projection = _Projection(points, camera, views)
-    detail = projection.misses / projection.growth * _PICTURE * (1 - part("outline"))[:, None]
-    return (projection.faces + detail) @ views.turns, views.turns
+    projection = _Projection(points, camera, poses)
+    detail = projection.residuals / projection.growth * _PICTURE * (1 - part("outline"))[:, None]
+    return (projection.faces + detail) @ poses.turns, poses.turns
 
 
-def _standard_aspect(stretch: float, doubt: float, normalised: bool) -> float | None:
-    """The usual stretch of Z that this one is within its `doubt` of, so that one camera's takes agree."""
+def _standard_aspect(stretch: float, deviation: float, normalised: bool) -> float | None:
+    """The usual stretch of Z that this one is within its `deviation` of, so that one camera's takes agree."""
     usual = np.sign(stretch) * _ASPECTS[: None if normalised else 1]
     apart = np.abs(np.log(usual / stretch))
-    leeway = min(4 * doubt + 0.02, _OWN_ASPECT) if normalised else _OWN_ASPECT
+    leeway = min(4 * deviation + 0.02, _OWN_ASPECT) if normalised else _OWN_ASPECT
     return float(usual[apart.argmin()]) if apart.min() < leeway else None
 
 
-def _first_views(points: Array, camera: Camera) -> Views:
+def _first_poses(points: Array, camera: Camera) -> FramePoses:
     """Each frame's best affine picture of the face, made rigid."""
     trust = (np.isfinite(points[..., 0]) / _NOISE)[..., None]
     design = np.column_stack([camera.face, np.ones(len(camera.face))]) * trust
@@ -183,15 +183,15 @@ def _first_views(points: Array, camera: Camera) -> Views:
     left, stretches, right = np.linalg.svd(affine[:, :3], full_matrices=False)
     x, z = (left @ right).transpose(2, 0, 1)
     shifts, slants, moves = (np.zeros((len(points), count)) for count in (3, 2, len(usual_moves())))
-    return Views(np.stack([x, np.cross(z, x), z], 1), shifts, stretches.mean(1), slants, moves)
+    return FramePoses(np.stack([x, np.cross(z, x), z], 1), shifts, stretches.mean(1), slants, moves)
 
 
-def _own_steps(misses: Array, own: Array, views: Views, use: Array) -> tuple[Array, Array]:
+def _own_steps(residuals: Array, own: Array, poses: FramePoses, use: Array) -> tuple[Array, Array]:
     """The covariance of each frame's own unknowns, and its best step. `use` is the spread of each move."""
     precision = np.r_[np.ones(_POSE), use**-2.0]  # for the pose, only a damping
-    doubt = np.linalg.inv(own.swapaxes(1, 2) @ own + np.diag(precision))
-    pull = (own.swapaxes(1, 2) @ misses)[..., 0] - np.pad(views.moves, [(0, 0), (_POSE, 0)]) * precision
-    return doubt, (doubt @ pull[..., None])[..., 0]
+    covariance = np.linalg.inv(own.swapaxes(1, 2) @ own + np.diag(precision))
+    pull = (own.swapaxes(1, 2) @ residuals)[..., 0] - np.pad(poses.moves, [(0, 0), (_POSE, 0)]) * precision
+    return covariance, (covariance @ pull[..., None])[..., 0]
 
 
 def _stepped(camera: Camera, step: Array, size: float) -> Camera:

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..errors import MienError
 from ..live.frame import Frame
+from ..live.quaternions import IDENTITY, from_rest
 from ..live.rest import Rest
-from ..live.turns import STILL, from_rest
 from ..names import PARTS
 from ..rig import Rig
 from ..solve.actor import RestPose, WeightActor
@@ -55,7 +55,7 @@ class Follower:
         if not frame.values:
             return None
         # As in a recording, a part that has never turned is one that the sender does not track.
-        self._turning.update(part for part, turn in zip(PARTS, frame.turns, strict=True) if turn != STILL)
+        self._turning.update(part for part, turn in zip(PARTS, frame.turns, strict=True) if turn != IDENTITY)
         turns = {
             part: from_rest(np.array([turn]), ahead)
             for part, turn, ahead in zip(PARTS, frame.turns, rest.turns, strict=True)

@@ -6,7 +6,7 @@ from itertools import product
 
 from .crop import Picture, Square
 from .landmarker import Landmarker
-from .looking import SAME_FACE, ZOOMS, Sighting, look_around, look_at, tiles_of
+from .looking import SAME_FACE, ZOOMS, Detection, look_around, look_at, tiles_of
 
 _QUARTER = math.pi / 2
 _SURVEY, _SEARCH = 1.0, 0.25  # seconds between looks for other faces, and for a lost one
@@ -39,7 +39,7 @@ class FaceFollower:
         self._in_view = False
         self._searched_at, self._searches = -math.inf, 0
 
-    def follow(self, picture: Picture, frame: int) -> Sighting | None:
+    def follow(self, picture: Picture, frame: int) -> Detection | None:
         own = self._look_again(picture)
         if tiles := self._tiles(picture, frame, lost=own is None):
             found = look_around(self._tracker, picture, tiles, [own.square] if own else [])
@@ -52,15 +52,15 @@ class FaceFollower:
         self._in_view = own is not None
         return own
 
-    def _look_again(self, picture: Picture) -> Sighting | None:
+    def _look_again(self, picture: Picture) -> Detection | None:
         """Where it was. Among others, a face that has been away must be named anew."""
         if self.face is None or self.face >= len(self._last_seen):
             return None
         if not self._in_view and len(self._last_seen) > 1:
             return None
-        if sighting := look_at(self._tracker, picture, self._last_seen[self.face]):
-            self._last_seen[self.face] = sighting.square
-        return sighting
+        if detection := look_at(self._tracker, picture, self._last_seen[self.face]):
+            self._last_seen[self.face] = detection.square
+        return detection
 
     def _tiles(self, picture: Picture, frame: int, lost: bool) -> list[Square]:
         """A glance at every frame while the face is lost, and a wider search now and then."""
@@ -80,7 +80,7 @@ class FaceFollower:
         turn = self._searches // 2 % 4
         return whole + tiles_of(picture, ZOOMS[1] if turn else ZOOMS[2], turn * _QUARTER)
 
-    def _look_everywhere(self, picture: Picture) -> list[Sighting]:
+    def _look_everywhere(self, picture: Picture) -> list[Detection]:
         for zoom, turns in ((ZOOMS[2], [0]), (ZOOMS[1], [1, 2, 3]), (ZOOMS[2], [1, 3])):
             tiles = [tile for turn in turns for tile in tiles_of(picture, zoom, turn * _QUARTER)]
             if found := look_around(self._tracker, picture, tiles):
@@ -88,10 +88,10 @@ class FaceFollower:
         return []
 
     def _name(
-        self, found: list[Sighting], picture: Picture, frame: int, taken: int | None
-    ) -> dict[int, Sighting]:
+        self, found: list[Detection], picture: Picture, frame: int, taken: int | None
+    ) -> dict[int, Detection]:
         """Each face that was found is the nearest one that is known and not accounted for, or else is new."""
-        squares, named = [sighting.square for sighting in found], {}
+        squares, named = [detection.square for detection in found], {}
         nameless = set(range(len(found)))
         pairs = product(range(len(found)), set(range(len(self._last_seen))) - {taken})
         for index, face in sorted(pairs, key=lambda pair: squares[pair[0]].apart(self._last_seen[pair[1]])):

@@ -31,7 +31,7 @@ _CELLS = np.concatenate(
 
 
 @dataclass(frozen=True, eq=False)
-class Sighting:
+class Detection:
     """`landmarks` is (LANDMARKS, 3) pixels: to the right, down and away. `certainty` is a log of odds."""
 
     landmarks: Array
@@ -49,7 +49,7 @@ class Sighting:
         return Square(x, y, _MARGIN * max(most - least), roll)
 
 
-def look_at(tracker: Landmarker, picture: Picture, square: Square) -> Sighting | None:
+def look_at(tracker: Landmarker, picture: Picture, square: Square) -> Detection | None:
     """The face that is in about this square, if there is one."""
     for _ in range(_MOST_CUTS):
         if not _LEAST_SIDE <= square.side <= 4 * max(picture.shape):
@@ -59,19 +59,19 @@ def look_at(tracker: Landmarker, picture: Picture, square: Square) -> Sighting |
             return None
         shares = points.reshape(LANDMARKS, 3).astype(float) / MESH_SIDE
         landmarks = np.column_stack([square.to_picture(shares[:, :2]), shares[:, 2] * square.side])
-        sighting, before = Sighting(landmarks, certainty.item()), square
-        square = sighting.square
+        detection, before = Detection(landmarks, certainty.item()), square
+        square = detection.square
         turned = abs(math.remainder(square.roll - before.roll, math.tau))
         if max(square.apart(before), abs(square.side / before.side - 1), turned / 2) < _STEADY:
             break
-    return sighting if square.side >= _LEAST_SIDE else None
+    return detection if square.side >= _LEAST_SIDE else None
 
 
 def look_around(
     tracker: Landmarker, picture: Picture, tiles: Iterable[Square], known: Sequence[Square] = ()
-) -> list[Sighting]:
+) -> list[Detection]:
     """The faces in these tiles, but for those in the `known` squares."""
-    found: list[Sighting] = []
+    found: list[Detection] = []
     tried: list[Square] = []
     for guess in (guess for tile in tiles for guess in _detect(tracker, picture, tile)):
         # A face that is upside down may pass for an upright one, so each way up gets its say.
@@ -79,13 +79,13 @@ def look_around(
         if again or any(guess.apart(square) < SAME_FACE for square in known):
             continue
         rough = look_at(tracker, picture, guess)
-        if sighting := rough and look_at(tracker, picture, rough.square):
-            found.append(sighting)
-            tried.append(sighting.square)
-    distinct: list[Sighting] = []
-    for sighting in sorted(found, key=lambda each: -each.certainty):
+        if detection := rough and look_at(tracker, picture, rough.square):
+            found.append(detection)
+            tried.append(detection.square)
+    distinct: list[Detection] = []
+    for detection in sorted(found, key=lambda each: -each.certainty):
         others = [*known, *(each.square for each in distinct)]
-        distinct += [sighting] * all(sighting.square.apart(square) >= SAME_FACE for square in others)
+        distinct += [detection] * all(detection.square.apart(square) >= SAME_FACE for square in others)
     return distinct
 
 

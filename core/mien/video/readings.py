@@ -8,7 +8,7 @@ from scipy.spatial.transform import Rotation
 from ..arrays import Array
 from . import mesh
 from .landmarker import Landmarker
-from .looking import Sighting
+from .looking import Detection
 
 ROW = len(mesh.SHAPES) + 10
 
@@ -38,11 +38,11 @@ class Readings:
         return cls(weights, head, lip_gap, mouth_width, iris_radius, lids, irises)
 
 
-def read_face(tracker: Landmarker, sighting: Sighting) -> Array:
+def read_face(tracker: Landmarker, detection: Detection) -> Array:
     """(ROW,), as `Readings.of` takes it apart."""
     # The weights go wrong on a rolled face, so it is levelled first.
-    weights, *_ = tracker.weights(sighting.landmarks[mesh.EXPRESSIVE, :2] @ sighting.square.axes.T)
-    rotation, points = tracker.canonical.fit(sighting.landmarks)
+    weights, *_ = tracker.weights(detection.landmarks[mesh.EXPRESSIVE, :2] @ detection.square.axes.T)
+    rotation, points = tracker.canonical.fit(detection.landmarks)
     left, _, up = points.T
     lengths = [
         np.subtract(*up[mesh.INNER_LIPS]),

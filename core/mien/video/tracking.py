@@ -88,8 +88,8 @@ def _read_all(
         repeats.append(picture is not None and np.array_equal(glance, last))
         if not repeats[-1]:
             with np.errstate(all="ignore"):
-                sighting = None if picture is None else follower.follow(picture, frame)
-                row = lost if sighting is None else read_face(tracker, sighting)
+                detection = None if picture is None else follower.follow(picture, frame)
+                row = lost if detection is None else read_face(tracker, detection)
         rows.extend(row)
         last = glance
     return np.frombuffer(rows, np.float32).reshape(-1, ROW), np.frombuffer(repeats, bool)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from mien.controls import spins
+from mien.controls import rotation_vectors
 from mien.controls.dials import Dial, Effect
 from mien.controls.names import bone_part
 from mien.controls.pose_set import PoseSet
@@ -26,12 +26,14 @@ def answered(probing, play):
 
 def test_rotation_vectors_agree_with_scipys():
     vectors = np.vstack([np.zeros(3), np.random.default_rng(0).uniform(-1, 1, (20, 3))])
-    quaternions = spins.to_quaternions(vectors)
+    quaternions = rotation_vectors.to_quaternions(vectors)
     np.testing.assert_allclose(
         quaternions[:, [1, 2, 3, 0]], Rotation.from_rotvec(vectors).as_quat(), atol=1e-12
     )
-    np.testing.assert_allclose(spins.from_quaternions(-0.7 * quaternions), vectors, atol=1e-12)
-    np.testing.assert_allclose(spins.from_axis_angles(spins.to_axis_angles(vectors)), vectors, atol=1e-12)
+    np.testing.assert_allclose(rotation_vectors.from_quaternions(-0.7 * quaternions), vectors, atol=1e-12)
+    np.testing.assert_allclose(
+        rotation_vectors.from_axis_angles(rotation_vectors.to_axis_angles(vectors)), vectors, atol=1e-12
+    )
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -14,9 +14,9 @@ from scipy.spatial.transform import Rotation
 from benchmarks import senders
 from mien.face.vocabulary import ARKIT_NAMES
 from mien.formats import angles, read_take
-from mien.live import face_cap, limits, live_link, osc, turns
-from mien.live.frame import BadPacket
-from mien.live.intake import DECODERS
+from mien.live import face_cap, limits, live_link, osc, quaternions
+from mien.live.decoder import BadPacket
+from mien.live.registry import DECODERS
 from mien.names import PARTS
 from tests.support import public_data
 
@@ -177,7 +177,7 @@ def test_ifacialmocap_and_facemotion3d_read_as_their_files_do(name, mark, tmp_pa
 
 @given(st.tuples(ANGLE, ANGLE, ANGLE), st.tuples(ANGLE, ANGLE, ANGLE))
 def test_turns_agree_with_scipy(now, rest):
-    ours = [turns.from_angles(*each, angles.UNREAL_HEAD) for each in (now, rest)]
+    ours = [quaternions.from_angles(*each, angles.UNREAL_HEAD) for each in (now, rest)]
     theirs = Rotation.from_rotvec(angles.rotation(np.array([now, rest]), angles.UNREAL_HEAD))
-    found = Rotation.from_rotvec(turns.from_rest(np.array(ours[:1]), ours[1])[0])
+    found = Rotation.from_rotvec(quaternions.from_rest(np.array(ours[:1]), ours[1])[0])
     assert (found.inv() * theirs[1].inv() * theirs[0]).magnitude() < 1e-7

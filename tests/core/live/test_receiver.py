@@ -153,7 +153,7 @@ def test_nothing_is_sent_but_the_handshake_to_a_typed_address(typed):
         with Receiver(LOOPBACK, 0, address) as receiver:
             phone.port = receiver.port
             receiver.poll(0)
-            assert received(phone) == [*ifacialmocap.GREETINGS.values()] * typed
+            assert received(phone) == [*ifacialmocap.IFacialMocapDecoder.greetings.values()] * typed
             phone.send(senders.ifacialmocap({"jawOpen": 50}), b"noise")
             drain(receiver)
             assert receiver.reception().protocol == "iFacialMocap" and received(phone) == []

@@ -11,7 +11,7 @@ _BYTES = 2**19
 _HEADER = struct.Struct("<QII")  # a serial number, the length, a checksum
 
 
-class Board:
+class Mailbox:
     """A file in a private folder, mapped by both. A notice that is read while being written is passed by."""
 
     def __init__(self, path: Path) -> None:
