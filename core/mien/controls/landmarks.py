@@ -8,7 +8,7 @@ from scipy import ndimage
 from scipy.sparse import csr_array
 
 from ..arrays import Array, Indices, Mask
-from ..face.surface import crossings
+from ..face.surface import cast_rays
 
 PIXELS = 256
 # Shares of the picture's side.
@@ -36,15 +36,9 @@ class DepthMap:
     @classmethod
     def of(cls, points: Array, triangles: Indices, corner: Array, side: float) -> "DepthMap":
         pixel = side / PIXELS
-        rays, owners, weights = crossings((points[:, ::2] - corner)[triangles] / pixel, PIXELS)
-        corners, numbers = triangles[owners], rays @ [1, PIXELS]
-        met = np.sum(weights * points[corners, 1], axis=1)
-        order = np.lexsort((met, numbers))
-        first = order[np.diff(numbers[order], prepend=-1) > 0]
-        depths = np.full(PIXELS**2, np.inf)
-        depths[numbers[first]] = met[first]
-        entries = weights[first].ravel(), (np.repeat(numbers[first], 3), corners[first].ravel())
-        return cls(corner, pixel, depths.reshape(PIXELS, -1), csr_array(entries, (PIXELS**2, len(points))))
+        flat = (points[:, ::2] - corner)[triangles] / pixel
+        blend, depths = cast_rays(flat, points[:, 1], triangles, PIXELS)
+        return cls(corner, pixel, depths.reshape(PIXELS, -1), blend)
 
 
 @dataclass(frozen=True, eq=False)

@@ -34,9 +34,8 @@ _RECOGNISABLE = 0.2  # a pose that explains less of its shape is not made
 _GAPE = 0.35  # of the distance between the eyes
 _JAW_GAIN = (0.6, 1.6)
 _LOWER_LID = 0.05  # its share of a blink
-_OVERLAP = (
-    1.13  # of the opening: the lid's inner edge passes the lower lid, so that no chink shows from below
-)
+# Of the opening: the lid's inner edge passes the lower lid, so that no chink shows from below.
+_OVERLAP = 1.13
 # What a miss along the edges costs, against one on the skin: where they must meet, and in any other pose.
 _TOUCHING, _KEEPING = 30.0, 3.0
 _LOCAL = 1 / 3  # the least share of a lid control's work that is around the eye

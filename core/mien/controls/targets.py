@@ -5,6 +5,7 @@ from scipy.spatial import KDTree
 
 from ..arrays import Array, Indices
 from ..face.proxy import reference_face
+from ..face.vocabulary import without_side
 from .landmarks import PIXELS, DepthMap, Landmarks, Opening
 
 # The landmarks of the reference face, in metres.
@@ -42,7 +43,7 @@ class Targets:
 
     def motion(self, name: str) -> Array:
         """(pixels, 3)."""
-        stem = name.removesuffix("Left").removesuffix("Right")
+        stem = without_side(name)
         if stem in _LIDS and self._marks.eyes:
             return self._lids(self._marks.eyes[name.endswith("Right")], *_LIDS[stem])
         delta = reference_face().deltas[reference_face().names.index(name)]

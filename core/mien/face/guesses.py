@@ -69,7 +69,7 @@ def _guess_mouth(inventory: Inventory, anatomy: Anatomy) -> None:
             for each in visemes:
                 each.role = Role.VISEME
         if jaw:
-            jaw.mean(guessed("aa", "visemes") if jaw.role == Role.VISEME else guessed("jawOpen"))
+            jaw.mean(guessed("aa", Role.VISEME) if jaw.role == Role.VISEME else guessed("jawOpen"))
     if not any(each.viseme and each.term and each.term.order for each in visemes):
         _name_visemes(anatomy, visemes)
 
@@ -117,7 +117,7 @@ def _name_visemes(anatomy: Anatomy, visemes: list[Shape]) -> None:
     for viseme, (merit, fits) in merits.items():
         free = [each for each in visemes if not each.viseme and fits[each.index]]
         if free and not any(each.viseme == viseme for each in visemes):
-            free[int(merit[[each.index for each in free]].argmax())].mean(guessed(viseme, "visemes"))
+            free[int(merit[[each.index for each in free]].argmax())].mean(guessed(viseme, Role.VISEME))
 
 
 def _guess_lids(inventory: Inventory, anatomy: Anatomy) -> None:

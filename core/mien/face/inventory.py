@@ -9,8 +9,9 @@ from ..arrays import Array
 from ..errors import MienError, listed
 from ..rig import Rig
 from .anatomy import Anatomy, find_anatomy
+from .classification import is_preset, is_toggle, keeps_to_the_mouth, named_role
 from .lexicon import ParsedName, Term, read_names
-from .roles import Role, is_preset, is_toggle, keeps_to_the_mouth, named_role
+from .roles import Role
 from .survey import survey
 from .vocabulary import JOBS, REGION_WORDS, channel_region
 
@@ -41,7 +42,7 @@ class Shape:
 
     def mean(self, term: Term | None) -> None:
         self.term, self.channels = term, term.channels(self.side) if term else {}
-        self.viseme = term.meaning if term and term.kind == "visemes" else ""
+        self.viseme = term.meaning if term and term.role == Role.VISEME else ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,8 +74,8 @@ class Inventory:
         return fields @ fields.T
 
 
-def guessed(meaning: str, kind: str = "blocks", source: str = BY_GEOMETRY) -> Term:
-    return Term(source, kind, meaning, 0, False, False)
+def guessed(meaning: str, role: Role = Role.BLOCK, source: str = BY_GEOMETRY) -> Term:
+    return Term(source, role, meaning, 0, False, False)
 
 
 def take_inventory(rig: Rig) -> Inventory:
@@ -96,17 +97,7 @@ def take_inventory(rig: Rig) -> Inventory:
             shape.region = _named_region(shape)
         else:
             _locate(rig, anatomy, shape)
-            if (
-                shape in unnamed
-                and shape.role == Role.BLOCK
-                and not shape.side
-                and is_preset(anatomy, shape.index)
-            ):
-                shape.role = Role.PRESET
-            elif shape.role == Role.PRESET and not (
-                shape.term or shape.pinned
-            ):  # `Happy` may be only a smile
-                shape.role = Role.BLOCK if keeps_to_the_mouth(anatomy, shape.index) else Role.PRESET
+            _tell_presets_from_blocks(anatomy, shape, shape in unnamed)
     _unmirror_swings(rig, shapes)
     return Inventory(rig, shapes, anatomy)
 
@@ -158,6 +149,14 @@ def _locate(rig: Rig, anatomy: Anatomy, shape: Shape) -> None:
     if side and shape.term and shape.term.meaning.startswith("eyeBlink"):
         shape.term = replace(shape.term, meaning="eyeBlink")
     shape.mean(shape.term)
+
+
+def _tell_presets_from_blocks(anatomy: Anatomy, shape: Shape, unnamed: bool) -> None:
+    """A nameless shape may be a whole expression, and `Happy` may be only a smile."""
+    if unnamed and shape.role == Role.BLOCK and not shape.side and is_preset(anatomy, shape.index):
+        shape.role = Role.PRESET
+    elif shape.role == Role.PRESET and not (shape.term or shape.pinned):
+        shape.role = Role.BLOCK if keeps_to_the_mouth(anatomy, shape.index) else Role.PRESET
 
 
 def _unmirror_swings(rig: Rig, shapes: list[Shape]) -> None:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 from importlib.resources import files
 
+from .roles import Role
 from .shape_names import name_words, side_of
 from .vocabulary import CORRECTIVE_WORDS, PART_WORDS, REGION_WORDS, VISEME_WORDS, both_sides, channel_region
 
@@ -25,10 +26,13 @@ Key = tuple[str, str]  # the words run together, and the sides in order
 
 @dataclass(frozen=True)
 class Term:
-    """An entry of a `vocabulary`. Its `kind` is "blocks", "visemes", "presets" or "toggles"."""
+    """An entry of a `vocabulary`: a building block, a viseme, a preset or a toggle.
+
+    `order` is its place in the file. It `adds` if it is listed in `together`, and its set may be `complete`.
+    """
 
     vocabulary: str
-    kind: str
+    role: Role
     meaning: str
     order: int
     adds: bool
@@ -37,7 +41,7 @@ class Term:
     def channels(self, side: str) -> dict[str, float]:
         """The ARKit channels that play a building block on this side, "" for both, with their shares."""
         found: dict[str, float] = {}
-        for part in self.meaning.split() if self.kind == "blocks" else ():
+        for part in self.meaning.split() if self.role == Role.BLOCK else ():
             stem, _, count = part.partition(":")
             pair = _LOOKS.get(stem) or both_sides(stem)
             chosen = [pair["LR".index(side)]] if side and len(pair) == 2 else pair
@@ -84,10 +88,10 @@ def _read_names(names: tuple[str, ...]) -> tuple[ParsedName, ...]:
     firsts = Counter(words[0] for words in spelt if len(words) > 1)
     families = {word for word, count in firsts.items() if count >= _A_SET}
     readings = [_read(name, words, families) for name, words in zip(names, spelt, strict=True)]
-    votes = Counter((each.family, term.vocabulary, term.kind) for each in readings for term in each.terms)
+    votes = Counter((each.family, term.vocabulary, term.role) for each in readings for term in each.terms)
 
     def likeliest(each: ParsedName) -> ParsedName:
-        terms = sorted(each.terms, key=lambda t: (-votes[each.family, t.vocabulary, t.kind], t.order))
+        terms = sorted(each.terms, key=lambda t: (-votes[each.family, t.vocabulary, t.role], t.order))
         return ParsedName(each.words, tuple(terms), each.side, each.family, each.part)
 
     return tuple(map(likeliest, readings))
@@ -117,7 +121,7 @@ def _suits(term: Term, prefix: list[str]) -> bool:
     """`eye_smile` is no smile, and `brow_A` no vowel."""
     regions = {channel_region(channel) for channel in term.channels("")} or {"mouth"}
     named = {region for region, words in REGION_WORDS.items() if words.intersection(prefix) - PART_WORDS}
-    return term.kind in ("presets", "toggles") or named <= regions
+    return term.role in (Role.PRESET, Role.TOGGLE) or named <= regions
 
 
 def _words(name: str) -> list[str]:
@@ -138,15 +142,18 @@ def _terms() -> dict[Key, dict[Term, str]]:
     known: dict[Key, dict[Term, str]] = {}
     order = 0
     for title, table in tables.items():
-        entries = {kind: dict.fromkeys(table.get(kind, ()), "") for kind in ("presets", "toggles")}
-        entries["blocks"] = tables.get(table.get("also"), {}).get("blocks", {}) | table.get("blocks", {})
-        entries["visemes"] = table.get("visemes", {})
-        for kind, meanings in entries.items():
+        entries = {
+            Role.PRESET: dict.fromkeys(table.get("presets", ()), ""),
+            Role.TOGGLE: dict.fromkeys(table.get("toggles", ()), ""),
+            Role.BLOCK: tables.get(table.get("also"), {}).get("blocks", {}) | table.get("blocks", {}),
+            Role.VISEME: table.get("visemes", {}),
+        }
+        for role, meanings in entries.items():
             for text, meaning in meanings.items():
                 order += 1
                 adds = text in table.get("together", ())
-                term = Term(title, kind, meaning, order, adds, table.get("complete", False))
-                for key, side in _spellings(text, sided=kind != "visemes"):
+                term = Term(title, role, meaning, order, adds, table.get("complete", False))
+                for key, side in _spellings(text, sided=role != Role.VISEME):
                     known.setdefault(key, {}).setdefault(term, side)
     return known
 

@@ -10,9 +10,10 @@ import numpy as np
 from ..arrays import Array, Indices, Mask
 from ..rig import Rig
 from .casting import Cast, cast_shapes, chosen_visemes
+from .classification import moving_leader, named_leader
 from .guesses import guess_missing
 from .inventory import BY_GEOMETRY, Inventory, Shape, take_inventory
-from .roles import Role, moving_leader, named_leader
+from .roles import Role
 from .survey import survey
 from .vocabulary import ARKIT_NAMES, BLINK_SHAPES, REGION_WORDS, VISEMES
 

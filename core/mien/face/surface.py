@@ -77,12 +77,20 @@ def first_hits(places: Array, depths: Array, triangles: Indices, side: int) -> c
 
     The vertices' `places` (vertices, 2) run from 0 to 1 across the grid.
     """
-    rays, owners, weights = crossings(places[triangles] * side - 0.5, side)
+    return cast_rays(places[triangles] * side - 0.5, depths, triangles, side)[0]
+
+
+def cast_rays(flat: Array, depths: Array, triangles: Indices, side: int) -> tuple[csr_array, Array]:
+    """As `first_hits`, for `flat` (triangles, 3, 2) corners in rays; with each hit's depth, or infinity."""
+    rays, owners, weights = crossings(flat, side)
     corners, numbers = triangles[owners], rays @ [1, side]
-    order = np.lexsort((np.sum(weights * depths[corners], axis=1), numbers))
+    met = np.sum(weights * depths[corners], axis=1)
+    order = np.lexsort((met, numbers))
     first = order[np.diff(numbers[order], prepend=-1) > 0]
+    nearest = np.full(side**2, np.inf)
+    nearest[numbers[first]] = met[first]
     entries = weights[first].ravel(), (np.repeat(numbers[first], 3), corners[first].ravel())
-    return csr_array(entries, shape=(side**2, len(places)))
+    return csr_array(entries, shape=(side**2, len(depths))), nearest
 
 
 def crossings(triangles: Array, side: int) -> tuple[Indices, Indices, Array]:

@@ -8,6 +8,7 @@ import numpy as np
 from ..arrays import Array, Indices, Mask, lengths
 from ..rig import Rig
 from .lexicon import read_names
+from .roles import Role
 from .surface import facial_shapes, loose_parts, motion_share, vertex_areas
 
 _EMPTY = 0.01  # of a large shape's greatest move
@@ -78,7 +79,9 @@ def _measure(rig: Rig) -> Survey:
         loose[shape] = (areas[at] * carried) @ np.square(moves[at], dtype=float) / energies[shape].sum()
     reach = peaks * np.abs(rig.limits).max(1).clip(1)
     live = energies.any(1)
-    named = np.array([any(t.kind in ("blocks", "visemes") for t in r.terms) for r in read_names(rig.names)])
+    named = np.array(
+        [any(t.role in (Role.BLOCK, Role.VISEME) for t in r.terms) for r in read_names(rig.names)]
+    )
     facial = np.zeros(count, bool)
     if live.any():
         live &= reach > _EMPTY * np.quantile(reach[live], 0.75)

@@ -1,4 +1,4 @@
-"""What the names of shapes say of them. A name is a hint, and geometry has the last word."""
+"""ARKit's channels and Oculus's visemes, into which every vocabulary is read, and telling words."""
 
 import re
 
@@ -103,6 +103,10 @@ CORRECTIVE_WORDS = {"fix", "corrective", "correction", "cbs", "combo"}
 def both_sides(stem: str) -> tuple[str, ...]:
     """The ARKit channels of this stem: a left and a right, or the one that there is."""
     return (stem,) if stem in ARKIT_NAMES else (f"{stem}Left", f"{stem}Right")
+
+
+def without_side(channel: str) -> str:
+    return channel.removesuffix("Left").removesuffix("Right")
 
 
 def channel_region(channel: str) -> str:

@@ -19,6 +19,7 @@ from .sheet import Sheet
 from .table import Body, read_table
 
 _CHANNEL = re.compile("[xyz](position|rotation|scale)")
+_BETWEEN_STATEMENTS = re.compile(r"[{}]|(?=\bCHANNELS\b)")
 
 
 @dataclass
@@ -63,9 +64,7 @@ def _read_header(sheet: Sheet) -> tuple[list[_Joint], dict[str, str], int]:
             settings[key] = value.strip()
             if key == "frame time":
                 return joints, settings, line
-        for statement in filter(
-            str.strip, re.split(r"\{|(\})|(?=\bCHANNELS\b)", text.replace("}", " } "))[::2]
-        ):
+        for statement in filter(str.strip, _BETWEEN_STATEMENTS.split(text)):
             _read_statement(statement, line, joints, inside)
         del inside[max(len(inside) - text.count("}"), 0) :]
     raise MienError("the BVH file has no Frame Time, and so no motion")

@@ -17,14 +17,8 @@ _WIDE_FROM = 7500  # the version from which a record's counts have 64 bits
 _SCALARS = {"Y": "<h", "B": "<B", "Z": "<b", "I": "<i", "F": "<f", "D": "<d", "L": "<q"}
 _ARRAYS = {"f": "<f4", "d": "<f8", "i": "<i4", "l": "<i8", "b": "u1", "c": "u1"}
 _DEEPEST = 32
-_UNWANTED = (
-    "Geometry",
-    "Video",
-    "Texture",
-    "Material",
-    "Deformer",
-    "Pose",
-)  # large, and no part of the motion
+# Large, and no part of the motion.
+_UNWANTED = ("Geometry", "Video", "Texture", "Material", "Deformer", "Pose")
 _TOKEN = re.compile(r';[^\r\n]*|"(?P<text>[^"]*)"|(?P<key>[\w|-]+) *:|(?P<brace>[{}])|(?P<word>[^\s,{}";]+)')
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..face.lexicon import read_names
+from ..face.roles import Role
 from ..face.vocabulary import SPOKEN_SHAPES, SPOKEN_VISEMES
 from ..models.base import Hyperparameters, SequenceModel
 from ..prepare.resample import resample
@@ -95,7 +96,7 @@ def _in_visemes(examples: Sequence[Example], rig: Rig | None) -> bool:
     """Whether the examples speak with whole mouths."""
     targets = [each.target for each in examples if isinstance(each.target, WeightTake)]
     moved = any(
-        reading.terms and reading.terms[0].kind == "visemes" and np.any(curve > _IN_PLAY)
+        reading.terms and reading.terms[0].role == Role.VISEME and np.any(curve > _IN_PLAY)
         for target in targets
         for reading, curve in zip(read_names(target.names), target.values.T, strict=True)
     )

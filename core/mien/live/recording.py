@@ -33,10 +33,8 @@ def read_recording(path: FilePath) -> Recording:
     journal = read_journal(path)
     with about(path):
         try:
-            rest, faults = (
-                _rest(journal),
-                {f: int(journal.header.get("faults", {}).get(f, 0)) for f in FAULTS},
-            )
+            rest, stored = _rest(journal), journal.header.get("faults", {})
+            faults = {fault: int(stored.get(fault, 0)) for fault in FAULTS}
         except (KeyError, TypeError, ValueError, AttributeError, OverflowError, IndexError) as error:
             raise MienError("the recording's journal is damaged") from error
     if not journal.names or np.isnan(journal.values[:, 0]).all():

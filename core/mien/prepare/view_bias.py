@@ -26,8 +26,7 @@ def remove_view_bias(still: Array, turns: Array, seconds: float) -> None:
     ridge = (motion.var(0) + 1e-10)[..., None, None] / _BIAS**2 * np.eye(views.shape[1])
     pull = evidence * np.einsum("fv,fmi->miv", seen_from, motion)
     slopes = np.linalg.solve(evidence * seen_from.T @ seen_from + ridge, pull[..., None])[..., 0]
-    slopes[FACING_LIPS] = slopes[FACING_LIPS].mean(
-        1, keepdims=True
-    )  # the lips' parting is seen from any side
+    # The lips' parting is seen from any side.
+    slopes[FACING_LIPS] = slopes[FACING_LIPS].mean(1, keepdims=True)
     for view, slope in zip(views.T, slopes.transpose(2, 0, 1), strict=True):
         still -= view[:, None, None] * slope

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Array
-from ..face.vocabulary import SPOKEN_SHAPES, SPOKEN_VISEMES, VISEMES
+from ..face.vocabulary import SPOKEN_SHAPES, SPOKEN_VISEMES, VISEMES, without_side
 from .articulation import Articulation
 
 _STRESSED = np.isin(VISEMES, ("aa", "E", "ih", "oh"))  # a pucker is as full in a soft syllable
@@ -31,10 +31,7 @@ def arkit_weights(mouth: Articulation, size: float = 1.0) -> dict[str, Array]:
         "tongueOut": 0.3 * mouth.tongue_out * np.minimum(parted, 1),
         "tongueUp": 0.7 * mouth.tongue_up * np.minimum(parted, 1),
     }
-    return {
-        name: np.clip(weights[name.removesuffix("Left").removesuffix("Right")], 0, 1)
-        for name in SPOKEN_SHAPES
-    }
+    return {name: np.clip(weights[without_side(name)], 0, 1) for name in SPOKEN_SHAPES}
 
 
 def viseme_weights(mouth: Articulation, size: float = 1.0) -> dict[str, Array]:

@@ -7,7 +7,7 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.spatial.transform import Rotation
 
 from ..arrays import Array
-from ..face.vocabulary import ARKIT_NAMES
+from ..face.vocabulary import ARKIT_NAMES, without_side
 from ..solve.actor import RestPose, WeightActor
 from ..take import WeightTake
 from .eyes import find_gaze, looks, mend_blinks
@@ -52,7 +52,7 @@ def quarter_turns(head: Array) -> int:
 
 
 def _actor(take: WeightTake) -> WeightActor:
-    most = [_MOST_AT_REST.get(name.removesuffix("Left").removesuffix("Right"), _OTHERWISE) for name in SHAPES]
+    most = [_MOST_AT_REST.get(without_side(name), _OTHERWISE) for name in SHAPES]
     rest = np.minimum(np.quantile(take.values, _RESTING, axis=0), most)
     return WeightActor(RestPose(rest, np.eye(3), 0, 0), (), SHAPES)
 

@@ -7,6 +7,7 @@ import pytest
 
 from mien.face.bone_names import rank_names
 from mien.face.lexicon import Term, name_channels, read_names
+from mien.face.roles import Role
 from mien.face.vocabulary import ARKIT_NAMES, VISEMES
 
 
@@ -49,7 +50,7 @@ def test_every_entry_of_the_vocabularies_means_something():
     for title, table in tomllib.loads((files("mien.face") / "vocabularies.toml").read_text("utf-8")).items():
         assert set(table.get("visemes", {}).values()) <= {*VISEMES, "sil"}
         for meaning in table.get("blocks", {}).values():
-            assert set(Term(title, "blocks", meaning, 0, False, False).channels("")) <= set(ARKIT_NAMES)
+            assert set(Term(title, Role.BLOCK, meaning, 0, False, False).channels("")) <= set(ARKIT_NAMES)
 
 
 @pytest.mark.parametrize(
