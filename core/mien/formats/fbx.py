@@ -6,12 +6,13 @@ Mien reads it itself, since Blender's importer refuses the ASCII files and the v
 import math
 import struct
 import zlib
+from collections.abc import Iterable
 from typing import Any, BinaryIO
 
 import numpy as np
 
 from ..arrays import Array
-from ..errors import MienError
+from ..errors import MienError, listed
 from ..take import MarkerTake
 from . import limits
 from .assemble import marker_take
@@ -91,11 +92,11 @@ def _read_markers(root: Record, size: int, notes: list[str]) -> tuple[list[str],
 
 def _fullest(takes: dict[str, Animation], names: dict[Any, str], notes: list[str]) -> Animation:
     if len(takes) > 1 and all(len(animation) == 1 for animation in takes.values()):
-        # Blender's exporter tries every action on every object, as `Chin|ChinAction`: each wants its own.
-        own = {
-            key: take for key, name in names.items() for take in takes if take.startswith(f"{name}|{name}")
-        }
+        own = _own_takes(takes, names)
         if len(own) > 1:
+            animated = {key for animation in takes.values() for key in animation}
+            if lacking := [name for key, name in names.items() if key in animated and key not in own]:
+                notes.append(f"Left out, as no action is named after them: {listed(lacking)}.")
             return {key: takes[take].get(key, {}) for key, take in own.items()}
     sizes = {
         name: sum(k.size for each in take.values() for k in each.values()) for name, take in takes.items()
@@ -104,6 +105,20 @@ def _fullest(takes: dict[str, Animation], names: dict[Any, str], notes: list[str
     if len(takes) > 1:
         notes.append(f"Of the file's {len(takes)} takes, the one with the most keys was read: {name}.")
     return takes.get(name, {})
+
+
+def _own_takes(takes: Iterable[str], names: dict[Any, str]) -> dict[Any, str]:
+    """Each model's take, where Blender's exporter tried every action on every object, as `Chin|ChinAction`.
+
+    An action belongs to the longest name that it starts with: `M10Action` is not `M1`'s.
+    """
+    own = {}
+    for key, name in names.items():
+        longer = tuple(f"{name}|{other}" for other in names.values() if len(other) > len(name))
+        for take in takes:
+            if take.startswith(f"{name}|{name}") and not take.startswith(longer):
+                own[key] = take
+    return own
 
 
 def _hierarchy(

@@ -41,6 +41,31 @@ def test_tangents_in_an_old_fbx_are_not_taken_for_keys(read):
     assert_example(read(fbx_ascii().replace(", L", ",U,s,0,-43.9,a,0.2,0.3", 5).replace(", L", ",C,n", 5)))
 
 
+def with_every_action_on_every_object(actions):
+    """As Blender exports by default. `actions` has each object's, and the n-th holds X at n centimetres."""
+    objects = "".join(f'Model: "Model::{name}", "Null" {{}}\n' for name in actions)
+    takes = "".join(
+        f'Take: "{name}|{action}" {{ Model: "Model::{name}" {{ Channel: "Transform" {{ Channel: "T" {{'
+        f'Channel: "X" {{ Key: 0,{x},L,1924423250,{x},L }} }} }} }} }}\n'
+        for name in actions
+        for x, action in enumerate(actions.values(), 1)
+    )
+    return f"; FBX 6.1.0 project file\nObjects: {{\n{objects}}}\nTakes: {{\n{takes}}}\n"
+
+
+@pytest.mark.parametrize("names", [("M1", "M10", "M11"), ("Empty", "Empty.001", "Empty.002")])
+def test_a_marker_keeps_its_own_action_though_its_name_begins_another(read, names):
+    take = read(with_every_action_on_every_object({name: f"{name}Action" for name in names}))
+    assert take.names == names
+    np.testing.assert_allclose(take.points[0, :, 0], [0.01, 0.02, 0.03])
+
+
+def test_a_marker_whose_action_cannot_be_told_is_reported(read):
+    take = read(with_every_action_on_every_object({"Chin": "ChinAction", "Lip": "LipAction", "Brow": "Take"}))
+    assert take.names == ("Chin", "Lip")
+    assert "Left out, as no action is named after them: Brow." in take.notes
+
+
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
