@@ -18,7 +18,7 @@ GAZE_SHAPES = tuple(name for name in ARKIT_NAMES if name.startswith("eyeLook"))
 
 BLINK = re.compile(r"blink|(eye|lid).*(clos|shut)", re.IGNORECASE)
 GAZE = re.compile(r"eye.*look|look.?(up|down|in|out|left|right)|gaze", re.IGNORECASE)
-UPPER_FACE = re.compile("eye|brow|lid|blink", re.IGNORECASE)
+UPPER_FACE = re.compile("eye|brow|(?<!s)lid|blink", re.IGNORECASE)
 KEEPS_MOUTH_SHUT = re.compile(f"{UPPER_FACE.pattern}|cheek|nose|smile|frown|dimple", re.IGNORECASE)
 
 # The first region with a word in the name has the shape: `eyebrowUp` is a brow's, `cheekSquint` an eye's.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Array, Indices, Mask
-from ..face.patterns import named_like
+from ..face.patterns import shapes_like
 from ..face.vocabulary import BLINK
 from ..take import MarkerTake, Status, Take, WeightTake
 from .draft import Draft
@@ -39,7 +39,7 @@ def at_limits(draft: Draft, limits: Array) -> Mask:
     least, most = limits.T
     stopped = (draft.delivered >= most - _AT_LIMIT) & (most > 0)
     stopped |= (draft.delivered <= least + _AT_LIMIT) & (least < 0)
-    return stopped & ~named_like(BLINK, draft.names)
+    return stopped & ~shapes_like(BLINK, draft.names)
 
 
 def gaps_and_fills(take: Take) -> tuple[Mask, Mask]:

@@ -8,7 +8,7 @@ from scipy.ndimage import uniform_filter1d
 
 from ..arrays import Array
 from ..errors import MienError, about
-from ..face.patterns import named_like
+from ..face.patterns import shapes_like
 from ..face.vocabulary import GAZE
 from ..interpolation import bridge_gaps
 from ..prepare.head_motion import rigid_moves, sample_frames
@@ -131,7 +131,7 @@ def _weight_actor(takes: Sequence[WeightTake]) -> WeightActor:
     names = tuple(dict.fromkeys(name for take in takes for name in take.names))
     efforts = []
     for take in takes:
-        effort = np.abs(take.values[:, ~named_like(GAZE, take.names)]).sum(1)
+        effort = np.abs(take.values[:, ~shapes_like(GAZE, take.names)]).sum(1)
         lost = np.isnan(take.values).any(1)
         steady = uniform_filter1d(np.where(lost, len(names), effort), max(round(_STEADY * take.rate), 1))
         efforts.append(np.where(lost, np.inf, steady))
@@ -139,5 +139,5 @@ def _weight_actor(takes: Sequence[WeightTake]) -> WeightActor:
     if not np.isfinite(efforts[index]).any():
         raise MienError("no frame of the actor's takes shows a face")
     frame = int(efforts[index].argmin())
-    values = takes[index].columns(names)[frame] * ~named_like(GAZE, names)
+    values = takes[index].columns(names)[frame] * ~shapes_like(GAZE, names)
     return WeightActor(RestPose(values, np.eye(3), index, frame), (), names)

@@ -9,6 +9,7 @@ from scipy.signal import fftconvolve
 
 from ..arrays import Array
 from ..errors import listed
+from ..face.patterns import shapes_like
 from ..face.vocabulary import KEEPS_MOUTH_SHUT, UPPER_FACE
 from ..interpolation import smoothstep
 from ..models.base import Hyperparameters
@@ -68,8 +69,8 @@ def hold_the_unheard(audio: AudioTake, target: WeightTake) -> WeightTake:
     heard = _lasting(loudness(audio, target.rate), target.frames)
     known, values = np.isfinite(target.values).all(1), target.values.copy()
     frozen = []
-    for name, curve in zip(target.names, values.T, strict=True):
-        moves = UPPER_FACE.search(name) and known.any() and np.ptp(curve[known]) * np.ptp(heard[known]) > 0
+    for name, curve, upper in zip(target.names, values.T, shapes_like(UPPER_FACE, target.names), strict=True):
+        moves = upper and known.any() and np.ptp(curve[known]) * np.ptp(heard[known]) > 0
         if moves and abs(np.corrcoef(curve[known], heard[known])[0, 1]) < _FOLLOWS_SOUND:
             curve[known] = np.median(curve[known])
             frozen.append(name)
@@ -88,7 +89,7 @@ def close_in_silence(weights: WeightTake, audio: AudioTake) -> WeightTake:
     quiet = loudness(audio, weights.rate) < _AUDIBLE_DB
     silence = _lasting(distance_transform_edt(quiet), weights.frames)
     closing = smoothstep(silence / weights.rate, _HOLD, _CLOSED)
-    opens_mouth = np.array([not KEEPS_MOUTH_SHUT.search(name) for name in weights.names])
+    opens_mouth = ~shapes_like(KEEPS_MOUTH_SHUT, weights.names)
     return replace(weights, values=weights.values * (1 - np.outer(closing, opens_mouth)))
 
 

@@ -7,8 +7,11 @@ import pytest
 
 from mien.face.bone_names import rank_names
 from mien.face.lexicon import Term, name_channels, read_names
+from mien.face.patterns import shapes_like
 from mien.face.roles import Role
-from mien.face.vocabulary import ARKIT_NAMES, VISEMES
+from mien.face.vocabulary import ARKIT_NAMES, BLINK, GAZE, VISEMES
+
+VOCABULARIES = tomllib.loads((files("mien.face") / "vocabularies.toml").read_text("utf-8"))
 
 
 @pytest.mark.parametrize(
@@ -46,11 +49,29 @@ def test_visemes_are_read_as_a_set(names, wide_open):
     assert meanings["aa"] == wide_open
 
 
-def test_every_entry_of_the_vocabularies_means_something():
-    for title, table in tomllib.loads((files("mien.face") / "vocabularies.toml").read_text("utf-8")).items():
-        assert set(table.get("visemes", {}).values()) <= {*VISEMES, "sil"}
-        for meaning in table.get("blocks", {}).values():
-            assert set(Term(title, Role.BLOCK, meaning, 0, False, False).channels("")) <= set(ARKIT_NAMES)
+def test_blinks_and_looks_are_found_in_any_vocabulary():
+    names = ("AU45", "まばたき", "left eye shut", "AU61", "Eye_Left_Up", "gaze", "AU26")
+    assert shapes_like(BLINK, names).tolist() == [1, 1, 1, 0, 0, 0, 0]
+    assert shapes_like(GAZE, names).tolist() == [0, 0, 0, 1, 1, 1, 0]
+
+
+@pytest.mark.parametrize("title", VOCABULARIES)
+def test_a_vocabulary_has_no_misspelt_field_or_meaning(title):
+    table = VOCABULARIES[title]
+    blocks = table.get("blocks", {})
+    assert set(table) <= {"blocks", "visemes", "presets", "toggles", "together", "complete", "also"}
+    assert table.get("also", title) in VOCABULARIES and set(table.get("together", ())) <= set(blocks)
+    assert set(table.get("visemes", {}).values()) <= {*VISEMES, "sil"}
+    for meaning in blocks.values():
+        assert set(Term(title, Role.BLOCK, meaning, 0, False, False).channels("")) <= set(ARKIT_NAMES)
+
+
+@pytest.mark.parametrize("title", VOCABULARIES)
+def test_a_rig_named_in_a_vocabulary_is_read_in_it(title):
+    entries = VOCABULARIES[title].get("blocks", {}) | VOCABULARIES[title].get("visemes", {})
+    meanings = {term.replace("*", "L"): meaning for term, meaning in entries.items()}
+    parsed = zip(meanings, read_names(list(meanings)), strict=True)
+    assert {name: each.terms[0].meaning if each.terms else None for name, each in parsed} == meanings
 
 
 @pytest.mark.parametrize(

@@ -95,6 +95,18 @@ def test_silence_closes_the_mouth_gently_and_leaves_the_eyes():
     assert np.abs(np.diff(values, axis=0)).max() < 0.4
 
 
+@pytest.mark.parametrize(
+    "names", [("AU26", "AU45", "AU01"), ("あ", "まばたき", "上"), ("jawSlide", "Wink", "Fcl_BRW_Angry")]
+)
+def test_the_eyes_and_brows_are_known_in_any_vocabulary(names):
+    audio = speaking(1, 5)[0]
+    closed = close_in_silence(WeightTake(names, np.ones((150, 3)), rate=RATE), audio)
+    assert closed.values[0].tolist() == [0, 1, 1]
+    wandering = np.random.default_rng(0).random((150, 3))
+    held = hold_the_unheard(audio, WeightTake(names, wandering, rate=RATE))
+    assert (np.ptp(held.values, axis=0) == 0).tolist() == [False, True, True]
+
+
 def test_a_model_keeps_the_mouth_shut_before_the_line():
     assert not apply_model(speech_model(), speaking(1, 5)[0]).values[:10].any()
 
