@@ -190,6 +190,13 @@ class AudioTake(_Recording):
 
     samples: Array
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.samples.ndim != 1:
+            raise MienError(
+                f"sound must be one channel of samples, not an array of shape {self.samples.shape}"
+            )
+
     @property
     def frames(self) -> int:
         return len(self.samples)

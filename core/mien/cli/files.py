@@ -75,7 +75,7 @@ def _convert(options: argparse.Namespace) -> None:
     write_take(take, options.out)
     tell([take.describe(), *take.notes])
     if getattr(take, "rotations", None):
-        print("A weights file holds no head or eye angles, so they were left out.")
+        print("Only the weights were written, without the angles of the head and eyes.")
 
 
 def _read(options: argparse.Namespace) -> "Take":

@@ -64,3 +64,8 @@ def test_scipy_reads_what_we_write(tmp_path):
     rate, samples = wavfile.read(tmp_path / "loud.wav")
     assert rate == 22050
     np.testing.assert_allclose(samples / 2**15, np.clip(TONE[:, 0] * 2, -1, 1), atol=2**-15)
+
+
+def test_a_take_made_of_stereo_samples_is_refused():
+    with pytest.raises(MienError, match=r"one channel.*\(100, 2\)"):
+        AudioTake(np.zeros((100, 2)), rate=8000)

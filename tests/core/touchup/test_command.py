@@ -1,8 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from mien.cli import main
 from mien.formats import read_take, write_rig, write_take
+from mien.formats.angles import angles_as_columns
 from mien.touchup.pins import Pin
 from mien.touchup.touch import touch_up
 from tests.core.touchup.faces import NAMES, acting, marker_take, small_rig
@@ -41,6 +44,13 @@ def test_weights_on_a_rig_tell_of_a_pin_out_of_reach(capsys):
     assert main(f"touchup in.csv out.csv --rig rig.npz --move {NAMES.index('Chin')} 1 0 20 -100".split()) == 0
     assert read_take("out.csv").columns(("jaw",))[30] == pytest.approx(1)
     assert "beyond what the shapes can reach" in capsys.readouterr().out
+
+
+def test_weights_keep_the_turn_of_the_head():
+    nods = np.outer(np.linspace(0, 0.2, acting().frames), [1, 0, 0])
+    write_take(angles_as_columns(replace(acting(), rotations={"head": nods})), "in.csv")
+    assert main(f"touchup in.csv out.csv --rig rig.npz --move {NAMES.index('Chin')} 1 0 0 -2".split()) == 0
+    np.testing.assert_allclose(read_take("out.csv").rotations["head"], nods, atol=1e-4)
 
 
 @pytest.mark.parametrize(
