@@ -18,6 +18,7 @@ _ALIKE |= {"cheeks": "cheek", "lashes": "lash", "eyelashes": "eyelash", "ウイ�
 _ENDING = re.compile(r"[_ ]?div\d+$")  # Daz's level of subdivision
 _ACTION_UNIT = re.compile(r"(?<![a-z])au[\W_]?0*(\d+)", re.IGNORECASE)
 _HARMLESS = VISEME_WORDS | {"v", "vrc", "face", "key", "shape", "mouth", "lip", "mth", "eye"}
+_TOP_CORNERS = {"lt", "rt"}  # left and right, unless a term spells them out, as Meta's `Lip_Suck_LT` does
 _A_SET = 3  # names that share a prefix
 _LOOKS = {"lookLeft": ("eyeLookOutLeft", "eyeLookInRight"), "lookRight": ("eyeLookInLeft", "eyeLookOutRight")}
 
@@ -130,6 +131,8 @@ def _words(name: str) -> list[str]:
 
 def _keys(words: list[str]) -> Iterator[Key]:
     sides, rest = "".join(map(side_of, words)), [word for word in words if not side_of(word)]
+    if not _TOP_CORNERS.isdisjoint(words):
+        yield "".join(words), ""
     yield "".join(rest), sides
     if len(rest) > 1 and all(len(word) > 1 for word in rest):
         yield " ".join(sorted(rest)), sides
