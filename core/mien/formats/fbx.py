@@ -110,7 +110,7 @@ def _fullest(takes: dict[str, Animation], names: dict[Any, str], notes: list[str
 def _own_takes(takes: Iterable[str], names: dict[Any, str]) -> dict[Any, str]:
     """Each model's take, where Blender's exporter tried every action on every object, as `Chin|ChinAction`.
 
-    An action belongs to the longest name that it starts with: `M10Action` is not `M1`'s.
+    An action belongs to the longest name that it starts with: `Chin_LAction` is not `Chin`'s.
     """
     own = {}
     for key, name in names.items():
