@@ -110,7 +110,7 @@ def _fullest(takes: dict[str, Animation], names: dict[Any, str], notes: list[str
 def _own_takes(takes: Iterable[str], names: dict[Any, str]) -> dict[Any, str]:
     """Each model's take, where Blender's exporter tried every action on every object, as `Chin|ChinAction`.
 
-    An action belongs to the longest name that it starts with: `Chin_LAction` is not `Chin`'s.
+    An action belongs to the longest name that it starts with: `LipCornerAction` is not `Lip`'s.
     """
     own = {}
     for key, name in names.items():

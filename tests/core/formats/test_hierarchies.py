@@ -53,7 +53,7 @@ def with_every_action_on_every_object(actions):
     return f"; FBX 6.1.0 project file\nObjects: {{\n{objects}}}\nTakes: {{\n{takes}}}\n"
 
 
-@pytest.mark.parametrize("names", [("Chin", "Chin_L", "Chin_R"), ("Lip", "LipCorner", "LipCornerUp")])
+@pytest.mark.parametrize("names", [("Chin", "ChinL", "ChinR"), ("Lip", "LipCorner", "LipCornerUp")])
 def test_a_marker_keeps_its_own_action_though_its_name_begins_another(read, names):
     take = read(with_every_action_on_every_object({name: f"{name}Action" for name in names}))
     assert take.names == names
