@@ -17,7 +17,7 @@ from mien import AudioTake, LipSync, Settings, WeightTake, read_take, retarget_t
 from mien.arrays import Array
 
 from .measure import Figure
-from .voices import VARIATIONS, Line, Lips, at_rate, lines_and_lips
+from .voices import VARIATIONS, Lips, SpokenLine, at_rate, lines_and_lips
 
 _SHUT = 0.0015  # metres
 _MEASURES = ("gap correlation", "width correlation", "share of p, b and m shut")
@@ -26,15 +26,17 @@ _MEASURES = ("gap correlation", "width correlation", "share of p, b and m shut")
 def figures() -> Iterator[Figure]:
     lines, lips = lines_and_lips()
 
-    def ours(line: Line, words: str = "") -> WeightTake:
+    def ours(line: SpokenLine, words: str = "") -> WeightTake:
         weights = retarget_take(line.audio, lips.rig, None, Settings(lip_sync=LipSync(transcript=words))).take
         assert isinstance(weights, WeightTake)
         return weights
 
-    def guided(line: Line) -> WeightTake:
+    def guided(line: SpokenLine) -> WeightTake:
         return ours(line, line.words)
 
-    def rows(what: str, runs: list[list[Line]], play: Callable[[Line], WeightTake]) -> Iterator[Figure]:
+    def rows(
+        what: str, runs: list[list[SpokenLine]], play: Callable[[SpokenLine], WeightTake]
+    ) -> Iterator[Figure]:
         scores = np.array([_scores(run, list(map(play, run)), lips) for run in runs])
         for measure, values in zip(_MEASURES, scores.T, strict=True):
             spread = f" (±{values.std(ddof=1):.2f} over {len(values)} seeds)" if len(values) > 1 else ""
@@ -68,7 +70,7 @@ def figures() -> Iterator[Figure]:
             theirs / (time.perf_counter() - start),
         )
 
-        def played(line: Line) -> WeightTake:
+        def played(line: SpokenLine) -> WeightTake:
             weights = retarget_take(cues[line.audio], lips.rig).take
             assert isinstance(weights, WeightTake)
             return weights
@@ -76,7 +78,7 @@ def figures() -> Iterator[Figure]:
         yield from rows("Rhubarb's cues, played by Mien", [lines], played)
 
 
-def _scores(lines: list[Line], results: list[WeightTake], lips: Lips) -> Array:
+def _scores(lines: list[SpokenLine], results: list[WeightTake], lips: Lips) -> Array:
     """The `_MEASURES`. A closure counts if the lips meet from 60 ms before its sound to 20 ms after."""
     correlations, shut = [], []
     for line, weights in zip(lines, results, strict=True):

@@ -32,7 +32,7 @@ _HIGHER = 13, 10
 
 
 @dataclass(frozen=True)
-class Line:
+class SpokenLine:
     """The lips' `gap` and the mouth's `width` at `times` while it is said. `closures` is (any, 2) seconds."""
 
     audio: AudioTake
@@ -63,7 +63,7 @@ class Lips:
         return [np.interp(times, weights.times, curve) for curve in curves]
 
 
-def lines_and_lips() -> tuple[list[Line], Lips]:
+def lines_and_lips() -> tuple[list[SpokenLine], Lips]:
     """Real speakers and the ICT head; or without the public data, the samples' voice and head."""
     if _LINES.exists():
         return real_lines(), Lips(read_rig(PUBLIC_DATA / "rigs" / "ict.npz"), _ICT_LIPS)
@@ -71,7 +71,7 @@ def lines_and_lips() -> tuple[list[Line], Lips]:
     return synthetic_lines(lips), lips
 
 
-def real_lines() -> list[Line]:
+def real_lines() -> list[SpokenLine]:
     """Six speakers of the GRID corpus, with lips tracked in their videos."""
     lines = []
     for name, known in json.loads((_LINES / "lines.json").read_text()).items():
@@ -80,11 +80,11 @@ def real_lines() -> list[Line]:
         during = (times >= known["speech"][0]) & (times <= known["speech"][1])
         gap, width = (np.array(known[size])[during] / 1000 for size in ("gap", "width"))
         words = " ".join(slot.get(letter, letter) for slot, letter in zip(_GRID, name, strict=True))
-        lines.append(Line(audio, words, times[during], gap, width, np.array(known["closures"])))
+        lines.append(SpokenLine(audio, words, times[during], gap, width, np.array(known["closures"])))
     return lines
 
 
-def synthetic_lines(lips: Lips) -> list[Line]:
+def synthetic_lines(lips: Lips) -> list[SpokenLine]:
     """The samples' formant synthesiser, with the mouth that its script gives."""
     rng, lines = np.random.default_rng(1), []
     for words in filter(str.strip, scripts.SPEECH_TRAIN.split("_")):
@@ -92,7 +92,7 @@ def synthetic_lines(lips: Lips) -> list[Line]:
         times = np.arange(beats[1].end, beats[-3].end, 0.04)
         gap, width = lips.at(acting.perform(beats, lips.rig.names, 60), times)
         shut = [(b.end - b.phoneme.seconds, b.end) for b in beats if "mouthPress" in b.phoneme.pose]
-        lines.append(Line(voice.speak(beats, rng), words, times, gap, width, np.array(shut)))
+        lines.append(SpokenLine(voice.speak(beats, rng), words, times, gap, width, np.array(shut)))
     return lines
 
 
@@ -129,14 +129,14 @@ def whispered(audio: AudioTake, rng: np.random.Generator) -> AudioTake:
     return replace(audio, samples=whisper)
 
 
-def higher(line: Line) -> Line:
+def higher(line: SpokenLine) -> SpokenLine:
     """Played faster, which lifts the pitch and the formants to a child's."""
     faster = _HIGHER[0] / _HIGHER[1]
     audio = replace(line.audio, samples=resample_poly(line.audio.samples, *_HIGHER[::-1]))
     return replace(line, audio=audio, times=line.times / faster, closures=line.closures / faster)
 
 
-Variation = Callable[[Line, np.random.Generator], Line]
+Variation = Callable[[SpokenLine, np.random.Generator], SpokenLine]
 
 
 def _recorded(change: Callable[[AudioTake, np.random.Generator], AudioTake]) -> Variation:
