@@ -41,11 +41,11 @@ def takes() -> dict[str, Take]:
         made |= {f"{name}.csv": weights, f"{name}.c3d": record(weights, rig, rng)}
     made["raw.c3d"] = spoil(record(perform(timed(scripts.RAW, rng), rig.names, _CAPTURE_RATE), rig, rng), rng)
 
-    lesson = timed(scripts.SPEECH_TRAIN, rng)
-    mouth = perform(lesson, rig.names, _ANIMATION_RATE)
+    beats = timed(scripts.SPEECH_TRAIN, rng)
+    mouth = perform(beats, rig.names, _ANIMATION_RATE)
     moved = tuple(name for name, curve in zip(mouth.names, mouth.values.T, strict=True) if curve.any())
     made["speech_train.csv"] = replace(mouth, names=moved, values=mouth.columns(moved))
-    made["speech_train.wav"] = speak(lesson, rng)
+    made["speech_train.wav"] = speak(beats, rng)
     made["speech_line.wav"] = speak(timed(scripts.SPEECH_LINE, rng), rng)
 
     made["style_neutral.csv"] = perform(timed(scripts.STYLE, rng), rig.names, _ANIMATION_RATE)

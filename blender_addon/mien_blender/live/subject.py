@@ -68,9 +68,9 @@ class Subject:
             styles={style.name: style.amount for style in sliders},
         )
         if (cast := (model and context.scene.mien_model.data["token"],)) != self._cast:
-            from mien.retarget.following import Follower
+            from mien.retarget.following import LiveRetargeter
 
-            listener.follow(Follower(self._face.rig, model, settings))
+            listener.follow(LiveRetargeter(self._face.rig, model, settings))
         elif settings != self._settings:
             listener.adjust(settings)
         self._cast, self._settings = cast, settings
@@ -116,9 +116,9 @@ class Subject:
         if model is None:
             return None, sent
         from mien.retarget.following import still_face
-        from mien.retarget.pipeline import follows_retarget, misfit
+        from mien.retarget.pipeline import follows_retarget, why_unusable
 
-        if reason := misfit(model, still_face(sent)):
+        if reason := why_unusable(model, still_face(sent)):
             self._unused = f"The model is not used: {reason}."
             return None, sent
         return model, sent if follows_retarget(model, "weights") else model.names

@@ -14,7 +14,7 @@ from ..shape_map.current import remember_map
 from .earlier import Earlier
 
 if TYPE_CHECKING:
-    from mien.retarget.shoot import Order, Retargeted
+    from mien.retarget.shoot import Retargeted, RetargetOrder
 
     from ..scene.faces import Face
 
@@ -43,7 +43,7 @@ def deliver(
     holder: Object,
     head: Object,
     face: "Face",
-    order: "Order",
+    order: "RetargetOrder",
     made: "Retargeted",
     start: int,
 ) -> Delivery:
@@ -89,7 +89,7 @@ def _link(
     action: Action,
     holder: Object,
     head: Object,
-    order: "Order",
+    order: "RetargetOrder",
     start: int,
     tolerance: float,
 ) -> None:

@@ -16,7 +16,7 @@ from ..shape_map.current import edited_map
 
 if TYPE_CHECKING:
     from mien.retarget.casting import Line
-    from mien.retarget.shoot import Order
+    from mien.retarget.shoot import RetargetOrder
 
     from ..scene.faces import Face
 
@@ -58,12 +58,12 @@ class Request:
 
     def _order(
         self, context: Context, line: int, holder: Object, head: Object, model: "mien.Model | None"
-    ) -> "Order":
-        from mien.retarget.pipeline import follows_retarget, misfit
-        from mien.retarget.shoot import Order
+    ) -> "RetargetOrder":
+        from mien.retarget.pipeline import follows_retarget, why_unusable
+        from mien.retarget.shoot import RetargetOrder
 
         take, choices = self._lines[line].take, context.scene.mien_retarget
-        if model and (reason := misfit(model, take)):
+        if model and (reason := why_unusable(model, take)):
             self.warnings.append(f"The model was not used for {holder.name}: {reason}.")
             model = None
         sources = take.names if isinstance(take, mien.WeightTake) else ()
@@ -80,7 +80,7 @@ class Request:
             blinks=choices.blinks,
             lip_sync=lip_sync_choices(context, holder),
         )
-        return Order(
+        return RetargetOrder(
             line, model, settings, scene.timeline.rate(context.scene), scene.shoot.span(context.scene, holder)
         )
 

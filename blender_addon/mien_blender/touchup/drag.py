@@ -7,7 +7,7 @@ from bpy.types import Context, Object
 from mathutils import Vector
 
 from mien.errors import MienError
-from mien.touchup.layers import Edit, TouchUp
+from mien.touchup.layers import PinLayer, TouchUp
 from mien.touchup.pins import Pin
 from mien.touchup.targets import frame_at, trace
 
@@ -103,7 +103,7 @@ class Drag:
 
     def _set_up(self) -> None:
         with refusing_in_frames(self.subject):
-            self._edit, self._solved_for = Edit(self._below, self.pin), self.pin
+            self._edit, self._solved_for = PinLayer(self._below, self.pin), self.pin
 
     def _new_pin(self, context: Context, frame: int) -> Pin:
         """At the place where the other pins have left the point."""

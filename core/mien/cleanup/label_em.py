@@ -14,7 +14,7 @@ from ..progress import Progress, within
 from ..take import MarkerTake
 from .fill import complete
 from .flips import flipped_corners
-from .label_start import Start
+from .label_start import LabelStart
 from .matching import NO_POINT, assign, gather, pick, spacing_of, unclaimed
 from .spikes import find_spikes
 from .tracker import Tracker
@@ -28,7 +28,7 @@ _GATE = 0.6
 _GLIMPSE_GATE = 0.2
 
 
-def label_frames(take: MarkerTake, start: Start, named: Indices | None, progress: Progress) -> Indices:
+def label_frames(take: MarkerTake, start: LabelStart, named: Indices | None, progress: Progress) -> Indices:
     """(frames, markers): each marker's column in the take. `named` is its own column, where it has one.
 
     Labels are first carried by distance on the face alone. That shows how the face moves, and with that they
@@ -62,7 +62,12 @@ def glimpses(visible: Mask) -> Mask:
 
 
 def _carry(
-    tracker: Tracker, points: Array, frames: range, start: Start, named: Indices | None, progress: Progress
+    tracker: Tracker,
+    points: Array,
+    frames: range,
+    start: LabelStart,
+    named: Indices | None,
+    progress: Progress,
 ) -> Indices:
     """(len(frames), markers), from the start's frame to either end."""
     chosen, done = np.tile(start.chosen, (len(frames), 1)), 0

@@ -19,7 +19,7 @@ _EXACT = 1e-3  # of the spacing
 
 
 @dataclass(frozen=True, eq=False)
-class Start:
+class LabelStart:
     """At `frame`, marker `names[i]` of the face `rest` (markers, 3) is in column `chosen[i]`, or NO_POINT."""
 
     names: tuple[str, ...]
@@ -28,7 +28,7 @@ class Start:
     chosen: Indices
 
 
-def from_template(take: MarkerTake, template: MarkerTake) -> Start:
+def from_template(take: MarkerTake, template: MarkerTake) -> LabelStart:
     """The frame that looks most like the template's face, wherever the head is and however it is turned."""
     seen = template.visible.any(0)
     if seen.sum() < LEAST_MARKERS:
@@ -42,10 +42,10 @@ def from_template(take: MarkerTake, template: MarkerTake) -> Start:
     columns = np.flatnonzero(take.visible[frame])
     chosen = match(rest, take.points[frame, columns])
     names = tuple(np.array(template.names)[seen].tolist())
-    return Start(names, rest, frame, pick(columns, chosen))
+    return LabelStart(names, rest, frame, pick(columns, chosen))
 
 
-def from_own_names(take: MarkerTake) -> Start:
+def from_own_names(take: MarkerTake) -> LabelStart:
     """The frame of a labelled take in which the most markers are where they usually are."""
     columns = np.flatnonzero(take.visible.any(0))
     face = stabilise(take.points[:, columns], take.rate)
@@ -53,10 +53,10 @@ def from_own_names(take: MarkerTake) -> Start:
     misses = np.fmin(np.linalg.norm(face.rest + face.offsets - rest, axis=2) / spacing_of(rest), 1.0)
     frame = int(np.sum(misses**2, axis=1).argmin())
     chosen = np.where(take.visible[frame, columns], columns, NO_POINT)
-    return Start(tuple(take.names[column] for column in columns), rest, frame, chosen)
+    return LabelStart(tuple(take.names[column] for column in columns), rest, frame, chosen)
 
 
-def from_fullest_frame(take: MarkerTake) -> Start:
+def from_fullest_frame(take: MarkerTake) -> LabelStart:
     """Arbitrary names for the frame with the most points that last, which ghosts do not."""
     counts = take.visible.sum(1)
     frame, columns = 0, np.zeros(0, int)
@@ -68,7 +68,7 @@ def from_fullest_frame(take: MarkerTake) -> Start:
     if len(columns) < LEAST_MARKERS:
         raise MienError(f"no frame shows {LEAST_MARKERS} points that stay from one frame to the next")
     names = tuple(f"M{number:03}" for number in range(1, len(columns) + 1))
-    return Start(names, take.points[frame, columns], frame, columns)
+    return LabelStart(names, take.points[frame, columns], frame, columns)
 
 
 def follows_markers(take: MarkerTake) -> bool:

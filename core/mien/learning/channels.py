@@ -30,7 +30,7 @@ _TRAVEL = 0.4  # of the face's radius: about as far as a chin drops
 
 
 @dataclass(frozen=True, eq=False)
-class Reading:
+class ChannelValues:
     """A take as (frames, width) `values` with no gaps. Frames that are not `valid` repeat the one before."""
 
     values: Array
@@ -88,7 +88,7 @@ class Channels:
             as_markers(take) if isinstance(take, MarkerTake) and set(self.names) <= set(LANDMARKS) else take
         )
 
-    def read(self, take: Take, rate: float, reader: TakeReading | None = None) -> Reading:
+    def read(self, take: Take, rate: float, reader: TakeReading | None = None) -> ChannelValues:
         """Markers and weights keep their own rate. Sound becomes features at `rate`.
 
         The `reader` of another take may stand in for this one's, where the markers were stuck on alike.
@@ -96,12 +96,12 @@ class Channels:
         if isinstance(take, AudioTake):
             self._check(take)
             features = (listen if self.names else speech_features)(take, rate)
-            return Reading(features, rate, np.ones(len(features), bool))
+            return ChannelValues(features, rate, np.ones(len(features), bool))
         read, notes = reader or self.reader(take)
         values, valid = read(take.points if isinstance(take, MarkerTake) else take.values)
         if self.layout is not None and not valid.all():
             notes += (f"{np.sum(~valid)} frames show too few markers: the face holds still in them.",)
-        return Reading(hold_last(values, valid), take.rate, valid, notes)
+        return ChannelValues(hold_last(values, valid), take.rate, valid, notes)
 
     def reader(self, like: MarkerTake | WeightTake) -> TakeReading:
         """How to read frames of a recording that is `like` this take, and notes on that."""

@@ -43,7 +43,11 @@ class Codec:
 
     def base(self, first: Array) -> Array:
         """The start with its curves: what the network changes."""
-        return self._held(first + self.curves.change(first), first) if len(self.curves.shapes) else first
+        return (
+            self._within_limits(first + self.curves.change(first), first)
+            if len(self.curves.shapes)
+            else first
+        )
 
     def signal(self, values: Array, first: Array, amounts: Array, styled: bool) -> Signal:
         """`amounts` is (frames, styles). A network that is not `styled` gets them among its inputs."""
@@ -67,7 +71,7 @@ class Codec:
     def result(self, first: Array, outputs: Array, amounts: Array, plain: Array | None = None) -> Array:
         """(frames, target width)"""
         base = self.base(first)
-        values = self._held(base + self.outputs.decode(outputs) * self._strength(amounts), base)
+        values = self._within_limits(base + self.outputs.decode(outputs) * self._strength(amounts), base)
         if plain is None:
             return values
         return np.where(np.isin(self.target.names, self.start.left_alone), plain, values)
@@ -87,7 +91,7 @@ class Codec:
         total = np.abs(amounts).sum(1, keepdims=True)
         return np.minimum(total, 1) if self.styles_only else np.ones_like(total)
 
-    def _held(self, values: Array, base: Array) -> Array:
+    def _within_limits(self, values: Array, base: Array) -> Array:
         return values if self.limits is None else np.clip(values, *self._bounds(base))
 
     def _bounds(self, base: Array) -> tuple[Array, Array]:

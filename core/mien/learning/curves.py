@@ -113,7 +113,7 @@ def _fit(terms: Array, change: Array, room: Array) -> Array:
         weighted = terms.T * say
         slopes = np.linalg.solve(weighted @ terms + 1e-6 * np.eye(terms.shape[1]), weighted @ change)
         guess = terms @ slopes
-        held = np.clip(guess, *room.T)
-        beyond = (held != guess) & (np.abs(held - change) < 1e-3)
+        clipped = np.clip(guess, *room.T)
+        beyond = (clipped != guess) & (np.abs(clipped - change) < 1e-3)
         say = ~beyond / np.hypot(1, (guess - change) / _TYPICAL_MISS)
     return slopes

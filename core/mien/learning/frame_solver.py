@@ -50,11 +50,11 @@ class FrameSolver:
 def carry_solve(solution: Solution, layout: MarkerLayout) -> tuple[FrameSolver, MarkerLayout]:
     """The fit's problem, posed on the layout of the take that was solved; and that, expecting its shapes."""
     problem = solution.fit.problem
-    stuck = problem.rest + solution.solver.reader.registration.offsets[solution.fit.used]
+    todays_rest = problem.rest + solution.solver.reader.registration.offsets[solution.fit.used]
     found = find_markers(layout.names, np.array(solution.actor.names)[solution.fit.used].tolist())
     ours = [index for index, theirs in enumerate(found) if theirs is not None]
     theirs = [index for index in found if index is not None]
-    rest, neutral = (points - points.mean(0) for points in (layout.rest[ours], stuck[theirs]))
+    rest, neutral = (points - points.mean(0) for points in (layout.rest[ours], todays_rest[theirs]))
     to_problem = orthogonal_procrustes(rest, neutral)[0] * radius(neutral) / radius(rest)
 
     # A layout's motion has lost its changes of scale, so scale is one more shape, free of cost, solved away.

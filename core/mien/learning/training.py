@@ -24,7 +24,7 @@ from .outcome import Outcome
 from .report import write_report
 from .start import choose_ends
 from .training_set import TrainingSet
-from .uncorrected import Circumstances, with_uncorrected
+from .uncorrected import SolveSettings, with_uncorrected
 from .voice import learn_voice, spoken_ends, with_lip_sync
 
 __all__ = ["Example", "train_model"]
@@ -63,7 +63,7 @@ def train_model(
     settings = _settings(network_class, examples, preset, seed)
     rig = rig if examples[0].target.kind == "weights" else None
 
-    made_with = Circumstances(rig, actor, anchors or {}, smoothing, rest_frame)
+    made_with = SolveSettings(rig, actor, anchors or {}, smoothing, rest_frame)
     if settings.outright:
         examples, made_with = (
             [replace(each, corrected_from=None) for each in examples],

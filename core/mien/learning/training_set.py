@@ -14,7 +14,7 @@ from ..prepare import time_warp
 from ..prepare.resample import resample
 from ..speech.timing import hold_the_unheard, synchronise
 from ..take import AudioTake, MarkerTake, Take, WeightTake
-from .channels import Channels, Reading, name_matrix
+from .channels import Channels, ChannelValues, name_matrix
 from .examples import Example
 from .start import Start
 
@@ -181,7 +181,7 @@ def _spoken(example: Example, audio: AudioTake, target: WeightTake, align: bool)
     return replace(target, values=np.where(counts[:, None], target.values, np.nan))
 
 
-def _at_rate(reading: Reading, rate: float) -> tuple[Array, Mask]:
+def _at_rate(reading: ChannelValues, rate: float) -> tuple[Array, Mask]:
     values = resample(reading.values, reading.rate, rate)
     return values, _nearest(reading.valid, reading.rate, rate, len(values))
 

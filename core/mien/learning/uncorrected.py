@@ -17,7 +17,7 @@ from .examples import Example
 
 
 @dataclass(frozen=True)
-class Circumstances:
+class SolveSettings:
     """The character and settings that the examples were made with. `rest_frame` is of the first source."""
 
     rig: Rig | None = None
@@ -28,7 +28,7 @@ class Circumstances:
 
 
 def with_uncorrected(
-    examples: Sequence[Example], made_with: Circumstances, progress: Progress = silent
+    examples: Sequence[Example], made_with: SolveSettings, progress: Progress = silent
 ) -> tuple[list[Example], Solution | None, tuple[str, ...]]:
     """The examples, with `corrected_from` if all can have it; the solve of the longest; and any notes."""
     examples, rig = _at_rest(examples, made_with), made_with.rig
@@ -58,7 +58,7 @@ def with_uncorrected(
     return _all_or_none(examples), solution, ()
 
 
-def _at_rest(examples: Sequence[Example], made_with: Circumstances) -> list[Example]:
+def _at_rest(examples: Sequence[Example], made_with: SolveSettings) -> list[Example]:
     """Weights as Retarget reads them, with their actor's rest at zero."""
     first, actor, frame = examples[0].source, made_with.actor, made_with.rest_frame
     if actor is not None:
@@ -76,7 +76,7 @@ def _at_rest(examples: Sequence[Example], made_with: Circumstances) -> list[Exam
 
 
 def _solve(
-    examples: Sequence[Example], rig: Rig, made_with: Circumstances, progress: Progress
+    examples: Sequence[Example], rig: Rig, made_with: SolveSettings, progress: Progress
 ) -> dict[Take, Solution]:
     """Of the longest source, and of those whose examples lack `corrected_from`."""
     takes = {

@@ -86,11 +86,13 @@ class ConditionalRBM(Network):
 
     def contrast(self, context: Context, conditioning: Conditioning, data: Array, recon: Array) -> Parameters:
         """The gradient of the free energy of `recon` less that of `data`, which learning climbs. Eq. 11."""
-        awake, dreamt = (
+        positive, negative = (
             self.hidden_activation(data, conditioning),
             self.hidden_activation(recon, conditioning),
         )
-        pull = Pull(data - recon, awake - dreamt, np.stack([data, -recon]), np.stack([awake, dreamt]))
+        pull = Pull(
+            data - recon, positive - negative, np.stack([data, -recon]), np.stack([positive, negative])
+        )
         return self.gradients(context, conditioning, pull)
 
     def trace(self, context: Context) -> tuple[Array, Backward]:

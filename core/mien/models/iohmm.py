@@ -15,7 +15,7 @@ from ..progress import Progress, silent, within
 from .base import Hyperparameters, Parameters, SequenceModel
 from .descent import Jitter, miss
 from .iohmm_chain import Form, Posterior, clusters, expected_states, forward_backward, sampled_states
-from .iohmm_network import Chooser, NetworkForm, Reader
+from .iohmm_network import NetworkForm, Regressor, StateClassifier
 from .iohmm_published import PublishedForm
 from .sequences import Frames, Layout, Pair, Signal, windows
 
@@ -72,17 +72,19 @@ class IOHMM(SequenceModel):
         frames = Frames(training, layout)
         context, outputs = frames.context(np.arange(len(frames))), frames.outputs.astype(float)
         model = cls(layout, {"prior": np.full(settings.states, 1 / settings.states)})
-        reader, window = None, context.window
+        regressor, window = None, context.window
         if settings.as_published:
             window = window.astype(float)
             model.parameters |= PublishedForm.start(window, layout.outputs, settings.states, rng).parameters
         first = clusters(outputs, settings.states, rng)
         if not settings.as_published:
-            reader = Reader.fit(training, held_out, settings, rng, within(progress, 0, 0.45))
-            as_long = replace(settings, epochs=reader.epochs)
-            chooser = Chooser.fit(_showing(training, first), [], as_long, rng, within(progress, 0.45, 0.85))
-            model.parameters |= NetworkForm.around(reader, chooser).parameters
-            model.epochs, progress = reader.epochs, within(progress, 0.85, 1)
+            regressor = Regressor.fit(training, held_out, settings, rng, within(progress, 0, 0.45))
+            as_long = replace(settings, epochs=regressor.epochs)
+            classifier = StateClassifier.fit(
+                _showing(training, first), [], as_long, rng, within(progress, 0.45, 0.85)
+            )
+            model.parameters |= NetworkForm.around(regressor, classifier).parameters
+            model.epochs, progress = regressor.epochs, within(progress, 0.85, 1)
             window = Jitter(settings, rng)(context).window
         form = model.form
         cues = form.read(window)
@@ -90,12 +92,12 @@ class IOHMM(SequenceModel):
             progress(done / settings.rounds, "Learning the states")
             if done == settings.rounds:
                 break
-        if reader is not None and isinstance(form, NetworkForm):
-            reader.dropping, later = None, np.flatnonzero(frames.age)
+        if regressor is not None and isinstance(form, NetworkForm):
+            regressor.dropping, later = None, np.flatnonzero(frames.age)
             form.settle(first[later - 1].T @ first[later])
-            regression = reader.step(context._replace(window=window))
+            regression = regressor.step(context._replace(window=window))
             model.share_of_states = _share_of_states(model._expected(cues), regression, frames)
-            form.blend(reader, model.share_of_states)
+            form.blend(regressor, model.share_of_states)
         return model
 
     def rounds(self, cues: Array, outputs: Array, starts: Mask, states: Array) -> Iterator[float]:

@@ -18,14 +18,14 @@ from .iohmm_chain import Form, Posterior, climb, smoothed_states
 from .sequences import Context, Frames, Layout
 
 _DROPOUT = 0.25
-# What it costs to move in one round. Much, because the chooser has already been fitted to the same frames.
+# What it costs to move in one round. Much, because the classifier has already been fitted to the same frames.
 _POSE_COST, _TRANSITION_COST, _HABIT_COST = 0.1, 10_000.0, 3_000.0
 _LEAST_VARIANCE = 0.3  # or states would part frames by how still they are, and not by pose
 _TRUST, _UNSEEN_MOVES, _RAREST = 0.35, 0.5, 1e-30
 _WIDEST_LOG_VARIANCE = 80
 
 
-class Reader(Network):
+class Regressor(Network):
     """A rectified hidden layer, with the linear read-out through which it is trained."""
 
     axes = {
@@ -66,7 +66,7 @@ class Reader(Network):
         return hidden @ weights["hidden_to_visible"] + weights["visible_bias"], backward
 
 
-class Chooser(Reader):
+class StateClassifier(Regressor):
     """Gives the chance of each state. Its miss of the true state is the cross-entropy's gradient."""
 
     def trace(self, context: Context) -> tuple[Array, Backward]:
@@ -82,7 +82,7 @@ class NetworkForm(Form):
     """
 
     axes = {
-        **Reader.axes,
+        **Regressor.axes,
         "habits": ("states", "states"),
         "cues_to_state": ("cues", "states"),
         "departures": ("states", "steering", "outputs"),
@@ -90,9 +90,9 @@ class NetworkForm(Form):
     }
 
     @classmethod
-    def around(cls, reader: Reader, chooser: Reader) -> Self:
-        """The form in which the chooser picks the states, and the reader has no say yet."""
-        units, picks = reader.parameters, chooser.parameters
+    def around(cls, regressor: Regressor, classifier: Regressor) -> Self:
+        """The form in which the classifier picks the states, and the regressor has no say yet."""
+        units, picks = regressor.parameters, classifier.parameters
         hidden, outputs = units["hidden_to_visible"].shape
         choosing, states = picks["hidden_to_visible"].shape
         to_state = picks["visible_bias"], np.zeros((hidden, states)), picks["hidden_to_visible"]
@@ -132,11 +132,11 @@ class NetworkForm(Form):
     def _regression(self, cues: Array) -> Array:
         return cues[:, 1:] @ self.parameters["hidden_to_visible"] + self.parameters["visible_bias"]
 
-    def blend(self, reader: Reader, share: float) -> None:
-        """Make each state's mean `share` of its pose, and the rest the reader's output."""
-        read_out = reader.parameters["hidden_to_visible"]
+    def blend(self, regressor: Regressor, share: float) -> None:
+        """Make each state's mean `share` of its pose, and the rest the regressor's output."""
+        read_out = regressor.parameters["hidden_to_visible"]
         self.parameters["hidden_to_visible"][: len(read_out)] = (1 - share) * read_out
-        self.parameters["visible_bias"][:] = (1 - share) * reader.parameters["visible_bias"]
+        self.parameters["visible_bias"][:] = (1 - share) * regressor.parameters["visible_bias"]
         self.parameters["departures"] *= share
 
     def read(self, window: Array) -> Array:

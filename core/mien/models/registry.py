@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from .base import SequenceModel
 
 
-class Kind(NamedTuple):
+class ModelKind(NamedTuple):
     """Where a kind's class is, and how a menu shows it."""
 
     module: str
@@ -19,13 +19,15 @@ class Kind(NamedTuple):
 
 
 KINDS = {
-    "iotrbm": Kind("iotrbm", "IOTRBM", "IOTRBM", "The most accurate for markers and weights"),
-    "fiotrbm": Kind("fiotrbm", "FactoredIOTRBM", "Factored IOTRBM", "The IOTRBM with multiplying inputs"),
-    "iohmm": Kind("iohmm", "IOHMM", "IOHMM", "Moves between learnt states of the face; made for speech"),
-    "style": Kind("style", "StyleRBM", "Style", "Learns named styles, and gives each a slider"),
-    "linear": Kind("linear", "Linear", "Linear", "Each frame on its own; the quickest to train"),
-    "ar": Kind("linear", "Autoregressive", "Autoregressive", "Linear, and follows the last few frames"),
-    "mlp": Kind("mlp", "MLP", "MLP", "A plain neural network"),
+    "iotrbm": ModelKind("iotrbm", "IOTRBM", "IOTRBM", "The most accurate for markers and weights"),
+    "fiotrbm": ModelKind(
+        "fiotrbm", "FactoredIOTRBM", "Factored IOTRBM", "The IOTRBM with multiplying inputs"
+    ),
+    "iohmm": ModelKind("iohmm", "IOHMM", "IOHMM", "Moves between learnt states of the face; made for speech"),
+    "style": ModelKind("style", "StyleRBM", "Style", "Learns named styles, and gives each a slider"),
+    "linear": ModelKind("linear", "Linear", "Linear", "Each frame on its own; the quickest to train"),
+    "ar": ModelKind("linear", "Autoregressive", "Autoregressive", "Linear, and follows the last few frames"),
+    "mlp": ModelKind("mlp", "MLP", "MLP", "A plain neural network"),
 }
 AUTOMATIC = "auto"  # in place of a kind: the one that suits the examples
 PRESETS = ("paper", "noisy")

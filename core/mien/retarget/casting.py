@@ -66,10 +66,10 @@ def cast_lines(
 
 
 def _recognise(takes: Mapping[int, MarkerTake], cast: Cast) -> None:
-    from ..solve.grouping import news_in, performed_by
+    from ..solve.grouping import performed_by, reasons_to_refit
 
     for index, take in takes.items():
         for part, actor in enumerate(cast.actors):
             if isinstance(actor, MarkerActor) and performed_by(take, actor.markers):
-                cast.parts[index], cast.news[index] = part, news_in(take, actor)
+                cast.parts[index], cast.news[index] = part, reasons_to_refit(take, actor)
                 break

@@ -34,7 +34,7 @@ def actor_at(rest: Rest) -> WeightActor:
     return WeightActor(RestPose(np.array(rest.values), np.eye(3), -1, 0), (), rest.names)
 
 
-class Follower:
+class LiveRetargeter:
     """It is cheap to make and to send. The work of getting to know the rig comes with the first frame."""
 
     def __init__(self, rig: Rig, model: "Model | None", settings: "Settings") -> None:

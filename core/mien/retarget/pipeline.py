@@ -181,7 +181,7 @@ def follows_retarget(model: "Model", kind: str) -> bool:
     return restyles or (model.corrects and model.source_kind == kind)
 
 
-def misfit(model: "Model", take: Take) -> str:
+def why_unusable(model: "Model", take: Take) -> str:
     """Why the model cannot be used on this take; or nothing, if it can."""
     try:
         if not follows_retarget(model, take.kind):

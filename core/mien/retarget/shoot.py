@@ -28,7 +28,7 @@ _BRIEF_SAMPLES = 250_000  # frames times markers
 
 
 @dataclass(frozen=True, eq=False)
-class Order:
+class RetargetOrder:
     """What to make of the shoot's `line`. `span` is the frames to keep, at `rate`, from the take's start."""
 
     line: int
@@ -49,7 +49,7 @@ class Retargeted:
 def retarget_shoot(
     lines: Sequence[Line],
     actors: Sequence[Actor],
-    orders: Sequence[Order],
+    orders: Sequence[RetargetOrder],
     rig: Rig,
     *,
     progress: Progress = silent,
@@ -62,7 +62,9 @@ def retarget_shoot(
     return cast, run_each(works, names=names if len(orders) > 1 else (), progress=within(progress, 0.3, 1))
 
 
-def is_brief(lines: Sequence[Line], actors: Sequence[Actor], orders: Sequence[Order], rig: Rig) -> bool:
+def is_brief(
+    lines: Sequence[Line], actors: Sequence[Actor], orders: Sequence[RetargetOrder], rig: Rig
+) -> bool:
     """Whether this is one solve of under half a second, with an actor who is fitted to the rig already."""
     line, order = lines[orders[0].line], orders[0]
     actor = None if line.actor is None else actors[line.actor]
@@ -86,7 +88,9 @@ def actor_of(lines: Sequence[Line], cast: Cast, line: int) -> Actor | None:
     return cast.actors[part]
 
 
-def _retarget(lines: Sequence[Line], cast: Cast, order: Order, rig: Rig, *, progress: Progress) -> Retargeted:
+def _retarget(
+    lines: Sequence[Line], cast: Cast, order: RetargetOrder, rig: Rig, *, progress: Progress
+) -> Retargeted:
     line, part, actor = lines[order.line], cast.parts[order.line], actor_of(lines, cast, order.line)
     settings = replace(order.settings, actor=actor, rest_frame=None if actor else line.rest_frame)
     # Adjusting is left until the weights are at the scene's rate, where the sliders will do it again.
@@ -110,7 +114,7 @@ def _draft(
     performance: Performance,
     retargeter: Retargeter,
     line: Line,
-    order: Order,
+    order: RetargetOrder,
     progress: Progress,
 ) -> Draft:
     rig, model, plain = retargeter.rig, retargeter.model, performance.plain
@@ -145,7 +149,7 @@ def _draft(
     return Draft(rig.names, order.rate, first, rig.names, styles, markers, *layers)
 
 
-def _for_scene(weights: WeightTake, order: Order, rig: Rig) -> WeightTake:
+def _for_scene(weights: WeightTake, order: RetargetOrder, rig: Rig) -> WeightTake:
     weights = resample_weights(weights, order.rate)
     values = weights.columns(rig.names)[order.span]
     if not len(values):

@@ -49,7 +49,7 @@ def group_takes(
     return groups
 
 
-def news_in(take: MarkerTake, actor: Actor) -> tuple[str, ...]:
+def reasons_to_refit(take: MarkerTake, actor: Actor) -> tuple[str, ...]:
     """What the take shows that the actor was found without: `BETTER_REST`, `WIDER_RANGE`, both or neither."""
     if not isinstance(actor, MarkerActor):
         return ()

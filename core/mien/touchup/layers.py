@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Array, Indices
-from .pins import Fit, Outcome, Pin, Vector
+from .pins import Pin, PinFit, PinOutcome, Vector
 from .solvers import BoundedSolver, Constraints, FreeSolver
 from .targets import Pinnable, Target, check_size, frame_at, targets_of, window_of
 
@@ -37,7 +37,7 @@ class TouchUp:
     def add(self, pin: Pin) -> None:
         targets, share = [], np.zeros(self.face.channels)
         if pin.pulls:
-            edit, moment = Edit(self, pin), frame_at(self.face, pin)
+            edit, moment = PinLayer(self, pin), frame_at(self.face, pin)
             share -= self.change[moment]
             targets = edit.targets(pin.move)
             self.change[edit.frames] = edit.solve(pin.move)
@@ -50,7 +50,7 @@ class TouchUp:
         """(frames, 3): how far the pins have taken a point from its original path."""
         return self.change[frames] @ self.face.gradient(point).T
 
-    def outcomes(self) -> list[Outcome]:
+    def outcomes(self) -> list[PinOutcome]:
         """One for each pin. A pin that misses, but would hold if it were alone, conflicts."""
         return [self._outcome(pin, targets) for pin, targets in self._placed]
 
@@ -58,25 +58,25 @@ class TouchUp:
         return [
             f"Missed by {1000 * outcome.miss:.1f} mm: {pin} {outcome.fit.value}."
             for (pin, _), outcome in zip(self._placed, self.outcomes(), strict=True)
-            if outcome.fit in (Fit.CONFLICTS, Fit.UNREACHABLE)
+            if outcome.fit in (PinFit.CONFLICTS, PinFit.UNREACHABLE)
         ]
 
-    def _outcome(self, pin: Pin, targets: list[Target]) -> Outcome:
+    def _outcome(self, pin: Pin, targets: list[Target]) -> PinOutcome:
         if not targets:
-            return Outcome(Fit.MUTED)
+            return PinOutcome(PinFit.MUTED)
         miss = self._miss(targets)
         if miss <= self.face.tolerance:
-            return Outcome(Fit.HOLDS, miss)
+            return PinOutcome(PinFit.HOLDS, miss)
         alone = TouchUp(self.face, [pin])
         reachable = alone._miss(alone.targets) <= self.face.tolerance
-        return Outcome(Fit.CONFLICTS if reachable else Fit.UNREACHABLE, miss)
+        return PinOutcome(PinFit.CONFLICTS if reachable else PinFit.UNREACHABLE, miss)
 
     def _miss(self, targets: list[Target]) -> float:
         misses = [(t.moves - self.moved(t.point, t.frames)) @ t.axes for t in targets]
         return float(np.linalg.norm(np.concatenate(misses), axis=1).max())
 
 
-class Edit:
+class PinLayer:
     """One more pin over a touch-up, set up once so that each new position of a drag is cheap.
 
     It leaves the touch-up as it is, and its cost depends on its reach, never on the length of the take.

@@ -60,7 +60,7 @@ class Pin:
         return not self.muted and self.weight > 1e-6
 
 
-class Fit(Enum):
+class PinFit(Enum):
     """Whether a pin got its way, in words that end a sentence about it."""
 
     HOLDS = "holds"
@@ -70,8 +70,8 @@ class Fit(Enum):
 
 
 @dataclass(frozen=True)
-class Outcome:
+class PinOutcome:
     """`miss` is the farthest, in metres, that the point is left from where its pin wants it."""
 
-    fit: Fit
+    fit: PinFit
     miss: float = 0.0

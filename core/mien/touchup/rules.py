@@ -60,8 +60,8 @@ class Rules:
             excess = np.maximum(change @ costs - spare, 0)
             if excess.any():
                 # The shapes that spend the budget give way in proportion.
-                held = np.clip(self._weights + change, 0, change - room.least) * (self.free & (costs > 0))
-                change -= held * np.minimum(excess / np.maximum(held @ costs, 1e-30), 1)[:, None]
+                spent = np.clip(self._weights + change, 0, change - room.least) * (self.free & (costs > 0))
+                change -= spent * np.minimum(excess / np.maximum(spent @ costs, 1e-30), 1)[:, None]
         change[:, followers] = change[:, self._leaders[followers]]
         return np.clip(change, room.least, room.most)
 

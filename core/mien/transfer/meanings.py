@@ -17,7 +17,7 @@ from ..rig import Rig
 NameMatch = tuple[str, str, float]
 
 
-def sound_matches(names: Sequence[str], rig: Rig, source_rig: Rig | None) -> list[NameMatch]:
+def matches_by_name(names: Sequence[str], rig: Rig, source_rig: Rig | None) -> list[NameMatch]:
     """The matches by name that geometry and the choice of a set bear out.
 
     A name that only this rig has, or that its own weights come under, is always taken at its word.
@@ -28,7 +28,7 @@ def sound_matches(names: Sequence[str], rig: Rig, source_rig: Rig | None) -> lis
     readings = zip(names, read_names(names), strict=True)
     meanings = {name: reading.terms[0].meaning for name, reading in readings if reading.terms}
 
-    def sound(source: str, target: str) -> bool:
+    def borne_out(source: str, target: str) -> bool:
         if meanings.get(source) in VISEME_POSES and repertoire.visemes and not set(names) <= set(at):
             return repertoire.visemes.get(meanings[source]) == target  # Rhubarb's A is no vowel
         if source == target and (own or source not in ARKIT_NAMES):
@@ -40,10 +40,10 @@ def sound_matches(names: Sequence[str], rig: Rig, source_rig: Rig | None) -> lis
     # Another set's spelling must not get in the way of that of the set in use.
     rivals = repertoire.known & ~repertoire.used & repertoire.having(Role.BLOCK, Role.FOLLOWER)
     targets = [name for name, rival in zip(rig.names, rivals, strict=True) if not rival or name in channels]
-    return [match for match in match_names(names, targets) if sound(*match[:2])]
+    return [match for match in match_names(names, targets) if borne_out(*match[:2])]
 
 
-def meant_matches(
+def matches_by_meaning(
     names: Sequence[str], rig: Rig, source_rig: Rig | None, linked: tuple[Collection[str], Collection[str]]
 ) -> list[NameMatch]:
     """By way of ARKit's channels and Oculus's visemes, between shapes that are not yet `linked`."""

@@ -25,7 +25,7 @@ from ..progress import Progress, silent
 from ..rig import Rig
 from ..storage import FilePath, check_version, replacing
 from ..take import WeightTake
-from .meanings import channel_amounts, meant_matches, sound_matches
+from .meanings import channel_amounts, matches_by_meaning, matches_by_name
 from .playing import Player
 from .shape_fit import fit_shapes
 from .shape_set import ShapeSet
@@ -66,12 +66,12 @@ def map_shapes(
     `source_rig` shows what the named shapes do. Without it, those with ARKit's names are known.
     """
     progress(0, "Matching shapes")
-    named = [Link(*match, BY_NAME) for match in sound_matches(names, rig, source_rig)]
+    named = [Link(*match, BY_NAME) for match in matches_by_name(names, rig, source_rig)]
     # One rig's `Key 3` need not be another's, so such a name counts only where geometry has nothing to say.
     doubtful = [link for link in named if source_rig and is_placeholder(link.source)]
     links = [link for link in named if link not in doubtful]
     guessed = set(np.array(rig.names)[understand(rig).guessed])
-    for source, target, amount in meant_matches(names, rig, source_rig, _ends(links)):
+    for source, target, amount in matches_by_meaning(names, rig, source_rig, _ends(links)):
         unsure = target in guessed or is_placeholder(source)
         links.append(Link(source, target, amount, BY_GEOMETRY if unsure else BY_NAME))
     links += _by_geometry(names, rig, source_rig, links)

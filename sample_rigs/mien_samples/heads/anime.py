@@ -12,7 +12,7 @@ from mien.arrays import Array
 from ..curves import ramp
 from .character import Character, vertices
 from .clay import Clay, Lump
-from .design import Design, Eye, Mouth
+from .design import Design, EyeDesign, MouthDesign
 from .features import face_parts
 from .human import hair, neck
 from .mesh import Mesh, ball
@@ -31,7 +31,7 @@ _PALETTE = {
     "hair": "d8608c",
     "shirt": "34406c",
 }
-_EYE = Eye(centre=(33, -38, -10), radius=32, width=19, above=15, below=14, iris=13.5, lid=2)
+_EYE = EyeDesign(centre=(33, -38, -10), radius=32, width=19, above=15, below=14, iris=13.5, lid=2)
 ANIME = Design(
     clay=Clay(
         (
@@ -43,7 +43,7 @@ ANIME = Design(
         )
     ),
     eye=_EYE,
-    mouth=Mouth(height=-64, width=12, curl=1, upper_lip=2, lower_lip=2.5),
+    mouth=MouthDesign(height=-64, width=12, curl=1, upper_lip=2, lower_lip=2.5),
     brow=((16, 24), (36, 31), (54, 22)),
     brow_width=1.8,
     nostril=(4, -42),

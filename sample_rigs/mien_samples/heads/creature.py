@@ -7,7 +7,7 @@ from mien.arrays import Array
 from ..curves import ramp
 from .character import Character, vertices
 from .clay import Clay, Lump
-from .design import Design, Eye, Mouth
+from .design import Design, EyeDesign, MouthDesign
 from .features import FORWARD, face_parts
 from .mesh import Mesh, arc, circle, join, loft, tube
 from .shapes import arkit_shapes, move
@@ -26,7 +26,7 @@ _PALETTE = {
     "horn": "f6e6bc",
     "blush": "f2a3a8",
 }
-_EYE = Eye(centre=(39, -49, 14), radius=31, width=22.5, above=19, below=17, iris=14.5, lid=5)
+_EYE = EyeDesign(centre=(39, -49, 14), radius=31, width=22.5, above=19, below=17, iris=14.5, lid=5)
 CREATURE = Design(
     clay=Clay(
         (
@@ -38,7 +38,7 @@ CREATURE = Design(
         )
     ),
     eye=_EYE,
-    mouth=Mouth(height=-48, width=42, curl=6, upper_lip=4, lower_lip=5.5),
+    mouth=MouthDesign(height=-48, width=42, curl=6, upper_lip=4, lower_lip=5.5),
     brow=((18, 52), (40, 62), (60, 47)),
     brow_width=5,
     nostril=(10, -20),

@@ -12,7 +12,7 @@ Pair = tuple[float, float]
 
 
 @dataclass(frozen=True)
-class Eye:
+class EyeDesign:
     """The left eye. Its opening is `width` either side of the centre, `above` it and `below` it."""
 
     centre: Triple
@@ -37,7 +37,7 @@ class Eye:
 
 
 @dataclass(frozen=True)
-class Mouth:
+class MouthDesign:
     """The lips meet at `height`, reach `width` either side, and rise by `curl` at the corners."""
 
     height: float
@@ -55,8 +55,8 @@ class Design:
     """`brow` is the left brow's inner end, pull and outer end, as (x, z). `hinge` is the jaw's."""
 
     clay: Clay
-    eye: Eye
-    mouth: Mouth
+    eye: EyeDesign
+    mouth: MouthDesign
     brow: tuple[Pair, Pair, Pair]
     brow_width: float
     nostril: Pair

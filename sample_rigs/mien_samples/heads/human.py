@@ -8,7 +8,7 @@ from mien.arrays import Array
 
 from .character import Character, vertices
 from .clay import Clay, Lump
-from .design import Design, Eye, Mouth
+from .design import Design, EyeDesign, MouthDesign
 from .features import face_parts
 from .mesh import Mesh, arc, circle, join, loft, tube, unit
 from .shapes import arkit_shapes
@@ -26,7 +26,7 @@ _PALETTE = {
     "hair": "6b3a26",
     "shirt": "3d7f9c",
 }
-_EYE = Eye(centre=(30.5, -50, 0), radius=24, width=17.5, above=11.5, below=10.5, iris=10.4)
+_EYE = EyeDesign(centre=(30.5, -50, 0), radius=24, width=17.5, above=11.5, below=10.5, iris=10.4)
 _FORM = (
     Lump((0, 8, 26), (77, 90, 82)),  # skull
     Lump((0, -22, -34), (63, 58, 59), 26),  # cheeks
@@ -42,7 +42,7 @@ _NOSE = (
 HUMAN = Design(
     clay=Clay((*_FORM, _EYE.lids, *_NOSE)),
     eye=_EYE,
-    mouth=Mouth(height=-59.5, width=24.5, curl=2.6, upper_lip=6, lower_lip=8),
+    mouth=MouthDesign(height=-59.5, width=24.5, curl=2.6, upper_lip=6, lower_lip=8),
     brow=((12, 25), (36, 34), (54, 21)),
     brow_width=4.2,
     nostril=(11, -34),
@@ -57,12 +57,12 @@ def human() -> Character:
 
 def actor() -> Character:
     """The human's kin, with smaller eyes, a wider mouth and a longer, narrower head. Skin alone."""
-    eye = Eye(centre=(31, -55, 0), radius=19, width=14.5, above=7.5, below=7, iris=6.5)
+    eye = EyeDesign(centre=(31, -55, 0), radius=19, width=14.5, above=7.5, below=7, iris=6.5)
     design = replace(
         HUMAN,
         clay=Clay((*_FORM, Lump((0, -22, -62), (52, 44, 32), 16), eye.lids, *_NOSE)),
         eye=eye,
-        mouth=Mouth(height=-60.5, width=26, curl=0.8, upper_lip=6.5, lower_lip=8),
+        mouth=MouthDesign(height=-60.5, width=26, curl=0.8, upper_lip=6.5, lower_lip=8),
         brow=((13, 22), (36, 30), (54, 19)),
     )
     parts = face_parts(design)
@@ -102,12 +102,14 @@ def hair() -> Mesh:
         (((66, 24), (108, 42), (116, 94)), 20),
         (((120, 22), (146, 52), (152, 114)), 25),
     ]
-    return join([loft(cap, "hair").welded(), *(_lock(np.array(course), width) for course, width in locks)])
+    return join(
+        [loft(cap, "hair").welded(), *(_lock(np.array(controls), width) for controls, width in locks)]
+    )
 
 
-def _lock(course: Array, width: float) -> Mesh:
-    """`course` is a start, a pull and an end, in degrees round from the front and down from the crown."""
-    turn, down = np.radians(course[:, 0]), course[:, 1]
+def _lock(controls: Array, width: float) -> Mesh:
+    """`controls` is a start, a pull and an end, in degrees round from the front and down from the crown."""
+    turn, down = np.radians(controls[:, 0]), controls[:, 1]
     x, y = arc(np.column_stack([down * np.sin(turn), down * np.cos(turn)]), 16).T
     share = np.linspace(0, 1, 16)
     path = _over_scalp(np.degrees(np.arctan2(x, y)), np.hypot(x, y), 1 + 7 * np.sin(np.pi * share**0.7))

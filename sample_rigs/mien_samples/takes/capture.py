@@ -36,8 +36,10 @@ def record(weights: WeightTake, actor: Rig, rng: np.random.Generator) -> MarkerT
     places: dict[str, tuple[float, float]] = {}
     for name, (x, z) in _LAYOUT.items():
         places |= {f"{name}L": (x, z), f"{name}R": (-x, z)} if x else {name: (x, z)}
-    stuck = vertices_at(actor, np.array(list(places.values())) / 1000)
-    face = actor.neutral[stuck] + np.tensordot(weights.columns(actor.names), actor.deltas[:, stuck], axes=1)
+    vertices = vertices_at(actor, np.array(list(places.values())) / 1000)
+    face = actor.neutral[vertices] + np.tensordot(
+        weights.columns(actor.names), actor.deltas[:, vertices], axes=1
+    )
     turns = Rotation.from_rotvec(_head_turns(weights, rng), degrees=True).as_matrix()
     points = (face - _NECK) @ turns.transpose(0, 2, 1) + _NECK + 0.004 * _drift(weights, rng)[:, None]
     points = points @ _Y_UP + _STANDING + rng.normal(0, _NOISE, points.shape)

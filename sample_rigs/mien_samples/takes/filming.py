@@ -45,8 +45,10 @@ def film(
     weights: WeightTake, actor: Rig, turns: Array, distances: Array, shot: Shot, rng: np.random.Generator
 ) -> MarkerTake:
     """With the head at (frames, 3) rotation vectors in degrees, and (frames,) metres from the camera."""
-    stuck, (width, height) = landmark_vertices(actor), shot.size
-    face = actor.neutral[stuck] + np.tensordot(weights.columns(actor.names), actor.deltas[:, stuck], axes=1)
+    vertices, (width, height) = landmark_vertices(actor), shot.size
+    face = actor.neutral[vertices] + np.tensordot(
+        weights.columns(actor.names), actor.deltas[:, vertices], axes=1
+    )
     face = (face - _NECK) @ Rotation.from_rotvec(turns, degrees=True).as_matrix().transpose(0, 2, 1) + _NECK
     x, y, z = (face - face[0].mean(0)).transpose(2, 0, 1)
     focal, away = 1.2 * min(shot.size), distances[:, None]

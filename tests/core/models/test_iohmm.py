@@ -18,7 +18,7 @@ from mien.models.iohmm_chain import (
     sampled_states,
     smoothed_states,
 )
-from mien.models.iohmm_network import Chooser, NetworkForm, Reader
+from mien.models.iohmm_network import NetworkForm, Regressor, StateClassifier
 from mien.models.iohmm_published import PublishedForm
 from mien.models.sequences import Context, Layout, Pair
 from tests.core.speech.made_up import assert_gradient, rms
@@ -51,11 +51,11 @@ def untrained(published, pair, rng):
     if published:
         form = PublishedForm.start(pair.signal.inputs, 2, STATES, rng)
     else:
-        reader = Reader.blank(LAYOUT, hidden=5)
-        reader.randomise(rng, window_to_hidden=3, hidden_bias=1, hidden_to_visible=0.1)
-        chooser = Chooser.blank(replace(LAYOUT, outputs=STATES), hidden=5)
-        chooser.randomise(rng, window_to_hidden=3, hidden_bias=1)
-        form = NetworkForm.around(reader, chooser)
+        regressor = Regressor.blank(LAYOUT, hidden=5)
+        regressor.randomise(rng, window_to_hidden=3, hidden_bias=1, hidden_to_visible=0.1)
+        classifier = StateClassifier.blank(replace(LAYOUT, outputs=STATES), hidden=5)
+        classifier.randomise(rng, window_to_hidden=3, hidden_bias=1)
+        form = NetworkForm.around(regressor, classifier)
     return IOHMM(LAYOUT, form.parameters | {"prior": np.full(STATES, 1 / STATES)})
 
 
@@ -142,26 +142,30 @@ def test_gradient_of_the_transitions(published):
 
 def test_gradient_of_the_hidden_layer():
     rng = np.random.default_rng(0)
-    shapes = {name: values.shape for name, values in Reader.blank(LAYOUT, hidden=4).parameters.items()}
-    reader = Reader(LAYOUT, {name: rng.normal(size=shape) for name, shape in shapes.items()})
+    shapes = {name: values.shape for name, values in Regressor.blank(LAYOUT, hidden=4).parameters.items()}
+    regressor = Regressor(LAYOUT, {name: rng.normal(size=shape) for name, shape in shapes.items()})
     context = Context(rng.normal(size=(5, 2)), np.zeros((5, 0)), np.zeros((5, 0)))
-    outputs, backward = reader.trace(context)
+    outputs, backward = regressor.trace(context)
     for name, gradient in backward(outputs).items():
-        assert_gradient(lambda: np.sum(reader.step(context) ** 2) / 2, reader.parameters[name], gradient)
+        assert_gradient(
+            lambda: np.sum(regressor.step(context) ** 2) / 2, regressor.parameters[name], gradient
+        )
 
 
-def test_the_choosers_miss_is_the_gradient_of_its_cross_entropy():
+def test_the_classifiers_miss_is_the_gradient_of_its_cross_entropy():
     rng = np.random.default_rng(0)
-    shapes = {name: values.shape for name, values in Chooser.blank(LAYOUT, hidden=4).parameters.items()}
-    chooser = Chooser(LAYOUT, {name: rng.normal(size=shape) for name, shape in shapes.items()})
+    shapes = {
+        name: values.shape for name, values in StateClassifier.blank(LAYOUT, hidden=4).parameters.items()
+    }
+    classifier = StateClassifier(LAYOUT, {name: rng.normal(size=shape) for name, shape in shapes.items()})
     context, states = (
         Context(rng.normal(size=(4, 2)), np.zeros((4, 0)), np.zeros((4, 0))),
         np.eye(2)[[0, 1, 1, 0]],
     )
-    chances, backward = chooser.trace(context)
+    chances, backward = classifier.trace(context)
     for name, gradient in backward(chances - states).items():
         assert_gradient(
-            lambda: -np.sum(states * np.log(chooser.step(context))), chooser.parameters[name], gradient
+            lambda: -np.sum(states * np.log(classifier.step(context))), classifier.parameters[name], gradient
         )
 
 

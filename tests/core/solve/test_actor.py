@@ -15,7 +15,7 @@ from mien.solve import take_solver
 from mien.solve.actor import NOT_RELAXED
 from mien.solve.actor_file import actor_from_bytes, actor_to_bytes
 from mien.solve.direct import solve_markers
-from mien.solve.grouping import BETTER_REST, WIDER_RANGE, group_takes, news_in
+from mien.solve.grouping import BETTER_REST, WIDER_RANGE, group_takes, reasons_to_refit
 from mien.storage import pack, unpack
 from mien_samples import sample_path
 from tests.core.solve.actors import RATE, hello, mesh_error, moved, nameless, peak, perform, rig, script
@@ -190,9 +190,9 @@ def test_one_person_s_takes_are_grouped_and_two_people_s_are_not():
 
 def test_a_take_with_a_better_rest_or_a_wider_range_is_news():
     take, grin = perform()[0], line(grinning(300))
-    assert news_in(take, mien.find_actor([grin])) == (BETTER_REST, WIDER_RANGE)
-    assert news_in(take, mien.find_actor([line(talking(300))])) == (WIDER_RANGE,)
-    assert news_in(grin, actor()) == news_in(take, actor()) == ()
+    assert reasons_to_refit(take, mien.find_actor([grin])) == (BETTER_REST, WIDER_RANGE)
+    assert reasons_to_refit(take, mien.find_actor([line(talking(300))])) == (WIDER_RANGE,)
+    assert reasons_to_refit(grin, actor()) == reasons_to_refit(take, actor()) == ()
 
 
 def test_a_fit_is_made_once_for_each_rig_rest_and_set_of_anchors():

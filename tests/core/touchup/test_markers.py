@@ -10,7 +10,7 @@ from mien.formats import read_take
 from mien.take import Status
 from mien.touchup.layers import TouchUp
 from mien.touchup.markers import MarkerFace
-from mien.touchup.pins import Fit, Pin
+from mien.touchup.pins import Pin, PinFit
 from mien.touchup.touch import touch_up
 from tests.core.touchup.faces import NAMES, RATE, head_turns, marker_take
 from tests.support import public_data
@@ -87,7 +87,11 @@ def test_mirror_moves_the_twin_and_keeps_the_middle_in_the_middle():
 
 def test_pins_that_conflict_meet_halfway_and_say_so():
     both = [Pin("Chin", 2, DOWN), Pin("Chin", 2, (0, 0, 0.002)), Pin("Brow_L", 2, DOWN)]
-    assert [o.fit for o in TouchUp(FACE, both).outcomes()] == [Fit.CONFLICTS, Fit.CONFLICTS, Fit.HOLDS]
+    assert [o.fit for o in TouchUp(FACE, both).outcomes()] == [
+        PinFit.CONFLICTS,
+        PinFit.CONFLICTS,
+        PinFit.HOLDS,
+    ]
     result = touch_up(TAKE, both)
     assert (result.points - TAKE.points)[60, CHIN, 2] == pytest.approx(-0.002, abs=1e-5)
     assert result.notes == ("Missed by 4.0 mm: the pin on Chin at 2 s conflicts with another pin.",) * 2

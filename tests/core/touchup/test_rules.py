@@ -13,7 +13,7 @@ import mien
 from mien.face.repertoire import understand
 from mien.face.roles import Role
 from mien.touchup.layers import TouchUp
-from mien.touchup.pins import Fit, Pin
+from mien.touchup.pins import Pin, PinFit
 from mien.touchup.shapes import ShapeFace
 from mien_samples import sample_path
 from tests.core.touchup.faces import NAMES, acting, marker_take, small_rig
@@ -81,7 +81,7 @@ def test_within_a_budget_it_is_the_minimum_that_a_general_optimiser_finds():
     ]
     best = minimize(lambda c: c @ c, np.zeros(len(shapes)), constraints=rules, tol=1e-9)
     assert best.success and (budgets @ (before + root @ best.x)).max() == pytest.approx(1), "a budget binds"
-    assert touched.outcomes()[0].fit == Fit.HOLDS
+    assert touched.outcomes()[0].fit == PinFit.HOLDS
     np.testing.assert_allclose(touched.change[20, shapes], root @ best.x, atol=0.02)
 
 
@@ -104,7 +104,7 @@ def test_an_excluded_shape_is_left_as_it_was():
     assert TouchUp(face, [pin]).change[:, wide].any()
     change = TouchUp(face, [replace(pin, exclude=("wide_L",))]).change
     assert change.any() and not change[:, wide].any()
-    assert TouchUp(face, [replace(pin, exclude=rig.names)]).outcomes()[0].fit == Fit.UNREACHABLE
+    assert TouchUp(face, [replace(pin, exclude=rig.names)]).outcomes()[0].fit == PinFit.UNREACHABLE
     with pytest.raises(mien.MienError, match="excludes grin"):
         TouchUp(face, [replace(pin, exclude=("grin",))])
     with pytest.raises(mien.MienError, match="no shapes to exclude"):

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from mien.errors import MienError
 from mien.take import WeightTake
-from mien.touchup.layers import Edit, TouchUp
-from mien.touchup.pins import Fit, Pin
+from mien.touchup.layers import PinLayer, TouchUp
+from mien.touchup.pins import Pin, PinFit
 from mien.touchup.shapes import ShapeFace
 from mien.touchup.touch import touch_up
 from tests.core.touchup.faces import NAMES, RATE, acting, marker_take, small_rig
@@ -63,14 +63,14 @@ def test_an_earlier_pin_holds_while_a_later_one_pulls_on_the_same_shapes():
 def test_a_sliding_pin_finds_its_own_depth():
     flat = (SMILE[0], 0, SMILE[2])
     assert moved(Pin(CORNER, 2, flat, slide=(0, 1, 0)))[60, CORNER] == pytest.approx(SMILE, abs=1.2e-3)
-    assert fits(Pin(CHIN, 2, (0, 0, -0.008), slide=(0, 1, 0))) == [Fit.HOLDS]
-    assert fits(Pin(CHIN, 2, (0, 0, -0.008))) == [Fit.UNREACHABLE]
+    assert fits(Pin(CHIN, 2, (0, 0, -0.008), slide=(0, 1, 0))) == [PinFit.HOLDS]
+    assert fits(Pin(CHIN, 2, (0, 0, -0.008))) == [PinFit.UNREACHABLE]
 
 
 def test_unreachable_is_told_from_conflicting():
-    assert fits(Pin(NOSE, 2, SMILE), Pin(CHIN, 1, (0, 0, -0.1))) == [Fit.UNREACHABLE] * 2
+    assert fits(Pin(NOSE, 2, SMILE), Pin(CHIN, 1, (0, 0, -0.1))) == [PinFit.UNREACHABLE] * 2
     rivals = Pin(CORNER, 2, SMILE), Pin(CORNER, 2, (0, 0, 0)), Pin(CHIN, 3, SMILE, muted=True)
-    assert fits(*rivals) == [Fit.HOLDS, Fit.CONFLICTS, Fit.MUTED]
+    assert fits(*rivals) == [PinFit.HOLDS, PinFit.CONFLICTS, PinFit.MUTED]
 
 
 def test_mirror_and_hold():
@@ -98,7 +98,7 @@ def test_an_animation_gains_the_shapes_that_it_needs_and_keeps_those_that_the_ri
 
 def test_a_drag_ends_where_its_pin_would_have_put_it():
     below = TouchUp(FACE, [Pin(LIP, 1.9, (0, 0, 0.001))])
-    edit = Edit(below, Pin(CORNER, 2, (0, 0, 0)))
+    edit = PinLayer(below, Pin(CORNER, 2, (0, 0, 0)))
     for share in (3, -2, 0.5, 1):
         dragged = edit.solve(tuple(share * np.array(SMILE)))
     below.add(Pin(CORNER, 2, SMILE))
