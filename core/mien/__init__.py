@@ -29,7 +29,8 @@ _PUBLIC = {
     "video.tracking": ("track_video",),
     "learning.model": ("Model",),
     "retarget.streaming": ("Stream",),
-    "learning.training": ("Example", "train_model"),
+    "learning.examples": ("Example",),
+    "learning.training": ("train_model",),
     "learning.model_file": ("load_model", "save_model"),
 }
 _HOMES = {name: module for module, names in _PUBLIC.items() for name in names}
@@ -43,10 +44,10 @@ if TYPE_CHECKING:
     from .formats import read_take as read_take
     from .formats import write_rig as write_rig
     from .formats import write_take as write_take
+    from .learning.examples import Example as Example
     from .learning.model import Model as Model
     from .learning.model_file import load_model as load_model
     from .learning.model_file import save_model as save_model
-    from .learning.training import Example as Example
     from .learning.training import train_model as train_model
     from .retarget.pipeline import retarget_take as retarget_take
     from .retarget.settings import Adjustment as Adjustment

@@ -136,6 +136,10 @@ class MarkerTake(_Recording):
         )
         return kept.noting(f"Ignored, as nameless points that come and go: {listed(names[strays])}.")
 
+    def check_labelled(self) -> None:
+        if not self.labelled:
+            raise MienError("the take is unlabelled, so its columns do not follow markers: label it first")
+
     def index(self, name: str) -> int:
         """The column of a marker, however its name is spelt."""
         (found,) = find_markers([name], self.names)

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import mien
-from mien.retarget.batch import read_each
+from mien.retarget.batch import run_each
 from mien_blender import scene
 from mien_blender.retarget.operators import MIEN_OT_retarget
 from mien_samples import sample_path
@@ -32,7 +32,7 @@ def test_a_child_process_gives_the_result_and_reports_progress():
 def test_the_child_is_started_as_blender_starts_its_python(tmp_path, monkeypatch):
     (tmp_path / "sitecustomize.py").write_text("import os; os._exit(3)")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
-    assert scene.jobs.start("Import", partial(read_each, [])).result() == []
+    assert scene.jobs.start("Import", partial(run_each, [])).result() == []
 
 
 def test_the_child_and_its_folder_go_with_a_killed_blender(tmp_path):

@@ -8,7 +8,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from ..arrays import Array, Mask
 from ..interpolation import bridge_gaps
-from ..prepare.head_motion import HeadMotion, fit_rigid, procrustes_shape
+from ..prepare.head_motion import HeadMotion, fit_rigid, procrustes_shape, rigid_moves
 from .time_prior import TimePrior
 
 # So many markers, or a quarter of a small set, tell the head's pose from the face's own motion.
@@ -97,9 +97,8 @@ def face_size(points: Array) -> float:
 
 def rigid_motions(rest: Array) -> Array:
     """(3 markers, 6): three shifts and three small turns, each moving a marker by about one."""
-    arm = 2 * (rest - rest.mean(0)) / face_size(rest)
-    shifts, turns = np.tile(np.eye(3), len(rest)), [np.cross(axis, arm).ravel() for axis in np.eye(3)]
-    return np.vstack([shifts, turns]).T
+    turns, shifts = np.split(rigid_moves(2 * (rest - rest.mean(0)) / face_size(rest)), 2)
+    return np.concatenate([shifts, turns]).reshape(6, -1).T
 
 
 def mean_seen(values: Array, axis: int | tuple[int, ...] = 0) -> Array:

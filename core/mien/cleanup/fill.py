@@ -60,7 +60,7 @@ def fill_and_list(
     visible = take.visible
     if visible.all():
         return take, []
-    require_labels(take)
+    take.check_labelled()
     references = [(matched_points(take.names, other), other.rate) for other in learn_from]
     known = np.any([visible.any(0), *(~np.isnan(points[..., 0]).all(0) for points, _ in references)], axis=0)
     strays, names = take.strays, np.array(take.names)
@@ -99,11 +99,6 @@ def complete(
     unknown = ~face.visible & ~sparse[:, None]
     time, activity = learn_time_prior(face), activity_of(face)
     return face, likeliest(guess, unknown, inverse(covariance), time, activity, within(progress, 0.2, 1.0))
-
-
-def require_labels(take: MarkerTake) -> None:
-    if not take.labelled:
-        raise MienError("the take's points have no names, so a column is not one marker: label it first")
 
 
 def _require_enough(visible: Mask, has_references: bool) -> None:

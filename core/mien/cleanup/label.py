@@ -57,9 +57,8 @@ def arrange(take: MarkerTake, names: tuple[str, ...], chosen: Indices, *notes: s
     if take.marks is not None:
         marks = np.take_along_axis(take.status, np.maximum(chosen, 0), axis=1)
         marks[chosen == NO_POINT] = Status.MISSING
-    named = replace(take, names=names, points=gather(take.points, chosen), marks=marks, labelled=True).noting(
-        *notes
-    )
+    named = replace(take, names=names, points=gather(take.points, chosen), marks=marks, labelled=True)
+    named = named.noting(*notes)
     if suspects := find_suspects(named):
         longest = sorted(suspects, key=lambda suspect: suspect.start - suspect.stop)
         places = (f"{' or '.join(s.markers)} {moments.at(s.start / take.rate)}" for s in longest)

@@ -13,7 +13,6 @@ from ..errors import MienError
 from ..prepare.head_motion import fit_rigid
 from ..progress import Progress, silent
 from ..take import MarkerTake
-from .fill import require_labels
 from .label import Labelling, arrange
 from .label_em import glimpses
 from .label_start import LEAST_MARKERS
@@ -35,7 +34,7 @@ def correct_label(
     The point may be one of the `strays`. If it is another marker's, the two trade. The correction ends where
     the take's own labels are right again.
     """
-    require_labels(take)
+    take.check_labelled()
     index, pool = take.index(marker), _with_strays(take, strays)
     if not 0 <= frame < take.frames or take.visible[frame].sum() < LEAST_MARKERS:
         raise MienError(f"a correction needs a frame of the take that shows {LEAST_MARKERS} markers or more")

@@ -47,10 +47,8 @@ def label_frames(take: MarkerTake, start: LabelStart, named: Indices | None, pro
     chosen = _carry(tracker, points, range(take.frames), start, named, within(progress, 0.35, 0.6))
     for begin, end in pairwise(np.linspace(0.6, 1.0, _ROUNDS + 1)):
         stabilised = _trusted(gather(points, chosen), rest, rate, ordered=False).turned_to(rest)
-        previous, chosen = (
-            chosen,
-            _nearest(*complete([stabilised], covariance, within(progress, begin, end)), points, chosen),
-        )
+        face, offsets = complete([stabilised], covariance, within(progress, begin, end))
+        previous, chosen = chosen, _nearest(face, offsets, points, chosen)
         if np.mean((chosen != previous) & (chosen != NO_POINT)) < _SETTLED:
             break
     return chosen

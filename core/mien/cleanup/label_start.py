@@ -120,7 +120,6 @@ def _lasting(take: MarkerTake, frame: int) -> Indices:
         if 0 <= other < take.frames and take.visible[other].any():
             near = take.points[other, take.visible[other]]
             distances, partners = KDTree(near).query(points)
-            keep &= (tree.query(near[partners])[1] == np.arange(len(points))) & (
-                distances < spacing_of(points) / 2
-            )
+            mutual = tree.query(near[partners])[1] == np.arange(len(points))
+            keep &= mutual & (distances < spacing_of(points) / 2)
     return columns[keep]

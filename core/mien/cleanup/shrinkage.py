@@ -113,9 +113,8 @@ def _octaves(frames: int, rate: float) -> tuple[Array, Array]:
     slowest = min(max(_SLOWEST_HERTZ, hertz[2]), rate / 8)
     octave = np.log2(np.maximum(hertz, slowest) / slowest)
     bands = np.arange(round(octave[-1]) + 1)
-    return slowest * 2.0**bands, np.cos(
-        np.pi / 2 * np.clip(np.minimum(octave, bands[-1]) - bands[:, None], -1, 1)
-    )
+    apart = np.clip(np.minimum(octave, bands[-1]) - bands[:, None], -1, 1)
+    return slowest * 2.0**bands, np.cos(np.pi / 2 * apart)
 
 
 def _scatter(coefficients: Array, window: Array) -> Array:

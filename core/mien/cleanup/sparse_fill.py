@@ -17,6 +17,7 @@ from ..bilinear.time_prior import TimePrior
 from ..interpolation import bridge_gaps
 from ..prepare.head_motion import fit_rigid
 from ..progress import Progress, silent
+from .gaps import runs_of
 
 _MOST_MODES = 48
 _MOST_MISSING = 110  # markers in a frame: beyond it, solving for each costs more than it gains
@@ -54,7 +55,7 @@ def fill_sparse(
         face = _follow_head(face, modes, setting)
     near = maximum_filter1d(sparse, 1 + 2 * round(_MARGIN_SECONDS * face.rate))
     explained = np.full_like(face.offsets, np.nan)
-    for start, stop in np.flatnonzero(np.diff(near, prepend=False, append=False)).reshape(-1, 2):
+    for _, start, stop in zip(*runs_of(near[:, None]), strict=True):
         progress(start / len(near), "Filling frames with few markers")
         explained[start:stop] = modes.fit(face.offsets[start:stop], setting)
     explained = np.where(

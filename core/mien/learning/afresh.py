@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import MienError
-from ..models.base import Hyperparameters, SequenceModel
+from ..models.base import Hyperparameters
 from ..models.sequences import held_out_frames, hold_out
 from ..progress import Progress, within
 from ..speech.listening import SPOKEN
@@ -15,56 +15,43 @@ from .coding import Coding
 from .curves import Curves
 from .gates import RangeGate
 from .outcome import Outcome, Score
+from .recipe import Recipe
 from .start import Start
-from .training_set import TrainingSet
+from .training_set import IN_PLAY, TrainingSet
 
 _PLENTY = 3000  # frames: with fewer, or with speech, the held-out ones are too precious to leave out
 _WELL_SHOWN = 3.0  # seconds in which a shape moves
-_LIGHT_NOISE = (
-    0.02  # on plenty of markers, which need less of it to generalise, and whose small moves it hides
-)
+_LIGHT_NOISE = 0.02  # on plenty of markers, which generalise with less, and whose small moves it hides
 _BLIND_EPOCHS = 3  # where no frame can be spared to say when to stop
 _MOTIONLESS = 1e-9
-_STILL, _IN_PLAY = 1e-4, 0.1  # of a slider's travel
+_STILL = 1e-4  # of a slider's travel
 _PLAINLY_OFF = 0.25  # a shape that the carried solve misses by this much, such as a blink, is learnt too
 
 
 def learn_afresh(
-    training_set: TrainingSet,
-    limits: Array | None,
-    network_class: type[SequenceModel],
-    settings: Hyperparameters,
-    seed: int,
-    progress: Progress,
+    training_set: TrainingSet, limits: Array | None, recipe: Recipe, progress: Progress
 ) -> Outcome:
     """Train beside held-out stretches, score on them, and where examples are few train again on all."""
-    if _has_plenty(training_set) and training_set.source.kind == "markers" and not settings.outright:
-        settings = replace(settings, input_noise=_LIGHT_NOISE, input_drift=_LIGHT_NOISE)
-    codec, first = _fit_codec(training_set, limits, settings)
-    pairs = codec.pairs(training_set, first, network_class.styled)
+    if _has_plenty(training_set) and training_set.source.kind == "markers" and not recipe.settings.outright:
+        recipe = recipe.but(input_noise=_LIGHT_NOISE, input_drift=_LIGHT_NOISE)
+    codec, first = _fit_codec(training_set, limits, recipe.settings)
+    pairs = codec.pairs(training_set, first, recipe.network_class.styled)
     known = [pair.known for pair in pairs]
     training, held_out = hold_out(pairs)
-    settings = settings.for_frames(known)
-    settings = settings if held_out else replace(settings, epochs=_BLIND_EPOCHS)
+    recipe = recipe.for_frames(known)
+    if not held_out:  # with no score, a model is worth using only where there is nothing without it
+        network = recipe.but(epochs=_BLIND_EPOCHS).fit(training, [], progress)
+        return Outcome(codec, network, None, not training_set.corrected)
     few = training_set.known.sum() < _PLENTY or codec.source.kind == "audio"
-    again = few and bool(held_out)
-    step = within(progress, 0, 0.5 if again else 1)
-    network = network_class.fit(training, held_out, settings, np.random.default_rng(seed), step)
-    score = None
-    if held_out:
-        aside = np.concatenate(held_out_frames(known))
-        outputs = np.concatenate([network.predict(pair.signal)[pair.known] for pair in held_out])
-        plain = training_set.plain[aside]
-        given = plain if training_set.corrected else None
-        guess = codec.result(first[aside], outputs, training_set.amounts[aside], given)
-        score = Score.of(guess, plain, training_set.answers[aside])
-    if again:
-        settings = replace(settings, epochs=network.epochs)
-        network = network_class.fit(
-            pairs, [], settings, np.random.default_rng(seed), within(progress, 0.5, 1)
-        )
-    # With no score, a model is worth using only where there is nothing without it.
-    return Outcome(codec, network, score, score.better if score else not training_set.corrected)
+    network = recipe.fit(training, held_out, within(progress, 0, 0.5 if few else 1))
+    aside = np.concatenate(held_out_frames(known))
+    outputs = np.concatenate([network.predict(pair.signal)[pair.known] for pair in held_out])
+    plain, amounts = training_set.plain[aside], training_set.amounts[aside]
+    guess = codec.result(first[aside], outputs, amounts, plain if training_set.corrected else None)
+    score = Score.of(guess, plain, training_set.answers[aside])
+    if few:
+        network = recipe.but(epochs=network.epochs).fit(pairs, [], within(progress, 0.5, 1))
+    return Outcome(codec, network, score, score.better)
 
 
 def _fit_codec(
@@ -76,13 +63,9 @@ def _fit_codec(
     gate = RangeGate(_range(inputs.encode(values[known]))) if start.solver else None
     if _has_plenty(training_set) and start.solver and start.mixing is not None and not start.touched_up:
         # A shape that is shown well is better learnt outright than by undoing the kinks of the solve.
-        shown = (
-            np.sum(np.abs(training_set.answers[known]) > _IN_PLAY, axis=0) > _WELL_SHOWN * training_set.rate
-        )
-        start, gate = (
-            replace(start, mixing=start.mixing * (~shown | np.isin(target.names, start.left_alone))),
-            None,
-        )
+        moving = np.sum(np.abs(training_set.answers[known]) > IN_PLAY, axis=0)
+        kept = (moving <= _WELL_SHOWN * training_set.rate) | np.isin(target.names, start.left_alone)
+        start, gate = replace(start, mixing=start.mixing * kept), None
     first = start.values(values, target, training_set.plain if training_set.corrected else None)
     styles_only = start.mixing is not None and all(example.amounts for example in training_set.examples)
     codec = Codec(
@@ -102,7 +85,7 @@ def _sparing(training_set: TrainingSet) -> Start:
         return training_set.start
     plain, names = training_set.plain, np.array(training_set.target.names, object)
     changed = training_set.edited(plain).any(0)
-    in_play = (np.abs(plain[training_set.known]) > _IN_PLAY).any(0)
+    in_play = (np.abs(plain[training_set.known]) > IN_PLAY).any(0)
     lightly = 2 * np.sum(changed & in_play) <= np.sum(in_play) and not changed.all()
     return replace(
         training_set.start, touched_up=tuple(names[changed & lightly]), left_alone=tuple(names[~changed])

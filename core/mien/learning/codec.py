@@ -43,11 +43,9 @@ class Codec:
 
     def base(self, first: Array) -> Array:
         """The start with its curves: what the network changes."""
-        return (
-            self._within_limits(first + self.curves.change(first), first)
-            if len(self.curves.shapes)
-            else first
-        )
+        if not len(self.curves.shapes):
+            return first
+        return self._within_limits(first + self.curves.change(first), first)
 
     def signal(self, values: Array, first: Array, amounts: Array, styled: bool) -> Signal:
         """`amounts` is (frames, styles). A network that is not `styled` gets them among its inputs."""

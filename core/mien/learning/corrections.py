@@ -10,7 +10,7 @@ from ..face.vocabulary import BLINK_SHAPES, GAZE_SHAPES
 from ..models.base import Hyperparameters, SequenceModel
 from ..progress import Progress, within
 from ..rig import Rig
-from .channels import name_matrix
+from ..transfer.meanings import name_matrix
 from .codec import START, Codec
 from .coding import Coding
 from .curves import Curves, fit_curves
@@ -18,9 +18,9 @@ from .edits import Edit, find_one_offs, folds_of, number_edits
 from .gates import PoseGate
 from .lips import lips_let_go
 from .outcome import Outcome, Score
-from .training_set import TrainingSet
+from .recipe import Recipe
+from .training_set import IN_PLAY, TrainingSet
 
-_IN_PLAY = 0.1  # of a slider's travel
 _FEWEST_FRAMES = 8  # from which a whole face could be learnt
 _EPOCHS = 10  # no edit can be spared to say when to stop
 _MOST_POSES = 1000
@@ -29,13 +29,7 @@ _MARKERS_MOVED = 0.25  # the share of them that a slider's whole travel is taken
 
 
 def learn_corrections(
-    training_set: TrainingSet,
-    limits: Array | None,
-    rig: Rig | None,
-    network_class: type[SequenceModel],
-    settings: Hyperparameters,
-    seed: int,
-    progress: Progress,
+    training_set: TrainingSet, limits: Array | None, rig: Rig | None, recipe: Recipe, progress: Progress
 ) -> Outcome | None:
     """None if the examples are not corrections, but animated afresh."""
     progress(0, "Finding your corrections")
@@ -52,8 +46,8 @@ def learn_corrections(
     training_set, network = replace(training_set, answers=answers), None
     score = Score.of(by_curves[known], plain[known], answers[known])
     if edited.any():
-        coded = _with_network(codec, training_set, edited, relevant, settings)
-        trainer = _Trainer(coded, training_set, edited.any(1), network_class, settings, seed)
+        coded = _with_network(codec, training_set, edited, relevant, recipe.settings)
+        trainer = _Trainer(coded, training_set, edited.any(1), recipe)
         change = trainer.left_out_change(within(progress, 0.1, 0.8))
         with_network = Score.of((by_curves + change)[known], plain[known], answers[known])
         if with_network.error <= _HARMFUL * score.error:
@@ -91,9 +85,8 @@ def _with_curves(training_set: TrainingSet, limits: Array | None, rig: Rig | Non
 def _is_afresh(training_set: TrainingSet, base: Array) -> bool:
     """Whether most of what moves is other than `base` for most of the time that it moves."""
     known = training_set.known
-    moving = (
-        np.maximum(np.abs(base), np.abs(training_set.answers))[known] > _IN_PLAY * training_set.target.unit
-    )
+    furthest = np.maximum(np.abs(base), np.abs(training_set.answers))[known]
+    moving = furthest > IN_PLAY * training_set.target.unit
     reworked = np.sum(training_set.edited(base)[known] & moving, axis=0) > moving.sum(0) / 2
     return bool(known.sum() >= _FEWEST_FRAMES and reworked.sum() > moving.any(0).sum() / 2)
 
@@ -108,7 +101,7 @@ def _sort_edits(training_set: TrainingSet, base: Array, rig: Rig | None) -> tupl
     one_offs, relevant = list[Edit](), np.zeros(len(regions), bool)
     for region in np.unique(regions[edited.any(0)]):
         own = edited & (regions == region)
-        moving = (np.abs(plain[own.any(1)]) > _IN_PLAY * training_set.target.unit).any(0)
+        moving = (np.abs(plain[own.any(1)]) > IN_PLAY * training_set.target.unit).any(0)
         telling = own.any(0) | (((regions == region) | moving) & ~restless)
         poses = plain[:, telling] / _pose_unit(training_set)
         found, contradicted = find_one_offs(training_set, training_set.answers - base, own, poses)
@@ -151,31 +144,17 @@ def _with_network(
 class _Trainer:
     """Fits a network and its gate to some of the frames. `edited` is (frames,)."""
 
-    def __init__(
-        self,
-        codec: Codec,
-        training_set: TrainingSet,
-        edited: Mask,
-        network_class: type[SequenceModel],
-        settings: Hyperparameters,
-        seed: int,
-    ) -> None:
+    def __init__(self, codec: Codec, training_set: TrainingSet, edited: Mask, recipe: Recipe) -> None:
         self._codec, self._training_set, self._edited = codec, training_set, edited
-        self._network_class, self._seed = network_class, seed
         known = [training_set.known[span] for span in training_set.spans]
-        self._settings = replace(settings.for_frames(known), epochs=_EPOCHS, input_drift=0)
+        self._recipe = recipe.for_frames(known).but(epochs=_EPOCHS, input_drift=0)
 
     def fit(self, rows: Mask, progress: Progress) -> tuple[Codec, SequenceModel]:
         codec, training_set = self._codec, self._training_set
         pairs = codec.pairs(training_set, training_set.plain, False, training_set.known & rows)
-        pairs = [pair for pair in pairs if pair.known.any()]
-        network = self._network_class.fit(
-            pairs, [], self._settings, np.random.default_rng(self._seed), progress
-        )
-        shown, scale = (
-            training_set.plain[self._edited & rows],
-            codec.inputs.scale[0] / _pose_unit(training_set),
-        )
+        network = self._recipe.fit([pair for pair in pairs if pair.known.any()], [], progress)
+        shown = training_set.plain[self._edited & rows]
+        scale = codec.inputs.scale[0] / _pose_unit(training_set)
         poses = codec.inputs.encode(shown[:: 1 + len(shown) // _MOST_POSES]) * scale
         return replace(codec, gate=PoseGate(poses.astype(np.float32), float(scale))), network
 

@@ -122,8 +122,8 @@ class Trial:
         for index, span in enumerate(self.tests.spans):
             self.counted[span][:PRIMING_FRAMES] = False
             if not self.counted[span].any():
-                given = f"the first {PRIMING_FRAMES} frames are given"
-                raise MienError(f"{examples[index].called(index)}: it is too short to test on: {given}")
+                why = f"the first {PRIMING_FRAMES} frames are given"
+                raise MienError(f"{examples[index].called(index)}: it is too short to test on: {why}")
 
     def error(self, input_noise: float = 0, output_noise: float = 0, seed: int = 0) -> float:
         rng = np.random.default_rng(seed)
@@ -147,16 +147,13 @@ class Trial:
         clean = self.tests.values[span]
         # The noise goes into the source's own values, so that the start is disturbed with the network.
         coding = self._source_coding
-        source = (
-            clean + coding.decode(rng.normal(0, input_noise, (len(clean), len(coding.scale)))) - coding.centre
-        )
+        noise = rng.normal(0, input_noise, (len(clean), len(coding.scale)))
+        source = clean + coding.decode(noise) - coding.centre
         plain = None
         if self.tests.corrected and (codec.start.touched_up or codec.start.left_alone):
             plain = self.tests.plain[span] + codec.first(source) - codec.first(clean)
-        first, amounts = (
-            codec.first(source, plain),
-            model.amounts(self.tests.examples[index].amounts, len(clean)),
-        )
+        first = codec.first(source, plain)
+        amounts = model.amounts(self.tests.examples[index].amounts, len(clean))
         signal = codec.signal(source, first, amounts, bool(model.network and model.network.styled))
         priming = codec.change(first, self.tests.answers[span], amounts)[:PRIMING_FRAMES]
         priming = priming + rng.normal(0, output_noise, priming.shape)
@@ -165,9 +162,8 @@ class Trial:
             np.concatenate([priming, limit[PRIMING_FRAMES:]]) for limit in (signal.lower, signal.upper)
         )
         with np.errstate(over="ignore", invalid="ignore"):
-            return codec.result(
-                first, model.predict(replace(signal, lower=lower, upper=upper)), amounts, plain
-            )
+            outputs = model.predict(replace(signal, lower=lower, upper=upper))
+            return codec.result(first, outputs, amounts, plain)
 
     @cached_property
     def _source_coding(self) -> Coding:

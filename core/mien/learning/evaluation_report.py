@@ -26,19 +26,9 @@ def tables(evaluation: Evaluation) -> list[str]:
     for kind, table in evaluation.noisy.items():
         noise.append([kind, *(_figure(error, evaluation) for error in table.ravel())])
     tested = (f"S{n + 1}: {' '.join(str(i + 1) for i in tests)}" for n, tests in enumerate(evaluation.tested))
-    return [
-        *(
-            f"{title} on the pairs that each split leaves out ({'; '.join(tested)})",
-            "",
-            *_aligned(errors),
-            "",
-        ),
-        *(
-            f"{title} on S{splits}, with noise on the input, the starting output, or both",
-            "",
-            *_aligned(noise),
-        ),
-    ]
+    on_splits = f"{title} on the pairs that each split leaves out ({'; '.join(tested)})"
+    with_noise = f"{title} on S{splits}, with noise on the input, the starting output, or both"
+    return [on_splits, "", *_aligned(errors), "", with_noise, "", *_aligned(noise)]
 
 
 def check_plot(path: FilePath) -> None:

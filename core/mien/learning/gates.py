@@ -1,6 +1,7 @@
 """How far a network is trusted: only about what its examples showed."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -23,6 +24,8 @@ def same_pose_radius(poses: Array) -> Array:
 class RangeGate:
     """For a whole performance. `familiar` is (inputs, 2): the range of each input in the examples."""
 
+    kind: ClassVar[str] = "range"
+
     familiar: Array
 
     def trust(self, inputs: Array) -> Array:
@@ -35,6 +38,8 @@ class RangeGate:
 @dataclass(frozen=True, eq=False)
 class PoseGate:
     """For corrections. `poses` is (poses, inputs): those that were corrected, as the inputs times `scale`."""
+
+    kind: ClassVar[str] = "poses"
 
     poses: Array
     scale: float

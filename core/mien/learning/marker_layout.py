@@ -9,12 +9,11 @@ import numpy as np
 from ..arrays import Array, Mask
 from ..errors import MienError, about
 from ..interpolation import bridge_gaps
-from ..prepare.head_motion import sample_frames, track_head, typical_shape
+from ..prepare.head_motion import rigid_moves, sample_frames, track_head, typical_shape
 from ..prepare.orientation import face_markers
 from ..solve.marker_set import (
     FEWEST_MARKERS,
     Registration,
-    check_labelled,
     radius,
     recognise,
     superimpose,
@@ -119,8 +118,8 @@ class MarkerLayout:
     def _poses(self) -> Array:
         """(7, 3 * markers): how small shifts, turns and changes of scale move the face, by about its size."""
         arms = self.rest - self.rest.mean(0)
-        shifts = np.broadcast_to(radius(arms) * np.eye(3)[:, None], (3, *arms.shape))
-        return np.concatenate([shifts, np.cross(np.eye(3)[:, None], arms), arms[None]]).reshape(7, -1)
+        turns, shifts = np.split(rigid_moves(arms), 2)
+        return np.concatenate([radius(arms) * shifts, turns, arms[None]]).reshape(7, -1)
 
     def _complete(self, motion: Array, missing: Mask) -> Array:
         """The Gaussian's mean at the `missing` coordinates, given the others and a pose that may be off."""
@@ -166,7 +165,7 @@ def learn_layout(takes: Mapping[MarkerTake, str], *, steady: bool) -> MarkerLayo
 
 def _face(take: MarkerTake) -> tuple[tuple[str, ...], Array]:
     """The names and the typical (markers, 3) shape of those markers that are on the face."""
-    check_labelled(take)
+    take.check_labelled()
     face = face_markers(sample_frames(take.points, _FRAMES_TO_CALIBRATE_BY))
     if not well_seen(take.points[:, face]).any():
         raise MienError(f"a model needs at least {FEWEST_MARKERS} markers that are seen together")

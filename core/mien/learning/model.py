@@ -19,7 +19,8 @@ from ..rig import Rig
 from ..solve.marker_set import well_seen
 from ..speech.timing import settle_speech
 from ..take import AudioTake, MarkerTake, Take, WeightTake
-from .channels import WORDS, TakeReading
+from ..transfer.meanings import name_matrix
+from .channels import FrameReader
 from .codec import START, Codec
 
 Styles = Mapping[str, float | Array]
@@ -61,10 +62,7 @@ class Model:
         return self.codec.sees == START and bool(self.codec.start.touched_up)
 
     def describe(self) -> str:
-        def counted(kind: str, names: tuple[str, ...]) -> str:
-            return f"{len(names)} {WORDS[kind]}" if kind != "audio" else WORDS[kind]
-
-        source, target = (counted(end.kind, end.names) for end in (self.codec.source, self.codec.target))
+        source, target = self.codec.source.describe(), self.codec.target.describe()
         styles = f", with the styles {listed(self.styles)}" if self.styles else ""
         return f"Model ({self.kind}) from {source} to {target} at {self.rate:g} Hz{styles}"
 
@@ -109,7 +107,7 @@ def apply_model(
     *,
     styles: Styles | None = None,
     solved: WeightTake | None = None,
-    reader: TakeReading | None = None,
+    reader: FrameReader | None = None,
     progress: Progress = silent,
 ) -> WeightTake | MarkerTake:
     """The model's own channels, a row for each frame of the take. For sound, the rate is the model's.
@@ -122,11 +120,9 @@ def apply_model(
     take = codec.source.prepared(take)
     reading = codec.source.read(take, model.rate, reader)
     amounts = model.amounts(styles, len(reading.values))
-    plain = (
-        None
-        if solved is None
-        else resample(solved.columns(model.names), solved.rate, reading.rate, len(amounts))
-    )
+    plain = None
+    if solved is not None:
+        plain = resample(solved.columns(model.names), solved.rate, reading.rate, len(amounts))
     first = codec.first(reading.values, plain)
     progress(0.4, "Running the model")
     values = _run(model, reading.values, first, amounts, reading.rate, plain)
@@ -171,10 +167,12 @@ def _signal(model: Model, values: Array, first: Array, amounts: Array, rate: flo
 
 
 def _doubts(model: Model, amounts: Array) -> tuple[str, ...]:
-    notes = [f"No style was chosen; the model has {listed(model.styles)}."] * (
-        bool(model.styles) and not amounts.any()
-    )
-    return (*notes, *["In training, this model was no better than none."] * (not model.improves))
+    notes = []
+    if model.styles and not amounts.any():
+        notes.append(f"No style was chosen; the model has {listed(model.styles)}.")
+    if not model.improves:
+        notes.append("In training, this model was no better than none.")
+    return tuple(notes)
 
 
 def _carry_over(model: Model, take: Take, weights: WeightTake) -> WeightTake:
@@ -185,7 +183,7 @@ def _carry_over(model: Model, take: Take, weights: WeightTake) -> WeightTake:
     if isinstance(take, MarkerTake):
         return weights if take.flat else replace(weights, rotations={"head": _head_turns(take, source.names)})
     if model.codec.start.is_source and set(source.names) == set(model.names):
-        unread = ~source.mixing(take.names)[0].any(1)
+        unread = ~name_matrix(take.names, source.names).any(1)
         names = model.names + tuple(name for name, new in zip(take.names, unread, strict=True) if new)
         values = np.column_stack([weights.values, np.nan_to_num(take.values[:, unread])])
         weights = replace(weights, names=names, values=values)

@@ -16,7 +16,7 @@ from ..rig import Rig
 from ..solve.marker_set import FEWEST_MARKERS, radius
 from ..speech.listening import HEARD
 from ..storage import Arrays, FilePath, pack, replacing, unpack
-from .channels import WORDS, Channels
+from .channels import Channels, MarkerChannels, SoundChannels, WeightChannels
 from .codec import RATES, START, VIEWS, Codec
 from .coding import Coding
 from .curves import TERMS, Curves
@@ -50,9 +50,9 @@ _SOLVER = {
     "limits": ("shapes", "ends"),
 }
 _CURVES = {"slopes": ("shapes", "terms"), "knees": ("shapes", "ends")}
-_GATES: dict[type, Axes] = {
-    RangeGate: {"familiar": ("seen", "ends")},
-    PoseGate: {"poses": ("poses", "seen"), "scale": ()},
+_GATES: dict[str, Axes] = {
+    RangeGate.kind: {"familiar": ("seen", "ends")},
+    PoseGate.kind: {"poses": ("poses", "seen"), "scale": ()},
 }
 _RIG = {"neutral": ("vertices", "xyz"), "deltas": ("shapes", "vertices", "xyz"), "limits": ("shapes", "ends")}
 
@@ -86,7 +86,7 @@ def model_to_bytes(model: Model) -> bytes:
         "left_alone": start.left_alone,
         "touched_up": start.touched_up,
         "sees": codec.sees,
-        "gate": {RangeGate: "range", PoseGate: "poses"}[type(codec.gate)] if codec.gate else "none",
+        "gate": codec.gate.kind if codec.gate else "none",
         "styles_only": codec.styles_only,
         "rig": model.rig.names if model.rig else (),
         "roles": dict(model.rig.roles) if model.rig else {},
@@ -105,7 +105,7 @@ def model_to_bytes(model: Model) -> bytes:
         ("curves", codec.curves, (*_CURVES, "leaders")),
         ("inputs", codec.inputs, _CODING),
         ("outputs", codec.outputs, _CODING),
-        ("gate", codec.gate, _GATES[type(codec.gate)] if codec.gate else ()),
+        ("gate", codec.gate, _GATES[codec.gate.kind] if codec.gate else ()),
         ("rig", model.rig, (*_RIG, "triangles")),
     ):
         arrays |= in_folder(folder, part, names) if part is not None else {}
@@ -128,16 +128,8 @@ def _build(archive: Archive, source: Channels, target: Channels) -> Model:
     layout = network.layout if network else Layout(len(styles), 0)
     codec = _codec(archive, source, target, layout.inputs + layout.styles - len(styles), layout.outputs)
     require(not (styles and codec.sees == START), "it has styles, and corrects")
-    return Model(
-        kind,
-        rate,
-        codec,
-        network,
-        styles,
-        _rig(archive),
-        archive.texts("report"),
-        archive.field("improves", bool),
-    )
+    report, improves = archive.texts("report"), archive.field("improves", bool)
+    return Model(kind, rate, codec, network, styles, _rig(archive), report, improves)
 
 
 def _network(archive: Archive, kind: str, styles: int) -> SequenceModel:
@@ -167,11 +159,8 @@ def _codec(archive: Archive, source: Channels, target: Channels, inputs: int, ou
 
 
 def _start(archive: Archive, source: Channels, target: Channels) -> Start:
-    base, left_alone, touched_up = (
-        archive.field("base", str),
-        archive.names("left_alone"),
-        archive.names("touched_up"),
-    )
+    base = archive.field("base", str)
+    left_alone, touched_up = archive.names("left_alone"), archive.names("touched_up")
     solves = (source.kind, target.kind) == ("markers", "weights")
     require(base in ("rest", "solve" if solves else "source"), "its base does not fit its channels")
     shapes = {*target.names} if target.kind == "weights" else set()
@@ -187,11 +176,8 @@ def _start(archive: Archive, source: Channels, target: Channels) -> Start:
 def _solver(archive: Archive, width: int) -> FrameSolver:
     solver = FrameSolver(**archive.folder("solver", _SOLVER, width=width))
     curvature = solver.curvature.astype(float)
-    convex = (
-        curvature.size
-        and np.allclose(curvature, curvature.T)
-        and np.linalg.eigvalsh(curvature)[0] > 1 / LARGEST
-    )
+    symmetric = curvature.size and np.allclose(curvature, curvature.T)
+    convex = symmetric and np.linalg.eigvalsh(curvature)[0] > 1 / LARGEST
     require(convex and min(solver.sparsity.min(), solver.rivalry.min()) >= 0, "its solve has no solution")
     _ranges(solver.limits)
     return solver
@@ -205,13 +191,13 @@ def _curves(archive: Archive, shapes: int) -> Curves:
 
 def _gate(archive: Archive, inputs: int) -> Gate | None:
     kind = archive.field("gate", str)
-    require(kind in ("none", "range", "poses"), "its gate is of no known kind")
-    if kind == "range":
-        familiar = _ranges(archive.folder("gate", _GATES[RangeGate])["familiar"])
+    require(kind in ("none", *_GATES), "its gate is of no known kind")
+    if kind == RangeGate.kind:
+        familiar = _ranges(archive.folder("gate", _GATES[kind])["familiar"])
         require(0 < len(familiar) <= inputs, "its gate does not fit its network")
         return RangeGate(familiar)
-    if kind == "poses":
-        parts = archive.folder("gate", _GATES[PoseGate], seen=inputs)
+    if kind == PoseGate.kind:
+        parts = archive.folder("gate", _GATES[kind], seen=inputs)
         require(parts["poses"].size and not archive.names("styles"), "its gate does not fit its network")
         return PoseGate(parts["poses"], float(parts["scale"]))
     return None
@@ -224,16 +210,20 @@ def _ranges(ranges: Array) -> Array:
 
 def _channels(archive: Archive, end: str) -> Channels:
     kind, names = archive.part(end).field("kind", str), archive.part(end).names("names")
-    known = names in ((), HEARD) if kind == "audio" else kind in WORDS and names
+    known = names in ((), HEARD) if kind == "audio" else kind in ("markers", "weights") and names
     require(bool(known), f"its {end} is of no known kind")
-    if kind != "markers":
-        return Channels(kind, names)
+    if kind == "markers":
+        return MarkerChannels.of(_marker_layout(archive, end, names))
+    return SoundChannels(names) if kind == "audio" else WeightChannels(names)
+
+
+def _marker_layout(archive: Archive, end: str, names: tuple[str, ...]) -> MarkerLayout:
     parts = archive.folder(end, _LAYOUT, markers=len(names), width=3 * len(names))
     layout = MarkerLayout(names, noise=float(parts.pop("noise")), **parts)
     enough = len(names) >= FEWEST_MARKERS and layout.exemplars.size and len(layout.modes) <= len(names)
     least = min(layout.weights.min(), layout.noise, radius(layout.rest))
     require(enough and least > 1 / LARGEST, f"its {end}'s markers make no face")
-    return Channels(kind, names, layout)
+    return layout
 
 
 def _coding(archive: Archive, folder: str, width: int, size: int) -> Coding:

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..archive import Archive, in_folder, require
-from .channels import Channels, name_matrix
+from ..transfer.meanings import name_matrix
+from .channels import Channels
 from .codec import SOURCE
 from .curves import Curves
 

@@ -70,11 +70,9 @@ def _curve(curves: Curves, shape: int, names: tuple[str, ...]) -> str:
         return f"{names[shape]} times {1 + slopes[GAIN]:.2f}"
     if np.flatnonzero(slopes).tolist() == [OFFSET]:
         return f"{names[shape]} {slopes[OFFSET]:+.2f}"
-    return (
-        f"{names[shape]} follows {names[curves.leaders[shape]]}"
-        if slopes[LEAD]
-        else f"a curve on {names[shape]}"
-    )
+    if slopes[LEAD]:
+        return f"{names[shape]} follows {names[curves.leaders[shape]]}"
+    return f"a curve on {names[shape]}"
 
 
 def _one_offs(training_set: TrainingSet, outcome: Outcome) -> list[str]:
@@ -96,8 +94,6 @@ def _never_moved(training_set: TrainingSet) -> list[str]:
     if training_set.target.kind != "weights":
         return []
     still = np.abs(training_set.answers[training_set.known]).max(0) < _MOVED
-    return [
-        f"The examples never moved {_named(training_set, still)}."
-        if still.any()
-        else "The examples moved every shape."
-    ]
+    if not still.any():
+        return ["The examples moved every shape."]
+    return [f"The examples never moved {_named(training_set, still)}."]

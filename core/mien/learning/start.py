@@ -1,7 +1,7 @@
 """What a model starts from, so that it has only the change to learn."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,8 +9,9 @@ from ..arrays import Array
 from ..rig import Rig
 from ..solve.direct import Solution
 from ..take import WeightTake
+from ..transfer.meanings import name_matrix
 from ..transfer.shape_map import apply_map, map_shapes
-from .channels import Channels, name_matrix
+from .channels import Channels, MarkerChannels, WeightChannels, channels_of
 from .examples import Example
 from .frame_solver import FrameSolver, carry_solve
 
@@ -52,11 +53,11 @@ def choose_ends(
     `solution` is the direct solve of the longest source.
     """
     sources = {each.source: each.called(index) for index, each in enumerate(examples)}
-    source = Channels.of(sources, steady=False)
-    target = Channels.of({each.target: each.called(i) for i, each in enumerate(examples)}, steady=True)
-    if target.layout is not None:
-        own = Channels.of(sources, steady=True) if source.names == target.names else source
-        if own.layout is not None and own.layout.is_like(target.layout):
+    source = channels_of(sources, steady=False)
+    target = channels_of({each.target: each.called(i) for i, each in enumerate(examples)}, steady=True)
+    if not isinstance(target, WeightChannels):
+        own = channels_of(sources, steady=True) if source.names == target.names else source
+        if own.layout and target.layout and own.layout.is_like(target.layout):
             return own, own, Start(np.eye(own.width))
         return source, target, Start()
     corrected = rig is not None and examples[0].corrected_from is not None
@@ -66,7 +67,7 @@ def choose_ends(
         fit = solution.fit
         lids = np.where(fit.finishing.blinks, fit.finishing.gain, 1)[:, None]
         mixing = lids * fit.player.amounts @ name_matrix(fit.names, target.names)
-        return replace(source, layout=layout), target, Start(mixing, solver)
+        return MarkerChannels.of(layout), target, Start(mixing, solver)
     if source.kind != "weights":
         return source, target, Start()
     mixing = name_matrix(source.names, target.names)

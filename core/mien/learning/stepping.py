@@ -25,7 +25,7 @@ class Stepper:
             raise MienError("landmarks from a video need the whole take at once, so they cannot run live")
         self._model, self._network = model, network
         self._layout = layout = network.layout if network else Layout(0, 0)
-        self._read = model.codec.source.reader(like)[0]
+        self._read = model.codec.source.reader(like).read
         markers = model.codec.source.layout
         self._registration = markers.find_in(like) if markers and isinstance(like, MarkerTake) else None
         self._values = np.zeros((1, model.codec.source.width))

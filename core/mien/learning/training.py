@@ -21,13 +21,12 @@ from .corrections import learn_corrections
 from .examples import Example, check_examples
 from .model import Model
 from .outcome import Outcome
+from .recipe import Recipe
 from .report import write_report
 from .start import choose_ends
 from .training_set import TrainingSet
 from .uncorrected import SolveSettings, with_uncorrected
 from .voice import learn_voice, spoken_ends, with_lip_sync
-
-__all__ = ["Example", "train_model"]
 
 _MARKER_DRIFT = 0.07  # in normalised units, about a quarter of a millimetre
 _HEAVY_NOISE = 0.6
@@ -65,10 +64,8 @@ def train_model(
 
     made_with = SolveSettings(rig, actor, anchors or {}, smoothing, rest_frame)
     if settings.outright:
-        examples, made_with = (
-            [replace(each, corrected_from=None) for each in examples],
-            replace(made_with, rig=None),
-        )
+        examples = [replace(each, corrected_from=None) for each in examples]
+        made_with = replace(made_with, rig=None)
     examples, solution, notes = with_uncorrected(examples, made_with, within(progress, 0, 0.3))
     progress(0.3, "Reading the examples")
     hears = examples[0].source.kind == "audio" and not settings.as_published
@@ -76,7 +73,8 @@ def train_model(
     source, target, start = choose_ends(examples, rig, solution)
     source, start = spoken_ends(examples, target, rig) if hears else (source, start)
     shown = TrainingSet.of(examples, source, target, start, _rate(examples[0]), align)
-    outcome = _learn(shown.with_calm_frames(), rig, network_class, settings, seed, within(progress, 0.4, 1))
+    recipe = Recipe(network_class, settings, seed)
+    outcome = _learn(shown.with_calm_frames(), rig, recipe, within(progress, 0.4, 1))
 
     report = (*write_report(shown, outcome), *notes)
     proxy = proxy_rig(rig) if rig else None
@@ -91,26 +89,19 @@ def suited_kind(examples: Sequence[Example]) -> str:
     return "iohmm" if examples[0].source.kind == "audio" else "iotrbm"
 
 
-def _learn(
-    training_set: TrainingSet,
-    rig: Rig | None,
-    network_class: type[SequenceModel],
-    settings: Hyperparameters,
-    seed: int,
-    progress: Progress,
-) -> Outcome:
+def _learn(training_set: TrainingSet, rig: Rig | None, recipe: Recipe, progress: Progress) -> Outcome:
     """As corrections wherever the examples can be that, and else afresh."""
     limits, outcome = _limits(training_set, rig), None
     has_start = training_set.corrected or training_set.start.is_source
-    if has_start and not training_set.styles and not settings.outright:
+    if has_start and not training_set.styles and not recipe.settings.outright:
         if not training_set.corrected and np.allclose(training_set.answers, training_set.plain):
             raise MienError("the examples change nothing, so there is nothing to learn")
         of_sound = training_set.source.kind == "audio"
-        on_weights = network_class.defaults if of_sound else settings
-        outcome = learn_corrections(training_set, limits, rig, network_class, on_weights, seed, progress)
+        on_weights = replace(recipe, settings=recipe.network_class.defaults) if of_sound else recipe
+        outcome = learn_corrections(training_set, limits, rig, on_weights, progress)
         if outcome is None and of_sound:
-            outcome = learn_voice(training_set, limits, network_class, settings, seed, progress)
-    outcome = outcome or learn_afresh(training_set, limits, network_class, settings, seed, progress)
+            outcome = learn_voice(training_set, limits, recipe, progress)
+    outcome = outcome or learn_afresh(training_set, limits, recipe, progress)
     if outcome.network and not all(np.isfinite(each).all() for each in outcome.network.parameters.values()):
         raise MienError("training ran away on these examples: try another kind of model, or no preset")
     return outcome

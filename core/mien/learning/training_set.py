@@ -13,13 +13,16 @@ from ..moments import lasting
 from ..prepare import time_warp
 from ..prepare.resample import resample
 from ..speech.timing import hold_the_unheard, synchronise
-from ..take import AudioTake, MarkerTake, Take, WeightTake
-from .channels import Channels, ChannelValues, name_matrix
+from ..take import AudioTake, Take, WeightTake
+from ..transfer.meanings import name_matrix
+from .channels import Channels, ChannelValues
 from .examples import Example
 from .start import Start
 
+# Of a slider's travel: a shape that goes this far takes part, and a change this small is no edit.
+IN_PLAY, UNNOTICED = 0.1, 0.03
+
 _SLACK_SECONDS = 0.25  # by which the two sides may differ in length and nothing be said
-_UNNOTICED = 0.03  # of a slider's travel
 _KEY_SECONDS = 1 / 30  # how far keys at a scene's rate may smear a move, either way
 _NEAR_REST = 0.3  # in the length of a frame's weights
 _CALMER = 0.5  # than the calmest frame shown
@@ -123,17 +126,17 @@ def _on_one_clock(
     example: Example, source: Channels, target: Channels, rate: float, align: bool
 ) -> tuple[Array, Array, Mask, tuple[str, ...]]:
     """The example's values and answers at `rate`, which frames of them are known, and notes."""
-    given, wanted = example.source, example.target
-    if isinstance(given, AudioTake) and isinstance(wanted, WeightTake):
-        wanted = _spoken(example, given, wanted, align)
-    # An edit of a take must not be mistaken for markers that were stuck on again.
-    edit = target is source and isinstance(given, MarkerTake) and given.names == wanted.names
-    reader = source.reader(given) if edit and isinstance(given, MarkerTake) else None
-    recorded, shown = source.read(given, rate, reader), target.read(wanted, rate, reader)
+    take, wanted, reader = example.source, example.target, None
+    if isinstance(take, AudioTake):
+        assert isinstance(wanted, WeightTake)
+        wanted = _spoken(example, take, wanted, align)
+    elif target is source and take.names == wanted.names:
+        reader = source.reader(take)  # an edit must not be mistaken for markers that were stuck on again
+    recorded, shown = source.read(take, rate, reader), target.read(wanted, rate, reader)
     (values, known), (answers, answered) = _at_rate(recorded, rate), _at_rate(shown, rate)
     notes = tuple(dict.fromkeys(recorded.notes + shown.notes + wanted.notes[len(example.target.notes) :]))
-    if example.frames is not None and given.kind != "audio":
-        known &= _on_clock(_chosen(example.frames, given), given.rate, rate, len(known))
+    if example.frames is not None and take.kind != "audio":
+        known &= _on_clock(_chosen(example.frames, take), take.rate, rate, len(known))
     if align:
         path = time_warp.align(values, answers)
         answers, answered = time_warp.warp(answers, path), answered[np.round(path).astype(int)]
@@ -161,7 +164,7 @@ def _uncorrected(
         if start.is_source:  # the take may have shapes that the character lacks
             lacking = ~name_matrix(result.names, target.names).any(0)
             plain[:, lacking] = start.values(values, target)[:, lacking]
-    slack = np.full(plain.shape, _UNNOTICED * target.unit, np.float32)
+    slack = np.full(plain.shape, UNNOTICED * target.unit, np.float32)
     if abs((result or example.source).rate / example.target.rate - 1) > 1e-3:
         span = 2 * int(np.ceil(rate * _KEY_SECONDS)) + 1
         slack += (maximum_filter1d(plain, span, axis=0) - minimum_filter1d(plain, span, axis=0)) / 2

@@ -7,12 +7,12 @@ from ..errors import MienError, about, listed
 from ..prepare.landmarks import as_markers
 from ..progress import Progress, silent, within
 from ..rig import Rig
-from ..solve.actor import Actor, WeightActor
+from ..solve.actor import Actor, weight_actor_for
 from ..solve.direct import Solution, solve_markers
 from ..solve.finding import find_actor
 from ..take import MarkerTake, Take, WeightTake
+from ..transfer.meanings import name_matrix
 from ..transfer.shape_map import apply_map, map_shapes
-from .channels import name_matrix
 from .examples import Example
 
 
@@ -65,9 +65,7 @@ def _at_rest(examples: Sequence[Example], made_with: SolveSettings) -> list[Exam
         actor.check_kind(first)
     if not isinstance(first, WeightTake) or (actor is None and frame is None):
         return list(examples)
-    actor = actor or WeightActor.at_zero(first.names)
-    assert isinstance(actor, WeightActor)
-    actor = actor if frame is None else actor.resting_at(first, frame)
+    actor = weight_actor_for(first, actor, frame)
     return [
         replace(each, source=actor.without_rest(each.source))
         for each in examples

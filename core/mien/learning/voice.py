@@ -13,23 +13,23 @@ from ..arrays import Array
 from ..face.lexicon import read_names
 from ..face.roles import Role
 from ..face.vocabulary import SPOKEN_SHAPES, SPOKEN_VISEMES
-from ..models.base import Hyperparameters, SequenceModel
 from ..prepare.resample import resample
 from ..progress import Progress
 from ..rig import Rig
 from ..speech.lip_sync import lip_sync
 from ..speech.listening import HEARD, SPOKEN
 from ..take import AudioTake, WeightTake
+from ..transfer.meanings import name_matrix
 from ..transfer.shape_map import apply_map
 from ..transfer.spoken import mouth_map, uses_visemes
 from .afresh import learn_afresh
-from .channels import Channels, name_matrix
+from .channels import Channels, SoundChannels
 from .examples import Example
 from .outcome import Outcome
+from .recipe import Recipe
 from .start import Start
-from .training_set import TrainingSet
+from .training_set import IN_PLAY, UNNOTICED, TrainingSet
 
-_IN_PLAY, _UNNOTICED = 0.1, 0.03  # of a slider's travel
 _MOST_SHARE, _HALVED_AT = 0.5, 60  # lip-sync's, and the seconds of examples that halve it
 _DOUBT = 2.0  # squared weights, summed over frames: so much evidence moves a shape halfway from lip-sync's
 _TELLS_SIZE = 30  # seconds: a shorter example may be small only for what it happens to say
@@ -55,7 +55,7 @@ def with_lip_sync(examples: Sequence[Example], rig: Rig | None) -> list[Example]
 
 def spoken_ends(examples: Sequence[Example], target: Channels, rig: Rig | None) -> tuple[Channels, Start]:
     """What a model reads of sound, and lip-sync on the target's shapes as its start. A style has none."""
-    source, visemes = Channels("audio", HEARD), _in_visemes(examples, rig)
+    source, visemes = SoundChannels(HEARD), _in_visemes(examples, rig)
     if any(each.amounts for each in examples):
         return source, Start()
     names = SPOKEN_VISEMES if visemes else SPOKEN_SHAPES
@@ -68,12 +68,7 @@ def spoken_ends(examples: Sequence[Example], target: Channels, rig: Rig | None) 
 
 
 def learn_voice(
-    training_set: TrainingSet,
-    limits: Array | None,
-    network_class: type[SequenceModel],
-    settings: Hyperparameters,
-    seed: int,
-    progress: Progress,
+    training_set: TrainingSet, limits: Array | None, recipe: Recipe, progress: Progress
 ) -> Outcome:
     """From examples that were captured or animated afresh. Shapes that they leave alone keep lip-sync."""
     mixing = training_set.start.mixing
@@ -85,7 +80,7 @@ def learn_voice(
         start=Start(mixing * ~changed),
         answers=np.where(changed, _at_one_size(training_set), training_set.values @ mixing),
     )
-    outcome = learn_afresh(shown, limits, network_class, settings, seed, progress)
+    outcome = learn_afresh(shown, limits, recipe, progress)
     share = _MOST_SHARE / (1 + shown.known.sum() / shown.rate / _HALVED_AT)
     start = Start(np.where(changed, share * _refitted(shown, mixing), mixing))
     outputs = replace(outcome.codec.outputs, scale=(1 - share) * outcome.codec.outputs.scale)
@@ -96,7 +91,7 @@ def _in_visemes(examples: Sequence[Example], rig: Rig | None) -> bool:
     """Whether the examples speak with whole mouths."""
     targets = [each.target for each in examples if isinstance(each.target, WeightTake)]
     moved = any(
-        reading.terms and reading.terms[0].role == Role.VISEME and np.any(curve > _IN_PLAY)
+        reading.terms and reading.terms[0].role == Role.VISEME and np.any(curve > IN_PLAY)
         for target in targets
         for reading, curve in zip(read_names(target.names), target.values.T, strict=True)
     )
@@ -107,8 +102,8 @@ def _is_edit_of(target: WeightTake, plain: WeightTake) -> bool:
     before = resample(
         plain.values @ name_matrix(plain.names, target.names), plain.rate, target.rate, target.frames
     )
-    moving = before > _IN_PLAY
-    return bool(np.sum(moving & (np.abs(target.values - before) < _UNNOTICED)) > moving.sum() / 2)
+    moving = before > IN_PLAY
+    return bool(np.sum(moving & (np.abs(target.values - before) < UNNOTICED)) > moving.sum() / 2)
 
 
 def _at_one_size(training_set: TrainingSet) -> Array:
@@ -132,7 +127,7 @@ def _refitted(training_set: TrainingSet, mixing: Array) -> Array:
     rows = slice(-len(SPOKEN), None)
     spoken, answers = training_set.values[training_set.known, rows], training_set.answers[training_set.known]
     plain = spoken @ mixing[rows]
-    fitted = mixing * (np.sum(plain * answers, 0) + _UNNOTICED) / (np.sum(plain**2, 0) + _UNNOTICED)
+    fitted = mixing * (np.sum(plain * answers, 0) + UNNOTICED) / (np.sum(plain**2, 0) + UNNOTICED)
     gram = spoken.T @ spoken + _DOUBT * np.eye(len(SPOKEN))
     fitted[rows] += np.linalg.solve(gram, spoken.T @ (answers - spoken @ fitted[rows]))
     return fitted

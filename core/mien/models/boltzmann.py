@@ -8,7 +8,7 @@ They differ only in how the context sets a, b and W. Equation numbers are those 
 """
 
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -86,13 +86,9 @@ class ConditionalRBM(Network):
 
     def contrast(self, context: Context, conditioning: Conditioning, data: Array, recon: Array) -> Parameters:
         """The gradient of the free energy of `recon` less that of `data`, which learning climbs. Eq. 11."""
-        positive, negative = (
-            self.hidden_activation(data, conditioning),
-            self.hidden_activation(recon, conditioning),
-        )
-        pull = Pull(
-            data - recon, positive - negative, np.stack([data, -recon]), np.stack([positive, negative])
-        )
+        positive, negative = (self.hidden_activation(visible, conditioning) for visible in (data, recon))
+        hidden = np.stack([positive, negative])
+        pull = Pull(data - recon, positive - negative, np.stack([data, -recon]), hidden)
         return self.gradients(context, conditioning, pull)
 
     def trace(self, context: Context) -> tuple[Array, Backward]:
@@ -143,6 +139,18 @@ def outer_sum(left: Array, right: Array) -> Array:
     return left.reshape(-1, left.shape[-1]).T @ right.reshape(-1, right.shape[-1])
 
 
+def reconstructions(
+    model: ConditionalRBM, frames: Frames, settings: Hyperparameters, rng: np.random.Generator, batch: int
+) -> Iterator[tuple[Context, Conditioning, Array, Array]]:
+    """The arguments of `contrast` for each batch of each epoch, from the model as it then is."""
+    jitter = Jitter(settings, rng)
+    for _ in range(settings.contrast_epochs):
+        for rows in frames.batches(batch, rng):
+            context, data = jitter(frames.context(rows)), frames.outputs[rows]
+            conditioning = model.condition(context)
+            yield context, conditioning, data, model.gibbs(data, conditioning, settings.contrast_steps, rng)
+
+
 def contrastive_divergence(
     model: ConditionalRBM,
     frames: Frames,
@@ -152,14 +160,9 @@ def contrastive_divergence(
 ) -> None:
     """Train in place by eq. 11, with the paper's momentum and decay. `rates` are exceptions to its rate."""
     velocity = {name: np.zeros_like(values) for name, values in model.parameters.items()}
-    jitter = Jitter(settings, rng)
-    for _ in range(settings.contrast_epochs):
-        for rows in frames.batches(_BATCH, rng):
-            context, data = jitter(frames.context(rows)), frames.outputs[rows]
-            conditioning = model.condition(context)
-            recon = model.gibbs(data, conditioning, settings.contrast_steps, rng)
-            for name, gradient in model.contrast(context, conditioning, data, recon).items():
-                values = model.parameters[name]
-                velocity[name] *= _MOMENTUM
-                velocity[name] += rates.get(name, _RATE) * (gradient / len(rows) - _WEIGHT_DECAY * values)
-                values += velocity[name]
+    for context, conditioning, data, recon in reconstructions(model, frames, settings, rng, _BATCH):
+        for name, gradient in model.contrast(context, conditioning, data, recon).items():
+            values = model.parameters[name]
+            velocity[name] *= _MOMENTUM
+            velocity[name] += rates.get(name, _RATE) * (gradient / len(data) - _WEIGHT_DECAY * values)
+            values += velocity[name]

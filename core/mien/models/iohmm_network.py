@@ -12,9 +12,10 @@ import numpy as np
 from scipy.special import softmax
 
 from ..arrays import Array
-from .base import Hyperparameters, Parameters
-from .descent import Backward, Network
+from .base import Hyperparameters
+from .descent import Backward
 from .iohmm_chain import Form, Posterior, climb, smoothed_states
+from .mlp import MLP
 from .sequences import Context, Frames, Layout
 
 _DROPOUT = 0.25
@@ -25,15 +26,9 @@ _TRUST, _UNSEEN_MOVES, _RAREST = 0.35, 0.5, 1e-30
 _WIDEST_LOG_VARIANCE = 80
 
 
-class Regressor(Network):
-    """A rectified hidden layer, with the linear read-out through which it is trained."""
+class Regressor(MLP):
+    """An MLP that is trained with dropout. It is given no history."""
 
-    axes = {
-        "window_to_hidden": ("window", "hidden"),
-        "hidden_bias": ("hidden",),
-        "hidden_to_visible": ("hidden", "outputs"),
-        "visible_bias": ("outputs",),
-    }
     dropping: np.random.Generator | None = None  # while it trains
 
     @classmethod
@@ -46,24 +41,11 @@ class Regressor(Network):
         model.dropping = rng
         return model
 
-    def trace(self, context: Context) -> tuple[Array, Backward]:
-        weights = self.parameters
-        driven = context.window @ weights["window_to_hidden"] + weights["hidden_bias"]
-        slope = (driven > 0).astype(driven.dtype)
+    def slopes(self, driven: Array) -> Array:
+        slopes = super().slopes(driven)
         if self.dropping:
-            slope *= (self.dropping.random(slope.shape, np.float32) > _DROPOUT) / np.float32(1 - _DROPOUT)
-        hidden = driven * slope
-
-        def backward(error: Array) -> Parameters:
-            at_hidden = error @ weights["hidden_to_visible"].T * slope
-            return {
-                "window_to_hidden": context.window.T @ at_hidden,
-                "hidden_bias": at_hidden.sum(0),
-                "hidden_to_visible": hidden.T @ error,
-                "visible_bias": error.sum(0),
-            }
-
-        return hidden @ weights["hidden_to_visible"] + weights["visible_bias"], backward
+            slopes *= (self.dropping.random(slopes.shape, np.float32) > _DROPOUT) / np.float32(1 - _DROPOUT)
+        return slopes
 
 
 class StateClassifier(Regressor):
@@ -82,7 +64,7 @@ class NetworkForm(Form):
     """
 
     axes = {
-        **Regressor.axes,
+        **{name: axes for name, axes in MLP.axes.items() if "history" not in axes},
         "habits": ("states", "states"),
         "cues_to_state": ("cues", "states"),
         "departures": ("states", "steering", "outputs"),

@@ -33,13 +33,19 @@ class MLP(Network):
             model._conjugate_gradients(Jitter(settings, rng)(frames.context(np.arange(len(frames)))), frames)
         return model
 
+    def slopes(self, driven: Array) -> Array:
+        """(frames, hidden): what each unit multiplies its input by. Rectified, that is 1 or 0."""
+        return (driven > 0).astype(driven.dtype)
+
     def trace(self, context: Context) -> tuple[Array, Backward]:
         weights = self.parameters
         driven = context.window @ weights["window_to_hidden"] + weights["hidden_bias"]
-        hidden = np.maximum(driven + context.history @ weights["history_to_hidden"], 0)
+        driven = driven + context.history @ weights["history_to_hidden"]
+        slopes = self.slopes(driven)
+        hidden = driven * slopes
 
         def backward(error: Array) -> Parameters:
-            at_hidden = error @ weights["hidden_to_visible"].T * (hidden > 0)
+            at_hidden = error @ weights["hidden_to_visible"].T * slopes
             return {
                 "window_to_hidden": context.window.T @ at_hidden,
                 "history_to_hidden": context.history.T @ at_hidden,

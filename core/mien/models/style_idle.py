@@ -92,11 +92,8 @@ class IdleMotion:
     def check(self) -> None:
         parameters = self.machine.parameters
         GatedRBM.restore(self.machine.layout, parameters)
-        if (
-            len(parameters["bounds"]) != 2
-            or not len(parameters["basis"])
-            or not 1 <= self.spacing <= _LONGEST_SPACING
-        ):
+        has_poses = len(parameters["bounds"]) == 2 and len(parameters["basis"])
+        if not (has_poses and 1 <= self.spacing <= _LONGEST_SPACING):
             raise MienError("its idle motion has no proper poses")
 
     @property

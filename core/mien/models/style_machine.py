@@ -10,8 +10,15 @@ import numpy as np
 
 from ..arrays import Array
 from .base import Hyperparameters, Parameters, check_axes
-from .boltzmann import ConditionalRBM, Conditioning, FactoredRBM, Pull, contrastive_divergence
-from .descent import Adam, Jitter
+from .boltzmann import (
+    ConditionalRBM,
+    Conditioning,
+    FactoredRBM,
+    Pull,
+    contrastive_divergence,
+    reconstructions,
+)
+from .descent import Adam
 from .sequences import Context, Frames, Layout
 
 _FEATURES, _PUBLISHED_FEATURES = 16, 100
@@ -107,13 +114,9 @@ def contrast_by_adam(
     model: ConditionalRBM, frames: Frames, settings: Hyperparameters, rng: np.random.Generator
 ) -> None:
     """Contrastive divergence in place, with Adam's steps: no fixed rate suits every side of a product."""
-    adam, jitter = Adam(model.parameters, settings.learning_rate), Jitter(settings, rng)
-    for _ in range(settings.contrast_epochs):
-        for rows in frames.batches(_BATCH, rng):
-            context, data = jitter(frames.context(rows)), frames.outputs[rows]
-            conditioning = model.condition(context)
-            recon = model.gibbs(data, conditioning, settings.contrast_steps, rng)
-            adam.update(model.contrast(context, conditioning, recon, data))  # swapped, as Adam descends
+    adam = Adam(model.parameters, settings.learning_rate)
+    for context, conditioning, data, recon in reconstructions(model, frames, settings, rng, _BATCH):
+        adam.update(model.contrast(context, conditioning, recon, data))  # swapped, as Adam descends
     model.parameters = adam.average
 
 

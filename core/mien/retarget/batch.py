@@ -30,12 +30,6 @@ def _named(progress: Progress, name: str, share: float, step: str) -> None:
     progress(share, f"{name}: {step}")
 
 
-def read_each(
-    paths: Sequence[Path], *, rate: float | None = None, sides: str | None = None, progress: Progress = silent
-) -> list[Take | MienError]:
-    return run_each([partial(read_one, path, rate, sides) for path in paths], progress=progress)
-
-
 def read_one(path: Path, rate: float | None, sides: str | None, *, progress: Progress) -> Take:
     from ..formats import read_take  # which a retarget need not wait for
 

@@ -20,6 +20,7 @@ _NOTICED = np.radians(5)
 _BALL_TRAVEL, _DISC_TRAVEL = 0.16, 0.08  # how far an iris may go: on an eyeball, and on a drawn eye
 _LARGEST_BALL = 0.55
 _OFF_CENTRE = 0.12
+_CANNOT_LOOK = "The take looks about, but neither a shape nor a bone of this face turns its eyes."
 
 
 @dataclass(frozen=True)
@@ -53,15 +54,9 @@ def direct_gaze(take: WeightTake, rig: Rig, gaze: Gaze) -> WeightTake:
     columns, values = looks.any(1), take.values.copy()
     most = gaze.limit / _angles()[looks[columns].argmax(1)] * (not (by_bones and repertoire.turns_eyes))
     values[:, columns] = np.minimum(values[:, columns] * gaze.gain, most)
-    if (
-        not by_bones
-        and not repertoire.turns_eyes
-        and any(np.abs(turn).max() > _NOTICED for turn in turns.values())
-    ):
-        take = take.noting(
-            "The take looks about, but neither a shape nor a bone of this face turns its eyes."
-        )
     if not by_bones:
+        if not repertoire.turns_eyes and any(np.abs(turn).max() > _NOTICED for turn in turns.values()):
+            take = take.noting(_CANNOT_LOOK)
         return replace(take, values=values, rotations=others)
     gain = gaze.gain * _socket_gain(np.array(gaze.pivots), repertoire.eyes)
     turns = {eye: _limited(turn * gain, gaze.limit) for eye, turn in turns.items() if turn.any()}

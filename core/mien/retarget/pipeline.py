@@ -19,7 +19,7 @@ from .settings import Performance, Settings
 from .shape_maps import shape_map_for
 
 if TYPE_CHECKING:
-    from ..learning.channels import TakeReading
+    from ..learning.channels import FrameReader
     from ..learning.model import Model
     from ..solve.direct import Solution
 
@@ -47,7 +47,7 @@ class Retargeter:
     def __init__(self, rig: Rig | None, model: "Model | None", settings: Settings) -> None:
         self.rig, self.model, self.settings = rig, model, settings
         self.solution: Solution | None = None
-        self._reading: TakeReading | None = None
+        self._reader: FrameReader | None = None
 
     def run(self, take: Take, progress: Progress = silent) -> Performance:
         rig, model = self.rig, self.model
@@ -89,15 +89,13 @@ class Retargeter:
         actor, frame = self.settings.actor, self.settings.rest_frame
         if actor is not None:
             actor.check_kind(take)
-        if isinstance(take, MarkerTake) and self.solution is None and self._reading is None:
+        if isinstance(take, MarkerTake) and self.solution is None and self._reader is None:
             return take.without_strays()
         if not isinstance(take, WeightTake) or (actor is None and frame is None):
             return take
-        from ..solve.actor import WeightActor
+        from ..solve.actor import weight_actor_for
 
-        actor = actor or WeightActor.at_zero(take.names)
-        assert isinstance(actor, WeightActor)
-        actor = actor if frame is None else actor.resting_at(take, frame)
+        actor = weight_actor_for(take, actor, frame)
         self.settings = replace(self.settings, actor=actor, rest_frame=None)
         return actor.without_rest(take)
 
@@ -154,7 +152,7 @@ class Retargeter:
     ) -> WeightTake | MarkerTake:
         from ..learning.model import apply_model
 
-        if isinstance(take, MarkerTake) and self._reading is None:
+        if isinstance(take, MarkerTake) and self._reader is None:
             # A model that edits markers hands the gaps on, for the solve to fill as it would without it.
             if (
                 take.labelled
@@ -167,11 +165,9 @@ class Retargeter:
                 take = fill_gaps(take)
             take = model.codec.source.prepared(take)
             assert isinstance(take, MarkerTake)
-            self._reading = model.codec.source.reader(take)
+            self._reader = model.codec.source.reader(take)
         styles = self.settings.styles
-        result = apply_model(
-            model, take, styles=styles, solved=plain, reader=self._reading, progress=progress
-        )
+        result = apply_model(model, take, styles=styles, solved=plain, reader=self._reader, progress=progress)
         return _keeping_notes(take, result)
 
 

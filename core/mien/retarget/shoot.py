@@ -102,9 +102,8 @@ def _retarget(
             cast.actors[part] = replace(known, markers=solved.markers)
     assert performance.unadjusted is not None
     weights = _for_scene(performance.unadjusted, order, rig)
-    draft = _draft(weights, performance, retargeter, line, order, within(progress, 0.8, 1)).adjusted(
-        rig, settings
-    )
+    draft = _draft(weights, performance, retargeter, line, order, within(progress, 0.8, 1))
+    draft = draft.adjusted(rig, settings)
     take = adjust(weights, rig, settings)
     return Retargeted(replace(performance, take=take, plain=None, unadjusted=None, actor=None), draft)
 
@@ -134,19 +133,27 @@ def _draft(
     progress(0, "Finishing")
     styles = model.styles if model else ()
     unstyled = in_styles({}) if styles else values[:0]
-    changes = np.array([in_styles({name: 1.0}) - unstyled for name in styles], np.float32).reshape(
-        -1, *values.shape
-    )
+    changes = np.array([in_styles({name: 1.0}) - unstyled for name in styles], np.float32)
     markers, misses = tuple[str, ...](), values[:, :0]
     if (solution := retargeter.solution) is not None:
         frames = np.round((first + np.arange(len(values))) * solution.weights.rate / order.rate).astype(int)
-        markers, misses = (
-            tuple(solution.vertices),
-            solution.misses.take(frames, 0, mode="clip").astype(np.float32),
-        )
-    uncorrected = values if model is None else layer(plain)
-    layers = uncorrected, values, unstyled, changes, values, np.zeros((len(rig.names), 2)), misses
-    return Draft(rig.names, order.rate, first, rig.names, styles, markers, *layers)
+        markers = tuple(solution.vertices)
+        misses = solution.misses.take(frames, 0, mode="clip").astype(np.float32)
+    return Draft(
+        names=rig.names,
+        rate=order.rate,
+        first=first,
+        keyed=rig.names,
+        styles=styles,
+        markers=markers,
+        plain=values if model is None else layer(plain),
+        unadjusted=values,
+        unstyled=unstyled,
+        changes=changes.reshape(-1, *values.shape),
+        delivered=values,
+        gains=np.zeros((len(rig.names), 2)),
+        misses=misses,
+    )
 
 
 def _for_scene(weights: WeightTake, order: RetargetOrder, rig: Rig) -> WeightTake:

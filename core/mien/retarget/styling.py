@@ -8,12 +8,12 @@ import numpy as np
 
 from ..errors import MienError
 from ..face.proxy import reference_face
-from ..learning.channels import name_matrix
 from ..learning.lips import lips_let_go
 from ..learning.model import Model, Styles, apply_model, correct
 from ..progress import Progress, silent, within
 from ..rig import Rig
 from ..take import WeightTake
+from ..transfer.meanings import name_matrix
 from ..transfer.shape_map import apply_map
 from .shape_maps import shape_map_for
 

@@ -39,6 +39,7 @@ class Actor(ABC):
     """What `find_actor` found in one person's takes. `notes` holds the choices that were made."""
 
     kind: ClassVar[str]
+    channels: ClassVar[str]  # what its `names` name
 
     rest: RestPose
     notes: tuple[str, ...]
@@ -54,7 +55,7 @@ class Actor(ABC):
         return self.notes + (NOT_RELAXED,) * (not self.rest.relaxed)
 
     def describe(self) -> str:
-        return f"Actor with {len(self.names)} {'markers' if self.kind == 'markers' else 'shapes'}"
+        return f"Actor with {len(self.names)} {self.channels}"
 
     def resting_at(self, take: Take, frame: int) -> Self:
         """The same actor, at rest as in that frame of any take of theirs."""
@@ -82,6 +83,7 @@ class MarkerActor(Actor):
     """
 
     kind: ClassVar[str] = "markers"
+    channels: ClassVar[str] = "markers"
 
     markers: "MarkerModel"
     flicks: Array
@@ -117,6 +119,7 @@ class WeightActor(Actor):
     """A tracker's weights are seldom zero on a relaxed face."""
 
     kind: ClassVar[str] = "weights"
+    channels: ClassVar[str] = "shapes"
 
     shapes: tuple[str, ...]
 
@@ -147,6 +150,14 @@ class WeightActor(Actor):
         if np.isnan(values).any():
             raise MienError("the face was lost in the rest frame: choose another")
         return RestPose(values, np.eye(3), -1, frame)
+
+
+def weight_actor_for(take: WeightTake, actor: Actor | None, rest_frame: int | None) -> WeightActor:
+    """The actor, or else one who rests at zero; at rest in the take's `rest_frame` if there is one."""
+    actor = actor or WeightActor.at_zero(take.names)
+    actor.check_kind(take)
+    assert isinstance(actor, WeightActor)
+    return actor if rest_frame is None else actor.resting_at(take, rest_frame)
 
 
 def check_rest_frame(take: Take, frame: int) -> None:

@@ -65,13 +65,8 @@ def actor_from(archive: Archive) -> Actor:
     axes = {"values": _POSE if kind == "markers" else ("markers",), **_FACING}
     pose, entry = archive.folder("rest", axes, markers=len(names)), archive.part("rest")
     require(_is_rotation(pose["facing"]), "its head faces nowhere")
-    rest = RestPose(
-        pose["values"],
-        pose["facing"],
-        entry.field("take", int),
-        entry.field("frame", int),
-        entry.field("relaxed", bool),
-    )
+    take, frame = entry.field("take", int), entry.field("frame", int)
+    rest = RestPose(pose["values"], pose["facing"], take, frame, entry.field("relaxed", bool))
     if kind == "weights":
         return WeightActor(rest, notes, names)
     count = len(ONE_WAY_EXPRESSIONS) + len(TWO_WAY_EXPRESSIONS)
@@ -87,12 +82,8 @@ def _markers(archive: Archive, names: tuple[str, ...]) -> MarkerModel:
     library = PoseLibrary(parts["modes"], float(parts["noise"]), parts["exemplars"])
     poses = archive.folder("range", {"poses": ("poses", *_POSE)}, markers=count)["poses"]
     offsets = archive.folder("days", {"offsets": ("days", *_POSE)}, markers=count)["offsets"]
-    enough = (
-        count >= max(LEAST_MARKERS, len(library.modes))
-        and library.exemplars.size
-        and len(poses)
-        and len(offsets)
-    )
+    present = library.exemplars.size and len(poses) and len(offsets)
+    enough = present and count >= max(LEAST_MARKERS, len(library.modes))
     require(enough and _is_rotation(stabiliser.axes), "its markers make no face")
     least = min(stabiliser.steadiness.min(), stabiliser.size, library.noise, radius(stabiliser.shape))
     require(least > 1 / LARGEST, "its markers make no face")

@@ -29,9 +29,8 @@ def learn_depth(points: Array, shape: Array) -> tuple[Array, Array]:
         weights = 1 / (np.nanmean(np.sum(misses**2, axis=2), axis=0) + (_FLOOR * width) ** 2)
         misses, view = np.nan_to_num(misses), head.rotations[:, ::2]
         firmness = _FIRMNESS * len(points) * np.diag([1e-3, 1, 1e-3])
-        pull = np.einsum("fmi,fij->mj", misses, view) + np.outer(
-            bulge - bulge.mean() - shape[:, 1], firmness[1]
-        )
+        to_bulge = np.outer(bulge - bulge.mean() - shape[:, 1], firmness[1])
+        pull = np.einsum("fmi,fij->mj", misses, view) + to_bulge
         shape = shape + np.linalg.solve(np.einsum("fij,fik->jk", view, view) + firmness, pull.T).T
     return shape, weights
 
@@ -40,9 +39,8 @@ def stabilise_picture(points: Array, shape: Array, weights: Array) -> tuple[Head
     """The head's motion, and the points with the head held still, at the size and depth of `shape`."""
     head, scales = _cameras(points, shape, weights)
     # A move is taken to lie in the plane of the face, which the camera sees foreshortened.
-    moves = _misses(points, shape, head, scales) @ np.linalg.pinv(head.rotations[:, ::2, ::2], 0.2).transpose(
-        0, 2, 1
-    )
+    to_face = np.linalg.pinv(head.rotations[:, ::2, ::2], 0.2).transpose(0, 2, 1)
+    moves = _misses(points, shape, head, scales) @ to_face
     return head, shape + np.insert(moves, 1, 0 * moves[..., 0], axis=2)
 
 

@@ -62,14 +62,8 @@ def solve_markers(
     if actor is None and rest_frame is None and found.rest.frame:
         notes.append(f"Took the face {moments.at(found.rest.frame / take.rate)} for its rest pose.")
     weights = replace(weights, notes=(*take.notes, *found.remarks, *weights.notes, *notes, *fit.notes))
-    return Solution(
-        weights,
-        replace(found, markers=found.markers.including(solver.reader)),
-        fit,
-        solver,
-        misses,
-        spellings,
-    )
+    found = replace(found, markers=found.markers.including(solver.reader))
+    return Solution(weights, found, fit, solver, misses, spellings)
 
 
 def actor_for(

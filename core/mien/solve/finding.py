@@ -59,9 +59,8 @@ def first_model(
 ) -> tuple[MarkerModel, FrameProblem]:
     """The markers as one take shows them, and the problem of following them with the reference face."""
     take = replace(take, notes=()).without_strays()
-    face, outliers, notes = choose_markers(
-        take, [name for name, vertex in (anchors or {}).items() if vertex >= 0]
-    )
+    anchored = [name for name, vertex in (anchors or {}).items() if vertex >= 0]
+    face, outliers, notes = choose_markers(take, anchored)
     names = tuple(np.array(take.names, object)[face])
     stabiliser = find_stabiliser(take, face)
     seen = take.visible[:, face]
@@ -91,9 +90,8 @@ def marker_actor(
             reader = model.reader(take)
         model = model.including(reader)
         excerpts.append(reader.excerpt(take))
-        notes += [f"The actor's take {index + 1} looks like another person's."] * (
-            reader.new_day and reader.shows_another_face()
-        )
+        if reader.new_day and reader.shows_another_face():
+            notes.append(f"The actor's take {index + 1} looks like another person's.")
     poses = np.concatenate([excerpt.still[excerpt.clean_rows()] for excerpt in excerpts])
     rom = replace(model.rom, poses=telling_poses(poses, _TELLING_POSES))
     model = replace(model, rom=rom, library=_library(poses, stand_in))

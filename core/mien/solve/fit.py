@@ -22,11 +22,11 @@ from .actor import MarkerActor
 from .calibration import calibrate
 from .finishing import Finishing
 from .frame_problem import FrameProblem
+from .indirect import is_unlike, needs_stand_in, same_places, to_stand_in
 from .lips import lip_pairs, shows_the_seam
 from .matching import Match, match_face
 from .priors import Priors, shape_priors
-from .range_of_motion import LEAST_MARKERS
-from .understudy import is_unlike, needs_understudy, same_places, to_stand_in
+from .range_of_motion import check_enough_markers
 
 IGNORE = -1  # in place of a vertex: leave this marker out
 
@@ -88,10 +88,7 @@ def _fit(actor: MarkerActor, rig: Rig, anchors: Mapping[str, int], progress: Pro
     progress(0, "Binding the markers")
     anchors, notes = _known_anchors(anchors, actor.names, rig)
     wanted = np.array([anchors.get(name) != IGNORE for name in actor.names])
-    if wanted.sum() < LEAST_MARKERS:
-        raise MienError(
-            f"a face needs at least {LEAST_MARKERS} markers, and the take has {wanted.sum()} to use"
-        )
+    check_enough_markers(wanted)
     rom = replace(actor.markers.rom, notes=()).only(wanted)
 
     def matched(face: Rig, anchors: Mapping[str, int]) -> tuple[Match, Skin, Priors]:
@@ -99,7 +96,7 @@ def _fit(actor: MarkerActor, rig: Rig, anchors: Mapping[str, int], progress: Pro
         priors = shape_priors(face, skin)
         return match_face(rom, actor.rest.values[wanted], face, skin, priors, anchors), skin, priors
 
-    own = None if needs_understudy(rig) else matched(rig, anchors)
+    own = None if needs_stand_in(rig) else matched(rig, anchors)
     progress(0.5, "Fitting the shapes to the actor")
     if own and not is_unlike(own[0], rig):
         fit = _fit_shapes(actor, rig, *own)

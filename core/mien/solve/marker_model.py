@@ -101,7 +101,6 @@ def _unit(points: Array, stabiliser: Stabiliser) -> float:
     seen = ~np.isnan(points[..., 0])
     fullest = np.argsort(-seen.sum(1), kind="stable")[:20]
     shape = stabiliser.as_recorded * stabiliser.size
-    power = np.log10(
-        np.median([radius(points[row, seen[row]]) / radius(shape[seen[row]]) for row in fullest])
-    )
+    sizes = [radius(points[row, seen[row]]) / radius(shape[seen[row]]) for row in fullest]
+    power = np.log10(np.median(sizes))
     return float(10.0 ** (round(power) if abs(power - round(power)) < _SAME_UNIT else power))

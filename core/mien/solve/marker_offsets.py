@@ -45,9 +45,8 @@ def _unexplained(move: Array, library: PoseLibrary) -> Array:
     for _ in range(_REWEIGHTINGS):
         weighted = (modes * weights[:, None]).reshape(len(modes), -1)
         system = weighted @ library.modes.T + library.noise**2 * np.eye(len(modes))
-        left = np.linalg.norm(
-            move - np.tensordot(np.linalg.solve(system, weighted @ move.ravel()), modes, 1), axis=1
-        )
+        explained = np.tensordot(np.linalg.solve(system, weighted @ move.ravel()), modes, 1)
+        left = np.linalg.norm(move - explained, axis=1)
         weights = 1 / (1 + (left / (np.median(left) + library.noise)) ** 2)
     return left
 

@@ -40,14 +40,9 @@ class Registration:
         return take.visible[:, self.columns] & (self.columns >= 0)
 
 
-def check_labelled(take: MarkerTake) -> None:
-    if not take.labelled:
-        raise MienError("the take is unlabelled, so its columns do not follow markers: label it first")
-
-
 def recognise(names: tuple[str, ...], rest: Array, take: MarkerTake, owner: str = "model") -> Registration:
     """The registration but for its offsets: by the names of the `owner`'s markers, and then their places."""
-    check_labelled(take)
+    take.check_labelled()
     if take.flat != (not rest[:, 2].any()):
         raise MienError(f"the take is {'2D' if take.flat else '3D'}, and the {owner}'s markers are not")
     seen = take.visible.any(0)

@@ -106,9 +106,8 @@ def _lay(shape: Array, skin: Skin) -> list[Placement]:
     middle, width = _middle_and_width(skin)
     starts = [*product([0], _ROLLS, _SCALES, _RISES), *product((-1, 1), [0], _HALF_SCALES, _RISES)]
     sides, rolls, scales, rises = np.array(starts).T
-    turns = Rotation.from_euler(
-        "yz", np.outer(rolls, [1, 0]) + np.outer(sides, _HALF_TURN), degrees=True
-    ).as_matrix()
+    degrees = np.outer(rolls, [1, 0]) + np.outer(sides, _HALF_TURN)
+    turns = Rotation.from_euler("yz", degrees, degrees=True).as_matrix()
     scales *= 0.9 * width / np.maximum((turns[:, 0] @ shape.T).std(1), 0.1 * RADIUS)
     centres = middle + width * np.column_stack([0.7 * sides, np.full_like(rises, -0.2), rises])
     turns, scales, centres = _settle(sample_frames(shape, _MOST_MARKERS), turns, scales, centres, skin)

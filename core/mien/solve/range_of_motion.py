@@ -65,5 +65,10 @@ class RangeOfMotion:
         return np.array([1.0, depth * (not self.flat), 1.0]) / error[:, None]
 
 
+def check_enough_markers(usable: Mask) -> None:
+    if (count := usable.sum()) < LEAST_MARKERS:
+        raise MienError(f"a face needs at least {LEAST_MARKERS} markers, and the take has {count} to use")
+
+
 def not_a_face(reason: str) -> MienError:
     return MienError(f"this is not a face: {reason}; if it is one, use Treat as a Face (--face)")

@@ -66,9 +66,8 @@ class Candidates:
 
     @classmethod
     def joined(cls, parts: list["Candidates"]) -> "Candidates":
-        return cls(
-            *(np.concatenate(arrays) for arrays in zip(*(vars(part).values() for part in parts), strict=True))
-        )
+        by_field = zip(*(vars(part).values() for part in parts), strict=True)
+        return cls(*map(np.concatenate, by_field))
 
 
 def choose_rest(candidates: Candidates, rom: RangeOfMotion, stand_in: FrameProblem) -> tuple[int, bool]:

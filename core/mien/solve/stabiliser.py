@@ -12,8 +12,8 @@ from ..prepare.head_motion import fit_rigid, sample_frames, track_head, typical_
 from ..prepare.orientation import face_axes, face_markers
 from ..take import MarkerTake
 from .depth import learn_depth, stabilise_picture
-from .marker_set import FEWEST_MARKERS, check_labelled
-from .range_of_motion import LEAST_MARKERS, MOST_MARKERS, RADIUS, not_a_face
+from .marker_set import FEWEST_MARKERS
+from .range_of_motion import LEAST_MARKERS, MOST_MARKERS, RADIUS, check_enough_markers, not_a_face
 
 _SELDOM = 0.2  # of the frames in which the usual marker is seen
 _MOST_TRAVEL = 0.15  # of the radius: the usual marker strays no further than this on a face
@@ -62,10 +62,8 @@ def find_stabiliser(take: MarkerTake, face: Mask) -> Stabiliser:
     radius = float(np.sqrt(np.mean(np.sum(shape**2, axis=1))))
     if radius <= 1e-9 * np.nanmax(np.abs(points)):
         raise MienError("this is not a face: all its markers are at one place")
-    freedom, most = (
-        np.median(travel) / radius,
-        _MOST_TRAVEL * (2 if flat else 1),
-    )  # a picture changes with a turn
+    freedom = np.median(travel) / radius
+    most = _MOST_TRAVEL * (2 if flat else 1)  # a picture changes with a turn
     if freedom > most and not take.vouched:
         raise not_a_face(
             f"its markers wander by {freedom:.0%} of their spread, and a face's by under {most:.0%}"
@@ -78,23 +76,19 @@ def find_stabiliser(take: MarkerTake, face: Mask) -> Stabiliser:
 
 def choose_markers(take: MarkerTake, kept: Sequence[str]) -> tuple[Mask, int, list[str]]:
     """Which markers are the face's, how many lie far from it, and notes. Those `kept` always are."""
-    check_labelled(take)
+    take.check_labelled()
     visible = take.visible
     if take.frames == 1 or visible.any(1).sum() == 1:
         raise MienError("a take of one frame holds no motion to retarget")
     counts = visible.sum(0)
     usable = counts > _SELDOM * np.median(counts[counts > 0]) if counts.any() else counts > 0
-    if usable.sum() < LEAST_MARKERS:
-        raise MienError(
-            f"a face needs at least {LEAST_MARKERS} markers, and the take has {usable.sum()} to use"
-        )
+    check_enough_markers(usable)
     if usable.sum() > MOST_MARKERS:
         raise MienError(f"the take has {usable.sum():,} markers to use, and the limit is {MOST_MARKERS:,}")
     face = usable.copy()
     face[usable] = face_markers(take.points[_sample_showing_all(visible[:, usable])][:, usable])
-    face |= usable & np.isin(
-        np.arange(len(face)), [i for i in find_markers(kept, take.names) if i is not None]
-    )
+    anchored = [column for column in find_markers(kept, take.names) if column is not None]
+    face[anchored] |= usable[anchored]
     if face.sum() < LEAST_MARKERS:
         if not take.vouched:
             raise not_a_face(f"no {LEAST_MARKERS} of its markers stay close together")

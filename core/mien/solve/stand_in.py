@@ -68,15 +68,14 @@ def _objections(rom: RangeOfMotion, placement: Placement) -> list[str]:
     elif unlike:
         widest = _GOOD_FIT
     else:
-        widest = float(
-            np.interp(doubtful * unexplained, (_LIKE_A_FACE, _UNLIKE_A_FACE), (_NO_FIT, _LOOSE_FIT))
-        )
+        doubt = doubtful * unexplained
+        widest = float(np.interp(doubt, (_LIKE_A_FACE, _UNLIKE_A_FACE), (_NO_FIT, _LOOSE_FIT)))
     if placement.gap < widest:
         return []
+    loose = placement.gap >= _GOOD_FIT
     signs = {
         f"only {count} of its {count + rom.outliers} markers lie close together": rom.outliers > count,
-        f"at a face's size its markers lie {1e3 * placement.gap:.1f} mm off the skin": placement.gap
-        >= _GOOD_FIT,
+        f"at a face's size its markers lie {1e3 * placement.gap:.1f} mm off the skin": loose,
         f"no expression explains {min(unexplained, 1):.0%} of its motion": unlike,
         f"it is {rom.size:.2g} times a face's size": not _life_size(rom),
     }

@@ -31,8 +31,7 @@ class MarkerFace:
     """
 
     def __init__(self, take: MarkerTake) -> None:
-        if not take.labelled:
-            raise MienError("this take's markers have no names that last: label it first")
+        take.check_labelled()
         self.take, self.rate, self.frames = take, take.rate, take.frames
         self.columns = np.flatnonzero(take.visible.any(0))
         if not len(self.columns):
@@ -81,9 +80,8 @@ class MarkerFace:
 
     def points(self, change: Array, frames: Indices) -> Array:
         """The take's (frames, markers, 3) over `frames`, with the (frames, channels) change there."""
-        moves = change.reshape(-1, len(self.columns), 3) @ self.stabilised.motion.rotations[frames].transpose(
-            0, 2, 1
-        )
+        to_take = self.stabilised.motion.rotations[frames].transpose(0, 2, 1)
+        moves = change.reshape(-1, len(self.columns), 3) @ to_take
         if self.flat:
             moves[..., 2] = 0
         points = self.take.points[frames]

@@ -1,7 +1,7 @@
 """Links between shapes that mean the same, in whichever vocabularies they are named."""
 
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -15,6 +15,19 @@ from ..face.vocabulary import ARKIT_NAMES, VISEME_POSES, VISEME_STAND_INS, both_
 from ..rig import Rig
 
 NameMatch = tuple[str, str, float]
+
+
+def amounts_matrix(matches: Iterable[NameMatch], sources: Sequence[str], targets: Sequence[str]) -> Array:
+    """(sources, targets): how much of each source shape the matches add to each target."""
+    amounts = np.zeros((len(sources), len(targets)))
+    for source, target, amount in matches:
+        amounts[sources.index(source), targets.index(target)] += amount
+    return amounts
+
+
+def name_matrix(sources: Sequence[str], targets: Sequence[str]) -> Array:
+    """The same for the shapes that are the same by name."""
+    return amounts_matrix(match_names(sources, targets), sources, targets)
 
 
 def matches_by_name(names: Sequence[str], rig: Rig, source_rig: Rig | None) -> list[NameMatch]:

@@ -9,7 +9,6 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Array
 from ..errors import MienError, about, listed
 from ..face.appraisal import shortfalls
 from ..face.front_view import front_view
@@ -25,7 +24,7 @@ from ..progress import Progress, silent
 from ..rig import Rig
 from ..storage import FilePath, check_version, replacing
 from ..take import WeightTake
-from .meanings import channel_amounts, matches_by_meaning, matches_by_name
+from .meanings import amounts_matrix, channel_amounts, matches_by_meaning, matches_by_name, name_matrix
 from .playing import Player
 from .shape_fit import fit_shapes
 from .shape_set import ShapeSet
@@ -106,7 +105,7 @@ def unplayed(shape_map: ShapeMap, take: WeightTake, rig: Rig) -> tuple[str, ...]
 
 
 def player_of(links: Sequence[Link], names: Sequence[str], rig: Rig) -> Player:
-    amounts = _matrix([(link.source, link.target, link.amount) for link in links], names, rig.names)
+    amounts = amounts_matrix([(link.source, link.target, link.amount) for link in links], names, rig.names)
     # Weights that were made for these very shapes are the artist's, however they add up.
     foreign = np.isin(rig.names, [link.target for link in links if link.source != link.target])
     return Player.of(names, amounts, rig, foreign)
@@ -169,7 +168,7 @@ def _by_geometry(names: Sequence[str], rig: Rig, source_rig: Rig | None, links: 
     if sources >= set(names) or not free.any():
         return []
     known = source_rig or reference_face()
-    meaning = _matrix(match_names(names, known.names), names, known.names)
+    meaning = name_matrix(names, known.names)
     unlinked = meaning * [[name not in sources] for name in names]
     try:
         source, target = front_view(known), front_view(rig, repertoire.used)
@@ -189,13 +188,6 @@ def _by_geometry(names: Sequence[str], rig: Rig, source_rig: Rig | None, links: 
     near[np.ix_(falls, (survey(rig).drifts[:, 2] >= 0) & (rig.limits[:, 0] >= 0))] = False
     amounts = (unlinked @ (fit_shapes(ours, theirs) * near)).round(2)
     return [Link(names[i], rig.names[j], float(amounts[i, j]), BY_GEOMETRY) for i, j in np.argwhere(amounts)]
-
-
-def _matrix(links: list[tuple[str, str, float]], sources: Sequence[str], targets: Sequence[str]) -> Array:
-    amounts = np.zeros((len(sources), len(targets)))
-    for source, target, amount in links:
-        amounts[sources.index(source), targets.index(target)] += amount
-    return amounts
 
 
 def _notes(names: Sequence[str], links: list[Link]) -> tuple[str, ...]:

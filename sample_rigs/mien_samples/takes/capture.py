@@ -37,11 +37,8 @@ def record(weights: WeightTake, actor: Rig, rng: np.random.Generator) -> MarkerT
     for name, (x, z) in _LAYOUT.items():
         places |= {f"{name}L": (x, z), f"{name}R": (-x, z)} if x else {name: (x, z)}
     vertices = vertices_at(actor, np.array(list(places.values())) / 1000)
-    face = actor.neutral[vertices] + np.tensordot(
-        weights.columns(actor.names), actor.deltas[:, vertices], axes=1
-    )
-    turns = Rotation.from_rotvec(_head_turns(weights, rng), degrees=True).as_matrix()
-    points = (face - _NECK) @ turns.transpose(0, 2, 1) + _NECK + 0.004 * _drift(weights, rng)[:, None]
+    points = posed(weights, actor, vertices, _head_turns(weights, rng))
+    points = points + 0.004 * _drift(weights, rng)[:, None]
     points = points @ _Y_UP + _STANDING + rng.normal(0, _NOISE, points.shape)
     return MarkerTake(tuple(places), points, rate=weights.rate, unit="mm")
 
@@ -59,6 +56,13 @@ def spoil(take: MarkerTake, rng: np.random.Generator) -> MarkerTake:
         start = rng.integers(frames // 8, frames - length)
         points[start : start + length, take.index(name)] = np.nan
     return replace(take, points=points)
+
+
+def posed(weights: WeightTake, actor: Rig, vertices: Indices, turns: Array) -> Array:
+    """(frames, vertices, 3), with the head turned about the neck by (frames, 3) degrees."""
+    moves = np.tensordot(weights.columns(actor.names), actor.deltas[:, vertices], axes=1)
+    rotations = Rotation.from_rotvec(turns, degrees=True).as_matrix()
+    return (actor.neutral[vertices] + moves - _NECK) @ rotations.transpose(0, 2, 1) + _NECK
 
 
 def vertices_at(actor: Rig, places: Array) -> Indices:

@@ -3,14 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from mien.arrays import Array, Indices
 from mien.face.landmarks import COUNT, TWINS
 from mien.rig import Rig
 from mien.take import MarkerTake, WeightTake
 
-from .capture import vertices_at
+from .capture import posed, vertices_at
 
 # The right half and the middle, as (x, z) in millimetres seen from the front.
 _PLACES = {
@@ -21,7 +20,6 @@ _PLACES = {
     48: (27, -63), 49: (17, -59), 50: (7, -57), 51: (0, -57), 57: (0, -72), 58: (8, -71), 59: (17, -68),
     60: (23, -63), 61: (8, -62), 62: (0, -62), 66: (0, -65), 67: (8, -65),
 }  # fmt: skip
-_NECK = np.array([0, 0.02, -0.1])
 
 
 @dataclass(frozen=True)
@@ -45,11 +43,7 @@ def film(
     weights: WeightTake, actor: Rig, turns: Array, distances: Array, shot: Shot, rng: np.random.Generator
 ) -> MarkerTake:
     """With the head at (frames, 3) rotation vectors in degrees, and (frames,) metres from the camera."""
-    vertices, (width, height) = landmark_vertices(actor), shot.size
-    face = actor.neutral[vertices] + np.tensordot(
-        weights.columns(actor.names), actor.deltas[:, vertices], axes=1
-    )
-    face = (face - _NECK) @ Rotation.from_rotvec(turns, degrees=True).as_matrix().transpose(0, 2, 1) + _NECK
+    face, (width, height) = posed(weights, actor, landmark_vertices(actor), turns), shot.size
     x, y, z = (face - face[0].mean(0)).transpose(2, 0, 1)
     focal, away = 1.2 * min(shot.size), distances[:, None]
     depths = focal * (y - y.mean(1, keepdims=True)) / away

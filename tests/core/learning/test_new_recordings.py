@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 from mien.errors import MienError
+from mien.learning.examples import Example
 from mien.learning.model import apply_model
-from mien.learning.training import Example, train_model
+from mien.learning.training import train_model
 from mien.prepare.resample import resample, resample_weights
 from mien.retarget.streaming import Stream
 from tests.core.learning.toy import RATE, acting, animated, capture, filmed, marker_model, rms

@@ -10,11 +10,12 @@ import pytest
 from mien.cli import main
 from mien.errors import MienError
 from mien.formats import read_take, write_take
-from mien.learning.channels import Channels
+from mien.learning.channels import SoundChannels, WeightChannels
+from mien.learning.examples import Example
 from mien.learning.model import apply_model
 from mien.learning.model_file import load_model, model_to_bytes
 from mien.learning.start import Start
-from mien.learning.training import Example, train_model
+from mien.learning.training import train_model
 from mien.learning.training_set import TrainingSet
 from mien.prepare.head_motion import track_head
 from mien.prepare.resample import resample_weights
@@ -61,7 +62,7 @@ def test_the_frames_chosen_of_a_late_animation_move_with_it_onto_its_sound():
     late = replace(mouth, values=np.pad(mouth.values, ((40, 0), (0, 0))))
     example = Example(sound, late, frames=range(100, 300))
     aligned = TrainingSet.of(
-        [example], Channels("audio"), Channels("weights", mouth.names), Start(), mouth.rate, False
+        [example], SoundChannels(()), WeightChannels(mouth.names), Start(), mouth.rate, False
     )
     np.testing.assert_allclose(np.flatnonzero(aligned.known), range(60, 260), atol=2)
 

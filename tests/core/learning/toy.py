@@ -7,7 +7,8 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from scipy.spatial.transform import Rotation
 
-from mien.learning.training import Example, train_model
+from mien.learning.examples import Example
+from mien.learning.training import train_model
 from mien.take import MarkerTake, WeightTake
 
 RATE = 30.0

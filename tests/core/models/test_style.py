@@ -6,9 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mien.errors import MienError
+from mien.learning.examples import Example
 from mien.learning.model import apply_model
 from mien.learning.model_file import model_from_bytes, model_to_bytes
-from mien.learning.training import Example, train_model
+from mien.learning.training import train_model
 from mien.models.style import StyleRBM
 from mien.prepare.time_warp import warp
 from tests.core.speech.made_up import acting, delivered, rms, style_model

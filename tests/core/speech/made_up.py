@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 from scipy.ndimage import gaussian_filter1d
 
-from mien.learning.training import Example, train_model
+from mien.learning.examples import Example
+from mien.learning.training import train_model
 from mien.take import AudioTake, WeightTake
 from tests.support import central_differences
 

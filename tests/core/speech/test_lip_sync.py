@@ -6,9 +6,10 @@ from scipy.signal import resample_poly
 
 from mien.errors import MienError
 from mien.formats import read_take
+from mien.learning.examples import Example
 from mien.learning.model import apply_model
 from mien.learning.model_file import model_from_bytes, model_to_bytes
-from mien.learning.training import Example, train_model
+from mien.learning.training import train_model
 from mien.speech.timing import close_in_silence, hold_the_unheard, synchronise
 from mien.take import AudioTake, WeightTake
 from tests.core.speech.made_up import RATE, SAMPLE_RATE, acting, rms, speaking, speech_model

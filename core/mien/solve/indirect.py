@@ -18,13 +18,11 @@ from ..face.vocabulary import BLINK_SHAPES
 from ..rig import Rig
 from .matching import Match
 
-_UNLIKE = (
-    0.0115  # metres, on a face of standard size: how far markers may lie from the vertices they are bound to
-)
+_UNLIKE = 0.0115  # metres, on a face of standard size: how far markers may lie from their vertices
 _DEPTH = 0.3  # how much a vertex that lies further back counts against it
 
 
-def needs_understudy(rig: Rig) -> bool:
+def needs_stand_in(rig: Rig) -> bool:
     """Whether the rig is other than one whole set of muscles."""
     repertoire = understand(rig)
     essentials = ("jawOpen", *BLINK_SHAPES, "browInnerUp")
@@ -40,21 +38,15 @@ def is_unlike(match: Match, rig: Rig) -> bool:
 
 def misfit(match: Match, rig: Rig) -> float:
     axes = slice(None, None, 2 if match.rom.flat else 1)
-    ours, theirs = (
-        (p - p.mean(0))[:, axes] for p in (rig.neutral[match.vertices] @ match.to_take, match.rest)
-    )
+    bound = rig.neutral[match.vertices] @ match.to_take
+    ours, theirs = ((points - points.mean(0))[:, axes] for points in (bound, match.rest))
     return float(np.linalg.norm(ours * np.linalg.norm(theirs) / np.linalg.norm(ours) - theirs, axis=1).mean())
 
 
 def to_stand_in(anchors: Mapping[str, int], rig: Rig) -> dict[str, int]:
     """The artist's choices of vertex, as the same places on the stand-in."""
-    return dict(
-        zip(
-            anchors,
-            same_places(np.array([*anchors.values()], int), rig, reference_face()).tolist(),
-            strict=True,
-        )
-    )
+    vertices = same_places(np.array([*anchors.values()], int), rig, reference_face())
+    return dict(zip(anchors, vertices.tolist(), strict=True))
 
 
 def same_places(vertices: Indices, source: Rig, target: Rig) -> Indices:
