@@ -29,7 +29,7 @@ def _evaluate(options: argparse.Namespace) -> None:
 
     if options.plot:
         check_plot(options.plot)
-    examples = read_pairs(options.pair, options.rate)
+    examples = read_pairs(options.pair, options.rate, options.face)
     shared = training_options(options, examples)
     evaluation = evaluate_models(
         examples, options.kind, splits=options.splits, progress=_show_progress, **shared

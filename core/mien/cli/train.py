@@ -10,7 +10,7 @@ from ..endings import MODEL_ENDING
 from ..errors import MienError
 from ..models.registry import AUTOMATIC, KINDS, PRESETS
 from .actor import add_solve_flags, check_smoothing, read_actor, rest_frame
-from .shared import Commands, add_rate, check_output, read, style_amount, tell
+from .shared import Commands, add_face, add_rate, check_output, read, style_amount, tell, vouched_for
 
 if TYPE_CHECKING:
     from ..learning.examples import Example
@@ -45,6 +45,7 @@ def add_training_flags(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--seed", type=int, default=0, help="the same seed gives the same model (0)")
     add_rate(parser)
+    add_face(parser)
 
 
 def _train(options: argparse.Namespace) -> None:
@@ -52,7 +53,7 @@ def _train(options: argparse.Namespace) -> None:
 
     path = Path(options.model)
     check_output(path, "a model", MODEL_ENDING)
-    examples = read_pairs(options.pair, options.rate)
+    examples = read_pairs(options.pair, options.rate, options.face)
     model = mien.train_model(examples, options.kind, **training_options(options, examples))
     mien.save_model(model, path)
     tell([model.describe(), *model.report])
@@ -65,7 +66,7 @@ def training_options(options: argparse.Namespace, examples: "Sequence[Example]")
     check_smoothing(options)
     return {
         "rig": mien.read_rig(options.rig) if options.rig else None,
-        "actor": read_actor(options.actor, options.rate),
+        "actor": read_actor(options.actor, options.rate, options.face),
         "smoothing": options.smoothing,
         "rest_frame": rest_frame(options.rest, examples[0].source, options.pair[0][0]),
         "align": options.align,
@@ -74,15 +75,15 @@ def training_options(options: argparse.Namespace, examples: "Sequence[Example]")
     }
 
 
-def read_pairs(pairs: Sequence[Sequence[str]], rate: float | None) -> "list[Example]":
+def read_pairs(pairs: Sequence[Sequence[str]], rate: float | None, face: bool) -> "list[Example]":
     """An example for the words of each `--pair`."""
     import mien
 
-    read_once, examples = cache(read), []
+    read_once, examples = cache(lambda path: vouched_for(read(path, rate), face)), []
     for words in pairs:
         if len(words) < 2:
             raise MienError(f"--pair needs a source and a target, and has only {words[0]}")
-        source, target = read_once(words[0], rate), read_once(words[1], rate)
+        source, target = read_once(words[0]), read_once(words[1])
         if isinstance(target, mien.AudioTake):
             raise MienError(f"{words[1]}: a target must be shape weights or markers, not sound")
         styles = dict(map(style_amount, words[2:]))

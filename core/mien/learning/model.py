@@ -136,7 +136,8 @@ def apply_model(
         return replace(
             take, points=layout.moved(take.points, layout.find_in(take), values - first), notes=notes
         )
-    return MarkerTake(model.names, layout.points(values), rate=reading.rate, notes=notes)
+    vouched = isinstance(take, MarkerTake) and take.vouched
+    return MarkerTake(model.names, layout.points(values), vouched=vouched, rate=reading.rate, notes=notes)
 
 
 def correct(model: Model, weights: WeightTake) -> WeightTake:

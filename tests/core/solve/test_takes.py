@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
+from mien import Example, retarget_take, train_model
 from mien.cli import main
 from mien.errors import MienError
 from mien.formats import write_take
@@ -185,6 +186,25 @@ def test_the_user_is_told_what_looked_wrong_and_has_the_last_word(tmp_path, caps
     assert re.search(r"mm off the skin.*times a face's size.*--face", capsys.readouterr().err)
     assert not main(["actor", str(tmp_path / "odd.actor"), words[1], "--face"])
     assert not main([*words, "--actor", str(tmp_path / "odd.actor")])
+
+
+def test_training_takes_the_users_word_for_a_face_too(tmp_path, capsys):
+    odd, out, human = str(tmp_path / "odd.c3d"), str(tmp_path / "out.csv"), str(sample_path("human.npz"))
+    write_take(cloud(0.3, 0.002), odd)
+    assert not main(["retarget", odd, out, "--rig", human, "--face"])
+    words = ["train", str(tmp_path / "odd.mien"), "--kind", "linear", "--pair", odd, out, "--rig", human]
+    assert main([*words, "--actor", odd]) == 1
+    assert "--face" in capsys.readouterr().err
+    for actor in ([], ["--actor", odd]):
+        assert not main([*words, *actor, "--face"])
+        assert "Retarget's result as it was" in capsys.readouterr().out
+
+
+def test_the_users_word_holds_for_the_markers_that_a_model_writes():
+    odd = cloud(0.3, 0.002)
+    renamed = replace(odd, names=tuple(f"Other{index}" for index in range(len(odd.names))))
+    model = train_model([Example(odd, renamed)], "linear")
+    assert set(retarget_take(replace(odd, vouched=True), rig(), model).binding) <= set(renamed.names)
 
 
 @pytest.mark.parametrize(
