@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from ..endings import ACTOR_ENDING, MODEL_ENDING, RIG_ENDING
 from ..errors import MienError
-from .shared import Commands, add_sides, refuse_to_overwrite, tell
+from .shared import Commands, add_sides, angles_left_out, refuse_to_overwrite, tell
 
 if TYPE_CHECKING:
     from ..take import Take
@@ -74,8 +74,7 @@ def _convert(options: argparse.Namespace) -> None:
     take = _read(options)
     write_take(take, options.out)
     tell([take.describe(), *take.notes])
-    if getattr(take, "rotations", None):
-        print("Only the weights were written, without the angles of the head and eyes.")
+    tell(angles_left_out(take))
 
 
 def _read(options: argparse.Namespace) -> "Take":

@@ -11,6 +11,7 @@ from .shared import (
     add_rate,
     add_sides,
     add_styles,
+    angles_left_out,
     read,
     refuse_to_overwrite,
     style_amount,
@@ -62,4 +63,4 @@ def _retarget(options: argparse.Namespace) -> None:
     with about(options.source):
         result = mien.retarget_take(take, rig, model, settings)
     mien.write_take(result.take, options.out)
-    tell([*take.notes, *result.take.notes, *result.warnings])
+    tell([*take.notes, *result.take.notes, *result.warnings, *angles_left_out(result.take)])

@@ -21,6 +21,12 @@ def tell(notes: Iterable[str]) -> None:
         print(note)
 
 
+def angles_left_out(take: "Take") -> list[str]:
+    """A note, for a take that was written as weights alone."""
+    turns = getattr(take, "rotations", None)
+    return ["Only the weights were written, without the angles of the head and eyes."] if turns else []
+
+
 def add_rate(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--rate", type=float, metavar="HZ", help="frames a second, for files that do not say")
 

@@ -9,6 +9,7 @@ import pytest
 import mien
 from mien.cli import main
 from mien_samples import sample_path
+from tests.core.formats.examples import live_link
 
 HUMAN, HELLO, WEIGHTS = (str(sample_path(name)) for name in ("human.npz", "hello.c3d", "hello.csv"))
 
@@ -64,6 +65,15 @@ def test_no_command_overwrites_its_input(tmp_path, capsys, verb):
     assert main([verb, str(path), f"{tmp_path}/./take.csv", *(["--rig", HUMAN] * (verb == "retarget"))]) == 1
     assert "never overwritten" in capsys.readouterr().err
     assert path.read_bytes() == before
+
+
+@pytest.mark.parametrize("words", [["convert"], ["retarget", "--rig", HUMAN]], ids=["convert", "retarget"])
+def test_angles_that_a_weights_file_loses_are_told_of(tmp_path, capsys, words):
+    (tmp_path / "turning.csv").write_text(live_link(HeadYaw=1))
+    for source, lines in ((str(tmp_path / "turning.csv"), 1), (WEIGHTS, 0)):
+        assert main([words[0], source, str(tmp_path / "out.csv"), *words[1:]]) == 0
+        assert capsys.readouterr().out.count("without the angles") == lines
+        assert not mien.read_take(tmp_path / "out.csv").rotations
 
 
 def test_a_rate_is_used_only_where_the_file_has_none(tmp_path, capsys):
