@@ -61,6 +61,11 @@ class Model:
         """Whether it needs only Retarget's weights, and not the take behind them."""
         return self.codec.sees == START and bool(self.codec.start.touched_up)
 
+    @property
+    def writes_other_markers(self) -> bool:
+        """Whether it makes another person's markers, and does not edit the take's own."""
+        return self.codec.target.layout is not None and not self.codec.start.is_source
+
     def describe(self) -> str:
         source, target = self.codec.source.describe(), self.codec.target.describe()
         styles = f", with the styles {listed(self.styles)}" if self.styles else ""

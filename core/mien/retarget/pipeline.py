@@ -81,8 +81,9 @@ class Retargeter:
             return bool(np.isfinite(take.values).all(1).any())
         from ..solve.marker_set import well_seen
 
-        usable = self.solution.solver.reader.usable(take) if self.solution else well_seen(take.points)
-        return bool(usable.any())
+        if self.solution is None or (self.model is not None and self.model.writes_other_markers):
+            return bool(well_seen(take.points).any())
+        return bool(self.solution.solver.reader.usable(take).any())
 
     def _from_rest(self, take: Take) -> Take:
         """Weights with their actor's rest at zero. Markers meet their actor in the solve."""
@@ -119,7 +120,7 @@ class Retargeter:
             plain = _weights(direct)
         learned = self._apply(model, take, within(progress, 0.5, 0.7), plain)
         settings = replace(settings, source_rig=model.rig or settings.source_rig)
-        if not model.codec.start.is_source:  # any markers that it writes are another person's
+        if model.writes_other_markers:
             settings = replace(settings, actor=None)
         result = self._directly(learned, rig, settings, within(progress, 0.7, 1))
         if direct is None:

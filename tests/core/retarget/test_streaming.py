@@ -26,6 +26,14 @@ def test_markers_stream_from_an_actor(with_model):
     np.testing.assert_allclose(streamed(stream, LINE.points), whole, atol=2e-3)
 
 
+def test_a_model_that_writes_another_marker_set_streams_to_a_rig():
+    fewer = replace(LINE, names=LINE.names[:30], points=LINE.points[:, :30])
+    others = replace(LINE, names=tuple(f"Other{name}" for name in LINE.names))
+    model = mien.train_model([mien.Example(fewer, others)], "linear")
+    whole = mien.retarget_take(fewer, RIG, model).take.values
+    np.testing.assert_allclose(streamed(mien.Stream(model, fewer, rig=RIG), fewer.points), whole, atol=2e-3)
+
+
 def test_with_no_delay_every_frame_comes_at_once_and_a_lost_face_holds():
     choices = mien.Settings(actor=actor())
     stream = mien.Stream(None, LINE, rig=RIG, settings=choices, delay=0)
