@@ -9,7 +9,7 @@ from ..bilinear.stabilised import StabilisedFace, stabilise, steadied
 from ..errors import MienError
 from ..progress import Progress, silent, within
 from ..take import MarkerTake, Status, WeightTake
-from .fill import Cleanable, fill_gaps
+from .fill import Cleanable, check_markers, fill_gaps
 from .gaps import runs_of
 from .shrinkage import shrink
 from .spikes import find_spikes, jitter_of
@@ -32,6 +32,7 @@ def denoise(take: Cleanable, *, strength: float = 1.0, progress: Progress = sile
         raise MienError(f"the strength must be from 0 to {MOST_STRENGTH:g}, not {strength:g}")
     if isinstance(take, WeightTake):
         return denoise_weights(take, strength)  # type: ignore[return-value]
+    check_markers(take)
     take.check_labelled()
     visible = take.visible
     shown, seen = np.count_nonzero(visible.any(1)), visible.any(0) & ~take.strays

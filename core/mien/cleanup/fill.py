@@ -14,7 +14,7 @@ from ..bilinear.stabilised import StabilisedFace
 from ..errors import MienError, listed
 from ..interpolation import bridge_gaps
 from ..progress import Progress, silent, within
-from ..take import MarkerTake, Status, WeightTake
+from ..take import MarkerTake, Status, Take, WeightTake
 from .gaps import Gap, rate_gaps
 from .references import hold_with_references, matched_points, settle_unseen
 from .sparse_fill import fill_sparse, sparse_frames
@@ -57,6 +57,9 @@ def fill_and_list(
     """As `fill_gaps`, with the list of the gaps that it filled."""
     if method not in METHODS:
         raise MienError(f"no way to fill is called {method}; there are {listed(METHODS)}")
+    check_markers(take)
+    for other in learn_from:
+        check_markers(other, "the take to learn from")
     visible = take.visible
     if visible.all():
         return take, []
@@ -99,6 +102,11 @@ def complete(
     unknown = ~face.visible & ~sparse[:, None]
     time, activity = learn_time_prior(face), activity_of(face)
     return face, likeliest(guess, unknown, inverse(covariance), time, activity, within(progress, 0.2, 1.0))
+
+
+def check_markers(take: Take, what: str = "the take") -> None:
+    if not isinstance(take, MarkerTake):
+        raise MienError(f"{what} holds {take.kind}, where markers are needed")
 
 
 def _require_enough(visible: Mask, has_references: bool) -> None:

@@ -9,6 +9,7 @@ from ..arrays import Indices
 from ..errors import MienError, listed
 from ..progress import Progress, silent, within
 from ..take import MarkerTake, Status
+from .fill import check_markers
 from .flips import Suspect, find_suspects
 from .label_em import label_frames
 from .label_start import LEAST_MARKERS, follows_markers, from_fullest_frame, from_template
@@ -40,6 +41,9 @@ def label_and_check(
     take: MarkerTake, template: MarkerTake | None = None, *, progress: Progress = silent
 ) -> Labelling:
     """As `label_markers`, with what an artist needs in order to check the result and correct it."""
+    check_markers(take)
+    if template is not None:
+        check_markers(template, "the template")
     most = int(take.visible.sum(1).max(initial=0))
     if most < LEAST_MARKERS:
         raise MienError(
