@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
-from ..errors import MienError
+from ..errors import MienError, listed
 from ..prepare.lost_frames import bridge_lost
 from ..progress import Progress, silent, within
 from ..rig import Rig
@@ -73,6 +73,8 @@ class Retargeter:
             if model is not None and not follows_retarget(model, take.kind):
                 weights = as_chosen(weights, rig, self.settings.lip_sync)
             weights = add_accents(weights, take, rig, self.settings.lip_sync)
+        if unknown := [name for name in self.settings.adjustments if name not in rig.names]:
+            weights = weights.noting(f"Not adjusted, as the rig has no such shape: {listed(unknown)}.")
         return replace(result, take=adjust(weights, rig, self.settings), unadjusted=weights)
 
     def shows_face(self, take: MarkerTake | WeightTake) -> bool:

@@ -36,6 +36,12 @@ def test_adjustments_come_last_and_a_region_keeps_its_own_shapes():
     assert "mouthSmileLeft" in result.names and "browInnerUp" not in result.names
 
 
+def test_an_adjustment_of_a_shape_that_the_rig_lacks_is_told_of():
+    settings = mien.Settings(adjustments={"Gape": mien.Adjustment(2), "jawOpen": mien.Adjustment(2)})
+    result = mien.retarget_take(mien.read_take(WEIGHTS), mien.read_rig(HUMAN), settings=settings)
+    assert result.take.notes == ("Not adjusted, as the rig has no such shape: Gape.",)
+
+
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
