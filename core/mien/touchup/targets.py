@@ -10,7 +10,7 @@ from ..arrays import Array, Indices
 from ..errors import MienError
 from .pins import Pin, Vector
 from .rules import Rules
-from .window import Window
+from .window import TimeWindow
 
 MAX_PINNED_FRAMES = 1200  # within one pin's reach; the solve grows with the cube of this
 
@@ -99,9 +99,9 @@ def targets_of(face: Pinnable, pin: Pin) -> list[Target]:
     return targets
 
 
-def window_of(face: Pinnable, pin: Pin, targets: list[Target]) -> Window:
+def window_of(face: Pinnable, pin: Pin, targets: list[Target]) -> TimeWindow:
     frames = np.concatenate([target.frames for target in targets])
-    return Window(frames.min(), frames.max(), pin.reach * face.rate, face.frames)
+    return TimeWindow(frames.min(), frames.max(), pin.reach * face.rate, face.frames)
 
 
 def check_size(pinned: int, whose: str) -> None:

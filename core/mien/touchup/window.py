@@ -22,7 +22,7 @@ def ease(distance: Array, reach: float) -> Array:
     return np.where(distance < reach, np.cos(np.pi / 2 * np.minimum(distance / reach, 1)) ** 2, 0.0)
 
 
-class Window:
+class TimeWindow:
     """The frames that an edit of frames `first` to `last` may change: those less than `reach` frames away.
 
     The basis is Θ = ease · [1, cos₁ - cos₁(centre), cos₂ - cos₂(centre), ...]. Only the first vector moves

@@ -10,7 +10,7 @@ from mien.touchup.markers import MarkerFace
 from mien.touchup.paper import STIFFNESS, PaperBasis, paper_change
 from mien.touchup.pins import Pin
 from mien.touchup.shapes import ShapeFace
-from mien.touchup.window import Window
+from mien.touchup.window import TimeWindow
 from tests.core.touchup.faces import NAMES, RATE, acting, marker_take, small_rig
 
 REACH = 6  # frames
@@ -42,7 +42,7 @@ def test_a_pin_over_others_is_the_papers_minimum():
     pin = Pin("Chin", 20 / RATE, (0.001, 0, -0.006), reach=REACH / RATE)
     before, after = TouchUp(face, earlier).change, TouchUp(face, [*earlier, pin]).change
 
-    window = Window(20, 20, REACH, face.frames)
+    window = TimeWindow(20, 20, REACH, face.frames)
     wanted = np.full((face.frames, len(NAMES), 3), np.nan)
     wanted[17, NAMES.index("LowerLip")] = wanted[22, NAMES.index("Corner_L")] = 0
     chin = NAMES.index("Chin")
@@ -76,7 +76,7 @@ def test_within_sliders_it_is_the_minimum_that_a_general_optimiser_finds():
     pin = Pin(corner, 20 / RATE, tuple((pose - face.weights[20]) @ rig.deltas[:, corner]), reach=REACH / RATE)
     change = TouchUp(face, [Pin(lip, 22 / RATE, (0, 0, 0)), pin]).change
 
-    window = Window(20, 20, REACH, face.frames)
+    window = TimeWindow(20, 20, REACH, face.frames)
     trajectories, time_costs = trajectory_basis(window, [20, 22])
     at_pins = trajectories[np.array([20, 22]) - window.frames.start]
     shapes, covariance = face.prior(np.array([corner, lip]))
