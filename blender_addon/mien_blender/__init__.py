@@ -1,12 +1,12 @@
 """Mien's Blender add-on. A folder is a feature; `scene` turns Blender's data into the core's and back.
 
-Whatever is imported here, at Blender's start, imports only `bpy`. NumPy and SciPy load on first use.
+Enabling loads little but the classes that Blender must know. The core, NumPy and SciPy load on first use.
 """
 
+from contextlib import ExitStack
 from importlib import import_module
-from types import ModuleType
 
-# In the order of their panels. Each has `CLASSES`, and may have `register` and `unregister` for the rest.
+# In the order of their panels. Each has `CLASSES`, and a `register` for whatever else it adds to Blender.
 _FEATURES = (
     "takes",
     "retarget",
@@ -23,36 +23,34 @@ _FEATURES = (
     "shape_map",
     "model",
     "touchup",
-    "headless",
 )
-
-
-def _features() -> list[ModuleType]:
-    return [import_module(f".{name}", __package__) for name in _FEATURES]
+_enabled = ExitStack()
 
 
 def register() -> None:
+    """If any part fails, none is left."""
     import bpy
 
-    from .scene import overrides
+    from .registry import Registry
 
-    for feature in _features():
-        for cls in feature.CLASSES:
-            if issubclass(cls, bpy.types.PropertyGroup):
-                overrides.allow(cls)
-            bpy.utils.register_class(cls)
-        if hasattr(feature, "register"):
-            feature.register()
+    with ExitStack() as undo:
+        add = Registry(undo)
+        for name in _FEATURES:
+            feature = import_module(f".{name}", __package__)
+            add.classes(feature.CLASSES)
+            feature.register(add)
+        add.on_disabling(bpy.utils.unregister_cli_command, bpy.utils.register_cli_command("mien", _command))
+        _enabled.push(undo.pop_all())
 
 
 def unregister() -> None:
-    import bpy
-
     from .scene import jobs
 
     jobs.stop()
-    for feature in reversed(_features()):
-        if hasattr(feature, "unregister"):
-            feature.unregister()
-        for cls in reversed(feature.CLASSES):
-            bpy.utils.unregister_class(cls)
+    _enabled.close()
+
+
+def _command(arguments: list[str]) -> int:
+    from . import headless
+
+    return headless.run(arguments)

@@ -23,10 +23,8 @@ from mien.threads import use_one_thread
 from . import register as register_add_on
 from . import scene
 
-CLASSES = ()
 _TAKE_NAME = "{take}"
 _TRACKER_HELP = "for a video: MediaPipe's face_landmarker.task (the extension's copy)"
-_commands: list[Any] = []
 
 
 def build_parser(program: str = "mien-blender") -> argparse.ArgumentParser:
@@ -104,18 +102,6 @@ def main() -> NoReturn:
     finally:
         sys.stdout.flush()
         os._exit(status)  # bpy can crash or hang in its own exit handlers
-
-
-def register() -> None:
-    import bpy
-
-    _commands.append(bpy.utils.register_cli_command("mien", run))
-
-
-def unregister() -> None:
-    import bpy
-
-    bpy.utils.unregister_cli_command(_commands.pop())
 
 
 def _frame_rate(text: str) -> float:

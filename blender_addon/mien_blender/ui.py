@@ -10,7 +10,7 @@ from bpy.props import StringProperty
 from bpy.types import Context, Event, UILayout
 
 from . import scene
-from .operators import probes, sentence, worded
+from .steps import probes, sentence, worded
 
 # Of a sidebar's width, in pixels at a scale of 1: the tabs, the margins and a box's border.
 _MARGINS = 64

@@ -6,8 +6,8 @@ import pytest
 
 from mien.errors import MienError
 from mien_blender import scene
-from mien_blender.operators import Step
 from mien_blender.retarget.operators import MIEN_OT_retarget
+from mien_blender.steps import Step
 from mien_samples import sample_path
 from tests.blender.support import action_of, contents, import_weights, mien_properties, played, shapes
 

@@ -8,7 +8,7 @@ import mien
 from mien_blender import scene
 from mien_blender.retarget import request
 from mien_blender.review import findings
-from mien_blender.touchup.effectors import touch_of
+from mien_blender.touchup.owners import touch_of
 from mien_samples import sample_path
 from tests.blender.support import action_of, import_weights, played, reopen
 

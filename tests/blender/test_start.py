@@ -10,16 +10,69 @@ from tests.blender.support import import_weights
 from tests.support import ROOT, in_a_new_blender
 
 
-def test_enabling_imports_neither_numpy_nor_scipy_and_disabling_undoes_it():
-    script = """
-before = set(sys.modules)
+def test_enabling_loads_nothing_that_can_wait():
+    """Blender may have some of these loaded already, so they are made impossible to import."""
+    slow = [
+        "numpy",
+        "scipy",
+        "argparse",
+        "dataclasses",
+        "inspect",
+        "json",
+        "secrets",
+        "subprocess",
+        "tempfile",
+    ]
+    script = f"""
+sys.modules.update(dict.fromkeys({slow}))
 import mien_blender
+mien_blender.register()
+print(*sys.modules)
+"""
+    loaded = set(in_a_new_blender(script).split())
+    of_the_core = {name.removeprefix("mien.") for name in loaded if name.startswith("mien.")}
+    of_the_scene = {name.rpartition(".")[2] for name in loaded if name.startswith("mien_blender.scene.")}
+    assert of_the_core == {"endings", "errors", "models", "models.registry"}
+    assert of_the_scene == {"hooks", "kept", "overrides", "timeline"}
+
+
+ADDED = """
+import mien_blender
+from mien_blender import touchup
+
+def added():
+    hooks = (getattr(bpy.app.handlers, name) for name in dir(bpy.app.handlers))
+    functions = [each for hook in hooks if isinstance(hook, list) for each in hook]
+    functions += bpy.types.TOPBAR_MT_file_import._dyn_ui_initialize()
+    names = [*dir(bpy.types), *dir(bpy.context.scene), *dir(bpy.context.object)]
+    return sum("mien" in name.lower() for name in names + [each.__module__ for each in functions])
+"""
+
+
+def test_disabling_takes_away_all_that_enabling_added():
+    script = """
 for _ in range(2):
     mien_blender.register()
+    enabled = added()
     mien_blender.unregister()
-print(sorted({"numpy", "scipy"} & (set(sys.modules) - before)), [n for n in dir(bpy.types) if "MIEN" in n])
+print(enabled > 100, added())
 """
-    assert in_a_new_blender(script) == "[] []"
+    assert in_a_new_blender(ADDED + script) == "True 0"
+
+
+def test_an_enabling_that_fails_leaves_nothing_and_can_be_tried_again():
+    script = """
+bpy.utils.register_class(touchup.CLASSES[0])  # so that the last feature cannot be
+before = added()
+try:
+    mien_blender.register()
+except ValueError:
+    left = added() - before
+bpy.utils.unregister_class(touchup.CLASSES[0])
+mien_blender.register()
+print(left, bpy.ops.mien.import_take.poll())
+"""
+    assert in_a_new_blender(ADDED + script) == "0 True"
 
 
 def test_a_file_plays_where_mien_is_not_installed(human, tmp_path):

@@ -8,7 +8,7 @@ import pytest
 
 from mien import Status
 from mien_blender import scene
-from mien_blender.operators import FORMAT_VERSION
+from mien_blender.steps import FORMAT_VERSION
 from tests.blender.support import mien_properties
 from tests.stored.make_scene import HERE, performance
 

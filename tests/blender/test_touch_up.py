@@ -7,7 +7,7 @@ from mathutils import Euler, Vector
 
 from mien.take import Status
 from mien_blender.scene import faces, takes, versions
-from mien_blender.touchup import effectors, learning, picking
+from mien_blender.touchup import effectors, learning, owners, picking
 from mien_blender.touchup.drag import Drag
 from tests.blender.support import action_of, activate, contents, played, reopen, shaped
 from tests.core.touchup.faces import NAMES, marker_take, small_rig
@@ -46,7 +46,7 @@ def holder():
 
 
 def pins_of(owner):
-    return effectors.touch_of(owner).pins
+    return owners.touch_of(owner).pins
 
 
 def performance(mesh):
@@ -260,7 +260,7 @@ def test_apply_keeps_the_result_and_the_original(head, tmp_path):
     bpy.ops.mien.apply_pins()
     reopen(tmp_path)
     head = bpy.data.objects["Head"]
-    assert effectors.touch_of(head) is None and not bpy.data.texts and name in bpy.data.actions
+    assert owners.touch_of(head) is None and not bpy.data.texts and name in bpy.data.actions
     assert np.array_equal(performance(head), touched)
     with pytest.raises(RuntimeError, match="no pins yet"):
         bpy.ops.mien.apply_pins()

@@ -14,7 +14,7 @@ import mien
 from mien_samples import sample_path
 
 scene = import_module("bl_ext.user_default.mien.scene")
-probes = import_module("bl_ext.user_default.mien.operators").probes
+probes = import_module("bl_ext.user_default.mien.steps").probes
 human = mien.read_rig(sample_path("human.npz"))
 corner = int(np.linalg.norm(human.deltas[human.names.index("mouthSmileLeft"), :4800], axis=1).argmax())
 

@@ -1,7 +1,8 @@
 """Actors: seeing, renaming and regrouping them, their rest, and their files."""
 
-import bpy
+from bpy.types import Text
 
+from ..registry import Registry
 from . import operators, panel, properties
 
 CLASSES = (
@@ -17,9 +18,5 @@ CLASSES = (
 )
 
 
-def register() -> None:
-    bpy.types.Text.mien_actor = bpy.props.PointerProperty(type=properties.MienActor)
-
-
-def unregister() -> None:
-    del bpy.types.Text.mien_actor
+def register(add: Registry) -> None:
+    add.group(Text, "mien_actor", properties.MienActor)

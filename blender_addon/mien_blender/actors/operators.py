@@ -2,19 +2,17 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import bpy
-from bpy.props import BoolProperty, StringProperty
-from bpy.types import Context, Event, Object, Text
+from bpy.props import StringProperty
+from bpy.types import Context, Object, Text
 
 import mien
 from mien.endings import ACTOR_ENDING
 from mien.errors import MienError
 
 from .. import scene
-from ..mapping import binding
-from ..operators import LongStep, Step
+from ..steps import FileStep, LongStep, SavingStep, Step
 from . import finding
 
 _AGAIN = "Retarget to see the difference"
@@ -67,6 +65,8 @@ class MIEN_OT_set_actor(Step):
 
 class _Finding(LongStep):
     def find(self, context: Context, holders: list[Object]) -> "scene.jobs.Work":
+        from ..mapping import binding
+
         takes, anchors = [scene.takes.read(each) for each in holders], {}
         self._holders = [scene.stored.Ref.to(each) for each in holders]
         if head := scene.kept.peek(context.scene, "mien").character:
@@ -133,49 +133,34 @@ class MIEN_OT_rest_here(Step):
         return f"The face is at rest in frame {frame}. {_AGAIN}"
 
 
-class _ActorFile(Step):
-    filepath: StringProperty(subtype="FILE_PATH", options={"HIDDEN", "SKIP_SAVE"})
-    filter_glob: StringProperty(default=f"*{ACTOR_ENDING}", options={"HIDDEN"})
-
-    def invoke(self, context: Context, event: Event) -> set[Any]:
-        context.window_manager.fileselect_add(self)
-        return {"RUNNING_MODAL"}
-
-    @property
-    def path(self) -> str:
-        if not bpy.path.basename(self.filepath):
-            raise MienError("give the actor's file a name")
-        return bpy.path.abspath(self.filepath)
-
-
-class MIEN_OT_save_actor(_ActorFile):
+class MIEN_OT_save_actor(SavingStep):
     """Save the actor, with the rest that you chose, to use in other files"""
 
     bl_idname = "mien.save_actor"
     bl_label = "Save Actor"
-    bl_options = set()
+    ENDING = ACTOR_ENDING
 
-    check_existing: BoolProperty(default=True, options={"HIDDEN"})
+    filter_glob: StringProperty(default=f"*{ACTOR_ENDING}", options={"HIDDEN"})
 
     @classmethod
     def require(cls, context: Context) -> None:
         _actor(context)
 
-    def invoke(self, context: Context, event: Event) -> set[Any]:
-        self.filepath = bpy.path.clean_name(_actor(context).mien_actor.title) + ACTOR_ENDING
-        return super().invoke(context, event)
+    def suggested_name(self, context: Context) -> str:
+        return bpy.path.clean_name(_actor(context).mien_actor.title)
 
     def run(self, context: Context) -> str:
-        path = bpy.path.ensure_ext(self.path, ACTOR_ENDING)
-        mien.save_actor(scene.actors.at_rest(context.scene, _performed(context)), path)
-        return f"Saved the actor as {bpy.path.basename(path)}"
+        mien.save_actor(scene.actors.at_rest(context.scene, _performed(context)), self.path)
+        return f"Saved the actor as {bpy.path.basename(self.path)}"
 
 
-class MIEN_OT_load_actor(_ActorFile):
+class MIEN_OT_load_actor(FileStep):
     """Load a saved actor for the active take. Other takes of theirs will find them"""
 
     bl_idname = "mien.load_actor"
     bl_label = "Load Actor"
+
+    filter_glob: StringProperty(default=f"*{ACTOR_ENDING}", options={"HIDDEN"})
 
     @classmethod
     def require(cls, context: Context) -> None:

@@ -1,7 +1,8 @@
 """Character: what the selected one can do, the role of each of its shapes, and its head and eyes."""
 
-import bpy
+from bpy.types import Action
 
+from ..registry import Registry
 from . import checks, operators, panel, properties
 
 CLASSES = (
@@ -16,10 +17,6 @@ CLASSES = (
 )
 
 
-def register() -> None:
-    bpy.types.Action.mien_turns = bpy.props.CollectionProperty(type=properties.MienTurn)
-
-
-def unregister() -> None:
-    checks.stop()
-    del bpy.types.Action.mien_turns
+def register(add: Registry) -> None:
+    add.collection(Action, "mien_turns", properties.MienTurn)
+    add.on_disabling(checks.stop)

@@ -1,9 +1,8 @@
 """Finding what a character can do while the artist works on, so that the panel never waits for it."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import bpy
 from bpy.types import Context, Object
@@ -11,7 +10,7 @@ from bpy.types import Context, Object
 from mien.errors import MienError
 
 from .. import scene
-from ..operators import redraw
+from ..steps import redraw
 
 if TYPE_CHECKING:
     from mien.face.abilities import Abilities
@@ -23,8 +22,7 @@ _POLL_SECONDS = 0.2
 _KEPT = 32
 
 
-@dataclass
-class _Check:
+class _Check(NamedTuple):
     signature: Hashable
     job: "scene.jobs.Job"
 

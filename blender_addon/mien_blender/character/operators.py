@@ -7,8 +7,8 @@ from bpy.types import Action, Context, Object, PoseBone
 from mien.errors import MienError
 
 from .. import scene
-from ..mapping import binding
-from ..operators import LongStep, Step
+from ..mapping import gains
+from ..steps import LongStep, Step
 from . import checks, words
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ class MIEN_OT_check_character(LongStep):
     def finish(self, context: Context, result: "Abilities") -> str:
         head = self._head.get()
         checks.keep(self._signature, result)
-        binding.list_shapes(head, list(result.roles))
+        gains.list_shapes(head, list(result.roles))
         return " ".join([words.summary(context, head, result), *result.remarks])
 
 

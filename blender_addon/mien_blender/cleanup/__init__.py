@@ -1,7 +1,8 @@
 """Clean Up: label a raw take, take out its spikes and jitter, and fill its gaps."""
 
-import bpy
+from bpy.types import Object, Scene
 
+from ..registry import Registry
 from . import operators, overlay, panel, picking, properties
 
 CLASSES = (
@@ -20,13 +21,7 @@ CLASSES = (
 )
 
 
-def register() -> None:
-    bpy.types.Object.mien_findings = bpy.props.PointerProperty(type=properties.MienFindings)
-    bpy.types.Scene.mien_cleanup = bpy.props.PointerProperty(type=properties.MienCleanUp)
-    overlay.register()
-
-
-def unregister() -> None:
-    overlay.unregister()
-    del bpy.types.Scene.mien_cleanup
-    del bpy.types.Object.mien_findings
+def register(add: Registry) -> None:
+    add.group(Object, "mien_findings", properties.MienFindings)
+    add.group(Scene, "mien_cleanup", properties.MienCleanUp)
+    add.overlay(overlay.draw)

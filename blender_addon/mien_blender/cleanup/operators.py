@@ -11,7 +11,7 @@ import mien
 from mien.errors import MienError
 
 from .. import scene
-from ..operators import LongStep
+from ..steps import LongStep
 from . import results
 
 if TYPE_CHECKING:

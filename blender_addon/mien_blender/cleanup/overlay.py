@@ -1,7 +1,6 @@
 """Over the active take: a ring on the chosen marker and, when asked for, the names and the stray points."""
 
 from math import isnan
-from typing import Any
 
 import bpy
 from bpy.types import Context, Object
@@ -10,12 +9,11 @@ from mathutils import Vector
 from mien.errors import MienError
 
 from .. import scene
-from ..touchup.pen import WHITE, Pen
+from ..pen import WHITE, Pen
 from . import results
 
 _CHOSEN, _STRAY = (1.0, 0.85, 0.1, 1.0), (1.0, 0.3, 0.3, 1.0)
 _ABOVE, _LETTER = Vector((0, 9)), Vector((6.5, 12))
-_handles: list[Any] = []
 
 
 def points_now(context: Context, holder: Object) -> list[tuple[str, Vector]]:
@@ -28,7 +26,7 @@ def points_now(context: Context, holder: Object) -> list[tuple[str, Vector]]:
     return [(name, Vector(place)) for name, place in points if not isnan(place[0])]
 
 
-def _draw() -> None:
+def draw() -> None:
     context = bpy.context
     holder = scene.kept.peek(context.scene, "mien").take
     show_names = scene.kept.peek(context.scene, "mien_cleanup").show_names
@@ -63,11 +61,3 @@ def _overlap(pixel: Vector, name: str, other_pixel: Vector, other_name: str) -> 
     """A name that would cover another is left out, until the view is closer."""
     apart = pixel - other_pixel
     return abs(apart.y) < _LETTER.y and abs(apart.x) < _LETTER.x * (len(name) + len(other_name)) / 2
-
-
-def register() -> None:
-    _handles.append(bpy.types.SpaceView3D.draw_handler_add(_draw, (), "WINDOW", "POST_PIXEL"))
-
-
-def unregister() -> None:
-    bpy.types.SpaceView3D.draw_handler_remove(_handles.pop(), "WINDOW")

@@ -10,7 +10,7 @@ from mathutils import Vector
 from mien.errors import MienError
 
 from .. import scene
-from ..operators import Eyedropper
+from ..steps import Eyedropper
 from .overlay import points_now
 
 _REACH_PIXELS = 25

@@ -13,11 +13,11 @@ if TYPE_CHECKING:
     from mien.take import MarkerTake, Take
 
 _MOST_ROWS = 500
-_EARLIER_STEP = re.compile(r" \((labelled|corrected|denoised|filled)\)(\.\d+)?$")
+_EARLIER_STEP = r" \((labelled|corrected|denoised|filled)\)(\.\d+)?$"
 
 
 def add_take(context: Context, source: Object, take: "Take", step: str) -> Object:
-    return scene.takes.add(context, take, f"{_EARLIER_STEP.sub('', source.name)} ({step})", like=source)
+    return scene.takes.add(context, take, f"{re.sub(_EARLIER_STEP, '', source.name)} ({step})", like=source)
 
 
 def add_filled(context: Context, source: Object, take: "MarkerTake", gaps: list["Gap"]) -> None:

@@ -1,7 +1,8 @@
 """Controls: the sliders and bones that Mien keys, and its poses of them."""
 
-import bpy
+from bpy.types import Object
 
+from ..registry import Registry
 from . import operators, panel, properties
 
 CLASSES = (
@@ -22,11 +23,5 @@ CLASSES = (
 )
 
 
-def register() -> None:
-    bpy.types.Object.mien_controls = bpy.props.PointerProperty(
-        type=properties.MienControls, override={"LIBRARY_OVERRIDABLE"}
-    )
-
-
-def unregister() -> None:
-    del bpy.types.Object.mien_controls
+def register(add: Registry) -> None:
+    add.group(Object, "mien_controls", properties.MienControls, overridable=True)

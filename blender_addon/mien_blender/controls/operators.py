@@ -9,7 +9,7 @@ from bpy.types import Context, Event, Object
 from mien.errors import MienError, listed
 
 from .. import scene
-from ..operators import LongStep, Step
+from ..steps import LongStep, Step
 
 if TYPE_CHECKING:
     from mien.controls.survey import ControlSurvey

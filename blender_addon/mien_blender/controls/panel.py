@@ -1,6 +1,5 @@
 """The Controls panel: what Mien keys on a face that is rigged with sliders or bones."""
 
-import json
 from functools import lru_cache
 from typing import Any
 
@@ -67,4 +66,6 @@ class MIEN_PT_poses(ui.Panel):
 
 @lru_cache(maxsize=1)
 def _names(given: str) -> frozenset[str]:
+    import json
+
     return frozenset(json.loads(given)["poses"] if given else ())

@@ -5,9 +5,6 @@ from bpy.types import Context, Object
 
 import mien
 
-from ..scene.kept import peek
-from ..shape_map.current import stored_map
-
 
 def lip_sync_choices(context: Context, holder: Object) -> "mien.LipSync":
     if holder.mien_take.kind != "audio":
@@ -32,11 +29,3 @@ def _transcript(holder: Object) -> str:
     if line.source == "FILE":
         return read_transcript(bpy.path.abspath(line.path, library=holder.library)) if line.path else ""
     return line.words
-
-
-def spoken_names(context: Context, head: Object) -> tuple[str, ...]:
-    """The shapes from which Retarget last mapped a sound to this character; none if it never has."""
-    from mien.face.vocabulary import SPOKEN_SHAPES, SPOKEN_VISEMES
-
-    ways = (SPOKEN_VISEMES, SPOKEN_SHAPES)[:: 1 if peek(context.scene, "mien_lip_sync").visemes else -1]
-    return next((names for names in ways if stored_map(head, names)), ())

@@ -1,7 +1,8 @@
 """Live: a phone moves the character, and takes are recorded from it."""
 
-import bpy
+from bpy.types import Scene, WindowManager
 
+from ..registry import Registry
 from . import actor, handlers, operators, panel, properties, recovery
 
 CLASSES = (
@@ -21,13 +22,7 @@ CLASSES = (
 )
 
 
-def register() -> None:
-    bpy.types.WindowManager.mien_live = bpy.props.PointerProperty(type=properties.MienLive)
-    bpy.types.Scene.mien_performer = bpy.props.PointerProperty(type=properties.MienPerformer)
-    handlers.register()
-
-
-def unregister() -> None:
-    handlers.unregister()
-    del bpy.types.Scene.mien_performer
-    del bpy.types.WindowManager.mien_live
+def register(add: Registry) -> None:
+    add.group(WindowManager, "mien_live", properties.MienLive)
+    add.group(Scene, "mien_performer", properties.MienPerformer)
+    handlers.register(add)

@@ -11,7 +11,7 @@ from bpy.types import Context, Object, Text, UILayout
 from mien.errors import MienError
 
 from .. import scene
-from ..operators import Step
+from ..steps import Step
 
 if TYPE_CHECKING:
     import mien

@@ -1,8 +1,6 @@
 """What listening must do when Blender opens, saves, undoes or plays."""
 
-from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
 
 import bpy
 from bpy.app.handlers import persistent
@@ -10,6 +8,7 @@ from bpy.app.handlers import persistent
 from mien.errors import MienError
 
 from .. import scene
+from ..registry import Registry
 from . import journals, playback, session
 
 
@@ -51,25 +50,12 @@ def _after_frame(*_: object) -> None:
             session.current.show(bpy.context)
 
 
-def _hooks() -> list[tuple[list[Any], Callable[..., None]]]:
+def register(add: Registry) -> None:
     on = bpy.app.handlers
-    return [
-        (on.load_pre, _before_opening),
-        (on.load_post, _after_opening),
-        (on.load_post_fail, _after_opening),
-        (on.save_post, _after_saving),
-        (on.frame_change_pre, _before_frame),
-        (on.frame_change_post, _after_frame),
-        *((each, _put_back) for each in (on.save_pre, on.undo_pre, on.undo_post, on.redo_pre, on.redo_post)),
-    ]
-
-
-def register() -> None:
-    for hook, handler in _hooks():
-        hook.append(handler)
-
-
-def unregister() -> None:
-    session.stop()
-    for hook, handler in _hooks():
-        hook.remove(handler)
+    add.listener(_before_opening, on.load_pre)
+    add.listener(_after_opening, on.load_post, on.load_post_fail)
+    add.listener(_after_saving, on.save_post)
+    add.listener(_before_frame, on.frame_change_pre)
+    add.listener(_after_frame, on.frame_change_post)
+    add.listener(_put_back, on.save_pre, on.undo_pre, on.undo_post, on.redo_pre, on.redo_post)
+    add.on_disabling(session.stop)

@@ -1,6 +1,6 @@
 """Recordings on disk. Each stays there until its take is in a saved .blend, in case Blender crashes first."""
 
-import secrets
+import os
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -27,7 +27,7 @@ def folder() -> Path:
 def new() -> Path:
     with about(folder()):
         folder().mkdir(parents=True, exist_ok=True)
-    path = folder() / f"{time.strftime('%Y-%m-%d %H.%M.%S')} {secrets.token_hex(3)}{JOURNAL_ENDING}"
+    path = folder() / f"{time.strftime('%Y-%m-%d %H.%M.%S')} {os.urandom(3).hex()}{JOURNAL_ENDING}"
     _ours.add(path)
     return path
 

@@ -1,7 +1,7 @@
 """Listen, Follow, Set Rest and Record."""
 
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bpy
 from bpy.types import Context
@@ -9,10 +9,12 @@ from bpy.types import Context
 from mien.errors import MienError
 
 from .. import scene
-from ..operators import LongStep, Step, redraw
+from ..steps import LongStep, Step, redraw
 from . import actor, journals, recovery, session
 from .playback import Playback
-from .subject import Subject
+
+if TYPE_CHECKING:
+    from .subject import Subject
 
 
 class MIEN_OT_listen(LongStep):
@@ -165,6 +167,8 @@ class MIEN_OT_stop_recording(Step):
         return session.last_word
 
 
-def _selected(context: Context) -> Subject:
+def _selected(context: Context) -> "Subject":
+    from .subject import Subject
+
     head = scene.characters.ready(context)
     return Subject(context, head, scene.faces.read(context, head))

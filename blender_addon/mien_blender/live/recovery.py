@@ -9,7 +9,7 @@ from bpy.types import Context, Event, Object
 from mien.errors import MienError
 
 from .. import scene
-from ..operators import Step
+from ..steps import Step
 from . import actor, journals, session
 
 

@@ -11,7 +11,7 @@ from bpy.types import Context
 from mien.errors import MienError
 
 from .. import scene
-from ..operators import redraw
+from ..steps import redraw
 from .playback import Playback
 
 if TYPE_CHECKING:

@@ -13,7 +13,6 @@ from .. import scene
 from ..character.checks import signature
 from ..model.current import model_in_use
 from ..retarget import request
-from ..retarget.delivery import turning_parts
 from . import actor
 
 if TYPE_CHECKING:
@@ -90,14 +89,14 @@ class Subject:
         if self._poser is None:
             head, to_local = self.head.get(), self._face.to_local
             self._poser = scene.live_pose.LivePose(
-                context, head, to_local, self._pose.names, turning_parts(context)
+                context, head, to_local, self._pose.names, request.turning_parts(context)
             )
         self._poser.show(context, self._pose)
 
     def _check_rig(self, context: Context, head: Object) -> None:
         """On a large rig these cost a frame or two, so they are done seldom, or only after a change."""
         character = scene.kept.peek(head, "mien_character")
-        posing = [getattr(character, name) for name in _JOINT_SETTINGS], turning_parts(context)
+        posing = [getattr(character, name) for name in _JOINT_SETTINGS], request.turning_parts(context)
         if repr(posing) != self._posing:
             scene.held_pose.put_back()
             self._posing, self._poser = repr(posing), None

@@ -1,7 +1,8 @@
 """Mapping: where the markers sit, and each shape's gain."""
 
-import bpy
+from bpy.types import Object
 
+from ..registry import Registry
 from . import operators, overlay, panel, picking, properties
 
 CLASSES = (
@@ -18,15 +19,7 @@ CLASSES = (
 )
 
 
-def register() -> None:
-    bpy.types.Object.mien_character = bpy.props.PointerProperty(
-        type=properties.MienCharacter, override={"LIBRARY_OVERRIDABLE"}
-    )
-    overlay.register()
-    picking.register()
-
-
-def unregister() -> None:
-    picking.unregister()
-    overlay.unregister()
-    del bpy.types.Object.mien_character
+def register(add: Registry) -> None:
+    add.group(Object, "mien_character", properties.MienCharacter, overridable=True)
+    add.overlay(overlay.draw)
+    picking.register(add)

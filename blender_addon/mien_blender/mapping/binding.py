@@ -1,6 +1,6 @@
 """The markers' places on a character, between its properties and the core's vertex numbers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from bpy.types import Object
@@ -10,6 +10,7 @@ from mien.names import find_markers
 
 from ..scene import overrides
 from ..scene.kept import peek
+from .gains import list_shapes
 
 if TYPE_CHECKING:
     from mien.take import Take
@@ -35,16 +36,6 @@ def anchors(head: Object, face: "Face", take: "Take") -> dict[str, int]:
 def placed(head: Object) -> list[str]:
     """The markers that the artist placed by hand, and so vouches for."""
     return [anchor.name for anchor in peek(head, "mien_character").anchors if anchor.placed and anchor.used]
-
-
-def list_shapes(head: Object, names: Sequence[str]) -> None:
-    shapes = head.mien_character.shapes
-    for index in reversed(range(len(shapes))):
-        if shapes[index].name not in names:
-            overrides.remove(shapes, index)
-    for name in names:
-        if name not in shapes:
-            shapes.add().name = name
 
 
 def remember(head: Object, face: "Face", take: "Take", binding: Mapping[str, int]) -> None:

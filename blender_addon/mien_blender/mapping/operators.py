@@ -8,7 +8,7 @@ from bpy.types import Context, Event, Object
 from mien.errors import MienError
 
 from .. import scene
-from ..operators import Eyedropper
+from ..steps import Eyedropper
 
 
 class MIEN_OT_place_marker(Eyedropper):

@@ -1,7 +1,5 @@
 """The binding, drawn on the character: a dot a marker, and the chosen one's name."""
 
-from typing import Any
-
 import blf
 import bpy
 import gpu
@@ -16,7 +14,6 @@ from .. import scene
 
 _FOUND, _PLACED, _CHOSEN, _RIM = (0.2, 0.9, 0.45, 1), (0.2, 0.5, 1, 1), (1, 1, 1, 1), (0, 0, 0, 1)
 _CORNERS = [Matrix.Rotation(step * 0.5236, 2) @ Vector((1, 0)) for step in range(12)]
-_handles: list[Any] = []
 
 
 def shown_head(context: Context) -> Object | None:
@@ -34,7 +31,7 @@ def shown_head(context: Context) -> Object | None:
         return None
 
 
-def _draw() -> None:
+def draw() -> None:
     context = bpy.context
     if (head := shown_head(context)) is None:
         return
@@ -77,11 +74,3 @@ def _disc(centre: Vector, radius: float, colour: tuple[float, ...]) -> None:
     corners = [(centre + radius * corner)[:] for corner in _CORNERS]
     fan = [(0, index, index + 1) for index in range(1, len(corners) - 1)]
     batch_for_shader(shader, "TRIS", {"pos": corners}, indices=fan).draw(shader)
-
-
-def register() -> None:
-    _handles.append(bpy.types.SpaceView3D.draw_handler_add(_draw, (), "WINDOW", "POST_PIXEL"))
-
-
-def unregister() -> None:
-    bpy.types.SpaceView3D.draw_handler_remove(_handles.pop(), "WINDOW")

@@ -8,14 +8,13 @@ from bpy.types import Context, Event
 from mathutils import Vector
 
 from mien.errors import MienError
-from mien.names import find_markers
 
 from .. import scene
-from ..operators import redraw
+from ..registry import Registry
+from ..steps import redraw
 from .overlay import dot_pixels, shown_head
 
 _REACH = 9  # pixels, at a scale of 1
-_keys: list[tuple[Any, Any]] = []
 
 
 class MIEN_OT_choose_marker(bpy.types.Operator):
@@ -43,19 +42,15 @@ class MIEN_OT_choose_marker(bpy.types.Operator):
 
 
 def _ring(holder: bpy.types.Object, marker: str) -> None:
+    from mien.names import find_markers
+
     names = scene.takes.read_markers(holder).names
     (column,) = find_markers([marker], names)
     if not holder.library:
         holder.mien_findings.marker = "" if column is None else names[column]
 
 
-def register() -> None:
+def register(add: Registry) -> None:
     if keys := bpy.context.window_manager.keyconfigs.addon:
-        keymap = keys.keymaps.new(name="Object Mode")
-        _keys.append((keymap, keymap.keymap_items.new(MIEN_OT_choose_marker.bl_idname, "LEFTMOUSE", "PRESS")))
-
-
-def unregister() -> None:
-    while _keys:
-        keymap, item = _keys.pop()
-        keymap.keymap_items.remove(item)
+        items = keys.keymaps.new(name="Object Mode").keymap_items
+        add.on_disabling(items.remove, items.new(MIEN_OT_choose_marker.bl_idname, "LEFTMOUSE", "PRESS"))

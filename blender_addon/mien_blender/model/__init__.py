@@ -1,7 +1,8 @@
 """Model: examples, training, the model in the .blend, and its styles."""
 
-import bpy
+from bpy.types import Scene
 
+from ..registry import Registry
 from . import examples, operators, panel, properties, styles
 
 CLASSES = (
@@ -25,9 +26,5 @@ CLASSES = (
 )
 
 
-def register() -> None:
-    bpy.types.Scene.mien_model = bpy.props.PointerProperty(type=properties.MienModel)
-
-
-def unregister() -> None:
-    del bpy.types.Scene.mien_model
+def register(add: Registry) -> None:
+    add.group(Scene, "mien_model", properties.MienModel)

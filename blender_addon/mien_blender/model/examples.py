@@ -6,7 +6,7 @@ from bpy.types import Action, Context, Object
 from mien.errors import MienError
 
 from .. import scene
-from ..operators import Step
+from ..steps import Step
 from .properties import MienExample
 
 # With less of its range keyed than this, an action may be a set of poses and not a performance.

@@ -4,15 +4,14 @@ from functools import partial
 from typing import Any
 
 import bpy
-from bpy.props import BoolProperty, StringProperty
-from bpy.types import Context, Event, Object
+from bpy.props import StringProperty
+from bpy.types import Context, Object
 
 import mien
 from mien.errors import MienError
 
 from .. import scene
-from ..mapping import binding
-from ..operators import LongStep, Step
+from ..steps import FileStep, LongStep, SavingStep
 from . import current
 from .properties import MienExample
 
@@ -35,6 +34,8 @@ class MIEN_OT_train(LongStep):
                 raise MienError(f"{example.title}: {example.problem}")
 
     def prepare(self, context: Context) -> "scene.jobs.Work":
+        from ..mapping import binding
+
         settings = context.scene.mien_model
         examples = [scene.examples.read(context, item, settings.align) for item in settings.used_examples]
         rig, anchors = None, {}
@@ -74,53 +75,37 @@ def _made_with(context: Context, items: list[MienExample], head: Object | None) 
     return {"smoothing": smoothing, "actor": scene.actors.at_rest(context.scene, item.take)}
 
 
-class MIEN_OT_save_model(Step):
+class MIEN_OT_save_model(SavingStep):
     """Save the model as a file, to use on other characters and in other projects"""
 
     bl_idname = "mien.save_model"
     bl_label = "Save Model"
-    bl_options = set()
+    ENDING = _ENDING
 
-    filepath: StringProperty(subtype="FILE_PATH", options={"HIDDEN", "SKIP_SAVE"})
     filter_glob: StringProperty(default=f"*{_ENDING}", options={"HIDDEN"})
-    check_existing: BoolProperty(default=True, options={"HIDDEN"})
 
     @classmethod
     def require(cls, context: Context) -> None:
         current.require_model(context)
 
-    def invoke(self, context: Context, event: Event) -> set[Any]:
-        self.filepath = f"model{_ENDING}"
-        context.window_manager.fileselect_add(self)
-        return {"RUNNING_MODAL"}
+    def suggested_name(self, context: Context) -> str:
+        return "model"
 
     def run(self, context: Context) -> str:
-        if not bpy.path.basename(self.filepath):
-            raise MienError("give the model's file a name")
-        path = bpy.path.ensure_ext(bpy.path.abspath(self.filepath), _ENDING)
-        mien.save_model(current.kept(context), path)
-        return f"Saved the model as {bpy.path.basename(path)}"
+        mien.save_model(current.kept(context), self.path)
+        return f"Saved the model as {bpy.path.basename(self.path)}"
 
 
-class MIEN_OT_load_model(Step):
+class MIEN_OT_load_model(FileStep):
     """Load a saved model into this scene, in place of its own, and use it for Retarget"""
 
     bl_idname = "mien.load_model"
     bl_label = "Load Model"
 
-    filepath: StringProperty(subtype="FILE_PATH", options={"HIDDEN", "SKIP_SAVE"})
     filter_glob: StringProperty(default=f"*{_ENDING}", options={"HIDDEN"})
 
-    def invoke(self, context: Context, event: Event) -> set[Any]:
-        if self.filepath:
-            return self.execute(context)
-        context.window_manager.fileselect_add(self)
-        return {"RUNNING_MODAL"}
-
     def run(self, context: Context) -> str:
-        if not bpy.path.basename(self.filepath):
-            raise MienError("choose a model's file")
-        model = mien.load_model(bpy.path.abspath(self.filepath))
+        model = mien.load_model(self.path)
         current.keep(context.scene, model)
         return f"Loaded {bpy.path.basename(self.filepath)}. {model.describe()}"
 

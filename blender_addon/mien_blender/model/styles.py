@@ -8,7 +8,7 @@ import mien
 from mien.errors import MienError
 
 from .. import scene
-from ..operators import LongStep
+from ..steps import LongStep
 from . import current
 
 

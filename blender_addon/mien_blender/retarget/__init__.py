@@ -1,9 +1,10 @@
-"""Retarget: the main panel and its buttons."""
+"""Retarget: the main panel, its buttons, and the sliders that change a result at once."""
 
-import bpy
+from bpy.types import Context, Object, Scene
 
-from .. import ui
-from ..operators import MIEN_OT_stop_job
+from .. import hooks, ui
+from ..registry import Registry
+from ..steps import MIEN_OT_stop_job
 from . import operators, panel, properties, rig_file
 
 CLASSES = (
@@ -20,9 +21,12 @@ CLASSES = (
 )
 
 
-def register() -> None:
-    bpy.types.Scene.mien_retarget = bpy.props.PointerProperty(type=properties.MienRetarget)
+def _slider_moved(context: Context, head: Object | None, solve: bool) -> None:
+    from . import sliders
+
+    sliders.follow(context, head, solve)
 
 
-def unregister() -> None:
-    del bpy.types.Scene.mien_retarget
+def register(add: Registry) -> None:
+    add.group(Scene, "mien_retarget", properties.MienRetarget)
+    add.listener(_slider_moved, hooks.slider_moved)

@@ -12,13 +12,12 @@ from .. import scene
 from ..mapping import binding
 from ..shape_map.current import remember_map
 from .earlier import Earlier
+from .request import turning_parts
 
 if TYPE_CHECKING:
     from mien.retarget.shoot import Retargeted, RetargetOrder
 
     from ..scene.faces import Face
-
-_TURNING = {"ALL": ("head", "left_eye", "right_eye"), "EYES": ("left_eye", "right_eye")}  # by region
 
 
 @dataclass(frozen=True)
@@ -32,10 +31,6 @@ class Delivery:
     carried: list[str]
     notes: list[str]
     warnings: list[str]
-
-
-def turning_parts(context: Context) -> tuple[str, ...]:
-    return _TURNING.get(context.scene.mien_retarget.region, ())
 
 
 def deliver(

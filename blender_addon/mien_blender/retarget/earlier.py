@@ -25,7 +25,7 @@ class Earlier:
     def of(cls, context: Context, holder: Object, head: Object, face: "Face") -> "Earlier | None":
         """If it is playing, its pins are lifted, so that a copy of its actions does not have them twice."""
         from ..touchup import carrying
-        from ..touchup.effectors import touch_of
+        from ..touchup.owners import touch_of
 
         action, comparing = scene.results.chosen(head, holder), scene.kept.peek(context.scene, "mien_shoot")
         if action is not None and action == comparing.before and comparing.after:

@@ -8,9 +8,7 @@ from bpy.types import Context, Object
 from mien.errors import MienError
 
 from .. import scene
-from ..actors.finding import keep_cast
-from ..operators import LongStep
-from . import delivery, request
+from ..steps import LongStep
 
 if TYPE_CHECKING:
     from mien.retarget.casting import Cast
@@ -28,9 +26,11 @@ class _Retargeting(LongStep):
         scene.characters.ready(context)
 
     def request(self, context: Context, holders: list[Object]) -> "scene.jobs.Work":
+        from .request import Request
+
         head = scene.characters.ready(context)
         self._face, self._head = scene.faces.read(context, head), scene.stored.Ref.to(head)
-        self._request = request.Request(context, holders, head, self._face)
+        self._request = Request(context, holders, head, self._face)
         return self._request.work()
 
     def is_brief(self) -> bool:
@@ -38,7 +38,8 @@ class _Retargeting(LongStep):
 
     def keep_cast(self, context: Context, cast: "Cast") -> list[str]:
         """Store what was found out about the actors, and return notes on it."""
-        from ..shoot import sliders
+        from ..actors.finding import keep_cast
+        from . import sliders
 
         if not self.in_window:
             sliders.take_back_scripted(context)
@@ -75,6 +76,8 @@ class MIEN_OT_retarget(_Retargeting):
         return self.request(context, [scene.takes.active(context)])
 
     def finish(self, context: Context, result: "Outcomes") -> str:
+        from . import delivery, request
+
         cast, (outcome,) = result
         if isinstance(outcome, MienError):
             raise outcome
@@ -107,6 +110,8 @@ class MIEN_OT_retarget_all(_Retargeting):
         return self.request(context, _ticked(context))
 
     def finish(self, context: Context, result: "Outcomes") -> str:
+        from . import delivery, request
+
         (cast, outcomes), head, orders = result, self.head_now(context), self._request.orders
         holders = [ref.get() for ref in self._request.holders[: len(orders)]]
         skipped = [

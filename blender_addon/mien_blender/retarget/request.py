@@ -9,16 +9,22 @@ from bpy.types import Context, Object, Text
 import mien
 
 from .. import scene
-from ..lip_sync.choices import lip_sync_choices, spoken_names
-from ..mapping import binding
+from ..lip_sync.choices import lip_sync_choices
+from ..mapping import binding, gains
 from ..model.current import model_in_use, style_amounts
-from ..shape_map.current import edited_map
+from ..shape_map.current import edited_map, spoken_names
 
 if TYPE_CHECKING:
     from mien.retarget.casting import Line
     from mien.retarget.shoot import RetargetOrder
 
     from ..scene.faces import Face
+
+_TURNING = {"ALL": ("head", "left_eye", "right_eye"), "EYES": ("left_eye", "right_eye")}  # by region
+
+
+def turning_parts(context: Context) -> tuple[str, ...]:
+    return _TURNING.get(context.scene.mien_retarget.region, ())
 
 
 def start_frame(context: Context, holder: Object) -> int:
@@ -94,17 +100,10 @@ def character_settings(
     region, character = context.scene.mien_retarget.region, head.mien_character
     return mien.Settings(
         shape_map=edited_map(head, sources) if sources else None,
-        adjustments=adjustments(head),
+        adjustments=gains.adjustments(head),
         region=None if region == "ALL" else region.lower(),
         gaze=Gaze(character.gaze_gain, character.gaze_limit, pivots, character.prefer_eye_bones),
     )
-
-
-def adjustments(head: Object) -> "dict[str, mien.Adjustment]":
-    return {
-        shape.name: mien.Adjustment(0, 0) if shape.mute else mien.Adjustment(shape.gain, shape.offset)
-        for shape in head.mien_character.shapes
-    }
 
 
 def _involved(context: Context, wanted: list[Object]) -> tuple[list[Object], list[Text]]:

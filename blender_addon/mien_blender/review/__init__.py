@@ -1,7 +1,9 @@
 """Seeing where a result is wrong: a strip on the timeline, and markers coloured by their miss."""
 
 import bpy
+from bpy.types import Scene
 
+from ..registry import Registry
 from ..scene import hooks
 from . import findings, operators, panel, properties, strip
 
@@ -13,13 +15,8 @@ CLASSES = (
 )
 
 
-def register() -> None:
-    bpy.types.Scene.mien_review = bpy.props.PointerProperty(type=properties.MienReview)
+def register(add: Registry) -> None:
+    add.group(Scene, "mien_review", properties.MienReview)
+    add.overlay(strip.draw, bpy.types.SpaceDopeSheetEditor)
     hooks.miss_levels = findings.miss_levels
-    strip.register()
-
-
-def unregister() -> None:
-    strip.unregister()
-    hooks.miss_levels = None
-    del bpy.types.Scene.mien_review
+    add.on_disabling(setattr, hooks, "miss_levels", None)

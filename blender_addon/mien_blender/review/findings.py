@@ -1,8 +1,7 @@
 """The active take's gaps and fills, and its result's weak places, in the scene's frames."""
 
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import bpy
 from bpy.types import Action, Context, Object
@@ -10,7 +9,7 @@ from bpy.types import Action, Context, Object
 from mien.errors import MienError
 
 from .. import scene
-from ..touchup.effectors import touch_of
+from ..touchup.owners import touch_of
 from .properties import KINDS
 
 if TYPE_CHECKING:
@@ -24,8 +23,7 @@ _MOST_LISTED = 3
 _found: dict[str, tuple[Any, Any]] = {}  # for each question, what it was last asked of, and the answer
 
 
-@dataclass(frozen=True)
-class Weaknesses:
+class Weaknesses(NamedTuple):
     """`worst` has markers, each with a frame and its miss there in millimetres."""
 
     poor: Spans

@@ -6,7 +6,7 @@ from bpy.types import Context
 from mien.errors import MienError, listed
 
 from .. import scene
-from ..operators import Step
+from ..steps import Step
 from . import findings
 from .properties import KINDS
 

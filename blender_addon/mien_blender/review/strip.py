@@ -1,7 +1,5 @@
 """The findings as a strip along the foot of the timeline and the dope sheet, a lane for each kind."""
 
-from typing import Any
-
 import bpy
 
 from .. import scene
@@ -11,10 +9,9 @@ from .properties import KINDS
 # Pixels at a scale of 1: a lane's height, and what the scroll bar takes. All lanes fit the default timeline.
 _LANE, _FOOT = 3, 12
 _NARROWEST = 3
-_handles: list[Any] = []
 
 
-def _draw() -> None:
+def draw() -> None:
     context = bpy.context
     if not any(map(scene.kept.is_take, context.scene.objects)):
         return
@@ -34,11 +31,3 @@ def _draw() -> None:
         if corners:
             shader.uniform_float("color", (*KINDS[kind].colour, 1))
             batch_for_shader(shader, "TRIS", {"pos": corners}).draw(shader)
-
-
-def register() -> None:
-    _handles.append(bpy.types.SpaceDopeSheetEditor.draw_handler_add(_draw, (), "WINDOW", "POST_PIXEL"))
-
-
-def unregister() -> None:
-    bpy.types.SpaceDopeSheetEditor.draw_handler_remove(_handles.pop(), "WINDOW")

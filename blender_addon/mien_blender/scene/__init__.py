@@ -35,6 +35,8 @@ if TYPE_CHECKING:
     from . import samples as samples
     from . import selection as selection
     from . import shoot as shoot
+    from . import skeleton as skeleton
+    from . import skinning as skinning
     from . import sound as sound
     from . import stored as stored
     from . import takes as takes

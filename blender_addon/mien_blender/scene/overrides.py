@@ -3,25 +3,14 @@
 An ordinary override leaves the meshes in the library, and their shape keys with them.
 """
 
-import inspect
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
 import bpy
-from bpy.types import ID, Key, Object, PropertyGroup
+from bpy.types import ID, Key, Object
 
 from mien.errors import listed
-
-OVERRIDABLE: Any = {"LIBRARY_OVERRIDABLE"}
-
-
-def allow(group: type[PropertyGroup]) -> None:
-    """Before it is registered, let an override change and keep every property of `group`."""
-    for declared in inspect.get_annotations(group).values():
-        if hasattr(declared, "keywords"):
-            grows = declared.function is bpy.props.CollectionProperty
-            declared.keywords.setdefault("override", OVERRIDABLE | ({"USE_INSERTION"} if grows else set()))
 
 
 def remove(items: Any, index: int) -> None:

@@ -1,8 +1,8 @@
 """Shape Map: which of the character's shapes play those of a take, a model or another character."""
 
-import bpy
+from bpy.types import Object
 
-from ..scene.overrides import OVERRIDABLE
+from ..registry import Registry
 from . import operators, panel, presets, properties
 
 CLASSES = (
@@ -20,11 +20,5 @@ CLASSES = (
 )
 
 
-def register() -> None:
-    bpy.types.Object.mien_shape_maps = bpy.props.PointerProperty(
-        type=properties.MienShapeMaps, override=OVERRIDABLE
-    )
-
-
-def unregister() -> None:
-    del bpy.types.Object.mien_shape_maps
+def register(add: Registry) -> None:
+    add.group(Object, "mien_shape_maps", properties.MienShapeMaps, overridable=True)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from bpy.types import Object
+from bpy.types import Context, Object
 
 from ..scene.kept import peek
 from .properties import MienShapeMap
@@ -58,3 +58,11 @@ def as_shape_map(stored: MienShapeMap) -> "ShapeMap":
 
     links = (item for item in stored.links if item.source and item.target)
     return ShapeMap(tuple(Link(item.source, item.target, round(item.amount, 6), item.how) for item in links))
+
+
+def spoken_names(context: Context, head: Object) -> tuple[str, ...]:
+    """The shapes from which Retarget last mapped a sound to this character; none if it never has."""
+    from mien.face.vocabulary import SPOKEN_SHAPES, SPOKEN_VISEMES
+
+    ways = (SPOKEN_VISEMES, SPOKEN_SHAPES)[:: 1 if peek(context.scene, "mien_lip_sync").visemes else -1]
+    return next((names for names in ways if stored_map(head, names)), ())

@@ -9,8 +9,8 @@ import mien
 from mien.errors import MienError
 
 from .. import scene
-from ..operators import LongStep, Step
-from ..retarget.request import adjustments
+from ..mapping.gains import adjustments
+from ..steps import LongStep, Step
 from . import current, origins
 from .properties import MienShapeMap
 

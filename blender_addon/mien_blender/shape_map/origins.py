@@ -7,8 +7,8 @@ from bpy.types import Context, Object
 from mien.errors import MienError
 
 from .. import scene
-from ..lip_sync.choices import spoken_names
 from ..model.current import model_in_use
+from .current import spoken_names
 
 if TYPE_CHECKING:
     import mien

@@ -1,57 +1,48 @@
 """A shape map as a file, to use again in another scene or on the command line."""
 
-from typing import Any
-
 import bpy
-from bpy.props import BoolProperty, StringProperty
-from bpy.types import Context, Event
+from bpy.props import StringProperty
+from bpy.types import Context
 
 import mien
 from mien.errors import MienError, listed
 
 from .. import scene
-from ..operators import Step
+from ..steps import FileStep, SavingStep
 from . import current
 from .operators import shown_map, sources_of
 
 
-class _PresetStep(Step):
-    def invoke(self, context: Context, event: Event) -> set[Any]:
-        self.filepath = bpy.path.clean_name(scene.characters.selected(context).name) + "_shape_map.json"
-        context.window_manager.fileselect_add(self)
-        return {"RUNNING_MODAL"}
-
-
-class MIEN_OT_save_shape_map(_PresetStep):
+class MIEN_OT_save_shape_map(SavingStep):
     """Save these links as a preset (.json)"""
 
     bl_idname = "mien.save_shape_map"
     bl_label = "Save Shape Map"
-    bl_options = set()
+    ENDING = ".json"
 
-    filepath: StringProperty(subtype="FILE_PATH", options={"HIDDEN", "SKIP_SAVE"})
     filter_glob: StringProperty(default="*.json", options={"HIDDEN"})
-    check_existing: BoolProperty(default=True, options={"HIDDEN"})
 
     @classmethod
     def require(cls, context: Context) -> None:
         shown_map(context)
 
+    def suggested_name(self, context: Context) -> str:
+        return bpy.path.clean_name(scene.characters.selected(context).name) + "_shape_map"
+
     def run(self, context: Context) -> str:
         from mien.transfer.shape_map import save_shape_map
 
         shape_map = current.as_shape_map(shown_map(context))
-        save_shape_map(shape_map, bpy.path.ensure_ext(bpy.path.abspath(self.filepath), ".json"))
+        save_shape_map(shape_map, self.path)
         return f"Saved {len(shape_map.links)} links"
 
 
-class MIEN_OT_load_shape_map(_PresetStep):
+class MIEN_OT_load_shape_map(FileStep):
     """Use the links of a preset (.json) in place of these"""
 
     bl_idname = "mien.load_shape_map"
     bl_label = "Load Shape Map"
 
-    filepath: StringProperty(subtype="FILE_PATH", options={"HIDDEN", "SKIP_SAVE"})
     filter_glob: StringProperty(default="*.json", options={"HIDDEN"})
 
     @classmethod
@@ -60,7 +51,7 @@ class MIEN_OT_load_shape_map(_PresetStep):
 
     def run(self, context: Context) -> str:
         head, names = sources_of(context)
-        preset = mien.load_shape_map(bpy.path.abspath(self.filepath))
+        preset = mien.load_shape_map(self.path)
         shapes = scene.actions.shape_limits(context, head)
         strangers = [link.source for link in preset.links if link.source not in names]
         strangers += [link.target for link in preset.links if link.target not in shapes]

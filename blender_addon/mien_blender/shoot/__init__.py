@@ -1,8 +1,9 @@
-"""A shoot: its takes with their versions and results, and the sliders that change a result at once."""
+"""A shoot: its takes with their versions and results."""
 
-import bpy
+from bpy.types import Action, Object, Scene
 
 from .. import hooks
+from ..registry import Registry
 from . import operators, panel, properties
 
 CLASSES = (
@@ -22,23 +23,8 @@ CLASSES = (
 )
 
 
-def _slider_moved(context: bpy.types.Context, head: bpy.types.Object | None, solve: bool) -> None:
-    from . import sliders
-
-    sliders.follow(context, head, solve)
-
-
-def register() -> None:
-    bpy.types.Object.mien_shoot = bpy.props.PointerProperty(type=properties.MienTakeInShoot)
-    bpy.types.Scene.mien_shoot = bpy.props.PointerProperty(type=properties.MienShoot)
-    bpy.types.Action.mien_result = bpy.props.PointerProperty(type=properties.MienResult)
-    hooks.slider_moved.append(_slider_moved)
-    hooks.take_chosen.append(operators.play_chosen)
-
-
-def unregister() -> None:
-    hooks.take_chosen.remove(operators.play_chosen)
-    hooks.slider_moved.remove(_slider_moved)
-    del bpy.types.Action.mien_result
-    del bpy.types.Scene.mien_shoot
-    del bpy.types.Object.mien_shoot
+def register(add: Registry) -> None:
+    add.group(Object, "mien_shoot", properties.MienTakeInShoot)
+    add.group(Scene, "mien_shoot", properties.MienShoot)
+    add.group(Action, "mien_result", properties.MienResult)
+    add.listener(operators.play_chosen, hooks.take_chosen)

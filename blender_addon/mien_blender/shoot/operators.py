@@ -9,7 +9,7 @@ from bpy.types import Action, Context, Object
 from mien.errors import MienError
 
 from .. import scene
-from ..operators import Step
+from ..steps import Step
 
 
 def play_chosen(context: Context, holder: Object) -> None:

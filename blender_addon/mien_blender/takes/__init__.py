@@ -1,7 +1,9 @@
 """Takes: import, playback, export, and the samples."""
 
 import bpy
+from bpy.types import Object, Scene
 
+from ..registry import Registry
 from ..scene import kept
 from . import export, files, operators, playback, properties, selection, views
 
@@ -22,21 +24,12 @@ CLASSES = (
 )
 
 
-def register() -> None:
-    bpy.types.Object.mien_take = bpy.props.PointerProperty(type=properties.MienTake)
-    bpy.types.Scene.mien = bpy.props.PointerProperty(type=properties.MienScene)
-    bpy.types.TOPBAR_MT_file_import.append(files.import_menu)
-    bpy.types.TOPBAR_MT_file_export.append(export.export_menu)
-    bpy.app.handlers.load_post.append(kept.sweep)
-    playback.register()
-    views.register()
-
-
-def unregister() -> None:
-    views.unregister()
-    playback.unregister()
-    bpy.app.handlers.load_post.remove(kept.sweep)
-    bpy.types.TOPBAR_MT_file_export.remove(export.export_menu)
-    bpy.types.TOPBAR_MT_file_import.remove(files.import_menu)
-    del bpy.types.Scene.mien
-    del bpy.types.Object.mien_take
+def register(add: Registry) -> None:
+    add.group(Object, "mien_take", properties.MienTake)
+    add.group(Scene, "mien", properties.MienScene)
+    add.listener(files.import_menu, bpy.types.TOPBAR_MT_file_import)
+    add.listener(export.export_menu, bpy.types.TOPBAR_MT_file_export)
+    on = bpy.app.handlers
+    add.listener(kept.sweep, on.load_post)
+    add.listener(playback.play, on.frame_change_pre, on.undo_post, on.redo_post)
+    views.register(add)

@@ -1,39 +1,28 @@
 """Exporting a take."""
 
-from typing import Any
-
 import bpy
-from bpy.props import BoolProperty, StringProperty
-from bpy.types import Context, Event
+from bpy.types import Context
 
 import mien
 from mien.endings import WRITTEN_AS
 
 from .. import scene
-from ..operators import Step
-
-_HIDDEN = {"HIDDEN", "SKIP_SAVE"}
+from ..steps import SavingStep
 
 
-class MIEN_OT_export_take(Step):
+class MIEN_OT_export_take(SavingStep):
     """Save the active take, in its own axes: markers as .c3d, .trc or .csv, weights as .csv, sound as .wav"""
 
     bl_idname = "mien.export_take"
     bl_label = "Export Take"
-    bl_options = set()
-
-    filepath: StringProperty(subtype="FILE_PATH", options=_HIDDEN)
-    check_existing: BoolProperty(default=True, options=_HIDDEN)
 
     @classmethod
     def require(cls, context: Context) -> None:
         scene.takes.active(context)
 
-    def invoke(self, context: Context, event: Event) -> set[Any]:
+    def suggested_name(self, context: Context) -> str:
         holder = scene.takes.active(context)
-        self.filepath = bpy.path.clean_name(holder.name) + WRITTEN_AS[holder.mien_take.kind][0]
-        context.window_manager.fileselect_add(self)
-        return {"RUNNING_MODAL"}
+        return bpy.path.clean_name(holder.name) + WRITTEN_AS[holder.mien_take.kind][0]
 
     def draw(self, context: Context) -> None:
         self.layout.label(text="The name's ending picks the format:")
@@ -46,7 +35,7 @@ class MIEN_OT_export_take(Step):
             from mien.formats.angles import angles_as_columns
 
             take = angles_as_columns(take)
-        mien.write_take(take, bpy.path.abspath(self.filepath))
+        mien.write_take(take, self.path)
         return f"Exported {holder.name} to {self.filepath}"
 
 

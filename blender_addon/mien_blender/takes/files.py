@@ -1,6 +1,5 @@
 """Importing takes: the File menu, drag and drop, and the sidebar."""
 
-import json
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,7 +12,7 @@ from mien.endings import TAKE_ENDINGS, VIDEO_ENDINGS
 from mien.errors import MienError
 
 from .. import scene
-from ..operators import LongStep, sentence
+from ..steps import HIDDEN, LongStep, sentence
 from ..video import sources
 from ..video import tracker as video_tracker
 
@@ -23,7 +22,6 @@ if TYPE_CHECKING:
     from ..scene.footage import TrackedFootage
 
 _SOUND_ENDINGS = (".mp3", ".ogg", ".opus", ".flac", ".m4a", ".aac", ".aif", ".aiff")
-_HIDDEN = {"HIDDEN", "SKIP_SAVE"}
 
 
 class MIEN_OT_import_take(LongStep):
@@ -32,13 +30,13 @@ class MIEN_OT_import_take(LongStep):
     bl_idname = "mien.import_take"
     bl_label = "Import Take"
 
-    filepath: StringProperty(subtype="FILE_PATH", options=_HIDDEN)
-    directory: StringProperty(subtype="DIR_PATH", options=_HIDDEN)
-    files: CollectionProperty(type=bpy.types.OperatorFileListElement, options=_HIDDEN)
+    filepath: StringProperty(subtype="FILE_PATH", options=HIDDEN)
+    directory: StringProperty(subtype="DIR_PATH", options=HIDDEN)
+    files: CollectionProperty(type=bpy.types.OperatorFileListElement, options=HIDDEN)
     filter_glob: StringProperty(
-        default=";".join(f"*{e}" for e in TAKE_ENDINGS + _SOUND_ENDINGS), options=_HIDDEN
+        default=";".join(f"*{e}" for e in TAKE_ENDINGS + _SOUND_ENDINGS), options=HIDDEN
     )
-    filter_movie: BoolProperty(default=True, options=_HIDDEN)
+    filter_movie: BoolProperty(default=True, options=HIDDEN)
     rate: FloatProperty(
         name="Rate",
         description="Frames a second, in place of what the file says. Leave it at 0 to use the file's own",
@@ -64,9 +62,9 @@ class MIEN_OT_import_take(LongStep):
         description="A video is a mirror image, so exchange its left and right",
         options={"SKIP_SAVE"},
     )
-    strip: StringProperty(description="A movie strip to track, in place of files", options=_HIDDEN)
-    clip: StringProperty(description="A movie clip to track, in place of files", options=_HIDDEN)
-    tracker: StringProperty(description="A face_landmarker.task to use for this once", options=_HIDDEN)
+    strip: StringProperty(description="A movie strip to track, in place of files", options=HIDDEN)
+    clip: StringProperty(description="A movie clip to track, in place of files", options=HIDDEN)
+    tracker: StringProperty(description="A face_landmarker.task to use for this once", options=HIDDEN)
 
     def invoke(self, context: Context, event: Event) -> set[Any]:
         if (
@@ -82,7 +80,7 @@ class MIEN_OT_import_take(LongStep):
             return super().execute(context)
         waiting = {name: getattr(self, name) for name in ("rate", "sides", "mirrored", "strip", "clip")}
         waiting["files"] = [{"name": str(path)} for path in self._chosen()]
-        bpy.ops.mien.ask_tracker("INVOKE_DEFAULT", waiting=json.dumps(waiting))
+        video_tracker.ask(waiting)
         return {"CANCELLED"}
 
     def _chosen(self) -> list[Path]:
@@ -172,8 +170,8 @@ class MIEN_OT_ask_rate(bpy.types.Operator):
     bl_label = "The File Has No Frame Rate"
     bl_options = {"INTERNAL"}
 
-    paths: StringProperty(options=_HIDDEN)
-    sides: StringProperty(default="AUTO", options=_HIDDEN)
+    paths: StringProperty(options=HIDDEN)
+    sides: StringProperty(default="AUTO", options=HIDDEN)
     rate: FloatProperty(name="Recorded at", description="Frames a second", default=60, min=1)
 
     def invoke(self, context: Context, event: Event) -> set[Any]:

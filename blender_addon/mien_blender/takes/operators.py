@@ -6,8 +6,7 @@ from bpy.types import Context
 import mien
 
 from .. import scene
-from ..model.samples import add_sample_examples
-from ..operators import Step
+from ..steps import Step
 
 _NEXT = {
     "RAW": "Open Clean Up to mend this take.",
@@ -93,6 +92,8 @@ class MIEN_OT_load_sample(Step):
     )
 
     def run(self, context: Context) -> str:
+        from ..model.samples import add_sample_examples
+
         samples = scene.samples
         samples.open_scene(context)
         characters = {"CREATURE": "creature", "ANIME": "anime", "CONTROLS": "puppet"}

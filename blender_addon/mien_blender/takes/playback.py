@@ -9,7 +9,7 @@ from .. import scene
 
 
 @persistent
-def _play(*_: object) -> None:
+def play(*_: object) -> None:
     # Markers are never rendered, and a render's thread must not change meshes.
     current = bpy.context.scene
     if bpy.app.is_job_running("RENDER") or not any(map(scene.kept.is_take, current.objects)):
@@ -18,18 +18,3 @@ def _play(*_: object) -> None:
         scene.takes.play(current)
     except MienError:
         return  # a take that cannot be read stands still; any button that needs it says why
-
-
-def _hooks() -> tuple[list, ...]:
-    handlers = bpy.app.handlers
-    return handlers.frame_change_pre, handlers.undo_post, handlers.redo_post
-
-
-def register() -> None:
-    for hook in _hooks():
-        hook.append(_play)
-
-
-def unregister() -> None:
-    for hook in _hooks():
-        hook.remove(_play)

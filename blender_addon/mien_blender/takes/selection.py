@@ -8,7 +8,7 @@ from bpy.types import Context, Event
 from mien.errors import MienError
 
 from .. import scene
-from ..operators import Eyedropper, Step, asks_to_stop
+from ..steps import NAVIGATION, Step, asks_to_stop
 
 _SLICE_SECONDS = 0.05
 
@@ -50,7 +50,7 @@ class MIEN_OT_take_from_objects(Step):
             self.cancel(context)
             return {"CANCELLED"}
         if event.type != "TIMER":  # the view may move, but what is being read must not be edited
-            return {"PASS_THROUGH"} if event.type in Eyedropper.PASSED_ON else {"RUNNING_MODAL"}
+            return {"PASS_THROUGH"} if event.type in NAVIGATION else {"RUNNING_MODAL"}
         until = time.monotonic() + _SLICE_SECONDS
         for share in self._steps:
             if time.monotonic() > until:

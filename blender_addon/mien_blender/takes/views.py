@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from math import isnan
-from typing import Any
 
 import bpy
 from bpy.app.handlers import persistent
@@ -13,10 +12,10 @@ from mathutils import Vector
 from mien.errors import MienError
 
 from .. import scene, ui
-from ..touchup.pen import Pen
+from ..pen import Pen
+from ..registry import Registry
 
 _LINE = (0.75, 0.9, 0.8, 0.7)
-_handles: list[Any] = []
 
 
 def _arrange(self: "MienView", context: Context) -> None:
@@ -85,21 +84,8 @@ def _draw_lines() -> None:
             pen.line([end for first, last in lines for end in (pixels[first], pixels[last], None)], 1, _LINE)
 
 
-def _hooks() -> tuple[list, ...]:
-    return bpy.app.handlers.frame_change_post, bpy.app.handlers.depsgraph_update_post
-
-
-def register() -> None:
-    bpy.types.Scene.mien_view = bpy.props.PointerProperty(type=MienView)
-    bpy.types.Object.mien_placing = bpy.props.PointerProperty(type=MienPlacing)
-    for hook in _hooks():
-        hook.append(_follow)
-    _handles.append(bpy.types.SpaceView3D.draw_handler_add(_draw_lines, (), "WINDOW", "POST_PIXEL"))
-
-
-def unregister() -> None:
-    bpy.types.SpaceView3D.draw_handler_remove(_handles.pop(), "WINDOW")
-    for hook in _hooks():
-        hook.remove(_follow)
-    del bpy.types.Object.mien_placing
-    del bpy.types.Scene.mien_view
+def register(add: Registry) -> None:
+    add.group(bpy.types.Scene, "mien_view", MienView)
+    add.group(bpy.types.Object, "mien_placing", MienPlacing)
+    add.listener(_follow, bpy.app.handlers.frame_change_post, bpy.app.handlers.depsgraph_update_post)
+    add.overlay(_draw_lines)

@@ -3,8 +3,10 @@
 import sys
 
 import bpy
+from bpy.types import Action, Context, Object, Scene
 
-from . import late_pin, operators, overlay, panel, properties, tool, toolbar
+from ..registry import Registry
+from . import late_pin, operators, panel, properties, tool, toolbar
 
 CLASSES = (
     properties.MienPin,
@@ -25,27 +27,23 @@ CLASSES = (
 )
 
 
-def _pin_changed(context: bpy.types.Context, touch: properties.MienTouch) -> None:
+def _pin_changed(context: Context, touch: properties.MienTouch) -> None:
     from . import session  # which brings in NumPy
 
     session.pin_changed(context, touch)
 
 
-def register() -> None:
-    bpy.types.Action.mien_touch = bpy.props.PointerProperty(type=properties.MienTouch)
-    bpy.types.Object.mien_touch = bpy.props.PointerProperty(type=properties.MienTouch)
-    bpy.types.Scene.mien_touch_tool = bpy.props.PointerProperty(type=properties.MienTouchTool)
-    properties.pin_listeners.append(_pin_changed)
-    toolbar.register()
-    overlay.register()
-
-
-def unregister() -> None:
+def _stop_learning() -> None:
     if learning := sys.modules.get(f"{__package__}.learning"):
         learning.stop()
-    overlay.unregister()
-    toolbar.unregister()
-    properties.pin_listeners.clear()
-    del bpy.types.Scene.mien_touch_tool
-    del bpy.types.Object.mien_touch
-    del bpy.types.Action.mien_touch
+
+
+def register(add: Registry) -> None:
+    add.group(Action, "mien_touch", properties.MienTouch)
+    add.group(Object, "mien_touch", properties.MienTouch)
+    add.group(Scene, "mien_touch_tool", properties.MienTouchTool)
+    add.listener(_pin_changed, properties.pin_listeners)
+    add.overlay(toolbar.draw_overlay)
+    bpy.utils.register_tool(toolbar.TouchUpTool, separator=True)
+    add.on_disabling(bpy.utils.unregister_tool, toolbar.TouchUpTool)
+    add.on_disabling(_stop_learning)

@@ -13,8 +13,9 @@ from mien.errors import MienError
 from ..scene import actions, ensemble, rewriting
 from ..scene.channels import FaceChannels
 from . import edited_actions, on_shapes, session
-from .effectors import Effector, touch_of
+from .effectors import Effector
 from .on_shapes import OnShapes
+from .owners import touch_of
 from .properties import MienPin, MienTouch, quietly
 
 if TYPE_CHECKING:

@@ -13,8 +13,9 @@ from mien.touchup.targets import frame_at, trace
 
 from ..scene import timeline
 from .drawing import Drawing
-from .effectors import Effector, touch_of
-from .properties import MienPin, quietly
+from .effectors import Effector
+from .owners import touch_of
+from .properties import LEAST_REACH, MOST_REACH, MienPin, quietly
 from .session import core_pin, left_alone, refusing_in_frames, solve, subject_of
 
 # Of the pull. A brow moves only up and down: a free drag that strays less pins it where it got to.
@@ -62,6 +63,12 @@ class Drag:
         self.trace = trace(self.subject.face, self.pin, self._change, self._edit.frames.start)
         if self.pin.slides and self.pin.weight == 1 and self._miss <= _WOBBLE * self.distance:
             self.trace = replace(self.trace, wanted=self.trace.reached)
+
+    def scale_reach(self, factor: float) -> None:
+        self.pin = replace(self.pin, reach=min(max(self.pin.reach * factor, LEAST_REACH), MOST_REACH))
+
+    def toggle_mirror(self) -> None:
+        self.pin = replace(self.pin, mirror=not self.pin.mirror)
 
     @property
     def _miss(self) -> float:

@@ -7,8 +7,8 @@ from bpy.types import Context
 from mathutils import Vector
 
 from .. import scene
-from ..operators import LongStep
-from .effectors import Effector, find_owner
+from ..steps import LongStep
+from .owners import find_owner
 
 if TYPE_CHECKING:
     from mien.touchup.markers import MarkerFace
@@ -42,6 +42,7 @@ class MIEN_OT_pin_marker(LongStep):
     def finish(self, context: Context, result: "MarkerFace") -> None:
         from . import learning
         from .drag import Drag
+        from .effectors import Effector
 
         learning.keep(self._token, result)
         holder = self._holder.get()

@@ -13,7 +13,7 @@ from mien.take import MarkerTake
 from mien.touchup.markers import MarkerFace, learn_face
 
 from ..scene import jobs, stored
-from .effectors import touch_of
+from .owners import touch_of
 
 # Beyond either, learning takes about half a second.
 _MANY_MARKERS, _MANY_SAMPLES = 120, 500_000

@@ -8,7 +8,8 @@ from mien.take import Status
 
 from ..scene import markers, stored, takes, timeline
 from . import learning
-from .effectors import Effector, touch_of
+from .effectors import Effector
+from .owners import touch_of
 from .properties import VERSION, MienTouch
 
 

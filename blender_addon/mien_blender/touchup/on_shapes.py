@@ -13,7 +13,8 @@ from mien.touchup.shapes import ShapeFace
 from ..scene import actions, characters, faces, overrides, timeline
 from ..scene.channels import FaceChannels
 from . import edited_actions
-from .effectors import Effector, touch_of
+from .effectors import Effector
+from .owners import touch_of
 from .preview import Preview
 from .properties import MienTouch
 

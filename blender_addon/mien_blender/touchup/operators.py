@@ -7,8 +7,8 @@ from bpy.types import Context
 from mien.errors import MienError
 
 from .. import scene
-from ..operators import Step, redraw
-from .effectors import shown_owner, touch_of
+from ..steps import Step, redraw
+from .owners import shown_owner, touch_of
 from .properties import MienTouch
 
 

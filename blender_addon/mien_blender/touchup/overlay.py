@@ -1,21 +1,17 @@
 """The pins in the viewport, the chosen one's path before and after, and the point under the mouse."""
 
 from dataclasses import dataclass
-from typing import Any
 
-import bpy
 from bpy.types import Context, Object
 from mathutils import Vector
 
+from ..pen import AFTER, BEFORE, WHITE, Colour, Pen
 from ..scene import timeline
 from ..scene.kept import is_take, peek
-from . import chart, effectors
+from . import chart, effectors, owners
 from .drawing import Drawing
 from .effectors import Effector
-from .pen import AFTER, BEFORE, WHITE, Colour, Pen
 from .properties import MienTouch
-
-TOOL = "mien.touch_up"
 
 _COLOURS: dict[str, Colour] = {
     "HOLDS": AFTER,
@@ -46,7 +42,6 @@ class Dragged:
 
 
 _pointed_at: list[Hovered | Dragged | None] = [None]
-_handles: list[Any] = []
 
 
 def show(pointed_at: Hovered | Dragged | None) -> bool:
@@ -55,18 +50,11 @@ def show(pointed_at: Hovered | Dragged | None) -> bool:
     return before != pointed_at
 
 
-def tool_is_active(context: Context) -> bool:
-    tool = context.workspace.tools.from_space_view3d_mode(context.mode)
-    return tool is not None and tool.idname == TOOL
-
-
-def _draw() -> None:
-    context, (pointed_at,) = bpy.context, _pointed_at
+def draw(context: Context) -> None:
+    (pointed_at,) = _pointed_at
     dragged = pointed_at if isinstance(pointed_at, Dragged) else None
-    if not dragged and not (context.space_data.overlay.show_overlays and tool_is_active(context)):
-        return
     with Pen(context) as pen:
-        for owner, touch in effectors.pinned(context):
+        for owner, touch in owners.pinned(context):
             _draw_pins(context, pen, owner, touch, dragged)
         if dragged:
             _draw_drag(context, pen, dragged)
@@ -111,11 +99,3 @@ def _draw_pin(pen: Pen, drawing: Drawing, colour: Colour, size: float, chosen: b
         pen.line(ends, 2, colour)
         pen.diamond(ends[1], size + 2, (*(WHITE[:3] if chosen else (0, 0, 0)), colour[3]))
         pen.diamond(ends[1], size, colour)
-
-
-def register() -> None:
-    _handles.append(bpy.types.SpaceView3D.draw_handler_add(_draw, (), "WINDOW", "POST_PIXEL"))
-
-
-def unregister() -> None:
-    bpy.types.SpaceView3D.draw_handler_remove(_handles.pop(), "WINDOW")

@@ -8,8 +8,8 @@ from bpy.types import Context, UILayout
 from mien.errors import MienError
 
 from .. import ui
-from . import overlay
-from .effectors import shown_owner, touch_of
+from . import toolbar
+from .owners import shown_owner, touch_of
 from .properties import MienPin
 
 _TROUBLES = {"CONFLICTS": "ERROR", "UNREACHABLE": "CANCEL"}
@@ -49,10 +49,10 @@ class MIEN_PT_touch_up(ui.Panel):
         layout, tool = self.layout, context.scene.mien_touch_tool
         row = layout.row()
         row.scale_y, row.enabled = 1.3, context.mode == "OBJECT"
-        active = overlay.tool_is_active(context)
+        active = toolbar.tool_is_active(context)
         row.operator(
             "wm.tool_set_by_id", text="Touch Up Tool", icon="VIEW_PAN", depress=active
-        ).name = overlay.TOOL
+        ).name = toolbar.TOOL
         layout.row().prop(tool, "subject", expand=True)
         ui.progress(layout, "Touch Up")
         try:

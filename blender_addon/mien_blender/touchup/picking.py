@@ -10,7 +10,8 @@ from mathutils import Vector
 from mien.errors import MienError
 
 from ..scene import characters, face_bones, faces, kept, takes, timeline
-from .effectors import Effector, drawn, find_owner, pinned
+from .effectors import Effector, drawn
+from .owners import find_owner, pinned
 
 _GRAB = 14  # pixels, at a scale of 1
 _STILL = 2e-4  # of the mesh's size: a vertex that no shape moves farther cannot be dragged

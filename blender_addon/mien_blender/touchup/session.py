@@ -17,7 +17,8 @@ from mien.touchup.targets import trace
 from ..scene import characters, kept
 from . import on_markers, on_shapes
 from .drawing import Drawing
-from .effectors import Effector, touch_of
+from .effectors import Effector
+from .owners import touch_of
 from .properties import VERSION, MienPin, MienTouch
 
 Subject = on_markers.OnMarkers | on_shapes.OnShapes

@@ -1,6 +1,5 @@
 """A drag with the Touch Up tool, from the press to the release."""
 
-from dataclasses import replace
 from typing import Any
 
 import bpy
@@ -11,11 +10,9 @@ from mathutils import Vector
 from mien.errors import MienError
 
 from .. import scene
-from ..operators import Step, redraw
-from . import overlay
-from .effectors import Effector, find_owner, touch_of
+from ..steps import Step, redraw
+from .owners import find_owner, touch_of
 from .pointer import Pointer, mouse_of
-from .properties import LEAST_REACH, MOST_REACH
 
 _WHEEL = {"WHEELUPMOUSE": 1.2, "PAGE_UP": 1.2, "WHEELDOWNMOUSE": 1 / 1.2, "PAGE_DOWN": 1 / 1.2}
 _POLL_SECONDS = 0.1
@@ -50,6 +47,7 @@ class MIEN_OT_touch_up(Step):
 
     def run(self, context: Context) -> None:
         from .drag import Drag
+        from .effectors import Effector
 
         self._drag = Drag(context, find_owner(context, bool(self.marker)), Effector.of(self))
         self._drag.update(Vector(self.offset))
@@ -100,6 +98,8 @@ class MIEN_OT_touch_up(Step):
         return {"RUNNING_MODAL"}
 
     def cancel(self, context: Context) -> None:
+        from . import overlay
+
         if self._drag:
             self._drag.cancel()
         if self._timer:
@@ -122,7 +122,7 @@ class MIEN_OT_touch_up(Step):
 
     def _wait(self, context: Context, event: Event) -> None:
         """Until the take is learned a ring follows the mouse. Then the marker goes to it."""
-        from . import learning
+        from . import learning, overlay
 
         if event.type == "TIMER" and learning.is_at_hand(self._hit.owner):
             self._take_up(context)
@@ -152,22 +152,21 @@ class MIEN_OT_touch_up(Step):
 
     def _handle(self, event: Event) -> bool:
         """Whether the event changed the drag."""
-        pin = self._drag.pin
         if self._handle_pointer(event):
             return True
         if event.value != "PRESS":
             return False
         if event.type in _WHEEL:
-            self._drag.pin = replace(
-                pin, reach=min(max(pin.reach * _WHEEL[event.type], LEAST_REACH), MOST_REACH)
-            )
+            self._drag.scale_reach(_WHEEL[event.type])
         elif event.type == "M" and not event.is_repeat:
-            self._drag.pin = replace(pin, mirror=not pin.mirror)
+            self._drag.toggle_mirror()
         else:
             return False
         return True
 
     def _pull(self, context: Context) -> None:
+        from . import overlay
+
         drag, pointer = self._drag, self._pointer
         # The mouse says nothing of depth. Were it fixed, a smile would need a pout to keep the lip forward.
         free = pointer.axis is None and not drag.effector.marker

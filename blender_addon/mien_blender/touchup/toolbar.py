@@ -5,8 +5,22 @@ from typing import Any
 import bpy
 from bpy.types import Context, Event, UILayout
 
-from . import overlay
-from .pointer import mouse_of
+TOOL = "mien.touch_up"
+
+
+def tool_is_active(context: Context) -> bool:
+    tool = context.workspace.tools.from_space_view3d_mode(context.mode)
+    return tool is not None and tool.idname == TOOL
+
+
+def draw_overlay() -> None:
+    """The pins show while the tool is active, and during a drag however it was begun."""
+    context = bpy.context
+    dragging = any(each and each.bl_idname == "MIEN_OT_touch_up" for each in context.window.modal_operators)
+    if dragging or (context.space_data.overlay.show_overlays and tool_is_active(context)):
+        from . import overlay
+
+        overlay.draw(context)
 
 
 class MIEN_OT_touch_up_hover(bpy.types.Operator):
@@ -17,7 +31,8 @@ class MIEN_OT_touch_up_hover(bpy.types.Operator):
     bl_options = {"INTERNAL"}
 
     def invoke(self, context: Context, event: Event) -> set[Any]:
-        from . import learning, picking
+        from . import learning, overlay, picking
+        from .pointer import mouse_of
 
         still = context.region_data and not context.screen.is_animation_playing
         hit = picking.under(context, mouse_of(event)) if still else None
@@ -33,7 +48,7 @@ class MIEN_OT_touch_up_hover(bpy.types.Operator):
 class TouchUpTool(bpy.types.WorkSpaceTool):
     bl_space_type = "VIEW_3D"
     bl_context_mode = "OBJECT"
-    bl_idname = overlay.TOOL
+    bl_idname = TOOL
     bl_label = "Touch Up"
     bl_description = "Drag a marker or the character's face. The face and the frames around it follow"
     bl_icon = "ops.pose.relax"
@@ -47,11 +62,3 @@ class TouchUpTool(bpy.types.WorkSpaceTool):
     def draw_settings(context: Context, layout: UILayout, tool: Any) -> None:
         layout.prop(context.scene.mien_touch_tool, "reach")
         layout.prop(context.scene.mien_touch_tool, "mirror", icon="MOD_MIRROR")
-
-
-def register() -> None:
-    bpy.utils.register_tool(TouchUpTool, separator=True)
-
-
-def unregister() -> None:
-    bpy.utils.unregister_tool(TouchUpTool)

@@ -2,8 +2,10 @@
 
 import bpy
 from bpy.app.handlers import persistent
+from bpy.types import Object, Scene
 
 from .. import scene
+from ..registry import Registry
 from . import operators, panel, properties, tracker
 
 CLASSES = (
@@ -21,18 +23,12 @@ CLASSES = (
 
 
 @persistent
-def _play(current: bpy.types.Scene, *_: object) -> None:
+def _play(current: Scene, *_: object) -> None:
     if scene.kept.peek(current, "mien_reference").screen and not bpy.app.is_job_running("RENDER"):
         scene.reference.play(current, scene.kept.peek(current, "mien").take)
 
 
-def register() -> None:
-    bpy.app.handlers.frame_change_pre.append(_play)
-    bpy.types.Object.mien_video = bpy.props.PointerProperty(type=properties.MienVideo)
-    bpy.types.Scene.mien_reference = bpy.props.PointerProperty(type=properties.MienReference)
-
-
-def unregister() -> None:
-    bpy.app.handlers.frame_change_pre.remove(_play)
-    del bpy.types.Scene.mien_reference
-    del bpy.types.Object.mien_video
+def register(add: Registry) -> None:
+    add.group(Object, "mien_video", properties.MienVideo)
+    add.group(Scene, "mien_reference", properties.MienReference)
+    add.listener(_play, bpy.app.handlers.frame_change_pre)

@@ -3,24 +3,22 @@
 import re
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-import bpy
-from bpy.props import BoolProperty, IntProperty, StringProperty
-from bpy.types import Context, Event, Object
+from bpy.props import BoolProperty, IntProperty
+from bpy.types import Context, Object
 
 import mien
 from mien.errors import MienError
 
 from .. import scene
-from ..operators import LongStep, Step
+from ..steps import HIDDEN, FileStep, LongStep, Step
 from . import sources, tracker
 
 if TYPE_CHECKING:
     from ..scene.footage import TrackedFootage
 
-_HIDDEN = {"HIDDEN", "SKIP_SAVE"}
-_EARLIER_FACE = re.compile(r" \(face \d+\)(\.\d+)?$")
+_EARLIER_FACE = r" \(face \d+\)(\.\d+)?$"
 
 
 def _tracked(context: Context) -> Object:
@@ -51,7 +49,7 @@ class MIEN_OT_follow_face(LongStep):
 
     def finish(self, context: Context, result: "TrackedFootage") -> str:
         source = self._source.get()
-        name = f"{_EARLIER_FACE.sub('', source.name)} (face {self.face})"
+        name = f"{re.sub(_EARLIER_FACE, '', source.name)} (face {self.face})"
         holder = sources.add_other_face(context, result, name, source)
         return f"Made {holder.name}: click Retarget to use it"
 
@@ -78,29 +76,21 @@ class MIEN_OT_mirror_take(Step):
         return "Exchanged left and right: click Retarget to use it"
 
 
-class MIEN_OT_attach_video(Step):
+class MIEN_OT_attach_video(FileStep):
     """Choose a video of this take, to play beside the character. It is not tracked"""
 
     bl_idname = "mien.attach_video"
     bl_label = "Add Reference Video"
 
-    filepath: StringProperty(subtype="FILE_PATH", options=_HIDDEN)
-    filter_movie: BoolProperty(default=True, options=_HIDDEN)
-    filter_folder: BoolProperty(default=True, options=_HIDDEN)
+    filter_movie: BoolProperty(default=True, options=HIDDEN)
+    filter_folder: BoolProperty(default=True, options=HIDDEN)
 
     @classmethod
     def require(cls, context: Context) -> None:
         scene.takes.active(context)
 
-    def invoke(self, context: Context, event: Event) -> set[Any]:
-        context.window_manager.fileselect_add(self)
-        return {"RUNNING_MODAL"}
-
     def run(self, context: Context) -> str:
-        holder, footage = (
-            scene.takes.active(context),
-            scene.footage.examine(Path(bpy.path.abspath(self.filepath))),
-        )
+        holder, footage = scene.takes.active(context), scene.footage.examine(Path(self.path))
         self.warn(scene.reference.attach(context, holder, footage))
         scene.reference.show(context, holder, place=True)
         return f"{footage.path.name} plays with {holder.name}"

@@ -5,7 +5,6 @@ from pathlib import Path
 import bpy
 from bpy.types import Context, Object, UILayout
 
-from mien import moments
 from mien.errors import MienError
 
 from .. import scene, ui
@@ -33,6 +32,8 @@ class MIEN_PT_video(ui.Panel):
 
 
 def _draw_video(context: Context, layout: UILayout, holder: Object) -> None:
+    from mien import moments
+
     video = scene.kept.peek(holder, "mien_video")
     if not video.image:
         layout.operator("mien.attach_video", icon="FILE_MOVIE")

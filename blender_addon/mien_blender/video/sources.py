@@ -1,9 +1,8 @@
 """What Import Take tracks: a file, a movie strip or a movie clip; and the take that comes of it."""
 
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import bpy
 from bpy.types import Context, Object
@@ -18,8 +17,7 @@ if TYPE_CHECKING:
     from ..scene.footage import StripCut, TrackedFootage
 
 
-@dataclass(frozen=True)
-class Movie:
+class Movie(NamedTuple):
     """A file to track. `rate` is for a sequence of pictures, which has none."""
 
     path: Path

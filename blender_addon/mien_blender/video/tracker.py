@@ -1,6 +1,5 @@
 """The tracker's file, which is Google's: where it is kept, and the two ways to get it."""
 
-import json
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,11 +11,10 @@ from bpy.types import Context, Event
 from mien.errors import MienError, about
 
 from .. import scene
-from ..operators import LongStep, Step
+from ..steps import HIDDEN, FileStep, LongStep
 
 FILE_NAME = "face_landmarker.task"
 
-_HIDDEN = {"HIDDEN", "SKIP_SAVE"}
 _OFFLINE = "Online access is off. Allow it in Preferences, System, Network; or choose a copy"
 
 
@@ -36,6 +34,13 @@ def find(given: str = "") -> Path:
     return Path(bpy.path.abspath(given)) if given else kept_at()
 
 
+def ask(waiting: dict[str, Any]) -> None:
+    """Offer to get the tracker. `waiting` has the arguments of the import that then goes on."""
+    import json
+
+    bpy.ops.mien.ask_tracker("INVOKE_DEFAULT", waiting=json.dumps(waiting))
+
+
 def _keep(data: bytes) -> str:
     from mien.storage import replacing
 
@@ -48,6 +53,8 @@ def _keep(data: bytes) -> str:
 
 def _resume(waiting: str) -> None:
     """Go on with the import that asked for the tracker."""
+    import json
+
     if waiting and bpy.ops.mien.import_take.poll():
         bpy.ops.mien.import_take("INVOKE_DEFAULT", True, **json.loads(waiting))
 
@@ -59,7 +66,7 @@ class MIEN_OT_download_tracker(LongStep):
     bl_label = "Download Tracker"
     bl_options = {"INTERNAL"}
 
-    waiting: StringProperty(options=_HIDDEN)
+    waiting: StringProperty(options=HIDDEN)
 
     @classmethod
     def require(cls, context: Context) -> None:
@@ -81,27 +88,21 @@ class MIEN_OT_download_tracker(LongStep):
         return outcome
 
 
-class MIEN_OT_choose_tracker(Step):
+class MIEN_OT_choose_tracker(FileStep):
     """Use a copy of MediaPipe's face_landmarker.task that you have. Mien keeps its own copy of it"""
 
     bl_idname = "mien.choose_tracker"
     bl_label = "Choose a Copy"
     bl_options = set()
 
-    filepath: StringProperty(subtype="FILE_PATH", options=_HIDDEN)
-    filter_glob: StringProperty(default="*.task", options=_HIDDEN)
-    waiting: StringProperty(options=_HIDDEN)
-
-    def invoke(self, context: Context, event: Event) -> set[Any]:
-        context.window_manager.fileselect_add(self)
-        return {"RUNNING_MODAL"}
+    filter_glob: StringProperty(default="*.task", options=HIDDEN)
+    waiting: StringProperty(options=HIDDEN)
 
     def run(self, context: Context) -> str:
         from mien.video.landmarker import read_tracker, tracker_bytes
 
-        path = bpy.path.abspath(self.filepath)
-        data = tracker_bytes(path)
-        with about(path):
+        data = tracker_bytes(self.path)
+        with about(self.path):
             read_tracker(data)
         report = _keep(data)
         _resume(self.waiting)
@@ -115,7 +116,7 @@ class MIEN_OT_ask_tracker(bpy.types.Operator):
     bl_label = "A Video Needs the Face Tracker"
     bl_options = {"INTERNAL"}
 
-    waiting: StringProperty(options=_HIDDEN)
+    waiting: StringProperty(options=HIDDEN)
     way: EnumProperty(
         items=(
             ("DOWNLOAD", "Download from Google", MIEN_OT_download_tracker.__doc__),

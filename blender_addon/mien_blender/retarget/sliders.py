@@ -10,11 +10,12 @@ import mien
 from mien.errors import MienError
 
 from .. import scene
+from ..mapping import gains
 from ..model.current import styles_over
-from ..operators import sentence
-from ..retarget import request
+from ..steps import sentence
 from ..touchup import carrying
-from ..touchup.effectors import touch_of
+from ..touchup.owners import touch_of
+from . import request
 
 if TYPE_CHECKING:
     from mien.retarget.draft import Draft
@@ -73,7 +74,7 @@ def _adjusted(context: Context, head: Object, face: "Face", action: Action, draf
         context, result.start + draft.first, draft.frames, scene.timeline.rate(context.scene)
     )
     styled = draft.styled(amounts) if set(draft.styles) == set(amounts) else draft
-    return styled.adjusted(face.rig, _as_made(action, mien.Settings(adjustments=request.adjustments(head))))
+    return styled.adjusted(face.rig, _as_made(action, mien.Settings(adjustments=gains.adjustments(head))))
 
 
 def _solved(context: Context, head: Object, face: "Face", action: Action, draft: "Draft") -> "Draft":

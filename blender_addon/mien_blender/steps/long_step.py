@@ -1,99 +1,24 @@
-"""What Mien's operators have in common: a reason when disabled, a report for a refusal, and jobs."""
+"""An operator whose work leaves Blender usable, shows its progress and stops on Esc."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import bpy
 from bpy.types import Context, Event
 
-from mien import moments
 from mien.errors import MienError
 
-from . import scene
+from .. import scene
+from .step import Step
+from .window import NAVIGATION, asks_to_stop, redraw
 
-# Of the properties that Mien keeps in a .blend. Every step stamps the scene with it.
-FORMAT_VERSION = 2
 _POLL_SECONDS = 0.1
 _PROBE_SECONDS = 0.3  # between redraws
 _DOUBLE_CLICK_SECONDS = 0.5
-_NAVIGATION = frozenset({"MIDDLEMOUSE", "WHEELUPMOUSE", "WHEELDOWNMOUSE", "TRACKPADPAN", "TRACKPADZOOM"})
+
 # The rig that is being probed, if one is, under the label of the operator that waits for it.
 probes: dict[str, "scene.probing.Probe"] = {}
-
-
-def sentence(text: object) -> str:
-    """The core's messages start in lower case, to follow a file's name."""
-    words = str(text)
-    named = ": " in words and "." in words.partition(": ")[0]
-    return words if named else words[:1].upper() + words[1:]
-
-
-def worded(context: Context, text: object) -> str:
-    """A message as the artist reads it: a sentence, with the active take's moments as the scene's frames."""
-    words = sentence(text)
-    if not moments.names_a_moment(words):
-        return words
-    try:
-        start = scene.takes.active(context).mien_take.start
-    except MienError:
-        return words
-    return moments.in_frames(words, start, scene.timeline.rate(context.scene))
-
-
-class Step(bpy.types.Operator):
-    """One undo step. `run` reads the scene, calls the core, and only then writes; it returns the report."""
-
-    bl_options = {"UNDO"}
-
-    @classmethod
-    def require(cls, context: Context) -> None:
-        """Raise MienError, with what the artist should do, if this cannot run now. Runs at every redraw."""
-
-    def run(self, context: Context) -> str | None:
-        raise NotImplementedError
-
-    @classmethod
-    def poll(cls, context: Context) -> bool:
-        try:
-            if scene.kept.peek(context.scene, "mien").format_version > FORMAT_VERSION:
-                raise MienError("this scene was saved by a newer Mien; update the extension")
-            cls.require(context)
-        except MienError as reason:
-            cls.poll_message_set(sentence(reason))
-            return False
-        return True
-
-    def execute(self, context: Context) -> set[Any]:
-        scene.held_pose.put_back()  # every step works on the artist's pose, never on a live face
-        return self.attempt(context, lambda: self.run(context))
-
-    def attempt(self, context: Context, write: Callable[[], str | None]) -> set[Any]:
-        """Change the scene wholly or not at all, and report what `write` returns or why it refused."""
-        try:
-            with scene.rollback.on_failure(context):
-                return self.succeed(write())
-        except MienError as error:
-            return self.refuse(error)
-
-    @property
-    def in_window(self) -> bool:
-        """Whether an artist clicked, rather than a script called."""
-        return self.options.is_invoke and not bpy.app.background
-
-    def succeed(self, message: str | None) -> set[Any]:
-        bpy.context.scene.mien.format_version = FORMAT_VERSION
-        if message:
-            self.report({"INFO"}, worded(bpy.context, message))
-        return {"FINISHED"}
-
-    def refuse(self, error: MienError) -> set[Any]:
-        self.report({"ERROR"}, worded(bpy.context, error))
-        return {"CANCELLED"}
-
-    def warn(self, warnings: Iterable[str]) -> None:
-        for warning in warnings:
-            self.report({"WARNING"}, worded(bpy.context, warning))
 
 
 class LongStep(Step):
@@ -131,7 +56,7 @@ class LongStep(Step):
 
     def execute(self, context: Context) -> set[Any]:
         scene.held_pose.put_back()
-        self._home = _Home(context)
+        self._began_in = _StartingScene(context)
         try:
             if not self.in_window:
                 work = self.prepare(context)
@@ -148,7 +73,7 @@ class LongStep(Step):
         """Start the job, or the probing of a rig that has to come first. False if it is done already."""
         self._job = self._probe = self._result = None
         try:
-            with self._home.entered(context), scene.probing.deferred():
+            with self._began_in.entered(context), scene.probing.deferred():
                 work = self.prepare(context)
         except scene.probing.NotProbed as first:
             self._probe = probes[self.bl_label] = scene.probing.Probe(first.examination)
@@ -160,13 +85,13 @@ class LongStep(Step):
         return True
 
     def _end(self, context: Context, result: Any) -> set[Any]:
-        with self._home.entered(context):
+        with self._began_in.entered(context):
             return self.attempt(context, lambda: self.finish(context, result))
 
     def _while_probing(self, context: Context, event: Event) -> set[Any]:
         """The rig is out of its pose meanwhile, so the view may be moved, but nothing edited or saved."""
         if event.type != "TIMER":
-            return {"PASS_THROUGH"} if event.type in _NAVIGATION else {"RUNNING_MODAL"}
+            return {"PASS_THROUGH"} if event.type in NAVIGATION else {"RUNNING_MODAL"}
         going_on = False
         try:
             if not self._probe.advance(_PROBE_SECONDS):
@@ -216,7 +141,7 @@ class LongStep(Step):
         redraw(context)
 
 
-class _Home:
+class _StartingScene:
     """The scene and view layer in which a job began. The artist may have gone to others by its end."""
 
     def __init__(self, context: Context) -> None:
@@ -229,45 +154,6 @@ class _Home:
             scene=home, view_layer=home.view_layers.get(self._layer, home.view_layers[0])
         ):
             yield
-
-
-class Eyedropper(Step):
-    """A step that waits for a click in the viewport. Esc cancels, and the view can still be moved."""
-
-    PASSED_ON = _NAVIGATION
-
-    def begin(self, context: Context) -> str:
-        """Show what can be clicked, and return the hint for the status bar."""
-        raise NotImplementedError
-
-    def under_mouse(self, context: Context, event: Event) -> Any | None:
-        raise NotImplementedError
-
-    def picked(self, context: Context, found: Any) -> set[Any]:
-        raise NotImplementedError
-
-    def invoke(self, context: Context, event: Event) -> set[Any]:
-        context.workspace.status_text_set(f"{self.begin(context)}.  Esc to cancel")
-        context.window.cursor_modal_set("EYEDROPPER")
-        context.window_manager.modal_handler_add(self)
-        redraw(context)
-        return {"RUNNING_MODAL"}
-
-    def modal(self, context: Context, event: Event) -> set[Any]:
-        if event.type in {"ESC", "RIGHTMOUSE"}:
-            self.cancel(context)
-            return {"CANCELLED"}
-        if (event.type, event.value) == ("LEFTMOUSE", "PRESS"):
-            found = self.under_mouse(context, event)
-            if found is not None:
-                self.cancel(context)
-                return self.picked(context, found)
-        return {"PASS_THROUGH"} if event.type in self.PASSED_ON else {"RUNNING_MODAL"}
-
-    def cancel(self, context: Context) -> None:
-        context.window.cursor_modal_restore()
-        context.workspace.status_text_set(None)
-        redraw(context)
 
 
 class MIEN_OT_stop_job(bpy.types.Operator):
@@ -284,20 +170,7 @@ class MIEN_OT_stop_job(bpy.types.Operator):
         return {"FINISHED"}
 
 
-def asks_to_stop(context: Context, event: Event) -> bool:
-    """Whether this is an Esc that is meant for Mien. While the timeline plays, Esc stops only that."""
-    pressed = (event.type, event.value) == ("ESC", "PRESS") and not event.is_repeat
-    return pressed and not context.screen.is_animation_playing
-
-
 def _show_progress(context: Context, title: str, progress: tuple[float, str]) -> None:
     share, step = progress
     context.workspace.status_text_set(f"{title}: {step}, {share:.0%}.  Esc to stop")
     redraw(context)
-
-
-def redraw(context: Context) -> None:
-    for window in context.window_manager.windows:
-        for area in window.screen.areas:
-            if area.type == "VIEW_3D":
-                area.tag_redraw()

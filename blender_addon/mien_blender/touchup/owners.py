@@ -1,0 +1,49 @@
+"""What has pins: a take of markers, or a character's head. Quick enough to run at every redraw."""
+
+from bpy.types import Context, Object
+
+from mien.errors import MienError
+
+from .. import scene
+from ..scene.kept import is_take, peek
+from .properties import MienTouch
+
+
+def find_owner(context: Context, markers: bool) -> Object:
+    """The active take, or the selected character's head."""
+    if not markers:
+        return scene.characters.ready(context)
+    holder = scene.takes.active(context, "markers")
+    if holder.library:
+        raise MienError(f"{holder.name} is linked; make it local first")
+    return holder
+
+
+def shown_owner(context: Context) -> Object:
+    """The one whose pins the panel lists."""
+    return find_owner(context, peek(context.scene, "mien_touch_tool").subject == "MARKERS")
+
+
+def touch_of(owner: Object) -> MienTouch | None:
+    """The touch-up of a take, or of the action that a head plays, if it has one."""
+    players = scene.characters.players(owner) if not is_take(owner) else []
+    results = [each.animation_data and each.animation_data.action for each in players] if players else [owner]
+    for result in results:
+        if result and not peek(result, "mien_touch").version:
+            result = peek(result, "mien_touch").action  # a drag's preview stands in for this
+        if result and peek(result, "mien_touch").samples:
+            return result.mien_touch
+    return None
+
+
+def pinned(context: Context) -> list[tuple[Object, MienTouch]]:
+    """The touch-ups that are in view: the selected character's and the active take's."""
+    found = []
+    for markers in (False, True):
+        try:
+            owner = find_owner(context, markers)
+        except MienError:
+            continue
+        if (touch := touch_of(owner)) and owner.visible_get():
+            found.append((owner, touch))
+    return found
