@@ -115,7 +115,7 @@ def test_slider_ranges_are_respected(human, tmp_path):
     import_weights(tmp_path, jawOpen=2 * WAVE - 1)
     bpy.ops.mien.retarget()
     curve = scene.actions.shape_curves(bpy.context, human, action_of(human))["jawOpen"]
-    np.testing.assert_allclose(scene.actions.keys_of(curve)[:, 1], np.minimum(2 * WAVE - 1, 0.6), atol=1e-4)
+    np.testing.assert_allclose(scene.fcurves.keys_of(curve)[:, 1], np.minimum(2 * WAVE - 1, 0.6), atol=1e-4)
 
 
 def test_shapes_match_across_spellings_and_deformers(human, tmp_path):

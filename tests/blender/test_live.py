@@ -146,7 +146,7 @@ def test_listening_leaves_pose_and_animation_as_they_were_through_saving_and_und
     assert np.array_equal(pose(human), own) and contents() == before and is_free(phone.port)
     bpy.ops.ed.undo_push()
     bpy.ops.ed.undo()
-    assert np.array_equal(pose(head.get()), own) and not scene.held_pose.is_held(bpy.context.scene)
+    assert np.array_equal(pose(head.get()), own) and not scene.stashed_pose.is_stashed(bpy.context.scene)
 
     listen(phone)
     hold(phone, {JAW_OPEN: 0.75})

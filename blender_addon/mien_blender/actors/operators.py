@@ -63,7 +63,7 @@ class MIEN_OT_set_actor(Step):
         return _AGAIN
 
 
-class _Finding(LongStep):
+class _FindingActor(LongStep):
     def find(self, context: Context, holders: list[Object]) -> "scene.jobs.Work":
         from ..mapping import binding
 
@@ -74,7 +74,7 @@ class _Finding(LongStep):
         return partial(mien.find_actor, takes, anchors=anchors)
 
 
-class MIEN_OT_new_actor(_Finding):
+class MIEN_OT_new_actor(_FindingActor):
     """Give the active take an actor of its own, found from it alone"""
 
     bl_idname = "mien.new_actor"
@@ -93,7 +93,7 @@ class MIEN_OT_new_actor(_Finding):
         return f"Found {block.mien_actor.title}. {finding.describe(context, block, [holder])} {_AGAIN}"
 
 
-class MIEN_OT_refit_actor(_Finding):
+class MIEN_OT_refit_actor(_FindingActor):
     """Find the actor's rest and range again, from all of their takes"""
 
     bl_idname = "mien.refit_actor"

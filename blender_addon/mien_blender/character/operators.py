@@ -88,11 +88,11 @@ class MIEN_OT_add_head_turn(Step):
 
     def run(self, context: Context) -> str:
         head, choices = scene.characters.ready(context), context.scene.mien_retarget
-        joint, tolerance = scene.skeleton.joints(head)["head"], choices.tolerance * choices.reduce_keys
+        joint, tolerance = scene.skeleton.joints(head)["head"], choices.key_tolerance
         scene.rotations.add_withheld(head, withholding(head), tolerance)
         head.mien_character.add_turn = True
         context.scene.mien.outcome = made = f"Added the take's turn to your animation of {joint.name}."
-        context.scene.frame_set(context.scene.frame_current)
+        scene.timeline.refresh(context.scene)
         return made
 
 

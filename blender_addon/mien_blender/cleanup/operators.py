@@ -114,7 +114,8 @@ class MIEN_OT_fill_gaps(CleaningStep):
         from mien.cleanup.fill import fill_and_list, fill_gaps
         from mien.prepare.lost_frames import lost_frames
 
-        if not lost_frames(take).any() if isinstance(take, mien.WeightTake) else take.visible.all():
+        gaps = lost_frames(take) if isinstance(take, mien.WeightTake) else ~take.visible
+        if not gaps.any():
             raise MienError(f"{holder.name} has no gaps")
         if isinstance(take, mien.WeightTake):
             return partial(fill_gaps, take)

@@ -5,10 +5,10 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-import bpy
-
 from mien.endings import JOURNAL_ENDING
 from mien.errors import about
+
+from .. import scene
 
 _IN_USE_SECONDS = 3  # a running recording, perhaps another Blender's, writes to its journal every second
 
@@ -18,10 +18,7 @@ _listed: tuple[float, list[Path]] = (0.0, [])
 
 
 def folder() -> Path:
-    package = __package__.rpartition(".")[0]
-    if package.startswith("bl_ext."):
-        return Path(bpy.utils.extension_path_user(package, path="recordings"))
-    return Path(bpy.utils.user_resource("DATAFILES", path="mien/recordings"))
+    return scene.user_files.folder() / "recordings"
 
 
 def new() -> Path:

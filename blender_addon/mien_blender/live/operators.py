@@ -65,7 +65,7 @@ class MIEN_OT_stop_listening(bpy.types.Operator):
             if session.current and session.current.journal:
                 bpy.ops.mien.stop_recording("EXEC_DEFAULT", True)
         except RuntimeError as refusal:
-            self.report({"WARNING"}, str(refusal).removeprefix("Error: ").strip())
+            self.report({"WARNING"}, scene.documents.reason(refusal))
         finally:
             session.stop()
         redraw(context)

@@ -98,7 +98,7 @@ class Subject:
         character = scene.kept.peek(head, "mien_character")
         posing = [getattr(character, name) for name in _JOINT_SETTINGS], request.turning_parts(context)
         if repr(posing) != self._posing:
-            scene.held_pose.put_back()
+            scene.stashed_pose.put_back()
             self._posing, self._poser = repr(posing), None
             self._pivots = scene.rotations.eye_pivots(context, head, self._face.to_local)
         if time.monotonic() - self._checked > _SELDOM:

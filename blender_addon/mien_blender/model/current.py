@@ -67,6 +67,6 @@ def styles_over(context: Context, start_frame: float, count: int, rate: float) -
 
     frames = start_frame + np.arange(count) * scene.timeline.rate(context.scene) / rate
     return {
-        style.name: scene.controls.slider_values(context.scene, style, "amount", frames)
+        style.name: scene.animated_settings.values(context.scene, style, "amount", frames)
         for style in context.scene.mien_model.sliders
     }

@@ -20,7 +20,7 @@ def _animation(head: Object) -> tuple[Action, Object | None]:
     undiscovered = (
         keys and not scene.actions.playing(keys) and not scene.kept.peek(head, "mien_controls").poses
     )
-    if undiscovered and (control := scene.controls.animated_driver(head)):
+    if undiscovered and (control := scene.driving_objects.animated_driver(head)):
         return control.animation_data.action, control
     return scene.actions.current(head), None
 

@@ -51,9 +51,13 @@ class MienExample(PropertyGroup):
     )
 
     @property
+    def goal(self) -> Action | Object | None:
+        """The action or the take that its take should become."""
+        return self.action if self.target == "ACTION" else self.target_take
+
+    @property
     def title(self) -> str:
-        target = self.action if self.target == "ACTION" else self.target_take
-        return " with ".join(each.name for each in (self.take, target) if each) or "an example"
+        return " with ".join(each.name for each in (self.take, self.goal) if each) or "an example"
 
     @property
     def label(self) -> str:
@@ -61,15 +65,20 @@ class MienExample(PropertyGroup):
 
         def parts(example: MienExample) -> list[str]:
             take = example.take.name if example.take else "No take"
-            target = example.action if example.target == "ACTION" else example.target_take
-            span = [f"{example.first}-{example.last}"] * (example.target == "ACTION")
-            return [*filter(None, [example.style.strip()]), take, *span, target.name if target else "?"]
+            span = [f"{example.first}-{example.last}"] if example.target == "ACTION" else []
+            return [
+                *filter(None, [example.style.strip()]),
+                take,
+                *span,
+                example.goal.name if example.goal else "?",
+            ]
 
         own, others = parts(self), [parts(each) for each in self.id_data.mien_model.examples if each != self]
         telling = own[:1]
         for index, part in enumerate(own):
             alike = [other for other in others if other[index : index + 1] == [part]]
-            telling += [part] * (index > 0 and len(alike) < len(others))
+            if index > 0 and len(alike) < len(others):
+                telling.append(part)
             others = alike
         return ", ".join(telling)
 

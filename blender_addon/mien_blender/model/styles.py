@@ -21,14 +21,13 @@ class _Styling(LongStep):
     def write(self, context: Context, weights: "mien.WeightTake", name: str, plain: Action | None) -> str:
         head, choices = self._head.get(), context.scene.mien_retarget
         scene.characters.check_ready(head)
-        tolerance = choices.tolerance if choices.reduce_keys else 0.0
         action, warnings = scene.keyframes.write(
-            context, head, weights, name, self._start, tolerance=tolerance
+            context, head, weights, name, self._start, tolerance=choices.key_tolerance
         )
         scene.corrections.record(context, head, action, styled_from=plain)
         if plain is not None and (holder := scene.results.take_of(plain, head)):
             scene.results.link(context, action, head, holder, scene.results.start_of(plain, holder))
-        context.scene.frame_set(context.scene.frame_current)
+        scene.timeline.refresh(context.scene)
         self.warn(warnings)
         return " ".join([f"Made the action {action.name}.", *weights.notes])
 

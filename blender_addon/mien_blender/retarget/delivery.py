@@ -11,7 +11,7 @@ import mien
 from .. import scene
 from ..mapping import binding
 from ..shape_map.current import remember_map
-from .earlier import Earlier
+from .previous import PreviousResult
 from .request import turning_parts
 
 if TYPE_CHECKING:
@@ -46,8 +46,8 @@ def deliver(
     choices, performance = context.scene.mien_retarget, made.performance
     weights, first = performance.take, start + made.draft.first
     assert isinstance(weights, mien.WeightTake)
-    tolerance = choices.tolerance if choices.reduce_keys else 0.0
-    earlier = Earlier.of(context, holder, head, face)
+    tolerance = choices.key_tolerance
+    previous = PreviousResult.of(context, holder, head, face)
     name, partly = f"{head.name} {holder.name}", choices.region != "ALL"
     action, warnings = scene.keyframes.write(
         context, head, weights, name, first, tolerance=tolerance, keep_others=partly
@@ -66,7 +66,7 @@ def deliver(
     )
     _link(context, action, holder, head, order, start, tolerance)
     scene.results.keep_draft(action, made.draft)
-    notes, lost = earlier.carry(context, head, face, start) if earlier else ([], [])
+    notes, lost = previous.carry(context, head, face, start) if previous else ([], [])
     warnings += _place_take(context, holder, start)
 
     binding.remember(head, face, scene.takes.read(holder), performance.binding)

@@ -61,7 +61,7 @@ class _Retargeting(LongStep):
         warnings = list(dict.fromkeys(self._request.warnings + warnings))
         context.scene.mien.outcome = "\n".join([*warnings, made])
         context.scene.mien.notes = "\n".join(notes)
-        context.scene.frame_set(context.scene.frame_current)
+        scene.timeline.refresh(context.scene)
         self.warn(warnings)
         return " ".join([made, *notes])
 

@@ -27,3 +27,8 @@ class MienRetarget(bpy.types.PropertyGroup):
         step=0.5,
         precision=3,
     )
+
+    @property
+    def key_tolerance(self) -> float:
+        """0 for a key on every frame."""
+        return self.tolerance if self.reduce_keys else 0.0

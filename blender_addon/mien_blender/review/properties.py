@@ -8,7 +8,7 @@ from bpy.types import Context, PropertyGroup
 from .. import scene
 
 
-class Kind(NamedTuple):
+class FindingKind(NamedTuple):
     label: str
     description: str
     colour: tuple[float, float, float]
@@ -16,17 +16,17 @@ class Kind(NamedTuple):
 
 
 KINDS = {
-    "poor": Kind(
+    "poor": FindingKind(
         "Poor Frames", "Where the face follows the markers badly", (0.95, 0.2, 0.15), "COLLECTION_COLOR_01"
     ),
-    "gaps": Kind(
+    "gaps": FindingKind(
         "Gaps", "Where a marker, or the whole face, was not seen", (0.6, 0.35, 0.95), "COLLECTION_COLOR_06"
     ),
-    "fills": Kind("Fills", "Where Fill Gaps made samples up", (1.0, 0.55, 0.1), "COLLECTION_COLOR_02"),
-    "limits": Kind(
+    "fills": FindingKind("Fills", "Where Fill Gaps made samples up", (1.0, 0.55, 0.1), "COLLECTION_COLOR_02"),
+    "limits": FindingKind(
         "At a Limit", "Where a slider can go no further", (0.95, 0.85, 0.2), "COLLECTION_COLOR_03"
     ),
-    "pins": Kind("Pins", "Where you have pinned a point", (0.25, 0.6, 1.0), "COLLECTION_COLOR_05"),
+    "pins": FindingKind("Pins", "Where you have pinned a point", (0.25, 0.6, 1.0), "COLLECTION_COLOR_05"),
 }
 
 

@@ -10,14 +10,15 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from . import actions as actions
     from . import actors as actors
+    from . import animated_settings as animated_settings
     from . import characters as characters
-    from . import controls as controls
     from . import corrections as corrections
     from . import documents as documents
+    from . import driving_objects as driving_objects
     from . import examples as examples
     from . import faces as faces
+    from . import fcurves as fcurves
     from . import footage as footage
-    from . import held_pose as held_pose
     from . import jobs as jobs
     from . import kept as kept
     from . import keyframes as keyframes
@@ -38,9 +39,11 @@ if TYPE_CHECKING:
     from . import skeleton as skeleton
     from . import skinning as skinning
     from . import sound as sound
+    from . import stashed_pose as stashed_pose
     from . import stored as stored
     from . import takes as takes
     from . import timeline as timeline
+    from . import user_files as user_files
     from . import versions as versions
     from . import viewing as viewing
 else:

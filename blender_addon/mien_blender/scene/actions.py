@@ -10,7 +10,7 @@ from mien.arrays import Array
 from mien.errors import MienError
 from mien.take import WeightTake
 
-from . import characters, ensemble, probing, timeline, versions
+from . import characters, ensemble, fcurves, probing, timeline, versions
 from .channels import FaceChannels
 from .ensemble import playing as playing
 from .shape_keys import blocks_by_channel
@@ -52,7 +52,7 @@ def shape_curves(context: Context, head: Object, action: Action) -> dict[str, FC
 
 
 def curves_of(face: FaceChannels, action: Action) -> dict[str, FCurve]:
-    parts = {owner: ensemble.part(action, owner, face) for owner in face.owners}
+    parts = ensemble.parts(action, face)
     found: dict[str, FCurve] = {}
     for name, copies in face.channels.items():
         for channel in copies:
@@ -63,15 +63,8 @@ def curves_of(face: FaceChannels, action: Action) -> dict[str, FCurve]:
 
 def keyed_frames(context: Context, head: Object, action: Action) -> Array:
     """Every scene frame at which one of the character's shapes has a key, in order."""
-    times = [keys_of(curve)[:, 0] for curve in shape_curves(context, head, action).values()]
+    times = [fcurves.keys_of(curve)[:, 0] for curve in shape_curves(context, head, action).values()]
     return np.unique(np.concatenate(times)) if times else np.zeros(0)
-
-
-def keys_of(curve: FCurve) -> Array:
-    """(keys, 2): each key's frame and value."""
-    keys = np.empty((len(curve.keyframe_points), 2), np.float32)
-    curve.keyframe_points.foreach_get("co", keys.ravel())
-    return keys
 
 
 def read(
@@ -117,11 +110,8 @@ def _driven_values(context: Context, head: Object, action: Action, frames: Array
     if not names:
         return {}
     whole = np.arange(np.floor(frames.min()), np.ceil(frames.max()) + 1)
-    rows = []
     with _playing_for_now(context, keys, action):
-        for frame in whole:
-            timeline.evaluate(context.scene, frame)
-            rows.append([keys.key_blocks[name].value for name in names])
+        rows = timeline.read_each(context.scene, whole, lambda: [keys.key_blocks[n].value for n in names])
     return {
         name: np.interp(frames, whole, column) for name, column in zip(names, np.transpose(rows), strict=True)
     }
@@ -129,7 +119,7 @@ def _driven_values(context: Context, head: Object, action: Action, frames: Array
 
 @contextmanager
 def _playing_for_now(context: Context, keys: Key, action: Action) -> Iterator[None]:
-    before, frame = playing(keys), context.scene.frame_current
+    before = playing(keys)
     values = [block.value for block in keys.key_blocks]
     # Where bones drive the shapes, the action is the armature's, and the shape keys have no use for it.
     borrowed = action != before and any(
@@ -145,4 +135,4 @@ def _playing_for_now(context: Context, keys: Key, action: Action) -> Iterator[No
         elif borrowed and before is not None:
             versions.assign(keys.animation_data, before, keys)
         keys.key_blocks.foreach_set("value", values)
-        context.scene.frame_set(frame)
+        timeline.refresh(context.scene)

@@ -132,3 +132,11 @@ def split_path(path: str) -> tuple[str, str]:
     """The path of what holds a property, and the property: a name, or a custom one's in brackets."""
     found = _LAST_PART.fullmatch(path)
     return (found[1], found[2]) if found else ("", path)
+
+
+def resolved(owner: Any, path: str) -> Any:
+    """What is at a path from `owner`, which an empty path means itself; None if nothing is."""
+    try:
+        return owner.path_resolve(path) if path else owner
+    except ValueError:
+        return None

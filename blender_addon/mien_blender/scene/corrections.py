@@ -13,7 +13,7 @@ from bpy.types import Action, Context, FCurve, Object
 from mien.arrays import Array, Indices
 from mien.storage import check_version
 
-from . import actions
+from . import actions, fcurves
 
 _RECORD = "mien_record"
 _VERSION = 2
@@ -30,7 +30,7 @@ def record(context: Context, head: Object, action: Action, styled_from: Action |
 
 def signature(curve: FCurve, smooth: bool | None = None) -> Array:
     """(keys, 3): each key's frame and value; and a number for its tangents, if Mien wrote it `smooth`."""
-    keys, points = actions.keys_of(curve), curve.keyframe_points
+    keys, points = fcurves.keys_of(curve), curve.keyframe_points
     tangents = np.zeros(len(keys), np.float32)
     if len(keys) and (points[0].interpolation != "LINEAR" if smooth is None else smooth):
         handles = np.empty((2, *keys.shape), np.float32)
@@ -98,5 +98,5 @@ def unstyled(context: Context, head: Object, action: Action) -> Action:
 
 def _keys(context: Context, head: Object, action: Action) -> Indices:
     """Every key of the character's shapes, with its frame and value packed into one number."""
-    keys = [actions.keys_of(curve) for curve in actions.shape_curves(context, head, action).values()]
+    keys = [fcurves.keys_of(curve) for curve in actions.shape_curves(context, head, action).values()]
     return np.concatenate([np.zeros((0, 2), np.float32), *keys]).ravel().view(np.uint64)

@@ -1,7 +1,6 @@
 """The controls that might move a character's face. Only playing them tells which do."""
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,19 +10,17 @@ from mien.controls.dials import Dial
 from mien.controls.names import bone_part, is_for_fine_work, is_lid
 
 from . import drivers, face_bones
-from .addresses import ROTATION, Address, Channel, Owners, split_path
+from .addresses import ROTATION, Address, Channel, Owners, resolved, split_path
+from .control_limits import LIMIT_CONSTRAINTS, UNBOUNDED, is_locked, limits_of
 from .drivers import Source
 from .kept import peek
 
-_ANY = (-math.inf, math.inf)
-_UNLIMITED = 1000  # a property's range that is wider than this was never set
 _ENOUGH = 12  # main controls, beside which those for fine work are not needed
 _DEEPEST = 4  # mechanisms between a control and a shape key
-_LIMITS = {"location": "LIMIT_LOCATION", ROTATION: "LIMIT_ROTATION", "scale": "LIMIT_SCALE"}
 
 
 @dataclass(frozen=True)
-class Found:
+class FoundControls:
     """`dials` have the rig's own limits, not yet from rest. `offered` has each control, and if it is ticked.
 
     `working_keys` are the shape keys that drive a bone, or a key of another name. `refused` has what holds
@@ -42,7 +39,7 @@ class Found:
         return bool(self.offered or self.working_keys)
 
 
-def find(meshes: Sequence[Object]) -> Found:
+def find(meshes: Sequence[Object]) -> FoundControls:
     head = meshes[0]
     search = _Search(meshes)
     key_drivers = [curve for mesh in meshes for curve in drivers.live(mesh.data.shape_keys)]
@@ -65,7 +62,7 @@ def find(meshes: Sequence[Object]) -> Found:
     dials = tuple(dial for dial in search.dials.values() if offered[dial.control])
     unticked = [d for d in search.dials.values() if search.usual[d.control] and not offered[d.control]]
     refused = frozenset(d.key if d.slider else Address.of(d.key).holder for d in unticked)
-    return Found(dials, offered, tuple(dict.fromkeys(working)), refused)
+    return FoundControls(dials, offered, tuple(dict.fromkeys(working)), refused)
 
 
 class _Search:
@@ -94,18 +91,18 @@ class _Search:
             if self._parts.get(drivers.bone_in(curve.data_path), "aside") == "aside":
                 continue
             holder, _, attribute = curve.data_path.rpartition(".")
-            if attribute in ("location", "scale") or attribute.startswith("rotation_"):
+            moves = attribute in ("location", "scale") or attribute.startswith("rotation_")
+            plays = attribute in ("eval_time", "influence")
+            if moves or (plays and getattr(resolved(self._armature, holder), "type", "") == "ACTION"):
                 found.append(curve)
-            elif attribute in ("eval_time", "influence"):
-                found += [curve] * (getattr(_resolved(self._armature, holder), "type", "") == "ACTION")
         return found
 
     def follow(self, source: Source, depth: int = 0) -> None:
-        holder = _resolved(source.owner, source.holder)
+        holder = resolved(source.owner, source.holder)
         if holder is None or source in self._seen or depth > _DEEPEST:
             return
         self._seen.add(source)
-        moves = isinstance(holder, PoseBone) and source.attribute in _LIMITS
+        moves = isinstance(holder, PoseBone) and source.attribute in LIMIT_CONSTRAINTS
         if moves and not self._may_slide(holder):
             return
         hidden = moves and not face_bones.is_for_animators(holder) and len(holder.constraints)
@@ -141,19 +138,19 @@ class _Search:
         if bone in self._carriers:
             return bone.id_data == self._armature and self._parts.get(bone.name, "aside") != "aside"
         return bone_part(bone.name) != "body" or any(
-            each.type in _LIMITS.values() for each in bone.constraints
+            each.type in LIMIT_CONSTRAINTS.values() for each in bone.constraints
         )
 
     def _add(self, source: Source, holder: Any, slider: bool, usual: bool) -> None:
         owner = self._owners.name(source.owner)
-        if owner is None or source.owner.library or _locked(holder, source):
+        if owner is None or source.owner.library or is_locked(holder, source):
             return
         key = Address(owner, source.holder, source.attribute, source.index).key
-        limits = _limits(source, holder)
+        limits = limits_of(source, holder)
         if key in self.dials or limits is None or self._is_driven(source.owner, holder, source):
             return
         name = holder.name if source.holder and hasattr(holder, "name") else source.owner.name
-        if source.attribute in _LIMITS:
+        if source.attribute in LIMIT_CONSTRAINTS:
             control, label = name, f"{name} {source.attribute} {'XYZ'[source.index]}"
         else:
             label = Channel(source.owner, holder, source.attribute).custom or source.attribute
@@ -169,7 +166,7 @@ class _Search:
                 above, attribute = split_path(curve.data_path)
                 self._driven[owner].setdefault(above, set()).add((attribute, curve.array_index))
         driven, name = self._driven[owner].get(source.holder), self._owners.name(owner)
-        if not driven or name is None or _limits(source, holder) is None:
+        if not driven or name is None or limits_of(source, holder) is None:
             return False
         channels = Address(name, source.holder, source.attribute, source.index).channels(self._owners)
         return any((each.attribute, each.array_index) in driven for each in channels)
@@ -177,19 +174,12 @@ class _Search:
 
 def _is_made_for_it(source: Source) -> bool:
     """Bones drive each other all through a rig. A slider among them has limits, or is a property."""
-    holder = _resolved(source.owner, source.holder)
-    if holder is None or source.attribute not in _LIMITS:
+    holder = resolved(source.owner, source.holder)
+    if holder is None or source.attribute not in LIMIT_CONSTRAINTS:
         return holder is not None
     if isinstance(holder, PoseBone) and face_bones.is_mechanism(holder):
         return False
-    return _limits(source, holder) not in (None, _ANY)
-
-
-def _resolved(owner: Any, path: str) -> Any:
-    try:
-        return owner.path_resolve(path) if path else owner
-    except ValueError:
-        return None
+    return limits_of(source, holder) not in (None, UNBOUNDED)
 
 
 def _for_fine_work(bone: PoseBone) -> bool:
@@ -200,56 +190,3 @@ def _for_fine_work(bone: PoseBone) -> bool:
         and not is_lid(bone.name)
         and all(is_for_fine_work(each.name) for each in collections)
     )
-
-
-def _locked(holder: Any, source: Source) -> bool:
-    if source.attribute not in _LIMITS or not hasattr(holder, "lock_location"):
-        return False
-    attached = source.attribute == "location" and isinstance(holder, PoseBone) and holder.bone.use_connect
-    return attached or getattr(holder, f"lock_{source.attribute}")[source.index]
-
-
-def _limits(source: Source, holder: Any) -> tuple[float, float] | None:
-    """None for what is not a number, or cannot move."""
-    if source.attribute in _LIMITS:
-        if not hasattr(holder, "constraints") or source.index < 0:
-            return None
-        ranges = [source.travel or _ANY, *_constrained(holder, source.attribute, "xyz"[source.index])]
-    else:
-        value = _resolved(holder, source.attribute + f"[{source.index}]" * (source.index >= 0))
-        ranges = [_declared(holder, source.attribute, value)]
-    least, most = max(each[0] for each in ranges), min(each[1] for each in ranges)
-    return (least, most) if least < most else None
-
-
-def _constrained(holder: Any, attribute: str, axis: str) -> Iterator[tuple[float, float]]:
-    for each in holder.constraints:
-        if (
-            each.type == _LIMITS[attribute]
-            and each.owner_space == "LOCAL"
-            and not each.mute
-            and each.influence
-        ):
-            ends = (
-                [f"use_limit_{axis}"] * 2 if attribute == ROTATION else [f"use_min_{axis}", f"use_max_{axis}"]
-            )
-            yield (
-                getattr(each, f"min_{axis}") if getattr(each, ends[0]) else -math.inf,
-                getattr(each, f"max_{axis}") if getattr(each, ends[1]) else math.inf,
-            )
-
-
-def _declared(holder: Any, attribute: str, value: Any) -> tuple[float, float]:
-    """A property's soft range. A switch, or a whole number with few steps, has none."""
-    if isinstance(value, bool) or not isinstance(value, float | int):
-        return 0, 0
-    if name := Channel(holder.id_data, holder, attribute).custom:
-        shown = holder.id_properties_ui(name).as_dict()
-        least, most = shown["soft_min"], shown["soft_max"]
-    elif (declared := holder.bl_rna.properties.get(attribute)) and declared.is_runtime:
-        least, most = declared.soft_min, declared.soft_max
-    else:
-        return 0, 0
-    if isinstance(value, int) and most - least < 10:
-        return 0, 0
-    return least if least > -_UNLIMITED else -math.inf, most if most < _UNLIMITED else math.inf

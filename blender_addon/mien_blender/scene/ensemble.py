@@ -11,7 +11,7 @@ from bpy.types import ID, Action, FCurve, Key
 
 from mien.storage import check_version
 
-from . import splice, versions
+from . import overrides, splice, versions
 from .addresses import Channel
 
 if TYPE_CHECKING:
@@ -24,6 +24,15 @@ _VERSION = 1
 def playing(owner: ID) -> Action | None:
     data = owner.animation_data
     return data.action if data else None
+
+
+def assign(owner: ID, action: Action | None) -> None:
+    """Have `owner` play this action, or none."""
+    if action is not None:
+        overrides.open_up(owner)
+        versions.assign(owner.animation_data or owner.animation_data_create(), action, owner)
+    elif owner.animation_data:
+        owner.animation_data.action = None
 
 
 def is_marked(action: Action | None) -> bool:
@@ -43,17 +52,9 @@ def in_strips(channel: Channel) -> bool:
     return any(live_curve(strip.action, channel) for track in tracks for strip in track.strips)
 
 
-def part(action: Action, owner: ID, face: "FaceChannels") -> Action | None:
-    """What `owner` plays when the face plays `action`."""
-    now = playing(owner)
-    if isinstance(owner, Key) or now == action:
-        return action
-    live = action in map(playing, face.owners)
-    if live and _mark(action) in (None, _mark(now)):
-        return now
-    name = face.names.name(owner)
-    noted = next((each["action"] for each in action.get(_OTHERS, ()) if each["owner"] == name), None)
-    return noted or (None if live else action)
+def parts(action: Action, face: "FaceChannels") -> dict[ID, Action | None]:
+    """What each of its owners plays when the face plays `action`."""
+    return {owner: _part(action, owner, face) for owner in face.owners}
 
 
 def mark(face: "FaceChannels", actions: Sequence[Action], curves: dict[Action, list[FCurve]]) -> None:
@@ -85,6 +86,18 @@ def note_others(face: "FaceChannels") -> None:
     others = [(each, playing(each)) for each in face.owners[1:] if not isinstance(each, Key)]
     if others and all(now and _mark(first) in (None, _mark(now)) for _, now in others):
         first[_OTHERS] = [{"owner": face.names.name(owner), "action": now} for owner, now in others]
+
+
+def _part(action: Action, owner: ID, face: "FaceChannels") -> Action | None:
+    now = playing(owner)
+    if isinstance(owner, Key) or now == action:
+        return action
+    live = action in map(playing, face.owners)
+    if live and _mark(action) in (None, _mark(now)):
+        return now
+    name = face.names.name(owner)
+    noted = next((each["action"] for each in action.get(_OTHERS, ()) if each["owner"] == name), None)
+    return noted or (None if live else action)
 
 
 def _mark(action: Action | None) -> str | None:

@@ -12,7 +12,7 @@ from mien.arrays import Array, Indices
 from mien.errors import MienError, about
 from mien.take import AudioTake, WeightTake
 
-from . import actions, actors, characters, controls, corrections, results, rewriting, takes, timeline
+from . import actions, actors, characters, corrections, driving_objects, results, rewriting, takes, timeline
 from .kept import peek
 
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ def read(context: Context, item: "MienExample", align: bool) -> "mien.Example":
         else:
             frames = item.start + np.arange(max(round(source.duration * rate), 1)) * scene_rate / rate
             chosen = _chosen(context, item, frames, scene_rate / rate)
-        with controls.playing_for_now(context, item.control, item.action):
+        with driving_objects.playing_for_now(context, item.control, item.action):
             weights = actions.read(context, item.character, item.action, frames, rate)
         target, plain = _before_gains(weights, item.character), None
         face = actions.channels(context, item.character)
@@ -63,7 +63,7 @@ def read(context: Context, item: "MienExample", align: bool) -> "mien.Example":
 def keyed_frames(context: Context, item: "MienExample") -> Array:
     """The scene frames within the example's range that the artist keyed or changed."""
     if item.control:
-        frames = controls.keyed_frames(item.control, item.action)
+        frames = driving_objects.keyed_frames(item.control, item.action)
     else:
         frames = corrections.changed_frames(context, item.character, item.action)
     return frames[(item.first <= frames) & (frames <= item.last)]

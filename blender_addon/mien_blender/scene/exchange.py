@@ -16,9 +16,8 @@ _JSON_AT = 20  # in a binary glTF, after the file's header and the chunk's
 
 def vrm_as_glb(data: bytes) -> bytes:
     """A VRM file is a binary glTF, but may name its shapes where Blender does not look."""
-    with suppress(
-        ValueError, LookupError, TypeError, AttributeError, struct.error
-    ):  # Blender says what is wrong
+    # Where the file is damaged, Blender says what is wrong.
+    with suppress(ValueError, LookupError, TypeError, AttributeError, struct.error):
         end = _JSON_AT + struct.unpack_from("<I", data, 12)[0]
         document = json.loads(data[_JSON_AT:end])
         _name_shapes(document)

@@ -8,14 +8,14 @@ import numpy as np
 from bpy.types import FCurve, Object
 
 from . import drivers, face_bones, splice, versions
-from .discovery import Found
+from .discovery import FoundControls
 from .geometry import Geometry, triples
 from .puppet import DEFORMING
 
 _MOST_WEIGHED = 10_000  # vertices of each mesh whose weights count: Python reads them one at a time
 
 
-def of(meshes: Sequence[Object], geometry: Geometry, found: Found) -> str:
+def of(meshes: Sequence[Object], geometry: Geometry, found: FoundControls) -> str:
     total = zlib.crc32(geometry.neutral[: geometry.counts[0]].tobytes())
     parts = [(found.dials, found.working_keys, geometry.counts)]
     for facts in (parts, *map(_of_mesh, meshes), _of_armature(face_bones.armature(meshes[0]))):

@@ -64,11 +64,3 @@ def lay_over(curve: FCurve, edits: HandEdits) -> Array:
     splice.write(curve, [splice.only(keys, ~edits.covers(frames)), joins, edits.keys])
     miens = np.concatenate([miens, np.pad(joins["co"], ((0, 0), (0, 1)))])
     return miens[np.argsort(miens[:, 0])]
-
-
-def copy_modifiers(source: FCurve, copy: FCurve) -> None:
-    copy.extrapolation = source.extrapolation
-    for modifier in source.modifiers:
-        twin = copy.modifiers.new(modifier.type)
-        for setting in (each.identifier for each in modifier.bl_rna.properties if not each.is_readonly):
-            setattr(twin, setting, getattr(modifier, setting))

@@ -11,7 +11,7 @@ from mathutils import Euler, Matrix, Quaternion
 
 from mien.arrays import Array
 
-from . import actions, skeleton, versions
+from . import actions, fcurves, skeleton, versions
 from .skeleton import Joint
 
 _OF_VERSION_1 = re.compile(r" Turns(\.\d+)?$")  # the name of an action of turns that has no record of them
@@ -156,5 +156,5 @@ def _is_ours(action: Action, joint: Joint) -> bool:
 
 def _moves(curve: FCurve) -> bool:
     """Importers key every bone, so a curve that holds one pose is not animation."""
-    keyed = len(curve.keyframe_points) > 1 and np.ptp(actions.keys_of(curve)[:, 1]) > _STILL
+    keyed = len(curve.keyframe_points) > 1 and np.ptp(fcurves.keys_of(curve)[:, 1]) > _STILL
     return not curve.mute and bool(keyed or curve.modifiers or curve.sampled_points)

@@ -1,7 +1,6 @@
 """Weights to F-curves, in bulk, and always into a new action."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import bpy
 import numpy as np
@@ -11,12 +10,8 @@ from mien.arrays import Array, Mask
 from mien.errors import listed
 from mien.take import WeightTake
 
-from . import actions, addresses, characters, ensemble, overrides, splice, timeline, versions
+from . import actions, addresses, characters, ensemble, fcurves, overrides, splice, timeline, versions
 from .channels import FaceChannels
-
-_KEYFRAME = bpy.types.Keyframe.bl_rna.properties
-_LINEAR = _KEYFRAME["interpolation"].enum_items["LINEAR"].value
-_ALIGNED = _KEYFRAME["handle_left_type"].enum_items["ALIGNED"].value
 
 
 def write(
@@ -53,8 +48,8 @@ def write(
     for column, (label, copies) in enumerate(face.channels.items()):
         places = {(made[each.owner], each.path, each.array_index): each.owner for each in copies}
         for (action, path, index), owner in places.items() if wanted[column] and label not in posed else ():
-            curve = replace_curve(versions.editable_curves(action, owner), path, index)
-            set_keys(curve, start, values[:, column], tolerance * reach(face, effects, column))
+            curve = fcurves.replace_curve(versions.editable_curves(action, owner), path, index)
+            fcurves.set_keys(curve, start, values[:, column], tolerance * reach(face, effects, column))
             written[action] += [] if isinstance(owner, Key) else [curve]
     for owner, action in made.items():
         play([owner], action)
@@ -142,10 +137,9 @@ def fresh_action(owner: ID, name: str, copy: bool) -> Action:
 def play(owners: Sequence[ID], action: Action) -> None:
     """The action that each played before is given a fake user, so that saving the file does not drop it."""
     for owner in owners:
-        overrides.open_up(owner)
         if (before := actions.playing(owner)) and before != action and not before.library:
             before.use_fake_user = True
-        versions.assign(owner.animation_data or owner.animation_data_create(), action, owner)
+        ensemble.assign(owner, action)
 
 
 def push_down(owners: Sequence[ID], action: Action, track_name: str, start: int) -> int:
@@ -162,40 +156,6 @@ def push_down(owners: Sequence[ID], action: Action, track_name: str, start: int)
         versions.assign(strip, action, owner)
         end = int(strip.frame_end) + 1
     return end
-
-
-def replace_curve(curves: Any, path: str, index: int = 0) -> FCurve:
-    if old := curves.find(path, index=index):
-        curves.remove(old)
-    return curves.new(path, index=index)
-
-
-def set_keys(curve: FCurve, start: float, values: Array, tolerance: float = 0.0) -> None:
-    """Key an empty curve at every frame, or with as few smooth keys as keep it within `tolerance`."""
-    points = curve.keyframe_points
-    if tolerance > 0:
-        from mien.prepare.key_reduction import reduce_keys
-
-        kept, slopes = reduce_keys(values, tolerance)
-        keys = np.column_stack([start + kept, values[kept]])
-        points.add(len(keys))
-        # Handles a third of the way to the next key make a Bezier segment the cubic that was fitted.
-        thirds = np.pad(np.diff(kept), 1, constant_values=3)[:, None] / 3
-        direction = np.column_stack([np.ones(len(kept)), slopes])
-        for side, offset in (("left", -thirds[:-1]), ("right", thirds[1:])):
-            points.foreach_set(f"handle_{side}_type", [_ALIGNED] * len(keys))
-            points.foreach_set(f"handle_{side}", _packed(keys + offset * direction))
-    else:
-        values = values if np.ptp(values) else values[:1]
-        keys = np.column_stack([start + np.arange(len(values)), values])
-        points.add(len(keys))
-        points.foreach_set("interpolation", np.full(len(keys), _LINEAR, np.int32))
-    points.foreach_set("co", _packed(keys))
-    curve.update()
-
-
-def _packed(pairs: Array) -> Array:
-    return np.ascontiguousarray(pairs, np.float32).ravel()
 
 
 def _hiding(head: Object, owners: Sequence[ID]) -> list[str]:

@@ -10,17 +10,17 @@ from bpy.types import Context, Object
 from mien.arrays import Array
 from mien.take import WeightTake
 
-from . import actions, held_pose, joints, rotations, skeleton
+from . import actions, joints, rotations, skeleton, stashed_pose
 from .addresses import Channel
-from .held_pose import Spot
 from .skeleton import Joint
+from .stashed_pose import ChannelRef
 
 
 @dataclass
 class _LiveJoint:
     """`own` is (1, values): its attribute as the artist has it, which changes only if it is `animated`."""
 
-    spots: list[Spot]
+    refs: list[ChannelRef]
     turning: rotations.Turning
     animated: bool
     own: Array
@@ -35,11 +35,11 @@ class LivePose:
     def __init__(
         self, context: Context, head: Object, to_local: Array, shapes: Collection[str], parts: Collection[str]
     ) -> None:
-        held_pose.put_back()
+        stashed_pose.put_back()
         self._face = face = actions.channels(context, head)  # later, only its arithmetic is used
         moved = face.effects[[shape in shapes for shape in face.shapes]].any(0)
         copies = [(n, each) for n, own in enumerate(face.channels.values()) for each in own if moved[n]]
-        self._columns, self._spots = [n for n, _ in copies], [Spot.of(each) for _, each in copies]
+        self._columns, self._refs = [n for n, _ in copies], [ChannelRef.of(each) for _, each in copies]
         self._shown = np.full(len(copies), np.nan)
         self._axes = rotations.rig_axes(head, to_local)
         self._joints: dict[str, _LiveJoint] = {}
@@ -50,19 +50,19 @@ class LivePose:
                 self.withheld.append(joint.name)
             elif part in parts:
                 own = np.array([joints.rest_values(joint)])
-                self._joints[part] = _LiveJoint(_spots(joint), rotations.turning(joint), animated, own)
+                self._joints[part] = _LiveJoint(_refs(joint), rotations.turning(joint), animated, own)
 
     def show(self, context: Context, pose: WeightTake) -> None:
-        """`pose` has one frame. The artist's own is held until `held_pose.put_back`."""
-        if not held_pose.is_held(context.scene):
-            turned = [spot for joint in self._joints.values() for spot in joint.spots]
-            held_pose.hold(context.scene, self._spots + turned)
+        """`pose` has one frame. The artist's own is stashed until `stashed_pose.put_back`."""
+        if not stashed_pose.is_stashed(context.scene):
+            turned = [ref for joint in self._joints.values() for ref in joint.refs]
+            stashed_pose.stash(context.scene, self._refs + turned)
             self._shown.fill(np.nan)
         values = self._face.values(pose.columns(self._face.shapes))[0, self._columns]
         changed, self._shown = values != self._shown, values
-        _set(held_pose.find(compress(self._spots, changed)), values[changed])
+        _set(stashed_pose.find(compress(self._refs, changed)), values[changed])
         for part, live in self._joints.items():
-            channels = held_pose.find(live.spots)
+            channels = stashed_pose.find(live.refs)
             if (first := channels[0]) is None:
                 continue
             now = np.array([context.scene.frame_current_final])
@@ -71,9 +71,9 @@ class LivePose:
             _set(channels, live.turning(first.holder, own, turn)[0])
 
 
-def _spots(joint: Joint) -> list[Spot]:
+def _refs(joint: Joint) -> list[ChannelRef]:
     owner, attribute = skeleton.owner_of(joint), joints.attribute(joint)
-    return [Spot.of(Channel(owner, joint, attribute, n)) for n in range(len(getattr(joint, attribute)))]
+    return [ChannelRef.of(Channel(owner, joint, attribute, n)) for n in range(len(getattr(joint, attribute)))]
 
 
 def _set(channels: list[Channel | None], values: Array) -> None:

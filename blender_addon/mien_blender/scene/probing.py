@@ -11,7 +11,7 @@ from bpy.types import Context, Object
 from mien.controls.dials import Probing, T
 from mien.progress import Progress, silent
 
-from . import characters, discovery, fingerprint, held_pose, overrides, poses, puppet, shape_keys, stored
+from . import characters, discovery, fingerprint, overrides, poses, puppet, shape_keys, stashed_pose, stored
 from .geometry import Geometry
 from .kept import peek
 
@@ -56,7 +56,7 @@ class Examination:
     """A character's `geometry`, and the controls that were `found` on it, as it is now."""
 
     def __init__(self, context: Context, head: Object, afresh: bool = False) -> None:
-        held_pose.put_back()
+        stashed_pose.put_back()
         context.view_layer.update()
         self._afresh = afresh
         self.head, self.meshes = head, characters.meshes(context, head)

@@ -21,23 +21,8 @@ from .geometry import Geometry, triples
 
 # Modifiers that keep the vertices as they are numbered. Any other is off while the rig is played.
 DEFORMING = {
-    "ARMATURE",
-    "LATTICE",
-    "HOOK",
-    "MESH_DEFORM",
-    "SURFACE_DEFORM",
-    "CURVE",
-    "CAST",
-    "WARP",
-    "MIRROR",
-}
-DEFORMING |= {
-    "SMOOTH",
-    "CORRECTIVE_SMOOTH",
-    "LAPLACIANSMOOTH",
-    "LAPLACIANDEFORM",
-    "SHRINKWRAP",
-    "SIMPLE_DEFORM",
+    *("ARMATURE", "LATTICE", "HOOK", "MESH_DEFORM", "SURFACE_DEFORM", "CURVE", "CAST", "WARP", "MIRROR"),
+    *("SMOOTH", "CORRECTIVE_SMOOTH", "LAPLACIANSMOOTH", "LAPLACIANDEFORM", "SHRINKWRAP", "SIMPLE_DEFORM"),
 }
 _AT_REST = {
     "location": (0, 0, 0),

@@ -18,12 +18,10 @@ from . import (
     ensemble,
     joints,
     keyframes,
-    overrides,
     rotations,
     shoot,
     stored,
     timeline,
-    versions,
 )
 from .kept import is_take, peek
 
@@ -125,7 +123,7 @@ def play(context: Context, head: Object, action: Action) -> None:
     ensemble.note_others(face)
     if now is not None and peek(now, "mien_result").number:
         _note_as_shown(context, head, now)
-    parts = {owner: ensemble.part(action, owner, face) for owner in face.owners}
+    parts = ensemble.parts(action, face)
     before = {
         label: ensemble.live_curve(ensemble.playing(c.owner), c) for label, (c, *_) in face.channels.items()
     }
@@ -149,7 +147,7 @@ def playing_for_now(context: Context, head: Object, action: Action) -> Iterator[
     face = actions.channels(context, head)
     ensemble.note_others(face)
     before = {owner: ensemble.playing(owner) for owner in face.owners}
-    _assign({owner: ensemble.part(action, owner, face) for owner in face.owners})
+    _assign(ensemble.parts(action, face))
     try:
         yield
     finally:
@@ -158,11 +156,7 @@ def playing_for_now(context: Context, head: Object, action: Action) -> Iterator[
 
 def _assign(parts: dict[ID, Action | None]) -> None:
     for owner, action in parts.items():
-        if action is not None:
-            overrides.open_up(owner)
-            versions.assign(owner.animation_data or owner.animation_data_create(), action, owner)
-        elif owner.animation_data:
-            owner.animation_data.action = None
+        ensemble.assign(owner, action)
 
 
 def _note_as_shown(context: Context, head: Object, action: Action) -> None:
@@ -186,6 +180,6 @@ def _play_turns(context: Context, head: Object, action: Action, face_owners: lis
         if not any(joints.record(each, joint) for each in (now, noted.action) for joint in own):
             continue
         rests = [(joint, joints.rest_values(joint)) for joint in own if joints.record(now, joint)]
-        _assign({noted.owner: noted.action})
+        ensemble.assign(noted.owner, noted.action)
         for joint, rest in rests:
             setattr(joint, joints.attribute(joint), rest)

@@ -9,7 +9,7 @@ from bpy.types import ID, Action, FCurve
 from mien.arrays import Array, Mask
 from mien.take import WeightTake
 
-from . import actions, corrections, ensemble, hand_edits, keyframes
+from . import actions, corrections, ensemble, fcurves, hand_edits, keyframes
 from .channels import FaceChannels
 
 if TYPE_CHECKING:
@@ -18,10 +18,6 @@ if TYPE_CHECKING:
 Parts = Mapping[ID, Action | None]  # what each of a face's owners plays in one result
 
 _ROUNDING = 1e-5
-
-
-def parts_of(face: FaceChannels, action: Action) -> dict[ID, Action | None]:
-    return {owner: ensemble.part(action, owner, face) for owner in face.owners}
 
 
 def rewrite(
@@ -41,7 +37,7 @@ def rewrite(
                 written[label] = _set_values(curve, as_written, new[:, column])
                 continue
             curve.keyframe_points.clear()
-            keyframes.set_keys(curve, start, new[:, column], tolerance * reach)
+            fcurves.set_keys(curve, start, new[:, column], tolerance * reach)
             written[label] = hand_edits.lay_over(curve, edits) if edits else corrections.signature(curve)
     corrections.keep_written(action, written)
     for each in filter(None, set(parts.values())):
@@ -66,7 +62,7 @@ def carry(face: FaceChannels, earlier: Parts, shift: float, stretch: float) -> i
             if edits:
                 fresh[label] = hand_edits.lay_over(curve, edits.moved(shift, stretch))
             if not curve.modifiers:
-                hand_edits.copy_modifiers(old, curve)
+                fcurves.copy_modifiers(old, curve)
     if count:
         corrections.keep_written(action, fresh)
     return count

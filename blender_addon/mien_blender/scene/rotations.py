@@ -4,13 +4,13 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
-from bpy.types import ID, Action, Context, FCurve, Object
+from bpy.types import ID, Action, Context, Object
 from mathutils import Matrix, Quaternion, Vector
 
 from mien.arrays import Array
 from mien.take import WeightTake
 
-from . import actions, joints, keyframes, skeleton, timeline, versions
+from . import actions, fcurves, joints, keyframes, skeleton, timeline, versions
 from .skeleton import Joint
 
 # From a joint, (frames, values) of its attribute, and (frames, 3) turns in the world's axes, to new values.
@@ -18,12 +18,10 @@ Turning = Callable[[Joint, Array, Array], Array]
 
 WITHHELD = "mien_withheld_turn"  # on a face's action: the head's turn that was not keyed, and its first frame
 _NOTICED = np.radians(3)
-_POINT = ("co", "handle_left", "handle_right")
-_STYLE = ("interpolation", "easing", "handle_left_type", "handle_right_type", "type")
 
 
 @dataclass
-class Turned:
+class KeyedTurns:
     """The new `actions`, each with what plays it."""
 
     actions: list[tuple[Action, list[ID]]] = field(default_factory=list)
@@ -58,7 +56,7 @@ def write(
     parts: Collection[str],
     into: Mapping[ID, Action],
     tolerance: float = 0.0,
-) -> Turned:
+) -> KeyedTurns:
     """Turn these `parts` as the take does, and put back to rest any that only an earlier take turned.
 
     The keys go in a copy of each owner's action, so that the body goes on as it was animated; or in the one
@@ -66,7 +64,7 @@ def write(
     """
     from mien.prepare.resample import resample
 
-    turned, face_action, made = Turned(), next(iter(into.values())), dict(into)
+    turned, face_action, made = KeyedTurns(), next(iter(into.values())), dict(into)
     axes, found = rig_axes(head, to_local), keyable(context, head)
     if "head" in parts:
         face_action.pop(WITHHELD, None)
@@ -145,10 +143,10 @@ def _key(
     joints.forget(action, joint)
     if layers and not turns.any():
         for curve in joints.curves_in(under, joint) if under else ():
-            _copy_curve(curve, curves.new(path, index=curve.array_index))
+            fcurves.copy_curve(curve, curves.new(path, index=curve.array_index))
     else:
         for index, column in enumerate(values.T):
-            keyframes.set_keys(curves.new(path, index=index), frames[0], column, tolerance / 10)
+            fcurves.set_keys(curves.new(path, index=index), frames[0], column, tolerance / 10)
         noted = action.mien_turns.add()
         noted.name, noted.rest, noted.under = path, [*rest, 0][:4], under
         noted.head = head.name
@@ -176,16 +174,3 @@ def turning(joint: Joint) -> Turning:
         return joints.as_values(joint, rotations)
 
     return turned
-
-
-def _copy_curve(source: FCurve, copy: FCurve) -> None:
-    copy.extrapolation = source.extrapolation
-    copy.keyframe_points.add(len(source.keyframe_points))
-    for ours, theirs in zip(copy.keyframe_points, source.keyframe_points, strict=True):
-        for name in (*_STYLE, *_POINT):
-            setattr(ours, name, getattr(theirs, name))
-    for modifier in source.modifiers:
-        twin = copy.modifiers.new(modifier.type)
-        for setting in (each.identifier for each in modifier.bl_rna.properties if not each.is_readonly):
-            setattr(twin, setting, getattr(modifier, setting))
-    copy.update()

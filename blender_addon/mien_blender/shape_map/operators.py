@@ -119,12 +119,11 @@ class MIEN_OT_copy_animation(LongStep):
         head, weights, choices = self._head.get(), result.take, context.scene.mien_retarget
         assert isinstance(weights, mien.WeightTake) and result.shape_map
         scene.characters.check_ready(head)
-        tolerance = choices.tolerance if choices.reduce_keys else 0.0
         action, warnings = scene.keyframes.write(
-            context, head, weights, self._name, self._start, tolerance=tolerance
+            context, head, weights, self._name, self._start, tolerance=choices.key_tolerance
         )
         current.remember_map(head, result.sources, result.shape_map)
-        context.scene.frame_set(context.scene.frame_current)
+        scene.timeline.refresh(context.scene)
         self.warn(warnings)
         return " ".join([f"Made the action {action.name}.", *weights.notes])
 

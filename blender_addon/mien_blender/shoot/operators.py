@@ -22,7 +22,7 @@ def play_chosen(context: Context, holder: Object) -> None:
 
 def _play(context: Context, head: Object, action: Action) -> None:
     scene.results.play(context, head, action)
-    context.scene.frame_set(context.scene.frame_current)
+    scene.timeline.refresh(context.scene)
 
 
 def showing_before(context: Context, head: Object) -> bool:

@@ -55,7 +55,7 @@ class LongStep(Step):
         return self.execute(context)
 
     def execute(self, context: Context) -> set[Any]:
-        scene.held_pose.put_back()
+        scene.stashed_pose.put_back()
         self._began_in = _StartingScene(context)
         try:
             if not self.in_window:

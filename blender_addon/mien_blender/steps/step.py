@@ -39,7 +39,7 @@ class Step(bpy.types.Operator):
         return True
 
     def execute(self, context: Context) -> set[Any]:
-        scene.held_pose.put_back()  # every step works on the artist's pose, never on a live face
+        scene.stashed_pose.put_back()  # every step works on the artist's pose, never on a live face
         return self.attempt(context, lambda: self.run(context))
 
     def attempt(self, context: Context, write: Callable[[], str | None]) -> set[Any]:

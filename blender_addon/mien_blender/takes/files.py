@@ -67,9 +67,7 @@ class MIEN_OT_import_take(LongStep):
     tracker: StringProperty(description="A face_landmarker.task to use for this once", options=HIDDEN)
 
     def invoke(self, context: Context, event: Event) -> set[Any]:
-        if (
-            self.filepath or self.files or self.strip or self.clip
-        ):  # dropped on the viewport, or from the menu
+        if self.filepath or self.files or self.strip or self.clip:  # from a drop or a menu
             return self.execute(context)
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}

@@ -12,7 +12,7 @@ from mien.errors import MienError
 
 from ..scene import actions, ensemble, rewriting
 from ..scene.channels import FaceChannels
-from . import edited_actions, on_shapes, session
+from . import edited_actions, session
 from .effectors import Effector
 from .on_shapes import OnShapes
 from .owners import touch_of
@@ -64,8 +64,8 @@ def carry_pins(
     except MienError as error:
         lost, problem = len(old.pins), str(error)
     if lost == len(old.pins):
-        on_shapes.restore(context, head)
-    return [f"{lost} of {len(old.pins)} pins stay on the earlier result alone: {problem}."] * bool(lost)
+        OnShapes.restore(context, head)
+    return [f"{lost} of {len(old.pins)} pins stay on the earlier result alone: {problem}."] if lost else []
 
 
 def follow(context: Context, head: Object, character: "Face", changed: Mask) -> None:

@@ -16,7 +16,7 @@ from .drawing import Drawing
 from .effectors import Effector
 from .owners import touch_of
 from .properties import LEAST_REACH, MOST_REACH, MienPin, quietly
-from .session import core_pin, left_alone, refusing_in_frames, solve, subject_of
+from .session import core_pin, refusing_in_frames, solve, subject_of
 
 # Of the pull. A brow moves only up and down: a free drag that strays less pins it where it got to.
 _WOBBLE = 0.4
@@ -119,7 +119,7 @@ class Drag:
         if not 0 <= time < subject.face.frames / subject.face.rate:
             raise MienError(subject.OUTSIDE)
         point = subject.point(self.effector)
-        pin = Pin(point, time, (0, 0, 0), tool.reach, mirror=tool.mirror, exclude=left_alone(subject))
+        pin = Pin(point, time, (0, 0, 0), tool.reach, mirror=tool.mirror, exclude=subject.left_alone())
         still = trace(subject.face, replace(pin, mirror=False), self._below.change)
         return replace(pin, move=tuple(still.reached[0] - still.wanted[0]))
 

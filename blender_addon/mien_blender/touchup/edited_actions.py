@@ -14,7 +14,7 @@ from mien.arrays import Array, Mask
 from mien.formats.stored import take_from_bytes, take_to_bytes
 from mien.take import WeightTake
 
-from ..scene import actions, ensemble, kept, overrides, splice, stored, versions
+from ..scene import actions, ensemble, kept, splice, stored, versions
 from ..scene.addresses import Channel
 from ..scene.channels import FaceChannels
 from .properties import VERSION, MienTouch
@@ -64,8 +64,7 @@ def play_copies(face: FaceChannels) -> None:
             made[source].mien_touch.version, made[source].mien_touch.action = VERSION, original
         if original is None:
             versions.editable_curves(made[source], owner)
-        overrides.open_up(owner)
-        versions.assign(owner.animation_data or owner.animation_data_create(), made[source], owner)
+        ensemble.assign(owner, made[source])
     ensemble.note_others(face)
 
 
@@ -126,10 +125,7 @@ def restore(face: FaceChannels) -> None:
                 channel.set(value)
     for owner in face.owners:
         if (copy := actions.playing(owner)) in copies:
-            if copy.mien_touch.action is None:
-                owner.animation_data.action = None
-            else:
-                versions.assign(owner.animation_data, copy.mien_touch.action, owner)
+            ensemble.assign(owner, copy.mien_touch.action)
     ensemble.note_others(face)
     for copy in copies:
         copy.mien_touch.forget()

@@ -5,16 +5,20 @@ from bpy.types import Context, Object
 
 from mien.arrays import Array
 from mien.take import Status
+from mien.touchup.markers import MarkerFace
 
 from ..scene import markers, stored, takes, timeline
 from . import learning
 from .effectors import Effector
 from .owners import touch_of
 from .properties import VERSION, MienTouch
+from .subject import TouchSubject
 
 
-class OnMarkers:
+class OnMarkers(TouchSubject):
     OUTSIDE = "the take does not reach this frame"
+
+    face: MarkerFace
 
     def __init__(self, context: Context, holder: Object) -> None:
         self.context, self.owner = context, holder
@@ -54,18 +58,18 @@ class OnMarkers:
         takes.store(self.owner, self.face.changed(change))
         takes.play(self.context.scene)
 
+    @staticmethod
+    def restore(context: Context, holder: Object) -> None:
+        """Go back to the original take; or, if the artist has deleted that, to its samples."""
+        original, result = holder.mien_touch.take, holder.mien_take.data
+        holder.mien_take.data = holder.mien_touch.samples
+        holder.mien_touch.forget()
+        stored.discard(result)
+        if original is not None and context.scene in original.users_scene:
+            context.scene.mien.take = original
+            takes.remove(holder)
+        takes.play(context.scene)
 
-def restore(context: Context, holder: Object) -> None:
-    """Go back to the original take; or, if the artist has deleted that, to its samples."""
-    original, result = holder.mien_touch.take, holder.mien_take.data
-    holder.mien_take.data = holder.mien_touch.samples
-    holder.mien_touch.forget()
-    stored.discard(result)
-    if original is not None and context.scene in original.users_scene:
-        context.scene.mien.take = original
-        takes.remove(holder)
-    takes.play(context.scene)
-
-
-def apply(context: Context, holder: Object) -> None:
-    holder.mien_touch.forget()
+    @staticmethod
+    def apply(context: Context, holder: Object) -> None:
+        holder.mien_touch.forget()

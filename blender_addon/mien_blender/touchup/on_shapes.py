@@ -1,5 +1,6 @@
 """A character's animation as the subject of a touch-up. It needs no take: any facial animation will do."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,19 +11,24 @@ from mien.errors import MienError
 from mien.take import WeightTake
 from mien.touchup.shapes import ShapeFace
 
-from ..scene import actions, characters, faces, overrides, timeline
+from ..scene import actions, characters, faces, kept, overrides, timeline
 from ..scene.channels import FaceChannels
 from . import edited_actions
 from .effectors import Effector
 from .owners import touch_of
 from .preview import Preview
 from .properties import MienTouch
+from .subject import TouchSubject
+
+_MOST_LISTED, _LEAST_LISTED = 8, 0.005
 
 
-class OnShapes:
+class OnShapes(TouchSubject):
     """Making one changes no animation. The `character` is read if it is not at hand."""
 
     OUTSIDE = "the scene had no such frame when these pins were begun: apply them first"
+
+    face: ShapeFace
 
     def __init__(self, context: Context, head: Object, character: faces.Face | None = None) -> None:
         self.context, self.owner = context, head
@@ -66,6 +72,15 @@ class OnShapes:
         strengths = np.linalg.norm(self.face.gradient(self.point(effector)), axis=0)
         return self.face.rig.names[np.argmax(strengths * (np.abs(change) + 1e-3))]
 
+    def left_alone(self, excluded: Sequence[str] = ()) -> tuple[str, ...]:
+        """Of the shapes that the character has now: those, and any that are muted in Mapping."""
+        muted = [shape.name for shape in kept.peek(self.owner, "mien_character").shapes if shape.mute]
+        return tuple(name for name in self.face.rig.names if name in excluded or name in muted)
+
+    def busiest(self, share: Array) -> list[str]:
+        order = np.argsort(-np.abs(share))[:_MOST_LISTED]
+        return [self.face.rig.names[shape] for shape in order if abs(share[shape]) >= _LEAST_LISTED]
+
     def preview(self, frames: slice, change: Array) -> None:
         self._preview = self._preview or Preview(self._channels)
         self._preview.show(self.start + frames.start, self.face.weights[frames] + change)
@@ -90,35 +105,28 @@ class OnShapes:
     def write(self, change: Array) -> None:
         added = WeightTake(self.face.rig.names, change, rate=self.rate)
         edited_actions.write(self._channels, self.face.take, added)
-        _show(self.context)
+        timeline.refresh(self.context.scene)
+
+    @staticmethod
+    def restore(context: Context, head: Object) -> None:
+        face = actions.channels(context, head)
+        if touch_of(head).digest != edited_actions.digest(face):
+            OnShapes(context, head).begin()  # keys that were set by hand outlast the pins
+        edited_actions.restore(face)
+        timeline.refresh(context.scene)
+
+    @staticmethod
+    def apply(context: Context, head: Object) -> None:
+        edited_actions.apply(actions.channels(context, head))
 
     def _playing(self, count: int) -> WeightTake:
         """What the sliders do now, from the first frame, whatever moves them."""
         face, frames = self._channels, range(self.start, self.start + count)
         if not any(map(_plays_strips, face.owners)):
             return WeightTake(face.shapes, actions.played(face, np.array(frames)), rate=self.rate)
-        now, rows = self.context.scene.frame_current, []
-        for frame in frames:
-            timeline.evaluate(self.context.scene, frame)
-            rows.append([copies[0].get() for copies in face.channels.values()])
-        self.context.scene.frame_set(now)
+        channels = [copies[0] for copies in face.channels.values()]
+        rows = timeline.read_each(self.context.scene, frames, lambda: [each.get() for each in channels])
         return WeightTake(face.shapes, face.weights(np.array(rows)), rate=self.rate)
-
-
-def restore(context: Context, head: Object) -> None:
-    face = actions.channels(context, head)
-    if touch_of(head).digest != edited_actions.digest(face):
-        OnShapes(context, head).begin()  # keys that were set by hand outlast the pins
-    edited_actions.restore(face)
-    _show(context)
-
-
-def apply(context: Context, head: Object) -> None:
-    edited_actions.apply(actions.channels(context, head))
-
-
-def _show(context: Context) -> None:
-    context.scene.frame_set(context.scene.frame_current, subframe=context.scene.frame_subframe)
 
 
 def _plays_strips(owner: ID) -> bool:

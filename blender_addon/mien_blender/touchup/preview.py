@@ -10,13 +10,13 @@ from bpy.types import ID, Action, FCurve, Key
 
 from mien.arrays import Array
 
-from ..scene import actions, held_pose, splice, versions
+from ..scene import actions, ensemble, splice, stashed_pose, versions
 from ..scene.channels import FaceChannels
 
 
 class Preview:
     def __init__(self, face: FaceChannels) -> None:
-        held_pose.put_back()
+        stashed_pose.put_back()
         self._face, self._span = face, (0, 0)
         self._set_aside = [_SetAside(owner) for owner in face.owners]
         self._held = [(each, each.get()) for copies in face.channels.values() for each in copies]
@@ -32,7 +32,7 @@ class Preview:
                 self._curves.append((column, curves.new(each.path, index=each.array_index)))
         played[face.owners[0]].mien_touch.action = actions.playing(face.owners[0])
         for owner, action in played.items():
-            versions.assign(owner.animation_data or owner.animation_data_create(), action, owner)
+            ensemble.assign(owner, action)
 
     def show(self, start: int, weights: Array) -> None:
         """Play (frames, shapes) weights from the scene's frame `start`."""

@@ -71,7 +71,7 @@ def _as_frame(seconds: str, name: str, description: str) -> Any:
 
 
 class MienPin(PropertyGroup):
-    """Its point is as a `Effector`'s, and its vectors are in the local axes of that point's object."""
+    """Its point is as an `Effector`'s, and its vectors are in the local axes of that point's object."""
 
     marker: StringProperty()
     mesh: StringProperty()

@@ -1,13 +1,12 @@
 """Between the pins in the .blend and the core's."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 import numpy as np
 from bpy.types import Context, Object
 
 from mien import moments
-from mien.arrays import Array
 from mien.errors import MienError
 from mien.storage import check_version
 from mien.touchup.layers import TouchUp
@@ -15,25 +14,23 @@ from mien.touchup.pins import Pin
 from mien.touchup.targets import trace
 
 from ..scene import characters, kept
-from . import on_markers, on_shapes
 from .drawing import Drawing
 from .effectors import Effector
+from .on_markers import OnMarkers
+from .on_shapes import OnShapes
 from .owners import touch_of
 from .properties import VERSION, MienPin, MienTouch
-
-Subject = on_markers.OnMarkers | on_shapes.OnShapes
-
-_MOST_LISTED, _LEAST_LISTED = 8, 0.005
+from .subject import TouchSubject
 
 
-def subject_of(context: Context, owner: Object) -> Subject:
+def subject_of(context: Context, owner: Object) -> TouchSubject:
     if touch := touch_of(owner):
         check_version("touch-up", touch.version, VERSION)
-    return (on_markers.OnMarkers if kept.is_take(owner) else on_shapes.OnShapes)(context, owner)
+    return _subject_type(owner)(context, owner)
 
 
 @contextmanager
-def refusing_in_frames(subject: Subject) -> Iterator[None]:
+def refusing_in_frames(subject: TouchSubject) -> Iterator[None]:
     """A touch-up has a clock of its own, which need not be the active take's."""
     try:
         yield
@@ -41,7 +38,7 @@ def refusing_in_frames(subject: Subject) -> Iterator[None]:
         raise MienError(moments.in_frames(str(error), subject.start, subject.rate)) from error
 
 
-def solve(subject: Subject) -> None:
+def solve(subject: TouchSubject) -> None:
     """Write what the subject's pins make of it. Nothing changes if they are refused."""
     pins = [core_pin(subject, record) for record in touch_of(subject.owner).pins]
     with refusing_in_frames(subject):
@@ -51,7 +48,7 @@ def solve(subject: Subject) -> None:
     touch.problem = ""
     for record, pin, outcome, share in zip(touch.pins, pins, touched.outcomes(), touched.shares, strict=True):
         record.fit, record.miss = outcome.fit.name, outcome.miss
-        record.shapes = "\n".join(_busiest(subject, share))
+        record.shapes = "\n".join(subject.busiest(share))
         traced = trace(subject.face, pin, touched.change)
         record.drawing = Drawing.of(traced, subject.to_local(Effector.of(record))).to_text()
 
@@ -65,14 +62,14 @@ def pin_changed(context: Context, touch: MienTouch) -> None:
 
 
 def remove_all(context: Context, owner: Object) -> None:
-    (on_markers if kept.is_take(owner) else on_shapes).restore(context, owner)
+    _subject_type(owner).restore(context, owner)
 
 
 def apply(context: Context, owner: Object) -> None:
-    (on_markers if kept.is_take(owner) else on_shapes).apply(context, owner)
+    _subject_type(owner).apply(context, owner)
 
 
-def core_pin(subject: Subject, record: MienPin) -> Pin:
+def core_pin(subject: TouchSubject, record: MienPin) -> Pin:
     effector = Effector.of(record)
     from_local = np.linalg.pinv(subject.to_local(effector)[:3, :3])
     return Pin(
@@ -85,23 +82,12 @@ def core_pin(subject: Subject, record: MienPin) -> Pin:
         record.mute,
         record.mirror,
         (0, 0, 0) if record.hold else tuple(from_local @ record.slide),  # a held point is still in depth too
-        left_alone(subject, record.excluded.splitlines()),
+        subject.left_alone(record.excluded.splitlines()),
     )
 
 
-def left_alone(subject: Subject, excluded: Sequence[str] = ()) -> tuple[str, ...]:
-    """Of the shapes that the character has now: those that a pin excludes, and those muted in Mapping."""
-    if isinstance(subject, on_markers.OnMarkers):
-        return ()
-    muted = [shape.name for shape in kept.peek(subject.owner, "mien_character").shapes if shape.mute]
-    return tuple(name for name in subject.face.rig.names if name in excluded or name in muted)
-
-
-def _busiest(subject: Subject, share: Array) -> list[str]:
-    if isinstance(subject, on_markers.OnMarkers):
-        return []
-    order = np.argsort(-np.abs(share))[:_MOST_LISTED]
-    return [subject.face.rig.names[shape] for shape in order if abs(share[shape]) >= _LEAST_LISTED]
+def _subject_type(owner: Object) -> type[OnMarkers | OnShapes]:
+    return OnMarkers if kept.is_take(owner) else OnShapes
 
 
 def _owner(context: Context, touch: MienTouch) -> Object:

@@ -19,11 +19,7 @@ _OFFLINE = "Online access is off. Allow it in Preferences, System, Network; or c
 
 
 def kept_at() -> Path:
-    """In the extension's user folder, which outlasts an update."""
-    try:
-        return Path(bpy.utils.extension_path_user(__package__.rpartition(".")[0]), FILE_NAME)
-    except ValueError:  # not installed as an extension
-        return Path(bpy.utils.user_resource("DATAFILES", path="mien"), FILE_NAME)
+    return scene.user_files.folder() / FILE_NAME
 
 
 def find(given: str = "") -> Path:

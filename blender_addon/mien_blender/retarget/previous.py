@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Earlier:
+class PreviousResult:
     """Its actions beneath any pins, the `touch` that has those, and the take's `start` and `rate` then."""
 
     parts: "scene.rewriting.Parts"
@@ -22,7 +22,7 @@ class Earlier:
     rate: float
 
     @classmethod
-    def of(cls, context: Context, holder: Object, head: Object, face: "Face") -> "Earlier | None":
+    def of(cls, context: Context, holder: Object, head: Object, face: "Face") -> "PreviousResult | None":
         """If it is playing, its pins are lifted, so that a copy of its actions does not have them twice."""
         from ..touchup import carrying
         from ..touchup.owners import touch_of
@@ -53,6 +53,7 @@ class Earlier:
             warnings = carrying.carry_pins(
                 context, head, face, self.touch, lambda frame: frame * stretch + shift
             )
-        kept = [f"{pins} pin{'s' * (pins > 1)}"] * bool(pins and not warnings)
-        kept += [f"your keys on {curves} curve{'s' * (curves > 1)}"] * bool(curves)
-        return [f"Kept {' and '.join(kept)}."] * bool(kept), warnings
+        kept = [f"{pins} pin{'s' * (pins > 1)}"] if pins and not warnings else []
+        if curves:
+            kept.append(f"your keys on {curves} curve{'s' * (curves > 1)}")
+        return [f"Kept {' and '.join(kept)}."] if kept else [], warnings

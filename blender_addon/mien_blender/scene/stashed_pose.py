@@ -14,12 +14,17 @@ from bpy.types import Scene
 if TYPE_CHECKING:
     from .addresses import Channel
 
-_HELD = "mien_held_pose"
-_BLOCKS = {"OBJECT": "objects", "KEY": "shape_keys", "ARMATURE": "armatures", "MESH": "meshes"}
-_BLOCKS |= {"SCENE": "scenes"}
+_STASH = "mien_held_pose"
+_BLOCKS = {
+    "OBJECT": "objects",
+    "KEY": "shape_keys",
+    "ARMATURE": "armatures",
+    "MESH": "meshes",
+    "SCENE": "scenes",
+}
 
 
-class Spot(NamedTuple):
+class ChannelRef(NamedTuple):
     """Where a channel is. A reference to a bone or a shape key would crash Blender once that was deleted."""
 
     id_type: str
@@ -31,7 +36,7 @@ class Spot(NamedTuple):
     component: int
 
     @classmethod
-    def of(cls, channel: "Channel") -> "Spot":
+    def of(cls, channel: "Channel") -> "ChannelRef":
         owner = channel.owner
         holder = "" if channel.holder == owner else channel.holder.path_from_id()
         library = owner.library.filepath if owner.library else None
@@ -40,48 +45,50 @@ class Spot(NamedTuple):
         )
 
 
-def find(spots: Iterable[Spot]) -> "list[Channel | None]":
+def find(refs: Iterable[ChannelRef]) -> "list[Channel | None]":
     """None for each that is gone."""
     from .addresses import Channel
 
     owners: dict[tuple[Any, ...], Any] = {}
     found: list[Channel | None] = []
-    for spot in spots:
-        if spot[:4] not in owners:
-            owners[spot[:4]] = _owner(spot)
+    for ref in refs:
+        if ref[:4] not in owners:
+            owners[ref[:4]] = _owner(ref)
         try:
-            owner = owners[spot[:4]]
-            holder = owner.path_resolve(spot.holder) if spot.holder else owner
-            holder.path_resolve(spot.attribute)
-            found.append(Channel(owner, holder, spot.attribute, spot.component))
+            owner = owners[ref[:4]]
+            holder = owner.path_resolve(ref.holder) if ref.holder else owner
+            holder.path_resolve(ref.attribute)
+            found.append(Channel(owner, holder, ref.attribute, ref.component))
         except (AttributeError, ValueError):
             found.append(None)
     return found
 
 
-def is_held(scene: Scene) -> bool:
-    return scene.get(_HELD) is not None
+def is_stashed(scene: Scene) -> bool:
+    return scene.get(_STASH) is not None
 
 
-def hold(scene: Scene, spots: Sequence[Spot]) -> None:
+def stash(scene: Scene, refs: Sequence[ChannelRef]) -> None:
     put_back()
-    values = [(spot, channel.get()) for spot, channel in zip(spots, find(spots), strict=True) if channel]
-    scene[_HELD] = json.dumps(values)
+    values = [(ref, channel.get()) for ref, channel in zip(refs, find(refs), strict=True) if channel]
+    scene[_STASH] = json.dumps(values)
 
 
 def put_back() -> None:
-    """Does nothing, and costs nothing, unless a pose is held."""
+    """Does nothing, and costs nothing, unless a pose is stashed."""
     for scene in bpy.data.scenes:
-        if not is_held(scene) or scene.library:
+        if not is_stashed(scene) or scene.library:
             continue
         with suppress(ValueError, TypeError, LookupError, AttributeError):  # a file may hold anything
-            held = json.loads(scene.pop(_HELD))
-            for channel, (_, value) in zip(find(Spot(*spot) for spot, _ in held), held, strict=True):
+            stashed = json.loads(scene.pop(_STASH))
+            for channel, (_, value) in zip(
+                find(ChannelRef(*ref) for ref, _ in stashed), stashed, strict=True
+            ):
                 if channel and channel.get() != value:
                     channel.set(float(value))
 
 
-def _owner(spot: Spot) -> Any:
-    blocks = getattr(bpy.data, _BLOCKS[spot.id_type])
-    renamed = (each for each in blocks if each.session_uid == spot.session_uid)
-    return blocks.get((spot.name, spot.library)) or next(renamed, None)
+def _owner(ref: ChannelRef) -> Any:
+    blocks = getattr(bpy.data, _BLOCKS[ref.id_type])
+    renamed = (each for each in blocks if each.session_uid == ref.session_uid)
+    return blocks.get((ref.name, ref.library)) or next(renamed, None)

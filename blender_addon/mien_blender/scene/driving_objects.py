@@ -1,15 +1,14 @@
-"""Animation that is not on the shape keys: the bones that drive them, and the sidebar's sliders."""
+"""An armature or other object whose action drives a face's shape keys, and that Mien does not key."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import numpy as np
-from bpy.types import Action, Context, Object, Scene
+from bpy.types import Action, Context, Object
 
 from mien.arrays import Array
 
-from . import actions, timeline, versions
+from . import actions, fcurves, timeline, versions
 
 
 def animated_driver(head: Object) -> Object | None:
@@ -22,7 +21,7 @@ def animated_driver(head: Object) -> Object | None:
 
 def keyed_frames(control: Object, action: Action) -> Array:
     """Every scene frame at which `action` has a key for the object, in order."""
-    times = [actions.keys_of(curve)[:, 0] for curve in versions.curves(action, control)]
+    times = [fcurves.keys_of(curve)[:, 0] for curve in versions.curves(action, control)]
     return np.unique(np.concatenate([np.zeros(0), *times]))
 
 
@@ -45,27 +44,4 @@ def playing_for_now(context: Context, control: Object | None, action: Action) ->
             each.matrix_basis = matrix
         if before is not None:
             versions.assign(data, before, control)
-        context.scene.frame_set(context.scene.frame_current)
-
-
-def slider_values(scene: Scene, owner: Any, name: str, frames: Array) -> float | Array:
-    """A property of the scene at each of `frames`, or its one value if it is not animated."""
-    path, data = owner.path_from_id(name), scene.animation_data
-    if data and (data.nla_tracks or data.drivers.find(path)):
-        return _played(scene, owner, name, frames)
-    curves = versions.curves(data.action, scene) if data and data.action else None
-    curve = curves.find(path) if curves else None
-    if curve is None or curve.mute or curve.is_empty:
-        return float(getattr(owner, name))
-    limits = owner.bl_rna.properties[name]
-    return np.clip(list(map(curve.evaluate, frames.tolist())), limits.hard_min, limits.hard_max)
-
-
-def _played(scene: Scene, owner: Any, name: str, frames: Array) -> Array:
-    """Only playing the scene evaluates a driver or a strip."""
-    whole, before, values = np.arange(np.floor(frames[0]), np.ceil(frames[-1]) + 1), scene.frame_current, []
-    for frame in whole:
-        timeline.evaluate(scene, frame)
-        values.append(getattr(owner, name))
-    scene.frame_set(before)
-    return np.interp(frames, whole, values)
+        timeline.refresh(context.scene)

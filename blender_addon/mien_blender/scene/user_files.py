@@ -1,0 +1,13 @@
+"""Where Mien keeps files of its own."""
+
+from pathlib import Path
+
+import bpy
+
+
+def folder() -> Path:
+    """In the artist's Blender profile, which outlasts an update of the extension. It may not exist yet."""
+    package = __package__.rpartition(".")[0]
+    if package.startswith("bl_ext."):
+        return Path(bpy.utils.extension_path_user(package))
+    return Path(bpy.utils.user_resource("DATAFILES", path="mien"))
