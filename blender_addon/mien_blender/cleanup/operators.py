@@ -1,6 +1,5 @@
 """Label, correct, denoise and fill. Each makes a new take and keeps the one that it started from."""
 
-from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -52,6 +51,8 @@ class MIEN_OT_label_markers(CleaningStep):
     bl_label = "Label"
 
     def work_on(self, context: Context, holder: Object, take: "MarkerTake") -> "scene.jobs.Work":
+        from dataclasses import replace
+
         from mien.cleanup.label import label_and_check
 
         chosen = context.scene.mien_cleanup.template

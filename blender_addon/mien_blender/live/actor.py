@@ -1,6 +1,5 @@
 """Who is performing: the actor of the live face, and of the takes that are recorded from it."""
 
-from dataclasses import replace
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
@@ -39,6 +38,8 @@ def set_rest(context: Context, rest: "Rest") -> str:
 
 def with_face_at_rest(context: Context, rest: "Rest") -> "Rest":
     """For a journal, which may have to stand without this file."""
+    from dataclasses import replace
+
     found = performing(context)
     names, values = (found.names, tuple(found.rest.values.tolist())) if found else ((), ())
     return replace(rest, names=names, values=values)
