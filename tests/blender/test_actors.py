@@ -101,6 +101,18 @@ def test_a_rest_that_is_chosen_in_one_take_counts_in_all_and_is_saved_with_the_a
     assert contents() == before
 
 
+def test_actors_from_files_of_one_name_can_be_told_apart(human, tmp_path):
+    mien.save_actor(mien.find_actor([HELLO]), tmp_path / "ada.actor")
+    bpy.ops.mien.load_actor(filepath=str(tmp_path / "ada.actor"))
+    hello, line = bpy.context.scene.mien.take, add(HELLO, "line")
+    for _ in range(2):  # the second takes the place, and the name, of the first
+        bpy.ops.mien.load_actor(filepath=str(tmp_path / "ada.actor"))
+        assert [scene.actors.of(each).mien_actor.title for each in (hello, line)] == ["ada", "ada 2"]
+    bpy.context.scene.mien.take = hello
+    bpy.ops.mien.set_actor(actor="ada 2")
+    assert scene.actors.of(hello) == scene.actors.of(line)
+
+
 def test_a_take_of_weights_has_a_rest_too(human, tmp_path):
     import_weights(tmp_path, rate=24, jawOpen=np.linspace(0.2, 1, 9))
     bpy.context.scene.frame_set(1)

@@ -48,6 +48,19 @@ def test_an_override_plays_with_its_teeth_and_keeps_its_settings_when_reopened(h
         bpy.ops.mien.retarget()
 
 
+def test_an_override_can_do_without_a_link_of_its_library_s_shape_map(human, tmp_path):
+    import_weights(tmp_path, jawOpen=WAVE, cheekPuff=WAVE)
+    bpy.ops.mien.match_shapes()
+    head = activate(*link_into_a_shot(human, tmp_path))
+    import_weights(tmp_path, jawOpen=WAVE, cheekPuff=WAVE)
+    (stored,) = head.mien_shape_maps.maps
+    stored.link_index = [link.source for link in stored.links].index("jawOpen")
+    bpy.ops.mien.remove_shape_link()
+    bpy.ops.mien.retarget()
+    assert not played(head, "jawOpen", FRAMES).any()
+    np.testing.assert_allclose(played(head, "cheekPuff", FRAMES), WAVE, atol=1e-4)
+
+
 def test_two_overrides_of_one_character_perform_apart(human, tmp_path):
     first, second = link_into_a_shot(human, tmp_path, copies=2)
     second.location.x = 1

@@ -127,3 +127,12 @@ def test_one_characters_action_plays_on_another(creature):
     gain.name, gain.gain = "jawOpen", 0.5
     bpy.ops.mien.copy_animation()
     np.testing.assert_allclose(played(human, "jawOpen", frames), acted / 4, atol=1e-4)
+
+
+@pytest.mark.parametrize("operator", ["save_shape_map", "export_rig", "export_take"])
+def test_a_file_needs_a_name(creature, tmp_path, operator):
+    bpy.ops.mien.match_shapes()
+    (folder := tmp_path / "empty").mkdir()
+    with pytest.raises(RuntimeError, match="Give the file a name"):
+        getattr(bpy.ops.mien, operator)(filepath=f"{folder}/")
+    assert not any(folder.iterdir())

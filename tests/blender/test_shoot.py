@@ -200,6 +200,38 @@ def test_smoothing_shows_at_once_as_a_new_retarget_would_give_it(human):
     np.testing.assert_allclose(played(human, "jawOpen", FRAMES), smooth, atol=1e-5)
 
 
+def test_a_script_that_sets_and_retargets_leaves_the_earlier_result_as_it_was(human):
+    bpy.ops.mien.retarget()
+    first, sharp = action_of(human), played(human, "jawOpen", FRAMES)
+    character = human.mien_character
+    character.smoothing, character.shapes["jawOpen"].gain = 1, 0.5
+    changed = played(human, "jawOpen", FRAMES)
+    bpy.ops.mien.retarget()
+    assert (character.smoothing, character.shapes["jawOpen"].gain) == (1, 0.5)
+    np.testing.assert_allclose(played(human, "jawOpen", FRAMES), changed, atol=1e-5)
+    assert (first.mien_result.smoothing, action_of(human).mien_result.smoothing) == (
+        0.5,
+        1,
+    )  # Train uses these
+    bpy.ops.mien.play_result(action=first.name)
+    np.testing.assert_allclose(played(human, "jawOpen", FRAMES), sharp, atol=1e-5)
+
+
+def test_a_script_s_gain_stays_when_it_retargets_another_character(human, acting):
+    human.mien_character.shapes["jawOpen"].gain = 1.5
+    scene.samples.select_character(bpy.context, "creature")
+    bpy.ops.mien.retarget()
+    np.testing.assert_allclose(played(human, "jawOpen", FRAMES), 1.5 * WAVE, atol=1e-5)
+
+
+def test_a_gain_on_a_shape_that_is_still_is_not_learnt_as_the_artists_change(human, acting):
+    human.mien_character.shapes["cheekPuff"].gain = 2
+    set_key(human, "cheekPuff", 1, 0.8)
+    bpy.ops.mien.add_example()
+    example = scene.examples.read(bpy.context, bpy.context.scene.mien_model.examples[0], align=False)
+    assert example.target.columns(("cheekPuff",))[0] == pytest.approx(0.4)
+
+
 def test_a_style_shows_at_once_as_a_new_retarget_would_give_it(human, tmp_path):
     acting = mien.read_take(sample_path("style_neutral.csv"))
     happy = mien.WeightTake(
@@ -216,6 +248,11 @@ def test_a_style_shows_at_once_as_a_new_retarget_would_give_it(human, tmp_path):
     styled = played(human, "mouthSmileLeft", FRAMES)
     assert action_of(human) == action
     assert np.mean(styled - plain) == pytest.approx(0.3, abs=0.03)
+    bpy.ops.mien.retarget()
+    np.testing.assert_allclose(played(human, "mouthSmileLeft", FRAMES), styled, atol=0.01)
+
+    bpy.context.scene.mien_model.styles["happy"].amount = 0  # which a script means for the next character
+    scene.samples.select_character(bpy.context, "creature")
     bpy.ops.mien.retarget()
     np.testing.assert_allclose(played(human, "mouthSmileLeft", FRAMES), styled, atol=0.01)
 

@@ -169,6 +169,7 @@ class MIEN_OT_load_actor(FileStep):
     def run(self, context: Context) -> str:
         actor, holder = mien.load_actor(self.path), _performed(context)
         actor.check_reads(scene.takes.read(holder))
+        finding.give(context, holder, None)  # first, so that an actor who goes leaves their name free
         block = scene.actors.add(actor, Path(self.path).stem)
         block.mien_actor.origin = f"From {Path(self.path).name}."
         finding.give(context, holder, block)

@@ -39,14 +39,19 @@ class _Retargeting(LongStep):
     def keep_cast(self, context: Context, cast: "Cast") -> list[str]:
         """Store what was found out about the actors, and return notes on it."""
         from ..actors.finding import keep_cast
-        from . import sliders
 
-        if not self.in_window:
-            sliders.take_back_scripted(context)
         holders, actors = (
             [ref.find() for ref in refs] for refs in (self._request.holders, self._request.actors)
         )
         return keep_cast(context, cast, holders, actors)
+
+    def settle_sliders(self, context: Context, head: Object) -> None:
+        from . import sliders
+
+        if self.in_window:
+            sliders.keep_scripted()
+        else:
+            sliders.take_back_scripted(context, head)
 
     def head_now(self, context: Context) -> Object:
         """The character, if it is still the one that was solved for."""
@@ -82,6 +87,7 @@ class MIEN_OT_retarget(_Retargeting):
         if isinstance(outcome, MienError):
             raise outcome
         head, holder = self.head_now(context), self._request.holders[0].get()
+        self.settle_sliders(context, head)
         start, notes = request.start_frame(context, holder), self.keep_cast(context, cast)
         done = delivery.deliver(context, holder, head, self._face, self._request.orders[0], outcome, start)
         made = " ".join([f"Made the action {done.actions[0][0].name}.", *done.carried])
@@ -120,6 +126,7 @@ class MIEN_OT_retarget_all(_Retargeting):
         warnings = [f"Skipped {holder.name}: {why}." for holder, why in skipped]
         if len(skipped) == len(outcomes):
             raise MienError(f"no take could be retargeted. {warnings[0]}")
+        self.settle_sliders(context, head)
         next_free, notes = context.scene.frame_start, self.keep_cast(context, cast)
         for holder, order, outcome in zip(holders, orders, outcomes, strict=True):
             if isinstance(outcome, MienError):

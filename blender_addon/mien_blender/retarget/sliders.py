@@ -1,6 +1,6 @@
 """Gains, smoothing and styles change the result that is playing, at once and in place."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -24,12 +24,24 @@ if TYPE_CHECKING:
 
 _MOST_SAMPLES = 3_000_000  # frames times markers, which take about two seconds to solve
 
-# What a script's settings did to results, as each was before: the character, the action and the draft.
-_before_script: "dict[int, tuple[scene.stored.Ref, scene.stored.Ref, Draft]]" = {}
+
+@dataclass
+class _BeforeScript:
+    """A result as it was before a script moved a slider. A style's slider is the scene's, and so `shared`."""
+
+    head: scene.stored.Ref
+    action: scene.stored.Ref
+    draft: "Draft"
+    smoothing: float
+    shared: bool = False
+
+
+_before_script: dict[int, _BeforeScript] = {}  # by the action
 
 
 def follow(context: Context, head: Object | None, solve: bool) -> None:
     """A property cannot refuse or report, so a refusal is left for the panel to show."""
+    shared = head is None
     try:
         head = head or scene.characters.selected(context)
         action = scene.results.playing(head)
@@ -40,32 +52,37 @@ def follow(context: Context, head: Object | None, solve: bool) -> None:
         face = scene.faces.recall(context, head)
         if face.rig.names != before.names:
             raise MienError("the character's shapes have changed: retarget again to see this")
-        after = (
-            _solved(context, head, face, action, before)
-            if solve
-            else _adjusted(context, head, face, action, before)
-        )
         if context.area is None or context.area.type in ("CONSOLE", "TEXT_EDITOR"):
             refs = scene.stored.Ref.to(head), scene.stored.Ref.to(action)
-            _before_script.setdefault(action.session_uid, (*refs, before))
+            as_it_is = _BeforeScript(*refs, before, action.mien_result.smoothing)
+            _before_script.setdefault(action.session_uid, as_it_is).shared |= shared
         else:
             _before_script.pop(action.session_uid, None)
+        after = (_solved if solve else _adjusted)(context, head, face, action, before)
         _rewrite(context, head, face, after)
     except MienError as error:
         context.scene.mien.outcome = sentence(error)
 
 
-def take_back_scripted(context: Context) -> None:
-    """A script that changes a setting and then retargets means it for the new action alone."""
-    while _before_script:
-        head_ref, action_ref, draft = _before_script.popitem()[1]
-        try:
-            head, action = head_ref.get(), action_ref.get()
-        except MienError:
-            continue
-        if context.scene in head.users_scene and scene.results.draft_of(action):
+def take_back_scripted(context: Context, retargeted: Object) -> None:
+    """A script that changes a setting and then retargets means it for the new action alone.
+
+    Another character's own settings are not meant for it, so what they did there stays.
+    """
+    for key, before in list(_before_script.items()):
+        head, action = before.head.find(), before.action.find()
+        if head is None or scene.results.draft_of(action) is None:
+            del _before_script[key]
+        elif head == retargeted or (before.shared and context.scene in head.users_scene):
+            del _before_script[key]
             with scene.results.playing_for_now(context, head, action):
-                _rewrite(context, head, scene.faces.recall(context, head), draft)
+                _rewrite(context, head, scene.faces.recall(context, head), before.draft)
+            action.mien_result.smoothing = before.smoothing
+
+
+def keep_scripted() -> None:
+    """An artist who clicks Retarget has seen the results as they are, so they stay so."""
+    _before_script.clear()
 
 
 def _adjusted(context: Context, head: Object, face: "Face", action: Action, draft: "Draft") -> "Draft":
@@ -102,7 +119,7 @@ def _rewrite(context: Context, head: Object, face: "Face", after: "Draft") -> No
     action = scene.actions.current(head)
     before, result = scene.results.draft_of(action), action.mien_result
     assert before is not None
-    if np.array_equal(before.delivered, after.delivered):
+    if np.array_equal(before.delivered, after.delivered) and np.array_equal(before.gains, after.gains):
         return
     channels, beneath = scene.actions.channels(context, head), carrying.beneath_pins(context, head, face)
     changed = scene.rewriting.rewrite(

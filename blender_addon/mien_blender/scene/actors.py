@@ -1,5 +1,6 @@
 """Actors in the .blend. An actor is a hidden text block that their takes point to, with a name and a fit."""
 
+from itertools import chain, count
 from typing import TYPE_CHECKING
 
 import bpy
@@ -17,12 +18,13 @@ _decoded: "dict[str, Actor]" = {}
 
 
 def add(actor: "Actor", title: str = "") -> Text:
-    """A new actor, who lasts as long as a take points to them."""
-    taken = {peek(each, "mien_actor").title for each in bpy.data.texts}
+    """A new actor, who lasts as long as a take points to them. Menus go by the title, so it is their own."""
+    # One who has just been replaced stays until the step ends, but gives up a title that is asked for.
+    taken = {peek(each, "mien_actor").title for each in bpy.data.texts if each.users or not title}
     block = bpy.data.texts.new(".Mien Actor")
     block.use_fake_user = False
-    numbered = (f"Actor {number}" for number in range(1, len(taken) + 2))
-    block.mien_actor.title = title or next(name for name in numbered if name not in taken)
+    numbered = (f"{title or 'Actor'} {number}" for number in count(2 if title else 1))
+    block.mien_actor.title = next(name for name in chain([title], numbered) if name and name not in taken)
     store(block, actor)
     return block
 

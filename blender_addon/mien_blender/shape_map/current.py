@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 
 from bpy.types import Context, Object
 
+from ..scene import overrides
 from ..scene.kept import peek
-from .properties import MienShapeMap
+from .properties import MienLink, MienShapeMap
 
 if TYPE_CHECKING:
     from mien.transfer.shape_map import ShapeMap
@@ -44,13 +45,19 @@ def store_map(head: Object, names: Sequence[str], shape_map: "ShapeMap", kept: b
         if name not in stored.sources:
             stored.sources.add().name = name
     stored.links.clear()
-    for item in stored.links:  # an override cannot drop the links of its library
-        item.source, item.target, item.how = "", "", "name"
+    for item in stored.links:
+        _blank(item)
     for link in shape_map.links:
         item = stored.links.add()
         item.source, item.target, item.amount = link.source, link.target, link.amount
         item.how = link.how  # last, since setting the others marks the link as edited
     stored.link_index, stored.kept = 0, kept
+
+
+def remove_link(stored: MienShapeMap, index: int) -> None:
+    _blank(stored.links[index])
+    overrides.remove(stored.links, index)
+    stored.link_index, stored.kept = max(min(index, len(stored.links) - 1), 0), True
 
 
 def as_shape_map(stored: MienShapeMap) -> "ShapeMap":
@@ -66,3 +73,8 @@ def spoken_names(context: Context, head: Object) -> tuple[str, ...]:
 
     ways = (SPOKEN_VISEMES, SPOKEN_SHAPES)[:: 1 if peek(context.scene, "mien_lip_sync").visemes else -1]
     return next((names for names in ways if stored_map(head, names)), ())
+
+
+def _blank(link: MienLink) -> None:
+    """An override cannot drop a link of its library, so that one is left to do nothing."""
+    link.source, link.target, link.how = "", "", "name"

@@ -87,9 +87,7 @@ class MIEN_OT_remove_shape_link(Step):
 
     def run(self, context: Context) -> None:
         stored = shown_map(context)
-        stored.links.remove(stored.link_index)
-        stored.link_index = max(min(stored.link_index, len(stored.links) - 1), 0)
-        stored.kept = True
+        current.remove_link(stored, stored.link_index)
 
 
 class MIEN_OT_copy_animation(LongStep):
