@@ -1,4 +1,4 @@
-"""In Blender"""
+"""In Blender: enabling, keyframes, a click on Retarget, and the sliders."""
 
 import time
 from collections.abc import Iterator
@@ -11,7 +11,8 @@ from mien_samples import sample_path
 from mien_samples.takes.acting import with_emotion
 
 from .blenders import click_retarget, in_a_new_blender, peak_megabytes, printed_by, started_blender
-from .measure import PUBLIC_DATA, Figure, seconds
+from .data import PUBLIC_DATA
+from .measure import Figure, seconds
 from .simulated import examples_of
 
 _SHAPES, _FRAMES = 52, 2000

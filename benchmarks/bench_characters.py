@@ -1,4 +1,4 @@
-"""Characters"""
+"""A very dense head, and characters whose shapes have numbers for names."""
 
 import json
 import re
@@ -16,7 +16,8 @@ from mien.face.vocabulary import ARKIT_NAMES, BLINK_SHAPES, BROW_RAISERS
 from mien_samples import sample_path
 
 from .blenders import click_retarget, in_a_new_blender, peak_megabytes, started_blender
-from .measure import PUBLIC_DATA, Figure
+from .data import PUBLIC_DATA
+from .measure import Figure
 
 _VERTICES, _SHAPES = 100_000, 200
 _POSES = {"jaw": ("jawOpen",), "blink": BLINK_SHAPES, "brows": BROW_RAISERS}

@@ -1,4 +1,4 @@
-"""Faces of controls and bones, as Blender plays them (simulated takes)"""
+"""Faces of controls and bones, as Blender plays them (simulated takes)."""
 
 import contextlib
 import io
@@ -14,7 +14,9 @@ import mien
 from mien.arrays import Array
 from mien_samples import sample_path
 
-from .measure import PUBLIC_DATA, Figure
+from . import data
+from .data import PUBLIC_DATA
+from .measure import Figure
 
 _FRAMES = 120  # of each take, evenly spaced
 _LOOKS = 3  # times that each given pose is fitted, and compared with its shape as the rig plays it
@@ -41,8 +43,8 @@ def _on_the_sample() -> Iterator[Figure]:
 
     from .bone_faces import game_face, rigify_face
 
-    rig, truth = mien.read_rig(sample_path("human.npz")), mien.read_take(sample_path("hello.csv"))
-    assert isinstance(truth, mien.WeightTake)
+    rig, truth = mien.read_rig(sample_path("human.npz")), data.weights(sample_path("hello.csv"))
+    count = np.count_nonzero(data.skin(sample_path("human.npz")))
     builders: dict[str, Callable[[], object]] = {
         "shape keys": lambda: bpy.ops.mien.load_sample(sample="HUMAN"),
         "the control board and jaw bone": lambda: bpy.ops.mien.load_sample(sample="CONTROLS"),
@@ -53,7 +55,7 @@ def _on_the_sample() -> Iterator[Figure]:
         with _quietly():
             bpy.ops.wm.read_homefile(use_empty=True)
             build()
-        error, _ = played_error(sample_path("hello.c3d"), truth.columns(rig.names), rig, _skin_count())
+        error, _ = played_error(sample_path("hello.c3d"), truth.columns(rig.names), rig, count)
         yield Figure(f"Mesh error, the sample head with {name}", error)
 
 
@@ -169,11 +171,6 @@ def _open(name: str) -> Any:
         bpy.ops.wm.open_mainfile(filepath=str(PUBLIC_DATA / name))
     head = bpy.context.view_layer.objects.active = bpy.data.objects["Head"]
     return head
-
-
-def _skin_count() -> int:
-    with np.load(sample_path("human.npz")) as file:
-        return int(np.count_nonzero(file["part"] == 0))
 
 
 def _quietly() -> Any:

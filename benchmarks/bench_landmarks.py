@@ -7,20 +7,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from mien.arrays import Array
-from mien.formats import read_rig, read_take
+from mien.formats import read_rig
 from mien.prepare.landmarks import as_markers
-from mien.rig import Rig
 from mien.solve.direct import solve_markers
-from mien.take import MarkerTake, WeightTake
+from mien.take import MarkerTake
 from mien_samples import sample_path
 from mien_samples.heads.human import actor
 from mien_samples.takes.filming import Shot, film
 
-from .measure import PUBLIC_DATA, Figure
+from .data import ICT, ICT_LIPS, PUBLIC_DATA, markers, skin, weights
+from .measure import Figure, over_seeds
+from .scores import mesh_error
 
 _SEEDS = 3
-_ICT_LIPS = [5533, 5517]
 # How the tracker writes it; the head's yaw and its swing in degrees; how far it leans in, in metres.
 _SHOTS = {
     "0 to 1 in 16:9, from the front": (Shot(normalised=True), 0, 3, 0.0),
@@ -36,21 +35,21 @@ def figures() -> Iterator[Figure]:
 
 
 def _simulated() -> Iterator[Figure]:
-    head, rig, weights = actor().rig, read_rig(sample_path("human.npz")), read_take(sample_path("hello.csv"))
-    assert isinstance(weights, WeightTake)
-    truth = weights.columns(rig.names)
+    head, rig, acted = actor().rig, read_rig(sample_path("human.npz")), weights(sample_path("hello.csv"))
+
+    def error(take: MarkerTake) -> float:
+        solved = solve_markers(take, rig).weights.values
+        return mesh_error(rig, solved, acted.columns(rig.names), skin(sample_path("human.npz")))
+
     for what, (shot, yaw, swing, lean) in _SHOTS.items():
         errors = []
         for rng in map(np.random.default_rng, range(_SEEDS)):
-            waves = np.sin(np.outer(weights.times, rng.uniform(0.7, 1.6, 4)))
+            waves = np.sin(np.outer(acted.times, rng.uniform(0.7, 1.6, 4)))
             turns = waves[:, :3] * [swing / 3, swing / 4, swing] + [0, 0, yaw]
-            take = film(weights, head, turns, 0.65 - lean * waves[:, 3] ** 2, shot, rng)
-            errors.append(_mesh_error(rig, solve_markers(take, rig).weights.values, truth))
-        yield Figure(
-            f"Simulated, {what}: mesh error (± {np.std(errors):.2f})", float(np.mean(errors)), at_most=0.55
-        )
-        plain = solve_markers(_nameless(take, rng), rig).weights.values
-        yield Figure("The last seed's take as nameless markers", _mesh_error(rig, plain, truth))
+            take = film(acted, head, turns, 0.65 - lean * waves[:, 3] ** 2, shot, rng)
+            errors.append(error(take))
+        yield over_seeds(f"Simulated, {what}: mesh error", errors, at_most=0.55)
+        yield Figure("The last seed's take as nameless markers", error(_nameless(take, rng)))
     long = replace(take, points=np.tile(take.points, (10, 1, 1)), rate=30.0)
     start = time.process_time()
     as_markers(long)
@@ -63,27 +62,19 @@ def _nameless(take: MarkerTake, rng: np.random.Generator) -> MarkerTake:
     return replace(take, points=take.points[:, rng.permutation(len(take.names))], vouched=True)
 
 
-def _mesh_error(rig: Rig, weights: Array, truth: Array) -> float:
-    skin = np.load(sample_path("human.npz"))["part"] == 0
-    deltas = rig.deltas[:, skin].reshape(len(rig.names), -1).astype(float)
-    gram, miss = deltas @ deltas.T, weights - truth
-    return float(np.sqrt(np.sum(miss @ gram * miss) / np.sum(truth @ gram * truth)))
-
-
 def _real() -> Iterator[Figure]:
-    folder, rig = PUBLIC_DATA / "cases/landmarks", read_rig(PUBLIC_DATA / "rigs/ict.npz")
-    skin = rig.deltas[:, np.load(PUBLIC_DATA / "rigs/ict.npz")["part"] == 0][:, ::8]
+    folder, rig = PUBLIC_DATA / "cases/landmarks", read_rig(ICT)
+    shapes = rig.deltas[:, skin(ICT)][:, ::8]
     for name, wanted in json.loads((folder / "landmarks.json").read_text()).items():
         if name.startswith("simulated"):
             continue
-        take = read_take(folder / name)
-        assert isinstance(take, MarkerTake)
-        weights = solve_markers(take, rig).weights.values
+        solved = solve_markers(markers(folder / name), rig).weights.values
         if "gap" in wanted:
-            gap = 1e3 * weights @ rig.deltas[:, _ICT_LIPS, 2] @ [1, -1]
+            gap = 1e3 * solved @ rig.deltas[:, ICT_LIPS[:2], 2] @ [1, -1]
             error = np.linalg.norm(gap - wanted["gap"]) / np.linalg.norm(wanted["gap"])
             yield Figure(f"Real, {name}: error of the lip gap over its size", float(error), at_most=0.45)
         else:
-            moves = np.sort(np.linalg.norm(np.tensordot(weights, skin, 1), axis=2))[:, -skin.shape[1] // 10 :]
+            moves = np.sort(np.linalg.norm(np.tensordot(solved, shapes, 1), axis=2))
+            moves = moves[:, -shapes.shape[1] // 10 :]
             motion = np.quantile(np.sqrt(np.mean(moves**2, axis=1)), 0.9)
             yield Figure(f"Real, {name}: mm that the blank face moves", 1e3 * float(motion), at_most=3.5)

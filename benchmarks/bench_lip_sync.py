@@ -13,23 +13,19 @@ from pathlib import Path
 
 import numpy as np
 
-from mien import AudioTake, LipSync, Settings, WeightTake, read_take, retarget_take, write_take
-from mien.arrays import Array
+from mien import AudioTake, LipSync, Settings, WeightTake, retarget_take, write_take
 
-from .measure import Figure
-from .voices import VARIATIONS, Lips, SpokenLine, at_rate, lines_and_lips
-
-_SHUT = 0.0015  # metres
-_MEASURES = ("gap correlation", "width correlation", "share of p, b and m shut")
+from .data import weights
+from .measure import Figure, over_seeds, processor_seconds
+from .voices import MEASURES, VARIATIONS, SpokenLine, at_rate, lines_and_lips
 
 
 def figures() -> Iterator[Figure]:
     lines, lips = lines_and_lips()
 
     def ours(line: SpokenLine, words: str = "") -> WeightTake:
-        weights = retarget_take(line.audio, lips.rig, None, Settings(lip_sync=LipSync(transcript=words))).take
-        assert isinstance(weights, WeightTake)
-        return weights
+        settings = Settings(lip_sync=LipSync(transcript=words))
+        return weights(retarget_take(line.audio, lips.rig, None, settings).take)
 
     def guided(line: SpokenLine) -> WeightTake:
         return ours(line, line.words)
@@ -37,10 +33,9 @@ def figures() -> Iterator[Figure]:
     def rows(
         what: str, runs: list[list[SpokenLine]], play: Callable[[SpokenLine], WeightTake]
     ) -> Iterator[Figure]:
-        scores = np.array([_scores(run, list(map(play, run)), lips) for run in runs])
-        for measure, values in zip(_MEASURES, scores.T, strict=True):
-            spread = f" (±{values.std(ddof=1):.2f} over {len(values)} seeds)" if len(values) > 1 else ""
-            yield Figure(f"{what}: {measure}{spread}", float(values.mean()))
+        scores = np.array([lips.scores(run, list(map(play, run))) for run in runs])
+        for measure, values in zip(MEASURES, scores.T, strict=True):
+            yield over_seeds(f"{what}: {measure}", values)
 
     yield from rows("As recorded", [lines], ours)
     yield from rows("As recorded, with a transcript", [lines], guided)
@@ -53,7 +48,7 @@ def figures() -> Iterator[Figure]:
 
     def cost(seconds: int) -> float:
         audio = AudioTake(np.resize(speech, seconds * 48_000), rate=48_000)
-        return min(_processor_seconds(lambda: retarget_take(replace(audio), lips.rig)) for _ in range(3))
+        return min(processor_seconds(lambda: retarget_take(replace(audio), lips.rig)) for _ in range(3))
 
     short, long = cost(10), cost(100)
     yield Figure("100 s of 48 kHz sound, times real time", 100 / long, at_least=50)
@@ -71,28 +66,9 @@ def figures() -> Iterator[Figure]:
         )
 
         def played(line: SpokenLine) -> WeightTake:
-            weights = retarget_take(cues[line.audio], lips.rig).take
-            assert isinstance(weights, WeightTake)
-            return weights
+            return weights(retarget_take(cues[line.audio], lips.rig).take)
 
         yield from rows("Rhubarb's cues, played by Mien", [lines], played)
-
-
-def _scores(lines: list[SpokenLine], results: list[WeightTake], lips: Lips) -> Array:
-    """The `_MEASURES`. A closure counts if the lips meet from 60 ms before its sound to 20 ms after."""
-    correlations, shut = [], []
-    for line, weights in zip(lines, results, strict=True):
-        sizes = zip(lips.at(weights, line.times), (line.gap, line.width), strict=True)
-        correlations.append([np.corrcoef(ours, true)[0, 1] if np.ptp(ours) else 0 for ours, true in sizes])
-        for first, last in line.closures:
-            shut.append(lips.at(weights, np.linspace(first - 0.06, last + 0.02, 30))[0].min() < _SHUT)
-    return np.append(np.mean(correlations, axis=0), np.mean(shut))
-
-
-def _processor_seconds(work: Callable[[], object]) -> float:
-    start = time.process_time()
-    work()
-    return time.process_time() - start
 
 
 def _rhubarb(command: str, audio: AudioTake) -> WeightTake:
@@ -100,6 +76,4 @@ def _rhubarb(command: str, audio: AudioTake) -> WeightTake:
         sound, cues = Path(folder, "line.wav"), Path(folder, "cues.tsv")
         write_take(audio, sound)
         subprocess.run([command, "--quiet", "--threads", "1", "--output", cues, sound], check=True)
-        take = read_take(cues)
-    assert isinstance(take, WeightTake)
-    return take
+        return weights(cues)

@@ -1,4 +1,4 @@
-"""Live, from simulated phones on loopback"""
+"""Live, from simulated phones on loopback."""
 
 import os
 import subprocess
@@ -17,7 +17,8 @@ from mien.live.journal import read_journal
 from mien.live.listener import Listener
 
 from . import senders
-from .measure import PUBLIC_DATA, Figure
+from .data import PUBLIC_DATA
+from .measure import Figure
 from .senders import LOOPBACK, LoopbackPhone
 
 _FRAME = 1000 / 60  # ms

@@ -3,26 +3,20 @@
 Without the public set, a simulated person on the sample head stands in, and the figures differ.
 """
 
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from unittest.mock import patch
 
-import numpy as np
-from sklearn.neural_network import MLPRegressor
-
 import mien
-from mien.arrays import Array
 from mien.learning import training
 from mien.learning.evaluation import Trial
 from mien.models.base import ZEILER_3D
 from mien.models.registry import model_class
-from mien.models.sequences import windows
 
-from .measure import PUBLIC_DATA, Figure, over_seeds
-from .simulated import examples_of
+from .measure import Figure, over_seeds
+from .scores import PeerMLP
+from .simulated import learning_set
 
-_LEARN = PUBLIC_DATA / "cases" / "learn"
 _NOISE = (0.1, 0.3, 1.0)
 _NETWORKS = ("mlp", "iotrbm", "fiotrbm")
 
@@ -43,28 +37,18 @@ class Experiment:
 
 
 def figures() -> Iterator[Figure]:
-    experiment = prepare()
+    *shown, tried = learning_set()
+    experiment = Experiment(shown, tried)
     for part in (defaults, published, ablations):
         yield from part(experiment)
-
-
-def prepare() -> Experiment:
-    if not _LEARN.exists():
-        *shown, tried = examples_of(0, 3, 51)
-        return Experiment(shown, tried)
-    examples = []
-    for name in ("train0", "train1", "train2", "test"):
-        target = mien.read_take(_LEARN / f"{name}.csv")
-        assert isinstance(target, mien.WeightTake)
-        examples.append(mien.Example(mien.read_take(_LEARN / f"{name}.c3d"), target))
-    return Experiment(examples[:3], examples[3])
 
 
 def defaults(experiment: Experiment) -> Iterator[Figure]:
     for kind in ("linear", "ar", *_NETWORKS):
         models = experiment.models(kind, 3 if kind in _NETWORKS else 1)
         yield from experiment.errors(kind, models, _NOISE if kind == "iotrbm" else ())
-    yield over_seeds("scikit-learn's MLP", [_peer_error(experiment, models[0], seed) for seed in range(3)])
+    peers = (PeerMLP(models[0], experiment.shown, seed).fit() for seed in range(3))
+    yield over_seeds("scikit-learn's MLP", [peer.error(experiment.tried) for peer in peers])
 
 
 def published(experiment: Experiment) -> Iterator[Figure]:
@@ -89,26 +73,3 @@ def ablations(experiment: Experiment) -> Iterator[Figure]:
     with patch.object(training, "_HEAVY_NOISE", 1.0):
         models = experiment.models("iotrbm", 1, "noisy")
     yield from experiment.errors("iotrbm, preset noisy trained at 1", models, _NOISE)
-
-
-def _peer_error(experiment: Experiment, model: mien.Model, seed: int) -> float:
-    """The MLP gets the model's own normalised frames."""
-
-    def inputs(example: mien.Example) -> Array:
-        return windows(model.signal(example.source).inputs, past=3, ahead=0)
-
-    wanted = np.concatenate([_weights(each.target).values for each in experiment.shown])
-    peer = MLPRegressor(hidden_layer_sizes=(200,), random_state=seed)
-    with warnings.catch_warnings(action="ignore"):  # that it stopped at its limit of iterations
-        peer.fit(np.concatenate([inputs(each) for each in experiment.shown]), wanted / wanted.std())
-    guess = np.clip(wanted.std() * peer.predict(inputs(experiment.tried)), 0, 1)
-    return _rms(guess - _weights(experiment.tried.target).values)
-
-
-def _weights(take: mien.WeightTake | mien.MarkerTake) -> mien.WeightTake:
-    assert isinstance(take, mien.WeightTake)
-    return take
-
-
-def _rms(values: Array) -> float:
-    return float(np.sqrt(np.mean(values**2)))

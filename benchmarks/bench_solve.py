@@ -2,17 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
-from scipy.linalg import orthogonal_procrustes
 from scipy.optimize import lsq_linear
-from scipy.spatial import KDTree
 
 from mien.arrays import Array, Mask
-from mien.formats import read_rig, read_take
-from mien.interpolation import bridge_gaps
-from mien.prepare.head_motion import track_head
+from mien.formats import read_rig
 from mien.prepare.orientation import upright
 from mien.retarget.pipeline import retarget_take
 from mien.rig import Rig
@@ -20,24 +15,29 @@ from mien.solve.direct import solve_markers
 from mien.solve.finding import find_actor
 from mien.take import MarkerTake
 from mien_samples import sample_path
+from mien_samples.takes.capture import record
 
 from .blenders import in_a_new_blender, peak_megabytes
-from .measure import PUBLIC_DATA, Figure, peak_bytes, seconds
+from .data import PUBLIC_DATA, markers, skin
+from .measure import Figure, over_seeds, peak_bytes, seconds
+from .plain_solve import STRIDE, plain_solve
+from .scores import mesh_error
+from .simulated import performance, person
 
 _HEADS = {"ict": "ICT", "makehuman": "MakeHuman"}
-_PLAIN_STRIDE, _PLAIN_RIDGE = 10, 2e-3
 
 
 def figures() -> Iterator[Figure]:
-    megabytes, markers = in_a_new_blender(an_hour)
+    megabytes, count = in_a_new_blender(an_hour)
     yield Figure(
-        f"An hour of {markers:.0f} markers at 120 Hz: peak MB of the whole process", megabytes, at_most=1500
+        f"An hour of {count:.0f} markers at 120 Hz: peak MB of the whole process", megabytes, at_most=1500
     )
+    yield from _simulated_people()
     if not PUBLIC_DATA.exists():
-        yield from _speed(_markers(sample_path("range.c3d")), read_rig(sample_path("human.npz")), "sample")
+        yield from _speed(markers(sample_path("range.c3d")), read_rig(sample_path("human.npz")), "sample")
         return
     rigs = {name: read_rig(PUBLIC_DATA / f"rigs/{name}.npz") for name in _HEADS}
-    yield from _speed(_markers(PUBLIC_DATA / "cases/solve/range.c3d"), rigs["ict"], "ICT")
+    yield from _speed(markers(PUBLIC_DATA / "cases/solve/range.c3d"), rigs["ict"], "ICT")
     for name, rig in rigs.items():
         yield from _simulated(name, rig)
         yield from _shoot(name, rig)
@@ -48,17 +48,11 @@ def figures() -> Iterator[Figure]:
 def an_hour() -> list[float]:
     """With the take in memory, and its actor still to be found."""
     public = PUBLIC_DATA.exists()
-    take = _markers(PUBLIC_DATA / "cases/solve/range.c3d" if public else sample_path("range.c3d"))
+    take = markers(PUBLIC_DATA / "cases/solve/range.c3d" if public else sample_path("range.c3d"))
     rig = read_rig(PUBLIC_DATA / "rigs/ict.npz" if public else sample_path("human.npz"))
     frames = np.pad(np.arange(take.frames), (0, 3600 * 120), mode="reflect")[: 3600 * 120]
     retarget_take(MarkerTake(take.names, take.points[frames], rate=120.0), rig)
     return [peak_megabytes(), len(take.names)]
-
-
-def _markers(path: Path) -> MarkerTake:
-    take = read_take(path)
-    assert isinstance(take, MarkerTake)
-    return take
 
 
 def _looped(take: MarkerTake, frames: int) -> MarkerTake:
@@ -98,51 +92,41 @@ def _truth(case: str, name: str) -> Array:
     return np.load(PUBLIC_DATA / f"cases/solve/{case}_{name}_truth.npz")["weights"]
 
 
-def _skin(name: str) -> Mask:
-    return np.load(PUBLIC_DATA / f"rigs/{name}.npz")["part"] == 0
-
-
 def _mesh_error(name: str, rig: Rig, weights: Array, truth: Array) -> float:
-    """The distance between the two posed skins, over the motion of the true one."""
-    deltas = rig.deltas[:, _skin(name)].reshape(len(rig.names), -1).astype(float)
-    gram, miss = deltas @ deltas.T, weights - truth
-    return float(np.sqrt(np.sum(miss @ gram * miss) / np.sum(truth @ gram * truth)))
+    return mesh_error(rig, weights, truth, skin(PUBLIC_DATA / f"rigs/{name}.npz"))
+
+
+def _both_errors(take: MarkerTake, truth: Array, rig: Rig, vertices: Mask) -> tuple[float, float]:
+    """Mien's, and the plain method's."""
+    return (
+        mesh_error(rig, solve_markers(take, rig).weights.values, truth, vertices),
+        mesh_error(rig, plain_solve(take, rig, vertices), truth[::STRIDE], vertices),
+    )
+
+
+def _simulated_people() -> Iterator[Figure]:
+    rig, vertices, errors = read_rig(sample_path("human.npz")), skin(sample_path("human.npz")), []
+    for seed in range(6):
+        rng = np.random.default_rng(seed)
+        acted = performance(rig.names, 40, rng)
+        errors.append(_both_errors(record(acted, person(seed), rng), acted.values, rig, vertices))
+    ours, plain = np.transpose(errors)
+    yield over_seeds("Mesh error, simulated people on the sample head", ours, at_most=plain.mean())
+    yield over_seeds("The same by the plain method", plain)
 
 
 def _simulated(name: str, rig: Rig) -> Iterator[Figure]:
     for case in ("range", "lines"):
-        take, truth = _markers(PUBLIC_DATA / f"cases/solve/{case}.c3d"), _truth(case, name)
-        plain = _mesh_error(name, rig, _plain_solve(take, rig, _skin(name)), truth[::_PLAIN_STRIDE])
-        error = _mesh_error(name, rig, solve_markers(take, rig).weights.values, truth)
-        yield Figure(f"Mesh error, simulated `{case}` on {_HEADS[name]}", error, at_most=round(plain, 3))
-
-
-def _plain_solve(take: MarkerTake, rig: Rig, skin: Mask) -> Array:
-    """Of some frames: a rigid fit, closest points from the right orientation, and bounded least squares."""
-    points = bridge_gaps(take.points)
-    still = track_head(points, points[0])[0].remove(points) @ upright(take)[0].T
-    moving = np.flatnonzero(skin & (np.abs(rig.deltas).max((0, 2)) > 1e-3))
-    tree, rest = KDTree(rig.neutral[moving]), still[0] - still[0].mean(0)
-    front = rig.neutral[moving].mean(0) * [1, 0, 1] + [0, rig.neutral[moving, 1].min() - rest[:, 1].min(), 0]
-    placed, turn = rest + front, np.eye(3)
-    for _ in range(30):
-        bound = moving[tree.query(placed)[1]]
-        centre = rig.neutral[bound].mean(0)
-        turn = orthogonal_procrustes(rest, rig.neutral[bound] - centre)[0]
-        placed = rest @ turn + centre
-    basis = np.vstack(
-        [rig.deltas[:, bound].reshape(len(rig.names), -1).T, _PLAIN_RIDGE * np.eye(len(rig.names))]
-    )
-    moves = ((still[::_PLAIN_STRIDE] - still[0]) @ turn).reshape(-1, 3 * len(bound))
-    return np.array(
-        [lsq_linear(basis, np.pad(move, (0, len(rig.names))), (0, 1), "bvls").x for move in moves]
-    )
+        take, truth = markers(PUBLIC_DATA / f"cases/solve/{case}.c3d"), _truth(case, name)
+        ours, plain = _both_errors(take, truth, rig, skin(PUBLIC_DATA / f"rigs/{name}.npz"))
+        yield Figure(f"Mesh error, simulated `{case}` on {_HEADS[name]}", ours, at_most=plain)
+        yield Figure("The same by the plain method", plain)
 
 
 def _shoot(name: str, rig: Rig) -> Iterator[Figure]:
     folder = PUBLIC_DATA / "cases/shoot"
     lines, truth = (
-        [_markers(path) for path in sorted(folder.glob("line*.c3d"))],
+        [markers(path) for path in sorted(folder.glob("line*.c3d"))],
         np.load(folder / f"{name}_truth.npz"),
     )
     errors = [
@@ -152,16 +136,15 @@ def _shoot(name: str, rig: Rig) -> Iterator[Figure]:
             np.vstack([solve_markers(line, rig, actor=actor).weights.values for line in lines]),
             truth["weights"],
         )
-        for actor in (find_actor([_markers(folder / "range.c3d")]), None)
+        for actor in (find_actor([markers(folder / "range.c3d")]), None)
     ]
     what = f"Mesh error, simulated lines that never rest on {_HEADS[name]}"
-    yield Figure(
-        f"{what}, with their actor (the limit: each as its own)", errors[0], at_most=round(errors[1], 3)
-    )
+    yield Figure(f"{what}, with their actor", errors[0], at_most=errors[1])
+    yield Figure("The same, each line as its own actor", errors[1])
 
 
 def _harder_takes(rig: Rig) -> Iterator[Figure]:
-    take, truth = _markers(PUBLIC_DATA / "cases/solve/lines.c3d"), _truth("lines", "ict")
+    take, truth = markers(PUBLIC_DATA / "cases/solve/lines.c3d"), _truth("lines", "ict")
     rng, (rotation, centre, _) = np.random.default_rng(0), upright(take)
     widest = int(np.argmax(truth[:, rig.names.index("jawOpen")]))
     variants = {
@@ -184,7 +167,7 @@ def _harder_takes(rig: Rig) -> Iterator[Figure]:
 def _real(name: str, rig: Rig) -> Iterator[Figure]:
     left, measured = "_L" if name == "ict" else "Left", np.load(PUBLIC_DATA / "markers/motion.npz")
     jaw, brows = (
-        solve_markers(_markers(PUBLIC_DATA / f"markers/{take}.c3d"), rig).weights
+        solve_markers(markers(PUBLIC_DATA / f"markers/{take}.c3d"), rig).weights
         for take in ("jaw", "eyebrows")
     )
     shapes = ("browInnerUp", f"browInnerUp{left}", f"browOuterUp{left}", f"browDown{left}")

@@ -1,6 +1,5 @@
 """Training on speech (real sound and animation, or else a synthetic voice)."""
 
-import os
 import time
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,38 +7,37 @@ from pathlib import Path
 
 import numpy as np
 
-from mien import AudioTake, Example, Model, WeightTake, read_take, train_model
+from mien import AudioTake, Example, Model, WeightTake, train_model
 from mien.arrays import Array
 from mien.learning.model import apply_model
 from mien.models.iohmm import IOHMM
 from mien.speech.lip_sync import lip_sync
 from mien_samples import sample_path
 
-from .measure import PUBLIC_DATA, Figure
+from .data import PUBLIC_DATA, sound, weights
+from .measure import Figure, over_seeds
 from .voices import at_rate, in_noise
 
 TEST = PUBLIC_DATA / "cases" / "speech" / "test.wav"
-SEEDS = range(int(os.environ.get("SEEDS", 1)))  # each costs a whole training
+SEEDS = range(3)
 
 Recording = tuple[AudioTake, WeightTake]
 
 
 def figures() -> Iterator[Figure]:
     if real := TEST.exists():
-        lessons, (audio, truth) = list(map(_read, sorted(PUBLIC_DATA.glob("speech/*.wav")))), _read(TEST)
+        recordings, (audio, truth) = list(map(_read, sorted(PUBLIC_DATA.glob("speech/*.wav")))), _read(TEST)
     else:
         sample = _read(sample_path("speech_train.wav"))
-        lessons, (audio, truth) = [_piece(sample, 0, 15)], _piece(sample, 15, 25)
-    examples = [Example(*lesson) for lesson in lessons]
+        recordings, (audio, truth) = [_piece(sample, 0, 15)], _piece(sample, 15, 25)
+    examples = [Example(*each) for each in recordings]
 
     def explained(values: Array) -> float:
         miss = values[: truth.frames] - truth.values[: len(values)]
         return float(1 - np.sum(miss**2) / np.sum((truth.values - truth.values.mean(0)) ** 2))
 
-    def score(model: Model, sound: AudioTake = audio) -> float:
-        weights = apply_model(model, sound)
-        assert isinstance(weights, WeightTake)
-        return explained(weights.columns(truth.names))
+    def score(model: Model, heard: AudioTake = audio) -> float:
+        return explained(weights(apply_model(model, heard)).columns(truth.names))
 
     start = time.process_time()
     models = [train_model(examples, "iohmm")]
@@ -47,9 +45,9 @@ def figures() -> Iterator[Figure]:
     yield Figure("Training, as a share of the speech's duration", share, at_most=0.2 if real else None)
     models += [train_model(examples, "iohmm", seed=seed) for seed in SEEDS[1:]]
     scores = np.array([score(model) for model in models])
-    yield _mean("Variance explained on an unseen take: iohmm", scores, 0.58 if real else None)
+    yield over_seeds("Variance explained on an unseen take: iohmm", scores, 0.58 if real else None)
     without = [score(_without_states(model)) for model in models]
-    yield _mean("What its states add", scores - without, 0 if real else None)
+    yield over_seeds("What its states add", scores - without, 0 if real else None)
     yield Figure("The first, at 8 kHz", score(models[0], at_rate(audio, 8_000)))
     yield Figure(
         "The first, in white noise 20 dB down", score(models[0], in_noise(audio, np.random.default_rng(0)))
@@ -59,9 +57,9 @@ def figures() -> Iterator[Figure]:
     gains = np.sum(plain * truth.values[: len(plain)], axis=0) / (np.sum(plain**2, axis=0) + 1e-9)
     yield Figure("No model", explained(plain))
     yield Figure("No model, with the best gain on each shape for this very take", explained(plain * gains))
-    excerpts = [_piece(lesson, 20 * real, 20 * real + 10) for lesson in lessons]
+    excerpts = [_piece(each, 20 * real, 20 * real + 10) for each in recordings]
     few = np.array([score(train_model([Example(*excerpt)], "iohmm")) for excerpt in excerpts])
-    yield _mean("iohmm from ten seconds", few, explained(plain))
+    yield over_seeds("iohmm from ten seconds", few, explained(plain))
 
     yield Figure("Variance explained: ar", score(train_model(examples, "ar")))
     published = train_model(examples, "iohmm", preset="paper")
@@ -69,11 +67,6 @@ def figures() -> Iterator[Figure]:
     assert published.network is not None
     mean = IOHMM(replace(published.network.layout, steps=1), published.network.parameters)
     yield Figure("The same, by its expected output", score(replace(published, network=mean)))
-
-
-def _mean(what: str, values: Array, at_least: float | None) -> Figure:
-    spread = f" (±{values.std(ddof=1):.3f} over {len(values)} runs)" if len(values) > 1 else ""
-    return Figure(what + spread, float(values.mean()), at_least=at_least)
 
 
 def _without_states(model: Model) -> Model:
@@ -87,12 +80,10 @@ def _without_states(model: Model) -> Model:
 
 
 def _read(path: Path) -> Recording:
-    audio, weights = read_take(path), read_take(path.with_suffix(".csv"))
-    assert isinstance(audio, AudioTake) and isinstance(weights, WeightTake)
-    return audio, weights
+    return sound(path), weights(path.with_suffix(".csv"))
 
 
 def _piece(recording: Recording, first: float, last: float) -> Recording:
-    audio, weights = recording
+    audio, mouth = recording
     samples, frames = (slice(round(first * each.rate), round(last * each.rate)) for each in recording)
-    return replace(audio, samples=audio.samples[samples]), replace(weights, values=weights.values[frames])
+    return replace(audio, samples=audio.samples[samples]), replace(mouth, values=mouth.values[frames])

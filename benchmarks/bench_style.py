@@ -1,10 +1,10 @@
-"""Styles (real performances, synthetic emotions)."""
+"""The speed of styles and of time warping, idle motion, and Taylor and Hinton's prediction experiment."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from mien import Example, WeightTake, read_take, train_model
+from mien import Example, WeightTake, train_model
 from mien.arrays import Array
 from mien.learning.model import apply_model
 from mien.models.base import Hyperparameters, StepModel
@@ -14,10 +14,9 @@ from mien.prepare.time_warp import align
 from mien.retarget.idle import idle_motion
 
 from .crbm import CRBM, TwoLayerCRBM
-from .measure import PUBLIC_DATA, Figure, peak_bytes, seconds
-
-CASES = PUBLIC_DATA / "cases" / "style"
-EMOTIONS = ("happy", "angry")
+from .emotions import EMOTIONS, Deliveries, deliveries
+from .measure import Figure, over_seeds, peak_bytes, seconds
+from .scores import rms
 
 # The prediction experiment of Taylor and Hinton 2009, section 4.4, at a size that takes seconds.
 ORDER, COMPONENTS, HORIZONS = 6, 20, (5, 30)
@@ -34,46 +33,29 @@ PREDICTION = Hyperparameters(
 
 
 def figures() -> Iterator[Figure]:
-    if CASES.exists():
-        yield from _delivery()
-        yield from _alignment()
-        yield from _prediction()
+    shown = deliveries("train")
+    yield from _delivery(shown, deliveries("test")["neutral"])
+    yield from _alignment(shown)
+    errors = [_prediction(shown, np.random.default_rng(seed)) for seed in range(3)]
+    for what in errors[0]:
+        yield over_seeds(what, [each[what] for each in errors])
 
 
-def _take(name: str) -> WeightTake:
-    take = read_take(CASES / f"{name}.csv")
-    assert isinstance(take, WeightTake)
-    return take
-
-
-def _rms(values: Array) -> float:
-    return float(np.sqrt(np.mean(values**2)))
-
-
-def _delivery() -> Iterator[Figure]:
-    neutral, test = _take("train_neutral"), _take("test_neutral")
-    examples = [Example(neutral, _take(f"train_{name}"), name) for name in EMOTIONS]
-    model = train_model(examples, "style")
-    for example, name in zip(examples, EMOTIONS, strict=True):
-        errors = []
-        for each in (model, train_model([example], "linear")):
-            result = apply_model(each, test, styles={name: 1})
-            assert isinstance(result, WeightTake)
-            errors.append(_rms(result.columns(test.names) - _take(f"test_{name}").values))
-        yield Figure(
-            f"Weight RMS of {name} on another take, over a linear model's", errors[0] / errors[1], at_most=0.9
-        )
+def _delivery(shown: Deliveries, test: WeightTake) -> Iterator[Figure]:
+    model = train_model([Example(shown["neutral"], shown[name], name) for name in EMOTIONS], "style")
     blend = dict.fromkeys(EMOTIONS, 0.5)
     speed = test.duration / seconds(lambda: apply_model(model, test, styles=blend))
     yield Figure("A blend of two styles, times real time", speed, at_least=100)
     idle = idle_motion(model, 60, {"happy": 1}, np.random.default_rng(0)).values
     moving = [index for index, name in enumerate(model.names) if "Blink" not in name]
-    first, last = (_rms(part - part.mean(0)) for part in np.split(idle[:, moving], 2))
+    first, last = (rms(part - part.mean(0)) for part in np.split(idle[:, moving], 2))
     yield Figure("A minute of idle motion: its second half's spread over its first's", last / first, 0.5, 2)
 
 
-def _alignment() -> Iterator[Figure]:
-    source, target = _take("train_neutral").values[::3], _take("retimed_angry").values[::3]
+def _alignment(shown: Deliveries) -> Iterator[Figure]:
+    source = shown["neutral"].values[::3]
+    even = np.arange(len(source) - 10)
+    target = shown["angry"].values[::3][np.rint(even + 5 - 5 * np.cos(even / 20)).astype(int)]
     long_source, long_target = np.tile(source, (10, 1)), np.tile(target, (10, 1))
     times = seconds(lambda: align(long_source, long_target), 1) / seconds(lambda: align(source, target), 1)
     yield Figure("Time warping ten times the frames, times the time", times, at_most=12)
@@ -81,9 +63,9 @@ def _alignment() -> Iterator[Figure]:
     yield Figure("Time warping ten times the frames, times the memory", memory, at_most=12)
 
 
-def _prediction() -> Iterator[Figure]:
+def _prediction(shown: Deliveries, rng: np.random.Generator) -> dict[str, float]:
     """Each machine learns four fifths of a take in three styles, and continues stretches of the rest."""
-    takes = np.array([_take(f"train_{name}").values for name in ("neutral", *EMOTIONS)])
+    takes = np.array([take.values for take in shown.values()])
     takes -= takes.mean((0, 1))
     takes = takes @ np.linalg.eigh(np.cov(np.vstack(list(takes)).T))[1][:, -COMPONENTS:]
     takes, labels = (takes / takes.std()).astype(np.float32), np.eye(len(takes), dtype=np.float32)
@@ -96,7 +78,7 @@ def _prediction() -> Iterator[Figure]:
     cases = np.vstack(list(test[:, starts[:, None] + np.arange(2 * ORDER + max(HORIZONS))]))
     (past, future), styles = np.split(cases, [2 * ORDER], axis=1), np.repeat(labels, len(starts), axis=0)
 
-    rng, layout = np.random.default_rng(0), PREDICTION.layout(pairs[0])
+    layout = PREDICTION.layout(pairs[0])
     frames = Frames(pairs, layout)
     guesses = {
         "the style-gated machine": _continuation(
@@ -108,11 +90,11 @@ def _prediction() -> Iterator[Figure]:
         ),
         "holding the last frame": past[:, -1:],
     }
-    for horizon in HORIZONS:
-        for name, guess in guesses.items():
-            yield Figure(
-                f"Normalised RMS over the next {horizon} frames: {name}", _rms((guess - future)[:, :horizon])
-            )
+    return {
+        f"Normalised RMS over the next {horizon} frames: {name}": rms((guess - future)[:, :horizon])
+        for horizon in HORIZONS
+        for name, guess in guesses.items()
+    }
 
 
 def _continuation(model: StepModel, past: Array, styles: Array) -> Array:

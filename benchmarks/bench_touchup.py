@@ -14,7 +14,7 @@ from mathutils import Vector
 from scipy.linalg import solve
 
 import mien_blender
-from mien import MarkerTake, Pin, WeightTake, read_rig, read_take, touch_up
+from mien import MarkerTake, Pin, WeightTake, read_rig, touch_up
 from mien.arrays import Array
 from mien.touchup.markers import MarkerFace
 from mien.touchup.paper import STIFFNESS, PaperBasis
@@ -25,7 +25,10 @@ from mien_blender.touchup.drag import Drag
 from mien_blender.touchup.properties import quietly
 from mien_samples import sample_path
 
-from .measure import PUBLIC_DATA, Figure, seconds
+from . import data
+from .data import PUBLIC_DATA
+from .measure import Figure, seconds
+from .occlusion import clean_takes
 
 context: Any = bpy.context
 
@@ -47,8 +50,7 @@ def figures() -> Iterator[Figure]:
             yield from _rows("the ICT head", _mesh_drag, full)
     finally:
         mien_blender.unregister()
-    if (PUBLIC_DATA / "markers").exists():
-        yield from _chin_pulls()
+    yield from _chin_pulls()
 
 
 def _rows(
@@ -79,7 +81,7 @@ def _update_ms(owner: Any, effector: effectors.Effector, pull: float) -> float:
 
 
 def _acting(frames: int) -> WeightTake:
-    take: Any = read_take(sample_path("range.csv"))
+    take = data.weights(sample_path("range.csv"))
     return replace(take, values=take.values[np.arange(frames) % take.frames], rate=RATE, rotations={})
 
 
@@ -159,14 +161,15 @@ def _full_system_ms(take: MarkerTake) -> float:
 
 
 def _chin_pulls() -> Iterator[Figure]:
-    """On each real take the chin is pulled down 6 mm, at 5 s. The worst of the three takes is given."""
-    takes: Any = [read_take(path) for path in sorted(PUBLIC_DATA.glob("markers/*.c3d"))]
+    """On each of three takes the chin is pulled down 6 mm, at 5 s. The worst of them is given."""
+    takes = clean_takes().values()
+    watched = ("Mouth_Down", "ForeHead_M") if PUBLIC_DATA.exists() else ("LowerLip", "Forehead")
     for method in ("local", "paper"):
         rows = []
         for take in takes:
             change = touch_up(take, [Pin("Chin", 5, (0, -0.006, 0))], method=method).points - take.points
             moved = 1000 * np.linalg.norm(change[round(5 * take.rate)], axis=1)
-            rows.append([moved[take.index("Mouth_Down")], moved[take.index("ForeHead_M")], moved.max()])
+            rows.append([*(moved[take.index(name)] for name in watched), moved.max()])
         lip, forehead, farthest = np.transpose(rows)
         yield Figure(f"mm that the lower lip follows a 6 mm pull on the chin, {method}", lip.min())
         yield Figure(f"mm that the forehead follows it, {method}", forehead.max())

@@ -12,13 +12,17 @@ from scipy.spatial import KDTree
 
 from mien.arrays import Array
 from mien.face.proxy import proxy_rig
-from mien.formats import read_rig, read_take
+from mien.formats import read_rig
 from mien.rig import Rig
 from mien.take import WeightTake
 from mien.transfer.shape_map import apply_map, map_shapes
 from mien_samples import sample_path
 
-from .measure import PUBLIC_DATA, Figure, peak_bytes, seconds
+from . import data
+from .data import PUBLIC_DATA
+from .measure import Figure, peak_bytes, seconds
+from .scores import mesh_error
+from .simulated import performance, person
 
 _FRAMES = 300
 
@@ -29,6 +33,22 @@ def figures() -> Iterator[Figure]:
     yield Figure("Matching the sample human to the creature, s", seconds(work), at_most=1.5)
     if PUBLIC_DATA.exists():
         yield from _on_the_public_rigs(human)
+    else:
+        acted = performance(human.names, 30, np.random.default_rng(0))
+        yield from _with_names_hidden(acted, {"sample human": human, "a simulated person": person(0)})
+
+
+def _with_names_hidden(take: WeightTake, rigs: dict[str, Rig]) -> Iterator[Figure]:
+    for (first, source), (second, target) in permutations(rigs.items(), 2):
+        acted, what = _play(take, source), f"Mesh error with names hidden, {first} to {second}"
+        wanted = _play(acted, target).columns(target.names)
+        hidden = _unnamed(target)
+        ours = _play(acted, hidden, proxy_rig(source)).columns(hidden.names)
+        yield Figure(what, mesh_error(target, ours, wanted), at_most=0.4)
+        nearest = _by_nearest_vertex(acted.columns(source.names), source, target)
+        yield Figure(
+            "The same by nearest vertices and a fit at each frame", mesh_error(target, nearest, wanted)
+        )
 
 
 def _on_the_public_rigs(human: Rig) -> Iterator[Figure]:
@@ -43,16 +63,7 @@ def _on_the_public_rigs(human: Rig) -> Iterator[Figure]:
 
     take = _acting()
     rigs = {"ICT": ict, "MakeHuman": makehuman, "sample human": human}
-    for (first, source), (second, target) in permutations(rigs.items(), 2):
-        acted, what = _play(take, source), f"Mesh error with names hidden, {first} to {second}"
-        wanted = _play(acted, target).columns(target.names)
-        hidden = _unnamed(target)
-        ours = _play(acted, hidden, proxy_rig(source)).columns(hidden.names)
-        yield Figure(what, _mesh_error(target, ours, wanted), at_most=0.4)
-        nearest = _by_nearest_vertex(acted.columns(source.names), source, target)
-        yield Figure(
-            "The same by nearest vertices and a fit at each frame", _mesh_error(target, nearest, wanted)
-        )
+    yield from _with_names_hidden(take, rigs)
 
     # These two are one mesh, so the true motion is known, and with it the best that visemes can do.
     mouth = np.abs(visemes.deltas).any((0, 2))
@@ -66,10 +77,9 @@ def _on_the_public_rigs(human: Rig) -> Iterator[Figure]:
 
 def _acting() -> WeightTake:
     """Frames from throughout the four recorded Live Link Face takes."""
-    takes = [read_take(path) for path in sorted(PUBLIC_DATA.glob("livelink/*.csv"))]
-    weights = [take for take in takes if isinstance(take, WeightTake)]
-    values = np.vstack([take.columns(weights[0].names) for take in weights])
-    return WeightTake(weights[0].names, values[:: len(values) // _FRAMES], rate=1)
+    takes = [data.weights(path) for path in sorted(PUBLIC_DATA.glob("livelink/*.csv"))]
+    values = np.vstack([take.columns(takes[0].names) for take in takes])
+    return WeightTake(takes[0].names, values[:: len(values) // _FRAMES], rate=1)
 
 
 def _unnamed(rig: Rig) -> Rig:
@@ -84,13 +94,6 @@ def _packed(rig: Rig) -> int:
     buffer = io.BytesIO()
     np.savez_compressed(buffer, rig.neutral, rig.triangles, rig.deltas)
     return buffer.tell()
-
-
-def _mesh_error(rig: Rig, weights: Array, wanted: Array) -> float:
-    """RMS distance between the two posed meshes, over the RMS motion of the wanted one."""
-    shapes = rig.deltas.reshape(len(rig.names), -1)
-    gram, miss = shapes @ shapes.T, weights - wanted
-    return float(np.sqrt(np.sum(miss @ gram * miss) / np.sum(wanted @ gram * wanted)))
 
 
 def _by_nearest_vertex(weights: Array, source: Rig, target: Rig) -> Array:

@@ -3,12 +3,10 @@
 The time from a file is the clock's, since Blender decodes in threads. Other times are the processor's.
 """
 
-import json
 import os
 import tempfile
-import time
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -24,14 +22,12 @@ from mien.video.landmarker import Landmarker, Runner
 from mien_blender import scene
 
 from . import filming, toy_tracker
-from .measure import PUBLIC_DATA, Figure, seconds
+from .data import ICT, PUBLIC_DATA, weights
+from .measure import Figure, processor_seconds, seconds
 from .quicktime import write_movie
+from .voices import MEASURES, lines_and_lips
 
 TRACKER = PUBLIC_DATA / "tracker" / "face_landmarker.task"
-ICT = PUBLIC_DATA / "rigs" / "ict.npz"
-LINES = PUBLIC_DATA / "cases" / "lines"
-_ICT_LIPS = [5533, 5517]
-_SHUT = 1.5  # mm
 
 
 def figures() -> Iterator[Figure]:
@@ -51,13 +47,7 @@ def figures() -> Iterator[Figure]:
         yield from _hard_pictures(tracker, still)
         yield from _known_motion(tracker, sample, "Sample head")
         yield from _known_motion(tracker, filming.PaintedHead.scanned(ICT), "ICT head")
-        yield from _with_sound()
-
-
-def _processor_seconds(work: Callable[[], object]) -> float:
-    start = time.process_time()
-    work()
-    return time.process_time() - start
+        yield from _real_speakers()
 
 
 def _memory(folder: Path, toy: Path) -> Figure:
@@ -103,7 +93,7 @@ def _against_litert(ours: Landmarker, pictures: list[Picture]) -> Iterator[Figur
     yield Figure("Pixels between our landmarks and LiteRT's, at most", float(miss), at_most=0.01)
 
     def tracking(tracker: Landmarker) -> float:
-        return _processor_seconds(lambda: mien.track_video(pictures, 25, tracker))
+        return processor_seconds(lambda: mien.track_video(pictures, 25, tracker))
 
     own, peer = np.min([[tracking(ours), tracking(theirs)] for _ in range(2)], axis=0)
     yield Figure(
@@ -146,26 +136,15 @@ def _known_motion(tracker: Landmarker, head: filming.PaintedHead, title: str) ->
         yield Figure("The same: RMS error in degrees", float(np.sqrt(np.mean((seen - true) ** 2))))
 
 
-def _with_sound() -> Iterator[Figure]:
-    """Would the lips be better if they were shut wherever lip-sync hears p, b or m?"""
-    rig, correlations, missed = mien.read_rig(ICT), [], np.zeros(2)
-    opens = 1000 * np.subtract(*rig.deltas[:, _ICT_LIPS, 2].T)
-    for name, truth in json.loads((LINES / "lines.json").read_text()).items():
-        take = scene.footage.track(LINES / f"{name}.mpg", TRACKER).tracking.take
-        sound = mien.read_take(LINES / f"{name}.wav")
-        assert isinstance(sound, mien.AudioTake)
-        closure = at_rate([articulate(hear(sound)).closure], take.rate, take.frames)
-        takes = (take, replace(take, values=take.values * (1 - closure)))
-        weights = [mien.retarget_take(each, rig).take for each in takes]
-        gaps = np.array(
-            [each.columns(rig.names) @ opens for each in weights if isinstance(each, mien.WeightTake)]
-        )
-        speaking = (take.times >= truth["speech"][0]) & (take.times <= truth["speech"][1])
-        correlations.append(np.corrcoef(np.vstack([truth["gap"], gaps])[:, speaking])[0, 1:])
-        for start, end in truth["closures"]:
-            missed += gaps[:, (take.times >= start - 0.06) & (take.times <= end + 0.02)].min(1) >= _SHUT
-    for way, correlation, count in zip(
-        ("alone", "with sound"), np.mean(correlations, 0), missed, strict=True
-    ):
-        yield Figure(f"Lip gap's correlation with the speakers', from the pictures {way}", correlation)
-        yield Figure("The same: p, b and m with the lips apart", count)
+def _real_speakers() -> Iterator[Figure]:
+    """From the pictures alone; and with the lips shut wherever lip-sync hears p, b or m."""
+    lines, lips = lines_and_lips()
+    alone = [scene.footage.track(line.video, TRACKER).tracking.take for line in lines if line.video]
+    helped = []
+    for line, take in zip(lines, alone, strict=True):
+        closure = at_rate([articulate(hear(line.audio)).closure], take.rate, take.frames)
+        helped.append(replace(take, values=take.values * (1 - closure)))
+    for way, takes in (("alone", alone), ("with sound", helped)):
+        played = [weights(mien.retarget_take(take, lips.rig).take) for take in takes]
+        for measure, score in zip(MEASURES, lips.scores(lines, played), strict=True):
+            yield Figure(f"Real speakers, from the pictures {way}: {measure}", score)

@@ -2,11 +2,8 @@
 
 import time
 import tracemalloc
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from pathlib import Path
-
-PUBLIC_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 
 @dataclass(frozen=True)
@@ -17,6 +14,7 @@ class Figure:
     value: float
     at_least: float | None = None
     at_most: float | None = None
+    runs: tuple[float, ...] = ()  # of which the value is the mean
 
     @property
     def holds(self) -> bool:
@@ -25,15 +23,24 @@ class Figure:
 
     @property
     def row(self) -> str:
-        limits = [f"{sign} {n:g}" for sign, n in (("≥", self.at_least), ("≤", self.at_most)) if n is not None]
-        value = f"{self.value:,.0f}" if self.value >= 100 else f"{self.value:.3g}"
-        return f"| {self.what} | {value} | {' '.join(limits)}{'' if self.holds else ' **missed**'} |"
+        bounds = (("≥", self.at_least), ("≤", self.at_most))
+        limits = " ".join(f"{sign} {_short(bound)}" for sign, bound in bounds if bound is not None)
+        value = _short(self.value)
+        if len(self.runs) > 1:
+            value += f" ({_short(min(self.runs))} to {_short(max(self.runs))} over {len(self.runs)})"
+        return f"| {self.what} | {value} | {limits}{'' if self.holds else ' **missed**'} |"
 
 
-def over_seeds(what: str, values: Sequence[float]) -> Figure:
-    """The mean, with the range in its name."""
-    spread = f" ({min(values):.3g} to {max(values):.3g} over {len(values)} seeds)" if len(values) > 1 else ""
-    return Figure(what + spread, sum(values) / len(values))
+def _short(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+
+
+def over_seeds(
+    what: str, values: Iterable[float], at_least: float | None = None, at_most: float | None = None
+) -> Figure:
+    """The mean, which the limits apply to, with the range beside it."""
+    runs = tuple(map(float, values))
+    return Figure(what, sum(runs) / len(runs), at_least, at_most, runs)
 
 
 def seconds(work: Callable[[], object], repeats: int = 3) -> float:
@@ -44,6 +51,12 @@ def seconds(work: Callable[[], object], repeats: int = 3) -> float:
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def processor_seconds(work: Callable[[], object]) -> float:
+    start = time.process_time()
+    work()
+    return time.process_time() - start
 
 
 def peak_bytes(work: Callable[[], object]) -> int:

@@ -1,4 +1,4 @@
-"""Akhter et al.'s comparisons on the real takes: four kinds of occlusion (figure 7), and compactness (6a).
+"""Akhter et al.'s comparisons: four kinds of occlusion (figure 7), and compactness (6a).
 
 `python -m benchmarks.occlusion` draws both in docs/images/clean-up-errors.png.
 """
@@ -10,13 +10,15 @@ from pathlib import Path
 
 import numpy as np
 
-from mien import MarkerTake, fill_gaps, read_take
+from mien import MarkerTake, fill_gaps
 from mien.arrays import Array, Mask
 from mien.bilinear.basis import TRAJECTORY_BASES, BilinearBasis, learn_shapes
 from mien.bilinear.stabilised import stabilise
 
 from . import plain_fills
-from .measure import PUBLIC_DATA
+from .data import PUBLIC_DATA, markers
+from .faults import patches, without
+from .simulated import examples_of
 
 KINDS = ("Markers never seen", "Whole frames", "Both", "Patches")
 OURS, PRINTED = "Mien", "Truncated least squares"
@@ -33,9 +35,12 @@ _SCATTERED = 0.2
 _SEQUENCE = 100
 
 
-def real_takes() -> list[MarkerTake]:
-    takes = [read_take(path) for path in sorted(PUBLIC_DATA.glob("markers/*.c3d"))]
-    return [take for take in takes if isinstance(take, MarkerTake)]
+def clean_takes() -> dict[str, MarkerTake]:
+    """Three takes of one person: the real ones, or else simulated."""
+    if paths := sorted(PUBLIC_DATA.glob("markers/*.c3d")):
+        return {f"real {path.stem}": markers(path) for path in paths}
+    simulated = examples_of(0, 3, 30)
+    return {f"simulated {number}": markers(each.source) for number, each in enumerate(simulated, 1)}
 
 
 def occlusion_errors(takes: list[MarkerTake]) -> dict[str, dict[str, float]]:
@@ -50,24 +55,11 @@ def occlusion_errors(takes: list[MarkerTake]) -> dict[str, dict[str, float]]:
         references = [first, *(other for other in takes if other is not take)]
         for kind in KINDS:
             hidden = _hidden(kind, truth, rng)
-            gapped = replace(truth, points=np.where(hidden[..., None], np.nan, truth.points))
+            gapped = without(truth, hidden)
             for name, fill in FILLERS.items():
                 misses = np.linalg.norm(fill(gapped, learn_from=references).points - truth.points, axis=2)
                 errors[kind][name].append(1000 * misses[hidden].mean())
     return {kind: {name: float(np.mean(each)) for name, each in row.items()} for kind, row in errors.items()}
-
-
-def patches(take: MarkerTake, share: float, rng: np.random.Generator) -> Mask:
-    """Up to six neighbouring markers at a time, hidden for 0.25 to 1.5 s."""
-    hidden = np.zeros(take.points.shape[:2], bool)
-    count = 0
-    while count < share * hidden.size:
-        length = round(rng.uniform(0.25, 1.5) * take.rate)
-        start, centre = rng.integers(1, take.frames - length), rng.choice(take.points[0])
-        markers = np.argsort(np.linalg.norm(take.points[0] - centre, axis=1))[: rng.integers(1, 7)]
-        count += np.count_nonzero(~hidden[start : start + length, markers])
-        hidden[start : start + length, markers] = True
-    return hidden
 
 
 def compactness(takes: list[MarkerTake]) -> dict[str, Array]:
@@ -155,9 +147,9 @@ def draw(errors: dict[str, dict[str, float]], curves: dict[str, Array], path: Pa
 
 
 if __name__ == "__main__":
-    public = real_takes()
+    takes = list(clean_takes().values())
     draw(
-        occlusion_errors(public),
-        compactness(public),
+        occlusion_errors(takes),
+        compactness(takes),
         Path(__file__).parents[1] / "docs/images/clean-up-errors.png",
     )

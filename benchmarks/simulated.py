@@ -1,15 +1,19 @@
-"""Simulated people, performances and animators, which need no data but the samples."""
+"""Simulated people, performances and animators, made from the samples."""
 
 from dataclasses import replace
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
+from scipy.spatial.transform import Rotation
 
 import mien
+from mien.arrays import Array, Indices
 from mien_samples import sample_path
 from mien_samples.takes import scripts
 from mien_samples.takes.acting import EXPRESSIONS, perform, timed
 from mien_samples.takes.capture import record
+
+from .data import PUBLIC_DATA, markers, skin, weights
 
 RATE = 30
 
@@ -59,3 +63,36 @@ def examples_of(seed: int, count: int, seconds: float) -> list[mien.Example]:
     rig, rng = person(seed), np.random.default_rng(seed)
     takes = [performance(rig.names, seconds, rng) for _ in range(count)]
     return [mien.Example(record(take, rig, rng), animators_pass(take)) for take in takes]
+
+
+def learning_set() -> list[mien.Example]:
+    """Markers with an animator's pass, the last to test on: the public set, or else one that is made here."""
+    folder = PUBLIC_DATA / "cases" / "learn"
+    if not folder.exists():
+        return examples_of(0, 3, 51)
+    names = ("train0", "train1", "train2", "test")
+    return [mien.Example(markers(folder / f"{name}.c3d"), weights(folder / f"{name}.csv")) for name in names]
+
+
+def dense_markers(
+    frames: int, count: int, rng: np.random.Generator, acting: str = "hello.csv"
+) -> mien.MarkerTake:
+    """The sample head at 60 Hz, acting one of the sample takes and turning, with 0.1 mm of jitter."""
+    rig, own = mien.read_rig(sample_path("human.npz")), np.flatnonzero(skin(sample_path("human.npz")))
+    _, depth, height = rig.neutral[own].T
+    front = own[(depth < np.median(depth)) & (np.abs(height + 0.02) < 0.09)]
+    stuck = front[_spread_out(rig.neutral[front], count)]
+    acted = weights(sample_path(acting)).columns(rig.names)
+    acted = np.pad(acted, ((0, frames), (0, 0)), mode="reflect")[:frames]
+    face = rig.neutral[stuck] + np.tensordot(acted, rig.deltas[:, stuck], axes=1)
+    turns = Rotation.from_rotvec(0.2 * np.sin(np.outer(np.arange(frames) / 60, (0.7, 0.4, 1.1)))).as_matrix()
+    points = face @ turns.transpose(0, 2, 1) + rng.normal(0, 1e-4, face.shape)
+    return mien.MarkerTake(tuple(f"M{number}" for number in range(count)), points, rate=60)
+
+
+def _spread_out(places: Array, count: int) -> Indices:
+    chosen, distances = [0], np.full(len(places), np.inf)
+    while len(chosen) < count:
+        distances = np.minimum(distances, np.linalg.norm(places - places[chosen[-1]], axis=1))
+        chosen.append(int(distances.argmax()))
+    return np.array(chosen)

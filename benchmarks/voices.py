@@ -3,18 +3,19 @@
 import json
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 from scipy.linalg import solve_toeplitz
 from scipy.signal import fftconvolve, lfilter, resample_poly
 
-from mien import AudioTake, Rig, WeightTake, read_rig, read_take
+from mien import AudioTake, Rig, WeightTake, read_rig
 from mien.arrays import Array
 from mien.face.inventory import take_inventory
 from mien_samples import sample_path
 from mien_samples.takes import acting, scripts, voice
 
-from .measure import PUBLIC_DATA
+from .data import ICT, ICT_LIPS, PUBLIC_DATA, sound
 
 _LINES = PUBLIC_DATA / "cases" / "lines"
 # A GRID sentence is named by the first letters of its words.
@@ -26,9 +27,10 @@ _GRID: tuple[dict[str, str], ...] = (
     {"z": "zero"},
     {"a": "again", "n": "now", "p": "please", "s": "soon"},
 )
-_ICT_LIPS = [5533, 5517, 5708, 6213]
 _ECHO_SECONDS = 0.5  # to fall by 60 dB
 _HIGHER = 13, 10
+_SHUT = 0.0015  # metres
+MEASURES = ("gap correlation", "width correlation", "gap's spread over the true one", "p, b and m shut")
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,7 @@ class SpokenLine:
     gap: Array
     width: Array
     closures: Array
+    video: Path | None = None
 
 
 class Lips:
@@ -62,11 +65,23 @@ class Lips:
         curves = self._sizes @ weights.columns(self.rig.names).T
         return [np.interp(times, weights.times, curve) for curve in curves]
 
+    def scores(self, lines: list[SpokenLine], results: list[WeightTake]) -> Array:
+        """The `MEASURES`. A closure counts if the lips meet from 60 ms before its sound to 20 ms after."""
+        rows, shut = [], []
+        for line, played in zip(lines, results, strict=True):
+            gap, width = self.at(played, line.times)
+            pairs = (gap, line.gap), (width, line.width)
+            correlations = [np.corrcoef(ours, true)[0, 1] if np.ptp(ours) else 0 for ours, true in pairs]
+            rows.append([*correlations, gap.std() / line.gap.std()])
+            for first, last in line.closures:
+                shut.append(self.at(played, np.linspace(first - 0.06, last + 0.02, 30))[0].min() < _SHUT)
+        return np.append(np.mean(rows, axis=0), np.mean(shut))
+
 
 def lines_and_lips() -> tuple[list[SpokenLine], Lips]:
     """Real speakers and the ICT head; or without the public data, the samples' voice and head."""
     if _LINES.exists():
-        return real_lines(), Lips(read_rig(PUBLIC_DATA / "rigs" / "ict.npz"), _ICT_LIPS)
+        return real_lines(), Lips(read_rig(ICT), ICT_LIPS)
     lips = Lips(read_rig(sample_path("human.npz")))
     return synthetic_lines(lips), lips
 
@@ -75,12 +90,12 @@ def real_lines() -> list[SpokenLine]:
     """Six speakers of the GRID corpus, with lips tracked in their videos."""
     lines = []
     for name, known in json.loads((_LINES / "lines.json").read_text()).items():
-        audio, times = read_take(_LINES / f"{name}.wav"), np.arange(len(known["gap"])) / known["rate"]
-        assert isinstance(audio, AudioTake)
+        audio, times = sound(_LINES / f"{name}.wav"), np.arange(len(known["gap"])) / known["rate"]
         during = (times >= known["speech"][0]) & (times <= known["speech"][1])
         gap, width = (np.array(known[size])[during] / 1000 for size in ("gap", "width"))
         words = " ".join(slot.get(letter, letter) for slot, letter in zip(_GRID, name, strict=True))
-        lines.append(SpokenLine(audio, words, times[during], gap, width, np.array(known["closures"])))
+        closures = np.array(known["closures"])
+        lines.append(SpokenLine(audio, words, times[during], gap, width, closures, _LINES / f"{name}.mpg"))
     return lines
 
 

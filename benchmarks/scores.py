@@ -1,0 +1,46 @@
+"""The errors that several benchmarks report, and the peer that the models are held against."""
+
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+
+from mien import Example, Model, Rig
+from mien.arrays import Array, Mask
+from mien.models.sequences import windows
+
+from .data import weights
+
+
+def rms(values: Array) -> float:
+    return float(np.sqrt(np.mean(values**2)))
+
+
+def mesh_error(rig: Rig, solved: Array, truth: Array, vertices: Mask | slice = slice(None)) -> float:
+    """The RMS distance between the two posed meshes, over the RMS motion of the true one."""
+    shapes = rig.deltas[:, vertices].reshape(len(rig.names), -1).astype(float)
+    gram, miss = shapes @ shapes.T, solved - truth
+    return float(np.sqrt(np.sum(miss @ gram * miss) / np.sum(truth @ gram * truth)))
+
+
+class PeerMLP:
+    """scikit-learn's MLP, on the normalised frames that one of Mien's own models sees."""
+
+    def __init__(self, model: Model, examples: Sequence[Example], seed: int = 0) -> None:
+        from sklearn.neural_network import MLPRegressor
+
+        self._model, self._network = model, MLPRegressor(hidden_layer_sizes=(200,), random_state=seed)
+        self._observed = np.concatenate([self._inputs(each) for each in examples])
+        self._wanted = np.concatenate([weights(each.target).values for each in examples])
+
+    def fit(self) -> "PeerMLP":
+        with warnings.catch_warnings(action="ignore"):  # that it stopped at its limit of iterations
+            self._network.fit(self._observed, self._wanted / self._wanted.std())
+        return self
+
+    def error(self, example: Example) -> float:
+        guess = np.clip(self._wanted.std() * self._network.predict(self._inputs(example)), 0, 1)
+        return rms(guess - weights(example.target).values)
+
+    def _inputs(self, example: Example) -> Array:
+        return windows(self._model.signal(example.source).inputs, past=3, ahead=0)
