@@ -7,12 +7,13 @@ from mathutils import Vector
 from mathutils.bvhtree import BVHTree
 
 import mien
-from benchmarks.bone_faces import game_face, rigify_face
+from benchmarks.bone_faces import game_face
 from benchmarks.face_marks import FaceMarks
 from mien_blender import headless, scene
 from tests.blender.rigged import HUMAN, RISE, curves, keyed_bones, moved, perform, pose_of, shown
 from tests.blender.support import activate, played, reopen, shaped
 from tests.blender.test_linked import link_into_a_shot
+from tests.support import ROOT, in_a_new_blender
 
 MARKS = FaceMarks(HUMAN)
 CORNER = int(np.argmax(MARKS.travel("mouthSmileLeft") * MARKS.skin))
@@ -79,7 +80,18 @@ def test_bones_with_no_names_on_a_rig_in_centimetres_act_alike(tmp_path):
 
 
 def test_rigify_acts_through_an_animators_controls(tmp_path):
-    head = rigify_face(HUMAN)
+    # Generated elsewhere: in 4.2, Rigify leaves `bpy.context` pointing into the scene, and once that file is
+    # closed, setting the window's scene, as the glTF exporter does, writes to freed memory.
+    in_a_new_blender(f"""
+sys.path.append({str(ROOT)!r})
+import mien, mien_samples
+from benchmarks.bone_faces import rigify_face
+bpy.ops.wm.read_homefile(use_empty=True)
+rigify_face(mien.read_rig(mien_samples.sample_path("human.npz")))
+bpy.ops.wm.save_as_mainfile(filepath={str(tmp_path / "rigify.blend")!r})
+""")
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "rigify.blend"))
+    head = bpy.data.objects["Head"]
     check_it_acts(head, tmp_path)
     keyed = keyed_bones(head.parent)
     assert {"jaw_master", "lips.L", "lid.T.L.002"} <= keyed
