@@ -5,6 +5,7 @@ Enabling loads little but the classes that Blender must know. The core, NumPy an
 
 from contextlib import ExitStack
 from importlib import import_module
+from types import ModuleType
 
 # In the order of their panels. Each has `CLASSES`, and a `register` for whatever else it adds to Blender.
 _FEATURES = (
@@ -35,8 +36,7 @@ def register() -> None:
 
     with ExitStack() as undo:
         add = Registry(undo)
-        for name in _FEATURES:
-            feature = import_module(f".{name}", __package__)
+        for feature in _features():
             add.classes(feature.CLASSES)
             feature.register(add)
         add.on_disabling(bpy.utils.unregister_cli_command, bpy.utils.register_cli_command("mien", _command))
@@ -48,6 +48,10 @@ def unregister() -> None:
 
     jobs.stop()
     _enabled.close()
+
+
+def _features() -> list[ModuleType]:
+    return [import_module(f".{name}", __package__) for name in _FEATURES]
 
 
 def _command(arguments: list[str]) -> int:
