@@ -9,9 +9,16 @@ from mien_blender import scene
 from mien_blender.retarget.operators import MIEN_OT_retarget
 from mien_blender.steps import Step
 from mien_samples import sample_path
+from tests.blender.rigged import moved
 from tests.blender.support import action_of, contents, import_weights, mien_properties, played, shapes
 
 TURNING = {"head": np.linspace(0.1, 0.3, 400)[:, None] * [0, 0, 1]}
+
+
+def records(action):
+    others = [(each["owner"], each["action"].name) for each in action.get("mien_other_actions", ())]
+    kept = (action.get(name) for name in ("mien_record", "mien_face", "mien_withheld_turn"))
+    return others, [each and each.to_dict() for each in kept]
 
 
 def everything():
@@ -26,6 +33,12 @@ def everything():
             for each, data in players
             if data
         },
+        "keys": {
+            (action.name, curve.data_path, curve.array_index): scene.fcurves.keys_of(curve).tolist()
+            for action in bpy.data.actions
+            for curve in scene.versions.all_curves(action)
+        },
+        "records": {action.name: records(action) for action in bpy.data.actions},
         "spared": [action.use_fake_user for action in bpy.data.actions],
         "sliders": [block.value for keys in bpy.data.shape_keys for block in keys.key_blocks],
         "bones": [bone.matrix_basis.copy() for each in objects if each.pose for bone in each.pose.bones],
@@ -69,6 +82,35 @@ def test_later_steps_leave_the_earlier_result_playing(human, tmp_path, undone):
     undone(bpy.ops.mien.retarget_all, as_strips=True)
     undone(bpy.ops.mien.touch_up, vertex=2423, offset=(0.003, 0.002, 0.004))
     assert played(human, "jawOpen", [6]) == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize("character", ["human", "puppet"])
+def test_curves_that_were_edited_in_place_come_back(human, tmp_path, undone, character):
+    head = scene.samples.select_character(bpy.context, character)
+    import_weights(tmp_path, jawOpen=np.linspace(0.2, 0.6, 40))
+    bpy.ops.mien.retarget()
+    chin = int(np.argmax(np.linalg.norm(moved(head, 40) - moved(head, 1), axis=1)))
+    for frame in (5, 30):
+        bpy.context.scene.frame_set(frame)
+        bpy.ops.mien.touch_up(vertex=chin, offset=(0, 0, -0.003))
+    undone(bpy.ops.mien.touch_up, vertex=chin, offset=(0, 0, -0.003))
+    undone(bpy.ops.mien.remove_pin, index=0)
+    undone(bpy.ops.mien.clear_pins)
+    head.mien_character.shapes["jawOpen"].gain = 0.5
+    undone(bpy.ops.mien.retarget)  # which takes a script's gain back out of the earlier result
+    bpy.ops.mien.clear_pins()
+    assert not [name for name in contents()["actions"] if "backup" in name or "touched" in name]
+
+
+def test_a_head_turn_that_was_added_in_the_face_s_own_action(human, tmp_path, undone):
+    head = scene.samples.select_character(bpy.context, "puppet")
+    joint = scene.skeleton.joints(head)["head"]
+    for frame in (1, 20):
+        getattr(joint, scene.joints.attribute(joint))[1] = frame / 100
+        joint.keyframe_insert(scene.joints.attribute(joint), frame=frame)
+    import_weights(tmp_path, rotations=TURNING, jawOpen=np.linspace(0.5, 1, 400))
+    bpy.ops.mien.retarget()
+    undone(bpy.ops.mien.add_head_turn)
 
 
 def test_an_import_of_markers_or_sound(human, undone):

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from . import actions as actions
     from . import actors as actors
     from . import animated_settings as animated_settings
+    from . import backups as backups
     from . import characters as characters
     from . import corrections as corrections
     from . import documents as documents

@@ -13,7 +13,7 @@ from bpy.types import Action, Context, FCurve, Object
 from mien.arrays import Array, Indices
 from mien.storage import check_version
 
-from . import actions, fcurves
+from . import actions, backups, fcurves
 
 _RECORD = "mien_record"
 _VERSION = 2
@@ -42,6 +42,7 @@ def signature(curve: FCurve, smooth: bool | None = None) -> Array:
 
 def keep_written(action: Action, written: Mapping[str, Array]) -> None:
     """`written` has the `signature` of each channel's curve as Mien wrote it, or would have."""
+    backups.before_editing(action)
     keys = np.concatenate([np.zeros((0, 3)), *written.values()], dtype=np.float32)
     counts = json.dumps({name: len(each) for name, each in written.items()})
     kept = {

@@ -11,7 +11,7 @@ from bpy.types import ID, Action, FCurve, Key
 
 from mien.storage import check_version
 
-from . import overrides, splice, versions
+from . import backups, overrides, splice, versions
 from .addresses import Channel
 
 if TYPE_CHECKING:
@@ -85,6 +85,7 @@ def note_others(face: "FaceChannels") -> None:
         return
     others = [(each, playing(each)) for each in face.owners[1:] if not isinstance(each, Key)]
     if others and all(now and _mark(first) in (None, _mark(now)) for _, now in others):
+        backups.before_editing(first)
         first[_OTHERS] = [{"owner": face.names.name(owner), "action": now} for owner, now in others]
 
 

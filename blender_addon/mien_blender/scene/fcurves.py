@@ -8,11 +8,11 @@ from bpy.types import FCurve
 
 from mien.arrays import Array
 
+from . import splice
+
 _KEYFRAME = bpy.types.Keyframe.bl_rna.properties
 _LINEAR = _KEYFRAME["interpolation"].enum_items["LINEAR"].value
 _ALIGNED = _KEYFRAME["handle_left_type"].enum_items["ALIGNED"].value
-_KEY_STYLE = ("interpolation", "easing", "handle_left_type", "handle_right_type", "type")
-_KEY_POINTS = ("co", "handle_left", "handle_right")
 
 
 def keys_of(curve: FCurve) -> Array:
@@ -53,12 +53,12 @@ def set_keys(curve: FCurve, start: float, values: Array, tolerance: float = 0.0)
 
 
 def copy_curve(source: FCurve, copy: FCurve) -> None:
-    copy.keyframe_points.add(len(source.keyframe_points))
-    for ours, theirs in zip(copy.keyframe_points, source.keyframe_points, strict=True):
-        for name in (*_KEY_STYLE, *_KEY_POINTS):
-            setattr(ours, name, getattr(theirs, name))
+    """In place of whatever `copy` did."""
+    for modifier in list(copy.modifiers):
+        copy.modifiers.remove(modifier)
+    copy.mute = source.mute
     copy_modifiers(source, copy)
-    copy.update()
+    splice.write(copy, [splice.read(source)])
 
 
 def copy_modifiers(source: FCurve, copy: FCurve) -> None:

@@ -9,7 +9,7 @@ from bpy.types import ID, Action, FCurve
 from mien.arrays import Array, Mask
 from mien.take import WeightTake
 
-from . import actions, corrections, ensemble, fcurves, hand_edits, keyframes
+from . import actions, backups, corrections, ensemble, fcurves, hand_edits, keyframes
 from .channels import FaceChannels
 
 if TYPE_CHECKING:
@@ -29,6 +29,8 @@ def rewrite(
     old, new = _values(face, before), _values(face, after)
     changed, written = (old != new).any(0), corrections.written(action, ()) or {}
     effects = face.effects
+    for each in filter(None, set(parts.values())):
+        backups.before_editing(each)
     for column, label in enumerate(face.channels):
         as_written = written.get(label)
         for curve in _curves(face, parts, label) if changed[column] and as_written is not None else ():

@@ -11,7 +11,7 @@ from bpy.types import ID, Context
 
 from mien.errors import MienError
 
-from . import kept, snapshot, stored
+from . import backups, kept, snapshot, stored
 
 _CHANGED = ("objects", "shape_keys", "meshes", "armatures", "actions", "scenes")
 _MADE = (
@@ -28,7 +28,8 @@ def on_failure(context: Context) -> Iterator[None]:
     view = _View(context)
     with stored.discarding_later():
         try:
-            yield
+            with backups.restoring_on_failure():
+                yield
         except BaseException:
             for block in _blocks(_CHANGED):
                 for restore in restores.get(block.session_uid, ()):

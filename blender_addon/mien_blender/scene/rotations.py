@@ -10,7 +10,7 @@ from mathutils import Matrix, Quaternion, Vector
 from mien.arrays import Array
 from mien.take import WeightTake
 
-from . import actions, fcurves, joints, keyframes, skeleton, timeline, versions
+from . import actions, backups, fcurves, joints, keyframes, skeleton, timeline, versions
 from .skeleton import Joint
 
 # From a joint, (frames, values) of its attribute, and (frames, 3) turns in the world's axes, to new values.
@@ -101,6 +101,7 @@ def add_withheld(head: Object, face_action: Action, tolerance: float) -> None:
     turns, start = np.reshape(withheld["turns"], (-1, 3)), withheld["start"]
     made = {joint.id_data: face_action} if actions.playing(joint.id_data) == face_action else {}
     _key(joint, turns, start, tolerance, made, face_action, head)
+    backups.before_editing(face_action)
     del face_action[WITHHELD]
 
 
@@ -137,6 +138,7 @@ def _key(
     action = made[owner]
     if under == action:  # the face's own action, which is about to lose these curves
         under = action.copy()
+    backups.before_editing(action)
     curves = versions.editable_curves(action, owner)
     for curve in joints.curves_in(action, joint):
         curves.remove(curve)

@@ -28,7 +28,7 @@ def of(block: ID) -> Iterator[Restore]:
     if isinstance(block, Object | Scene | Action):
         yield _groups(block)
     if isinstance(block, Action):
-        yield _attributes(block, "use_fake_user")
+        yield from (_attributes(block, "use_fake_user"), _turns(block))
         return
     yield _animation(block)
     yield _custom_numbers(block)
@@ -105,6 +105,23 @@ def _groups(block: ID) -> Restore:
                     del group[field]
                 for field, value in values.items():
                     group[field] = _living(value)
+
+    return restore
+
+
+def _turns(action: Action) -> Restore:
+    def read(action: Action) -> list[dict[str, Any]]:
+        return list(map(_raw, action.mien_turns)) if action.is_property_set("mien_turns", ghost=False) else []
+
+    before = read(action)
+
+    def restore(action: Action) -> None:
+        if read(action) != before:
+            action.mien_turns.clear()
+            for values in before:
+                noted = action.mien_turns.add()
+                for field, value in values.items():
+                    noted[field] = _living(value)
 
     return restore
 

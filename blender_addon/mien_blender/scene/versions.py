@@ -33,10 +33,15 @@ def curves(action: Action, owner: ID) -> Any:
 
 def all_curves(action: Action) -> list[Any]:
     """The F-curves that `action` has for anything."""
+    return [curve for each in curves_by_slot(action).values() for curve in each]
+
+
+def curves_by_slot(action: Action) -> dict[str, Any]:
+    """Each of its collections of F-curves, under a name that a copy of the action shares."""
     if not _SLOTS:
-        return list(action.fcurves)
+        return {"": action.fcurves}
     bags = (bag for layer in action.layers for strip in layer.strips for bag in strip.channelbags)
-    return [curve for bag in bags for curve in bag.fcurves]
+    return {bag.slot.identifier: bag.fcurves for bag in bags}
 
 
 def editable_curves(action: Action, owner: ID) -> Any:

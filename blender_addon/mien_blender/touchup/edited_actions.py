@@ -14,7 +14,7 @@ from mien.arrays import Array, Mask
 from mien.formats.stored import take_from_bytes, take_to_bytes
 from mien.take import WeightTake
 
-from ..scene import actions, ensemble, kept, splice, stored, versions
+from ..scene import actions, backups, ensemble, kept, splice, stored, versions
 from ..scene.addresses import Channel
 from ..scene.channels import FaceChannels
 from .properties import VERSION, MienTouch
@@ -129,8 +129,7 @@ def restore(face: FaceChannels) -> None:
     ensemble.note_others(face)
     for copy in copies:
         copy.mien_touch.forget()
-        if copy.users == copy.use_fake_user:
-            bpy.data.actions.remove(copy)
+    backups.discard(copies)
 
 
 def apply(face: FaceChannels) -> None:
@@ -160,6 +159,7 @@ def _added(face: FaceChannels, samples: WeightTake, change: WeightTake | None) -
 def _add(
     action: Action, source: Action | None, channel: Channel, start: int, base: Array, added: Array
 ) -> None:
+    backups.before_editing(action)
     curves, place = versions.editable_curves(action, channel.owner), {"index": channel.array_index}
     curve = curves.find(channel.path, **place) or curves.new(channel.path, **place)
     original = ensemble.live_curve(source, channel)
