@@ -19,6 +19,8 @@ def draw_offer(context: Context, layout: UILayout) -> None:
 
 
 class MIEN_MT_actors(bpy.types.Menu):
+    """Who performed this take. An actor is one person's relaxed face and range of motion"""
+
     bl_label = "Actors"
 
     def draw(self, context: Context) -> None:

@@ -15,7 +15,7 @@ def _is_the_artists(self: "MienLine", text: Text) -> bool:
 class MienLine(PropertyGroup):
     source: EnumProperty(
         name="Transcript",
-        description="Where the words are. They are optional, and sharpen English",
+        description="Where the words come from. With them, English is lip-synced more exactly",
         items=(
             ("TYPED", "Typed", "Type or paste the words"),
             ("TEXT", "Text", "A text block of this .blend"),

@@ -59,6 +59,8 @@ def draw(context: Context, layout: UILayout) -> None:
 
 
 class MIEN_MT_performers(bpy.types.Menu):
+    """Who is performing. Their relaxed face becomes the character's rest"""
+
     bl_label = "Who Is Performing"
 
     def draw(self, context: Context) -> None:

@@ -51,7 +51,7 @@ class MienShape(PropertyGroup):
             ("BLINK", "Blink", "It shuts an eye, or both", 2),
             ("BROW_RAISE", "Brow Raise", "It raises a brow, or both", 3),
             ("BLOCK", "Building Block", "It adds to the other shapes, and takes may drive it", 4),
-            ("VISEME", "Viseme", "A whole mouth, which shares one budget with the other visemes", 5),
+            ("VISEME", "Viseme", "The whole mouth for one sound, such as A", 5),
             ("FOLLOWER", "Follower", "It moves teeth or another part along with a shape of the face", 6),
             ("PRESET", "Preset", "A whole expression, to be left alone", 7),
             ("TOGGLE", "Toggle", "It shows or hides something, and is to be left alone", 8),

@@ -1,6 +1,6 @@
 """The Retarget buttons."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from bpy.props import BoolProperty
 from bpy.types import Context, Object
@@ -105,6 +105,13 @@ class MIEN_OT_retarget_all(_Retargeting):
         description="Lay the actions end to end in the NLA editor",
         options={"SKIP_SAVE"},
     )
+
+    @classmethod
+    def description(cls, context: Context, properties: Any) -> str:
+        """With no words, Blender shows the docstring."""
+        return (
+            "Retarget each ticked take, and lay the results end to end as NLA strips" * properties.as_strips
+        )
 
     @classmethod
     def require(cls, context: Context) -> None:

@@ -13,8 +13,14 @@ from ..actors.panel import draw_offer
 from ..character.panel import draw_summary, draw_withheld_turn
 from ..video.panel import draw_movies
 
+_FIRST_WORDS = (
+    "A take is a file of markers, a phone's capture, a video or a voice. You can drop it on the viewport."
+)
+
 
 class MIEN_MT_take(bpy.types.Menu):
+    """Samples, takes from the scene, and export"""
+
     bl_label = "More"
 
     def draw(self, context: Context) -> None:
@@ -44,7 +50,7 @@ class MIEN_PT_main(ui.Panel):
             row.operator("mien.import_take", icon="IMPORT")
             row.menu("MIEN_MT_take", text="", icon="DOWNARROW_HLT")
         if not any(map(scene.kept.is_take, context.scene.objects)):
-            ui.paragraphs(context, layout, ["Or drop a file on the viewport."])
+            ui.paragraphs(context, layout, [_FIRST_WORDS])
             layout.operator("mien.load_sample", icon="MONKEY")
             return
         _draw_take(context, layout, scene.takes.active(context))

@@ -12,7 +12,7 @@ from .properties import KINDS
 
 
 class MIEN_OT_next_finding(Step):
-    """Go to where the next of the ticked findings begins"""
+    """Go to the next or previous mark on the timeline, of the kinds that are ticked"""
 
     bl_idname = "mien.next_finding"
     bl_label = "Next"

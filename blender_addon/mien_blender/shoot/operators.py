@@ -1,6 +1,7 @@
 """Choosing among a take's versions and results."""
 
 from contextlib import suppress
+from typing import Any
 
 import bpy
 from bpy.props import StringProperty
@@ -81,6 +82,10 @@ class MIEN_OT_play_result(Step):
     action: StringProperty(
         name="Action", description="The name of the result's action", options={"SKIP_SAVE"}
     )
+
+    @classmethod
+    def description(cls, context: Context, properties: Any) -> str:
+        return f"Play the action {properties.action}. The next Retarget of this take carries its corrections"
 
     @classmethod
     def require(cls, context: Context) -> None:

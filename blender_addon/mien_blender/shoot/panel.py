@@ -55,6 +55,8 @@ def _icon(result: Action) -> Any:
 
 
 class MIEN_MT_versions(bpy.types.Menu):
+    """The take as it was imported, and after each cleaning or touching up"""
+
     bl_label = "Versions"
 
     def draw(self, context: Context) -> None:
@@ -114,8 +116,8 @@ def _draw_results(context: Context, layout: UILayout, most: int | None = None) -
     results, now = scene.results.every(head, scene.takes.active(context)), scene.results.playing(head)
     for number, action in list(enumerate(results, 1))[::-1][:most]:
         made = scene.kept.peek(action, "mien_result")
-        facts = ["model"] * made.with_model + ["pins"] * (_icon(action) == "PINNED")
-        text = f"{number}: {', '.join(facts) or 'plain'} ({action.name})"
+        facts = " and ".join(["model"] * made.with_model + ["pins"] * (_icon(action) == "PINNED"))
+        text = f"Result {number}, with {facts}" if facts else f"Result {number}"
         layout.operator(
             "mien.play_result", text=text, depress=action == now, translate=False
         ).action = action.name
