@@ -24,7 +24,7 @@ REACH = LONGEST_BLINK + FILL_REACH  # seconds
 _MOST_LAG = 0.05  # seconds: the reach of the smoothing at its strongest
 _MOST_BLINK_SMOOTHING = 0.5  # any more, and the lids would not shut
 _FRAMES_AT_ONCE = 2048
-_FACING_AWAY = np.radians(40)
+_FACING_AWAY = np.radians(20)
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,11 +96,16 @@ class TakeSolver:
 
         A take that was shot facing elsewhere, or in other axes, turns from its own average pose.
         """
-        facing, usual = self.actor.rest.facing, nearest_rotations(self.reader.turns.mean(0, keepdims=True))[0]
-        apart = Rotation.from_matrix(facing.T @ self.reader.turns).magnitude()
-        facing = usual if apart.min() > _FACING_AWAY else facing
+        facing = self.actor.rest.facing
+        if self._faces_elsewhere():
+            facing = nearest_rotations(self.reader.turns.mean(0, keepdims=True))[0]
         axes = self.fit.to_take / np.linalg.norm(self.fit.to_take[0])
         return Rotation.from_matrix(axes @ facing.T @ rotations @ axes.T).as_quat()
+
+    def _faces_elsewhere(self) -> bool:
+        """Whether the head never comes near its pose at rest."""
+        apart = Rotation.from_matrix(self.actor.rest.facing.T @ self.reader.turns).magnitude()
+        return bool(apart.min() > _FACING_AWAY)
 
     def _notes(self, take: MarkerTake, usable: Mask) -> tuple[str, ...]:
         registration, notes = self.reader.registration, []
@@ -113,6 +118,8 @@ class TakeSolver:
             notes.append(
                 f"The markers sit about {size:.1f} mm from where the actor had them, which was allowed for."
             )
+        if self._faces_elsewhere():
+            notes.append("The actor faces another way than at rest, so that is taken for straight ahead.")
         seen = registration.seen(take)[:, registration.columns >= 0]
         if not seen.all():
             how = "Filled" if self.fill else "Bridged"

@@ -170,6 +170,15 @@ def test_a_take_in_other_axes_and_units_is_still_the_actor_s(turn, scale):
     assert np.abs(weights.rotations["head"]).max() < 0.05
 
 
+@pytest.mark.parametrize(("aside", "kept"), [(12, 12), (38, 0)])
+def test_a_take_that_was_shot_facing_elsewhere_looks_ahead(aside, kept):
+    take = perform()[0]
+    sway = 8 * np.sin(np.linspace(0, 4 * np.pi, take.frames))
+    weights = solved(moved(take, np.outer(np.radians(aside + sway), [0, 0, 1])))
+    np.testing.assert_allclose(np.degrees(weights.rotations["head"][:, 2]), kept + sway, atol=2)
+    assert any("straight ahead" in note for note in weights.notes) == (kept != aside)
+
+
 def test_one_person_s_takes_are_grouped_and_two_people_s_are_not():
     take, grin = perform()[0], line(grinning())
     cloud = nameless(np.random.default_rng(0).normal(size=(20, 30, 3)))
