@@ -1,5 +1,6 @@
 """What Mien's panels have in common."""
 
+import re
 from collections.abc import Iterable
 from itertools import accumulate
 from typing import Any
@@ -16,6 +17,7 @@ from .steps import probes, sentence, worded
 _MARGINS = 64
 _ICON = 22
 _POPUP = 520
+_WORD = re.compile(r"\S*\d (?:s|Hz|mm)\b\S*|\S+")  # a number stays with its unit
 _BUTTON_LINES = 1  # of text, whose room the button for the rest takes
 
 
@@ -97,7 +99,7 @@ def _draw_lines(layout: UILayout, wrapped: list[list[str]], icon: str) -> None:
 
 def _wrap(text: str, width: float) -> list[str]:
     lines: list[str] = []
-    for word in text.split():
+    for word in _WORD.findall(text):
         if lines and blf.dimensions(0, f"{lines[-1]} {word}")[0] <= width:
             lines[-1] += f" {word}"
         else:

@@ -136,6 +136,23 @@ def test_retarget_all_skips_a_bad_take(human, tmp_path, as_strips):
         np.testing.assert_allclose(shown, expected, atol=1e-4)
 
 
+def test_retarget_all_gives_a_note_that_takes_share_once(human, tmp_path):
+    bpy.ops.mien.remove_take()
+    for name in "ab":
+        import_weights(tmp_path, name, jawOpen=WAVE, tailWag=WAVE)
+    bpy.ops.mien.retarget_all()
+    (note,) = bpy.context.scene.mien.notes.splitlines()
+    assert note.startswith("a, b: ") and "tailWag" in note
+
+
+def test_the_message_gives_the_frames_that_were_keyed(human, tmp_path):
+    import_weights(tmp_path, "a", jawOpen=WAVE)
+    scene.takes.active(bpy.context).mien_shoot.start = 20
+    bpy.ops.mien.retarget()
+    assert tuple(action_of(human).frame_range) == (20, 19 + len(WAVE))
+    assert bpy.context.scene.mien.outcome == f"Made the action Human a, frames 20 to {19 + len(WAVE)}."
+
+
 def test_clicking_the_markers_does_not_lose_the_character(human, tmp_path):
     import_weights(tmp_path, jawOpen=WAVE)
     bpy.ops.mien.retarget()

@@ -77,7 +77,8 @@ def test_one_bad_file_does_not_stop_the_others(tmp_path):
     bpy.ops.mien.import_take(directory=str(tmp_path), files=files)
     takes = scene.takes.every(bpy.context.scene)
     assert [(each.name, each.visible_get()) for each in takes] == [("a", False), ("c", True)]
-    assert "b.c3d" in bpy.context.scene.mien.outcome
+    refusal, advice = bpy.context.scene.mien.outcome.splitlines()
+    assert "b.c3d" in refusal and advice.startswith("Imported 2 of 3 takes") and "Retarget All" in advice
 
 
 @pytest.mark.parametrize("name", ["missing.c3d", "missing.mp3", "noise.trc", "noise.ogg", "."])

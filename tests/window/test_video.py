@@ -41,6 +41,9 @@ def test_the_first_video_asks_for_the_tracker_and_then_goes_on(window, shoot, tm
     window.show_panels("MIEN_PT_video")
     window.run("bpy.context.scene.frame_set(19)")
     shoot("video")
+    far_edge = "screen.location + Vector((screen.empty_display_size / 2, 0, 0))"
+    window.run("from mathutils import Vector; screen = bpy.context.scene.mien_reference.screen")
+    assert window.run(f"on_screen({far_edge})[0] < box(region('UI'))[0]")
     window.click(*window.find_button("mien.follow_face"))
     window.wait_for(f"{TAKE}.name.startswith('two (face')")
 

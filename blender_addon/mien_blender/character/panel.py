@@ -36,10 +36,11 @@ class MIEN_UL_roles(ui.List):
     roles: ClassVar[Mapping[str, str]] = {}  # of the character being drawn, so that each row need not ask
 
     def draw_row(self, context: Context, layout: UILayout, item: Any) -> None:
-        icon: Any = "SHAPEKEY_DATA" if item.role == "AUTO" else "GREASEPENCIL"
-        row = layout.split(factor=0.62)
-        row.label(text=item.name, icon=icon, translate=False)
-        row.label(text=self.roles.get(item.name, ""), translate=False)
+        row = layout.row(align=True)
+        row.label(text=item.name, icon="NONE" if item.role == "AUTO" else "GREASEPENCIL", translate=False)
+        role = row.row()
+        role.alignment, role.active = "RIGHT", False
+        role.label(text=self.roles.get(item.name, ""), translate=False)
 
 
 class MIEN_PT_character(ui.Panel):

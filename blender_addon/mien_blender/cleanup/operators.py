@@ -45,7 +45,7 @@ class CleaningStep(LongStep):
 
 
 class MIEN_OT_label_markers(CleaningStep):
-    """Name the points of a raw take, or mend labels that were swapped. The result is a new take"""
+    """Name the points of a raw take, or mend labels that were swapped. Makes a new version"""
 
     bl_idname = "mien.label_markers"
     bl_label = "Label"
@@ -89,7 +89,7 @@ class MIEN_OT_correct_label(CleaningStep):
 
 
 class MIEN_OT_denoise(CleaningStep):
-    """Remove spikes and jitter, keeping blinks and lip closures sharp. The result is a new take"""
+    """Remove spikes and jitter, keeping blinks and lip closures sharp. Makes a new version"""
 
     bl_idname = "mien.denoise"
     bl_label = "Denoise"
@@ -105,7 +105,7 @@ class MIEN_OT_denoise(CleaningStep):
 
 
 class MIEN_OT_fill_gaps(CleaningStep):
-    """Fill in missing markers, or frames in which the face was lost. The result is a new take"""
+    """Fill in missing markers, or frames in which the face was lost. Makes a new version"""
 
     bl_idname = "mien.fill_gaps"
     bl_label = "Fill Gaps"

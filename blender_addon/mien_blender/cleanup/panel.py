@@ -21,15 +21,17 @@ class MIEN_UL_stretches(ui.List):
 class MIEN_PT_clean_up(ui.Panel):
     bl_label = "Clean Up"
 
-    def draw(self, context: Context) -> None:
-        layout, settings = self.layout, context.scene.mien_cleanup
+    @classmethod
+    def poll(cls, context: Context) -> bool:
         try:
-            if scene.takes.active(context).mien_take.kind == "weights":
-                _draw_for_weights(layout, settings)
-                return
-            holder = scene.takes.active(context, "markers")
-        except MienError as reason:
-            ui.paragraphs(context, layout, [str(reason)], icon="INFO")
+            return bool(scene.takes.active(context).mien_take.kind != "audio")
+        except MienError:
+            return False
+
+    def draw(self, context: Context) -> None:
+        layout, settings, holder = self.layout, context.scene.mien_cleanup, scene.takes.active(context)
+        if holder.mien_take.kind == "weights":
+            _draw_for_weights(layout, settings)
             return
         column = layout.column(align=True)
         _button(column, "mien.label_markers", "Label", "BOOKMARKS")

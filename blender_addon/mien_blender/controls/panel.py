@@ -28,17 +28,19 @@ class MIEN_UL_poses(ui.List):
 class MIEN_PT_controls(ui.Panel):
     bl_label = "Controls"
 
-    def draw(self, context: Context) -> None:
-        layout = self.layout
+    @classmethod
+    def poll(cls, context: Context) -> bool:
         try:
-            kept = scene.kept.peek(scene.characters.selected(context), "mien_controls")
-        except MienError as reason:
-            ui.paragraphs(context, layout, [str(reason)], icon="INFO")
-            return
+            return scene.characters.may_have_controls(scene.characters.selected(context))
+        except MienError:
+            return False
+
+    def draw(self, context: Context) -> None:
+        layout, kept = self.layout, scene.kept.peek(scene.characters.selected(context), "mien_controls")
         if kept.controls:
             layout.template_list("MIEN_UL_controls", "", kept, "controls", kept, "control_index", rows=3)
         else:
-            ui.paragraphs(context, layout, ["Retarget finds the sliders and bones of a face that has them."])
+            ui.paragraphs(context, layout, ["The first Retarget finds this face's sliders and bones."])
         if not ui.progress(layout, "Find Controls"):
             layout.operator("mien.find_controls", icon="VIEWZOOM")
 

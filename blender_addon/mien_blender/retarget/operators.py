@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 from bpy.props import BoolProperty
 from bpy.types import Context, Object
 
-from mien.errors import MienError
+from mien.errors import MienError, listed
 
 from .. import scene
 from ..steps import LongStep
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     Outcomes = tuple[Cast, list[Retargeted | MienError]]
 
 _TRACK = "Mien Takes"
+_AS_STRIPS = "Retarget each ticked take, and lay the results end to end as NLA strips"
 
 
 class _Retargeting(LongStep):
@@ -68,7 +69,7 @@ class _Retargeting(LongStep):
         context.scene.mien.notes = "\n".join(notes)
         scene.timeline.refresh(context.scene)
         self.warn(warnings)
-        return " ".join([made, *notes])
+        return self.with_notes(made, notes)
 
 
 class MIEN_OT_retarget(_Retargeting):
@@ -90,8 +91,10 @@ class MIEN_OT_retarget(_Retargeting):
         self.settle_sliders(context, head)
         start, notes = request.start_frame(context, holder), self.keep_cast(context, cast)
         done = delivery.deliver(context, holder, head, self._face, self._request.orders[0], outcome, start)
-        made = " ".join([f"Made the action {done.actions[0][0].name}.", *done.carried])
-        return self.conclude(context, made, notes + done.notes, done.warnings)
+        first = start + outcome.draft.first
+        last = first + outcome.performance.take.frames - 1
+        made = f"Made the action {done.actions[0][0].name}, frames {first} to {last}."
+        return self.conclude(context, " ".join([made, *done.carried]), notes + done.notes, done.warnings)
 
 
 class MIEN_OT_retarget_all(_Retargeting):
@@ -108,10 +111,7 @@ class MIEN_OT_retarget_all(_Retargeting):
 
     @classmethod
     def description(cls, context: Context, properties: Any) -> str:
-        """With no words, Blender shows the docstring."""
-        return (
-            "Retarget each ticked take, and lay the results end to end as NLA strips" * properties.as_strips
-        )
+        return _AS_STRIPS if properties.as_strips else str(cls.__doc__)
 
     @classmethod
     def require(cls, context: Context) -> None:
@@ -135,6 +135,7 @@ class MIEN_OT_retarget_all(_Retargeting):
             raise MienError(f"no take could be retargeted. {warnings[0]}")
         self.settle_sliders(context, head)
         next_free, notes = context.scene.frame_start, self.keep_cast(context, cast)
+        noted: dict[str, list[str]] = {}  # the takes that each note is about
         for holder, order, outcome in zip(holders, orders, outcomes, strict=True):
             if isinstance(outcome, MienError):
                 continue
@@ -142,11 +143,14 @@ class MIEN_OT_retarget_all(_Retargeting):
             start = next_free - first if self.as_strips else request.start_frame(context, holder)
             done = delivery.deliver(context, holder, head, self._face, order, outcome, start)
             warnings += done.warnings
-            notes += [f"{holder.name}: {note}" for note in done.carried + done.notes]
+            for note in done.carried + done.notes:
+                noted.setdefault(note, []).append(holder.name)
             context.scene.mien.take = holder
             for action, owners in done.actions if self.as_strips else ():
                 next_free = max(next_free, scene.keyframes.push_down(owners, action, _TRACK, start + first))
-        made = f"Made actions of {len(outcomes) - len(skipped)} of {len(outcomes)} takes."
+        notes += [f"{listed(names, 3)}: {note}" for note, names in noted.items()]
+        made = f"Retargeted {len(outcomes) - len(skipped)} of {len(outcomes)} takes."
+        made += "" if self.as_strips else " Choose one to see it play."
         return self.conclude(context, made, notes, warnings)
 
 

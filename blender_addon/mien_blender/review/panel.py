@@ -19,6 +19,7 @@ class MIEN_PT_review(ui.Panel):
         layout, settings, found = self.layout, context.scene.mien_review, findings.spans(context)
         draw_views(context, layout)
         column = layout.column(align=True)
+        column.label(text="Mark on the timeline:")
         for name, kind in KINDS.items():
             row = column.row(align=True)
             row.prop(
@@ -38,5 +39,5 @@ class MIEN_PT_review(ui.Panel):
         layout.prop(settings, "colour_markers")
         column = layout.column(align=True)
         for name, frame, miss in weak.worst:
-            text = f"{name}: {miss:.1f} mm at {frame}"
+            text = f"{name}: {miss:.1f} mm off at {frame}"
             column.operator("mien.go_to_frame", text=text, translate=False).frame = frame

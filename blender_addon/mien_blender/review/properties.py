@@ -24,7 +24,7 @@ KINDS = {
     ),
     "fills": FindingKind("Fills", "Where Fill Gaps made samples up", (1.0, 0.55, 0.1), "COLLECTION_COLOR_02"),
     "limits": FindingKind(
-        "At a Limit", "Where a slider can go no further", (0.95, 0.85, 0.2), "COLLECTION_COLOR_03"
+        "At a Limit", "Where a shape is at the end of its range", (0.95, 0.85, 0.2), "COLLECTION_COLOR_03"
     ),
     "pins": FindingKind("Pins", "Where you have pinned a point", (0.25, 0.6, 1.0), "COLLECTION_COLOR_05"),
 }

@@ -1,4 +1,4 @@
-"""Keeping new markers out from under the sidebar."""
+"""Keeping new markers and videos out from under the sidebar."""
 
 from collections.abc import Sequence
 from typing import Any

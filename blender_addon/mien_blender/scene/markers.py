@@ -28,7 +28,7 @@ COLOURS = {
 MISS_COLOURS = {"Missed": (1.0, 0.9, 0.05, 1.0), "Far Missed": (0.95, 0.08, 0.08, 1.0)}
 _RADIUS = 0.02  # of the face's height
 _FACE_HEIGHT = 0.18
-_WITH_THE_HEAD = (-1.5, 0.55)  # from the markers' middle, in heights of the face
+FAR_SIDE_OF_HEAD, _OUTER_EDGE = -1.5, 0.55  # from the markers' middle, in heights of the face
 
 
 def new_mesh(name: str) -> Mesh:
@@ -47,7 +47,8 @@ def place(context: Context, holder: Object, take: MarkerTake) -> None:
     standing = Matrix((rotation / size).tolist()).to_4x4() @ Matrix.Translation((-centre).tolist())
     beside = beside_the_face(context)
     holder.matrix_world = beside @ standing
-    framing.keep_in_view(context, [beside @ Vector((across, 0, 0)) for across in _WITH_THE_HEAD])
+    edges = (FAR_SIDE_OF_HEAD, _OUTER_EDGE)
+    framing.keep_in_view(context, [beside @ Vector((across, 0, 0)) for across in edges])
 
 
 def show(holder: Object, take: MarkerTake, index: int) -> None:

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import bpy
 from bpy.types import Context, Object, Scene
-from mathutils import Matrix
+from mathutils import Matrix, Vector
 
-from . import markers, sound, timeline
+from . import framing, markers, sound, timeline
 from .footage import Footage
 from .kept import is_take, peek
 
@@ -107,11 +107,14 @@ def _stand_beside_the_face(context: Context, screen: Object, holder: Object) -> 
     """Where a take's markers stand, or beyond them."""
     aside = _SIZE / 2 - 0.4 + (1.2 if holder.type == "MESH" else 0)
     standing = Matrix.Translation((aside, 0, 0)) @ Matrix.Rotation(math.pi / 2, 4, "X")
-    location, rotation, scale = (markers.beside_the_face(context) @ standing).decompose()
+    beside = markers.beside_the_face(context)
+    location, rotation, scale = (beside @ standing).decompose()
     screen.location, screen.rotation_euler = location, rotation.to_euler("XYZ")
     screen.empty_display_size = _SIZE * abs(scale.x)
     screen[_PLACED], screen["mien_turns"], screen["mien_mirrored"] = screen.location[:], 0, False
     screen.scale = (1, 1, 1)
+    edges = (markers.FAR_SIDE_OF_HEAD, aside + _SIZE / 2)
+    framing.keep_in_view(context, [beside @ Vector((across, 0, 0)) for across in edges])
 
 
 def _turn_upright(screen: Object, holder: Object) -> None:

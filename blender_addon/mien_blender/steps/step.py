@@ -55,6 +55,10 @@ class Step(bpy.types.Operator):
         """Whether an artist clicked, rather than a script called."""
         return self.options.is_invoke and not bpy.app.background
 
+    def with_notes(self, report: str, notes: Iterable[str]) -> str:
+        """In a window they are left to the Notes panel, since they do not fit the status bar."""
+        return report if self.in_window else " ".join([report, *notes])
+
     def succeed(self, message: str | None) -> set[Any]:
         bpy.context.scene.mien.format_version = FORMAT_VERSION
         if message:

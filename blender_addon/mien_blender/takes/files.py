@@ -132,15 +132,15 @@ class MIEN_OT_import_take(LongStep):
             if not isinstance(take, MienError)
         ]
         self.warn(map(str, refusals))
-        context.scene.mien.outcome = "\n".join(map(sentence, refusals))
+        told = list(map(sentence, refusals))
+        imported = f"Imported {len(holders)} of {len(self._paths)} takes."
+        if len(holders) > 1:
+            told.append(f"{imported} To do them together, click Retarget All in the Takes panel.")
+        context.scene.mien.outcome = "\n".join(told)
         if len(holders) == 1:
-            return " ".join(
-                [
-                    f"Imported {holders[0].name}: {holders[0].mien_take.summary}.",
-                    *holders[0].mien_take.notes.splitlines(),
-                ]
-            )
-        return f"Imported {len(holders)} of {len(self._paths)} takes" if holders else None
+            take = holders[0].mien_take
+            return self.with_notes(f"Imported {holders[0].name}: {take.summary}.", take.notes.splitlines())
+        return imported if holders else None
 
     def _add(self, context: Context, take: "Take | TrackedFootage", name: str) -> Object:
         if not isinstance(take, scene.footage.TrackedFootage):

@@ -55,7 +55,9 @@ def draw_views(context: Context, layout: UILayout) -> None:
         labelled = scene.takes.read_markers(holder).labelled
     except MienError:
         return
-    view, row = context.scene.mien_view, layout.row(align=True)
+    view, column = context.scene.mien_view, layout.column(align=True)
+    column.label(text="Show the markers:")
+    row = column.row(align=True)
     for switch in ("still", "lines", "over"):
         row.prop(view, switch, toggle=True)
     if not labelled and (view.still or view.lines or view.over):

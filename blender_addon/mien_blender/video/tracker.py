@@ -15,7 +15,7 @@ from ..steps import HIDDEN, FileStep, LongStep
 
 FILE_NAME = "face_landmarker.task"
 
-_OFFLINE = "Online access is off. Allow it in Preferences, System, Network; or choose a copy"
+_OFFLINE = "To download, allow online access in Preferences > System > Network"
 
 
 def kept_at() -> Path:
