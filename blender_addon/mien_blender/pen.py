@@ -60,6 +60,9 @@ class Pen:
         if centre is not None:
             self.line([centre + radius * point for point in _CIRCLE], 2, colour)
 
+    def disc(self, centre: Vector, radius: float, colour: Colour) -> None:
+        self._fill([centre + radius * point for point in _CIRCLE[:-1:2]], colour)
+
     def diamond(self, centre: Vector | None, radius: float, colour: Colour) -> None:
         if centre is not None:
             self._fill([centre + radius * point for point in _CIRCLE[:-1:6]], colour)
@@ -82,4 +85,5 @@ class Pen:
         shader = gpu.shader.from_builtin("UNIFORM_COLOR")
         shader.uniform_float("color", colour)
         places = [(corner * self._scale).to_tuple() for corner in corners]
-        batch_for_shader(shader, "TRIS", {"pos": places}, indices=[(0, 1, 2), (0, 2, 3)]).draw(shader)
+        fan = [(0, index, index + 1) for index in range(1, len(corners) - 1)]
+        batch_for_shader(shader, "TRIS", {"pos": places}, indices=fan).draw(shader)

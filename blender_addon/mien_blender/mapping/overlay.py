@@ -1,19 +1,17 @@
 """The binding, drawn on the character: a dot a marker, and the chosen one's name."""
 
-import blf
 import bpy
-import gpu
 from bpy.types import Context, Object
 from bpy_extras.view3d_utils import location_3d_to_region_2d
-from gpu_extras.batch import batch_for_shader
-from mathutils import Matrix, Vector
+from mathutils import Vector
 
 from mien.errors import MienError
 
 from .. import scene
+from ..pen import Pen
 
 _FOUND, _PLACED, _CHOSEN, _RIM = (0.2, 0.9, 0.45, 1), (0.2, 0.5, 1, 1), (1, 1, 1, 1), (0, 0, 0, 1)
-_CORNERS = [Matrix.Rotation(step * 0.5236, 2) @ Vector((1, 0)) for step in range(12)]
+_BESIDE = Vector((9, 0))
 
 
 def shown_head(context: Context) -> Object | None:
@@ -36,17 +34,14 @@ def draw() -> None:
     if (head := shown_head(context)) is None:
         return
     scale, character = context.preferences.system.ui_scale, head.mien_character
-    for index, pixel in dot_pixels(context, head).items():
-        anchor, chosen = character.anchors[index], index == character.anchor_index
-        radius = (5 if chosen else 3) * scale
-        _disc(pixel, radius + scale, _RIM)
-        _disc(pixel, radius, _CHOSEN if chosen else _PLACED if anchor.placed else _FOUND)
-        if chosen:
-            blf.size(0, 12 * scale)
-            for colour, shift in ((_RIM, -scale), (_CHOSEN, 0)):
-                blf.color(0, *colour)
-                blf.position(0, pixel.x + 9 * scale - shift, pixel.y + shift, 0)
-                blf.draw(0, anchor.name)
+    with Pen(context) as pen:
+        for index, pixel in dot_pixels(context, head).items():
+            anchor, chosen = character.anchors[index], index == character.anchor_index
+            centre, radius = pixel / scale, 5 if chosen else 3
+            pen.disc(centre, radius + 1, _RIM)
+            pen.disc(centre, radius, _CHOSEN if chosen else _PLACED if anchor.placed else _FOUND)
+            if chosen:
+                pen.text(centre + _BESIDE, anchor.name, _CHOSEN)
 
 
 def dot_pixels(context: Context, head: Object) -> dict[int, Vector]:
@@ -66,11 +61,3 @@ def dot_pixels(context: Context, head: Object) -> dict[int, Vector]:
         if anchor.used and 0 <= anchor.vertex < len(posed.get(anchor.mesh, ()))
     }
     return {index: pixel for index, pixel in pixels.items() if pixel is not None}
-
-
-def _disc(centre: Vector, radius: float, colour: tuple[float, ...]) -> None:
-    shader = gpu.shader.from_builtin("UNIFORM_COLOR")
-    shader.uniform_float("color", colour)
-    corners = [(centre + radius * corner)[:] for corner in _CORNERS]
-    fan = [(0, index, index + 1) for index in range(1, len(corners) - 1)]
-    batch_for_shader(shader, "TRIS", {"pos": corners}, indices=fan).draw(shader)
