@@ -167,8 +167,9 @@ def _note_as_shown(context: Context, head: Object, action: Action) -> None:
     result.shown = 1 + max(peek(each, "mien_result").shown for each in bpy.data.actions)
     result.turns.clear()
     for owner in {joint.id_data for joint in rotations.keyable(context, head).values()}:
-        noted = result.turns.add()
-        noted.owner, noted.action = owner, ensemble.playing(owner)
+        if ensemble.playing(owner) != action:  # one that pointed to itself could never be removed
+            noted = result.turns.add()
+            noted.owner, noted.action = owner, ensemble.playing(owner)
 
 
 def _play_turns(context: Context, head: Object, action: Action, face_owners: list[ID]) -> None:
