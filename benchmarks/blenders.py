@@ -52,7 +52,7 @@ def click_retarget(bpy: Any, head: Any) -> float:
         keep_cast(
             context, cast, [each.get() for each in asked.holders], [each.get() for each in asked.actors]
         )
-        delivery.deliver(context, holder, head, face, asked.orders[0], made, 1)
+        delivery.deliver(context, holder, head, asked, asked.orders[0], made, 1)
         context.scene.frame_set(20)
     return child
 

@@ -6,11 +6,12 @@ import pytest
 
 import mien
 from mien_blender import scene
-from mien_blender.retarget import request
+from mien_blender.retarget import out_of_date, request
 from mien_blender.review import findings
 from mien_blender.touchup.owners import touch_of
 from mien_samples import sample_path
-from tests.blender.support import action_of, import_weights, played, reopen
+from tests.blender.rigged import moved
+from tests.blender.support import action_of, activate, import_weights, played, reopen
 
 WAVE = 0.3 + 0.2 * np.sin(np.arange(72) / 5)
 FRAMES = range(1, 73)
@@ -137,6 +138,81 @@ def test_a_take_has_a_start_and_a_range_and_its_corrections_move_with_it(human, 
     np.testing.assert_allclose(
         played(human, "jawOpen", range(101, 121)), np.r_[WAVE[20:29], 0.9, WAVE[30:40]], atol=1e-5
     )
+
+
+def stale(head):
+    return " ".join(out_of_date.reasons(bpy.context, head, bpy.context.scene.mien.take))
+
+
+def test_a_line_its_sound_and_its_example_move_together_on_every_character(human):
+    bpy.ops.mien.import_take(filepath=str(next(sample_path("hello.c3d").parent.glob("*.wav"))))
+    line, creature = bpy.context.scene.mien.take, scene.samples.select_character(bpy.context, "creature")
+    bpy.ops.mien.retarget()
+    activate(human)
+    bpy.ops.mien.retarget()
+    bpy.ops.mien.add_example()
+    before = [[moved(head, frame) for frame in (10, 20)] for head in (human, creature)]
+    line.mien_shoot.start = 301
+    after = [[moved(head, frame) for frame in (310, 320)] for head in (human, creature)]
+    assert all(map(np.array_equal, before, after))
+    assert scene.sound.strip_start(bpy.context.scene, line) == 301 < bpy.context.scene.frame_end
+    example = bpy.context.scene.mien_model.examples[0]
+    read = scene.examples.read(bpy.context, example, align=False)
+    assert (example.first, stale(human)) == (301, "")
+    np.testing.assert_array_equal(read.target.values, read.corrected_from.values)
+
+    scene.versions.move_strip(scene.versions.sound_strips(bpy.context.scene)[0], 50)
+    assert "sound starts at frame 50 and the face at 301" in stale(human)
+    bpy.context.scene.mien_lip_sync.size, line.mien_line.words = 1.5, "hello"
+    assert "new lip-sync settings and transcript" in stale(human)
+    bpy.ops.mien.retarget()
+    assert (line.mien_take.start, stale(human)) == (50, "")
+
+
+@pytest.mark.parametrize("tie", ["region", "strip", "head"])
+def test_a_result_that_is_tied_to_other_animation_stays_and_is_called_out_of_date(human, tmp_path, tie):
+    bpy.ops.mien.remove_take()
+    holder = import_weights(tmp_path, "nod", 24, {"head": np.outer(WAVE, [0.5, 0, 0])}, jawOpen=WAVE)
+    bpy.context.scene.mien_retarget.region = "MOUTH" if tie == "region" else "ALL"
+    if tie == "head":
+        human.mien_character.turns, human.mien_character.add_turn = human, True
+        for frame in (1, 50):
+            human.rotation_euler.z = frame / 100
+            human.keyframe_insert("rotation_euler", frame=frame)
+    bpy.ops.mien.retarget_all(as_strips=tie == "strip")
+    bpy.context.scene.mien.take = holder
+    before = place(human, chin(human), 30)
+    holder.mien_shoot.start = 11
+    np.testing.assert_array_equal(place(human, chin(human), 30), before)
+    assert stale(human) == "The result is out of date: retarget for the new start."
+    bpy.ops.mien.retarget()
+    assert not stale(human)
+
+
+def test_what_a_result_has_not_followed_is_named(human, acting):
+    bpy.context.scene.mien.take = hello = bpy.data.objects["hello"]
+    bpy.ops.mien.retarget()
+    hello.mien_shoot.use_range, hello.mien_shoot.last = True, 40
+    human.mien_character.smoothing, human.mien_character.shapes["jawOpen"].gain = 0.9, 2
+    assert stale(human).endswith("the new range.")
+    bpy.context.scene.mien.take = acting
+    bpy.context.scene.render.fps, acting.mien_take.choose_rest = 30, True
+    assert stale(human).endswith("the new frame rate, gains and rest frame.")
+
+
+def test_gaze_gain_turns_the_eyes_at_once(human, tmp_path):
+    head = scene.samples.select_character(bpy.context, "anime")
+    head.mien_character.prefer_eye_bones = True
+    import_weights(tmp_path, "look", 24, {"left_eye": np.outer(WAVE, [0, 0, 0.5])}, jawOpen=WAVE)
+    bpy.ops.mien.retarget()
+    eye, count = scene.skeleton.joints(head)["left_eye"], len(bpy.data.actions)
+    bpy.context.scene.frame_set(9)
+    angle = eye.matrix_basis.to_quaternion().angle
+    for head.mien_character.gaze_gain in (0, 0.5):
+        bpy.context.scene.frame_set(9)
+        turned = eye.matrix_basis.to_quaternion().angle
+        assert turned == pytest.approx(angle * head.mien_character.gaze_gain, abs=1e-3)
+    assert angle > 0.05 and (len(bpy.data.actions), stale(head)) == (count, "")
 
 
 @pytest.mark.parametrize("reduced", [False, True])

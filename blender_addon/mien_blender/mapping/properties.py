@@ -84,7 +84,12 @@ class MienCharacter(PropertyGroup):
         name="Add to Head Animation", description="Add a take's head turn to your own animation of the head"
     )
     gaze_gain: FloatProperty(
-        name="Gaze Gain", description="Multiplies how far the eyes turn", default=1, min=0, soft_max=3
+        name="Gaze Gain",
+        description="Multiplies how far the eyes turn",
+        default=1,
+        min=0,
+        soft_max=3,
+        update=on_slider(solve=True),
     )
     gaze_limit: FloatProperty(
         name="Gaze Limit",
@@ -93,6 +98,7 @@ class MienCharacter(PropertyGroup):
         min=0,
         max=math.pi / 2,
         subtype="ANGLE",
+        update=on_slider(solve=True),
     )
     prefer_eye_bones: BoolProperty(
         name="Prefer Eye Bones", description="Turn the eyes by their bones, even if shapes could turn them"

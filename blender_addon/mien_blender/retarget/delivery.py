@@ -11,13 +11,12 @@ import mien
 from .. import scene
 from ..mapping import binding
 from ..shape_map.current import remember_map
+from . import out_of_date
 from .previous import PreviousResult
-from .request import turning_parts
+from .request import Request, turning_parts
 
 if TYPE_CHECKING:
     from mien.retarget.shoot import Retargeted, RetargetOrder
-
-    from ..scene.faces import Face
 
 
 @dataclass(frozen=True)
@@ -37,13 +36,13 @@ def deliver(
     context: Context,
     holder: Object,
     head: Object,
-    face: "Face",
+    request: Request,
     order: "RetargetOrder",
     made: "Retargeted",
     start: int,
 ) -> Delivery:
     """A new result for the take as it starts at `start`, with the corrections of its last one."""
-    choices, performance = context.scene.mien_retarget, made.performance
+    choices, performance, face = context.scene.mien_retarget, made.performance, request.face
     weights, first = performance.take, start + made.draft.first
     assert isinstance(weights, mien.WeightTake)
     tolerance = choices.key_tolerance
@@ -65,6 +64,7 @@ def deliver(
         tolerance=tolerance,
     )
     _link(context, action, holder, head, order, start, tolerance)
+    out_of_date.note(action, request.made_with[order.line])
     scene.results.keep_draft(action, made.draft)
     notes, lost = previous.carry(context, head, face, start) if previous else ([], [])
     warnings += _place_take(context, holder, start)

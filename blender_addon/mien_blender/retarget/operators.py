@@ -90,7 +90,7 @@ class MIEN_OT_retarget(_Retargeting):
         head, holder = self.head_now(context), self._request.holders[0].get()
         self.settle_sliders(context, head)
         start, notes = request.start_frame(context, holder), self.keep_cast(context, cast)
-        done = delivery.deliver(context, holder, head, self._face, self._request.orders[0], outcome, start)
+        done = delivery.deliver(context, holder, head, self._request, self._request.orders[0], outcome, start)
         first = start + outcome.draft.first
         last = first + outcome.performance.take.frames - 1
         made = f"Made the action {done.actions[0][0].name}, frames {first} to {last}."
@@ -141,7 +141,7 @@ class MIEN_OT_retarget_all(_Retargeting):
                 continue
             first = outcome.draft.first
             start = next_free - first if self.as_strips else request.start_frame(context, holder)
-            done = delivery.deliver(context, holder, head, self._face, order, outcome, start)
+            done = delivery.deliver(context, holder, head, self._request, order, outcome, start)
             warnings += done.warnings
             for note in done.carried + done.notes:
                 noted.setdefault(note, []).append(holder.name)

@@ -12,6 +12,7 @@ from .. import scene, ui
 from ..actors.panel import draw_offer
 from ..character.panel import draw_summary, draw_withheld_turn
 from ..video.panel import draw_movies
+from . import out_of_date
 
 _FIRST_WORDS = (
     "A take is a file of markers, a phone's capture, a video or a voice. You can drop it on the viewport."
@@ -66,9 +67,16 @@ class MIEN_PT_main(ui.Panel):
             row = layout.row()
             row.scale_y = 1.6
             row.operator("mien.retarget", icon="PLAY")
+            ui.paragraphs(context, layout, _out_of_date(context), icon="FILE_REFRESH")
             ui.paragraphs(context, layout, context.scene.mien.outcome.splitlines())
             draw_withheld_turn(context, layout)
             draw_offer(context, layout)
+
+
+def _out_of_date(context: Context) -> list[str]:
+    with suppress(MienError):
+        return out_of_date.reasons(context, scene.characters.selected(context), scene.takes.active(context))
+    return []
 
 
 def _draw_take(context: Context, layout: UILayout, holder: Object) -> None:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from bpy.types import Context, Object
 
 from .. import scene
+from .request import turning_parts
 
 if TYPE_CHECKING:
     from ..scene.faces import Face
@@ -14,9 +15,13 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class PreviousResult:
-    """Its actions beneath any pins, the `touch` that has those, and the take's `start` and `rate` then."""
+    """Its actions beneath any pins, the `touch` that has those, and the take's `start` and `rate` then.
+
+    `turns` has the action of each owner of the head or an eye.
+    """
 
     parts: "scene.rewriting.Parts"
+    turns: "scene.rewriting.Parts"
     touch: "MienTouch | None"
     start: int
     rate: float
@@ -32,6 +37,10 @@ class PreviousResult:
             action = comparing.after  # a look at what came before is no choice of it
         if action is None or action.library:
             return None
+        turns = scene.results.turns_of(action)
+        if scene.results.playing(head) == action:
+            owners = (joint.id_data for joint in scene.rotations.keyable(context, head).values())
+            turns = {owner: scene.actions.playing(owner) for owner in owners}
         with scene.results.playing_for_now(context, head, action):
             parts, touch = carrying.beneath_pins(context, head, face), touch_of(head)
         if touch is not None and scene.results.playing(head) == action:
@@ -39,7 +48,7 @@ class PreviousResult:
                 if part is not None:
                     scene.keyframes.play([owner], part)
         rate = scene.kept.peek(action, "mien_result").rate or scene.timeline.rate(context.scene)
-        return cls(parts, touch, scene.results.start_of(action, holder), rate)
+        return cls(parts, {**turns, **parts}, touch, scene.results.start_of(action, holder), rate)
 
     def carry(self, context: Context, head: Object, face: "Face", start: int) -> tuple[list[str], list[str]]:
         """To the result that now plays, whose take starts at `start`. Returns what was done, and warnings."""
@@ -48,6 +57,10 @@ class PreviousResult:
         stretch = scene.timeline.rate(context.scene) / self.rate
         shift, warnings = start - self.start * stretch, []
         curves = scene.rewriting.carry(scene.actions.channels(context, head), self.parts, shift, stretch)
+        for part, joint in scene.rotations.keyable(context, head).items():
+            if part in turning_parts(context):
+                earlier, now = self.turns.get(joint.id_data), scene.actions.playing(joint.id_data)
+                curves += scene.turn_edits.carry(earlier, now, joint, shift, stretch)
         pins = len(self.touch.pins) if self.touch else 0
         if self.touch and pins:
             warnings = carrying.carry_pins(

@@ -13,6 +13,7 @@ from ..lip_sync.choices import lip_sync_choices
 from ..mapping import binding, gains
 from ..model.current import model_in_use, style_amounts
 from ..shape_map.current import edited_map, spoken_names
+from . import out_of_date
 
 if TYPE_CHECKING:
     from mien.retarget.casting import Line
@@ -24,7 +25,11 @@ _TURNING = {"ALL": ("head", "left_eye", "right_eye"), "EYES": ("left_eye", "righ
 
 
 def turning_parts(context: Context) -> tuple[str, ...]:
-    return _TURNING.get(context.scene.mien_retarget.region, ())
+    return turning_in(context.scene.mien_retarget.region)
+
+
+def turning_in(region: str | None) -> tuple[str, ...]:
+    return _TURNING.get((region or "ALL").upper(), ())
 
 
 def start_frame(context: Context, holder: Object) -> int:
@@ -52,6 +57,7 @@ class Request:
         self._lines = [_line(context, each, blocks) for each in holders]
         self._actors = [scene.actors.read(each) for each in blocks]
         model = model_in_use(context) if with_model else None
+        self.made_with = [out_of_date.settings_now(context, head, each) for each in wanted]
         self.orders = [self._order(context, line, holder, head, model) for line, holder in enumerate(wanted)]
 
     def work(self) -> "scene.jobs.Work":

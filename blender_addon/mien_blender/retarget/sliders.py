@@ -1,4 +1,4 @@
-"""Gains, smoothing and styles change the result that is playing, at once and in place."""
+"""Gains, smoothing, gaze and styles change the result that is playing, at once and in place."""
 
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
@@ -15,14 +15,25 @@ from ..model.current import styles_over
 from ..steps import sentence
 from ..touchup import carrying
 from ..touchup.owners import touch_of
-from . import request
+from . import out_of_date, request
+from .out_of_date import GAINS, GAZE, RANGE, SMOOTHING
 
 if TYPE_CHECKING:
+    from mien.arrays import Array
     from mien.retarget.draft import Draft
 
     from ..scene.faces import Face
 
 _MOST_SAMPLES = 3_000_000  # frames times markers, which take about two seconds to solve
+
+
+@dataclass(frozen=True)
+class _State:
+    """A result's layers, and the settings that they were made with."""
+
+    draft: "Draft"
+    smoothing: float
+    made_with: dict[str, str]
 
 
 @dataclass
@@ -31,8 +42,7 @@ class _BeforeScript:
 
     head: scene.stored.Ref
     action: scene.stored.Ref
-    draft: "Draft"
-    smoothing: float
+    state: _State
     shared: bool = False
 
 
@@ -45,17 +55,17 @@ def follow(context: Context, head: Object | None, solve: bool) -> None:
     try:
         head = head or scene.characters.selected(context)
         action = scene.results.playing(head)
-        before = scene.results.draft_of(action)
-        if action is None or before is None or action.library or scene.results.take_of(action, head) is None:
+        draft = scene.results.draft_of(action)
+        if action is None or draft is None or action.library or scene.results.take_of(action, head) is None:
             return
         scene.characters.check_ready(head)
         face = scene.faces.recall(context, head)
-        if face.rig.names != before.names:
+        if face.rig.names != draft.names:
             raise MienError("the character's shapes have changed: retarget again to see this")
+        before = _State(draft, action.mien_result.smoothing, out_of_date.made_with(action))
         if context.area is None or context.area.type in ("CONSOLE", "TEXT_EDITOR"):
             refs = scene.stored.Ref.to(head), scene.stored.Ref.to(action)
-            as_it_is = _BeforeScript(*refs, before, action.mien_result.smoothing)
-            _before_script.setdefault(action.session_uid, as_it_is).shared |= shared
+            _before_script.setdefault(action.session_uid, _BeforeScript(*refs, before)).shared |= shared
         else:
             _before_script.pop(action.session_uid, None)
         after = (_solved if solve else _adjusted)(context, head, face, action, before)
@@ -76,8 +86,7 @@ def take_back_scripted(context: Context, retargeted: Object) -> None:
         elif head == retargeted or (before.shared and context.scene in head.users_scene):
             del _before_script[key]
             with scene.results.playing_for_now(context, head, action):
-                _rewrite(context, head, scene.faces.recall(context, head), before.draft)
-            action.mien_result.smoothing = before.smoothing
+                _rewrite(context, head, scene.faces.recall(context, head), before.state)
 
 
 def keep_scripted() -> None:
@@ -85,47 +94,67 @@ def keep_scripted() -> None:
     _before_script.clear()
 
 
-def _adjusted(context: Context, head: Object, face: "Face", action: Action, draft: "Draft") -> "Draft":
-    result = action.mien_result
+def _adjusted(context: Context, head: Object, face: "Face", action: Action, before: _State) -> _State:
+    result, draft = action.mien_result, before.draft
     amounts = styles_over(
         context, result.start + draft.first, draft.frames, scene.timeline.rate(context.scene)
     )
     styled = draft.styled(amounts) if set(draft.styles) == set(amounts) else draft
-    return styled.adjusted(face.rig, _as_made(action, mien.Settings(adjustments=gains.adjustments(head))))
+    draft = styled.adjusted(face.rig, _as_made(action, mien.Settings(adjustments=gains.adjustments(head))))
+    now = out_of_date.settings_now(context, head, result.take)
+    return replace(before, draft=draft, made_with=before.made_with | {GAINS: now[GAINS]})
 
 
-def _solved(context: Context, head: Object, face: "Face", action: Action, draft: "Draft") -> "Draft":
-    result = action.mien_result
-    take = scene.takes.read(result.take)
-    if not isinstance(take, mien.MarkerTake) or scene.actors.of(result.take) is None:
-        return draft
+def _solved(context: Context, head: Object, face: "Face", action: Action, before: _State) -> _State:
+    result, draft = action.mien_result, before.draft
+    take, now = scene.takes.read(result.take), out_of_date.settings_now(context, head, result.take)
+    if all(before.made_with.get(name) == now.get(name) for name in (SMOOTHING, GAZE)):
+        return before
+    if isinstance(take, mien.AudioTake) or (take.kind == "markers" and scene.actors.of(result.take) is None):
+        return before
     if take.frames * len(take.names) > _MOST_SAMPLES:
-        raise MienError("this take is too long to follow the slider: click Retarget to see the new smoothing")
+        raise MienError("this take is too long to follow the slider: click Retarget to see the change")
     asked = request.Request(context, [result.take], head, face, with_model=result.with_model)
     order, span = asked.orders[0], slice(draft.first, draft.first + draft.frames)
     asked.orders[0] = replace(order, settings=_as_made(action, order.settings), rate=draft.rate, span=span)
     (outcome,) = asked.work()()[1]
     if isinstance(outcome, MienError):
         raise outcome
-    result.smoothing = head.mien_character.smoothing
-    return outcome.draft
+    made_with = now | {RANGE: before.made_with.get(RANGE, now[RANGE])}
+    return _State(outcome.draft, head.mien_character.smoothing, made_with)
 
 
 def _as_made(action: Action, settings: "mien.Settings") -> "mien.Settings":
     return replace(settings, region=action.mien_result.region or None, blinks=action.mien_result.blinks)
 
 
-def _rewrite(context: Context, head: Object, face: "Face", after: "Draft") -> None:
-    action = scene.actions.current(head)
+def _rewrite(context: Context, head: Object, face: "Face", state: _State) -> None:
+    action, after, made_with = scene.actions.current(head), state.draft, state.made_with
     before, result = scene.results.draft_of(action), action.mien_result
     assert before is not None
-    if np.array_equal(before.delivered, after.delivered) and np.array_equal(before.gains, after.gains):
-        return
-    channels, beneath = scene.actions.channels(context, head), carrying.beneath_pins(context, head, face)
-    changed = scene.rewriting.rewrite(
-        channels, beneath, before, after, result.start + after.first, result.tolerance
-    )
-    scene.results.keep_draft(original := beneath[channels.owners[0]], after)
-    if touch_of(head) is not None:
-        scene.results.share_draft(original, action)
-        carrying.follow(context, head, face, changed)
+    turns = _changed_turns(before, after, result.region)
+    if turns or not (
+        np.array_equal(before.delivered, after.delivered) and np.array_equal(before.gains, after.gains)
+    ):
+        channels, beneath = scene.actions.channels(context, head), carrying.beneath_pins(context, head, face)
+        first = result.start + after.first
+        changed = scene.rewriting.rewrite(channels, beneath, before, after, first, result.tolerance)
+        if turns and not scene.rotations.rewrite(
+            context, head, turns, face.to_local, first, result.tolerance
+        ):
+            made_with = made_with | {name: "" for name in (SMOOTHING, GAZE) if name in made_with}
+        scene.results.keep_draft(original := beneath[channels.owners[0]], after)
+        if touch_of(head) is not None:
+            scene.results.share_draft(original, action)
+            carrying.follow(context, head, face, changed)
+    for each in scene.ensemble.with_original(action):
+        each.mien_result.smoothing = state.smoothing
+        out_of_date.note(each, made_with)
+
+
+def _changed_turns(before: "Draft", after: "Draft", region: str) -> "dict[str, Array]":
+    still = np.zeros((after.frames, 3))
+    turns = {part: after.rotations.get(part, still) for part in request.turning_in(region)}
+    return {
+        part: new for part, new in turns.items() if not np.array_equal(new, before.rotations.get(part, still))
+    }

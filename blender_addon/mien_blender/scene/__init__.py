@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from . import corrections as corrections
     from . import documents as documents
     from . import driving_objects as driving_objects
+    from . import ensemble as ensemble
     from . import examples as examples
     from . import faces as faces
     from . import fcurves as fcurves
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
     from . import probing as probing
     from . import reference as reference
     from . import results as results
+    from . import retiming as retiming
     from . import rewriting as rewriting
     from . import rollback as rollback
     from . import rotations as rotations
@@ -44,6 +46,7 @@ if TYPE_CHECKING:
     from . import stored as stored
     from . import takes as takes
     from . import timeline as timeline
+    from . import turn_edits as turn_edits
     from . import user_files as user_files
     from . import versions as versions
     from . import viewing as viewing

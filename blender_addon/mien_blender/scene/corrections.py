@@ -16,6 +16,7 @@ from mien.storage import check_version
 from . import actions, backups, fcurves
 
 _RECORD = "mien_record"
+TURN_RECORD = "mien_turn_record"  # the same, for the curves that turn the head and eyes
 _VERSION = 2
 
 
@@ -40,7 +41,7 @@ def signature(curve: FCurve, smooth: bool | None = None) -> Array:
     return np.column_stack([keys, tangents])
 
 
-def keep_written(action: Action, written: Mapping[str, Array]) -> None:
+def keep_written(action: Action, written: Mapping[str, Array], record: str = _RECORD) -> None:
     """`written` has the `signature` of each channel's curve as Mien wrote it, or would have."""
     backups.before_editing(action)
     keys = np.concatenate([np.zeros((0, 3)), *written.values()], dtype=np.float32)
@@ -51,17 +52,17 @@ def keep_written(action: Action, written: Mapping[str, Array]) -> None:
         "tangents": keys[:, 2].tobytes(),
         "counts": counts,
     }
-    if styled_from := action.get(_RECORD, {}).get("styled_from"):
+    if styled_from := action.get(record, {}).get("styled_from"):
         kept["styled_from"] = styled_from
-    action[_RECORD] = kept
+    action[record] = kept
 
 
-def written(action: Action, channels: Sequence[str]) -> dict[str, Array] | None:
+def written(action: Action, channels: Sequence[str], record: str = _RECORD) -> dict[str, Array] | None:
     """What `keep_written` kept, if it is known. `channels` are those that the action animates now.
 
     Version 1 kept the keys alone, a channel after another, so they are told apart where time starts again.
     """
-    kept = action.get(_RECORD)
+    kept = action.get(record)
     if not kept:
         return None
     check_version("action", kept["version"], _VERSION)
@@ -74,6 +75,14 @@ def written(action: Action, channels: Sequence[str]) -> dict[str, Array] | None:
     counts = json.loads(kept["counts"])
     keys = np.column_stack([keys, np.frombuffer(kept["tangents"], np.float32)])
     return dict(zip(counts, np.split(keys, np.cumsum(list(counts.values()))[:-1]), strict=False))
+
+
+def shift_written(action: Action, frames: int) -> None:
+    """Have the records follow keys that were moved by this many frames."""
+    for record in (_RECORD, TURN_RECORD):
+        if found := written(action, (), record):
+            moved = {name: keys + np.array([frames, 0, 0], np.float32) for name, keys in found.items()}
+            keep_written(action, moved, record)
 
 
 def is_miens(action: Action) -> bool:

@@ -4,7 +4,8 @@ The first owner's action stands for them all. Each carries the same mark, and th
 """
 
 import uuid
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from bpy.types import ID, Action, FCurve, Key
@@ -13,6 +14,7 @@ from mien.storage import check_version
 
 from . import backups, overrides, splice, versions
 from .addresses import Channel
+from .kept import peek
 
 if TYPE_CHECKING:
     from .channels import FaceChannels
@@ -33,6 +35,12 @@ def assign(owner: ID, action: Action | None) -> None:
         versions.assign(owner.animation_data or owner.animation_data_create(), action, owner)
     elif owner.animation_data:
         owner.animation_data.action = None
+
+
+def with_original(action: Action) -> list[Action]:
+    """The action; and if it has pins, the one beneath them."""
+    touch = peek(action, "mien_touch")
+    return [action, touch.action] if touch.version and touch.action else [action]
 
 
 def is_marked(action: Action | None) -> bool:
@@ -78,6 +86,17 @@ def written_curves(action: Action | None) -> dict[tuple[str, int], int]:
     return {(each["path"], each["index"]): int(each["sum"]) for each in kept["curves"]}
 
 
+@contextmanager
+def still_miens(curve: FCurve) -> Iterator[None]:
+    """A control's curve that is as Mien wrote it counts so after Mien has changed it inside the block."""
+    place, kept = (curve.data_path, curve.array_index), curve.id_data.get(_MARK, {})
+    noted = [each for each in kept.get("curves", ()) if (each["path"], each["index"]) == place]
+    total = str(splice.checksum(curve, 0)) if noted else ""
+    yield
+    for each in (each for each in noted if each["sum"] == total):
+        each["sum"] = str(splice.checksum(curve, 0))
+
+
 def note_others(face: "FaceChannels") -> None:
     """Point the first owner's action to those that play with it now, for when they no longer do."""
     first = playing(face.owners[0])
@@ -87,6 +106,12 @@ def note_others(face: "FaceChannels") -> None:
     if others and all(now and _mark(first) in (None, _mark(now)) for _, now in others):
         backups.before_editing(first)
         first[_OTHERS] = [{"owner": face.names.name(owner), "action": now} for owner, now in others]
+
+
+def exchange_others(action: Action, twins: Mapping[Action, Action]) -> None:
+    """Have a new copy of a face's action point to the `twins` of those that played with it."""
+    for each in action.get(_OTHERS, ()):
+        each["action"] = twins.get(each["action"], each["action"])
 
 
 def _part(action: Action, owner: ID, face: "FaceChannels") -> Action | None:

@@ -7,7 +7,7 @@ from bpy.types import FCurve
 
 from mien.arrays import Array, Mask
 
-from . import corrections, splice
+from . import corrections, fcurves, splice
 
 _SAME = 1e-5
 _PAIRS = ("co", "handle_left", "handle_right")
@@ -64,3 +64,10 @@ def lay_over(curve: FCurve, edits: HandEdits) -> Array:
     splice.write(curve, [splice.only(keys, ~edits.covers(frames)), joins, edits.keys])
     miens = np.concatenate([miens, np.pad(joins["co"], ((0, 0), (0, 1)))])
     return miens[np.argsort(miens[:, 0])]
+
+
+def key_under(curve: FCurve, edits: HandEdits | None, start: float, values: Array, tolerance: float) -> Array:
+    """Key the curve anew, but for the artist's `edits`. Returns the signature of Mien's keys."""
+    curve.keyframe_points.clear()
+    fcurves.set_keys(curve, start, values, tolerance)
+    return lay_over(curve, edits) if edits else corrections.signature(curve)

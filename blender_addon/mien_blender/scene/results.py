@@ -44,6 +44,16 @@ def link(context: Context, action: Action, head: Object, holder: Object, start: 
     _note_as_shown(context, head, action)
 
 
+def note_starts(holder: Object) -> None:
+    """Before a take is moved: Mien 1.0 did not note where it stood when its results were made."""
+    heads = [each for each in bpy.data.objects if each.type == "MESH"]
+    for action in (
+        each for each in bpy.data.actions if not (each.library or peek(each, "mien_result").number)
+    ):
+        if corrections.is_miens(action) and any(belongs(action, head, holder) for head in heads):
+            action.mien_result.start = start_of(action, holder)
+
+
 def keep_draft(action: Action, draft: "Draft") -> None:
     from mien.retarget.draft import draft_to_bytes
 
@@ -85,7 +95,8 @@ def take_of(action: Action, head: Object) -> Object | None:
 def start_of(action: Action, holder: Object) -> int:
     """The frame at which the take started when the action was made."""
     result = peek(action, "mien_result")
-    return int(result.start if result.number else holder.mien_take.start)
+    noted = action.is_property_set("mien_result", ghost=False) and result.is_property_set("start")
+    return int(result.start if noted else holder.mien_take.start)
 
 
 def belongs(action: Action | None, head: Object, holder: Object) -> bool:
@@ -101,6 +112,11 @@ def every(head: Object, holder: Object) -> list[Action]:
     return sorted(
         (each for each in found if each not in under), key=lambda a: (peek(a, "mien_result").number, a.name)
     )
+
+
+def turns_of(action: Action) -> dict[ID, Action | None]:
+    """What turned the head and eyes, by its owner, when the result was last seen."""
+    return {each.owner: each.action for each in peek(action, "mien_result").turns}
 
 
 def playing(head: Object) -> Action | None:
@@ -140,14 +156,19 @@ def play(context: Context, head: Object, action: Action) -> None:
 
 @contextmanager
 def playing_for_now(context: Context, head: Object, action: Action) -> Iterator[None]:
-    """The face alone plays the action inside the block, and afterwards what it played before."""
+    """The character plays the action inside the block, and afterwards what it played before."""
     if playing(head) == action:
         yield
         return
     face = actions.channels(context, head)
     ensemble.note_others(face)
-    before = {owner: ensemble.playing(owner) for owner in face.owners}
-    _assign(ensemble.parts(action, face))
+    noted, parts = turns_of(action), dict[ID, Action | None]()
+    for joint in rotations.keyable(context, head).values():
+        if joints.was_turned(joint) and joints.record(noted.get(joint.id_data), joint):
+            parts[joint.id_data] = noted[joint.id_data]
+    parts |= ensemble.parts(action, face)
+    before = {owner: ensemble.playing(owner) for owner in parts}
+    _assign(parts)
     try:
         yield
     finally:

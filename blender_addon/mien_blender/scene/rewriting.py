@@ -35,12 +35,13 @@ def rewrite(
         as_written = written.get(label)
         for curve in _curves(face, parts, label) if changed[column] and as_written is not None else ():
             edits, reach = hand_edits.find(curve, as_written), keyframes.reach(face, effects, column)
-            if edits is None and not tolerance and len(as_written) == len(new) == len(curve.keyframe_points):
-                written[label] = _set_values(curve, as_written, new[:, column])
-                continue
-            curve.keyframe_points.clear()
-            fcurves.set_keys(curve, start, new[:, column], tolerance * reach)
-            written[label] = hand_edits.lay_over(curve, edits) if edits else corrections.signature(curve)
+            dense = not tolerance and len(as_written) == len(new) == len(curve.keyframe_points)
+            with ensemble.still_miens(curve):
+                written[label] = (
+                    _set_values(curve, as_written, new[:, column])
+                    if dense and edits is None
+                    else hand_edits.key_under(curve, edits, start, new[:, column], tolerance * reach)
+                )
     corrections.keep_written(action, written)
     for each in filter(None, set(parts.values())):
         each.update_tag()

@@ -10,13 +10,26 @@ from mathutils import Matrix, Quaternion, Vector
 from mien.arrays import Array
 from mien.take import WeightTake
 
-from . import actions, backups, fcurves, joints, keyframes, skeleton, timeline, versions
+from . import (
+    actions,
+    backups,
+    ensemble,
+    fcurves,
+    joints,
+    kept,
+    keyframes,
+    skeleton,
+    timeline,
+    turn_edits,
+    versions,
+)
 from .skeleton import Joint
 
 # From a joint, (frames, values) of its attribute, and (frames, 3) turns in the world's axes, to new values.
 Turning = Callable[[Joint, Array, Array], Array]
 
 WITHHELD = "mien_withheld_turn"  # on a face's action: the head's turn that was not keyed, and its first frame
+_FINER = 0.1  # of the tolerance for a shape's weight
 _NOTICED = np.radians(3)
 
 
@@ -95,11 +108,33 @@ def write(
     return turned
 
 
+def rewrite(
+    context: Context, head: Object, turns: Mapping[str, Array], to_local: Array, start: int, tolerance: float
+) -> bool:
+    """Give the playing result these `turns`, in place and under the artist's keys. False if it lacks some."""
+    face_action, found, whole = actions.current(head), keyable(context, head), True
+    for part in (part for part in turns if part in found):
+        joint, own = found[part], turns[part] @ rig_axes(head, to_local).T
+        if part == "head" and face_action.get(WITHHELD):
+            for action in ensemble.with_original(face_action):
+                backups.before_editing(action)
+                action[WITHHELD] = {"start": start, "turns": own.ravel().tolist()}
+        elif turn_edits.is_recorded(playing := actions.playing(joint.id_data), joint):
+            first, values = _on_top(joint, own, start)
+            for action in ensemble.with_original(playing):
+                turn_edits.key_under(action, joint, first, values, tolerance * _FINER)
+        elif joints.was_turned(joint) or not joints.artists_layers(joint):
+            whole = False
+    return whole
+
+
 def add_withheld(head: Object, face_action: Action, tolerance: float) -> None:
     """Add the head's turn that `write` left out to the artist's own animation, in a copy of it."""
     joint, withheld = skeleton.joints(head)["head"], face_action[WITHHELD]
     turns, start = np.reshape(withheld["turns"], (-1, 3)), withheld["start"]
-    made = {joint.id_data: face_action} if actions.playing(joint.id_data) == face_action else {}
+    playing = actions.playing(joint.id_data)
+    has_pins = playing and kept.peek(playing, "mien_touch").version  # which a copy of it would bake in
+    made = {joint.id_data: playing} if playing == face_action or has_pins else {}
     _key(joint, turns, start, tolerance, made, face_action, head)
     backups.before_editing(face_action)
     del face_action[WITHHELD]
@@ -124,20 +159,13 @@ def _key(
 ) -> None:
     """`turns` are (frames, 3) rotation vectors about the world's axes, on top of what the artist has."""
     owner, path, layers = joint.id_data, joints.path(joint), joints.artists_layers(joint)
-    spans = [
-        (strip.frame_start, strip.frame_end) if strip else action.frame_range[:] for action, strip in layers
-    ]
-    frames = np.arange(
-        np.floor(np.min([start, *np.ravel(spans)])), np.max([start + len(turns) - 1, *np.ravel(spans)]) + 1
-    )
+    first, values = _on_top(joint, turns, start)
     rest, under = joints.rest_values(joint), next((action for action, strip in layers if not strip), None)
-    in_take = (frames - start).astype(int).clip(0, len(turns) - 1)
-    values = turning(joint)(joint, joints.artists_values(joint, frames), turns[in_take])
     if owner not in made:
         made[owner] = keyframes.fresh_action(owner, f"{face.name} Turns", copy=True)
     action = made[owner]
     if under == action:  # the face's own action, which is about to lose these curves
-        under = action.copy()
+        under = keyframes.fresh_action(owner, f"{action.name} Unturned", copy=True)
     backups.before_editing(action)
     curves = versions.editable_curves(action, owner)
     for curve in joints.curves_in(action, joint):
@@ -148,11 +176,25 @@ def _key(
             fcurves.copy_curve(curve, curves.new(path, index=curve.array_index))
     else:
         for index, column in enumerate(values.T):
-            fcurves.set_keys(curves.new(path, index=index), frames[0], column, tolerance / 10)
+            fcurves.set_keys(curves.new(path, index=index), first, column, tolerance * _FINER)
+        turn_edits.record(action, joint)
         noted = action.mien_turns.add()
         noted.name, noted.rest, noted.under = path, [*rest, 0][:4], under
         noted.head = head.name
     keyframes.play([owner], action)
+
+
+def _on_top(joint: Joint, turns: Array, start: int) -> tuple[float, Array]:
+    """The first frame, and the joint's values from there on: the artist's own, with the `turns` added."""
+    spans = [
+        (strip.frame_start, strip.frame_end) if strip else action.frame_range[:]
+        for action, strip in joints.artists_layers(joint)
+    ]
+    frames = np.arange(
+        np.floor(np.min([start, *np.ravel(spans)])), np.max([start + len(turns) - 1, *np.ravel(spans)]) + 1
+    )
+    in_take = (frames - start).astype(int).clip(0, len(turns) - 1)
+    return frames[0], turning(joint)(joint, joints.artists_values(joint, frames), turns[in_take])
 
 
 def rig_axes(head: Object, to_local: Array) -> Array:

@@ -11,6 +11,7 @@ from mien.errors import MienError
 
 from .. import scene
 from ..steps import Step
+from . import following
 
 
 def play_chosen(context: Context, holder: Object) -> None:
@@ -23,6 +24,7 @@ def play_chosen(context: Context, holder: Object) -> None:
 
 def _play(context: Context, head: Object, action: Action) -> None:
     scene.results.play(context, head, action)
+    following.catch_up(context, head)
     scene.timeline.refresh(context.scene)
 
 

@@ -95,19 +95,6 @@ class MIEN_PT_takes(ui.Panel):
             row = column.row(align=True)
             row.prop(settings, "first")
             row.prop(settings, "last")
-        ui.paragraphs(context, layout, _out_of_date(context, holder), icon="INFO")
-
-
-def _out_of_date(context: Context, holder: Object) -> list[str]:
-    head = _character(context)
-    action = scene.results.chosen(head, holder) if head else None
-    if head is None or action is None:
-        return []
-    if scene.results.start_of(action, holder) != holder.mien_take.start:
-        return ["Retarget again to bring the face to the take's new start."]
-    if scene.results.take_of(action, head) != holder:
-        return ["The result was made of another version. Retarget to use this one."]
-    return []
 
 
 def _draw_results(context: Context, layout: UILayout, most: int | None = None) -> int:

@@ -16,6 +16,7 @@ from bpy.types import Action, Context, Object, PropertyGroup, Text
 from mien.errors import MienError
 
 from .. import scene
+from . import following
 
 
 def _in_frames(seconds: str, name: str, description: str) -> Any:
@@ -34,7 +35,7 @@ def _in_frames(seconds: str, name: str, description: str) -> Any:
 
 def _place(settings: "MienTakeInShoot", frame: int) -> None:
     settings.placed = True
-    scene.takes.move(bpy.context.scene, cast(Object, settings.id_data), frame)
+    following.move_take(bpy.context, cast(Object, settings.id_data), frame)
 
 
 def _begin_range(settings: "MienTakeInShoot", context: Context) -> None:
@@ -114,3 +115,4 @@ class MienResult(PropertyGroup):
     region: StringProperty()
     blinks: BoolProperty()
     with_model: BoolProperty()
+    made_with: StringProperty()  # as `retarget.out_of_date` compares them

@@ -87,14 +87,18 @@ def write(face: FaceChannels, samples: WeightTake, change: WeightTake, stale: Ma
 
 def digest(face: FaceChannels) -> str:
     """Differs once the artist has changed a key, a slider that has none, or a shape's name."""
-    total = 0
+    total, counted = 0, set()
     for name, copies in face.channels.items():
         total = zlib.crc32(name.encode(), total)
         for channel in copies:
             if curve := ensemble.live_curve(actions.playing(channel.owner), channel):
                 total = splice.checksum(curve, total)
+                counted.add(curve)
             elif not (channel.owner.animation_data and len(channel.owner.animation_data.nla_tracks)):
                 total = zlib.crc32(repr(channel.get()).encode(), total)
+    for action in dict.fromkeys(filter(None, map(actions.playing, face.owners))):
+        for curve in versions.all_curves(action):  # the head's and the body's, which the copy has too
+            total = total if curve in counted else splice.checksum(curve, total)
     return f"{total:08x}"
 
 
@@ -113,6 +117,7 @@ def adopt(face: FaceChannels, samples: WeightTake) -> None:
     for copy, original in originals.items():
         _spare(copy.mien_touch.action)
         copy.mien_touch.action = original
+        ensemble.exchange_others(original, originals)
 
 
 def restore(face: FaceChannels) -> None:

@@ -27,6 +27,7 @@ _AXES = {
     "gains": ("shapes", "ends"),
     "misses": ("frames", "markers"),
 }
+_TURNS = {"turns": ("frames", "turning", "xyz")}  # which a stored result may lack
 _UNSEEN = -1.0  # in a file, in place of NaN
 
 
@@ -37,7 +38,7 @@ class Draft:
     `plain` is Retarget's result with no model, or has no frames if that is not known. `unadjusted` has the
     model, and `delivered` the `gains` too: (shapes, 2), each a gain and an offset. Only the shapes in `keyed`
     are the take's. For each of `styles`, `changes` has what a full amount adds to the `unstyled` weights.
-    `misses` is as `TakeSolver.solve` gives it, for `markers`.
+    `misses` is as `TakeSolver.solve` gives it, for `markers`. `turns` rotate the parts in `turning`.
     """
 
     names: tuple[str, ...]
@@ -53,10 +54,16 @@ class Draft:
     delivered: Array
     gains: Array
     misses: Array
+    turning: tuple[str, ...]
+    turns: Array
 
     @property
     def frames(self) -> int:
         return len(self.delivered)
+
+    @property
+    def rotations(self) -> dict[str, Array]:
+        return dict(zip(self.turning, self.turns.swapaxes(0, 1), strict=True))
 
     def weights(self, layer: Array) -> WeightTake:
         return WeightTake(self.names, layer, rate=self.rate)
@@ -89,8 +96,10 @@ class Draft:
 
 
 def draft_to_bytes(draft: Draft) -> bytes:
-    header = {name: getattr(draft, name) for name in ("names", "first", "keyed", "styles", "markers")}
-    arrays = in_folder("layers", replace(draft, misses=np.nan_to_num(draft.misses, nan=_UNSEEN)), _AXES)
+    fields = ("names", "first", "keyed", "styles", "markers", "turning")
+    header = {name: getattr(draft, name) for name in fields}
+    storable = replace(draft, misses=np.nan_to_num(draft.misses, nan=_UNSEEN))
+    arrays = in_folder("layers", storable, _AXES | _TURNS)
     return pack(_WHAT, VERSION, {**header, "rate": float(draft.rate)}, arrays, compress=False)
 
 
@@ -98,9 +107,18 @@ def draft_from_bytes(data: bytes) -> Draft:
     archive = Archive(*unpack(io.BytesIO(data), _WHAT, VERSION))
     with checking(_WHAT):
         names, keyed, styles, markers = map(archive.names, ("names", "keyed", "styles", "markers"))
-        layers = archive.folder("layers", _AXES, shapes=len(names), styles=len(styles), markers=len(markers))
+        turning = archive.names("turning") if archive.has("turning") else ()
+        sizes = {
+            "shapes": len(names),
+            "styles": len(styles),
+            "markers": len(markers),
+            "turning": len(turning),
+        }
+        layers = archive.folder("layers", _AXES | _TURNS if turning else _AXES, "f", **sizes)
         frames, rate = len(layers["delivered"]), archive.field("rate", float)
         whole = len(layers["plain"]) in (0, frames) and len(layers["unstyled"]) == frames * bool(styles)
         require(frames and whole and rate > 0, "its layers do not fit each other")
         layers["misses"] = np.where(layers["misses"] < 0, np.nan, layers["misses"])
-        return Draft(names, rate, archive.field("first", int), keyed, styles, markers, **layers)
+        layers.setdefault("turns", np.zeros((frames, 0, 3)))
+        first = archive.field("first", int)
+        return Draft(names, rate, first, keyed, styles, markers, turning=turning, **layers)

@@ -153,6 +153,8 @@ def _draft(
         delivered=values,
         gains=np.zeros((len(rig.names), 2)),
         misses=misses,
+        turning=tuple(weights.rotations),
+        turns=np.reshape(list(weights.rotations.values()), (-1, len(values), 3)).swapaxes(0, 1),
     )
 
 
