@@ -30,7 +30,9 @@ def main(names: list[str]) -> int:
     missed = 0
     for name in names or NAMES:
         module = import_module(f"benchmarks.bench_{name}")
-        print(f"\n## {name}\n\n{module.__doc__}\n\n| Figure | Measured | Limit |\n|---|---:|---|")
+        print(
+            f"\n## {name}\n\n{(module.__doc__ or '').strip()}\n\n| Figure | Measured | Limit |\n|---|---:|---|"
+        )
         for figure in module.figures():
             print(figure.row, flush=True)
             missed += not figure.holds

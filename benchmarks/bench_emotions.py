@@ -24,7 +24,8 @@ def figures() -> Iterator[Figure]:
         yield over_seeds(f"{name}: the style model", [_error(model, tried, name) for model in together])
         for kind, preset in _EACH_ALONE:
             what = f"{name}: its own {kind}" + (f", preset {preset}" if preset else "")
-            yield Figure(what, _error(mien.train_model([example], kind, preset=preset), tried, name))
+            alone = [mien.train_model([example], kind, preset=preset, seed=seed) for seed in range(3)]
+            yield over_seeds(what, [_error(model, tried, name) for model in alone])
 
 
 def _error(model: mien.Model, tried: Deliveries, name: str) -> float:

@@ -47,9 +47,10 @@ def _simulated() -> Iterator[Figure]:
             waves = np.sin(np.outer(acted.times, rng.uniform(0.7, 1.6, 4)))
             turns = waves[:, :3] * [swing / 3, swing / 4, swing] + [0, 0, yaw]
             take = film(acted, head, turns, 0.65 - lean * waves[:, 3] ** 2, shot, rng)
-            errors.append(error(take))
-        yield over_seeds(f"Simulated, {what}: mesh error", errors, at_most=0.55)
-        yield Figure("The last seed's take as nameless markers", error(_nameless(take, rng)))
+            errors.append([error(take), error(_nameless(take, rng))])
+        ours, plain = np.transpose(errors)
+        yield over_seeds(f"Simulated, {what}: mesh error", ours, at_most=0.55)
+        yield over_seeds("The same as nameless markers", plain)
     long = replace(take, points=np.tile(take.points, (10, 1, 1)), rate=30.0)
     start = time.process_time()
     as_markers(long)

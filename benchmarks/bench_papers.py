@@ -17,6 +17,7 @@ from .measure import Figure, over_seeds
 from .scores import PeerMLP
 from .simulated import learning_set
 
+_SEEDS = 3
 _NOISE = (0.1, 0.3, 1.0)
 _NETWORKS = ("mlp", "iotrbm", "fiotrbm")
 
@@ -26,7 +27,8 @@ class Experiment:
     shown: list[mien.Example]
     tried: mien.Example
 
-    def models(self, kind: str, seeds: int, preset: str | None = None) -> list[mien.Model]:
+    def models(self, kind: str, preset: str | None = None) -> list[mien.Model]:
+        seeds = _SEEDS if kind in _NETWORKS else 1
         return [mien.train_model(self.shown, kind, preset=preset, seed=seed) for seed in range(seeds)]
 
     def errors(self, what: str, models: list[mien.Model], noise: tuple[float, ...] = ()) -> Iterator[Figure]:
@@ -45,31 +47,31 @@ def figures() -> Iterator[Figure]:
 
 def defaults(experiment: Experiment) -> Iterator[Figure]:
     for kind in ("linear", "ar", *_NETWORKS):
-        models = experiment.models(kind, 3 if kind in _NETWORKS else 1)
+        models = experiment.models(kind)
         yield from experiment.errors(kind, models, _NOISE if kind == "iotrbm" else ())
-    peers = (PeerMLP(models[0], experiment.shown, seed).fit() for seed in range(3))
+    peers = (PeerMLP(models[0], experiment.shown, seed).fit() for seed in range(_SEEDS))
     yield over_seeds("scikit-learn's MLP", [peer.error(experiment.tried) for peer in peers])
 
 
 def published(experiment: Experiment) -> Iterator[Figure]:
     for kind in ("linear", "ar", *_NETWORKS):
-        models = experiment.models(kind, 1, "paper")
+        models = experiment.models(kind, "paper")
         yield from experiment.errors(f"{kind}, preset paper", models, _NOISE if kind == "iotrbm" else ())
     for kind, settings, change in (
         ("ar", ZEILER_3D, "the RBM's history noise"),
         ("iotrbm", replace(ZEILER_3D, contrast_epochs=0), "no contrastive divergence"),
     ):
         with patch.object(model_class(kind), "paper_in_3d", settings):
-            models = experiment.models(kind, 1, "paper")
+            models = experiment.models(kind, "paper")
         yield from experiment.errors(f"{kind}, preset paper with {change}", models)
 
 
 def ablations(experiment: Experiment) -> Iterator[Figure]:
     network = model_class("iotrbm")
     with patch.object(network, "defaults", replace(network.defaults, contrast_epochs=0)):
-        models = experiment.models("iotrbm", 3)
+        models = experiment.models("iotrbm")
     yield from experiment.errors("iotrbm with no contrastive divergence", models)
-    yield from experiment.errors("iotrbm, preset noisy", experiment.models("iotrbm", 2, "noisy"), _NOISE)
+    yield from experiment.errors("iotrbm, preset noisy", experiment.models("iotrbm", "noisy"), _NOISE)
     with patch.object(training, "_HEAVY_NOISE", 1.0):
-        models = experiment.models("iotrbm", 1, "noisy")
+        models = experiment.models("iotrbm", "noisy")
     yield from experiment.errors("iotrbm, preset noisy trained at 1", models, _NOISE)

@@ -9,11 +9,10 @@ import numpy as np
 
 from mien import Example
 from mien.learning.evaluation import evaluate_models
-from mien_samples.takes.capture import record
 
 from .data import PUBLIC_DATA, markers
 from .measure import Figure, over_seeds
-from .simulated import performance, person
+from .simulated import captured, performance, person
 
 
 def figures() -> Iterator[Figure]:
@@ -27,4 +26,4 @@ def _pairs() -> list[Example]:
         return [Example(markers(path), markers(path.with_name(f"b{path.name[1:]}"))) for path in firsts]
     one, other, rng = person(0), person(1), np.random.default_rng(0)
     acted = [performance(one.names, 4, rng) for _ in range(12)]
-    return [Example(record(each, one, rng), record(each, other, rng)) for each in acted]
+    return [Example(captured(each, one, rng), captured(each, other, rng)) for each in acted]

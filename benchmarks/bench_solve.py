@@ -15,14 +15,13 @@ from mien.solve.direct import solve_markers
 from mien.solve.finding import find_actor
 from mien.take import MarkerTake
 from mien_samples import sample_path
-from mien_samples.takes.capture import record
 
 from .blenders import in_a_new_blender, peak_megabytes
 from .data import PUBLIC_DATA, markers, skin
 from .measure import Figure, over_seeds, peak_bytes, seconds
 from .plain_solve import STRIDE, plain_solve
 from .scores import mesh_error
-from .simulated import performance, person
+from .simulated import captured, performance, person
 
 _HEADS = {"ict": "ICT", "makehuman": "MakeHuman"}
 
@@ -109,7 +108,7 @@ def _simulated_people() -> Iterator[Figure]:
     for seed in range(6):
         rng = np.random.default_rng(seed)
         acted = performance(rig.names, 40, rng)
-        errors.append(_both_errors(record(acted, person(seed), rng), acted.values, rig, vertices))
+        errors.append(_both_errors(captured(acted, person(seed), rng), acted.values, rig, vertices))
     ours, plain = np.transpose(errors)
     yield over_seeds("Mesh error, simulated people on the sample head", ours, at_most=plain.mean())
     yield over_seeds("The same by the plain method", plain)

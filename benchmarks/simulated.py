@@ -30,6 +30,11 @@ def person(seed: int) -> mien.Rig:
     return replace(rig, neutral=rig.neutral + bulges @ rng.normal(0, 0.0012, (6, 3)), deltas=deltas)
 
 
+def captured(acted: mien.WeightTake, actor: mien.Rig, rng: np.random.Generator) -> mien.MarkerTake:
+    """The markers of a `person`."""
+    return record(acted, actor, rng, placed_on=mien.read_rig(sample_path("human.npz")))
+
+
 def performance(names: tuple[str, ...], seconds: float, rng: np.random.Generator) -> mien.WeightTake:
     """Random words under random expressions, with every shape wandering a little of its own accord."""
     words = [word for word in scripts.SPEECH_TRAIN.split() if word != "_"]
@@ -62,7 +67,7 @@ def examples_of(seed: int, count: int, seconds: float) -> list[mien.Example]:
     """Takes of one person's markers, each with the animator's pass on the sample head."""
     rig, rng = person(seed), np.random.default_rng(seed)
     takes = [performance(rig.names, seconds, rng) for _ in range(count)]
-    return [mien.Example(record(take, rig, rng), animators_pass(take)) for take in takes]
+    return [mien.Example(captured(take, rig, rng), animators_pass(take)) for take in takes]
 
 
 def learning_set() -> list[mien.Example]:

@@ -31,12 +31,17 @@ _SWAY_DEGREES = np.array([2.5, 2.0, 5.0])
 _NOD_DEGREES = 12.0
 
 
-def record(weights: WeightTake, actor: Rig, rng: np.random.Generator) -> MarkerTake:
-    """The performance as a studio would deliver it: Y up, in millimetres, at standing height."""
+def record(
+    weights: WeightTake, actor: Rig, rng: np.random.Generator, placed_on: Rig | None = None
+) -> MarkerTake:
+    """The performance as a studio would deliver it: Y up, in millimetres, at standing height.
+
+    If the actor is a warped head, markers are `placed_on` the head as it was, so that each keeps its feature.
+    """
     places: dict[str, tuple[float, float]] = {}
     for name, (x, z) in _LAYOUT.items():
         places |= {f"{name}L": (x, z), f"{name}R": (-x, z)} if x else {name: (x, z)}
-    vertices = vertices_at(actor, np.array(list(places.values())) / 1000)
+    vertices = vertices_at(placed_on or actor, np.array(list(places.values())) / 1000)
     points = posed(weights, actor, vertices, _head_turns(weights, rng))
     points = points + 0.004 * _drift(weights, rng)[:, None]
     points = points @ _Y_UP + _STANDING + rng.normal(0, _NOISE, points.shape)
