@@ -17,6 +17,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NoReturn
 
+import mien
+from mien.cli.lip_sync import add_lip_sync, given_choices
 from mien.errors import MienError, about
 from mien.threads import use_one_thread
 
@@ -58,6 +60,7 @@ def build_parser(program: str = "mien-blender") -> argparse.ArgumentParser:
     retarget.add_argument("--face", action="store_true", help="treat the markers as a face's in any case")
     retarget.add_argument("--fps", type=_frame_rate, help="the frame rate of OUT (the character's own)")
     retarget.add_argument("--tracker", type=Path, metavar="FILE", help=_TRACKER_HELP)
+    add_lip_sync(retarget, turns_head=True)
     retarget.set_defaults(run=_retarget)
 
     track = commands.add_parser("track", help="make a take of the face in a video")
@@ -136,6 +139,7 @@ def _retarget(options: argparse.Namespace) -> int:
     for source in (options.character, *options.takes):
         if any(_is_same_file(source, out) for out in outs):
             raise MienError(f"{source}: this is one of the command's inputs, which are never overwritten")
+    mien.LipSync(**given_choices(options))  # refuses what Blender's properties would clamp
     statuses = []
     for take, out in zip(options.takes, outs, strict=True):
         _set_up(options)
@@ -171,6 +175,8 @@ def _set_up(options: argparse.Namespace) -> None:
         scene.characters.ready(context)
     if options.model:
         _press(bpy.ops.mien.load_model, filepath=str(options.model.resolve()))
+    for name, value in given_choices(options).items():
+        setattr(context.scene.mien_lip_sync, name, value)
     if options.reduce_keys:
         context.scene.mien_retarget.reduce_keys = True
         context.scene.mien_retarget.tolerance = options.reduce_keys
@@ -182,11 +188,27 @@ def _perform(take: Path, out: Path, options: argparse.Namespace) -> int:
     with about(take.resolve()):
         tracker = str(options.tracker.resolve()) if options.tracker else ""
         _press(bpy.ops.mien.import_take, filepath=str(take.resolve()), rate=options.rate, tracker=tracker)
-        scene.takes.active(bpy.context).mien_take.is_face = options.face
+        _describe(scene.takes.active(bpy.context), take, options)
         _press(bpy.ops.mien.retarget)
     scene.documents.save(out)
     print(f"Wrote {out}")
     return 0
+
+
+def _describe(holder: Any, take: Path, options: argparse.Namespace) -> None:
+    """Give the take its own options, and tell of any that its kind has no use for."""
+    from mien.speech.choices import read_transcript
+
+    kind, has_words = holder.mien_take.kind, bool(options.transcript or options.text)
+    holder.mien_take.is_face = options.face
+    if options.face and kind != "markers":
+        print(f"{take}: --face was not used: it is for markers.")
+    if kind != "audio" and (has_words or given_choices(options)):
+        print(f"{take}: the transcript and lip-sync's other choices were not used: they are for sound.")
+    elif has_words:
+        holder.mien_line.words = options.text or read_transcript(
+            options.transcript.replace(_TAKE_NAME, take.stem)
+        )
 
 
 def _track(options: argparse.Namespace) -> int:

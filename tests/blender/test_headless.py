@@ -9,7 +9,10 @@ import bpy
 import numpy as np
 import pytest
 
+import mien
+from mien.prepare.resample import resample_weights
 from mien_blender import headless, scene
+from mien_samples import sample_path
 from tests.blender.support import import_weights, played
 
 WAVE = 0.5 + 0.4 * np.sin(np.arange(48) / 4)
@@ -88,3 +91,23 @@ def test_bad_input_gets_one_line(shoot, monkeypatch, capsys, words, cause):
     (line,) = capsys.readouterr().err.splitlines()
     assert cause in line
     assert not list(shoot.glob("out*"))
+
+
+def test_lip_sync_takes_the_flags_that_mien_retarget_has(shoot, capsys):
+    line = sample_path("speech_line.wav")
+    (shoot / "speech_line.txt").write_text("a big brown zzqx")
+    flags = ["--size", "1.5", "--crispness", "0.9", "--brows", "--transcript", str(shoot / "{take}.txt")]
+    files = [shoot / "character.blend", line, shoot / "acting.csv", shoot / "{take}.blend"]
+    assert headless.run(["retarget", *map(str, files), *flags, "--nods"]) == 0
+    assert "acting.csv: the transcript and lip-sync's other choices were not used" in capsys.readouterr().out
+    scene.documents.load(shoot / "speech_line.blend")
+    head = bpy.data.objects["Human"]
+    assert "zzqx" in bpy.context.scene.mien.notes and bpy.context.scene.mien_lip_sync.nods
+    way = mien.LipSync(transcript="a big brown zzqx", size=1.5, crispness=0.9, brows=True)
+    rig = scene.faces.read(bpy.context, head).rig
+    wanted = mien.retarget_take(mien.read_take(line), rig, settings=mien.Settings(lip_sync=way)).take
+    wanted = resample_weights(wanted, 24)
+    for shape in ("jawOpen", "browInnerUp"):
+        got = played(head, shape, 1 + np.arange(wanted.frames))
+        np.testing.assert_allclose(got, wanted.columns((shape,))[:, 0], atol=1e-3)
+    assert headless.run(["retarget", *map(str, files), "--size", "3"]) == 1

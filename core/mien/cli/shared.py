@@ -46,7 +46,9 @@ def add_face(parser: argparse.ArgumentParser) -> None:
 def vouched_for(take: "Take", face: bool) -> "Take":
     from ..take import MarkerTake
 
-    return replace(take, vouched=True) if face and isinstance(take, MarkerTake) else take
+    if isinstance(take, MarkerTake):
+        return replace(take, vouched=True) if face else take
+    return take.noting(*["--face was not used: it is for markers."] * face)
 
 
 def read(path: str | Path, rate: float | None, sides: str | None = None) -> "Take":
@@ -54,11 +56,16 @@ def read(path: str | Path, rate: float | None, sides: str | None = None) -> "Tak
     from ..formats import RateNeeded, read_take
 
     try:
-        return read_take(path, sides=sides)
+        take = read_take(path, sides=sides)
     except RateNeeded as error:
         if rate is None:
             raise MienError(f"{error} with --rate") from error
-    return read_take(path, rate=rate, sides=sides)
+        take = read_take(path, rate=rate, sides=sides)
+    if rate is not None and not math.isclose(rate, take.rate, rel_tol=1e-3):
+        take = take.noting(f"--rate was not used: the file states its own, {take.rate:g} Hz.")
+    return (
+        take.noting("--sides was not used: it is for weights.") if sides and take.kind != "weights" else take
+    )
 
 
 def write_with_angles(take: "Take", path: str | Path) -> None:

@@ -60,13 +60,16 @@ def train_model(
     kind = suited_kind(examples) if kind == AUTOMATIC else kind
     network_class = model_class(kind)
     settings = _settings(network_class, examples, preset, seed)
-    rig = rig if examples[0].target.kind == "weights" else None
+    needless_rig = rig is not None and examples[0].target.kind != "weights"
+    rig = None if needless_rig else rig
 
     made_with = SolveSettings(rig, actor, anchors or {}, smoothing, rest_frame)
     if settings.outright:
         examples = [replace(each, corrected_from=None) for each in examples]
         made_with = replace(made_with, rig=None)
     examples, solution, notes = with_uncorrected(examples, made_with, within(progress, 0, 0.3))
+    notes = notes or _unused(examples[0].source.kind, made_with, solved=solution is not None)
+    notes += ("The rig was not used: the targets are markers.",) * needless_rig
     progress(0.3, "Reading the examples")
     hears = examples[0].source.kind == "audio" and not settings.as_published
     examples = with_lip_sync(examples, rig) if hears else examples
@@ -87,6 +90,18 @@ def suited_kind(examples: Sequence[Example]) -> str:
     if any(example.amounts for example in examples):
         return "style"
     return "iohmm" if examples[0].source.kind == "audio" else "iotrbm"
+
+
+def _unused(source_kind: str, made_with: SolveSettings, solved: bool) -> tuple[str, ...]:
+    """A note of the settings that only a direct solve would have heeded."""
+    chosen = {
+        "actor": made_with.actor is not None and source_kind != "weights",
+        "rest frame": made_with.rest_frame is not None and source_kind != "weights",
+        "smoothing": made_with.smoothing != SolveSettings.smoothing,
+        "placing of markers": bool(made_with.anchors),
+    }
+    names = [name for name, so in chosen.items() if so and not solved]
+    return (f"Not used, as this model starts from no solve of markers: {listed(names)}.",) if names else ()
 
 
 def _learn(training_set: TrainingSet, rig: Rig | None, recipe: Recipe, progress: Progress) -> Outcome:

@@ -17,6 +17,7 @@ from ..take import AudioTake, MarkerTake, Take, WeightTake, check_room
 from .adjusting import adjust
 from .settings import Performance, Settings
 from .shape_maps import shape_map_for
+from .unused import unused_notes
 
 if TYPE_CHECKING:
     from ..learning.channels import FrameReader
@@ -52,11 +53,13 @@ class Retargeter:
     def run(self, take: Take, progress: Progress = silent) -> Performance:
         rig, model = self.rig, self.model
         _check_request(take, rig, model, self.settings)
+        reading = None if model is None or (rig and follows_retarget(model, take.kind)) else model
+        unused = unused_notes(take, rig, reading, self.settings)
         take = self._from_rest(replace(take, notes=()))
         take = bridge_lost(take) if isinstance(take, WeightTake) else take
         if rig is None:
             assert model is not None
-            return Performance(self._apply(model, take, progress))
+            return Performance(self._apply(model, take, progress).noting(*unused))
         if model is None or follows_retarget(model, take.kind):
             result = self._directly(take, rig, self.settings, within(progress, 0, 0.6) if model else progress)
             plain = _weights(result)
@@ -66,7 +69,7 @@ class Retargeter:
             result = replace(result, take=weights, plain=plain)
         else:
             result = self._through_model(take, rig, model, progress)
-        weights = _weights(result)
+        weights = _weights(result).noting(*unused)
         if isinstance(take, AudioTake):
             from .speaking import add_accents, as_chosen
 
@@ -92,6 +95,8 @@ class Retargeter:
         actor, frame = self.settings.actor, self.settings.rest_frame
         if actor is not None:
             actor.check_kind(take)
+        if isinstance(take, AudioTake):
+            self.settings = replace(self.settings, rest_frame=None)
         if isinstance(take, MarkerTake) and self.solution is None and self._reader is None:
             return take.without_strays()
         if not isinstance(take, WeightTake) or (actor is None and frame is None):

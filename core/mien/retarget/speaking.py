@@ -36,7 +36,10 @@ def as_chosen(weights: WeightTake, rig: Rig, choices: LipSync) -> WeightTake:
     gains = [choices.size if regions[name] == "mouth" else 1 for name in weights.names]
     unheeded = choices.transcript.strip() or choices.crispness != LipSync.crispness
     notes = ["This model speaks in its own way, so the transcript and the crispness were not used."]
-    return replace(weights, values=weights.values * gains).noting(*notes * bool(unheeded))
+    kept_visemes = ["This model chooses its own shapes, so visemes were not left out."] * (
+        not choices.visemes
+    )
+    return replace(weights, values=weights.values * gains).noting(*notes * bool(unheeded), *kept_visemes)
 
 
 def add_accents(weights: WeightTake, take: AudioTake, rig: Rig, choices: LipSync) -> WeightTake:
