@@ -122,3 +122,35 @@ def test_the_sample_board_performs(window, shoot):
     window.run("bpy.context.scene.frame_set(int((curve('mouthSmileLeft') + curve('jawOpen')).argmax()) + 1)")
     window.show_panels("MIEN_PT_controls", "MIEN_PT_poses")
     shoot("controls", "viewport()")
+
+
+def test_other_buttons_probe_in_slices_too(window, shoot):
+    """On the sample board, which the test before has retargeted."""
+    forget = "scene.probing.forget(head())"
+    window.run("seen = set(); bpy.app.timers.register(lambda: seen.update(probes) or 0.01)")
+    window.run(forget)
+    window.show_panels("MIEN_PT_model")
+    window.click(*window.find_button("mien.add_example", start=400))
+    window.wait_for("'Add as Example' in seen and not probes")
+    assert window.run("len(bpy.context.scene.mien_model.examples)") == 1
+
+    window.run(forget + "; bpy.ops.mien.export_rig('INVOKE_DEFAULT'); None")
+    window.settle()
+    window.run("""
+        (browser,) = (area for each in bpy.context.window_manager.windows[1:] for area in each.screen.areas)
+        browser.spaces.active.params.directory = bytes(JOB)
+        with bpy.context.temp_override(window=bpy.context.window_manager.windows[1], area=browser):
+            bpy.ops.file.execute()
+    """)
+    window.wait_for("'Export Rig' in seen and not probes")
+    assert "jawOpen" in window.run("mien.read_rig(JOB / 'Puppet.npz').names")
+
+    window.run(forget + "; bpy.ops.wm.tool_set_by_id(name='mien.touch_up'); None")
+    window.click(*window.run("on_screen(place())"))
+    window.wait_for("'Find Controls' in seen and not probes")
+
+    window.run(
+        "settings = bpy.context.scene.mien.take.mien_shoot; settings.use_range, settings.last = True, 90"
+    )
+    window.show_panels("MIEN_PT_takes")
+    shoot("out-of-date")

@@ -6,7 +6,7 @@ from bpy.types import Action, Context, Object
 from mien.errors import MienError
 
 from .. import scene
-from ..steps import Step
+from ..steps import LongStep, Step
 from .properties import MienExample
 
 # With less of its range keyed than this, an action may be a set of poses and not a performance.
@@ -25,7 +25,7 @@ def _animation(head: Object) -> tuple[Action, Object | None]:
     return scene.actions.current(head), None
 
 
-class MIEN_OT_add_example(Step):
+class MIEN_OT_add_example(LongStep):
     """Show the model that the active take should become the character's current action"""
 
     bl_idname = "mien.add_example"
@@ -42,9 +42,11 @@ class MIEN_OT_add_example(Step):
                 f"{head.name} is playing the result of {source.name}; choose that take, or retarget this one"
             )
 
-    def run(self, context: Context) -> str:
+    def prepare(self, context: Context) -> None:
+        scene.probing.refresh(context, scene.characters.selected(context))
+
+    def finish(self, context: Context, result: None) -> str:
         holder, head = scene.takes.active(context), scene.characters.selected(context)
-        scene.probing.refresh(context, head)
         (action, control), settings = _animation(head), context.scene.mien_model
         first, last = round(action.frame_range[0]), round(action.frame_range[1])
         source, draft = scene.results.take_of(action, head), scene.results.draft_of(action)

@@ -25,7 +25,8 @@ class MIEN_PT_model(ui.Panel):
         if not settings.examples and not settings.data:
             ui.paragraphs(context, layout, ["Correct a retargeted take, and Mien can learn your way."])
         column = layout.column(align=True)
-        column.operator("mien.add_example", icon="ADD")
+        if not ui.progress(column, "Add as Example"):
+            column.operator("mien.add_example", icon="ADD")
         column.operator("mien.add_pair", icon="LINKED")
         if settings.examples:
             row = layout.row()

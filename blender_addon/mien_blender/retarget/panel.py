@@ -45,7 +45,7 @@ class MIEN_PT_main(ui.Panel):
 
     def draw(self, context: Context) -> None:
         layout = self.layout
-        if not ui.progress(layout, "Import Take"):
+        if not ui.progress(layout, "Import Take", "Export Rig"):
             row = layout.row(align=True)
             row.scale_y = 1.3
             row.operator("mien.import_take", icon="IMPORT")

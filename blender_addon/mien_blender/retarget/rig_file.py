@@ -7,10 +7,10 @@ from bpy.types import Context
 import mien
 
 from .. import scene
-from ..steps import SavingStep
+from ..steps import LongStep, SavingStep
 
 
-class MIEN_OT_export_rig(SavingStep):
+class MIEN_OT_export_rig(SavingStep, LongStep):
     """Save the selected character's meshes and shapes as a rig file (.npz), for the mien command"""
 
     bl_idname = "mien.export_rig"
@@ -26,7 +26,10 @@ class MIEN_OT_export_rig(SavingStep):
     def suggested_name(self, context: Context) -> str:
         return bpy.path.clean_name(scene.characters.selected(context).name)
 
-    def run(self, context: Context) -> str:
+    def prepare(self, context: Context) -> None:
+        scene.probing.refresh(context, scene.characters.selected(context))
+
+    def finish(self, context: Context, result: None) -> str:
         head = scene.characters.selected(context)
         rig = scene.faces.read(context, head).rig
         mien.write_rig(rig, self.path)

@@ -71,7 +71,11 @@ class MIEN_OT_touch_up(Step):
                 self._timer = context.window_manager.event_timer_add(_POLL_SECONDS, window=context.window)
                 context.area.header_text_set("Learning how the markers move together, once. Esc to cancel")
             else:
-                self._take_up(context)
+                with scene.probing.deferred():
+                    self._take_up(context)
+        except scene.probing.NotProbed:
+            self.cancel(context)
+            return self._find_controls_first()
         except MienError as error:
             self.cancel(context)
             return self.refuse(error)
@@ -111,6 +115,14 @@ class MIEN_OT_touch_up(Step):
         if context.area:
             context.area.header_text_set(None)
         redraw(context)
+
+    def _find_controls_first(self) -> set[Any]:
+        """That takes seconds and moves the face, so no drag can wait for it."""
+        if job := scene.jobs.running:
+            return self.refuse(MienError(f"wait for {job.title} to finish"))
+        bpy.ops.mien.find_controls("INVOKE_DEFAULT", True)
+        self.report({"INFO"}, "Finding the controls first; then drag again")
+        return {"CANCELLED"}
 
     def _take_up(self, context: Context) -> None:
         from .drag import Drag
