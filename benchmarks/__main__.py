@@ -1,5 +1,6 @@
 """Run the benchmarks, or the named ones, and print a table for each. Each `bench_*.py` has a `figures()`."""
 
+import inspect
 import os
 import platform
 import re
@@ -30,9 +31,7 @@ def main(names: list[str]) -> int:
     missed = 0
     for name in names or NAMES:
         module = import_module(f"benchmarks.bench_{name}")
-        print(
-            f"\n## {name}\n\n{(module.__doc__ or '').strip()}\n\n| Figure | Measured | Limit |\n|---|---:|---|"
-        )
+        print(f"\n## {name}\n\n{inspect.getdoc(module)}\n\n| Figure | Measured | Limit |\n|---|---:|---|")
         for figure in module.figures():
             print(figure.row, flush=True)
             missed += not figure.holds
