@@ -3,10 +3,12 @@
 Enabling loads little but the classes that Blender must know. The core, NumPy and SciPy load on first use.
 """
 
+import sys
 from contextlib import ExitStack
-from importlib import import_module
+from importlib import import_module, invalidate_caches
 from types import ModuleType
 
+_CORE_VERSION = "1.1.0"
 # In the order of their panels. Each has `CLASSES`, and a `register` for whatever else it adds to Blender.
 _FEATURES = (
     "takes",
@@ -30,6 +32,7 @@ _enabled = ExitStack()
 
 def register() -> None:
     """If any part fails, none is left."""
+    _forget_another_core()
     import bpy
 
     from .registry import Registry
@@ -48,6 +51,14 @@ def unregister() -> None:
 
     jobs.stop()
     _enabled.close()
+
+
+def _forget_another_core() -> None:
+    """After an update, Blender loads the add-on afresh but keeps what it had imported from the old wheel."""
+    if getattr(sys.modules.get("mien"), "__version__", _CORE_VERSION) != _CORE_VERSION:
+        for name in [name for name in sys.modules if name.partition(".")[0] in ("mien", "mien_samples")]:
+            del sys.modules[name]
+        invalidate_caches()
 
 
 def _features() -> list[ModuleType]:

@@ -6,6 +6,7 @@ import bpy
 import numpy as np
 
 import mien
+import mien_blender
 from tests.blender.support import import_weights
 from tests.support import ROOT, in_a_new_blender
 
@@ -90,4 +91,4 @@ print(bpy.data.objects["Human"].data.shape_keys.key_blocks["jawOpen"].value)
 def test_the_versions_agree():
     manifest = tomllib.loads((ROOT / "blender_addon/mien_blender/blender_manifest.toml").read_text())
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    assert manifest["version"] == project["version"] == mien.__version__
+    assert manifest["version"] == project["version"] == mien.__version__ == mien_blender._CORE_VERSION

@@ -22,6 +22,10 @@ import importlib.util, os, sys
 sys.excepthook = lambda *error: (sys.__excepthook__(*error), os._exit(1))
 import bpy
 assert not any(map(importlib.util.find_spec, ("scipy", "mien", "pocketsphinx")))
+# What an update finds, in a Blender that has been running an earlier release.
+for name in ("mien", "mien.endings", "mien_samples"):
+    sys.modules[name] = type(sys)(name)
+sys.modules["mien"].__version__ = "1.0.0"
 bpy.ops.extensions.package_install_files(filepath=sys.argv[1], repo="user_default", enable_on_install=True)
 assert "scipy" not in sys.modules
 bpy.ops.mien.load_sample()
