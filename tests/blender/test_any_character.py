@@ -227,3 +227,62 @@ def test_smoothing_turns_the_head_anew_under_the_artists_keys(interrupt):
     np.testing.assert_allclose(scene.fcurves.keys_of(nod_curve()), smooth, atol=1e-6)
     bpy.ops.mien.compare_results()  # a script's setting is for its new action alone
     np.testing.assert_allclose(scene.fcurves.keys_of(nod_curve()), sharp, atol=1e-6)
+
+
+def test_a_mouth_over_a_capture_stays_put_and_gets_the_new_capture_at_its_next_retarget(tmp_path):
+    capture, region = take(), bpy.context.scene.mien_retarget
+    import_weights(tmp_path, "glance", 24, NOD, browInnerUp=WAVE)
+    bpy.ops.mien.retarget()
+    glance, region.region = take(), "MOUTH"
+    bpy.ops.mien.import_take(filepath=str(sample_path("speech_line.wav")))
+    bpy.ops.mien.retarget()
+    line, nod = take(), edit(nod_curve(), 50)
+    pin(22)
+    spoken, first_nod = seen([10, 22, 40]), nod_curve().evaluate(10)
+    for bpy.context.scene.mien.take in (capture, glance):
+        take().mien_shoot.start = 11
+    bpy.context.scene.mien.take = line
+    np.testing.assert_allclose(seen([10, 22, 40]), spoken, atol=1e-6)
+    bpy.ops.mien.retarget()
+    weights = scene.actions.read(bpy.context, head(), scene.actions.current(head()), np.arange(41.0, 61))
+    np.testing.assert_allclose(weights.columns(("browInnerUp",))[:, 0], WAVE[30:50], atol=0.01)
+    assert (nod_curve().evaluate(20), nod_curve().evaluate(50)) == (pytest.approx(first_nod), nod)
+    assert [each.frame for each in touch_of(head()).pins] == [22]
+
+
+def test_choosing_a_take_leaves_a_row_of_strips_playing(tmp_path):
+    first = take()
+    import_weights(tmp_path, "other", 24, browInnerUp=WAVE)
+    bpy.ops.mien.retarget_all(as_strips=True)
+    laid_out = seen([30, 100])
+    bpy.context.scene.mien.take = first
+    np.testing.assert_array_equal(seen([30, 100]), laid_out)
+
+
+def test_retarget_all_keeps_the_body_animation_of_each_take(tmp_path):
+    body, first = scene.skeleton.joints(head())["head"].id_data, take()
+    for name, reach in (("", 0.5), ("other", -0.5)):
+        if name:
+            import_weights(tmp_path, name, 24, NOD, browInnerUp=WAVE)
+            bpy.ops.mien.retarget()
+        body.location.x = reach
+        body.keyframe_insert("location", frame=10)
+    bpy.ops.mien.retarget_all()
+    for holder, reach in ((first, 0.5), (bpy.data.objects["other"], -0.5)):
+        bpy.context.scene.mien.take = holder
+        bpy.context.scene.frame_set(10)
+        assert (len(results()), body.location.x) == (2, reach)
+
+
+def test_an_example_sees_pins_that_come_and_go_later():
+    def learnt():
+        (item,) = bpy.context.scene.mien_model.examples
+        example = scene.examples.read(bpy.context, item, align=False)
+        return np.abs(example.target.values - example.corrected_from.values).max()
+
+    bpy.ops.mien.add_example()
+    pin(40)
+    assert learnt() > 0.05
+    bpy.ops.mien.add_example()
+    bpy.ops.mien.clear_pins()
+    assert (learnt(), len(results())) == (0, 1)

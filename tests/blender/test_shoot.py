@@ -365,3 +365,24 @@ def test_the_review_finds_gaps_poor_frames_limits_and_pins_and_jumps_to_them(hum
     assert findings.weaknesses(bpy.context).stopped.startswith("jawOpen")
     bpy.ops.mien.fill_gaps()
     assert (findings.spans(bpy.context)["gaps"], findings.spans(bpy.context)["fills"]) == ([], [(25, 37)])
+
+
+def test_a_new_actor_or_changed_markers_put_a_result_out_of_date(human):
+    hello = bpy.context.scene.mien.take
+    hello.mien_take.choose_rest = True
+    bpy.ops.mien.retarget()
+    bpy.ops.mien.import_take(filepath=str(sample_path("range.c3d")))
+    bpy.ops.mien.retarget()  # it joins an actor whose rest was chosen
+    assert not stale(human)
+    bpy.context.scene.mien.take = hello
+    assert not stale(human)
+    bpy.ops.mien.refit_actor()
+    assert stale(human).endswith("the new actor.")
+    for frame in (20, 60):
+        bpy.context.scene.frame_set(frame)
+        bpy.ops.mien.touch_up(marker="Chin", offset=(0, 0, -0.003))
+        assert "new version of the take" in stale(human)
+        bpy.ops.mien.retarget()
+    bpy.ops.mien.remove_take()
+    assert bpy.context.scene.mien.take == hello
+    assert "new version of the take" in stale(human)

@@ -67,6 +67,6 @@ def _update(block: Text, actor: "Actor") -> None:
     before = scene.actors.read(block)
     days = [len(each.markers.offsets) if hasattr(each, "markers") else 0 for each in (before, actor)]
     if days[1] > days[0]:
-        scene.actors.store(block, actor)
+        scene.actors.store(block, actor, same_fit=True)
     else:
         scene.actors.remember(block, actor)

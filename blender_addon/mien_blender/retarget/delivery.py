@@ -12,6 +12,7 @@ from .. import scene
 from ..mapping import binding
 from ..shape_map.current import remember_map
 from . import out_of_date
+from .out_of_date import ACTOR, REST
 from .previous import PreviousResult
 from .request import Request, turning_parts
 
@@ -48,6 +49,7 @@ def deliver(
     tolerance = choices.key_tolerance
     previous = PreviousResult.of(context, holder, head, face)
     name, partly = f"{head.name} {holder.name}", choices.region != "ALL"
+    over = _play_base(context, head, holder) if partly else None
     action, warnings = scene.keyframes.write(
         context, head, weights, name, first, tolerance=tolerance, keep_others=partly
     )
@@ -63,8 +65,12 @@ def deliver(
         into=into,
         tolerance=tolerance,
     )
+    if partly:
+        scene.rotations.unshare(context, head, [*into, *(owner for _, (owner,) in turned.actions)])
     _link(context, action, holder, head, order, start, tolerance)
-    out_of_date.note(action, request.made_with[order.line])
+    action.mien_result.over = over
+    now = out_of_date.settings_now(context, head, holder)  # the job may have found the take's actor
+    out_of_date.note(action, request.made_with[order.line] | {name: now[name] for name in (ACTOR, REST)})
     scene.results.keep_draft(action, made.draft)
     notes, lost = previous.carry(context, head, face, start) if previous else ([], [])
     warnings += _place_take(context, holder, start)
@@ -77,6 +83,20 @@ def deliver(
     warnings = [*performance.warnings, *face.notes, *warnings, *turned.warnings, *lost]
     told = partial(scene.takes.in_frames, context.scene, holder)
     return Delivery(actions, notes, told([*weights.notes, *turned.notes]), told(warnings))
+
+
+def _play_base(context: Context, head: Object, holder: Object) -> Object | None:
+    """Play what a result of one region goes over, as that is now. Returns the take that it is of, if any."""
+    playing = scene.results.playing(head)
+    if playing is None:
+        return None
+    made, is_own = scene.kept.peek(playing, "mien_result"), scene.results.belongs(playing, head, holder)
+    if made.region != context.scene.mien_retarget.region.lower():
+        return None if is_own else scene.results.take_of(playing, head)
+    if is_own and made.over and (base := scene.results.chosen(head, made.over)):
+        scene.results.play(context, head, base)
+    over: Object | None = made.over
+    return over
 
 
 def _link(

@@ -136,9 +136,12 @@ class MIEN_OT_retarget_all(_Retargeting):
         self.settle_sliders(context, head)
         next_free, notes = context.scene.frame_start, self.keep_cast(context, cast)
         noted: dict[str, list[str]] = {}  # the takes that each note is about
+        resuming = not self.as_strips and scene.results.plays_whole(context, head)
         for holder, order, outcome in zip(holders, orders, outcomes, strict=True):
             if isinstance(outcome, MienError):
                 continue
+            if resuming:  # from the take's last result, which has the body's animation for it
+                context.scene.mien.take = holder
             first = outcome.draft.first
             start = next_free - first if self.as_strips else request.start_frame(context, holder)
             done = delivery.deliver(context, holder, head, self._request, order, outcome, start)

@@ -9,17 +9,20 @@ from .. import scene
 from ..scene.kept import peek
 
 GAINS, SMOOTHING, GAZE, RANGE = "gains", "smoothing", "gaze settings", "range"
+ACTOR, REST, SAMPLES = "actor", "rest frame", "version of the take"
 
 
 def settings_now(context: Context, head: Object, holder: Object) -> dict[str, str]:
     """A digest of each setting that bears on this take's result, under its name in a message."""
     character, kind = peek(head, "mien_character"), holder.mien_take.kind
-    resting = scene.actors.resting_take(context.scene, holder)
+    resting, actor = scene.actors.resting_take(context.scene, holder), scene.actors.of(holder)
     gains = [(each.name, each.gain, each.offset, each.mute) for each in character.shapes]
     settings = {
+        SAMPLES: holder.mien_take.data["token"],
+        ACTOR: actor and actor.mien_actor.edition,
         RANGE: scene.shoot.span(context.scene, holder),
         GAINS: sorted(each for each in gains if each[1:] != (1, 0, False)),
-        "rest frame": resting and resting.mien_take.rest_frame - resting.mien_take.start,
+        REST: resting and resting.mien_take.rest_frame - resting.mien_take.start,
     }
     if kind == "markers":
         settings[SMOOTHING] = character.smoothing
@@ -50,10 +53,10 @@ def reasons(context: Context, head: Object, holder: Object) -> list[str]:
     now, start = settings_now(context, head, holder), scene.results.start_of(action, holder)
     rate = peek(action, "mien_result").rate
     changed = ["start"] * (start != holder.mien_take.start)
-    changed += ["version of the take"] * (scene.results.take_of(action, head) != holder)
+    changed += [SAMPLES] * (scene.results.take_of(action, head) != holder)
     changed += ["frame rate"] * bool(rate and abs(rate - scene.timeline.rate(context.scene)) > 1e-4)
     changed += [name for name, value in made_with(action).items() if now.get(name, value) != value]
-    if changed:
+    if changed := list(dict.fromkeys(changed)):
         names = " and ".join(filter(None, [", ".join(changed[:-1]), changed[-1]]))
         return [f"The result is out of date: retarget for the new {names}."]
     heard_from = scene.sound.strip_start(context.scene, holder)

@@ -57,8 +57,9 @@ class PreviousResult:
         stretch = scene.timeline.rate(context.scene) / self.rate
         shift, warnings = start - self.start * stretch, []
         curves = scene.rewriting.carry(scene.actions.channels(context, head), self.parts, shift, stretch)
+        renewed = bool(scene.actions.current(head).mien_result.over)
         for part, joint in scene.rotations.keyable(context, head).items():
-            if part in turning_parts(context):
+            if renewed or part in turning_parts(context):
                 earlier, now = self.turns.get(joint.id_data), scene.actions.playing(joint.id_data)
                 curves += scene.turn_edits.carry(earlier, now, joint, shift, stretch)
         pins = len(self.touch.pins) if self.touch else 0

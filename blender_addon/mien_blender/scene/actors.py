@@ -29,11 +29,12 @@ def add(actor: "Actor", title: str = "") -> Text:
     return block
 
 
-def store(block: Text, actor: "Actor") -> None:
+def store(block: Text, actor: "Actor", same_fit: bool = False) -> None:
     from mien.solve.actor_file import actor_to_bytes
 
     settings, before = block.mien_actor, block.mien_actor.data
     settings.data, settings.kind = stored.keep(settings.title, actor_to_bytes(actor)), actor.kind
+    settings.edition = settings.edition if same_fit else settings.data["token"]
     settings.notes = "\n".join(actor.remarks)
     stored.discard(before)
     remember(block, actor)

@@ -123,6 +123,24 @@ def playing(head: Object) -> Action | None:
     return next(filter(None, map(ensemble.playing, characters.players(head))), None)
 
 
+def plays_whole(context: Context, head: Object) -> bool:
+    """Whether the character plays a result, with no other action put in place of its controls' or turns'."""
+    action, face = playing(head), actions.channels(context, head)
+    if action is None or not peek(action, "mien_result").number:
+        return False
+    turns = {owner: part for owner, part in turns_of(action).items() if owner and part}
+    return all(
+        ensemble.playing(owner) == part for owner, part in (turns | ensemble.parts(action, face)).items()
+    )
+
+
+def is_laid_out(head: Object, action: Action) -> bool:
+    """Whether the character performs from NLA strips alone, and this is one of them."""
+    players = [each.animation_data for each in characters.players(head) if each.animation_data]
+    tracks = (track for data in players if data.use_nla for track in data.nla_tracks if not track.mute)
+    return playing(head) is None and any(s.action == action and not s.mute for t in tracks for s in t.strips)
+
+
 def chosen(head: Object, holder: Object) -> Action | None:
     """The take's result that the character plays, or else the one that it played last."""
     if belongs(now := playing(head), head, holder):

@@ -35,20 +35,13 @@ def move(context: Context, head: Object, start: int) -> None:
 
 def can_move(context: Context, head: Object) -> bool:
     """Not if any of it has to stay in time with something other than its take."""
-    face, action = actions.channels(context, head), actions.current(head)
-    result, playing = peek(action, "mien_result"), {owner: actions.playing(owner) for owner in face.owners}
-    if (
-        not result.rate
-        or result.region
-        or not all(playing.values())
-        or ensemble.parts(action, face) != playing
-    ):
+    face, result = actions.channels(context, head), peek(actions.current(head), "mien_result")
+    turned = list(filter(_is_turned, rotations.keyable(context, head).values()))
+    playing = {owner: actions.playing(owner) for owner in (*face.owners, *(each.id_data for each in turned))}
+    if not (result.rate and all(playing.values()) and results.plays_whole(context, head)):
         return False
-    noted = results.turns_of(action) | playing
-    for joint in filter(_is_turned, rotations.keyable(context, head).values()):
-        playing[joint.id_data] = actions.playing(joint.id_data)
-        if joints.artists_layers(joint) or noted.get(joint.id_data) != playing[joint.id_data]:
-            return False
+    if result.region or any(map(joints.artists_layers, turned)):
+        return False
     for owner, part in playing.items():
         in_strips = {strip.action for track in owner.animation_data.nla_tracks for strip in track.strips}
         if any(each.library or each in in_strips for each in ensemble.with_original(part)):

@@ -108,6 +108,21 @@ def write(
     return turned
 
 
+def unshare(context: Context, head: Object, own: Collection[ID]) -> None:
+    """Give a new result copies of the turns that it keeps, which may yet change in the one that they are of.
+
+    The owners in `own` play its actions already. What it keeps counts as Mien's keys, not the artist's.
+    """
+    copied = set(own)
+    for joint in keyable(context, head).values():
+        if joints.record(actions.playing(owner := joint.id_data), joint):
+            if owner not in copied:
+                name = f"{actions.current(head).name} Turns"
+                keyframes.play([owner], keyframes.fresh_action(owner, name, copy=True))
+                copied.add(owner)
+            turn_edits.record(actions.playing(owner), joint)
+
+
 def rewrite(
     context: Context, head: Object, turns: Mapping[str, Array], to_local: Array, start: int, tolerance: float
 ) -> bool:

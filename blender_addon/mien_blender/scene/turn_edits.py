@@ -42,7 +42,8 @@ def carry(earlier: Action | None, action: Action | None, joint: Joint, shift: fl
             curve, count = new[index][0], count + 1
             if edits:
                 written[_label(curve)] = hand_edits.lay_over(curve, edits.moved(shift, stretch))
-            fcurves.copy_modifiers(old, curve)
+            if not curve.modifiers:
+                fcurves.copy_modifiers(old, curve)
     if written:
         _keep(action, written)
     return count

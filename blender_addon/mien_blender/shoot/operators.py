@@ -15,10 +15,11 @@ from . import following
 
 
 def play_chosen(context: Context, holder: Object) -> None:
-    """The character plays the take's result. If there is none, it goes on as it is."""
+    """The character plays the take's result. If there is none, or it plays as a strip, nothing changes."""
     with suppress(MienError):
         head = scene.characters.ready(context)
-        if (action := scene.results.chosen(head, holder)) and action != scene.results.playing(head):
+        action = scene.results.chosen(head, holder)
+        if action and action != scene.results.playing(head) and not scene.results.is_laid_out(head, action):
             _play(context, head, action)
 
 

@@ -99,7 +99,8 @@ class MienResult(PropertyGroup):
     """On a face's action: the `take` that it was made of, as that stood at frame `start` and at this `rate`.
 
     Results are counted in `number` as they are made, and in `shown` as they are played. `draft` holds the
-    layers that sliders work on, and the rest are the settings that it was last made with.
+    layers that sliders work on, and the rest are the settings that it was last made with. A result of one
+    `region` has the rest of its face from that of the take that it goes `over`.
     """
 
     number: IntProperty()
@@ -113,6 +114,7 @@ class MienResult(PropertyGroup):
     smoothing: FloatProperty()
     tolerance: FloatProperty()
     region: StringProperty()
+    over: PointerProperty(type=Object)
     blinks: BoolProperty()
     with_model: BoolProperty()
     made_with: StringProperty()  # as `retarget.out_of_date` compares them

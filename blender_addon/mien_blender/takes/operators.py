@@ -64,10 +64,13 @@ class MIEN_OT_remove_take(Step):
 
     def run(self, context: Context) -> str:
         holder = scene.takes.active(context)
-        name = holder.name
+        name, others = (
+            holder.name,
+            [each for each in scene.shoot.versions(context.scene, holder) if each != holder],
+        )
         context.scene.mien.take = None
         scene.takes.remove(holder)
-        context.scene.mien.take = next(reversed(scene.takes.every(context.scene)), None)
+        context.scene.mien.take = next(reversed(others or scene.takes.every(context.scene)), None)
         return f"Removed {name}"
 
 

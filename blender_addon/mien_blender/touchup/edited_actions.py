@@ -62,6 +62,7 @@ def play_copies(face: FaceChannels) -> None:
             made[source].name = name.removesuffix(_SUFFIX) + _SUFFIX
             made[source].use_fake_user = False
             made[source].mien_touch.version, made[source].mien_touch.action = VERSION, original
+            _hand_on_examples(original, made[source])
         if original is None:
             versions.editable_curves(made[source], owner)
         ensemble.assign(owner, made[source])
@@ -133,6 +134,7 @@ def restore(face: FaceChannels) -> None:
             ensemble.assign(owner, copy.mien_touch.action)
     ensemble.note_others(face)
     for copy in copies:
+        _hand_on_examples(copy, copy.mien_touch.action)
         copy.mien_touch.forget()
     backups.discard(copies)
 
@@ -146,6 +148,13 @@ def apply(face: FaceChannels) -> None:
 def _copies(face: FaceChannels) -> set[Action]:
     playing = filter(None, map(actions.playing, face.owners))
     return {action for action in playing if kept.peek(action, "mien_touch").version}
+
+
+def _hand_on_examples(action: Action | None, successor: Action | None) -> None:
+    """An example is of the result as the artist has it, with any pins that come or go later."""
+    for shown in (each for each in bpy.data.scenes if action and successor and not each.library):
+        for example in (each for each in kept.peek(shown, "mien_model").examples if each.action == action):
+            example.action = successor
 
 
 def _spare(original: Action | None) -> None:
