@@ -144,6 +144,7 @@ def stale(head):
     return " ".join(out_of_date.reasons(bpy.context, head, bpy.context.scene.mien.take))
 
 
+@pytest.mark.skipif(not bpy.app.build_options.audaspace, reason="this Blender has no sound")
 def test_a_line_its_sound_and_its_example_move_together_on_every_character(human):
     bpy.ops.mien.import_take(filepath=str(next(sample_path("hello.c3d").parent.glob("*.wav"))))
     line, creature = bpy.context.scene.mien.take, scene.samples.select_character(bpy.context, "creature")

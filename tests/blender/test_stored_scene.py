@@ -8,7 +8,9 @@ import pytest
 
 from mien import Status
 from mien_blender import scene
+from mien_blender.retarget import out_of_date
 from mien_blender.steps import FORMAT_VERSION
+from mien_blender.touchup.owners import touch_of
 from tests.blender.support import mien_properties
 from tests.stored.make_scene import HERE, performance
 
@@ -46,6 +48,14 @@ def test_the_model_style_map_and_gains_give_the_same_performance(head):
     assert "Kept 1 pin." in bpy.context.scene.mien.outcome
     bpy.ops.mien.clear_pins()
     np.testing.assert_allclose(performance(head), EXPECTED["retargeted"], atol=1e-4)
+
+
+def test_its_result_is_out_of_date_once_the_take_moves_and_its_pin_moves_at_the_next_retarget(head):
+    holder, frame = bpy.context.scene.mien.take, touch_of(head).pins[0].frame
+    holder.mien_shoot.start += 10
+    assert "new start" in out_of_date.reasons(bpy.context, head, holder)[0]
+    bpy.ops.mien.retarget()
+    assert touch_of(head).pins[0].frame == frame + 10
 
 
 def test_its_versions_and_results_are_known_by_their_names(head):

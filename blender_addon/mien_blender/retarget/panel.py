@@ -67,8 +67,9 @@ class MIEN_PT_main(ui.Panel):
             row = layout.row()
             row.scale_y = 1.6
             row.operator("mien.retarget", icon="PLAY")
-            ui.paragraphs(context, layout, _out_of_date(context), icon="FILE_REFRESH")
-            ui.paragraphs(context, layout, context.scene.mien.outcome.splitlines())
+            stale = _out_of_date(context)
+            lines = [*stale, *context.scene.mien.outcome.splitlines()]
+            ui.paragraphs(context, layout, lines, icon="FILE_REFRESH" if stale else "NONE")
             draw_withheld_turn(context, layout)
             draw_offer(context, layout)
 
