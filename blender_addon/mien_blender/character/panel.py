@@ -39,7 +39,7 @@ class MIEN_UL_roles(ui.List):
         row = layout.row(align=True)
         row.label(text=item.name, icon="NONE" if item.role == "AUTO" else "GREASEPENCIL", translate=False)
         role = row.row()
-        role.alignment, role.active = "RIGHT", False
+        role.alignment = "RIGHT"
         role.label(text=self.roles.get(item.name, ""), translate=False)
 
 

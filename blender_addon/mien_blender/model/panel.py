@@ -103,7 +103,7 @@ class MIEN_PT_report(ui.Panel):
 
     def draw(self, context: Context) -> None:
         settings = context.scene.mien_model
-        ui.paragraphs(context, self.layout, [*settings.report.splitlines(), settings.summary], most=4)
+        ui.paragraphs(context, self.layout, [*settings.report.splitlines(), settings.summary])
 
 
 class MIEN_PT_training(ui.Panel):

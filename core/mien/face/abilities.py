@@ -32,4 +32,6 @@ def abilities(rig: "Rig", *, progress: Progress = silent) -> Abilities:
 def summary(can: Mapping[str, bool]) -> str:
     """What plays, then what does not, in a sentence each."""
     has, lacks = ([act.lower() for act, able in can.items() if able == wanted] for wanted in (True, False))
-    return " ".join(f"{lead} {', '.join(acts)}." for lead, acts in (("Plays", has), ("No", lacks)) if acts)
+    return " ".join(
+        f"{lead} {', '.join(acts)}." for lead, acts in (("Plays", has), ("Cannot play", lacks)) if acts
+    )
