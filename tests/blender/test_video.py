@@ -269,7 +269,7 @@ def test_a_copy_of_the_tracker_is_checked_and_kept(tmp_path):
 def test_the_download_needs_online_access_and_the_right_hash(monkeypatch):
     tracker.kept_at().unlink()
     system = bpy.context.preferences.system
-    for online, served, cause in ((False, BUNDLE, "Online access is off"), (True, BUNDLE[::-1], "SHA-256")):
+    for online, served, cause in ((False, BUNDLE, "allow online access"), (True, BUNDLE[::-1], "SHA-256")):
         with publishing(BUNDLE, served) as (release, requests), pytest.raises(RuntimeError, match=cause):
             monkeypatch.setattr(download, "PUBLISHED", release)
             monkeypatch.setattr(system, "use_online_access", online)
