@@ -25,3 +25,19 @@ def test_the_panel_says_what_the_character_can_do(window, shoot):
     window.click(*window.find_button("mien.choose_joints"))
     assert window.run(f"{HEAD}.mien_character.left_eye_bone") == "J_Adj_L_FaceEye"
     shoot("head-and-eyes")
+
+
+def test_retarget_stays_under_the_mouse_when_the_check_ends(window):
+    window.show_panels()
+    window.run("checks.stop(); bpy.app.timers.register(checks.advance, first_interval=1e6)")
+    window.run("checks._outcomes.clear(); region('UI').tag_redraw()")
+    x, y = window.find_button("mien.retarget", start=150)
+    rows = range(y - 14, y + 8, 3)
+
+    def on_the_button():
+        return [window.move(x, row) or "mien.retarget(" in window.run("hovered_command()") for row in rows]
+
+    before = on_the_button()
+    window.run("checks.stop(); region('UI').tag_redraw()")
+    window.wait_for(CHECKED)
+    assert on_the_button() == before and not all(before)

@@ -18,13 +18,20 @@ def draw_summary(context: Context, layout: UILayout, head: Object) -> None:
     """What the character can do, in a line or two."""
     found, looking = checks.outcome(context, head)
     if looking:
-        ui.paragraphs(context, layout, ["Looking at its shapes…"])
+        ui.paragraphs(context, _room_for_summary(layout), ["Looking at its shapes…"])
     elif isinstance(found, MienError):
         ui.paragraphs(context, layout, [f"{found}."], icon="ERROR")
     elif found:
         ui.paragraphs(context, layout, [words.summary(context, head, found)])
     elif not ui.progress(layout, "Check Character"):
-        layout.operator("mien.check_character", icon="VIEWZOOM")
+        _room_for_summary(layout).operator("mien.check_character", icon="VIEWZOOM")
+
+
+def _room_for_summary(layout: UILayout) -> UILayout:
+    """As tall as the usual two lines, so that Retarget does not move from under the mouse when they come."""
+    column = layout.column()
+    column.ui_units_y = 1.5
+    return column
 
 
 def draw_withheld_turn(context: Context, layout: UILayout) -> None:
