@@ -175,10 +175,37 @@ def test_choosing_a_take_plays_all_of_its_result(interrupt, tmp_path):
 
 
 def test_keys_that_are_set_over_pins_outlast_them():
+    unpinned = seen([40])
     pin(40)
     nod = edit(nod_curve(), 20)
     bpy.ops.mien.clear_pins()
     assert nod_curve().evaluate(20) == nod
+    np.testing.assert_allclose(seen([40]), unpinned, atol=1e-6)
+
+
+@pytest.mark.parametrize("reduced", [False, True])
+def test_what_a_pin_did_is_never_taken_for_the_artists_keys(reduced):
+    bpy.context.scene.mien_retarget.reduce_keys = reduced
+    bpy.ops.mien.import_take(filepath=str(sample_path("hello.csv")))
+    bpy.ops.mien.retarget()
+    unpinned = seen([30])
+    pin(30)
+    edit(jaw_curve(), 100)
+    bpy.ops.mien.retarget()
+    assert "Kept 1 pin and your keys on 1 curve." in bpy.context.scene.mien.outcome
+    bpy.ops.mien.clear_pins()
+    np.testing.assert_allclose(seen([30]), unpinned, atol=1e-6)
+    head().mien_character.shapes["jawOpen"].mute = True
+    assert jaw_curve().evaluate(30) == pytest.approx(jaw_curve().evaluate(1), abs=0.005)
+
+
+def test_a_key_that_is_changed_under_a_pin_keeps_its_change_when_the_pin_goes():
+    before = [jaw_curve().evaluate(frame) for frame in (38, 40)]
+    pin(40)
+    edit(jaw_curve(), 38, 0.05)
+    bpy.ops.mien.clear_pins()
+    after = [jaw_curve().evaluate(frame) for frame in (38, 40)]
+    assert np.subtract(after, before) == pytest.approx([0.05, 0], abs=1e-5)
 
 
 def test_show_before_plays_the_result_without_its_pins_after_keys_were_set_over_them():

@@ -120,6 +120,15 @@ def key_slider(name, *keys):
         settings().styles[name].keyframe_insert("amount", frame=frame)
 
 
+def test_a_result_moves_with_its_take_unless_its_styles_are_keyed(styled):
+    bpy.ops.mien.retarget()
+    shoot, result = bpy.context.scene.mien.take.mien_shoot, scene.actions.current(styled).mien_result
+    shoot.start = 11
+    key_slider("happy", (11, 0), (40, 1))
+    shoot.start = 21
+    assert result.start == 11
+
+
 def test_sliders_at_zero_leave_the_performance_as_it_is(styled):
     plain = played(styled, "mouthSmileLeft", FRAMES)
     bpy.ops.mien.retarget()

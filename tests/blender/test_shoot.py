@@ -163,7 +163,7 @@ def test_a_line_its_sound_and_its_example_move_together_on_every_character(human
     np.testing.assert_array_equal(read.target.values, read.corrected_from.values)
 
     scene.versions.move_strip(scene.versions.sound_strips(bpy.context.scene)[0], 50)
-    assert "sound starts at frame 50 and the face at 301" in stale(human)
+    assert "strip is at frame 50, not 301" in stale(human)
     bpy.context.scene.mien_lip_sync.size, line.mien_line.words = 1.5, "hello"
     assert "new lip-sync settings and transcript" in stale(human)
     bpy.ops.mien.retarget()

@@ -61,7 +61,5 @@ def reasons(context: Context, head: Object, holder: Object) -> list[str]:
         return [f"The result is out of date: retarget for the new {names}."]
     heard_from = scene.sound.strip_start(context.scene, holder)
     if heard_from not in (None, start):
-        return [
-            f"The sound starts at frame {heard_from} and the face at {start}: retarget to bring it there."
-        ]
+        return [f"The take's strip is at frame {heard_from}, not {start}: retarget to bring the face there."]
     return []

@@ -68,8 +68,8 @@ class MIEN_PT_main(ui.Panel):
             row.scale_y = 1.6
             row.operator("mien.retarget", icon="PLAY")
             stale = _out_of_date(context)
-            lines = [*stale, *context.scene.mien.outcome.splitlines()]
-            ui.paragraphs(context, layout, lines, icon="FILE_REFRESH" if stale else "NONE")
+            ui.paragraphs(context, layout, stale, icon="FILE_REFRESH")
+            ui.paragraphs(context, layout, context.scene.mien.outcome.splitlines(), most=3 if stale else 5)
             draw_withheld_turn(context, layout)
             draw_offer(context, layout)
 

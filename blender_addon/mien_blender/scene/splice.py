@@ -12,6 +12,7 @@ from mien.arrays import Array, Mask
 
 Keys = dict[str, NDArray[Any]]
 
+_ROUNDING = 1e-5
 _PAIRS = ("co", "handle_left", "handle_right")
 _NUMBERS = ("back", "amplitude", "period")
 _HANDLE_TYPES = ("handle_left_type", "handle_right_type")
@@ -44,10 +45,7 @@ def splice(curve: FCurve, source: FCurve, start: int, change: Array) -> None:
     for left, right in _spans(times, start, change != 0):
         kept &= (times <= left) | (times >= right)
         keys["interpolation"][times == left] = _LINEAR
-        frames = np.union1d(np.arange(np.floor(left) + 1, right), times[(times == left) | (times == right)])
-        added = np.interp(frames, start + np.arange(len(change)), change, left=0, right=0)
-        stretch = straight_keys(frames, np.array(list(map(source.evaluate, frames))) + added)
-        stretches.append(only(stretch, (left < stretch["co"][:, 0]) & (stretch["co"][:, 0] < right)))
+        stretches.append(_stretch(source, times, (left, right), start, change))
     if stretches:
         # Automatic handles are smoothed along the whole curve, so new keys would bend it far away.
         curved = keys["interpolation"] != _LINEAR
@@ -56,12 +54,45 @@ def splice(curve: FCurve, source: FCurve, start: int, change: Array) -> None:
     write(curve, [only(keys, kept), *stretches])
 
 
+def unsplice(curve: FCurve, source: FCurve, start: int, change: Array) -> Array:
+    """Give `curve` the source's own keys back, in each stretch that is still as `splice` left it.
+
+    Returns the `change` that is left in the others.
+    """
+    keys, own, frames = read(curve), read(source), start + np.arange(len(change))
+    times, own_times, left_over = keys["co"][:, 0], own["co"][:, 0], change.copy()
+    kept, back = np.ones(len(times), bool), np.zeros(len(own_times), bool)
+    for left, right in _spans(own_times, start, change != 0):
+        inside, spliced = (
+            (left < times) & (times < right),
+            _stretch(source, own_times, (left, right), start, change),
+        )
+        untouched = inside.sum() == len(spliced["co"]) and (keys["interpolation"][inside] == _LINEAR).all()
+        if untouched and np.allclose(keys["co"][inside], spliced["co"], rtol=0, atol=_ROUNDING):
+            kept &= ~inside
+            back |= (left < own_times) & (own_times < right)
+            left_over[(left < frames) & (frames < right)] = 0
+            for interpolation in own["interpolation"][own_times == left]:
+                keys["interpolation"][times == left] = interpolation
+    write(curve, [only(keys, kept), only(own, back)])
+    return left_over
+
+
 def bake(curve: FCurve, start: int, values: Array) -> None:
     """Make `curve` go through `values`, one a frame from `start`, and do nothing else."""
     for modifier in list(curve.modifiers):
         curve.modifiers.remove(modifier)
     curve.mute, curve.extrapolation = False, "CONSTANT"
     write(curve, [straight_keys(start + np.arange(len(values)), values)])
+
+
+def _stretch(source: FCurve, times: Array, span: tuple[float, float], start: int, change: Array) -> Keys:
+    """The keys that play the source plus `change` within an open `span`. `times` are the source's keys'."""
+    left, right = span
+    frames = np.union1d(np.arange(np.floor(left) + 1, right), times[(times == left) | (times == right)])
+    added = np.interp(frames, start + np.arange(len(change)), change, left=0, right=0)
+    keys = straight_keys(frames, np.array(list(map(source.evaluate, frames))) + added)
+    return only(keys, (left < keys["co"][:, 0]) & (keys["co"][:, 0] < right))
 
 
 def _spans(times: Array, start: int, changed: Mask) -> list[tuple[float, float]]:

@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 import bpy
-from bpy.types import Context, Object
+from bpy.types import Action, Context, Object
 
 from mien.errors import MienError
 
@@ -34,9 +34,16 @@ def catch_up(context: Context, head: Object) -> None:
     with suppress(MienError):
         scene.stashed_pose.put_back()
         scene.characters.check_ready(head)
-        if scene.retiming.can_move(context, head):
+        if scene.retiming.can_move(context, head) and not _has_keyed_styles(context, action):
             face, touch = scene.actions.channels(context, head), touch_of(head)
             as_pinned = touch is not None and touch.digest == edited_actions.digest(face)
             scene.retiming.move(context, head, holder.mien_take.start)
             if as_pinned:
                 touch.digest = edited_actions.digest(face)
+
+
+def _has_keyed_styles(context: Context, action: Action) -> bool:
+    """Their keys are the scene's, and stay where they are."""
+    draft = scene.results.draft_of(action)
+    sliders = scene.kept.peek(context.scene, "mien_model").sliders if draft and draft.styles else ()
+    return any(scene.animated_settings.is_animated(context.scene, each, "amount") for each in sliders)

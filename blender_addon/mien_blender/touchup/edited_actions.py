@@ -110,11 +110,14 @@ def adopt(face: FaceChannels, samples: WeightTake) -> None:
         originals[copy] = copy.copy()
         originals[copy].mien_touch.forget()
         originals[copy].name = copy.name.replace(_SUFFIX, " edited")
-    pinned = _added(face, samples, last_change(face))
+    # By the samples that the pins were added to: weights that are read back from bones need not be those.
+    pinned = _added(face, weights(first_touch(face).samples), last_change(face))
     for copies, before, added in zip(face.channels.values(), base.T, pinned.T, strict=True):
-        for channel in copies if added.any() else ():
+        # The head and the teeth may share a curve, which must lose the pins only once.
+        by_curve = {ensemble.live_curve(actions.playing(c.owner), c) or c.owner: c for c in copies}
+        for channel in by_curve.values() if added.any() else ():
             if (copy := actions.playing(channel.owner)) in originals:
-                _add(originals[copy], copy, channel, start, before + added, -added)
+                _take_out(originals[copy], copy, channel, start, before, added)
     for copy, original in originals.items():
         _spare(copy.mien_touch.action)
         copy.mien_touch.action = original
@@ -168,6 +171,15 @@ def _added(face: FaceChannels, samples: WeightTake, change: WeightTake | None) -
     before = samples.columns(face.shapes)
     after = before + (change.columns(face.shapes) if change else 0)
     return face.values(after) - face.values(before)
+
+
+def _take_out(action: Action, copy: Action, channel: Channel, start: int, base: Array, added: Array) -> None:
+    """From a twin of the touched-up `copy`, what pins `added`. Their keys must not pass for the artist's."""
+    curve, source = (ensemble.live_curve(each, channel) for each in (action, copy.mien_touch.action))
+    if curve is None or source is None or not (splice.is_plain(curve) and splice.is_plain(source)):
+        _add(action, copy, channel, start, base + added, -added)
+    elif (left_over := splice.unsplice(curve, source, start, added)).any():
+        splice.splice(curve, curve, start, -left_over)
 
 
 def _add(
