@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 import mien
-from mien.learning.model import apply_model
 from mien.models.registry import model_class
+from mien.retarget.model import apply_model
 from mien_samples import sample_path
 from tests.core.learning import toy
 
@@ -50,7 +50,7 @@ def main():
         network = model_class(kind)
         network.defaults = replace(network.defaults, components=8, hidden=8, factors=8)
         model = mien.train_model([example], kind, rig=rig)
-        if rig is not None:  # a corner of the proxy is enough to pin its format
+        if rig is not None:  # a corner of the sketch is enough to pin its format
             corner = model.rig.neutral[:3], np.array([[0, 1, 2]]), model.rig.names, model.rig.deltas[:, :3]
             model = replace(model, rig=mien.Rig(*corner))
         mien.save_model(model, HERE / f"v1_{kind}.mien")
