@@ -35,7 +35,7 @@ def figures() -> Iterator[Figure]:
     what = "Two simulated minutes of " + (
         "60 markers at 30 Hz on the ICT head" if PUBLIC_DATA.exists() else "sample markers"
     )
-    first, again, megabytes, gain, style, smoothing = in_a_new_blender(retarget)
+    first, again, megabytes, gain, style, smoothing, pinned = in_a_new_blender(retarget)
     yield Figure(
         f"{what}: first click to keyframes, times faster than it plays", _TAKE_SECONDS / first, at_least=30
     )
@@ -46,6 +46,7 @@ def figures() -> Iterator[Figure]:
     yield Figure("The same: a change of gain shows after, ms", 1000 * gain, at_most=50)
     yield Figure("The same: a change of style shows after, ms", 1000 * style, at_most=50)
     yield Figure("The same: a change of smoothing shows after, ms", 1000 * smoothing, at_most=500)
+    yield Figure("The same: a change of gain beneath a pin shows after, ms", 1000 * pinned)
 
 
 def keyframes() -> list[float]:
@@ -106,11 +107,10 @@ def retarget() -> list[float]:
     examples = [mien.Example(neutral, with_emotion(neutral, name), name) for name in ("happy", "angry")]
     current.keep(context.scene, mien.train_model(examples, "style"))
     click_retarget(bpy, head)
-    return [
-        first,
-        again,
-        megabytes,
-        gain,
-        slider(context.scene.mien_model.styles["angry"], "amount"),
-        smoothing,
-    ]
+    style = slider(context.scene.mien_model.styles["angry"], "amount")
+    shut, opened = (
+        scene.geometry.triples(head.data.shape_keys.key_blocks[key].points, "co") for key in (0, "jawOpen")
+    )
+    bpy.ops.mien.touch_up(vertex=int((opened - shut)[:, 2].argmin()), offset=(0, 0, -0.003))
+    pinned = slider(head.mien_character.shapes["jawOpen"], "gain")
+    return [first, again, megabytes, gain, style, smoothing, pinned]
