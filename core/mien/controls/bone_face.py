@@ -63,7 +63,7 @@ def pose_bones(
     meanings = zip(shapes, name_channels(list(shapes)), strict=True)
     opening = next((name for name, channels in meanings if list(channels) == ["jawOpen"]), "jawOpen")
     strengths = np.sqrt(lengths(bones.moves) ** 2 @ areas)
-    notes = []
+    notes = list(poser.notes)
     if "eyeBlinkLeft" in poses and not portrait.landmarks.eyes:
         notes.append("The edges of the lids were not found, so look at the blinks in Controls > Poses.")
     if lacking := [name for name in _NEEDED if name in wanted and name not in poses and len(shares) > _FEW]:

@@ -1,6 +1,6 @@
 """The numbers that an animator sets on a rig, and how the core asks what they do."""
 
-from collections.abc import Generator, Mapping
+from collections.abc import Callable, Generator, Mapping
 from dataclasses import dataclass
 from typing import Literal, TypeVar
 
@@ -45,6 +45,8 @@ class Effect:
 # Work that needs the rig played. It yields a pose, is sent the reading, and in the end returns its result.
 # So its caller can stop between any two readings, and the core need not know what plays the rig.
 Probing = Generator[Pose, Effect, T]
+# The (vertices, 3) moves of the mesh, for a value of each of some dials.
+Play = Callable[[Array], Probing[Array]]
 
 
 def scaled(pose: Pose, amount: float) -> dict[str, float]:

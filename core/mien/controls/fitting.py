@@ -10,25 +10,16 @@ from ..arrays import Array, Mask, lengths
 _RIDGE = 0.04  # of a dial's own effect, so that two dials do not twist the skin against each other
 _FAINT = 0.05  # of the pose's motion: a dial that does less is left at rest, and gets no keys
 _PRUNINGS = 3
-_OVERLAP = 0.1
-_HALF_STEPS = 8
 _OVERSHOOT = 1.1
 
 
 @dataclass(frozen=True, eq=False)
 class Contact:
-    """Edges that must come together: (dials, n) of how the dials part them, and the (n,) parting wanted.
-
-    Those that `may_pass` can overlap, as an upper lid does the lower: a miss on that side counts for little.
-    """
+    """Edges that must come together: (dials, n) of how the dials part them, and the (n,) parting wanted."""
 
     effects: Array
     wanted: Array
     weight: float
-    may_pass: Mask | bool = False
-
-    def say(self, values: Array) -> Array:
-        return np.where(self.may_pass & (values @ self.effects < self.wanted), _OVERLAP, 1)
 
 
 class PoseFitter:
@@ -59,15 +50,6 @@ class PoseFitter:
         size = np.linalg.norm(aim)
         bounds = tuple(self._limits[chosen].T / (units * size))
         values[chosen] = lsq_linear(root.T, aim / size, bounds, method="bvls").x * units * size
-        return values
-
-    def fit_one_sided(self, target: Array, allowed: Mask, contact: Contact) -> Array:
-        """Which edges overlap depends on the answer, so it is neared in half steps, which do not swing."""
-        values = self.fit(target, allowed, contact)
-        for _ in range(_HALF_STEPS if np.any(contact.may_pass) else 0):
-            say = contact.say(values)
-            weighed = Contact(say * contact.effects, say * contact.wanted, contact.weight)
-            values = (values + self.fit(target, allowed, weighed)) / 2
         return values
 
     def explained(self, values: Array, target: Array) -> float:

@@ -40,6 +40,11 @@ class DepthMap:
         blend, depths = cast_rays(flat, points[:, 1], triangles, PIXELS)
         return cls(corner, pixel, depths.reshape(PIXELS, -1), blend)
 
+    def pixels_at(self, points: Array) -> tuple[Indices, Indices]:
+        """The row and the column nearest to each of the (n, 3) points."""
+        columns, rows = np.rint((points[:, ::2] - self.corner) / self.pixel).astype(int).clip(0, PIXELS - 1).T
+        return rows, columns
+
 
 @dataclass(frozen=True, eq=False)
 class Opening:
@@ -56,6 +61,12 @@ class Opening:
     def edges(self) -> tuple[Indices, Indices]:
         """The numbers of the pixels along the upper edge, and of those that face them."""
         return self.upper * PIXELS + self.columns, self.lower * PIXELS + self.columns
+
+    def inside(self) -> Mask:
+        """(rows, columns): the pixels between the edges."""
+        inside, rows = np.zeros((PIXELS, PIXELS), bool), np.arange(PIXELS)[:, None]
+        inside[:, self.columns] = (rows < self.upper) & (rows > self.lower)
+        return inside
 
 
 @dataclass(frozen=True, eq=False)

@@ -35,7 +35,8 @@ def bone_part(name: str) -> Part:
 
 
 def is_lid(name: str) -> bool:
-    return "lid" in " ".join(_WORD.findall(name)).lower().replace("eyelid", "lid").split()
+    """Rigify's `brow.B` is the fold of the upper lid, which holds part of its skin and of the lashes."""
+    return bool(re.search(r"\b(eye)?lid\b|^brow b\b", " ".join(_WORD.findall(name)).lower()))
 
 
 def is_for_fine_work(collection: str) -> bool:

@@ -14,27 +14,27 @@ _HEIGHT = 1.6  # of the width that moves: the picture must show the eyes though 
 _STRAY = 0.02  # the share of the controls' work, at each side, that may be off the face
 _SAMPLE_EVERY = 3  # pixels
 _LARGEST_EYEBALL = 0.45  # of the picture's side
-_MARGIN = (0.08, 0.25)  # the height and the thickness of a lid's edge, as shares of the eye's width
-_ORBIT = 1.3  # of the eye's width
+_SUNK = 0.5  # the least share of an eyeball that lies behind the skin
+_SHARP = 0.5  # of a control's hold, lost across the line of the lips
 _BEHIND = 0.4  # of the picture's side: what lies further behind the nose is not the face
 
 
 @dataclass(frozen=True, eq=False)
-class Margin:
-    """The `vertices` of an upper lid's edge, through its thickness, each with the pixel of the lower lid
-    `below` it and the `gap` between the lids there."""
-
-    vertices: Indices
-    below: Indices
-    gap: Array
-
-
-@dataclass(frozen=True, eq=False)
 class Portrait:
+    """`parts` numbers each of the `points` by its loose part, of which the `skin_part` is one.
+
+    Eyeballs and teeth are `sunk` in the skin, and `eyeballs` is the depth of those at each pixel.
+    """
+
+    points: Array
+    parts: Indices
+    skin_part: int
+    sunk: Mask
+    triangles: Indices
     skin: DepthMap
+    eyeballs: Array
     landmarks: Landmarks
     pixels: Indices
-    margins: tuple[Margin, ...]
 
     def sample(self, moves: Array) -> Array:
         """(n, vertices, 3) to (n, 3 for each of the `pixels`)."""
@@ -46,11 +46,6 @@ class Portrait:
 
     def lift(self, pixels: Indices, moves: Array) -> Array:
         return self._at(pixels, moves)[..., 2]
-
-    def around(self, eye: Opening) -> Mask:
-        """Which of the `pixels` are on the eye's lids, or beside them."""
-        rows, columns = np.divmod(self.pixels, PIXELS)
-        return np.hypot(rows - eye.middle.mean(), columns - eye.columns.mean()) < _ORBIT * len(eye.columns)
 
     def _at(self, pixels: Indices, moves: Array) -> Array:
         blend = self.skin.blend[pixels]
@@ -66,7 +61,8 @@ def portray(rig: Rig, areas: Array, shares: dict[str, Array], jaw: str | None) -
     # Each control has one vote, so that long hair does not outvote the face.
     votes = each**4 * areas
     votes = np.sum(votes / (votes.sum(1, keepdims=True) + 1e-30), axis=0)
-    main = parts == np.bincount(parts, votes).argmax()
+    skin_part = int(np.bincount(parts, votes).argmax())
+    main = parts == skin_part
     on_skin = each[each[:, main].max(1) > _MOVED]
     moving = on_skin.max(0, initial=0) > _MOVED
     low, high = np.quantile(points[main & moving if len(on_skin) else main][:, ::2], [0.002, 0.998], axis=0)
@@ -79,19 +75,21 @@ def portray(rig: Rig, areas: Array, shares: dict[str, Array], jaw: str | None) -
 
     skin = picture(main)
     small = ~main & (_sizes(points, parts) < _LARGEST_EYEBALL * side)[parts]
-    # Lashes move with the lids. So do eyeballs, where their weights are careless.
-    eyeballs = [picture(small & (np.bincount(parts, moving) == 0)[parts]).depths, picture(small).depths]
-    opener = shares[jaw] if jaw else _best_parting(skin, each)
+    behind = areas * (points[:, 1] > skin.depths[skin.pixels_at(points)])
+    sunk = small & (np.bincount(parts, behind) > _SUNK * np.bincount(parts, areas))[parts]
+    # Lashes stand out of the skin, and move with the lids. So do eyeballs, where their weights are careless.
+    still = (np.bincount(parts, moving) == 0)[parts]
+    eyeballs = [picture(guess).depths for guess in (sunk & still, sunk, small)]
+    opener = _lower_lip(skin, each, shares[jaw] if jaw else np.zeros(len(points)))
     landmarks = find_landmarks(skin, eyeballs, (skin.blend @ opener).reshape(PIXELS, PIXELS))
     outside = skin.depths < np.minimum(skin.depths.min() + _BEHIND * side, np.inf)
     for opening in landmarks.eyes:
-        rows = np.arange(PIXELS)[:, None]
-        outside[:, opening.columns] &= (rows >= opening.upper) | (rows <= opening.lower)
+        outside &= ~opening.inside()
     rows, columns = np.nonzero(outside)
     # The samples lie alike on both sides of the middle, so that a left pose and its right come out alike.
     chosen = (rows % _SAMPLE_EVERY == 0) & ((columns - round(landmarks.centre)) % _SAMPLE_EVERY == 0)
-    margins = tuple(_margin(skin, eye, points, main) for eye in landmarks.eyes)
-    return Portrait(skin, landmarks, (rows * PIXELS + columns)[chosen], margins)
+    pixels = (rows * PIXELS + columns)[chosen]
+    return Portrait(points, parts, skin_part, sunk, rig.triangles, skin, eyeballs[1], landmarks, pixels)
 
 
 def _around_the_votes(places: Array, votes: Array) -> tuple[Array, Array]:
@@ -104,20 +102,6 @@ def _around_the_votes(places: Array, votes: Array) -> tuple[Array, Array]:
     return low - (high - low) / 3, high + (high - low) / 3
 
 
-def _margin(skin: DepthMap, eye: Opening, points: Array, main: Mask) -> Margin:
-    column, row = ((points[:, ::2] - skin.corner) / skin.pixel).T
-    along = np.searchsorted(eye.columns, np.rint(column)).clip(max=len(eye.columns) - 1)
-    width = len(eye.columns)
-    front = skin.depths[np.minimum(eye.upper + 1, PIXELS - 1), eye.columns][along]
-    on_edge = (row > eye.middle[along]) & (row < eye.upper[along] + _MARGIN[0] * width)
-    near = (np.abs(column - eye.columns[along]) < 1) & (
-        np.abs(points[:, 1] - front) < _MARGIN[1] * width * skin.pixel
-    )
-    vertices = np.flatnonzero(main & on_edge & near)
-    along = along[vertices]
-    return Margin(vertices, eye.edges()[1][along], (eye.upper - eye.lower - 1)[along] * skin.pixel)
-
-
 def _sizes(points: Array, parts: Indices) -> Array:
     low, high = np.full((parts.max() + 1, 3), np.inf), np.full((parts.max() + 1, 3), -np.inf)
     np.minimum.at(low, parts, points)
@@ -125,8 +109,12 @@ def _sizes(points: Array, parts: Indices) -> Array:
     return (high - low).max(1)
 
 
-def _best_parting(skin: DepthMap, shares: Array) -> Array:
-    """With no jaw, the lower lip's: the control that most parts the skin down the middle of the face."""
-    middle = skin.blend[np.arange(PIXELS) * PIXELS + PIXELS // 2] @ shares.T
-    middle = middle[np.isfinite(skin.depths[:, PIXELS // 2])]
-    return shares[np.max(middle[:-3] - middle[3:], axis=0, initial=0).argmax()]
+def _lower_lip(skin: DepthMap, shares: Array, jaw: Array) -> Array:
+    """How far each vertex goes with the jaw and, if that leaves the lower lip behind, with the lip's bones."""
+    middle = skin.blend[np.flatnonzero(np.isfinite(skin.depths[:, PIXELS // 2])) * PIXELS + PIXELS // 2]
+    holds = middle @ np.vstack([jaw, shares]).T
+    partings = np.maximum(holds[:-3] - holds[3:], 0)
+    if not partings.any() or partings[:, 0].max() > _SHARP:
+        return jaw
+    parting = partings[partings.sum(1).argmax(), 1:]
+    return np.minimum(jaw + shares[parting > _SHARP * parting.max()].sum(0), 1)

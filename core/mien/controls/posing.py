@@ -3,20 +3,21 @@
 Free bones do not know what a face does: solved straight from markers, they swell noses and twist lips.
 """
 
-from collections.abc import Callable, Mapping
-from functools import partial
+from collections.abc import Mapping
 
 import numpy as np
 from scipy.optimize import lsq_linear
 
-from ..arrays import Array, Mask
+from ..arrays import Array
 from ..face.lexicon import name_channels
 from ..face.vocabulary import ARKIT_NAMES
 from ..progress import Progress
+from .blink import shut
 from .bones import Bones
-from .dials import Pose, Probing, added
+from .dials import Pose, Probing
 from .fitting import Contact, PoseFitter
-from .landmarks import Opening
+from .lids import Lids
+from .mouth import Mouth
 from .portrait import Portrait
 from .targets import Targets
 
@@ -29,22 +30,16 @@ _PARTS = {
 }
 _PLAYED = {"jaw": 0.6, "lids": 0.3, "brows": 0.3, "lips": 0.3}  # the share of those that shapes must explain
 _REACH = {"location": 0.025, "rotation": 1.1, "value": 1.0}  # metres on a life-size face, radians, units
+_LID_REACH = 1.4  # of that: much of a lid control's travel is lost in its weights
 _EFFORT = 0.0004  # metres over all the samples: the miss that costs as much as a dial at its reach
 _RECOGNISABLE = 0.2  # a pose that explains less of its shape is not made
-_GAPE = 0.35  # of the distance between the eyes
-_JAW_GAIN = (0.6, 1.6)
-_LOWER_LID = 0.05  # its share of a blink
-# Of the opening: the lid's inner edge passes the lower lid, so that no chink shows from below.
-_OVERLAP = 1.13
-# What a miss along the edges costs, against one on the skin: where they must meet, and in any other pose.
-_TOUCHING, _KEEPING = 30.0, 3.0
-_LOCAL = 1 / 3  # the least share of a lid control's work that is around the eye
-_ON_THE_EDGE = 0.6  # how far it lifts their edge, against the most that it moves any skin
-_CORRECTIONS = 3
+_KEEPING = 3.0  # what parting the lips or lids costs, against a miss on the skin
+_SHOWING = 0.15  # of an eye: with more left bare, the lids have not shut
+_AJAR = 0.3  # of the gape: lips that stay further apart have not met
 
 
 class Poser:
-    """All of its arrays stand upright, and `upright` turns a reading so."""
+    """All of its arrays stand upright, and `upright` turns a reading so. `notes` say what fell short."""
 
     def __init__(self, bones: Bones, jaw: str | None, portrait: Portrait, upright: Array) -> None:
         self._bones, self._portrait, self._upright = bones, portrait, upright
@@ -52,13 +47,14 @@ class Poser:
         self._targets = Targets(portrait.skin, self._marks, portrait.pixels)
         scale, dials = self._targets.scale, bones.dials
         reach = np.array([_REACH[d.kind] * (scale / d.unit if d.kind == "location" else 1) for d in dials])
-        limits = np.clip([(dial.least, dial.most) for dial in dials], -reach[:, None], reach[:, None])
+        declared, reaches = [(dial.least, dial.most) for dial in dials], np.outer((-1, 1), reach)[..., None]
         costs = len(portrait.pixels) * (_EFFORT * scale / reach) ** 2
-        effects = portrait.sample(bones.moves)
-        self._shifts = np.array([dial.kind == "location" for dial in dials])
-        self._fitter = PoseFitter(effects, limits, costs)
-        self._lips = [Targets(portrait.skin, self._marks, edge) for edge in self._marks.mouth.edges()]
-        self._lids = [self._of_the_lids(eye) for eye in self._marks.eyes]
+        self._fitter = PoseFitter(portrait.sample(bones.moves), np.clip(declared, *reaches), costs)
+        self._lid_limits = np.clip(declared, *_LID_REACH * reaches)
+        self._mouth = Mouth(bones, self._jaw, self._fitter, portrait, self._play)
+        self._lids = {name: Lids(portrait, name, bones) for name in _PARTS["lids"][1] if self._marks.eyes}
+        self._free = ~np.any([self._jaw, *(lids.askew for lids in self._lids.values())], axis=0)
+        self.notes: list[str] = []
 
     def unplayed(self, shapes: Mapping[str, Array]) -> list[str]:
         """ARKit's names, for each part of the face that these (vertices, 3) shapes do not play."""
@@ -76,94 +72,69 @@ class Poser:
         return sorted(wanted, key=lambda name: name != "jawOpen")
 
     def make(self, names: list[str], progress: Progress) -> Probing[dict[str, Pose]]:
-        poses: dict[str, Pose] = {}
+        made: dict[str, Array] = {}
         for index, name in enumerate(names):
             progress(index / len(names), "Making the poses")
             target = self._targets.motion(name).ravel()
-            if name.startswith("jaw"):
-                values = self._of_the_jaw(name, target)
-            elif name.startswith("eyeBlink") and self._marks.eyes:
-                values = yield from self._blink(name.endswith("Right"), target)
+            if name in self._lids:
+                values = yield from self._blink(name)
+            elif name == "jawOpen":
+                values = yield from self._opening(target, "mouthSmileLeft" in names)
+            elif name.startswith("jaw"):
+                values = self._fitter.fit(target, self._jaw)
             elif name == "mouthClose":
-                values = yield from self._closing(target, poses.get("jawOpen"))
+                values = yield from self._closing(target, made.get("jawOpen"))
             else:
                 values = self._freely(name, target)
-            if self._fitter.explained(values, target) > _RECOGNISABLE:
-                poses[name] = self._pose(values)
-        return poses
+            if values.any() and (
+                name in self._lids or self._fitter.explained(values, target) > _RECOGNISABLE
+            ):
+                made[name] = values
+        return {name: self._pose(values) for name, values in made.items()}
 
-    def _of_the_jaw(self, name: str, target: Array) -> Array:
-        """It opens on its hinge, until the lips are a gape apart."""
-        if name != "jawOpen":
-            return self._fitter.fit(target, self._jaw)
-        hinge = self._jaw & ~self._shifts
-        values = self._fitter.fit(target, hinge if hinge.any() else self._jaw)
-        gape = np.max(values @ self._portrait.parting(self._marks.mouth, self._bones.moves))
-        wanted = _GAPE * self._marks.eye_distance * self._portrait.skin.pixel
-        return self._fitter.resized(values, float(np.clip(wanted / max(gape, 1e-30), *_JAW_GAIN)))
+    def _opening(self, target: Array, with_the_lips: bool) -> Probing[Array]:
+        """Where shapes play the lips, they were made for the jaw bone alone."""
+        values = yield from self._mouth.open(target, self._free & with_the_lips)
+        if values.any() and (yield from self._mouth.parting(values)).max() < self._mouth.gape / 2:
+            self.notes.append("Its jaw hardly parts the lips; correct jawOpen in Controls > Poses.")
+        return values
 
-    def _blink(self, side: int, target: Array) -> Probing[Array]:
-        """The upper lid comes down to the lower through all its thickness. The lower rises if it must."""
-        margin, eye, portrait = self._portrait.margins[side], self._marks.eyes[side], self._portrait
-        shut = (eye.lower - eye.upper + 1) * portrait.skin.pixel
+    def _closing(self, target: Array, opened: Array | None) -> Probing[Array]:
+        if opened is None:
+            return np.zeros(len(self._jaw))
+        values, left = yield from self._mouth.close(target, opened)
+        if left > _AJAR and self._fitter.explained(values, target) > _RECOGNISABLE:
+            self.notes.append(
+                "Its bones cannot close the lips over an open jaw; look at mouthClose in Controls > Poses."
+            )
+        return values
 
-        def edges(moves: Array) -> Array:
-            inner = moves[:, margin.vertices, 2] - portrait.lift(margin.below, moves)
-            return np.hstack([inner, portrait.parting(eye, moves), portrait.lift(eye.edges()[1], moves)])
-
-        wanted = np.concatenate([-_OVERLAP * margin.gap, shut, -_LOWER_LID * shut])
-        may_pass = np.arange(len(wanted)) < len(wanted) - len(shut)
-        return (yield from self._touching(target, edges, wanted, {}, self._lids[side][0], may_pass))
-
-    def _of_the_lids(self, eye: Opening) -> tuple[Mask, Mask]:
-        """Of the dials that work around an eye: those that lift a lid, and those that drag it sideways."""
-        squares = self._fitter.effects.reshape(len(self._jaw), -1, 3) ** 2
-        work = squares.sum(2)
-        local = work @ self._portrait.around(eye) > _LOCAL * work.sum(1)
-        lift = np.abs(self._portrait.lift(np.concatenate(eye.edges()), self._bones.moves)).max(1)
-        sideways = squares[..., 0].sum(1) > work.sum(1) / 2
-        return local & (lift > _ON_THE_EDGE * np.sqrt(work.max(1))), local & sideways
+    def _blink(self, name: str) -> Probing[Array]:
+        lids = self._lids[name]
+        spread = np.eye(len(self._jaw))[lids.own]
+        if not len(spread):
+            return np.zeros(len(self._jaw))
+        values, showing = yield from shut(
+            lids, self._lid_limits[lids.own], lambda some: self._play(some @ spread)
+        )
+        if showing > _SHOWING:
+            side = name.removeprefix("eyeBlink").lower()
+            self.notes.append(
+                f"Its bones leave {showing:.0%} of the {side} eye open in a blink; look at {name} in Controls > Poses."
+            )
+        return values @ spread
 
     def _freely(self, name: str, target: Array) -> Array:
         """The lips part as they do on the reference, which for most shapes is not at all. Nor do the lids."""
-        mouth, eyes = self._marks.mouth, () if name.startswith(("eye", "cheek")) else self._marks.eyes
-        effects = np.hstack([self._portrait.parting(each, self._bones.moves) for each in (mouth, *eyes)])
-        upper, lower = (lip.motion(name)[:, 2] for lip in self._lips)
-        wanted = np.pad(upper - lower, (0, effects.shape[1] - len(upper)))
-        barred = np.any([self._jaw, *(askew for _, askew in self._lids)], axis=0)
-        values = self._fitter.fit(target, ~barred, Contact(effects, wanted, _KEEPING))
+        eyes = () if name.startswith(("eye", "cheek")) else self._marks.eyes
+        lips, wanted = self._mouth.keeping(name)
+        effects = np.hstack([lips, *(self._portrait.parting(eye, self._bones.moves) for eye in eyes)])
+        wanted = np.pad(wanted, (0, effects.shape[1] - len(wanted)))
+        values = self._fitter.fit(target, self._free, Contact(effects, wanted, _KEEPING))
         return self._fitter.no_further_than(values, target)
 
-    def _closing(self, target: Array, jaw: Pose | None) -> Probing[Array]:
-        """The lips meet over the open jaw."""
-        if jaw is None:
-            return np.zeros(len(self._jaw))
-        edges = partial(self._portrait.parting, self._marks.mouth)
-        return (
-            yield from self._touching(
-                target, edges, np.zeros(len(self._marks.mouth.columns)), jaw, ~self._jaw
-            )
-        )
-
-    def _touching(
-        self,
-        target: Array,
-        edges: Callable[[Array], Array],
-        wanted: Array,
-        beside: Pose,
-        allowed: Mask,
-        may_pass: Mask | bool = False,
-    ) -> Probing[Array]:
-        """Contact is judged on the rig as it plays, since lids slide round an eyeball and lips ride a jaw."""
-        effects = edges(self._bones.moves)
-        values, tried = np.zeros(len(self._jaw)), []
-        for _ in range(_CORRECTIONS + 1):
-            moves = (yield added(beside, self._pose(values))).moves @ self._upright.T
-            miss = wanted - edges(moves[None])[0]
-            contact = Contact(effects, values @ effects + miss, _TOUCHING, may_pass)
-            tried.append((np.linalg.norm(contact.say(values) * miss), values))
-            values = self._fitter.fit_one_sided(target, allowed, contact)
-        return min(tried, key=lambda each: each[0])[1]
+    def _play(self, values: Array) -> Probing[Array]:
+        return (yield self._pose(values)).moves @ self._upright.T
 
     def _explained(self, have: Array, name: str) -> float:
         """The share of a shape that the shapes at hand can play, within their sliders."""

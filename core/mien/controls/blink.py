@@ -1,0 +1,53 @@
+"""The pose that shuts an eye. It is sought on the rig as it plays, since lids slide round an eyeball."""
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from ..arrays import Array
+from .dials import Play, Probing
+from .lids import Lids
+
+_SETTLED = 0.97  # of the miss before a look
+_LOOKS = 5  # times that the dials are tried afresh, from the pose so far
+# Shares of a dial's reach.
+_NUDGE = 0.05
+_STEP = 0.25  # the most that it changes between two looks
+_FAINT = 0.01  # a dial that moves less is left at rest, and gets no keys
+_EFFORT = 0.5  # what a dial at its reach costs, against the lids' misses
+
+
+def shut(lids: Lids, limits: Array, play: Play) -> Probing[tuple[Array, float]]:
+    """Values of some dials within their (dials, 2) `limits`, and the share of the eye that then shows."""
+    reach = np.abs(limits).max(1)
+    bounds, shares = limits.T / reach, np.zeros(len(limits))
+    moves = yield from play(shares)
+    now = lids.follow(moves)
+    cost = np.linalg.norm(_misses(lids, now, shares))
+    for _ in range(_LOOKS):
+        slopes = []
+        for nudge in np.diag(np.where(shares > bounds.mean(0) / 2, -_NUDGE, _NUDGE)):
+            slopes.append((lids.follow((yield from play((shares + nudge) * reach))) - now) / nudge.sum())
+        aim, before = _step(lids, shares, bounds, now, np.array(slopes)), cost
+        # Bendy bones flip when their controls cross, so a step is kept only if the rig bears it out.
+        for tried in shares + np.outer((1, 1 / 2, 1 / 4), aim - shares):
+            played = yield from play(tried * reach)
+            followed = lids.follow(played)
+            if (miss := np.linalg.norm(_misses(lids, followed, tried))) < cost:
+                shares, moves, now, cost = tried, played, followed, miss
+                break
+        if cost > _SETTLED * before:
+            break
+    return shares * reach, lids.showing(moves)
+
+
+def _step(lids: Lids, start: Array, bounds: Array, now: Array, slopes: Array) -> Array:
+    def misses(shares: Array) -> Array:
+        return _misses(lids, now + np.tensordot(shares - start, slopes, 1), shares)
+
+    near = tuple(np.clip(bounds, start - _STEP, start + _STEP))
+    shares = least_squares(misses, start, bounds=near, method="dogbox", ftol=1e-3, max_nfev=20).x
+    return shares * (np.abs(shares) > _FAINT)
+
+
+def _misses(lids: Lids, followed: Array, shares: Array) -> Array:
+    return np.concatenate([lids.misses(followed), _EFFORT * shares])

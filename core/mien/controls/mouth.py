@@ -1,0 +1,102 @@
+"""The poses that open a jaw and that close the lips over it, each corrected against the rig as it plays."""
+
+import numpy as np
+
+from ..arrays import Array, Mask, lengths
+from .bones import Bones
+from .dials import Play, Probing
+from .fitting import Contact, PoseFitter
+from .landmarks import PIXELS, DepthMap
+from .portrait import Portrait
+from .targets import Targets
+
+_GAPE = 0.345  # of the distance between the eyes
+_CHIN = 0.8  # skin that goes this far with the jaw is the chin's
+_LEAST_PARTING = 0.9  # of the chin's drop: lips that part less have been left behind
+_LAGGING = 0.06  # of the gape: lips that keep up better, on average, need no help
+# What a miss along the lips costs, against one on the skin.
+_FOLLOWING, _TOUCHING = 5.0, 30.0
+_STRAY = 0.003  # of the chin
+_CORRECTIONS = 3
+
+
+class Mouth:
+    """`jaw` marks the jaw's dials among those of the `bones`. `gape` is how far an open jaw parts the lips."""
+
+    def __init__(self, bones: Bones, jaw: Mask, fitter: PoseFitter, portrait: Portrait, play: Play) -> None:
+        self._jaw, self._fitter, self._portrait, self._play = jaw, fitter, portrait, play
+        self._shifts = jaw & [dial.kind == "location" for dial in bones.dials]
+        marks = portrait.landmarks
+        self._lips = [Targets(portrait.skin, marks, edge) for edge in marks.mouth.edges()]
+        self._partings = portrait.parting(marks.mouth, bones.moves)
+        self._lifts = portrait.lift(np.concatenate(marks.mouth.edges()), bones.moves)
+        self.gape = _GAPE * marks.eye_distance * portrait.skin.pixel
+
+    def parting(self, values: Array) -> Probing[Array]:
+        """(columns,): how far these values of the dials part the lips."""
+        return self._portrait.parting(self._portrait.landmarks.mouth, (yield from self._play(values))[None])[
+            0
+        ]
+
+    def open(self, target: Array, helpers: Mask) -> Probing[Array]:
+        """The jaw swings until the lips are a gape apart. The `helpers` bring along what it leaves behind."""
+        hinge = self._jaw & ~self._shifts
+        values = self._fitter.fit(target, hinge if hinge.any() else self._jaw)
+        travel = lengths(self._skin(values))
+        chin = travel > _CHIN * travel.max()
+        if not chin.any() or (rise := self._skin(values)[chin, 2].mean()) >= 0:
+            return 0 * values
+        # A hinge set high swings the chin into the throat. A real jaw glides forward and down as it opens.
+        if hinge.any() and (glide := (self._skin(values)[chin, 1].mean() + rise) / 2) > 0:
+            hold = np.minimum(travel / travel[chin].mean(), 1)
+            values += self._fitter.fit(np.outer(hold, (0, -glide, -glide)).ravel(), self._shifts)
+        parted, drop = (yield from self.parting(values)).max(), -self._skin(values)[chin, 2].mean()
+        values = self._fitter.resized(values, self.gape / max(parted, _LEAST_PARTING * drop))
+        moves = yield from self._play(values)
+        more = self._following(moves, target, chin, helpers)
+        for tried in (values + more, values + more / 2) if more.any() else ():
+            if self._pierced((yield from self._play(tried))) <= self._pierced(moves) + _STRAY:
+                return tried
+        return values
+
+    def close(self, target: Array, opened: Array) -> Probing[tuple[Array, float]]:
+        """The lips meet over the `opened` jaw. With the share of the gape that is left between them."""
+        values, tried = np.zeros(len(opened)), []
+        for _ in range(_CORRECTIONS + 1):
+            miss = yield from self.parting(opened + values)
+            tried.append((np.linalg.norm(miss), values, miss.max() / self.gape))
+            contact = Contact(self._partings, values @ self._partings - miss, _TOUCHING)
+            values = self._fitter.fit(target, ~self._jaw, contact)
+        return min(tried, key=lambda each: each[0])[1:]
+
+    def keeping(self, name: str) -> tuple[Array, Array]:
+        """(dials, columns) of how the dials part the lips, and (columns,) how far a shape should."""
+        upper, lower = (lip.motion(name)[:, 2] for lip in self._lips)
+        return self._partings, upper - lower
+
+    def _following(self, moves: Array, target: Array, chin: Mask, helpers: Mask) -> Array:
+        """What makes up for skin that lags far behind the chin. Where the rigger's weights do more, they stay."""
+        ours, theirs = self._portrait.sample(moves[None]).reshape(-1, 3), target.reshape(-1, 3)
+        wanted = theirs * np.append(
+            1, np.clip(ours[chin, 1:].sum(0) / (theirs[chin, 1:].sum(0) + 1e-30), 0, 3)
+        )
+        lag = 1 - np.sum(ours * wanted, axis=1) / (np.sum(wanted**2, axis=1) + 1e-30)
+        upper, lower = (lip.motion("jawOpen")[:, 2] for lip in self._lips)
+        lips = np.concatenate([upper, lower]) * self.gape / max(np.max(upper - lower), self.gape / 2)
+        edges = np.concatenate(self._portrait.landmarks.mouth.edges())
+        behind = np.minimum(lips - self._portrait.lift(edges, moves[None])[0], 0)
+        if behind.mean() > -_LAGGING * self.gape:
+            return np.zeros(len(helpers))
+        missing = wanted * np.clip(lag, 0, 1)[:, None]
+        return self._fitter.fit(missing.ravel(), helpers, Contact(self._lifts, behind, _FOLLOWING))
+
+    def _pierced(self, moves: Array) -> float:
+        """The share of the skin below the lips that teeth, gums or the tongue come through."""
+        portrait, skin, marks = self._portrait, self._portrait.skin, self._portrait.landmarks
+        points, inside = portrait.points + moves, portrait.triangles[portrait.sunk[portrait.triangles[:, 0]]]
+        teeth = DepthMap.of(points, inside, skin.corner, PIXELS * skin.pixel)
+        chin = skin.blend[portrait.pixels[portrait.pixels // PIXELS < marks.mouth.lower.min()]] @ points
+        return float(np.sum(chin[:, 1] > teeth.depths[skin.pixels_at(chin)]) / max(len(chin), 1))
+
+    def _skin(self, values: Array) -> Array:
+        return (values @ self._fitter.effects).reshape(-1, 3)
