@@ -4,7 +4,7 @@ import numpy as np
 from scipy import ndimage
 from scipy.spatial import KDTree
 
-from ..arrays import Array, Indices, Mask, lengths
+from ..arrays import Array, Indices, Mask
 from ..face.surface import cast_rays
 from .bones import Bones
 from .landmarks import PIXELS, Opening
@@ -30,7 +30,10 @@ _SKIN, _RIPPLING, _CRUMPLING, _DRAGGING, _RISING, _CHINK, _PIERCING = 2.0, 4.0, 
 
 
 class Lids:
-    """Those that the blink `name` shuts. Of the bones' dials, their `own` lift them and the `askew` drag them."""
+    """Those that the blink `name` shuts. Of the bones' dials, it uses their `own`.
+
+    Other poses leave the `spared` alone: those drag the lids sideways, or would bend the lashes.
+    """
 
     def __init__(self, portrait: Portrait, name: str, bones: Bones) -> None:
         skin, eye = portrait.skin, portrait.landmarks.eyes[name.endswith("Right")]
@@ -60,10 +63,11 @@ class Lids:
         work = squares.sum(2)
         local = work @ (away.ravel()[portrait.pixels] < _ORBIT) > _LOCAL * work.sum(1)
         lifts = np.abs(portrait.lift(np.concatenate(eye.edges()), moves)).max(1)
-        lifting = (lifts > _LIFTING * np.sqrt(work.max(1))) | [is_lid(dial.control) for dial in bones.dials]
-        controls = {dial.control for dial, own in zip(bones.dials, local & lifting, strict=True) if own}
-        self.askew: Mask = local & (squares[..., 0].sum(1) > work.sum(1) / 2)
-        self.own: Mask = ~self.askew & [dial.control in controls for dial in bones.dials]
+        lifting = _of_their_controls(bones, local & (lifts > _LIFTING * np.sqrt(work.max(1))))
+        folds = _of_their_controls(bones, local & [is_lid(dial.control) for dial in bones.dials]) & ~lifting
+        askew = local & (squares[..., 0].sum(1) > work.sum(1) / 2)
+        self.own: Mask = (lifting | folds) & ~askew
+        self.spared: Mask = askew | folds
 
     def follow(self, moves: Array) -> Array:
         """The little of the mesh's (vertices, 3) `moves` that `misses` needs. It is linear in them."""
@@ -106,6 +110,11 @@ class Lids:
         skin = self._portrait.skin
         places = ((points[:, ::2] - skin.corner) / skin.pixel).T[::-1]
         return ndimage.map_coordinates(self._eyeball, places, order=1, mode="nearest") - points[:, 1]
+
+
+def _of_their_controls(bones: Bones, chosen: Mask) -> Mask:
+    controls = np.array([dial.control for dial in bones.dials])
+    return np.isin(controls, controls[chosen])
 
 
 def _margin(portrait: Portrait, eye: Opening) -> tuple[Indices, Indices, Array]:

@@ -16,12 +16,13 @@ _LEAST_PARTING = 0.9  # of the chin's drop: lips that part less have been left b
 _LAGGING = 0.06  # of the gape: lips that keep up better, on average, need no help
 # What a miss along the lips costs, against one on the skin.
 _FOLLOWING, _TOUCHING = 5.0, 30.0
+_DEPTH = 0.4  # of that: a lower lip that stays back with the jaw sinks through the teeth
 _STRAY = 0.003  # of the chin
 _CORRECTIONS = 3
 
 
 class Mouth:
-    """`jaw` marks the jaw's dials among those of the `bones`. `gape` is how far an open jaw parts the lips."""
+    """`jaw` marks the jaw's among the dials of the `bones`, and `gape` is how far it should part the lips."""
 
     def __init__(self, bones: Bones, jaw: Mask, fitter: PoseFitter, portrait: Portrait, play: Play) -> None:
         self._jaw, self._fitter, self._portrait, self._play = jaw, fitter, portrait, play
@@ -30,6 +31,7 @@ class Mouth:
         self._lips = [Targets(portrait.skin, marks, edge) for edge in marks.mouth.edges()]
         self._partings = portrait.parting(marks.mouth, bones.moves)
         self._lifts = portrait.lift(np.concatenate(marks.mouth.edges()), bones.moves)
+        self._aparts = self._apart(bones.moves)
         self.gape = _GAPE * marks.eye_distance * portrait.skin.pixel
 
     def parting(self, values: Array) -> Probing[Array]:
@@ -63,9 +65,9 @@ class Mouth:
         """The lips meet over the `opened` jaw. With the share of the gape that is left between them."""
         values, tried = np.zeros(len(opened)), []
         for _ in range(_CORRECTIONS + 1):
-            miss = yield from self.parting(opened + values)
-            tried.append((np.linalg.norm(miss), values, miss.max() / self.gape))
-            contact = Contact(self._partings, values @ self._partings - miss, _TOUCHING)
+            miss = self._apart((yield from self._play(opened + values))[None])[0]
+            tried.append((np.linalg.norm(miss), values, miss[: len(miss) // 2].max() / self.gape))
+            contact = Contact(self._aparts, values @ self._aparts - miss, _TOUCHING)
             values = self._fitter.fit(target, ~self._jaw, contact)
         return min(tried, key=lambda each: each[0])[1:]
 
@@ -75,7 +77,7 @@ class Mouth:
         return self._partings, upper - lower
 
     def _following(self, moves: Array, target: Array, chin: Mask, helpers: Mask) -> Array:
-        """What makes up for skin that lags far behind the chin. Where the rigger's weights do more, they stay."""
+        """What makes up for skin that lags behind the chin. Skin that the rigger made go further stays."""
         ours, theirs = self._portrait.sample(moves[None]).reshape(-1, 3), target.reshape(-1, 3)
         wanted = theirs * np.append(
             1, np.clip(ours[chin, 1:].sum(0) / (theirs[chin, 1:].sum(0) + 1e-30), 0, 3)
@@ -97,6 +99,11 @@ class Mouth:
         teeth = DepthMap.of(points, inside, skin.corner, PIXELS * skin.pixel)
         chin = skin.blend[portrait.pixels[portrait.pixels // PIXELS < marks.mouth.lower.min()]] @ points
         return float(np.sum(chin[:, 1] > teeth.depths[skin.pixels_at(chin)]) / max(len(chin), 1))
+
+    def _apart(self, moves: Array) -> Array:
+        """(n, 2 * columns): how far the lips part upwards, and then in depth, which counts for less."""
+        upper, lower = (self._portrait.at(edge, moves) for edge in self._portrait.landmarks.mouth.edges())
+        return np.hstack([(upper - lower)[..., 2], _DEPTH * (upper - lower)[..., 1]])
 
     def _skin(self, values: Array) -> Array:
         return (values @ self._fitter.effects).reshape(-1, 3)

@@ -13,6 +13,7 @@ _MOVED = 0.2
 _HEIGHT = 1.6  # of the width that moves: the picture must show the eyes though only the jaw is a bone
 _STRAY = 0.02  # the share of the controls' work, at each side, that may be off the face
 _SAMPLE_EVERY = 3  # pixels
+_PINCHED = 6  # samples: fewer may lie across an edge, such as a nostril's
 _LARGEST_EYEBALL = 0.45  # of the picture's side
 _SUNK = 0.5  # the least share of an eyeball that lies behind the skin
 _SHARP = 0.5  # of a control's hold, lost across the line of the lips
@@ -38,16 +39,23 @@ class Portrait:
 
     def sample(self, moves: Array) -> Array:
         """(n, vertices, 3) to (n, 3 for each of the `pixels`)."""
-        return self._at(self.pixels, moves).reshape(len(moves), -1)
+        return self.at(self.pixels, moves).reshape(len(moves), -1)
 
     def parting(self, opening: Opening, moves: Array) -> Array:
         """(n, columns): how far the (n, vertices, 3) moves lift the upper edge off the lower."""
         return self.lift(opening.edges()[0], moves) - self.lift(opening.edges()[1], moves)
 
     def lift(self, pixels: Indices, moves: Array) -> Array:
-        return self._at(pixels, moves)[..., 2]
+        return self.at(pixels, moves)[..., 2]
 
-    def _at(self, pixels: Indices, moves: Array) -> Array:
+    def pinch(self, sampled: Array) -> float:
+        """The most by which one `sample` of moves narrows the skin. At 1, it begins to fold over."""
+        beside = np.diff(self.pixels) == _SAMPLE_EVERY
+        narrowing = -np.diff(sampled[::3])[beside] / (_SAMPLE_EVERY * self.skin.pixel)
+        return float(np.sort(narrowing)[-_PINCHED:].sum() / _PINCHED)
+
+    def at(self, pixels: Indices, moves: Array) -> Array:
+        """(n, vertices, 3) to (n, pixels, 3)."""
         blend = self.skin.blend[pixels]
         used = np.unique(blend.indices)
         columns = moves[:, used].swapaxes(0, 1).reshape(len(used), 3 * len(moves))
@@ -110,7 +118,7 @@ def _sizes(points: Array, parts: Indices) -> Array:
 
 
 def _lower_lip(skin: DepthMap, shares: Array, jaw: Array) -> Array:
-    """How far each vertex goes with the jaw and, if that leaves the lower lip behind, with the lip's bones."""
+    """How far each vertex goes with the jaw or, if that leaves the lower lip behind, with the lip too."""
     middle = skin.blend[np.flatnonzero(np.isfinite(skin.depths[:, PIXELS // 2])) * PIXELS + PIXELS // 2]
     holds = middle @ np.vstack([jaw, shares]).T
     partings = np.maximum(holds[:-3] - holds[3:], 0)

@@ -34,6 +34,7 @@ _LID_REACH = 1.4  # of that: much of a lid control's travel is lost in its weigh
 _EFFORT = 0.0004  # metres over all the samples: the miss that costs as much as a dial at its reach
 _RECOGNISABLE = 0.2  # a pose that explains less of its shape is not made
 _KEEPING = 3.0  # what parting the lips or lids costs, against a miss on the skin
+_PINCH = 0.8  # the most that a pose may narrow the skin: more twists the lips
 _SHOWING = 0.15  # of an eye: with more left bare, the lids have not shut
 _AJAR = 0.3  # of the gape: lips that stay further apart have not met
 
@@ -53,7 +54,7 @@ class Poser:
         self._lid_limits = np.clip(declared, *_LID_REACH * reaches)
         self._mouth = Mouth(bones, self._jaw, self._fitter, portrait, self._play)
         self._lids = {name: Lids(portrait, name, bones) for name in _PARTS["lids"][1] if self._marks.eyes}
-        self._free = ~np.any([self._jaw, *(lids.askew for lids in self._lids.values())], axis=0)
+        self._free = ~np.any([self._jaw, *(lids.spared for lids in self._lids.values())], axis=0)
         self.notes: list[str] = []
 
     def unplayed(self, shapes: Mapping[str, Array]) -> list[str]:
@@ -120,7 +121,7 @@ class Poser:
         if showing > _SHOWING:
             side = name.removeprefix("eyeBlink").lower()
             self.notes.append(
-                f"Its bones leave {showing:.0%} of the {side} eye open in a blink; look at {name} in Controls > Poses."
+                f"A blink leaves {showing:.0%} of the {side} eye open; look at it in Controls > Poses."
             )
         return values @ spread
 
@@ -131,7 +132,9 @@ class Poser:
         effects = np.hstack([lips, *(self._portrait.parting(eye, self._bones.moves) for eye in eyes)])
         wanted = np.pad(wanted, (0, effects.shape[1] - len(wanted)))
         values = self._fitter.fit(target, self._free, Contact(effects, wanted, _KEEPING))
-        return self._fitter.no_further_than(values, target)
+        values = self._fitter.no_further_than(values, target)
+        pinch = self._portrait.pinch(values @ self._fitter.effects)
+        return values / max(pinch / _PINCH, 1)
 
     def _play(self, values: Array) -> Probing[Array]:
         return (yield self._pose(values)).moves @ self._upright.T

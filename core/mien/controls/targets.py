@@ -15,7 +15,7 @@ _CURL = 0.0026  # how far the corners of its mouth rise
 _BLURRED = 0.002  # its points this near to the line of the lips are a mix of both
 _LIPS_APART = 0.006
 
-_CALMER_BROWS = 0.65  # the reference is a cartoon, and its brows go further than a person's
+_CALMER_BROWS = 0.7  # the reference is a cartoon, and its brows go further than a person's
 _BROW_OVER_LID = 0.24  # of the distance between the eyes
 # How far the upper and the lower lid go towards each other, as shares of the opening.
 _LIDS = {"eyeBlink": (0.95, 0.05), "eyeSquint": (0.08, 0.35), "eyeWide": (-0.3, -0.05)}
