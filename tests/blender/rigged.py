@@ -2,13 +2,16 @@
 
 import bpy
 import numpy as np
+from mathutils.bvhtree import BVHTree
 
 import mien
+from benchmarks.face_marks import FaceMarks
 from mien_blender import scene
 from mien_samples import sample_path
 from tests.blender.support import activate, import_weights
 
 HUMAN = mien.read_rig(sample_path("human.npz"))
+MARKS = FaceMarks(HUMAN)
 RISE = np.linspace(0, 1, 11)
 
 
@@ -26,6 +29,23 @@ def shown(mesh, shape, frame=None):
     """How much of the sample human's own shape the mesh shows, where 1 is all of it."""
     delta = HUMAN.deltas[HUMAN.names.index(shape), : len(mesh.data.vertices)]
     return float(np.sum(moved(mesh, frame) * delta) / np.sum(delta**2))
+
+
+def nearest(place):
+    return np.linalg.norm(HUMAN.neutral - place, axis=1).argmin()
+
+
+def seen_of_the_eye(head, frame=None):
+    """How many rays of a grid from the front meet the left eyeball first."""
+    points = (HUMAN.neutral + moved(head, frame)).tolist()
+    tree = BVHTree.FromPolygons(points, HUMAN.triangles.tolist())
+    steps = np.linspace(-0.012, 0.012, 15)
+    hits = [tree.ray_cast(MARKS.eye + np.array([x, -1, z]), (0, 1, 0))[2] for x in steps for z in steps]
+    return sum(not MARKS.soft[HUMAN.triangles[hit, 0]] for hit in hits)
+
+
+def lip_gap(head, frame=None):
+    return float(np.subtract(*moved(head, frame)[[nearest(MARKS.upper_lip), nearest(MARKS.lower_lip)], 2]))
 
 
 def perform(head, folder, **shapes):

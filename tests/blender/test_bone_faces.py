@@ -4,18 +4,27 @@ import bpy
 import numpy as np
 import pytest
 from mathutils import Vector
-from mathutils.bvhtree import BVHTree
 
 import mien
 from benchmarks.bone_faces import game_face
-from benchmarks.face_marks import FaceMarks
 from mien_blender import headless, scene
-from tests.blender.rigged import HUMAN, RISE, curves, keyed_bones, moved, perform, pose_of, shown
+from tests.blender.rigged import (
+    HUMAN,
+    MARKS,
+    RISE,
+    curves,
+    keyed_bones,
+    lip_gap,
+    moved,
+    perform,
+    pose_of,
+    seen_of_the_eye,
+    shown,
+)
 from tests.blender.support import activate, played, reopen, shaped
 from tests.blender.test_linked import link_into_a_shot
 from tests.support import ROOT, in_a_new_blender
 
-MARKS = FaceMarks(HUMAN)
 CORNER = int(np.argmax(MARKS.travel("mouthSmileLeft") * MARKS.skin))
 JAW = ('pose.bones["Jaw"].rotation_quaternion', 1)
 
@@ -35,21 +44,6 @@ def probed(add_on, tmp_path_factory):
 def head(probed, empty_file):
     bpy.ops.wm.open_mainfile(filepath=str(probed))
     return bpy.data.objects["Head"]
-
-
-def seen_of_the_eye(head, frame):
-    """How many rays of a grid from the front meet the left eyeball first."""
-    points = (HUMAN.neutral + moved(head, frame)).tolist()
-    tree = BVHTree.FromPolygons(points, HUMAN.triangles.tolist())
-    steps = np.linspace(-0.012, 0.012, 15)
-    hits = [tree.ray_cast(MARKS.eye + np.array([x, -1, z]), (0, 1, 0))[2] for x in steps for z in steps]
-    return sum(not MARKS.soft[HUMAN.triangles[hit, 0]] for hit in hits)
-
-
-def lip_gap(head, frame):
-    lips = (MARKS.upper_lip, MARKS.lower_lip)
-    upper, lower = (np.linalg.norm(HUMAN.neutral - place, axis=1).argmin() for place in lips)
-    return float(np.subtract(*moved(head, frame)[[upper, lower], 2]))
 
 
 def check_it_acts(head, folder):
@@ -94,7 +88,7 @@ bpy.ops.wm.save_as_mainfile(filepath={str(tmp_path / "rigify.blend")!r})
     head = bpy.data.objects["Head"]
     check_it_acts(head, tmp_path)
     keyed = keyed_bones(head.parent)
-    assert {"jaw_master", "lips.L", "lid.T.L.002"} <= keyed
+    assert {"jaw_master", "lips.L", "lid.T.L.002", "brow.B.L.002"} <= keyed
     assert not [
         name for name in keyed if name.startswith(("DEF", "ORG", "MCH", "head", "root", "ear", "eye"))
     ]

@@ -9,25 +9,28 @@ from .lids import Lids
 
 _SETTLED = 0.97  # of the miss before a look
 _LOOKS = 5  # times that the dials are tried afresh, from the pose so far
+_RETRIED = 8  # dials at each look: those that have gone furthest
 # Shares of a dial's reach.
-_NUDGE = 0.05
+_NUDGE = 0.03
 _STEP = 0.25  # the most that it changes between two looks
 _FAINT = 0.01  # a dial that moves less is left at rest, and gets no keys
 _EFFORT = 0.5  # what a dial at its reach costs, against the lids' misses
 
 
-def shut(lids: Lids, limits: Array, play: Play) -> Probing[tuple[Array, float]]:
-    """Values of some dials within their (dials, 2) `limits`, and the share of the eye that then shows."""
+def shut(lids: Lids, probed: Array, limits: Array, play: Play) -> Probing[tuple[Array, float]]:
+    """Values of some dials within their (dials, 2) `limits`, and the share of the eye that then shows.
+
+    `probed` is (dials, vertices, 3): what a unit of each does from rest.
+    """
     reach = np.abs(limits).max(1)
-    bounds, shares = limits.T / reach, np.zeros(len(limits))
-    moves = yield from play(shares)
-    now = lids.follow(moves)
+    bounds, shares, moves = limits.T / reach, np.zeros(len(limits)), np.zeros(probed.shape[1:])
+    now, slopes = lids.follow(moves), np.array([lids.follow(each) for each in probed]) * reach[:, None, None]
     cost = np.linalg.norm(_misses(lids, now, shares))
     for _ in range(_LOOKS):
-        slopes = []
-        for nudge in np.diag(np.where(shares > bounds.mean(0) / 2, -_NUDGE, _NUDGE)):
-            slopes.append((lids.follow((yield from play((shares + nudge) * reach))) - now) / nudge.sum())
-        aim, before = _step(lids, shares, bounds, now, np.array(slopes)), cost
+        for dial in np.argsort(-np.abs(shares))[: min(_RETRIED, np.count_nonzero(shares))]:
+            nudge = -np.copysign(_NUDGE, shares[dial]) * (np.arange(len(shares)) == dial)
+            slopes[dial] = (lids.follow((yield from play((shares + nudge) * reach))) - now) / nudge[dial]
+        aim, before = _step(lids, shares, bounds, now, slopes), cost
         # Bendy bones flip when their controls cross, so a step is kept only if the rig bears it out.
         for tried in shares + np.outer((1, 1 / 2, 1 / 4), aim - shares):
             played = yield from play(tried * reach)
@@ -45,7 +48,9 @@ def _step(lids: Lids, start: Array, bounds: Array, now: Array, slopes: Array) ->
         return _misses(lids, now + np.tensordot(shares - start, slopes, 1), shares)
 
     near = tuple(np.clip(bounds, start - _STEP, start + _STEP))
-    shares = least_squares(misses, start, bounds=near, method="dogbox", ftol=1e-3, max_nfev=20).x
+    shares = least_squares(
+        misses, start.clip(*bounds), bounds=near, method="dogbox", ftol=1e-2, max_nfev=12
+    ).x
     return shares * (np.abs(shares) > _FAINT)
 
 

@@ -6,7 +6,7 @@ from ..arrays import Array, Mask, lengths
 from .bones import Bones
 from .dials import Play, Probing
 from .fitting import Contact, PoseFitter
-from .landmarks import PIXELS, DepthMap
+from .landmarks import PIXELS
 from .portrait import Portrait
 from .targets import Targets
 
@@ -16,29 +16,25 @@ _LEAST_PARTING = 0.9  # of the chin's drop: lips that part less have been left b
 _LAGGING = 0.06  # of the gape: lips that keep up better, on average, need no help
 # What a miss along the lips costs, against one on the skin.
 _FOLLOWING, _TOUCHING = 5.0, 30.0
-_DEPTH = 0.4  # of that: a lower lip that stays back with the jaw sinks through the teeth
-_STRAY = 0.003  # of the chin
+_OVERBITE = 0.3  # of the gape: a lip further behind the other does not meet it, and sinks into the teeth
+_DEPTH = 0.4  # how much that counts, against a gap
+_HOLLOW = 0.2  # of the gape: the least depth and height of an open mouth
+_STRAY = 0.003  # the share of the chin that may newly be pierced
+_MOST_GAIN = 3  # of the chin's motion, over the reference face's
 _CORRECTIONS = 3
 
 
 class Mouth:
-    """`jaw` marks the jaw's among the dials of the `bones`, and `gape` is how far it should part the lips."""
+    """`jaw` marks the jaw's among the dials of the `bones`."""
 
     def __init__(self, bones: Bones, jaw: Mask, fitter: PoseFitter, portrait: Portrait, play: Play) -> None:
         self._jaw, self._fitter, self._portrait, self._play = jaw, fitter, portrait, play
         self._shifts = jaw & [dial.kind == "location" for dial in bones.dials]
         marks = portrait.landmarks
         self._lips = [Targets(portrait.skin, marks, edge) for edge in marks.mouth.edges()]
-        self._partings = portrait.parting(marks.mouth, bones.moves)
+        self._partings, self._overbites = self._apart(bones.moves)
         self._lifts = portrait.lift(np.concatenate(marks.mouth.edges()), bones.moves)
-        self._aparts = self._apart(bones.moves)
-        self.gape = _GAPE * marks.eye_distance * portrait.skin.pixel
-
-    def parting(self, values: Array) -> Probing[Array]:
-        """(columns,): how far these values of the dials part the lips."""
-        return self._portrait.parting(self._portrait.landmarks.mouth, (yield from self._play(values))[None])[
-            0
-        ]
+        self._gape = _GAPE * marks.eye_distance * portrait.skin.pixel
 
     def open(self, target: Array, helpers: Mask) -> Probing[Array]:
         """The jaw swings until the lips are a gape apart. The `helpers` bring along what it leaves behind."""
@@ -52,8 +48,9 @@ class Mouth:
         if hinge.any() and (glide := (self._skin(values)[chin, 1].mean() + rise) / 2) > 0:
             hold = np.minimum(travel / travel[chin].mean(), 1)
             values += self._fitter.fit(np.outer(hold, (0, -glide, -glide)).ravel(), self._shifts)
-        parted, drop = (yield from self.parting(values)).max(), -self._skin(values)[chin, 2].mean()
-        values = self._fitter.resized(values, self.gape / max(parted, _LEAST_PARTING * drop))
+        parted = self._apart((yield from self._play(values))[None])[0].max()
+        drop = -self._skin(values)[chin, 2].mean()
+        values = self._fitter.resized(values, self._gape / max(parted, _LEAST_PARTING * drop))
         moves = yield from self._play(values)
         more = self._following(moves, target, chin, helpers)
         for tried in (values + more, values + more / 2) if more.any() else ():
@@ -61,13 +58,25 @@ class Mouth:
                 return tried
         return values
 
+    def is_opened_by(self, values: Array) -> Probing[bool]:
+        """Whether one can see into the mouth. A chin that stretches away from shut lips does not count."""
+        portrait, mouth = self._portrait, self._portrait.landmarks.mouth
+        points = portrait.points + (yield from self._play(values))
+        lips = np.array([portrait.at(edge, points[None])[0, len(edge) // 2] for edge in mouth.edges()])
+        skin = portrait.picture(points, portrait.parts == portrait.skin_part)
+        between = np.linspace(lips[0], lips[1], 20)
+        hollow = skin.depths[skin.pixels_at(between)] > between[:, 1] + _HOLLOW * self._gape
+        return bool(hollow.mean() * (lips[0, 2] - lips[1, 2]) > _HOLLOW * self._gape)
+
     def close(self, target: Array, opened: Array) -> Probing[tuple[Array, float]]:
         """The lips meet over the `opened` jaw. With the share of the gape that is left between them."""
+        effects, slack = np.hstack([self._partings, _DEPTH * self._overbites]), _OVERBITE * self._gape
         values, tried = np.zeros(len(opened)), []
         for _ in range(_CORRECTIONS + 1):
-            miss = self._apart((yield from self._play(opened + values))[None])[0]
-            tried.append((np.linalg.norm(miss), values, miss[: len(miss) // 2].max() / self.gape))
-            contact = Contact(self._aparts, values @ self._aparts - miss, _TOUCHING)
+            (parting,), (overbite,) = self._apart((yield from self._play(opened + values))[None])
+            miss = np.concatenate([parting, _DEPTH * (overbite - overbite.clip(-slack, slack))])
+            tried.append((np.linalg.norm(miss), values, parting.max() / self._gape))
+            contact = Contact(effects, values @ effects - miss, _TOUCHING)
             values = self._fitter.fit(target, ~self._jaw, contact)
         return min(tried, key=lambda each: each[0])[1:]
 
@@ -79,15 +88,14 @@ class Mouth:
     def _following(self, moves: Array, target: Array, chin: Mask, helpers: Mask) -> Array:
         """What makes up for skin that lags behind the chin. Skin that the rigger made go further stays."""
         ours, theirs = self._portrait.sample(moves[None]).reshape(-1, 3), target.reshape(-1, 3)
-        wanted = theirs * np.append(
-            1, np.clip(ours[chin, 1:].sum(0) / (theirs[chin, 1:].sum(0) + 1e-30), 0, 3)
-        )
+        gains = np.clip(ours[chin].sum(0) / (theirs[chin].sum(0) + 1e-30), 0, _MOST_GAIN)
+        wanted = theirs * (1, *gains[1:])
         lag = 1 - np.sum(ours * wanted, axis=1) / (np.sum(wanted**2, axis=1) + 1e-30)
         upper, lower = (lip.motion("jawOpen")[:, 2] for lip in self._lips)
-        lips = np.concatenate([upper, lower]) * self.gape / max(np.max(upper - lower), self.gape / 2)
+        lips = np.concatenate([upper, lower]) * self._gape / max(np.max(upper - lower), self._gape / 2)
         edges = np.concatenate(self._portrait.landmarks.mouth.edges())
         behind = np.minimum(lips - self._portrait.lift(edges, moves[None])[0], 0)
-        if behind.mean() > -_LAGGING * self.gape:
+        if behind.mean() > -_LAGGING * self._gape:
             return np.zeros(len(helpers))
         missing = wanted * np.clip(lag, 0, 1)[:, None]
         return self._fitter.fit(missing.ravel(), helpers, Contact(self._lifts, behind, _FOLLOWING))
@@ -95,15 +103,15 @@ class Mouth:
     def _pierced(self, moves: Array) -> float:
         """The share of the skin below the lips that teeth, gums or the tongue come through."""
         portrait, skin, marks = self._portrait, self._portrait.skin, self._portrait.landmarks
-        points, inside = portrait.points + moves, portrait.triangles[portrait.sunk[portrait.triangles[:, 0]]]
-        teeth = DepthMap.of(points, inside, skin.corner, PIXELS * skin.pixel)
+        points = portrait.points + moves
+        teeth = portrait.picture(points, portrait.sunk)
         chin = skin.blend[portrait.pixels[portrait.pixels // PIXELS < marks.mouth.lower.min()]] @ points
         return float(np.sum(chin[:, 1] > teeth.depths[skin.pixels_at(chin)]) / max(len(chin), 1))
 
-    def _apart(self, moves: Array) -> Array:
-        """(n, 2 * columns): how far the lips part upwards, and then in depth, which counts for less."""
+    def _apart(self, moves: Array) -> tuple[Array, Array]:
+        """Each (n, columns): how far the (n, vertices, 3) moves lift the upper lip, and draw it back."""
         upper, lower = (self._portrait.at(edge, moves) for edge in self._portrait.landmarks.mouth.edges())
-        return np.hstack([(upper - lower)[..., 2], _DEPTH * (upper - lower)[..., 1]])
+        return (upper - lower)[..., 2], (upper - lower)[..., 1]
 
     def _skin(self, values: Array) -> Array:
         return (values @ self._fitter.effects).reshape(-1, 3)

@@ -48,6 +48,11 @@ class Portrait:
     def lift(self, pixels: Indices, moves: Array) -> Array:
         return self.at(pixels, moves)[..., 2]
 
+    def picture(self, points: Array, shown: Mask) -> DepthMap:
+        """The vertices that are `shown`, at other `points`, in the same frame."""
+        triangles = self.triangles[shown[self.triangles[:, 0]]]
+        return DepthMap.of(points, triangles, self.skin.corner, PIXELS * self.skin.pixel)
+
     def pinch(self, sampled: Array) -> float:
         """The most by which one `sample` of moves narrows the skin. At 1, it begins to fold over."""
         beside = np.diff(self.pixels) == _SAMPLE_EVERY

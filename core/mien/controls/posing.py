@@ -96,7 +96,7 @@ class Poser:
     def _opening(self, target: Array, with_the_lips: bool) -> Probing[Array]:
         """Where shapes play the lips, they were made for the jaw bone alone."""
         values = yield from self._mouth.open(target, self._free & with_the_lips)
-        if values.any() and (yield from self._mouth.parting(values)).max() < self._mouth.gape / 2:
+        if values.any() and not (yield from self._mouth.is_opened_by(values)):
             self.notes.append("Its jaw hardly parts the lips; correct jawOpen in Controls > Poses.")
         return values
 
@@ -115,9 +115,8 @@ class Poser:
         spread = np.eye(len(self._jaw))[lids.own]
         if not len(spread):
             return np.zeros(len(self._jaw))
-        values, showing = yield from shut(
-            lids, self._lid_limits[lids.own], lambda some: self._play(some @ spread)
-        )
+        probed, limits = self._bones.moves[lids.own], self._lid_limits[lids.own]
+        values, showing = yield from shut(lids, probed, limits, lambda some: self._play(some @ spread))
         if showing > _SHOWING:
             side = name.removeprefix("eyeBlink").lower()
             self.notes.append(

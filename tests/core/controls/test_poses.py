@@ -6,7 +6,7 @@ from scipy.spatial.transform import Rotation
 
 from mien.controls import rotation_vectors
 from mien.controls.dials import Dial, Effect
-from mien.controls.names import bone_part
+from mien.controls.names import bone_part, is_lid
 from mien.controls.pose_set import PoseSet
 from mien.controls.response import AMOUNTS, PosedShape, measure
 from mien.controls.sliders import DrivenKeys, find_sliders
@@ -90,6 +90,11 @@ def test_a_slider_with_no_limits_is_taken_to_where_its_key_is_full(travel):
 )
 def test_the_usual_names_of_bones_are_understood(part, names):
     assert {name: bone_part(name) for name in names} == dict.fromkeys(names, part)
+
+
+def test_the_fold_of_rigifys_upper_lid_counts_as_a_lid_and_its_brow_does_not():
+    names = ["lid.T.L.002", "LeftUpperEyelid", "brow.B.L.002", "brow.T.L.002", "solid"]
+    assert list(filter(is_lid, names)) == names[:3]
 
 
 def test_skin_under_the_chin_does_not_lay_a_standing_head_on_its_face():
