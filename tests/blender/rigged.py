@@ -37,7 +37,7 @@ def nearest(place):
 
 def seen_of_the_eye(head, frame=None):
     """How many rays of a grid from the front meet the left eyeball first."""
-    points = (HUMAN.neutral + moved(head, frame)).tolist()
+    points = (scene.geometry.triples(head.data.vertices, "co") + moved(head, frame)).tolist()
     tree = BVHTree.FromPolygons(points, HUMAN.triangles.tolist())
     steps = np.linspace(-0.012, 0.012, 15)
     hits = [tree.ray_cast(MARKS.eye + np.array([x, -1, z]), (0, 1, 0))[2] for x in steps for z in steps]

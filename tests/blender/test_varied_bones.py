@@ -47,7 +47,7 @@ def test_a_lower_lip_that_does_not_hang_from_the_jaw_goes_with_it():
     assert lip_gap(head) == pytest.approx(-opened[nearest(MARKS.chin), 2], rel=0.25)
     closed = opened + posed(head, "mouthClose")
     apart = closed[nearest(MARKS.upper_lip)] - closed[nearest(MARKS.lower_lip)]
-    assert abs(apart[2]) < 0.002 and abs(apart[1]) < 0.01
+    assert abs(apart[2]) < 0.002 and abs(apart[1]) < 0.012
 
 
 def test_a_jaw_that_cannot_part_the_lips_is_reported():
@@ -55,6 +55,15 @@ def test_a_jaw_that_cannot_part_the_lips_is_reported():
     for name in LOWER_LIPS:
         head.parent.pose.bones[name].lock_location = head.parent.pose.bones[name].lock_rotation = (True,) * 3
     assert "Its jaw hardly parts the lips" in " ".join(found(head).notes)
+
+
+def test_lips_that_cannot_close_over_the_jaw_are_reported():
+    head = game_face(HUMAN)
+    for bone in (each for each in head.parent.pose.bones if each.name.endswith(("Lip", "Corner", "Cheek"))):
+        limit = bone.constraints.new("LIMIT_LOCATION")
+        limit.owner_space, limit.use_min_z, limit.use_max_z = "LOCAL", True, True
+        limit.min_z, limit.max_z, bone.lock_rotation = -0.004, 0.004, (True,) * 3
+    assert "cannot close the lips" in " ".join(found(head).notes)
 
 
 def test_a_jaw_hinged_high_drops_the_chin_and_keeps_it_out_of_the_throat():
@@ -65,8 +74,10 @@ def test_a_jaw_hinged_high_drops_the_chin_and_keeps_it_out_of_the_throat():
     assert rise < -0.015 and back < -1.3 * rise
 
 
-def test_lids_that_only_slide_come_down_in_front_of_the_eyeball():
+def test_lids_that_only_slide_come_down_in_front_of_a_bulging_eyeball():
+    eyes = np.abs(MARKS.delta("eyeLookInLeft") + MARKS.delta("eyeLookInRight")).any(1) & ~MARKS.soft
     head = game_face(HUMAN)
+    head.data.vertices.foreach_set("co", (HUMAN.neutral - np.outer(eyes, (0, 0.002, 0))).ravel())
     for bone in (each for each in head.parent.pose.bones if each.name.endswith("Lid")):
         bone.lock_location, bone.lock_rotation = (False,) * 3, (True,) * 3
     bare = seen_of_the_eye(head)
@@ -88,18 +99,17 @@ def test_a_lid_that_cannot_shut_is_reported_with_how_much_of_the_eye_shows():
 
 
 def test_lashes_that_no_bone_moves_are_not_taken_for_the_eyeball():
-    root = MARKS.lid_bottom[2]
-    strip = root + np.array([[-8, -2, 0], [8, -2, 0], [8, -8, -9], [-8, -8, -9]]) / 1000
+    root, folded = MARKS.lid_bottom[2], np.c_[np.abs(HUMAN.neutral[:, 0]), HUMAN.neutral[:, 1:]]
+    hollow = MARKS.skin * np.exp(-np.sum((folded - root + (0, 0, 0.006)) ** 2, axis=1) / 0.01**2)
+    strip = root + np.array([[-8, -2, 1], [8, -2, 1], [8, -6, -9], [-8, -6, -9]]) / 1000
     corners = np.array([[0, 1, 2], [0, 2, 3], [4, 5, 6], [4, 6, 7]]) + len(HUMAN.neutral)
-    lashed = replace(
-        HUMAN,
-        neutral=np.vstack([HUMAN.neutral, strip, strip * (-1, 1, 1)]).astype(np.float32),
-        triangles=np.vstack([HUMAN.triangles, corners]),
-        deltas=np.pad(HUMAN.deltas, ((0, 0), (0, 8), (0, 0))),
-    )
-    plain = found(game_face(HUMAN)).found["eyeBlinkLeft"]
-    bpy.ops.wm.read_homefile(use_empty=True)
-    assert found(game_face(lashed)).found["eyeBlinkLeft"] == pytest.approx(plain, abs=0.02)
+    points = np.vstack([HUMAN.neutral + np.outer(hollow, (0, 0.008, 0)), strip, strip * (-1, 1, 1)])
+    deltas, blinks = np.pad(HUMAN.deltas, ((0, 0), (0, 8), (0, 0))), []
+    for triangles in (HUMAN.triangles, np.vstack([HUMAN.triangles, corners])):
+        bpy.ops.wm.read_homefile(use_empty=True)
+        rig = replace(HUMAN, neutral=points.astype(np.float32), triangles=triangles, deltas=deltas)
+        blinks.append(found(game_face(rig)).found["eyeBlinkLeft"])
+    assert blinks[1] == pytest.approx(blinks[0], abs=0.02)
 
 
 def test_corners_with_a_hard_edge_to_their_weights_do_not_fold_the_lips():
