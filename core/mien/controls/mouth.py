@@ -16,7 +16,7 @@ _LEAST_PARTING = 0.9  # of the chin's drop: lips that part less have been left b
 _LAGGING = 0.06  # of the gape: lips that keep up better, on average, need no help
 # What a miss along the lips costs, against one on the skin.
 _FOLLOWING, _TOUCHING = 5.0, 30.0
-_OVERBITE = 0.5  # of the gape: a lip further behind the other does not meet it, and sinks into the teeth
+_OVERBITE = 0.45  # of the gape: a lip further behind the other does not meet it, and sinks into the teeth
 _DEPTH = 0.4  # how much that counts, against a gap
 _HOLLOW = 0.2  # of the gape: the least depth and height of an open mouth
 _STRAY = 0.003  # the share of the chin that may newly be pierced
@@ -71,13 +71,13 @@ class Mouth:
     def close(self, target: Array, opened: Array) -> Probing[tuple[Array, float]]:
         """The lips meet over the `opened` jaw. With the share of the gape that is left between them."""
         values, tried, slack = np.zeros(len(opened)), [], _OVERBITE * self._gape
-        held = np.zeros(self._partings.shape[1], bool)
+        held = False
         for look in range(_CORRECTIONS + 1):
             (parting,), (overbite,) = self._apart((yield from self._play(opened + values))[None])
             miss = np.concatenate([parting, _DEPTH * (overbite - overbite.clip(-slack / 2, slack / 2))])
             tried.append((np.linalg.norm(miss), values, parting.max() / self._gape))
             # Pushing a lip forward rolls it, so that is asked only where closing alone leaves it behind.
-            held |= (np.abs(overbite) > slack) & (look > 0)
+            held |= look > 0 and bool(np.abs(overbite).mean() > slack)
             effects = np.hstack([self._partings, _DEPTH * held * self._overbites])
             contact = Contact(effects, values @ effects - miss, _TOUCHING)
             values = self._fitter.fit(target, ~self._jaw, contact)
