@@ -20,6 +20,7 @@ from .vocabulary import BLINK_SHAPES, GAZE, GAZE_SHAPES
 _MOVED = 0.15
 _BARELY = 0.3
 _MOSTLY = 0.5
+_CLEARLY_MORE = 1.25  # than the skin: on a jaw bone, teeth go a little further than the chin
 # Shares of the size of the region that moves.
 _REACH = 1.3  # how far from its middle skin is kept: a rig of visemes moves only the mouth
 _CELL = 1 / 90  # one vertex is kept in each
@@ -108,7 +109,7 @@ def _eyeballs(rig: Rig, parts: Indices, shown: Mask, moves: Array, on_main: Arra
     mean = csr_array((1 / counts[which], (which, np.arange(len(loose)))), (len(numbers), len(loose)))
     moved = mean @ moves[:, loose].T.astype(np.float32)
     across, up = (mean @ rig.deltas[:, loose, axis].T for axis in (0, 2))
-    looks = (moved > np.maximum(on_main, _MOSTLY)) & (np.abs(across) > 2 * np.abs(up))
+    looks = (moved > np.maximum(_CLEARLY_MORE * on_main, _MOSTLY)) & (np.abs(across) > 2 * np.abs(up))
     reach = (across * looks)[..., None] * rig.limits
     eyes = (reach.min((1, 2)) < 0) & (reach.max((1, 2)) > 0)
     eyes &= ~np.any(moved[:, understand(rig).players(*BLINK_SHAPES)] > _BARELY, axis=1)

@@ -113,3 +113,20 @@ def test_a_rig_of_one_shape(actor):
 def test_a_character_whose_shapes_move_nothing_is_refused(actor):
     with pytest.raises(MienError, match="no surface"):
         solve_markers(actor[0], replace(rig(), deltas=0 * rig().deltas))
+
+
+def test_bared_teeth_that_lead_the_skin_a_little_are_not_eyeballs():
+    human = rig()
+    jaws = [human.names.index(name) for name in ("jawOpen", "jawLeft", "jawRight")]
+    furthest = np.linalg.norm(human.deltas[jaws], axis=2).argmax(1)
+    lip = human.neutral[human.deltas[human.names.index("mouthRollLower"), :, 1].argmax()]
+    teeth = lip + np.array([[-0.005, -0.02, 0], [0.005, -0.02, 0], [0, -0.02, 0.005]])
+    moves = np.zeros((len(human.names), 3, 3), np.float32)
+    moves[jaws] = 1.1 * human.deltas[jaws, furthest][:, None]
+    bared = Rig(
+        np.vstack([human.neutral, teeth]),
+        np.vstack([human.triangles, len(human.neutral) + np.arange(3)]),
+        human.names,
+        np.hstack([human.deltas, moves]),
+    )
+    assert find_skin(bared).facial[jaws].all()
