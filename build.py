@@ -7,7 +7,7 @@ python build.py test          the tests, in one Blender
 python build.py test all      in every supported Blender, and with the zip and the wheel installed
 python build.py check         ruff, mypy and import-linter
 python build.py window        the tests that click and drag in a real window (Debian, as root)
-python build.py benchmarks    the table in docs/benchmarks.md
+python build.py benchmarks    the figures in docs/benchmarks.md and docs/methods
 """
 
 import ctypes.util
@@ -219,7 +219,12 @@ def test(scope: str = "one") -> None:
         build_zips({"linux": "linux", "win32": "windows"}.get(sys.platform, "macos"))
     else:
         python = environment()
-        parts = {"add-on": (python, "tests/blender"), "core": (python, "tests/core tests/samples tests/docs")}
+        files = [f"tests/blender/{path.name}" for path in sorted(ROOT.glob("tests/blender/test_*.py"))]
+        parts = {
+            "core": (python, "tests/core tests/samples"),
+            **{f"add-on {part + 1} of 3": (python, " ".join(files[part::3])) for part in range(3)},
+            "docs": (python, "tests/docs"),
+        }
 
     def fails(part: str) -> bool:
         python, paths = parts[part]

@@ -4,7 +4,6 @@ import bpy
 import numpy as np
 from bpy.types import Context, Material, Object
 from mathutils import Quaternion, Vector
-from numpy.lib.npyio import NpzFile
 
 import mien
 from mien.arrays import Array
@@ -78,14 +77,15 @@ def _find(context: Context, name: str) -> Object | None:
 
 def _build_character(context: Context, name: str) -> Object:
     with np.load(sample_path("human.npz" if name == "puppet" else f"{name}.npz")) as file:
-        looks = zip(file["palette"], file["roughness"], strict=True)
-        materials = [_material(f"{name.title()} {i + 1}", *look) for i, look in enumerate(looks)]
-        head, *others = (
-            _build_part(file, index, f"{name.title()} {part}" if index else name.title(), materials)
-            for index, part in enumerate(file["part_names"])
-        )
-        joints = dict(zip(file["bone_names"], file["joints"], strict=True)) if "joints" in file else {}
-        eyes = file["part_names"].tolist().index("Eyes") - 1
+        arrays = dict(file)  # unpacked once, and not for each part
+    looks = zip(arrays["palette"], arrays["roughness"], strict=True)
+    materials = [_material(f"{name.title()} {i + 1}", *look) for i, look in enumerate(looks)]
+    head, *others = (
+        _build_part(arrays, index, f"{name.title()} {part}" if index else name.title(), materials)
+        for index, part in enumerate(arrays["part_names"])
+    )
+    joints = dict(zip(arrays["bone_names"], arrays["joints"], strict=True)) if "joints" in arrays else {}
+    eyes = arrays["part_names"].tolist().index("Eyes") - 1
     head[_MARK] = name
     for part in others:
         part.parent = head
@@ -123,19 +123,19 @@ def _build_skeleton(
     return armature
 
 
-def _build_part(file: NpzFile, index: int, name: str, materials: list[Material]) -> Object:
-    inside, triangles = file["part"] == index, file["triangles"]
+def _build_part(arrays: dict[str, Array], index: int, name: str, materials: list[Material]) -> Object:
+    inside, triangles = arrays["part"] == index, arrays["triangles"]
     own = inside[triangles[:, 0]]
-    neutral = file["neutral"][inside].astype(np.float32)
+    neutral = arrays["neutral"][inside].astype(np.float32)
     mesh = bpy.data.meshes.new(name)
     mesh.from_pydata(neutral.tolist(), [], (np.cumsum(inside) - 1)[triangles[own]].tolist(), shade_flat=False)
-    used, slots = np.unique(file["colour"][own], return_inverse=True)
+    used, slots = np.unique(arrays["colour"][own], return_inverse=True)
     for colour in used:
         mesh.materials.append(materials[colour])
     mesh.polygons.foreach_set("material_index", slots.astype(np.int32))
     part = bpy.data.objects.new(name, mesh)
     part.shape_key_add(name="Basis")
-    for shape, delta in zip(file["names"], file["deltas"][:, inside], strict=True):
+    for shape, delta in zip(arrays["names"], arrays["deltas"][:, inside], strict=True):
         if delta.any() or index == 0:
             block = part.shape_key_add(name=str(shape), from_mix=False)
             block.points.foreach_set("co", (neutral + delta).astype(np.float32).ravel())

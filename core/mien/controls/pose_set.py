@@ -61,5 +61,8 @@ def _nearest(basis: Array, wanted: Array) -> Array:
     if len(basis) == 1 or (len(basis) == 2 and np.count_nonzero(basis.any(0)) == 1 and gram[0, 1] < 0):
         return np.maximum(pull / sizes, 0)
     root = np.linalg.cholesky(gram + _EXACT * np.diag(sizes))
-    aims = np.linalg.solve(root, pull.T).T
-    return np.array([nnls(root.T, aim, maxiter=30 * len(basis))[0] for aim in aims]).reshape(pull.shape)
+    # Dials often hold still, and outside a take they always do.
+    moved = np.diff(pull, axis=0, prepend=np.nan).any(1)
+    aims = np.linalg.solve(root, pull[moved].T).T
+    solved = np.array([nnls(root.T, aim, maxiter=30 * len(basis))[0] for aim in aims])
+    return solved.reshape(aims.shape)[np.cumsum(moved) - 1]
