@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 
 from bpy.types import Context, Object
 
+from mien.errors import count_of
+
 from .. import scene
 from .request import turning_parts
 
@@ -67,7 +69,7 @@ class PreviousResult:
             warnings = carrying.carry_pins(
                 context, head, face, self.touch, lambda frame: frame * stretch + shift
             )
-        kept = [f"{pins} pin{'s' * (pins > 1)}"] if pins and not warnings else []
+        kept = [count_of(pins, "pin")] if pins and not warnings else []
         if curves:
-            kept.append(f"your keys on {curves} curve{'s' * (curves > 1)}")
+            kept.append(f"your keys on {count_of(curves, 'curve')}")
         return [f"Kept {' and '.join(kept)}."] if kept else [], warnings

@@ -66,6 +66,18 @@ def lay_over(curve: FCurve, edits: HandEdits) -> Array:
     return miens[np.argsort(miens[:, 0])]
 
 
+def is_worked_on(curve: FCurve, edits: HandEdits | None) -> bool:
+    return bool(edits or curve.modifiers or curve.extrapolation != "CONSTANT")
+
+
+def carry(old: FCurve, edits: HandEdits | None, curve: FCurve, shift: float, stretch: float) -> Array | None:
+    """Give a new curve the artist's work on an `old` one. Returns Mien's keys' signature, if it changed."""
+    signature = lay_over(curve, edits.moved(shift, stretch)) if edits else None
+    if not curve.modifiers:
+        fcurves.copy_modifiers(old, curve)
+    return signature
+
+
 def key_under(curve: FCurve, edits: HandEdits | None, start: float, values: Array, tolerance: float) -> Array:
     """Key the curve anew, but for the artist's `edits`. Returns the signature of Mien's keys."""
     curve.keyframe_points.clear()

@@ -9,7 +9,7 @@ from bpy.types import ID, Action, FCurve
 from mien.arrays import Array, Mask
 from mien.take import WeightTake
 
-from . import actions, backups, corrections, ensemble, fcurves, hand_edits, keyframes
+from . import actions, backups, corrections, ensemble, hand_edits, keyframes
 from .channels import FaceChannels
 
 if TYPE_CHECKING:
@@ -59,13 +59,11 @@ def carry(face: FaceChannels, earlier: Parts, shift: float, stretch: float) -> i
     fresh = corrections.written(action, ()) or {}
     for label, old in found.items():
         edits = hand_edits.find(old, written.get(label))
-        worked_on = bool(edits or old.modifiers or old.extrapolation != "CONSTANT")
+        worked_on = hand_edits.is_worked_on(old, edits)
         count += worked_on
         for curve in _curves(face, now, label) if worked_on else ():
-            if edits:
-                fresh[label] = hand_edits.lay_over(curve, edits.moved(shift, stretch))
-            if not curve.modifiers:
-                fcurves.copy_modifiers(old, curve)
+            if (signature := hand_edits.carry(old, edits, curve, shift, stretch)) is not None:
+                fresh[label] = signature
     if count:
         corrections.keep_written(action, fresh)
     return count

@@ -6,7 +6,7 @@ from bpy.types import Action, FCurve
 
 from mien.arrays import Array
 
-from . import backups, corrections, fcurves, hand_edits, joints
+from . import backups, corrections, hand_edits, joints
 from .corrections import TURN_RECORD
 from .skeleton import Joint
 
@@ -38,12 +38,10 @@ def carry(earlier: Action | None, action: Action | None, joint: Joint, shift: fl
         return 0
     new, written, count = _recorded(action, joint), {}, 0
     for index, (old, edits) in _recorded(earlier, joint).items():
-        if index in new and (edits or old.modifiers or old.extrapolation != "CONSTANT"):
+        if index in new and hand_edits.is_worked_on(old, edits):
             curve, count = new[index][0], count + 1
-            if edits:
-                written[_label(curve)] = hand_edits.lay_over(curve, edits.moved(shift, stretch))
-            if not curve.modifiers:
-                fcurves.copy_modifiers(old, curve)
+            if (signature := hand_edits.carry(old, edits, curve, shift, stretch)) is not None:
+                written[_label(curve)] = signature
     if written:
         _keep(action, written)
     return count

@@ -24,6 +24,7 @@ def unused_notes(take: Take, rig: Rig | None, model: "Model | None", settings: S
     no_rig = "there is no rig"
     no_solve = "the model reads the markers in its own way" if of_markers else "it is for markers"
     no_map = "markers are solved, not mapped" if rig else no_rig
+    no_source_rig = _why_no_source_rig(take, model, settings) if maps else no_map
     has_rest = take.kind == "weights" or (of_markers and (solves_take or solves_result))
     unused = {
         ("actor", no_solve): settings.actor is not None and of_markers and not keeps_actor,
@@ -35,9 +36,7 @@ def unused_notes(take: Take, rig: Rig | None, model: "Model | None", settings: S
         ("placing of markers", no_solve): bool(settings.anchors) and not (solves_take or solves_result),
         ("choice to leave gaps", "it is for markers"): not settings.fill and not of_markers,
         ("shape map", no_map): settings.shape_map is not None and not maps,
-        ("source rig", _why_no_source_rig(take, model, settings) if maps else no_map): (
-            settings.source_rig is not None and (not maps or bool(_why_no_source_rig(take, model, settings)))
-        ),
+        ("source rig", no_source_rig): settings.source_rig is not None and bool(no_source_rig),
         ("choice of lip-sync", no_rig): rig is None and settings.lip_sync != LipSync(),
     }
     return [f"The {setting} was not used: {why}." for (setting, why), so in unused.items() if so]
