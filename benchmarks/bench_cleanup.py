@@ -18,12 +18,14 @@ RATE, FRAMES, MARKERS = 60, 1000, 315
 
 def figures() -> Iterator[Figure]:
     rng = np.random.default_rng(0)
-    whole = [dense_markers(frames, MARKERS, rng) for frames in (FRAMES, 10 * FRAMES)]
+    whole = (dense_markers(frames, MARKERS, rng) for frames in (FRAMES, 10 * FRAMES))
     short, long = (occluded(take, 0.1, rng) for take in whole)
     yield from _speed("fill", partial(fill_gaps, short), partial(fill_gaps, long))
     template = replace(short, points=short.points[:1])
     label_short, label_long = (partial(label_markers, cloud(take, rng), template) for take in (short, long))
     yield from _speed("label", label_short, label_long)
+    wrong = np.any(label_short().points != short.points, axis=2)[short.visible]
+    yield Figure("% of those samples labelled wrongly or not at all", 100 * wrong.mean(), at_most=0.1)
     everyday = occluded(dense_markers(120 * RATE, 60, rng), 0.005, rng)
     yield Figure(
         "Seconds to fill a few gaps in two minutes of 60 markers", seconds(lambda: fill_gaps(everyday))

@@ -5,6 +5,8 @@ Without the public performances, simulated ones stand in, and the figures differ
 
 from collections.abc import Iterator
 
+import numpy as np
+
 import mien
 from mien.learning.model import apply_model
 
@@ -21,7 +23,10 @@ def figures() -> Iterator[Figure]:
     examples = {name: mien.Example(shown["neutral"], shown[name], name) for name in EMOTIONS}
     together = [mien.train_model(list(examples.values()), "style", seed=seed) for seed in range(6)]
     for name, example in examples.items():
-        yield over_seeds(f"{name}: the style model", [_error(model, tried, name) for model in together])
+        errors = np.array([_error(model, tried, name) for model in together])
+        yield over_seeds(f"{name}: the style model", errors)
+        linear = _error(mien.train_model([example], "linear"), tried, name)
+        yield Figure(f"{name}: its worst seed over a linear model", errors.max() / linear, at_most=0.9)
         for kind, preset in _EACH_ALONE:
             what = f"{name}: its own {kind}" + (f", preset {preset}" if preset else "")
             alone = [mien.train_model([example], kind, preset=preset, seed=seed) for seed in range(3)]
