@@ -8,7 +8,7 @@ import numpy as np
 
 import mien
 from mien.formats import limits
-from mien.solve.range_of_motion import MOST_MARKERS
+from mien.solve.actor.range_of_motion import MOST_MARKERS
 from mien.threads import use_one_thread
 from mien_samples import sample_path
 

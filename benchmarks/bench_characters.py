@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 import mien
-from mien.face.vocabulary import ARKIT_NAMES, BLINK_SHAPES, BROW_RAISERS
+from mien.face.names.vocabulary import ARKIT_NAMES, BLINK_SHAPES, BROW_RAISERS
 from mien_samples import sample_path
 
 from .blenders import click_retarget, in_a_new_blender, peak_megabytes, started_blender

@@ -11,8 +11,8 @@ from mien.formats import read_rig
 from mien.prepare.orientation import upright
 from mien.retarget.pipeline import retarget_take
 from mien.rig import Rig
+from mien.solve.actor.finding import find_actor
 from mien.solve.direct import solve_markers
-from mien.solve.finding import find_actor
 from mien.take import MarkerTake
 from mien_samples import sample_path
 

@@ -11,7 +11,7 @@ from scipy.optimize import lsq_linear
 from scipy.spatial import KDTree
 
 from mien.arrays import Array
-from mien.face.proxy import proxy_rig
+from mien.face.geometry.proxy import proxy_rig
 from mien.formats import read_rig
 from mien.rig import Rig
 from mien.take import WeightTake

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mien.arrays import Array, Mask
-from mien.face.surface import loose_parts
+from mien.face.geometry.surface import loose_parts
 from mien.rig import Rig
 
 

@@ -11,7 +11,7 @@ from scipy.signal import fftconvolve, lfilter, resample_poly
 
 from mien import AudioTake, Rig, WeightTake, read_rig
 from mien.arrays import Array
-from mien.face.inventory import take_inventory
+from mien.face.shape_table import tabulate_shapes
 from mien_samples import sample_path
 from mien_samples.takes import acting, scripts, voice
 
@@ -55,7 +55,7 @@ class Lips:
             upper, lower, right, left = rig.deltas[:, vertices].swapaxes(0, 1)
             sizes = (upper - lower)[:, 2], (left - right)[:, 0]
         else:
-            anatomy = take_inventory(rig).anatomy
+            anatomy = tabulate_shapes(rig).anatomy
             assert anatomy is not None
             sizes = anatomy.partings, 2 * anatomy.widenings()
         self.rig, self._sizes = rig, np.stack(sizes)

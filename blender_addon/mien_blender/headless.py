@@ -213,7 +213,7 @@ def _describe(holder: Any, take: Path, options: argparse.Namespace) -> None:
 
 def _track(options: argparse.Namespace) -> int:
     from mien.formats import write_take
-    from mien.formats.angles import angles_as_columns
+    from mien.formats.weights.angles import angles_as_columns
 
     from .video import tracker
 

@@ -20,9 +20,9 @@ _PUBLIC = {
     "touchup.touch": ("touch_up",),
     "transfer.shape_map": ("load_shape_map",),
     "speech.choices": ("LipSync",),
-    "solve.actor": ("Actor",),
-    "solve.finding": ("find_actor",),
-    "solve.actor_file": ("load_actor", "save_actor"),
+    "solve.actor.actor": ("Actor",),
+    "solve.actor.finding": ("find_actor",),
+    "solve.actor.actor_file": ("load_actor", "save_actor"),
     "retarget.settings": ("Adjustment", "Performance", "Settings"),
     "retarget.pipeline": ("retarget_take",),
     "video.landmarker": ("load_tracker",),
@@ -55,10 +55,10 @@ if TYPE_CHECKING:
     from .retarget.settings import Settings as Settings
     from .retarget.streaming import Stream as Stream
     from .rig import Rig as Rig
-    from .solve.actor import Actor as Actor
-    from .solve.actor_file import load_actor as load_actor
-    from .solve.actor_file import save_actor as save_actor
-    from .solve.finding import find_actor as find_actor
+    from .solve.actor.actor import Actor as Actor
+    from .solve.actor.actor_file import load_actor as load_actor
+    from .solve.actor.actor_file import save_actor as save_actor
+    from .solve.actor.finding import find_actor as find_actor
     from .speech.choices import LipSync as LipSync
     from .take import AudioTake as AudioTake
     from .take import MarkerTake as MarkerTake

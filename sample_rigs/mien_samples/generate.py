@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from mien import face
-from mien.face.proxy import proxy_rig
+from mien.face.geometry.proxy import proxy_rig
 from mien.formats import write_rig, write_take
 from mien.storage import replacing
 from mien.take import Take

@@ -11,7 +11,7 @@ from .. import scene
 
 if TYPE_CHECKING:
     from mien.retarget.casting import Cast
-    from mien.solve.actor import Actor
+    from mien.solve.actor.actor import Actor
 
 
 def keep_cast(

@@ -118,7 +118,7 @@ class MIEN_OT_store_pose(_OnPoses):
 
 
 def _usual_names(self: Any, context: Context, typed: str) -> tuple[str, ...]:
-    from mien.face.vocabulary import ARKIT_NAMES
+    from mien.face.names.vocabulary import ARKIT_NAMES
 
     return tuple(ARKIT_NAMES)
 
@@ -169,7 +169,7 @@ class MIEN_OT_use_pose_assets(_OnPoses):
     bl_label = "Use Pose Assets"
 
     def run(self, context: Context) -> str:
-        from mien.face.shape_names import match_names
+        from mien.face.names.shape_names import match_names
 
         head, survey, dials = self.read(context)
         assets = (action for action in bpy.data.actions if action.asset_data)

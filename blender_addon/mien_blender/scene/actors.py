@@ -10,7 +10,7 @@ from . import shoot, stored, takes
 from .kept import is_take, peek
 
 if TYPE_CHECKING:
-    from mien.solve.actor import Actor
+    from mien.solve.actor.actor import Actor
 
 _REMEMBERED = 8
 # A decoded actor remembers its fits to rigs, which is what makes a second Retarget quick.
@@ -30,7 +30,7 @@ def add(actor: "Actor", title: str = "") -> Text:
 
 
 def store(block: Text, actor: "Actor", same_fit: bool = False) -> None:
-    from mien.solve.actor_file import actor_to_bytes
+    from mien.solve.actor.actor_file import actor_to_bytes
 
     settings, before = block.mien_actor, block.mien_actor.data
     settings.data, settings.kind = stored.keep(settings.title, actor_to_bytes(actor)), actor.kind
@@ -41,7 +41,7 @@ def store(block: Text, actor: "Actor", same_fit: bool = False) -> None:
 
 
 def read(block: Text) -> "Actor":
-    from mien.solve.actor_file import actor_from_bytes
+    from mien.solve.actor.actor_file import actor_from_bytes
 
     data = block.mien_actor.data
     remember(block, _decoded.get(data["token"]) or actor_from_bytes(data["bytes"]))

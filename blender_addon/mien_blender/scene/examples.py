@@ -71,7 +71,7 @@ def keyed_frames(context: Context, item: "MienExample") -> Array:
 
 def character(context: Context, items: Sequence["MienExample"]) -> Object | None:
     """Whom the examples were made for: their actions' character, or a selected one with their shapes."""
-    from mien.face.shape_names import match_names
+    from mien.face.names.shape_names import match_names
 
     def shapes(head: Object) -> list[str]:
         return list(actions.shape_limits(context, head))
@@ -97,7 +97,7 @@ def character(context: Context, items: Sequence["MienExample"]) -> Object | None
 
 def _source(context: Context, holder: Object) -> "Take":
     """Weights as Retarget reads them, with their rest at zero. Markers meet their actor in training."""
-    from mien.solve.actor import WeightActor
+    from mien.solve.actor.actor import WeightActor
 
     take, frame = takes.read(holder), actors.chosen_rest(context.scene, holder)
     if not isinstance(take, WeightTake) or (frame is None and actors.of(holder) is None):

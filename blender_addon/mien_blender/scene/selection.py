@@ -10,7 +10,7 @@ from bpy.types import Context, Object, Scene
 from mien.arrays import Array
 from mien.errors import MienError
 from mien.formats import limits
-from mien.formats.sampled import sampled_take
+from mien.formats.markers.sampled import sampled_take
 from mien.take import MarkerTake
 
 from . import fcurves, timeline, versions

@@ -6,7 +6,7 @@ from typing import cast
 
 from bpy.types import Object, PoseBone
 
-from mien.face.bone_names import rank_names
+from mien.face.names.bone_names import rank_names
 from mien.names import PARTS
 
 from .kept import peek

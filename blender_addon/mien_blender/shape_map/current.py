@@ -69,7 +69,7 @@ def as_shape_map(stored: MienShapeMap) -> "ShapeMap":
 
 def spoken_names(context: Context, head: Object) -> tuple[str, ...]:
     """The shapes from which Retarget last mapped a sound to this character; none if it never has."""
-    from mien.face.vocabulary import SPOKEN_SHAPES, SPOKEN_VISEMES
+    from mien.face.names.vocabulary import SPOKEN_SHAPES, SPOKEN_VISEMES
 
     ways = (SPOKEN_VISEMES, SPOKEN_SHAPES)[:: 1 if peek(context.scene, "mien_lip_sync").visemes else -1]
     return next((names for names in ways if stored_map(head, names)), ())

@@ -32,7 +32,7 @@ class MIEN_OT_export_take(SavingStep):
         holder = scene.takes.active(context)
         take = scene.takes.read(holder)
         if isinstance(take, mien.WeightTake) and scene.kept.peek(holder, "mien_video").face:
-            from mien.formats.angles import angles_as_columns
+            from mien.formats.weights.angles import angles_as_columns
 
             take = angles_as_columns(take)
         mien.write_take(take, self.path)

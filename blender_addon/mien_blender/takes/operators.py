@@ -43,7 +43,7 @@ class MIEN_OT_swap_sides(Step):
         scene.takes.active(context, "weights")
 
     def run(self, context: Context) -> str:
-        from mien.formats.sides import swap_sides
+        from mien.formats.weights.sides import swap_sides
 
         holder = scene.takes.active(context, "weights")
         take = scene.takes.read(holder)

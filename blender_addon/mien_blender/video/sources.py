@@ -77,7 +77,7 @@ def add_other_face(context: Context, tracked: "TrackedFootage", name: str, sourc
 
 def _give_actor(holder: Object, tracked: "TrackedFootage") -> None:
     """Tracking has found the rest and put it at zero. The artist can choose another, or share one."""
-    from mien.solve.actor import WeightActor
+    from mien.solve.actor.actor import WeightActor
 
     block = scene.actors.add(WeightActor.at_zero(tracked.tracking.take.names))
     block.mien_actor.origin = f"Their rest and range were found in the video of {holder.name}."

@@ -10,7 +10,7 @@ from ..errors import MienError, about, listed
 from .shared import Commands, add_face, add_rate, check_output, read, tell, vouched_for
 
 if TYPE_CHECKING:
-    from ..solve.actor import Actor
+    from ..solve.actor.actor import Actor
     from ..take import Take
 
 

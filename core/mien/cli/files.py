@@ -44,7 +44,7 @@ def _about_model(options: argparse.Namespace) -> list[str]:
 
 
 def _about_actor(options: argparse.Namespace) -> list[str]:
-    from ..solve.actor_file import load_actor
+    from ..solve.actor.actor_file import load_actor
 
     actor = load_actor(options.file)
     return [actor.describe(), *actor.remarks]

@@ -71,7 +71,7 @@ def read(path: str | Path, rate: float | None, sides: str | None = None) -> "Tak
 def write_with_angles(take: "Take", path: str | Path) -> None:
     """The head's and eyes' angles follow the weights, where the take has any."""
     from ..formats import write_take
-    from ..formats.angles import angles_as_columns
+    from ..formats.weights.angles import angles_as_columns
     from ..take import WeightTake
 
     write_take(angles_as_columns(take) if isinstance(take, WeightTake) else take, path)

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..arrays import Array, Indices, lengths
 from ..errors import listed
-from ..face.lexicon import name_channels
-from ..face.surface import vertex_areas
+from ..face.geometry.surface import vertex_areas
+from ..face.names.lexicon import name_channels
 from ..prepare.rig_axes import standing_rotation
 from ..progress import Progress, within
 from ..rig import Rig

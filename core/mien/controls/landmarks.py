@@ -8,7 +8,7 @@ from scipy import ndimage
 from scipy.sparse import csr_array
 
 from ..arrays import Array, Indices, Mask
-from ..face.surface import cast_rays
+from ..face.geometry.surface import cast_rays
 
 PIXELS = 256
 # Shares of the picture's side.

@@ -5,7 +5,7 @@ from scipy import ndimage
 from scipy.spatial import KDTree
 
 from ..arrays import Array, Indices, Mask
-from ..face.surface import cast_rays
+from ..face.geometry.surface import cast_rays
 from .bones import Bones
 from .landmarks import PIXELS, Opening
 from .names import is_lid

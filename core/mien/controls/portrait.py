@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, Indices, Mask
-from ..face.surface import loose_parts
+from ..face.geometry.surface import loose_parts
 from ..rig import Rig
 from .landmarks import PIXELS, DepthMap, Landmarks, Opening, find_landmarks
 

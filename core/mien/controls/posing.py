@@ -9,8 +9,8 @@ import numpy as np
 from scipy.optimize import lsq_linear
 
 from ..arrays import Array
-from ..face.lexicon import name_channels
-from ..face.vocabulary import ARKIT_NAMES
+from ..face.names.lexicon import name_channels
+from ..face.names.vocabulary import ARKIT_NAMES
 from ..progress import Progress
 from .blink import shut
 from .bones import Bones

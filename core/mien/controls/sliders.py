@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, lengths
-from ..face.lexicon import name_channels
-from ..face.shape_names import spell
+from ..face.names.lexicon import name_channels
+from ..face.names.shape_names import spell
 from ..progress import Progress
 from .dials import Dial, Effect, Pose, Probing
 

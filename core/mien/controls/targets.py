@@ -4,8 +4,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..arrays import Array, Indices
-from ..face.proxy import reference_face
-from ..face.vocabulary import without_side
+from ..face.geometry.proxy import reference_face
+from ..face.names.vocabulary import without_side
 from .landmarks import PIXELS, DepthMap, Landmarks, Opening
 
 # The landmarks of the reference face, in metres.

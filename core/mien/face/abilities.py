@@ -23,10 +23,10 @@ class Abilities:
 
 
 def abilities(rig: "Rig", *, progress: Progress = silent) -> Abilities:
-    from .appraisal import appraise
+    from .checks import check_rig
 
     progress(0, "Looking at the shapes")
-    return appraise(rig)
+    return check_rig(rig)
 
 
 def summary(can: Mapping[str, bool]) -> str:

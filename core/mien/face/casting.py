@@ -4,10 +4,17 @@ from collections import Counter, defaultdict
 
 import numpy as np
 
-from .inventory import BY_GEOMETRY, BY_HAND, Inventory, Shape
+from .geometry.shape_statistics import shape_statistics
+from .names.vocabulary import (
+    ARKIT_NAMES,
+    CORRECTIVE_WORDS,
+    REGION_WORDS,
+    VISEMES_FOR,
+    both_sides,
+    channel_region,
+)
 from .roles import Role
-from .survey import survey
-from .vocabulary import ARKIT_NAMES, CORRECTIVE_WORDS, REGION_WORDS, VISEMES_FOR, both_sides, channel_region
+from .shape_table import BY_GEOMETRY, BY_HAND, Shape, ShapeTable
 
 _ESSENTIAL = ("jawOpen", "eyeBlink", "browInnerUp", "browOuterUp")  # worth borrowing from another set
 _WHOLE_SET = 0.6  # of a part's channels: beside so many, those of other sets are extras
@@ -19,16 +26,14 @@ _COPY = 0.97
 Cast = dict[str, list[Shape]]  # the shapes that play each of ARKit's channels
 
 
-def cast_shapes(inventory: Inventory) -> Cast:
+def cast_shapes(table: ShapeTable) -> Cast:
     """Mark the shapes that are `used`, and say which of them play each channel."""
     cast: Cast = defaultdict(list)
     for region in REGION_WORDS:
-        _cast_blocks(
-            inventory, [each for each in inventory.having(Role.BLOCK) if each.region == region], cast
-        )
-    visemes = chosen_visemes(inventory)
+        _cast_blocks(table, [each for each in table.having(Role.BLOCK) if each.region == region], cast)
+    visemes = chosen_visemes(table)
     unnamed = not any(each.term and each.term.vocabulary != BY_GEOMETRY for each in visemes)
-    if _coverage(cast, "mouth") < _WHOLE_SET and not (unnamed and inventory.has_muscles):
+    if _coverage(cast, "mouth") < _WHOLE_SET and not (unnamed and table.has_muscles):
         for each in visemes:
             each.used = each.viseme != "sil"
     named = {each.viseme: each for each in reversed(visemes)}
@@ -40,22 +45,22 @@ def cast_shapes(inventory: Inventory) -> Cast:
     if any(each.role == Role.VISEME for each in cast["jawOpen"]):
         for each in cast.pop("mouthClose", ()):  # it was made to undo another jaw
             each.used = False
-    _cast_unknown(inventory, cast)
-    for each in inventory.having(Role.BLOCK, Role.VISEME):
+    _cast_unknown(table, cast)
+    for each in table.having(Role.BLOCK, Role.VISEME):
         each.used |= each.pinned
     return {channel: shapes for channel, shapes in cast.items() if shapes}
 
 
-def chosen_visemes(inventory: Inventory) -> list[Shape]:
+def chosen_visemes(table: ShapeTable) -> list[Shape]:
     """The largest set of visemes, and any that the artist added."""
     sets = defaultdict(list)
-    for each in inventory.having(Role.VISEME):
+    for each in table.having(Role.VISEME):
         sets[each.reading.family].append(each)
     best = max(sets.values(), key=lambda shapes: (len({s.viseme for s in shapes}), len(shapes)), default=[])
-    return [each for each in inventory.having(Role.VISEME) if each in best or each.pinned]
+    return [each for each in table.having(Role.VISEME) if each in best or each.pinned]
 
 
-def _cast_blocks(inventory: Inventory, shapes: list[Shape], cast: Cast) -> None:
+def _cast_blocks(table: ShapeTable, shapes: list[Shape], cast: Cast) -> None:
     """The family with the most channels goes first, and a left and a right before a shape for both."""
     known = [each for each in shapes if each.channels]
     covered: dict[str, set[str]] = defaultdict(set)
@@ -73,7 +78,7 @@ def _cast_blocks(inventory: Inventory, shapes: list[Shape], cast: Cast) -> None:
         assert each.term
         leading = each.reading.family == families[0] or each.pinned
         wanted = [channel for channel in each.channels if leading or channel.startswith(_ESSENTIAL)]
-        joins = [c for c in wanted if all(_adds_to(inventory, each, other) for other in cast[c])]
+        joins = [c for c in wanted if all(_adds_to(table, each, other) for other in cast[c])]
         # A shape for both eyes is no use to one of them, so it takes the place of a lone wink.
         if joins and len(joins) < len(wanted) and all(channel.startswith("eyeBlink") for channel in wanted):
             for other in (other for channel in wanted for other in cast.pop(channel)):
@@ -85,10 +90,10 @@ def _cast_blocks(inventory: Inventory, shapes: list[Shape], cast: Cast) -> None:
                 cast[channel].append(each)
 
 
-def _adds_to(inventory: Inventory, shape: Shape, other: Shape) -> bool:
+def _adds_to(table: ShapeTable, shape: Shape, other: Shape) -> bool:
     """Whether two shapes for one channel are parts of one motion, like the upper lip's and the lower's."""
     assert shape.term and other.term
-    if inventory.anatomy and inventory.likeness[shape.index, other.index] == 0:  # each has a mesh of its own
+    if table.anatomy and table.likeness[shape.index, other.index] == 0:  # each has a mesh of its own
         return True
     if shape.term.vocabulary != other.term.vocabulary or shape.reading.family != other.reading.family:
         return False
@@ -96,7 +101,7 @@ def _adds_to(inventory: Inventory, shape: Shape, other: Shape) -> bool:
         return True
     if shape.term == other.term and bool(shape.side) != bool(other.side):
         return False
-    return shape.term.adds == other.term.adds and inventory.likeness[shape.index, other.index] < _OVERLAP
+    return shape.term.adds == other.term.adds and table.likeness[shape.index, other.index] < _OVERLAP
 
 
 def _coverage(cast: Cast, region: str) -> float:
@@ -109,21 +114,21 @@ def _named_block(shape: Shape) -> bool:
     return shape.role == Role.BLOCK and shape.term is not None and shape.term.vocabulary != BY_GEOMETRY
 
 
-def _cast_unknown(inventory: Inventory, cast: Cast) -> None:
+def _cast_unknown(table: ShapeTable, cast: Cast) -> None:
     """Shapes that no vocabulary knows play too, unless a whole set plays their part or a copy does."""
-    peaks = survey(inventory.rig).peaks
-    playing = [each for each in inventory.shapes if each.used]
+    peaks = shape_statistics(table.rig).peaks
+    playing = [each for each in table.shapes if each.used]
     complete = {each.region for each in playing if each.term and each.term.complete}
     coverage = {region: _coverage(cast, region) for region in REGION_WORDS}
     complete |= {region for region, share in coverage.items() if share > _EVERY_CHANNEL}
     sizes = Counter(each.region for each in playing)
     whole = {region for region, share in coverage.items() if share >= _WHOLE_SET and sizes[region] >= _A_SET}
     families = {(each.region, each.reading.family) for each in playing}
-    for each in inventory.having(Role.BLOCK):
+    for each in table.having(Role.BLOCK):
         stranger = each.region in whole and (each.region, each.reading.family) not in families
         if each.term or stranger or each.region in complete or each.reading.words & CORRECTIVE_WORDS:
             continue
-        copies = (other for other in playing if inventory.likeness[each.index, other.index] > _COPY)
+        copies = (other for other in playing if table.likeness[each.index, other.index] > _COPY)
         if not any(
             abs(peaks[each.index] - peaks[other.index]) < 0.2 * peaks[other.index] for other in copies
         ):

@@ -7,11 +7,11 @@ from scipy.spatial import KDTree
 
 from ..arrays import Array, Indices, lengths
 from ..rig import Rig
-from .anatomy import Anatomy
-from .lexicon import ParsedName
+from .geometry.anatomy import Anatomy
+from .geometry.shape_statistics import shape_statistics
+from .names.lexicon import ParsedName
+from .names.vocabulary import PART_WORDS, PRESET_WORDS, REGION_WORDS, TOGGLE_WORDS, VISEME_WORDS
 from .roles import Role
-from .survey import survey
-from .vocabulary import PART_WORDS, PRESET_WORDS, REGION_WORDS, TOGGLE_WORDS, VISEME_WORDS
 
 _LOOSE = 0.9  # of a shape's motion, which must carry whole parts for it to be a toggle or a follower
 _SINKS = 0.75  # of a toggle's squared motion, which goes into the head or out of it
@@ -35,7 +35,7 @@ def named_role(reading: ParsedName) -> Role | None:
 
 def is_toggle(rig: Rig, shape: int) -> bool:
     """Whether it sinks loose parts into the head, brings them out, or shrinks them to nothing."""
-    measured = survey(rig)
+    measured = shape_statistics(rig)
     if measured.loose[shape] < _LOOSE:
         return False
     if measured.energies[shape, 1] > _SINKS * measured.energies[shape].sum():
@@ -81,7 +81,7 @@ def moving_leader(rig: Rig, follower: int, among: Indices, sure: bool = False) -
 
     It is -1 if there is none, unless the artist is `sure` that there is.
     """
-    measured = survey(rig)
+    measured = shape_statistics(rig)
     if not sure and measured.loose[follower] < _LOOSE:
         return -1
     own = lengths(rig.deltas[follower]) > _SHOWS * measured.peaks[follower]

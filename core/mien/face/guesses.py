@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from .anatomy import Anatomy
-from .inventory import BY_HAND, Inventory, Shape, guessed
+from .geometry.anatomy import Anatomy
+from .geometry.shape_statistics import shape_statistics
+from .names.vocabulary import JOBS
 from .roles import Role
-from .survey import survey
-from .vocabulary import JOBS
+from .shape_table import BY_HAND, Shape, ShapeTable, guessed
 
 # Shares of the distance between the eyes.
 _LEAST_GAPE = 0.07
@@ -29,29 +29,29 @@ _SHUTS_WHOLLY = 0.85
 _STILL_BELOW = 0.1  # of a lid's drop: in a look down, the lower lid rises less
 
 
-def guess_missing(inventory: Inventory) -> None:
+def guess_missing(table: ShapeTable) -> None:
     """Give a meaning to those of the unknown shapes that do what no known shape does."""
-    if (anatomy := inventory.anatomy) is None:
+    if (anatomy := table.anatomy) is None:
         return
-    _guess_mouth(inventory, anatomy)
-    if not _known(inventory, "eyeBlink"):
-        _guess_lids(inventory, anatomy)
-    if not _known(inventory, "browInnerUp", "browOuterUp"):
-        _guess_brows(inventory, anatomy)
+    _guess_mouth(table, anatomy)
+    if not _known(table, "eyeBlink"):
+        _guess_lids(table, anatomy)
+    if not _known(table, "browInnerUp", "browOuterUp"):
+        _guess_brows(table, anatomy)
 
 
-def _known(inventory: Inventory, *stems: str) -> list[Shape]:
-    return [each for each in inventory.having(Role.BLOCK) if any(c.startswith(stems) for c in each.channels)]
+def _known(table: ShapeTable, *stems: str) -> list[Shape]:
+    return [each for each in table.having(Role.BLOCK) if any(c.startswith(stems) for c in each.channels)]
 
 
-def _unknown(inventory: Inventory, region: str) -> list[Shape]:
-    return [each for each in inventory.having(Role.BLOCK) if each.term is None and each.region == region]
+def _unknown(table: ShapeTable, region: str) -> list[Shape]:
+    return [each for each in table.having(Role.BLOCK) if each.term is None and each.region == region]
 
 
-def _guess_mouth(inventory: Inventory, anatomy: Anatomy) -> None:
-    partings = anatomy.partings * inventory.rig.limits[:, 1]
-    unknown = [each for each in _unknown(inventory, "mouth") if not each.side]
-    jaws, visemes = _known(inventory, "jawOpen"), inventory.having(Role.VISEME)
+def _guess_mouth(table: ShapeTable, anatomy: Anatomy) -> None:
+    partings = anatomy.partings * table.rig.limits[:, 1]
+    unknown = [each for each in _unknown(table, "mouth") if not each.side]
+    jaws, visemes = _known(table, "jawOpen"), table.having(Role.VISEME)
     widest = max((partings[each.index] for each in jaws + visemes + unknown), default=0)
     # A jawOpen that hardly parts the lips moves only the teeth, or corrects a bone. It follows the real one.
     chosen = any(each.term and each.term.vocabulary == BY_HAND for each in jaws)
@@ -60,10 +60,10 @@ def _guess_mouth(inventory: Inventory, anatomy: Anatomy) -> None:
             each.role = each.role if each.pinned else Role.FOLLOWER
         jaws = [each for each in jaws if each.pinned]
     if not jaws and not any(each.viseme for each in visemes):
-        jaw = _find_jaw(inventory, anatomy, visemes or unknown, sure=bool(visemes))
-        alike = [each for each in unknown if jaw and inventory.likeness[jaw.index, each.index] > _ALIKE]
+        jaw = _find_jaw(table, anatomy, visemes or unknown, sure=bool(visemes))
+        alike = [each for each in unknown if jaw and table.likeness[jaw.index, each.index] > _ALIKE]
         if not visemes and len(alike) >= _A_SET:
-            muscles = inventory.has_muscles
+            muscles = table.has_muscles
             visemes = [each for each in (alike if muscles else unknown) if not each.pinned]
             visemes = [each for each in visemes if not (muscles and each is jaw)]
             for each in visemes:
@@ -74,19 +74,19 @@ def _guess_mouth(inventory: Inventory, anatomy: Anatomy) -> None:
         _name_visemes(anatomy, visemes)
 
 
-def _find_jaw(inventory: Inventory, anatomy: Anatomy, shapes: list[Shape], sure: bool) -> Shape | None:
+def _find_jaw(table: ShapeTable, anatomy: Anatomy, shapes: list[Shape], sure: bool) -> Shape | None:
     """The plainest of the shapes that open the mouth wide. Lips that only curl back are no jaw."""
-    reach = inventory.rig.limits[:, 1] / anatomy.size
+    reach = table.rig.limits[:, 1] / anatomy.size
     partings, chins, energies = (
         anatomy.partings * reach,
         anatomy.chins * reach,
-        survey(inventory.rig).energies,
+        shape_statistics(table.rig).energies,
     )
     widest = max((partings[each.index] for each in shapes), default=0)
     wide = [each for each in shapes if partings[each.index] > max(_OPENS * widest, _LEAST_GAPE)]
     hinged = [each for each in wide if chins[each.index] > _WITH_CHIN * partings[each.index]]
     if not hinged and not sure and len(wide) < _A_SET:  # a drawn mouth may open over a chin that stays still
-        drifts = survey(inventory.rig).drifts
+        drifts = shape_statistics(table.rig).drifts
         falling = [each for each in wide if -drifts[each.index, 2] > 0.4 * anatomy.partings[each.index]]
         wide = [each for each in falling if partings[each.index] > _WIDE_GAPE]
 
@@ -120,13 +120,13 @@ def _name_visemes(anatomy: Anatomy, visemes: list[Shape]) -> None:
             free[int(merit[[each.index for each in free]].argmax())].mean(guessed(viseme, Role.VISEME))
 
 
-def _guess_lids(inventory: Inventory, anatomy: Anatomy) -> None:
-    lids = [each for each in _unknown(inventory, "eyes") if anatomy.closings[each.index].any()]
+def _guess_lids(table: ShapeTable, anatomy: Anatomy) -> None:
+    lids = [each for each in _unknown(table, "eyes") if anatomy.closings[each.index].any()]
     closing = anatomy.closings.max(1)
     for side in ("L", "R", ""):
         best = max((each for each in lids if each.side == side), key=lambda s: closing[s.index], default=None)
         # Beside two winks, a lesser shape for both eyes is a smile or a look down, and no blink.
-        least = _SHUTS_WHOLLY if not side and len(_known(inventory, "eyeBlink")) > 1 else _SHUTS
+        least = _SHUTS_WHOLLY if not side and len(_known(table, "eyeBlink")) > 1 else _SHUTS
         if best and closing[best.index] > least * max(closing[each.index] for each in lids):
             best.mean(guessed("eyeBlink"))
     for each in (each for each in lids if each.term is None):
@@ -137,14 +137,14 @@ def _guess_lids(inventory: Inventory, anatomy: Anatomy) -> None:
             each.mean(guessed("eyeLookDown"))
 
 
-def _guess_brows(inventory: Inventory, anatomy: Anatomy) -> None:
+def _guess_brows(table: ShapeTable, anatomy: Anatomy) -> None:
     """For the inner ends, the outer ends and the whole, on each side and on both: what lifts most."""
     rising = []
-    seen = {each: place for each in _unknown(inventory, "brows") if (place := anatomy.seen(each.index))}
+    seen = {each: place for each in _unknown(table, "brows") if (place := anatomy.seen(each.index))}
     for each, (out, height, drift) in seen.items():
         if anatomy.eyes is None and height < max(place[1] for place in seen.values()) - _BROW * anatomy.size:
             continue  # with no eyes to go by, only the topmost shapes are the brows'
-        lift = drift[2] * inventory.rig.limits[each.index, 1] / anatomy.size
+        lift = drift[2] * table.rig.limits[each.index, 1] / anatomy.size
         if lift > _LEAST_LIFT and drift[2] > 0.5 * np.linalg.norm(drift):
             rising.append((lift, out / anatomy.size, each))
     best: dict[tuple[str, str], Shape] = {}

@@ -13,8 +13,8 @@ from ..interpolation import bridge_gaps
 from ..names import is_anonymous
 from ..take import MarkerTake
 from . import limits
-from .dialect import parse_setting
 from .overrides import Overrides
+from .table.dialect import parse_setting
 from .units import METRES, typical_size, unit_by_size, unit_named
 
 _UNPRINTABLE = re.compile(r"[\0-\x08\x0a-\x1f\x7f]")

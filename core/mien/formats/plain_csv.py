@@ -5,17 +5,17 @@ import csv
 from ..errors import MienError, listed
 from ..take import MarkerTake, WeightTake
 from . import limits
-from .angles import find_angles, read_angles
 from .assemble import marker_take
-from .dialect import guarded
-from .headings import Headings, find_headings
 from .output import Output, write_rows
 from .overrides import Overrides
-from .point_rows import has_point_rows, read_point_rows
-from .sheet import Sheet
-from .timed import read_timed
+from .table.dialect import guarded
+from .table.headings import Headings, find_headings
+from .table.sheet import Sheet
+from .table.timed import read_timed
+from .trackers.point_rows import has_point_rows, read_point_rows
 from .units import METRES, unit_named
-from .weights import weight_take
+from .weights.angles import find_angles, read_angles
+from .weights.columns import weight_take
 
 
 def read_plain(sheet: Sheet, overrides: Overrides) -> MarkerTake | WeightTake:

@@ -7,28 +7,11 @@ from collections.abc import Callable
 from typing import Any
 
 from ..take import AudioTake, MarkerTake, WeightTake
-from . import (
-    audio2face,
-    bvh,
-    c3d,
-    c3d_writer,
-    face_cap,
-    fbx,
-    ifacialmocap,
-    json_file,
-    live_link,
-    motive,
-    nexus,
-    openface,
-    openseeface,
-    plain_csv,
-    py_feat,
-    qualisys,
-    rhubarb,
-    trc,
-    wav,
-)
+from . import json_file, plain_csv, wav
+from .markers import bvh, c3d, c3d_writer, fbx, motive, nexus, qualisys, trc
 from .output import Output
+from .trackers import openface, openseeface, py_feat
+from .weights import audio2face, face_cap, ifacialmocap, live_link, rhubarb
 
 # Recognised by its first bytes, and read from the open file and its size.
 BINARIES = (

@@ -11,11 +11,11 @@ from ..names import is_anonymous
 from ..storage import FilePath, replacing
 from ..take import AudioTake, MarkerTake, Take, WeightTake
 from . import limits, plain_csv, registry
-from .dialect import LEGACY_ENCODING, LEGACY_NOTE, find_encoding
 from .output import Output
 from .overrides import Overrides, RateNeeded
-from .sheet import open_sheet
-from .sides import swap_sides
+from .table.dialect import LEGACY_ENCODING, LEGACY_NOTE, find_encoding
+from .table.sheet import open_sheet
+from .weights.sides import swap_sides
 
 _START_BYTES = 2**13
 _ENCODING_BYTES = 2**17

@@ -10,10 +10,10 @@ import numpy as np
 
 from ..arrays import Array, Mask
 from ..errors import MienError, listed
-from ..face.landmarks import NAMES as LANDMARKS
-from ..face.shape_names import match_names
+from ..face.geometry.landmarks import NAMES as LANDMARKS
+from ..face.names.shape_names import match_names
 from ..prepare.landmarks import as_markers
-from ..solve.marker_set import Registration, radius, well_seen
+from ..solve.actor.marker_set import Registration, radius, well_seen
 from ..speech.features import FEATURES, speech_features
 from ..speech.listening import listen
 from ..take import AudioTake, MarkerTake, Take, WeightTake

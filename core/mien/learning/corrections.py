@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Array, Indices, Mask
-from ..face.repertoire import understand
-from ..face.vocabulary import BLINK_SHAPES, GAZE_SHAPES
+from ..face.analysis import analyse_rig
+from ..face.names.vocabulary import BLINK_SHAPES, GAZE_SHAPES
 from ..models.base import Hyperparameters, SequenceModel
 from ..progress import Progress, within
 from ..rig import Rig
@@ -62,7 +62,7 @@ def _without_a_models_lips(training_set: TrainingSet, rig: Rig | None) -> Traini
     if rig is None or training_set.target.names != rig.names:
         return training_set
     plain, answers = training_set.plain, training_set.answers
-    lips = understand(rig).players("mouthClose")
+    lips = analyse_rig(rig).players("mouthClose")
     less = lips_let_go(plain, np.where(lips, plain, answers), rig)
     gave_way = (less > 0) & (np.abs(plain - less - answers) <= training_set.slack)
     return replace(training_set, answers=np.where(gave_way, plain, answers))
@@ -118,9 +118,9 @@ def _regions(training_set: TrainingSet, rig: Rig | None) -> tuple[Indices, Mask]
     target = training_set.target
     if rig is None or target.names[: len(rig.names)] != rig.names:
         return np.zeros(target.width, int), np.zeros(target.width, bool)
-    repertoire, others = understand(rig), (0, target.width - len(rig.names))
-    regions = np.unique(repertoire.regions, return_inverse=True)[1]
-    return np.pad(1 + regions, others), np.pad(repertoire.players(*BLINK_SHAPES, *GAZE_SHAPES), others)
+    shape_roles, others = analyse_rig(rig), (0, target.width - len(rig.names))
+    regions = np.unique(shape_roles.regions, return_inverse=True)[1]
+    return np.pad(1 + regions, others), np.pad(shape_roles.players(*BLINK_SHAPES, *GAZE_SHAPES), others)
 
 
 def _pose_unit(training_set: TrainingSet) -> float:

@@ -12,7 +12,7 @@ from ..models.base import Hyperparameters
 from ..models.registry import KINDS, model_class
 from ..progress import Progress, silent, within
 from ..rig import Rig
-from ..solve.actor import Actor
+from ..solve.actor.actor import Actor
 from .afresh import source_coding
 from .codec import SOURCE
 from .coding import Coding

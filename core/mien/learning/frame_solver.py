@@ -7,9 +7,9 @@ from scipy.linalg import orthogonal_procrustes
 
 from ..arrays import Array
 from ..names import find_markers
-from ..solve.bounded import solve_bounded
+from ..solve.actor.marker_set import radius
 from ..solve.direct import Solution
-from ..solve.marker_set import radius
+from ..solve.take.bounded import solve_bounded
 from .marker_layout import MarkerLayout
 
 _STEPS = 40  # always, so that a frame's weights do not depend on which frames are solved with it

@@ -3,13 +3,13 @@
 import numpy as np
 
 from ..arrays import Array
-from ..face.repertoire import understand
+from ..face.analysis import analyse_rig
 from ..rig import Rig
 
 
 def lips_let_go(plain: Array, corrected: Array, rig: Rig) -> Array:
     """(frames, the rig's shapes): how much less the lips must close, with the jaw as `corrected`."""
-    jaw, lips = understand(rig).players("jawOpen"), understand(rig).players("mouthClose")
+    jaw, lips = analyse_rig(rig).players("jawOpen"), analyse_rig(rig).players("mouthClose")
     less = np.zeros_like(corrected)
     if jaw.any():
         before, after = (each[:, jaw].max(1, keepdims=True) for each in (plain, corrected))

@@ -11,15 +11,8 @@ from ..errors import MienError, about
 from ..interpolation import bridge_gaps
 from ..prepare.head_motion import rigid_moves, sample_frames, track_head, typical_shape
 from ..prepare.orientation import face_markers
-from ..solve.marker_set import (
-    FEWEST_MARKERS,
-    Registration,
-    radius,
-    recognise,
-    superimpose,
-    well_seen,
-)
-from ..solve.pose_library import PoseLibrary, principal_modes, unit_rows
+from ..solve.actor.marker_set import FEWEST_MARKERS, Registration, radius, recognise, superimpose, well_seen
+from ..solve.actor.pose_library import PoseLibrary, principal_modes, unit_rows
 from ..take import MarkerTake
 
 _FRAMES_TO_LEARN_FROM = 2400

@@ -16,7 +16,7 @@ from ..prepare.orientation import upright
 from ..prepare.resample import resample
 from ..progress import Progress, silent
 from ..rig import Rig
-from ..solve.marker_set import well_seen
+from ..solve.actor.marker_set import well_seen
 from ..speech.timing import settle_speech
 from ..take import AudioTake, MarkerTake, Take, WeightTake
 from ..transfer.meanings import name_matrix

@@ -13,7 +13,7 @@ from ..models.base import SequenceModel
 from ..models.registry import model_class
 from ..models.sequences import Layout
 from ..rig import Rig
-from ..solve.marker_set import FEWEST_MARKERS, radius
+from ..solve.actor.marker_set import FEWEST_MARKERS, radius
 from ..speech.listening import HEARD
 from ..storage import Arrays, FilePath, pack, replacing, unpack
 from .channels import Channels, MarkerChannels, SoundChannels, WeightChannels

@@ -7,12 +7,12 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import MienError, listed
-from ..face.proxy import proxy_rig
+from ..face.geometry.proxy import proxy_rig
 from ..models.base import Hyperparameters, SequenceModel
 from ..models.registry import AUTOMATIC, PRESETS, model_class
 from ..progress import Progress, silent, within
 from ..rig import Rig
-from ..solve.actor import Actor
+from ..solve.actor.actor import Actor
 from ..speech.timing import speech_settings
 from ..take import MarkerTake
 from .afresh import learn_afresh

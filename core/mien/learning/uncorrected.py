@@ -7,9 +7,9 @@ from ..errors import MienError, about, listed
 from ..prepare.landmarks import as_markers
 from ..progress import Progress, silent, within
 from ..rig import Rig
-from ..solve.actor import Actor, weight_actor_for
+from ..solve.actor.actor import Actor, weight_actor_for
+from ..solve.actor.finding import find_actor
 from ..solve.direct import Solution, solve_markers
-from ..solve.finding import find_actor
 from ..take import MarkerTake, Take, WeightTake
 from ..transfer.meanings import name_matrix
 from ..transfer.shape_map import apply_map, map_shapes

@@ -10,9 +10,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Array
-from ..face.lexicon import read_names
+from ..face.names.lexicon import read_names
+from ..face.names.vocabulary import SPOKEN_SHAPES, SPOKEN_VISEMES
 from ..face.roles import Role
-from ..face.vocabulary import SPOKEN_SHAPES, SPOKEN_VISEMES
 from ..prepare.resample import resample
 from ..progress import Progress
 from ..rig import Rig

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import ClassVar
 
 from ..errors import MienError
-from ..formats.weights import arkit_spelling
+from ..formats.weights.columns import arkit_spelling
 from ..names import PARTS
 from . import limits
 from .frame import Frame

@@ -2,7 +2,7 @@
 
 import struct
 
-from ..face.vocabulary import both_sides
+from ..face.names.vocabulary import both_sides
 from . import osc
 from .decoder import BadPacket, Decoder, numbers, weight
 from .frame import Frame

@@ -1,6 +1,6 @@
 """iFacialMocap and Facemotion3d: a packet is a frame of text, with no time. The apps send once asked to."""
 
-from ..formats.ifacialmocap import NOT_SHAPES, TRACKING, is_ifacialmocap, parse_frames
+from ..formats.weights.ifacialmocap import NOT_SHAPES, TRACKING, is_ifacialmocap, parse_frames
 from ..names import PARTS
 from .decoder import BadPacket, Decoder, numbers, weight
 from .frame import Frame

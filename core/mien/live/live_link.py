@@ -3,8 +3,8 @@
 import math
 import struct
 
-from ..face.vocabulary import both_sides
-from ..formats.angles import UNREAL_EYE, UNREAL_HEAD
+from ..face.names.vocabulary import both_sides
+from ..formats.weights.angles import UNREAL_EYE, UNREAL_HEAD
 from . import limits
 from .decoder import BadPacket, Decoder, numbers, weight
 from .frame import Frame

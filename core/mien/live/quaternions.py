@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import Array
-from ..formats.angles import Y_UP, Signs
+from ..formats.weights.angles import Y_UP, Signs
 
 Quaternion = tuple[float, float, float, float]  # x, y, z, w
 

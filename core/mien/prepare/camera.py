@@ -10,7 +10,7 @@ from scipy.linalg import block_diag
 from scipy.spatial.transform import Rotation
 
 from ..arrays import Array
-from ..face.landmarks import USUAL_FACE, likeness_precision, part, usual_moves
+from ..face.geometry.landmarks import USUAL_FACE, likeness_precision, part, usual_moves
 
 _STEPS, _FRAME_STEPS = 8, 4
 _POSE = 9  # unknowns of a frame before its expression: a turn, a shift, a size, and the slant of its depth

@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import moments
 from ..arrays import Array, Indices
-from ..face.landmarks import COUNT, FACING_LIPS, LAYOUTS, NAMES, USUAL_FACE, part
+from ..face.geometry.landmarks import COUNT, FACING_LIPS, LAYOUTS, NAMES, USUAL_FACE, part
 from ..take import MarkerTake
 from .camera import Camera, fit_camera, lift
 from .head_motion import sample_frames

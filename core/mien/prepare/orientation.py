@@ -7,7 +7,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import cdist
 
 from ..arrays import Array, Mask
-from ..face.marker_names import named_heights
+from ..face.names.marker_names import named_heights
 from ..take import MarkerTake
 from .head_motion import fit_rigid, sample_frames, typical_shape
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Array
-from ..face.landmarks import FACING_LIPS
+from ..face.geometry.landmarks import FACING_LIPS
 from .head_motion import sample_frames
 
 _BIAS = 4e-3  # metres: how far a landmark may be expected to stray in a side view

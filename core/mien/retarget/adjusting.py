@@ -5,8 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import MienError
-from ..face.regions import shapes_in_region
-from ..face.repertoire import understand
+from ..face.analysis import analyse_rig, shapes_in_region
 from ..rig import Rig
 from ..take import WeightTake
 from .settings import Adjustment, Settings
@@ -21,7 +20,7 @@ def adjust(weights: WeightTake, rig: Rig, settings: Settings) -> WeightTake:
     adjustments = [settings.adjustments.get(name, Adjustment()) for name in rig.names]
     adjusted = any(each != Adjustment() for each in adjustments)
     # Teeth must not stay behind a jaw's gain.
-    for follower, leader in enumerate(understand(rig).leaders if adjusted else ()):
+    for follower, leader in enumerate(analyse_rig(rig).leaders if adjusted else ()):
         if leader >= 0 and adjustments[follower] == Adjustment():
             adjustments[follower] = adjustments[leader]
     gains, offsets = np.array([(each.gain, each.offset) for each in adjustments]).T

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Array, Mask
-from ..face.vocabulary import BLINK_SHAPES
+from ..face.names.vocabulary import BLINK_SHAPES
 from ..interpolation import smoothstep
 from ..rig import Rig
 from ..take import WeightTake

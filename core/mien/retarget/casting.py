@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from ..errors import MienError
 from ..progress import Progress, silent
-from ..solve.actor import Actor, MarkerActor
+from ..solve.actor.actor import Actor, MarkerActor
 from ..take import MarkerTake, Take
 
 
@@ -48,7 +48,7 @@ def cast_lines(
     }
     if not set(wanted) & set(takes):
         return cast
-    from ..solve.grouping import group_takes
+    from ..solve.actor.grouping import group_takes
 
     progress(0, "Looking for the actor")
     _recognise({index: takes[index] for index in wanted if index in takes}, cast)
@@ -66,7 +66,7 @@ def cast_lines(
 
 
 def _recognise(takes: Mapping[int, MarkerTake], cast: Cast) -> None:
-    from ..solve.grouping import performed_by, reasons_to_refit
+    from ..solve.actor.grouping import performed_by, reasons_to_refit
 
     for index, take in takes.items():
         for part, actor in enumerate(cast.actors):

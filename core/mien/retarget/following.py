@@ -12,7 +12,7 @@ from ..live.quaternions import IDENTITY, from_rest
 from ..live.rest import Rest
 from ..names import PARTS
 from ..rig import Rig
-from ..solve.actor import RestPose, WeightActor
+from ..solve.actor.actor import RestPose, WeightActor
 from ..take import WeightTake
 
 if TYPE_CHECKING:

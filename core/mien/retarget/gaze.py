@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Array
-from ..face.repertoire import understand
-from ..face.vocabulary import ARKIT_NAMES, GAZE_SHAPES
+from ..face.analysis import analyse_rig
+from ..face.names.vocabulary import ARKIT_NAMES, GAZE_SHAPES
 from ..rig import Rig
 from ..take import WeightTake
 from ..transfer.meanings import channel_amounts
@@ -39,26 +39,26 @@ class Gaze:
 
 def direct_gaze(take: WeightTake, rig: Rig, gaze: Gaze) -> WeightTake:
     """The take before it is mapped, with its gaze as rotations or as weights; or as both, for the lids."""
-    repertoire = understand(rig)
+    shape_roles = analyse_rig(rig)
     looks = channel_amounts(take.names)[:, [ARKIT_NAMES.index(name) for name in GAZE_SHAPES]]
     turns = {eye: take.rotations[eye] for eye in EYES if eye in take.rotations}
     others = {part: turn for part, turn in take.rotations.items() if part not in EYES}
     if looks.any() and not turns:
         turns = {eye: np.nan_to_num(take.values) @ looks @ _axes(eye) for eye in EYES}
-    elif turns and not looks.any() and repertoire.turns_eyes:
+    elif turns and not looks.any() and shape_roles.turns_eyes:
         weights = sum((turn @ _axes(eye).T).clip(0) for eye, turn in turns.items()) / _angles() ** 2
         take = replace(take, names=take.names + GAZE_SHAPES, values=np.hstack([take.values, weights]))
         looks = np.vstack([looks, np.eye(len(GAZE_SHAPES))])
 
-    by_bones = bool(gaze.pivots) and (gaze.prefer_bones or not repertoire.turns_eyes)
+    by_bones = bool(gaze.pivots) and (gaze.prefer_bones or not shape_roles.turns_eyes)
     columns, values = looks.any(1), take.values.copy()
-    most = gaze.limit / _angles()[looks[columns].argmax(1)] * (not (by_bones and repertoire.turns_eyes))
+    most = gaze.limit / _angles()[looks[columns].argmax(1)] * (not (by_bones and shape_roles.turns_eyes))
     values[:, columns] = np.minimum(values[:, columns] * gaze.gain, most)
     if not by_bones:
-        if not repertoire.turns_eyes and any(np.abs(turn).max() > _NOTICED for turn in turns.values()):
+        if not shape_roles.turns_eyes and any(np.abs(turn).max() > _NOTICED for turn in turns.values()):
             take = take.noting(_CANNOT_LOOK)
         return replace(take, values=values, rotations=others)
-    gain = gaze.gain * _socket_gain(np.array(gaze.pivots), repertoire.eyes)
+    gain = gaze.gain * _socket_gain(np.array(gaze.pivots), shape_roles.eyes)
     turns = {eye: _limited(turn * gain, gaze.limit) for eye, turn in turns.items() if turn.any()}
     return replace(take, values=values, rotations=others | turns)
 

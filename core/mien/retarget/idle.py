@@ -7,8 +7,8 @@ from scipy.interpolate import PchipInterpolator
 
 from ..arrays import Array
 from ..errors import MienError
-from ..face.shape_names import match_names
-from ..face.vocabulary import BLINK_SHAPES
+from ..face.names.shape_names import match_names
+from ..face.names.vocabulary import BLINK_SHAPES
 from ..learning.model import Model
 from ..models.style import StyleRBM
 from ..take import WeightTake

@@ -84,7 +84,7 @@ class Retargeter:
         """Whether a further stretch has any frame to go by."""
         if isinstance(take, WeightTake):
             return bool(np.isfinite(take.values).all(1).any())
-        from ..solve.marker_set import well_seen
+        from ..solve.actor.marker_set import well_seen
 
         if self.solution is None or (self.model is not None and self.model.writes_other_markers):
             return bool(well_seen(take.points).any())
@@ -101,7 +101,7 @@ class Retargeter:
             return take.without_strays()
         if not isinstance(take, WeightTake) or (actor is None and frame is None):
             return take
-        from ..solve.actor import weight_actor_for
+        from ..solve.actor.actor import weight_actor_for
 
         actor = weight_actor_for(take, actor, frame)
         self.settings = replace(self.settings, actor=actor, rest_frame=None)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..arrays import Array, Indices, Mask
-from ..face.patterns import shapes_like
-from ..face.vocabulary import BLINK
+from ..face.names.patterns import shapes_like
+from ..face.names.vocabulary import BLINK
 from ..take import MarkerTake, Status, Take, WeightTake
 from .draft import Draft
 

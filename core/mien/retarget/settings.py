@@ -10,7 +10,7 @@ from ..speech.choices import LipSync
 from ..take import MarkerTake, WeightTake
 
 if TYPE_CHECKING:
-    from ..solve.actor import Actor
+    from ..solve.actor.actor import Actor
     from ..transfer.shape_map import ShapeMap
     from .gaze import Gaze
 

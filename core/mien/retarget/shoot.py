@@ -12,7 +12,7 @@ from ..errors import MienError
 from ..prepare.resample import resample_weights
 from ..progress import Progress, silent, within
 from ..rig import Rig
-from ..solve.actor import Actor, MarkerActor
+from ..solve.actor.actor import Actor, MarkerActor
 from ..take import MarkerTake, WeightTake
 from .adjusting import adjust
 from .batch import run_each
@@ -70,7 +70,7 @@ def is_brief(
     actor = None if line.actor is None else actors[line.actor]
     if len(lines) > 1 or order.model or line.rest_frame is not None or not isinstance(actor, MarkerActor):
         return False
-    from ..solve.fit import fit_key
+    from ..solve.fit.fit import fit_key
 
     take, fitted = line.take, fit_key(actor, rig, order.settings.anchors) in actor.fits
     as_found = isinstance(take, MarkerTake) and set(actor.names) <= set(take.names)  # so not video landmarks

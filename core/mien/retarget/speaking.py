@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import listed
-from ..face.repertoire import understand
+from ..face.analysis import analyse_rig
 from ..progress import Progress, within
 from ..rig import Rig
 from ..speech.accents import brow_accents, head_accents
@@ -32,7 +32,7 @@ def speak(take: AudioTake, rig: Rig, settings: Settings, progress: Progress) -> 
 
 def as_chosen(weights: WeightTake, rig: Rig, choices: LipSync) -> WeightTake:
     """The rig's weights from a model that makes its own mouth, of which only the size can be chosen."""
-    regions = dict(zip(rig.names, understand(rig).regions, strict=True))
+    regions = dict(zip(rig.names, analyse_rig(rig).regions, strict=True))
     gains = [choices.size if regions[name] == "mouth" else 1 for name in weights.names]
     unheeded = choices.transcript.strip() or choices.crispness != LipSync.crispness
     notes = ["This model speaks in its own way, so the transcript and the crispness were not used."]

@@ -133,7 +133,7 @@ def _reach(model: "Model | None", like: MarkerTake | WeightTake) -> tuple[int, i
     """How many frames before and after a frame bear on its result."""
     before = ahead = 0
     if isinstance(like, MarkerTake):
-        from ..solve.take_solver import REACH
+        from ..solve.take.take_solver import REACH
 
         before = ahead = int(np.ceil(REACH * like.rate))
     if model is not None and model.network is not None:

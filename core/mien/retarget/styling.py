@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from ..errors import MienError
-from ..face.proxy import reference_face
+from ..face.geometry.proxy import reference_face
 from ..learning.lips import lips_let_go
 from ..learning.model import Model, Styles, apply_model, correct
 from ..progress import Progress, silent, within

@@ -9,9 +9,9 @@ from ..prepare.landmarks import as_markers, own_names
 from ..progress import Progress, silent, within
 from ..rig import Rig
 from ..take import MarkerTake, WeightTake
-from .actor import Actor, MarkerActor, check_rest_frame
-from .fit import IGNORE, Fit, fit_actor
-from .take_solver import TakeSolver, check_smoothing
+from .actor.actor import Actor, MarkerActor, check_rest_frame
+from .fit.fit import IGNORE, Fit, fit_actor
+from .take.take_solver import TakeSolver, check_smoothing
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +77,7 @@ def actor_for(
     if rest_frame is not None:
         check_rest_frame(take, rest_frame)
     if actor is None:
-        from .finding import find_actor  # which a known actor need not wait for
+        from .actor.finding import find_actor
 
         actor = find_actor([take], anchors=anchors, progress=progress)
     actor.check_kind(take)

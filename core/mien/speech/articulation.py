@@ -11,7 +11,7 @@ import numpy as np
 from scipy.ndimage import distance_transform_edt, gaussian_filter1d, maximum_filter1d
 
 from ..arrays import Array
-from ..face.vocabulary import VISEMES
+from ..face.names.vocabulary import VISEMES
 from ..interpolation import smoothstep
 from .features import ANALYSIS_RATE
 from .model_files import PHONES, STATES

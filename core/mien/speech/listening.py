@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Array
-from ..face.vocabulary import SPOKEN_SHAPES, SPOKEN_VISEMES
+from ..face.names.vocabulary import SPOKEN_SHAPES, SPOKEN_VISEMES
 from ..take import AudioTake
 from .articulation import articulate
 from .features import frame_count, speech_features

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Array
-from ..face.vocabulary import SPOKEN_SHAPES, SPOKEN_VISEMES, VISEMES, without_side
+from ..face.names.vocabulary import SPOKEN_SHAPES, SPOKEN_VISEMES, VISEMES, without_side
 from .articulation import Articulation
 
 _STRESSED = np.isin(VISEMES, ("aa", "E", "ih", "oh"))  # a pucker is as full in a soft syllable

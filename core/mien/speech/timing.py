@@ -9,8 +9,8 @@ from scipy.signal import fftconvolve
 
 from ..arrays import Array
 from ..errors import listed
-from ..face.patterns import shapes_like
-from ..face.vocabulary import KEEPS_MOUTH_SHUT, UPPER_FACE
+from ..face.names.patterns import shapes_like
+from ..face.names.vocabulary import KEEPS_MOUTH_SHUT, UPPER_FACE
 from ..interpolation import smoothstep
 from ..models.base import Hyperparameters
 from ..take import AudioTake, WeightTake

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, Indices, Mask
-from ..face.repertoire import Repertoire
+from ..face.analysis import ShapeRoles
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,10 +39,10 @@ class Rules:
     """
 
     def __init__(
-        self, repertoire: Repertoire, limits: Array, weights: Array, free: Mask, leaders: Indices
+        self, shape_roles: ShapeRoles, limits: Array, weights: Array, free: Mask, leaders: Indices
     ) -> None:
         self.free, self._leaders, self._weights = free, leaders, weights
-        costs, bounds = _inequalities(repertoire)
+        costs, bounds = _inequalities(shape_roles)
         least, most = np.minimum(limits[:, 0] - weights, 0), np.maximum(limits[:, 1] - weights, 0)
         self.room = Room(least, most, costs, np.maximum(bounds - weights @ costs.T, 0))
 
@@ -66,9 +66,9 @@ class Rules:
         return np.clip(change, room.least, room.most)
 
 
-def _inequalities(repertoire: Repertoire) -> tuple[Array, Array]:
+def _inequalities(shape_roles: ShapeRoles) -> tuple[Array, Array]:
     """Costs and bounds: the rig's budgets, and then that the lips close no further than the jaw is open."""
-    jaw, closers = repertoire.players("jawOpen"), repertoire.players("mouthClose") & repertoire.used
+    jaw, closers = shape_roles.players("jawOpen"), shape_roles.players("mouthClose") & shape_roles.used
     closing = np.eye(len(jaw))[closers & jaw.any()] - jaw / max(jaw.sum(), 1)
-    bounds = np.r_[np.ones(len(repertoire.budgets)), np.zeros(len(closing))]
-    return np.vstack([repertoire.budgets, closing]), bounds
+    bounds = np.r_[np.ones(len(shape_roles.budgets)), np.zeros(len(closing))]
+    return np.vstack([shape_roles.budgets, closing]), bounds

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Array, Indices, Mask
 from ..errors import MienError, listed
-from ..face.repertoire import understand
+from ..face.analysis import analyse_rig
 from ..face.roles import Role
 from ..rig import Rig
 from ..take import WeightTake
@@ -31,10 +31,10 @@ class ShapeFace:
         if not self.frames or not np.isfinite(self.weights).all():
             raise MienError("the animation is empty, or has weights that are not numbers")
         self._travel = np.sqrt(np.einsum("svi,svi->sv", rig.deltas, rig.deltas))
-        self._repertoire = understand(rig)
+        self._roles = analyse_rig(rig)
         self._free = self._free_shapes()
-        for follower in np.flatnonzero(self._repertoire.leaders >= 0):
-            leader = self._repertoire.leaders[follower]
+        for follower in np.flatnonzero(self._roles.leaders >= 0):
+            leader = self._roles.leaders[follower]
             self._travel[leader] = np.maximum(self._travel[leader], self._travel[follower])
         self._travel *= self._free[:, None]
         self._peaks = self._travel.max(1)
@@ -83,8 +83,8 @@ class ShapeFace:
         if unknown := [name for name in pin.exclude if name not in self.rig.names]:
             raise MienError(f"{pin} excludes {listed(unknown)}, which the rig does not have")
         allowed = np.array([name not in pin.exclude for name in self.rig.names])
-        leaders, weights = np.where(allowed, self._repertoire.leaders, -1), self.weights[frames] + before
-        return Rules(self._repertoire, self.rig.limits, weights, self._free & allowed, leaders)
+        leaders, weights = np.where(allowed, self._roles.leaders, -1), self.weights[frames] + before
+        return Rules(self._roles, self.rig.limits, weights, self._free & allowed, leaders)
 
     def changed(self, change: Array) -> WeightTake:
         """The take with a (frames, shapes) change added. It gains the shapes that it needs for that."""
@@ -103,7 +103,7 @@ class ShapeFace:
 
         A rig that has nothing but presets is posed by them.
         """
-        known = self._repertoire
+        known = self._roles
         free = known.used | (known.having(Role.BLOCK, Role.VISEME) & self.weights.any(0))
         return next(each for each in (free, known.having(Role.PRESET), known.leaders < 0) if each.any())
 

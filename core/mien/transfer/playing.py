@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, Indices, Mask
-from ..face.lexicon import name_channels
-from ..face.repertoire import understand
+from ..face.analysis import analyse_rig
+from ..face.names.lexicon import name_channels
+from ..face.names.vocabulary import RESTING, both_sides
 from ..face.roles import Role
-from ..face.vocabulary import RESTING, both_sides
 from ..rig import Rig
 
 _RESTING = {channel: level for stem, level in RESTING.items() for channel in both_sides(stem)}
@@ -35,20 +35,20 @@ class Player:
     @classmethod
     def of(cls, names: Sequence[str], amounts: Array, rig: Rig, foreign: Mask) -> "Player":
         """Only `foreign` shapes, which stand in for others, are held to a budget or made to rest closed."""
-        repertoire = understand(rig)
-        joins = foreign[repertoire.lids[:2]].all() and not amounts[:, repertoire.lids[2:]].any()
-        visemes, jaw = foreign & repertoire.having(Role.VISEME), repertoire.players("jawOpen")
+        shape_roles = analyse_rig(rig)
+        joins = foreign[shape_roles.lids[:2]].all() and not amounts[:, shape_roles.lids[2:]].any()
+        visemes, jaw = foreign & shape_roles.having(Role.VISEME), shape_roles.players("jawOpen")
         if (visemes & jaw).any():  # a whole mouth is drawn small, and the lips' own shapes would swamp it
-            visemes |= np.array(repertoire.regions) == "mouth"
+            visemes |= np.array(shape_roles.regions) == "mouth"
         return cls(
             amounts,
             np.array([max((_RESTING.get(c, 0.0) for c in own), default=0.0) for own in name_channels(names)]),
             visemes,
             rig.limits,
-            repertoire.budgets[repertoire.budgets[:, foreign].any(1)],
+            shape_roles.budgets[shape_roles.budgets[:, foreign].any(1)],
             jaw,
-            repertoire.lids[: 3 * joins],
-            np.where(amounts.any(0), -1, repertoire.leaders),
+            shape_roles.lids[: 3 * joins],
+            np.where(amounts.any(0), -1, shape_roles.leaders),
         )
 
     def play(self, values: Array) -> Array:

@@ -10,16 +10,16 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import MienError, about, listed
-from ..face.appraisal import shortfalls
-from ..face.front_view import front_view
-from ..face.lexicon import name_channels, read_names
-from ..face.proxy import reference_face
-from ..face.repertoire import understand
+from ..face.analysis import analyse_rig
+from ..face.checks import shortfalls
+from ..face.geometry.front_view import front_view
+from ..face.geometry.proxy import reference_face
+from ..face.geometry.shape_statistics import shape_statistics
+from ..face.geometry.warp import find_warp
+from ..face.names.lexicon import name_channels, read_names
+from ..face.names.shape_names import is_placeholder, match_names
+from ..face.names.vocabulary import BLINK_SHAPES, GAZE_SHAPES
 from ..face.roles import Role
-from ..face.shape_names import is_placeholder, match_names
-from ..face.survey import survey
-from ..face.vocabulary import BLINK_SHAPES, GAZE_SHAPES
-from ..face.warp import find_warp
 from ..progress import Progress, silent
 from ..rig import Rig
 from ..storage import FilePath, check_version, replacing
@@ -69,7 +69,7 @@ def map_shapes(
     # One rig's `Key 3` need not be another's, so such a name counts only where geometry has nothing to say.
     doubtful = [link for link in named if source_rig and is_placeholder(link.source)]
     links = [link for link in named if link not in doubtful]
-    guessed = set(np.array(rig.names)[understand(rig).guessed])
+    guessed = set(np.array(rig.names)[analyse_rig(rig).guessed])
     for source, target, amount in matches_by_meaning(names, rig, source_rig, _ends(links)):
         unsure = target in guessed or is_placeholder(source)
         links.append(Link(source, target, amount, BY_GEOMETRY if unsure else BY_NAME))
@@ -161,17 +161,17 @@ def _lips_over_jaw(names: Sequence[str], links: list[Link]) -> list[Link]:
 
 
 def _by_geometry(names: Sequence[str], rig: Rig, source_rig: Rig | None, links: list[Link]) -> list[Link]:
-    (sources, targets), repertoire = _ends(links), understand(rig)
-    free = repertoire.used & ~np.isin(rig.names, list(targets))
+    (sources, targets), shape_roles = _ends(links), analyse_rig(rig)
+    free = shape_roles.used & ~np.isin(rig.names, list(targets))
     if source_rig is None:  # ARKit's channels have their visemes already
-        free &= ~repertoire.having(Role.VISEME)
+        free &= ~shape_roles.having(Role.VISEME)
     if sources >= set(names) or not free.any():
         return []
     known = source_rig or reference_face()
     meaning = name_matrix(names, known.names)
     unlinked = meaning * [[name not in sources] for name in names]
     try:
-        source, target = front_view(known), front_view(rig, repertoire.used)
+        source, target = front_view(known), front_view(rig, shape_roles.used)
     except MienError:  # there is no face to look at, which leaves the names
         return []
     if not source.motion[..., unlinked.any(0)].any():
@@ -181,11 +181,11 @@ def _by_geometry(names: Sequence[str], rig: Rig, source_rig: Rig | None, links: 
     ours = ShapeSet(source.motion, source.peaks, known.limits, unlinked.any(0) | ~meaning.any(0))
     theirs = ShapeSet(target.motion, target.peaks, rig.limits, free)
     # However little the rig has to offer, a jaw never plays a brow.
-    tiers = [np.array([_TIERS.get(r, 1) for r in each.regions]) for each in (understand(known), repertoire)]
+    tiers = [np.array([_TIERS.get(r, 1) for r in each.regions]) for each in (analyse_rig(known), shape_roles)]
     near = np.abs(np.subtract.outer(*tiers)) < 2
     # Nor does a shape that lifts play a jaw or a lid, which fall.
-    falls = understand(known).players("jawOpen", *BLINK_SHAPES)
-    near[np.ix_(falls, (survey(rig).drifts[:, 2] >= 0) & (rig.limits[:, 0] >= 0))] = False
+    falls = analyse_rig(known).players("jawOpen", *BLINK_SHAPES)
+    near[np.ix_(falls, (shape_statistics(rig).drifts[:, 2] >= 0) & (rig.limits[:, 0] >= 0))] = False
     amounts = (unlinked @ (fit_shapes(ours, theirs) * near)).round(2)
     return [Link(names[i], rig.names[j], float(amounts[i, j]), BY_GEOMETRY) for i, j in np.argwhere(amounts)]
 

@@ -6,8 +6,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ..errors import listed
-from ..face.repertoire import understand
-from ..face.vocabulary import SPOKEN_SHAPES, SPOKEN_VISEMES
+from ..face.analysis import analyse_rig
+from ..face.names.vocabulary import SPOKEN_SHAPES, SPOKEN_VISEMES
 from ..progress import Progress, silent
 from ..rig import Rig
 from .shape_map import BY_GEOMETRY, ShapeMap, map_shapes
@@ -26,11 +26,13 @@ _found: WeakKeyDictionary[Rig, dict[bool, ShapeMap]] = WeakKeyDictionary()
 
 def uses_visemes(rig: Rig, wanted: bool = True) -> bool:
     """A rig that has nothing else uses them whether or not they are `wanted`."""
-    repertoire = understand(rig)
+    shape_roles = analyse_rig(rig)
     named = {
-        viseme for viseme, name in repertoire.visemes.items() if not repertoire.guessed[rig.names.index(name)]
+        viseme
+        for viseme, name in shape_roles.visemes.items()
+        if not shape_roles.guessed[rig.names.index(name)]
     }
-    return (repertoire.speaks_in_visemes and "aa" in repertoire.visemes) or (wanted and named >= _VOWELS)
+    return (shape_roles.speaks_in_visemes and "aa" in shape_roles.visemes) or (wanted and named >= _VOWELS)
 
 
 def mouth_map(rig: Rig, visemes: bool, progress: Progress = silent) -> ShapeMap:
@@ -42,18 +44,18 @@ def mouth_map(rig: Rig, visemes: bool, progress: Progress = silent) -> ShapeMap:
 
 
 def _find_map(rig: Rig, visemes: bool, progress: Progress) -> ShapeMap:
-    repertoire = understand(rig)
+    shape_roles = analyse_rig(rig)
     names = SPOKEN_VISEMES if visemes else SPOKEN_SHAPES
     tongues = {name for name in rig.names if "tongue" in name.casefold()}
-    tongues |= set(np.array(rig.names)[repertoire.players("tongueOut")])
+    tongues |= set(np.array(rig.names)[shape_roles.players("tongueOut")])
     asked = [name for name in names if tongues or name not in _TONGUE]
     shape_map = map_shapes(asked, rig, progress=progress)
-    mouth = {name for name, region in zip(rig.names, repertoire.regions, strict=True) if region == "mouth"}
+    mouth = {name for name, region in zip(rig.names, shape_roles.regions, strict=True) if region == "mouth"}
     links = [
         link for link in shape_map.links if link.target in (tongues if link.source in _TONGUE else mouth)
     ]
     # A dimple that is named as one is a poor lip press, however alike they move.
-    named = set(np.array(rig.names)[repertoire.known & ~repertoire.guessed])
+    named = set(np.array(rig.names)[shape_roles.known & ~shape_roles.guessed])
     links = [link for link in links if link.how != BY_GEOMETRY or link.target not in named]
     played = {link.source for link in links}
     notes = ["The character speaks with its own visemes."] * visemes

@@ -7,8 +7,8 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.spatial.transform import Rotation
 
 from ..arrays import Array
-from ..face.vocabulary import ARKIT_NAMES, without_side
-from ..solve.actor import RestPose, WeightActor
+from ..face.names.vocabulary import ARKIT_NAMES, without_side
+from ..solve.actor.actor import RestPose, WeightActor
 from ..take import WeightTake
 from .eyes import find_gaze, looks, mend_blinks
 from .mesh import SHAPES

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..face.vocabulary import ARKIT_NAMES
+from ..face.names.vocabulary import ARKIT_NAMES
 
 LANDMARKS = 478
 SKIN = 468  # the rest are the irises

@@ -6,7 +6,7 @@ So the weights are changed until a usual head would have the gap and the width t
 import numpy as np
 
 from ..arrays import Array
-from ..face.vocabulary import both_sides
+from ..face.names.vocabulary import both_sides
 
 Curves = dict[str, Array]
 

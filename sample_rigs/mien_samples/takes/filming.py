@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mien.arrays import Array, Indices
-from mien.face.landmarks import COUNT, TWINS
+from mien.face.geometry.landmarks import COUNT, TWINS
 from mien.rig import Rig
 from mien.take import MarkerTake, WeightTake
 

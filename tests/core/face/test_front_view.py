@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial import Delaunay
 
-from mien.face.front_view import front_view
-from mien.face.proxy import proxy_rig
-from mien.face.surface import crossings
-from mien.face.warp import find_warp
+from mien.face.geometry.front_view import front_view
+from mien.face.geometry.proxy import proxy_rig
+from mien.face.geometry.surface import crossings
+from mien.face.geometry.warp import find_warp
 from mien.rig import Rig
 from tests.core.transfer.rigs import remixed
 

@@ -5,13 +5,13 @@ from importlib.resources import files
 
 import pytest
 
-from mien.face.bone_names import rank_names
-from mien.face.lexicon import Term, name_channels, read_names
-from mien.face.patterns import shapes_like
+from mien.face.names.bone_names import rank_names
+from mien.face.names.lexicon import Term, name_channels, read_names
+from mien.face.names.patterns import shapes_like
+from mien.face.names.vocabulary import ARKIT_NAMES, BLINK, GAZE, VISEMES
 from mien.face.roles import Role
-from mien.face.vocabulary import ARKIT_NAMES, BLINK, GAZE, VISEMES
 
-VOCABULARIES = tomllib.loads((files("mien.face") / "vocabularies.toml").read_text("utf-8"))
+VOCABULARIES = tomllib.loads((files("mien.face.names") / "vocabularies.toml").read_text("utf-8"))
 
 
 @pytest.mark.parametrize(

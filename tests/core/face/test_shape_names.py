@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mien.face.shape_names import is_placeholder, match_names
+from mien.face.names.shape_names import is_placeholder, match_names
 
 ARKIT = ["jawOpen", "jawLeft", "jawRight", "mouthSmileLeft", "mouthSmileRight", "eyeWideLeft", "browInnerUp"]
 

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mien.formats.decimals import split_cells
+from mien.formats.table.decimals import split_cells
 from tests.core.formats import examples, tool_examples
 
 TABLES = {

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 from mien import MienError
-from mien.formats.hierarchy import turned
+from mien.formats.markers.hierarchy import turned
 from tests.core.formats.examples import assert_example
 from tests.core.formats.tool_examples import bvh, fbx_ascii, fbx_binary
 

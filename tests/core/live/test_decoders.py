@@ -12,8 +12,9 @@ from pythonosc.osc_message_builder import OscMessageBuilder
 from scipy.spatial.transform import Rotation
 
 from benchmarks import senders
-from mien.face.vocabulary import ARKIT_NAMES
-from mien.formats import angles, read_take
+from mien.face.names.vocabulary import ARKIT_NAMES
+from mien.formats import read_take
+from mien.formats.weights import angles
 from mien.live import face_cap, limits, live_link, osc, quaternions
 from mien.live.decoder import BadPacket
 from mien.live.registry import DECODERS

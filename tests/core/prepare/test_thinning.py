@@ -3,7 +3,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 import mien
-from mien.face.surface import vertex_areas
+from mien.face.geometry.surface import vertex_areas
 from mien.prepare.thinning import thin_mesh
 from mien_samples import sample_path
 

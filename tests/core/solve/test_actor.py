@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 from scipy.ndimage import gaussian_filter1d
 
 import mien
-from mien.solve import take_solver
-from mien.solve.actor import NOT_RELAXED
-from mien.solve.actor_file import actor_from_bytes, actor_to_bytes
+from mien.solve.actor.actor import NOT_RELAXED
+from mien.solve.actor.actor_file import actor_from_bytes, actor_to_bytes
+from mien.solve.actor.grouping import BETTER_REST, WIDER_RANGE, group_takes, reasons_to_refit
 from mien.solve.direct import solve_markers
-from mien.solve.grouping import BETTER_REST, WIDER_RANGE, group_takes, reasons_to_refit
+from mien.solve.take import take_solver
 from mien.storage import pack, unpack
 from mien_samples import sample_path
 from tests.core.solve.actors import RATE, hello, mesh_error, moved, nameless, peak, perform, rig, script

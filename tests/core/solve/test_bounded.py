@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import lsq_linear
 
-from mien.solve.bounded import solve_bounded
+from mien.solve.take.bounded import solve_bounded
 
 seeds = st.integers(0, 2**32 - 1)
 EXACTLY = {"tolerance": 1e-6, "most_steps": 3000}

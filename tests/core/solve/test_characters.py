@@ -6,11 +6,10 @@ import numpy as np
 import pytest
 
 from mien.errors import MienError
-from mien.face.skin import find_skin
-from mien.face.visibility import count_views
+from mien.face.geometry.skin import count_views, find_skin
 from mien.rig import Rig
 from mien.solve.direct import solve_markers
-from mien.solve.priors import shape_priors
+from mien.solve.fit.priors import shape_priors
 from tests.core.solve.actors import hello, mesh_error, perform, rig, skin_mask
 
 

@@ -11,7 +11,7 @@ from scipy.spatial.distance import pdist
 
 import mien
 from mien import moments
-from mien.face.landmarks import LAYOUTS, NAMES
+from mien.face.geometry.landmarks import LAYOUTS, NAMES
 from mien.prepare.landmarks import as_markers, landmark_columns
 from mien.solve.direct import solve_markers
 from mien.take import MarkerTake, WeightTake

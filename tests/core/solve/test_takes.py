@@ -12,7 +12,7 @@ from mien.cli import main
 from mien.errors import MienError
 from mien.formats import write_take
 from mien.solve.direct import solve_markers
-from mien.solve.fit import IGNORE
+from mien.solve.fit.fit import IGNORE
 from mien_samples import sample_path
 from tests.core.solve.actors import hello, mesh_error, moved, nameless, peak, perform, rig, script
 

@@ -5,7 +5,7 @@ import pytest
 
 from mien.cli import main
 from mien.formats import read_take, write_rig, write_take
-from mien.formats.angles import angles_as_columns
+from mien.formats.weights.angles import angles_as_columns
 from mien.touchup.pins import Pin
 from mien.touchup.touch import touch_up
 from tests.core.touchup.faces import NAMES, acting, marker_take, small_rig

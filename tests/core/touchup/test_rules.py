@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize
 
 import mien
-from mien.face.repertoire import understand
+from mien.face.analysis import analyse_rig
 from mien.face.roles import Role
 from mien.touchup.layers import TouchUp
 from mien.touchup.pins import Pin, PinFit
@@ -60,7 +60,7 @@ def test_lips_close_as_far_as_the_jaw_is_open_and_part_as_it_shuts():
 )
 def test_vowels_keep_their_budget_and_presets_and_toggles_stay_even_where_they_play(pulls):
     rig = sample("anime")
-    known, face = understand(rig), posed(rig, Fcl_MTH_O=0.7, Fcl_ALL_Joy=0.4, Fcl_EYE_Tear=0.5)
+    known, face = analyse_rig(rig), posed(rig, Fcl_MTH_O=0.7, Fcl_ALL_Joy=0.4, Fcl_EYE_Tear=0.5)
     tips = [(tip(rig, rig.names[shape]), time, gain) for shape, time, gain in pulls]
     change = TouchUp(face, [Pin(at, time, tuple(gain * move)) for (at, move), time, gain in tips]).change
     assert len(known.budgets) and ((face.weights + change) @ known.budgets.T).max() <= 1 + 1e-9
@@ -74,7 +74,7 @@ def test_within_a_budget_it_is_the_minimum_that_a_general_optimiser_finds():
     touched = TouchUp(face, [Pin(lip, 1, tuple(wanted), slide=(0, 1, 0))])
     shapes, covariance = face.prior(np.array([lip]))
     root, before = np.linalg.cholesky(covariance), face.weights[20, shapes]
-    budgets, rising = understand(rig).budgets[:, shapes], 1000 * rig.deltas[shapes, lip, 2]
+    budgets, rising = analyse_rig(rig).budgets[:, shapes], 1000 * rig.deltas[shapes, lip, 2]
     rules = [
         {"type": "eq", "fun": lambda c: rising @ root @ c - 1000 * wanted[2]},
         {"type": "ineq", "fun": lambda c: np.r_[before + root @ c, 1 - budgets @ (before + root @ c)]},

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from mien.errors import MienError
-from mien.face.proxy import proxy_rig
-from mien.face.regions import REGIONS, shapes_in_region
-from mien.face.shape_names import match_names
+from mien.face.analysis import REGIONS, shapes_in_region
+from mien.face.geometry.proxy import proxy_rig
+from mien.face.names.shape_names import match_names
 from mien.formats import read_rig
 from mien.transfer.shape_map import map_shapes
 from tests.core.transfer.rigs import links_of, on_a_body, remixed, stretched, unnamed

@@ -1,0 +1,1 @@
+"""What a face's mesh shows, whatever its shapes are called."""

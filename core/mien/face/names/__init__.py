@@ -1,0 +1,1 @@
+"""What the names of shapes, markers and bones mean."""

@@ -1,0 +1,1 @@
+"""The formats of optical capture: markers in 3D."""

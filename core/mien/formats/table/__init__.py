@@ -1,0 +1,1 @@
+"""Text as a table: its dialect, its headings, its numbers and its clock."""

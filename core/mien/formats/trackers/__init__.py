@@ -1,0 +1,1 @@
+"""The tables of video trackers: landmarks and action units."""

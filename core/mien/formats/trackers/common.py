@@ -1,0 +1,72 @@
+"""What the tables of video trackers share: numbered landmarks, action units, and several faces in a frame."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...arrays import Array, Indices
+from ...errors import MienError
+from ...face.geometry.landmarks import NAMES
+
+_ACTION_UNIT = re.compile(r"au(\d\d?)(?:[_ ]([rc]))?", re.IGNORECASE)
+_FULL_INTENSITY = 5.0
+
+
+def landmark_names(count: int) -> list[str]:
+    """`jaw_0` to `lip_67` for the usual 68, and for OpenSeeFace's 66."""
+    return list(NAMES[:count]) if count in (66, 68) else [f"landmark_{index}" for index in range(count)]
+
+
+def landmark_columns(
+    cells: Sequence[str], pattern: re.Pattern[str], choices: Sequence[str]
+) -> list[list[int]]:
+    """Each landmark's columns, for the first choice of axes that all have. Empty where there is none."""
+    matches = {column: match for column, cell in enumerate(cells) if (match := pattern.fullmatch(cell))}
+    columns = {(match["axis"], int(match["index"])): column for column, match in matches.items()}
+    indices = sorted({index for _, index in columns})
+    for axes in choices:
+        if indices and all((axis, index) in columns for axis in axes for index in indices):
+            return [[columns[axis, index] for axis in axes] for index in indices]
+    return []
+
+
+def action_units(cells: Sequence[str]) -> tuple[list[str], list[int], Array]:
+    """Their names, columns and full values. An intensity (`_r`) counts above a presence (`_c`)."""
+    found: dict[str, tuple[int, float]] = {}
+    for column, cell in enumerate(cells):
+        if match := _ACTION_UNIT.fullmatch(cell):
+            name, graded = f"AU{int(match[1]):02}", match[2] in ("r", "R")
+            if graded or name not in found:
+                found[name] = column, _FULL_INTENSITY if graded else 1.0
+    return (
+        list(found),
+        [column for column, _ in found.values()],
+        np.array([full for _, full in found.values()]),
+    )
+
+
+def longest_tracked(faces: Array, tracked: Array, notes: list[str]) -> Indices:
+    """The rows of one face, where each row has its face's number."""
+    numbers, rows = np.unique(faces[np.isfinite(faces)], return_inverse=True)
+    if not len(numbers):
+        raise MienError("no row names its face")
+    face = numbers[np.bincount(rows, tracked[np.isfinite(faces)] > 0).argmax()]
+    if len(numbers) > 1:
+        notes.append(f"Of {len(numbers)} faces, the one tracked longest was read (number {face:g}).")
+    return np.flatnonzero(faces == face)
+
+
+def follow_largest(frames: Array, points: Array, notes: list[str]) -> Indices:
+    """A row for each frame, where faces have no numbers: the largest at first, and then the nearest to it."""
+    groups = np.split(np.arange(len(frames)), np.flatnonzero(np.diff(frames)) + 1)
+    if len(groups) == len(frames):
+        return np.arange(len(frames))
+    notes.append("Some frames hold several faces; the one that was largest at first was followed.")
+    low, high = points[..., :2].min(1), points[..., :2].max(1)
+    boxes, chosen, last = np.hstack([low, high]), [], None
+    for rows in groups:
+        unlike = -(high - low)[rows].sum(1) if last is None else np.abs(boxes[rows] - last).sum(1)
+        chosen.append(rows[np.nan_to_num(unlike, nan=np.inf).argmin()])
+        last = boxes[chosen[-1]] if np.isfinite(boxes[chosen[-1]]).all() else last
+    return np.array(chosen)

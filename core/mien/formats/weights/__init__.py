@@ -1,0 +1,1 @@
+"""The formats of shape weights, with the angles of the head and eyes."""

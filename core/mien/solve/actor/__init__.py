@@ -1,0 +1,1 @@
+"""Finding an actor in their takes, on no rig in particular."""

@@ -1,0 +1,1 @@
+"""Fitting an actor to a rig, once for all of their takes."""

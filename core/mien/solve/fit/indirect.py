@@ -1,0 +1,62 @@
+"""For a character that markers cannot be laid on: the stand-in performs, and its weights are carried over.
+
+A drawn mouth opens over a still chin, a viseme does what five muscles do, and a face that lacks a shape would
+spend its others on that motion. The stand-in has all of ARKit's shapes, so each motion finds its own.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ...arrays import Indices
+from ...face.analysis import analyse_rig
+from ...face.geometry.proxy import reference_face
+from ...face.geometry.skin import find_skin
+from ...face.names.vocabulary import BLINK_SHAPES
+from ...face.roles import Role
+from ...rig import Rig
+from .matching import Match
+
+_UNLIKE = 0.0115  # metres, on a face of standard size: how far markers may lie from their vertices
+_DEPTH = 0.3  # how much a vertex that lies further back counts against it
+
+
+def needs_stand_in(rig: Rig) -> bool:
+    """Whether the rig is other than one whole set of muscles."""
+    shape_roles = analyse_rig(rig)
+    essentials = ("jawOpen", *BLINK_SHAPES, "browInnerUp")
+    whole = shape_roles.has_muscles and all(shape_roles.players(channel).any() for channel in essentials)
+    visemes = shape_roles.having(Role.VISEME) & (shape_roles.used | shape_roles.guessed)
+    return shape_roles.frame is not None and (not whole or bool(visemes.any() or len(shape_roles.lids)))
+
+
+def is_unlike(match: Match, rig: Rig) -> bool:
+    """Whether the character's face has other proportions than the actor's, as a cartoon's has."""
+    return analyse_rig(rig).frame is not None and misfit(match, rig) > _UNLIKE
+
+
+def misfit(match: Match, rig: Rig) -> float:
+    axes = slice(None, None, 2 if match.rom.flat else 1)
+    bound = rig.neutral[match.vertices] @ match.to_take
+    ours, theirs = ((points - points.mean(0))[:, axes] for points in (bound, match.rest))
+    return float(np.linalg.norm(ours * np.linalg.norm(theirs) / np.linalg.norm(ours) - theirs, axis=1).mean())
+
+
+def to_stand_in(anchors: Mapping[str, int], rig: Rig) -> dict[str, int]:
+    """The artist's choices of vertex, as the same places on the stand-in."""
+    vertices = same_places(np.array([*anchors.values()], int), rig, reference_face())
+    return dict(zip(anchors, vertices.tolist(), strict=True))
+
+
+def same_places(vertices: Indices, source: Rig, target: Rig) -> Indices:
+    """The target's vertices that lie as these do among the eyes and the mouth. Those below zero stay so."""
+    ours, theirs = analyse_rig(source).frame, analyse_rig(target).frame
+    assert ours is not None and theirs is not None
+    if not np.any(vertices >= 0):
+        return vertices
+    places = (source.neutral[vertices, ::2] - ours[0]) / ours[1] * theirs[1] + theirs[0]
+    skin = find_skin(target)
+    apart, near = KDTree(skin.points[:, ::2]).query(places, np.arange(min(4, len(skin.points))) + 1)
+    best = near[np.arange(len(near)), np.argmin(apart + _DEPTH * skin.points[near, 1], axis=1)]
+    return np.where(vertices < 0, vertices, skin.vertices[best])

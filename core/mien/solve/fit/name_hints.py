@@ -1,0 +1,52 @@
+"""What markers' names say of their places, where they mean something."""
+
+import numpy as np
+
+from ...arrays import Array, Mask
+from ...face.geometry.skin import Skin
+from ...face.names.marker_names import EYE, LOWER, MOUTH, UPPER
+from ...face.names.patterns import named_like
+from .priors import Priors
+
+_ALL_ROUND = 4  # markers: fewer may all lie on one lid or one lip, and say little of the middle
+_LEEWAY = 0.04  # of the markers' spread: names are not exact, so a smaller error is left to the binding
+_LOWER_LIP = 0.6  # of the jaw's greatest drop
+_FOLLOWS = 0.3  # of a shape's greatest drop: skin that goes this far goes with it
+
+
+def follow_names(places: Array, names: tuple[str, ...], skin: Skin, priors: Priors) -> Array:
+    """The (markers, 3) places, slid up or down the face until the named lines meet the character's."""
+    lines = [(named_like(MOUTH, names), _mouth_height(skin, priors))] if priors.jaw.any() else []
+    if priors.blinks.any():
+        lines.append((named_like(EYE, names), _eye_height(skin, priors)))
+    known = [(places[markers, 2].mean(), height) for markers, height in lines if markers.sum() >= _ALL_ROUND]
+    if not known:
+        return places
+    heights, wanted = np.array(sorted(known)).T
+    leeway = _LEEWAY * np.linalg.norm(places.std(0))
+    rises = wanted - heights - np.clip(wanted - heights, -leeway, leeway)
+    return places + np.outer(np.interp(places[:, 2], heights, rises), [0, 0, 1])
+
+
+def allowed_skin(names: tuple[str, ...], skin: Skin, priors: Priors) -> Mask:
+    """(markers, vertices): an upper lid's marker must blink, and only a lower lip's may go with the jaw."""
+    upper, lower = named_like(UPPER, names), named_like(LOWER, names)
+    lips, lids = named_like(MOUTH, names) & (upper != lower), named_like(EYE, names) & upper
+    drop, blink = -skin.deltas[priors.jaw, :, 2].sum(0), -skin.deltas[priors.blinks, :, 2].sum(0)
+    allowed = np.ones((len(names), len(skin.points)), bool)
+    allowed[lips] = (lower[lips, None] == (drop > _FOLLOWS * drop.max())) | ~priors.jaw.any()
+    allowed[lids] = blink >= _FOLLOWS * blink.max()
+    return allowed
+
+
+def _mouth_height(skin: Skin, priors: Priors) -> float:
+    """The top of what goes down with the jaw."""
+    drop = -skin.deltas[priors.jaw, :, 2].sum(0)
+    return float(skin.points[drop >= _LOWER_LIP * drop.max(), 2].max())
+
+
+def _eye_height(skin: Skin, priors: Priors) -> float:
+    """Where the upper lids' edges pass, halfway through a blink."""
+    blink = skin.deltas[priors.blinks].sum(0)
+    edge = np.sum(blink**2, axis=1, dtype=float) ** 2 * skin.areas
+    return float(np.average(skin.points[:, 2] + blink[:, 2] / 2, weights=edge))
