@@ -4,7 +4,7 @@ Lengths are metres, time is seconds and a missing sample is NaN. A step never ch
 new one, with a line in `notes` for each choice that it made and that the user should hear of.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import ClassVar, Self
@@ -149,11 +149,42 @@ class MarkerTake(_Recording):
 
 
 @dataclass(frozen=True, eq=False)
+class RelaxedFace:
+    """What a video's tracker reads on one person's relaxed face: a frame of `Readings`."""
+
+    scores: Array
+    landmarks: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Readings:
+    """What a video's tracker read, and the `rest` from which that was made into weights.
+
+    `scores` is (frames, 51): its own weights, of ARKit's shapes but the tongue. `landmarks` is the standard
+    (frames, 68, 3), in a rig's axes, on a head of the usual size that faces forward.
+    """
+
+    scores: Array
+    landmarks: Array
+    rest: RelaxedFace
+
+    def with_motion(self, change: Callable[[Array], Array]) -> Self:
+        """Return the readings with their (frames, columns) offsets from rest changed, as by resampling."""
+
+        def changed(values: Array, rest: Array) -> Array:
+            return rest + change((values - rest).reshape(len(values), -1)).reshape(-1, *rest.shape)
+
+        scores = changed(self.scores, self.rest.scores)
+        return replace(self, scores=scores, landmarks=changed(self.landmarks, self.rest.landmarks))
+
+
+@dataclass(frozen=True, eq=False)
 class WeightTake(_Recording):
     """`values` is (frames, shapes).
 
     `rotations` may hold "head", "left_eye" and "right_eye": (frames, 3) rotation vectors in radians, from
-    rest, in a rig's axes (Z up, facing -Y). The eyes' are relative to the head.
+    rest, in a rig's axes (Z up, facing -Y). The eyes' are relative to the head. A take that was tracked in a
+    video keeps its `readings`.
     """
 
     kind: ClassVar[str] = "weights"
@@ -161,6 +192,7 @@ class WeightTake(_Recording):
     names: tuple[str, ...]
     values: Array
     rotations: Mapping[str, Array] = field(default_factory=dict)
+    readings: Readings | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -170,6 +202,13 @@ class WeightTake(_Recording):
     @property
     def frames(self) -> int:
         return len(self.values)
+
+    @property
+    def landmarks(self) -> Array | None:
+        """(frames, 68, 3): how far a video's landmarks are from the actor's rest. Other takes have none."""
+        if self.readings is None or len(self.readings.landmarks) != self.frames:
+            return None
+        return self.readings.landmarks - self.readings.rest.landmarks
 
     def describe(self) -> str:
         line = f"{count_of(len(self.names), 'shape')}, {count_of(self.frames, 'frame')} {self._clock}"

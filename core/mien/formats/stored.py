@@ -7,11 +7,12 @@ import numpy as np
 
 from ..errors import MienError
 from ..storage import Arrays, pack, unpack
-from ..take import AudioTake, MarkerTake, Take, WeightTake
+from ..take import AudioTake, MarkerTake, Readings, RelaxedFace, Take, WeightTake
 
-VERSION = 1
+VERSION = 2
 _WHAT = "stored take"
 _ROTATION = "rotation_"
+_SCORES, _LANDMARKS = (51,), (68, 3)
 
 
 def take_to_bytes(take: Take) -> bytes:
@@ -27,6 +28,7 @@ def take_to_bytes(take: Take) -> bytes:
             header["names"] = take.names
             arrays = {"values": take.values.astype(np.float32)}
             arrays |= {_ROTATION + part: turn.astype(np.float32) for part, turn in take.rotations.items()}
+            arrays |= {} if take.readings is None else _readings_arrays(take.readings)
         case AudioTake():
             arrays = {"samples": take.samples.astype(np.float32)}
     return pack(_WHAT, VERSION, header, arrays, compress=False)
@@ -49,7 +51,23 @@ def _rebuild(header: dict[str, Any], arrays: Arrays) -> Take:
     names = tuple(map(str, header["names"]))
     if header["kind"] == WeightTake.kind:
         values = numbers.pop("values")
+        readings = _pop_readings(numbers) if "scores" in numbers else None
         turns = {name.removeprefix(_ROTATION): turn.reshape(len(values), 3) for name, turn in numbers.items()}
-        return WeightTake(names, values, turns, rate=rate, notes=notes)
+        return WeightTake(names, values, turns, readings, rate=rate, notes=notes)
     first_frame, labelled, unit = int(header["first_frame"]), bool(header["labelled"]), str(header["unit"])
     return MarkerTake(names, numbers["points"], first_frame, labelled, marks, unit, rate=rate, notes=notes)
+
+
+def _readings_arrays(readings: Readings) -> Arrays:
+    arrays = {"scores": readings.scores, "landmarks": readings.landmarks}
+    arrays |= {"rest_scores": readings.rest.scores, "rest_landmarks": readings.rest.landmarks}
+    return {name: array.astype(np.float32) for name, array in arrays.items()}
+
+
+def _pop_readings(arrays: Arrays) -> Readings:
+    scores = arrays.pop("scores").reshape(-1, *_SCORES)
+    landmarks = arrays.pop("landmarks").reshape(len(scores), *_LANDMARKS)
+    rest = RelaxedFace(
+        arrays.pop("rest_scores").reshape(_SCORES), arrays.pop("rest_landmarks").reshape(_LANDMARKS)
+    )
+    return Readings(scores, landmarks, rest)

@@ -1,4 +1,4 @@
-"""Frames of a weights take in which the face was lost."""
+"""Frames of a weights take in which the face, or a part of it, was lost."""
 
 from dataclasses import replace
 
@@ -17,23 +17,35 @@ def lost_frames(take: WeightTake) -> Mask:
 
 
 def bridge_lost(take: WeightTake) -> WeightTake:
-    """A short gap is eased across. In a long one the face and the head relax, and then come back."""
-    lost = lost_frames(take)
-    if not lost.any():
+    """Return the take with no gaps. What was seen of a partly hidden face stays as it is.
+
+    A short gap is eased across. In a long one the face and the head relax, and then come back.
+    """
+    if not lost_frames(take).any():
         return take
-    if lost.all():
+    unseen = np.isnan(take.values).all(1, keepdims=True)
+    if unseen.all():
         raise MienError("no frame of the take shows a face")
-    seen, gaps = np.flatnonzero(~lost), np.flatnonzero(lost)
-    place = np.searchsorted(seen, gaps)
-    before, after = seen[np.maximum(place - 1, 0)], seen[np.minimum(place, len(seen) - 1)]
-    across = smoothstep((gaps - before) / np.maximum(after - before, 1))[:, None]
-    away = np.minimum(np.abs(gaps - before), np.abs(after - gaps)) / take.rate
-    kept = 1 - smoothstep(away, _HELD, _RELAXED)[:, None]
 
     def bridged(values: Array) -> Array:
-        values = np.nan_to_num(values)
-        values[gaps] = kept * ((1 - across) * values[before] + across * values[after])
-        return values
+        whole, missing = values.copy(), np.isnan(values)
+        for column in np.flatnonzero(missing.any(0)):
+            whole[missing[:, column], column] = _across_gaps(values[:, column], take.rate)
+        return whole
 
-    rotations = {part: bridged(turns) for part, turns in take.rotations.items()}
-    return replace(take, values=bridged(take.values), rotations=rotations)
+    rotations = {part: bridged(np.where(unseen, np.nan, turns)) for part, turns in take.rotations.items()}
+    readings = take.readings and take.readings.with_motion(bridged)
+    return replace(take, values=bridged(take.values), rotations=rotations, readings=readings)
+
+
+def _across_gaps(curve: Array, rate: float) -> Array:
+    """Return a value for each of the curve's NaNs."""
+    seen, gaps = np.flatnonzero(~np.isnan(curve)), np.flatnonzero(np.isnan(curve))
+    if not len(seen):
+        return np.zeros(len(gaps))
+    place = np.searchsorted(seen, gaps)
+    before, after = seen[np.maximum(place - 1, 0)], seen[np.minimum(place, len(seen) - 1)]
+    across = smoothstep((gaps - before) / np.maximum(after - before, 1))
+    away = np.minimum(np.abs(gaps - before), np.abs(after - gaps)) / rate
+    kept = 1 - smoothstep(away, _HELD, _RELAXED)
+    return kept * ((1 - across) * curve[before] + across * curve[after])

@@ -35,4 +35,7 @@ def resample(values: Array, rate: float, new_rate: float, frames: int | None = N
 def resample_weights(take: WeightTake, rate: float, frames: int | None = None) -> WeightTake:
     values = resample(take.values, take.rate, rate, frames)
     rotations = {part: resample(turn, take.rate, rate, frames) for part, turn in take.rotations.items()}
-    return replace(take, values=values, rate=rate, rotations=rotations)
+    readings = take.readings and take.readings.with_motion(
+        lambda motion: resample(motion, take.rate, rate, frames)
+    )
+    return replace(take, values=values, rate=rate, rotations=rotations, readings=readings)

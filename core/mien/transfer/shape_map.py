@@ -95,7 +95,7 @@ def apply_map(shape_map: ShapeMap, take: WeightTake, rig: Rig) -> WeightTake:
     names, values = tuple(np.array(rig.names)[driven].tolist()), values[:, driven]
     lost = dict.fromkeys(link.target for link in shape_map.links if link.target not in rig.names)
     notes = [f"The shape map names shapes that the rig lacks: {listed(lost)}."] if lost else []
-    return replace(take, names=names, values=values).noting(*shape_map.notes, *notes)
+    return replace(take, names=names, values=values, readings=None).noting(*shape_map.notes, *notes)
 
 
 def unplayed(shape_map: ShapeMap, take: WeightTake, rig: Rig) -> tuple[str, ...]:

@@ -9,7 +9,8 @@ from scipy.spatial.transform import Rotation
 from ..arrays import Array
 from ..face.names.vocabulary import ARKIT_NAMES, without_side
 from ..solve.actor.actor import RestPose, WeightActor
-from ..take import WeightTake
+from ..take import Readings as Kept
+from ..take import RelaxedFace, WeightTake
 from .eyes import find_gaze, looks, mend_blinks
 from .mesh import SHAPES
 from .mouth import mend_mouth
@@ -42,7 +43,11 @@ def act(readings: Readings, rate: float) -> WeightTake:
     curves |= looks(gaze)
     eye = np.column_stack([-gaze[:, 1], np.zeros(len(gaze)), gaze[:, 0]])
     rotations = {"head": _head(readings, rate), "left_eye": eye, "right_eye": eye}
-    return WeightTake(NAMES, np.column_stack([curves[name] for name in NAMES]), rotations, rate=rate)
+    rest = RelaxedFace(
+        np.quantile(raw.columns(NAMES), _RESTING, axis=0), np.median(readings.landmarks, axis=0)
+    )
+    kept = Kept(raw.columns(NAMES), readings.landmarks, rest)
+    return WeightTake(NAMES, np.column_stack([curves[name] for name in NAMES]), rotations, kept, rate=rate)
 
 
 def quarter_turns(head: Array) -> int:

@@ -6,11 +6,12 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ..arrays import Array
+from ..face.geometry.landmarks import COUNT, LAYOUTS
 from . import mesh
 from .landmarker import Landmarker
 from .looking import Detection
 
-ROW = len(mesh.SHAPES) + 10
+ROW = len(mesh.SHAPES) + 10 + 3 * COUNT
 
 _IRIS_DEPTH = -0.003  # metres behind the eye's corners
 
@@ -30,12 +31,17 @@ class Readings:
     iris_radius: Array
     lids: Array
     irises: Array
+    landmarks: Array
 
     @classmethod
     def of(cls, rows: Array) -> "Readings":
-        weights, head, sizes, lids, irises = np.split(rows, len(mesh.SHAPES) + np.array([0, 3, 6, 8]), axis=1)
+        weights, head, sizes, lids, irises, points = np.split(
+            rows, len(mesh.SHAPES) + np.array([0, 3, 6, 8, 10]), axis=1
+        )
         lip_gap, mouth_width, iris_radius = sizes.T
-        return cls(weights, head, lip_gap, mouth_width, iris_radius, lids, irises)
+        return cls(
+            weights, head, lip_gap, mouth_width, iris_radius, lids, irises, points.reshape(-1, COUNT, 3)
+        )
 
 
 def read_face(tracker: Landmarker, detection: Detection) -> Array:
@@ -51,7 +57,15 @@ def read_face(tracker: Landmarker, detection: Detection) -> Array:
         *(up[mesh.UPPER_LIDS] - up[mesh.LOWER_LIDS]),
     ]
     turn = Rotation.from_matrix(rotation).as_rotvec()
-    return np.concatenate([weights.ravel()[1:].clip(0, 1), turn, lengths, _irises(points, rotation[1])])
+    return np.concatenate(
+        [
+            weights.ravel()[1:].clip(0, 1),
+            turn,
+            lengths,
+            _irises(points, rotation[1]),
+            points[list(LAYOUTS[mesh.LANDMARKS])].ravel(),
+        ]
+    )
 
 
 def _irises(points: Array, line_of_sight: Array) -> Array:

@@ -121,7 +121,8 @@ def _with_gaps(take: WeightTake, seen: Mask) -> WeightTake:
         return whole
 
     rotations = {part: spread(turns) for part, turns in take.rotations.items()}
-    return replace(take, values=spread(take.values), rotations=rotations)
+    readings = take.readings and take.readings.with_motion(spread)
+    return replace(take, values=spread(take.values), rotations=rotations, readings=readings)
 
 
 def _why_none(frames: int, face: int | None, faces: int) -> str:

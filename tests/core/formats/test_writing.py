@@ -181,7 +181,7 @@ def test_a_stored_take_keeps_all_that_it_knows(take):
             assert getattr(back, name) == value
 
 
-@pytest.mark.parametrize(("version", "cause"), [(1, "damaged"), (2, "newer Mien")])
+@pytest.mark.parametrize(("version", "cause"), [(1, "damaged"), (99, "newer Mien")])
 def test_a_damaged_or_newer_stored_take_is_refused(version, cause):
     with pytest.raises(MienError, match=cause):
         take_from_bytes(pack("stored take", version, {}, {}))

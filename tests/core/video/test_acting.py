@@ -27,7 +27,16 @@ def resting(**weights):
         values[:, SHAPES.index(name)] = curve
     still = np.zeros(FRAMES)
     lids, irises = np.full((FRAMES, 2), 0.01), np.tile([0.0, 0.002], (FRAMES, 1))
-    return Readings(values, np.zeros((FRAMES, 3)), still, still + 0.05, still + 0.0064, lids, irises)
+    return Readings(
+        values,
+        np.zeros((FRAMES, 3)),
+        still,
+        still + 0.05,
+        still + 0.0064,
+        lids,
+        irises,
+        np.zeros((FRAMES, 68, 3)),
+    )
 
 
 def curve(take, name):
