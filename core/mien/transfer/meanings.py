@@ -1,20 +1,23 @@
 """Links between shapes that mean the same, in whichever vocabularies they are named."""
 
-from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
+from itertools import count
 
 import numpy as np
 
-from ..arrays import Array
-from ..face.analysis import analyse_rig
-from ..face.names.lexicon import name_channels, read_names
+from ..arrays import Array, Indices
+from ..face.analysis import ShapeRoles, analyse_rig
+from ..face.names.lexicon import name_channels, name_emotion, name_mix, read_names
 from ..face.names.shape_names import match_names
 from ..face.names.vocabulary import ARKIT_NAMES, VISEME_POSES, VISEME_STAND_INS, both_sides
 from ..face.roles import Role
 from ..rig import Rig
 
 NameMatch = tuple[str, str, float]
+
+_GUESSED = -1  # the shapes that geometry gave one channel make it together
 
 
 def amounts_matrix(matches: Iterable[NameMatch], sources: Sequence[str], targets: Sequence[str]) -> Array:
@@ -57,14 +60,15 @@ def matches_by_name(names: Sequence[str], rig: Rig, source_rig: Rig | None) -> l
 
 
 def matches_by_meaning(
-    names: Sequence[str], rig: Rig, source_rig: Rig | None, linked: tuple[Collection[str], Collection[str]]
+    names: Sequence[str], rig: Rig, source_rig: Rig | None, linked: Sequence[NameMatch]
 ) -> list[NameMatch]:
-    """By way of ARKit's channels and Oculus's visemes, between shapes that are not yet `linked`."""
+    """Return matches by way of ARKit's channels and Oculus's visemes, beyond those that are `linked`."""
     shape_roles = analyse_rig(rig)
     amounts = channel_amounts(names, source_rig) @ shape_roles.plays
     meanings = [reading.terms[0].meaning if reading.terms else "" for reading in read_names(names)]
     spoken = not amounts.any() and not source_rig
-    for row, viseme in enumerate(meanings):
+    mixed = set()
+    for row, (name, viseme) in enumerate(zip(names, meanings, strict=True)):
         mixes = VISEME_STAND_INS.get(viseme, ()) if shape_roles.speaks_in_visemes and not source_rig else ()
         if playable := [mix for mix in ({viseme: 1.0}, *mixes) if set(mix) <= set(shape_roles.visemes)]:
             for own, amount in playable[0].items():
@@ -73,12 +77,37 @@ def matches_by_meaning(
             pose = {
                 side: amount for stem, amount in VISEME_POSES[viseme].items() for side in both_sides(stem)
             }
-            amounts[row] = [pose.get(channel, 0) for channel in ARKIT_NAMES] @ shape_roles.plays
-    found = ((names[i], rig.names[j], round(float(amounts[i, j]), 3)) for i, j in np.argwhere(amounts))
+            amounts[row] = _as_row(pose) @ shape_roles.plays
+        elif not amounts[row].any() and name_mix(name):
+            amounts[row] = _play_mix(name, rig, shape_roles, by_blocks=source_rig is None)
+            mixed.add(name)
     # A channel reaches all that play it, whatever else it has found; and a viseme may play several.
-    spent = set(linked[0]) - set(ARKIT_NAMES)
-    taken = set(linked[1]) - (set(shape_roles.visemes.values()) if spoken else set())
-    return [match for match in found if match[0] not in spent and match[1] not in taken]
+    spent = {source for source, _, _ in linked} - set(ARKIT_NAMES)
+    sets = dict(zip(names, alternatives(names).tolist(), strict=True))
+    shared = set(shape_roles.visemes.values()) if spoken else set()
+    taken = {(sets[source], target) for source, target, _ in linked if target not in shared}
+    found = ((names[i], rig.names[j], round(float(amounts[i, j]), 3)) for i, j in np.argwhere(amounts))
+    return [
+        (source, target, amount)
+        for source, target, amount in found
+        if source not in spent and (source in mixed or (sets[source], target) not in taken)
+    ]
+
+
+def alternatives(names: Sequence[str]) -> Indices:
+    """Return (names,): the number of each name's set. Shapes of one set add up, and sets are alternatives.
+
+    A sender may list several vocabularies, or a blink beside two winks, and move any or all of them.
+    """
+    return _alternatives(tuple(names)).copy()
+
+
+def mix_amounts(names: Sequence[str]) -> Array:
+    """Return (names, channels): as `channel_amounts`, with the shapes too that are a mix of channels."""
+    amounts = channel_amounts(names)
+    for row in np.flatnonzero(~amounts.any(1)):
+        amounts[row] = _as_row(name_mix(names[row]))
+    return amounts
 
 
 def channel_amounts(names: Sequence[str], source_rig: Rig | None = None) -> Array:
@@ -94,18 +123,53 @@ def _by_name(names: tuple[str, ...]) -> Array:
 
 def _amounts(names: Sequence[str], source_rig: Rig | None) -> Array:
     channels = name_channels(names)
-    sets = [(reading.family, bool(reading.side)) for reading in read_names(names)]
+    # Only a term's left and right are halves. Any other two names for one channel each play all of it.
+    readings = read_names(names)
+    wholes = [(each.family, each.terms[:1]) if each.side else row for row, each in enumerate(readings)]
     if source_rig is not None:
         source = analyse_rig(source_rig)
         for row, name in enumerate(names):
             shape = source_rig.names.index(name) if name in source_rig.names else None
             if shape is not None and source.guessed[shape] and source.roles[shape] == Role.BLOCK:
                 channels[row] = {ARKIT_NAMES[i]: 1 for i in np.flatnonzero(source.cast[:, shape])}
-    sharing = Counter(
-        (own_set, channel) for own_set, own in zip(sets, channels, strict=True) for channel in own
-    )
-    amounts = np.zeros((len(names), len(ARKIT_NAMES)))
-    for row, (own_set, own) in enumerate(zip(sets, channels, strict=True)):
+                wholes[row] = _GUESSED
+    sides: dict[object, set[object]] = defaultdict(set)
+    for row, (whole, own) in enumerate(zip(wholes, channels, strict=True)):
         for channel in own:
-            amounts[row, ARKIT_NAMES.index(channel)] = 1 / sharing[own_set, channel]
+            sides[whole, channel].add(row if whole == _GUESSED else readings[row].side)
+    amounts = np.zeros((len(names), len(ARKIT_NAMES)))
+    for row, (whole, own) in enumerate(zip(wholes, channels, strict=True)):
+        for channel in own:
+            amounts[row, ARKIT_NAMES.index(channel)] = 1 / len(sides[whole, channel])
     return amounts
+
+
+@lru_cache(maxsize=16)
+def _alternatives(names: tuple[str, ...]) -> Indices:
+    numbers: dict[object, int] = {}
+    filled: dict[object, Array] = defaultdict(lambda: np.zeros(len(ARKIT_NAMES)))
+    sets = np.zeros(len(names), int)  # a shape of no known meaning adds to the first
+    for row, (reading, shares) in enumerate(zip(read_names(names), _by_name(names), strict=True)):
+        if reading.terms and reading.terms[0].role in (Role.BLOCK, Role.VISEME):
+            keys = ((reading.family, reading.terms[0].vocabulary, reading.terms[0].role, n) for n in count())
+            key = next(key for key in keys if np.all(filled[key] + shares < 1.01))
+            filled[key] += shares
+            sets[row] = numbers.setdefault(key, len(numbers))
+    return sets
+
+
+def _play_mix(name: str, rig: Rig, shape_roles: ShapeRoles, by_blocks: bool) -> Array:
+    """Return (shapes,): the rig's own preset for the name's emotion, or else its blocks in a like mix."""
+    emotion = name_emotion(name)
+    own = np.array([bool(emotion) and name_emotion(shape) == emotion for shape in rig.names])
+    own &= shape_roles.having(Role.PRESET, Role.BLOCK)
+    if own.any():
+        return np.eye(len(own))[own.argmax()]
+    mix = name_mix(name) if by_blocks else {}  # geometry knows a source rig's own preset better
+    if "mouthClose" in mix and not shape_roles.players("mouthClose").any():
+        mix["jawOpen"] -= mix.pop("mouthClose")
+    return _as_row(mix) @ shape_roles.plays
+
+
+def _as_row(pose: Mapping[str, float]) -> Array:
+    return np.array([pose.get(channel, 0.0) for channel in ARKIT_NAMES])

@@ -51,11 +51,18 @@ class Player:
             np.where(amounts.any(0), -1, shape_roles.leaders),
         )
 
-    def play(self, values: Array) -> Array:
-        weights = values @ self.amounts
-        if self.visemes.any():
-            acted = np.where(self.resting > 0, (values - self.resting).clip(0) / (1 - self.resting), values)
-            weights[:, self.visemes] = acted @ self.amounts[:, self.visemes]
+    def play(self, values: Array, sets: Indices | None = None) -> Array:
+        """Return the rig's weights. Of sources in several `sets`, a shape follows the set that asks most."""
+        if sets is None or not sets.any():
+            weights = self._summed(values, slice(None))
+        else:
+            raised = np.zeros((len(values), len(self.limits)))
+            lowered = raised.copy()
+            for number in np.unique(sets):
+                asked = self._summed(values, sets == number)
+                np.maximum(raised, asked, out=raised)
+                np.minimum(lowered, asked, out=lowered)
+            weights = raised + lowered
         least, most = self.limits.T
         np.clip(weights, least, most, out=weights)
         for costs in self.budgets:
@@ -65,6 +72,14 @@ class Player:
         followers = self.leaders >= 0
         weights[:, followers] = weights[:, self.leaders[followers]]
         return np.clip(weights, least, most, out=weights)
+
+    def _summed(self, values: Array, sources: Mask | slice) -> Array:
+        values, amounts, resting = values[:, sources], self.amounts[sources], self.resting[sources]
+        weights = values @ amounts
+        if self.visemes.any():
+            acted = np.where(resting > 0, (values - resting).clip(0) / (1 - resting), values)
+            weights[:, self.visemes] = acted @ amounts[:, self.visemes]
+        return weights
 
     def _keep_within(self, weights: Array, costs: Array) -> None:
         """The jaw has the first claim on a budget, and the other shapes share what it leaves."""

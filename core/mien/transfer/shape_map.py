@@ -17,14 +17,22 @@ from ..face.geometry.proxy import reference_face
 from ..face.geometry.shape_statistics import shape_statistics
 from ..face.geometry.warp import find_warp
 from ..face.names.lexicon import name_channels, read_names
-from ..face.names.shape_names import is_placeholder, match_names
-from ..face.names.vocabulary import BLINK_SHAPES, GAZE_SHAPES
+from ..face.names.shape_names import is_placeholder, name_words
+from ..face.names.vocabulary import ARKIT_NAMES, BLINK_SHAPES, GAZE_SHAPES
 from ..face.roles import Role
 from ..progress import Progress, silent
 from ..rig import Rig
 from ..storage import FilePath, check_version, replacing
 from ..take import WeightTake
-from .meanings import amounts_matrix, channel_amounts, matches_by_meaning, matches_by_name, name_matrix
+from .meanings import (
+    alternatives,
+    amounts_matrix,
+    channel_amounts,
+    matches_by_meaning,
+    matches_by_name,
+    mix_amounts,
+    name_matrix,
+)
 from .playing import Player
 from .shape_fit import fit_shapes
 from .shape_set import ShapeSet
@@ -70,7 +78,8 @@ def map_shapes(
     doubtful = [link for link in named if source_rig and is_placeholder(link.source)]
     links = [link for link in named if link not in doubtful]
     guessed = set(np.array(rig.names)[analyse_rig(rig).guessed])
-    for source, target, amount in matches_by_meaning(names, rig, source_rig, _ends(links)):
+    linked = [(link.source, link.target, link.amount) for link in links]
+    for source, target, amount in matches_by_meaning(names, rig, source_rig, linked):
         unsure = target in guessed or is_placeholder(source)
         links.append(Link(source, target, amount, BY_GEOMETRY if unsure else BY_NAME))
     links += _by_geometry(names, rig, source_rig, links)
@@ -90,7 +99,9 @@ def apply_map(shape_map: ShapeMap, take: WeightTake, rig: Rig) -> WeightTake:
             f"none of the shapes {listed(take.names, 3)} could be matched to the rig's {listed(rig.names, 3)}"
         )
     targets = {link.target for link in links}
-    values = player_of(links, take.names, rig).play(np.nan_to_num(take.values))
+    by_hand = np.isin(take.names, [link.source for link in links if link.how == BY_HAND])
+    sets = np.where(by_hand, 0, alternatives(take.names))  # the artist's own links add up
+    values = player_of(links, take.names, rig).play(np.nan_to_num(take.values), sets)
     driven = np.isin(rig.names, list(targets)) | values.any(0)
     names, values = tuple(np.array(rig.names)[driven].tolist()), values[:, driven]
     lost = dict.fromkeys(link.target for link in shape_map.links if link.target not in rig.names)
@@ -152,12 +163,11 @@ def _ends(links: list[Link]) -> tuple[set[str], set[str]]:
 
 
 def _lips_over_jaw(names: Sequence[str], links: list[Link]) -> list[Link]:
-    """Where nothing plays `mouthClose`, it takes away from whatever stands in for the jaw."""
+    """Where nothing plays `mouthClose`, it takes away from whatever plays the jaw."""
     channels = dict(zip(names, name_channels(names), strict=True))
     closers = [name for name in names if "mouthClose" in channels[name] and name not in _ends(links)[0]]
-    jaws = [link for link in links if "jawOpen" in channels[link.source] and link.source != link.target]
-    jaws = [link for link in jaws if not match_names([link.source], [link.target])]
-    return [Link(name, jaw.target, -jaw.amount, jaw.how) for name in closers[:1] for jaw in jaws]
+    jaws = {link.target: link for link in reversed(links) if "jawOpen" in channels[link.source]}
+    return [Link(name, jaw.target, -jaw.amount, jaw.how) for name in closers for jaw in jaws.values()]
 
 
 def _by_geometry(names: Sequence[str], rig: Rig, source_rig: Rig | None, links: list[Link]) -> list[Link]:
@@ -169,6 +179,9 @@ def _by_geometry(names: Sequence[str], rig: Rig, source_rig: Rig | None, links: 
         return []
     known = source_rig or reference_face()
     meaning = name_matrix(names, known.names)
+    if source_rig is None:
+        foreign = ~meaning.any(1)
+        meaning[foreign] = mix_amounts(names)[foreign] @ name_matrix(ARKIT_NAMES, known.names)
     unlinked = meaning * [[name not in sources] for name in names]
     try:
         source, target = front_view(known), front_view(rig, shape_roles.used)
@@ -198,7 +211,8 @@ def _notes(names: Sequence[str], links: list[Link]) -> tuple[str, ...]:
     # Bones may play the gaze, so a word on that is left to the step that knows of them.
     looks = [bool(set(channels) & set(GAZE_SHAPES)) for channels in name_channels(names)]
     shut = [bool(each.terms) and each.terms[0].meaning in ("sil", "PP") for each in read_names(names)]
-    spared = np.logical_or(looks, shut)  # a mouth at rest is shut already
+    resting = [name_words(name) == ["neutral"] for name in names]
+    spared = np.any([looks, shut, resting], axis=0)  # a mouth at rest is shut already
     if lost := [name for name, spare in zip(names, spared, strict=True) if name not in how and not spare]:
         notes.append(f"The rig has nothing to play {listed(lost)}.")
     return tuple(notes)

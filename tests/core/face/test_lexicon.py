@@ -27,6 +27,9 @@ VOCABULARIES = tomllib.loads((files("mien.face.names") / "vocabularies.toml").re
         ("mouthRollLower mouthRollUpper", "LipSuck_L"),
         ("mouthSmileRight", "smile_rt"),
         ("jawOpen", "Jaw_Open,AU_26_JawDrop,AU27,mouthOpen"),
+        ("mouthSmileLeft mouthSmileRight", "smile.B,MTH_SMILE1,Smile_h"),
+        ("jawLeft", "jawSlideLeft"),
+        ("browDownLeft", "browLowerL,BrowsD_L"),
         ("", "eye_smile,fix_jawOpen,teeth_jawOpen,Key 3"),
     ],
 )
@@ -42,6 +45,8 @@ def test_a_name_gives_its_channels(channels, names):
         ("A B C D E F G H X", "D"),
         ("AI E O U MBP FV", "AI"),
         ("vrc.v_aa vrc.v_ih vrc.v_pp", "vrc.v_aa"),
+        ("Hero_A Hero_I Hero_U", "Hero_A"),
+        ("shapes1.AI shapes1.E shapes1.L shapes1.MBP", "shapes1.AI"),
         ("あ い う え お", "あ"),
     ],
 )
@@ -50,6 +55,25 @@ def test_visemes_are_read_as_a_set(names, wide_open):
         each.terms[0].meaning: n for n, each in zip(names.split(), read_names(names.split()), strict=True)
     }
     assert meanings["aa"] == wide_open
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        "jawTwistLeft jawTwistRight jawClench_L lip_L mouthWobble.L tongueLeft",
+        "h_face.Chew_h h_face.Chin_h h_face.AO_a_h h_face.Shout_h h_teeth.t_S_h h_teeth.t_KG_h",
+        "smile.B wings.B wings_in Key_A",
+    ],
+)
+def test_a_side_or_a_lone_letter_is_no_viseme(names):
+    assert not [term for each in read_names(names.split()) for term in each.terms if term.role == Role.VISEME]
+
+
+def test_a_namespace_names_the_part():
+    face, teeth = read_names(["h_face.MouthOpen_h", "h_teeth.t_MouthOpen_h"])
+    assert (face.part, teeth.part) == ("", "teeth")
+    assert face.terms[0].meaning == teeth.terms[0].meaning == "jawOpen"
+    assert not read_names(["Beard_Man:jawOpen"])[0].part
 
 
 def test_blinks_and_looks_are_found_in_any_vocabulary():
@@ -62,10 +86,10 @@ def test_blinks_and_looks_are_found_in_any_vocabulary():
 def test_a_vocabulary_has_no_misspelt_field_or_meaning(title):
     table = VOCABULARIES[title]
     blocks = table.get("blocks", {})
-    assert set(table) <= {"blocks", "visemes", "presets", "toggles", "together", "complete", "also"}
+    assert set(table) <= {"blocks", "visemes", "presets", "toggles", "together", "complete", "also", "mixes"}
     assert table.get("also", title) in VOCABULARIES and set(table.get("together", ())) <= set(blocks)
     assert set(table.get("visemes", {}).values()) <= {*VISEMES, "sil"}
-    for meaning in blocks.values():
+    for meaning in (*blocks.values(), *table.get("mixes", {}).values()):
         assert set(Term(title, Role.BLOCK, meaning, 0, False, False).channels("")) <= set(ARKIT_NAMES)
 
 

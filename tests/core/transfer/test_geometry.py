@@ -75,7 +75,8 @@ def test_a_rig_of_visemes_speaks_and_is_not_moved_by_the_upper_face(human):
 
 def test_geometry_adds_nothing_to_shapes_that_were_matched_by_name(human):
     few = remixed(human, {name.upper(): {name: 1} for name in MAIN})
-    assert links_of(map_shapes(human.names, few, human)) == {name: {name.upper(): 1} for name in MAIN}
+    named = {name: {name.upper(): 1} for name in MAIN}
+    assert links_of(map_shapes(human.names, few, human)) == named | {"mouthClose": {"JAWOPEN": -1}}
     more = remixed(human, {name: {name: 1} for name in MAIN} | {"Snout": {"mouthPucker": 1}})
     shape_map = map_shapes(human.names, more, human)
     assert {link.target for link in shape_map.links if link.how == "geometry"} == {"Snout"}

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import takewhile
+from itertools import chain, takewhile
 
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_A-Za-z]+")
 _NAMESPACE_END = re.compile(r"[.:|/]|__")
@@ -38,10 +38,19 @@ def spell(name: str) -> Spelling:
 
 def name_words(name: str) -> list[str]:
     """In lower case, less any namespace. Half-width kana and full-width digits become the usual ones."""
-    words = _words_after_namespace(unicodedata.normalize("NFKC", name))
+    words = split_namespace(name)[1]
     if len(words) == 1 and (joined := re.fullmatch(r"(.{3,})(left|right)", words[0])):
         return list(joined.groups())
     return words
+
+
+def split_namespace(name: str) -> tuple[list[str], list[str]]:
+    """Return the words of the namespace, and those of the name. An ending such as `.L` or `.001` is kept."""
+    parts = _NAMESPACE_END.split(unicodedata.normalize("NFKC", name))
+    spelt = [[word.casefold() for word in _WORD.findall(part)] for part in parts]
+    named = [n for n, words in enumerate(spelt) if any(w not in _SIDES and not w.isdigit() for w in words)]
+    last = max(named, default=0)
+    return list(chain(*spelt[:last])), list(chain(*spelt[last:]))
 
 
 def side_of(word: str) -> str:
@@ -90,16 +99,6 @@ def _links(
             yield from ((name, other, 0.5) for other, target in kin.items() if not target.side)
         else:
             yield from ((name, other, 1.0) for other in kin)
-
-
-def _words_after_namespace(name: str) -> list[str]:
-    """The words of the last part that holds a name: what follows it, as in `.L` or `.001`, is kept."""
-    words: list[str] = []
-    for part in reversed(_NAMESPACE_END.split(name)):
-        words = [word.casefold() for word in _WORD.findall(part)] + words
-        if any(word not in _SIDES and not word.isdigit() for word in words):
-            break
-    return words
 
 
 def _as_written(names: Sequence[str]) -> dict[str, Spelling]:

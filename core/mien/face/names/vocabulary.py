@@ -95,6 +95,16 @@ PRESET_WORDS = {
     *("neutral", "happy", "joy", "fun", "relaxed", "angry", "anger", "sad", "sorrow", "surprise"),
     *("surprised", "fear", "afraid", "scared", "disgust", "disgusted", "contempt", "preset", "emotion"),
 }
+# The emotion of `vocabularies.toml` that each word names, and the words that may stand before one.
+EMOTION_WORDS = {
+    word: words.split()[0]
+    for words in (
+        *("joy happy happiness", "fun relaxed", "angry anger", "sorrow sad sadness", "surprised surprise"),
+        *("afraid fear scared", "disgusted disgust"),
+    )
+    for word in words.split()
+}
+WHOLE_FACE_WORDS = {"face", "preset", "emotion", "expression", "exp", "vrm", "mood"}
 TOGGLE_WORDS = {"hide", "hidden", "toggle", "off", "shrink", "blush", "tear", "highlight", "fung"}
 PART_WORDS = {"tongue", "teeth", "tooth", "gum", "lash", "eyelash", "beard", "moustache", "mustache"}
 CORRECTIVE_WORDS = {"fix", "corrective", "correction", "cbs", "combo"}
