@@ -13,14 +13,15 @@ from ..models.registry import KINDS, model_class
 from ..progress import Progress, silent, within
 from ..rig import Rig
 from ..solve.actor.actor import Actor
+from ..solve.retargeting import DirectSettings
 from .afresh import source_coding
 from .codec import SOURCE
 from .coding import Coding
 from .examples import Example, check_examples
 from .model import Model
+from .solving import with_solved
 from .training import train_model
 from .training_set import TrainingSet
-from .uncorrected import SolveSettings, with_uncorrected
 
 NOISE_LEVELS = (0.01, 0.1, 1.0)  # standard deviations, in units of the normalised data
 NOISE_PLACES = {"input": (1, 0), "output": (0, 1), "both": (1, 1)}
@@ -71,7 +72,8 @@ def evaluate_models(
     examples = [replace(example, name=example.called(index)) for index, example in enumerate(examples)]
     rig = rig if examples[0].target.kind == "weights" else None
     # Solved once, and not for every split and kind.
-    examples, solution, _ = with_uncorrected(examples, SolveSettings(rig, actor, {}, smoothing, rest_frame))
+    made_with = DirectSettings(actor=actor, smoothing=smoothing, rest_frame=rest_frame)
+    examples, solution, _ = with_solved(examples, rig, made_with)
     actor = solution.actor if solution and (actor or rest_frame is not None) else None
     tested = draw_splits(examples, splits, np.random.default_rng(seed))
     errors = {kind: np.zeros(len(tested)) for kind in kinds}

@@ -62,9 +62,12 @@ class Model:
         return self.codec.sees == START and bool(self.codec.start.touched_up)
 
     @property
-    def writes_other_markers(self) -> bool:
-        """Whether it makes another person's markers, and does not edit the take's own."""
-        return self.codec.target.layout is not None and not self.codec.start.is_source
+    def changed_shapes(self) -> tuple[str, ...]:
+        """Those of its shapes that it has learnt anything about."""
+        if self.codec.target.kind != "weights":
+            return ()
+        changed = self.codec.outputs.axes.any(1) | self.codec.curves.slopes.any(1)
+        return tuple(name for name, so in zip(self.names, changed, strict=True) if so)
 
     def describe(self) -> str:
         source, target = self.codec.source.describe(), self.codec.target.describe()
@@ -100,10 +103,6 @@ class Model:
 
     def was_made_for(self, rig: Rig) -> bool:
         return self.rig is not None and set(self.rig.names) == set(rig.names)
-
-    def builds_on_retarget(self, rig: Rig) -> bool:
-        """Whether `apply_model` does better on this rig when it is given Retarget's own result."""
-        return self.was_made_for(rig) and bool(self.codec.start.left_alone or self.codec.start.touched_up)
 
 
 def apply_model(

@@ -13,6 +13,7 @@ from ..models.registry import AUTOMATIC, PRESETS, model_class
 from ..progress import Progress, silent, within
 from ..rig import Rig
 from ..solve.actor.actor import Actor
+from ..solve.retargeting import DirectSettings
 from ..speech.timing import speech_settings
 from ..take import MarkerTake
 from .afresh import learn_afresh
@@ -23,9 +24,9 @@ from .model import Model
 from .outcome import Outcome
 from .recipe import Recipe
 from .report import write_report
+from .solving import with_solved
 from .start import choose_ends
 from .training_set import TrainingSet
-from .uncorrected import SolveSettings, with_uncorrected
 from .voice import learn_voice, spoken_ends, with_lip_sync
 
 _MARKER_DRIFT = 0.07  # in normalised units, about a quarter of a millimetre
@@ -63,11 +64,11 @@ def train_model(
     needless_rig = rig is not None and examples[0].target.kind != "weights"
     rig = None if needless_rig else rig
 
-    made_with = SolveSettings(rig, actor, anchors or {}, smoothing, rest_frame)
+    made_with = DirectSettings(actor=actor, anchors=anchors or {}, smoothing=smoothing, rest_frame=rest_frame)
     if settings.outright:
         examples = [replace(each, corrected_from=None) for each in examples]
-        made_with = replace(made_with, rig=None)
-    examples, solution, notes = with_uncorrected(examples, made_with, within(progress, 0, 0.3))
+    solved_on = None if settings.outright else rig
+    examples, solution, notes = with_solved(examples, solved_on, made_with, within(progress, 0, 0.3))
     notes = notes or _unused(examples[0].source.kind, made_with, solved=solution is not None)
     notes += ("The rig was not used: the targets are markers.",) * needless_rig
     progress(0.3, "Reading the examples")
@@ -92,12 +93,12 @@ def suited_kind(examples: Sequence[Example]) -> str:
     return "iohmm" if examples[0].source.kind == "audio" else "iotrbm"
 
 
-def _unused(source_kind: str, made_with: SolveSettings, solved: bool) -> tuple[str, ...]:
+def _unused(source_kind: str, made_with: DirectSettings, solved: bool) -> tuple[str, ...]:
     """A note of the settings that only a direct solve would have heeded."""
     chosen = {
         "actor": made_with.actor is not None and source_kind != "weights",
         "rest frame": made_with.rest_frame is not None and source_kind != "weights",
-        "smoothing": made_with.smoothing != SolveSettings.smoothing,
+        "smoothing": made_with.smoothing != DirectSettings.smoothing,
         "placing of markers": bool(made_with.anchors),
     }
     names = [name for name, so in chosen.items() if so and not solved]

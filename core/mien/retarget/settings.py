@@ -5,14 +5,12 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from ..arrays import Array
-from ..rig import Rig
-from ..speech.choices import LipSync
+from ..solve.retargeting import DirectSettings
 from ..take import MarkerTake, WeightTake
 
 if TYPE_CHECKING:
     from ..solve.actor.actor import Actor
     from ..transfer.shape_map import ShapeMap
-    from .gaze import Gaze
 
 
 @dataclass(frozen=True)
@@ -24,7 +22,7 @@ class Adjustment:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings:
+class Settings(DirectSettings):
     """What can be chosen about a retarget. None of it has to be.
 
     The take is solved as its `actor`'s, or else as its own. `rest_frame` is the index of a frame of it at
@@ -34,19 +32,10 @@ class Settings:
     the "mouth", "eyes" or "brows". `gaze` says what turns the eyes, and how far. `lip_sync` is for sound.
     """
 
-    actor: "Actor | None" = None
-    fill: bool = True
-    smoothing: float = 0.5
-    rest_frame: int | None = None
-    anchors: Mapping[str, int] = field(default_factory=dict)
     styles: Mapping[str, float | Array] = field(default_factory=dict)
-    source_rig: Rig | None = None
-    shape_map: "ShapeMap | None" = None
     adjustments: Mapping[str, Adjustment] = field(default_factory=dict)
     region: str | None = None
     blinks: bool = False
-    gaze: "Gaze | None" = None
-    lip_sync: LipSync = field(default_factory=LipSync)
 
 
 @dataclass(frozen=True)

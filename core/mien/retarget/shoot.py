@@ -18,7 +18,8 @@ from .adjusting import adjust
 from .batch import run_each
 from .casting import Cast, Line, cast_lines
 from .draft import Draft
-from .pipeline import Retargeter, after_retarget, follows_retarget
+from .pipeline import Retargeter
+from .route import Route
 from .settings import Performance, Settings
 
 if TYPE_CHECKING:
@@ -94,7 +95,8 @@ def _retarget(
     line, part, actor = lines[order.line], cast.parts[order.line], actor_of(lines, cast, order.line)
     settings = replace(order.settings, actor=actor, rest_frame=None if actor else line.rest_frame)
     # Adjusting is left until the weights are at the scene's rate, where the sliders will do it again.
-    retargeter = Retargeter(rig, order.model, replace(settings, adjustments={}, region=None, blinks=False))
+    route = Route.of(line.take, rig, order.model)
+    retargeter = Retargeter(route, replace(settings, adjustments={}, region=None, blinks=False))
     performance = retargeter.run(line.take, within(progress, 0, 0.8))
     if part is not None and isinstance(known := cast.actors[part], MarkerActor):
         solved = performance.actor
@@ -116,7 +118,8 @@ def _draft(
     order: RetargetOrder,
     progress: Progress,
 ) -> Draft:
-    rig, model, plain = retargeter.rig, retargeter.model, performance.plain
+    route, plain = retargeter.route, performance.plain
+    rig, model = route.rig, route.model
     assert rig is not None
     first, values = order.span.start or 0, weights.values.astype(np.float32)
 
@@ -124,11 +127,10 @@ def _draft(
         return values[:0] if take is None else _for_scene(take, order, rig).values.astype(np.float32)
 
     def in_styles(amounts: dict[str, float]) -> Array:
-        assert model is not None
-        settings = replace(retargeter.settings, styles=amounts)
-        if plain is not None and follows_retarget(model, line.take.kind):
-            return layer(after_retarget(plain, rig, model, settings))
-        return layer(Retargeter(rig, model, settings).run(line.take).unadjusted)
+        again = Retargeter(route, replace(retargeter.settings, styles=amounts))
+        if plain is not None and not route.reads_take:
+            return layer(again.after_retarget(plain))
+        return layer(again.run(line.take).unadjusted)
 
     progress(0, "Finishing")
     styles = model.styles if model else ()

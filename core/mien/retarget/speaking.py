@@ -1,33 +1,18 @@
-"""Sound on a character: the mouth in the terms that suit the rig, and accents for the rest of the face."""
+"""Sound on a character: the size of a model's mouth, and accents for the rest of the face."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from ..errors import listed
 from ..face.analysis import analyse_rig
-from ..progress import Progress, within
 from ..rig import Rig
 from ..speech.accents import brow_accents, head_accents
 from ..speech.choices import LipSync
-from ..speech.lip_sync import at_rate, lip_sync
+from ..speech.lip_sync import at_rate
 from ..speech.phones import hear
 from ..take import AudioTake, WeightTake
-from ..transfer.shape_map import ShapeMap, apply_map
-from ..transfer.spoken import mouth_map, uses_visemes
-from .settings import Settings
-from .shape_maps import shape_map_for
-
-
-def speak(take: AudioTake, rig: Rig, settings: Settings, progress: Progress) -> tuple[WeightTake, ShapeMap]:
-    """The mouth, and how to carry it to the rig: by the artist's map, if that starts from its shapes."""
-    visemes, chosen = uses_visemes(rig, settings.lip_sync.visemes), settings.shape_map
-    mouth = lip_sync(take, settings.lip_sync, visemes=visemes, progress=within(progress, 0, 0.9))
-    if chosen and any(link.source in mouth.names for link in chosen.links):
-        return mouth, chosen
-    if chosen:
-        mouth = mouth.noting(f"The shape map was not used: it links none of {listed(mouth.names, 3)}.")
-    return mouth, mouth_map(rig, visemes, within(progress, 0.9, 1))
+from ..transfer.map_cache import shape_map_for
+from ..transfer.shape_map import apply_map
 
 
 def as_chosen(weights: WeightTake, rig: Rig, choices: LipSync) -> WeightTake:

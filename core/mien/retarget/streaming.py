@@ -13,6 +13,7 @@ from ..prepare.landmarks import as_markers
 from ..rig import Rig
 from ..take import MarkerTake, WeightTake
 from .pipeline import Retargeter
+from .route import Route
 from .settings import Settings
 
 if TYPE_CHECKING:
@@ -58,7 +59,9 @@ class Stream:
             raise MienError("landmarks from a video need the whole take at once, so they cannot run live")
         self._columns = ~like.strays if isinstance(like, MarkerTake) else slice(None)
         self._like = like.without_strays() if isinstance(like, MarkerTake) else like
-        self._retargeter = Retargeter(rig, model, replace(settings or Settings(), blinks=False))
+        self._retargeter = Retargeter(
+            Route.of(like, rig, model), replace(settings or Settings(), blinks=False)
+        )
         first = self._retargeter.run(self._like).take
         self.names = first.names
         self._last = np.zeros_like(_frames(first)[0])

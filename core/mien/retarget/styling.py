@@ -13,9 +13,9 @@ from ..learning.model import Model, Styles, apply_model, correct
 from ..progress import Progress, silent, within
 from ..rig import Rig
 from ..take import WeightTake
+from ..transfer.map_cache import shape_map_for
 from ..transfer.meanings import name_matrix
 from ..transfer.shape_map import apply_map
-from .shape_maps import shape_map_for
 
 _MOST_SHAPES = 0.8  # of those that a model reads, which must be found by name for it to read them directly
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import mien
-from mien.retarget.gaze import Gaze
+from mien.transfer.gaze import Gaze
 from tests.core.learning.test_corrections import HELLO, RIG, actor, trained
 from tests.core.learning.toy import acting, animated, rms
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 import mien
-from mien.retarget.gaze import Gaze, direct_gaze
+from mien.transfer.gaze import Gaze, direct_gaze
 from mien.video.acting import act, quarter_turns
 from mien.video.mesh import SHAPES
 from mien.video.mirror import mirror_take
