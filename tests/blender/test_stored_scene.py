@@ -12,7 +12,7 @@ from mien_blender.retarget import out_of_date
 from mien_blender.steps import FORMAT_VERSION
 from mien_blender.touchup.owners import touch_of
 from tests.blender.support import mien_properties
-from tests.stored.make_scene import HERE, performance
+from tests.stored.playing import HERE, performance
 
 EXPECTED = json.loads((HERE / "scene_v1.json").read_text())
 

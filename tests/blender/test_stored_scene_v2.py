@@ -7,7 +7,7 @@ import numpy as np
 
 from mien_blender import scene
 from tests.blender.support import mien_properties, played
-from tests.stored.make_scene import HERE, performance
+from tests.stored.playing import HERE, performance
 
 EXPECTED = json.loads((HERE / "scene_v2.json").read_text())
 
