@@ -28,7 +28,7 @@ _ENABLE = (
 def figures() -> Iterator[Figure]:
     (enabling,) = min(printed_by(_ENABLE) for _ in range(3))
     yield Figure("Enabling the add-on, ms", 1000 * enabling, at_most=50)
-    (ratio,) = in_a_new_blender(keyframes)
+    (ratio,) = in_a_new_blender(bulk_keying)
     yield Figure(
         "Keyframes, 52 shapes by 2,000 frames: times faster than `keyframe_insert`", ratio, at_least=100
     )
@@ -49,8 +49,10 @@ def figures() -> Iterator[Figure]:
     yield Figure("The same: a change of gain beneath a pin shows after, ms", 1000 * pinned)
 
 
-def keyframes() -> list[float]:
-    from mien_blender import scene
+def bulk_keying() -> list[float]:
+
+    from mien_blender.result import keyframes
+    from mien_blender.rig.characters import Character
 
     bpy = started_blender()
     head, values = bpy.data.objects["Cube"], np.random.default_rng(0).random((_FRAMES, _SHAPES))
@@ -64,13 +66,14 @@ def keyframes() -> list[float]:
                 block.keyframe_insert("value", frame=frame + 1)
 
     plain = seconds(one_by_one, repeats=1)
-    return [plain / seconds(lambda: scene.keyframes.write(bpy.context, head, weights, "Bulk", 1))]
+    return [plain / seconds(lambda: keyframes.write(Character(bpy.context, head), weights, "Bulk", 1))]
 
 
 def retarget() -> list[float]:
     """A background job's start and whole memory count. A slider's time includes evaluating the frame."""
-    from mien_blender import scene
     from mien_blender.model import current
+    from mien_blender.rig import geometry
+    from mien_blender.take import takes
 
     bpy = started_blender()
     if PUBLIC_DATA.exists():
@@ -85,7 +88,7 @@ def retarget() -> list[float]:
     head = context.view_layer.objects.active
     assert isinstance(take, mien.MarkerTake)
     there_and_back = np.concatenate([take.points, take.points[::-1]])[: int(_TAKE_SECONDS * take.rate)]
-    scene.takes.add(context, replace(take, points=there_and_back), "Long")
+    takes.add(context, replace(take, points=there_and_back), "Long")
 
     start, child = time.perf_counter(), click_retarget(bpy, head)
     first, megabytes = time.perf_counter() - start, max(peak_megabytes(), child) - own
@@ -109,7 +112,7 @@ def retarget() -> list[float]:
     click_retarget(bpy, head)
     style = slider(context.scene.mien_model.styles["angry"], "amount")
     shut, opened = (
-        scene.geometry.triples(head.data.shape_keys.key_blocks[key].points, "co") for key in (0, "jawOpen")
+        geometry.triples(head.data.shape_keys.key_blocks[key].points, "co") for key in (0, "jawOpen")
     )
     bpy.ops.mien.touch_up(vertex=int((opened - shut)[:, 2].argmin()), offset=(0, 0, -0.003))
     pinned = slider(head.mien_character.shapes["jawOpen"], "gain")

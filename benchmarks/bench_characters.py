@@ -72,11 +72,13 @@ def _shown_with_numbers_for_names(rig: mien.Rig, right: dict[str, Any]) -> dict[
 
 
 def export(path: str, head: str, out: str) -> list[float]:
-    from mien_blender import scene
+
+    from mien_blender.rig import faces
+    from mien_blender.rig.characters import Character
 
     bpy = started_blender()
     bpy.ops.wm.open_mainfile(filepath=path)
-    mien.write_rig(scene.faces.read(bpy.context, bpy.data.objects[head]).rig, out)
+    mien.write_rig(faces.read(Character(bpy.context, bpy.data.objects[head])).rig, out)
     return []
 
 
@@ -85,7 +87,7 @@ def save_heads(dense: str, plain: str) -> list[float]:
     bpy, rng = started_blender(), np.random.default_rng(0)
     import bmesh  # which exists only once Blender has started
 
-    from mien_blender.scene.geometry import triples
+    from mien_blender.rig.geometry import triples
 
     bpy.ops.wm.read_homefile(use_empty=True)
     bpy.ops.mien.load_sample()
@@ -121,6 +123,7 @@ def retarget(path: str) -> list[float]:
 def choose(path: str) -> list[float]:
     """The longest of the steps that Blender's own thread takes, until the panel has its answer."""
     from mien_blender.character import checks
+    from mien_blender.rig.characters import Character
 
     bpy, waits = started_blender(), []
     bpy.ops.wm.open_mainfile(filepath=path)
@@ -132,6 +135,6 @@ def choose(path: str) -> list[float]:
         waits.append(time.thread_time() - start)
         return result
 
-    while timed(lambda: checks.outcome(bpy.context, bpy.data.objects["Human"]))[1]:
+    while timed(lambda: checks.outcome(Character(bpy.context, bpy.data.objects["Human"])))[1]:
         time.sleep(timed(checks.advance) or 0)
     return [max(waits)]

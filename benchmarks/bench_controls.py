@@ -97,10 +97,11 @@ def played_error(take: Path, truth: Array, rig: mien.Rig, count: int | None = No
     """Click Retarget. The RMS miss of the head's mesh over its true RMS motion, and the click's CPU time."""
     import bpy
 
-    from mien_blender import scene
+    from mien_blender.rig import geometry
+    from mien_blender.rig.characters import Character
 
     context = bpy.context
-    head = scene.characters.selected(context)
+    head = Character.selected(context).head
     context.scene.render.fps, context.scene.render.fps_base = round(mien.read_take(take).rate), 1
     with _quietly():
         bpy.ops.mien.import_take(filepath=str(take))
@@ -113,8 +114,8 @@ def played_error(take: Path, truth: Array, rig: mien.Rig, count: int | None = No
     for frame in frames:
         context.scene.frame_set(context.scene.frame_start + int(frame))
         shown = head.evaluated_get(context.evaluated_depsgraph_get())
-        played.append(scene.geometry.triples(shown.data.vertices, "co")[:count])
-    miss = np.array(played) - scene.geometry.triples(head.data.vertices, "co")[:count] - wanted
+        played.append(geometry.triples(shown.data.vertices, "co")[:count])
+    miss = np.array(played) - geometry.triples(head.data.vertices, "co")[:count] - wanted
     return float(np.linalg.norm(miss) / np.linalg.norm(wanted)), seconds
 
 
@@ -122,16 +123,17 @@ def give_poses(head: Any, rig: mien.Rig) -> None:
     """Stand in for an artist's pose library: the controls are fitted to the head's true shapes."""
     import bpy
 
-    from mien_blender import scene
+    from mien_blender.rig import probing, rig_probe
+    from mien_blender.rig.characters import Character
 
     def pose_of(values: Array) -> dict[str, float]:
         return {key: float(value) for key, value in zip(keys, values, strict=True) if value}
 
-    examined, count = scene.probing.Examination(bpy.context, head), len(head.data.vertices)
-    keys = list(scene.probing.known(head).strengths)
+    examined, count = probing.Examination(Character(bpy.context, head)), len(head.data.vertices)
+    keys = list(probing.known(head).strengths)
     nudges, poses = np.array([0.1 if '"rotation"' in key else 0.004 for key in keys]), {}
-    with scene.puppet.at_rest(examined.meshes, keys):
-        puppet = scene.puppet.Puppet(examined.meshes, examined.geometry, {})
+    with rig_probe.at_rest(examined.meshes, keys):
+        puppet = rig_probe.RigProbe(examined.meshes, examined.geometry, {})
         puppet.take_rest()
 
         def play(values: Array) -> Array:
@@ -150,18 +152,20 @@ def give_poses(head: Any, rig: mien.Rig) -> None:
                 aim = values @ effects + miss
                 tried.append((np.linalg.norm(miss), pose_of(values)))
             poses[name] = min(tried, key=lambda each: each[0])[1] if tried else {}
-    scene.poses.store(head, poses)
+    poses.store(head, poses)
 
 
 def _hold_the_head_still(head: Any) -> None:
-    from mien_blender import scene
+
+    from mien_blender.blend import animation, versions
+    from mien_blender.rig import addresses
 
     armature = head.find_armature()
-    action = armature and scene.actions.playing(armature)
-    for curve in scene.versions.curves(action, armature) if action else ():
+    action = armature and animation.playing(armature)
+    for curve in versions.curves(action, armature) if action else ():
         if re.search(r'(?i)"(head|neck)"', curve.data_path):
             curve.mute = True
-            scene.addresses.reset(armature, curve.data_path, curve.array_index)
+            addresses.reset(armature, curve.data_path, curve.array_index)
 
 
 def _open(name: str) -> Any:

@@ -57,8 +57,9 @@ def in_blender() -> list[float]:
     import bpy
 
     import mien_blender
-    from mien_blender import scene
     from mien_blender.live import journals, session
+    from mien_blender.rig.characters import Character
+    from mien_blender.take import shoot, takes
 
     mien_blender.register()
     blender: Any = bpy
@@ -68,7 +69,7 @@ def in_blender() -> list[float]:
     else:
         blender.ops.mien.load_sample()
     context = blender.context
-    plain = _keys_alone(context, scene.characters.shape_keys(context, scene.characters.ready(context)))
+    plain = _keys_alone(context, Character.ready(context).shape_keys)
     context.window_manager.mien_live.local_only, context.window_manager.mien_live.port = True, 0
     blender.ops.mien.listen()
     listener, delays = session.require().listener, list[float]()
@@ -99,7 +100,7 @@ def in_blender() -> list[float]:
         time.sleep(0.05)
         blender.ops.mien.stop_listening()
     journals.remove_saved()
-    take: Any = scene.takes.read(scene.takes.active(context))
+    take: Any = takes.read(shoot.active(context))
     lost = _missing(take, range(10**6, 10**6 + 180))
     own, child, clock = np.transpose(spent[30:])
     work = 1000 * (np.median(own) + np.ptp(child) / (60 * np.ptp(clock)))

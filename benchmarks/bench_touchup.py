@@ -19,10 +19,13 @@ from mien.arrays import Array
 from mien.touchup.markers import MarkerFace
 from mien.touchup.paper import STIFFNESS, PaperBasis
 from mien.touchup.targets import targets_of
-from mien_blender import scene
+from mien_blender.result import keyframes
+from mien_blender.result.pin_properties import quietly
+from mien_blender.rig import faces
+from mien_blender.rig.characters import Character
+from mien_blender.take import takes
 from mien_blender.touchup import effectors, session
 from mien_blender.touchup.drag import Drag
-from mien_blender.touchup.properties import quietly
 from mien_samples import sample_path
 
 from . import data
@@ -97,7 +100,7 @@ def _simulated(frames: int) -> MarkerTake:
 def _marker_drag(frames: int) -> tuple[Any, effectors.Effector]:
     bpy.ops.wm.read_homefile(use_empty=True)
     context.scene.render.fps = RATE
-    holder = scene.takes.add(context, _simulated(frames), "take")
+    holder = takes.add(context, _simulated(frames), "take")
     return _pinned(holder, [effectors.Effector(f"M{index}") for index in range(PINS)]), effectors.Effector(
         f"M{PINS}"
     )
@@ -112,9 +115,11 @@ def _mesh_drag(frames: int) -> tuple[Any, effectors.Effector]:
         context.scene.collection.objects.link(part)
     context.scene.render.fps = RATE
     head = context.view_layer.objects.active = context.scene.objects["Head"]
-    rig, acting = scene.faces.read(context, head).rig, _acting(frames)
+    rig, acting = faces.read(Character(context, head)).rig, _acting(frames)
     names = tuple(name.replace("_L", "Left").replace("_R", "Right") for name in rig.names)
-    scene.keyframes.write(context, head, WeightTake(rig.names, acting.columns(names), rate=RATE), "act", 1)
+    keyframes.write(
+        Character(context, head), WeightTake(rig.names, acting.columns(names), rate=RATE), "act", 1
+    )
     skin = rig.deltas[:, : len(head.data.vertices)]
 
     def tip(shape: str) -> effectors.Effector:

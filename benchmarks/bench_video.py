@@ -19,7 +19,7 @@ from mien.speech.lip_sync import at_rate
 from mien.speech.phones import hear
 from mien.video.crop import Picture, Square
 from mien.video.landmarker import Landmarker, Runner
-from mien_blender import scene
+from mien_blender.take import footage
 
 from . import filming, toy_tracker
 from .data import ICT, PUBLIC_DATA, weights
@@ -58,14 +58,14 @@ def _memory(folder: Path, toy: Path) -> Figure:
         sizes.append(int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE"))
 
     pictures = [toy_tracker.picture([(0.5, 0.5, n % 50 / 50)], 240, 320) for n in range(300)]
-    scene.footage.track(write_movie(folder / "long.mov", pictures), toy, progress=watch)
+    footage.track(write_movie(folder / "long.mov", pictures), toy, progress=watch)
     growth = (np.median(sizes[-50:]) - np.median(sizes[50:100])) / 200
     return Figure("kB that each further frame adds while tracking", max(float(growth), 0) / 1000, at_most=5)
 
 
 def _from_a_file(folder: Path, pictures: list[Picture], tracker: Path) -> Figure:
     movie = filming.write_h264(folder / "full.mp4", pictures, 1920, 1080)
-    wait = seconds(lambda: scene.footage.track(movie, tracker), repeats=1)
+    wait = seconds(lambda: footage.track(movie, tracker), repeats=1)
     return Figure("Frames a second from a 1080p H.264 file to a take", len(pictures) / wait, at_least=10)
 
 
@@ -139,7 +139,7 @@ def _known_motion(tracker: Landmarker, head: filming.PaintedHead, title: str) ->
 def _real_speakers() -> Iterator[Figure]:
     """From the pictures alone; and with the lips shut wherever lip-sync hears p, b or m."""
     lines, lips = lines_and_lips()
-    alone = [scene.footage.track(line.video, TRACKER).tracking.take for line in lines if line.video]
+    alone = [footage.track(line.video, TRACKER).tracking.take for line in lines if line.video]
     helped = []
     for line, take in zip(lines, alone, strict=True):
         closure = at_rate([articulate(hear(line.audio)).closure], take.rate, take.frames)

@@ -18,7 +18,8 @@ from scipy.spatial.transform import Rotation
 from mien import Rig, read_rig
 from mien.arrays import Array, Mask
 from mien.video.crop import Picture
-from mien_blender import scene
+from mien_blender.blend import versions
+from mien_blender.headless import preview
 from mien_samples import sample_path
 
 from .quicktime import write_movie
@@ -93,7 +94,7 @@ def render_head(head: PaintedHead, turns: Array, gazes: Array) -> list[Picture]:
         mesh.vertices.foreach_set("co", head.looking(gaze).ravel())
         mesh.update()
         with _quietly():
-            pictures.append((255 * scene.preview.render(bpy.context, 1)[::-1, :, :3]).astype(np.uint8))
+            pictures.append((255 * preview.render(bpy.context, 1)[::-1, :, :3]).astype(np.uint8))
     return pictures
 
 
@@ -110,7 +111,7 @@ def write_h264(path: Path, pictures: Sequence[Picture], width: int, height: int)
         "REALTIME",
     )
     source = write_movie(path.with_suffix(".mov"), pictures)
-    scene.versions.strips(shot).new_movie("Source", str(source), 1, 1, fit_method="FIT")
+    versions.strips(shot).new_movie("Source", str(source), 1, 1, fit_method="FIT")
     with _quietly():
         bpy.ops.render.render(animation=True)
     return path

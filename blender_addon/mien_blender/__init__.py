@@ -26,6 +26,7 @@ _FEATURES = (
     "shape_map",
     "model",
     "touchup",
+    "samples",
 )
 _enabled = ExitStack()
 
@@ -47,7 +48,7 @@ def register() -> None:
 
 
 def unregister() -> None:
-    from .scene import jobs
+    from . import jobs
 
     jobs.stop()
     _enabled.close()
@@ -66,6 +67,6 @@ def _features() -> list[ModuleType]:
 
 
 def _command(arguments: list[str]) -> int:
-    from . import headless
+    from .headless import command
 
-    return headless.run(arguments)
+    return command.run(arguments)

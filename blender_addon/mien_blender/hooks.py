@@ -1,20 +1,44 @@
-"""How one feature's properties tell another of a change, without importing it."""
+"""How a property tells the features above it of a change, without importing them."""
 
 from collections.abc import Callable
+from typing import Any
 
 from bpy.types import Context, Object
 
-# With the character, or None for the selected one; and whether the take has to be solved again.
-slider_moved: list[Callable[[Context, Object | None, bool], None]] = []
-take_chosen: list[Callable[[Context, Object], None]] = []
+
+class Hook(list[Callable[..., Any]]):
+    """Listeners that are called in turn with the same arguments."""
+
+    def __call__(self, *arguments: Any) -> list[Any]:
+        return [listener(*arguments) for listener in self]
+
+    def as_update(self) -> Callable[[Any, Context], None]:
+        """Return a property's `update`, which passes on the context and the group that changed."""
+
+        def update(group: Any, context: Context) -> None:
+            self(context, group)
+
+        return update
+
+
+slider_moved = Hook()  # context, the character or None for the selected one, and whether to solve again
+take_chosen = Hook()  # context, the scene's settings
+take_moved = Hook()  # context, the take, its new start
+take_removed = Hook()  # the take, which is about to go
+take_offered = Hook()  # the take. It is in the menu of takes if every listener says so
+range_switched = Hook()  # context, the take's place in the shoot
+video_moved = Hook()  # context, the take's video
+reference_switched = Hook()  # context, the scene's reference view
+view_changed = Hook()  # context, the scene's view of the markers
+pin_changed = Hook()  # context, the pin
+miss_levels = Hook()  # the take. For each marker: 0 if the face follows it well now, 1 if poorly, 2 if very
 
 
 def on_slider(solve: bool = False) -> Callable[..., None]:
-    """A property's `update`, for one that is on a character or on the scene."""
+    """Return the `update` of a slider, which may be a character's or the scene's."""
 
     def update(owner: object, context: Context) -> None:
         block = getattr(owner, "id_data", None)
-        for listener in slider_moved:
-            listener(context, block if isinstance(block, Object) else None, solve)
+        slider_moved(context, block if isinstance(block, Object) else None, solve)
 
     return update

@@ -8,6 +8,8 @@ import bpy
 from bpy.props import CollectionProperty, PointerProperty
 from bpy.types import ID, PropertyGroup
 
+from .blend.groups import Group
+
 _OVERRIDABLE: Any = {"LIBRARY_OVERRIDABLE"}
 
 
@@ -24,12 +26,10 @@ class Registry:
             bpy.utils.register_class(cls)
             self.on_disabling(bpy.utils.unregister_class, cls)
 
-    def group(
-        self, owner: type[ID], name: str, group: type[PropertyGroup], overridable: bool = False
-    ) -> None:
+    def group(self, owner: type[ID], group: type[Group], overridable: bool = False) -> None:
         """Give each block of a type these properties. If `overridable`, a library override keeps its own."""
         override = _OVERRIDABLE if overridable else set()
-        self._property(owner, name, PointerProperty(type=group, override=override))
+        self._property(owner, group.KEY, PointerProperty(type=group, override=override))
 
     def collection(self, owner: type[ID], name: str, group: type[PropertyGroup]) -> None:
         self._property(owner, name, CollectionProperty(type=group))

@@ -10,7 +10,7 @@ import bpy
 from bpy.props import StringProperty
 from bpy.types import Context, Event, UILayout
 
-from . import scene
+from . import jobs
 from .steps import probes, sentence, worded
 
 # Of a sidebar's width, in pixels at a scale of 1: the tabs, the margins and a box's border.
@@ -112,7 +112,7 @@ def progress(layout: UILayout, *titles: str) -> bool:
     for share, step in (probes[title].progress for title in titles if title in probes):
         layout.progress(factor=share, text=f"{step} (Esc to stop)")
         return True
-    job = scene.jobs.running
+    job = jobs.running
     if job is None or job.title not in titles:
         return False
     share, step = job.progress

@@ -9,7 +9,7 @@ from PIL import Image, ImageDraw
 
 import mien
 import mien_blender
-from mien_blender import scene
+from mien_blender.headless import preview
 from mien_samples import sample_path
 
 MARKERS_WIDTH, HEADS_WIDTH, HEIGHT = 200, 760, 290
@@ -30,15 +30,13 @@ bpy.ops.wm.read_homefile(use_empty=True)
 for sample in ("ANIME", "CREATURE", "HUMAN"):
     bpy.ops.mien.load_sample(sample=sample)
     bpy.ops.mien.retarget()
-scene.preview.set_camera(bpy.context)
+preview.set_camera(bpy.context)
 bpy.context.scene.render.resolution_x, bpy.context.scene.render.resolution_y = HEADS_WIDTH, HEIGHT
 bpy.context.scene.display.render_aa = "FXAA"
 
 take, pictures = mien.read_take(sample_path("hello.c3d")), []
 for frame in FRAMES:
-    heads = Image.fromarray(
-        (255 * scene.preview.render(bpy.context, frame)[::-1, :, :3]).round().astype("u1")
-    )
+    heads = Image.fromarray((255 * preview.render(bpy.context, frame)[::-1, :, :3]).round().astype("u1"))
     picture = Image.new("RGB", (MARKERS_WIDTH + HEADS_WIDTH, HEIGHT))
     picture.paste(draw_markers(take, frame, heads.getpixel((0, 0))))
     picture.paste(heads, (MARKERS_WIDTH, 0))

@@ -6,7 +6,8 @@ from mathutils.bvhtree import BVHTree
 
 import mien
 from benchmarks.face_marks import FaceMarks
-from mien_blender import scene
+from mien_blender.blend import animation, versions
+from mien_blender.rig import drivers, geometry
 from mien_samples import sample_path
 from tests.blender.support import activate, import_weights
 
@@ -20,9 +21,7 @@ def moved(mesh, frame=None):
     if frame is not None:
         bpy.context.scene.frame_set(frame)
     shown = mesh.evaluated_get(bpy.context.evaluated_depsgraph_get())
-    return scene.geometry.triples(shown.data.vertices, "co") - scene.geometry.triples(
-        mesh.data.vertices, "co"
-    )
+    return geometry.triples(shown.data.vertices, "co") - geometry.triples(mesh.data.vertices, "co")
 
 
 def shown(mesh, shape, frame=None):
@@ -37,7 +36,7 @@ def nearest(place):
 
 def seen_of_the_eye(head, frame=None):
     """How many rays of a grid from the front meet the left eyeball first."""
-    points = (scene.geometry.triples(head.data.vertices, "co") + moved(head, frame)).tolist()
+    points = (geometry.triples(head.data.vertices, "co") + moved(head, frame)).tolist()
     tree = BVHTree.FromPolygons(points, HUMAN.triangles.tolist())
     steps = np.linspace(-0.012, 0.012, 15)
     hits = [tree.ray_cast(MARKS.eye + np.array([x, -1, z]), (0, 1, 0))[2] for x in steps for z in steps]
@@ -58,15 +57,15 @@ def perform(head, folder, **shapes):
 
 def curves(owner):
     """The values of each curve that `owner` plays, by its path and index."""
-    action = scene.actions.playing(owner)
+    action = animation.playing(owner)
     return {
         (curve.data_path, curve.array_index): [key.co.y for key in curve.keyframe_points]
-        for curve in (scene.versions.curves(action, owner) if action else ())
+        for curve in (versions.curves(action, owner) if action else ())
     }
 
 
 def keyed_bones(armature):
-    return {scene.drivers.bone_in(path) for path, _ in curves(armature)}
+    return {drivers.bone_in(path) for path, _ in curves(armature)}
 
 
 def pose_of(armature):

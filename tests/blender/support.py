@@ -4,7 +4,7 @@ import bpy
 import numpy as np
 
 import mien
-from mien_blender import scene
+from mien_blender.take import takes
 
 
 def played(mesh, shape, frames):
@@ -39,7 +39,7 @@ def import_weights(folder, name="acting", rate=30.0, rotations=None, **channels)
     values = np.column_stack(list(channels.values())).astype(float)
     take = mien.WeightTake(tuple(channels), values, rotations or {}, rate=rate)
     if rotations:
-        return scene.takes.add(bpy.context, take, name)
+        return takes.add(bpy.context, take, name)
     mien.write_take(take, folder / f"{name}.csv")
     bpy.ops.mien.import_take(filepath=str(folder / f"{name}.csv"))
     return bpy.context.scene.mien.take

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from mien_blender.character import checks, words
+from mien_blender.rig.characters import Character
 from tests.blender.support import activate, import_weights, played, reopen, shapes
 from tests.blender.test_characters import WAVE
 
@@ -19,13 +20,16 @@ def anime():
 
 def test_a_character_is_checked_in_the_background_and_left_untouched(anime):
     before = set(anime.keys())
-    assert checks.outcome(bpy.context, anime) == (None, True)
+    assert checks.outcome(Character(bpy.context, anime)) == (None, True)
     while wait := checks.advance():  # as the timer does
         time.sleep(wait)
     checks.stop()
-    found, looking = checks.outcome(bpy.context, anime)
+    found, looking = checks.outcome(Character(bpy.context, anime))
     assert not looking
-    assert words.summary(bpy.context, anime, found) == "Plays jaw, lips, blinks, winks, brows, gaze, head."
+    assert (
+        words.summary(Character(bpy.context, anime), found)
+        == "Plays jaw, lips, blinks, winks, brows, gaze, head."
+    )
     assert found.remarks[0] == "Mouth: VRoid visemes."
     assert set(anime.keys()) == before
 

@@ -7,7 +7,9 @@ import numpy as np
 import pytest
 
 import mien
-from mien_blender import scene
+from mien_blender.result import actions, results
+from mien_blender.rig.characters import Character
+from mien_blender.take import actors, takes
 from mien_samples import sample_path
 from tests.blender.support import action_of, contents, import_weights, played, reopen
 
@@ -20,11 +22,11 @@ def at_24_frames_a_second(human):
 
 
 def add(take, name):
-    return scene.takes.add(bpy.context, take, name)
+    return takes.add(bpy.context, take, name)
 
 
 def weights(head):
-    return scene.actions.read(bpy.context, head, action_of(head)).values
+    return actions.read(Character(bpy.context, head), action_of(head)).values
 
 
 def test_one_persons_takes_share_an_actor_and_another_person_has_their_own(human):
@@ -34,22 +36,20 @@ def test_one_persons_takes_share_an_actor_and_another_person_has_their_own(human
         add(replace(HELLO, points=HELLO.points * [0.92, 1.1, 1]), "other"),
     )
     bpy.ops.mien.retarget_all()
-    assert scene.actors.of(hello) == scene.actors.of(line) != scene.actors.of(other)
-    assert [each.mien_actor.title for each in scene.actors.every(bpy.context.scene)] == ["Actor 1", "Actor 2"]
-    whole, piece = (
-        scene.results.draft_of(scene.results.chosen(human, each)).delivered for each in (hello, line)
-    )
+    assert actors.of(hello) == actors.of(line) != actors.of(other)
+    assert [each.mien_actor.title for each in actors.every(bpy.context.scene)] == ["Actor 1", "Actor 2"]
+    whole, piece = (results.draft_of(results.chosen(human, each)).delivered for each in (hello, line))
     np.testing.assert_allclose(piece[12:-12], whole[60:84], atol=0.03)
 
     bpy.context.scene.mien.take = other
-    scene.actors.of(hello).mien_actor.title = "Ada"
+    actors.of(hello).mien_actor.title = "Ada"
     bpy.ops.mien.set_actor(actor="Ada")
-    assert [each.mien_actor.title for each in scene.actors.every(bpy.context.scene)] == ["Ada"]
+    assert [each.mien_actor.title for each in actors.every(bpy.context.scene)] == ["Ada"]
     assert (
         sum(text.name.startswith(".Mien Actor") for text in bpy.data.texts) == 2
     )  # the actor, and their fit
     bpy.ops.mien.new_actor()
-    assert scene.actors.of(other) not in (None, scene.actors.of(hello))
+    assert actors.of(other) not in (None, actors.of(hello))
 
 
 def test_the_fit_stays_put_until_the_offer_of_a_refit_is_taken(human, tmp_path):
@@ -59,8 +59,8 @@ def test_the_fit_stays_put_until_the_offer_of_a_refit_is_taken(human, tmp_path):
     before = weights(human)
     add(RANGE, "range")
     bpy.ops.mien.retarget()
-    assert "range shows" in scene.actors.of(line).mien_actor.offer
-    assert "a wider range" in scene.actors.of(line).mien_actor.offer
+    assert "range shows" in actors.of(line).mien_actor.offer
+    assert "a wider range" in actors.of(line).mien_actor.offer
 
     reopen(tmp_path)
     human, line = bpy.context.view_layer.objects.active, bpy.data.objects["line"]
@@ -69,7 +69,7 @@ def test_the_fit_stays_put_until_the_offer_of_a_refit_is_taken(human, tmp_path):
     np.testing.assert_allclose(weights(human), before, atol=1e-5)
     bpy.ops.mien.refit_actor()
     bpy.ops.mien.retarget()
-    assert not scene.actors.of(line).mien_actor.offer
+    assert not actors.of(line).mien_actor.offer
     assert np.abs(weights(human) - before).max() > 0.01
 
 
@@ -107,10 +107,10 @@ def test_actors_from_files_of_one_name_can_be_told_apart(human, tmp_path):
     hello, line = bpy.context.scene.mien.take, add(HELLO, "line")
     for _ in range(2):  # the second takes the place, and the name, of the first
         bpy.ops.mien.load_actor(filepath=str(tmp_path / "ada.actor"))
-        assert [scene.actors.of(each).mien_actor.title for each in (hello, line)] == ["ada", "ada 2"]
+        assert [actors.of(each).mien_actor.title for each in (hello, line)] == ["ada", "ada 2"]
     bpy.context.scene.mien.take = hello
     bpy.ops.mien.set_actor(actor="ada 2")
-    assert scene.actors.of(hello) == scene.actors.of(line)
+    assert actors.of(hello) == actors.of(line)
 
 
 def test_a_take_of_weights_has_a_rest_too(human, tmp_path):
@@ -123,11 +123,11 @@ def test_a_take_of_weights_has_a_rest_too(human, tmp_path):
 
 def test_a_cleaned_take_keeps_its_actor_and_the_last_take_takes_them_along(human):
     bpy.ops.mien.retarget()
-    actor = scene.actors.of(bpy.context.scene.mien.take)
+    actor = actors.of(bpy.context.scene.mien.take)
     token = actor.mien_actor.data["token"]
     bpy.ops.mien.denoise()
     bpy.ops.mien.retarget()
-    assert scene.actors.of(bpy.context.scene.mien.take).mien_actor.data["token"] == token
+    assert actors.of(bpy.context.scene.mien.take).mien_actor.data["token"] == token
     bpy.ops.mien.remove_take()
     bpy.ops.mien.remove_take()
     assert not [text.name for text in bpy.data.texts if "Actor" in text.name]

@@ -6,8 +6,13 @@ import pytest
 
 from benchmarks.bone_faces import game_face
 from benchmarks.face_marks import FaceMarks
-from mien_blender import scene
+from mien_blender.blend import animation, fcurves, timeline
+from mien_blender.model import example_reading
+from mien_blender.result import actions
 from mien_blender.retarget import out_of_date
+from mien_blender.rig import faces, joints, skeleton
+from mien_blender.rig.characters import Character
+from mien_blender.samples import sample_scene
 from mien_blender.touchup import edited_actions
 from mien_blender.touchup.owners import touch_of
 from mien_samples import sample_path
@@ -19,8 +24,8 @@ WAVE = 0.3 + 0.2 * np.sin(np.arange(72) / 5)
 NOD = {"head": np.outer(WAVE, [0.3, 0, 0])}
 CHIN, CORNER = (int(np.argmax(MARKS.travel(shape) * MARKS.skin)) for shape in ("jawOpen", "mouthSmileLeft"))
 BUILDERS = {
-    "shape keys": lambda: scene.samples.select_character(bpy.context, "human"),
-    "board": lambda: scene.samples.select_character(bpy.context, "puppet"),
+    "shape keys": lambda: sample_scene.select_character(bpy.context, "human"),
+    "board": lambda: sample_scene.select_character(bpy.context, "puppet"),
     "bones": lambda: game_face(HUMAN),
     "keys and bones": lambda: game_face(HUMAN, shapes=tuple(n for n in HUMAN.names if "jaw" not in n)),
 }
@@ -30,7 +35,7 @@ BUILDERS = {
 def character_file(request, add_on, tmp_path_factory):
     bpy.ops.wm.read_homefile(use_empty=True)
     bpy.context.scene.render.fps = 24
-    scene.faces.read(bpy.context, activate(BUILDERS[request.param]()))
+    faces.read(Character(bpy.context, activate(BUILDERS[request.param]())))
     path = tmp_path_factory.mktemp("characters") / "character.blend"
     bpy.ops.wm.save_as_mainfile(filepath=str(path))
     return path
@@ -70,9 +75,7 @@ def seen(frames):
     """(frames, points, 3): some of the skin, in the world."""
     points = [CHIN, CORNER, *np.flatnonzero(MARKS.skin)[::97]]
     return np.array(
-        scene.timeline.read_each(
-            bpy.context.scene, frames, lambda: scene.faces.posed(bpy.context, head())[points]
-        )
+        timeline.read_each(bpy.context.scene, frames, lambda: faces.posed(bpy.context, head())[points])
     )
 
 
@@ -82,15 +85,15 @@ def pin(frame, vertex=CHIN, offset=(0, 0, -0.003)):
 
 
 def jaw_curve():
-    curves = scene.actions.shape_curves(bpy.context, head(), scene.actions.current(head()))
+    curves = actions.shape_curves(Character(bpy.context, head()), actions.current(head()))
     jaws = (curve for name, curve in curves.items() if "jaw" in name.lower())
-    return max(jaws, key=lambda curve: np.ptp(scene.fcurves.keys_of(curve)[:, 1]))
+    return max(jaws, key=lambda curve: np.ptp(fcurves.keys_of(curve)[:, 1]))
 
 
 def nod_curve():
-    joint = scene.skeleton.joints(head())["head"]
-    curves = scene.joints.curves_in(scene.actions.playing(joint.id_data), joint)
-    return max(curves, key=lambda curve: np.ptp(scene.fcurves.keys_of(curve)[:, 1]))
+    joint = skeleton.joints(head())["head"]
+    curves = joints.curves_in(animation.playing(joint.id_data), joint)
+    return max(curves, key=lambda curve: np.ptp(fcurves.keys_of(curve)[:, 1]))
 
 
 def edit(curve, frame, by=0.05):
@@ -99,11 +102,11 @@ def edit(curve, frame, by=0.05):
 
 
 def results():
-    return scene.results.every(head(), take())
+    return results.every(head(), take())
 
 
 def stale():
-    return " ".join(out_of_date.reasons(bpy.context, head(), take()))
+    return " ".join(out_of_date.reasons(Character(bpy.context, head()), take()))
 
 
 def test_the_result_moves_with_its_take_and_keeps_its_keys_and_pins(interrupt):
@@ -244,16 +247,16 @@ def test_smoothing_turns_the_head_anew_under_the_artists_keys(interrupt):
     bpy.ops.mien.retarget()
     nod = edit(nod_curve(), 20)
     pin(60)
-    sharp = scene.fcurves.keys_of(nod_curve())
+    sharp = fcurves.keys_of(nod_curve())
     interrupt()
     head().mien_character.smoothing = 1
-    smooth = scene.fcurves.keys_of(nod_curve())
+    smooth = fcurves.keys_of(nod_curve())
     assert (nod_curve().evaluate(20), stale()) == (nod, "")
     assert np.abs(smooth - sharp).max() > 1e-4
     bpy.ops.mien.retarget()
-    np.testing.assert_allclose(scene.fcurves.keys_of(nod_curve()), smooth, atol=1e-6)
+    np.testing.assert_allclose(fcurves.keys_of(nod_curve()), smooth, atol=1e-6)
     bpy.ops.mien.compare_results()  # a script's setting is for its new action alone
-    np.testing.assert_allclose(scene.fcurves.keys_of(nod_curve()), sharp, atol=1e-6)
+    np.testing.assert_allclose(fcurves.keys_of(nod_curve()), sharp, atol=1e-6)
 
 
 def test_a_mouth_over_a_capture_stays_put_and_gets_the_new_capture_at_its_next_retarget(tmp_path):
@@ -271,7 +274,7 @@ def test_a_mouth_over_a_capture_stays_put_and_gets_the_new_capture_at_its_next_r
     bpy.context.scene.mien.take = line
     np.testing.assert_allclose(seen([10, 22, 40]), spoken, atol=1e-6)
     bpy.ops.mien.retarget()
-    weights = scene.actions.read(bpy.context, head(), scene.actions.current(head()), np.arange(41.0, 61))
+    weights = actions.read(Character(bpy.context, head()), actions.current(head()), np.arange(41.0, 61))
     np.testing.assert_allclose(weights.columns(("browInnerUp",))[:, 0], WAVE[30:50], atol=0.01)
     assert (nod_curve().evaluate(20), nod_curve().evaluate(50)) == (pytest.approx(first_nod), nod)
     assert [each.frame for each in touch_of(head()).pins] == [22]
@@ -287,7 +290,7 @@ def test_choosing_a_take_leaves_a_row_of_strips_playing(tmp_path):
 
 
 def test_retarget_all_keeps_the_body_animation_of_each_take(tmp_path):
-    body, first = scene.skeleton.joints(head())["head"].id_data, take()
+    body, first = skeleton.joints(head())["head"].id_data, take()
     for name, reach in (("", 0.5), ("other", -0.5)):
         if name:
             import_weights(tmp_path, name, 24, NOD, browInnerUp=WAVE)
@@ -304,7 +307,7 @@ def test_retarget_all_keeps_the_body_animation_of_each_take(tmp_path):
 def test_an_example_sees_pins_that_come_and_go_later():
     def learnt():
         (item,) = bpy.context.scene.mien_model.examples
-        example = scene.examples.read(bpy.context, item, align=False)
+        example = example_reading.read(bpy.context, item, align=False)
         return np.abs(example.target.values - example.corrected_from.values).max()
 
     bpy.ops.mien.add_example()

@@ -7,7 +7,12 @@ from mathutils import Vector
 
 import mien
 from benchmarks.bone_faces import game_face
-from mien_blender import headless, scene
+from mien_blender.blend import animation, versions
+from mien_blender.headless import command as headless
+from mien_blender.model import example_reading
+from mien_blender.result import actions
+from mien_blender.rig import faces
+from mien_blender.rig.characters import Character
 from tests.blender.rigged import (
     HUMAN,
     MARKS,
@@ -99,11 +104,11 @@ def test_the_bodys_animation_goes_on_and_its_action_is_left_as_it_was(head, tmp_
     for frame, x in ((1, 0.0), (30, 0.05)):
         neck.location.x = x
         neck.keyframe_insert("location", frame=frame)
-    body, keys = scene.actions.playing(armature), curves(armature)
+    body, keys = animation.playing(armature), curves(armature)
     bpy.context.scene.frame_set(15)
     perform(head, tmp_path, jawOpen=RISE)
     assert keys.items() <= curves(armature).items() and JAW in curves(armature)
-    assert len(scene.versions.curves(body, armature)) == 3 and body.use_fake_user
+    assert len(versions.curves(body, armature)) == 3 and body.use_fake_user
 
 
 def test_reduced_keys_play_the_same_face(head, tmp_path):
@@ -163,17 +168,17 @@ def test_pose_assets_replace_the_poses_of_their_names_but_key_nothing_unticked(h
 
 def test_a_touch_up_moves_the_skin_and_is_read_into_an_example(head, tmp_path):
     perform(head, tmp_path, jawOpen=np.full(40, 0.2), mouthSmileLeft=np.linspace(0, 0.4, 40))
-    own, before = scene.actions.current(head), moved(head, 20)[CORNER]
+    own, before = actions.current(head), moved(head, 20)[CORNER]
     pull = 0.3 * HUMAN.deltas[HUMAN.names.index("mouthSmileLeft"), CORNER]
     bpy.ops.mien.touch_up(vertex=CORNER, offset=Vector(pull))
     assert np.linalg.norm(moved(head, 20)[CORNER] - before - pull) < 0.1 * np.linalg.norm(pull)
     bpy.ops.mien.add_example()
-    example = scene.examples.read(bpy.context, bpy.context.scene.mien_model.active_example, False)
-    rig = scene.faces.read(bpy.context, head).rig
+    example = example_reading.read(bpy.context, bpy.context.scene.mien_model.active_example, False)
+    rig = faces.read(Character(bpy.context, head)).rig
     learnt = example.target.columns(rig.names)[19] @ rig.deltas[:, CORNER]
     assert np.linalg.norm(learnt - before - pull) < 0.1 * np.linalg.norm(pull)
     bpy.ops.mien.clear_pins()
-    assert scene.actions.current(head) == own
+    assert actions.current(head) == own
 
 
 def test_animation_is_copied_to_shape_keys_and_back(head, tmp_path):
@@ -185,7 +190,7 @@ def test_animation_is_copied_to_shape_keys_and_back(head, tmp_path):
         target.mien_shape_maps.origin, target.mien_shape_maps.character = "CHARACTER", source
         bpy.ops.mien.copy_animation()
     assert played(other, "jawOpen", range(1, 12)) == pytest.approx(RISE, abs=0.01)
-    assert "Other" in scene.actions.current(head).name and shown(head, "jawOpen", 11) > 0.65
+    assert "Other" in actions.current(head).name and shown(head, "jawOpen", 11) > 0.65
 
 
 def test_a_linked_character_performs_through_its_override(head, tmp_path):

@@ -6,8 +6,11 @@ import bpy
 import numpy as np
 import pytest
 
-from mien_blender import scene
 from mien_blender.character import checks
+from mien_blender.result.pin_properties import MienTouch
+from mien_blender.rig import characters, faces, skeleton
+from mien_blender.rig.characters import Character
+from mien_blender.rig.properties import MienCharacter
 from tests.blender.support import activate, import_weights, reopen
 
 
@@ -46,10 +49,10 @@ def look_around():
             getattr(bpy.ops.mien, name).poll()
         for panel in (panel for panel in panels if hasattr(panel, "poll")):
             panel.poll(context)
-        if scene.characters.is_face(each):
-            checks.signature(context, each)
-            scene.skeleton.joints(each)
-            scene.faces.read(context, each)
+        if characters.is_face(each):
+            checks.signature(Character(context, each))
+            skeleton.joints(each)
+            faces.read(Character(context, each))
 
 
 def test_a_file_that_does_not_use_mien_is_exported_without_it(bystanders, tmp_path):
@@ -74,9 +77,9 @@ def test_retargeting_one_character_leaves_the_others_alone(bystanders, tmp_path)
 
 def test_what_is_not_there_reads_as_its_defaults(bystanders):
     cube = bpy.data.objects["Cube"]
-    blank = scene.kept.peek(cube, "mien_character")
+    blank = MienCharacter.of(cube)
     seen = blank.smoothing, blank.find_turns, blank.turns, blank.head_bone, list(blank.shapes)
-    assert scene.kept.peek(cube, "mien_touch").active_pin is None
+    assert MienTouch.of(cube).active_pin is None
     with pytest.raises(AttributeError):
         blank.smoothing = 1
     assert traces([cube]) == []

@@ -7,7 +7,10 @@ import pytest
 from mathutils import Euler, Matrix, Quaternion
 
 from mien.errors import MienError
-from mien_blender import scene
+from mien_blender.blend import fcurves, versions
+from mien_blender.result import actions, keyframes
+from mien_blender.rig import faces
+from mien_blender.rig.characters import Character
 from tests.blender.support import action_of, activate, import_weights, played, shapes
 
 WAVE = 0.5 + 0.4 * np.sin(np.arange(30) / 4)
@@ -15,7 +18,7 @@ FRAMES = range(1, 31)
 
 
 def rig_of(head):
-    return scene.faces.read(bpy.context, head).rig
+    return faces.read(Character(bpy.context, head)).rig
 
 
 def add(name, data=None):
@@ -53,8 +56,8 @@ def test_any_part_stands_for_the_whole_character(human):
     bpy.context.view_layer.update()
     for member in (armature, bpy.data.objects["Human Lower Teeth"], bpy.data.objects["Human Hair"], loose):
         activate(member)
-        assert scene.characters.selected(bpy.context) == human
-    assert loose in scene.characters.meshes(bpy.context, human)
+        assert Character.selected(bpy.context).head == human
+    assert loose in Character(bpy.context, human).meshes
 
 
 def test_a_neighbour_under_the_same_root_is_left_alone(human, tmp_path):
@@ -64,7 +67,7 @@ def test_a_neighbour_under_the_same_root_is_left_alone(human, tmp_path):
     twin = add("Twin", human.data.copy())
     import_weights(tmp_path, jawOpen=WAVE)
     activate(creature)
-    assert scene.characters.selected(bpy.context) == creature
+    assert Character.selected(bpy.context).head == creature
     activate(human)
     bpy.ops.mien.retarget()
     assert creature.data.shape_keys.animation_data is None
@@ -104,18 +107,18 @@ def test_the_rig_poses_as_blender_does_with_masks_relative_keys_and_a_mirror(hum
     blocks["cheekPuff"].relative_key = blocks["browInnerUp"]
     blocks["mouthFunnel"].mute = True
     blocks["jawOpen"].value, blocks["cheekPuff"].value, blocks["mouthFunnel"].value = 0.8, 0.6, 1
-    face = scene.faces.read(bpy.context, human)
+    face = faces.read(Character(bpy.context, human))
     assert "mouthFunnel" not in face.rig.names
     ours = face.rig.pose(np.array([blocks[name].value for name in face.rig.names]))[: face.starts[1]]
-    np.testing.assert_allclose(ours, scene.faces.posed(bpy.context, human), atol=2e-5)
+    np.testing.assert_allclose(ours, faces.posed(bpy.context, human), atol=2e-5)
 
 
 def test_slider_ranges_are_respected(human, tmp_path):
     shapes(human)["jawOpen"].slider_min, shapes(human)["jawOpen"].slider_max = -1, 0.6
     import_weights(tmp_path, jawOpen=2 * WAVE - 1)
     bpy.ops.mien.retarget()
-    curve = scene.actions.shape_curves(bpy.context, human, action_of(human))["jawOpen"]
-    np.testing.assert_allclose(scene.fcurves.keys_of(curve)[:, 1], np.minimum(2 * WAVE - 1, 0.6), atol=1e-4)
+    curve = actions.shape_curves(Character(bpy.context, human), action_of(human))["jawOpen"]
+    np.testing.assert_allclose(fcurves.keys_of(curve)[:, 1], np.minimum(2 * WAVE - 1, 0.6), atol=1e-4)
 
 
 def test_shapes_match_across_spellings_and_deformers(human, tmp_path):
@@ -137,11 +140,11 @@ def test_drivers_are_left_alone_told_of_and_read_as_evaluated(human, tmp_path):
     import_weights(tmp_path, jawOpen=WAVE)
     bpy.ops.mien.retarget()
     assert "drivers: cheekPuff" in bpy.context.scene.mien.outcome
-    assert "cheekPuff" not in scene.actions.shape_curves(bpy.context, human, action_of(human))
+    assert "cheekPuff" not in actions.shape_curves(Character(bpy.context, human), action_of(human))
     first = action_of(human)
     import_weights(tmp_path, "other", jawOpen=0 * WAVE)
     bpy.ops.mien.retarget()
-    read = scene.actions.read(bpy.context, human, first)
+    read = actions.read(Character(bpy.context, human), first)
     np.testing.assert_allclose(read.columns(("cheekPuff",))[:, 0], WAVE, atol=1e-4)
     assert action_of(human).name == "Human other"
 
@@ -157,7 +160,7 @@ def test_an_nla_track_is_kept_and_a_solo_one_is_named(human, tmp_path):
     import_weights(tmp_path, jawOpen=WAVE)
     bpy.ops.mien.retarget()
     keys = human.data.shape_keys
-    scene.keyframes.push_down([keys], action_of(human), "Mine", 1)
+    keyframes.push_down([keys], action_of(human), "Mine", 1)
     import_weights(tmp_path, "other", jawOpen=1 - WAVE)
     bpy.ops.mien.retarget()
     np.testing.assert_allclose(played(human, "jawOpen", FRAMES), 1 - WAVE, atol=1e-4)
@@ -191,7 +194,7 @@ def test_the_button_says_why_not(human, tmp_path, spoil, reason):
 
 
 def test_a_character_with_only_muted_shapes_is_refused(human):
-    for keys in scene.characters.shape_keys(bpy.context, human):
+    for keys in Character(bpy.context, human).shape_keys:
         keys.key_blocks.foreach_set("mute", [True] * len(keys.key_blocks))
     with pytest.raises(MienError, match="muted"):
         rig_of(human)
@@ -229,7 +232,7 @@ def test_bones_take_the_turns_and_the_body_keeps_its_animation(human, tmp_path, 
     )
     both = (Quaternion((0, 0.3, 0)) @ Quaternion((0, 0, 0.2))).to_exponential_map()
     np.testing.assert_allclose(turned(lambda: armature.matrix_world @ eye.matrix, 30), both, atol=1e-4)
-    assert scene.versions.curves(armature.animation_data.action, armature).find("location")
+    assert versions.curves(armature.animation_data.action, armature).find("location")
 
 
 def test_an_object_takes_the_turns_from_the_same_rest_every_time(human, tmp_path):

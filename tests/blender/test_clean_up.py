@@ -6,8 +6,8 @@ import pytest
 
 import mien
 from mien import Status
-from mien_blender import scene
 from mien_blender.cleanup.overlay import points_now
+from mien_blender.take import shoot, takes
 from mien_samples import sample_path
 from tests.blender.support import contents, import_weights, reopen
 
@@ -19,11 +19,11 @@ def hello():
 
 
 def add(take, name="shot", **changes):
-    return scene.takes.add(bpy.context, replace(take, **changes), name)
+    return takes.add(bpy.context, replace(take, **changes), name)
 
 
 def current():
-    return scene.takes.read_markers(bpy.context.scene.mien.take)
+    return takes.read_markers(bpy.context.scene.mien.take)
 
 
 def findings():
@@ -43,9 +43,9 @@ def test_the_raw_sample_is_cleaned_in_three_steps_that_keep_the_original(tmp_pat
     bpy.ops.mien.label_markers()
     bpy.ops.mien.denoise()
     bpy.ops.mien.fill_gaps()
-    names = [take.name for take in scene.takes.every(bpy.context.scene)]
+    names = [take.name for take in shoot.every(bpy.context.scene)]
     assert names == ["raw", "raw (denoised)", "raw (filled)", "raw (labelled)"]
-    np.testing.assert_array_equal(scene.takes.read(bpy.data.objects["raw"]).points, raw.points)
+    np.testing.assert_array_equal(takes.read(bpy.data.objects["raw"]).points, raw.points)
     clean = current()
     assert clean.visible.all()
     roughest = [np.nanmax(np.abs(np.diff(take.points, 2, axis=0))) for take in (raw, clean)]
@@ -68,7 +68,7 @@ def test_a_gap_in_the_list_jumps_to_its_orange_marker_after_reopening(hello, tmp
     ]
     findings().gap_index = 1
     holder = bpy.context.scene.mien.take
-    assert scene.takes.index_at(bpy.context.scene, holder, bpy.context.scene.frame_current) == pytest.approx(
+    assert takes.index_at(bpy.context.scene, holder, bpy.context.scene.frame_current) == pytest.approx(
         110, abs=2
     )
     assert findings().marker == "Cheek_L"
@@ -133,7 +133,7 @@ def test_the_take_as_its_own_template_trusts_the_current_frame(hello):
     points, pair = hello.points.copy(), [hello.index("Chin"), hello.index("LowerLip")]
     points[:200, pair] = points[:200, pair[::-1]]
     holder = bpy.context.scene.mien_cleanup.template = add(hello, points=points)
-    bpy.context.scene.frame_set(int(scene.takes.frame_at(bpy.context.scene, holder, 220 / hello.rate)))
+    bpy.context.scene.frame_set(int(takes.frame_at(bpy.context.scene, holder, 220 / hello.rate)))
     bpy.ops.mien.label_markers()
     np.testing.assert_allclose(current().points, hello.points, atol=1e-6)
 
@@ -142,7 +142,7 @@ def test_one_correction_spreads_through_a_swap(hello):
     points, pair = hello.points.copy(), [hello.index("Chin"), hello.index("LowerLip")]
     points[50:150, pair] = points[50:150, pair[::-1]]
     holder = add(hello, points=points)
-    bpy.context.scene.frame_set(int(scene.takes.frame_at(bpy.context.scene, holder, 100 / hello.rate)))
+    bpy.context.scene.frame_set(int(takes.frame_at(bpy.context.scene, holder, 100 / hello.rate)))
     bpy.ops.mien.correct_label(marker="Chin", place=dict(points_now(bpy.context, holder))["LowerLip"])
     np.testing.assert_allclose(current().points, hello.points, atol=1e-6)
     assert bpy.context.scene.mien.take.name == "shot (corrected)"
@@ -153,13 +153,13 @@ def test_a_suspicious_stretch_is_listed_and_jumped_to(hello):
     points[100:140, pair] = points[100:140, pair[::-1]]
     points[20:30, [0, 1]] = points[20:30, [1, 0]]
     holder = add(hello, points=points)
-    bpy.context.scene.frame_set(int(scene.takes.frame_at(bpy.context.scene, holder, 25 / hello.rate)))
+    bpy.context.scene.frame_set(int(takes.frame_at(bpy.context.scene, holder, 25 / hello.rate)))
     bpy.ops.mien.correct_label(
         marker=hello.names[0], place=dict(points_now(bpy.context, holder))[hello.names[1]]
     )
     assert [(suspect.start, suspect.stop) for suspect in findings().suspects] == [(100, 140)]
     findings().suspect_index = 0
-    assert 100 <= scene.takes.index_at(bpy.context.scene, holder, bpy.context.scene.frame_current) < 140
+    assert 100 <= takes.index_at(bpy.context.scene, holder, bpy.context.scene.frame_current) < 140
 
 
 def test_a_step_is_undone_in_one(hello):

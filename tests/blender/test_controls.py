@@ -6,7 +6,10 @@ import pytest
 
 import mien
 from benchmarks.bone_faces import game_face
-from mien_blender import scene
+from mien_blender.blend import animation
+from mien_blender.result import actions, ensemble
+from mien_blender.rig import faces, poses, probing, rig_probe
+from mien_blender.rig.characters import Character
 from tests.blender.rigged import HUMAN, RISE, curves, keyed_bones, moved, perform, pose_of, shown
 from tests.blender.support import activate, contents, import_weights, played, reopen, shaped, shapes
 from tests.support import ROOT
@@ -73,7 +76,7 @@ def test_a_corrective_of_one_slider_is_part_of_its_shape(head):
     fix = head.shape_key_add(name="Smile Fix", from_mix=False)
     fix.points[0].co.z += 0.002
     drive(fix, "s", s=(head.data.shape_keys, 'key_blocks["mouthSmileLeft"].value'))
-    rig = scene.faces.read(bpy.context, head).rig
+    rig = faces.read(Character(bpy.context, head)).rig
     assert "Smile Fix" not in rig.names
     extra = rig.deltas[rig.names.index("mouthSmileLeft")] - HUMAN.deltas[HUMAN.names.index("mouthSmileLeft")]
     assert extra[0] == pytest.approx((0, 0, 0.002), abs=1e-4) and np.abs(extra[1:]).max() < 2e-4
@@ -92,7 +95,7 @@ def test_an_unticked_control_loses_its_keys(head, tmp_path):
 
 def test_probing_is_remembered_until_the_rig_changes(head, tmp_path):
     def pending():
-        return scene.probing.Examination(bpy.context, bpy.data.objects["Head"]).pending
+        return probing.Examination(Character(bpy.context, bpy.data.objects["Head"])).pending
 
     assert pending()
     perform(head, tmp_path, mouthSmileLeft=RISE)
@@ -112,8 +115,8 @@ def test_probing_that_ends_early_leaves_the_pose_as_it_was(head, monkeypatch, re
     board().keyframe_insert("location", frame=1)
     bpy.context.view_layer.update()
     board().location.x, board()["puff"], shapes(head)["jawOpen"].value = 0.005, 4.0, 0.3  # none is keyed
-    before = moved(head), contents(), scene.actions.playing(board())
-    probe = scene.probing.Probe(scene.probing.Examination(bpy.context, head))
+    before = moved(head), contents(), animation.playing(board())
+    probe = probing.Probe(probing.Examination(Character(bpy.context, head)))
     request.addfinalizer(probe.close)
     while not probe.progress[0]:
         assert not probe.advance(0)
@@ -121,11 +124,11 @@ def test_probing_that_ends_early_leaves_the_pose_as_it_was(head, monkeypatch, re
     if ending == "stopped":
         probe.close()
     else:
-        monkeypatch.setattr(scene.puppet.Puppet, "_points", lambda self: 1 / 0)
+        monkeypatch.setattr(rig_probe.RigProbe, "_points", lambda self: 1 / 0)
         with pytest.raises(ZeroDivisionError):
             probe.advance(10)
     assert np.array_equal(moved(head), before[0])
-    assert (contents(), scene.actions.playing(board())) == before[1:]
+    assert (contents(), animation.playing(board())) == before[1:]
 
 
 def test_a_rig_with_nothing_to_pose_says_so(head, tmp_path):
@@ -166,7 +169,7 @@ def test_a_key_that_drives_a_bone_counts_with_what_the_bone_moves():
     armature.pose.bones["Jaw"].rotation_mode = "XYZ"
     turn = armature.pose.bones["Jaw"].driver_add("rotation_euler", 0)
     drive(turn, "-0.3 * k", k=(head.data.shape_keys, 'key_blocks["jawOpen"].value'))
-    rig = scene.faces.read(bpy.context, head).rig
+    rig = faces.read(Character(bpy.context, head)).rig
     shapes(head)["jawOpen"].value = 1
     assert np.abs(moved(head)).max() > 0.02
     np.testing.assert_allclose(rig.deltas[rig.names.index("jawOpen")], moved(head), atol=1e-5)
@@ -188,18 +191,18 @@ def test_the_sample_board_performs_and_reads_back_as_the_shapes_that_it_drives(t
     assert played(head, "cheekPuff", [1]) == pytest.approx(1) and not curves(head.data.shape_keys)
     assert np.degrees(armature.pose.bones["Jaw"].rotation_euler.x) == 0
     assert 12 < np.degrees(curves(armature)['pose.bones["Jaw"].rotation_euler', 0][-1]) < 20
-    read = scene.actions.read(bpy.context, head, scene.actions.current(head))
+    read = actions.read(Character(bpy.context, head), actions.current(head))
     np.testing.assert_allclose(read.columns(("jawOpen", "mouthPucker")).T, [RISE, RISE / 2], atol=0.01)
 
 
 def test_stored_controls_of_version_1_open_whole():
     bpy.ops.wm.open_mainfile(filepath=str(ROOT / "tests/stored/controls_v1.blend"))
     head, smile = bpy.data.objects["Head"], '["objects:Board", "", "[\\"smile\\"]", -1]'
-    survey = scene.probing.known(head)
+    survey = probing.known(head)
     assert {name: shape.pose for name, shape in survey.shapes.items()} == {
         "mouthSmileLeft": {smile: 1},
         "Smirk": {smile: 0.5},
     }
-    assert scene.poses.given(head) == {"Smirk": {smile: 0.5}}
+    assert poses.given(head) == {"Smirk": {smile: 0.5}}
     assert not head.mien_controls.controls["Board: sneer"].use
-    assert list(scene.ensemble.written_curves(scene.actions.current(head))) == [('["smile"]', 0)]
+    assert list(ensemble.written_curves(actions.current(head))) == [('["smile"]', 0)]

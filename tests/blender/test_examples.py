@@ -5,7 +5,10 @@ import numpy as np
 import pytest
 
 import mien
-from mien_blender import scene
+from mien_blender.model import example_reading
+from mien_blender.result import actions
+from mien_blender.rig.characters import Character
+from mien_blender.samples import sample_scene
 from mien_samples import sample_path
 from tests.blender.support import contents
 
@@ -15,11 +18,11 @@ def settings():
 
 
 def read(index=-1):
-    return scene.examples.read(bpy.context, settings().examples[index], settings().align)
+    return example_reading.read(bpy.context, settings().examples[index], settings().align)
 
 
 def curve(head, shape):
-    return scene.actions.shape_curves(bpy.context, head, scene.actions.current(head))[shape]
+    return actions.shape_curves(Character(bpy.context, head), actions.current(head))[shape]
 
 
 def key_shape(head, shape, *keys):
@@ -153,7 +156,7 @@ def test_an_example_that_cannot_be_used_is_named_with_the_cause(performing, harm
 
 def test_examples_of_two_characters_are_refused(performing):
     bpy.ops.mien.add_example()
-    creature = scene.samples.select_character(bpy.context, "creature")
+    creature = sample_scene.select_character(bpy.context, "creature")
     key_shape(creature, "Gape", (11, 0), (40, 1))
     bpy.ops.mien.add_example()
     with pytest.raises(RuntimeError, match="two characters"):

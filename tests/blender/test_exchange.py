@@ -7,7 +7,10 @@ import bpy
 import numpy as np
 import pytest
 
-from mien_blender import headless, scene
+from mien_blender.headless import command as headless
+from mien_blender.headless import documents
+from mien_blender.result import keyframes
+from mien_blender.rig.characters import Character
 from tests.blender.support import import_weights, played
 
 WAVE = 0.5 + 0.25 * np.sin(np.arange(48) / 4)
@@ -36,7 +39,7 @@ def folder(tmp_path):
     texture.image.pack()
     tree.links.new(texture.outputs[0], split.inputs[0])
     tree.links.new(split.outputs["Green"], tree.nodes["Principled BSDF"].inputs["Roughness"])
-    scene.documents.save(tmp_path / "anime.glb")
+    documents.save(tmp_path / "anime.glb")
     return tmp_path
 
 
@@ -45,7 +48,7 @@ def retarget(folder, character, out, *options):
         headless.run(["retarget", *(str(folder / name) for name in (character, "acting.csv", out)), *options])
         == 0
     )
-    scene.documents.load(folder / out)
+    documents.load(folder / out)
 
 
 def test_glb_to_fbx_keeps_the_textures_and_gains_no_sphere(folder):
@@ -69,7 +72,7 @@ def test_a_vrm_whose_shapes_are_named_only_by_its_expressions(folder):
     (folder / "anime.vrm").write_bytes(header + text + data[end:])
     retarget(folder, "anime.vrm", "out.blend")
     np.testing.assert_allclose(
-        played(scene.characters.likeliest(bpy.context), "blink_l", range(1, 49)), WAVE, atol=2e-3
+        played(Character.likeliest(bpy.context).head, "blink_l", range(1, 49)), WAVE, atol=2e-3
     )
 
 
@@ -81,8 +84,8 @@ def test_an_output_rate_keeps_the_timing_of_the_take_and_of_the_body(folder, fps
         for frame in (25, 49):
             mover.location.z = frame
             mover.keyframe_insert("location", frame=frame)
-    scene.keyframes.push_down([prop], prop.animation_data.action, "Walk", 25)
-    scene.documents.save(folder / "anime.blend")
+    keyframes.push_down([prop], prop.animation_data.action, "Walk", 25)
+    documents.save(folder / "anime.blend")
     retarget(folder, "anime.blend", "out.blend", "--fps", str(fps))
     assert bpy.context.scene.render.fps == fps
     blink = played(bpy.data.objects["Anime"], "Fcl_EYE_Close_L", [1 + fps, 1 + 1.5 * fps])

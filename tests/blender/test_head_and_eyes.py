@@ -4,7 +4,10 @@ import bpy
 import numpy as np
 import pytest
 
-from mien_blender import scene
+from mien_blender.blend import versions
+from mien_blender.result import keyframes
+from mien_blender.rig import skeleton
+from mien_blender.rig.characters import Character
 from tests.blender.support import activate, import_weights, reopen, shapes
 from tests.blender.test_characters import WAVE, add, turned
 from tests.blender.test_linked import link_into_a_shot, local
@@ -60,7 +63,7 @@ def test_an_earlier_take_s_turns_do_not_survive(anime, tmp_path, cleared):
     for name in (HEAD, LEFT_EYE):
         assert anime.parent.pose.bones[name].rotation_quaternion.angle < 1e-3
     bpy.ops.mien.find_joints()
-    assert scene.skeleton.joints(anime)["head"].name == HEAD
+    assert skeleton.joints(anime)["head"].name == HEAD
 
 
 def test_an_animated_head_is_left_alone_until_one_click_adds_the_turn(anime, tmp_path):
@@ -76,7 +79,7 @@ def test_an_animated_head_is_left_alone_until_one_click_adds_the_turn(anime, tmp
     for click in (bpy.ops.mien.add_head_turn, bpy.ops.mien.retarget):  # the turn is never added twice
         click()
         np.testing.assert_allclose(turn_of(HEAD), (0.4, 0, 0), atol=1e-4)
-    assert [len(curve.keyframe_points) for curve in scene.versions.curves(own, anime.parent)] == [2] * 3
+    assert [len(curve.keyframe_points) for curve in versions.curves(own, anime.parent)] == [2] * 3
     anime.mien_character.add_turn = False
     bpy.ops.mien.retarget()
     np.testing.assert_allclose(turn_of(HEAD), (0.1, 0, 0), atol=1e-4)
@@ -96,7 +99,7 @@ def test_gaze_counts_once_where_shapes_and_eye_objects_could_both_play_it(human,
         eye.location.xy = eye.location.x + x, eye.location.y - 0.06
     bpy.context.view_layer.update()
     eye = bpy.data.objects["Eye.L"]
-    assert scene.skeleton.joints(human) == {"left_eye": eye, "right_eye": bpy.data.objects["Eye.R"]}
+    assert skeleton.joints(human) == {"left_eye": eye, "right_eye": bpy.data.objects["Eye.R"]}
     for prefer_bones in (True, False):
         human.mien_character.prefer_eye_bones = prefer_bones
         retarget(tmp_path, {"left_eye": np.outer(RAMP, (0, 0, 0.3))}, **LOOK_LEFT)
@@ -107,8 +110,8 @@ def test_gaze_counts_once_where_shapes_and_eye_objects_could_both_play_it(human,
 
 def test_a_shape_that_an_earlier_take_holds_in_a_strip_is_not_the_character_s_build(human, tmp_path):
     retarget(tmp_path, eyeLookOutLeft=0.5 + RAMP / 2)
-    for action, owners in scene.keyframes.now_playing(bpy.context, human):
-        scene.keyframes.push_down(owners, action, "Earlier", 1)
+    for action, owners in keyframes.now_playing(Character(bpy.context, human)):
+        keyframes.push_down(owners, action, "Earlier", 1)
     bpy.context.scene.frame_set(10)
     retarget(tmp_path)
     assert shapes(human)["eyeLookOutLeft"].value == 0
@@ -116,5 +119,5 @@ def test_a_shape_that_an_earlier_take_holds_in_a_strip_is_not_the_character_s_bu
 
 def test_rigify_is_turned_by_its_controls():
     bpy.ops.wm.open_mainfile(filepath=str(public_data("characters/rigify.blend")))
-    found = scene.skeleton.joints(bpy.data.objects["Head"])
+    found = skeleton.joints(bpy.data.objects["Head"])
     assert [found[part].name for part in ("head", "left_eye", "right_eye")] == ["head", "eye.L", "eye.R"]

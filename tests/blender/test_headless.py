@@ -11,7 +11,10 @@ import pytest
 
 import mien
 from mien.prepare.resample import resample_weights
-from mien_blender import headless, scene
+from mien_blender.headless import command as headless
+from mien_blender.headless import documents
+from mien_blender.rig import faces
+from mien_blender.rig.characters import Character
 from mien_samples import sample_path
 from tests.blender.support import import_weights, played
 
@@ -26,19 +29,19 @@ def shoot(human, tmp_path):
     for _ in range(2):
         bpy.ops.mien.remove_take()
     bpy.context.scene.frame_end = 20
-    scene.documents.save(tmp_path / "character.blend")
+    documents.save(tmp_path / "character.blend")
     return tmp_path
 
 
-@pytest.mark.parametrize("ending", scene.documents.ENDINGS)
+@pytest.mark.parametrize("ending", documents.ENDINGS)
 def test_the_animation_survives_export_and_import(shoot, ending):
-    scene.documents.save(shoot / f"character{ending}")
+    documents.save(shoot / f"character{ending}")
     out = shoot / f"out{ending}"
     assert (
         headless.run(["retarget", str(shoot / f"character{ending}"), str(shoot / "acting.csv"), str(out)])
         == 0
     )
-    scene.documents.load(out)
+    documents.load(out)
     for name in ("Human", "Human Lower Teeth"):
         mesh = bpy.data.objects[name]
         first = int(mesh.data.shape_keys.animation_data.action.frame_range[0])
@@ -85,7 +88,7 @@ def test_one_bad_take_does_not_stop_the_shoot(shoot):
 )
 def test_bad_input_gets_one_line(shoot, monkeypatch, capsys, words, cause):
     monkeypatch.chdir(shoot)
-    for ending in scene.documents.ENDINGS:
+    for ending in documents.ENDINGS:
         (shoot / f"junk{ending}").write_bytes(bytes(range(200)))
     assert headless.run(["retarget", *words.split()]) == 1
     (line,) = capsys.readouterr().err.splitlines()
@@ -100,11 +103,11 @@ def test_lip_sync_takes_the_flags_that_mien_retarget_has(shoot, capsys):
     files = [shoot / "character.blend", line, shoot / "acting.csv", shoot / "{take}.blend"]
     assert headless.run(["retarget", *map(str, files), *flags, "--nods"]) == 0
     assert "acting.csv: the transcript and lip-sync's other choices were not used" in capsys.readouterr().out
-    scene.documents.load(shoot / "speech_line.blend")
+    documents.load(shoot / "speech_line.blend")
     head = bpy.data.objects["Human"]
     assert "zzqx" in bpy.context.scene.mien.notes and bpy.context.scene.mien_lip_sync.nods
     way = mien.LipSync(transcript="a big brown zzqx", size=1.5, crispness=0.9, brows=True)
-    rig = scene.faces.read(bpy.context, head).rig
+    rig = faces.read(Character(bpy.context, head)).rig
     wanted = mien.retarget_take(mien.read_take(line), rig, settings=mien.Settings(lip_sync=way)).take
     wanted = resample_weights(wanted, 24)
     for shape in ("jawOpen", "browInnerUp"):

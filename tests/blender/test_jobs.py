@@ -10,7 +10,8 @@ import pytest
 
 import mien
 from mien.retarget.batch import run_each
-from mien_blender import scene
+from mien_blender import jobs
+from mien_blender.blend import stored
 from mien_blender.retarget.operators import MIEN_OT_retarget
 from mien_samples import sample_path
 from tests.blender.support import contents, import_weights, shapes
@@ -19,12 +20,12 @@ from tests.blender.support import contents, import_weights, shapes
 @pytest.fixture(autouse=True)
 def no_job_left_running():
     yield
-    scene.jobs.stop()
+    jobs.stop()
 
 
 def test_a_child_process_gives_the_result_and_reports_progress():
     take = mien.read_take(sample_path("raw.c3d"))
-    job = scene.jobs.start("Fill", partial(mien.fill_gaps, take))
+    job = jobs.start("Fill", partial(mien.fill_gaps, take))
     np.testing.assert_allclose(job.result().points, mien.fill_gaps(take).points, atol=1e-7)
     assert job.progress[0] > 0
 
@@ -32,7 +33,7 @@ def test_a_child_process_gives_the_result_and_reports_progress():
 def test_the_child_is_started_as_blender_starts_its_python(tmp_path, monkeypatch):
     (tmp_path / "sitecustomize.py").write_text("import os; os._exit(3)")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
-    assert scene.jobs.start("Import", partial(run_each, [])).result() == []
+    assert jobs.start("Import", partial(run_each, [])).result() == []
 
 
 def test_the_child_and_its_folder_go_with_a_killed_blender(tmp_path):
@@ -41,9 +42,8 @@ def test_the_child_and_its_folder_go_with_a_killed_blender(tmp_path):
 import os, sys, tempfile
 sys.path.append({str(tmp_path)!r})
 import bpy, endless
-from mien_blender import scene
 tempfile.tempdir = {str(tmp_path)!r}
-scene.jobs.start("Waiting", endless.work)
+jobs.start("Waiting", endless.work)
 print(*os.listdir(tempfile.tempdir), flush=True)
 os._exit(1)
 """
@@ -54,16 +54,16 @@ os._exit(1)
 
 
 def test_a_refusal_in_the_child_arrives_as_it_was_raised():
-    job = scene.jobs.start("Retarget", partial(mien.retarget_take, mien.read_take(sample_path("hello.csv"))))
+    job = jobs.start("Retarget", partial(mien.retarget_take, mien.read_take(sample_path("hello.csv"))))
     with pytest.raises(mien.MienError, match="needs a rig"):
         job.result()
 
 
 def test_a_running_job_disables_the_buttons_until_it_is_stopped(human):
-    job = scene.jobs.start("Fill", partial(mien.fill_gaps, mien.read_take(sample_path("raw.c3d"))))
+    job = jobs.start("Fill", partial(mien.fill_gaps, mien.read_take(sample_path("raw.c3d"))))
     with pytest.raises(RuntimeError, match="Wait for Fill"):
         bpy.ops.mien.retarget()
-    scene.jobs.stop()
+    jobs.stop()
     assert job.done
     assert bpy.ops.mien.retarget.poll()
 
@@ -105,7 +105,7 @@ def test_a_result_for_what_is_gone_is_dropped(human, tmp_path, meanwhile, happen
 
 def test_a_reference_outlasts_renaming_and_undo(human):
     bpy.ops.ed.undo_push()
-    reference = scene.stored.Ref.to(human)
+    reference = stored.Ref.to(human)
     human.name = "Hero"
     assert reference.get().name == "Hero"
     bpy.ops.ed.undo_push()

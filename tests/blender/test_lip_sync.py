@@ -4,7 +4,9 @@ import bpy
 import numpy as np
 import pytest
 
-from mien_blender import scene
+from mien_blender.result import actions
+from mien_blender.rig.characters import Character
+from mien_blender.samples import sample_scene
 from mien_blender.shape_map.current import stored_map
 from mien_blender.shape_map.origins import source_names
 from mien_samples import sample_path
@@ -66,10 +68,10 @@ def test_the_settings_leave_other_takes_alone(human, line):
 
 
 def test_an_anime_head_speaks_with_its_vowels_by_a_map_that_the_artist_can_edit(line, tmp_path):
-    head = scene.samples.select_character(bpy.context, "anime")
+    head = sample_scene.select_character(bpy.context, "anime")
     wide = retargeted(head, "Fcl_MTH_A")
     assert wide.max() > 0.5 and "own visemes" in bpy.context.scene.mien.notes
-    stored = stored_map(head, source_names(bpy.context, head))
+    stored = stored_map(head, source_names(Character(bpy.context, head)))
     next(link for link in stored.links if link.source == "viseme_aa").amount = 0.5
     name = head.name
     reopen(tmp_path)
@@ -81,7 +83,9 @@ def test_corrected_lip_sync_teaches_the_next_line(human, line):
     first = bpy.context.scene.mien.take
     bpy.ops.mien.import_take(filepath=str(sample_path("speech_train.wav")))
     bpy.ops.mien.retarget()
-    for key in scene.actions.shape_curves(bpy.context, human, action_of(human))["jawOpen"].keyframe_points:
+    for key in actions.shape_curves(Character(bpy.context, human), action_of(human))[
+        "jawOpen"
+    ].keyframe_points:
         key.co_ui.y /= 2
     bpy.ops.mien.add_example()
     bpy.ops.mien.train()

@@ -13,9 +13,11 @@ import mien
 import mien_blender
 from benchmarks import senders
 from benchmarks.senders import JAW_OPEN, LOOPBACK, LoopbackPhone
-from mien_blender import scene
+from mien_blender.blend import stored
 from mien_blender.live import journals, session
 from mien_blender.model import current
+from mien_blender.rig import stashed_pose
+from mien_blender.take import takes
 from mien_samples import sample_path
 from tests.blender.support import activate, contents, import_weights, reopen, shaped, shapes
 from tests.blender.test_characters import give_armature
@@ -135,7 +137,7 @@ def test_listening_leaves_pose_and_animation_as_they_were_through_saving_and_und
     bpy.context.scene.frame_set(3)
     shapes(human)["mouthSmileLeft"].value = 0.125
     bpy.ops.ed.undo_push()
-    before, own, head = contents(), pose(human), scene.stored.Ref.to(human)
+    before, own, head = contents(), pose(human), stored.Ref.to(human)
     listen(phone)
     hold(phone, {JAW_OPEN: 0.75})
     assert jaw(human) == 0.75 and shapes(human)["mouthSmileLeft"].value == 0
@@ -146,7 +148,7 @@ def test_listening_leaves_pose_and_animation_as_they_were_through_saving_and_und
     assert np.array_equal(pose(human), own) and contents() == before and is_free(phone.port)
     bpy.ops.ed.undo_push()
     bpy.ops.ed.undo()
-    assert np.array_equal(pose(head.get()), own) and not scene.stashed_pose.is_stashed(bpy.context.scene)
+    assert np.array_equal(pose(head.get()), own) and not stashed_pose.is_stashed(bpy.context.scene)
 
     listen(phone)
     hold(phone, {JAW_OPEN: 0.75})
@@ -166,14 +168,14 @@ def test_a_recording_is_one_undo_step_and_is_kept_on_disk_until_the_file_is_save
     before = contents()
     perform(phone, [{JAW_OPEN: n / 64} for n in range(30)])  # with no tick, as if the viewport hung
     bpy.ops.mien.stop_listening("EXEC_DEFAULT", True)
-    take = scene.takes.read(bpy.context.scene.mien.take)
+    take = takes.read(bpy.context.scene.mien.take)
     assert (take.columns(("jawOpen",))[:, 0] * 64).tolist() == list(range(30))
     bpy.ops.ed.undo()
     assert contents() == before
     bpy.ops.ed.redo()
     assert len(list(journals.folder().iterdir())) == 1 and not bpy.ops.mien.recover_recording.poll()
     reopen(tmp_path)
-    assert not list(journals.folder().iterdir()) and scene.takes.read(bpy.data.objects["Live 1"]).frames == 30
+    assert not list(journals.folder().iterdir()) and takes.read(bpy.data.objects["Live 1"]).frames == 30
 
 
 def test_a_recording_outlives_its_listener_and_its_file(human, phone):

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 import mien
-from mien_blender import scene
+from mien_blender.result import actions
+from mien_blender.rig.characters import Character
 from mien_samples import sample_path
 from tests.blender.support import contents, played, reopen
 
@@ -27,7 +28,7 @@ def use_take(name):
 
 
 def curves(head):
-    return scene.actions.shape_curves(bpy.context, head, scene.actions.current(head))
+    return actions.shape_curves(Character(bpy.context, head), actions.current(head))
 
 
 def frown_with_the_jaw(head, frames=None):
@@ -122,7 +123,7 @@ def key_slider(name, *keys):
 
 def test_a_result_moves_with_its_take_unless_its_styles_are_keyed(styled):
     bpy.ops.mien.retarget()
-    shoot, result = bpy.context.scene.mien.take.mien_shoot, scene.actions.current(styled).mien_result
+    shoot, result = bpy.context.scene.mien.take.mien_shoot, actions.current(styled).mien_result
     shoot.start = 11
     key_slider("happy", (11, 0), (40, 1))
     shoot.start = 21
@@ -156,7 +157,7 @@ def test_a_driven_slider_is_read_as_evaluated(styled):
 
 
 def test_applying_styles_again_replaces_them_until_the_result_is_edited(styled):
-    original = scene.actions.current(styled)
+    original = actions.current(styled)
     plain = played(styled, "browDownRight", FRAMES)
     for amount in (1, 0):
         settings().styles["angry"].amount = amount
@@ -192,7 +193,7 @@ def test_idle_motion_fills_the_scene_on_another_character(style_file):
     bpy.context.scene.frame_start, bpy.context.scene.frame_end = 11, 310
     key_slider("happy", (11, 1), (310, 0.8))
     bpy.ops.mien.idle_motion()
-    assert tuple(scene.actions.current(character()).frame_range) == (11, 310)
+    assert tuple(actions.current(character()).frame_range) == (11, 310)
     assert played(character(), "Grin.L", range(11, 311, 5)).mean() > 0.3
     assert played(character(), "Blink.L", range(11, 311)).max() > 0.7
 

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 import mien
-from mien_blender import scene
+from mien_blender.take import footage
 from tests.support import public_data
 
 
 def frames_of(name, numbers):
-    footage = scene.footage.examine(public_data(f"cases/lines/{name}.mpg"))
-    return [each[..., :3].copy() for each in scene.footage.pictures(footage, numbers)]
+    video = footage.examine(public_data(f"cases/lines/{name}.mpg"))
+    return [each[..., :3].copy() for each in footage.pictures(video, numbers)]
 
 
 @pytest.fixture(scope="module")

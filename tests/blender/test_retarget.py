@@ -5,8 +5,11 @@ import numpy as np
 import pytest
 
 import mien
-from mien_blender import scene
+from mien_blender.result import actions
 from mien_blender.retarget import request
+from mien_blender.rig import faces
+from mien_blender.rig.characters import Character
+from mien_blender.take import shoot, takes
 from mien_samples import sample_path
 from tests.blender.support import action_of, activate, contents, import_weights, played, reopen, shapes
 
@@ -35,7 +38,7 @@ def test_the_creature_performs_the_same_take():
     bpy.ops.mien.load_sample(sample="CREATURE")
     bpy.ops.mien.retarget()
     creature = bpy.context.view_layer.objects.active
-    weights = scene.actions.read(bpy.context, creature, action_of(creature))
+    weights = actions.read(Character(bpy.context, creature), action_of(creature))
     truth = true_curve("jawOpen", range(1, weights.frames + 1))
     assert max(np.corrcoef(column, truth)[0, 1] for column in weights.values.T if np.ptp(column)) > 0.9
 
@@ -67,7 +70,7 @@ def test_an_earlier_action_is_kept_as_it_was(human, tmp_path):
     np.testing.assert_allclose(played(head, "jawOpen", range(1, 91)), WAVE, atol=1e-4)
     kept = [each for each in bpy.data.actions if each != action_of(head)]
     assert [each.name for each in kept] == ["Human acting"]
-    assert scene.actions.read(bpy.context, head, kept[0]).columns(("jawOpen",)).max() == 0.25
+    assert actions.read(Character(bpy.context, head), kept[0]).columns(("jawOpen",)).max() == 0.25
 
 
 def test_gain_offset_and_mute(human, tmp_path):
@@ -91,7 +94,7 @@ def test_the_artist_s_binding_and_rest_frame_are_used(human):
     bpy.ops.mien.place_marker(marker=moved, vertex=vertex)
     anchors[dropped].used, take.choose_rest, take.rest_frame = False, True, widest
     holder = bpy.context.scene.mien.take
-    work = request.Request(bpy.context, [holder], human, scene.faces.read(bpy.context, human)).work()
+    work = request.Request(bpy.context, [holder], human, faces.read(Character(bpy.context, human))).work()
     binding = work()[1][0].performance.binding
     assert binding[moved] == vertex and dropped not in binding
     bpy.ops.mien.retarget()
@@ -116,7 +119,7 @@ def test_reduced_keys_stay_within_the_tolerance(human, tmp_path):
     choices.reduce_keys, choices.tolerance = True, 0.02
     bpy.ops.mien.retarget()
     assert np.abs(played(human, "jawOpen", range(1, 200)) - curve).max() < 0.0201
-    keys = scene.actions.shape_curves(bpy.context, human, action_of(human))["jawOpen"].keyframe_points
+    keys = actions.shape_curves(Character(bpy.context, human), action_of(human))["jawOpen"].keyframe_points
     assert 2 < len(keys) < len(curve) / 2
 
 
@@ -124,7 +127,7 @@ def test_reduced_keys_stay_within_the_tolerance(human, tmp_path):
 def test_retarget_all_skips_a_bad_take(human, tmp_path, as_strips):
     bpy.ops.mien.remove_take()
     import_weights(tmp_path, "a", jawOpen=WAVE)
-    scene.takes.add(bpy.context, mien.MarkerTake(("x", "y", "z"), np.eye(3)[None], rate=60), "b")
+    takes.add(bpy.context, mien.MarkerTake(("x", "y", "z"), np.eye(3)[None], rate=60), "b")
     import_weights(tmp_path, "c", jawOpen=1 - WAVE)
     bpy.ops.mien.retarget_all(as_strips=as_strips)
     assert "Skipped b" in bpy.context.scene.mien.outcome
@@ -147,7 +150,7 @@ def test_retarget_all_gives_a_note_that_takes_share_once(human, tmp_path):
 
 def test_the_message_gives_the_frames_that_were_keyed(human, tmp_path):
     import_weights(tmp_path, "a", jawOpen=WAVE)
-    scene.takes.active(bpy.context).mien_shoot.start = 20
+    shoot.active(bpy.context).mien_shoot.start = 20
     bpy.ops.mien.retarget()
     assert tuple(action_of(human).frame_range) == (20, 19 + len(WAVE))
     assert bpy.context.scene.mien.outcome == f"Made the action Human a, frames 20 to {19 + len(WAVE)}."
@@ -157,7 +160,7 @@ def test_clicking_the_markers_does_not_lose_the_character(human, tmp_path):
     import_weights(tmp_path, jawOpen=WAVE)
     bpy.ops.mien.retarget()
     activate(bpy.data.objects["hello"])
-    assert scene.characters.selected(bpy.context) == human
+    assert Character.selected(bpy.context).head == human
 
 
 @pytest.mark.parametrize(
@@ -168,7 +171,7 @@ def test_clicking_the_markers_does_not_lose_the_character(human, tmp_path):
     ],
 )
 def test_a_refusal_leaves_the_scene_as_it_was(human, take, cause):
-    scene.takes.add(bpy.context, take, "bad")
+    takes.add(bpy.context, take, "bad")
     before = contents()
     with pytest.raises(RuntimeError, match=cause):
         bpy.ops.mien.retarget()

@@ -5,9 +5,12 @@ import numpy as np
 import pytest
 
 from mien.errors import MienError
-from mien_blender import scene
+from mien_blender.blend import fcurves, versions
 from mien_blender.retarget.operators import MIEN_OT_retarget
+from mien_blender.rig import joints, skeleton
+from mien_blender.samples import sample_scene
 from mien_blender.steps import Step
+from mien_blender.take import takes
 from mien_samples import sample_path
 from tests.blender.rigged import moved
 from tests.blender.support import action_of, contents, import_weights, mien_properties, played, shapes
@@ -34,16 +37,16 @@ def everything():
             if data
         },
         "keys": {
-            (action.name, curve.data_path, curve.array_index): scene.fcurves.keys_of(curve).tolist()
+            (action.name, curve.data_path, curve.array_index): fcurves.keys_of(curve).tolist()
             for action in bpy.data.actions
-            for curve in scene.versions.all_curves(action)
+            for curve in versions.all_curves(action)
         },
         "records": {action.name: records(action) for action in bpy.data.actions},
         "spared": [action.use_fake_user for action in bpy.data.actions],
         "sliders": [block.value for keys in bpy.data.shape_keys for block in keys.key_blocks],
         "bones": [bone.matrix_basis.copy() for each in objects if each.pose for bone in each.pose.bones],
         "scene": (context.scene.name, context.scene.frame_end, context.scene.sync_mode, context.object),
-        "strips": [(strip.name, strip.mute) for strip in scene.versions.sound_strips(context.scene)],
+        "strips": [(strip.name, strip.mute) for strip in versions.sound_strips(context.scene)],
         "hidden": [each.hide_get() for each in context.view_layer.objects],
     }
 
@@ -86,7 +89,7 @@ def test_later_steps_leave_the_earlier_result_playing(human, tmp_path, undone):
 
 @pytest.mark.parametrize("character", ["human", "puppet"])
 def test_curves_that_were_edited_in_place_come_back(human, tmp_path, undone, character):
-    head = scene.samples.select_character(bpy.context, character)
+    head = sample_scene.select_character(bpy.context, character)
     import_weights(tmp_path, jawOpen=np.linspace(0.2, 0.6, 40))
     bpy.ops.mien.retarget()
     chin = int(np.argmax(np.linalg.norm(moved(head, 40) - moved(head, 1), axis=1)))
@@ -103,11 +106,11 @@ def test_curves_that_were_edited_in_place_come_back(human, tmp_path, undone, cha
 
 
 def test_a_head_turn_that_was_added_in_the_face_s_own_action(human, tmp_path, undone):
-    head = scene.samples.select_character(bpy.context, "puppet")
-    joint = scene.skeleton.joints(head)["head"]
+    head = sample_scene.select_character(bpy.context, "puppet")
+    joint = skeleton.joints(head)["head"]
     for frame in (1, 20):
-        getattr(joint, scene.joints.attribute(joint))[1] = frame / 100
-        joint.keyframe_insert(scene.joints.attribute(joint), frame=frame)
+        getattr(joint, joints.attribute(joint))[1] = frame / 100
+        joint.keyframe_insert(joints.attribute(joint), frame=frame)
     import_weights(tmp_path, rotations=TURNING, jawOpen=np.linspace(0.5, 1, 400))
     bpy.ops.mien.retarget()
     undone(bpy.ops.mien.add_head_turn)
@@ -120,9 +123,9 @@ def test_an_import_of_markers_or_sound(human, undone):
 
 def test_samples_that_a_step_replaced_come_back(human, undone):
     bpy.ops.mien.touch_up(marker="Chin", offset=(0, 0, -0.003))
-    points = scene.takes.read(bpy.context.scene.mien.take).points
+    points = takes.read(bpy.context.scene.mien.take).points
     undone(bpy.ops.mien.touch_up, marker="Chin", offset=(0, 0, -0.003))
-    np.testing.assert_array_equal(scene.takes.read(bpy.context.scene.mien.take).points, points)
+    np.testing.assert_array_equal(takes.read(bpy.context.scene.mien.take).points, points)
 
 
 def test_a_sample_s_scene(undone):

@@ -5,7 +5,10 @@ import numpy as np
 import pytest
 
 import mien
-from mien_blender import scene
+from mien_blender.result import actions
+from mien_blender.rig import faces
+from mien_blender.rig.characters import Character
+from mien_blender.take import takes
 from mien_samples import sample_path
 from tests.blender.support import action_of, activate, import_weights
 from tests.support import ROOT, public_data
@@ -14,7 +17,7 @@ STORED = ROOT / "tests" / "stored"
 
 
 def weights(head):
-    return scene.actions.read(bpy.context, head, action_of(head))
+    return actions.read(Character(bpy.context, head), action_of(head))
 
 
 def retargeted(head, name):
@@ -24,7 +27,7 @@ def retargeted(head, name):
 
 
 def vertex_moved_by(head, shape):
-    rig = scene.faces.read(bpy.context, head).rig
+    rig = faces.read(Character(bpy.context, head)).rig
     moves = rig.deltas[rig.names.index(shape), : len(head.data.vertices)]
     vertex = int(np.linalg.norm(moves, axis=1).argmax())
     return vertex, moves[vertex]
@@ -81,13 +84,15 @@ def test_a_marker_drag_changes_nothing_outside_its_reach(human):
 
 def test_only_the_artists_change_is_learnt_whatever_the_settings_were(human):
     character, hello = human.mien_character, bpy.context.scene.mien.take
-    scene.takes.add(bpy.context, mien.read_take(sample_path("range.c3d")), "range")
+    takes.add(bpy.context, mien.read_take(sample_path("range.c3d")), "range")
     character.smoothing, hello.mien_take.choose_rest, hello.mien_take.rest_frame = 0.8, True, 5
     bpy.context.scene.mien_retarget.blinks = True
     retargeted(human, "hello")
     character.shapes["mouthSmileLeft"].gain = 1.4
     retargeted(human, "hello")
-    for key in scene.actions.shape_curves(bpy.context, human, action_of(human))["jawOpen"].keyframe_points:
+    for key in actions.shape_curves(Character(bpy.context, human), action_of(human))[
+        "jawOpen"
+    ].keyframe_points:
         key.co.y /= 2
     bpy.ops.mien.add_example()
     character.smoothing = 0.3

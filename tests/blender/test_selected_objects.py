@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import mien
-from mien_blender import scene
+from mien_blender.take import takes
 from mien_samples import sample_path
 from tests.blender.support import contents, played
 
@@ -40,7 +40,7 @@ def bones():
 
 def selected_take():
     bpy.ops.mien.take_from_objects()
-    return scene.takes.read(bpy.context.scene.mien.take)
+    return takes.read(bpy.context.scene.mien.take)
 
 
 @pytest.mark.parametrize("make", [empties, bones])
@@ -125,7 +125,7 @@ def test_blenders_own_fbx_is_read(tmp_path, make, all_actions):
         filepath=str(tmp_path / "markers.fbx"), bake_anim_use_nla_strips=False, **options
     )
     bpy.ops.mien.import_take(filepath=str(tmp_path / "markers.fbx"))
-    take = scene.takes.read(bpy.context.scene.mien.take)
+    take = takes.read(bpy.context.scene.mien.take)
     assert (take.names, take.rate) == (NAMES, 24)
     np.testing.assert_allclose(take.points, POINTS[..., [0, 2, 1]] * [1, 1, -1], atol=1e-5)
 

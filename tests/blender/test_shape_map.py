@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import mien
-from mien_blender import scene
+from mien_blender.samples import sample_scene
 from mien_samples import sample_path
 from tests.blender.support import action_of, activate, contents, import_weights, played, reopen, shapes
 from tests.support import ROOT
@@ -100,7 +100,7 @@ def test_a_models_map_goes_by_the_rig_that_it_was_trained_for(creature, tmp_path
 
 
 def test_one_characters_action_plays_on_another(creature):
-    human = scene.samples.select_character(bpy.context, "human")
+    human = sample_scene.select_character(bpy.context, "human")
     choices = human.mien_shape_maps
     choices.origin, before = "CHARACTER", contents()
     with pytest.raises(RuntimeError, match="Choose the character"):

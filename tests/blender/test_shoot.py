@@ -5,9 +5,15 @@ import numpy as np
 import pytest
 
 import mien
-from mien_blender import scene
+from mien_blender.blend import versions
+from mien_blender.model import example_reading
+from mien_blender.result import actions, results, rotations
 from mien_blender.retarget import out_of_date, request
 from mien_blender.review import findings
+from mien_blender.rig import faces, skeleton
+from mien_blender.rig.characters import Character
+from mien_blender.samples import sample_scene
+from mien_blender.take import shoot, sound, takes
 from mien_blender.touchup.owners import touch_of
 from mien_samples import sample_path
 from tests.blender.rigged import moved
@@ -31,7 +37,7 @@ def acting(human, tmp_path):
 
 
 def curve(head, shape):
-    return scene.actions.shape_curves(bpy.context, head, scene.actions.current(head))[shape]
+    return actions.shape_curves(Character(bpy.context, head), actions.current(head))[shape]
 
 
 def set_key(head, shape, frame, value):
@@ -39,14 +45,14 @@ def set_key(head, shape, frame, value):
 
 
 def chin(head):
-    rig = scene.faces.read(bpy.context, head).rig
+    rig = faces.read(Character(bpy.context, head)).rig
     own = rig.deltas[rig.names.index("jawOpen"), : len(head.data.vertices)]
     return int(np.linalg.norm(own, axis=1).argmax())
 
 
 def place(head, vertex, frame):
     bpy.context.scene.frame_set(frame)
-    return scene.faces.posed(bpy.context, head)[vertex]
+    return faces.posed(bpy.context, head)[vertex]
 
 
 def pin(head, frame):
@@ -70,11 +76,9 @@ def test_choosing_a_take_plays_its_result_on_every_mesh_and_its_turns(human, act
         bpy.data.objects["other"],
     )
     jaws = [
-        each
-        for each in scene.characters.meshes(bpy.context, head)
-        if "jawOpen" in each.data.shape_keys.key_blocks
+        each for each in Character(bpy.context, head).meshes if "jawOpen" in each.data.shape_keys.key_blocks
     ]
-    joint = scene.rotations.keyable(bpy.context, head)["head"]
+    joint = rotations.keyable(Character(bpy.context, head))["head"]
 
     bpy.context.scene.mien.take = acting
     for mesh in jaws:
@@ -92,7 +96,7 @@ def test_earlier_results_can_be_compared_and_restored(human, acting):
     human.mien_character.shapes["jawOpen"].gain = 2
     bpy.ops.mien.retarget()
     second = action_of(human)
-    assert scene.results.every(human, acting) == [first, second]
+    assert results.every(human, acting) == [first, second]
     bpy.ops.mien.compare_results()
     np.testing.assert_allclose(
         played(human, "jawOpen", FRAMES), WAVE, atol=1e-5
@@ -112,15 +116,15 @@ def test_cleaning_makes_versions_and_retarget_all_does_the_newest_of_the_ticked(
     bpy.ops.mien.denoise()
     cleaned = bpy.context.scene.mien.take
     cleaned.name = "renamed"
-    assert scene.shoot.versions(bpy.context.scene, hello) == [hello, cleaned]
-    assert [each.name for each in scene.shoot.newest(bpy.context.scene)] == ["acting", "renamed", "unticked"]
+    assert shoot.versions(bpy.context.scene, hello) == [hello, cleaned]
+    assert [each.name for each in shoot.newest(bpy.context.scene)] == ["acting", "renamed", "unticked"]
     bpy.ops.mien.retarget_all()
     assert "2 of 2 takes" in bpy.context.scene.mien.outcome
-    assert [scene.results.take_of(each, human) for each in scene.results.every(human, hello)] == [cleaned]
+    assert [results.take_of(each, human) for each in results.every(human, hello)] == [cleaned]
 
     steps, asked = (
         [],
-        request.Request(bpy.context, [acting, cleaned], human, scene.faces.recall(bpy.context, human)),
+        request.Request(bpy.context, [acting, cleaned], human, faces.recall(Character(bpy.context, human))),
     )
     asked.work()(progress=lambda share, step: steps.append(step.partition(":")[0]))
     assert list(dict.fromkeys(steps)) == ["acting", "renamed"]
@@ -141,13 +145,13 @@ def test_a_take_has_a_start_and_a_range_and_its_corrections_move_with_it(human, 
 
 
 def stale(head):
-    return " ".join(out_of_date.reasons(bpy.context, head, bpy.context.scene.mien.take))
+    return " ".join(out_of_date.reasons(Character(bpy.context, head), bpy.context.scene.mien.take))
 
 
 @pytest.mark.skipif(not bpy.app.build_options.audaspace, reason="this Blender has no sound")
 def test_a_line_its_sound_and_its_example_move_together_on_every_character(human):
     bpy.ops.mien.import_take(filepath=str(next(sample_path("hello.c3d").parent.glob("*.wav"))))
-    line, creature = bpy.context.scene.mien.take, scene.samples.select_character(bpy.context, "creature")
+    line, creature = bpy.context.scene.mien.take, sample_scene.select_character(bpy.context, "creature")
     bpy.ops.mien.retarget()
     activate(human)
     bpy.ops.mien.retarget()
@@ -156,13 +160,13 @@ def test_a_line_its_sound_and_its_example_move_together_on_every_character(human
     line.mien_shoot.start = 301
     after = [[moved(head, frame) for frame in (310, 320)] for head in (human, creature)]
     assert all(map(np.array_equal, before, after))
-    assert scene.sound.strip_start(bpy.context.scene, line) == 301 < bpy.context.scene.frame_end
+    assert sound.strip_start(bpy.context.scene, line) == 301 < bpy.context.scene.frame_end
     example = bpy.context.scene.mien_model.examples[0]
-    read = scene.examples.read(bpy.context, example, align=False)
+    read = example_reading.read(bpy.context, example, align=False)
     assert (example.first, stale(human)) == (301, "")
     np.testing.assert_array_equal(read.target.values, read.corrected_from.values)
 
-    scene.versions.move_strip(scene.versions.sound_strips(bpy.context.scene)[0], 50)
+    versions.move_strip(versions.sound_strips(bpy.context.scene)[0], 50)
     assert "strip is at frame 50, not 301" in stale(human)
     bpy.context.scene.mien_lip_sync.size, line.mien_line.words = 1.5, "hello"
     assert "new lip-sync settings and transcript" in stale(human)
@@ -202,11 +206,11 @@ def test_what_a_result_has_not_followed_is_named(human, acting):
 
 
 def test_gaze_gain_turns_the_eyes_at_once(human, tmp_path):
-    head = scene.samples.select_character(bpy.context, "anime")
+    head = sample_scene.select_character(bpy.context, "anime")
     head.mien_character.prefer_eye_bones = True
     import_weights(tmp_path, "look", 24, {"left_eye": np.outer(WAVE, [0, 0, 0.5])}, jawOpen=WAVE)
     bpy.ops.mien.retarget()
-    eye, count = scene.skeleton.joints(head)["left_eye"], len(bpy.data.actions)
+    eye, count = skeleton.joints(head)["left_eye"], len(bpy.data.actions)
     bpy.context.scene.frame_set(9)
     angle = eye.matrix_basis.to_quaternion().angle
     for head.mien_character.gaze_gain in (0, 0.5):
@@ -296,7 +300,7 @@ def test_a_script_that_sets_and_retargets_leaves_the_earlier_result_as_it_was(hu
 
 def test_a_script_s_gain_stays_when_it_retargets_another_character(human, acting):
     human.mien_character.shapes["jawOpen"].gain = 1.5
-    scene.samples.select_character(bpy.context, "creature")
+    sample_scene.select_character(bpy.context, "creature")
     bpy.ops.mien.retarget()
     np.testing.assert_allclose(played(human, "jawOpen", FRAMES), 1.5 * WAVE, atol=1e-5)
 
@@ -305,7 +309,7 @@ def test_a_gain_on_a_shape_that_is_still_is_not_learnt_as_the_artists_change(hum
     human.mien_character.shapes["cheekPuff"].gain = 2
     set_key(human, "cheekPuff", 1, 0.8)
     bpy.ops.mien.add_example()
-    example = scene.examples.read(bpy.context, bpy.context.scene.mien_model.examples[0], align=False)
+    example = example_reading.read(bpy.context, bpy.context.scene.mien_model.examples[0], align=False)
     assert example.target.columns(("cheekPuff",))[0] == pytest.approx(0.4)
 
 
@@ -329,7 +333,7 @@ def test_a_style_shows_at_once_as_a_new_retarget_would_give_it(human, tmp_path):
     np.testing.assert_allclose(played(human, "mouthSmileLeft", FRAMES), styled, atol=0.01)
 
     bpy.context.scene.mien_model.styles["happy"].amount = 0  # which a script means for the next character
-    scene.samples.select_character(bpy.context, "creature")
+    sample_scene.select_character(bpy.context, "creature")
     bpy.ops.mien.retarget()
     np.testing.assert_allclose(played(human, "mouthSmileLeft", FRAMES), styled, atol=0.01)
 
@@ -339,7 +343,7 @@ def test_the_review_finds_gaps_poor_frames_limits_and_pins_and_jumps_to_them(hum
     take = mien.read_take(sample_path("hello.c3d"))
     take.points[60:90, take.index("Cheek_L")] = np.nan
     take.points[240:255, take.index("Forehead")] += 0.015
-    holder = scene.takes.add(bpy.context, take, "faulty")
+    holder = takes.add(bpy.context, take, "faulty")
     assert findings.spans(bpy.context) == {
         "poor": [],
         "gaps": [(25, 37)],

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 import mien
-from mien_blender import scene
+from mien_blender.blend import versions
+from mien_blender.take import sound, takes
 from mien_samples import sample_path
 from tests.blender.support import played, reopen
 
@@ -17,18 +18,18 @@ LINE = str(sample_path("speech_line.wav"))
 
 
 def strips():
-    return scene.versions.sound_strips(bpy.context.scene)
+    return versions.sound_strips(bpy.context.scene)
 
 
 def heard():
     """The name and the first frame of each strip that plays. No two of them overlap."""
-    spans = sorted((*scene.versions.strip_frames(each)[1:], each.name) for each in strips() if not each.mute)
+    spans = sorted((*versions.strip_frames(each)[1:], each.name) for each in strips() if not each.mute)
     assert all(before[1] <= after[0] for before, after in pairwise(spans))
     return [(name, first) for first, _, name in spans]
 
 
 def import_line(name):
-    return scene.takes.add(bpy.context, mien.read_take(LINE), name)
+    return takes.add(bpy.context, mien.read_take(LINE), name)
 
 
 @pytest.mark.parametrize("kept", [1.0, 0.6])
@@ -41,7 +42,7 @@ def test_blender_decodes_other_formats_even_when_cut_off(tmp_path, kept):
     )
     path.write_bytes(path.read_bytes()[: int(kept * path.stat().st_size)])
     bpy.ops.mien.import_take(filepath=str(path))
-    take = scene.takes.read(bpy.context.scene.mien.take)
+    take = takes.read(bpy.context.scene.mien.take)
     assert take.duration == pytest.approx(
         kept * mien.read_take(LINE).duration, rel=0.25 if kept < 1 else 0.02
     )
@@ -55,9 +56,9 @@ def test_an_imported_sound_is_on_the_timeline_at_once_synced_and_packed(human, t
     bpy.ops.mien.retarget()
     bpy.ops.mien.retarget()
     reopen(tmp_path)
-    (strip,) = scene.versions.sound_strips(bpy.context.scene)
-    assert scene.versions.strip_frames(strip)[1] == 10
-    samples = scene.sound.from_strip(bpy.context.scene, strip).samples
+    (strip,) = versions.sound_strips(bpy.context.scene)
+    assert versions.strip_frames(strip)[1] == 10
+    samples = sound.from_strip(bpy.context.scene, strip).samples
     np.testing.assert_allclose(samples[:20000], mien.read_take(LINE).samples[:20000], atol=1e-4)
 
 
@@ -65,13 +66,13 @@ def test_the_lips_keep_in_step_with_a_strip_wherever_it_lies(human):
     bpy.ops.mien.import_take(filepath=LINE)
     bpy.ops.mien.retarget()
     from_the_file = played(human, "jawOpen", range(1, 80))
-    scene.versions.strips(bpy.context.scene).new_sound("Later", LINE, 3, 201)
-    bpy.context.scene.sequence_editor.active_strip = scene.versions.strips(bpy.context.scene)["Later"]
+    versions.strips(bpy.context.scene).new_sound("Later", LINE, 3, 201)
+    bpy.context.scene.sequence_editor.active_strip = versions.strips(bpy.context.scene)["Later"]
     bpy.ops.mien.take_from_strip()
     bpy.ops.mien.retarget()
     assert from_the_file.max() > 0.2
     np.testing.assert_allclose(played(human, "jawOpen", range(201, 280)), from_the_file, atol=0.03)
-    assert len(scene.versions.sound_strips(bpy.context.scene)) == 2
+    assert len(versions.sound_strips(bpy.context.scene)) == 2
 
 
 def test_only_the_chosen_line_is_heard(human, tmp_path):
@@ -87,8 +88,8 @@ def test_only_the_chosen_line_is_heard(human, tmp_path):
 
 def test_a_new_line_makes_way_for_one_that_the_artist_placed(human):
     import_line("first")
-    scene.versions.move_strip(strips()[0], 20)
-    end = scene.versions.strip_frames(strips()[0])[2]
+    versions.move_strip(strips()[0], 20)
+    end = versions.strip_frames(strips()[0])[2]
     import_line("second")
     bpy.ops.mien.retarget()
     assert heard() == [("first", 20), ("second", end)]

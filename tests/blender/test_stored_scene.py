@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 
 from mien import Status
-from mien_blender import scene
+from mien_blender.result import results
 from mien_blender.retarget import out_of_date
+from mien_blender.rig.characters import Character
 from mien_blender.steps import FORMAT_VERSION
+from mien_blender.take import shoot, takes
 from mien_blender.touchup.owners import touch_of
 from tests.blender.support import mien_properties
 from tests.stored.playing import HERE, performance
@@ -29,7 +31,7 @@ def test_every_property_has_its_value():
 
 
 def test_the_takes_are_whole():
-    takes = {holder.name: scene.takes.read(holder) for holder in scene.takes.every(bpy.context.scene)}
+    takes = {holder.name: takes.read(holder) for holder in shoot.every(bpy.context.scene)}
     assert [takes[name].frames for name in ("markers", "weights", "big", "sound")] == [60, 60, 60, 800]
     assert (takes["markers"].status == Status.MISSING).sum() == 6
     assert (takes["markers (filled)"].status == Status.FILLED).sum() == 6
@@ -53,17 +55,17 @@ def test_the_model_style_map_and_gains_give_the_same_performance(head):
 def test_its_result_is_out_of_date_once_the_take_moves_and_its_pin_moves_at_the_next_retarget(head):
     holder, frame = bpy.context.scene.mien.take, touch_of(head).pins[0].frame
     holder.mien_shoot.start += 10
-    assert "new start" in out_of_date.reasons(bpy.context, head, holder)[0]
+    assert "new start" in out_of_date.reasons(Character(bpy.context, head), holder)[0]
     bpy.ops.mien.retarget()
     assert touch_of(head).pins[0].frame == frame + 10
 
 
 def test_its_versions_and_results_are_known_by_their_names(head):
     markers, weights = bpy.data.objects["markers"], bpy.data.objects["weights"]
-    versions = [each.name for each in scene.shoot.versions(bpy.context.scene, markers)]
+    versions = [each.name for each in shoot.versions(bpy.context.scene, markers)]
     assert versions == ["markers", "markers (filled)", "markers (filled) touched up"]
-    assert len(scene.results.every(head, weights)) == 2
-    assert not scene.results.every(head, markers)
+    assert len(results.every(head, weights)) == 2
+    assert not results.every(head, markers)
 
 
 def test_a_scene_from_a_newer_mien_is_left_alone():

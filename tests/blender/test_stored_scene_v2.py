@@ -5,7 +5,7 @@ import json
 import bpy
 import numpy as np
 
-from mien_blender import scene
+from mien_blender.take import actors
 from tests.blender.support import mien_properties, played
 from tests.stored.playing import HERE, performance
 
@@ -16,7 +16,7 @@ def test_it_plays_as_it_did_and_its_sliders_and_corrections_still_work():
     bpy.ops.wm.open_mainfile(filepath=str(HERE / "scene_v2.blend"))
     head, holder, now = bpy.data.objects["Head"], bpy.data.objects["weights"], mien_properties()
     assert {path: now.get(path) for path in EXPECTED["properties"]} == EXPECTED["properties"]
-    assert scene.actors.of(holder).mien_actor.title == "Ada"
+    assert actors.of(holder).mien_actor.title == "Ada"
     np.testing.assert_allclose(performance(head), EXPECTED["touched"], atol=1e-5)
 
     before = played(head, "jaw", [5, 12])

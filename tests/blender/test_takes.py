@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 import mien
-from mien_blender import scene
+from mien_blender.rig import faces
+from mien_blender.take import shoot, takes
 from mien_samples import sample_path
 from tests.blender.support import contents, reopen
 
@@ -45,10 +46,10 @@ def test_markers_stand_upright_beside_the_head(human):
     human.location, human.scale = (1, 2, 3), (4, 4, 4)
     bpy.ops.mien.import_take(filepath=str(sample_path("range.c3d")))
     holder = bpy.context.scene.mien.take
-    take = scene.takes.read(holder)
+    take = takes.read(holder)
     matrix = np.array(holder.matrix_world)
     world = markers_at(holder, 1, len(take.names)) @ matrix[:3, :3].T + matrix[:3, 3]
-    skin = scene.faces.posed(bpy.context, human)
+    skin = faces.posed(bpy.context, human)
     assert skin[:, 0].max() < world[:, 0].min() < skin[:, 0].max() + np.ptp(skin[:, 0])
     assert 0.4 < np.ptp(world[:, 2]) / np.ptp(skin[:, 2]) < 1.2
     assert np.corrcoef(world[:, 2], take.points[0, :, 1])[0, 1] > 0.95  # the sample is Y up
@@ -59,7 +60,7 @@ def test_samples_are_coloured_by_where_they_came_from():
     take = mien.read_take(sample_path("hello.c3d"))
     marks, points = np.zeros(take.points.shape[:2], np.uint8), take.points.copy()
     marks[:, 1], marks[:, 2], points[:, 3] = mien.Status.FILLED, mien.Status.EDITED, np.nan
-    mesh = scene.takes.add(bpy.context, replace(take, points=points, marks=marks), "marked").data
+    mesh = takes.add(bpy.context, replace(take, points=points, marks=marks), "marked").data
     balls = list(mesh.polygons)[:: len(mesh.polygons) // len(take.names)]
     assert [mesh.materials[face.material_index].name for face in balls[:3]] == [
         "Mien Measured",
@@ -75,7 +76,7 @@ def test_one_bad_file_does_not_stop_the_others(tmp_path):
     (tmp_path / "b.c3d").write_bytes(b"not a capture")
     files = [{"name": name} for name in ("a.c3d", "b.c3d", "c.c3d")]
     bpy.ops.mien.import_take(directory=str(tmp_path), files=files)
-    takes = scene.takes.every(bpy.context.scene)
+    takes = shoot.every(bpy.context.scene)
     assert [(each.name, each.visible_get()) for each in takes] == [("a", False), ("c", True)]
     refusal, advice = bpy.context.scene.mien.outcome.splitlines()
     assert "b.c3d" in refusal and advice.startswith("Imported 2 of 3 takes") and "Retarget All" in advice
@@ -98,7 +99,7 @@ def test_the_rate_is_asked_for_where_the_file_has_none(tmp_path):
     with pytest.raises(RuntimeError, match="rate"):
         bpy.ops.mien.import_take(filepath=str(path))
     bpy.ops.mien.import_take(filepath=str(path), rate=25)
-    assert scene.takes.read(bpy.context.scene.mien.take).duration == 2
+    assert takes.read(bpy.context.scene.mien.take).duration == 2
 
 
 def test_export_keeps_the_axes_of_the_file(human, tmp_path):
@@ -111,7 +112,7 @@ def test_removing_or_deleting_a_take_leaves_no_samples_behind(human, tmp_path):
     bpy.ops.mien.import_take(filepath=str(sample_path("range.c3d")))
     bpy.data.objects["hello"].name = "renamed"
     bpy.ops.mien.remove_take()
-    assert scene.takes.active(bpy.context).name == "renamed"
+    assert shoot.active(bpy.context).name == "renamed"
     assert len(bpy.data.texts) == 1
     bpy.data.objects.remove(bpy.data.objects["renamed"])
     bpy.context.scene.frame_set(5)
@@ -127,7 +128,7 @@ def test_import_is_one_undo_step():
     bpy.ops.ed.undo()
     assert contents() == before
     bpy.ops.ed.redo()
-    assert scene.takes.read(scene.takes.active(bpy.context)).kind == "markers"
+    assert takes.read(shoot.active(bpy.context)).kind == "markers"
 
 
 def test_a_directory_may_be_relative_to_the_blend(tmp_path):
@@ -143,5 +144,5 @@ def test_the_mouths_sides_can_be_swapped_on_import_and_after(tmp_path):
     bpy.ops.mien.import_take(filepath=str(tmp_path / "slide.csv"), sides="SWAP")
     imported = bpy.context.scene.mien.take
     bpy.ops.mien.swap_sides()
-    assert scene.takes.read(imported).values[0].tolist() == [0, 1]
-    assert scene.takes.read(bpy.context.scene.mien.take).values[0].tolist() == [1, 0]
+    assert takes.read(imported).values[0].tolist() == [0, 1]
+    assert takes.read(bpy.context.scene.mien.take).values[0].tolist() == [1, 0]

@@ -6,7 +6,9 @@ import pytest
 from mathutils import Euler, Vector
 
 from mien.take import Status
-from mien_blender.scene import faces, takes, versions
+from mien_blender.blend import versions
+from mien_blender.rig import faces
+from mien_blender.take import shoot, takes
 from mien_blender.touchup import effectors, learning, owners, picking
 from mien_blender.touchup.drag import Drag
 from tests.blender.support import action_of, activate, contents, played, reopen, shaped
@@ -280,7 +282,7 @@ def test_a_refusal_leaves_the_scene_as_it_was(head, settings, cause):
 def test_markers_are_touched_up_on_a_copy_of_the_take(holder, tmp_path):
     before, blocks, offset = takes.read(holder).points, contents(), Vector((0.001, 0, -0.006))
     bpy.ops.mien.touch_up(marker="Chin", offset=offset)
-    copy = takes.active(bpy.context)
+    copy = shoot.active(bpy.context)
     assert copy != holder and np.array_equal(takes.read(holder).points, before)
     result = takes.read(copy)
     assert (copy.matrix_world.to_3x3() @ Vector((result.points - before)[60, CHIN]) - offset).length < 1e-6
@@ -291,11 +293,11 @@ def test_markers_are_touched_up_on_a_copy_of_the_take(holder, tmp_path):
     reopen(tmp_path)
     bpy.context.scene.frame_set(55)
     bpy.ops.mien.touch_up(marker="LowerLip", offset=offset)
-    copy = takes.active(bpy.context)
+    copy = shoot.active(bpy.context)
     np.testing.assert_allclose(takes.read(copy).points[60, CHIN], result.points[60, CHIN], atol=1e-6)
     assert [pin.frame for pin in pins_of(copy)] == [49, 55]
     bpy.ops.mien.clear_pins()
-    assert takes.active(bpy.context).name == "take" and contents() == blocks
+    assert shoot.active(bpy.context).name == "take" and contents() == blocks
 
 
 def test_pins_outlive_the_original_take(holder):
@@ -303,7 +305,7 @@ def test_pins_outlive_the_original_take(holder):
     bpy.ops.mien.touch_up(marker="Chin", offset=(0, 0, -0.006))
     takes.remove(holder)
     bpy.ops.mien.remove_pin()
-    assert np.array_equal(takes.read(takes.active(bpy.context)).points, before)
+    assert np.array_equal(takes.read(shoot.active(bpy.context)).points, before)
 
 
 def test_either_result_becomes_an_example_in_one_click(head, holder):
@@ -314,7 +316,7 @@ def test_either_result_becomes_an_example_in_one_click(head, holder):
     bpy.ops.mien.add_touched_take()
     on_mesh, on_markers = bpy.context.scene.mien_model.examples
     assert (on_mesh.take, on_mesh.action) == (holder, action_of(head)) and pins_of(head)
-    assert (on_markers.take, on_markers.target_take) == (holder, takes.active(bpy.context))
+    assert (on_markers.take, on_markers.target_take) == (holder, shoot.active(bpy.context))
 
 
 def test_a_later_retarget_carries_the_pins_over_and_leaves_the_earlier_action_its_own(human):

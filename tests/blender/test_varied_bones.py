@@ -8,7 +8,7 @@ import pytest
 from mathutils import Vector
 
 from benchmarks.bone_faces import game_face
-from mien_blender import scene
+from mien_blender.rig import probing
 from tests.blender.rigged import HUMAN, MARKS, lip_gap, moved, nearest, seen_of_the_eye, shown
 
 LOWER_LIPS = ("LeftLowerLip", "RightLowerLip")
@@ -25,7 +25,7 @@ def edit(head, names, change):
 
 def found(head):
     bpy.ops.mien.find_controls()
-    return scene.probing.known(head)
+    return probing.known(head)
 
 
 def posed(head, name):

@@ -14,7 +14,9 @@ from benchmarks import toy_tracker
 from benchmarks.quicktime import write_movie
 from benchmarks.toy_tracker import picture
 from mien.video import download
-from mien_blender import scene
+from mien_blender import jobs
+from mien_blender.blend import versions
+from mien_blender.take import footage, shoot, takes
 from mien_blender.video import tracker
 from tests.blender.support import contents, import_weights, played, reopen, shapes
 from tests.tracker_server import publishing
@@ -34,7 +36,7 @@ def kept_tracker(monkeypatch):
     tracker.kept_at().write_bytes(BUNDLE)
     yield
     tracker.kept_at().unlink(missing_ok=True)
-    scene.jobs.stop()
+    jobs.stop()
 
 
 def film(folder, openings=OPENING, name="line.mov", rate=10, **options):
@@ -50,7 +52,7 @@ def imported(path="", **options):
 
 def opening(holder):
     """How far the square's mouth was open, to judge by the take."""
-    columns = scene.takes.read(holder).columns(("jawOpen", "mouthLowerDownLeft"))
+    columns = takes.read(holder).columns(("jawOpen", "mouthLowerDownLeft"))
     return (columns @ [30, 6.5] + 0.5) / 24
 
 
@@ -78,7 +80,7 @@ def test_the_character_performs_a_video_which_plays_beside_it_in_step(human, tmp
     bpy.context.scene.frame_start = 11
     bpy.ops.mien.retarget()
     jaw = played(human, "jawOpen", [11, 23, 38])
-    np.testing.assert_allclose(jaw, scene.takes.read(holder).columns(("jawOpen",))[[0, 4, 9], 0], atol=0.01)
+    np.testing.assert_allclose(jaw, takes.read(holder).columns(("jawOpen",))[[0, 4, 9], 0], atol=0.01)
     assert screen().location.x > 0.15 and screen().hide_render
     reopen(tmp_path)
     assert shown_at(1, 11, 14, 23, 38, 99) == [1, 1, 2, 5, 10, 10]  # the scene has 30 frames a second
@@ -86,7 +88,7 @@ def test_the_character_performs_a_video_which_plays_beside_it_in_step(human, tmp
 
 def test_gaps_are_kept_named_and_bridged(human, tmp_path):
     holder = imported(film(tmp_path, [0.5, 0.6, -1, -1, 0.8, 0.9]))
-    assert scene.takes.lost_frames(bpy.context.scene, holder) == [6, 7, 8, 9, 10, 11]
+    assert takes.lost_frames(bpy.context.scene, holder) == [6, 7, 8, 9, 10, 11]
     bpy.ops.mien.retarget()
     assert (np.diff(played(human, "jawOpen", range(1, 17, 3))) > 0).all()
     bpy.ops.mien.denoise()
@@ -117,7 +119,7 @@ def test_a_variable_frame_rate_keeps_its_time(tmp_path):
     lasting = [1, 1, 1, 1, 3, 1, 2, 1, 1, 1]
     times = np.cumsum([0, *lasting[:-1]])
     holder = imported(film(tmp_path, 0.1 + times / 15, rate=30, lasting=lasting))
-    assert scene.takes.read(holder).rate == 30
+    assert takes.read(holder).rate == 30
     np.testing.assert_allclose(opening(holder), 0.1 + np.arange(13) / 15, atol=0.01)
 
 
@@ -130,11 +132,11 @@ def test_the_sound_is_on_the_timeline_and_follows_the_take(human, tmp_path):
     bpy.ops.mien.remove_take()
     import_weights(tmp_path, jawOpen=np.zeros(20))
     holder = imported(film(tmp_path, sound=TONE, sound_delay=0.5))
-    (strip,) = scene.versions.sound_strips(bpy.context.scene)
-    assert scene.versions.strip_frames(strip)[1:] == (16, 25)
+    (strip,) = versions.sound_strips(bpy.context.scene)
+    assert versions.strip_frames(strip)[1:] == (16, 25)
     bpy.ops.mien.retarget_all(as_strips=True)
-    assert scene.versions.strip_frames(strip)[1] == holder.mien_take.start + 15 > 16
-    scene.versions.move_strip(strip, 415)
+    assert versions.strip_frames(strip)[1] == holder.mien_take.start + 15 > 16
+    versions.move_strip(strip, 415)
     bpy.context.scene.mien.take = holder
     bpy.ops.mien.retarget()
     assert (holder.mien_take.start, shown_at(406)) == (400, [3])
@@ -142,18 +144,18 @@ def test_the_sound_is_on_the_timeline_and_follows_the_take(human, tmp_path):
 
 def test_a_silent_video_gets_no_strip_and_a_removed_take_leaves_nothing(human, tmp_path):
     imported(film(tmp_path))
-    assert not scene.versions.sound_strips(bpy.context.scene)
+    assert not versions.sound_strips(bpy.context.scene)
     before = everything()
     imported(film(tmp_path, name="loud.mov", sound=TONE))
     bpy.ops.mien.remove_take()
-    assert everything() == before and not scene.versions.sound_strips(bpy.context.scene)
+    assert everything() == before and not versions.sound_strips(bpy.context.scene)
     assert screen().data.name == "line.mov"
 
 
 @pytest.mark.parametrize("own_speed", [True, False])
 def test_a_trimmed_movie_strip_gives_what_it_shows_where_it_lies(human, tmp_path, own_speed):
     bpy.context.scene.render.fps = 10 if own_speed else 20
-    strip = scene.versions.strips(bpy.context.scene).new_movie("Shot", str(film(tmp_path)), 1, 50)
+    strip = versions.strips(bpy.context.scene).new_movie("Shot", str(film(tmp_path)), 1, 50)
     handles = (
         ("left_handle", "right_handle")
         if hasattr(strip, "left_handle")
@@ -185,14 +187,14 @@ def test_another_face_can_be_followed(tmp_path):
     bpy.ops.mien.follow_face(face=other)
     second = bpy.context.scene.mien.take
     assert (second.name, second.mien_video.face) == (f"two (face {other})", other)
-    assert scene.shoot.newest(bpy.context.scene) == [first, second]  # two people, not two versions
+    assert shoot.newest(bpy.context.scene) == [first, second]  # two people, not two versions
     left, right = (first, second) if other == 2 else (second, first)
     np.testing.assert_allclose([opening(left), opening(right)], [[0.2] * 4, OPENING[6:]], atol=0.01)
 
 
 def test_the_mirror_is_a_switch_and_one_undo_step(tmp_path):
     def smiles_on_the_left():
-        take = scene.takes.read(bpy.context.scene.mien.take)
+        take = takes.read(bpy.context.scene.mien.take)
         left, right = take.columns(("mouthSmileLeft", "mouthSmileRight"))[0]
         assert (screen().matrix_basis.determinant() > 0) == (left > right)  # the video is mirrored with it
         return left > right
@@ -211,7 +213,7 @@ def test_any_take_can_have_a_reference_video(human, tmp_path):
     bpy.ops.mien.attach_video(filepath=str(film(tmp_path, sound=TONE)))
     markers.mien_video.offset = 6
     assert shown_at(7, 13) == [1, 3]
-    assert [scene.versions.strip_frames(s)[1] for s in scene.versions.sound_strips(bpy.context.scene)] == [
+    assert [versions.strip_frames(s)[1] for s in versions.sound_strips(bpy.context.scene)] == [
         7
     ] * bpy.app.build_options.audaspace
     import_weights(tmp_path, jawOpen=[0, 1])
@@ -247,8 +249,8 @@ def test_a_refusal_names_the_file_and_leaves_nothing_behind(tmp_path, spoil, cau
 
 
 def test_a_child_blender_tracks_and_tells_its_progress(tmp_path):
-    work = partial(scene.footage.track, film(tmp_path), tracker.kept_at())
-    job = scene.jobs.start("Import Take", scene.jobs.InBlender(work))
+    work = partial(footage.track, film(tmp_path), tracker.kept_at())
+    job = jobs.start("Import Take", jobs.InBlender(work))
     assert job.result().tracking.take.frames == 10
     assert job.progress == (0.9, "Tracking frame 10")
 
@@ -284,7 +286,7 @@ def test_the_download_needs_online_access_and_the_right_hash(monkeypatch):
 def test_the_command_writes_a_take_or_one_line(tmp_path):
     def track(video):
         words = ["track", video, tmp_path / "out.csv", "--tracker", tracker.kept_at()]
-        command = [sys.executable, "-c", "from mien_blender.headless import main; main()", *words]
+        command = [sys.executable, "-c", "from mien_blender.headless.command import main; main()", *words]
         return subprocess.run(command, capture_output=True, text=True)
 
     (tmp_path / "noise.mp4").write_bytes(bytes(range(256)) * 9)

@@ -6,7 +6,9 @@ import pytest
 from mathutils import Vector
 
 from mien.take import Status
-from mien_blender import scene
+from mien_blender import hooks
+from mien_blender.rig import faces
+from mien_blender.take import takes, viewing
 from tests.blender.support import played, reopen
 from tests.core.touchup.faces import NAMES, marker_take
 
@@ -16,7 +18,7 @@ STEADY = [NAMES.index(name) for name in ("Forehead", "Temple_L", "Temple_R", "No
 def in_the_world(holder, frame):
     bpy.context.scene.frame_set(frame)
     shown = holder.evaluated_get(bpy.context.evaluated_depsgraph_get()).matrix_world
-    return np.array([shown @ Vector(point) for point in scene.viewing.shown_points(holder)])
+    return np.array([shown @ Vector(point) for point in viewing.shown_points(holder)])
 
 
 def sway(holder):
@@ -26,7 +28,7 @@ def sway(holder):
 
 @pytest.fixture
 def holder():
-    return scene.takes.add(bpy.context, marker_take(turning=True), "take")
+    return takes.add(bpy.context, marker_take(turning=True), "take")
 
 
 def test_the_head_is_held_still_and_let_go_again_in_a_reopened_file(holder, tmp_path):
@@ -63,12 +65,12 @@ def test_the_sample_s_head_turns_with_its_markers_and_they_can_be_laid_over_it()
     assert holder.matrix_world == home, "the markers have no places yet"
     view.over = False
     bpy.ops.mien.retarget()
-    anchors = [human.mien_character.anchors[name] for name in scene.takes.read(holder).names]
+    anchors = [human.mien_character.anchors[name] for name in takes.read(holder).names]
     on_head = np.array([each.vertex >= 0 and not each.mesh for each in anchors])
 
     def markers_and_skin(frame):
         markers = in_the_world(holder, frame)[on_head]
-        return markers, scene.faces.posed(bpy.context, human)[[each.vertex for each in anchors]][on_head]
+        return markers, faces.posed(bpy.context, human)[[each.vertex for each in anchors]][on_head]
 
     markers, skin = np.swapaxes([markers_and_skin(frame) for frame in frames], 0, 1)
     left, right = skin[0, :, 0].argmax(), skin[0, :, 0].argmin()
@@ -88,9 +90,9 @@ def test_measured_markers_are_coloured_by_their_miss(monkeypatch):
     take = marker_take()
     marks = take.status
     marks[:, 3] = Status.FILLED
-    holder = scene.takes.add(bpy.context, type(take)(take.names, take.points, marks=marks, rate=30), "take")
+    holder = takes.add(bpy.context, type(take)(take.names, take.points, marks=marks, rate=30), "take")
     monkeypatch.setattr(
-        scene.hooks, "miss_levels", lambda _: np.r_[0, 1, 2, 2, np.zeros(len(NAMES) - 4, int)]
+        hooks, "miss_levels", hooks.Hook([lambda _: np.r_[0, 1, 2, 2, np.zeros(len(NAMES) - 4, int)]])
     )
     bpy.context.scene.frame_set(2)
     faces = list(holder.data.polygons)[:80:20]
@@ -111,5 +113,5 @@ def test_time_remapping_keeps_markers_face_and_pins_together(human):
     shown.frame_set(1)
     bpy.ops.mien.jump_to_pin()
     assert shown.frame_current == 2 * frame
-    scene.takes.add(bpy.context, scene.takes.read(holder), "again")
+    takes.add(bpy.context, takes.read(holder), "again")
     assert shown.frame_end == pytest.approx(2 * end, abs=2)

@@ -13,7 +13,7 @@ import pytest
 
 import mien
 from mien import cli
-from mien_blender import headless
+from mien_blender.headless import command as headless
 from mien_samples import sample_path
 from tests.support import ROOT, in_a_new_blender
 

@@ -42,10 +42,10 @@ assert bpy.ops.mien.retarget() == {"FINISHED"}
 assert "zorblat" in bpy.context.scene.mien.notes
 
 import functools, mien
-from bl_ext.user_default.mien import scene
+from bl_ext.user_default.mien import jobs
 take = mien.read_take(sys.argv[2])
-assert scene.jobs.start("Fill", functools.partial(mien.fill_gaps, take)).result().visible.all()
-scene.jobs.stop()
+assert jobs.start("Fill", functools.partial(mien.fill_gaps, take)).result().visible.all()
+jobs.stop()
 bpy.ops.preferences.addon_disable(module="bl_ext.user_default.mien")
 os._exit(0)
 """

@@ -4,6 +4,7 @@ import ast
 import json
 import sys
 import traceback
+from importlib import import_module
 from itertools import count
 from pathlib import Path
 
@@ -117,4 +118,12 @@ NAMES = {"bpy": bpy, "JOB": JOB, "scroll_sidebar": scroll_sidebar} | {
     f.__name__: f
     for f in (viewport, region, box, on_screen, hovered_command, show_panels, file_browser, choose_file)
 }
+_MODULES = (
+    "jobs blend.animation result.actions result.keyframes result.pin_properties rig.characters rig.faces "
+    "rig.probing samples.sample_scene take.shoot take.takes take.viewing"
+)
+if "bl_ext.user_default.mien" in sys.modules:
+    for _name in _MODULES.split():
+        NAMES[_name.rpartition(".")[2]] = import_module(f"bl_ext.user_default.mien.{_name}")
+    NAMES |= {"Character": NAMES["characters"].Character, "MienTouch": NAMES["pin_properties"].MienTouch}
 bpy.app.timers.register(serve, first_interval=0.5, persistent=True)

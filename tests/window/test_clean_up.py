@@ -3,7 +3,6 @@
 TAKE = "bpy.context.scene.mien.take"
 SET_UP = """
 import sys, mien
-takes = next(module for name, module in sys.modules.items() if name.endswith("mien.scene")).takes
 bpy.ops.mien.load_sample(sample="RAW")
 """
 AT_THE_SWAP = f"""

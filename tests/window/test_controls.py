@@ -13,19 +13,18 @@ import numpy as np
 import mien
 from mien_samples import sample_path
 
-scene = import_module("bl_ext.user_default.mien.scene")
 probes = import_module("bl_ext.user_default.mien.steps").probes
 human = mien.read_rig(sample_path("human.npz"))
 corner = int(np.linalg.norm(human.deltas[human.names.index("mouthSmileLeft"), :4800], axis=1).argmax())
 
 def head():
-    return scene.characters.selected(bpy.context)
+    return Character.selected(bpy.context).head
 
 def place():
-    return scene.faces.posed(bpy.context, head())[corner]
+    return faces.posed(bpy.context, head())[corner]
 
 def curve(shape):
-    return scene.actions.read(bpy.context, head(), scene.actions.current(head())).columns((shape,))[:, 0]
+    return actions.read(Character(bpy.context, head()), actions.current(head())).columns((shape,))[:, 0]
 
 def pose():
     return [[list(row) for row in bone.matrix_basis] for bone in head().parent.pose.bones]
@@ -41,7 +40,7 @@ bpy.context.scene.render.fps = 30
 
 def press(window, operator, **where):
     window.click(*window.find_button(operator, **where))
-    window.wait_for("scene.jobs.running is None and not probes")
+    window.wait_for("jobs.running is None and not probes")
     window.settle()
 
 
@@ -59,7 +58,7 @@ def test_retarget_touch_up_train_and_retarget_again_on_rigify(window, shoot):
         window.share(ROOT / f"benchmarks/{name}.py")
     window.run(HELPERS + BUILD)
     bring(window, sample_path("hello.c3d"))
-    window.run("scene.samples.look_at_all(bpy.context)")
+    window.run("sample_scene.look_at_all(bpy.context)")
     window.open_sidebar()
     window.show_panels()
 
@@ -95,7 +94,7 @@ def test_retarget_touch_up_train_and_retarget_again_on_rigify(window, shoot):
 
     bring(window, sample_path("range.c3d"))
     press(window, "mien.retarget", start=150)
-    assert "range" in window.run("scene.actions.current(head()).name")
+    assert "range" in window.run("actions.current(head()).name")
     assert max(window.run("curve('jawOpen')")) > 0.5
     window.run("bpy.context.scene.frame_set(int(curve('mouthSmileLeft').argmax()) + 1)")
     shoot("controls-next-take", "viewport()")
@@ -126,7 +125,7 @@ def test_the_sample_board_performs(window, shoot):
 
 def test_other_buttons_probe_in_slices_too(window, shoot):
     """On the sample board, which the test before has retargeted."""
-    forget = "scene.probing.forget(head())"
+    forget = "probing.forget(head())"
     window.run("seen = set(); bpy.app.timers.register(lambda: seen.update(probes) or 0.01)")
     window.run(forget)
     window.show_panels("MIEN_PT_model")

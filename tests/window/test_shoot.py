@@ -12,7 +12,7 @@ def chin():
     blocks = head().data.shape_keys.key_blocks
     drops = [a.co.z - b.co.z for a, b in zip(blocks[0].points, blocks["jawOpen"].points)]
     vertex = drops.index(max(drops))
-    return on_screen(scene.faces.posed(bpy.context, head())[vertex].tolist())
+    return on_screen(faces.posed(bpy.context, head())[vertex].tolist())
 
 def choose(name):
     bpy.context.scene.mien_shoot.row = bpy.context.scene.objects.find(name)
@@ -31,7 +31,7 @@ def test_retarget_all_review_pin_smooth_train_and_go_back(window, shoot):
     window.show_panels("MIEN_PT_takes", "MIEN_PT_results")
     press(window, "mien.retarget_all")
     assert "3 of 3" in window.run("bpy.context.scene.mien.outcome")
-    assert window.run("len(scene.actors.every(bpy.context.scene))") == 1
+    assert window.run("len(actors.every(bpy.context.scene))") == 1
 
     window.run("choose('raw')")
     window.show_panels("MIEN_PT_review")
@@ -56,7 +56,7 @@ def test_retarget_all_review_pin_smooth_train_and_go_back(window, shoot):
     first = window.run("action().name")
 
     window.run("choose('range')")
-    window.run("jaw = scene.actions.shape_curves(bpy.context, head(), action())['jawOpen']")
+    window.run("jaw = actions.shape_curves(Character(bpy.context, head()), action())['jawOpen']")
     window.run("for key in jaw.keyframe_points: key.co.y *= 0.6")
     window.show_panels("MIEN_PT_model")
     press(window, "mien.add_example")

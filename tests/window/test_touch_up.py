@@ -13,7 +13,6 @@ from mathutils import Vector
 from mien import read_take
 from mien_samples import sample_path
 
-scene = import_module("bl_ext.user_default.mien.scene")
 overlay = import_module("bl_ext.user_default.mien.touchup.overlay")
 
 def head():
@@ -39,8 +38,8 @@ def pins():
     return [(pin.name, pin.vertex, pin.frame, pin.reach, pin.fit) for pin in action().mien_touch.pins]
 
 def marker(name):
-    holder, now = scene.takes.active(bpy.context), bpy.context.scene.frame_current
-    take, index = scene.takes.read(holder), scene.takes.index_at(bpy.context.scene, holder, now)
+    holder, now = shoot.active(bpy.context), bpy.context.scene.frame_current
+    take, index = takes.read(holder), takes.index_at(bpy.context.scene, holder, now)
     return holder.matrix_world @ Vector(take.points[index, take.index(name)])
 """
 
@@ -51,7 +50,7 @@ def performing(window):
     window.run("bpy.ops.mien.load_sample()")
     window.run(HELPERS)
     window.run(
-        "scene.keyframes.write(bpy.context, head(), read_take(sample_path('hello.csv')), 'hello', 1); None"
+        "keyframes.write(Character(bpy.context, head()), read_take(sample_path('hello.csv')), 'hi', 1); 0"
     )
     window.run("bpy.context.scene.frame_set(frame); bpy.ops.ed.undo_push()", frame=FRAME)
     window.open_sidebar()

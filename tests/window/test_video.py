@@ -12,7 +12,6 @@ import sys
 from mien.video import download
 download.PUBLISHED = download.Release(*release)
 bpy.context.preferences.system.use_online_access = True
-jobs = next(module for name, module in sys.modules.items() if name.endswith("mien.scene")).jobs
 bpy.ops.mien.load_sample()
 """
 

@@ -10,16 +10,15 @@ from importlib import import_module
 import mien, numpy as np
 from mathutils import Vector
 
-scene = import_module("bl_ext.user_default.mien.scene")
 
 def holder():
-    return scene.takes.active(bpy.context)
+    return shoot.active(bpy.context)
 
 def markers():
-    return [on_screen(holder().matrix_world @ Vector(at)) for at in scene.viewing.shown_points(holder())]
+    return [on_screen(holder().matrix_world @ Vector(at)) for at in viewing.shown_points(holder())]
 
 def pins():
-    return [(pin.marker, pin.frame) for pin in scene.kept.peek(holder(), "mien_touch").pins]
+    return [(pin.marker, pin.frame) for pin in MienTouch.of(holder()).pins]
 """
 
 
@@ -40,12 +39,12 @@ def sample(window):
 
 def test_a_job_outlasts_the_esc_that_stops_playback_and_a_change_of_scene(window):
     window.run("bpy.ops.mien.retarget('INVOKE_DEFAULT', True); bpy.ops.screen.animation_play(); None")
-    window.run("import os, signal; os.kill(scene.jobs.running.process.pid, signal.SIGSTOP)")
+    window.run("import os, signal; os.kill(jobs.running.process.pid, signal.SIGSTOP)")
     window.press("Escape")
-    assert window.run("not bpy.context.screen.is_animation_playing and scene.jobs.running is not None")
+    assert window.run("not bpy.context.screen.is_animation_playing and jobs.running is not None")
     window.run("bpy.context.window.scene = bpy.data.scenes['Scene']")
-    window.run("os.kill(scene.jobs.running.process.pid, signal.SIGCONT)")
-    window.wait_for("scene.jobs.running is None")
+    window.run("os.kill(jobs.running.process.pid, signal.SIGCONT)")
+    window.wait_for("jobs.running is None")
     assert window.run("bpy.context.scene.name, bpy.context.scene.frame_end") == ["Scene", 250]
     assert "Made the action" in window.run("bpy.data.scenes['Mien Sample'].mien.outcome")
     parts = "[each.data.shape_keys for each in head.children if 'jawOpen' in each.data.shape_keys.key_blocks]"
@@ -78,13 +77,13 @@ def test_the_views_and_a_click_on_a_dot(window, shoot):
     window.run("view = bpy.context.scene.mien_view; view.still = view.lines = True")
     shoot("markers-still", "viewport()")
     window.run("head.mien_character.show_binding = True; anchors = head.mien_character.anchors")
-    window.click(*window.run("on_screen(scene.faces.posed(bpy.context, head)[anchors['Cheek_L'].vertex])"))
+    window.click(*window.run("on_screen(faces.posed(bpy.context, head)[anchors['Cheek_L'].vertex])"))
     assert window.run("anchors[head.mien_character.anchor_index].name") == "Cheek_L"
     assert window.run("holder().mien_findings.marker") == "Cheek_L"
     window.run("head.mien_character.show_binding = False; view.over = True")
     window.run("bpy.ops.wm.tool_set_by_id(name='mien.touch_up'); None")
     shoot("markers-over", "viewport()")
-    chin = "markers()[scene.takes.read(holder()).index('Chin')]"
+    chin = "markers()[takes.read(holder()).index('Chin')]"
     x, y = window.run(chin)
     with window.dragging(x, y):
         window.move(x + 5, y + 15)
@@ -97,12 +96,12 @@ def test_the_first_drag_on_hundreds_of_markers_leaves_blender_free(window, shoot
     x, y = window.run(
         """
         learning = import_module("bl_ext.user_default.mien.touchup.learning")
-        rig = scene.faces.read(bpy.context, head).rig
+        rig = faces.read(Character(bpy.context, head)).rig
         chosen = np.random.default_rng(0).choice(np.flatnonzero(rig.deltas.any((0, 2))), 200, replace=False)
         weights = np.abs(np.sin(np.outer(np.arange(90), np.linspace(0.02, 0.1, len(rig.names))))) / 5
         points = rig.neutral[chosen] + np.tensordot(weights, rig.deltas[:, chosen], 1)
         dense = mien.MarkerTake(tuple(f"M{i}" for i in chosen), points, rate=30)
-        scene.takes.add(bpy.context, dense, "dense")
+        takes.add(bpy.context, dense, "dense")
         bpy.context.scene.frame_set(20)
         bpy.ops.wm.tool_set_by_id(name="mien.touch_up")
         import os, signal
@@ -115,7 +114,7 @@ def test_the_first_drag_on_hundreds_of_markers_leaves_blender_free(window, shoot
     with window.dragging(x, y):
         window.move(x + 20, y)
         shoot("touch-up-learning")
-    assert window.run("scene.jobs.running is learner and not pins()")
+    assert window.run("jobs.running is learner and not pins()")
     window.run("bpy.context.scene.frame_set(70); os.kill(learner.process.pid, signal.SIGCONT)")
     window.wait_for("pins()")
     assert window.run("bpy.context.scene.frame_set(20); pins()[0][1]") == 20

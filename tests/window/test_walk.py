@@ -7,21 +7,19 @@ from mien_samples import sample_path
 from tests.support import public_data
 
 HELPERS = """
-from importlib import import_module
 
-scene = import_module("bl_ext.user_default.mien.scene")
 
 def head():
-    return scene.characters.selected(bpy.context)
+    return Character.selected(bpy.context).head
 
 def action():
-    return scene.actions.playing(head().data.shape_keys)
+    return animation.playing(head().data.shape_keys)
 
 def curve(shape):
-    return scene.actions.read(bpy.context, head(), action()).columns((shape,))[:, 0]
+    return actions.read(Character(bpy.context, head()), action()).columns((shape,))[:, 0]
 
 def take():
-    return scene.takes.read(scene.takes.active(bpy.context))
+    return takes.read(shoot.active(bpy.context))
 """
 
 
@@ -37,7 +35,7 @@ def new_file(window):
 def press(window, operator, **where):
     """Click a button, and wait for whatever it starts."""
     window.click(*window.find_button(operator, **where))
-    window.wait_for("scene.jobs.running is None")
+    window.wait_for("jobs.running is None")
     window.settle()
 
 
@@ -62,15 +60,13 @@ def test_esc_or_another_file_stops_a_job_and_nothing_is_left(window):
     window.show_panels("MIEN_PT_model")
     button = window.find_button("mien.train")
     window.click(*button)
-    assert window.run("scene.jobs.running.title") == "Train"
+    assert window.run("jobs.running.title") == "Train"
     window.press("Escape")
-    assert window.run("scene.jobs.running is None and not bpy.context.scene.mien_model.data")
+    assert window.run("jobs.running is None and not bpy.context.scene.mien_model.data")
     window.click(*button)
-    window.run(
-        "job = scene.jobs.running; bpy.app.timers.register(lambda: bpy.ops.wm.read_homefile() and None)"
-    )
+    window.run("job = jobs.running; bpy.app.timers.register(lambda: bpy.ops.wm.read_homefile() and None)")
     window.wait_for("'Cube' in bpy.context.scene.objects")
-    assert window.run("scene.jobs.running is None and job.done")
+    assert window.run("jobs.running is None and job.done")
 
 
 def test_import_through_the_file_browser_asks_for_a_missing_rate(window, shoot, tmp_path):
@@ -79,7 +75,7 @@ def test_import_through_the_file_browser_asks_for_a_missing_rate(window, shoot, 
     )
     window.click(*window.find_button("mien.import_take"))
     window.choose_file(window.share(tmp_path / "plain.csv"))
-    window.wait_for("scene.jobs.running is None")
+    window.wait_for("jobs.running is None")
     shoot("ask_rate")
     window.press("Return")
     window.wait_for("'plain' in bpy.data.objects")
@@ -99,7 +95,7 @@ def test_a_real_take_on_a_real_head(window, shoot):
     press(window, "mien.retarget")
     assert max(window.run("curve('jawOpen')")) > 0.4
     window.run("bpy.context.scene.frame_set(int(curve('jawOpen').argmax()) + 1)")
-    window.run("scene.samples.look_at_all(bpy.context)")
+    window.run("sample_scene.look_at_all(bpy.context)")
     shoot("real_take")
 
 
@@ -108,12 +104,12 @@ def test_clean_up_then_move_a_marker_on_the_mesh(window, shoot):
     window.show_panels("MIEN_PT_clean_up")
     for step in ("label_markers", "denoise", "fill_gaps"):
         press(window, f"mien.{step}")
-    assert window.run("take().visible.all() and len(scene.takes.every(bpy.context.scene))") == 4
+    assert window.run("take().visible.all() and len(shoot.every(bpy.context.scene))") == 4
     shoot("clean_up", "viewport()")
     press(window, "mien.retarget")
     window.show_panels("MIEN_PT_mapping", "MIEN_PT_binding")
     window.run("head().mien_character.anchor_index = head().mien_character.anchors.find('Chin')")
-    chin = "scene.faces.posed(bpy.context, head())[head().mien_character.anchors['Chin'].vertex]"
+    chin = "faces.posed(bpy.context, head())[head().mien_character.anchors['Chin'].vertex]"
     x, y = window.run(f"on_screen({chin})")
     window.click(*window.find_button("mien.place_marker"))
     window.click(x + 6, y - 12)
@@ -131,7 +127,7 @@ def test_touch_up_train_save_and_load_on_another_character(window, shoot):
     window.show_panels("MIEN_PT_touch_up")
     press(window, "wm.tool_set_by_id")
     x, y = window.run(
-        "on_screen(scene.faces.posed(bpy.context, head())[head().mien_character.anchors['Chin'].vertex])"
+        "on_screen(faces.posed(bpy.context, head())[head().mien_character.anchors['Chin'].vertex])"
     )
     with window.dragging(x, y):
         window.move(x, y + 20)
@@ -153,7 +149,7 @@ def test_touch_up_train_save_and_load_on_another_character(window, shoot):
     window.wait_for("bpy.context.scene.mien_model.data")
     press(window, "mien.retarget")
     assert window.run("head().name") == "Creature"
-    assert np.ptp(window.run("scene.actions.read(bpy.context, head(), action()).values")) > 0.5
+    assert np.ptp(window.run("actions.read(Character(bpy.context, head()), action()).values")) > 0.5
     window.show_panels("MIEN_PT_mapping", "MIEN_PT_shape_map")
     shoot("other_character", "viewport()")
 

@@ -3,10 +3,11 @@
 from bpy.types import Text
 
 from ..registry import Registry
-from . import operators, panel, properties
+from ..take.properties import MienActor
+from . import operators, panel
 
 CLASSES = (
-    properties.MienActor,
+    MienActor,
     operators.MIEN_OT_set_actor,
     operators.MIEN_OT_new_actor,
     operators.MIEN_OT_refit_actor,
@@ -19,4 +20,4 @@ CLASSES = (
 
 
 def register(add: Registry) -> None:
-    add.group(Text, "mien_actor", properties.MienActor)
+    add.group(Text, MienActor)

@@ -11,29 +11,31 @@ import mien
 from mien.endings import ACTOR_ENDING
 from mien.errors import MienError
 
-from .. import scene
+from .. import jobs
+from ..blend import stored, timeline
+from ..blend.properties import MienScene
 from ..steps import FileStep, LongStep, SavingStep, Step
-from . import finding
+from ..take import actors, shoot
 
 _AGAIN = "Retarget to see the difference"
 
 
 def _performed(context: Context) -> Object:
-    holder = scene.takes.active(context)
-    if holder.mien_take.kind == "audio":
+    take_object = shoot.active(context)
+    if take_object.mien_take.kind == "audio":
         raise MienError("a sound has no actor")
-    return holder
+    return take_object
 
 
 def _actor(context: Context) -> Text:
-    block = scene.actors.of(holder := _performed(context))
+    block = actors.of(take_object := _performed(context))
     if block is None:
-        raise MienError(f"{holder.name} has no actor yet")
+        raise MienError(f"{take_object.name} has no actor yet")
     return block
 
 
 def takes_of(context: Context, block: Text) -> list[Object]:
-    return [each for each in scene.shoot.newest(context.scene) if scene.actors.of(each) == block]
+    return [each for each in shoot.newest(context.scene) if actors.of(each) == block]
 
 
 class MIEN_OT_set_actor(Step):
@@ -51,27 +53,31 @@ class MIEN_OT_set_actor(Step):
         _performed(context)
 
     def run(self, context: Context) -> str:
-        holder = _performed(context)
+        from ..take import actor_data, takes
+        from . import finding
+
+        take_object = _performed(context)
         block = next(
-            (each for each in scene.actors.every(context.scene) if each.mien_actor.title == self.actor), None
+            (each for each in actors.every(context.scene) if each.mien_actor.title == self.actor), None
         )
         if self.actor and block is None:
             raise MienError(f"there is no actor called {self.actor}")
         if block is not None:
-            scene.actors.read(block).check_reads(scene.takes.read(holder))
-        finding.give(context, holder, block)
+            actor_data.read(block).check_reads(takes.read(take_object))
+        finding.give(context, take_object, block)
         return _AGAIN
 
 
 class _FindingActor(LongStep):
-    def find(self, context: Context, holders: list[Object]) -> "scene.jobs.Work":
+    def find(self, context: Context, take_objects: list[Object]) -> "jobs.Work":
         from ..mapping import binding
+        from ..take import takes
 
-        takes, anchors = [scene.takes.read(each) for each in holders], {}
-        self._holders = [scene.stored.Ref.to(each) for each in holders]
-        if head := scene.kept.peek(context.scene, "mien").character:
+        performed, anchors = [takes.read(each) for each in take_objects], {}
+        self._take_objects = [stored.Ref.to(each) for each in take_objects]
+        if head := MienScene.of(context.scene).character:
             anchors = dict.fromkeys(binding.placed(head), 0)
-        return partial(mien.find_actor, takes, anchors=anchors)
+        return partial(mien.find_actor, performed, anchors=anchors)
 
 
 class MIEN_OT_new_actor(_FindingActor):
@@ -84,13 +90,16 @@ class MIEN_OT_new_actor(_FindingActor):
     def require(cls, context: Context) -> None:
         _performed(context)
 
-    def prepare(self, context: Context) -> "scene.jobs.Work":
+    def prepare(self, context: Context) -> "jobs.Work":
         return self.find(context, [_performed(context)])
 
     def finish(self, context: Context, result: "mien.Actor") -> str:
-        holder = self._holders[0].get()
-        finding.give(context, holder, block := scene.actors.add(result))
-        return f"Found {block.mien_actor.title}. {finding.describe(context, block, [holder])} {_AGAIN}"
+        from ..take import actor_data
+        from . import finding
+
+        take_object = self._take_objects[0].get()
+        finding.give(context, take_object, block := actor_data.add(result))
+        return f"Found {block.mien_actor.title}. {finding.describe(context, block, [take_object])} {_AGAIN}"
 
 
 class MIEN_OT_refit_actor(_FindingActor):
@@ -103,14 +112,17 @@ class MIEN_OT_refit_actor(_FindingActor):
     def require(cls, context: Context) -> None:
         _actor(context)
 
-    def prepare(self, context: Context) -> "scene.jobs.Work":
-        self._actor = scene.stored.Ref.to(_actor(context))
+    def prepare(self, context: Context) -> "jobs.Work":
+        self._actor = stored.Ref.to(_actor(context))
         return self.find(context, takes_of(context, _actor(context)) or [_performed(context)])
 
     def finish(self, context: Context, result: "mien.Actor") -> str:
-        block, holders = self._actor.get(), [each.get() for each in self._holders]
-        scene.actors.store(block, result)
-        return f"Refitted {block.mien_actor.title}. {finding.describe(context, block, holders)} {_AGAIN}"
+        from ..take import actor_data
+        from . import finding
+
+        block, take_objects = self._actor.get(), [each.get() for each in self._take_objects]
+        actor_data.store(block, result)
+        return f"Refitted {block.mien_actor.title}. {finding.describe(context, block, take_objects)} {_AGAIN}"
 
 
 class MIEN_OT_rest_here(Step):
@@ -124,12 +136,12 @@ class MIEN_OT_rest_here(Step):
         _performed(context)
 
     def run(self, context: Context) -> str:
-        holder, frame = _performed(context), scene.timeline.now(context.scene)
-        block = scene.actors.of(holder)
-        for each in scene.takes.every(context.scene):
-            if block is not None and scene.actors.of(each) == block and not each.library:
+        take_object, frame = _performed(context), timeline.now(context.scene)
+        block = actors.of(take_object)
+        for each in shoot.every(context.scene):
+            if block is not None and actors.of(each) == block and not each.library:
                 each.mien_take.choose_rest = False
-        holder.mien_take.choose_rest, holder.mien_take.rest_frame = True, frame
+        take_object.mien_take.choose_rest, take_object.mien_take.rest_frame = True, frame
         return f"The face is at rest in frame {frame}. {_AGAIN}"
 
 
@@ -150,7 +162,9 @@ class MIEN_OT_save_actor(SavingStep):
         return bpy.path.clean_name(_actor(context).mien_actor.title)
 
     def run(self, context: Context) -> str:
-        mien.save_actor(scene.actors.at_rest(context.scene, _performed(context)), self.path)
+        from ..take import actor_data
+
+        mien.save_actor(actor_data.at_rest(context.scene, _performed(context)), self.path)
         return f"Saved the actor as {bpy.path.basename(self.path)}"
 
 
@@ -167,10 +181,13 @@ class MIEN_OT_load_actor(FileStep):
         _performed(context)
 
     def run(self, context: Context) -> str:
-        actor, holder = mien.load_actor(self.path), _performed(context)
-        actor.check_reads(scene.takes.read(holder))
-        finding.give(context, holder, None)  # first, so that an actor who goes leaves their name free
-        block = scene.actors.add(actor, Path(self.path).stem)
+        from ..take import actor_data, takes
+        from . import finding
+
+        actor, take_object = mien.load_actor(self.path), _performed(context)
+        actor.check_reads(takes.read(take_object))
+        finding.give(context, take_object, None)  # first, so that an actor who goes leaves their name free
+        block = actor_data.add(actor, Path(self.path).stem)
         block.mien_actor.origin = f"From {Path(self.path).name}."
-        finding.give(context, holder, block)
+        finding.give(context, take_object, block)
         return f"Loaded {block.mien_actor.title}. {_AGAIN}"

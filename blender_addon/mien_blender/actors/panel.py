@@ -7,12 +7,13 @@ from bpy.types import Context, UILayout
 
 from mien.errors import MienError
 
-from .. import scene, ui
+from .. import ui
+from ..take import actors, shoot
 
 
 def draw_offer(context: Context, layout: UILayout) -> None:
     """In the first panel, for as long as a take has shown more than its actor was found from."""
-    block = scene.actors.of(scene.takes.active(context))
+    block = actors.of(shoot.active(context))
     if block is not None and block.mien_actor.offer and not ui.progress(layout, "Refit Actor"):
         ui.paragraphs(context, layout, [block.mien_actor.offer], icon="INFO")
         layout.operator("mien.refit_actor", icon="FILE_REFRESH")
@@ -24,9 +25,9 @@ class MIEN_MT_actors(bpy.types.Menu):
     bl_label = "Actors"
 
     def draw(self, context: Context) -> None:
-        layout, kind = self.layout, scene.takes.active(context).mien_take.kind
+        layout, kind = self.layout, shoot.active(context).mien_take.kind
         layout.operator_context = "INVOKE_DEFAULT"
-        for settings in (block.mien_actor for block in scene.actors.every(context.scene)):
+        for settings in (block.mien_actor for block in actors.every(context.scene)):
             if settings.kind == kind:
                 layout.operator(
                     "mien.set_actor", text=settings.title, icon="USER", translate=False
@@ -48,12 +49,12 @@ class MIEN_PT_actor(ui.Panel):
     @classmethod
     def poll(cls, context: Context) -> bool:
         with suppress(MienError):
-            return bool(scene.takes.active(context).mien_take.kind != "audio")
+            return bool(shoot.active(context).mien_take.kind != "audio")
         return False
 
     def draw(self, context: Context) -> None:
-        layout, holder = self.layout, scene.takes.active(context)
-        block, take = scene.actors.of(holder), holder.mien_take
+        layout, take_object = self.layout, shoot.active(context)
+        block, take = actors.of(take_object), take_object.mien_take
         row = layout.row(align=True)
         if block is None:
             row.menu("MIEN_MT_actors", text="Found at Retarget" if take.kind == "markers" else "No Actor")
@@ -69,8 +70,8 @@ class MIEN_PT_actor(ui.Panel):
         frame.enabled = take.choose_rest
         frame.prop(take, "rest_frame")
         row.operator("mien.rest_here", text="", icon="TIME")
-        resting = scene.actors.resting_take(context.scene, holder)
-        if resting not in (None, holder):
+        resting = actors.resting_take(context.scene, take_object)
+        if resting not in (None, take_object):
             ui.paragraphs(
                 context,
                 layout,

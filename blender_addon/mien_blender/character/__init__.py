@@ -3,10 +3,11 @@
 from bpy.types import Action
 
 from ..registry import Registry
-from . import checks, operators, panel, properties
+from ..result.properties import MienTurn
+from . import checks, operators, panel
 
 CLASSES = (
-    properties.MienTurn,
+    MienTurn,
     operators.MIEN_OT_check_character,
     operators.MIEN_OT_choose_joints,
     operators.MIEN_OT_find_joints,
@@ -18,5 +19,5 @@ CLASSES = (
 
 
 def register(add: Registry) -> None:
-    add.collection(Action, "mien_turns", properties.MienTurn)
+    add.collection(Action, "mien_turns", MienTurn)
     add.on_disabling(checks.stop)

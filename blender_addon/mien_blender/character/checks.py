@@ -5,17 +5,18 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import bpy
-from bpy.types import Context, Object
+from bpy.types import Context
 
 from mien.errors import MienError
 
-from .. import scene
+from .. import jobs
+from ..rig.characters import Character
 from ..steps import redraw
 
 if TYPE_CHECKING:
     from mien.face.abilities import Abilities
 
-    from ..scene.faces import Face
+    from ..rig.faces import Face
 
 _QUICK_TO_READ = 3_000_000  # vertices times shape keys, which take about a frame or two
 _POLL_SECONDS = 0.2
@@ -24,7 +25,7 @@ _KEPT = 32
 
 class _Check(NamedTuple):
     signature: Hashable
-    job: "scene.jobs.Job"
+    job: "jobs.Job"
 
 
 # By signature. None is for a character that is too large or too intricate to be read unasked.
@@ -32,22 +33,29 @@ _outcomes: "dict[Hashable, Abilities | MienError | None]" = {}
 _running: list[_Check] = []
 
 
-def signature(context: Context, head: Object) -> Hashable:
+def signature(character: Character) -> Hashable:
     """What the outcome depends on, as far as that can be told at every redraw."""
-    shapes = scene.kept.peek(head, "mien_character").shapes
+    from ..rig.channels import shape_limits
+
+    shapes = character.settings.shapes
     roles = tuple((shape.name, shape.role) for shape in shapes if shape.role != "AUTO")
-    return head.session_uid, len(head.data.vertices), tuple(scene.actions.shape_limits(context, head)), roles
+    return (
+        character.head.session_uid,
+        len(character.head.data.vertices),
+        tuple(shape_limits(character)),
+        roles,
+    )
 
 
-def outcome(context: Context, head: Object) -> "tuple[Abilities | MienError | None, bool]":
+def outcome(character: Character) -> "tuple[Abilities | MienError | None, bool]":
     """What is known, and whether more is being found out. This starts the finding."""
-    key = signature(context, head)
+    key = signature(character)
     if key not in _outcomes and not bpy.app.timers.is_registered(advance):
         bpy.app.timers.register(advance, first_interval=_POLL_SECONDS)
     return _outcomes.get(key), key not in _outcomes
 
 
-def work(face: "Face") -> "scene.jobs.Work":
+def work(face: "Face") -> "jobs.Work":
     from mien.face.abilities import abilities
 
     return partial(abilities, face.rig)
@@ -61,7 +69,7 @@ def keep(key: Hashable, found: Any) -> None:
 
 def advance() -> float | None:
     """A timer: start the check of the selected character, or collect the one that has ended."""
-    if scene.jobs.running or (_running and not _running[0].job.done):
+    if jobs.running or (_running and not _running[0].job.done):
         return _POLL_SECONDS
     if _running:
         try:
@@ -83,21 +91,24 @@ def stop() -> None:
 
 
 def _start(context: Context) -> None:
+    from ..rig import faces, probing
+    from ..rig.channels import shape_limits
+
     try:
-        head = scene.characters.ready(context)
+        character = Character.ready(context)
     except MienError:
         return
-    key = signature(context, head)
+    key = signature(character)
     keep(key, None)
-    counts = [len(each.data.vertices) for each in scene.characters.meshes(context, head)]
-    if len(scene.actions.shape_limits(context, head)) * sum(counts) > _QUICK_TO_READ:
+    counts = [len(each.data.vertices) for each in character.meshes]
+    if len(shape_limits(character)) * sum(counts) > _QUICK_TO_READ:
         return
     try:
-        with scene.probing.deferred():
-            face = scene.faces.read(context, head)
-        _running.append(_Check(key, scene.jobs.Job("Check Character", work(face))))
+        with probing.deferred():
+            face = faces.read(character)
+        _running.append(_Check(key, jobs.Job("Check Character", work(face))))
         del _outcomes[key]
-    except (scene.probing.NotProbed, OSError):
+    except (probing.NotProbed, OSError):
         pass  # the button is shown instead
     except MienError as error:
         keep(key, error)

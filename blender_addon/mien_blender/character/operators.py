@@ -6,8 +6,11 @@ from bpy.types import Action, Context, Object, PoseBone
 
 from mien.errors import MienError
 
-from .. import scene
+from .. import jobs
+from ..blend import stored, timeline
 from ..mapping import gains
+from ..rig import skeleton
+from ..rig.characters import Character
 from ..steps import LongStep, Step
 from . import checks, words
 
@@ -23,19 +26,21 @@ class MIEN_OT_check_character(LongStep):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        scene.characters.ready(context)
+        Character.ready(context)
 
-    def prepare(self, context: Context) -> "scene.jobs.Work":
-        head = scene.characters.ready(context)
-        face = scene.faces.read(context, head)
-        self._head, self._signature = scene.stored.Ref.to(head), checks.signature(context, head)
+    def prepare(self, context: Context) -> "jobs.Work":
+        from ..rig import faces
+
+        character = Character.ready(context)
+        face = faces.read(character)
+        self._head, self._signature = stored.Ref.to(character.head), checks.signature(character)
         return checks.work(face)
 
     def finish(self, context: Context, result: "Abilities") -> str:
         head = self._head.get()
         checks.keep(self._signature, result)
         gains.list_shapes(head, list(result.roles))
-        return " ".join([words.summary(context, head, result), *result.remarks])
+        return " ".join([words.summary(Character(context, head), result), *result.remarks])
 
 
 class MIEN_OT_choose_joints(Step):
@@ -46,17 +51,17 @@ class MIEN_OT_choose_joints(Step):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        scene.characters.ready(context)
+        Character.ready(context)
 
     def run(self, context: Context) -> None:
-        head = scene.characters.ready(context)
-        character, found = head.mien_character, scene.skeleton.joints(head)
-        character.find_turns, character.turns = False, scene.skeleton.armature_of(head)
+        character = Character.ready(context)
+        settings, found = character.head.mien_character, skeleton.joints(character.head)
+        settings.find_turns, settings.turns = False, skeleton.armature_of(character.head)
         for part, joint in found.items():
             if isinstance(joint, PoseBone):
-                setattr(character, f"{part}_bone", joint.name)
+                setattr(settings, f"{part}_bone", joint.name)
             else:
-                setattr(character, f"{part}_object", joint)
+                setattr(settings, f"{part}_object", joint)
 
 
 class MIEN_OT_find_joints(Step):
@@ -67,10 +72,10 @@ class MIEN_OT_find_joints(Step):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        scene.characters.ready(context)
+        Character.ready(context)
 
     def run(self, context: Context) -> None:
-        character = scene.characters.ready(context).mien_character
+        character = Character.ready(context).head.mien_character
         character.find_turns, character.turns = True, None
 
 
@@ -82,24 +87,30 @@ class MIEN_OT_add_head_turn(Step):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        head = scene.characters.ready(context)
-        if withholding(head) is None or "head" not in scene.rotations.keyable(context, head):
+        from ..result import rotations
+
+        character = Character.ready(context)
+        if withholding(character.head) is None or "head" not in rotations.keyable(character):
             raise MienError("no head turn was left out of the playing take")
 
     def run(self, context: Context) -> str:
-        head, choices = scene.characters.ready(context), context.scene.mien_retarget
-        joint, tolerance = scene.skeleton.joints(head)["head"], choices.key_tolerance
-        scene.rotations.add_withheld(head, withholding(head), tolerance)
-        head.mien_character.add_turn = True
+        from ..result import rotations
+
+        character, choices = Character.ready(context), context.scene.mien_retarget
+        joint, tolerance = skeleton.joints(character.head)["head"], choices.key_tolerance
+        rotations.add_withheld(character.head, withholding(character.head), tolerance)
+        character.head.mien_character.add_turn = True
         context.scene.mien.outcome = made = f"Added the take's turn to your animation of {joint.name}."
-        scene.timeline.refresh(context.scene)
+        timeline.refresh(context.scene)
         return made
 
 
 def withholding(head: Object) -> Action | None:
     """The playing action of the face, if the turn of its head was left out."""
+    from ..result import actions, rotations
+
     try:
-        action = scene.actions.current(head)
+        action = actions.current(head)
     except MienError:
         return None
-    return action if action.get(scene.rotations.WITHHELD) else None
+    return action if action.get(rotations.WITHHELD) else None

@@ -3,26 +3,29 @@
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
-from bpy.types import Context, Object, UILayout
+from bpy.types import Context, UILayout
 
 from mien.errors import MienError
 
-from .. import scene, ui
+from .. import ui
 from ..mapping.panel import CharacterPanel
+from ..rig import skeleton
+from ..rig.characters import Character
 from . import checks, operators, words
 
 _PARTS = {"head": "Head", "left_eye": "Left Eye", "right_eye": "Right Eye"}
 
 
-def draw_summary(context: Context, layout: UILayout, head: Object) -> None:
-    """What the character can do, in a line or two."""
-    found, looking = checks.outcome(context, head)
+def draw_summary(layout: UILayout, character: Character) -> None:
+    """Say what the character can do, in a line or two."""
+    context = character.context
+    found, looking = checks.outcome(character)
     if looking:
         ui.paragraphs(context, _room_for_summary(layout), ["Looking at its shapes…"])
     elif isinstance(found, MienError):
         ui.paragraphs(context, layout, [f"{found}."], icon="ERROR")
     elif found:
-        ui.paragraphs(context, layout, [words.summary(context, head, found)])
+        ui.paragraphs(context, layout, [words.summary(character, found)])
     elif not ui.progress(layout, "Check Character"):
         _room_for_summary(layout).operator("mien.check_character", icon="VIEWZOOM")
 
@@ -56,27 +59,27 @@ class MIEN_PT_character(ui.Panel):
     def draw(self, context: Context) -> None:
         layout = self.layout
         try:
-            head = scene.characters.ready(context)
+            character = Character.ready(context)
         except MienError as reason:
             ui.paragraphs(context, layout, [str(reason)], icon="INFO")
             return
-        found, character = checks.outcome(context, head)[0], scene.kept.peek(head, "mien_character")
+        found, settings = checks.outcome(character)[0], character.settings
         if found is None or isinstance(found, MienError):
-            draw_summary(context, layout, head)
+            draw_summary(layout, character)
             found = None
         else:
             grid = layout.grid_flow(row_major=True, columns=3, even_columns=True, align=True)
-            for act, able in words.can(context, head, found).items():
+            for act, able in words.can(character, found).items():
                 grid.label(text=act, icon="CHECKMARK" if able else "X")
             ui.paragraphs(context, layout, found.remarks)
-        if character.shapes:
+        if settings.shapes:
             MIEN_UL_roles.roles = found.roles if found else {}
-            layout.template_list("MIEN_UL_roles", "", character, "shapes", character, "shape_index", rows=3)
-            shape = character.shapes[min(character.shape_index, len(character.shapes) - 1)]
+            layout.template_list("MIEN_UL_roles", "", settings, "shapes", settings, "shape_index", rows=3)
+            shape = settings.shapes[min(settings.shape_index, len(settings.shapes) - 1)]
             row = layout.row(align=True)
             row.prop(shape, "role")
             row.operator("mien.check_character", text="", icon="FILE_REFRESH")
-        if found and not ui.progress(layout, "Check Character") and not character.shapes:
+        if found and not ui.progress(layout, "Check Character") and not settings.shapes:
             layout.operator("mien.check_character", text="Edit Roles", icon="GREASEPENCIL")
 
 
@@ -84,22 +87,22 @@ class MIEN_PT_turns(CharacterPanel):
     bl_label = "Head and Eyes"
 
     def draw(self, context: Context) -> None:
-        layout, head = self.layout, scene.characters.selected(context)
-        character, joints = head.mien_character, scene.skeleton.joints(head)
-        if character.find_turns and not character.turns:
+        layout, character = self.layout, Character.selected(context)
+        settings, joints = character.head.mien_character, skeleton.joints(character.head)
+        if settings.find_turns and not settings.turns:
             column = layout.column(align=True)
             for part, title in _PARTS.items():
                 column.label(text=f"{title}: {joints[part].name if part in joints else 'not found'}")
             layout.operator("mien.choose_joints", icon="BONE_DATA")
         else:
-            _draw_choice(layout, character)
+            _draw_choice(layout, settings)
         column = layout.column(align=True)
-        column.prop(character, "gaze_gain")
-        column.prop(character, "gaze_limit")
+        column.prop(settings, "gaze_gain")
+        column.prop(settings, "gaze_limit")
         if set(joints) - {"head"}:
-            layout.prop(character, "prefer_eye_bones")
+            layout.prop(settings, "prefer_eye_bones")
         if "head" in joints:
-            layout.prop(character, "add_turn")
+            layout.prop(settings, "add_turn")
 
 
 def _draw_choice(layout: UILayout, character: Any) -> None:

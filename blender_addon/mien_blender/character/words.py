@@ -2,20 +2,20 @@
 
 from typing import TYPE_CHECKING
 
-from bpy.types import Context, Object
-
-from .. import scene
+from ..rig.characters import Character
 
 if TYPE_CHECKING:
     from mien.face.abilities import Abilities
 
 
-def can(context: Context, head: Object, found: "Abilities") -> dict[str, bool]:
-    parts = set(scene.rotations.keyable(context, head))
+def can(character: Character, found: "Abilities") -> dict[str, bool]:
+    from ..result import rotations
+
+    parts = set(rotations.keyable(character))
     return {**found.can, "Gaze": found.can["Gaze"] or bool(parts - {"head"}), "Head": "head" in parts}
 
 
-def summary(context: Context, head: Object, found: "Abilities") -> str:
+def summary(character: Character, found: "Abilities") -> str:
     from mien.face import abilities
 
-    return abilities.summary(can(context, head, found))
+    return abilities.summary(can(character, found))

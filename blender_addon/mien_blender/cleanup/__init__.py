@@ -22,6 +22,6 @@ CLASSES = (
 
 
 def register(add: Registry) -> None:
-    add.group(Object, "mien_findings", properties.MienFindings)
-    add.group(Scene, "mien_cleanup", properties.MienCleanUp)
+    add.group(Object, properties.MienFindings)
+    add.group(Scene, properties.MienCleanUp)
     add.overlay(overlay.draw)

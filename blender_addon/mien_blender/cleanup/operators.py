@@ -9,9 +9,10 @@ from bpy.types import Context, Object
 import mien
 from mien.errors import MienError
 
-from .. import scene
+from .. import jobs
+from ..blend import stored, timeline
 from ..steps import LongStep
-from . import results
+from ..take import shoot
 
 if TYPE_CHECKING:
     from mien.take import MarkerTake, WeightTake
@@ -24,24 +25,28 @@ class CleaningStep(LongStep):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        if not (cls.ON_WEIGHTS and scene.takes.active(context).mien_take.kind == "weights"):
-            scene.takes.active(context, "markers")
+        if not (cls.ON_WEIGHTS and shoot.active(context).mien_take.kind == "weights"):
+            shoot.active(context, "markers")
 
-    def work_on(self, context: Context, holder: Object, take: Any) -> "scene.jobs.Work":
+    def work_on(self, context: Context, take_object: Object, take: Any) -> "jobs.Work":
         raise NotImplementedError
 
     def keep(self, context: Context, source: Object, result: Any) -> None:
         raise NotImplementedError
 
-    def prepare(self, context: Context) -> "scene.jobs.Work":
-        holder = scene.takes.active(context)
-        take = scene.takes.read(holder)
-        self._source, self._old_notes = scene.stored.Ref.to(holder), len(take.notes)
-        return self.work_on(context, holder, take)
+    def prepare(self, context: Context) -> "jobs.Work":
+        from ..take import takes
+
+        take_object = shoot.active(context)
+        take = takes.read(take_object)
+        self._source, self._old_notes = stored.Ref.to(take_object), len(take.notes)
+        return self.work_on(context, take_object, take)
 
     def finish(self, context: Context, result: Any) -> str:
+        from ..take import takes
+
         self.keep(context, self._source.get(), result)
-        return " ".join(scene.takes.read(scene.takes.active(context)).notes[self._old_notes :])
+        return " ".join(takes.read(shoot.active(context)).notes[self._old_notes :])
 
 
 class MIEN_OT_label_markers(CleaningStep):
@@ -50,19 +55,23 @@ class MIEN_OT_label_markers(CleaningStep):
     bl_idname = "mien.label_markers"
     bl_label = "Label"
 
-    def work_on(self, context: Context, holder: Object, take: "MarkerTake") -> "scene.jobs.Work":
+    def work_on(self, context: Context, take_object: Object, take: "MarkerTake") -> "jobs.Work":
         from dataclasses import replace
 
         from mien.cleanup.label import label_and_check
 
+        from ..take import takes
+
         chosen = context.scene.mien_cleanup.template
-        if chosen != holder:
+        if chosen != take_object:
             return partial(label_and_check, take, _in_scene(context, chosen))
-        frame = scene.takes.index_at(context.scene, holder, scene.timeline.now(context.scene))
+        frame = takes.index_at(context.scene, take_object, timeline.now(context.scene))
         return partial(label_and_check, take, replace(take, points=take.points[frame, None], marks=None))
 
     def keep(self, context: Context, source: Object, result: Any) -> None:
-        results.add_labelled(context, source, result, "labelled")
+        from . import findings
+
+        findings.add_labelled(context, source, result, "labelled")
 
 
 class MIEN_OT_correct_label(CleaningStep):
@@ -75,17 +84,22 @@ class MIEN_OT_correct_label(CleaningStep):
     marker: StringProperty(description="The marker's name", options={"SKIP_SAVE"})
     place: FloatVectorProperty(description="Where its point is, in the take's axes", options={"SKIP_SAVE"})
 
-    def work_on(self, context: Context, holder: Object, take: "MarkerTake") -> "scene.jobs.Work":
+    def work_on(self, context: Context, take_object: Object, take: "MarkerTake") -> "jobs.Work":
         import numpy as np
 
         from mien.cleanup.label_correction import correct_label
 
-        frame = scene.takes.index_at(context.scene, holder, scene.timeline.now(context.scene))
-        strays = results.strays_of(holder)
+        from ..take import takes
+        from . import findings
+
+        frame = takes.index_at(context.scene, take_object, timeline.now(context.scene))
+        strays = findings.strays_of(take_object)
         return partial(correct_label, take, self.marker, frame, np.array(self.place), strays=strays)
 
     def keep(self, context: Context, source: Object, result: Any) -> None:
-        results.add_labelled(context, source, result, "corrected")
+        from . import findings
+
+        findings.add_labelled(context, source, result, "corrected")
 
 
 class MIEN_OT_denoise(CleaningStep):
@@ -95,13 +109,15 @@ class MIEN_OT_denoise(CleaningStep):
     bl_label = "Denoise"
     ON_WEIGHTS = True
 
-    def work_on(self, context: Context, holder: Object, take: Any) -> "scene.jobs.Work":
+    def work_on(self, context: Context, take_object: Object, take: Any) -> "jobs.Work":
         from mien.cleanup.denoise import denoise
 
         return partial(denoise, take, strength=context.scene.mien_cleanup.strength)
 
     def keep(self, context: Context, source: Object, result: Any) -> None:
-        results.carry_gaps(source, results.add_take(context, source, result, "denoised"))
+        from . import findings
+
+        findings.carry_gaps(source, findings.add_take(context, source, result, "denoised"))
 
 
 class MIEN_OT_fill_gaps(CleaningStep):
@@ -111,31 +127,37 @@ class MIEN_OT_fill_gaps(CleaningStep):
     bl_label = "Fill Gaps"
     ON_WEIGHTS = True
 
-    def work_on(self, context: Context, holder: Object, take: "MarkerTake | WeightTake") -> "scene.jobs.Work":
+    def work_on(self, context: Context, take_object: Object, take: "MarkerTake | WeightTake") -> "jobs.Work":
         from mien.cleanup.fill import fill_and_list, fill_gaps
         from mien.prepare.lost_frames import lost_frames
 
         gaps = lost_frames(take) if isinstance(take, mien.WeightTake) else ~take.visible
         if not gaps.any():
-            raise MienError(f"{holder.name} has no gaps")
+            raise MienError(f"{take_object.name} has no gaps")
         if isinstance(take, mien.WeightTake):
             return partial(fill_gaps, take)
         settings = context.scene.mien_cleanup
-        reference = None if settings.learn_from == holder else _in_scene(context, settings.learn_from)
+        reference = None if settings.learn_from == take_object else _in_scene(context, settings.learn_from)
         return partial(
             fill_and_list, take, learn_from=[reference] if reference else [], method=settings.method
         )
 
     def keep(self, context: Context, source: Object, result: Any) -> None:
+        from . import findings
+
         if isinstance(result, mien.WeightTake):
-            results.add_take(context, source, result, "filled")
+            findings.add_take(context, source, result, "filled")
             return
         take, gaps = result
         if not gaps:
             raise MienError(take.notes[-1])
-        results.add_filled(context, source, take, gaps)
+        findings.add_filled(context, source, take, gaps)
 
 
-def _in_scene(context: Context, holder: Object | None) -> "MarkerTake | None":
+def _in_scene(context: Context, take_object: Object | None) -> "MarkerTake | None":
     """The take in a field, unless it has been deleted since: the field alone keeps its object alive."""
-    return scene.takes.read_markers(holder) if holder and context.scene in holder.users_scene else None
+    from ..take import takes
+
+    return (
+        takes.read_markers(take_object) if take_object and context.scene in take_object.users_scene else None
+    )

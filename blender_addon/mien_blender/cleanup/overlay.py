@@ -8,18 +8,22 @@ from mathutils import Vector
 
 from mien.errors import MienError
 
-from .. import scene
+from ..blend import timeline
+from ..blend.properties import MienScene
 from ..pen import WHITE, Pen
-from . import results
+from .properties import MienCleanUp
 
 _CHOSEN, _STRAY = (1.0, 0.85, 0.1, 1.0), (1.0, 0.3, 0.3, 1.0)
 _ABOVE, _LETTER = Vector((0, 9)), Vector((6.5, 12))
 
 
-def points_now(context: Context, holder: Object) -> list[tuple[str, Vector]]:
+def points_now(context: Context, take_object: Object) -> list[tuple[str, Vector]]:
     """The name and the place, in the take's axes, of each point in this frame. A stray's name is empty."""
-    take, strays = scene.takes.read_markers(holder), results.strays_of(holder)
-    frame = scene.takes.index_at(context.scene, holder, scene.timeline.now(context.scene))
+    from ..take import takes
+    from . import findings
+
+    take, strays = takes.read_markers(take_object), findings.strays_of(take_object)
+    frame = takes.index_at(context.scene, take_object, timeline.now(context.scene))
     points = list(zip(take.names, take.points[frame], strict=True))
     if strays is not None:
         points += [("", place) for place in strays.points[frame]]
@@ -28,21 +32,21 @@ def points_now(context: Context, holder: Object) -> list[tuple[str, Vector]]:
 
 def draw() -> None:
     context = bpy.context
-    holder = scene.kept.peek(context.scene, "mien").take
-    show_names = scene.kept.peek(context.scene, "mien_cleanup").show_names
-    if holder is None or not (show_names or holder.mien_findings.marker):
+    take_object = MienScene.of(context.scene).take
+    show_names = MienCleanUp.of(context.scene).show_names
+    if take_object is None or not (show_names or take_object.mien_findings.marker):
         return
-    if not (context.space_data.overlay.show_overlays and holder.visible_get()):
+    if not (context.space_data.overlay.show_overlays and take_object.visible_get()):
         return
     try:
-        points = points_now(context, holder)
+        points = points_now(context, take_object)
     except MienError:
         return
-    chosen = holder.mien_findings.marker
+    chosen = take_object.mien_findings.marker
     points.sort(key=lambda point: not chosen or point[0] != chosen)
     written: list[tuple[Vector, str]] = []
     with Pen(context) as pen:
-        pixels = pen.pixels([holder.matrix_world @ place for _, place in points])
+        pixels = pen.pixels([take_object.matrix_world @ place for _, place in points])
         for (name, _), pixel in zip(points, pixels, strict=True):
             if pixel is None:
                 continue

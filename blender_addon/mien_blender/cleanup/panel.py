@@ -6,7 +6,9 @@ from bpy.types import Context, Object, UILayout
 
 from mien.errors import MienError
 
-from .. import scene, ui
+from .. import ui
+from ..take import shoot
+from .properties import MienFindings
 
 
 class MIEN_UL_stretches(ui.List):
@@ -24,13 +26,13 @@ class MIEN_PT_clean_up(ui.Panel):
     @classmethod
     def poll(cls, context: Context) -> bool:
         try:
-            return bool(scene.takes.active(context).mien_take.kind != "audio")
+            return bool(shoot.active(context).mien_take.kind != "audio")
         except MienError:
             return False
 
     def draw(self, context: Context) -> None:
-        layout, settings, holder = self.layout, context.scene.mien_cleanup, scene.takes.active(context)
-        if holder.mien_take.kind == "weights":
+        layout, settings, take_object = self.layout, context.scene.mien_cleanup, shoot.active(context)
+        if take_object.mien_take.kind == "weights":
             _draw_for_weights(layout, settings)
             return
         column = layout.column(align=True)
@@ -42,8 +44,8 @@ class MIEN_PT_clean_up(ui.Panel):
         column = layout.column(align=True)
         _button(column, "mien.fill_gaps", "Fill Gaps", "IPO_BEZIER")
         column.prop(settings, "learn_from", text="", icon="TRACKER", placeholder="Range take (optional)")
-        if holder.mien_findings.gaps:
-            _draw_gaps(context, layout, holder)
+        if take_object.mien_findings.gaps:
+            _draw_gaps(context, layout, take_object)
 
 
 class _CleanUpPanel(ui.Panel):
@@ -52,7 +54,7 @@ class _CleanUpPanel(ui.Panel):
     @classmethod
     def poll(cls, context: Context) -> bool:
         try:
-            scene.takes.active(context, "markers")
+            shoot.active(context, "markers")
         except MienError:
             return False
         return True
@@ -63,14 +65,14 @@ class MIEN_PT_check_labels(_CleanUpPanel):
 
     def draw_header_preset(self, context: Context) -> None:
         """What was found shows while the panel is closed."""
-        findings = scene.kept.peek(scene.takes.active(context), "mien_findings")
+        findings = MienFindings.of(shoot.active(context))
         if findings.suspects:
             self.layout.label(text=f"{len(findings.suspects)} to check ", icon="ERROR")
         elif findings.checked:
             self.layout.label(text="None found ")
 
     def draw(self, context: Context) -> None:
-        layout, findings = self.layout, scene.takes.active(context).mien_findings
+        layout, findings = self.layout, shoot.active(context).mien_findings
         if findings.suspects:
             layout.template_list(
                 "MIEN_UL_stretches",
@@ -118,8 +120,8 @@ def _draw_for_weights(layout: UILayout, settings: Any) -> None:
     layout.operator("mien.export_take", icon="EXPORT")
 
 
-def _draw_gaps(context: Context, layout: UILayout, holder: Object) -> None:
-    findings = holder.mien_findings
+def _draw_gaps(context: Context, layout: UILayout, take_object: Object) -> None:
+    findings = take_object.mien_findings
     layout.template_list(
         "MIEN_UL_stretches", "gaps", findings, "gaps", findings, "gap_index", rows=3, maxrows=3
     )
@@ -138,9 +140,11 @@ def _draw_gaps(context: Context, layout: UILayout, holder: Object) -> None:
 
 def _frames(context: Context, stretch: Any) -> list[int]:
     """The scene's first and last frame of a stretch."""
-    holder = stretch.id_data
-    seconds = (frame / scene.takes.read(holder).rate for frame in (stretch.start, stretch.stop - 1))
-    return [round(float(scene.takes.frame_at(context.scene, holder, moment))) for moment in seconds]
+    from ..take import takes
+
+    take_object = stretch.id_data
+    seconds = (frame / takes.read(take_object).rate for frame in (stretch.start, stretch.stop - 1))
+    return [round(float(takes.frame_at(context.scene, take_object, moment))) for moment in seconds]
 
 
 def _span(context: Context, stretch: Any) -> str:

@@ -9,8 +9,9 @@ from mathutils import Vector
 
 from mien.errors import MienError
 
-from .. import scene
+from .. import jobs
 from ..steps import Eyedropper
+from ..take import shoot
 from .overlay import points_now
 
 _REACH_PIXELS = 25
@@ -27,31 +28,31 @@ class MIEN_OT_pick_label(Eyedropper):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        if job := scene.jobs.running:
+        if job := jobs.running:
             raise MienError(f"wait for {job.title} to finish")
-        if not scene.takes.active(context, "markers").mien_findings.marker:
+        if not shoot.active(context, "markers").mien_findings.marker:
             raise MienError("choose the marker that is in the wrong place")
 
     def begin(self, context: Context) -> str:
-        settings, holder = context.scene.mien_cleanup, scene.takes.active(context)
-        context.scene.mien.take = holder
+        settings, take_object = context.scene.mien_cleanup, shoot.active(context)
+        context.scene.mien.take = take_object
         self._showed_names, settings.show_names = settings.show_names, True
-        return f"Click the point that is really {holder.mien_findings.marker}"
+        return f"Click the point that is really {take_object.mien_findings.marker}"
 
     def under_mouse(self, context: Context, event: Event) -> Vector | None:
         """The take's point that is nearest to the mouse on the screen, if any is near."""
-        holder = scene.takes.active(context)
+        take_object = shoot.active(context)
         region = next(region for region in context.area.regions if region.type == "WINDOW")
         mouse = Vector((event.mouse_x - region.x, event.mouse_y - region.y))
         nearest, reach = None, _REACH_PIXELS * context.preferences.system.ui_scale
-        for _, place in points_now(context, holder):
-            pixel = location_3d_to_region_2d(region, region.data, holder.matrix_world @ place)
+        for _, place in points_now(context, take_object):
+            pixel = location_3d_to_region_2d(region, region.data, take_object.matrix_world @ place)
             if pixel is not None and (pixel - mouse).length < reach:
                 nearest, reach = place, (pixel - mouse).length
         return nearest
 
     def picked(self, context: Context, found: Vector) -> set[Any]:
-        marker = scene.takes.active(context).mien_findings.marker
+        marker = shoot.active(context).mien_findings.marker
         bpy.ops.mien.correct_label("INVOKE_DEFAULT", True, marker=marker, place=found)
         return {"FINISHED"}
 

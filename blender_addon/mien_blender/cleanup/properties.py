@@ -16,7 +16,9 @@ from bpy.types import Context, Object, PropertyGroup
 
 from mien.errors import MienError
 
-from .. import scene
+from ..blend import timeline
+from ..blend.groups import Group
+from ..blend.properties import MienTake
 
 
 class MienStretch(PropertyGroup):
@@ -30,10 +32,12 @@ class MienStretch(PropertyGroup):
 
 
 def _jump(context: Context, stretch: Any) -> None:
-    holder = stretch.id_data
-    middle = (stretch.start + stretch.stop - 1) / 2 / scene.takes.read(holder).rate
-    scene.timeline.go_to(context.scene, float(scene.takes.frame_at(context.scene, holder, middle)))
-    holder.mien_findings.marker = stretch.name
+    from ..take import takes
+
+    take_object = stretch.id_data
+    middle = (stretch.start + stretch.stop - 1) / 2 / takes.read(take_object).rate
+    timeline.go_to(context.scene, float(takes.frame_at(context.scene, take_object, middle)))
+    take_object.mien_findings.marker = stretch.name
 
 
 def _jump_to_gap(self: "MienFindings", context: Context) -> None:
@@ -47,13 +51,17 @@ def _jump_to_suspect(self: "MienFindings", context: Context) -> None:
 
 
 def _marker_names(self: Any, context: Context, typed: str) -> tuple[str, ...]:
+    from ..take import takes
+
     try:
-        return scene.takes.read_markers(self.id_data).names
+        return takes.read_markers(self.id_data).names
     except MienError:
         return ()
 
 
-class MienFindings(PropertyGroup):
+class MienFindings(Group):
+    KEY = "mien_findings"
+
     gaps: CollectionProperty(type=MienStretch)
     gap_index: IntProperty(name="Gap", description="Click to jump there", default=-1, update=_jump_to_gap)
     unlisted_gaps: IntProperty()
@@ -69,10 +77,12 @@ class MienFindings(PropertyGroup):
 
 
 def _is_marker_take(self: "MienCleanUp", candidate: Object) -> bool:
-    return scene.kept.peek(candidate, "mien_take").kind == "markers" and self.id_data in candidate.users_scene
+    return MienTake.of(candidate).kind == "markers" and self.id_data in candidate.users_scene
 
 
-class MienCleanUp(PropertyGroup):
+class MienCleanUp(Group):
+    KEY = "mien_cleanup"
+
     template: PointerProperty(
         type=Object,
         name="Template",

@@ -3,12 +3,13 @@
 from bpy.types import Object
 
 from ..registry import Registry
-from . import operators, panel, properties
+from ..rig.properties import MienControl, MienControls, MienPose
+from . import operators, panel
 
 CLASSES = (
-    properties.MienControl,
-    properties.MienPose,
-    properties.MienControls,
+    MienControl,
+    MienPose,
+    MienControls,
     operators.MIEN_OT_find_controls,
     operators.MIEN_OT_show_pose,
     operators.MIEN_OT_rest_pose,
@@ -24,4 +25,4 @@ CLASSES = (
 
 
 def register(add: Registry) -> None:
-    add.group(Object, "mien_controls", properties.MienControls, overridable=True)
+    add.group(Object, MienControls, overridable=True)

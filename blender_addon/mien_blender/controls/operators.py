@@ -8,7 +8,9 @@ from bpy.types import Context, Event, Object
 
 from mien.errors import MienError, listed
 
-from .. import scene
+from ..blend import overrides
+from ..rig.characters import Character
+from ..rig.properties import MienControls
 from ..steps import LongStep, Step
 
 if TYPE_CHECKING:
@@ -16,7 +18,7 @@ if TYPE_CHECKING:
 
 
 def chosen_pose(head: Object) -> str:
-    kept = scene.kept.peek(head, "mien_controls")
+    kept = MienControls.of(head)
     if not kept.poses:
         raise MienError(f"{head.name} has no poses yet; pose the face, and click New Pose")
     return kept.poses[min(kept.pose_index, len(kept.poses) - 1)].name
@@ -30,23 +32,27 @@ class MIEN_OT_find_controls(LongStep):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        scene.characters.ready(context)
+        Character.ready(context)
 
     def execute(self, context: Context) -> set[Any]:
-        self._afresh = scene.characters.ready(context)
+        self._afresh = Character.ready(context).head
         return super().execute(context)
 
     def prepare(self, context: Context) -> None:
+        from ..rig import probing
+
         head, self._afresh = self._afresh, None
         if head is not None:
-            scene.probing.Examination(context, head, afresh=True).survey()
+            probing.Examination(Character(context, head), afresh=True).survey()
 
     def finish(self, context: Context, result: None) -> str:
-        head = scene.characters.ready(context)
-        face, survey = scene.faces.read(context, head), scene.probing.known(head)
+        from ..rig import faces, probing
+
+        character = Character.ready(context)
+        face, survey = faces.read(character), probing.known(character.head)
         self.warn(face.notes)
         if survey is None or not survey.shapes:
-            return f"{head.name} is played by its shape keys, and needs no controls"
+            return f"{character.name} is played by its shape keys, and needs no controls"
         return f"Found {len(survey.moving)} controls, and {len(survey.shapes)} poses of them"
 
 
@@ -57,27 +63,33 @@ class _OnPoses(Step):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        if not scene.kept.peek(scene.characters.ready(context), "mien_controls").survey:
+        if not MienControls.of(Character.ready(context).head).survey:
             raise MienError("click Find Controls first")
 
     def read(self, context: Context) -> "tuple[Object, ControlSurvey, list[str]]":
         """The head, what is known of its controls, and the dials that a pose may have."""
-        head = scene.characters.ready(context)
-        survey = scene.probing.known(head)
+        from ..rig import poses, probing
+
+        character = Character.ready(context)
+        survey = probing.known(character.head)
         if survey is None:
             raise MienError("click Find Controls first")
-        return head, survey, scene.poses.posable(head, survey.found)
+        return character.head, survey, poses.posable(character.head, survey.found)
 
     def store(self, context: Context, name: str) -> str:
+        from ..rig import poses
+
         head, survey, dials = self.read(context)
-        if not (pose := scene.poses.current(head, dials, survey.rests)):
+        if not (pose := poses.current(head, dials, survey.rests)):
             raise MienError("the face is at rest; click Show, or pose it, first")
         self.keep(head, {name: pose})
         return f"Stored {name}. Retarget again to see the difference"
 
-    def keep(self, head: Object, poses: dict[str, Any]) -> None:
-        scene.poses.store(head, poses)
-        for name, pose in poses.items():
+    def keep(self, head: Object, changes: dict[str, Any]) -> None:
+        from ..rig import poses
+
+        poses.store(head, changes)
+        for name, pose in changes.items():
             if pose and name not in head.mien_controls.poses:
                 head.mien_controls.poses.add().name = name
 
@@ -89,11 +101,13 @@ class MIEN_OT_show_pose(_OnPoses):
     bl_label = "Show"
 
     def run(self, context: Context) -> None:
+        from ..rig import poses
+
         head, survey, dials = self.read(context)
-        name, poses = self.pose or chosen_pose(head), {**survey.found, **scene.poses.given(head)}
-        if name not in poses:
+        name, known = self.pose or chosen_pose(head), {**survey.found, **poses.given(head)}
+        if name not in known:
             raise MienError(f"{head.name} has no pose called {name}")
-        scene.poses.show(head, dials, survey.rests, poses[name])
+        poses.show(head, dials, survey.rests, known[name])
 
 
 class MIEN_OT_rest_pose(_OnPoses):
@@ -103,8 +117,10 @@ class MIEN_OT_rest_pose(_OnPoses):
     bl_label = "Rest"
 
     def run(self, context: Context) -> None:
+        from ..rig import poses
+
         head, survey, dials = self.read(context)
-        scene.poses.show(head, dials, survey.rests, {})
+        poses.show(head, dials, survey.rests, {})
 
 
 class MIEN_OT_store_pose(_OnPoses):
@@ -114,7 +130,7 @@ class MIEN_OT_store_pose(_OnPoses):
     bl_label = "Store"
 
     def run(self, context: Context) -> str:
-        return self.store(context, self.pose or chosen_pose(scene.characters.ready(context)))
+        return self.store(context, self.pose or chosen_pose(Character.ready(context).head))
 
 
 def _usual_names(self: Any, context: Context, typed: str) -> tuple[str, ...]:
@@ -152,13 +168,15 @@ class MIEN_OT_revert_pose(_OnPoses):
     bl_label = "Revert"
 
     def run(self, context: Context) -> str:
+        from ..rig import poses
+
         head, survey, _ = self.read(context)
         name, listing = self.pose or chosen_pose(head), head.mien_controls.poses
-        if name not in scene.poses.given(head):
+        if name not in poses.given(head):
             raise MienError(f"you have stored no pose called {name}")
         self.keep(head, {name: None})
         if name not in survey.found and name in listing:
-            scene.overrides.remove(listing, listing.find(name))
+            overrides.remove(listing, listing.find(name))
         return f"Removed your {name}"
 
 
@@ -171,19 +189,19 @@ class MIEN_OT_use_pose_assets(_OnPoses):
     def run(self, context: Context) -> str:
         from mien.face.names.shape_names import match_names
 
+        from ..rig import poses
+
         head, survey, dials = self.read(context)
         assets = (action for action in bpy.data.actions if action.asset_data)
-        poses = {
-            each.name: pose
-            for each in assets
-            if (pose := scene.poses.of_action(head, dials, survey.rests, each))
+        found = {
+            each.name: pose for each in assets if (pose := poses.of_action(head, dials, survey.rests, each))
         }
-        if not poses:
+        if not found:
             raise MienError("no pose asset in this file poses this face; append or link yours first")
-        links = match_names(list(poses), list(survey.found))
+        links = match_names(list(found), list(survey.found))
         sources = [source for source, _, _ in links]
         same = {
             source: target for source, target, amount in links if amount == 1 and sources.count(source) == 1
         }
-        self.keep(head, {same.get(name, name): pose for name, pose in poses.items()})
-        return f"Took the poses {listed(poses)}. Retarget again to see the difference"
+        self.keep(head, {same.get(name, name): pose for name, pose in found.items()})
+        return f"Took the poses {listed(found)}. Retarget again to see the difference"

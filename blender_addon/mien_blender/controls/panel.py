@@ -7,7 +7,10 @@ from bpy.types import Context, UILayout
 
 from mien.errors import MienError
 
-from .. import scene, ui
+from .. import ui
+from ..rig import characters
+from ..rig.characters import Character
+from ..rig.properties import MienControls
 
 
 class MIEN_UL_controls(ui.List):
@@ -31,12 +34,12 @@ class MIEN_PT_controls(ui.Panel):
     @classmethod
     def poll(cls, context: Context) -> bool:
         try:
-            return scene.characters.may_have_controls(scene.characters.selected(context))
+            return characters.may_have_controls(Character.selected(context).head)
         except MienError:
             return False
 
     def draw(self, context: Context) -> None:
-        layout, kept = self.layout, scene.kept.peek(scene.characters.selected(context), "mien_controls")
+        layout, kept = self.layout, MienControls.of(Character.selected(context).head)
         if kept.controls:
             layout.template_list("MIEN_UL_controls", "", kept, "controls", kept, "control_index", rows=3)
         else:
@@ -52,12 +55,12 @@ class MIEN_PT_poses(ui.Panel):
     @classmethod
     def poll(cls, context: Context) -> bool:
         try:
-            return bool(scene.kept.peek(scene.characters.selected(context), "mien_controls").survey)
+            return bool(MienControls.of(Character.selected(context).head).survey)
         except MienError:
             return False
 
     def draw(self, context: Context) -> None:
-        layout, kept = self.layout, scene.characters.selected(context).mien_controls
+        layout, kept = self.layout, Character.selected(context).head.mien_controls
         layout.template_list("MIEN_UL_poses", "", kept, "poses", kept, "pose_index", rows=3)
         grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
         for operator in ("show_pose", "rest_pose", "store_pose", "revert_pose"):

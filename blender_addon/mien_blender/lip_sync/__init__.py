@@ -9,5 +9,5 @@ CLASSES = (properties.MienLine, properties.MienLipSync, panel.MIEN_PT_lip_sync)
 
 
 def register(add: Registry) -> None:
-    add.group(Object, "mien_line", properties.MienLine)
-    add.group(Scene, "mien_lip_sync", properties.MienLipSync)
+    add.group(Object, properties.MienLine)
+    add.group(Scene, properties.MienLipSync)

@@ -6,12 +6,12 @@ from bpy.types import Context, Object
 import mien
 
 
-def lip_sync_choices(context: Context, holder: Object) -> "mien.LipSync":
-    if holder.mien_take.kind != "audio":
+def lip_sync_choices(context: Context, take_object: Object) -> "mien.LipSync":
+    if take_object.mien_take.kind != "audio":
         return mien.LipSync()
     way = context.scene.mien_lip_sync
     return mien.LipSync(
-        transcript=_transcript(holder),
+        transcript=_transcript(take_object),
         size=way.size,
         crispness=way.crispness,
         brows=way.brows,
@@ -20,12 +20,12 @@ def lip_sync_choices(context: Context, holder: Object) -> "mien.LipSync":
     )
 
 
-def _transcript(holder: Object) -> str:
+def _transcript(take_object: Object) -> str:
     from mien.speech.choices import read_transcript
 
-    line = holder.mien_line
+    line = take_object.mien_line
     if line.source == "TEXT":
         return line.text.as_string() if line.text else ""
     if line.source == "FILE":
-        return read_transcript(bpy.path.abspath(line.path, library=holder.library)) if line.path else ""
+        return read_transcript(bpy.path.abspath(line.path, library=take_object.library)) if line.path else ""
     return line.words

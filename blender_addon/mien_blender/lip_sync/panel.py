@@ -4,7 +4,8 @@ from bpy.types import Context
 
 from mien.errors import MienError
 
-from .. import scene, ui
+from .. import ui
+from ..take import shoot
 
 
 class MIEN_PT_lip_sync(ui.Panel):
@@ -14,14 +15,14 @@ class MIEN_PT_lip_sync(ui.Panel):
     @classmethod
     def poll(cls, context: Context) -> bool:
         try:
-            scene.takes.active(context, "audio")
+            shoot.active(context, "audio")
         except MienError:
             return False
         return True
 
     def draw(self, context: Context) -> None:
         layout, way = self.layout, context.scene.mien_lip_sync
-        line = scene.takes.active(context).mien_line
+        line = shoot.active(context).mien_line
         column = layout.column(align=True)
         column.label(text="Transcript (optional)")
         column.row(align=True).prop(line, "source", expand=True)

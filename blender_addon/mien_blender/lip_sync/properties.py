@@ -2,7 +2,9 @@
 
 import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, PointerProperty, StringProperty
-from bpy.types import PropertyGroup, Text
+from bpy.types import Text
+
+from ..blend.groups import Group
 
 # From 4.5, a path must say that it may be relative to the .blend.
 _PATH_OPTIONS = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
@@ -12,7 +14,9 @@ def _is_the_artists(self: "MienLine", text: Text) -> bool:
     return not text.name.startswith(".")
 
 
-class MienLine(PropertyGroup):
+class MienLine(Group):
+    KEY = "mien_line"
+
     source: EnumProperty(
         name="Transcript",
         description="Where the words come from. With them, English is lip-synced more exactly",
@@ -37,7 +41,9 @@ class MienLine(PropertyGroup):
     )
 
 
-class MienLipSync(PropertyGroup):
+class MienLipSync(Group):
+    KEY = "mien_lip_sync"
+
     size: FloatProperty(
         name="Size",
         description="How large the mouth's motion is. The lips still meet on p, b and m",

@@ -23,6 +23,6 @@ CLASSES = (
 
 
 def register(add: Registry) -> None:
-    add.group(WindowManager, "mien_live", properties.MienLive)
-    add.group(Scene, "mien_performer", properties.MienPerformer)
+    add.group(WindowManager, properties.MienLive)
+    add.group(Scene, properties.MienPerformer)
     handlers.register(add)

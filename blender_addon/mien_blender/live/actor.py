@@ -9,8 +9,9 @@ from bpy.types import Context, Object, Text, UILayout
 
 from mien.errors import MienError
 
-from .. import scene
 from ..steps import Step
+from ..take import actors, shoot
+from .properties import MienPerformer
 
 if TYPE_CHECKING:
     import mien
@@ -19,13 +20,15 @@ if TYPE_CHECKING:
 
 def performing(context: Context) -> "mien.Actor | None":
     """As Retarget will have them: at rest in the frame that the artist chose in a take of theirs, if any."""
+    from ..take import actor_data, takes
+
     block = _chosen(context)
     if block is None:
         return None
-    found = scene.actors.read(block)
-    for holder in scene.takes.every(context.scene):
-        if scene.actors.of(holder) == block and (rest := scene.actors.resting_take(context.scene, holder)):
-            return _resting_at(found, scene.takes.read(rest), scene.actors.chosen_rest(context.scene, rest))
+    found = actor_data.read(block)
+    for take_object in shoot.every(context.scene):
+        if actors.of(take_object) == block and (rest := actors.resting_take(context.scene, take_object)):
+            return _resting_at(found, takes.read(rest), actor_data.chosen_rest(context.scene, rest))
     return found
 
 
@@ -45,10 +48,10 @@ def with_face_at_rest(context: Context, rest: "Rest") -> "Rest":
     return replace(rest, names=names, values=values)
 
 
-def cast(context: Context, holder: Object, recovered: "Rest | None") -> None:
+def cast(context: Context, take_object: Object, recovered: "Rest | None") -> None:
     block = _chosen(context) if recovered is None else _add(recovered) if recovered.names else None
     if block is not None:
-        scene.actors.assign([holder], block)
+        actors.assign([take_object], block)
 
 
 def draw(context: Context, layout: UILayout) -> None:
@@ -85,24 +88,26 @@ class MIEN_OT_choose_performer(Step):
 
 
 def _chosen(context: Context) -> Text | None:
-    block = scene.kept.peek(context.scene, "mien_performer").actor
+    block = MienPerformer.of(context.scene).actor
     return block if block and block.mien_actor.data else None
 
 
 def _choose(context: Context, block: Text | None) -> None:
     before, context.scene.mien_performer.actor = _chosen(context), block
-    scene.actors.release(before)
+    actors.release(before)
 
 
 def _offered(context: Context) -> dict[str, Text]:
-    blocks = filter(None, [*scene.actors.every(context.scene), _chosen(context)])
+    blocks = filter(None, [*actors.every(context.scene), _chosen(context)])
     return {block.mien_actor.title: block for block in blocks if block.mien_actor.kind == "weights"}
 
 
 def _add(rest: "Rest") -> Text:
     from mien.retarget.following import actor_at
 
-    block = scene.actors.add(actor_at(rest))
+    from ..take import actor_data
+
+    block = actor_data.add(actor_at(rest))
     block.mien_actor.origin = "From Set Rest, in the Live panel."
     return block
 

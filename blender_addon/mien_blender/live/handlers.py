@@ -7,8 +7,8 @@ from bpy.app.handlers import persistent
 
 from mien.errors import MienError
 
-from .. import scene
 from ..registry import Registry
+from ..rig import stashed_pose
 from . import journals, playback, session
 
 
@@ -22,7 +22,7 @@ def _before_opening(*_: object) -> None:
 @persistent
 def _after_opening(*_: object) -> None:
     session.loading = False
-    scene.stashed_pose.put_back()
+    stashed_pose.put_back()
 
 
 @persistent
@@ -33,13 +33,13 @@ def _after_saving(*_: object) -> None:
 @persistent
 def _put_back(*_: object) -> None:
     """The timer shows the live face again afterwards."""
-    scene.stashed_pose.put_back()
+    stashed_pose.put_back()
 
 
 @persistent
 def _before_frame(*_: object) -> None:
     if session.current and not bpy.app.is_job_running("RENDER"):
-        scene.stashed_pose.put_back()
+        stashed_pose.put_back()
 
 
 @persistent

@@ -8,7 +8,7 @@ from pathlib import Path
 from mien.endings import JOURNAL_ENDING
 from mien.errors import about
 
-from .. import scene
+from ..blend import user_files
 
 _IN_USE_SECONDS = 3  # a running recording, perhaps another Blender's, writes to its journal every second
 
@@ -18,7 +18,7 @@ _listed: tuple[float, list[Path]] = (0.0, [])
 
 
 def folder() -> Path:
-    return scene.user_files.folder() / "recordings"
+    return user_files.folder() / "recordings"
 
 
 def new() -> Path:

@@ -8,7 +8,9 @@ from bpy.types import Context
 
 from mien.errors import MienError
 
-from .. import scene
+from ..blend import timeline
+from ..blend.reports import reason
+from ..rig.characters import Character
 from ..steps import LongStep, Step, redraw
 from . import actor, journals, recovery, session
 from .playback import Playback
@@ -65,7 +67,7 @@ class MIEN_OT_stop_listening(bpy.types.Operator):
             if session.current and session.current.journal:
                 bpy.ops.mien.stop_recording("EXEC_DEFAULT", True)
         except RuntimeError as refusal:
-            self.report({"WARNING"}, scene.documents.reason(refusal))
+            self.report({"WARNING"}, reason(refusal))
         finally:
             session.stop()
         redraw(context)
@@ -82,7 +84,7 @@ class MIEN_OT_follow(LongStep):
     @classmethod
     def require(cls, context: Context) -> None:
         session.require()
-        scene.characters.ready(context)
+        Character.ready(context)
 
     def prepare(self, context: Context) -> None:
         self._subject = _selected(context)
@@ -131,7 +133,7 @@ class MIEN_OT_record(_WithFace):
         except MienError:
             live.end_playback()
             raise
-        live.start = scene.timeline.now(context.scene) if live.playback else None
+        live.start = timeline.now(context.scene) if live.playback else None
         if live.playback:
             live.playback.begin()
         live.journal, session.last_word = journal, ""
@@ -152,23 +154,26 @@ class MIEN_OT_stop_recording(Step):
             raise MienError("nothing is being recorded")
 
     def run(self, context: Context) -> str:
+        from ..take import takes
+
         live = session.require()
         journal, live.journal = live.journal, None
         with suppress(MienError):  # if the listener has died, its journal is still there
             live.listener.end_recording()
         live.end_playback()
-        holder = recovery.add_take(context, journal)
+        take_object = recovery.add_take(context, journal)
         if live.start is not None:
-            holder.mien_shoot.start = live.start
-            scene.timeline.make_room(context.scene, live.start, scene.takes.read(holder).times[-1])
-        session.last_word = f"Recorded {holder.name}: {holder.mien_take.summary}."
+            take_object.mien_shoot.start = live.start
+            timeline.make_room(context.scene, live.start, takes.read(take_object).times[-1])
+        session.last_word = f"Recorded {take_object.name}: {take_object.mien_take.summary}."
         if ended := live.listener.reception().ended:
             session.last_word += f" {ended}"
         return session.last_word
 
 
 def _selected(context: Context) -> "Subject":
+    from ..rig import faces
     from .subject import Subject
 
-    head = scene.characters.ready(context)
-    return Subject(context, head, scene.faces.read(context, head))
+    character = Character.ready(context)
+    return Subject(character, faces.read(character))

@@ -6,7 +6,9 @@ from bpy.types import Context, UILayout
 
 from mien.errors import MienError
 
-from .. import scene, ui
+from .. import ui
+from ..blend import timeline
+from ..rig.characters import Character
 from . import actor, journals, recovery, session
 from .session import LiveSession
 
@@ -64,7 +66,7 @@ def _draw_buttons(context: Context, layout: UILayout, live: LiveSession) -> None
     row = layout.row()
     row.scale_y = 1.6
     if live.journal:
-        frames = round((live.reception.recorded or 0) * scene.timeline.rate(context.scene))
+        frames = round((live.reception.recorded or 0) * timeline.rate(context.scene))
         row.alert = True
         row.operator("mien.stop_recording", text=f"Stop ({frames:,} frames)", icon="SNAP_FACE")
     else:
@@ -103,7 +105,7 @@ def _draw_subject(context: Context, layout: UILayout, live: LiveSession) -> None
     elif subject:
         ui.paragraphs(context, layout, [f"{subject.head.name} follows.", *subject.warnings])
     try:
-        selected = scene.characters.ready(context)
+        selected = Character.ready(context).head
     except MienError:
         return
     if not (ui.progress(layout, "Follow") or (subject and subject.head.session_uid == selected.session_uid)):

@@ -6,7 +6,7 @@ import time
 import bpy
 from bpy.types import Context
 
-from .. import scene
+from ..blend import timeline
 
 
 class Playback:
@@ -24,7 +24,7 @@ class Playback:
         if not first <= owner.frame_current < last:
             owner.frame_set(first)
         self._scene, self._sync, self._until = owner.session_uid, owner.sync_mode, math.inf
-        self._seconds = (last - owner.frame_current) / scene.timeline.rate(owner)
+        self._seconds = (last - owner.frame_current) / timeline.rate(owner)
         owner.sync_mode = "AUDIO_SYNC"
 
     def begin(self) -> None:

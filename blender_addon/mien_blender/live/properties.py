@@ -5,6 +5,8 @@ from typing import Any
 from bpy.props import BoolProperty, IntProperty, PointerProperty, StringProperty
 from bpy.types import PropertyGroup, Text
 
+from ..blend.groups import Group
+
 _USUAL_PORT, _GREETED_PORT = 11111, 49983  # Live Link Face's, and the one that iFacialMocap sends to
 
 _typed: dict[str, Any] = {"port": None, "phone": "", "local_only": False, "play": False}
@@ -19,12 +21,16 @@ def _port(_: PropertyGroup) -> int:
     return usual if _typed["port"] is None else _typed["port"]
 
 
-class MienPerformer(PropertyGroup):
+class MienPerformer(Group):
+    KEY = "mien_performer"
+
     actor: PointerProperty(type=Text)
 
 
-class MienLive(PropertyGroup):
+class MienLive(Group):
     """Where to listen, and whom to greet. None of it is kept in a .blend, so no file can choose it."""
+
+    KEY = "mien_live"
 
     port: IntProperty(
         name="Port",

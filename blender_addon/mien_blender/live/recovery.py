@@ -8,13 +8,14 @@ from bpy.types import Context, Event, Object
 
 from mien.errors import MienError
 
-from .. import scene
 from ..steps import Step
 from . import actor, journals, session
 
 
 def add_take(context: Context, journal: Path, recovered: bool = False) -> Object:
     from mien.live.recording import NothingRecorded, read_recording
+
+    from ..take import takes
 
     try:
         recording = read_recording(journal)
@@ -24,10 +25,10 @@ def add_take(context: Context, journal: Path, recovered: bool = False) -> Object
     number = 1
     while f"Live {number}" in bpy.data.objects:
         number += 1
-    holder = scene.takes.add(context, recording.take, f"Live {number}")
-    actor.cast(context, holder, recording.rest if recovered else None)
+    take_object = takes.add(context, recording.take, f"Live {number}")
+    actor.cast(context, take_object, recording.rest if recovered else None)
     journals.mark_unsaved(journal)
-    return holder
+    return take_object
 
 
 def waiting(afresh: bool = True) -> list[Path]:
@@ -54,8 +55,8 @@ class MIEN_OT_recover_recording(_Recovery):
     bl_label = "Recover"
 
     def run(self, context: Context) -> str:
-        holder = add_take(context, self.newest(), recovered=True)
-        session.last_word = f"Recovered {holder.name}: {holder.mien_take.summary}."
+        take_object = add_take(context, self.newest(), recovered=True)
+        session.last_word = f"Recovered {take_object.name}: {take_object.mien_take.summary}."
         return session.last_word
 
 

@@ -10,7 +10,8 @@ from bpy.types import Context
 
 from mien.errors import MienError
 
-from .. import scene
+from ..blend.reports import reason
+from ..rig import stashed_pose
 from ..steps import redraw
 from .playback import Playback
 
@@ -45,7 +46,7 @@ class LiveSession:
         self.rest, self._unfit, self._reviewed = Rest(), False, 0.0
 
     def follow(self, subject: "Subject | None") -> None:
-        scene.stashed_pose.put_back()
+        stashed_pose.put_back()
         self.subject, self.trouble, self._reviewed = subject, "", 0.0
 
     def advance(self, context: Context) -> None:
@@ -58,12 +59,12 @@ class LiveSession:
             if subject and not self._unfit and (pose := self.listener.pose()):
                 subject.take_pose(pose)
                 fresh, self.trouble = True, ""
-            if fresh or not scene.stashed_pose.is_stashed(context.scene):
+            if fresh or not stashed_pose.is_stashed(context.scene):
                 self.show(context)
         except MienError as error:
             self.trouble = str(error)
         if self.trouble or not self._free_to_pose(context):
-            scene.stashed_pose.put_back()
+            stashed_pose.put_back()
 
     def show(self, context: Context) -> None:
         if self.subject and not self.trouble and self._free_to_pose(context):
@@ -113,7 +114,7 @@ def stop() -> None:
         if bpy.app.timers.is_registered(tick):
             bpy.app.timers.unregister(tick)
         ending.end_playback()
-        scene.stashed_pose.put_back()
+        stashed_pose.put_back()
 
 
 def tick() -> float | None:
@@ -142,7 +143,7 @@ def _keep_recording(context: Context) -> None:
         with context.temp_override(window=context.window_manager.windows[0]):
             bpy.ops.mien.stop_recording("EXEC_DEFAULT", True)
     except RuntimeError as refusal:
-        last_word = scene.documents.reason(refusal)
+        last_word = reason(refusal)
 
 
 def _redraw_sidebars(context: Context) -> None:

@@ -3,24 +3,26 @@
 import time
 from contextlib import suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from bpy.types import Context, Object
 
+import mien
 from mien.errors import MienError
+from mien.live.listener import Listener
+from mien.retarget.following import LiveRetargeter, still_face
+from mien.retarget.pipeline import follows_retarget, why_unusable
 
-from .. import scene
+from ..blend import stored
 from ..character.checks import signature
 from ..model.current import model_in_use
+from ..result import actions, rotations
 from ..retarget import request
-from . import actor
-
-if TYPE_CHECKING:
-    import mien
-    from mien.live.listener import Listener
-
-    from ..scene.faces import Face
-    from ..scene.live_pose import LivePose
+from ..rig import stashed_pose
+from ..rig.characters import Character
+from ..rig.faces import Face
+from . import actor, live_pose
+from .live_pose import LivePose
 
 _SELDOM = 2.0  # seconds
 _JOINT_SETTINGS = (
@@ -32,9 +34,9 @@ _JOINT_SETTINGS = (
 class Subject:
     """While it is not `following`, the character has its own pose and animation."""
 
-    def __init__(self, context: Context, head: Object, face: "Face") -> None:
-        self.head, self.following = scene.stored.Ref.to(head), True
-        self._face, self._signature, self._action = face, signature(context, head), _action(head)
+    def __init__(self, character: Character, face: Face) -> None:
+        self.head, self.following = stored.Ref.to(character.head), True
+        self._face, self._signature, self._action = face, signature(character), _action(character.head)
         self._cast: Any = None
         self._settings: mien.Settings | None = None
         self._pose: mien.WeightTake | None = None
@@ -48,27 +50,26 @@ class Subject:
         still = [f"{name} has your own animation, so it does not turn." for name in withheld]
         return [*still, self._unused] if self._unused else still
 
-    def review(self, context: Context, listener: "Listener") -> None:
+    def review(self, context: Context, listener: Listener) -> None:
         """A few times a second: pass on whatever the artist has changed."""
         head = self.head.get()
+        character = Character(context, head)
         if _action(head) != self._action:  # most likely by Retarget, whose result the artist wants to see
             self._action, self.following, self._poser = _action(head), False, None
         if not self.following:
             return
-        scene.characters.check_ready(head)
-        self._check_rig(context, head)
+        character.check_ready()
+        self._check_rig(character)
         if not (sent := listener.reception().names):
             return
         model, sources = self._model_for(context, sent)
         sliders = context.scene.mien_model.sliders if model else ()
         settings = replace(
-            request.character_settings(context, head, sources, self._pivots),
+            request.character_settings(character, sources, self._pivots),
             actor=actor.performing(context),
             styles={style.name: style.amount for style in sliders},
         )
         if (cast := (model and context.scene.mien_model.data["token"],)) != self._cast:
-            from mien.retarget.following import LiveRetargeter
-
             listener.follow(LiveRetargeter(self._face.rig, model, settings))
         elif settings != self._settings:
             listener.adjust(settings)
@@ -78,7 +79,7 @@ class Subject:
         with suppress(MienError):  # it was deleted, which `review` reports
             self._action, self.following, self._poser = _action(self.head.get()), True, None
 
-    def take_pose(self, pose: "mien.WeightTake") -> None:
+    def take_pose(self, pose: mien.WeightTake) -> None:
         if self._pose is None or pose.names != self._pose.names:
             self._poser = None
         self._pose = pose
@@ -88,34 +89,35 @@ class Subject:
             return
         if self._poser is None:
             head, to_local = self.head.get(), self._face.to_local
-            self._poser = scene.live_pose.LivePose(
-                context, head, to_local, self._pose.names, request.turning_parts(context)
+            self._poser = live_pose.LivePose(
+                Character(context, head), to_local, self._pose.names, request.turning_parts(context)
             )
         self._poser.show(context, self._pose)
 
-    def _check_rig(self, context: Context, head: Object) -> None:
+    def _check_rig(self, character: Character) -> None:
         """On a large rig these cost a frame or two, so they are done seldom, or only after a change."""
-        character = scene.kept.peek(head, "mien_character")
-        posing = [getattr(character, name) for name in _JOINT_SETTINGS], request.turning_parts(context)
+        settings = character.settings
+        posing = (
+            [getattr(settings, name) for name in _JOINT_SETTINGS],
+            request.turning_parts(character.context),
+        )
         if repr(posing) != self._posing:
-            scene.stashed_pose.put_back()
+            stashed_pose.put_back()
             self._posing, self._poser = repr(posing), None
-            self._pivots = scene.rotations.eye_pivots(context, head, self._face.to_local)
+            self._pivots = rotations.eye_pivots(character, self._face.to_local)
         if time.monotonic() - self._checked > _SELDOM:
             self._checked = time.monotonic()
-            if signature(context, head) != self._signature:
+            if signature(character) != self._signature:
                 self.following, self._checked = False, 0.0
-                raise MienError(f"the shapes of {head.name} have changed; let it follow again")
+                raise MienError(f"the shapes of {character.name} have changed; let it follow again")
 
     def _model_for(
         self, context: Context, sent: tuple[str, ...]
-    ) -> "tuple[mien.Model | None, tuple[str, ...]]":
+    ) -> tuple[mien.Model | None, tuple[str, ...]]:
         """The model that Retarget would use on these shapes, and the shapes that it would then map."""
         self._unused, model = "", model_in_use(context)
         if model is None:
             return None, sent
-        from mien.retarget.following import still_face
-        from mien.retarget.pipeline import follows_retarget, why_unusable
 
         if reason := why_unusable(model, still_face(sent)):
             self._unused = f"The model is not used: {reason}."
@@ -125,6 +127,6 @@ class Subject:
 
 def _action(head: Object) -> int | None:
     try:
-        return scene.actions.current(head).session_uid
+        return actions.current(head).session_uid
     except MienError:
         return None

@@ -3,12 +3,13 @@
 from bpy.types import Object
 
 from ..registry import Registry
-from . import operators, overlay, panel, picking, properties
+from ..rig.properties import MienAnchor, MienCharacter, MienShape
+from . import operators, overlay, panel, picking
 
 CLASSES = (
-    properties.MienAnchor,
-    properties.MienShape,
-    properties.MienCharacter,
+    MienAnchor,
+    MienShape,
+    MienCharacter,
     operators.MIEN_OT_place_marker,
     picking.MIEN_OT_choose_marker,
     panel.MIEN_UL_anchors,
@@ -20,6 +21,6 @@ CLASSES = (
 
 
 def register(add: Registry) -> None:
-    add.group(Object, "mien_character", properties.MienCharacter, overridable=True)
+    add.group(Object, MienCharacter, overridable=True)
     add.overlay(overlay.draw)
     picking.register(add)

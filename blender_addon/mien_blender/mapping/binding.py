@@ -8,14 +8,14 @@ from bpy.types import Object
 import mien
 from mien.names import find_markers
 
-from ..scene import overrides
-from ..scene.kept import peek
+from ..blend import overrides
+from ..rig.properties import MienCharacter
 from .gains import list_shapes
 
 if TYPE_CHECKING:
     from mien.take import Take
 
-    from ..scene.faces import Face
+    from ..rig.faces import Face
 
 
 def anchors(head: Object, face: "Face", take: "Take") -> dict[str, int]:
@@ -35,7 +35,7 @@ def anchors(head: Object, face: "Face", take: "Take") -> dict[str, int]:
 
 def placed(head: Object) -> list[str]:
     """The markers that the artist placed by hand, and so vouches for."""
-    return [anchor.name for anchor in peek(head, "mien_character").anchors if anchor.placed and anchor.used]
+    return [anchor.name for anchor in MienCharacter.of(head).anchors if anchor.placed and anchor.used]
 
 
 def remember(head: Object, face: "Face", take: "Take", binding: Mapping[str, int]) -> None:

@@ -6,14 +6,14 @@ from bpy.types import Object
 
 import mien
 
-from .. import scene
+from ..blend import overrides
 
 
 def list_shapes(head: Object, names: Sequence[str]) -> None:
     shapes = head.mien_character.shapes
     for index in reversed(range(len(shapes))):
         if shapes[index].name not in names:
-            scene.overrides.remove(shapes, index)
+            overrides.remove(shapes, index)
     for name in names:
         if name not in shapes:
             shapes.add().name = name

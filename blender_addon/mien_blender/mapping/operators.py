@@ -7,7 +7,8 @@ from bpy.types import Context, Event, Object
 
 from mien.errors import MienError
 
-from .. import scene
+from ..rig.characters import Character
+from ..rig.properties import MienCharacter
 from ..steps import Eyedropper
 
 
@@ -22,24 +23,28 @@ class MIEN_OT_place_marker(Eyedropper):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        if not scene.kept.peek(scene.characters.selected(context), "mien_character").anchors:
+        if not MienCharacter.of(Character.selected(context).head).anchors:
             raise MienError("retarget a marker take first")
 
     def run(self, context: Context) -> str:
-        head = scene.characters.selected(context)
-        anchor = self._anchor(head)
-        if self.vertex >= len(scene.faces.posed(context, head)):
-            raise MienError(f"{head.name} has no vertex {self.vertex}")
+        from ..rig import faces
+
+        character = Character.selected(context)
+        anchor = self._anchor(character.head)
+        if self.vertex >= len(faces.posed(context, character.head)):
+            raise MienError(f"{character.name} has no vertex {self.vertex}")
         anchor.mesh, anchor.vertex, anchor.placed, anchor.used = "", self.vertex, True, True
         return f"Placed {anchor.name}. Retarget again to see the difference"
 
     def begin(self, context: Context) -> str:
-        head = scene.characters.selected(context)
-        head.mien_character.show_binding = True
-        return f"Click where {self._anchor(head).name} belongs"
+        character = Character.selected(context)
+        character.head.mien_character.show_binding = True
+        return f"Click where {self._anchor(character.head).name} belongs"
 
     def under_mouse(self, context: Context, event: Event) -> int | None:
-        return scene.faces.vertex_under_mouse(context, scene.characters.selected(context), event)
+        from ..rig import faces
+
+        return faces.vertex_under_mouse(context, Character.selected(context).head, event)
 
     def picked(self, context: Context, found: int) -> set[Any]:
         self.vertex = found

@@ -7,8 +7,10 @@ from mathutils import Vector
 
 from mien.errors import MienError
 
-from .. import scene
+from ..blend.properties import MienScene
 from ..pen import Pen
+from ..rig.characters import Character
+from ..rig.properties import MienCharacter
 
 _FOUND, _PLACED, _CHOSEN, _RIM = (0.2, 0.9, 0.45, 1), (0.2, 0.5, 1, 1), (1, 1, 1, 1), (0, 0, 0, 1)
 _BESIDE = Vector((9, 0))
@@ -16,13 +18,13 @@ _BESIDE = Vector((9, 0))
 
 def shown_head(context: Context) -> Object | None:
     """The character whose binding is drawn in this viewport, if one's is."""
-    head = scene.kept.peek(context.scene, "mien").character
-    if head is None or not scene.kept.peek(head, "mien_character").show_binding:
+    head = MienScene.of(context.scene).character
+    if head is None or not MienCharacter.of(head).show_binding:
         return None
     try:
         return (
             head
-            if context.space_data.overlay.show_overlays and scene.characters.selected(context) == head
+            if context.space_data.overlay.show_overlays and Character.selected(context).head == head
             else None
         )
     except MienError:
@@ -35,7 +37,7 @@ def draw() -> None:
         return
     scale, character = context.preferences.system.ui_scale, head.mien_character
     with Pen(context) as pen:
-        for index, pixel in dot_pixels(context, head).items():
+        for index, pixel in dot_pixels(Character(context, head)).items():
             anchor, chosen = character.anchors[index], index == character.anchor_index
             centre, radius = pixel / scale, 5 if chosen else 3
             pen.disc(centre, radius + 1, _RIM)
@@ -44,18 +46,22 @@ def draw() -> None:
                 pen.text(centre + _BESIDE, anchor.name, _CHOSEN)
 
 
-def dot_pixels(context: Context, head: Object) -> dict[int, Vector]:
+def dot_pixels(character: Character) -> dict[int, Vector]:
     """Where each marker in use is in the region, by its place in the list."""
-    anchors = head.mien_character.anchors
-    meshes = {anchor.mesh: context.scene.objects.get(anchor.mesh) for anchor in anchors} | {"": head}
+    from ..rig import faces
+
+    anchors = character.head.mien_character.anchors
+    meshes = {anchor.mesh: character.scene.objects.get(anchor.mesh) for anchor in anchors} | {
+        "": character.head
+    }
     posed = {
-        name: scene.faces.posed(context, mesh)
+        name: faces.posed(character.context, mesh)
         for name, mesh in meshes.items()
         if mesh and mesh.type == "MESH"
     }
     pixels = {
         index: location_3d_to_region_2d(
-            context.region, context.region_data, posed[anchor.mesh][anchor.vertex]
+            character.context.region, character.context.region_data, posed[anchor.mesh][anchor.vertex]
         )
         for index, anchor in enumerate(anchors)
         if anchor.used and 0 <= anchor.vertex < len(posed.get(anchor.mesh, ()))

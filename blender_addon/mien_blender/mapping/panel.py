@@ -6,7 +6,10 @@ from bpy.types import Context, UILayout
 
 from mien.errors import MienError
 
-from .. import scene, ui
+from .. import ui
+from ..rig.characters import Character
+from ..rig.properties import MienCharacter
+from ..take import shoot
 
 
 class MIEN_PT_mapping(ui.Panel):
@@ -15,8 +18,8 @@ class MIEN_PT_mapping(ui.Panel):
     def draw(self, context: Context) -> None:
         layout = self.layout
         try:
-            character = scene.characters.selected(context).mien_character
-            take = scene.takes.active(context).mien_take
+            character = Character.selected(context).head.mien_character
+            take = shoot.active(context).mien_take
         except MienError as reason:
             ui.paragraphs(context, layout, [str(reason)], icon="INFO")
             return
@@ -34,7 +37,7 @@ class CharacterPanel(ui.Panel):
     @classmethod
     def poll(cls, context: Context) -> bool:
         try:
-            scene.characters.selected(context)
+            Character.selected(context)
         except MienError:
             return False
         return True
@@ -55,7 +58,7 @@ class MIEN_PT_binding(CharacterPanel):
     bl_label = "Markers"
 
     def draw(self, context: Context) -> None:
-        layout, character = self.layout, scene.kept.peek(scene.characters.selected(context), "mien_character")
+        layout, character = self.layout, MienCharacter.of(Character.selected(context).head)
         if not character.anchors:
             ui.paragraphs(context, layout, ["Retarget a marker take to see where its markers sit."])
             return
@@ -78,7 +81,7 @@ class MIEN_PT_shapes(CharacterPanel):
     bl_label = "Shape Gains"
 
     def draw(self, context: Context) -> None:
-        layout, character = self.layout, scene.kept.peek(scene.characters.selected(context), "mien_character")
+        layout, character = self.layout, MienCharacter.of(Character.selected(context).head)
         if not character.shapes:
             ui.paragraphs(context, layout, ["Retarget once to list the character's shapes."])
             return

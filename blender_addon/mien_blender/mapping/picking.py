@@ -9,9 +9,10 @@ from mathutils import Vector
 
 from mien.errors import MienError
 
-from .. import scene
 from ..registry import Registry
+from ..rig.characters import Character
 from ..steps import redraw
+from ..take import shoot
 from .overlay import dot_pixels, shown_head
 
 _REACH = 9  # pixels, at a scale of 1
@@ -30,24 +31,28 @@ class MIEN_OT_choose_marker(bpy.types.Operator):
 
     def invoke(self, context: Context, event: Event) -> set[Any]:
         head, mouse = shown_head(context), Vector((event.mouse_region_x, event.mouse_region_y))
-        away = {index: (pixel - mouse).length for index, pixel in dot_pixels(context, head).items()}
+        away = {
+            index: (pixel - mouse).length for index, pixel in dot_pixels(Character(context, head)).items()
+        }
         index = min(away, key=away.__getitem__, default=None)
         if index is None or away[index] > _REACH * context.preferences.system.ui_scale:
             return {"PASS_THROUGH"}
         head.mien_character.anchor_index = index
         with suppress(MienError):
-            _ring(scene.takes.active(context, "markers"), head.mien_character.anchors[index].name)
+            _ring(shoot.active(context, "markers"), head.mien_character.anchors[index].name)
         redraw(context)
         return {"FINISHED"}
 
 
-def _ring(holder: bpy.types.Object, marker: str) -> None:
+def _ring(take_object: bpy.types.Object, marker: str) -> None:
     from mien.names import find_markers
 
-    names = scene.takes.read_markers(holder).names
+    from ..take import takes
+
+    names = takes.read_markers(take_object).names
     (column,) = find_markers([marker], names)
-    if not holder.library:
-        holder.mien_findings.marker = "" if column is None else names[column]
+    if not take_object.library:
+        take_object.mien_findings.marker = "" if column is None else names[column]
 
 
 def register(add: Registry) -> None:

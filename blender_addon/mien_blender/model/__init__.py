@@ -27,4 +27,4 @@ CLASSES = (
 
 
 def register(add: Registry) -> None:
-    add.group(Scene, "mien_model", properties.MienModel)
+    add.group(Scene, properties.MienModel)

@@ -7,7 +7,8 @@ from bpy.types import Context, Scene
 import mien
 from mien.errors import MienError
 
-from .. import scene
+from ..blend import stored, timeline
+from .properties import MienModel
 
 if TYPE_CHECKING:
     from mien.arrays import Array
@@ -19,8 +20,8 @@ def keep(owner: Scene, model: "mien.Model") -> None:
     from mien.learning.model_file import model_to_bytes
 
     settings, before = owner.mien_model, owner.mien_model.data
-    settings.data = scene.stored.keep("Model", model_to_bytes(model))
-    scene.stored.discard(before)
+    settings.data = stored.keep("Model", model_to_bytes(model))
+    stored.discard(before)
     settings.use, settings.summary, settings.report = (
         model.improves,
         model.describe(),
@@ -35,7 +36,7 @@ def keep(owner: Scene, model: "mien.Model") -> None:
 
 
 def require_model(context: Context) -> None:
-    if not scene.kept.peek(context.scene, "mien_model").data:
+    if not MienModel.of(context.scene).data:
         raise MienError("train or load a model first")
 
 
@@ -43,11 +44,11 @@ def kept(context: Context) -> "mien.Model":
     from mien.learning.model_file import model_from_bytes
 
     require_model(context)
-    return scene.stored.fetch(context.scene.mien_model.data, model_from_bytes)
+    return stored.fetch(context.scene.mien_model.data, model_from_bytes)
 
 
 def model_in_use(context: Context) -> "mien.Model | None":
-    settings = scene.kept.peek(context.scene, "mien_model")
+    settings = MienModel.of(context.scene)
     return kept(context) if settings.use and settings.data else None
 
 
@@ -65,8 +66,10 @@ def styles_over(context: Context, start_frame: float, count: int, rate: float) -
     """Each slider's value, or if it is animated, its `count` values at `rate` from a frame of the scene."""
     import numpy as np
 
-    frames = start_frame + np.arange(count) * scene.timeline.rate(context.scene) / rate
+    from ..blend import animated_settings
+
+    frames = start_frame + np.arange(count) * timeline.rate(context.scene) / rate
     return {
-        style.name: scene.animated_settings.values(context.scene, style, "amount", frames)
+        style.name: animated_settings.values(context.scene, style, "amount", frames)
         for style in context.scene.mien_model.sliders
     }

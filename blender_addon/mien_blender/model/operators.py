@@ -10,10 +10,13 @@ from bpy.types import Context, Object
 import mien
 from mien.errors import MienError
 
-from .. import scene
+from .. import jobs
+from ..result.properties import MienResult
+from ..rig.properties import MienCharacter
 from ..steps import FileStep, LongStep, SavingStep
+from ..take import actors
 from . import current
-from .properties import MienExample
+from .properties import MienExample, MienModel
 
 _ENDING = ".mien"
 
@@ -26,22 +29,26 @@ class MIEN_OT_train(LongStep):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        settings = scene.kept.peek(context.scene, "mien_model")
+        settings = MienModel.of(context.scene)
         if not settings.used_examples:
             raise MienError("tick an example in the list" if settings.examples else "add an example first")
         for example in settings.used_examples:
             if example.problem:
                 raise MienError(f"{example.title}: {example.problem}")
 
-    def prepare(self, context: Context) -> "scene.jobs.Work":
+    def prepare(self, context: Context) -> "jobs.Work":
         from ..mapping import binding
+        from ..rig import faces
+        from . import example_reading
 
         settings = context.scene.mien_model
-        examples = [scene.examples.read(context, item, settings.align) for item in settings.used_examples]
+        examples = [example_reading.read(context, item, settings.align) for item in settings.used_examples]
         rig, anchors = None, {}
-        if head := scene.examples.character(context, settings.used_examples):
-            face = scene.faces.read(context, head)
-            rig, anchors = face.rig, binding.anchors(head, face, examples[0].source)
+        character = example_reading.character_of(context, settings.used_examples)
+        head = character.head if character else None
+        if character:
+            face = faces.read(character)
+            rig, anchors = face.rig, binding.anchors(character.head, face, examples[0].source)
         return partial(
             mien.train_model,
             examples,
@@ -63,16 +70,16 @@ class MIEN_OT_train(LongStep):
 
 def _made_with(context: Context, items: list[MienExample], head: Object | None) -> dict[str, Any]:
     """The actor and the smoothing of the longest take of markers, whose solve the model carries."""
+    from ..take import actor_data, takes
+
     if head is None or any(item.take.mien_take.kind != "markers" for item in items):
         return {}
-    item = max(items, key=lambda each: scene.takes.read(each.take).frames)
-    result = scene.kept.peek(item.action, "mien_result") if item.action else None
-    smoothing = (
-        result.smoothing if result and result.draft else scene.kept.peek(head, "mien_character").smoothing
-    )
-    if scene.actors.of(item.take) is None:
-        return {"smoothing": smoothing, "rest_frame": scene.actors.chosen_rest(context.scene, items[0].take)}
-    return {"smoothing": smoothing, "actor": scene.actors.at_rest(context.scene, item.take)}
+    item = max(items, key=lambda each: takes.read(each.take).frames)
+    result = MienResult.of(item.action) if item.action else None
+    smoothing = result.smoothing if result and result.draft else MienCharacter.of(head).smoothing
+    if actors.of(item.take) is None:
+        return {"smoothing": smoothing, "rest_frame": actor_data.chosen_rest(context.scene, items[0].take)}
+    return {"smoothing": smoothing, "actor": actor_data.at_rest(context.scene, item.take)}
 
 
 class MIEN_OT_save_model(SavingStep):

@@ -4,8 +4,8 @@ from typing import Any
 
 from bpy.types import Context, UILayout
 
-from .. import scene, ui
-from .properties import MienExample
+from .. import ui
+from .properties import MienExample, MienModel
 
 _KIND_ICONS = {"markers": "TRACKER", "weights": "SHAPEKEY_DATA", "audio": "SOUND"}
 
@@ -76,7 +76,7 @@ class MIEN_PT_styles(ui.Panel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return bool(scene.kept.peek(context.scene, "mien_model").sliders)
+        return bool(MienModel.of(context.scene).sliders)
 
     def draw(self, context: Context) -> None:
         layout = self.layout
@@ -99,7 +99,7 @@ class MIEN_PT_report(ui.Panel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return bool(scene.kept.peek(context.scene, "mien_model").data)
+        return bool(MienModel.of(context.scene).data)
 
     def draw(self, context: Context) -> None:
         settings = context.scene.mien_model

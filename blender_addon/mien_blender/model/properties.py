@@ -14,12 +14,14 @@ from bpy.types import Action, Object, PropertyGroup
 
 from mien.models.registry import KINDS
 
-from .. import scene
+from ..blend.groups import Group
+from ..blend.properties import is_take
 from ..hooks import on_slider
+from ..rig import characters
 
 
 def _is_take(self: "MienExample", candidate: Object | None) -> bool:
-    return candidate is not None and scene.kept.is_take(candidate) and bool(candidate.users_scene)
+    return candidate is not None and is_take(candidate) and bool(candidate.users_scene)
 
 
 def _is_target(self: "MienExample", candidate: Object | None) -> bool:
@@ -91,7 +93,7 @@ class MienExample(PropertyGroup):
             return "" if _is_target(self, self.target_take) else "choose the take that it should become"
         if self.action is None:
             return "its action is gone; choose another"
-        if not (self.character and self.character.users_scene and scene.characters.is_face(self.character)):
+        if not (self.character and self.character.users_scene and characters.is_face(self.character)):
             return "its character is gone; remove it"
         return "its range ends before it begins" if self.last < self.first else ""
 
@@ -111,8 +113,10 @@ class MienStyle(PropertyGroup):
     )
 
 
-class MienModel(PropertyGroup):
+class MienModel(Group):
     """The examples and how to train on them; then the model's file in `data`, and what is shown of it."""
+
+    KEY = "mien_model"
 
     examples: CollectionProperty(type=MienExample)
     example_index: IntProperty(name="Example", options=set())

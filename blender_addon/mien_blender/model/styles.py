@@ -7,27 +7,34 @@ from bpy.types import Action, Context
 import mien
 from mien.errors import MienError
 
-from .. import scene
+from .. import jobs
+from ..blend import stored, timeline
+from ..rig.characters import Character
 from ..steps import LongStep
 from . import current
+from .properties import MienModel
 
 
 class _Styling(LongStep):
     def read_character(self, context: Context, start: int) -> "mien.Rig":
-        head = scene.characters.ready(context)
-        self._head, self._start = scene.stored.Ref.to(head), start
-        return scene.faces.read(context, head).rig
+        from ..rig import faces
+
+        character = Character.ready(context)
+        self._head, self._start = stored.Ref.to(character.head), start
+        return faces.read(character).rig
 
     def write(self, context: Context, weights: "mien.WeightTake", name: str, plain: Action | None) -> str:
+        from ..result import corrections, keyframes, results
+
         head, choices = self._head.get(), context.scene.mien_retarget
-        scene.characters.check_ready(head)
-        action, warnings = scene.keyframes.write(
-            context, head, weights, name, self._start, tolerance=choices.key_tolerance
+        Character(context, head).check_ready()
+        action, warnings = keyframes.write(
+            Character(context, head), weights, name, self._start, tolerance=choices.key_tolerance
         )
-        scene.corrections.record(context, head, action, styled_from=plain)
-        if plain is not None and (holder := scene.results.take_of(plain, head)):
-            scene.results.link(context, action, head, holder, scene.results.start_of(plain, holder))
-        scene.timeline.refresh(context.scene)
+        corrections.record(Character(context, head), action, styled_from=plain)
+        if plain is not None and (take_object := results.take_of(plain, head)):
+            results.link(context, action, head, take_object, results.start_of(plain, take_object))
+        timeline.refresh(context.scene)
         self.warn(warnings)
         return " ".join([f"Made the action {action.name}.", *weights.notes])
 
@@ -40,21 +47,25 @@ class MIEN_OT_apply_styles(_Styling):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        settings = scene.kept.peek(context.scene, "mien_model")
+        from ..result import actions
+
+        settings = MienModel.of(context.scene)
         if not settings.sliders:
             raise MienError("train or load a model that has styles first")
         if settings.source_kind != "weights":
             raise MienError(f"this model styles takes of {settings.source_kind}, not actions; use Retarget")
-        scene.actions.current(scene.characters.ready(context))
+        actions.current(Character.ready(context).head)
 
-    def prepare(self, context: Context) -> "scene.jobs.Work":
+    def prepare(self, context: Context) -> "jobs.Work":
         from mien.retarget.styling import restyle
 
-        head = scene.characters.ready(context)
-        plain = scene.corrections.unstyled(context, head, scene.actions.current(head))
-        start, weights = round(plain.frame_range[0]), scene.actions.read(context, head, plain)
+        from ..result import actions, corrections
+
+        character = Character.ready(context)
+        plain = corrections.unstyled(character, actions.current(character.head))
+        start, weights = round(plain.frame_range[0]), actions.read(character, plain)
         styles = current.style_amounts(context, start, weights)
-        self._plain = scene.stored.Ref.to(plain)
+        self._plain = stored.Ref.to(plain)
         rig = self.read_character(context, start)
         return partial(restyle, weights, rig, current.kept(context), styles)
 
@@ -71,16 +82,16 @@ class MIEN_OT_idle_motion(_Styling):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        settings = scene.kept.peek(context.scene, "mien_model")
+        settings = MienModel.of(context.scene)
         if not settings.data or settings.trained_kind != "style":
             raise MienError("train or load a model of the kind Style first")
-        scene.characters.ready(context)
+        Character.ready(context)
 
-    def prepare(self, context: Context) -> "scene.jobs.Work":
+    def prepare(self, context: Context) -> "jobs.Work":
         from mien.retarget.styling import idle_on
 
         model, start = current.kept(context), context.scene.frame_start
-        seconds = (context.scene.frame_end - start) / scene.timeline.rate(context.scene)
+        seconds = (context.scene.frame_end - start) / timeline.rate(context.scene)
         frames = int(seconds * model.rate) + 1
         styles = current.styles_over(context, start, frames, model.rate)
         rig, seed = self.read_character(context, start), context.scene.mien_model.seed

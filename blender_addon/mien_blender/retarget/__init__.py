@@ -28,5 +28,5 @@ def _slider_moved(context: Context, head: Object | None, solve: bool) -> None:
 
 
 def register(add: Registry) -> None:
-    add.group(Scene, "mien_retarget", properties.MienRetarget)
+    add.group(Scene, properties.MienRetarget)
     add.listener(_slider_moved, hooks.slider_moved)

@@ -2,22 +2,22 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
 
 from bpy.types import ID, Action, Context, Object
 
 import mien
+from mien.retarget.shoot import Retargeted, RetargetOrder
 
-from .. import scene
 from ..mapping import binding
+from ..result import corrections, keyframes, results, rotations
+from ..result.properties import MienResult
+from ..rig.characters import Character
 from ..shape_map.current import remember_map
+from ..take import reference, sound, takes
 from . import out_of_date
 from .out_of_date import ACTOR, REST
 from .previous import PreviousResult
 from .request import Request, turning_parts
-
-if TYPE_CHECKING:
-    from mien.retarget.shoot import Retargeted, RetargetOrder
 
 
 @dataclass(frozen=True)
@@ -35,11 +35,11 @@ class Delivery:
 
 def deliver(
     context: Context,
-    holder: Object,
+    take_object: Object,
     head: Object,
     request: Request,
-    order: "RetargetOrder",
-    made: "Retargeted",
+    order: RetargetOrder,
+    made: Retargeted,
     start: int,
 ) -> Delivery:
     """A new result for the take as it starts at `start`, with the corrections of its last one."""
@@ -47,17 +47,18 @@ def deliver(
     weights, first = performance.take, start + made.draft.first
     assert isinstance(weights, mien.WeightTake)
     tolerance = choices.key_tolerance
-    previous = PreviousResult.of(context, holder, head, face)
-    name, partly = f"{head.name} {holder.name}", choices.region != "ALL"
-    over = _play_base(context, head, holder) if partly else None
-    action, warnings = scene.keyframes.write(
-        context, head, weights, name, first, tolerance=tolerance, keep_others=partly
+    previous = PreviousResult.of(context, take_object, head, face)
+    name, partly = f"{head.name} {take_object.name}", choices.region != "ALL"
+    over = _play_base(Character(context, head), take_object) if partly else None
+    action, warnings = keyframes.write(
+        Character(context, head), weights, name, first, tolerance=tolerance, keep_others=partly
     )
-    scene.corrections.record(context, head, action)
-    into = {owner: each for each, owners in scene.keyframes.now_playing(context, head) for owner in owners}
-    turned = scene.rotations.write(
-        context,
-        head,
+    corrections.record(Character(context, head), action)
+    into = {
+        owner: each for each, owners in keyframes.now_playing(Character(context, head)) for owner in owners
+    }
+    turned = rotations.write(
+        Character(context, head),
         weights,
         face.to_local,
         first,
@@ -66,35 +67,37 @@ def deliver(
         tolerance=tolerance,
     )
     if partly:
-        scene.rotations.unshare(context, head, [*into, *(owner for _, (owner,) in turned.actions)])
-    _link(context, action, holder, head, order, start, tolerance)
+        rotations.unshare(Character(context, head), [*into, *(owner for _, (owner,) in turned.actions)])
+    _link(context, action, take_object, head, order, start, tolerance)
     action.mien_result.over = over
-    now = out_of_date.settings_now(context, head, holder)  # the job may have found the take's actor
+    now = out_of_date.settings_now(
+        Character(context, head), take_object
+    )  # the job may have found the take's actor
     out_of_date.note(action, request.made_with[order.line] | {name: now[name] for name in (ACTOR, REST)})
-    scene.results.keep_draft(action, made.draft)
-    notes, lost = previous.carry(context, head, face, start) if previous else ([], [])
-    warnings += _place_take(context, holder, start)
+    results.keep_draft(action, made.draft)
+    notes, lost = previous.carry(Character(context, head), face, start) if previous else ([], [])
+    warnings += _place_take(context, take_object, start)
 
-    binding.remember(head, face, scene.takes.read(holder), performance.binding)
+    binding.remember(head, face, takes.read(take_object), performance.binding)
     if performance.shape_map is not None:
         remember_map(head, performance.sources, performance.shape_map)
     context.scene.mien.character = head
-    actions = scene.keyframes.now_playing(context, head) + turned.actions
+    actions = keyframes.now_playing(Character(context, head)) + turned.actions
     warnings = [*performance.warnings, *face.notes, *warnings, *turned.warnings, *lost]
-    told = partial(scene.takes.in_frames, context.scene, holder)
+    told = partial(takes.in_frames, context.scene, take_object)
     return Delivery(actions, notes, told([*weights.notes, *turned.notes]), told(warnings))
 
 
-def _play_base(context: Context, head: Object, holder: Object) -> Object | None:
+def _play_base(character: Character, take_object: Object) -> Object | None:
     """Play what a result of one region goes over, as that is now. Returns the take that it is of, if any."""
-    playing = scene.results.playing(head)
+    playing = results.playing(character.head)
     if playing is None:
         return None
-    made, is_own = scene.kept.peek(playing, "mien_result"), scene.results.belongs(playing, head, holder)
-    if made.region != context.scene.mien_retarget.region.lower():
-        return None if is_own else scene.results.take_of(playing, head)
-    if is_own and made.over and (base := scene.results.chosen(head, made.over)):
-        scene.results.play(context, head, base)
+    made, is_own = MienResult.of(playing), results.belongs(playing, character.head, take_object)
+    if made.region != character.scene.mien_retarget.region.lower():
+        return None if is_own else results.take_of(playing, character.head)
+    if is_own and made.over and (base := results.chosen(character.head, made.over)):
+        results.play(character, base)
     over: Object | None = made.over
     return over
 
@@ -102,13 +105,13 @@ def _play_base(context: Context, head: Object, holder: Object) -> Object | None:
 def _link(
     context: Context,
     action: Action,
-    holder: Object,
+    take_object: Object,
     head: Object,
-    order: "RetargetOrder",
+    order: RetargetOrder,
     start: int,
     tolerance: float,
 ) -> None:
-    scene.results.link(context, action, head, holder, start)
+    results.link(context, action, head, take_object, start)
     result, settings = action.mien_result, order.settings
     result.smoothing, result.tolerance, result.with_model = (
         settings.smoothing,
@@ -119,9 +122,9 @@ def _link(
     context.scene.mien_shoot.before = context.scene.mien_shoot.after = None
 
 
-def _place_take(context: Context, holder: Object, start: int) -> list[str]:
-    warnings = scene.takes.move(context.scene, holder, start)
-    if isinstance(take := scene.takes.read(holder), mien.AudioTake):
-        warnings = scene.sound.put_on_timeline(context.scene, holder, take)
-    scene.reference.show(context, holder, place=True)
+def _place_take(context: Context, take_object: Object, start: int) -> list[str]:
+    warnings = takes.move(context.scene, take_object, start)
+    if isinstance(take := takes.read(take_object), mien.AudioTake):
+        warnings = sound.put_on_timeline(context.scene, take_object, take)
+    reference.show(context, take_object, place=True)
     return warnings

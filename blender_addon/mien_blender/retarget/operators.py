@@ -7,8 +7,12 @@ from bpy.types import Context, Object
 
 from mien.errors import MienError, listed
 
-from .. import scene
+from .. import jobs
+from ..blend import stored, timeline
+from ..rig.characters import Character
 from ..steps import LongStep
+from ..take import shoot
+from ..take.properties import MienTakeInShoot
 
 if TYPE_CHECKING:
     from mien.retarget.casting import Cast
@@ -23,15 +27,16 @@ _AS_STRIPS = "Retarget each ticked take, and lay the results end to end as NLA s
 class _Retargeting(LongStep):
     @classmethod
     def require(cls, context: Context) -> None:
-        scene.takes.active(context)
-        scene.characters.ready(context)
+        shoot.active(context)
+        Character.ready(context)
 
-    def request(self, context: Context, holders: list[Object]) -> "scene.jobs.Work":
+    def request(self, context: Context, take_objects: list[Object]) -> "jobs.Work":
+        from ..rig import faces
         from .request import Request
 
-        head = scene.characters.ready(context)
-        self._face, self._head = scene.faces.read(context, head), scene.stored.Ref.to(head)
-        self._request = Request(context, holders, head, self._face)
+        character = Character.ready(context)
+        self._face, self._head = faces.read(character), stored.Ref.to(character.head)
+        self._request = Request(context, take_objects, character.head, self._face)
         return self._request.work()
 
     def is_brief(self) -> bool:
@@ -41,24 +46,26 @@ class _Retargeting(LongStep):
         """Store what was found out about the actors, and return notes on it."""
         from ..actors.finding import keep_cast
 
-        holders, actors = (
-            [ref.find() for ref in refs] for refs in (self._request.holders, self._request.actors)
+        take_objects, actors = (
+            [ref.find() for ref in refs] for refs in (self._request.take_objects, self._request.actors)
         )
-        return keep_cast(context, cast, holders, actors)
+        return keep_cast(context, cast, take_objects, actors)
 
-    def settle_sliders(self, context: Context, head: Object) -> None:
+    def settle_sliders(self, character: Character) -> None:
         from . import sliders
 
         if self.in_window:
             sliders.keep_scripted()
         else:
-            sliders.take_back_scripted(context, head)
+            sliders.take_back_scripted(character.context, character.head)
 
     def head_now(self, context: Context) -> Object:
         """The character, if it is still the one that was solved for."""
+        from ..rig.channels import shape_limits
+
         head: Object = self._head.get()
-        scene.characters.check_ready(head)
-        shapes = scene.actions.shape_limits(context, head)
+        Character(context, head).check_ready()
+        shapes = shape_limits(Character(context, head))
         if set(shapes) != set(self._face.rig.names):
             raise MienError(f"the shapes of {head.name} changed while Mien was working; retarget again")
         return head
@@ -67,7 +74,7 @@ class _Retargeting(LongStep):
         warnings = list(dict.fromkeys(self._request.warnings + warnings))
         context.scene.mien.outcome = "\n".join([*warnings, made])
         context.scene.mien.notes = "\n".join(notes)
-        scene.timeline.refresh(context.scene)
+        timeline.refresh(context.scene)
         self.warn(warnings)
         return self.with_notes(made, notes)
 
@@ -78,8 +85,8 @@ class MIEN_OT_retarget(_Retargeting):
     bl_idname = "mien.retarget"
     bl_label = "Retarget"
 
-    def prepare(self, context: Context) -> "scene.jobs.Work":
-        return self.request(context, [scene.takes.active(context)])
+    def prepare(self, context: Context) -> "jobs.Work":
+        return self.request(context, [shoot.active(context)])
 
     def finish(self, context: Context, result: "Outcomes") -> str:
         from . import delivery, request
@@ -87,10 +94,12 @@ class MIEN_OT_retarget(_Retargeting):
         cast, (outcome,) = result
         if isinstance(outcome, MienError):
             raise outcome
-        head, holder = self.head_now(context), self._request.holders[0].get()
-        self.settle_sliders(context, head)
-        start, notes = request.start_frame(context, holder), self.keep_cast(context, cast)
-        done = delivery.deliver(context, holder, head, self._request, self._request.orders[0], outcome, start)
+        head, take_object = self.head_now(context), self._request.take_objects[0].get()
+        self.settle_sliders(Character(context, head))
+        start, notes = request.start_frame(context, take_object), self.keep_cast(context, cast)
+        done = delivery.deliver(
+            context, take_object, head, self._request, self._request.orders[0], outcome, start
+        )
         first = start + outcome.draft.first
         last = first + outcome.performance.take.frames - 1
         made = f"Made the action {done.actions[0][0].name}, frames {first} to {last}."
@@ -119,38 +128,41 @@ class MIEN_OT_retarget_all(_Retargeting):
         if not _ticked(context):
             raise MienError("tick a take in the Takes panel")
 
-    def prepare(self, context: Context) -> "scene.jobs.Work":
+    def prepare(self, context: Context) -> "jobs.Work":
         return self.request(context, _ticked(context))
 
     def finish(self, context: Context, result: "Outcomes") -> str:
+        from ..result import keyframes, results
         from . import delivery, request
 
         (cast, outcomes), head, orders = result, self.head_now(context), self._request.orders
-        holders = [ref.get() for ref in self._request.holders[: len(orders)]]
+        take_objects = [ref.get() for ref in self._request.take_objects[: len(orders)]]
         skipped = [
-            (holder, why) for holder, why in zip(holders, outcomes, strict=True) if isinstance(why, MienError)
+            (take_object, why)
+            for take_object, why in zip(take_objects, outcomes, strict=True)
+            if isinstance(why, MienError)
         ]
-        warnings = [f"Skipped {holder.name}: {why}." for holder, why in skipped]
+        warnings = [f"Skipped {take_object.name}: {why}." for take_object, why in skipped]
         if len(skipped) == len(outcomes):
             raise MienError(f"no take could be retargeted. {warnings[0]}")
-        self.settle_sliders(context, head)
+        self.settle_sliders(Character(context, head))
         next_free, notes = context.scene.frame_start, self.keep_cast(context, cast)
         noted: dict[str, list[str]] = {}  # the takes that each note is about
-        resuming = not self.as_strips and scene.results.plays_whole(context, head)
-        for holder, order, outcome in zip(holders, orders, outcomes, strict=True):
+        resuming = not self.as_strips and results.plays_whole(Character(context, head))
+        for take_object, order, outcome in zip(take_objects, orders, outcomes, strict=True):
             if isinstance(outcome, MienError):
                 continue
             if resuming:  # from the take's last result, which has the body's animation for it
-                context.scene.mien.take = holder
+                context.scene.mien.take = take_object
             first = outcome.draft.first
-            start = next_free - first if self.as_strips else request.start_frame(context, holder)
-            done = delivery.deliver(context, holder, head, self._request, order, outcome, start)
+            start = next_free - first if self.as_strips else request.start_frame(context, take_object)
+            done = delivery.deliver(context, take_object, head, self._request, order, outcome, start)
             warnings += done.warnings
             for note in done.carried + done.notes:
-                noted.setdefault(note, []).append(holder.name)
-            context.scene.mien.take = holder
+                noted.setdefault(note, []).append(take_object.name)
+            context.scene.mien.take = take_object
             for action, owners in done.actions if self.as_strips else ():
-                next_free = max(next_free, scene.keyframes.push_down(owners, action, _TRACK, start + first))
+                next_free = max(next_free, keyframes.push_down(owners, action, _TRACK, start + first))
         notes += [f"{listed(names, 3)}: {note}" for note, names in noted.items()]
         made = f"Retargeted {len(outcomes) - len(skipped)} of {len(outcomes)} takes."
         made += "" if self.as_strips else " Choose one to see it play."
@@ -158,4 +170,4 @@ class MIEN_OT_retarget_all(_Retargeting):
 
 
 def _ticked(context: Context) -> list[Object]:
-    return [each for each in scene.shoot.newest(context.scene) if scene.kept.peek(each, "mien_shoot").use]
+    return [each for each in shoot.newest(context.scene) if MienTakeInShoot.of(each).use]

@@ -8,9 +8,12 @@ from bpy.types import Context, Object, UILayout
 
 from mien.errors import MienError
 
-from .. import scene, ui
+from .. import ui
 from ..actors.panel import draw_offer
+from ..blend.properties import is_take
 from ..character.panel import draw_summary, draw_withheld_turn
+from ..rig.characters import Character
+from ..take import shoot
 from ..video.panel import draw_movies
 from . import out_of_date
 
@@ -50,15 +53,15 @@ class MIEN_PT_main(ui.Panel):
             row.scale_y = 1.3
             row.operator("mien.import_take", icon="IMPORT")
             row.menu("MIEN_MT_take", text="", icon="DOWNARROW_HLT")
-        if not any(map(scene.kept.is_take, context.scene.objects)):
+        if not any(map(is_take, context.scene.objects)):
             ui.paragraphs(context, layout, [_FIRST_WORDS])
             layout.operator("mien.load_sample", icon="MONKEY")
             return
-        _draw_take(context, layout, scene.takes.active(context))
+        _draw_take(context, layout, shoot.active(context))
         try:
-            head = scene.characters.ready(context)
-            layout.label(text=head.name, icon="USER", translate=False)
-            draw_summary(context, layout, head)
+            character = Character.ready(context)
+            layout.label(text=character.name, icon="USER", translate=False)
+            draw_summary(layout, character)
         except MienError as reason:
             ui.paragraphs(context, layout, [str(reason)], icon="INFO")
         if context.scene.mien_model.data:
@@ -76,20 +79,20 @@ class MIEN_PT_main(ui.Panel):
 
 def _out_of_date(context: Context) -> list[str]:
     with suppress(MienError):
-        return out_of_date.reasons(context, scene.characters.selected(context), scene.takes.active(context))
+        return out_of_date.reasons(Character.selected(context), shoot.active(context))
     return []
 
 
-def _draw_take(context: Context, layout: UILayout, holder: Object) -> None:
+def _draw_take(context: Context, layout: UILayout, take_object: Object) -> None:
     box = layout.box()
-    box.prop(context.scene.mien, "take", text="", icon="TRACKER", placeholder=holder.name)
-    ui.paragraphs(context, box, [holder.mien_take.summary])
+    box.prop(context.scene.mien, "take", text="", icon="TRACKER", placeholder=take_object.name)
+    ui.paragraphs(context, box, [take_object.mien_take.summary])
 
 
 def _notes(context: Context) -> list[str]:
     """The choices that were made in reading, cleaning and last retargeting the active take."""
     try:
-        take = scene.takes.active(context).mien_take
+        take = shoot.active(context).mien_take
     except MienError:
         return []
     return [*take.notes.splitlines(), *context.scene.mien.notes.splitlines()]
@@ -101,7 +104,7 @@ class MIEN_PT_notes(ui.Panel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return any(map(scene.kept.is_take, context.scene.objects)) and bool(_notes(context))
+        return any(map(is_take, context.scene.objects)) and bool(_notes(context))
 
     def draw_header(self, context: Context) -> None:
         self.layout.label(text=f"Notes ({len(_notes(context))})")
@@ -121,6 +124,6 @@ class MIEN_PT_options(ui.Panel):
         for option in ("fill", "blinks", "reduce_keys"):
             grid.prop(choices, option)
         with suppress(MienError):
-            grid.prop(scene.takes.active(context, "markers").mien_take, "is_face")
+            grid.prop(shoot.active(context, "markers").mien_take, "is_face")
         if choices.reduce_keys:
             layout.prop(choices, "tolerance")

@@ -1,10 +1,13 @@
 """The choices behind the Retarget button."""
 
-import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty
 
+from ..blend.groups import Group
 
-class MienRetarget(bpy.types.PropertyGroup):
+
+class MienRetarget(Group):
+    KEY = "mien_retarget"
+
     region: EnumProperty(
         name="Region",
         description="The part of the face that the take drives. The rest keeps its current animation",

@@ -6,7 +6,7 @@ from bpy.types import Context
 
 import mien
 
-from .. import scene
+from ..rig.characters import Character
 from ..steps import LongStep, SavingStep
 
 
@@ -21,16 +21,20 @@ class MIEN_OT_export_rig(SavingStep, LongStep):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        scene.characters.selected(context)
+        Character.selected(context)
 
     def suggested_name(self, context: Context) -> str:
-        return bpy.path.clean_name(scene.characters.selected(context).name)
+        return bpy.path.clean_name(Character.selected(context).head.name)
 
     def prepare(self, context: Context) -> None:
-        scene.probing.refresh(context, scene.characters.selected(context))
+        from ..rig import probing
+
+        probing.refresh(Character.selected(context))
 
     def finish(self, context: Context, result: None) -> str:
-        head = scene.characters.selected(context)
-        rig = scene.faces.read(context, head).rig
+        from ..rig import faces
+
+        character = Character.selected(context)
+        rig = faces.read(character).rig
         mien.write_rig(rig, self.path)
-        return f"Exported {head.name} with {len(rig.names)} shapes"
+        return f"Exported {character.name} with {len(rig.names)} shapes"

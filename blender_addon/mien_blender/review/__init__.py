@@ -3,8 +3,8 @@
 import bpy
 from bpy.types import Scene
 
+from .. import hooks
 from ..registry import Registry
-from ..scene import hooks
 from . import findings, operators, panel, properties, strip
 
 CLASSES = (
@@ -16,7 +16,6 @@ CLASSES = (
 
 
 def register(add: Registry) -> None:
-    add.group(Scene, "mien_review", properties.MienReview)
+    add.group(Scene, properties.MienReview)
     add.overlay(strip.draw, bpy.types.SpaceDopeSheetEditor)
-    hooks.miss_levels = findings.miss_levels
-    add.on_disabling(setattr, hooks, "miss_levels", None)
+    add.listener(findings.miss_levels, hooks.miss_levels)

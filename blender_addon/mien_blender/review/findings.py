@@ -8,9 +8,13 @@ from bpy.types import Action, Context, Object
 
 from mien.errors import MienError
 
-from .. import scene
+from ..blend import timeline
+from ..blend.properties import MienScene
+from ..rig import characters
+from ..rig.characters import Character
+from ..take import shoot
 from ..touchup.owners import touch_of
-from .properties import KINDS
+from .properties import KINDS, MienReview
 
 if TYPE_CHECKING:
     from mien.arrays import Indices
@@ -35,65 +39,70 @@ class Weaknesses(NamedTuple):
 def spans(context: Context) -> dict[str, Spans]:
     """For each of the `KINDS` that is switched on. Empty where there is no take."""
     try:
-        holder = scene.takes.active(context)
-        gaps, fills = _in_take(context, holder)
+        take_object = shoot.active(context)
+        gaps, fills = _in_take(context, take_object)
     except MienError:
         return {}
     weak = weaknesses(context)
-    found = {"gaps": gaps, "fills": fills, "pins": _pins(context, holder)}
+    found = {"gaps": gaps, "fills": fills, "pins": _pins(context, take_object)}
     found |= {"poor": weak.poor, "limits": weak.limits} if weak else {}
-    return {
-        kind: found.get(kind, [])
-        for kind in KINDS
-        if getattr(scene.kept.peek(context.scene, "mien_review"), kind)
-    }
+    return {kind: found.get(kind, []) for kind in KINDS if getattr(MienReview.of(context.scene), kind)}
 
 
 def weaknesses(context: Context) -> Weaknesses | None:
     """Of the active take's result, if that is playing."""
     with suppress(MienError):
-        head, action, draft = _result(context, scene.takes.active(context))
+        head, action, draft = _result(context, shoot.active(context))
         key = action.mien_result.draft["token"], action.mien_result.start
         if _found.get("result", (None,))[0] != key:
-            _found["result"] = key, _examine(context, head, draft, action.mien_result.start + draft.first)
+            _found["result"] = (
+                key,
+                _examine(Character(context, head), draft, action.mien_result.start + draft.first),
+            )
         return _found["result"][1]
     return None
 
 
-def miss_levels(holder: Object) -> "Indices | None":
+def miss_levels(take_object: Object) -> "Indices | None":
     """For each of the take's markers, how far off the face is in the current frame."""
     import numpy as np
 
     from mien.retarget.review import miss_levels
 
+    from ..take import takes
+
     context = bpy.context
     with suppress(MienError):
-        draft = _result(context, holder)[2]
-        row = scene.timeline.now(context.scene) - holder.mien_take.start - draft.first
-        if scene.kept.peek(context.scene, "mien_review").colour_markers and 0 <= row < draft.frames:
+        draft = _result(context, take_object)[2]
+        row = timeline.now(context.scene) - take_object.mien_take.start - draft.first
+        if MienReview.of(context.scene).colour_markers and 0 <= row < draft.frames:
             levels = dict(zip(draft.markers, miss_levels(draft.misses[row]), strict=True))
-            return np.array([levels.get(name, 0) for name in scene.takes.read_markers(holder).names])
+            return np.array([levels.get(name, 0) for name in takes.read_markers(take_object).names])
     return None
 
 
-def _result(context: Context, holder: Object) -> "tuple[Object, Action, Draft]":
-    head = scene.kept.peek(context.scene, "mien").character
+def _result(context: Context, take_object: Object) -> "tuple[Object, Action, Draft]":
+    from ..result import results
+
+    head = MienScene.of(context.scene).character
     with suppress(MienError):
-        head = scene.characters.selected(context)
-    action = scene.results.playing(head) if head and scene.characters.is_face(head) else None
-    draft = scene.results.draft_of(action) if scene.results.belongs(action, head, holder) else None
+        head = Character.selected(context).head
+    action = results.playing(head) if head and characters.is_face(head) else None
+    draft = results.draft_of(action) if results.belongs(action, head, take_object) else None
     if action is None or draft is None:
         raise MienError("the take's result is not playing")
     return head, action, draft
 
 
-def _examine(context: Context, head: Object, draft: "Draft", first: int) -> Weaknesses:
+def _examine(character: Character, draft: "Draft", first: int) -> Weaknesses:
     import numpy as np
 
     from mien.errors import listed
     from mien.retarget import review
 
-    limits = scene.actions.shape_limits(context, head)
+    from ..rig.channels import shape_limits
+
+    limits = shape_limits(character)
     stopped = review.at_limits(draft, np.array([limits.get(name, (0, 1)) for name in draft.names]))
     longest = [draft.names[index] for index in np.argsort(-stopped.sum(0)) if stopped[:, index].any()]
     return Weaknesses(
@@ -104,24 +113,26 @@ def _examine(context: Context, head: Object, draft: "Draft", first: int) -> Weak
     )
 
 
-def _in_take(context: Context, holder: Object) -> tuple[Spans, Spans]:
-    key = holder.mien_take.data["token"], holder.mien_take.start, scene.timeline.rate(context.scene)
+def _in_take(context: Context, take_object: Object) -> tuple[Spans, Spans]:
+    from ..take import takes
+
+    key = take_object.mien_take.data["token"], take_object.mien_take.start, timeline.rate(context.scene)
     if _found.get("take", (None,))[0] != key:
         from mien.retarget import review
 
-        take = scene.takes.read(holder)
+        take = takes.read(take_object)
         seconds = (review.runs(flags) / take.rate for flags in review.gaps_and_fills(take))
         _found["take"] = (
             key,
-            tuple(_as_spans(scene.takes.frame_at(context.scene, holder, each)) for each in seconds),
+            tuple(_as_spans(takes.frame_at(context.scene, take_object, each)) for each in seconds),
         )
     return _found["take"][1]
 
 
-def _pins(context: Context, holder: Object) -> Spans:
-    owners = [holder]
+def _pins(context: Context, take_object: Object) -> Spans:
+    owners = [take_object]
     with suppress(MienError):
-        owners.append(scene.characters.selected(context))
+        owners.append(Character.selected(context).head)
     pins = [pin for touch in filter(None, map(touch_of, owners)) for pin in touch.pins]
     return sorted((pin.hold_from, pin.hold_to) if pin.hold else (pin.frame, pin.frame) for pin in pins)
 

@@ -5,7 +5,7 @@ from bpy.types import Context
 
 from mien.errors import MienError, listed
 
-from .. import scene
+from ..blend import timeline
 from ..steps import Step
 from . import findings
 from .properties import KINDS
@@ -26,10 +26,10 @@ class MIEN_OT_next_finding(Step):
             raise MienError("nothing of the ticked kinds was found")
 
     def run(self, context: Context) -> str:
-        found, now = findings.spans(context), scene.timeline.now(context.scene)
+        found, now = findings.spans(context), timeline.now(context.scene)
         starts = sorted({first for spans in found.values() for first, _ in spans}, reverse=self.backwards)
         frame = next((each for each in starts if (each < now if self.backwards else each > now)), starts[0])
-        scene.timeline.go_to(context.scene, frame)
+        timeline.go_to(context.scene, frame)
         kinds = [KINDS[kind].label for kind, spans in found.items() if any(a <= frame <= b for a, b in spans)]
         return f"Frame {frame}: {listed(kinds).lower()}"
 
@@ -44,4 +44,4 @@ class MIEN_OT_go_to_frame(Step):
     frame: IntProperty(options={"SKIP_SAVE"})
 
     def run(self, context: Context) -> None:
-        scene.timeline.go_to(context.scene, self.frame)
+        timeline.go_to(context.scene, self.frame)

@@ -2,7 +2,9 @@
 
 from bpy.types import Context
 
-from .. import scene, ui
+from .. import ui
+from ..blend.properties import is_take
+from ..take import shoot
 from ..takes.views import draw_views
 from . import findings
 from .properties import KINDS
@@ -13,7 +15,7 @@ class MIEN_PT_review(ui.Panel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return any(map(scene.kept.is_take, context.scene.objects))
+        return any(map(is_take, context.scene.objects))
 
     def draw(self, context: Context) -> None:
         layout, settings, found = self.layout, context.scene.mien_review, findings.spans(context)
@@ -34,7 +36,7 @@ class MIEN_PT_review(ui.Panel):
             ui.paragraphs(context, layout, ["Retarget the take to see how well it was followed."])
             return
         ui.paragraphs(context, layout, [f"At a limit: {weak.stopped}."] * bool(weak.stopped))
-        if scene.takes.active(context).mien_take.kind != "markers":
+        if shoot.active(context).mien_take.kind != "markers":
             return
         layout.prop(settings, "colour_markers")
         column = layout.column(align=True)

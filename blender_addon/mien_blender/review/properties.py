@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from bpy.props import BoolProperty
-from bpy.types import Context, PropertyGroup
+from bpy.types import Context
 
-from .. import scene
+from ..blend.groups import Group
 
 
 class FindingKind(NamedTuple):
@@ -31,7 +31,9 @@ KINDS = {
 
 
 def _redraw(self: "MienReview", context: Context) -> None:
-    scene.takes.play(context.scene)
+    from ..take import takes
+
+    takes.play(context.scene)
     for area in context.screen.areas if context.screen else ():
         area.tag_redraw()
 
@@ -46,7 +48,9 @@ def _shown(kind: str) -> object:
     )
 
 
-class MienReview(PropertyGroup):
+class MienReview(Group):
+    KEY = "mien_review"
+
     poor: _shown("poor")
     gaps: _shown("gaps")
     fills: _shown("fills")

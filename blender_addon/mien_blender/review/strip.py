@@ -2,7 +2,7 @@
 
 import bpy
 
-from .. import scene
+from ..blend.properties import is_take
 from . import findings
 from .properties import KINDS
 
@@ -13,7 +13,7 @@ _NARROWEST = 3
 
 def draw() -> None:
     context = bpy.context
-    if not any(map(scene.kept.is_take, context.scene.objects)):
+    if not any(map(is_take, context.scene.objects)):
         return
     import gpu
     from gpu_extras.batch import batch_for_shader

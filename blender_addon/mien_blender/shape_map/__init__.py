@@ -21,4 +21,4 @@ CLASSES = (
 
 
 def register(add: Registry) -> None:
-    add.group(Object, "mien_shape_maps", properties.MienShapeMaps, overridable=True)
+    add.group(Object, properties.MienShapeMaps, overridable=True)

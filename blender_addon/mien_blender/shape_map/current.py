@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from bpy.types import Context, Object
+from bpy.types import Object
 
-from ..scene import overrides
-from ..scene.kept import peek
-from .properties import MienLink, MienShapeMap
+from ..blend import overrides
+from ..lip_sync.properties import MienLipSync
+from ..rig.characters import Character
+from .properties import MienLink, MienShapeMap, MienShapeMaps
 
 if TYPE_CHECKING:
     from mien.transfer.shape_map import ShapeMap
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 def stored_map(head: Object, names: Sequence[str]) -> MienShapeMap | None:
     """The artist's map for these source shapes or for more of them; failing that, the last automatic one."""
     wanted = set(names)
-    covering = [each for each in peek(head, "mien_shape_maps").maps if wanted <= set(each.sources.keys())]
+    covering = [each for each in MienShapeMaps.of(head).maps if wanted <= set(each.sources.keys())]
     covering.sort(key=lambda each: (not is_edited(each), len(each.sources)))
     return next((each for each in covering if is_edited(each) or len(each.sources) == len(wanted)), None)
 
@@ -67,12 +68,12 @@ def as_shape_map(stored: MienShapeMap) -> "ShapeMap":
     return ShapeMap(tuple(Link(item.source, item.target, round(item.amount, 6), item.how) for item in links))
 
 
-def spoken_names(context: Context, head: Object) -> tuple[str, ...]:
+def spoken_names(character: Character) -> tuple[str, ...]:
     """The shapes from which Retarget last mapped a sound to this character; none if it never has."""
     from mien.face.names.vocabulary import SPOKEN_SHAPES, SPOKEN_VISEMES
 
-    ways = (SPOKEN_VISEMES, SPOKEN_SHAPES)[:: 1 if peek(context.scene, "mien_lip_sync").visemes else -1]
-    return next((names for names in ways if stored_map(head, names)), ())
+    ways = (SPOKEN_VISEMES, SPOKEN_SHAPES)[:: 1 if MienLipSync.of(character.scene).visemes else -1]
+    return next((names for names in ways if stored_map(character.head, names)), ())
 
 
 def _blank(link: MienLink) -> None:

@@ -3,13 +3,15 @@
 from functools import partial
 from typing import TYPE_CHECKING
 
-from bpy.types import Action, Context, Object
+from bpy.types import Action, Context
 
 import mien
 from mien.errors import MienError
 
-from .. import scene
+from .. import jobs
+from ..blend import stored, timeline
 from ..mapping.gains import adjustments
+from ..rig.characters import Character
 from ..steps import LongStep, Step
 from . import current, origins
 from .properties import MienShapeMap
@@ -18,17 +20,18 @@ if TYPE_CHECKING:
     from mien.transfer.shape_map import ShapeMap
 
 
-def sources_of(context: Context) -> tuple[Object, tuple[str, ...]]:
+def sources_of(context: Context) -> tuple[Character, tuple[str, ...]]:
     """The selected character, and the names of the shapes that it is to play."""
-    head = scene.characters.ready(context)
-    return head, origins.source_names(context, head)
+    character = Character.ready(context)
+    return character, origins.source_names(character)
 
 
 def shown_map(context: Context) -> MienShapeMap:
-    stored = current.stored_map(*sources_of(context))
-    if stored is None:
+    character, names = sources_of(context)
+    shown = current.stored_map(character.head, names)
+    if shown is None:
         raise MienError("click Match Shapes first")
-    return stored
+    return shown
 
 
 class MIEN_OT_match_shapes(LongStep):
@@ -41,13 +44,18 @@ class MIEN_OT_match_shapes(LongStep):
     def require(cls, context: Context) -> None:
         sources_of(context)
 
-    def prepare(self, context: Context) -> "scene.jobs.Work":
+    def prepare(self, context: Context) -> "jobs.Work":
         from mien.transfer.shape_map import map_shapes
 
-        head, self._names = sources_of(context)
-        self._head = scene.stored.Ref.to(head)
+        from ..rig import faces
+
+        character, self._names = sources_of(context)
+        self._head = stored.Ref.to(character.head)
         return partial(
-            map_shapes, self._names, scene.faces.read(context, head).rig, origins.source_rig(context, head)
+            map_shapes,
+            self._names,
+            faces.read(character).rig,
+            origins.source_rig(character),
         )
 
     def finish(self, context: Context, result: "ShapeMap") -> str:
@@ -67,10 +75,10 @@ class MIEN_OT_add_shape_link(Step):
         shown_map(context)
 
     def run(self, context: Context) -> None:
-        stored = shown_map(context)
-        linked = {link.source for link in stored.links}
-        stored.links.add().source = min(stored.sources.keys(), key=linked.__contains__)
-        stored.link_index = len(stored.links) - 1
+        shown = shown_map(context)
+        linked = {link.source for link in shown.links}
+        shown.links.add().source = min(shown.sources.keys(), key=linked.__contains__)
+        shown.link_index = len(shown.links) - 1
 
 
 class MIEN_OT_remove_shape_link(Step):
@@ -81,13 +89,13 @@ class MIEN_OT_remove_shape_link(Step):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        stored = shown_map(context)
-        if not 0 <= stored.link_index < len(stored.links):
+        shown = shown_map(context)
+        if not 0 <= shown.link_index < len(shown.links):
             raise MienError("choose a link first")
 
     def run(self, context: Context) -> None:
-        stored = shown_map(context)
-        current.remove_link(stored, stored.link_index)
+        shown = shown_map(context)
+        current.remove_link(shown, shown.link_index)
 
 
 class MIEN_OT_copy_animation(LongStep):
@@ -98,34 +106,41 @@ class MIEN_OT_copy_animation(LongStep):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        _to_copy(context, scene.characters.ready(context))
+        _to_copy(Character.ready(context))
 
-    def prepare(self, context: Context) -> "scene.jobs.Work":
-        head = scene.characters.ready(context)
-        other, action = _to_copy(context, head)
-        take = scene.actions.read(context, other, action)
-        self._head = scene.stored.Ref.to(head)
-        self._name, self._start = f"{head.name} {action.name}", round(action.frame_range[0])
+    def prepare(self, context: Context) -> "jobs.Work":
+        from ..result import actions
+        from ..rig import faces
+
+        character = Character.ready(context)
+        other, action = _to_copy(character)
+        take = actions.read(other, action)
+        self._head = stored.Ref.to(character.head)
+        self._name, self._start = f"{character.name} {action.name}", round(action.frame_range[0])
         settings = mien.Settings(
-            source_rig=origins.rig_of(context, other),
-            shape_map=current.edited_map(head, take.names),
-            adjustments=adjustments(head),
+            source_rig=origins.rig_of(other),
+            shape_map=current.edited_map(character.head, take.names),
+            adjustments=adjustments(character.head),
         )
-        return partial(mien.retarget_take, take, scene.faces.read(context, head).rig, settings=settings)
+        return partial(mien.retarget_take, take, faces.read(character).rig, settings=settings)
 
     def finish(self, context: Context, result: "mien.Performance") -> str:
+        from ..result import keyframes
+
         head, weights, choices = self._head.get(), result.take, context.scene.mien_retarget
         assert isinstance(weights, mien.WeightTake) and result.shape_map
-        scene.characters.check_ready(head)
-        action, warnings = scene.keyframes.write(
-            context, head, weights, self._name, self._start, tolerance=choices.key_tolerance
+        Character(context, head).check_ready()
+        action, warnings = keyframes.write(
+            Character(context, head), weights, self._name, self._start, tolerance=choices.key_tolerance
         )
         current.remember_map(head, result.sources, result.shape_map)
-        scene.timeline.refresh(context.scene)
+        timeline.refresh(context.scene)
         self.warn(warnings)
         return " ".join([f"Made the action {action.name}.", *weights.notes])
 
 
-def _to_copy(context: Context, head: Object) -> tuple[Object, Action]:
-    other = origins.other_character(context, head)
-    return other, head.mien_shape_maps.action or scene.actions.current(other)
+def _to_copy(character: Character) -> tuple[Character, Action]:
+    from ..result import actions
+
+    other = origins.other_character(character)
+    return other, character.head.mien_shape_maps.action or actions.current(other.head)

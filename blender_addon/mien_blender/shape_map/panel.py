@@ -6,8 +6,9 @@ from bpy.types import Context, UILayout
 
 from mien.errors import MienError, listed
 
-from .. import scene, ui
+from .. import ui
 from ..mapping.panel import CharacterPanel
+from ..rig.characters import Character
 from . import current, origins
 from .properties import MienShapeMap
 
@@ -34,8 +35,8 @@ class MIEN_PT_shape_map(CharacterPanel):
     bl_label = "Shape Map"
 
     def draw(self, context: Context) -> None:
-        layout, head = self.layout, scene.characters.selected(context)
-        choices = head.mien_shape_maps
+        layout, character = self.layout, Character.selected(context)
+        choices = character.head.mien_shape_maps
         layout.row().prop(choices, "origin", expand=True)
         if choices.origin == "CHARACTER":
             column = layout.column(align=True)
@@ -43,7 +44,7 @@ class MIEN_PT_shape_map(CharacterPanel):
             column.prop(choices, "action", text="", placeholder="Playing action")
             layout.operator("mien.copy_animation", icon="DUPLICATE")
         try:
-            stored = current.stored_map(head, origins.source_names(context, head))
+            stored = current.stored_map(character.head, origins.source_names(character))
         except MienError as reason:
             ui.paragraphs(context, layout, [f"{reason}."], icon="INFO")
             return

@@ -7,7 +7,7 @@ from bpy.types import Context
 import mien
 from mien.errors import MienError, listed
 
-from .. import scene
+from ..rig.characters import Character
 from ..steps import FileStep, SavingStep
 from . import current
 from .operators import shown_map, sources_of
@@ -27,7 +27,7 @@ class MIEN_OT_save_shape_map(SavingStep):
         shown_map(context)
 
     def suggested_name(self, context: Context) -> str:
-        return bpy.path.clean_name(scene.characters.selected(context).name) + "_shape_map"
+        return bpy.path.clean_name(Character.selected(context).head.name) + "_shape_map"
 
     def run(self, context: Context) -> str:
         from mien.transfer.shape_map import save_shape_map
@@ -50,15 +50,17 @@ class MIEN_OT_load_shape_map(FileStep):
         sources_of(context)
 
     def run(self, context: Context) -> str:
-        head, names = sources_of(context)
+        from ..rig.channels import shape_limits
+
+        character, names = sources_of(context)
         preset = mien.load_shape_map(self.path)
-        shapes = scene.actions.shape_limits(context, head)
+        shapes = shape_limits(character)
         strangers = [link.source for link in preset.links if link.source not in names]
         strangers += [link.target for link in preset.links if link.target not in shapes]
         missing = listed(dict.fromkeys(strangers))
         if not any(link.source in names and link.target in shapes for link in preset.links):
             cause = f"it is for other shapes: {missing}" if missing else "it has no links"
             raise MienError(f"{self.filepath}: {cause}")
-        current.store_map(head, names, preset, kept=True)
+        current.store_map(character.head, names, preset, kept=True)
         self.warn([f"Some links are idle, since these shapes are not here: {missing}."] if missing else [])
         return f"Loaded {len(preset.links)} links"

@@ -13,7 +13,9 @@ from bpy.props import (
 )
 from bpy.types import Action, Context, Object, PropertyGroup
 
-from .. import scene
+from ..blend.groups import Group
+from ..rig import characters
+from ..rig.characters import Character
 
 
 def _edited(self: "MienLink", context: Context) -> None:
@@ -22,7 +24,9 @@ def _edited(self: "MienLink", context: Context) -> None:
 
 
 def _shapes(self: "MienLink", context: Context, typed: str) -> list[str]:
-    return list(scene.actions.shape_limits(context, cast(Object, self.id_data)))
+    from ..rig.channels import shape_limits
+
+    return list(shape_limits(Character(context, cast(Object, self.id_data))))
 
 
 class MienLink(PropertyGroup):
@@ -53,10 +57,12 @@ class MienShapeMap(PropertyGroup):
 
 
 def _is_another_character(self: "MienShapeMaps", candidate: Object) -> bool:
-    return scene.characters.is_face(candidate) and candidate != self.id_data
+    return characters.is_face(candidate) and candidate != self.id_data
 
 
-class MienShapeMaps(PropertyGroup):
+class MienShapeMaps(Group):
+    KEY = "mien_shape_maps"
+
     maps: CollectionProperty(type=MienShapeMap)
     origin: EnumProperty(
         name="From",

@@ -1,16 +1,18 @@
 """A shoot: its takes with their versions and results."""
 
-from bpy.types import Action, Object, Scene
+from bpy.types import Action, Context, Object, Scene
 
 from .. import hooks
 from ..registry import Registry
+from ..result.properties import MienResult, MienResultTurn
+from ..take.properties import MienTakeInShoot
 from . import operators, panel, properties
 
 CLASSES = (
-    properties.MienTakeInShoot,
+    MienTakeInShoot,
     properties.MienShoot,
-    properties.MienResultTurn,
-    properties.MienResult,
+    MienResultTurn,
+    MienResult,
     operators.MIEN_OT_use_version,
     operators.MIEN_OT_start_here,
     operators.MIEN_OT_play_result,
@@ -23,8 +25,23 @@ CLASSES = (
 )
 
 
+def _move_take(context: Context, take_object: Object, start: int) -> None:
+    from . import following
+
+    following.move_take(context, take_object, start)
+
+
+def _begin_range(context: Context, settings: MienTakeInShoot) -> None:
+    from . import following
+
+    following.begin_range(context, settings)
+
+
 def register(add: Registry) -> None:
-    add.group(Object, "mien_shoot", properties.MienTakeInShoot)
-    add.group(Scene, "mien_shoot", properties.MienShoot)
-    add.group(Action, "mien_result", properties.MienResult)
+    add.group(Object, MienTakeInShoot)
+    add.group(Scene, properties.MienShoot)
+    add.group(Action, MienResult)
     add.listener(operators.play_chosen, hooks.take_chosen)
+    add.listener(operators.hand_on_results, hooks.take_removed)
+    add.listener(_move_take, hooks.take_moved)
+    add.listener(_begin_range, hooks.range_switched)

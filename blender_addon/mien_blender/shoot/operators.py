@@ -9,38 +9,56 @@ from bpy.types import Action, Context, Object
 
 from mien.errors import MienError
 
-from .. import scene
+from ..blend import timeline
+from ..blend.properties import MienScene, is_take
+from ..result.pin_properties import MienTouch
+from ..result.properties import MienResult
+from ..rig.characters import Character
 from ..steps import Step
-from . import following
+from ..take import shoot
+from .properties import MienShoot
 
 
-def play_chosen(context: Context, holder: Object) -> None:
+def play_chosen(context: Context, settings: MienScene) -> None:
     """The character plays the take's result. If there is none, or it plays as a strip, nothing changes."""
+    from ..result import results
+
     with suppress(MienError):
-        head = scene.characters.ready(context)
-        action = scene.results.chosen(head, holder)
-        if action and action != scene.results.playing(head) and not scene.results.is_laid_out(head, action):
-            _play(context, head, action)
+        character = Character.ready(context)
+        action = results.chosen(character.head, settings.take) if settings.take else None
+        if (
+            action
+            and action != results.playing(character.head)
+            and not results.is_laid_out(character.head, action)
+        ):
+            _play(character, action)
 
 
-def _play(context: Context, head: Object, action: Action) -> None:
-    scene.results.play(context, head, action)
-    following.catch_up(context, head)
-    scene.timeline.refresh(context.scene)
+def _play(character: Character, action: Action) -> None:
+    from ..result import results
+    from . import following
+
+    results.play(character, action)
+    following.catch_up(character)
+    timeline.refresh(character.scene)
 
 
-def showing_before(context: Context, head: Object) -> bool:
-    comparing = scene.kept.peek(context.scene, "mien_shoot")
-    return bool(comparing.after and comparing.before == scene.results.playing(head))
+def showing_before(character: Character) -> bool:
+    from ..result import results
+
+    comparing = MienShoot.of(character.scene)
+    return bool(comparing.after and comparing.before == results.playing(character.head))
 
 
-def result_before(head: Object, holder: Object) -> Action | None:
+def result_before(head: Object, take_object: Object) -> Action | None:
     """The take's result before the one that plays; or if that is its first, the same without its pins."""
-    results, now = scene.results.every(head, holder), scene.results.playing(head)
-    if now not in results:
+    from ..result import results
+
+    made, now = results.every(head, take_object), results.playing(head)
+    if now not in made:
         return None
-    index = results.index(now)
-    return results[index - 1] if index else scene.kept.peek(now, "mien_touch").action
+    index = made.index(now)
+    return made[index - 1] if index else MienTouch.of(now).action
 
 
 class MIEN_OT_use_version(Step):
@@ -53,10 +71,10 @@ class MIEN_OT_use_version(Step):
     take: StringProperty(options={"SKIP_SAVE"})
 
     def run(self, context: Context) -> None:
-        holder: Object | None = context.scene.objects.get(self.take)
-        if holder is None or not scene.kept.is_take(holder):
+        take_object: Object | None = context.scene.objects.get(self.take)
+        if take_object is None or not is_take(take_object):
             raise MienError(f"there is no take called {self.take}")
-        context.scene.mien.take = holder
+        context.scene.mien.take = take_object
 
 
 class MIEN_OT_start_here(Step):
@@ -67,13 +85,13 @@ class MIEN_OT_start_here(Step):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        scene.takes.active(context)
+        shoot.active(context)
 
     def run(self, context: Context) -> str:
-        holder = scene.takes.active(context)
-        now = scene.timeline.now(context.scene)
-        holder.mien_shoot.start = now - scene.shoot.span(context.scene, holder).start
-        return f"{scene.shoot.title(holder)} starts at frame {holder.mien_take.start}"
+        take_object = shoot.active(context)
+        now = timeline.now(context.scene)
+        take_object.mien_shoot.start = now - shoot.span(context.scene, take_object).start
+        return f"{shoot.title(take_object)} starts at frame {take_object.mien_take.start}"
 
 
 class MIEN_OT_play_result(Step):
@@ -92,15 +110,17 @@ class MIEN_OT_play_result(Step):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        scene.takes.active(context)
-        scene.characters.ready(context)
+        shoot.active(context)
+        Character.ready(context)
 
     def run(self, context: Context) -> None:
-        head, holder = scene.characters.ready(context), scene.takes.active(context)
+        from ..result import results
+
+        character, take_object = Character.ready(context), shoot.active(context)
         action: Action | None = bpy.data.actions.get(self.action)
-        if action is None or not scene.results.belongs(action, head, holder):
-            raise MienError(f"{self.action} is no result of {scene.shoot.title(holder)} on {head.name}")
-        _play(context, head, action)
+        if action is None or not results.belongs(action, character.head, take_object):
+            raise MienError(f"{self.action} is no result of {shoot.title(take_object)} on {character.name}")
+        _play(character, action)
         context.scene.mien_shoot.before = context.scene.mien_shoot.after = None
 
 
@@ -112,18 +132,33 @@ class MIEN_OT_compare_results(Step):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        head = scene.characters.ready(context)
-        if not showing_before(context, head) and result_before(head, scene.takes.active(context)) is None:
+        character = Character.ready(context)
+        if not showing_before(character) and result_before(character.head, shoot.active(context)) is None:
             raise MienError(
                 "there is nothing earlier to compare with; retarget again, or touch this result up"
             )
 
     def run(self, context: Context) -> str:
-        head, comparing = scene.characters.ready(context), context.scene.mien_shoot
-        if showing_before(context, head):
+        from ..result import results
+
+        character, comparing = Character.ready(context), context.scene.mien_shoot
+        if showing_before(character):
             action, comparing.before, comparing.after = comparing.after, None, None
         else:
-            action = result_before(head, scene.takes.active(context))
-            comparing.before, comparing.after = action, scene.results.playing(head)
-        _play(context, head, action)
+            action = result_before(character.head, shoot.active(context))
+            comparing.before, comparing.after = action, results.playing(character.head)
+        _play(character, action)
         return f"Playing {action.name}"
+
+
+def hand_on_results(take_object: Object) -> None:
+    """What was made of a version that goes is still a result of the take."""
+    others = [
+        each
+        for scene in take_object.users_scene
+        for each in shoot.versions(scene, take_object)
+        if each != take_object
+    ]
+    for action in bpy.data.actions if others else ():
+        if MienResult.of(action).take == take_object:
+            action.mien_result.take = others[-1]

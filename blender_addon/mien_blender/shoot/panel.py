@@ -8,7 +8,12 @@ from bpy.types import Action, Context, Object, UILayout
 
 from mien.errors import MienError
 
-from .. import scene, ui
+from .. import ui
+from ..blend.properties import is_take
+from ..result.pin_properties import MienTouch
+from ..result.properties import MienResult
+from ..rig.characters import Character
+from ..take import actors, shoot
 from .operators import showing_before
 
 _MOST_RESULTS = 4  # as buttons; a menu has them all
@@ -16,42 +21,40 @@ _MOST_RESULTS = 4  # as buttons; a menu has them all
 
 def _character(context: Context) -> Object | None:
     with suppress(MienError):
-        return scene.characters.selected(context)
+        return Character.selected(context).head
     return None
 
 
 def _has_takes(context: Context) -> bool:
-    return any(map(scene.kept.is_take, context.scene.objects))
+    return any(map(is_take, context.scene.objects))
 
 
 class MIEN_UL_takes(ui.List):
-    def draw_row(self, context: Context, layout: UILayout, holder: Any) -> None:
-        head, actor = _character(context), scene.actors.of(holder)
+    def draw_row(self, context: Context, layout: UILayout, take_object: Any) -> None:
+        from ..result import results
+
+        head, actor = _character(context), actors.of(take_object)
         row = layout.row(align=True)
-        row.prop(scene.shoot.versions(context.scene, holder)[-1].mien_shoot, "use", text="")
-        row.label(text=scene.shoot.title(holder), translate=False)
+        row.prop(shoot.versions(context.scene, take_object)[-1].mien_shoot, "use", text="")
+        row.label(text=shoot.title(take_object), translate=False)
         if actor is not None:
             name = row.row()
             name.alignment, name.active = "RIGHT", False
             name.label(text=actor.mien_actor.title, translate=False)
-        result = scene.results.chosen(head, holder) if head else None
+        result = results.chosen(head, take_object) if head else None
         row.label(text="", icon=_icon(result) if result else "BLANK1")
 
     def filter_items(self, context: Context, data: Any, name: str) -> tuple[list[int], list[int]]:
         """A row a take: its newest version, or the one that is being worked on."""
-        active, objects = scene.takes.active(context), getattr(data, name)
-        others = (
-            each
-            for each in scene.shoot.newest(data)
-            if scene.shoot.family(each) != scene.shoot.family(active)
-        )
+        active, objects = shoot.active(context), getattr(data, name)
+        others = (each for each in shoot.newest(data) if shoot.family(each) != shoot.family(active))
         shown = {each for each in (active, *others) if self.filter_name.lower() in each.name.lower()}
         flags = [self.bitflag_filter_item * (each in shown) for each in objects]
         return flags, bpy.types.UI_UL_list.sort_items_by_name(objects)
 
 
 def _icon(result: Action) -> Any:
-    return "PINNED" if scene.kept.peek(result, "mien_touch").pins else "ACTION"
+    return "PINNED" if MienTouch.of(result).pins else "ACTION"
 
 
 class MIEN_MT_versions(bpy.types.Menu):
@@ -60,8 +63,8 @@ class MIEN_MT_versions(bpy.types.Menu):
     bl_label = "Versions"
 
     def draw(self, context: Context) -> None:
-        active = scene.takes.active(context)
-        for each in scene.shoot.versions(context.scene, active):
+        active = shoot.active(context)
+        for each in shoot.versions(context.scene, active):
             icon: Any = "RADIOBUT_ON" if each == active else "RADIOBUT_OFF"
             self.layout.operator(
                 "mien.use_version", text=each.name, icon=icon, translate=False
@@ -76,7 +79,7 @@ class MIEN_PT_takes(ui.Panel):
         return _has_takes(context)
 
     def draw(self, context: Context) -> None:
-        layout, holder = self.layout, scene.takes.active(context)
+        layout, take_object = self.layout, shoot.active(context)
         layout.template_list(
             "MIEN_UL_takes", "", context.scene, "objects", context.scene.mien_shoot, "row", rows=3
         )
@@ -84,9 +87,9 @@ class MIEN_PT_takes(ui.Panel):
             row = layout.row(align=True)
             row.operator("mien.retarget_all")
             row.operator("mien.retarget_all", text="", icon="NLA").as_strips = True
-        if len(scene.shoot.versions(context.scene, holder)) > 1:
-            layout.menu("MIEN_MT_versions", text=holder.name, icon="RECOVER_LAST", translate=False)
-        column, settings = layout.column(align=True), holder.mien_shoot
+        if len(shoot.versions(context.scene, take_object)) > 1:
+            layout.menu("MIEN_MT_versions", text=take_object.name, icon="RECOVER_LAST", translate=False)
+        column, settings = layout.column(align=True), take_object.mien_shoot
         row = column.row(align=True)
         row.prop(settings, "start")
         row.operator("mien.start_here", text="", icon="TIME")
@@ -99,16 +102,18 @@ class MIEN_PT_takes(ui.Panel):
 
 def _draw_results(context: Context, layout: UILayout, most: int | None = None) -> int:
     """The newest first. Returns how many there are."""
-    head = scene.characters.selected(context)
-    results, now = scene.results.every(head, scene.takes.active(context)), scene.results.playing(head)
-    for number, action in list(enumerate(results, 1))[::-1][:most]:
-        made = scene.kept.peek(action, "mien_result")
+    from ..result import results
+
+    character = Character.selected(context)
+    found, now = results.every(character.head, shoot.active(context)), results.playing(character.head)
+    for number, action in list(enumerate(found, 1))[::-1][:most]:
+        made = MienResult.of(action)
         facts = " and ".join(["model"] * made.with_model + ["pins"] * (_icon(action) == "PINNED"))
         text = f"Result {number}, with {facts}" if facts else f"Result {number}"
         layout.operator(
             "mien.play_result", text=text, depress=action == now, translate=False
         ).action = action.name
-    return len(results)
+    return len(found)
 
 
 class MIEN_MT_results(bpy.types.Menu):
@@ -125,15 +130,13 @@ class MIEN_PT_results(ui.Panel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
+        from ..result import results
+
         head = _character(context)
-        return (
-            head is not None
-            and _has_takes(context)
-            and bool(scene.results.every(head, scene.takes.active(context)))
-        )
+        return head is not None and _has_takes(context) and bool(results.every(head, shoot.active(context)))
 
     def draw(self, context: Context) -> None:
-        layout, before = self.layout, showing_before(context, scene.characters.selected(context))
+        layout, before = self.layout, showing_before(Character.selected(context))
         column = layout.column(align=True)
         if _draw_results(context, column, _MOST_RESULTS) > _MOST_RESULTS:
             column.menu("MIEN_MT_results")

@@ -2,34 +2,39 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bpy
 from bpy.types import Context, Event
 
 from mien.errors import MienError
 
-from .. import scene
+from .. import jobs
+from ..blend import stored
+from ..rig import stashed_pose
 from .step import Step
 from .window import NAVIGATION, asks_to_stop, redraw
+
+if TYPE_CHECKING:
+    from ..rig import probing
 
 _POLL_SECONDS = 0.1
 _PROBE_SECONDS = 0.3  # between redraws
 _DOUBLE_CLICK_SECONDS = 0.5
 
 # The rig that is being probed, if one is, under the label of the operator that waits for it.
-probes: dict[str, "scene.probing.Probe"] = {}
+probes: "dict[str, probing.Probe]" = {}
 
 
 class LongStep(Step):
     """A step whose core call runs in the background when clicked, and to its end when a script calls it.
 
-    The artist may delete, rename or undo between `prepare` and `finish`, so carry a `scene.stored.Ref` from
+    The artist may delete, rename or undo between `prepare` and `finish`, so carry a `stored.Ref` from
     one to the other, never Blender's own data. Where `prepare` needs a rig's controls probed, that is done
     first, in slices, and `prepare` is called again. `finish` has the scene and view layer that `prepare` had.
     """
 
-    def prepare(self, context: Context) -> "scene.jobs.Work | None":
+    def prepare(self, context: Context) -> "jobs.Work | None":
         """Read the scene, change nothing, and return a `partial` of a core function that takes `progress`."""
         raise NotImplementedError
 
@@ -41,12 +46,12 @@ class LongStep(Step):
         """Write the result to the scene, and return the report."""
         raise NotImplementedError
 
-    def start(self, work: "scene.jobs.Work") -> "scene.jobs.Job":
-        return scene.jobs.start(self.bl_label, work)
+    def start(self, work: "jobs.Work") -> "jobs.Job":
+        return jobs.start(self.bl_label, work)
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        if job := scene.jobs.running:
+        if job := jobs.running:
             cls.poll_message_set(f"Wait for {job.title} to finish, or press Esc to stop it")
             return False
         return super().poll(context)
@@ -55,7 +60,7 @@ class LongStep(Step):
         return self.execute(context)
 
     def execute(self, context: Context) -> set[Any]:
-        scene.stashed_pose.put_back()
+        stashed_pose.put_back()
         self._began_in = _StartingScene(context)
         try:
             if not self.in_window:
@@ -71,12 +76,14 @@ class LongStep(Step):
 
     def _begin(self, context: Context) -> bool:
         """Start the job, or the probing of a rig that has to come first. False if it is done already."""
+        from ..rig import probing
+
         self._job = self._probe = self._result = None
         try:
-            with self._began_in.entered(context), scene.probing.deferred():
+            with self._began_in.entered(context), probing.deferred():
                 work = self.prepare(context)
-        except scene.probing.NotProbed as first:
-            self._probe = probes[self.bl_label] = scene.probing.Probe(first.examination)
+        except probing.NotProbed as first:
+            self._probe = probes[self.bl_label] = probing.Probe(first.examination)
             return True
         if work is None or self.is_brief():
             self._result = work and work()
@@ -110,7 +117,7 @@ class LongStep(Step):
     def modal(self, context: Context, event: Event) -> set[Any]:
         if event.type == "ESC" and not asks_to_stop(context, event):
             return {"PASS_THROUGH"}
-        if event.type == "ESC" or scene.jobs.running is not self._job:
+        if event.type == "ESC" or jobs.running is not self._job:
             self.cancel(context)
             self.report({"INFO"}, f"{self.bl_label} stopped; nothing was changed")
             return {"CANCELLED"}
@@ -133,8 +140,8 @@ class LongStep(Step):
         if self._probe:
             self._probe.close()
             probes.clear()
-        if scene.jobs.running is self._job:
-            scene.jobs.stop()
+        if jobs.running is self._job:
+            jobs.stop()
         context.window_manager.event_timer_remove(self._timer)
         if context.workspace:
             context.workspace.status_text_set(None)
@@ -145,7 +152,7 @@ class _StartingScene:
     """The scene and view layer in which a job began. The artist may have gone to others by its end."""
 
     def __init__(self, context: Context) -> None:
-        self._scene, self._layer = scene.stored.Ref.to(context.scene), context.view_layer.name
+        self._scene, self._layer = stored.Ref.to(context.scene), context.view_layer.name
 
     @contextmanager
     def entered(self, context: Context) -> Iterator[None]:
@@ -165,8 +172,8 @@ class MIEN_OT_stop_job(bpy.types.Operator):
 
     def execute(self, context: Context) -> set[Any]:
         # It appears under the mouse, so the second half of a double click must not count.
-        if scene.jobs.running and scene.jobs.running.age > _DOUBLE_CLICK_SECONDS:
-            scene.jobs.stop()
+        if jobs.running and jobs.running.age > _DOUBLE_CLICK_SECONDS:
+            jobs.stop()
         return {"FINISHED"}
 
 

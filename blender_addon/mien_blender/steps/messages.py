@@ -4,7 +4,8 @@ from bpy.types import Context
 
 from mien.errors import MienError
 
-from .. import scene
+from ..blend import timeline
+from ..take import shoot
 
 
 def sentence(text: object) -> str:
@@ -22,7 +23,7 @@ def worded(context: Context, text: object) -> str:
     if not moments.names_a_moment(words):
         return words
     try:
-        start = scene.takes.active(context).mien_take.start
+        start = shoot.active(context).mien_take.start
     except MienError:
         return words
-    return moments.in_frames(words, start, scene.timeline.rate(context.scene))
+    return moments.in_frames(words, start, timeline.rate(context.scene))

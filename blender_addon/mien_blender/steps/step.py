@@ -8,7 +8,9 @@ from bpy.types import Context
 
 from mien.errors import MienError
 
-from .. import scene
+from ..blend.properties import MienScene
+from ..rig import stashed_pose
+from ..transaction import rollback
 from .messages import sentence, worded
 
 # Of the properties that Mien keeps in a .blend. Every step stamps the scene with it.
@@ -30,7 +32,7 @@ class Step(bpy.types.Operator):
     @classmethod
     def poll(cls, context: Context) -> bool:
         try:
-            if scene.kept.peek(context.scene, "mien").format_version > FORMAT_VERSION:
+            if MienScene.of(context.scene).format_version > FORMAT_VERSION:
                 raise MienError("this scene was saved by a newer Mien; update the extension")
             cls.require(context)
         except MienError as reason:
@@ -39,13 +41,13 @@ class Step(bpy.types.Operator):
         return True
 
     def execute(self, context: Context) -> set[Any]:
-        scene.stashed_pose.put_back()  # every step works on the artist's pose, never on a live face
+        stashed_pose.put_back()  # every step works on the artist's pose, never on a live face
         return self.attempt(context, lambda: self.run(context))
 
     def attempt(self, context: Context, write: Callable[[], str | None]) -> set[Any]:
         """Change the scene wholly or not at all, and report what `write` returns or why it refused."""
         try:
-            with scene.rollback.on_failure(context):
+            with rollback.on_failure(context):
                 return self.succeed(write())
         except MienError as error:
             return self.refuse(error)

@@ -6,8 +6,9 @@ from bpy.types import Context
 import mien
 from mien.endings import WRITTEN_AS
 
-from .. import scene
 from ..steps import SavingStep
+from ..take import shoot
+from ..take.properties import MienVideo
 
 
 class MIEN_OT_export_take(SavingStep):
@@ -18,25 +19,27 @@ class MIEN_OT_export_take(SavingStep):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        scene.takes.active(context)
+        shoot.active(context)
 
     def suggested_name(self, context: Context) -> str:
-        holder = scene.takes.active(context)
-        return bpy.path.clean_name(holder.name) + WRITTEN_AS[holder.mien_take.kind][0]
+        take_object = shoot.active(context)
+        return bpy.path.clean_name(take_object.name) + WRITTEN_AS[take_object.mien_take.kind][0]
 
     def draw(self, context: Context) -> None:
         self.layout.label(text="The name's ending picks the format:")
-        self.layout.label(text="  ".join(WRITTEN_AS[scene.takes.active(context).mien_take.kind]))
+        self.layout.label(text="  ".join(WRITTEN_AS[shoot.active(context).mien_take.kind]))
 
     def run(self, context: Context) -> str:
-        holder = scene.takes.active(context)
-        take = scene.takes.read(holder)
-        if isinstance(take, mien.WeightTake) and scene.kept.peek(holder, "mien_video").face:
+        from ..take import takes
+
+        take_object = shoot.active(context)
+        take = takes.read(take_object)
+        if isinstance(take, mien.WeightTake) and MienVideo.of(take_object).face:
             from mien.formats.weights.angles import angles_as_columns
 
             take = angles_as_columns(take)
         mien.write_take(take, self.path)
-        return f"Exported {holder.name} to {self.filepath}"
+        return f"Exported {take_object.name} to {self.filepath}"
 
 
 def export_menu(menu: bpy.types.Menu, context: Context) -> None:

@@ -11,7 +11,7 @@ from bpy.types import Context, Event, Object
 from mien.endings import TAKE_ENDINGS, VIDEO_ENDINGS
 from mien.errors import MienError
 
-from .. import scene
+from .. import jobs
 from ..steps import HIDDEN, LongStep, sentence
 from ..video import sources
 from ..video import tracker as video_tracker
@@ -19,7 +19,7 @@ from ..video import tracker as video_tracker
 if TYPE_CHECKING:
     from mien.take import Take
 
-    from ..scene.footage import TrackedFootage
+    from ..take.footage import TrackedFootage
 
 _SOUND_ENDINGS = (".mp3", ".ogg", ".opus", ".flac", ".m4a", ".aac", ".aif", ".aiff")
 
@@ -87,7 +87,7 @@ class MIEN_OT_import_take(LongStep):
         names = [Path(folder, file.name) for file in self.files if file.name] or [self.filepath]
         return [Path(bpy.path.abspath(str(name))) for name in names if name]
 
-    def prepare(self, context: Context) -> "scene.jobs.Work":
+    def prepare(self, context: Context) -> "jobs.Work":
         from mien.retarget.batch import read_one, run_each
 
         if self.strip or self.clip:
@@ -112,10 +112,12 @@ class MIEN_OT_import_take(LongStep):
             if path not in self._sounds
         ]
         work = partial(run_each, works)
-        return scene.jobs.InBlender(work) if movies else work
+        return jobs.InBlender(work) if movies else work
 
     def finish(self, context: Context, result: list["Take | TrackedFootage | MienError"]) -> str | None:
         from mien.formats import RateNeeded
+
+        from ..take import takes
 
         read = iter(result)
         outcomes = {path: _decode(path) if path in self._sounds else next(read) for path in self._paths}
@@ -126,28 +128,32 @@ class MIEN_OT_import_take(LongStep):
         refusals = [outcome for outcome in outcomes.values() if isinstance(outcome, MienError)]
         if refusals and len(refusals) == len(outcomes):
             raise refusals[0]
-        holders = [
-            self._add(context, take, scene.takes.name_for(path))
+        take_objects = [
+            self._add(context, take, takes.name_for(path))
             for path, take in outcomes.items()
             if not isinstance(take, MienError)
         ]
         self.warn(map(str, refusals))
         told = list(map(sentence, refusals))
-        imported = f"Imported {len(holders)} of {len(self._paths)} takes."
-        if len(holders) > 1:
+        imported = f"Imported {len(take_objects)} of {len(self._paths)} takes."
+        if len(take_objects) > 1:
             told.append(f"{imported} To do them together, click Retarget All in the Takes panel.")
         context.scene.mien.outcome = "\n".join(told)
-        if len(holders) == 1:
-            take = holders[0].mien_take
-            return self.with_notes(f"Imported {holders[0].name}: {take.summary}.", take.notes.splitlines())
-        return imported if holders else None
+        if len(take_objects) == 1:
+            take = take_objects[0].mien_take
+            return self.with_notes(
+                f"Imported {take_objects[0].name}: {take.summary}.", take.notes.splitlines()
+            )
+        return imported if take_objects else None
 
     def _add(self, context: Context, take: "Take | TrackedFootage", name: str) -> Object:
-        if not isinstance(take, scene.footage.TrackedFootage):
-            return scene.takes.add(context, take, name)
-        holder, warnings = sources.add_take(context, take, name, self.strip)
+        from ..take import footage, takes
+
+        if not isinstance(take, footage.TrackedFootage):
+            return takes.add(context, take, name)
+        take_object, warnings = sources.add_take(context, take, name, self.strip)
         self.warn(warnings)
-        return holder
+        return take_object
 
 
 def _is_video(path: Path) -> bool:
@@ -155,8 +161,10 @@ def _is_video(path: Path) -> bool:
 
 
 def _decode(path: Path) -> "Take | MienError":
+    from ..take import sound
+
     try:
-        return scene.sound.decode(path)
+        return sound.decode(path)
     except MienError as error:
         return error
 

@@ -1,18 +1,11 @@
-"""Takes that come from no file of the artist's: sound strips and the samples."""
+"""Making a take of a sound strip, swapping a take's sides, and removing one."""
 
-from bpy.props import EnumProperty
 from bpy.types import Context
 
 import mien
 
-from .. import scene
 from ..steps import Step
-
-_NEXT = {
-    "RAW": "Open Clean Up to mend this take.",
-    "SPEECH": "Click Retarget. For another way of speaking, open Model and click Train.",
-    "STYLE": "Open Model and click Train. Set a style's slider, then Retarget.",
-}
+from ..take import shoot
 
 
 class MIEN_OT_take_from_strip(Step):
@@ -23,13 +16,17 @@ class MIEN_OT_take_from_strip(Step):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        scene.sound.chosen_strip(context.scene)
+        from ..take import sound
+
+        sound.chosen_strip(context.scene)
 
     def run(self, context: Context) -> str:
-        strip = scene.sound.chosen_strip(context.scene)
-        take = scene.sound.from_strip(context.scene, strip)
-        holder = scene.takes.add(context, take, strip.name, strip=strip.name)
-        return f"Imported {holder.name}: {holder.mien_take.summary}"
+        from ..take import sound, takes
+
+        strip = sound.chosen_strip(context.scene)
+        take = sound.from_strip(context.scene, strip)
+        take_object = takes.add(context, take, strip.name, strip=strip.name)
+        return f"Imported {take_object.name}: {take_object.mien_take.summary}"
 
 
 class MIEN_OT_swap_sides(Step):
@@ -40,15 +37,17 @@ class MIEN_OT_swap_sides(Step):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        scene.takes.active(context, "weights")
+        shoot.active(context, "weights")
 
     def run(self, context: Context) -> str:
         from mien.formats.weights.sides import swap_sides
 
-        holder = scene.takes.active(context, "weights")
-        take = scene.takes.read(holder)
+        from ..take import takes
+
+        take_object = shoot.active(context, "weights")
+        take = takes.read(take_object)
         assert isinstance(take, mien.WeightTake)
-        copy = scene.takes.add(context, swap_sides(take), f"{holder.name} swapped", like=holder)
+        copy = takes.add(context, swap_sides(take), f"{take_object.name} swapped", like=take_object)
         return f"Made {copy.name}: click Retarget to use it"
 
 
@@ -60,52 +59,17 @@ class MIEN_OT_remove_take(Step):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        scene.takes.active(context)
+        shoot.active(context)
 
     def run(self, context: Context) -> str:
-        holder = scene.takes.active(context)
+        from ..take import takes
+
+        take_object = shoot.active(context)
         name, others = (
-            holder.name,
-            [each for each in scene.shoot.versions(context.scene, holder) if each != holder],
+            take_object.name,
+            [each for each in shoot.versions(context.scene, take_object) if each != take_object],
         )
         context.scene.mien.take = None
-        scene.takes.remove(holder)
-        context.scene.mien.take = next(reversed(others or scene.takes.every(context.scene)), None)
+        takes.remove(take_object)
+        context.scene.mien.take = next(reversed(others or shoot.every(context.scene)), None)
         return f"Removed {name}"
-
-
-class MIEN_OT_load_sample(Step):
-    """Open a scene with a character and a take, ready for Retarget. Your own scene is left as it is"""
-
-    bl_idname = "mien.load_sample"
-    bl_label = "Load Sample"
-
-    sample: EnumProperty(
-        name="Sample",
-        items=(
-            ("HUMAN", "Human", "A head with the 52 ARKit shapes, and a marker take"),
-            ("CREATURE", "Creature", "Other proportions and other shape names, and the same take"),
-            ("ANIME", "Anime", "Vowels, presets and eye bones, and the same take"),
-            ("CONTROLS", "Control Board", "Sliders that drive the shapes, a jaw bone, and the same take"),
-            ("RAW", "Raw Capture", "A take with gaps, spikes and a swap, to clean up"),
-            ("SPEECH", "Speech", "A line to lip-sync, and speech with its animation to train on"),
-            ("STYLE", "Emotion", "The same lines neutral, happy and angry, to train on"),
-        ),
-        options={"SKIP_SAVE"},
-    )
-
-    def run(self, context: Context) -> str:
-        from ..model.samples import add_sample_examples
-
-        samples = scene.samples
-        samples.open_scene(context)
-        characters = {"CREATURE": "creature", "ANIME": "anime", "CONTROLS": "puppet"}
-        samples.select_character(context, characters.get(self.sample, "human"))
-        context.scene.mien_model.use = False  # an earlier sample's model would refuse this take
-        if self.sample in ("SPEECH", "STYLE"):
-            add_sample_examples(context, self.sample)
-        else:
-            samples.activate_take(context, "raw.c3d" if self.sample == "RAW" else "hello.c3d")
-        samples.look_at_all(context)
-        context.scene.mien.outcome = _NEXT.get(self.sample, "")
-        return _NEXT.get(self.sample, "Sample loaded: click Retarget")

@@ -5,16 +5,18 @@ from bpy.app.handlers import persistent
 
 from mien.errors import MienError
 
-from .. import scene
+from ..blend.properties import is_take
 
 
 @persistent
 def play(*_: object) -> None:
+    from ..take import takes
+
     # Markers are never rendered, and a render's thread must not change meshes.
     current = bpy.context.scene
-    if bpy.app.is_job_running("RENDER") or not any(map(scene.kept.is_take, current.objects)):
+    if bpy.app.is_job_running("RENDER") or not any(map(is_take, current.objects)):
         return
     try:
-        scene.takes.play(current)
+        takes.play(current)
     except MienError:
         return  # a take that cannot be read stands still; any button that needs it says why

@@ -7,7 +7,7 @@ from bpy.types import Context, Event
 
 from mien.errors import MienError
 
-from .. import scene
+from ..blend.properties import is_take
 from ..steps import NAVIGATION, Step, asks_to_stop
 
 _SLICE_SECONDS = 0.05
@@ -21,21 +21,25 @@ class MIEN_OT_take_from_objects(Step):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        if context.mode != "POSE" and all(map(scene.kept.is_take, context.selected_objects)):
+        if context.mode != "POSE" and all(map(is_take, context.selected_objects)):
             raise MienError("select the empties or bones that are the markers")
 
     def run(self, context: Context) -> str:
-        self._sampling = scene.selection.Sampling(context)
+        from . import sampling
+
+        self._sampling = sampling.Sampling(context)
         for _ in self._sampling.steps():
             pass
         return self._keep(context)
 
     def invoke(self, context: Context, event: Event) -> set[Any]:
         """Only Blender can play its scene, so this works in slices of time rather than in a child process."""
+        from . import sampling
+
         if not self.in_window:
             return self.execute(context)
         try:
-            self._sampling = scene.selection.Sampling(context)
+            self._sampling = sampling.Sampling(context)
         except MienError as error:
             return self.refuse(error)
         self._steps = self._sampling.steps()
@@ -65,7 +69,12 @@ class MIEN_OT_take_from_objects(Step):
         context.workspace.status_text_set(None)
 
     def _keep(self, context: Context) -> str:
-        holder = scene.takes.add(context, self._sampling.take(), "Selected Markers")
+        from ..take import takes
+
+        take_object = takes.add(context, self._sampling.take(), "Selected Markers")
         return " ".join(
-            [f"Made {holder.name}: {holder.mien_take.summary}.", *holder.mien_take.notes.splitlines()]
+            [
+                f"Made {take_object.name}: {take_object.mien_take.summary}.",
+                *take_object.mien_take.notes.splitlines(),
+            ]
         )

@@ -5,54 +5,34 @@ from math import isnan
 
 import bpy
 from bpy.app.handlers import persistent
-from bpy.props import BoolProperty, FloatVectorProperty
-from bpy.types import Context, PropertyGroup, UILayout
+from bpy.types import Context, UILayout
 from mathutils import Vector
 
 from mien.errors import MienError
 
-from .. import scene, ui
+from .. import hooks, ui
 from ..pen import Pen
 from ..registry import Registry
+from ..take import shoot
+from ..take.properties import MienPlacing, MienView
 
 _LINE = (0.75, 0.9, 0.8, 0.7)
 
 
-def _arrange(self: "MienView", context: Context) -> None:
+def _arrange(context: Context, view: MienView) -> None:
+    from ..take import viewing
+
     with suppress(MienError):  # a take that cannot be read stays where it is
-        scene.viewing.arrange(context)
-
-
-class MienView(PropertyGroup):
-    still: BoolProperty(
-        name="Still",
-        description="Hold the markers' head still, to see the face alone",
-        update=_arrange,
-        options=set(),
-    )
-    lines: BoolProperty(name="Lines", description="Join neighbouring markers by lines", options=set())
-    over: BoolProperty(
-        name="On Face",
-        description="Lay the markers over the character's face",
-        update=_arrange,
-        options=set(),
-    )
-
-
-class MienPlacing(PropertyGroup):
-    """On a take that a view has moved `away`: see `scene.placing`."""
-
-    away: BoolProperty()
-    over: BoolProperty()
-    home: FloatVectorProperty(size=(4, 4), subtype="MATRIX")
-    shown: FloatVectorProperty(size=(4, 4), subtype="MATRIX")
+        viewing.arrange(context)
 
 
 def draw_views(context: Context, layout: UILayout) -> None:
     """The three switches, if the active take is of markers."""
+    from ..take import takes
+
     try:
-        holder = scene.takes.active(context, "markers")
-        labelled = scene.takes.read_markers(holder).labelled
+        take_object = shoot.active(context, "markers")
+        labelled = takes.read_markers(take_object).labelled
     except MienError:
         return
     view, column = context.scene.mien_view, layout.column(align=True)
@@ -62,32 +42,37 @@ def draw_views(context: Context, layout: UILayout) -> None:
         row.prop(view, switch, toggle=True)
     if not labelled and (view.still or view.lines or view.over):
         ui.paragraphs(context, layout, ["Label the markers first, in Clean Up."], icon="INFO")
-    elif view.over and holder.visible_get() and not scene.kept.peek(holder, "mien_placing").over:
+    elif view.over and take_object.visible_get() and not MienPlacing.of(take_object).over:
         ui.paragraphs(context, layout, ["Retarget to give the markers their places."], icon="INFO")
 
 
 @persistent
 def _follow(*_: object) -> None:
-    view = scene.kept.peek(bpy.context.scene, "mien_view")
+    view = MienView.of(bpy.context.scene)
     if (view.still or view.over) and not bpy.app.is_job_running("RENDER"):
-        _arrange(view, bpy.context)
+        _arrange(bpy.context, view)
 
 
 def _draw_lines() -> None:
+    from ..take import viewing
+
     context = bpy.context
-    if not (scene.kept.peek(context.scene, "mien_view").lines and context.space_data.overlay.show_overlays):
+    if not (MienView.of(context.scene).lines and context.space_data.overlay.show_overlays):
         return
     with suppress(MienError), Pen(context) as pen:
-        holder = scene.takes.active(context, "markers")
-        if holder.visible_get():
-            points = scene.viewing.shown_points(holder)
-            pixels = pen.pixels([None if isnan(at[0]) else holder.matrix_world @ Vector(at) for at in points])
-            lines = scene.viewing.outline(holder).lines.tolist()
+        take_object = shoot.active(context, "markers")
+        if take_object.visible_get():
+            points = viewing.shown_points(take_object)
+            pixels = pen.pixels(
+                [None if isnan(at[0]) else take_object.matrix_world @ Vector(at) for at in points]
+            )
+            lines = viewing.outline(take_object).lines.tolist()
             pen.line([end for first, last in lines for end in (pixels[first], pixels[last], None)], 1, _LINE)
 
 
 def register(add: Registry) -> None:
-    add.group(bpy.types.Scene, "mien_view", MienView)
-    add.group(bpy.types.Object, "mien_placing", MienPlacing)
+    add.group(bpy.types.Scene, MienView)
+    add.group(bpy.types.Object, MienPlacing)
     add.listener(_follow, bpy.app.handlers.frame_change_post, bpy.app.handlers.depsgraph_update_post)
+    add.listener(_arrange, hooks.view_changed)
     add.overlay(_draw_lines)

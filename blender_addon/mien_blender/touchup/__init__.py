@@ -5,12 +5,14 @@ import sys
 import bpy
 from bpy.types import Action, Context, Object, Scene
 
+from .. import hooks
 from ..registry import Registry
+from ..result.pin_properties import MienPin, MienTouch
 from . import late_pin, operators, panel, properties, tool, toolbar
 
 CLASSES = (
-    properties.MienPin,
-    properties.MienTouch,
+    MienPin,
+    MienTouch,
     properties.MienTouchTool,
     tool.MIEN_OT_touch_up,
     late_pin.MIEN_OT_pin_marker,
@@ -27,10 +29,10 @@ CLASSES = (
 )
 
 
-def _pin_changed(context: Context, touch: properties.MienTouch) -> None:
+def _pin_changed(context: Context, pin: MienPin) -> None:
     from . import session  # which brings in NumPy
 
-    session.pin_changed(context, touch)
+    session.pin_changed(context, pin.id_data.mien_touch)
 
 
 def _stop_learning() -> None:
@@ -39,10 +41,10 @@ def _stop_learning() -> None:
 
 
 def register(add: Registry) -> None:
-    add.group(Action, "mien_touch", properties.MienTouch)
-    add.group(Object, "mien_touch", properties.MienTouch)
-    add.group(Scene, "mien_touch_tool", properties.MienTouchTool)
-    add.listener(_pin_changed, properties.pin_listeners)
+    add.group(Action, MienTouch)
+    add.group(Object, MienTouch)
+    add.group(Scene, properties.MienTouchTool)
+    add.listener(_pin_changed, hooks.pin_changed)
     add.overlay(toolbar.draw_overlay)
     bpy.utils.register_tool(toolbar.TouchUpTool, separator=True)
     add.on_disabling(bpy.utils.unregister_tool, toolbar.TouchUpTool)

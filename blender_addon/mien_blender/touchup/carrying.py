@@ -2,35 +2,34 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
-from bpy.types import Context, Object
 
 from mien.arrays import Array, Mask
 from mien.errors import MienError
 
-from ..scene import actions, ensemble, rewriting
-from ..scene.channels import FaceChannels
+from ..blend import animation
+from ..result import ensemble, rewriting
+from ..result.pin_properties import MienPin, MienTouch, quietly
+from ..rig.channels import FaceChannels, face_channels
+from ..rig.characters import Character
+from ..rig.faces import Face
 from . import edited_actions, session
 from .effectors import Effector
 from .on_shapes import OnShapes
 from .owners import touch_of
-from .properties import MienPin, MienTouch, quietly
-
-if TYPE_CHECKING:
-    from ..scene.faces import Face
 
 _TIMES = ("time", "hold_start", "hold_end")
 _AS_FRAMES = ("frame", "hold_from", "hold_to")
 
 
-def beneath_pins(context: Context, head: Object, character: "Face") -> rewriting.Parts:
+def beneath_pins(character: Character, face_rig: Face) -> rewriting.Parts:
     """What plays on the character, less its pins. Keys that were set by hand over them become part of it."""
-    face, touch = actions.channels(context, head), touch_of(head)
+    face, touch = face_channels(character), touch_of(character.head)
     if touch is not None and touch.digest != edited_actions.digest(face):
-        OnShapes(context, head, character).begin()
-    playing = {owner: ensemble.playing(owner) for owner in face.owners}
+        OnShapes(character, face_rig).begin()
+    playing = {owner: animation.playing(owner) for owner in face.owners}
     return {
         owner: action.mien_touch.action if touch and action and action.mien_touch.version else action
         for owner, action in playing.items()
@@ -38,10 +37,10 @@ def beneath_pins(context: Context, head: Object, character: "Face") -> rewriting
 
 
 def carry_pins(
-    context: Context, head: Object, character: "Face", old: MienTouch, frame_of: Callable[[float], float]
+    character: Character, face_rig: Face, old: MienTouch, frame_of: Callable[[float], float]
 ) -> list[str]:
     """Pin the new result as an `old` one is. `frame_of` carries a frame over. Returns warnings."""
-    subject, before = OnShapes(context, head, character), edited_actions.weights(old.samples)
+    subject, before = OnShapes(character, face_rig), edited_actions.weights(old.samples)
     touch = subject.begin()
     with quietly():
         for source in old.pins:
@@ -52,7 +51,7 @@ def carry_pins(
             if 0 <= round(times[0] * touch.rate) < subject.face.frames:
                 _copy(source, pin := touch.pins.add())
                 pin.time, pin.hold_start, pin.hold_end = times
-                was = before.columns(character.rig.names)[
+                was = before.columns(face_rig.rig.names)[
                     min(round(source.time * old.rate), before.frames - 1)
                 ]
                 _hold_in_place(subject, pin, was)
@@ -64,13 +63,13 @@ def carry_pins(
     except MienError as error:
         lost, problem = len(old.pins), str(error)
     if lost == len(old.pins):
-        OnShapes.restore(context, head)
+        OnShapes.restore(character.context, character.head)
     return [f"{lost} of {len(old.pins)} pins stay on the earlier result alone: {problem}."] if lost else []
 
 
-def follow(context: Context, head: Object, character: "Face", changed: Mask) -> None:
+def follow(character: Character, face_rig: Face, changed: Mask) -> None:
     """Solve the pins again, after those `changed` channels of what is `beneath_pins` were rewritten."""
-    face = actions.channels(context, head)
+    face = face_channels(character)
     touch = edited_actions.first_touch(face)
     before = edited_actions.weights(touch.samples)
     after = replace(
@@ -78,7 +77,7 @@ def follow(context: Context, head: Object, character: "Face", changed: Mask) -> 
     )
     edited_actions.keep(touch, "samples", after)
     edited_actions.write(face, after, edited_actions.last_change(face), changed)
-    subject, was = OnShapes(context, head, character), before.columns(character.rig.names)
+    subject, was = OnShapes(character, face_rig), before.columns(face_rig.rig.names)
     with quietly():
         for pin in touch.pins:
             _hold_in_place(subject, pin, was[min(round(pin.time * touch.rate), len(was) - 1)])
@@ -88,7 +87,7 @@ def follow(context: Context, head: Object, character: "Face", changed: Mask) -> 
 def _resampled(face: FaceChannels, touch: MienTouch, weights: Array, changed: Mask) -> Array:
     values, frames = face.values(weights).copy(), range(touch.start, touch.start + len(weights))
     for column, (channel, *_) in enumerate(face.channels.values()):
-        original = ensemble.playing(channel.owner).mien_touch.action
+        original = animation.playing(channel.owner).mien_touch.action
         if changed[column] and (curve := ensemble.live_curve(original, channel)):
             values[:, column] = list(map(curve.evaluate, frames))
     return face.weights(values)

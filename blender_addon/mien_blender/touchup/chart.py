@@ -9,8 +9,8 @@ from typing import Any
 from bpy.types import Context
 from mathutils import Vector
 
+from ..blend import timeline
 from ..pen import AFTER, BEFORE, WHITE, Pen
-from ..scene import timeline
 from .drawing import Drawing
 
 _CORNER, _SIZE, _BORDER, _LABELS = Vector((76, 36)), Vector((240, 70)), Vector((10, 10)), Vector((0, 14))

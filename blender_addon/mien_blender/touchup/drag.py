@@ -11,11 +11,11 @@ from mien.touchup.layers import PinLayer, TouchUp
 from mien.touchup.pins import Pin
 from mien.touchup.targets import frame_at, trace
 
-from ..scene import timeline
+from ..blend import timeline
+from ..result.pin_properties import LEAST_REACH, MOST_REACH, MienPin, quietly
 from .drawing import Drawing
 from .effectors import Effector
 from .owners import touch_of
-from .properties import LEAST_REACH, MOST_REACH, MienPin, quietly
 from .session import core_pin, refusing_in_frames, solve, subject_of
 
 # Of the pull. A brow moves only up and down: a free drag that strays less pins it where it got to.

@@ -14,10 +14,13 @@ from mien.arrays import Array, Mask
 from mien.formats.stored import take_from_bytes, take_to_bytes
 from mien.take import WeightTake
 
-from ..scene import actions, backups, ensemble, kept, splice, stored, versions
-from ..scene.addresses import Channel
-from ..scene.channels import FaceChannels
-from .properties import VERSION, MienTouch
+from ..blend import animation, splice, stored, versions
+from ..model.properties import MienModel
+from ..result import ensemble
+from ..result.pin_properties import VERSION, MienTouch
+from ..rig.addresses import Channel
+from ..rig.channels import FaceChannels
+from ..transaction import backups
 
 _SUFFIX = " touched up"
 _UNCHANGED = 1e-7
@@ -28,7 +31,7 @@ def weights(block: Text) -> WeightTake:
 
 
 def first_touch(face: FaceChannels) -> MienTouch:
-    return actions.playing(face.owners[0]).mien_touch
+    return animation.playing(face.owners[0]).mien_touch
 
 
 def last_change(face: FaceChannels) -> WeightTake | None:
@@ -52,8 +55,8 @@ def play_copies(face: FaceChannels) -> None:
     """Meshes that shared an action share its copy."""
     made: dict[object, Action] = {}
     for owner in face.owners:
-        original = actions.playing(owner)
-        if original is not None and kept.peek(original, "mien_touch").version:
+        original = animation.playing(owner)
+        if original is not None and MienTouch.of(original).version:
             continue
         source = original or (None if isinstance(owner, Key) else owner)
         if source not in made:
@@ -65,7 +68,7 @@ def play_copies(face: FaceChannels) -> None:
             _hand_on_examples(original, made[source])
         if original is None:
             versions.editable_curves(made[source], owner)
-        ensemble.assign(owner, made[source])
+        animation.assign(owner, made[source])
     ensemble.note_others(face)
 
 
@@ -80,7 +83,7 @@ def write(face: FaceChannels, samples: WeightTake, change: WeightTake, stale: Ma
         same = np.allclose(added[:, column], written[:, column], rtol=0, atol=_UNCHANGED)
         if not same or (stale is not None and stale[column]):
             for channel in copies:
-                copy = actions.playing(channel.owner)
+                copy = animation.playing(channel.owner)
                 _add(copy, copy.mien_touch.action, channel, touch.start, base[:, column], added[:, column])
     keep(touch, "change", change)
     touch.digest = digest(face)
@@ -92,12 +95,12 @@ def digest(face: FaceChannels) -> str:
     for name, copies in face.channels.items():
         total = zlib.crc32(name.encode(), total)
         for channel in copies:
-            if curve := ensemble.live_curve(actions.playing(channel.owner), channel):
+            if curve := ensemble.live_curve(animation.playing(channel.owner), channel):
                 total = splice.checksum(curve, total)
                 counted.add(curve)
             elif not (channel.owner.animation_data and len(channel.owner.animation_data.nla_tracks)):
                 total = zlib.crc32(repr(channel.get()).encode(), total)
-    for action in dict.fromkeys(filter(None, map(actions.playing, face.owners))):
+    for action in dict.fromkeys(filter(None, map(animation.playing, face.owners))):
         for curve in versions.all_curves(action):  # the head's and the body's, which the copy has too
             total = total if curve in counted else splice.checksum(curve, total)
     return f"{total:08x}"
@@ -114,9 +117,9 @@ def adopt(face: FaceChannels, samples: WeightTake) -> None:
     pinned = _added(face, weights(first_touch(face).samples), last_change(face))
     for copies, before, added in zip(face.channels.values(), base.T, pinned.T, strict=True):
         # The head and the teeth may share a curve, which must lose the pins only once.
-        by_curve = {ensemble.live_curve(actions.playing(c.owner), c) or c.owner: c for c in copies}
+        by_curve = {ensemble.live_curve(animation.playing(c.owner), c) or c.owner: c for c in copies}
         for channel in by_curve.values() if added.any() else ():
-            if (copy := actions.playing(channel.owner)) in originals:
+            if (copy := animation.playing(channel.owner)) in originals:
                 _take_out(originals[copy], copy, channel, start, before, added)
     for copy, original in originals.items():
         _spare(copy.mien_touch.action)
@@ -130,11 +133,11 @@ def restore(face: FaceChannels) -> None:
     first = face.values(samples.columns(face.shapes)[:1])[0]
     for channels, value in zip(face.channels.values(), first, strict=True):
         for channel in channels:
-            if ensemble.live_curve(actions.playing(channel.owner), channel):
+            if ensemble.live_curve(animation.playing(channel.owner), channel):
                 channel.set(value)
     for owner in face.owners:
-        if (copy := actions.playing(owner)) in copies:
-            ensemble.assign(owner, copy.mien_touch.action)
+        if (copy := animation.playing(owner)) in copies:
+            animation.assign(owner, copy.mien_touch.action)
     ensemble.note_others(face)
     for copy in copies:
         _hand_on_examples(copy, copy.mien_touch.action)
@@ -149,14 +152,14 @@ def apply(face: FaceChannels) -> None:
 
 
 def _copies(face: FaceChannels) -> set[Action]:
-    playing = filter(None, map(actions.playing, face.owners))
-    return {action for action in playing if kept.peek(action, "mien_touch").version}
+    playing = filter(None, map(animation.playing, face.owners))
+    return {action for action in playing if MienTouch.of(action).version}
 
 
 def _hand_on_examples(action: Action | None, successor: Action | None) -> None:
     """An example is of the result as the artist has it, with any pins that come or go later."""
     for shown in (each for each in bpy.data.scenes if action and successor and not each.library):
-        for example in (each for each in kept.peek(shown, "mien_model").examples if each.action == action):
+        for example in (each for each in MienModel.of(shown).examples if each.action == action):
             example.action = successor
 
 

@@ -8,10 +8,10 @@ from mathutils import Matrix
 
 from mien.errors import MienError
 
-from .. import scene
-from ..scene.kept import peek
+from ..result.pin_properties import MienPin
+from ..rig import skinning
+from ..rig.properties import MienControls
 from . import drawing
-from .properties import MienPin
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Effector:
     def of(cls, pin: Any) -> "Effector":
         return cls(pin.marker, pin.mesh, pin.vertex)
 
-    def holder(self, context: Context, owner: Object) -> Object:
+    def mesh_object(self, context: Context, owner: Object) -> Object:
         found = context.scene.objects.get(self.mesh) if self.mesh else owner
         if found is None or found.type != "MESH":
             raise MienError(f"a pin is on {self.mesh}, which was renamed or deleted: remove that pin")
@@ -34,12 +34,10 @@ class Effector:
 
     def to_world(self, context: Context, owner: Object) -> Matrix:
         """From the axes in which its pin is kept, through the object's transform and the posed head."""
-        holder = self.holder(context, owner)
+        mesh_object = self.mesh_object(context, owner)
         if self.marker:
-            return holder.matrix_world.copy()
-        return scene.skinning.to_world(
-            holder, self.vertex, face_at_rest=bool(peek(owner, "mien_controls").poses)
-        )
+            return mesh_object.matrix_world.copy()
+        return skinning.to_world(mesh_object, self.vertex, face_at_rest=bool(MienControls.of(owner).poses))
 
 
 def drawn(context: Context, owner: Object, pin: MienPin) -> drawing.Drawing | None:

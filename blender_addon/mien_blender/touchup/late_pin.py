@@ -6,7 +6,8 @@ from bpy.props import FloatVectorProperty, StringProperty
 from bpy.types import Context
 from mathutils import Vector
 
-from .. import scene
+from .. import jobs
+from ..blend import stored, timeline
 from ..steps import LongStep
 from .owners import find_owner
 
@@ -24,17 +25,17 @@ class MIEN_OT_pin_marker(LongStep):
     marker: StringProperty(options={"SKIP_SAVE"})
     offset: FloatVectorProperty(description="In the world, at the current frame", options={"SKIP_SAVE"})
 
-    def prepare(self, context: Context) -> "scene.jobs.Work":
+    def prepare(self, context: Context) -> "jobs.Work":
         from . import learning
 
-        holder = find_owner(context, markers=True)
-        self._holder, self._frame = scene.stored.Ref.to(holder), scene.timeline.now(context.scene)
-        self._token = learning.token_of(holder)
+        take_object = find_owner(context, markers=True)
+        self._take_object, self._frame = stored.Ref.to(take_object), timeline.now(context.scene)
+        self._token = learning.token_of(take_object)
         # In the take's own axes, since the markers may have turned on the screen by the end.
-        self._move = holder.matrix_world.to_3x3().inverted_safe() @ Vector(self.offset)
-        return learning.work(holder)
+        self._move = take_object.matrix_world.to_3x3().inverted_safe() @ Vector(self.offset)
+        return learning.work(take_object)
 
-    def start(self, work: "scene.jobs.Work") -> "scene.jobs.Job":
+    def start(self, work: "jobs.Work") -> "jobs.Job":
         from . import learning
 
         return learning.hand_over(self._token) or super().start(work)
@@ -45,8 +46,8 @@ class MIEN_OT_pin_marker(LongStep):
         from .effectors import Effector
 
         learning.keep(self._token, result)
-        holder = self._holder.get()
-        drag = Drag(context, holder, Effector(self.marker), self._frame)
-        drag.update(holder.matrix_world.to_3x3() @ self._move)
+        take_object = self._take_object.get()
+        drag = Drag(context, take_object, Effector(self.marker), self._frame)
+        drag.update(take_object.matrix_world.to_3x3() @ self._move)
         self.warn(filter(None, [drag.finish().trouble]))
         context.scene.mien_touch_tool.subject = "MARKERS"

@@ -12,7 +12,8 @@ from mien.formats.stored import take_from_bytes
 from mien.take import MarkerTake
 from mien.touchup.markers import MarkerFace, learn_face
 
-from ..scene import jobs, stored
+from .. import jobs
+from ..blend import stored
 from .owners import touch_of
 
 # Beyond either, learning takes about half a second.
@@ -21,37 +22,37 @@ _learned: dict[str, MarkerFace] = {}
 _running: dict[str, jobs.Job] = {}
 
 
-def token_of(holder: Object) -> str:
-    return str(_samples(holder)["token"])
+def token_of(take_object: Object) -> str:
+    return str(_samples(take_object)["token"])
 
 
-def face_of(holder: Object) -> MarkerFace:
+def face_of(take_object: Object) -> MarkerFace:
     """Waits until it is learned."""
-    if (token := token_of(holder)) not in _learned:
+    if (token := token_of(take_object)) not in _learned:
         try:
-            keep(token, _running[token].result() if token in _running else work(holder)())
+            keep(token, _running[token].result() if token in _running else work(take_object)())
         finally:
             stop()
     return _learned[token]
 
 
-def is_at_hand(holder: Object) -> bool:
+def is_at_hand(take_object: Object) -> bool:
     """Whether `face_of` would be quick. If not, the learning begins, once no other job is running."""
-    token, take = token_of(holder), _take(_samples(holder))
+    token, take = token_of(take_object), _take(_samples(take_object))
     slow = len(take.names) > _MANY_MARKERS or len(take.names) * take.frames > _MANY_SAMPLES
     if token in _learned or not (slow and take.labelled):
         return True
     if token not in _running and not jobs.running:
         stop()
         try:
-            _running[token] = jobs.Job("Touch Up", work(holder))
+            _running[token] = jobs.Job("Touch Up", work(take_object))
         except OSError:
             return True
     return token in _running and _running[token].done
 
 
-def work(holder: Object) -> jobs.Work:
-    return partial(learn_face, _take(_samples(holder)))
+def work(take_object: Object) -> jobs.Work:
+    return partial(learn_face, _take(_samples(take_object)))
 
 
 def keep(token: str, face: MarkerFace) -> None:
@@ -70,10 +71,10 @@ def stop() -> None:
         _running.popitem()[1].close()
 
 
-def _samples(holder: Object) -> Text:
+def _samples(take_object: Object) -> Text:
     """The take as it was before any pins."""
-    touch = touch_of(holder)
-    samples: Text = touch.samples if touch else holder.mien_take.data
+    touch = touch_of(take_object)
+    samples: Text = touch.samples if touch else take_object.mien_take.data
     return samples
 
 

@@ -7,11 +7,12 @@ from mien.arrays import Array
 from mien.take import Status
 from mien.touchup.markers import MarkerFace
 
-from ..scene import markers, stored, takes, timeline
+from ..blend import stored, timeline
+from ..result.pin_properties import VERSION, MienTouch
+from ..take import markers, takes
 from . import learning
 from .effectors import Effector
 from .owners import touch_of
-from .properties import VERSION, MienTouch
 from .subject import TouchSubject
 
 
@@ -20,10 +21,10 @@ class OnMarkers(TouchSubject):
 
     face: MarkerFace
 
-    def __init__(self, context: Context, holder: Object) -> None:
-        self.context, self.owner = context, holder
-        self.face = learning.face_of(holder)
-        self.start, self.rate = holder.mien_take.start, timeline.rate(context.scene)
+    def __init__(self, context: Context, take_object: Object) -> None:
+        self.context, self.owner = context, take_object
+        self.face = learning.face_of(take_object)
+        self.start, self.rate = take_object.mien_take.start, timeline.rate(context.scene)
 
     def point(self, effector: Effector) -> str:
         return effector.marker
@@ -59,17 +60,17 @@ class OnMarkers(TouchSubject):
         takes.play(self.context.scene)
 
     @staticmethod
-    def restore(context: Context, holder: Object) -> None:
+    def restore(context: Context, take_object: Object) -> None:
         """Go back to the original take; or, if the artist has deleted that, to its samples."""
-        original, result = holder.mien_touch.take, holder.mien_take.data
-        holder.mien_take.data = holder.mien_touch.samples
-        holder.mien_touch.forget()
+        original, result = take_object.mien_touch.take, take_object.mien_take.data
+        take_object.mien_take.data = take_object.mien_touch.samples
+        take_object.mien_touch.forget()
         stored.discard(result)
         if original is not None and context.scene in original.users_scene:
             context.scene.mien.take = original
-            takes.remove(holder)
+            takes.remove(take_object)
         takes.play(context.scene)
 
     @staticmethod
-    def apply(context: Context, holder: Object) -> None:
-        holder.mien_touch.forget()
+    def apply(context: Context, take_object: Object) -> None:
+        take_object.mien_touch.forget()

@@ -11,13 +11,17 @@ from mien.errors import MienError
 from mien.take import WeightTake
 from mien.touchup.shapes import ShapeFace
 
-from ..scene import actions, characters, faces, kept, overrides, timeline
-from ..scene.channels import FaceChannels
+from ..blend import animation, overrides, timeline
+from ..result import actions
+from ..result.pin_properties import MienTouch
+from ..rig import faces
+from ..rig.channels import FaceChannels, face_channels
+from ..rig.characters import Character
+from ..rig.properties import MienCharacter
 from . import edited_actions
 from .effectors import Effector
 from .owners import touch_of
 from .preview import Preview
-from .properties import MienTouch
 from .subject import TouchSubject
 
 _MOST_LISTED, _LEAST_LISTED = 8, 0.005
@@ -30,16 +34,19 @@ class OnShapes(TouchSubject):
 
     face: ShapeFace
 
-    def __init__(self, context: Context, head: Object, character: faces.Face | None = None) -> None:
-        self.context, self.owner = context, head
-        overrides.make_editable(characters.meshes(context, head))
-        self._character = character or faces.read(context, head)
-        self._channels = actions.channels(context, head)
+    def __init__(self, character: Character, face_rig: faces.Face | None = None) -> None:
+        self.context, self.owner = character.context, character.head
+        overrides.make_editable(character.meshes)
+        self._character = face_rig or faces.read(character)
+        self._channels = face_channels(character)
         self._preview: Preview | None = None
-        touch = touch_of(head)
+        touch = touch_of(character.head)
         self._by_hand = touch is not None and touch.digest != edited_actions.digest(self._channels)
         if touch is None:
-            (self.start, count), self.rate = _frames(context, self._channels), timeline.rate(context.scene)
+            (self.start, count), self.rate = (
+                _frames(character.context, self._channels),
+                timeline.rate(character.scene),
+            )
             samples = self._playing(count)
         else:
             self.start, self.rate = touch.clock()
@@ -53,7 +60,7 @@ class OnShapes(TouchSubject):
         self.face = ShapeFace(samples, self._character.rig)
 
     def point(self, effector: Effector) -> int:
-        mesh = effector.holder(self.context, self.owner)
+        mesh = effector.mesh_object(self.context, self.owner)
         if mesh.name not in self._character.meshes:
             raise MienError(f"{mesh.name} is not one of the meshes that move with {self.owner.name}")
         point = self._character.rig_vertex(mesh.name, effector.vertex)
@@ -63,7 +70,8 @@ class OnShapes(TouchSubject):
 
     def to_local(self, effector: Effector) -> Array:
         into_mesh = (
-            effector.holder(self.context, self.owner).matrix_world.inverted_safe() @ self.owner.matrix_world
+            effector.mesh_object(self.context, self.owner).matrix_world.inverted_safe()
+            @ self.owner.matrix_world
         )
         return np.array(into_mesh) @ self._character.to_local
 
@@ -74,7 +82,7 @@ class OnShapes(TouchSubject):
 
     def left_alone(self, excluded: Sequence[str] = ()) -> tuple[str, ...]:
         """Of the shapes that the character has now: those, and any that are muted in Mapping."""
-        muted = [shape.name for shape in kept.peek(self.owner, "mien_character").shapes if shape.mute]
+        muted = [shape.name for shape in MienCharacter.of(self.owner).shapes if shape.mute]
         return tuple(name for name in self.face.rig.names if name in excluded or name in muted)
 
     def busiest(self, share: Array) -> list[str]:
@@ -109,15 +117,17 @@ class OnShapes(TouchSubject):
 
     @staticmethod
     def restore(context: Context, head: Object) -> None:
-        face = actions.channels(context, head)
-        if touch_of(head).digest != edited_actions.digest(face):
-            OnShapes(context, head).begin()  # keys that were set by hand outlast the pins
+        character = Character(context, head)
+        face = face_channels(character)
+        if touch_of(character.head).digest != edited_actions.digest(face):
+            OnShapes(character).begin()  # keys that were set by hand outlast the pins
         edited_actions.restore(face)
-        timeline.refresh(context.scene)
+        timeline.refresh(character.scene)
 
     @staticmethod
     def apply(context: Context, head: Object) -> None:
-        edited_actions.apply(actions.channels(context, head))
+        character = Character(context, head)
+        edited_actions.apply(face_channels(character))
 
     def _playing(self, count: int) -> WeightTake:
         """What the sliders do now, from the first frame, whatever moves them."""
@@ -142,7 +152,7 @@ def _plays_strips(owner: ID) -> bool:
 
 def _frames(context: Context, face: FaceChannels) -> tuple[int, int]:
     """The first frame, and the number of frames, of the scene and the action together."""
-    action, shown = actions.playing(face.owners[0]), context.scene
+    action, shown = animation.playing(face.owners[0]), context.scene
     ends = [shown.frame_start, shown.frame_end, timeline.now(shown)]
     if action and action.curve_frame_range.length:
         ends += [round(end) for end in action.curve_frame_range.to_tuple()]

@@ -6,10 +6,11 @@ from bpy.types import Context
 
 from mien.errors import MienError
 
-from .. import scene
+from ..blend import timeline
+from ..result.pin_properties import MienTouch
+from ..rig.characters import Character
 from ..steps import Step, redraw
 from .owners import shown_owner, touch_of
-from .properties import MienTouch
 
 
 class _OnPins(Step):
@@ -43,7 +44,7 @@ class MIEN_OT_jump_to_pin(_OnOnePin):
     def run(self, context: Context) -> None:
         touch = touch_of(shown_owner(context))
         touch.pin_index = self.chosen(touch)
-        scene.timeline.go_to(context.scene, touch.active_pin.frame)
+        timeline.go_to(context.scene, touch.active_pin.frame)
         redraw(context)
 
 
@@ -77,11 +78,13 @@ class MIEN_OT_exclude_shape(_OnOnePin):
     exclude: BoolProperty(name="Exclude", default=True, options={"SKIP_SAVE"})
 
     def run(self, context: Context) -> None:
+        from ..rig.channels import shape_limits
+
         touch = touch_of(owner := shown_owner(context))
         pin = touch.pins[self.chosen(touch)]
         if pin.marker:
             raise MienError("a pin on a marker has no shapes to exclude")
-        if self.exclude and self.shape not in scene.actions.shape_limits(context, owner):
+        if self.exclude and self.shape not in shape_limits(Character(context, owner)):
             raise MienError(f"{owner.name} has no shape called {self.shape}")
         others = [name for name in pin.excluded.splitlines() if name != self.shape]
         pin.excluded = "\n".join(others + [self.shape] * self.exclude)

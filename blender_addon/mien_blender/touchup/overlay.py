@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from bpy.types import Context, Object
 from mathutils import Vector
 
+from ..blend import timeline
+from ..blend.properties import is_take
 from ..pen import AFTER, BEFORE, WHITE, Colour, Pen
-from ..scene import timeline
-from ..scene.kept import is_take, peek
+from ..result.pin_properties import MienTouch
 from . import chart, effectors, owners
 from .drawing import Drawing
 from .effectors import Effector
-from .properties import MienTouch
+from .properties import MienTouchTool
 
 _COLOURS: dict[str, Colour] = {
     "HOLDS": AFTER,
@@ -66,7 +67,7 @@ def draw(context: Context) -> None:
 
 def _draw_pins(context: Context, pen: Pen, owner: Object, touch: MienTouch, dragged: Dragged | None) -> None:
     """A pin is large on its own frames, and fades with the time to them."""
-    listed = (peek(context.scene, "mien_touch_tool").subject == "MARKERS") == is_take(owner)
+    listed = (MienTouchTool.of(context.scene).subject == "MARKERS") == is_take(owner)
     for index, pin in enumerate(touch.pins):
         taken_up = dragged and (dragged.index, dragged.effector) == (index, Effector.of(pin))
         if taken_up or (drawing := effectors.drawn(context, owner, pin)) is None:

@@ -4,34 +4,37 @@ from bpy.types import Context, Object
 
 from mien.errors import MienError
 
-from .. import scene
-from ..scene.kept import is_take, peek
-from .properties import MienTouch
+from ..blend.properties import is_take
+from ..result.pin_properties import MienTouch
+from ..rig import characters
+from ..rig.characters import Character
+from ..take import shoot
+from .properties import MienTouchTool
 
 
 def find_owner(context: Context, markers: bool) -> Object:
     """The active take, or the selected character's head."""
     if not markers:
-        return scene.characters.ready(context)
-    holder = scene.takes.active(context, "markers")
-    if holder.library:
-        raise MienError(f"{holder.name} is linked; make it local first")
-    return holder
+        return Character.ready(context).head
+    take_object = shoot.active(context, "markers")
+    if take_object.library:
+        raise MienError(f"{take_object.name} is linked; make it local first")
+    return take_object
 
 
 def shown_owner(context: Context) -> Object:
     """The one whose pins the panel lists."""
-    return find_owner(context, peek(context.scene, "mien_touch_tool").subject == "MARKERS")
+    return find_owner(context, MienTouchTool.of(context.scene).subject == "MARKERS")
 
 
 def touch_of(owner: Object) -> MienTouch | None:
     """The touch-up of a take, or of the action that a head plays, if it has one."""
-    players = scene.characters.players(owner) if not is_take(owner) else []
+    players = characters.players(owner) if not is_take(owner) else []
     results = [each.animation_data and each.animation_data.action for each in players] if players else [owner]
     for result in results:
-        if result and not peek(result, "mien_touch").version:
-            result = peek(result, "mien_touch").action  # a drag's preview stands in for this
-        if result and peek(result, "mien_touch").samples:
+        if result and not MienTouch.of(result).version:
+            result = MienTouch.of(result).action  # a drag's preview stands in for this
+        if result and MienTouch.of(result).samples:
             return result.mien_touch
     return None
 

@@ -8,9 +8,9 @@ from bpy.types import Context, UILayout
 from mien.errors import MienError
 
 from .. import ui
+from ..result.pin_properties import MienPin
 from . import toolbar
 from .owners import shown_owner, touch_of
-from .properties import MienPin
 
 _TROUBLES = {"CONFLICTS": "ERROR", "UNREACHABLE": "CANCEL"}
 

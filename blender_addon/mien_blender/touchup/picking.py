@@ -9,7 +9,11 @@ from mathutils import Vector
 
 from mien.errors import MienError
 
-from ..scene import characters, face_bones, faces, kept, takes, timeline
+from ..blend import timeline
+from ..rig import face_bones, faces
+from ..rig.characters import Character
+from ..rig.properties import MienControls
+from ..take import takes
 from .effectors import Effector, drawn
 from .owners import find_owner, pinned
 
@@ -46,14 +50,16 @@ def _pin(context: Context, mouse: Vector) -> Hit | None:
 
 
 def _marker(context: Context, mouse: Vector) -> Hit | None:
-    holder = find_owner(context, markers=True)
-    if not holder.visible_get():
+    take_object = find_owner(context, markers=True)
+    if not take_object.visible_get():
         return None
-    take = takes.read_markers(holder)
-    points = take.points[takes.index_at(context.scene, holder, timeline.now(context.scene))]
+    take = takes.read_markers(take_object)
+    points = take.points[takes.index_at(context.scene, take_object, timeline.now(context.scene))]
     seen = [(name, point) for name, point in zip(take.names, points, strict=True) if not np.isnan(point[0])]
     return _nearest(
-        context, mouse, [Hit(holder, Effector(name), holder.matrix_world @ Vector(p)) for name, p in seen]
+        context,
+        mouse,
+        [Hit(take_object, Effector(name), take_object.matrix_world @ Vector(p)) for name, p in seen],
     )
 
 
@@ -73,9 +79,11 @@ def _skin(context: Context, mouse: Vector) -> Hit | None:
 
 def along_ray(context: Context, origin: Vector, direction: Vector) -> Hit | None:
     """The vertex nearest to where a ray first meets the character, as it is posed now."""
-    head, graph = find_owner(context, markers=False), context.evaluated_depsgraph_get()
+    character = Character.ready(context)
+    head = character.head
+    graph = context.evaluated_depsgraph_get()
     met = []
-    for mesh in (each for each in characters.meshes(context, head) if each.visible_get()):
+    for mesh in (each for each in character.meshes if each.visible_get()):
         into = mesh.matrix_world.inverted_safe()
         found, place, _, face = mesh.ray_cast(into @ origin, into.to_3x3() @ direction, depsgraph=graph)
         if found:
@@ -90,7 +98,7 @@ def along_ray(context: Context, origin: Vector, direction: Vector) -> Hit | None
         np.array(shown.polygons[face].vertices) if len(shown.vertices) == len(own) else np.arange(len(own))
     )
     vertex = int(corners[np.argmin(np.linalg.norm(own[corners] - place, axis=1))])
-    if not _moves(mesh, vertex, bool(kept.peek(head, "mien_controls").poses)):
+    if not _moves(mesh, vertex, bool(MienControls.of(head).poses)):
         return None
     return Hit(head, Effector(mesh="" if mesh == head else mesh.name, vertex=vertex), Vector(own[vertex]))
 

@@ -10,8 +10,9 @@ from bpy.types import ID, Action, FCurve, Key
 
 from mien.arrays import Array
 
-from ..scene import actions, ensemble, splice, stashed_pose, versions
-from ..scene.channels import FaceChannels
+from ..blend import animation, splice, versions
+from ..rig import stashed_pose
+from ..rig.channels import FaceChannels
 
 
 class Preview:
@@ -30,9 +31,9 @@ class Preview:
             for each in {(played[each.owner], each.path): each for each in copies}.values():
                 curves = versions.editable_curves(played[each.owner], each.owner)
                 self._curves.append((column, curves.new(each.path, index=each.array_index)))
-        played[face.owners[0]].mien_touch.action = actions.playing(face.owners[0])
+        played[face.owners[0]].mien_touch.action = animation.playing(face.owners[0])
         for owner, action in played.items():
-            ensemble.assign(owner, action)
+            animation.assign(owner, action)
 
     def show(self, start: int, weights: Array) -> None:
         """Play (frames, shapes) weights from the scene's frame `start`."""
@@ -58,7 +59,7 @@ class Preview:
 class _SetAside:
     def __init__(self, owner: ID) -> None:
         self._owner, self._was_animated = owner, owner.animation_data is not None
-        self._action = actions.playing(owner)
+        self._action = animation.playing(owner)
         self._slot = versions.slot_for(self._action, owner) if self._action else None
 
     def put_back(self) -> None:

@@ -13,20 +13,22 @@ from mien.touchup.layers import TouchUp
 from mien.touchup.pins import Pin
 from mien.touchup.targets import trace
 
-from ..scene import characters, kept
+from ..blend.properties import is_take
+from ..result.pin_properties import VERSION, MienPin, MienTouch
+from ..rig import characters
+from ..rig.characters import Character
 from .drawing import Drawing
 from .effectors import Effector
 from .on_markers import OnMarkers
 from .on_shapes import OnShapes
 from .owners import touch_of
-from .properties import VERSION, MienPin, MienTouch
 from .subject import TouchSubject
 
 
 def subject_of(context: Context, owner: Object) -> TouchSubject:
     if touch := touch_of(owner):
         check_version("touch-up", touch.version, VERSION)
-    return _subject_type(owner)(context, owner)
+    return OnMarkers(context, owner) if is_take(owner) else OnShapes(Character(context, owner))
 
 
 @contextmanager
@@ -87,7 +89,7 @@ def core_pin(subject: TouchSubject, record: MienPin) -> Pin:
 
 
 def _subject_type(owner: Object) -> type[OnMarkers | OnShapes]:
-    return OnMarkers if kept.is_take(owner) else OnShapes
+    return OnMarkers if is_take(owner) else OnShapes
 
 
 def _owner(context: Context, touch: MienTouch) -> Object:

@@ -8,8 +8,8 @@ from bpy.types import Context, Object
 
 from mien.arrays import Array
 
+from ..result.pin_properties import MienTouch
 from .effectors import Effector
-from .properties import MienTouch
 
 
 class TouchSubject(ABC):

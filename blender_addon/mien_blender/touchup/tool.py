@@ -9,7 +9,7 @@ from mathutils import Vector
 
 from mien.errors import MienError
 
-from .. import scene
+from .. import jobs
 from ..steps import Step, redraw
 from .owners import find_owner, touch_of
 from .pointer import Pointer, mouse_of
@@ -54,6 +54,7 @@ class MIEN_OT_touch_up(Step):
         self._leave_pin(context)
 
     def invoke(self, context: Context, event: Event) -> set[Any]:
+        from ..rig import probing
         from . import learning, picking
 
         hit = picking.under(context, mouse_of(event)) if context.region_data else None
@@ -71,9 +72,9 @@ class MIEN_OT_touch_up(Step):
                 self._timer = context.window_manager.event_timer_add(_POLL_SECONDS, window=context.window)
                 context.area.header_text_set("Learning how the markers move together, once. Esc to cancel")
             else:
-                with scene.probing.deferred():
+                with probing.deferred():
                     self._take_up(context)
-        except scene.probing.NotProbed:
+        except probing.NotProbed:
             self.cancel(context)
             return self._find_controls_first()
         except MienError as error:
@@ -118,7 +119,7 @@ class MIEN_OT_touch_up(Step):
 
     def _find_controls_first(self) -> set[Any]:
         """That takes seconds and moves the face, so no drag can wait for it."""
-        if job := scene.jobs.running:
+        if job := jobs.running:
             return self.refuse(MienError(f"wait for {job.title} to finish"))
         bpy.ops.mien.find_controls("INVOKE_DEFAULT", True)
         self.report({"INFO"}, "Finding the controls first; then drag again")
@@ -146,7 +147,7 @@ class MIEN_OT_touch_up(Step):
 
     def _pin_later(self, context: Context) -> set[Any]:
         self.cancel(context)
-        if job := scene.jobs.running:
+        if job := jobs.running:
             return self.refuse(MienError(f"wait for {job.title} to finish"))
         bpy.ops.mien.pin_marker(
             "INVOKE_DEFAULT", True, marker=self._hit.effector.marker, offset=self._pointer.offset

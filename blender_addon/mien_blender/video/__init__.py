@@ -1,16 +1,24 @@
 """A take from a video: the tracker's file, tracking, and the reference view."""
 
+from contextlib import suppress
+from typing import cast
+
 import bpy
 from bpy.app.handlers import persistent
-from bpy.types import Object, Scene
+from bpy.types import Context, Object, Scene
 
-from .. import scene
+from mien.errors import MienError
+
+from .. import hooks
+from ..blend.properties import MienScene
 from ..registry import Registry
-from . import operators, panel, properties, tracker
+from ..take import shoot
+from ..take.properties import MienReference, MienVideo
+from . import operators, panel, tracker
 
 CLASSES = (
-    properties.MienVideo,
-    properties.MienReference,
+    MienVideo,
+    MienReference,
     tracker.MIEN_OT_download_tracker,
     tracker.MIEN_OT_choose_tracker,
     tracker.MIEN_OT_ask_tracker,
@@ -24,11 +32,30 @@ CLASSES = (
 
 @persistent
 def _play(current: Scene, *_: object) -> None:
-    if scene.kept.peek(current, "mien_reference").screen and not bpy.app.is_job_running("RENDER"):
-        scene.reference.play(current, scene.kept.peek(current, "mien").take)
+    from ..take import reference
+
+    if MienReference.of(current).screen and not bpy.app.is_job_running("RENDER"):
+        reference.play(current, MienScene.of(current).take)
+
+
+def _slide(context: Context, video: MienVideo) -> None:
+    from ..take import reference, sound
+
+    sound.move_soundtrack(context.scene, cast(Object, video.id_data))
+    if video.id_data == context.scene.mien.take:
+        reference.play(context.scene, cast(Object, video.id_data))
+
+
+def _show(context: Context, settings: MienReference) -> None:
+    from ..take import reference
+
+    with suppress(MienError):
+        reference.show(context, shoot.active(context))
 
 
 def register(add: Registry) -> None:
-    add.group(Object, "mien_video", properties.MienVideo)
-    add.group(Scene, "mien_reference", properties.MienReference)
+    add.group(Object, MienVideo)
+    add.group(Scene, MienReference)
     add.listener(_play, bpy.app.handlers.frame_change_pre)
+    add.listener(_slide, hooks.video_moved)
+    add.listener(_show, hooks.reference_switched)

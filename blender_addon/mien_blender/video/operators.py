@@ -11,22 +11,25 @@ from bpy.types import Context, Object
 import mien
 from mien.errors import MienError
 
-from .. import scene
+from .. import jobs
+from ..blend import stored
 from ..steps import HIDDEN, FileStep, LongStep, Step
+from ..take import shoot
+from ..take.properties import MienVideo
 from . import sources, tracker
 
 if TYPE_CHECKING:
-    from ..scene.footage import TrackedFootage
+    from ..take.footage import TrackedFootage
 
 _EARLIER_FACE = r" \(face \d+\)(\.\d+)?$"
 
 
 def _tracked(context: Context) -> Object:
-    holder = scene.takes.active(context)
-    video = scene.kept.peek(holder, "mien_video")
+    take_object = shoot.active(context)
+    video = MienVideo.of(take_object)
     if not (video.image and video.face):
-        raise MienError(f"{holder.name} was not tracked from a video")
-    return holder
+        raise MienError(f"{take_object.name} was not tracked from a video")
+    return take_object
 
 
 class MIEN_OT_follow_face(LongStep):
@@ -41,17 +44,19 @@ class MIEN_OT_follow_face(LongStep):
     def require(cls, context: Context) -> None:
         _tracked(context)
 
-    def prepare(self, context: Context) -> "scene.jobs.Work":
-        holder = _tracked(context)
-        self._source, footage = scene.stored.Ref.to(holder), scene.reference.footage_of(holder)
-        choices = {"face": self.face, "mirrored": holder.mien_video.mirrored}
-        return scene.jobs.InBlender(partial(scene.footage.track, footage, tracker.find(), **choices))
+    def prepare(self, context: Context) -> "jobs.Work":
+        from ..take import footage, reference
+
+        take_object = _tracked(context)
+        self._source, video = stored.Ref.to(take_object), reference.footage_of(take_object)
+        choices = {"face": self.face, "mirrored": take_object.mien_video.mirrored}
+        return jobs.InBlender(partial(footage.track, video, tracker.find(), **choices))
 
     def finish(self, context: Context, result: "TrackedFootage") -> str:
         source = self._source.get()
         name = f"{re.sub(_EARLIER_FACE, '', source.name)} (face {self.face})"
-        holder = sources.add_other_face(context, result, name, source)
-        return f"Made {holder.name}: click Retarget to use it"
+        take_object = sources.add_other_face(context, result, name, source)
+        return f"Made {take_object.name}: click Retarget to use it"
 
 
 class MIEN_OT_mirror_take(Step):
@@ -67,12 +72,14 @@ class MIEN_OT_mirror_take(Step):
     def run(self, context: Context) -> str:
         from mien.video.mirror import mirror_take
 
-        holder = _tracked(context)
-        take = scene.takes.read(holder)
+        from ..take import reference, takes
+
+        take_object = _tracked(context)
+        take = takes.read(take_object)
         assert isinstance(take, mien.WeightTake)
-        scene.takes.store(holder, mirror_take(take))
-        holder.mien_video.mirrored = not holder.mien_video.mirrored
-        scene.reference.show(context, holder)
+        takes.store(take_object, mirror_take(take))
+        take_object.mien_video.mirrored = not take_object.mien_video.mirrored
+        reference.show(context, take_object)
         return "Exchanged left and right: click Retarget to use it"
 
 
@@ -87,13 +94,15 @@ class MIEN_OT_attach_video(FileStep):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        scene.takes.active(context)
+        shoot.active(context)
 
     def run(self, context: Context) -> str:
-        holder, footage = scene.takes.active(context), scene.footage.examine(Path(self.path))
-        self.warn(scene.reference.attach(context, holder, footage))
-        scene.reference.show(context, holder, place=True)
-        return f"{footage.path.name} plays with {holder.name}"
+        from ..take import footage, reference
+
+        take_object, video = shoot.active(context), footage.examine(Path(self.path))
+        self.warn(reference.attach(context, take_object, video))
+        reference.show(context, take_object, place=True)
+        return f"{video.path.name} plays with {take_object.name}"
 
 
 class MIEN_OT_detach_video(Step):
@@ -104,10 +113,12 @@ class MIEN_OT_detach_video(Step):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        if not scene.kept.peek(holder := scene.takes.active(context), "mien_video").image:
-            raise MienError(f"{holder.name} has no video")
+        if not MienVideo.of(take_object := shoot.active(context)).image:
+            raise MienError(f"{take_object.name} has no video")
 
     def run(self, context: Context) -> str:
-        holder = scene.takes.active(context)
-        scene.reference.detach(context.scene, holder)
-        return f"{holder.name} has no video now"
+        from ..take import reference
+
+        take_object = shoot.active(context)
+        reference.detach(context.scene, take_object)
+        return f"{take_object.name} has no video now"

@@ -7,7 +7,9 @@ from bpy.types import Context, Object, UILayout
 
 from mien.errors import MienError
 
-from .. import scene, ui
+from .. import ui
+from ..take import shoot
+from ..take.properties import MienVideo
 from . import sources, tracker
 
 _MOST_IN_MENU = 8
@@ -19,11 +21,11 @@ class MIEN_PT_video(ui.Panel):
     def draw(self, context: Context) -> None:
         layout = self.layout
         try:
-            holder = scene.takes.active(context)
+            take_object = shoot.active(context)
         except MienError:
             ui.paragraphs(context, layout, ["Import a video of a face as a take."])
         else:
-            _draw_video(context, layout, holder)
+            _draw_video(context, layout, take_object)
         if not ui.progress(layout, "Download Tracker") and not tracker.kept_at().is_file():
             ui.paragraphs(context, layout, ["Tracking a video needs MediaPipe's face tracker, once."])
             column = layout.column(align=True)
@@ -31,10 +33,12 @@ class MIEN_PT_video(ui.Panel):
             column.operator("mien.choose_tracker", icon="FILEBROWSER")
 
 
-def _draw_video(context: Context, layout: UILayout, holder: Object) -> None:
+def _draw_video(context: Context, layout: UILayout, take_object: Object) -> None:
     from mien import moments
 
-    video = scene.kept.peek(holder, "mien_video")
+    from ..take import takes
+
+    video = MienVideo.of(take_object)
     if not video.image:
         layout.operator("mien.attach_video", icon="FILE_MOVIE")
         return
@@ -54,7 +58,7 @@ def _draw_video(context: Context, layout: UILayout, holder: Object) -> None:
     row.operator(
         "mien.mirror_take", icon="CHECKBOX_HLT" if video.mirrored else "CHECKBOX_DEHLT", emboss=False
     )
-    faces = sources.describe_faces(context, holder)
+    faces = sources.describe_faces(context, take_object)
     if len(faces) > 1 and not ui.progress(layout, "Follow Face"):
         column = layout.column(align=True)
         for face, words in enumerate(faces, 1):
@@ -62,7 +66,7 @@ def _draw_video(context: Context, layout: UILayout, holder: Object) -> None:
                 "mien.follow_face", text=f"Face {face}: {words}", depress=face == video.face
             )
             button.face = face
-    if lost := scene.takes.lost_frames(context.scene, holder):
+    if lost := takes.lost_frames(context.scene, take_object):
         when = moments.in_frames(moments.spans(lost, 1), 0, 1)  # these are the scene's frames already
         ui.paragraphs(context, layout, [f"No face {when}."], icon="INFO")
 

@@ -9,12 +9,14 @@ from bpy.types import Context, Object
 
 from mien.errors import MienError
 
-from .. import scene
+from .. import jobs
+from ..blend import timeline, versions
+from ..take import actors
 
 if TYPE_CHECKING:
     from mien.video.following import Appearance
 
-    from ..scene.footage import StripCut, TrackedFootage
+    from ..take.footage import StripCut, TrackedFootage
 
 
 class Movie(NamedTuple):
@@ -24,25 +26,27 @@ class Movie(NamedTuple):
     rate: float | None = None
     cut: "StripCut | None" = None
 
-    def tracking(self, tracker: Path, rate: float | None, mirrored: bool) -> "scene.jobs.Work":
+    def tracking(self, tracker: Path, rate: float | None, mirrored: bool) -> "jobs.Work":
+        from ..take import footage
+
         rate = rate or self.rate
-        return partial(scene.footage.track, self.path, tracker, rate=rate, cut=self.cut, mirrored=mirrored)
+        return partial(footage.track, self.path, tracker, rate=rate, cut=self.cut, mirrored=mirrored)
 
 
 def movie_strips(context: Context) -> list[Any]:
-    return [strip for strip in scene.versions.all_strips(context.scene) if strip.type == "MOVIE"]
+    return [strip for strip in versions.all_strips(context.scene) if strip.type == "MOVIE"]
 
 
 def from_strip(context: Context, name: str) -> Movie:
+    from ..take import footage
+
     strip = next((each for each in movie_strips(context) if each.name == name), None)
     if strip is None:
         raise MienError(f"the scene has no movie strip called {name}")
-    origin, first, end = scene.versions.strip_frames(strip)
-    before, length, after = scene.versions.strip_content(strip)
+    origin, first, end = versions.strip_frames(strip)
+    before, length, after = versions.strip_content(strip)
     start, whole = max(first - origin, 0) + before, before + length + after
-    cut = scene.footage.StripCut(
-        start, min(end - origin, length) + before, whole, scene.timeline.rate(context.scene)
-    )
+    cut = footage.StripCut(start, min(end - origin, length) + before, whole, timeline.rate(context.scene))
     return Movie(Path(bpy.path.abspath(strip.filepath, library=context.scene.library)), None, cut)
 
 
@@ -50,42 +54,48 @@ def from_clip(context: Context, name: str) -> Movie:
     clip: Any = bpy.data.movieclips.get(name)
     if clip is None:
         raise MienError(f"there is no movie clip called {name}")
-    rate = scene.timeline.rate(context.scene) if clip.source == "SEQUENCE" else None
+    rate = timeline.rate(context.scene) if clip.source == "SEQUENCE" else None
     return Movie(Path(bpy.path.abspath(clip.filepath, library=clip.library)), rate)
 
 
 def add_take(context: Context, tracked: "TrackedFootage", name: str, strip: str) -> tuple[Object, list[str]]:
     """A new take with its video, and warnings. One from a movie `strip` stays with it, and adds no sound."""
-    holder = scene.takes.add(context, tracked.tracking.take, name, strip=strip)
-    warnings = scene.reference.attach(context, holder, tracked.footage, with_sound=not strip)
-    _keep_findings(holder, tracked)
-    _give_actor(holder, tracked)
-    scene.reference.show(context, holder, place=True)
-    return holder, warnings
+    from ..take import reference, takes
+
+    take_object = takes.add(context, tracked.tracking.take, name, strip=strip)
+    warnings = reference.attach(context, take_object, tracked.footage, with_sound=not strip)
+    _keep_findings(take_object, tracked)
+    _give_actor(take_object, tracked)
+    reference.show(context, take_object, place=True)
+    return take_object, warnings
 
 
 def add_other_face(context: Context, tracked: "TrackedFootage", name: str, source: Object) -> Object:
     """Another person's take, so no version of the `source`; but with its video, its sound and its start."""
-    holder = scene.takes.add(context, tracked.tracking.take, name)
-    holder.mien_take.start, holder.mien_take.strip = source.mien_take.start, source.mien_take.strip
-    scene.reference.inherit(holder, source)
-    _keep_findings(holder, tracked)
-    _give_actor(holder, tracked)
-    scene.reference.show(context, holder)
-    return holder
+    from ..take import reference, takes
+
+    take_object = takes.add(context, tracked.tracking.take, name)
+    take_object.mien_take.start, take_object.mien_take.strip = source.mien_take.start, source.mien_take.strip
+    reference.inherit(take_object, source)
+    _keep_findings(take_object, tracked)
+    _give_actor(take_object, tracked)
+    reference.show(context, take_object)
+    return take_object
 
 
-def _give_actor(holder: Object, tracked: "TrackedFootage") -> None:
+def _give_actor(take_object: Object, tracked: "TrackedFootage") -> None:
     """Tracking has found the rest and put it at zero. The artist can choose another, or share one."""
     from mien.solve.actor.actor import WeightActor
 
-    block = scene.actors.add(WeightActor.at_zero(tracked.tracking.take.names))
-    block.mien_actor.origin = f"Their rest and range were found in the video of {holder.name}."
-    scene.actors.assign([holder], block)
+    from ..take import actor_data
+
+    block = actor_data.add(WeightActor.at_zero(tracked.tracking.take.names))
+    block.mien_actor.origin = f"Their rest and range were found in the video of {take_object.name}."
+    actors.assign([take_object], block)
 
 
-def _keep_findings(holder: Object, tracked: "TrackedFootage") -> None:
-    video, tracking = holder.mien_video, tracked.tracking
+def _keep_findings(take_object: Object, tracked: "TrackedFootage") -> None:
+    video, tracking = take_object.mien_video, tracked.tracking
     video.quarter_turns, video.mirrored, video.face = tracking.quarter_turns, tracked.mirrored, tracking.face
     video.faces = "\n".join(_whereabouts(each, tracking.quarter_turns) for each in tracking.faces)
 
@@ -95,13 +105,15 @@ def _whereabouts(face: "Appearance", quarter_turns: int) -> str:
     return f"{(face.x, face.y, 1 - face.x, 1 - face.y)[quarter_turns]:.2f} {face.frame}"
 
 
-def describe_faces(context: Context, holder: Object) -> list[str]:
+def describe_faces(context: Context, take_object: Object) -> list[str]:
     """Words that tell the faces apart as the reference view shows them, such as 'left, from frame 30'."""
-    video, words = holder.mien_video, []
+    from ..take import takes
+
+    video, words = take_object.mien_video, []
     for line in video.faces.splitlines():
         share, frame = map(float, line.split())
         across = 1 - share if video.mirrored else share
-        seconds = frame / scene.takes.read(holder).rate
-        since = f", from frame {scene.takes.frame_at(context.scene, holder, seconds):.0f}" if frame else ""
+        seconds = frame / takes.read(take_object).rate
+        since = f", from frame {takes.frame_at(context.scene, take_object, seconds):.0f}" if frame else ""
         words.append(("left" if across < 0.4 else "right" if across > 0.6 else "middle") + since)
     return words

@@ -10,7 +10,8 @@ from bpy.types import Context, Event
 
 from mien.errors import MienError, about
 
-from .. import scene
+from .. import jobs
+from ..blend import user_files
 from ..steps import HIDDEN, FileStep, LongStep
 
 FILE_NAME = "face_landmarker.task"
@@ -19,7 +20,7 @@ _OFFLINE = "To download, allow online access in Preferences > System > Network"
 
 
 def kept_at() -> Path:
-    return scene.user_files.folder() / FILE_NAME
+    return user_files.folder() / FILE_NAME
 
 
 def find(given: str = "") -> Path:
@@ -69,7 +70,7 @@ class MIEN_OT_download_tracker(LongStep):
         if not bpy.app.online_access:
             raise MienError(_OFFLINE)
 
-    def prepare(self, context: Context) -> "scene.jobs.Work":
+    def prepare(self, context: Context) -> "jobs.Work":
         from mien.video import download
 
         return partial(download.download, download.PUBLISHED)

@@ -1,0 +1,48 @@
+"""What a scene and a take keep in the .blend, which every floor above needs to know."""
+
+import bpy
+from bpy.props import BoolProperty, FloatProperty, IntProperty, PointerProperty, StringProperty
+from bpy.types import Object
+
+from .. import hooks
+from .groups import Group
+
+
+class MienTake(Group):
+    KEY = "mien_take"
+
+    data: PointerProperty(type=bpy.types.Text)
+    kind: StringProperty()
+    summary: StringProperty()
+    notes: StringProperty()
+    radius: FloatProperty()
+    strip: StringProperty()
+    start: IntProperty(name="Start", description="The scene frame at which the take begins", default=1)
+    is_face: BoolProperty(
+        name="Treat as a Face", description="Retarget these markers even if they do not look like a face's"
+    )
+    choose_rest: BoolProperty(
+        name="Choose Rest Frame",
+        description="Name the frame at which the face is relaxed, rather than have it found",
+    )
+    rest_frame: IntProperty(name="Rest Frame", description="A frame at which the actor's face is relaxed")
+
+
+class MienScene(Group):
+    KEY = "mien"
+
+    take: PointerProperty(
+        type=Object,
+        name="Take",
+        description="The take that Mien works on",
+        poll=lambda _, candidate: is_take(candidate) and all(hooks.take_offered(candidate)),
+        update=hooks.take_chosen.as_update(),
+    )
+    character: PointerProperty(type=Object)
+    outcome: StringProperty()
+    notes: StringProperty()
+    format_version: IntProperty()
+
+
+def is_take(candidate: Object) -> bool:
+    return candidate.is_property_set("mien_take", ghost=False) and bool(candidate.mien_take.data)

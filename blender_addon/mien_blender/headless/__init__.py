@@ -1,0 +1,1 @@
+"""Mien without a window."""

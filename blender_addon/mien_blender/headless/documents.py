@@ -1,0 +1,114 @@
+"""Opening and saving whole files, for work without a window: .blend, .glb and .fbx, and .vrm to open."""
+
+import io
+import tempfile
+from contextlib import redirect_stderr
+from pathlib import Path
+
+import bpy
+from bpy.types import Scene
+
+from mien.errors import MienError, about
+from mien.storage import replacing
+
+from ..blend import timeline, versions
+from ..blend.reports import reason
+from ..take import shoot, takes
+from . import exchange
+
+ENDINGS = (".blend", ".glb", ".fbx")
+
+
+def check_ending(path: Path, endings: tuple[str, ...] = ENDINGS) -> str:
+    if path.suffix.lower() not in endings:
+        raise MienError(f"{path}: a character's file must end in {', '.join(endings)}")
+    return path.suffix.lower()
+
+
+def load(path: Path, rate: float | None = None) -> None:
+    """With a `rate`, the scene has that many frames a second, and its animation keeps its timing."""
+    ending = check_ending(path, (*ENDINGS, ".vrm"))
+    with about(path):
+        path.stat()
+        try:
+            with redirect_stderr(io.StringIO()):  # the importers print a traceback as well as their reason
+                _import(ending, str(path.resolve()))
+        except RuntimeError as error:
+            raise MienError(f"Blender cannot open it: {reason(error)}") from error
+    if rate:
+        _retime(bpy.context.scene, rate)
+
+
+def save(path: Path) -> None:
+    """Saving for another program drops the takes from the open file: their markers are not the character."""
+    ending = check_ending(path)
+    for take_object in shoot.every(bpy.context.scene) if ending != ".blend" else ():
+        takes.remove(take_object)
+    with replacing(path) as scratch:
+        scratch.touch()  # so that a missing or locked folder is named as such
+        scratch.unlink()
+        try:
+            _export(ending, str(scratch.resolve()))
+        except RuntimeError as error:
+            raise MienError(f"Blender cannot save it: {reason(error)}") from error
+
+
+def _import(ending: str, path: str) -> None:
+    if ending == ".blend":
+        bpy.ops.wm.open_mainfile(filepath=path, load_ui=False)
+        return
+    bpy.ops.wm.read_homefile(use_empty=True)
+    if ending == ".vrm":
+        with tempfile.TemporaryDirectory() as folder:
+            Path(folder, "character.glb").write_bytes(exchange.vrm_as_glb(Path(path).read_bytes()))
+            bpy.ops.import_scene.gltf(filepath=str(Path(folder, "character.glb")))
+    else:
+        (bpy.ops.import_scene.gltf if ending == ".glb" else bpy.ops.import_scene.fbx)(filepath=path)
+
+
+def _retime(scene: Scene, rate: float) -> None:
+    stretch, first = rate / timeline.rate(scene), scene.frame_start
+
+    def moved(frame: float) -> float:
+        return first + (frame - first) * stretch
+
+    scene.render.fps = max(round(rate), 1)
+    scene.render.fps_base, scene.frame_end = scene.render.fps / rate, round(moved(scene.frame_end))
+    for curve in (curve for each in bpy.data.actions for curve in versions.all_curves(each)):
+        for key in curve.keyframe_points:
+            for point in (key.co, key.handle_left, key.handle_right):
+                point.x = moved(point.x)
+    players = [
+        each.animation_data for each in (*bpy.data.objects, *bpy.data.shape_keys) if each.animation_data
+    ]
+    for track in (track for player in players for track in player.nla_tracks):
+        # Each strip is moved into room that its neighbour has already left.
+        for strip in sorted(track.strips, key=lambda strip: strip.frame_start, reverse=stretch > 1):
+            start, span = strip.frame_start, (strip.action_frame_start, strip.action_frame_end)
+            strip.frame_start_ui = moved(start) if stretch > 1 else start
+            strip.action_frame_end = moved(span[1]) if stretch > 1 else span[1]
+            strip.action_frame_start, strip.action_frame_end = map(moved, span)
+            strip.frame_start_ui = moved(start)
+
+
+def _export(ending: str, path: str) -> None:
+    if ending == ".blend":
+        bpy.ops.wm.save_as_mainfile(filepath=path, copy=True, compress=True)
+        return
+    exchange.remove_bone_shapes()
+    if ending == ".glb":
+        bpy.ops.export_scene.gltf(
+            filepath=path, export_animation_mode="ACTIVE_ACTIONS", use_active_scene=True
+        )
+    else:
+        exchange.expose_textures()
+        # With either of these on, the exporter leaves shape-key animation out.
+        bpy.ops.export_scene.fbx(
+            filepath=path,
+            bake_anim_use_all_actions=False,
+            bake_anim_use_nla_strips=False,
+            bake_anim_simplify_factor=0,
+            add_leaf_bones=False,
+            path_mode="COPY",
+            embed_textures=True,
+        )

@@ -1,0 +1,1 @@
+"""Results: a take on a character, with the artist's work on it."""

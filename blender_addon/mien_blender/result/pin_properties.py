@@ -1,0 +1,159 @@
+"""What a touch-up keeps in the .blend. Its pins are on its result: a copy of the action, or of the take."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import bpy
+from bpy.props import (
+    BoolProperty,
+    CollectionProperty,
+    FloatProperty,
+    FloatVectorProperty,
+    IntProperty,
+    PointerProperty,
+    StringProperty,
+)
+from bpy.types import Action, Context, Object, PropertyGroup
+
+from .. import hooks
+from ..blend import timeline
+from ..blend.groups import Group
+
+VERSION = 1
+LEAST_REACH, MOST_REACH = 0.02, 10.0
+
+REACH: dict[str, Any] = {
+    "name": "Reach",
+    "description": "How long the change takes to ease in, and out again. Beyond that, nothing changes",
+    "default": 0.5,
+    "min": LEAST_REACH,
+    "max": MOST_REACH,
+    "step": 2,
+    "unit": "TIME_ABSOLUTE",
+}
+MIRROR: dict[str, Any] = {"name": "Mirror", "description": "Move the other side of the face alike"}
+_TROUBLES = {
+    "CONFLICTS": "This pin conflicts with another, and is missed by {:.1f} mm.",
+    "UNREACHABLE": "The face's shapes stop {:.1f} mm short of this pin.",
+}
+_quiet: list[bool] = []
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Pins that are changed inside the block are not solved again."""
+    _quiet.append(True)
+    try:
+        yield
+    finally:
+        _quiet.pop()
+
+
+def _solve_again(self: "MienPin", context: Context) -> None:
+    if not _quiet:
+        hooks.pin_changed(context, self)
+
+
+def _as_frame(seconds: str, name: str, description: str) -> Any:
+    """A time that is kept in the performance's seconds, shown as the scene's frame."""
+
+    def read(pin: "MienPin") -> int:
+        start, rate = pin.id_data.mien_touch.clock()
+        return round(start + getattr(pin, seconds) * rate)
+
+    def write(pin: "MienPin", frame: int) -> None:
+        start, rate = pin.id_data.mien_touch.clock()
+        setattr(pin, seconds, (frame - start) / rate)
+
+    return IntProperty(name=name, description=description, get=read, set=write, options=set())
+
+
+class MienPin(PropertyGroup):
+    """Its point is as an `Effector`'s, and its vectors are in the local axes of that point's object."""
+
+    marker: StringProperty()
+    mesh: StringProperty()
+    vertex: IntProperty()
+    time: FloatProperty()
+    move: FloatVectorProperty()
+    slide: FloatVectorProperty()
+    reach: FloatProperty(**REACH, update=_solve_again, options=set())
+    weight: FloatProperty(
+        name="Weight",
+        description="How far the point goes towards the pin. Lower it to let a conflicting pin win",
+        default=1,
+        min=0,
+        max=1,
+        subtype="FACTOR",
+        update=_solve_again,
+        options=set(),
+    )
+    mute: BoolProperty(name="Mute", description="Leave this pin out", update=_solve_again, options=set())
+    mirror: BoolProperty(**MIRROR, update=_solve_again, options=set())
+    hold: BoolProperty(
+        name="Hold",
+        description="Keep the point still on the head over a range of frames",
+        update=_solve_again,
+        options=set(),
+    )
+    hold_start: FloatProperty(update=_solve_again)
+    hold_end: FloatProperty(update=_solve_again)
+    excluded: StringProperty(update=_solve_again)  # the shapes that it leaves alone, a name a line
+    frame: _as_frame("time", "Frame", "The pin's moment")
+    hold_from: _as_frame("hold_start", "From", "The first frame on which the point is held")
+    hold_to: _as_frame("hold_end", "To", "The last frame on which the point is held")
+    # How it turned out, so that the panel and the overlay need never solve.
+    fit: StringProperty(default="HOLDS")
+    miss: FloatProperty()
+    drawing: StringProperty()
+    shapes: StringProperty()  # those that it changed most, a name a line
+
+    @property
+    def trouble(self) -> str:
+        return _TROUBLES[self.fit].format(1000 * self.miss) if self.fit in _TROUBLES else ""
+
+    def frames_away(self, frame: float) -> float:
+        """From the nearest frame on which it pins its point."""
+        pinned = (self.frame, self.hold_from, self.hold_to) if self.hold else (self.frame,)
+        return max(min(pinned) - frame, frame - max(pinned), 0)
+
+
+class MienTouch(Group):
+    """`version` is 0 on all but a touch-up's result. `samples` is the performance without the pins."""
+
+    KEY = "mien_touch"
+
+    version: IntProperty()
+    pins: CollectionProperty(type=MienPin)
+    pin_index: IntProperty(name="Pin", options=set())
+    problem: StringProperty()
+    samples: PointerProperty(type=bpy.types.Text)
+    take: PointerProperty(type=Object)
+    action: PointerProperty(type=Action)
+    # Of an action only: its clock, what the pins last added to it, and a digest of its keys just after that.
+    start: IntProperty()
+    rate: FloatProperty(default=24)
+    change: PointerProperty(type=bpy.types.Text)
+    digest: StringProperty()
+
+    @property
+    def active_pin(self) -> MienPin | None:
+        return self.pins[self.pin_index] if 0 <= self.pin_index < len(self.pins) else None
+
+    def clock(self) -> tuple[int, float]:
+        """The scene frame at which the performance starts, and the scene's frames in one of its seconds."""
+        if isinstance(self.id_data, Action):
+            return self.start, self.rate
+        return self.id_data.mien_take.start, timeline.rate(bpy.context.scene)
+
+    def forget(self) -> None:
+        """Leave the result as an ordinary action or take."""
+        from ..blend import stored
+
+        blocks = self.samples, self.change
+        self.pins.clear()
+        self.samples = self.change = self.take = self.action = None
+        self.version, self.problem = 0, ""
+        for block in blocks:
+            stored.discard(block)

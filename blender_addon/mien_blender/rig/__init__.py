@@ -1,0 +1,1 @@
+"""A character: finding it, its channels and joints, and probing its controls."""

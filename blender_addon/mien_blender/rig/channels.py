@@ -1,0 +1,94 @@
+"""One way to key every kind of face: weights of its shapes in, values of its F-curves out, and back."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from bpy.types import ID, Key, Object
+
+from mien.arrays import Array
+from mien.controls.pose_set import PoseSet
+from mien.controls.survey import ControlSurvey
+
+from . import characters, probing, shape_keys
+from .addresses import Channel, Owners
+from .characters import Character
+from .control_channels import ControlChannels
+
+
+class FaceChannels:
+    """A character's shapes with their `limits`, and the `channels` that play them.
+
+    A shape is a shape key, a pose of controls, or both at once. Each entry of `channels` is one curve's
+    worth of motion: a control's, or that of the keys of one name on the head, teeth and lashes.
+    `owners` are what play the actions. The first one's action stands for them all.
+    """
+
+    def __init__(self, head: Object, all_keys: Sequence[Key], survey: ControlSurvey | None) -> None:
+        blocks = shape_keys.blocks_by_channel(all_keys)
+        self.limits = {name: (each[0].slider_min, each[0].slider_max) for name, each in blocks.items()}
+        self.channels = {
+            name: [Channel(b.id_data, b, "value") for b in each] for name, each in blocks.items()
+        }
+        self.names, self._key_count, self._poses = Owners(head), len(blocks), None
+        if survey is not None and survey.shapes:
+            self._poses = PoseSet(survey.shapes, survey.strengths)
+            self._dials = ControlChannels(self._poses.dials, self.names, survey.rests)
+            self.limits |= {name: (0.0, 1.0) for name in survey.shapes if name not in blocks}
+            self._posed = [list(self.limits).index(name) for name in survey.shapes]
+            for each in self._dials.channels:
+                self.channels[f"{self.names.name(each.owner)} {each.path} {each.index}"] = [each]
+        self.shapes = tuple(self.limits)
+        self.owners: list[ID] = list(dict.fromkeys(c.owner for each in self.channels.values() for c in each))
+        self.owners.sort(key=lambda owner: (owner not in all_keys, owner not in all_keys[:1]))
+
+    def values(self, weights: Array) -> Array:
+        """(frames, shapes) to (frames, channels)."""
+        if self._poses is None:
+            return weights
+        posed = self._dials.values(self._poses.values(weights[:, self._posed]))
+        return np.hstack([weights[:, : self._key_count], posed])
+
+    def weights(self, values: Array) -> Array:
+        """(frames, channels) to (frames, shapes). A shape that is both is read from its pose, if used."""
+        weights = np.zeros((len(values), len(self.shapes)))
+        weights[:, : self._key_count] = values[:, : self._key_count]
+        if self._poses is not None:
+            posed = self._poses.weights(self._dials.dials(values[:, self._key_count :]))
+            weights[:, self._posed] = np.where(posed.any(0), posed, weights[:, self._posed])
+        return np.clip(weights, *np.reshape(list(self.limits.values()), (-1, 2)).T)
+
+    @property
+    def has_controls(self) -> bool:
+        return self._poses is not None
+
+    @property
+    def rest(self) -> Array:
+        """(channels,)."""
+        return self.values(np.zeros((1, len(self.shapes))))[0]
+
+    @property
+    def effects(self) -> Array:
+        """(shapes, channels): how far a weight of 1 moves each channel."""
+        return np.abs(self.values(np.eye(len(self.shapes))) - self.rest)
+
+
+def face_channels(character: Character) -> FaceChannels:
+    """The character's channels as last found. A rig of controls that was never probed is probed now."""
+    survey = probing.known(character.head)
+    if survey is None and characters.may_have_controls(character.head):
+        survey = probing.Examination(character).survey()
+    return FaceChannels(character.head, character.shape_keys, survey)
+
+
+def _slider_limits(all_keys: Sequence[Key]) -> dict[str, tuple[float, float]]:
+    """The least and greatest weight of each shape key that can be keyed."""
+    return {
+        name: (each[0].slider_min, each[0].slider_max)
+        for name, each in shape_keys.blocks_by_channel(all_keys).items()
+    }
+
+
+def shape_limits(character: Character) -> dict[str, tuple[float, float]]:
+    """Return the range of each shape key, and of each pose of controls found so far. It never probes."""
+    limits, survey = _slider_limits(character.shape_keys), probing.known(character.head)
+    return limits | {name: (0.0, 1.0) for name in (survey.shapes if survey else ()) if name not in limits}

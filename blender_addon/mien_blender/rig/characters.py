@@ -1,0 +1,204 @@
+"""Which objects make up the character that the artist selected. Quick enough to run at every redraw."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Self
+
+from bpy.types import ID, Context, Key, Object, Scene
+from mathutils import Vector
+
+from mien.errors import MienError
+
+from ..blend.properties import MienScene, is_take
+from . import drivers, face_bones
+from .properties import MienCharacter, MienControls
+
+# A loose mesh inside a head is a part of it only if it is clearly smaller, or it is a second character.
+_PART_SIZE = 0.9
+_FEW_KEYS = 8
+
+
+class Character:
+    """Anything with a face that can be posed, in one scene. `head` is the mesh that carries the face.
+
+    It finds each part once, and holds Blender's data, so it lasts for one step or one redraw.
+    """
+
+    def __init__(self, context: Context, head: Object) -> None:
+        self.context = context
+        self.head = head
+
+    @classmethod
+    def selected(cls, context: Context) -> Self:
+        """Return the character that the active object belongs to."""
+        active = context.view_layer.objects.active
+        if active is None or is_take(active):
+            # Clicking on the markers must not lose the character.
+            active = MienScene.of(context.scene).character
+            if active is None or active.name not in context.view_layer.objects:
+                raise MienError("select the character")
+        if active.instance_collection and active.instance_collection.library:
+            raise MienError(f"{active.name} is linked; choose Object > Library Override > Make")
+        family = [each for each in _family(active) if is_face(each)]
+        if not family:
+            raise MienError(f"{active.name} has nothing to pose: no shape keys, and no bones of a face")
+        if is_face(active):
+            kin = dict.fromkeys([*_shaped(context), *family])
+            family = [each for each in kin if each == active or _is_part(active, each, family)]
+        return cls(context, max(family, key=standing))
+
+    @classmethod
+    def ready(cls, context: Context) -> Self:
+        """Return the selected character, or refuse one that cannot be given keyframes now."""
+        character = cls.selected(context)
+        character.check_ready()
+        return character
+
+    @classmethod
+    def likeliest(cls, context: Context) -> Self:
+        """Return the scene's character that has the most shape keys, or bones of a face."""
+        head = max(filter(is_face, context.scene.objects), key=standing, default=None)
+        if head is None:
+            raise MienError("it has no mesh with shape keys or with bones of a face")
+        return cls(context, head)
+
+    @property
+    def name(self) -> str:
+        return self.head.name
+
+    @property
+    def scene(self) -> Scene:
+        return self.context.scene
+
+    @property
+    def settings(self) -> MienCharacter:
+        """Its settings, to be read."""
+        return MienCharacter.of(self.head)
+
+    @cached_property
+    def meshes(self) -> list[Object]:
+        """The head, then the teeth, lashes and whatever else moves with it, each mesh once."""
+        head = self.head
+        family = list(_family(head))
+        found = [each for each in _shaped(self.context) if each.data.shape_keys.use_relative]
+        if _key_count(head) < _FEW_KEYS and face_bones.count_on(head):
+            found += [each for each in family if each.type == "MESH" and face_bones.is_carried(each)]
+        parts = {head.data: head}
+        for each in sorted(found, key=lambda each: each.name):
+            if _is_part(each, head, family):
+                parts.setdefault(each.data, each)
+        return list(parts.values())
+
+    @property
+    def shape_keys(self) -> list[Key]:
+        """Those of its meshes, but for any that is linked with no override."""
+        parts = (part for part in self.meshes if part == self.head or not part.library)
+        return [part.data.shape_keys for part in parts if _has_shapes(part)]
+
+    def check_ready(self) -> None:
+        """Refuse, with the remedy, if it cannot be given keyframes now."""
+        head = self.head
+        if not is_face(head):
+            raise MienError(f"{head.name} has nothing to pose: no shape keys, and no bones of a face")
+        keys = head.data.shape_keys
+        armature = face_bones.armature(head)
+        if "EDIT" in (head.mode, armature and armature.mode):
+            raise MienError("leave Edit Mode first")
+        if head.library:
+            raise MienError(f"{head.name} is linked; choose Object > Library Override > Make")
+        if keys and not keys.use_relative:
+            raise MienError(f"{head.name} has absolute shape keys; Mien needs relative ones")
+        if any(each.animation_data and each.animation_data.use_tweak_mode for each in players(head)):
+            raise MienError("leave the NLA editor's tweak mode first")
+
+
+def is_face(candidate: Object) -> bool:
+    """Whether it is a mesh with something to pose."""
+    return _has_shapes(candidate) or face_bones.count_on(candidate) > 0
+
+
+def may_have_controls(head: Object) -> bool:
+    return bool(
+        drivers.live(head.data.shape_keys) or face_bones.count_on(head) or MienControls.of(head).given
+    )
+
+
+def players(head: Object) -> list[ID]:
+    """What may be playing the face's action, the likeliest first."""
+    keys, armature = head.data.shape_keys, face_bones.armature(head)
+    sources = (source.owner for curve in drivers.live(keys) for source in drivers.of_driver(curve))
+    controlled = MienControls.of(head).poses or (_key_count(head) < _FEW_KEYS and face_bones.count_on(head))
+    # Beside plain shape keys, an armature's action is the body's, even where a bone drives a corrective.
+    others = [
+        each
+        for each in (*sources, armature)
+        if each and (each != armature or controlled or _all_driven(keys))
+    ]
+    parts = (
+        [each.data.shape_keys for each in armature.children if _has_shapes(each)]
+        if armature and controlled
+        else []
+    )
+    return list(dict.fromkeys(filter(None, [keys, *parts, *others])))
+
+
+def _all_driven(keys: Key | None) -> bool:
+    return keys is not None and 2 * len(drivers.live(keys)) >= len(keys.key_blocks)
+
+
+def _key_count(candidate: Object) -> int:
+    keys = candidate.data.shape_keys if candidate.type == "MESH" else None
+    return len(keys.key_blocks) - 1 if keys else 0
+
+
+def _has_shapes(candidate: Object) -> bool:
+    return _key_count(candidate) > 0
+
+
+def standing(mesh: Object) -> tuple[int, int, float]:
+    """A few keys, such as a pupil's, do not make a mesh the face beside one that many face bones move."""
+    keys, bones = _key_count(mesh), face_bones.count_on(mesh)
+    return keys if keys >= _FEW_KEYS else 0, keys + bones, _diagonal(mesh)
+
+
+def _shaped(context: Context) -> Iterator[Object]:
+    return filter(_has_shapes, context.scene.objects)
+
+
+def _family(member: Object) -> Iterator[Object]:
+    """All that hangs from the same root, or is deformed by the same armature."""
+    root = member.find_armature() or member
+    while root.parent:
+        root = root.parent
+    yield root
+    yield from root.children_recursive
+    for scene in root.users_scene if root.type == "ARMATURE" else ():
+        yield from (each for each in scene.objects if each.type == "MESH" and each.find_armature() == root)
+
+
+def _is_part(part: Object, whole: Object, family: list[Object]) -> bool:
+    """One root can hold a crowd, so kin must touch. Strangers must nest, and share a shape's name."""
+    (low, high), (whole_low, whole_high) = _bounds(part), _bounds(whole)
+    if part in family and whole in family:
+        margin = 0.05 * _diagonal(whole)
+        touching = all(
+            low[i] - margin <= whole_high[i] and whole_low[i] - margin <= high[i] for i in range(3)
+        )
+        return touching or part.parent == whole or whole.parent == part
+    inside = all(whole_low[i] <= (low[i] + high[i]) / 2 <= whole_high[i] for i in range(3))
+    if not (inside and _has_shapes(part) and _has_shapes(whole)):
+        return False
+    if part.parent or _diagonal(part) > _PART_SIZE * _diagonal(whole):
+        return False
+    names = whole.data.shape_keys.key_blocks
+    return any(block.name in names for block in part.data.shape_keys.key_blocks[1:])
+
+
+def _bounds(mesh: Object) -> tuple[Vector, Vector]:
+    axes = list(zip(*(mesh.matrix_world @ Vector(corner) for corner in mesh.bound_box), strict=True))
+    return Vector([min(axis) for axis in axes]), Vector([max(axis) for axis in axes])
+
+
+def _diagonal(mesh: Object) -> float:
+    low, high = _bounds(mesh)
+    return (high - low).length

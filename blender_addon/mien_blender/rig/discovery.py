@@ -1,0 +1,192 @@
+"""The controls that might move a character's face. Only playing them tells which do."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from bpy.types import FCurve, Object, PoseBone
+
+from mien.controls.dials import Dial
+from mien.controls.names import bone_part, is_for_fine_work, is_lid
+
+from . import drivers, face_bones
+from .addresses import ROTATION, Address, Channel, Owners, resolved, split_path
+from .control_limits import LIMIT_CONSTRAINTS, UNBOUNDED, is_locked, limits_of
+from .drivers import Source
+from .properties import MienControls
+
+_ENOUGH = 12  # main controls, beside which those for fine work are not needed
+_DEEPEST = 4  # mechanisms between a control and a shape key
+
+
+@dataclass(frozen=True)
+class FoundControls:
+    """`dials` have the rig's own limits, not yet from rest. `offered` has each control, and if it is ticked.
+
+    `working_keys` are the shape keys that drive a bone, or a key of another name. `refused` has what holds
+    the controls that the artist unticked: each bone's path, and each property's key.
+    """
+
+    dials: tuple[Dial, ...]
+    offered: dict[str, bool]
+    working_keys: tuple[str, ...]
+    refused: frozenset[str]
+
+    def allows(self, key: str) -> bool:
+        return not {key, Address.of(key).target} & self.refused
+
+    def __bool__(self) -> bool:
+        return bool(self.offered or self.working_keys)
+
+
+def find(meshes: Sequence[Object]) -> FoundControls:
+    head = meshes[0]
+    search = _Search(meshes)
+    key_drivers = [curve for mesh in meshes for curve in drivers.live(mesh.data.shape_keys)]
+    bone_drivers = search.bone_drivers()
+    for source in (each for curve in key_drivers for each in drivers.of_driver(curve)):
+        search.follow(source)
+    constraints = (each for bone in search.moving_bones() for each in bone.constraints)
+    for sources in (*map(drivers.of_driver, bone_drivers), *map(drivers.of_constraint, constraints)):
+        for source in filter(_is_made_for_it, sources):
+            search.follow(source)
+    search.add_free_bones()
+    chosen = {item.name: item.use for item in MienControls.of(head).controls}
+    offered = {control: chosen.get(control, usual) for control, usual in search.usual.items()}
+    working = (
+        name
+        for curve in (*key_drivers, *bone_drivers)
+        for name in drivers.keys_read(curve)
+        if name != drivers.key_in(curve.data_path)
+    )
+    dials = tuple(dial for dial in search.dials.values() if offered[dial.control])
+    unticked = [d for d in search.dials.values() if search.usual[d.control] and not offered[d.control]]
+    refused = frozenset(d.key if d.slider else Address.of(d.key).target for d in unticked)
+    return FoundControls(dials, offered, tuple(dict.fromkeys(working)), refused)
+
+
+class _Search:
+    def __init__(self, meshes: Sequence[Object]) -> None:
+        self.dials: dict[str, Dial] = {}
+        self.usual: dict[str, bool] = {}
+        self._owners, self._seen = Owners(meshes[0]), set[Source]()
+        self._armature = self._owners.armature
+        self._parts = face_bones.parts(self._armature) if self._armature else {}
+        self._groups = {group.name for mesh in meshes for group in mesh.vertex_groups}
+        self._carriers: set[PoseBone] = set()
+        for bone in self._armature.pose.bones if self._armature else ():
+            above = bone if bone.name in self._groups and bone.bone.use_deform else None
+            while above and above not in self._carriers:
+                self._carriers.add(above)
+                above = above.parent
+        self._driven: dict[Any, dict[str, set[tuple[str, int]]]] = {}
+
+    def moving_bones(self) -> list[PoseBone]:
+        return [self._armature.pose.bones[name] for name, part in self._parts.items() if part != "aside"]
+
+    def bone_drivers(self) -> list[FCurve]:
+        """Those that pose a bone of the face. One on any other constraint is a setting, such as a switch."""
+        found = []
+        for curve in drivers.live(self._armature) if self._parts else ():
+            if self._parts.get(drivers.bone_in(curve.data_path), "aside") == "aside":
+                continue
+            target, _, attribute = curve.data_path.rpartition(".")
+            moves = attribute in ("location", "scale") or attribute.startswith("rotation_")
+            plays = attribute in ("eval_time", "influence")
+            if moves or (plays and getattr(resolved(self._armature, target), "type", "") == "ACTION"):
+                found.append(curve)
+        return found
+
+    def follow(self, source: Source, depth: int = 0) -> None:
+        target = resolved(source.owner, source.target)
+        if target is None or source in self._seen or depth > _DEEPEST:
+            return
+        self._seen.add(source)
+        moves = isinstance(target, PoseBone) and source.attribute in LIMIT_CONSTRAINTS
+        if moves and not self._may_slide(target):
+            return
+        hidden = moves and not face_bones.is_for_animators(target) and len(target.constraints)
+        if not hidden or not any(drivers.behind(source)):
+            self._add(source, target, slider=True, usual=True)
+        if hidden or self._is_driven(source.owner, target, source):
+            for further in drivers.behind(source):
+                self.follow(further, depth + 1)
+
+    def add_free_bones(self) -> None:
+        skinned = [self._parts[name] for name in self._groups if self._parts.get(name, "aside") != "aside"]
+        if len(skinned) < 3 and "jaw" not in skinned:
+            return
+        every = [self._armature.pose.bones[name] for name in self._parts]
+        bones = list(filter(face_bones.is_for_animators, every)) or [
+            bone for bone in every if not face_bones.is_mechanism(bone)
+        ]
+        main = {bone.name for bone in bones if self._parts[bone.name] != "aside" and not _for_fine_work(bone)}
+        sliders = {dial.control for dial in self.dials.values()}
+        for bone in bones:
+            if bone.name in sliders and bone not in self._carriers:
+                continue
+            usual = bone.name in main or (len(main) < _ENOUGH and self._parts[bone.name] != "aside")
+            for source in (
+                Source(self._armature, bone.path_from_id(), a, i)
+                for a in ("location", ROTATION)
+                for i in range(3)
+            ):
+                self._add(source, bone, slider=False, usual=usual)
+
+    def _may_slide(self, bone: PoseBone) -> bool:
+        """An elbow that drives a corrective is no control of the face, and an eye's turn is the gaze's."""
+        if bone in self._carriers:
+            return bone.id_data == self._armature and self._parts.get(bone.name, "aside") != "aside"
+        return bone_part(bone.name) != "body" or any(
+            each.type in LIMIT_CONSTRAINTS.values() for each in bone.constraints
+        )
+
+    def _add(self, source: Source, target: Any, slider: bool, usual: bool) -> None:
+        owner = self._owners.name(source.owner)
+        if owner is None or source.owner.library or is_locked(target, source):
+            return
+        key = Address(owner, source.target, source.attribute, source.index).key
+        limits = limits_of(source, target)
+        if key in self.dials or limits is None or self._is_driven(source.owner, target, source):
+            return
+        name = target.name if source.target and hasattr(target, "name") else source.owner.name
+        if source.attribute in LIMIT_CONSTRAINTS:
+            control, label = name, f"{name} {source.attribute} {'XYZ'[source.index]}"
+        else:
+            label = Channel(source.owner, target, source.attribute).custom or source.attribute
+            control, label = f"{name}: {label}", label + f" {source.index}" * (source.index >= 0)
+        kind: Any = source.attribute if source.attribute in ("location", ROTATION) else "value"
+        self.dials[key] = Dial(key, label, control, kind, *limits, slider=slider)
+        self.usual.setdefault(control, usual)
+
+    def _is_driven(self, owner: Any, target: Any, source: Source) -> bool:
+        if owner not in self._driven:
+            self._driven[owner] = {}
+            for curve in drivers.live(owner):
+                above, attribute = split_path(curve.data_path)
+                self._driven[owner].setdefault(above, set()).add((attribute, curve.array_index))
+        driven, name = self._driven[owner].get(source.target), self._owners.name(owner)
+        if not driven or name is None or limits_of(source, target) is None:
+            return False
+        channels = Address(name, source.target, source.attribute, source.index).channels(self._owners)
+        return any((each.attribute, each.array_index) in driven for each in channels)
+
+
+def _is_made_for_it(source: Source) -> bool:
+    """Bones drive each other all through a rig. A slider among them has limits, or is a property."""
+    target = resolved(source.owner, source.target)
+    if target is None or source.attribute not in LIMIT_CONSTRAINTS:
+        return target is not None
+    if isinstance(target, PoseBone) and face_bones.is_mechanism(target):
+        return False
+    return limits_of(source, target) not in (None, UNBOUNDED)
+
+
+def _for_fine_work(bone: PoseBone) -> bool:
+    """A lid shuts along its whole edge only with all of its controls."""
+    collections = bone.bone.collections
+    return (
+        bool(collections)
+        and not is_lid(bone.name)
+        and all(is_for_fine_work(each.name) for each in collections)
+    )

@@ -1,0 +1,148 @@
+"""A character's meshes as one core `Rig`, and the way back from the rig's vertices to the scene."""
+
+from bisect import bisect_right
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import bpy
+import numpy as np
+from bpy.types import Context, Event, Object
+from bpy_extras import view3d_utils
+
+from mien.arrays import Array, Indices
+from mien.controls.survey import ControlSurvey
+from mien.errors import MienError, listed
+from mien.prepare.rig_axes import standing_rotation
+from mien.rig import Rig
+
+from . import drivers, probing
+from .channels import shape_limits
+from .characters import Character
+from .geometry import mirrors, triples
+from .shape_keys import driven_shapes
+
+
+@dataclass(frozen=True, eq=False)
+class Face:
+    """A `rig` and where it came from. It holds none of Blender's data, so it can outlive an undo.
+
+    Mesh `meshes[i]` has the vertices from `starts[i]`, its own first and any mirrored ones after. The rig of
+    a very dense character has only those in `kept`, and `stand_in` says which of them stands for each.
+    `to_local` (4, 4) carries the rig's space into the head object's.
+    """
+
+    rig: Rig
+    meshes: tuple[str, ...]
+    starts: tuple[int, ...]
+    kept: Indices
+    stand_in: Indices
+    to_local: Array
+    notes: tuple[str, ...]
+
+    def rig_vertex(self, mesh: str, vertex: int) -> int | None:
+        """The rig's number for a vertex of the mesh of this name, or of the head if that is empty."""
+        ends = (*self.starts[1:], len(self.stand_in))
+        spans = dict(zip(self.meshes, map(range, self.starts, ends), strict=True))
+        span = spans.get(mesh or self.meshes[0], range(0))
+        return int(self.stand_in[span[vertex]]) if 0 <= vertex < len(span) else None
+
+    def mesh_vertex(self, vertex: int) -> tuple[str, int]:
+        """The way back from `rig_vertex`."""
+        part = bisect_right(self.starts, self.kept[vertex]) - 1
+        return self.meshes[part] if part else "", int(self.kept[vertex]) - self.starts[part]
+
+
+# The character that was read last, by its head. A slider cannot wait for it to be read again.
+_last: dict[int, Face] = {}
+
+
+def recall(character: Character) -> Face:
+    """The character as it was last read, if it still has those shapes."""
+    face = _last.get(character.head.session_uid)
+    return face if face and face.rig.names == tuple(shape_limits(character)) else read(character)
+
+
+def read(character: Character) -> Face:
+    """The character at rest, at its size in the scene. Its shapes are its keys, and poses of its controls."""
+    before = _last.pop(character.head.session_uid, None)
+    _last.clear()
+    examined = probing.Examination(character)
+    survey, geometry, meshes = examined.survey(), examined.geometry, examined.meshes
+    ranges = shape_limits(character)
+    if not ranges:
+        raise MienError(_nothing_to_pose(character.head, examined.found.offered))
+    rows, deltas = (
+        {name: row for row, name in enumerate(ranges)},
+        geometry.key_deltas(ranges, examined.blocks),
+    )
+    for name, delta in survey.keys.items() if survey else ():
+        deltas[rows[name]] = delta
+    for name, shape in survey.shapes.items() if survey else ():
+        deltas[rows[name]] += shape.delta
+    chosen = ((each.name, getattr(each, "role", "AUTO")) for each in character.settings.shapes)
+    roles = {name: role.lower() for name, role in chosen if role != "AUTO" and name in ranges}
+    rig = Rig(
+        geometry.neutral, geometry.triangles, tuple(ranges), deltas, np.array(list(ranges.values())), roles
+    )
+    standing = np.eye(4)
+    standing[:3, :3] = standing_rotation(rig, geometry.likely_up)
+    if not np.allclose(standing, np.eye(4)):
+        for points in (rig.neutral, *rig.deltas):  # in place, since a second copy may not fit in memory
+            points[:] = points @ standing[:3, :3].T.astype(np.float32)
+    _last[character.head.session_uid] = Face(
+        before.rig if before and _is_same(before.rig, rig) else rig,
+        tuple(mesh.name for mesh in meshes),
+        geometry.starts,
+        geometry.kept,
+        geometry.stand_in,
+        np.linalg.inv(standing @ geometry.scale),
+        _notes(character.head, survey),
+    )
+    return _last[character.head.session_uid]
+
+
+def _is_same(old: Rig, new: Rig) -> bool:
+    """All that has been worked out about a rig is remembered with it, so an unchanged one is used again."""
+    arrays = ("limits", "neutral", "triangles", "deltas")
+    alike = (old.names, old.roles) == (new.names, new.roles)
+    return alike and all(np.array_equal(getattr(old, name), getattr(new, name)) for name in arrays)
+
+
+def posed(context: Context, mesh: Object) -> Array:
+    """(vertices, 3) in the world, as the mesh is drawn now. Subdivision and Mirror add theirs at the end."""
+    evaluated = mesh.evaluated_get(context.evaluated_depsgraph_get())
+    vertices = evaluated.data.vertices
+    if len(vertices) < len(mesh.data.vertices):  # a Mask or Decimate modifier has renumbered them
+        vertices = mesh.data.vertices
+    matrix = np.array(evaluated.matrix_world)
+    return triples(vertices, "co") @ matrix[:3, :3].T + matrix[:3, 3]
+
+
+def vertex_under_mouse(context: Context, mesh: Object, event: Event) -> int | None:
+    """The vertex nearest to where the mouse points at the mesh, from any region of a 3D viewport."""
+    region = next(region for region in context.area.regions if region.type == "WINDOW")
+    mouse = (event.mouse_x - region.x, event.mouse_y - region.y)
+    to_local = mesh.matrix_world.inverted_safe()
+    origin = to_local @ view3d_utils.region_2d_to_origin_3d(region, region.data, mouse)
+    direction = to_local.to_3x3() @ view3d_utils.region_2d_to_vector_3d(region, region.data, mouse)
+    hit, place, _, _ = mesh.ray_cast(origin, direction.normalized())
+    if not hit:
+        return None
+    own = posed(context, mesh)[: len(mesh.data.vertices) * 2 ** len(list(mirrors(mesh)))]
+    return int(np.linalg.norm(own - np.array(mesh.matrix_world @ place), axis=1).argmin())
+
+
+def _nothing_to_pose(head: Object, controls: Mapping[str, bool]) -> str:
+    if controls and not any(controls.values()):
+        return f"{head.name} has nothing to pose; tick some of its controls in the Controls panel"
+    if bpy.app.autoexec_fail and drivers.live(head.data.shape_keys):
+        return f"the drivers of {head.name} need scripts, which Blender has switched off for this file"
+    keys = "every shape key is muted or has a driver" if head.data.shape_keys else "it has no shape keys"
+    return f"{head.name} has nothing to pose: {keys}, and no control or bone moves its face"
+
+
+def _notes(head: Object, survey: ControlSurvey | None) -> tuple[str, ...]:
+    if survey and survey.shapes:
+        return survey.notes
+    driven = driven_shapes(head.data.shape_keys) if head.data.shape_keys else []
+    return (f"Left to their drivers: {listed(driven)}.",) if driven else ()

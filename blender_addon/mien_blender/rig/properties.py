@@ -1,0 +1,162 @@
+"""What a character keeps in the .blend, on the object of its head."""
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+
+from bpy.props import (
+    BoolProperty,
+    CollectionProperty,
+    EnumProperty,
+    FloatProperty,
+    IntProperty,
+    PointerProperty,
+    StringProperty,
+)
+from bpy.types import Object, PropertyGroup, Text
+
+from ..blend import overrides
+from ..blend.groups import Group
+from ..hooks import on_slider
+
+
+class MienAnchor(PropertyGroup):
+    """Where the marker called `name` sits: a vertex of the head, or of the object called `mesh`."""
+
+    mesh: StringProperty()
+    vertex: IntProperty(default=-1)
+    placed: BoolProperty(name="Placed by Hand", description="Keep this marker here, in every take")
+    used: BoolProperty(name="Use", description="Let this marker move the character", default=True)
+
+
+class MienShape(PropertyGroup):
+    gain: FloatProperty(
+        name="Gain",
+        description="Multiplies this shape's motion",
+        default=1,
+        soft_min=0,
+        soft_max=3,
+        update=on_slider(),
+    )
+    offset: FloatProperty(
+        name="Offset",
+        description="Is added to this shape's value",
+        soft_min=-1,
+        soft_max=1,
+        update=on_slider(),
+    )
+    mute: BoolProperty(name="Mute", description="Keep this shape at rest", update=on_slider())
+    role: EnumProperty(
+        name="Role",
+        description="What this shape is for",
+        items=(
+            ("AUTO", "Automatic", "Go by its name and by how it moves the face", 0),
+            ("JAW", "Jaw", "It opens the mouth", 1),
+            ("BLINK", "Blink", "It shuts an eye, or both", 2),
+            ("BROW_RAISE", "Brow Raise", "It raises a brow, or both", 3),
+            ("BLOCK", "Building Block", "It adds to the other shapes, and takes may drive it", 4),
+            ("VISEME", "Viseme", "The whole mouth for one sound, such as A", 5),
+            ("FOLLOWER", "Follower", "It moves teeth or another part along with a shape of the face", 6),
+            ("PRESET", "Preset", "A whole expression, to be left alone", 7),
+            ("TOGGLE", "Toggle", "It shows or hides something, and is to be left alone", 8),
+            ("BODY", "Body Shape", "No part of the face's acting, and to be left alone", 9),
+        ),
+    )
+
+
+class MienCharacter(Group):
+    KEY = "mien_character"
+
+    smoothing: FloatProperty(
+        name="Smoothing",
+        description="Higher calms a noisy take; lower keeps the quickest motion",
+        default=0.5,
+        min=0,
+        max=1,
+        subtype="FACTOR",
+        update=on_slider(solve=True),
+    )
+    anchors: CollectionProperty(type=MienAnchor)
+    anchor_index: IntProperty(name="Marker")
+    show_binding: BoolProperty(
+        name="Show on Mesh", description="Draw each marker where it sits on the character"
+    )
+    shapes: CollectionProperty(type=MienShape)
+    shape_index: IntProperty(name="Shape")
+    find_turns: BoolProperty(
+        name="Find Automatically", description="Find the head and eyes by their names", default=True
+    )
+    add_turn: BoolProperty(
+        name="Add to Head Animation", description="Add a take's head turn to your own animation of the head"
+    )
+    gaze_gain: FloatProperty(
+        name="Gaze Gain",
+        description="Multiplies how far the eyes turn",
+        default=1,
+        min=0,
+        soft_max=3,
+        update=on_slider(solve=True),
+    )
+    gaze_limit: FloatProperty(
+        name="Gaze Limit",
+        description="The eyes turn no further than this",
+        default=math.radians(35),
+        min=0,
+        max=math.pi / 2,
+        subtype="ANGLE",
+        update=on_slider(solve=True),
+    )
+    prefer_eye_bones: BoolProperty(
+        name="Prefer Eye Bones", description="Turn the eyes by their bones, even if shapes could turn them"
+    )
+    left_eye_object: PointerProperty(
+        type=Object, name="Left Eye", description="The object that turns as the left eye, if no bone does"
+    )
+    right_eye_object: PointerProperty(
+        type=Object, name="Right Eye", description="The object that turns as the right eye, if no bone does"
+    )
+    turns: PointerProperty(
+        type=Object,
+        name="Turn",
+        description="The armature, or any other object, that takes the head's rotation",
+    )
+    head_bone: StringProperty(name="Head", description="The bone that takes the head's rotation")
+    left_eye_bone: StringProperty(name="Left Eye", description="The bone that takes the left eye's rotation")
+    right_eye_bone: StringProperty(
+        name="Right Eye", description="The bone that takes the right eye's rotation"
+    )
+
+
+class MienControl(PropertyGroup):
+    use: BoolProperty(name="Use", description="Let Mien key this control", default=True, options=set())
+
+
+class MienPose(PropertyGroup):
+    """A name, for the list."""
+
+
+class MienControls(Group):
+    """`survey` is what probing found when the rig had this `fingerprint`. `given` has the artist's poses."""
+
+    KEY = "mien_controls"
+
+    controls: CollectionProperty(type=MienControl)
+    control_index: IntProperty(name="Control", options=set())
+    poses: CollectionProperty(type=MienPose)
+    pose_index: IntProperty(name="Pose", options=set())
+    survey: PointerProperty(type=Text)
+    fingerprint: StringProperty()
+    given: StringProperty()
+
+    def show(self, offered: Mapping[str, bool], moving: Collection[str], poses: Sequence[str]) -> None:
+        """List the controls that move the face, those that are not ticked, and the poses."""
+        for items, wanted in ((self.controls, offered), (self.poses, poses)):
+            for index in reversed(range(len(items))):
+                if items[index].name not in wanted:
+                    overrides.remove(items, index)
+        for name in [*moving, *(name for name, use in offered.items() if not use)]:
+            if name not in self.controls:
+                item = self.controls.add()
+                item.name, item.use = name, offered[name]
+        for name in poses:
+            if name not in self.poses:
+                self.poses.add().name = name

@@ -1,0 +1,101 @@
+"""Which bones or objects are a character's head and eyes. Quick enough to run at every redraw."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import cast
+
+from bpy.types import Object, PoseBone
+
+from mien.face.names.bone_names import rank_names
+from mien.names import PARTS
+
+from .properties import MienCharacter
+
+Joint = Object | PoseBone
+
+_AIMING = {"DAMPED_TRACK", "TRACK_TO", "LOCKED_TRACK", "IK"}
+_ranked = lru_cache(maxsize=16)(rank_names)
+
+
+def joints(head: Object) -> dict[str, Joint]:
+    """What turns as the "head", "left_eye" and "right_eye": the artist's choice, or else what is found."""
+    character = MienCharacter.of(head)
+    if character.find_turns and not character.turns:
+        return found_joints(head)
+    owner = character.turns
+    chosen = {"head": None if owner is None or owner.pose else owner}
+    for part in PARTS:
+        bone = owner.pose.bones.get(getattr(character, f"{part}_bone")) if owner and owner.pose else None
+        chosen[part] = bone or chosen.get(part) or getattr(character, f"{part}_object", None)
+    return {part: joint for part, joint in chosen.items() if joint}
+
+
+def found_joints(head: Object) -> dict[str, Joint]:
+    """By the names of the usual skeletons. An eye that aims at a control is turned by that control."""
+    found: dict[str, Joint] = {}
+    armature = armature_of(head)
+    if armature:
+        for part, names in _ranked(tuple(armature.pose.bones.keys())).items():
+            bones = [armature.pose.bones[name] for name in names]
+            aims = (aim for bone in bones for aim in _aims(bone)) if part != "head" else iter(())
+            found[part] = next(aims, bones[0])
+        if "head" not in found and head.parent == armature and head.parent_type == "BONE":
+            found["head"] = armature.pose.bones.get(head.parent_bone)
+    missing = {"left_eye", "right_eye"} - set(found)
+    objects = {each.name: each for each in _relatives(head, armature)} if missing else {}
+    for part, names in _ranked(tuple(objects)).items():
+        eyes = (objects[name] for name in names if part in missing and _lies_in(objects[name], head))
+        if eye := next(filter(_turns_on_the_spot, eyes), None):
+            found[part] = eye
+    return {part: joint for part, joint in found.items() if joint}
+
+
+def armature_of(mesh: Object) -> Object | None:
+    """The armature that deforms the mesh, or that it hangs from."""
+    above = mesh.find_armature() or mesh.parent
+    while above and not above.pose:
+        above = above.parent
+    return above
+
+
+def aimed_by(control: Joint) -> PoseBone | None:
+    """The bone that looks at this one, as Rigify's eyes look at their targets."""
+    if not isinstance(control, PoseBone):
+        return None
+    return next((bone for bone in owner_of(control).pose.bones if control in _aims(bone)), None)
+
+
+def owner_of(joint: Joint) -> Object:
+    """The object whose action keys the joint."""
+    return cast(Object, joint.id_data)
+
+
+def _aims(bone: PoseBone) -> Iterator[PoseBone]:
+    for constraint in bone.constraints:
+        aiming = constraint.type in _AIMING and constraint.enabled and constraint.influence > 0
+        if aiming and constraint.target == bone.id_data and constraint.subtarget in bone.id_data.pose.bones:
+            yield bone.id_data.pose.bones[constraint.subtarget]
+
+
+def _relatives(head: Object, armature: Object | None) -> list[Object]:
+    """What hangs from the same root, and what hangs from nothing."""
+    root = armature or head.parent or head
+    loose = [each for shown in head.users_scene[:1] for each in shown.objects if not each.parent]
+    return [each for each in (*root.children_recursive, *loose) if each != head]
+
+
+def _lies_in(candidate: Object, head: Object) -> bool:
+    """One root can hold a crowd, each with a pair of eyes."""
+    place = head.matrix_world.inverted_safe() @ candidate.matrix_world.translation
+    spans = [(min(axis), max(axis)) for axis in zip(*head.bound_box, strict=True)]
+    margin = 0.1 * min(high - low for low, high in spans)
+    return all(low - margin <= at <= high + margin for at, (low, high) in zip(place[:], spans, strict=True))
+
+
+def _turns_on_the_spot(candidate: Object) -> bool:
+    """An eyeball whose origin is at the character's feet would fly out of the head."""
+    if candidate.type != "MESH":
+        return candidate.type == "EMPTY" and bool(candidate.children)
+    spans = [(min(axis), max(axis)) for axis in zip(*candidate.bound_box, strict=True)]
+    size = max(high - low for low, high in spans)
+    return all(abs(low + high) < size for low, high in spans)

@@ -1,0 +1,49 @@
+"""Load Sample."""
+
+from bpy.props import EnumProperty
+from bpy.types import Context
+
+from ..steps import Step
+
+_NEXT = {
+    "RAW": "Open Clean Up to mend this take.",
+    "SPEECH": "Click Retarget. For another way of speaking, open Model and click Train.",
+    "STYLE": "Open Model and click Train. Set a style's slider, then Retarget.",
+}
+
+
+class MIEN_OT_load_sample(Step):
+    """Open a scene with a character and a take, ready for Retarget. Your own scene is left as it is"""
+
+    bl_idname = "mien.load_sample"
+    bl_label = "Load Sample"
+
+    sample: EnumProperty(
+        name="Sample",
+        items=(
+            ("HUMAN", "Human", "A head with the 52 ARKit shapes, and a marker take"),
+            ("CREATURE", "Creature", "Other proportions and other shape names, and the same take"),
+            ("ANIME", "Anime", "Vowels, presets and eye bones, and the same take"),
+            ("CONTROLS", "Control Board", "Sliders that drive the shapes, a jaw bone, and the same take"),
+            ("RAW", "Raw Capture", "A take with gaps, spikes and a swap, to clean up"),
+            ("SPEECH", "Speech", "A line to lip-sync, and speech with its animation to train on"),
+            ("STYLE", "Emotion", "The same lines neutral, happy and angry, to train on"),
+        ),
+        options={"SKIP_SAVE"},
+    )
+
+    def run(self, context: Context) -> str:
+        from . import sample_scene
+        from .sample_examples import add_sample_examples
+
+        sample_scene.open_scene(context)
+        characters = {"CREATURE": "creature", "ANIME": "anime", "CONTROLS": "puppet"}
+        sample_scene.select_character(context, characters.get(self.sample, "human"))
+        context.scene.mien_model.use = False  # an earlier sample's model would refuse this take
+        if self.sample in ("SPEECH", "STYLE"):
+            add_sample_examples(context, self.sample)
+        else:
+            sample_scene.activate_take(context, "raw.c3d" if self.sample == "RAW" else "hello.c3d")
+        sample_scene.look_at_all(context)
+        context.scene.mien.outcome = _NEXT.get(self.sample, "")
+        return _NEXT.get(self.sample, "Sample loaded: click Retarget")

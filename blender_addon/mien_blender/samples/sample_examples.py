@@ -1,0 +1,31 @@
+"""The sample examples, set up so that Train and then Retarget are all that is left to click."""
+
+from bpy.types import Context
+
+from . import sample_scene
+
+# Each sample's pairs, as source, target and style, and then the take to try the model on.
+_SAMPLES = {
+    "SPEECH": ([("speech_train.wav", "speech_train.csv", "")], "speech_line.wav"),
+    "STYLE": (
+        [
+            ("style_neutral.csv", "style_happy.csv", "happy"),
+            ("style_neutral.csv", "style_angry.csv", "angry"),
+        ],
+        "style_neutral.csv",
+    ),
+}
+
+
+def add_sample_examples(context: Context, sample: str) -> None:
+    """`sample` is "SPEECH" or "STYLE". Other examples stay in the list, unticked."""
+    settings, (pairs, line) = context.scene.mien_model, _SAMPLES[sample]
+    for example in settings.examples:
+        example.use = False
+    for source_file, target_file, style in pairs:
+        source, target = (sample_scene.activate_take(context, name) for name in (source_file, target_file))
+        listed = (each for each in settings.examples if (each.take, each.target_take) == (source, target))
+        example = next(listed, None) or settings.new_example(source, "TAKE")
+        example.use, example.target_take, example.style = True, target, style
+    settings.kind, settings.align = "auto", sample == "STYLE"
+    sample_scene.activate_take(context, line)

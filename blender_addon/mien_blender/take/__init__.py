@@ -1,0 +1,1 @@
+"""Takes, actors, sound and footage in a .blend."""

@@ -1,0 +1,84 @@
+"""The takes of a scene as a shoot: each take's versions, and its place on the timeline. It needs no NumPy."""
+
+import re
+import uuid
+
+from bpy.types import Context, Object, Scene
+
+from mien.errors import MienError
+
+from ..blend import timeline
+from ..blend.properties import MienScene, is_take
+from .properties import MienTakeInShoot
+
+# Mien 1.0 told the versions of a take by their names alone.
+_STEP = re.compile(r"( \((labelled|corrected|denoised|filled)\)| touched up)+(\.\d+)?$")
+_INHERITED = ("actor", "use", "placed", "use_range", "range_from", "range_to")
+
+
+def family(take_object: Object) -> str:
+    """What all versions of one take share."""
+    return MienTakeInShoot.of(take_object).family or title(take_object)
+
+
+def title(take_object: Object) -> str:
+    """The take's name, whatever has been done to it."""
+    return _STEP.sub("", take_object.name)
+
+
+def versions(scene: Scene, take_object: Object) -> list[Object]:
+    """The oldest first."""
+    own = family(take_object)
+    return sorted((each for each in scene.objects if is_take(each) and family(each) == own), key=_age)
+
+
+def newest(scene: Scene) -> list[Object]:
+    """The newest version of each take, by name."""
+    latest = {family(each): each for each in sorted(filter(is_take, scene.objects), key=_age)}
+    return sorted(latest.values(), key=lambda each: each.name)
+
+
+def begin(take_object: Object) -> None:
+    """Mark a new take as no version of any other."""
+    take_object.mien_shoot.family = uuid.uuid4().hex
+
+
+def inherit(scene: Scene, take_object: Object, like: Object) -> None:
+    """Make a new take the newest version of another."""
+    earlier = [each for each in versions(scene, like) if each != take_object and not each.library]
+    token = MienTakeInShoot.of(like).family or uuid.uuid4().hex
+    for number, each in enumerate([*earlier, take_object]):
+        each.mien_shoot.family, each.mien_shoot.version = token, number
+    for name in _INHERITED:
+        setattr(take_object.mien_shoot, name, getattr(like.mien_shoot, name))
+
+
+def span(scene: Scene, take_object: Object) -> slice:
+    """The scene frames to retarget, counted from the take's start."""
+    settings, rate = MienTakeInShoot.of(take_object), timeline.rate(scene)
+    if not settings.use_range:
+        return slice(0, None)
+    return slice(max(round(settings.range_from * rate), 0), max(round(settings.range_to * rate) + 1, 0))
+
+
+def _age(take_object: Object) -> tuple[int, bool, str]:
+    return MienTakeInShoot.of(take_object).version, take_object.name != title(take_object), take_object.name
+
+
+def every(scene: Scene) -> list[Object]:
+    """The scene's takes, by name."""
+    return sorted(filter(is_take, scene.objects), key=lambda each: each.name)
+
+
+def active(context: Context, kind: str | None = None) -> Object:
+    """The take that the buttons work on. Once it is deleted, another stands in."""
+    take_object = MienScene.of(context.scene).take
+    if take_object is None or not is_take(take_object) or context.scene not in take_object.users_scene:
+        take_object = next(reversed(every(context.scene)), None)
+    if take_object is None:
+        raise MienError("import a take first")
+    if kind is not None and take_object.mien_take.kind != kind:
+        raise MienError(
+            f"this needs a take of {kind}, and {take_object.name} holds {take_object.mien_take.kind}"
+        )
+    return take_object

@@ -1,0 +1,184 @@
+"""Sound between takes and the sequencer.
+
+Lines start together, as their actions do, so Mien mutes those of its own strips that the chosen line would
+play over. A strip that the artist added or moved is never muted or moved.
+"""
+
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Object, Scene
+
+from mien.errors import MienError, about
+from mien.formats import read_take, write_take
+from mien.take import AudioTake
+
+from ..blend import timeline, versions
+
+_PLACED_AT = "mien_placed_at"  # on a strip that Mien made: the frame where it put it
+_LEAD = "mien_lead"  # on a video's soundtrack: the frames from its take's start to its own
+_NO_SOUND = "This build of Blender has no sound, so none was put on the timeline."
+_CHANNELS = 128  # of the sequencer
+
+
+def decode(path: Path) -> AudioTake:
+    """Any sound that Blender can read. Mien reads WAV itself."""
+    with about(path):
+        path.stat()
+        try:
+            import aud
+        except ImportError:
+            raise MienError(f"this build of Blender cannot decode {path.suffix}; save it as WAV") from None
+        try:
+            # `data` aborts Blender on a damaged file, where `cache` raises an error.
+            sound = aud.Sound(str(path)).cache()  # type: ignore[call-arg]
+            samples, rate = sound.data(), sound.specs[0]
+        except (aud.error, RuntimeError) as error:  # type: ignore[misc]
+            raise MienError("Blender cannot decode this as sound") from error
+        if not len(samples):
+            raise MienError("there is no sound in this file")
+    return AudioTake(np.asarray(samples).mean(1), rate=float(rate))
+
+
+def chosen_strip(scene: Scene) -> Any:
+    """The sequencer's active sound strip, or a selected one, or the first."""
+    strips = [strip for strip in versions.sound_strips(scene) if strip.sound]
+    if not strips:
+        raise MienError("the scene has no sound strip")
+    return max(strips, key=lambda strip: (strip == scene.sequence_editor.active_strip, strip.select))
+
+
+def from_strip(scene: Scene, strip: Any) -> AudioTake:
+    """The part of a sound strip that is heard."""
+
+    path = Path(bpy.path.abspath(strip.sound.filepath, library=strip.sound.library))
+    with tempfile.TemporaryDirectory() as folder:
+        if strip.sound.packed_file:
+            path = Path(folder, path.name)
+            path.write_bytes(strip.sound.packed_file.data)
+        take = read_take(path) if path.suffix.lower() == ".wav" else decode(path)
+    if not isinstance(take, AudioTake):
+        raise MienError(f"{path.name} is not sound")
+    origin, *heard = versions.strip_frames(strip)
+    first, last = (max(round((frame - origin) / timeline.rate(scene) * take.rate), 0) for frame in heard)
+    if not take.samples[first:last].size:
+        raise MienError(f"the strip {strip.name} is trimmed to nothing")
+    return AudioTake(take.samples[first:last], rate=take.rate, notes=take.notes)
+
+
+def strip_start(scene: Scene, take_object: Object) -> int | None:
+    """The frame at which a take starts, to judge by its sound or its movie, if that is on the timeline."""
+    strip = _strip_of(scene, take_object)
+    return versions.strip_frames(strip)[1] - strip.get(_LEAD, 0) if strip else None
+
+
+def put_on_timeline(scene: Scene, take_object: Object, take: AudioTake) -> list[str]:
+    """Have the take's sound play from the take's start, as a strip packed in the .blend. Returns warnings."""
+    if not bpy.app.build_options.audaspace:
+        return [_NO_SOUND]
+    if _strip_of(scene, take_object) is None:
+        _add_strip(scene, take_object, take)
+    return keep_in_step(scene, take_object)
+
+
+def keep_in_step(scene: Scene, take_object: Object) -> list[str]:
+    """Move a take's strip, if it has one of Mien's, to where the take starts. Returns warnings."""
+    start, strip = take_object.mien_take.start, _strip_of(scene, take_object)
+    if strip is not None and strip_start(scene, take_object) != start:
+        if not _is_miens(strip):
+            return [f"The strip {strip.name} stays where you put it; its animation is at frame {start}."]
+        strip[_PLACED_AT] = start + strip.get(_LEAD, 0)
+        versions.move_strip(strip, strip[_PLACED_AT])
+    play_alone(scene, take_object)
+    return []
+
+
+def add_soundtrack(scene: Scene, take_object: Object, path: Path) -> list[str]:
+    """The sound of a take's video, if it has any, played from the video's own file. Returns warnings."""
+    if not bpy.app.build_options.audaspace:
+        return [_NO_SOUND]
+    sound = bpy.data.sounds.load(str(path))
+    silent = not sound.samplerate
+    bpy.data.sounds.remove(sound)
+    if not silent:
+        strip = _new_strip(scene, take_object, path)
+        strip[_LEAD] = 0
+        move_soundtrack(scene, take_object)
+    return []
+
+
+def move_soundtrack(scene: Scene, take_object: Object) -> None:
+    strip, video = _strip_of(scene, take_object), take_object.mien_video
+    if strip is not None and _LEAD in strip:
+        strip[_LEAD] = video.offset + round(video.sound_delay * timeline.rate(scene))
+        keep_in_step(scene, take_object)
+
+
+def remove_soundtrack(scene: Scene, take_object: Object, takes: list[Object]) -> None:
+    """Unless the artist has moved it, or another take has the same."""
+    strip = _strip_of(scene, take_object)
+    if strip is None or _LEAD not in strip:
+        return
+    take_object.mien_take.strip = ""
+    shared = any(each.mien_take.strip == strip.name for each in takes)
+    if _is_miens(strip) and not shared and strip.parent_meta() is None:
+        sound = strip.sound
+        versions.strips(scene).remove(strip)
+        if sound is not None and sound.users == 0:
+            bpy.data.sounds.remove(sound)
+
+
+def first_free_frame(scene: Scene, take_objects: list[Object], seconds: float) -> int:
+    """The scene's first frame; or the first after it that leaves room among lines that the artist placed."""
+    start = scene.frame_start
+    strips = filter(None, (_strip_of(scene, take_object) for take_object in take_objects))
+    for _, first, end in sorted(versions.strip_frames(s) for s in strips if not (s.mute or _is_miens(s))):
+        if first < start + seconds * timeline.rate(scene):
+            start = max(start, end)
+    return start
+
+
+def play_alone(scene: Scene, take_object: Object) -> None:
+    """Make a take's sound heard, if it has any, with no other line of Mien's over it."""
+    own = _strip_of(scene, take_object)
+    if own is None:
+        return
+    _, first, end = versions.strip_frames(own)
+    for other in filter(_is_miens, versions.sound_strips(scene)):
+        _, other_first, other_end = versions.strip_frames(other)
+        other.mute |= other_first < end and first < other_end
+    if _PLACED_AT in own:
+        own.mute = False
+
+
+def _strip_of(scene: Scene, take_object: Object) -> Any:
+    return next(
+        (each for each in versions.all_strips(scene) if each.name == take_object.mien_take.strip), None
+    )
+
+
+def _is_miens(strip: Any) -> bool:
+    return bool(strip.get(_PLACED_AT) == versions.strip_frames(strip)[1])
+
+
+def _add_strip(scene: Scene, take_object: Object, take: AudioTake) -> None:
+
+    file_name = f"{bpy.path.clean_name(take_object.name)}.wav"
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        write_take(take, Path(folder, file_name))
+        strip = _new_strip(scene, take_object, Path(folder, file_name))
+        strip.sound.pack()
+    strip.sound.filepath = f"//{file_name}"
+
+
+def _new_strip(scene: Scene, take_object: Object, path: Path) -> Any:
+    strips = versions.strips(scene)
+    channel = min(1 + max((strip.channel for strip in strips), default=0), _CHANNELS)
+    strip = strips.new_sound(take_object.name, str(path), channel, take_object.mien_take.start)
+    strip.show_waveform, strip[_PLACED_AT] = True, versions.strip_frames(strip)[1]
+    take_object.mien_take.strip = strip.name
+    scene.sync_mode, scene.use_audio_scrub = "AUDIO_SYNC", True
+    return strip

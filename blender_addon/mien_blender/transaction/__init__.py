@@ -1,0 +1,1 @@
+"""Putting the file back as it was when a step fails."""
