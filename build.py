@@ -27,6 +27,7 @@ ADD_ON = ROOT / "blender_addon" / "mien_blender"
 # Blender's version to its Python's. The first is the one that also holds the checks and the peers.
 BLENDERS = {"4.5": "3.11", "5.2": "3.13", "4.2": "3.11"}
 SCIPY = {"3.11": "1.15.3", "3.13": "1.17.1"}
+CHARSET_NORMALIZER = "charset-normalizer==3.5.3"
 # Blender's name for a platform, and the wheel tags that run on it.
 PLATFORMS = {
     "linux-x64": ("manylinux2014_x86_64", "manylinux_2_28_x86_64"),
@@ -149,7 +150,7 @@ def build_zips(*prefixes: str) -> None:
             (stage / "wheels").mkdir()
             wheels = [
                 Path(shutil.copy(wheel, stage / "wheels"))
-                for wheel in (core, *scipy_wheels(python, platform))
+                for wheel in (core, charset_wheel(python), *scipy_wheels(python, platform))
             ]
             listed = ", ".join(f'"./wheels/{wheel.name}"' for wheel in wheels)
             additions = f'platforms = ["{platform}"]\nwheels = [{listed}]\n\n[permissions]'
@@ -176,6 +177,15 @@ def copy_speech_model(python: Path, folder: Path) -> None:
     shutil.copy(about / "licenses/LICENSE", folder)
     for name in SPEECH_MODEL:
         shutil.copy(about.parent / "pocketsphinx/model/en-us" / name, folder / name)
+
+
+def charset_wheel(python: Path) -> Path:
+    """Return the wheel in pure Python. Blender's own builds have the library, but Debian's has not."""
+    folder = ROOT / ".venvs" / "wheels" / CHARSET_NORMALIZER
+    if not any(folder.glob("*.whl")):
+        target = ("--platform=any", "--implementation=py", "--only-binary=:all:")
+        pip(python, "download", "--no-deps", *target, "-d", folder, CHARSET_NORMALIZER)
+    return next(folder.glob("*.whl"))
 
 
 def scipy_wheels(python: Path, platform: str) -> list[Path]:

@@ -140,6 +140,7 @@ def targets(folder):
     binary = {"dec c3d": examples.c3d(processor=examples.DEC, analog=2)}
     binary["mips c3d"] = examples.c3d(processor=examples.MIPS, scale=0.25)
     binary |= {f"binary fbx {version}": tool_examples.fbx_binary(version) for version in (6100, 7500)}
+    binary["vmd"] = tool_examples.vmd()
     binary["wav"] = sample_path("speech_line.wav").read_bytes()[:200]
     binary["float wav"] = examples.wav(np.zeros((9, 2)), kind=3, width=8, extensible=True)
     for ending, group in (("c3d", binary), ("trc", tables), ("csv", tables)):

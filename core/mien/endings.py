@@ -1,7 +1,10 @@
 """The endings of take files. They stand apart from the formats so that Blender can start without NumPy."""
 
 # For file browsers. Reading goes by content.
-TAKE_ENDINGS = (".c3d", ".trc", ".csv", ".tsv", ".txt", ".json", ".bvh", ".fbx", ".wav")
+TAKE_ENDINGS = (
+    ".c3d", ".trc", ".csv", ".tsv", ".txt", ".json", ".jsonl", ".marks", ".bvh", ".fbx", ".vmd", ".pgo",
+    ".wav",
+)  # fmt: skip
 # Blender's own list of movies, and a phone's. An .ogg file is taken for sound.
 VIDEO_ENDINGS = (
     ".mp4", ".mov", ".m4v", ".mkv", ".webm", ".avi", ".mpg", ".mpeg", ".mts", ".m2ts", ".ts", ".mxf", ".wmv",

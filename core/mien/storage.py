@@ -60,7 +60,7 @@ def read_arrays(source: FilePath | IO[bytes], what: str, limit: int = MAX_ARCHIV
             if sum(member.file_size for member in members) > _MOST_PACKING * source.seek(0, os.SEEK_END):
                 raise ValueError("more than the bytes could hold")
             if any(m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members):
-                raise ValueError("unknown compression")
+                raise MienError(f"the {what} is packed in a way that Mien does not read: save it with NumPy")
             return {member.filename[:-4]: _read_array(archive, member) for member in members}
     except MemoryError as error:
         raise MienError(f"there is not enough memory for this {what}") from error
@@ -73,8 +73,12 @@ def _read_array(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> NDArray[An
         first_version = np.lib.format.read_magic(file) == (1, 0)
         read = np.lib.format.read_array_header_1_0 if first_version else np.lib.format.read_array_header_2_0
         shape, _, dtype = read(file)
-        if dtype.kind not in "biufUS" or math.prod(shape) * max(dtype.itemsize, 1) > member.file_size:
-            raise ValueError("not a plain array of the stated size")
+        if dtype.kind not in "biufUS":
+            raise MienError(
+                f"{member.filename[:-4]} is not an array of plain numbers or text, so it is not read"
+            )
+        if math.prod(shape) * max(dtype.itemsize, 1) > member.file_size:
+            raise ValueError("not of the stated size")
         file.seek(0)
         return np.lib.format.read_array(file, allow_pickle=False)
 

@@ -36,6 +36,7 @@ class _Recording:
     notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "notes", tuple(self.notes))
         if not 0 < self.rate < np.inf:
             raise MienError(f"the rate must be a number above zero, not {self.rate:g}")
 
@@ -84,6 +85,7 @@ class MarkerTake(_Recording):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        object.__setattr__(self, "names", tuple(self.names))
         if self.points.shape[1:] != (len(self.names), 3):
             raise MienError(f"{len(self.names)} marker names do not fit points of shape {self.points.shape}")
         if self.marks is not None and self.marks.shape != self.points.shape[:2]:
@@ -196,6 +198,7 @@ class WeightTake(_Recording):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        object.__setattr__(self, "names", tuple(self.names))
         if self.values.shape[1:] != (len(self.names),):
             raise MienError(f"{len(self.names)} shape names do not fit values of shape {self.values.shape}")
 
@@ -227,7 +230,7 @@ class WeightTake(_Recording):
 
 @dataclass(frozen=True, eq=False)
 class AudioTake(_Recording):
-    """`samples` is (frames,): mono, with full scale at 1."""
+    """`samples` is (frames,): mono, with full scale at 1. A file's are single precision, to save memory."""
 
     kind: ClassVar[str] = "audio"
 

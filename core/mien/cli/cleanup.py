@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import MienError, about
-from .shared import Commands, add_rate, read, refuse_to_overwrite, tell, write_with_angles
+from .shared import Commands, add_rate, read, refuse_to_overwrite, tell
 
 
 def add_commands(commands: Commands) -> None:
@@ -72,11 +72,13 @@ def _label(options: argparse.Namespace) -> None:
 
 
 def _clean(options: argparse.Namespace, step: Callable[[Any], Any], takes_weights: bool = False) -> None:
+    from ..formats import write_take
+
     refuse_to_overwrite(options.out, options.source)
     take = _read(options.source, options.rate, takes_weights)
     with about(options.source):
         cleaned = step(take)
-    write_with_angles(cleaned, options.out)
+    write_take(cleaned, options.out)
     tell(cleaned.notes if cleaned is not take else [*take.notes, "The take has no gaps."])
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from ..endings import ACTOR_ENDING, MODEL_ENDING, RIG_ENDING
 from ..errors import MienError
-from .shared import Commands, add_sides, angles_left_out, refuse_to_overwrite, tell
+from .shared import Commands, add_sides, check_output, refuse_to_overwrite, tell
 
 if TYPE_CHECKING:
     from ..take import Take
@@ -22,6 +22,12 @@ def add_commands(commands: Commands) -> None:
     convert = commands.add_parser("convert", help="write a take in another format")
     convert.add_argument("file", type=Path, metavar="IN", help="a take")
     convert.add_argument("out", type=Path, metavar="OUT", help="the file to write: .c3d, .trc, .csv or .wav")
+    convert.add_argument(
+        "--live-link", action="store_true", help="write weights as Live Link Face's CSV, which Unreal imports"
+    )
+    convert.add_argument(
+        "--from-rig", metavar="RIG", help="with --live-link: the character whose weights IN has"
+    )
     convert.set_defaults(run=_convert)
 
     for parser in (info, convert):
@@ -72,9 +78,25 @@ def _convert(options: argparse.Namespace) -> None:
 
     refuse_to_overwrite(options.out, options.file)
     take = _read(options)
-    write_take(take, options.out)
+    if options.live_link:
+        _write_live_link(take, options)
+    else:
+        write_take(take, options.out)
     tell([take.describe(), *take.notes])
-    tell(angles_left_out(take))
+
+
+def _write_live_link(take: "Take", options: argparse.Namespace) -> None:
+    from ..formats import read_rig
+    from ..formats.weights.live_link import write_live_link
+    from ..take import WeightTake
+    from ..transfer.shape_map import as_arkit
+
+    check_output(options.out, "Live Link Face's file", ".csv")
+    if not isinstance(take, WeightTake):
+        raise MienError(f"{options.file}: --live-link is for weights, so retarget this take first")
+    arkit = as_arkit(take, read_rig(options.from_rig) if options.from_rig else None)
+    write_live_link(arkit, options.out)
+    tell(arkit.notes[len(take.notes) :])
 
 
 def _read(options: argparse.Namespace) -> "Take":

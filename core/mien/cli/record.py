@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from ..endings import JOURNAL_ENDING, WRITTEN_AS
 from ..errors import MienError
-from .shared import Commands, tell, write_with_angles
+from .shared import Commands, tell
 
 if TYPE_CHECKING:
     from ..live.receiver import Receiver
@@ -79,6 +79,7 @@ def _until_stopped(receiver: "Receiver") -> None:
 
 
 def _write(journal: Path, out: Path) -> None:
+    from ..formats import write_take
     from ..live.recording import NothingRecorded, read_recording
 
     try:
@@ -86,6 +87,6 @@ def _write(journal: Path, out: Path) -> None:
     except NothingRecorded as error:
         journal.unlink()
         raise MienError(f"{out}: {error}") from error
-    write_with_angles(take, out)
+    write_take(take, out)
     journal.unlink()
     tell([take.describe(), *take.notes])

@@ -11,7 +11,6 @@ from .shared import (
     add_rate,
     add_sides,
     add_styles,
-    angles_left_out,
     read,
     refuse_to_overwrite,
     style_amount,
@@ -33,6 +32,15 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("--region", choices=("mouth", "eyes", "brows"), help="write only these shapes")
     parser.add_argument("--blinks", action="store_true", help="add blinks")
     parser.add_argument("--no-fill", action="store_true", help="do not fill gaps first")
+    parser.add_argument("--mirror", action="store_true", help="exchange left and right")
+    parser.add_argument(
+        "--head",
+        type=float,
+        nargs=3,
+        default=(1.0, 1.0, 1.0),
+        metavar=("NOD", "TILT", "TURN"),
+        help="times as far as the actor's head goes; below zero inverts",
+    )
     add_lip_sync(parser)
     add_rate(parser)
     add_sides(parser)
@@ -58,9 +66,11 @@ def _retarget(options: argparse.Namespace) -> None:
         shape_map=mien.load_shape_map(options.map) if options.map else None,
         region=options.region,
         blinks=options.blinks,
+        mirror=options.mirror,
+        head_gains=tuple(options.head),
         lip_sync=lip_sync_choices(options),
     )
     with about(options.source):
         result = mien.retarget_take(take, rig, model, settings)
     mien.write_take(result.take, options.out)
-    tell([*take.notes, *result.take.notes, *result.warnings, *angles_left_out(result.take)])
+    tell([*take.notes, *result.take.notes, *result.warnings])

@@ -21,12 +21,6 @@ def tell(notes: Iterable[str]) -> None:
         print(note)
 
 
-def angles_left_out(take: "Take") -> list[str]:
-    """A note, for a take that was written as weights alone."""
-    turns = getattr(take, "rotations", None)
-    return ["Only the weights were written, without the angles of the head and eyes."] if turns else []
-
-
 def add_rate(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--rate", type=float, metavar="HZ", help="frames a second, for files that do not say")
 
@@ -66,15 +60,6 @@ def read(path: str | Path, rate: float | None, sides: str | None = None) -> "Tak
     return (
         take.noting("--sides was not used: it is for weights.") if sides and take.kind != "weights" else take
     )
-
-
-def write_with_angles(take: "Take", path: str | Path) -> None:
-    """The head's and eyes' angles follow the weights, where the take has any."""
-    from ..formats import write_take
-    from ..formats.weights.angles import angles_as_columns
-    from ..take import WeightTake
-
-    write_take(angles_as_columns(take) if isinstance(take, WeightTake) else take, path)
 
 
 def check_output(path: Path, what: str, ending: str) -> None:

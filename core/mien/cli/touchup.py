@@ -5,7 +5,7 @@ import re
 from typing import TYPE_CHECKING, Any
 
 from ..errors import MienError, about
-from .shared import Commands, add_rate, read, refuse_to_overwrite, tell, write_with_angles
+from .shared import Commands, add_rate, read, refuse_to_overwrite, tell
 
 if TYPE_CHECKING:
     from ..touchup.pins import Pin
@@ -52,7 +52,7 @@ def add_commands(commands: Commands) -> None:
 
 
 def _touch_up(options: argparse.Namespace) -> None:
-    from ..formats import read_rig
+    from ..formats import read_rig, write_take
     from ..touchup.touch import touch_up
 
     pins = _pins(options.pins)
@@ -61,7 +61,7 @@ def _touch_up(options: argparse.Namespace) -> None:
     rig = read_rig(options.rig) if options.rig else None
     with about(options.source):
         result = touch_up(take, pins, rig, method=options.method)
-    write_with_angles(result, options.out)
+    write_take(result, options.out)
     tell(result.notes)
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..arrays import Array
+from ..rotations import rotation_vectors
 
 
 def to_quaternions(vectors: Array) -> Array:
@@ -13,9 +14,7 @@ def to_quaternions(vectors: Array) -> Array:
 
 def from_quaternions(quaternions: Array) -> Array:
     """They need not be of length 1, as those between two keys are not."""
-    quaternions = quaternions * np.where(quaternions[..., :1] < 0, -1, 1)
-    sines = np.linalg.norm(quaternions[..., 1:], axis=-1, keepdims=True)
-    return quaternions[..., 1:] / np.maximum(sines, 1e-30) * 2 * np.arctan2(sines, quaternions[..., :1])
+    return rotation_vectors(quaternions[..., 1:], quaternions[..., 0])
 
 
 def to_axis_angles(vectors: Array) -> Array:

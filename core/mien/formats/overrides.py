@@ -11,6 +11,15 @@ class RateNeeded(MienError):
     """The file does not say how many frames a second it holds: ask, and read it again with `rate`."""
 
 
+class ShapeAnimation(MienError):
+    """The file is a scene whose shapes are animated, which Blender's importers read."""
+
+    def __init__(self, message: str = "") -> None:
+        super().__init__(
+            message or "this is a scene; Import Take and `mien-blender retarget` read its shapes' animation"
+        )
+
+
 @dataclass(frozen=True)
 class Overrides:
     """The user's word on the rate, the unit and the mouth's sides, which counts above the file's."""

@@ -1,6 +1,7 @@
 """Plain tables with a row a frame: markers in 2D or 3D, or shape weights."""
 
 import csv
+from dataclasses import replace
 
 from ..errors import MienError, listed
 from ..take import MarkerTake, WeightTake
@@ -14,7 +15,7 @@ from .table.sheet import Sheet
 from .table.timed import read_timed
 from .trackers.point_rows import has_point_rows, read_point_rows
 from .units import METRES, unit_named
-from .weights.angles import find_angles, read_angles
+from .weights.angles import angles_as_columns, find_angles, read_angles
 from .weights.columns import weight_take
 
 
@@ -39,6 +40,7 @@ def write_markers(take: MarkerTake, out: Output) -> None:
 
 
 def write_weights(take: WeightTake, out: Output) -> None:
+    take = angles_as_columns(take)
     _write_headings(out, list(take.names))
     write_rows(out, ",", ["%.6f"], take.times, take.values)
 
@@ -75,8 +77,10 @@ def _read_weights(sheet: Sheet, headings: Headings, columns: list[int], override
     values, rate, _ = read_timed(sheet, headings, [*shapes, *turns], overrides, in_place=True)
     notes, names = sheet.notes, [headings.cells[column] for column in shapes]
     rotations = read_angles(parts, values, notes)
-    if "head" in rotations:
+    written = any(part.written for part in parts)
+    if "head" in rotations and not written:
         notes.append(
             "The file does not say which way its angles turn, so check the head against the footage."
         )
-    return weight_take(names, values[:, shapes], notes, rate=rate, rotations=rotations)
+    take = weight_take(names, values[:, shapes], notes, rate=rate, rotations={} if written else rotations)
+    return replace(take, rotations=rotations) if written else take

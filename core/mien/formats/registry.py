@@ -11,19 +11,23 @@ from . import json_file, plain_csv, wav
 from .markers import bvh, c3d, c3d_writer, fbx, motive, nexus, qualisys, trc
 from .output import Output
 from .trackers import openface, openseeface, py_feat
-from .weights import audio2face, face_cap, ifacialmocap, live_link, rhubarb
+from .weights import audio2face, face_cap, ifacialmocap, live_link, papagayo, rhubarb, speech_marks, vmd
 
 # Recognised by its first bytes, and read from the open file and its size.
 BINARIES = (
     (c3d.is_c3d, c3d.read_c3d),
     (wav.is_wav, wav.read_wav),
     (fbx.is_binary_fbx, fbx.read_binary_fbx),
+    (vmd.is_vmd, vmd.read_vmd),
 )
 
-# Recognised by a key of the outermost object, and read from that object.
+# Recognised by the keys of an object, in lower case, and read from that object and its fellows.
 JSON = json_file.JsonFormats(
-    weightMat=("Audio2Face", audio2face.read_audio2face),
-    mouthCues=("Rhubarb", rhubarb.read_rhubarb_json),
+    ("weightmat", "Audio2Face", audio2face.read_audio2face),
+    ("mouthcues", "Rhubarb", rhubarb.read_rhubarb_json),
+    ("time type value", "Amazon Polly", speech_marks.read_polly),
+    ("visemeid", "Azure", speech_marks.read_azure_events),
+    ("frameindex blendshapes", "Azure", speech_marks.read_azure_blend_shapes),
 )
 
 # Other text that is no table: recognised by its start, and read from the whole.
@@ -31,6 +35,8 @@ DOCUMENTS = (
     (fbx.is_ascii_fbx, fbx.read_fbx),
     (ifacialmocap.is_ifacialmocap, ifacialmocap.read_ifacialmocap),
     (json_file.is_json, JSON.read),
+    (papagayo.is_papagayo, papagayo.read_papagayo),
+    (speech_marks.is_azure_log, speech_marks.read_azure_log),
 )
 
 # Recognised and read as a `Sheet`. A table that none of these knows goes to `plain_csv`.

@@ -30,7 +30,7 @@ def take_to_bytes(take: Take) -> bytes:
             arrays |= {_ROTATION + part: turn.astype(np.float32) for part, turn in take.rotations.items()}
             arrays |= {} if take.readings is None else _readings_arrays(take.readings)
         case AudioTake():
-            arrays = {"samples": take.samples.astype(np.float32)}
+            arrays = {"samples": take.samples.astype(np.float32, copy=False)}
     return pack(_WHAT, VERSION, header, arrays, compress=False)
 
 
@@ -45,9 +45,9 @@ def take_from_bytes(data: bytes) -> Take:
 def _rebuild(header: dict[str, Any], arrays: Arrays) -> Take:
     rate, notes = float(header["rate"]), tuple(map(str, header["notes"]))
     marks = arrays.pop("marks", None)
-    numbers = {name: array.astype(float) for name, array in arrays.items()}
     if header["kind"] == AudioTake.kind:
-        return AudioTake(numbers["samples"].ravel(), rate=rate, notes=notes)
+        return AudioTake(arrays["samples"].astype(np.float32, copy=False).ravel(), rate=rate, notes=notes)
+    numbers = {name: array.astype(float) for name, array in arrays.items()}
     names = tuple(map(str, header["names"]))
     if header["kind"] == WeightTake.kind:
         values = numbers.pop("values")

@@ -10,15 +10,14 @@ from ..errors import MienError, about
 from ..names import is_anonymous
 from ..storage import FilePath, replacing
 from ..take import AudioTake, MarkerTake, Take, WeightTake
+from ..text import SAMPLE_BYTES, encoding_notes, find_encoding
 from . import limits, plain_csv, registry
 from .output import Output
-from .overrides import Overrides, RateNeeded
-from .table.dialect import LEGACY_ENCODING, LEGACY_NOTE, find_encoding
+from .overrides import Overrides, RateNeeded, ShapeAnimation
 from .table.sheet import open_sheet
 from .weights.sides import swap_sides
 
-_START_BYTES = 2**13
-_ENCODING_BYTES = 2**17
+_OPENING = 2**13  # characters, by which a document is recognised
 _VIDEOS = (b"\x1a\x45\xdf\xa3", b"\0\0\1\xba")  # Matroska and MPEG
 _OTHER_FILES = {
     (b"PK\3\4",): "an archive, such as a rig, a model or a workbook; save a workbook as CSV",
@@ -44,14 +43,17 @@ def read_take(
         try:
             take = _read(file, Path(path).stat().st_size, overrides)
             return swap_sides(take) if sides == "swap" and isinstance(take, WeightTake) else take
-        except RateNeeded as error:
-            raise RateNeeded(f"{path}: {error}") from None
+        except (RateNeeded, ShapeAnimation) as error:
+            raise type(error)(f"{path}: {error}") from None
         except MemoryError:
             raise MienError("there is not enough memory to read this take") from None
 
 
 def write_take(take: Take, path: FilePath) -> None:
-    """Write the take in the format of the path's ending, in its own axes and in millimetres."""
+    """Write the take in the format of the path's ending, in its own axes and in millimetres.
+
+    The angles of the head and eyes follow the weights, where the take has any.
+    """
     ending = Path(path).suffix.lower()
     writers = {own: write for (kind, own), write in registry.WRITERS.items() if kind == take.kind}
     with replacing(path) as scratch:
@@ -65,21 +67,21 @@ def write_take(take: Take, path: FilePath) -> None:
 
 def _read(file: BinaryIO, size: int, overrides: Overrides) -> Take:
     limits.check(size, limits.MAX_FILE_BYTES, "bytes")
-    start = file.read(_START_BYTES)
+    start = file.read(SAMPLE_BYTES)
     file.seek(0)
     _refuse_other_files(start)
     for recognise_binary, read_binary in registry.BINARIES:
         if recognise_binary(start):
             return read_binary(file, size, overrides)
-    opening = start.decode(find_encoding(start), "replace")
+    encoding = find_encoding(start)
+    opening = start.decode(encoding, "replace")[:_OPENING]
     for recognise_document, read_document in registry.DOCUMENTS:
         if recognise_document(opening):
             limits.check(size, limits.MAX_DOCUMENT_BYTES, "bytes")
-            data = file.read()
-            encoding = find_encoding(data[:_ENCODING_BYTES])
-            take = read_document(data.decode(encoding, "replace"), overrides)
-            return take.noting(LEGACY_NOTE) if encoding == LEGACY_ENCODING else take
-    with open_sheet(file, size) as sheet:
+            return read_document(file.read().decode(encoding, "replace"), overrides).noting(
+                *encoding_notes(encoding)
+            )
+    with open_sheet(file, size, encoding) as sheet:
         read = next((read for recognise, read in registry.TABLES if recognise(sheet)), plain_csv.read_plain)
         return read(sheet, overrides)
 
@@ -87,6 +89,8 @@ def _read(file: BinaryIO, size: int, overrides: Overrides) -> Take:
 def _refuse_other_files(start: bytes) -> None:
     if not start:
         raise MienError("the file is empty")
+    if start.startswith(b"glTF"):
+        raise ShapeAnimation
     for signatures, what in _OTHER_FILES.items():
         if start.startswith(signatures):
             raise MienError(f"this is not a take but {what}")

@@ -21,6 +21,7 @@ _RATES = range(1_000, 1_000_001)
 _MOST_CHUNKS = 1000
 _BYTES_AT_ONCE = 2**20
 _FULL_SCALE = 2**15
+_LOUDEST = 2.0**31  # some programs store whole-number levels as floats
 
 
 @dataclass(frozen=True)
@@ -60,13 +61,14 @@ def read_wav(file: BinaryIO, size: int, overrides: Overrides) -> AudioTake:
             notes.append(f"The file is cut off: it holds {room / stated:.0%} of its sound.")
     frame_bytes = encoding.channels * encoding.width
     limits.check(length // frame_bytes, limits.MAX_VALUES, "samples")
-    samples = np.empty(length // frame_bytes)
+    samples = np.empty(length // frame_bytes, np.float32)
     if not len(samples):
         raise MienError("the WAV file holds no sound")
     step = _BYTES_AT_ONCE // frame_bytes + 1
     for start in range(0, len(samples), step):
         piece = samples[start : start + step]
-        piece[:] = (encoding.decode(file.read(len(piece) * frame_bytes)) / encoding.channels).sum(1)
+        channels = encoding.decode(file.read(len(piece) * frame_bytes))
+        piece[:] = (channels / encoding.channels).sum(1).clip(-_LOUDEST, _LOUDEST)
     if encoding.channels > 1:
         notes.append(f"The {encoding.channels} channels were mixed into one.")
     return AudioTake(samples, rate=float(encoding.rate), notes=tuple(notes))
@@ -74,27 +76,32 @@ def read_wav(file: BinaryIO, size: int, overrides: Overrides) -> AudioTake:
 
 def write_wav(take: AudioTake, out: Output) -> None:
     """As 16-bit mono."""
-    levels = np.clip(np.rint(take.samples * _FULL_SCALE), -_FULL_SCALE, _FULL_SCALE - 1)
     with wave.open(out.file, "wb") as sound:
         sound.setparams((1, 2, round(take.rate), take.frames, "NONE", ""))
-        sound.writeframes(levels.astype(np.int16).tobytes())
+        for start in range(0, take.frames, _BYTES_AT_ONCE):
+            levels = np.rint(take.samples[start : start + _BYTES_AT_ONCE] * _FULL_SCALE)
+            sound.writeframes(levels.clip(-_FULL_SCALE, _FULL_SCALE - 1).astype(np.int16).tobytes())
 
 
 def _find_sound(file: BinaryIO) -> tuple[_Encoding, int]:
     """How the samples are stored, and their stated length in bytes. Leaves the file at the first."""
     order = ">" if file.read(12).startswith(b"RIFX") else "<"
     encoding = None
+    sound = None
     for _ in range(_MOST_CHUNKS):
         if len(chunk := file.read(8)) < 8:
             break
         name, length = struct.unpack(f"{order}4sI", chunk)
-        if name == b"data" and encoding:
-            return encoding, length
+        if name == b"data":
+            sound = file.tell(), length
         end = file.tell() + length + length % 2
         if name == b"fmt ":
             encoding = _encoding(order, file.read(min(length, 40)).ljust(40, b"\0"))
+        if sound and encoding:
+            file.seek(sound[0])
+            return encoding, sound[1]
         file.seek(end)
-    raise MienError("the WAV file is damaged or cut off: it has no sound after its format")
+    raise MienError("the WAV file is damaged or cut off: it lacks its sound or its format")
 
 
 def _encoding(order: str, chunk: bytes) -> _Encoding:
@@ -103,8 +110,11 @@ def _encoding(order: str, chunk: bytes) -> _Encoding:
         (kind,) = struct.unpack_from(f"{order}I", chunk, 24)
     if kind not in _WIDTHS:
         raise MienError(f"the WAV file is compressed (format {kind}); save it as PCM")
-    if not channels or frame_bytes / channels not in _WIDTHS[kind] or rate not in _RATES:
+    if not (channels and rate and frame_bytes) or frame_bytes % channels:
         raise MienError(f"the WAV file's format is damaged or cut off ({channels} channels at {rate} Hz)")
+    if frame_bytes // channels not in _WIDTHS[kind] or rate not in _RATES:
+        bits = 8 * frame_bytes // channels
+        raise MienError(f"Mien does not read {bits}-bit sound at {rate} Hz; save it as 16-bit at 48000 Hz")
     return _Encoding(order, kind, channels, rate, frame_bytes // channels)
 
 

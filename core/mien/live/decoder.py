@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import ClassVar
 
 from ..errors import MienError
+from ..face.mirror import OTHER_EYE, twin_names
 from ..formats.weights.columns import arkit_spelling
 from ..names import PARTS
 from . import limits
@@ -31,6 +32,8 @@ class Decoder(ABC):
     # For an app that sends only when asked: what starts it and what stops it, by the port that it listens on.
     greetings: ClassVar[Mapping[int, bytes]] = {}
     farewells: ClassVar[Mapping[int, bytes]] = {}
+    # ARKit names the sides as a mirror shows them, and some apps pass that on.
+    mirrored: ClassVar[bool] = False
     # What to tell the artist of packets that start so, and that cannot be read.
     hints: ClassVar[Mapping[bytes, str]] = {}
 
@@ -62,7 +65,11 @@ class Decoder(ABC):
         if len(self._names) != len(self._weights):
             self._names = tuple(self._weights)
         values = tuple(self._weights.values()) if face else ()
-        return Frame(self._names, values, tuple(self._turns.values()), arrival, clock)
+        if not self.mirrored:
+            return Frame(self._names, values, tuple(self._turns.values()), arrival, clock)
+        others = (self._turns[OTHER_EYE.get(part, part)] for part in PARTS)
+        turns = tuple((x, -y, -z, w) for x, y, z, w in others)
+        return Frame(twin_names(self._names), values, turns, arrival, clock)
 
 
 def weight(number: object) -> float:

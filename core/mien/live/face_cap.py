@@ -24,6 +24,7 @@ class FaceCapDecoder(Decoder):
     """A frame ends with its last shape; or, where that was lost or is not sent, when a shape comes again."""
 
     protocol = "Face Cap"
+    mirrored = True
 
     def __init__(self) -> None:
         super().__init__()

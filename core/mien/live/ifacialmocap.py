@@ -14,6 +14,7 @@ _MOST_UNKNOWN = 0.1  # of the fields: a later version may add some
 
 class IFacialMocapDecoder(Decoder):
     protocol = "iFacialMocap"
+    mirrored = True
     greetings = {
         49983: b"iFacialMocap_sahuasouryya9218sauhuiayeta91555dy3719|sendDataVersion=v2",
         49993: b"FACEMOTION3D_OtherStreaming",

@@ -3,7 +3,7 @@
 import math
 import struct
 
-from ..face.names.vocabulary import both_sides
+from ..face.names.vocabulary import STREAMED_NAMES
 from ..formats.weights.angles import UNREAL_EYE, UNREAL_HEAD
 from . import limits
 from .decoder import BadPacket, Decoder, numbers, weight
@@ -16,17 +16,6 @@ _TIME = struct.Struct(">ifii")
 _COUNT = 61
 _VALUES = struct.Struct(f">B{_COUNT}f")
 _WITH_FACE = _TIME.size + _VALUES.size
-_EYE = ("Blink", "LookDown", "LookIn", "LookOut", "LookUp", "Squint", "Wide")
-_BELOW_THE_EYES = (
-    "jawForward jaw jawOpen mouthClose mouthFunnel mouthPucker mouth mouthSmile mouthFrown mouthDimple "
-    "mouthStretch mouthRollLower mouthRollUpper mouthShrugLower mouthShrugUpper mouthPress mouthLowerDown "
-    "mouthUpperUp"
-)
-_OTHERS = "browDown browInnerUp browOuterUp cheekPuff cheekSquint noseSneer tongueOut"
-NAMES = (
-    *(f"eye{shape}{side}" for side in ("Left", "Right") for shape in _EYE),
-    *(name for stem in f"{_BELOW_THE_EYES} {_OTHERS}".split() for name in both_sides(stem)),
-)
 # The eye that the app calls left turns with the right eye's shapes, on the wire as in its files.
 _ANGLES = {"head": (0, UNREAL_HEAD), "right_eye": (3, UNREAL_EYE), "left_eye": (6, UNREAL_EYE)}
 
@@ -47,8 +36,8 @@ class LiveLinkDecoder(Decoder):
         face = len(body) == _WITH_FACE
         if face:
             values = _VALUES.unpack_from(body, _TIME.size)[1:]
-            weights = dict(zip(NAMES, map(weight, values), strict=False))
-            angles = numbers(values[len(NAMES) :], _COUNT - len(NAMES))
+            weights = dict(zip(STREAMED_NAMES, map(weight, values), strict=False))
+            angles = numbers(values[len(STREAMED_NAMES) :], _COUNT - len(STREAMED_NAMES))
             self._set(weights)
             for part, (first, signs) in _ANGLES.items():
                 self._turns[part] = from_angles(angles[first], angles[first + 1], angles[first + 2], signs)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..formats.weights.angles import Y_UP, Signs
+from ..rotations import rotation_vectors
 
 Quaternion = tuple[float, float, float, float]  # x, y, z, w
 
@@ -44,6 +45,4 @@ def from_rest(turns: Array, rest: Quaternion) -> Array:
     """(frames, 4) turns as (frames, 3) rotation vectors from `rest`."""
     back = (-rest[0], -rest[1], -rest[2], rest[3])
     *axis, w = product(back, tuple(turns.T))
-    vectors = np.column_stack(axis) * np.where(w < 0, -1.0, 1.0).reshape(-1, 1)
-    sines = np.linalg.norm(vectors, axis=1)
-    return vectors * (2 * np.arctan2(sines, np.abs(w)) / np.maximum(sines, 1e-12))[:, None]
+    return rotation_vectors(np.column_stack(axis), np.asarray(w))

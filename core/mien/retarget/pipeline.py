@@ -130,7 +130,9 @@ class Retargeter:
         assert route.model is not None
         first = None
         if route.before:
-            unmapped = replace(settings, shape_map=None, gaze=None)
+            unmapped = replace(
+                settings, shape_map=None, gaze=None, mirror=False, head_gains=Settings.head_gains
+            )
             first = self._directly(take, unmapped, within(progress, 0, 0.5))
         solved = first.weights if first else None
         learned = self._perform(take, solved, within(progress, 0.5, 0.7))

@@ -115,6 +115,8 @@ class Route:
             unused.append(("source rig", why))
         if settings.lip_sync != LipSync() and self.rig is None:
             unused.append(("choice of lip-sync", no_map))
+        if (settings.mirror or settings.head_gains != Settings.head_gains) and self.rig is None:
+            unused.append(("mirror, or the head's gains,", no_map))
         return [f"The {setting} was not used: {why}." for setting, why in unused]
 
     def outcome(self, solved: WeightTake | None, result: WeightTake) -> list[str]:

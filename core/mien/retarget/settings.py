@@ -30,6 +30,7 @@ class Settings(DirectSettings):
     direct solve. `styles` holds an amount, or one a frame, for a style model. Weights are carried to the rig
     by `shape_map`, or by one made from their names and their `source_rig`. `region` keeps only the shapes of
     the "mouth", "eyes" or "brows". `gaze` says what turns the eyes, and how far. `lip_sync` is for sound.
+    `mirror` exchanges left and right, and `head_gains` scale the head's nod, tilt and turn.
     """
 
     styles: Mapping[str, float | Array] = field(default_factory=dict)

@@ -37,6 +37,8 @@ class DirectSettings:
     shape_map: "ShapeMap | None" = None
     gaze: "Gaze | None" = None
     lip_sync: LipSync = field(default_factory=LipSync)
+    mirror: bool = False
+    head_gains: tuple[float, float, float] = (1.0, 1.0, 1.0)
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,10 @@ class DirectRetargeter:
 
     def run(self, take: Take, settings: DirectSettings, progress: Progress = silent) -> Solved:
         """Return the rig's weights for a take that has been through `from_rest`."""
+        solved = self._by_kind(take, settings, progress)
+        return replace(solved, weights=oriented(solved.weights, self.rig, settings))
+
+    def _by_kind(self, take: Take, settings: DirectSettings, progress: Progress) -> Solved:
         if isinstance(take, MarkerTake):
             return self._solve(take, settings, progress)
         if isinstance(take, AudioTake):
@@ -135,6 +141,15 @@ def from_rest(take: Take, settings: Chosen) -> tuple[Take, Chosen]:
 
     actor = weight_actor_for(take, settings.actor, settings.rest_frame)
     return actor.without_rest(take), replace(settings, actor=actor, rest_frame=None)
+
+
+def oriented(weights: WeightTake, rig: Rig, settings: DirectSettings) -> WeightTake:
+    """Return the rig's weights, mirrored and with the head's axes scaled as the settings ask."""
+    if not settings.mirror and settings.head_gains == DirectSettings.head_gains:
+        return weights
+    from ..transfer.orienting import orient
+
+    return orient(weights, rig, settings.mirror, settings.head_gains)
 
 
 def keeping_notes(before: Take, after: Motion) -> Motion:

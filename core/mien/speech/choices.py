@@ -1,10 +1,10 @@
 """What an artist can choose about lip-sync. It imports no SciPy, since every retarget's settings hold it."""
 
-import codecs
 from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import MienError, about
+from ..text import find_encoding
 
 LARGEST = 2.0
 _MOST_TRANSCRIPT_BYTES = 2**20  # some twenty hours of speech
@@ -36,13 +36,9 @@ def read_transcript(path: str | Path) -> str:
     with about(path):
         with Path(path).open("rb") as file:
             data = file.read(_MOST_TRANSCRIPT_BYTES + 1)
-        wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        if data.startswith(b"{\\rtf") or (b"\0" in data and not wide):
+        text = data.decode(find_encoding(data), "replace")
+        if text.startswith("{\\rtf") or "\0" in text or data.startswith(b"PK\3\4"):
             raise MienError("a transcript must be plain text, such as a .txt or .srt file")
         if len(data) > _MOST_TRANSCRIPT_BYTES:
             raise MienError("a transcript may not be larger than 1 MB")
-    try:
-        text = data.decode("utf-16" if wide else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", "replace")
     return "\n".join(text.splitlines())

@@ -109,6 +109,12 @@ def apply_map(shape_map: ShapeMap, take: WeightTake, rig: Rig) -> WeightTake:
     return replace(take, names=names, values=values, readings=None).noting(*shape_map.notes, *notes)
 
 
+def as_arkit(take: WeightTake, source_rig: Rig | None = None) -> WeightTake:
+    """Return the take as ARKit's shapes. `source_rig` shows what its own do."""
+    reference = reference_face()
+    return apply_map(map_shapes(take.names, reference, source_rig), take, reference)
+
+
 def unplayed(shape_map: ShapeMap, take: WeightTake, rig: Rig) -> tuple[str, ...]:
     """What the take does that the rig cannot. The artist's own links are taken to play their sources."""
     by_hand = np.isin(take.names, [link.source for link in shape_map.links if link.how == BY_HAND])

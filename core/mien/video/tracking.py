@@ -11,13 +11,13 @@ from scipy.ndimage import binary_opening
 from .. import moments
 from ..arrays import Array, Mask
 from ..errors import MienError
+from ..face.mirror import mirror_take
 from ..progress import Progress, silent
 from ..take import WeightTake
 from .acting import act, quarter_turns
 from .crop import Picture
 from .following import Appearance, FaceFollower
 from .landmarker import Landmarker
-from .mirror import mirror_take
 from .readings import ROW, Readings, read_face
 
 _GLIMPSE = 0.1  # seconds: a face that is seen for less is taken for a mistake

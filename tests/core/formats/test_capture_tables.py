@@ -100,7 +100,7 @@ def test_live_link_columns_are_found_by_name(read):
     [
         ("LeftEyeYaw", "left_eye", FORWARD, [-1, 0, 0]),
         ("RightEyePitch", "right_eye", FORWARD, [0, 0, -1]),
-        ("HeadYaw", "head", FORWARD, [-1, 0, 0]),
+        ("HeadYaw", "head", FORWARD, [1, 0, 0]),
         ("HeadPitch", "head", FORWARD, UP),
         ("HeadRoll", "head", UP, [1, 0, 0]),
     ],

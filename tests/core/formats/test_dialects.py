@@ -9,7 +9,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mien.formats.table.decimals import split_cells
+from mien import read_take
+from mien.text import SAMPLE_BYTES, find_encoding
 from tests.core.formats import examples, tool_examples
 
 TABLES = {
@@ -83,9 +84,22 @@ def test_marks_between_thousands(read, cell):
     np.testing.assert_array_equal(take.points, [[[1234.5, -2.5, 0]]])
 
 
-def test_a_legacy_code_page_is_reported(read):
-    take = read(examples.plain().replace("Lip", "Lèvre").encode("cp1252"))
-    assert take.names[2] == "Lèvre" and examples.noted(take, "not in UTF-8")
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        *((name, "cp1252") for name in ("Lèvre", "Größe", "Párpado")),
+        *((name, "cp932") for name in ("唇", "まばたき")),
+    ],
+)
+def test_a_legacy_code_page_is_read_and_reported(read, name, encoding):
+    take = read(examples.plain().replace("Lip", name).encode(encoding))
+    assert take.names[2] == name and examples.noted(take, "not in UTF-8")
+
+
+@given(st.text(st.characters(categories=("L", "N", "P", "S")), min_size=1, max_size=12), st.integers(0, 3))
+def test_utf_8_is_never_taken_for_another_encoding(name, shift):
+    for text in (f"time,{name}\n0,1\n", "t" * shift + f"{name},0.5\n" * SAMPLE_BYTES):
+        assert find_encoding(text.encode()) == "utf-8-sig"
 
 
 def test_a_table_of_many_blocks_whose_rows_widen(read):
@@ -95,22 +109,12 @@ def test_a_table_of_many_blocks_whose_rows_widen(read):
     examples.assert_example(read(text), ("*1", "*2", "*3"), points)
 
 
-_DECIMALS = st.from_regex(r" {0,2}-?[0-9]{0,26}\.?[0-9]{0,26}", fullmatch=True)
-
-
-@given(
-    st.lists(
-        st.lists(_DECIMALS | st.text("01.-e/:é", max_size=4), min_size=1, max_size=6), min_size=1, max_size=4
-    )
-)
-def test_a_cell_is_either_odd_or_what_python_makes_of_it(rows):
-    cells = split_cells([",".join(row) for row in rows], ",", ".")
-    texts = [cell.strip() for row in rows for cell in row]
-    assert np.diff(cells.rows).tolist() == [len(row) for row in rows]
-    assert cells.texts(np.arange(len(texts))) == texts
-    for text, value, odd in zip(texts, cells.values, cells.odd, strict=True):
-        assert odd == (not re.fullmatch(r"|-?(?=\.?\d)\d{0,24}(\.\d{0,24})?", text))
-        if not odd:
-            assert value == pytest.approx(
-                float(text or "nan"), rel=1e-15 * (len(text) > 15), abs=0, nan_ok=True
-            )
+@given(st.lists(st.lists(st.none() | st.floats(0.01, 1), min_size=4, max_size=4), min_size=1, max_size=4))
+def test_a_cell_is_missing_or_what_python_makes_of_it(tmp_path_factory, rows):
+    path = tmp_path_factory.getbasetemp() / "cells.csv"
+    rows = [[1.0] * 4, *rows]
+    lines = [",".join("" if cell is None else repr(cell) for cell in [n, *row]) for n, row in enumerate(rows)]
+    path.write_text("\n".join(["frame,a_x (m),a_y (m),b_x (m),b_y (m)", *lines, ""]))
+    points = np.array(rows, float).reshape(-1, 2, 2)
+    points[np.isnan(points).any(2)] = np.nan
+    np.testing.assert_array_equal(read_take(path, rate=30).points[..., :2], points)

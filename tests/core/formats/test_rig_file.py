@@ -49,7 +49,7 @@ def test_a_rig_comes_back_under_the_very_name_given(tmp_path):
     [
         ({"version": 2}, "newer Mien"),
         ({"deltas": None}, "no array called deltas"),
-        ({"names": np.array(["a", "b"], object)}, "damaged"),
+        ({"names": np.array(["a", "b"], object)}, "names is not an array of plain"),
         ({"triangles": np.array([[0.0, 1, 2]])}, "whole numbers"),
         ({"triangles": np.array([[0, 1, 3]])}, "vertices that it does not have"),
         ({"neutral": np.full((3, 3), 1e300)}, "not numbers"),

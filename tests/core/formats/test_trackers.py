@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from mien import MienError
+from mien import MienError, read_rig, retarget_take
 from mien.formats import RateNeeded
+from mien_samples import sample_path
 from tests.core.formats.examples import POINTS, assert_example, noted
-from tests.core.formats.tool_examples import JAW, SEEN, action_units, openseeface, point_rows, py_feat
+from tests.core.formats.tool_examples import JAW, SEEN, action_units, gazing, openseeface, point_rows, py_feat
 
 LANDMARKS = ("landmark_0", "landmark_1", "landmark_2")
 IN_THE_PICTURE = SEEN * [1, 1, 0]
@@ -70,3 +71,39 @@ def test_action_units_alone_are_weights(read):
     np.testing.assert_allclose(take.values, np.column_stack([JAW, np.ones(6)]))
     assert Rotation.from_rotvec(take.rotations["head"][0]).apply([0, -1, 0])[2] == pytest.approx(-np.sin(0.1))
     assert noted(take, "lost in 1 of 6 frames: at 0.067 s")
+
+
+def without(table, *headings):
+    rows = [[cell.strip() for cell in line.split(",")] for line in table.splitlines()]
+    kept = [column for column, cell in enumerate(rows[0]) if cell not in headings]
+    return "".join(",".join(row[column] for column in kept) + "\n" for row in rows)
+
+
+@pytest.mark.parametrize("drop", ["", "success", "success frame", "timestamp", "pose_Rx pose_Rz success"])
+def test_openface_trimmed_keeps_its_head_and_gaze(read, drop):
+    """The head turns to its right, and the eyes stay on the camera."""
+    take = read(gazing(yaw=0.3, gaze=1e-9, drop=drop.split()), rate=30)
+    np.testing.assert_allclose(take.rotations["head"][0], [0, 0, -0.3], atol=1e-6)
+    np.testing.assert_allclose(take.rotations["left_eye"][0], [0, 0, 0.3], atol=1e-6)
+
+
+def test_action_units_part_the_lips_and_turn_the_eyes(read):
+    played = retarget_take(read(gazing()), read_rig(sample_path("human.npz"))).take
+    lips, looks = played.columns(("mouthLowerDownLeft", "eyeLookOutLeft"))[0]
+    assert lips > 0.15 and looks == pytest.approx(np.degrees(0.3) / 35)
+
+
+@pytest.mark.parametrize(("units", "value", "weight"), [(2, 0.8, 0.8), (17, 0.642, 0.642), (17, 0.8, 0.16)])
+def test_scaled_action_units_are_told_from_a_calm_take(read, units, value, weight):
+    headings = ",".join(f"AU{number + 1:02}_r" for number in range(units))
+    take = read(f"timestamp,{headings}\n" + "".join(f"{n / 10}{f',{value}' * units}\n" for n in range(3)))
+    np.testing.assert_allclose(take.values, weight)
+
+
+def test_left_and_right_action_units_are_no_intensities(read):
+    assert read("time,AU12_L,AU12_R\n0,0.1,0.2\n0.1,0.1,0.2\n").names == ("AU12_L", "AU12_R")
+
+
+@pytest.mark.parametrize("drop", ["FaceID", "FPS Width Height", "Time", "Frame Face FaceID Success3D"])
+def test_openseeface_trimmed_is_the_same_take(read, drop):
+    assert_example(read(without(openseeface(), *drop.split())), LANDMARKS, IN_THE_PICTURE)

@@ -33,7 +33,8 @@ def goes_to(take, part, direction):
 )
 def test_each_gives_the_same_weights(read, text, rate):
     take = read(text)
-    assert (take.names, take.rate, take.rotations) == (("jawOpen", "eyeBlinkLeft"), rate, {})
+    blink = "eyeBlinkLeft" if "facsNames" in text else "eyeBlinkRight"  # the phones' sides are a mirror's
+    assert (take.names, take.rate, take.rotations) == (("jawOpen", blink), rate, {})
     np.testing.assert_allclose(take.values, np.column_stack([JAW, np.full(6, 0.5)]))
 
 
@@ -42,13 +43,13 @@ def test_each_gives_the_same_weights(read, text, rate):
     ("angles", "part", "direction", "wanted"),
     [
         ({"head": (90, 0, 0)}, "head", FORWARD, -UP),
-        ({"head": (0, 90, 0)}, "head", FORWARD, LEFT),
-        ({"head": (0, 0, 90)}, "head", UP, -LEFT),
+        ({"head": (0, 90, 0)}, "head", FORWARD, -LEFT),
+        ({"head": (0, 0, 90)}, "head", UP, LEFT),
         ({"eye": (90, 0)}, "left_eye", FORWARD, -UP),
-        ({"eye": (0, 90)}, "right_eye", FORWARD, LEFT),
+        ({"eye": (0, 90)}, "right_eye", FORWARD, -LEFT),
     ],
 )
-def test_phone_apps_turn_about_arkits_axes(read, app, angles, part, direction, wanted):
+def test_phone_apps_turn_about_arkits_axes_in_a_mirror(read, app, angles, part, direction, wanted):
     np.testing.assert_allclose(goes_to(read(app(**angles)), part, direction), wanted, atol=1e-9)
 
 
@@ -58,7 +59,7 @@ def test_phone_apps_turn_about_arkits_axes(read, app, angles, part, direction, w
         ({"pitch": 0, "yaw": 30, "roll": 0}, 0.5),
         ({"Yaw (deg)": 1, "Pitch (deg)": 0}, np.sin(np.radians(1))),
         ({"head_rx": 0, "head_ry": np.pi / 6, "head_rz": 0, "head_x": 40, "head_y": 1, "head_z": 600}, 0.5),
-        ({"blendShapes.HeadRoll": 0, "blendShapes.HeadPitch": 0, "blendShapes.HeadYaw": np.pi / 6}, -0.5),
+        ({"blendShapes.HeadRoll": 0, "blendShapes.HeadPitch": 0, "blendShapes.HeadYaw": np.pi / 6}, 0.5),
     ],
 )
 def test_angles_beside_weights_turn_the_head_and_are_no_shapes(read, angles, leftward):
@@ -105,13 +106,17 @@ def test_ifacialmocap_bridges_frames_with_no_face(read):
     [
         (audio2face()[:-9], "damaged or cut off"),
         (audio2face(weightMat=[[0, 1], [0]]), "row 2 of weightMat"),
-        ('{"frames": []}', "neither Audio2Face's"),
+        ('{"frames": []}', "not a take that Mien knows"),
+        (audio2face() * 2, "holds 2 takes"),
+        (tools.rhubarb().replace("X", "Q", 1), "line 1, column 2"),
+        (tools.rhubarb().replace("0.00", "O.00", 1), "line 1, column 1"),
+        (tools.rhubarb().replace("X", "", 1), "line 1 should"),
         (tools.rhubarb().replace("0.50", "0.10"), "line 2 should"),
         (tools.rhubarb().replace("B", "Q"), "line 4, column 2"),
         (tools.rhubarb_json().replace('"D"', '"aa"'), "cue 2 should"),
         (face_cap().replace("eyeBlink_L", "a,b"), "a weight a name"),
     ],
-    ids=range(7),
+    ids=range(11),
 )
 def test_a_refusal_names_the_cause(read, text, cause):
     with pytest.raises(MienError, match=cause):

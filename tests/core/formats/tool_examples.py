@@ -212,6 +212,61 @@ def fbx_binary(version=7400):
     return head + records(_fbx_records(version), len(head))
 
 
+def vmd(morphs=(("あ", 0, 0), ("あ", 10, 1), ("い", 0, 0)), bones=(("頭", 10, (0, 0.6, 0, 0.8)),), old=False):
+    """A bone's key is a name, a frame, a quaternion, and perhaps the four handles of its curve."""
+
+    def named(name):
+        return (name.encode("cp932") + b"\0").ljust(15, b"\xfd")[:15]
+
+    data = (b"Vocaloid Motion Data " + (b"file" if old else b"0002")).ljust(40 if old else 50, b"\0")
+    data += struct.pack("<I", len(bones))
+    for name, frame, turn, *handles in bones:
+        row = bytes(each for value in handles or (20, 20, 107, 107) for each in (0, 0, 0, value))
+        ease = b"".join(row[shift:].ljust(16, b"\0") for shift in range(4))
+        data += named(name) + struct.pack("<I7f", frame, 0, 0, 0, *turn) + ease
+    data += struct.pack("<I", len(morphs))
+    return data + b"".join(named(name) + struct.pack("<If", *key) for name, *key in morphs) + bytes(12)
+
+
+def papagayo(shut="MBP", wide="AI"):
+    """At 10 frames a second, "ma" from 0.2 s to 0.8 s and again from 1.2 s; and a voice that says nothing."""
+    words = [f"\t\t\tma {n} {n + 5} 2\n\t\t\t\t{n} {shut}\n\t\t\t\t{n + 2} {wide}\n" for n in (2, 12)]
+    voice = "\tAnn\n\tma ma\n\t1\n\t\tma ma\n\t\t2\n\t\t17\n\t\t2\n" + "".join(words)
+    return "lipsync version 1\nline.wav\n10\n20\n2\n\tBob\n\t\n\t0\n" + voice
+
+
+MA = ((0.2, "p", 21), (0.4, "a", 2), (0.8, "sil", 0))  # seconds, and Polly's and Azure's visemes
+
+
+def polly(between="\n"):
+    marks = [{"time": 200, "type": "word", "start": 0, "end": 2, "value": "ma"}]
+    marks += [{"time": round(1000 * time), "type": "viseme", "value": value} for time, value, _ in MA]
+    return between.join(map(json.dumps, marks))
+
+
+def azure(offset="audio_offset", viseme="viseme_id", second=10**7):
+    return json.dumps([{offset: time * second, viseme: number} for time, _, number in MA])
+
+
+def azure_log():
+    return "".join(
+        f"(Viseme), Viseme ID: {number}, Audio offset: {1000 * time:g}ms.\n" for time, _, number in MA
+    )
+
+
+def azure_blend_shapes():
+    rows = np.outer(JAW, np.arange(55) == 17).tolist()
+    return json.dumps([{"FrameIndex": first, "BlendShapes": rows[first : first + 3]} for first in (3, 0)])
+
+
+def gazing(yaw=0.0, gaze=0.3, drop=()):
+    row = {"frame": 1, "timestamp": 0, "success": 1, "gaze_angle_x": gaze, "gaze_angle_y": 0, "pose_Rx": 0}
+    row |= {"pose_Ry": yaw, "pose_Rz": 0, "AU25_r": 2.5}
+    rows = [{**row, "frame": n + 1, "timestamp": f"{n / 30:.3f}"} for n in range(6)]
+    kept = [name for name in row if name not in drop]
+    return text([kept, *([each[name] for name in kept] for each in rows)], ", ")
+
+
 TABLES = {
     "py-feat": py_feat(bystander=True),
     "py-feat mesh": py_feat(mesh=True),
@@ -221,11 +276,17 @@ TABLES = {
     "weights with angles": with_angles(),
     "face cap": face_cap((1, 2, 3), (4, 5)),
     "rhubarb": rhubarb(),
+    "gaze": gazing(0.2),
 }
 DOCUMENTS = {
     "audio2face": audio2face(),
     "ifacialmocap": ifacialmocap(head=(1, 2, 3), eye=(4, 5)),
     "rhubarb json": rhubarb_json(),
+    "papagayo": papagayo(),
+    "polly": polly(),
+    "azure": azure(),
+    "azure log": azure_log(),
+    "azure blend shapes": azure_blend_shapes(),
     "bvh": bvh(),
     "fbx 6": fbx_ascii(),
     "fbx 7": fbx_ascii(7400),

@@ -12,10 +12,10 @@ from pythonosc.osc_message_builder import OscMessageBuilder
 from scipy.spatial.transform import Rotation
 
 from benchmarks import senders
-from mien.face.names.vocabulary import ARKIT_NAMES
+from mien.face.names.vocabulary import ARKIT_NAMES, STREAMED_NAMES
 from mien.formats import read_take
 from mien.formats.weights import angles
-from mien.live import face_cap, limits, live_link, osc, quaternions
+from mien.live import face_cap, limits, osc, quaternions
 from mien.live.decoder import BadPacket
 from mien.live.registry import DECODERS
 from mien.names import PARTS
@@ -54,7 +54,7 @@ def bundled(*contents):
 
 
 def test_both_fixed_orders_hold_each_of_arkit_s_shapes_once():
-    assert sorted(live_link.NAMES) == sorted(face_cap.NAMES) == sorted(ARKIT_NAMES)
+    assert sorted(STREAMED_NAMES) == sorted(face_cap.NAMES) == sorted(ARKIT_NAMES)
 
 
 @pytest.mark.parametrize(("name", "rate"), [("iPhone", 60), ("Zoë's 電話", 30)])
@@ -154,7 +154,7 @@ def test_face_cap_makes_a_frame_of_each_round_though_joined_late_and_with_an_end
     assert [set(frame.values[:-1]) for frame in frames] == [{turn / 8} for turn in (1, 2, 3, 4)]
     (frame,) = decoded(senders.bundle(senders.face_cap({0: 0.25, 24: 0.5, 30: 0.75, 51: 1})))
     moved = {name: value for name, value in weights(frame).items() if value}
-    assert moved == {"browInnerUp": 0.25, "jawOpen": 0.5, "mouthLeft": 0.75, "tongueOut": 1}
+    assert moved == {"browInnerUp": 0.25, "jawOpen": 0.5, "mouthRight": 0.75, "tongueOut": 1}
 
 
 def test_face_cap_s_angles_and_quaternion_agree():
@@ -162,7 +162,7 @@ def test_face_cap_s_angles_and_quaternion_agree():
     turn = Rotation.from_euler("YXZ", [30, 10, -5], degrees=True).as_quat()
     (by_quaternion,) = decoded(message("/HRQ", *map(float, turn)).dgram, *senders.face_cap({}))
     assert by_quaternion.turns[0] == pytest.approx(by_angles.turns[0], abs=1e-6)
-    assert looking(by_angles)[0] > 0.4
+    assert looking(by_angles)[0] < -0.4  # the app turns as in a mirror
 
 
 @pytest.mark.parametrize(("name", "mark"), [("eyeBlink_L", "-"), ("eyeBlinkLeft", "&")])
@@ -170,7 +170,7 @@ def test_ifacialmocap_and_facemotion3d_read_as_their_files_do(name, mark, tmp_pa
     packet = senders.ifacialmocap({name: 70, "jawOpen": 12, "FM_extra": -5}, head=(5, -20, 8), mark=mark)
     (tmp_path / "log.txt").write_bytes(packet)
     (frame,), take = decoded(packet), read_take(tmp_path / "log.txt")
-    assert weights(frame) == {"cheekPuff": 0, "eyeBlinkLeft": 0.7, "jawOpen": 0.12, "FM_extra": -0.05}
+    assert weights(frame) == {"cheekPuff": 0, "eyeBlinkRight": 0.7, "jawOpen": 0.12, "FM_extra": -0.05}
     assert Rotation.from_quat(frame.turns[0]).as_rotvec() == pytest.approx(take.rotations["head"][0])
     with pytest.raises(BadPacket):
         decoded(packet, packet[: packet.index(b"12") + 1] + b"|")

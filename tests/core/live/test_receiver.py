@@ -67,7 +67,7 @@ def test_the_command_writes_weights_and_head_and_stops_by_itself(tmp_path):
         assert "Packets: 1 damaged." in process.communicate(timeout=60)[0]
     take = read_take(tmp_path / "take.csv")
     assert jaw_counts(take) == list(range(20)) and (len(take.names), take.rate) == (52, 60)
-    assert take.rotations["head"] == pytest.approx(np.tile([0, 0, -0.25], (20, 1)))
+    assert take.rotations["head"] == pytest.approx(np.tile([0, 0, 0.25], (20, 1)))
     assert [path.name for path in tmp_path.iterdir()] == ["take.csv"]
 
 
@@ -173,7 +173,7 @@ def test_the_rest_is_a_moment_s_median_and_the_head_turns_from_it(tmp_path):
         drain(receiver)
     recording = read_recording(tmp_path / "journal")
     assert recording.rest.values == rest.values and jaw_counts(recording.take) == [5, 6, 7, 8, 9]
-    assert recording.take.rotations["head"][0] == pytest.approx([0, 0, -0.15], abs=1e-6)
+    assert recording.take.rotations["head"][0] == pytest.approx([0, 0, 0.15], abs=1e-6)
 
 
 @pytest.mark.parametrize("cause", ["limit of 5 frames", "No space left"])

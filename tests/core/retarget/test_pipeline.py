@@ -74,12 +74,11 @@ def test_no_command_overwrites_its_input(tmp_path, capsys, verb):
 
 
 @pytest.mark.parametrize("words", [["convert"], ["retarget", "--rig", HUMAN]], ids=["convert", "retarget"])
-def test_angles_that_a_weights_file_loses_are_told_of(tmp_path, capsys, words):
+def test_a_weights_file_keeps_the_takes_angles(tmp_path, words):
     (tmp_path / "turning.csv").write_text(live_link(HeadYaw=1))
-    for source, lines in ((str(tmp_path / "turning.csv"), 1), (WEIGHTS, 0)):
+    for source, parts in ((str(tmp_path / "turning.csv"), ["head"]), (WEIGHTS, [])):
         assert main([words[0], source, str(tmp_path / "out.csv"), *words[1:]]) == 0
-        assert capsys.readouterr().out.count("without the angles") == lines
-        assert not mien.read_take(tmp_path / "out.csv").rotations
+        assert list(mien.read_take(tmp_path / "out.csv").rotations) == parts
 
 
 def test_a_rate_is_used_only_where_the_file_has_none(tmp_path, capsys):

@@ -5,7 +5,6 @@ import pytest
 
 from mien.cli import main
 from mien.formats import read_take, write_rig, write_take
-from mien.formats.weights.angles import angles_as_columns
 from mien.touchup.pins import Pin
 from mien.touchup.touch import touch_up
 from tests.core.touchup.faces import NAMES, acting, marker_take, small_rig
@@ -48,7 +47,7 @@ def test_weights_on_a_rig_tell_of_a_pin_out_of_reach(capsys):
 
 def test_weights_keep_the_turn_of_the_head():
     nods = np.outer(np.linspace(0, 0.2, acting().frames), [1, 0, 0])
-    write_take(angles_as_columns(replace(acting(), rotations={"head": nods})), "in.csv")
+    write_take(replace(acting(), rotations={"head": nods}), "in.csv")
     assert main(f"touchup in.csv out.csv --rig rig.npz --move {NAMES.index('Chin')} 1 0 0 -2".split()) == 0
     np.testing.assert_allclose(read_take("out.csv").rotations["head"], nods, atol=1e-4)
 

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 import mien
+from mien.face.mirror import mirror_take
 from mien.transfer.gaze import Gaze, direct_gaze
 from mien.video.acting import act, quarter_turns
 from mien.video.mesh import SHAPES
-from mien.video.mirror import mirror_take
 from mien.video.readings import Readings
 from mien_samples import sample_path
 

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
+from mien.face.mirror import mirror_readings
 from mien.face.names.vocabulary import ARKIT_NAMES
 from mien.formats.stored import take_from_bytes, take_to_bytes
 from mien.prepare.lost_frames import bridge_lost
 from mien.prepare.resample import resample_weights
 from mien.take import WeightTake
-from mien.video.mirror import mirror_readings
 from tests.stored import make_takes
 
 TAKE = make_takes.tracked_take()

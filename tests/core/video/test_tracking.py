@@ -10,9 +10,9 @@ from scipy.spatial.transform import Rotation
 from benchmarks import toy_tracker
 from benchmarks.toy_tracker import picture
 from mien import MienError
+from mien.face.mirror import mirror_take
 from mien.video.crop import Square
 from mien.video.landmarker import read_tracker
-from mien.video.mirror import mirror_take
 from mien.video.tracking import track_video
 
 TRACKER = read_tracker(toy_tracker.bundle())

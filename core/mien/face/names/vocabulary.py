@@ -115,6 +115,19 @@ def both_sides(stem: str) -> tuple[str, ...]:
     return (stem,) if stem in ARKIT_NAMES else (f"{stem}Left", f"{stem}Right")
 
 
+_EYE = ("Blink", "LookDown", "LookIn", "LookOut", "LookUp", "Squint", "Wide")
+_BELOW_THE_EYES = (
+    "jawForward jaw jawOpen mouthClose mouthFunnel mouthPucker mouth mouthSmile mouthFrown mouthDimple "
+    "mouthStretch mouthRollLower mouthRollUpper mouthShrugLower mouthShrugUpper mouthPress mouthLowerDown "
+    "mouthUpperUp browDown browInnerUp browOuterUp cheekPuff cheekSquint noseSneer tongueOut"
+)
+# In the order of Live Link Face's packets, and of Azure's frames.
+STREAMED_NAMES = (
+    *(f"eye{shape}{side}" for side in ("Left", "Right") for shape in _EYE),
+    *(name for stem in _BELOW_THE_EYES.split() for name in both_sides(stem)),
+)
+
+
 def without_side(channel: str) -> str:
     return channel.removesuffix("Left").removesuffix("Right")
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...arrays import Array, Indices
 from ...errors import MienError
+from ...text import NARROW, find_encoding, is_utf_8
 
 BLOCK = 512
 SIGNATURE = 0x50
@@ -117,7 +118,7 @@ def _records(section: bytes, processor: Processor) -> Iterator[tuple[int, str, i
     while at + 2 <= len(section):
         length, group = np.frombuffer(section, np.int8, 2, at).tolist()
         link = at + 2 + abs(length)  # a negative length only says that the record is locked
-        name = _decode(section[at + 2 : link])
+        name = section[at + 2 : link].partition(b"\0")[0].decode("latin-1").strip()
         if not length or link + 2 > len(section) or not name.isprintable():
             return
         yield group, name.upper(), link + 2
@@ -143,12 +144,8 @@ def _strings(entry: _Parameter) -> list[str]:
     if entry.type != TEXT or not entry.data:
         return []
     width = entry.dimensions[0] if entry.dimensions else 1
-    return [_decode(entry.data[at : at + width]) for at in range(0, len(entry.data), width)]
-
-
-def _decode(text: bytes) -> str:
-    text = text.partition(b"\0")[0]
-    try:
-        return text.decode().strip()
-    except UnicodeDecodeError:
-        return text.decode("cp1252", "replace").strip()
+    texts = [entry.data[at : at + width].partition(b"\0")[0] for at in range(0, len(entry.data), width)]
+    # Names in one file may come from several programs, and one name is too little to guess from.
+    legacy = [text for text in texts if not is_utf_8(text)]
+    encoding = find_encoding(b" ".join(legacy), NARROW)
+    return [text.decode(encoding if text in legacy else "utf-8", "replace").strip() for text in texts]

@@ -17,10 +17,10 @@ from ...errors import MienError, listed
 from ...take import MarkerTake
 from .. import limits
 from ..assemble import marker_take
-from ..overrides import Overrides
+from ..overrides import Overrides, ShapeAnimation
 from ..table.clock import rate_of_step
 from .fbx_tree import BINARY_MARK, Record, parse_ascii, parse_binary
-from .hierarchy import marker_nodes, turned, world_places
+from .hierarchy import FEWEST_MARKERS, marker_nodes, turned, world_places
 
 # A model's keys, (2, keys) of ticks and values, by a property's letter and an axis: ("T", 0).
 Curves = dict[tuple[str, int], Array]
@@ -30,7 +30,9 @@ PROPERTIES = {"Lcl Translation": "T", "Lcl Rotation": "R", "Lcl Scaling": "S"}
 _TICKS, _NEWER_TICKS = 46_186_158_000, 141_120_000  # in a second
 _ORDERS = ("zyx", "yzx", "xzy", "zxy", "yxz", "xyz")  # by RotationOrder, as matrices are multiplied
 _RATES = {1: 120, 2: 100, 3: 60, 4: 50, 5: 48, 6: 30, 7: 30, 8: 30 / 1.001, 9: 30 / 1.001, 10: 25, 11: 24}
+_JOINTS = ("LimbNode", "Limb", "Root")
 _DENSE = 0.8  # of its steps: a marker with a key in this many is unseen where it has none
+_ROUNDING = 1e-4
 _DAMAGE = (
     KeyError,
     IndexError,
@@ -114,11 +116,30 @@ def read_fbx(content: bytes | str, overrides: Overrides) -> MarkerTake:
     notes: list[str] = []
     try:
         root = parse_ascii(content) if isinstance(content, str) else parse_binary(content)
-        names, points, stated, first = _read_markers(root, len(content), notes)
     except _DAMAGE as error:
         raise MienError("the FBX file is damaged") from error
+    try:
+        if _animates_shapes(root):
+            raise ShapeAnimation
+        names, points, stated, first = _read_markers(root, len(content), notes)
+    except _DAMAGE as error:
+        raise MienError(
+            "Mien cannot follow how this FBX file is laid out; bake its animation, and export again"
+        ) from error
     rate = overrides.rate_or(stated, notes)
     return marker_take(names, points, overrides, notes, rate=rate, unit="cm", first_frame=first)
+
+
+def _animates_shapes(root: Record) -> bool:
+    nodes = {link[0] for link in links(root) if link[2:] == ["DeformPercent"]}
+    curves = {link[0] for link in links(root) if link[1] in nodes}
+    keyed = (each for each in root["Objects"].every("AnimationCurve") if each.values[0] in curves)
+    return any(_moves(_array(curve["KeyValueFloat"])) for curve in keyed)
+
+
+def _moves(values: Array) -> bool:
+    """Return whether keys do more than an exporter's rounding: it may bake what stands still."""
+    return bool(len(values) and np.ptp(values) > _ROUNDING * max(np.abs(values).max(), 1))
 
 
 def _read_markers(root: Record, size: int, notes: list[str]) -> tuple[list[str], Array, float, float]:
@@ -127,10 +148,21 @@ def _read_markers(root: Record, size: int, notes: list[str]) -> tuple[list[str],
     limits.check(len(models), limits.MAX_MARKERS, "markers")
     names = {key: str(model.values[-2]).partition("::")[2] for key, model in models.items()}
     animation = _fullest(animations(root), names, notes)
-    order, parents = _hierarchy(root, models, animation)
+    sliders = {
+        key
+        for key, curves in animation.items()
+        if any(letter == "T" and _moves(keys[1]) for (letter, _), keys in curves.items())
+    }
+    turning = {key for key, curves in animation.items() if any(letter == "R" for letter, _ in curves)}
+    joints = {key for key, model in models.items() if model.values[-1] in _JOINTS}
+    joints = joints or {
+        key for link in links(root) if link[1] in turning and link[0] in models for key in link[:2]
+    }
+    skeleton = bool(joints and turning) and len(sliders) < FEWEST_MARKERS
+    order, parents = _hierarchy(root, models, {*animation, *(joints if skeleton else ())})
     curves = [animation.get(key, {}) for key in order]
-    sliding = [any(letter == "T" for letter, _ in each) for each in curves]
-    if not any(sliding):
+    sliding = [not skeleton and any(letter == "T" for letter, _ in each) for each in curves]
+    if not (skeleton or any(sliding)):
         raise MienError("this FBX file has no animated markers; plot or bake them before exporting")
     settings = root["GlobalSettings"].properties() | root["Objects"]["GlobalSettings"].properties()
     second = (
@@ -141,9 +173,9 @@ def _read_markers(root: Record, size: int, notes: list[str]) -> tuple[list[str],
     start, end, step = min(ticks[0] for ticks in every), max(ticks[-1] for ticks in every), second / rate
     limits.check_table((end - start) / step + 1, 3 * len(order), stored=size)
     ticks = start + step * np.arange(round((end - start) / step) + 1)
-    markers = marker_nodes(parents, sliding)
+    markers = [node for node in marker_nodes(parents, sliding) if not skeleton or order[node] in joints]
     poses = [_pose(models[key].properties(), animation.get(key, {}), ticks) for key in order]
-    for node in markers:
+    for node in (node for node in markers if order[node] in sliders and not skeleton):
         poses[node][1][_unseen(curves[node], ticks, step)] = np.nan
     points = world_places(parents, poses, len(ticks))[:, markers] * settings.get("UnitScaleFactor", [1])[0]
     return [names[order[node]] for node in markers], points, rate, round(start / step)
@@ -181,12 +213,12 @@ def _own_takes(takes: Iterable[str], names: dict[Any, str]) -> dict[Any, str]:
 
 
 def _hierarchy(
-    root: Record, models: dict[Any, Record], animation: Animation
+    root: Record, models: dict[Any, Record], wanted: set[Any]
 ) -> tuple[list[Any], list[int | None]]:
-    """The animated models and those that carry them, parents first, and the index of each one's parent."""
+    """The `wanted` models and those that carry them, parents first, and the index of each one's parent."""
     parent_of = {link[0]: link[1] for link in links(root) if len(link) == 2 and link[1] in models}
     order: dict[Any, int] = {}
-    for key in filter(animation.__contains__, models):
+    for key in filter(wanted.__contains__, models):
         chain = [key]
         while chain[-1] in parent_of and chain[-1] not in order:
             chain.append(parent_of[chain[-1]])

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Array
 
-_FEWEST_MARKERS = 3
+FEWEST_MARKERS = 3
 
 
 def marker_nodes(parents: Sequence[int | None], sliding: Sequence[bool]) -> list[int]:
@@ -18,7 +18,7 @@ def marker_nodes(parents: Sequence[int | None], sliding: Sequence[bool]) -> list
             carriers.add(parent)
             parent = parents[parent]
     markers = [node for node, slides in enumerate(sliding) if slides and node not in carriers]
-    return markers if len(markers) >= _FEWEST_MARKERS else list(range(len(parents)))
+    return markers if len(markers) >= FEWEST_MARKERS else list(range(len(parents)))
 
 
 def turned(axes: str, degrees: Array) -> Array:

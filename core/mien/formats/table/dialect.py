@@ -1,22 +1,13 @@
-"""How a table was saved: its encoding, its separator and its way of writing numbers."""
+"""How a table was saved: its separator and its way of writing numbers."""
 
-import codecs
 import csv
 import math
 import re
 from contextlib import suppress
 
 SPACES = " "  # as a separator, it stands for any run of white space
-LEGACY_ENCODING = "cp1252"
-LEGACY_NOTE = "The file is not in UTF-8, so its names were read as Western European."
 
 _SEPARATORS = ("\t", ";", ",", "|", SPACES)
-_MARKED_ENCODINGS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _SAMPLE_LENGTH = 400  # of a line, in finding the separator
 
 _NUMBER = re.compile(r"[-+\u2212]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)? ?%?")
@@ -28,17 +19,6 @@ _GROUPED = {
 _NO_VALUE = re.compile(r"|-+|\.|\?|#?n/?a|null|none|[-+]?(nan(\(\w*\))?|1[.,]#.*)", re.IGNORECASE)
 # A spreadsheet runs a cell that starts so as a formula, unless an apostrophe comes first.
 _FORMULA = re.compile(r"'*[-=+@]")
-
-
-def find_encoding(start: bytes) -> str:
-    for mark, encoding in _MARKED_ENCODINGS.items():
-        if start.startswith(mark):
-            return encoding
-    for encoding, high_bytes in (("utf-16-le", start[1:200:2]), ("utf-16-be", start[0:200:2])):
-        if 2 * high_bytes.count(0) > len(high_bytes):
-            return encoding
-    foreign = re.findall(r"[^\0-\x7f]", codecs.getincrementaldecoder("utf-8")("replace").decode(start))
-    return LEGACY_ENCODING if 2 * foreign.count("\ufffd") > len(foreign) else "utf-8-sig"
 
 
 def find_punctuation(lines: list[str]) -> tuple[str, str]:

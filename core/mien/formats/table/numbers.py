@@ -4,6 +4,7 @@ import math
 import re
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -12,7 +13,6 @@ import numpy as np
 from ...arrays import Array, Indices
 from ...errors import MienError
 from .. import limits
-from .decimals import split_cells
 from .dialect import SPACES, parse_number
 from .sheet import Sheet
 
@@ -113,26 +113,46 @@ def _parse(sheet: Sheet, body: Body, lines: list[int], texts: list[str], rows_so
         separator = "\t"
     elif separator == "\t":
         texts = [_SPACES_FOR_TAB.sub(r"\1\t", text) if " " in text else text for text in texts]
-    cells = split_cells([text.rstrip(f"{separator} ") for text in texts], separator, sheet.decimal)
-    widths = np.diff(cells.rows)
+    rows = [text.rstrip(f"{separator} ") for text in texts]
+    widths = np.array([row.count(separator) + 1 for row in rows])
     if body.columns is not None and (widest := widths.max()) > body.width:
         raise MienError(f"line {lines[widths.argmax()]} has {widest} cells under {body.width} headings")
     columns = np.arange(max(widths.max(), body.width)) if body.columns is None else np.array(body.columns)
     body.check(rows_so_far, len(columns), sheet.size)
-
-    places, present = cells.rows[:-1, None] + columns, columns < widths[:, None]
-    values = np.where(present, cells.values.take(places, mode="clip"), np.nan)
-    odd = cells.odd.take(places, mode="clip")
-    odd[:, np.isin(columns, list(body.parsers))] = True
-    if (odd := odd & present).any():
-        rows, where = np.nonzero(odd)
+    rows = [row + separator * (columns.max() + 1 - width) for row, width in zip(rows, widths, strict=True)]
+    values = np.empty((len(rows), len(columns)))
+    special = np.isin(columns, list(body.parsers))
+    plain = _plain_numbers(rows, separator, sheet.decimal, columns[~special])
+    if plain is None:
+        special[:] = True
+    else:
+        values[:, ~special] = plain
+    if chosen := columns[special].tolist():
         number = partial(parse_number, decimal=sheet.decimal)
-        cell_places = zip(np.take(lines, rows).tolist(), columns[where].tolist(), strict=True)
-        values[odd] = [
-            _odd_value(body.parsers.get(column, number), text, line, column)
-            for (line, column), text in zip(cell_places, cells.texts(places[odd]), strict=True)
+        cells = (row.split(separator, max(chosen) + 1) for row in rows)
+        values[:, special] = [
+            [
+                _odd_value(body.parsers.get(column, number), row[column].strip(), line, column)
+                for column in chosen
+            ]
+            for line, row in zip(lines, cells, strict=True)
         ]
     return values
+
+
+def _plain_numbers(rows: list[str], separator: str, decimal: str, columns: Indices) -> Array | None:
+    """Return those columns, or None if a cell of theirs is neither empty nor a plain number."""
+    text = separator + f"{separator}\n{separator}".join(rows) + separator
+    if decimal != ".":
+        if "." in text:  # it may stand between thousands
+            return None
+        text = text.replace(decimal, ".")
+    for _ in range(2):  # each pass fills every other cell of a run
+        text = text.replace(2 * separator, f"{separator}nan{separator}")
+    wanted = (columns + 1).tolist()
+    with suppress(ValueError):
+        return np.loadtxt(text.split("\n"), delimiter=separator, usecols=wanted, comments=None, ndmin=2)
+    return None
 
 
 def _odd_value(parse: Callable[[str], float], text: str, line: int, column: int) -> float:

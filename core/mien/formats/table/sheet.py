@@ -10,6 +10,7 @@ from itertools import islice
 from typing import BinaryIO, TextIO
 
 from ...errors import MienError, listed
+from ...text import encoding_notes
 from .. import limits
 from . import dialect
 
@@ -51,7 +52,9 @@ class Sheet:
         self.notes: list[str] = []
         lines = list(islice(((n, line) for n, line in self.lines() if line.strip('\t,;|" ')), _TOP_ROWS))
         if not lines or _CONTROL.search(lines[0][1]):
-            raise MienError("this is not a take: Mien reads C3D, TRC, BVH, FBX, CSV, TSV, JSON and WAV")
+            raise MienError(
+                "this is not a take: Mien reads C3D, TRC, BVH, FBX, CSV, TSV, JSON, VMD, PGO and WAV"
+            )
         self.separator, self.decimal = dialect.find_punctuation([line for _, line in lines])
         self.top = [self.row(number, line) for number, line in lines]
 
@@ -98,12 +101,10 @@ class Sheet:
 
 
 @contextmanager
-def open_sheet(file: BinaryIO, size: int) -> Iterator[Sheet]:
-    encoding = dialect.find_encoding(file.read(_CHARACTERS_AT_ONCE))
+def open_sheet(file: BinaryIO, size: int, encoding: str) -> Iterator[Sheet]:
     with io.TextIOWrapper(file, encoding, errors="replace") as text:
         sheet = Sheet(text, size)
-        if encoding == dialect.LEGACY_ENCODING:
-            sheet.notes.append(dialect.LEGACY_NOTE)
+        sheet.notes += encoding_notes(encoding)
         yield sheet
 
 

@@ -5,12 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...arrays import Array, Indices
+from ...arrays import Array, Indices, Mask
 from ...errors import MienError
 from ...face.geometry.landmarks import NAMES
 
 _ACTION_UNIT = re.compile(r"au(\d\d?)(?:[_ ]([rc]))?", re.IGNORECASE)
-_FULL_INTENSITY = 5.0
 
 
 def landmark_names(count: int) -> list[str]:
@@ -31,18 +30,18 @@ def landmark_columns(
     return []
 
 
-def action_units(cells: Sequence[str]) -> tuple[list[str], list[int], Array]:
-    """Their names, columns and full values. An intensity (`_r`) counts above a presence (`_c`)."""
-    found: dict[str, tuple[int, float]] = {}
+def action_units(cells: Sequence[str]) -> tuple[list[str], list[int], Mask]:
+    """Return their names, their columns, and which are intensities (`_r`), which count above a presence."""
+    found: dict[str, tuple[int, bool]] = {}
     for column, cell in enumerate(cells):
         if match := _ACTION_UNIT.fullmatch(cell):
             name, graded = f"AU{int(match[1]):02}", match[2] in ("r", "R")
             if graded or name not in found:
-                found[name] = column, _FULL_INTENSITY if graded else 1.0
+                found[name] = column, graded
     return (
         list(found),
         [column for column, _ in found.values()],
-        np.array([full for _, full in found.values()]),
+        np.array([graded for _, graded in found.values()], bool),
     )
 
 

@@ -30,20 +30,25 @@ def read_openseeface(sheet: Sheet, overrides: Overrides) -> MarkerTake:
     landmarks = landmark_columns(words, _LANDMARK, ["xy"])
     if not landmarks:
         raise MienError(f"line {headings.line} should give each landmark an X and a Y")
-    columns = [*map(words.index, _STATUS), *np.ravel(landmarks).tolist()]
+    status = [word for word in _STATUS if word in words]
+    columns = [*map(words.index, status), *np.ravel(landmarks).tolist()]
     values = read_table(sheet, Body(sheet.past_units(headings), len(words) + _UNHEADED, columns)).values
-    values = values[longest_tracked(values[:, 3], np.ones(len(values)), notes)]
-    frames, times, stated = values[:, :3].T
-    timed = rate_of(frames, times) if len(values) > 1 and np.isfinite(values[:, :2]).all() else math.nan
+    if "faceid" in status:
+        values = values[longest_tracked(values[:, status.index("faceid")], np.ones(len(values)), notes)]
+    found = dict(zip(status, values.T, strict=False))
+    frames = found.get("frame", np.arange(1.0, len(values) + 1))
+    times = found.get("time", np.full(len(values), np.nan))
+    timed = rate_of(frames, times) if len(values) > 1 and np.isfinite([frames, times]).all() else math.nan
     # Its times are those of the tracking. They are the performance's only with a camera, which states a rate.
-    rate = overrides.rate_or((timed if is_rate(timed) else stated[0]) if stated[0] > 0 else math.nan, notes)
+    stated = found["fps"][0] if "fps" in found else timed
+    rate = overrides.rate_or((timed if is_rate(timed) else stated) if stated > 0 else math.nan, notes)
     if overrides.rate is None:
         notes.append(f"The log's clock gives {rate:g} Hz. If a video file was tracked, give its own rate.")
-    points = values[:, len(_STATUS) :].reshape(len(values), -1, 2)
+    points = values[:, len(status) :].reshape(len(values), -1, 2)
     points, rate = by_video_frames(frames, points, rate, notes)
     names = landmark_names(len(landmarks))
     return marker_take(names, points, overrides, notes, rate=rate, unit="", first_frame=frames[0])
 
 
 def _is_headings(row: Row) -> bool:
-    return {*_STATUS, "landmark[0].x"} <= set(row.words)
+    return "landmark[0].x" in row.words and "landmark[0].z" not in row.words

@@ -17,6 +17,7 @@ from .common import action_units, follow_largest, landmark_columns, landmark_nam
 
 # Its second detector writes the mesh beside the 68 points that it takes from it.
 _LANDMARKS = [re.compile(rf"{mesh}(?P<axis>[xyz])(?P<index>\d{{1,3}})") for mesh in ("mesh", "")]
+_TELLING = {"facerectx", "facerecty", "facerectwidth", "facerectheight", "facescore", "approxtime", "meshx0"}
 
 
 def is_py_feat(sheet: Sheet) -> bool:
@@ -56,4 +57,4 @@ def _words(row: Row) -> list[str]:
 
 
 def _is_headings(row: Row) -> bool:
-    return not {"facerectx", "meshx0"}.isdisjoint(_words(row))
+    return not _TELLING.isdisjoint(_words(row))

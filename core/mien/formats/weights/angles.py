@@ -1,12 +1,14 @@
 """The angles of the head and eyes that stand beside a file's weights."""
 
 import re
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...arrays import Array
+from ...names import PARTS
 from ...take import WeightTake
 from ..assemble import bridged
 
@@ -14,7 +16,7 @@ Signs = tuple[int, int, int]
 
 # The signs that take yaw, pitch and roll to turns about a rig's Z, X and Y.
 Y_UP: Signs = (1, 1, -1)  # right-handed turns about Y, X and Z of a face that looks along Z, as in ARKit
-UNREAL_HEAD: Signs = (-1, -1, 1)
+UNREAL_HEAD: Signs = (1, -1, 1)  # in real takes the eyes then turn against the head, as they must
 UNREAL_EYE: Signs = (-1, 1, 1)
 
 _PARTS = {"": "head", "head": "head", "pose": "head", "face": "head"}
@@ -24,6 +26,7 @@ _ANGLE = re.compile(
     rf"(blendshapes?)?{_PART}((rot|rotation|angle)?(?P<word>yaw|pitch|roll)|(r|rot|rotation|euler)(?P<axis>[xyz]))"
     r"(?P<unit>deg|degrees|rad|radians)?"
 )
+_WRITTEN = {f"{part}_rot_{axis}_rad": (part, place) for part in PARTS for place, axis in enumerate("yxz")}
 _PLACE = re.compile(r"head[xyz]|(head|pose|face)?(t|pos|position|translation|loc|location)[xyz](mm|cm|m)?")
 _ORDER = {"yaw": 0, "pitch": 1, "roll": 2, "y": 0, "x": 1, "z": 2}
 _MOST_RADIANS = np.pi / 2 + 0.1  # no tracker follows a face much past its profile
@@ -32,18 +35,26 @@ _LEAST_IRIS_PLACE = 0.1  # of the picture
 
 @dataclass(frozen=True)
 class AngleColumns:
-    """A part's columns by their place in (yaw, pitch, roll), and their unit if the headings state it."""
+    """A part's columns by their place in (yaw, pitch, roll), and their unit if the headings state it.
+
+    Those that Mien has `written` need no second look.
+    """
 
     part: str
     columns: dict[int, int]
     signs: Signs
     unit: str
+    written: bool = False
 
 
 def find_angles(headings: Sequence[str]) -> tuple[list[AngleColumns], set[int]]:
     """The parts with a yaw and a pitch, and every column that is a turn or a place rather than a shape."""
-    words = [re.sub(r"[\W_]", "", heading.casefold()) for heading in headings]
     found: dict[str, AngleColumns] = {}
+    if own := {column: _WRITTEN[cell] for column, cell in enumerate(headings) if cell in _WRITTEN}:
+        for column, (part, place) in own.items():
+            found.setdefault(part, AngleColumns(part, {}, Y_UP, "rad", written=True)).columns[place] = column
+        return list(found.values()), set(own)
+    words = [re.sub(r"[\W_]", "", heading.casefold()) for heading in headings]
     for column, match in enumerate(map(_ANGLE.fullmatch, words)):
         if match:
             part = _PARTS[match["part"]]
@@ -61,10 +72,10 @@ def read_angles(parts: Sequence[AngleColumns], values: Array, notes: list[str]) 
     found = {angles.part: np.zeros((len(values), 3)) for angles in parts}
     for angles in parts:
         found[angles.part][:, list(angles.columns)] = bridged(values[:, list(angles.columns.values())])
-    if "head" in found and not found["head"].any():
+    if "head" in found and not found["head"].any() and not parts[0].written:
         notes.append("The head's angles were not recorded: they are zero throughout.")
     eyes = [angles for part, angles in found.items() if part != "head"]
-    if eyes and all(map(_are_places, eyes)):
+    if eyes and not parts[0].written and all(map(_are_places, eyes)):
         notes.append(
             "The eyes' columns hold the irises' places in the picture, not angles, and were left out."
         )
@@ -90,15 +101,21 @@ def rotation(angles: Array, signs: Signs) -> Array:
     return Rotation.from_euler("ZXY", angles * signs).as_rotvec()
 
 
-def angles_as_columns(take: WeightTake) -> WeightTake:
-    """The take with its rotations beside its weights, under headings that `find_angles` reads back."""
+def yaw_pitch_roll(turns: Array, signs: Signs) -> Array:
+    """Return the (frames, 3) angles that `rotation` makes these turns of. NaN stays NaN."""
     from scipy.spatial.transform import Rotation
 
+    with warnings.catch_warnings(
+        action="ignore"
+    ):  # straight up, any yaw with the roll that suits it is right
+        angles = Rotation.from_rotvec(np.nan_to_num(turns)).as_euler("ZXY")
+    return np.where(np.isnan(turns), np.nan, angles * signs)
+
+
+def angles_as_columns(take: WeightTake) -> WeightTake:
+    """The take with its rotations beside its weights, under headings that `find_angles` reads back."""
     names = [f"{part}_rot_{axis}_rad" for part in take.rotations for axis in "yxz"]
-    angles = [
-        np.where(np.isnan(turns), np.nan, Rotation.from_rotvec(np.nan_to_num(turns)).as_euler("ZXY") * Y_UP)
-        for turns in take.rotations.values()
-    ]
+    angles = [yaw_pitch_roll(turns, Y_UP) for turns in take.rotations.values()]
     return replace(take, names=(*take.names, *names), values=np.hstack([take.values, *angles]), rotations={})
 
 

@@ -1,7 +1,6 @@
 """The JSON of Audio2Face: `facsNames`, and a row of `weightMat` for each frame."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -9,14 +8,16 @@ from ...errors import MienError
 from ...take import WeightTake
 from .. import limits
 from ..assemble import note_miscount
+from ..json_file import Records, only
 from ..overrides import Overrides
 from ..table.dialect import parse_setting
 from .angles import find_angles, read_angles
 from .columns import weight_take
 
 
-def read_audio2face(document: dict[str, Any], overrides: Overrides) -> WeightTake:
-    names, rows = document.get("facsNames"), document["weightMat"]
+def read_audio2face(records: Records, overrides: Overrides) -> WeightTake:
+    document = only(records)
+    names, rows = document.get("facsnames"), document["weightmat"]
     if not isinstance(names, list) or not all(isinstance(name, str) and name for name in names):
         raise MienError("facsNames should list the names of the shapes")
     if not isinstance(rows, list) or not rows:
@@ -29,8 +30,8 @@ def read_audio2face(document: dict[str, Any], overrides: Overrides) -> WeightTak
         except (TypeError, ValueError, OverflowError):
             raise MienError(f"row {index + 1} of weightMat should hold {len(names)} numbers") from None
     notes: list[str] = []
-    note_miscount(str(document.get("numFrames")), len(rows), "frames", notes)
-    rate = overrides.rate_or(parse_setting(str(document.get("exportFps"))), notes)
+    note_miscount(str(document.get("numframes")), len(rows), "frames", notes)
+    rate = overrides.rate_or(parse_setting(str(document.get("exportfps"))), notes)
     parts, turns = find_angles(names)
     shapes = [column for column in range(len(names)) if column not in turns]
     rotations = read_angles(parts, values, notes)

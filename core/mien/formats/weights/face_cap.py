@@ -10,7 +10,7 @@ from ..table.numbers import Body, read_table
 from ..table.sheet import Row, Sheet
 from .angles import from_y_up
 from .columns import LARGEST_TRACKED, arkit_spelling, weight_take
-from .sides import settle_sides
+from .sides import settle_sides, unmirrored
 
 # After `k`: milliseconds, the head's place, its three angles, two for each eye, and the weights.
 _ANGLES = {"head": slice(5, 8), "left_eye": slice(8, 10), "right_eye": slice(10, 12)}
@@ -39,7 +39,7 @@ def read_face_cap(sheet: Sheet, overrides: Overrides) -> WeightTake:
         rotations=from_y_up({part: values[:, columns] for part, columns in _ANGLES.items()}),
         largest=LARGEST_TRACKED,
     )
-    return take if overrides.sides else settle_sides(take, usually_swapped=False)
+    return unmirrored(take if overrides.sides else settle_sides(take, usually_swapped=False))
 
 
 def _is_names(row: Row) -> bool:

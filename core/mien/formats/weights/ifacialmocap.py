@@ -15,7 +15,7 @@ from .. import limits
 from ..overrides import Overrides
 from .angles import from_y_up
 from .columns import arkit_spelling, weight_take
-from .sides import settle_sides
+from .sides import settle_sides, unmirrored
 
 _RATE = 60.0
 _NUMBER = r"-?\d+(?:\.\d*)?(?:[eE][-+]?\d+)?"
@@ -62,7 +62,7 @@ def read_ifacialmocap(text: str, overrides: Overrides) -> WeightTake:
         rate=overrides.rate or _RATE,
         rotations=from_y_up(angles),
     )
-    return take if overrides.sides else settle_sides(take, usually_swapped=False)
+    return unmirrored(take if overrides.sides else settle_sides(take, usually_swapped=False))
 
 
 def parse_frames(text: str) -> tuple[list[dict[str, float]], int]:

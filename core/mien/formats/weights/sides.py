@@ -10,6 +10,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...errors import MienError
+from ...face.mirror import mirror_take
 from ...take import WeightTake
 from .columns import arkit_spelling
 
@@ -37,6 +38,11 @@ def settle_sides(take: WeightTake, usually_swapped: bool) -> WeightTake:
         witness = witness + _leftward(take, part)
         reason = "like the mouth's"
     return take
+
+
+def unmirrored(take: WeightTake) -> WeightTake:
+    """Return the performer's own sides, for an app that passes on ARKit's, which are a mirror's."""
+    return mirror_take(take).noting("The app records a mirror image, so left and right were exchanged.")
 
 
 def swap_sides(take: WeightTake) -> WeightTake:

@@ -12,6 +12,7 @@ from ...arrays import Array, Indices, Mask
 from ...errors import MienError
 from ...prepare.head_motion import fit_rigid, nearest_rotations
 from ...progress import Progress, silent
+from ...rotations import rotation_vectors
 from ...take import MarkerTake, WeightTake
 from ..actor.actor import MarkerActor
 from ..actor.excerpt import LONGEST_BLINK
@@ -155,5 +156,4 @@ def _rotation_vectors(quaternions: Array, lag: float) -> Array:
     quaternions = quaternions * np.sign(quaternions[np.abs(quaternions[:, 3]).argmax(), 3])
     if lag > 0.1:
         quaternions = gaussian_filter1d(quaternions, 2 * lag, axis=0, mode="nearest")
-    sines = np.linalg.norm(quaternions[:, :3], axis=1, keepdims=True)
-    return quaternions[:, :3] / np.maximum(sines, 1e-12) * 2 * np.arctan2(sines, quaternions[:, 3:])
+    return rotation_vectors(quaternions[:, :3], quaternions[:, 3], shortest=False)
