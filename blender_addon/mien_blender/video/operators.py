@@ -49,7 +49,7 @@ class MIEN_OT_follow_face(LongStep):
 
         take_object = _tracked(context)
         self._source, video = stored.Ref.to(take_object), reference.footage_of(take_object)
-        choices = {"face": self.face, "mirrored": take_object.mien.face.mirrored}
+        choices = {"face": self.face, "mirrored": take_object.mien_video.mirrored}
         return jobs.InBlender(partial(footage.track, video, tracker.find(), **choices))
 
     def finish(self, context: Context, result: "TrackedFootage") -> str:
@@ -78,7 +78,7 @@ class MIEN_OT_mirror_take(Step):
         take = takes.read(take_object)
         assert isinstance(take, mien.WeightTake)
         takes.store(take_object, mirror_take(take))
-        take_object.mien.face.mirrored = not take_object.mien_video.mirrored
+        take_object.mien_video.mirrored = not take_object.mien_video.mirrored
         reference.show(context, take_object)
         return "Exchanged left and right: click Retarget to use it"
 
