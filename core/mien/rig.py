@@ -1,12 +1,64 @@
 """A character's face as the core sees it: a mesh, and shapes that add to it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from .arrays import Array, Indices
 from .errors import MienError, count_of
+
+Mix = Mapping[str, float]  # weights of shapes, by their names
+Place = tuple[float, float, float]
+
+
+@dataclass(frozen=True)
+class FaceSetup:
+    """What is known of a face beyond its mesh. Places are in the rig's own space.
+
+    `poses` has the artist's choice for an act of Face Check, such as "jaw"; an empty one means that the face
+    lacks it. `declared` has the character's own expressions, under the names of VRM 1. `eye_joints` are the
+    left and right eyes' pivots. `location` is the left and right eye, the left and right corner of the mouth,
+    and the chin, as the artist placed them. `located` is the same as Mien found it before, and would again.
+    """
+
+    poses: Mapping[str, Mix] = field(default_factory=dict)
+    declared: Mapping[str, Mix] = field(default_factory=dict)
+    eye_joints: tuple[Place, ...] = ()
+    location: tuple[Place, ...] = ()
+    located: tuple[Place, ...] = field(default=(), compare=False, repr=False)
+
+    @classmethod
+    def from_plain(cls, plain: Mapping[str, Any]) -> "FaceSetup":
+        """Return the setup that has these fields, as JSON holds them."""
+        mixes: dict[str, Any] = {
+            name: {
+                key: {shape: float(w) for shape, w in mix.items()} for key, mix in plain.get(name, {}).items()
+            }
+            for name in ("poses", "declared")
+        }
+        places: dict[str, Any] = {
+            name: tuple((float(x), float(y), float(z)) for x, y, z in plain.get(name, ()))
+            for name in ("eye_joints", "location", "located")
+        }
+        return cls(**mixes, **places)
+
+    def moved(self, matrix: Array) -> "FaceSetup":
+        """Return it with its places carried by a (4, 4) matrix."""
+        places: dict[str, Any] = {
+            name: tuple(tuple((matrix @ [*place, 1])[:3].tolist()) for place in getattr(self, name))
+            for name in ("eye_joints", "location", "located")
+        }
+        return replace(self, **places)
+
+    def __post_init__(self) -> None:
+        counted = ((self.eye_joints, 2), (self.location, 5), (self.located, 5))
+        if any(places and np.shape(places) != (count, 3) for places, count in counted):
+            raise MienError("a face has two eye joints, and is located by five places")
+        weights = [w for mix in (*self.poses.values(), *self.declared.values()) for w in mix.values()]
+        if not np.isfinite([*weights, *np.ravel([*self.eye_joints, *self.location, *self.located])]).all():
+            raise MienError("a face's setup has weights or places that are not numbers")
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +76,7 @@ class Rig:
     deltas: Array
     ranges: Array | None = None
     roles: Mapping[str, str] = field(default_factory=dict)
+    setup: FaceSetup = field(default_factory=FaceSetup)
 
     def __post_init__(self) -> None:
         if self.neutral.shape[1:] != (3,) or self.triangles.shape[1:] != (3,):
@@ -53,3 +106,7 @@ class Rig:
     def pose(self, weights: Array) -> Array:
         """(..., shapes) weights to (..., vertices, 3) positions."""
         return self.neutral + np.tensordot(weights, self.deltas, axes=1)
+
+    def weights_of(self, mix: Mix) -> Array:
+        """Return a mix as (shapes,) weights, without any shape that the rig lacks."""
+        return np.array([mix.get(name, 0.0) for name in self.names])

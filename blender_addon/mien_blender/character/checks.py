@@ -56,9 +56,9 @@ def outcome(character: Character) -> "tuple[Abilities | MienError | None, bool]"
 
 
 def work(face: "Face") -> "jobs.Work":
-    from mien.face.abilities import abilities
+    from mien.transfer.face_check import check_face
 
-    return partial(abilities, face.rig)
+    return partial(check_face, face.rig)
 
 
 def keep(key: Hashable, found: Any) -> None:

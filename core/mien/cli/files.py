@@ -57,12 +57,14 @@ def _about_actor(options: argparse.Namespace) -> list[str]:
 
 
 def _about_rig(options: argparse.Namespace) -> list[str]:
-    from ..face.abilities import abilities, summary
+    from ..face.abilities import summary
     from ..formats import read_rig
+    from ..transfer.face_check import check_face
 
     rig = read_rig(options.file)
-    found = abilities(rig)
-    return [rig.describe(), f"Shapes: {', '.join(rig.names)}", summary(found.can), *found.remarks]
+    found = check_face(rig)
+    doubts = [found.acts[act].doubt for act in found.doubtful]
+    return [rig.describe(), f"Shapes: {', '.join(rig.names)}", summary(found.can), *doubts, *found.remarks]
 
 
 def _about_take(options: argparse.Namespace) -> list[str]:

@@ -10,7 +10,9 @@ import numpy as np
 from ..arrays import Array, Indices, Mask
 from ..errors import MienError, listed
 from ..rig import Rig
+from .acts import BLINKS, Act
 from .casting import Cast, cast_shapes, chosen_visemes
+from .choosing import Choice, choose_acts
 from .classification import moving_leader, named_leader
 from .geometry.shape_statistics import shape_statistics
 from .guesses import guess_missing
@@ -40,6 +42,8 @@ class ShapeRoles:
     does as the shape that `leaders` gives for it; any other has -1 there. `lids` is empty, or a left wink, a
     right one, and a blink that is other than their sum. `eyes` (2, 3) are the left and right upper lids, if
     known, and `turns_eyes` says whether shapes turn the eyeballs. `frame` is as in `Anatomy`.
+
+    `plays` (channels, shapes) carries ARKit's weights to the rig's, and `choices` says what was verified.
     """
 
     roles: tuple[Role, ...]
@@ -57,14 +61,24 @@ class ShapeRoles:
     turns_eyes: bool
     frame: Array | None
     has_muscles: bool
+    plays: Array
+    choices: Mapping[Act, Choice]
 
     @property
-    def plays(self) -> Array:
-        """(channels, shapes): carries ARKit's weights to the rig's."""
-        plays = self.cast / np.maximum(self.cast.sum(0), 1e-30)
-        gains = np.where(self.having(Role.VISEME), _SPOKEN_GAPE, 1)
-        plays[ARKIT_NAMES.index("jawOpen")] = self.players("jawOpen") * gains
-        return plays
+    def rest(self) -> Array:
+        """(shapes,): the weights at rest, which shut a mouth that was modelled open."""
+        return self.choices[Act.REST].weights
+
+    @property
+    def recast(self) -> set[str]:
+        """The channels whose shapes were chosen by the artist or by trial, whatever their names say."""
+        return {channel for act, choice in self.choices.items() if choice.recast for channel in act.channels}
+
+    @property
+    def plays_mixes(self) -> bool:
+        """Whether rest or an act is a mix, which a solve for each shape on its own would not keep to."""
+        mixes = [choice.weights[choice.weights != 0] for choice in self.choices.values() if choice.by_hand]
+        return bool(self.rest.any()) or any(len(mix) > 2 or np.any(mix != 1) for mix in mixes)
 
     @property
     def speaks_in_visemes(self) -> bool:
@@ -80,16 +94,24 @@ class ShapeRoles:
 
 
 def analyse_rig(rig: Rig) -> ShapeRoles:
-    if rig not in _analysed:
-        _analysed[rig] = _analyse(rig)
-    return _analysed[rig]
+    return _analysed[rig] if rig in _analysed else tabulate_and_analyse(rig)[1]
 
 
-def _analyse(rig: Rig) -> ShapeRoles:
+def tabulate_and_analyse(rig: Rig) -> tuple[ShapeTable, ShapeRoles]:
+    """Return the table too, which is too large to keep with every rig."""
     table = tabulate_shapes(rig)
-    shapes, anatomy = table.shapes, table.anatomy
+    _analysed[rig] = _analyse(table)
+    return table, _analysed[rig]
+
+
+def _analyse(table: ShapeTable) -> ShapeRoles:
+    rig = table.rig
+    shapes = table.shapes
+    anatomy = table.anatomy
     guess_missing(table)
     cast = cast_shapes(table)
+    choices = choose_acts(table, cast)
+    cast = {channel: players for channel, players in cast.items() if players}
     leaders = _leaders(table, cast)
     amounts = np.zeros((len(ARKIT_NAMES), len(shapes)))
     for channel, players in cast.items():
@@ -115,7 +137,28 @@ def _analyse(rig: Rig) -> ShapeRoles:
         turns_eyes=_turns_eyes(table),
         frame=anatomy.frame if anatomy else None,
         has_muscles=table.has_muscles,
+        plays=_plays(shapes, amounts, choices),
+        choices=choices,
     )
+
+
+def _plays(shapes: list[Shape], cast: Array, choices: Mapping[Act, Choice]) -> Array:
+    """Return (channels, shapes). The channels of an act, all at 1, give the weights chosen for it."""
+    plays = cast / np.maximum(cast.sum(0), 1e-30)
+    jaw = ARKIT_NAMES.index("jawOpen")
+    plays[jaw] = cast[jaw] > 0
+    for act, choice in choices.items():
+        rows = [ARKIT_NAMES.index(channel) for channel in act.channels]
+        if choice.recast and rows:
+            shares = cast[rows] + ~cast[rows].any(0)
+            plays[rows] = choice.weights * shares / shares.sum(0)
+    lids = [ARKIT_NAMES.index(channel) for channel in BLINK_SHAPES]
+    if any(choices[act].recast for act in BLINKS):  # what both eyes share, each plays half of
+        weights = np.array([choices[act].weights for act in BLINKS])
+        plays[lids] = weights / np.maximum(np.count_nonzero(weights, axis=0), 1)
+    if not choices[Act.JAW].by_hand:
+        plays[jaw, [each.role == Role.VISEME for each in shapes]] *= _SPOKEN_GAPE
+    return plays
 
 
 def _leaders(table: ShapeTable, cast: Cast) -> Indices:
@@ -125,16 +168,22 @@ def _leaders(table: ShapeTable, cast: Cast) -> Indices:
     faces = np.array([each.index for each in table.having(Role.BLOCK, Role.VISEME)], int)
     playing = faces[[shapes[index].used for index in faces]]
     hinges = np.unique([s.index for channel in ("jawOpen", *BLINK_SHAPES) for s in cast.get(channel, ())])
-    for each in shapes:
+    parts = [
+        each
+        for each in table.having(Role.FOLLOWER, Role.BLOCK)
+        if each.role == Role.FOLLOWER or not (each.term or each.pinned)
+    ]
+    twins = {each: named_leader(each.index, readings, faces) for each in parts}
+    for each in parts:
         sure = each.role == Role.FOLLOWER
-        if not sure and (each.role != Role.BLOCK or each.term or each.pinned):
-            continue
-        leader = next((cast[channel][0].index for channel in each.channels if channel in cast), -1)
-        leader = leader if leader >= 0 else named_leader(each.index, readings, faces)
+        players = (cast[channel][0].index for channel in each.channels if channel in cast)
+        leader = next((player for player in players if player not in twins.values()), twins[each])
         if leader < 0 and table.anatomy and not each.term:
             leader = moving_leader(table.rig, each.index, playing if sure else hinges, sure)
         if leader >= 0:
-            leaders[each.index], each.role, each.used = leader, Role.FOLLOWER, False
+            leaders[each.index] = leader
+            each.role = Role.FOLLOWER
+            each.used = False
     return leaders
 
 

@@ -14,7 +14,7 @@ from .names.vocabulary import (
     channel_region,
 )
 from .roles import Role
-from .shape_table import BY_GEOMETRY, BY_HAND, Shape, ShapeTable
+from .shape_table import BY_GEOMETRY, Shape, ShapeTable
 
 _ESSENTIAL = ("jawOpen", "eyeBlink", "browInnerUp", "browOuterUp")  # worth borrowing from another set
 _WHOLE_SET = 0.6  # of a part's channels: beside so many, those of other sets are extras
@@ -69,21 +69,15 @@ def _cast_blocks(table: ShapeTable, shapes: list[Shape], cast: Cast) -> None:
     counts = Counter(each.reading.family for each in known)
     families = sorted(covered, key=lambda family: (-len(covered[family]), -counts[family]))
 
-    def precedence(shape: Shape) -> tuple[bool, int, int, int]:
+    def precedence(shape: Shape) -> tuple[int, int, int]:
         assert shape.term
-        by_hand = shape.term.vocabulary == BY_HAND
-        return not by_hand, families.index(shape.reading.family), len(shape.channels), shape.term.order
+        return families.index(shape.reading.family), len(shape.channels), shape.term.order
 
     for each in sorted(known, key=precedence):
         assert each.term
         leading = each.reading.family == families[0] or each.pinned
         wanted = [channel for channel in each.channels if leading or channel.startswith(_ESSENTIAL)]
         joins = [c for c in wanted if all(_adds_to(table, each, other) for other in cast[c])]
-        # A shape for both eyes is no use to one of them, so it takes the place of a lone wink.
-        if joins and len(joins) < len(wanted) and all(channel.startswith("eyeBlink") for channel in wanted):
-            for other in (other for channel in wanted for other in cast.pop(channel)):
-                other.used = False
-            joins = wanted
         if joins and (len(joins) == len(wanted) or not any(cast[channel] for channel in joins)):
             each.used = True
             for channel in joins:
@@ -97,11 +91,9 @@ def _adds_to(table: ShapeTable, shape: Shape, other: Shape) -> bool:
         return True
     if shape.term.vocabulary != other.term.vocabulary or shape.reading.family != other.reading.family:
         return False
-    if shape.term.vocabulary == BY_HAND or (shape.term.adds and other.term.adds and shape.term != other.term):
-        return True
     if shape.term == other.term and bool(shape.side) != bool(other.side):
         return False
-    return shape.term.adds == other.term.adds and table.likeness[shape.index, other.index] < _OVERLAP
+    return table.likeness[shape.index, other.index] < _OVERLAP
 
 
 def _coverage(cast: Cast, region: str) -> float:

@@ -4,20 +4,21 @@ import numpy as np
 
 from ..arrays import Array
 from ..rig import Rig
-from .abilities import Abilities
+from .acts import BLINKS, Act
 from .analysis import ShapeRoles, analyse_rig
 from .names.vocabulary import ARKIT_NAMES, BLINK_SHAPES, BROW_RAISERS
 from .roles import Role
 from .shape_table import BY_GEOMETRY, BY_HAND
 
 # A take does a thing when its weight passes this.
-_ACTS = {"Jaw": 0.25, "Blinks": 0.6, "Winks": 0.6, "Brows": 0.5}
-_SHORTFALLS = {
-    "Jaw": "The take opens the jaw, but Mien found no shape of this face that does.",
-    "Blinks": "The take blinks, but Mien found no shape of this face that shuts the eyes.",
-    "Winks": "The take winks, but this face shuts both eyes with one shape.",
-    "Brows": "The take raises the brows, but Mien found no shape of this face that does.",
+_ACTED = {Act.JAW: 0.25, Act.BROWS: 0.5}
+_USUALLY = 0.6
+_LACKING = {
+    Act.JAW: "The take opens the jaw, but Mien found no shape of this face that does.",
+    **dict.fromkeys(BLINKS, "The take blinks, but Mien found no shape of this face that shuts the eyes."),
+    Act.BROWS: "The take raises the brows, but Mien found no shape of this face that does.",
 }
+_NO_WINK = "The take winks, but this face shuts both eyes with one shape."
 _SETS = {
     BY_GEOMETRY: "{kind} known by how they move",
     BY_HAND: "the {kind} that you chose",
@@ -34,7 +35,8 @@ _LEFT_ALONE = {
 }
 
 
-def check_rig(rig: Rig) -> Abilities:
+def describe_shapes(rig: Rig) -> tuple[tuple[str, ...], dict[str, str]]:
+    """Return remarks on which sets play and what is left alone, and what each shape is taken for."""
     shape_roles = analyse_rig(rig)
     playing = shape_roles.used | (shape_roles.leaders >= 0)
     playing[shape_roles.lids] = True
@@ -42,32 +44,34 @@ def check_rig(rig: Rig) -> Abilities:
     counts = [f"{count} {_LEFT_ALONE[role][count > 1]}" for role, count in idle.items() if count]
     remarks = [*_sets(shape_roles), *([f"Left alone: {', '.join(counts)}."] if counts else [])]
     roles = {name: _role(rig, shape_roles, shape, playing[shape]) for shape, name in enumerate(rig.names)}
-    return Abilities(_can(shape_roles), tuple(remarks), roles)
+    return tuple(remarks), roles
 
 
 def shortfalls(channels: Array, rig: Rig) -> tuple[str, ...]:
-    """What a take of these (frames, ARKit's channels) weights does that the rig cannot."""
+    """Return what a take of (frames, ARKit's channels) weights does that the rig cannot, or does badly."""
+    shape_roles = analyse_rig(rig)
+    found = []
+    for act, choice in shape_roles.choices.items():
+        acted = channels[:, [ARKIT_NAMES.index(name) for name in act.channels]]
+        if choice.by_hand or (act != Act.REST and not np.any(acted > _ACTED.get(act, _USUALLY))):
+            continue
+        if choice.fault:
+            found.append(f"{doubt(act, choice.fault)[:-1]}; see Face Check.")
+        elif not choice.weights.any() and act in _LACKING:
+            found.append(_LACKING[act])
+    lids = channels[:, [ARKIT_NAMES.index(name) for name in BLINK_SHAPES]]
+    if shape_roles.players(*BLINK_SHAPES).any() and not can_wink(shape_roles):
+        found += [_NO_WINK] * bool(np.any(np.ptp(lids, axis=1) > _USUALLY))
+    return tuple(dict.fromkeys(found))
 
-    def columns(*names: str) -> Array:
-        return channels[:, [ARKIT_NAMES.index(name) for name in names]]
 
-    can, lids = _can(analyse_rig(rig)), columns(*BLINK_SHAPES)
-    acted = {"Jaw": columns("jawOpen"), "Blinks": lids, "Brows": columns(*BROW_RAISERS)}
-    acted["Winks"] = np.ptp(lids, axis=1) * can["Blinks"]
-    return tuple(_SHORTFALLS[act] for act in _ACTS if not can[act] and np.any(acted[act] > _ACTS[act]))
+def doubt(act: Act, fault: str) -> str:
+    return f"{'Its rest' if act == Act.REST else f'The {act.label}'} {fault}."
 
 
-def _can(shape_roles: ShapeRoles) -> dict[str, bool]:
+def can_wink(shape_roles: ShapeRoles) -> bool:
     left, right = map(shape_roles.players, BLINK_SHAPES)
-    jaw = shape_roles.players("jawOpen")
-    return {
-        "Jaw": bool(jaw.any()),
-        "Lips": bool(np.any(shape_roles.used & ~jaw & (np.array(shape_roles.regions) == "mouth"))),
-        "Blinks": bool(left.any() and right.any()),
-        "Winks": bool(np.any(left != right)),
-        "Brows": bool(shape_roles.players(*BROW_RAISERS).any()),
-        "Gaze": shape_roles.turns_eyes,
-    }
+    return bool(np.any(left != right))
 
 
 def _sets(shape_roles: ShapeRoles) -> list[str]:

@@ -10,12 +10,13 @@ from ..rig import Rig
 from .geometry.anatomy import Anatomy
 from .geometry.shape_statistics import shape_statistics
 from .names.lexicon import ParsedName
+from .names.shape_names import side_of
 from .names.vocabulary import PART_WORDS, PRESET_WORDS, REGION_WORDS, TOGGLE_WORDS, VISEME_WORDS
 from .roles import Role
 
 _LOOSE = 0.9  # of a shape's motion, which must carry whole parts for it to be a toggle or a follower
 _SINKS = 0.75  # of a toggle's squared motion, which goes into the head or out of it
-_VANISHES = 0.1  # of their area: what is left of the triangles that a toggle shrinks
+_VANISHES = 0.25  # of their edges: what is left of the triangles that a toggle shrinks
 _SHOWS = 0.2  # of a shape's greatest move
 _GAP = 0.5  # of the lesser of a preset's moves at the mouth and at the eyes: the cheeks move less
 _UNLIKE = 0.4  # of a follower's motion: how far it may differ from that of the skin beside it
@@ -42,7 +43,7 @@ def is_toggle(rig: Rig, shape: int) -> bool:
         return True
     moved = lengths(rig.deltas[shape]) > _SHOWS * measured.peaks[shape]
     corners = rig.triangles[moved[rig.triangles].all(1)]
-    before, after = (_area(rig.neutral[corners] + weight * rig.deltas[shape, corners]) for weight in (0, 1))
+    before, after = (_edges(rig.neutral[corners] + weight * rig.deltas[shape, corners]) for weight in (0, 1))
     return min(before, after) < _VANISHES * max(before, after)
 
 
@@ -68,12 +69,16 @@ def named_leader(follower: int, readings: Sequence[ParsedName], among: Indices) 
     own = readings[follower]
     if not own.words & PART_WORDS:
         return -1
-    for other in among:
-        theirs = readings[other]
+
+    def leads(theirs: ParsedName) -> bool:
         same_term = own.terms and (own.terms[0], own.side) in [(term, theirs.side) for term in theirs.terms]
-        if other != follower and (same_term or theirs.words == own.words - PART_WORDS):
-            return int(other)
-    return -1
+        marks = all(
+            word in PART_WORDS or (len(word) == 1 and not side_of(word)) for word in own.words - theirs.words
+        )
+        return not theirs.part and bool(same_term or (theirs.words < own.words and marks))
+
+    leaders = [int(other) for other in among if other != follower and leads(readings[other])]
+    return max(leaders, key=lambda other: len(readings[other].words & own.words), default=-1)
 
 
 def moving_leader(rig: Rig, follower: int, among: Indices, sure: bool = False) -> int:
@@ -99,5 +104,6 @@ def moving_leader(rig: Rig, follower: int, among: Indices, sure: bool = False) -
     return best if best >= 0 and (sure or misses[best] < _UNLIKE) else -1
 
 
-def _area(corners: Array) -> float:
-    return float(lengths(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])).sum())
+def _edges(corners: Array) -> float:
+    """Return their whole length. A drawn mouth or eye loses its area as it shuts, but not that."""
+    return float(lengths(corners - np.roll(corners, 1, axis=1)).sum())

@@ -8,7 +8,7 @@ from .geometry.anatomy import Anatomy
 from .geometry.shape_statistics import shape_statistics
 from .names.vocabulary import JOBS
 from .roles import Role
-from .shape_table import BY_HAND, Shape, ShapeTable, guessed
+from .shape_table import Shape, ShapeTable, guessed
 
 # Shares of the distance between the eyes.
 _LEAST_GAPE = 0.07
@@ -18,7 +18,6 @@ _LEAST_LIFT = 0.02
 _BROW = 0.3  # its height
 _INNER, _OUTER = 0.35, 0.6  # how far from the middle the parts of a brow lie
 # Shares of the widest parting of the lips.
-_FEEBLE = 0.2
 _OPENS = 0.45
 _WITH_CHIN = 0.45
 _ALIKE = 0.7  # the cosine between the jaw and a whole mouth that is an alternative to it
@@ -49,16 +48,9 @@ def _unknown(table: ShapeTable, region: str) -> list[Shape]:
 
 
 def _guess_mouth(table: ShapeTable, anatomy: Anatomy) -> None:
-    partings = anatomy.partings * table.rig.limits[:, 1]
     unknown = [each for each in _unknown(table, "mouth") if not each.side]
-    jaws, visemes = _known(table, "jawOpen"), table.having(Role.VISEME)
-    widest = max((partings[each.index] for each in jaws + visemes + unknown), default=0)
-    # A jawOpen that hardly parts the lips moves only the teeth, or corrects a bone. It follows the real one.
-    chosen = any(each.term and each.term.vocabulary == BY_HAND for each in jaws)
-    if not chosen and sum(partings[each.index] for each in jaws) < _FEEBLE * widest:
-        for each in jaws:
-            each.role = each.role if each.pinned else Role.FOLLOWER
-        jaws = [each for each in jaws if each.pinned]
+    jaws = _known(table, "jawOpen")
+    visemes = table.having(Role.VISEME)
     if not jaws and not any(each.viseme for each in visemes):
         jaw = _find_jaw(table, anatomy, visemes or unknown, sure=bool(visemes))
         alike = [each for each in unknown if jaw and table.likeness[jaw.index, each.index] > _ALIKE]

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, lengths
 from ..errors import MienError, listed
 from ..rig import Rig
 from .classification import is_preset, is_toggle, keeps_to_the_mouth, named_role
@@ -18,6 +18,10 @@ from .roles import Role
 BY_HAND, BY_GEOMETRY = "your choice", "geometry"
 _MOST_SAMPLES = 6000  # vertices, to tell how alike two shapes are
 _MUSCLES = 6
+_IN_SIGHT = 0.2  # of a shape's greatest move
+_FEW_PIXELS = 40
+_DECLARED_BLOCKS = ("blinkLeft", "blinkRight", "blink", "lookUp", "lookDown", "lookLeft", "lookRight")
+_DECLARED_VISEMES = ("aa", "ih", "ou", "ee", "oh")
 _MIRRORED = {"Left": "Right", "Right": "Left"}
 _SWINGS = ("jawLeft", "jawRight", "mouthLeft", "mouthRight")
 
@@ -56,6 +60,13 @@ class ShapeTable:
     def having(self, *roles: Role) -> list[Shape]:
         return [shape for shape in self.shapes if shape.role in roles]
 
+    def is_seen(self, shape: Shape) -> bool:
+        """Return whether it moves the face as one sees it, and not only what lies behind the lips."""
+        if self.anatomy is None:
+            return True
+        seen = lengths(self.anatomy.motion[..., shape.index])
+        return bool(np.sum(seen > _IN_SIGHT * shape_statistics(self.rig).peaks[shape.index]) > _FEW_PIXELS)
+
     @property
     def has_muscles(self) -> bool:
         """Whether the mouth is built of single muscles, which come as a left and a right."""
@@ -75,12 +86,12 @@ class ShapeTable:
 
 
 def guessed(meaning: str, role: Role = Role.BLOCK, source: str = BY_GEOMETRY) -> Term:
-    return Term(source, role, meaning, 0, False, False)
+    return Term(source, role, meaning, 0, False)
 
 
 def tabulate_shapes(rig: Rig) -> ShapeTable:
     measured = shape_statistics(rig)
-    shapes = [_by_name(rig, index, reading) for index, reading in enumerate(read_names(rig.names))]
+    shapes = [_by_name(rig, index, reading) for index, reading in enumerate(_readings(rig))]
     unnamed = [shape for shape in shapes if not shape.pinned and named_role(shape.reading) is None]
     for shape in shapes if measured.live.any() else ():
         if not measured.live[shape.index]:
@@ -90,6 +101,11 @@ def tabulate_shapes(rig: Rig) -> ShapeTable:
         elif shape in unnamed and is_toggle(rig, shape.index):
             shape.role = Role.TOGGLE
     anatomy = _anatomy(rig, shapes)
+    astray = [each for each in shapes if anatomy and _is_astray(anatomy, each)]
+    for shape in astray:
+        shape.role = Role.BODY
+    if astray:  # without them, the face is seen closer
+        anatomy = _anatomy(rig, shapes)
     for shape in shapes:
         if shape.role in (Role.EMPTY, Role.BODY):
             shape.mean(None)
@@ -102,6 +118,21 @@ def tabulate_shapes(rig: Rig) -> ShapeTable:
     return ShapeTable(rig, shapes, anatomy)
 
 
+def _readings(rig: Rig) -> list[ParsedName]:
+    """Return what each shape's name says. One that the character declares an expression with has its name."""
+    readings = list(read_names(rig.names))
+    expressions = (*_DECLARED_BLOCKS, *_DECLARED_VISEMES)
+    meanings = zip(expressions, read_names(expressions), strict=True)
+    for expression, meaning in reversed(list(meanings)):
+        weights = rig.weights_of(rig.setup.declared.get(expression, {}))
+        bound = np.flatnonzero(weights >= max(weights.max(), 1e-9))
+        for index in bound[:1] if expression in _DECLARED_VISEMES else bound:
+            own = readings[index]
+            if not own.terms or own.terms[0].meaning != meaning.terms[0].meaning:
+                readings[index] = replace(meaning, family=own.family)
+    return readings
+
+
 def _by_name(rig: Rig, index: int, reading: ParsedName) -> Shape:
     shape = Shape(index, reading, named_role(reading) or Role.BLOCK, side=reading.side)
     term = reading.terms[0] if reading.terms else None
@@ -111,25 +142,34 @@ def _by_name(rig: Rig, index: int, reading: ParsedName) -> Shape:
                 f"{rig.names[index]} has the role {chosen}; there are {listed([*Role, *JOBS], 12)}"
             )
         role = Role.BLOCK if chosen in JOBS else Role(chosen)
-        term = (
-            guessed(JOBS[chosen], source=BY_HAND) if chosen in JOBS else term if role == shape.role else None
-        )
-        shape.role, shape.pinned = role, True
+        term = term if role == shape.role else None
+        shape.role = role
+        shape.pinned = True
+    if any(rig.names[index] in mix for mix in rig.setup.poses.values()):
+        term = term if shape.role in (Role.BLOCK, Role.VISEME) else None
+        shape.role = Role.VISEME if shape.role == Role.VISEME else Role.BLOCK
+        shape.pinned = True
     shape.mean(term)
     return shape
 
 
 def _anatomy(rig: Rig, shapes: list[Shape]) -> Anatomy | None:
     """Presets still show where the mouth is, but toggles mislead."""
-    acting = shape_statistics(rig).facial & [
-        shape.role not in (Role.TOGGLE, Role.FOLLOWER) for shape in shapes
-    ]
+    facial = shape_statistics(rig).facial | [shape.pinned for shape in shapes]
+    acting = facial & [shape.role in (Role.BLOCK, Role.VISEME, Role.PRESET) for shape in shapes]
     blinks = np.array([any("Blink" in channel for channel in shape.channels) for shape in shapes])
+    mouths = np.array([bool(shape.term) and _named_region(shape) == "mouth" for shape in shapes])
     unknown = np.array([shape.role == Role.BLOCK and shape.term is None for shape in shapes])
     try:
-        return find_anatomy(rig, acting, blinks, unknown)
+        return find_anatomy(rig, acting, blinks, mouths, unknown)
     except MienError:  # there is no face to look at, which leaves the names
         return None
+
+
+def _is_astray(anatomy: Anatomy, shape: Shape) -> bool:
+    """Return whether a shape that seemed to be the face's acts far from it, as a wing's does."""
+    acts = shape.role not in (Role.EMPTY, Role.BODY, Role.TOGGLE) and not shape.pinned
+    return acts and anatomy.is_sure and not anatomy.lies_on_the_head(shape.index)
 
 
 def _named_region(shape: Shape) -> str:

@@ -1,15 +1,17 @@
 """The rig file: an `.npz` archive that NumPy alone can write."""
 
+import json
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import MienError, about
-from ..rig import Rig
+from ..rig import FaceSetup, Rig
 from ..storage import Arrays, FilePath, check_version, read_arrays, replacing
 
-VERSION = 1
+VERSION = 2
 _WHAT = "rig file"
 _NUMBERS, _INTEGERS, _TEXT = "iuf", "iu", "US"
 _KINDS = {_NUMBERS: "numbers", _INTEGERS: "whole numbers", _TEXT: "text"}
@@ -31,6 +33,7 @@ def read_rig(path: FilePath) -> Rig:
             deltas=_array(arrays, "deltas", _NUMBERS, 3).astype(np.float32, copy=False),
             ranges=_array(arrays, "ranges", _NUMBERS, 2).astype(float) if "ranges" in arrays else None,
             roles={name: role for name, role in zip(_decoded(names), roles, strict=False) if role},
+            setup=_setup(arrays) if "setup" in arrays else FaceSetup(),
         )
 
 
@@ -46,8 +49,18 @@ def write_rig(rig: Rig, path: FilePath) -> None:
         arrays["ranges"] = rig.ranges
     if rig.roles:
         arrays["roles"] = np.array([rig.roles.get(name, "") for name in rig.names])
+    if any(asdict(rig.setup).values()):
+        arrays["setup"] = np.array([json.dumps(asdict(rig.setup))])
     with replacing(path) as scratch, scratch.open("wb") as file:
         np.savez_compressed(file, **arrays)
+
+
+def _setup(arrays: Arrays) -> FaceSetup:
+    try:
+        (text,) = _decoded(_array(arrays, "setup", _TEXT, 1))
+        return FaceSetup.from_plain(json.loads(text))
+    except (ValueError, TypeError, AttributeError, RecursionError, OverflowError) as error:
+        raise MienError("the rig's setup is damaged") from error
 
 
 def _array(arrays: Arrays, name: str, kinds: str, dimensions: int) -> NDArray[Any]:

@@ -51,7 +51,8 @@ def matches_by_name(names: Sequence[str], rig: Rig, source_rig: Rig | None) -> l
             return True
         if not channels[source]:
             return shape_roles.roles[at[target]] != Role.EMPTY
-        return bool(shape_roles.players(*channels[source])[at[target]])
+        recast = not shape_roles.recast.isdisjoint(channels[source])  # its meaning then gives the amounts
+        return not recast and bool(shape_roles.players(*channels[source])[at[target]])
 
     # Another set's spelling must not get in the way of that of the set in use.
     rivals = shape_roles.known & ~shape_roles.used & shape_roles.having(Role.BLOCK, Role.FOLLOWER)

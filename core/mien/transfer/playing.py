@@ -20,7 +20,8 @@ class Player:
     """Carries (frames, sources) weights to a rig's (frames, shapes), each frame alone. It needs no rig.
 
     `amounts` is (sources, shapes). The `visemes` hear a source only above its `resting` level. The rest is as
-    in `Repertoire`, but that only those `leaders` are kept whose followers have no source.
+    in `ShapeRoles`, but that only those `leaders` are kept whose followers have no source. `rest` gives way
+    to the whole mouths, which are `spoken`.
     """
 
     amounts: Array
@@ -31,6 +32,8 @@ class Player:
     jaw: Mask
     lids: Indices
     leaders: Indices
+    rest: Array
+    spoken: Mask
 
     @classmethod
     def of(cls, names: Sequence[str], amounts: Array, rig: Rig, foreign: Mask) -> "Player":
@@ -40,6 +43,7 @@ class Player:
         visemes, jaw = foreign & shape_roles.having(Role.VISEME), shape_roles.players("jawOpen")
         if (visemes & jaw).any():  # a whole mouth is drawn small, and the lips' own shapes would swamp it
             visemes |= np.array(shape_roles.regions) == "mouth"
+        own = not foreign.any() and set(np.array(rig.names)[shape_roles.rest != 0]) <= set(names)
         return cls(
             amounts,
             np.array([max((_RESTING.get(c, 0.0) for c in own), default=0.0) for own in name_channels(names)]),
@@ -49,6 +53,8 @@ class Player:
             jaw,
             shape_roles.lids[: 3 * joins],
             np.where(amounts.any(0), -1, shape_roles.leaders),
+            shape_roles.rest * (not own),  # weights that were made for these shapes have their rest in them
+            shape_roles.having(Role.VISEME) & (shape_roles.rest == 0),
         )
 
     def play(self, values: Array, sets: Indices | None = None) -> Array:
@@ -63,6 +69,8 @@ class Player:
                 np.maximum(raised, asked, out=raised)
                 np.minimum(lowered, asked, out=lowered)
             weights = raised + lowered
+        if self.rest.any():
+            weights += np.outer(1 - weights[:, self.spoken].sum(1).clip(0, 1), self.rest)
         least, most = self.limits.T
         np.clip(weights, least, most, out=weights)
         for costs in self.budgets:

@@ -178,7 +178,9 @@ def _lips_over_jaw(names: Sequence[str], links: list[Link]) -> list[Link]:
 
 def _by_geometry(names: Sequence[str], rig: Rig, source_rig: Rig | None, links: list[Link]) -> list[Link]:
     (sources, targets), shape_roles = _ends(links), analyse_rig(rig)
-    free = shape_roles.used & ~np.isin(rig.names, list(targets))
+    free = shape_roles.used & ~np.isin(rig.names, list(targets)) & (shape_roles.rest == 0)
+    channels = zip(names, name_channels(names), strict=True)
+    sources |= {name for name, own in channels if own and set(own) <= shape_roles.recast}
     if source_rig is None:  # ARKit's channels have their visemes already
         free &= ~shape_roles.having(Role.VISEME)
     if sources >= set(names) or not free.any():

@@ -7,9 +7,9 @@ import pytest
 
 import mien
 from mien.errors import MienError
-from mien.face.abilities import abilities
 from mien.face.analysis import analyse_rig
 from mien.face.names.vocabulary import ARKIT_NAMES, BLINK_SHAPES, BROW_RAISERS
+from mien.transfer.face_check import check_face
 from tests.core.solve.actors import FRAMES_EACH, perform, rig, script, skin_mask
 from tests.core.transfer.rigs import remixed, unnamed
 
@@ -47,7 +47,7 @@ def test_an_anime_head_opens_its_mouth_winks_and_raises_its_brows(named):
     assert played(eyeBlinkLeft=1) == {"Fcl_EYE_Close_L": 1}
     assert played(**dict.fromkeys(BLINK_SHAPES, 1)) == {"Fcl_EYE_Close_L": 1, "Fcl_EYE_Close_R": 1}
     assert played(**dict.fromkeys(BROW_RAISERS, 1)) == {"Fcl_BRW_Surprised": 1}
-    roles = {true.get(name, name): role for name, role in abilities(face).roles.items()}
+    roles = {true.get(name, name): role for name, role in check_face(face).roles.items()}
     assert [roles[f"Fcl_{name}"] for name in ("ALL_Joy", "EYE_Tear", "HA_Hide")] == [
         "preset",
         "toggle",
@@ -75,7 +75,7 @@ def test_one_set_plays_each_part_of_the_face():
     face = remixed(human, sets | {"viseme_aa": {"jawOpen": 0.6}, "viseme_O": {"mouthFunnel": 1}})
     played = act(face, jawOpen=1, eyeBlinkLeft=1, browInnerUp=1)
     assert {name[6:] for name in played} == {"jawOpen", "eyeBlinkLeft", "browInnerUp"}
-    assert abilities(face).remarks[0] == "Mouth, eyes, brows: ARKit shapes."
+    assert check_face(face).remarks[0] == "Mouth, eyes, brows: ARKit shapes."
 
 
 def test_geometry_has_the_last_word_on_a_side_and_on_an_empty_jaw():
@@ -106,7 +106,7 @@ def test_a_blink_that_brings_the_brow_down_is_known_without_its_name():
 def test_a_jaw_and_lids_that_are_not_there_are_not_elected(named):
     face = only(rig(), "brow", "mouthSmile", "mouthFrown", "mouthRoll", "cheek")
     face = face if named else unnamed(face)[0]
-    assert [act for act, able in abilities(face).can.items() if able] == ["Lips", "Brows"]
+    assert [act for act, able in check_face(face).can.items() if able] == ["Lips", "Brows"]
     take = mien.WeightTake(("jawOpen", *BLINK_SHAPES, "browInnerUp"), np.array([[1.0, 1, 1, 0]]), rate=30)
     result = mien.retarget_take(take, face)
     assert result.take.values[0, np.array(analyse_rig(face).regions) == "brows"].max() < 0.05

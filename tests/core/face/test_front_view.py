@@ -9,7 +9,7 @@ from scipy.spatial import Delaunay
 
 from mien.face.geometry.front_view import front_view
 from mien.face.geometry.proxy import proxy_rig
-from mien.face.geometry.surface import crossings
+from mien.face.geometry.raster import crossings
 from mien.face.geometry.warp import find_warp
 from mien.rig import Rig
 from tests.core.transfer.rigs import remixed

@@ -86,11 +86,11 @@ def test_blinks_and_looks_are_found_in_any_vocabulary():
 def test_a_vocabulary_has_no_misspelt_field_or_meaning(title):
     table = VOCABULARIES[title]
     blocks = table.get("blocks", {})
-    assert set(table) <= {"blocks", "visemes", "presets", "toggles", "together", "complete", "also", "mixes"}
-    assert table.get("also", title) in VOCABULARIES and set(table.get("together", ())) <= set(blocks)
+    assert set(table) <= {"blocks", "visemes", "presets", "toggles", "complete", "also", "mixes"}
+    assert table.get("also", title) in VOCABULARIES
     assert set(table.get("visemes", {}).values()) <= {*VISEMES, "sil"}
     for meaning in (*blocks.values(), *table.get("mixes", {}).values()):
-        assert set(Term(title, Role.BLOCK, meaning, 0, False, False).channels("")) <= set(ARKIT_NAMES)
+        assert set(Term(title, Role.BLOCK, meaning, 0, False).channels("")) <= set(ARKIT_NAMES)
 
 
 @pytest.mark.parametrize("title", VOCABULARIES)

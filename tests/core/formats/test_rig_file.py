@@ -47,7 +47,7 @@ def test_a_rig_comes_back_under_the_very_name_given(tmp_path):
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
-        ({"version": 2}, "newer Mien"),
+        ({"version": 3}, "newer Mien"),
         ({"deltas": None}, "no array called deltas"),
         ({"names": np.array(["a", "b"], object)}, "names is not an array of plain"),
         ({"triangles": np.array([[0.0, 1, 2]])}, "whole numbers"),

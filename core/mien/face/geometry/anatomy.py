@@ -1,61 +1,140 @@
-"""Where a face's eyes and mouth are, whatever its proportions, from what its shapes are seen to do."""
+"""Where a face's eyes, mouth and chin are, whatever its proportions, and what its shapes are seen to do."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Array, Indices, Mask, lengths
+from ...arrays import Array, Mask, lengths
+from ...errors import MienError
 from ...rig import Rig
+from .eyes import Eyes, blink_closing, find_eyes, lid_closings
 from .front_view import face_frame
+from .lips import LIP, Lips, find_lips, middle_rises, with_drawn_mouth
+from .openings import Surface
+from .raster import Raster, Window, rasterise
 from .shape_statistics import shape_statistics
-from .surface import first_hits, motion_share
+from .surface import motion_share, raster_blend
 
-_RAYS = 144
-_LIP = 3  # rays from the line of the lips to a place on each
-_LEAST_PARTING = 0.012  # of the frame
-_MIDDLE = 0.55  # of its greatest drop: a blink moves the middle of the face less than this
-_OVERRUNS = 0.55  # of a lid's squared drop: this much lands on what does not fall with it
-_CREASE = 0.35  # of a lid's drop
-_LOOSE = 0.97
-_ROLLS_OUT = 1.4  # a loose lid shows this much more of itself when it is shut; a loose brow shows no more
-_LEAST_LID = 0.02  # of the frame: how far a lid must fall
+_PIXELS = 144
+_CHIN_PIXELS = 25
 _ONE_SIDED = 0.75  # of a shape's squared motion
-_FACE = 1.1  # of the distance between the eyes: how far from the middle the face reaches
-_BROW_RISE = 0.1  # of the distance between the eyes: how far above the lids' edges the brows begin
-_CHEEK_TOP = 0.62  # of the way from the mouth to the lids' edges
+# Shares of the distance between the eyes.
+_FACE = 1.1  # how far from the middle the face reaches
+_BROW_RISE = 0.1  # how far above the lids' edges the brows begin
+_CHIN_BELOW = 0.3
+_PROPORTIONS = (0.4, 1.8)  # how far below the eyes a mouth may be
+# Shares of the way from the mouth to the lids' edges.
+_CHEEK_TOP = 0.62
+_NECK = 0.5  # how far behind the lips it lies
+_HEAD = 2.2  # a shape that acts further from the face's middle is the body's
 
 
 @dataclass(frozen=True, eq=False)
 class Anatomy:
-    """`motion` (rows, columns, 3, shapes) is what rays see at `heights`, and `across` from the `middle`.
+    """`motion` (rows, columns, 3, shapes) is what the `raster` sees of the `surface` through the `window`.
 
-    `eyes` (2, 3) are the left and right upper lids' edges, and `mouth` the height of the lips; either is None
-    if no shape shows it. `size` is the distance between the eyes, or a guess at it. For each shape,
-    `closings` (shapes, 2) is how much of each eye it covers, `partings` how far it parts the lips, and
-    `chins` how far it lowers what lies well below them.
+    `sight` and `lips` are None where nothing shows them. `closings` (shapes, 2) is how much of each eye each
+    shape covers.
     """
 
-    middle: float
-    across: Array
-    heights: Array
+    surface: Surface
+    window: Window
+    raster: Raster
     motion: Array
-    eyes: Array | None
-    mouth: float | None
-    size: float
+    sight: Eyes | None
+    lips: Lips | None
     closings: Array
-    partings: Array
-    chins: Array
+
+    @property
+    def middle(self) -> float:
+        return float(self.window.centre[0])
+
+    @property
+    def across(self) -> Array:
+        return self.window.steps
+
+    @property
+    def heights(self) -> Array:
+        return self.window.centre[1] + self.window.steps
+
+    @property
+    def eyes(self) -> Array | None:
+        """(2, 3): the edges of the left and right upper lids."""
+        return self.sight.lids if self.sight else None
+
+    @property
+    def mouth(self) -> float | None:
+        """The height of the lips."""
+        return self.lips.height if self.lips else None
+
+    @property
+    def size(self) -> float:
+        """The distance between the eyes, or a guess at it."""
+        return self.sight.size if self.sight else self.window.width / 2
+
+    @property
+    def partings(self) -> Array:
+        """(shapes,): how far each parts the lips."""
+        return self.lips.partings if self.lips else np.zeros(len(self.closings))
+
+    @property
+    def chins(self) -> Array:
+        """(shapes,): how far each lowers what lies well below the lips."""
+        lower = self.lips.lower + LIP if self.lips else 0
+        return -middle_rises(self.motion)[max(lower - round(_CHIN_BELOW * self.size / self.window.pixel), 0)]
 
     @property
     def frame(self) -> Array:
         """(2, 2), in X and Z: the middle of the lips; then how far apart the eyes are, and how far above."""
         lids = None if self.eyes is None else self.eyes[0, 2]
-        mouth = (
-            self.mouth
-            if self.mouth is not None
-            else (self.heights.mean() if lids is None else lids) - self.size
-        )
+        mouth = self.mouth
+        if mouth is None:
+            mouth = (self.heights.mean() if lids is None else lids) - self.size
         return np.array([[self.middle, mouth], [self.size, self.size if lids is None else lids - mouth]])
+
+    @property
+    def has_drawn_mouth(self) -> bool:
+        """Whether the mouth is a loose part that lies on the skin, and opens over a still chin."""
+        rows = [self.lips.upper, self.lips.lower] if self.lips else []
+        return bool(rows) and not self.raster.shows(self.surface.skin)[rows, _PIXELS // 2].any()
+
+    @property
+    def is_sure(self) -> bool:
+        """Whether the eyes and the mouth were found, and two witnesses or their proportions agree."""
+        if self.sight is None or self.lips is None:
+            return False
+        return self.sight.sure or bool(_PROPORTIONS[0] < self.frame[1, 1] / self.size < _PROPORTIONS[1])
+
+    @cached_property
+    def location(self) -> Array:
+        """(5, 3): the left and right eye, the left and right corner of the mouth, and the chin.
+
+        What was not found is put where a person has it.
+        """
+        (middle, mouth), (size, rise) = self.frame
+        sides = np.array([0.5, -0.5])
+        eyes = self.sight.centres[:, ::2] if self.sight else np.c_[middle + size * sides, [mouth + rise] * 2]
+        corners = self.lips.corners if self.lips else np.c_[middle + 0.75 * size * sides, [mouth] * 2]
+        below = Window(np.array([middle, mouth - rise / 2]), rise, _CHIN_PIXELS)
+        profile = rasterise(self.surface.rig.neutral, self.surface.skin_triangles, below).depths[
+            :, below.side // 2
+        ]
+        front = profile.argmin()
+        neck = np.flatnonzero(profile[:front] > profile[front] + _NECK * rise)
+        chin = below.centre[1] + below.steps[neck.max(initial=0)]
+        places = np.vstack([eyes, corners, [middle, chin]])
+        seen = self.raster.sample(self.surface.rig.neutral)[self.raster.met]
+        depths = [seen[lengths(seen[:, ::2] - place).argmin(), 1] for place in places]
+        if self.sight:
+            depths[:2] = self.sight.centres[:, 1]
+        return np.insert(places, 1, depths, axis=1)
+
+    def lies_on_the_head(self, shape: int) -> bool:
+        rig = self.surface.rig
+        share = motion_share(lengths(rig.deltas[shape]), shape_statistics(rig).areas)
+        away = lengths(rig.neutral[:, ::2] - self.location[:4, ::2].mean(0))
+        return bool(share @ away < _HEAD * self.frame[1].max())
 
     def region(self, height: float) -> str:
         """Whether a shape that acts at this height is of the "mouth", the "eyes" or the "brows"."""
@@ -90,95 +169,46 @@ class Anatomy:
         return columns @ self.motion[rows, :, 0].sum(0) / max(rows.sum() * np.abs(columns).sum(), 1)
 
 
-def find_anatomy(rig: Rig, shapes: Mask, blinks: Mask, unknown: Mask) -> Anatomy:
-    """From these `shapes`. Those named as `blinks` show the eyes; failing them, any `unknown` one may."""
-    centre, width, triangles = face_frame(rig, shapes)
-    middle = centre[0] = _middle(rig, triangles, centre, width)
-    hits = first_hits((rig.neutral[:, ::2] - centre) / width + 0.5, rig.neutral[:, 1], triangles, _RAYS)
-    motion = np.zeros((len(shapes), _RAYS, _RAYS, 3), np.float32)
+def find_anatomy(rig: Rig, shapes: Mask, blinks: Mask, mouths: Mask, unknown: Mask) -> Anatomy:
+    """Return what these `shapes` show. Some are named as `blinks` or as `mouths`, and some are `unknown`."""
+    centre, width, moving = face_frame(rig, shapes)
+    given = np.array(rig.setup.location) if rig.setup.location else None
+    surface = Surface.of(rig, shapes, moving, Window(centre, width, _PIXELS))
+    centre[0] = _middle(surface, centre, width) if given is None else given[:2, 0].mean()
+    if given is not None:  # the shapes may all be the eyes', or all the mouth's
+        low = min(centre[1] - width / 2, given[:, 2].min())
+        high = max(centre[1] + width / 2, given[:, 2].max())
+        centre[1] = (low + high) / 2
+        width = high - low
+    window = Window(centre, width, _PIXELS)
+    raster = rasterise(rig.neutral, surface.triangles, window)
+    if not raster.met.any():
+        raise MienError("nothing of the face is seen from the front")
+    depths = rasterise(rig.neutral, surface.skin_triangles, window).depths
+    raster = with_drawn_mouth(raster, surface, window, depths, shapes)
+    blend = raster_blend(raster, len(rig.neutral))
+    motion = np.zeros((len(shapes), _PIXELS, _PIXELS, 3), np.float32)
     for shape in np.flatnonzero(shapes):
-        motion[shape] = (hits @ rig.deltas[shape]).reshape(_RAYS, _RAYS, 3)
+        motion[shape] = (blend @ rig.deltas[shape]).reshape(_PIXELS, _PIXELS, 3)
     motion = np.moveaxis(motion, 0, -1)
-    steps = ((np.arange(_RAYS) + 0.5) / _RAYS - 0.5) * width
-    heights, rises = centre[1] + steps, motion[:, _RAYS // 2 - 2 : _RAYS // 2 + 2, 2].mean(1)
 
-    jumps = np.zeros_like(rises)
-    jumps[_LIP:-_LIP] = rises[2 * _LIP :] - rises[: -2 * _LIP]
-    closings = np.zeros((len(shapes), 2))
-    for shape in np.flatnonzero(shapes & (blinks | unknown)):
-        drops = -motion[:, :, 2, shape].clip(max=0) / width * _RAYS
-        if blinks[shape]:
-            closings[shape] = _closing(drops, 0)
-        elif _falls_like_a_lid(drops, jumps / width * _RAYS):
-            closings[shape] = _closing(drops, _OVERRUNS)
-        if not blinks[shape] and closings[shape].any() and shape_statistics(rig).loose[shape] > _LOOSE:
-            posed = rig.neutral + rig.deltas[shape]
-            after = first_hits((posed[:, ::2] - centre) / width + 0.5, posed[:, 1], triangles, _RAYS)
-            shown = [np.sum((each @ rig.deltas[shape, :, 2]).clip(max=0) ** 2) for each in (hits, after)]
-            closings[shape] *= shown[1] > _ROLLS_OUT * shown[0]
-    lids = blinks if (blinks & shapes).any() else closings.any(1)
-    best = int(np.argmax((closings.max(1) + 1) * (lids & shapes)))
-    eyes = _eyes(rig, best, motion[..., best], heights, middle) if (lids & shapes).any() else None
-    size = 0.5 * width if eyes is None else float(eyes[0, 0] - eyes[1, 0])
-
-    if eyes is None:  # a brow rises off still skin too, but only a lip falls away
-        jumps[_LIP:][rises[:-_LIP] > -0.2 * jumps[_LIP:]] = 0
-    else:
-        jumps[heights > eyes[:, 2].min() - 0.25 * size] = 0
-    scores = np.convolve(np.sum(jumps.clip(0) ** 2, axis=1), np.ones(2 * _LIP - 1), "same")
-    row = int(scores.argmax())
-    mouth = float(heights[row]) if jumps[row].max() > _LEAST_PARTING * width else None
-    chins = -rises[max(row - round(0.3 * size / width * _RAYS), 0)]
-    partings = jumps[row] * (mouth is not None)
-    return Anatomy(middle, steps, heights, motion, eyes, mouth, size, closings, partings, chins)
+    rises = middle_rises(motion)
+    partings = np.pad(rises[2 * LIP :] - rises[: -2 * LIP], ((LIP, LIP), (0, 0)))
+    closings = lid_closings(surface, window, motion, partings, shapes & (blinks | unknown))
+    eyes = find_eyes(surface, window, motion, blinks & shapes, closings)
+    for shape in np.flatnonzero(shapes & blinks):
+        closings[shape] = blink_closing(motion, shape, window)
+    named = shape_statistics(rig).centres[mouths & shapes, 2]
+    hint = float(np.median(named)) if len(named) else None
+    lips = find_lips(window, depths, motion, eyes, None if given is None else given[2:4], hint)
+    return Anatomy(surface, window, raster, motion, eyes, lips, closings)
 
 
-def _middle(rig: Rig, triangles: Indices, centre: Array, width: float) -> float:
-    """Halfway across the largest part that moves, since the shapes themselves may all be on one side."""
-    measured, moving = shape_statistics(rig), np.unique(triangles)
-    skin = measured.parts == np.bincount(measured.parts[moving], measured.areas[moving]).argmax()
-    level = skin & (np.abs(rig.neutral[:, 2] - centre[1]) < width / 2)
+def _middle(surface: Surface, centre: Array, width: float) -> float:
+    """Return the X halfway across the skin, since the shapes themselves may all be on one side."""
+    rig = surface.rig
+    level = surface.skin & (np.abs(rig.neutral[:, 2] - centre[1]) < width / 4)
     if not level.any() or np.ptp(rig.neutral[level, 0]) < width / 2:
         return float(centre[0])
     middle = float(rig.neutral[level, 0].min() + rig.neutral[level, 0].max()) / 2
     return middle if abs(middle - centre[0]) < width / 2 else float(centre[0])
-
-
-def _falls_like_a_lid(drops: Array, partings: Array) -> bool:
-    """Far enough, to one side of the middle, and above any wider parting of the lips. Both are in rays."""
-    row, column = np.unravel_index(drops.argmax(), drops.shape)
-    above = partings.max() < drops.max() or row - partings.max(1).argmax() > abs(column - _RAYS // 2) / 2
-    return bool(above and drops.max() > max(_LEAST_LID * _RAYS, drops[:, _RAYS // 2].max() / _MIDDLE))
-
-
-def _closing(drops: Array, least: float) -> Array:
-    """(2,), left and right: how much the picture of `drops`, in rays, runs over what lies below it.
-
-    A lid lands on an eye that stays still. A brow or a lip's corner slides, and takes the skin below along.
-    """
-    drops = np.hstack([_below_the_crease(half) for half in np.hsplit(drops, 2)])
-    landings = np.rint(np.arange(_RAYS)[:, None] - drops).clip(0).astype(int)
-    overruns = (drops - np.take_along_axis(drops, landings, axis=0)).clip(0)
-    covered, fallen = (
-        np.sum(each.reshape(_RAYS, 2, -1) ** 2, axis=(0, 2))[::-1] for each in (overruns, drops)
-    )
-    shares = covered / np.maximum(fallen, 1e-30)
-    return shares * covered**0.25 * (shares > least)
-
-
-def _below_the_crease(drops: Array) -> Array:
-    """Some blinks bring the brow down too, which is no part of the lid."""
-    row, column = np.unravel_index(drops.argmax(), drops.shape)
-    still = drops[row : row + round(2 * float(drops.max())) + 1, column] < _CREASE * drops.max()
-    crease = row + int(still.argmax()) if still.any() else len(drops)
-    return drops * (np.arange(len(drops)) <= crease)[:, None]
-
-
-def _eyes(rig: Rig, lid: int, picture: Array, heights: Array, middle: float) -> Array:
-    """The place of the edge of this lid, and its mirror image."""
-    share = motion_share(lengths(rig.deltas[lid]), shape_statistics(rig).areas)
-    out = share @ np.abs(rig.neutral[:, 0] - middle)
-    depth, height = share @ rig.neutral[:, 1:]
-    if picture.any():  # lashes may stand well above the lid, and heights are judged by what is seen
-        height = motion_share(lengths(picture), np.ones(1)).sum(1) @ heights
-    return np.array([[middle + out, depth, height], [middle - out, depth, height]])

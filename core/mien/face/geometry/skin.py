@@ -13,8 +13,9 @@ from ...rig import Rig
 from ..analysis import analyse_rig
 from ..names.patterns import named_like
 from ..names.vocabulary import BLINK_SHAPES, GAZE, GAZE_SHAPES
+from .raster import crossings
 from .shape_statistics import activity, shape_statistics
-from .surface import cell_keys, crossings
+from .surface import cell_keys
 
 # Shares of a shape's greatest move.
 _MOVED = 0.15

@@ -6,9 +6,10 @@ from scipy.sparse.csgraph import connected_components
 
 from ...arrays import Array, Indices, Mask
 from ...rig import Rig
+from .raster import Raster, first_crossings
 
 _FACE_REACH = 3.5  # how many times further out than the face's shapes, on average, another of them may lie
-_UPWARD_REACH = 12.0
+_UPWARD_REACH = 25.0
 _OVERHEAD = 0.4  # of a shape's squared distance, which must be height for it to lie over the others
 _FEW = 3
 
@@ -82,31 +83,14 @@ def first_hits(places: Array, depths: Array, triangles: Indices, side: int) -> c
 
 def cast_rays(flat: Array, depths: Array, triangles: Indices, side: int) -> tuple[csr_array, Array]:
     """As `first_hits`, for `flat` (triangles, 3, 2) corners in rays; with each hit's depth, or infinity."""
-    rays, owners, weights = crossings(flat, side)
-    corners, numbers = triangles[owners], rays @ [1, side]
-    met = np.sum(weights * depths[corners], axis=1)
-    order = np.lexsort((met, numbers))
-    first = order[np.diff(numbers[order], prepend=-1) > 0]
+    rays, corners, weights, met = first_crossings(flat, depths, triangles, side)
     nearest = np.full(side**2, np.inf)
-    nearest[numbers[first]] = met[first]
-    entries = weights[first].ravel(), (np.repeat(numbers[first], 3), corners[first].ravel())
+    nearest[rays] = met
+    entries = weights.ravel(), (np.repeat(rays, 3), corners.ravel())
     return csr_array(entries, shape=(side**2, len(depths))), nearest
 
 
-def crossings(triangles: Array, side: int) -> tuple[Indices, Indices, Array]:
-    """Each point of whole numbers below `side` that lies in one of the flat (triangles, 3, 2).
-
-    Returns the points (n, 2), the triangle of each (n,), and the weights (n, 3) of its corners there.
-    """
-    a, b, c = triangles.transpose(1, 0, 2)
-    low = np.ceil(np.minimum(np.minimum(a, b), c)).clip(0, side).astype(int)
-    spans = (np.floor(np.maximum(np.maximum(a, b), c)).clip(-1, side - 1).astype(int) - low + 1).clip(0)
-    counts = spans[:, 0] * spans[:, 1]
-    owners = np.repeat(np.arange(len(triangles)), counts)
-    within = np.arange(len(owners)) - np.repeat(np.cumsum(counts) - counts, counts)
-    points = low[owners] + np.column_stack(np.divmod(within, spans[owners, 1]))
-    x, y = (triangles[owners] - points[:, None]).T
-    areas = x[[1, 2, 0]] * y[[2, 0, 1]] - x[[2, 0, 1]] * y[[1, 2, 0]]
-    total = areas.sum(0)
-    inside = np.all(areas * total >= 0, axis=0) & (total != 0)
-    return points[inside], owners[inside], (areas[:, inside] / total[inside]).T
+def raster_blend(raster: Raster, vertices: int) -> csr_array:
+    """Return (pixels, vertices), which samples many values faster than the raster does."""
+    starts = np.arange(0, raster.corners.size + 1, 3)
+    return csr_array((raster.weights.ravel(), raster.corners.ravel(), starts), (len(starts) - 1, vertices))

@@ -42,14 +42,13 @@ Key = tuple[str, str]  # the words run together, and the sides in order
 class Term:
     """An entry of a `vocabulary`: a building block, a viseme, a preset or a toggle.
 
-    `order` is its place in the file. It `adds` if it is listed in `together`, and its set may be `complete`.
+    `order` is its place in the file. Its set may be `complete`.
     """
 
     vocabulary: str
     role: Role
     meaning: str
     order: int
-    adds: bool
     complete: bool
 
     def channels(self, side: str) -> dict[str, float]:
@@ -148,7 +147,7 @@ def _read(name: str, words: list[str], families: set[str], spoken: set[tuple[str
     marked = len(words) > 1 and (words[-1].isdigit() or (_is_letter(words[-1]) and not side_of(words[-1])))
     if marked and (stem := _look_up(words[:-1], families, spoken)):
         blocks = [term for term in stem.terms if term.role == Role.BLOCK]
-        if terms := tuple(replace(term, order=term.order + _AFTER_ALL, adds=False) for term in blocks):
+        if terms := tuple(replace(term, order=term.order + _AFTER_ALL) for term in blocks):
             return replace(stem, words=every, terms=terms)
     family = "fcl" if "fcl" in words else "".join(families.intersection(words[:1]))
     return ParsedName(every, family=family)
@@ -251,8 +250,7 @@ def _terms() -> dict[Key, dict[Term, str]]:
         for role, meanings in entries.items():
             for text, meaning in meanings.items():
                 order += 1
-                adds = text in table.get("together", ())
-                term = Term(title, role, meaning, order, adds, table.get("complete", False))
+                term = Term(title, role, meaning, order, table.get("complete", False))
                 for key, side in _spellings(text, sided=role != Role.VISEME):
                     known.setdefault(key, {}).setdefault(term, side)
     return known

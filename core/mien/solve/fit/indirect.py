@@ -28,6 +28,7 @@ def needs_stand_in(rig: Rig) -> bool:
     essentials = ("jawOpen", *BLINK_SHAPES, "browInnerUp")
     whole = shape_roles.has_muscles and all(shape_roles.players(channel).any() for channel in essentials)
     visemes = shape_roles.having(Role.VISEME) & (shape_roles.used | shape_roles.guessed)
+    whole = whole and not shape_roles.plays_mixes
     return shape_roles.frame is not None and (not whole or bool(visemes.any() or len(shape_roles.lids)))
 
 
