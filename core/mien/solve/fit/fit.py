@@ -26,7 +26,7 @@ from .calibration import calibrate
 from .finishing import Finishing
 from .indirect import is_unlike, needs_stand_in, same_places, to_stand_in
 from .matching import Match, match_face
-from .priors import Priors, shape_priors
+from .priors import Priors, expecting_gestures, shape_priors
 
 IGNORE = -1  # in place of a vertex: leave this marker out
 
@@ -110,7 +110,7 @@ def _fit(actor: MarkerActor, rig: Rig, anchors: Mapping[str, int], progress: Pro
 
 def _fit_shapes(actor: MarkerActor, rig: Rig, match: Match, skin: Skin, priors: Priors) -> Fit:
     seen = _seen_shapes(match, rig, skin, priors)
-    problem = _pose_problem(match, rig, priors.only(seen), seen)
+    problem = _pose_problem(match, rig, expecting_gestures(priors, rig, skin).only(seen), seen)
     bound = dict(zip(match.rom.names, match.vertices, strict=True))
     vertices = np.array([bound.get(name, IGNORE) for name in actor.names])
     flicks = actor.flicks[:, :, vertices != IGNORE].reshape(-1, *problem.rest.shape)

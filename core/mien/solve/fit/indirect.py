@@ -9,16 +9,17 @@ from collections.abc import Mapping
 import numpy as np
 from scipy.spatial import KDTree
 
-from ...arrays import Indices
+from ...arrays import Indices, lengths
 from ...face.analysis import analyse_rig
 from ...face.geometry.proxy import reference_face
 from ...face.geometry.skin import find_skin
-from ...face.names.vocabulary import BLINK_SHAPES
+from ...face.names.vocabulary import BLINK_SHAPES, both_sides
 from ...face.roles import Role
 from ...rig import Rig
 from .matching import Match
 
 _UNLIKE = 0.0115  # metres, on a face of standard size: how far markers may lie from their vertices
+_STIFF_SMILE = 0.010  # on that face too: a person's is about 0.016
 _DEPTH = 0.3  # how much a vertex that lies further back counts against it
 
 
@@ -33,8 +34,15 @@ def needs_stand_in(rig: Rig) -> bool:
 
 
 def is_unlike(match: Match, rig: Rig) -> bool:
-    """Whether the character's face has other proportions than the actor's, as a cartoon's has."""
-    return analyse_rig(rig).frame is not None and misfit(match, rig) > _UNLIKE
+    """Return whether the face is stiff, or has other proportions than the actor's, as a cartoon's has."""
+    return analyse_rig(rig).frame is not None and (misfit(match, rig) > _UNLIKE or _is_stiff(match, rig))
+
+
+def _is_stiff(match: Match, rig: Rig) -> bool:
+    """Return whether its smile is so small that a real one would call on every other shape to make it up."""
+    smiles = analyse_rig(rig).players(*both_sides("mouthSmile"))
+    whole = np.tensordot(rig.limits[smiles, 1], rig.deltas[smiles], 1) @ match.to_take
+    return bool(smiles.any() and lengths(whole).max() < _STIFF_SMILE)
 
 
 def misfit(match: Match, rig: Rig) -> float:

@@ -9,6 +9,7 @@ from ...face.analysis import analyse_rig
 from ...face.geometry.skin import Skin
 from ...face.names.vocabulary import BLINK_SHAPES, BROW_RAISERS
 from ...rig import Rig
+from ...transfer.gestures import gestures_on
 from ..take.frame_problem import FrameProblem
 
 # Costs of a weight of 1, against a miss of one expected error in one coordinate, which costs a half.
@@ -16,6 +17,10 @@ _SPARSITY = 1.7
 _RIDGE = 22.0
 _ASYMMETRY = 15.0
 _BULK = 12.0  # a further ridge on shapes that move more skin further than most: their errors show more
+# Of the mouth's shapes, once gestures are expected: what is left of each one's own variance, or of one's that
+# is in no gesture; and how much of the gestures' is added.
+_ALONE, _UNKNOWN, _TOGETHER = 0.3, 0.07, 0.03
+_LOPSIDED = 0.15
 _USUAL_MOVE = 0.04  # of the size of the face
 _TWINS = 0.7  # the cosine between a shape and its twin's mirror image
 _OPPOSED = (-0.45, -0.65)  # the cosines at which two shapes begin to be rivals, and are wholly so
@@ -68,6 +73,21 @@ def shape_priors(rig: Rig, skin: Skin) -> Priors:
     costs = ridge / np.outer(units, units), _SPARSITY / units
     priors = Priors(*costs, rig.limits, opposition, twins, jaw, closers, blinks, brows)
     return priors.only(skin.facial)
+
+
+def expecting_gestures(priors: Priors, rig: Rig, skin: Skin) -> Priors:
+    """Return priors under which a mouth is cheap to move as people's do, and dear to move in other ways.
+
+    The eyes and brows are left as they are: there it does not lower the error.
+    """
+    gestures, units = gestures_on(rig), _units(rig, skin) * skin.facial
+    mouth = np.array(analyse_rig(rig).regions) == "mouth"
+    together = gestures.covariance(mouth[gestures.poses.argmax(1)], _LOPSIDED) * np.outer(units, units)
+    if not together.any():
+        return priors
+    scales = np.sqrt(np.where(mouth, np.where(together.any(0), _ALONE, _UNKNOWN), 1))
+    covariance = np.linalg.inv(priors.ridge) * np.outer(scales, scales) + _TOGETHER * together
+    return replace(priors, ridge=np.linalg.inv(covariance))
 
 
 def _ridge(sizes: Array, twins: Indices, jaw: Mask) -> Array:

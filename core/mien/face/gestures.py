@@ -1,0 +1,73 @@
+"""What faces do: which shapes go together, and which never do.
+
+A gesture is one of ARKit's channels in the lead, with the others that come along: a smile with its cheek.
+"""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array, Mask
+from .names.vocabulary import ARKIT_NAMES, both_sides
+
+
+@dataclass(frozen=True, eq=False)
+class Gestures:
+    """`poses` (gestures, shapes) are the weights of each, made strongly and on both sides.
+
+    `leanings` (gestures, shapes) are what a pose gains by leaning wholly to the left, and `odds`
+    (gestures,) how often each is made, against the commonest. `opposed` (shapes, shapes) marks those that
+    never rise together.
+    """
+
+    poses: Array
+    leanings: Array
+    odds: Array
+    opposed: Mask
+
+    @classmethod
+    def of(cls, table: Mapping[str, Mapping[str, Any]]) -> "Gestures":
+        """Return the gestures of a table like `gestures.toml`, over ARKit's channels."""
+        poses, leanings = np.zeros((2, len(table), len(ARKIT_NAMES)))
+        opposed = np.zeros((len(ARKIT_NAMES), len(ARKIT_NAMES)), bool)
+        for row, (leader, gesture) in enumerate(table.items()):
+            for stem, weight in gesture["pose"].items():
+                sides = _channels(stem)
+                poses[row, sides] = weight
+                if len(sides) == len(_channels(leader)) == 2 and not leader.startswith("eyeLook"):
+                    leanings[row, sides] = weight, -weight
+            for rival in gesture.get("never", ()):
+                opposed[_channels(leader), _channels(rival)] = True
+        odds = np.array([gesture["odds"] for gesture in table.values()])
+        return cls(poses, leanings, odds, opposed | opposed.T)
+
+    def carried(self, amounts: Array) -> "Gestures":
+        """Return the same on a rig, through the (channels, shapes) `amounts` of its shape map."""
+        chief = (amounts > 0) & (amounts == amounts.max(0))
+        opposed = (chief.T @ self.opposed @ chief) & ~(chief.T @ chief)
+        return Gestures(self.poses @ amounts, self.leanings @ amounts, self.odds, opposed)
+
+    def covariance(self, emphasis: Array, lopsided: float) -> Array:
+        """Return the (shapes, shapes) second moments of a face whose gestures are scaled by `emphasis`.
+
+        `lopsided` is the variance of their leaning, against their own. A gesture that is made on one side
+        then shows (1 - lopsided) / (1 + lopsided) as much on the other.
+        """
+        scales = emphasis * np.sqrt(self.odds)
+        poses, leanings = self.poses.T * scales, self.leanings.T * scales
+        return poses @ poses.T + lopsided * leanings @ leanings.T
+
+
+@cache
+def human_gestures() -> Gestures:
+    """Return what people were recorded to do, over ARKit's channels."""
+    return Gestures.of(tomllib.loads((files("mien.face") / "gestures.toml").read_text("utf-8")))
+
+
+def _channels(stem: str) -> list[int]:
+    return [ARKIT_NAMES.index(channel) for channel in both_sides(stem)]
