@@ -15,7 +15,7 @@ class _OfPin(argparse.Action):
     """Keeps the pins' options in their order, since each belongs to the --move before it."""
 
     def __call__(self, parser: Any, options: argparse.Namespace, values: Any, flag: Any = None) -> None:
-        options.pins = [*options.pins, (self.dest, True if self.nargs == 0 else values)]
+        options.pins = [*options.pins, (self.dest, self.const if self.nargs == 0 else values)]
 
 
 def add_commands(commands: Commands) -> None:
@@ -37,7 +37,13 @@ def add_commands(commands: Commands) -> None:
         metavar=("MARKER", "SECONDS", "DX", "DY", "DZ"),
         help="pin a marker this many millimetres from where it is then, along the file's axes",
     )
-    pins.add_argument("--reach", action=_OfPin, type=float, metavar="SECONDS", help="ease in and out (0.5)")
+    pins.add_argument(
+        "--reach",
+        action=_OfPin,
+        type=float,
+        metavar="SECONDS",
+        help="ease in and out (what suits the motion)",
+    )
     pins.add_argument(
         "--hold",
         action=_OfPin,
@@ -47,7 +53,23 @@ def add_commands(commands: Commands) -> None:
         help="keep it there, in seconds",
     )
     pins.add_argument("--weight", action=_OfPin, type=float, help="how much of the way it goes: 0 to 1 (1)")
-    pins.add_argument("--mirror", action=_OfPin, nargs=0, help="move the other side of the face alike")
+    pins.add_argument(
+        "--mirror", action=_OfPin, nargs=0, const=True, help="move the other side of the face alike"
+    )
+    pins.add_argument(
+        "--keep-offset", action=_OfPin, nargs=0, const=True, help="while held, go on moving as before"
+    )
+    pins.add_argument(
+        "--local", action=_OfPin, nargs=0, const=True, help="move that point, and not the face with it"
+    )
+    pins.add_argument(
+        "--unguarded",
+        action=_OfPin,
+        nargs=0,
+        const=False,
+        dest="guarded",
+        help="even if that spoils speech or shows teeth",
+    )
     parser.set_defaults(run=_touch_up, pins=[])
 
 

@@ -14,8 +14,6 @@ from .pins import Pin, PinFit, PinOutcome, Vector
 from .solvers import BoundedSolver, Constraints, FreeSolver
 from .targets import Pinnable, Target, check_size, frame_at, targets_of, window_of
 
-# A sliding pin comes from a hand, which wobbles. Followed at full force, it sets shapes against each other.
-_GENTLENESS = 0.14
 _SENIORITY = 4.0  # with limits, how much harder a pin holds its ground than a new one pulls
 
 
@@ -83,7 +81,7 @@ class PinLayer:
     """
 
     def __init__(self, below: TouchUp, pin: Pin) -> None:
-        self._face, self._pin = below.face, pin
+        self._face, self._pin = below.face, below.face.suited(pin)
         own = targets_of(self._face, pin)
         window = window_of(self._face, pin, own)
         self.frames = window.frames
@@ -91,13 +89,15 @@ class PinLayer:
         self._starts = [below.moved(target.point, target.frames) for target in own]
         self._rules = self._face.rules(pin, self.frames, self._before)
 
-        force = _GENTLENESS if pin.slides else 1.0
+        force = self._face.force(pin)
         rows = [replace(target, weight=force * target.weight) for target in own]
         rows += self._to_keep(below.targets, _SENIORITY if self._rules else 1.0)
         steps = np.concatenate([target.frames for target in rows]) - self.frames.start
         check_size(len(steps), f"{pin} and those within its reach")
         self._wanted = np.zeros((len(steps), 3))
-        self._channels, self._shape = self._face.prior(np.array([target.point for target in rows]))
+        points, pose = np.array([target.point for target in rows]), below.change[frame_at(self._face, pin)]
+        self._channels, self._shape = self._face.prior(pin, points, pose)
+        self._stops = self._face.stops(pin, points[: len(own)], pose)
         if self._rules:
             free = self._rules.free[self._channels]
             self._channels, self._shape = self._channels[free], self._shape[np.ix_(free, free)]
@@ -113,14 +113,19 @@ class PinLayer:
             for target, start in zip(whole, self._starts, strict=True)
         ]
 
-    def solve(self, move: Vector) -> Array:
-        """The whole touch-up's (frames, channels) change over `self.frames`, with this pin at `move`."""
+    def solve(self, move: Vector, *, quick: bool = False) -> Array:
+        """The whole touch-up's (frames, channels) change over `self.frames`, with this pin at `move`.
+
+        A `quick` solve is for a drag in progress: it takes a bounded time, and catches up over the next few.
+        """
         steps = [
             (t.moves - start) @ t.axes for t, start in zip(self.targets(move), self._starts, strict=True)
         ]
+        if self._stops is not None:
+            steps = [_within(step, stops) for step, stops in zip(steps, self._stops, strict=True)]
         self._wanted[: sum(map(len, steps))] = np.concatenate(steps)
         change = np.zeros_like(self._before)
-        change[:, self._channels] = self._spread @ self._solver.solve(self._wanted)
+        change[:, self._channels] = self._spread @ self._solver.solve(self._wanted, quick)
         return self._before + (self._rules.enforced(change) if self._rules else change)
 
     def _to_keep(self, earlier: list[Target], seniority: float) -> list[Target]:
@@ -147,3 +152,9 @@ class PinLayer:
         return BoundedSolver(
             time, self._shape, constraints, self._rules.room.part(knots, self._channels, ease)
         )
+
+
+def _within(steps: Array, stops: Array) -> Array:
+    """Return the (frames, 3) steps, each no longer than the farthest of the (stops, 3) goes its way."""
+    squares = np.sum(steps**2, axis=1, keepdims=True)
+    return steps * np.clip((steps @ stops.T).max(1, keepdims=True) / np.maximum(squares, 1e-30), 0, 1)

@@ -14,10 +14,13 @@ from ..errors import MienError
 from ..prepare.orientation import face_axes
 from ..progress import Progress, silent
 from ..take import MarkerTake, Status
-from .pins import Pin, Vector
+from .pins import SLIDING_FORCE, Pin, Vector
+from .reach import nearby, suited_reach
 
 _SKIN = 0.8  # how much of "skin moves with the skin near it" is added to what the take shows
 _RADIUS = 1.5  # in face sizes: beyond it nothing follows, whatever moved together in the take by chance
+_RANGE = 0.5  # of the face's size: about how far a marker can go
+_SHORTEST_REACH = 0.15  # seconds: skin that moves faster looks jerked
 _FEWEST_TO_MIRROR = 6
 _LOPSIDED = 0.2  # of the face's size: twins are not that much farther out than each other
 _TOLERANCE = 2e-3  # of the face's size
@@ -71,8 +74,22 @@ class MarkerFace:
             return point, np.eye(3)  # it has no twin, and is not on the middle line
         return twin, np.eye(3) - 2 * np.outer(across, across)
 
-    def prior(self, points: Indices) -> tuple[Indices, Array]:
+    def reach(self, point: int, frame: int) -> float:
+        frames = nearby(frame, self.rate, self.frames)
+        times = (frames - frame) / self.rate
+        return suited_reach(times, self.path(point, frames), _RANGE * self.stabilised.size, _SHORTEST_REACH)
+
+    def suited(self, pin: Pin) -> Pin:
+        return pin
+
+    def prior(self, pin: Pin, points: Indices, pose: Array) -> tuple[Indices, Array]:
         return np.arange(self.channels), self._covariance
+
+    def force(self, pin: Pin) -> float:
+        return SLIDING_FORCE if pin.slides else 1.0
+
+    def stops(self, pin: Pin, points: Indices, pose: Array) -> None:
+        return None
 
     def rules(self, pin: Pin, frames: slice, before: Array) -> None:
         if pin.exclude:

@@ -9,7 +9,9 @@ from ..errors import MienError
 
 Vector = tuple[float, float, float]
 
-DEFAULT_REACH = 0.5
+LONGEST_SUITED_REACH = 0.5  # seconds
+# A sliding pin comes from a hand, which wobbles. Followed at full force, it sets shapes against each other.
+SLIDING_FORCE = 0.14
 
 
 @dataclass(frozen=True)
@@ -18,31 +20,39 @@ class Pin:
 
     `point` is a marker's name or a vertex's index. At `time` it goes `move` away from where the performance
     had it, in metres along the take's or the rig's axes, and the change fades out within `reach` seconds.
+    With no reach, it takes one that suits the motion there.
 
-    `hold` is a start and an end, in seconds, between which the point stays at that place on the head.
+    `hold` is a start and an end, in seconds, between which the point stays at that place on the head; or,
+    with `keep_offset`, goes on moving as it did, `move` away.
     `weight` is how much of the way it goes, and its say against another pin. With `mirror`, its twin on the
     other side of the face moves alike. With a direction to `slide` along, such as a line of sight, it goes
-    wherever on that line suits the face, and pulls more gently. On a character, it leaves the shapes that are
-    named in `exclude` as they are.
+    wherever on that line suits the face, and pulls more gently.
+
+    On a character, the face goes along as people's do, unless the pin is `local`. It leaves the shapes that
+    are named in `exclude` as they are. A `guarded` pin raises no opposed shapes together, keeps the closures
+    and puckers of speech, and stops before lips cross or teeth come through skin.
     """
 
     point: str | int
     time: float
     move: Vector
-    reach: float = DEFAULT_REACH
+    reach: float | None = None
     hold: tuple[float, float] | None = None
     weight: float = 1.0
     muted: bool = False
     mirror: bool = False
     slide: Vector = (0.0, 0.0, 0.0)
     exclude: tuple[str, ...] = ()
+    keep_offset: bool = False
+    local: bool = True
+    guarded: bool = False
 
     def __post_init__(self) -> None:
         if len(self.move) != 3 or len(self.slide) != 3:
             raise MienError(f"{self}: a move or a direction has three numbers")
         if not np.isfinite([self.time, *self.move, *(self.hold or ()), *self.slide]).all():
             raise MienError(f"{self}: its times and distances must be finite numbers")
-        if not 0 < self.reach < np.inf:
+        if self.reach is not None and not 0 < self.reach < np.inf:
             raise MienError(f"{self}: the reach must be a number above zero, not {self.reach:g}")
         if not 0 <= self.weight <= 1:
             raise MienError(f"{self}: the weight must be from 0 to 1, not {self.weight:g}")

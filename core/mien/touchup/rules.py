@@ -1,11 +1,12 @@
 """What an edit of a character may do to its weights: the rules that a retarget obeys too."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..arrays import Array, Indices, Mask
 from ..face.analysis import ShapeRoles
+from .guards import Parting, TeethGuard
 
 
 @dataclass(frozen=True, eq=False)
@@ -13,13 +14,14 @@ class Room:
     """The changes that are allowed on some frames. No change at all is always one of them.
 
     Each channel's is between `least` and `most`, both (frames, channels), and `change @ costs.T <= spare`,
-    with `costs` (rules, channels) and `spare` (frames, rules).
+    with `costs` (rules, channels) and `spare` (frames, rules). No two channels rise that are `opposed`.
     """
 
     least: Array
     most: Array
     costs: Array
     spare: Array
+    opposed: Mask
 
     def part(self, frames: Indices, channels: Indices, scale: Array) -> "Room":
         """For changes to these alone, before they are multiplied by a (frames,) `scale`."""
@@ -29,22 +31,48 @@ class Room:
             self.most[block] / scale[:, None],
             self.costs[np.ix_(bearing, channels)],
             self.spare[np.ix_(frames, bearing)] / scale[:, None],
+            self.opposed[np.ix_(channels, channels)],
         )
+
+
+@dataclass(frozen=True, eq=False)
+class Guards:
+    """What a guarded pin obeys besides. `kept` is the (frames, shapes) part of each weight that stays."""
+
+    opposed: Mask
+    kept: Array
+    lips: Parting | None
+    teeth: TeethGuard | None
 
 
 class Rules:
     """For an edit of (frames, shapes) `weights`, which may set only the `free` shapes.
 
-    The `leaders` are as in `Repertoire`. A rule that the weights break already may stay broken, but no worse.
+    The `leaders` are as in `ShapeRoles`. A rule that the weights break already may stay broken, but no worse.
     """
 
     def __init__(
-        self, shape_roles: ShapeRoles, limits: Array, weights: Array, free: Mask, leaders: Indices
+        self,
+        shape_roles: ShapeRoles,
+        limits: Array,
+        weights: Array,
+        free: Mask,
+        leaders: Indices,
+        guards: Guards | None,
     ) -> None:
         self.free, self._leaders, self._weights = free, leaders, weights
         costs, bounds = _inequalities(shape_roles)
         least, most = np.minimum(limits[:, 0] - weights, 0), np.maximum(limits[:, 1] - weights, 0)
-        self.room = Room(least, most, costs, np.maximum(bounds - weights @ costs.T, 0))
+        spare = np.maximum(bounds - weights @ costs.T, 0)
+        self._budgets, self._guards = (costs, spare), guards
+        self.room = Room(least, most, costs, spare, np.zeros((len(free), len(free)), bool))
+        if guards:
+            self.room = replace(self.room, least=np.minimum(least + guards.kept, 0), opposed=guards.opposed)
+        if guards and (lips := guards.lips):
+            costs = np.vstack([costs, lips.partings, -lips.partings])
+            self.room = replace(
+                self.room, costs=costs, spare=np.column_stack([spare, lips.most, -lips.least])
+            )
 
     def carried(self, gradient: Array) -> Array:
         """How a point moves with each shape, (3, shapes), once its followers go along."""
@@ -56,14 +84,27 @@ class Rules:
         """A (frames, shapes) change of the free shapes, cut down to what is allowed, with the followers'."""
         room, followers = self.room, self._leaders >= 0
         change = np.clip(change, room.least, room.most)
-        for costs, spare in zip(room.costs, room.spare.T, strict=True):
+        if self._guards:
+            change = _one_of_each(change, self._guards.opposed)
+        if self._guards and self._guards.lips:
+            change = self._guards.lips.enforced(change, room.most)
+        for costs, spare in zip(self._budgets[0], self._budgets[1].T, strict=True):
             excess = np.maximum(change @ costs - spare, 0)
             if excess.any():
                 # The shapes that spend the budget give way in proportion.
                 spent = np.clip(self._weights + change, 0, change - room.least) * (self.free & (costs > 0))
                 change -= spent * np.minimum(excess / np.maximum(spent @ costs, 1e-30), 1)[:, None]
         change[:, followers] = change[:, self._leaders[followers]]
-        return np.clip(change, room.least, room.most)
+        change = np.clip(change, room.least, room.most)
+        return self._guards.teeth.stopped(change) if self._guards and self._guards.teeth else change
+
+
+def _one_of_each(change: Array, opposed: Mask) -> Array:
+    """Return the change less what opposed shapes have in common, as they do between two unlike pins."""
+    rising = np.flatnonzero((change > 0).any(0))
+    for one, other in rising[np.argwhere(np.triu(opposed[np.ix_(rising, rising)]))]:
+        change[:, [one, other]] -= np.maximum(np.minimum(change[:, one], change[:, other]), 0)[:, None]
+    return change
 
 
 def _inequalities(shape_roles: ShapeRoles) -> tuple[Array, Array]:

@@ -8,24 +8,38 @@ import numpy as np
 from ..arrays import Array, Indices, Mask
 from ..errors import MienError, listed
 from ..face.analysis import analyse_rig
+from ..face.gestures import Gestures
 from ..face.roles import Role
 from ..rig import Rig
 from ..take import WeightTake
-from .pins import Pin, Vector
-from .rules import Rules
+from . import guards
+from .pins import LONGEST_SUITED_REACH, SLIDING_FORCE, Pin, Vector
+from .reach import nearby, suited_reach
+from .rig_study import RigStudy, study_of
+from .rules import Guards, Rules
+from .targets import frame_at
 
 _UNUSED_DEVIATION = 0.15  # of its slider: what a shape that the animation never moves is allowed
 _COUPLING = 0.5  # how far shapes that move together in the animation go together in an edit
 _FOCUS = 0.8  # how strongly a shape is kept for the points that it moves most: 0 is not at all
 _FAINT = 0.02  # of a point's strongest shape: weaker ones are left alone
+_ONE_SOUND = 0.125  # seconds of reach
+_GESTURE_FORCE = 0.5  # gestures are cheap, so less force goes as far
+_BEYOND = 1.15
+_FEWEST_FRAMES = 2  # of reach
 _TOLERANCE = 0.015  # of the farthest that any shape moves any vertex
 
 
 class ShapeFace:
-    """An animation on a rig. The channels are the rig's shapes, and the points its vertices."""
+    """An animation on a rig. The channels are the rig's shapes, and the points its vertices.
 
-    def __init__(self, take: WeightTake, rig: Rig) -> None:
+    `gestures`, over ARKit's channels, are what the face is expected to do, if not what people do.
+    """
+
+    def __init__(self, take: WeightTake, rig: Rig, gestures: Gestures | None = None) -> None:
         self.take, self.rig = take, rig
+        self._gestures = gestures
+        self._twins: dict[int, int] = {}
         self.rate, self.frames, self.channels = take.rate, take.frames, len(rig.names)
         self.weights = take.columns(rig.names)
         if not self.frames or not np.isfinite(self.weights).all():
@@ -67,24 +81,66 @@ class ShapeFace:
 
     def mirror(self, point: int) -> tuple[int, Array]:
         flip = np.diag([-1.0, 1.0, 1.0])
-        place = self.rig.neutral[point] @ flip + [2 * self._middle, 0, 0]
-        distances = np.linalg.norm(self.rig.neutral - place, axis=1)
-        # Closed lips and lids lie on one another: of the vertices that are as near, the twin moves as far.
-        return int(np.argmin(distances + 0.1 * np.abs(self.mobility - self.mobility[point]))), flip
+        if point not in self._twins:
+            place = self.rig.neutral[point] @ flip + [2 * self._middle, 0, 0]
+            distances = np.linalg.norm(self.rig.neutral - place, axis=1)
+            # Closed lips and lids lie on one another: of vertices that are as near, the twin moves as far.
+            self._twins[point] = int(
+                np.argmin(distances + 0.1 * np.abs(self.mobility - self.mobility[point]))
+            )
+        return self._twins[point], flip
 
-    def prior(self, points: Indices) -> tuple[Indices, Array]:
-        """A shape is cheapest where it moves most: the corner of the mouth gets a smile, not a sneer."""
-        travel = self._travel[:, points] * self._spans[:, None]
-        shapes = np.flatnonzero((travel > _FAINT * travel.max(0)).any(1))
-        focus = (self._travel[np.ix_(shapes, points)].max(1) / self._peaks[shapes]) ** _FOCUS
-        return shapes, self._covariance[np.ix_(shapes, shapes)] * np.outer(focus, focus)
+    def reach(self, point: int, frame: int) -> float:
+        """Return what suits the point's motion. In speech, the lips' gap gets a sound, and a smile words."""
+        frames, study = nearby(frame, self.rate, self.frames), self._study
+        path, shortest = self.path(point, frames), _FEWEST_FRAMES / self.rate
+        reach = suited_reach((frames - frame) / self.rate, path, self.mobility[point], shortest)
+        if study.is_on_the_gap(point):
+            spoken = guards.has_syllables(self.weights[frames] @ study.partings, self.rate)
+            return min(reach, max(_ONE_SOUND, shortest)) if spoken else reach
+        of_the_mouth = self._roles.regions[self._travel[:, point].argmax()] == "mouth"
+        return LONGEST_SUITED_REACH if study.lips and of_the_mouth else reach
+
+    def suited(self, pin: Pin) -> Pin:
+        """Return a pin on an iris as one that leaves depth to the eyeball, and has no need of a mirror."""
+        if pin.local or not self._study.is_iris(self.index(pin.point)):
+            return pin
+        return replace(pin, mirror=False, slide=pin.slide if pin.slides else (0.0, 1.0, 0.0))
+
+    def prior(self, pin: Pin, points: Indices, pose: Array) -> tuple[Indices, Array]:
+        """Return the sum of what this animation does, and of what faces do unless the pin is local.
+
+        Each is cheapest where it moves most: the corner of the mouth gets a smile, not a sneer.
+        """
+        focus = self._focus(points) ** _FOCUS
+        covariance = self._covariance * np.outer(focus, focus)
+        if not pin.local:
+            point = self.index(pin.point)
+            # Whatever the face is doing can be undone, or taken further, by itself.
+            doing = (self.weights[frame_at(self, pin)] + pose) * self._focus(np.array([point])) ** 2
+            covariance = self._study.with_gestures(covariance + np.diag(doing**2), point)
+        shapes = np.flatnonzero(covariance.diagonal() * self._free > 0)
+        return shapes, covariance[np.ix_(shapes, shapes)]
+
+    def force(self, pin: Pin) -> float:
+        return (SLIDING_FORCE if pin.slides else 1.0) * (1.0 if pin.local else _GESTURE_FORCE)
+
+    def stops(self, pin: Pin, points: Indices, pose: Array) -> Array | None:
+        """Return a little beyond where the gestures end. Further out, a pull would only pile up shapes."""
+        if pin.local or (pin.hold and not pin.keep_offset):
+            return None
+        weights = self.weights[frame_at(self, pin)] + pose
+        ends = self._study.ends(weights, self.rig.limits, self._free)
+        return _BEYOND * np.tensordot(ends, self.rig.deltas[:, points], 1).swapaxes(0, 1)
 
     def rules(self, pin: Pin, frames: slice, before: Array) -> Rules:
         if unknown := [name for name in pin.exclude if name not in self.rig.names]:
             raise MienError(f"{pin} excludes {listed(unknown)}, which the rig does not have")
         allowed = np.array([name not in pin.exclude for name in self.rig.names])
         leaders, weights = np.where(allowed, self._roles.leaders, -1), self.weights[frames] + before
-        return Rules(self._roles, self.rig.limits, weights, self._free & allowed, leaders)
+        free = self._free & allowed
+        kept = self._guards(pin, frames, weights, free) if pin.guarded else None
+        return Rules(self._roles, self.rig.limits, weights, free, leaders, kept)
 
     def changed(self, change: Array) -> WeightTake:
         """The take with a (frames, shapes) change added. It gains the shapes that it needs for that."""
@@ -92,6 +148,35 @@ class ShapeFace:
         names = tuple(dict.fromkeys([*self.take.names, *moved]))
         added = WeightTake(self.rig.names, change, rate=self.rate).columns(names)
         return replace(self.take, names=names, values=self.take.columns(names) + added)
+
+    @cached_property
+    def _study(self) -> RigStudy:
+        return study_of(self.rig) if self._gestures is None else RigStudy(self.rig, self._gestures)
+
+    def _focus(self, points: Indices) -> Array:
+        """Return (shapes,): the most of its greatest move that each gives any of these points."""
+        travel = self._travel[:, points] * self._spans[:, None]
+        felt = (travel > _FAINT * travel.max(0)).any(1)
+        return felt * self._travel[:, points].max(1) / np.maximum(self._peaks, 1e-30)
+
+    def _guards(self, pin: Pin, frames: slice, weights: Array, free: Mask) -> Guards:
+        """Return the guards for an edit of these (frames, shapes) weights."""
+        study, margin = self._study, round(2 * guards.SYLLABLE * self.rate)
+        start = max(frames.start - margin, 0)
+        around, own = (
+            self.weights[start : frames.stop + margin],
+            slice(frames.start - start, frames.stop - start),
+        )
+        kept, lips = np.zeros_like(weights), None
+        if study.lips:
+            on_the_gap = study.is_on_the_gap(self.index(pin.point))
+            spoken = None if on_the_gap else guards.speaking(around @ study.lips.partings, self.rate)[own]
+            room = guards.lip_room((weights - self._roles.rest) @ study.lips.partings, spoken)
+            lips = guards.Parting(study.partings, *room, study.ease, study.closers & free)
+            if not on_the_gap:
+                kept[:, study.puckers] = guards.passing(around[:, study.puckers], self.rate)[own]
+        teeth = guards.TeethGuard(study.teeth, weights) if study.teeth else None
+        return Guards(study.gestures.opposed, kept, lips, teeth)
 
     @cached_property
     def _middle(self) -> float:

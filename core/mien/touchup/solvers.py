@@ -9,16 +9,18 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve, inv
 
-from ..arrays import Array, Indices
+from ..arrays import Array, Indices, Mask
 from .rules import Room
 
 _STIFFNESS = 1e7  # the paper's λ, for pins whose prior variance is 1
+_LOOSELY = 100.0  # the same, for a sketch of the answer that knows no limits
 
 # The most force that a pin exerts where there are limits, in standard deviations of its strongest shape. With
 # no cap, a pin that is out of reach drives every shape that stirs its point at all to the end of its slider.
 _FORCE = 150.0
 _LIMIT_PENALTY, _PIN_PENALTY, _RELAXATION = 3.0, 30.0, 1.7
 _TOLERANCE, _MOST_STEPS, _STEPS_A_CHECK = 1e-3, 250, 5
+_QUICK_STEPS = 15
 _SLIGHTEST = 1e-3  # a shape that would change by less is left alone, and so keeps its own keys
 
 
@@ -38,20 +40,20 @@ class Constraints:
 class FreeSolver:
     """For channels without limits. `time` is (knots, knots) and `shape` (channels, channels)."""
 
-    def __init__(self, time: Array, shape: Array, rows: Constraints) -> None:
+    def __init__(self, time: Array, shape: Array, rows: Constraints, stiffness: float = _STIFFNESS) -> None:
         count, _, channels = rows.gradients.shape
         gradients = rows.gradients.reshape(-1, channels)
         used = np.flatnonzero(gradients.any(0))
         responses = gradients[:, used] @ shape[used]
         knots = np.repeat(rows.knots, 3)
         system = time[np.ix_(knots, knots)] * (responses[:, used] @ gradients[:, used].T)
-        slack = system.diagonal().max() / _STIFFNESS / np.repeat(rows.weights, 3)
+        slack = system.diagonal().max(initial=0) / stiffness / np.repeat(rows.weights, 3)
         self._factor = cho_factor(system + np.diag(slack), overwrite_a=True)
         self._responses = responses.reshape(count, 3, channels)
         self._time = time[:, rows.knots]
 
-    def solve(self, wanted: Array) -> Array:
-        """(rows, 3) movements to the (knots, channels) change."""
+    def solve(self, wanted: Array, quick: bool = False) -> Array:
+        """(rows, 3) movements to the (knots, channels) change. It is always quick."""
         forces = cho_solve(self._factor, wanted.ravel(), check_finite=False)
         return self._time @ (forces.reshape(-1, 1, 3) @ self._responses)[:, 0]
 
@@ -66,6 +68,11 @@ class BoundedSolver:
     def __init__(self, time: Array, shape: Array, rows: Constraints, room: Room) -> None:
         self._deviations = np.sqrt(shape.diagonal())
         self._least, self._most = room.least / self._deviations, room.most / self._deviations
+        self._ceiling, self._opposed_pairs = self._most, np.nonzero(room.opposed)
+        self._losers = np.eye(len(shape), dtype=bool)[self._opposed_pairs[0]]
+        self._sketch = (
+            FreeSolver(time, shape, rows, _LOOSELY) if room.opposed.any() and rows.gradients.any() else None
+        )
         self._costs, self._spare = room.costs * self._deviations, room.spare
         self._prices = np.zeros_like(room.spare)
         self._price_steps = 1 / np.abs(self._costs @ self._costs.T).sum(1)
@@ -84,15 +91,22 @@ class BoundedSolver:
         self._compliance = self._invert_pins()
         self._change_state, self._miss_state = np.zeros_like(room.least), np.zeros((len(rows.knots), 3))
 
-    def solve(self, wanted: Array) -> Array:
-        """(rows, 3) movements to the (knots, channels) change."""
+    def solve(self, wanted: Array, quick: bool = False) -> Array:
+        """(rows, 3) movements to the (knots, channels) change. A `quick` solve may leave some to the next."""
+        if self._sketch:
+            self._most = self._ceiling * ~self._outdone(self._sketch.solve(wanted))
         wanted = wanted / self._row_units
-        for step in range(1, _MOST_STEPS + 1):
+        for step in range(1, (_QUICK_STEPS if quick else _MOST_STEPS) + 1):
             disagreements = self._step(wanted)
             if step % _STEPS_A_CHECK == 0 and max(abs(d).max(initial=0) for d in disagreements) < _TOLERANCE:
                 break
         change = self._within_limits() * self._deviations
         return change * (np.abs(change).max(0) > _SLIGHTEST)
+
+    def _outdone(self, sketch: Array) -> Mask:
+        """Return (knots, channels): those that may not rise, as an opposed one suits the pull better."""
+        one, other = self._opposed_pairs
+        return (sketch[:, one] <= sketch[:, other]) @ self._losers
 
     def _step(self, wanted: Array) -> tuple[Array, Array]:
         """One round, in Douglas-Rachford form: each state is a variable plus its scaled multiplier."""

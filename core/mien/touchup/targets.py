@@ -40,11 +40,25 @@ class Pinnable(Protocol):
     def mirror(self, point: int) -> tuple[int, Array]:
         """The point's twin on the other side, and the (3, 3) reflection between the sides."""
 
-    def prior(self, points: Indices) -> tuple[Indices, Array]:
-        """The channels that an edit of these points may change, and their covariance.
+    def reach(self, point: int, frame: int) -> float:
+        """Return the seconds of reach that suit the point's motion about this frame."""
+
+    def suited(self, pin: Pin) -> Pin:
+        """Return the pin as this face takes it."""
+
+    def prior(self, pin: Pin, points: Indices, pose: Array) -> tuple[Indices, Array]:
+        """The channels that the pin may change, and their covariance.
+
+        `points` are its own and those that it must keep, and `pose` is the (channels,) change under it.
 
         Its eigenvectors are the paper's shape basis, and the weak ones cost the most to change.
         """
+
+    def force(self, pin: Pin) -> float:
+        """Return how hard the pin pulls, up to 1."""
+
+    def stops(self, pin: Pin, points: Indices, pose: Array) -> Array | None:
+        """Return (points, stops, 3): the moves beyond which the pin takes each no further, if any."""
 
     def rules(self, pin: Pin, frames: slice, before: Array) -> Rules | None:
         """What the pin may do, over the (frames, channels) change `before` it; None if it has no limits."""
@@ -74,6 +88,7 @@ def frame_at(face: Pinnable, pin: Pin) -> int:
 
 def targets_of(face: Pinnable, pin: Pin) -> list[Target]:
     """The pin's own target, and then its twin's if it is mirrored."""
+    pin = face.suited(pin)
     point, frame = face.index(pin.point), frame_at(face, pin)
     ends = np.clip([frame, *(np.round(time * face.rate) for time in pin.hold or ())], 0, face.frames - 1)
     frames = np.arange(int(ends.min()), int(ends.max()) + 1)
@@ -90,7 +105,7 @@ def targets_of(face: Pinnable, pin: Pin) -> list[Target]:
     targets = []
     for point, move, axes in sides:
         path = face.path(point, frames)
-        moves = path[frame - frames[0]] + move - path
+        moves = (path if pin.keep_offset else path[frame - frames[0]]) + move - path
         seen = ~np.isnan(moves[:, 0])
         if seen.any():
             targets.append(Target(point, frames[seen], moves[seen], axes, pin.weight))
@@ -101,7 +116,8 @@ def targets_of(face: Pinnable, pin: Pin) -> list[Target]:
 
 def window_of(face: Pinnable, pin: Pin, targets: list[Target]) -> TimeWindow:
     frames = np.concatenate([target.frames for target in targets])
-    return TimeWindow(frames.min(), frames.max(), pin.reach * face.rate, face.frames)
+    reach = pin.reach or face.reach(face.index(pin.point), frame_at(face, pin))
+    return TimeWindow(frames.min(), frames.max(), reach * face.rate, face.frames)
 
 
 def check_size(pinned: int, whose: str) -> None:

@@ -45,7 +45,7 @@ def test_all_pins_hold_and_the_last_changes_nothing_beyond_its_reach(pins):
 
 
 def test_the_face_follows_as_the_take_shows_and_keeps_its_detail():
-    moved = change(TAKE, Pin("Chin", 2, DOWN))
+    moved = change(TAKE, Pin("Chin", 2, DOWN, reach=0.5))
     size = dict(zip(NAMES, np.linalg.norm(moved[60], axis=1), strict=True))
     assert size["LowerLip"] > 2 * size["UpperLip"]
     assert size["LowerLip"] > 0.003

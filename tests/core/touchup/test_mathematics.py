@@ -1,5 +1,7 @@
 """The dual solves against the system that section 4.3 of Akhter et al. prints, built in full."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.fft import dct
@@ -48,7 +50,7 @@ def test_a_pin_over_others_is_the_papers_minimum():
     chin = NAMES.index("Chin")
     wanted[20, chin] = face.on_head(pin.move, 20) - before[20].reshape(-1, 3)[chin]
     trajectories, time_costs = trajectory_basis(window, [17, 20, 22])
-    energies, shapes = np.linalg.eigh(face.prior(np.array([chin]))[1])
+    energies, shapes = np.linalg.eigh(face.prior(pin, np.array([chin]), before[20])[1])
     costs = np.outer(time_costs, 1 / energies)
     expected = full_solve(trajectories, shapes, costs, wanted.reshape(face.frames, -1)[window.frames], 1e9)
 
@@ -74,12 +76,13 @@ def test_within_sliders_it_is_the_minimum_that_a_general_optimiser_finds():
     pose = face.weights[20].copy()
     pose[[0, 3, 4]] = 0.0, 1.0, 0.9
     pin = Pin(corner, 20 / RATE, tuple((pose - face.weights[20]) @ rig.deltas[:, corner]), reach=REACH / RATE)
+    pin = replace(pin, local=True, guarded=False)
     change = TouchUp(face, [Pin(lip, 22 / RATE, (0, 0, 0)), pin]).change
 
     window = TimeWindow(20, 20, REACH, face.frames)
     trajectories, time_costs = trajectory_basis(window, [20, 22])
     at_pins = trajectories[np.array([20, 22]) - window.frames.start]
-    shapes, covariance = face.prior(np.array([corner, lip]))
+    shapes, covariance = face.prior(pin, np.array([corner, lip]), np.zeros(len(pose)))
     basis = np.kron(at_pins / np.sqrt(time_costs), np.linalg.cholesky(covariance))
     weights = face.weights[np.ix_([20, 22], shapes)].ravel()
     pinned = np.zeros((6, len(weights)))

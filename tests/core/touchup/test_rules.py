@@ -41,7 +41,8 @@ def after(face, *pins):
 def test_a_smile_on_the_ict_head_closes_no_lips_over_a_shut_jaw():
     rig = mien.read_rig(public_data("rigs/ict.npz"))
     weights = after(posed(rig), Pin(tip(rig, "mouthSmile_L")[0], 1, (0.006, 0, 0.016), slide=(0, 1, 0)))
-    assert weights["mouthSmile_L"].max() > 0.8 and weights["mouthClose"].max() < 0.01
+    assert weights["mouthSmile_L"].max() > 0.8 and weights["mouthClose"].max() < 0.05
+    assert (weights["mouthClose"] <= weights["jawOpen"] + 1e-9).all()
 
 
 def test_lips_close_as_far_as_the_jaw_is_open_and_part_as_it_shuts():
@@ -71,8 +72,9 @@ def test_within_a_budget_it_is_the_minimum_that_a_general_optimiser_finds():
     rig = sample("anime")
     face, (lip, opening) = posed(rig, Fcl_MTH_I=0.8), tip(rig, "Fcl_MTH_A")
     wanted = 0.7 * opening - 0.5 * rig.deltas[rig.names.index("Fcl_MTH_I"), lip]
-    touched = TouchUp(face, [Pin(lip, 1, tuple(wanted), slide=(0, 1, 0))])
-    shapes, covariance = face.prior(np.array([lip]))
+    pin = Pin(lip, 1, tuple(wanted), slide=(0, 1, 0), local=True)
+    touched = TouchUp(face, [pin])
+    shapes, covariance = face.prior(pin, np.array([lip]), np.zeros(face.channels))
     root, before = np.linalg.cholesky(covariance), face.weights[20, shapes]
     budgets, rising = analyse_rig(rig).budgets[:, shapes], 1000 * rig.deltas[shapes, lip, 2]
     rules = [

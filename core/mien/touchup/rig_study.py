@@ -1,0 +1,116 @@
+"""What a drag needs to know of a rig, whatever it is playing. It is worked out once."""
+
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from ..arrays import Array, Mask, lengths
+from ..face.analysis import analyse_rig
+from ..face.geometry.shape_statistics import shape_statistics
+from ..face.gestures import Gestures
+from ..face.mouth_gauges import find_mouth
+from ..face.names.vocabulary import GAZE_SHAPES, both_sides
+from ..rig import Rig
+from ..transfer.gestures import gestures_on
+
+_FOCUS = 2.0  # how strongly a gesture is kept for the points that it moves most
+_FAINT = 0.25  # of a gesture's greatest move: a point that it moves less does not call it up
+_ASIDE = 0.15  # what is left of gestures that open the jaw, for a point beside the lips' gap
+_LOPSIDED = 0.25  # so the other side of the face follows three fifths of the way
+_IRIS = 0.3  # of the greatest move of any look
+_LIPS_MIDDLE = 0.75  # of the width that the jaw parts
+_UNDER_THE_NOSE = 0.25  # of the eyes' height above the mouth
+_CLOSERS = ("mouthPress", "mouthRollLower", "mouthRollUpper", "mouthShrugLower")
+
+_studies: "WeakKeyDictionary[Rig, RigStudy]" = WeakKeyDictionary()
+
+
+class RigStudy:
+    """The rig's `gestures` and its mouth's gauges, with masks of the shapes that pucker and close the lips.
+
+    `partings` are the lips', each follower's given to its leader. A shape's `ease` is how little it shows.
+    """
+
+    def __init__(self, rig: Rig, gestures: Gestures | None = None) -> None:
+        roles, measured = analyse_rig(rig), shape_statistics(rig)
+        self._neutral, self._deltas = (
+            rig.neutral,
+            rig.deltas,
+        )  # and not the rig, which would then never be freed
+        self._frame, self._leaders = roles.frame, roles.leaders
+        self.gestures = gestures_on(rig, gestures)
+        self._peaks = np.array([lengths(self._moves(pose)).max() for pose in self.gestures.poses])
+        self._jaw = roles.players("jawOpen")
+        self._openers = self.gestures.poses[:, self._jaw].max(1, initial=0) > self.gestures.poses.max(1) / 2
+        self._looks = roles.players(*GAZE_SHAPES)
+        self._irises = self._find_irises(roles.used)
+        self.lips, self.teeth = find_mouth(rig)
+        self.partings = self._led(self.lips.partings) if self.lips else np.zeros(len(rig.names))
+        self.ease = 1 / np.maximum(measured.energies.sum(1), 1e-30)
+        self.puckers = roles.players("mouthPucker", "mouthFunnel")
+        self.closers = roles.players(*(side for stem in _CLOSERS for side in both_sides(stem)))
+
+    def is_iris(self, point: int) -> bool:
+        return bool(self._irises[point])
+
+    def is_on_the_gap(self, point: int) -> bool:
+        """Return whether to pull this point is to open or shut the mouth: the lips' middle, or the chin."""
+        if self.lips is None or self._frame is None:
+            return False
+        across, up = self._neutral[point, ::2] - self.lips.centre
+        width = _LIPS_MIDDLE * self.lips.half_width + max(-up, 0) / 2  # the chin is wider than the lips
+        return bool(abs(across) < width and up < _UNDER_THE_NOSE * self._frame[1, 1])
+
+    def with_gestures(self, covariance: Array, point: int) -> Array:
+        """Return a (shapes, shapes) covariance, plus that of the gestures that a pull on this point calls up.
+
+        An iris calls up the glances alone, so the eyes turn together. Nothing else turns them.
+        """
+        moves = np.linalg.norm(self.gestures.poses @ self._deltas[:, point], axis=1)
+        focus = moves / np.maximum(self._peaks, 1e-30)
+        if self.is_iris(point):
+            return self.gestures.covariance(focus > 0, 0) * np.outer(self._looks, self._looks)
+        best = max(focus.max(), _FAINT)
+        emphasis = (focus > _FAINT * best) * best * (focus / best) ** _FOCUS
+        if self.lips and not self.is_on_the_gap(
+            point
+        ):  # or a corner that is pulled down would open the mouth
+            emphasis *= np.where(self._openers, _ASIDE, 1)
+            damping = np.where(self._jaw, np.sqrt(_ASIDE), 1)
+            covariance = covariance * np.outer(damping, damping)
+        covariance = covariance + self.gestures.covariance(emphasis, _LOPSIDED)
+        return covariance * np.outer(~self._looks, ~self._looks)
+
+    def ends(self, weights: Array, limits: Array, free: Mask) -> Array:
+        """Return (ends, shapes): changes that take (shapes,) weights to the end of one gesture or slider.
+
+        A gesture may also take the place of what the face was doing.
+        """
+        poses = self.gestures.poses
+        whole = poses / np.maximum(np.abs(poses).max(1, keepdims=True), 1e-30) * np.abs(limits).max(1)
+        alone = np.vstack([np.diag(limits[:, 0] - weights), np.diag(limits[:, 1] - weights)])
+        ends = np.vstack([whole, -whole, alone, whole - weights, -weights])
+        changes = (np.clip(weights + ends, *limits.T) - weights) * free
+        return changes[:, np.where(self._leaders >= 0, self._leaders, np.arange(len(free)))]
+
+    def _moves(self, pose: Array) -> Array:
+        shapes = np.flatnonzero(pose)
+        return np.tensordot(pose[shapes].astype(np.float32), self._deltas[shapes], 1)
+
+    def _led(self, values: Array) -> Array:
+        followers = self._leaders >= 0
+        return values * ~followers + np.bincount(self._leaders[followers], values[followers], len(values))
+
+    def _find_irises(self, used: Mask) -> Mask:
+        """Return the vertices that a look moves far, and further than any other shape does."""
+        by_looks, by_others = np.zeros((2, len(self._neutral)), np.float32)
+        for shape in np.flatnonzero(used | (self._leaders >= 0)):
+            farthest = by_looks if self._looks[shape if used[shape] else self._leaders[shape]] else by_others
+            np.maximum(farthest, lengths(self._deltas[shape]), out=farthest)
+        return (by_looks > _IRIS * by_looks.max()) & (by_looks > by_others)
+
+
+def study_of(rig: Rig) -> RigStudy:
+    if rig not in _studies:
+        _studies[rig] = RigStudy(rig)
+    return _studies[rig]
