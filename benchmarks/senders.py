@@ -54,9 +54,9 @@ def ifacialmocap(percent: Mapping[str, float], head: Sequence[float] = (0, 0, 0)
 class LoopbackPhone:
     """It sends to a port of this computer, and nowhere else."""
 
-    def __init__(self, port: int = 0) -> None:
+    def __init__(self, port: int = 0, address: str = LOOPBACK) -> None:
         self.port, self.socket = port, socket.socket(type=socket.SOCK_DGRAM)
-        self.socket.bind((LOOPBACK, 0))
+        self.socket.bind((address, 0))
         self._playing, self._closing = threading.Thread(), threading.Event()
 
     def __enter__(self) -> Self:

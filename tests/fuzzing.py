@@ -24,6 +24,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import senders
+from benchmarks.quicktime import write_movie
 from mien.errors import MienError
 from mien.formats import RateNeeded, read_rig, read_take, write_take
 from mien.formats.stored import take_from_bytes, take_to_bytes
@@ -31,8 +32,11 @@ from mien.learning.model_file import load_model
 from mien.live.intake import Intake
 from mien.live.journal import JournalWriter
 from mien.live.recording import read_recording
+from mien.video.container import pixel_aspect
+from mien.video.matroska import copy_with_duration, lacks_duration
 from mien_samples import sample_path
 from tests.core.formats import examples, tool_examples
+from tests.core.video import containers
 from tests.support import ROOT
 
 MOST_BYTES = 2**28
@@ -57,6 +61,13 @@ def check_take(path):
     else:
         arrays = [take.samples] if take.kind == "audio" else [take.values, *take.rotations.values()]
         assert all(np.isfinite(array).all() for array in arrays)
+
+
+def check_video(path):
+    """What is read of a video's file before Blender decodes it."""
+    assert 0.25 <= pixel_aspect(path, 1440, 1080) <= 4
+    if lacks_duration(path):
+        copy_with_duration(path, path.with_name("copy"))
 
 
 def live_targets(stored):
@@ -147,6 +158,14 @@ def targets(folder):
         write_take(sample, folder / f"sample.{ending}")
         group[f"sample {ending}"] = (folder / f"sample.{ending}").read_bytes()
 
+    videos = {
+        "webm": containers.webm(),
+        "avchd": containers.AVCHD,
+        "hdv": containers.HDV,
+        "dv": containers.DV,
+    }
+    videos["quicktime"] = write_movie(folder / "movie.mov", [np.zeros((2, 2, 3), np.uint8)]).read_bytes()
+
     stored = ROOT / "tests" / "stored"
     archives = {
         path.name: (path.read_bytes(), lambda path: load_model(path).describe())
@@ -156,6 +175,7 @@ def targets(folder):
     archives["stored take"] = take_to_bytes(sample), lambda path: take_from_bytes(path.read_bytes())
     return {
         **live_targets(stored),
+        **{name: (data, [damage_bytes], check_video) for name, data in videos.items()},
         **{name: (data, [damage_bytes], check_take) for name, data in binary.items()},
         **{
             name: (data, [damage_bytes, damage_cell, damage_line], check_take)

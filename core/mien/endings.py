@@ -2,9 +2,10 @@
 
 # For file browsers. Reading goes by content.
 TAKE_ENDINGS = (
-    ".c3d", ".trc", ".csv", ".tsv", ".txt", ".json", ".jsonl", ".marks", ".bvh", ".fbx", ".vmd", ".pgo",
-    ".wav",
+    ".c3d", ".trc", ".csv", ".tsv", ".txt", ".json", ".jsonl", ".marks", ".bvh", ".vmd", ".pgo", ".wav",
 )  # fmt: skip
+SOUND_ENDINGS = (".mp3", ".ogg", ".opus", ".flac", ".m4a", ".aac", ".aif", ".aiff")  # which Blender decodes
+SCENE_ENDINGS = (".fbx", ".glb", ".gltf")  # whose shapes may be animated
 # Blender's own list of movies, and a phone's. An .ogg file is taken for sound.
 VIDEO_ENDINGS = (
     ".mp4", ".mov", ".m4v", ".mkv", ".webm", ".avi", ".mpg", ".mpeg", ".mts", ".m2ts", ".ts", ".mxf", ".wmv",

@@ -1,6 +1,8 @@
 """`mien-blender`, and files for other programs."""
 
 import os
+import pkgutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -114,3 +116,22 @@ def test_lip_sync_takes_the_flags_that_mien_retarget_has(shoot, capsys):
         got = played(head, shape, 1 + np.arange(wanted.frames))
         np.testing.assert_allclose(got, wanted.columns((shape,))[:, 0], atol=1e-3)
     assert headless.run(["retarget", *map(str, files), "--size", "3"]) == 1
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize(
+    "moment", ["mien_blender.take.takes.store", "mien_blender.headless.documents._export"]
+)
+def test_a_signal_stops_the_whole_batch_and_leaves_no_scratch_file(shoot, monkeypatch, number, moment):
+    work = pkgutil.resolve_name(moment)
+
+    def interrupted(*arguments):
+        work(*arguments)
+        signal.raise_signal(number)
+
+    monkeypatch.setattr(moment, interrupted)
+    (shoot / "second.csv").write_bytes((shoot / "acting.csv").read_bytes())
+    before = set(shoot.iterdir())
+    words = [shoot / name for name in ("character.blend", "acting.csv", "second.csv", "{take}.blend")]
+    assert headless.run(["retarget", *map(str, words)]) == 128 + number
+    assert set(shoot.iterdir()) == before

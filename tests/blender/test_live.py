@@ -238,3 +238,36 @@ def test_a_file_holds_no_address_and_its_scripts_cannot_start_listening(typed, t
     bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "eager.blend"), use_scripts=True)
     assert bpy.app.driver_namespace.pop("tried") and session.current is None
     assert bpy.ops.mien.listen.poll()
+
+
+def test_a_recording_that_was_undone_outlives_a_save(phone, tmp_path):
+    listen(phone)
+    hold(phone, {})
+    bpy.ops.ed.undo_push()
+    perform(phone, [{JAW_OPEN: 0.5}] * 10)
+    bpy.ops.mien.stop_listening("EXEC_DEFAULT", True)
+    bpy.ops.ed.undo()
+    reopen(tmp_path)
+    bpy.ops.mien.recover_recording()
+    assert takes.read(bpy.data.objects["Live 1"]).frames == 10
+    bpy.data.objects["Live 1"].name = "Renamed"
+    reopen(tmp_path)
+    assert not list(journals.folder().iterdir())
+
+
+def test_another_machine_is_accepted_mirrored_and_recorded_as_it_was_seen(human, typed):
+    performer = bpy.context.scene.mien_performer
+    performer.mirror = True
+    with LoopbackPhone(address="127.0.0.2") as phone:
+        listen(phone)
+        phone.start([senders.live_link(next(_CLOCK), {SMILE: 0.5})] for _ in count())
+        until(lambda: session.current.reception.others)
+        assert not bpy.ops.mien.record.poll() and not shapes(human)["mouthSmileRight"].value
+        bpy.ops.mien.accept_sender(address="127.0.0.2")
+        until(lambda: shapes(human)["mouthSmileRight"].value == 0.5)
+        perform(phone, [{SMILE: 0.5}] * 10)
+        bpy.ops.mien.stop_listening()
+    session.accepted.clear()
+    performer.mirror = False
+    bpy.ops.mien.retarget()
+    assert [shapes(human)[f"mouthSmile{side}"].value for side in ("Left", "Right")] == [0, 0.5]

@@ -33,3 +33,12 @@ def test_a_mirrored_picture_with_the_switch_on_gives_the_same_head(tracker):
     selfie = mien.track_video([each[:, ::-1] for each in pictures], 25, tracker, mirrored=True).take
     assert np.degrees(np.abs(plain[:, 1:])).min() > 2
     np.testing.assert_allclose(np.degrees(selfie.rotations["head"]), np.degrees(plain), atol=2)
+
+
+def test_wide_pixels_and_a_stream_with_no_length_give_the_same_pictures(monkeypatch, tmp_path):
+    monkeypatch.setattr(footage.user_files, "folder", lambda: tmp_path)
+    names = ("square_pixels.mp4", "wide_pixels.mp4", "no_duration.webm")
+    videos = [footage.examine(public_data(f"video/{name}")) for name in names]
+    assert {(video.frames, video.rate) for video in videos} == {(75, 25)}
+    square, *others = (each.copy() for video in videos for each in footage.pictures(video, range(40, 41)))
+    assert all(np.abs(other - square).mean() < 0.02 for other in others)

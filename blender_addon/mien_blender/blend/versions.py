@@ -21,6 +21,12 @@ def slot_for(action: Action, owner: ID) -> Any:
     return next((slot for slot in suited if slot.identifier == last), suited[0] if suited else None)
 
 
+def own_slot(action: Action, owner: ID) -> Any:
+    """Return the slot of `action` that is named for `owner`, if it has one."""
+    named = (slot for slot in action.slots if slot.name_display == owner.name) if _SLOTS else ()
+    return next((slot for slot in named if slot.target_id_type == owner.id_type), None)
+
+
 def curves(action: Action, owner: ID) -> Any:
     """The F-curves that `action` has for `owner`, or an empty tuple."""
     if not _SLOTS:

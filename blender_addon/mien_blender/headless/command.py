@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from mien.cli.lip_sync import add_lip_sync
+from mien.cli.stopping import until_stopped
 from mien.threads import use_one_thread
 
 from .. import register as register_add_on
@@ -78,7 +79,7 @@ def run(arguments: Sequence[str], program: str = "blender --command mien") -> in
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a take's name may be in any script
-    return work.status_of(lambda: getattr(work, options.command)(options))
+    return until_stopped(lambda: work.status_of(lambda: getattr(work, options.command)(options)))
 
 
 def main() -> NoReturn:

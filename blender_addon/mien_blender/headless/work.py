@@ -12,9 +12,9 @@ import bpy
 
 import mien
 from mien.cli.lip_sync import given_choices
+from mien.cli.stopping import check_not_stopped
 from mien.errors import MienError, about
 from mien.formats.take_file import write_take
-from mien.formats.weights.angles import angles_as_columns
 from mien.speech.choices import read_transcript
 
 from ..blend.reports import reason
@@ -30,6 +30,7 @@ def status_of(work: Callable[[], int]) -> int:
     try:
         return work()
     except MienError as error:
+        check_not_stopped()
         print("mien:", *str(error).splitlines(), file=sys.stderr, flush=True)
         return 1
 
@@ -39,6 +40,7 @@ def _press(operator: Any, **properties: Any) -> None:
         operator(**properties)
     except RuntimeError as error:
         raise MienError(reason(error)) from error
+    check_not_stopped()
 
 
 def retarget(options: argparse.Namespace) -> int:
@@ -97,7 +99,8 @@ def _perform(take: Path, out: Path, options: argparse.Namespace) -> int:
         _describe(shoot.active(bpy.context), take, options)
         _press(bpy.ops.mien.retarget)
     documents.save(out)
-    print(f"Wrote {out}")
+    print(f"Wrote {out}", flush=True)
+    check_not_stopped()
     return 0
 
 
@@ -123,7 +126,7 @@ def track(options: argparse.Namespace) -> int:
     networks = tracker.find(str(options.tracker.resolve()) if options.tracker else "")
     choices: dict[str, Any] = {"rate": options.rate, "face": options.follow, "mirrored": options.mirrored}
     take = footage.track(options.video.resolve(), networks, **choices).tracking.take
-    write_take(angles_as_columns(take), options.out)
+    write_take(take, options.out)
     print(*take.notes, f"Wrote {options.out}: {take.describe()}", sep="\n")
     return 0
 

@@ -12,6 +12,7 @@ CLASSES = (
     actor.MIEN_MT_performers,
     operators.MIEN_OT_listen,
     operators.MIEN_OT_stop_listening,
+    operators.MIEN_OT_accept_sender,
     operators.MIEN_OT_follow,
     operators.MIEN_OT_set_rest,
     operators.MIEN_OT_record,

@@ -16,7 +16,6 @@ from . import journals, playback, session
 def _before_opening(*_: object) -> None:
     session.stop()
     session.loading, session.last_word = True, ""
-    journals.forget_unsaved()
 
 
 @persistent

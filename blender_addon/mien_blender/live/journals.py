@@ -5,14 +5,17 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+import bpy
+
 from mien.endings import JOURNAL_ENDING
 from mien.errors import about
 
 from ..blend import user_files
+from ..blend.properties import is_take
+from ..take.properties import MienTakeInShoot
 
 _IN_USE_SECONDS = 3  # a running recording, perhaps another Blender's, writes to its journal every second
 
-_unsaved: set[Path] = set()
 _ours: set[Path] = set()
 _listed: tuple[float, list[Path]] = (0.0, [])
 
@@ -41,20 +44,18 @@ def recoverable(running: Path | None = None, afresh: bool = True) -> list[Path]:
             time.monotonic(),
             sorted(filter(_is_idle, folder().glob(f"*{JOURNAL_ENDING}")), reverse=True),
         )
-    return [path for path in _listed[1] if path != running and path not in _unsaved]
-
-
-def mark_unsaved(path: Path) -> None:
-    _unsaved.add(path)
-
-
-def forget_unsaved() -> None:
-    _unsaved.clear()
+    waiting = [path for path in _listed[1] if path != running]
+    kept = _in_this_file() if waiting else set()
+    return [path for path in waiting if path.name not in kept]
 
 
 def remove_saved() -> None:
-    while _unsaved:
-        remove(_unsaved.pop())
+    """Delete those whose takes are in the file that was just saved."""
+    if journals := list(folder().glob(f"*{JOURNAL_ENDING}")):
+        saved = _in_this_file()
+        for path in journals:
+            if path.name in saved:
+                remove(path)
 
 
 def remove(path: Path) -> None:
@@ -62,6 +63,12 @@ def remove(path: Path) -> None:
         path.unlink()
     with suppress(ValueError):
         _listed[1].remove(path)
+
+
+def _in_this_file() -> set[str]:
+    """Return the names of the journals whose takes are here now. Undo may have taken one away."""
+    takes = (each for each in bpy.data.objects if is_take(each) and each.users_scene)
+    return {MienTakeInShoot.of(each).journal for each in takes}
 
 
 def _is_idle(path: Path) -> bool:

@@ -4,6 +4,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import bpy
+from bpy.props import StringProperty
 from bpy.types import Context
 
 from mien.errors import MienError
@@ -72,6 +73,30 @@ class MIEN_OT_stop_listening(bpy.types.Operator):
             session.stop()
         redraw(context)
         return {"FINISHED"}
+
+
+class MIEN_OT_accept_sender(Step):
+    """Follow and record this sender, and no other"""
+
+    bl_idname = "mien.accept_sender"
+    bl_label = "Accept"
+    bl_options = set()
+
+    address: StringProperty(name="Address", options={"SKIP_SAVE"})
+
+    @classmethod
+    def require(cls, context: Context) -> None:
+        if session.require().journal:
+            raise MienError("stop the recording first")
+
+    def run(self, context: Context) -> str:
+        live = session.require()
+        heard = {sender.host: sender for sender in live.listener.reception().others}
+        if self.address not in heard:
+            raise MienError(f"no other face is arriving from {self.address or 'that address'}")
+        live.accept(self.address)
+        redraw(context)
+        return f"Following {heard[self.address]}"
 
 
 class MIEN_OT_follow(LongStep):

@@ -9,6 +9,7 @@ from mien.errors import MienError
 from .. import ui
 from ..blend import timeline
 from ..rig.characters import Character
+from ..takes.views import draw_orientation
 from . import actor, journals, recovery, session
 from .session import LiveSession
 
@@ -54,7 +55,7 @@ def _draw_choices(context: Context, layout: UILayout) -> None:
     ui.paragraphs(context, layout, [_APPS])
     column = layout.column()
     column.prop(typed, "port")
-    column.prop(typed, "phone", text="", placeholder="Phone's address, for iFacialMocap")
+    column.prop(typed, "phone", text="", placeholder="Phone's address (iFacialMocap needs it)")
     column.prop(typed, "local_only")
 
 
@@ -75,6 +76,10 @@ def _draw_buttons(context: Context, layout: UILayout, live: LiveSession) -> None
     column.enabled = not live.journal
     column.prop(context.window_manager.mien_live, "play")
     actor.draw(context, column)
+    header, body = layout.panel("mien_live_orientation", default_closed=True)
+    header.label(text="Mirror and Head")
+    if body:
+        draw_orientation(body, context.scene.mien_performer)
 
 
 def _draw_reception(context: Context, layout: UILayout, now: "Reception") -> None:
@@ -84,8 +89,10 @@ def _draw_reception(context: Context, layout: UILayout, now: "Reception") -> Non
     for index, address in enumerate(now.addresses[:4]):
         column.label(text=f"{'or' if index else 'Address:'} {address}")
     column.label(text=f"Port: {now.port}")
-    sender = f"{now.protocol} from {now.subject or now.sender}"
-    if not now.protocol:
+    sender = now.sender
+    if not sender and now.others:
+        state, icon = "Nothing is followed until you accept it.", "QUESTION"
+    elif not sender:
         state, icon = "Nothing has arrived. Type these into the app, and use the same network.", "TIME"
     elif not now.rate:
         state, icon = f"{sender} has stopped. Waiting for it.", "ERROR"
@@ -94,6 +101,10 @@ def _draw_reception(context: Context, layout: UILayout, now: "Reception") -> Non
     else:
         state, icon = f"{sender}: {len(now.names)} shapes, {now.rate:.0f} frames a second.", "CHECKMARK"
     ui.paragraphs(context, layout, [state], icon=icon)
+    for other in now.others:
+        ui.paragraphs(context, layout, [f"{other} is sending."])
+        label = "Follow This Instead" if sender else "Accept"
+        layout.operator("mien.accept_sender", text=label).address = other.host
     faults = counted(now.faults)
     ui.paragraphs(context, layout, filter(None, [faults and f"Packets: {faults}.", now.hint]))
 

@@ -3,25 +3,19 @@
 from typing import Any
 
 from bpy.props import BoolProperty, IntProperty, PointerProperty, StringProperty
-from bpy.types import PropertyGroup, Text
+from bpy.types import Text
 
 from ..blend.groups import Group
+from ..take.properties import Orientation
 
-_USUAL_PORT, _GREETED_PORT = 11111, 49983  # Live Link Face's, and the one that iFacialMocap sends to
-
-_typed: dict[str, Any] = {"port": None, "phone": "", "local_only": False, "play": False}
+_typed: dict[str, Any] = {"port": 11111, "phone": "", "local_only": False, "play": False}
 
 
 def _in_memory(name: str) -> dict[str, Any]:
     return {"get": lambda _: _typed[name], "set": lambda _, value: _typed.update({name: value})}
 
 
-def _port(_: PropertyGroup) -> int:
-    usual = _GREETED_PORT if _typed["phone"].strip() else _USUAL_PORT
-    return usual if _typed["port"] is None else _typed["port"]
-
-
-class MienPerformer(Group):
+class MienPerformer(Orientation, Group):
     KEY = "mien_performer"
 
     actor: PointerProperty(type=Text)
@@ -37,12 +31,12 @@ class MienLive(Group):
         description="The port to listen on, which the app must send to. 0 takes any that is free",
         min=0,
         max=65535,
-        **_in_memory("port") | {"get": _port},
+        **_in_memory("port"),
     )
     phone: StringProperty(
         name="Phone",
-        description="The address that iFacialMocap or Facemotion3d shows: they send only when asked to. "
-        "Other apps need none",
+        description="Follow only the phone at this address. iFacialMocap and Facemotion3d need it, since "
+        "they send only when asked to",
         **_in_memory("phone"),
     )
     local_only: BoolProperty(

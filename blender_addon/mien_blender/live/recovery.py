@@ -9,7 +9,9 @@ from bpy.types import Context, Event, Object
 from mien.errors import MienError
 
 from ..steps import Step
+from ..take.properties import orientation
 from . import actor, journals, session
+from .properties import MienPerformer
 
 
 def add_take(context: Context, journal: Path, recovered: bool = False) -> Object:
@@ -27,7 +29,9 @@ def add_take(context: Context, journal: Path, recovered: bool = False) -> Object
         number += 1
     take_object = takes.add(context, recording.take, f"Live {number}")
     actor.cast(context, take_object, recording.rest if recovered else None)
-    journals.mark_unsaved(journal)
+    take_object.mien_shoot.journal = journal.name
+    for name, value in orientation(MienPerformer.of(context.scene)).items():
+        setattr(take_object.mien_shoot, name, value)
     return take_object
 
 

@@ -25,6 +25,7 @@ _TICK_SECONDS, _REVIEW_SECONDS = 0.002, 0.25
 current: "LiveSession | None" = None
 last_word = ""  # what the panel says of the last recording, or of why listening ended
 loading = False
+accepted: list[str] = []  # the sender that the artist last chose, until Blender closes
 
 
 class LiveSession:
@@ -37,7 +38,7 @@ class LiveSession:
         from mien.live.listener import Listener
         from mien.live.rest import Rest
 
-        self.listener = Listener(host, port, phone, [sys.executable, *bpy.app.python_args])
+        self.listener = Listener(host, port, phone, [sys.executable, *bpy.app.python_args], accepted)
         self.reception, self.trouble = self.listener.reception(), ""
         self.subject: Subject | None = None
         self.journal: Path | None = None
@@ -48,6 +49,13 @@ class LiveSession:
     def follow(self, subject: "Subject | None") -> None:
         stashed_pose.put_back()
         self.subject, self.trouble, self._reviewed = subject, "", 0.0
+
+    def accept(self, host: str) -> None:
+        """Follow this sender. The head's rest was the last one's, so it is forgotten."""
+        self.listener.accept(host)
+        accepted[:] = [host]
+        self.reception = self.listener.reception()
+        self.rest = type(self.rest)()
 
     def advance(self, context: Context) -> None:
         if time.monotonic() - self._reviewed > _REVIEW_SECONDS:

@@ -21,8 +21,10 @@ from ..retarget import request
 from ..rig import stashed_pose
 from ..rig.characters import Character
 from ..rig.faces import Face
+from ..take.properties import orientation
 from . import actor, live_pose
 from .live_pose import LivePose
+from .properties import MienPerformer
 
 _SELDOM = 2.0  # seconds
 _JOINT_SETTINGS = (
@@ -68,6 +70,7 @@ class Subject:
             request.character_settings(character, sources, self._pivots),
             actor=actor.performing(context),
             styles={style.name: style.amount for style in sliders},
+            **orientation(MienPerformer.of(context.scene)),
         )
         if (cast := (model and context.scene.mien_model.data["token"],)) != self._cast:
             listener.follow(LiveRetargeter(self._face.rig, model, settings))

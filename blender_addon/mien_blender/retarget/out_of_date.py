@@ -10,6 +10,7 @@ from ..lip_sync.properties import MienLine, MienLipSync
 from ..result.properties import MienResult
 from ..rig.characters import Character
 from ..take import actors, shoot
+from ..take.properties import MienTakeInShoot, orientation
 
 GAINS, SMOOTHING, GAZE, RANGE = "gains", "smoothing", "gaze settings", "range"
 ACTOR, REST, SAMPLES = "actor", "rest frame", "version of the take"
@@ -24,6 +25,7 @@ def settings_now(character: Character, take_object: Object) -> dict[str, str]:
         SAMPLES: take_object.mien_take.data["token"],
         ACTOR: actor and actor.mien_actor.edition,
         RANGE: shoot.span(character.scene, take_object),
+        "mirror or head": orientation(MienTakeInShoot.of(take_object)),
         GAINS: sorted(each for each in gains if each[1:] != (1, 0, False)),
         REST: resting and resting.mien_take.rest_frame - resting.mien_take.start,
     }

@@ -14,6 +14,7 @@ from ..blend.properties import is_take
 from ..character.panel import draw_summary, draw_withheld_turn
 from ..rig.characters import Character
 from ..take import shoot
+from ..takes.views import draw_orientation
 from ..video.panel import draw_movies
 from . import out_of_date
 
@@ -127,3 +128,5 @@ class MIEN_PT_options(ui.Panel):
             grid.prop(shoot.active(context, "markers").mien_take, "is_face")
         if choices.reduce_keys:
             layout.prop(choices, "tolerance")
+        with suppress(MienError):
+            draw_orientation(layout, shoot.active(context).mien_shoot)

@@ -21,7 +21,7 @@ from ..rig.characters import Character
 from ..rig.faces import Face
 from ..shape_map.current import edited_map, spoken_names
 from ..take import actor_data, actors, shoot, sound, takes
-from ..take.properties import MienTakeInShoot
+from ..take.properties import MienTakeInShoot, orientation
 from . import out_of_date
 
 _TURNING = {"ALL": ("head", "left_eye", "right_eye"), "EYES": ("left_eye", "right_eye")}  # by region
@@ -95,6 +95,7 @@ class Request:
             styles=style_amounts(context, start_frame(context, take_object), take) if model else {},
             blinks=choices.blinks,
             lip_sync=lip_sync_choices(context, take_object),
+            **orientation(MienTakeInShoot.of(take_object)),
         )
         return RetargetOrder(
             line, model, settings, timeline.rate(context.scene), shoot.span(context.scene, take_object)

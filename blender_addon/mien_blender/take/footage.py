@@ -1,5 +1,6 @@
 """A video's frames as arrays, decoded by Blender, and their tracking. None of it touches the scene."""
 
+import hashlib
 import math
 import re
 from collections.abc import Generator, Iterator
@@ -15,22 +16,29 @@ from bpy.types import Image
 from mien.arrays import Array
 from mien.errors import MienError, about
 from mien.progress import Progress, silent
-from mien.video.container import check_whole, sound_delay
+from mien.video.container import check_whole, pixel_aspect, sound_delay
 from mien.video.landmarker import load_tracker
+from mien.video.matroska import copy_with_duration, lacks_duration
+from mien.video.stretching import with_square_pixels
+
+from ..blend import user_files
 
 if TYPE_CHECKING:
     from mien.video.tracking import Tracking
 
 _FASTEST = 121  # frames a second that are tracked; of a faster video, some are skipped
 _CACHE = 8  # megabytes
-_UNREADABLE = "Blender cannot read a video from this file: it is damaged, or has no pictures"
+_UNREADABLE = (
+    "Blender cannot read a video from this file: it has no pictures, or none of a kind that Blender decodes"
+)
 
 
 @dataclass(frozen=True)
 class Footage:
     """Some `frames` of a movie or an image sequence, from the one that Blender numbers `first`.
 
-    Its sound, if it has any, starts `sound_delay` seconds after that frame.
+    Its sound, if it has any, starts `sound_delay` seconds after that frame. `aspect` is a pixel's width
+    over its height.
     """
 
     path: Path
@@ -39,10 +47,12 @@ class Footage:
     first: int = 1
     is_sequence: bool = False
     sound_delay: float = 0.0
+    aspect: float = 1.0
 
     def load(self) -> Image:
         """A new image block, which the caller owns."""
-        image = bpy.data.images.load(str(self.path))
+        image = bpy.data.images.load(str(playable(self.path)))
+        image.display_aspect = (self.aspect, 1)
         image.source = "SEQUENCE" if self.is_sequence else "MOVIE"
         return image
 
@@ -74,6 +84,18 @@ class TrackedFootage:
     mirrored: bool
 
 
+def playable(path: Path) -> Path:
+    """Return the file; or for one that states no length, a copy in Mien's own folder that does."""
+    if not (path.is_file() and lacks_duration(path)):
+        return path
+    stamp = f"{path.resolve()} {path.stat().st_size} {path.stat().st_mtime_ns}".encode(errors="replace")
+    copy = user_files.folder() / "videos" / hashlib.sha256(stamp).hexdigest()[:16] / path.name
+    if not copy.exists():
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        copy_with_duration(path, copy)
+    return copy
+
+
 def examine(path: Path, rate: float | None = None) -> Footage:
     """The whole of a video. `rate` counts above the file's own."""
     with about(path):
@@ -81,15 +103,22 @@ def examine(path: Path, rate: float | None = None) -> Footage:
         if not bpy.app.build_options.codec_ffmpeg:
             raise MienError("this build of Blender cannot decode video")
         try:
-            clip = bpy.data.movieclips.load(str(path))
+            clip = bpy.data.movieclips.load(str(playable(path)))
         except RuntimeError as error:
             raise MienError(_UNREADABLE) from error
-        width, frames, own_rate, source = clip.size[0], clip.frame_duration, clip.fps, clip.source
+        width, height = clip.size
+        frames, own_rate, source = clip.frame_duration, clip.fps, clip.source
         bpy.data.movieclips.remove(clip)
         if not width or frames < 1:
             raise MienError(_UNREADABLE)
         if source == "MOVIE":
-            return Footage(path, rate or own_rate, frames, sound_delay=sound_delay(path))
+            return Footage(
+                path,
+                rate or own_rate,
+                frames,
+                sound_delay=sound_delay(path),
+                aspect=pixel_aspect(path, width, height),
+            )
         numbers = re.findall(r"[0-9]+", path.stem)
         if not numbers:
             raise MienError("this is a picture, not a video")
@@ -145,7 +174,7 @@ def pictures(footage: Footage, numbers: range) -> Generator[Array | None, None, 
             if pixels.shape[:2] != (height, width):
                 pixels = np.empty((height, width, 4), np.float32)
             image.pixels.foreach_get(pixels.ravel())
-            yield pixels[::-1]
+            yield with_square_pixels(pixels[::-1], footage.aspect)
 
 
 @contextmanager

@@ -37,13 +37,36 @@ def _place(settings: "MienTakeInShoot", frame: int) -> None:
     hooks.take_moved(bpy.context, cast(Object, settings.id_data), frame)
 
 
-class MienTakeInShoot(Group):
-    """Versions of one take share a `family`. A take that was not `placed` starts with the scene."""
+class Orientation:
+    """Which way round a take, or the live face, is played."""
+
+    mirror: BoolProperty(name="Mirror", description="Exchange left and right", options=set())
+    head_gains: FloatVectorProperty(
+        name="Head",
+        description="How far the head goes, against the actor's. Below zero, it goes the other way",
+        default=(1, 1, 1),
+        soft_min=-2,
+        soft_max=2,
+        options=set(),
+    )
+
+
+def orientation(group: Orientation) -> dict[str, Any]:
+    """Return its settings, as `mien.Settings` names them."""
+    return {"mirror": group.mirror, "head_gains": tuple(group.head_gains)}
+
+
+class MienTakeInShoot(Orientation, Group):
+    """Versions of one take share a `family`. A take that was not `placed` starts with the scene.
+
+    `journal` names the file that a live take was made from.
+    """
 
     KEY = "mien_shoot"
 
     family: StringProperty()
     version: IntProperty()
+    journal: StringProperty()
     actor: PointerProperty(type=Text)
     use: BoolProperty(
         name="Retarget", description="Include this take in Retarget All", default=True, options=set()

@@ -14,7 +14,7 @@ from mathutils import Matrix, Vector
 from ..blend import framing, timeline
 from ..blend.properties import is_take
 from . import markers, sound
-from .footage import Footage
+from .footage import Footage, playable
 from .properties import MienReference, MienVideo
 
 _PLACED = "mien_placed"  # on the screen: where Mien last put it
@@ -31,7 +31,7 @@ def attach(context: Context, take_object: Object, footage: Footage, with_sound: 
     video.first, video.frames, video.sound_delay = footage.first, footage.frames, footage.sound_delay
     if not with_sound or footage.is_sequence or sound.strip_start(context.scene, take_object) is not None:
         return []
-    return sound.add_soundtrack(context.scene, take_object, footage.path)
+    return sound.add_soundtrack(context.scene, take_object, playable(footage.path))
 
 
 def detach(scene: Scene, take_object: Object) -> None:
@@ -57,7 +57,9 @@ def inherit(take_object: Object, source: Object) -> None:
 def footage_of(take_object: Object) -> Footage:
     video, image = take_object.mien_video, take_object.mien_video.image
     path = Path(bpy.path.abspath(image.filepath, library=image.library))
-    return Footage(path, video.rate, video.frames, video.first, image.source == "SEQUENCE", video.sound_delay)
+    is_sequence = image.source == "SEQUENCE"
+    aspect = image.display_aspect[0] / image.display_aspect[1]
+    return Footage(path, video.rate, video.frames, video.first, is_sequence, video.sound_delay, aspect)
 
 
 def show(context: Context, take_object: Object | None, place: bool = False) -> None:

@@ -13,7 +13,7 @@ from .properties import MienTakeInShoot
 
 # Mien 1.0 told the versions of a take by their names alone.
 _STEP = re.compile(r"( \((labelled|corrected|denoised|filled)\)| touched up)+(\.\d+)?$")
-_INHERITED = ("actor", "use", "placed", "use_range", "range_from", "range_to")
+_INHERITED = ("actor", "use", "placed", "use_range", "range_from", "range_to", "mirror", "head_gains")
 
 
 def family(take_object: Object) -> str:

@@ -8,7 +8,6 @@ from mien.endings import WRITTEN_AS
 
 from ..steps import SavingStep
 from ..take import shoot
-from ..take.properties import MienVideo
 
 
 class MIEN_OT_export_take(SavingStep):
@@ -33,12 +32,7 @@ class MIEN_OT_export_take(SavingStep):
         from ..take import takes
 
         take_object = shoot.active(context)
-        take = takes.read(take_object)
-        if isinstance(take, mien.WeightTake) and MienVideo.of(take_object).face:
-            from mien.formats.weights.angles import angles_as_columns
-
-            take = angles_as_columns(take)
-        mien.write_take(take, self.path)
+        mien.write_take(takes.read(take_object), self.path)
         return f"Exported {take_object.name} to {self.filepath}"
 
 

@@ -1,27 +1,20 @@
 """Importing takes: the File menu, drag and drop, and the sidebar."""
 
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import bpy
 from bpy.props import BoolProperty, CollectionProperty, EnumProperty, FloatProperty, StringProperty
-from bpy.types import Context, Event, Object
+from bpy.types import Context, Event
 
-from mien.endings import TAKE_ENDINGS, VIDEO_ENDINGS
-from mien.errors import MienError
+from mien.endings import SCENE_ENDINGS, SOUND_ENDINGS, TAKE_ENDINGS, VIDEO_ENDINGS
 
 from .. import jobs
 from ..steps import HIDDEN, LongStep, sentence
-from ..video import sources
 from ..video import tracker as video_tracker
 
 if TYPE_CHECKING:
-    from mien.take import Take
-
-    from ..take.footage import TrackedFootage
-
-_SOUND_ENDINGS = (".mp3", ".ogg", ".opus", ".flac", ".m4a", ".aac", ".aif", ".aiff")
+    from .importing import Outcome
 
 
 class MIEN_OT_import_take(LongStep):
@@ -34,7 +27,7 @@ class MIEN_OT_import_take(LongStep):
     directory: StringProperty(subtype="DIR_PATH", options=HIDDEN)
     files: CollectionProperty(type=bpy.types.OperatorFileListElement, options=HIDDEN)
     filter_glob: StringProperty(
-        default=";".join(f"*{e}" for e in TAKE_ENDINGS + _SOUND_ENDINGS), options=HIDDEN
+        default=";".join(f"*{e}" for e in TAKE_ENDINGS + SCENE_ENDINGS + SOUND_ENDINGS), options=HIDDEN
     )
     filter_movie: BoolProperty(default=True, options=HIDDEN)
     rate: FloatProperty(
@@ -88,54 +81,22 @@ class MIEN_OT_import_take(LongStep):
         return [Path(bpy.path.abspath(str(name))) for name in names if name]
 
     def prepare(self, context: Context) -> "jobs.Work":
-        from mien.retarget.batch import read_one, run_each
+        from .importing import Import
 
-        if self.strip or self.clip:
-            movie = (
-                sources.from_strip(context, self.strip)
-                if self.strip
-                else sources.from_clip(context, self.clip)
-            )
-            movies, self._paths = {movie.path: movie}, [movie.path]
-        else:
-            self._paths = list(dict.fromkeys(self._chosen()))
-            movies = {path: sources.Movie(path) for path in self._paths if _is_video(path)}
-        if not self._paths:
-            raise MienError("choose a file to import")
-        rate, sides = self.rate or None, None if self.sides == "AUTO" else self.sides.lower()
-        self._sounds = {path for path in self._paths if path.suffix.lower() in _SOUND_ENDINGS} - set(movies)
-        works = [
-            movies[path].tracking(video_tracker.find(self.tracker), rate, self.mirrored)
-            if path in movies
-            else partial(read_one, path, rate, sides)
-            for path in self._paths
-            if path not in self._sounds
-        ]
-        work = partial(run_each, works)
-        return jobs.InBlender(work) if movies else work
+        self._import = Import(context, self._chosen(), self.strip, self.clip)
+        sides = None if self.sides == "AUTO" else self.sides.lower()
+        return self._import.work(self.rate or None, sides, self.mirrored, self.tracker)
 
-    def finish(self, context: Context, result: list["Take | TrackedFootage | MienError"]) -> str | None:
-        from mien.formats import RateNeeded
-
-        from ..take import takes
-
-        read = iter(result)
-        outcomes = {path: _decode(path) if path in self._sounds else next(read) for path in self._paths}
-        rateless = [path for path, outcome in outcomes.items() if isinstance(outcome, RateNeeded)]
-        if rateless and self.in_window:
+    def finish(self, context: Context, result: list["Outcome"]) -> str | None:
+        self._import.receive(result)
+        if self.in_window and (rateless := self._import.set_aside_rateless()):
             bpy.ops.mien.ask_rate("INVOKE_DEFAULT", paths="\n".join(map(str, rateless)), sides=self.sides)
-            outcomes = {path: outcome for path, outcome in outcomes.items() if path not in rateless}
-        refusals = [outcome for outcome in outcomes.values() if isinstance(outcome, MienError)]
-        if refusals and len(refusals) == len(outcomes):
-            raise refusals[0]
-        take_objects = [
-            self._add(context, take, takes.name_for(path))
-            for path, take in outcomes.items()
-            if not isinstance(take, MienError)
-        ]
-        self.warn(map(str, refusals))
+        refusals = self._import.refusals()
+        take_objects, warnings = self._import.add(context)
+        self.warn([*warnings, *map(str, refusals)])
         told = list(map(sentence, refusals))
-        imported = f"Imported {len(take_objects)} of {len(self._paths)} takes."
+        asked = max(len(self._import.paths), len(take_objects) + len(refusals))  # a file may hold several
+        imported = f"Imported {len(take_objects)} of {asked} takes."
         if len(take_objects) > 1:
             told.append(f"{imported} To do them together, click Retarget All in the Takes panel.")
         context.scene.mien.outcome = "\n".join(told)
@@ -146,27 +107,9 @@ class MIEN_OT_import_take(LongStep):
             )
         return imported if take_objects else None
 
-    def _add(self, context: Context, take: "Take | TrackedFootage", name: str) -> Object:
-        from ..take import footage, takes
-
-        if not isinstance(take, footage.TrackedFootage):
-            return takes.add(context, take, name)
-        take_object, warnings = sources.add_take(context, take, name, self.strip)
-        self.warn(warnings)
-        return take_object
-
 
 def _is_video(path: Path) -> bool:
     return path.suffix.lower() in VIDEO_ENDINGS
-
-
-def _decode(path: Path) -> "Take | MienError":
-    from ..take import sound
-
-    try:
-        return sound.decode(path)
-    except MienError as error:
-        return error
 
 
 class MIEN_OT_ask_rate(bpy.types.Operator):
@@ -192,10 +135,8 @@ class MIEN_OT_ask_rate(bpy.types.Operator):
 class MIEN_FH_take(bpy.types.FileHandler):
     bl_label = "Mien Take"
     bl_import_operator = MIEN_OT_import_take.bl_idname
-    # An FBX file that is dropped is more often a character, and so is left to Blender.
-    bl_file_extensions = ";".join(
-        ending for ending in TAKE_ENDINGS + _SOUND_ENDINGS + VIDEO_ENDINGS if ending != ".fbx"
-    )
+    # An FBX or glTF file that is dropped is more often a character, and so is left to Blender.
+    bl_file_extensions = ";".join(TAKE_ENDINGS + SOUND_ENDINGS + VIDEO_ENDINGS)
 
     @classmethod
     def poll_drop(cls, context: Context) -> bool:
@@ -204,5 +145,5 @@ class MIEN_FH_take(bpy.types.FileHandler):
 
 def import_menu(menu: bpy.types.Menu, context: Context) -> None:
     menu.layout.operator(
-        MIEN_OT_import_take.bl_idname, text="Mien Take (.c3d/.trc/.fbx/.bvh/.csv/.json/.wav/.mp4)"
+        MIEN_OT_import_take.bl_idname, text="Mien Take (.c3d/.trc/.fbx/.glb/.bvh/.csv/.vmd/.wav/.mp4)"
     )

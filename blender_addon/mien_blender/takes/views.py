@@ -14,7 +14,7 @@ from .. import hooks, ui
 from ..pen import Pen
 from ..registry import Registry
 from ..take import shoot
-from ..take.properties import MienPlacing, MienView
+from ..take.properties import MienPlacing, MienView, Orientation
 
 _LINE = (0.75, 0.9, 0.8, 0.7)
 
@@ -44,6 +44,13 @@ def draw_views(context: Context, layout: UILayout) -> None:
         ui.paragraphs(context, layout, ["Label the markers first, in Clean Up."], icon="INFO")
     elif view.over and take_object.visible_get() and not MienPlacing.of(take_object).over:
         ui.paragraphs(context, layout, ["Retarget to give the markers their places."], icon="INFO")
+
+
+def draw_orientation(layout: UILayout, group: Orientation) -> None:
+    layout.prop(group, "mirror")
+    column = layout.column(align=True)
+    for index, motion in enumerate(("Nod", "Tilt", "Turn")):
+        column.prop(group, "head_gains", index=index, text=f"Head {motion}")
 
 
 @persistent

@@ -9,6 +9,7 @@ from .. import __version__
 from ..errors import MienError
 from ..threads import use_one_thread
 from . import actor, cleanup, evaluate, files, idle, record, retarget, touchup, train
+from .stopping import until_stopped
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -25,6 +26,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = build_parser().parse_args(arguments)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a marker's name may be in any script
+    return until_stopped(lambda: _run(options))
+
+
+def _run(options: argparse.Namespace) -> int:
     try:
         options.run(options)
     except MienError as error:
@@ -33,6 +38,4 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except MemoryError:
         print("mien: there is not enough memory for this; try a shorter take", file=sys.stderr)
         return 1
-    except KeyboardInterrupt:
-        return 130
     return 0

@@ -38,7 +38,7 @@ class JsonFormats:
     def read(self, text: str, overrides: Overrides) -> Take:
         """Return the take in one object, in a list of them, or in an object a line."""
         outer = _objects(list(_values(text)))
-        if outer and {"asset", "meshes"} <= set(outer[0]):
+        if outer and {"asset", "nodes"} <= set(outer[0]):
             raise ShapeAnimation
         for records in (outer, *(_objects([value]) for record in outer[:1] for value in record.values())):
             for keys, _, read in self._formats:

@@ -16,7 +16,8 @@ class ShapeAnimation(MienError):
 
     def __init__(self, message: str = "") -> None:
         super().__init__(
-            message or "this is a scene; Import Take and `mien-blender retarget` read its shapes' animation"
+            message
+            or "this is a scene; Import Take and `mien-blender retarget` read the animation of its shapes"
         )
 
 

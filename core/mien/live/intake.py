@@ -2,6 +2,8 @@
 
 import math
 from collections import Counter
+from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +18,8 @@ from .registry import DECODERS
 FAULTS = ("lost", "late", "repeated", "damaged", "foreign", "over the rate limit")
 SILENCE = 1.0  # seconds without a frame, after which the connection counts as dropped
 
+_MOST_OTHERS = 8
+_REMEMBERED = 5.0  # seconds for which another sender is offered
 _BLOCK = 600  # frames whose losses are counted together
 _HINTS = {start: hint for each in DECODERS for start, hint in each.hints.items()}
 _NAMES = (
@@ -39,14 +43,28 @@ class _TokenBucket:
         return granted
 
 
+@dataclass(frozen=True)
+class Sender:
+    """Someone on the network who sends a face. `subject` is what they call themselves, if anything."""
+
+    host: str
+    protocol: str
+    subject: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.protocol} from {self.host}" + (f" ({self.subject})" if self.subject else "")
+
+
 class Intake:
-    """It follows the first sender that makes sense, or only one at the address `only`.
+    """It follows only the address `only`; or else the first that is `trusted`, which is any if None.
 
     An app that reconnects has a new port, so after a silence another port of the same address may take over.
     With `keep_protocol`, it must speak as before. `hint` says what the artist can do about dropped packets.
     """
 
-    def __init__(self, only: str | None = None) -> None:
+    def __init__(self, only: str | None = None, trusted: Collection[str] | None = None) -> None:
+        self._trusted = trusted
+        self._others: dict[str, tuple[Sender, float]] = {}
         self.sender: Address | None = None
         self.decoder: Decoder | None = None
         self.newest: Frame | None = None
@@ -63,7 +81,8 @@ class Intake:
     def take(self, packet: bytes, source: Address, now: float) -> list[tuple[Frame, FrameOrder]]:
         """The frames to keep, of which the late ones are not to be shown."""
         if source != self.sender and not self._may_take_over(source[0], now):
-            self._counts["foreign"] += 1
+            self._counts["foreign"] += self.sender is not None
+            self._notice(packet, source[0], now)
             return []
         if not self._packets.grants(now):
             self._counts["over the rate limit"] += 1
@@ -76,6 +95,23 @@ class Intake:
             return []
         judged = [(frame, self._judge(frame)) for frame in frames]
         return [(frame, order) for frame, order in judged if order is not None]
+
+    @property
+    def followed(self) -> Sender | None:
+        if self.sender is None or self.decoder is None:
+            return None
+        return Sender(self.sender[0], self.decoder.protocol, self.decoder.subject)
+
+    def others(self, now: float) -> tuple[Sender, ...]:
+        """Return those who were lately heard, and are not followed."""
+        self._others = {host: each for host, each in self._others.items() if now - each[1] < _REMEMBERED}
+        return tuple(sender for sender, _ in self._others.values())
+
+    def accept(self, host: str) -> None:
+        """Follow this address from now on, and no other."""
+        self._only = host
+        self._others.pop(host, None)
+        self.sender = self.decoder = self.newest = None
 
     def faults(self) -> dict[str, int]:
         """How many there have been of each of `FAULTS`."""
@@ -90,7 +126,17 @@ class Intake:
         if is_on_internet(host):
             self.hint = f"{host} is not on a local network. If it is your phone, give Mien that address."
             return False
-        return True
+        return self._trusted is None or host in self._trusted
+
+    def _notice(self, packet: bytes, host: str, now: float) -> None:
+        lately = host in self._others and now - self._others[host][1] < SILENCE
+        if lately or is_on_internet(host) or (self.sender and host == self.sender[0]):
+            return
+        if host in self._others or len(self.others(now)) < _MOST_OTHERS:
+            for decoder in (each() for each in DECODERS if each.recognises(packet)):
+                with suppress(BadPacket):
+                    decoder.decode(packet, now)
+                    self._others[host] = Sender(host, decoder.protocol, decoder.subject), now
 
     def _decode(self, packet: bytes, source: Address, now: float) -> list[Frame]:
         decoder = self.decoder

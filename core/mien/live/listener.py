@@ -39,14 +39,19 @@ class Listener:
     """
 
     def __init__(
-        self, host: str, port: int, phone: Phone | None = None, python: Sequence[str] = (sys.executable,)
+        self,
+        host: str,
+        port: int,
+        phone: Phone | None = None,
+        python: Sequence[str] = (sys.executable,),
+        accepted: Sequence[str] = (),
     ) -> None:
         self._scratch = tempfile.TemporaryDirectory(prefix="mien-", ignore_cleanup_errors=True)
         self._folder = Path(self._scratch.name)
         self._reports, self._poses = Mailbox(self._folder / "reports"), Mailbox(self._folder / "poses")
         self._asked, self._staged, self._cast, self.arrival = 1, 0, 0, 0.0
         self._report: tuple[int, Any, Any] = (0, None, None)
-        (self._folder / "open").write_bytes(pickle.dumps((host, port, phone)))
+        (self._folder / "open").write_bytes(pickle.dumps((host, port, phone, accepted)))
         self.process = subprocess.Popen(
             [*python, "-P", "-c", _START, json.dumps([str(each) for each in sys.path if each]), self._folder],
             stdin=subprocess.PIPE,
@@ -84,6 +89,9 @@ class Listener:
     def adjust(self, settings: Any) -> None:
         """Other settings for the same follower, without sending its rig again."""
         self._stage("adjust", settings)
+
+    def accept(self, host: str) -> None:
+        self._ask("accept", host)
 
     def set_rest(self) -> Rest:
         return self._ask("set_rest")

@@ -73,6 +73,10 @@ def addresses_to_type(host: str) -> tuple[str, ...]:
     return tuple(sorted(found, key=lambda each: not each.startswith("192.168."))) or ("127.0.0.1",)
 
 
+def addresses_of_this_computer() -> tuple[str, ...]:
+    return ("127.0.0.1", *_own_addresses())
+
+
 def _own_addresses() -> list[str]:
     found: list[str] = []
     if sys.platform == "win32":  # which answers for its own name from its adapters

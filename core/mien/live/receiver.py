@@ -2,20 +2,21 @@
 
 import math
 import select
+import socket
 import time
 from collections import Counter, deque
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from typing import Self
 
 from ..errors import MienError
 from ..storage import FilePath
-from . import limits
+from . import ifacialmocap, limits
 from .frame import Frame
-from .intake import SILENCE, Intake
+from .intake import SILENCE, Intake, Sender
 from .journal import JournalWriter
-from .network import Phone, addresses_to_type, open_socket
+from .network import Phone, addresses_of_this_computer, addresses_to_type, open_socket
 from .order import FrameOrder
 from .registry import DECODERS
 from .rest import Rest
@@ -30,13 +31,13 @@ class Reception:
     """How things stand. `rate` is in frames a second, and zero once they have stopped coming.
 
     `recorded` is the seconds so far, or None unless recording. `ended` is why a recording ended by itself.
+    `others` are heard, and not followed.
     """
 
     addresses: tuple[str, ...]
     port: int
-    protocol: str = ""
-    sender: str = ""
-    subject: str = ""
+    sender: Sender | None = None
+    others: tuple[Sender, ...] = ()
     names: tuple[str, ...] = ()
     face: bool = False
     rate: float = 0.0
@@ -47,19 +48,33 @@ class Reception:
 
 
 class Receiver:
-    """It owns the socket until it is closed. All that it ever sends is a greeting or farewell to `phone`."""
+    """It owns the socket until it is closed. All that it ever sends is a greeting or farewell to `phone`.
 
-    def __init__(self, host: str, port: int, phone: Phone | None = None) -> None:
+    With no `phone`, it follows this computer or an address that was `accepted`; with None, whoever is first.
+    """
+
+    def __init__(
+        self, host: str, port: int, phone: Phone | None = None, accepted: Collection[str] | None = ()
+    ) -> None:
         self._socket = open_socket(host, port)
         host, self.port = self._socket.getsockname()
         self.addresses, self.rest = addresses_to_type(host), Rest()
-        self._phone, self._intake = phone, Intake(phone.host if phone else None)
+        self._phone = phone
+        trusted = None if accepted is None else {*accepted, *addresses_of_this_computer()}
+        self._intake = Intake(phone.host if phone else None, trusted)
         self._recent: deque[Frame] = deque(maxlen=limits.MAX_FRAME_RATE)
         self._journal: JournalWriter | None = None
         self._began: float | None = None
         self._seconds, self._ended, self._unreachable = limits.MAX_SECONDS, "", ""
         self._faults_before = Counter[str]()
         self._greeted = self._synced = -math.inf
+        self._sockets = [self._socket]
+        self._closed_port = ""
+        if phone and phone.port is None and self.port != ifacialmocap.PORT:
+            try:  # the apps that are greeted answer on a port of their own choosing
+                self._sockets.append(open_socket(host, ifacialmocap.PORT))
+            except MienError as error:
+                self._closed_port = f"iFacialMocap cannot be heard: {error}."
 
     def __enter__(self) -> Self:
         return self
@@ -70,7 +85,8 @@ class Receiver:
             self._journal.close()
         if self._intake.decoder:
             self._send(self._intake.decoder.farewells)
-        self._socket.close()
+        for each in self._sockets:
+            each.close()
 
     @property
     def recording(self) -> bool:
@@ -79,17 +95,29 @@ class Receiver:
     def poll(self, timeout: float) -> list[Frame]:
         """Wait at most that long for packets, and return the frames to show, oldest first."""
         self._tend(time.perf_counter())
-        select.select([self._socket], [], [], timeout)
+        select.select(self._sockets, [], [], timeout)
+        frames = [frame for each in self._sockets for frame in self._receive(each)]
+        self._recent += frames
+        return frames
+
+    def accept(self, host: str) -> None:
+        """Follow the sender at this address, in place of any other."""
+        if self._journal and self._began is not None:
+            raise MienError("the sender cannot change during a recording")
+        self._intake.accept(Phone.typed(host).host)
+        self._recent.clear()
+        self.rest = Rest()
+
+    def _receive(self, listener: socket.socket) -> list[Frame]:
         frames = []
         for _ in range(_PACKETS_AT_ONCE):
             try:
-                packet, source = self._socket.recvfrom(_LARGEST_PACKET)
+                packet, source = listener.recvfrom(_LARGEST_PACKET)
             except OSError:  # there are no more; or Windows reports that a greeting found nobody
                 break
             for frame, order in self._intake.take(packet, source, time.perf_counter()):
                 self._keep(frame)
                 frames += [frame] if order is FrameOrder.NEWEST else []
-        self._recent += frames
         return frames
 
     def set_rest(self) -> Rest:
@@ -122,14 +150,13 @@ class Receiver:
         return Reception(
             addresses=self.addresses,
             port=self.port,
-            protocol=intake.decoder.protocol if intake.decoder else "",
-            sender=intake.sender[0] if intake.sender else "",
-            subject=intake.decoder.subject if intake.decoder else "",
+            sender=intake.followed,
+            others=intake.others(now),
             names=intake.newest.names if intake.newest else (),
             face=bool(recent and recent[-1].values),
             rate=(len(recent) - 1) / span if span > 0.1 else float(len(recent)),
             faults=intake.faults(),
-            hint=intake.hint or ("" if recent else self._unreachable),
+            hint=intake.hint or ("" if recent else self._unreachable or self._closed_port),
             recorded=now - (self._began or now) if self._journal else None,
             ended=self._ended,
         )

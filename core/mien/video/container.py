@@ -1,5 +1,7 @@
-"""What Blender does not tell of a video's file: that it is cut short, and when its sound starts."""
+"""What Blender does not tell of a video: that it is cut short, when its sound starts, its pixels' shape."""
 
+import math
+import re
 import struct
 from collections.abc import Iterator
 from pathlib import Path
@@ -7,13 +9,16 @@ from typing import BinaryIO
 
 from ..errors import MienError
 from ..storage import FilePath
+from . import matroska
+from .streams import stream_pixel_aspect
 
 _Span = tuple[int, int]  # the first byte, and the one after the last
 
 _FIRST_BOXES = (b"ftyp", b"moov", b"mdat", b"wide", b"free")  # of MP4 and QuickTime
-_MATROSKA, _SEGMENT = b"\x1a\x45\xdf\xa3", b"\x18\x53\x80\x67"
+_SEGMENT = b"\x18\x53\x80\x67"
 _MOST_BOXES = 100_000
 _MOST_TRACKS = 32
+_SEARCHED = 2**21  # bytes, among which a stream says what it is
 _LONGEST_WAIT = 3600  # seconds
 
 
@@ -29,7 +34,7 @@ def check_whole(path: FilePath) -> None:
             promised = max((end for kind, (_, end) in boxes if kind in (b"mdat", b"moov")), default=0)
         elif start[:4] == b"RIFF" and start[4:8] != b"\xff" * 4:
             promised = int.from_bytes(start[4:8], "little")
-        elif start[:4] == _MATROSKA and _SEGMENT in start:
+        elif start[:4] == matroska.MARK and _SEGMENT in start:
             promised = _segment_length(start.partition(_SEGMENT)[2])
     if promised > size:
         raise MienError(f"the file is damaged: it ends after {size:,} of its {promised:,} bytes")
@@ -51,6 +56,35 @@ def sound_delay(path: FilePath) -> float:
                 _read(file, track, b"mdia", b"hdlr")[8:12], wait if wait < _LONGEST_WAIT else 0.0
             )
     return waits.get(b"soun", 0.0) - waits.get(b"vide", 0.0)
+
+
+def pixel_aspect(path: FilePath, width: int, height: int) -> float:
+    """Return a pixel's width over its height: as the container states it, or else as its stream does."""
+    with Path(path).open("rb") as file:
+        start = file.read(_SEARCHED)
+        aspect = 0.0
+        if start.startswith(matroska.MARK):
+            aspect = matroska.matroska_pixel_aspect(file)
+        elif start[4:8] in _FIRST_BOXES:
+            description = _description(file)
+            if stated := re.search(rb"\0\0\0\x10pasp(.{4})(.{4})", description, re.DOTALL):
+                aspect = int.from_bytes(stated[1]) / (int.from_bytes(stated[2]) or math.inf)
+            start = description + start
+    aspect = aspect or stream_pixel_aspect(start, width, height)
+    return aspect if 0.25 <= aspect <= 4 else 1.0
+
+
+def _description(file: BinaryIO) -> bytes:
+    """Return how the pictures of an MP4 or QuickTime file are coded."""
+    tracks = [
+        span for kind, span in _boxes(file, _find(file, (0, file.seek(0, 2)), b"moov")) if kind == b"trak"
+    ]
+    for track in tracks[:_MOST_TRACKS]:
+        if _read(file, track, b"mdia", b"hdlr")[8:12] == b"vide":
+            start, end = _find(file, track, b"mdia", b"minf", b"stbl", b"stsd")
+            file.seek(start)
+            return file.read(min(end - start, _SEARCHED))
+    return b""
 
 
 def _boxes(file: BinaryIO, within: _Span) -> Iterator[tuple[bytes, _Span]]:

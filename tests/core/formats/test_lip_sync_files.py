@@ -85,7 +85,7 @@ def test_a_motions_neck_and_head_turn_together_along_their_curves(read):
         (polly().replace('"a"', '"?"'), "mark 3"),
         (azure().replace("21", "22"), "event 1"),
         (azure_log().replace("400ms", "?"), "line 2"),
-        ('{"asset": {"version": "2.0"}, "meshes": []}', "this is a scene"),
+        ('{"asset": {"version": "2.0"}, "nodes": []}', "this is a scene"),
         (b"glTF\2\0\0\0", "this is a scene"),
     ],
     ids=range(11),

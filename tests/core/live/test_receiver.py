@@ -126,14 +126,16 @@ def test_independent_senders_are_known_from_their_packets():
             time.sleep(0.004)
         shown = [frame.values[JAW_OPEN] * 64 for frame in receiver.poll(5)]
         assert len(shown) >= 35 and shown[-1] == 39
-        assert (receiver.reception().protocol, receiver.reception().subject) == ("Live Link Face", "Ada")
+        assert str(receiver.reception().sender) == "Live Link Face from 127.0.0.1 (Ada)"
     vmc = [("/VMC/Ext/Blend/Val", ["A", 0.5]), ("/VMC/Ext/Blend/Apply", [])]
     for protocol, messages in (("VMC", vmc), ("Face Cap", [("/W", [place, 0.5]) for place in range(52)])):
         with Receiver(LOOPBACK, 0) as receiver, SimpleUDPClient(LOOPBACK, receiver.port) as client:
             client._sock.bind((LOOPBACK, 0))
             for message in messages:
                 client.send_message(*message)
-            assert set(receiver.poll(5)[0].values) == {0.5} and receiver.reception().protocol == protocol
+            assert (
+                set(receiver.poll(5)[0].values) == {0.5} and receiver.reception().sender.protocol == protocol
+            )
 
 
 def received(phone):
@@ -156,7 +158,7 @@ def test_nothing_is_sent_but_the_handshake_to_a_typed_address(typed):
             assert received(phone) == [*ifacialmocap.IFacialMocapDecoder.greetings.values()] * typed
             phone.send(senders.ifacialmocap({"jawOpen": 50}), b"noise")
             drain(receiver)
-            assert receiver.reception().protocol == "iFacialMocap" and received(phone) == []
+            assert receiver.reception().sender.protocol == "iFacialMocap" and received(phone) == []
         assert received(phone) == [b"StopStreaming_FACEMOTION3D"] * typed and is_free(phone.port)
 
 
@@ -235,3 +237,39 @@ def test_when_the_parent_is_killed_the_socket_closes_and_the_journal_stays(tmp_p
         parent.kill()
         parent.stdout.read()  # which ends when the child does
     assert is_free(phone.port) and read_recording(tmp_path / "journal").take.frames == 30
+
+
+@pytest.mark.skipif(sys.platform == "darwin", reason="macOS has one address on loopback")
+def test_another_machine_is_named_and_followed_only_once_it_is_accepted():
+    with (
+        Receiver(LOOPBACK, 0) as receiver,
+        LoopbackPhone(receiver.port, "127.0.0.2") as first,
+        LoopbackPhone(receiver.port, "127.0.0.3") as second,
+    ):
+
+        def jaws():
+            first.send(senders.live_link(0, {JAW_OPEN: 0.25}))
+            second.send(senders.bundle(senders.vmc({"jawOpen": 0.5})))
+            return [dict(zip(each.names, each.values, strict=True))["jawOpen"] for each in receiver.poll(1)]
+
+        assert jaws() == [] and receiver.reception().sender is None
+        heard = [(each.host, each.protocol) for each in receiver.reception().others]
+        assert heard == [("127.0.0.2", "Live Link Face"), ("127.0.0.3", "VMC")]
+        receiver.accept("127.0.0.3")
+        assert jaws() == [0.5]
+        receiver.accept("127.0.0.2")
+        assert jaws() == [0.25] and [each.host for each in receiver.reception().others] == ["127.0.0.3"]
+
+
+def test_a_typed_address_is_heard_on_the_chosen_port_and_on_ifacialmocaps(monkeypatch):
+    with LoopbackPhone() as phone:
+        with LoopbackPhone() as spare:
+            monkeypatch.setattr(ifacialmocap, "PORT", spare.socket.getsockname()[1])
+        greetings = {phone.socket.getsockname()[1]: b"hello"}
+        monkeypatch.setattr(ifacialmocap.IFacialMocapDecoder, "greetings", greetings)
+        monkeypatch.setattr(ifacialmocap.IFacialMocapDecoder, "farewells", {})
+        with Receiver(LOOPBACK, 0, Phone.typed(LOOPBACK)) as receiver:
+            for jaw, phone.port in enumerate((receiver.port, ifacialmocap.PORT)):
+                phone.send(senders.ifacialmocap({"jawOpen": 10 * jaw}))
+                assert len(receiver.poll(1)) == 1
+        assert received(phone) == [b"hello"] and is_free(ifacialmocap.PORT)
