@@ -7,8 +7,8 @@ from scipy.signal import find_peaks
 from ..arrays import Array
 from ..interpolation import smoothstep
 from .articulation import vowel_share
-from .features import ANALYSIS_RATE
 from .phones import Hearing
+from .sound import ANALYSIS_RATE
 
 # Seconds.
 _SYLLABLE, _APART = 0.04, 0.9

@@ -1,21 +1,22 @@
 """From phones to a mouth, by Cohen and Massaro's dominance: each sound pulls on each part of the mouth
 towards its own target, as hard as that part matters to it, and its pull fades with time.
 
-The table follows the phonetics of English and was fitted to no recording.
+The table follows the phonetics of English and was fitted to no recording. Stored voice models start from
+this mouth, so it may not change.
 """
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import distance_transform_edt, gaussian_filter1d, maximum_filter1d
+from scipy.ndimage import binary_opening, distance_transform_edt, gaussian_filter1d, maximum_filter1d
 
-from ..arrays import Array
+from ..arrays import Array, Mask
 from ..face.names.vocabulary import VISEMES
 from ..interpolation import smoothstep
-from .features import ANALYSIS_RATE
 from .model_files import PHONES, STATES
 from .phones import Hearing
+from .sound import ANALYSIS_RATE
 
 
 class Posture(NamedTuple):
@@ -66,7 +67,7 @@ _SAID_WITH = {
 _VOWELS = ("aa", "E", "ih", "oh", "ou")
 
 # Seconds.
-_LEAD = 0.01  # the mouth moves before it is heard
+LEAD = 0.01  # the mouth moves before it is heard
 _JAW_FADE, _LIPS_FADE, _CONTACT_FADE = 0.025, 0.05, 0.014
 _CONTACT = 0.05  # lips stay together for at least this long, so that a film's frames show it
 _PHRASE = 1.0
@@ -74,7 +75,7 @@ _HOLD, _CLOSED = 0.07, 0.2  # from the nearest sound, at which the mouth starts 
 
 # A missed closure is seen at once and a spare one hardly at all, so lips meet on less than an even chance.
 _CLOSES_FROM, _BITES_FROM = (0.02, 0.15), (0.15, 0.6)
-_AUDIBLE_DB = -32
+AUDIBLE_DB = -32
 _STRESS_A_DB, _STRESS_RANGE = 0.03, (0.5, 1.25)
 
 
@@ -82,7 +83,7 @@ _STRESS_A_DB, _STRESS_RANGE = 0.03, (0.5, 1.25)
 class Articulation:
     """Curves at ANALYSIS_RATE, as in `Posture`. At a `closure` of 1 the lips meet, and at a `bite` of 1 the
     lower one is on the teeth, whatever the others say. `visemes` is (frames, VISEMES), the same motion as a
-    mix of whole mouths. `stress` is about 1.
+    mix of whole mouths. `stress` is about 1. `heard` is 1 in speech, and eases to 0 in a pause.
     """
 
     jaw: Array
@@ -94,22 +95,22 @@ class Articulation:
     bite: Array
     visemes: Array
     stress: Array
+    heard: Array
 
 
 def articulate(hearing: Hearing, crispness: float = 0.5) -> Articulation:
     """`crispness` runs from 0, where sounds melt into each other, to 1, where each reaches its own shape."""
-    ahead = np.minimum(np.arange(len(hearing.states)) + round(_LEAD * ANALYSIS_RATE), len(hearing.states) - 1)
+    ahead = np.minimum(np.arange(len(hearing.states)) + round(LEAD * ANALYSIS_RATE), len(hearing.states) - 1)
     shares, loudness = _posture_shares(hearing)[ahead], hearing.loudness[ahead]
     names, *columns = zip(*POSTURES.values(), strict=True)
     jaw, jaw_pull, lips, lips_pull, teeth, tongue_out, tongue_up = map(np.array, columns)
     visemes = np.array([[name == viseme for viseme in VISEMES] for name in names], float)
-    slowness = 2 ** (1 - 2 * crispness)
 
     def blended(pull: Array, fade: float) -> Array:
-        pulls = _faded(shares * pull, fade * slowness)
+        pulls = faded(shares * pull, fade * slowness(crispness))
         return pulls / pulls.sum(1, keepdims=True) * heard[:, None]
 
-    heard = 1 - smoothstep(distance_transform_edt(loudness < _AUDIBLE_DB) / ANALYSIS_RATE, _HOLD, _CLOSED)
+    heard = sounding(loudness < AUDIBLE_DB)
     by_jaw, by_lips = blended(jaw_pull, _JAW_FADE), blended(lips_pull, _LIPS_FADE)
     said = dict(zip(VISEMES, (shares @ visemes).T, strict=True))
     stress = _stress(loudness, vowel_share(hearing)[ahead])
@@ -124,7 +125,18 @@ def articulate(hearing: Hearing, crispness: float = 0.5) -> Articulation:
         bite=_contact(said["FF"], _BITES_FROM) * heard * (1 - closure),
         visemes=(by_jaw + by_lips) / 2 @ visemes,
         stress=stress,
+        heard=heard,
     )
+
+
+def slowness(crispness: float) -> float:
+    """Return how many times longer than usual one sound takes to melt into the next."""
+    return 2 ** (1 - 2 * crispness)
+
+
+def closure_chance(hearing: Hearing) -> Array:
+    """Return (frames,): the chance that a p, b or m is being said."""
+    return _posture_shares(hearing)[:, list(POSTURES).index("m")]
 
 
 def vowel_share(hearing: Hearing) -> Array:
@@ -140,10 +152,24 @@ def _posture_shares(hearing: Hearing) -> Array:
     return hearing.states.reshape(len(hearing.states), -1) @ postures
 
 
+def sounding(quiet: Mask) -> Array:
+    """Return 1 at and near every frame that is not quiet, easing to 0 in a pause."""
+    if quiet.all():
+        return np.zeros(len(quiet))
+    return 1 - smoothstep(distance_transform_edt(quiet) / ANALYSIS_RATE, _HOLD, _CLOSED)
+
+
+def pauses(hearing: Hearing, seconds: float) -> Mask:
+    """Return the frames of every silence that lasts so long, or that starts or ends the recording."""
+    length = round(seconds * ANALYSIS_RATE)
+    quiet = np.pad(hearing.loudness < AUDIBLE_DB, length, constant_values=True)
+    return binary_opening(quiet, np.ones(length))[length:-length]
+
+
 def _stress(loudness: Array, vowel: Array) -> Array:
     """A jaw opens wider on a syllable that is louder than the vowels around it."""
-    usual = _faded(vowel * loudness, _PHRASE) / (_faded(vowel, _PHRASE) + 0.02)
-    louder = _faded(maximum_filter1d(loudness, round(_CONTACT * ANALYSIS_RATE)), _JAW_FADE) - usual
+    usual = faded(vowel * loudness, _PHRASE) / (faded(vowel, _PHRASE) + 0.02)
+    louder = faded(maximum_filter1d(loudness, round(_CONTACT * ANALYSIS_RATE)), _JAW_FADE) - usual
     return np.clip(1 + _STRESS_A_DB * louder, *_STRESS_RANGE)
 
 
@@ -153,8 +179,9 @@ def _contact(chance: Array, span: tuple[float, float]) -> Array:
     # Each bump of chance is scaled by its own peak, so that a sure closure lasts no longer than it was heard.
     peak = maximum_filter1d(chance, 2 * reach + 1)
     touching = smoothstep(peak, *span) * smoothstep(chance / (peak + 1e-9), 0.3, 0.8)
-    return np.minimum(1.08 * _faded(maximum_filter1d(touching, reach), _CONTACT_FADE), 1)
+    return np.minimum(1.08 * faded(maximum_filter1d(touching, reach), _CONTACT_FADE), 1)
 
 
-def _faded(curves: Array, seconds: float) -> Array:
+def faded(curves: Array, seconds: float) -> Array:
+    """Return curves at ANALYSIS_RATE, smoothed by a Gaussian so many seconds wide."""
     return gaussian_filter1d(curves, seconds * ANALYSIS_RATE, axis=0, mode="nearest", output=float)

@@ -2,22 +2,21 @@
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.fft import dct, rfft, rfftfreq
+from scipy.fft import dct, rfftfreq
 from scipy.ndimage import median_filter, uniform_filter1d
 from scipy.signal import lfilter
 
 from ..arrays import Array, Mask
-from .features import ANALYSIS_RATE, SAMPLE_RATE
 from .model_files import CEPSTRA
+from .sound import FFT, SAMPLE_RATE, band_power
 
 # How much higher than an adult's a voice's formants may lie: a child's, or a cartoon's.
 WARPS = (1.0, 1.12, 1.25, 1.4)
 
 # The model's own front end, as its feat.params and PocketSphinx's defaults give it.
-_PRE_EMPHASIS, _WINDOW, _FFT = 0.97, 410, 512
+_PRE_EMPHASIS, _WINDOW = 0.97, 410
 _BANDS, _LOWEST_HZ, _HIGHEST_HZ, _LIFTER = 25, 130, 6_800, 22
 _WARPED_UP_TO_HZ = 4_000
-_BLOCK = 2_000  # spectra at a time, which bounds the memory
 
 _RANGE_DB, _FLOOR_DB = 30, 60  # below the speech: what still counts as speech; what counts at all
 _BACKGROUND_SHARE = 0.1
@@ -29,12 +28,8 @@ _PEAK_DECAY, _MASKED = 0.85, 0.2
 
 def mel_power(samples: Array) -> Array:
     """(spectra, warps, bands) of samples at `SAMPLE_RATE`. Spectrum i is centred on i / ANALYSIS_RATE."""
-    padded = np.pad(samples, (_WINDOW // 2 + 1, _WINDOW // 2))
-    emphasised = padded[1:] - np.float32(_PRE_EMPHASIS) * padded[:-1]
-    windows = sliding_window_view(emphasised, _WINDOW)[:: SAMPLE_RATE // ANALYSIS_RATE]
-    taper, banks = np.hamming(_WINDOW).astype(np.float32), np.hstack([_mel_bank(warp) for warp in WARPS])
-    blocks = (windows[start : start + _BLOCK] for start in range(0, len(windows), _BLOCK))
-    power = np.vstack([np.abs(rfft(block * taper, _FFT)) ** 2 @ banks for block in blocks])
+    banks = np.hstack([_mel_bank(warp) for warp in WARPS])
+    power = band_power(samples, np.hamming(_WINDOW), banks, _PRE_EMPHASIS)
     return power.reshape(len(power), len(WARPS), _BANDS)
 
 
@@ -47,7 +42,7 @@ def speaking(power: Array) -> Mask:
 
 def clean_cepstra(power: Array, speech: Mask) -> Array:
     """(spectra, warps, cepstra)"""
-    power = power / power[speech].mean() + 10 ** (-_FLOOR_DB / 10)
+    power = power.astype(float) / power[speech].mean() + 10 ** (-_FLOOR_DB / 10)
     total = uniform_filter1d(power[:, 0].sum(1), 5)
     background = power[total <= np.quantile(total, _BACKGROUND_SHARE)].mean(0)
     power = power * _shared(_onset_gain(power))
@@ -95,7 +90,7 @@ def _mel_bank(warp: float) -> Array:
     edges = np.geomspace(700 + _LOWEST_HZ, 700 + _HIGHEST_HZ, _BANDS + 2) - 700  # even on the mel scale
     moved = 0, _WARPED_UP_TO_HZ * warp, min(_HIGHEST_HZ * warp, SAMPLE_RATE / 2)
     edges = np.interp(edges, (0, _WARPED_UP_TO_HZ, _HIGHEST_HZ), moved)
-    hertz = rfftfreq(_FFT, 1 / SAMPLE_RATE)
+    hertz = rfftfreq(FFT, 1 / SAMPLE_RATE)
     bank = np.column_stack(
         [np.interp(hertz, corners, (0, 1, 0)) for corners in sliding_window_view(edges, 3)]
     )

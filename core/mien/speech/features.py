@@ -4,25 +4,18 @@ Everything is measured against the recording's own speech, so that its loudness,
 background noise and the colour of the microphone drop out.
 """
 
-from fractions import Fraction
-
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
-from scipy.fft import dct, rfft, rfftfreq
+from scipy.fft import dct, rfftfreq
 from scipy.ndimage import median_filter, uniform_filter1d
-from scipy.signal import get_window, resample_poly, savgol_filter
+from scipy.signal import get_window, savgol_filter
 
-from .. import moments
 from ..arrays import Array, Mask
 from ..errors import MienError
 from ..prepare.resample import resample
 from ..take import AudioTake
+from .sound import ANALYSIS_RATE, FFT, SAMPLE_RATE, at_sample_rate, band_power
 
-SAMPLE_RATE = 16_000
-_LOWEST_SAMPLE_RATE = 4_000
-ANALYSIS_RATE = 100  # spectra a second
-_WINDOW, _FFT = 400, 512  # samples
-_BLOCK = 2_000  # spectra at a time, which bounds the memory
+_WINDOW = 400  # samples
 _LOWEST_HZ, _HIGHEST_HZ = 80, 7_600
 _BANDS = 26
 _USABLE = 0.47  # of a sample rate
@@ -47,7 +40,7 @@ def frame_count(take: AudioTake, rate: float) -> int:
 
 def speech_features(take: AudioTake, rate: float) -> Array:
     """(frames, FEATURES) at `rate`: energy and the cepstra, then the rate of change of each."""
-    power = _speech_power(take) + 10 ** (-_FLOOR_DB / 10) / _BANDS
+    power = _speech_power(at_sample_rate(take), take.rate).astype(float) + 10 ** (-_FLOOR_DB / 10) / _BANDS
     energy = _decibels(power.sum(1))
     cepstra = dct(_decibels(power), norm="ortho", axis=1)[:, 1 : _CEPSTRA + 1]
     static = np.column_stack([energy, cepstra])
@@ -57,13 +50,17 @@ def speech_features(take: AudioTake, rate: float) -> Array:
 
 def loudness(take: AudioTake, rate: float) -> Array:
     """(frames,) at `rate`, in decibels: 0 is the mean of the speech, and nothing is below -50."""
-    decibels = _decibels(_speech_power(take).sum(1) + 1e-5)
-    return resample(decibels, ANALYSIS_RATE, rate, frame_count(take, rate))
+    return resample(levels(at_sample_rate(take), take.rate), ANALYSIS_RATE, rate, frame_count(take, rate))
 
 
-def _speech_power(take: AudioTake) -> Array:
+def levels(samples: Array, recorded_rate: float) -> Array:
+    """Return the `loudness` of each spectrum of samples at `SAMPLE_RATE`, or refuse what is no speech."""
+    return _decibels(_speech_power(samples, recorded_rate).sum(1, dtype=float) + 1e-5)
+
+
+def _speech_power(samples: Array, recorded_rate: float) -> Array:
     """(spectra, bands), less the background, and as a share of the speech's own mean."""
-    power = _mel_power(at_sample_rate(take), take.rate)
+    power = _mel_power(samples, recorded_rate)
     total = power.sum(1)
     speaking = _speaking(total)
     if not speaking.any():
@@ -86,34 +83,19 @@ def _variety(power: Array, speaking: Mask) -> float:
     return float(np.quantile(np.abs(smooth - np.median(smooth, axis=0)).mean(1), 0.8))
 
 
-def at_sample_rate(take: AudioTake) -> Array:
-    """The samples at `SAMPLE_RATE`, about a mean of zero."""
-    if take.rate < _LOWEST_SAMPLE_RATE:
-        raise MienError(f"speech needs at least {_LOWEST_SAMPLE_RATE} samples a second, not {take.rate:g}")
-    if not np.isfinite(take.samples).all():
-        raise MienError("the sound has samples that are not numbers")
-    if take.duration < _SYLLABLE / ANALYSIS_RATE:
-        raise MienError(f"there is no speech in this sound: it is only {moments.lasting(take.duration)}")
-    ratio = Fraction(SAMPLE_RATE / take.rate).limit_denominator(2_000)
-    samples = take.samples.astype(np.float32) - np.float32(take.samples.mean())
-    return resample_poly(samples, ratio.numerator, ratio.denominator)
-
-
 def _mel_power(samples: Array, recorded_rate: float) -> Array:
     """(spectra, bands). Spectrum i is centred on the instant i / ANALYSIS_RATE."""
-    windows = sliding_window_view(np.pad(samples, _WINDOW // 2), _WINDOW)[:: SAMPLE_RATE // ANALYSIS_RATE]
-    taper, bank = get_window("hann", _WINDOW).astype(np.float32), _mel_bank()
-    blocks = (windows[start : start + _BLOCK] for start in range(0, len(windows), _BLOCK))
-    power = np.vstack([np.abs(rfft(block * taper, _FFT)) ** 2 @ bank for block in blocks])
+    bank = _mel_bank()
+    power = band_power(samples, get_window("hann", _WINDOW), bank)
     # Bands that a low sample rate could not record are guessed to be like the last one that it could.
-    recorded = np.sum(bank.argmax(0) / _FFT * SAMPLE_RATE < _USABLE * recorded_rate)
+    recorded = np.sum(bank.argmax(0) / FFT * SAMPLE_RATE < _USABLE * recorded_rate)
     power[:, recorded:] = power[:, recorded - 1, None]
     return power
 
 
 def _mel_bank() -> Array:
     """(frequencies, bands): triangles, evenly spaced on the mel scale."""
-    mels = np.log1p(rfftfreq(_FFT, 1 / SAMPLE_RATE) / 700)
+    mels = np.log1p(rfftfreq(FFT, 1 / SAMPLE_RATE) / 700)
     lowest, highest = np.log1p(np.array([_LOWEST_HZ, _HIGHEST_HZ]) / 700)
     edges, width = np.linspace(lowest, highest, _BANDS + 2, retstep=True)
     return np.maximum(1 - np.abs(mels[:, None] - edges[1:-1]) / width, 0)

@@ -1,4 +1,6 @@
-"""Lip-sync with no training: hear the phones, follow a transcript if there is one, and move the mouth."""
+"""Lip-sync with no training. The phones give the mouth its shapes and closures, and Whisper its size."""
+
+from dataclasses import replace
 
 import numpy as np
 
@@ -6,14 +8,22 @@ from ..arrays import Array
 from ..prepare.resample import resample
 from ..progress import Progress, silent, within
 from ..take import AudioTake, WeightTake
-from .articulation import articulate
+from .articulation import articulate, pauses, sounding, vowel_share
 from .choices import LipSync
-from .features import ANALYSIS_RATE, frame_count
-from .mouth_shapes import arkit_weights, viseme_weights
-from .phones import hear
+from .effort import effort
+from .embedding import embed, fitted
+from .features import frame_count
+from .lips import read_lips, voice_alone, with_closures
+from .mouth_shapes import Curves, arkit_weights, mouth_width, viseme_weights, visemes_with_gap, widened, with_gap
+from .phones import Hearing, hear
+from .sound import ANALYSIS_RATE
 from .transcript import follow_transcript
 
 RATE = 60.0
+
+_SHOUT = 2.1  # times as wide as speech
+_BREATH = 0.5  # seconds: through a shorter pause the lips stay apart
+_AJAR = 0.004  # metres
 
 
 def lip_sync(
@@ -24,16 +34,30 @@ def lip_sync(
     rate: float = RATE,
     progress: Progress = silent,
 ) -> WeightTake:
-    """The mouth as `SPOKEN_SHAPES`, which are ARKit's; or with `visemes`, as `SPOKEN_VISEMES`."""
+    """Return the mouth as `SPOKEN_SHAPES`, which are ARKit's; or with `visemes`, as `SPOKEN_VISEMES`."""
     choices = choices or LipSync()
-    hearing, notes = follow_transcript(hear(take, within(progress, 0, 0.9)), choices.transcript)
-    mouth = articulate(hearing, choices.crispness)
-    weights = (viseme_weights if visemes else arkit_weights)(mouth, choices.size)
+    hearing, notes = follow_transcript(hear(take, within(progress, 0, 0.45)), choices.transcript)
+    weights = mouth_curves(hearing, embed(take, within(progress, 0.45, 0.95)), choices, visemes)
     values = at_rate(list(weights.values()), rate, frame_count(take, rate))
     return WeightTake(tuple(weights), values, rate=rate, notes=notes)
 
 
+def mouth_curves(hearing: Hearing, embedding: Array, choices: LipSync, visemes: bool) -> Curves:
+    """Return each shape's weight at ANALYSIS_RATE."""
+    hearing = voice_alone(hearing, embedding)
+    mouth = with_closures(articulate(hearing, choices.crispness), hearing, embedding, fitted())
+    gap, width = read_lips(mouth, embedding, choices.crispness)
+    gap *= 1 + (_SHOUT - 1) * effort(hearing.strain, hearing.loudness, vowel_share(hearing))
+    gap = gap * mouth.heard + _AJAR * np.maximum(sounding(pauses(hearing, _BREATH)) - mouth.heard, 0)
+    gap *= choices.size * (1 - mouth.closure)
+    if visemes:
+        return visemes_with_gap(viseme_weights(mouth, choices.size), gap)
+    weights = with_gap(arkit_weights(mouth, choices.size), gap)
+    return widened(weights, mouth.heard * (choices.size * width - mouth_width(weights)))
+
+
 def at_rate(curves: list[Array], rate: float, frames: int) -> Array:
-    """(frames, curves) at `rate`, from curves at ANALYSIS_RATE."""
+    """Return (frames, curves) at `rate`, from curves at ANALYSIS_RATE."""
+    values = np.column_stack([resample(curve, ANALYSIS_RATE, rate, frames) for curve in curves])
     # Rounded, so that the filter's last ripples do not keep a silent mouth from rest.
-    return resample(np.column_stack(curves), ANALYSIS_RATE, rate, frames).round(5)
+    return values.round(5, out=values)

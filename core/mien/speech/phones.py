@@ -12,9 +12,11 @@ from ..progress import Progress, silent
 from ..take import AudioTake
 from .acoustic_model import acoustic_model
 from .cepstra import WARPS, clean_cepstra, mel_power, speaking, with_deltas
-from .features import ANALYSIS_RATE, SAMPLE_RATE, at_sample_rate, loudness
+from .effort import strain
+from .features import frame_count, levels
 from .model_files import PHONES, SILENCE, STATES
-from .room_tone import with_room_tone
+from .room_tone import room_tone
+from .sound import ANALYSIS_RATE, at_sample_rate
 
 # In spectra, of which there are ANALYSIS_RATE a second.
 _PASSAGE = 1_500  # of speech: each passage is adapted to anew, since the speaker or the microphone may change
@@ -31,12 +33,15 @@ class Hearing:
     """At ANALYSIS_RATE. `states` is (frames, phones, STATES): the chance of each third of each phone.
 
     `likeness` is (frames, phones): the chances by each instant's sound alone. `loudness` is (frames,), in
-    decibels from the mean of the speech.
+    decibels from the mean of the speech. `strain` is (frames,): from 0 to 1, how much it sounds like a shout.
+    `guided` marks the frames whose phones come from a transcript.
     """
 
     states: Array
     likeness: Array
     loudness: Array
+    strain: Array
+    guided: Mask
 
 
 # A model and the lip-sync under it both listen to one take.
@@ -46,11 +51,11 @@ _heard: WeakKeyDictionary[AudioTake, Hearing] = WeakKeyDictionary()
 def hear(take: AudioTake, progress: Progress = silent) -> Hearing:
     if take not in _heard:
         progress(0, "Listening")
-        sound = with_room_tone(take)
-        if sound.rate > SAMPLE_RATE:  # once, for both of its readers
-            sound = AudioTake(at_sample_rate(sound), rate=SAMPLE_RATE)
-        level = loudness(sound, ANALYSIS_RATE)  # which refuses a sound with no speech
-        power = mel_power(at_sample_rate(sound))[: len(level)]
+        samples = at_sample_rate(take, room_tone(take))
+        level = levels(samples, take.rate)[: frame_count(take, ANALYSIS_RATE)]
+        power = mel_power(samples)[: len(level)]
+        strained = strain(samples)[: len(level)]
+        del samples
         speech = speaking(power)
         states = np.zeros((len(level), len(PHONES), STATES), np.float32)
         states[:, SILENCE] = 1 / STATES
@@ -60,7 +65,7 @@ def hear(take: AudioTake, progress: Progress = silent) -> Hearing:
             frames = near[passage]
             progress(frames[0] / len(level), "Listening")
             states[frames], likeness[frames] = _listen(power[frames], speech[frames])
-        _heard[take] = Hearing(states, likeness, level)
+        _heard[take] = Hearing(states, likeness, level, strained, np.zeros(len(level), bool))
     return _heard[take]
 
 

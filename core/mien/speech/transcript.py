@@ -67,8 +67,9 @@ def follow_transcript(hearing: Hearing, transcript: str) -> tuple[Hearing, tuple
     states = hearing.states.copy()
     states[frames] *= 1 - _TRUST
     states.reshape(len(states), -1)[frames, graph.sounds[path[frames]]] += _TRUST
+    guided = np.isin(np.arange(len(states)), frames)
     summary = f"The transcript guided {found.sum()} of {len(words)} words."
-    return replace(hearing, states=states), (summary, *notes)
+    return replace(hearing, states=states, guided=guided), (summary, *notes)
 
 
 def word_graph(words: list[list[Pronunciation]]) -> WordGraph:

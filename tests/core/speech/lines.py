@@ -6,9 +6,9 @@ from functools import cache
 import numpy as np
 
 import mien
-from mien.speech.features import ANALYSIS_RATE
 from mien.speech.model_files import PHONES, STATES
 from mien.speech.phones import Hearing
+from mien.speech.sound import ANALYSIS_RATE
 from mien_samples import sample_path
 from tests.support import public_data
 
