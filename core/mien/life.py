@@ -58,7 +58,8 @@ def life(times: Array, seed: int = 0, amount: float = 1.0) -> Life:
     if not 0 <= amount < np.inf:
         raise MienError(f"the amount of life must be 0 or more, not {amount:g}")
     times = np.asarray(times, float)
-    weights = dict.fromkeys(BLINK_SHAPES, _lids(times, seed, amount))
+    blinks = blink_times(times.min(), times.max(), seed, amount) if len(times) else times
+    weights = dict.fromkeys(BLINK_SHAPES, lids(times, blinks))
     for stream, (slot, shapes) in enumerate(_DRIFTS, _FACE):
         level = _drift(times / slot, seed, stream) ** 2  # mostly near rest
         for stem, most in shapes.items():
@@ -77,9 +78,17 @@ def blink(since: Array) -> Array:
     return smoothstep(np.interp(since, [-BLINK_BEFORE, -_SHUT / 2, _SHUT / 2, BLINK_AFTER], [0, 1, 1, 0]))
 
 
-def _lids(times: Array, seed: int, amount: float) -> Array:
-    since, draws = _events(times, _BLINK_SLOT, seed, _BLINKS)
-    return blink(since) * (draws[:, 0] < amount)
+def blink_times(start: float, end: float, seed: int = 0, amount: float = 1.0) -> Array:
+    """Return the seconds of life's blinks, in order: from `start` to `end`, and perhaps one either side."""
+    middles = _BLINK_SLOT * (np.arange(start // _BLINK_SLOT, end // _BLINK_SLOT + 1) + 0.5)
+    since, draws = _events(middles, _BLINK_SLOT, seed, _BLINKS)
+    return (middles - since)[draws[:, 0] < amount]
+
+
+def lids(times: Array, blinks: Array) -> Array:
+    """Return how shut the lids are at these times, for blinks at those seconds, which are in order."""
+    following = np.searchsorted(blinks, times - BLINK_AFTER)
+    return blink(times - np.append(blinks, np.inf)[following])
 
 
 def _darts(times: Array, seed: int) -> Array:

@@ -6,21 +6,20 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from ..speech.choices import LipSync
 
-_CHOICES = ("size", "crispness", "brows", "nods", "visemes")
+_CHOICES = ("size", "crispness", "life", "brows", "nods", "visemes")
 
 
-def add_lip_sync(parser: argparse.ArgumentParser, *, turns_head: bool = False) -> None:
-    """Only a command that `turns_head` can nod."""
+def add_lip_sync(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("for sound")
     words = group.add_mutually_exclusive_group()
     words.add_argument("--text", metavar="WORDS", help="what is said, in English")
     words.add_argument("--transcript", metavar="FILE", help="the same, from a text file")
     group.add_argument("--size", type=float, help="of the mouth's motion: 0 to 2 (1)")
     group.add_argument("--crispness", type=float, help="0, a mumble, to 1 (0.5)")
-    switch: dict[str, Any] = {"action": "store_const", "const": True}
-    group.add_argument("--brows", **switch, help="lift the brows on stressed syllables")
-    if turns_head:
-        group.add_argument("--nods", **switch, help="nod on stressed syllables")
+    group.add_argument("--life", type=float, help="of the eyes, brows and head: 0, still, to 2 (1)")
+    switch = argparse.BooleanOptionalAction
+    group.add_argument("--brows", action=switch, help="lift the brows on stressed syllables (on)")
+    group.add_argument("--nods", action=switch, help="nod on stressed syllables (on)")
     group.add_argument(
         "--no-visemes",
         dest="visemes",

@@ -1,4 +1,4 @@
-"""Blinks for a face whose take has none, such as one driven by speech."""
+"""Blinks for a face whose take has none, such as markers that miss the lids."""
 
 from dataclasses import replace
 
@@ -6,13 +6,12 @@ import numpy as np
 
 from ..arrays import Array, Mask
 from ..face.names.vocabulary import BLINK_SHAPES
-from ..interpolation import smoothstep
+from ..life import BLINK_AFTER, BLINK_BEFORE, blink_times, lids
 from ..rig import Rig
 from ..take import WeightTake
 from ..transfer.shape_map import apply_map, map_shapes
 
-_TYPICAL_PAUSE, _PAUSE_SPREAD, _SHORTEST_PAUSE = 3.2, 0.5, 0.8  # seconds, a log-normal spread, seconds
-_CLOSING, _OPENING = 0.08, 0.18  # seconds: a lid falls faster than it rises
+_UNBLINKING = 3.0  # seconds either side of a new blink, in which the take has none of its own
 _SHUT = 0.6  # a take's own weight above this is a blink
 
 
@@ -22,24 +21,20 @@ def add_blinks(weights: WeightTake, rig: Rig, rng: np.random.Generator) -> Weigh
     if not shape_map.links:
         return weights.noting("No blinks were added: no shape of the character closes its eyes.")
     shut = apply_map(shape_map, WeightTake(BLINK_SHAPES, np.ones((1, 2)), rate=weights.rate), rig)
-    lids = weights.columns(shut.names)
-    own = np.any(np.abs(lids) > _SHUT, axis=1)
+    before = weights.columns(shut.names)
+    own = np.any(np.abs(before) > _SHUT, axis=1)
     closure = blink_curve(weights.frames, weights.rate, rng, own)[:, None]
     names = tuple(dict.fromkeys(weights.names + shut.names))
     values = weights.columns(names)
-    values[:, [names.index(name) for name in shut.names]] = lids + closure * (shut.values - lids)
+    values[:, [names.index(name) for name in shut.names]] = before + closure * (shut.values - before)
     return replace(weights, names=names, values=values)
 
 
 def blink_curve(frames: int, rate: float, rng: np.random.Generator, shut: Mask | None = None) -> Array:
-    """(frames,): 0 with the eyes open, 1 on each blink's frame. None comes near a frame that is `shut`."""
-    closure, times = np.zeros(frames), np.arange(frames) / rate
-    reach = max(round(_SHORTEST_PAUSE * rate), 1)
-    frame = round(rng.uniform(0.2, 0.6) * _TYPICAL_PAUSE * rate)
-    while frame + _OPENING * rate < frames:
-        near = slice(max(frame - reach, 0), frame + reach)
-        if shut is None or not shut[near].any():
-            share = np.interp(times[near] - times[frame], [-_CLOSING, 0, _OPENING], [0, 1, 0])
-            closure[near] = np.maximum(closure[near], smoothstep(share))
-        frame += max(round(rng.lognormal(np.log(_TYPICAL_PAUSE), _PAUSE_SPREAD) * rate), reach)
-    return closure
+    """Return (frames,): 0 with the eyes open, and 1 in each blink. None comes near a frame that is `shut`."""
+    times = np.arange(frames) / rate
+    blinks = np.round(blink_times(0, frames / rate, int(rng.integers(2**32))) * rate) / rate
+    own = np.r_[-np.inf, times[shut] if shut is not None else [], np.inf]
+    following = np.searchsorted(own, blinks)
+    room = np.minimum(own[following] - blinks, blinks - own[following - 1]) > _UNBLINKING
+    return lids(times, blinks[room & (blinks > BLINK_BEFORE) & (blinks < frames / rate - BLINK_AFTER)])

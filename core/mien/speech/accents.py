@@ -1,56 +1,82 @@
-"""The small nods and lifts of the brows that go with a speaker's strongest syllables."""
+"""The face above a speaking mouth: the life that it always has, with blinks at pauses and accents on stress."""
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from scipy.signal import find_peaks
 
-from ..arrays import Array
+from ..arrays import Array, Indices
+from ..face.names.vocabulary import BLINK_SHAPES, channel_region
 from ..interpolation import smoothstep
-from .articulation import vowel_share
+from ..life import BLINK_AFTER, BLINK_BEFORE, Life, blink_times, lids, life
+from .articulation import pauses, vowel_share
+from .choices import LipSync
 from .phones import Hearing
 from .sound import ANALYSIS_RATE
 
 # Seconds.
-_SYLLABLE, _APART = 0.04, 0.9
-_RISE, _FALL = 0.22, 0.45
-_EARLY = 0.05  # a gesture peaks just before its syllable does
+_SYLLABLE, _APART = 0.04, 0.8
+_NOD_TIMES = -0.27, -0.05, 0, 0.4  # from its syllable: a gesture starts, peaks, starts to fall and ends
+_BROW_TIMES = -0.3, -0.05, 0.35, 0.95
+_PAUSE, _INTO_PAUSE = 0.25, 0.1
+_BETWEEN_BLINKS = 1.5
 
-_FAINTEST = 0.3  # of the speech's mean amplitude
-_BROWS = {"browInnerUp": 0.3, "browOuterUpLeft": 0.25, "browOuterUpRight": 0.25}
-_NOD, _SWAY = np.radians(2.5), np.radians(1.0)
+_FAINTEST, _STRONGEST = 0.3, 1.6  # of the speech's mean amplitude
+_BROWS = {"browInnerUp": 0.6, "browOuterUpLeft": 0.45, "browOuterUpRight": 0.42}
+_BROW_SHARE = 0.4  # of the accents, the strongest
+_NOD, _SWAY = np.radians(3.0), np.radians(1.2)
 
 
-def brow_accents(hearing: Hearing) -> dict[str, Array]:
-    """Weights on ARKit's names, at ANALYSIS_RATE. Brows mark only the stronger half of the accents."""
+def speaking_life(hearing: Hearing, times: Array, choices: LipSync) -> Life:
+    """Return the eyes, brows and head at these seconds of the sound. Each sound has a seed of its own."""
+    seed, amount = len(hearing.loudness), choices.life
+    usual = life(times, seed, amount)
+    weights = {name: curve for name, curve in usual.weights.items() if channel_region(name) != "mouth"}
+    weights |= dict.fromkeys(BLINK_SHAPES, lids(times, _blinks(hearing, seed, amount)))
+    rotations = {part: turn for part, turn in usual.rotations.items() if part != "head"}
     frames, strengths = _accents(hearing)
-    strong = strengths >= (np.median(strengths) if len(strengths) else 0)
-    lift = _gestures(len(hearing.loudness), frames[strong], strengths[strong])
-    return {name: most * lift for name, most in _BROWS.items()}
+
+    def gestures(sizes: Array, shape: tuple[float, ...]) -> Array:
+        curve = _gestures(len(hearing.loudness), frames, amount * sizes, shape)
+        return np.interp(times * ANALYSIS_RATE, np.arange(len(curve)), curve)
+
+    if choices.brows and len(frames):
+        lift = gestures(strengths * (strengths >= np.quantile(strengths, 1 - _BROW_SHARE)), _BROW_TIMES)
+        weights |= {name: np.minimum(weights[name] + most * lift, 1) for name, most in _BROWS.items()}
+    if choices.nods:
+        sides = np.random.default_rng(seed).uniform(-1, 1, (2, len(frames)))
+        turns = [gestures(size * strengths, _NOD_TIMES) for size in (_NOD, *_SWAY * sides)]
+        rotations["head"] = usual.rotations["head"] + np.column_stack(turns)
+    return Life(weights, rotations)
 
 
-def head_accents(hearing: Hearing) -> Array:
-    """(frames, 3) rotation vectors at ANALYSIS_RATE: a dip of the chin, leaning to each side in turn."""
-    frames, strengths = _accents(hearing)
-    nod = _gestures(len(hearing.loudness), frames, strengths)
-    sway = _gestures(len(hearing.loudness), frames, strengths * (-1) ** np.arange(len(frames)))
-    return np.column_stack([_NOD * nod, _SWAY * sway, -_SWAY * sway])
+def _blinks(hearing: Hearing, seed: int, amount: float) -> Array:
+    """Return the seconds of a blink as each pause starts, and of life's own where those leave room."""
+    duration = len(hearing.loudness) / ANALYSIS_RATE
+    at_pauses = np.flatnonzero(np.diff(1 * pauses(hearing, _PAUSE)) > 0) / ANALYSIS_RATE + _INTO_PAUSE
+    at_pauses = at_pauses[np.random.default_rng(seed).random(len(at_pauses)) < amount]
+    kept: list[float] = []
+    for time in (*at_pauses, *blink_times(0, duration, seed, amount)):
+        whole = BLINK_BEFORE < time < duration - BLINK_AFTER
+        if whole and np.all(np.abs(np.subtract(kept, time)) > _BETWEEN_BLINKS):
+            kept.append(time)
+    return np.sort(kept)
 
 
-def _accents(hearing: Hearing) -> tuple[Array, Array]:
-    """The frames of vowels that are louder than any near them, and their strengths, up to 1."""
+def _accents(hearing: Hearing) -> tuple[Indices, Array]:
+    """Return the frames of vowels that are louder than any near them, and their strengths, up to 1."""
     voiced = vowel_share(hearing) * 10 ** (hearing.loudness / 20)
     amplitude = gaussian_filter1d(voiced, _SYLLABLE * ANALYSIS_RATE)
     frames, _ = find_peaks(amplitude, _FAINTEST, distance=_APART * ANALYSIS_RATE)
-    return frames, np.minimum(amplitude[frames] / 1.5, 1)
+    return frames, np.tanh(1.5 * amplitude[frames] / _STRONGEST)
 
 
-def _gestures(length: int, frames: Array, strengths: Array) -> Array:
-    """A quick rise and a slower fall at each frame, squeezed where need be to start and end at rest."""
+def _gestures(length: int, frames: Indices, sizes: Array, shape: tuple[float, ...]) -> Array:
+    """Return a quick rise and a slower fall at each frame, squeezed where need be to start and end at rest."""
     curve = np.zeros(length)
-    for frame, strength in zip(frames, strengths, strict=True):
-        peak = max(frame - round(_EARLY * ANALYSIS_RATE), 1)
-        first = max(peak - round(_RISE * ANALYSIS_RATE), 0)
-        last = min(peak + round(_FALL * ANALYSIS_RATE), length - 1)
-        share = np.interp(np.arange(first, last), [first, peak, last], [0, 1, 0])
-        curve[first:last] += strength * smoothstep(share)
+    for frame, size in zip(frames, sizes, strict=True):
+        corners = frame + np.multiply(shape, ANALYSIS_RATE)
+        corners = corners.clip([0, 0.25 * frame, 0, 0], [frame, frame, (frame + length - 1) / 2, length - 1])
+        span = np.arange(int(corners[0]), int(corners[-1]) + 1)
+        # One gesture takes over from the last, and does not pile on top of it.
+        curve[span] += smoothstep(np.interp(span, corners, [0, 1, 1, 0])) * (size - curve[span]) * bool(size)
     return curve

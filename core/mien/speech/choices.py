@@ -13,20 +13,24 @@ _MOST_TRANSCRIPT_BYTES = 2**20  # some twenty hours of speech
 @dataclass(frozen=True, kw_only=True)
 class LipSync:
     """`transcript` is what is said, in English. `size` (0 to 2) scales the mouth's motion, and `crispness`
-    (0 to 1) runs from a mumble to every sound shown. `brows` and `nods` add accents on stressed syllables.
+    (0 to 1) runs from a mumble to every sound shown. `life` (0 to 2) is how much the eyes, brows and head
+    move, and `brows` and `nods` allow the accents on stressed syllables.
     Without `visemes`, a rig that has building blocks as well as visemes speaks with its building blocks.
     """
 
     transcript: str = ""
     size: float = 1.0
     crispness: float = 0.5
-    brows: bool = False
-    nods: bool = False
+    life: float = 1.0
+    brows: bool = True
+    nods: bool = True
     visemes: bool = True
 
     def __post_init__(self) -> None:
         if not 0 <= self.size <= LARGEST:
             raise MienError(f"the mouth's size must be from 0 to {LARGEST:g}, not {self.size:g}")
+        if not 0 <= self.life <= LARGEST:
+            raise MienError(f"life must be from 0 to {LARGEST:g}, not {self.life:g}")
         if not 0 <= self.crispness <= 1:
             raise MienError(f"crispness must be from 0 to 1, not {self.crispness:g}")
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Array
+from ..face.names.vocabulary import SPOKEN_SHAPES, SPOKEN_VISEMES
 from ..prepare.resample import resample
 from ..progress import Progress, silent, within
 from ..take import AudioTake, WeightTake
@@ -37,23 +38,23 @@ def lip_sync(
     """Return the mouth as `SPOKEN_SHAPES`, which are ARKit's; or with `visemes`, as `SPOKEN_VISEMES`."""
     choices = choices or LipSync()
     hearing, notes = follow_transcript(hear(take, within(progress, 0, 0.45)), choices.transcript)
-    weights = mouth_curves(hearing, embed(take, within(progress, 0.45, 0.95)), choices, visemes)
-    values = at_rate(list(weights.values()), rate, frame_count(take, rate))
-    return WeightTake(tuple(weights), values, rate=rate, notes=notes)
+    curves = mouth_curves(hearing, embed(take, within(progress, 0.45, 0.95)), choices)
+    names = SPOKEN_VISEMES if visemes else SPOKEN_SHAPES
+    values = at_rate([curves[name] for name in names], rate, frame_count(take, rate))
+    return WeightTake(names, values, rate=rate, notes=notes)
 
 
-def mouth_curves(hearing: Hearing, embedding: Array, choices: LipSync, visemes: bool) -> Curves:
-    """Return each shape's weight at ANALYSIS_RATE."""
+def mouth_curves(hearing: Hearing, embedding: Array, choices: LipSync) -> Curves:
+    """Return the mouth at ANALYSIS_RATE, both as ARKit's shapes and as visemes."""
     hearing = voice_alone(hearing, embedding)
     mouth = with_closures(articulate(hearing, choices.crispness), hearing, embedding, fitted())
     gap, width = read_lips(mouth, embedding, choices.crispness)
     gap *= 1 + (_SHOUT - 1) * effort(hearing.strain, hearing.loudness, vowel_share(hearing))
     gap = gap * mouth.heard + _AJAR * np.maximum(sounding(pauses(hearing, _BREATH)) - mouth.heard, 0)
     gap *= choices.size * (1 - mouth.closure)
-    if visemes:
-        return visemes_with_gap(viseme_weights(mouth, choices.size), gap)
     weights = with_gap(arkit_weights(mouth, choices.size), gap)
-    return widened(weights, mouth.heard * (choices.size * width - mouth_width(weights)))
+    weights = widened(weights, mouth.heard * (choices.size * width - mouth_width(weights)))
+    return weights | visemes_with_gap(viseme_weights(mouth, choices.size), gap)
 
 
 def at_rate(curves: list[Array], rate: float, frames: int) -> Array:

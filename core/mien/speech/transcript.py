@@ -4,7 +4,9 @@ The words are laid along the sound by Viterbi's algorithm, which may leave out w
 A word counts only if it sounds like its place, so a wrong one changes nothing.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
@@ -17,6 +19,7 @@ from .phones import Hearing
 _GAP = len(PHONES) * STATES  # what is heard between words: silence, or speech that the transcript lacks
 _MOST_WAYS = 3  # of saying one word
 _BEAM = 1_500  # states kept either side of the best, about 80 words, so that time grows with length alone
+_PIECE = 6_000  # frames: the path is settled so far behind the newest frame, so that memory stays small
 
 # Natural logarithms.
 _UNHEARD = -6.0  # the least that a state scores in a frame
@@ -55,9 +58,9 @@ def follow_transcript(hearing: Hearing, transcript: str) -> tuple[Hearing, tuple
         )
     notes = [f"Not in the dictionary, so lip-synced by ear{_of(unknown)}."] if unknown else []
     graph = word_graph([ways[word] for word in known])
-    chances = (1 - _BY_SOUND_ALONE) * hearing.states + _BY_SOUND_ALONE / STATES * hearing.likeness[..., None]
-    path = best_path(graph, _scores(chances))
-    found = _found(graph, path, chances, len(known))
+    pieces = (slice(start, start + _PIECE) for start in range(0, len(hearing.states), _PIECE))
+    path = best_path(graph, chain.from_iterable(_scores(_chances(hearing, piece)) for piece in pieces))
+    found = _found(graph, path, hearing, len(known))
     frames = np.flatnonzero(np.append(found, False)[graph.words[path]])
     enough = np.average(found, weights=[len(ways[word][0]) for word in known]) >= _LEAST_FOUND
     if not enough or _covered(hearing, frames) < _LEAST_COVERED * len(known) / len(words):
@@ -65,9 +68,9 @@ def follow_transcript(hearing: Hearing, transcript: str) -> tuple[Hearing, tuple
     if missed := [word for word, heard in zip(known, found, strict=True) if not heard]:
         notes.append(f"In the transcript but not heard, so lip-synced by ear{_of(missed)}.")
     states = hearing.states.copy()
-    states[frames] *= 1 - _TRUST
-    states.reshape(len(states), -1)[frames, graph.sounds[path[frames]]] += _TRUST
     guided = np.isin(np.arange(len(states)), frames)
+    states *= np.where(guided, 1 - _TRUST, 1)[:, None, None]
+    states.reshape(len(states), -1)[frames, graph.sounds[path[frames]]] += _TRUST
     summary = f"The transcript guided {found.sum()} of {len(words)} words."
     return replace(hearing, states=states, guided=guided), (summary, *notes)
 
@@ -97,11 +100,12 @@ def word_graph(words: list[list[Pronunciation]]) -> WordGraph:
     return WordGraph(np.array(sounds), np.array(numbers), sources, costs)
 
 
-def best_path(graph: WordGraph, scores: Array) -> Indices:
+def best_path(graph: WordGraph, scores: Iterable[Array]) -> Indices:
     """(frames,) of the graph's states, given (frames, sounds) log scores. It may end before the last word."""
     totals = np.full(len(graph.sounds), -np.inf)
     totals[0], best, low = 0, 0, 0
-    steps = []
+    steps: list[tuple[int, Indices]] = []
+    settled = []
     for frame in scores:
         behind, low = low, max(low, best - _BEAM)
         kept = slice(low, best + _BEAM)
@@ -111,10 +115,25 @@ def best_path(graph: WordGraph, scores: Array) -> Indices:
         totals[behind:low], totals[kept.stop : kept.stop + _BEAM] = -np.inf, -np.inf
         best = low + int(totals[kept].argmax())
         steps.append((low, choices.astype(np.int8)))
-    path = np.empty(len(scores), int)
+        if len(steps) == 2 * _PIECE:
+            settled.append(_trace_back(graph, steps, best)[:_PIECE])
+            del steps[:_PIECE]
+    return np.concatenate([*settled, _trace_back(graph, steps, best)])
+
+
+def _trace_back(graph: WordGraph, steps: list[tuple[int, Indices]], state: int) -> Indices:
+    """Return the path that ends in `state`, from each frame's lowest state and its states' choices."""
+    path = np.empty(len(steps), int)
     for index, (low, choices) in reversed(list(enumerate(steps))):
-        path[index], best = best, graph.sources[best, choices[best - low]]
+        path[index] = state
+        state = graph.sources[state, choices[state - low]]
     return path
+
+
+def _chances(hearing: Hearing, frames: slice) -> Array:
+    return (1 - _BY_SOUND_ALONE) * hearing.states[frames] + (
+        _BY_SOUND_ALONE / STATES * hearing.likeness[frames, :, None]
+    )
 
 
 def _scores(states: Array) -> Array:
@@ -124,14 +143,15 @@ def _scores(states: Array) -> Array:
     return np.log(np.column_stack([chances + np.exp(_UNHEARD), gap]))
 
 
-def _found(graph: WordGraph, path: Indices, states: Array, words: int) -> Mask:
+def _found(graph: WordGraph, path: Indices, hearing: Hearing, words: int) -> Mask:
     """(words,). Each phone has one vote, so a long vowel that matches cannot carry a word."""
     frames = np.flatnonzero(graph.words[path] >= 0)
     if not len(frames):
         return np.zeros(words, bool)
     phones, parts = np.divmod(graph.sounds[path[frames]], STATES)
     starts = np.flatnonzero(np.diff(path[frames] - parts, prepend=-1))
-    chances = np.maximum.reduceat(states[frames, phones].sum(1), starts)
+    in_context, alone = hearing.states[frames, phones].sum(1), hearing.likeness[frames, phones]
+    chances = np.maximum.reduceat((1 - _BY_SOUND_ALONE) * in_context + _BY_SOUND_ALONE * alone, starts)
     word = graph.words[path[frames[starts]]]
     votes = np.bincount(word, np.log(chances + np.exp(_UNHEARD)) - _SOUNDS_RIGHT, minlength=words)
     return votes > 0
