@@ -37,7 +37,7 @@ class Form(ABC):
 
     @abstractmethod
     def read(self, window: Array) -> Array:
-        """The cues of (frames, window_size) inputs: all the work on them that EM does not change."""
+        """The cues of (frames, window_size) inputs: all the work on them that training does not change."""
 
     @abstractmethod
     def transition_logits(self, cues: Array) -> Array:
@@ -46,18 +46,6 @@ class Form(ABC):
     @abstractmethod
     def means(self, cues: Array) -> Array:
         """(frames, states, outputs): each state's expected output."""
-
-    @abstractmethod
-    def log_emissions(self, cues: Array, outputs: Array) -> Array:
-        """(frames, states): log P(y_t | q_t, x_t)."""
-
-    @abstractmethod
-    def maximise(self, cues: Array, outputs: Array, posterior: Posterior) -> None:
-        """The M-step, in place. It must not lower the expected log-likelihood.
-
-        Each form charges for moving away from the last round's parameters. Unlike a prior, that steadies a
-        seldom-used state without ever letting the likelihood fall.
-        """
 
     @abstractmethod
     def is_valid(self) -> bool:
@@ -148,8 +136,9 @@ def climb(
 def clusters(points: Array, count: int, rng: np.random.Generator) -> Array:
     """(frames, count), one-hot, by k-means. Unlike SciPy's, it takes more clusters than distinct points."""
     centres = points[rng.integers(len(points), size=1)]
+    far = np.full(len(points), np.inf)
     for _ in range(count - 1):
-        far = cdist(points, centres, "sqeuclidean").min(1) + 1e-12
+        far = np.minimum(far, cdist(points, centres[-1:], "sqeuclidean")[:, 0] + 1e-12)
         centres = np.vstack([centres, points[rng.choice(len(points), p=far / far.sum())]])
     for _ in range(_CLUSTERING_STEPS):
         members = np.eye(count)[cdist(points, centres, "sqeuclidean").argmin(1)]

@@ -1,29 +1,30 @@
-"""The default form of the IOHMM: hidden layers read the input, and everything else is linear in them.
+"""The default form of the IOHMM: a hidden layer reads the input, and everything else is linear in it.
 
-Two are trained first: one by regression, and one to tell which of the states' poses is shown. EM then learns
-the transitions from the second, and a Gaussian about each pose. The regression follows each frame's input
-closely, and the chain knows which poses there are and how long they last. They err differently, so a
-state's mean ends up between its pose and the regression.
+The layer is trained by regression, which follows each frame's input closely. The states know what the
+regression cannot: which poses there are, and which follow which. Each is a pose on its way somewhere. The
+input draws the chain to the states that are near the regression, and a state's mean lies between the two.
 """
 
 from typing import Self
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 from scipy.special import softmax
 
 from ..arrays import Array
 from .base import Hyperparameters
-from .descent import Backward
-from .iohmm_chain import Form, Posterior, climb, smoothed_states
+from .descent import miss
+from .iohmm_chain import Form, clusters, smoothed_states
 from .mlp import MLP
-from .sequences import Context, Frames, Layout
+from .sequences import Frames, Layout
 
 _DROPOUT = 0.25
-# What it costs to move in one round. Much, because the classifier has already been fitted to the same frames.
-_POSE_COST, _TRANSITION_COST, _HABIT_COST = 0.1, 10_000.0, 3_000.0
-_LEAST_VARIANCE = 0.3  # or states would part frames by how still they are, and not by pose
-_TRUST, _UNSEEN_MOVES, _RAREST = 0.35, 0.5, 1e-30
-_WIDEST_LOG_VARIANCE = 80
+_FRAMES_A_STATE = 30  # at least
+_HEADING = 2  # frames: how far ahead a state's motion counts beside its pose
+_SPREAD = 3  # times the regression's squared error, since neighbouring frames err alike
+_MOST_SHARE = 0.4
+_UNSEEN_MOVES = 0.5  # from each state, shared among all others
+_RAREST = 1e-30
 
 
 class Regressor(MLP):
@@ -48,14 +49,6 @@ class Regressor(MLP):
         return slopes
 
 
-class StateClassifier(Regressor):
-    """Gives the chance of each state. Its miss of the true state is the cross-entropy's gradient."""
-
-    def trace(self, context: Context) -> tuple[Array, Backward]:
-        logits, backward = super().trace(context)
-        return softmax(logits, axis=1), backward
-
-
 class NetworkForm(Form):
     """The cues are the hidden units, with a constant before them.
 
@@ -68,58 +61,56 @@ class NetworkForm(Form):
         "habits": ("states", "states"),
         "cues_to_state": ("cues", "states"),
         "departures": ("states", "steering", "outputs"),
-        "log_variances": ("states", "outputs"),
     }
 
     @classmethod
-    def around(cls, regressor: Regressor, classifier: Regressor) -> Self:
-        """The form in which the classifier picks the states, and the regressor has no say yet."""
-        units, picks = regressor.parameters, classifier.parameters
-        hidden, outputs = units["hidden_to_visible"].shape
-        choosing, states = picks["hidden_to_visible"].shape
-        to_state = picks["visible_bias"], np.zeros((hidden, states)), picks["hidden_to_visible"]
-        return cls(
-            {
-                "window_to_hidden": np.hstack([units["window_to_hidden"], picks["window_to_hidden"]]),
-                "hidden_bias": np.hstack([units["hidden_bias"], picks["hidden_bias"]]),
-                "hidden_to_visible": np.zeros((hidden + choosing, outputs)),
-                "visible_bias": np.zeros(outputs),
-                "habits": np.zeros((states, states)),
-                "cues_to_state": np.vstack(to_state),
-                "departures": np.zeros((states, 1, outputs)),
-                "log_variances": np.zeros((states, outputs)),
-            }
-        )
+    def around(cls, regressor: Regressor, window: Array, frames: Frames, states: int, rng: np.random.Generator) -> tuple[Self, float]:
+        """Return the form for a trained regressor and the `window` of its frames, and the states' share.
+
+        That share in the output is what suits those frames best, which is none where the regression is exact.
+        """
+        members = _states_of(frames, states, rng)
+        poses = members.T @ frames.outputs / members.sum(0)[:, None]
+        later = np.flatnonzero(frames.age)
+        moves = members[later - 1].T @ members[later] + _UNSEEN_MOVES / len(poses)
+        parameters = {name: values.copy() for name, values in regressor.parameters.items() if name in cls.axes}
+        parameters["habits"] = np.log(moves / moves.sum(1, keepdims=True))
+        parameters["prior"] = members.mean(0)
+        parameters["departures"] = poses[:, None].copy()
+        form = cls(parameters)
+        cues = form.read(window)
+        regression = form._regression(cues)
+
+        def error(outputs: Array) -> float:
+            return float(np.sum(miss(outputs, frames.outputs, frames.lower, frames.upper) ** 2)) / len(frames)
+
+        # A Gaussian in the distance from the regression to each pose, less the part that all states share.
+        nearness = 2 * np.vstack([parameters["visible_bias"], parameters["hidden_to_visible"]]) @ poses.T
+        nearness[0] -= np.sum(poses**2, axis=1)
+        parameters["cues_to_state"] = nearness / (_SPREAD * error(regression) + 1e-6)
+        pull = form._occupancy(cues) @ poses - regression
+        share = float(min(np.linspace(0, _MOST_SHARE, 9), key=lambda share: error(regression + share * pull)))
+        parameters["hidden_to_visible"] *= 1 - share
+        parameters["visible_bias"] *= 1 - share
+        parameters["departures"] *= share
+        return form, share
 
     @property
     def weighs_paths(self) -> bool:
         """Whether synthesis compares whole paths. A model of version 1 goes a step at a time."""
         return bool(self.parameters["departures"].shape[1] == 1)
 
-    def settle(self, moves: Array) -> None:
-        """For whole paths: habits from (states, states) counts of moves, and a frame's evidence tempered,
-        since its window overlaps its neighbours'.
-        """
-        counts = moves + _UNSEEN_MOVES
-        self.parameters["habits"][:] = np.log(counts / counts.sum(1, keepdims=True))
-        self.parameters["cues_to_state"] *= _TRUST
+    def mean_over_paths(self, cues: Array) -> Array:
+        """Return (frames, outputs): the mean output, given all of the input."""
+        return self._regression(cues) + self._occupancy(cues) @ self.parameters["departures"][:, 0]
 
-    def mean_over_paths(self, prior: Array, cues: Array) -> Array:
-        """(frames, outputs): the mean output, given all of the input."""
+    def _occupancy(self, cues: Array) -> Array:
         habits = softmax(self.parameters["habits"], axis=1) + _RAREST
         evidence = softmax(cues @ self.parameters["cues_to_state"], axis=1) + _RAREST
-        poses = smoothed_states(prior, habits, evidence) @ self.parameters["departures"][:, 0]
-        return self._regression(cues) + poses
+        return smoothed_states(self.parameters["prior"], habits, evidence)
 
     def _regression(self, cues: Array) -> Array:
         return cues[:, 1:] @ self.parameters["hidden_to_visible"] + self.parameters["visible_bias"]
-
-    def blend(self, regressor: Regressor, share: float) -> None:
-        """Make each state's mean `share` of its pose, and the rest the regressor's output."""
-        read_out = regressor.parameters["hidden_to_visible"]
-        self.parameters["hidden_to_visible"][: len(read_out)] = (1 - share) * read_out
-        self.parameters["visible_bias"][:] = (1 - share) * regressor.parameters["visible_bias"]
-        self.parameters["departures"] *= share
 
     def read(self, window: Array) -> Array:
         hidden = np.maximum(window @ self.parameters["window_to_hidden"] + self.parameters["hidden_bias"], 0)
@@ -133,48 +124,15 @@ class NetworkForm(Form):
         steered = np.tensordot(cues[:, : departures.shape[1]], departures, (1, 1))
         return self._regression(cues)[:, None] + steered
 
-    def log_emissions(self, cues: Array, outputs: Array) -> Array:
-        log_variances = self.parameters["log_variances"]
-        squares = (outputs[:, None] - self.means(cues)) ** 2
-        distances = np.einsum("tso,so->ts", squares, np.exp(-log_variances))
-        return -0.5 * (distances + np.sum(log_variances + np.log(2 * np.pi), axis=1))
-
-    def maximise(self, cues: Array, outputs: Array, posterior: Posterior) -> None:
-        means = self.means(cues)
-        for state, occupancy in enumerate(posterior.states.T):
-            self._fit_emission(state, outputs - means[:, state], occupancy)
-        moves = posterior.moves.sum(0), posterior.moves.sum(2), posterior.states
-        arrays = [self.parameters["habits"], self.parameters["cues_to_state"]]
-        climb(arrays, [_HABIT_COST, _TRANSITION_COST], lambda: self.transition_fit(cues, *moves))
-
-    def _fit_emission(self, state: int, residual: Array, occupancy: Array) -> None:
-        """The mean and the variances, weighted by the occupancy: eq. 5 and 6."""
-        change = occupancy @ residual / (occupancy.sum() + _POSE_COST)
-        self.parameters["departures"][state, 0] += change
-        log_variances = self.parameters["log_variances"][state]
-        squares = occupancy @ (residual - change) ** 2 + np.exp(log_variances)
-        log_variances[:] = np.log(np.maximum(squares / (occupancy.sum() + 1), _LEAST_VARIANCE))
-
-    def transition_fit(
-        self, cues: Array, counts: Array, left: Array, entered: Array
-    ) -> tuple[float, list[Array]]:
-        """The expected log-probability of the moves, and its gradient at the habits and the cues' weights.
-
-        `counts` is (states, states) of moves; `left` and `entered` are (frames, states). The logits are a sum
-        of a part without the input and a part without the old state, so no frame needs a whole matrix.
-        """
-        habits, weights = self.parameters["habits"], self.parameters["cues_to_state"]
-        drawn = cues @ weights
-        drawn -= drawn.max(1, keepdims=True)
-        by_habit, by_input = np.exp(habits), np.exp(drawn)
-        totals = by_input @ by_habit.T
-        value = np.sum(counts * habits) + np.sum(entered * drawn) - np.sum(left * np.log(totals))
-        shares = left / totals
-        at_habits = counts - by_habit * (shares.T @ by_input)
-        at_weights = cues.T @ (entered - by_input * (shares @ by_habit))
-        return float(value), [at_habits, at_weights]
-
     def is_valid(self) -> bool:
         cues = len(self.parameters["hidden_bias"]) + 1
-        cues_fit = len(self.parameters["cues_to_state"]) == cues >= self.parameters["departures"].shape[1]
-        return cues_fit and bool(np.all(np.abs(self.parameters["log_variances"]) < _WIDEST_LOG_VARIANCE))
+        return bool(len(self.parameters["cues_to_state"]) == cues >= self.parameters["departures"].shape[1])
+
+
+def _states_of(frames: Frames, most: int, rng: np.random.Generator) -> Array:
+    """Return (frames, states), one-hot: clusters of frames that are alike in pose and in motion."""
+    poses = frames.outputs.astype(float)
+    steps = np.diff(poses, axis=0, prepend=poses[:1]) * (frames.age > 0)[:, None]
+    motion = _HEADING * gaussian_filter1d(steps, 1, axis=0)
+    members = clusters(np.hstack([poses, motion]), min(most, 1 + len(frames) // _FRAMES_A_STATE), rng)
+    return members[:, members.any(0)]

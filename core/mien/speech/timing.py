@@ -14,10 +14,15 @@ from ..face.names.vocabulary import KEEPS_MOUTH_SHUT, UPPER_FACE
 from ..interpolation import smoothstep
 from ..models.base import Hyperparameters
 from ..take import AudioTake, WeightTake
+from .embedding import embed
 from .features import FEATURES, frame_count, loudness, speech_features
+from .lip_sync import at_rate
+from .lips import voice_alone
+from .listening import HEARD
+from .phones import hear
 
-_PAST, _AHEAD = 0.17, 0.1  # seconds of sound about a frame: lips prepare for what is coming
-_FEATURE_NOISE = 0.8  # minutes of speech are few, and a network learns them by heart without it
+_PAST, _AHEAD = 0.07, 0.035  # seconds of sound about a frame, beyond what Whisper has heard
+_FEATURE_NOISE = 1.4  # minutes of speech are few, and a network learns them by heart without it
 _LEARNING_RATE = 2e-3
 _FLUTTER = 0.025  # seconds: no mouth changes faster, but neighbouring predictions do
 
@@ -78,16 +83,23 @@ def hold_the_unheard(audio: AudioTake, target: WeightTake) -> WeightTake:
     return replace(target, values=values).noting(*notes * bool(frozen))
 
 
-def settle_speech(weights: WeightTake, audio: AudioTake) -> WeightTake:
-    """What a model made of a sound, without its flutter from frame to frame, and closed in silence."""
+def settle_speech(weights: WeightTake, audio: AudioTake, heard: tuple[str, ...] = ()) -> WeightTake:
+    """Return what a model made of a sound, without its flutter from frame to frame, and closed in silence.
+
+    For a model that has `heard` Whisper, noise is silence too.
+    """
     steady = gaussian_filter1d(weights.values, _FLUTTER * weights.rate, axis=0, mode="nearest")
-    return close_in_silence(replace(weights, values=steady), audio)
+    if heard == HEARD:
+        level = at_rate([voice_alone(hear(audio), embed(audio)).loudness], weights.rate, weights.frames)[:, 0]
+    else:
+        level = loudness(audio, weights.rate)
+    return close_in_silence(replace(weights, values=steady), level)
 
 
-def close_in_silence(weights: WeightTake, audio: AudioTake) -> WeightTake:
-    """The mouth eased to rest wherever nothing is heard. Eyes, brows and smiles are left as they are."""
-    quiet = loudness(audio, weights.rate) < _AUDIBLE_DB
-    silence = _lasting(distance_transform_edt(quiet), weights.frames)
+def close_in_silence(weights: WeightTake, level: Array) -> WeightTake:
+    """Return the mouth eased to rest wherever the `loudness` is low. Eyes, brows and smiles stay as they are."""
+    quiet = level < _AUDIBLE_DB
+    silence = _lasting(distance_transform_edt(quiet) + len(quiet) * quiet.all(), weights.frames)
     closing = smoothstep(silence / weights.rate, _HOLD, _CLOSED)
     opens_mouth = ~shapes_like(KEEPS_MOUTH_SHUT, weights.names)
     return replace(weights, values=weights.values * (1 - np.outer(closing, opens_mouth)))
