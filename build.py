@@ -126,6 +126,7 @@ def environment(blender: str | None = None) -> Path:
             run(base, "-m", "venv", folder)
         pip(python, "install", "--no-compile", *(f"--requirement={lock}" for lock in locks))
         pip(python, "install", "--no-deps", "--no-build-isolation", "--editable", ROOT)
+        run(python, "-m", "mien.speech.whisper_weights")
         for old in folder.glob("ready-*"):
             old.unlink()
         stamp.touch()
@@ -165,6 +166,7 @@ def core_wheel(python: Path, stage: Path, version: str) -> Path:
     for package in (ROOT / "core/mien", ROOT / "sample_rigs/mien_samples"):
         shutil.copytree(package, stage / package.name, ignore=shutil.ignore_patterns("__pycache__"))
     copy_speech_model(python, stage / "mien/speech/en-us")
+    run(python, "-m", "mien.speech.whisper_weights", stage / "mien/speech/whisper-tiny")
     (stage / "pyproject.toml").write_text(CORE_PROJECT.format(version=version))
     pip(python, "wheel", "--no-deps", "--no-build-isolation", "--wheel-dir", stage, stage)
     return next(stage.glob("*.whl"))

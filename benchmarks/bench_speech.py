@@ -45,9 +45,9 @@ def figures() -> Iterator[Figure]:
     yield Figure("Training, as a share of the speech's duration", share, at_most=0.2 if real else None)
     models += [train_model(examples, "iohmm", seed=seed) for seed in SEEDS[1:]]
     scores = np.array([score(model) for model in models])
-    yield over_seeds("Variance explained on an unseen take: iohmm", scores, 0.58 if real else None)
+    yield over_seeds("Variance explained on an unseen take: iohmm", scores, 0.62 if real else None)
     without = [score(_without_states(model)) for model in models]
-    yield over_seeds("What its states add", scores - without, 0 if real else None)
+    yield over_seeds("What its states add", scores - without, 0.005 if real else None)
     yield Figure("The first, at 8 kHz", score(models[0], at_rate(audio, 8_000)))
     yield Figure(
         "The first, in white noise 20 dB down", score(models[0], in_noise(audio, np.random.default_rng(0)))

@@ -16,6 +16,7 @@ from mien_samples import sample_path
 from mien_samples.takes import acting, scripts, voice
 
 from .data import ICT, ICT_LIPS, PUBLIC_DATA, sound
+from .noises import music, over
 
 _LINES = PUBLIC_DATA / "cases" / "lines"
 # A GRID sentence is named by the first letters of its words.
@@ -29,7 +30,7 @@ _GRID: tuple[dict[str, str], ...] = (
 )
 _ECHO_SECONDS = 0.5  # to fall by 60 dB
 _HIGHER = 13, 10
-_SHUT = 0.0015  # metres
+SHUT = 0.0015  # metres
 MEASURES = ("gap correlation", "width correlation", "gap's spread over the true one", "p, b and m shut")
 
 
@@ -74,7 +75,7 @@ class Lips:
             correlations = [np.corrcoef(ours, true)[0, 1] if np.ptp(ours) else 0 for ours, true in pairs]
             rows.append([*correlations, gap.std() / line.gap.std()])
             for first, last in line.closures:
-                shut.append(self.at(played, np.linspace(first - 0.06, last + 0.02, 30))[0].min() < _SHUT)
+                shut.append(self.at(played, np.linspace(first - 0.06, last + 0.02, 30))[0].min() < SHUT)
         return np.append(np.mean(rows, axis=0), np.mean(shut))
 
 
@@ -96,6 +97,18 @@ def real_lines() -> list[SpokenLine]:
         words = " ".join(slot.get(letter, letter) for slot, letter in zip(_GRID, name, strict=True))
         closures = np.array(known["closures"])
         lines.append(SpokenLine(audio, words, times[during], gap, width, closures, _LINES / f"{name}.mpg"))
+    return lines
+
+
+def measured_lines() -> dict[str, list[SpokenLine]]:
+    """Return real speech that nothing was fitted on, with its lip gap alone, by how that was measured."""
+    lines: dict[str, list[SpokenLine]] = {}
+    for path in sorted(PUBLIC_DATA.glob("cases/lips/*.csv")):
+        table = np.genfromtxt(path, delimiter=",", names=True)
+        table = table[table["scored"] > 0]
+        audio = sound(path.with_suffix(".wav"))
+        line = SpokenLine(audio, "", table["time"], table["gap"] / 1000, np.zeros(0), np.zeros((0, 2)))
+        lines.setdefault(path.stem.partition("_")[0], []).append(line)
     return lines
 
 
@@ -161,6 +174,7 @@ def _recorded(change: Callable[[AudioTake, np.random.Generator], AudioTake]) -> 
 # Each with how many seeds it is worth.
 VARIATIONS: dict[str, tuple[Variation, int]] = {
     "white noise 20 dB down": (_recorded(in_noise), 3),
+    "music 10 dB down": (_recorded(lambda audio, rng: over(audio, music, 10, rng)), 3),
     "in a room": (_recorded(in_a_room), 3),
     "at 8 kHz": (_recorded(lambda audio, _: at_rate(audio, 8_000)), 1),
     "30% higher and faster": (lambda line, _: higher(line), 1),

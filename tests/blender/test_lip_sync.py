@@ -28,13 +28,15 @@ def retargeted(head, shape):
     return played(head, shape, FRAMES)
 
 
-def test_size_scales_the_mouth_and_accents_are_added_when_asked_for(human, line):
+def test_size_scales_the_mouth_and_life_the_rest_of_the_face(human, line):
     way, jaw = bpy.context.scene.mien_lip_sync, retargeted(human, "jawOpen")
     assert jaw.max() > 0.25 and jaw[0] < 1e-4
-    assert not played(human, "browInnerUp", FRAMES).any()
-    way.size, way.brows = 0.5, True
+    assert 0.3 < played(human, "browInnerUp", FRAMES).max() < 0.75
+    assert played(human, "eyeBlinkLeft", FRAMES).max() > 0.9
+    way.size = 0.5
+    way.life = 0
     np.testing.assert_allclose(retargeted(human, "jawOpen"), jaw / 2, atol=1e-3)
-    assert 0.1 < played(human, "browInnerUp", FRAMES).max() < 0.4
+    assert not played(human, "browInnerUp", FRAMES).any()
 
 
 def test_a_transcript_is_the_same_typed_in_a_text_block_or_in_a_file(human, tmp_path):
@@ -80,6 +82,7 @@ def test_an_anime_head_speaks_with_its_vowels_by_a_map_that_the_artist_can_edit(
 
 def test_corrected_lip_sync_teaches_the_next_line(human, line):
     plain = retargeted(human, "jawOpen")
+    brows = played(human, "browInnerUp", FRAMES)
     first = bpy.context.scene.mien.take
     bpy.ops.mien.import_take(filepath=str(sample_path("speech_train.wav")))
     bpy.ops.mien.retarget()
@@ -91,3 +94,4 @@ def test_corrected_lip_sync_teaches_the_next_line(human, line):
     bpy.ops.mien.train()
     bpy.context.scene.mien.take = first
     np.testing.assert_allclose(retargeted(human, "jawOpen"), plain / 2, atol=0.03)
+    np.testing.assert_allclose(played(human, "browInnerUp", FRAMES), brows, atol=0.01)

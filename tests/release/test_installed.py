@@ -62,6 +62,7 @@ def python_without(folder, *unwanted):
     environment = {
         **os.environ,
         "PYTHONPATH": str(packages),
+        "XDG_CACHE_HOME": str(folder / "cache"),
         "BLENDER_USER_RESOURCES": str(folder / "profile"),
     }
     return [sys.executable, "-S"], environment
@@ -77,17 +78,21 @@ def test_the_zip_brings_all_that_it_needs(tmp_path):
     python, environment = python_without(tmp_path, "scipy", "mien", "pocketsphinx")
     takes = sample_path("raw.c3d"), sample_path("speech_line.wav")
     succeed([*python, "-c", USE_THE_ZIP, ARCHIVE, *takes], env=environment, cwd=tmp_path)
+    assert not (tmp_path / "cache/mien").exists()  # so nothing was downloaded
     wheels = [Path(name).name.split("-")[0] for name in zipfile.ZipFile(ARCHIVE).namelist() if ".whl" in name]
     assert sorted(wheels) == ["mien", "scipy", "scipy"]
 
 
-def test_the_speech_model_is_small_and_has_its_licences():
+@pytest.mark.parametrize(
+    ("folder", "credit", "most"), [("/en-us/", "README", 10e6), ("/whisper-tiny/", "NOTICE", 12e6)]
+)
+def test_the_speech_models_are_small_and_have_their_licences(folder, credit, most):
     with zipfile.ZipFile(ARCHIVE) as archive:
         core = next(name for name in archive.namelist() if Path(name).name.startswith("mien-"))
         files = zipfile.ZipFile(io.BytesIO(archive.read(core))).infolist()
-    sizes = {Path(file.filename).name: file.compress_size for file in files if "/en-us/" in file.filename}
-    assert {"LICENSE", "README"} < set(sizes)
-    assert sum(sizes.values()) < 10e6
+    sizes = {Path(file.filename).name: file.compress_size for file in files if folder in file.filename}
+    assert {"LICENSE", credit} < set(sizes)
+    assert sum(sizes.values()) < most
 
 
 @pytest.mark.skipif(os.name == "nt", reason="pip puts the commands elsewhere")
@@ -102,6 +107,7 @@ def test_the_wheel_gives_both_commands(tmp_path):
     line = sample_path("speech_line.wav"), "line.csv", "--rig", sample_path("human.npz")
     succeed([*python, "installed/bin/mien", "retarget", *line], **where)
     assert mien.read_take(tmp_path / "line.csv").columns(("jawOpen",)).max() > 0.2
+    assert not (tmp_path / "cache/mien").exists()
     metadata = next(tmp_path.glob("installed/mien-*.dist-info/METADATA")).read_text()
     assert "Requires-Dist: pocketsphinx==" in metadata
     succeed([*python, "installed/bin/mien-blender", "demo"], **where)

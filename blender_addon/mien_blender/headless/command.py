@@ -52,7 +52,7 @@ def build_parser(program: str = "mien-blender") -> argparse.ArgumentParser:
     retarget.add_argument("--face", action="store_true", help="treat the markers as a face's in any case")
     retarget.add_argument("--fps", type=_frame_rate, help="the frame rate of OUT (the character's own)")
     retarget.add_argument("--tracker", type=Path, metavar="FILE", help=_TRACKER_HELP)
-    add_lip_sync(retarget, turns_head=True)
+    add_lip_sync(retarget)
     retarget.set_defaults(command="retarget")
 
     track = commands.add_parser("track", help="make a take of the face in a video")

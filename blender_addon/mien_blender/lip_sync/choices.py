@@ -14,6 +14,7 @@ def lip_sync_choices(context: Context, take_object: Object) -> "mien.LipSync":
         transcript=_transcript(take_object),
         size=way.size,
         crispness=way.crispness,
+        life=way.life,
         brows=way.brows,
         nods=way.nods,
         visemes=way.visemes,

@@ -68,7 +68,24 @@ class MienLipSync(Group):
         default=True,
         options=set(),
     )
-    brows: BoolProperty(
-        name="Brow Accents", description="Lift the brows a little on the strongest syllables", options=set()
+    life: FloatProperty(
+        name="Life",
+        description="How much the eyes, brows and head move while the character speaks. At 0 they are still",
+        default=1,
+        min=0,
+        max=2,
+        subtype="FACTOR",
+        options=set(),
     )
-    nods: BoolProperty(name="Head Accents", description="Nod a little on stressed syllables", options=set())
+    brows: BoolProperty(
+        name="Brow Accents",
+        description="Lift the brows on the strongest syllables",
+        default=True,
+        options=set(),
+    )
+    nods: BoolProperty(
+        name="Head Accents",
+        description="Sway the head a little, and nod on stressed syllables",
+        default=True,
+        options=set(),
+    )

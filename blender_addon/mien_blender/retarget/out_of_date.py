@@ -35,7 +35,7 @@ def settings_now(character: Character, take_object: Object) -> dict[str, str]:
         settings[GAZE] = own.gaze_gain, own.gaze_limit, own.prefer_eye_bones
     else:
         way, line = MienLipSync.of(character.scene), MienLine.of(take_object)
-        settings["lip-sync settings"] = way.size, way.crispness, way.visemes, way.brows, way.nods
+        settings["lip-sync settings"] = way.size, way.crispness, way.visemes, way.brows, way.nods, way.life
         sources = {"TYPED": line.words, "FILE": line.path, "TEXT": line.text and line.text.as_string()}
         settings["transcript"] = sources[line.source] or ""
     return {name: f"{zlib.crc32(repr(value).encode()):08x}" for name, value in settings.items()}

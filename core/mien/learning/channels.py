@@ -14,7 +14,7 @@ from ..face.geometry.landmarks import NAMES as LANDMARKS
 from ..face.names.shape_names import match_names
 from ..prepare.landmarks import as_markers
 from ..solve.actor.marker_set import Registration, radius, well_seen
-from ..speech.features import FEATURES, speech_features
+from ..speech.features import FEATURES
 from ..speech.listening import listen
 from ..take import AudioTake, MarkerTake, Take, WeightTake
 from ..transfer.meanings import name_matrix
@@ -184,7 +184,7 @@ class WeightChannels(Channels):
 
 
 class SoundChannels(Channels):
-    """The `names` are what is read beside the spectrum: `HEARD`, or in a model of 1.0, nothing."""
+    """The `names` are what is read beside the spectrum: one of `EVER_HEARD`."""
 
     kind: ClassVar[str] = "audio"
 
@@ -203,7 +203,7 @@ class SoundChannels(Channels):
         raise MienError("sound needs the whole take at once, so it cannot run live")
 
     def read(self, take: Take, rate: float, reader: FrameReader | None = None) -> ChannelValues:
-        features = (listen if self.names else speech_features)(self._expect(take, AudioTake), rate)
+        features = listen(self._expect(take, AudioTake), rate, self.names)
         return ChannelValues(features, rate, np.ones(len(features), bool))
 
 

@@ -184,7 +184,7 @@ def _carry_over(model: Model, take: Take, weights: WeightTake) -> WeightTake:
     """What the take holds that the network has no part in: silence, the head's turns, other shapes."""
     source = model.codec.source
     if isinstance(take, AudioTake):
-        return weights if model.codec.sees == START else settle_speech(weights, take)
+        return weights if model.codec.sees == START else settle_speech(weights, take, source.names)
     if isinstance(take, MarkerTake):
         return weights if take.flat else replace(weights, rotations={"head": _head_turns(take, source.names)})
     if model.codec.start.is_source and set(source.names) == set(model.names):

@@ -14,7 +14,7 @@ from ..models.registry import model_class
 from ..models.sequences import Layout
 from ..rig import Rig
 from ..solve.actor.marker_set import FEWEST_MARKERS, radius
-from ..speech.listening import HEARD
+from ..speech.listening import EVER_HEARD
 from ..storage import Arrays, FilePath, pack, replacing, unpack
 from .channels import Channels, MarkerChannels, SoundChannels, WeightChannels
 from .codec import RATES, START, VIEWS, Codec
@@ -210,7 +210,7 @@ def _ranges(ranges: Array) -> Array:
 
 def _channels(archive: Archive, end: str) -> Channels:
     kind, names = archive.part(end).field("kind", str), archive.part(end).names("names")
-    known = names in ((), HEARD) if kind == "audio" else kind in ("markers", "weights") and names
+    known = names in EVER_HEARD if kind == "audio" else kind in ("markers", "weights") and names
     require(bool(known), f"its {end} is of no known kind")
     if kind == "markers":
         return MarkerChannels.of(_marker_layout(archive, end, names))

@@ -16,11 +16,13 @@ from ..face.roles import Role
 from ..prepare.resample import resample
 from ..progress import Progress
 from ..rig import Rig
-from ..speech.lip_sync import lip_sync
+from ..solve.retargeting import DirectRetargeter, DirectSettings
+from ..speech.choices import LipSync
 from ..speech.listening import HEARD, SPOKEN
 from ..take import AudioTake, WeightTake
 from ..transfer.meanings import name_matrix
 from ..transfer.shape_map import apply_map
+from ..transfer.speaking_face import with_life
 from ..transfer.spoken import mouth_map, uses_visemes
 from .afresh import learn_afresh
 from .channels import Channels, SoundChannels
@@ -40,16 +42,18 @@ def with_lip_sync(examples: Sequence[Example], rig: Rig | None) -> list[Example]
     """The examples with `corrected_from`, if all are plainly the rig's lip-sync with some of it changed."""
     if rig is None or all(each.corrected_from is not None for each in examples):
         return list(examples)
-    visemes, found = _in_visemes(examples, rig), []
-    shape_map = mouth_map(rig, visemes)
+    choices = LipSync(visemes=_in_visemes(examples, rig), life=0)
+    found = []
     for each in examples:
         source, target = each.source, each.target
-        if not (isinstance(source, AudioTake) and isinstance(target, WeightTake) and shape_map.links):
+        if not (isinstance(source, AudioTake) and isinstance(target, WeightTake)):
             return list(examples)
-        plain = apply_map(shape_map, lip_sync(source, visemes=visemes), rig)
+        plain = DirectRetargeter(rig).run(source, DirectSettings(lip_sync=choices)).weights
         if not _is_edit_of(target, plain):
             return list(examples)
-        found.append(replace(plain, names=rig.names, values=plain.columns(rig.names)))
+        life = with_life(replace(plain, values=0 * plain.values), source, rig, LipSync(), None)
+        values = plain.columns(rig.names) + life.columns(rig.names) * _is_edit_of(target, life)
+        found.append(replace(plain, names=rig.names, values=values))
     return [replace(each, corrected_from=plain) for each, plain in zip(examples, found, strict=True)]
 
 

@@ -36,9 +36,7 @@ class IOHMM(SequenceModel):
     axes = {**NetworkForm.axes, "prior": ("states",)}
     defaults = ChainSettings(past=3, ahead=1, history=0, steps=1, hidden=200, learning_rate=2e-3)
     # The paper does not say how many states its face model has, or how many rounds it took.
-    paper = ChainSettings(
-        components=15, states=8, past=0, ahead=0, history=0, steps=20, as_published=True
-    )
+    paper = ChainSettings(components=15, states=8, past=0, ahead=0, history=0, steps=20, as_published=True)
     paper_in_3d = paper
     share_of_states = 0.0  # in the output, for a model that was just trained
 
@@ -84,13 +82,20 @@ class IOHMM(SequenceModel):
 
     @classmethod
     def _fit_by_em(
-        cls, layout: Layout, frames: Frames, settings: ChainSettings, rng: np.random.Generator, progress: Progress
+        cls,
+        layout: Layout,
+        frames: Frames,
+        settings: ChainSettings,
+        rng: np.random.Generator,
+        progress: Progress,
     ) -> Self:
         window = frames.context(np.arange(len(frames))).window.astype(float)
         outputs = frames.outputs.astype(float)
         form = PublishedForm.start(window, layout.outputs, settings.states, rng)
         model = cls(layout, form.parameters | {"prior": np.full(settings.states, 1 / settings.states)})
-        rounds = model.rounds(form.read(window), outputs, frames.age == 0, clusters(outputs, settings.states, rng))
+        rounds = model.rounds(
+            form.read(window), outputs, frames.age == 0, clusters(outputs, settings.states, rng)
+        )
         for done, _ in enumerate(islice(rounds, settings.rounds), 1):
             progress(done / settings.rounds, "Learning the states")
         return model

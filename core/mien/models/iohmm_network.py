@@ -64,7 +64,9 @@ class NetworkForm(Form):
     }
 
     @classmethod
-    def around(cls, regressor: Regressor, window: Array, frames: Frames, states: int, rng: np.random.Generator) -> tuple[Self, float]:
+    def around(
+        cls, regressor: Regressor, window: Array, frames: Frames, states: int, rng: np.random.Generator
+    ) -> tuple[Self, float]:
         """Return the form for a trained regressor and the `window` of its frames, and the states' share.
 
         That share in the output is what suits those frames best, which is none where the regression is exact.
@@ -73,7 +75,9 @@ class NetworkForm(Form):
         poses = members.T @ frames.outputs / members.sum(0)[:, None]
         later = np.flatnonzero(frames.age)
         moves = members[later - 1].T @ members[later] + _UNSEEN_MOVES / len(poses)
-        parameters = {name: values.copy() for name, values in regressor.parameters.items() if name in cls.axes}
+        parameters = {
+            name: values.copy() for name, values in regressor.parameters.items() if name in cls.axes
+        }
         parameters["habits"] = np.log(moves / moves.sum(1, keepdims=True))
         parameters["prior"] = members.mean(0)
         parameters["departures"] = poses[:, None].copy()
@@ -89,7 +93,8 @@ class NetworkForm(Form):
         nearness[0] -= np.sum(poses**2, axis=1)
         parameters["cues_to_state"] = nearness / (_SPREAD * error(regression) + 1e-6)
         pull = form._occupancy(cues) @ poses - regression
-        share = float(min(np.linspace(0, _MOST_SHARE, 9), key=lambda share: error(regression + share * pull)))
+        most = _MOST_SHARE * len(poses) / states  # a short example shows few of the poses that there are
+        share = float(min(np.linspace(0, most, 9), key=lambda share: error(regression + share * pull)))
         parameters["hidden_to_visible"] *= 1 - share
         parameters["visible_bias"] *= 1 - share
         parameters["departures"] *= share

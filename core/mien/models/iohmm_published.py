@@ -63,7 +63,7 @@ class PublishedForm(Form):
         return self.parameters["means"][cues[:, 0].astype(int)]
 
     def log_emissions(self, cues: Array, outputs: Array) -> Array:
-        """Eq. 4."""
+        """Return (frames, states): log P(y_t | q_t, x_t). Eq. 4."""
         means, roots = self.parameters["means"], self.parameters["roots"]
         distances = np.empty((len(cues), means.shape[1]))
         for kind, rows in enumerate(self._members(cues)):
@@ -72,6 +72,11 @@ class PublishedForm(Form):
         return -0.5 * (distances + outputs.shape[1] * np.log(2 * np.pi))
 
     def maximise(self, cues: Array, outputs: Array, posterior: Posterior) -> None:
+        """Run the M-step in place, which never lowers the expected log-likelihood.
+
+        It charges for moving away from the last round's parameters. Unlike a prior, that steadies a
+        seldom-used state without ever letting the likelihood fall.
+        """
         means, roots = self.parameters["means"], self.parameters["roots"]
         for kind, rows in enumerate(self._members(cues)):
             for state, occupancy in enumerate(posterior.states[rows].T):

@@ -68,8 +68,10 @@ class Retargeter:
             solved = how.weights
             weights = self.after_retarget(solved, within(progress, share, 1))
         weights = weights.noting(*route.outcome(solved, weights), *unused)
-        if isinstance(take, AudioTake):
-            weights = self._spoken(weights, take, rig)
+        if isinstance(take, AudioTake) and route.reads_take:
+            from .speaking import as_chosen
+
+            weights = as_chosen(weights, take, rig, self.settings)
         if unknown := [name for name in self.settings.adjustments if name not in rig.names]:
             weights = weights.noting(f"Not adjusted, as the rig has no such shape: {listed(unknown)}.")
         return Performance(
@@ -163,13 +165,6 @@ class Retargeter:
             model, take, styles=styles, solved=solved, reader=self._reader, progress=progress
         )
         return keeping_notes(take, result)
-
-    def _spoken(self, weights: WeightTake, take: AudioTake, rig: Rig) -> WeightTake:
-        from .speaking import add_accents, as_chosen
-
-        if self.route.reads_take:
-            weights = as_chosen(weights, rig, self.settings.lip_sync)
-        return add_accents(weights, take, rig, self.settings.lip_sync)
 
 
 def follows_retarget(model: "Model", kind: str) -> bool:

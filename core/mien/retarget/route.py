@@ -84,8 +84,6 @@ class Route:
             )
         if self.model is None and settings.styles:
             raise MienError("a style needs a style model")
-        if self.rig is None and (settings.lip_sync.brows or settings.lip_sync.nods):
-            raise MienError("accents need a rig")
         if self.rig is None and (
             settings.region or settings.blinks or settings.adjustments or settings.shape_map
         ):

@@ -97,8 +97,9 @@ class DirectRetargeter:
         )
 
     def _speak(self, take: AudioTake, settings: DirectSettings, progress: Progress) -> Solved:
-        """Carry the mouth to the rig by the artist's map, if that starts from the mouth's shapes."""
+        """Give the rig life, and a mouth by the artist's map if that starts from the mouth's shapes."""
         from ..speech.lip_sync import lip_sync
+        from ..transfer.speaking_face import with_life
         from ..transfer.spoken import mouth_map, uses_visemes
 
         visemes = uses_visemes(self.rig, settings.lip_sync.visemes)
@@ -108,7 +109,9 @@ class DirectRetargeter:
             mouth = mouth.noting(f"The shape map was not used: it links none of {listed(mouth.names, 3)}.")
             shape_map = None
         shape_map = shape_map or mouth_map(self.rig, visemes, within(progress, 0.9, 1))
-        return self._map(mouth, replace(settings, shape_map=shape_map), silent)
+        solved = self._map(mouth, replace(settings, shape_map=shape_map), silent)
+        alive = with_life(solved.weights, take, self.rig, settings.lip_sync, settings.gaze)
+        return replace(solved, weights=alive)
 
     def _map(self, take: WeightTake, settings: DirectSettings, progress: Progress) -> Solved:
         from ..transfer.gaze import direct_gaze

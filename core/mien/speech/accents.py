@@ -1,4 +1,4 @@
-"""The face above a speaking mouth: the life that it always has, with blinks at pauses and accents on stress."""
+"""The face above a speaking mouth: its usual life, with blinks at pauses and accents on stress."""
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -71,7 +71,7 @@ def _accents(hearing: Hearing) -> tuple[Indices, Array]:
 
 
 def _gestures(length: int, frames: Indices, sizes: Array, shape: tuple[float, ...]) -> Array:
-    """Return a quick rise and a slower fall at each frame, squeezed where need be to start and end at rest."""
+    """Return a quick rise and a slower fall at each frame, squeezed to start and end at rest."""
     curve = np.zeros(length)
     for frame, size in zip(frames, sizes, strict=True):
         corners = frame + np.multiply(shape, ANALYSIS_RATE)

@@ -1,4 +1,4 @@
-"""How hard a voice is pushed. A shout is louder than other speech; and at any level, it is high and bright."""
+"""How hard a voice is pushed. A shout is louder than other speech; and at any level, high and bright."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -29,7 +29,9 @@ def strain(samples: Array) -> Array:
     bands = np.column_stack([(hertz > 60) & (hertz < _LOW_HZ), (hertz >= _LOW_HZ) & (hertz < _HIGH_HZ)])
     pieces = []
     for start in range(0, spectra, _AT_ONCE):
-        piece = excerpt(samples, start * HOP - _WINDOW // 2, min(_AT_ONCE, spectra - start) * HOP + _WINDOW - 1)
+        piece = excerpt(
+            samples, start * HOP - _WINDOW // 2, min(_AT_ONCE, spectra - start) * HOP + _WINDOW - 1
+        )
         windows = sliding_window_view(piece, _WINDOW)[:: _STRIDE * HOP]
         magnitudes = np.abs(rfft(windows * np.hanning(_WINDOW), _FFT))
         # From magnitudes, not powers, or a strong formant would pass for the pitch.

@@ -1,7 +1,5 @@
 """Lip-sync with no training. The phones give the mouth its shapes and closures, and Whisper its size."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..arrays import Array
@@ -15,7 +13,15 @@ from .effort import effort
 from .embedding import embed, fitted
 from .features import frame_count
 from .lips import read_lips, voice_alone, with_closures
-from .mouth_shapes import Curves, arkit_weights, mouth_width, viseme_weights, visemes_with_gap, widened, with_gap
+from .mouth_shapes import (
+    Curves,
+    arkit_weights,
+    mouth_width,
+    viseme_weights,
+    visemes_with_gap,
+    widened,
+    with_gap,
+)
 from .phones import Hearing, hear
 from .sound import ANALYSIS_RATE
 from .transcript import follow_transcript

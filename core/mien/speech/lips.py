@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 from scipy.ndimage import binary_opening, maximum_filter1d
+from scipy.special import logit
 
 from ..arrays import Array
 from ..interpolation import smoothstep
@@ -24,7 +25,7 @@ _SPEAKS_FROM = -1
 _CLOSES_FROM = -1, 0
 _SURE = 9
 _TOUCHING = -3, -1  # from a closure's own peak
-_RAREST_CLOSURE = 0.003  # the least chance that the phones give one
+_PHONES_DOUBT = 0.003, 0.95  # the least and the most chance that the phones give one
 
 # Seconds.
 _RAMP, _FLUTTER = 0.014, 0.018
@@ -48,10 +49,10 @@ def voice_alone(hearing: Hearing, embedding: Array) -> Hearing:
 
 
 def with_closures(mouth: Articulation, hearing: Hearing, embedding: Array, table: Arrays) -> Articulation:
-    """Return the mouth with its lips shut where Whisper and the phones agree on it, or a transcript says so."""
+    """Return the mouth with its lips shut where Whisper and the phones agree on it, or a transcript does."""
     chance = closure_chance(hearing)
     odds = faded(_read(embedding, table, "closure", len(chance))[:, 0], _RAMP)
-    odds += np.log(faded(chance, _RAMP) + _RAREST_CLOSURE)
+    odds += logit(faded(chance, _RAMP).clip(*_PHONES_DOUBT))
     odds = np.where(hearing.guided & (chance > 0.5), _SURE, np.minimum(odds, _SURE))
     odds = odds.take(np.arange(len(odds)) + round(LEAD * ANALYSIS_RATE), mode="clip")
     peak = maximum_filter1d(odds, round(2 * _PHONE * ANALYSIS_RATE) - 1)

@@ -30,7 +30,9 @@ def listen(take: AudioTake, rate: float, names: tuple[str, ...] = HEARD) -> Arra
         return speech_features(take, rate)
     frames = frame_count(take, rate)
     heard = np.empty((frames, FEATURES + len(names)), np.float32)
-    spectrum, phones, components, spoken = np.split(heard, [FEATURES, FEATURES + len(PHONES), -len(SPOKEN)], 1)
+    spectrum, phones, components, spoken = np.split(
+        heard, [FEATURES, FEATURES + len(PHONES), -len(SPOKEN)], 1
+    )
     spectrum[:] = speech_features(take, rate)
     hearing = hear(take)
     phones[:] = at_rate(list(np.sqrt(hearing.likeness).T), rate, frames)

@@ -3,7 +3,14 @@
 import numpy as np
 
 from ..arrays import Array
-from ..face.names.vocabulary import SPOKEN_SHAPES, SPOKEN_VISEMES, VISEME_POSES, VISEMES, both_sides, without_side
+from ..face.names.vocabulary import (
+    SPOKEN_SHAPES,
+    SPOKEN_VISEMES,
+    VISEME_POSES,
+    VISEMES,
+    both_sides,
+    without_side,
+)
 from .articulation import Articulation
 
 Curves = dict[str, Array]
@@ -70,7 +77,7 @@ def mouth_width(weights: Curves) -> Array:
 
 
 def with_gap(weights: Curves, gap: Array) -> Curves:
-    """Return ARKit's weights with this gap. The lips keep their shape if there is room, and the jaw does the rest."""
+    """Return ARKit's weights with this gap. The lips keep their shape if they can; the jaw does the rest."""
     by_lips = lip_gap(weights) - _GAP["jawOpen"] * weights["jawOpen"]
     kept = np.minimum(_MOST_BY_LIPS * gap / np.maximum(by_lips, 1e-9), 1)
     lessened = {name: weights[name] * kept for stem in _GAP for name in both_sides(stem)}
@@ -110,5 +117,9 @@ def visemes_with_gap(weights: Curves, gap: Array) -> Curves:
 
 
 def _effect(weights: Curves, changes: dict[str, float]) -> Array:
-    sides = ((name, change / len(both_sides(stem))) for stem, change in changes.items() for name in both_sides(stem))
+    sides = (
+        (name, change / len(both_sides(stem)))
+        for stem, change in changes.items()
+        for name in both_sides(stem)
+    )
     return np.sum([change * weights[name] for name, change in sides], axis=0)

@@ -97,7 +97,7 @@ def settle_speech(weights: WeightTake, audio: AudioTake, heard: tuple[str, ...] 
 
 
 def close_in_silence(weights: WeightTake, level: Array) -> WeightTake:
-    """Return the mouth eased to rest wherever the `loudness` is low. Eyes, brows and smiles stay as they are."""
+    """Return the mouth eased to rest wherever the `loudness` is low. Eyes, brows and smiles stay."""
     quiet = level < _AUDIBLE_DB
     silence = _lasting(distance_transform_edt(quiet) + len(quiet) * quiet.all(), weights.frames)
     closing = smoothstep(silence / weights.rate, _HOLD, _CLOSED)

@@ -1,10 +1,13 @@
 """The part of OpenAI's whisper-tiny that lip-sync runs.
 
 The zip and the wheel carry it. A checkout fetches it once, into the user's cache, and builds from that.
+`python -m mien.speech.whisper_weights [FOLDER]` fetches it now, and copies it to a build's folder.
 """
 
 import json
 import os
+import shutil
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -65,3 +68,12 @@ def _fetch() -> Arrays:
             values = np.frombuffer(data[first:last], "<f4").reshape(entry["shape"])
             tensors[name.removeprefix(_PREFIX)] = values.astype(np.float16)
     return tensors
+
+
+if __name__ == "__main__":
+    try:
+        fetched = weights_file()
+    except MienError as failure:
+        sys.exit(str(failure))
+    for folder in sys.argv[1:]:
+        shutil.copy(fetched, Path(folder, BUNDLED.name))

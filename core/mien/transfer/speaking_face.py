@@ -19,7 +19,9 @@ from .shape_map import apply_map
 _STILL = 0.05  # the most that a weight may vary
 
 
-def with_life(weights: WeightTake, take: AudioTake, rig: Rig, choices: LipSync, gaze: Gaze | None) -> WeightTake:
+def with_life(
+    weights: WeightTake, take: AudioTake, rig: Rig, choices: LipSync, gaze: Gaze | None
+) -> WeightTake:
     """Return the rig's weights for a sound, with life in every shape above the mouth that they leave still.
 
     Nobody asked for it by name, so what the rig cannot play is left out with no note.
@@ -30,7 +32,9 @@ def with_life(weights: WeightTake, take: AudioTake, rig: Rig, choices: LipSync, 
     face = direct_gaze(face, rig, gaze or Gaze())
     face = apply_map(shape_map_for(face.names, rig, None), face, rig)
     regions = dict(zip(rig.names, analyse_rig(rig).regions, strict=True))
-    moving = {name for name, curve in zip(weights.names, weights.values.T, strict=True) if np.ptp(curve) > _STILL}
+    moving = {
+        name for name, curve in zip(weights.names, weights.values.T, strict=True) if np.ptp(curve) > _STILL
+    }
     added = tuple(name for name in face.names if regions[name] != "mouth" and name not in moving)
     names = tuple(dict.fromkeys(weights.names + added))
     values = weights.columns(names)

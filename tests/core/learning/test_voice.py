@@ -32,11 +32,11 @@ def taught(weights, rig, kind="iohmm"):
     )
 
 
-@pytest.mark.parametrize(("name", "shape"), [("human", "jawOpen"), ("anime", "Fcl_MTH_A")])
-def test_a_steady_correction_is_learnt_and_nothing_else_changes(name, shape):
+@pytest.mark.parametrize(("name", "shape", "life"), [("human", "jawOpen", 1), ("anime", "Fcl_MTH_A", 0)])
+def test_a_steady_correction_is_learnt_and_nothing_else_changes(name, shape, life):
     rig = sample_rig(name)
     gains = np.where(np.array(rig.names) == shape, 0.6, 1)
-    plain = spoken(lesson()[0], rig)
+    plain = spoken(lesson()[0], rig, life=life)
     model = taught(replace(plain, values=plain.values * gains), rig)
     for choices in ({}, {"size": 0.7, "transcript": "Hello. Now I speak, and my lips move."}):
         before, after = (spoken(sample_line(), rig, each, **choices).values for each in (None, model))
@@ -56,11 +56,15 @@ def test_ten_seconds_of_capture_beat_lip_sync_on_other_words():
     audio, truth = (mien.read_take(sample_path(f"speech_train.{ending}")) for ending in ("wav", "csv"))
     audio = replace(audio, samples=audio.samples[10 * round(audio.rate) : 20 * round(audio.rate)])
     model = taught(mouth, rig, "linear")
-    plain, learnt = spoken(audio, rig), spoken(audio, rig, model)
+    plain, learnt = spoken(audio, rig, life=0), spoken(audio, rig, model, life=0)
     wanted = truth.values[300:600]
     assert rms(learnt.columns(mouth.names), wanted) < 0.85 * rms(plain.columns(mouth.names)[::2], wanted)
     assert not learnt.values[np.abs(plain.values[::2]).max(1) == 0].max() > 0.1
-    small = spoken(audio, rig, model, size=0.5, crispness=1)
+    small = spoken(audio, rig, model, size=0.5, crispness=1, life=0)
     np.testing.assert_allclose(small.values, learnt.values / 2)
     assert "speaks in its own way" in small.notes[-1]
+    alive = spoken(audio, rig, model)
+    assert (
+        alive.columns(("eyeBlinkLeft",)).max() > 0.99 and 0.3 < alive.columns(("browInnerUp",)).max() < 0.75
+    )
     assert model.describe().startswith("Model (linear) from sound to")

@@ -82,7 +82,7 @@ def test_the_command(tmp_path, capsys):
 @pytest.mark.parametrize("rate", [24, 120])
 def test_blinks_close_fully_at_a_human_pace(rate):
     closure = blink_curve(300 * rate, rate, np.random.default_rng(0))
-    assert 12 < np.sum(closure == 1) / 5 < 25
+    assert 12 < np.sum(np.diff(1 * (closure == 1)) > 0) / 5 < 25
     assert np.mean(closure == 0) > 0.9
 
 

@@ -18,7 +18,7 @@ from mien.models.iohmm_chain import (
     sampled_states,
     smoothed_states,
 )
-from mien.models.iohmm_network import NetworkForm, Regressor, StateClassifier
+from mien.models.iohmm_network import Regressor
 from mien.models.iohmm_published import PublishedForm
 from mien.models.sequences import Context, Layout, Pair
 from tests.core.speech.made_up import assert_gradient, rms
@@ -47,22 +47,11 @@ def paper_model():
     return IOHMM.fit([circles(0, 800)], [], PAPER, np.random.default_rng(0))
 
 
-def untrained(published, pair, rng):
-    if published:
-        form = PublishedForm.start(pair.signal.inputs, 2, STATES, rng)
-    else:
-        regressor = Regressor.blank(LAYOUT, hidden=5)
-        regressor.randomise(rng, window_to_hidden=3, hidden_bias=1, hidden_to_visible=0.1)
-        classifier = StateClassifier.blank(replace(LAYOUT, outputs=STATES), hidden=5)
-        classifier.randomise(rng, window_to_hidden=3, hidden_bias=1)
-        form = NetworkForm.around(regressor, classifier)
-    return IOHMM(LAYOUT, form.parameters | {"prior": np.full(STATES, 1 / STATES)})
-
-
-def after_rounds(published, count):
+def after_rounds(count):
     """A model, its cues and outputs, and its log-likelihood after each round of EM."""
     pair, rng = circles(0, 240), np.random.default_rng(0)
-    model = untrained(published, pair, rng)
+    form = PublishedForm.start(pair.signal.inputs, 2, STATES, rng)
+    model = IOHMM(LAYOUT, form.parameters | {"prior": np.full(STATES, 1 / STATES)})
     cues = model.form.read(pair.signal.inputs)
     rounds = model.rounds(cues, pair.outputs, np.arange(240) % 80 == 0, clusters(pair.outputs, STATES, rng))
     return model, cues, pair.outputs, list(islice(rounds, count))
@@ -103,37 +92,27 @@ def test_walks_through_the_chain_average_to_the_expected_states():
     assert walks == pytest.approx(expected_states(prior, transitions), abs=0.04)
 
 
-@pytest.mark.parametrize("published", [False, True])
-def test_the_likelihood_never_falls(published):
-    likelihoods = after_rounds(published, 12)[-1]
+def test_the_likelihood_never_falls():
+    likelihoods = after_rounds(12)[-1]
     assert np.all(np.diff(likelihoods) > -1e-8)
     assert likelihoods[-1] > likelihoods[0] + 5
 
 
-@pytest.mark.parametrize("published", [False, True])
-def test_emissions_are_gaussian_densities(published):
-    model, cues, outputs, _ = after_rounds(published, 1)
+def test_emissions_are_gaussian_densities():
+    model, cues, outputs, _ = after_rounds(1)
     for frame, state in product((0, 77), range(STATES)):
-        if published:
-            root = model.parameters["roots"][int(cues[frame, 0]), state]
-            covariance = np.linalg.inv(root @ root.T)
-        else:
-            covariance = np.diag(np.exp(model.parameters["log_variances"][state]))
+        root = model.parameters["roots"][int(cues[frame, 0]), state]
+        covariance = np.linalg.inv(root @ root.T)
         wanted = multivariate_normal(model.form.means(cues)[frame, state], covariance).logpdf(outputs[frame])
         assert model.form.log_emissions(cues, outputs)[frame, state] == pytest.approx(wanted)
 
 
-@pytest.mark.parametrize("published", [False, True])
-def test_gradient_of_the_transitions(published):
-    model, cues, _, _ = after_rounds(published, 1)
+def test_gradient_of_the_transitions():
+    model, cues, _, _ = after_rounds(1)
     form, cues = model.form, cues[:9]
     moves = softmax(np.random.default_rng(1).normal(size=(9, STATES, STATES)), axis=(1, 2))
-    if published:
-        names = ("node_weights", "node_biases", "node_outputs", "habits")
-        gradients = form.transition_fit(cues[:, 1:], moves)[1]
-    else:
-        names = ("habits", "cues_to_state")
-        gradients = form.transition_fit(cues, moves.sum(0), moves.sum(2), moves.sum(1))[1]
+    names = ("node_weights", "node_biases", "node_outputs", "habits")
+    gradients = form.transition_fit(cues[:, 1:], moves)[1]
     for name, gradient in zip(names, gradients, strict=True):
         assert_gradient(
             lambda: np.sum(moves * np.log(form.transitions(cues))), form.parameters[name], gradient
@@ -152,21 +131,19 @@ def test_gradient_of_the_hidden_layer():
         )
 
 
-def test_the_classifiers_miss_is_the_gradient_of_its_cross_entropy():
-    rng = np.random.default_rng(0)
-    shapes = {
-        name: values.shape for name, values in StateClassifier.blank(LAYOUT, hidden=4).parameters.items()
-    }
-    classifier = StateClassifier(LAYOUT, {name: rng.normal(size=shape) for name, shape in shapes.items()})
-    context, states = (
-        Context(rng.normal(size=(4, 2)), np.zeros((4, 0)), np.zeros((4, 0))),
-        np.eye(2)[[0, 1, 1, 0]],
-    )
-    chances, backward = classifier.trace(context)
-    for name, gradient in backward(chances - states).items():
-        assert_gradient(
-            lambda: -np.sum(states * np.log(classifier.step(context))), classifier.parameters[name], gradient
-        )
+def blurred(seed, frames):
+    """Circles whose input is heard through much noise."""
+    pair = circles(seed, frames)
+    noise = np.random.default_rng(seed).normal(0, 0.8, pair.outputs.shape)
+    return Pair.of(pair.signal.inputs + noise, pair.outputs)
+
+
+def test_the_states_mend_a_regression_that_cannot_hear_clearly():
+    settings = replace(IOHMM.defaults, past=0, ahead=0, epochs=4, states=40)
+    model, test = IOHMM.fit([blurred(0, 1600)], [], settings, np.random.default_rng(0)), blurred(1, 400)
+    alone = Regressor.fit([blurred(0, 1600)], [], settings, np.random.default_rng(0))
+    alone.dropping = None
+    assert rms(model.predict(test.signal), test.outputs) < 0.9 * rms(alone.predict(test.signal), test.outputs)
 
 
 def plain_hmm(training, inputs):

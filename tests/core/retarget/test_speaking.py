@@ -10,7 +10,9 @@ import pytest
 
 import mien
 from mien.cli import main
+from mien.face.analysis import analyse_rig
 from mien.prepare.resample import resample_weights
+from mien.transfer.gaze import Gaze
 from mien.transfer.shape_map import Link, ShapeMap
 from mien_samples import sample_path
 from tests.core.speech.lines import sample_line, sample_rig
@@ -34,7 +36,7 @@ def with_visemes(*names):
 
 
 def spoken(rig, **choices):
-    settings = mien.Settings(lip_sync=mien.LipSync(**choices))
+    settings = mien.Settings(lip_sync=mien.LipSync(**{"life": 0} | choices))
     return mien.retarget_take(sample_line(), rig, settings=settings).take
 
 
@@ -77,15 +79,37 @@ def test_only_a_lack_that_shows_is_noted():
 
 def test_a_shape_map_counts_if_it_starts_from_lip_syncs_shapes():
     for source, opened in (("viseme_aa", {"Fcl_MTH_O"}), ("eyeBlinkLeft", set(VOWELS))):
-        settings = mien.Settings(shape_map=ShapeMap((Link(source, "Fcl_MTH_O"),)))
+        settings = mien.Settings(
+            shape_map=ShapeMap((Link(source, "Fcl_MTH_O"),)), lip_sync=mien.LipSync(life=0)
+        )
         take = mien.retarget_take(sample_line(), sample_rig("anime"), settings=settings).take
         assert moved(take) == opened
     assert "The shape map was not used" in take.notes[0]
 
 
-def test_nods_are_light():
-    turns = spoken(sample_rig("human"), nods=True).rotations["head"]
-    assert 1 < np.degrees(np.abs(turns).max()) < 5
+@pytest.mark.parametrize("name", ["human", "anime", "creature"])
+def test_a_face_is_alive_by_default_and_its_mouth_is_the_same(name):
+    rig = sample_rig(name)
+    alive, still = mien.retarget_take(sample_line(), rig).take, spoken(rig)
+    regions = dict(zip(rig.names, analyse_rig(rig).regions, strict=True))
+    assert {regions[name] for name in moved(alive) - moved(still)} == {"eyes", "brows"}
+    assert np.array_equal(alive.columns(tuple(moved(still))), still.columns(tuple(moved(still))))
+    assert 1 < np.degrees(np.abs(alive.rotations["head"]).max()) < 5
+    assert alive.notes == still.notes and not still.rotations
+
+
+def test_life_can_be_turned_down_and_each_accent_off():
+    rig = sample_rig("human")
+    whole, half = (spoken(rig, life=amount).columns(("browInnerUp", "eyeLookInLeft")) for amount in (1, 0.5))
+    assert whole.max(0).min() > 0.01 and half == pytest.approx(whole / 2)
+    plain = spoken(rig, life=1, brows=False, nods=False)
+    assert plain.columns(("browInnerUp",)).max() < 0.11 and "head" not in plain.rotations
+
+
+def test_eyes_that_are_bones_dart_by_turning():
+    settings = mien.Settings(gaze=Gaze(pivots=((0.03, 0, 0), (-0.03, 0, 0)), prefer_bones=True))
+    take = mien.retarget_take(sample_line(), sample_rig("human"), settings=settings).take
+    assert take.rotations["left_eye"].any() and "eyeLookInLeft" not in moved(take)
 
 
 def test_the_commands_choices(tmp_path, capsys):
@@ -111,7 +135,9 @@ def test_the_commands_choices(tmp_path, capsys):
     take = mien.read_take(tmp_path / "out.csv")
     assert moved(take) > {"jawOpen", "tongueOut", "browInnerUp", "eyeBlinkLeft"}
     assert "The transcript guided" in "".join(capsys.readouterr())
-    assert main(["retarget", *line, "--size", "3"]) == 1
+    assert main(["retarget", *line, "--size", "3"]) == main(["retarget", *line, "--life", "-1"]) == 1
+    assert main(["retarget", *line, "--life", "0", "--no-nods"]) == 0
+    assert "eyeBlinkLeft" not in moved(mien.read_take(tmp_path / "out.csv"))
 
 
 @pytest.mark.parametrize(("rig", "opener"), [("human", "jawOpen"), ("anime", "Fcl_MTH_A")])

@@ -21,7 +21,9 @@ def heard(phones, loud=()):
     states = np.zeros((len(which), len(PHONES), STATES), np.float32)
     states[range(len(which)), which, np.arange(len(which)) % LONG * STATES // LONG] = 1
     level = np.where(which == PHONES.index("SIL"), -50.0, 8.0 * np.isin(np.arange(len(which)) // LONG, loud))
-    return Hearing(states, 0.8 * states.sum(2) + 0.2 / len(PHONES), level)
+    return Hearing(
+        states, 0.8 * states.sum(2) + 0.2 / len(PHONES), level, 0 * level, np.zeros(len(level), bool)
+    )
 
 
 def middle(place):

@@ -3,7 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mien.speech.accents import brow_accents, head_accents
+from mien import LipSync
+from mien.speech.accents import speaking_life
 from mien.speech.articulation import articulate
 from mien.speech.model_files import PHONES
 from mien.speech.mouth_shapes import arkit_weights, viseme_weights
@@ -63,8 +64,11 @@ def test_the_jaw_and_the_accents_follow_stress():
     jaw = said(line, loud=[5])["jawOpen"]
     assert jaw[middle(5)] > 1.15 * jaw[middle(7)]
     hearing = heard(line, loud=[5])
-    for accent in (brow_accents(hearing)["browInnerUp"], head_accents(hearing)[:, 0]):
-        assert abs(accent.argmax() - middle(5)) < LONG and accent[0] == accent[-1] == 0
+    times = np.arange(len(hearing.loudness)) / 100
+    face = speaking_life(hearing, times, LipSync())
+    brow, nod = face.weights["browInnerUp"], face.rotations["head"][:, 0]
+    assert brow[middle(5)] > 0.4 > 0.1 > max(brow[0], brow[-1])
+    assert abs(nod.argmax() - middle(5)) < LONG
 
 
 def test_crispness_sets_sounds_apart():

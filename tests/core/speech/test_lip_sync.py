@@ -10,6 +10,7 @@ from mien.learning.examples import Example
 from mien.learning.model import apply_model
 from mien.learning.model_file import model_from_bytes, model_to_bytes
 from mien.learning.training import train_model
+from mien.speech.features import loudness
 from mien.speech.timing import close_in_silence, hold_the_unheard, synchronise
 from mien.take import AudioTake, WeightTake
 from tests.core.speech.made_up import RATE, SAMPLE_RATE, acting, rms, speaking, speech_model
@@ -89,7 +90,7 @@ def test_silence_closes_the_mouth_gently_and_leaves_the_eyes():
     frozen = WeightTake(
         ("jawOpen", "viseme_aa", "eyeBlinkLeft", "mouthSmile_L"), np.ones((150, 4)), rate=RATE
     )
-    values = close_in_silence(frozen, audio).values
+    values = close_in_silence(frozen, loudness(audio, RATE)).values
     assert not values[:10, :2].any() and not values[-10:, :2].any()
     assert np.all(values[truth.values[:, 0] > 0.05] == 1)
     assert np.all(values[:, 2:] == 1)
@@ -101,7 +102,7 @@ def test_silence_closes_the_mouth_gently_and_leaves_the_eyes():
 )
 def test_the_eyes_and_brows_are_known_in_any_vocabulary(names):
     audio = speaking(1, 5)[0]
-    closed = close_in_silence(WeightTake(names, np.ones((150, 3)), rate=RATE), audio)
+    closed = close_in_silence(WeightTake(names, np.ones((150, 3)), rate=RATE), loudness(audio, RATE))
     assert closed.values[0].tolist() == [0, 1, 1]
     wandering = np.random.default_rng(0).random((150, 3))
     held = hold_the_unheard(audio, WeightTake(names, wandering, rate=RATE))
