@@ -88,21 +88,26 @@ def _in_pauses(audio: AudioTake, lips: Lips) -> Iterator[Figure]:
     padded = replace(audio, samples=np.pad(audio.samples, (0, round(4 * audio.rate))))
     pause, rng = np.arange(audio.duration + 0.3, padded.duration, 0.02), np.random.default_rng(1)
     noisy = [over(padded, noise, 10, rng) for noise in (hiss, gusts, knocks, music)]
-    shares = [np.mean(lips.at(_played(each, lips), pause)[0] > SHUT) for each in noisy]
+    shares = [float(np.mean(lips.at(_played(each, lips), pause)[0] > SHUT)) for each in noisy]
     yield over_seeds("Share of a pause with the lips apart, in four noises 10 dB down", shares, at_most=0.1)
 
 
 def _life(audio: AudioTake, lips: Lips) -> Iterator[Figure]:
     face = _played(audio, lips)
-    brow, lid = (next(i for i, name in enumerate(face.names) if part in name) for part in ("InnerUp", "Blink"))
+    brow, lid = (
+        next(i for i, name in enumerate(face.names) if part in name) for part in ("InnerUp", "Blink")
+    )
     yield Figure("Standard deviation of the inner brow", float(face.values[:, brow].std()))
-    yield Figure("Blinks a minute", 60 * np.sum(np.diff(1 * (face.values[:, lid] > 0.9)) > 0) / face.duration)
+    blinks = int(np.sum(np.diff(1 * (face.values[:, lid] > 0.9)) > 0))
+    yield Figure("Blinks a minute", 60 * blinks / face.duration)
     yield Figure("Standard deviation of the nod, degrees", np.degrees(face.rotations["head"][:, 0].std()))
 
 
 def _cost(lines: list[SpokenLine], lips: Lips) -> Iterator[Figure]:
     speech = np.concatenate([at_rate(line.audio, 48_000).samples for line in lines]).astype(np.float32)
-    takes = {seconds: AudioTake(np.resize(speech, seconds * 48_000), rate=48_000) for seconds in (10, 100, 300)}
+    takes = {
+        seconds: AudioTake(np.resize(speech, seconds * 48_000), rate=48_000) for seconds in (10, 100, 300)
+    }
 
     def run(seconds: int) -> object:
         return retarget_take(replace(takes[seconds]), lips.rig)  # a copy, which has not been heard
@@ -113,7 +118,11 @@ def _cost(lines: list[SpokenLine], lips: Lips) -> Iterator[Figure]:
     short, long = cost(10), cost(100)
     yield Figure("100 s of 48 kHz sound, times real time", 100 / long, at_least=40)
     yield Figure("Cost of ten times the length", long / short, at_most=12)
-    yield Figure("Memory for 300 s, over its samples'", peak_bytes(lambda: run(300)) / takes[300].samples.nbytes, at_most=1.6)
+    yield Figure(
+        "Memory for 300 s, over its samples'",
+        peak_bytes(lambda: run(300)) / takes[300].samples.nbytes,
+        at_most=1.6,
+    )
 
 
 def _against_rhubarb(command: str, measured: dict[str, list[SpokenLine]], lips: Lips) -> Iterator[Figure]:
@@ -126,7 +135,9 @@ def _against_rhubarb(command: str, measured: dict[str, list[SpokenLine]], lips: 
     ratio = (middle - start) / (time.perf_counter() - middle)
     yield Figure("Times Rhubarb's speed, which loads its model for each line", ratio)
     for kind, lines in measured.items():
-        gaps = [lips.at(weights(retarget_take(cues[line.audio], lips.rig).take), line.times)[0] for line in lines]
+        gaps = [
+            lips.at(weights(retarget_take(cues[line.audio], lips.rig).take), line.times)[0] for line in lines
+        ]
         yield Figure(f"Rhubarb's cues, played by Mien: gap correlation, {kind}", _correlation(lines, gaps))
 
 

@@ -36,7 +36,7 @@ def fitted() -> Arrays:
 def embed(take: AudioTake, progress: Progress = silent) -> Array:
     """Return (frames, COMPONENTS) at EMBEDDING_RATE, in half precision, which keeps a long take small."""
     if take not in _embedded:
-        pieces = []
+        pieces: list[Array] = []
         for features in encoded_pieces(at_sample_rate(take)):
             progress(len(pieces) * _PIECE / EMBEDDING_RATE / take.duration, "Listening")
             pieces.append(((features - fitted()["centre"]) @ fitted()["axes"]).astype(np.float16))

@@ -131,9 +131,8 @@ def _trace_back(graph: WordGraph, steps: list[tuple[int, Indices]], state: int) 
 
 
 def _chances(hearing: Hearing, frames: slice) -> Array:
-    return (1 - _BY_SOUND_ALONE) * hearing.states[frames] + (
-        _BY_SOUND_ALONE / STATES * hearing.likeness[frames, :, None]
-    )
+    alone = hearing.likeness[frames, :, None] / STATES
+    return np.add((1 - _BY_SOUND_ALONE) * hearing.states[frames], _BY_SOUND_ALONE * alone)
 
 
 def _scores(states: Array) -> Array:
