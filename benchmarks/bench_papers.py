@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from unittest.mock import patch
 
 import mien
-from mien.learning import training
+from mien.learning import whole_curves
 from mien.learning.evaluation import Trial
 from mien.models.base import ZEILER_3D
 from mien.models.registry import model_class
@@ -72,6 +72,6 @@ def ablations(experiment: Experiment) -> Iterator[Figure]:
         models = experiment.models("iotrbm")
     yield from experiment.errors("iotrbm with no contrastive divergence", models)
     yield from experiment.errors("iotrbm, preset noisy", experiment.models("iotrbm", "noisy"), _NOISE)
-    with patch.object(training, "_HEAVY_NOISE", 1.0):
+    with patch.object(whole_curves, "_HEAVY_NOISE", 1.0):
         models = experiment.models("iotrbm", "noisy")
     yield from experiment.errors("iotrbm, preset noisy trained at 1", models, _NOISE)

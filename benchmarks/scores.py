@@ -24,13 +24,15 @@ def mesh_error(rig: Rig, solved: Array, truth: Array, vertices: Mask | slice = s
 
 
 class PeerMLP:
-    """scikit-learn's MLP, on the normalised frames that one of Mien's own models sees."""
+    """scikit-learn's MLP, on the principal components that one of Mien's own models sees, in one unit."""
 
     def __init__(self, model: Model, examples: Sequence[Example], seed: int = 0) -> None:
         from sklearn.neural_network import MLPRegressor
 
         self._model, self._network = model, MLPRegressor(hidden_layer_sizes=(200,), random_state=seed)
-        self._observed = np.concatenate([self._inputs(each) for each in examples])
+        observed = np.concatenate([self._components(each) for each in examples])
+        self._unit = rms(observed)
+        self._observed = observed / self._unit
         self._wanted = np.concatenate([weights(each.target).values for each in examples])
 
     def fit(self) -> "PeerMLP":
@@ -39,8 +41,12 @@ class PeerMLP:
         return self
 
     def error(self, example: Example) -> float:
-        guess = np.clip(self._wanted.std() * self._network.predict(self._inputs(example)), 0, 1)
+        guess = np.clip(
+            self._wanted.std() * self._network.predict(self._components(example) / self._unit), 0, 1
+        )
         return rms(guess - weights(example.target).values)
 
-    def _inputs(self, example: Example) -> Array:
-        return windows(self._model.signal(example.source).inputs, past=3, ahead=0)
+    def _components(self, example: Example) -> Array:
+        return windows(
+            self._model.signal(example.source).inputs * self._model.codec.inputs.scale, past=3, ahead=0
+        )

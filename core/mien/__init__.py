@@ -30,6 +30,7 @@ _PUBLIC = {
     "learning.model": ("Model",),
     "retarget.streaming": ("Stream",),
     "learning.examples": ("Example",),
+    "learning.fixes.evidence": ("Fix",),
     "learning.training": ("train_model",),
     "learning.model_file": ("load_model", "save_model"),
 }
@@ -45,6 +46,7 @@ if TYPE_CHECKING:
     from .formats import write_rig as write_rig
     from .formats import write_take as write_take
     from .learning.examples import Example as Example
+    from .learning.fixes.evidence import Fix as Fix
     from .learning.model import Model as Model
     from .learning.model_file import load_model as load_model
     from .learning.model_file import save_model as save_model

@@ -21,7 +21,7 @@ from .training_set import IN_PLAY, TrainingSet
 
 _PLENTY = 3000  # frames: with fewer, or with speech, the held-out ones are too precious to leave out
 _WELL_SHOWN = 3.0  # seconds in which a shape moves
-_LIGHT_NOISE = 0.02  # on plenty of markers, which generalise with less, and whose small moves it hides
+_LIGHT_NOISE = 0.05  # on plenty of markers, which generalise with less, and whose small moves it hides
 _BLIND_EPOCHS = 3  # where no frame can be spared to say when to stop
 _MOTIONLESS = 1e-9
 _STILL = 1e-4  # of a slider's travel
@@ -32,7 +32,7 @@ def learn_afresh(
     training_set: TrainingSet, limits: Array | None, recipe: Recipe, progress: Progress
 ) -> Outcome:
     """Train beside held-out stretches, score on them, and where examples are few train again on all."""
-    if _has_plenty(training_set) and training_set.source.kind == "markers" and not recipe.settings.outright:
+    if _has_plenty_of_markers(training_set, recipe.settings):
         recipe = recipe.but(input_noise=_LIGHT_NOISE, input_drift=_LIGHT_NOISE)
     codec, first = _fit_codec(training_set, limits, recipe.settings)
     pairs = codec.pairs(training_set, first, recipe.network_class.styled)
@@ -60,6 +60,8 @@ def _fit_codec(
     """The codec, and its start for each frame."""
     source, target, values = training_set.source, training_set.target, training_set.values
     start, known, inputs = _sparing(training_set), training_set.known, source_coding(training_set, settings)
+    if _has_plenty_of_markers(training_set, settings):
+        inputs = inputs.evened(values)
     gate = RangeGate(_range(inputs.encode(values[known]))) if start.solver else None
     if _has_plenty(training_set) and start.solver and start.mixing is not None and not start.touched_up:
         # A shape that is shown well is better learnt outright than by undoing the kinks of the solve.
@@ -77,6 +79,10 @@ def _fit_codec(
 
 def _has_plenty(training_set: TrainingSet) -> bool:
     return bool(training_set.known.sum() >= _PLENTY) and not training_set.styles
+
+
+def _has_plenty_of_markers(training_set: TrainingSet, settings: Hyperparameters) -> bool:
+    return _has_plenty(training_set) and training_set.source.kind == "markers" and not settings.outright
 
 
 def _sparing(training_set: TrainingSet) -> Start:

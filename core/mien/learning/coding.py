@@ -1,6 +1,6 @@
 """Normalising values for a network."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -8,6 +8,7 @@ from scipy.linalg import block_diag
 from ..arrays import Array, Mask
 
 _TINY = 1e-9
+_FAINTEST = 0.005  # of the largest component: below this there is only noise
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +41,12 @@ class Coding:
     def _in_one_unit(cls, values: Array, axes: Array) -> "Coding":
         scale = max(float(np.sqrt(np.mean((values @ axes) ** 2))), _TINY) if axes.size else 1.0
         return cls(np.zeros(len(axes)), axes, np.full(axes.shape[1], scale))
+
+    def evened(self, values: Array) -> "Coding":
+        """Return it half whitened, so that a squint's faint component is not lost beside the jaw's."""
+        spread = self.encode(values).std(0)
+        gains = np.sqrt(np.maximum(spread, _FAINTEST * spread.max()))
+        return replace(self, scale=self.scale * gains * np.sqrt(np.mean((spread / gains) ** 2)))
 
     def beside(self, other: "Coding") -> "Coding":
         """The coding of these values with the other's after them."""

@@ -1,4 +1,4 @@
-"""Learning an artist's corrections, and nothing else: first curves, then a network near the poses shown."""
+"""Learning curves that an artist reworked: first a formula for each, then a network near the poses shown."""
 
 from dataclasses import replace
 
@@ -11,6 +11,7 @@ from ..models.base import Hyperparameters, SequenceModel
 from ..progress import Progress, within
 from ..rig import Rig
 from ..transfer.meanings import name_matrix
+from .channels import Channels
 from .codec import START, Codec
 from .coding import Coding
 from .curves import Curves, fit_curves
@@ -19,12 +20,14 @@ from .gates import PoseGate
 from .lips import lips_let_go
 from .outcome import Outcome, Score
 from .recipe import Recipe
+from .start import Start
 from .training_set import IN_PLAY, TrainingSet
 
 _FEWEST_FRAMES = 8  # from which a whole face could be learnt
 _EPOCHS = 10  # no edit can be spared to say when to stop
 _MOST_POSES = 1000
-_HARMFUL = 1.02  # times the error without the network
+_HARMFUL, _A_RULE = 1.02, 0.7  # times the error without the network
+_FEWEST_EDITS = 25  # that make a rule for a network. A long one counts as a piece every few seconds
 _MARKERS_MOVED = 0.25  # the share of them that a slider's whole travel is taken to move
 
 
@@ -40,6 +43,10 @@ def learn_corrections(
     if _is_afresh(training_set, base):
         return None
     edited, one_offs, relevant = _sort_edits(training_set, base, rig)
+    # Where no frames were marked as counting, edits are single fixes unless they follow a rule throughout.
+    unmarked = limits is not None and training_set.unmarked
+    if unmarked and not _mostly_agreed(training_set, base, edited):
+        edited[:] = False
     answers = training_set.answers.copy()
     for edit in one_offs:
         answers[np.ix_(edit.rows, edit.columns)] = base[np.ix_(edit.rows, edit.columns)]
@@ -50,11 +57,18 @@ def learn_corrections(
         trainer = _Trainer(coded, training_set, edited.any(1), recipe)
         change = trainer.left_out_change(within(progress, 0.1, 0.8))
         with_network = Score.of((by_curves + change)[known], plain[known], answers[known])
-        if with_network.error <= _HARMFUL * score.error:
+        if with_network.error <= (_A_RULE if unmarked else _HARMFUL) * score.error:
             codec, network = trainer.fit(np.ones(len(known), bool), within(progress, 0.8, 1))
             score = with_network
     learnt = len(codec.curves.shapes) or network is not None
-    return Outcome(codec, network, score, bool(learnt and score.better), one_offs)
+    return Outcome(codec, network, score, bool(learnt and score.better), () if unmarked else one_offs)
+
+
+def _mostly_agreed(training_set: TrainingSet, base: Array, agreed: Mask) -> bool:
+    """Return whether the edits that no other frame contradicts are many, and are most of all."""
+    sizes = (training_set.answers - base) ** 2
+    many = number_edits(agreed.any(1), training_set).max() >= _FEWEST_EDITS
+    return bool(many and sizes[agreed].sum() > sizes[training_set.edited(base)].sum() / 2)
 
 
 def _without_a_models_lips(training_set: TrainingSet, rig: Rig | None) -> TrainingSet:
@@ -75,11 +89,19 @@ def _with_curves(training_set: TrainingSet, limits: Array | None, rig: Rig | Non
     if limits is not None:
         curves, change = fit_curves(training_set, plain, limits)
         guess = np.clip(plain + change, np.minimum(limits[:, 0], plain), np.maximum(limits[:, 1], plain))
-    if training_set.corrected:
+    codec = plain_codec(training_set.source, target, start, limits, rig, training_set.corrected)
+    return replace(codec, curves=curves), guess
+
+
+def plain_codec(
+    source: Channels, target: Channels, start: Start, limits: Array | None, rig: Rig | None, corrected: bool
+) -> Codec:
+    """Return a codec that changes nothing. With `corrected` examples it starts from Retarget's result."""
+    if corrected:
         on_rig = name_matrix(rig.names, target.names).any(0) if rig else np.ones(target.width, bool)
         start = replace(start, touched_up=tuple(np.array(target.names, object)[on_rig]))
-    nothing = Coding.selecting(plain, np.zeros(target.width, bool))
-    return Codec(training_set.source, target, start, limits, curves, nothing, nothing, START), guess
+    nothing = Coding.selecting(np.zeros((1, target.width)), np.zeros(target.width, bool))
+    return Codec(source, target, start, limits, Curves.none(target.width), nothing, nothing, START)
 
 
 def _is_afresh(training_set: TrainingSet, base: Array) -> bool:

@@ -13,7 +13,9 @@ GAIN, OFFSET, FIRST_BEND, SECOND_BEND, LEAD = TERMS = range(5)
 _OWN_FORMS = (list[int](), [GAIN], [OFFSET], [GAIN, OFFSET], [GAIN, FIRST_BEND, SECOND_BEND], [*range(LEAD)])
 _FORMS = sorted(filter(None, (form + lead for form in _OWN_FORMS for lead in ([], [LEAD]))), key=len)
 
-_EXPLAINED = 0.5  # of the corrections to a shape, in edits that were left out
+# The share of the corrections to a shape that a curve may leave, in edits that were left out. Edits in frames
+# that were not marked as counting may be single fixes, whose ease a curve must not learn.
+_LEFT, _LEFT_UNMARKED = 0.5, 0.25
 _WORTH_A_TERM = 0.8  # of the simpler form's error
 _EXACT = 0.02  # of the error with no curve: no further term is wanted
 _LEAST_RANGE = 0.1  # a shape must have moved this far for a slope on it to hold further on
@@ -55,6 +57,7 @@ def fit_curves(training_set: TrainingSet, base: Array, limits: Array) -> tuple[C
     edited, rows = training_set.edited(base), np.flatnonzero(training_set.known)
     rows = rows[:: 1 + len(rows) // _MOST_ROWS]
     moving = np.ptp(base[rows], axis=0) > _LEAST_RANGE
+    left = _LEFT_UNMARKED if training_set.unmarked else _LEFT
     for shape in np.flatnonzero(edited.any(0)):
         folds = folds_of(number_edits(edited[:, shape], training_set))
         if len(np.unique(folds[rows])) <= max(folds.max(), 1):  # one edit alone proves nothing
@@ -65,7 +68,7 @@ def fit_curves(training_set: TrainingSet, base: Array, limits: Array) -> tuple[C
         terms = _terms(own, curves.knees[shape], base[:, curves.leaders[shape]])
         usable = np.array([moving[shape], True, moving[shape], moving[shape], curves.leaders[shape] != shape])
         room = limits[shape] - own[rows, None]
-        if form := _simplest_form(terms[rows], (wanted - own)[rows], room, folds[rows], usable):
+        if form := _simplest_form(terms[rows], (wanted - own)[rows], room, folds[rows], usable, left):
             fitting = terms[rows][:, form], (wanted - own)[rows], room
             curves.slopes[shape, form] = _fit(*fitting)
             left_out[:, shape] = np.sum(terms[:, form] * _fit_without(*fitting, folds[rows])[folds], axis=1)
@@ -86,10 +89,12 @@ def _likeliest_leader(base: Array, wanted: Array, shape: int, moving: Mask) -> i
     return int(scores.argmax()) if scores.any() else shape
 
 
-def _simplest_form(terms: Array, change: Array, room: Array, folds: Indices, usable: Mask) -> list[int]:
+def _simplest_form(
+    terms: Array, change: Array, room: Array, folds: Indices, usable: Mask, left: float
+) -> list[int]:
     """The terms to use, or none. `room` is (rows, 2): the changes at which the slider meets its limits."""
     untouched = np.abs(change).sum()
-    best, bar = list[int](), _EXPLAINED * untouched
+    best, bar = list[int](), left * untouched
     for form in _FORMS:
         if not usable[form].all() or bar < _EXACT * untouched:
             continue

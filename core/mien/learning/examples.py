@@ -9,6 +9,7 @@ from ..arrays import Indices
 from ..errors import MienError, about
 from ..take import MarkerTake, Take, WeightTake
 from .channels import WORDS
+from .fixes.evidence import Fix
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +22,10 @@ class Example:
     `corrected_from` is what Retarget gave, with no model and no gains, before the artist changed it into the
     target. Messages call the example by its `name`, and count frames as on a `timeline`: the frame at which
     the take starts, and the frames a second.
+
+    `fixes` are the single frames that the artist fixed, and the target is then the result without them. With
+    None, they are looked for in the target. `approved` holds the weights of frames that the artist marked as
+    right, and NaN in all others.
     """
 
     source: Take
@@ -30,6 +35,19 @@ class Example:
     name: str = ""
     corrected_from: WeightTake | None = None
     timeline: tuple[float, float] | None = None
+    fixes: Sequence[Fix] | None = None
+    approved: WeightTake | None = None
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether its target has anything to teach: curves that were reworked, or a whole performance."""
+        if self.fixes is None:
+            return True
+        plain, target = self.corrected_from, self.target
+        if plain is None or not isinstance(target, WeightTake):
+            return False
+        same_frames = (plain.names, plain.frames) == (target.names, target.frames)
+        return not (same_frames and np.allclose(plain.values, target.values, atol=1e-3, equal_nan=True))
 
     @property
     def amounts(self) -> Mapping[str, float]:
@@ -53,7 +71,7 @@ class Example:
 def check_examples(examples: Sequence[Example]) -> None:
     if not examples:
         raise MienError("training needs at least one example")
-    first = examples[0]
+    first = next((each for each in examples if each.is_whole), examples[0])
     for index, example in enumerate(examples):
         with about(example.called(index)):
             if example.target.kind == "audio":
@@ -64,7 +82,7 @@ def check_examples(examples: Sequence[Example]) -> None:
                 ("source", example.source, first.source),
                 ("target", example.target, first.target),
             ):
-                if own.kind != usual.kind:
+                if own.kind != usual.kind and example.is_whole:
                     raise MienError(
                         f"its {side} is {WORDS[own.kind]}, and the first's is {WORDS[usual.kind]}"
                     )
@@ -72,5 +90,7 @@ def check_examples(examples: Sequence[Example]) -> None:
                     raise MienError(f"its {side} has no frames")
             if example.corrected_from is not None and example.target.kind != "weights":
                 raise MienError("only a target of shape weights can be corrected from a result")
+            if (example.fixes is not None or example.approved) and example.target.kind != "weights":
+                raise MienError("only a target of shape weights can have fixes or approved frames")
             if not np.isfinite(list(example.amounts.values())).all():
                 raise MienError("a style's amount must be a number")

@@ -1,6 +1,6 @@
 """A trained model, and running it on a take."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,6 +22,7 @@ from ..take import AudioTake, MarkerTake, Take, WeightTake
 from ..transfer.meanings import name_matrix
 from .channels import FrameReader
 from .codec import START, Codec
+from .fixes.lesson import Lesson
 
 Styles = Mapping[str, float | Array]
 
@@ -34,7 +35,8 @@ class Model:
 
     `rig` is a proxy of the character that it was trained for, from which its shapes are carried to others.
     `report` says in plain sentences how training went, and `improves` whether it did better than no model.
-    There is no `network` where the codec's curves say all that there was to learn.
+    There is no `network` where the codec's curves say all that there was to learn. After those come the
+    `lessons`: what single fixed frames taught, for each kind of take.
     """
 
     kind: str
@@ -45,6 +47,7 @@ class Model:
     rig: Rig | None = None
     report: tuple[str, ...] = ()
     improves: bool = True
+    lessons: tuple[Lesson, ...] = ()
 
     @property
     def source_kind(self) -> str:
@@ -67,7 +70,29 @@ class Model:
         if self.codec.target.kind != "weights":
             return ()
         changed = self.codec.outputs.axes.any(1) | self.codec.curves.slopes.any(1)
-        return tuple(name for name, so in zip(self.names, changed, strict=True) if so)
+        names = [name for name, so in zip(self.names, changed, strict=True) if so]
+        for lesson in self.lessons:
+            names += [name for name, so in zip(lesson.face.names, lesson.changed, strict=True) if so]
+        return tuple(dict.fromkeys(names))
+
+    @property
+    def learnt_curves(self) -> bool:
+        """Whether it learnt anything from whole curves, and not from fixes alone."""
+        return self.network is not None or bool(len(self.codec.curves.shapes))
+
+    def lesson_for(self, kind: str) -> Lesson | None:
+        """Return the lesson that changes this kind of take, if there is one."""
+        return next((each for each in self.lessons if each.kind == kind and each.changed.any()), None)
+
+    def without_fixes(self, places: Collection[tuple[str, int]]) -> "Model":
+        """Return it to train on from, without the fixes at these frames of these takes."""
+        lessons = []
+        for lesson in self.lessons:
+            kept = np.array([place not in places for place in lesson.fixed.places], bool)
+            lessons.append(
+                replace(lesson, fixed=lesson.fixed.among(kept), coefficients=lesson.coefficients[kept])
+            )
+        return replace(self, lessons=tuple(lessons))
 
     def describe(self) -> str:
         source, target = self.codec.source.describe(), self.codec.target.describe()
@@ -114,10 +139,10 @@ def apply_model(
     reader: FrameReader | None = None,
     progress: Progress = silent,
 ) -> WeightTake | MarkerTake:
-    """The model's own channels, a row for each frame of the take. For sound, the rate is the model's.
+    """Return the model's own channels before any lesson, a row for each frame of the take.
 
-    `solved` is Retarget's result for this take on the model's own character, to start from in place of what
-    the model carries. `reader` is as for `Channels.read`.
+    For sound, the rate is the model's. `solved` is Retarget's result for this take on the model's own
+    character, to start from in place of what the model carries. `reader` is as for `Channels.read`.
     """
     codec = model.codec
     progress(0, "Reading the take")
@@ -148,7 +173,7 @@ def correct(model: Model, weights: WeightTake) -> WeightTake:
     """Retarget's weights on the model's own character, with the corrections of a model that `corrects`."""
     plain, amounts = weights.columns(model.names), np.zeros((weights.frames, 0))
     values = _run(model, plain[:, :0], plain, amounts, weights.rate)
-    return replace(weights, names=model.names, values=values).noting(*_doubts(model, amounts))
+    return replace(weights, names=model.names, values=values)
 
 
 def _run(
@@ -172,12 +197,8 @@ def _signal(model: Model, values: Array, first: Array, amounts: Array, rate: flo
 
 
 def _doubts(model: Model, amounts: Array) -> tuple[str, ...]:
-    notes = []
-    if model.styles and not amounts.any():
-        notes.append(f"No style was chosen; the model has {listed(model.styles)}.")
-    if not model.improves:
-        notes.append("In training, this model was no better than none.")
-    return tuple(notes)
+    unchosen = model.styles and not amounts.any()
+    return (f"No style was chosen; the model has {listed(model.styles)}.",) if unchosen else ()
 
 
 def _carry_over(model: Model, take: Take, weights: WeightTake) -> WeightTake:

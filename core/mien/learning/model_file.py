@@ -13,33 +13,25 @@ from ..models.base import SequenceModel
 from ..models.registry import model_class
 from ..models.sequences import Layout
 from ..rig import Rig
-from ..solve.actor.marker_set import FEWEST_MARKERS, radius
-from ..speech.listening import EVER_HEARD
-from ..storage import Arrays, FilePath, pack, replacing, unpack
-from .channels import Channels, MarkerChannels, SoundChannels, WeightChannels
+from ..storage import FilePath, pack, replacing, unpack
+from .channel_file import channel_arrays, channel_header, read_channels
+from .channels import Channels
 from .codec import RATES, START, VIEWS, Codec
 from .coding import Coding
 from .curves import TERMS, Curves
+from .fixes.storing import lesson_arrays, lesson_header, read_lessons
 from .frame_solver import FrameSolver
 from .gates import Gate, PoseGate, RangeGate
-from .marker_layout import MarkerLayout
 from .model import Model
-from .model_upgrade import from_version_1
+from .model_upgrade import upgraded
 from .start import Start
 
-VERSION = 2
+VERSION = 3
 MAX_MODEL_BYTES = 2**28
 
 _WHAT = "Mien model"
 _MOST_FRAMES = 256  # in a window or a history, and the most steps of inference
 
-_LAYOUT = {
-    "rest": ("markers", "xyz"),
-    "weights": ("markers",),
-    "modes": ("modes", "width"),
-    "noise": (),
-    "exemplars": ("exemplars", "modes"),
-}
 _CODING = {"centre": ("width",), "axes": ("width", "size"), "scale": ("size",)}
 _SOLVER = {
     "projection": ("width", "shapes"),
@@ -80,8 +72,8 @@ def model_to_bytes(model: Model) -> bytes:
         "report": model.report,
         "improves": bool(model.improves),
         "layout": asdict(network.layout) if network else None,
-        "source": {"kind": codec.source.kind, "names": codec.source.names},
-        "target": {"kind": codec.target.kind, "names": codec.target.names},
+        "source": channel_header(codec.source),
+        "target": channel_header(codec.target),
         "base": "solve" if start.solver else "source" if start.is_source else "rest",
         "left_alone": start.left_alone,
         "touched_up": start.touched_up,
@@ -90,15 +82,16 @@ def model_to_bytes(model: Model) -> bytes:
         "styles_only": codec.styles_only,
         "rig": model.rig.names if model.rig else (),
         "roles": dict(model.rig.roles) if model.rig else {},
+        "lessons": {lesson.kind: lesson_header(lesson) for lesson in model.lessons},
     }
-    arrays: Arrays = {}
+    arrays = channel_arrays("source", codec.source) | channel_arrays("target", codec.target)
+    for lesson in model.lessons:
+        arrays |= lesson_arrays(lesson)
     if network is not None:
         arrays |= {
             f"network/{name}": network.parameters[name] for name in network.stored_axes(network.parameters)
         }
     for folder, part, names in (
-        ("source", codec.source.layout, _LAYOUT),
-        ("target", codec.target.layout, _LAYOUT),
         ("target", codec, ["limits"] * (codec.limits is not None)),
         ("start", start, ["mixing"] * (start.mixing is not None)),
         ("solver", start.solver, _SOLVER),
@@ -117,8 +110,8 @@ def _read(source: FilePath | IO[bytes]) -> Model:
     if isinstance(archive.header.get("kind"), str):
         model_class(archive.header["kind"])  # an unknown kind is no sign of damage, and has its own message
     with checking(_WHAT):
-        ends = _channels(archive, "source"), _channels(archive, "target")
-        return _build(from_version_1(archive, *ends) if archive.header["version"] == 1 else archive, *ends)
+        ends = read_channels(archive, "source"), read_channels(archive, "target")
+        return _build(upgraded(archive, *ends), *ends)
 
 
 def _build(archive: Archive, source: Channels, target: Channels) -> Model:
@@ -129,7 +122,7 @@ def _build(archive: Archive, source: Channels, target: Channels) -> Model:
     codec = _codec(archive, source, target, layout.inputs + layout.styles - len(styles), layout.outputs)
     require(not (styles and codec.sees == START), "it has styles, and corrects")
     report, improves = archive.texts("report"), archive.field("improves", bool)
-    return Model(kind, rate, codec, network, styles, _rig(archive), report, improves)
+    return Model(kind, rate, codec, network, styles, _rig(archive), report, improves, read_lessons(archive))
 
 
 def _network(archive: Archive, kind: str, styles: int) -> SequenceModel:
@@ -206,24 +199,6 @@ def _gate(archive: Archive, inputs: int) -> Gate | None:
 def _ranges(ranges: Array) -> Array:
     require(np.all(ranges[:, 0] <= ranges[:, 1]), "it has a range that is the wrong way round")
     return ranges
-
-
-def _channels(archive: Archive, end: str) -> Channels:
-    kind, names = archive.part(end).field("kind", str), archive.part(end).names("names")
-    known = names in EVER_HEARD if kind == "audio" else kind in ("markers", "weights") and names
-    require(bool(known), f"its {end} is of no known kind")
-    if kind == "markers":
-        return MarkerChannels.of(_marker_layout(archive, end, names))
-    return SoundChannels(names) if kind == "audio" else WeightChannels(names)
-
-
-def _marker_layout(archive: Archive, end: str, names: tuple[str, ...]) -> MarkerLayout:
-    parts = archive.folder(end, _LAYOUT, markers=len(names), width=3 * len(names))
-    layout = MarkerLayout(names, noise=float(parts.pop("noise")), **parts)
-    enough = len(names) >= FEWEST_MARKERS and layout.exemplars.size and len(layout.modes) <= len(names)
-    least = min(layout.weights.min(), layout.noise, radius(layout.rest))
-    require(enough and least > 1 / LARGEST, f"its {end}'s markers make no face")
-    return layout
 
 
 def _coding(archive: Archive, folder: str, width: int, size: int) -> Coding:

@@ -1,4 +1,4 @@
-"""A model file of format version 1, as version 2 would hold the same model."""
+"""A model file of an earlier format version, as the present one would hold the same model."""
 
 import numpy as np
 
@@ -9,7 +9,15 @@ from .codec import SOURCE
 from .curves import Curves
 
 
-def from_version_1(archive: Archive, source: Channels, target: Channels) -> Archive:
+def upgraded(archive: Archive, source: Channels, target: Channels) -> Archive:
+    """Return the archive as of version 3. No earlier one carried fixes."""
+    version = archive.header["version"]
+    if version == 1:
+        archive = _from_version_1(archive, source, target)
+    return archive if version >= 3 else Archive({**archive.header, "lessons": {}}, archive.arrays)
+
+
+def _from_version_1(archive: Archive, source: Channels, target: Channels) -> Archive:
     """It had no curves, solved straight for the target's shapes, and matched weights by name on loading."""
     base, arrays = archive.field("base", str), dict(archive.arrays)
     require(archive.has("layout"), "it has no network")

@@ -10,25 +10,36 @@ from ..models.base import SequenceModel
 from .codec import Codec
 from .edits import Edit
 
-_CLEARLY = 0.97  # of the error without a model
+CLEARLY = 0.97  # of the error without a model
 
 
 @dataclass(frozen=True)
 class Score:
-    """RMS errors on `frames` that were left out of training: the model's, and that of doing nothing."""
+    """RMS errors on `frames` that were left out of training: the model's, and that of doing nothing.
+
+    Each is (target width,).
+    """
 
     frames: int
-    error: float
-    untrained: float
+    errors: Array
+    untrained_errors: Array
 
     @classmethod
     def of(cls, guess: Array, plain: Array, answers: Array) -> "Score":
-        error, untrained = (float(np.sqrt(np.mean((each - answers) ** 2))) for each in (guess, plain))
-        return cls(len(answers), error, untrained)
+        errors, untrained = (np.sqrt(np.mean((each - answers) ** 2, axis=0)) for each in (guess, plain))
+        return cls(len(answers), errors, untrained)
+
+    @property
+    def error(self) -> float:
+        return float(np.sqrt(np.mean(self.errors**2)))
+
+    @property
+    def untrained(self) -> float:
+        return float(np.sqrt(np.mean(self.untrained_errors**2)))
 
     @property
     def better(self) -> bool:
-        return self.error < _CLEARLY * self.untrained
+        return self.error < CLEARLY * self.untrained
 
 
 @dataclass(frozen=True, eq=False)

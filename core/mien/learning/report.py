@@ -3,9 +3,12 @@
 import numpy as np
 
 from ..arrays import Mask
-from ..errors import listed
+from ..errors import count_of, listed
+from ..rig import Rig
+from ..transfer.meanings import name_matrix
 from .codec import START
 from .curves import GAIN, LEAD, OFFSET, Curves
+from .fixes.parts import FaceParts
 from .outcome import Outcome
 from .training_set import TrainingSet
 
@@ -14,20 +17,25 @@ _MOST_LISTED = 12
 _MOST_TOLD = 6  # curves, and one-offs
 
 
-def write_report(training_set: TrainingSet, outcome: Outcome) -> tuple[str, ...]:
-    count = len(training_set.examples)
-    lines = [f"Learnt from {training_set.known.sum():,} frames of {count} example{'s' * (count > 1)}."]
-    if outcome.codec.sees == START:
-        lines += _corrections(training_set, outcome) + _one_offs(training_set, outcome)
+def write_report(training_set: TrainingSet, outcome: Outcome, rig: Rig | None) -> tuple[str, ...]:
+    """Return what whole curves taught. Corrections that taught nothing may be fixes, which have their own."""
+    frames, examples = int(training_set.known.sum()), len(training_set.examples)
+    lines = [f"Learnt from {count_of(frames, 'frame')} of {count_of(examples, 'example')}."]
+    if outcome.codec.sees != START:
+        lines += _errors(training_set, outcome, rig, "frames") + _never_moved(training_set)
+    elif outcome.network is not None or len(outcome.codec.curves.shapes):
+        lines += _corrections(training_set, outcome, rig) + _one_offs(training_set, outcome)
+    elif training_set.edited(training_set.plain).any():
+        lines = ["No correction holds throughout a take.", *_one_offs(training_set, outcome)]
     else:
-        lines += _errors(training_set, outcome, "frames") + _never_moved(training_set)
+        lines = []
     notes = [
         f"Example {index + 1}: {note}" for index, notes in enumerate(training_set.notes) for note in notes
     ]
     return (*lines, *notes)
 
 
-def _errors(training_set: TrainingSet, outcome: Outcome, left_out: str) -> list[str]:
+def _errors(training_set: TrainingSet, outcome: Outcome, rig: Rig | None, left_out: str) -> list[str]:
     score = outcome.score
     if score is None:
         return ["That is too few to leave any out, so it is not known whether the model is better than none."]
@@ -36,26 +44,23 @@ def _errors(training_set: TrainingSet, outcome: Outcome, left_out: str) -> list[
             f"{training_set.target.distance(error):.2f} mm" for error in (score.error, score.untrained)
         )
     else:
-        ours, theirs = f"{score.error:.2%} of a slider", f"{score.untrained:.2%}"
+        names = training_set.target.names
+        face = FaceParts.of(rig) if rig else FaceParts.by_name(names)
+        travel = name_matrix(names, face.names) @ face.travel
+        ours, theirs = (
+            f"{1e3 * np.linalg.norm(each * travel):.1f} mm" for each in (score.errors, score.untrained_errors)
+        )
     still = not training_set.corrected and training_set.start.mixing is None
     rival = "a still face's" if still else "with no model it"
     lines = [f"On {left_out} that it was not shown, its error is {ours}; {rival} is {theirs}."]
-    if not outcome.improves:
-        lines.append(
-            "That is no better than no model: make the same correction in more places, or add examples."
-        )
+    if not outcome.improves and outcome.codec.sees != START:
+        lines.append("That is no better than no model: add examples.")
     return lines
 
 
-def _corrections(training_set: TrainingSet, outcome: Outcome) -> list[str]:
+def _corrections(training_set: TrainingSet, outcome: Outcome, rig: Rig | None) -> list[str]:
     codec, names = outcome.codec, training_set.target.names
-    if not training_set.edited(training_set.plain).any():
-        return ["The examples are Retarget's result as it was: correct them, and the model will learn how."]
-    if outcome.network is None and not len(codec.curves.shapes):
-        return [
-            "No correction holds beyond its own frames: the model is no better than none, and does nothing."
-        ]
-    lines = _errors(training_set, outcome, "edits")
+    lines = _errors(training_set, outcome, rig, "edits")
     told = [_curve(codec.curves, shape, names) for shape in codec.curves.shapes]
     lines += [f"Throughout a take: {listed(told, _MOST_TOLD)}."] * bool(told)
     if outcome.network is not None:

@@ -1,37 +1,22 @@
-"""From examples to a model."""
+"""From examples to a model: first whatever whole curves teach, and then the fixes."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-import numpy as np
-
-from ..arrays import Array
-from ..errors import MienError, listed
-from ..face.geometry.proxy import proxy_rig
-from ..models.base import Hyperparameters, SequenceModel
-from ..models.registry import AUTOMATIC, PRESETS, model_class
+from ..errors import MienError
 from ..progress import Progress, silent, within
 from ..rig import Rig
 from ..solve.actor.actor import Actor
-from ..solve.retargeting import DirectSettings
-from ..speech.timing import speech_settings
-from ..take import MarkerTake
-from .afresh import learn_afresh
-from .codec import RATES
-from .corrections import learn_corrections
+from ..solve.retargeting import DirectSettings, from_rest
+from ..take import WeightTake
+from .codec import START
 from .examples import Example, check_examples
+from .fixes.report import Taught, report_fixes
 from .model import Model
-from .outcome import Outcome
-from .recipe import Recipe
-from .report import write_report
-from .solving import with_solved
-from .start import choose_ends
-from .training_set import TrainingSet
-from .voice import learn_voice, spoken_ends, with_lip_sync
+from .teaching import teach
+from .whole_curves import TrainingChoices, train_on_curves, untaught_model
 
-_MARKER_DRIFT = 0.07  # in normalised units, about a quarter of a millimetre
-_HEAVY_NOISE = 0.6
-_NOISY_PAST = 7  # frames, over which jitter averages out
+_NOTHING_FIXED = "The examples are Retarget's result as it was: correct them, and the model will learn how."
 
 
 def train_model(
@@ -46,6 +31,7 @@ def train_model(
     align: bool = False,
     preset: str | None = None,
     seed: int = 0,
+    earlier: Model | None = None,
     progress: Progress = silent,
 ) -> Model:
     """Learn to turn takes like the examples' sources into their targets. The same seed gives the same model.
@@ -55,106 +41,66 @@ def train_model(
     the first source) give. `align` time-warps each target onto its source. The `kind` "auto" is the one that
     suits the examples. The `preset` "paper" has the settings of the kind's own paper, and "noisy" is for
     markers that jitter; neither starts from Retarget's result.
+
+    Training goes on from an `earlier` model: its fixes join those of the examples, and what it learnt from
+    whole curves stays unless they have whole curves of their own.
     """
-    check_examples(examples)
-    examples = [example.without_strays() for example in examples]
-    kind = suited_kind(examples) if kind == AUTOMATIC else kind
-    network_class = model_class(kind)
-    settings = _settings(network_class, examples, preset, seed)
-    needless_rig = rig is not None and examples[0].target.kind != "weights"
-    rig = None if needless_rig else rig
-
+    if examples or earlier is None:
+        check_examples(examples)
+    examples = [_as_given(each, index) for index, each in enumerate(examples)]
     made_with = DirectSettings(actor=actor, anchors=anchors or {}, smoothing=smoothing, rest_frame=rest_frame)
-    if settings.outright:
-        examples = [replace(each, corrected_from=None) for each in examples]
-    solved_on = None if settings.outright else rig
-    examples, solution, notes = with_solved(examples, solved_on, made_with, within(progress, 0, 0.3))
-    notes = notes or _unused(examples[0].source.kind, made_with, solved=solution is not None)
-    notes += ("The rig was not used: the targets are markers.",) * needless_rig
-    progress(0.3, "Reading the examples")
-    hears = examples[0].source.kind == "audio" and not settings.as_published
-    examples = with_lip_sync(examples, rig) if hears else examples
-    source, target, start = choose_ends(examples, rig, solution)
-    source, start = spoken_ends(examples, target, rig) if hears else (source, start)
-    shown = TrainingSet.of(examples, source, target, start, _rate(examples[0]), align)
-    recipe = Recipe(network_class, settings, seed)
-    outcome = _learn(shown.with_calm_frames(), rig, recipe, within(progress, 0.4, 1))
-
-    report = (*write_report(shown, outcome), *notes)
-    proxy = proxy_rig(rig) if rig else None
-    return Model(
-        kind, shown.rate, outcome.codec, outcome.network, shown.styles, proxy, report, outcome.improves
-    )
+    choices = TrainingChoices(kind, rig, made_with, align, preset, seed)
+    whole = [each for each in examples if each.is_whole]
+    fixed = [each for each in examples if not each.is_whole]
+    if whole:
+        model, whole = train_on_curves(whole, choices, within(progress, 0, 0.9))
+    else:
+        model = _without_curves(fixed, earlier, choices, within(progress, 0, 0.5))
+    if fixed and isinstance(examples[0].source, WeightTake):
+        made_with = from_rest(examples[0].source, made_with)[1]
+        fixed = [_at_rest(each, made_with) for each in fixed]
+    shown = fixed if align else whole + fixed
+    taught = teach(model, shown, rig if model.rig else None, earlier, within(progress, 0.9, 1))
+    return _with_lessons(model, taught)
 
 
-def suited_kind(examples: Sequence[Example]) -> str:
-    if any(example.amounts for example in examples):
-        return "style"
-    return "iohmm" if examples[0].source.kind == "audio" else "iotrbm"
+def _as_given(example: Example, index: int) -> Example:
+    """Return the example with a name, with no stray markers, and with the result that was fixed."""
+    example = replace(example.without_strays(), name=example.called(index))
+    target = example.target
+    if example.fixes is not None and example.corrected_from is None and isinstance(target, WeightTake):
+        return replace(example, corrected_from=target)
+    return example
 
 
-def _unused(source_kind: str, made_with: DirectSettings, solved: bool) -> tuple[str, ...]:
-    """A note of the settings that only a direct solve would have heeded."""
-    chosen = {
-        "actor": made_with.actor is not None and source_kind != "weights",
-        "rest frame": made_with.rest_frame is not None and source_kind != "weights",
-        "smoothing": made_with.smoothing != DirectSettings.smoothing,
-        "placing of markers": bool(made_with.anchors),
-    }
-    names = [name for name, so in chosen.items() if so and not solved]
-    return (f"Not used, as this model starts from no solve of markers: {listed(names)}.",) if names else ()
+def _at_rest(example: Example, made_with: DirectSettings) -> Example:
+    if not isinstance(example.source, WeightTake):
+        return example
+    return replace(example, source=from_rest(example.source, made_with)[0])
 
 
-def _learn(training_set: TrainingSet, rig: Rig | None, recipe: Recipe, progress: Progress) -> Outcome:
-    """As corrections wherever the examples can be that, and else afresh."""
-    limits, outcome = _limits(training_set, rig), None
-    has_start = training_set.corrected or training_set.start.is_source
-    if has_start and not training_set.styles and not recipe.settings.outright:
-        if not training_set.corrected and np.allclose(training_set.answers, training_set.plain):
-            raise MienError("the examples change nothing, so there is nothing to learn")
-        of_sound = training_set.source.kind == "audio"
-        on_weights = replace(recipe, settings=recipe.network_class.defaults) if of_sound else recipe
-        outcome = learn_corrections(training_set, limits, rig, on_weights, progress)
-        if outcome is None and of_sound:
-            outcome = learn_voice(training_set, limits, recipe, progress)
-    outcome = outcome or learn_afresh(training_set, limits, recipe, progress)
-    if outcome.network and not all(np.isfinite(each).all() for each in outcome.network.parameters.values()):
-        raise MienError("training ran away on these examples: try another kind of model, or no preset")
-    return outcome
+def _without_curves(
+    fixed: Sequence[Example], earlier: Model | None, choices: TrainingChoices, progress: Progress
+) -> Model:
+    """Return the model that fixes alone are taught to: the earlier one's curves, or else no change."""
+    if earlier is not None and (choices.rig is None or earlier.was_made_for(choices.rig)):
+        if earlier.learnt_curves:
+            return replace(earlier, report=("Kept what the earlier model learnt from whole curves.",))
+        return replace(earlier, report=(), improves=False)
+    if not fixed:
+        raise MienError("the model was made for another character: fix a frame of this one first")
+    model = untaught_model(fixed[0], choices, progress)
+    lost = "The earlier model's whole curves were for another character, and were not kept."
+    return replace(model, report=(lost,)) if earlier is not None and earlier.learnt_curves else model
 
 
-def _settings(
-    network_class: type[SequenceModel], examples: Sequence[Example], preset: str | None, seed: int
-) -> Hyperparameters:
-    if preset is not None and preset not in PRESETS:
-        raise MienError(f"there is no preset called {preset}; there are {listed(PRESETS)}")
-    if seed < 0:
-        raise MienError(f"the seed must be zero or more, not {seed}")
-    if network_class.styled and not any(example.amounts for example in examples):
-        raise MienError("a style model needs examples that are given the name of their style")
-    first = examples[0]
-    if preset == "paper":
-        in_3d = isinstance(first.source, MarkerTake) and not first.source.flat
-        return network_class.paper_in_3d if in_3d else network_class.paper
-    if preset == "noisy":
-        if first.source.kind != "markers":
-            raise MienError("the preset noisy is for markers, and these examples' sources are not markers")
-        past = _NOISY_PAST if network_class.defaults.past else 0
-        return replace(network_class.defaults, past=past, input_noise=_HEAVY_NOISE, for_noisy_capture=True)
-    if first.source.kind == "audio" and network_class is not model_class("linear"):
-        return speech_settings(network_class.defaults, first.target.rate)
-    return replace(network_class.defaults, input_drift=_MARKER_DRIFT * (first.source.kind == "markers"))
-
-
-def _rate(example: Example) -> float:
-    return float(np.clip((example.target if example.source.kind == "audio" else example.source).rate, *RATES))
-
-
-def _limits(training_set: TrainingSet, rig: Rig | None) -> Array | None:
-    """(shapes, 2): the rig's slider ranges, or 0 to 1, widened to what the examples reach."""
-    if training_set.target.kind != "weights":
-        return None
-    ranges = dict(zip(rig.names, rig.limits, strict=True)) if rig else {}
-    least, most = np.transpose([ranges.get(name, (0.0, 1.0)) for name in training_set.target.names])
-    answers = training_set.answers[training_set.known]
-    return np.column_stack([np.minimum(least, answers.min(0)), np.maximum(most, answers.max(0))])
+def _with_lessons(model: Model, taught: Sequence[Taught]) -> Model:
+    """Return the model with these lessons in place of any that it had, and with its report."""
+    lessons = tuple(each.lesson for each in taught if len(each.lesson.fixed))
+    # Fixes cannot make up for a network that performs the whole face worse than Retarget.
+    sound = model.improves or model.codec.sees == START
+    improves = model.improves or (sound and any(lesson.changed.any() for lesson in lessons))
+    report = [*model.report, *report_fixes(taught)]
+    if not improves and model.codec.sees == START:
+        report.append("The model is no better than none." if report else _NOTHING_FIXED)
+    return replace(model, report=tuple(report), improves=improves, lessons=lessons)

@@ -78,6 +78,11 @@ class TrainingSet:
         """Whether `plain` is what Retarget gave, and not just the model's start."""
         return self.examples[0].corrected_from is not None
 
+    @property
+    def unmarked(self) -> bool:
+        """Whether no example says which frames count, so that an untouched frame may just be unseen."""
+        return all(example.frames is None for example in self.examples)
+
     @cached_property
     def styles(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(name for example in self.examples for name in example.amounts))
@@ -164,11 +169,16 @@ def _uncorrected(
         if start.is_source:  # the take may have shapes that the character lacks
             lacking = ~name_matrix(result.names, target.names).any(0)
             plain[:, lacking] = start.values(values, target)[:, lacking]
-    slack = np.full(plain.shape, UNNOTICED * target.unit, np.float32)
-    if abs((result or example.source).rate / example.target.rate - 1) > 1e-3:
+    return plain, slack_of(plain, rate, (result or example.source).rate, example.target.rate, target.unit)
+
+
+def slack_of(plain: Array, rate: float, own_rate: float, target_rate: float, unit: float = 1.0) -> Array:
+    """Return how far an unedited target may be from `plain`, now at `rate` and made at `own_rate`."""
+    slack = np.full(plain.shape, UNNOTICED * unit, np.float32)
+    if abs(own_rate / target_rate - 1) > 1e-3:
         span = 2 * int(np.ceil(rate * _KEY_SECONDS)) + 1
         slack += (maximum_filter1d(plain, span, axis=0) - minimum_filter1d(plain, span, axis=0)) / 2
-    return plain, slack
+    return slack
 
 
 def _spoken(example: Example, audio: AudioTake, target: WeightTake, align: bool) -> WeightTake:

@@ -20,6 +20,7 @@ from .settings import Performance, Settings
 
 if TYPE_CHECKING:
     from ..learning.channels import FrameReader
+    from ..learning.fixes.cues import CueReader
     from ..learning.model import Model
     from ..solve.direct import Solution
 
@@ -47,6 +48,7 @@ class Retargeter:
         self.settings = settings
         self._direct = DirectRetargeter(route.rig) if route.rig else None
         self._reader: FrameReader | None = None
+        self._cues: CueReader | None = None
 
     @property
     def solution(self) -> "Solution | None":
@@ -59,14 +61,17 @@ class Retargeter:
         unused = route.unused(self.settings)
         take = self._prepared(take)
         if rig is None:
-            return Performance(self._perform(take, None, progress).noting(*unused))
+            made = self._perform(take, None, progress)
+            made = self._taught(made, take) if isinstance(made, WeightTake) else made
+            return Performance(made.noting(*route.outcome(None, made), *unused))
         if route.reads_take:
             how, solved, weights = self._through_model(take, progress)
+            weights = self._taught(weights, take)
         else:
-            share = 1 if route.job is ModelJob.NONE else 0.6
+            share = 1 if route.model is None else 0.6
             how = self._directly(take, self.settings, within(progress, 0, share))
             solved = how.weights
-            weights = self.after_retarget(solved, within(progress, share, 1))
+            weights = self.after_retarget(solved, take, within(progress, share, 1))
         weights = weights.noting(*route.outcome(solved, weights), *unused)
         if isinstance(take, AudioTake) and route.reads_take:
             from .speaking import as_chosen
@@ -86,15 +91,27 @@ class Retargeter:
             unadjusted=weights,
         )
 
-    def after_retarget(self, solved: WeightTake, progress: Progress = silent) -> WeightTake:
-        """Return the rig's weights as they are changed by a model that does not read the take."""
+    def after_retarget(self, solved: WeightTake, take: Take, progress: Progress = silent) -> WeightTake:
+        """Return Retarget's weights for the take as they are changed, on a route that starts with them."""
+        return self._taught(self._changed(solved, progress), take)
+
+    def _taught(self, weights: WeightTake, take: Take) -> WeightTake:
+        """Return the weights with what fixes taught."""
+        model, lesson = self.route.model, self.route.lesson
+        if model is None or lesson is None:
+            return weights
+        from .styling import teach_on
+
+        self._cues = self._cues or lesson.cues.reader(take)
+        return teach_on(weights, self.route.rig, model, lesson, self._cues(take))
+
+    def _changed(self, solved: WeightTake, progress: Progress) -> WeightTake:
         model, rig = self.route.model, self.route.rig
-        if model is None or rig is None:
+        if model is None or rig is None or self.route.job is ModelJob.NONE:
             return solved
         from .styling import correct_on, restyle
 
         if self.route.job is ModelJob.CORRECTS:
-            model.amounts(self.settings.styles, 0)  # which refuses a style that it lacks
             return keeping_notes(solved, correct_on(solved, rig, model))
         # A sound's amounts come at the model's rate, and its lip-sync at another.
         moments = np.linspace(0, 1, solved.frames)
@@ -170,7 +187,8 @@ class Retargeter:
 def follows_retarget(model: "Model", kind: str) -> bool:
     """Return whether, for a take of this kind, the model only changes Retarget's weights."""
     restyles = bool(model.styles) and model.source_kind == "weights" and kind != "weights"
-    return restyles or (model.corrects and model.source_kind == kind)
+    own_kind = model.source_kind == kind
+    return restyles or (model.corrects if own_kind else model.lesson_for(kind) is not None)
 
 
 def why_unusable(model: "Model", take: Take) -> str:

@@ -12,10 +12,11 @@ import numpy as np
 from ..errors import MienError, listed
 from ..rig import Rig
 from ..speech.choices import LipSync
-from ..take import AudioTake, Take, WeightTake, check_room
+from ..take import AudioTake, MarkerTake, Take, WeightTake, check_room
 from .settings import Settings
 
 if TYPE_CHECKING:
+    from ..learning.fixes.lesson import Lesson
     from ..learning.model import Model
 
 _NOTICED = 0.01  # of a slider's travel
@@ -24,7 +25,7 @@ _NOTICED = 0.01  # of a slider's travel
 class ModelJob(Enum):
     """What the model does on the way."""
 
-    NONE = auto()
+    NONE = auto()  # but for any lesson
     CORRECTS = auto()  # Retarget's weights
     RESTYLES = auto()  # Retarget's weights
     REFINES = auto()  # reads the take, and leaves some of its own character's shapes to Retarget
@@ -65,6 +66,11 @@ class Route:
             return ""
         return "weights" if self.job in (ModelJob.REFINES, ModelJob.PERFORMS) else "markers"
 
+    @property
+    def lesson(self) -> "Lesson | None":
+        """What fixes to this kind of take taught the model. It comes after the model's job."""
+        return self.model.lesson_for(self.kind) if self.model else None
+
     def refusal(self, take: Take) -> str:
         """Return why the model cannot be used on this take; or nothing, if it can."""
         try:
@@ -84,6 +90,8 @@ class Route:
             )
         if self.model is None and settings.styles:
             raise MienError("a style needs a style model")
+        if self.model is not None:
+            self.model.amounts(dict.fromkeys(settings.styles, 0.0), 0)  # which refuses a style that it lacks
         if self.rig is None and (
             settings.region or settings.blinks or settings.adjustments or settings.shape_map
         ):
@@ -117,10 +125,12 @@ class Route:
             unused.append(("mirror, or the head's gains,", no_map))
         return [f"The {setting} was not used: {why}." for setting, why in unused]
 
-    def outcome(self, solved: WeightTake | None, result: WeightTake) -> list[str]:
+    def outcome(self, solved: WeightTake | None, result: WeightTake | MarkerTake) -> list[str]:
         """Return what the model did to the rig's weights. `solved` are those without it, if known."""
         model, rig = self.model, self.rig
-        if model is None or rig is None or not model.improves:
+        if model is not None and not model.improves:
+            return ["In training, this model was no better than none."]
+        if model is None or rig is None or isinstance(result, MarkerTake):
             return []
         change = result.columns(rig.names) - (0 if solved is None else solved.columns(rig.names))
         sizes = np.abs(change).max(0)
@@ -139,7 +149,10 @@ class Route:
         shapes = model.changed_shapes
         if not shapes or model.was_made_for(rig):
             return True
-        return any(link.source in shapes for link in shape_map_for(model.names, rig, model.rig).links)
+        return any(
+            link.source in shapes
+            for link in shape_map_for(model.rig.names if model.rig else model.names, rig, model.rig).links
+        )
 
     def _no_source_rig(self, settings: Settings) -> str:
         if not self.reads_take and self.kind == "audio":
@@ -155,7 +168,9 @@ def _job(model: "Model", kind: str, rig: Rig | None) -> ModelJob:
     if rig is not None and model.styles and model.source_kind == "weights" and not own_kind:
         return ModelJob.RESTYLES
     if rig is not None and model.corrects and own_kind:
-        return ModelJob.CORRECTS
+        return ModelJob.CORRECTS if model.learnt_curves else ModelJob.NONE
+    if rig is not None and not own_kind and model.lesson_for(kind) is not None:
+        return ModelJob.NONE
     if model.codec.target.kind == "markers":
         return ModelJob.EDITS_MARKERS if start.is_source else ModelJob.MAKES_MARKERS
     if rig is not None and own_kind and model.was_made_for(rig) and (start.left_alone or start.touched_up):

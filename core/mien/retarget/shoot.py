@@ -13,6 +13,7 @@ from ..prepare.resample import resample_weights
 from ..progress import Progress, silent, within
 from ..rig import Rig
 from ..solve.actor.actor import Actor, MarkerActor
+from ..solve.retargeting import from_rest
 from ..take import MarkerTake, WeightTake
 from .adjusting import adjust
 from .batch import run_each
@@ -127,9 +128,10 @@ def _draft(
         return values[:0] if take is None else _for_scene(take, order, rig).values.astype(np.float32)
 
     def in_styles(amounts: dict[str, float]) -> Array:
-        again = Retargeter(route, replace(retargeter.settings, styles=amounts))
+        settings = replace(retargeter.settings, styles=amounts)
+        again = Retargeter(route, settings)
         if plain is not None and not route.reads_take:
-            return layer(again.after_retarget(plain))
+            return layer(again.after_retarget(plain, from_rest(line.take, settings)[0]))
         return layer(again.run(line.take).unadjusted)
 
     progress(0, "Finishing")

@@ -47,7 +47,7 @@ class Stream:
         self._shape = like.points.shape[1:] if isinstance(like, MarkerTake) else like.values.shape[1:]
         self.rotations: Mapping[str, Array] = {}
         self._stepper = None
-        if rig is None and model is not None and settings is None:
+        if rig is None and model is not None and settings is None and not model.lesson_for(like.kind):
             from ..learning.stepping import Stepper
 
             self._stepper = Stepper(model, like)
@@ -139,6 +139,10 @@ def _reach(model: "Model | None", like: MarkerTake | WeightTake) -> tuple[int, i
         from ..solve.take.take_solver import REACH
 
         before = ahead = int(np.ceil(REACH * like.rate))
+    if model is not None and model.lesson_for(like.kind):
+        from ..learning.fixes.kernel import HISTORY
+
+        before += int(np.ceil(HISTORY * like.rate))
     if model is not None and model.network is not None:
         layout, pace = model.network.layout, like.rate / model.rate
         before += int(np.ceil((layout.past + _SETTLING_FRAMES * layout.history) * pace))

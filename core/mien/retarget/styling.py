@@ -6,8 +6,10 @@ from functools import partial
 
 import numpy as np
 
+from ..arrays import Array
 from ..errors import MienError
 from ..face.geometry.proxy import reference_face
+from ..learning.fixes.lesson import Lesson
 from ..learning.lips import lips_let_go
 from ..learning.model import Model, Styles, apply_model, correct
 from ..progress import Progress, silent, within
@@ -27,6 +29,19 @@ def correct_on(weights: WeightTake, rig: Rig, model: Model) -> WeightTake:
     else:
         after = _with_change_at(model.rig, partial(correct, model), weights, rig)
     return replace(after, values=after.values - lips_let_go(weights.columns(rig.names), after.values, rig))
+
+
+def teach_on(weights: WeightTake, rig: Rig | None, model: Model, lesson: Lesson, cues: Array) -> WeightTake:
+    """Return the weights of `rig` with one of the model's lessons, which may be of another character."""
+    change = partial(lesson.apply, cues=cues)
+    if rig is None:
+        return change(weights)
+    weights = replace(weights, names=rig.names, values=weights.columns(rig.names))
+    if model.rig is None or model.was_made_for(rig):
+        after = _with_shapes_of(change(weights), weights, rig)
+    else:
+        after = _with_change_at(model.rig, change, weights, rig)
+    return replace(weights, values=after.values - lips_let_go(weights.values, after.values, rig))
 
 
 def restyle(

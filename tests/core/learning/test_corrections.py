@@ -13,6 +13,7 @@ from mien.cli import main
 from mien.learning.curves import GAIN
 from mien.learning.model import apply_model
 from mien.learning.model_file import model_from_bytes, model_to_bytes
+from mien.models.linear import Autoregressive
 from mien.prepare.resample import resample_weights
 from mien_samples import sample_path
 from tests.core.learning.toy import SHAPES, acting, capture, rms
@@ -114,8 +115,10 @@ def test_a_one_off_is_left_out_and_named_with_its_frame():
     model = mien.train_model([example], rig=RIG, actor=actor())
     np.testing.assert_array_equal(retargeted(HELLO, model).values, direct(HELLO).values)
     assert not model.improves
-    assert "no better than none" in model.report[1]
-    assert f"mouthSmileLeft at frame {101 + frame} of Range" in model.report[2]
+    assert f"notes on a face at rest: frame {101 + frame} of Range" in model.report[1]
+    assert "no better than none" in model.report[2]
+    marked = mien.train_model([replace(example, frames=range(RANGE.frames))], rig=RIG, actor=actor())
+    assert f"mouthSmileLeft at frame {101 + frame} of Range" in marked.report[1]
     beside_a_habit = train(RANGE, halved(edited))
     assert beside_a_habit.improves
     assert beside_a_habit.codec.curves.shapes.tolist() == [JAW]
@@ -146,6 +149,36 @@ def test_a_change_that_no_curve_explains_is_learnt_near_its_poses_alone():
     assert rms(result, wanted) < 0.5 * rms(unseen.values, wanted)
     never_shown = replace(unseen, values=np.tile([0.0, 1, 1, 0, 0], (5, 1)))
     np.testing.assert_allclose(apply_model(model, never_shown).values, never_shown.values, atol=0.02)
+
+
+def test_a_network_that_does_harm_on_edits_left_out_is_not_kept(monkeypatch):
+    shown = acting(0, 900)
+    tongue = changed(
+        changed(shown, 0, lambda values: values[:, 0] / 2),
+        4,
+        lambda values: 8 * np.prod((values[:, [0, 3]] - 0.1).clip(0), axis=1),
+    )
+    example = mien.Example(shown, tongue, frames=range(shown.frames))
+    assert mien.train_model([example], "ar").network is not None
+    honest = Autoregressive.step
+    monkeypatch.setattr(Autoregressive, "step", lambda network, context: 2 + honest(network, context))
+    model = mien.train_model([example], "ar")
+    assert model.network is None
+    assert model.codec.curves.shapes.tolist()[0] == 0
+
+
+def test_examples_that_teach_nothing_that_holds_do_not_improve():
+    shown, unrelated = acting(0, 900), acting(1, 900)
+    assert not mien.train_model(
+        [
+            mien.Example(
+                capture(shown), replace(unrelated, values=unrelated.values - unrelated.values.mean(0))
+            )
+        ],
+        "linear",
+    ).improves
+    noisy = changed(shown, 0, lambda values: values[:, 0] + 0.2 * np.sin(np.arange(900) / 7))
+    assert not mien.train_model([mien.Example(shown, noisy, frames=range(900))], "linear").improves
 
 
 @settings(max_examples=10)
@@ -204,7 +237,7 @@ def test_a_phones_take_is_corrected_on_a_character_with_other_shapes():
 def test_an_uncorrected_example_gives_a_model_that_does_nothing_and_says_so():
     model = train(HELLO, direct(HELLO))
     assert not model.improves
-    assert "correct them" in model.report[1]
+    assert "correct them" in model.report[0]
     assert "no better than none" in retargeted(HELLO, model).notes[-1]
 
 

@@ -8,6 +8,7 @@ from contextlib import suppress
 import numpy as np
 import pytest
 
+import mien
 from mien.errors import MienError
 from mien.learning.model import apply_model
 from mien.learning.model_file import load_model, model_from_bytes, model_to_bytes, save_model
@@ -64,6 +65,30 @@ def test_a_stored_model_still_gives_its_results_and_survives_saving(kind, tmp_pa
     np.testing.assert_array_equal(run(again, take), run(model, take))
 
 
+def test_a_stored_model_of_fixes_gives_its_results_and_trains_on():
+    model = load_model(STORED / "v3_fixes.mien")
+    with np.load(STORED / "v3_fixes_results.npz") as file:
+        take = MarkerTake(
+            tuple(file["fixes/names"].tolist()), file["fixes/input"], rate=float(file["fixes/rate"])
+        )
+        expected = file["fixes/output"]
+    assert np.abs(expected - run(model, take)).max() > 0.05, "the fixes show"
+    for each in (model, model_from_bytes(model_to_bytes(model))):
+        np.testing.assert_allclose(mien.retarget_take(take, None, each).take.values, expected, atol=0.005)
+    again = mien.train_model([], earlier=model)
+    assert [len(each.fixed) for each in again.lessons] == [len(each.fixed) for each in model.lessons]
+    assert again.improves
+
+
+def test_every_array_of_the_fixes_is_checked():
+    header, arrays = unpack(STORED / "v3_fixes.mien", "Mien model", 3)
+    for name in [each for each in arrays if each.startswith("lessons/markers")]:
+        array = np.atleast_1d(arrays[name])
+        for wrong in (np.concatenate([array] * 2, axis=-1), array * np.nan, array.astype(int) + 10**13):
+            with pytest.raises(MienError, match="damaged"):
+                model_from_bytes(repacked(header, arrays | {name: wrong}))
+
+
 @pytest.mark.parametrize("kind", ["iotrbm", "fiotrbm", "curves", "poses"])
 def test_every_array_is_checked(kind):
     header, arrays = parts(kind)
@@ -93,8 +118,8 @@ def test_every_field_of_the_header_is_checked(kind):
 
 
 def test_a_newer_file_asks_for_a_newer_mien():
-    with pytest.raises(MienError, match="version 3, and needs a newer Mien"):
-        model_from_bytes(repacked(*parts("mlp"), version=3))
+    with pytest.raises(MienError, match="version 4, and needs a newer Mien"):
+        model_from_bytes(repacked(*parts("mlp"), version=4))
 
 
 def test_cut_off_foreign_and_absent_files_are_refused_by_name(tmp_path):

@@ -12,6 +12,7 @@ from mien.errors import MienError
 from mien.formats import read_take, write_take
 from mien.learning.channels import SoundChannels, WeightChannels
 from mien.learning.examples import Example
+from mien.learning.fixes.parts import FaceParts
 from mien.learning.model import apply_model
 from mien.learning.model_file import load_model, model_to_bytes
 from mien.learning.start import Start
@@ -102,9 +103,11 @@ def test_the_same_seed_gives_the_same_bytes():
 
 def test_the_report_gives_the_held_out_error_and_the_shapes_never_moved():
     model = marker_model()
-    ours, still = map(float, re.findall(r"([\d.]+)%", model.report[1]))
-    assert 0.5 < ours / 100 / rms(apply_model(model, capture(NEXT)).values, animated(NEXT).values) < 2
-    assert still == pytest.approx(100 * rms(TARGET.values, 0), rel=0.4)
+    ours, still = map(float, re.findall(r"([\d.]+) mm", model.report[1]))
+    travel = 1000 * len(TARGET.names) ** 0.5 * FaceParts.by_name(TARGET.names).travel
+    missed = apply_model(model, capture(NEXT)).values - animated(NEXT).values
+    assert 0.5 < ours / rms(missed * travel, 0) < 2
+    assert still == pytest.approx(rms(TARGET.values * travel, 0), rel=0.4)
     assert "never moved tongueOut." in model.report[2]
     assert pickle.loads(pickle.dumps(model)).report == model.report
 
