@@ -8,7 +8,9 @@ import pytest
 from mathutils import Vector
 
 from benchmarks.bone_faces import game_face
-from mien_blender.rig import probing
+from mien.transfer.face_check import check_face
+from mien_blender.rig import faces, probing
+from mien_blender.rig.characters import Character
 from tests.blender.rigged import HUMAN, MARKS, lip_gap, moved, nearest, seen_of_the_eye, shown
 
 LOWER_LIPS = ("LeftLowerLip", "RightLowerLip")
@@ -28,6 +30,11 @@ def found(head):
     return probing.known(head)
 
 
+def doubts(head):
+    checked = check_face(faces.read(Character(bpy.context, head)).rig)
+    return {act: checked.acts[act].doubt for act in checked.doubtful}
+
+
 def posed(head, name):
     bpy.ops.mien.show_pose(pose=name)
     return moved(head)
@@ -41,7 +48,7 @@ def with_lips_off_the_jaw():
 
 def test_a_lower_lip_that_does_not_hang_from_the_jaw_goes_with_it():
     head = with_lips_off_the_jaw()
-    assert not found(head).notes
+    assert not found(head).notes and not doubts(head)
     opened = posed(head, "jawOpen")
     assert 0.7 < shown(head, "jawOpen") < 1.2
     assert lip_gap(head) == pytest.approx(-opened[nearest(MARKS.chin), 2], rel=0.25)
@@ -54,7 +61,7 @@ def test_a_jaw_that_cannot_part_the_lips_is_reported():
     head = with_lips_off_the_jaw()
     for name in LOWER_LIPS:
         head.parent.pose.bones[name].lock_location = head.parent.pose.bones[name].lock_rotation = (True,) * 3
-    assert "Its jaw hardly parts the lips" in " ".join(found(head).notes)
+    assert "The jaw" in doubts(head)["jaw"]
 
 
 def test_lips_that_cannot_close_over_the_jaw_are_reported():
@@ -81,7 +88,7 @@ def test_lids_that_only_slide_come_down_in_front_of_a_bulging_eyeball():
     for bone in (each for each in head.parent.pose.bones if each.name.endswith("Lid")):
         bone.lock_location, bone.lock_rotation = (False,) * 3, (True,) * 3
     bare = seen_of_the_eye(head)
-    assert not found(head).notes
+    assert not found(head).notes and not doubts(head)
     posed(head, "eyeBlinkLeft")
     assert seen_of_the_eye(head) < 0.03 * bare
 
@@ -92,10 +99,11 @@ def test_a_lid_that_cannot_shut_is_reported_with_how_much_of_the_eye_shows():
         limit = head.parent.pose.bones[name].constraints.new("LIMIT_ROTATION")
         limit.owner_space, limit.use_limit_x, limit.min_x, limit.max_x = "LOCAL", True, -0.4, 0.4
     bare = seen_of_the_eye(head)
-    (note,) = found(head).notes
+    note = doubts(head)["blink_left"]
+    assert "blink_right" not in doubts(head)
     posed(head, "eyeBlinkLeft")
-    assert "of the left eye open" in note
-    assert int(note.split()[3].rstrip("%")) == pytest.approx(100 * seen_of_the_eye(head) / bare, abs=15)
+    assert "of the eye open" in note
+    assert int(note.split()[4].rstrip("%")) == pytest.approx(100 * seen_of_the_eye(head) / bare, abs=15)
 
 
 def test_lashes_that_no_bone_moves_are_not_taken_for_the_eyeball():

@@ -1,13 +1,22 @@
-"""Character: what the selected one can do, the role of each of its shapes, and its head and eyes."""
+"""Character: Face Check, the role of each shape, and its head and eyes."""
 
-from bpy.types import Action
+from bpy.types import Action, Object, WindowManager
 
 from ..registry import Registry
 from ..result.properties import MienTurn
-from . import checks, operators, panel
+from ..rig.face_properties import MienFaceCheck
+from . import checks, face_operators, face_panel, operators, panel
 
 CLASSES = (
     MienTurn,
+    MienFaceCheck,
+    face_panel.MienActMenus,
+    face_operators.MIEN_OT_choose_act,
+    face_operators.MIEN_OT_pose_act,
+    face_operators.MIEN_OT_store_act,
+    face_operators.MIEN_OT_stop_posing,
+    face_operators.MIEN_OT_locate_face,
+    face_operators.MIEN_OT_forget_location,
     operators.MIEN_OT_check_character,
     operators.MIEN_OT_choose_joints,
     operators.MIEN_OT_find_joints,
@@ -20,4 +29,8 @@ CLASSES = (
 
 def register(add: Registry) -> None:
     add.collection(Action, "mien_turns", MienTurn)
+    add.group(Object, MienFaceCheck, overridable=True)
+    add.group(WindowManager, face_panel.MienActMenus)
+    add.overlay(face_panel.draw_clicks)
+    add.on_disabling(face_panel.release)
     add.on_disabling(checks.stop)

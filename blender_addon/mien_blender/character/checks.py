@@ -11,6 +11,8 @@ from mien.errors import MienError
 
 from .. import jobs
 from ..rig.characters import Character
+from ..rig.face_properties import MienFaceCheck
+from ..rig.properties import MienControls
 from ..steps import redraw
 
 if TYPE_CHECKING:
@@ -30,6 +32,7 @@ class _Check(NamedTuple):
 
 # By signature. None is for a character that is too large or too intricate to be read unasked.
 _outcomes: "dict[Hashable, Abilities | MienError | None]" = {}
+_latest: "dict[int, Abilities]" = {}  # by the head that was last drawn
 _running: list[_Check] = []
 
 
@@ -39,11 +42,16 @@ def signature(character: Character) -> Hashable:
 
     shapes = character.settings.shapes
     roles = tuple((shape.name, shape.role) for shape in shapes if shape.role != "AUTO")
+    kept = MienFaceCheck.of(character.head)
+    survey = MienControls.of(character.head).survey
     return (
         character.head.session_uid,
         len(character.head.data.vertices),
         tuple(shape_limits(character)),
         roles,
+        kept.poses,
+        kept.placed and kept.location[:],
+        survey and survey["token"],
     )
 
 
@@ -55,10 +63,41 @@ def outcome(character: Character) -> "tuple[Abilities | MienError | None, bool]"
     return _outcomes.get(key), key not in _outcomes
 
 
+def latest(character: Character) -> "Abilities | None":
+    """Return what is known; or while more is being found out, what was known before."""
+    found, looking = outcome(character)
+    head = character.head.session_uid
+    if not looking:
+        _latest.clear()
+        if found is not None and not isinstance(found, MienError):
+            _latest[head] = found
+    return _latest.get(head)
+
+
+def known(character: Character) -> "Abilities":
+    """Return what the character can do. If that is not known, find it out at once, as a script needs."""
+    from ..rig import faces
+
+    found = _outcomes.get(signature(character))
+    if found is None or isinstance(found, MienError):
+        found = work(faces.read(character))()
+        keep(signature(character), found)
+    return found
+
+
+def remember_location(character: Character) -> None:
+    """Keep with the character where its face was found, if that is known."""
+    from ..rig import faces
+
+    found = _outcomes.get(signature(character))
+    if found is not None and not isinstance(found, MienError) and found.location:
+        faces.remember_location(character, found.location)
+
+
 def work(face: "Face") -> "jobs.Work":
     from mien.transfer.face_check import check_face
 
-    return partial(check_face, face.rig)
+    return partial(check_face, face.rig, pictures=True)
 
 
 def keep(key: Hashable, found: Any) -> None:

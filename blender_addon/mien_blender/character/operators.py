@@ -39,8 +39,10 @@ class MIEN_OT_check_character(LongStep):
     def finish(self, context: Context, result: "Abilities") -> str:
         head = self._head.get()
         checks.keep(self._signature, result)
+        checks.remember_location(Character(context, head))
         gains.list_shapes(head, list(result.roles))
-        return " ".join([words.summary(Character(context, head), result), *result.remarks])
+        doubts = (result.acts[act].doubt for act in result.doubtful)
+        return " ".join([words.summary(Character(context, head), result), *doubts, *result.remarks])
 
 
 class MIEN_OT_choose_joints(Step):

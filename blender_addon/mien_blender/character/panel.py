@@ -12,6 +12,7 @@ from ..mapping.panel import CharacterPanel
 from ..rig import skeleton
 from ..rig.characters import Character
 from . import checks, operators, words
+from .face_panel import draw_face_check
 
 _PARTS = {"head": "Head", "left_eye": "Left Eye", "right_eye": "Right Eye"}
 
@@ -64,14 +65,13 @@ class MIEN_PT_character(ui.Panel):
             ui.paragraphs(context, layout, [str(reason)], icon="INFO")
             return
         found, settings = checks.outcome(character)[0], character.settings
-        if found is None or isinstance(found, MienError):
+        if checks.latest(character) is None:
             draw_summary(layout, character)
+        draw_face_check(layout, character)
+        if isinstance(found, MienError):
             found = None
-        else:
-            grid = layout.grid_flow(row_major=True, columns=3, even_columns=True, align=True)
-            for act, able in words.can(character, found).items():
-                grid.label(text=act, icon="CHECKMARK" if able else "X")
-            ui.paragraphs(context, layout, found.remarks)
+        if found:
+            ui.paragraphs(context, layout, [words.summary(character, found), *found.remarks])
         if settings.shapes:
             MIEN_UL_roles.roles = found.roles if found else {}
             layout.template_list("MIEN_UL_roles", "", settings, "shapes", settings, "shape_index", rows=3)

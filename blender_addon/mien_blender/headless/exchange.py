@@ -10,6 +10,8 @@ import bpy
 import numpy as np
 from bpy.types import Image, Material, Node
 
+from ..rig import vrm
+
 _OTHER_MAPS = ("Roughness", "Metallic", "Emission Color")
 _JSON_AT = 20  # in a binary glTF, after the file's header and the chunk's
 
@@ -21,6 +23,7 @@ def vrm_as_glb(data: bytes) -> bytes:
         end = _JSON_AT + struct.unpack_from("<I", data, 12)[0]
         document = json.loads(data[_JSON_AT:end])
         _name_shapes(document)
+        _note_declarations(document)
         text = json.dumps(document).encode()
         text += b" " * (-len(text) % 4)
         lengths = struct.pack("<II", _JSON_AT + len(text) + len(data) - end, len(text))
@@ -40,16 +43,41 @@ def _name_shapes(document: dict[str, Any]) -> None:
 
 
 def _lone_binds(document: dict[str, Any]) -> Iterator[tuple[str, int, int]]:
+    for name, _, binds in _expressions(document):
+        if len({mesh for mesh, _, _ in binds}) == len(binds):
+            yield from ((name, mesh, shape) for mesh, shape, _ in binds)
+
+
+def _expressions(document: dict[str, Any]) -> Iterator[tuple[str, str, list[tuple[int, int, float]]]]:
+    """Yield each one's name, its preset in VRM 1 or nothing, and each bind's mesh, shape and weight."""
     extensions = document.get("extensions", {})
     for group in extensions.get("VRM", {}).get("blendShapeMaster", {}).get("blendShapeGroups", ()):
-        binds, preset = group.get("binds", ()), group.get("presetName", "unknown")
-        if len({bind["mesh"] for bind in binds}) == len(binds):
-            name = group.get("name", preset) if preset == "unknown" else preset
-            yield from ((name, bind["mesh"], bind["index"]) for bind in binds)
+        preset = group.get("presetName", "unknown")
+        binds = [
+            (each["mesh"], each["index"], each.get("weight", 100) / 100) for each in group.get("binds", ())
+        ]
+        yield group.get("name", preset) if preset == "unknown" else preset, vrm.PRESETS.get(preset, ""), binds
     for name, expression in extensions.get("VRMC_vrm", {}).get("expressions", {}).get("preset", {}).items():
-        binds = expression.get("morphTargetBinds", ())
-        if len({bind["node"] for bind in binds}) == len(binds):
-            yield from ((name, document["nodes"][bind["node"]]["mesh"], bind["index"]) for bind in binds)
+        nodes = [(document["nodes"][each["node"]], each) for each in expression.get("morphTargetBinds", ())]
+        yield name, name, [(node["mesh"], each["index"], each.get("weight", 1)) for node, each in nodes]
+
+
+def _note_declarations(document: dict[str, Any]) -> None:
+    """Put the expressions and joints in extras, which Blender imports as custom properties."""
+    declared: dict[int, list[tuple[str, str, float]]] = {}
+    for _, preset, binds in _expressions(document):
+        for mesh, shape, weight in binds if preset else ():
+            name = document["meshes"][mesh]["extras"]["targetNames"][shape]
+            declared.setdefault(mesh, []).append((preset, name, weight))
+    for mesh, own in declared.items():
+        document["meshes"][mesh]["extras"][vrm.EXPRESSIONS] = json.dumps(own)
+    extensions = document.get("extensions", {})
+    bones = {
+        each["bone"]: each for each in extensions.get("VRM", {}).get("humanoid", {}).get("humanBones", ())
+    }
+    bones |= extensions.get("VRMC_vrm", {}).get("humanoid", {}).get("humanBones", {})
+    for bone in bones.keys() & vrm.JOINTS.keys():
+        document["nodes"][bones[bone]["node"]].setdefault("extras", {})[vrm.JOINT] = vrm.JOINTS[bone]
 
 
 def remove_bone_shapes() -> None:

@@ -11,6 +11,7 @@ from mien.errors import MienError
 from .. import ui
 from ..actors.panel import draw_offer
 from ..blend.properties import is_take
+from ..character.face_panel import draw_doubt
 from ..character.panel import draw_summary, draw_withheld_turn
 from ..rig.characters import Character
 from ..take import shoot
@@ -71,6 +72,7 @@ class MIEN_PT_main(ui.Panel):
             row = layout.row()
             row.scale_y = 1.6
             row.operator("mien.retarget", icon="PLAY")
+            draw_doubt(context, layout)
             stale = _out_of_date(context)
             ui.paragraphs(context, layout, stale, icon="FILE_REFRESH")
             ui.paragraphs(context, layout, context.scene.mien.outcome.splitlines(), most=3 if stale else 5)

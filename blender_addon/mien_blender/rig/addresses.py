@@ -17,6 +17,7 @@ ROTATION = "rotation"  # whichever of the three properties the rotation mode use
 QUOTED = r'\["(?:[^"\\]|\\.)*"\]'
 _LAST_PART = re.compile(rf"(.*?)\.?({QUOTED}|\b[A-Za-z_]\w*)")
 _ELSEWHERE = {"OBJECT": "objects", "ARMATURE": "armatures", "MESH": "meshes", "SCENE": "scenes"}
+_ELSEWHERE |= {"KEY": "shape_keys"}
 
 
 @dataclass(frozen=True)

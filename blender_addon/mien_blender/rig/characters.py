@@ -42,8 +42,9 @@ class Character:
         family = [each for each in _family(active) if is_face(each)]
         if not family:
             raise MienError(f"{active.name} has nothing to pose: no shape keys, and no bones of a face")
+        family = [each for each in family if each == active or is_shown(each, context)] or family
         if is_face(active):
-            kin = dict.fromkeys([*_shaped(context), *family])
+            kin = dict.fromkeys([*(each for each in _shaped(context) if is_shown(each, context)), *family])
             family = [each for each in kin if each == active or _is_part(active, each, family)]
         return cls(context, max(family, key=standing))
 
@@ -57,7 +58,8 @@ class Character:
     @classmethod
     def likeliest(cls, context: Context) -> Self:
         """Return the scene's character that has the most shape keys, or bones of a face."""
-        head = max(filter(is_face, context.scene.objects), key=standing, default=None)
+        faces = filter(is_face, context.scene.objects)
+        head = max(faces, key=lambda each: (is_shown(each, context), standing(each)), default=None)
         if head is None:
             raise MienError("it has no mesh with shape keys or with bones of a face")
         return cls(context, head)
@@ -77,7 +79,24 @@ class Character:
 
     @cached_property
     def meshes(self) -> list[Object]:
-        """The head, then the teeth, lashes and whatever else moves with it, each mesh once."""
+        """The head, then the teeth, lashes and whatever else moves with it, each mesh once.
+
+        A hidden mesh is none of them, unless the head is hidden too, or it was hidden after it was keyed.
+        """
+        if not is_shown(self.head, self.context):
+            return self._parts
+        keyed = _is_keyed(self.head)
+        return [each for each in self._parts if is_shown(each, self.context) or (keyed and _is_keyed(each))]
+
+    @property
+    def hidden_parts(self) -> list[Object]:
+        """The hidden meshes that have a shape of the head's, and so seem to be meant to move with it."""
+        names = self.head.data.shape_keys.key_blocks[1:] if _has_shapes(self.head) else []
+        hidden = (each for each in self._parts if each not in self.meshes and _has_shapes(each))
+        return [each for each in hidden if any(b.name in each.data.shape_keys.key_blocks for b in names)]
+
+    @cached_property
+    def _parts(self) -> list[Object]:
         head = self.head
         family = list(_family(head))
         found = [each for each in _shaped(self.context) if each.data.shape_keys.use_relative]
@@ -117,6 +136,23 @@ def is_face(candidate: Object) -> bool:
     return _has_shapes(candidate) or face_bones.count_on(candidate) > 0
 
 
+def is_shown(candidate: Object, context: Context) -> bool:
+    """Return whether an object is in view in the view layer. One viewport's local view hides nothing."""
+    if candidate.visible_get():
+        return True
+    if candidate.hide_viewport or candidate.name not in context.view_layer.objects or candidate.hide_get():
+        return False
+    layers = [context.view_layer.layer_collection]
+    for layer in layers:
+        layers += layer.children
+    return any(layer.is_visible and layer.collection in candidate.users_collection for layer in layers)
+
+
+def _is_keyed(mesh: Object) -> bool:
+    playing = _has_shapes(mesh) and mesh.data.shape_keys.animation_data
+    return bool(playing and (playing.action or playing.nla_tracks))
+
+
 def may_have_controls(head: Object) -> bool:
     return bool(
         drivers.live(head.data.shape_keys) or face_bones.count_on(head) or MienControls.of(head).given
@@ -152,7 +188,7 @@ def _key_count(candidate: Object) -> int:
 
 
 def _has_shapes(candidate: Object) -> bool:
-    return _key_count(candidate) > 0
+    return _key_count(candidate) > 0 and len(candidate.data.vertices) > 0
 
 
 def standing(mesh: Object) -> tuple[int, int, float]:

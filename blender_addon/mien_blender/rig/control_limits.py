@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from bpy.types import PoseBone
+from bpy.types import PoseBone, ShapeKey
 
 from .addresses import ROTATION, Channel, resolved
 from .drivers import Source
@@ -55,6 +55,8 @@ def _declared(target: Any, attribute: str, value: Any) -> tuple[float, float]:
     """A property's soft range. A switch, or a whole number with few steps, has none."""
     if isinstance(value, bool) or not isinstance(value, float | int):
         return 0, 0
+    if isinstance(target, ShapeKey):
+        return max(target.slider_min, 0), min(target.slider_max, 1)
     if name := Channel(target.id_data, target, attribute).custom:
         shown = target.id_properties_ui(name).as_dict()
         least, most = shown["soft_min"], shown["soft_max"]

@@ -16,6 +16,9 @@ from .drivers import Source
 from .properties import MienControls
 
 _ENOUGH = 12  # main controls, beside which those for fine work are not needed
+_MANY = 150  # controls: on a rig with more, only the likeliest are ticked at first
+_LIKELY = 24
+_ALL_BONES = 8  # free controls
 _DEEPEST = 4  # mechanisms between a control and a shape key
 
 
@@ -44,13 +47,18 @@ def find(meshes: Sequence[Object]) -> FoundControls:
     search = _Search(meshes)
     key_drivers = [curve for mesh in meshes for curve in drivers.live(mesh.data.shape_keys)]
     bone_drivers = search.bone_drivers()
-    for source in (each for curve in key_drivers for each in drivers.of_driver(curve)):
-        search.follow(source)
+    own_keys = [mesh.data.shape_keys for mesh in meshes]
+    for curve in key_drivers:
+        for source in (*drivers.of_driver(curve), *drivers.foreign_keys(curve, own_keys)):
+            search.follow(source)
     constraints = (each for bone in search.moving_bones() for each in bone.constraints)
     for sources in (*map(drivers.of_driver, bone_drivers), *map(drivers.of_constraint, constraints)):
         for source in filter(_is_made_for_it, sources):
             search.follow(source)
     search.add_free_bones()
+    if not key_drivers:
+        search.free_the_face()
+    search.keep_to_the_likely()
     chosen = {item.name: item.use for item in MienControls.of(head).controls}
     offered = {control: chosen.get(control, usual) for control, usual in search.usual.items()}
     working = (
@@ -132,6 +140,35 @@ class _Search:
                 for i in range(3)
             ):
                 self._add(source, bone, slider=False, usual=usual)
+
+    def free_the_face(self) -> None:
+        """On a face that is all bones, take none of its bones for a slider.
+
+        Its controls drive each other all through the rig, and one axis of one of them is no expression.
+        """
+        if len({dial.control for dial in self.dials.values() if not dial.slider}) < _ALL_BONES:
+            return
+        for key, dial in list(self.dials.items()):
+            if dial.slider and (dial.control in self._parts or bone_part(dial.control) == "head"):
+                del self.dials[key]
+                self.usual.pop(dial.control, None)
+        self.add_free_bones()
+
+    def keep_to_the_likely(self) -> None:
+        """Untick all but the first collections of a large rig's controls, those in view before the others."""
+        bones = self._armature.data.bones if self._armature else {}
+        ticked = {name for name, usual in self.usual.items() if usual and name in bones}
+        if len(ticked) <= _MANY:
+            return
+        likely: set[str] = set()
+        for collection in sorted(
+            self._armature.data.collections_all, key=lambda c: not c.is_visible_effectively
+        ):
+            own = {bone.name for bone in collection.bones if bone.name in ticked and bone.name in self._parts}
+            if len(likely) < _LIKELY and len(own) <= _MANY:
+                likely |= own
+        if len(likely) >= _ENOUGH:
+            self.usual |= dict.fromkeys(ticked - likely, False)
 
     def _may_slide(self, bone: PoseBone) -> bool:
         """An elbow that drives a corrective is no control of the face, and an eye's turn is the gaze's."""

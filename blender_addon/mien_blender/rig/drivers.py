@@ -2,14 +2,14 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import bpy
 from bpy.types import ID, FCurve, Object
 
-from .addresses import QUOTED, ROTATION, split_path
+from .addresses import QUOTED, ROTATION, resolved, split_path
 
 _INDEXED = re.compile(r"(.*?)(?:\[(\d+)\])?", re.DOTALL)
 _BONE = re.compile(rf"pose\.bones({QUOTED})")
@@ -50,6 +50,16 @@ def keys_read(curve: FCurve) -> Iterator[str]:
     """The names of the shape keys that a driver reads."""
     paths = (each.targets[0].data_path for each in curve.driver.variables if each.type == "SINGLE_PROP")
     return filter(None, map(key_in, paths))
+
+
+def foreign_keys(curve: FCurve, own: Collection[ID]) -> Iterator[Source]:
+    """Yield the shape keys that a driver reads on other meshes than those with these `own` keys."""
+    for target in (each.targets[0] for each in curve.driver.variables if each.type == "SINGLE_PROP"):
+        block = (
+            target.id and key_in(target.data_path) and resolved(target.id, split_path(target.data_path)[0])
+        )
+        if block and block.id_data not in own:
+            yield Source(block.id_data, block.path_from_id(), "value")
 
 
 def of_driver(curve: FCurve) -> Iterator[Source]:

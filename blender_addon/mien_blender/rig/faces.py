@@ -1,8 +1,8 @@
 """A character's meshes as one core `Rig`, and the way back from the rig's vertices to the scene."""
 
 from bisect import bisect_right
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import bpy
 import numpy as np
@@ -13,11 +13,12 @@ from mien.arrays import Array, Indices
 from mien.controls.survey import ControlSurvey
 from mien.errors import MienError, listed
 from mien.prepare.rig_axes import standing_rotation
-from mien.rig import Rig
+from mien.rig import Place, Rig
 
-from . import drivers, probing
+from . import drivers, face_setup, probing
 from .channels import shape_limits
 from .characters import Character
+from .face_properties import MienFaceCheck
 from .geometry import mirrors, triples
 from .shape_keys import driven_shapes
 
@@ -70,7 +71,7 @@ def read(character: Character) -> Face:
     survey, geometry, meshes = examined.survey(), examined.geometry, examined.meshes
     ranges = shape_limits(character)
     if not ranges:
-        raise MienError(_nothing_to_pose(character.head, examined.found.offered))
+        raise MienError(_nothing_to_pose(character.head, examined.found.offered, survey))
     rows, deltas = (
         {name: row for row, name in enumerate(ranges)},
         geometry.key_deltas(ranges, examined.blocks),
@@ -81,14 +82,16 @@ def read(character: Character) -> Face:
         deltas[rows[name]] += shape.delta
     chosen = ((each.name, getattr(each, "role", "AUTO")) for each in character.settings.shapes)
     roles = {name: role.lower() for name, role in chosen if role != "AUTO" and name in ranges}
-    rig = Rig(
-        geometry.neutral, geometry.triangles, tuple(ranges), deltas, np.array(list(ranges.values())), roles
-    )
+    named = {own: name for name, own in shape_ids(character).items()}
+    setup = face_setup.with_shapes(examined.setup, meshes, named)
+    limits = np.array(list(ranges.values()))
+    rig = Rig(geometry.neutral, geometry.triangles, tuple(ranges), deltas, limits, roles, setup)
     standing = np.eye(4)
     standing[:3, :3] = standing_rotation(rig, geometry.likely_up)
     if not np.allclose(standing, np.eye(4)):
         for points in (rig.neutral, *rig.deltas):  # in place, since a second copy may not fit in memory
             points[:] = points @ standing[:3, :3].T.astype(np.float32)
+        rig = replace(rig, setup=setup.moved(standing))
     _last[character.head.session_uid] = Face(
         before.rig if before and _is_same(before.rig, rig) else rig,
         tuple(mesh.name for mesh in meshes),
@@ -96,15 +99,28 @@ def read(character: Character) -> Face:
         geometry.kept,
         geometry.stand_in,
         np.linalg.inv(standing @ geometry.scale),
-        _notes(character.head, survey),
+        (*_notes(character.head, survey), *_hidden(character)),
     )
     return _last[character.head.session_uid]
+
+
+def shape_ids(character: Character) -> dict[str, str]:
+    """Return, by each shape's name, what it is known by when it has been renamed."""
+    return {name: name for name in shape_limits(character)}
+
+
+def remember_location(character: Character, places: Sequence[Place]) -> None:
+    """Keep with the character the five places that were found on its rig, unless it has them."""
+    face = recall(character)
+    if not (face.rig.setup.location or character.head.library):
+        local = np.array(places) @ face.to_local[:3, :3].T
+        face_setup.locate(character.head, local, by_hand=False)
 
 
 def _is_same(old: Rig, new: Rig) -> bool:
     """All that has been worked out about a rig is remembered with it, so an unchanged one is used again."""
     arrays = ("limits", "neutral", "triangles", "deltas")
-    alike = (old.names, old.roles) == (new.names, new.roles)
+    alike = (old.names, old.roles, old.setup) == (new.names, new.roles, new.setup)
     return alike and all(np.array_equal(getattr(old, name), getattr(new, name)) for name in arrays)
 
 
@@ -132,13 +148,22 @@ def vertex_under_mouse(context: Context, mesh: Object, event: Event) -> int | No
     return int(np.linalg.norm(own - np.array(mesh.matrix_world @ place), axis=1).argmin())
 
 
-def _nothing_to_pose(head: Object, controls: Mapping[str, bool]) -> str:
+def _nothing_to_pose(head: Object, controls: Mapping[str, bool], survey: ControlSurvey | None) -> str:
+    if survey and survey.moving and not MienFaceCheck.of(head).placed:
+        return (
+            f"Mien is unsure where the face of {head.name} is; click Locate the Face in the Character panel"
+        )
     if controls and not any(controls.values()):
         return f"{head.name} has nothing to pose; tick some of its controls in the Controls panel"
     if bpy.app.autoexec_fail and drivers.live(head.data.shape_keys):
         return f"the drivers of {head.name} need scripts, which Blender has switched off for this file"
     keys = "every shape key is muted or has a driver" if head.data.shape_keys else "it has no shape keys"
     return f"{head.name} has nothing to pose: {keys}, and no control or bone moves its face"
+
+
+def _hidden(character: Character) -> tuple[str, ...]:
+    parts = [each.name for each in character.hidden_parts]
+    return (f"Hidden, so left still: {listed(parts)}.",) if parts else ()
 
 
 def _notes(head: Object, survey: ControlSurvey | None) -> tuple[str, ...]:

@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Iterator, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -46,12 +47,16 @@ def _of_armature(armature: Object | None) -> Iterator[Any]:
     rests = np.empty(16 * len(armature.data.bones), np.float32)
     armature.data.bones.foreach_get("matrix_local", rests)
     yield rests
+    # Hundreds of constraints may play one action.
+    checksums = cache(
+        lambda action: [splice.checksum(curve, 0) for curve in versions.curves(action, armature)]
+    )
     for bone in (each for each in armature.pose.bones if each.name in names):
         yield bone.name, bone.parent and bone.parent.name, bone.bone.use_deform, bone.rotation_mode
         for each in bone.constraints:
             yield each.type, each.mute, getattr(each, "subtarget", "")
             if each.type == "ACTION" and each.action:
-                yield [splice.checksum(curve, 0) for curve in versions.curves(each.action, armature)]
+                yield checksums(each.action)
     yield [_of_driver(each) for each in drivers.live(armature) if drivers.bone_in(each.data_path) in names]
 
 

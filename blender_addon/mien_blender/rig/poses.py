@@ -13,12 +13,12 @@ from mien.storage import check_version
 
 from ..blend import overrides, versions
 from . import face_bones
-from .addresses import ROTATION, Address, Owners
+from .addresses import ROTATION, Address, Channel, Owners
 from .control_channels import ControlChannels
 from .properties import MienControls
 
 _VERSION = 1
-_AT_REST = 1e-5
+AT_REST = 1e-5
 
 
 def given(head: Object, allowed: Callable[[str], bool] = bool) -> dict[str, dict[str, float]]:
@@ -51,6 +51,10 @@ def posable(head: Object, found: Mapping[str, Pose]) -> list[str]:
     return list(dict.fromkeys([*keys, *(key for pose in given(head).values() for key in pose)]))
 
 
+def channels(head: Object, keys: list[str]) -> list[Channel]:
+    return ControlChannels(keys, Owners(head), {}).channels
+
+
 def show(head: Object, keys: list[str], rests: Mapping[str, float], pose: Pose) -> None:
     """Set the dials `keys` to a pose, with no keyframe."""
     dials = ControlChannels(keys, Owners(head), rests)
@@ -79,7 +83,7 @@ def of_action(head: Object, keys: list[str], rests: Mapping[str, float], action:
 
 def _pose(keys: list[str], dials: ControlChannels, values: list[float]) -> dict[str, float]:
     offsets = dials.dials(np.array([values]))[0].tolist()
-    return {key: offset for key, offset in zip(keys, offsets, strict=True) if abs(offset) > _AT_REST}
+    return {key: offset for key, offset in zip(keys, offsets, strict=True) if abs(offset) > AT_REST}
 
 
 def _stored(head: Object) -> dict[str, dict[str, float]]:

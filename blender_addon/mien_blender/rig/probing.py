@@ -8,6 +8,7 @@ from dataclasses import replace
 from bpy.types import Object
 
 from mien.controls.dials import Probing, T
+from mien.controls.readings import Readings, readings_from_bytes, readings_to_bytes
 from mien.controls.survey import (
     ControlSurvey,
     survey_controls,
@@ -18,12 +19,13 @@ from mien.controls.survey import (
 from mien.progress import Progress, silent
 
 from ..blend import overrides, stored
-from . import characters, discovery, fingerprint, poses, rig_probe, shape_keys, stashed_pose
+from . import characters, discovery, face_setup, fingerprint, poses, rig_probe, shape_keys, stashed_pose
 from .characters import Character
 from .geometry import Geometry
 from .properties import MienControls
 
 _ROOM_FOR_BONES = 150  # as many shapes' worth of memory
+_READINGS = "readings"  # beside a survey's bytes, so that they are decoded only for probing
 _deferring: list[bool] = []
 # Those of characters that are linked with no override, which can keep nothing themselves.
 _of_linked: dict[int, tuple[str, "ControlSurvey"]] = {}
@@ -63,6 +65,7 @@ class Examination:
         stashed_pose.put_back()
         character.context.view_layer.update()
         self._afresh = afresh
+        self._readings: Readings | None = None
         self.head, self.meshes = character.head, character.meshes
         self.blocks = shape_keys.blocks_by_channel(character.shape_keys)
         self.found = discovery.find(self.meshes)
@@ -70,7 +73,10 @@ class Examination:
         shapes = len(self.blocks) + _ROOM_FOR_BONES * bool(self.found.offered)
         self.geometry = Geometry(character.context, self.meshes, max(shapes, 1))
         self._needed = bool(self.found or self._given)
+        self.setup = face_setup.read(self.meshes, self.geometry)
         self._print = fingerprint.of(self.meshes, self.geometry, self.found) if self._needed else ""
+        if self._needed and self.setup.location:
+            self._print += f" {self.setup.location}"
 
     @property
     def pending(self) -> bool:
@@ -117,9 +123,22 @@ class Examination:
             yield
         have = dict(zip(self.blocks, geometry.key_deltas(self.blocks, self.blocks), strict=True)) | working
         mesh = geometry.neutral, geometry.triangles
-        work = survey_controls(*mesh, have, dials, played.driven_keys(), geometry.likely_up, progress)
-        survey = yield from _playing(work, played)
-        return replace(survey, keys=working, rests={key: rest for key, rest in played.rests.items() if rest})
+        rests = {key: rest for key, rest in played.rests.items() if rest}
+        self._readings = self._still_seen(rests)
+        driven = played.driven_keys()
+        work = survey_controls(*mesh, have, dials, driven, geometry.likely_up, self.setup, progress)
+        survey = yield from _playing(self._readings.remembering(work), played)
+        return replace(survey, keys=working, rests=rests)
+
+    def _still_seen(self, rests: dict[str, float]) -> Readings:
+        """Return what single controls were seen to do, if nothing but the ticks has changed since."""
+        unticked = replace(self.found, dials=())
+        rig = f"{fingerprint.of(self.meshes, self.geometry, unticked)} {rests}"
+        block = MienControls.of(self.head).survey
+        kept = readings_from_bytes(block[_READINGS]) if block and _READINGS in block else None
+        if kept and kept.fingerprint == rig and not self._afresh:
+            return kept
+        return Readings(rig, len(self.geometry.neutral))
 
     def _still_true(self) -> ControlSurvey | None:
         if self._afresh:
@@ -137,9 +156,13 @@ class Examination:
             _of_linked[self.head.session_uid] = self._print, survey
             return
         overrides.open_up(self.head)
-        forget(self.head)
         kept = self.head.mien_controls
+        readings = kept.survey and kept.survey.get(_READINGS)
+        readings = readings_to_bytes(self._readings) if self._readings else readings
+        forget(self.head)
         kept.survey, kept.fingerprint = stored.keep("controls", survey_to_bytes(survey)), self._print
+        if readings:
+            kept.survey[_READINGS] = readings
         kept.show(self.found.offered, survey.moving, list(survey.shapes))
 
 

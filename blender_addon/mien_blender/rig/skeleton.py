@@ -9,6 +9,7 @@ from bpy.types import Object, PoseBone
 from mien.face.names.bone_names import rank_names
 from mien.names import PARTS
 
+from . import vrm
 from .properties import MienCharacter
 
 Joint = Object | PoseBone
@@ -31,7 +32,7 @@ def joints(head: Object) -> dict[str, Joint]:
 
 
 def found_joints(head: Object) -> dict[str, Joint]:
-    """By the names of the usual skeletons. An eye that aims at a control is turned by that control."""
+    """Return those declared, or else named as usual. An eye that aims at a control is turned by that."""
     found: dict[str, Joint] = {}
     armature = armature_of(head)
     if armature:
@@ -39,6 +40,10 @@ def found_joints(head: Object) -> dict[str, Joint]:
             bones = [armature.pose.bones[name] for name in names]
             aims = (aim for bone in bones for aim in _aims(bone)) if part != "head" else iter(())
             found[part] = next(aims, bones[0])
+        found |= {
+            part: next(_aims(bone), bone) if part != "head" else bone
+            for part, bone in vrm.joints(armature).items()
+        }
         if "head" not in found and head.parent == armature and head.parent_type == "BONE":
             found["head"] = armature.pose.bones.get(head.parent_bone)
     missing = {"left_eye", "right_eye"} - set(found)

@@ -53,6 +53,7 @@ def probe_bones(dials: Sequence[Dial], neutral: Array, areas: Array, progress: P
     pivots = np.unique([dial.pivot for dial in dials], axis=0)
     spread = np.ptp(np.quantile(pivots, [0.1, 0.9], axis=0), axis=0).max()
     size = max(spread / _LIFE_SIZE, np.ptp(neutral, axis=0).max() / 2)
+    size = 2 ** (np.round(2 * np.log2(size)) / 2)  # so that a changed tick asks for the same readings
     found: dict[Dial, Array] = {}
     for index, dial in enumerate(sorted(dials, key=lambda dial: dial.kind != "location")):
         progress(index / len(dials), "Trying the bones")

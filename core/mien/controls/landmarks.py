@@ -8,7 +8,10 @@ from scipy import ndimage
 from scipy.sparse import csr_array
 
 from ..arrays import Array, Indices, Mask
+from ..face.geometry.lips import cavities
+from ..face.geometry.openings import hollows
 from ..face.geometry.surface import cast_rays
+from ..face.verification import AJAR
 
 PIXELS = 256
 # Shares of the picture's side.
@@ -17,6 +20,7 @@ _SOCKET = 0.075  # skin that lies this far behind its surroundings is inside the
 _OFF_CENTRE = 0.04
 # Shares of the distance between the eyes.
 _MOUTH_HALF_WIDTH = (0.25, 0.6)
+_EYE_REACH = 0.42
 _LIP = 0.04
 _CORNER = 0.15  # of the parting in the middle of the lips
 
@@ -53,6 +57,7 @@ class Opening:
     columns: Indices
     upper: Indices
     lower: Indices
+    gaps: Array | float = 0.0  # how far apart the lips are in each, on a mouth that was modelled open
 
     @property
     def middle(self) -> Array:
@@ -82,19 +87,36 @@ class Landmarks:
     chin_row: float
 
 
-def find_landmarks(skin: DepthMap, eyeballs: Sequence[Array], parting: Array) -> Landmarks:
-    """`eyeballs` are guesses at their depths, the best first. `parting` is how far pixels go with the jaw."""
+def find_landmarks(
+    skin: DepthMap, eyeballs: Sequence[Array], parting: Array, location: Array | None = None
+) -> Landmarks:
+    """Return the landmarks, near to the five places of the face's `location` if that is known.
+
+    `eyeballs` are guesses at their depths, the best first. `parting` is how far pixels go with the jaw.
+    """
     seen = np.isfinite(skin.depths)
     centre = float(np.average(np.arange(PIXELS), weights=np.sum(parting**2, axis=0) + 1e-30))
     # Only skin counts, or the chin's edge against the background would be the sharpest parting of all.
     jumps = np.maximum(parting[:-1] - parting[1:], 0) * (seen[:-1] & seen[1:])
     jumps = ndimage.gaussian_filter(np.maximum(jumps, _across_holes(parting, seen)), (1.5, 1))
-    mouth_row = int(jumps[:, round(centre) - 3 : round(centre) + 4].sum(1).argmax())
-    eyes = _eyes(skin, eyeballs, centre, mouth_row)
+    rows, columns = np.indices(seen.shape)
+    if location is None:
+        mouth_row = int(jumps[:, round(centre) - 3 : round(centre) + 4].sum(1).argmax())
+        likely = (rows > mouth_row + 0.15 * PIXELS) & (np.abs(columns - centre) > _OFF_CENTRE * PIXELS)
+    else:
+        at_rows, at_columns = skin.pixels_at(location)
+        centre = float(at_columns[:2].mean())
+        mouth_row = round(at_rows[2:4].mean())
+        apart = np.hypot(rows - at_rows[:2].mean(), np.abs(columns - centre) - np.ptp(at_columns[:2]) / 2)
+        likely = apart < _EYE_REACH * np.ptp(at_columns[:2])
+    eyes = _eyes(skin, eyeballs, centre, likely)
     if eyes:
         left, right = (eye.columns.mean() for eye in eyes)
         centre, distance = (left + right) / 2, left - right
         eye_row = float(np.mean([eye.middle.mean() for eye in eyes]))
+    elif location is not None:
+        distance = float(np.ptp(at_columns[:2]))
+        eye_row = float(at_rows[:2].mean())
     else:
         distance = 0.48 * float(seen[min(mouth_row + PIXELS // 6, PIXELS - 1)].sum()) or PIXELS / 3
         eye_row = mouth_row + distance
@@ -105,7 +127,7 @@ def find_landmarks(skin: DepthMap, eyeballs: Sequence[Array], parting: Array) ->
         profile[: max(round(mouth_row - 0.3 * rise), 0)] > profile[nose[0]] + 0.5 * rise * skin.pixel
     )
     chin_row = max(behind.max(initial=0), mouth_row - rise)
-    mouth = _mouth(skin, jumps, centre, mouth_row, distance)
+    mouth = _open_mouth(skin, centre, mouth_row, distance) or _mouth(skin, jumps, centre, mouth_row, distance)
     return Landmarks(centre, distance, eye_row, eyes, mouth, float(nose[profile[nose].argmin()]), chin_row)
 
 
@@ -122,17 +144,14 @@ def _across_holes(parting: Array, seen: Mask) -> Array:
 def _hollows(skin: DepthMap, rows: int) -> Array:
     """How far each pixel lies behind what is above and below it, as a share of the picture's side."""
     side = PIXELS * skin.pixel
-    depths = np.minimum(skin.depths, skin.depths.min() + side)
-    return (depths - ndimage.grey_opening(depths, (rows | 1, 1), mode="nearest")) / side
+    return hollows(np.minimum(skin.depths, skin.depths.min() + side), rows, 0) / side
 
 
-def _eyes(skin: DepthMap, eyeballs: Sequence[Array], centre: float, mouth_row: int) -> tuple[Opening, ...]:
+def _eyes(skin: DepthMap, eyeballs: Sequence[Array], centre: float, likely: Mask) -> tuple[Opening, ...]:
     """The best pair of mirrored patches in which an eyeball shows, or else in which the skin falls away."""
-    hollows = _hollows(skin, round(_TALLEST_EYE * PIXELS))
-    rows, columns = np.indices(hollows.shape)
-    likely = (rows > mouth_row + 0.15 * PIXELS) & (np.abs(columns - centre) > _OFF_CENTRE * PIXELS)
-    showing = [(each < skin.depths) & (hollows > _SOCKET / 4) for each in eyeballs]
-    for inside in (showing[0], hollows > _SOCKET, *showing[1:]):
+    sunk = _hollows(skin, round(_TALLEST_EYE * PIXELS))
+    showing = [(each < skin.depths) & (sunk > _SOCKET / 4) for each in eyeballs]
+    for inside in (showing[0], sunk > _SOCKET, *showing[1:]):
         patches, count = ndimage.label(ndimage.binary_opening(inside & likely, np.ones((2, 2))))
         if count < 2:
             continue
@@ -154,6 +173,21 @@ def _opening(inside: Mask) -> Opening:
     columns = np.flatnonzero(inside.any(0))
     upper, lower = PIXELS - inside[::-1, columns].argmax(0), inside[:, columns].argmax(0) - 1
     return Opening(columns, upper.clip(max=PIXELS - 1), lower.clip(0))
+
+
+def _open_mouth(skin: DepthMap, centre: float, row: int, eye_distance: float) -> Opening | None:
+    """Return the lips round a mouth that was modelled open, if this one was."""
+    patches = ndimage.label(cavities(skin.depths, eye_distance * skin.pixel, skin.pixel, round(centre)))[0]
+    near = patches[np.abs(np.arange(PIXELS) - row) < 2 * AJAR * eye_distance, round(centre)]
+    inside = patches == near.max(initial=0)
+    if not near.any() or inside[:, round(centre)].sum() < AJAR * eye_distance:
+        return None
+    hole = _opening(inside)
+    lip = round(_LIP * eye_distance)
+    upper, lower = (
+        (edge + side * lip).clip(0, PIXELS - 1) for edge, side in ((hole.upper, 1), (hole.lower, -1))
+    )
+    return Opening(hole.columns, upper, lower, (hole.upper - hole.lower - 1) * skin.pixel)
 
 
 def _mouth(skin: DepthMap, jumps: Array, centre: float, row: int, eye_distance: float) -> Opening:

@@ -18,7 +18,7 @@ _LAGGING = 0.06  # of the gape: lips that keep up better, on average, need no he
 _FOLLOWING, _TOUCHING = 5.0, 30.0
 _OVERBITE = 0.45  # of the gape: a lip further behind the other does not meet it, and sinks into the teeth
 _DEPTH = 0.4  # how much that counts, against a gap
-_HOLLOW = 0.2  # of the gape: the least depth and height of an open mouth
+_BY_THE_JAW = 0.8  # of the gap in a mouth that was modelled open. The lips close the rest
 _STRAY = 0.003  # the share of the chin that may newly be pierced
 _MOST_GAIN = 3  # of the chin's motion, over the reference face's
 _CORRECTIONS = 3
@@ -34,7 +34,8 @@ class Mouth:
         self._lips = [Targets(portrait.skin, marks, edge) for edge in marks.mouth.edges()]
         self._partings, self._overbites = self._apart(bones.moves)
         self._lifts = portrait.lift(np.concatenate(marks.mouth.edges()), bones.moves)
-        self._gape = _GAPE * marks.eye_distance * portrait.skin.pixel
+        gape = _GAPE * marks.eye_distance * portrait.skin.pixel
+        self._gape = max(gape - float(np.max(marks.mouth.gaps)), gape / 3)
 
     def open(self, target: Array, helpers: Mask) -> Probing[Array]:
         """The jaw swings until the lips are a gape apart. The `helpers` bring along what it leaves behind."""
@@ -58,15 +59,18 @@ class Mouth:
                 return tried
         return values
 
-    def is_opened_by(self, values: Array) -> Probing[bool]:
-        """Whether one can see into the mouth. A chin that stretches away from shut lips does not count."""
-        portrait, mouth = self._portrait, self._portrait.landmarks.mouth
-        points = portrait.points + (yield from self._play(values))
-        lips = np.array([portrait.at(edge, points[None])[0, len(edge) // 2] for edge in mouth.edges()])
-        skin = portrait.picture(points, portrait.parts == portrait.skin_part)
-        between = np.linspace(lips[0], lips[1], 20)
-        hollow = skin.depths[skin.pixels_at(between)] > between[:, 1] + _HOLLOW * self._gape
-        return bool(hollow.mean() * (lips[0, 2] - lips[1, 2]) > _HOLLOW * self._gape)
+    def shut(self, opened: Array) -> Probing[Array]:
+        """Return the values that shut a mouth that was modelled open: the jaw goes up, and the lips meet."""
+        gaps = np.broadcast_to(self._portrait.landmarks.mouth.gaps, self._partings.shape[1:])
+        parted = (opened @ self._partings).max(initial=0)
+        jaw = -opened * self._jaw * (_BY_THE_JAW * gaps.max() / parted if parted > 0 else 0)
+        values = self._fitter.resized(jaw, 1)
+        lips = np.zeros(len(values))
+        for _ in range(_CORRECTIONS if gaps.any() else 0):
+            (parting,), _ = self._apart((yield from self._play(values + lips))[None])
+            contact = Contact(self._partings, lips @ self._partings - gaps - parting, _TOUCHING)
+            lips = self._fitter.fit(np.zeros(self._fitter.effects.shape[1]), ~self._jaw, contact)
+        return values + lips
 
     def close(self, target: Array, opened: Array) -> Probing[tuple[Array, float]]:
         """The lips meet over the `opened` jaw. With the share of the gape that is left between them."""

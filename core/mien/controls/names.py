@@ -30,15 +30,38 @@ _FINE = re.compile(r"secondary|tweak|detail|fine|extra|micro", re.IGNORECASE)
 @lru_cache(maxsize=8192)
 def bone_part(name: str) -> Part:
     """The "jaw", the "skin" of the face, something "aside" such as eyes or hair, the "head" or the "body"."""
-    words = " ".join(_WORD.findall(name)).lower()
+    words = _spaced(name)
     return next((part for part, pattern in _PARTS if re.search(pattern, words)), "")
 
 
 def is_lid(name: str) -> bool:
     """Rigify's `brow.B` is the fold of the upper lid, which holds part of its skin and of the lashes."""
-    return bool(re.search(r"\b(eye)?lid\b|^brow b\b", " ".join(_WORD.findall(name)).lower()))
+    return bool(re.search(r"\b(eye)?lid\b|^brow b\b", _spaced(name)))
+
+
+def is_blink(name: str) -> bool:
+    """Return whether a control is named for shutting an eye."""
+    return bool(re.search(r"blink|wink|(eye|lid)s? (clos|shut)", _spaced(name)))
+
+
+def declared_channel(name: str) -> str:
+    """Return the shape that a slider is named for, if that is a blink or the jaw."""
+    words = _spaced(name).split()
+    side = "Left" * bool({"l", "left"} & set(words)) or "Right" * bool({"r", "right"} & set(words))
+    if is_blink(name):
+        return f"eyeBlink{side}"
+    plain = not side and not {"forward", "fwd", "side", "clench", "close"} & set(words)
+    return "jawOpen" * (plain and bone_part(name) == "jaw")
+
+
+def is_lip(name: str) -> bool:
+    return bool(re.search(r"\blip|(?<![cfs])lips?\b|mouth|oris\b|唇", _spaced(name)))
 
 
 def is_for_fine_work(collection: str) -> bool:
     """Whether a bone collection holds the controls that an animator turns to last."""
     return bool(_FINE.search(collection))
+
+
+def _spaced(name: str) -> str:
+    return " ".join(_WORD.findall(name)).lower()

@@ -4,13 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, Indices, Mask
+from ..arrays import Array, Indices, Mask, lengths
 from ..face.geometry.surface import loose_parts
 from ..rig import Rig
 from .landmarks import PIXELS, DepthMap, Landmarks, Opening, find_landmarks
 
 _MOVED = 0.2
 _HEIGHT = 1.6  # of the width that moves: the picture must show the eyes though only the jaw is a bone
+_MARGIN = 0.4  # of the distance between the eyes, round a face that is located
+_AGREES = 0.2
 _STRAY = 0.02  # the share of the controls' work, at each side, that may be off the face
 _SAMPLE_EVERY = 3  # pixels
 _PINCHED = 6  # samples: fewer may lie across an edge, such as a nostril's
@@ -41,6 +43,14 @@ class Portrait:
         """(n, vertices, 3) to (n, 3 for each of the `pixels`)."""
         return self.at(self.pixels, moves).reshape(len(moves), -1)
 
+    def shows(self, location: Array) -> bool:
+        """Return whether its landmarks lie where the five places of the face's location do."""
+        marks = self.landmarks
+        rows, columns = self.skin.pixels_at(location)
+        ours = [marks.eye_row, marks.mouth.middle.mean(), marks.centre]
+        theirs = [rows[:2].mean(), rows[2:4].mean(), columns[:2].mean()]
+        return bool(np.abs(np.subtract(ours, theirs)).max() < _AGREES * np.ptp(columns[:2]))
+
     def parting(self, opening: Opening, moves: Array) -> Array:
         """(n, columns): how far the (n, vertices, 3) moves lift the upper edge off the lower."""
         return self.lift(opening.edges()[0], moves) - self.lift(opening.edges()[1], moves)
@@ -67,19 +77,29 @@ class Portrait:
         return (blend[:, used] @ columns).reshape(len(pixels), len(moves), 3).swapaxes(0, 1)
 
 
-def portray(rig: Rig, areas: Array, shares: dict[str, Array], jaw: str | None) -> Portrait:
-    """`shares` has how far each vertex goes with each control. The rig stands upright."""
+def portray(
+    rig: Rig, areas: Array, shares: dict[str, Array], jaw: str | None, location: Array | None = None
+) -> Portrait:
+    """Return the portrait of a rig that stands upright, framed by its `location` or else by its controls.
+
+    `shares` has how far each vertex goes with each control.
+    """
     points, each = rig.neutral.astype(float), np.array(list(shares.values()))
     parts = loose_parts(rig, 1e-5 * np.ptp(points, axis=0).max())
     # Each control has one vote, so that long hair does not outvote the face.
     votes = each**4 * areas
     votes = np.sum(votes / (votes.sum(1, keepdims=True) + 1e-30), axis=0)
+    if location is not None:
+        votes = areas * (lengths(points - location.mean(0)) < lengths(location - location.mean(0)).max())
     skin_part = int(np.bincount(parts, votes).argmax())
     main = parts == skin_part
     on_skin = each[each[:, main].max(1) > _MOVED]
     moving = on_skin.max(0, initial=0) > _MOVED
     low, high = np.quantile(points[main & moving if len(on_skin) else main][:, ::2], [0.002, 0.998], axis=0)
     low, high = np.clip([low, high], *_around_the_votes(points[main][:, ::2], votes[main]))
+    if location is not None:
+        margin = _MARGIN * np.ptp(location[:2, 0])
+        low, high = location[:, ::2].min(0) - margin, location[:, ::2].max(0) + np.array([1, 2]) * margin
     side = max(_HEIGHT * (high - low)[0], 1.1 * (high - low)[1])
     corner = np.array([(low[0] + high[0] - side) / 2, low[1] - 0.03 * side])
 
@@ -94,7 +114,7 @@ def portray(rig: Rig, areas: Array, shares: dict[str, Array], jaw: str | None) -
     still = (np.bincount(parts, moving) == 0)[parts]
     eyeballs = [picture(guess).depths for guess in (sunk & still, sunk, small)]
     opener = _lower_lip(skin, each, shares[jaw] if jaw else np.zeros(len(points)))
-    landmarks = find_landmarks(skin, eyeballs, (skin.blend @ opener).reshape(PIXELS, PIXELS))
+    landmarks = find_landmarks(skin, eyeballs, (skin.blend @ opener).reshape(PIXELS, PIXELS), location)
     outside = skin.depths < np.minimum(skin.depths.min() + _BEHIND * side, np.inf)
     for opening in landmarks.eyes:
         outside &= ~opening.inside()

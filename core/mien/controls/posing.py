@@ -4,11 +4,12 @@ Free bones do not know what a face does: solved straight from markers, they swel
 """
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 from scipy.optimize import lsq_linear
 
-from ..arrays import Array
+from ..arrays import Array, lengths
 from ..face.names.lexicon import name_channels
 from ..face.names.vocabulary import ARKIT_NAMES
 from ..progress import Progress
@@ -18,6 +19,7 @@ from .dials import Pose, Probing
 from .fitting import Contact, PoseFitter
 from .lids import Lids
 from .mouth import Mouth
+from .names import is_blink, is_lip
 from .portrait import Portrait
 from .targets import Targets
 
@@ -36,6 +38,9 @@ _RECOGNISABLE = 0.2  # a pose that explains less of its shape is not made
 _KEEPING = 3.0  # what parting the lips or lids costs, against a miss on the skin
 _PINCH = 0.8  # the most that a pose may narrow the skin: more twists the lips
 _SHOWING = 0.15  # of an eye: with more left bare, the lids have not shut
+_SHUT = "mouthAtRest"
+_REACHES = 0.1  # of a dial's greatest move on the skin
+_SLIGHT = 0.005  # metres on a life-size face: a pose that goes no further is straight
 _AJAR = 0.3  # of the gape: lips that stay further apart have not met
 
 
@@ -55,6 +60,7 @@ class Poser:
         self._mouth = Mouth(bones, self._jaw, self._fitter, portrait, self._play)
         self._lids = {name: Lids(portrait, name, bones) for name in _PARTS["lids"][1] if self._marks.eyes}
         self._free = ~np.any([self._jaw, *(lids.spared for lids in self._lids.values())], axis=0)
+        self.slight = _SLIGHT * scale
         self.notes: list[str] = []
 
     def unplayed(self, shapes: Mapping[str, Array]) -> list[str]:
@@ -65,6 +71,8 @@ class Poser:
         for part, (beginnings, telling) in _PARTS.items():
             # Some characters have a jawOpen that moves a little skin, and leaves the rest to the bone.
             if part != "jaw" and named & set(telling):
+                continue
+            if part in ("jaw", "lips") and not self._reaches_the_mouth():
                 continue
             if have is None or np.mean([self._explained(have, name) for name in telling]) < _PLAYED[part]:
                 wanted += [
@@ -80,7 +88,8 @@ class Poser:
             if name in self._lids:
                 values = yield from self._blink(name)
             elif name == "jawOpen":
-                values = yield from self._opening(target, "mouthSmileLeft" in names)
+                # Where shapes play the lips, they were made for the jaw bone alone.
+                values = yield from self._mouth.open(target, self._free & ("mouthSmileLeft" in names))
             elif name.startswith("jaw"):
                 values = self._fitter.fit(target, self._jaw)
             elif name == "mouthClose":
@@ -91,14 +100,19 @@ class Poser:
                 name in self._lids or self._fitter.explained(values, target) > _RECOGNISABLE
             ):
                 made[name] = values
+        if "jawOpen" in made and (values := (yield from self._mouth.shut(made["jawOpen"]))).any():
+            made[_SHUT] = values
         return {name: self._pose(values) for name, values in made.items()}
 
-    def _opening(self, target: Array, with_the_lips: bool) -> Probing[Array]:
-        """Where shapes play the lips, they were made for the jaw bone alone."""
-        values = yield from self._mouth.open(target, self._free & with_the_lips)
-        if values.any() and not (yield from self._mouth.is_opened_by(values)):
-            self.notes.append("Its jaw hardly parts the lips; correct jawOpen in Controls > Poses.")
-        return values
+    def _reaches_the_mouth(self) -> bool:
+        """Return whether a control moves the lips. With no eyes or jaw to go by, a name must say so."""
+        if not (
+            self._marks.eyes or self._jaw.any() or any(is_lip(dial.control) for dial in self._bones.dials)
+        ):
+            return False
+        lips = lengths(self._portrait.at(np.concatenate(self._marks.mouth.edges()), self._bones.moves))
+        skin = lengths(self._fitter.effects.reshape(len(lips), -1, 3))
+        return bool(np.any(lips.max(1) > _REACHES * skin.max(1)))
 
     def _closing(self, target: Array, opened: Array | None) -> Probing[Array]:
         if opened is None:
@@ -111,18 +125,21 @@ class Poser:
         return values
 
     def _blink(self, name: str) -> Probing[Array]:
+        """Return the values that shut an eye: of a control that is named for it, if that does."""
         lids = self._lids[name]
-        spread = np.eye(len(self._jaw))[lids.own]
-        if not len(spread):
-            return np.zeros(len(self._jaw))
-        probed, limits = self._bones.moves[lids.own], self._lid_limits[lids.own]
-        values, showing = yield from shut(lids, probed, limits, lambda some: self._play(some @ spread))
-        if showing > _SHOWING:
-            side = name.removeprefix("eyeBlink").lower()
-            self.notes.append(
-                f"A blink leaves {showing:.0%} of the {side} eye open; look at it in Controls > Poses."
-            )
-        return values @ spread
+        named = lids.own & [is_blink(dial.control) for dial in self._bones.dials]
+        values = np.zeros(len(named))
+        for own in (own for own in (named, lids.own) if own.any()):
+            spread = np.eye(len(own))[own]
+            play = partial(self._play_some, spread)
+            shares, showing = yield from shut(lids, self._bones.moves[own], self._lid_limits[own], play)
+            values = shares @ spread
+            if showing <= _SHOWING:
+                break
+        return values
+
+    def _play_some(self, spread: Array, values: Array) -> Probing[Array]:
+        return (yield from self._play(values @ spread))
 
     def _freely(self, name: str, target: Array) -> Array:
         """The lips part as they do on the reference, which for most shapes is not at all. Nor do the lids."""

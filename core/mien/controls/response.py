@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, lengths
 from .dials import Pose, Probing, scaled
 
 AMOUNTS = np.linspace(0, 1, 5)  # of a pose, at which its response is known
@@ -22,9 +22,15 @@ class PosedShape:
     response: Array
 
 
-def measure(pose: Pose) -> Probing[PosedShape]:
-    """The line that lies nearest to the path of the skin, where the skin spends its time."""
-    half, whole = (yield scaled(pose, 0.5)).moves, (yield pose).moves
+def measure(pose: Pose, slight: float = 0.0) -> Probing[PosedShape]:
+    """Return the line that lies nearest to the path of the skin, where the skin spends its time.
+
+    A pose that moves no vertex further than `slight` is taken to be straight.
+    """
+    whole = (yield pose).moves
+    if lengths(whole).max() < slight:
+        return PosedShape(pose, whole, AMOUNTS)
+    half = (yield scaled(pose, 0.5)).moves
     if np.linalg.norm(half - whole / 2) <= _STRAIGHT * np.linalg.norm(whole):
         return PosedShape(pose, whole, AMOUNTS)
     early, late = (yield scaled(pose, 0.25)).moves, (yield scaled(pose, 0.75)).moves

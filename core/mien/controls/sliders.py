@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, lengths
-from ..face.names.lexicon import name_channels
+from ..face.names.lexicon import name_channels, read_names
 from ..face.names.shape_names import spell
 from ..progress import Progress
 from .dials import Dial, Effect, Pose, Probing
+from .names import declared_channel
 
 _FIRST_TRY = {"location": 0.01, "rotation": 0.3, "value": 1.0}  # metres, radians and units
 _SEARCH_STEPS = 6
@@ -50,10 +51,14 @@ def find_sliders(
         else:
             directions += own
     poses: dict[str, Pose] = {}
+    by_reach = sorted(directions, key=lambda each: lengths(each.reading.moves).max())
+    furthest = {each.dial.control: each for each in by_reach}
     # Where a master and a single control drive one key, the single one gets its name.
     for each in sorted(directions, key=lambda each: np.count_nonzero(np.abs(each.reading.keys) > _CLOSE)):
         label = f"{each.dial.label} {'+' if each.amount > 0 else '-'}"
         name = _key_name(each.reading, keys)
+        if not (name and read_names([name])[0].terms) and each is furthest[each.dial.control]:
+            name = declared_channel(each.dial.control) or name
         poses[name if name and name not in poses and name not in taken else label] = {
             each.dial.key: each.amount
         }

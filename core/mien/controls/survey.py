@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Array, Indices
 from ..progress import Progress, silent, within
+from ..rig import FaceSetup
 from ..storage import pack, unpack
 from .dials import Dial, Pose, Probing, added
 from .response import AMOUNTS, PosedShape, measure
@@ -42,6 +43,7 @@ def survey_controls(
     dials: Sequence[Dial],
     driven: DrivenKeys,
     likely_up: Array,
+    setup: FaceSetup,
     progress: Progress = silent,
 ) -> Probing[ControlSurvey]:
     """Sliders become shapes as they are. Bones are posed to play what neither they nor `shape_keys` can."""
@@ -58,22 +60,24 @@ def survey_controls(
     from .bone_face import pose_bones
 
     have = {**shape_keys, **{name: shape_keys.get(name, 0) + s.delta for name, s in survey.shapes.items()}}
-    made = yield from pose_bones(neutral, triangles, have, free, likely_up, within(progress, 0.25, 0.75))
+    made = yield from pose_bones(
+        neutral, triangles, have, free, likely_up, setup, within(progress, 0.25, 0.75)
+    )
     found |= {name: added(found.get(name, {}), pose) for name, pose in made.poses.items()}
     moving = list(dict.fromkeys([*moving, *made.moving]))
     survey = replace(survey, found=found, moving=tuple(moving), strengths=made.strengths, notes=made.notes)
-    return (yield from with_poses(survey, {}, within(progress, 0.75, 1)))
+    return (yield from with_poses(survey, {}, within(progress, 0.75, 1), made.slight))
 
 
 def with_poses(
-    survey: ControlSurvey, given: Mapping[str, Pose], progress: Progress = silent
+    survey: ControlSurvey, given: Mapping[str, Pose], progress: Progress = silent, slight: float = 0.0
 ) -> Probing[ControlSurvey]:
     """With the artist's poses in place of, or beside, those found. Only what has changed is played."""
     shapes, poses = {}, {**survey.found, **given}
     for index, (name, pose) in enumerate(poses.items()):
         progress(index / len(poses), "Playing the poses")
         known = survey.shapes.get(name)
-        shapes[name] = known if known and known.pose == pose else (yield from measure(pose))
+        shapes[name] = known if known and known.pose == pose else (yield from measure(pose, slight))
     return replace(survey, shapes=shapes)
 
 

@@ -18,6 +18,10 @@ class Act(StrEnum):
         return "brow raise" if self == Act.BROWS else " ".join(reversed(self.split("_")))
 
     @property
+    def region(self) -> str:
+        return "eyes" if self in BLINKS else "brows" if self == Act.BROWS else "mouth"
+
+    @property
     def channels(self) -> tuple[str, ...]:
         """The ARKit channels that act it."""
         return _CHANNELS[self]

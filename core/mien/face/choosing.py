@@ -178,19 +178,18 @@ def _from_rest(table: ShapeTable, verifier: Verifier, jaw: Choice, rest: Array) 
 
 def _mixes(table: ShapeTable, act: Act) -> Iterator[Array]:
     """Yield each shape alone, or with what completes it: its mirror image, or the other lid."""
-    region = "eyes" if act in BLINKS else "brows" if act == Act.BROWS else "mouth"
     shapes = table.having(Role.BLOCK, Role.VISEME, Role.PRESET)
     shapes = [each for each in shapes if not each.reading.words & CORRECTIVE_WORDS]
     alone = np.eye(len(table.shapes))
     if act not in BLINKS:
-        yield from (alone[each.index] for each in shapes if not each.side)
+        yield from (alone[each.index] for each in shapes if not each.side or act == Act.JAW)
         halves = [[each.index for each in shapes if each.side == side] for side in "LR"]
         yield from (alone[left] + alone[right] for left, right in _twins(table, *halves))
         return
     side = "LR"[BLINKS.index(act)]
     yield from (alone[each.index] for each in shapes if each.side in (side, ""))
     drifts = shape_statistics(table.rig).drifts[:, 2]
-    lids = [each.index for each in shapes if each.side == side and each.region == region and not each.term]
+    lids = [each.index for each in shapes if each.side == side and each.region == "eyes" and not each.term]
     if lids and drifts[lids].max() > 0 > drifts[lids].min():
         yield alone[lids[drifts[lids].argmax()]] + alone[lids[drifts[lids].argmin()]]
 
@@ -249,6 +248,7 @@ def _recast(table: ShapeTable, cast: Cast, choices: dict[Act, Choice]) -> None:
             cast[channel] = [each for each in shapes if each.side != side]
         for each in shapes:
             each.used = True
+            each.region = act.region if len(shapes) == 1 else each.region
             if each.term is None and act != Act.REST:
                 meaning = " ".join(act.channels)
                 each.mean(guessed(meaning, source=BY_HAND if choice.by_hand else BY_GEOMETRY))

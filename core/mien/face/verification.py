@@ -19,7 +19,7 @@ _CORNER = 0.13  # the radius in which a corner of the mouth is watched
 _EYE = (0.4, 0.25)  # how far the lids reach from the eye's centre, across and upwards
 _BROW = (0.1, 0.7)  # from how far above the lid to how far
 _HIDDEN = 0.03  # what lay this far behind the skin was out of sight
-_TORN_AREA = 0.012  # in that distance squared
+_TORN_AREA = 0.02  # in that distance squared
 
 _SHOWING = 0.25  # of an eye: with more left bare, the lids have not shut
 _STRETCH = 3.0  # of an edge's length
@@ -121,12 +121,15 @@ class Verifier:
     def _plain_skin(self) -> Mask:
         anatomy = self._anatomy
         corners = anatomy.location[2:4]
+        neck = self._z < anatomy.location[4, 2] + _CORNER * self._size  # which an open jaw folds
         lips = (
             np.abs(self._z - corners[:, 2].mean())
             < (self.gap(np.zeros(len(self._rig.names))) / 2 + _CORNER) * self._size
         )
         lips &= np.abs(self._x - anatomy.middle) < np.ptp(corners[:, 0]) / 2 + _CORNER * self._size
-        return anatomy.raster.shows(anatomy.surface.skin) & ~(lips | self._near_eye(0) | self._near_eye(1))
+        return anatomy.raster.shows(anatomy.surface.skin) & ~(
+            neck | lips | self._near_eye(0) | self._near_eye(1)
+        )
 
     def _on_side(self, act: Act, motion: Array, side: int) -> float:
         if act == Act.BROWS:

@@ -31,7 +31,11 @@ def standing_rotation(rig: Rig, likely_up: Array) -> Array:
             up = axis
     level = ahead - (ahead @ up) * up
     rotation = _rotation(_snapped(level), up)
-    if np.linalg.norm(level) + _other_votes(rig, weights, rotation) < 0:
+    if rig.setup.located:
+        votes = float(rotation[0] @ np.subtract(rig.setup.located[0], rig.setup.located[1]))
+    else:
+        votes = float(np.linalg.norm(level)) + _other_votes(rig, weights, rotation)
+    if votes < 0:
         return _rotation(-_snapped(level), up)
     return rotation
 

@@ -41,6 +41,7 @@ def matches_by_name(names: Sequence[str], rig: Rig, source_rig: Rig | None) -> l
     shape_roles, channels = analyse_rig(rig), dict(zip(names, name_channels(names), strict=True))
     at = {name: index for index, name in enumerate(rig.names)}
     own = source_rig.names == rig.names if source_rig else set(ARKIT_NAMES) < set(names) <= set(at)
+    own |= not source_rig and set(names) == set(at) and not set(names) <= set(ARKIT_NAMES)
     readings = zip(names, read_names(names), strict=True)
     meanings = {name: reading.terms[0].meaning for name, reading in readings if reading.terms}
 
@@ -83,7 +84,9 @@ def matches_by_meaning(
             amounts[row] = _play_mix(name, rig, shape_roles, by_blocks=source_rig is None)
             mixed.add(name)
     # A channel reaches all that play it, whatever else it has found; and a viseme may play several.
-    spent = {source for source, _, _ in linked} - set(ARKIT_NAMES)
+    channels = zip(names, name_channels(names), strict=True)
+    recast = {name for name, own in channels if not shape_roles.recast.isdisjoint(own)}
+    spent = {source for source, _, _ in linked} - (set(ARKIT_NAMES) - recast)
     sets = dict(zip(names, alternatives(names).tolist(), strict=True))
     shared = set(shape_roles.visemes.values()) if spoken else set()
     taken = {(sets[source], target) for source, target, _ in linked if target not in shared}
@@ -91,7 +94,7 @@ def matches_by_meaning(
     return [
         (source, target, amount)
         for source, target, amount in found
-        if source not in spent and (source in mixed or (sets[source], target) not in taken)
+        if source not in spent and (source in mixed | recast or (sets[source], target) not in taken)
     ]
 
 

@@ -26,7 +26,7 @@ _CHIN_BELOW = 0.3
 _PROPORTIONS = (0.4, 1.8)  # how far below the eyes a mouth may be
 # Shares of the way from the mouth to the lids' edges.
 _CHEEK_TOP = 0.62
-_NECK = 0.5  # how far behind the lips it lies
+_NECK = 0.35  # how far behind the lips it lies
 _HEAD = 2.2  # a shape that acts further from the face's middle is the body's
 
 
@@ -116,19 +116,21 @@ class Anatomy:
         sides = np.array([0.5, -0.5])
         eyes = self.sight.centres[:, ::2] if self.sight else np.c_[middle + size * sides, [mouth + rise] * 2]
         corners = self.lips.corners if self.lips else np.c_[middle + 0.75 * size * sides, [mouth] * 2]
-        below = Window(np.array([middle, mouth - rise / 2]), rise, _CHIN_PIXELS)
-        profile = rasterise(self.surface.rig.neutral, self.surface.skin_triangles, below).depths[
-            :, below.side // 2
-        ]
-        front = profile.argmin()
-        neck = np.flatnonzero(profile[:front] > profile[front] + _NECK * rise)
-        chin = below.centre[1] + below.steps[neck.max(initial=0)]
+        chin = self._chin(middle, mouth - (self.lips.gap / 2 if self.lips else 0), rise)
         places = np.vstack([eyes, corners, [middle, chin]])
         seen = self.raster.sample(self.surface.rig.neutral)[self.raster.met]
         depths = [seen[lengths(seen[:, ::2] - place).argmin(), 1] for place in places]
         if self.sight:
             depths[:2] = self.sight.centres[:, 1]
         return np.insert(places, 1, depths, axis=1)
+
+    def _chin(self, middle: float, lip: float, rise: float) -> float:
+        """Return the height below the lower lip at which the face's profile falls back to the neck."""
+        below = Window(np.array([middle, lip - (0.5 + _CHIN_BELOW / 3) * rise]), rise, _CHIN_PIXELS)
+        raster = rasterise(self.surface.rig.neutral, self.surface.skin_triangles, below)
+        profile = raster.depths[::-1, below.side // 2]
+        neck = ~(profile < np.minimum.accumulate(profile) + _NECK * rise)
+        return float(below.centre[1] - below.steps[neck.argmax() if neck.any() else below.side * 2 // 3])
 
     def lies_on_the_head(self, shape: int) -> bool:
         rig = self.surface.rig

@@ -20,7 +20,7 @@ _LEAST_LID = 0.02  # of the window: how far a lid must fall
 _AGREES = 0.22
 _LID_OVER_PUPIL = 0.08
 _SEARCHED = 2.5  # of the shapes' own window, which may hold only the mouth
-_VOTES = {"name": 1.0, "motion": 1.0, "opening": 1.25, "joints": 1.25, "given": 10.0}
+_VOTES = {"name": 1.0, "motion": 1.1, "opening": 1.25, "joints": 1.25, "given": 10.0}
 _SURE = 2.0
 
 
@@ -78,7 +78,10 @@ def find_eyes(surface: Surface, window: Window, motion: Array, blinks: Mask, clo
     witnesses = []
     for shape in lids:
         under = _under_lid(surface, window, motion, shape)
-        witnesses += [("name", under)] * int(blinks[shape]) + [("motion", under)] * int(closings[shape].any())
+        falls = under.centres[0, 2] < under.lids[0, 2]
+        witnesses += [("name", under)] * int(blinks[shape] and falls) + [("motion", under)] * int(
+            closings[shape].any()
+        )
     for kind, places in (("given", setup.location or setup.located), ("joints", setup.eye_joints)):
         if places:
             witnesses.append((kind, Eyes.at(np.array(places[:2]))))

@@ -83,7 +83,7 @@ def find_lips(
     """
     size = eyes.size if eyes else window.width / 2
     heights = window.centre[1] + window.steps
-    inside = _enclosed(hollows(depths, round(_TALLEST * size / window.pixel), size) > _CAVITY * size, depths)
+    inside = cavities(depths, size, window.pixel, window.side // 2)
     profile = depths[:, window.side // 2]
     upper, lower = _either_side(inside[:, window.side // 2])
     gaps = (upper - lower - 2 * LIP - 1).clip(0) * window.pixel
@@ -116,11 +116,14 @@ def find_lips(
     return Lips(int(upper[row]), int(lower[row]), height, float(gaps[row]), corners, partings[row])
 
 
-def _enclosed(hollow: Mask, depths: Array) -> Mask:
-    """Return the hollows that cross the middle and have skin all round. That under a chin has not."""
-    patches = ndimage.label(hollow)[0]
+def cavities(depths: Array, size: float, pixel: float, middle: int) -> Mask:
+    """Return the deep hollows in the skin that cross the column `middle`, and have skin all round.
+
+    That under a chin has not. `size` is the distance between the eyes.
+    """
+    patches = ndimage.label(hollows(depths, round(_TALLEST * size / pixel), size) > _CAVITY * size)[0]
     skin = ndimage.binary_erosion(ndimage.binary_fill_holes(np.isfinite(depths)))
-    return np.isin(patches, np.setdiff1d(patches[:, len(patches) // 2], [0, *np.unique(patches[~skin])]))
+    return np.isin(patches, np.setdiff1d(patches[:, middle], [0, *np.unique(patches[~skin])]))
 
 
 def _either_side(inside: Mask) -> tuple[Indices, Indices]:
