@@ -11,6 +11,7 @@ from ..face.geometry.landmarks import COUNT, FACING_LIPS, LAYOUTS, NAMES, USUAL_
 from ..take import MarkerTake
 from .camera import Camera, fit_camera, lift
 from .head_motion import sample_frames
+from .likeness import Likeness
 from .view_bias import remove_view_bias
 from .zoom import without_zoom
 
@@ -27,6 +28,8 @@ _NUMBER = re.compile(r"(\d+)\D*$")
 @dataclass(frozen=True, eq=False)
 class LandmarkTake(MarkerTake):
     """Standard landmarks in metres and a rig's axes, with the camera's view taken out of them."""
+
+    likeness: Likeness | None = None
 
 
 def as_markers(take: MarkerTake) -> MarkerTake:
@@ -65,7 +68,15 @@ def as_markers(take: MarkerTake) -> MarkerTake:
     points[frames] = still[:, present] @ turns.swapaxes(1, 2)
     names = tuple(NAMES[landmark] for landmark in np.flatnonzero(present))
     notes = (*take.notes, *_notes(len(names), camera, turns, frames, take.rate))
-    return LandmarkTake(names, points, take.first_frame, vouched=take.vouched, rate=take.rate, notes=notes)
+    likeness = Likeness.of(sample[..., ::2])
+    return LandmarkTake(
+        names, points, take.first_frame, vouched=take.vouched, likeness=likeness, rate=take.rate, notes=notes
+    )
+
+
+def likeness_in(take: MarkerTake) -> Likeness | None:
+    """Return whose face it is, for a take that `as_markers` read as landmarks."""
+    return take.likeness if isinstance(take, LandmarkTake) else None
 
 
 def own_names(take: MarkerTake) -> dict[str, str]:

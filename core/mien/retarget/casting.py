@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from ..errors import MienError
 from ..progress import Progress, silent
-from ..solve.actor.actor import Actor, MarkerActor
+from ..solve.actor.actor import Actor
 from ..take import MarkerTake, Take
 
 
@@ -66,10 +66,9 @@ def cast_lines(
 
 
 def _recognise(takes: Mapping[int, MarkerTake], cast: Cast) -> None:
-    from ..solve.actor.grouping import performed_by, reasons_to_refit
+    from ..solve.actor.grouping import performer_of, reasons_to_refit
 
     for index, take in takes.items():
-        for part, actor in enumerate(cast.actors):
-            if isinstance(actor, MarkerActor) and performed_by(take, actor.markers):
-                cast.parts[index], cast.news[index] = part, reasons_to_refit(take, actor)
-                break
+        part = performer_of(take, cast.actors)
+        if part is not None:
+            cast.parts[index], cast.news[index] = part, reasons_to_refit(take, cast.actors[part])

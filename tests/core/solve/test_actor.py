@@ -11,15 +11,18 @@ from hypothesis import strategies as st
 from scipy.ndimage import gaussian_filter1d
 
 import mien
+from mien.face.geometry.landmarks import USUAL_FACE
+from mien.prepare.landmarks import as_markers
+from mien.prepare.likeness import ANOTHER_PERSON, Likeness
 from mien.solve.actor.actor import NOT_RELAXED
 from mien.solve.actor.actor_file import actor_from_bytes, actor_to_bytes
-from mien.solve.actor.grouping import BETTER_REST, WIDER_RANGE, group_takes, reasons_to_refit
+from mien.solve.actor.grouping import BETTER_REST, WIDER_RANGE, group_takes, performer_of, reasons_to_refit
 from mien.solve.direct import solve_markers
 from mien.solve.take import take_solver
 from mien.storage import pack, unpack
 from mien_samples import sample_path
 from tests.core.solve.actors import RATE, hello, mesh_error, moved, nameless, peak, perform, rig, script
-from tests.support import ROOT
+from tests.support import ROOT, public_data
 
 SMILE, LIDS = ("mouthSmileLeft", "mouthSmileRight"), ("eyeBlinkLeft", "eyeBlinkRight")
 
@@ -170,8 +173,8 @@ def test_a_take_in_other_axes_and_units_is_still_the_actor_s(turn, scale):
     assert np.abs(weights.rotations["head"]).max() < 0.05
 
 
-@pytest.mark.parametrize(("aside", "kept"), [(12, 12), (38, 0)])
-def test_a_take_that_was_shot_facing_elsewhere_looks_ahead(aside, kept):
+@pytest.mark.parametrize(("aside", "kept"), [(12, 12), (38, 38), (90, 0), (170, 0)])
+def test_a_take_looks_ahead_only_if_no_neck_could_hold_the_head_so(aside, kept):
     take = perform()[0]
     sway = 8 * np.sin(np.linspace(0, 4 * np.pi, take.frames))
     weights = solved(moved(take, np.outer(np.radians(aside + sway), [0, 0, 1])))
@@ -195,6 +198,39 @@ def test_one_person_s_takes_are_grouped_and_two_people_s_are_not():
     assert set(groups) == {(0, 2, 3), (1, 4), (5,), (6,)}
     assert isinstance(groups[5,], mien.MienError)
     assert any("another person" in note for note in solved(takes[1]).notes)
+
+
+def test_real_videos_of_two_people_are_two_actors_who_know_their_own_takes_once_stored():
+    def video(name):
+        return as_markers(mien.read_take(public_data(f"people/{name}.csv")))
+
+    groups = sorted(group_takes([video(name) for name in ("a_1_1", "b_3_1", "a_7_1", "b_8_1")]))
+    assert [members for members, _ in groups] == [[0, 2], [1, 3]]
+    stored = [actor_from_bytes(actor_to_bytes(found)) for _, found in groups]
+    smiling = video("b_7_2")
+    assert performer_of(smiling, stored) == 1
+    assert performer_of(smiling, stored[:1]) is None
+
+
+@cache
+def real_brows():
+    """Return a real take, with the metres that its brows are above where they begin."""
+    take = mien.read_take(public_data("markers/eyebrows.c3d"))
+    found = mien.find_actor([take])
+    still, _ = found.markers.reader(take).read(take.points, np.arange(take.frames) / take.rate)
+    inner = np.linalg.norm(found.expressions[-3], axis=1).argsort()[-2:]
+    return take, (still - found.rest.values)[:, inner, 2].mean(1)
+
+
+@pytest.mark.parametrize("sign", [1, -1], ids=["raised", "knitted"])
+@pytest.mark.parametrize("share", [0.8, 0.2])
+def test_real_brows_that_are_held_are_not_taken_for_rest(sign, share):
+    take, height = real_brows()
+    held = np.flatnonzero(sign * height > 0.7 * np.max(sign * height))[: round(200 * share)]
+    calm = np.flatnonzero(np.abs(height) < 1e-3)[: round(len(held) * (1 - share) / share)]
+    frames = np.r_[held, calm]
+    found = mien.find_actor([mien.MarkerTake(take.names, take.points[frames], rate=take.rate)])
+    assert frames[found.rest.frame] in calm
 
 
 def test_a_take_with_a_better_rest_or_a_wider_range_is_news():
@@ -231,13 +267,13 @@ def test_a_saved_actor_solves_alike(tmp_path):
 
 
 def test_every_part_of_an_actor_s_file_is_checked():
-    header, arrays = unpack(io.BytesIO(actor_to_bytes(actor())), "Mien actor", 1)
+    header, arrays = unpack(io.BytesIO(actor_to_bytes(actor())), "Mien actor", 2)
     damaged = [({**header, name: 1.5}, arrays) for name in header if name not in ("format", "version")]
     for name, array in arrays.items():
         damaged += [(header, {**arrays, name: spoilt}) for spoilt in (array[..., None], array * np.nan)]
     for parts in damaged:
         with pytest.raises(mien.MienError, match="damaged"):
-            actor_from_bytes(pack("Mien actor", 1, *parts, compress=False))
+            actor_from_bytes(pack("Mien actor", 2, *parts, compress=False))
 
 
 @pytest.mark.parametrize(
@@ -253,6 +289,11 @@ def test_every_part_of_an_actor_s_file_is_checked():
 def test_a_take_that_cannot_be_the_actor_s_is_refused(take, cause):
     with pytest.raises(mien.MienError, match=cause):
         mien.retarget_take(take(), rig(), settings=mien.Settings(actor=actor()))
+
+
+def test_a_stored_actor_of_format_version_2_keeps_its_likeness():
+    likeness = mien.load_actor(ROOT / "tests" / "stored" / "actor_v2.actor").markers.likeness
+    assert likeness.distance(Likeness.of(USUAL_FACE[None, :, ::2])) < ANOTHER_PERSON
 
 
 def test_a_stored_actor_of_format_version_1_still_serves():

@@ -7,7 +7,9 @@ import numpy as np
 
 from ...archive import LARGEST, Archive, checking, in_folder, require
 from ...errors import about
+from ...face.geometry.landmarks import COUNT
 from ...face.names.expressions import ONE_WAY_EXPRESSIONS, TWO_WAY_EXPRESSIONS
+from ...prepare.likeness import Likeness
 from ...storage import Arrays, FilePath, pack, replacing, unpack
 from .actor import Actor, MarkerActor, RestPose, WeightActor
 from .marker_model import MarkerModel
@@ -16,7 +18,7 @@ from .pose_library import PoseLibrary
 from .range_of_motion import LEAST_MARKERS, RangeOfMotion
 from .stabiliser import Stabiliser
 
-VERSION = 1
+VERSION = 2
 
 _WHAT = "Mien actor"
 _MOST_BYTES = 2**28
@@ -25,6 +27,7 @@ _POSE = ("markers", "xyz")
 _FACING = {"facing": ("xyz", "xyz")}
 _STABILISER = {"shape": _POSE, "steadiness": ("markers",), "size": (), "axes": ("xyz", "xyz")}
 _LIBRARY = {"modes": ("modes", "width"), "noise": (), "exemplars": ("exemplars", "modes")}
+_LIKENESS = {"views": ("takes", "views", "landmarks", "across")}
 _FACE = {"flicks": ("flicks", "ends", *_POSE), "expressions": ("expressions", *_POSE)}
 
 
@@ -56,6 +59,9 @@ def actor_parts(actor: Actor) -> tuple[dict[str, Any], Arrays]:
         arrays |= in_folder("stabiliser", markers.stabiliser, _STABILISER)
         arrays |= in_folder("library", markers.library, _LIBRARY) | in_folder("face", actor, _FACE)
         arrays |= in_folder("range", markers.rom, ["poses"]) | in_folder("days", markers, ["offsets"])
+        if markers.likeness:
+            header["likeness"] = True
+            arrays |= in_folder("likeness", markers.likeness, _LIKENESS)
     return header, arrays
 
 
@@ -89,7 +95,15 @@ def _markers(archive: Archive, names: tuple[str, ...]) -> MarkerModel:
     require(least > 1 / LARGEST, "its markers make no face")
     outliers, vouched = archive.field("outliers", int), archive.field("vouched", bool)
     rom = RangeOfMotion(names, poses, stabiliser.shape, stabiliser.size, flat, outliers, vouched=vouched)
-    return MarkerModel(rom, stabiliser, library, offsets)
+    return MarkerModel(rom, stabiliser, library, offsets, _likeness(archive))
+
+
+def _likeness(archive: Archive) -> Likeness | None:
+    if not archive.has("likeness"):
+        return None
+    views = archive.folder("likeness", _LIKENESS, landmarks=COUNT, across=2)["views"]
+    require(views.size, "its likeness is empty")
+    return Likeness(views)
 
 
 def _is_rotation(matrix: Any) -> bool:

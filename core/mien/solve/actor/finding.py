@@ -12,7 +12,8 @@ from ...face.names.patterns import shapes_like
 from ...face.names.vocabulary import GAZE
 from ...interpolation import bridge_gaps
 from ...prepare.head_motion import rigid_moves, sample_frames
-from ...prepare.landmarks import as_markers
+from ...prepare.landmarks import as_markers, likeness_in
+from ...prepare.likeness import Likeness
 from ...progress import Progress, silent
 from ...take import MarkerTake, Take, WeightTake
 from ..fit.stand_in import stand_in_problem
@@ -75,7 +76,8 @@ def first_model(
         names, telling, stabiliser.shape, stabiliser.size, take.flat, outliers, tuple(notes), take.vouched
     )
     stand_in = stand_in_problem(rom)
-    return MarkerModel(rom, stabiliser, _library(poses, stand_in), np.zeros((1, len(names), 3))), stand_in
+    offsets = np.zeros((1, len(names), 3))
+    return MarkerModel(rom, stabiliser, _library(poses, stand_in), offsets, likeness_in(take)), stand_in
 
 
 def marker_actor(
@@ -83,6 +85,7 @@ def marker_actor(
 ) -> MarkerActor:
     """The actor of takes that the `first_model` of one of them can read."""
     excerpts, notes = [], []
+    model = replace(model, likeness=Likeness.joined([each for each in map(likeness_in, takes) if each]))
     for index, take in enumerate(takes):
         progress(0.5 + 0.3 * index / len(takes), "Finding the actor's range")
         with about(f"the actor's take {index + 1}"):

@@ -8,6 +8,8 @@ from ...arrays import Array, Indices, Mask
 from ...errors import MienError
 from ...interpolation import bridge_gaps
 from ...prepare.head_motion import sample_frames
+from ...prepare.landmarks import likeness_in
+from ...prepare.likeness import ANOTHER_PERSON, Likeness
 from ...take import MarkerTake
 from .excerpt import Excerpt, excerpt_frames
 from .gap_filling import fill_motion
@@ -23,12 +25,16 @@ _SAME_UNIT = 0.08  # in powers of ten
 
 @dataclass(frozen=True, eq=False)
 class MarkerModel:
-    """`offsets` is (days, markers, 3): how the markers were stuck on each day, against the first."""
+    """`offsets` is (days, markers, 3): how the markers were stuck on each day, against the first.
+
+    Only a video's landmarks have a `likeness`.
+    """
 
     rom: RangeOfMotion
     stabiliser: Stabiliser
     library: PoseLibrary
     offsets: Array
+    likeness: Likeness | None = None
 
     def reader(self, take: MarkerTake, used: Mask | None = None) -> "TakeReader":
         """Refuses another marker set. Markers that are not `used` count as missing."""
@@ -48,7 +54,8 @@ class MarkerModel:
         )
         offsets, new = find_offsets(motion, self.offsets, self.rom, self.library)
         stabiliser = replace(stabiliser, shape=stabiliser.shape + offsets)
-        return TakeReader(self, replace(registration, offsets=offsets), stabiliser, motion, turns, new)
+        registration = replace(registration, offsets=offsets)
+        return TakeReader(self, registration, stabiliser, motion, turns, new, likeness_in(take))
 
     def including(self, reader: "TakeReader") -> "MarkerModel":
         """With that take's offsets, if they are of a new day."""
@@ -69,8 +76,11 @@ class TakeReader:
     motion: Array
     turns: Array
     new_day: bool
+    likeness: Likeness | None
 
     def shows_another_face(self) -> bool:
+        if self.likeness and self.model.likeness:
+            return self.likeness.distance(self.model.likeness) > ANOTHER_PERSON
         return is_another_face(estimate_offsets(self.motion, self.model.library), self.model.rom.shape)
 
     def usable(self, take: MarkerTake) -> Mask:

@@ -15,6 +15,7 @@ from ...face.names.expressions import ONE_WAY_EXPRESSIONS, SELDOM_HELD, TWO_WAY_
 from ...face.names.patterns import named_like
 from ...prepare.head_motion import sample_frames
 from ..take.frame_problem import FrameProblem, without_head_motion
+from .brows import holds_brows
 from .excerpt import SAME_POSE, Excerpt, distinct_poses, pose_distance
 from .lips import shows_the_seam
 from .range_of_motion import RangeOfMotion
@@ -35,6 +36,7 @@ _HALF = [0, 0, 1]  # of the face, lower or upper, in which each lies
 _HARDER = 1.05  # to take off than to put on
 _TENSE = 2.0  # this much more tension than the least is an expression too, of whatever kind
 _USUALNESS = 0.15  # against tension, once the usual face is overruled
+_BROWS_HELD = 0.08  # against this share of the other poses
 _MOVING = 1e-3  # metres in a moment
 # A face is as far from rest with its lips so far apart, its mouth so far aside, or its head turned so far.
 _PARTED, _ASIDE, _TURNED = 3e-3, 1.5e-3, 15
@@ -88,8 +90,14 @@ def choose_rest(candidates: Candidates, rom: RangeOfMotion, stand_in: FrameProbl
     # A pucker is less of a smile than rest is, too, but rest is no harder to reach it from than to return to.
     shown = _shows_more(poses, axes, rom) & (efforts > _HARDER * back)[_HALF]
     usual = int(np.searchsorted(kept, best))
+    unrest = tension + _USUALNESS * oddness[kept]
     if np.any(shown[:, usual].mean(1) > _SUSPECTED) or tension[usual] > tension.min() + _TENSE:
-        best = int(kept[np.argmin(tension + _USUALNESS * oddness[kept])])
+        usual = int(np.argmin(unrest))
+    held = holds_brows(poses, axes[len(ONE_WAY_EXPRESSIONS) :], rom.shape)
+    relaxed = held[usual] & (held.mean(1) <= _BROWS_HELD)
+    if held[usual].mean() > _BROWS_HELD and relaxed.any():
+        usual = int(np.argmin(np.where(relaxed, unrest, np.inf)))
+    best = int(kept[usual])
     still = candidates.speeds[best] < _MOVING + 2 * np.median(rom.noise)
     return best, bool(still) and not holds_expression(candidates.poses[best], poses, axes, rom)
 

@@ -25,7 +25,7 @@ REACH = LONGEST_BLINK + FILL_REACH  # seconds
 _MOST_LAG = 0.05  # seconds: the reach of the smoothing at its strongest
 _MOST_BLINK_SMOOTHING = 0.5  # any more, and the lids would not shut
 _FRAMES_AT_ONCE = 2048
-_FACING_AWAY = np.radians(20)
+_NECK_REACH = np.radians([60, 50, 75])  # a nod, a tilt and a turn
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,16 +97,20 @@ class TakeSolver:
 
         A take that was shot facing elsewhere, or in other axes, turns from its own average pose.
         """
-        facing = self.actor.rest.facing
-        if self._faces_elsewhere():
-            facing = nearest_rotations(self.reader.turns.mean(0, keepdims=True))[0]
-        axes = self.fit.to_take / np.linalg.norm(self.fit.to_take[0])
-        return Rotation.from_matrix(axes @ facing.T @ rotations @ axes.T).as_quat()
+        facing = self._mean_facing() if self._faces_elsewhere() else self.actor.rest.facing
+        return self._turned_from(facing, rotations).as_quat()
 
     def _faces_elsewhere(self) -> bool:
-        """Whether the head never comes near its pose at rest."""
-        apart = Rotation.from_matrix(self.actor.rest.facing.T @ self.reader.turns).magnitude()
-        return bool(apart.min() > _FACING_AWAY)
+        """Return whether the head's average pose is further from rest than a neck can hold it."""
+        turn = self._turned_from(self.actor.rest.facing, self._mean_facing()).as_rotvec()
+        return bool(np.linalg.norm(turn / _NECK_REACH) > 1)
+
+    def _mean_facing(self) -> Array:
+        return nearest_rotations(self.reader.turns.mean(0, keepdims=True))[0]
+
+    def _turned_from(self, facing: Array, rotations: Array) -> Rotation:
+        axes = self.fit.to_take / np.linalg.norm(self.fit.to_take[0])
+        return Rotation.from_matrix(axes @ facing.T @ rotations @ axes.T)
 
     def _notes(self, take: MarkerTake, usable: Mask) -> tuple[str, ...]:
         registration, notes = self.reader.registration, []
