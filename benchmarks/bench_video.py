@@ -18,16 +18,15 @@ from mien.speech.articulation import articulate
 from mien.speech.lip_sync import at_rate
 from mien.speech.phones import hear
 from mien.video.crop import Picture, Square
+from mien.video.following import FaceFollower
 from mien.video.landmarker import Landmarker, Runner
 from mien_blender.take import footage
 
-from . import filming, toy_tracker
-from .data import ICT, PUBLIC_DATA, weights
+from . import covering, filming, iphone_pairs, toy_tracker
+from .data import ICT, PUBLIC_DATA, TRACKER, weights
 from .measure import Figure, processor_seconds, seconds
 from .quicktime import write_movie
 from .voices import MEASURES, lines_and_lips
-
-TRACKER = PUBLIC_DATA / "tracker" / "face_landmarker.task"
 
 
 def figures() -> Iterator[Figure]:
@@ -48,6 +47,8 @@ def figures() -> Iterator[Figure]:
         yield from _known_motion(tracker, sample, "Sample head")
         yield from _known_motion(tracker, filming.PaintedHead.scanned(ICT), "ICT head")
         yield from _real_speakers()
+        yield from iphone_pairs.figures()
+        yield from _real_acting(tracker)
 
 
 def _memory(folder: Path, toy: Path) -> Figure:
@@ -148,3 +149,50 @@ def _real_speakers() -> Iterator[Figure]:
         played = [weights(mien.retarget_take(take, lips.rig).take) for take in takes]
         for measure, score in zip(MEASURES, lips.scores(lines, played), strict=True):
             yield Figure(f"Real speakers, from the pictures {way}: {measure}", score)
+
+
+def _real_acting(tracker: Landmarker) -> Iterator[Figure]:
+    """Three actors. The one who pulls his mouth sideways keeps his head still, as his glasses show."""
+    clips = {name: _pictures(name) for name in ("low_brows", "disgust", "sideways_mouth")}
+    takes = {name: mien.track_video(pictures, rate, tracker).take for name, (pictures, rate) in clips.items()}
+    frown = takes["low_brows"].columns(("browDownLeft", "browDownRight"))
+    yield Figure("A low-browed man's frown while he is relaxed", float(frown[:10].mean()), at_most=0.15)
+    for stem in ("browDown", "noseSneer"):
+        played = takes["disgust"].columns((f"{stem}Left", f"{stem}Right"))
+        yield Figure(f"Disgust: the mean of {stem}", float(played.mean()), at_least=0.5)
+    sideways = takes["sideways_mouth"]
+    turn = np.ptp(np.degrees(sideways.rotations["head"][:, 1:]), axis=0).max()
+    yield Figure("Degrees of roll or turn of a still head, as the mouth goes side to side", turn, at_most=2.5)
+    grinning = sideways.columns(("mouthSmileLeft", "mouthSmileRight")).min(1) > 0.7
+    yield Figure(
+        "The most sneer in a grin", sideways.columns(("noseSneerLeft",))[grinning].max(), at_most=0.05
+    )
+    clear = np.concatenate([np.isnan(take.values).any(1) for take in takes.values()])
+    yield Figure("Frames of a mouth in view that are taken for covered", int(clear.sum()), at_most=0)
+    rng = np.random.default_rng(1)
+    for kind in covering.KINDS:
+        found = [_found_covered(pictures[::5][:24], kind, tracker, rng) for pictures, _ in clips.values()]
+        yield Figure(
+            f"Share of frames with a simulated {kind} over the mouth that are gaps",
+            float(np.mean(found)),
+            at_least=0.9,
+        )
+
+
+def _pictures(name: str) -> tuple[list[Picture], float]:
+    video = footage.examine(PUBLIC_DATA / "video" / f"{name}.mp4")
+    decoded = footage.pictures(video, range(1, video.frames + 1))
+    return [(255 * each[..., :3]).astype(np.uint8) for each in decoded if each is not None], video.rate
+
+
+def _found_covered(
+    pictures: list[Picture], kind: str, tracker: Landmarker, rng: np.random.Generator
+) -> float:
+    """Return the share of the middle third, which is covered, that has a gap. Each frame is judged alone."""
+    follower, middle = FaceFollower(tracker, 1), range(len(pictures) // 3, 2 * len(pictures) // 3)
+    for frame in middle:
+        face = follower.follow(pictures[frame], 0)
+        assert face is not None
+        pictures[frame] = covering.cover_mouth(pictures[frame], face.landmarks, kind, rng)
+    jaw = mien.track_video(pictures, 3, tracker).take.columns(("jawOpen",))
+    return float(np.isnan(jaw[middle]).mean())

@@ -12,6 +12,7 @@ from mien.take import Take
 # Where this folder does not exist, every benchmark generates its own data.
 PUBLIC_DATA = Path(os.environ.get("MIEN_DATA") or Path(__file__).resolve().parents[2] / "shared" / "data")
 ICT = PUBLIC_DATA / "rigs" / "ict.npz"
+TRACKER = PUBLIC_DATA / "tracker" / "face_landmarker.task"
 # That head's vertices on the upper lip, the lower lip, and the mouth's right and left corners.
 ICT_LIPS = [5533, 5517, 5708, 6213]
 

@@ -58,10 +58,10 @@ class PaintedHead:
         colours[brows | irises | (own == "lashes")] = 0.06, 0.03, 0.02
         return cls(rig, colours, parts == "eyes")
 
-    def looking(self, gaze: Array) -> Array:
+    def looking(self, gaze: Array, weights: Array) -> Array:
         """The vertices, with the eyeballs turned so many degrees about X and Z. The lids go along."""
         way, rig = "eyeLookDown" if gaze[0] > 0 else "eyeLookUp", self.rig
-        vertices = rig.pose(np.char.startswith(rig.names, way) * abs(gaze[0]) / _FULL_LOOK)
+        vertices = rig.pose(weights + np.char.startswith(rig.names, way) * abs(gaze[0]) / _FULL_LOOK)
         turn = Rotation.from_rotvec([gaze[0], 0, gaze[1]], degrees=True)
         for ball in (self.eyes & (side * rig.neutral[:, 0] > 0) for side in (1, -1)):
             least, most = rig.neutral[ball].min(0), rig.neutral[ball].max(0)
@@ -71,8 +71,9 @@ class PaintedHead:
         return vertices
 
 
-def render_head(head: PaintedHead, turns: Array, gazes: Array) -> list[Picture]:
+def render_head(head: PaintedHead, turns: Array, gazes: Array, weights: Array | None = None) -> list[Picture]:
     """In degrees and a rig's axes: (poses, 3) rotation vectors of the head, and (poses, 2) gazes."""
+    weights = np.zeros((len(turns), len(head.rig.names))) if weights is None else weights
     shot: Any = _empty_scene(_SIDE, _SIDE)
     mesh: Any = bpy.data.meshes.new("Head")
     mesh.from_pydata(head.rig.neutral, [], head.rig.triangles.tolist(), shade_flat=False)
@@ -88,10 +89,10 @@ def render_head(head: PaintedHead, turns: Array, gazes: Array) -> list[Picture]:
     shot.view_settings.exposure, shot.display.shading.color_type = 0.7, "VERTEX"
     in_front = Matrix.Translation((0, -_DISTANCE, 0)) @ Matrix.Rotation(np.pi / 2, 4, "X")
     pictures = []
-    for turn, gaze in zip(turns, gazes, strict=True):
+    for turn, gaze, pose in zip(turns, gazes, weights, strict=True):
         around = Matrix(Rotation.from_rotvec(-turn, degrees=True).as_matrix().tolist()).to_4x4()
         shot.camera.matrix_world = Matrix.Translation(_NECK) @ around @ in_front
-        mesh.vertices.foreach_set("co", head.looking(gaze).ravel())
+        mesh.vertices.foreach_set("co", head.looking(gaze, pose).ravel())
         mesh.update()
         with _quietly():
             pictures.append((255 * preview.render(bpy.context, 1)[::-1, :, :3]).astype(np.uint8))

@@ -41,8 +41,10 @@ def usual_face() -> Array:
         (mesh.OUTER_EYE_CORNERS, (45, -30, 0)),
         (mesh.INNER_EYE_CORNERS, (17, -30, 0)),
         (mesh.IRISES, (31, -32, -3)),
-        (mesh.UPPER_LIDS, (31, -35, 0)),
-        (mesh.LOWER_LIDS, (31, -25, 0)),
+        ([160, 387], (35, -35, 0)),  # the upper lids
+        ([158, 385], (27, -35, 0)),
+        ([144, 373], (35, -25, 0)),  # the lower
+        ([153, 380], (27, -25, 0)),
         (mesh.MOUTH_CORNERS, (25, 40, 0)),
         (mesh.INNER_LIPS, (0, 40, -10)),
     )
@@ -98,7 +100,7 @@ def _mesh() -> bytes:
     kernel[mesh.INNER_LIPS[1], 1, 4] = WIDEST_GAP * _PIXELS
     points = writer.dense(features, kernel.reshape(-1, 1, 1, 5), usual_face().ravel() * _PIXELS)
     there = writer.add("logistic", [writer.dense(brightest, [[[[400, 0, 0]]]], [-200])], one)
-    return writer.to_bytes(points, writer.dense(there, [[[[10]]]], [-5]))
+    return writer.to_bytes(points, writer.dense(there, [[[[20]]]], [-5]))
 
 
 def _weights() -> bytes:

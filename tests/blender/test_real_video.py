@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import mien
+from benchmarks.covering import cover_mouth
+from mien.video.following import FaceFollower
 from mien_blender.take import footage
 from tests.support import public_data
 
@@ -42,3 +44,28 @@ def test_wide_pixels_and_a_stream_with_no_length_give_the_same_pictures(monkeypa
     assert {(video.frames, video.rate) for video in videos} == {(75, 25)}
     square, *others = (each.copy() for video in videos for each in footage.pictures(video, range(40, 41)))
     assert all(np.abs(other - square).mean() < 0.02 for other in others)
+
+
+def real(name, numbers):
+    video = footage.examine(public_data(f"video/{name}.mp4"))
+    return [(255 * each[..., :3]).astype(np.uint8) for each in footage.pictures(video, numbers)]
+
+
+def test_low_brows_are_at_rest_and_disgust_is_not(tracker):
+    relaxed = mien.track_video(real("low_brows", range(1, 13, 2)), 15, tracker).take
+    disgust = mien.track_video(real("disgust", range(76, 88, 2)), 12.5, tracker).take
+    shapes = ("browDownLeft", "noseSneerLeft")
+    assert relaxed.columns(shapes).max() < 0.1 and disgust.columns(shapes).min() > 0.6
+
+
+def test_a_hood_s_folds_are_no_second_face(tracker):
+    assert len(mien.track_video(real("low_brows", range(157, 162)), 1, tracker).faces) == 1
+
+
+def test_a_hand_over_a_real_mouth_makes_a_gap(tracker):
+    pictures, rng = real("sideways_mouth", range(24, 36)), np.random.default_rng(0)
+    landmarks = FaceFollower(tracker, 1).follow(pictures[0], 0).landmarks
+    pictures[5:8] = [cover_mouth(each, landmarks, "hand", rng) for each in pictures[5:8]]
+    take = mien.track_video(pictures, 10, tracker).take
+    assert np.flatnonzero(np.isnan(take.columns(("jawOpen",)))).tolist() == [4, 5, 6, 7, 8]
+    assert np.isfinite(take.columns(("eyeBlinkLeft",))).all() and "mouth was covered" in take.notes[0]

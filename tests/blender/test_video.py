@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -16,13 +17,13 @@ from benchmarks.toy_tracker import picture
 from mien.video import download
 from mien_blender import jobs
 from mien_blender.blend import versions
-from mien_blender.take import footage, shoot, takes
-from mien_blender.video import tracker
+from mien_blender.take import actors, footage, shoot, takes
+from mien_blender.video import tracker, work
 from tests.blender.support import contents, import_weights, played, reopen, shapes
 from tests.tracker_server import publishing
 
 BUNDLE = toy_tracker.bundle()
-OPENING = np.linspace(0.1, 1, 10)
+OPENING = np.linspace(0.2, 1, 10)
 TONE = 0.3 * np.sin(np.arange(2400) / 3)
 needs_sound = pytest.mark.skipif(not bpy.app.build_options.audaspace, reason="this Blender has no sound")
 
@@ -118,9 +119,9 @@ def test_a_video_s_take_can_be_touched_up_and_taught(human, tmp_path):
 def test_a_variable_frame_rate_keeps_its_time(tmp_path):
     lasting = [1, 1, 1, 1, 3, 1, 2, 1, 1, 1]
     times = np.cumsum([0, *lasting[:-1]])
-    holder = imported(film(tmp_path, 0.1 + times / 15, rate=30, lasting=lasting))
+    holder = imported(film(tmp_path, 0.2 + times / 15, rate=30, lasting=lasting))
     assert takes.read(holder).rate == 30
-    np.testing.assert_allclose(opening(holder), 0.1 + np.arange(13) / 15, atol=0.01)
+    np.testing.assert_allclose(opening(holder), 0.2 + np.arange(13) / 15, atol=0.01)
 
 
 def test_a_portrait_video_with_a_rotation_tag_is_tracked(tmp_path):
@@ -297,3 +298,35 @@ def test_the_command_writes_a_take_or_one_line(tmp_path):
     take = mien.read_take(tmp_path / "out.csv")
     assert (take.frames, len(take.names), take.rate) == (3, 51, 10)
     assert "lost in 1 of 3 frames: at 0.10 s" in take.notes[-1]
+
+
+def test_two_videos_share_an_actor_and_a_rest_frame(human, tmp_path):
+    """Lips that are never less than 2.4 mm apart may be shut, until another video shows that they are not."""
+    shut = imported(film(tmp_path, [0, 0.01, 0, 0.5], name="shut.mov"))
+    parted = imported(film(tmp_path, [0.1, 0.101, 0.1, 0.6], name="parted.mov"))
+
+    def jaw():
+        bpy.ops.mien.retarget()
+        return played(human, "jawOpen", [1, 10])
+
+    alone = jaw()
+    bpy.ops.mien.set_actor(actor=actors.of(shut).mien_actor.title)
+    shared = jaw()
+    assert alone[0] < 0.005 and shared[0] > 0.04 and shared[1] > alone[1] + 0.04
+    assert actors.of(parted) == actors.of(shut)
+    reopen(tmp_path)
+    human = bpy.context.scene.mien.character
+    np.testing.assert_allclose(jaw(), shared, atol=1e-4)
+    bpy.context.scene.frame_set(1)
+    bpy.ops.mien.rest_here()
+    assert jaw()[0] < 0.005
+
+
+def test_the_panel_tells_a_covered_mouth_from_a_lost_face(tmp_path):
+    holder = imported(film(tmp_path, [0.5, 0.6, -1, 0.7, 0.8, 0.9]))
+    take = takes.read(holder)
+    values = take.values.copy()
+    values[4, take.names.index("jawOpen")] = np.nan
+    takes.store(holder, replace(take, values=values))
+    lost, covered = work.describe_gaps(bpy.context, holder)
+    assert lost.startswith("No face from frame 5") and covered.startswith("Mouth covered from frame 10")

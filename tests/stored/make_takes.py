@@ -1,4 +1,4 @@
-"""How the stored takes were made: `python -m tests.stored.make_takes`. Never make them again."""
+"""How a tracked take and actor were made: `python -m tests.stored.make_takes`. Never make them again."""
 
 from pathlib import Path
 
@@ -6,7 +6,10 @@ import numpy as np
 
 from mien.face.geometry.landmarks import USUAL_FACE
 from mien.formats.stored import take_to_bytes
+from mien.solve.actor.actor_file import actor_to_bytes
+from mien.solve.actor.finding import find_actor
 from mien.take import Readings, RelaxedFace, WeightTake
+from tests.core.video.test_acting import angry_and_calm
 
 
 def tracked_take():
@@ -20,3 +23,5 @@ def tracked_take():
 if __name__ == "__main__":
     with Path(__file__).with_name("take_v2.npz").open("xb") as file:
         file.write(take_to_bytes(tracked_take()))
+    with Path(__file__).with_name("video_actor_v2.actor").open("xb") as file:
+        file.write(actor_to_bytes(find_actor(angry_and_calm())))

@@ -149,13 +149,14 @@ def in_frames(scene: Scene, take_object: Object, texts: Iterable[str]) -> list[s
     return [moments.in_frames(text, take_object.mien_take.start, timeline.rate(scene)) for text in texts]
 
 
-def lost_frames(scene: Scene, take_object: Object) -> list[int]:
-    """The scene's frames at which a take of weights has no face."""
+def lost_frames(scene: Scene, take_object: Object, shape: str = "") -> list[int]:
+    """The scene's frames at which a take of weights has no face, or lacks this `shape`."""
     take = read(take_object)
     assert isinstance(take, WeightTake)
     frames: Array = np.arange(take_object.mien_take.start, frame_at(scene, take_object, take.times[-1]) + 0.5)
     nearest = np.rint((frames - take_object.mien_take.start) / timeline.rate(scene) * take.rate).astype(int)
-    return frames[np.isnan(take.values[:, 0].take(nearest, mode="clip"))].astype(int).tolist()
+    curve = take.columns((shape or take.names[0],))[:, 0]
+    return frames[np.isnan(curve.take(nearest, mode="clip"))].astype(int).tolist()
 
 
 def _collection(scene: Scene) -> bpy.types.Collection:

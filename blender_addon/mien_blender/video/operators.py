@@ -1,14 +1,11 @@
 """What can be done with a take that has a video."""
 
-import re
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from bpy.props import BoolProperty, IntProperty
 from bpy.types import Context, Object
 
-import mien
 from mien.errors import MienError
 
 from .. import jobs
@@ -16,12 +13,9 @@ from ..blend import stored
 from ..steps import HIDDEN, FileStep, LongStep, Step
 from ..take import shoot
 from ..take.properties import MienVideo
-from . import sources, tracker
 
 if TYPE_CHECKING:
     from ..take.footage import TrackedFootage
-
-_EARLIER_FACE = r" \(face \d+\)(\.\d+)?$"
 
 
 def _tracked(context: Context) -> Object:
@@ -45,18 +39,15 @@ class MIEN_OT_follow_face(LongStep):
         _tracked(context)
 
     def prepare(self, context: Context) -> "jobs.Work":
-        from ..take import footage, reference
+        from . import work
 
-        take_object = _tracked(context)
-        self._source, video = stored.Ref.to(take_object), reference.footage_of(take_object)
-        choices = {"face": self.face, "mirrored": take_object.mien_video.mirrored}
-        return jobs.InBlender(partial(footage.track, video, tracker.find(), **choices))
+        self._source = stored.Ref.to(take_object := _tracked(context))
+        return work.following(take_object, self.face)
 
     def finish(self, context: Context, result: "TrackedFootage") -> str:
-        source = self._source.get()
-        name = f"{re.sub(_EARLIER_FACE, '', source.name)} (face {self.face})"
-        take_object = sources.add_other_face(context, result, name, source)
-        return f"Made {take_object.name}: click Retarget to use it"
+        from . import work
+
+        return work.add_followed(context, result, self._source.get())
 
 
 class MIEN_OT_mirror_take(Step):
@@ -70,16 +61,9 @@ class MIEN_OT_mirror_take(Step):
         _tracked(context)
 
     def run(self, context: Context) -> str:
-        from mien.face.mirror import mirror_take
+        from . import work
 
-        from ..take import reference, takes
-
-        take_object = _tracked(context)
-        take = takes.read(take_object)
-        assert isinstance(take, mien.WeightTake)
-        takes.store(take_object, mirror_take(take))
-        take_object.mien_video.mirrored = not take_object.mien_video.mirrored
-        reference.show(context, take_object)
+        work.mirror(context, _tracked(context))
         return "Exchanged left and right: click Retarget to use it"
 
 
@@ -97,12 +81,11 @@ class MIEN_OT_attach_video(FileStep):
         shoot.active(context)
 
     def run(self, context: Context) -> str:
-        from ..take import footage, reference
+        from . import work
 
-        take_object, video = shoot.active(context), footage.examine(Path(self.path))
-        self.warn(reference.attach(context, take_object, video))
-        reference.show(context, take_object, place=True)
-        return f"{video.path.name} plays with {take_object.name}"
+        take_object, path = shoot.active(context), Path(self.path)
+        self.warn(work.attach(context, take_object, path))
+        return f"{path.name} plays with {take_object.name}"
 
 
 class MIEN_OT_detach_video(Step):

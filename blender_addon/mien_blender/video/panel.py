@@ -8,9 +8,10 @@ from bpy.types import Context, Object, UILayout
 from mien.errors import MienError
 
 from .. import ui
+from ..blend import versions
 from ..take import shoot
 from ..take.properties import MienVideo
-from . import sources, tracker
+from . import tracker
 
 _MOST_IN_MENU = 8
 
@@ -34,9 +35,7 @@ class MIEN_PT_video(ui.Panel):
 
 
 def _draw_video(context: Context, layout: UILayout, take_object: Object) -> None:
-    from mien import moments
-
-    from ..take import takes
+    from . import work
 
     video = MienVideo.of(take_object)
     if not video.image:
@@ -58,7 +57,7 @@ def _draw_video(context: Context, layout: UILayout, take_object: Object) -> None
     row.operator(
         "mien.mirror_take", icon="CHECKBOX_HLT" if video.mirrored else "CHECKBOX_DEHLT", emboss=False
     )
-    faces = sources.describe_faces(context, take_object)
+    faces = work.describe_faces(context, take_object)
     if len(faces) > 1 and not ui.progress(layout, "Follow Face"):
         column = layout.column(align=True)
         for face, words in enumerate(faces, 1):
@@ -66,14 +65,14 @@ def _draw_video(context: Context, layout: UILayout, take_object: Object) -> None
                 "mien.follow_face", text=f"Face {face}: {words}", depress=face == video.face
             )
             button.face = face
-    if lost := takes.lost_frames(context.scene, take_object):
-        when = moments.in_frames(moments.spans(lost, 1), 0, 1)  # these are the scene's frames already
-        ui.paragraphs(context, layout, [f"No face {when}."], icon="INFO")
+    for gaps in work.describe_gaps(context, take_object):
+        ui.paragraphs(context, layout, [gaps], icon="INFO")
 
 
 def draw_movies(context: Context, layout: UILayout) -> None:
     """Menu entries that track the file's movie strips and clips."""
-    strips = sorted(sources.movie_strips(context), key=lambda strip: not strip.select)
+    movies = (strip for strip in versions.all_strips(context.scene) if strip.type == "MOVIE")
+    strips = sorted(movies, key=lambda strip: not strip.select)
     for strip in strips[:_MOST_IN_MENU]:
         text = f"Take from Movie Strip {strip.name}"
         layout.operator("mien.import_take", text=text, icon="SEQUENCE", translate=False).strip = strip.name

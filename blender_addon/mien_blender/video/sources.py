@@ -2,21 +2,19 @@
 
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import bpy
 from bpy.types import Context, Object
 
+import mien
 from mien.errors import MienError
+from mien.video.following import Appearance
 
 from .. import jobs
 from ..blend import timeline, versions
-from ..take import actors
-
-if TYPE_CHECKING:
-    from mien.video.following import Appearance
-
-    from ..take.footage import StripCut, TrackedFootage
+from ..take import actor_data, actors, footage, reference, takes
+from ..take.footage import StripCut, TrackedFootage
 
 
 class Movie(NamedTuple):
@@ -24,29 +22,21 @@ class Movie(NamedTuple):
 
     path: Path
     rate: float | None = None
-    cut: "StripCut | None" = None
+    cut: StripCut | None = None
 
-    def tracking(self, tracker: Path, rate: float | None, mirrored: bool) -> "jobs.Work":
-        from ..take import footage
-
+    def tracking(self, tracker: Path, rate: float | None, mirrored: bool) -> jobs.Work:
         rate = rate or self.rate
         return partial(footage.track, self.path, tracker, rate=rate, cut=self.cut, mirrored=mirrored)
 
 
-def movie_strips(context: Context) -> list[Any]:
-    return [strip for strip in versions.all_strips(context.scene) if strip.type == "MOVIE"]
-
-
 def from_strip(context: Context, name: str) -> Movie:
-    from ..take import footage
-
-    strip = next((each for each in movie_strips(context) if each.name == name), None)
-    if strip is None:
+    strip = next((each for each in versions.all_strips(context.scene) if each.name == name), None)
+    if strip is None or strip.type != "MOVIE":
         raise MienError(f"the scene has no movie strip called {name}")
     origin, first, end = versions.strip_frames(strip)
     before, length, after = versions.strip_content(strip)
     start, whole = max(first - origin, 0) + before, before + length + after
-    cut = footage.StripCut(start, min(end - origin, length) + before, whole, timeline.rate(context.scene))
+    cut = StripCut(start, min(end - origin, length) + before, whole, timeline.rate(context.scene))
     return Movie(Path(bpy.path.abspath(strip.filepath, library=context.scene.library)), None, cut)
 
 
@@ -58,10 +48,8 @@ def from_clip(context: Context, name: str) -> Movie:
     return Movie(Path(bpy.path.abspath(clip.filepath, library=clip.library)), rate)
 
 
-def add_take(context: Context, tracked: "TrackedFootage", name: str, strip: str) -> tuple[Object, list[str]]:
+def add_take(context: Context, tracked: TrackedFootage, name: str, strip: str) -> tuple[Object, list[str]]:
     """A new take with its video, and warnings. One from a movie `strip` stays with it, and adds no sound."""
-    from ..take import reference, takes
-
     take_object = takes.add(context, tracked.tracking.take, name, strip=strip)
     warnings = reference.attach(context, take_object, tracked.footage, with_sound=not strip)
     _keep_findings(take_object, tracked)
@@ -70,10 +58,8 @@ def add_take(context: Context, tracked: "TrackedFootage", name: str, strip: str)
     return take_object, warnings
 
 
-def add_other_face(context: Context, tracked: "TrackedFootage", name: str, source: Object) -> Object:
+def add_other_face(context: Context, tracked: TrackedFootage, name: str, source: Object) -> Object:
     """Another person's take, so no version of the `source`; but with its video, its sound and its start."""
-    from ..take import reference, takes
-
     take_object = takes.add(context, tracked.tracking.take, name)
     take_object.mien_take.start, take_object.mien_take.strip = source.mien_take.start, source.mien_take.strip
     reference.inherit(take_object, source)
@@ -83,37 +69,19 @@ def add_other_face(context: Context, tracked: "TrackedFootage", name: str, sourc
     return take_object
 
 
-def _give_actor(take_object: Object, tracked: "TrackedFootage") -> None:
-    """Tracking has found the rest and put it at zero. The artist can choose another, or share one."""
-    from mien.solve.actor.actor import WeightActor
-
-    from ..take import actor_data
-
-    block = actor_data.add(WeightActor.at_zero(tracked.tracking.take.names))
-    block.mien_actor.origin = f"Their rest and range were found in the video of {take_object.name}."
+def _give_actor(take_object: Object, tracked: TrackedFootage) -> None:
+    """Give the take an actor who rests as tracking found. The artist can choose another rest or actor."""
+    block = actor_data.add(mien.find_actor([tracked.tracking.take]))
+    block.mien_actor.origin = f"Their rest was found in the video of {take_object.name}."
     actors.assign([take_object], block)
 
 
-def _keep_findings(take_object: Object, tracked: "TrackedFootage") -> None:
+def _keep_findings(take_object: Object, tracked: TrackedFootage) -> None:
     video, tracking = take_object.mien_video, tracked.tracking
     video.quarter_turns, video.mirrored, video.face = tracking.quarter_turns, tracked.mirrored, tracking.face
     video.faces = "\n".join(_whereabouts(each, tracking.quarter_turns) for each in tracking.faces)
 
 
-def _whereabouts(face: "Appearance", quarter_turns: int) -> str:
+def _whereabouts(face: Appearance, quarter_turns: int) -> str:
     """The share of the upright picture's width at which a face is first seen, and in which frame."""
     return f"{(face.x, face.y, 1 - face.x, 1 - face.y)[quarter_turns]:.2f} {face.frame}"
-
-
-def describe_faces(context: Context, take_object: Object) -> list[str]:
-    """Words that tell the faces apart as the reference view shows them, such as 'left, from frame 30'."""
-    from ..take import takes
-
-    video, words = take_object.mien_video, []
-    for line in video.faces.splitlines():
-        share, frame = map(float, line.split())
-        across = 1 - share if video.mirrored else share
-        seconds = frame / takes.read(take_object).rate
-        since = f", from frame {takes.frame_at(context.scene, take_object, seconds):.0f}" if frame else ""
-        words.append(("left" if across < 0.4 else "right" if across > 0.6 else "middle") + since)
-    return words

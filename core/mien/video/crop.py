@@ -34,6 +34,10 @@ class Square:
         """(..., 2) places in the square, each from 0 to 1, as pixels of the picture."""
         return (shares - 0.5) @ self.axes * self.side + (self.x, self.y)
 
+    def to_shares(self, pixels: Array) -> Array:
+        """Return (..., 2) pixels of the picture as places in the square."""
+        return (pixels - (self.x, self.y)) @ self.axes.T / self.side + 0.5
+
     def apart(self, other: "Square") -> float:
         """The distance between the centres, in sides of the larger."""
         return math.hypot(self.x - other.x, self.y - other.y) / max(self.side, other.side)

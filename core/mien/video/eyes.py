@@ -1,14 +1,16 @@
-"""Blinks that shut, and a gaze that neither follows the head nor dives with every blink."""
+"""Blinks that shut, squints that do not, and a gaze that neither follows the head nor dives in a blink."""
 
 import numpy as np
-from scipy.ndimage import binary_dilation, median_filter
+from scipy.ndimage import binary_dilation, grey_opening, median_filter
 
 from ..arrays import Array
-from .mouth import Curves
+from .curves import SIDES, Curves, odd_frames
 
-_SIDES = ("Right", "Left")
-_OPEN = 0.7  # the quantile of an eye's opening that stands for rest
-_CLOSING, _SHUT = 0.8, 0.35  # shares of that. The landmarks of shut lids do not quite meet
+_LIDS = (([37, 38], [40, 41]), ([43, 44], [46, 47]))  # the upper and the lower, of each eye
+_LEAST_OPENING, _FULL_RAISE = 0.003, 0.0015  # metres: of an eye at rest, and of a lower lid in a squint
+# The shares of an eye's resting opening at which a blink starts and ends. Shut lids' landmarks do not meet.
+_RELAXED, _TENSE = np.array([0.8, 0.35]), np.array([0.45, 0.2])
+_HELD = 0.4  # seconds, which no blink lasts
 _BLIND = 0.3  # the blink that hides an iris
 
 # How many of its own radii an iris's landmark moves in a radian, across and up. The first is an eyeball's
@@ -21,13 +23,26 @@ _FULL_LOOK = {"In": 35, "Out": 35, "Up": 25, "Down": 35}  # degrees at a weight 
 _FIXATION = 0.06  # seconds either side
 
 
-def mend_blinks(curves: Curves, lids: Array) -> Curves:
-    """The tracker's blink ends near 0.7 on a shut eye, and adds a squint."""
+def mend_lids(curves: Curves, landmarks: Array, rest: Array, rate: float) -> Curves:
+    """Return the curves with blinks that shut, and with a squint where the eyes are only narrowed.
+
+    The scores take both for half a blink. But a squint is held, and comes with a raised lower lid, a smile
+    or a frown.
+    """
     mended: Curves = {}
-    for side, opening in zip(_SIDES, lids.T, strict=True):
-        share = opening / max(np.quantile(opening, _OPEN), 1e-3)
-        blink = np.maximum(curves[f"eyeBlink{side}"], np.clip((_CLOSING - share) / (_CLOSING - _SHUT), 0, 1))
-        mended |= {f"eyeBlink{side}": blink, f"eyeSquint{side}": curves[f"eyeSquint{side}"] * (1 - blink)}
+    for side, (upper, lower) in zip(SIDES, _LIDS, strict=True):
+        share = _above(landmarks, upper, lower) / max(float(_above(rest, upper, lower)), _LEAST_OPENING)
+        corners = [upper[0] - 1, upper[1] + 1]
+        raised = (_above(landmarks, lower, corners) - _above(rest, lower, corners)) / _FULL_RAISE
+        tension = np.max([raised, curves[f"mouthSmile{side}"], curves[f"browDown{side}"]], axis=0).clip(0, 1)
+        tension = grey_opening(tension, odd_frames(_HELD, rate), mode="nearest")
+        closing, shut = (_RELAXED + np.outer(tension, _TENSE - _RELAXED)).T
+        measured = np.clip((closing - share) / (closing - shut), 0, 1)
+        blink = np.maximum(measured, curves[f"eyeBlink{side}"] * (1 - tension) ** 2)
+        narrowed = tension * np.clip((1 - share) / (1 - _TENSE[0]), 0, 1)
+        mended[f"eyeBlink{side}"] = blink
+        mended[f"eyeSquint{side}"] = np.maximum(curves[f"eyeSquint{side}"], narrowed) * (1 - blink)
+        mended[f"eyeWide{side}"] = curves[f"eyeWide{side}"] * (1 - blink)
     return curves | mended
 
 
@@ -49,6 +64,10 @@ def looks(gaze: Array) -> Curves:
     left, up = np.degrees(gaze.T)
     return {
         f"eyeLook{way}{side}": np.maximum(angle, 0) / _FULL_LOOK[way]
-        for side, outward in zip(_SIDES, (-left, left), strict=True)
+        for side, outward in zip(SIDES, (-left, left), strict=True)
         for way, angle in (("Out", outward), ("In", -outward), ("Up", up), ("Down", -up))
     }
+
+
+def _above(landmarks: Array, these: list[int], those: list[int]) -> Array:
+    return landmarks[..., these, 2].mean(-1) - landmarks[..., those, 2].mean(-1)

@@ -13,6 +13,7 @@ _SURVEY, _SEARCH = 1.0, 0.25  # seconds between looks for other faces, and for a
 _MOST_FACES = 12
 _LEAST_SHARE = 0.12  # of its tile: a square that the detector is sure to find
 _LIKE_SIZED = 3.0  # a face that returns is within this factor of its last size
+_CERTAIN = 7.0  # log odds. Folds of cloth reach about 4, and a face in clear view 10 to 25
 
 
 @dataclass(frozen=True)
@@ -101,6 +102,9 @@ class FaceFollower:
             if index in nameless and face not in named and (alike or len(self._last_seen) == 1):
                 named[face], self._last_seen[face] = found[index], square
                 nameless.remove(index)
+        # A faint face is believed only where there is no other.
+        if self._last_seen or any(found[index].certainty > _CERTAIN for index in nameless):
+            nameless = {index for index in nameless if found[index].certainty > _CERTAIN}
         for index in sorted(nameless, key=lambda index: _upright_x(squares[index])):
             if len(self._last_seen) < _MOST_FACES:
                 square, (height, width) = squares[index], picture.shape[:2]

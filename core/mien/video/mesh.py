@@ -17,8 +17,13 @@ IRISES = [468, 473]
 IRIS_RIMS = [469, 474], [471, 476]  # toward the left, and toward the right
 MOUTH_CORNERS = [61, 291]
 INNER_LIPS = [13, 14]
-UPPER_LIDS = [159, 386]
-LOWER_LIDS = [145, 374]
+
+# Where colours are compared.
+BARE_SKIN = [118, 347, 101, 330, 197, 195, 151, 108, 337]  # the cheekbones, the nose and the forehead
+AROUND_THE_MOUTH = [164, 167, 393, 92, 322, 57, 287, 43, 273, 182, 406, 18, 200, 202, 422]
+ON_THE_LIPS = [72, 302, 73, 303, 11, 85, 315, 180, 404, 16]
+UPPER_SEAM = [78, 80, 81, 82, 13, 312, 311, 310, 308]
+LOWER_SEAM = [78, 88, 178, 87, 14, 317, 402, 318, 308]
 
 # What the weights are computed from, in this order.
 EXPRESSIVE = np.array(

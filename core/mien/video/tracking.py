@@ -14,11 +14,12 @@ from ..errors import MienError
 from ..face.mirror import mirror_take
 from ..progress import Progress, silent
 from ..take import WeightTake
-from .acting import act, quarter_turns
+from .acting import act
 from .crop import Picture
 from .following import Appearance, FaceFollower
+from .head import quarter_turns
 from .landmarker import Landmarker
-from .readings import ROW, Readings, read_face
+from .sightings import ROW, Sightings, read_face
 
 _GLIMPSE = 0.1  # seconds: a face that is seen for less is taken for a mistake
 _LONGEST_REPEAT = 0.25  # seconds: up to this, a picture that stays is a frame that the camera dropped
@@ -65,10 +66,10 @@ def track_video(
     seen = binary_opening(seen, np.ones(max(min(round(_GLIMPSE * rate), len(seen)), 1)))
     if not seen.any() or follower.face is None:
         raise MienError(_why_none(len(rows), face, len(follower.appearances)))
-    readings = Readings.of(_between_repeats(rows, repeats, seen, rate)[seen].astype(float))
-    take = _with_gaps(act(readings, rate), seen)
-    take = take.noting(*_notes(seen, repeats, rate, follower.face + 1, len(follower.appearances)))
-    faces, turns = tuple(follower.appearances), quarter_turns(readings.head)
+    sightings = Sightings.of(_between_repeats(rows, repeats, seen, rate)[seen].astype(float))
+    take = _with_gaps(act(sightings, rate), seen)
+    take = take.noting(*_notes(take, repeats, follower.face + 1, len(follower.appearances)))
+    faces, turns = tuple(follower.appearances), quarter_turns(sightings.head)
     return Tracking(mirror_take(take) if mirrored else take, follower.face + 1, faces, turns)
 
 
@@ -88,8 +89,9 @@ def _read_all(
         repeats.append(picture is not None and np.array_equal(glance, last))
         if not repeats[-1]:
             with np.errstate(all="ignore"):
-                detection = None if picture is None else follower.follow(picture, frame)
-                row = lost if detection is None else read_face(tracker, detection)
+                row = lost
+                if picture is not None and (detection := follower.follow(picture, frame)):
+                    row = read_face(tracker, picture, detection)
         rows.extend(row)
         last = glance
     return np.frombuffer(rows, np.float32).reshape(-1, ROW), np.frombuffer(repeats, bool)
@@ -109,7 +111,7 @@ def _between_repeats(rows: Array, repeats: Mask, seen: Mask, rate: float) -> Arr
     for before, after in pairwise(np.flatnonzero(~repeats)):
         dropped = 1 < after - before <= _LONGEST_REPEAT * rate and seen[before] and seen[after]
         # An upside-down head's rotation vector may jump by a whole turn.
-        if dropped and np.abs(rows[after] - rows[before]).max() < np.pi:
+        if dropped and np.abs(np.diff(Sightings.of(rows[[before, after]]).head, axis=0)).max() < np.pi:
             rows[before:after] = np.linspace(rows[before], rows[after], after - before, endpoint=False)
     return rows
 
@@ -133,10 +135,16 @@ def _why_none(frames: int, face: int | None, faces: int) -> str:
     return "no face was found in the video; it must be lit, seen from the front and at least 50 pixels tall"
 
 
-def _notes(seen: Mask, repeats: Mask, rate: float, face: int, faces: int) -> Iterable[str]:
+def _notes(take: WeightTake, repeats: Mask, face: int, faces: int) -> Iterable[str]:
+    rate = take.rate
+    seen = np.isfinite(take.values).any(1)
+    covered = seen & np.isnan(take.values).any(1)
     if not seen.all():
         where = moments.spans(np.flatnonzero(~seen).tolist(), rate)
         yield f"No face was seen in {np.sum(~seen):,} of the video's {len(seen):,} frames: {where}."
+    if covered.any():
+        where = moments.spans(np.flatnonzero(covered).tolist(), rate)
+        yield f"The mouth was covered {where}, so the lower face has a gap there."
     if faces > 1:
         yield f"The video shows {faces} faces, and face {face} was followed."
     last_change = np.flatnonzero(~repeats)[-1] + 1

@@ -9,34 +9,33 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 import mien
+from mien.face.geometry.landmarks import USUAL_FACE
 from mien.face.mirror import mirror_take
+from mien.formats.stored import take_from_bytes, take_to_bytes
 from mien.transfer.gaze import Gaze, direct_gaze
-from mien.video.acting import act, quarter_turns
-from mien.video.mesh import SHAPES
-from mien.video.readings import Readings
+from mien.video.acting import act
+from mien.video.curves import NAMES
+from mien.video.head import quarter_turns
+from mien.video.sightings import Sightings
 from mien_samples import sample_path
+from tests.support import ROOT
 
-FRAMES = 40
+FRAMES = 50
 HUMAN = mien.read_rig(sample_path("human.npz"))
-LAST = np.arange(FRAMES) >= 30
+LAST = np.arange(FRAMES) >= 35
 
 
-def resting(**weights):
-    values = np.zeros((FRAMES, len(SHAPES)))
-    for name, curve in weights.items():
-        values[:, SHAPES.index(name)] = curve
-    still = np.zeros(FRAMES)
-    lids, irises = np.full((FRAMES, 2), 0.01), np.tile([0.0, 0.002], (FRAMES, 1))
-    return Readings(
-        values,
-        np.zeros((FRAMES, 3)),
-        still,
-        still + 0.05,
-        still + 0.0064,
-        lids,
-        irises,
-        np.zeros((FRAMES, 68, 3)),
-    )
+def resting(gap=0.0, widening=0.0, **scores):
+    """A score is named with its side, or else is of both. Shut lips measure 0.5 mm, and open eyes 8."""
+    values = np.zeros((FRAMES, len(NAMES)))
+    for name, curve in scores.items():
+        values[:, np.char.startswith(NAMES, name)] = np.reshape(curve, (-1, 1))
+    points, gap = np.tile(USUAL_FACE, (FRAMES, 1, 1)), np.zeros(FRAMES) + gap
+    points[:, 66, 2] = points[:, 62, 2] - 0.0005 - gap
+    points[:, [48, 54], 2] = (points[:, 62, 2] - 0.4 * gap)[:, None]
+    points[:, [48, 54], 0] += np.outer(widening, [-0.5, 0.5])
+    irises, cues = np.tile([0.0, 0.002], (FRAMES, 1)), np.tile([20, 0.6, 0.05], (FRAMES, 1))
+    return Sightings(values, points, np.zeros((FRAMES, 3)), irises, np.full(FRAMES, 0.0064), cues)
 
 
 def curve(take, name):
@@ -50,9 +49,7 @@ def test_a_relaxed_face_is_at_rest_whatever_the_tracker_reads_on_it():
 
 @given(st.floats(0, 0.03), st.floats(-0.008, 0.008), st.floats(0, 0.3))
 def test_the_sample_head_gets_the_measured_gap_and_width(gap, widening, funnel):
-    readings = replace(
-        resting(mouthFunnel=funnel * LAST), lip_gap=gap * LAST, mouth_width=0.05 + widening * LAST
-    )
+    readings = resting(gap=gap * LAST, widening=widening * LAST, mouthFunnel=funnel * LAST)
     weights = act(readings, 25).columns(HUMAN.names)[-1]
     assert weights.min() >= 0 and weights.max() <= 1
     moves, shapes = HUMAN.pose(weights) - HUMAN.neutral, dict(zip(HUMAN.names, HUMAN.deltas, strict=True))
@@ -65,14 +62,15 @@ def test_the_sample_head_gets_the_measured_gap_and_width(gap, widening, funnel):
 
 
 def test_a_wide_mouth_opens_the_jaw_fully_and_chewing_keeps_the_lips_shut():
-    assert curve(act(replace(resting(jawOpen=0.5 * LAST), lip_gap=0.035 * LAST), 25), "jawOpen")[-1] == 1
+    assert curve(act(resting(gap=0.035 * LAST, jawOpen=0.5 * LAST), 25), "jawOpen")[-1] == 1
     chewing = act(resting(jawOpen=0.4 * LAST, mouthClose=0.45 * LAST), 25)
     assert curve(chewing, "jawOpen")[-1] == curve(chewing, "mouthClose")[-1] > 0.25
 
 
 def test_a_wink_shuts_one_eye_and_leaves_the_gaze():
     readings = resting(eyeBlinkLeft=0.65 * LAST, eyeSquintLeft=0.3 + 0.4 * LAST)
-    readings.lids[LAST, 1], readings.irises[LAST, 1] = 0.002, -0.003
+    readings.landmarks[35:, 43:45, 2] -= 0.007
+    readings.irises[LAST, 1] = -0.003
     take = act(readings, 25)
     assert take.columns(("eyeBlinkLeft", "eyeBlinkRight", "eyeSquintLeft"))[-1].tolist() == [1, 0, 0]
     assert not take.rotations["left_eye"].any()
@@ -99,3 +97,117 @@ def test_the_head_is_upright_in_a_turned_picture_and_level_under_a_low_camera(tu
     assert quarter_turns(head) == turns
     take = act(replace(resting(), head=head), 25)
     np.testing.assert_allclose(take.rotations["head"][[0, -1]], acted[[0, -1]], atol=1e-6)
+
+
+@given(st.floats(0, 0.75))
+def test_brows_of_any_height_are_at_rest_and_frown_from_there(low):
+    frown = curve(act(resting(browDown=low + 0.2 * LAST), 25), "browDownLeft")
+    assert frown[:25].max() == 0 and frown[-1] > 0.3
+
+
+def test_a_frown_that_lasts_for_most_of_a_take_is_not_its_rest():
+    take = act(resting(browDown=0.1 + 0.5 * ~LAST), 25)
+    assert curve(take, "browDownLeft")[0] > 0.7 and np.abs(take.values[-1]).max() < 1e-3
+
+
+def test_disgust_with_no_relaxed_moment_is_played():
+    take = act(resting(gap=0.008, browDown=0.7, mouthUpperUp=0.6), 25)
+    assert take.columns(("browDownLeft", "noseSneerRight")).min() > 0.7
+    assert not mien.find_actor([take]).rest.relaxed
+
+
+def test_a_grin_neither_sneers_nor_scowls_and_lifts_the_cheeks():
+    take = act(resting(0.012 * LAST, mouthSmile=0.9 * LAST, mouthUpperUp=0.8 * LAST, browDown=0.3 * LAST), 25)
+    assert not take.columns(("noseSneerLeft", "browDownLeft")).any()
+    assert curve(take, "cheekSquintLeft")[-1] > 0.3
+
+
+def test_wide_eyes_and_one_lowered_brow_are_played():
+    wide = act(resting(eyeBlink=0.1 - 0.08 * LAST, eyeWide=0.01 + 0.1 * LAST), 25)
+    assert curve(wide, "eyeWideLeft")[-1] > 0.5
+    left, right = act(resting(browDownLeft=0.4 * LAST), 25).columns(("browDownLeft", "browDownRight"))[-1]
+    assert left > 0.5 > 3 * right
+
+
+@given(st.floats(0, 0.002))
+def test_lips_shut_whatever_gap_their_landmarks_keep(own):
+    jaw = curve(act(resting(gap=own + 0.012 * ~LAST), 25), "jawOpen")
+    assert jaw[-1] < 1e-6 and jaw[0] == pytest.approx(0.4)
+
+
+def test_lips_that_never_shut_are_not_taken_for_shut():
+    assert curve(act(resting(gap=0.006), 25), "jawOpen").min() == pytest.approx(0.2)
+
+
+def test_a_turned_down_mouth_frowns_if_it_is_held():
+    seen = resting()
+    seen.landmarks[np.ix_([10, 11, 12, *range(35, FRAMES)], [48, 54], [2])] -= 0.003
+    frown = curve(act(seen, 25), "mouthFrownLeft")
+    assert frown[11] < 1e-6 and frown[-1] > 0.9
+
+
+def test_laughing_eyes_narrow_and_still_blink():
+    seen = resting(mouthSmile=0.9 * LAST, eyeBlink=0.1 + 0.4 * LAST)
+    seen.landmarks[35:, [43, 44], 2] -= 0.0025
+    seen.landmarks[35:, [46, 47], 2] += 0.0015
+    seen.landmarks[44, [43, 44], 2] -= 0.003
+    take = act(seen, 25)
+    assert curve(take, "eyeBlinkLeft")[40] < 0.05 and curve(take, "eyeSquintLeft")[40] > 0.7
+    assert curve(take, "eyeBlinkLeft")[44] == 1
+
+
+def test_a_sideways_mouth_leaves_the_head_to_its_own_turn():
+    pull = 0.6 * np.sin(np.arange(FRAMES) * 2 * np.pi / 12.5) * (np.arange(FRAMES) >= 12.5)
+    own = np.outer(np.linspace(0, 0.3, FRAMES), [0, 0, 1])
+    seen = resting(mouthLeft=pull.clip(0), mouthRight=(-pull).clip(0))
+    head = act(replace(seen, head=own + np.outer(pull, [0, -0.08, 0.09])), 25).rotations["head"]
+    assert np.degrees(np.abs(head - own)).max() < 0.6
+
+
+def test_a_covered_mouth_is_a_gap_while_the_eyes_go_on():
+    hand = (np.arange(FRAMES) >= 20) & (np.arange(FRAMES) < 30)
+    seen = resting(gap=0.02 * hand, mouthPucker=0.9 * hand)
+    seen.cues[hand] = 12, 0.1, 0.05
+    seen.landmarks[25, 43:45, 2] -= 0.007
+    take = act(seen, 25)
+    assert np.isnan(curve(take, "jawOpen")[hand]).all() and np.isnan(take.landmarks[hand, 62]).all()
+    played = mien.retarget_take(take, HUMAN).take
+    assert played.columns(("jawOpen", "mouthPucker")).max() < 1e-3
+    assert curve(played, "eyeBlinkLeft")[25] == 1
+
+
+def test_a_mouth_that_is_masked_throughout_stays_at_rest():
+    seen = resting(gap=0.02 * LAST)
+    seen.cues[:] = 12, 0.03, 0.8
+    assert not curve(mien.retarget_take(act(seen, 25), HUMAN).take, "jawOpen").any()
+
+
+def angry_and_calm():
+    """One low-browed person with one brow higher, whose frown lasts through a take that looks relaxed."""
+    angry = act(resting(browDownLeft=0.7, browDownRight=0.5, gap=0.012 * LAST), 25)
+    return angry, act(resting(browDownLeft=0.4, browDownRight=0.2), 25)
+
+
+def played(take, *names, **settings):
+    return mien.retarget_take(take, HUMAN, settings=mien.Settings(**settings)).take.columns(names)
+
+
+def test_videos_that_share_an_actor_have_the_rest_of_the_calmest(tmp_path):
+    angry, calm = (take_from_bytes(take_to_bytes(take)) for take in angry_and_calm())
+    mien.save_actor(mien.find_actor([angry, calm]), tmp_path / "one.actor")
+    for path in (tmp_path / "one.actor", ROOT / "tests/stored/video_actor_v2.actor"):
+        actor = mien.load_actor(path)
+        assert (actor.rest.take, actor.rest.relaxed) == (1, True)
+        assert played(angry, "browDownLeft").max() == 0
+        assert played(angry, "browDownLeft", "browDownRight", actor=actor).min() > 0.5
+        np.testing.assert_allclose(played(angry, "jawOpen", actor=actor), played(angry, "jawOpen"), atol=0.02)
+        for relaxed in (calm, mirror_take(calm)):
+            assert np.abs(played(relaxed, *NAMES, actor=actor)).max() < 1e-3
+
+
+def test_a_chosen_rest_frame_recalibrates_the_take_and_keeps_its_edits():
+    take = act(resting(browDown=0.3 + 0.3 * LAST), 25)
+    edited = replace(take, values=take.values + 0.25 * (np.array(NAMES) == "cheekPuff"))
+    weights = played(edited, "browDownLeft", "browOuterUpLeft", "cheekPuff", rest_frame=45)
+    np.testing.assert_allclose(weights[45], [0, 0, 0.25], atol=1e-6)
+    assert weights[0, 1] > 0.2

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...errors import MienError, listed
-from ...take import MarkerTake, Take, WeightTake
+from ...take import MarkerTake, RelaxedFace, Take, WeightTake
 
 if TYPE_CHECKING:
     from .marker_model import MarkerModel
@@ -116,12 +116,16 @@ class MarkerActor(Actor):
 
 @dataclass(frozen=True, eq=False)
 class WeightActor(Actor):
-    """A tracker's weights are seldom zero on a relaxed face."""
+    """A tracker's weights are seldom zero on a relaxed face.
+
+    Takes that were tracked in a video are made again from their readings, with the `relaxed_face` as rest.
+    """
 
     kind: ClassVar[str] = "weights"
     channels: ClassVar[str] = "shapes"
 
     shapes: tuple[str, ...]
+    relaxed_face: RelaxedFace | None = None
 
     @classmethod
     def at_zero(cls, shapes: tuple[str, ...]) -> "WeightActor":
@@ -137,9 +141,21 @@ class WeightActor(Actor):
         if not set(self.shapes) & set(take.names):
             raise MienError(f"the actor has other shapes than this take: {listed(self.shapes, 4)}")
 
+    def resting_at(self, take: Take, frame: int) -> Self:
+        actor = super().resting_at(take, frame)
+        assert isinstance(take, WeightTake)
+        if take.readings is None or take.landmarks is None:
+            return actor
+        face = RelaxedFace(take.readings.scores[frame], take.readings.landmarks[frame])
+        return replace(actor, rest=replace(actor.rest, values=np.zeros(len(self.shapes))), relaxed_face=face)
+
     def without_rest(self, take: WeightTake) -> WeightTake:
         """The take with the rest at zero. A weight of 1 stays 1, so a blink still shuts."""
         self.check_reads(take)
+        if self.relaxed_face is not None and take.landmarks is not None:
+            from ...video.acting import acted_by
+
+            return acted_by(take, self.relaxed_face)
         (rest,) = WeightTake(self.shapes, self.rest.values[None], rate=1).columns(take.names)
         values = (take.values - rest) / np.where((rest > 0) & (rest < 0.9), 1 - rest, 1)
         # A shape that the tracker never takes below zero must not go there now.

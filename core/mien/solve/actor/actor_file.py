@@ -11,6 +11,7 @@ from ...face.geometry.landmarks import COUNT
 from ...face.names.expressions import ONE_WAY_EXPRESSIONS, TWO_WAY_EXPRESSIONS
 from ...prepare.likeness import Likeness
 from ...storage import Arrays, FilePath, pack, replacing, unpack
+from ...take import RelaxedFace
 from .actor import Actor, MarkerActor, RestPose, WeightActor
 from .marker_model import MarkerModel
 from .marker_set import radius
@@ -28,6 +29,7 @@ _FACING = {"facing": ("xyz", "xyz")}
 _STABILISER = {"shape": _POSE, "steadiness": ("markers",), "size": (), "axes": ("xyz", "xyz")}
 _LIBRARY = {"modes": ("modes", "width"), "noise": (), "exemplars": ("exemplars", "modes")}
 _LIKENESS = {"views": ("takes", "views", "landmarks", "across")}
+_RELAXED = {"scores": ("scores",), "landmarks": ("landmarks", "xyz")}
 _FACE = {"flicks": ("flicks", "ends", *_POSE), "expressions": ("expressions", *_POSE)}
 
 
@@ -53,6 +55,9 @@ def actor_parts(actor: Actor) -> tuple[dict[str, Any], Arrays]:
     rest = {"take": actor.rest.take, "frame": actor.rest.frame, "relaxed": bool(actor.rest.relaxed)}
     header: dict[str, Any] = {"kind": actor.kind, "names": actor.names, "notes": actor.notes, "rest": rest}
     arrays = in_folder("rest", actor.rest, ("values", *_FACING))
+    if isinstance(actor, WeightActor) and actor.relaxed_face is not None:
+        header["from_video"] = True
+        arrays |= in_folder("video", actor.relaxed_face, _RELAXED)
     if isinstance(actor, MarkerActor):
         markers = actor.markers
         header |= {"flat": markers.rom.flat, "outliers": markers.rom.outliers, "vouched": markers.rom.vouched}
@@ -74,7 +79,11 @@ def actor_from(archive: Archive) -> Actor:
     take, frame = entry.field("take", int), entry.field("frame", int)
     rest = RestPose(pose["values"], pose["facing"], take, frame, entry.field("relaxed", bool))
     if kind == "weights":
-        return WeightActor(rest, notes, names)
+        if not archive.has("from_video"):
+            return WeightActor(rest, notes, names)
+        return WeightActor(
+            rest, notes, names, RelaxedFace(**archive.folder("video", _RELAXED, scores=51, landmarks=COUNT))
+        )
     count = len(ONE_WAY_EXPRESSIONS) + len(TWO_WAY_EXPRESSIONS)
     face = archive.folder("face", _FACE, markers=len(names), expressions=count)
     return MarkerActor(rest, notes, _markers(archive, names), face["flicks"], face["expressions"])

@@ -16,6 +16,7 @@ from ...prepare.landmarks import as_markers, likeness_in
 from ...prepare.likeness import Likeness
 from ...progress import Progress, silent
 from ...take import MarkerTake, Take, WeightTake
+from ...video.rest import Calm
 from ..fit.stand_in import stand_in_problem
 from ..take.frame_problem import FrameProblem
 from .actor import Actor, MarkerActor, RestPose, WeightActor
@@ -47,7 +48,7 @@ def find_actor(
     if not takes or len(takes) not in (len(markers), len(weights)):
         raise MienError("an actor is found from takes that are all of markers, or all of weights")
     if weights:
-        return _weight_actor(weights)
+        return _video_actor(weights) or _weight_actor(weights)
     progress(0, "Holding the head still")
     longest = max(markers, key=lambda take: take.frames)
     model, stand_in = first_model(replace(longest, vouched=any(take.vouched for take in markers)), anchors)
@@ -124,6 +125,20 @@ def _rest(excerpts: Sequence[Excerpt], rom: RangeOfMotion, stand_in: FrameProble
     if shows_the_seam(rom.names) and not relaxed:  # it was judged before it had settled
         relaxed = not holds_expression(pose, rom.poses, expression_axes(stand_in), rom)
     return RestPose(pose, excerpt.turns[row], take, int(excerpt.frames[row]), relaxed)
+
+
+def _video_actor(takes: Sequence[WeightTake]) -> WeightActor | None:
+    """Return an actor who rests as in the most relaxed of the takes that were tracked in a video, if any."""
+    tracked = {
+        i: take.readings for i, take in enumerate(takes) if take.readings and take.landmarks is not None
+    }
+    if not tracked:
+        return None
+    calms = {index: Calm.of(readings.scores, takes[index].rate) for index, readings in tracked.items()}
+    index = min(calms, key=lambda index: calms[index].rank)
+    calm, names = calms[index], takes[index].names
+    rest = RestPose(np.zeros(len(names)), np.eye(3), index, int(calm.shares.argmax()), calm.relaxed)
+    return WeightActor(rest, (), names, tracked[index].rest)
 
 
 def _weight_actor(takes: Sequence[WeightTake]) -> WeightActor:
