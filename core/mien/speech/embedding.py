@@ -36,11 +36,12 @@ def fitted() -> Arrays:
 def embed(take: AudioTake, progress: Progress = silent) -> Array:
     """Return (frames, COMPONENTS) at EMBEDDING_RATE, in half precision, which keeps a long take small."""
     if take not in _embedded:
-        pieces: list[Array] = []
-        for features in encoded_pieces(at_sample_rate(take)):
-            progress(len(pieces) * _PIECE / EMBEDDING_RATE / take.duration, "Listening")
-            pieces.append(((features - fitted()["centre"]) @ fitted()["axes"]).astype(np.float16))
-        _embedded[take] = np.vstack(pieces)
+        samples = at_sample_rate(take)
+        embedding = np.empty((len(samples) // STEP + 1, COMPONENTS), np.float16)
+        for number, features in enumerate(encoded_pieces(samples)):
+            progress(number * _PIECE / len(embedding), "Listening")
+            embedding[number * _PIECE :][:_PIECE] = (features - fitted()["centre"]) @ fitted()["axes"]
+        _embedded[take] = embedding
     return _embedded[take]
 
 

@@ -1,6 +1,6 @@
 """Which phone is said at each instant, as chances. Other languages get the nearest English ones."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from itertools import pairwise
 from weakref import WeakKeyDictionary
 
@@ -42,6 +42,9 @@ class Hearing:
     loudness: Array
     strain: Array
     guided: Mask
+
+    def __getitem__(self, frames: slice) -> "Hearing":
+        return Hearing(*(getattr(self, each.name)[frames] for each in fields(self)))
 
 
 # A model and the lip-sync under it both listen to one take.

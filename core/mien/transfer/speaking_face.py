@@ -30,7 +30,11 @@ def with_life(
         return weights
     face = speaking_life(voice_alone(hear(take), embed(take)), weights.times, choices).as_take(weights.rate)
     face = direct_gaze(face, rig, gaze or Gaze())
-    face = apply_map(shape_map_for(face.names, rig, None), face, rig)
+    weights = replace(weights, rotations={**face.rotations, **weights.rotations})
+    shape_map = shape_map_for(face.names, rig, None)
+    if not shape_map.links:
+        return weights
+    face = apply_map(shape_map, face, rig)
     regions = dict(zip(rig.names, analyse_rig(rig).regions, strict=True))
     moving = {
         name for name, curve in zip(weights.names, weights.values.T, strict=True) if np.ptp(curve) > _STILL
@@ -39,4 +43,4 @@ def with_life(
     names = tuple(dict.fromkeys(weights.names + added))
     values = weights.columns(names)
     values[:, [names.index(name) for name in added]] += face.columns(added)
-    return replace(weights, names=names, values=values, rotations={**face.rotations, **weights.rotations})
+    return replace(weights, names=names, values=values)

@@ -98,6 +98,13 @@ def test_a_face_is_alive_by_default_and_its_mouth_is_the_same(name):
     assert alive.notes == still.notes and not still.rotations
 
 
+def test_a_rig_that_is_only_a_mouth_speaks_and_nods():
+    rig = sample_rig("anime")
+    mouth = replace(rig, names=VOWELS, deltas=rig.deltas[list(map(rig.names.index, VOWELS))], ranges=None)
+    take = mien.retarget_take(sample_line(), mouth).take
+    assert np.array_equal(take.values, spoken(mouth).values) and take.rotations["head"].any()
+
+
 def test_life_can_be_turned_down_and_each_accent_off():
     rig = sample_rig("human")
     whole, half = (spoken(rig, life=amount).columns(("browInnerUp", "eyeLookInLeft")) for amount in (1, 0.5))

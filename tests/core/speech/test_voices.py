@@ -119,6 +119,16 @@ def test_a_transcript_in_pieces_is_the_transcript_of_the_whole(monkeypatch):
     assert "16 of 16" in notes[0] and np.array_equal(pieced.states, whole.states)
 
 
+def test_a_mouth_in_pieces_is_the_mouth_of_the_whole(monkeypatch):
+    hearing = heard("SIL SIL SIL SIL SIL SIL W IH M AH N W AO K T HH OW M AA F " * 13, loud=range(9))
+    embedding = np.random.default_rng(0).normal(size=(len(hearing.loudness) // 2 + 1, COMPONENTS))
+    whole = mouth_curves(hearing, embedding, LipSync())
+    monkeypatch.setattr("mien.speech.lip_sync._PIECE", 1_000)
+    for name, curve in mouth_curves(hearing, embedding, LipSync()).items():
+        np.testing.assert_allclose(curve, whole[name], atol=1e-5)
+    assert whole["jawOpen"].max() > 0.2
+
+
 def test_a_speaker_blinks_as_each_pause_starts_and_darts_as_between_lines():
     hearing = heard("SIL " + ("D AH " * 8 + "SIL " * 4) * 5)
     times = np.arange(len(hearing.loudness)) / 100
