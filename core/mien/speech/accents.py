@@ -15,7 +15,7 @@ from .sound import ANALYSIS_RATE
 
 # Seconds.
 _SYLLABLE, _APART = 0.04, 0.8
-_NOD_TIMES = -0.27, -0.05, 0, 0.4  # from its syllable: a gesture starts, peaks, starts to fall and ends
+_NOD_TIMES = -0.27, -0.05, 0, 0.4  # from its syllable: a gesture starts, peaks, has sagged, and ends
 _BROW_TIMES = -0.3, -0.05, 0.35, 0.95
 _PAUSE, _INTO_PAUSE = 0.25, 0.1
 _BETWEEN_BLINKS = 1.5
@@ -78,5 +78,7 @@ def _gestures(length: int, frames: Indices, sizes: Array, shape: tuple[float, ..
         corners = corners.clip([0, 0.25 * frame, 0, 0], [frame, frame, (frame + length - 1) / 2, length - 1])
         span = np.arange(int(corners[0]), int(corners[-1]) + 1)
         # One gesture takes over from the last, and does not pile on top of it.
-        curve[span] += smoothstep(np.interp(span, corners, [0, 1, 1, 0])) * (size - curve[span]) * bool(size)
+        curve[span] += (
+            smoothstep(np.interp(span, corners, [0, 1, 0.7, 0])) * (size - curve[span]) * bool(size)
+        )
     return curve

@@ -29,7 +29,7 @@ from .transcript import follow_transcript
 RATE = 60.0
 
 _PIECE, _CONTEXT = 20_000, 1_200  # spectra at a time, and on each side: further than any smoothing reaches
-_SHOUT = 2.1  # times as wide as speech
+_SHOUT_GAIN, _SHOUT_GAP = 0.6, 0.014  # what a shout adds: a share of the gap, and metres more on a vowel
 _BREATH = 0.5  # seconds: through a shorter pause the lips stay apart
 _AJAR = 0.004  # metres
 
@@ -54,27 +54,26 @@ def lip_sync(
 def mouth_curves(hearing: Hearing, embedding: Array, choices: LipSync) -> Curves:
     """Return the mouth at ANALYSIS_RATE, both as ARKit's shapes and as visemes."""
     hearing = voice_alone(hearing, embedding)
-    widening = 1 + (_SHOUT - 1) * effort(hearing.strain, hearing.loudness, vowel_share(hearing))
-    curves = {name: np.empty(len(widening)) for name in SPOKEN_SHAPES + SPOKEN_VISEMES}
-    for start in range(0, len(widening), _PIECE):
+    shout = effort(hearing.strain, hearing.loudness, vowel_share(hearing))
+    curves = {name: np.empty(len(shout)) for name in SPOKEN_SHAPES + SPOKEN_VISEMES}
+    for start in range(0, len(shout), _PIECE):
         first = max(start - _CONTEXT, 0)
         span = slice(first, start + _PIECE + _CONTEXT)
         embedded = embedding[first * EMBEDDING_RATE // ANALYSIS_RATE :][: span.stop - first]
-        for name, curve in _mouth(hearing[span], embedded, widening[span], choices).items():
+        for name, curve in _mouth(hearing[span], embedded, shout[span], choices).items():
             curves[name][start : start + _PIECE] = curve[start - first :][:_PIECE]
     return curves
 
 
-def _mouth(hearing: Hearing, embedding: Array, widening: Array, choices: LipSync) -> Curves:
+def _mouth(hearing: Hearing, embedding: Array, shout: Array, choices: LipSync) -> Curves:
     mouth = with_closures(articulate(hearing, choices.crispness), hearing, embedding, fitted())
     gap, width = read_lips(mouth, embedding, choices.crispness)
-    gap = gap * widening * mouth.heard + _AJAR * np.maximum(
-        sounding(pauses(hearing, _BREATH)) - mouth.heard, 0
-    )
+    gap += shout * (_SHOUT_GAIN * gap + _SHOUT_GAP * (1 - mouth.teeth) * (1 - mouth.bite))
+    gap = gap * mouth.heard + _AJAR * np.maximum(sounding(pauses(hearing, _BREATH)) - mouth.heard, 0)
     gap *= choices.size * (1 - mouth.closure)
     weights = with_gap(arkit_weights(mouth, choices.size), gap)
     weights = widened(weights, mouth.heard * (choices.size * width - mouth_width(weights)))
-    return weights | visemes_with_gap(viseme_weights(mouth, choices.size), gap)
+    return weights | visemes_with_gap(viseme_weights(mouth, choices.size), gap, shout)
 
 
 def at_rate(curves: list[Array], rate: float, frames: int) -> Array:

@@ -27,7 +27,7 @@ _VISEME_GAPS = {
 }
 _OPEN_VISEMES = tuple(name for name in SPOKEN_VISEMES if name not in ("viseme_PP", "viseme_FF", "viseme_ou"))
 _SPREAD_WIDTH = _WIDTH["mouthStretch"] + _WIDTH["mouthSmile"] / 2  # spread lips smile by half their stretch
-_MOST_AH = 0.6  # of an open mouth, so that its own vowel still shows
+_MOST_AH = 0.6  # of an open mouth, so that its own vowel still shows, unless it shouts
 _MOST_BY_LIPS = 0.8  # of a gap, so that the jaw always has a part
 
 
@@ -98,7 +98,7 @@ def widened(weights: Curves, change: Array) -> Curves:
     )
 
 
-def visemes_with_gap(weights: Curves, gap: Array) -> Curves:
+def visemes_with_gap(weights: Curves, gap: Array, shout: Array) -> Curves:
     """Return the visemes with about this gap: less of the open ones, or some "ah" in their place."""
 
     def gap_of(mix: Curves) -> Array:
@@ -110,7 +110,9 @@ def visemes_with_gap(weights: Curves, gap: Array) -> Curves:
     gain = np.minimum(wanted / (gap_of(open_ones) + 1e-9), room / (sum(open_ones.values()) + 1e-9))
     scaled = {name: curve * gain for name, curve in open_ones.items()}
     widest = room * _VISEME_GAPS["viseme_aa"]
-    share = np.clip((wanted - gap_of(scaled)) / np.maximum(widest - gap_of(scaled), 1e-6), 0, _MOST_AH)
+    share = np.clip(
+        (wanted - gap_of(scaled)) / np.maximum(widest - gap_of(scaled), 1e-6), 0, np.maximum(_MOST_AH, shout)
+    )
     mixed = {name: curve * (1 - share) for name, curve in scaled.items()}
     mixed["viseme_aa"] += share * room
     return weights | mixed
