@@ -21,7 +21,7 @@ _PAUSE, _INTO_PAUSE = 0.25, 0.1
 _BETWEEN_BLINKS = 1.5
 
 _FAINTEST, _STRONGEST = 0.3, 1.6  # of the speech's mean amplitude
-_BROWS = {"browInnerUp": 0.6, "browOuterUpLeft": 0.45, "browOuterUpRight": 0.42}
+_BROWS = {"browInnerUp": 0.58, "browOuterUpLeft": 0.6, "browOuterUpRight": 0.55}
 _BROW_SHARE = 0.4  # of the accents, the strongest
 _NOD, _SWAY = np.radians(3.0), np.radians(1.2)
 

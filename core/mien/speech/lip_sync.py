@@ -29,6 +29,7 @@ from .transcript import follow_transcript
 RATE = 60.0
 
 _PIECE, _CONTEXT = 20_000, 1_200  # spectra at a time, and on each side: further than any smoothing reaches
+_STRIDE = ANALYSIS_RATE // EMBEDDING_RATE
 _SHOUT_GAIN, _SHOUT_GAP = 0.6, 0.014  # what a shout adds: a share of the gap, and metres more on a vowel
 _BREATH = 0.5  # seconds: through a shorter pause the lips stay apart
 _AJAR = 0.004  # metres
@@ -59,7 +60,7 @@ def mouth_curves(hearing: Hearing, embedding: Array, choices: LipSync) -> Curves
     for start in range(0, len(shout), _PIECE):
         first = max(start - _CONTEXT, 0)
         span = slice(first, start + _PIECE + _CONTEXT)
-        embedded = embedding[first * EMBEDDING_RATE // ANALYSIS_RATE :][: span.stop - first]
+        embedded = embedding[first // _STRIDE : span.stop // _STRIDE + 1]
         for name, curve in _mouth(hearing[span], embedded, shout[span], choices).items():
             curves[name][start : start + _PIECE] = curve[start - first :][:_PIECE]
     return curves

@@ -110,9 +110,8 @@ def visemes_with_gap(weights: Curves, gap: Array, shout: Array) -> Curves:
     gain = np.minimum(wanted / (gap_of(open_ones) + 1e-9), room / (sum(open_ones.values()) + 1e-9))
     scaled = {name: curve * gain for name, curve in open_ones.items()}
     widest = room * _VISEME_GAPS["viseme_aa"]
-    share = np.clip(
-        (wanted - gap_of(scaled)) / np.maximum(widest - gap_of(scaled), 1e-6), 0, np.maximum(_MOST_AH, shout)
-    )
+    share = (wanted - gap_of(scaled)) / np.maximum(widest - gap_of(scaled), 1e-6)
+    share = share.clip(0, np.minimum(_MOST_AH + shout, 1))
     mixed = {name: curve * (1 - share) for name, curve in scaled.items()}
     mixed["viseme_aa"] += share * room
     return weights | mixed

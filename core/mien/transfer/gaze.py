@@ -46,8 +46,7 @@ def direct_gaze(take: WeightTake, rig: Rig, gaze: Gaze) -> WeightTake:
     if looks.any() and not turns:
         turns = {eye: np.nan_to_num(take.values) @ looks @ _axes(eye) for eye in EYES}
     elif turns and not looks.any() and shape_roles.turns_eyes:
-        weights = sum((turn @ _axes(eye).T).clip(0) for eye, turn in turns.items()) / _angles() ** 2
-        take = replace(take, names=take.names + GAZE_SHAPES, values=np.hstack([take.values, weights]))
+        take = with_gaze_shapes(take)
         looks = np.vstack([looks, np.eye(len(GAZE_SHAPES))])
 
     by_bones = bool(gaze.pivots) and (gaze.prefer_bones or not shape_roles.turns_eyes)
@@ -61,6 +60,13 @@ def direct_gaze(take: WeightTake, rig: Rig, gaze: Gaze) -> WeightTake:
     gain = gaze.gain * _socket_gain(np.array(gaze.pivots), shape_roles.eyes)
     turns = {eye: _limited(turn * gain, gaze.limit) for eye, turn in turns.items() if turn.any()}
     return replace(take, values=values, rotations=others | turns)
+
+
+def with_gaze_shapes(take: WeightTake) -> WeightTake:
+    """Return a take whose eyes have rotations alone, with the same gaze on ARKit's shapes as well."""
+    turns = {eye: take.rotations[eye] for eye in EYES if eye in take.rotations}
+    weights = sum((turn @ _axes(eye).T).clip(0) for eye, turn in turns.items()) / _angles() ** 2
+    return replace(take, names=take.names + GAZE_SHAPES, values=np.hstack([take.values, weights]))
 
 
 def _axes(eye: str) -> Array:

@@ -12,7 +12,7 @@ from ..speech.embedding import embed
 from ..speech.lips import voice_alone
 from ..speech.phones import hear
 from ..take import AudioTake, WeightTake
-from .gaze import Gaze, direct_gaze
+from .gaze import Gaze, direct_gaze, with_gaze_shapes
 from .map_cache import shape_map_for
 from .shape_map import apply_map
 
@@ -29,7 +29,7 @@ def with_life(
     if not choices.life:
         return weights
     face = speaking_life(voice_alone(hear(take), embed(take)), weights.times, choices).as_take(weights.rate)
-    face = direct_gaze(face, rig, gaze or Gaze())
+    face = direct_gaze(with_gaze_shapes(face), rig, gaze or Gaze())
     weights = replace(weights, rotations={**face.rotations, **weights.rotations})
     shape_map = shape_map_for(face.names, rig, None)
     if not shape_map.links:

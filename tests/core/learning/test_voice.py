@@ -7,10 +7,12 @@ import numpy as np
 import pytest
 
 import mien
+from benchmarks.noises import music, over
 from mien.learning.model_file import model_from_bytes, model_to_bytes
 from mien_samples import sample_path
 from tests.core.speech.lines import sample_line, sample_rig
 from tests.core.speech.made_up import rms
+from tests.support import ROOT
 
 
 @cache
@@ -68,3 +70,24 @@ def test_ten_seconds_of_capture_beat_lip_sync_on_other_words():
         alive.columns(("eyeBlinkLeft",)).max() > 0.99 and 0.3 < alive.columns(("browInnerUp",)).max() < 0.75
     )
     assert model.describe().startswith("Model (linear) from sound to")
+
+
+def test_a_stored_model_that_hears_whisper_still_gives_its_result():
+    model = mien.load_model(ROOT / "tests/stored/v3_voice.mien")
+    with np.load(ROOT / "tests/stored/v3_voice_results.npz") as stored:
+        line = mien.AudioTake(stored["samples"].astype(np.float32), rate=float(stored["rate"]))
+        assert stored["output"].max() > 0.3
+        np.testing.assert_allclose(
+            mien.retarget_take(line, None, model).take.values, stored["output"], atol=0.005
+        )
+
+
+def test_a_models_mouth_rests_in_music():
+    audio = lesson()[0]
+    padded = replace(
+        audio, samples=np.pad(audio.samples[: 3 * round(audio.rate)], (0, 2 * round(audio.rate)))
+    )
+    noisy = over(padded, music, 12, np.random.default_rng(5))
+    model = mien.load_model(ROOT / "tests/stored/v3_voice.mien")
+    jaw = mien.retarget_take(noisy, None, model).take.columns(("jawOpen",))
+    assert jaw[:90].max() > 0.2 and not jaw[105:].any()
