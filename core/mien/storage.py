@@ -61,21 +61,21 @@ def read_arrays(source: FilePath | IO[bytes], what: str, limit: int = MAX_ARCHIV
                 raise ValueError("more than the bytes could hold")
             if any(m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members):
                 raise MienError(f"the {what} is packed in a way that Mien does not read: save it with NumPy")
-            return {member.filename[:-4]: _read_array(archive, member) for member in members}
+            return {member.filename[:-4]: _read_array(archive, member, what) for member in members}
     except MemoryError as error:
         raise MienError(f"there is not enough memory for this {what}") from error
     except _DAMAGE as error:
         raise MienError(f"this is not a {what}, or it is damaged") from error
 
 
-def _read_array(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> NDArray[Any]:
+def _read_array(archive: zipfile.ZipFile, member: zipfile.ZipInfo, what: str) -> NDArray[Any]:
     with archive.open(member) as file:
         first_version = np.lib.format.read_magic(file) == (1, 0)
         read = np.lib.format.read_array_header_1_0 if first_version else np.lib.format.read_array_header_2_0
         shape, _, dtype = read(file)
         if dtype.kind not in "biufUS":
             raise MienError(
-                f"{member.filename[:-4]} is not an array of plain numbers or text, so it is not read"
+                f"this is not a {what}: {member.filename[:-4]} is not an array of plain numbers or text"
             )
         if math.prod(shape) * max(dtype.itemsize, 1) > member.file_size:
             raise ValueError("not of the stated size")

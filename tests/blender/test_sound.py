@@ -104,3 +104,16 @@ def test_lines_laid_end_to_end_take_their_sound_along(human):
     bpy.ops.mien.retarget_all(as_strips=True)
     (track,) = human.data.shape_keys.animation_data.nla_tracks
     assert heard() == list(zip(("first", "second"), (each.frame_start for each in track.strips), strict=True))
+
+
+def test_a_long_sound_is_kept_small_and_played_from_its_own_file(tmp_path):
+    path, rate = tmp_path / "reading.wav", 22_050
+    mien.write_take(mien.AudioTake(np.resize(mien.read_take(LINE).samples, 301 * rate), rate=rate), path)
+    import_line("short")
+    bpy.ops.mien.import_take(filepath=str(path))
+    take = takes.read(bpy.context.scene.mien.take)
+    assert (take.rate, take.duration) == (16_000, pytest.approx(301))
+    assert heard() == [("reading", 1)]
+    (strip,) = (each for each in strips() if not each.mute)
+    assert strip.sound.packed_file is None
+    assert bpy.path.abspath(strip.sound.filepath) == str(path)

@@ -1,6 +1,5 @@
 """The Actor panel's buttons. None of them changes a result: the next Retarget does."""
 
-from functools import partial
 from pathlib import Path
 
 import bpy
@@ -13,7 +12,6 @@ from mien.errors import MienError
 
 from .. import jobs
 from ..blend import stored, timeline
-from ..blend.properties import MienScene
 from ..steps import FileStep, LongStep, SavingStep, Step
 from ..take import actors, shoot
 
@@ -53,31 +51,18 @@ class MIEN_OT_set_actor(Step):
         _performed(context)
 
     def run(self, context: Context) -> str:
-        from ..take import actor_data, takes
-        from . import finding
+        from . import work
 
-        take_object = _performed(context)
-        block = next(
-            (each for each in actors.every(context.scene) if each.mien_actor.title == self.actor), None
-        )
-        if self.actor and block is None:
-            raise MienError(f"there is no actor called {self.actor}")
-        if block is not None:
-            actor_data.read(block).check_reads(takes.read(take_object))
-        finding.give(context, take_object, block)
+        work.choose(context, _performed(context), self.actor)
         return _AGAIN
 
 
 class _FindingActor(LongStep):
     def find(self, context: Context, take_objects: list[Object]) -> "jobs.Work":
-        from ..mapping import binding
-        from ..take import takes
+        from . import work
 
-        performed, anchors = [takes.read(each) for each in take_objects], {}
         self._take_objects = [stored.Ref.to(each) for each in take_objects]
-        if head := MienScene.of(context.scene).character:
-            anchors = dict.fromkeys(binding.placed(head), 0)
-        return partial(mien.find_actor, performed, anchors=anchors)
+        return work.search(context, take_objects)
 
 
 class MIEN_OT_new_actor(_FindingActor):
@@ -94,12 +79,9 @@ class MIEN_OT_new_actor(_FindingActor):
         return self.find(context, [_performed(context)])
 
     def finish(self, context: Context, result: "mien.Actor") -> str:
-        from ..take import actor_data
-        from . import finding
+        from . import work
 
-        take_object = self._take_objects[0].get()
-        finding.give(context, take_object, block := actor_data.add(result))
-        return f"Found {block.mien_actor.title}. {finding.describe(context, block, [take_object])} {_AGAIN}"
+        return f"{work.add(context, result, self._take_objects[0].get())} {_AGAIN}"
 
 
 class MIEN_OT_refit_actor(_FindingActor):
@@ -117,12 +99,10 @@ class MIEN_OT_refit_actor(_FindingActor):
         return self.find(context, takes_of(context, _actor(context)) or [_performed(context)])
 
     def finish(self, context: Context, result: "mien.Actor") -> str:
-        from ..take import actor_data
-        from . import finding
+        from . import work
 
-        block, take_objects = self._actor.get(), [each.get() for each in self._take_objects]
-        actor_data.store(block, result)
-        return f"Refitted {block.mien_actor.title}. {finding.describe(context, block, take_objects)} {_AGAIN}"
+        take_objects = [each.get() for each in self._take_objects]
+        return f"{work.refit(context, self._actor.get(), result, take_objects)} {_AGAIN}"
 
 
 class MIEN_OT_rest_here(Step):
@@ -162,9 +142,9 @@ class MIEN_OT_save_actor(SavingStep):
         return bpy.path.clean_name(_actor(context).mien_actor.title)
 
     def run(self, context: Context) -> str:
-        from ..take import actor_data
+        from . import work
 
-        mien.save_actor(actor_data.at_rest(context.scene, _performed(context)), self.path)
+        work.save(context, _performed(context), self.path)
         return f"Saved the actor as {bpy.path.basename(self.path)}"
 
 
@@ -181,13 +161,7 @@ class MIEN_OT_load_actor(FileStep):
         _performed(context)
 
     def run(self, context: Context) -> str:
-        from ..take import actor_data, takes
-        from . import finding
+        from . import work
 
-        actor, take_object = mien.load_actor(self.path), _performed(context)
-        actor.check_reads(takes.read(take_object))
-        finding.give(context, take_object, None)  # first, so that an actor who goes leaves their name free
-        block = actor_data.add(actor, Path(self.path).stem)
-        block.mien_actor.origin = f"From {Path(self.path).name}."
-        finding.give(context, take_object, block)
+        block = work.load(context, _performed(context), Path(self.path))
         return f"Loaded {block.mien_actor.title}. {_AGAIN}"

@@ -17,6 +17,7 @@ from mien.formats import read_take, write_take
 from mien.take import AudioTake
 
 from ..blend import timeline, versions
+from . import shoot
 
 _PLACED_AT = "mien_placed_at"  # on a strip that Mien made: the frame where it put it
 _LEAD = "mien_lead"  # on a video's soundtrack: the frames from its take's start to its own
@@ -82,6 +83,13 @@ def put_on_timeline(scene: Scene, take_object: Object, take: AudioTake) -> list[
     if _strip_of(scene, take_object) is None:
         _add_strip(scene, take_object, take)
     return keep_in_step(scene, take_object)
+
+
+def play_from_file(scene: Scene, name: str, path: Path, seconds: float) -> str:
+    """Return the name of a new strip that plays a sound which is too long to pack, if Blender has sound."""
+    if not bpy.app.build_options.audaspace:
+        return ""
+    return _strip_at(scene, name, path, first_free_frame(scene, shoot.every(scene), seconds)).name
 
 
 def keep_in_step(scene: Scene, take_object: Object) -> list[str]:
@@ -175,10 +183,15 @@ def _add_strip(scene: Scene, take_object: Object, take: AudioTake) -> None:
 
 
 def _new_strip(scene: Scene, take_object: Object, path: Path) -> Any:
+    strip = _strip_at(scene, take_object.name, path, take_object.mien_take.start)
+    take_object.mien_take.strip = strip.name
+    return strip
+
+
+def _strip_at(scene: Scene, name: str, path: Path, start: int) -> Any:
     strips = versions.strips(scene)
     channel = min(1 + max((strip.channel for strip in strips), default=0), _CHANNELS)
-    strip = strips.new_sound(take_object.name, str(path), channel, take_object.mien_take.start)
+    strip = strips.new_sound(name, str(path), channel, start)
     strip.show_waveform, strip[_PLACED_AT] = True, versions.strip_frames(strip)[1]
-    take_object.mien_take.strip = strip.name
     scene.sync_mode, scene.use_audio_scrub = "AUDIO_SYNC", True
     return strip

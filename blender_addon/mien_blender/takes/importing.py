@@ -9,9 +9,11 @@ from bpy.types import Context, Object
 from mien.endings import SCENE_ENDINGS, SOUND_ENDINGS, VIDEO_ENDINGS
 from mien.errors import MienError
 from mien.formats import RateNeeded, ShapeAnimation
+from mien.formats.weights.sides import swap_sides
 from mien.progress import Progress
 from mien.retarget.batch import read_one, run_each
-from mien.take import Take, WeightTake
+from mien.speech.sound import LONG, compacted
+from mien.take import AudioTake, Take, WeightTake
 
 from .. import jobs
 from ..take import sound, takes
@@ -84,10 +86,24 @@ class Import:
                 added += [
                     takes.add(context, outcome[clip], clip if len(outcome) > 1 else name) for clip in outcome
                 ]
+            elif isinstance(outcome, AudioTake) and outcome.duration > LONG:
+                strip = sound.play_from_file(context.scene, name, path, outcome.duration)
+                added.append(takes.add(context, outcome, name, strip=strip))
             elif not isinstance(outcome, MienError):
                 added.append(takes.add(context, outcome, name))
         self._outcomes = {}
         return added, warnings
+
+
+def add_from_strip(context: Context) -> Object:
+    strip = sound.chosen_strip(context.scene)
+    return takes.add(context, compacted(sound.from_strip(context.scene, strip)), strip.name, strip=strip.name)
+
+
+def add_swapped(context: Context, take_object: Object) -> Object:
+    take = takes.read(take_object)
+    assert isinstance(take, WeightTake)
+    return takes.add(context, swap_sides(take), f"{take_object.name} swapped", like=take_object)
 
 
 def _ends(path: Path, endings: tuple[str, ...]) -> bool:
@@ -105,6 +121,6 @@ def _read_scene(path: Path, rate: float | None, sides: str | None, *, progress: 
 
 def _decode(path: Path) -> Take | MienError:
     try:
-        return sound.decode(path)
+        return compacted(sound.decode(path))
     except MienError as error:
         return error

@@ -2,8 +2,6 @@
 
 from bpy.types import Context
 
-import mien
-
 from ..steps import Step
 from ..take import shoot
 
@@ -21,11 +19,9 @@ class MIEN_OT_take_from_strip(Step):
         sound.chosen_strip(context.scene)
 
     def run(self, context: Context) -> str:
-        from ..take import sound, takes
+        from . import importing
 
-        strip = sound.chosen_strip(context.scene)
-        take = sound.from_strip(context.scene, strip)
-        take_object = takes.add(context, take, strip.name, strip=strip.name)
+        take_object = importing.add_from_strip(context)
         return f"Imported {take_object.name}: {take_object.mien_take.summary}"
 
 
@@ -40,14 +36,9 @@ class MIEN_OT_swap_sides(Step):
         shoot.active(context, "weights")
 
     def run(self, context: Context) -> str:
-        from mien.formats.weights.sides import swap_sides
+        from . import importing
 
-        from ..take import takes
-
-        take_object = shoot.active(context, "weights")
-        take = takes.read(take_object)
-        assert isinstance(take, mien.WeightTake)
-        copy = takes.add(context, swap_sides(take), f"{take_object.name} swapped", like=take_object)
+        copy = importing.add_swapped(context, shoot.active(context, "weights"))
         return f"Made {copy.name}: click Retarget to use it"
 
 

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from ..errors import MienError
 from ..progress import Progress, silent, within
-from ..take import Take
+from ..take import AudioTake, Take
 
 T = TypeVar("T")
 
@@ -31,7 +31,13 @@ def _named(progress: Progress, name: str, share: float, step: str) -> None:
 
 
 def read_one(path: Path, rate: float | None, sides: str | None, *, progress: Progress) -> Take:
+    """Return the file's take, to keep in a scene."""
     from ..formats import read_take  # which a retarget need not wait for
 
     progress(0, f"Reading {path.name}")
-    return read_take(path, rate=rate, sides=sides)
+    take = read_take(path, rate=rate, sides=sides)
+    if not isinstance(take, AudioTake):
+        return take
+    from ..speech.sound import compacted
+
+    return compacted(take)

@@ -17,6 +17,7 @@ SAMPLE_RATE = 16_000
 ANALYSIS_RATE = 100  # spectra a second
 HOP = SAMPLE_RATE // ANALYSIS_RATE
 FFT = 512  # samples
+LONG = 300  # seconds
 
 _LOWEST_SAMPLE_RATE = 4_000
 _SHORTEST = 0.11  # seconds
@@ -45,6 +46,14 @@ def at_sample_rate(take: AudioTake, tone: RoomTone | None = None) -> Array:
         kept = resample_poly(samples, up, down)[(start - first) * up // down :][: piece * up // down]
         resampled[start * up // down :][: len(kept)] = kept
     return resampled
+
+
+def compacted(take: AudioTake) -> AudioTake:
+    """Return a `LONG` sound at no more than the rate that is heard of it, and any other as it is."""
+    if take.duration <= LONG or take.rate <= SAMPLE_RATE:
+        return take
+    note = f"A sound this long is kept at {SAMPLE_RATE} Hz, which is all that lip-sync hears."
+    return AudioTake(at_sample_rate(take), rate=SAMPLE_RATE, notes=(*take.notes, note))
 
 
 def band_power(samples: Array, taper: Array, bank: Array, emphasis: float = 0) -> Array:
