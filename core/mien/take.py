@@ -17,6 +17,8 @@ from .names import find_markers, is_anonymous
 
 MAX_VALUES = 200_000_000  # frames times columns, or samples of sound
 
+FULL_SCALE = 2**15  # of 16-bit sound
+
 _GLANCE = 256  # frames, which settle most questions about a long take
 _STEADY = 0.9  # of the frames: a nameless point that is seen this often is a marker that lacks its name
 
@@ -51,6 +53,11 @@ class _Recording:
     @property
     def times(self) -> Array:
         return np.arange(self.frames) / self.rate
+
+    @property
+    def last_time(self) -> float:
+        """Return the last of the `times`, which for a long sound are too many to make."""
+        return (self.frames - 1) / self.rate
 
     def describe(self) -> str:
         """What it holds, in one line."""

@@ -189,7 +189,7 @@ class MIEN_OT_stop_recording(Step):
         take_object = recovery.add_take(context, journal)
         if live.start is not None:
             take_object.mien_shoot.start = live.start
-            timeline.make_room(context.scene, live.start, takes.read(take_object).times[-1])
+            timeline.make_room(context.scene, live.start, takes.read(take_object).last_time)
         session.last_word = f"Recorded {take_object.name}: {take_object.mien_take.summary}."
         if ended := live.listener.reception().ended:
             session.last_word += f" {ended}"

@@ -26,7 +26,7 @@ def move_take(context: Context, take_object: Object, start: int) -> None:
     """With its sound, and its result on each character that plays one."""
     results.note_starts(take_object)
     takes.move(context.scene, take_object, start)
-    timeline.make_room(context.scene, start, takes.read(take_object).times[-1])
+    timeline.make_room(context.scene, start, takes.read(take_object).last_time)
     heads = {MienResult.of(action).character for action in bpy.data.actions}
     for head in (each for each in heads if each and context.scene in each.users_scene):
         if results.belongs(results.playing(head), head, take_object):
@@ -65,4 +65,4 @@ def _has_keyed_styles(context: Context, action: Action) -> bool:
 
 def begin_range(context: Context, settings: MienTakeInShoot) -> None:
     if settings.use_range and not settings.range_to:
-        settings.range_to = takes.read(cast(Object, settings.id_data)).times[-1]
+        settings.range_to = takes.read(cast(Object, settings.id_data)).last_time

@@ -52,7 +52,7 @@ def add(context: Context, take: Take, name: str, like: Object | None = None, str
         )
         sound.put_on_timeline(context.scene, take_object, take)
     context.scene.mien.take = take_object
-    timeline.make_room(context.scene, take_object.mien_take.start, take.times[-1])
+    timeline.make_room(context.scene, take_object.mien_take.start, take.last_time)
     return take_object
 
 
@@ -153,7 +153,7 @@ def lost_frames(scene: Scene, take_object: Object, shape: str = "") -> list[int]
     """The scene's frames at which a take of weights has no face, or lacks this `shape`."""
     take = read(take_object)
     assert isinstance(take, WeightTake)
-    frames: Array = np.arange(take_object.mien_take.start, frame_at(scene, take_object, take.times[-1]) + 0.5)
+    frames: Array = np.arange(take_object.mien_take.start, frame_at(scene, take_object, take.last_time) + 0.5)
     nearest = np.rint((frames - take_object.mien_take.start) / timeline.rate(scene) * take.rate).astype(int)
     curve = take.columns((shape or take.names[0],))[:, 0]
     return frames[np.isnan(curve.take(nearest, mode="clip"))].astype(int).tolist()

@@ -4,13 +4,16 @@ import io
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ..arrays import Array
 from ..errors import MienError
 from ..storage import Arrays, pack, unpack
-from ..take import AudioTake, MarkerTake, Readings, RelaxedFace, Take, WeightTake
+from ..take import FULL_SCALE, AudioTake, MarkerTake, Readings, RelaxedFace, Take, WeightTake
 
 VERSION = 2
 _WHAT = "stored take"
+_SAMPLES_AT_ONCE = 2**20
 _ROTATION = "rotation_"
 _SCORES, _LANDMARKS = (51,), (68, 3)
 
@@ -30,7 +33,7 @@ def take_to_bytes(take: Take) -> bytes:
             arrays |= {_ROTATION + part: turn.astype(np.float32) for part, turn in take.rotations.items()}
             arrays |= {} if take.readings is None else _readings_arrays(take.readings)
         case AudioTake():
-            arrays = {"samples": take.samples.astype(np.float32, copy=False)}
+            arrays = {"samples": _narrowest(take.samples)}
     return pack(_WHAT, VERSION, header, arrays, compress=False)
 
 
@@ -42,11 +45,24 @@ def take_from_bytes(data: bytes) -> Take:
         raise MienError(f"the {_WHAT} is damaged") from error
 
 
+def _narrowest(samples: Array) -> NDArray[Any]:
+    """Return them as 16-bit levels, if that loses nothing."""
+    levels = np.empty(len(samples), np.int16)
+    for start in range(0, len(samples), _SAMPLES_AT_ONCE):
+        some = slice(start, start + _SAMPLES_AT_ONCE)
+        levels[some] = np.nan_to_num(samples[some] * FULL_SCALE).clip(-FULL_SCALE, FULL_SCALE - 1)
+        if not np.array_equal(levels[some] / FULL_SCALE, samples[some]):
+            return samples.astype(np.float32, copy=False)
+    return levels
+
+
 def _rebuild(header: dict[str, Any], arrays: Arrays) -> Take:
     rate, notes = float(header["rate"]), tuple(map(str, header["notes"]))
     marks = arrays.pop("marks", None)
     if header["kind"] == AudioTake.kind:
-        return AudioTake(arrays["samples"].astype(np.float32, copy=False).ravel(), rate=rate, notes=notes)
+        samples = arrays["samples"].ravel()
+        step = 1 / FULL_SCALE if samples.dtype == np.int16 else 1
+        return AudioTake(np.multiply(samples, step, dtype=np.float32), rate=rate, notes=notes)
     numbers = {name: array.astype(float) for name, array in arrays.items()}
     names = tuple(map(str, header["names"]))
     if header["kind"] == WeightTake.kind:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import MienError
-from ..take import AudioTake
+from ..take import FULL_SCALE, AudioTake
 from . import limits
 from .output import Output
 from .overrides import Overrides
@@ -20,7 +20,6 @@ _UNKNOWN_LENGTHS = (0, 0x7FFFFFFF, 0xFFFFFFFF)  # left by a recorder that stream
 _RATES = range(1_000, 1_000_001)
 _MOST_CHUNKS = 1000
 _BYTES_AT_ONCE = 2**20
-_FULL_SCALE = 2**15
 _LOUDEST = 2.0**31  # some programs store whole-number levels as floats
 
 
@@ -79,8 +78,8 @@ def write_wav(take: AudioTake, out: Output) -> None:
     with wave.open(out.file, "wb") as sound:
         sound.setparams((1, 2, round(take.rate), take.frames, "NONE", ""))
         for start in range(0, take.frames, _BYTES_AT_ONCE):
-            levels = np.rint(take.samples[start : start + _BYTES_AT_ONCE] * _FULL_SCALE)
-            sound.writeframes(levels.clip(-_FULL_SCALE, _FULL_SCALE - 1).astype(np.int16).tobytes())
+            levels = np.rint(take.samples[start : start + _BYTES_AT_ONCE] * FULL_SCALE)
+            sound.writeframes(levels.clip(-FULL_SCALE, FULL_SCALE - 1).astype(np.int16).tobytes())
 
 
 def _find_sound(file: BinaryIO) -> tuple[_Encoding, int]:
@@ -129,4 +128,4 @@ def _byte_levels(kind: int) -> Array:
         level = np.where(exponent > 0, (8 * mantissa + 132) << exponent, 16 * mantissa + 8)
     else:
         level = ((8 * mantissa + 132) << exponent) - 132
-    return np.where(codes & 0x80, level, -level) / _FULL_SCALE
+    return np.where(codes & 0x80, level, -level) / FULL_SCALE

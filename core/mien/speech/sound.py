@@ -10,7 +10,7 @@ from scipy.signal import resample_poly
 from .. import moments
 from ..arrays import Array
 from ..errors import MienError
-from ..take import AudioTake
+from ..take import FULL_SCALE, AudioTake
 from .room_tone import RoomTone
 
 SAMPLE_RATE = 16_000
@@ -49,11 +49,15 @@ def at_sample_rate(take: AudioTake, tone: RoomTone | None = None) -> Array:
 
 
 def compacted(take: AudioTake) -> AudioTake:
-    """Return a `LONG` sound at no more than the rate that is heard of it, and any other as it is."""
+    """Return a `LONG` sound as 16 bits at the rate that is heard of it, and any other as it is."""
     if take.duration <= LONG or take.rate <= SAMPLE_RATE:
         return take
     note = f"A sound this long is kept at {SAMPLE_RATE} Hz, which is all that lip-sync hears."
-    return AudioTake(at_sample_rate(take), rate=SAMPLE_RATE, notes=(*take.notes, note))
+    samples = at_sample_rate(take)
+    samples *= (FULL_SCALE - 1) / max(samples.max(), -samples.min(), 1)
+    np.rint(samples, out=samples)
+    samples /= FULL_SCALE
+    return AudioTake(samples, rate=SAMPLE_RATE, notes=(*take.notes, note))
 
 
 def band_power(samples: Array, taper: Array, bank: Array, emphasis: float = 0) -> Array:

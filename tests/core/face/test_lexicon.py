@@ -116,3 +116,9 @@ def test_a_rig_named_in_a_vocabulary_is_read_in_it(title):
 def test_the_head_and_eyes_of_the_usual_skeletons(names):
     ranked = rank_names(names[::-1])
     assert tuple(ranked[part][0] for part in ("head", "left_eye", "right_eye")) == names[:3]
+
+
+def test_an_ending_that_every_bone_shares_is_not_part_of_its_name():
+    found = rank_names(("neck_Armature", "head_Armature", "eye.L_Armature"))
+    assert found == {"head": ["head_Armature"], "left_eye": ["eye.L_Armature"]}
+    assert rank_names(("neck", "head_end")) == {}

@@ -185,3 +185,11 @@ def test_a_stored_take_keeps_all_that_it_knows(take):
 def test_a_damaged_or_newer_stored_take_is_refused(version, cause):
     with pytest.raises(MienError, match=cause):
         take_from_bytes(pack("stored take", version, {}, {}))
+
+
+@pytest.mark.parametrize(("step", "size"), [(2**-15, 2), (2**-23, 4), (1, 4)])
+def test_stored_sound_is_exact_and_no_wider_than_it_needs(step, size):
+    samples = (step * np.arange(-(2**15), 2**15)).astype(np.float32)
+    data = take_to_bytes(AudioTake(samples, rate=8000))
+    np.testing.assert_array_equal(take_from_bytes(data).samples, samples, strict=True)
+    assert len(data) // len(samples) == size

@@ -13,8 +13,7 @@ _JAPANESE_SIDES = str.maketrans({"左": "L ", "右": "R "})
 def rank_names(names: tuple[str, ...]) -> dict[str, list[str]]:
     """For each of `names.PARTS` that some name stands for, those names, the likeliest first."""
     ranked: dict[str, list[tuple[int, int, str]]] = {}
-    for order, name in enumerate(names):
-        words = [word for word in name_words(name.translate(_JAPANESE_SIDES)) if not word.isdigit()]
+    for order, (name, words) in enumerate(zip(names, _own_words(names), strict=True)):
         sides = "".join(map(side_of, words))
         rest = [word for word in words if not side_of(word) and word not in _MAKERS | _MECHANISMS]
         # One unknown word in front is taken for the character's name, as in `Hero_Head`.
@@ -24,6 +23,18 @@ def rank_names(names: tuple[str, ...]) -> dict[str, list[str]]:
                 rank = 2 * doubt + bool(_MECHANISMS.intersection(words))
                 ranked.setdefault(part, []).append((rank, order, name))
     return {part: [name for *_, name in sorted(found)] for part, found in ranked.items()}
+
+
+def _own_words(names: tuple[str, ...]) -> list[list[str]]:
+    """Return each name's words, without numbers or an ending that all share, as in `head_Armature`."""
+    worded = [
+        [word for word in name_words(name.translate(_JAPANESE_SIDES)) if not word.isdigit()] for name in names
+    ]
+    while len(worded) > 1 and all(words and words[-1] == worded[0][-1] for words in worded):
+        if worded[0][-1] in _STEMS or side_of(worded[0][-1]):
+            break
+        worded = [words[:-1] for words in worded]
+    return worded
 
 
 def _part(stem: str | None, sides: str) -> str | None:
