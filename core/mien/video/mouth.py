@@ -24,9 +24,10 @@ _SHUT_SPREAD = 0.001  # among one person's
 _PARTED_BY_A_SMILE = 0.0025  # what a full smile adds to that
 _LEVEL, _FULL_DROP = 0.0008, 0.002  # by which the corners sink with no frown, and further in a full one
 _USUAL_TILT = 0.0012  # how far from level the corners of a usual relaxed mouth are
-_RISE_WITH_GAP = 0.05
+_RISE_WITH_GAP = 0.05  # of the corners above the lips' middle, as the mouth opens
 _FROWN_HELD, _EASE = 0.3, 0.1  # seconds. Speech pulls the corners down for less
 _LIKE_A_FROWN = ("mouthPucker", "mouthRollLower", "mouthRollUpper")
+_MISREAD = 0.7  # the share of those that a full frown accounts for
 _CHEWING = 0.15  # of mouthClose. Speech shuts the lips by the jaw, since many characters lack that shape
 _BARED_BY_A_SMILE = 0.6  # the share of a smile's gap that the lower lip makes, rather than the jaw
 _HALVINGS = 12
@@ -36,6 +37,7 @@ def mend_mouth(curves: Curves, landmarks: Array, rest: Array, rate: float) -> Cu
     """Return the curves with the gap, the width and the corners' height that the landmarks show."""
     gap = np.maximum(lip_gap(landmarks) - lip_gap(rest), 0)
     parted = _PARTED_BY_A_SMILE * mean_of(curves, "mouthSmile")
+    # At three times that, the lips are truly apart and the gap is as measured.
     curves = _with_gap(curves, np.clip(1.5 * (gap - parted), 0, gap))
     curves = _with_width(curves, _width(landmarks) - _width(rest))
     return _with_frown(curves, _corner_height(rest) - _corner_height(landmarks), rate)
@@ -57,9 +59,9 @@ def relaxed_lips(calmest: Array, relaxed: bool, held: Curves, landmarks: Array) 
     rest = calmest.copy()
     rest[_LOWER_LIP, 2] = rest[_UPPER_LIP, 2] - max(shut, _TOUCHING)
     rest[_CORNERS, 0] += _effect(held, _WIDTH) * [0.5, -0.5]
-    height = (
-        _corner_height(calmest) if relaxed else np.clip(_corner_height(calmest), -_USUAL_TILT, _USUAL_TILT)
-    )
+    height = _corner_height(calmest)
+    if not relaxed:
+        height = np.clip(height, -_USUAL_TILT, _USUAL_TILT)
     rest[_CORNERS, 2] += height - _corner_height(rest)
     return rest
 
@@ -95,12 +97,10 @@ def _with_gap(curves: Curves, gap: Array) -> Curves:
 def _with_frown(curves: Curves, drop: Array, rate: float) -> Curves:
     """The scores take a turned-down mouth for pursed and rolled lips. The landmarks show a little of it."""
     frown = np.clip((drop - _LEVEL) / _FULL_DROP, 0, 1)
-    frown = uniform_filter1d(
-        grey_opening(frown, odd_frames(_FROWN_HELD, rate), mode="nearest"), odd_frames(_EASE, rate)
-    )
-    frown = frown.clip(0, 1)
+    frown = grey_opening(frown, odd_frames(_FROWN_HELD, rate), mode="nearest")
+    frown = uniform_filter1d(frown, odd_frames(_EASE, rate)).clip(0, 1)
     mended = {name: np.maximum(curves[name], frown) for name in both_sides("mouthFrown")}
-    return curves | mended | {name: curves[name] * (1 - 0.7 * frown) for name in _LIKE_A_FROWN}
+    return curves | mended | {name: curves[name] * (1 - _MISREAD * frown) for name in _LIKE_A_FROWN}
 
 
 def _with_width(curves: Curves, widening: Array) -> Curves:

@@ -7,7 +7,7 @@ from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from ..arrays import Array
 from ..take import RelaxedFace
-from .curves import above, by_name, by_stem, odd_frames
+from .curves import NAMES, above, by_name, by_stem, mean_of, odd_frames
 from .mouth import relaxed_lips
 
 _MOMENT = 0.25  # seconds for which a relaxed face lasts
@@ -27,6 +27,8 @@ _USUAL = by_stem(
     | {"mouthUpperUp": 0.005, "mouthShrugUpper": 0.015, "mouthFrown": 0.005},
     0.05,
 )
+_ABOVE_THE_NOSE = np.array([name.startswith(("brow", "eye")) for name in NAMES])
+_SNARL = 0.1  # the mean score of a lifted lip or lowered corners, in a take of anger or disgust
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +71,12 @@ def resting_scores(scores: Array, calm: Calm) -> Array:
     """Return the (NAMES,) scores of the actor's relaxed face."""
     if calm.relaxed:
         return calm.typical(scores)
-    return np.minimum(np.quantile(np.nan_to_num(scores, nan=1), _LOW, axis=0), _USUAL)
+    low = np.minimum(np.quantile(np.nan_to_num(scores, nan=1), _LOW, axis=0), _USUAL)
+    curves = by_name(np.nan_to_num(scores))
+    lifted = mean_of(curves, "mouthUpperUp") - mean_of(curves, "mouthSmile")
+    snarls = np.mean(lifted.clip(0) + mean_of(curves, "mouthFrown")) > _SNARL
+    # Over a mouth that only smiles or talks, low brows are the actor's own.
+    return low if snarls else np.where(_ABOVE_THE_NOSE, calm.typical(scores), low)
 
 
 def find_rest(scores: Array, landmarks: Array, rate: float) -> RelaxedFace:

@@ -116,6 +116,11 @@ def test_disgust_with_no_relaxed_moment_is_played():
     assert not mien.find_actor([take]).rest.relaxed
 
 
+def test_a_low_browed_man_who_smiles_throughout_does_not_frown():
+    take = act(resting(browDown=0.7, eyeSquint=0.65, mouthSmile=0.3, mouthUpperUp=0.2), 25)
+    assert not curve(take, "browDownLeft").any() and curve(take, "mouthSmileLeft").min() > 0.25
+
+
 def test_a_grin_neither_sneers_nor_scowls_and_lifts_the_cheeks():
     take = act(resting(0.012 * LAST, mouthSmile=0.9 * LAST, mouthUpperUp=0.8 * LAST, browDown=0.3 * LAST), 25)
     assert not take.columns(("noseSneerLeft", "browDownLeft")).any()
