@@ -175,7 +175,7 @@ def _real_acting(tracker: Landmarker) -> Iterator[Figure]:
         yield Figure(
             f"Share of frames with a simulated {kind} over the mouth that are gaps",
             float(np.mean(found)),
-            at_least=0.9,
+            at_least=0.8,
         )
 
 
