@@ -27,14 +27,11 @@ def rank_names(names: tuple[str, ...]) -> dict[str, list[str]]:
 
 def _own_words(names: tuple[str, ...]) -> list[list[str]]:
     """Return each name's words, without numbers or an ending that all share, as in `head_Armature`."""
-    worded = [
-        [word for word in name_words(name.translate(_JAPANESE_SIDES)) if not word.isdigit()] for name in names
-    ]
-    while len(worded) > 1 and all(words and words[-1] == worded[0][-1] for words in worded):
-        if worded[0][-1] in _STEMS or side_of(worded[0][-1]):
-            break
-        worded = [words[:-1] for words in worded]
-    return worded
+    endings = {name.rpartition("_")[2].casefold() for name in names}
+    if len(names) > 1 and len(endings) == 1 and not any(end in _STEMS or side_of(end) for end in endings):
+        names = tuple(name.rpartition("_")[0] for name in names)
+    worded = (name_words(name.translate(_JAPANESE_SIDES)) for name in names)
+    return [[word for word in words if not word.isdigit()] for words in worded]
 
 
 def _part(stem: str | None, sides: str) -> str | None:
