@@ -80,7 +80,7 @@ def test_the_zip_brings_all_that_it_needs(tmp_path):
     succeed([*python, "-c", USE_THE_ZIP, ARCHIVE, *takes], env=environment, cwd=tmp_path)
     assert not (tmp_path / "cache/mien").exists()  # so nothing was downloaded
     wheels = [Path(name).name.split("-")[0] for name in zipfile.ZipFile(ARCHIVE).namelist() if ".whl" in name]
-    assert sorted(wheels) == ["mien", "scipy", "scipy"]
+    assert sorted(wheels) == ["charset_normalizer", "mien", "scipy", "scipy"]
 
 
 @pytest.mark.parametrize(

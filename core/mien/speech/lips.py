@@ -45,6 +45,8 @@ def voice_alone(hearing: Hearing, embedding: Array) -> Hearing:
     # A long sung note is much like an instrument's, so what is held at the speech's own level counts too.
     held = binary_opening(hearing.loudness > _SUNG_DB, np.ones(round(_NOTE * ANALYSIS_RATE)))
     speaks = (odds > _SPEAKS_FROM) | held | hearing.guided
+    if not speaks[hearing.loudness > _SUNG_DB].any():  # a robot or a beast, since it was given as a voice
+        return hearing
     return replace(hearing, loudness=np.where(speaks, hearing.loudness, _SILENT_DB))
 
 

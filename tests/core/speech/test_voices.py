@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.signal import lfilter, resample_poly
 
-from benchmarks.noises import gusts, music, over
+from benchmarks.noises import gusts, hiss, music, over
 from benchmarks.voices import measured_lines
 from mien import AudioTake, LipSync
 from mien.life import life
@@ -70,6 +70,13 @@ def test_the_mouth_rests_in_a_noisy_pause(noise):
 def test_the_lips_meet_on_a_films_frame_in_a_synthetic_voice_too():
     gap = gap_of(sample_line(), rate=24)
     assert max(gap[78:86].min(), gap[99:107].min()) < 0.001 < 0.008 < gap[86:99].max()
+
+
+def test_a_recording_with_no_human_voice_at_all_still_moves_the_mouth():
+    rng, pause = np.random.default_rng(0), np.zeros(6_000)
+    rasps = joined(*[part for _ in range(4) for part in (pause, hiss(4_000, rng) * np.hanning(4_000))])
+    gap = gap_of(rasps)
+    assert gap.max() > 0.005 and not gap[:10].any()
 
 
 def test_a_louder_line_opens_wider():
