@@ -1,6 +1,7 @@
-"""A very dense head, and characters whose shapes have numbers for names."""
+"""A very dense head, Face Check, a production rig, and characters whose shapes have numbers for names."""
 
 import json
+import os
 import re
 import tempfile
 import time
@@ -17,7 +18,7 @@ from mien_samples import sample_path
 
 from .blenders import click_retarget, in_a_new_blender, peak_megabytes, started_blender
 from .data import PUBLIC_DATA
-from .measure import Figure
+from .measure import Figure, processor_seconds
 
 _VERTICES, _SHAPES = 100_000, 200
 _POSES = {"jaw": ("jawOpen",), "blink": BLINK_SHAPES, "brows": BROW_RAISERS}
@@ -31,14 +32,21 @@ _SAMPLES: dict[str, dict[str, Any]] = {
 
 def figures() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder:
-        dense, plain = (str(Path(folder, f"{name}.blend")) for name in ("dense", "plain"))
-        in_a_new_blender(save_heads, dense, plain)
+        dense = str(Path(folder, "dense.blend"))
+        in_a_new_blender(save_dense_head, dense)
         own, whole = in_a_new_blender(retarget, dense)
         yield Figure("MB that Blender holds with a head of 100,000 vertices and 200 shapes open", own)
         yield Figure("MB to retarget markers onto it: Blender and its job together", whole, at_most=1000)
-        for what, path in (("that head", dense), ("the sample human", plain)):
-            (wait,) = in_a_new_blender(choose, path)
-            yield Figure(f"Choosing {what}: the panel's longest wait, ms of CPU", 1000 * wait, at_most=150)
+        wait, _ = in_a_new_blender(choose, dense)
+        yield Figure("Choosing that head: the panel's longest wait, ms of CPU", 1000 * wait, at_most=150)
+    for sample in _SAMPLES:
+        wait, whole = in_a_new_blender(choose_sample, sample.upper())
+        yield Figure(f"Face Check on the sample {sample}: CPU seconds to its pictures", whole, at_most=2)
+        yield Figure("The panel's longest wait meanwhile, ms of CPU", 1000 * wait, at_most=150)
+    if (production := PUBLIC_DATA / "characters/blenrig.blend").exists():
+        first, ticked = in_a_new_blender(click_twice, str(production))
+        yield Figure("The first click on BlenRig, CPU seconds", first, at_most=40)
+        yield Figure("A click after a changed tick, over the first", ticked / first)
     for name, rig, right in _characters():
         for pose, amount in _shown_with_numbers_for_names(rig, right).items():
             yield Figure(f"Shapes renamed to numbers, {name}: {pose}", amount, at_least=0.6, at_most=1.5)
@@ -82,8 +90,8 @@ def export(path: str, head: str, out: str) -> list[float]:
     return []
 
 
-def save_heads(dense: str, plain: str) -> list[float]:
-    """The sample human; and the same subdivided, with a small bulge for each shape that it lacks."""
+def save_dense_head(dense: str) -> list[float]:
+    """Save the sample human subdivided, with a small bulge for each shape that it lacks."""
     bpy, rng = started_blender(), np.random.default_rng(0)
     import bmesh  # which exists only once Blender has started
 
@@ -91,7 +99,6 @@ def save_heads(dense: str, plain: str) -> list[float]:
 
     bpy.ops.wm.read_homefile(use_empty=True)
     bpy.ops.mien.load_sample()
-    bpy.ops.wm.save_as_mainfile(filepath=plain)
     head, mesh = bpy.data.objects["Human"], bmesh.new()
     mesh.from_mesh(head.data)
     cuts = int(np.sqrt(_VERTICES / len(mesh.verts))) - 1
@@ -121,13 +128,26 @@ def retarget(path: str) -> list[float]:
 
 
 def choose(path: str) -> list[float]:
-    """The longest of the steps that Blender's own thread takes, until the panel has its answer."""
+    bpy = started_blender()
+    bpy.ops.wm.open_mainfile(filepath=path)
+    return _wait_for_the_check(bpy)
+
+
+def choose_sample(sample: str) -> list[float]:
+    bpy = started_blender()
+    bpy.ops.wm.read_homefile(use_empty=True)
+    bpy.ops.mien.load_sample(sample=sample)
+    return _wait_for_the_check(bpy)
+
+
+def _wait_for_the_check(bpy: Any) -> list[float]:
+    """Return the longest step of Blender's own thread, and all the processor time, with the job's."""
     from mien_blender.character import checks
     from mien_blender.rig.characters import Character
 
-    bpy, waits = started_blender(), []
-    bpy.ops.wm.open_mainfile(filepath=path)
     bpy.context.view_layer.update()
+    waits = []
+    before = os.times()
 
     def timed(step: Callable[[], Any]) -> Any:
         start = time.thread_time()
@@ -135,6 +155,20 @@ def choose(path: str) -> list[float]:
         waits.append(time.thread_time() - start)
         return result
 
-    while timed(lambda: checks.outcome(Character(bpy.context, bpy.data.objects["Human"])))[1]:
+    while timed(lambda: checks.outcome(Character.selected(bpy.context)))[1]:
         time.sleep(timed(checks.advance) or 0)
-    return [max(waits)]
+    return [max(waits), sum(os.times()[:4]) - sum(before[:4])]
+
+
+def click_twice(path: str) -> list[float]:
+    """Return the processor seconds of a first Retarget, and of another with one control unticked."""
+    from mien_blender.rig.characters import Character
+
+    bpy = started_blender()
+    bpy.ops.wm.open_mainfile(filepath=path)
+    head = Character.likeliest(bpy.context).head
+    bpy.ops.mien.import_take(filepath=str(sample_path("hello.c3d")))
+    bpy.context.view_layer.objects.active = head
+    first = processor_seconds(bpy.ops.mien.retarget)
+    head.mien_controls.controls["nose_ctrl"].use = False
+    return [first, processor_seconds(bpy.ops.mien.retarget)]

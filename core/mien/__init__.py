@@ -11,7 +11,7 @@ __version__ = "1.1.0"
 _PUBLIC = {
     "errors": ("MienError",),
     "take": ("AudioTake", "MarkerTake", "Status", "WeightTake"),
-    "rig": ("Rig",),
+    "rig": ("FaceSetup", "Rig"),
     "formats": ("read_rig", "read_take", "write_rig", "write_take"),
     "cleanup.fill": ("fill_gaps",),
     "cleanup.denoise": ("denoise",),
@@ -56,6 +56,7 @@ if TYPE_CHECKING:
     from .retarget.settings import Performance as Performance
     from .retarget.settings import Settings as Settings
     from .retarget.streaming import Stream as Stream
+    from .rig import FaceSetup as FaceSetup
     from .rig import Rig as Rig
     from .solve.actor.actor import Actor as Actor
     from .solve.actor.actor_file import load_actor as load_actor

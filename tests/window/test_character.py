@@ -1,12 +1,23 @@
-"""The Character panel in a real window: it fills in by itself, and a role can be overruled."""
+"""The Character panel in a real window: it fills in by itself, and Face Check can be corrected."""
+
+import pytest
 
 HEAD = "bpy.data.objects['Anime']"
 SET_UP = """
 import sys
+from mathutils import Vector
 checks = next(module for name, module in sys.modules.items() if name.endswith("mien.character.checks"))
 bpy.ops.mien.load_sample(sample="ANIME")
 """
-CHECKED = f"checks.outcome(bpy.context, {HEAD})[0]"
+CHECKED = f"checks.outcome(checks.Character(bpy.context, {HEAD}))[0]"
+CHOSEN = f"checks.MienFaceCheck.of({HEAD}).poses"
+PLACES = [
+    (-0.033, -0.07, -0.01),
+    (0.033, -0.07, -0.01),
+    (0.013, -0.07, -0.063),
+    (-0.013, -0.07, -0.063),
+    (0, -0.06, -0.088),
+]
 
 
 def test_the_panel_says_what_the_character_can_do(window, shoot):
@@ -16,7 +27,6 @@ def test_the_panel_says_what_the_character_can_do(window, shoot):
     window.wait_for(CHECKED)
     window.click(*window.find_button("mien.check_character"))
     window.wait_for(f"{HEAD}.mien_character.shapes")
-    shoot("character")
 
     window.run(f"{HEAD}.mien_character.shapes['Fcl_BRW_Surprised'].role = 'PRESET'")
     window.wait_for(CHECKED)
@@ -25,6 +35,27 @@ def test_the_panel_says_what_the_character_can_do(window, shoot):
     window.click(*window.find_button("mien.choose_joints"))
     assert window.run(f"{HEAD}.mien_character.left_eye_bone") == "J_Adj_L_FaceEye"
     shoot("head-and-eyes")
+
+
+def test_a_picture_offers_others_and_five_clicks_locate_the_face(window, shoot):
+    window.run(f"{HEAD}.mien_character.shapes['Fcl_BRW_Surprised'].role = 'AUTO'; bpy.ops.ed.undo_push()")
+    window.show_panels("MIEN_PT_character")
+    window.wait_for(CHECKED)
+    x, y = window.find_button("mien.locate_face")
+    window.click(x, y - 260)  # the jaw, two rows of pictures above
+    shoot("character")
+    window.click(x - 540, y - 160)
+    assert '"jaw": {"Fcl_MTH_O"' in window.run(CHOSEN)
+    window.press("ctrl+z")
+    assert not window.run(CHOSEN)
+
+    window.wait_for(CHECKED)
+    window.click(*window.find_button("mien.locate_face"))
+    for place in PLACES:
+        window.click(*window.run(f"on_screen({HEAD}.matrix_world @ Vector(place))", place=place))
+    assert window.run(f"{HEAD}.mien_face_check.location[0]") == pytest.approx(0.033, abs=0.003)
+    window.wait_for(CHECKED)
+    assert not window.run(f"{CHECKED}.doubtful")
 
 
 def test_retarget_stays_under_the_mouse_when_the_check_ends(window):

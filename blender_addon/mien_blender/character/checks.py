@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from ..rig.faces import Face
 
 _QUICK_TO_READ = 3_000_000  # vertices times shape keys, which take about a frame or two
-_POLL_SECONDS = 0.2
+_POLL_SECONDS = 0.1
 _KEPT = 32
 
 

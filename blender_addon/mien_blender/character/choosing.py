@@ -11,13 +11,17 @@ from mathutils import Vector
 from mien.arrays import Array, lengths
 from mien.errors import MienError
 from mien.face.acts import Act
+from mien.face.names.lexicon import name_channels
 from mien.rig import Mix
+from mien.transfer.shape_map import BY_HAND, ShapeMap, map_shapes
 
 from ..blend import overrides
 from ..rig import face_setup, faces, poses, probing, shape_keys, stashed_pose
 from ..rig.channels import face_channels
 from ..rig.characters import Character
 from ..rig.geometry import Geometry
+from ..shape_map.current import as_shape_map, is_edited, store_map
+from ..shape_map.properties import MienShapeMaps
 from . import checks
 
 _FAINT = 0.005
@@ -135,6 +139,24 @@ def _keep(character: Character, act: Act, mix: Mix | None) -> None:
         probing.refresh(character)
     ids = faces.shape_ids(character)
     face_setup.choose(character.head, act, mix and {ids[name]: weight for name, weight in mix.items()})
+    _relink(character, act)
+
+
+def _relink(character: Character, act: Act) -> None:
+    """Bring a choice into each shape map that the artist has edited. Links that were made by hand stay."""
+    for stored in filter(is_edited, MienShapeMaps.of(character.head).maps):
+        names = stored.sources.keys()
+        acting = {
+            name for name, own in zip(names, name_channels(names), strict=True) if own.keys() & act.channels
+        }
+        links = as_shape_map(stored).links
+        acting -= {link.source for link in links if link.how == BY_HAND}
+        found = map_shapes(names, faces.read(character).rig).links
+        links = (
+            *(each for each in links if each.source not in acting),
+            *(each for each in found if each.source in acting),
+        )
+        store_map(character.head, names, ShapeMap(links), stored.kept)
 
 
 def _own_pose(act: Act) -> str:

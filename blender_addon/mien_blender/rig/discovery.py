@@ -7,7 +7,7 @@ from typing import Any
 from bpy.types import FCurve, Object, PoseBone
 
 from mien.controls.dials import Dial
-from mien.controls.names import bone_part, is_for_fine_work, is_lid
+from mien.controls.names import bone_part, is_blink, is_for_fine_work, is_lid
 
 from . import drivers, face_bones
 from .addresses import ROTATION, Address, Channel, Owners, resolved, split_path
@@ -136,7 +136,7 @@ class _Search:
             usual = bone.name in main or (len(main) < _ENOUGH and self._parts[bone.name] != "aside")
             for source in (
                 Source(self._armature, bone.path_from_id(), a, i)
-                for a in ("location", ROTATION)
+                for a in ("location", ROTATION, *["scale"] * is_blink(bone.name))
                 for i in range(3)
             ):
                 self._add(source, bone, slider=False, usual=usual)

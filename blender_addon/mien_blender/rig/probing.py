@@ -8,7 +8,7 @@ from dataclasses import replace
 from bpy.types import Object
 
 from mien.controls.dials import Probing, T
-from mien.controls.readings import Readings, readings_from_bytes, readings_to_bytes
+from mien.controls.readings import SeenDials, readings_from_bytes, readings_to_bytes
 from mien.controls.survey import (
     ControlSurvey,
     survey_controls,
@@ -65,7 +65,7 @@ class Examination:
         stashed_pose.put_back()
         character.context.view_layer.update()
         self._afresh = afresh
-        self._readings: Readings | None = None
+        self._readings: SeenDials | None = None
         self.head, self.meshes = character.head, character.meshes
         self.blocks = shape_keys.blocks_by_channel(character.shape_keys)
         self.found = discovery.find(self.meshes)
@@ -130,7 +130,7 @@ class Examination:
         survey = yield from _playing(self._readings.remembering(work), played)
         return replace(survey, keys=working, rests=rests)
 
-    def _still_seen(self, rests: dict[str, float]) -> Readings:
+    def _still_seen(self, rests: dict[str, float]) -> SeenDials:
         """Return what single controls were seen to do, if nothing but the ticks has changed since."""
         unticked = replace(self.found, dials=())
         rig = f"{fingerprint.of(self.meshes, self.geometry, unticked)} {rests}"
@@ -138,7 +138,7 @@ class Examination:
         kept = readings_from_bytes(block[_READINGS]) if block and _READINGS in block else None
         if kept and kept.fingerprint == rig and not self._afresh:
             return kept
-        return Readings(rig, len(self.geometry.neutral))
+        return SeenDials(rig, len(self.geometry.neutral))
 
     def _still_true(self) -> ControlSurvey | None:
         if self._afresh:

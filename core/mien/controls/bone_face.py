@@ -15,6 +15,7 @@ from ..progress import Progress, within
 from ..rig import FaceSetup, Rig
 from .bones import find_jaw, probe_bones, without_carriers
 from .dials import Dial, Pose, Probing
+from .loose_brows import loose_brow_poses
 from .portrait import portray
 from .posing import Poser
 
@@ -64,11 +65,16 @@ def pose_bones(
     location = _location(rig, turned, setup.moved(block_diag(upright, 1)))
     if location is not None and not portrait.shows(location):
         portrait = portray(rig, areas, shares, jaw, location)
+    lacks_brows = not any(
+        channel.startswith("brow") for own in name_channels(list(shapes)) for channel in own
+    )
     if not portrait.sample(bones.moves).any():
-        return BonePoses(moving=tuple(shares))
+        return BonePoses(loose_brow_poses(bones, portrait) if lacks_brows else {}, tuple(shares))
     poser = Poser(bones, jaw, portrait, upright)
     wanted = poser.unplayed(turned)
     poses = yield from poser.make(wanted, within(progress, 0.75, 1))
+    if "browInnerUp" in wanted and not any(name.startswith("brow") for name in poses):
+        poses |= loose_brow_poses(bones, portrait)
     meanings = zip(shapes, name_channels(list(shapes)), strict=True)
     opening = next((name for name, channels in meanings if list(channels) == ["jawOpen"]), "jawOpen")
     strengths = np.sqrt(lengths(bones.moves) ** 2 @ areas)

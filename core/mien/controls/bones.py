@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Array, Mask, lengths
 from ..progress import Progress
-from .dials import Dial, Probing
+from .dials import Dial, Pose, Probing
 from .names import bone_part
 
 _NUDGE = {"location": 0.004, "rotation": 0.1, "value": 0.2}  # metres on a life-size face, radians, units
@@ -40,6 +40,9 @@ class Bones:
             travel = lengths(self.moves[shifts if shifts.any() else own]).max(0)
             shares[control] = travel / travel.max()
         return shares
+
+    def pose(self, values: Array) -> Pose:
+        return {dial.key: float(value) for dial, value in zip(self.dials, values, strict=True) if value}
 
     def turned(self, rotation: Array) -> "Bones":
         return replace(self, moves=self.moves @ rotation.T.astype(np.float32))

@@ -102,7 +102,7 @@ class Poser:
                 made[name] = values
         if "jawOpen" in made and (values := (yield from self._mouth.shut(made["jawOpen"]))).any():
             made[_SHUT] = values
-        return {name: self._pose(values) for name, values in made.items()}
+        return {name: self._bones.pose(values) for name, values in made.items()}
 
     def _reaches_the_mouth(self) -> bool:
         """Return whether a control moves the lips. With no eyes or jaw to go by, a name must say so."""
@@ -153,7 +153,7 @@ class Poser:
         return values / max(pinch / _PINCH, 1)
 
     def _play(self, values: Array) -> Probing[Array]:
-        return (yield self._pose(values)).moves @ self._upright.T
+        return (yield self._bones.pose(values)).moves @ self._upright.T
 
     def _explained(self, have: Array, name: str) -> float:
         """The share of a shape that the shapes at hand can play, within their sliders."""
@@ -162,8 +162,3 @@ class Poser:
         alike = have @ target / (np.linalg.norm(have, axis=1) + 1e-30)
         fit = lsq_linear(have[np.argsort(-alike)[:3]].T / size, target / size, (0, 1.5), method="bvls")
         return float(1 - 2 * fit.cost)
-
-    def _pose(self, values: Array) -> Pose:
-        return {
-            dial.key: float(value) for dial, value in zip(self._bones.dials, values, strict=True) if value
-        }

@@ -15,7 +15,7 @@ _VERSION = 1
 
 
 @dataclass(frozen=True, eq=False)
-class Readings:
+class SeenDials:
     """They hold for the rig with this `fingerprint`, which has so many `vertices`.
 
     `seen` has, for a dial's key and an amount, the vertices that moved, their moves, and the driven keys'.
@@ -50,7 +50,7 @@ class Readings:
         return Effect(whole, keys)
 
 
-def readings_to_bytes(readings: Readings) -> bytes:
+def readings_to_bytes(readings: SeenDials) -> bytes:
     header = {
         "fingerprint": readings.fingerprint,
         "vertices": readings.vertices,
@@ -66,9 +66,9 @@ def readings_to_bytes(readings: Readings) -> bytes:
     return pack(_WHAT, _VERSION, header, arrays)
 
 
-def readings_from_bytes(data: bytes) -> Readings:
+def readings_from_bytes(data: bytes) -> SeenDials:
     header, arrays = unpack(io.BytesIO(data), _WHAT, _VERSION)
     ends = np.cumsum(arrays["counts"])
     seen = zip(np.split(arrays["moved"], ends), np.split(arrays["moves"], ends), arrays["keys"], strict=False)
     tried = [(key, amount) for key, amount in header["tried"]]
-    return Readings(header["fingerprint"], header["vertices"], dict(zip(tried, seen, strict=True)))
+    return SeenDials(header["fingerprint"], header["vertices"], dict(zip(tried, seen, strict=True)))

@@ -113,9 +113,12 @@ def _choose(table: ShapeTable, verifier: Verifier, act: Act, named: Choice, misn
         return named
     if not named.weights.any() and act in (Act.SMILE, Act.PUCKER) and table.has_muscles:
         return named  # the shape map tells one muscle from the next better
+    offered = candidates(table, verifier, act)
+    if not offered and not named.weights.any() and table.anatomy and table.anatomy.is_sure:
+        return Choice(named.weights, recast=True)  # nor may the shape map make one of whatever is left
     tried = [
         weights
-        for weights in candidates(table, verifier, act)
+        for weights in offered
         if all(misnamed[index] or _may_play(table.shapes[index], act) for index in np.flatnonzero(weights))
         and verifier.purity(act, weights) > _PURE * (0.5 if act in BLINKS else 1)
     ]
@@ -239,7 +242,7 @@ def _recast(table: ShapeTable, cast: Cast, choices: dict[Act, Choice]) -> None:
         if not choice.recast:
             continue
         shapes = [table.shapes[index] for index in np.flatnonzero(choice.weights > 0)]
-        if act == Act.JAW and not set(cast.get("jawOpen", ())) & set(shapes):
+        if act == Act.JAW and shapes and not set(cast.get("jawOpen", ())) & set(shapes):
             cast.pop("mouthClose", None)  # it was made to undo another jaw
         for channel in act.channels:
             side = {"Left": "R", "Right": "L"}.get(

@@ -169,7 +169,7 @@ def _anatomy(rig: Rig, shapes: list[Shape]) -> Anatomy | None:
 def _is_astray(anatomy: Anatomy, shape: Shape) -> bool:
     """Return whether a shape that seemed to be the face's acts far from it, as a wing's does."""
     acts = shape.role not in (Role.EMPTY, Role.BODY, Role.TOGGLE) and not shape.pinned
-    return acts and anatomy.is_sure and not anatomy.lies_on_the_head(shape.index)
+    return acts and anatomy.is_sure and not anatomy.moves_the_face(shape.index)
 
 
 def _named_region(shape: Shape) -> str:

@@ -8,10 +8,10 @@ from ..arrays import Array, Mask, lengths
 from .acts import BLINKS, Act
 from .geometry.anatomy import Anatomy
 from .geometry.openings import EyeOpening, eye_opening
-from .geometry.raster import Window, rasterise
+from .geometry.raster import FrontWindow, rasterise
 
 # Shares of the distance between the eyes: the least that counts as each act.
-_LEAST = {Act.JAW: 0.07, Act.BROWS: 0.02, Act.SMILE: 0.02, Act.PUCKER: 0.012}
+_LEAST = {Act.JAW: 0.07, Act.BROWS: 0.02, Act.SMILE: 0.03, Act.PUCKER: 0.04}
 _LEAST |= dict.fromkeys(BLINKS, 0.06)
 AJAR = 0.08  # lips that are further apart at rest hang open
 _USUAL_MOUTH = 0.6  # a narrower mouth is judged by its own width
@@ -148,7 +148,9 @@ class Verifier:
         lips = anatomy.lips
         assert lips is not None
         edges = anatomy.raster.sample(points)[[lips.upper, lips.lower], anatomy.window.side // 2]
-        window = Window(np.array([anatomy.middle, edges[:, 2].mean()]), np.ptp(edges[:, 2]), _MOUTH_PIXELS)
+        window = FrontWindow(
+            np.array([anatomy.middle, edges[:, 2].mean()]), np.ptp(edges[:, 2]), _MOUTH_PIXELS
+        )
         if lips.gap > AJAR / 2 * self._size or not window.width:
             return bool(window.width)
         raster = rasterise(points, anatomy.surface.triangles, window)
@@ -167,10 +169,13 @@ class Verifier:
 
     def _seen(self, weights: Array) -> Array:
         used = np.flatnonzero(weights)
-        return self._anatomy.motion[..., used] @ weights[used]
+        return np.tensordot(
+            weights[used].astype(np.float32), np.moveaxis(self._anatomy.motion, -1, 0)[used], 1
+        )
 
     def _near(self, place: Array, across: float, upwards: float) -> Mask:
-        return np.hypot((self._x - place[0]) / across, (self._z - place[2]) / upwards) < self._size
+        columns = ((self._x[:1] - place[0]) / across) ** 2
+        return columns + ((self._z[:, :1] - place[2]) / upwards) ** 2 < self._size**2
 
     def _near_corner(self, side: int, reach: float = 1) -> Mask:
         radius = reach * _CORNER * max(self._mouth_size, 20 * self._anatomy.window.pixel) / self._size
@@ -182,11 +187,12 @@ class Verifier:
         return self._near(anatomy.location[side], reach * _EYE[0], reach * (_EYE[1] + lid / self._size))
 
     def _brows(self, side: int) -> Mask:
-        above = (self._z - self._anatomy.frame[:, 1].sum()) / self._size
-        out = (self._x - self._anatomy.middle) * (1 - 2 * side) / self._size
-        return (above > _BROW[0]) & (above < _BROW[1]) & (out > 0) & (out < 1)
+        above = (self._z[:, :1] - self._anatomy.frame[:, 1].sum()) / self._size
+        out = (self._x[:1] - self._anatomy.middle) * (1 - 2 * side) / self._size
+        return ((above > _BROW[0]) & (above < _BROW[1])) & ((out > 0) & (out < 1))
 
 
 def _most(values: Array) -> float:
     """Return nearly the greatest, and at least zero. A few pixels may lie on an edge."""
-    return max(float(np.quantile(values, 0.95)), 0.0) if len(values) else 0.0
+    rank = len(values) * 19 // 20
+    return max(float(np.partition(values, rank)[rank]), 0.0) if len(values) else 0.0

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Array, lengths
-from ..face.geometry.raster import Window, rasterise
+from ..face.geometry.raster import FrontWindow, rasterise
 from ..rig import Rig
 
 _Y, _Z = np.eye(3)[1:]
@@ -83,7 +83,7 @@ def _other_votes(rig: Rig, weights: Array, rotation: Array) -> float:
     points = rig.neutral @ rotation.T.astype(np.float32)
     moved = np.bincount(rig.triangles.ravel(), np.repeat(weights, 3), len(points)) > 0
     low, high = points[moved].min(0), points[moved].max(0)
-    window = Window((low + high)[::2] / 2, float((high - low)[::2].max()) or 1.0, _PIXELS)
+    window = FrontWindow((low + high)[::2] / 2, float((high - low)[::2].max()) or 1.0, _PIXELS)
     front, back = (
         rasterise(points * np.array([1, way, 1], np.float32), rig.triangles, window).shows(moved).sum()
         for way in (1, -1)

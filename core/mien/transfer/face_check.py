@@ -16,7 +16,7 @@ from ..progress import Progress, silent
 from ..rig import Rig
 from .shape_map import map_shapes, player_of
 
-_OPTIONS = 4  # for each act
+_OPTIONS = 3  # for each act
 _FAINT = 0.02
 
 

@@ -8,11 +8,13 @@ from mien.controls import rotation_vectors
 from mien.controls.dials import Dial, Effect
 from mien.controls.names import bone_part, is_lid
 from mien.controls.pose_set import PoseSet
+from mien.controls.readings import readings_from_bytes
 from mien.controls.response import AMOUNTS, PosedShape, measure
 from mien.controls.sliders import DrivenKeys, find_sliders
 from mien.prepare.rig_axes import standing_rotation
 from mien.progress import silent
 from mien.rig import Rig
+from tests.support import ROOT
 
 
 def answered(probing, play):
@@ -101,3 +103,15 @@ def test_skin_under_the_chin_does_not_lay_a_standing_head_on_its_face():
     points = np.array([[-1, -1, -0.5], [1, -1, -0.5], [0, 0, -1], [0, 1, 1.0]])
     chin = Rig(points, np.array([[0, 2, 1]]), ("jaw",), np.ones((1, 4, 3)))
     np.testing.assert_allclose(standing_rotation(chin, np.array([0, 0, 1.0])), np.eye(3))
+
+
+def test_dials_that_were_seen_in_a_stored_file_are_not_played_again():
+    def work():
+        return [(yield {"jaw": 0.5}), (yield {"lid": 0.1})]
+
+    seen, asked = readings_from_bytes((ROOT / "tests/stored/readings_v1.npz").read_bytes()), []
+    jaw, _ = answered(
+        seen.remembering(work()), lambda pose: asked.append(pose) or Effect(np.ones((2, 3)), [0])
+    )
+    assert asked == [{"lid": 0.1}] and len(seen.seen) == 2
+    assert jaw.moves.tolist() == [[0, 0, 0], [0, 0.25, -0.5]] and jaw.keys.tolist() == [1]

@@ -8,7 +8,7 @@ import pytest
 import mien
 from benchmarks.face_marks import FaceMarks
 from mien.face.acts import Act
-from mien.face.geometry.raster import Window, rasterise
+from mien.face.geometry.raster import FrontWindow, rasterise
 from mien.face.names.vocabulary import BLINK_SHAPES, BROW_RAISERS
 from mien.prepare.rig_axes import standing_rotation
 from mien.rig import FaceSetup
@@ -144,7 +144,7 @@ def test_five_places_stand_a_face_up_and_locate_what_its_shapes_do_not():
 def test_a_raster_sees_the_nearer_of_two_planes_at_its_true_depth():
     corners = np.array([[-9, 0, -9], [9, 0, -9], [0, 0, 9]], float)
     points = np.vstack([corners + np.outer(corners[:, 0], (0, slope, 0)) for slope in (1, -2)])
-    window = Window(np.array([0.1, 0.2]), 2, 8)
+    window = FrontWindow(np.array([0.1, 0.2]), 2, 8)
     x = 0.1 + np.linspace(-7 / 8, 7 / 8, 8)
     depths = rasterise(points, np.arange(6).reshape(2, 3), window).depths
     np.testing.assert_allclose(depths, np.tile(np.minimum(x, -2 * x), (8, 1)), atol=1e-12)

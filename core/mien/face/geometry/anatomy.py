@@ -10,9 +10,9 @@ from ...errors import MienError
 from ...rig import Rig
 from .eyes import Eyes, blink_closing, find_eyes, lid_closings
 from .front_view import face_frame
-from .lips import LIP, Lips, find_lips, middle_rises, with_drawn_mouth
+from .lips import LIP, LipLine, find_lips, middle_rises, with_drawn_mouth
 from .openings import Surface
-from .raster import Raster, Window, rasterise
+from .raster import FrontWindow, Raster, rasterise
 from .shape_statistics import shape_statistics
 from .surface import motion_share, raster_blend
 
@@ -27,7 +27,8 @@ _PROPORTIONS = (0.4, 1.8)  # how far below the eyes a mouth may be
 # Shares of the way from the mouth to the lids' edges.
 _CHEEK_TOP = 0.62
 _NECK = 0.35  # how far behind the lips it lies
-_HEAD = 2.2  # a shape that acts further from the face's middle is the body's
+_NEAR = 0.7  # of that, or of the distance between the eyes if that is more
+_TOUCHES = 0.1  # of a shape's greatest move
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,11 +40,11 @@ class Anatomy:
     """
 
     surface: Surface
-    window: Window
+    window: FrontWindow
     raster: Raster
     motion: Array
     sight: Eyes | None
-    lips: Lips | None
+    lips: LipLine | None
     closings: Array
 
     @property
@@ -126,17 +127,21 @@ class Anatomy:
 
     def _chin(self, middle: float, lip: float, rise: float) -> float:
         """Return the height below the lower lip at which the face's profile falls back to the neck."""
-        below = Window(np.array([middle, lip - (0.5 + _CHIN_BELOW / 3) * rise]), rise, _CHIN_PIXELS)
+        below = FrontWindow(np.array([middle, lip - (0.5 + _CHIN_BELOW / 3) * rise]), rise, _CHIN_PIXELS)
         raster = rasterise(self.surface.rig.neutral, self.surface.skin_triangles, below)
         profile = raster.depths[::-1, below.side // 2]
         neck = ~(profile < np.minimum.accumulate(profile) + _NECK * rise)
         return float(below.centre[1] - below.steps[neck.argmax() if neck.any() else below.side * 2 // 3])
 
-    def lies_on_the_head(self, shape: int) -> bool:
-        rig = self.surface.rig
-        share = motion_share(lengths(rig.deltas[shape]), shape_statistics(rig).areas)
-        away = lengths(rig.neutral[:, ::2] - self.location[:4, ::2].mean(0))
-        return bool(share @ away < _HEAD * self.frame[1].max())
+    def moves_the_face(self, shape: int) -> bool:
+        """Return whether a shape moves anything near the eyes, the mouth or the chin."""
+        moves = lengths(self.surface.rig.deltas[shape])
+        return bool(moves[self._near_the_face].max(initial=0) > _TOUCHES * moves.max())
+
+    @cached_property
+    def _near_the_face(self) -> Mask:
+        reach = _NEAR * self.frame[1].max()
+        return np.any([lengths(self.surface.rig.neutral - place) < reach for place in self.location], axis=0)
 
     def region(self, height: float) -> str:
         """Whether a shape that acts at this height is of the "mouth", the "eyes" or the "brows"."""
@@ -175,14 +180,14 @@ def find_anatomy(rig: Rig, shapes: Mask, blinks: Mask, mouths: Mask, unknown: Ma
     """Return what these `shapes` show. Some are named as `blinks` or as `mouths`, and some are `unknown`."""
     centre, width, moving = face_frame(rig, shapes)
     given = np.array(rig.setup.location) if rig.setup.location else None
-    surface = Surface.of(rig, shapes, moving, Window(centre, width, _PIXELS))
+    surface = Surface.of(rig, shapes, moving, FrontWindow(centre, width, _PIXELS))
     centre[0] = _middle(surface, centre, width) if given is None else given[:2, 0].mean()
     if given is not None:  # the shapes may all be the eyes', or all the mouth's
         low = min(centre[1] - width / 2, given[:, 2].min())
         high = max(centre[1] + width / 2, given[:, 2].max())
         centre[1] = (low + high) / 2
         width = high - low
-    window = Window(centre, width, _PIXELS)
+    window = FrontWindow(centre, width, _PIXELS)
     raster = rasterise(rig.neutral, surface.triangles, window)
     if not raster.met.any():
         raise MienError("nothing of the face is seen from the front")

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Array, Mask, lengths
 from .openings import Surface, eye_opening, mirrored_openings
-from .raster import Window, rasterise
+from .raster import FrontWindow, rasterise
 from .shape_statistics import shape_statistics
 from .surface import motion_share
 
@@ -45,7 +45,9 @@ class Eyes:
         return bool(apart < _AGREES * max(self.size, other.size))
 
 
-def lid_closings(surface: Surface, window: Window, motion: Array, partings: Array, shapes: Mask) -> Array:
+def lid_closings(
+    surface: Surface, window: FrontWindow, motion: Array, partings: Array, shapes: Mask
+) -> Array:
     """Return (shapes, 2): how much of each eye each of the `shapes` covers, if it falls as a lid does.
 
     `motion` is (rows, columns, 3, shapes), and `partings` (rows, shapes) how each parts the face's middle.
@@ -63,12 +65,14 @@ def lid_closings(surface: Surface, window: Window, motion: Array, partings: Arra
     return closings
 
 
-def blink_closing(motion: Array, shape: int, window: Window) -> Array:
+def blink_closing(motion: Array, shape: int, window: FrontWindow) -> Array:
     """Return (2,): how much of each eye a shape covers, taking it for a blink."""
     return _closing(_drops(motion, shape, window), 0)
 
 
-def find_eyes(surface: Surface, window: Window, motion: Array, blinks: Mask, closings: Array) -> Eyes | None:
+def find_eyes(
+    surface: Surface, window: FrontWindow, motion: Array, blinks: Mask, closings: Array
+) -> Eyes | None:
     """Return the eyes that most witnesses agree on. `blinks` are named so, and `closings` seen to be lids."""
     setup = surface.rig.setup
     strengths = closings.max(1)
@@ -87,7 +91,7 @@ def find_eyes(surface: Surface, window: Window, motion: Array, blinks: Mask, clo
             witnesses.append((kind, Eyes.at(np.array(places[:2]))))
     votes, eyes = _elect(surface, witnesses)
     if votes < _SURE:
-        wide = Window(
+        wide = FrontWindow(
             window.centre + np.array([0, window.width / 2]), _SEARCHED * window.width, 2 * window.side
         )
         if (pair := mirrored_openings(surface, wide)) is not None:
@@ -111,7 +115,7 @@ def _elect(surface: Surface, witnesses: list[tuple[str, Eyes]]) -> tuple[float, 
     return max(tried, key=lambda each: each[0], default=(0, None))
 
 
-def _under_lid(surface: Surface, window: Window, motion: Array, lid: int) -> Eyes:
+def _under_lid(surface: Surface, window: FrontWindow, motion: Array, lid: int) -> Eyes:
     """Return the eye that this lid falls over, and its mirror image."""
     rig = surface.rig
     middle = window.centre[0]
@@ -128,7 +132,7 @@ def _under_lid(surface: Surface, window: Window, motion: Array, lid: int) -> Eye
     return Eyes(lids + np.array([0, 0, 0.7 * rise]), lids)
 
 
-def _drops(motion: Array, shape: int, window: Window) -> Array:
+def _drops(motion: Array, shape: int, window: FrontWindow) -> Array:
     return -motion[:, :, 2, shape].clip(max=0) / window.pixel
 
 

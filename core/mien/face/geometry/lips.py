@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from ...arrays import Array, Indices, Mask
 from .eyes import Eyes
 from .openings import Surface, hollows
-from .raster import Raster, Window
+from .raster import FrontWindow, Raster
 from .shape_statistics import shape_statistics
 
 LIP = 3  # pixels from the line of the lips to a place on each
@@ -27,7 +27,7 @@ _HALF_WIDTH = (0.1, 0.38, 0.8)  # the least, the usual and the most
 
 
 @dataclass(frozen=True, eq=False)
-class Lips:
+class LipLine:
     """The rows of a place on the `upper` lip and on the `lower`, and the `gap` between the lips at rest.
 
     `corners` is (2, 2), left and right, in X and Z. `partings` (shapes,) is how far each parts the lips.
@@ -47,7 +47,9 @@ def middle_rises(motion: Array) -> Array:
     return motion[:, side // 2 - 2 : side // 2 + 2, 2].mean(1)
 
 
-def with_drawn_mouth(raster: Raster, surface: Surface, window: Window, skin: Array, shapes: Mask) -> Raster:
+def with_drawn_mouth(
+    raster: Raster, surface: Surface, window: FrontWindow, skin: Array, shapes: Mask
+) -> Raster:
     """Return the raster with a mouth that lies on the skin, as a decal does, spread over the pixels near it.
 
     Shut, it is too thin for rays to meet. `skin` has the depths of the skin alone.
@@ -75,8 +77,13 @@ def with_drawn_mouth(raster: Raster, surface: Surface, window: Window, skin: Arr
 
 
 def find_lips(
-    window: Window, depths: Array, motion: Array, eyes: Eyes | None, given: Array | None, hint: float | None
-) -> Lips | None:
+    window: FrontWindow,
+    depths: Array,
+    motion: Array,
+    eyes: Eyes | None,
+    given: Array | None,
+    hint: float | None,
+) -> LipLine | None:
     """Return the lips, from the `depths` of the skin alone and from the `motion` that is seen.
 
     `given` are the (2, 3) corners, if known. `hint` is the height at which shapes named for the mouth act.
@@ -113,7 +120,7 @@ def find_lips(
         corners = _corners(line, heights[near], window, size)
     if corners is None:
         corners = np.array([[window.centre[0] + side * _HALF_WIDTH[1] * size, height] for side in (1, -1)])
-    return Lips(int(upper[row]), int(lower[row]), height, float(gaps[row]), corners, partings[row])
+    return LipLine(int(upper[row]), int(lower[row]), height, float(gaps[row]), corners, partings[row])
 
 
 def cavities(depths: Array, size: float, pixel: float, middle: int) -> Mask:
@@ -139,7 +146,7 @@ def _line(rises: Array, inside: Mask) -> Array:
     return inside.astype(float) if inside.any() else ndimage.sobel(rises, axis=0).clip(0)
 
 
-def _corners(line: Array, heights: Array, window: Window, size: float) -> Array | None:
+def _corners(line: Array, heights: Array, window: FrontWindow, size: float) -> Array | None:
     strength = line.max(0)
     middle = strength[window.side // 2 - 2 : window.side // 2 + 2].max()
     strength = np.maximum(strength, strength[::-1])[window.side // 2 :]

@@ -8,7 +8,7 @@ from scipy import ndimage
 
 from ...arrays import Array, Indices, Mask
 from ...rig import Rig
-from .raster import Raster, Window, rasterise
+from .raster import FrontWindow, Raster, rasterise
 from .shape_statistics import shape_statistics
 
 _COARSE = 48  # pixels
@@ -33,7 +33,7 @@ class Surface:
     moved: Mask
 
     @classmethod
-    def of(cls, rig: Rig, shapes: Mask, moving: Indices, window: Window) -> "Surface":
+    def of(cls, rig: Rig, shapes: Mask, moving: Indices, window: FrontWindow) -> "Surface":
         """Return the surface of which the `shapes` move the triangles `moving`, in a window round them.
 
         The skin is the broad part that they bend. Where they only carry parts about, it is what is seen most.
@@ -41,7 +41,7 @@ class Surface:
         measured = shape_statistics(rig)
         moved = np.zeros(len(rig.neutral), bool)
         moved[moving] = True
-        coarse = Window(window.centre, window.width, _COARSE)
+        coarse = FrontWindow(window.centre, window.width, _COARSE)
         bends = np.any(measured.loose[shapes] < _BENDS)
         for triangles in (moving, rig.triangles)[not bends :]:
             raster = rasterise(rig.neutral, triangles, coarse)
@@ -86,7 +86,7 @@ class EyeOpening:
     What lies before the depths `socket` covers it.
     """
 
-    window: Window
+    window: FrontWindow
     triangles: Indices
     pixels: Mask
     eyeball: Mask
@@ -104,7 +104,9 @@ class EyeOpening:
         bare = raster.depths > self.socket
         if self.eyeball.any():  # a part that has come forward lies on the lid, as a shadow's card does
             bare &= raster.shows(self.eyeball)
-        return float(bare[self.pixels].mean())
+        # Lids that both slide down leave a slit below where the eye was.
+        near = ndimage.binary_dilation(self.pixels, np.ones((_EYE_PIXELS // 4, 1)))
+        return min(float(bare[near].sum() / self.pixels.sum()), 1.0)
 
 
 def hollows(depths: Array, rows: int, deepest: float) -> Array:
@@ -119,7 +121,7 @@ def eye_opening(surface: Surface, place: Array, size: float) -> EyeOpening | Non
     """Return the eye that shows about a (3,) place, on a face whose eyes are `size` apart."""
     rig = surface.rig
     parts = shape_statistics(rig).parts
-    window = Window(place[::2], _EYE_WINDOW * size, _EYE_PIXELS)
+    window = FrontWindow(place[::2], _EYE_WINDOW * size, _EYE_PIXELS)
     triangles = surface.with_small_parts(_LARGEST_EYEBALL * size, place[1] - _LENS * size)
     triangles = triangles[window.showing(rig.neutral, triangles)]
     raster = rasterise(rig.neutral, triangles, window)
@@ -136,11 +138,12 @@ def eye_opening(surface: Surface, place: Array, size: float) -> EyeOpening | Non
     else:
         return None
     pixels = (patches == patch) & (sunk > np.quantile(sunk[patches == patch], 0.9) / 2)
-    socket = np.minimum(raster.depths, raster.depths[raster.met].max(initial=0) + size) - sunk / 2
+    socket = np.minimum(raster.depths, raster.depths[raster.met].max(initial=0) + size)
+    socket += np.where(pixels, -sunk, np.median(sunk[pixels])) / 2
     return EyeOpening(window, triangles, pixels, np.zeros_like(surface.skin), socket)
 
 
-def mirrored_openings(surface: Surface, window: Window) -> Array | None:
+def mirrored_openings(surface: Surface, window: FrontWindow) -> Array | None:
     """Return the (2, 3) left and right of the roundest mirrored pair of eyeballs or sockets in the window."""
     rig = surface.rig
     skin = rasterise(rig.neutral, surface.skin_triangles, window)
@@ -162,7 +165,7 @@ def mirrored_openings(surface: Surface, window: Window) -> Array | None:
     return np.array([_centre(patches == patch + 1, skin, window) for patch in pair])
 
 
-def _at_the_pupil(labels: Indices, window: Window, size: float) -> int:
+def _at_the_pupil(labels: Indices, window: FrontWindow, size: float) -> int:
     """Return the label that fills the middle of the window, or a place just below or above it; or zero."""
     across, upwards = np.meshgrid(window.steps / size, window.steps / size)
     for rise in (0, -_PUPIL, _PUPIL):
@@ -173,7 +176,7 @@ def _at_the_pupil(labels: Indices, window: Window, size: float) -> int:
     return 0
 
 
-def _centre(pixels: Mask, skin: Raster, window: Window) -> Array:
+def _centre(pixels: Mask, skin: Raster, window: FrontWindow) -> Array:
     """Return the middle of an opening, at the depth of its rim."""
     rows, columns = np.nonzero(pixels)
     rim = skin.depths[ndimage.binary_dilation(pixels) & skin.met]

@@ -10,7 +10,7 @@ _SIDES = np.array([1, 2, 4, 8], np.uint8)  # a bit for each side of a window
 
 
 @dataclass(frozen=True, eq=False)
-class Window:
+class FrontWindow:
     """A square about `centre` (X, Z), `width` metres wide, of `side` pixels each way.
 
     Its rows run from chin to brow, and its columns along +X.
@@ -64,7 +64,7 @@ class Raster:
         return self.met & vertices[self.corners].all(2)
 
 
-def rasterise(points: Array, triangles: Indices, window: Window) -> Raster:
+def rasterise(points: Array, triangles: Indices, window: FrontWindow) -> Raster:
     """Return what is seen of the mesh through the window."""
     side = window.side
     triangles = triangles[window.showing(points, triangles)]
