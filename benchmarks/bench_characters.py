@@ -166,7 +166,7 @@ def click_twice(path: str) -> list[float]:
 
     bpy = started_blender()
     bpy.ops.wm.open_mainfile(filepath=path)
-    head = Character.likeliest(bpy.context).head
+    head: Any = Character.likeliest(bpy.context).head
     bpy.ops.mien.import_take(filepath=str(sample_path("hello.c3d")))
     bpy.context.view_layer.objects.active = head
     first = processor_seconds(bpy.ops.mien.retarget)
