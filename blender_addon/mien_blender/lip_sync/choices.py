@@ -3,14 +3,14 @@
 import bpy
 from bpy.types import Context, Object
 
-import mien
+from mien.speech.choices import LipSync, read_transcript
 
 
-def lip_sync_choices(context: Context, take_object: Object) -> "mien.LipSync":
+def lip_sync_choices(context: Context, take_object: Object) -> LipSync:
     if take_object.mien_take.kind != "audio":
-        return mien.LipSync()
+        return LipSync()
     way = context.scene.mien_lip_sync
-    return mien.LipSync(
+    return LipSync(
         transcript=_transcript(take_object),
         size=way.size,
         crispness=way.crispness,
@@ -22,8 +22,6 @@ def lip_sync_choices(context: Context, take_object: Object) -> "mien.LipSync":
 
 
 def _transcript(take_object: Object) -> str:
-    from mien.speech.choices import read_transcript
-
     line = take_object.mien_line
     if line.source == "TEXT":
         return line.text.as_string() if line.text else ""
