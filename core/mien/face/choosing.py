@@ -153,14 +153,17 @@ def _shut(table: ShapeTable, verifier: Verifier) -> Choice:
     still = np.zeros(len(table.shapes))
     gap = verifier.gap(still)
     closers = [each for each in table.having(Role.BLOCK, Role.VISEME) if _means(each, _SHUTTING)]
-    # With no jaw to undo, a shape that is named for closing the mouth can only be meant for rest.
-    jawless = max(verifier.amount(Act.JAW, weights) for weights in np.eye(len(still))) < AJAR
-    sure = [each for each in closers if jawless and "mouthClose" in each.channels]
-    if gap < AJAR and not sure:
+    # A shape that is named for closing the mouth undoes an open jaw, unless there is none or it fills a gap.
+    alone = np.eye(len(still))
+    jawless = max(verifier.amount(Act.JAW, weights) for weights in alone) < AJAR
+    for each in (each for each in closers if "mouthClose" in each.channels and not table.has_muscles):
+        if jawless or verifier.fills_a_hollow(alone[each.index]):
+            return Choice(alone[each.index], recast=True)
+    if gap < AJAR:
         return Choice(still)
-    shapes = sure + closers + [each for each in table.having(Role.BLOCK) if each.term is None]
+    shapes = closers + [each for each in table.having(Role.BLOCK) if each.term is None]
     for each in (each for each in shapes if each.region == "mouth" and not each.side):
-        weights = np.eye(len(still))[each.index]
+        weights = alone[each.index]
         closing = verifier.amount(Act.REST, weights)
         if closing > gap / 2 and (each in closers or verifier.purity(Act.REST, weights) > 2 * _PURE):
             needed = gap / closing

@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Array, Mask, lengths
 from .acts import BLINKS, Act
 from .geometry.anatomy import Anatomy
-from .geometry.openings import EyeOpening, eye_opening
+from .geometry.openings import EyeOpening, eye_opening, hollows
 from .geometry.raster import FrontWindow, rasterise
 
 # Shares of the distance between the eyes: the least that counts as each act.
@@ -19,8 +19,12 @@ _CORNER = 0.13  # the radius in which a corner of the mouth is watched
 _EYE = (0.4, 0.25)  # how far the lids reach from the eye's centre, across and upwards
 _BROW = (0.1, 0.7)  # from how far above the lid to how far
 _HIDDEN = 0.03  # what lay this far behind the skin was out of sight
+_SHALLOW = 0.04
 _TORN_AREA = 0.02  # in that distance squared
 
+_FILLED = 0.45  # of the lips' travel
+_NOSE = 0.4  # of the way from the lips to the eyes
+_EDGE = 0.6  # of a lip's travel
 _SHOWING = 0.25  # of an eye: with more left bare, the lids have not shut
 _STRETCH = 3.0  # of an edge's length
 _FOLD = -0.2  # the cosine between a triangle's normals, before and after
@@ -84,9 +88,7 @@ class Verifier:
         elif act == Act.BROWS:
             own = motion[self._brows(0) | self._brows(1), 2].sum()
         elif act in (Act.JAW, Act.REST):
-            own = motion[
-                anatomy.heights < anatomy.location[2:4, 2].mean() + _CORNER * self._size, :, 1:
-            ].sum()
+            own = motion[anatomy.heights < anatomy.frame[0, 1] + _NOSE * anatomy.frame[1, 1], :, 1:].sum()
         else:
             own = motion[self._near_corner(0, 3) | self._near_corner(1, 3)].sum()
             own /= 1 + (self.amount(Act.JAW, weights) / _CORNER) ** 2
@@ -96,6 +98,22 @@ class Verifier:
         """Return how far apart the lips are, over the distance between the eyes."""
         lips = self._anatomy.lips
         return float(lips.gap + lips.partings @ weights) / self._size if lips else 0.0
+
+    def fills_a_hollow(self, weights: Array) -> bool:
+        """Return whether the lips close over a gap, however shallow, and do not only press into each other."""
+        anatomy = self._anatomy
+        window = anatomy.window
+        middle = window.side // 2
+        rises = self._seen(weights)[:, middle, 2] / window.pixel
+        travel = np.ptp(rises)
+        before = anatomy.raster.depths[:, middle]
+        after = rasterise(self._posed(weights), anatomy.surface.triangles, window).depths[:, middle]
+        hollow = hollows(before[:, None], round(2 * travel) + 3, self._size)[:, 0] > _SHALLOW * self._size
+        covered = np.sum(hollow & (after < before - _SHALLOW * self._size))
+        # A mouth with no depth is squeezed shut: the lips' edges are then rows apart, and not neighbours.
+        lower, upper = (np.flatnonzero(each > _EDGE * each.max()) for each in (rises, -rises))
+        squeezed = upper.min() - lower.max() - 1 if len(lower) and len(upper) and -rises.min() > 1 else 0
+        return bool(max(covered, squeezed) > max(_FILLED * travel, 2))
 
     def torn(self, points: Array) -> float:
         """Return the area of skin, away from the lids and lips, that is folded over or pulled apart."""
