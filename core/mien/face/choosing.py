@@ -140,12 +140,17 @@ def _wider_jaws(table: ShapeTable, verifier: Verifier, tried: list[Array], jaw: 
     )
     least = verifier.amount(Act.JAW, jaw) / (_WIDE_ENOUGH_IN_A_SET if in_a_set else _WIDE_ENOUGH)
 
-    def is_jaw(weights: Array) -> bool:
-        said = any(_means(table.shapes[index], {"jawOpen", "aa"}) for index in np.flatnonzero(weights))
-        hinged = anatomy.chins @ weights > _WITH_CHIN * anatomy.partings @ weights
-        return said or bool(hinged) or anatomy.has_drawn_mouth or _is_declared(table, weights)
+    def is_wider_jaw(weights: Array) -> bool:
+        shapes = [table.shapes[index] for index in np.flatnonzero(weights)]
+        said = any(_means(each, {"jawOpen", "aa"}) for each in shapes) or _is_declared(table, weights)
+        chin = anatomy.chins @ weights
+        hinged = chin > _WITH_CHIN * anatomy.partings @ weights and chin * _WIDE_ENOUGH > anatomy.chins @ jaw
+        # A rounded or a spread vowel may part the lips further, but takes the place only of a jaw that fails.
+        vowel = jaw.any() and any(each.viseme for each in shapes)
+        is_jaw = said or (not vowel and (hinged or anatomy.has_drawn_mouth))
+        return bool(is_jaw and verifier.amount(Act.JAW, weights) > least)
 
-    return [weights for weights in tried if verifier.amount(Act.JAW, weights) > least and is_jaw(weights)]
+    return list(filter(is_wider_jaw, tried))
 
 
 def _shut(table: ShapeTable, verifier: Verifier) -> Choice:

@@ -65,6 +65,11 @@ def test_a_full_jaw_opens_as_far_as_the_widest_and_no_further(narrow, wide):
     assert act(face_of(shapes | {narrow: 0.45 * JAW, wide: JAW}), jawOpen=1) == {wide: 1}
 
 
+def test_a_rounded_vowel_that_parts_the_lips_further_is_still_no_jaw():
+    vowels = {"viseme_aa": 0.5 * JAW, "viseme_O": 0.7 * JAW + delta(HUMAN, "mouthFunnel"), "viseme_I": SMILE}
+    assert act(face_of(vowels | {"blink": LEFT + RIGHT}), jawOpen=1) == {"viseme_aa": 1}
+
+
 def test_exchanged_names_move_neither_the_face_nor_its_acts():
     face = face_of(PLAIN | {"eyeBlinkLeft": JAW, "jawOpen": LEFT})
     assert act(face, jawOpen=1) == {"eyeBlinkLeft": 1}
