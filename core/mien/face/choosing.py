@@ -26,8 +26,8 @@ _DECLARED = {
     Act.JAW: ("aa",),
     Act.BLINK_LEFT: ("blinkLeft", "blink"),
     Act.BLINK_RIGHT: ("blinkRight", "blink"),
+    Act.PUCKER: ("ou",),
 }
-_DECLARED |= {Act.PUCKER: ("ou",)}
 _SHUTTING = {"mouthClose", "PP", "sil"}
 
 
@@ -114,7 +114,8 @@ def _choose(table: ShapeTable, verifier: Verifier, act: Act, named: Choice, misn
     if not named.weights.any() and act in (Act.SMILE, Act.PUCKER) and table.has_muscles:
         return named  # the shape map tells one muscle from the next better
     offered = candidates(table, verifier, act)
-    if not offered and not named.weights.any() and table.anatomy and table.anatomy.is_sure:
+    surely_none = table.anatomy and table.anatomy.is_sure and table.rig.limits.min() >= 0
+    if surely_none and not offered and not named.weights.any():
         return Choice(named.weights, recast=True)  # nor may the shape map make one of whatever is left
     tried = [
         weights
@@ -253,10 +254,8 @@ def _recast(table: ShapeTable, cast: Cast, choices: dict[Act, Choice]) -> None:
         if act == Act.JAW and shapes and not set(cast.get("jawOpen", ())) & set(shapes):
             cast.pop("mouthClose", None)  # it was made to undo another jaw
         for channel in act.channels:
-            side = {"Left": "R", "Right": "L"}.get(
-                channel.removeprefix("browOuterUp").removeprefix("mouthSmile")
-            )
-            cast[channel] = [each for each in shapes if each.side != side]
+            other_side = "R" if channel.endswith("Left") else "L" if channel.endswith("Right") else None
+            cast[channel] = [each for each in shapes if each.side != other_side or act in BLINKS]
         for each in shapes:
             each.used = True
             each.region = act.region if len(shapes) == 1 else each.region
