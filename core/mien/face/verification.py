@@ -100,7 +100,7 @@ class Verifier:
         return float(lips.gap + lips.partings @ weights) / self._size if lips else 0.0
 
     def fills_a_hollow(self, weights: Array) -> bool:
-        """Return whether the lips close over a gap, however shallow, and do not only press into each other."""
+        """Return whether the lips close over a gap, however shallow, and do not only press together."""
         anatomy = self._anatomy
         window = anatomy.window
         middle = window.side // 2
