@@ -1,5 +1,7 @@
 """What the usual skeletons call the head and the eyes."""
 
+from collections import Counter
+
 from .shape_names import name_words, side_of
 
 # Words that say whose bone it is, and not which: Mixamo, VRM, Biped, Character Creator, Unreal, Rigify.
@@ -26,10 +28,11 @@ def rank_names(names: tuple[str, ...]) -> dict[str, list[str]]:
 
 
 def _own_words(names: tuple[str, ...]) -> list[list[str]]:
-    """Return each name's words, without numbers or an ending that all share, as in `head_Armature`."""
-    endings = {name.rpartition("_")[2].casefold() for name in names}
-    if len(names) > 1 and len(endings) == 1 and not any(end in _STEMS or side_of(end) for end in endings):
-        names = tuple(name.rpartition("_")[0] for name in names)
+    """Return each name's words, without numbers or an ending that most share, as in `head_Armature`."""
+    endings = Counter(name.rpartition("_")[2] for name in names if "_" in name)
+    for ending, count in endings.most_common(1):
+        if count > max(len(names) / 2, 1) and not (ending.casefold() in _STEMS or side_of(ending.casefold())):
+            names = tuple(name.removesuffix(f"_{ending}") for name in names)
     worded = (name_words(name.translate(_JAPANESE_SIDES)) for name in names)
     return [[word for word in words if not word.isdigit()] for words in worded]
 
