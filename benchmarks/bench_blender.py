@@ -50,8 +50,7 @@ def figures() -> Iterator[Figure]:
 
 
 def bulk_keying() -> list[float]:
-
-    from mien_blender.result import keyframes
+    from mien_blender.result import editing
     from mien_blender.rig.characters import Character
 
     bpy = started_blender()
@@ -66,7 +65,7 @@ def bulk_keying() -> list[float]:
                 block.keyframe_insert("value", frame=frame + 1)
 
     plain = seconds(one_by_one, repeats=1)
-    return [plain / seconds(lambda: keyframes.write(Character(bpy.context, head), weights, "Bulk", 1))]
+    return [plain / seconds(lambda: editing.play_weights(Character(bpy.context, head), weights, "Bulk", 1))]
 
 
 def retarget() -> list[float]:

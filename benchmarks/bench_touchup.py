@@ -19,12 +19,12 @@ from mien.arrays import Array
 from mien.touchup.markers import MarkerFace
 from mien.touchup.paper import STIFFNESS, PaperBasis
 from mien.touchup.targets import targets_of
-from mien_blender.result import keyframes
+from mien_blender.result import editing, effectors
 from mien_blender.result.pin_properties import quietly
 from mien_blender.rig import faces
 from mien_blender.rig.characters import Character
 from mien_blender.take import takes
-from mien_blender.touchup import effectors, session
+from mien_blender.touchup import session
 from mien_blender.touchup.drag import Drag
 from mien_samples import sample_path
 
@@ -117,7 +117,7 @@ def _mesh_drag(frames: int) -> tuple[Any, effectors.Effector]:
     head = context.view_layer.objects.active = context.scene.objects["Head"]
     rig, acting = faces.read(Character(context, head)).rig, _acting(frames)
     names = tuple(name.replace("_L", "Left").replace("_R", "Right") for name in rig.names)
-    keyframes.write(
+    editing.play_weights(
         Character(context, head), WeightTake(rig.names, acting.columns(names), rate=RATE), "act", 1
     )
     skin = rig.deltas[:, : len(head.data.vertices)]
@@ -142,7 +142,7 @@ def _pinned(owner: Any, places: list[effectors.Effector]) -> Any:
                 frame,
                 rng.normal(0, 1e-3, 3),
             )
-    session.solve(subject)
+    subject.solve(only_last=False)
     context.scene.frame_set(_MOMENT)
     return subject.owner
 

@@ -32,16 +32,13 @@ def started_blender() -> Any:
 def click_retarget(bpy: Any, head: Any) -> float:
     """Retarget as a click in a window does it. Returns the most MB held together with a background job."""
     from mien_blender import jobs
-    from mien_blender.actors.finding import keep_cast
-    from mien_blender.retarget import delivery, request
-    from mien_blender.rig import faces
-    from mien_blender.rig.characters import Character
+    from mien_blender.retarget.delivery import Delivery
     from mien_blender.take import shoot
     from mien_blender.transaction import rollback
 
     context, child = bpy.context, 0.0
-    holder, face = shoot.active(context), faces.read(Character(context, head))
-    asked = request.Request(context, [holder], head, face)
+    delivery = Delivery(context, [shoot.active(context)])
+    asked = delivery.request
     work = asked.work()
     if not asked.brief:
         job = jobs.start("Retarget", work)
@@ -49,13 +46,10 @@ def click_retarget(bpy: Any, head: Any) -> float:
             child = max(child, present_megabytes() + peak_megabytes(job.process.pid))
             time.sleep(0.02)
         work = job.result
-    cast, (made,) = work()
+    outcomes = work()
     jobs.stop()
     with rollback.on_failure(context):
-        keep_cast(
-            context, cast, [each.get() for each in asked.take_objects], [each.get() for each in asked.actors]
-        )
-        delivery.deliver(context, holder, head, asked, asked.orders[0], made, 1)
+        delivery.one(context, outcomes)
         context.scene.frame_set(20)
     return child
 

@@ -30,6 +30,10 @@ range_switched = Hook()  # context, the take's place in the shoot
 video_moved = Hook()  # context, the take's video
 reference_switched = Hook()  # context, the scene's reference view
 view_changed = Hook()  # context, the scene's view of the markers
+before_step = Hook()  # context
+shapes_renamed = Hook()  # the character, and each new name by the old
+action_replaced = Hook()  # an action, and the one that now stands for it
+result_moved = Hook()  # a result's action, and by how many frames
 pin_changed = Hook()  # context, the pin
 miss_levels = Hook()  # the take. For each marker: 0 if the face follows it well now, 1 if poorly, 2 if very
 

@@ -31,9 +31,6 @@ class Registry:
         override = _OVERRIDABLE if overridable else set()
         self._property(owner, group.KEY, PointerProperty(type=group, override=override))
 
-    def collection(self, owner: type[ID], name: str, group: type[PropertyGroup]) -> None:
-        self._property(owner, name, CollectionProperty(type=group))
-
     def listener(self, function: Callable[..., Any], *hooks: Any) -> None:
         """Each hook is a list of handlers, Blender's or Mien's, or a menu."""
         for hook in hooks:

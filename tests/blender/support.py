@@ -4,6 +4,7 @@ import bpy
 import numpy as np
 
 import mien
+from mien_blender.blend import versions
 from mien_blender.take import takes
 
 
@@ -86,3 +87,13 @@ def mien_properties():
     blocks = (*bpy.data.scenes, *bpy.data.objects, *bpy.data.actions)
     groups = [(block, name) for block in blocks for name in dir(block) if name.startswith("mien")]
     return dict(pair for block, name in groups for pair in walk(f"{block.name}.{name}", getattr(block, name)))
+
+
+def push_down(owner, track_name, first):
+    """As the NLA editor's button does."""
+    data = owner.animation_data
+    track = data.nla_tracks.new()
+    track.name = track_name
+    strip = track.strips.new(data.action.name, first, data.action)
+    versions.assign(strip, data.action, owner)
+    data.action = None

@@ -8,7 +8,7 @@ from benchmarks.bone_faces import game_face
 from benchmarks.face_marks import FaceMarks
 from mien_blender.blend import animation, fcurves, timeline
 from mien_blender.model import example_reading
-from mien_blender.result import actions
+from mien_blender.result import actions, lookup
 from mien_blender.retarget import out_of_date
 from mien_blender.rig import faces, joints, skeleton
 from mien_blender.rig.characters import Character
@@ -102,7 +102,7 @@ def edit(curve, frame, by=0.05):
 
 
 def results():
-    return results.every(head(), take())
+    return lookup.every(head(), take())
 
 
 def stale():

@@ -8,10 +8,10 @@ from mathutils import Euler, Matrix, Quaternion
 
 from mien.errors import MienError
 from mien_blender.blend import fcurves, versions
-from mien_blender.result import actions, keyframes
+from mien_blender.result import actions
 from mien_blender.rig import faces
 from mien_blender.rig.characters import Character
-from tests.blender.support import action_of, activate, import_weights, played, shapes
+from tests.blender.support import action_of, activate, import_weights, played, push_down, shapes
 
 WAVE = 0.5 + 0.4 * np.sin(np.arange(30) / 4)
 FRAMES = range(1, 31)
@@ -160,7 +160,7 @@ def test_an_nla_track_is_kept_and_a_solo_one_is_named(human, tmp_path):
     import_weights(tmp_path, jawOpen=WAVE)
     bpy.ops.mien.retarget()
     keys = human.data.shape_keys
-    keyframes.push_down([keys], action_of(human), "Mine", 1)
+    push_down(keys, "Mine", 1)
     import_weights(tmp_path, "other", jawOpen=1 - WAVE)
     bpy.ops.mien.retarget()
     np.testing.assert_allclose(played(human, "jawOpen", FRAMES), 1 - WAVE, atol=1e-4)

@@ -9,9 +9,8 @@ import pytest
 
 from mien_blender.headless import command as headless
 from mien_blender.headless import documents
-from mien_blender.result import keyframes
 from mien_blender.rig.characters import Character
-from tests.blender.support import import_weights, played
+from tests.blender.support import import_weights, played, push_down
 
 WAVE = 0.5 + 0.25 * np.sin(np.arange(48) / 4)
 
@@ -84,7 +83,7 @@ def test_an_output_rate_keeps_the_timing_of_the_take_and_of_the_body(folder, fps
         for frame in (25, 49):
             mover.location.z = frame
             mover.keyframe_insert("location", frame=frame)
-    keyframes.push_down([prop], prop.animation_data.action, "Walk", 25)
+    push_down(prop, "Walk", 25)
     documents.save(folder / "anime.blend")
     retarget(folder, "anime.blend", "out.blend", "--fps", str(fps))
     assert bpy.context.scene.render.fps == fps

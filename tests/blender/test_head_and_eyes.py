@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from mien_blender.blend import versions
-from mien_blender.result import keyframes
+from mien_blender.result import editing, playback
 from mien_blender.rig import skeleton
 from mien_blender.rig.characters import Character
 from tests.blender.support import activate, import_weights, reopen, shapes
@@ -110,8 +110,7 @@ def test_gaze_counts_once_where_shapes_and_eye_objects_could_both_play_it(human,
 
 def test_a_shape_that_an_earlier_take_holds_in_a_strip_is_not_the_character_s_build(human, tmp_path):
     retarget(tmp_path, eyeLookOutLeft=0.5 + RAMP / 2)
-    for action, owners in keyframes.now_playing(Character(bpy.context, human)):
-        keyframes.push_down(owners, action, "Earlier", 1)
+    playback.push_down(editing.open_playing(Character(bpy.context, human)), "Earlier", 1)
     bpy.context.scene.frame_set(10)
     retarget(tmp_path)
     assert shapes(human)["eyeLookOutLeft"].value == 0

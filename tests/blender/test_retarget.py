@@ -94,7 +94,9 @@ def test_the_artist_s_binding_and_rest_frame_are_used(human):
     bpy.ops.mien.place_marker(marker=moved, vertex=vertex)
     anchors[dropped].used, take.choose_rest, take.rest_frame = False, True, widest
     holder = bpy.context.scene.mien.take
-    work = request.Request(bpy.context, [holder], human, faces.read(Character(bpy.context, human))).work()
+    work = request.Request(
+        Character(bpy.context, human), [holder], faces.read(Character(bpy.context, human))
+    ).work()
     binding = work()[1][0].performance.binding
     assert binding[moved] == vertex and dropped not in binding
     bpy.ops.mien.retarget()

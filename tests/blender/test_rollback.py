@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from mien.errors import MienError
-from mien_blender.blend import fcurves, versions
+from mien_blender.blend import fcurves, groups, versions
+from mien_blender.result.making import touch_of
 from mien_blender.retarget.operators import MIEN_OT_retarget
 from mien_blender.rig import joints, skeleton
 from mien_blender.samples import sample_scene
@@ -19,9 +20,8 @@ TURNING = {"head": np.linspace(0.1, 0.3, 400)[:, None] * [0, 0, 1]}
 
 
 def records(action):
-    others = [(each["owner"], each["action"].name) for each in action.get("mien_other_actions", ())]
-    kept = (action.get(name) for name in ("mien_record", "mien_face", "mien_withheld_turn"))
-    return others, [each and each.to_dict() for each in kept]
+    blocks = groups.texts_of(action)
+    return [bytes(block["bytes"]) for block in blocks]
 
 
 def everything():
@@ -100,9 +100,9 @@ def test_curves_that_were_edited_in_place_come_back(human, tmp_path, undone, cha
     undone(bpy.ops.mien.remove_pin, index=0)
     undone(bpy.ops.mien.clear_pins)
     head.mien_character.shapes["jawOpen"].gain = 0.5
-    undone(bpy.ops.mien.retarget)  # which takes a script's gain back out of the earlier result
+    undone(bpy.ops.mien.retarget)
     bpy.ops.mien.clear_pins()
-    assert not [name for name in contents()["actions"] if "backup" in name or "touched" in name]
+    assert not touch_of(head)
 
 
 def test_a_head_turn_that_was_added_in_the_face_s_own_action(human, tmp_path, undone):

@@ -7,10 +7,10 @@ import pytest
 import mien
 from mien_blender.blend import versions
 from mien_blender.model import example_reading
-from mien_blender.result import actions, results, rotations
+from mien_blender.result import actions, lookup
 from mien_blender.retarget import out_of_date, request
 from mien_blender.review import findings
-from mien_blender.rig import faces, skeleton
+from mien_blender.rig import faces, rotations, skeleton
 from mien_blender.rig.characters import Character
 from mien_blender.samples import sample_scene
 from mien_blender.take import shoot, sound, takes
@@ -96,7 +96,7 @@ def test_earlier_results_can_be_compared_and_restored(human, acting):
     human.mien_character.shapes["jawOpen"].gain = 2
     bpy.ops.mien.retarget()
     second = action_of(human)
-    assert results.every(human, acting) == [first, second]
+    assert lookup.every(human, acting) == [first, second]
     bpy.ops.mien.compare_results()
     np.testing.assert_allclose(
         played(human, "jawOpen", FRAMES), WAVE, atol=1e-5
@@ -120,11 +120,13 @@ def test_cleaning_makes_versions_and_retarget_all_does_the_newest_of_the_ticked(
     assert [each.name for each in shoot.newest(bpy.context.scene)] == ["acting", "renamed", "unticked"]
     bpy.ops.mien.retarget_all()
     assert "2 of 2 takes" in bpy.context.scene.mien.outcome
-    assert [results.take_of(each, human) for each in results.every(human, hello)] == [cleaned]
+    assert [lookup.take_of(each) for each in lookup.every(human, hello)] == [cleaned]
 
     steps, asked = (
         [],
-        request.Request(bpy.context, [acting, cleaned], human, faces.recall(Character(bpy.context, human))),
+        request.Request(
+            Character(bpy.context, human), [acting, cleaned], faces.recall(Character(bpy.context, human))
+        ),
     )
     asked.work()(progress=lambda share, step: steps.append(step.partition(":")[0]))
     assert list(dict.fromkeys(steps)) == ["acting", "renamed"]

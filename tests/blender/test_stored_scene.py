@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from mien import Status
-from mien_blender.result import results
+from mien_blender.result import lookup
 from mien_blender.retarget import out_of_date
 from mien_blender.rig.characters import Character
 from mien_blender.steps import FORMAT_VERSION
@@ -64,8 +64,8 @@ def test_its_versions_and_results_are_known_by_their_names(head):
     markers, weights = bpy.data.objects["markers"], bpy.data.objects["weights"]
     versions = [each.name for each in shoot.versions(bpy.context.scene, markers)]
     assert versions == ["markers", "markers (filled)", "markers (filled) touched up"]
-    assert len(results.every(head, weights)) == 2
-    assert not results.every(head, markers)
+    assert len(lookup.every(head, weights)) == 2
+    assert not lookup.every(head, markers)
 
 
 def test_a_scene_from_a_newer_mien_is_left_alone():

@@ -7,9 +7,10 @@ from mathutils import Euler, Vector
 
 from mien.take import Status
 from mien_blender.blend import versions
+from mien_blender.result import effectors
 from mien_blender.rig import faces
 from mien_blender.take import shoot, takes
-from mien_blender.touchup import effectors, learning, owners, picking
+from mien_blender.touchup import learning, owners, picking
 from mien_blender.touchup.drag import Drag
 from tests.blender.support import action_of, activate, contents, played, reopen, shaped
 from tests.core.touchup.faces import NAMES, marker_take, small_rig

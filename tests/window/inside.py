@@ -119,7 +119,7 @@ NAMES = {"bpy": bpy, "JOB": JOB, "scroll_sidebar": scroll_sidebar} | {
     for f in (viewport, region, box, on_screen, hovered_command, show_panels, file_browser, choose_file)
 }
 _MODULES = (
-    "jobs blend.animation result.actions result.keyframes result.pin_properties rig.characters rig.faces "
+    "jobs blend.animation result.actions result.editing result.pin_properties rig.characters rig.faces "
     "rig.probing samples.sample_scene take.shoot take.takes take.viewing"
 )
 if "bl_ext.user_default.mien" in sys.modules:

@@ -50,7 +50,8 @@ def performing(window):
     window.run("bpy.ops.mien.load_sample()")
     window.run(HELPERS)
     window.run(
-        "keyframes.write(Character(bpy.context, head()), read_take(sample_path('hello.csv')), 'hi', 1); 0"
+        "hello = read_take(sample_path('hello.csv'));"
+        "editing.play_weights(Character(bpy.context, head()), hello, 'hi', 1); 0"
     )
     window.run("bpy.context.scene.frame_set(frame); bpy.ops.ed.undo_push()", frame=FRAME)
     window.open_sidebar()

@@ -1,73 +1,173 @@
-"""One F-curve's keys, read, written and copied."""
+"""One F-curve's keys and settings, read and written whole."""
 
-from typing import Any
+import zlib
+from typing import Any, NamedTuple
 
-import bpy
 import numpy as np
 from bpy.types import FCurve
 
-from mien.arrays import Array
+from mien.arrays import Array, Indices
+from mien.result.keys import ALIGNED, FREE, STYLE, STYLE_NAMES, WIDTH, straight_keys
+from mien.result.track import CurveSettings
 
-from . import splice
+_PAIRS = {"co": slice(0, 2), "handle_left": slice(2, 4), "handle_right": slice(4, 6)}
+# In the types that Blender keeps them in, which it then copies ten times as fast.
+_STYLES = {name: np.float32 if name in ("back", "amplitude", "period") else np.uint8 for name in STYLE_NAMES}
+_USUAL = {"mute": False, "lock": False, "extrapolation": "CONSTANT"}
+_ONLY_SHOWN = ("active", "show_expanded")
 
-_KEYFRAME = bpy.types.Keyframe.bl_rna.properties
-_LINEAR = _KEYFRAME["interpolation"].enum_items["LINEAR"].value
-_ALIGNED = _KEYFRAME["handle_left_type"].enum_items["ALIGNED"].value
+
+class CurveCopy(NamedTuple):
+    """All of a curve, apart from Blender's data."""
+
+    keys: Array
+    settings: CurveSettings
+    group: str
+    smoothing: str
+
+    @classmethod
+    def of(cls, curve: FCurve) -> "CurveCopy":
+        return cls(read_keys(curve), read_settings(curve), group_of(curve), curve.auto_smoothing)
+
+    def write(self, bag: Any, path: str, index: int) -> None:
+        """Make it the curve at this path of a `versions.editable_bag`."""
+        curve = ensure(bag, path, index, self.group)
+        curve.auto_smoothing = self.smoothing  # type: ignore[assignment]
+        write_keys(curve, self.keys)
+        write_settings(curve, self.settings)
+
+
+def ensure(bag: Any, path: str, index: int, group: str) -> FCurve:
+    """Return the curve at this path of a `versions.editable_bag`. One that has to be made goes in `group`."""
+    curve = bag.fcurves.find(path, index=index)
+    if curve is None:
+        curve = bag.fcurves.new(path, index=index)
+        if group:
+            curve.group = bag.groups.get(group) or bag.groups.new(group)
+    return curve
+
+
+def group_of(curve: FCurve) -> str:
+    return curve.group.name if curve.group else ""
+
+
+def is_live(curve: FCurve | None) -> bool:
+    """Say whether there is a curve, and it plays."""
+    return curve is not None and not (curve.mute or curve.is_empty or (curve.group and curve.group.mute))
 
 
 def keys_of(curve: FCurve) -> Array:
-    """(keys, 2): each key's frame and value."""
-    keys = np.empty((len(curve.keyframe_points), 2), np.float32)
-    curve.keyframe_points.foreach_get("co", keys.ravel())
+    """Return each key's frame and value, as (keys, 2)."""
+    return _pairs(curve.keyframe_points, "co")
+
+
+def evaluate(curve: FCurve, frames: Array | Indices) -> Array:
+    return np.array(list(map(curve.evaluate, frames.tolist())))
+
+
+def read_keys(curve: FCurve) -> Array:
+    """Return the keys as `mien.result.keys` has them. Baked samples count as straight keys."""
+    if curve.sampled_points:
+        return straight_keys(*_pairs(curve.sampled_points, "co").T)
+    points = curve.keyframe_points
+    keys = np.zeros((len(points), WIDTH), np.float32)
+    for name, columns in _PAIRS.items():
+        keys[:, columns] = _pairs(points, name)
+    keys[:, STYLE] = np.transpose(_styles(points))
     return keys
 
 
-def replace_curve(curves: Any, path: str, index: int = 0) -> FCurve:
-    if old := curves.find(path, index=index):
-        curves.remove(old)
-    return curves.new(path, index=index)
-
-
-def set_keys(curve: FCurve, start: float, values: Array, tolerance: float = 0.0) -> None:
-    """Key an empty curve at every frame, or with as few smooth keys as keep it within `tolerance`."""
+def write_keys(curve: FCurve, keys: Array) -> None:
+    if curve.sampled_points:
+        curve.convert_to_keyframes(0, 1)
     points = curve.keyframe_points
-    if tolerance > 0:
-        from mien.prepare.key_reduction import reduce_keys
-
-        kept, slopes = reduce_keys(values, tolerance)
-        keys = np.column_stack([start + kept, values[kept]])
-        points.add(len(keys))
-        # Handles a third of the way to the next key make a Bezier segment the cubic that was fitted.
-        thirds = np.pad(np.diff(kept), 1, constant_values=3)[:, None] / 3
-        direction = np.column_stack([np.ones(len(kept)), slopes])
-        for side, offset in (("left", -thirds[:-1]), ("right", thirds[1:])):
-            points.foreach_set(f"handle_{side}_type", [_ALIGNED] * len(keys))
-            points.foreach_set(f"handle_{side}", _packed(keys + offset * direction))
-    else:
-        values = values if np.ptp(values) else values[:1]
-        keys = np.column_stack([start + np.arange(len(values)), values])
-        points.add(len(keys))
-        points.foreach_set("interpolation", np.full(len(keys), _LINEAR, np.int32))
-    points.foreach_set("co", _packed(keys))
+    points.clear()
+    points.add(len(keys))
+    for name, columns in _PAIRS.items():
+        points.foreach_set(name, keys[:, columns].ravel())
+    for (name, kind), column in zip(_STYLES.items(), keys[:, STYLE].T, strict=True):
+        points.foreach_set(name, column.astype(kind))
     curve.update()
 
 
-def copy_curve(source: FCurve, copy: FCurve) -> None:
-    """In place of whatever `copy` did."""
-    for modifier in list(copy.modifiers):
-        copy.modifiers.remove(modifier)
-    copy.mute = source.mute
-    copy_modifiers(source, copy)
-    splice.write(copy, [splice.read(source)])
+def set_values(curve: FCurve, first: int, values: Array) -> None:
+    """Move straight keys, of which the curve has as many already, to these values at a frame each."""
+    places = np.empty((len(values), 2), np.float32)
+    places[:, 0] = np.arange(first, first + len(values))
+    places[:, 1] = values
+    curve.keyframe_points.foreach_set("co", places.ravel())
 
 
-def copy_modifiers(source: FCurve, copy: FCurve) -> None:
-    copy.extrapolation = source.extrapolation
-    for modifier in source.modifiers:
-        twin = copy.modifiers.new(modifier.type)
-        for setting in (each.identifier for each in modifier.bl_rna.properties if not each.is_readonly):
-            setattr(twin, setting, getattr(modifier, setting))
+def read_settings(curve: FCurve) -> CurveSettings:
+    """Return what the curve has beside its keys, where that is not as usual."""
+    settings = {name: getattr(curve, name) for name, usual in _USUAL.items() if getattr(curve, name) != usual}
+    if curve.sampled_points:  # which the artist baked so that it would stay
+        settings["lock"] = True
+    if curve.group:
+        settings |= {f"group_{name}": True for name in ("mute", "lock") if getattr(curve.group, name)}
+    if curve.modifiers:
+        settings["modifiers"] = list(map(_read_modifier, curve.modifiers))
+    return settings
 
 
-def _packed(pairs: Array) -> Array:
-    return np.ascontiguousarray(pairs, np.float32).ravel()
+def write_settings(curve: FCurve, settings: CurveSettings) -> None:
+    if read_settings(curve) == settings:
+        return
+    for name, usual in _USUAL.items():
+        setattr(curve, name, settings.get(name, usual))
+    for name in ("mute", "lock"):
+        if curve.group and settings.get(f"group_{name}"):
+            setattr(curve.group, name, True)
+    for modifier in list(curve.modifiers):
+        curve.modifiers.remove(modifier)
+    for values in settings.get("modifiers", ()):
+        _write_modifier(curve.modifiers.new(values["type"]), values)
+
+
+def checksum(curve: FCurve, total: int = 0) -> int:
+    """Return `total`, carried on through all that the artist can change of the curve."""
+    points = curve.keyframe_points
+    styles = _styles(points)
+    parts = [_pairs(curve.sampled_points or points, "co"), *styles]
+    if any(((types == FREE) | (types == ALIGNED)).any() for types in styles[1:3]):
+        parts += [_pairs(points, "handle_left"), _pairs(points, "handle_right")]
+    for part in parts:
+        total = zlib.crc32(part.data, total)
+    return zlib.crc32(repr((read_settings(curve), group_of(curve))).encode(), total)
+
+
+def _pairs(points: Any, name: str) -> Array:
+    pairs = np.empty((len(points), 2), np.float32)
+    points.foreach_get(name, pairs.ravel())
+    return pairs
+
+
+def _styles(points: Any) -> list[Array]:
+    columns: list[Any] = [np.empty(len(points), kind) for kind in _STYLES.values()]
+    for name, column in zip(_STYLES, columns, strict=True):
+        points.foreach_get(name, column)
+    return columns
+
+
+def _read_modifier(modifier: Any) -> dict[str, Any]:
+    values = {"type": modifier.type}
+    for field in modifier.bl_rna.properties:
+        if not field.is_readonly and field.identifier not in _ONLY_SHOWN:
+            value = getattr(modifier, field.identifier)
+            values[field.identifier] = list(value) if getattr(field, "is_array", False) else value
+    if modifier.type == "ENVELOPE":
+        values["control_points"] = [[point.frame, point.min, point.max] for point in modifier.control_points]
+    return values
+
+
+def _write_modifier(modifier: Any, values: dict[str, Any]) -> None:
+    for _ in range(2):  # the ends of a range limit each other, and an order sets a number of coefficients
+        for name, value in values.items():
+            if name == "coefficients":
+                for index, coefficient in enumerate(value[: len(modifier.coefficients)]):
+                    modifier.coefficients[index] = coefficient
+            elif name not in ("type", "control_points") and hasattr(modifier, name):
+                setattr(modifier, name, value)
+    for frame, least, most in values.get("control_points", ()):
+        point = modifier.control_points.add(frame)
+        point.min, point.max = least, most

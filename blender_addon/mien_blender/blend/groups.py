@@ -8,9 +8,7 @@ from functools import cache
 from types import MappingProxyType
 from typing import Any, Self, cast
 
-import bpy
-from bpy.app.handlers import persistent
-from bpy.types import ID, PropertyGroup
+from bpy.types import ID, PropertyGroup, Text
 
 
 class Group(PropertyGroup):
@@ -30,21 +28,6 @@ def on(block: ID) -> list[tuple[str, PropertyGroup]]:
     """Return the property groups that Mien has on the block, with their names."""
     kind: Any = type(block)
     return [(name, getattr(block, name)) for name in _group_names(kind) if block.is_property_set(name)]
-
-
-@persistent
-def sweep(*_: object) -> None:
-    """A handler: take away the empty groups that Mien 1.0 left on every object of a file."""
-    for block in (each for each in bpy.data.objects if not (each.library or each.override_library)):
-        for name, group in on(block):
-            if _is_empty(group):
-                block.property_unset(name)
-                block.pop(name, None)  # from Blender 5.0, an older file's groups are custom properties too
-
-
-def _is_empty(value: Any) -> bool:
-    """A pointer that was only read is kept as an empty group."""
-    return hasattr(value, "values") and not isinstance(value, ID) and all(map(_is_empty, value.values()))
 
 
 @cache
@@ -73,3 +56,47 @@ class _Defaults:
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"{name} cannot be set on a block that lacks the group")
+
+
+def raw(group: PropertyGroup) -> dict[str, Any]:
+    """Return all that is set in a group, by name."""
+    return {name: plain(value) for name, value in group.items()}
+
+
+def plain(value: Any) -> Any:
+    """Return a copy that Blender's later changes do not reach."""
+    if isinstance(value, str | bytes | ID) or not hasattr(value, "__len__"):
+        return value
+    return raw(value) if hasattr(value, "keys") else [plain(each) for each in value]
+
+
+def living(value: Any) -> Any:
+    """Return it with None for any block that has been removed."""
+    if isinstance(value, dict):
+        return {name: living(each) for name, each in value.items()}
+    if isinstance(value, list):
+        return [living(each) for each in value]
+    try:
+        return value.original if isinstance(value, ID) else value
+    except ReferenceError:
+        return None
+
+
+def fill(group: PropertyGroup, values: dict[str, Any]) -> None:
+    """Give a group these `raw` values and no others. No update function runs."""
+    for field in list(group.keys()):
+        del group[field]
+    for field, value in values.items():
+        group[field] = living(value)
+
+
+def texts_of(block: ID) -> list[Text]:
+    """Return the text blocks that Mien's groups on it point to."""
+
+    def found_in(value: Any) -> list[Text]:
+        if isinstance(value, dict | list):
+            inner = value.values() if isinstance(value, dict) else value
+            return [text for each in inner for text in found_in(each)]
+        return [value] if isinstance(value, Text) else []
+
+    return found_in([raw(group) for _, group in on(block)])

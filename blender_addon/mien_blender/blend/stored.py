@@ -15,7 +15,7 @@ from mien.errors import MienError
 
 T = TypeVar("T")
 
-_CACHED, _CACHED_BYTES = 12, 2**28  # the last two are kept, however large
+_CACHED, _CACHED_BYTES = 256, 2**28  # the last two are kept, however large
 _decoded: dict[str, tuple[Any, int]] = {}
 _to_discard: list[set[int]] = []
 
@@ -25,9 +25,24 @@ def keep(name: str, data: bytes) -> bpy.types.Text:
     block = bpy.data.texts.new(f".Mien {name}")
     block.use_fake_user = False
     block["bytes"] = data
-    # A block never changes, so this token is a cache key that undo and loading cannot make stale.
+    # New bytes get a new token, so it is a cache key that undo and loading cannot make stale.
     block["token"] = uuid.uuid4().hex
     return block
+
+
+def overwrite(block: bpy.types.Text, data: bytes) -> Callable[[], None]:
+    """Put other bytes in a block, and return what takes that back.
+
+    Removing a block has Blender rebuild its dependency graph, which a slider cannot wait for.
+    """
+    before = block["bytes"], block["token"]
+    _decoded.pop(block["token"], None)
+    block["bytes"], block["token"] = data, uuid.uuid4().hex
+
+    def take_back() -> None:
+        block["bytes"], block["token"] = before
+
+    return take_back
 
 
 def fetch(block: bpy.types.Text, decode: Callable[[bytes], T]) -> T:
@@ -68,7 +83,7 @@ def discarding_later() -> Iterator[None]:
         yield
     finally:
         _to_discard.pop()
-        for _ in range(2):  # one block may be all that points to another
+        for _ in range(2 if waiting else 0):  # one block may be all that points to another
             for block in [each for each in bpy.data.texts if each.session_uid in waiting]:
                 discard(block)
 

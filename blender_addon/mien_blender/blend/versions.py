@@ -39,25 +39,20 @@ def curves(action: Action, owner: ID) -> Any:
 
 def all_curves(action: Action) -> list[Any]:
     """The F-curves that `action` has for anything."""
-    return [curve for each in curves_by_slot(action).values() for curve in each]
-
-
-def curves_by_slot(action: Action) -> dict[str, Any]:
-    """Each of its collections of F-curves, under a name that a copy of the action shares."""
     if not _SLOTS:
-        return {"": action.fcurves}
+        return list(action.fcurves)
     bags = (bag for layer in action.layers for strip in layer.strips for bag in strip.channelbags)
-    return {bag.slot.identifier: bag.fcurves for bag in bags}
+    return [curve for bag in bags for curve in bag.fcurves]
 
 
-def editable_curves(action: Action, owner: ID) -> Any:
-    """As `curves`, but always a collection with `new`, `find` and `remove`."""
+def editable_bag(action: Action, owner: ID) -> Any:
+    """Return what has the `fcurves` and `groups` of `action` for `owner`. It is made if need be."""
     if not _SLOTS:
-        return action.fcurves
+        return action
     slot = slot_for(action, owner) or action.slots.new(owner.id_type, owner.name)
     layer = action.layers[0] if action.layers else action.layers.new("Layer")
     strip = layer.strips[0] if layer.strips else layer.strips.new(type="KEYFRAME")
-    return strip.channelbag(slot, ensure=True).fcurves
+    return strip.channelbag(slot, ensure=True)
 
 
 def assign(player: Any, action: Action, owner: ID) -> None:
@@ -66,6 +61,11 @@ def assign(player: Any, action: Action, owner: ID) -> None:
     player.action = action
     if slot is not None:
         player.action_slot = slot
+
+
+def stored_properties(block: ID) -> Any:
+    """Return the raw values of the block's registered properties, and of those that once were."""
+    return (block.bl_system_properties_get() or {}) if hasattr(block, "bl_system_properties_get") else block
 
 
 def strips(scene: Scene) -> Any:

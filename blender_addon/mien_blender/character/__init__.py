@@ -1,14 +1,12 @@
 """Character: Face Check, the role of each shape, and its head and eyes."""
 
-from bpy.types import Action, Object, WindowManager
+from bpy.types import Object, WindowManager
 
 from ..registry import Registry
-from ..result.properties import MienTurn
 from ..rig.face_properties import MienFaceCheck
 from . import checks, face_operators, face_panel, operators, panel
 
 CLASSES = (
-    MienTurn,
     MienFaceCheck,
     face_panel.MienActMenus,
     face_operators.MIEN_OT_choose_act,
@@ -20,7 +18,6 @@ CLASSES = (
     operators.MIEN_OT_check_character,
     operators.MIEN_OT_choose_joints,
     operators.MIEN_OT_find_joints,
-    operators.MIEN_OT_add_head_turn,
     panel.MIEN_UL_roles,
     panel.MIEN_PT_character,
     panel.MIEN_PT_turns,
@@ -28,7 +25,6 @@ CLASSES = (
 
 
 def register(add: Registry) -> None:
-    add.collection(Action, "mien_turns", MienTurn)
     add.group(Object, MienFaceCheck, overridable=True)
     add.group(WindowManager, face_panel.MienActMenus)
     add.overlay(face_panel.draw_clicks)

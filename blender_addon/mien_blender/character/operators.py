@@ -2,12 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from bpy.types import Action, Context, Object, PoseBone
-
-from mien.errors import MienError
+from bpy.types import Context, PoseBone
 
 from .. import jobs
-from ..blend import stored, timeline
+from ..blend import stored
 from ..mapping import gains
 from ..rig import skeleton
 from ..rig.characters import Character
@@ -40,7 +38,7 @@ class MIEN_OT_check_character(LongStep):
         head = self._head.get()
         checks.keep(self._signature, result)
         checks.remember_location(Character(context, head))
-        gains.list_shapes(head, list(result.roles))
+        gains.list_shapes(Character(context, head))
         doubts = (result.acts[act].doubt for act in result.doubtful)
         return " ".join([words.summary(Character(context, head), result), *doubts, *result.remarks])
 
@@ -79,40 +77,3 @@ class MIEN_OT_find_joints(Step):
     def run(self, context: Context) -> None:
         character = Character.ready(context).head.mien_character
         character.find_turns, character.turns = True, None
-
-
-class MIEN_OT_add_head_turn(Step):
-    """Add the take's head turn to your own animation of the head, in a copy of it. Later takes do the same"""
-
-    bl_idname = "mien.add_head_turn"
-    bl_label = "Add the Head Turn"
-
-    @classmethod
-    def require(cls, context: Context) -> None:
-        from ..result import rotations
-
-        character = Character.ready(context)
-        if withholding(character.head) is None or "head" not in rotations.keyable(character):
-            raise MienError("no head turn was left out of the playing take")
-
-    def run(self, context: Context) -> str:
-        from ..result import rotations
-
-        character, choices = Character.ready(context), context.scene.mien_retarget
-        joint, tolerance = skeleton.joints(character.head)["head"], choices.key_tolerance
-        rotations.add_withheld(character.head, withholding(character.head), tolerance)
-        character.head.mien_character.add_turn = True
-        context.scene.mien.outcome = made = f"Added the take's turn to your animation of {joint.name}."
-        timeline.refresh(context.scene)
-        return made
-
-
-def withholding(head: Object) -> Action | None:
-    """The playing action of the face, if the turn of its head was left out."""
-    from ..result import actions, rotations
-
-    try:
-        action = actions.current(head)
-    except MienError:
-        return None
-    return action if action.get(rotations.WITHHELD) else None

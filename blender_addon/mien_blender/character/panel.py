@@ -11,7 +11,7 @@ from .. import ui
 from ..mapping.panel import CharacterPanel
 from ..rig import skeleton
 from ..rig.characters import Character
-from . import checks, operators, words
+from . import checks, words
 from .face_panel import draw_face_check
 
 _PARTS = {"head": "Head", "left_eye": "Left Eye", "right_eye": "Right Eye"}
@@ -36,11 +36,6 @@ def _room_for_summary(layout: UILayout) -> UILayout:
     column = layout.column()
     column.ui_units_y = 1.5
     return column
-
-
-def draw_withheld_turn(context: Context, layout: UILayout) -> None:
-    if operators.MIEN_OT_add_head_turn.poll(context):
-        layout.operator("mien.add_head_turn", icon="ADD")
 
 
 class MIEN_UL_roles(ui.List):

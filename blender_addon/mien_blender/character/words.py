@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 
 
 def can(character: Character, found: "Abilities") -> dict[str, bool]:
-    from ..result import rotations
+    from ..rig import rotations
 
     parts = set(rotations.keyable(character))
     return {**found.can, "Gaze": found.can["Gaze"] or bool(parts - {"head"}), "Head": "head" in parts}

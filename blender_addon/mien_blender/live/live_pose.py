@@ -10,8 +10,7 @@ from bpy.types import Context
 from mien.arrays import Array
 from mien.take import WeightTake
 
-from ..result import rotations
-from ..rig import joints, skeleton, stashed_pose
+from ..rig import joints, rotations, skeleton, stashed_pose
 from ..rig.addresses import Channel
 from ..rig.channels import face_channels
 from ..rig.characters import Character
@@ -24,7 +23,7 @@ class _LiveJoint:
     """`own` is (1, values): its attribute as the artist has it, which changes only if it is `animated`."""
 
     refs: list[ChannelRef]
-    turning: rotations.Turning
+    rotation: rotations.JointRotation
     animated: bool
     own: Array
 
@@ -32,7 +31,7 @@ class _LiveJoint:
 class LivePose:
     """Shows poses of these `shapes` and turning `parts`. It holds on to none of Blender's data.
 
-    `withheld` names the joints that keep the artist's own animation.
+    `skipped` names the joints that keep the artist's own animation.
     """
 
     def __init__(
@@ -46,14 +45,14 @@ class LivePose:
         self._shown = np.full(len(copies), np.nan)
         self._axes = rotations.rig_axes(character.head, to_local)
         self._joints: dict[str, _LiveJoint] = {}
-        self.withheld: list[str] = []
+        self.skipped: list[str] = []
         for part, joint in rotations.keyable(character).items():
             animated = bool(joints.artists_layers(joint))
             if part in parts and animated and not (part == "head" and character.head.mien_character.add_turn):
-                self.withheld.append(joint.name)
+                self.skipped.append(joint.name)
             elif part in parts:
                 own = np.array([joints.rest_values(joint)])
-                self._joints[part] = _LiveJoint(_refs(joint), rotations.turning(joint), animated, own)
+                self._joints[part] = _LiveJoint(_refs(joint), rotations.JointRotation(joint), animated, own)
 
     def show(self, context: Context, pose: WeightTake) -> None:
         """`pose` has one frame. The artist's own is stashed until `stashed_pose.put_back`."""
@@ -71,7 +70,7 @@ class LivePose:
             now = np.array([context.scene.frame_current_final])
             own = joints.artists_values(first.target, now, live.own[0]) if live.animated else live.own
             turn = pose.rotations.get(part, np.zeros((1, 3))) @ self._axes.T
-            _set(channels, live.turning(first.target, own, turn)[0])
+            _set(channels, live.rotation.added(own, turn)[0])
 
 
 def _refs(joint: Joint) -> list[ChannelRef]:

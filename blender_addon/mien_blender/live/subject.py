@@ -16,9 +16,9 @@ from mien.retarget.pipeline import follows_retarget, why_unusable
 from ..blend import stored
 from ..character.checks import signature
 from ..model.current import model_in_use
-from ..result import actions, rotations
+from ..result import actions
 from ..retarget import request
-from ..rig import stashed_pose
+from ..rig import rotations, stashed_pose
 from ..rig.characters import Character
 from ..rig.faces import Face
 from ..take.properties import orientation
@@ -48,8 +48,8 @@ class Subject:
 
     @property
     def warnings(self) -> list[str]:
-        withheld = self._poser.withheld if self._poser and self.following else []
-        still = [f"{name} has your own animation, so it does not turn." for name in withheld]
+        skipped = self._poser.skipped if self._poser and self.following else []
+        still = [f"{name} has your own animation, so it does not turn." for name in skipped]
         return [*still, self._unused] if self._unused else still
 
     def review(self, context: Context, listener: Listener) -> None:

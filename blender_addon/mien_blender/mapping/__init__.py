@@ -1,8 +1,12 @@
 """Mapping: where the markers sit, and each shape's gain."""
 
+from collections.abc import Mapping
+
 from bpy.types import Object
 
+from .. import hooks
 from ..registry import Registry
+from ..rig.characters import Character
 from ..rig.properties import MienAnchor, MienCharacter, MienShape
 from . import operators, overlay, panel, picking
 
@@ -20,7 +24,14 @@ CLASSES = (
 )
 
 
+def _shapes_renamed(character: Character, renamed: Mapping[str, str]) -> None:
+    from . import gains
+
+    gains.follow_renames(character, renamed)
+
+
 def register(add: Registry) -> None:
+    add.listener(_shapes_renamed, hooks.shapes_renamed)
     add.group(Object, MienCharacter, overridable=True)
     add.overlay(overlay.draw)
     picking.register(add)

@@ -9,6 +9,7 @@ import mien
 from mien.names import find_markers
 
 from ..blend import overrides
+from ..rig.characters import Character
 from ..rig.properties import MienCharacter
 from .gains import list_shapes
 
@@ -38,23 +39,23 @@ def placed(head: Object) -> list[str]:
     return [anchor.name for anchor in MienCharacter.of(head).anchors if anchor.placed and anchor.used]
 
 
-def remember(head: Object, face: "Face", take: "Take", binding: Mapping[str, int]) -> None:
+def remember(character: Character, face: "Face", take: "Take", binding: Mapping[str, int]) -> None:
     """List the character's shapes, and where the solve put each marker. The artist's choices stay."""
-    character = head.mien_character
-    list_shapes(head, face.rig.names)
+    settings = character.head.mien_character
+    list_shapes(character)
     if not binding:
         return
-    for index in reversed(range(len(character.anchors))):
-        if character.anchors[index].used and not character.anchors[index].placed:
-            overrides.remove(character.anchors, index)
+    for index in reversed(range(len(settings.anchors))):
+        if settings.anchors[index].used and not settings.anchors[index].placed:
+            overrides.remove(settings.anchors, index)
     names = (
         take.names if isinstance(take, mien.MarkerTake) and set(binding) <= set(take.names) else list(binding)
     )
-    for name, kept in zip(names, find_markers(names, character.anchors.keys()), strict=True):
+    for name, kept in zip(names, find_markers(names, settings.anchors.keys()), strict=True):
         if kept is None:
-            anchor = character.anchors.add()
+            anchor = settings.anchors.add()
             anchor.name = name
         else:
-            anchor = character.anchors[kept]
+            anchor = settings.anchors[kept]
         if name in binding and anchor.used and not anchor.placed:
             anchor.mesh, anchor.vertex = face.mesh_vertex(binding[name])

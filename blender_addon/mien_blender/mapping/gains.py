@@ -1,26 +1,41 @@
 """The list of a character's shapes, each with its gain."""
 
-from collections.abc import Sequence
-
-from bpy.types import Object
+from collections.abc import Mapping
 
 import mien
 
 from ..blend import overrides
+from ..rig.channels import face_channels, shape_limits
+from ..rig.characters import Character
 
 
-def list_shapes(head: Object, names: Sequence[str]) -> None:
-    shapes = head.mien_character.shapes
+def list_shapes(character: Character) -> None:
+    """List the shapes that the character has now. A renamed one keeps its settings."""
+    face, shapes = face_channels(character), character.head.mien_character.shapes
+    names = dict(zip(face.shape_ids, face.shapes, strict=True))
+    ids = {name: own for own, name in names.items()}
     for index in reversed(range(len(shapes))):
-        if shapes[index].name not in names:
+        shape = shapes[index]
+        own = shape.id or ids.get(shape.name)
+        if own in names and (shape.id, shape.name) != (own, names[own]):
+            shape.id, shape.name = own, names[own]
+        elif own not in names and (shape.gain, shape.offset, shape.mute, shape.role) == (1, 0, False, "AUTO"):
             overrides.remove(shapes, index)
-    for name in names:
-        if name not in shapes:
-            shapes.add().name = name
+    listed = {shape.id for shape in shapes}
+    for own in (each for each in names if each not in listed):
+        shape = shapes.add()
+        shape.id, shape.name = own, names[own]
 
 
-def adjustments(head: Object) -> "dict[str, mien.Adjustment]":
+def follow_renames(character: Character, renamed: Mapping[str, str]) -> None:
+    if character.settings.shapes:
+        list_shapes(character)
+
+
+def adjustments(character: Character) -> dict[str, mien.Adjustment]:
+    known = shape_limits(character)
     return {
         shape.name: mien.Adjustment(0, 0) if shape.mute else mien.Adjustment(shape.gain, shape.offset)
-        for shape in head.mien_character.shapes
+        for shape in character.settings.shapes
+        if shape.name in known
     }

@@ -9,6 +9,7 @@ from mien.errors import MienError
 
 from ..blend.properties import MienScene
 from ..pen import Pen
+from ..rig import identity
 from ..rig.characters import Character
 from ..rig.properties import MienCharacter
 
@@ -51,13 +52,11 @@ def dot_pixels(character: Character) -> dict[int, Vector]:
     from ..rig import faces
 
     anchors = character.head.mien_character.anchors
-    meshes = {anchor.mesh: character.scene.objects.get(anchor.mesh) for anchor in anchors} | {
-        "": character.head
-    }
+    meshes = {identity.id_of(each): each for each in character.meshes} | {"": character.head}
     posed = {
         name: faces.posed(character.context, mesh)
         for name, mesh in meshes.items()
-        if mesh and mesh.type == "MESH"
+        if any(anchor.mesh == name for anchor in anchors)
     }
     pixels = {
         index: location_3d_to_region_2d(

@@ -2,6 +2,7 @@
 
 from bpy.types import Scene
 
+from .. import hooks
 from ..registry import Registry
 from . import examples, operators, panel, properties, styles
 
@@ -28,3 +29,5 @@ CLASSES = (
 
 def register(add: Registry) -> None:
     add.group(Scene, properties.MienModel)
+    add.listener(examples.hand_on, hooks.action_replaced)
+    add.listener(examples.move, hooks.result_moved)

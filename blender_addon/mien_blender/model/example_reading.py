@@ -10,13 +10,14 @@ import mien
 from mien.arrays import Array, Indices
 from mien.errors import MienError, about
 from mien.face.names.shape_names import match_names
-from mien.retarget.draft import Draft
 from mien.solve.actor.actor import WeightActor
 from mien.take import AudioTake, Take, WeightTake
 
 from ..blend import timeline
-from ..result import actions, corrections, results, rewriting
-from ..rig.channels import face_channels, shape_limits
+from ..result import actions, lines, lookup, playing
+from ..result.absorb import absorb
+from ..result.properties import MienResult
+from ..rig.channels import shape_limits
 from ..rig.characters import Character
 from ..rig.properties import MienCharacter
 from ..take import actor_data, actors, takes
@@ -40,9 +41,8 @@ def read(context: Context, item: MienExample, align: bool) -> mien.Example:
         rate = scene_rate if align or isinstance(source, AudioTake) else source.rate
         if align and item.keyed_only:
             raise MienError("single frames cannot be aligned; switch off Align, or Keyed Frames Only")
-        draft = None if align or item.control else results.draft_of(item.action)
-        if draft is not None:
-            return _corrected(context, item, source, draft)
+        if not (align or item.control) and MienResult.of(item.action).lines:
+            return _corrected(context, item, source)
         if align:
             frames, chosen = np.arange(item.first, item.last + 1, dtype=float), None
         else:
@@ -50,15 +50,14 @@ def read(context: Context, item: MienExample, align: bool) -> mien.Example:
             chosen = _chosen(context, item, frames, scene_rate / rate)
         with driving_objects.playing_for_now(context, item.control, item.action):
             weights = actions.read(Character(context, item.character), item.action, frames, rate)
-        target, plain = _before_gains(weights, item.character), None
-        face = face_channels(Character(context, item.character))
-        if (
-            not (align or item.control)
-            and (values := rewriting.without_edits(face, item.action, frames)) is not None
-        ):
-            plain = _before_gains(WeightTake(face.shapes, values, rate=rate), item.character)
         return mien.Example(
-            source, target, item.style.strip(), chosen, item.title, plain, (item.start, scene_rate)
+            source,
+            _before_gains(weights, item.character),
+            item.style.strip(),
+            chosen,
+            item.title,
+            None,
+            (item.start, scene_rate),
         )
 
 
@@ -66,8 +65,10 @@ def keyed_frames(context: Context, item: MienExample) -> Array:
     """The scene frames within the example's range that the artist keyed or changed."""
     if item.control:
         frames = driving_objects.keyed_frames(item.control, item.action)
+    elif lookup.is_result(item.action):
+        frames = playing.changed_frames(absorb(Character(context, item.character), item.action))
     else:
-        frames = corrections.changed_frames(Character(context, item.character), item.action)
+        frames = actions.keyed_frames(Character(context, item.character), item.action)
     return frames[(item.first <= frames) & (frames <= item.last)]
 
 
@@ -105,15 +106,16 @@ def _source(context: Context, take_object: Object) -> Take:
     return actor.without_rest(take)
 
 
-def _corrected(context: Context, item: MienExample, source: Take, draft: Draft) -> mien.Example:
-    """From what the result recorded of itself, so that nothing but the artist's changes differs."""
-    face, tolerance = face_channels(Character(context, item.character)), item.action.mien_result.tolerance
-    edits = rewriting.edits_of(face, item.action, draft, item.start + draft.first, tolerance)
+def _corrected(context: Context, item: MienExample, source: Take) -> mien.Example:
+    """Return the example of a result's layers, in which nothing but the artist's changes differs."""
+    result = absorb(Character(context, item.character), item.action)
+    line = result.record.own_line
+    draft = lines.renamed_draft(result, line)
     target, plain = (
-        draft.weights(np.pad(layer, ((draft.first, 0), (0, 0)), mode="edge").astype(float))
+        draft.weights(np.pad(layer, ((max(draft.first, 0), 0), (0, 0)), mode="edge").astype(float))
         if len(layer)
         else None
-        for layer in (draft.before_gains(edits), draft.plain)
+        for layer in (playing.as_corrected(result, line), draft.solved)
     )
     assert target is not None
     counted = target if isinstance(source, AudioTake) else source

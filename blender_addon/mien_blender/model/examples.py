@@ -1,11 +1,13 @@
 """The buttons that add and remove examples."""
 
+import bpy
 from bpy.props import StringProperty
 from bpy.types import Action, Context, Object
 
 from mien.errors import MienError
 
 from ..blend import animation
+from ..result import lookup
 from ..result.properties import MienResult
 from ..rig.characters import Character
 from ..rig.properties import MienControls
@@ -40,10 +42,9 @@ class MIEN_OT_add_example(LongStep):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        from ..result import results
 
         take_object, character = shoot.active(context), Character.selected(context)
-        source = results.take_of(_animation(character.head)[0], character.head)
+        source = lookup.take_of(_animation(character.head)[0])
         if source is not None and shoot.family(source) != shoot.family(take_object):
             raise MienError(
                 f"{character.name} is playing the result of {source.name}; "
@@ -56,18 +57,19 @@ class MIEN_OT_add_example(LongStep):
         probing.refresh(Character.selected(context))
 
     def finish(self, context: Context, result: None) -> str:
-        from ..result import results
+        from ..result import lines
         from ..take import sound
 
         take_object, character = shoot.active(context), Character.selected(context)
         (action, control), settings = _animation(character.head), context.scene.mien_model
         first, last = round(action.frame_range[0]), round(action.frame_range[1])
-        source, draft = results.take_of(action, character.head), results.draft_of(action)
+        source = lookup.take_of(action)
         heard_from = sound.strip_start(context.scene, take_object)
         start = take_object.mien_take.start if heard_from is None else heard_from
         if source is not None:  # the version that it was made of, where that stood
-            take_object, start = source, results.start_of(action, source)
-        if draft is not None:
+            line = action.mien_result.own_line
+            draft = lines.draft_of(line)
+            take_object, start = source, line.start
             first, last = start + draft.first, start + draft.first + draft.frames - 1
         if context.scene.use_preview_range:
             first, last = context.scene.frame_preview_start, context.scene.frame_preview_end
@@ -87,11 +89,10 @@ class MIEN_OT_add_example(LongStep):
 
 
 def _choose_frames(context: Context, example: MienExample) -> str:
-    from ..result import corrections
     from . import example_reading
 
     frames = set(example_reading.keyed_frames(context, example).tolist())
-    keyed, own = len(frames), not corrections.is_miens(example.action)
+    keyed, own = len(frames), not MienResult.of(example.action).lines
     # Where Mien made the action, a frame that was left alone says that it was right. But single changed keys
     # among a key on every frame would play as flickers, so they can only be meant as poses.
     alone = sum(not {frame - 1, frame + 1} & frames for frame in frames)
@@ -169,3 +170,20 @@ class MIEN_OT_remove_example(Step):
         settings = context.scene.mien_model
         settings.examples.remove(settings.example_index)
         settings.example_index = max(min(settings.example_index, len(settings.examples) - 1), 0)
+
+
+def hand_on(action: Action, successor: Action) -> None:
+    """Keep an example with the animation as the artist has it, whichever action now has that."""
+    for example in _examples_of(action):
+        example.action = successor
+
+
+def move(action: Action, frames: int) -> None:
+    for example in _examples_of(action):
+        for end in ("start", "first", "last"):
+            setattr(example, end, getattr(example, end) + frames)
+
+
+def _examples_of(action: Action) -> list[MienExample]:
+    scenes = (each for each in bpy.data.scenes if not each.library)
+    return [example for each in scenes for example in MienModel.of(each).examples if example.action == action]

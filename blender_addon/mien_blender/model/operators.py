@@ -75,8 +75,8 @@ def _made_with(context: Context, items: list[MienExample], head: Object | None) 
     if head is None or any(item.take.mien_take.kind != "markers" for item in items):
         return {}
     item = max(items, key=lambda each: takes.read(each.take).frames)
-    result = MienResult.of(item.action) if item.action else None
-    smoothing = result.smoothing if result and result.draft else MienCharacter.of(head).smoothing
+    line = MienResult.of(item.action).own_line if item.action else None
+    smoothing = line.smoothing if line and line.source == "TAKE" else MienCharacter.of(head).smoothing
     if actors.of(item.take) is None:
         return {"smoothing": smoothing, "rest_frame": actor_data.chosen_rest(context.scene, items[0].take)}
     return {"smoothing": smoothing, "actor": actor_data.at_rest(context.scene, item.take)}

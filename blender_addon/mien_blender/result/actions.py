@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import numpy as np
-from bpy.types import Action, Context, FCurve, Key, Object
+from bpy.types import ID, Action, Context, FCurve, Key, Object
 
 from mien.arrays import Array
 from mien.errors import MienError
@@ -12,33 +12,39 @@ from mien.take import WeightTake
 
 from ..blend import animation, fcurves, timeline, versions
 from ..rig import characters, probing
+from ..rig.addresses import Channel
 from ..rig.channels import FaceChannels, face_channels
 from ..rig.characters import Character
 from ..rig.shape_keys import driven_shapes
-from . import ensemble
+from . import lookup
+from .properties import MienResult
+
+
+def first_playing(head: Object) -> Action | None:
+    return lookup.playing(head) or next(filter(None, map(animation.playing, characters.players(head))), None)
 
 
 def current(head: Object) -> Action:
-    """The action that the character's face plays now. It stands for any others that play with it."""
-    action = next(filter(None, map(animation.playing, characters.players(head))), None)
+    """Return the action that the character's face plays now. It stands for any others that play with it."""
+    action = first_playing(head)
     if action is None:
         raise MienError(f"{head.name} plays no action yet; retarget a take, or animate the face")
     return action
 
 
+def curves_of(face: FaceChannels, action: Action) -> dict[str, FCurve]:
+    parts = {owner: _part(action, owner, face) for owner in face.owners}
+    found: dict[str, FCurve] = {}
+    for name, copies in face.channels.items():
+        curves = (_live_curve(parts[channel.owner], channel) for channel in copies)
+        if curve := next(filter(None, curves), None):
+            found[name] = curve
+    return found
+
+
 def shape_curves(character: Character, action: Action) -> dict[str, FCurve]:
     """The curve that `action` has for each of the character's channels that it animates."""
     return curves_of(face_channels(character), action)
-
-
-def curves_of(face: FaceChannels, action: Action) -> dict[str, FCurve]:
-    parts = ensemble.parts(action, face)
-    found: dict[str, FCurve] = {}
-    for name, copies in face.channels.items():
-        for channel in copies:
-            if name not in found and (curve := ensemble.live_curve(parts[channel.owner], channel)):
-                found[name] = curve
-    return found
 
 
 def keyed_frames(character: Character, action: Action) -> Array:
@@ -78,7 +84,7 @@ def played(face: FaceChannels, frames: Array) -> Array:
     """(frames, shapes): the weights under the actions that play now. An unkeyed channel holds its value."""
     times, values = frames.tolist(), np.empty((len(frames), len(face.channels)))
     for column, (channel, *_) in zip(values.T, face.channels.values(), strict=True):
-        curve = ensemble.live_curve(animation.playing(channel.owner), channel)
+        curve = _live_curve(animation.playing(channel.owner), channel)
         column[:] = list(map(curve.evaluate, times)) if curve else channel.get()
     return face.weights(values)
 
@@ -116,3 +122,17 @@ def _playing_for_now(context: Context, keys: Key, action: Action) -> Iterator[No
             versions.assign(keys.animation_data, before, keys)
         keys.key_blocks.foreach_set("value", values)
         timeline.refresh(context.scene)
+
+
+def _live_curve(action: Action | None, channel: Channel) -> FCurve | None:
+    curve = animation.curve_at(action, channel.owner, channel.path, channel.array_index)
+    return curve if fcurves.is_live(curve) else None
+
+
+def _part(action: Action, owner: ID, face: FaceChannels) -> Action | None:
+    """Return what an owner plays when the face plays `action`."""
+    if action in map(animation.playing, face.owners):
+        return action if isinstance(owner, Key) else animation.playing(owner)
+    parts = MienResult.of(action).parts
+    noted = None if isinstance(owner, Key) or not parts else parts.get(face.names.name(owner))
+    return noted.action if noted else action

@@ -1,4 +1,4 @@
-"""What a touch-up keeps in the .blend. Its pins are on its result: a copy of the action, or of the take."""
+"""What a touch-up keeps in the .blend. Its pins are on a result's action, or on a copy of a take."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,10 +17,10 @@ from bpy.props import (
 from bpy.types import Action, Context, Object, PropertyGroup
 
 from .. import hooks
-from ..blend import timeline
+from ..blend import stored, timeline
 from ..blend.groups import Group
 
-VERSION = 1
+VERSION = 2
 LEAST_REACH, MOST_REACH = 0.02, 10.0
 
 REACH: dict[str, Any] = {
@@ -35,6 +35,7 @@ REACH: dict[str, Any] = {
 MIRROR: dict[str, Any] = {"name": "Mirror", "description": "Move the other side of the face alike"}
 _TROUBLES = {
     "CONFLICTS": "This pin conflicts with another, and is missed by {:.1f} mm.",
+    "LOST": "This pin's mesh is gone, so it does nothing.",
     "UNREACHABLE": "The face's shapes stop {:.1f} mm short of this pin.",
 }
 _quiet: list[bool] = []
@@ -99,7 +100,9 @@ class MienPin(PropertyGroup):
     )
     hold_start: FloatProperty(update=_solve_again)
     hold_end: FloatProperty(update=_solve_again)
-    excluded: StringProperty(update=_solve_again)  # the shapes that it leaves alone, a name a line
+    excluded: StringProperty(update=_solve_again)  # the shapes that it leaves alone, an id a line
+    under: FloatVectorProperty()  # how far the point was from rest without the pins, when it was last solved
+    inherited: BoolProperty()  # from the result that a region went over
     frame: _as_frame("time", "Frame", "The pin's moment")
     hold_from: _as_frame("hold_start", "From", "The first frame on which the point is held")
     hold_to: _as_frame("hold_end", "To", "The last frame on which the point is held")
@@ -107,7 +110,7 @@ class MienPin(PropertyGroup):
     fit: StringProperty(default="HOLDS")
     miss: FloatProperty()
     drawing: StringProperty()
-    shapes: StringProperty()  # those that it changed most, a name a line
+    shapes: StringProperty()  # those that it changed most, an id a line
 
     @property
     def trouble(self) -> str:
@@ -120,7 +123,7 @@ class MienPin(PropertyGroup):
 
 
 class MienTouch(Group):
-    """`version` is 0 on all but a touch-up's result. `samples` is the performance without the pins."""
+    """The pins of a result, or of a take's markers. `version` is 0 where there never were any."""
 
     KEY = "mien_touch"
 
@@ -128,14 +131,14 @@ class MienTouch(Group):
     pins: CollectionProperty(type=MienPin)
     pin_index: IntProperty(name="Pin", options=set())
     problem: StringProperty()
+    # Of a take only: its samples without the pins, and the take that it is a copy of.
     samples: PointerProperty(type=bpy.types.Text)
     take: PointerProperty(type=Object)
-    action: PointerProperty(type=Action)
-    # Of an action only: its clock, what the pins last added to it, and a digest of its keys just after that.
+    # Of an action only: the clock of the pins' times, and what the pins add.
     start: IntProperty()
     rate: FloatProperty(default=24)
     change: PointerProperty(type=bpy.types.Text)
-    digest: StringProperty()
+    stands_for: PointerProperty(type=Action)  # on a drag's preview
 
     @property
     def active_pin(self) -> MienPin | None:
@@ -148,12 +151,9 @@ class MienTouch(Group):
         return self.id_data.mien_take.start, timeline.rate(bpy.context.scene)
 
     def forget(self) -> None:
-        """Leave the result as an ordinary action or take."""
-        from ..blend import stored
-
-        blocks = self.samples, self.change
+        """Leave a take as an ordinary one."""
+        samples = self.samples
         self.pins.clear()
-        self.samples = self.change = self.take = self.action = None
+        self.samples = self.take = None
         self.version, self.problem = 0, ""
-        for block in blocks:
-            stored.discard(block)
+        stored.discard(samples)

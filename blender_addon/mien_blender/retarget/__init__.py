@@ -12,6 +12,7 @@ CLASSES = (
     properties.MienRetarget,
     operators.MIEN_OT_retarget,
     operators.MIEN_OT_retarget_all,
+    operators.MIEN_OT_add_head_turn,
     MIEN_OT_stop_job,
     rig_file.MIEN_OT_export_rig,
     panel.MIEN_MT_take,

@@ -1,130 +1,177 @@
-"""A finished performance, written into the scene."""
+"""Retargeted takes, written into the scene as results."""
 
 from dataclasses import dataclass
 from functools import partial
 
-from bpy.types import ID, Action, Context, Object
+import numpy as np
+from bpy.types import Context, Object
 
 import mien
+from mien.errors import MienError, listed
+from mien.retarget.casting import Cast
 from mien.retarget.shoot import Retargeted, RetargetOrder
 
-from ..mapping import binding
-from ..result import corrections, keyframes, results, rotations
-from ..result.properties import MienResult
+from ..actors.finding import keep_cast
+from ..blend import animation, stored, timeline
+from ..mapping import binding, gains
+from ..result import editing, lines, playback
+from ..result.bake import bake
+from ..result.properties import MienResultLine
+from ..result.result import Result
+from ..rig import faces, joints
+from ..rig.channels import shape_limits
 from ..rig.characters import Character
 from ..shape_map.current import remember_map
 from ..take import reference, sound, takes
-from . import out_of_date
+from . import carrying, out_of_date, request
 from .out_of_date import ACTOR, REST
-from .previous import PreviousResult
-from .request import Request, turning_parts
+from .request import Request
+
+_TRACK = "Mien Takes"
+_NOTICED = np.radians(3)
+
+Outcomes = tuple[Cast, list[Retargeted | MienError]]
 
 
 @dataclass(frozen=True)
-class Delivery:
-    """The face's action, then any for its controls and the head's turns, each with what plays it.
+class Report:
+    """What was `made`, the choices behind it, and what the artist should look at."""
 
-    `carried` tells of the corrections that came over from the last result.
-    """
-
-    actions: list[tuple[Action, list[ID]]]
-    carried: list[str]
+    made: str
     notes: list[str]
     warnings: list[str]
 
 
-def deliver(
-    context: Context,
-    take_object: Object,
-    head: Object,
-    request: Request,
-    order: RetargetOrder,
-    made: Retargeted,
-    start: int,
-) -> Delivery:
-    """A new result for the take as it starts at `start`, with the corrections of its last one."""
-    choices, performance, face = context.scene.mien_retarget, made.performance, request.face
-    weights, first = performance.take, start + made.draft.first
-    assert isinstance(weights, mien.WeightTake)
-    tolerance = choices.key_tolerance
-    previous = PreviousResult.of(context, take_object, head, face)
-    name, partly = f"{head.name} {take_object.name}", choices.region != "ALL"
-    over = _play_base(Character(context, head), take_object) if partly else None
-    action, warnings = keyframes.write(
-        Character(context, head), weights, name, first, tolerance=tolerance, keep_others=partly
-    )
-    corrections.record(Character(context, head), action)
-    into = {
-        owner: each for each, owners in keyframes.now_playing(Character(context, head)) for owner in owners
-    }
-    turned = rotations.write(
-        Character(context, head),
-        weights,
-        face.to_local,
-        first,
-        parts=turning_parts(context),
-        into=into,
-        tolerance=tolerance,
-    )
-    if partly:
-        rotations.unshare(Character(context, head), [*into, *(owner for _, (owner,) in turned.actions)])
-    _link(context, action, take_object, head, order, start, tolerance)
-    action.mien_result.over = over
-    now = out_of_date.settings_now(
-        Character(context, head), take_object
-    )  # the job may have found the take's actor
-    out_of_date.note(action, request.made_with[order.line] | {name: now[name] for name in (ACTOR, REST)})
-    results.keep_draft(action, made.draft)
-    notes, lost = previous.carry(Character(context, head), face, start) if previous else ([], [])
-    warnings += _place_take(context, take_object, start)
+class Delivery:
+    """Retargeting some takes on the selected character. It holds none of Blender's data."""
 
-    binding.remember(head, face, takes.read(take_object), performance.binding)
-    if performance.shape_map is not None:
-        remember_map(head, performance.sources, performance.shape_map)
-    context.scene.mien.character = head
-    actions = keyframes.now_playing(Character(context, head)) + turned.actions
-    warnings = [*performance.warnings, *face.notes, *warnings, *turned.warnings, *lost]
-    told = partial(takes.in_frames, context.scene, take_object)
-    return Delivery(actions, notes, told([*weights.notes, *turned.notes]), told(warnings))
+    def __init__(self, context: Context, take_objects: list[Object]) -> None:
+        character = Character.ready(context)
+        self._head = stored.Ref.to(character.head)
+        self.request = Request(character, take_objects, faces.read(character))
+
+    def one(self, context: Context, outcomes: Outcomes) -> Report:
+        """Make the only take's result."""
+        cast, (made,) = outcomes
+        if isinstance(made, MienError):
+            raise made
+        character, take_object = self._character(context), self.request.take_objects[0].get()
+        start = request.start_frame(context, take_object)
+        notes = self._keep_cast(context, cast)
+        result, report = self._deliver(character, take_object, self.request.orders[0], made, start)
+        reference.show(context, take_object, place=True)
+        frames = lines.frames_of(result, result.record.own_line)
+        made_words = (
+            f"Made the action {result.action.name}, frames {frames[0]} to {frames[-1]}. {report.made}"
+        )
+        return self._conclude(context, Report(made_words.strip(), notes + report.notes, report.warnings))
+
+    def every(self, context: Context, outcomes: Outcomes, as_strips: bool) -> Report:
+        """Make a result of each take that could be retargeted, and lay them end to end `as_strips`."""
+        cast, each_made = outcomes
+        character, orders = self._character(context), self.request.orders
+        take_objects = [ref.get() for ref in self.request.take_objects[: len(orders)]]
+        pairs = list(zip(take_objects, each_made, strict=True))
+        warnings = [f"Skipped {each.name}: {why}." for each, why in pairs if isinstance(why, MienError)]
+        if len(warnings) == len(pairs):
+            raise MienError(f"no take could be retargeted. {warnings[0]}")
+        made_words = f"Retargeted {len(pairs) - len(warnings)} of {len(pairs)} takes."
+        notes = self._keep_cast(context, cast)
+        noted: dict[str, list[str]] = {}  # the takes that each note is about
+        next_free = context.scene.frame_start
+        for (take_object, made), order in zip(pairs, orders, strict=True):
+            if isinstance(made, MienError):
+                continue
+            start = next_free - made.draft.first if as_strips else request.start_frame(context, take_object)
+            result, report = self._deliver(character, take_object, order, made, start)
+            warnings += report.warnings
+            for note in filter(None, [report.made, *report.notes]):
+                noted.setdefault(note, []).append(take_object.name)
+            if as_strips:
+                next_free = max(lines.span(result).stop, playback.push_down(result, _TRACK, next_free))
+            last = take_object
+        context.scene.mien.take = last
+        reference.show(context, last, place=True)
+        notes += [f"{listed(names, 3)}: {note}" for note, names in noted.items()]
+        return self._conclude(
+            context, Report(made_words + " Choose one to see it play." * (not as_strips), notes, warnings)
+        )
+
+    def _character(self, context: Context) -> Character:
+        """Return the character, if it is still the one that was solved for."""
+        character = Character(context, self._head.get())
+        character.check_ready()
+        if set(shape_limits(character)) != set(self.request.face.rig.names):
+            raise MienError(f"the shapes of {character.name} changed while Mien was working; retarget again")
+        gains.list_shapes(character)
+        return character
+
+    def _keep_cast(self, context: Context, cast: Cast) -> list[str]:
+        take_objects = [ref.find() for ref in self.request.take_objects]
+        return keep_cast(context, cast, take_objects, [ref.find() for ref in self.request.actors])
+
+    def _deliver(
+        self, character: Character, take_object: Object, order: RetargetOrder, made: Retargeted, start: int
+    ) -> tuple[Result, Report]:
+        """Play a new result of the take as it starts at `start`, with the artist's work on its last one."""
+        context, performance = character.context, made.performance
+        result, line = carrying.next_result(character, take_object, order, made.draft, start)
+        now = out_of_date.settings_now(character, take_object)  # the job may have found the take's actor
+        out_of_date.note(
+            line, self.request.made_with[order.line] | {name: now[name] for name in (ACTOR, REST)}
+        )
+        warnings = [*performance.warnings, *self.request.face.notes, *editing.begin(result)]
+        warnings += _place_take(context, take_object, start)
+        binding.remember(character, self.request.face, takes.read(take_object), performance.binding)
+        if performance.shape_map is not None:
+            remember_map(character.head, performance.sources, performance.shape_map)
+        context.scene.mien.character = character.head
+        context.scene.mien_shoot.before = context.scene.mien_shoot.after = None
+        notes, skipped = _unturned(result, line)
+        told = partial(takes.in_frames, context.scene, take_object)
+        return result, Report(
+            " ".join(editing.carried(result)),
+            told([*performance.take.notes, *notes]),
+            told(warnings + skipped),
+        )
+
+    def _conclude(self, context: Context, report: Report) -> Report:
+        warnings = list(dict.fromkeys(self.request.warnings + report.warnings))
+        context.scene.mien.outcome = "\n".join([*warnings, report.made])
+        context.scene.mien.notes = "\n".join(report.notes)
+        timeline.refresh(context.scene)
+        return Report(report.made, report.notes, warnings)
 
 
-def _play_base(character: Character, take_object: Object) -> Object | None:
-    """Play what a result of one region goes over, as that is now. Returns the take that it is of, if any."""
-    playing = results.playing(character.head)
-    if playing is None:
-        return None
-    made, is_own = MienResult.of(playing), results.belongs(playing, character.head, take_object)
-    if made.region != character.scene.mien_retarget.region.lower():
-        return None if is_own else results.take_of(playing, character.head)
-    if is_own and made.over and (base := results.chosen(character.head, made.over)):
-        results.play(character, base)
-    over: Object | None = made.over
-    return over
+def add_head_turn(character: Character) -> str:
+    """Add the playing result's turn of the head to the artist's own animation of it. Returns the report."""
+    result = editing.open_playing(character)
+    assert result is not None
+    character.head.mien_character.add_turn = True
+    bake(result)
+    made = f"Added the take's turn to your animation of {result.layout.joints['head'].name}."
+    character.scene.mien.outcome = made
+    return made
 
 
-def _link(
-    context: Context,
-    action: Action,
-    take_object: Object,
-    head: Object,
-    order: RetargetOrder,
-    start: int,
-    tolerance: float,
-) -> None:
-    results.link(context, action, head, take_object, start)
-    result, settings = action.mien_result, order.settings
-    result.smoothing, result.tolerance, result.with_model = (
-        settings.smoothing,
-        tolerance,
-        order.model is not None,
-    )
-    result.region, result.blinks = settings.region or "", settings.blinks
-    context.scene.mien_shoot.before = context.scene.mien_shoot.after = None
+def _unturned(result: Result, line: MienResultLine) -> tuple[list[str], list[str]]:
+    """Return notes and warnings on what the take turns, and the character does not."""
+    notes, warnings = [], []
+    turns = lines.draft_of(line).rotations
+    for part in (each for each in lines.turning_in(line.region) if each in turns and turns[each].any()):
+        joint, furthest = result.layout.joints.get(part), np.linalg.norm(turns[part], axis=1).max()
+        if joint is not None and not joints.noted_rest(animation.playing(joint.id_data), joint):
+            warnings.append(f"{joint.name} has your own animation, so the take does not turn it.")
+        elif joint is None and part == "head" and furthest > _NOTICED:
+            notes.append(
+                f"The head turns by up to {np.degrees(furthest):.0f}° in the take, but nothing turns it "
+                "here: choose a bone or an object in Mapping > Head and Eyes."
+            )
+    return notes, warnings
 
 
 def _place_take(context: Context, take_object: Object, start: int) -> list[str]:
-    warnings = takes.move(context.scene, take_object, start)
+    warnings = takes.move(context.scene, take_object, start) if start != take_object.mien_take.start else []
     if isinstance(take := takes.read(take_object), mien.AudioTake):
         warnings = sound.put_on_timeline(context.scene, take_object, take)
-    reference.show(context, take_object, place=True)
     return warnings

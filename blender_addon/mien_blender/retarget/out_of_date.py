@@ -3,13 +3,14 @@
 import zlib
 from collections.abc import Mapping
 
-from bpy.types import Action, Object
+from bpy.types import Object
 
 from ..blend import timeline
 from ..lip_sync.properties import MienLine, MienLipSync
-from ..result.properties import MienResult
+from ..result import lookup
+from ..result.properties import MienResultLine
 from ..rig.characters import Character
-from ..take import actors, shoot
+from ..take import actors, shoot, sound
 from ..take.properties import MienTakeInShoot, orientation
 
 GAINS, SMOOTHING, GAZE, RANGE = "gains", "smoothing", "gaze settings", "range"
@@ -20,13 +21,11 @@ def settings_now(character: Character, take_object: Object) -> dict[str, str]:
     """A digest of each setting that bears on this take's result, under its name in a message."""
     own, kind = character.settings, take_object.mien_take.kind
     resting, actor = actors.resting_take(character.scene, take_object), actors.of(take_object)
-    gains = [(each.name, each.gain, each.offset, each.mute) for each in own.shapes]
     settings = {
         SAMPLES: take_object.mien_take.data["token"],
         ACTOR: actor and actor.mien_actor.edition,
         RANGE: shoot.span(character.scene, take_object),
         "mirror or head": orientation(MienTakeInShoot.of(take_object)),
-        GAINS: sorted(each for each in gains if each[1:] != (1, 0, False)),
         REST: resting and resting.mien_take.rest_frame - resting.mien_take.start,
     }
     if kind == "markers":
@@ -38,36 +37,44 @@ def settings_now(character: Character, take_object: Object) -> dict[str, str]:
         settings["lip-sync settings"] = way.size, way.crispness, way.visemes, way.brows, way.nods, way.life
         sources = {"TYPED": line.words, "FILE": line.path, "TEXT": line.text and line.text.as_string()}
         settings["transcript"] = sources[line.source] or ""
-    return {name: f"{zlib.crc32(repr(value).encode()):08x}" for name, value in settings.items()}
+    return _digests(settings) | gains_now(character)
 
 
-def made_with(action: Action) -> dict[str, str]:
-    """`settings_now`, as the result has them. Empty where they were not noted."""
-    return dict(line.split("=") for line in MienResult.of(action).made_with.splitlines())
+def gains_now(character: Character) -> dict[str, str]:
+    gains = [(each.id or each.name, each.gain, each.offset, each.mute) for each in character.settings.shapes]
+    return _digests({GAINS: sorted(each for each in gains if each[1:] != (1, 0, False))})
 
 
-def note(action: Action, settings: Mapping[str, str]) -> None:
-    action.mien_result.made_with = "\n".join(f"{name}={value}" for name, value in settings.items())
+def made_with(line: MienResultLine) -> dict[str, str]:
+    """Return `settings_now` as a line has them. It is empty where they were not noted."""
+    return dict(each.split("=") for each in line.made_with.splitlines())
+
+
+def note(line: MienResultLine, settings: Mapping[str, str]) -> None:
+    line.made_with = "\n".join(f"{name}={value}" for name, value in settings.items())
 
 
 def reasons(character: Character, take_object: Object) -> list[str]:
-    """For the panel: a sentence for each way in which the take's result is out of date."""
-    from ..result import results
-    from ..take import sound
-
-    action = results.chosen(character.head, take_object)
-    if action is None:
+    """Return, for the panel, a sentence for each way in which the take's result is out of date."""
+    action = lookup.chosen(character.head, take_object)
+    line = lookup.line_of(action, take_object)
+    if action is None or line is None:
         return []
-    now, start = settings_now(character, take_object), results.start_of(action, take_object)
-    rate = MienResult.of(action).rate
-    changed = ["start"] * (start != take_object.mien_take.start)
-    changed += [SAMPLES] * (results.take_of(action, character.head) != take_object)
-    changed += ["frame rate"] * bool(rate and abs(rate - timeline.rate(character.scene)) > 1e-4)
-    changed += [name for name, value in made_with(action).items() if now.get(name, value) != value]
+    now = settings_now(character, take_object)
+    changed = ["start"] * (line.start != take_object.mien_take.start)
+    changed += [SAMPLES] * (line.take != take_object)
+    changed += ["frame rate"] * (abs(action.mien_result.rate - timeline.rate(character.scene)) > 1e-4)
+    changed += [name for name, value in made_with(line).items() if now.get(name, value) != value]
     if changed := list(dict.fromkeys(changed)):
         names = " and ".join(filter(None, [", ".join(changed[:-1]), changed[-1]]))
         return [f"The result is out of date: retarget for the new {names}."]
     heard_from = sound.strip_start(character.scene, take_object)
-    if heard_from not in (None, start):
-        return [f"The take's strip is at frame {heard_from}, not {start}: retarget to bring the face there."]
+    if heard_from not in (None, line.start):
+        return [
+            f"The take's strip is at frame {heard_from}, not {line.start}: retarget to bring the face there."
+        ]
     return []
+
+
+def _digests(settings: Mapping[str, object]) -> dict[str, str]:
+    return {name: f"{zlib.crc32(repr(value).encode()):08x}" for name, value in settings.items()}

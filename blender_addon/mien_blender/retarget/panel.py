@@ -12,12 +12,13 @@ from .. import ui
 from ..actors.panel import draw_offer
 from ..blend.properties import is_take
 from ..character.face_panel import draw_doubt
-from ..character.panel import draw_summary, draw_withheld_turn
+from ..character.panel import draw_summary
 from ..rig.characters import Character
 from ..take import shoot
 from ..takes.views import draw_orientation
 from ..video.panel import draw_movies
 from . import out_of_date
+from .operators import MIEN_OT_add_head_turn
 
 _FIRST_WORDS = (
     "A take is a file of markers, a phone's capture, a video or a voice. You can drop it on the viewport."
@@ -76,7 +77,8 @@ class MIEN_PT_main(ui.Panel):
             stale = _out_of_date(context)
             ui.paragraphs(context, layout, stale, icon="FILE_REFRESH")
             ui.paragraphs(context, layout, context.scene.mien.outcome.splitlines(), most=3 if stale else 5)
-            draw_withheld_turn(context, layout)
+            if MIEN_OT_add_head_turn.poll(context):
+                layout.operator("mien.add_head_turn", icon="ADD")
             draw_offer(context, layout)
 
 

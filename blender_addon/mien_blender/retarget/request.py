@@ -7,16 +7,17 @@ from bpy.types import Context, Object, Text
 
 import mien
 from mien.retarget.casting import Line
-from mien.retarget.gaze import Gaze
-from mien.retarget.pipeline import follows_retarget, why_unusable
+from mien.retarget.route import Route
 from mien.retarget.shoot import RetargetOrder, is_brief, retarget_shoot
+from mien.transfer.gaze import Gaze
 
 from .. import jobs
 from ..blend import stored, timeline
 from ..lip_sync.choices import lip_sync_choices
 from ..mapping import binding, gains
 from ..model.current import model_in_use, style_amounts
-from ..result import rotations
+from ..result import lines
+from ..rig import rotations
 from ..rig.characters import Character
 from ..rig.faces import Face
 from ..shape_map.current import edited_map, spoken_names
@@ -24,15 +25,15 @@ from ..take import actor_data, actors, shoot, sound, takes
 from ..take.properties import MienTakeInShoot, orientation
 from . import out_of_date
 
-_TURNING = {"ALL": ("head", "left_eye", "right_eye"), "EYES": ("left_eye", "right_eye")}  # by region
+
+def chosen_region(context: Context) -> str:
+    """Return the region that a take is to drive, or an empty name for the whole face."""
+    region: str = context.scene.mien_retarget.region
+    return "" if region == "ALL" else region.lower()
 
 
 def turning_parts(context: Context) -> tuple[str, ...]:
-    return turning_in(context.scene.mien_retarget.region)
-
-
-def turning_in(region: str | None) -> tuple[str, ...]:
-    return _TURNING.get((region or "ALL").upper(), ())
+    return lines.turning_in(chosen_region(context))
 
 
 def start_frame(context: Context, take_object: Object) -> int:
@@ -51,8 +52,9 @@ class Request:
     """
 
     def __init__(
-        self, context: Context, wanted: list[Object], head: Object, face: Face, with_model: bool = True
+        self, character: Character, wanted: list[Object], face: Face, with_model: bool = True
     ) -> None:
+        context = character.context
         take_objects, blocks = _involved(context, wanted)
         self.face, self.warnings, self.brief = face, list[str](), False
         self.take_objects = [stored.Ref.to(each) for each in take_objects]
@@ -60,9 +62,10 @@ class Request:
         self._lines = [_line(context, each, blocks) for each in take_objects]
         self._actors = [actor_data.read(each) for each in blocks]
         model = model_in_use(context) if with_model else None
-        self.made_with = [out_of_date.settings_now(Character(context, head), each) for each in wanted]
+        self.made_with = [out_of_date.settings_now(character, each) for each in wanted]
+        self._pivots = rotations.eye_pivots(character, face.to_local)
         self.orders = [
-            self._order(context, line, take_object, head, model) for line, take_object in enumerate(wanted)
+            self._order(character, line, take_object, model) for line, take_object in enumerate(wanted)
         ]
 
     def work(self) -> jobs.Work:
@@ -73,21 +76,21 @@ class Request:
         return work
 
     def _order(
-        self, context: Context, line: int, take_object: Object, head: Object, model: "mien.Model | None"
+        self, character: Character, line: int, take_object: Object, model: mien.Model | None
     ) -> RetargetOrder:
-
+        context, head = character.context, character.head
         take, choices = self._lines[line].take, context.scene.mien_retarget
-        if model and (reason := why_unusable(model, take)):
+        if model and (reason := Route.of(take, self.face.rig, model).refusal(take)):
             self.warnings.append(f"The model was not used for {take_object.name}: {reason}.")
             model = None
         sources = take.names if isinstance(take, mien.WeightTake) else ()
-        sources = spoken_names(Character(context, head)) if take.kind == "audio" else sources
-        sources = model.names if model and not follows_retarget(model, take.kind) else sources
+        sources = spoken_names(character) if take.kind == "audio" else sources
+        sources = model.names if model and Route.of(take, self.face.rig, model).reads_take else sources
         settings = replace(
             character_settings(
-                Character(context, head),
+                character,
                 sources,
-                rotations.eye_pivots(Character(context, head), self.face.to_local),
+                self._pivots,
             ),
             fill=choices.fill,
             smoothing=head.mien_character.smoothing,
@@ -107,11 +110,11 @@ def character_settings(
 ) -> mien.Settings:
     """Those that do not depend on the take, so a live face has them too. `sources` are the shapes to map."""
 
-    region, settings = character.scene.mien_retarget.region, character.head.mien_character
+    settings = character.settings
     return mien.Settings(
         shape_map=edited_map(character.head, sources) if sources else None,
-        adjustments=gains.adjustments(character.head),
-        region=None if region == "ALL" else region.lower(),
+        adjustments=gains.adjustments(character),
+        region=chosen_region(character.context) or None,
         gaze=Gaze(settings.gaze_gain, settings.gaze_limit, pivots, settings.prefer_eye_bones),
     )
 

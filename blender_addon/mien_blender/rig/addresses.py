@@ -2,8 +2,10 @@
 
 import json
 import re
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any
 
 import bpy
@@ -11,7 +13,7 @@ from bpy.types import ID, Object
 
 from mien.errors import MienError
 
-from . import face_bones
+from . import face_bones, identity
 
 ROTATION = "rotation"  # whichever of the three properties the rotation mode uses
 QUOTED = r'\["(?:[^"\\]|\\.)*"\]'
@@ -61,7 +63,7 @@ class Channel:
 
 @dataclass(frozen=True)
 class Address:
-    """`owner` is as `owner_name` gives it, and `target` a path from there, such as a pose bone's."""
+    """`owner` is as `Owners.name` gives it, and `target` a path from there, with any bone by its id."""
 
     owner: str
     target: str
@@ -84,7 +86,7 @@ class Address:
         """Its channel; or all four, if it is an axis of a rotation that Blender keeps as four numbers."""
         owner = owners.find(self.owner)
         try:
-            target = owner.path_resolve(self.target) if self.target else owner
+            target = owner.path_resolve(owners.path_now(owner, self.target)) if self.target else owner
             if self.attribute != ROTATION:
                 target.path_resolve(self.attribute)
                 return [Channel(owner, target, self.attribute, self.index)]
@@ -103,18 +105,53 @@ class Owners:
         self._roles: dict[str, ID] = {"head": head, "mesh": head.data}
         if self.armature:
             self._roles |= {"armature": self.armature, "bones": self.armature.data}
+        self._head = head
+        self._ids: dict[ID, Mapping[str, str]] = {}
+        self._names: dict[ID, Mapping[str, str]] = {}
 
     def name(self, owner: ID) -> str | None:
-        """None for a kind of datablock that Mien does not key."""
+        """Return None for a kind of datablock that Mien does not key."""
         role = next((role for role, each in self._roles.items() if each == owner), None)
-        return role or (f"{_ELSEWHERE[owner.id_type]}:{owner.name}" if owner.id_type in _ELSEWHERE else None)
+        if role or owner.id_type not in _ELSEWHERE:
+            return role
+        own = identity.id_of(owner) if isinstance(owner, Object) else owner.name
+        return f"{_ELSEWHERE[owner.id_type]}:{own}"
 
     def find(self, name: str) -> ID | None:
         collection, _, own = name.partition(":")
         if collection not in _ELSEWHERE.values():
             return self._roles.get(name)
         blocks = getattr(bpy.data, collection)
-        return blocks.get((own, None)) or blocks.get(own)
+        named = blocks.get((own, None)) or blocks.get(own)
+        if collection != "objects":
+            return named
+        # A duplicate has its original's id, so the one that this face reads comes first.
+        candidates = chain(self._driving(), filter(None, [named]), blocks)
+        return next((each for each in candidates if identity.id_of(each) == own), None)
+
+    def address(self, owner: ID, target: str, attribute: str, index: int = -1) -> Address:
+        return Address(self.name(owner) or "", self.stored_path(owner, target), attribute, index)
+
+    def id_of(self, channel: Channel) -> str:
+        return f"{self.name(channel.owner)} {self.stored_path(channel.owner, channel.path)} {channel.index}"
+
+    def stored_path(self, owner: ID, path: str) -> str:
+        """Return a data path with its bone by its id."""
+        if owner not in self._ids:
+            self._ids[owner] = identity.ids(owner)
+        return identity.translated(path, self._ids[owner])
+
+    def path_now(self, owner: ID, path: str) -> str:
+        """Return a `stored_path` with its bone by its name."""
+        if owner not in self._names:
+            self._names[owner] = identity.names(owner)
+        return identity.translated(path, self._names[owner])
+
+    def _driving(self) -> Iterator[Object]:
+        for driven in (self._head.data.shape_keys, self.armature):
+            for curve in driven.animation_data.drivers if driven and driven.animation_data else ():
+                sources = (each.id for variable in curve.driver.variables for each in variable.targets)
+                yield from (each for each in sources if isinstance(each, Object))
 
 
 def reset(owner: ID, path: str, index: int) -> None:

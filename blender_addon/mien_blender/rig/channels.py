@@ -1,6 +1,7 @@
 """One way to key every kind of face: weights of its shapes in, values of its F-curves out, and back."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 from bpy.types import ID, Key, Object
@@ -9,7 +10,7 @@ from mien.arrays import Array
 from mien.controls.pose_set import PoseSet
 from mien.controls.survey import ControlSurvey
 
-from . import characters, probing, shape_keys
+from . import characters, identity, probing, shape_keys
 from .addresses import Channel, Owners
 from .characters import Character
 from .control_channels import ControlChannels
@@ -20,7 +21,7 @@ class FaceChannels:
 
     A shape is a shape key, a pose of controls, or both at once. Each entry of `channels` is one curve's
     worth of motion: a control's, or that of the keys of one name on the head, teeth and lashes.
-    `owners` are what play the actions. The first one's action stands for them all.
+    `owners` are what play the actions. `shape_ids` and `channel_ids` outlast a rename.
     """
 
     def __init__(self, head: Object, all_keys: Sequence[Key], survey: ControlSurvey | None) -> None:
@@ -30,6 +31,9 @@ class FaceChannels:
             name: [Channel(b.id_data, b, "value") for b in each] for name, each in blocks.items()
         }
         self.names, self._key_count, self._poses = Owners(head), len(blocks), None
+        ids: dict[ID, Mapping[str, str]] = {keys: identity.ids(keys) for keys in all_keys}
+        self.channel_ids = _distinct([ids[each[0].id_data][each[0].name] for each in blocks.values()])
+        self.shape_ids = tuple(self.channel_ids)
         if survey is not None and survey.shapes:
             self._poses = PoseSet(survey.shapes, survey.strengths)
             self._dials = ControlChannels(self._poses.dials, self.names, survey.rests)
@@ -37,6 +41,11 @@ class FaceChannels:
             self._posed = [list(self.limits).index(name) for name in survey.shapes]
             for each in self._dials.channels:
                 self.channels[f"{self.names.name(each.owner)} {each.path} {each.index}"] = [each]
+                self.channel_ids.append(self.names.id_of(each))
+            # A pose is named after the shape key that it drives.
+            driven = {name: own for table in reversed(ids.values()) for name, own in table.items()}
+            posed = [driven.get(name, name) for name in list(self.limits)[len(blocks) :]]
+            self.shape_ids = tuple(_distinct([*self.shape_ids, *posed]))
         self.shapes = tuple(self.limits)
         self.owners: list[ID] = list(dict.fromkeys(c.owner for each in self.channels.values() for c in each))
         self.owners.sort(key=lambda owner: (owner not in all_keys, owner not in all_keys[:1]))
@@ -55,21 +64,26 @@ class FaceChannels:
         if self._poses is not None:
             posed = self._poses.weights(self._dials.dials(values[:, self._key_count :]))
             weights[:, self._posed] = np.where(posed.any(0), posed, weights[:, self._posed])
-        return np.clip(weights, *np.reshape(list(self.limits.values()), (-1, 2)).T)
+        return np.clip(weights, *self.ranges.T)
 
     @property
     def has_controls(self) -> bool:
         return self._poses is not None
 
-    @property
+    @cached_property
+    def ranges(self) -> Array:
+        """(shapes, 2): the least and the greatest weight of each."""
+        return np.reshape(list(self.limits.values()), (-1, 2))
+
+    @cached_property
     def rest(self) -> Array:
         """(channels,)."""
         return self.values(np.zeros((1, len(self.shapes))))[0]
 
-    @property
+    @cached_property
     def effects(self) -> Array:
-        """(shapes, channels): how far a weight of 1 moves each channel."""
-        return np.abs(self.values(np.eye(len(self.shapes))) - self.rest)
+        """(shapes, channels): what a weight of 1 adds to each channel."""
+        return self.values(np.eye(len(self.shapes))) - self.rest
 
 
 def face_channels(character: Character) -> FaceChannels:
@@ -92,3 +106,13 @@ def shape_limits(character: Character) -> dict[str, tuple[float, float]]:
     """Return the range of each shape key, and of each pose of controls found so far. It never probes."""
     limits, survey = _slider_limits(character.shape_keys), probing.known(character.head)
     return limits | {name: (0.0, 1.0) for name in (survey.shapes if survey else ()) if name not in limits}
+
+
+def _distinct(ids: list[str]) -> list[str]:
+    """Return the ids, with a mark on any that two meshes came to give to different shapes."""
+    seen: dict[str, None] = {}
+    for own in ids:
+        while own in seen:
+            own += "+"
+        seen[own] = None
+    return list(seen)

@@ -10,7 +10,7 @@ from mathutils import Vector
 from mien.errors import MienError
 
 from ..blend.properties import MienScene, is_take
-from . import drivers, face_bones
+from . import drivers, face_bones, identity
 from .properties import MienCharacter, MienControls
 
 # A loose mesh inside a head is a part of it only if it is clearly smaller, or it is a second character.
@@ -37,15 +37,20 @@ class Character:
             active = MienScene.of(context.scene).character
             if active is None or active.name not in context.view_layer.objects:
                 raise MienError("select the character")
-        if active.instance_collection and active.instance_collection.library:
-            raise MienError(f"{active.name} is linked; choose Object > Library Override > Make")
-        family = [each for each in _family(active) if is_face(each)]
+        return cls.with_part(context, active)
+
+    @classmethod
+    def with_part(cls, context: Context, member: Object) -> Self:
+        """Return the character that an object belongs to."""
+        if member.instance_collection and member.instance_collection.library:
+            raise MienError(f"{member.name} is linked; choose Object > Library Override > Make")
+        family = [each for each in _family(member) if is_face(each)]
         if not family:
-            raise MienError(f"{active.name} has nothing to pose: no shape keys, and no bones of a face")
-        family = [each for each in family if each == active or is_shown(each, context)] or family
-        if is_face(active):
+            raise MienError(f"{member.name} has nothing to pose: no shape keys, and no bones of a face")
+        family = [each for each in family if each == member or is_shown(each, context)] or family
+        if is_face(member):
             kin = dict.fromkeys([*(each for each in _shaped(context) if is_shown(each, context)), *family])
-            family = [each for each in kin if each == active or _is_part(active, each, family)]
+            family = [each for each in kin if each == member or _is_part(member, each, family)]
         return cls(context, max(family, key=standing))
 
     @classmethod
@@ -113,6 +118,15 @@ class Character:
         """Those of its meshes, but for any that is linked with no override."""
         parts = (part for part in self.meshes if part == self.head or not part.library)
         return [part.data.shape_keys for part in parts if _has_shapes(part)]
+
+    def mesh(self, own: str) -> Object:
+        """Return its mesh that has this id, or the head for none."""
+        found = (
+            next((each for each in self.meshes if identity.id_of(each) == own), None) if own else self.head
+        )
+        if found is None:
+            raise MienError(f"{own} is not one of the meshes that move with {self.name}")
+        return found
 
     def check_ready(self) -> None:
         """Refuse, with the remedy, if it cannot be given keyframes now."""

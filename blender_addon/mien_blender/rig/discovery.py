@@ -182,7 +182,7 @@ class _Search:
         owner = self._owners.name(source.owner)
         if owner is None or source.owner.library or is_locked(target, source):
             return
-        key = Address(owner, source.target, source.attribute, source.index).key
+        key = self._owners.address(source.owner, source.target, source.attribute, source.index).key
         limits = limits_of(source, target)
         if key in self.dials or limits is None or self._is_driven(source.owner, target, source):
             return
@@ -205,7 +205,9 @@ class _Search:
         driven, name = self._driven[owner].get(source.target), self._owners.name(owner)
         if not driven or name is None or limits_of(source, target) is None:
             return False
-        channels = Address(name, source.target, source.attribute, source.index).channels(self._owners)
+        channels = self._owners.address(owner, source.target, source.attribute, source.index).channels(
+            self._owners
+        )
         return any((each.attribute, each.array_index) in driven for each in channels)
 
 

@@ -43,7 +43,7 @@ def count_on(mesh: Object, aside: bool = False) -> int:
         return 0
     vertices = mesh.data.vertices
     key = mesh.data.session_uid, len(vertices), groups
-    if key not in _counts or not _counts[key]:
+    if key not in _counts:
         _forget(_counts)
         sample = (vertices[index] for index in range(0, len(vertices), len(vertices) // _SAMPLED + 1))
         _counts[key] = len({m.group for each in sample for m in each.groups if m.weight > 0.05} & groups)

@@ -15,7 +15,7 @@ from mien.errors import MienError, listed
 from mien.prepare.rig_axes import standing_rotation
 from mien.rig import Place, Rig
 
-from . import drivers, face_setup, probing
+from . import drivers, face_setup, identity, probing
 from .channels import shape_limits
 from .characters import Character
 from .face_properties import MienFaceCheck
@@ -27,9 +27,9 @@ from .shape_keys import driven_shapes
 class Face:
     """A `rig` and where it came from. It holds none of Blender's data, so it can outlive an undo.
 
-    Mesh `meshes[i]` has the vertices from `starts[i]`, its own first and any mirrored ones after. The rig of
-    a very dense character has only those in `kept`, and `stand_in` says which of them stands for each.
-    `to_local` (4, 4) carries the rig's space into the head object's.
+    The mesh with the id `meshes[i]` has the vertices from `starts[i]`, its own first and any mirrored ones
+    after. The rig of a very dense character has only those in `kept`, and `stand_in` says which of them
+    stands for each. `to_local` (4, 4) carries the rig's space into the head object's.
     """
 
     rig: Rig
@@ -41,7 +41,7 @@ class Face:
     notes: tuple[str, ...]
 
     def rig_vertex(self, mesh: str, vertex: int) -> int | None:
-        """The rig's number for a vertex of the mesh of this name, or of the head if that is empty."""
+        """The rig's number for a vertex of the mesh with this id, or of the head if that is empty."""
         ends = (*self.starts[1:], len(self.stand_in))
         spans = dict(zip(self.meshes, map(range, self.starts, ends), strict=True))
         span = spans.get(mesh or self.meshes[0], range(0))
@@ -94,7 +94,7 @@ def read(character: Character) -> Face:
         rig = replace(rig, setup=setup.moved(standing))
     _last[character.head.session_uid] = Face(
         before.rig if before and _is_same(before.rig, rig) else rig,
-        tuple(mesh.name for mesh in meshes),
+        tuple(map(identity.id_of, meshes)),
         geometry.starts,
         geometry.kept,
         geometry.stand_in,

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from bpy.types import FCurve, Object
 
-from ..blend import splice, versions
+from ..blend import fcurves, versions
 from . import drivers, face_bones
 from .discovery import FoundControls
 from .geometry import Geometry, triples
@@ -48,9 +48,7 @@ def _of_armature(armature: Object | None) -> Iterator[Any]:
     armature.data.bones.foreach_get("matrix_local", rests)
     yield rests
     # Hundreds of constraints may play one action.
-    checksums = cache(
-        lambda action: [splice.checksum(curve, 0) for curve in versions.curves(action, armature)]
-    )
+    checksums = cache(lambda action: [fcurves.checksum(curve) for curve in versions.curves(action, armature)])
     for bone in (each for each in armature.pose.bones if each.name in names):
         yield bone.name, bone.parent and bone.parent.name, bone.bone.use_deform, bone.rotation_mode
         for each in bone.constraints:

@@ -1,10 +1,10 @@
 """A character's meshes joined into one, in the head's own axes and at its size in the scene."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from bpy.types import Context, MirrorModifier, Object
+from bpy.types import Context, MirrorModifier, Object, ShapeKey
 from mathutils import Matrix
 from numpy.typing import NDArray
 
@@ -57,7 +57,7 @@ class Geometry:
             _DIGITS + 2
         )
 
-    def key_deltas(self, names: Collection[str], keyed: Collection[str]) -> Array:
+    def key_deltas(self, names: Collection[str], keyed: Mapping[str, Sequence[ShapeKey]]) -> Array:
         """(names, vertices, 3): what the shape keys do, for those of the `names` that are `keyed`.
 
         They are read one at a time and straight into place, so that no second copy is ever held.
@@ -92,14 +92,15 @@ class _Part:
         self.neutral = points @ self._linear + matrix[:3, 3].astype(np.float32)
         self.triangles = triangles if np.linalg.det(self._linear) > 0 else triangles[:, ::-1]
 
-    def deltas(self, names: Collection[str]) -> Iterator[tuple[str, Array]]:
+    def deltas(self, keyed: Mapping[str, Sequence[ShapeKey]]) -> Iterator[tuple[str, Array]]:
         keys = self._mesh.data.shape_keys
         # A key that is driven by other keys follows them. One that is driven by a control is the control's.
         apart = {drivers.key_in(c.data_path) for c in drivers.live(keys) if not any(drivers.keys_read(c))}
         blocks = [b for b in keys.key_blocks[1:] if not b.mute and b.name not in apart] if keys else []
         masks = _group_weights(self._mesh, {block.vertex_group for block in blocks})
+        labels = {each.name: label for label, own in keyed.items() for each in own if each.id_data == keys}
         for block in blocks:
-            if (name := shape_keys.channel(block.name, names)) is not None:
+            if (name := labels.get(block.name) or shape_keys.channel(block.name, keyed)) is not None:
                 base = block.relative_key
                 start = self._basis if base == keys.reference_key else triples(base.points, "co")
                 delta = (triples(block.points, "co") - start) * masks.get(block.vertex_group, 1)

@@ -1,8 +1,6 @@
 """A head or an eye that turns, be it a bone or an object: where it rests, and who has animated it."""
 
-import re
 from collections.abc import Iterator
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -11,11 +9,11 @@ from mathutils import Euler, Matrix, Quaternion
 
 from mien.arrays import Array
 
-from ..blend import animation, fcurves, versions
-from . import skeleton
+from ..blend import animation, fcurves
+from . import identity, skeleton
+from .properties import MienJointRest, MienPart
 from .skeleton import Joint
 
-_OF_VERSION_1 = re.compile(r" Turns(\.\d+)?$")  # the name of an action of turns that has no record of them
 _STILL = 1e-4
 
 
@@ -31,54 +29,64 @@ def path(joint: Joint) -> str:
     return joint.path_from_id(attribute(joint))
 
 
-def curves_in(action: Action, joint: Joint) -> list[FCurve]:
-    wanted = path(joint)
-    return [curve for curve in versions.curves(action, joint.id_data) if curve.data_path == wanted]
+def curves_in(action: Action | None, joint: Joint) -> list[FCurve]:
+    places = range(len(getattr(joint, attribute(joint))))
+    found = (animation.curve_at(action, joint.id_data, path(joint), index) for index in places)
+    return list(filter(None, found))
 
 
-def record(action: Action | None, joint: Joint) -> Any:
-    """What Mien noted when it keyed the joint in this action, if it did."""
-    return _records(action).get(path(joint))
+def id_of(joint: Joint) -> str:
+    """Return what tells it from the other joints of its owner."""
+    return f"bone {identity.ids(joint.id_data).get(joint.name)}" if isinstance(joint, PoseBone) else "object"
 
 
-def forget(action: Action, joint: Joint) -> None:
-    if record(action, joint):
-        action.mien_turns.remove(action.mien_turns.find(path(joint)))
+def with_id(owner: Any, own: str) -> Joint | None:
+    if own == "object":
+        return owner if isinstance(owner, Object) else None
+    return owner.pose.bones.get(identity.names(owner).get(own.removeprefix("bone "), ""))
 
 
-def turned_for(head: Object, owner: Object) -> Iterator[Joint]:
-    """The joints that the owner's action turns for this character."""
-    for name, noted in _records(animation.playing(owner)).items():
-        bone = name.rpartition(".")[0]
-        if noted.head == head.name:
-            with suppress(ValueError):  # the bone is gone
-                yield owner.path_resolve(bone) if bone else owner
+def mode_of(joint: Joint) -> str:
+    return "LOCATION" if attribute(joint) == "location" else joint.rotation_mode
+
+
+def noted_rest(action: Action | None, joint: Joint) -> MienJointRest | None:
+    """Return the joint's rest as the action has it, if a take turns it there."""
+    noted = MienPart.of(action).joints if action else None
+    return noted.get(id_of(joint)) if noted else None
 
 
 def was_turned(joint: Joint) -> bool:
-    """Whether an earlier take turns it now."""
-    return any(_is_ours(action, joint) for action, _ in _layers(joint))
+    """Say whether a take turns it now."""
+    return any(noted_rest(action, joint) for action, _ in _layers(joint))
 
 
 def rest_values(joint: Joint) -> list[float]:
-    """Its `attribute` as it was before any take turned it."""
+    """Return its `attribute` as it was before any take turned it."""
+    return values_of(
+        next(filter(None, (noted_rest(action, joint) for action, _ in _layers(joint))), None), joint
+    )
+
+
+def values_of(noted: MienJointRest | None, joint: Joint) -> list[float]:
+    """Return a noted rest in the rotation mode that the joint has now, or else the joint's own values."""
     now = list(getattr(joint, attribute(joint)))
-    for action, _ in _layers(joint):
-        if noted := record(action, joint):
-            return list(noted.rest)[: len(now)]
-        if _is_ours(action, joint):
-            rest = Quaternion(joint.get("mien_rest", (1, 0, 0, 0)))
-            return list(as_values(joint, [rest])[0])
-    return now
+    if noted is None or ("LOCATION" in (noted.mode, mode_of(joint)) and noted.mode != mode_of(joint)):
+        return now
+    if noted.mode == mode_of(joint):
+        return list(noted.values)[: len(now)]
+    rest = _as_rotation(noted.mode, list(noted.values))
+    axis, angle = rest.to_axis_angle()
+    spelt = {"QUATERNION": list(rest[:]), "AXIS_ANGLE": [angle, *axis[:]]}
+    return spelt.get(joint.rotation_mode) or list(rest.to_euler(joint.rotation_mode)[:])
 
 
 def artists_layers(joint: Joint) -> list[tuple[Action, Any]]:
-    """The actions in which the artist moves the joint, topmost first, each with its NLA strip or None."""
+    """Return the actions in which the artist moves the joint, topmost first, each with its strip or None."""
     found = []
     for action, strip in _layers(joint):
-        noted = record(action, joint)
-        own = noted.under if noted else None if _is_ours(action, joint) else action
-        if own and any(map(_moves, curves_in(own, joint))):
+        own = MienPart.of(action).covered if noted_rest(action, joint) else action
+        if any(map(_moves, curves_in(own, joint))):
             found.append((own, strip))
     return found
 
@@ -105,54 +113,30 @@ def rest_matrix(joint: Joint) -> Matrix:
     local = joint.matrix_basis
     if was_turned(joint):
         place, _, size = local.decompose()
-        local = Matrix.LocRotScale(place, as_rotation(joint, rest_values(joint)), size)
+        local = Matrix.LocRotScale(place, _as_rotation(joint.rotation_mode, rest_values(joint)), size)
     if joint.parent is None:
         return local
     return _parent_matrix(joint) @ joint.matrix_parent_inverse @ local
 
 
-def as_rotation(joint: Joint, values: Any) -> Quaternion:
-    if joint.rotation_mode == "QUATERNION":
+def _as_rotation(mode: Any, values: list[float]) -> Quaternion:
+    if mode == "QUATERNION":
         return Quaternion(values).normalized()
-    if joint.rotation_mode == "AXIS_ANGLE":
+    if mode == "AXIS_ANGLE":
         return Quaternion(values[1:], values[0])
-    return Euler(values, joint.rotation_mode).to_quaternion()
+    return Euler(values[:3], mode).to_quaternion()
 
 
-def as_values(joint: Joint, rotations: list[Quaternion]) -> Array:
-    if joint.rotation_mode == "QUATERNION":
-        return np.array(rotations)
-    if joint.rotation_mode == "AXIS_ANGLE":
-        return np.array([(each.angle, *each.axis[:]) for each in rotations])
-    eulers = [rotations[0].to_euler(joint.rotation_mode)]
-    for rotation in rotations[1:]:
-        eulers.append(rotation.to_euler(joint.rotation_mode, eulers[-1]))
-    return np.array(eulers)
+def _layers(joint: Joint) -> Iterator[tuple[Action, Any]]:
+    if action := animation.playing(joint.id_data):
+        yield action, None
+    yield from ((strip.action, strip) for strip in animation.strips_of(joint.id_data))
 
 
 def _parent_matrix(child: Object) -> Matrix:
     parent = child.parent
     bone = parent.pose.bones.get(child.parent_bone) if parent.pose and child.parent_type == "BONE" else None
     return rest_matrix(bone) @ Matrix.Translation((0, bone.bone.length, 0)) if bone else rest_matrix(parent)
-
-
-def _layers(joint: Joint) -> Iterator[tuple[Action, Any]]:
-    data = joint.id_data.animation_data
-    if data and data.action:
-        yield data.action, None
-    for track in reversed(data.nla_tracks) if data and data.use_nla else ():
-        strips = () if track.mute else reversed(track.strips)
-        yield from ((strip.action, strip) for strip in strips if strip.action and not strip.mute)
-
-
-def _records(action: Action | None) -> Any:
-    """Merely reading the property would add it to the artist's action."""
-    return action.mien_turns if action and action.is_property_set("mien_turns", ghost=False) else {}
-
-
-def _is_ours(action: Action, joint: Joint) -> bool:
-    unrecorded = not _records(action) and _OF_VERSION_1.search(action.name) and curves_in(action, joint)
-    return bool(record(action, joint) or unrecorded)
 
 
 def _moves(curve: FCurve) -> bool:

@@ -41,12 +41,15 @@ def store(head: Object, changes: Mapping[str, Pose | None]) -> None:
 def posable(head: Object, found: Mapping[str, Pose]) -> list[str]:
     """The dials that a pose may have: those of the poses `found`, and of each bone of the jaw and skin."""
     keys, armature = [key for pose in found.values() for key in pose], face_bones.armature(head)
+    owners = Owners(head)
     for name, part in face_bones.parts(armature).items() if armature else ():
         bone = armature.pose.bones[name]
         if part != "aside" and not face_bones.is_mechanism(bone):
             path = bone.path_from_id()
             keys += [
-                Address("armature", path, a, i).key for a in ("location", ROTATION, "scale") for i in range(3)
+                owners.address(armature, path, a, i).key
+                for a in ("location", ROTATION, "scale")
+                for i in range(3)
             ]
     return list(dict.fromkeys([*keys, *(key for pose in given(head).values() for key in pose)]))
 

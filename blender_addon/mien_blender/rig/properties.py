@@ -8,11 +8,12 @@ from bpy.props import (
     CollectionProperty,
     EnumProperty,
     FloatProperty,
+    FloatVectorProperty,
     IntProperty,
     PointerProperty,
     StringProperty,
 )
-from bpy.types import Object, PropertyGroup, Text
+from bpy.types import Action, Object, PropertyGroup, Text
 
 from ..blend import overrides
 from ..blend.groups import Group
@@ -29,6 +30,9 @@ class MienAnchor(PropertyGroup):
 
 
 class MienShape(PropertyGroup):
+    """`id` stays when the shape is renamed."""
+
+    id: StringProperty()
     gain: FloatProperty(
         name="Gain",
         description="Multiplies this shape's motion",
@@ -160,3 +164,40 @@ class MienControls(Group):
         for name in poses:
             if name not in self.poses:
                 self.poses.add().name = name
+
+
+class MienNames(Group):
+    """What `identity` stamps: an object's `own` id, or the named `parts` of a Key or an armature."""
+
+    KEY = "mien_names"
+
+    own: StringProperty()
+    parts: StringProperty()
+    listing: StringProperty()
+
+
+class MienJointRest(PropertyGroup):
+    """A joint that a take turns, by its id, and the values in `mode` that it had before any did."""
+
+    mode: StringProperty()
+    values: FloatVectorProperty(size=4)
+
+
+class MienPart(Group):
+    """On each action of a result: the `tracks` of its curves, and the `joints` that they turn.
+
+    Any other curve in it is the body's, which is in one action at a time: the one with the greatest `body`.
+    Those of the body's curves that the result's own stand in for are in the action `covered`. `body_sum` is
+    the body's checksum when it left the artist's own action, `original`.
+    """
+
+    KEY = "mien_part"
+
+    result: StringProperty()
+    character: PointerProperty(type=Object)
+    tracks: PointerProperty(type=Text)
+    joints: CollectionProperty(type=MienJointRest)
+    body: IntProperty()
+    body_sum: StringProperty()
+    covered: PointerProperty(type=Action)
+    original: PointerProperty(type=Action)

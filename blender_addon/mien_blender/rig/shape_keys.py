@@ -5,6 +5,8 @@ from collections.abc import Collection, Sequence
 
 from bpy.types import Key, ShapeKey
 
+from . import identity
+
 # Maya's exporter puts each mesh's own deformer before the shape: `blendShape2.jawOpen`.
 _DEFORMER = re.compile(r"^.+\.(?=[^\W\d].{2})(?!(?i:left|right)$)")
 
@@ -30,9 +32,15 @@ def driven_shapes(keys: Key) -> list[str]:
 def blocks_by_channel(all_keys: Sequence[Key]) -> dict[str, list[ShapeKey]]:
     """A character's channels, the head's first, each with the shape keys that it may key."""
     channels: dict[str, list[ShapeKey]] = {}
+    by_id: dict[str, str] = {}  # so that the teeth stay with a shape that was renamed on the head alone
     for keys in all_keys:
-        driven, earlier = set(driven_shapes(keys)), list(channels)
+        driven = set(driven_shapes(keys))
+        earlier = dict.fromkeys(channels)
+        ids = identity.ids(keys)
         for block in keys.key_blocks[1:]:
-            if not block.mute and block.name not in driven:
-                channels.setdefault(channel(block.name, earlier) or block.name, []).append(block)
+            name = block.name
+            if not block.mute and name not in driven:
+                label = channel(name, earlier) or by_id.get(ids[name], name)
+                channels.setdefault(label, []).append(block)
+                by_id.setdefault(ids[name], label)
     return channels

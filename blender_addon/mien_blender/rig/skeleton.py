@@ -9,7 +9,7 @@ from bpy.types import Object, PoseBone
 from mien.face.names.bone_names import rank_names
 from mien.names import PARTS
 
-from . import vrm
+from . import identity, vrm
 from .properties import MienCharacter
 
 Joint = Object | PoseBone
@@ -26,7 +26,7 @@ def joints(head: Object) -> dict[str, Joint]:
     owner = character.turns
     chosen = {"head": None if owner is None or owner.pose else owner}
     for part in PARTS:
-        bone = owner.pose.bones.get(getattr(character, f"{part}_bone")) if owner and owner.pose else None
+        bone = bone_called(owner, getattr(character, f"{part}_bone")) if owner and owner.pose else None
         chosen[part] = bone or chosen.get(part) or getattr(character, f"{part}_object", None)
     return {part: joint for part, joint in chosen.items() if joint}
 
@@ -36,10 +36,15 @@ def found_joints(head: Object) -> dict[str, Joint]:
     found: dict[str, Joint] = {}
     armature = armature_of(head)
     if armature:
-        for part, names in _ranked(tuple(armature.pose.bones.keys())).items():
-            bones = [armature.pose.bones[name] for name in names]
-            aims = (aim for bone in bones for aim in _aims(bone)) if part != "head" else iter(())
-            found[part] = next(aims, bones[0])
+        now = identity.names(armature)
+        # A bone that has been keyed keeps its job under any new name.
+        ranked = _ranked(tuple(armature.pose.bones.keys())) | {
+            part: [now[own] for own in ids] for part, ids in _ranked(tuple(now)).items()
+        }
+        for part, names in ranked.items():
+            bones = [armature.pose.bones[name] for name in names if name in armature.pose.bones]
+            aims = [aim for bone in bones for aim in _aims(bone)] if part != "head" else []
+            found[part] = next(iter(aims + bones), None)
         found |= {
             part: next(_aims(bone), bone) if part != "head" else bone
             for part, bone in vrm.joints(armature).items()
@@ -47,12 +52,22 @@ def found_joints(head: Object) -> dict[str, Joint]:
         if "head" not in found and head.parent == armature and head.parent_type == "BONE":
             found["head"] = armature.pose.bones.get(head.parent_bone)
     missing = {"left_eye", "right_eye"} - set(found)
-    objects = {each.name: each for each in _relatives(head, armature)} if missing else {}
+    objects = (
+        {name: each for each in _relatives(head, armature) for name in (each.name, identity.id_of(each))}
+        if missing
+        else {}
+    )
     for part, names in _ranked(tuple(objects)).items():
         eyes = (objects[name] for name in names if part in missing and _lies_in(objects[name], head))
         if eye := next(filter(_turns_on_the_spot, eyes), None):
             found[part] = eye
     return {part: joint for part, joint in found.items() if joint}
+
+
+def bone_called(armature: Object, name: str) -> PoseBone | None:
+    """Return the bone of this name, or the one that had it when the armature was last stamped."""
+    own = next((own for own, old in identity.stamped_names(armature).items() if old == name), "")
+    return armature.pose.bones.get(name) or armature.pose.bones.get(identity.names(armature).get(own, ""))
 
 
 def armature_of(mesh: Object) -> Object | None:

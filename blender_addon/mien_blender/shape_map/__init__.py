@@ -2,8 +2,9 @@
 
 from bpy.types import Object
 
+from .. import hooks
 from ..registry import Registry
-from . import operators, panel, presets, properties
+from . import current, operators, panel, presets, properties
 
 CLASSES = (
     properties.MienLink,
@@ -22,3 +23,4 @@ CLASSES = (
 
 def register(add: Registry) -> None:
     add.group(Object, properties.MienShapeMaps, overridable=True)
+    add.listener(current.follow_renames, hooks.shapes_renamed)

@@ -1,6 +1,6 @@
 """A character's stored shape maps, to and from the core's."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from bpy.types import Object
@@ -79,3 +79,15 @@ def spoken_names(character: Character) -> tuple[str, ...]:
 def _blank(link: MienLink) -> None:
     """An override cannot drop a link of its library, so that one is left to do nothing."""
     link.source, link.target, link.how = "", "", "name"
+
+
+def follow_renames(character: Character, renamed: Mapping[str, str]) -> None:
+    """Keep each link to a renamed shape. If its new name means nothing, the map counts as edited."""
+    from mien.face.names.lexicon import name_channels
+
+    meanings = dict(zip(renamed, name_channels(tuple(renamed.values())), strict=True))
+    for shown in MienShapeMaps.of(character.head).maps:
+        for link in (each for each in shown.links if each.target in renamed):
+            how, shown.kept = link.how, shown.kept or (link.how == "name" and not meanings[link.target])
+            link.target = renamed[link.target]
+            link.how = how

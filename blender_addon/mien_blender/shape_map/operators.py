@@ -3,14 +3,13 @@
 from functools import partial
 from typing import TYPE_CHECKING
 
-from bpy.types import Action, Context
+from bpy.types import Context
 
 import mien
 from mien.errors import MienError
 
 from .. import jobs
-from ..blend import stored, timeline
-from ..mapping.gains import adjustments
+from ..blend import stored
 from ..rig.characters import Character
 from ..steps import LongStep, Step
 from . import current, origins
@@ -106,41 +105,15 @@ class MIEN_OT_copy_animation(LongStep):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        _to_copy(Character.ready(context))
+        origins.to_copy(Character.ready(context))
 
     def prepare(self, context: Context) -> "jobs.Work":
-        from ..result import actions
-        from ..rig import faces
+        from .copying import Copying
 
-        character = Character.ready(context)
-        other, action = _to_copy(character)
-        take = actions.read(other, action)
-        self._head = stored.Ref.to(character.head)
-        self._name, self._start = f"{character.name} {action.name}", round(action.frame_range[0])
-        settings = mien.Settings(
-            source_rig=origins.rig_of(other),
-            shape_map=current.edited_map(character.head, take.names),
-            adjustments=adjustments(character.head),
-        )
-        return partial(mien.retarget_take, take, faces.read(character).rig, settings=settings)
+        self._copying = Copying(Character.ready(context))
+        return self._copying.work
 
     def finish(self, context: Context, result: "mien.Performance") -> str:
-        from ..result import keyframes
-
-        head, weights, choices = self._head.get(), result.take, context.scene.mien_retarget
-        assert isinstance(weights, mien.WeightTake) and result.shape_map
-        Character(context, head).check_ready()
-        action, warnings = keyframes.write(
-            Character(context, head), weights, self._name, self._start, tolerance=choices.key_tolerance
-        )
-        current.remember_map(head, result.sources, result.shape_map)
-        timeline.refresh(context.scene)
+        report, warnings = self._copying.deliver(context, result)
         self.warn(warnings)
-        return " ".join([f"Made the action {action.name}.", *weights.notes])
-
-
-def _to_copy(character: Character) -> tuple[Character, Action]:
-    from ..result import actions
-
-    other = origins.other_character(character)
-    return other, character.head.mien_shape_maps.action or actions.current(other.head)
+        return report

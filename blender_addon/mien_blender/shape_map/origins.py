@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from bpy.types import Object
+from bpy.types import Action, Object
 
 from mien.errors import MienError
 
@@ -68,3 +68,11 @@ def rig_of(other: Character) -> "mien.Rig | None":
 
     probing.refresh(other)
     return faces.read(other).rig if shape_limits(other) else None
+
+
+def to_copy(character: Character) -> tuple[Character, Action]:
+    """Return the character whose animation is to be copied, and that action."""
+    from ..result import actions
+
+    other = other_character(character)
+    return other, MienShapeMaps.of(character.head).action or actions.current(other.head)

@@ -3,66 +3,92 @@
 from contextlib import suppress
 from typing import cast
 
-import bpy
-from bpy.types import Action, Context, Object
+from bpy.types import Action, Context, Key, Object
 
 from mien.errors import MienError
 
-from ..blend import animated_settings, timeline
-from ..model.properties import MienModel
-from ..result import results
-from ..result.properties import MienResult
-from ..rig import stashed_pose
-from ..rig.channels import face_channels
+from ..blend import animation, timeline
+from ..model import restyling
+from ..result import editing, lookup, renames
+from ..result.absorb import absorb
+from ..result.bake import Pins, bake
+from ..result.properties import MienResultLine
+from ..result.result import Result
+from ..rig import identity, probing, stashed_pose
 from ..rig.characters import Character
 from ..take import takes
 from ..take.properties import MienTakeInShoot
-from ..touchup import edited_actions
-from ..touchup.owners import touch_of
-from . import retiming
+from ..transaction import journal, rollback
 
 
 def move_take(context: Context, take_object: Object, start: int) -> None:
-    """With its sound, and its result on each character that plays one."""
-    results.note_starts(take_object)
+    """Move a take with its sound, and with its line in each result that is playing."""
     takes.move(context.scene, take_object, start)
     timeline.make_room(context.scene, start, takes.read(take_object).last_time)
-    heads = {MienResult.of(action).character for action in bpy.data.actions}
-    for head in (each for each in heads if each and context.scene in each.users_scene):
-        if results.belongs(results.playing(head), head, take_object):
-            catch_up(Character(context, head))
-    timeline.refresh(context.scene)
+    heads = {action.mien_result.character for action in lookup.every_result()}
+    for head in (each for each in heads if each and context.scene.objects.get(each.name) == each):
+        action = lookup.playing(head)
+        if action and any(map(_is_behind, action.mien_result.lines)):
+            with suppress(MienError), rollback.on_failure(context):  # the panel then calls it out of date
+                stashed_pose.put_back()
+                character = Character(context, head)
+                character.check_ready()
+                _catch_up(editing.open_playing(character))
 
 
-def catch_up(character: Character) -> None:
-    """Bring the playing result to its take's start. Where that is not safe, the panel says so."""
-
-    action = results.playing(character.head)
-    take_object = results.take_of(action, character.head) if action else None
-    if (
-        action is None
-        or take_object is None
-        or results.start_of(action, take_object) == take_object.mien_take.start
-    ):
+def follow_shapes(context: Context, keys: Key) -> None:
+    """Mend what a character plays, after shape keys of one of its meshes were renamed, added or deleted."""
+    mesh = next(
+        (each for each in context.scene.objects if each.type == "MESH" and each.data.shape_keys == keys), None
+    )
+    if mesh is None or not identity.has_changed(keys):
         return
-    with suppress(MienError):
-        stashed_pose.put_back()
+    with journal.kept(), suppress(probing.NotProbed), probing.deferred():
+        character = Character.with_part(context, mesh)
         character.check_ready()
-        if retiming.can_move(character) and not _has_keyed_styles(character.context, action):
-            face, touch = face_channels(character), touch_of(character.head)
-            as_pinned = touch is not None and touch.digest == edited_actions.digest(face)
-            retiming.move(character, take_object.mien_take.start)
-            if as_pinned:
-                touch.digest = edited_actions.digest(face)
+        if action := lookup.playing(character.head):
+            bake(absorb(character, action), pins=Pins.NONE)
+        renames.follow(character)
+        identity.stamp(keys)
 
 
-def _has_keyed_styles(context: Context, action: Action) -> bool:
-    """Their keys are the scene's, and stay where they are."""
-    draft = results.draft_of(action)
-    sliders = MienModel.of(context.scene).sliders if draft and draft.styles else ()
-    return any(animated_settings.is_animated(context.scene, each, "amount") for each in sliders)
+def play(character: Character, action: Action) -> None:
+    with rollback.on_failure(character.context):
+        _catch_up(editing.play(character, action))
+    timeline.refresh(character.scene)
+
+
+def show_pins(character: Character, shown: bool) -> None:
+    """Play the result with its pins, or without them."""
+    result = editing.open_playing(character)
+    assert result is not None
+    result.record.pins_hidden = not shown
+    bake(result)
+
+
+def drop_edits(character: Character) -> Action:
+    """Play a new result without the artist's keys, and return it."""
+    result = editing.open_playing(character)
+    assert result is not None
+    return editing.without_edits(result).action
 
 
 def begin_range(context: Context, settings: MienTakeInShoot) -> None:
     if settings.use_range and not settings.range_to:
         settings.range_to = takes.read(cast(Object, settings.id_data)).last_time
+
+
+def _is_behind(line: MienResultLine) -> bool:
+    return bool(line.take and line.take.users_scene and line.start != line.take.mien_take.start)
+
+
+def _catch_up(result: Result | None) -> None:
+    """Bring each line to its take's start. One that an NLA strip plays too has to stay with that."""
+    assert result is not None
+    strips = (strip for owner in result.face.owners for strip in animation.strips_of(owner))
+    behind = list(filter(_is_behind, result.record.lines))
+    if behind and all(strip.action != result.action for strip in strips):
+        for line in behind:
+            editing.move_line(result, line, line.take.mien_take.start)
+        restyling.restyle(result)
+        bake(result, hold=True)

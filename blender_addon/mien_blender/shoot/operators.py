@@ -11,54 +11,53 @@ from mien.errors import MienError
 
 from ..blend import timeline
 from ..blend.properties import MienScene, is_take
+from ..result import lookup
 from ..result.pin_properties import MienTouch
-from ..result.properties import MienResult
 from ..rig.characters import Character
 from ..steps import Step
 from ..take import shoot
+from ..transaction import journal
 from .properties import MienShoot
 
 
 def play_chosen(context: Context, settings: MienScene) -> None:
-    """The character plays the take's result. If there is none, or it plays as a strip, nothing changes."""
-    from ..result import results
-
+    """Have the character play the take's result. With none, or one in a strip, nothing changes."""
     with suppress(MienError):
         character = Character.ready(context)
-        action = results.chosen(character.head, settings.take) if settings.take else None
-        if (
-            action
-            and action != results.playing(character.head)
-            and not results.is_laid_out(character.head, action)
+        head = character.head
+        action = lookup.chosen(head, settings.take) if settings.take else None
+        if action and action != lookup.playing(head) and not lookup.is_laid_out(head, action):
+            from . import following
+
+            following.play(character, action)
+
+
+def hand_on_results(take_object: Object) -> None:
+    """Keep what was made of a version that goes as a result of the take."""
+    others = [each for home in take_object.users_scene for each in shoot.versions(home, take_object)]
+    heir = next((each for each in reversed(others) if each != take_object), None)
+    for action in lookup.every_result() if heir else ():
+        for line in (
+            each for each in action.mien_result.lines if each.take == take_object and not action.library
         ):
-            _play(character, action)
-
-
-def _play(character: Character, action: Action) -> None:
-    from ..result import results
-    from . import following
-
-    results.play(character, action)
-    following.catch_up(character)
-    timeline.refresh(character.scene)
+            journal.protect([action])
+            line.take = heir
 
 
 def showing_before(character: Character) -> bool:
-    from ..result import results
-
-    comparing = MienShoot.of(character.scene)
-    return bool(comparing.after and comparing.before == results.playing(character.head))
+    now, comparing = lookup.playing(character.head), MienShoot.of(character.scene)
+    return now is not None and (
+        now.mien_result.pins_hidden or bool(comparing.after and comparing.before == now)
+    )
 
 
 def result_before(head: Object, take_object: Object) -> Action | None:
-    """The take's result before the one that plays; or if that is its first, the same without its pins."""
-    from ..result import results
-
-    made, now = results.every(head, take_object), results.playing(head)
-    if now not in made:
+    """Return the take's result before the one that plays; or that one, if it is the first and has pins."""
+    made, now = lookup.every(head, take_object), lookup.playing(head)
+    if now is None or now not in made:
         return None
     index = made.index(now)
-    return made[index - 1] if index else MienTouch.of(now).action
+    return made[index - 1] if index else now if MienTouch.of(now).pins else None
 
 
 class MIEN_OT_use_version(Step):
@@ -114,13 +113,14 @@ class MIEN_OT_play_result(Step):
         Character.ready(context)
 
     def run(self, context: Context) -> None:
-        from ..result import results
+
+        from . import following
 
         character, take_object = Character.ready(context), shoot.active(context)
         action: Action | None = bpy.data.actions.get(self.action)
-        if action is None or not results.belongs(action, character.head, take_object):
+        if action not in lookup.every(character.head, take_object):
             raise MienError(f"{self.action} is no result of {shoot.title(take_object)} on {character.name}")
-        _play(character, action)
+        following.play(character, action)
         context.scene.mien_shoot.before = context.scene.mien_shoot.after = None
 
 
@@ -139,26 +139,33 @@ class MIEN_OT_compare_results(Step):
             )
 
     def run(self, context: Context) -> str:
-        from ..result import results
+        from . import following
 
         character, comparing = Character.ready(context), context.scene.mien_shoot
-        if showing_before(character):
-            action, comparing.before, comparing.after = comparing.after, None, None
-        else:
-            action = result_before(character.head, shoot.active(context))
-            comparing.before, comparing.after = action, results.playing(character.head)
-        _play(character, action)
+        now, going_back = lookup.playing(character.head), showing_before(character)
+        action = (
+            (comparing.after or now) if going_back else result_before(character.head, shoot.active(context))
+        )
+        comparing.before, comparing.after = (None, None) if going_back or action == now else (action, now)
+        if action == now:
+            following.show_pins(character, shown=going_back)
+            return f"Playing {now.name} {'with' if going_back else 'without'} its pins"
+        following.play(character, action)
         return f"Playing {action.name}"
 
 
-def hand_on_results(take_object: Object) -> None:
-    """What was made of a version that goes is still a result of the take."""
-    others = [
-        each
-        for scene in take_object.users_scene
-        for each in shoot.versions(scene, take_object)
-        if each != take_object
-    ]
-    for action in bpy.data.actions if others else ():
-        if MienResult.of(action).take == take_object:
-            action.mien_result.take = others[-1]
+class MIEN_OT_drop_edits(Step):
+    """Make a new result without your keys and your other changes to the curves. This one keeps them"""
+
+    bl_idname = "mien.drop_edits"
+    bl_label = "Drop My Keys"
+
+    @classmethod
+    def require(cls, context: Context) -> None:
+        if lookup.take_of(lookup.playing(Character.ready(context).head)) is None:
+            raise MienError("no take's result is playing")
+
+    def run(self, context: Context) -> str:
+        from . import following
+
+        return f"Made the action {following.drop_edits(Character.ready(context)).name}"

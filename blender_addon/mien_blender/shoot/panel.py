@@ -10,6 +10,7 @@ from mien.errors import MienError
 
 from .. import ui
 from ..blend.properties import is_take
+from ..result import lookup
 from ..result.pin_properties import MienTouch
 from ..result.properties import MienResult
 from ..rig.characters import Character
@@ -31,7 +32,6 @@ def _has_takes(context: Context) -> bool:
 
 class MIEN_UL_takes(ui.List):
     def draw_row(self, context: Context, layout: UILayout, take_object: Any) -> None:
-        from ..result import results
 
         head, actor = _character(context), actors.of(take_object)
         row = layout.row(align=True)
@@ -41,7 +41,7 @@ class MIEN_UL_takes(ui.List):
             name = row.row()
             name.alignment, name.active = "RIGHT", False
             name.label(text=actor.mien_actor.title, translate=False)
-        result = results.chosen(head, take_object) if head else None
+        result = lookup.chosen(head, take_object) if head else None
         row.label(text="", icon=_icon(result) if result else "BLANK1")
 
     def filter_items(self, context: Context, data: Any, name: str) -> tuple[list[int], list[int]]:
@@ -102,13 +102,12 @@ class MIEN_PT_takes(ui.Panel):
 
 def _draw_results(context: Context, layout: UILayout, most: int | None = None) -> int:
     """The newest first. Returns how many there are."""
-    from ..result import results
 
     character = Character.selected(context)
-    found, now = results.every(character.head, shoot.active(context)), results.playing(character.head)
+    found, now = lookup.every(character.head, shoot.active(context)), lookup.playing(character.head)
     for number, action in list(enumerate(found, 1))[::-1][:most]:
         made = MienResult.of(action)
-        facts = " and ".join(["model"] * made.with_model + ["pins"] * (_icon(action) == "PINNED"))
+        facts = " and ".join(["model"] * made.own_line.with_model + ["pins"] * (_icon(action) == "PINNED"))
         text = f"Result {number}, with {facts}" if facts else f"Result {number}"
         layout.operator(
             "mien.play_result", text=text, depress=action == now, translate=False
@@ -130,10 +129,9 @@ class MIEN_PT_results(ui.Panel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        from ..result import results
 
         head = _character(context)
-        return head is not None and _has_takes(context) and bool(results.every(head, shoot.active(context)))
+        return head is not None and _has_takes(context) and bool(lookup.every(head, shoot.active(context)))
 
     def draw(self, context: Context) -> None:
         layout, before = self.layout, showing_before(Character.selected(context))
@@ -141,4 +139,6 @@ class MIEN_PT_results(ui.Panel):
         if _draw_results(context, column, _MOST_RESULTS) > _MOST_RESULTS:
             column.menu("MIEN_MT_results")
         text = "Back to After" if before else "Show Before"
-        layout.operator("mien.compare_results", text=text, icon="ARROW_LEFTRIGHT", depress=before)
+        row = layout.row(align=True)
+        row.operator("mien.compare_results", text=text, icon="ARROW_LEFTRIGHT", depress=before)
+        row.operator("mien.drop_edits", text="", icon="KEY_DEHLT")

@@ -9,7 +9,7 @@ from bpy.types import Context, Event
 
 from mien.errors import MienError
 
-from .. import jobs
+from .. import hooks, jobs
 from ..blend import stored
 from ..rig import stashed_pose
 from .step import Step
@@ -61,6 +61,7 @@ class LongStep(Step):
 
     def execute(self, context: Context) -> set[Any]:
         stashed_pose.put_back()
+        hooks.before_step(context)
         self._began_in = _StartingScene(context)
         try:
             if not self.in_window:

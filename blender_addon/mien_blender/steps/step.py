@@ -8,13 +8,14 @@ from bpy.types import Context
 
 from mien.errors import MienError
 
+from .. import hooks
 from ..blend.properties import MienScene
 from ..rig import stashed_pose
 from ..transaction import rollback
 from .messages import sentence, worded
 
 # Of the properties that Mien keeps in a .blend. Every step stamps the scene with it.
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 class Step(bpy.types.Operator):
@@ -46,6 +47,7 @@ class Step(bpy.types.Operator):
 
     def attempt(self, context: Context, write: Callable[[], str | None]) -> set[Any]:
         """Change the scene wholly or not at all, and report what `write` returns or why it refused."""
+        hooks.before_step(context)
         try:
             with rollback.on_failure(context):
                 return self.succeed(write())

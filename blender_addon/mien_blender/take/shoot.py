@@ -3,6 +3,7 @@
 import re
 import uuid
 
+import bpy
 from bpy.types import Context, Object, Scene
 
 from mien.errors import MienError
@@ -11,19 +12,18 @@ from ..blend import timeline
 from ..blend.properties import MienScene, is_take
 from .properties import MienTakeInShoot
 
-# Mien 1.0 told the versions of a take by their names alone.
-_STEP = re.compile(r"( \((labelled|corrected|denoised|filled)\)| touched up)+(\.\d+)?$")
+STEP = re.compile(r"( \((labelled|corrected|denoised|filled)\)| touched up)+(\.\d+)?$")
 _INHERITED = ("actor", "use", "placed", "use_range", "range_from", "range_to", "mirror", "head_gains")
 
 
 def family(take_object: Object) -> str:
     """What all versions of one take share."""
-    return MienTakeInShoot.of(take_object).family or title(take_object)
+    return MienTakeInShoot.of(take_object).family
 
 
 def title(take_object: Object) -> str:
     """The take's name, whatever has been done to it."""
-    return _STEP.sub("", take_object.name)
+    return STEP.sub("", take_object.name)
 
 
 def versions(scene: Scene, take_object: Object) -> list[Object]:
@@ -46,11 +46,22 @@ def begin(take_object: Object) -> None:
 def inherit(scene: Scene, take_object: Object, like: Object) -> None:
     """Make a new take the newest version of another."""
     earlier = [each for each in versions(scene, like) if each != take_object and not each.library]
-    token = MienTakeInShoot.of(like).family or uuid.uuid4().hex
+    token = family(like)
     for number, each in enumerate([*earlier, take_object]):
         each.mien_shoot.family, each.mien_shoot.version = token, number
     for name in _INHERITED:
         setattr(take_object.mien_shoot, name, getattr(like.mien_shoot, name))
+
+
+def part_duplicates() -> None:
+    """Make each duplicate of a take a take of its own. Until then it passes for the same version of it."""
+    seen = set()
+    for take_object in sorted(filter(is_take, bpy.data.objects), key=lambda each: each.session_uid):
+        place = family(take_object), _age(take_object)
+        if place in seen and not (take_object.library or take_object.override_library):
+            begin(take_object)
+            take_object.mien_take.strip = ""
+        seen.add(place)
 
 
 def span(scene: Scene, take_object: Object) -> slice:
@@ -61,8 +72,8 @@ def span(scene: Scene, take_object: Object) -> slice:
     return slice(max(round(settings.range_from * rate), 0), max(round(settings.range_to * rate) + 1, 0))
 
 
-def _age(take_object: Object) -> tuple[int, bool, str]:
-    return MienTakeInShoot.of(take_object).version, take_object.name != title(take_object), take_object.name
+def _age(take_object: Object) -> int:
+    return int(MienTakeInShoot.of(take_object).version)
 
 
 def every(scene: Scene) -> list[Object]:
@@ -73,7 +84,11 @@ def every(scene: Scene) -> list[Object]:
 def active(context: Context, kind: str | None = None) -> Object:
     """The take that the buttons work on. Once it is deleted, another stands in."""
     take_object = MienScene.of(context.scene).take
-    if take_object is None or not is_take(take_object) or context.scene not in take_object.users_scene:
+    if (
+        take_object is None
+        or not is_take(take_object)
+        or context.scene.objects.get(take_object.name) != take_object
+    ):
         take_object = next(reversed(every(context.scene)), None)
     if take_object is None:
         raise MienError("import a take first")

@@ -4,7 +4,6 @@ import bpy
 from bpy.types import Object, Scene
 
 from .. import hooks
-from ..blend import groups
 from ..blend.properties import MienScene, MienTake
 from ..registry import Registry
 from ..take.properties import MienPlacing, MienView
@@ -32,7 +31,6 @@ def register(add: Registry) -> None:
     add.listener(files.import_menu, bpy.types.TOPBAR_MT_file_import)
     add.listener(export.export_menu, bpy.types.TOPBAR_MT_file_export)
     on = bpy.app.handlers
-    add.listener(groups.sweep, on.load_post)
     add.listener(playback.play, on.frame_change_pre, on.undo_post, on.redo_post)
     add.listener(choosing.show_take, hooks.take_chosen)
     add.listener(choosing.is_offered, hooks.take_offered)

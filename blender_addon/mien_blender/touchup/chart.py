@@ -11,7 +11,7 @@ from mathutils import Vector
 
 from ..blend import timeline
 from ..pen import AFTER, BEFORE, WHITE, Pen
-from .drawing import Drawing
+from ..result.drawing import Drawing
 
 _CORNER, _SIZE, _BORDER, _LABELS = Vector((76, 36)), Vector((240, 70)), Vector((10, 10)), Vector((0, 14))
 _GROUND, _PLAYHEAD = (0.08, 0.08, 0.08, 0.75), (0.28, 0.45, 0.7, 1.0)

@@ -12,11 +12,12 @@ from mien.touchup.pins import Pin
 from mien.touchup.targets import frame_at, trace
 
 from ..blend import timeline
+from ..result import pins
+from ..result.drawing import Drawing
+from ..result.effectors import Effector
 from ..result.pin_properties import LEAST_REACH, MOST_REACH, MienPin, quietly
-from .drawing import Drawing
-from .effectors import Effector
 from .owners import touch_of
-from .session import core_pin, refusing_in_frames, solve, subject_of
+from .session import subject_of
 
 # Of the pull. A brow moves only up and down: a free drag that strays less pins it where it got to.
 _WOBBLE = 0.4
@@ -40,15 +41,19 @@ class Drag:
             if Effector.of(each) == effector and not each.frames_away(frame)
         ]
         self.index = here[-1] if here else None
-        pins = [core_pin(subject, record) for record in records]
-        own = None if self.index is None else pins.pop(self.index)
-        self._below = TouchUp(subject.face, pins)
+        own = None if self.index is None else pins.core_pin(subject, records.pop(self.index))
+        self._others = records
+        self._pinned = None if own else subject.pinned()
+        if self._pinned is None:
+            self._pinned = TouchUp(
+                subject.face, [pin for _, pin in pins.with_points(subject, records)]
+            ).change
         self._to_world = np.array(effector.to_world(context, owner)) @ subject.to_local(effector)
         self._from_world = np.linalg.pinv(self._to_world[:3, :3])
         self.pin = replace(own, muted=False) if own else self._new_pin(context, frame)
         self._start = np.array(self.pin.move)
         self._set_up()
-        self.trace = trace(subject.face, replace(self.pin, slide=(0, 0, 0), mirror=False), self._below.change)
+        self.trace = trace(subject.face, replace(self.pin, slide=(0, 0, 0), mirror=False), self._pinned)
         self._unpinned = self.trace.wanted[0] - self._start
         self.origin = Vector(self._to_world[:3] @ (*self.trace.wanted[0], 1))
 
@@ -105,27 +110,31 @@ class Drag:
             record.move = into @ (self.trace.wanted[0] - self._unpinned)  # wherever it slid to
             record.slide = into @ self.pin.slide
             record.reach, record.mirror, record.mute = self.pin.reach, self.pin.mirror, False
-        solve(self.subject)
+            record.inherited = False
+        self.subject.solve(only_last=self.index is None)
         return record
 
     def _set_up(self) -> None:
-        with refusing_in_frames(self.subject):
-            self._edit, self._solved_for = PinLayer(self._below, self.pin), self.pin
+        subject = self.subject
+        near = pins.with_points(subject, pins.within_reach(subject, self._others, self.pin))
+        with pins.refusing_in_frames(subject):
+            below = pins.resumed(subject, self._pinned, [pin for _, pin in near])
+            self._edit, self._solved_for = PinLayer(below, self.pin), self.pin
 
     def _new_pin(self, context: Context, frame: int) -> Pin:
         """At the place where the other pins have left the point."""
         subject, tool = self.subject, context.scene.mien_touch_tool
         time = (frame - subject.start) / subject.rate
         if not 0 <= time < subject.face.frames / subject.face.rate:
-            raise MienError(subject.OUTSIDE)
+            raise MienError("the take does not reach this frame")
         point = subject.point(self.effector)
         pin = Pin(point, time, (0, 0, 0), tool.reach, mirror=tool.mirror, exclude=subject.left_alone())
-        still = trace(subject.face, replace(pin, mirror=False), self._below.change)
+        still = trace(subject.face, replace(pin, mirror=False), self._pinned)
         return replace(pin, move=tuple(still.reached[0] - still.wanted[0]))
 
     def _name_new(self, record: MienPin) -> None:
         moment = frame_at(self.subject.face, self.pin)
-        own_change = self._change[moment - self._edit.frames.start] - self._below.change[moment]
+        own_change = self._change[moment - self._edit.frames.start] - self._pinned[moment]
         with quietly():
             record.name = self.subject.title(self.effector, own_change)
             record.marker, record.mesh, record.vertex = (
@@ -133,5 +142,5 @@ class Drag:
                 self.effector.mesh,
                 self.effector.vertex,
             )
-            record.time = record.hold_start = self.pin.time
-            record.hold_end = self.pin.time + _FIRST_HOLD
+            record.time = record.hold_start = self.pin.time - self.subject.lead(record.id_data.mien_touch)
+            record.hold_end = record.time + _FIRST_HOLD

@@ -8,6 +8,7 @@ from mathutils import Vector
 
 from .. import jobs
 from ..blend import stored, timeline
+from ..result.effectors import Effector
 from ..steps import LongStep
 from .owners import find_owner
 
@@ -43,7 +44,6 @@ class MIEN_OT_pin_marker(LongStep):
     def finish(self, context: Context, result: "MarkerFace") -> None:
         from . import learning
         from .drag import Drag
-        from .effectors import Effector
 
         learning.keep(self._token, result)
         take_object = self._take_object.get()

@@ -14,7 +14,7 @@ from mien.touchup.markers import MarkerFace, learn_face
 
 from .. import jobs
 from ..blend import stored
-from .owners import touch_of
+from ..result.pin_properties import MienTouch
 
 # Beyond either, learning takes about half a second.
 _MANY_MARKERS, _MANY_SAMPLES = 120, 500_000
@@ -73,8 +73,7 @@ def stop() -> None:
 
 def _samples(take_object: Object) -> Text:
     """The take as it was before any pins."""
-    touch = touch_of(take_object)
-    samples: Text = touch.samples if touch else take_object.mien_take.data
+    samples: Text = MienTouch.of(take_object).samples or take_object.mien_take.data
     return samples
 
 

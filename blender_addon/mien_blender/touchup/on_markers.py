@@ -8,17 +8,16 @@ from mien.take import Status
 from mien.touchup.markers import MarkerFace
 
 from ..blend import stored, timeline
+from ..result import pins
+from ..result.effectors import Effector
 from ..result.pin_properties import VERSION, MienTouch
 from ..take import markers, takes
 from . import learning
-from .effectors import Effector
 from .owners import touch_of
 from .subject import TouchSubject
 
 
 class OnMarkers(TouchSubject):
-    OUTSIDE = "the take does not reach this frame"
-
     face: MarkerFace
 
     def __init__(self, context: Context, take_object: Object) -> None:
@@ -34,6 +33,9 @@ class OnMarkers(TouchSubject):
 
     def title(self, effector: Effector, change: Array) -> str:
         return effector.marker
+
+    def pinned(self) -> None:
+        return None
 
     def preview(self, frames: slice, change: Array) -> None:
         now = takes.index_at(self.context.scene, self.owner, timeline.now(self.context.scene))
@@ -55,22 +57,20 @@ class OnMarkers(TouchSubject):
             touch.version, touch.take, touch.samples = VERSION, original, original.mien_take.data
         return self.owner.mien_touch
 
-    def write(self, change: Array) -> None:
-        takes.store(self.owner, self.face.changed(change))
+    def solve(self, only_last: bool = False) -> None:
+        touch = self.owner.mien_touch
+        takes.store(self.owner, self.face.changed(pins.solve_all(self, touch)))
+        touch.problem = ""
         takes.play(self.context.scene)
 
-    @staticmethod
-    def restore(context: Context, take_object: Object) -> None:
-        """Go back to the original take; or, if the artist has deleted that, to its samples."""
-        original, result = take_object.mien_touch.take, take_object.mien_take.data
-        take_object.mien_take.data = take_object.mien_touch.samples
-        take_object.mien_touch.forget()
-        stored.discard(result)
-        if original is not None and context.scene in original.users_scene:
-            context.scene.mien.take = original
-            takes.remove(take_object)
-        takes.play(context.scene)
 
-    @staticmethod
-    def apply(context: Context, take_object: Object) -> None:
-        take_object.mien_touch.forget()
+def restore(context: Context, take_object: Object) -> None:
+    """Go back to the original take; or, if the artist has deleted that, to its samples."""
+    original, result = take_object.mien_touch.take, take_object.mien_take.data
+    take_object.mien_take.data = take_object.mien_touch.samples
+    take_object.mien_touch.forget()
+    stored.discard(result)
+    if original is not None and context.scene in original.users_scene:
+        context.scene.mien.take = original
+        takes.remove(take_object)
+    takes.play(context.scene)

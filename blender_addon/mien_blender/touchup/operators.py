@@ -7,8 +7,8 @@ from bpy.types import Context
 from mien.errors import MienError
 
 from ..blend import timeline
+from ..blend.properties import is_take
 from ..result.pin_properties import MienTouch
-from ..rig.characters import Character
 from ..steps import Step, redraw
 from .owners import shown_owner, touch_of
 
@@ -58,13 +58,7 @@ class MIEN_OT_remove_pin(_OnOnePin):
         from . import session
 
         owner = shown_owner(context)
-        index = self.chosen(touch := touch_of(owner))
-        if len(touch.pins) == 1:
-            session.remove_all(context, owner)
-        else:
-            touch.pins.remove(index)
-            touch.pin_index = min(index, len(touch.pins) - 1)
-            session.pin_changed(context, touch)
+        session.remove(context, owner, self.chosen(touch_of(owner)))
         redraw(context)
 
 
@@ -78,16 +72,12 @@ class MIEN_OT_exclude_shape(_OnOnePin):
     exclude: BoolProperty(name="Exclude", default=True, options={"SKIP_SAVE"})
 
     def run(self, context: Context) -> None:
-        from ..rig.channels import shape_limits
+        from . import session
 
-        touch = touch_of(owner := shown_owner(context))
-        pin = touch.pins[self.chosen(touch)]
-        if pin.marker:
+        owner = shown_owner(context)
+        if is_take(owner):
             raise MienError("a pin on a marker has no shapes to exclude")
-        if self.exclude and self.shape not in shape_limits(Character(context, owner)):
-            raise MienError(f"{owner.name} has no shape called {self.shape}")
-        others = [name for name in pin.excluded.splitlines() if name != self.shape]
-        pin.excluded = "\n".join(others + [self.shape] * self.exclude)
+        session.exclude(context, owner, self.chosen(touch_of(owner)), self.shape, self.exclude)
         redraw(context)
 
 
@@ -105,7 +95,7 @@ class MIEN_OT_clear_pins(_OnPins):
 
 
 class MIEN_OT_apply_pins(_OnPins):
-    """Keep the performance as it is now, and drop its pins. The original stays in the file"""
+    """Keep the performance as it is, as your own keys, and drop its pins. The original stays in the file"""
 
     bl_idname = "mien.apply_pins"
     bl_label = "Apply Pins"
@@ -113,9 +103,7 @@ class MIEN_OT_apply_pins(_OnPins):
     def run(self, context: Context) -> str:
         from . import session
 
-        owner = shown_owner(context)
-        name = touch_of(owner).id_data.name
-        session.apply(context, owner)
+        name = session.apply(context, shown_owner(context))
         redraw(context)
         return f"the pins are baked into {name}"
 

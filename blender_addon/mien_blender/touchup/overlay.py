@@ -8,15 +8,17 @@ from mathutils import Vector
 from ..blend import timeline
 from ..blend.properties import is_take
 from ..pen import AFTER, BEFORE, WHITE, Colour, Pen
+from ..result import effectors
+from ..result.drawing import Drawing
+from ..result.effectors import Effector
 from ..result.pin_properties import MienTouch
-from . import chart, effectors, owners
-from .drawing import Drawing
-from .effectors import Effector
+from . import chart, owners
 from .properties import MienTouchTool
 
 _COLOURS: dict[str, Colour] = {
     "HOLDS": AFTER,
     "MUTED": (0.55, 0.55, 0.55, 1.0),
+    "LOST": (0.55, 0.55, 0.55, 1.0),
     "CONFLICTS": (1.0, 0.75, 0.1, 1.0),
     "UNREACHABLE": (1.0, 0.22, 0.2, 1.0),
 }

@@ -5,8 +5,8 @@ from bpy.types import Context, Object
 from mien.errors import MienError
 
 from ..blend.properties import is_take
+from ..result import lookup
 from ..result.pin_properties import MienTouch
-from ..rig import characters
 from ..rig.characters import Character
 from ..take import shoot
 from .properties import MienTouchTool
@@ -28,15 +28,9 @@ def shown_owner(context: Context) -> Object:
 
 
 def touch_of(owner: Object) -> MienTouch | None:
-    """The touch-up of a take, or of the action that a head plays, if it has one."""
-    players = characters.players(owner) if not is_take(owner) else []
-    results = [each.animation_data and each.animation_data.action for each in players] if players else [owner]
-    for result in results:
-        if result and not MienTouch.of(result).version:
-            result = MienTouch.of(result).action  # a drag's preview stands in for this
-        if result and MienTouch.of(result).samples:
-            return result.mien_touch
-    return None
+    """Return the pins of a take, or of the result that a head plays, if it has any."""
+    block = owner if is_take(owner) else lookup.playing(owner)
+    return block.mien_touch if block and MienTouch.of(block).pins else None
 
 
 def pinned(context: Context) -> list[tuple[Object, MienTouch]]:

@@ -9,10 +9,11 @@ from mien.errors import MienError
 
 from .. import ui
 from ..result.pin_properties import MienPin
+from ..rig.characters import Character
 from . import toolbar
 from .owners import shown_owner, touch_of
 
-_TROUBLES = {"CONFLICTS": "ERROR", "UNREACHABLE": "CANCEL"}
+_TROUBLES = {"CONFLICTS": "ERROR", "UNREACHABLE": "CANCEL", "LOST": "CANCEL"}
 
 
 class MIEN_UL_pins(ui.List):
@@ -35,9 +36,10 @@ class MIEN_MT_pin_shapes(bpy.types.Menu):
 
     def draw(self, context: Context) -> None:
         pin = touch_of(shown_owner(context)).active_pin
-        for names, used in ((pin.shapes, True), (pin.excluded, False)):
+        now = {shape.id: shape.name for shape in Character.selected(context).settings.shapes}
+        for ids, used in ((pin.shapes, True), (pin.excluded, False)):
             icon: Any = "CHECKBOX_HLT" if used else "CHECKBOX_DEHLT"
-            for name in names.splitlines():
+            for name in (now.get(own, own) for own in ids.splitlines()):
                 button = self.layout.operator("mien.exclude_shape", text=name, icon=icon, translate=False)
                 button.shape, button.exclude = name, used
 

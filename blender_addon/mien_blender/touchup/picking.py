@@ -10,11 +10,11 @@ from mathutils import Vector
 from mien.errors import MienError
 
 from ..blend import timeline
-from ..rig import face_bones, faces
+from ..result.effectors import Effector, drawn
+from ..rig import face_bones, faces, identity
 from ..rig.characters import Character
 from ..rig.properties import MienControls
 from ..take import takes
-from .effectors import Effector, drawn
 from .owners import find_owner, pinned
 
 _GRAB = 14  # pixels, at a scale of 1
@@ -100,7 +100,9 @@ def along_ray(context: Context, origin: Vector, direction: Vector) -> Hit | None
     vertex = int(corners[np.argmin(np.linalg.norm(own[corners] - place, axis=1))])
     if not _moves(mesh, vertex, bool(MienControls.of(head).poses)):
         return None
-    return Hit(head, Effector(mesh="" if mesh == head else mesh.name, vertex=vertex), Vector(own[vertex]))
+    return Hit(
+        head, Effector(mesh="" if mesh == head else identity.id_of(mesh), vertex=vertex), Vector(own[vertex])
+    )
 
 
 def _moves(mesh: Object, vertex: int, by_bones: bool) -> bool:

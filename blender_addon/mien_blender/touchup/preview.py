@@ -9,14 +9,15 @@ import numpy as np
 from bpy.types import ID, Action, FCurve, Key
 
 from mien.arrays import Array
+from mien.result.keys import straight_keys
 
-from ..blend import animation, splice, versions
+from ..blend import animation, fcurves, versions
 from ..rig import stashed_pose
 from ..rig.channels import FaceChannels
 
 
 class Preview:
-    def __init__(self, face: FaceChannels) -> None:
+    def __init__(self, face: FaceChannels, result: Action | None) -> None:
         stashed_pose.put_back()
         self._face, self._span = face, (0, 0)
         self._set_aside = [_SetAside(owner) for owner in face.owners]
@@ -29,9 +30,10 @@ class Preview:
         self._curves: list[tuple[int, FCurve]] = []
         for column, copies in enumerate(face.channels.values()):
             for each in {(played[each.owner], each.path): each for each in copies}.values():
-                curves = versions.editable_curves(played[each.owner], each.owner)
+                curves = versions.editable_bag(played[each.owner], each.owner).fcurves
                 self._curves.append((column, curves.new(each.path, index=each.array_index)))
-        played[face.owners[0]].mien_touch.action = animation.playing(face.owners[0])
+        for action in self._actions:
+            action.mien_touch.stands_for = result
         for owner, action in played.items():
             animation.assign(owner, action)
 
@@ -41,7 +43,7 @@ class Preview:
         keys[..., 0], keys[..., 1] = start + np.arange(len(weights)), self._face.values(weights).T
         for column, curve in self._curves:
             if self._span != (start, len(weights)):
-                splice.bake(curve, start, keys[column, :, 0])  # any line that rises gets a key a frame
+                fcurves.write_keys(curve, straight_keys(*keys[column].T))
             curve.keyframe_points.foreach_set("co", keys[column].ravel())
         self._span = start, len(weights)
         for action in self._actions:

@@ -1,24 +1,21 @@
-"""Between the pins in the .blend and the core's."""
+"""What the Touch Up panel does to the pins of a take or of a character."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 
-import numpy as np
 from bpy.types import Context, Object
 
-from mien import moments
 from mien.errors import MienError
 from mien.storage import check_version
-from mien.touchup.layers import TouchUp
-from mien.touchup.pins import Pin
-from mien.touchup.targets import trace
 
 from ..blend.properties import is_take
-from ..result.pin_properties import VERSION, MienPin, MienTouch
+from ..result import editing, lookup
+from ..result.pin_properties import VERSION, MienTouch, quietly
+from ..result.result import Result
 from ..rig import characters
+from ..rig.channels import face_channels
 from ..rig.characters import Character
-from .drawing import Drawing
-from .effectors import Effector
+from ..transaction import rollback
+from . import on_markers
 from .on_markers import OnMarkers
 from .on_shapes import OnShapes
 from .owners import touch_of
@@ -31,72 +28,77 @@ def subject_of(context: Context, owner: Object) -> TouchSubject:
     return OnMarkers(context, owner) if is_take(owner) else OnShapes(Character(context, owner))
 
 
-@contextmanager
-def refusing_in_frames(subject: TouchSubject) -> Iterator[None]:
-    """A touch-up has a clock of its own, which need not be the active take's."""
-    try:
-        yield
-    except MienError as error:
-        raise MienError(moments.in_frames(str(error), subject.start, subject.rate)) from error
-
-
-def solve(subject: TouchSubject) -> None:
-    """Write what the subject's pins make of it. Nothing changes if they are refused."""
-    pins = [core_pin(subject, record) for record in touch_of(subject.owner).pins]
-    with refusing_in_frames(subject):
-        touched = TouchUp(subject.face, pins)
-    touch = subject.begin()
-    subject.write(touched.change)
-    touch.problem = ""
-    for record, pin, outcome, share in zip(touch.pins, pins, touched.outcomes(), touched.shares, strict=True):
-        record.fit, record.miss = outcome.fit.name, outcome.miss
-        record.shapes = "\n".join(subject.busiest(share))
-        traced = trace(subject.face, pin, touched.change)
-        record.drawing = Drawing.of(traced, subject.to_local(Effector.of(record))).to_text()
-
-
 def pin_changed(context: Context, touch: MienTouch) -> None:
-    """A property cannot refuse or report, so a refusal is kept for the panel to show."""
+    """Solve the pins again. A property cannot refuse or report, so a refusal is kept for the panel."""
     try:
-        solve(subject_of(context, _owner(context, touch)))
+        with rollback.on_failure(context):
+            _edit(context, _owner(context, touch), lambda _: None)
     except MienError as error:
         touch.problem = str(error)
 
 
+def remove(context: Context, owner: Object, index: int) -> None:
+    def remove_one(touch: MienTouch) -> None:
+        touch.pins.remove(index)
+        touch.pin_index = min(index, len(touch.pins) - 1)
+
+    _edit(context, owner, remove_one)
+
+
 def remove_all(context: Context, owner: Object) -> None:
-    _subject_type(owner).restore(context, owner)
+    _edit(context, owner, lambda touch: touch.pins.clear())
 
 
-def apply(context: Context, owner: Object) -> None:
-    _subject_type(owner).apply(context, owner)
+def exclude(context: Context, owner: Object, index: int, shape: str, excluded: bool) -> None:
+    """Have a pin do without the shape of this name, or use it again."""
+    face = face_channels(Character(context, owner))
+    ids = dict(zip(face.shapes, face.shape_ids, strict=True))
+    if excluded and shape not in ids:
+        raise MienError(f"{owner.name} has no shape called {shape}")
+    own = ids.get(shape, shape)
+
+    def change(touch: MienTouch) -> None:
+        pin = touch.pins[index]
+        pin.excluded = "\n".join(
+            [each for each in pin.excluded.splitlines() if each != own] + [own] * excluded
+        )
+
+    _edit(context, owner, change)
 
 
-def core_pin(subject: TouchSubject, record: MienPin) -> Pin:
-    effector = Effector.of(record)
-    from_local = np.linalg.pinv(subject.to_local(effector)[:3, :3])
-    return Pin(
-        subject.point(effector),
-        record.time,
-        tuple(from_local @ record.move),
-        record.reach,
-        (record.hold_start, record.hold_end) if record.hold else None,
-        record.weight,
-        record.mute,
-        record.mirror,
-        (0, 0, 0) if record.hold else tuple(from_local @ record.slide),  # a held point is still in depth too
-        subject.left_alone(record.excluded.splitlines()),
-    )
+def apply(context: Context, owner: Object) -> str:
+    """Drop the pins, and keep what they did. Returns the name of what has that."""
+    if is_take(owner):
+        owner.mien_touch.forget()
+        return owner.name
+    return editing.apply_pins(_result(context, owner)).name
 
 
-def _subject_type(owner: Object) -> type[OnMarkers | OnShapes]:
-    return OnMarkers if is_take(owner) else OnShapes
+def _edit(context: Context, owner: Object, change: Callable[[MienTouch], None]) -> None:
+    result = None if is_take(owner) else _result(context, owner)
+    touch = (result.action if result else owner).mien_touch
+    with quietly():
+        change(touch)
+    if result is not None:
+        editing.pins_changed(result)
+    elif touch.pins:
+        OnMarkers(context, owner).solve()
+    else:
+        on_markers.restore(context, owner)
+
+
+def _result(context: Context, head: Object) -> Result:
+    result = editing.open_playing(Character(context, head))
+    assert result is not None
+    return result
 
 
 def _owner(context: Context, touch: MienTouch) -> Object:
-    """The take that has the pins, or the head that plays the action that has them."""
+    """Return the take that has the pins, or the head that plays the action that has them."""
     if isinstance(touch.id_data, Object):
         return touch.id_data
-    players = [each for each in context.scene.objects if characters.is_face(each) and touch_of(each) == touch]
+    faces = filter(characters.is_face, context.scene.objects)
+    players = [each for each in faces if lookup.playing(each) == touch.id_data]
     if not players:
         raise MienError(f"no character in this scene plays {touch.id_data.name}")
-    return max(players, key=characters.standing)
+    return Character.with_part(context, players[0]).head

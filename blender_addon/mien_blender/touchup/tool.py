@@ -4,12 +4,14 @@ from typing import Any
 
 import bpy
 from bpy.props import FloatVectorProperty, IntProperty, StringProperty
-from bpy.types import Context, Event
+from bpy.types import Context, Event, Object
 from mathutils import Vector
 
 from mien.errors import MienError
 
 from .. import jobs
+from ..result.effectors import Effector
+from ..rig import identity
 from ..steps import Step, redraw
 from .owners import find_owner, touch_of
 from .pointer import Pointer, mouse_of
@@ -47,9 +49,11 @@ class MIEN_OT_touch_up(Step):
 
     def run(self, context: Context) -> None:
         from .drag import Drag
-        from .effectors import Effector
 
-        self._drag = Drag(context, find_owner(context, bool(self.marker)), Effector.of(self))
+        owner = find_owner(context, bool(self.marker))
+        mesh: Object | None = context.scene.objects.get(self.mesh)
+        named = "" if mesh == owner else identity.id_of(mesh) if mesh else self.mesh
+        self._drag = Drag(context, owner, Effector(self.marker, named, self.vertex))
         self._drag.update(Vector(self.offset))
         self._leave_pin(context)
 

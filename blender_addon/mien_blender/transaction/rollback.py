@@ -3,19 +3,19 @@
 Blender's own undo cannot serve: a script may have it turned off, and would lose every reference it holds.
 """
 
-from collections.abc import Iterator
+from array import array
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 
 import bpy
-from bpy.types import ID, Context
+from bpy.types import ID, Context, Object
 
 from mien.errors import MienError
 
 from ..blend import stored
 from ..blend.properties import is_take
-from . import backups, snapshot
+from . import journal
 
-_CHANGED = ("objects", "shape_keys", "meshes", "armatures", "actions", "scenes")
 _MADE = (
     *("objects", "meshes", "armatures", "cameras", "lights", "actions", "scenes", "collections"),
     *("materials", "texts", "sounds", "images", "movieclips"),
@@ -25,40 +25,50 @@ _MADE = (
 @contextmanager
 def on_failure(context: Context) -> Iterator[None]:
     """If anything is raised inside, remove the blocks that were made and put back what was changed."""
-    existing = {block.session_uid for block in _blocks(_MADE)}
-    restores = {each.session_uid: list(snapshot.of(each)) for each in _blocks(_CHANGED) if not each.library}
-    view = _View(context)
+    existing = {kind: _session_uids(kind) for kind in _MADE}
+    usual = _usual_blocks(context)
+    view = _View(context, filter(is_take, (each for each in usual if isinstance(each, Object))))
     with stored.discarding_later():
         try:
-            with backups.restoring_on_failure():
+            with journal.kept():
+                journal.protect(usual)
                 yield
         except BaseException:
-            for block in _blocks(_CHANGED):
-                for restore in restores.get(block.session_uid, ()):
-                    with suppress(ReferenceError):  # what it had has been deleted
-                        restore(block)
             view.restore(context)
-            bpy.data.batch_remove([block for block in _blocks(_MADE) if block.session_uid not in existing])
+            known = {uid for uids in existing.values() for uid in uids}
+            every = (block for kind in _MADE for block in getattr(bpy.data, kind))
+            bpy.data.batch_remove([block for block in every if block.session_uid not in known])
             raise
 
 
-def _blocks(kinds: tuple[str, ...]) -> list[ID]:
-    return [block for kind in kinds for block in getattr(bpy.data, kind)]
+def _session_uids(kind: str) -> "array[int]":
+    blocks = getattr(bpy.data, kind)
+    uids = array("i", bytes(4 * len(blocks)))
+    blocks.foreach_get("session_uid", uids)
+    return uids
+
+
+def _usual_blocks(context: Context) -> list[ID]:
+    """Return what any step may change: the scenes, and whatever is a take or could be a character."""
+    objects = [each for each in context.scene.objects if _could_be_changed(each)]
+    return [*bpy.data.scenes, *objects, *bpy.data.shape_keys]
+
+
+def _could_be_changed(candidate: Object) -> bool:
+    if candidate.type != "MESH":
+        return candidate.type == "ARMATURE" or is_take(candidate)
+    return bool(candidate.data.shape_keys or candidate.vertex_groups) or is_take(candidate)
 
 
 class _View:
     """The window's scene, the active object, and which takes are hidden."""
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, takes: Iterable[Object]) -> None:
         self._shown = context.window and stored.Ref.to(context.window.scene)
         self._layer = context.view_layer
         objects = self._layer.objects
         self._active = objects.active and stored.Ref.to(objects.active)
-        self._hidden = {
-            each.session_uid: each.hide_get(view_layer=self._layer)
-            for each in objects
-            if each and is_take(each)
-        }
+        self._hidden = {each.session_uid: each.hide_get(view_layer=self._layer) for each in takes}
 
     def restore(self, context: Context) -> None:
         if self._shown and context.window.scene != self._shown.get():

@@ -1,14 +1,14 @@
 """What a step may change on one block of the file, noted so that it can be put back.
 
-Each function looks at a block, and returns one that restores it. That is given the block afresh, since a
-reference to Blender's data does not outlast the removal of other data.
+Each function looks at a block, and returns one that restores it.
 """
 
 from array import array
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import Any
 
-from bpy.types import ID, Action, Key, Object, PropertyGroup, Scene
+from bpy.types import ID, Action, Key, Object, Scene
 
 from ..blend import groups, versions
 
@@ -24,11 +24,22 @@ _TRANSFORM = {
 _OF_A_SCENE = ("frame_start", "frame_end", "frame_current", "sync_mode", "use_audio_scrub")
 
 
-def of(block: ID) -> Iterator[Restore]:
-    if isinstance(block, Object | Scene | Action):
-        yield _groups(block)
+def take(block: ID) -> Callable[[], None]:
+    """Return what puts the block back as it is now."""
+    restores = list(_restores(block))
+
+    def put_back() -> None:
+        for restore in restores:
+            with suppress(ReferenceError):  # what it had has been deleted
+                restore(block)
+
+    return put_back
+
+
+def _restores(block: ID) -> Iterator[Restore]:
+    yield _groups(block)
     if isinstance(block, Action):
-        yield from (_attributes(block, "use_fake_user"), _turns(block))
+        yield _attributes(block, "use_fake_user")
         return
     yield _animation(block)
     yield _custom_numbers(block)
@@ -43,11 +54,11 @@ def of(block: ID) -> Iterator[Restore]:
 
 
 def _attributes(block: ID, *names: str) -> Restore:
-    before = {name: _plain(getattr(block, name)) for name in names}
+    before = {name: groups.plain(getattr(block, name)) for name in names}
 
     def restore(block: ID) -> None:
         for name, value in before.items():
-            if _plain(getattr(block, name)) != value:
+            if groups.plain(getattr(block, name)) != value:
                 setattr(block, name, value)
 
     return restore
@@ -92,7 +103,7 @@ def _sliders(armature: Object) -> Restore:
 
 def _groups(block: ID) -> Restore:
     """Mien's own properties. They are written raw, so that no update function runs."""
-    before = {name: _raw(group) for name, group in groups.on(block)}
+    before = {name: groups.raw(group) for name, group in groups.on(block)}
 
     def restore(block: ID) -> None:
         now = dict(groups.on(block))
@@ -100,28 +111,8 @@ def _groups(block: ID) -> Restore:
             block.property_unset(name)
         for name, values in before.items():
             group = getattr(block, name)
-            if _raw(group) != values:
-                for field in list(group.keys()):
-                    del group[field]
-                for field, value in values.items():
-                    group[field] = _living(value)
-
-    return restore
-
-
-def _turns(action: Action) -> Restore:
-    def read(action: Action) -> list[dict[str, Any]]:
-        return list(map(_raw, action.mien_turns)) if action.is_property_set("mien_turns", ghost=False) else []
-
-    before = read(action)
-
-    def restore(action: Action) -> None:
-        if read(action) != before:
-            action.mien_turns.clear()
-            for values in before:
-                noted = action.mien_turns.add()
-                for field, value in values.items():
-                    noted[field] = _living(value)
+            if groups.raw(group) != values:
+                groups.fill(group, values)
 
     return restore
 
@@ -148,7 +139,7 @@ def _animation(block: Any) -> Restore:
                 for strip in [each for each in track.strips if each.as_pointer() not in strips]:
                     track.strips.remove(strip)
         if data.action != action:
-            data.action = _living(action)
+            data.action = groups.living(action)
             if data.action and slot is not None:
                 data.action_slot = slot
 
@@ -158,7 +149,7 @@ def _animation(block: Any) -> Restore:
 def _strips(scene: Scene) -> Restore:
     had_editor = scene.sequence_editor is not None
     strips = versions.strips(scene) if had_editor else ()
-    before = {each.name: (each.mute, versions.strip_frames(each)[1], _raw(each)) for each in strips}
+    before = {each.name: (each.mute, versions.strip_frames(each)[1], groups.raw(each)) for each in strips}
 
     def restore(scene: Scene) -> None:
         if scene.sequence_editor and not had_editor:
@@ -174,26 +165,3 @@ def _strips(scene: Scene) -> Restore:
                     strip[name] = value
 
     return restore
-
-
-def _raw(group: PropertyGroup) -> dict[str, Any]:
-    return {name: _plain(value) for name, value in group.items()}
-
-
-def _plain(value: Any) -> Any:
-    """A copy that Blender's later changes do not reach."""
-    if isinstance(value, str | bytes | ID) or not hasattr(value, "__len__"):
-        return value
-    return _raw(value) if hasattr(value, "keys") else [_plain(each) for each in value]
-
-
-def _living(value: Any) -> Any:
-    """With None for any block that has been removed."""
-    if isinstance(value, dict):
-        return {name: _living(each) for name, each in value.items()}
-    if isinstance(value, list):
-        return [_living(each) for each in value]
-    try:
-        return value.original if isinstance(value, ID) else value
-    except ReferenceError:
-        return None

@@ -1,9 +1,11 @@
 """The last step of a retarget, which is quick enough to follow a slider."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
+from ..arrays import Array
 from ..errors import MienError
 from ..face.analysis import analyse_rig, shapes_in_region
 from ..rig import Rig
@@ -17,13 +19,7 @@ def adjust(weights: WeightTake, rig: Rig, settings: Settings) -> WeightTake:
         from .blinks import add_blinks
 
         weights = add_blinks(weights, rig, np.random.default_rng(0))
-    adjustments = [settings.adjustments.get(name, Adjustment()) for name in rig.names]
-    adjusted = any(each != Adjustment() for each in adjustments)
-    # Teeth must not stay behind a jaw's gain.
-    for follower, leader in enumerate(analyse_rig(rig).leaders if adjusted else ()):
-        if leader >= 0 and adjustments[follower] == Adjustment():
-            adjustments[follower] = adjustments[leader]
-    gains, offsets = np.array([(each.gain, each.offset) for each in adjustments]).T
+    gains, offsets = gains_of(rig, settings.adjustments).T
     values = weights.columns(rig.names)  # a copy, and on a long take there is room for no other
     values *= gains
     values += offsets
@@ -37,3 +33,13 @@ def adjust(weights: WeightTake, rig: Rig, settings: Settings) -> WeightTake:
     turning = ("left_eye", "right_eye") if settings.region == "eyes" else ()
     rotations = {part: turn for part, turn in weights.rotations.items() if part in turning}
     return replace(weights, names=names, values=weights.columns(names), rotations=rotations)
+
+
+def gains_of(rig: Rig, chosen: Mapping[str, Adjustment]) -> Array:
+    """Return each shape's gain and offset, as (shapes, 2). Teeth take the jaw's, or they would lag."""
+    adjustments = [chosen.get(name, Adjustment()) for name in rig.names]
+    adjusted = any(each != Adjustment() for each in adjustments)
+    for follower, leader in enumerate(analyse_rig(rig).leaders if adjusted else ()):
+        if leader >= 0 and adjustments[follower] == Adjustment():
+            adjustments[follower] = adjustments[leader]
+    return np.array([(each.gain, each.offset) for each in adjustments], float)

@@ -1,4 +1,4 @@
-"""A result in the layers that an artist's sliders work on, so that they need no new retarget."""
+"""A take's weights in the layers that an artist's sliders work on, so that they need no new retarget."""
 
 import io
 from collections.abc import Mapping
@@ -8,26 +8,22 @@ import numpy as np
 
 from ..archive import Archive, checking, in_folder, require
 from ..arrays import Array
-from ..rig import Rig
 from ..storage import pack, unpack
 from ..take import WeightTake
-from .adjusting import adjust
-from .settings import Adjustment, Settings
 
-VERSION = 1
+VERSION = 2
+WHAT = "Mien result"
 
-_WHAT = "Mien result"
 _WEIGHTS = ("frames", "shapes")
 _AXES = {
-    "plain": ("known", "shapes"),
-    "unadjusted": _WEIGHTS,
+    "solved": ("known", "shapes"),
+    "corrected": _WEIGHTS,
     "unstyled": ("styled", "shapes"),
     "changes": ("styles", *_WEIGHTS),
-    "delivered": _WEIGHTS,
-    "gains": ("shapes", "ends"),
+    "blinks": ("blinking", "shapes"),
     "misses": ("frames", "markers"),
+    "turns": ("frames", "turning", "xyz"),
 }
-_TURNS = {"turns": ("frames", "turning", "xyz")}  # which a stored result may lack
 _UNSEEN = -1.0  # in a file, in place of NaN
 
 
@@ -35,90 +31,99 @@ _UNSEEN = -1.0  # in a file, in place of NaN
 class Draft:
     """Weights are (frames, shapes) at a scene's `rate`, from that scene frame `first` of the take.
 
-    `plain` is Retarget's result with no model, or has no frames if that is not known. `unadjusted` has the
-    model, and `delivered` the `gains` too: (shapes, 2), each a gain and an offset. Only the shapes in `keyed`
-    are the take's. For each of `styles`, `changes` has what a full amount adds to the `unstyled` weights.
-    `misses` is as `TakeSolver.solve` gives it, for `markers`. `turns` rotate the parts in `turning`.
+    `solved` is Retarget's result with no model, or has no frames if that is not known. `corrected` has the
+    model, and `blinks` is what Add Blinks adds to it, if it has frames. For each of `styles`, `changes` has
+    what a full amount adds to the `unstyled` weights. `misses` is as `TakeSolver.solve` gives it, for
+    `markers`. `turns` rotate the parts in `turning`.
     """
 
     names: tuple[str, ...]
     rate: float
     first: int
-    keyed: tuple[str, ...]
     styles: tuple[str, ...]
     markers: tuple[str, ...]
-    plain: Array
-    unadjusted: Array
+    solved: Array
+    corrected: Array
     unstyled: Array
     changes: Array
-    delivered: Array
-    gains: Array
+    blinks: Array
     misses: Array
     turning: tuple[str, ...]
     turns: Array
 
+    @classmethod
+    def of(cls, weights: WeightTake, first: int = 0) -> "Draft":
+        """Return the draft of weights that have no other layer."""
+        values = weights.values.astype(np.float32)
+        turns = np.reshape(list(weights.rotations.values()), (-1, len(values), 3)).swapaxes(0, 1)
+        return cls(
+            names=weights.names,
+            rate=weights.rate,
+            first=first,
+            styles=(),
+            markers=(),
+            solved=values,
+            corrected=values,
+            unstyled=values[:0],
+            changes=values[None][:0],
+            blinks=values[:0],
+            misses=values[:, :0],
+            turning=tuple(weights.rotations),
+            turns=turns.astype(np.float32),
+        )
+
     @property
     def frames(self) -> int:
-        return len(self.delivered)
+        return len(self.corrected)
 
     @property
     def rotations(self) -> dict[str, Array]:
         return dict(zip(self.turning, self.turns.swapaxes(0, 1), strict=True))
 
+    @property
+    def final(self) -> Array:
+        """The weights that the artist's gains then work on."""
+        return self.corrected + self.blinks if len(self.blinks) else self.corrected
+
     def weights(self, layer: Array) -> WeightTake:
         return WeightTake(self.names, layer, rate=self.rate)
 
     def styled(self, amounts: Mapping[str, float | Array]) -> "Draft":
-        """With each style at one amount, or at one a frame. It has to be `adjusted` again."""
+        """Return it with each style at one amount, or at one a frame."""
         if not self.styles:
             return self
         values = self.unstyled.copy()
         for name, change in zip(self.styles, self.changes, strict=True):
             values += np.reshape(amounts.get(name, 0.0), (-1, 1)).astype(np.float32) * change
-        return replace(self, unadjusted=values)
-
-    def adjusted(self, rig: Rig, settings: Settings) -> "Draft":
-        """With the settings' blinks, gains and region."""
-        result = adjust(self.weights(self.unadjusted), rig, settings)
-        chosen = (settings.adjustments.get(name, Adjustment()) for name in self.names)
-        gains = np.array([(each.gain, each.offset) for each in chosen])
-        return replace(
-            self, keyed=result.names, delivered=result.columns(self.names).astype(np.float32), gains=gains
-        )
-
-    def before_gains(self, edits: Array) -> Array:
-        """What `unadjusted` would have had to be, for the artist to find these `edits` of it already made."""
-        gains, offsets = self.gains.T
-        counted = (edits != 0) & (gains != 0) & np.isin(self.names, self.keyed)
-        return np.where(
-            counted, (self.delivered + edits - offsets) / np.where(gains, gains, 1), self.unadjusted
-        )
+        return replace(self, corrected=values)
 
 
 def draft_to_bytes(draft: Draft) -> bytes:
-    fields = ("names", "first", "keyed", "styles", "markers", "turning")
-    header = {name: getattr(draft, name) for name in fields}
-    storable = replace(draft, misses=np.nan_to_num(draft.misses, nan=_UNSEEN))
-    arrays = in_folder("layers", storable, _AXES | _TURNS)
-    return pack(_WHAT, VERSION, {**header, "rate": float(draft.rate)}, arrays, compress=False)
+    header = {name: getattr(draft, name) for name in ("names", "first", "styles", "markers", "turning")}
+    as_solved = np.array_equal(draft.solved, draft.corrected)
+    solved = draft.solved[:0] if as_solved else draft.solved
+    storable = replace(draft, solved=solved, misses=np.nan_to_num(draft.misses, nan=_UNSEEN))
+    header |= {"rate": float(draft.rate), "as_solved": as_solved}
+    return pack(WHAT, VERSION, header, in_folder("layers", storable, _AXES), compress=False)
 
 
 def draft_from_bytes(data: bytes) -> Draft:
-    archive = Archive(*unpack(io.BytesIO(data), _WHAT, VERSION))
-    with checking(_WHAT):
-        names, keyed, styles, markers = map(archive.names, ("names", "keyed", "styles", "markers"))
-        turning = archive.names("turning") if archive.has("turning") else ()
+    archive = Archive(*unpack(io.BytesIO(data), WHAT, VERSION))
+    with checking(WHAT):
+        names, styles, markers, turning = map(archive.names, ("names", "styles", "markers", "turning"))
         sizes = {
             "shapes": len(names),
             "styles": len(styles),
             "markers": len(markers),
             "turning": len(turning),
         }
-        layers = archive.folder("layers", _AXES | _TURNS if turning else _AXES, "f", **sizes)
-        frames, rate = len(layers["delivered"]), archive.field("rate", float)
-        whole = len(layers["plain"]) in (0, frames) and len(layers["unstyled"]) == frames * bool(styles)
+        layers = archive.folder("layers", _AXES, "f", **sizes)
+        frames = len(layers["corrected"])
+        rate = archive.field("rate", float)
+        whole = {len(layers["solved"]), len(layers["blinks"])} <= {0, frames}
+        whole &= len(layers["unstyled"]) == frames * bool(styles)
         require(frames and whole and rate > 0, "its layers do not fit each other")
+        if archive.field("as_solved", bool):
+            layers["solved"] = layers["corrected"]
         layers["misses"] = np.where(layers["misses"] < 0, np.nan, layers["misses"])
-        layers.setdefault("turns", np.zeros((frames, 0, 3)))
-        first = archive.field("first", int)
-        return Draft(names, rate, first, keyed, styles, markers, turning=turning, **layers)
+        return Draft(names, rate, archive.field("first", int), styles, markers, turning=turning, **layers)

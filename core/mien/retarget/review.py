@@ -34,12 +34,12 @@ def worst_markers(draft: Draft, count: int) -> list[tuple[str, int, float]]:
     return [(draft.markers[index], int(misses[:, index].argmax()), float(largest[index])) for index in order]
 
 
-def at_limits(draft: Draft, limits: Array) -> Mask:
+def at_limits(weights: WeightTake, limits: Array) -> Mask:
     """(frames, shapes): where a slider is as far as it goes. Rest is no limit, nor is a shut eye."""
     least, most = limits.T
-    stopped = (draft.delivered >= most - _AT_LIMIT) & (most > 0)
-    stopped |= (draft.delivered <= least + _AT_LIMIT) & (least < 0)
-    return stopped & ~shapes_like(BLINK, draft.names)
+    stopped = (weights.values >= most - _AT_LIMIT) & (most > 0)
+    stopped |= (weights.values <= least + _AT_LIMIT) & (least < 0)
+    return stopped & ~shapes_like(BLINK, weights.names)
 
 
 def gaps_and_fills(take: Take) -> tuple[Mask, Mask]:

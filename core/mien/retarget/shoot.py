@@ -106,7 +106,9 @@ def _retarget(
     assert performance.unadjusted is not None
     weights = _for_scene(performance.unadjusted, order, rig)
     draft = _draft(weights, performance, retargeter, line, order, within(progress, 0.8, 1))
-    draft = draft.adjusted(rig, settings)
+    if settings.blinks:
+        blinking = adjust(weights, rig, Settings(blinks=True)).values
+        draft = replace(draft, blinks=(blinking - weights.values.clip(*rig.limits.T)).astype(np.float32))
     take = adjust(weights, rig, settings)
     return Retargeted(replace(performance, take=take, plain=None, unadjusted=None, actor=None), draft)
 
@@ -143,22 +145,15 @@ def _draft(
         frames = np.round((first + np.arange(len(values))) * solution.weights.rate / order.rate).astype(int)
         markers = tuple(solution.vertices)
         misses = solution.misses.take(frames, 0, mode="clip").astype(np.float32)
-    return Draft(
-        names=rig.names,
-        rate=order.rate,
-        first=first,
-        keyed=rig.names,
+    return replace(
+        Draft.of(weights, first),
         styles=styles,
         markers=markers,
-        plain=values if model is None else layer(plain),
-        unadjusted=values,
+        solved=values if model is None else layer(plain),
+        corrected=values,
         unstyled=unstyled,
         changes=changes.reshape(-1, *values.shape),
-        delivered=values,
-        gains=np.zeros((len(rig.names), 2)),
         misses=misses,
-        turning=tuple(weights.rotations),
-        turns=np.reshape(list(weights.rotations.values()), (-1, len(values), 3)).swapaxes(0, 1),
     )
 
 

@@ -44,6 +44,15 @@ class TouchUp:
         self.targets += targets
         self._placed.append((pin, targets))
 
+    def resume(self, pin: Pin) -> None:
+        """Count a pin as laid, whose share `change` has already. A light one has got as far as it wanted."""
+        targets = targets_of(self.face, pin) if pin.pulls else []
+        if pin.weight < 1:
+            targets = [replace(each, moves=self.moved(each.point, each.frames)) for each in targets]
+        self.shares.append(np.zeros(self.face.channels))
+        self.targets += targets
+        self._placed.append((pin, targets))
+
     def moved(self, point: int, frames: Indices | slice) -> Array:
         """(frames, 3): how far the pins have taken a point from its original path."""
         return self.change[frames] @ self.face.gradient(point).T

@@ -8,15 +8,16 @@ from mathutils import Matrix
 
 from mien.errors import MienError
 
-from ..result.pin_properties import MienPin
 from ..rig import skinning
+from ..rig.characters import Character
 from ..rig.properties import MienControls
 from . import drawing
+from .pin_properties import MienPin
 
 
 @dataclass(frozen=True)
 class Effector:
-    """A take's `marker`, or a `vertex` of one of the character's meshes: the head, if `mesh` is empty."""
+    """A take's `marker`, or a `vertex` of the character's mesh that has the id `mesh`: the head, if none."""
 
     marker: str = ""
     mesh: str = ""
@@ -27,10 +28,7 @@ class Effector:
         return cls(pin.marker, pin.mesh, pin.vertex)
 
     def mesh_object(self, context: Context, owner: Object) -> Object:
-        found = context.scene.objects.get(self.mesh) if self.mesh else owner
-        if found is None or found.type != "MESH":
-            raise MienError(f"a pin is on {self.mesh}, which was renamed or deleted: remove that pin")
-        return found
+        return Character(context, owner).mesh(self.mesh)
 
     def to_world(self, context: Context, owner: Object) -> Matrix:
         """From the axes in which its pin is kept, through the object's transform and the posed head."""

@@ -1,0 +1,76 @@
+"""Data from Mien 1.0 and 1.1, brought to today's form once: on load, link and append.
+
+No other code knows an old format. Looking is quick and needs no NumPy; `results` has the rest.
+"""
+
+import uuid
+from typing import Any
+
+import bpy
+from bpy.types import ID, Action, Context, Object
+
+from ..blend import groups
+from ..blend.properties import is_take
+from ..result.pin_properties import VERSION as TOUCH_VERSION
+from ..result.pin_properties import MienTouch
+from ..take import shoot
+
+
+def run(context: Context, for_work: bool = False) -> None:
+    """Migrate whatever is old. `for_work` is just before a step, which may need what is linked made local."""
+    if not for_work:
+        for each in bpy.data.objects:
+            _upgrade_object(each)
+    old = [each for each in bpy.data.actions if is_old_result(each) and (for_work or not each.library)]
+    if old:
+        from . import results
+
+        results.upgrade_all(context, old)
+
+
+def is_old_result(action: Action) -> bool:
+    return "mien_record" in action or MienTouch.of(action).samples is not None  # type: ignore[operator]
+
+
+def upgrade_pins(touch: MienTouch) -> None:
+    touch.version = TOUCH_VERSION
+
+
+def _upgrade_object(block: Object) -> None:
+    found = groups.on(block)
+    if found and not (block.library or block.override_library):
+        _sweep(block, found)
+    if not (found and is_take(block)):
+        return
+    if not shoot.family(block):
+        _find_family(block)
+    if 0 < MienTouch.of(block).version < TOUCH_VERSION:
+        upgrade_pins(block.mien_touch)
+
+
+def _find_family(take_object: Object) -> None:
+    """Mien 1.0 told the versions of a take by their names alone."""
+    title = shoot.title(take_object)
+    kin = [
+        each
+        for each in bpy.data.objects
+        if is_take(each)
+        and not shoot.family(each)
+        and (shoot.title(each), each.library) == (title, take_object.library)
+    ]
+    # A linked take is migrated anew at every load, and must come out the same.
+    family = f"{take_object.library.name}: {title}" if take_object.library else uuid.uuid4().hex
+    for version, each in enumerate(sorted(kin, key=lambda each: (each.name != title, each.name))):
+        each.mien_shoot.family, each.mien_shoot.version = family, version
+
+
+def _sweep(block: Object, found: list[tuple[str, Any]]) -> None:
+    """Take away the empty groups that Mien 1.0 left on every object of a file."""
+    for name in (name for name, group in found if _is_empty(group)):
+        block.property_unset(name)
+        block.pop(name, None)  # from Blender 5.0, an older file's groups are custom properties too
+
+
+def _is_empty(value: Any) -> bool:
+    """A pointer that was only read is kept as an empty group."""
+    return hasattr(value, "values") and not isinstance(value, ID) and all(map(_is_empty, value.values()))

@@ -1,0 +1,111 @@
+"""What Mien alone would have each curve of a result do: its lines, gains and pins, as channels' values."""
+
+from functools import cached_property
+
+import numpy as np
+from bpy.types import Key
+
+from mien.arrays import Array, Indices
+from mien.result.mixing import channel_gains
+from mien.result.motion import Motion
+from mien.result.pin_change import PinChange
+
+from ..rig import joints, rotations
+from . import lines
+from .layout import Slot
+from .result import Result
+
+_FINER = 0.1  # of the tolerance for a shape's weight, for a rotation
+
+
+class Motions:
+    """Made of the result's fields as they are now. `mixed` has its lines' weights, and `lift` its pins'."""
+
+    def __init__(self, result: Result) -> None:
+        self._result = result
+        face = result.face
+        self.mixed = lines.mixed(result)
+        self.change = PinChange().for_shapes(face.shape_ids) if result.record.pins_hidden else result.change
+        self.values = np.ascontiguousarray(face.values(self.mixed.weights).T)
+        before, added = self.change.before, self.change.added
+        self.lift = face.values(before + added) - face.values(before) if face.has_controls else added
+        self.given = (face.effects[self.mixed.given] != 0).any(0)
+        self._joints: dict[str, tuple[int, Array, Array | None]] = {}
+
+    def of(self, slot: Slot) -> Motion:
+        if slot.part:
+            first, values, lift = self._joint(slot.part)
+            tolerance = self._result.record.tolerance * _FINER
+            own = None if lift is None or not lift[:, slot.index].any() else lift[:, slot.index]
+            return Motion(first, values[:, slot.index], own, tolerance=tolerance)
+        first, values, lift = self.mixed.first, self.values[slot.column], None
+        if (pinned := self.lift[:, slot.column]).any():
+            first, values = self._reaching(first, values, self.change.frames[pinned != 0])
+            lift = self.change.spread(pinned, first, len(values))
+            values = values + lift
+        tolerance = self._result.record.tolerance and self._result.record.tolerance * self._reach(slot)
+        rest, gains = float(self._result.face.rest[slot.column]), self._gains[slot.column].tolist()
+        return Motion(first, values, lift, rest, (gains[0], gains[1]), tolerance)
+
+    def turns(self, part: str) -> bool:
+        """Say whether the lines or the pins turn this part of the head."""
+        return part in self.change.rotations or self.furthest(part) > 0
+
+    def furthest(self, part: str) -> float:
+        """Return the largest angle by which the lines turn it."""
+        return float(np.linalg.norm(self.mixed.rotations.get(part, np.zeros((1, 3))), axis=1).max())
+
+    @cached_property
+    def _gains(self) -> Array:
+        result = self._result
+        gained = np.zeros(len(result.face.shapes), bool)
+        for line in result.record.lines:
+            gained |= lines.given_by(result, line) & (line.source != "HELD")
+        return channel_gains(result.face.effects, np.where(gained, result.gains[:, 0], 1))
+
+    def _reach(self, slot: Slot) -> float:
+        """Return how far the poses take a control's channel. A rotation's four numbers count as one."""
+        face, ours = self._result.face, slot.channel
+        if isinstance(ours.owner, Key):
+            return 1.0
+        columns = [slot.column]
+        if ours.attribute == "rotation_quaternion":
+            channels = enumerate(copies[0] for copies in face.channels.values())
+            columns = [
+                n for n, each in channels if (each.target, each.attribute) == (ours.target, ours.attribute)
+            ]
+        return float(np.abs(face.effects[:, columns]).max())
+
+    def _joint(self, part: str) -> tuple[int, Array, Array | None]:
+        """Return a first frame, the joint's values from there on, and what pins add to those."""
+        if part not in self._joints:
+            joint = self._result.layout.joints[part]
+            first = self.mixed.first
+            turns = self.mixed.rotations.get(part, np.zeros((len(self.mixed.weights), 3)))
+            spans = [
+                (strip.frame_start, strip.frame_end) if strip else action.frame_range[:]
+                for action, strip in joints.artists_layers(joint)
+            ]
+            if spans:
+                first, turns = self._reaching(first, turns, np.ravel(spans), margin=0)
+            if part in self.change.rotations:
+                first, turns = self._reaching(first, turns, self.change.frames)
+            own = joints.artists_values(joint, first + np.arange(len(turns), dtype=float))
+            axes = rotations.rig_axes(self._result.character.head, self._result.to_local)
+            rotation = rotations.JointRotation(joint)
+            values, lift = rotation.added(own, turns @ axes.T), None
+            if part in self.change.rotations:
+                pinned = self.change.spread(self.change.rotations[part], first, len(turns))
+                lift = (rotation.added(own, (turns + pinned) @ axes.T) - values) * pinned.any(
+                    1, keepdims=True
+                )
+                values = values + lift
+            self._joints[part] = first, values, lift
+        return self._joints[part]
+
+    @staticmethod
+    def _reaching(first: int, values: Array, frames: Array | Indices, margin: int = 1) -> tuple[int, Array]:
+        """Return the first frame and the values, held at their ends for as far as these frames go."""
+        before = max(first - int(np.floor(frames.min())) + margin, 0)
+        after = max(int(np.ceil(frames.max())) + margin - (first + len(values) - 1), 0)
+        return first - before, np.pad(values, [(before, after)] + [(0, 0)] * (values.ndim - 1), mode="edge")

@@ -1,0 +1,35 @@
+"""Bringing a character's settings up to date with names that the artist has changed."""
+
+from mien.names import PARTS
+
+from .. import hooks
+from ..rig import identity, skeleton
+from ..rig.characters import Character
+
+
+def follow(character: Character) -> set[str]:
+    """Stamp what has changed since the last time. Returns the ids of shapes that a mesh has lost."""
+    lost: set[str] = set()
+    renamed: dict[str, str] = {}
+    changed = list(filter(identity.has_changed, character.shape_keys))
+    for keys in reversed(changed):  # the head has the last word
+        before, now = identity.stamped_names(keys), identity.names(keys)
+        lost |= before.keys() - now.keys()
+        renamed |= {name: now[own] for own, name in before.items() if now.get(own, name) != name}
+    for keys in changed:
+        identity.stamp(keys)
+    if renamed and not character.head.library:
+        hooks.shapes_renamed(character, renamed)
+    _follow_bones(character)
+    return lost
+
+
+def _follow_bones(character: Character) -> None:
+    armature = character.settings.turns or skeleton.armature_of(character.head)
+    if armature is None or not armature.pose or not identity.has_changed(armature.data):
+        return
+    for part in PARTS if not character.head.library else ():
+        chosen = getattr(character.settings, f"{part}_bone")
+        if (bone := skeleton.bone_called(armature, chosen)) and bone.name != chosen:
+            setattr(character.head.mien_character, f"{part}_bone", bone.name)
+    identity.stamp(armature)

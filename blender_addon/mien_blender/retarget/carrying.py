@@ -1,0 +1,121 @@
+"""A take's next result: with the artist's work on its last, and for a region, the rest of the face."""
+
+from collections.abc import Callable
+
+import numpy as np
+from bpy.types import Action, Object
+
+import mien
+from mien.result.retiming import Retiming
+from mien.retarget.draft import Draft
+from mien.retarget.shoot import RetargetOrder
+
+from ..result import actions, adopting, lines, lookup, making
+from ..result.absorb import absorb
+from ..result.layout import Slot
+from ..result.properties import MienResult, MienResultLine
+from ..result.result import Result
+from ..rig.characters import Character
+from ..shoot.properties import MienShoot
+
+
+def next_result(
+    character: Character, take_object: Object, order: RetargetOrder, draft: Draft, start: int
+) -> tuple[Result, MienResultLine]:
+    """Return a result that is not playing yet, and the take's line in it."""
+    earlier = _earlier(character, take_object)
+    name, tolerance = f"{character.name} {take_object.name}", character.scene.mien_retarget.key_tolerance
+    result = making.new_result(character, name, tolerance)
+    result.set_table(making.chosen_gains(result), result.regions)
+    region = order.settings.region or ""
+    if region:
+        _lay_base(result, region)
+    line = making.add_line(result, draft, start, take_object)
+    line.region, line.blinks = region, order.settings.blinks
+    line.smoothing, line.with_model = order.settings.smoothing, order.model is not None
+    if earlier is not None:
+        _carry_own_work(absorb(character, earlier), result, line)
+    return result, line
+
+
+def _earlier(character: Character, take_object: Object) -> Action | None:
+    """Return the take's result whose work is carried over. A look at what came before is no choice of it."""
+    action, comparing = lookup.chosen(character.head, take_object), MienShoot.of(character.scene)
+    return (
+        comparing.after if action is not None and action == comparing.before and comparing.after else action
+    )
+
+
+def _carry_own_work(earlier: Result, result: Result, line: MienResultLine) -> None:
+    """Carry it to the frames that the take has now. What lies on a base that has not moved stays."""
+    stretch = result.record.rate / earlier.record.rate
+    retiming = Retiming(line.start - earlier.record.own_line.start * stretch, stretch)
+    if not line.region:
+        making.carry(earlier, result, retiming, inherited=False)
+        return
+    in_region = _in_region(result, line.region)
+    making.carry(
+        earlier,
+        result,
+        retiming,
+        in_region,
+        lambda pin: (
+            making.region_of(result, pin) in (line.region, "") or earlier.record.own_line.region != ""
+        ),
+        inherited=False,
+    )
+    if earlier.record.own_line.region:
+        first = earlier.record.lines[0].start
+        staying = Retiming(first - first * stretch, stretch)
+        making.carry(
+            earlier, result, staying, lambda slot: not in_region(slot), lambda _: False, inherited=False
+        )
+
+
+def _in_region(result: Result, region: str) -> Callable[[Slot], bool]:
+    channels = making.channels_of(result, result.regions == region)
+    return lambda slot: slot.part in lines.turning_in(region) if slot.part else bool(channels[slot.column])
+
+
+def _lay_base(result: Result, region: str) -> None:
+    """Give a result of one region the rest of the face as it plays now, with the artist's work on that."""
+    character, in_region = result.character, _in_region(result, region)
+    action = _base(character.head, region)
+    if action is None:
+        adopting.take_curves(
+            result, [each for each in result.layout.slots if not (each.part or in_region(each))], True
+        )
+    base = absorb(character, action) if action else None
+    if result.face.has_controls and (
+        base is None or base.is_adopted
+    ):  # one control may serve the mouth and the eyes
+        frames = adopting.frames_of(character)
+        weights = actions.played(result.face, np.array(frames))
+        draft = Draft.of(mien.WeightTake(result.face.shapes, weights, rate=result.record.rate))
+        making.add_line(result, draft, frames.start).source = "HELD"
+    if base is None:
+        return
+    for line in (each for each in base.record.lines if each.region != region):
+        making.copy_line(result, line)
+    stretch = result.record.rate / base.record.rate
+    first = base.record.lines[0].start if base.record.lines else 0
+    making.carry(
+        base,
+        result,
+        Retiming(first - first * stretch, stretch),
+        lambda slot: not in_region(slot),
+        lambda pin: making.region_of(result, pin) not in (region, ""),
+        inherited=True,
+    )
+
+
+def _base(head: Object, region: str) -> Action | None:
+    """Return the result that a region goes over: the playing one, or as it is now, what that went over."""
+    playing = lookup.playing(head)
+    own = list(MienResult.of(playing).lines) if playing else []
+    if len(own) > 1 and own[-1].region == region and own[-2].take:
+        results = [
+            each for each in lookup.every(head, own[-2].take) if each.mien_result.own_line.region != region
+        ]
+        return lookup.last_shown(results) or playing
+    return playing

@@ -1,0 +1,61 @@
+"""What Mien sees to unasked: data from an older Mien, duplicated takes, and renamed shapes."""
+
+from contextlib import suppress
+
+import bpy
+from bpy.app.handlers import persistent
+from bpy.types import Context
+
+from mien.errors import MienError
+
+from .. import hooks, migration
+from ..registry import Registry
+from ..rig import identity
+from ..take import shoot
+from ..transaction import journal
+
+_counted: list[tuple[int, int]] = []  # the file's objects and actions, when it was last looked through
+
+
+def register(add: Registry) -> None:
+    on = bpy.app.handlers
+    add.listener(_file_changed, on.load_post, on.undo_post, on.redo_post)
+    add.listener(_scene_changed, on.depsgraph_update_post)
+    add.listener(_frame_changing, on.frame_change_pre)
+    add.listener(_before_step, hooks.before_step)
+
+
+@persistent
+def _file_changed(*_: object) -> None:
+    _counted.clear()
+    _scene_changed()
+
+
+@persistent
+def _scene_changed(*_: object) -> None:
+    """Linking, appending and duplicating all add blocks."""
+    if journal.is_open():
+        return
+    if _counted != [counts := (len(bpy.data.objects), len(bpy.data.actions))]:
+        _counted[:] = [counts]
+        migration.run(bpy.context)
+        shoot.part_duplicates()
+    _frame_changing()
+
+
+@persistent
+def _frame_changing(*_: object) -> None:
+    """Blender renames a curve for one mesh though others share it, which would leave those still."""
+    changed = list(filter(identity.has_changed, bpy.data.shape_keys))
+    if changed and not (journal.is_open() or bpy.app.is_job_running("RENDER")):
+        from . import following
+
+        for keys in changed:
+            with suppress(MienError):
+                following.follow_shapes(bpy.context, keys)
+
+
+def _before_step(context: Context) -> None:
+    _scene_changed()
+    if not journal.is_open():
+        migration.run(context, for_work=True)
