@@ -24,8 +24,11 @@ def mouths(take, *seconds):
         *(polly(), polly(" "), f"[{polly(',')}]"),
         *(azure(), azure("privAudioOffset", "privVisemeId"), azure("offset", "VisemeId", second=1000)),
         *(f'{{"visemes": {azure(second=1)}}}', azure_log()),
+        polly().replace('"viseme"', '"Viseme "', 1),
+        azure().replace("21", "21.0"),
+        azure_log().replace(" ", "\N{NO-BREAK SPACE}"),
     ],
-    ids=range(12),
+    ids=range(15),
 )
 def test_each_tool_says_ma_at_the_same_time(read, text):
     take = read(text)
@@ -83,12 +86,13 @@ def test_a_motions_neck_and_head_turn_together_along_their_curves(read):
         (papagayo().replace("12 MBP", "x MBP"), "line 20"),
         (polly().replace('"viseme"', '"word"'), "ask Polly for the type viseme"),
         (polly().replace('"a"', '"?"'), "mark 3"),
+        (polly().replace('"viseme"', '"visme"', 1), "mark 2"),
         (azure().replace("21", "22"), "event 1"),
         (azure_log().replace("400ms", "?"), "line 2"),
         ('{"asset": {"version": "2.0"}, "nodes": []}', "this is a scene"),
         (b"glTF\2\0\0\0", "this is a scene"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_a_refusal_names_the_cause(read, content, cause):
     with pytest.raises(MienError, match=cause):

@@ -17,14 +17,16 @@ from .cues import VISEMES, Cue, perform_cues, viseme_table
 _POLLY = viseme_table(
     "sil=sil p=PP f,B=FF T=TH t=DD k=kk S,J=CH s=SS l=nn r=RR a=aa @,e,E=E i=ih o,O=oh u=ou"
 )
+_IS_VISEME = {"viseme": True, "word": False, "sentence": False, "ssml": False}
 _AZURE = viseme_table(
     "0=sil 2,9,11=aa 1,4,12=E 3,8,10=oh 5,13=RR 6=ih 7=ou 14=nn 15=SS 16=CH 17=TH 18=FF 19=DD 20=kk 21=PP"
 )
 _LAST_MOUTH = 0.15  # seconds: the marks do not say when the sound ends
 _AZURE_RATE = 60.0
 _AZURE_VALUES = 55  # ARKit's, and three rolls
-_LOGGED_ID = re.compile(r"viseme id: *(\d{1,9})", re.IGNORECASE)
-_LOGGED_OFFSET = re.compile(r"audio offset: *(\d{1,12}(?:\.\d+)?) *ms", re.IGNORECASE)
+_LOGGED_ID = re.compile(r"viseme\sid:\s*(\d{1,9})", re.IGNORECASE)
+_LOGGED_OFFSET = re.compile(r"audio\soffset:\s*(\d{1,12}(?:\.\d+)?)\s*ms", re.IGNORECASE)
+_LOGGED_EVENT = re.compile(r"viseme\s(id|event)|\(viseme\)", re.IGNORECASE)
 _WRONG = (KeyError, TypeError, ValueError, OverflowError)
 
 
@@ -33,7 +35,7 @@ def read_polly(records: Records, overrides: Overrides) -> WeightTake:
     cues = []
     for number, mark in enumerate(records, 1):
         try:
-            if mark["type"] == "viseme":
+            if _IS_VISEME[str(mark["type"]).strip().casefold()]:
                 cues.append(Cue(float(mark["time"]) / 1000, _POLLY[mark["value"]], f"mark {number}"))
         except _WRONG:
             raise MienError(f"mark {number} should have a time, a type, and one of Polly's visemes") from None
@@ -54,7 +56,7 @@ def read_azure_events(records: Records, overrides: Overrides) -> WeightTake:
     for number, event in enumerate(records, 1):
         try:
             offset = float(event["audiooffset"] if "audiooffset" in event else event["offset"])
-            events.append((offset, _AZURE[str(event["visemeid"])], f"event {number}"))
+            events.append((offset, _AZURE[str(event["visemeid"]).removesuffix(".0")], f"event {number}"))
         except _WRONG:
             raise MienError(
                 f"event {number} should have an audio offset, and a viseme ID of 0 to 21"
@@ -98,7 +100,7 @@ def read_azure_log(text: str, overrides: Overrides) -> WeightTake:
         offset = _LOGGED_OFFSET.search(line)
         if viseme and offset and viseme[1] in _AZURE:
             cues.append(Cue(float(offset[1]) / 1000, _AZURE[viseme[1]], f"line {number}"))
-        elif "viseme id" in line.casefold() or "viseme event" in line.casefold():
+        elif _LOGGED_EVENT.search(line):
             raise MienError(f"line {number} should have an audio offset in ms, and a viseme ID of 0 to 21")
     if not cues:
         raise MienError("the file holds no viseme events")
