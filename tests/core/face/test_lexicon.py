@@ -122,3 +122,4 @@ def test_an_ending_that_every_bone_shares_is_not_part_of_its_name():
     found = rank_names(("neck_Armature", "head_Armature", "eye.L_Armature"))
     assert found == {"head": ["head_Armature"], "left_eye": ["eye.L_Armature"]}
     assert rank_names(("neck", "head_end")) == {}
+    assert len(rank_names(("J_Bip_C_Head", "J_Adj_L_FaceEye", "J_Adj_R_FaceEye"))) == 3

@@ -31,7 +31,8 @@ def _own_words(names: tuple[str, ...]) -> list[list[str]]:
     """Return each name's words, without numbers or an ending that most share, as in `head_Armature`."""
     endings = Counter(name.rpartition("_")[2] for name in names if "_" in name)
     for ending, count in endings.most_common(1):
-        if count > max(len(names) / 2, 1) and not (ending.casefold() in _STEMS or side_of(ending.casefold())):
+        telling = any(word in _STEMS or side_of(word) for word in name_words(ending))
+        if count > max(len(names) / 2, 1) and not telling:
             names = tuple(name.removesuffix(f"_{ending}") for name in names)
     worded = (name_words(name.translate(_JAPANESE_SIDES)) for name in names)
     return [[word for word in words if not word.isdigit()] for words in worded]
