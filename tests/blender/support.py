@@ -1,5 +1,7 @@
 """Looking at a scene as an artist would, by playing it."""
 
+import re
+
 import bpy
 import numpy as np
 
@@ -97,3 +99,10 @@ def push_down(owner, track_name, first):
     strip = track.strips.new(data.action.name, first, data.action)
     versions.assign(strip, data.action, owner)
     data.action = None
+
+
+def unmigrated(properties):
+    """Less those that a migration rewrites, whose tests look at what they do."""
+    pins = "version|problem|samples|action|change|digest"
+    rewritten = re.compile(rf"\.mien_result\.|\.mien_touch\.({pins})$|examples\[\d\]\.action")
+    return {path: value for path, value in properties.items() if not rewritten.search(path)}

@@ -93,14 +93,12 @@ def test_choosing_a_take_plays_its_result_on_every_mesh_and_its_turns(human, act
 def test_earlier_results_can_be_compared_and_restored(human, acting):
     first = action_of(human)
     assert not bpy.ops.mien.compare_results.poll()
-    human.mien_character.shapes["jawOpen"].gain = 2
     bpy.ops.mien.retarget()
+    human.mien_character.shapes["jawOpen"].gain = 2
     second = action_of(human)
     assert lookup.every(human, acting) == [first, second]
     bpy.ops.mien.compare_results()
-    np.testing.assert_allclose(
-        played(human, "jawOpen", FRAMES), WAVE, atol=1e-5
-    )  # as a script of 1.0 expects
+    np.testing.assert_allclose(played(human, "jawOpen", FRAMES), WAVE, atol=1e-5)
     bpy.ops.mien.compare_results()
     np.testing.assert_allclose(played(human, "jawOpen", FRAMES), 2 * WAVE, atol=1e-5)
     bpy.ops.mien.play_result(action=first.name)
@@ -176,23 +174,31 @@ def test_a_line_its_sound_and_its_example_move_together_on_every_character(human
     assert (line.mien_take.start, stale(human)) == (50, "")
 
 
-@pytest.mark.parametrize("tie", ["region", "strip", "head"])
-def test_a_result_that_is_tied_to_other_animation_stays_and_is_called_out_of_date(human, tmp_path, tie):
+def test_a_result_in_a_strip_stays_and_is_called_out_of_date(human, tmp_path):
     bpy.ops.mien.remove_take()
-    holder = import_weights(tmp_path, "nod", 24, {"head": np.outer(WAVE, [0.5, 0, 0])}, jawOpen=WAVE)
-    bpy.context.scene.mien_retarget.region = "MOUTH" if tie == "region" else "ALL"
-    if tie == "head":
-        human.mien_character.turns, human.mien_character.add_turn = human, True
-        for frame in (1, 50):
-            human.rotation_euler.z = frame / 100
-            human.keyframe_insert("rotation_euler", frame=frame)
-    bpy.ops.mien.retarget_all(as_strips=tie == "strip")
-    bpy.context.scene.mien.take = holder
-    before = place(human, chin(human), 30)
-    holder.mien_shoot.start = 11
-    np.testing.assert_array_equal(place(human, chin(human), 30), before)
+    take = import_weights(tmp_path, rate=24, jawOpen=WAVE)
+    bpy.ops.mien.retarget_all(as_strips=True)
+    take.mien_shoot.start = 11
+    np.testing.assert_allclose(played(human, "jawOpen", FRAMES), WAVE, atol=1e-5)
     assert stale(human) == "The result is out of date: retarget for the new start."
     bpy.ops.mien.retarget()
+    assert not stale(human)
+
+
+@pytest.mark.parametrize("region", ["ALL", "MOUTH"])
+def test_a_result_moves_with_its_take_and_leaves_the_artists_turn_of_the_head(human, tmp_path, region):
+    take = import_weights(tmp_path, "nod", 24, {"head": np.outer(WAVE, [0.5, 0, 0])}, jawOpen=WAVE)
+    bpy.context.scene.mien_retarget.region = region
+    human.mien_character.turns, human.mien_character.add_turn = human, True
+    for frame in (1, 50):
+        human.rotation_euler.z = frame / 100
+        human.keyframe_insert("rotation_euler", frame=frame)
+    bpy.ops.mien.retarget()
+    take.mien_shoot.start = 11
+    np.testing.assert_allclose(played(human, "jawOpen", range(11, 83)), WAVE, atol=1e-5)
+    bpy.context.scene.frame_set(50)
+    nod = 0.5 * WAVE[39] * (region == "ALL")
+    assert human.rotation_euler[:] == pytest.approx((nod, 0, 0.5), abs=1e-3)
     assert not stale(human)
 
 
@@ -204,7 +210,7 @@ def test_what_a_result_has_not_followed_is_named(human, acting):
     assert stale(human).endswith("the new range.")
     bpy.context.scene.mien.take = acting
     bpy.context.scene.render.fps, acting.mien_take.choose_rest = 30, True
-    assert stale(human).endswith("the new frame rate, gains and rest frame.")
+    assert stale(human).endswith("the new frame rate, rest frame and gains.")
 
 
 def test_gaze_gain_turns_the_eyes_at_once(human, tmp_path):
@@ -258,7 +264,7 @@ def test_a_gain_shows_at_once_in_the_same_action_under_the_artists_keys_and_pins
     actions, texts, jaw = len(bpy.data.actions), len(bpy.data.texts), head.mien_character.shapes["jawOpen"]
     for jaw.gain in (0, 1.2, 1.5):
         np.testing.assert_allclose(
-            played(head, "jawOpen", FRAMES), np.where(np.arange(72) == 9, 0.05, jaw.gain * WAVE), atol=1e-5
+            played(head, "jawOpen", FRAMES), jaw.gain * np.where(np.arange(72) == 9, 0.05, WAVE), atol=1e-5
         )
     assert (len(bpy.data.actions), len(bpy.data.texts)) == (actions, texts)
 
@@ -283,21 +289,17 @@ def test_smoothing_shows_at_once_as_a_new_retarget_would_give_it(human):
     np.testing.assert_allclose(played(human, "jawOpen", FRAMES), smooth, atol=1e-5)
 
 
-def test_a_script_that_sets_and_retargets_leaves_the_earlier_result_as_it_was(human):
+def test_a_setting_changes_the_playing_result_in_a_script_as_in_the_window(human):
     bpy.ops.mien.retarget()
     first, sharp = action_of(human), played(human, "jawOpen", FRAMES)
     character = human.mien_character
     character.smoothing, character.shapes["jawOpen"].gain = 1, 0.5
     changed = played(human, "jawOpen", FRAMES)
+    assert np.abs(changed - sharp).max() > 0.1
     bpy.ops.mien.retarget()
-    assert (character.smoothing, character.shapes["jawOpen"].gain) == (1, 0.5)
     np.testing.assert_allclose(played(human, "jawOpen", FRAMES), changed, atol=1e-5)
-    assert (first.mien_result.smoothing, action_of(human).mien_result.smoothing) == (
-        0.5,
-        1,
-    )  # Train uses these
     bpy.ops.mien.play_result(action=first.name)
-    np.testing.assert_allclose(played(human, "jawOpen", FRAMES), sharp, atol=1e-5)
+    np.testing.assert_allclose(played(human, "jawOpen", FRAMES), changed, atol=1e-5)
 
 
 def test_a_script_s_gain_stays_when_it_retargets_another_character(human, acting):
@@ -331,11 +333,6 @@ def test_a_style_shows_at_once_as_a_new_retarget_would_give_it(human, tmp_path):
     styled = played(human, "mouthSmileLeft", FRAMES)
     assert action_of(human) == action
     assert np.mean(styled - plain) == pytest.approx(0.3, abs=0.03)
-    bpy.ops.mien.retarget()
-    np.testing.assert_allclose(played(human, "mouthSmileLeft", FRAMES), styled, atol=0.01)
-
-    bpy.context.scene.mien_model.styles["happy"].amount = 0  # which a script means for the next character
-    sample_scene.select_character(bpy.context, "creature")
     bpy.ops.mien.retarget()
     np.testing.assert_allclose(played(human, "mouthSmileLeft", FRAMES), styled, atol=0.01)
 

@@ -8,12 +8,10 @@ import pytest
 
 from mien import Status
 from mien_blender.result import lookup
-from mien_blender.retarget import out_of_date
-from mien_blender.rig.characters import Character
 from mien_blender.steps import FORMAT_VERSION
 from mien_blender.take import shoot, takes
 from mien_blender.touchup.owners import touch_of
-from tests.blender.support import mien_properties
+from tests.blender.support import mien_properties, unmigrated
 from tests.stored.playing import HERE, performance
 
 EXPECTED = json.loads((HERE / "scene_v1.json").read_text())
@@ -27,15 +25,15 @@ def head(empty_file):
 
 def test_every_property_has_its_value():
     now = mien_properties()
-    assert {path: now.get(path) for path in EXPECTED["properties"]} == EXPECTED["properties"]
+    assert unmigrated(EXPECTED["properties"]).items() <= now.items()
 
 
 def test_the_takes_are_whole():
-    takes = {holder.name: takes.read(holder) for holder in shoot.every(bpy.context.scene)}
-    assert [takes[name].frames for name in ("markers", "weights", "big", "sound")] == [60, 60, 60, 800]
-    assert (takes["markers"].status == Status.MISSING).sum() == 6
-    assert (takes["markers (filled)"].status == Status.FILLED).sum() == 6
-    assert (takes["markers (filled) touched up"].status == Status.EDITED).any()
+    found = {each.name: takes.read(each) for each in shoot.every(bpy.context.scene)}
+    assert [found[name].frames for name in ("markers", "weights", "big", "sound")] == [60, 60, 60, 800]
+    assert (found["markers"].status == Status.MISSING).sum() == 6
+    assert (found["markers (filled)"].status == Status.FILLED).sum() == 6
+    assert (found["markers (filled) touched up"].status == Status.EDITED).any()
 
 
 def test_the_pin_plays_and_can_still_be_removed(head):
@@ -52,10 +50,10 @@ def test_the_model_style_map_and_gains_give_the_same_performance(head):
     np.testing.assert_allclose(performance(head), EXPECTED["retargeted"], atol=1e-4)
 
 
-def test_its_result_is_out_of_date_once_the_take_moves_and_its_pin_moves_at_the_next_retarget(head):
+def test_its_result_and_its_pin_move_with_the_take(head):
     holder, frame = bpy.context.scene.mien.take, touch_of(head).pins[0].frame
     holder.mien_shoot.start += 10
-    assert "new start" in out_of_date.reasons(Character(bpy.context, head), holder)[0]
+    assert touch_of(head).pins[0].frame == frame + 10
     bpy.ops.mien.retarget()
     assert touch_of(head).pins[0].frame == frame + 10
 

@@ -6,7 +6,6 @@ from bpy.types import Context, PoseBone
 
 from .. import jobs
 from ..blend import stored
-from ..mapping import gains
 from ..rig import skeleton
 from ..rig.characters import Character
 from ..steps import LongStep, Step
@@ -35,6 +34,8 @@ class MIEN_OT_check_character(LongStep):
         return checks.work(face)
 
     def finish(self, context: Context, result: "Abilities") -> str:
+        from ..mapping import gains
+
         head = self._head.get()
         checks.keep(self._signature, result)
         checks.remember_location(Character(context, head))

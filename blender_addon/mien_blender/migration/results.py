@@ -393,7 +393,7 @@ def _made_local(context: Context, old: list[Action]) -> list[Action]:
 
 
 def _forget_old(action: Action, original: Action | None) -> None:
-    """Take the old records off an action, and the one beneath its pins out of the file."""
+    """Take the old records off an action. The one beneath its pins stays, as an ordinary action."""
     for block in filter(None, (action, original)):
         for name in _RECORDS if not block.library else ():
             block.pop(name, None)
@@ -405,8 +405,7 @@ def _forget_old(action: Action, original: Action | None) -> None:
     if original is not None and not original.library and MienPart.of(action).original != original:
         hooks.action_replaced(original, action)
         original.property_unset("mien_result")
-        if not original.use_fake_user:
-            journal.discard(original)
+        original.use_fake_user = True
 
 
 def _turn_records(action: Action) -> dict[str, Any]:
