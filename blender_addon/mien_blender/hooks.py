@@ -35,6 +35,8 @@ shapes_renamed = Hook()  # the character, and each new name by the old
 action_replaced = Hook()  # an action, and the one that now stands for it
 result_moved = Hook()  # a result's action, and by how many frames
 pin_changed = Hook()  # context, the pin
+pin_meant = Hook()  # context, the pin that was made a fix or a note
+pins_solved = Hook()  # the result, after the artist has changed its pins
 miss_levels = Hook()  # the take. For each marker: 0 if the face follows it well now, 1 if poorly, 2 if very
 
 

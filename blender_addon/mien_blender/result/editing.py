@@ -112,6 +112,7 @@ def pins_changed(result: Result, only_last: bool = False) -> None:
     """Bake after the artist has added, changed or deleted pins."""
     was_hidden, result.record.pins_hidden = result.record.pins_hidden, False
     bake(result, pins=Pins.LAST if only_last and not was_hidden else Pins.ALL)
+    hooks.pins_solved(result)
     if result.is_adopted and not result.touch.pins:
         adopting.give_back(result)
 

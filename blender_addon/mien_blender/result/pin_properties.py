@@ -8,6 +8,7 @@ import bpy
 from bpy.props import (
     BoolProperty,
     CollectionProperty,
+    EnumProperty,
     FloatProperty,
     FloatVectorProperty,
     IntProperty,
@@ -33,6 +34,10 @@ REACH: dict[str, Any] = {
     "unit": "TIME_ABSOLUTE",
 }
 MIRROR: dict[str, Any] = {"name": "Mirror", "description": "Move the other side of the face alike"}
+MEANINGS = (
+    ("FIX", "Fix", "When the actor does this, it should look so. Train learns from it"),
+    ("NOTE", "Note", "For this moment only. Train never learns from it"),
+)
 _TROUBLES = {
     "CONFLICTS": "This pin conflicts with another, and is missed by {:.1f} mm.",
     "LOST": "This pin's mesh is gone, so it does nothing.",
@@ -54,6 +59,15 @@ def quietly() -> Iterator[None]:
 def _solve_again(self: "MienPin", context: Context) -> None:
     if not _quiet:
         hooks.pin_changed(context, self)
+
+
+def _meaning(pin: "MienPin") -> int:
+    return int((pin.meant or pin.proposed) == "NOTE")
+
+
+def _mean(pin: "MienPin", index: int) -> None:
+    pin.meant = MEANINGS[index][0]
+    hooks.pin_meant(bpy.context, pin)
 
 
 def _as_frame(seconds: str, name: str, description: str) -> Any:
@@ -103,6 +117,9 @@ class MienPin(PropertyGroup):
     excluded: StringProperty(update=_solve_again)  # the shapes that it leaves alone, an id a line
     under: FloatVectorProperty()  # how far the point was from rest without the pins, when it was last solved
     inherited: BoolProperty()  # from the result that a region went over
+    meant: StringProperty()  # one of `MEANINGS`, once the artist has said
+    proposed: StringProperty()  # Mien's guess at it
+    meaning: EnumProperty(name="Meaning", items=MEANINGS, get=_meaning, set=_mean, options=set())
     frame: _as_frame("time", "Frame", "The pin's moment")
     hold_from: _as_frame("hold_start", "From", "The first frame on which the point is held")
     hold_to: _as_frame("hold_end", "To", "The last frame on which the point is held")

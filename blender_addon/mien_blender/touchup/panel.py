@@ -85,6 +85,8 @@ def _draw_pin(context: Context, layout: UILayout, pin: MienPin) -> None:
         ui.paragraphs(context, layout, [pin.trouble], icon=_TROUBLES[pin.fit])
     column = layout.column(align=True)
     column.active = not pin.mute
+    if pin.proposed:
+        column.row(align=True).prop(pin, "meaning", expand=True)
     column.prop(pin, "weight")
     column.prop(pin, "reach")
     row = column.row(align=True)
