@@ -10,6 +10,7 @@ import numpy as np
 from mien import WeightTake
 from mien.arrays import Array
 from mien.face.geometry.proxy import reference_face
+from mien.face.gestures import RESTING
 from mien.face.names.vocabulary import ARKIT_NAMES, GAZE_SHAPES, both_sides, channel_region, without_side
 
 from . import data
@@ -20,14 +21,13 @@ _HEADING = """\
 # Fitted on four Live Link Face takes from alexdjulin/LiveLinkFace-CSV-Retarget-For-Motionbuilder (MIT).
 #
 # A table is a gesture, named for the channel that leads it. `pose` is its weights when it is made strongly,
-# `odds` how often it leads (1 is commonly), and `never` the channels that do not rise with it. A name with
-# no side stands for both.
+# `odds` how often it leads (1 is commonly), and `never` the channels that do not rise with it. `leans` is
+# how freely it is made on one side, if less than 1. A name with no side stands for both.
 """
 
-_RESTING, _STRONGEST = 0.15, 0.995  # quantiles of a channel
+_STRONGEST = 0.995  # the quantile of a channel that is its level
 _SHOWN = 0.2  # the weight at which a channel can lead
 _FEWEST_FRAMES = 100
-_USUALLY = 0.4  # the quantile of a companion's share: lower than the median, as speech adds to every gesture
 _LEAST_SHARE = 0.1
 _LEAST_LEVEL = 0.25  # a channel that the recordings hardly show can still be made
 _COMMON = 0.05  # of the frames
@@ -39,10 +39,11 @@ _SWINGS = ("jawLeft", "jawRight", "mouthLeft", "mouthRight")
 _STEMS = [*dict.fromkeys(n if n in _SWINGS else without_side(n) for n in ARKIT_NAMES if n not in GAZE_SHAPES)]
 # Set, not fitted. The tracker reads little of a smile's cheek and eye (FACS's units 6 and 7 with 12).
 _DUCHENNE = {"cheekSquint": 0.5, "eyeSquint": 0.3}
-# Set, not fitted: the eyes turn together.
+# Set, not fitted: the lids all but keep together, and the eyes turn as one.
+_LIDS_LEAN = 0.25
 _GLANCES: dict[str, dict[str, Any]] = {
-    "eyeLookUp": {"pose": {"eyeLookUp": 0.6}, "never": ["eyeLookDown"]},
-    "eyeLookDown": {"pose": {"eyeLookDown": 0.6}},
+    "eyeLookUp": {"pose": {"eyeLookUp": 0.6}, "leans": 0, "never": ["eyeLookDown"]},
+    "eyeLookDown": {"pose": {"eyeLookDown": 0.6}, "leans": 0},
     "eyeLookOutLeft": {"pose": {"eyeLookOutLeft": 0.6, "eyeLookInRight": 0.6}, "never": ["eyeLookInLeft"]},
     "eyeLookOutRight": {"pose": {"eyeLookOutRight": 0.6, "eyeLookInLeft": 0.6}, "never": ["eyeLookInRight"]},
 }
@@ -51,7 +52,7 @@ _GLANCES: dict[str, dict[str, Any]] = {
 def expressions(take: WeightTake) -> Array:
     """Return the take's (frames, channels) weights, counted from its actor's rest."""
     weights = np.nan_to_num(take.columns(ARKIT_NAMES))
-    rest = np.quantile(weights, _RESTING, axis=0)
+    rest = np.quantile(weights, RESTING, axis=0)
     return ((weights - rest) / (1 - rest)).clip(0, 1)
 
 
@@ -71,11 +72,13 @@ def fit(recorded: Sequence[Array]) -> dict[str, Any]:
         led = near[(near.argmax(1) == leader) & (near[:, leader] > _SHOWN)]
         shares = {stem: 1.0}
         if len(led) >= _FEWEST_FRAMES:
-            shares = dict(zip(_STEMS, np.quantile(led / led[:, [leader]], _USUALLY, axis=0), strict=True))
+            shares = dict(zip(_STEMS, np.median(led / led[:, [leader]], axis=0), strict=True))
         shares |= _DUCHENNE if stem == "mouthSmile" else {}
         kept = sorted((name for name in shares if shares[name] >= _LEAST_SHARE), key=lambda n: -shares[n])
         table[stem] = {"pose": {name: round(float(levels[leader] * shares[name]), 2) for name in kept}}
         table[stem]["odds"] = round(float(np.clip(len(led) / len(weights) / _COMMON, _LEAST_ODDS, 1)), 2)
+        if regions[leader] == "eyes":
+            table[stem]["leans"] = _LIDS_LEAN
         if rivals[leader]:
             table[stem]["never"] = rivals[leader]
     return table | {leader: glance | {"odds": 1.0} for leader, glance in _GLANCES.items()}
@@ -107,8 +110,8 @@ def as_toml(table: dict[str, Any]) -> str:
     lines = [_HEADING]
     for leader, gesture in table.items():
         pose = ", ".join(f"{stem} = {weight}" for stem, weight in gesture["pose"].items())
-        never = f"never = {json.dumps(gesture['never'])}\n" if "never" in gesture else ""
-        lines.append(f"[{leader}]\npose = {{ {pose} }}\nodds = {gesture['odds']}\n{never}")
+        others = "".join(f"{key} = {json.dumps(value)}\n" for key, value in gesture.items() if key != "pose")
+        lines.append(f"[{leader}]\npose = {{ {pose} }}\n{others}")
     return "\n".join(lines)
 
 

@@ -4,8 +4,8 @@ A gesture is one of ARKit's channels in the lead, with the others that come alon
 """
 
 import tomllib
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -15,12 +15,16 @@ import numpy as np
 from ..arrays import Array, Mask
 from .names.vocabulary import ARKIT_NAMES, both_sides
 
+RESTING = 0.15  # the quantile of a weight, in a take, that is its rest
+_EXPECTED = 1.0  # seconds of a strong gesture, in a take, that count as much as the table. More count no more
+_MOST_FRAMES = 4000
+
 
 @dataclass(frozen=True, eq=False)
 class Gestures:
     """`poses` (gestures, shapes) are the weights of each, made strongly and on both sides.
 
-    `leanings` (gestures, shapes) are what a pose gains by leaning wholly to the left, and `odds`
+    `leanings` (gestures, shapes) are what a pose gains by leaning to the left, and `odds`
     (gestures,) how often each is made, against the commonest. `opposed` (shapes, shapes) marks those that
     never rise together.
     """
@@ -39,8 +43,8 @@ class Gestures:
             for stem, weight in gesture["pose"].items():
                 sides = _channels(stem)
                 poses[row, sides] = weight
-                if len(sides) == len(_channels(leader)) == 2 and not leader.startswith("eyeLook"):
-                    leanings[row, sides] = weight, -weight
+                if len(sides) == len(_channels(leader)) == 2:
+                    leanings[row, sides] = np.array([weight, -weight]) * gesture.get("leans", 1)
             for rival in gesture.get("never", ()):
                 opposed[_channels(leader), _channels(rival)] = True
         odds = np.array([gesture["odds"] for gesture in table.values()])
@@ -51,6 +55,28 @@ class Gestures:
         chief = (amounts > 0) & (amounts == amounts.max(0))
         opposed = (chief.T @ self.opposed @ chief) & ~(chief.T @ chief)
         return Gestures(self.poses @ amounts, self.leanings @ amounts, self.odds, opposed)
+
+    def blended(self, weights: Array, rate: float, regions: Sequence[str]) -> "Gestures":
+        """Return gestures more like those of a take of (frames, shapes) `weights`, as far as it shows them.
+
+        Only the mouth's and the brows' are changed, each within that part of the face.
+        """
+        stride = len(weights) // _MOST_FRAMES + 1
+        weights = weights[::stride] - np.quantile(weights[::stride], RESTING, axis=0)
+        poses = self.poses.copy()
+        for pose in poses:
+            region = regions[pose.argmax()]
+            if pose.max() <= 0 or region not in ("mouth", "brows"):
+                continue
+            near = np.array(regions) == region
+            leaders = pose == pose.max()
+            led = weights[leaders[near][weights[:, near].argmax(1)]]
+            strengths = led[:, leaders].mean(1) / pose.max()
+            shown = strengths @ strengths
+            expected = max(_EXPECTED * rate / stride, shown)
+            pose[near] = (expected * pose + strengths @ led)[near] / (expected + shown)
+        leanings = self.leanings * poses / np.where(self.poses == 0, 1, self.poses)
+        return replace(self, poses=poses, leanings=leanings)
 
     def covariance(self, emphasis: Array, lopsided: float) -> Array:
         """Return the (shapes, shapes) second moments of a face whose gestures are scaled by `emphasis`.

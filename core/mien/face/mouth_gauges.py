@@ -19,6 +19,8 @@ from .names.vocabulary import both_sides
 _RAYS = 64  # across a picture as wide as the eyes are apart, times _VIEW
 _VIEW = 1.1
 _LIP = 2  # rays from the line of the lips to a place on each
+_ONE_LIP = 0.1  # of the jaw's drop: places on one lip fall this much alike
+_LIP_DEPTH = 6  # rays
 _SEARCH = 8  # rays above and below the middle of the picture, where that line is looked for
 _PARTED = 0.5  # of the widest gap: the lips' middle is where the jaw parts them this far
 _LEAST_GAPE = 0.03  # of the picture
@@ -81,7 +83,9 @@ def find_mouth(rig: Rig) -> tuple[Lips | None, Teeth | None]:
     if line is None:
         return None, None
     rows, middle = line
-    upper, lower = ((rows[middle] + step) * _RAYS + middle for step in (_LIP, -1 - _LIP))
+    columns = middle[len(middle) // 3 : len(middle) - len(middle) // 3]
+    upper = _lip_edge(picture, opened, rows[columns] * _RAYS + columns, _RAYS)
+    lower = _lip_edge(picture, opened, (rows[columns] - 1) * _RAYS + columns, -_RAYS)
     partings = ((picture.skin[upper] - picture.skin[lower]) @ rig.deltas[:, :, 2].T).mean(0)
     lips = Lips(partings / partings[jaw].sum(), roles.frame[0], len(middle) / 2 * picture.ray)
     return lips, _teeth(rig, picture, opened, int(np.median(rows[middle])))
@@ -112,6 +116,15 @@ def _lip_line(picture: _Picture, opened: Array) -> tuple[Indices, Indices] | Non
     if gaps.max() < _LEAST_GAPE * _RAYS:
         return None
     return rows[jumps.argmax(0)], np.flatnonzero(gaps > _PARTED * gaps.max())
+
+
+def _lip_edge(picture: _Picture, opened: Array, rays: Indices, step: int) -> Indices:
+    """Return the first rays, by steps from these, that meet a lip and not what is seen between the lips."""
+    tried = rays + step * np.arange(_LIP + 1)[:, None]
+    rises = (picture.skin @ opened[:, 2])[tried]
+    alike = np.abs(rises - rises[-1]) < _ONE_LIP * np.abs(opened[:, 2]).max()
+    on_the_lip = alike & (picture.depths[tried] <= picture.depths[tried[-1]] + _LIP_DEPTH)
+    return rays + step * on_the_lip.argmax(0)
 
 
 def _teeth(rig: Rig, picture: _Picture, opened: Array, line: int) -> Teeth | None:

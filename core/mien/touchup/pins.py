@@ -44,8 +44,8 @@ class Pin:
     slide: Vector = (0.0, 0.0, 0.0)
     exclude: tuple[str, ...] = ()
     keep_offset: bool = False
-    local: bool = True
-    guarded: bool = False
+    local: bool = False
+    guarded: bool = True
 
     def __post_init__(self) -> None:
         if len(self.move) != 3 or len(self.slide) != 3:

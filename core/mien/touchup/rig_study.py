@@ -15,6 +15,7 @@ from ..transfer.gestures import gestures_on
 
 _FOCUS = 2.0  # how strongly a gesture is kept for the points that it moves most
 _FAINT = 0.25  # of a gesture's greatest move: a point that it moves less does not call it up
+_LED = 0.1  # of a point's move, which must be the leader's: a pull on the lip puts out no tongue
 _ASIDE = 0.15  # what is left of gestures that open the jaw, for a point beside the lips' gap
 _LOPSIDED = 0.25  # so the other side of the face follows three fifths of the way
 _IRIS = 0.3  # of the greatest move of any look
@@ -33,13 +34,13 @@ class RigStudy:
 
     def __init__(self, rig: Rig, gestures: Gestures | None = None) -> None:
         roles, measured = analyse_rig(rig), shape_statistics(rig)
-        self._neutral, self._deltas = (
-            rig.neutral,
-            rig.deltas,
-        )  # and not the rig, which would then never be freed
-        self._frame, self._leaders = roles.frame, roles.leaders
+        self._neutral = rig.neutral  # and not the rig, which would then never be freed
+        self._deltas = rig.deltas
+        self._frame = roles.frame
+        self._leaders = roles.leaders
         self.gestures = gestures_on(rig, gestures)
         self._peaks = np.array([lengths(self._moves(pose)).max() for pose in self.gestures.poses])
+        self._leads = self.gestures.poses * (self.gestures.poses == self.gestures.poses.max(1, keepdims=True))
         self._jaw = roles.players("jawOpen")
         self._openers = self.gestures.poses[:, self._jaw].max(1, initial=0) > self.gestures.poses.max(1) / 2
         self._looks = roles.players(*GAZE_SHAPES)
@@ -61,24 +62,24 @@ class RigStudy:
         width = _LIPS_MIDDLE * self.lips.half_width + max(-up, 0) / 2  # the chin is wider than the lips
         return bool(abs(across) < width and up < _UNDER_THE_NOSE * self._frame[1, 1])
 
-    def with_gestures(self, covariance: Array, point: int) -> Array:
+    def with_gestures(self, covariance: Array, gestures: Gestures, point: int) -> Array:
         """Return a (shapes, shapes) covariance, plus that of the gestures that a pull on this point calls up.
 
-        An iris calls up the glances alone, so the eyes turn together. Nothing else turns them.
+        `gestures` are the rig's, as one take makes them. An iris calls up the glances alone, so the eyes
+        turn together. Nothing else turns them.
         """
         moves = np.linalg.norm(self.gestures.poses @ self._deltas[:, point], axis=1)
-        focus = moves / np.maximum(self._peaks, 1e-30)
+        led = np.linalg.norm(self._leads @ self._deltas[:, point], axis=1) > _LED * moves
+        focus = led * moves / np.maximum(self._peaks, 1e-30)
         if self.is_iris(point):
-            return self.gestures.covariance(focus > 0, 0) * np.outer(self._looks, self._looks)
+            return gestures.covariance(focus > 0, _LOPSIDED) * np.outer(self._looks, self._looks)
         best = max(focus.max(), _FAINT)
         emphasis = (focus > _FAINT * best) * best * (focus / best) ** _FOCUS
-        if self.lips and not self.is_on_the_gap(
-            point
-        ):  # or a corner that is pulled down would open the mouth
+        if self.lips and not self.is_on_the_gap(point):  # or a corner, pulled down, would open the mouth
             emphasis *= np.where(self._openers, _ASIDE, 1)
             damping = np.where(self._jaw, np.sqrt(_ASIDE), 1)
             covariance = covariance * np.outer(damping, damping)
-        covariance = covariance + self.gestures.covariance(emphasis, _LOPSIDED)
+        covariance = covariance + gestures.covariance(emphasis, _LOPSIDED)
         return covariance * np.outer(~self._looks, ~self._looks)
 
     def ends(self, weights: Array, limits: Array, free: Mask) -> Array:

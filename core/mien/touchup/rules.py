@@ -101,8 +101,8 @@ class Rules:
 
 def _one_of_each(change: Array, opposed: Mask) -> Array:
     """Return the change less what opposed shapes have in common, as they do between two unlike pins."""
-    rising = np.flatnonzero((change > 0).any(0))
-    for one, other in rising[np.argwhere(np.triu(opposed[np.ix_(rising, rising)]))]:
+    rising = change.max(0) > 0
+    for one, other in np.argwhere(opposed & rising & rising[:, None]):
         change[:, [one, other]] -= np.maximum(np.minimum(change[:, one], change[:, other]), 0)[:, None]
     return change
 

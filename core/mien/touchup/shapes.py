@@ -85,15 +85,16 @@ class ShapeFace:
             place = self.rig.neutral[point] @ flip + [2 * self._middle, 0, 0]
             distances = np.linalg.norm(self.rig.neutral - place, axis=1)
             # Closed lips and lids lie on one another: of vertices that are as near, the twin moves as far.
-            self._twins[point] = int(
-                np.argmin(distances + 0.1 * np.abs(self.mobility - self.mobility[point]))
-            )
+            unlike = np.abs(self.mobility - self.mobility[point])
+            self._twins[point] = int(np.argmin(distances + 0.1 * unlike))
         return self._twins[point], flip
 
     def reach(self, point: int, frame: int) -> float:
         """Return what suits the point's motion. In speech, the lips' gap gets a sound, and a smile words."""
-        frames, study = nearby(frame, self.rate, self.frames), self._study
-        path, shortest = self.path(point, frames), _FEWEST_FRAMES / self.rate
+        study = self._study
+        frames = nearby(frame, self.rate, self.frames)
+        path = self.path(point, frames)
+        shortest = _FEWEST_FRAMES / self.rate
         reach = suited_reach((frames - frame) / self.rate, path, self.mobility[point], shortest)
         if study.is_on_the_gap(point):
             spoken = guards.has_syllables(self.weights[frames] @ study.partings, self.rate)
@@ -118,7 +119,7 @@ class ShapeFace:
             point = self.index(pin.point)
             # Whatever the face is doing can be undone, or taken further, by itself.
             doing = (self.weights[frame_at(self, pin)] + pose) * self._focus(np.array([point])) ** 2
-            covariance = self._study.with_gestures(covariance + np.diag(doing**2), point)
+            covariance = self._study.with_gestures(covariance + np.diag(doing**2), self._own_gestures, point)
         shapes = np.flatnonzero(covariance.diagonal() * self._free > 0)
         return shapes, covariance[np.ix_(shapes, shapes)]
 
@@ -127,7 +128,8 @@ class ShapeFace:
 
     def stops(self, pin: Pin, points: Indices, pose: Array) -> Array | None:
         """Return a little beyond where the gestures end. Further out, a pull would only pile up shapes."""
-        if pin.local or (pin.hold and not pin.keep_offset):
+        known = self._study.gestures.poses[:, self._travel[:, points[0]].argmax()].any()
+        if pin.local or not known or (pin.hold and not pin.keep_offset):
             return None
         weights = self.weights[frame_at(self, pin)] + pose
         ends = self._study.ends(weights, self.rig.limits, self._free)
@@ -153,6 +155,10 @@ class ShapeFace:
     def _study(self) -> RigStudy:
         return study_of(self.rig) if self._gestures is None else RigStudy(self.rig, self._gestures)
 
+    @cached_property
+    def _own_gestures(self) -> Gestures:
+        return self._study.gestures.blended(self.weights, self.rate, self._roles.regions)
+
     def _focus(self, points: Indices) -> Array:
         """Return (shapes,): the most of its greatest move that each gives any of these points."""
         travel = self._travel[:, points] * self._spans[:, None]
@@ -161,13 +167,13 @@ class ShapeFace:
 
     def _guards(self, pin: Pin, frames: slice, weights: Array, free: Mask) -> Guards:
         """Return the guards for an edit of these (frames, shapes) weights."""
-        study, margin = self._study, round(2 * guards.SYLLABLE * self.rate)
+        study = self._study
+        margin = round(2 * guards.SYLLABLE * self.rate)
         start = max(frames.start - margin, 0)
-        around, own = (
-            self.weights[start : frames.stop + margin],
-            slice(frames.start - start, frames.stop - start),
-        )
-        kept, lips = np.zeros_like(weights), None
+        around = self.weights[start : frames.stop + margin]
+        own = slice(frames.start - start, frames.stop - start)
+        kept = np.zeros_like(weights)
+        lips = None
         if study.lips:
             on_the_gap = study.is_on_the_gap(self.index(pin.point))
             spoken = None if on_the_gap else guards.speaking(around @ study.lips.partings, self.rate)[own]
