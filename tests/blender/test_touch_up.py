@@ -71,6 +71,7 @@ def at(mesh, vertex):
 
 
 def test_a_pull_moves_the_vertex_and_nothing_beyond_its_reach(head):
+    bpy.context.scene.mien_touch_tool.local = True
     own, keys, before, place = (
         action_of(head),
         keys_in(action_of(head), head),

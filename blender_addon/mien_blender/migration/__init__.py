@@ -12,7 +12,7 @@ from bpy.types import ID, Action, Context, Object
 from ..blend import groups
 from ..blend.properties import is_take
 from ..result.pin_properties import VERSION as TOUCH_VERSION
-from ..result.pin_properties import MienTouch
+from ..result.pin_properties import MienTouch, quietly
 from ..take import shoot
 
 
@@ -33,6 +33,11 @@ def is_old_result(action: Action) -> bool:
 
 
 def upgrade_pins(touch: MienTouch) -> None:
+    """Have the pins of Mien 1.0 and 1.1 go on giving what they gave: no gestures, and no guards."""
+    with quietly():
+        for pin in touch.pins:
+            pin.local = True
+            pin.guarded = False
     touch.version = TOUCH_VERSION
 
 

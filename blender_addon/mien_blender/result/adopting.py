@@ -95,9 +95,9 @@ def give_back(result: Result) -> None:
         role: body.read(result.parts[role], result.owners(role)[0], playback.places_of(result, role))
         for role in playing
     }
-    if result.record.edited or any(
-        each.checksum != each.original_sum for each in bodies.values() if each.curves
-    ):
+    reposed = any(each.checksum != each.original_sum for each in bodies.values() if each.curves)
+    renamed = any(_is_outdated(result, role, each.original) for role, each in bodies.items())
+    if result.record.edited or reposed or renamed:
         result.action.name = result.action.name.replace(_SUFFIX, " edited")
         dissolve(result)
         return
@@ -121,6 +121,15 @@ def dissolve(result: Result) -> None:
         journal.discard(covered)
         for block in blocks:
             stored.discard(block)
+
+
+def _is_outdated(result: Result, role: str, original: Action | None) -> bool:
+    """Say whether a channel has been renamed, which Blender tells only the action that plays."""
+    keyed = (each for each in result.tracks[role].values() if each.has_curve and not each.virtual)
+    owner = result.owners(role)[0]
+    return original is not None and not all(
+        animation.curve_at(original, owner, each.path, each.index) for each in keyed
+    )
 
 
 def _playing_slot(owner: ID) -> tuple[Action | None, object]:

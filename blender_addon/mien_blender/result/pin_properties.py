@@ -1,6 +1,6 @@
 """What a touch-up keeps in the .blend. Its pins are on a result's action, or on a copy of a take."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -22,7 +22,7 @@ from ..blend import stored, timeline
 from ..blend.groups import Group
 
 VERSION = 2
-LEAST_REACH, MOST_REACH = 0.02, 10.0
+LEAST_REACH, MOST_REACH = 0.004, 10.0  # seconds
 
 REACH: dict[str, Any] = {
     "name": "Reach",
@@ -38,6 +38,10 @@ MEANINGS = (
     ("FIX", "Fix", "When the actor does this, it should look so. Train learns from it"),
     ("NOTE", "Note", "For this moment only. Train never learns from it"),
 )
+LOCAL: dict[str, Any] = {
+    "name": "Local",
+    "description": "Move little more than this point. Otherwise the face goes along, as a cheek with a smile",
+}
 _TROUBLES = {
     "CONFLICTS": "This pin conflicts with another, and is missed by {:.1f} mm.",
     "LOST": "This pin's mesh is gone, so it does nothing.",
@@ -84,6 +88,19 @@ def _as_frame(seconds: str, name: str, description: str) -> Any:
     return IntProperty(name=name, description=description, get=read, set=write, options=set())
 
 
+def reach_in_frames(rate_of: Callable[[Any], float]) -> Any:
+    """Return a property that shows a group's `reach`, which is kept in seconds, as frames."""
+
+    def read(group: Any) -> int:
+        return max(round(float(group.reach) * rate_of(group)), 1)
+
+    def write(group: Any, frames: int) -> None:
+        group.reach = frames / rate_of(group)
+
+    description = "The frames that the change takes to ease in, and out again. Beyond them, nothing changes"
+    return IntProperty(name="Reach", description=description, min=1, get=read, set=write, options=set())
+
+
 class MienPin(PropertyGroup):
     """Its point is as an `Effector`'s, and its vectors are in the local axes of that point's object."""
 
@@ -106,9 +123,24 @@ class MienPin(PropertyGroup):
     )
     mute: BoolProperty(name="Mute", description="Leave this pin out", update=_solve_again, options=set())
     mirror: BoolProperty(**MIRROR, update=_solve_again, options=set())
+    local: BoolProperty(**LOCAL, update=_solve_again, options=set())
+    guarded: BoolProperty(
+        name="Protect",
+        description="Keep the closures and puckers of speech, and stop before lips cross or teeth come "
+        "through the skin",
+        default=True,
+        update=_solve_again,
+        options=set(),
+    )
     hold: BoolProperty(
         name="Hold",
-        description="Keep the point still on the head over a range of frames",
+        description="Keep the pin at work over a range of frames",
+        update=_solve_again,
+        options=set(),
+    )
+    keep_offset: BoolProperty(
+        name="Keep Moving",
+        description="Hold the offset, so that the point goes on acting. Otherwise it is still on the head",
         update=_solve_again,
         options=set(),
     )
@@ -121,6 +153,7 @@ class MienPin(PropertyGroup):
     proposed: StringProperty()  # Mien's guess at it
     meaning: EnumProperty(name="Meaning", items=MEANINGS, get=_meaning, set=_mean, options=set())
     frame: _as_frame("time", "Frame", "The pin's moment")
+    reach_frames: reach_in_frames(lambda pin: pin.id_data.mien_touch.clock()[1])
     hold_from: _as_frame("hold_start", "From", "The first frame on which the point is held")
     hold_to: _as_frame("hold_end", "To", "The last frame on which the point is held")
     # How it turned out, so that the panel and the overlay need never solve.

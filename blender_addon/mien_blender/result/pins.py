@@ -13,7 +13,7 @@ from mien.arrays import Array
 from mien.errors import MienError
 from mien.touchup.layers import TouchUp
 from mien.touchup.pins import Pin
-from mien.touchup.targets import trace
+from mien.touchup.targets import reach_of, trace
 
 from .drawing import Drawing
 from .effectors import Effector
@@ -61,6 +61,7 @@ def core_pin(space: PinSpace, record: MienPin) -> Pin:
     effector = Effector.of(record)
     from_local = np.linalg.pinv(space.to_local(effector)[:3, :3])
     lead = space.lead(record.id_data.mien_touch)
+    frozen = record.hold and not record.keep_offset  # and so still in depth too
     return Pin(
         space.point(effector),
         record.time + lead,
@@ -70,8 +71,11 @@ def core_pin(space: PinSpace, record: MienPin) -> Pin:
         record.weight,
         record.mute,
         record.mirror,
-        (0, 0, 0) if record.hold else tuple(from_local @ record.slide),  # a held point is still in depth too
+        (0, 0, 0) if frozen else tuple(from_local @ record.slide),
         space.left_alone(record.excluded.splitlines()),
+        record.keep_offset,
+        record.local,
+        record.guarded,
     )
 
 
@@ -88,7 +92,7 @@ def within_reach(space: PinSpace, records: Iterable[MienPin], pin: Pin) -> list[
     """Return the pins that hold a frame which this one may change."""
     times = [pin.time, *(pin.hold or ())]
     middle = space.start + (min(times) + max(times)) / 2 * space.rate
-    reach = ((max(times) - min(times)) / 2 + pin.reach) * space.rate
+    reach = ((max(times) - min(times)) / 2 + reach_of(space.face, pin)) * space.rate
     return [record for record in records if record.frames_away(middle) <= reach + 1]
 
 

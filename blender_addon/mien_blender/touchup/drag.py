@@ -9,18 +9,19 @@ from mathutils import Vector
 from mien.errors import MienError
 from mien.touchup.layers import PinLayer, TouchUp
 from mien.touchup.pins import Pin
-from mien.touchup.targets import frame_at, trace
+from mien.touchup.targets import frame_at, reach_of, trace
 
 from ..blend import timeline
 from ..result import pins
 from ..result.drawing import Drawing
 from ..result.effectors import Effector
-from ..result.pin_properties import LEAST_REACH, MOST_REACH, MienPin, quietly
+from ..result.pin_properties import MOST_REACH, MienPin, quietly
 from .owners import touch_of
 from .session import subject_of
 
 # Of the pull. A brow moves only up and down: a free drag that strays less pins it where it got to.
 _WOBBLE = 0.4
+_REACH_STEP = 0.2  # of the reach
 _FIRST_HOLD = 0.5  # seconds, until the artist sets a range
 
 
@@ -57,20 +58,33 @@ class Drag:
         self._unpinned = self.trace.wanted[0] - self._start
         self.origin = Vector(self._to_world[:3] @ (*self.trace.wanted[0], 1))
 
-    def update(self, offset: Vector, slide: Vector | None = None) -> None:
-        """Pull the pin `offset` from where it was taken up. Along `slide`, the face decides."""
+    def update(self, offset: Vector, slide: Vector | None = None, quick: bool = False) -> None:
+        """Pull the pin `offset` from where it was taken up. Along `slide`, the face decides.
+
+        A `quick` update takes a bounded time, and leaves the rest to the next ones.
+        """
         direction = tuple(self._from_world @ (slide or (0, 0, 0)))
         self.pin = replace(self.pin, move=tuple(self._start + self._from_world @ offset), slide=direction)
         if replace(self._solved_for, move=self.pin.move) != self.pin:
             self._set_up()
-        self._change = self._edit.solve(self.pin.move)
+        self._change = self._edit.solve(self.pin.move, quick=quick)
         self.subject.preview(self._edit.frames, self._change)
         self.trace = trace(self.subject.face, self.pin, self._change, self._edit.frames.start)
         if self.pin.slides and self.pin.weight == 1 and self._miss <= _WOBBLE * self.distance:
             self.trace = replace(self.trace, wanted=self.trace.reached)
 
-    def scale_reach(self, factor: float) -> None:
-        self.pin = replace(self.pin, reach=min(max(self.pin.reach * factor, LEAST_REACH), MOST_REACH))
+    @property
+    def reach(self) -> int:
+        """In the scene's frames."""
+        return max(round(reach_of(self.subject.face, self.pin) * self.subject.rate), 1)
+
+    def step_reach(self, direction: int) -> None:
+        """Lengthen the reach, or with -1 shorten it, by whole frames."""
+        frames = max(self.reach + direction * max(round(_REACH_STEP * self.reach), 1), 1)
+        self.pin = replace(self.pin, reach=min(frames / self.subject.rate, MOST_REACH))
+
+    def set_local(self, local: bool) -> None:
+        self.pin = replace(self.pin, local=local)
 
     def toggle_mirror(self) -> None:
         self.pin = replace(self.pin, mirror=not self.pin.mirror)
@@ -109,8 +123,10 @@ class Drag:
         with quietly():
             record.move = into @ (self.trace.wanted[0] - self._unpinned)  # wherever it slid to
             record.slide = into @ self.pin.slide
-            record.reach, record.mirror, record.mute = self.pin.reach, self.pin.mirror, False
-            record.inherited = False
+            record.reach = self.pin.reach
+            record.mirror = self.pin.mirror
+            record.local = self.pin.local
+            record.mute = record.inherited = False
         self.subject.solve(only_last=self.index is None)
         return record
 
@@ -128,7 +144,9 @@ class Drag:
         if not 0 <= time < subject.face.frames / subject.face.rate:
             raise MienError("the take does not reach this frame")
         point = subject.point(self.effector)
-        pin = Pin(point, time, (0, 0, 0), tool.reach, mirror=tool.mirror, exclude=subject.left_alone())
+        pin = Pin(point, time, (0, 0, 0), mirror=tool.mirror, exclude=subject.left_alone(), local=tool.local)
+        suited = max(round(reach_of(subject.face, pin) * subject.rate), 1) / subject.rate
+        pin = replace(pin, reach=suited if tool.auto_reach else tool.reach)
         still = trace(subject.face, replace(pin, mirror=False), self._pinned)
         return replace(pin, move=tuple(still.reached[0] - still.wanted[0]))
 

@@ -88,13 +88,16 @@ def _draw_pin(context: Context, layout: UILayout, pin: MienPin) -> None:
     if pin.proposed:
         column.row(align=True).prop(pin, "meaning", expand=True)
     column.prop(pin, "weight")
-    column.prop(pin, "reach")
-    row = column.row(align=True)
-    row.prop(pin, "mirror", toggle=True)
-    row.prop(pin, "hold", toggle=True)
+    column.prop(pin, "reach_frames", text="Reach in Frames")
+    switches = ("mirror", "hold") if pin.marker else ("mirror", "local", "guarded", "hold")
+    grid = column.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
+    for switch in switches:
+        grid.prop(pin, switch, toggle=True)
     if pin.hold:
-        column.prop(pin, "hold_from")
-        column.prop(pin, "hold_to")
+        row = column.row(align=True)
+        row.prop(pin, "hold_from")
+        row.prop(pin, "hold_to")
+        column.prop(pin, "keep_offset")
     if pin.shapes or pin.excluded:
         excluded = len(pin.excluded.splitlines())
         column.menu("MIEN_MT_pin_shapes", text=f"Shapes ({excluded} excluded)" if excluded else "Shapes")

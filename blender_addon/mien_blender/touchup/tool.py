@@ -7,7 +7,7 @@ from bpy.props import FloatVectorProperty, IntProperty, StringProperty
 from bpy.types import Context, Event, Object
 from mathutils import Vector
 
-from mien.errors import MienError
+from mien.errors import MienError, count_of
 
 from .. import jobs
 from ..result.effectors import Effector
@@ -16,13 +16,15 @@ from ..steps import Step, redraw
 from .owners import find_owner, touch_of
 from .pointer import Pointer, mouse_of
 
-_WHEEL = {"WHEELUPMOUSE": 1.2, "PAGE_UP": 1.2, "WHEELDOWNMOUSE": 1 / 1.2, "PAGE_DOWN": 1 / 1.2}
+_WHEEL = {"WHEELUPMOUSE": 1, "PAGE_UP": 1, "WHEELDOWNMOUSE": -1, "PAGE_DOWN": -1}
+_CTRL = ("LEFT_CTRL", "RIGHT_CTRL")
 _POLL_SECONDS = 0.1
 _HINTS = (
     (("MOUSE_LMB",), "Release to Pin"),
     (("MOUSE_RMB",), "Cancel (Esc)"),
     (("EVENT_X", "EVENT_Y", "EVENT_Z"), "Axis"),
     (("EVENT_SHIFT",), "Precision"),
+    (("EVENT_CTRL",), "Local"),
     (("MOUSE_MMB",), "Wheel: Reach"),
     (("EVENT_M",), "Mirror"),
 )
@@ -66,7 +68,9 @@ class MIEN_OT_touch_up(Step):
             return {"PASS_THROUGH"}
         if context.screen.is_animation_playing:
             bpy.ops.screen.animation_cancel(restore_frame=False)
-        self._hit, self._button = hit, event.type
+        self._hit = hit
+        self._button = event.type
+        self._ctrl = event.ctrl
         self._drag = self._timer = None
         context.window.cursor_modal_set("WAIT")
         try:
@@ -133,6 +137,7 @@ class MIEN_OT_touch_up(Step):
         from .drag import Drag
 
         self._drag = Drag(context, self._hit.owner, self._hit.effector)
+        self._was_local = self._drag.pin.local
         self._pull(context)
         self._taken_up = self._drag.pin
         context.window.cursor_modal_set("SCROLL_XY")
@@ -171,23 +176,31 @@ class MIEN_OT_touch_up(Step):
         """Whether the event changed the drag."""
         if self._handle_pointer(event):
             return True
+        if event.type in _CTRL:
+            self._ctrl = event.value == "PRESS"
+            return True
         if event.value != "PRESS":
             return False
         if event.type in _WHEEL:
-            self._drag.scale_reach(_WHEEL[event.type])
+            self._drag.step_reach(_WHEEL[event.type])
         elif event.type == "M" and not event.is_repeat:
             self._drag.toggle_mirror()
         else:
             return False
         return True
 
+    def _follow(self, quick: bool) -> None:
+        drag, pointer = self._drag, self._pointer
+        # The mouse says nothing of depth. Were it fixed, a smile would need a pout to keep the lip forward.
+        free = pointer.axis is None and not drag.effector.marker
+        drag.set_local(self._was_local != self._ctrl)
+        drag.update(pointer.offset, pointer.sight if free else None, quick)
+
     def _pull(self, context: Context) -> None:
         from . import overlay
 
         drag, pointer = self._drag, self._pointer
-        # The mouse says nothing of depth. Were it fixed, a smile would need a pout to keep the lip forward.
-        free = pointer.axis is None and not drag.effector.marker
-        drag.update(pointer.offset, pointer.sight if free else None)
+        self._follow(quick=True)
         clock = drag.subject.start, drag.subject.rate
         overlay.show(
             overlay.Dragged(drag.effector, drag.index, drag.drawing, drag.holds, pointer.axis, clock)
@@ -202,7 +215,8 @@ class MIEN_OT_touch_up(Step):
         )
         parts = [
             f"Pull: {1000 * drag.distance:.1f} mm{along}",
-            f"Reach: {drag.pin.reach:.2f} s ({drag.pin.reach * drag.subject.rate:.0f} frames)",
+            f"Reach: {count_of(drag.reach, 'frame')}",
+            "Local" if drag.pin.local and not drag.effector.marker else "",
             "Mirrored" if drag.pin.mirror else "",
             "" if drag.holds else "The face cannot follow all the way",
         ]
@@ -210,12 +224,14 @@ class MIEN_OT_touch_up(Step):
 
     def _release(self, context: Context) -> set[Any]:
         drag, tool = self._drag, context.scene.mien_touch_tool
+        self._follow(quick=False)
         self.cancel(context)
         if drag.index is not None and not self._pointer.moved and drag.pin == self._taken_up:
             tool.subject = "MARKERS" if drag.effector.marker else "CHARACTER"
             touch_of(drag.subject.owner).pin_index = drag.index
             return {"FINISHED"}
-        tool.reach = drag.pin.reach
+        if not tool.auto_reach:
+            tool.reach = drag.pin.reach
         return self.attempt(context, lambda: self._leave_pin(context))
 
     def _leave_pin(self, context: Context) -> None:

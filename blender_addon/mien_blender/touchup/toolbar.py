@@ -53,12 +53,15 @@ class TouchUpTool(bpy.types.WorkSpaceTool):
     bl_description = "Drag a marker or the character's face. The face and the frames around it follow"
     bl_icon = "ops.pose.relax"
     bl_keymap = (
-        ("mien.touch_up", {"type": "LEFTMOUSE", "value": "PRESS"}, None),
-        ("mien.touch_up", {"type": "LEFTMOUSE", "value": "PRESS", "shift": True}, None),
+        ("mien.touch_up", {"type": "LEFTMOUSE", "value": "PRESS", "shift": -1, "ctrl": -1}, None),
         ("mien.touch_up_hover", {"type": "MOUSEMOVE", "value": "ANY", "any": True}, None),
     )
 
     @staticmethod
     def draw_settings(context: Context, layout: UILayout, tool: Any) -> None:
-        layout.prop(context.scene.mien_touch_tool, "reach")
-        layout.prop(context.scene.mien_touch_tool, "mirror", icon="MOD_MIRROR")
+        settings = context.scene.mien_touch_tool
+        layout.prop(settings, "auto_reach")
+        if not settings.auto_reach:
+            layout.prop(settings, "reach_frames", text="Frames")
+        layout.prop(settings, "mirror")
+        layout.prop(settings, "local")

@@ -15,6 +15,7 @@ from .solvers import BoundedSolver, Constraints, FreeSolver
 from .targets import Pinnable, Target, check_size, frame_at, targets_of, window_of
 
 _SENIORITY = 4.0  # with limits, how much harder a pin holds its ground than a new one pulls
+_NEAREST = 16  # the power of a soft maximum, so that a drag passes smoothly from one stop to the next
 
 
 class TouchUp:
@@ -164,6 +165,14 @@ class PinLayer:
 
 
 def _within(steps: Array, stops: Array) -> Array:
-    """Return the (frames, 3) steps, each no longer than the farthest of the (stops, 3) goes its way."""
-    squares = np.sum(steps**2, axis=1, keepdims=True)
-    return steps * np.clip((steps @ stops.T).max(1, keepdims=True) / np.maximum(squares, 1e-30), 0, 1)
+    """Return the (frames, 3) steps, each no longer than the farthest of the (stops, 3) goes its way.
+
+    One that is cut because it strays from every way that the face can go keeps its part along the nearest.
+    """
+    reaches = np.maximum(steps @ stops.T, 1e-30)
+    farthest = reaches.max(1, keepdims=True)
+    kept = np.minimum(farthest / np.maximum(np.sum(steps**2, axis=1, keepdims=True), 1e-30), 1)
+    says = (reaches / farthest) ** _NEAREST
+    stop = says @ stops / says.sum(1, keepdims=True)
+    along = np.sum(steps * stop, axis=1, keepdims=True) / np.sum(stop**2 + 1e-30, axis=1, keepdims=True)
+    return kept * steps + np.maximum(np.minimum(along, 1) - kept * along, 0) * stop

@@ -114,10 +114,14 @@ def targets_of(face: Pinnable, pin: Pin) -> list[Target]:
     return targets
 
 
+def reach_of(face: Pinnable, pin: Pin) -> float:
+    """Return the pin's reach in seconds: its own, or else what suits the motion there."""
+    return pin.reach or face.reach(face.index(pin.point), frame_at(face, pin))
+
+
 def window_of(face: Pinnable, pin: Pin, targets: list[Target]) -> TimeWindow:
     frames = np.concatenate([target.frames for target in targets])
-    reach = pin.reach or face.reach(face.index(pin.point), frame_at(face, pin))
-    return TimeWindow(frames.min(), frames.max(), reach * face.rate, face.frames)
+    return TimeWindow(frames.min(), frames.max(), reach_of(face, pin) * face.rate, face.frames)
 
 
 def check_size(pinned: int, whose: str) -> None:

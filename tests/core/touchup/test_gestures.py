@@ -1,4 +1,4 @@
-"""A drag gives a face that a person could make. Each is judged on the posed mesh or by what the shapes mean."""
+"""A drag gives a face that a person could make. Each is judged on the mesh, or by the shapes' names."""
 
 from dataclasses import replace
 from functools import cache
@@ -182,7 +182,7 @@ def test_reach_is_long_for_a_smile_or_a_still_face_and_short_in_a_blink():
 
 
 def teeth_through_skin(rig, weights):
-    """Of a picture from the front, the pixels in which teeth lie before skin that is well clear of the lips."""
+    """Seen from the front, the pixels in which teeth lie before skin that is well clear of the lips."""
     centre = rig.neutral[LOWER]
     near = np.linalg.norm(rig.neutral - centre, axis=1) < 0.04
     outer = np.isin(np.arange(len(near)), OUTER) & (rig.neutral[:, 2] < centre[2] - 0.002)
@@ -196,9 +196,8 @@ def teeth_through_skin(rig, weights):
 
 
 def test_a_drag_stops_before_the_teeth_come_through_the_chin():
-    deltas = (
-        RIG.deltas.copy()
-    )  # a smile that draws the skin under the lip too far back, as some avatars' does
+    # A smile that draws the skin under the lip too far back, as some avatars' does.
+    deltas = RIG.deltas.copy()
     under = np.exp(-np.sum((RIG.neutral - RIG.neutral[LOWER] + (0, 0, 0.007)) ** 2, axis=1) / 0.015**2)
     deltas[[RIG.names.index(name) for name in both_sides("mouthSmile")], :, 1] += 0.012 * under * IS_SKIN
     rig = replace(RIG, deltas=deltas)
