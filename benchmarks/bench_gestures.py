@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mien import Pin, Rig, WeightTake, read_rig
-from mien.arrays import Array
+from mien.arrays import Array, Mask
 from mien.face.geometry.skin import find_skin
 from mien.face.gestures import Gestures
 from mien.face.names.vocabulary import ARKIT_NAMES, BLINK_SHAPES, GAZE_SHAPES
@@ -51,7 +51,7 @@ def _another_person() -> Array:
 
 
 class _Pulls:
-    def __init__(self, rig: Rig, head: Array) -> None:
+    def __init__(self, rig: Rig, head: Mask) -> None:
         self._rig = rig
         self._head = head
         self._skin = find_skin(rig).vertices
