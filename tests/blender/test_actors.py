@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 
 import mien
-from mien_blender.migration import results
-from mien_blender.result import actions, lookup
+from mien_blender.result import actions, lines, lookup
 from mien_blender.rig.characters import Character
 from mien_blender.take import actors, takes
 from mien_samples import sample_path
@@ -39,7 +38,9 @@ def test_one_persons_takes_share_an_actor_and_another_person_has_their_own(human
     bpy.ops.mien.retarget_all()
     assert actors.of(hello) == actors.of(line) != actors.of(other)
     assert [each.mien_actor.title for each in actors.every(bpy.context.scene)] == ["Actor 1", "Actor 2"]
-    whole, piece = (results.draft_of(lookup.chosen(human, each)).delivered for each in (hello, line))
+    whole, piece = (
+        lines.draft_of(lookup.chosen(human, each).mien_result.own_line).final for each in (hello, line)
+    )
     np.testing.assert_allclose(piece[12:-12], whole[60:84], atol=0.03)
 
     bpy.context.scene.mien.take = other

@@ -7,7 +7,7 @@ import pytest
 import mien
 from benchmarks.bone_faces import game_face
 from mien_blender.blend import animation
-from mien_blender.result import actions, editing
+from mien_blender.result import actions
 from mien_blender.rig import faces, poses, probing, rig_probe
 from mien_blender.rig.characters import Character
 from tests.blender.rigged import HUMAN, RISE, curves, keyed_bones, moved, perform, pose_of, shown
@@ -205,6 +205,4 @@ def test_stored_controls_of_version_1_open_whole():
     }
     assert poses.given(head) == {"Smirk": {smile: 0.5}}
     assert not head.mien_controls.controls["Board: sneer"].use
-    assert list(editing.open_playing(Character(bpy.context, head)).curves("objects:Board")) == [
-        'objects:Board ["smile"] -1'
-    ]
+    assert played(head, "mouthSmileLeft", [1, 2]) == pytest.approx([0, 1])

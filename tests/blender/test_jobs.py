@@ -42,6 +42,7 @@ def test_the_child_and_its_folder_go_with_a_killed_blender(tmp_path):
 import os, sys, tempfile
 sys.path.append({str(tmp_path)!r})
 import bpy, endless
+from mien_blender import jobs
 tempfile.tempdir = {str(tmp_path)!r}
 jobs.start("Waiting", endless.work)
 print(*os.listdir(tempfile.tempdir), flush=True)

@@ -24,9 +24,7 @@ def keep(name: str, data: bytes) -> bpy.types.Text:
     """A block that holds `data`. It lasts as long as a pointer property names it."""
     block = bpy.data.texts.new(f".Mien {name}")
     block.use_fake_user = False
-    block["bytes"] = data
-    # New bytes get a new token, so it is a cache key that undo and loading cannot make stale.
-    block["token"] = uuid.uuid4().hex
+    _fill(block, data, uuid.uuid4().hex)
     return block
 
 
@@ -37,12 +35,15 @@ def overwrite(block: bpy.types.Text, data: bytes) -> Callable[[], None]:
     """
     before = block["bytes"], block["token"]
     _decoded.pop(block["token"], None)
-    block["bytes"], block["token"] = data, uuid.uuid4().hex
+    _fill(block, data, uuid.uuid4().hex)
+    return lambda: _fill(block, *before)
 
-    def take_back() -> None:
-        block["bytes"], block["token"] = before
 
-    return take_back
+def _fill(block: bpy.types.Text, data: bytes, token: str) -> None:
+    """New bytes get a new token, so it is a cache key that undo and loading cannot make stale."""
+    block.pop("bytes", None)  # set in place, they would end at their first zero
+    block["bytes"] = data
+    block["token"] = token
 
 
 def fetch(block: bpy.types.Text, decode: Callable[[bytes], T]) -> T:
