@@ -20,12 +20,12 @@ _FEATURES = (
     "video",
     "live",
     "cleanup",
-    "controls",
-    "mapping",
-    "character",
-    "shape_map",
     "model",
     "touchup",
+    "character",
+    "mapping",
+    "controls",
+    "shape_map",
     "samples",
 )
 _enabled = ExitStack()

@@ -37,10 +37,12 @@ class Registry:
             hook.append(function)
             self.on_disabling(hook.remove, function)
 
-    def overlay(self, draw: Callable[[], None], space: Any = bpy.types.SpaceView3D) -> None:
+    def overlay(
+        self, draw: Callable[[], None], space: Any = bpy.types.SpaceView3D, region: str = "WINDOW"
+    ) -> None:
         """Draw over every editor of a kind, in pixels."""
-        handle = space.draw_handler_add(draw, (), "WINDOW", "POST_PIXEL")
-        self.on_disabling(space.draw_handler_remove, handle, "WINDOW")
+        handle = space.draw_handler_add(draw, (), region, "POST_PIXEL")
+        self.on_disabling(space.draw_handler_remove, handle, region)
 
     def _property(self, owner: type[ID], name: str, declared: object) -> None:
         setattr(owner, name, declared)

@@ -11,6 +11,7 @@ from bpy.props import StringProperty
 from bpy.types import Context, Event, UILayout
 
 from . import jobs
+from .blend import redraws
 from .steps import probes, sentence, worded
 
 # Of a sidebar's width, in pixels at a scale of 1: the tabs, the margins and a box's border.
@@ -26,6 +27,11 @@ class Panel(bpy.types.Panel):
     bl_region_type = "UI"
     bl_category = "Mien"
     bl_options = {"DEFAULT_CLOSED"}
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        redraws.begin()  # the first that Mien hears of one
+        return True
 
 
 class List(bpy.types.UIList):

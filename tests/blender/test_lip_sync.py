@@ -7,8 +7,8 @@ import pytest
 from mien_blender.result import actions
 from mien_blender.rig.characters import Character
 from mien_blender.samples import sample_scene
-from mien_blender.shape_map.current import stored_map
 from mien_blender.shape_map.origins import source_names
+from mien_blender.shape_map.properties import stored_map
 from mien_samples import sample_path
 from tests.blender.support import action_of, contents, played, reopen
 from tests.support import public_data

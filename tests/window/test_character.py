@@ -31,7 +31,7 @@ def test_the_panel_says_what_the_character_can_do(window, shoot):
     window.run(f"{HEAD}.mien_character.shapes['Fcl_BRW_Surprised'].role = 'PRESET'")
     window.wait_for(CHECKED)
     assert not window.run(f"{CHECKED}.can['Brows']")
-    window.show_panels("MIEN_PT_mapping", "MIEN_PT_turns")
+    window.show_panels("MIEN_PT_character", "MIEN_PT_turns")
     window.click(*window.find_button("mien.choose_joints"))
     assert window.run(f"{HEAD}.mien_character.left_eye_bone") == "J_Adj_L_FaceEye"
     shoot("head-and-eyes")

@@ -72,7 +72,7 @@ def test_retarget_touch_up_train_and_retarget_again_on_rigify(window, shoot):
     press(window, "mien.retarget", start=150)
     assert max(window.run("curve('jawOpen')")) > 0.3
     window.run("bpy.context.scene.frame_set(45)")
-    window.show_panels("MIEN_PT_controls", "MIEN_PT_poses")
+    window.show_panels("MIEN_PT_character", "MIEN_PT_controls")
     shoot("controls-rigify", "viewport()")
 
     window.show_panels("MIEN_PT_touch_up")
@@ -119,7 +119,7 @@ def test_the_sample_board_performs(window, shoot):
     press(window, "mien.retarget", start=150)
     assert max(window.run("curve('jawOpen')")) > 0.3
     window.run("bpy.context.scene.frame_set(int((curve('mouthSmileLeft') + curve('jawOpen')).argmax()) + 1)")
-    window.show_panels("MIEN_PT_controls", "MIEN_PT_poses")
+    window.show_panels("MIEN_PT_character", "MIEN_PT_controls")
     shoot("controls", "viewport()")
 
 

@@ -107,7 +107,7 @@ def test_clean_up_then_move_a_marker_on_the_mesh(window, shoot):
     assert window.run("take().visible.all() and len(shoot.every(bpy.context.scene))") == 4
     shoot("clean_up", "viewport()")
     press(window, "mien.retarget")
-    window.show_panels("MIEN_PT_mapping", "MIEN_PT_binding")
+    window.show_panels("MIEN_PT_character", "MIEN_PT_binding")
     window.run("head().mien_character.anchor_index = head().mien_character.anchors.find('Chin')")
     chin = "faces.posed(bpy.context, head())[head().mien_character.anchors['Chin'].vertex]"
     x, y = window.run(f"on_screen({chin})")
@@ -116,7 +116,7 @@ def test_clean_up_then_move_a_marker_on_the_mesh(window, shoot):
     assert window.run("head().mien_character.anchors['Chin'].placed")
     assert np.abs(np.subtract(window.run(f"on_screen({chin})"), (x + 6, y - 12))).max() < 6
     shoot("mapping", "viewport()")
-    window.show_panels("MIEN_PT_options", "MIEN_PT_mapping", "MIEN_PT_shapes", "MIEN_PT_turns")
+    window.show_panels("MIEN_PT_options", "MIEN_PT_character", "MIEN_PT_shapes", "MIEN_PT_turns")
     shoot("gains", "region('UI')")
 
 
@@ -150,7 +150,7 @@ def test_touch_up_train_save_and_load_on_another_character(window, shoot):
     press(window, "mien.retarget")
     assert window.run("head().name") == "Creature"
     assert np.ptp(window.run("actions.read(Character(bpy.context, head()), action()).values")) > 0.5
-    window.show_panels("MIEN_PT_mapping", "MIEN_PT_shape_map")
+    window.show_panels("MIEN_PT_character", "MIEN_PT_shape_map")
     shoot("other_character", "viewport()")
 
 

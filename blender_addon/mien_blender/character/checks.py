@@ -10,6 +10,7 @@ from bpy.types import Context
 from mien.errors import MienError
 
 from .. import jobs
+from ..blend import redraws
 from ..rig.characters import Character
 from ..rig.face_properties import MienFaceCheck
 from ..rig.properties import MienControls
@@ -37,7 +38,11 @@ _running: list[_Check] = []
 
 
 def signature(character: Character) -> Hashable:
-    """What the outcome depends on, as far as that can be told at every redraw."""
+    """Return what the outcome depends on, as far as that can be told at every redraw."""
+    return redraws.kept((signature, character), partial(_signature, character))
+
+
+def _signature(character: Character) -> Hashable:
     from ..rig.channels import shape_limits
 
     shapes = character.settings.shapes

@@ -20,8 +20,8 @@ from ..rig import face_setup, faces, poses, probing, shape_keys, stashed_pose
 from ..rig.channels import face_channels
 from ..rig.characters import Character
 from ..rig.geometry import Geometry
-from ..shape_map.current import as_shape_map, is_edited, store_map
-from ..shape_map.properties import MienShapeMaps
+from ..shape_map.current import as_shape_map, store_map
+from ..shape_map.properties import MienShapeMaps, is_edited
 from . import checks
 
 _FAINT = 0.005

@@ -63,10 +63,14 @@ def draw_face_check(layout: UILayout, character: Character) -> None:
         _draw_pictures(context, column, found)
         doubts = [found.acts[act].doubt for act in found.doubtful] + [_UNSURE] * (not found.location)
         ui.paragraphs(context, column, doubts, icon="ERROR", most=8)
+    if found is not None and ui.progress(layout, "Check Character"):
+        return
     row = layout.row(align=True)
     row.operator("mien.locate_face", icon="EYEDROPPER")
     if kept.placed:
         row.operator("mien.forget_location", text="", icon="X")
+    if found is not None:
+        row.operator("mien.check_character", text="", icon="FILE_REFRESH")
 
 
 def draw_doubt(context: Context, layout: UILayout) -> None:

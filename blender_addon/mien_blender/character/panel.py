@@ -1,4 +1,4 @@
-"""The Character panel, its line in the first panel, and the Head and Eyes part of Mapping."""
+"""The Character panel with its first and last parts, and its line in the first panel."""
 
 from collections.abc import Mapping
 from typing import Any, ClassVar
@@ -8,6 +8,7 @@ from bpy.types import Context, UILayout
 from mien.errors import MienError
 
 from .. import ui
+from ..blend import redraws
 from ..mapping.panel import CharacterPanel
 from ..rig import skeleton
 from ..rig.characters import Character
@@ -26,64 +27,87 @@ def draw_summary(layout: UILayout, character: Character) -> None:
     elif isinstance(found, MienError):
         ui.paragraphs(context, layout, [f"{found}."], icon="ERROR")
     elif found:
-        ui.paragraphs(context, layout, [words.summary(character, found)])
+        summary = redraws.kept((words.summary, character, found), lambda: words.summary(character, found))
+        ui.paragraphs(context, layout, [summary])
     elif not ui.progress(layout, "Check Character"):
         _room_for_summary(layout).operator("mien.check_character", icon="VIEWZOOM")
 
 
 def _room_for_summary(layout: UILayout) -> UILayout:
-    """As tall as the usual two lines, so that Retarget does not move from under the mouse when they come."""
+    """Return room for the usual two lines, so that Retarget stays under the mouse when they come."""
     column = layout.column()
     column.ui_units_y = 1.5
     return column
-
-
-class MIEN_UL_roles(ui.List):
-    roles: ClassVar[Mapping[str, str]] = {}  # of the character being drawn, so that each row need not ask
-
-    def draw_row(self, context: Context, layout: UILayout, item: Any) -> None:
-        row = layout.row(align=True)
-        row.label(text=item.name, icon="NONE" if item.role == "AUTO" else "GREASEPENCIL", translate=False)
-        role = row.row()
-        role.alignment = "RIGHT"
-        role.label(text=self.roles.get(item.name, ""), translate=False)
 
 
 class MIEN_PT_character(ui.Panel):
     bl_label = "Character"
 
     def draw(self, context: Context) -> None:
-        layout = self.layout
         try:
-            character = Character.ready(context)
+            Character.ready(context)
         except MienError as reason:
-            ui.paragraphs(context, layout, [str(reason)], icon="INFO")
-            return
-        found, settings = checks.outcome(character)[0], character.settings
+            ui.paragraphs(context, self.layout, [str(reason)], icon="INFO")
+
+
+class MIEN_PT_face_check(CharacterPanel):
+    bl_label = "Face Check"
+    bl_options: set[Any] = set()
+
+    def draw(self, context: Context) -> None:
+        character = Character.ready(context)
         if checks.latest(character) is None:
-            draw_summary(layout, character)
-        draw_face_check(layout, character)
-        if isinstance(found, MienError):
-            found = None
-        if found:
-            ui.paragraphs(context, layout, [words.summary(character, found), *found.remarks])
-        if settings.shapes:
-            MIEN_UL_roles.roles = found.roles if found else {}
-            layout.template_list("MIEN_UL_roles", "", settings, "shapes", settings, "shape_index", rows=3)
-            shape = settings.shapes[min(settings.shape_index, len(settings.shapes) - 1)]
-            row = layout.row(align=True)
-            row.prop(shape, "role")
-            row.operator("mien.check_character", text="", icon="FILE_REFRESH")
-        if found and not ui.progress(layout, "Check Character") and not settings.shapes:
-            layout.operator("mien.check_character", text="Edit Roles", icon="GREASEPENCIL")
+            draw_summary(self.layout, character)
+        draw_face_check(self.layout, character)
+
+
+class MIEN_UL_shapes(ui.List):
+    roles: ClassVar[Mapping[str, str]] = {}  # of the character being drawn, so that each row need not ask
+
+    def draw_row(self, context: Context, layout: UILayout, item: Any) -> None:
+        row = layout.row(align=True)
+        row.prop(item, "mute", text="", icon="CHECKBOX_DEHLT" if item.mute else "CHECKBOX_HLT", emboss=False)
+        name = row.row()
+        name.active = not item.mute
+        changed = (item.gain, item.offset, item.role) != (1, 0, "AUTO")
+        name.label(text=item.name, icon="GREASEPENCIL" if changed else "NONE", translate=False)
+        role = row.row()
+        role.alignment = "RIGHT"
+        role.active = False
+        role.label(text=self.roles.get(item.name, ""), translate=False)
+
+
+class MIEN_PT_shapes(CharacterPanel):
+    bl_label = "Strengths and Roles"
+
+    def draw(self, context: Context) -> None:
+        layout = self.layout
+        character = Character.ready(context)
+        settings = character.settings
+        if not settings.shapes:
+            layout.operator("mien.check_character", text="List the Shapes", icon="SHAPEKEY_DATA")
+            return
+        found = checks.latest(character)
+        MIEN_UL_shapes.roles = found.roles if found else {}
+        layout.template_list("MIEN_UL_shapes", "", settings, "shapes", settings, "shape_index")
+        shape = settings.shapes[min(settings.shape_index, len(settings.shapes) - 1)]
+        column = layout.column(align=True)
+        column.active = not shape.mute
+        column.prop(shape, "gain")
+        column.prop(shape, "offset")
+        layout.prop(shape, "role")
+        ui.paragraphs(context, layout, found.remarks if found else ())
 
 
 class MIEN_PT_turns(CharacterPanel):
     bl_label = "Head and Eyes"
+    bl_order = 1  # after the parts that other features add
 
     def draw(self, context: Context) -> None:
-        layout, character = self.layout, Character.selected(context)
-        settings, joints = character.head.mien_character, skeleton.joints(character.head)
+        layout = self.layout
+        head = Character.ready(context).head
+        settings = head.mien_character
+        joints = skeleton.joints(head)
         if settings.find_turns and not settings.turns:
             column = layout.column(align=True)
             for part, title in _PARTS.items():
@@ -103,7 +127,8 @@ class MIEN_PT_turns(CharacterPanel):
 def _draw_choice(layout: UILayout, character: Any) -> None:
     layout.prop(character, "turns", text="", placeholder="Armature or object")
     column = layout.column()
-    column.use_property_split, column.use_property_decorate = True, False
+    column.use_property_split = True
+    column.use_property_decorate = False
     for part in _PARTS:
         if character.turns and character.turns.pose:
             column.prop_search(character, f"{part}_bone", character.turns.data, "bones")

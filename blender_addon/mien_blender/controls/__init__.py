@@ -20,7 +20,6 @@ CLASSES = (
     panel.MIEN_UL_controls,
     panel.MIEN_UL_poses,
     panel.MIEN_PT_controls,
-    panel.MIEN_PT_poses,
 )
 
 

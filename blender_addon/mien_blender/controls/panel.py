@@ -1,13 +1,14 @@
-"""The Controls panel: what Mien keys on a face that is rigged with sliders or bones."""
+"""Controls and Poses: what Mien keys on a face that is rigged with sliders or bones."""
 
+import json
 from functools import lru_cache
 from typing import Any
 
 from bpy.types import Context, UILayout
 
-from mien.errors import MienError
-
 from .. import ui
+from ..blend import redraws
+from ..mapping.panel import CharacterPanel
 from ..rig import characters
 from ..rig.characters import Character
 from ..rig.properties import MienControls
@@ -28,49 +29,34 @@ class MIEN_UL_poses(ui.List):
         layout.label(text=item.name, icon="USER" if own else "POSE_HLT", translate=False)
 
 
-class MIEN_PT_controls(ui.Panel):
-    bl_label = "Controls"
+class MIEN_PT_controls(CharacterPanel):
+    bl_label = "Controls and Poses"
 
     @classmethod
-    def poll(cls, context: Context) -> bool:
-        try:
-            return characters.may_have_controls(Character.selected(context).head)
-        except MienError:
-            return False
+    def applies(cls, character: Character) -> bool:
+        return redraws.kept((cls, character), lambda: characters.may_have_controls(character.head))
 
     def draw(self, context: Context) -> None:
-        layout, kept = self.layout, MienControls.of(Character.selected(context).head)
+        layout = self.layout
+        kept = MienControls.of(Character.ready(context).head)
         if kept.controls:
             layout.template_list("MIEN_UL_controls", "", kept, "controls", kept, "control_index", rows=3)
         else:
             ui.paragraphs(context, layout, ["The first Retarget finds this face's sliders and bones."])
         if not ui.progress(layout, "Find Controls"):
             layout.operator("mien.find_controls", icon="VIEWZOOM")
+        if kept.survey:
+            _draw_poses(layout, kept)
 
 
-class MIEN_PT_poses(ui.Panel):
-    bl_label = "Poses"
-    bl_parent_id = "MIEN_PT_controls"
-
-    @classmethod
-    def poll(cls, context: Context) -> bool:
-        try:
-            return bool(MienControls.of(Character.selected(context).head).survey)
-        except MienError:
-            return False
-
-    def draw(self, context: Context) -> None:
-        layout, kept = self.layout, Character.selected(context).head.mien_controls
-        layout.template_list("MIEN_UL_poses", "", kept, "poses", kept, "pose_index", rows=3)
-        grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
-        for operator in ("show_pose", "rest_pose", "store_pose", "revert_pose"):
-            grid.operator(f"mien.{operator}")
-        layout.operator("mien.new_pose", icon="ADD")
-        layout.operator("mien.use_pose_assets", icon="ASSET_MANAGER")
+def _draw_poses(layout: UILayout, kept: MienControls) -> None:
+    layout.template_list("MIEN_UL_poses", "", kept, "poses", kept, "pose_index", rows=3)
+    grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
+    for operator in ("show_pose", "rest_pose", "store_pose", "revert_pose", "new_pose"):
+        grid.operator(f"mien.{operator}")
+    grid.operator("mien.use_pose_assets", text="From Assets")
 
 
 @lru_cache(maxsize=1)
 def _names(given: str) -> frozenset[str]:
-    import json
-
     return frozenset(json.loads(given)["poses"] if given else ())

@@ -1,4 +1,4 @@
-"""What the buttons of the Controls panel do."""
+"""What the buttons of Controls and Poses do."""
 
 from collections.abc import Mapping
 

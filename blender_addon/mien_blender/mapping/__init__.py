@@ -17,17 +17,14 @@ CLASSES = (
     operators.MIEN_OT_place_marker,
     picking.MIEN_OT_choose_marker,
     panel.MIEN_UL_anchors,
-    panel.MIEN_UL_shapes,
-    panel.MIEN_PT_mapping,
     panel.MIEN_PT_binding,
-    panel.MIEN_PT_shapes,
 )
 
 
 def _shapes_renamed(character: Character, renamed: Mapping[str, str]) -> None:
-    from . import gains
+    from . import work
 
-    gains.follow_renames(character, renamed)
+    work.follow_renames(character)
 
 
 def register(add: Registry) -> None:

@@ -1,7 +1,5 @@
 """The list of a character's shapes, each with its gain."""
 
-from collections.abc import Mapping
-
 import mien
 
 from ..blend import overrides
@@ -25,11 +23,6 @@ def list_shapes(character: Character) -> None:
     for own in (each for each in names if each not in listed):
         shape = shapes.add()
         shape.id, shape.name = own, names[own]
-
-
-def follow_renames(character: Character, renamed: Mapping[str, str]) -> None:
-    if character.settings.shapes:
-        list_shapes(character)
 
 
 def adjustments(character: Character) -> dict[str, mien.Adjustment]:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from bpy.props import IntProperty, StringProperty
-from bpy.types import Context, Event, Object
+from bpy.types import Context, Event
 
 from mien.errors import MienError
 
@@ -27,33 +27,20 @@ class MIEN_OT_place_marker(Eyedropper):
             raise MienError("retarget a marker take first")
 
     def run(self, context: Context) -> str:
-        from ..rig import faces
+        from . import work
 
-        character = Character.selected(context)
-        anchor = self._anchor(character.head)
-        if self.vertex >= len(faces.posed(context, character.head)):
-            raise MienError(f"{character.name} has no vertex {self.vertex}")
-        anchor.mesh, anchor.vertex, anchor.placed, anchor.used = "", self.vertex, True, True
-        return f"Placed {anchor.name}. Retarget again to see the difference"
+        return work.place_marker(Character.selected(context), self.marker, self.vertex)
 
     def begin(self, context: Context) -> str:
-        character = Character.selected(context)
-        character.head.mien_character.show_binding = True
-        return f"Click where {self._anchor(character.head).name} belongs"
+        from . import work
+
+        return work.begin_placing(Character.selected(context), self.marker)
 
     def under_mouse(self, context: Context, event: Event) -> int | None:
-        from ..rig import faces
+        from . import work
 
-        return faces.vertex_under_mouse(context, Character.selected(context).head, event)
+        return work.vertex_under_mouse(Character.selected(context), event)
 
     def picked(self, context: Context, found: int) -> set[Any]:
         self.vertex = found
         return self.execute(context)
-
-    def _anchor(self, head: Object) -> Any:
-        character = head.mien_character
-        if not self.marker:
-            return character.anchors[min(character.anchor_index, len(character.anchors) - 1)]
-        if self.marker not in character.anchors:
-            raise MienError(f"{head.name} has no marker called {self.marker}")
-        return character.anchors[self.marker]

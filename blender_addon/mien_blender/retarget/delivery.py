@@ -165,7 +165,7 @@ def _unturned(result: Result, line: MienResultLine) -> tuple[list[str], list[str
         elif joint is None and part == "head" and furthest > _NOTICED:
             notes.append(
                 f"The head turns by up to {np.degrees(furthest):.0f}° in the take, but nothing turns it "
-                "here: choose a bone or an object in Mapping > Head and Eyes."
+                "here: choose a bone or an object in Character > Head and Eyes."
             )
     return notes, warnings
 

@@ -20,7 +20,8 @@ from ..result import lines
 from ..rig import rotations
 from ..rig.characters import Character
 from ..rig.faces import Face
-from ..shape_map.current import edited_map, spoken_names
+from ..shape_map.current import edited_map
+from ..shape_map.origins import spoken_names
 from ..take import actor_data, actors, shoot, sound, takes
 from ..take.properties import MienTakeInShoot, orientation
 from . import out_of_date

@@ -9,6 +9,7 @@ from mathutils import Vector
 
 from mien.errors import MienError
 
+from ..blend import redraws
 from ..blend.properties import MienScene, is_take
 from . import drivers, face_bones, identity
 from .properties import MienCharacter, MienControls
@@ -21,7 +22,7 @@ _FEW_KEYS = 8
 class Character:
     """Anything with a face that can be posed, in one scene. `head` is the mesh that carries the face.
 
-    It finds each part once, and holds Blender's data, so it lasts for one step or one redraw.
+    It finds each part once, and holds Blender's data, so it lasts for one step, or in `redraws`.
     """
 
     def __init__(self, context: Context, head: Object) -> None:
@@ -37,7 +38,7 @@ class Character:
             active = MienScene.of(context.scene).character
             if active is None or active.name not in context.view_layer.objects:
                 raise MienError("select the character")
-        return cls.with_part(context, active)
+        return redraws.kept((cls, context.view_layer, active), lambda: cls.with_part(context, active))
 
     @classmethod
     def with_part(cls, context: Context, member: Object) -> Self:
@@ -57,7 +58,7 @@ class Character:
     def ready(cls, context: Context) -> Self:
         """Return the selected character, or refuse one that cannot be given keyframes now."""
         character = cls.selected(context)
-        character.check_ready()
+        redraws.kept((cls.check_ready, character), character.check_ready)
         return character
 
     @classmethod

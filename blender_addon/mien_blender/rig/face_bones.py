@@ -8,6 +8,8 @@ from bpy.types import Armature, Bone, Object, PoseBone
 
 from mien.controls.names import Part, bone_part
 
+from . import identity
+
 _MECHANISM = re.compile(r"(DEF|ORG|MCH|VIS)[-_]")
 _SKULL = 8  # children: a hand has fewer
 _SAMPLED = 1500  # vertices
@@ -70,7 +72,8 @@ def is_mechanism(bone: PoseBone) -> bool:
 
 
 def _face_bones(data: Armature) -> dict[str, Part]:
-    named = {bone.name: bone_part(bone.name) for bone in data.bones}
+    # A bone keeps its part under a new name that says nothing.
+    named = {name: bone_part(name) or bone_part(own) for name, own in identity.ids(data).items()}
     children: dict[str | None, list[Bone]] = {}
     for bone in data.bones:
         children.setdefault(bone.parent.name if bone.parent else None, []).append(bone)

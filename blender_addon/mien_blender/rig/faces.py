@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 
 import bpy
 import numpy as np
-from bpy.types import Context, Event, Object
-from bpy_extras import view3d_utils
+from bpy.types import Context, Object
 
 from mien.arrays import Array, Indices
 from mien.controls.survey import ControlSurvey
@@ -19,7 +18,7 @@ from . import drivers, face_setup, identity, probing
 from .channels import shape_limits
 from .characters import Character
 from .face_properties import MienFaceCheck
-from .geometry import mirrors, triples
+from .geometry import triples
 from .shape_keys import driven_shapes
 
 
@@ -134,27 +133,13 @@ def posed(context: Context, mesh: Object) -> Array:
     return triples(vertices, "co") @ matrix[:3, :3].T + matrix[:3, 3]
 
 
-def vertex_under_mouse(context: Context, mesh: Object, event: Event) -> int | None:
-    """The vertex nearest to where the mouse points at the mesh, from any region of a 3D viewport."""
-    region = next(region for region in context.area.regions if region.type == "WINDOW")
-    mouse = (event.mouse_x - region.x, event.mouse_y - region.y)
-    to_local = mesh.matrix_world.inverted_safe()
-    origin = to_local @ view3d_utils.region_2d_to_origin_3d(region, region.data, mouse)
-    direction = to_local.to_3x3() @ view3d_utils.region_2d_to_vector_3d(region, region.data, mouse)
-    hit, place, _, _ = mesh.ray_cast(origin, direction.normalized())
-    if not hit:
-        return None
-    own = posed(context, mesh)[: len(mesh.data.vertices) * 2 ** len(list(mirrors(mesh)))]
-    return int(np.linalg.norm(own - np.array(mesh.matrix_world @ place), axis=1).argmin())
-
-
 def _nothing_to_pose(head: Object, controls: Mapping[str, bool], survey: ControlSurvey | None) -> str:
     if survey and survey.moving and not MienFaceCheck.of(head).placed:
         return (
             f"Mien is unsure where the face of {head.name} is; click Locate the Face in the Character panel"
         )
     if controls and not any(controls.values()):
-        return f"{head.name} has nothing to pose; tick some of its controls in the Controls panel"
+        return f"{head.name} has nothing to pose; tick some controls in Character > Controls and Poses"
     if bpy.app.autoexec_fail and drivers.live(head.data.shape_keys):
         return f"the drivers of {head.name} need scripts, which Blender has switched off for this file"
     keys = "every shape key is muted or has a driver" if head.data.shape_keys else "it has no shape keys"

@@ -18,7 +18,7 @@ from mien.controls.survey import (
 )
 from mien.progress import Progress, silent
 
-from ..blend import overrides, stored
+from ..blend import overrides, redraws, stored
 from . import characters, discovery, face_setup, fingerprint, poses, rig_probe, shape_keys, stashed_pose
 from .characters import Character
 from .geometry import Geometry
@@ -163,6 +163,7 @@ class Examination:
         kept.survey, kept.fingerprint = stored.keep("controls", survey_to_bytes(survey)), self._print
         if readings:
             kept.survey[_READINGS] = readings
+        redraws.forget()
         kept.show(self.found.offered, survey.moving, list(survey.shapes))
 
 

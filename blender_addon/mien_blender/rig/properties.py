@@ -15,7 +15,7 @@ from bpy.props import (
 )
 from bpy.types import Action, Object, PropertyGroup, Text
 
-from ..blend import overrides
+from ..blend import overrides, redraws
 from ..blend.groups import Group
 from ..hooks import on_slider
 
@@ -34,7 +34,7 @@ class MienShape(PropertyGroup):
 
     id: StringProperty()
     gain: FloatProperty(
-        name="Gain",
+        name="Strength",
         description="Multiplies this shape's motion",
         default=1,
         soft_min=0,
@@ -52,6 +52,7 @@ class MienShape(PropertyGroup):
     role: EnumProperty(
         name="Role",
         description="What this shape is for",
+        update=lambda self, context: redraws.forget(),
         items=(
             ("AUTO", "Automatic", "Go by its name and by how it moves the face", 0),
             ("JAW", "Jaw", "It opens the mouth", 1),
@@ -93,7 +94,7 @@ class MienCharacter(Group):
         name="Add to Head Animation", description="Add a take's head turn to your own animation of the head"
     )
     gaze_gain: FloatProperty(
-        name="Gaze Gain",
+        name="Gaze Strength",
         description="Multiplies how far the eyes turn",
         default=1,
         min=0,

@@ -1,36 +1,33 @@
-"""Matching shapes, editing the links, and copying another character's animation through them."""
+"""Matching shapes, editing the links, presets of them, and copying another character's animation."""
 
-from functools import partial
 from typing import TYPE_CHECKING
 
+import bpy
+from bpy.props import StringProperty
 from bpy.types import Context
 
 import mien
 from mien.errors import MienError
 
 from .. import jobs
-from ..blend import stored
 from ..rig.characters import Character
-from ..steps import LongStep, Step
-from . import current, origins
+from ..steps import FileStep, LongStep, SavingStep, Step
 from .properties import MienShapeMap
 
 if TYPE_CHECKING:
     from mien.transfer.shape_map import ShapeMap
 
 
-def sources_of(context: Context) -> tuple[Character, tuple[str, ...]]:
-    """The selected character, and the names of the shapes that it is to play."""
-    character = Character.ready(context)
-    return character, origins.source_names(character)
+def _source_names(context: Context) -> tuple[str, ...]:
+    from . import origins
+
+    return origins.source_names(Character.ready(context))
 
 
-def shown_map(context: Context) -> MienShapeMap:
-    character, names = sources_of(context)
-    shown = current.stored_map(character.head, names)
-    if shown is None:
-        raise MienError("click Match Shapes first")
-    return shown
+def _shown_map(context: Context) -> MienShapeMap:
+    from . import origins
+
+    return origins.shown_map(Character.ready(context))
 
 
 class MIEN_OT_match_shapes(LongStep):
@@ -41,26 +38,16 @@ class MIEN_OT_match_shapes(LongStep):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        sources_of(context)
+        _source_names(context)
 
     def prepare(self, context: Context) -> "jobs.Work":
-        from mien.transfer.shape_map import map_shapes
+        from . import work
 
-        from ..rig import faces
-
-        character, self._names = sources_of(context)
-        self._head = stored.Ref.to(character.head)
-        return partial(
-            map_shapes,
-            self._names,
-            faces.read(character).rig,
-            origins.source_rig(character),
-        )
+        self._matching = work.Matching(Character.ready(context))
+        return self._matching.work
 
     def finish(self, context: Context, result: "ShapeMap") -> str:
-        current.store_map(self._head.get(), self._names, result)
-        matched = len({link.source for link in result.links})
-        return " ".join([f"Matched {matched} of {len(self._names)} shapes.", *result.notes])
+        return self._matching.deliver(result)
 
 
 class MIEN_OT_add_shape_link(Step):
@@ -71,13 +58,12 @@ class MIEN_OT_add_shape_link(Step):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        shown_map(context)
+        _shown_map(context)
 
     def run(self, context: Context) -> None:
-        shown = shown_map(context)
-        linked = {link.source for link in shown.links}
-        shown.links.add().source = min(shown.sources.keys(), key=linked.__contains__)
-        shown.link_index = len(shown.links) - 1
+        from . import work
+
+        work.add_link(Character.ready(context))
 
 
 class MIEN_OT_remove_shape_link(Step):
@@ -88,13 +74,56 @@ class MIEN_OT_remove_shape_link(Step):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        shown = shown_map(context)
+        shown = _shown_map(context)
         if not 0 <= shown.link_index < len(shown.links):
             raise MienError("choose a link first")
 
     def run(self, context: Context) -> None:
-        shown = shown_map(context)
-        current.remove_link(shown, shown.link_index)
+        from . import work
+
+        work.remove_link(Character.ready(context))
+
+
+class MIEN_OT_save_shape_map(SavingStep):
+    """Save these links as a preset (.json)"""
+
+    bl_idname = "mien.save_shape_map"
+    bl_label = "Save Shape Map"
+    ENDING = ".json"
+
+    filter_glob: StringProperty(default="*.json", options={"HIDDEN"})
+
+    @classmethod
+    def require(cls, context: Context) -> None:
+        _shown_map(context)
+
+    def suggested_name(self, context: Context) -> str:
+        return bpy.path.clean_name(Character.selected(context).head.name) + "_shape_map"
+
+    def run(self, context: Context) -> str:
+        from . import work
+
+        return work.save(Character.ready(context), self.path)
+
+
+class MIEN_OT_load_shape_map(FileStep):
+    """Use the links of a preset (.json) in place of these"""
+
+    bl_idname = "mien.load_shape_map"
+    bl_label = "Load Shape Map"
+
+    filter_glob: StringProperty(default="*.json", options={"HIDDEN"})
+
+    @classmethod
+    def require(cls, context: Context) -> None:
+        _source_names(context)
+
+    def run(self, context: Context) -> str:
+        from . import work
+
+        report, warnings = work.load(Character.ready(context), self.path)
+        self.warn(warnings)
+        return report
 
 
 class MIEN_OT_copy_animation(LongStep):
@@ -105,12 +134,14 @@ class MIEN_OT_copy_animation(LongStep):
 
     @classmethod
     def require(cls, context: Context) -> None:
+        from . import origins
+
         origins.to_copy(Character.ready(context))
 
     def prepare(self, context: Context) -> "jobs.Work":
-        from .copying import Copying
+        from . import work
 
-        self._copying = Copying(Character.ready(context))
+        self._copying = work.Copying(Character.ready(context))
         return self._copying.work
 
     def finish(self, context: Context, result: "mien.Performance") -> str:

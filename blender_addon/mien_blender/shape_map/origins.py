@@ -1,33 +1,31 @@
-"""Whose shapes a map starts from: the model in use, the active take, or another character."""
+"""Whose shapes a map starts from: the model in use, the active take, or another character.
 
-from typing import TYPE_CHECKING
+The panel asks at every redraw, so this loads no SciPy.
+"""
 
 from bpy.types import Action, Object
 
 from mien.errors import MienError
+from mien.face.names.vocabulary import SPOKEN_SHAPES, SPOKEN_VISEMES
 
+from ..blend import redraws
+from ..lip_sync.properties import MienLipSync
 from ..model.current import model_in_use
+from ..result import actions
 from ..rig import characters
+from ..rig.channels import shape_limits
 from ..rig.characters import Character
 from ..rig.properties import MienControls
 from ..rig.shape_keys import driven_shapes
-from ..take import shoot
-from .current import spoken_names
-from .properties import MienShapeMaps
-
-if TYPE_CHECKING:
-    import mien
+from ..take import shoot, takes
+from .properties import MienShapeMap, MienShapeMaps, stored_map
 
 
 def source_names(character: Character) -> tuple[str, ...]:
-    from ..rig.channels import shape_limits
-    from ..take import takes
-
+    """Return the names of the shapes that the character is to play."""
     if MienShapeMaps.of(character.head).origin == "CHARACTER":
         other = other_character(character)
-        keys = None if MienControls.of(other.head).poses else other.head.data.shape_keys
-        driven = driven_shapes(keys) if keys else []
-        return tuple(dict.fromkeys([*driven, *shape_limits(other)]))
+        return redraws.kept((_names_on, other.head), lambda: _names_on(other))
     if (model := model_in_use(character.context)) and not model.corrects:
         if model.codec.target.kind != "weights":
             raise MienError("the model in use gives markers, which need no shape map")
@@ -42,12 +40,23 @@ def source_names(character: Character) -> tuple[str, ...]:
     return takes.read(take_object).names
 
 
-def source_rig(character: Character) -> "mien.Rig | None":
-    """What shows how the source's shapes move a face, where that is known."""
-    if MienShapeMaps.of(character.head).origin == "CHARACTER":
-        return rig_of(other_character(character))
-    model = model_in_use(character.context)
-    return model.rig if model and not model.corrects else None
+def spoken_names(character: Character) -> tuple[str, ...]:
+    """Return the shapes from which Retarget last mapped a sound to this character; none if it never has."""
+    ways = (SPOKEN_VISEMES, SPOKEN_SHAPES)[:: 1 if MienLipSync.of(character.scene).visemes else -1]
+    return next((names for names in ways if stored_map(character.head, names)), ())
+
+
+def shown_map(character: Character) -> MienShapeMap:
+    shown = stored_map(character.head, source_names(character))
+    if shown is None:
+        raise MienError("click Match Shapes first")
+    return shown
+
+
+def has_another(character: Character) -> bool:
+    """Return whether the scene has another character, whose animation might be copied."""
+    own = [*character.meshes, *character.hidden_parts]
+    return any(each not in own and characters.is_face(each) for each in character.scene.objects)
 
 
 def other_character(character: Character) -> Character:
@@ -61,18 +70,13 @@ def other_character(character: Character) -> Character:
     return Character(character.context, other)
 
 
-def rig_of(other: Character) -> "mien.Rig | None":
-    """None where drivers with no control work all of its shapes, which have only their names to go by."""
-    from ..rig import faces, probing
-    from ..rig.channels import shape_limits
-
-    probing.refresh(other)
-    return faces.read(other).rig if shape_limits(other) else None
-
-
 def to_copy(character: Character) -> tuple[Character, Action]:
     """Return the character whose animation is to be copied, and that action."""
-    from ..result import actions
-
     other = other_character(character)
     return other, MienShapeMaps.of(character.head).action or actions.current(other.head)
+
+
+def _names_on(other: Character) -> tuple[str, ...]:
+    keys = None if MienControls.of(other.head).poses else other.head.data.shape_keys
+    driven = driven_shapes(keys) if keys else []
+    return tuple(dict.fromkeys([*driven, *shape_limits(other)]))

@@ -1,4 +1,4 @@
-"""The Shape Map part of the Mapping panel."""
+"""The Shape Map part of the Character panel."""
 
 from typing import Any
 
@@ -7,15 +7,15 @@ from bpy.types import Context, UILayout
 from mien.errors import MienError, listed
 
 from .. import ui
+from ..blend import redraws
 from ..mapping.panel import CharacterPanel
 from ..rig.characters import Character
-from . import current, origins
-from .properties import MienShapeMap
+from .properties import MienShapeMap, MienShapeMaps, stored_map
 
 # For each way in which a link comes about: its icon, and the same in words.
 _HOW: dict[str, tuple[Any, str]] = {
     "name": ("SORTALPHA", "Matched by name"),
-    "geometry": ("MONKEY", "Matched by geometry"),
+    "geometry": ("MONKEY", "Matched by how it moves"),
     "hand": ("GREASEPENCIL", "Set by you"),
 }
 
@@ -34,17 +34,27 @@ class MIEN_UL_shape_links(ui.List):
 class MIEN_PT_shape_map(CharacterPanel):
     bl_label = "Shape Map"
 
+    @classmethod
+    def applies(cls, character: Character) -> bool:
+        from . import origins
+
+        return _may_copy(character) or bool(origins.source_names(character))
+
     def draw(self, context: Context) -> None:
-        layout, character = self.layout, Character.selected(context)
+        from . import origins
+
+        layout = self.layout
+        character = Character.ready(context)
         choices = character.head.mien_shape_maps
-        layout.row().prop(choices, "origin", expand=True)
+        if _may_copy(character):
+            layout.row().prop(choices, "origin", expand=True)
         if choices.origin == "CHARACTER":
             column = layout.column(align=True)
             column.prop(choices, "character", text="", placeholder="Copy from")
             column.prop(choices, "action", text="", placeholder="Playing action")
             layout.operator("mien.copy_animation", icon="DUPLICATE")
         try:
-            stored = current.stored_map(character.head, origins.source_names(character))
+            stored = stored_map(character.head, origins.source_names(character))
         except MienError as reason:
             ui.paragraphs(context, layout, [f"{reason}."], icon="INFO")
             return
@@ -59,6 +69,13 @@ class MIEN_PT_shape_map(CharacterPanel):
         row.operator("mien.save_shape_map", text="Save", icon="FILE_TICK")
 
 
+def _may_copy(character: Character) -> bool:
+    from . import origins
+
+    chosen = MienShapeMaps.of(character.head).origin == "CHARACTER"
+    return chosen or redraws.kept((_may_copy, character), lambda: origins.has_another(character))
+
+
 def _draw_links(context: Context, layout: UILayout, stored: MienShapeMap) -> None:
     layout.template_list("MIEN_UL_shape_links", "", stored, "links", stored, "link_index", rows=4)
     row = layout.row(align=True)
@@ -70,7 +87,7 @@ def _draw_links(context: Context, layout: UILayout, stored: MienShapeMap) -> Non
         column.prop_search(link, "source", stored, "sources", text="", icon="SHAPEKEY_DATA")
         column.prop(link, "target", text="", icon="FORWARD", placeholder="Character's shape")
         column.prop(link, "amount")
-        column.label(text=_HOW[link.how][1], icon=_HOW[link.how][0])
+        column.label(text=_HOW[link.how][1])
     linked = {link.source for link in stored.links if link.target}
     if idle := [source.name for source in stored.sources if source.name not in linked]:
-        ui.paragraphs(context, layout, [f"Not played: {listed(idle, 4)}."])
+        ui.paragraphs(context, layout, [f"No shape plays {listed(idle, 4)}."])

@@ -1,5 +1,6 @@
 """The shape maps that a character keeps in the .blend, on the object of its head."""
 
+from collections.abc import Sequence
 from typing import cast
 
 from bpy.props import (
@@ -81,3 +82,15 @@ class MienShapeMaps(Group):
     action: PointerProperty(
         type=Action, name="Action", description="The action to copy. If empty, the one that is playing"
     )
+
+
+def stored_map(head: Object, names: Sequence[str]) -> MienShapeMap | None:
+    """Return the artist's map for these source shapes or for more; failing that, the last automatic one."""
+    wanted = set(names)
+    covering = [each for each in MienShapeMaps.of(head).maps if wanted <= set(each.sources.keys())]
+    covering.sort(key=lambda each: (not is_edited(each), len(each.sources)))
+    return next((each for each in covering if is_edited(each) or len(each.sources) == len(wanted)), None)
+
+
+def is_edited(stored: MienShapeMap) -> bool:
+    return stored.kept or any(link.how == "hand" for link in stored.links)
