@@ -26,6 +26,7 @@ _MOST_LAG = 0.05  # seconds: the reach of the smoothing at its strongest
 _MOST_BLINK_SMOOTHING = 0.5  # any more, and the lids would not shut
 _FRAMES_AT_ONCE = 2048
 _NECK_REACH = np.radians([60, 50, 75])  # a nod, a tilt and a turn
+_NEAR_REST = np.radians(20)
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,9 +102,11 @@ class TakeSolver:
         return self._turned_from(facing, rotations).as_quat()
 
     def _faces_elsewhere(self) -> bool:
-        """Return whether the head's average pose is further from rest than a neck can hold it."""
-        turn = self._turned_from(self.actor.rest.facing, self._mean_facing()).as_rotvec()
-        return bool(np.linalg.norm(turn / _NECK_REACH) > 1)
+        """Return whether the head is never near its pose at rest, and on average beyond a neck's reach."""
+        facing = self.actor.rest.facing
+        nearest = self._turned_from(facing, self.reader.turns).magnitude().min()
+        usual = self._turned_from(facing, self._mean_facing()).as_rotvec()
+        return bool(nearest > _NEAR_REST and np.linalg.norm(usual / _NECK_REACH) > 1)
 
     def _mean_facing(self) -> Array:
         return nearest_rotations(self.reader.turns.mean(0, keepdims=True))[0]
