@@ -87,6 +87,11 @@ def test_openface_trimmed_keeps_its_head_and_gaze(read, drop):
     np.testing.assert_allclose(take.rotations["left_eye"][0], [0, 0, 0.3], atol=1e-6)
 
 
+def test_openface_trimmed_to_its_angles_is_not_taken_for_another_tools_weights(read):
+    with pytest.raises(MienError, match="no landmarks or action units"):
+        read(gazing(yaw=0.3, drop=["AU25_r"]))
+
+
 def test_action_units_part_the_lips_and_turn_the_eyes(read):
     played = retarget_take(read(gazing()), read_rig(sample_path("human.npz"))).take
     lips, looks = played.columns(("mouthLowerDownLeft", "eyeLookOutLeft"))[0]

@@ -132,5 +132,5 @@ def _is_headings(row: Row) -> bool:
         return True
     sided = any(re.fullmatch(r"au\d\d?_l", word) for word in words)  # then `_r` is the right
     own = [word for word in words if _OWN.fullmatch(word)]
-    measured = any(word.startswith(("au", "x_")) for word in own)
+    measured = any(word.startswith(("au", "x_")) for word in own) or len(own) == len(words)
     return measured and not sided and 2 * len(own) > len(words) and any(map(_TELLING.fullmatch, own))
