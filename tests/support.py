@@ -1,5 +1,6 @@
 """What tests of every part share."""
 
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -8,7 +9,7 @@ import numpy as np
 import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
-PUBLIC_DATA = ROOT.parent / "shared" / "data"
+PUBLIC_DATA = Path(os.environ.get("MIEN_DATA") or ROOT.parent / "shared" / "data")
 
 
 def public_data(name):
