@@ -8,6 +8,7 @@ from bpy.types import Context, Object
 
 import mien
 from mien.errors import MienError, listed
+from mien.face.analysis import remember_analysis
 from mien.retarget.casting import Cast
 from mien.retarget.shoot import Retargeted, RetargetOrder
 
@@ -115,6 +116,7 @@ class Delivery:
     ) -> tuple[Result, Report]:
         """Play a new result of the take as it starts at `start`, with the artist's work on its last one."""
         context, performance = character.context, made.performance
+        remember_analysis(self.request.face.rig, made.shape_roles)
         result, line = carrying.next_result(character, take_object, order, made.draft, start)
         now = out_of_date.settings_now(character, take_object)  # the job may have found the take's actor
         out_of_date.note(

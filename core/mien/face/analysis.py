@@ -97,6 +97,11 @@ def analyse_rig(rig: Rig) -> ShapeRoles:
     return _analysed[rig] if rig in _analysed else tabulate_and_analyse(rig)[1]
 
 
+def remember_analysis(rig: Rig, shape_roles: ShapeRoles) -> None:
+    """Keep what another process found for this rig, so that it is not analysed again."""
+    _analysed.setdefault(rig, shape_roles)
+
+
 def tabulate_and_analyse(rig: Rig) -> tuple[ShapeTable, ShapeRoles]:
     """Return the table too, which is too large to keep with every rig."""
     table = tabulate_shapes(rig)

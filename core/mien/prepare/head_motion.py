@@ -43,12 +43,14 @@ def fit_rigid(shape: Array, points: Array, weights: Array | float = 1.0) -> Head
     known = np.count_nonzero(weights, axis=1) >= 3
     if not known.any():
         raise MienError("no frame shows three markers, so the head's motion cannot be told")
-    weights = (weights / np.maximum(weights.sum(1, keepdims=True), 1e-300))[..., None]
-    shape, points = (np.where(usable[..., None], side, 0.0) for side in (shape, points))
-    shape_centre, centre = (weights * shape).sum(1), (weights * points).sum(1)
-    covariance = (weights * (points - centre[:, None])).transpose(0, 2, 1) @ (shape - shape_centre[:, None])
+    weights = (weights / np.maximum(weights.sum(1, keepdims=True), 1e-300))[:, None]
+    if not usable.all():
+        shape, points = (np.where(usable[..., None], side, 0.0) for side in (shape, points))
+    shape_centre = weights @ shape
+    centre = weights @ points
+    covariance = (weights * (points - centre).transpose(0, 2, 1)) @ (shape - shape_centre)
     rotations = nearest_rotations(covariance)
-    translations = centre - np.einsum("fij,fj->fi", rotations, shape_centre)
+    translations = (centre - shape_centre @ rotations.transpose(0, 2, 1))[:, 0]
     if not known.all():
         rotations[~known] = np.nan
         translations[~known] = np.nan

@@ -121,15 +121,14 @@ def _notes(count: int, camera: Camera, turns: Array, frames: Indices, rate: floa
 
 def _first_stretch(sample: Array) -> Array | None:
     """What roughly brings each axis to X's scale and a rig's direction; None if this is no face."""
-    affines, misses = [], []
-    for points in sample:
-        used = np.isfinite(points[:, 0]) & (part("outline") == 0)
-        face, seen = USUAL_FACE[used] - USUAL_FACE[used].mean(0), points[used] - points[used].mean(0)
-        affines.append(np.linalg.lstsq(face, seen, rcond=None)[0])
-        misses.append(
-            np.linalg.norm((face @ affines[-1] - seen)[:, ::2]) / (np.linalg.norm(seen[:, ::2]) or 1)
-        )
-    affine = np.array(affines)
+    used = np.isfinite(sample[..., :1]) & (part("outline") == 0)[:, None]
+    face, seen = (
+        np.where(used, points - np.mean(points, 1, keepdims=True, where=used), 0)
+        for points in (np.broadcast_to(USUAL_FACE, sample.shape), sample)
+    )
+    affine = np.linalg.pinv(face) @ seen
+    missed, spread = (np.linalg.norm(each[..., ::2], axis=(1, 2)) for each in (face @ affine - seen, seen))
+    misses = missed / np.where(spread > 0, spread, 1)
     views = np.cross(affine[..., 0], affine[..., 2])
     facing = np.abs(views[:, 1]) > np.cos(np.radians(_SIDE_ON)) * np.linalg.norm(views, axis=1)
     if np.median(misses) > _UNLIKE or facing.mean() < 0.5:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import MienError
+from ..face.analysis import ShapeRoles, analyse_rig
 from ..prepare.resample import resample_weights
 from ..progress import Progress, silent, within
 from ..rig import Rig
@@ -42,10 +43,11 @@ class RetargetOrder:
 
 @dataclass(frozen=True, eq=False)
 class Retargeted:
-    """The `performance` has the draft's frames."""
+    """The `performance` has the draft's frames. `shape_roles` is the analysis of the rig."""
 
     performance: Performance
     draft: Draft
+    shape_roles: ShapeRoles
 
 
 def retarget_shoot(
@@ -110,7 +112,8 @@ def _retarget(
         blinking = adjust(weights, rig, Settings(blinks=True)).values
         draft = replace(draft, blinks=(blinking - weights.values.clip(*rig.limits.T)).astype(np.float32))
     take = adjust(weights, rig, settings)
-    return Retargeted(replace(performance, take=take, plain=None, unadjusted=None, actor=None), draft)
+    performance = replace(performance, take=take, plain=None, unadjusted=None, actor=None)
+    return Retargeted(performance, draft, analyse_rig(rig))
 
 
 def _draft(

@@ -118,7 +118,9 @@ def _lay(shape: Array, skin: Skin) -> list[Placement]:
     for new in sorted(settled, key=lambda placement: placement.gap):
         if all(np.abs((new.places - old.places) @ new.to_take).mean() > _GAP / 2 for old in distinct):
             distinct.append(new)
-    return distinct[:_JUDGED]
+        if len(distinct) == _JUDGED:
+            break
+    return distinct
 
 
 def _settle(shape: Array, turns: Array, scales: Array, centres: Array, skin: Skin) -> tuple[Array, ...]:
