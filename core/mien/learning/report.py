@@ -4,8 +4,10 @@ import numpy as np
 
 from ..arrays import Mask
 from ..errors import count_of, listed
+from ..face.acts import Act
+from ..face.names.vocabulary import ARKIT_NAMES
 from ..rig import Rig
-from ..transfer.meanings import name_matrix
+from ..transfer.meanings import channel_amounts, name_matrix
 from .codec import START
 from .curves import GAIN, LEAD, OFFSET, Curves
 from .fixes.parts import FaceParts
@@ -96,9 +98,16 @@ def _named(training_set: TrainingSet, columns: Mask, most: int = _MOST_LISTED) -
 
 
 def _never_moved(training_set: TrainingSet) -> list[str]:
+    """Return a line on the acts that no example has. Most rigs have many shapes that no take needs."""
     if training_set.target.kind != "weights":
         return []
-    still = np.abs(training_set.answers[training_set.known]).max(0) < _MOVED
-    if not still.any():
-        return ["The examples moved every shape."]
-    return [f"The examples never moved {_named(training_set, still)}."]
+    moved = np.abs(training_set.answers[training_set.known]).max(0) >= _MOVED
+    channels = channel_amounts(training_set.target.names) > 0
+    lacking = []
+    for act in Act:
+        acting = channels[:, np.isin(ARKIT_NAMES, act.channels)].any(1)
+        if acting.any() and not moved[acting].any():
+            lacking.append("open jaw" if act == Act.JAW else act.label)
+    return [f"The examples have no {' and no '.join(lacking)}, so the model has not learnt that."] * bool(
+        lacking
+    )

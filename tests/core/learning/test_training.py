@@ -101,14 +101,16 @@ def test_the_same_seed_gives_the_same_bytes():
     assert first == again != other
 
 
-def test_the_report_gives_the_held_out_error_and_the_shapes_never_moved():
+def test_the_report_gives_the_held_out_error_and_the_acts_that_no_example_has():
     model = marker_model()
     ours, still = map(float, re.findall(r"([\d.]+) mm", model.report[1]))
     travel = 1000 * len(TARGET.names) ** 0.5 * FaceParts.by_name(TARGET.names).travel
     missed = apply_model(model, capture(NEXT)).values - animated(NEXT).values
     assert 0.5 < ours / rms(missed * travel, 0) < 2
     assert still == pytest.approx(rms(TARGET.values * travel, 0), rel=0.4)
-    assert "never moved tongueOut." in model.report[2]
+    assert len(model.report) == 2  # a still tongue is not worth a line
+    unsmiling = replace(TARGET, values=TARGET.values * [1, 0, 0, 1, 0])
+    assert "have no smile, so" in train_model([Example(SOURCE, unsmiling)], "linear").report[2]
     assert pickle.loads(pickle.dumps(model)).report == model.report
 
 
