@@ -16,6 +16,8 @@ from .verification import AJAR, Verifier
 
 _TRIED = 6  # candidates for one act
 _PURE = 0.3  # of its motion: with less in the right place, a candidate is only offered
+_ONLY = 0.85
+_SPREADS = 0.015  # of the distance between the eyes
 _TWINS = 0.6  # the cosine between a shape and its twin's mirror image
 # Shares of the rig's widest jaw, below which a jaw gives way to it.
 _WIDE_ENOUGH = 0.75
@@ -96,7 +98,7 @@ def candidates(table: ShapeTable, verifier: Verifier, act: Act) -> list[Array]:
     rig = table.rig
     declared = [rig.weights_of(rig.setup.declared.get(name, {})) for name in _DECLARED.get(act, ())]
     found = [weights for weights in _mixes(table, act) if verifier.does(act, weights)]
-    found.sort(key=lambda weights: -verifier.amount(act, weights) * verifier.purity(act, weights) ** 2)
+    found.sort(key=lambda weights: -verifier.merit(act, weights))
     return [weights for weights in declared if weights.any()] + found
 
 
@@ -111,8 +113,8 @@ def _choose(table: ShapeTable, verifier: Verifier, act: Act, named: Choice, misn
     passed = named.weights.any() and not named.fault
     if passed and act != Act.JAW:
         return named
-    if not named.weights.any() and act in (Act.SMILE, Act.PUCKER) and table.has_muscles:
-        return named  # the shape map tells one muscle from the next better
+    if not named.weights.any() and act == Act.PUCKER and table.has_muscles:
+        return named  # the shape map tells a pucker from a funnel better
     offered = candidates(table, verifier, act)
     surely_none = table.anatomy and table.anatomy.is_sure and table.rig.limits.min() >= 0
     if surely_none and not offered and not named.weights.any():
@@ -125,6 +127,8 @@ def _choose(table: ShapeTable, verifier: Verifier, act: Act, named: Choice, misn
     ]
     if act == Act.JAW:
         tried = _wider_jaws(table, verifier, tried, named.weights * passed)
+    elif act == Act.SMILE:
+        tried = [weights for weights in tried if _is_a_smile(table, verifier, weights)]
     elif act in BLINKS and not verifier.eyes[0]:  # with no eye to cover, any falling skin would pass
         tried = [weights for weights in tried if _is_declared(table, weights)]
     best = next((weights for weights in tried[:_TRIED] if not verifier.fault(act, weights)), None)
@@ -152,6 +156,14 @@ def _wider_jaws(table: ShapeTable, verifier: Verifier, tried: list[Array], jaw: 
         return bool(is_jaw and verifier.amount(Act.JAW, weights) > least)
 
     return list(filter(is_wider_jaw, tried))
+
+
+def _is_a_smile(table: ShapeTable, verifier: Verifier, weights: Array) -> bool:
+    """Return whether it is named as one, or spreads the mouth. A supposed viseme must do little else."""
+    shapes = [table.shapes[index] for index in np.flatnonzero(weights)]
+    if any(each.role == Role.VISEME for each in shapes) and verifier.purity(Act.SMILE, weights) < _ONLY:
+        return False
+    return any(each.reading.terms for each in shapes) or verifier.spread(weights) > _SPREADS
 
 
 def _shut(table: ShapeTable, verifier: Verifier) -> Choice:
@@ -227,7 +239,8 @@ def _means(shape: Shape, meanings: set[str]) -> bool:
 def _may_play(shape: Shape, act: Act) -> bool:
     """Return whether Mien may choose it unasked. A preset, or a shape with another job, is only offered."""
     if shape.role == Role.VISEME:
-        return act in (Act.JAW, Act.PUCKER)
+        # Among shapes with no names, a smile may have been taken for a spread vowel.
+        return act in (Act.JAW, Act.PUCKER) or (act == Act.SMILE and not shape.reading.terms)
     if act == Act.BROWS and shape.region != "brows":
         return False
     return shape.role == Role.BLOCK and (

@@ -94,6 +94,19 @@ class Verifier:
             own /= 1 + (self.amount(Act.JAW, weights) / _CORNER) ** 2
         return float(own / max(motion.sum(), 1e-30))
 
+    def merit(self, act: Act, weights: Array) -> float:
+        """Return how well they suit the act. A sneer lifts the corners too, but a smile spreads them."""
+        amount = self.amount(act, weights)
+        if act == Act.SMILE:
+            amount = np.sqrt(max(amount, 0) * self.spread(weights))
+        return float(amount * self.purity(act, weights) ** 2)
+
+    def spread(self, weights: Array) -> float:
+        """Return how far the corners of the mouth go outwards, on the weaker side, as `amount` would."""
+        across = self._seen(weights)[..., 0]
+        outwards = (_most(across[self._near_corner(side)] * (1 - 2 * side)) for side in (0, 1))
+        return min(outwards) / self._mouth_size
+
     def gap(self, weights: Array) -> float:
         """Return how far apart the lips are, over the distance between the eyes."""
         lips = self._anatomy.lips

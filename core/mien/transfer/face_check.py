@@ -17,6 +17,7 @@ from ..rig import Rig
 from .shape_map import map_shapes, player_of
 
 _OPTIONS = 3  # for each act
+_TRIED = 4
 _FAINT = 0.02
 
 
@@ -77,8 +78,15 @@ class _Examiner:
             others = [each - rest * (act == Act.JAW) for each in others]
             distinct = {tuple(self._mix(each)): each for each in others}
             distinct.pop(tuple(plays.mix), None)
-            options = [self._option(act, each, rest) for each in list(distinct.values())[:_OPTIONS]]
+            options = self._best(act, list(distinct.values()), rest, doubted=bool(said))
         return ActCheck(plays, "" if choice.by_hand else said, choice.by_hand, tuple(options))
+
+    def _best(self, act: Act, others: list[Array], rest: Array, doubted: bool) -> list[Option]:
+        """Return the first few that pass. Where what plays is doubted, those that fail make up the number."""
+        assert self._verifier
+        faults = [bool(self._verifier.fault(act, each, rest)) for each in others[:_TRIED]]
+        order = np.argsort(faults, kind="stable")[:_OPTIONS]
+        return [self._option(act, others[at], rest) for at in order if doubted or not faults[at]]
 
     def _option(self, act: Act, weights: Array, rest: Array) -> Option:
         fault = self._verifier.fault(act, weights, rest) if self._verifier else ""

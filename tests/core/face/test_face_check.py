@@ -49,6 +49,14 @@ def test_a_sound_face_passes_and_is_located_where_its_own_shapes_say():
     assert len(changed) > 30 and changed.min() > len(rest) * 0.45  # above, and on the viewer's right
 
 
+def test_among_numbered_shapes_a_smile_is_told_from_a_sneer_and_only_sound_others_are_offered():
+    sneer = 1.5 * SMILE * [0, 1, 1]
+    shapes = [JAW, LEFT, RIGHT, sneer, SMILE, delta(HUMAN, "browDownLeft")]
+    checked = check_face(face_of({f"Key {at}": each for at, each in enumerate(shapes)}), pictures=True)
+    assert checked.acts[Act.SMILE].plays.mix == {"Key 4": 1}
+    assert not checked.acts[Act.BLINK_LEFT].options
+
+
 def test_a_jaw_that_moves_only_the_teeth_gives_way_and_follows():
     skin = skin_mask()[:, None]
     face = face_of(PLAIN | {"jawOpen": JAW * ~skin, "Key 9": JAW * skin})
