@@ -66,8 +66,11 @@ class _Projection:
     """The fitted `faces` before the camera, and each landmark's `residuals` in the picture, in metres."""
 
     def __init__(self, points: Array, camera: Camera, poses: FramePoses) -> None:
-        self._camera, self._poses, self._seen = camera, poses, np.isfinite(points[..., 0])
-        middles, sizes = np.nanmean(points, axis=1, keepdims=True), poses.sizes[:, None, None]
+        self._camera = camera
+        self._poses = poses
+        self._seen = np.isfinite(points[..., 0])
+        middles = np.nanmean(points, axis=1, keepdims=True)
+        sizes = poses.sizes[:, None, None]
         self.faces = (camera.face + np.tensordot(poses.moves, usual_moves(), 1)) @ poses.turns.swapaxes(1, 2)
         self._nearness = np.minimum(camera.lens * sizes, _NEAREST)
         self.growth = (1 + self._nearness * self.faces[..., 1:2]).clip(0.3) ** -_PICTURE
@@ -80,7 +83,7 @@ class _Projection:
         self.residuals = (points - middles) * camera.stretch / sizes - poses.shifts[:, None] - self._shown
 
     def weighted(self, values: Array) -> Array:
-        """(frames, landmarks, 3, n) as (frames, coordinates, n), in units of noise."""
+        """Return (frames, landmarks, 3, n) as (frames, coordinates, n), in units of noise."""
         trust = (self._seen / _NOISE)[..., None] * [1, bool(self._camera.stretch[1]) / _DEPTH_NOISE, 1]
         return (values * trust[..., None]).reshape(len(values), trust[0].size, -1)
 
@@ -88,7 +91,7 @@ class _Projection:
         return self.weighted(np.nan_to_num(self.residuals)[..., None])
 
     def own_jacobian(self) -> Array:
-        """Of what is shown, in each frame's own unknowns."""
+        """Return the Jacobian of what is shown in each frame's own unknowns."""
         through = self._through()
         by_turn = through @ np.cross(np.eye(3), self.faces[:, :, None]).swapaxes(2, 3)
         by_shift = np.broadcast_to(np.eye(3), by_turn.shape)
@@ -99,8 +102,9 @@ class _Projection:
         )
 
     def shared_jacobian(self, size: float) -> Array:
-        """In two stretches, the nearness of a face of that `size`, and the face."""
-        relative, count = (self._poses.sizes / size)[:, None, None], self.faces.shape[1]
+        """Return the Jacobian in the shared unknowns: two stretches, nearness at `size`, and the face."""
+        relative = (self._poses.sizes / size)[:, None, None]
+        count = self.faces.shape[1]
         by_stretch = -self._usual[..., None] * np.eye(3)[:, 1:]
         by_nearness = -self._rays * self.growth * _PICTURE * self.faces[..., 1:2] * relative
         by_face = np.einsum("fmij,mn->fminj", self._through() @ self._poses.turns[:, None], np.eye(count))
@@ -108,42 +112,48 @@ class _Projection:
         return self.weighted(np.concatenate(columns, 3))
 
     def _through(self) -> Array:
-        """(frames, landmarks, 3, 3): how the picture moves with a point before the camera."""
+        """Return how the picture moves with a point before the camera, shape (frames, landmarks, 3, 3)."""
         through = self.growth[..., None] * np.eye(3)
         through[..., 1] -= self._rays * self.growth * _PICTURE * self._nearness
         return through
 
 
 def fit_camera(points: Array, stretch: Array, normalised: bool) -> Camera:
-    """From a sample of (frames, landmarks, 3), by Gauss-Newton steps, each frame's own unknowns eliminated.
+    """Fit a camera to (frames, landmarks, 3) by Gauss-Newton steps, eliminating each frame's own unknowns.
 
     `stretch` is a first guess, with 0 for the depth of a 2D take. Points that are not `normalised` are
     likelier to have one scale for X and Z, and in 3D to have no perspective.
     """
     middle = np.array([0.5, 0, 0.5]) if normalised else np.nanmean(points, axis=(0, 1))
     camera = Camera(stretch, 0.0, middle, USUAL_FACE - _MIDDLE)
-    poses, use = _first_poses(points, camera), np.ones(len(usual_moves()))
-    size, share = float(np.median(poses.sizes)), min(_FRAMES_WORTH / len(points), 1)
+    poses = _first_poses(points, camera)
+    use = np.ones(len(usual_moves()))
+    size = float(np.median(poses.sizes))
+    share = min(_FRAMES_WORTH / len(points), 1)
     usual_nearness = _USUAL_NEARNESS * (normalised or not stretch[1])
     deviations = np.array([1, 1, _NEARNESS_DEVIATION])
     prior = block_diag(np.diag(deviations**-2), likeness_precision())
     for count in range(_STEPS):
         projection = _Projection(points, camera, poses)
-        own, shared = projection.own_jacobian(), projection.shared_jacobian(size)
+        own = projection.own_jacobian()
+        shared = projection.shared_jacobian(size)
         residuals = projection.weighted_residuals()
         covariance, alone = _own_steps(residuals, own, poses, use)
         following = covariance @ own.swapaxes(1, 2) @ shared
-        reduced, left = (shared - own @ following).reshape(-1, len(prior)), residuals - own @ alone[..., None]
+        reduced = (shared - own @ following).reshape(-1, len(prior))
+        left = residuals - own @ alone[..., None]
         unlike = (camera.face + _MIDDLE - USUAL_FACE).ravel()
         astray = np.r_[0, 0, camera.lens * size - usual_nearness, unlike]
         shared = share * shared.reshape(reduced.shape).T
         curvature = shared @ reduced + prior
         step = np.linalg.solve(curvature, shared @ left.ravel() - prior @ astray)
-        poses, camera = poses.stepped(alone - following @ step), _stepped(camera, step, size)
+        poses = poses.stepped(alone - following @ step)
+        camera = _stepped(camera, step, size)
         if count == _STEPS // 2:
             aspect_deviation = np.sqrt(np.linalg.inv(curvature)[1, 1])
             if aspect := _standard_aspect(camera.stretch[2], aspect_deviation, normalised):
-                prior[1, 1], camera = 1e18, replace(camera, stretch=np.r_[camera.stretch[:2], aspect])
+                prior[1, 1] = 1e18
+            camera = replace(camera, stretch=np.r_[camera.stretch[:2], aspect])
         # A face that hardly moves must not be thought to move whenever it turns: each move earns its leeway.
         use = np.sqrt(np.mean(poses.moves**2 + np.einsum("fkk->fk", covariance)[:, _POSE:] / 2, axis=0))
         use = use.clip(_LEAST_USE, 1.5)
@@ -151,7 +161,7 @@ def fit_camera(points: Array, stretch: Array, normalised: bool) -> Camera:
 
 
 def lift(points: Array, camera: Camera) -> tuple[Array, Array]:
-    """The (frames, landmarks, 3) in metres with the head held still, and the head's (frames, 3, 3) rotations.
+    """Return (frames, landmarks, 3) in metres with the head held still, and its (frames, 3, 3) rotations.
 
     Each lies on its own ray from the camera, at the depth that the fit gives it, so no detail is lost.
     """
@@ -168,7 +178,7 @@ def lift(points: Array, camera: Camera) -> tuple[Array, Array]:
 
 
 def _standard_aspect(stretch: float, deviation: float, normalised: bool) -> float | None:
-    """The usual stretch of Z that this one is within its `deviation` of, so that one camera's takes agree."""
+    """Return the usual stretch of Z within `deviation` of this one, so that one camera's takes agree."""
     usual = np.sign(stretch) * _ASPECTS[: None if normalised else 1]
     apart = np.abs(np.log(usual / stretch))
     leeway = min(4 * deviation + 0.02, _OWN_ASPECT) if normalised else _OWN_ASPECT
@@ -176,7 +186,7 @@ def _standard_aspect(stretch: float, deviation: float, normalised: bool) -> floa
 
 
 def _first_poses(points: Array, camera: Camera) -> FramePoses:
-    """Each frame's best affine picture of the face, made rigid."""
+    """Return each frame's best affine picture of the face, made rigid."""
     trust = (np.isfinite(points[..., 0]) / _NOISE)[..., None]
     design = np.column_stack([camera.face, np.ones(len(camera.face))]) * trust
     affine = np.linalg.pinv(design) @ (np.nan_to_num(points * camera.stretch)[..., ::2] * trust)
@@ -187,7 +197,10 @@ def _first_poses(points: Array, camera: Camera) -> FramePoses:
 
 
 def _own_steps(residuals: Array, own: Array, poses: FramePoses, use: Array) -> tuple[Array, Array]:
-    """The covariance of each frame's own unknowns, and its best step. `use` is the spread of each move."""
+    """Return the covariance of each frame's own unknowns, and its best step.
+
+    `use` is the spread of each move.
+    """
     precision = np.r_[np.ones(_POSE), use**-2.0]  # for the pose, only a damping
     covariance = np.linalg.inv(own.swapaxes(1, 2) @ own + np.diag(precision))
     pull = (own.swapaxes(1, 2) @ residuals)[..., 0] - np.pad(poses.moves, [(0, 0), (_POSE, 0)]) * precision

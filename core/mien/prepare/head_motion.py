@@ -25,7 +25,7 @@ class HeadMotion:
     translations: Array
 
     def remove(self, points: Array) -> Array:
-        """(frames, markers, 3) in the world to the same with the head held still."""
+        """Return the world's (frames, markers, 3) with the head held still."""
         return (points - self.translations[:, None]) @ self.rotations
 
     def restore(self, points: Array) -> Array:
@@ -33,7 +33,7 @@ class HeadMotion:
 
 
 def fit_rigid(shape: Array, points: Array, weights: Array | float = 1.0) -> HeadMotion:
-    """The poses that best carry `shape` onto each frame of `points`, by Kabsch's method.
+    """Return the poses that best carry `shape` onto each frame of `points`, by Kabsch's method.
 
     `shape` is (markers, 3) or one a frame, and `weights` (markers,) or one a frame. NaN on either side has no
     say. A frame with fewer than three markers takes its pose from the frames around it.
@@ -60,7 +60,7 @@ def fit_rigid(shape: Array, points: Array, weights: Array | float = 1.0) -> Head
 
 
 def track_head(points: Array, rest: Array) -> tuple[HeadMotion, Array]:
-    """The head's motion away from the shape `rest`, and the (markers,) weights that found it.
+    """Return the head's motion away from the shape `rest`, and the (markers,) weights that found it.
 
     No marker on a face is truly still, so each counts by the inverse of its variance once the head is held.
     """
@@ -76,7 +76,7 @@ def track_head(points: Array, rest: Array) -> tuple[HeadMotion, Array]:
 
 
 def procrustes_shape(points: Array, average: Callable[..., Array]) -> tuple[Array, HeadMotion, Array]:
-    """The `average` (markers, 3) shape, by generalised Procrustes analysis; and what `track_head` gave.
+    """Find the `average` (markers, 3) shape by generalised Procrustes analysis, and `track_head` by it.
 
     Every marker must be seen at some time, though no frame need show them all.
     """
@@ -88,7 +88,7 @@ def procrustes_shape(points: Array, average: Callable[..., Array]) -> tuple[Arra
 
 
 def typical_shape(points: Array) -> tuple[Array, Array]:
-    """The (markers, 3) median shape at the head's average pose, and how far each marker strays from it."""
+    """Return the (markers, 3) median shape at the head's average pose, and how far each marker strays."""
     shape, head, _ = procrustes_shape(points, np.nanmedian)
     travel = np.sqrt(np.nanmean(np.sum((head.remove(points) - shape) ** 2, axis=2), axis=0))
     centre = shape.mean(0)
@@ -97,13 +97,13 @@ def typical_shape(points: Array) -> tuple[Array, Array]:
 
 
 def rigid_moves(shape: Array) -> Array:
-    """(6, markers, 3): how small turns about the origin, and shifts, move the (markers, 3) shape."""
+    """Return (6, markers, 3): how small turns about the origin, and shifts, move the (markers, 3) shape."""
     axes = np.eye(3)[:, None]
     return np.concatenate([np.cross(axes, shape), np.broadcast_to(axes, (3, *shape.shape))])
 
 
 def sample_frames(values: _Frames, most: int) -> _Frames:
-    """At most `most` frames, evenly spaced from the first."""
+    """Return at most `most` frames, evenly spaced from the first."""
     return values[:: max(1, -(-len(values) // most))]
 
 

@@ -7,14 +7,15 @@ from ..arrays import Array, Indices
 
 
 def reduce_keys(values: Array, tolerance: float) -> tuple[Indices, Array]:
-    """The frames to keep of a curve, and its slope at each, in value a frame.
+    """Return the frames to keep of a curve, and its slope at each, in value a frame.
 
     The cubic through them is within `tolerance` of `values` at every frame. Each round splits every stretch
     that strays, at its worst frame, as Douglas and Peucker do with lines.
     """
     if np.ptp(values) <= tolerance:
         return np.array([0]), np.zeros(1)
-    frames, slopes = np.arange(len(values)), _slopes(values)
+    frames = np.arange(len(values))
+    slopes = _slopes(values)
     kept = frames[[0, -1]]
     while True:
         error = np.abs(CubicHermiteSpline(kept, values[kept], slopes[kept])(frames) - values)
@@ -29,7 +30,7 @@ def reduce_keys(values: Array, tolerance: float) -> tuple[Indices, Array]:
 
 
 def _slopes(values: Array) -> Array:
-    """Level at the ends and wherever the curve turns or holds, as an animator would set them."""
+    """Return each frame's slope: level at the ends and where the curve turns or holds, as animators key."""
     steps = np.diff(values)
     steady = steps[:-1] * steps[1:] > 0
     return np.pad(np.where(steady, (steps[:-1] + steps[1:]) / 2, 0.0), 1)

@@ -33,7 +33,7 @@ class LandmarkTake(MarkerTake):
 
 
 def as_markers(take: MarkerTake) -> MarkerTake:
-    """A standard layout as its 68 landmarks, which turn with the head and keep their size.
+    """Return a standard layout as its 68 landmarks, which turn with the head and keep their size.
 
     Other points only lose any growth as they near the camera. True markers come back as they are, and so
     does what this returned.
@@ -58,7 +58,8 @@ def as_markers(take: MarkerTake) -> MarkerTake:
     if stretch is None:
         return without_zoom(take)
     camera = fit_camera(sample, stretch, normalised)
-    still, turns = np.empty((len(frames), COUNT, 3)), np.empty((len(frames), 3, 3))
+    still = np.empty((len(frames), COUNT, 3))
+    turns = np.empty((len(frames), 3, 3))
     for start in range(0, len(frames), _FRAMES_AT_ONCE):
         some = slice(start, start + _FRAMES_AT_ONCE)
         still[some], turns[some] = lift(picture(frames[some]), camera)
@@ -80,13 +81,13 @@ def likeness_in(take: MarkerTake) -> Likeness | None:
 
 
 def own_names(take: MarkerTake) -> dict[str, str]:
-    """The take's name for each landmark, by the name that `as_markers` would give it."""
+    """Return the take's name for each landmark, by the name that `as_markers` would give it."""
     columns = landmark_columns(take)
     return {} if columns is None else {NAMES[n]: take.names[c] for n, c in enumerate(columns) if c >= 0}
 
 
 def landmark_columns(take: MarkerTake) -> Indices | None:
-    """Each landmark's column, or -1: by the numbers in the names if each has its own, or else by order."""
+    """Return each landmark's column, or -1: by the numbers in the names if all differ, or else by order."""
     count = len(take.names)
     if count < _FEWEST or not take.labelled:
         return None
@@ -94,7 +95,8 @@ def landmark_columns(take: MarkerTake) -> Indices | None:
     if len(set(numbers)) < count:
         numbers = list(range(count))
     if count in LAYOUTS and max(numbers) - min(numbers) < count:  # from 0 or from 1
-        layout, numbers = LAYOUTS[count], [number - min(numbers) for number in numbers]
+        layout = LAYOUTS[count]
+        numbers = [number - min(numbers) for number in numbers]
     else:  # a choice of its points
         layout = LAYOUTS[COUNT if max(numbers) < COUNT else max(LAYOUTS)]
     where = {number: column for column, number in enumerate(numbers)}
@@ -103,7 +105,7 @@ def landmark_columns(take: MarkerTake) -> Indices | None:
 
 
 def _uncross_lips(still: Array) -> None:
-    """In place. Seen from the side, a tracker draws shut lips through each other."""
+    """Uncross the lips, in place. Seen from the side, a tracker draws shut lips through each other."""
     heights = still[:, FACING_LIPS, 2]
     overlap = np.fmax(heights[..., 1:] - heights[..., :1], 0)
     still[:, FACING_LIPS, 2] = heights + overlap * [0.5, -0.5]
@@ -120,7 +122,7 @@ def _notes(count: int, camera: Camera, turns: Array, frames: Indices, rate: floa
 
 
 def _first_stretch(sample: Array) -> Array | None:
-    """What roughly brings each axis to X's scale and a rig's direction; None if this is no face."""
+    """Return what roughly brings each axis to X's scale and a rig's direction; None if this is no face."""
     used = np.isfinite(sample[..., :1]) & (part("outline") == 0)[:, None]
     face, seen = (
         np.where(used, points - np.mean(points, 1, keepdims=True, where=used), 0)

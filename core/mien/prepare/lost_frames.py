@@ -28,7 +28,8 @@ def bridge_lost(take: WeightTake) -> WeightTake:
         raise MienError("no frame of the take shows a face")
 
     def bridged(values: Array) -> Array:
-        whole, missing = values.copy(), np.isnan(values)
+        whole = values.copy()
+        missing = np.isnan(values)
         for column in np.flatnonzero(missing.any(0)):
             whole[missing[:, column], column] = _across_gaps(values[:, column], take.rate)
         return whole
@@ -40,11 +41,13 @@ def bridge_lost(take: WeightTake) -> WeightTake:
 
 def _across_gaps(curve: Array, rate: float) -> Array:
     """Return a value for each of the curve's NaNs."""
-    seen, gaps = np.flatnonzero(~np.isnan(curve)), np.flatnonzero(np.isnan(curve))
+    seen = np.flatnonzero(~np.isnan(curve))
+    gaps = np.flatnonzero(np.isnan(curve))
     if not len(seen):
         return np.zeros(len(gaps))
     place = np.searchsorted(seen, gaps)
-    before, after = seen[np.maximum(place - 1, 0)], seen[np.minimum(place, len(seen) - 1)]
+    before = seen[np.maximum(place - 1, 0)]
+    after = seen[np.minimum(place, len(seen) - 1)]
     across = smoothstep((gaps - before) / np.maximum(after - before, 1))
     away = np.minimum(np.abs(gaps - before), np.abs(after - gaps)) / rate
     kept = 1 - smoothstep(away, _HELD, _RELAXED)

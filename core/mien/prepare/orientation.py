@@ -21,7 +21,9 @@ _SYMMETRIC = 0.4  # in spacings: how near their mirror images the markers of a s
 
 
 def upright(take: MarkerTake) -> tuple[Array, Array, float]:
-    """`rotation`, `centre` and the face's height: `(points - centre) @ rotation.T` is Z up, facing -Y.
+    """Return `rotation`, `centre` and the face's height.
+
+    `(points - centre) @ rotation.T` is Z up, facing -Y.
 
     The centre is the face's when it is first seen, and the rotation suits the head's average pose.
     """
@@ -32,7 +34,8 @@ def upright(take: MarkerTake) -> tuple[Array, Array, float]:
     if not take.labelled or np.sum(~np.isnan(points[fullest, :, 0])) < _ENOUGH_FOR_A_SURFACE:
         points = points[fullest, None]
     face = face_markers(points)
-    points, names = points[:, face], [name for name, kept in zip(take.names, face, strict=True) if kept]
+    points = points[:, face]
+    names = [name for name, kept in zip(take.names, face, strict=True) if kept]
     if np.sum(~np.isnan(points[..., 0]), axis=1).max() < _ENOUGH_FOR_A_SURFACE:
         shape = np.nanmean(points, axis=0)
         return np.eye(3), shape.mean(0), float(np.ptp(shape, axis=0).max()) or 1.0
@@ -43,7 +46,7 @@ def upright(take: MarkerTake) -> tuple[Array, Array, float]:
 
 
 def face_markers(points: Array) -> Mask:
-    """Which of (frames, markers, 3) form the largest close-knit group: the face, and not a body below it.
+    """Return which of (frames, markers, 3) form the largest close-knit group: the face, and not a body.
 
     The group grows by its own measure, so a take in pixels or in the wrong unit is found whole.
     """
@@ -66,7 +69,10 @@ def face_markers(points: Array) -> Mask:
 
 
 def face_axes(shape: Array, travel: Array, names: Sequence[str], flat: bool) -> Array:
-    """The rotation that stands the (markers, 3) `shape` upright. `travel` is how far each marker moves."""
+    """Return the rotation that stands the (markers, 3) `shape` upright.
+
+    `travel` is how far each marker moves.
+    """
     shape = shape - shape.mean(0)
     shape = shape / (np.sqrt(np.mean(shape**2)) or 1.0)
     front, across = (np.array([0.0, 0.0, 1.0]), np.array([1.0, 0.0, 0.0])) if flat else _bulge(shape)
@@ -82,7 +88,7 @@ def face_axes(shape: Array, travel: Array, names: Sequence[str], flat: bool) -> 
 
 
 def _distances(points: Array) -> Array:
-    """(markers, markers): the mean distance of each pair, or infinity where they are never seen together."""
+    """Return the mean distance of each pair of markers, or infinity where they are never seen together."""
     total, count = np.zeros((2, points.shape[1], points.shape[1]))
     for frame in points:
         apart = cdist(frame, frame)
@@ -96,7 +102,7 @@ def _median(distances: Array) -> float:
 
 
 def _bulge(shape: Array) -> tuple[Array, Array]:
-    """The way that the face bulges, and the axis along which it curves most: from ear to ear."""
+    """Return the way that the face bulges, and the axis along which it curves most: from ear to ear."""
     axes = np.linalg.svd(shape, full_matrices=False)[2]
     u, v, depth = (shape @ axes.T).T
     terms = np.column_stack([u * u, 2 * u * v, v * v, u, v, np.ones_like(u)])
@@ -107,23 +113,26 @@ def _bulge(shape: Array) -> tuple[Array, Array]:
 
 
 def _mirror_axis(shape: Array, front: Array, guess: Array) -> Array:
-    """The normal of the layout's plane of symmetry, or `guess` where it has none."""
+    """Return the normal of the layout's plane of symmetry, or `guess` where it has none."""
     spacing = np.median(np.sort(cdist(shape, shape), axis=1)[:, 1])
-    best, least = guess, _SYMMETRIC * spacing
+    best = guess
+    least = _SYMMETRIC * spacing
     for angle in np.arange(8) * np.pi / 8:
-        normal, middle = np.cos(angle) * guess + np.sin(angle) * np.cross(front, guess), np.zeros(3)
+        normal = np.cos(angle) * guess + np.sin(angle) * np.cross(front, guess)
+        middle = np.zeros(3)
         for _ in range(5):
             apart = cdist(shape - 2 * np.outer((shape - middle) @ normal, normal), shape)
             twins = shape[apart.argmin(1)]
             middle = (shape + twins).mean(0) / 2
             normal = np.linalg.svd(shape - twins, full_matrices=False)[2][0]
         if (miss := apart.min(1).mean()) < least and abs(normal @ front) < 0.7:
-            best, least = normal, miss
+            best = normal
+            least = miss
     return best.copy()
 
 
 def _evidence_for_up(face: Array, up: Array, travel: Array, names: Sequence[str], flat: bool) -> float:
-    """Above zero where `up` points to the brow. `face` is the shape as (across, height, forward)."""
+    """Return a score above zero if `up` points to the brow. `face` is (across, height, forward)."""
     across, height, _ = face.T
     named = _correlation(height, named_heights(names))
     taper = _correlation(height, np.abs(across))  # a face narrows towards the chin
@@ -133,7 +142,7 @@ def _evidence_for_up(face: Array, up: Array, travel: Array, names: Sequence[str]
 
 
 def _relief(across: Array, height: Array, forward: Array) -> float:
-    """From -1 to 1: how much the face stands out below the tip of its nose, and is hollow above it."""
+    """Return how much the face stands out below the tip of its nose and is hollow above it, from -1 to 1."""
     dome = np.column_stack([across**2, height**2, across, height, np.ones_like(height)])
     proud = forward - dome @ np.linalg.lstsq(dome, forward, rcond=None)[0]
     tip = np.argmax(forward + 0.3 * proud - 0.15 * height**2)

@@ -14,7 +14,7 @@ _CUT_OFF = 0.85
 
 
 def resample(values: Array, rate: float, new_rate: float, frames: int | None = None) -> Array:
-    """(frames, ...) values without gaps, at `new_rate`, from the same first instant.
+    """Return (frames, ...) values without gaps, at `new_rate`, from the same first instant.
 
     What the new rate cannot hold is filtered out first, and no channel leaves the range that it had.
     """

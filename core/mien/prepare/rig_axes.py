@@ -13,7 +13,7 @@ _PIXELS = 32
 
 
 def standing_rotation(rig: Rig, likely_up: Array) -> Array:
-    """The (3, 3) rotation that stands a rig Z up and facing -Y: `neutral @ rotation.T`.
+    """Return the (3, 3) rotation that stands a rig Z up and facing -Y: `neutral @ rotation.T`.
 
     Up is Z or Y, whichever the face does not look along. `likely_up` decides when it looks along neither.
     A face that the artist has located stands as those places say.
@@ -82,7 +82,8 @@ def _other_votes(rig: Rig, weights: Array, rotation: Array) -> float:
     """
     points = rig.neutral @ rotation.T.astype(np.float32)
     moved = np.bincount(rig.triangles.ravel(), np.repeat(weights, 3), len(points)) > 0
-    low, high = points[moved].min(0), points[moved].max(0)
+    low = points[moved].min(0)
+    high = points[moved].max(0)
     window = FrontWindow((low + high)[::2] / 2, float((high - low)[::2].max()) or 1.0, _PIXELS)
     front, back = (
         rasterise(points * np.array([1, way, 1], np.float32), rig.triangles, window).shows(moved).sum()

@@ -9,7 +9,7 @@ _WORTHWHILE = 0.8  # a round that keeps more of the vertices than this is the la
 
 
 def thin_mesh(points: Array, triangles: Indices, most: int) -> tuple[Indices, Indices, Indices]:
-    """The vertices kept, in order; for every vertex, which of them stands for it; and their triangles.
+    """Thin a mesh. Return the vertices kept, which of them stands for each vertex, and their triangles.
 
     Each round keeps about a quarter, until there are `most` or fewer. Open edges are kept whole.
     """
@@ -18,7 +18,8 @@ def thin_mesh(points: Array, triangles: Indices, most: int) -> tuple[Indices, In
         chosen, nearest = _round(points[kept], triangles)
         triangles = nearest[triangles].astype(np.int32)
         triangles = triangles[(triangles != np.roll(triangles, 1, axis=1)).all(1)]
-        kept, stand_in = kept[chosen], nearest[stand_in]
+        kept = kept[chosen]
+        stand_in = nearest[stand_in]
         if chosen.mean() > _WORTHWHILE:
             break
     return kept, stand_in, triangles
@@ -33,7 +34,8 @@ def _round(points: Array, triangles: Indices) -> tuple[Mask, Indices]:
     chosen[edges.row[edges.data == 1]] = True
     chosen = _spread(chosen, edges.row, edges.col)
     towards = ~chosen[edges.row] & chosen[edges.col]
-    starts, ends = edges.row[towards], edges.col[towards]
+    starts = edges.row[towards]
+    ends = edges.col[towards]
     order = np.lexsort((np.linalg.norm(points[starts] - points[ends], axis=1), starts))
     merged, first = np.unique(starts[order], return_index=True)
     nearest = np.arange(count)

@@ -25,7 +25,7 @@ _SMOOTHING = 1.5  # frames
 
 
 def align(source: Array, target: Array) -> Array:
-    """(n, a) and (m, b), without gaps, to (n,): the fractional frame of the target for each of the source.
+    """Return the target's fractional frame for each of the source's. They are (m, b) and (n, a), no gaps.
 
     The path never runs backward. Either take may wait longer than the other before and after the lines.
     """
@@ -41,7 +41,7 @@ def align(source: Array, target: Array) -> Array:
 
 
 def warp(values: Array, frames: Array) -> Array:
-    """(m, channels) values at (n,) fractional frames."""
+    """Return (m, channels) values at (n,) fractional frames."""
     frames = np.clip(frames, 0, len(values) - 1)
     before = frames.astype(int)
     share = (frames - before)[:, None]
@@ -59,7 +59,7 @@ def _rough_path(source: Array, target: Array) -> Array:
 
 
 def _refined(source: Array, target: Array, path: Array, reach: int) -> tuple[Array, float]:
-    """The path after some rounds of mapping and warping, and the share of the target left unexplained."""
+    """Map and warp for some rounds. Return the path, and the share of the target left unexplained."""
     for _ in range(_ROUNDS):
         mapped, residual = _ridge_map(source, warp(target, path))
         spread = np.atleast_2d(np.cov(residual.T))
@@ -71,7 +71,7 @@ def _refined(source: Array, target: Array, path: Array, reach: int) -> tuple[Arr
 
 
 def _ridge_map(source: Array, target: Array) -> tuple[Array, Array]:
-    """The target as the centred source predicts it, frame for frame, and what that misses."""
+    """Return the target as the centred source predicts it, frame for frame, and what that misses."""
     gram = source.T @ source
     gram += _RIDGE * gram.diagonal().mean() * np.eye(len(gram))
     mapped = source @ solve(gram, source.T @ target, assume_a="pos") + target.mean(0)
@@ -79,7 +79,7 @@ def _ridge_map(source: Array, target: Array) -> tuple[Array, Array]:
 
 
 def _best_path(source: Array, target: Array, guess: Array, reach: int) -> Array:
-    """Dynamic time warping of like channels, within `reach` frames of the guess.
+    """Return the path of dynamic time warping between like channels, within `reach` frames of the guess.
 
     Each source frame is matched once, so that a short path is no cheaper than a long one and the ends can
     be left free. The path may stand still only on the target's first and last frames.
@@ -101,22 +101,26 @@ def _best_path(source: Array, target: Array, guess: Array, reach: int) -> Array:
 
 
 def _band_costs(source: Array, cells: Array, starts: Indices, width: int) -> list[Array]:
-    """For each source frame, its squared distance to the cells of its band, less a constant."""
+    """Return each source frame's squared distance to the cells of its band, less a constant."""
     near = cells[starts.min() : starts.max() + width]
     costs = np.sum(near**2, axis=1) - 2 * source @ near.T
     return [row[start : start + width] for row, start in zip(costs, starts - starts.min(), strict=True)]
 
 
 def _advance(totals: Array, old_start: int, start: int, cells: int) -> tuple[Array, Indices]:
-    """The cheapest way into each cell of the next band, and the step that it takes."""
-    width, longest, shift = len(totals), _STEPS[0], start - old_start
+    """Return the cheapest way into each cell of the next band, and the step that it takes."""
+    width = len(totals)
+    longest = _STEPS[0]
+    shift = start - old_start
     padded = np.full(longest + shift + width, np.inf)
     padded[longest : longest + width] = totals
     ways = sliding_window_view(padded[shift:], width)[: len(_STEPS)] + _STEP_COSTS[:, None]
-    best, step = ways.min(0), _STEPS[ways.argmin(0)]
+    best = ways.min(0)
+    step = _STEPS[ways.argmin(0)]
     for end in (0, cells - 1):
         if start <= end < old_start + width and totals[end - old_start] < best[end - start]:
-            best[end - start], step[end - start] = totals[end - old_start], 0
+            best[end - start] = totals[end - old_start]
+            step[end - start] = 0
     return best, step
 
 
@@ -130,7 +134,7 @@ def _trace_back(steps: Indices, starts: Indices, totals: Array) -> Indices:
 
 
 def _activity(frames: Array) -> Array:
-    """(frames, 2) that any two faces share: how fast it moves, and how far it is from its first pose."""
+    """Return what any two faces share, (frames, 2): its speed, and its distance from its first pose."""
     smooth = gaussian_filter1d(frames, 1, axis=0, mode="nearest")
     speed = np.linalg.norm(np.gradient(smooth, axis=0), axis=1)
     distance = np.linalg.norm(smooth - smooth[0], axis=1)
@@ -138,14 +142,14 @@ def _activity(frames: Array) -> Array:
 
 
 def _components(frames: Array) -> Array:
-    """The leading principal components: few enough that no map could fit a wrong alignment."""
+    """Return the leading principal components: few enough that no map could fit a wrong alignment."""
     frames = _standard(frames)
     count = int(np.clip(len(frames) // _FRAMES_A_COMPONENT, 2, _COMPONENTS))
     return frames @ eigh(frames.T @ frames)[1][:, -count:]
 
 
 def _standard(frames: Array) -> Array:
-    """Centred, with a total variance of 1."""
+    """Centre the frames, and scale them to a total variance of 1."""
     centred = frames - frames.mean(0)
     return centred / (np.sqrt(centred.var(0).sum()) + 1e-12)
 

@@ -12,7 +12,7 @@ _FRAMES = 2000
 
 
 def remove_view_bias(still: Array, turns: Array, seconds: float) -> None:
-    """From (frames, landmarks, 3), in place: the motion that goes with the view, as far as it is small.
+    """Take the motion that goes with the view, as far as it is small, out of `still` in place.
 
     A ridge regression for each coordinate, in which its own liveliness is the noise. So a still face loses
     most of what it does while turning, and a smile that comes with a turn loses little.
@@ -20,7 +20,8 @@ def remove_view_bias(still: Array, turns: Array, seconds: float) -> None:
     aside, above = turns[:, 1, 0], turns[:, 1, 2]
     views = np.column_stack([aside, aside**2, above, above**2])
     views -= views.mean(0)
-    sample, seen_from = sample_frames(still, _FRAMES), sample_frames(views, _FRAMES)
+    sample = sample_frames(still, _FRAMES)
+    seen_from = sample_frames(views, _FRAMES)
     motion = np.ma.masked_invalid(sample).anom(0).filled(0)
     evidence = (1 + seconds / _EXPRESSION_SECONDS) / len(sample)
     ridge = (motion.var(0) + 1e-10)[..., None, None] / _BIAS**2 * np.eye(views.shape[1])

@@ -21,7 +21,8 @@ class Outline:
     """
 
     def __init__(self, take: MarkerTake) -> None:
-        self.shape, self.weights = np.full((len(take.names), 3), np.nan), np.zeros(len(take.names))
+        self.shape = np.full((len(take.names), 3), np.nan)
+        self.weights = np.zeros(len(take.names))
         self._points = take.points
         self._posed = np.flatnonzero(take.visible.sum(1) >= _FOR_A_POSE)
         if not (take.labelled and len(self._posed)):
@@ -33,7 +34,7 @@ class Outline:
         self.shape[seen] = shape + head.restore(shape[None])[0].mean(0) - shape.mean(0)
 
     def held_still(self, frame: int) -> Array:
-        """(4, 4): carries the frame's points onto the shape. One that shows too few goes by an earlier."""
+        """Return the (4, 4) that carries the frame onto the shape. If it shows too few, an earlier counts."""
         if not self.weights.any():
             return np.eye(4)
         nearest = self._posed[max(np.searchsorted(self._posed, frame, "right") - 1, 0)]
@@ -44,11 +45,12 @@ class Outline:
         return _matrix(head.rotations[0].T, -head.translations[0] @ head.rotations[0])
 
     def laid_on(self, places: Array) -> Array | None:
-        """(4, 4): turns, scales and moves the shape onto (markers, 3) places. None if too few are not NaN."""
+        """Return the (4, 4) that lays the shape on (markers, 3) places, or None if too many are NaN."""
         known = ~np.isnan(places[:, 0] + self.shape[:, 0])
         if known.sum() < _FOR_A_POSE:
             return None
-        shape, places = self.shape[known], places[known]
+        shape = self.shape[known]
+        places = places[known]
         turn = fit_rigid(shape, places[None]).rotations[0]
         turned = (shape - shape.mean(0)) @ turn.T
         scale = np.sum(turned * (places - places.mean(0))) / max(np.sum(turned**2), 1e-30)

@@ -16,7 +16,7 @@ _LEFT_OVER = 0.2  # of the distances' changes: a face that only moves leaves mor
 
 
 def without_zoom(take: MarkerTake) -> MarkerTake:
-    """With each frame at the usual size, if nearly all distances between the points grow together."""
+    """Bring each frame to the usual size, if nearly all distances between the points grow together."""
     sample = sample_frames(take.points, _FRAMES)
     steady = sample_frames(np.flatnonzero(np.isfinite(sample[..., 0]).mean(0) > 0.5), _MARKERS)
     if len(steady) < 4 or not take.labelled or not np.any(np.abs(sample[..., 2]) > 0):

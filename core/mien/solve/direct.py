@@ -46,19 +46,21 @@ def solve_markers(
     fill: bool = True,
     progress: Progress = silent,
 ) -> Solution:
-    """The weights that make `rig` perform `take`, whatever its axes, size and marker names.
+    """Return the weights that make `rig` perform `take`, whatever its axes, size and marker names.
 
     With no `actor`, the take is its own. `rest_frame` is the index of a frame of it that is at rest.
     """
     check_smoothing(smoothing)
-    recorded, take = take, as_markers(replace(take, notes=()))
+    recorded = take
+    take = as_markers(replace(take, notes=()))
     spellings = own_names(recorded) if take.names != recorded.names else {}
     standard = {own: name for name, own in spellings.items()}
     anchors = {standard.get(name, name): vertex for name, vertex in (anchors or {}).items()}
     found = actor_for(take, actor, rest_frame, anchors, within(progress, 0, 0.4))
     fit = fit_actor(found, rig, anchors, within(progress, 0.4, 0.7))
     solver = TakeSolver.of(take, found, fit, smoothing, fill)
-    (weights, misses), notes = solver.solve(take, within(progress, 0.7, 1)), []
+    weights, misses = solver.solve(take, within(progress, 0.7, 1))
+    notes = []
     if actor is None and rest_frame is None and found.rest.frame:
         notes.append(f"Took the face {moments.at(found.rest.frame / take.rate)} for its rest pose.")
     weights = replace(weights, notes=(*take.notes, *found.remarks, *weights.notes, *notes, *fit.notes))
@@ -73,7 +75,7 @@ def actor_for(
     anchors: Mapping[str, int] | None,
     progress: Progress = silent,
 ) -> MarkerActor:
-    """The actor, or else the take's own, at rest in the take's `rest_frame` if there is one."""
+    """Return the actor, or else the take's own, at rest in the take's `rest_frame` if there is one."""
     if rest_frame is not None:
         check_rest_frame(take, rest_frame)
     if actor is None:

@@ -47,18 +47,18 @@ class Actor(ABC):
     @property
     @abstractmethod
     def names(self) -> tuple[str, ...]:
-        """Of the markers or shapes."""
+        """The names of the markers or shapes."""
 
     @property
     def remarks(self) -> tuple[str, ...]:
         """The notes, and any doubt about the rest pose."""
-        return self.notes + (NOT_RELAXED,) * (not self.rest.relaxed)
+        return self.notes if self.rest.relaxed else (*self.notes, NOT_RELAXED)
 
     def describe(self) -> str:
         return f"Actor with {len(self.names)} {self.channels}"
 
     def resting_at(self, take: Take, frame: int) -> Self:
-        """The same actor, at rest as in that frame of any take of theirs."""
+        """Return the same actor, at rest as in that frame of any take of theirs."""
         self.check_kind(take)
         check_rest_frame(take, frame)
         return replace(self, rest=self._rest_at(take, frame))
@@ -105,7 +105,8 @@ class MarkerActor(Actor):
         from ...prepare.landmarks import as_markers
 
         take = as_markers(take)
-        reader, reach = self.markers.reader(take), round(_MOMENT * take.rate)
+        reader = self.markers.reader(take)
+        reach = round(_MOMENT * take.rate)
         usable = np.flatnonzero(reader.usable(take))
         if frame not in usable:
             raise MienError("the rest frame shows too few of the markers: choose another")
@@ -150,7 +151,7 @@ class WeightActor(Actor):
         return replace(actor, rest=replace(actor.rest, values=np.zeros(len(self.shapes))), relaxed_face=face)
 
     def without_rest(self, take: WeightTake) -> WeightTake:
-        """The take with the rest at zero. A weight of 1 stays 1, so a blink still shuts."""
+        """Return the take with the rest at zero. A weight of 1 stays 1, so a blink still shuts."""
         self.check_reads(take)
         if self.relaxed_face is not None and take.landmarks is not None:
             from ...video.acting import acted_by
@@ -169,7 +170,7 @@ class WeightActor(Actor):
 
 
 def weight_actor_for(take: WeightTake, actor: Actor | None, rest_frame: int | None) -> WeightActor:
-    """The actor, or else one who rests at zero; at rest in the take's `rest_frame` if there is one."""
+    """Return the actor, or else one who rests at zero; at rest in the take's `rest_frame` if there is one."""
     actor = actor or WeightActor.at_zero(take.names)
     actor.check_kind(take)
     assert isinstance(actor, WeightActor)

@@ -71,10 +71,13 @@ def actor_parts(actor: Actor) -> tuple[dict[str, Any], Arrays]:
 
 
 def actor_from(archive: Archive) -> Actor:
-    kind, names, notes = archive.field("kind", str), archive.names("names"), archive.texts("notes")
+    kind = archive.field("kind", str)
+    names = archive.names("names")
+    notes = archive.texts("notes")
     require(kind in ("markers", "weights") and names, "it is of no known kind")
     axes = {"values": _POSE if kind == "markers" else ("markers",), **_FACING}
-    pose, entry = archive.folder("rest", axes, markers=len(names)), archive.part("rest")
+    pose = archive.folder("rest", axes, markers=len(names))
+    entry = archive.part("rest")
     require(_is_rotation(pose["facing"]), "its head faces nowhere")
     take, frame = entry.field("take", int), entry.field("frame", int)
     rest = RestPose(pose["values"], pose["facing"], take, frame, entry.field("relaxed", bool))
@@ -90,7 +93,8 @@ def actor_from(archive: Archive) -> Actor:
 
 
 def _markers(archive: Archive, names: tuple[str, ...]) -> MarkerModel:
-    count, flat = len(names), archive.field("flat", bool)
+    count = len(names)
+    flat = archive.field("flat", bool)
     head = archive.folder("stabiliser", _STABILISER, markers=count)
     stabiliser = Stabiliser(head["shape"], head["steadiness"], float(head["size"]), head["axes"], flat)
     parts = archive.folder("library", _LIBRARY, width=3 * count)
@@ -102,7 +106,8 @@ def _markers(archive: Archive, names: tuple[str, ...]) -> MarkerModel:
     require(enough and _is_rotation(stabiliser.axes), "its markers make no face")
     least = min(stabiliser.steadiness.min(), stabiliser.size, library.noise, radius(stabiliser.shape))
     require(least > 1 / LARGEST, "its markers make no face")
-    outliers, vouched = archive.field("outliers", int), archive.field("vouched", bool)
+    outliers = archive.field("outliers", int)
+    vouched = archive.field("vouched", bool)
     rom = RangeOfMotion(names, poses, stabiliser.shape, stabiliser.size, flat, outliers, vouched=vouched)
     return MarkerModel(rom, stabiliser, library, offsets, _likeness(archive))
 

@@ -21,7 +21,7 @@ _MOST_FLICKS = 40
 
 
 def excerpt_frames(usable: Mask, rate: float, most_rate: float = 60) -> tuple[Indices, float]:
-    """The `usable` frames, thinned if they are very fast and in stretches if very many; and their rate."""
+    """Return the `usable` frames, thinned if very fast and in stretches if very many; and their rate."""
     stride = max(int(rate / most_rate), 1)
     frames = np.flatnonzero(usable)[::stride]
     if len(frames) > _STRETCHES * _STRETCH_FRAMES:
@@ -44,7 +44,7 @@ class Excerpt:
     turns: Array
 
     def clean_rows(self) -> Indices:
-        """Evenly spaced rows that show nearly as many markers as the better ones do, and have no spike."""
+        """Return evenly spaced rows that have no spike, and show nearly as many markers as the best."""
         counts = self.seen.sum(1)
         rows = sample_frames(np.flatnonzero(counts >= 0.85 * np.quantile(counts, 0.75)), _POOL)
         around = self.still.take(rows + np.array([[-1], [0], [1]]), axis=0, mode="clip")
@@ -52,20 +52,21 @@ class Excerpt:
         return rows[spikes <= max(_SPIKE, np.median(spikes))]
 
     def speeds(self, rows: Indices) -> Array:
-        """How far the face is, in each of the rows, from where it is a moment before or after."""
+        """Return how far the face is, in each of the rows, from where it is a moment before or after."""
         reach = max(round(_MOMENT * self.rate), 1)
         others = (self.still.take(rows + step, axis=0, mode="clip") for step in (-reach, reach))
         return np.max([pose_distance(self.still[rows], other) for other in others], axis=0)
 
     def pose_at(self, row: int) -> Array:
-        """(markers, 3): the row's pose, averaged with the neighbours that share it, to take out noise."""
+        """Return the row's (markers, 3) pose, averaged with neighbours that share it to take out noise."""
         reach = round(_MOMENT * self.rate)
         around = self.still[max(row - reach, 0) : row + reach + 1]
         return around[pose_distance(around, self.still[row]) < SAME_POSE].mean(0)
 
     def flicks(self) -> Array:
-        """(flicks, 2, markers, 3): the face where two high markers dip at once, and just before. Most are
-        blinks, and a rig can tell which.
+        """Return the face where two high markers dip at once, and just before: (flicks, 2, markers, 3).
+
+        Most are blinks, and a rig can tell which.
         """
         heights = self.still[..., 2]
         high = heights[:, heights.mean(0) > np.median(heights.mean(0))]
@@ -84,10 +85,11 @@ def strongest_flicks(flicks: Array) -> Array:
 
 
 def distinct_poses(poses: Array, count: int) -> Indices:
-    """The first of (poses, markers, 3), and then each time the one least like those before it."""
+    """Choose the first of (poses, markers, 3), and then each time the one least like those chosen."""
     flat = poses.reshape(len(poses), -1)
     squares = np.sum(flat**2, axis=1)
-    unlike, chosen = np.full(len(flat), np.inf), [0]
+    unlike = np.full(len(flat), np.inf)
+    chosen = [0]
     for _ in range(count - 1):
         unlike = np.minimum(unlike, squares - 2 * flat @ flat[chosen[-1]] + squares[chosen[-1]])
         chosen.append(int(np.argmax(unlike)))
@@ -95,7 +97,7 @@ def distinct_poses(poses: Array, count: int) -> Indices:
 
 
 def telling_poses(poses: Array, count: int) -> Array:
-    """Half are evenly spaced, so that the usual counts, and half are as unlike each other as can be."""
+    """Choose `count` poses: half evenly spaced, so that the usual counts, and half as unlike as can be."""
     even = sample_frames(np.arange(len(poses)), count // 2)
     return poses[np.union1d(distinct_poses(poses, count // 2), even)]
 

@@ -39,7 +39,7 @@ _STEADY = 0.3  # seconds over which a rest of weights must last
 def find_actor(
     takes: Sequence[Take], *, anchors: Mapping[str, int] | None = None, progress: Progress = silent
 ) -> Actor:
-    """The rest face and the range of whoever performed these takes, all of markers or all of weights.
+    """Return the rest face and the range of whoever performed these takes, all of markers or all of weights.
 
     A marker that has a vertex in `anchors` is kept, even if it does not seem to be on the face.
     """
@@ -58,7 +58,7 @@ def find_actor(
 def first_model(
     take: MarkerTake, anchors: Mapping[str, int] | None = None
 ) -> tuple[MarkerModel, FrameProblem]:
-    """The markers as one take shows them, and the problem of following them with the reference face."""
+    """Model the markers from one take, and pose the problem of following them with the reference face."""
     take = replace(take, notes=()).without_strays()
     anchored = [name for name, vertex in (anchors or {}).items() if vertex >= 0]
     face, outliers, notes = choose_markers(take, anchored)
@@ -84,8 +84,9 @@ def first_model(
 def marker_actor(
     takes: Sequence[MarkerTake], model: MarkerModel, stand_in: FrameProblem, progress: Progress = silent
 ) -> MarkerActor:
-    """The actor of takes that the `first_model` of one of them can read."""
-    excerpts, notes = [], []
+    """Return the actor of takes that the `first_model` of one of them can read."""
+    excerpts = []
+    notes = []
     model = replace(model, likeness=Likeness.joined([each for each in map(likeness_in, takes) if each]))
     for index, take in enumerate(takes):
         progress(0.5 + 0.3 * index / len(takes), "Finding the actor's range")
@@ -109,7 +110,7 @@ def marker_actor(
 
 
 def _library(poses: Array, stand_in: FrameProblem) -> PoseLibrary:
-    """It expects any face's expressions too, and a head that was held a little askew."""
+    """Build a library of the poses, which also expects any face's expressions and a head held askew."""
     motion = sample_frames(poses, _LIBRARY_POSES) - stand_in.rest
     askew = 0.02 * rigid_moves(stand_in.rest / RADIUS) * RADIUS
     expected = np.concatenate([_TYPICAL_WEIGHT * stand_in.basis, askew]) * (stand_in.trust > 0)
@@ -136,13 +137,14 @@ def _video_actor(takes: Sequence[WeightTake]) -> WeightActor | None:
         return None
     calms = {index: Calm.of(readings.scores, takes[index].rate) for index, readings in tracked.items()}
     index = min(calms, key=lambda index: calms[index].rank)
-    calm, names = calms[index], takes[index].names
+    calm = calms[index]
+    names = takes[index].names
     rest = RestPose(np.zeros(len(names)), np.eye(3), index, int(calm.shares.argmax()), calm.relaxed)
     return WeightActor(rest, (), names, tracked[index].rest)
 
 
 def _weight_actor(takes: Sequence[WeightTake]) -> WeightActor:
-    """At rest where the shapes, but for the gaze, stay lowest for a moment."""
+    """Return an actor who rests where the shapes, but for the gaze, stay lowest for a moment."""
     names = tuple(dict.fromkeys(name for take in takes for name in take.names))
     efforts = []
     for take in takes:

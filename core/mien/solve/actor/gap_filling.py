@@ -12,7 +12,7 @@ _FRAMES_AT_ONCE = 512
 
 
 def fill_motion(motion: Array, times: Array, library: PoseLibrary) -> Array:
-    """(frames, markers, 3) of motion with its NaN filled.
+    """Fill the NaN in (frames, markers, 3) of motion.
 
     A hidden marker is guessed from its nearest samples in time, with a doubt that grows away from them. Each
     frame is then the likeliest pose of the library's, given those guesses and the markers that are seen.
@@ -22,7 +22,8 @@ def fill_motion(motion: Array, times: Array, library: PoseLibrary) -> Array:
     if not len(gappy):
         return motion
     guesses, nearness = _nearest_samples(motion, times)
-    modes, noise = library.modes.reshape(len(library.modes), -1, 3), library.noise**2
+    modes = library.modes.reshape(len(library.modes), -1, 3)
+    noise = library.noise**2
     wander = (np.sum(modes**2, axis=(0, 2)) / 3 + noise) / _DRIFT
     trust = np.where(missing, nearness * noise / (nearness * noise + wander), 1.0)
     grams = np.einsum("kmi,lmi->mkl", modes, modes)
@@ -36,12 +37,15 @@ def fill_motion(motion: Array, times: Array, library: PoseLibrary) -> Array:
 
 
 def _nearest_samples(motion: Array, times: Array) -> tuple[Array, Array]:
-    """A line between the samples on either side of each gap, and (frames, markers) one over their age."""
-    seen, rows = ~np.isnan(motion[..., 0]), np.arange(len(motion))[:, None]
+    """Interpolate between the samples around each gap. Also return one over their age, (frames, markers)."""
+    seen = ~np.isnan(motion[..., 0])
+    rows = np.arange(len(motion))[:, None]
     before = np.maximum.accumulate(np.where(seen, rows, 0))
     after = np.minimum.accumulate(np.where(seen, rows, len(motion) - 1)[::-1])[::-1]
-    markers, known = np.arange(seen.shape[1]), np.nan_to_num(motion)
-    total, nearness = np.zeros_like(known), np.zeros(seen.shape)
+    markers = np.arange(seen.shape[1])
+    known = np.nan_to_num(motion)
+    total = np.zeros_like(known)
+    nearness = np.zeros(seen.shape)
     for side in (before, after):
         age = np.maximum(np.abs(times[side] - times[:, None]), 1e-6)
         weight = np.maximum(1 / age - 1 / REACH, 0) * seen[side, markers]

@@ -22,7 +22,7 @@ _LEAST_MARKERS, _FURTHER, _BEYOND = 2, 1.3, 2e-3
 
 
 def performed_by(take: MarkerTake, markers: MarkerModel) -> bool:
-    """Whether the take has this marker set on this person, on whatever day."""
+    """Return whether the take has this marker set on this person, on whatever day."""
     try:
         return not markers.reader(as_markers(take)).shows_another_face()
     except MienError:
@@ -47,7 +47,7 @@ def performer_of(take: MarkerTake, actors: Sequence[Actor]) -> int | None:
 def group_takes(
     takes: Sequence[MarkerTake], anchors: Mapping[str, int] | None = None, progress: Progress = silent
 ) -> list[tuple[list[int], MarkerActor | MienError]]:
-    """The indices of each person's takes, with their actor. What is no face has its refusal."""
+    """Return the indices of each person's takes, with their actor. What is no face has its refusal."""
     from .finding import first_model, marker_actor
 
     takes = [as_markers(take) for take in takes]
@@ -92,14 +92,16 @@ def _can_read(take: MarkerTake, markers: MarkerModel) -> bool:
 
 
 def reasons_to_refit(take: MarkerTake, actor: Actor) -> tuple[str, ...]:
-    """What the take shows that the actor was found without: `BETTER_REST`, `WIDER_RANGE`, both or neither."""
+    """Return what the take shows and the actor lacks: `BETTER_REST`, `WIDER_RANGE`, both or neither."""
     if not isinstance(actor, MarkerActor):
         return ()
-    take, rom, rest = as_markers(take), actor.markers.rom, actor.rest
+    take = as_markers(take)
+    rom = actor.markers.rom
+    rest = actor.rest
     excerpt = actor.markers.reader(take).excerpt(take, most_rate=20)
     known = np.linalg.norm(rom.poses - rest.values, axis=2).max(0)
     shown = np.linalg.norm(excerpt.still[excerpt.clean_rows()] - rest.values, axis=2).max(0)
     wider = np.count_nonzero(shown > _FURTHER * known + _BEYOND) >= _LEAST_MARKERS
     calm = Candidates.of(excerpt, actor.names).poses
     better = rest.take >= 0 and holds_expression(rest.values, calm, actor.expressions, rom)
-    return (BETTER_REST,) * better + (WIDER_RANGE,) * bool(wider)
+    return tuple(reason for reason, shows in ((BETTER_REST, better), (WIDER_RANGE, wider)) if shows)

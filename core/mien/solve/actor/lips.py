@@ -12,19 +12,20 @@ _MOST_PAIRS = 3
 
 
 def shows_the_seam(names: tuple[str, ...]) -> bool:
-    """Whether these are landmarks on the lips' inner edges, which measure the very gap between them."""
+    """Return whether these include landmarks on the lips' inner edges, which measure the gap itself."""
     return {NAMES[landmark] for landmark in FACING_LIPS.flat} <= set(names)
 
 
 def lip_pairs(names: tuple[str, ...], rest: Array, jaw: Array) -> Indices:
-    """(pairs, 2) of an upper and a lower marker: neighbours that the (markers, 3) moves of `jaw` part."""
+    """Pair upper and lower lip markers, (pairs, 2): neighbours that the (markers, 3) `jaw` moves apart."""
     if shows_the_seam(names):
         return np.array([[names.index(NAMES[landmark]) for landmark in pair] for pair in FACING_LIPS])
     parting = jaw[:, None, 2] - jaw[None, :, 2]
     apart = cdist(rest, rest) + np.abs(rest[:, None, 0] - rest[None, :, 0])
     across = (parting > _PARTED * np.ptp(jaw[:, 2])) & (rest[:, None, 2] > rest[None, :, 2])
     apart[~across] = np.inf
-    upper, lower = np.arange(len(rest)), apart.argmin(1)
+    upper = np.arange(len(rest))
+    lower = apart.argmin(1)
     facing = (apart.argmin(0)[lower] == upper) & (apart[upper, lower] < _ACROSS_THE_MOUTH)
     pairs = np.column_stack([upper, lower])[facing]
     return pairs[np.argsort(-parting[*pairs.T])[:_MOST_PAIRS]]

@@ -37,7 +37,7 @@ class MarkerModel:
     likeness: Likeness | None = None
 
     def reader(self, take: MarkerTake, used: Mask | None = None) -> "TakeReader":
-        """Refuses another marker set. Markers that are not `used` count as missing."""
+        """Return a reader for the take, or refuse another marker set. Markers not `used` count as missing."""
         stabiliser = self.stabiliser
         registration = recognise(self.rom.names, stabiliser.as_recorded, take, "actor")
         if used is not None:
@@ -58,7 +58,7 @@ class MarkerModel:
         return TakeReader(self, registration, stabiliser, motion, turns, new, likeness_in(take))
 
     def including(self, reader: "TakeReader") -> "MarkerModel":
-        """With that take's offsets, if they are of a new day."""
+        """Return the model with that take's offsets added, if they are of a new day."""
         offsets = np.concatenate([self.offsets, [reader.registration.offsets]])
         return replace(self, offsets=offsets) if reader.new_day else self
 
@@ -84,11 +84,11 @@ class TakeReader:
         return is_another_face(estimate_offsets(self.motion, self.model.library), self.model.rom.shape)
 
     def usable(self, take: MarkerTake) -> Mask:
-        """(frames,): where enough markers are seen to read the face."""
+        """Return where enough markers are seen to read the face, shape (frames,)."""
         return self.stabiliser.can_pose(self.registration.seen(take))
 
     def read(self, points: Array, times: Array, fill: bool = True) -> tuple[Array, Array]:
-        """Usable frames as (frames, markers, 3), held still and without gaps; and the head's rotations.
+        """Return usable frames held still and without gaps, (frames, markers, 3); and the head's rotations.
 
         Without `fill`, a gap is bridged by a straight line.
         """
@@ -98,7 +98,7 @@ class TakeReader:
         return self.model.stabiliser.shape + motion, turns
 
     def excerpt(self, take: MarkerTake, frames: Indices | None = None, most_rate: float = 60) -> Excerpt:
-        """Of these frames, or of the whole take."""
+        """Return an excerpt of these frames, or of the whole take."""
         rate = take.rate
         if frames is None:
             frames, rate = excerpt_frames(self.usable(take), rate, most_rate)
@@ -107,7 +107,7 @@ class TakeReader:
 
 
 def _unit(points: Array, stabiliser: Stabiliser) -> float:
-    """How many times the actor's size the points are. A face that is a little larger is not another unit."""
+    """Return how many times the actor's size the points are. A slightly larger face is not another unit."""
     seen = ~np.isnan(points[..., 0])
     fullest = np.argsort(-seen.sum(1), kind="stable")[:20]
     shape = stabiliser.as_recorded * stabiliser.size

@@ -21,7 +21,7 @@ _ANOTHER_FACE = 1.2e-3  # metres of offset that neighbours share
 
 
 def find_offsets(motion: Array, known: Array, rom: RangeOfMotion, library: PoseLibrary) -> tuple[Array, bool]:
-    """The (markers, 3) offsets of a take's (frames, markers, 3) motion, and whether they are new.
+    """Return the (markers, 3) offsets of a take's (frames, markers, 3) motion, and whether they are new.
 
     The first of the `known` (days, markers, 3) that suits is taken, so adding a day changes no earlier take.
     """
@@ -40,8 +40,12 @@ def estimate_offsets(motion: Array, library: PoseLibrary) -> Array:
 
 
 def _unexplained(move: Array, library: PoseLibrary) -> Array:
-    """(markers,) lengths, by a robust fit, so that a new expression is not spread over the other markers."""
-    modes, weights = library.modes.reshape(len(library.modes), -1, 3), np.ones(len(move))
+    """Return how much of each marker's move the library cannot explain, shape (markers,).
+
+    The fit is robust, so that a new expression is not spread over the other markers.
+    """
+    modes = library.modes.reshape(len(library.modes), -1, 3)
+    weights = np.ones(len(move))
     for _ in range(_REWEIGHTINGS):
         weighted = (modes * weights[:, None]).reshape(len(modes), -1)
         system = weighted @ library.modes.T + library.noise**2 * np.eye(len(modes))
@@ -52,7 +56,7 @@ def _unexplained(move: Array, library: PoseLibrary) -> Array:
 
 
 def shared_offset(offsets: Array, shape: Array) -> float:
-    """How far neighbouring markers are off together, in metres, beyond a move of the whole head."""
+    """Return how far neighbouring markers are off together, in metres, beyond a move of the whole head."""
     rigid = rigid_moves(shape).reshape(6, -1)
     offsets = offsets - (np.linalg.lstsq(rigid.T, offsets.ravel(), rcond=None)[0] @ rigid).reshape(-1, 3)
     near = np.exp(-cdist(shape, shape, "sqeuclidean") / (2 * _NEIGHBOURS**2)) * (1 - np.eye(len(shape)))

@@ -31,17 +31,20 @@ class Registration:
     notes: tuple[str, ...] = ()
 
     def select(self, points: Array) -> Array:
-        """The recording's (frames, its markers, 3) in the layout's order and hand."""
+        """Return the recording's (frames, its markers, 3) in the layout's order and hand."""
         selected = np.where(self.columns[:, None] < 0, np.nan, points[:, self.columns])
         return selected * _MIRROR if self.mirrored else selected
 
     def seen(self, take: MarkerTake) -> Mask:
-        """(frames, markers) in the same order."""
+        """Return which markers are seen, shape (frames, markers), in the layout's order."""
         return take.visible[:, self.columns] & (self.columns >= 0)
 
 
 def recognise(names: tuple[str, ...], rest: Array, take: MarkerTake, owner: str = "model") -> Registration:
-    """The registration but for its offsets: by the names of the `owner`'s markers, and then their places."""
+    """Register a take against the `owner`'s markers, by their names and then their places.
+
+    The offsets are left at zero.
+    """
     take.check_labelled()
     if take.flat != (not rest[:, 2].any()):
         raise MienError(f"the take is {'2D' if take.flat else '3D'}, and the {owner}'s markers are not")
@@ -59,18 +62,20 @@ def recognise(names: tuple[str, ...], rest: Array, take: MarkerTake, owner: str 
     strays = [_strays(hand.select(sample), rest) for hand in hands]
     mirrored = bool(np.mean(strays[1]) < 0.5 * np.mean(strays[0]))
     farthest = [names[index] for index in np.argsort(-strays[mirrored])]
-    displaced, astray = np.count_nonzero(strays[mirrored] > _DISPLACED), strays[mirrored] > _ASTRAY
+    displaced = np.count_nonzero(strays[mirrored] > _DISPLACED)
+    astray = strays[mirrored] > _ASTRAY
     if displaced > _MOST_ABSENT * len(names):
         elsewhere = f"{displaced} markers sit elsewhere on the face ({listed(farthest[:displaced], 4)})"
         raise MienError(f"this is another marker set: it has the {owner}'s names, but {elsewhere}")
     moved = farthest[: np.count_nonzero(astray)]
-    notes = [f"The take lacks {listed(absent)}: told from the other markers."] * bool(absent)
-    notes += [f"Ignored {listed(moved)}: far from where the {owner} has them."] * bool(moved)
+    notes = [f"The take lacks {listed(absent)}: told from the other markers."] if absent else []
+    if moved:
+        notes.append(f"Ignored {listed(moved)}: far from where the {owner} has them.")
     return replace(hands[mirrored], columns=np.where(astray, -1, columns), notes=tuple(notes))
 
 
 def _strays(points: Array, rest: Array) -> Array:
-    """(markers,): how far each stays from its place in `rest`, in radii, even at its nearest. 0 if unseen."""
+    """Return how near each marker ever comes to its place in `rest`, in radii of the face. 0 if unseen."""
     points = points[well_seen(points)]
     if not len(points):
         raise MienError("too few of the markers are seen at once")
@@ -83,7 +88,7 @@ def _strays(points: Array, rest: Array) -> Array:
 
 
 def superimpose(points: Array, shape: Array, weights: Array) -> Array:
-    """(frames, markers, 3) with each frame moved, turned and scaled onto `shape`.
+    """Move, turn and scale each frame of (frames, markers, 3) onto `shape`.
 
     Scaling each frame takes out the unit, and in a 2D take the distance from the camera.
     """
@@ -96,10 +101,10 @@ def superimpose(points: Array, shape: Array, weights: Array) -> Array:
 
 
 def radius(shape: Array) -> float:
-    """The RMS distance of (markers, 3) from their centre."""
+    """Return the RMS distance of (markers, 3) from their centre."""
     return float(np.sqrt(np.sum(shape.var(0))))
 
 
 def well_seen(points: Array) -> Mask:
-    """(frames,): where enough markers are seen to tell the rest."""
+    """Return where enough markers are seen to tell the rest, shape (frames,)."""
     return np.sum(~np.isnan(points[..., 0]), axis=1) >= max(FEWEST_MARKERS, points.shape[1] // 3)

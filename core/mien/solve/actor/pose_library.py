@@ -34,7 +34,10 @@ class PoseLibrary:
 
     @classmethod
     def of(cls, motion: Array, least_noise: float, expected: Array | None = None) -> "PoseLibrary":
-        """`expected` holds rows of motion that may come, though no frame shows it."""
+        """Fit a library to `motion`.
+
+        `expected` holds rows of motion that may come, though no frame shows it.
+        """
         rows = motion / np.sqrt(len(motion))
         modes, noise = principal_modes(rows if expected is None else np.concatenate([rows, expected]))
         exemplars = sample_frames(motion, _EXEMPLARS) @ unit_rows(modes).T
@@ -49,16 +52,17 @@ class PoseLibrary:
         return np.sum(self.modes**2, axis=1)
 
     def unexplained(self, motion: Array) -> Array:
-        """The part of the motion that lies across the modes, where no expression takes the markers."""
+        """Return the part of the motion that lies across the modes, where no expression takes the markers."""
         return motion - motion @ self.axes.T @ self.axes
 
     def offsets(self, motion: Array, tolerance: float) -> Array:
-        """The (width,) constant in (frames, width) `motion`, or zeros if no marker is `tolerance` off.
+        """Return the (width,) constant in (frames, width) `motion`, or zeros if no marker is `tolerance` off.
 
         Across the modes no expression moves the markers, so that part is plain, and tells the size of the
         whole. Along them, it is the shift that best lays the take's frames on the exemplars.
         """
-        along, across = motion @ self.axes.T, self.unexplained(motion)
+        along = motion @ self.axes.T
+        across = self.unexplained(motion)
         if _farthest(across.mean(0)) < tolerance:
             return np.zeros(motion.shape[1])
         size = np.sum(across.mean(0) ** 2) / (motion.shape[1] - len(self.axes))
@@ -71,7 +75,7 @@ class PoseLibrary:
         return plain + shift @ self.axes if _farthest(plain) >= tolerance else np.zeros_like(plain)
 
     def _first_shift(self, along: Array, size: float, believed: Array) -> Array:
-        """The likeliest of a few guesses: that the means agree, or a pose that both keep returning to."""
+        """Return the likeliest guess at the shift: that the means agree, or a pose that both return to."""
         by_means = (along.mean(0) - self.exemplars.mean(0)) * size / (size + self.variances)
         by_dense_poses = believed * (_dense_poses(along)[:, None] - _dense_poses(self.exemplars))
 
@@ -81,7 +85,7 @@ class PoseLibrary:
         return min([by_means, *by_dense_poses.reshape(-1, len(by_means))], key=surprise)
 
     def _match(self, along: Array, shift: Array) -> tuple[Array, Array]:
-        """Each frame less the exemplar that it is nearest once shifted, and how near, squared."""
+        """Return each frame less the exemplar that it is nearest once shifted, and how near, squared."""
         shifted = (along - shift).astype(self.exemplars.dtype)
         nearest = np.argmin(np.sum(self.exemplars**2, axis=1) / 2 - shifted @ self.exemplars.T, axis=1)
         gaps = along - self.exemplars[nearest]
@@ -89,7 +93,10 @@ class PoseLibrary:
 
 
 def principal_modes(motion: Array) -> tuple[Array, float]:
-    """The leading modes of `motion.T @ motion`, and the spread along the others. Most are always left."""
+    """Return the leading modes of `motion.T @ motion`, and the spread along the others.
+
+    Most are always left.
+    """
     _, spreads, axes = np.linalg.svd(motion, full_matrices=False)
     kept = min(_MOST_MODES, motion.shape[1] // 3)
     noise = np.sqrt(np.sum(spreads[kept:] ** 2) / (motion.shape[1] - kept))
@@ -101,11 +108,13 @@ def unit_rows(modes: Array) -> Array:
 
 
 def _dense_poses(frames: Array) -> Array:
-    """A few distinct poses around which the frames crowd most closely."""
+    """Return a few distinct poses around which the frames crowd most closely."""
     frames = sample_frames(frames, _FRAMES_FOR_DENSITY)
     apart = cdist(frames, frames, "sqeuclidean")
-    by_distance, crowd = np.argsort(apart, axis=1), 1 + int(_CROWD_SHARE * len(frames))
-    spread, dense = apart[np.arange(len(frames)), by_distance[:, crowd - 1]], []
+    by_distance = np.argsort(apart, axis=1)
+    crowd = 1 + int(_CROWD_SHARE * len(frames))
+    spread = apart[np.arange(len(frames)), by_distance[:, crowd - 1]]
+    dense = []
     for _ in range(_DENSE_POSES):
         around = by_distance[spread.argmin()]
         dense.append(frames[around[:crowd]].mean(0))

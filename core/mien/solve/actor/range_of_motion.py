@@ -45,11 +45,11 @@ class RangeOfMotion:
         return np.full(len(self.names), _VIDEO_NOISE if self.flat else _MARKER_NOISE)
 
     def only(self, markers: Mask, why: str = "") -> "RangeOfMotion":
-        """Without the other markers, and with a note if there is a reason `why`."""
+        """Return the range without the other markers, and with a note if there is a reason `why`."""
         if markers.all():
             return self
         names = np.array(self.names, object)
-        notes = self.notes + (f"Ignored as {why}: {listed(names[~markers])}.",) * bool(why)
+        notes = (*self.notes, f"Ignored as {why}: {listed(names[~markers])}.") if why else self.notes
         return replace(
             self,
             names=tuple(names[markers]),
@@ -59,7 +59,7 @@ class RangeOfMotion:
         )
 
     def trust(self, rest: Array) -> Array:
-        """(markers, 3): one over the error to expect of each coordinate's moves from `rest`."""
+        """Return (markers, 3): one over the error to expect of each coordinate's moves from `rest`."""
         error = np.hypot(self.noise, _MISMATCH * np.sqrt(np.mean((self.poses - rest) ** 2, axis=(0, 2))))
         depth = _GUESSED_DEPTH if named_like(LANDMARK, self.names).all() else 1.0
         return np.array([1.0, depth * (not self.flat), 1.0]) / error[:, None]

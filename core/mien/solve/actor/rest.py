@@ -61,13 +61,15 @@ class Candidates:
     @classmethod
     def of(cls, excerpt: Excerpt, names: tuple[str, ...]) -> "Candidates":
         clean = excerpt.clean_rows()
-        first, clean = clean[0], clean[could_rest(names, excerpt.still[clean], excerpt.turns[clean])]
+        first = clean[0]
+        clean = clean[could_rest(names, excerpt.still[clean], excerpt.turns[clean])]
         speeds = excerpt.speeds(clean)
         calm = clean[speeds <= np.quantile(speeds, _CALM)]
         rows = np.unique(
             [clean[0], *calm[distinct_poses(excerpt.still[calm], _DISTINCT)], *sample_frames(calm, _EVEN)]
         )
-        poses, own = excerpt.still[rows], excerpt.speeds(rows)
+        poses = excerpt.still[rows]
+        own = excerpt.speeds(rows)
         bookend = np.where(rows == first, pose_distance(poses[0], excerpt.still[-1]), np.inf)
         return cls(rows, poses, own, own / (np.median(speeds) + SAME_POSE), bookend)
 
@@ -78,12 +80,16 @@ class Candidates:
 
 
 def choose_rest(candidates: Candidates, rom: RangeOfMotion, stand_in: FrameProblem) -> tuple[int, bool]:
-    """Which candidate is the rest, and whether it looks relaxed. `stand_in` has the reference's shapes."""
+    """Return which candidate is the rest, and whether it looks relaxed.
+
+    `stand_in` has the reference's shapes.
+    """
     oddness = _oddness(candidates, rom, stand_in)
     best = int(np.argmin(oddness))
     # Many takes put up many candidates, so only the usual and the distinct go on.
     kept = np.union1d(np.argsort(oddness)[:_EVEN], distinct_poses(candidates.poses, _DISTINCT + _EVEN))
-    poses, axes = candidates.poses[kept], expression_axes(stand_in)
+    poses = candidates.poses[kept]
+    axes = expression_axes(stand_in)
     efforts = _efforts(poses, stand_in)
     back = efforts.transpose(0, 2, 1)
     tension = np.sqrt(np.mean(np.maximum(efforts - back, 0) ** 2, axis=2)).sum(0)
@@ -103,20 +109,23 @@ def choose_rest(candidates: Candidates, rom: RangeOfMotion, stand_in: FrameProbl
 
 
 def holds_expression(pose: Array, others: Array, axes: Array, rom: RangeOfMotion) -> bool:
-    """Whether the pose plainly does, against the (poses, markers, 3) `others`."""
+    """Return whether the pose plainly holds an expression, against the (poses, markers, 3) `others`."""
     shown = _shows_more(np.concatenate([[pose], others]), axes, rom)
     return bool(np.any(shown[:, 0, 1:].mean(1) > _PLAIN))
 
 
 def expression_axes(stand_in: FrameProblem) -> Array:
-    """(expressions, markers, 3): those that go one way from rest, and then those that go both."""
-    patterns, names = (*ONE_WAY_EXPRESSIONS, *TWO_WAY_EXPRESSIONS), reference_face().names
+    """Return (expressions, markers, 3) moves: those that go one way from rest, then those that go both."""
+    patterns = (*ONE_WAY_EXPRESSIONS, *TWO_WAY_EXPRESSIONS)
+    names = reference_face().names
     return np.array([stand_in.basis[named_like(pattern, names)].sum(0) for pattern in patterns])
 
 
 def _shows_more(poses: Array, axes: Array, rom: RangeOfMotion) -> Mask:
-    """(one-way expressions, poses, poses): whether the one pose shows it, against the other."""
-    count, rest, trust = len(_SHOWS), rom.shape, rom.trust(rom.shape)
+    """Return whether one pose shows an expression more than another, (one-way expressions, poses, poses)."""
+    count = len(_SHOWS)
+    rest = rom.shape
+    trust = rom.trust(rom.shape)
     basis, moves = (without_head_motion(each, rest, np.sqrt(trust)) for each in (axes, poses - rest))
     amounts = np.linalg.lstsq(basis.T, moves.T, rcond=1e-3)[0].T
     left = (moves - amounts @ basis).reshape(poses.shape)
@@ -130,7 +139,7 @@ def _shows_more(poses: Array, axes: Array, rom: RangeOfMotion) -> Mask:
 
 
 def _oddness(candidates: Candidates, rom: RangeOfMotion, problem: FrameProblem) -> Array:
-    """(candidates,): low for a calm, usual pose from which the others are easily reached."""
+    """Score each candidate: low for a calm, usual pose from which the others are easily reached."""
     moves = sample_frames(rom.poses, _POSES_TO_REACH) - candidates.poses[:, None]
     points = problem.rest + moves.reshape(-1, *problem.rest.shape)
     costs = problem.cost(points, problem.solve(points)).reshape(len(moves), -1).mean(1)
@@ -141,7 +150,7 @@ def _oddness(candidates: Candidates, rom: RangeOfMotion, problem: FrameProblem) 
 
 
 def _efforts(poses: Array, stand_in: FrameProblem) -> Array:
-    """(2, poses, poses): what it takes the lower and the upper face to get from the one to the other."""
+    """Return the effort of the lower and the upper face to get from pose to pose, (2, poses, poses)."""
     seldom = np.where(named_like(SELDOM_HELD, reference_face().names), _SELDOM_COST, 1)
     problem = replace(
         stand_in,
@@ -153,7 +162,8 @@ def _efforts(poses: Array, stand_in: FrameProblem) -> Array:
     points = problem.rest + (poses - poses[:, None]).reshape(-1, *problem.rest.shape)
     weights = problem.solve(points)
     upper = problem.rest[:, 2] > np.median(problem.rest[:, 2])
-    halves, motion = np.column_stack([~upper, upper]), np.sum(problem.basis**2, axis=2)
+    halves = np.column_stack([~upper, upper])
+    motion = np.sum(problem.basis**2, axis=2)
     misses = np.sum((problem.misses(points, weights) * problem.trust) ** 2, axis=2) / 2 @ halves
     spent = weights * problem.sparsity + weights @ problem.prior * weights / 2
     costs = misses + spent @ (motion @ halves / (motion.sum(1, keepdims=True) + 1e-30))
@@ -161,7 +171,7 @@ def _efforts(poses: Array, stand_in: FrameProblem) -> Array:
 
 
 def could_rest(names: tuple[str, ...], still: Array, turns: Array) -> Mask:
-    """(frames,) of landmarks: where the mouth is as shut and central, and the view as frontal, as any."""
+    """Return the frames of landmarks whose mouth is as shut and central, and view as frontal, as any."""
     if not shows_the_seam(names):
         return np.ones(len(still), bool)
     upper, lower = _middles(names, still)
@@ -173,7 +183,7 @@ def could_rest(names: tuple[str, ...], still: Array, turns: Array) -> Mask:
 
 
 def settled(names: tuple[str, ...], pose: Array, still: Array, turns: Array) -> Array:
-    """A rest `pose` of landmarks, averaged with the frames that differ from it only as a tracker wanders.
+    """Average a rest `pose` of landmarks with the frames that differ from it only as a tracker wanders.
 
     Its lips are as shut as they get in `still`, since a character's are shut at rest.
     """
@@ -189,6 +199,6 @@ def settled(names: tuple[str, ...], pose: Array, still: Array, turns: Array) -> 
 
 
 def _middles(names: tuple[str, ...], points: Array) -> tuple[Array, Array]:
-    """Of the upper and the lower lip's inner edge, in (..., landmarks, 3)."""
+    """Return the middles of the upper and the lower lip's inner edge, from (..., landmarks, 3)."""
     upper, lower = (points[..., names.index(NAMES[landmark]), :] for landmark in FACING_LIPS[1])
     return upper, lower

@@ -39,11 +39,14 @@ class Stabiliser:
     flat: bool
 
     def can_pose(self, seen: Mask) -> Mask:
-        """Which of (frames, markers) show enough markers to tell the head's pose from the face's motion."""
+        """Return the frames that show enough markers to tell the head's pose from the face's motion."""
         return seen.sum(1) >= max(FEWEST_MARKERS, seen.shape[1] // (2 if self.flat else 5))
 
     def stabilise(self, points: Array) -> tuple[Array, Array]:
-        """(frames, markers, 3) held still, with their gaps, and the head's (frames, 3, 3) rotations."""
+        """Hold (frames, markers, 3) still, keeping their gaps.
+
+        Also return the head's (frames, 3, 3) turns.
+        """
         if self.flat:
             head, still = stabilise_picture(points @ self.axes.T / self.size, self.shape, self.steadiness)
             return still, head.rotations
@@ -58,8 +61,9 @@ class Stabiliser:
 
 
 def find_stabiliser(take: MarkerTake, face: Mask) -> Stabiliser:
-    """From the take's markers that are on the `face`. Refuses what cannot be one."""
-    names, flat = np.array(take.names, object)[face].tolist(), take.flat
+    """Build a stabiliser from the take's markers that are on the `face`, or refuse what is no face."""
+    names = np.array(take.names, object)[face].tolist()
+    flat = take.flat
     points = take.points[_sample_showing_all(take.visible[:, face])][:, face].astype(float)
     shape, travel = typical_shape(points)
     shape -= shape.mean(0)
@@ -73,13 +77,14 @@ def find_stabiliser(take: MarkerTake, face: Mask) -> Stabiliser:
             f"its markers wander by {freedom:.0%} of their spread, and a face's by under {most:.0%}"
         )
     axes = face_axes(shape, travel, names, flat)
-    shape, size = shape @ axes.T, radius / RADIUS
+    shape = shape @ axes.T
+    size = radius / RADIUS
     shape, steadiness = learn_depth(points @ axes.T, shape) if flat else (shape, track_head(points, shape)[1])
     return Stabiliser(shape / size, steadiness / steadiness.sum(), size, axes, flat)
 
 
 def choose_markers(take: MarkerTake, kept: Sequence[str]) -> tuple[Mask, int, list[str]]:
-    """Which markers are the face's, how many lie far from it, and notes. Those `kept` always are."""
+    """Return which markers are the face's, how many lie far from it, and notes. Those `kept` always are."""
     take.check_labelled()
     visible = take.visible
     if take.frames == 1 or visible.any(1).sum() == 1:
@@ -108,14 +113,14 @@ def choose_markers(take: MarkerTake, kept: Sequence[str]) -> tuple[Mask, int, li
 
 
 def _sample_showing_all(seen: Mask) -> Indices:
-    """Evenly spaced frames, and with them the fullest in which each marker is seen."""
+    """Return evenly spaced frames, and with them the fullest in which each marker is seen."""
     counts = seen.sum(1, dtype=np.int16)
     fullest = np.argmax(seen * counts[:, None], axis=0)
     return np.union1d(sample_frames(np.flatnonzero(counts), _FRAMES_FOR_THE_SHAPE), fullest)
 
 
 def learn_depth(points: Array, shape: Array) -> tuple[Array, Array]:
-    """The (markers, 3) shape with a depth, and how much each marker counts in holding the head still.
+    """Return the (markers, 3) shape with a depth, and how much each marker counts in holding the head still.
 
     `points` is (frames, markers, 3) and lies in X and Z. The depth starts as a bulge, and is then learnt from
     how the markers shift as the head turns, under a scaled orthographic camera.
@@ -128,7 +133,8 @@ def learn_depth(points: Array, shape: Array) -> tuple[Array, Array]:
         head, scales = _cameras(points, shape, weights)
         misses = _misses(points, shape, head, scales)
         weights = 1 / (np.nanmean(np.sum(misses**2, axis=2), axis=0) + (_FLOOR * width) ** 2)
-        misses, view = np.nan_to_num(misses), head.rotations[:, ::2]
+        misses = np.nan_to_num(misses)
+        view = head.rotations[:, ::2]
         firmness = _FIRMNESS * len(points) * np.diag([1e-3, 1, 1e-3])
         to_bulge = np.outer(bulge - bulge.mean() - shape[:, 1], firmness[1])
         pull = np.einsum("fmi,fij->mj", misses, view) + to_bulge
@@ -137,7 +143,7 @@ def learn_depth(points: Array, shape: Array) -> tuple[Array, Array]:
 
 
 def stabilise_picture(points: Array, shape: Array, weights: Array) -> tuple[HeadMotion, Array]:
-    """The head's motion, and the points with the head held still, at the size and depth of `shape`."""
+    """Return the head's motion, and the points with the head held still, at the size and depth of `shape`."""
     head, scales = _cameras(points, shape, weights)
     # A move is taken to lie in the plane of the face, which the camera sees foreshortened.
     to_face = np.linalg.pinv(head.rotations[:, ::2, ::2], 0.2).transpose(0, 2, 1)
@@ -146,12 +152,12 @@ def stabilise_picture(points: Array, shape: Array, weights: Array) -> tuple[Head
 
 
 def _misses(points: Array, shape: Array, head: HeadMotion, scales: Array) -> Array:
-    """(frames, markers, 2): each marker less where the camera sees `shape`, at the shape's size."""
+    """Return (frames, markers, 2): each marker less where the camera sees `shape`, at the shape's size."""
     return (points / scales[:, None, None] - head.restore(shape[None]))[..., ::2]
 
 
 def _cameras(points: Array, shape: Array, weights: Array) -> tuple[HeadMotion, Array]:
-    """Each frame's pose and scale: the best affine camera, made orthographic."""
+    """Return each frame's pose and scale: the best affine camera, made orthographic."""
     seen = ~np.isnan(points[..., 0])
     known = seen.sum(1) >= max(4, len(shape) // 2)
     if not known.any():
@@ -166,7 +172,8 @@ def _cameras(points: Array, shape: Array, weights: Array) -> tuple[HeadMotion, A
     affine[known] = np.linalg.pinv(weighted @ arms, hermitian=True) @ weighted @ picture
     left, stretches, right = np.linalg.svd(bridge_gaps(affine), full_matrices=False)
     x, z = (left @ right).transpose(2, 0, 1)
-    rotations, scales = np.stack([x, np.cross(z, x), z], axis=1), np.maximum(stretches.mean(1), 1e-9)
+    rotations = np.stack([x, np.cross(z, x), z], axis=1)
+    scales = np.maximum(stretches.mean(1), 1e-9)
     shifts = np.full((len(points), 3), np.nan)
     shifts[known] = np.insert(centres / scales[known, None], 1, 0, axis=1)
     shifts[known] -= np.einsum("fij,fj->fi", rotations[known], middles)

@@ -36,7 +36,9 @@ def bind(rom: RangeOfMotion, rest: Array, placement: Placement, skin: Skin, prio
 
     Lips and lids are a few millimetres apart, so distance alone picks the wrong side. Motion does not.
     """
-    points, trust, noise = rom.poses, rom.trust(rest), 3 * rom.noise[:, None] ** 2
+    points = rom.poses
+    trust = rom.trust(rest)
+    noise = 3 * rom.noise[:, None] ** 2
     to_take = placement.to_take.astype(np.float32)
     places = start = placement.places + (rest - rom.shape) @ np.linalg.inv(to_take)
     kernel = np.exp(-cdist(rest, rest, "sqeuclidean") / (2 * _WARP_REACH**2))
@@ -55,7 +57,10 @@ def bind(rom: RangeOfMotion, rest: Array, placement: Placement, skin: Skin, prio
 
 
 def _candidates(places: Array, to_take: Array, allowed: Mask, skin: Skin) -> tuple[Indices, Array]:
-    """(markers, candidates): the allowed vertices nearest each place, the nearest first, and how far off."""
+    """Return the allowed vertices nearest each place, nearest first, and their squared distances.
+
+    Both are (markers, candidates).
+    """
     away = cdist(places @ to_take, skin.points @ to_take, "sqeuclidean") + _NAMES_REACH**2 * ~allowed
     count = min(_CANDIDATES, len(skin.points))
     near = np.argpartition(away, (0, count - 1), axis=1)[:, :count]
@@ -63,7 +68,10 @@ def _candidates(places: Array, to_take: Array, allowed: Mask, skin: Skin) -> tup
 
 
 def _unlikeness(problem: FrameProblem, points: Array, candidates: Array) -> Array:
-    """(markers, candidates): each marker's mean squared miss with (shapes, markers, candidates, 3) deltas."""
+    """Return each marker's mean squared miss at each candidate vertex, shape (markers, candidates).
+
+    `candidates` holds their deltas, (shapes, markers, candidates, 3).
+    """
     weights = problem.solve(points)
     moves = problem.misses(points, weights) + problem.pose(weights) - problem.rest
     gram, wanted = (np.tensordot(weights.T, side, 1).astype(np.float32) for side in (weights, moves))

@@ -22,7 +22,7 @@ _HUMAN_LIFT = (0.008, 0.016)
 
 
 def calibrate(problem: FrameProblem, points: Array, priors: Priors) -> FrameProblem:
-    """The problem with the actor's own shapes, noise and range, learnt from (frames, markers, 3)."""
+    """Return the problem with the actor's own shapes, noise and range, learnt from (frames, markers, 3)."""
     problem = replace(problem, basis=_at_human_size(problem, priors))
     actor = replace(problem, limits=problem.limits * _MOST_GAIN)
     for _ in range(_ROUNDS):
@@ -36,7 +36,7 @@ def calibrate(problem: FrameProblem, points: Array, priors: Priors) -> FrameProb
 
 
 def _at_human_size(problem: FrameProblem, priors: Priors) -> Array:
-    """The basis with a cartoon's gape, or a stiff rig's brows, taken for the character's style.
+    """Return the basis with a cartoon's gape, or a stiff rig's brows, taken for the character's style.
 
     Matched by distance, the one would never open wide, and the other would cost more than it explains.
     """
@@ -49,7 +49,7 @@ def _at_human_size(problem: FrameProblem, priors: Priors) -> Array:
 
 
 def _redraw(actor: FrameProblem, rig: FrameProblem, points: Array, jaw: Mask) -> Array:
-    """The basis by ridge regression of each marker's moves on the weights, drawn towards the rig's shapes.
+    """Refit the basis by ridge regression of each marker's moves on the weights, towards the rig's shapes.
 
     Without it, a jaw that opens a little crooked would fire the sideways shapes whenever it opens.
     """
@@ -57,7 +57,8 @@ def _redraw(actor: FrameProblem, rig: FrameProblem, points: Array, jaw: Mask) ->
     misses = actor.misses(points, weights) + np.tensordot(weights, actor.basis - rig.basis, axes=1)
     used = np.minimum(_furthest(weights, rig.limits) / _WELL_USED, 1)
     active = np.flatnonzero(used > _HARDLY_USED)  # on a rig of hundreds of shapes, most are not
-    moves, weights = np.linalg.norm(rig.basis[active], axis=2).T, weights[:, active]
+    moves = np.linalg.norm(rig.basis[active], axis=2).T
+    weights = weights[:, active]
     leeway = (used[active] ** 2 * (moves + _SPILL * moves.max(0)))[..., None]
     scaled = leeway * actor.trust[:, :1, None] ** 2 / len(weights)
     system = scaled * (weights.T @ weights) * leeway.transpose(0, 2, 1) + np.eye(len(active))
@@ -73,13 +74,13 @@ def _redraw(actor: FrameProblem, rig: FrameProblem, points: Array, jaw: Mask) ->
 
 
 def _earned_trust(actor: FrameProblem, points: Array) -> Array:
-    """Less trust in a marker that slips or shakes, and in all of them where the capture is noisy."""
+    """Lower the trust in a marker that slips or shakes, and in all of them where the capture is noisy."""
     error = np.sqrt(np.mean(actor.misses(points, actor.solve(points)) ** 2, axis=(0, 2)))[:, None]
     doubt = np.hypot(_OWN_DOUBT * error, _COMMON_DOUBT * np.median(error))
     return actor.trust / np.hypot(1, doubt * actor.trust)
 
 
 def _furthest(weights: Array, limits: Array) -> Array:
-    """(shapes,): the most of its slider that each shape uses."""
+    """Return the most of its slider that each shape uses, shape (shapes,)."""
     ends = np.where(weights < 0, limits[:, 0], limits[:, 1])
     return np.max(np.abs(weights) / np.where(ends == 0, np.inf, np.abs(ends)), axis=0)

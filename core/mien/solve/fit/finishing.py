@@ -32,14 +32,17 @@ class Finishing:
 
     @classmethod
     def of(cls, priors: Priors, seen: Mask, flicks: Array) -> "Finishing":
-        """`flicks` is (flicks, 2, shapes): the weights in what may be the actor's blinks, and just before."""
+        """Learn the actor's usual blink.
+
+        `flicks` is (flicks, 2, shapes): the weights in what may be blinks, and just before.
+        """
         blinks = seen & priors.blinks
         rivals = priors.opposition[blinks].max(0, initial=0) > 0.5
         usual = _usual_blink(flicks[..., blinks].clip(0)) if blinks.any() and len(flicks) else (0.0, 1.0)
         return cls(priors.jaw, seen & priors.closers, blinks, rivals, *usual)
 
     def apply(self, values: Array, rate: float) -> Array:
-        """The (frames, shapes) weights with both put right."""
+        """Return the (frames, shapes) weights with blinks shut and lips uncrossed."""
         values = values.copy()
         if self.jaw.any():
             values[:, self.lips] = np.minimum(values[:, self.lips], values[:, self.jaw].max(1, keepdims=True))
@@ -53,7 +56,7 @@ class Finishing:
 
 
 def _together(flicks: Array) -> Array:
-    """(frames, eyes) to (frames,). All eyes must flick together, so that a wink stays a wink."""
+    """Return the geometric mean of the (frames, eyes) flicks, so that a wink stays a wink."""
     return np.prod(np.maximum(flicks, 0), axis=1) ** (1 / flicks.shape[1])
 
 
@@ -62,5 +65,6 @@ def _usual_blink(lids: Array) -> tuple[float, float]:
     blinks = together > max(_LEAST_BLINK, _FLUTTER * together.max())
     if not blinks.any():
         return 0.0, 1.0
-    flick, reach = float(np.median(together[blinks])), float(np.median(lids[blinks, 0].max(1)))
+    flick = float(np.median(together[blinks]))
+    reach = float(np.median(lids[blinks, 0].max(1)))
     return flick, max(1 / reach, 1.0) if flick > _ON_THE_LID else 1.0

@@ -65,7 +65,10 @@ class Fit:
 def fit_actor(
     actor: MarkerActor, rig: Rig, anchors: Mapping[str, int] | None = None, progress: Progress = silent
 ) -> Fit:
-    """`anchors` binds markers, by name, to vertices of the artist's choosing, or leaves them out."""
+    """Fit the actor to the rig, or return the fit that was made before.
+
+    `anchors` binds markers, by name, to vertices of the artist's choosing, or leaves them out.
+    """
     key = fit_key(actor, rig, anchors or {})
     if key not in actor.fits:
         actor.fits[key] = _fit(actor, rig, anchors or {}, progress)
@@ -75,7 +78,7 @@ def fit_actor(
 
 
 def fit_key(actor: MarkerActor, rig: Rig, anchors: Mapping[str, int]) -> str:
-    """Differs whenever the fit would."""
+    """Return a checksum that differs whenever the fit would."""
     parts = [actor.rest.values, sorted(anchors.items()), *(getattr(rig, each.name) for each in fields(rig))]
     sums = (
         zlib.crc32(np.ascontiguousarray(p).data if isinstance(p, np.ndarray) else repr(p).encode())
@@ -104,7 +107,7 @@ def _fit(actor: MarkerActor, rig: Rig, anchors: Mapping[str, int], progress: Pro
         fit = _fit_shapes(actor, reference_face(), *matched(reference_face(), to_stand_in(anchors, rig)))
         fit = _handed_over(fit, actor, rig, anchors)
     unseen = [name for name in fit.unseen if analyse_rig(rig).used[rig.names.index(name)]]
-    unseen = [f"Left at rest, as no marker sees them: {listed(unseen)}."] * bool(unseen)
+    unseen = [f"Left at rest, as no marker sees them: {listed(unseen)}."] if unseen else []
     return replace(fit, notes=(*notes, *fit.notes, *unseen))
 
 
@@ -123,7 +126,7 @@ def _fit_shapes(actor: MarkerActor, rig: Rig, match: Match, skin: Skin, priors: 
 
 
 def _handed_over(fit: Fit, actor: MarkerActor, rig: Rig, anchors: Mapping[str, int]) -> Fit:
-    """A fit to the stand-in, as one that the rig plays."""
+    """Return a fit to the stand-in, as one that the rig plays."""
     player = player_of(map_shapes(fit.names, rig).links, fit.names, rig)
     seen = player.amounts[fit.seen].any(0)
     if not seen.any():
@@ -140,14 +143,14 @@ def _handed_over(fit: Fit, actor: MarkerActor, rig: Rig, anchors: Mapping[str, i
 def _known_anchors(
     anchors: Mapping[str, int], names: tuple[str, ...], rig: Rig
 ) -> tuple[dict[str, int], list[str]]:
-    """The anchors under the actor's own spellings, and a note of any that are for markers it lacks."""
+    """Return the anchors under the actor's own spellings, and a note of any that are for markers it lacks."""
     for name, vertex in anchors.items():
         if not IGNORE <= vertex < len(rig.neutral):
             raise MienError(f"{name} is bound to vertex {vertex}, which the character does not have")
     columns = dict(zip(anchors, find_markers(list(anchors), names), strict=True))
     absent = [name for name, column in columns.items() if column is None and anchors[name] != IGNORE]
     known = {names[column]: anchors[name] for name, column in columns.items() if column is not None}
-    return known, [f"Bound by hand, but not among the actor's markers: {listed(absent)}."] * bool(absent)
+    return known, [f"Bound by hand, but not among the actor's markers: {listed(absent)}."] if absent else []
 
 
 def _seen_shapes(match: Match, rig: Rig, skin: Skin, priors: Priors) -> Mask:

@@ -24,7 +24,7 @@ _DEPTH = 0.3  # how much a vertex that lies further back counts against it
 
 
 def needs_stand_in(rig: Rig) -> bool:
-    """Whether the rig is other than one whole set of muscles."""
+    """Return whether the rig is other than one whole set of muscles."""
     shape_roles = analyse_rig(rig)
     essentials = ("jawOpen", *BLINK_SHAPES, "browInnerUp")
     whole = shape_roles.has_muscles and all(shape_roles.players(channel).any() for channel in essentials)
@@ -53,14 +53,18 @@ def misfit(match: Match, rig: Rig) -> float:
 
 
 def to_stand_in(anchors: Mapping[str, int], rig: Rig) -> dict[str, int]:
-    """The artist's choices of vertex, as the same places on the stand-in."""
+    """Return the artist's choices of vertex, as the same places on the stand-in."""
     vertices = same_places(np.array([*anchors.values()], int), rig, reference_face())
     return dict(zip(anchors, vertices.tolist(), strict=True))
 
 
 def same_places(vertices: Indices, source: Rig, target: Rig) -> Indices:
-    """The target's vertices that lie as these do among the eyes and the mouth. Those below zero stay so."""
-    ours, theirs = analyse_rig(source).frame, analyse_rig(target).frame
+    """Return the target's vertices that lie as these do among the eyes and the mouth.
+
+    Those below zero stay so.
+    """
+    ours = analyse_rig(source).frame
+    theirs = analyse_rig(target).frame
     assert ours is not None and theirs is not None
     if not np.any(vertices >= 0):
         return vertices

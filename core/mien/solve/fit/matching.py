@@ -36,7 +36,10 @@ class Match:
 def match_face(
     rom: RangeOfMotion, rest: Array, rig: Rig, skin: Skin, priors: Priors, anchors: Mapping[str, int]
 ) -> Match:
-    """`anchors` names the vertices that the artist chose for some markers. They move no other marker."""
+    """Lay the markers on the face, and bind each to a vertex.
+
+    `anchors` names the vertices that the artist chose for some markers. They move no other marker.
+    """
     placements = _placements(rom, rig, skin, priors)
     closest = min(placements, key=lambda placement: placement.gap)
     on_skin = (closest.gaps < _OFF_THE_SKIN) | [name in anchors for name in rom.names]
@@ -54,7 +57,7 @@ def match_face(
 
 
 def _placements(rom: RangeOfMotion, rig: Rig, skin: Skin, priors: Priors) -> list[Placement]:
-    """The best few on the character itself. If a human stand-in fits better, also one by way of that."""
+    """Return the best few placements on the character, and one by way of the stand-in if that fits better."""
     placements = place_markers(rom, skin, priors)[:_PLACEMENTS_TO_BIND]
     if placements[0].gap < _CLOSE_FIT and not rom.flat and not looks_doubtful(rom):
         return placements

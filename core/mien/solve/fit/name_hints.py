@@ -15,7 +15,7 @@ _FOLLOWS = 0.3  # of a shape's greatest drop: skin that goes this far goes with 
 
 
 def follow_names(places: Array, names: tuple[str, ...], skin: Skin, priors: Priors) -> Array:
-    """The (markers, 3) places, slid up or down the face until the named lines meet the character's."""
+    """Return the (markers, 3) places, slid up or down the face until the named lines meet the character's."""
     lines = [(named_like(MOUTH, names), _mouth_height(skin, priors))] if priors.jaw.any() else []
     if priors.blinks.any():
         lines.append((named_like(EYE, names), _eye_height(skin, priors)))
@@ -29,10 +29,15 @@ def follow_names(places: Array, names: tuple[str, ...], skin: Skin, priors: Prio
 
 
 def allowed_skin(names: tuple[str, ...], skin: Skin, priors: Priors) -> Mask:
-    """(markers, vertices): an upper lid's marker must blink, and only a lower lip's may go with the jaw."""
+    """Return the skin that each marker's name allows it, shape (markers, vertices).
+
+    An upper lid's marker must blink, and only a lower lip's may go with the jaw.
+    """
     upper, lower = named_like(UPPER, names), named_like(LOWER, names)
-    lips, lids = named_like(MOUTH, names) & (upper != lower), named_like(EYE, names) & upper
-    drop, blink = -skin.deltas[priors.jaw, :, 2].sum(0), -skin.deltas[priors.blinks, :, 2].sum(0)
+    lips = named_like(MOUTH, names) & (upper != lower)
+    lids = named_like(EYE, names) & upper
+    drop = -skin.deltas[priors.jaw, :, 2].sum(0)
+    blink = -skin.deltas[priors.blinks, :, 2].sum(0)
     allowed = np.ones((len(names), len(skin.points)), bool)
     allowed[lips] = (lower[lips, None] == (drop > _FOLLOWS * drop.max())) | ~priors.jaw.any()
     allowed[lids] = blink >= _FOLLOWS * blink.max()
@@ -40,13 +45,13 @@ def allowed_skin(names: tuple[str, ...], skin: Skin, priors: Priors) -> Mask:
 
 
 def _mouth_height(skin: Skin, priors: Priors) -> float:
-    """The top of what goes down with the jaw."""
+    """Return the top of what goes down with the jaw."""
     drop = -skin.deltas[priors.jaw, :, 2].sum(0)
     return float(skin.points[drop >= _LOWER_LIP * drop.max(), 2].max())
 
 
 def _eye_height(skin: Skin, priors: Priors) -> float:
-    """Where the upper lids' edges pass, halfway through a blink."""
+    """Return where the upper lids' edges pass, halfway through a blink."""
     blink = skin.deltas[priors.blinks].sum(0)
     edge = np.sum(blink**2, axis=1, dtype=float) ** 2 * skin.areas
     return float(np.average(skin.points[:, 2] + blink[:, 2] / 2, weights=edge))

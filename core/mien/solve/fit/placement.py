@@ -53,13 +53,13 @@ class Placement:
         return replace(self, places=self.places[markers], gaps=self.gaps[markers])
 
     def problem(self, rom: RangeOfMotion, skin: Skin, priors: Priors) -> FrameProblem:
-        """A first, rough problem: each marker on its nearest vertex, and the typical pose for rest."""
+        """Return a first, rough problem: each marker on its nearest vertex, and the typical pose for rest."""
         basis = skin.deltas[:, skin.tree.query(self.places)[1]] @ self.to_take
         return priors.problem(rom.shape, basis, rom.trust(rom.shape))
 
 
 def place_markers(rom: RangeOfMotion, skin: Skin, priors: Priors) -> list[Placement]:
-    """Ways to lay the markers on the skin, best first: close to it, where it can move as they do."""
+    """Return ways to lay the markers on the skin, best first: close to it, where it moves as they do."""
     tried = _lay_flat(rom.shape, skin) if rom.flat else _lay(rom.shape, skin)
     tried = [replace(one, places=follow_names(one.places, rom.names, skin, priors)) for one in tried]
     points = sample_frames(rom.poses, _FRAMES_TO_JUDGE_BY)
@@ -74,19 +74,19 @@ def place_markers(rom: RangeOfMotion, skin: Skin, priors: Priors) -> list[Placem
 
 
 def off_rest(problem: FrameProblem) -> FrameProblem:
-    """For a `rest` that is only the take's typical pose, from which shapes may also be taken away."""
+    """Let weights go below zero, for a problem whose `rest` is only the take's typical pose."""
     return replace(problem, limits=problem.limits - _OFF_REST * np.ptp(problem.limits, axis=1, keepdims=True))
 
 
 def lay_from_front(places: Array, skin: Skin) -> tuple[Array, Array]:
-    """The skin's depth under (..., 3) places, put in place of their own, and how far each is off its edge."""
+    """Drop (..., 3) places onto the skin from the front. Also return how far each is off its edge."""
     apart, near = KDTree(skin.points[:, ::2]).query(places[..., ::2], min(4, len(skin.points)))
     depths = skin.points[near, 1].reshape(*places.shape[:-1], -1).min(-1)
     return np.stack([places[..., 0], depths, places[..., 2]], -1), apart.reshape(*depths.shape, -1)[..., 0]
 
 
 def _middle_and_width(skin: Skin) -> tuple[Array, float]:
-    """Where the shapes act, and the standard deviation of that from side to side."""
+    """Return where the shapes act, and the standard deviation of that from side to side."""
     activity = np.linalg.norm(skin.deltas[skin.facial], axis=2) / skin.peaks[skin.facial, None]
     mass = np.sqrt(activity.sum(0)) * skin.areas * (activity.max(0) > 0.15)
     middle = np.average(skin.points, 0, mass)
@@ -94,7 +94,7 @@ def _middle_and_width(skin: Skin) -> tuple[Array, float]:
 
 
 def _lay_flat(shape: Array, skin: Skin) -> list[Placement]:
-    """A picture has no depth to slide along, so every size and height is a candidate."""
+    """Return a placement for every size and height, since a picture has no depth to slide along."""
     middle, width = _middle_and_width(skin)
     grid = np.array(list(product(_FLAT_SCALES * width / shape[:, 0].std(), _FLAT_RISES * width)))
     places, gaps = lay_from_front(shape * grid[:, :1, None] + middle + grid[:, 1:, None] * [0, 0, 1], skin)
@@ -102,7 +102,7 @@ def _lay_flat(shape: Array, skin: Skin) -> list[Placement]:
 
 
 def _lay(shape: Array, skin: Skin) -> list[Placement]:
-    """The closest few of the different places in which the markers settle."""
+    """Return the closest few of the different places in which the markers settle."""
     middle, width = _middle_and_width(skin)
     starts = [*product([0], _ROLLS, _SCALES, _RISES), *product((-1, 1), [0], _HALF_SCALES, _RISES)]
     sides, rolls, scales, rises = np.array(starts).T
@@ -124,7 +124,7 @@ def _lay(shape: Array, skin: Skin) -> list[Placement]:
 
 
 def _settle(shape: Array, turns: Array, scales: Array, centres: Array, skin: Skin) -> tuple[Array, ...]:
-    """Iterated closest points with a scale, by damped Gauss-Newton steps, from all the starts at once.
+    """Run iterated closest points with a scale, by damped Gauss-Newton steps, from all starts at once.
 
     Distances are measured at the take's size, so that nothing is gained by shrinking.
     """
@@ -144,12 +144,13 @@ def _settle(shape: Array, turns: Array, scales: Array, centres: Array, skin: Ski
 
 
 def _to_skin(places: Array, scales: Array, skin: Skin) -> tuple[Array, Array, Array]:
-    """For (starts, markers, 3) places: the way to the skin, how far to go along it, and the gap.
+    """Return the way from (starts, markers, 3) places to the skin, how far to go along it, and the gap.
 
     Both are mostly to the tangent plane, since a coarse mesh has few vertices, and a little to the vertex.
     """
     nearest = skin.tree.query(places, eps=0.5)[1]
-    normals, offsets = skin.normals[nearest], (skin.points[nearest] - places) / scales[:, None, None]
+    normals = skin.normals[nearest]
+    offsets = (skin.points[nearest] - places) / scales[:, None, None]
     along = np.sum(offsets * normals, axis=2)
     gaps = np.sqrt(along**2 + 0.1 * np.sum(offsets**2, axis=2))
     towards = normals * np.sign(along)[..., None] + 0.3 * offsets / (gaps[..., None] + 1e-12)

@@ -49,7 +49,7 @@ class Priors:
     brows: Mask
 
     def only(self, shapes: Mask) -> "Priors":
-        """With all but these shapes held at rest, or as near to it as their sliders go."""
+        """Return priors that hold all but these shapes at rest, or as near to it as their sliders go."""
         limits = np.where(shapes[:, None], self.limits, np.clip(0, *self.limits.T)[:, None])
         return replace(self, limits=limits)
 
@@ -60,7 +60,7 @@ class Priors:
 
 
 def shape_priors(rig: Rig, skin: Skin) -> Priors:
-    """All but the roles is read from how the shapes move the skin, whatever they are called."""
+    """Read the priors from how the shapes move the skin, whatever they are called, and from their roles."""
     fields = skin.deltas * (np.sqrt(skin.areas)[:, None] * skin.facial[:, None, None]).astype(np.float32)
     twins = _twins(skin, fields)
     opposition = _opposition(fields, twins) * np.outer(*[rig.limits[:, 0] >= 0] * 2)
@@ -80,7 +80,8 @@ def expecting_gestures(priors: Priors, rig: Rig, skin: Skin) -> Priors:
 
     The eyes and brows are left as they are: there it does not lower the error.
     """
-    gestures, units = gestures_on(rig), _units(rig, skin) * skin.facial
+    gestures = gestures_on(rig)
+    units = _units(rig, skin) * skin.facial
     mouth = np.array(analyse_rig(rig).regions) == "mouth"
     together = gestures.covariance(mouth[gestures.poses.argmax(1)], _LOPSIDED) * np.outer(units, units)
     if not together.any():
@@ -91,7 +92,7 @@ def expecting_gestures(priors: Priors, rig: Rig, skin: Skin) -> Priors:
 
 
 def _ridge(sizes: Array, twins: Indices, jaw: Mask) -> Array:
-    """(shapes, shapes), from each shape's size against the usual one's."""
+    """Return the (shapes, shapes) ridge, from each shape's size against the usual one's."""
     each = np.eye(len(sizes))
     bulk = np.maximum(sizes**2 - 1, 0) * ~jaw
     differences = each[twins[:, 0]] - each[twins[:, 1]]
@@ -99,23 +100,27 @@ def _ridge(sizes: Array, twins: Indices, jaw: Mask) -> Array:
 
 
 def _units(rig: Rig, skin: Skin) -> Array:
-    """(shapes,): the weight of a full expression. A slider that runs to 10 seldom needs all of that."""
+    """Return each shape's weight at a full expression. A slider that runs to 10 seldom needs all of that."""
     reach = np.abs(rig.limits).max(1)
     needed = np.maximum(_USUAL_MOVE * skin.size / np.maximum(skin.peaks, 1e-30), 1)
     return np.minimum(needed, np.where(reach > 0, reach, 1))
 
 
 def _twins(skin: Skin, fields: Array) -> Indices:
-    """(pairs, 2): shapes that are each other's mirror image. A face mostly moves its two sides together."""
+    """Return (pairs, 2): shapes that are each other's mirror image.
+
+    A face mostly moves its two sides together.
+    """
     middle = np.average(skin.points[:, 0], weights=np.abs(fields).max((0, 2)))
     across = skin.tree.query(skin.points * _MIRROR + [2 * middle, 0, 0])[1]
     alike = _cosines(fields, fields[:, across] * _MIRROR)
-    shapes, best = np.arange(len(alike)), alike.argmax(1)
+    shapes = np.arange(len(alike))
+    best = alike.argmax(1)
     return np.column_stack([shapes, best])[(shapes < best) & (best[best] == shapes) & (alike.max(1) > _TWINS)]
 
 
 def _opposition(fields: Array, twins: Indices) -> Array:
-    """(shapes, shapes), from 0 to 1: how surely two shapes only undo each other, like smile and frown."""
+    """Return how surely two shapes only undo each other, like smile and frown: (shapes, shapes), 0 to 1."""
     opposition = np.interp(_cosines(fields, fields), _OPPOSED[::-1], (1, 0))
     # Twins that push the same skin to the left and to the right, whatever else they have in common.
     sideways = _cosines(fields[..., 0], fields[..., 0])[*twins.T]

@@ -28,12 +28,15 @@ _NAMED = 0.25  # the share of markers with a facial name that settles it
 
 
 def looks_doubtful(rom: RangeOfMotion) -> bool:
-    """Whether, with no names to vouch for it, it is not life-size or is only a small part of the take."""
+    """Return whether markers with no facial names are not life-size, or are only a small part of the take."""
     return not _named_as_a_face(rom) and (not _life_size(rom) or rom.outliers > len(rom.names))
 
 
 def place_on_stand_in(rom: RangeOfMotion) -> Placement:
-    """Refuses a take that is not a face. No one sign is enough, since units are wrong and faces differ."""
+    """Lay the markers on the stand-in, or refuse a take that is not a face.
+
+    No one sign is enough, since units are wrong and faces differ.
+    """
     placement = place_markers(rom, *_stand_in())[0]
     if not rom.vouched and not _named_as_a_face(rom) and (reasons := _objections(rom, placement)):
         raise not_a_face(", and ".join(reasons))
@@ -41,12 +44,12 @@ def place_on_stand_in(rom: RangeOfMotion) -> Placement:
 
 
 def stand_in_problem(rom: RangeOfMotion) -> FrameProblem:
-    """The rough problem of following the markers with the stand-in's shapes, from their typical pose."""
+    """Return the rough problem of following the markers, from their typical pose, with the stand-in."""
     return place_markers(rom, *_stand_in())[0].problem(rom, *_stand_in())
 
 
 def carry_over(placement: Placement, rom: RangeOfMotion, rig: Rig, skin: Skin) -> Placement:
-    """A placement on the stand-in, taken to where the character's face does the same things.
+    """Carry a placement on the stand-in to where the character's face does the same things.
 
     Its scale is set by motion and not by size: a gape on the actor is a gape on the character.
     """
@@ -60,9 +63,14 @@ def carry_over(placement: Placement, rom: RangeOfMotion, rig: Rig, skin: Skin) -
 
 
 def _objections(rom: RangeOfMotion, placement: Placement) -> list[str]:
-    """What looks wrong, if together it is enough. At an odd size, a face must be all the more like one."""
-    count, unexplained = len(rom.names), _unexplained(rom, placement)
-    doubtful, unlike = looks_doubtful(rom), unexplained > _UNLIKE_A_FACE
+    """Return what looks wrong, if together it is enough.
+
+    At an odd size, a face must be all the more like one.
+    """
+    count = len(rom.names)
+    unexplained = _unexplained(rom, placement)
+    doubtful = looks_doubtful(rom)
+    unlike = unexplained > _UNLIKE_A_FACE
     if doubtful and count < _CONVINCING:
         widest = 0.0 if unlike or rom.outliers > count else _GOOD_FIT
     elif unlike:
@@ -87,7 +95,7 @@ def _life_size(rom: RangeOfMotion) -> bool:
 
 
 def _unexplained(rom: RangeOfMotion, placement: Placement) -> float:
-    """The median share of the livelier markers' motion that the stand-in cannot follow."""
+    """Return the median share of the livelier markers' motion that the stand-in cannot follow."""
     problem = off_rest(placement.problem(rom, *_stand_in()))
     weights = problem.solve(rom.poses)
     before, after = (np.sum(problem.misses(rom.poses, w) ** 2, (0, 2)) for w in (0 * weights, weights))

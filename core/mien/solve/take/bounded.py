@@ -23,7 +23,7 @@ def solve_bounded(
     tolerance: float = 1e-3,
     most_steps: int = 150,
 ) -> Array:
-    """The (frames, shapes) weights w within the (shapes, 2) `limits` that minimise the sum over frames t of
+    """Return the (frames, shapes) weights w within the (shapes, 2) `limits` that minimise, over frames t,
 
         w[t] @ curvature @ w[t] / 2 - pull[t] @ w[t] + sparsity @ |w[t]| + stiffness @ (w[t+1] - w[t])**2 / 2.
 
@@ -42,7 +42,8 @@ def solve_bounded(
     for step in range(1, most_steps + 1):
         free = quadratic(pull + penalty * (weights - dual))
         dual += weights + _OVER_RELAXATION * (free - weights)
-        before, weights = weights, dual - np.minimum(np.maximum(dual, -threshold), threshold)
+        before = weights
+        weights = dual - np.minimum(np.maximum(dual, -threshold), threshold)
         np.minimum(np.maximum(weights, least, out=weights), most, out=weights)
         dual -= weights
         if step % _CHECK_EVERY:
@@ -55,7 +56,7 @@ def solve_bounded(
 
 
 def _norm(change: Array) -> float:
-    """The length of a frame's change, as a root mean square over frames."""
+    """Return the length of a frame's change, as a root mean square over frames."""
     return float(np.linalg.norm(change) / np.sqrt(len(change)))
 
 
@@ -65,7 +66,10 @@ def _by_frame(system: Array) -> Callable[[Array], Array]:
 
 
 def _through_time(system: Array, stiffness: Array, frames: int) -> Callable[[Array], Array]:
-    """In the modes that diagonalise both `system` and `stiffness`, each mode is a tridiagonal chain."""
+    """Return a solver of the smoothed quadratic, for all frames at once.
+
+    In the modes that diagonalise both `system` and `stiffness`, each mode is a tridiagonal chain.
+    """
     whiten = np.linalg.inv(np.linalg.cholesky(system))
     springs, turn = np.linalg.eigh(whiten * stiffness @ whiten.T)
     modes = (turn.T @ whiten).astype(np.float32)

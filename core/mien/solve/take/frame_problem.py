@@ -34,7 +34,7 @@ class FrameProblem:
     lips: Indices
 
     def normal_equations(self) -> tuple[Array, Array]:
-        """The (shapes, shapes) curvature, and the (markers * 3, shapes) map from moves to their pull."""
+        """Return the (shapes, shapes) curvature, and the (markers * 3, shapes) map from moves to pull."""
         basis = without_head_motion(self.basis, self.rest, self.trust)
         gauge = self._lip_gauge()
         partings = self.basis.reshape(basis.shape) @ gauge
@@ -42,15 +42,15 @@ class FrameProblem:
         return curvature, (basis * self.trust.ravel()).T + gauge @ partings.T
 
     def rivalry(self, curvature: Array) -> Array:
-        """(shapes, shapes): what it costs to use two shapes together, on the scale of their `curvature`."""
+        """Return what it costs to use two shapes together, (shapes, shapes), on the `curvature`'s scale."""
         return _RIVALRY * self.opposition * np.sqrt(np.outer(np.diag(curvature), np.diag(curvature)))
 
     def solve(self, points: Array) -> Array:
-        """(frames, markers, 3), with the head held nearly still, to (frames, shapes): roughly, each alone."""
+        """Solve each of (frames, markers, 3) alone and roughly. The head must be held nearly still."""
         return self._solve(points, None, tolerance=1e-2, most_steps=40)
 
     def solve_smoothly(self, points: Array, lag: Array | float = 0) -> Array:
-        """The same to full precision, and smoothed over about `lag` frames either way, or one for each shape.
+        """Solve to full precision, smoothed over about `lag` frames either way. Each shape may have its own.
 
         The steps are always as many, so that a frame's weights do not depend on which others are solved.
         """
@@ -71,22 +71,22 @@ class FrameProblem:
         )
 
     def cost(self, points: Array, weights: Array) -> Array:
-        """(frames,): what `solve` minimises, but for the rivalry and the lips."""
+        """Return what `solve` minimises, but for the rivalry and the lips, shape (frames,)."""
         misses = without_head_motion(points - self.pose(weights), self.rest, self.trust)
         squares = np.sum(misses**2, axis=1) + np.sum(weights @ self.prior * weights, axis=1)
         return squares / 2 + np.abs(weights) @ self.sparsity
 
     def pose(self, weights: Array) -> Array:
-        """(frames, shapes) to (frames, markers, 3)."""
+        """Return the (frames, markers, 3) places that the (frames, shapes) weights give."""
         return self.rest + np.tensordot(weights, self.basis, axes=1)
 
     def misses(self, points: Array, weights: Array) -> Array:
-        """(frames, markers, 3): what neither the weights nor a small turn of the head explain."""
+        """Return (frames, markers, 3): what neither the weights nor a small turn of the head explain."""
         misses = without_head_motion(points - self.pose(weights), self.rest, self.trust).reshape(points.shape)
         return misses / np.where(self.trust > 0, self.trust, np.inf)
 
     def _lip_gauge(self) -> Array:
-        """(markers * 3, pairs): measures how far each pair of `lips` parts, in units of expected error."""
+        """Return the (markers * 3, pairs) map to how far each pair of `lips` parts, in expected errors."""
         gauge = np.zeros((*self.rest.shape, len(self.lips)))
         gauge[self.lips, 2, np.arange(len(self.lips))[:, None]] = [1, -1]
         error = _LIP_ERROR * np.linalg.norm(self.rest.std(0)) * np.sqrt(len(self.lips))
@@ -94,7 +94,7 @@ class FrameProblem:
 
 
 def without_head_motion(moves: Array, rest: Array, trust: Array) -> Array:
-    """(n, markers, 3) to (n, markers * 3) in units of expected error, less their best rigid part.
+    """Take the best rigid part out of (n, markers, 3) moves, giving (n, markers * 3) in expected errors.
 
     So pose and weights are solved together: no marker has to be still for the head to be found.
     """

@@ -47,9 +47,10 @@ class TakeSolver:
         return cls(actor, fit, actor.markers.reader(take, fit.used), smoothing, fill)
 
     def window(self, points: Array, times: Array, rate: float) -> tuple[Array, Array, Array]:
-        """Usable frames as (frames, shapes) weights, (frames, bound markers) misses, and head rotations."""
+        """Solve usable frames for (frames, shapes) weights, (frames, bound markers) misses and head turns."""
         still, turns = self.reader.read(points, times, self.fill)
-        problem, finishing = self.fit.problem, self.fit.finishing
+        problem = self.fit.problem
+        finishing = self.fit.finishing
         smoothing = np.where(finishing.blinks, min(self.smoothing, _MOST_BLINK_SMOOTHING), self.smoothing)
         used = still[:, self.fit.used]
         values = problem.solve_smoothly(used, _lag(smoothing, rate))
@@ -60,18 +61,20 @@ class TakeSolver:
         return self.fit.player.play(values), misses, turns
 
     def solve(self, take: MarkerTake, progress: Progress = silent) -> tuple[WeightTake, Array]:
-        """The whole take, a stretch at a time; and how far the face stays from each bound marker.
+        """Solve the take, a stretch at a time. Also return how far the face stays from each bound marker.
 
         The misses are (frames, bound markers), in metres on a face of standard size, and NaN where unseen.
         """
         usable = self.reader.usable(take)
         frames = np.flatnonzero(usable)
-        values, turns = np.empty((take.frames, len(self.fit.names))), np.empty((take.frames, 4))
+        values = np.empty((take.frames, len(self.fit.names)))
+        turns = np.empty((take.frames, 4))
         misses = np.full((take.frames, self.fit.used.sum()), np.nan, np.float16)
         for rows, own in self._windows(take, frames):
             progress(rows[0] / take.frames, "Solving the weights")
             weights, missed, rotations = self.window(take.points[rows], rows / take.rate, take.rate)
-            values[rows[own]], turns[rows[own]] = weights[own], self._head_turns(rotations[own])
+            values[rows[own]] = weights[own]
+            turns[rows[own]] = self._head_turns(rotations[own])
             misses[rows[own]] = missed[own]
         # Keep to one sign from frame to frame, so that an actor who turns right round causes no flip.
         flips = np.sum(turns[frames[1:]] * turns[frames[:-1]], axis=1) < 0
@@ -84,17 +87,19 @@ class TakeSolver:
         return WeightTake(self.fit.names, values, {"head": head}, rate=take.rate, notes=notes), misses
 
     def _windows(self, take: MarkerTake, frames: Indices) -> Iterator[tuple[Indices, slice]]:
-        """Stretches of the frames with a margin, and the part of each that is not margin."""
+        """Yield stretches of the frames with a margin, and the part of each that is not margin."""
         margin = int(np.ceil(REACH * take.rate)) + 1
         seen = None if self.fill else self.reader.registration.seen(take)[frames]
         for start in range(0, len(frames), _FRAMES_AT_ONCE):
-            first, last = max(start - margin, 0), min(start + _FRAMES_AT_ONCE + margin, len(frames)) - 1
+            first = max(start - margin, 0)
+            last = min(start + _FRAMES_AT_ONCE + margin, len(frames)) - 1
             if seen is not None:  # a straight line needs both ends of its gap
-                first, last = first - seen[first::-1].argmax(0).max(), last + seen[last:].argmax(0).max()
+                first = first - seen[first::-1].argmax(0).max()
+                last = last + seen[last:].argmax(0).max()
             yield frames[first : last + 1], slice(start - first, start - first + _FRAMES_AT_ONCE)
 
     def _head_turns(self, rotations: Array) -> Array:
-        """(frames, 4) quaternions about the character's own axes, from the head's pose at rest.
+        """Return (frames, 4) quaternions about the character's own axes, from the head's pose at rest.
 
         A take that was shot facing elsewhere, or in other axes, turns from its own average pose.
         """
@@ -116,7 +121,8 @@ class TakeSolver:
         return Rotation.from_matrix(axes @ facing.T @ rotations @ axes.T)
 
     def _notes(self, take: MarkerTake, usable: Mask) -> tuple[str, ...]:
-        registration, notes = self.reader.registration, []
+        registration = self.reader.registration
+        notes = []
         if registration.offsets.any() and self.reader.shows_another_face():
             notes.append(
                 "This take looks like another person than its actor, so their rest and range may not suit it."
@@ -148,15 +154,16 @@ def check_smoothing(smoothing: float) -> None:
 
 
 def _lag(smoothing: Array, rate: float) -> Array:
-    """In frames."""
+    """Return the reach of the smoothing, in frames."""
     return _MOST_LAG * smoothing**2 * rate
 
 
 def _bridge(values: Array, known: Mask) -> None:
-    """Straight lines through the other frames, in place."""
+    """Draw straight lines through the frames that are not `known`, in place."""
     gaps, frames = np.flatnonzero(~known), np.flatnonzero(known)
-    for column in values.reshape(len(values), -1).T if len(gaps) else ():
-        column[gaps] = np.interp(gaps, frames, column[frames])
+    if len(gaps):
+        for column in values.reshape(len(values), -1).T:
+            column[gaps] = np.interp(gaps, frames, column[frames])
 
 
 def _rotation_vectors(quaternions: Array, lag: float) -> Array:
