@@ -153,7 +153,7 @@ def fit_camera(points: Array, stretch: Array, normalised: bool) -> Camera:
             aspect_deviation = np.sqrt(np.linalg.inv(curvature)[1, 1])
             if aspect := _standard_aspect(camera.stretch[2], aspect_deviation, normalised):
                 prior[1, 1] = 1e18
-            camera = replace(camera, stretch=np.r_[camera.stretch[:2], aspect])
+                camera = replace(camera, stretch=np.r_[camera.stretch[:2], aspect])
         # A face that hardly moves must not be thought to move whenever it turns: each move earns its leeway.
         use = np.sqrt(np.mean(poses.moves**2 + np.einsum("fkk->fk", covariance)[:, _POSE:] / 2, axis=0))
         use = use.clip(_LEAST_USE, 1.5)
