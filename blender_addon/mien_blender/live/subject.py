@@ -11,7 +11,7 @@ import mien
 from mien.errors import MienError
 from mien.live.listener import Listener
 from mien.retarget.following import LiveRetargeter, still_face
-from mien.retarget.pipeline import follows_retarget, why_unusable
+from mien.retarget.route import Route
 
 from ..blend import stored
 from ..character.checks import signature
@@ -121,11 +121,12 @@ class Subject:
         self._unused, model = "", model_in_use(context)
         if model is None:
             return None, sent
-
-        if reason := why_unusable(model, still_face(sent)):
+        still = still_face(sent)
+        route = Route.of(still, self._face.rig, model)
+        if reason := route.refusal(still):
             self._unused = f"The model is not used: {reason}."
             return None, sent
-        return model, sent if follows_retarget(model, "weights") else model.names
+        return model, model.names if route.reads_take else sent
 
 
 def _action(head: Object) -> int | None:

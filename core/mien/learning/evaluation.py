@@ -171,7 +171,10 @@ class Trial:
     def _source_coding(self) -> Coding:
         """The units in which the paper measures noise."""
         codec = self.model.codec
-        return codec.inputs if codec.sees == SOURCE else source_coding(self.tests, Hyperparameters())
+        evened = codec.source.kind == "markers" and len(set(codec.inputs.scale.tolist())) > 1
+        if codec.sees == SOURCE and not evened:
+            return codec.inputs
+        return source_coding(self.tests, Hyperparameters())
 
     def _rms(self, guess: Array) -> float:
         """Over all channels, frames and sequences. Infinite for a model that ran away."""

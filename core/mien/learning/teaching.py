@@ -71,8 +71,7 @@ def _teach_kind(
             if not all(-1 / solved.rate < each.time <= solved.duration for each in edits):
                 raise MienError(f"a fix lies outside the take, which lasts {solved.duration:g} s")
             fixes = [each for each in edits if not is_note(each, take, solved, rig)]
-            proposed = [each for each in edits if each.teaches is None and each not in fixes]
-            notes += [(example.name, example.frame_at(each.time)) for each in proposed]
+            notes += [(example.name, example.frame_at(each.time)) for each in edits if each not in fixes]
             cues = cues or Cues.of(take, solved, face, model.codec.source)
             plays.append(Played(example, face, solved, modelled, cues.reader(take)(take)))
             parts.append(gather(plays[-1], fixes, rig))

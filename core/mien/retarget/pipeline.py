@@ -100,10 +100,14 @@ class Retargeter:
         model, lesson = self.route.model, self.route.lesson
         if model is None or lesson is None:
             return weights
+        from ..learning.fixes.kernel import between_frames
         from .styling import teach_on
 
         self._cues = self._cues or lesson.cues.reader(take)
-        return teach_on(weights, self.route.rig, model, lesson, self._cues(take))
+        cues = self._cues(take)
+        if len(cues) and (take.rate, take.frames) != (weights.rate, weights.frames):
+            cues = between_frames(cues, weights.times * take.rate)
+        return teach_on(weights, self.route.rig, model, lesson, cues)
 
     def _changed(self, solved: WeightTake, progress: Progress) -> WeightTake:
         model, rig = self.route.model, self.route.rig
@@ -182,15 +186,3 @@ class Retargeter:
             model, take, styles=styles, solved=solved, reader=self._reader, progress=progress
         )
         return keeping_notes(take, result)
-
-
-def follows_retarget(model: "Model", kind: str) -> bool:
-    """Return whether, for a take of this kind, the model only changes Retarget's weights."""
-    restyles = bool(model.styles) and model.source_kind == "weights" and kind != "weights"
-    own_kind = model.source_kind == kind
-    return restyles or (model.corrects if own_kind else model.lesson_for(kind) is not None)
-
-
-def why_unusable(model: "Model", take: Take) -> str:
-    """Return why the model cannot be used on this take; or nothing, if it can."""
-    return "" if follows_retarget(model, take.kind) else Route.of(take, None, model).refusal(take)

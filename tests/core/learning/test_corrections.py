@@ -115,7 +115,7 @@ def test_a_one_off_is_left_out_and_named_with_its_frame():
     model = mien.train_model([example], rig=RIG, actor=actor())
     np.testing.assert_array_equal(retargeted(HELLO, model).values, direct(HELLO).values)
     assert not model.improves
-    assert f"notes on a face at rest: frame {101 + frame} of Range" in model.report[1]
+    assert f"notes for their moment only: frame {101 + frame} of Range" in model.report[1]
     assert "no better than none" in model.report[2]
     marked = mien.train_model([replace(example, frames=range(RANGE.frames))], rig=RIG, actor=actor())
     assert f"mouthSmileLeft at frame {101 + frame} of Range" in marked.report[1]

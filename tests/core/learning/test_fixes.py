@@ -12,7 +12,10 @@ from scipy.linalg import block_diag
 import mien
 from mien.cli import main
 from mien.face.geometry.landmarks import USUAL_FACE, part
+from mien.learning.fixes.handwork import keyed_poses, reworked_shapes
+from mien.learning.fixes.keeping import Kept, kept_as_made
 from mien.learning.fixes.notes import contradictions, is_note
+from mien.learning.fixes.parts import FaceParts
 from mien.learning.fixes.regression import Observations, regress
 from mien.learning.fixes.suggesting import frames_to_fix
 from mien.learning.model_file import model_from_bytes, model_to_bytes
@@ -136,7 +139,10 @@ def test_a_large_change_on_a_face_at_rest_is_a_note_unless_the_artist_says_other
     assert [is_note(each, SMILES, SMILES, RIG) for each in edits] == [True, False, False, True, False]
     model = taught([*WIDER, grin, replace(WIDER[0], time=at(6), weights={SMILE: 0.0}, teaches=False)])
     np.testing.assert_array_equal(change(model).values, change(wider()).values)
-    assert model.report[-1] == "Not learnt, as notes on a face at rest: frame 106 of Line."
+    assert (
+        model.report[-1]
+        == "Not learnt, as notes for their moment only: frame 106 of Line, frame 196 of Line."
+    )
 
 
 @pytest.mark.parametrize("sizes", [(0.8,), (0.8, 0.3), (0.9, 0.2, 0.8, 0.25)])
@@ -264,6 +270,33 @@ def test_a_stream_gives_what_the_whole_take_does(rig):
     stream = mien.Stream(wider(), SMILES, rig=rig)
     frames = [stream.push(frame)[0] for frame in SMILES.values[:20]]
     np.testing.assert_allclose(frames, mien.retarget_take(SMILES, RIG, wider()).take.values[:20], atol=1e-6)
+
+
+def test_the_ease_of_an_edit_by_keys_is_no_fix():
+    frames = np.array([10, 18, 26, 200, 201, 202, 203])
+    change = np.column_stack([[0, 0.4, 0.02, 0.1, 0.3, 0.3, 0.1], [0, 0, 0.05, 0, 0, 0, 0]])
+    keyed = np.column_stack([frames > 0, frames == 26])
+    poses = keyed_poses(frames, keyed, change, FaceParts.by_name((JAW, BROW)), 30)
+    assert [frames[each].tolist() for each in poses.T] == [[18, 201], [26]]
+
+
+def test_a_curve_is_reworked_if_most_of_its_motion_is():
+    jaw = np.sin(np.arange(600) / 10).clip(0)
+    now_and_then = np.arange(600) % 30 == 0
+    solved = np.column_stack([jaw, jaw, 0 * jaw, 0 * jaw])
+    keyed = np.column_stack([jaw > 0.05, now_and_then, now_and_then, jaw >= 0])
+    changed = keyed | [False, False, True, True]
+    assert reworked_shapes(solved, changed, keyed, 30).tolist() == [True, False, False, True]
+
+
+@settings(max_examples=25)
+@given(st.integers(-5, 45), st.integers(0, 6), st.floats(0, 9))
+def test_a_new_model_leaves_fixed_frames_alone_and_has_its_way_beyond_their_reach(first, length, reach):
+    new, old = np.random.default_rng(0).random((2, 40, 3))
+    kept = kept_as_made(new, old, [Kept(first, first + length, reach)])
+    away = np.maximum(first - np.arange(40), np.arange(40) - first - length)
+    np.testing.assert_allclose(kept[away <= 0], old[away <= 0])
+    np.testing.assert_allclose(kept[away >= max(reach, 1)], new[away >= max(reach, 1)])
 
 
 def test_the_next_frame_to_fix_is_frequent_and_unlike_those_fixed():

@@ -42,7 +42,8 @@ class Fix:
         wanted = [self.weights.get(name, own) for name, own in zip(face.names, solved, strict=True)]
         keyed = np.isin(face.names, self.keyed if self.keyed or self.pinned else list(self.weights))
         gradients = face.gradients(rig, self.pinned) if rig else np.zeros((0, 3, len(solved)))
-        return np.array(wanted), keyed, gradients
+        # An iris that a bone turns is no matter for the shapes.
+        return np.array(wanted), keyed, gradients[gradients.any((1, 2))]
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,12 +6,10 @@ from scipy.signal import find_peaks
 from ...arrays import Array
 from ...take import WeightTake
 from .evidence import Fix
+from .handwork import LEAST_APART, MOST_FIXES, STANDS_OUT
 from .parts import PARTS, FaceParts
 
-_STANDS_OUT = 0.3  # of its own height, by which a peak must rise above the ease of a neighbouring fix
 _UNEXPLAINED = 0.25  # of an edit, which whole curves must leave for it to be a fix
-_LEAST_APART = 0.15  # seconds
-_MOST_FIXES = 150  # in a part of the face
 
 
 def find_fixes(
@@ -28,10 +26,10 @@ def find_fixes(
     for part in PARTS:
         own = face.parts == part
         sizes = np.pad(np.linalg.norm(edits[:, own], axis=1), 1)
-        peaks, found = find_peaks(sizes, prominence=0, distance=max(_LEAST_APART * corrected.rate, 1))
+        peaks, found = find_peaks(sizes, prominence=0, distance=max(LEAST_APART * corrected.rate, 1))
         unexplained = np.linalg.norm(left[peaks - 1][:, own], axis=1) > _UNEXPLAINED * sizes[peaks]
-        frames = peaks[unexplained & (found["prominences"] > _STANDS_OUT * sizes[peaks])] - 1
-        for frame in frames[:: 1 + len(frames) // _MOST_FIXES]:
+        frames = peaks[unexplained & (found["prominences"] > STANDS_OUT * sizes[peaks])] - 1
+        for frame in frames[:: 1 + len(frames) // MOST_FIXES]:
             weights = dict(zip(face.names, corrected.values[frame].tolist(), strict=True))
             keyed = tuple(np.array(face.names, object)[edited[frame] & own])
             fixes.append(Fix(frame / corrected.rate, weights, keyed=keyed))

@@ -11,7 +11,7 @@ from ..gates import same_pose_radius
 from .cues import LANDMARK_PARTS
 from .evidence import Fix, FixedFrames
 from .kernel import between_frames
-from .parts import PARTS, FaceParts, parts_by_name
+from .parts import PARTS, FaceParts, looks_by_name, parts_by_name
 
 _LARGE = 0.25  # of a slider, or of the farthest that a shape takes a pinned vertex
 _STIRRING = 0.15  # of a slider, from the actor's usual weight
@@ -78,8 +78,7 @@ def _stirs(part: int, time: float, take: Take, solved: WeightTake, face: FacePar
         return True
     if not isinstance(take, WeightTake):
         return False
-    looks = FaceParts.by_name(take.names).looks
-    if _leaves_rest(take, (parts_by_name(take.names) == part) & ~looks, time):
+    if _leaves_rest(take, (parts_by_name(take.names) == part) & ~looks_by_name(take.names), time):
         return True
     if take.landmarks is None or part not in LANDMARK_PARTS:
         return False

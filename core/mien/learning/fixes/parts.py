@@ -56,7 +56,6 @@ class FaceParts:
     @classmethod
     def by_name(cls, names: Sequence[str]) -> "FaceParts":
         """Return the parts of shapes that come with no rig, sized as on the reference face."""
-        channels = channel_amounts(names)
         usual = reference_face()
         travel = np.max(name_matrix(names, usual.names) * lengths(usual.deltas).max(1), axis=1)
         return cls(
@@ -65,7 +64,7 @@ class FaceParts:
             travel=np.where(travel > 0, travel, _USUAL_TRAVEL),
             limits=np.tile([0.0, 1.0], (len(names), 1)),
             used=np.ones(len(names), bool),
-            looks=channels[:, np.isin(ARKIT_NAMES, GAZE_SHAPES)].any(1),
+            looks=looks_by_name(names),
             leaders=np.full(len(names), -1),
         )
 
@@ -90,3 +89,8 @@ def parts_by_name(names: Sequence[str]) -> Indices:
     parts = [MOUTH if name in _CHEEKS else REGIONS.index(channel_region(name)) for name in ARKIT_NAMES]
     channels = channel_amounts(names)
     return np.where(channels.any(1), np.array(parts)[channels.argmax(1)], OTHER)
+
+
+def looks_by_name(names: Sequence[str]) -> Mask:
+    """Return which of these shapes turn an eye."""
+    return channel_amounts(names)[:, np.isin(ARKIT_NAMES, GAZE_SHAPES)].any(1)

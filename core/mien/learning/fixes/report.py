@@ -24,7 +24,7 @@ _MOST_TOLD = 4
 
 @dataclass(frozen=True, eq=False)
 class Taught:
-    """A `lesson`, with each part's score; the edits that Mien took for `notes`; and the takes at hand."""
+    """A `lesson`, with each part's score; the edits that are `notes`; and the takes at hand."""
 
     lesson: Lesson
     scores: Mapping[int, PartScore]
@@ -46,7 +46,7 @@ def report_fixes(taught: Sequence[Taught]) -> list[str]:
             both = f"{_frames([fixed.places[first]])} and {_frames([fixed.places[second]])}"
             lines.append(f"One pose is wanted two ways, at {both}: switch one off.")
         if each.notes:
-            lines.append(f"Not learnt, as notes on a face at rest: {_frames(each.notes)}.")
+            lines.append(f"Not learnt, as notes for their moment only: {_frames(each.notes)}.")
     return lines
 
 
