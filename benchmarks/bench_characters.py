@@ -47,6 +47,10 @@ def figures() -> Iterator[Figure]:
         first, ticked = in_a_new_blender(click_twice, str(production))
         yield Figure("The first click on BlenRig, CPU seconds", first, at_most=40)
         yield Figure("A click after a changed tick, over the first", ticked / first)
+    if (avatar := PUBLIC_DATA / "characters/ready_player_me.blend").exists():
+        ratio, asking = in_a_new_blender(play, str(avatar))
+        yield Figure("A frame change on Ready Player Me, over that with Mien disabled", ratio, at_most=1.2)
+        yield Figure("What the Character panel asks about it at a redraw, ms", 1000 * asking, at_most=2)
     for name, rig, right in _characters():
         for pose, amount in _shown_with_numbers_for_names(rig, right).items():
             yield Figure(f"Shapes renamed to numbers, {name}: {pose}", amount, at_least=0.6, at_most=1.5)
@@ -158,6 +162,37 @@ def _wait_for_the_check(bpy: Any) -> list[float]:
     while timed(lambda: checks.outcome(Character.selected(bpy.context)))[1]:
         time.sleep(timed(checks.advance) or 0)
     return [max(waits), sum(os.times()[:4]) - sum(before[:4])]
+
+
+def play(path: str) -> list[float]:
+    """Return a frame change's time over that without Mien, and the seconds of a redraw's questions."""
+    import mien_blender
+    from mien_blender.blend import redraws
+    from mien_blender.character import checks, panel
+    from mien_blender.rig.characters import Character
+
+    bpy = started_blender()
+    bpy.ops.wm.open_mainfile(filepath=path)
+    bpy.ops.mien.import_take(filepath=str(sample_path("hello.csv")))
+    bpy.context.view_layer.objects.active = Character.likeliest(bpy.context).head
+    bpy.ops.mien.retarget()
+    checks.known(Character.ready(bpy.context))
+
+    def redraw() -> None:
+        redraws.begin()
+        for part in panel.CharacterPanel.__subclasses__():
+            part.poll(bpy.context)
+        checks.latest(Character.ready(bpy.context))
+        redraws.end()
+
+    def frames() -> None:
+        for frame in range(1, 101):
+            bpy.context.scene.frame_set(frame)
+
+    asking = min(processor_seconds(redraw) for _ in range(5))
+    enabled = min(processor_seconds(frames) for _ in range(5))
+    mien_blender.unregister()
+    return [enabled / min(processor_seconds(frames) for _ in range(5)), asking]
 
 
 def click_twice(path: str) -> list[float]:

@@ -27,22 +27,72 @@ def head():
     return activate(shaped("Head", HUMAN, FEW))
 
 
-def test_a_choice_plays_and_lasts_through_a_rename_and_a_reopened_file(head, tmp_path):
+def choose_the_funnel():
     offered = [next(iter(each.mix)) for each in checked().acts[Act.JAW].options]
     bpy.ops.mien.choose_act(act="JAW", choice=str(offered.index("mouthFunnel") + 1))
+
+
+def duplicate(*objects):
+    for each in bpy.context.view_layer.objects:
+        each.select_set(each in objects)
+    bpy.ops.object.duplicate()
+    copy = bpy.context.view_layer.objects.active
+    (copy.parent or copy).location.x += 1
+    bpy.context.view_layer.update()
+    return copy
+
+
+def test_a_choice_plays_and_lasts_through_renames_and_a_reopened_file(head, tmp_path):
+    choose_the_funnel()
     bpy.ops.mien.choose_act(act="BROWS", choice="NONE")
-    perform(head, tmp_path, jawOpen=RISE)
+    head.name = "Hero"
+    shapes(head)["mouthFunnel"].name = "Key 9"
+    shapes(head)["mouthSmileLeft"].name = "mouthFunnel"
     reopen(tmp_path)
-    head = activate(bpy.data.objects["Head"])
-    bpy.ops.mien.retarget()
-    assert played(head, "mouthFunnel", [6]) == pytest.approx(0.5, abs=0.01)
+    head = activate(bpy.data.objects["Hero"])
+    perform(head, tmp_path, jawOpen=RISE)
+    assert played(head, "Key 9", [6]) == pytest.approx(0.5, abs=0.01)
     assert not played(head, "jawOpen", [6]).any() and Act.BROWS not in checked().doubtful
     np.testing.assert_allclose(head.mien_face_check.location[:][:3:2], MARKS.eye[::2], atol=0.005)
     bpy.ops.mien.choose_act(act="JAW", choice="AUTOMATIC")
     assert checked().acts[Act.JAW].plays.mix == {"jawOpen": 1}
 
 
-def test_an_act_is_posed_with_keys_and_bones_together_and_the_pose_is_put_back(tmp_path):
+def test_a_duplicate_has_the_choices_and_goes_its_own_way_and_undo_takes_one_back(head):
+    choose_the_funnel()
+    bpy.ops.mien.pose_act(act="SMILE")
+    twin = duplicate(head)
+    shapes(twin)["mouthSmileLeft"].name = "Grin"
+    bpy.ops.mien.stop_posing()
+    assert (shapes(twin)["Grin"].value, shapes(head)["mouthSmileLeft"].value) == (0, 1)
+    assert checked().acts[Act.JAW].plays.mix == {"mouthFunnel": 1}
+    bpy.ops.ed.undo_push()
+    bpy.ops.mien.choose_act(act="JAW", choice="AUTOMATIC")
+    bpy.ops.ed.undo_push()
+    assert checked().acts[Act.JAW].plays.mix == {"jawOpen": 1}
+    assert "mouthFunnel" in head.mien_face_check.poses
+    bpy.ops.ed.undo()
+    assert checked().acts[Act.JAW].plays.mix == {"mouthFunnel": 1}
+
+
+def test_retarget_keeps_where_the_face_was_found(head, tmp_path):
+    places = checked().location
+    perform(head, tmp_path, jawOpen=RISE)
+    np.testing.assert_allclose(head.mien_face_check.location, np.ravel(places), atol=1e-6)
+
+
+def test_five_clicks_stay_on_the_face_when_its_transform_is_applied(head):
+    places = np.array(checked().location)
+    bpy.ops.mien.locate_face(places=places.ravel())
+    head.location.z = 1.5
+    head.scale = (2, 2, 2)
+    head.select_set(True)
+    bpy.ops.object.transform_apply()
+    found = faces.read(Character.ready(bpy.context)).rig.setup.location
+    np.testing.assert_allclose(found, 2 * places + (0, 0, 1.5), atol=1e-4)
+
+
+def test_an_act_is_posed_with_keys_and_bones_together_and_outlasts_renames_on_a_duplicate(tmp_path):
     head = activate(game_face(HUMAN, shapes=FEW[1:]))
     jaw = head.parent.pose.bones["Jaw"]
     shapes(head)["eyeBlinkLeft"].value = 0.3
@@ -54,7 +104,13 @@ def test_an_act_is_posed_with_keys_and_bones_together_and_the_pose_is_put_back(t
     posed = lip_gap(head)
     bpy.ops.mien.store_act(act="JAW")
     assert abs(lip_gap(head)) < 1e-5 and shapes(head)["eyeBlinkLeft"].value == pytest.approx(0.3)
+    head.mien_controls.controls["LeftCheek"].use = False
+    jaw.name = "Bone.007"
+    head.parent.pose.bones["LeftCheek"].name = "Bone.008"
+    head.parent.name = "Renamed"
+    head = duplicate(head, head.parent)
     perform(head, tmp_path, jawOpen=RISE)
+    assert not head.mien_controls.controls["Bone.008"].use
     assert lip_gap(head, 11) == pytest.approx(posed, rel=0.05) and posed != pytest.approx(whole, rel=0.1)
     bpy.ops.mien.choose_act(act="JAW", choice="AUTOMATIC")
     assert "jaw (yours)" not in probing.known(head).shapes

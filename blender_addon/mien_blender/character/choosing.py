@@ -16,7 +16,8 @@ from mien.rig import Mix
 from mien.transfer.shape_map import BY_HAND, ShapeMap, map_shapes
 
 from ..blend import overrides
-from ..rig import face_setup, faces, poses, probing, shape_keys, stashed_pose
+from ..rig import face_setup, faces, identity, poses, probing, shape_keys
+from ..rig.addresses import Channel, Owners
 from ..rig.channels import face_channels
 from ..rig.characters import Character
 from ..rig.geometry import Geometry
@@ -48,11 +49,10 @@ def begin_posing(character: Character, act: Act) -> None:
     rest = found.acts[Act.REST].plays.mix
     own = found.acts[act].plays.mix if act != Act.REST else {}
     weights = np.array([[rest.get(name, 0) + own.get(name, 0) for name in channels.shapes]])
-    touched = [each for same in channels.channels.values() for each in same]
-    touched += poses.channels(character.head, _dials(character))
+    character.stamp()
     overrides.open_up(character.head)
     kept = character.head.mien_face_check
-    kept.before = json.dumps([(stashed_pose.ChannelRef.of(each), each.get()) for each in touched])
+    kept.before = json.dumps({own: each.get() for own, each in _posable(character).items()})
     kept.posing = act
     if survey := probing.known(character.head):
         poses.show(character.head, _dials(character), survey.rests, {})
@@ -89,11 +89,10 @@ def store_pose(character: Character, act: Act) -> None:
 def end_posing(character: Character) -> None:
     """Put back the pose that the character had."""
     kept = character.head.mien_face_check
-    before = json.loads(kept.before or "[]")
-    channels = stashed_pose.find(stashed_pose.ChannelRef(*ref) for ref, _ in before)
-    for channel, (_, value) in zip(channels, before, strict=True):
-        if channel and channel.get() != value:
-            channel.set(value)
+    before = json.loads(kept.before or "{}")
+    for own, channel in _posable(character).items() if before else ():
+        if channel.get() != before.get(own, channel.get()):
+            channel.set(before[own])
     kept.posing = kept.before = ""
 
 
@@ -137,7 +136,8 @@ def _keep(character: Character, act: Act, mix: Mix | None) -> None:
     if _own_pose(act) in poses.given(character.head) and _own_pose(act) not in (mix or {}):
         poses.store(character.head, {_own_pose(act): None})
         probing.refresh(character)
-    ids = faces.shape_ids(character)
+    character.stamp()
+    ids = faces.shape_ids(character) if mix else {}
     face_setup.choose(character.head, act, mix and {ids[name]: weight for name, weight in mix.items()})
     _relink(character, act)
 
@@ -161,6 +161,18 @@ def _relink(character: Character, act: Act) -> None:
 
 def _own_pose(act: Act) -> str:
     return f"{act.label} (yours)"
+
+
+def _posable(character: Character) -> dict[str, Channel]:
+    """Return all that posing an act may move, under names that outlast a rename and hold for a duplicate."""
+    owners = Owners(character.head)
+    found = {owners.id_of(each): each for each in poses.channels(character.head, _dials(character))}
+    for mesh in character.meshes:
+        keys = mesh.data.shape_keys
+        ids = identity.ids(keys)
+        for block in keys.key_blocks[1:] if keys and not mesh.library else ():
+            found[f"{identity.id_of(mesh)} {ids[block.name]}"] = Channel(keys, block, "value")
+    return found
 
 
 def _dials(character: Character) -> list[str]:

@@ -56,8 +56,11 @@ class MIEN_OT_choose_joints(Step):
 
     def run(self, context: Context) -> None:
         character = Character.ready(context)
-        settings, found = character.head.mien_character, skeleton.joints(character.head)
-        settings.find_turns, settings.turns = False, skeleton.armature_of(character.head)
+        character.stamp()
+        settings = character.head.mien_character
+        found = skeleton.joints(character.head)
+        settings.find_turns = False
+        settings.turns = skeleton.armature_of(character.head)
         for part, joint in found.items():
             if isinstance(joint, PoseBone):
                 setattr(settings, f"{part}_bone", joint.name)

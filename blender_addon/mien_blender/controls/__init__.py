@@ -1,8 +1,12 @@
 """Controls: the sliders and bones that Mien keys, and its poses of them."""
 
+from collections.abc import Mapping
+
 from bpy.types import Object
 
+from .. import hooks
 from ..registry import Registry
+from ..rig.characters import Character
 from ..rig.properties import MienControl, MienControls, MienPose
 from . import operators, panel
 
@@ -23,5 +27,12 @@ CLASSES = (
 )
 
 
+def _shapes_renamed(character: Character, renamed: Mapping[str, str]) -> None:
+    from ..rig import poses
+
+    poses.follow_renames(character.head, renamed)
+
+
 def register(add: Registry) -> None:
     add.group(Object, MienControls, overridable=True)
+    add.listener(_shapes_renamed, hooks.shapes_renamed)

@@ -9,7 +9,9 @@ from ..rig.characters import Character
 
 def list_shapes(character: Character) -> None:
     """List the shapes that the character has now. A renamed one keeps its settings."""
-    face, shapes = face_channels(character), character.head.mien_character.shapes
+    character.stamp()
+    face = face_channels(character)
+    shapes = character.head.mien_character.shapes
     names = dict(zip(face.shape_ids, face.shapes, strict=True))
     ids = {name: own for own, name in names.items()}
     for index in reversed(range(len(shapes))):

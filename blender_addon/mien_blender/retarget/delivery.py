@@ -14,6 +14,7 @@ from mien.retarget.shoot import Retargeted, RetargetOrder
 
 from ..actors.finding import keep_cast
 from ..blend import animation, stored, timeline
+from ..character import checks
 from ..mapping import binding, gains
 from ..result import editing, lines, playback
 from ..result.bake import bake
@@ -105,6 +106,7 @@ class Delivery:
         if set(shape_limits(character)) != set(self.request.face.rig.names):
             raise MienError(f"the shapes of {character.name} changed while Mien was working; retarget again")
         gains.list_shapes(character)
+        checks.remember_location(character)
         return character
 
     def _keep_cast(self, context: Context, cast: Cast) -> list[str]:

@@ -135,17 +135,26 @@ class Owners:
     def id_of(self, channel: Channel) -> str:
         return f"{self.name(channel.owner)} {self.stored_path(channel.owner, channel.path)} {channel.index}"
 
+    def id_of_part(self, owner: ID, target: Any) -> str | None:
+        """Return the id of an object, or of its bone or shape key. Anything else has none."""
+        if isinstance(target, Object):
+            return identity.id_of(target)
+        return self._ids_in(owner).get(getattr(target, "name", ""))
+
     def stored_path(self, owner: ID, path: str) -> str:
         """Return a data path with its bone by its id."""
-        if owner not in self._ids:
-            self._ids[owner] = identity.ids(owner)
-        return identity.translated(path, self._ids[owner])
+        return identity.translated(path, self._ids_in(owner))
 
     def path_now(self, owner: ID, path: str) -> str:
         """Return a `stored_path` with its bone by its name."""
         if owner not in self._names:
             self._names[owner] = identity.names(owner)
         return identity.translated(path, self._names[owner])
+
+    def _ids_in(self, owner: ID) -> Mapping[str, str]:
+        if owner not in self._ids:
+            self._ids[owner] = identity.ids(owner)
+        return self._ids[owner]
 
     def _driving(self) -> Iterator[Object]:
         for driven in (self._head.data.shape_keys, self.armature):

@@ -129,6 +129,10 @@ class Character:
             raise MienError(f"{own} is not one of the meshes that move with {self.name}")
         return found
 
+    def stamp(self) -> None:
+        """Give its meshes, shapes and bones their lasting ids."""
+        identity.stamp_unchanged([*self.meshes, *self.shape_keys, face_bones.armature(self.head)])
+
     def check_ready(self) -> None:
         """Refuse, with the remedy, if it cannot be given keyframes now."""
         head = self.head

@@ -27,11 +27,13 @@ class FoundControls:
     """`dials` have the rig's own limits, not yet from rest. `offered` has each control, and if it is ticked.
 
     `working_keys` are the shape keys that drive a bone, or a key of another name. `refused` has what holds
-    the controls that the artist unticked: each bone's path, and each property's key.
+    the controls that the artist unticked: each bone's path, and each property's key. `ids` has what each
+    control is known by when it has been renamed.
     """
 
     dials: tuple[Dial, ...]
     offered: dict[str, bool]
+    ids: dict[str, str]
     working_keys: tuple[str, ...]
     refused: frozenset[str]
 
@@ -59,8 +61,8 @@ def find(meshes: Sequence[Object]) -> FoundControls:
     if not key_drivers:
         search.free_the_face()
     search.keep_to_the_likely()
-    chosen = {item.name: item.use for item in MienControls.of(head).controls}
-    offered = {control: chosen.get(control, usual) for control, usual in search.usual.items()}
+    chosen = {item.id or item.name: item.use for item in MienControls.of(head).controls}
+    offered = {control: chosen.get(search.ids[control], usual) for control, usual in search.usual.items()}
     working = (
         name
         for curve in (*key_drivers, *bone_drivers)
@@ -70,13 +72,14 @@ def find(meshes: Sequence[Object]) -> FoundControls:
     dials = tuple(dial for dial in search.dials.values() if offered[dial.control])
     unticked = [d for d in search.dials.values() if search.usual[d.control] and not offered[d.control]]
     refused = frozenset(d.key if d.slider else Address.of(d.key).target for d in unticked)
-    return FoundControls(dials, offered, tuple(dict.fromkeys(working)), refused)
+    return FoundControls(dials, offered, search.ids, tuple(dict.fromkeys(working)), refused)
 
 
 class _Search:
     def __init__(self, meshes: Sequence[Object]) -> None:
         self.dials: dict[str, Dial] = {}
         self.usual: dict[str, bool] = {}
+        self.ids: dict[str, str] = {}
         self._owners, self._seen = Owners(meshes[0]), set[Source]()
         self._armature = self._owners.armature
         self._parts = face_bones.parts(self._armature) if self._armature else {}
@@ -187,11 +190,15 @@ class _Search:
         if key in self.dials or limits is None or self._is_driven(source.owner, target, source):
             return
         name = target.name if source.target and hasattr(target, "name") else source.owner.name
+        own = self._owners.id_of_part(source.owner, target) or name
         if source.attribute in LIMIT_CONSTRAINTS:
-            control, label = name, f"{name} {source.attribute} {'XYZ'[source.index]}"
+            control = name
+            label = f"{own} {source.attribute} {'XYZ'[source.index]}"  # which may come to name a pose
         else:
             label = Channel(source.owner, target, source.attribute).custom or source.attribute
-            control, label = f"{name}: {label}", label + f" {source.index}" * (source.index >= 0)
+            control = f"{name}: {label}"
+            label += f" {source.index}" * (source.index >= 0)
+        self.ids[control] = own + control.removeprefix(name)
         kind: Any = source.attribute if source.attribute in ("location", ROTATION) else "value"
         self.dials[key] = Dial(key, label, control, kind, *limits, slider=slider)
         self.usual.setdefault(control, usual)

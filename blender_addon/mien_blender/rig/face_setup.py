@@ -14,7 +14,7 @@ from mien.storage import check_version
 
 from ..blend import overrides
 from . import shape_keys, skeleton, vrm
-from .face_properties import MienFaceCheck
+from .face_properties import WITNESSES, MienFaceCheck
 from .geometry import Geometry, triples
 
 _VERSION = 1
@@ -24,7 +24,7 @@ def read(meshes: Sequence[Object], geometry: Geometry) -> FaceSetup:
     """Return the face's location and its eyes' joints, in the space of the `geometry`."""
     head = meshes[0]
     kept = MienFaceCheck.of(head)
-    places = _as_places(np.reshape(kept.location, (5, 3)) @ geometry.scale[:3, :3])
+    places = _as_places(_places_now(head) @ geometry.scale[:3, :3])
     still_true = not kept.placed and kept.located_on and kept.located_on == _digest(head)
     return FaceSetup(
         eye_joints=_eye_joints(head, geometry),
@@ -69,6 +69,27 @@ def locate(head: Object, places: Array | None, by_hand: bool) -> None:
     kept.location = np.zeros(15) if places is None else places.ravel()
     kept.placed = by_hand and places is not None
     kept.located_on = "" if places is None else _digest(head)
+    kept.witnesses = _witnesses(head).ravel()
+
+
+def _places_now(head: Object) -> Array:
+    """Return the (5, 3) stored places, carried along if the whole mesh has since been moved or scaled."""
+    kept = MienFaceCheck.of(head)
+    places = np.reshape(kept.location, (5, 3))
+    if not kept.placed or kept.located_on == _digest(head):
+        return places
+    before = np.c_[np.reshape(kept.witnesses, (-1, 3)), np.ones(WITNESSES)]
+    now = _witnesses(head)
+    change, _, rank, _ = np.linalg.lstsq(before, now, rcond=None)
+    if rank < 4 or not np.allclose(before @ change, now, rtol=0, atol=1e-4 * float(np.ptp(now))):
+        return places  # it was sculpted
+    mirrored = np.linalg.det(change[:3]) < 0
+    return (places @ change[:3] + change[3])[[1, 0, 3, 2, 4] if mirrored else slice(None)]
+
+
+def _witnesses(head: Object) -> Array:
+    points = triples(head.data.vertices, "co")
+    return points[np.linspace(0, len(points) - 1, WITNESSES).astype(int)]
 
 
 def _digest(head: Object) -> str:

@@ -15,7 +15,7 @@ from mien.prepare.rig_axes import standing_rotation
 from mien.rig import Place, Rig
 
 from . import drivers, face_setup, identity, probing
-from .channels import shape_limits
+from .channels import FaceChannels, shape_limits
 from .characters import Character
 from .face_properties import MienFaceCheck
 from .geometry import triples
@@ -105,7 +105,8 @@ def read(character: Character) -> Face:
 
 def shape_ids(character: Character) -> dict[str, str]:
     """Return, by each shape's name, what it is known by when it has been renamed."""
-    return {name: name for name in shape_limits(character)}
+    channels = FaceChannels(character.head, character.shape_keys, probing.known(character.head))
+    return dict(zip(channels.shapes, channels.shape_ids, strict=True))
 
 
 def remember_location(character: Character, places: Sequence[Place]) -> None:

@@ -9,13 +9,14 @@ import re
 import zlib
 from array import array
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 import bpy
 from bpy.types import ID, Key, Object
 
+from ..transaction import journal
 from .properties import MienNames
 
 _PART = re.compile(r'((?:pose\.)?bones|key_blocks)\["((?:[^"\\]|\\.)*)"\]')
@@ -90,6 +91,15 @@ def stamp(block: ID) -> None:
     owner.mien_names.listing = _listing(owner)
 
 
+def stamp_unchanged(blocks: Iterable[ID | None]) -> None:
+    """Stamp these before anything is stored by their ids. One with a rename still to be followed waits."""
+    for block in filter(None, blocks):
+        owner = _owner_of_parts(block)
+        if owner is None or not has_changed(owner):
+            journal.protect([block, owner])
+            stamp(block)
+
+
 def _owner_of_parts(block: Any) -> Any:
     if isinstance(block, Object):
         return block.data if block.type == "ARMATURE" else None
@@ -112,6 +122,8 @@ def _decoded(stamped: str) -> tuple[_Known, ...]:
 def _mark(part: Any) -> int:
     if isinstance(part, bpy.types.Bone):
         return zlib.crc32(array("f", part.head_local[:] + part.tail_local[:]))
+    if not len(getattr(part.id_data.user, "vertices", ())):  # the keys of an empty mesh claim any length
+        return 0
     places = array("f", bytes(12 * len(part.points)))
     part.points.foreach_get("co", places)
     return zlib.crc32(places)

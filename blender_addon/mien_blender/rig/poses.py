@@ -38,6 +38,13 @@ def store(head: Object, changes: Mapping[str, Pose | None]) -> None:
     head.mien_controls.given = json.dumps({"version": _VERSION, "poses": poses}) if poses else ""
 
 
+def follow_renames(head: Object, renamed: Mapping[str, str]) -> None:
+    """Rename each of the artist's poses that is called after a shape key that has been renamed."""
+    moved = {name: pose for name, pose in _stored(head).items() if name in renamed}
+    if moved:
+        store(head, dict.fromkeys(moved) | {renamed[name]: pose for name, pose in moved.items()})
+
+
 def posable(head: Object, found: Mapping[str, Pose]) -> list[str]:
     """The dials that a pose may have: those of the poses `found`, and of each bone of the jaw and skin."""
     keys, armature = [key for pose in found.values() for key in pose], face_bones.armature(head)

@@ -19,7 +19,18 @@ from mien.controls.survey import (
 from mien.progress import Progress, silent
 
 from ..blend import overrides, redraws, stored
-from . import characters, discovery, face_setup, fingerprint, poses, rig_probe, shape_keys, stashed_pose
+from . import (
+    characters,
+    discovery,
+    face_setup,
+    fingerprint,
+    identity,
+    poses,
+    rig_probe,
+    shape_keys,
+    stashed_pose,
+)
+from .addresses import Address, Owners
 from .characters import Character
 from .geometry import Geometry
 from .properties import MienControls
@@ -163,8 +174,12 @@ class Examination:
         kept.survey, kept.fingerprint = stored.keep("controls", survey_to_bytes(survey)), self._print
         if readings:
             kept.survey[_READINGS] = readings
+        owners = Owners(self.head)
+        holders = {Address.of(dial.key).owner for dial in self.found.dials}
+        shape_sets = (mesh.data.shape_keys for mesh in self.meshes)
+        identity.stamp_unchanged([*shape_sets, owners.armature, *map(owners.find, holders)])
         redraws.forget()
-        kept.show(self.found.offered, survey.moving, list(survey.shapes))
+        kept.show(self.found.offered, self.found.ids, survey.moving, list(survey.shapes))
 
 
 def refresh(character: Character) -> None:

@@ -132,6 +132,9 @@ class MienCharacter(Group):
 
 
 class MienControl(PropertyGroup):
+    """`id` stays when the control is renamed."""
+
+    id: StringProperty()
     use: BoolProperty(name="Use", description="Let Mien key this control", default=True, options=set())
 
 
@@ -152,8 +155,19 @@ class MienControls(Group):
     fingerprint: StringProperty()
     given: StringProperty()
 
-    def show(self, offered: Mapping[str, bool], moving: Collection[str], poses: Sequence[str]) -> None:
+    def show(
+        self,
+        offered: Mapping[str, bool],
+        ids: Mapping[str, str],
+        moving: Collection[str],
+        poses: Sequence[str],
+    ) -> None:
         """List the controls that move the face, those that are not ticked, and the poses."""
+        names = {own: name for name, own in ids.items()}
+        for item in self.controls:
+            if (now := names.get(item.id or item.name, item.name)) != item.name:
+                item.id = item.id or item.name
+                item.name = now
         for items, wanted in ((self.controls, offered), (self.poses, poses)):
             for index in reversed(range(len(items))):
                 if items[index].name not in wanted:
@@ -161,7 +175,9 @@ class MienControls(Group):
         for name in [*moving, *(name for name, use in offered.items() if not use)]:
             if name not in self.controls:
                 item = self.controls.add()
-                item.name, item.use = name, offered[name]
+                item.name = name
+                item.id = ids[name]
+                item.use = offered[name]
         for name in poses:
             if name not in self.poses:
                 self.poses.add().name = name

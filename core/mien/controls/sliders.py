@@ -58,7 +58,7 @@ def find_sliders(
         label = f"{each.dial.label} {'+' if each.amount > 0 else '-'}"
         name = _key_name(each.reading, keys)
         if not (name and read_names([name])[0].terms) and each is furthest[each.dial.control]:
-            name = declared_channel(each.dial.control) or name
+            name = declared_channel(each.dial.control) or declared_channel(each.dial.label) or name
         poses[name if name and name not in poses and name not in taken else label] = {
             each.dial.key: each.amount
         }

@@ -108,6 +108,6 @@ def _never_moved(training_set: TrainingSet) -> list[str]:
         acting = channels[:, np.isin(ARKIT_NAMES, act.channels)].any(1)
         if acting.any() and not moved[acting].any():
             lacking.append("open jaw" if act == Act.JAW else act.label)
-    return [f"The examples have no {' and no '.join(lacking)}, so the model has not learnt that."] * bool(
-        lacking
-    )
+    if not lacking:
+        return []
+    return [f"The examples have no {' and no '.join(lacking)}, so the model has not learnt that."]
