@@ -190,9 +190,13 @@ def play(path: str) -> list[float]:
             bpy.context.scene.frame_set(frame)
 
     asking = min(processor_seconds(redraw) for _ in range(5))
-    enabled = min(processor_seconds(frames) for _ in range(5))
-    mien_blender.unregister()
-    return [enabled / min(processor_seconds(frames) for _ in range(5)), asking]
+    ratios = []
+    for _ in range(5):
+        enabled = processor_seconds(frames)
+        mien_blender.unregister()
+        ratios.append(enabled / processor_seconds(frames))
+        mien_blender.register()
+    return [float(np.median(ratios)), asking]
 
 
 def click_twice(path: str) -> list[float]:

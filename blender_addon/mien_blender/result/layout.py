@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from bpy.types import ID, FCurve, Key
+from bpy.types import ID, FCurve
 
 from mien.result.track import Track
 
@@ -56,7 +56,7 @@ class Layout:
         self.slots = [*self._face_slots(meshes), *self._joint_slots()]
 
     def role_of(self, owner: ID) -> str:
-        return self._roles[owner] if isinstance(owner, Key) else self.face.names.name(owner) or ""
+        return self._roles.get(owner) or self.face.names.name(owner) or ""
 
     def of_role(self, role: str) -> list[Slot]:
         return [slot for slot in self.slots if slot.role == role]
