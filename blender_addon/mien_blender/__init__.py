@@ -1,4 +1,4 @@
-"""Mien's Blender add-on. A folder is a feature; `scene` turns Blender's data into the core's and back.
+"""Mien's Blender add-on. A folder is a feature, or a floor that the features stand on.
 
 Enabling loads little but the classes that Blender must know. The core, NumPy and SciPy load on first use.
 """
@@ -14,6 +14,7 @@ _FEATURES = (
     "takes",
     "retarget",
     "shoot",
+    "performance",
     "actors",
     "review",
     "lip_sync",

@@ -26,7 +26,6 @@ take_chosen = Hook()  # context, the scene's settings
 take_moved = Hook()  # context, the take, its new start
 take_removed = Hook()  # the take, which is about to go
 take_offered = Hook()  # the take. It is in the menu of takes if every listener says so
-range_switched = Hook()  # context, the take's place in the shoot
 video_moved = Hook()  # context, the take's video
 reference_switched = Hook()  # context, the scene's reference view
 view_changed = Hook()  # context, the scene's view of the markers
@@ -34,6 +33,10 @@ before_step = Hook()  # context
 shapes_renamed = Hook()  # the character, and each new name by the old
 action_replaced = Hook()  # an action, and the one that now stands for it
 result_moved = Hook()  # a result's action, and by how many frames
+result_edited = (
+    Hook()
+)  # context, a group in a result's record, the field that is to change, and its new value
+take_trimmed = Hook()  # context, the take's place in the shoot
 pin_changed = Hook()  # context, the pin
 pin_meant = Hook()  # context, the pin that was made a fix or a note
 pins_solved = Hook()  # the result, after the artist has changed its pins

@@ -7,6 +7,9 @@ import numpy as np
 
 import mien
 from mien_blender.blend import versions
+from mien_blender.result import actions
+from mien_blender.rig import faces
+from mien_blender.rig.characters import Character
 from mien_blender.take import takes
 
 
@@ -106,3 +109,16 @@ def unmigrated(properties):
     pins = "version|problem|samples|action|change|digest"
     rewritten = re.compile(rf"\.mien_result\.|\.mien_touch\.({pins})$|examples\[\d\]\.action")
     return {path: value for path, value in properties.items() if not rewritten.search(path)}
+
+
+def curve(head, shape):
+    return actions.shape_curves(Character(bpy.context, head), actions.current(head))[shape]
+
+
+def set_key(head, shape, frame, value):
+    curve(head, shape).keyframe_points.insert(frame, value)
+
+
+def place(head, vertex, frame):
+    bpy.context.scene.frame_set(frame)
+    return faces.posed(bpy.context, head)[vertex]

@@ -34,7 +34,7 @@ def test_size_scales_the_mouth_and_life_the_rest_of_the_face(human, line):
     assert 0.3 < played(human, "browInnerUp", FRAMES).max() < 0.75
     assert played(human, "eyeBlinkLeft", FRAMES).max() > 0.9
     way.size = 0.5
-    way.life = 0
+    bpy.context.object.mien_character.life = 0
     np.testing.assert_allclose(retargeted(human, "jawOpen"), jaw / 2, atol=1e-3)
     assert not played(human, "browInnerUp", FRAMES).any()
 

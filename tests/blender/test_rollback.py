@@ -6,12 +6,12 @@ import pytest
 
 from mien.errors import MienError
 from mien_blender.blend import fcurves, groups, versions
-from mien_blender.result.making import touch_of
 from mien_blender.retarget.operators import MIEN_OT_retarget
 from mien_blender.rig import joints, skeleton
 from mien_blender.samples import sample_scene
 from mien_blender.steps import Step
 from mien_blender.take import takes
+from mien_blender.touchup.owners import touch_of
 from mien_samples import sample_path
 from tests.blender.rigged import moved
 from tests.blender.support import action_of, contents, import_weights, mien_properties, played, shapes

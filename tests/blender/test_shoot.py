@@ -7,7 +7,7 @@ import pytest
 import mien
 from mien_blender.blend import versions
 from mien_blender.model import example_reading
-from mien_blender.result import actions, lookup
+from mien_blender.result import lookup
 from mien_blender.retarget import out_of_date, request
 from mien_blender.review import findings
 from mien_blender.rig import faces, rotations, skeleton
@@ -17,7 +17,7 @@ from mien_blender.take import shoot, sound, takes
 from mien_blender.touchup.owners import touch_of
 from mien_samples import sample_path
 from tests.blender.rigged import moved
-from tests.blender.support import action_of, activate, import_weights, played, reopen
+from tests.blender.support import action_of, activate, curve, import_weights, place, played, reopen, set_key
 
 WAVE = 0.3 + 0.2 * np.sin(np.arange(72) / 5)
 FRAMES = range(1, 73)
@@ -36,23 +36,10 @@ def acting(human, tmp_path):
     return holder
 
 
-def curve(head, shape):
-    return actions.shape_curves(Character(bpy.context, head), actions.current(head))[shape]
-
-
-def set_key(head, shape, frame, value):
-    curve(head, shape).keyframe_points.insert(frame, value)
-
-
 def chin(head):
     rig = faces.read(Character(bpy.context, head)).rig
     own = rig.deltas[rig.names.index("jawOpen"), : len(head.data.vertices)]
     return int(np.linalg.norm(own, axis=1).argmax())
-
-
-def place(head, vertex, frame):
-    bpy.context.scene.frame_set(frame)
-    return faces.posed(bpy.context, head)[vertex]
 
 
 def pin(head, frame):

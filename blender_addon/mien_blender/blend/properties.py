@@ -41,6 +41,7 @@ class MienScene(Group):
     character: PointerProperty(type=Object)
     outcome: StringProperty()
     notes: StringProperty()
+    frame_end: IntProperty(default=250)  # the scene's, as Blender or Mien last set it
     format_version: IntProperty()
 
 

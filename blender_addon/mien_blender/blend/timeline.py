@@ -1,18 +1,27 @@
 """Between a take's clock and the scene's frames."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from math import ceil
 from typing import Any
 
 from bpy.types import Scene
+
+from .properties import MienScene
 
 
 def rate(scene: Scene) -> float:
     return scene.render.fps / scene.render.fps_base
 
 
-def make_room(scene: Scene, start: float, seconds: float) -> None:
-    """Lengthen the scene to play something whole. It is never shortened."""
-    scene.frame_end = max(scene.frame_end, int((start + seconds * rate(scene)) / _remapping(scene)))
+def make_room(scene: Scene, start: float, seconds: float, always: bool = False) -> None:
+    """Lengthen the scene to play something whole. Unless `always`, an end that the artist set stays."""
+    end = int((start + seconds * rate(scene)) / _remapping(scene))
+    is_miens = scene.frame_end == MienScene.of(scene).frame_end
+    if end > scene.frame_end and (is_miens or always):
+        scene.frame_end = end
+        if is_miens:
+            scene.mien.frame_end = end
 
 
 def now(scene: Scene) -> int:
@@ -32,15 +41,28 @@ def evaluate(scene: Scene, frame: float) -> None:
 
 
 def read_each(scene: Scene, frames: Iterable[float], read: Callable[[], Any]) -> list[Any]:
-    """What `read` gives at each frame. Only playing the scene evaluates a driver or an NLA strip."""
-    frame, subframe, readings = scene.frame_current, scene.frame_subframe, []
-    try:
+    """Return what `read` gives at each frame. Only playing the scene evaluates a driver or an NLA strip."""
+    readings = []
+    with staying(scene):
         for each in frames:
             evaluate(scene, each)
             readings.append(read())
+    return readings
+
+
+@contextmanager
+def staying(scene: Scene) -> Iterator[None]:
+    """Put the playhead back after the block."""
+    frame, subframe = scene.frame_current, scene.frame_subframe
+    try:
+        yield
     finally:
         scene.frame_set(frame, subframe=subframe)
-    return readings
+
+
+def shown(scene: Scene) -> tuple[int, int]:
+    """Return the first and the last frame whose keys play in the scene's range."""
+    return int(scene.frame_start * _remapping(scene)), ceil(scene.frame_end * _remapping(scene))
 
 
 def refresh(scene: Scene) -> None:

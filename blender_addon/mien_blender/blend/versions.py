@@ -100,6 +100,18 @@ def move_strip(strip: Any, frame: int) -> None:
     )
 
 
+def trim_strip(strip: Any, first: int, end: int) -> None:
+    """Have a strip heard from frame `first` until `end`, with its sound staying where it is."""
+    left, right = (
+        ("left_handle", "right_handle")
+        if hasattr(strip, "left_handle")
+        else ("frame_final_start", "frame_final_end")
+    )
+    # Neither end may pass the other on its way.
+    for name, frame in ((right, max(end, getattr(strip, right))), (left, first), (right, end)):
+        setattr(strip, name, frame)
+
+
 def strip_frames(strip: Any) -> tuple[float, int, int]:
     """The scene frame of a strip's first sample, and the frames from and to which it is heard."""
     if hasattr(strip, "content_start"):

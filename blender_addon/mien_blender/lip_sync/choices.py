@@ -1,20 +1,22 @@
 """The Lip-Sync panel's settings, as the core takes them."""
 
 import bpy
-from bpy.types import Context, Object
+from bpy.types import Object
 
 from mien.speech.choices import LipSync, read_transcript
 
+from ..rig.characters import Character
 
-def lip_sync_choices(context: Context, take_object: Object) -> LipSync:
+
+def lip_sync_choices(character: Character, take_object: Object) -> LipSync:
     if take_object.mien_take.kind != "audio":
         return LipSync()
-    way = context.scene.mien_lip_sync
+    way = character.scene.mien_lip_sync
     return LipSync(
         transcript=_transcript(take_object),
         size=way.size,
         crispness=way.crispness,
-        life=way.life,
+        life=character.settings.life,
         brows=way.brows,
         nods=way.nods,
         visemes=way.visemes,

@@ -34,8 +34,6 @@ class MIEN_PT_lip_sync(ui.Panel):
         column.prop(way, "size")
         column.prop(way, "crispness")
         layout.prop(way, "visemes")
-        layout.prop(way, "life")
         column = layout.column(align=True)
-        column.active = way.life > 0
         column.prop(way, "brows")
         column.prop(way, "nods")

@@ -68,15 +68,6 @@ class MienLipSync(Group):
         default=True,
         options=set(),
     )
-    life: FloatProperty(
-        name="Life",
-        description="How much the eyes, brows and head move while the character speaks. At 0 they are still",
-        default=1,
-        min=0,
-        max=2,
-        subtype="FACTOR",
-        options=set(),
-    )
     brows: BoolProperty(
         name="Brow Accents",
         description="Lift the brows on the strongest syllables",

@@ -1,5 +1,6 @@
 """The only reader of a result's curves: whatever differs from what was baked is the artist's."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 
@@ -14,7 +15,7 @@ from mien.result.track import Track
 from ..blend import animation, fcurves
 from ..rig.characters import Character
 from ..rig.properties import MienPart
-from . import renames, shape_pins
+from . import lines, renames, shape_pins
 from .layout import Slot
 from .motions import Motions
 from .properties import MienResult
@@ -36,7 +37,7 @@ def absorb(character: Character, action: Action) -> Result:
                 # Blender deletes a shape's curve with it, though other meshes play that curve too.
                 result.set_track(slot, replace(track, written=NO_KEYS, digest=0))
             elif _differs(result, slot, track, curve):
-                result.set_track(slot, _absorbed(slot, track, curve, motions().of(slot)))
+                result.set_track(slot, _absorbed(slot, track, curve, motions().of(slot, with_lines=True)))
                 changed = True
             elif curve is not None and track is not None and curve.data_path != track.path:
                 result.set_track(slot, replace(track, path=curve.data_path))
@@ -46,6 +47,8 @@ def absorb(character: Character, action: Action) -> Result:
         result.record.edited = True
         if result.touch.pins:
             shape_pins.note_places(result)
+    if result.record.is_performance and not action.library:
+        _claim_pins(result, motions)
     result.save()
     return result
 
@@ -72,6 +75,16 @@ def _absorbed(slot: Slot, track: Track | None, curve: FCurve | None, motion: Mot
     return replace(
         track, path=curve.data_path, checksum=fcurves.checksum(curve), group=fcurves.group_of(curve)
     )
+
+
+def _claim_pins(result: Result, motions: Callable[[], Motions]) -> None:
+    """Give each pin that is new, or has been moved out of its line, to the line that plays there."""
+    pins = [each for each in result.touch.pins if not each.trimmed and each.line]
+    extents = {each.number: lines.extent(result, each) for each in result.record.lines if pins}
+    for pin in (each for each in pins if each.frame not in extents.get(each.line, ())):
+        numbers = motions().line_numbers(result.region_of_pin(pin))
+        row = pin.frame - motions().mixed.first
+        pin.line = numbers[row] if 0 <= row < len(numbers) else 0
 
 
 def _was_set(slot: Slot, track: Track | None) -> bool:

@@ -113,7 +113,7 @@ def _turns(result: Result, motions: Motions, part: str) -> bool:
     adding = part == "head" and result.character.settings.add_turn
     skipped = bool(joints.artists_layers(joint)) and not adding
     if part == "head":
-        result.record.skips_head = skipped and motions.turns(part)
+        result.record.skips_head = skipped and motions.takes_turn_head
     return not skipped and (needed or (beneath and part in motions.mixed.rotations))
 
 
@@ -125,7 +125,7 @@ def _write_part(result: Result, motions: Motions, role: str, slots: list[Slot], 
     _rename(result, role, curves, slots)
     _settle_body(result, role, curves, slots, {(tracks[name].path, tracks[name].index) for name in kept})
     bag = versions.editable_bag(part, owner)
-    groups = _group_names(result, slots)
+    groups = {slot: _GROUPS[result.region_of(slot)] for slot in slots}
     changed = False
     for slot in sorted(
         slots, key=lambda slot: (slot.leader is not None, list(_GROUPS.values()).index(groups[slot]))
@@ -222,13 +222,6 @@ def _settle_body(
     for slot in (each for each in result.layout.of_role(role) if not each.part and each.place not in own):
         if animation.curve_at(part, owner, *slot.place):
             result.skipped.add((slot.leader or slot).name)
-
-
-def _group_names(result: Result, slots: list[Slot]) -> dict[Slot, str]:
-    """Return each curve's group: the region of the shape that moves it most."""
-    regions = result.regions[abs(result.face.effects).argmax(0)]
-    of_joints = {"head": "head", "left_eye": "eyes", "right_eye": "eyes"}
-    return {slot: _GROUPS[of_joints[slot.part] if slot.part else regions[slot.column]] for slot in slots}
 
 
 def _release(result: Result, slot: Slot, track: Track) -> None:

@@ -61,18 +61,18 @@ def play_weights(
     keep its take, and its turns of the head and eyes.
     """
     result = making.new_result(character, name, tolerance)
-    gains = making.chosen_gains(result)
-    result.set_table(gains, result.regions)
+    making.follow_gains(result)
     weights = resample_weights(weights, result.record.rate)
     values = weights.columns(result.face.shapes)
-    values = before_gains(values, gains, values) if has_gains else values
+    values = before_gains(values, result.gains, values) if has_gains else values
     weights = replace(weights, names=result.face.shapes, values=values)
     first, take_object = start, None
     if like is not None:
         mixed, own = lines.mixed(like), like.record.own_line
         rows = mixed.rows(first, weights.frames)
         weights = replace(weights, rotations={part: turn[rows] for part, turn in mixed.rotations.items()})
-        start, take_object = own.start, own.take
+        start, take_object = (own.start, own.take) if own else (start, None)
+        result.record.turn_strengths = 1, 1  # they are in the turns already
         making.carry(like, result, Retiming(0), lambda slot: bool(slot.part), lambda _: False, inherited=True)
     making.add_line(result, Draft.of(weights, first - start), start, take_object).source = "MADE"
     return result, begin(result)
@@ -83,7 +83,13 @@ def begin(result: Result) -> list[str]:
     left = making.leave_build_alone(result)
     bake(result, play=True, hold=True)
     frames = lines.span(result)
-    timeline.make_room(result.character.scene, frames.start, (len(frames) - 1) / result.record.rate)
+    seconds = (len(frames) - 1) / result.record.rate
+    timeline.make_room(result.character.scene, frames.start, seconds, always=not lookup.performances())
+    return warnings_on(result, left)
+
+
+def warnings_on(result: Result, left: list[str]) -> list[str]:
+    """Return what the artist should know of a new result, which has `left` some sliders alone."""
     warnings = [f"Left as you set them: {listed(left)}."] if left else []
     return warnings + overrides.warnings(result.character.meshes) + _hiding(result)
 
@@ -103,6 +109,9 @@ def move_line(result: Result, line: MienResultLine, start: int) -> None:
         making.retime_pin(pin, result.touch.clock(), retiming)
     if moved:
         result.set_change(result.change.retimed(retiming))
+    for direction in result.record.directions if line == result.record.own_line else ():
+        direction.first += start - line.start
+        direction.last += start - line.start
     line.start = start
     if line == result.record.own_line:
         hooks.result_moved(result.action, int(retiming.shift))
@@ -141,16 +150,14 @@ def without_edits(result: Result) -> Result:
     return _started(new)
 
 
-def carried(result: Result) -> list[str]:
-    """Return a sentence on the artist's own work in a result, if it has any."""
-    tracks = [
-        each
-        for own in result.tracks.values()
-        for each in own.values()
-        if each.is_worked_on and not each.inherited
-    ]
+def carried(result: Result, line: int | None = None) -> list[str]:
+    """Return a sentence on the artist's own work in a result, or in one line of a performance, if any."""
+    every = (each for own in result.tracks.values() for each in own.values())
+    tracks = [each for each in every if each.is_worked_on and not each.inherited]
+    if line is not None:
+        tracks = [each for each in tracks if line in each.edits.key_lines]
     keyed = sum(bool(len(each.set_frames())) for each in tracks)
-    pins = sum(not each.inherited for each in result.touch.pins)
+    pins = sum(not each.inherited and line in (None, each.line) for each in result.touch.pins)
     kept = [count_of(pins, "pin")] * bool(pins)
     kept += [f"your keys on {count_of(keyed, 'curve')}"] * bool(keyed)
     others = len(tracks) - keyed

@@ -8,7 +8,7 @@ from ..blend.properties import is_take
 from ..rig import characters
 from ..take import shoot
 from .pin_properties import MienTouch
-from .properties import MienResult, MienResultLine
+from .properties import MienDirection, MienResult, MienResultLine
 
 KEYS = "keys"  # the role of the shape keys of all the meshes that share the face's action
 
@@ -38,9 +38,38 @@ def playing(head: Object) -> Action | None:
 
 
 def line_of(action: Action | None, take_object: Object) -> MienResultLine | None:
-    """Return the result's own line, if that is of any version of the take."""
-    line = MienResult.of(action).own_line if action else None
-    return line if line and line.take and shoot.family(line.take) == shoot.family(take_object) else None
+    """Return the result's own line, or a performance's first, that is of any version of the take."""
+    return next(iter(lines_of(action, take_object)), None)
+
+
+def lines_of(action: Action | None, take_object: Object) -> list[MienResultLine]:
+    """Return all such lines. A take may give two regions of a performance."""
+    if action is None:
+        return []
+    record, family = MienResult.of(action), shoot.family(take_object)
+    lines = record.lines if record.is_performance else filter(None, [record.own_line])
+    return [line for line in lines if line.take and shoot.family(line.take) == family]
+
+
+def title_of(item: MienResultLine | MienDirection) -> str:
+    """Return what a line or a direction is called: after its take or its target, while there is one."""
+    if isinstance(item, MienDirection):
+        return str(item.target.name if item.target else item.name)
+    return shoot.title(item.take) if item.take else str(item.name)
+
+
+def performance(head: Object) -> Action | None:
+    """Return the character's performance: the one that it plays, or else the one that it played last."""
+    now = playing(head)
+    if now is not None and now.mien_result.is_performance:
+        return now
+    return last_shown([each for each in of_character(head) if each.mien_result.is_performance])
+
+
+def performances() -> list[Action]:
+    """Return the performance of each character in the file that has one."""
+    heads = {each.mien_result.character for each in every_result() if each.mien_result.is_performance}
+    return [found for head in heads if head and head.users_scene and (found := performance(head))]
 
 
 def take_of(action: Action | None) -> Object | None:
@@ -72,9 +101,12 @@ def by_family(head: Object) -> dict[str, list[Action]]:
 
 
 def chosen(head: Object, take_object: Object) -> Action | None:
-    """Return the take's result that the character plays, or else the one that it played last."""
+    """Return the take's result that is playing; or else the performance that has it, or the last shown."""
     now = playing(head)
-    return now if line_of(now, take_object) else last_shown(every(head, take_object))
+    if line_of(now, take_object):
+        return now
+    lined = performance(head)
+    return lined if line_of(lined, take_object) else last_shown(every(head, take_object))
 
 
 def last_shown(results: list[Action]) -> Action | None:

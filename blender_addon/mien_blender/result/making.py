@@ -12,14 +12,16 @@ from mien.arrays import Array, Mask
 from mien.face.analysis import analyse_rig
 from mien.face.roles import Role
 from mien.result.retiming import Retiming
+from mien.result.strengths import Strengths, sides_of
 from mien.retarget.adjusting import gains_of
 from mien.retarget.draft import Draft
 from mien.retarget.settings import Adjustment
+from mien.take import WeightTake
 
 from ..blend import animation, fcurves, groups, overrides, timeline
 from ..rig import characters, faces
 from ..rig.characters import Character
-from ..rig.properties import MienPart
+from ..rig.properties import STRENGTHS, MienPart
 from . import lines, lookup
 from .layout import Layout, Slot
 from .motions import Motions
@@ -27,6 +29,11 @@ from .pin_properties import VERSION as TOUCH_VERSION
 from .pin_properties import MienPin, MienTouch, quietly
 from .properties import VERSION, MienResultLine
 from .result import Result, tracks_of
+
+_INHERITED = (
+    *("rate", "table", "to_local", "first", "last", "edited", "styled_from"),
+    *("turn_strengths", "is_performance", "idles"),
+)
 
 
 def new_result(character: Character, name: str, tolerance: float = 0.0, apart: Sequence[str] = ()) -> Result:
@@ -44,7 +51,7 @@ def new_result(character: Character, name: str, tolerance: float = 0.0, apart: S
     record.rate, record.tolerance = timeline.rate(character.scene), tolerance
     record.to_local = face.to_local.ravel()
     result = Result(character, action, layout)
-    result.set_table(result.gains, analyse_rig(face.rig).regions)
+    result.set_table(result.gains, analyse_rig(face.rig).regions, sides_of(face.rig))
     return result
 
 
@@ -55,6 +62,14 @@ def add_line(result: Result, draft: Draft, start: int, take_object: Object | Non
     return line
 
 
+def hold(result: Result, frames: range, weights: Array) -> MienResultLine:
+    """Add a line of the artist's own animation, as it played at these frames."""
+    draft = Draft.of(WeightTake(result.face.shapes, weights, rate=result.record.rate))
+    line = add_line(result, draft, frames.start)
+    line.source = "HELD"
+    return line
+
+
 def copy_line(result: Result, source: MienResultLine) -> MienResultLine:
     line: MienResultLine = result.record.lines.add()
     groups.fill(line, groups.raw(source))
@@ -62,14 +77,26 @@ def copy_line(result: Result, source: MienResultLine) -> MienResultLine:
 
 
 def chosen_gains(result: Result) -> Array:
-    """Return each shape's gain and offset as the character's settings have them now."""
-    chosen = {each.id or each.name: each for each in result.character.settings.shapes}
+    """Return each shape's gain and offset as the character's settings have them now, strengths included."""
+    settings = result.character.settings
+    chosen = {each.id or each.name: each for each in settings.shapes}
     adjustments = {
         name: Adjustment(0, 0) if shape.mute else Adjustment(shape.gain, shape.offset)
         for name, own in zip(result.face.shapes, result.face.shape_ids, strict=True)
         if (shape := chosen.get(own))
     }
-    return gains_of(faces.recall(result.character).rig, adjustments)
+    gains = gains_of(faces.recall(result.character).rig, adjustments)
+    strengths = Strengths(*(getattr(settings, name) for name in STRENGTHS))
+    gains[:, 0] *= strengths.of_shapes(result.regions, result.sides)
+    return gains
+
+
+def follow_gains(result: Result) -> None:
+    """Give the result the character's gains and strengths of now. The caller bakes."""
+    rig, settings = faces.recall(result.character).rig, result.character.settings
+    result.set_table(result.gains, analyse_rig(rig).regions, sides_of(rig))
+    result.set_table(chosen_gains(result))
+    result.record.turn_strengths = settings.eyes_strength, settings.head_strength
 
 
 def leave_build_alone(result: Result) -> list[str]:
@@ -79,7 +106,8 @@ def leave_build_alone(result: Result) -> list[str]:
     """
     face, motions = result.face, Motions(result)
     of_body = analyse_rig(faces.recall(result.character).rig).having(Role.BODY)
-    still = (motions.values == face.rest[:, None]).all(1) & motions.given
+    still = ~motions.acted & motions.given
+    result.skipped -= {name for name, moves in zip(face.channel_ids, motions.acted, strict=True) if moves}
     named = []
     for slot in (
         each for each in result.layout.slots if not (each.part or each.leader) and still[each.column]
@@ -128,11 +156,22 @@ def carry(
         result.set_change(source.change.retimed(retiming))
 
 
+def carry_directions(source: Result, result: Result, shift: int = 0) -> None:
+    """Give a result the expressions and looks of another, so many frames later."""
+    for each in source.record.directions:
+        copy = result.record.directions.add()
+        groups.fill(copy, groups.raw(each))
+        copy.first += shift
+        copy.last += shift
+
+
 def successor(source: Result, name: str) -> Result:
     """Return a result like this one in every way, with actions of its own."""
     result = new_result(source.character, name, source.record.tolerance, apart=list(source.parts))
-    for field in ("rate", "table", "to_local", "first", "last", "edited", "styled_from"):
+    for field in _INHERITED:
         setattr(result.record, field, getattr(source.record, field))
+    groups.fill(result.record.life, groups.raw(source.record.life))
+    carry_directions(source, result)
     for line in source.record.lines:
         copy_line(result, line)
     result.skipped = set(source.skipped)
@@ -154,22 +193,15 @@ def touch_of(result: Result) -> MienTouch:
 def retime_pin(pin: MienPin, clock: tuple[int, float], retiming: Retiming) -> None:
     """Carry a pin's times, which were by this `clock`, to their new frames."""
     start, rate = pin.id_data.mien_touch.clock()
-    whole = replace(retiming, takes=None)
     with quietly():
         for name in ("time", "hold_start", "hold_end"):
-            frame = float(whole.exactly(np.array(round(clock[0] + getattr(pin, name) * clock[1]))))
+            frame = float(retiming.exactly(np.array(round(clock[0] + getattr(pin, name) * clock[1]))))
             setattr(pin, name, (np.floor(frame + 0.5) - start) / rate)
 
 
 def channels_of(result: Result, shapes: Mask) -> Mask:
     """Say which of the face's channels these shapes move."""
     return (result.face.effects[shapes] != 0).any(0)
-
-
-def region_of(result: Result, pin: MienPin) -> str:
-    """Return the region of the shape that a pin changed most."""
-    regions = dict(zip(result.face.shape_ids, result.regions, strict=True))
-    return str(regions.get(pin.shapes.partition("\n")[0], ""))
 
 
 def _is_set(result: Result, slot: Slot) -> bool:

@@ -1,13 +1,15 @@
 """What Mien alone would have each curve of a result do: its lines, gains and pins, as channels' values."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 from bpy.types import Key
 
-from mien.arrays import Array, Indices
+from mien.arrays import Array, Indices, Mask
 from mien.result.mixing import channel_gains
 from mien.result.motion import Motion
+from mien.result.performance import line_numbers
 from mien.result.pin_change import PinChange
 
 from ..rig import joints, rotations
@@ -24,7 +26,12 @@ class Motions:
     def __init__(self, result: Result) -> None:
         self._result = result
         face = result.face
-        self.mixed = lines.mixed(result)
+        self._lines = lines.placed(result)
+        self._numbers: dict[str, Indices] = {}
+        self._extents = {
+            each.number: lines.extent(result, each) for each in result.record.lines if self._lines
+        }
+        self.mixed = lines.mixed(result, self._lines)
         self.change = PinChange().for_shapes(face.shape_ids) if result.record.pins_hidden else result.change
         self.values = np.ascontiguousarray(face.values(self.mixed.weights).T)
         before, added = self.change.before, self.change.added
@@ -32,7 +39,40 @@ class Motions:
         self.given = (face.effects[self.mixed.given] != 0).any(0)
         self._joints: dict[str, tuple[int, Array, Array | None]] = {}
 
-    def of(self, slot: Slot) -> Motion:
+    def of(self, slot: Slot, with_lines: bool = False) -> Motion:
+        """Return one curve's motion. Only new work of the artist's needs to know which line plays where."""
+        motion = replace(self._motion(slot), extents=self._extents)
+        if not (with_lines and self._lines):
+            return motion
+        numbers = self.line_numbers(self._result.region_of(slot))
+        before = self.mixed.first - motion.first
+        return replace(motion, lines=np.pad(numbers, (before, len(motion.values) - len(numbers) - before)))
+
+    def line_numbers(self, region: str) -> Indices:
+        """Return the number of the line that plays a region at each frame of `mixed`, or else 0."""
+        if region not in self._numbers:
+            frames = range(self.mixed.first, self.mixed.last + 1)
+            self._numbers[region] = line_numbers(self._lines, region, frames, self._result.record.rate)
+        return self._numbers[region]
+
+    @property
+    def takes_turn_head(self) -> bool:
+        """Whether the head is turned by more than its life."""
+        if not self._result.record.is_performance:
+            return self.turns("head")
+        return any(each.layer.rotations["head"].any() for each in self._lines if "head" in each.regions)
+
+    @property
+    def acted(self) -> Mask:
+        """Which channels are moved by more than life."""
+        face, result = self._result.face, self._result
+        if not result.record.is_performance:
+            return (self.values != face.rest[:, None]).any(1)
+        shapes = [each.layer.weights.any(0) & each.layer.given for each in self._lines]
+        shapes += [lines.direction_of(result, each).moved for each in result.record.directions]
+        return (face.effects[np.reshape(shapes, (-1, len(face.shapes))).any(0)] != 0).any(0)
+
+    def _motion(self, slot: Slot) -> Motion:
         if slot.part:
             first, values, lift = self._joint(slot.part)
             tolerance = self._result.record.tolerance * _FINER
@@ -58,8 +98,8 @@ class Motions:
     @cached_property
     def _gains(self) -> Array:
         result = self._result
-        gained = np.zeros(len(result.face.shapes), bool)
-        for line in result.record.lines:
+        gained = np.full(len(result.face.shapes), result.record.is_performance)
+        for line in result.record.lines if not result.record.is_performance else ():
             gained |= lines.given_by(result, line) & (line.source != "HELD")
         return channel_gains(result.face.effects, np.where(gained, result.gains[:, 0], 1))
 

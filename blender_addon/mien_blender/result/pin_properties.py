@@ -148,6 +148,8 @@ class MienPin(PropertyGroup):
     hold_end: FloatProperty(update=_solve_again)
     excluded: StringProperty(update=_solve_again)  # the shapes that it leaves alone, an id a line
     under: FloatVectorProperty()  # how far the point was from rest without the pins, when it was last solved
+    line: IntProperty(default=-1)  # the number of the line that it moves with, once that is known
+    trimmed: BoolProperty()  # away, with that part of its line
     inherited: BoolProperty()  # from the result that a region went over
     meant: StringProperty()  # one of `MEANINGS`, once the artist has said
     proposed: StringProperty()  # Mien's guess at it

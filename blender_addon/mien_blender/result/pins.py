@@ -69,7 +69,7 @@ def core_pin(space: PinSpace, record: MienPin) -> Pin:
         record.reach,
         (record.hold_start + lead, record.hold_end + lead) if record.hold else None,
         record.weight,
-        record.mute,
+        record.mute or record.trimmed,
         record.mirror,
         (0, 0, 0) if frozen else tuple(from_local @ record.slide),
         space.left_alone(record.excluded.splitlines()),

@@ -55,14 +55,18 @@ def as_corrected(result: Result, line: MienResultLine) -> Array:
     """Return what the line's draft would have had to be, for the artist to find their work already done.
 
     That is (frames, shapes) as the draft has them, and exactly the draft's wherever they changed nothing.
+    Life, expressions and other lines are no change of theirs.
     """
-    draft = lines.draft_of(line)
+    draft, layer, motions = lines.draft_of(line), lines.layer_of(result, line), Motions(result)
     ids, own = result.face.shape_ids, tuple(line.shapes.split("\n"))
-    frames = np.arange(draft.frames) + lines.frames_of(result, line).start
-    weights = played(result, frames)
-    layer = lines.layer_of(result, line)
-    changed = (np.abs(weights - layer.weights) > _ROUNDING) & layer.given
-    wanted = before_gains(weights, result.gains, in_order(draft.corrected, own, ids))
+    frames = np.arange(draft.frames) + lines.draft_frames(result, line).start
+    rows = motions.mixed.rows(frames[0], len(frames))
+    change = played(result, frames) - motions.mixed.weights[rows]
+    changed = (np.abs(change) > _ROUNDING) & layer.given
+    for region in set(result.regions) if result.record.is_performance else ():
+        changed[:, result.regions == region] &= (motions.line_numbers(region)[rows] == line.number)[:, None]
+    weights = layer.weights[layer.rows(frames[0], len(frames))] + change
+    wanted = before_gains(weights, lines.gains_of(result, line), in_order(draft.corrected, own, ids))
     return np.where(in_order(changed, ids, own), in_order(wanted, ids, own), draft.corrected)
 
 

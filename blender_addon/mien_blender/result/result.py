@@ -22,10 +22,10 @@ from ..rig.properties import MienPart
 from ..transaction import journal
 from .layout import Layout, Slot, locate
 from .lookup import KEYS
-from .pin_properties import MienTouch
+from .pin_properties import MienPin, MienTouch
 from .properties import VERSION, MienResult
 
-_NO_GAIN = (1.0, 0.0, "")
+_NO_GAIN = (1.0, 0.0, "", 0)
 
 
 class Result:
@@ -46,6 +46,7 @@ class Result:
         self._stored = {role: tracks_of(part) for role, part in self.parts.items()}
         self.tracks: dict[str, dict[str, Track]] = {role: dict(own) for role, own in self._stored.items()}
         self.skipped = set(self.record.skipped.splitlines())
+        self._table: tuple[str, Any] | None = None
         journal.protect(self.parts.values())
 
     @property
@@ -56,7 +57,7 @@ class Result:
     @property
     def is_adopted(self) -> bool:
         """Whether it is the artist's own animation, and a result only so that it can have pins."""
-        return not self.record.lines
+        return self.record.is_adopted
 
     @property
     def to_local(self) -> Array:
@@ -65,17 +66,36 @@ class Result:
     @property
     def gains(self) -> Array:
         """(shapes, 2): each shape's gain and offset."""
-        return np.reshape([row[:2] for row in self._rows()], (-1, 2)).astype(float)
+        return self._columns()[0]
 
     @property
     def regions(self) -> Any:
         """(shapes,): the part of the face that each shape moves, or an empty name."""
-        return np.array([row[2] for row in self._rows()])
+        return self._columns()[1]
 
-    def set_table(self, gains: Array, regions: Any) -> None:
-        rows = ([*gain, region] for gain, region in zip(gains.tolist(), regions, strict=True))
+    @property
+    def sides(self) -> Array:
+        """(shapes,): 1 for a shape of the character's left, -1 for one of its right, and otherwise 0."""
+        return self._columns()[2]
+
+    def set_table(self, gains: Array, regions: Any = None, sides: Array | None = None) -> None:
+        """Set each shape's gain and offset, and its region and side where those are given."""
+        regions = self.regions if regions is None else regions
+        sides = self.sides if sides is None else sides
+        rows = map(list, zip(*gains.T.tolist(), regions, sides.tolist(), strict=True))
         known = json.loads(self.record.table or "{}")  # a shape that is muted for now comes back
         self.record.table = json.dumps(known | dict(zip(self.face.shape_ids, rows, strict=True)))
+
+    def region_of(self, slot: Slot) -> str:
+        """Return the region of the shape that moves a curve most. The head's own is "head"."""
+        if slot.part:
+            return "head" if slot.part == "head" else "eyes"
+        return str(self.regions[abs(self.face.effects[:, slot.column]).argmax()])
+
+    def region_of_pin(self, pin: MienPin) -> str:
+        """Return the region of the shape that a pin changed most."""
+        regions = dict(zip(self.face.shape_ids, self.regions, strict=True))
+        return str(regions.get(pin.shapes.partition("\n")[0], ""))
 
     @property
     def change(self) -> PinChange:
@@ -153,9 +173,18 @@ class Result:
         if not self.action.library and self.skipped != set(self.record.skipped.splitlines()):
             self.record.skipped = "\n".join(sorted(self.skipped))
 
-    def _rows(self) -> list[Any]:
-        table = json.loads(self.record.table or "{}")
-        return [table.get(shape, _NO_GAIN) for shape in self.face.shape_ids]
+    def _columns(self) -> tuple[Array, Any, Array]:
+        """Return the table's gains, regions and sides. Every line asks, so they are parsed once."""
+        text = self.record.table
+        if self._table is None or self._table[0] != text:
+            table = json.loads(text or "{}")
+            rows = [table.get(shape, _NO_GAIN) for shape in self.face.shape_ids]
+            gains = np.reshape([row[:2] for row in rows], (-1, 2)).astype(float)
+            self._table = (
+                text,
+                (gains, np.array([row[2] for row in rows]), np.array([row[3] for row in rows])),
+            )
+        return self._table[1]
 
 
 def keep(group: Any, field: str, value: Any, encode: Callable[[Any], bytes]) -> None:

@@ -11,6 +11,7 @@ CLASSES = (
     ui.MIEN_OT_read_all,
     properties.MienRetarget,
     operators.MIEN_OT_retarget,
+    operators.MIEN_OT_add_line,
     operators.MIEN_OT_retarget_all,
     operators.MIEN_OT_add_head_turn,
     MIEN_OT_stop_job,

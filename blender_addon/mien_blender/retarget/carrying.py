@@ -5,15 +5,14 @@ from collections.abc import Callable
 import numpy as np
 from bpy.types import Action, Object
 
-import mien
 from mien.result.retiming import Retiming
 from mien.retarget.draft import Draft
 from mien.retarget.shoot import RetargetOrder
 
-from ..result import actions, adopting, lines, lookup, making
+from ..result import actions, adopting, lines, lookup, making, playing
 from ..result.absorb import absorb
 from ..result.layout import Slot
-from ..result.properties import MienResult, MienResultLine
+from ..result.properties import MienResultLine
 from ..result.result import Result
 from ..rig.characters import Character
 from ..shoot.properties import MienShoot
@@ -26,7 +25,7 @@ def next_result(
     earlier = _earlier(character, take_object)
     name, tolerance = f"{character.name} {take_object.name}", character.scene.mien_retarget.key_tolerance
     result = making.new_result(character, name, tolerance)
-    result.set_table(making.chosen_gains(result), result.regions)
+    making.follow_gains(result)
     region = order.settings.region or ""
     if region:
         _lay_base(result, region)
@@ -41,6 +40,8 @@ def next_result(
 def _earlier(character: Character, take_object: Object) -> Action | None:
     """Return the take's result whose work is carried over. A look at what came before is no choice of it."""
     action, comparing = lookup.chosen(character.head, take_object), MienShoot.of(character.scene)
+    if action is not None and action.mien_result.is_performance:
+        return lookup.last_shown(lookup.every(character.head, take_object))
     return (
         comparing.after if action is not None and action == comparing.before and comparing.after else action
     )
@@ -50,6 +51,9 @@ def _carry_own_work(earlier: Result, result: Result, line: MienResultLine) -> No
     """Carry it to the frames that the take has now. What lies on a base that has not moved stays."""
     stretch = result.record.rate / earlier.record.rate
     retiming = Retiming(line.start - earlier.record.own_line.start * stretch, stretch)
+    if earlier.record.directions:
+        result.record.directions.clear()
+        making.carry_directions(earlier, result, line.start - earlier.record.own_line.start)
     if not line.region:
         making.carry(earlier, result, retiming, inherited=False)
         return
@@ -59,9 +63,7 @@ def _carry_own_work(earlier: Result, result: Result, line: MienResultLine) -> No
         result,
         retiming,
         in_region,
-        lambda pin: (
-            making.region_of(result, pin) in (line.region, "") or earlier.record.own_line.region != ""
-        ),
+        lambda pin: result.region_of_pin(pin) in (line.region, "") or earlier.record.own_line.region != "",
         inherited=False,
     )
     if earlier.record.own_line.region:
@@ -86,17 +88,18 @@ def _lay_base(result: Result, region: str) -> None:
             result, [each for each in result.layout.slots if not (each.part or in_region(each))], True
         )
     base = absorb(character, action) if action else None
-    if result.face.has_controls and (
-        base is None or base.is_adopted
-    ):  # one control may serve the mouth and the eyes
+    if base is not None and base.record.is_performance:
+        making.hold(result, lines.span(base), playing.played(base, np.array(lines.span(base))))
+        return
+    # One control may serve the mouth and the eyes.
+    if result.face.has_controls and (base is None or base.is_adopted):
         frames = adopting.frames_of(character)
-        weights = actions.played(result.face, np.array(frames))
-        draft = Draft.of(mien.WeightTake(result.face.shapes, weights, rate=result.record.rate))
-        making.add_line(result, draft, frames.start).source = "HELD"
+        making.hold(result, frames, actions.played(result.face, np.array(frames)))
     if base is None:
         return
     for line in (each for each in base.record.lines if each.region != region):
         making.copy_line(result, line)
+    making.carry_directions(base, result)
     stretch = result.record.rate / base.record.rate
     first = base.record.lines[0].start if base.record.lines else 0
     making.carry(
@@ -104,18 +107,18 @@ def _lay_base(result: Result, region: str) -> None:
         result,
         Retiming(first - first * stretch, stretch),
         lambda slot: not in_region(slot),
-        lambda pin: making.region_of(result, pin) not in (region, ""),
+        lambda pin: result.region_of_pin(pin) not in (region, ""),
         inherited=True,
     )
 
 
 def _base(head: Object, region: str) -> Action | None:
     """Return the result that a region goes over: the playing one, or as it is now, what that went over."""
-    playing = lookup.playing(head)
-    own = list(MienResult.of(playing).lines) if playing else []
+    now = lookup.playing(head)
+    own = list(now.mien_result.lines) if now and not now.mien_result.is_performance else []
     if len(own) > 1 and own[-1].region == region and own[-2].take:
-        results = [
-            each for each in lookup.every(head, own[-2].take) if each.mien_result.own_line.region != region
-        ]
-        return lookup.last_shown(results) or playing
-    return playing
+        beneath = lookup.every(head, own[-2].take)
+        return (
+            lookup.last_shown([each for each in beneath if each.mien_result.own_line.region != region]) or now
+        )
+    return now

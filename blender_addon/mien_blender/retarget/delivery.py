@@ -1,10 +1,10 @@
 """Retargeted takes, written into the scene as results."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from bpy.types import Context, Object
+from bpy.types import Context, Object, Scene
 
 import mien
 from mien.errors import MienError, listed
@@ -16,7 +16,8 @@ from ..actors.finding import keep_cast
 from ..blend import animation, stored, timeline
 from ..character import checks
 from ..mapping import binding, gains
-from ..result import editing, lines, playback
+from ..performance import lining
+from ..result import editing, lines, lookup, playback
 from ..result.bake import bake
 from ..result.properties import MienResultLine
 from ..result.result import Result
@@ -24,9 +25,9 @@ from ..rig import faces, joints
 from ..rig.channels import shape_limits
 from ..rig.characters import Character
 from ..shape_map.current import remember_map
-from ..take import reference, sound, takes
+from ..take import reference, shoot, sound, takes
 from . import carrying, out_of_date, request
-from .out_of_date import ACTOR, REST
+from .out_of_date import ACTOR, RANGE, REST
 from .request import Request
 
 _TRACK = "Mien Takes"
@@ -45,12 +46,23 @@ class Report:
 
 
 class Delivery:
-    """Retargeting some takes on the selected character. It holds none of Blender's data."""
+    """Retargeting some takes on the selected character. It holds none of Blender's data.
 
-    def __init__(self, context: Context, take_objects: list[Object]) -> None:
+    A take that is a line is solved again in its place, unless the takes go end to end `as_strips`. Any other
+    gets a result of its own, unless it joins the performance `as_line`.
+    """
+
+    def __init__(
+        self, context: Context, take_objects: list[Object], as_line: bool = False, as_strips: bool = False
+    ) -> None:
         character = Character.ready(context)
         self._head = stored.Ref.to(character.head)
-        self.request = Request(character, take_objects, faces.read(character))
+        self._as_line = as_line
+        self._as_strips = as_strips
+        performance = None if as_strips else lookup.performance(character.head)
+        lined = [each for each in take_objects if as_line or lookup.line_of(performance, each)]
+        self._lined = [each in lined for each in take_objects]
+        self.request = Request(character, take_objects, faces.read(character), whole=lined)
 
     def one(self, context: Context, outcomes: Outcomes) -> Report:
         """Make the only take's result."""
@@ -60,17 +72,14 @@ class Delivery:
         character, take_object = self._character(context), self.request.take_objects[0].get()
         start = request.start_frame(context, take_object)
         notes = self._keep_cast(context, cast)
-        result, report = self._deliver(character, take_object, self.request.orders[0], made, start)
+        _, report = self._deliver(character, take_object, self.request.orders[0], made, start)
         reference.show(context, take_object, place=True)
-        frames = lines.frames_of(result, result.record.own_line)
-        made_words = (
-            f"Made the action {result.action.name}, frames {frames[0]} to {frames[-1]}. {report.made}"
-        )
-        return self._conclude(context, Report(made_words.strip(), notes + report.notes, report.warnings))
+        return self._conclude(context, replace(report, notes=notes + report.notes))
 
-    def every(self, context: Context, outcomes: Outcomes, as_strips: bool) -> Report:
-        """Make a result of each take that could be retargeted, and lay them end to end `as_strips`."""
+    def every(self, context: Context, outcomes: Outcomes) -> Report:
+        """Make a result of each take that could be retargeted."""
         cast, each_made = outcomes
+        as_strips = self._as_strips
         character, orders = self._character(context), self.request.orders
         take_objects = [ref.get() for ref in self.request.take_objects[: len(orders)]]
         pairs = list(zip(take_objects, each_made, strict=True))
@@ -87,16 +96,20 @@ class Delivery:
             start = next_free - made.draft.first if as_strips else request.start_frame(context, take_object)
             result, report = self._deliver(character, take_object, order, made, start)
             warnings += report.warnings
-            for note in filter(None, [report.made, *report.notes]):
+            for note in (
+                report.notes if result.record.is_performance else editing.carried(result) + report.notes
+            ):
                 noted.setdefault(note, []).append(take_object.name)
             if as_strips:
                 next_free = max(lines.span(result).stop, playback.push_down(result, _TRACK, next_free))
             last = take_object
-        context.scene.mien.take = last
+        lined = [each for each, is_line in zip(take_objects, self._lined, strict=True) if is_line]
+        context.scene.mien.take = last = lined[-1] if lined else last
         reference.show(context, last, place=True)
         notes += [f"{listed(names, 3)}: {note}" for note, names in noted.items()]
         return self._conclude(
-            context, Report(made_words + " Choose one to see it play." * (not as_strips), notes, warnings)
+            context,
+            Report(made_words + " Choose one to see it play." * (not (as_strips or lined)), notes, warnings),
         )
 
     def _character(self, context: Context) -> Character:
@@ -119,13 +132,21 @@ class Delivery:
         """Play a new result of the take as it starts at `start`, with the artist's work on its last one."""
         context, performance = character.context, made.performance
         remember_analysis(self.request.face.rig, made.shape_roles)
-        result, line = carrying.next_result(character, take_object, order, made.draft, start)
+        if self._lined[order.line]:
+            result, own, warnings = lining.put_take(character, take_object, order, made, start, self._as_line)
+        else:
+            result, line = carrying.next_result(character, take_object, order, made.draft, start)
+            own, warnings = [line], editing.begin(result)
         now = out_of_date.settings_now(character, take_object)  # the job may have found the take's actor
-        out_of_date.note(
-            line, self.request.made_with[order.line] | {name: now[name] for name in (ACTOR, REST)}
-        )
-        warnings = [*performance.warnings, *self.request.face.notes, *editing.begin(result)]
+        made_with = self.request.made_with[order.line] | {name: now[name] for name in (ACTOR, REST)}
+        for line in own:
+            out_of_date.note(
+                line, {name: each for name, each in made_with.items() if name != RANGE or not line.number}
+            )
+        warnings = [*performance.warnings, *self.request.face.notes, *warnings]
         warnings += _place_take(context, take_object, start)
+        if result.record.is_performance:
+            warnings += _place_line(context.scene, take_object, line)
         binding.remember(character, self.request.face, takes.read(take_object), performance.binding)
         if performance.shape_map is not None:
             remember_map(character.head, performance.sources, performance.shape_map)
@@ -134,10 +155,18 @@ class Delivery:
         notes, skipped = _unturned(result, line)
         told = partial(takes.in_frames, context.scene, take_object)
         return result, Report(
-            " ".join(editing.carried(result)),
+            self._made(result, line),
             told([*performance.take.notes, *notes]),
             told(warnings + skipped),
         )
+
+    def _made(self, result: Result, line: MienResultLine) -> str:
+        frames = lines.frames_of(result, line)
+        where = f"frames {frames[0]} to {frames[-1]}" + f", for the {line.region} only" * bool(line.region)
+        if result.record.is_performance:
+            made = f"{'Added' if self._as_line else 'Retargeted'} the line {line.name}, {where}."
+            return " ".join([made, *editing.carried(result, line.number)])
+        return " ".join([f"Made the action {result.action.name}, {where}.", *editing.carried(result)])
 
     def _conclude(self, context: Context, report: Report) -> Report:
         warnings = list(dict.fromkeys(self.request.warnings + report.warnings))
@@ -179,3 +208,13 @@ def _place_take(context: Context, take_object: Object, start: int) -> list[str]:
     if isinstance(take := takes.read(take_object), mien.AudioTake):
         warnings = sound.put_on_timeline(context.scene, take_object, take)
     return warnings
+
+
+def _place_line(scene: Scene, take_object: Object, line: MienResultLine) -> list[str]:
+    """Have a line's take stay where it is, be heard, and lie within the scene. Returns warnings."""
+    for each in (each for each in shoot.versions(scene, take_object) if not each.library):
+        each.mien_shoot.placed = True
+    sound.set_line(scene, take_object, True)
+    timeline.make_room(scene, line.last, 0)
+    is_cut = line.last > timeline.shown(scene)[1]
+    return [f"{line.name} goes on until frame {line.last}, past the end of the scene."] * is_cut

@@ -1,6 +1,6 @@
 """The Retarget buttons."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from bpy.props import BoolProperty
 from bpy.types import Context, Object
@@ -17,8 +17,6 @@ from ..take.properties import MienTakeInShoot
 if TYPE_CHECKING:
     from .delivery import Outcomes, Report
 
-_AS_STRIPS = "Retarget each ticked take, and lay the results end to end as NLA strips"
-
 
 class _Retargeting(LongStep):
     @classmethod
@@ -26,10 +24,10 @@ class _Retargeting(LongStep):
         shoot.active(context)
         Character.ready(context)
 
-    def request(self, context: Context, take_objects: list[Object]) -> jobs.Work:
+    def request(self, context: Context, take_objects: list[Object], **ways: bool) -> jobs.Work:
         from .delivery import Delivery
 
-        self._delivery = Delivery(context, take_objects)
+        self._delivery = Delivery(context, take_objects, **ways)
         return self._delivery.request.work()
 
     def is_brief(self) -> bool:
@@ -41,7 +39,7 @@ class _Retargeting(LongStep):
 
 
 class MIEN_OT_retarget(_Retargeting):
-    """Make the selected character perform the active take, in a new action"""
+    """Make the selected character perform the active take: in a new action, or in its line"""
 
     bl_idname = "mien.retarget"
     bl_label = "Retarget"
@@ -53,8 +51,21 @@ class MIEN_OT_retarget(_Retargeting):
         return self.conclude(self._delivery.one(context, result))
 
 
+class MIEN_OT_add_line(_Retargeting):
+    """Have the active take join the character's performance at its Start, for the chosen part of the face"""
+
+    bl_idname = "mien.add_line"
+    bl_label = "Add Line"
+
+    def prepare(self, context: Context) -> "jobs.Work":
+        return self.request(context, [shoot.active(context)], as_line=True)
+
+    def finish(self, context: Context, result: "Outcomes") -> str:
+        return self.conclude(self._delivery.one(context, result))
+
+
 class MIEN_OT_retarget_all(_Retargeting):
-    """Retarget each ticked take, in its newest version. A take that cannot be used is skipped"""
+    """Retarget each ticked take, in its newest version. Another character's lines are left out"""
 
     bl_idname = "mien.retarget_all"
     bl_label = "Retarget All"
@@ -66,20 +77,16 @@ class MIEN_OT_retarget_all(_Retargeting):
     )
 
     @classmethod
-    def description(cls, context: Context, properties: Any) -> str:
-        return _AS_STRIPS if properties.as_strips else str(cls.__doc__)
-
-    @classmethod
     def require(cls, context: Context) -> None:
         super().require(context)
         if not _ticked(context):
-            raise MienError("tick a take in the Takes panel")
+            raise MienError("tick a take that is not another character's line")
 
     def prepare(self, context: Context) -> "jobs.Work":
-        return self.request(context, _ticked(context))
+        return self.request(context, _ticked(context), as_strips=self.as_strips)
 
     def finish(self, context: Context, result: "Outcomes") -> str:
-        return self.conclude(self._delivery.every(context, result, self.as_strips))
+        return self.conclude(self._delivery.every(context, result))
 
 
 class MIEN_OT_add_head_turn(Step):
@@ -101,4 +108,14 @@ class MIEN_OT_add_head_turn(Step):
 
 
 def _ticked(context: Context) -> list[Object]:
-    return [each for each in shoot.newest(context.scene) if MienTakeInShoot.of(each).use]
+    """Return the ticked takes, less those that are lines of other characters only."""
+    own = lookup.performance(Character.ready(context).head)
+    others = {
+        shoot.family(line.take)
+        for each in lookup.performances()
+        if each != own
+        for line in each.mien_result.lines
+        if line.take
+    }
+    ticked = [each for each in shoot.newest(context.scene) if MienTakeInShoot.of(each).use]
+    return [each for each in ticked if shoot.family(each) not in others or lookup.line_of(own, each)]

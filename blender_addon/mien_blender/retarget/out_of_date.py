@@ -10,10 +10,12 @@ from ..lip_sync.properties import MienLine, MienLipSync
 from ..result import lookup
 from ..result.properties import MienResultLine
 from ..rig.characters import Character
+from ..rig.properties import STRENGTHS
 from ..take import actors, shoot, sound
 from ..take.properties import MienTakeInShoot, orientation
 
 GAINS, SMOOTHING, GAZE, RANGE = "gains", "smoothing", "gaze settings", "range"
+LIFE = "amount of life"
 ACTOR, REST, SAMPLES = "actor", "rest frame", "version of the take"
 
 
@@ -34,7 +36,8 @@ def settings_now(character: Character, take_object: Object) -> dict[str, str]:
         settings[GAZE] = own.gaze_gain, own.gaze_limit, own.prefer_eye_bones
     else:
         way, line = MienLipSync.of(character.scene), MienLine.of(take_object)
-        settings["lip-sync settings"] = way.size, way.crispness, way.visemes, way.brows, way.nods, way.life
+        settings["lip-sync settings"] = way.size, way.crispness, way.visemes, way.brows, way.nods
+        settings[LIFE] = own.life
         sources = {"TYPED": line.words, "FILE": line.path, "TEXT": line.text and line.text.as_string()}
         settings["transcript"] = sources[line.source] or ""
     return _digests(settings) | gains_now(character)
@@ -42,7 +45,8 @@ def settings_now(character: Character, take_object: Object) -> dict[str, str]:
 
 def gains_now(character: Character) -> dict[str, str]:
     gains = [(each.id or each.name, each.gain, each.offset, each.mute) for each in character.settings.shapes]
-    return _digests({GAINS: sorted(each for each in gains if each[1:] != (1, 0, False))})
+    strengths = [(name, value) for name in STRENGTHS if (value := getattr(character.settings, name)) != 1]
+    return _digests({GAINS: sorted(each for each in gains if each[1:] != (1, 0, False)) + strengths})
 
 
 def made_with(line: MienResultLine) -> dict[str, str]:

@@ -3,6 +3,7 @@
 from bpy.props import BoolProperty, EnumProperty, FloatProperty
 
 from ..blend.groups import Group
+from ..result.properties import REGIONS
 
 
 class MienRetarget(Group):
@@ -11,12 +12,7 @@ class MienRetarget(Group):
     region: EnumProperty(
         name="Region",
         description="The part of the face that the take drives. The rest keeps its current animation",
-        items=(
-            ("ALL", "Whole Face", "Every shape"),
-            ("MOUTH", "Mouth", "Jaw, lips and cheeks"),
-            ("EYES", "Eyes", "Lids and gaze"),
-            ("BROWS", "Brows", "Brows and forehead"),
-        ),
+        items=REGIONS,
     )
     blinks: BoolProperty(name="Add Blinks", description="Blink now and then, for a take that has no blinks")
     fill: BoolProperty(name="Fill Gaps", description="Fill gaps in the markers first", default=True)

@@ -1,5 +1,6 @@
 """The sidebar's settings, as one call to the core."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from functools import partial
 
@@ -49,11 +50,17 @@ def start_frame(context: Context, take_object: Object) -> int:
 class Request:
     """Retargeting some takes. It holds none of Blender's data, so it can outlive an undo.
 
-    `take_objects` refers to the take of each of the core's lines, and `actors` to each known actor.
+    `take_objects` refers to the take of each of the core's lines, and `actors` to each known actor. The takes
+    in `whole` are solved whatever their range, since a line is trimmed afterwards.
     """
 
     def __init__(
-        self, character: Character, wanted: list[Object], face: Face, with_model: bool = True
+        self,
+        character: Character,
+        wanted: list[Object],
+        face: Face,
+        with_model: bool = True,
+        whole: Collection[Object] = (),
     ) -> None:
         context = character.context
         take_objects, blocks = _involved(context, wanted)
@@ -68,6 +75,8 @@ class Request:
         self.orders = [
             self._order(character, line, take_object, model) for line, take_object in enumerate(wanted)
         ]
+        for line in (line for line, take_object in enumerate(wanted) if take_object in whole):
+            self.orders[line] = replace(self.orders[line], span=slice(0, None))
 
     def work(self) -> jobs.Work:
 
@@ -98,7 +107,7 @@ class Request:
             anchors=binding.anchors(head, self.face, take),
             styles=style_amounts(context, start_frame(context, take_object), take) if model else {},
             blinks=choices.blinks,
-            lip_sync=lip_sync_choices(context, take_object),
+            lip_sync=lip_sync_choices(character, take_object),
             **orientation(MienTakeInShoot.of(take_object)),
         )
         return RetargetOrder(

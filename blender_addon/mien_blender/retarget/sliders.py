@@ -8,6 +8,7 @@ import mien
 from mien.errors import MienError
 
 from ..model import restyling
+from ..performance import directing, living
 from ..result import editing, lines, lookup, making
 from ..result.bake import bake
 from ..result.properties import MienResultLine
@@ -18,9 +19,10 @@ from ..steps import sentence
 from ..take import actors, takes
 from ..transaction import rollback
 from . import out_of_date, request
-from .out_of_date import GAINS, GAZE, RANGE, SMOOTHING
+from .out_of_date import GAINS, GAZE, LIFE, RANGE, SMOOTHING
 
 _MOST_SAMPLES = 3_000_000  # frames times markers, which take about two seconds to solve
+_MOST_SECONDS = 90  # of sound, likewise
 
 
 def follow(context: Context, head: Object | None, solve: bool) -> None:
@@ -28,7 +30,7 @@ def follow(context: Context, head: Object | None, solve: bool) -> None:
     try:
         character = Character(context, head) if head else Character.selected(context)
         action = lookup.playing(character.head)
-        if action is None or not action.mien_result.lines:
+        if action is None or action.mien_result.is_adopted:
             return
         character.check_ready()
         with rollback.on_failure(context):
@@ -41,7 +43,7 @@ def follow(context: Context, head: Object | None, solve: bool) -> None:
 
 def _adjust(result: Result) -> None:
     restyling.restyle(result)
-    result.set_table(making.chosen_gains(result), result.regions)
+    making.follow_gains(result)
     gains = out_of_date.gains_now(result.character)
     for line in (each for each in result.record.lines if each.made_with):
         out_of_date.note(line, out_of_date.made_with(line) | gains)
@@ -50,25 +52,26 @@ def _adjust(result: Result) -> None:
 
 def _solve_again(result: Result) -> None:
     changed = set().union(*(_solve_line(result, line) for line in result.record.lines))
-    if changed:
+    if result.record.is_performance:
+        living.renew(result)
+    for look in (each for each in result.record.directions if each.target and GAZE in changed):
+        directing.aim(result, look)
+    if changed or result.record.is_performance:
         bake(result, hold=changed == {SMOOTHING})  # the gaze's is a gain, which the artist's keys follow
 
 
 def _solve_line(result: Result, line: MienResultLine) -> set[str]:
-    """Solve a line with the smoothing and the gaze of now. Returns which of those had changed for it."""
+    """Solve a line with the smoothing, gaze and life of now. Returns which of those had changed for it."""
     character, take_object = result.character, line.take
     if line.source != "TAKE" or not (take_object and take_object.users_scene and take_object.mien_take.data):
         return set()
     before, now = out_of_date.made_with(line), out_of_date.settings_now(character, take_object)
-    changed = {name for name in (SMOOTHING, GAZE) if before.get(name) != now.get(name)}
+    changed = {name for name in (SMOOTHING, GAZE, LIFE) if before.get(name) != now.get(name)}
     take = takes.read(take_object) if changed else None
-    if (
-        take is None
-        or isinstance(take, mien.AudioTake)
-        or (take.kind == "markers" and actors.of(take_object) is None)
-    ):
+    if take is None or (take.kind == "markers" and actors.of(take_object) is None):
         return set()
-    if take.frames * len(take.names) > _MOST_SAMPLES:
+    is_sound = isinstance(take, mien.AudioTake)
+    if take.duration > _MOST_SECONDS if is_sound else take.frames * len(take.names) > _MOST_SAMPLES:
         raise MienError("this take is too long to follow the slider: click Retarget to see the change")
     draft = lines.draft_of(line)
     asked = request.Request(character, [take_object], faces.recall(character), with_model=line.with_model)
@@ -82,5 +85,8 @@ def _solve_line(result: Result, line: MienResultLine) -> set[str]:
         raise made
     lines.set_draft(result, line, made.draft)
     line.smoothing = character.settings.smoothing
-    out_of_date.note(line, now | {name: before[name] for name in (RANGE, GAINS) if name in before})
+    out_of_date.note(
+        line,
+        {name: (before if name in (RANGE, GAINS) else now).get(name, each) for name, each in before.items()},
+    )
     return changed

@@ -75,7 +75,7 @@ def values_of(noted: MienJointRest | None, joint: Joint) -> list[float]:
         return now
     if noted.mode == mode_of(joint):
         return list(noted.values)[: len(now)]
-    rest = _as_rotation(noted.mode, list(noted.values))
+    rest = as_rotation(noted.mode, list(noted.values))
     axis, angle = rest.to_axis_angle()
     spelt = {"QUATERNION": list(rest[:]), "AXIS_ANGLE": [angle, *axis[:]]}
     return spelt.get(joint.rotation_mode) or list(rest.to_euler(joint.rotation_mode)[:])
@@ -113,13 +113,13 @@ def rest_matrix(joint: Joint) -> Matrix:
     local = joint.matrix_basis
     if was_turned(joint):
         place, _, size = local.decompose()
-        local = Matrix.LocRotScale(place, _as_rotation(joint.rotation_mode, rest_values(joint)), size)
+        local = Matrix.LocRotScale(place, as_rotation(joint.rotation_mode, rest_values(joint)), size)
     if joint.parent is None:
         return local
     return _parent_matrix(joint) @ joint.matrix_parent_inverse @ local
 
 
-def _as_rotation(mode: Any, values: list[float]) -> Quaternion:
+def as_rotation(mode: Any, values: list[float]) -> Quaternion:
     if mode == "QUATERNION":
         return Quaternion(values).normalized()
     if mode == "AXIS_ANGLE":

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
+from typing import Any
 
 from bpy.props import (
     BoolProperty,
@@ -18,6 +19,17 @@ from bpy.types import Action, Object, PropertyGroup, Text
 from ..blend import overrides, redraws
 from ..blend.groups import Group
 from ..hooks import on_slider
+
+STRENGTHS: dict[str, dict[str, Any]] = {
+    f"{part.replace(' ', '_')}_strength": {
+        "name": part.title(),
+        "description": f"How strongly the {part} {'move' if part == 'eyes' else 'moves'}",
+        "default": 1,
+        "min": 0,
+        "soft_max": 2,
+    }
+    for part in ("mouth", "eyes", "left brow", "right brow", "head")
+}
 
 
 class MienAnchor(PropertyGroup):
@@ -79,6 +91,21 @@ class MienCharacter(Group):
         max=1,
         subtype="FACTOR",
         update=on_slider(solve=True),
+    )
+    mouth_strength: FloatProperty(**STRENGTHS["mouth_strength"], update=on_slider(), options=set())
+    eyes_strength: FloatProperty(**STRENGTHS["eyes_strength"], update=on_slider(), options=set())
+    left_brow_strength: FloatProperty(**STRENGTHS["left_brow_strength"], update=on_slider(), options=set())
+    right_brow_strength: FloatProperty(**STRENGTHS["right_brow_strength"], update=on_slider(), options=set())
+    head_strength: FloatProperty(**STRENGTHS["head_strength"], update=on_slider(), options=set())
+    life: FloatProperty(
+        name="Life",
+        description="How much the character blinks, glances and stirs, in speech and between lines",
+        default=1,
+        min=0,
+        max=2,
+        subtype="FACTOR",
+        update=on_slider(solve=True),
+        options=set(),
     )
     anchors: CollectionProperty(type=MienAnchor)
     anchor_index: IntProperty(name="Marker")

@@ -1,10 +1,13 @@
 """Turning the head and eyes: which joints can be keyed, and what a take's rotation does to their values."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from bpy.types import Object
 from mathutils import Matrix
 
 from mien.arrays import Array
+from mien.transfer.gaze import Gaze
 
 from . import joints, skeleton
 from .characters import Character
@@ -32,6 +35,12 @@ def eye_pivots(character: Character, to_local: Array) -> tuple[tuple[float, ...]
     return tuple((to_rig @ joints.rest_matrix(eye).translation)[:] for eye in eyes)
 
 
+def gaze_of(character: Character, to_local: Array) -> Gaze:
+    """Return the character's settings for its eyes, as the core takes them."""
+    own = character.settings
+    return Gaze(own.gaze_gain, own.gaze_limit, eye_pivots(character, to_local), own.prefer_eye_bones)
+
+
 def rig_axes(head: Object, to_local: Array) -> Array:
     """Return the (3, 3) matrix from the rig's axes to the world's."""
     return np.array((joints.rest_matrix(head) @ Matrix(to_local.tolist())).to_quaternion().to_matrix())
@@ -47,6 +56,11 @@ class JointRotation:
         self._arm = np.array(at_rest.translation - joints.rest_matrix(eye).translation) if eye else None
         own_axes = at_rest.to_3x3() if eye else at_rest.to_quaternion().to_matrix()
         self.to_joint = np.array(own_axes.inverted_safe())
+
+    def between(self, own: Array, now: Sequence[float]) -> Array:
+        """Return the rotation vector, in the world's axes, that was `added` to these values to give those."""
+        before, after = (joints.as_rotation(self.mode, list(each)) for each in (own, now))
+        return np.array(before.rotation_difference(after).to_exponential_map()) @ self.to_joint
 
     def added(self, own: Array, rotations: Array) -> Array:
         """Return (frames, values) of the joint's attribute, after (frames, 3) rotation vectors."""

@@ -4,7 +4,7 @@ from bpy.types import Action, Armature, Context, Key, Object, Scene
 
 from .. import hooks
 from ..registry import Registry
-from ..result.properties import MienResult, MienResultLine, MienResultPart
+from ..result.properties import MienDirection, MienResult, MienResultLine, MienResultPart
 from ..rig.properties import MienJointRest, MienNames, MienPart
 from ..take.properties import MienTakeInShoot
 from . import operators, panel, properties, upkeep
@@ -17,6 +17,7 @@ CLASSES = (
     MienPart,
     MienResultLine,
     MienResultPart,
+    MienDirection,
     MienResult,
     operators.MIEN_OT_use_version,
     operators.MIEN_OT_start_here,
@@ -37,10 +38,10 @@ def _move_take(context: Context, take_object: Object, start: int) -> None:
     following.move_take(context, take_object, start)
 
 
-def _begin_range(context: Context, settings: MienTakeInShoot) -> None:
+def _trim_take(context: Context, settings: MienTakeInShoot) -> None:
     from . import following
 
-    following.begin_range(context, settings)
+    following.trim_take(context, settings)
 
 
 def register(add: Registry) -> None:
@@ -54,4 +55,4 @@ def register(add: Registry) -> None:
     add.listener(operators.play_chosen, hooks.take_chosen)
     add.listener(operators.hand_on_results, hooks.take_removed)
     add.listener(_move_take, hooks.take_moved)
-    add.listener(_begin_range, hooks.range_switched)
+    add.listener(_trim_take, hooks.take_trimmed)

@@ -3,12 +3,13 @@
 from contextlib import suppress
 from typing import cast
 
-from bpy.types import Action, Context, Key, Object
+from bpy.types import Action, Context, Key, Object, Scene
 
 from mien.errors import MienError
 
 from ..blend import animation, timeline
 from ..model import restyling
+from ..performance import lining, living
 from ..result import editing, lookup, renames
 from ..result.absorb import absorb
 from ..result.bake import Pins, bake
@@ -16,7 +17,7 @@ from ..result.properties import MienResultLine
 from ..result.result import Result
 from ..rig import identity, probing, stashed_pose
 from ..rig.characters import Character
-from ..take import takes
+from ..take import shoot, sound, takes
 from ..take.properties import MienTakeInShoot
 from ..transaction import journal, rollback
 
@@ -25,10 +26,25 @@ def move_take(context: Context, take_object: Object, start: int) -> None:
     """Move a take with its sound, and with its line in each result that is playing."""
     takes.move(context.scene, take_object, start)
     timeline.make_room(context.scene, start, takes.read(take_object).last_time)
+    catch_up_all(context)
+
+
+def trim_take(context: Context, settings: MienTakeInShoot) -> None:
+    """Trim a take's lines and their sound to its range, which begins as the whole take."""
+    take_object = cast(Object, settings.id_data)
+    if settings.use_range and not settings.is_property_set("range_to"):
+        settings["range_to"] = takes.read(take_object).last_time
+    if take_object.users_scene and not journal.is_open():
+        sound.keep_in_step(context.scene, take_object)
+        catch_up_all(context)
+
+
+def catch_up_all(context: Context) -> None:
+    """Bring each result that is playing to its takes' places, and a performance to the scene's range."""
     heads = {action.mien_result.character for action in lookup.every_result()}
     for head in (each for each in heads if each and context.scene.objects.get(each.name) == each):
         action = lookup.playing(head)
-        if action and any(map(_is_behind, action.mien_result.lines)):
+        if action and (_behind(action) or _falls_short(context.scene, action)):
             with suppress(MienError), rollback.on_failure(context):  # the panel then calls it out of date
                 stashed_pose.put_back()
                 character = Character(context, head)
@@ -73,22 +89,38 @@ def drop_edits(character: Character) -> Action:
     return editing.without_edits(result).action
 
 
-def begin_range(context: Context, settings: MienTakeInShoot) -> None:
-    if settings.use_range and not settings.range_to:
-        settings.range_to = takes.read(cast(Object, settings.id_data)).last_time
+def _behind(action: Action) -> list[MienResultLine]:
+    """Return the lines whose takes have moved; or in a performance, have been trimmed."""
+    record = action.mien_result
+    return [
+        line
+        for line in record.lines
+        if line.take
+        and line.take.users_scene
+        and (
+            line.start != line.take.mien_take.start
+            or (record.is_performance and line.trim[:] != shoot.trim(line.take))
+        )
+    ]
 
 
-def _is_behind(line: MienResultLine) -> bool:
-    return bool(line.take and line.take.users_scene and line.start != line.take.mien_take.start)
+def _falls_short(scene: Scene, action: Action) -> bool:
+    """Say whether it is a performance whose life does not fill the scene."""
+    record, (first, last) = action.mien_result, timeline.shown(scene)
+    return bool(record.is_performance and not record.life.first <= first <= last <= record.life.last)
 
 
 def _catch_up(result: Result | None) -> None:
-    """Bring each line to its take's start. One that an NLA strip plays too has to stay with that."""
+    """Bring each line to its take's place. One that an NLA strip plays too has to stay with that."""
     assert result is not None
     strips = (strip for owner in result.face.owners for strip in animation.strips_of(owner))
-    behind = list(filter(_is_behind, result.record.lines))
-    if behind and all(strip.action != result.action for strip in strips):
-        for line in behind:
-            editing.move_line(result, line, line.take.mien_take.start)
-        restyling.restyle(result)
-        bake(result, hold=True)
+    behind, is_performance = _behind(result.action), result.record.is_performance
+    if not (behind or is_performance) or any(strip.action == result.action for strip in strips):
+        return
+    for line in behind:
+        (lining.follow_take if is_performance else editing.move_line)(result, line, line.take.mien_take.start)
+    if is_performance:
+        living.renew(result)
+    restyling.restyle(result)
+    # In a performance, other lines' keys ride on the one that comes to lie beneath them.
+    bake(result, hold=not is_performance)

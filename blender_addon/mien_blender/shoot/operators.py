@@ -162,7 +162,8 @@ class MIEN_OT_drop_edits(Step):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        if lookup.take_of(lookup.playing(Character.ready(context).head)) is None:
+        action = lookup.playing(Character.ready(context).head)
+        if action is None or action.mien_result.is_adopted:
             raise MienError("no take's result is playing")
 
     def run(self, context: Context) -> str:

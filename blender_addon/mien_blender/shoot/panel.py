@@ -84,9 +84,7 @@ class MIEN_PT_takes(ui.Panel):
             "MIEN_UL_takes", "", context.scene, "objects", context.scene.mien_shoot, "row", rows=3
         )
         if not ui.progress(layout, "Retarget All"):
-            row = layout.row(align=True)
-            row.operator("mien.retarget_all")
-            row.operator("mien.retarget_all", text="", icon="NLA").as_strips = True
+            layout.operator("mien.retarget_all")
         if len(shoot.versions(context.scene, take_object)) > 1:
             layout.menu("MIEN_MT_versions", text=take_object.name, icon="RECOVER_LAST", translate=False)
         column, settings = layout.column(align=True), take_object.mien_shoot

@@ -1,4 +1,4 @@
-"""What Mien sees to unasked: data from an older Mien, duplicated takes, and renamed shapes."""
+"""What Mien sees to unasked: data from an older Mien, duplicated takes, renamed shapes, a longer scene."""
 
 from contextlib import suppress
 
@@ -9,12 +9,15 @@ from bpy.types import Context
 from mien.errors import MienError
 
 from .. import hooks, migration
+from ..blend import timeline
 from ..registry import Registry
+from ..result import lookup
 from ..rig import identity
 from ..take import shoot
 from ..transaction import journal
 
 _counted: list[tuple[int, int]] = []  # the file's objects and actions, when it was last looked through
+_ranges: dict[int, tuple[int, int]] = {}  # each scene's frames, when it was last looked at
 
 
 def register(add: Registry) -> None:
@@ -28,6 +31,7 @@ def register(add: Registry) -> None:
 @persistent
 def _file_changed(*_: object) -> None:
     _counted.clear()
+    _ranges.clear()
     _scene_changed()
 
 
@@ -45,9 +49,26 @@ def _scene_changed(*_: object) -> None:
 
 @persistent
 def _frame_changing(*_: object) -> None:
+    if not (journal.is_open() or bpy.app.is_job_running("RENDER")):
+        _follow_shapes()
+        _follow_range(bpy.context)
+
+
+def _follow_range(context: Context) -> None:
+    """Have the life of each performance go on into frames that the scene has gained."""
+    frames = timeline.shown(context.scene)
+    if _ranges.setdefault(context.scene.session_uid, frames) != frames:
+        _ranges[context.scene.session_uid] = frames
+        if lookup.performances():
+            from . import following
+
+            following.catch_up_all(context)
+
+
+def _follow_shapes() -> None:
     """Blender renames a curve for one mesh though others share it, which would leave those still."""
     changed = list(filter(identity.has_changed, bpy.data.shape_keys))
-    if changed and not (journal.is_open() or bpy.app.is_job_running("RENDER")):
+    if changed:
         from . import following
 
         for keys in changed:

@@ -81,14 +81,14 @@ class MienTakeInShoot(Orientation, Group):
     )
     use_range: BoolProperty(
         name="Range",
-        description="Retarget only a part of the take",
-        update=hooks.range_switched.as_update(),
+        description="Use only a part of the take",
+        update=hooks.take_trimmed.as_update(),
         options=set(),
     )
-    range_from: FloatProperty()
-    range_to: FloatProperty()
-    first: _in_frames("range_from", "From", "The first frame to retarget")
-    last: _in_frames("range_to", "To", "The last frame to retarget")
+    range_from: FloatProperty(update=hooks.take_trimmed.as_update())
+    range_to: FloatProperty(update=hooks.take_trimmed.as_update())
+    first: _in_frames("range_from", "From", "The first frame to use")
+    last: _in_frames("range_to", "To", "The last frame to use")
 
 
 class MienActor(Group):

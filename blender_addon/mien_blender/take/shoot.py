@@ -72,6 +72,12 @@ def span(scene: Scene, take_object: Object) -> slice:
     return slice(max(round(settings.range_from * rate), 0), max(round(settings.range_to * rate) + 1, 0))
 
 
+def trim(take_object: Object) -> tuple[float, float]:
+    """Return the seconds of the take at which its range begins and ends. With none, it ends below zero."""
+    settings = MienTakeInShoot.of(take_object)
+    return (settings.range_from, settings.range_to) if settings.use_range else (0, -1)
+
+
 def _age(take_object: Object) -> int:
     return int(MienTakeInShoot.of(take_object).version)
 

@@ -1,7 +1,8 @@
 """Sound between takes and the sequencer.
 
-Lines start together, as their actions do, so Mien mutes those of its own strips that the chosen line would
-play over. A strip that the artist added or moved is never muted or moved.
+A take that is a line is always heard. Other takes start together, as their actions do, so Mien mutes those
+that would play over a line or over the chosen take. A strip that the artist added or moved is never muted or
+moved, and one that they muted stays so.
 """
 
 import tempfile
@@ -21,6 +22,9 @@ from . import shoot
 
 _PLACED_AT = "mien_placed_at"  # on a strip that Mien made: the frame where it put it
 _LEAD = "mien_lead"  # on a video's soundtrack: the frames from its take's start to its own
+_IS_LINE = "mien_is_line"
+_CUT = "mien_cut"  # the frames that a line's range has taken off its start
+_MUTED = "mien_muted"  # by Mien, and not by the artist
 _NO_SOUND = "This build of Blender has no sound, so none was put on the timeline."
 _CHANNELS = 128  # of the sequencer
 
@@ -73,7 +77,7 @@ def from_strip(scene: Scene, strip: Any) -> AudioTake:
 def strip_start(scene: Scene, take_object: Object) -> int | None:
     """The frame at which a take starts, to judge by its sound or its movie, if that is on the timeline."""
     strip = _strip_of(scene, take_object)
-    return versions.strip_frames(strip)[1] - strip.get(_LEAD, 0) if strip else None
+    return versions.strip_frames(strip)[1] - strip.get(_LEAD, 0) - strip.get(_CUT, 0) if strip else None
 
 
 def put_on_timeline(scene: Scene, take_object: Object, take: AudioTake) -> list[str]:
@@ -95,13 +99,38 @@ def play_from_file(scene: Scene, name: str, path: Path, seconds: float) -> str:
 def keep_in_step(scene: Scene, take_object: Object) -> list[str]:
     """Move a take's strip, if it has one of Mien's, to where the take starts. Returns warnings."""
     start, strip = take_object.mien_take.start, _strip_of(scene, take_object)
-    if strip is not None and strip_start(scene, take_object) != start:
-        if not _is_miens(strip):
-            return [f"The strip {strip.name} stays where you put it; its animation is at frame {start}."]
-        strip[_PLACED_AT] = start + strip.get(_LEAD, 0)
-        versions.move_strip(strip, strip[_PLACED_AT])
-    play_alone(scene, take_object)
+    if strip is None:
+        return []
+    if not _is_miens(strip):
+        stays = f"The strip {strip.name} stays where you put it; its animation is at frame {start}."
+        return [stays] * (strip_start(scene, take_object) != start)
+    versions.move_strip(strip, start + strip.get(_LEAD, 0) + strip.get(_CUT, 0))
+    if strip.get(_IS_LINE) or _CUT in strip:
+        _trim(strip, start, shoot.span(scene, take_object) if strip.get(_IS_LINE) else slice(0, None))
+    strip[_PLACED_AT] = versions.strip_frames(strip)[1]
+    settle(scene, take_object)
     return []
+
+
+def set_line(scene: Scene, take_object: Object, is_line: bool) -> None:
+    """Note whether a take is a line. If so, it is heard whatever it overlaps, and within its range."""
+    if (strip := _strip_of(scene, take_object)) is not None:
+        strip[_IS_LINE] = is_line
+        keep_in_step(scene, take_object)
+
+
+def _trim(strip: Any, start: int, span: slice) -> None:
+    """Have a strip heard over this span of its take's frames. One that was never trimmed is left alone."""
+    if span.stop is None and _CUT not in strip:
+        return
+    lead = strip.get(_LEAD, 0)
+    whole = versions.strip_content(strip)[1]
+    cut = min(max(span.start - lead, 0), whole - 1)
+    end = whole if span.stop is None else min(max(span.stop - lead, cut + 1), whole)
+    versions.trim_strip(strip, start + lead + cut, start + lead + end)
+    strip[_CUT] = cut
+    if span.stop is None:
+        del strip[_CUT]
 
 
 def add_soundtrack(scene: Scene, take_object: Object, path: Path) -> list[str]:
@@ -149,17 +178,23 @@ def first_free_frame(scene: Scene, take_objects: list[Object], seconds: float) -
     return start
 
 
-def play_alone(scene: Scene, take_object: Object) -> None:
-    """Make a take's sound heard, if it has any, with no other line of Mien's over it."""
+def settle(scene: Scene, take_object: Object) -> None:
+    """Have the lines and this take heard, and each other take that overlaps nothing which is."""
     own = _strip_of(scene, take_object)
-    if own is None:
-        return
-    _, first, end = versions.strip_frames(own)
-    for other in filter(_is_miens, versions.sound_strips(scene)):
-        _, other_first, other_end = versions.strip_frames(other)
-        other.mute |= other_first < end and first < other_end
-    if _PLACED_AT in own:
-        own.mute = False
+    strips = list(filter(_is_miens, versions.sound_strips(scene)))
+    if own is not None and _PLACED_AT in own and not own.get(_IS_LINE):
+        own[_MUTED] = own.mute
+    sure = {each.name: each for each in (own, *strips) if each and (each == own or each.get(_IS_LINE))}
+    for strip in (each for each in sure.values() if each.get(_MUTED)):
+        strip.mute = strip[_MUTED] = False
+    heard = [versions.strip_frames(each)[1:] for each in sure.values() if not each.mute]
+    others = [each for each in strips if each.name not in sure and (each.get(_MUTED) or not each.mute)]
+    for strip in sorted(others, key=lambda each: each.mute):
+        _, first, end = versions.strip_frames(strip)
+        covered = any(other_first < end and first < other_end for other_first, other_end in heard)
+        if strip.mute != covered:
+            strip.mute = strip[_MUTED] = covered
+        heard += [(first, end)] * (not covered)
 
 
 def _strip_of(scene: Scene, take_object: Object) -> Any:

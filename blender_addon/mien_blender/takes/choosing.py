@@ -16,7 +16,7 @@ def show_take(context: Context, settings: MienScene) -> None:
     takes.show_only(context, settings.take)
     reference.show(context, settings.take)
     if settings.take:
-        sound.play_alone(cast(Scene, settings.id_data), settings.take)
+        sound.settle(cast(Scene, settings.id_data), settings.take)
 
 
 def is_offered(candidate: Object) -> bool:

@@ -149,7 +149,7 @@ def _animation(block: Any) -> Restore:
 def _strips(scene: Scene) -> Restore:
     had_editor = scene.sequence_editor is not None
     strips = versions.strips(scene) if had_editor else ()
-    before = {each.name: (each.mute, versions.strip_frames(each)[1], groups.raw(each)) for each in strips}
+    before = {each.name: (each.mute, versions.strip_frames(each), groups.raw(each)) for each in strips}
 
     def restore(scene: Scene) -> None:
         if scene.sequence_editor and not had_editor:
@@ -158,10 +158,12 @@ def _strips(scene: Scene) -> Restore:
             if strip.name not in before:
                 versions.strips(scene).remove(strip)
                 continue
-            strip.mute, first, custom = before[strip.name]
-            if versions.strip_frames(strip)[1] != first:
-                versions.move_strip(strip, first)
-                for name, value in custom.items():
-                    strip[name] = value
+            strip.mute, (origin, first, end), custom = before[strip.name]
+            now, heard_from, _ = versions.strip_frames(strip)
+            if versions.strip_frames(strip) != (origin, first, end):
+                versions.move_strip(strip, round(heard_from + origin - now))
+                versions.trim_strip(strip, first, end)
+            if groups.raw(strip) != custom:
+                groups.fill(strip, custom)
 
     return restore

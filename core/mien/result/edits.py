@@ -1,11 +1,12 @@
 """The artist's work on the keys of one curve: found in it, kept, and laid over new motion."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
 
 from ..arrays import Array, Mask
+from . import spans as span_rows
 from .keys import (
     ARTISTS,
     FILLER,
@@ -31,29 +32,35 @@ from .keys import (
 )
 from .motion import Motion
 from .retiming import Retiming
+from .spans import END, ENDS, LINE, START, inside
 
 # Given keys and frames: the same keys with their automatic handles placed, and what they play at each frame.
 Player = Callable[[Array, Array], tuple[Array, Array]]
 
-# Mien's value and gain beneath a key when it was set, and when it was last baked.
-_UNDER, _GAIN, _UNDER_NOW, _GAIN_NOW = range(4)
-_EVERYWHERE = np.array([[-np.inf, np.inf]])
+# Mien's value and gain beneath a key when it was set and when it was last baked, and the key's line.
+_UNDER, _GAIN, _UNDER_NOW, _GAIN_NOW, _OF_LINE = range(5)
+ANCHOR_WIDTH = 5
+STYLE_WIDTH = span_rows.WIDTH + len(STRAIGHT)
+_EVERYWHERE = np.array([[-np.inf, np.inf, 0]])
 _ROUNDING = 4 * np.finfo(np.float32).eps
 
 
 @dataclass(frozen=True, eq=False)
 class Edits:
-    """The artist's `keys`, and `spans`: (spans, 2) open intervals of frames in which the curve is theirs.
+    """The artist's `keys`, and the `spans` of frames in which the curve is theirs.
 
-    A key rides on Mien's motion. `anchors` (keys, 4) says what that was beneath it, so that a gain scales
-    the key with its neighbours, and a pin lifts it with them. `styles` is what the artist chose for Mien's
-    own keys, such as stepping: each row is a frame, and the style from there on, with NaN for no choice.
+    A key rides on Mien's motion. `anchors` says what that was beneath it, so that a gain scales the key with
+    its neighbours, and a pin lifts it with them. `styles` are spans that carry what the artist chose for
+    Mien's own keys there, such as stepping, with NaN for no choice.
+
+    Each key and span belongs to the line that it was made in. So a line that is dragged across another
+    takes its own work along, and none of the other's.
     """
 
     keys: Array = field(default_factory=lambda: NO_KEYS)
-    anchors: Array = field(default_factory=lambda: np.zeros((0, 4)))
-    spans: Array = field(default_factory=lambda: np.zeros((0, 2)))
-    styles: Array = field(default_factory=lambda: np.zeros((0, 1 + len(STRAIGHT))))
+    anchors: Array = field(default_factory=lambda: np.zeros((0, ANCHOR_WIDTH)))
+    spans: Array = field(default_factory=lambda: np.zeros((0, span_rows.WIDTH)))
+    styles: Array = field(default_factory=lambda: np.zeros((0, STYLE_WIDTH)))
 
     def __bool__(self) -> bool:
         return bool(len(self.spans) or len(self.styles))
@@ -63,10 +70,15 @@ class Edits:
         """Return the edits of a curve that is all the artist's."""
         keys = keys.copy()
         keys[:, ORIGIN] = ARTISTS
-        return cls(keys, _anchors(keys, motion), _EVERYWHERE)
+        return cls(keys, _anchors(keys, motion), span_rows.among_lines(_EVERYWHERE, motion))
+
+    @property
+    def key_lines(self) -> Array:
+        """The number of each key's line."""
+        return self.anchors[:, _OF_LINE]
 
     def covers(self, frames: Array) -> Mask:
-        return _inside(self.spans, frames)
+        return inside(self.spans, frames)
 
     def absorbing(self, written: Array, now: Array, motion: Motion) -> tuple["Edits", Array]:
         """Add what differs `now` from the keys that were `written` of `motion`.
@@ -87,15 +99,15 @@ class Edits:
         ends = ~touched & (now[:, ORIGIN] != FILLER)
         bounds = np.concatenate([[-np.inf], now[ends, FRAME], [np.inf]])
         after = np.unique(np.searchsorted(bounds, np.concatenate([now[touched, FRAME], gone])))
-        spans = np.column_stack([bounds[after - 1], bounds[after]])
-        taken = _inside(spans, now[:, FRAME])
+        spans = np.column_stack([bounds[after - 1], bounds[after], np.zeros(len(after))])
+        taken = inside(spans, now[:, FRAME])
         now[taken, ORIGIN] = ARTISTS
-        kept = ~_inside(spans, self.keys[:, FRAME])
+        kept = ~inside(spans, self.keys[:, FRAME])
         miens = now[:, ORIGIN] == MIENS
         edits = Edits(
             np.concatenate([self.keys[kept], now[taken]]),
             np.concatenate([self.anchors[kept], _anchors(now[taken], motion)]),
-            _merged(np.concatenate([self.spans, spans])),
+            span_rows.merged(np.concatenate([self.spans, span_rows.among_lines(spans, motion)])),
             self._restyled(before[miens], now[miens], motion) if (restyled & miens).any() else self.styles,
         )
         return edits._in_order(), now
@@ -117,66 +129,108 @@ class Edits:
 
     def shown(self) -> Array:
         """Return the artist's keys as they ride on the motion that they were last put `over`."""
-        under, gain, under_now, gain_now = self.anchors.T[..., None]
+        under, gain, under_now, gain_now = self.anchors.T[:_OF_LINE, :, None]
         keys = self.keys.copy()
         heights = keys[:, HEIGHTS].astype(float)
         keys[:, HEIGHTS] = heights + (under_now - under) + (_ratio(gain_now, gain) - 1) * (heights - under)
         return keys
 
+    def within(self, extents: Mapping[int, range]) -> "Edits":
+        """Return the edits less any that lie where their line has been trimmed away."""
+        if not extents:
+            return self
+
+        def bounds(lines: Array) -> Array:
+            found = [extents.get(int(line)) for line in lines]
+            ends = [(-np.inf, np.inf) if each is None else (each.start - 1, each.stop) for each in found]
+            return np.reshape(ends, (-1, 2))
+
+        frames = self.keys[:, FRAME]
+        stays = (frames[:, None] * [1, -1] > bounds(self.key_lines) * [1, -1]).all(1)
+        spans = self.spans.copy()
+        spans[:, ENDS] = spans[:, ENDS].clip(*bounds(spans[:, LINE]).T[..., None])
+        return Edits(
+            self.keys[stays], self.anchors[stays], spans[spans[:, START] < spans[:, END]], self.styles
+        )
+
     def laid_on(self, motion: Motion, play: Player) -> Array:
         """Return all the keys of the curve: Mien's, and within the spans the artist's."""
         # A span needs a key at each end, or the edit would reach further than it did.
-        miens = motion.keys(also=self.spans[np.isfinite(self.spans)].astype(np.float32))
+        ends = self.spans[:, ENDS]
+        miens = motion.keys(also=ends[np.isfinite(ends)].astype(np.float32))
         miens = miens[~self.covers(miens[:, FRAME])]
         chosen = self._styles_at(miens[:, FRAME])
         miens[:, STYLE] = np.where(np.isnan(chosen), miens[:, STYLE], chosen)
-        keys = joined(miens, self.shown())
+        keys = joined(miens, self.shown()[self._uppermost()])
         lifted = motion.lifted_frames()
         missing = lifted[self.covers(lifted) & ~np.isin(lifted, keys[:, FRAME])]
         return _filled(keys, missing, motion, play) if len(missing) and len(keys) else keys
 
     def retimed(self, retiming: Retiming) -> "Edits":
-        keys = retimed_keys(self.keys, retiming)
-        inner = self.spans + np.array([0.5, -0.5])
-        moves = retiming.moving(inner).all(1, keepdims=True)
-        moved = self.spans * retiming.stretch + retiming.shift
-        if retiming.stretch != 1:
-            moved = np.floor(moved + 0.5)
-        spans = np.where(moves, moved, self.spans)
-        spans = _merged(spans[spans[:, 0] < spans[:, 1]])
-        strays = keys[~_inside(spans, keys[:, FRAME]), FRAME].astype(float)
-        spans = _merged(np.concatenate([spans, np.column_stack([np.ceil(strays) - 1, np.floor(strays) + 1])]))
-        styles = self.styles.copy()
-        styles[:, 0] = retiming.exactly(styles[:, 0])
-        return Edits(keys, self.anchors, spans, styles[np.argsort(styles[:, 0])])._in_order()
+        """Return the edits at their new frames."""
+        moves = retiming.moves(self.key_lines)
+        keys = self.keys.copy()
+        keys[moves] = retimed_keys(keys[moves], retiming)
+        spans = span_rows.retimed(self.spans, retiming)
+        strays = ~inside(spans, keys[:, FRAME])
+        frames = keys[strays, FRAME].astype(float)
+        around = np.column_stack([np.ceil(frames) - 1, np.floor(frames) + 1, self.key_lines[strays]])
+        spans = span_rows.merged(np.concatenate([spans, around]))
+        return Edits(keys, self.anchors, spans, span_rows.retimed(self.styles, retiming))._in_order()
 
-    def without(self, dropped: Callable[[Array], Mask]) -> "Edits":
-        """Return the edits less the keys at the `dropped` frames, and the spans that they leave bare."""
-        gone = dropped(self.keys[:, FRAME])
-        starts, stays = self.spans[:, 0], self.keys[~gone, FRAME]
-        bare = ~np.isin(np.arange(len(starts)), np.searchsorted(starts, stays) - 1)
-        emptied = np.isin(np.arange(len(starts)), np.searchsorted(starts, self.keys[gone, FRAME]) - 1)
-        inside = dropped(self.spans + np.array([0.5, -0.5])).all(1)
-        spans = self.spans[~(bare & (emptied | inside))]
-        return Edits(self.keys[~gone], self.anchors[~gone], spans, self.styles)
+    def without(self, line: int) -> "Edits":
+        """Return the edits less those of one line."""
+        stays = self.key_lines != line
+        spans, styles = (rows[rows[:, LINE] != line] for rows in (self.spans, self.styles))
+        return Edits(self.keys[stays], self.anchors[stays], spans, styles)
+
+    def as_line(self, line: int, frames: range, margin: int) -> "Edits":
+        """Return the edits within these frames as a line's. They ease out over `margin` more."""
+        kept = (frames.start <= self.keys[:, FRAME]) & (self.keys[:, FRAME] <= frames[-1])
+        anchors = self.anchors[kept]
+        anchors[:, _OF_LINE] = line
+        near = self.spans[(self.spans[:, END] > frames.start) & (self.spans[:, START] < frames[-1])]
+        spans, styles = (
+            span_rows.clipped(rows, frames.start - margin, frames[-1] + margin, line)
+            for rows in (near, self.styles)
+        )
+        return Edits(self.keys[kept], anchors, span_rows.merged(spans), styles)
+
+    def joined(self, other: "Edits") -> "Edits":
+        """Return these edits and those of other lines together."""
+        both = (
+            np.concatenate([getattr(self, each.name), getattr(other, each.name)]) for each in fields(self)
+        )
+        return Edits(*both)._in_order()
+
+    def _uppermost(self) -> Mask:
+        """Say which keys show. One is hidden, and not lost, while a line's work lies over it."""
+        frames = self.keys[:, FRAME]
+        shows = (self.key_lines != 0) | ~inside(self.spans[self.spans[:, LINE] != 0], frames)
+        shows[:-1] &= frames[:-1] != frames[1:]
+        return shows
 
     def _in_order(self) -> "Edits":
-        order = np.argsort(self.keys[:, FRAME], kind="stable")
+        order = np.lexsort([self.key_lines, self.keys[:, FRAME]])
         return replace(self, keys=self.keys[order], anchors=self.anchors[order])
 
     def _styles_at(self, frames: Array) -> Array:
-        if not len(self.styles):
-            return np.full((len(frames), len(STRAIGHT)), np.nan)
-        return self.styles[(np.searchsorted(self.styles[:, 0], frames, "right") - 1).clip(0), 1:]
+        chosen = np.full((len(frames), len(STRAIGHT)), np.nan)
+        for style in self.styles:
+            chosen[(style[START] < frames) & (frames < style[END])] = style[span_rows.WIDTH :]
+        return chosen
 
     def _restyled(self, before: Array, now: Array, motion: Motion) -> Array:
         """Return `styles` with what changed on Mien's keys, in as few rows as say it."""
         chosen = np.where(now[:, STYLE] != before[:, STYLE], now[:, STYLE], self._styles_at(now[:, FRAME]))
         chosen[chosen == (SMOOTH if motion.tolerance else STRAIGHT)] = np.nan
-        if np.isnan(chosen).all():
-            return self.styles[:0]
         changes = np.diff(np.nan_to_num(chosen, nan=-1), axis=0, prepend=np.inf).any(1)
-        return np.column_stack([now[changes, FRAME], chosen[changes]])
+        cuts = now[changes, FRAME][1:].astype(float)
+        starts = np.append(-np.inf, cuts - 1)
+        ends = np.append(cuts, np.inf)
+        styles = np.column_stack([starts, ends, np.zeros(len(ends)), chosen[changes]])
+        styles = styles[~np.isnan(chosen[changes]).all(1)]
+        return span_rows.among_lines(styles, motion) if len(cuts) else styles
 
 
 def retimed_keys(keys: Array, retiming: Retiming) -> Array:
@@ -229,26 +283,9 @@ def _reshaped(before: Array, now: Array) -> Mask:
 def _anchors(keys: Array, motion: Motion) -> Array:
     under = motion.at(keys[:, FRAME])
     gain = motion.gain_of(keys[:, VALUE])
-    return np.column_stack([under, gain, under, gain])
+    return np.column_stack([under, gain, under, gain, motion.line_at(keys[:, FRAME])])
 
 
 def _ratio(new: Array | float, old: Array) -> Array:
     """Return new over old, or 1 where old is zero."""
     return np.where(old == 0, 1, new / np.where(old == 0, 1, old))
-
-
-def _inside(spans: Array, frames: Array) -> Mask:
-    if not len(spans):
-        return np.zeros(len(frames), bool)
-    latest = np.searchsorted(spans[:, 0], frames) - 1
-    return (latest >= 0) & (frames < spans[latest, 1])
-
-
-def _merged(spans: Array) -> Array:
-    """Return open intervals in order, with those that overlap made one."""
-    if not len(spans):
-        return spans
-    starts, ends = spans[np.argsort(spans[:, 0])].T
-    reached = np.maximum.accumulate(ends)
-    begins = np.concatenate([[True], starts[1:] >= reached[:-1]])
-    return np.column_stack([starts[begins], reached[np.append(begins[1:], True)]])

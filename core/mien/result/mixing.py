@@ -24,6 +24,10 @@ class Layer:
     def last(self) -> int:
         return self.first + len(self.weights) - 1
 
+    def rows_of(self, frames: range) -> slice:
+        """Return its rows for frames that it has."""
+        return slice(frames.start - self.first, frames.stop - self.first)
+
     def rows(self, first: int, count: int) -> Array:
         """Return its row for each of `count` frames from `first`. Beyond its ends it holds them."""
         return np.arange(first - self.first, first - self.first + count).clip(0, len(self.weights) - 1)

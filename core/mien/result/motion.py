@@ -1,7 +1,8 @@
 """What Mien alone would have one channel do, and the keys that say so."""
 
 import zlib
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -14,7 +15,8 @@ class Motion:
     """`values` has one a frame from frame `first`, and holds its ends. Pins have added `lift` to it.
 
     `gains` are those that the values have above `rest`, and below it. With a `tolerance`, the keys are as
-    few as stay within it; otherwise every frame has one.
+    few as stay within it; otherwise every frame has one. In a performance, `lines` has the number of the line
+    that plays each frame, or 0 where none does, and `extents` the frames at which each line is felt.
     """
 
     first: int
@@ -23,6 +25,8 @@ class Motion:
     rest: float = 0.0
     gains: tuple[float, float] = (1.0, 1.0)
     tolerance: float = 0.0
+    lines: Indices | None = None
+    extents: Mapping[int, range] = field(default_factory=dict)
 
     @property
     def frames(self) -> Array:
@@ -46,6 +50,13 @@ class Motion:
         if self.lift is None:
             return np.zeros(len(frames))
         return np.interp(frames, self.frames, self.lift, left=0, right=0)
+
+    def line_at(self, frames: Array) -> Indices:
+        """Return the number of the line that work at each of these frames belongs to."""
+        if self.lines is None:
+            return np.zeros(len(frames), int)
+        rows = (np.floor(frames + 0.5) - self.first + 1).clip(0, len(self.lines) + 1)
+        return np.pad(self.lines, 1)[rows.astype(int)]
 
     def gain_of(self, values: Array) -> Array:
         return np.where(values >= self.rest, *self.gains)

@@ -3,10 +3,11 @@
 import io
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, Indices
+from ..arrays import Array, Indices, Mask
 from ..storage import pack, unpack
 from .retiming import Retiming
 
@@ -56,11 +57,17 @@ class PinChange:
         every[self.frames[inside] - first] = rows[inside]
         return every
 
-    def retimed(self, retiming: Retiming) -> "PinChange":
-        """Return the change at other frames, to the nearest, which serves until the pins are solved again."""
+    def joined(self, other: "PinChange") -> "PinChange":
+        """Return both changes of the shapes. Where they share a frame, this one has it."""
+        frames, rows = np.unique(np.concatenate([self.frames, other.frames]), return_index=True)
+        before = np.concatenate([self.before, other.before])[rows]
+        return PinChange(self.names, frames, before, np.concatenate([self.added, other.added])[rows])
+
+    def retimed(self, retiming: Retiming, moving: Mask | bool = True) -> "PinChange":
+        """Return the change with its `moving` frames elsewhere. It serves until the pins are solved again."""
         if not len(self.frames):
             return self
-        moved = retiming.exactly(self.frames.astype(float))
+        moved = np.where(moving, retiming.exactly(self.frames.astype(float)), self.frames)
         near = np.add.outer(moved, np.linspace(-0.5, 0.49, 2 * int(retiming.stretch) + 3) * retiming.stretch)
         frames, source = np.unique(np.floor(near + 0.5).astype(int), return_index=True)
         rows = source // near.shape[1]
@@ -68,7 +75,7 @@ class PinChange:
         return PinChange(self.names, frames, self.before[rows], self.added[rows], rotations)
 
 
-def in_order(values: Array, names: tuple[str, ...], wanted: tuple[str, ...]) -> Array:
+def in_order(values: Array | Mask, names: tuple[str, ...], wanted: tuple[str, ...]) -> Any:
     """Return the columns called `wanted`, with zeros for those that `names` lacks."""
     if names == wanted:
         return values

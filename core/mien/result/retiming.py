@@ -1,6 +1,5 @@
 """Carrying frames to where a line has moved, or to another frame rate."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,24 +9,22 @@ from ..arrays import Array, Mask
 
 @dataclass(frozen=True)
 class Retiming:
-    """A frame goes to `frame * stretch + shift`. With `takes`, only the frames that it is true of do."""
+    """A frame goes to `frame * stretch + shift`. With a `line`, only that one's work does."""
 
     shift: float
     stretch: float = 1.0
-    takes: Callable[[Array], Mask] | None = None
+    line: int | None = None
 
-    def moving(self, frames: Array) -> Mask:
-        return self.takes(frames) if self.takes else np.ones(np.shape(frames), bool)
+    def moves(self, lines: Array) -> Mask:
+        """Say whether it moves the work of each of these lines."""
+        return np.ones(len(lines), bool) if self.line is None else lines == self.line
 
     def exactly(self, frames: Array) -> Array:
-        return np.where(self.moving(frames), frames * self.stretch + self.shift, frames)
+        return frames * self.stretch + self.shift
 
     def to_whole_frames(self, frames: Array) -> Array:
         """Return where keys go. Those on whole frames stay on whole ones, unless two would meet."""
         exact = self.exactly(frames.astype(float))
         rounded = np.where(frames % 1 == 0, np.floor(exact + 0.5), exact)
         _, which, counts = np.unique(rounded, return_inverse=True, return_counts=True)
-        moved = np.where(counts[which] > 1, exact, rounded)
-        # A key that lands on one that stays would hide it.
-        staying = ~self.moving(frames)
-        return moved + 0.25 * (staying & np.isin(moved, moved[~staying]))
+        return np.where(counts[which] > 1, exact, rounded)

@@ -11,7 +11,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..storage import pack, unpack
-from .edits import Edits, Player, retimed_keys, unlifted
+from . import spans
+from .edits import ANCHOR_WIDTH, STYLE_WIDTH, Edits, Player, retimed_keys, unlifted
 from .keys import FILLER, FRAME, NO_KEYS, VALUE, WIDTH, joined, straight_keys
 from .motion import Motion
 from .retiming import Retiming
@@ -119,9 +120,10 @@ class Track:
             values = motion.values if motion.moves else motion.values[:1]
             return replace(track, first=motion.first, written=values.astype(np.float32))
         edits = self.edits.over(motion, hold)
+        shown = edits.within(motion.extents)
         if not flattens:
-            return replace(track, edits=edits, written=edits.laid_on(motion, play))
-        beneath = unlifted(edits.laid_on(replace(motion, lift=None), play), motion)
+            return replace(track, edits=edits, written=shown.laid_on(motion, play))
+        beneath = unlifted(shown.laid_on(replace(motion, lift=None), play), motion)
         values = play_modified(beneath, motion.frames)[1] + motion.lift_at(motion.frames)
         return replace(track, edits=edits, written=straight_keys(motion.frames, values, FILLER))
 
@@ -148,10 +150,29 @@ class Track:
         if not (self.edits or self.settings):
             return self
         settings = dict(self.settings)
-        if "modifiers" in settings and not retiming.takes:
+        if "modifiers" in settings and retiming.line is None:
             settings["modifiers"] = [_retimed_modifier(each, retiming) for each in settings["modifiers"]]
-        locked = self.locked if retiming.takes else joined(retimed_keys(self.locked, retiming))
+        locked = joined(retimed_keys(self.locked, retiming)) if retiming.line is None else self.locked
         return replace(self, digest=0, edits=self.edits.retimed(retiming), settings=settings, locked=locked)
+
+    def as_line(self, line: int, frames: range, margin: int, played: Array, motion: Motion) -> Edits:
+        """Return the artist's work as that of one line in a longer curve. This one `played` at `frames`.
+
+        What was done to the curve as a whole would reach every other line, so it becomes keys.
+        """
+        keys = straight_keys(np.array(frames), played)
+        edits = self.edits
+        if self.is_fixed or "modifiers" in self.settings:
+            edits = Edits.whole(keys if np.ptp(played) else keys[[0, -1]], motion)
+        else:
+            ends = keys[[0, -1]]
+            bare = edits.covers(ends[:, FRAME]) & ~np.isin(ends[:, FRAME], edits.keys[:, FRAME])
+            edits = edits.joined(replace(Edits.whole(ends[bare], motion), spans=edits.spans[:0]))
+        return edits.as_line(line, frames, margin)
+
+    def with_edits(self, edits: Edits) -> "Track":
+        """Return the track with other edits. Its curve follows at the next bake."""
+        return replace(self, digest=0, edits=edits, follows=False, virtual=False)
 
     def set_frames(self) -> Array:
         """Return the frames of the keys that the artist set."""
@@ -168,7 +189,14 @@ class Track:
 
 
 _FACTS = [each.name for each in fields(Track) if each.name not in ("written", "locked", "edits")]
-_LAYOUT = ((np.float32, WIDTH), (np.float32, WIDTH), (np.float32, WIDTH), (float, 4), (float, 2), (float, 9))
+_LAYOUT = (
+    (np.float32, WIDTH),
+    (np.float32, WIDTH),
+    (np.float32, WIDTH),
+    (float, ANCHOR_WIDTH),
+    (float, spans.WIDTH),
+    (float, STYLE_WIDTH),
+)
 
 
 def tracks_to_bytes(tracks: Mapping[str, Track]) -> bytes:

@@ -44,7 +44,7 @@ def direct_gaze(take: WeightTake, rig: Rig, gaze: Gaze) -> WeightTake:
     turns = {eye: take.rotations[eye] for eye in EYES if eye in take.rotations}
     others = {part: turn for part, turn in take.rotations.items() if part not in EYES}
     if looks.any() and not turns:
-        turns = {eye: np.nan_to_num(take.values) @ looks @ _axes(eye) for eye in EYES}
+        turns = {eye: np.nan_to_num(take.values) @ looks @ gaze_axes(eye) for eye in EYES}
     elif turns and not looks.any() and shape_roles.turns_eyes:
         take = with_gaze_shapes(take)
         looks = np.vstack([looks, np.eye(len(GAZE_SHAPES))])
@@ -57,19 +57,19 @@ def direct_gaze(take: WeightTake, rig: Rig, gaze: Gaze) -> WeightTake:
         if not shape_roles.turns_eyes and any(np.abs(turn).max() > _NOTICED for turn in turns.values()):
             take = take.noting(_CANNOT_LOOK)
         return replace(take, values=values, rotations=others)
-    gain = gaze.gain * _socket_gain(np.array(gaze.pivots), shape_roles.eyes)
-    turns = {eye: _limited(turn * gain, gaze.limit) for eye, turn in turns.items() if turn.any()}
+    gain = gaze.gain * socket_gain(np.array(gaze.pivots), shape_roles.eyes)
+    turns = {eye: limited(turn * gain, gaze.limit) for eye, turn in turns.items() if turn.any()}
     return replace(take, values=values, rotations=others | turns)
 
 
 def with_gaze_shapes(take: WeightTake) -> WeightTake:
     """Return a take whose eyes have rotations alone, with the same gaze on ARKit's shapes as well."""
     turns = {eye: take.rotations[eye] for eye in EYES if eye in take.rotations}
-    weights = sum((turn @ _axes(eye).T).clip(0) for eye, turn in turns.items()) / _angles() ** 2
+    weights = sum((turn @ gaze_axes(eye).T).clip(0) for eye, turn in turns.items()) / _angles() ** 2
     return replace(take, names=take.names + GAZE_SHAPES, values=np.hstack([take.values, weights]))
 
 
-def _axes(eye: str) -> Array:
+def gaze_axes(eye: str) -> Array:
     """(GAZE_SHAPES, 3): the rotation vector that each gives this eye."""
     side, mirror = ("Left", 1) if eye == EYES[0] else ("Right", -1)
     ways = [_DEGREES.get(name.removeprefix("eyeLook").removesuffix(side), (0, 0, 0)) for name in GAZE_SHAPES]
@@ -77,10 +77,10 @@ def _axes(eye: str) -> Array:
 
 
 def _angles() -> Array:
-    return np.linalg.norm(_axes(EYES[0]) + _axes(EYES[1]), axis=1)
+    return np.linalg.norm(gaze_axes(EYES[0]) + gaze_axes(EYES[1]), axis=1)
 
 
-def _socket_gain(pivots: Array, lids: Array | None) -> float:
+def socket_gain(pivots: Array, lids: Array | None) -> float:
     """What keeps the iris in its socket at a full look. An anime eye swings on a long arm."""
     if lids is None:
         return 1.0
@@ -91,6 +91,6 @@ def _socket_gain(pivots: Array, lids: Array | None) -> float:
     return min(float((_BALL_TRAVEL if ball else _DISC_TRAVEL) / max(radius * _FULL_LOOK, 1e-9)), 1.0)
 
 
-def _limited(turns: Array, limit: float) -> Array:
-    angles = np.linalg.norm(turns, axis=1, keepdims=True)
+def limited(turns: Array, limit: float) -> Array:
+    angles = np.linalg.norm(turns, axis=-1, keepdims=True)
     return turns * np.minimum(limit / np.maximum(angles, 1e-12), 1)
