@@ -25,7 +25,7 @@ from ..result import editing, lines, lookup, making
 from ..result.bake import bake
 from ..result.properties import MienDirection
 from ..result.result import Result, keep
-from ..rig import characters, faces, joints, rotations, skeleton
+from ..rig import characters, faces, identity, joints, rotations, skeleton
 from ..rig.channels import face_channels
 from ..rig.characters import Character
 from ..shape_map.current import edited_map
@@ -88,6 +88,8 @@ def store_pose(character: Character, name: str) -> None:
     }
     if not pose:
         raise MienError("the face is at rest; pose it first, with its shape keys or its controls")
+    for owner in (*character.meshes, *face.owners):
+        identity.stamp(owner)
     known = character.head.mien_expressions.stored
     kept = known.get(name) or known.add()
     kept.name, kept.weights = name, json.dumps(pose)

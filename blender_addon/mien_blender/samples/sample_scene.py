@@ -28,6 +28,7 @@ def open_scene(context: Context) -> None:
         found = bpy.data.scenes.new("Mien Sample")
         found[_MARK] = True
         found.render.fps, found.frame_end = 30, 2
+        found.mien.frame_end = found.frame_end
         found.cursor.location = (0, 0, -1)  # or it would sit between the eyes
         found.sync_mode = "FRAME_DROP"
     context.window.scene = found

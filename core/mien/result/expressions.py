@@ -46,7 +46,7 @@ class Expression(Direction):
         partings = lips.partings if lips else 1.0 * roles.players("jawOpen")
         blinks = roles.players(*BLINK_SHAPES)
         lids = (np.array(roles.regions) == "eyes") & ~blinks & ~roles.having(Role.PRESET)
-        covered = blinks * (gram @ (pose * ~lids * ~blinks) / np.maximum(gram.diagonal(), 1e-30)).clip(0, 1)
+        covered = blinks * (gram @ (pose * presets_of(rig)) / np.maximum(gram.diagonal(), 1e-30)).clip(0, 1)
         shut = _with_lips_together(rig, pose, gram, partings)
         return cls(rig.names, np.array([pose, shut, partings, blinks, lids, covered], np.float32))
 
