@@ -48,7 +48,10 @@ class Archive:
         return names
 
     def folder(self, folder: str, axes: Axes, kinds: str = "f", **sizes: int) -> Arrays:
-        """The arrays under one name, checked against `sizes` and each other. `kinds` are NumPy's letters."""
+        """Return the arrays under one name, checked against `sizes` and each other.
+
+        `kinds` are NumPy's letters.
+        """
         paths = {name: f"{self.prefix}{folder}/{name}" for name in axes}
         check_axes(
             self.arrays,
@@ -68,7 +71,7 @@ class Archive:
 
 
 def in_folder(folder: str, owner: object, names: Any) -> Arrays:
-    """Those attributes of `owner`, as `Archive.folder` will look for them."""
+    """Return those attributes of `owner`, as `Archive.folder` will look for them."""
     return {f"{folder}/{name}": np.array(getattr(owner, name), order="C") for name in names}
 
 

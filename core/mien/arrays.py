@@ -11,5 +11,5 @@ Mask = NDArray[np.bool_]
 
 
 def lengths(vectors: Array) -> Array:
-    """(..., 3) to (...). Unlike `np.linalg.norm`, it makes no array of the squares."""
+    """Return the lengths of (..., 3) vectors. Unlike `np.linalg.norm`, it makes no array of the squares."""
     return np.sqrt(np.einsum("...i,...i->...", vectors, vectors))

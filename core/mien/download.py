@@ -49,7 +49,7 @@ def download(release: Release, *, progress: Progress = silent) -> bytes:
 
 
 def _trust() -> ssl.SSLContext:
-    """Blender's Python may not find the system's certificates, and brings certifi's."""
+    """Return a TLS context with certifi's certificates too: Blender's Python may not find the system's."""
     context = ssl.create_default_context()
     with suppress(ImportError, OSError):
         import certifi

@@ -23,12 +23,12 @@ def about(path: str | PathLike[str]) -> Iterator[None]:
 
 
 def listed(names: Iterable[str], most: int = 6) -> str:
-    """Names for a message that must stay one short line: 'a, b, c and 12 more'."""
+    """Join names for a message that must stay one short line: 'a, b, c and 12 more'."""
     names = list(names)
     shown = ", ".join(names[:most])
     return shown if len(names) <= most else f"{shown} and {len(names) - most} more"
 
 
 def count_of(count: int, noun: str) -> str:
-    """'1 frame', '1,200 frames'."""
+    """Return a count with its noun: '1 frame', '1,200 frames'."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -21,7 +21,7 @@ def span(first: float, last: float) -> str:
 
 
 def spans(frames: Iterable[int], rate: float) -> str:
-    """Rising frames of a take, counted from 0: 'from 0.10 s to 0.30 s, at 1.40 s'."""
+    """Describe rising frames, counted from 0, as times: 'from 0.10 s to 0.30 s, at 1.40 s'."""
     runs = ([frame for _, frame in run] for _, run in groupby(enumerate(frames), lambda at: at[1] - at[0]))
     return listed((span(run[0] / rate, run[-1] / rate) for run in runs), 4)
 
@@ -35,7 +35,7 @@ def names_a_moment(text: str) -> bool:
 
 
 def in_frames(text: str, start: float, rate: float) -> str:
-    """The message on a timeline of `rate` frames a second, where the take begins at frame `start`."""
+    """Reword a message's times as frames, on a timeline of that `rate` where the take begins at `start`."""
 
     def frame(seconds: str) -> int:
         return round(start + float(seconds) * rate)
@@ -53,5 +53,5 @@ def in_frames(text: str, start: float, rate: float) -> str:
 
 
 def _written(seconds: float) -> str:
-    """To the millisecond, which tells one frame from the next."""
+    """Format a time to the millisecond, which tells one frame from the next."""
     return f"{seconds:.3f}".removesuffix("0") + " s"

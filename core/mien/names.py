@@ -15,13 +15,13 @@ def is_anonymous(name: str) -> bool:
 
 
 def marker_key(name: str) -> str:
-    """The name without its subject prefix, case or punctuation: `Actor:Chin_L` gives `chinl`."""
+    """Return the name without its subject prefix, case or punctuation: `Actor:Chin_L` gives `chinl`."""
     bare = name.rpartition(":")[2].casefold()
     return "".join(filter(str.isalnum, bare)) or bare
 
 
 def find_markers(wanted: Sequence[str], among: Sequence[str]) -> list[int | None]:
-    """Each wanted marker's index in `among`: by exact name, or else by a key that only one marker has."""
+    """Return each wanted marker's index in `among`: by exact name, or else by a key that only one has."""
     exact = {name: index for index, name in enumerate(among)}
     loose: dict[str, int | None] = {}
     for index, name in enumerate(among):

@@ -7,9 +7,9 @@ Progress = Callable[[float, str], None]
 
 
 def silent(share: float, step: str) -> None:
-    """The default: nobody is watching."""
+    """Report nothing. This is the default, for when nobody is watching."""
 
 
 def within(progress: Progress, start: float, end: float) -> Progress:
-    """Progress for a step that takes up `start` to `end` of the whole."""
+    """Return the progress of a step that takes up `start` to `end` of the whole."""
     return lambda share, step: progress(start + share * (end - start), step)

@@ -104,7 +104,7 @@ class Rig:
         return f"Rig: {count_of(len(self.names), 'shape')}, {len(self.neutral):,} vertices"
 
     def pose(self, weights: Array) -> Array:
-        """(..., shapes) weights to (..., vertices, 3) positions."""
+        """Return the (..., vertices, 3) positions that (..., shapes) weights give."""
         return self.neutral + np.tensordot(weights, self.deltas, axes=1)
 
     def weights_of(self, mix: Mix) -> Array:

@@ -33,7 +33,7 @@ _DAMAGE = (
 
 @contextmanager
 def replacing(path: FilePath) -> Iterator[Path]:
-    """A scratch path beside `path`, with the same ending, that takes its place once the block succeeds."""
+    """Yield a scratch path beside `path`, with its ending, that takes its place if the block succeeds."""
     target = Path(path)
     scratch = target.parent / f".{secrets.token_hex(6)}{target.suffix}"
     with about(path):
@@ -48,7 +48,7 @@ def replacing(path: FilePath) -> Iterator[Path]:
 
 
 def read_arrays(source: FilePath | IO[bytes], what: str, limit: int = MAX_ARCHIVE_BYTES) -> Arrays:
-    """The arrays of an `.npz` archive, with no pickle, and no allocation that its bytes do not back."""
+    """Read an `.npz` archive's arrays, with no pickle, and no allocation that its bytes do not back."""
     if isinstance(source, str | os.PathLike):
         with Path(source).open("rb") as file:
             return read_arrays(file, what, limit)
@@ -84,7 +84,7 @@ def _read_array(archive: zipfile.ZipFile, member: zipfile.ZipInfo, what: str) ->
 
 
 def pack(what: str, version: int, header: Mapping[str, Any], arrays: Arrays, compress: bool = True) -> bytes:
-    """An `.npz` archive of `arrays`, with a JSON header that says what it is and in which format version.
+    """Return an `.npz` archive of `arrays`, with a JSON header that gives its kind and format version.
 
     The same content always gives the same bytes.
     """
@@ -102,11 +102,12 @@ def pack(what: str, version: int, header: Mapping[str, Any], arrays: Arrays, com
 def unpack(
     source: FilePath | IO[bytes], what: str, newest: int, limit: int = MAX_ARCHIVE_BYTES
 ) -> tuple[dict[str, Any], Arrays]:
-    """The header and arrays that `pack` stored, in any format version up to `newest`."""
+    """Return the header and arrays that `pack` stored, in any format version up to `newest`."""
     arrays = read_arrays(source, what, limit)
     try:
         header = json.loads(arrays.pop(_HEADER).tobytes())
-        kind, version = header["format"], int(header["version"])
+        kind = header["format"]
+        version = int(header["version"])
     except (KeyError, *_DAMAGE) as error:
         raise MienError(f"this is not a {what}, or it is damaged") from error
     if kind != what:

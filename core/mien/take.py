@@ -60,7 +60,7 @@ class _Recording:
         return (self.frames - 1) / self.rate
 
     def describe(self) -> str:
-        """What it holds, in one line."""
+        """Say what the take holds, in one line."""
         raise NotImplementedError
 
     def noting(self, *notes: str) -> Self:
@@ -136,7 +136,8 @@ class MarkerTake(_Recording):
         return f"{count_of(len(self.names), noun)}, {length}, in {self.unit}, {missing} missing"
 
     def without_strays(self) -> Self:
-        strays, names = self.strays, np.array(self.names)
+        strays = self.strays
+        names = np.array(self.names)
         if not strays.any():
             return self
         marks = None if self.marks is None else self.marks[:, ~strays]
@@ -150,7 +151,7 @@ class MarkerTake(_Recording):
             raise MienError("the take is unlabelled, so its columns do not follow markers: label it first")
 
     def index(self, name: str) -> int:
-        """The column of a marker, however its name is spelt."""
+        """Return the column of a marker, however its name is spelt."""
         (found,) = find_markers([name], self.names)
         if found is None:
             raise MienError(f"no marker is called {name}; the take has {listed(self.names)}")
@@ -226,7 +227,7 @@ class WeightTake(_Recording):
         return f"{line}, with angles ({angles})" if angles else line
 
     def columns(self, names: tuple[str, ...]) -> Array:
-        """(frames, len(names)); a shape that the take lacks is at rest."""
+        """Return those shapes' weights, (frames, len(names)). A shape that the take lacks is at rest."""
         where = {name: index for index, name in enumerate(self.names)}
         columns = np.array([where.get(name, -1) for name in names], int)
         values = self.values.take(columns, axis=1) if self.names else np.zeros((self.frames, len(names)))

@@ -4,6 +4,6 @@ import os
 
 
 def use_one_thread() -> None:
-    """For Mien's own processes, before they import NumPy. A number that the user has set stands."""
+    """Keep NumPy to one thread, if it is not imported yet. A number that the user has set stands."""
     if "OMP_NUM_THREADS" not in os.environ:
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

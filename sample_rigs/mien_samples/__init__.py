@@ -6,5 +6,5 @@ FOLDER = Path(__file__).parent / "files"
 
 
 def sample_path(name: str) -> Path:
-    """Where a sample file is, such as `human.npz` or `hello.c3d`."""
+    """Return where a sample file is, such as `human.npz` or `hello.c3d`."""
     return FOLDER / name

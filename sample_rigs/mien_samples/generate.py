@@ -28,13 +28,14 @@ _TEMPOS = {"happy": 1.12, "angry": 0.9}
 
 
 def characters() -> dict[str, Character]:
-    """By file name."""
+    """Build the sample characters, by file name."""
     return {"human.npz": human(), "creature.npz": creature(), "anime.npz": anime()}
 
 
 def takes() -> dict[str, Take]:
-    """By file name."""
-    rig, rng = actor().rig, np.random.default_rng(0)
+    """Build the sample takes, by file name."""
+    rig = actor().rig
+    rng = np.random.default_rng(0)
     made: dict[str, Take] = {}
     for name, script in (("hello", scripts.HELLO), ("range", scripts.RANGE)):
         weights = perform(timed(script, rng), rig.names, _CAPTURE_RATE)
@@ -65,5 +66,5 @@ def write_samples(folder: Path) -> None:
 
 
 def write_reference_face() -> None:
-    """The core's idea of what each ARKit name does is our human, reduced."""
+    """Write the core's idea of what each ARKit name does, which is our human, reduced."""
     write_rig(proxy_rig(human().rig), REFERENCE_FACE)

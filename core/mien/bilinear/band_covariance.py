@@ -22,7 +22,7 @@ _MODES_POOLED = 5
 
 
 def motion_covariances(scatters: Sequence[Array], samples: Sequence[float], rest: Array) -> Iterator[Array]:
-    """For each band's (size, size) scatter, worth so many independent `samples`, the motion's covariance."""
+    """Yield the motion's covariance for each band's scatter, worth so many independent `samples`."""
     clear = [_beyond_noise(scatter, count) for scatter, count in zip(scatters, samples, strict=True)]
     clear = [covariance / (np.trace(covariance) + _FAINT) for covariance in clear]
     for band, (scatter, count) in enumerate(zip(scatters, samples, strict=True)):
@@ -36,19 +36,20 @@ def motion_covariances(scatters: Sequence[Array], samples: Sequence[float], rest
 
 
 def _in_basis(scatter: Array, samples: float, basis: Array) -> Array:
-    """The motion along each shape of the basis, and half of what stands out beyond that."""
+    """Return the motion along each shape of the basis, and half of what stands out beyond that."""
     excess = np.sum(basis * (scatter @ basis), axis=0) - 1
     pooled = gaussian_filter1d(np.minimum(excess, 8), _MODES_POOLED, mode="nearest")
     standard_errors = np.abs(excess - pooled) / ((np.maximum(pooled, 0) + 1) * np.sqrt(2 / samples))
     trust = np.minimum(standard_errors / 4, 1) ** 2
     variances = np.maximum(trust * excess + (1 - trust) * pooled, 0)
-    whiten, colour = basis / np.sqrt(variances + 1), basis * np.sqrt(variances + 1)
+    whiten = basis / np.sqrt(variances + 1)
+    colour = basis * np.sqrt(variances + 1)
     missed = colour @ _beyond_noise(whiten.T @ scatter @ whiten, samples) @ colour.T
     return (basis * variances) @ basis.T + missed / 2
 
 
 def _beyond_noise(scatter: Array, samples: float) -> Array:
-    """The directions whose variance passes the Marchenko-Pastur edge, shrunk for the noise in them."""
+    """Return the directions whose variance passes the Marchenko-Pastur edge, shrunk for the noise in them."""
     ratio = len(scatter) / samples
     seen, directions = eigh(scatter, subset_by_value=((1 + np.sqrt(ratio)) ** 2 + 1e-6, np.inf))
     true = (seen + 1 - ratio + np.sqrt((seen + 1 - ratio) ** 2 - 4 * seen)) / 2 - 1
@@ -57,7 +58,7 @@ def _beyond_noise(scatter: Array, samples: float) -> Array:
 
 
 def _kernel(rest: Array, covariance: Array) -> Array:
-    """Nearness on the face, with each marker moving as much and in the direction that `covariance` has it."""
+    """Return a kernel of nearness, each marker moving as much and in the direction that `covariance` says."""
     own = own_blocks(covariance, len(rest))
     variances, axes = np.linalg.eigh(own)
     variances = np.maximum(variances, 0) + 0.03 * variances.mean() + 1e-12

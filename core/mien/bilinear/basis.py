@@ -14,12 +14,15 @@ from ..arrays import Array
 
 
 def dct_basis(frames: int, count: int) -> Array:
-    """(frames, count): the slowest cosines, orthonormal. Section 3.4."""
+    """Return the slowest cosines, orthonormal, shape (frames, count). Section 3.4."""
     return idct(np.eye(frames, count), axis=0, norm="ortho")
 
 
 def bspline_basis(frames: int, count: int) -> Array:
-    """(frames, count): cubic B-splines on open uniform knots, of a lower degree where too few. Footnote 4."""
+    """Return (frames, count): cubic B-splines on open uniform knots, of a lower degree where too few.
+
+    Footnote 4.
+    """
     degree = min(3, count - 1)
     knots = np.r_[np.zeros(degree), np.linspace(0, 1, count - degree + 1), np.ones(degree)]
     return BSpline.design_matrix(np.linspace(0, 1, frames), knots, degree).toarray()
@@ -36,20 +39,21 @@ class BilinearBasis:
     shapes: Array
 
     def reconstruct(self, coefficients: Array) -> Array:
-        """S from C, which is (Kt, Ks). Eq. 6."""
+        """Return S from C, which is (Kt, Ks). Eq. 6."""
         return self.trajectories @ coefficients @ self.shapes.T
 
     def coefficients(self, structure: Array) -> Array:
-        """The C that comes nearest to a whole S. Eq. 19."""
+        """Return the C that comes nearest to a whole S. Eq. 19."""
         return np.linalg.pinv(self.trajectories) @ structure @ np.linalg.pinv(self.shapes.T)
 
     def coefficients_from_seen(self, structure: Array, ridge: float) -> Array:
-        """The C that comes nearest to what is not NaN in S: eq. 18 on those rows of eq. 16.
+        """Return the C that comes nearest to what is not NaN in S: eq. 18 on those rows of eq. 16.
 
         `ridge` is the cost of a squared coefficient, against a squared error. Without it the system is
         singular as soon as a gap is longer than the fastest trajectory's period.
         """
-        frames, (size, shapes) = len(structure), (self.trajectories.shape[1], self.shapes.shape[1])
+        frames = len(structure)
+        size, shapes = (self.trajectories.shape[1], self.shapes.shape[1])
         in_space = np.array([self.shapes[seen].T @ self.shapes[seen] for seen in ~np.isnan(structure)])
         in_time = self.trajectories[:, :, None] * self.trajectories[:, None]
         normal = in_time.reshape(frames, -1).T @ in_space.reshape(frames, -1)
@@ -59,7 +63,9 @@ class BilinearBasis:
 
 
 def learn_shapes(structures: Sequence[Array], trajectories: Array) -> tuple[Array, Array]:
-    """The best shapes for sequences of one length, given Θ, strongest first, and their singular values.
+    """Return the best shapes given Θ, strongest first, and their singular values.
+
+    The sequences are of one length.
 
     Theorem 3: the row space of the sequences' projections on Θ. An orthonormal basis of Θ's span gives the
     same row space from fewer rows.

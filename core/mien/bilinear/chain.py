@@ -27,12 +27,14 @@ def solve_chain(frames: Indices, block: Block, right: Array, progress: Progress 
     solution = np.zeros(len(right))
     pending: list[tuple[slice, Array, Array]] = []
     bytes_kept = 0
-    own, pull = block(runs[0], runs[0]), right[runs[0]]
+    own = block(runs[0], runs[0])
+    pull = right[runs[0]]
     for run, following in pairwise([*runs, slice(0, 0)]):
         factor, _ = lapack.dpotrf(own, lower=True)
         half = blas.dtrsm(1.0, factor, np.column_stack([block(run, following), pull]), lower=True)
         tie = half[:, :-1]
-        own, pull = block(following, following) - tie.T @ tie, right[following] - tie.T @ half[:, -1]
+        own = block(following, following) - tie.T @ tie
+        pull = right[following] - tie.T @ half[:, -1]
         pending.append((run, factor, half))
         bytes_kept += factor.nbytes + half.nbytes
         if bytes_kept > _MOST_BYTES:
@@ -45,13 +47,14 @@ def solve_chain(frames: Indices, block: Block, right: Array, progress: Progress 
 
 
 def time_blocks(precision: sparse.csr_array, frames: Indices) -> Block:
-    """Looks up a precision in time, with two bands either side, for the frames of two runs of unknowns."""
+    """Return a look-up of a precision in time, with two bands either side, for two runs of unknowns."""
     bands = np.zeros((precision.shape[0], 4))
     for band in range(min(3, len(bands))):
         bands[: len(bands) - band, band] = precision.diagonal(band)
 
     def block(rows: slice, columns: slice) -> Array:
-        (early, counts), late = np.unique(frames[rows], return_counts=True), frames[columns]
+        early, counts = np.unique(frames[rows], return_counts=True)
+        late = frames[columns]
         apart = np.minimum(np.abs(early[:, None] - late), 3)
         return np.repeat(bands[np.minimum(early[:, None], late), apart], counts, axis=0)
 
@@ -59,8 +62,9 @@ def time_blocks(precision: sparse.csr_array, frames: Indices) -> Block:
 
 
 def _runs(frames: Indices) -> list[slice]:
-    """Runs of whole frames, two at least, so that each is tied to its neighbours alone."""
-    runs, start = [], 0
+    """Return runs of whole frames, two at least, so that each is tied to its neighbours alone."""
+    runs = []
+    start = 0
     while start < len(frames):
         last = max(frames[start] + 1, frames[min(start + _LEAST_BLOCK, len(frames)) - 1])
         stop = int(np.searchsorted(frames, last, side="right"))

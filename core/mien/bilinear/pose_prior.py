@@ -21,12 +21,12 @@ class PosePrior:
         self._given_the_others = np.linalg.inv(own_blocks(self._precision, len(rest)))
 
     def laid_on(self, found: Array) -> tuple[Array, Array]:
-        """The rest face laid on (markers, 3) with gaps, and the rotation from the head's axes to theirs."""
+        """Lay the rest face on (markers, 3) with gaps. Also return the rotation from its axes to theirs."""
         pose = fit_rigid(self.rest, found[None])
         return pose.restore(self.rest[None])[0], pose.rotations[0]
 
     def complete(self, moves: Array, hidden: Mask) -> Array:
-        """(..., markers, 3) in the head's axes, with the `hidden` markers' replaced by their likeliest."""
+        """Replace the `hidden` of (..., markers, 3) moves, in the head's axes, by their likeliest."""
         columns = np.flatnonzero(np.repeat(hidden, 3))
         values = moves.reshape(-1, self.rest.size).copy()
         values[:, columns] = 0.0
@@ -37,11 +37,11 @@ class PosePrior:
         return values.reshape(moves.shape)
 
     def misses(self, offsets: Array) -> Array:
-        """(markers,) how far each is from where all the others put it."""
+        """Return how far each marker is from where all the others put it, shape (markers,)."""
         pull = (self._precision @ offsets.ravel()).reshape(-1, 3, 1)
         return np.linalg.norm(self._given_the_others @ pull, axis=(1, 2))
 
     def energy(self, offsets: Array, hidden: Mask) -> float:
-        """How unlike a face the markers in view are."""
+        """Return how unlike a face the markers in view are."""
         whole = self.complete(offsets, hidden).ravel()
         return float(whole @ self._precision @ whole)

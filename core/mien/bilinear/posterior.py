@@ -28,7 +28,7 @@ def likeliest(
     activity: Array,
     progress: Progress = silent,
 ) -> Array:
-    """`guess` (frames, markers, 3) with its `unknown` (frames, markers) samples solved for."""
+    """Return `guess` (frames, markers, 3) with its `unknown` (frames, markers) samples solved for."""
     if not unknown.any():
         return guess
     values = guess.reshape(len(guess), -1).copy()
@@ -46,7 +46,7 @@ def likeliest(
 
 
 def learn_time_prior(face: StabilisedFace) -> TimePrior:
-    """The inertia that the typical marker shows: none in a jittery take, whose last step says nothing.
+    """Return the inertia that the typical marker shows: none in a jittery take, whose last step says nothing.
 
     Steps that correlate by r from frame to frame are a Markov chain whose inertia is √r / (1 - r).
     """
@@ -61,7 +61,10 @@ def learn_time_prior(face: StabilisedFace) -> TimePrior:
 
 
 def activity_of(face: StabilisedFace) -> Array:
-    """(frames,) about 1: how busy the visible face is. A hidden marker is likelier to move when it is."""
+    """Return how busy the visible face is, (frames,), about 1.
+
+    A hidden marker is likelier to move when it is.
+    """
     energy = mean_seen(np.diff(face.offsets, axis=0, prepend=np.nan) ** 2, axis=(1, 2))
     typical = mean_seen(energy)
     if not typical > 0:

@@ -27,7 +27,7 @@ _CALM = 0.1  # of the mean energy: steps smaller than this are not scaled up any
 
 
 def learn_covariance(faces: Sequence[StabilisedFace]) -> Array:
-    """(3 markers, 3 markers), positive definite, x y z within each marker: m² of motion a second.
+    """Learn the covariance of motion, in m² a second: (3 markers, 3 markers), x y z within each marker.
 
     The faces share their markers and axes, and the first one's `rest` has no NaN.
     """
@@ -37,8 +37,10 @@ def learn_covariance(faces: Sequence[StabilisedFace]) -> Array:
     )
     if len(steps) < 4:
         return kernel
-    covariance, shrinkage = kernel, None
-    for _ in range(_ROUNDS if np.isnan(steps).any() else 2):
+    covariance = kernel
+    shrinkage = None
+    rounds = _ROUNDS if np.isnan(steps).any() else 2
+    for _ in range(rounds):
         completed, doubt = _expect(steps, inverse(covariance))
         shrinkage = shrinkage or _choose_shrinkage(completed, ~np.isnan(steps), kernel)
         covariance = (1 - shrinkage) * (completed.T @ completed + doubt) / len(steps) + shrinkage * kernel
@@ -46,7 +48,7 @@ def learn_covariance(faces: Sequence[StabilisedFace]) -> Array:
 
 
 def pose_covariance(faces: Sequence[StabilisedFace], covariance: Array) -> Array:
-    """The scatter of the faces' poses, which is the paper's own shape model, for where nothing pins a fill.
+    """Return the scatter of the poses, which is the paper's own shape model, for where nothing pins a fill.
 
     A little of the steps' `covariance` speaks for what the poses never show.
     """
@@ -59,7 +61,7 @@ def pose_covariance(faces: Sequence[StabilisedFace], covariance: Array) -> Array
 
 
 def distance_kernel(rest: Array, variances: Array) -> Array:
-    """The covariance to expect before any is learned: skin moves with the skin near it.
+    """Return the covariance to expect before any is learned: skin moves with the skin near it.
 
     `variances` is (markers,), NaN where unknown. Each is drawn halfway to the typical one.
     """
@@ -71,26 +73,30 @@ def distance_kernel(rest: Array, variances: Array) -> Array:
 
 
 def nearness(rest: Array, reach: float = 0.17, nugget: float = 0.08) -> Array:
-    """(markers, markers): a Matérn kernel over `reach` of the face's size, and each marker's own `nugget`."""
+    """Return a (markers, markers) Matérn kernel over `reach` of the face's size, plus each one's `nugget`."""
     distance = cdist(rest, rest) / (reach * face_size(rest))
     return (1 + distance) * np.exp(-distance) + nugget * np.eye(len(rest))
 
 
 def inverse(covariance: Array) -> Array:
-    """Of a positive definite matrix, at a third of the general routine's cost."""
+    """Invert a positive definite matrix, at a third of the general routine's cost."""
     lower, _ = lapack.dpotri(lapack.dpotrf(covariance, lower=True)[0], lower=True, overwrite_c=True)
     return lower + lower.T - np.diag(lower.diagonal())
 
 
 def own_blocks(matrix: Array, markers: int) -> Array:
-    """(markers, axes, axes): what a covariance or precision holds for each marker by itself."""
+    """Return what a covariance or precision holds for each marker by itself, shape (markers, axes, axes)."""
     each = np.arange(markers)
     return matrix.reshape(markers, len(matrix) // markers, markers, -1)[each, :, each]
 
 
 def _steps(face: StabilisedFace) -> Array:
-    """(steps, 3 markers) differences, each over the root of its duration. NaN where either end is missing."""
-    visible, offsets = face.visible, face.offsets
+    """Return (steps, 3 markers) differences, each over the root of its duration.
+
+    NaN where either end is missing.
+    """
+    visible = face.visible
+    offsets = face.offsets
     shown = np.flatnonzero(visible.any(1))
     brief = np.ones((1 + round(_BRIEF_GAP_SECONDS * face.rate), 1), bool)
     if (bridged := binary_closing(visible, brief) & ~visible).any():
@@ -103,7 +109,7 @@ def _steps(face: StabilisedFace) -> Array:
 
 
 def _step_frames(offsets: Array, rate: float) -> int:
-    """The shortest step in which the motion stands well clear of the jitter."""
+    """Return the shortest step in which the motion stands well clear of the jitter."""
     starts = np.arange(0, len(offsets) - 3, 1 + len(offsets) // _MOST_STEPS)
     third = offsets[starts + 3] - 3 * offsets[starts + 2] + 3 * offsets[starts + 1] - offsets[starts]
     noise = np.abs(third[~np.isnan(third)])
@@ -118,19 +124,20 @@ def _step_frames(offsets: Array, rate: float) -> int:
 
 
 def _affordable(steps: Array) -> Array:
-    """The steps that show enough to learn from, thinned until a round of EM is quick."""
+    """Return the steps that show enough to learn from, thinned until a round of EM is quick."""
     missing = np.isnan(steps).sum(1)
     useful = missing <= 0.8 * steps.shape[1]
     return steps[useful][:: 1 + int(np.sum(missing[useful] ** 3.0) / _MOST_WORK)]
 
 
 def _expect(steps: Array, precision: Array) -> tuple[Array, Array]:
-    """The E step: the steps completed by their conditional means, and the sum of conditional covariances.
+    """Do the E step: return the steps completed by conditional means, and the summed covariances.
 
     Steps are scaled to a like energy, as under a Student's t, so that a spike or one big move cannot rule.
     """
     missing = np.isnan(steps)
-    completed, doubt = np.where(missing, 0.0, steps), np.zeros_like(precision)
+    completed = np.where(missing, 0.0, steps)
+    doubt = np.zeros_like(precision)
     pull = completed @ precision
     patterns: dict[bytes, list[int]] = {}
     for row in np.flatnonzero(missing.any(1)):
@@ -148,7 +155,7 @@ def _expect(steps: Array, precision: Array) -> tuple[Array, Array]:
 
 
 def _choose_shrinkage(steps: Array, seen: Mask, kernel: Array) -> float:
-    """The kernel's share with which one half of the take best predicts each marker in the other half."""
+    """Return the kernel's share with which one half of the take best predicts each marker in the other."""
     halves = np.array_split(np.arange(len(steps)), 2)
     errors = np.zeros(len(_SHRINKAGES))
     for learn, test in (halves, halves[::-1]):

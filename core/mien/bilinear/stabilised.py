@@ -44,19 +44,24 @@ class StabilisedFace:
         return ~np.isnan(self.offsets[..., 0])
 
     def median_shape(self) -> Array:
-        """(markers, 3). Unlike `rest`, it is not dragged about by labels that are wrong for a while."""
-        seen, shape = self.visible.any(0), self.rest.copy()
+        """Return the (markers, 3) median.
+
+        Unlike `rest`, it is not dragged about by labels that are wrong for a while.
+        """
+        seen = self.visible.any(0)
+        shape = self.rest.copy()
         shape[seen] += np.nanmedian(self.offsets[:, seen], axis=0)
         return shape
 
     def world(self, offsets: Array) -> Array:
-        """(frames, markers, 3) offsets as points in the take's own axes, with the head moving again."""
+        """Return (frames, markers, 3) offsets as points in the take's axes, with the head moving again."""
         return self.motion.restore(offsets + self.rest)
 
     def turned_to(self, shape: Array) -> "StabilisedFace":
-        """The same face, held where the face `shape` (markers, 3) is, and turned as that is."""
+        """Return the same face, held where the face `shape` (markers, 3) is, and turned as that is."""
         pose = fit_rigid(self.rest, shape[None], self.weights)
-        turn, shift = pose.rotations[0], pose.translations[0]
+        turn = pose.rotations[0]
+        shift = pose.translations[0]
         rotations = self.motion.rotations @ turn.T
         motion = HeadMotion(rotations, self.motion.translations - rotations @ shift)
         return replace(self, rest=self.rest @ turn.T + shift, offsets=self.offsets @ turn.T, motion=motion)
@@ -84,39 +89,39 @@ def stabilise(points: Array, rate: float) -> StabilisedFace:
 
 
 def steadied(face: StabilisedFace) -> StabilisedFace:
-    """The face held by its head's slow motion only, so that no marker's jitter has gone into the pose."""
+    """Hold the face by its head's slow motion only, so that no marker's jitter goes into the pose."""
     motion = _steady_motion(face.motion, face.rest, face.rate)
     return replace(face, motion=motion, offsets=motion.remove(face.world(face.offsets)) - face.rest)
 
 
 def face_size(points: Array) -> float:
-    """About the width of a face, from its (markers, 3). A few markers on the body do not change it."""
+    """Return about the width of a (markers, 3) face. A few markers on the body do not change it."""
     distances = np.linalg.norm(points - np.nanmedian(points, axis=0), axis=1)
     return 2.5 * float(np.nanmedian(distances)) or 1.0
 
 
 def rigid_motions(rest: Array) -> Array:
-    """(3 markers, 6): three shifts and three small turns, each moving a marker by about one."""
+    """Return (3 markers, 6): three shifts and three small turns, each moving a marker by about one."""
     turns, shifts = np.split(rigid_moves(2 * (rest - rest.mean(0)) / face_size(rest)), 2)
     return np.concatenate([shifts, turns]).reshape(6, -1).T
 
 
 def mean_seen(values: Array, axis: int | tuple[int, ...] = 0) -> Array:
-    """The mean of what is not NaN; quietly NaN where all is."""
+    """Return the mean of what is not NaN; quietly NaN where all is."""
     seen = ~np.isnan(values)
     with np.errstate(invalid="ignore"):
         return np.sum(values, axis, where=seen) / seen.sum(axis)
 
 
 def _sample_of(points: Array) -> Array:
-    """Evenly spaced frames, with the fullest, and the first in which each marker is seen."""
+    """Return evenly spaced frames, with the fullest, and the first in which each marker is seen."""
     visible = ~np.isnan(points[..., 0])
     spread = np.arange(0, len(points), 1 + len(points) // _FRAMES_FOR_THE_REST)
     return points[np.unique(np.r_[spread, visible.sum(1).argmax(), visible.argmax(0)])]
 
 
 def _smooth_motion(motion: HeadMotion, posed: Mask, rest: Array, rate: float) -> HeadMotion:
-    """The head carried without a kink through the frames that are not `posed`."""
+    """Return the head carried without a kink through the frames that are not `posed`."""
     if posed.all():
         return motion
     prior = TimePrior(_HEAD_INERTIA_SECONDS * rate, np.inf)
@@ -129,6 +134,6 @@ def _steady_motion(motion: HeadMotion, rest: Array, rate: float) -> HeadMotion:
 
 
 def _filtered(motion: HeadMotion, rest: Array, change: Callable[[Array], Array]) -> HeadMotion:
-    """Poses are not numbers to filter, but the paths of six points about the head are."""
+    """Apply a filter to the head's motion, by way of the paths of six points about the head."""
     points = np.nanmean(rest, axis=0) + face_size(rest) * np.vstack([np.eye(3), -np.eye(3)])
     return fit_rigid(points, change(motion.restore(points[None])))

@@ -22,7 +22,7 @@ class TimePrior:
     memory: float
 
     def precision(self, frames: int, activity: Array | None = None) -> sparse.csr_array:
-        """(frames, frames), with two bands either side of the diagonal. A step of one costs one.
+        """Return the (frames, frames) precision, with two bands either side. A step of one costs one.
 
         `activity` is (frames,) about 1: where it is high, moving is cheap.
         """
@@ -35,7 +35,7 @@ class TimePrior:
         return sparse.csr_array(identity / self.memory**2 + moving + self.inertia**2 * turning)
 
     def interpolate(self, values: Array, known: Mask) -> Array:
-        """(frames, ...) with the rows that are not `known` put on the cheapest curve through the rest."""
+        """Put the rows of (frames, ...) that are not `known` on the cheapest curve through the rest."""
         if known.all():
             return values
         columns = values.reshape(len(values), -1)
@@ -48,5 +48,5 @@ class TimePrior:
 
 
 def _bands(matrix: sparse.csr_array) -> Array:
-    """The lower bands of a precision, as LAPACK stores them."""
+    """Return the lower bands of a precision, as LAPACK stores them."""
     return np.array([np.pad(matrix.diagonal(band), (0, band)) for band in range(min(3, matrix.shape[0]))])

@@ -23,7 +23,7 @@ _LEAST_JITTER = 2e-5  # of the face's size
 
 
 def denoise(take: Cleanable, *, strength: float = 1.0, progress: Progress = silent) -> Cleanable:
-    """The take without its spikes, which are marked as filled, and its jitter. Gaps stay gaps.
+    """Return the take without its spikes, which are marked as filled, and its jitter. Gaps stay gaps.
 
     At a `strength` of 1, as much jitter is removed as is found in the take. At 0 only the spikes go. A take
     of weights loses only its jitter.
@@ -35,19 +35,23 @@ def denoise(take: Cleanable, *, strength: float = 1.0, progress: Progress = sile
     check_markers(take)
     take.check_labelled()
     visible = take.visible
-    shown, seen = np.count_nonzero(visible.any(1)), visible.any(0) & ~take.strays
+    shown = np.count_nonzero(visible.any(1))
+    seen = visible.any(0) & ~take.strays
     if shown < _LEAST_FRAMES:
         raise MienError(f"too short to tell jitter from motion: it takes {_LEAST_FRAMES} frames, not {shown}")
 
     progress(0.0, "Finding spikes")
-    axes, spikes = 2 if take.flat else 3, np.zeros_like(visible)
+    axes = 2 if take.flat else 3
+    spikes = np.zeros_like(visible)
     face = _stabilised(take, seen)
     spikes[:, seen] = find_spikes(face.offsets[..., :axes], take.rate, _LEAST_SPIKE * face.size)
     gapped = replace(take, points=np.where(spikes[..., None], np.nan, take.points))
     whole = fill_gaps(gapped, progress=within(progress, 0.1, 0.3))
-    points, notes = whole.points.copy(), [_spike_note(spikes)]
+    points = whole.points.copy()
+    notes = [_spike_note(spikes)]
     if strength > 0:
-        face, measured = _stabilised(whole, seen), whole.status[:, seen] != Status.FILLED
+        face = _stabilised(whole, seen)
+        measured = whole.status[:, seen] != Status.FILLED
         points[:, seen, :axes] = _without_jitter(face, measured, axes, strength, within(progress, 0.3, 1.0))
         moved = np.linalg.norm(points - take.points, axis=2)[visible & ~spikes].mean()
         amount = f"{moved / face.size:.2%} of the face's width" if take.flat else f"{1000 * moved:.2g} mm"
@@ -64,7 +68,7 @@ def _stabilised(take: MarkerTake, markers: Mask) -> StabilisedFace:
 def _without_jitter(
     face: StabilisedFace, measured: Mask, axes: int, strength: float, progress: Progress
 ) -> Array:
-    """(frames, markers, axes) in the take's own axes."""
+    """Return (frames, markers, axes) in the take's own axes."""
     offsets = face.offsets.copy()
     jitter = jitter_of(np.where(measured[..., None], offsets[..., :axes], np.nan))
     jitter = np.maximum(jitter, _LEAST_JITTER * face.size)

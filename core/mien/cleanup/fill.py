@@ -36,7 +36,7 @@ def fill_gaps(
     method: str = "prior",
     progress: Progress = silent,
 ) -> Cleanable:
-    """The take with its gaps filled and marked so. What was there stays exactly as it was.
+    """Return the take with its gaps filled and marked so. What was there stays exactly as it was.
 
     The way the face moves is learned from the take and from the range-of-motion takes in `learn_from`. A
     marker that none of them shows stays missing. The methods "dct" and "bspline" are the paper's truncated
@@ -54,7 +54,7 @@ def fill_and_list(
     method: str = "prior",
     progress: Progress = silent,
 ) -> tuple[MarkerTake, list[Gap]]:
-    """As `fill_gaps`, with the list of the gaps that it filled."""
+    """Do as `fill_gaps`, and also return the list of the gaps that were filled."""
     if method not in METHODS:
         raise MienError(f"no way to fill is called {method}; there are {listed(METHODS)}")
     check_markers(take)
@@ -66,7 +66,8 @@ def fill_and_list(
     take.check_labelled()
     references = [(matched_points(take.names, other), other.rate) for other in learn_from]
     known = np.any([visible.any(0), *(~np.isnan(points[..., 0]).all(0) for points, _ in references)], axis=0)
-    strays, names = take.strays, np.array(take.names)
+    strays = take.strays
+    names = np.array(take.names)
     if strays.any():
         take = take.noting(f"Left unfilled, as nameless points that come and go: {listed(names[strays])}.")
     if not (known | strays).all():
@@ -93,14 +94,16 @@ def fill_and_list(
 def complete(
     faces: list[StabilisedFace], covariance: Array, progress: Progress
 ) -> tuple[StabilisedFace, Array]:
-    """The first face, whose head may be better known by now, and its offsets without gaps."""
-    face, sparse = faces[0], sparse_frames(faces[0].visible)
+    """Return the first face, whose head may be better known by now, and its offsets without gaps."""
+    face = faces[0]
+    sparse = sparse_frames(faces[0].visible)
     if sparse.any():
         face, guess = fill_sparse(face, pose_covariance(faces, covariance), within(progress, 0.0, 0.2))
     else:
         guess = np.nan_to_num(bridge_gaps(face.offsets))
     unknown = ~face.visible & ~sparse[:, None]
-    time, activity = learn_time_prior(face), activity_of(face)
+    time = learn_time_prior(face)
+    activity = activity_of(face)
     return face, likeliest(guess, unknown, inverse(covariance), time, activity, within(progress, 0.2, 1.0))
 
 
@@ -123,7 +126,8 @@ def _require_enough(visible: Mask, has_references: bool) -> None:
 
 
 def _with_fill(take: MarkerTake, known: Mask, solved: Array) -> MarkerTake:
-    points, marks = take.points.copy(), take.status
+    points = take.points.copy()
+    marks = take.status
     new = ~take.visible & known
     points[new] = solved[new[:, known]] * (1, 1, not take.flat)
     marks[new] = Status.FILLED

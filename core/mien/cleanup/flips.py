@@ -27,11 +27,12 @@ class Suspect:
 
 
 def find_suspects(take: MarkerTake) -> list[Suspect]:
-    """The stretches of a labelled take whose labels should be looked at."""
+    """Return the stretches of a labelled take whose labels should be looked at."""
     seen = take.visible.any(0)
     if seen.sum() < 3:
         return []
-    blame, names = flipped_corners(stabilise(take.points[:, seen], take.rate)), np.array(take.names)[seen]
+    blame = flipped_corners(stabilise(take.points[:, seen], take.rate))
+    names = np.array(take.names)[seen]
     suspects = []
     for _, start, stop in zip(*runs_of(blame.any(1)[:, None]), strict=True):
         worst = np.argsort(-blame[start:stop].sum(0, dtype=int), kind="stable")[:2]
@@ -40,7 +41,7 @@ def find_suspects(take: MarkerTake) -> list[Suspect]:
 
 
 def flipped_corners(face: StabilisedFace) -> Indices:
-    """(frames, markers): how many turned-over triangles each marker is a corner of.
+    """Count the turned-over triangles that each marker is a corner of, shape (frames, markers).
 
     The paper compares a frame with the one before, which shows where an error starts and ends. Comparing with
     the usual face, the head held still, shows all of it.
@@ -58,7 +59,7 @@ def flipped_corners(face: StabilisedFace) -> Indices:
 
 
 def _triangulate(shape: Array) -> Indices:
-    """(triangles, 3): the well-shaped triangles of the face, seen from the front."""
+    """Return the well-shaped triangles of the face, seen from the front, shape (triangles, 3)."""
     centred = shape - shape.mean(0)
     try:
         triangles = Delaunay(centred @ np.linalg.eigh(centred.T @ centred)[1][:, 1:]).simplices

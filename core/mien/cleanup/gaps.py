@@ -30,13 +30,13 @@ class Gap:
 
 
 def runs_of(mask: Mask) -> tuple[Indices, Indices, Indices]:
-    """The column, start and stop of each run of True down (frames, columns)."""
+    """Return the column, start and stop of each run of True down (frames, columns)."""
     columns, edges = np.nonzero(np.diff(mask.T, axis=1, prepend=False, append=False))
     return columns[::2], edges[::2], edges[1::2]
 
 
 def rate_gaps(names: list[str], face: StabilisedFace, filled: Array, covariance: Array) -> list[Gap]:
-    """The gaps of `face`, in order of time. `filled` is its offsets without them.
+    """Return the gaps of `face`, in order of time. `filled` is its offsets without them.
 
     The error is how far the marker strays over such a stretch, less what the markers in view explain.
     """
@@ -71,19 +71,20 @@ class _Variogram:
         self.table = np.maximum.accumulate(np.nan_to_num([mean_seen(square) for square in squares]))
 
     def in_gaps(self, markers: Indices, starts: Indices, stops: Indices) -> Array:
-        """The variance about a straight line, mid-gap; or about the last sample, at an end of the take."""
+        """Return the variance about a straight line, mid-gap; or about the last sample, at a take's end."""
         span = stops - starts + 1.0
         whole, half = self._at(markers, span), self._at(markers, span / 2)
         return np.where((starts == 0) | (stops == self.frames), whole, np.maximum(half - whole / 4, 0))
 
     def _at(self, markers: Indices, lags: Array) -> Array:
         place = np.interp(lags**2, self.lags**2.0, np.arange(len(self.lags)))
-        below, above = self.table[place.astype(int), markers], self.table[np.ceil(place).astype(int), markers]
+        below = self.table[place.astype(int), markers]
+        above = self.table[np.ceil(place).astype(int), markers]
         return below + (place % 1) * (above - below)
 
 
 def _unexplained(covariance: Array, marker: int, in_view: Mask) -> float:
-    """The share of a marker's motion that its best witnesses among those in view do not account for."""
+    """Return the share of a marker's motion that its best witnesses among those in view do not explain."""
     own = slice(3 * marker, 3 * marker + 3)
     likeness = np.sum((covariance[own] ** 2 / covariance.diagonal()).reshape(3, -1, 3), axis=(0, 2))
     others = np.flatnonzero(in_view & (np.arange(len(in_view)) != marker))
@@ -94,7 +95,7 @@ def _unexplained(covariance: Array, marker: int, in_view: Mask) -> float:
 
 
 def _head_variance(face: StabilisedFace, starts: Indices, stops: Indices) -> Array:
-    """What the head adds to each gap, if the gap holds a stretch in which no marker at all was seen."""
+    """Return the variance that the head adds to each gap that holds a stretch with no marker seen."""
     variance = np.zeros(len(starts))
     dark = ~face.visible.any(1)
     if dark.any():

@@ -29,7 +29,7 @@ class Labelling:
 def label_markers(
     take: MarkerTake, template: MarkerTake | None = None, *, progress: Progress = silent
 ) -> MarkerTake:
-    """The take with a column for each marker. No point is moved, and none is made up.
+    """Return the take with a column for each marker. No point is moved, and none is made up.
 
     The names are the `template`'s: a labelled frame of this take, or another take of the same markers. With
     none, a labelled take keeps its names and has its swaps mended, and a cloud gets arbitrary names.
@@ -40,7 +40,7 @@ def label_markers(
 def label_and_check(
     take: MarkerTake, template: MarkerTake | None = None, *, progress: Progress = silent
 ) -> Labelling:
-    """As `label_markers`, with what an artist needs in order to check the result and correct it."""
+    """Do as `label_markers`, and also return what an artist needs to check the result and correct it."""
     check_markers(take)
     if template is not None:
         check_markers(template, "the template")
@@ -56,7 +56,7 @@ def label_and_check(
 
 
 def arrange(take: MarkerTake, names: tuple[str, ...], chosen: Indices, *notes: str) -> Labelling:
-    """The labelling in which the markers `names` have the `chosen` (frames, markers) columns of the take."""
+    """Return the labelling that gives the markers `names` the take's `chosen` (frames, markers) columns."""
     marks = None
     if take.marks is not None:
         marks = np.take_along_axis(take.status, np.maximum(chosen, 0), axis=1)
@@ -90,7 +90,8 @@ def _mend(take: MarkerTake, progress: Progress) -> Labelling:
     moved = (chosen != NO_POINT) & (chosen != np.arange(len(take.names)))
     note = "Found no swapped labels."
     if moved.any():
-        names, first = listed(np.array(take.names)[moved.any(0)]), moved.any(1).argmax() / take.rate
+        names = listed(np.array(take.names)[moved.any(0)])
+        first = moved.any(1).argmax() / take.rate
         note = f"Mended {moved.sum():,} swapped samples of {names}, the first {moments.at(first)}."
     if left_out := np.count_nonzero(unclaimed(take.points, chosen)):
         note += f" That left {left_out:,} stray points without a name."
@@ -98,7 +99,7 @@ def _mend(take: MarkerTake, progress: Progress) -> Labelling:
 
 
 def _strays(take: MarkerTake, chosen: Indices) -> MarkerTake | None:
-    """The unclaimed points, packed into as few columns as hold them."""
+    """Return the unclaimed points, packed into as few columns as hold them."""
     free = unclaimed(take.points, chosen)
     if not free.any():
         return None

@@ -35,7 +35,8 @@ def correct_label(
     the take's own labels are right again.
     """
     take.check_labelled()
-    index, pool = take.index(marker), _with_strays(take, strays)
+    index = take.index(marker)
+    pool = _with_strays(take, strays)
     if not 0 <= frame < take.frames or take.visible[frame].sum() < LEAST_MARKERS:
         raise MienError(f"a correction needs a frame of the take that shows {LEAST_MARKERS} markers or more")
     column = int(np.nanargmin(np.linalg.norm(pool.points[frame] - place, axis=1)))
@@ -68,14 +69,15 @@ def _spread(chosen: Indices, known: Indices, involved: Mask, followed: Iterable[
     for frame, columns in followed:
         while (robbed := np.isin(known, columns[involved]) & ~involved).any():
             involved = involved | robbed
-        had, found = chosen[frame, known[involved]], columns[involved]
+        had = chosen[frame, known[involved]]
+        found = columns[involved]
         if np.any(had != NO_POINT) and np.array_equal(had, found):
             return
         chosen[frame, known[involved]] = found
 
 
 def _face_at(start: Array, points: Array, rate: float) -> Array:
-    """The corrected frame, with its hidden markers where they usually are."""
+    """Return the corrected frame, with its hidden markers where they usually are."""
     seen = ~np.isnan(points[..., 0]).all(0)
     usual = np.full_like(start, np.nan)
     usual[seen] = stabilise(points[:, seen], rate).median_shape()

@@ -29,12 +29,14 @@ _GLIMPSE_GATE = 0.2
 
 
 def label_frames(take: MarkerTake, start: LabelStart, named: Indices | None, progress: Progress) -> Indices:
-    """(frames, markers): each marker's column in the take. `named` is its own column, where it has one.
+    """Return each marker's column in the take, (frames, markers). `named` is its own column, if any.
 
     Labels are first carried by distance on the face alone. That shows how the face moves, and with that they
     are carried again, through the whole take, for EM to refine.
     """
-    points, rate, rest = take.points, take.rate, start.rest
+    points = take.points
+    rate = take.rate
+    rest = start.rest
     reach = round(_LEARNING_SECONDS * rate)
     around = range(max(0, start.frame - reach), min(take.frames, start.frame + reach))
     tracker = Tracker(rest, distance_kernel(rest, np.full(len(rest), np.nan)), rate, learned=False)
@@ -48,14 +50,15 @@ def label_frames(take: MarkerTake, start: LabelStart, named: Indices | None, pro
     for begin, end in pairwise(np.linspace(0.6, 1.0, _ROUNDS + 1)):
         stabilised = _trusted(gather(points, chosen), rest, rate, ordered=False).turned_to(rest)
         face, offsets = complete([stabilised], covariance, within(progress, begin, end))
-        previous, chosen = chosen, _nearest(face, offsets, points, chosen)
+        previous = chosen
+        chosen = _nearest(face, offsets, points, chosen)
         if np.mean((chosen != previous) & (chosen != NO_POINT)) < _SETTLED:
             break
     return chosen
 
 
 def glimpses(visible: Mask) -> Mask:
-    """Where, in (frames, markers), a marker is seen so briefly between gaps that it may be a ghost."""
+    """Return where, in (frames, markers), a marker is seen so briefly that it may be a ghost."""
     return visible & ~binary_opening(visible, np.ones((_GLIMPSE_FRAMES + 1, 1), bool), border_value=1)
 
 
@@ -67,27 +70,30 @@ def _carry(
     named: Indices | None,
     progress: Progress,
 ) -> Indices:
-    """(len(frames), markers), from the start's frame to either end."""
-    chosen, done = np.tile(start.chosen, (len(frames), 1)), 0
+    """Carry the labels from the start's frame to either end, giving (len(frames), markers) columns."""
+    chosen = np.tile(start.chosen, (len(frames), 1))
+    done = 0
     for leg in (range(start.frame + 1, frames.stop), range(start.frame - 1, frames.start - 1, -1)):
         followed = tracker.follow(
             gather(points[start.frame], start.chosen), (points[at] for at in leg), named
         )
         for frame, columns in zip(leg, followed, strict=True):
-            chosen[frame - frames.start], done = columns, done + 1
+            chosen[frame - frames.start] = columns
+            done = done + 1
             progress(done / len(frames), "Following the markers")
     return chosen
 
 
 def _trusted(labelled: Array, rest: Array, rate: float, *, ordered: bool) -> StabilisedFace:
-    """What to learn from: no glimpses, no spikes and, if `ordered`, no corners of flipped triangles."""
+    """Return the face to learn from: no glimpses, no spikes and, if `ordered`, no flipped corners."""
     visible = ~np.isnan(labelled[..., 0])
     brief = glimpses(visible)
     flickers = brief.sum() > visible.sum() / 2
     labelled = np.where((brief & ~flickers)[..., None], np.nan, labelled)
     missing = np.isnan(labelled[..., 0])
     # A marker that was never found is given one sample, where the template has it.
-    fullest, unseen = missing.sum(1).argmin(), missing.all(0)
+    fullest = missing.sum(1).argmin()
+    unseen = missing.all(0)
     labelled[fullest, unseen] = fit_rigid(rest, labelled[fullest, None]).restore(rest[None])[0, unseen]
     face = steadied(stabilise(labelled, rate))
     doubtful = find_spikes(face.offsets, rate, _SPIKE * spacing_of(rest))
@@ -98,12 +104,15 @@ def _trusted(labelled: Array, rest: Array, rate: float, *, ordered: bool) -> Sta
 
 
 def _nearest(face: StabilisedFace, offsets: Array, points: Array, chosen: Indices) -> Indices:
-    """The E step: trusted samples keep their points, and the other markers share out the rest."""
-    imputed, spacing, trusted = face.world(offsets), spacing_of(face.rest), face.visible
+    """Do the E step: trusted samples keep their points, and the other markers share out the rest."""
+    imputed = face.world(offsets)
+    spacing = spacing_of(face.rest)
+    trusted = face.visible
     chosen = np.where(trusted, chosen, NO_POINT)
     free = unclaimed(points, chosen)
     for frame in np.flatnonzero(free.any(1) & ~trusted.all(1)):
-        open_markers, columns = np.flatnonzero(~trusted[frame]), np.flatnonzero(free[frame])
+        open_markers = np.flatnonzero(~trusted[frame])
+        columns = np.flatnonzero(free[frame])
         costs = cdist(imputed[frame, open_markers], points[frame, columns], "sqeuclidean")
         chosen[frame, open_markers] = pick(columns, assign(costs, (_GATE * spacing) ** 2))
     far = np.linalg.norm(gather(points, chosen) - imputed, axis=2) > _GLIMPSE_GATE * spacing

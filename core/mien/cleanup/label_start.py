@@ -29,7 +29,7 @@ class LabelStart:
 
 
 def from_template(take: MarkerTake, template: MarkerTake) -> LabelStart:
-    """The frame that looks most like the template's face, wherever the head is and however it is turned."""
+    """Start from the frame that looks most like the template's face, however the head is placed."""
     seen = template.visible.any(0)
     if seen.sum() < LEAST_MARKERS:
         raise MienError(f"the template shows {seen.sum()} markers, and labelling needs {LEAST_MARKERS}")
@@ -46,7 +46,7 @@ def from_template(take: MarkerTake, template: MarkerTake) -> LabelStart:
 
 
 def from_own_names(take: MarkerTake) -> LabelStart:
-    """The frame of a labelled take in which the most markers are where they usually are."""
+    """Start from the frame of a labelled take in which the most markers are where they usually are."""
     columns = np.flatnonzero(take.visible.any(0))
     face = stabilise(take.points[:, columns], take.rate)
     rest = face.median_shape()
@@ -57,14 +57,16 @@ def from_own_names(take: MarkerTake) -> LabelStart:
 
 
 def from_fullest_frame(take: MarkerTake) -> LabelStart:
-    """Arbitrary names for the frame with the most points that last, which ghosts do not."""
+    """Start with arbitrary names, from the frame with the most points that last, which ghosts do not."""
     counts = take.visible.sum(1)
-    frame, columns = 0, np.zeros(0, int)
+    frame = 0
+    columns = np.zeros(0, int)
     for candidate in np.argsort(-counts, kind="stable"):
         if counts[candidate] <= max(len(columns), LEAST_MARKERS - 1):
             break
         if len(lasting := _lasting(take, candidate)) > len(columns):
-            frame, columns = int(candidate), lasting
+            frame = int(candidate)
+            columns = lasting
     if len(columns) < LEAST_MARKERS:
         raise MienError(f"no frame shows {LEAST_MARKERS} points that stay from one frame to the next")
     names = tuple(f"M{number:03}" for number in range(1, len(columns) + 1))
@@ -72,7 +74,7 @@ def from_fullest_frame(take: MarkerTake) -> LabelStart:
 
 
 def follows_markers(take: MarkerTake) -> bool:
-    """Whether a column holds one marker from frame to frame, as a rule."""
+    """Return whether a column holds one marker from frame to frame, as a rule."""
     steps = np.diff(take.points, axis=0)
     steps = np.linalg.norm(steps - mean_seen(steps, axis=1)[:, None], axis=2)  # less the head's own
     fullest = take.visible.sum(1).argmax()
@@ -87,7 +89,7 @@ def _template_shape(take: MarkerTake) -> Array:
 
 
 def _same_frame(take: MarkerTake, rest: Array) -> int | None:
-    """The frame that the template was copied from, if it was."""
+    """Return the frame that the template was copied from, if it was."""
     nearest = [np.fmin.reduce(np.sum((take.points - marker) ** 2, axis=2), axis=1) for marker in rest[:3]]
     exact = mean_seen(np.sqrt(nearest)) < _EXACT * spacing_of(rest)
     return int(exact.argmax()) if exact.any() else None
@@ -112,10 +114,11 @@ def _likest_frame(take: MarkerTake, rest: Array) -> tuple[int, Array]:
 
 
 def _lasting(take: MarkerTake, frame: int) -> Indices:
-    """The columns whose points have a partner of their own in the frames before and after."""
+    """Return the columns whose points have a partner of their own in the frames before and after."""
     columns = np.flatnonzero(take.visible[frame])
     points = take.points[frame, columns]
-    tree, keep = KDTree(points), np.ones(len(columns), bool)
+    tree = KDTree(points)
+    keep = np.ones(len(columns), bool)
     for other in (frame - 1, frame + 1):
         if 0 <= other < take.frames and take.visible[other].any():
             near = take.points[other, take.visible[other]]

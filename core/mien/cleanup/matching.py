@@ -38,7 +38,7 @@ class RigidMatch:
 
 
 def spacing_of(shape: Array) -> float:
-    """The usual distance from a marker of (markers, 3) to the next."""
+    """Return the usual distance from a marker of (markers, 3) to the next."""
     distinct = np.unique(shape, axis=0)
     if len(distinct) < 2:
         raise MienError("the markers lie on top of one another, so they cannot be told apart")
@@ -46,7 +46,7 @@ def spacing_of(shape: Array) -> float:
 
 
 def assign(costs: Array, limit: float) -> Indices:
-    """For each row of (markers, points), its point in the cheapest matching, or NO_POINT beyond `limit`."""
+    """Return each marker's point in the cheapest matching of (markers, points), or NO_POINT past `limit`."""
     rows, columns = linear_sum_assignment(np.minimum(costs, limit))
     chosen = np.full(len(costs), NO_POINT)
     chosen[rows] = np.where(costs[rows, columns] < limit, columns, NO_POINT)
@@ -54,18 +54,18 @@ def assign(costs: Array, limit: float) -> Indices:
 
 
 def pick(columns: Indices, chosen: Indices) -> Indices:
-    """The `chosen` among some `columns`, as columns of the whole."""
+    """Return the `chosen` among some `columns`, as columns of the whole."""
     return np.append(columns, NO_POINT)[chosen]
 
 
 def gather(points: Array, chosen: Indices) -> Array:
-    """The `chosen` (..., markers) of `points` (..., points, 3), NaN for NO_POINT."""
+    """Return the `chosen` (..., markers) of `points` (..., points, 3), NaN for NO_POINT."""
     found = np.take_along_axis(points, np.maximum(chosen, 0)[..., None], axis=-2)
     return np.where(chosen[..., None] == NO_POINT, np.nan, found)
 
 
 def unclaimed(points: Array, chosen: Indices) -> Mask:
-    """(frames, columns): the points that are there, and that no marker in `chosen` (frames, markers) has."""
+    """Return the (frames, columns) points that are there, and that no marker in `chosen` has."""
     claimed = np.zeros((len(points), points.shape[1] + 1), bool)
     np.put_along_axis(claimed, chosen, True, axis=1)
     return ~np.isnan(points[..., 0]) & ~claimed[:, :NO_POINT]
@@ -73,12 +73,14 @@ def unclaimed(points: Array, chosen: Indices) -> Mask:
 
 def place(shape: Array, points: Array, *, anywhere: bool) -> RigidMatch:
     """Lay `shape` on (points, 3) by ICP: from the way it faces now, or from every way round too."""
-    centred, centre = shape - np.median(shape, axis=0), np.median(points, axis=0)
+    centred = shape - np.median(shape, axis=0)
+    centre = np.median(points, axis=0)
     turns = [np.eye(3), *(_turns(shape, points) if anywhere else ())]
     starts = np.array([shape, *(centred @ turn.T + centre for turn in turns)])
     if anywhere:
         starts[2:] += _centre(points) - np.array([_centre(start) for start in starts[2:]])[:, None]
-    tree, spacing = KDTree(points), min(spacing_of(shape), spacing_of(points))
+    tree = KDTree(points)
+    spacing = min(spacing_of(shape), spacing_of(points))
     some = np.random.default_rng(0).permutation(len(shape))[:_ICP_POINTS]
     for reach in spacing * np.geomspace(2.0, 0.25, _ICP_ROUNDS):
         distances, nearest = tree.query(starts[:, some])
@@ -90,7 +92,7 @@ def place(shape: Array, points: Array, *, anywhere: bool) -> RigidMatch:
 
 
 def match(shape: Array, points: Array) -> Indices:
-    """Each marker's point, for a `shape` that lies on them but wears another expression.
+    """Return each marker's point, for a `shape` that lies on them but wears another expression.
 
     The shape is eased onto the points from where it is, and from a blurred fit that can open a jaw. The
     one that lies snugly on more points wins.
@@ -104,7 +106,8 @@ def match(shape: Array, points: Array) -> Indices:
 
 def _eased(shape: Array, points: Array, gate: float) -> Array:
     """Assign, bend the shape smoothly toward its points, and again, ever more freely."""
-    kernel, eased = nearness(shape, nugget=0.0), shape
+    kernel = nearness(shape, nugget=0.0)
+    eased = shape
     for stiffness in _STIFFNESSES:
         chosen = assign(cdist(eased, points, "sqeuclidean"), (1.5 * gate) ** 2)
         found = np.flatnonzero(chosen != NO_POINT)
@@ -116,8 +119,10 @@ def _eased(shape: Array, points: Array, gate: float) -> Array:
 
 
 def _blurred_fit(shape: Array, points: Array) -> Array:
-    """Soft assignment: each marker is shared among the points near it, ever more sharply."""
-    spacing, kernel, bent = spacing_of(shape), nearness(shape, _BROAD_REACH, nugget=0.0), shape
+    """Bend the shape onto the points by soft assignment, sharing each marker ever more sharply."""
+    spacing = spacing_of(shape)
+    kernel = nearness(shape, _BROAD_REACH, nugget=0.0)
+    bent = shape
     for blur in _BLURS:
         likeness = np.exp(-cdist(bent, points, "sqeuclidean") / (2 * (blur * spacing) ** 2))
         by_marker = np.ones(len(shape))
@@ -132,7 +137,7 @@ def _blurred_fit(shape: Array, points: Array) -> Array:
 
 
 def _turns(shape: Array, points: Array) -> list[Array]:
-    """Rotations that lay the flat of `shape` on the flat of `points`, either side up, at every spin."""
+    """Return rotations that lay the flat of `shape` on that of `points`, either side up, at every spin."""
     spins = Rotation.from_rotvec(np.outer(np.arange(_SPINS) * 2 * np.pi / _SPINS, (0, 0, 1))).as_matrix()
     if not points[:, 2].any():
         return list(spins)  # turning a 2D face over would swap its left and right
@@ -141,7 +146,7 @@ def _turns(shape: Array, points: Array) -> list[Array]:
 
 
 def _axes(points: Array) -> Array:
-    """A rotation whose columns are the principal axes, the thinnest last."""
+    """Return a rotation whose columns are the principal axes, the thinnest last."""
     axes = np.linalg.eigh(np.cov(_inliers(points).T))[1][:, ::-1]
     return axes * np.sign(np.linalg.det(axes))
 

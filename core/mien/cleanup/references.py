@@ -15,7 +15,7 @@ _WORST_FIT = 0.15  # of the face's size
 
 
 def matched_points(names: Sequence[str], reference: MarkerTake) -> Array:
-    """(frames, len(names), 3) of the reference, NaN where it lacks a marker or only holds a fill."""
+    """Return (frames, len(names), 3) of the reference, NaN where it lacks a marker or only holds a fill."""
     columns = [-1 if found is None else found for found in find_markers(names, reference.names)]
     real = np.where((reference.status == Status.FILLED)[..., None], np.nan, reference.points)
     points = np.concatenate([real, np.full((reference.frames, 1, 3), np.nan)], axis=1)[:, columns]
@@ -30,7 +30,7 @@ def matched_points(names: Sequence[str], reference: MarkerTake) -> Array:
 def hold_with_references(
     points: Array, rate: float, references: Sequence[tuple[Array, float]]
 ) -> list[StabilisedFace]:
-    """The take and then its references (points, rate), all held in the same axes.
+    """Return the take and then its references (points, rate), all held in the same axes.
 
     The take's `rest` is completed from the references. Where its head cannot be tracked, their mean face is
     better than its own, and replaces it.
@@ -47,7 +47,7 @@ def hold_with_references(
 
 
 def settle_unseen(faces: Sequence[StabilisedFace], covariance: Array) -> StabilisedFace:
-    """The take, with each marker that it never shows moved as its neighbours differ from the references'.
+    """Move each marker that the take never shows as its neighbours differ from the references'.
 
     The two mean faces differ by the mood of each take, which the covariance carries over.
     """

@@ -23,7 +23,7 @@ _SOLVER_ROUNDS = 8
 
 
 def shrink(values: Array, rest: Array, rate: float, strength: float, progress: Progress = silent) -> Array:
-    """(frames, markers, axes), in units of the jitter's standard deviation, without the jitter."""
+    """Return (frames, markers, axes), in units of the jitter's standard deviation, without the jitter."""
     coefficients = dct(values.reshape(len(values), -1), axis=0, norm="ortho")
     centres, windows = _octaves(len(values), rate)
     scatters = [_scatter(coefficients, window) for window in windows]
@@ -32,7 +32,8 @@ def shrink(values: Array, rest: Array, rate: float, strength: float, progress: P
     covariances = motion_covariances(
         [s / level for s, level in zip(scatters, noise, strict=True)], samples, rest
     )
-    result, slower = coefficients.copy(), None
+    result = coefficients.copy()
+    slower = None
     for band, (window, covariance) in enumerate(zip(windows, covariances, strict=True)):
         progress(band / len(windows), "Removing jitter")
         if band > 0:
@@ -49,11 +50,13 @@ class _Band:
 
     def __init__(self, covariance: Array, period: float, markers: int) -> None:
         variances, self.shapes = np.linalg.eigh(covariance)
-        self.covariance, self.variances = covariance, np.maximum(variances, 0)
-        self.period, self.markers = period, markers
+        self.covariance = covariance
+        self.variances = np.maximum(variances, 0)
+        self.period = period
+        self.markers = markers
 
     def jitter_in(self, signal: Array, slower: Array | None) -> tuple[Array, Array]:
-        """Wiener's estimate of the noise in (frames, size), and the motion's energy for the next band.
+        """Return Wiener's estimate of the noise in (frames, size), and the energy for the next band.
 
         `slower` is that energy, (frames, markers), from the octave below: a quick move shows in both.
         """
@@ -74,13 +77,13 @@ class _Band:
         return _solve_rows(expected, evenly, signal), energy
 
     def _overall_activity(self, signal: Array) -> Array:
-        """(frames, 1): the strength of the motion against its average, by one step of Fisher scoring."""
+        """Return the motion's strength against its average, (frames, 1), by a step of Fisher scoring."""
         weights = self.variances / (1 + self.variances) ** 2
         excess = gaussian_filter1d(((signal @ self.shapes) ** 2 - 1) @ weights, self.period / 2)
         return ((np.maximum(excess, 0) + 1) / (self.variances @ weights + 1))[:, None]
 
     def _local_scales(self, energy: Array, overall: Array) -> Array:
-        """(frames, size): the `overall` activity shared out among the markers, as standard deviations."""
+        """Share the `overall` activity out among the markers, as (frames, size) standard deviations."""
         usual = self._by_marker(self.covariance.diagonal()[None])
         ratio = (gaussian_filter1d(energy, self.period, axis=0) * usual.sum() + 1) / (usual + 1)
         ratio *= overall * (usual.sum() + 1e-12) / (ratio @ usual.T + 1e-12)
@@ -93,13 +96,16 @@ class _Band:
 def _solve_rows(
     matrix: Callable[[Array], Array], nearly_inverse: Callable[[Array], Array], right: Array
 ) -> Array:
-    """Conjugate gradients on every row at once, each with a matrix of its own."""
-    solution, residual, direction = np.zeros_like(right), right.copy(), np.zeros_like(right)
+    """Solve every row at once by conjugate gradients, each with a matrix of its own."""
+    solution = np.zeros_like(right)
+    residual = right.copy()
+    direction = np.zeros_like(right)
     previous = np.ones((len(right), 1))
     for _ in range(_SOLVER_ROUNDS):
         step = nearly_inverse(residual)
         size = np.sum(step * residual, axis=1, keepdims=True) + 1e-100
-        direction, previous = step + size / previous * direction, size
+        direction = step + size / previous * direction
+        previous = size
         image = matrix(direction)
         length = size / (np.sum(direction * image, axis=1, keepdims=True) + 1e-100)
         solution += length * direction
@@ -108,7 +114,10 @@ def _solve_rows(
 
 
 def _octaves(frames: int, rate: float) -> tuple[Array, Array]:
-    """The bands' centres in hertz, and (bands, frames) weights on the cosines, whose squares sum to 1."""
+    """Return the bands' centres in hertz, and (bands, frames) weights on the cosines.
+
+    Their squares sum to 1.
+    """
     hertz = np.arange(frames) * rate / (2 * frames)
     slowest = min(max(_SLOWEST_HERTZ, hertz[2]), rate / 8)
     octave = np.log2(np.maximum(hertz, slowest) / slowest)
@@ -124,7 +133,7 @@ def _scatter(coefficients: Array, window: Array) -> Array:
 
 
 def _noise_levels(scatters: list[Array], centres: Array, rest: Array) -> Array:
-    """(bands,) the jitter's variance: 1 if it is white, more in lower bands if a tracker has smoothed it."""
+    """Return the jitter's variance in each band: 1 if it is white, more in low bands if it was smoothed."""
     rough = np.linalg.eigh(nearness(rest))[1][:, : (len(rest) + 1) // 2]
     patterns = np.kron(rough, np.eye(len(scatters[0]) // len(rest)))
     levels = np.array([np.median(np.sum(patterns * (scatter @ patterns), axis=0)) for scatter in scatters])

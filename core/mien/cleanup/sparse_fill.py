@@ -40,14 +40,17 @@ class _Setting:
 
 
 def sparse_frames(visible: Mask) -> Mask:
-    """(frames,) those that this module fills."""
+    """Return which frames show few enough markers to be filled here, shape (frames,)."""
     return ((~visible).sum(1) > _MOST_MISSING) | (visible.mean(1) < _LEAST_SHARE_SEEN)
 
 
 def fill_sparse(
     face: StabilisedFace, covariance: Array, progress: Progress = silent
 ) -> tuple[StabilisedFace, Array]:
-    """The face, with its head followed if it was not, and its offsets: only a guess outside sparse frames."""
+    """Return the face, with its head followed if it was not, and its filled offsets.
+
+    Outside sparse frames, those are only a guess.
+    """
     sparse = sparse_frames(face.visible)
     modes = _Modes(face, covariance)
     setting = _choose_setting(modes, face.offsets, sparse)
@@ -71,18 +74,22 @@ class _Modes:
     def __init__(self, face: StabilisedFace, covariance: Array) -> None:
         count = min(_MOST_MODES, len(covariance))
         variances, shapes = eigh(covariance, subset_by_index=(len(covariance) - count, len(covariance) - 1))
-        self.rate, self.variance = face.rate, float(covariance.diagonal().mean())
-        self.shapes, self.scales = shapes, np.sqrt(variances / face.rate)
+        self.rate = face.rate
+        self.variance = float(covariance.diagonal().mean())
+        self.shapes = shapes
+        self.scales = np.sqrt(variances / face.rate)
         self.rigid = np.sqrt(self.variance / face.rate) * rigid_motions(face.rest)
 
     def project(self, offsets: Array) -> Array:
         return (offsets.reshape(len(offsets), -1) @ self.shapes @ self.shapes.T).reshape(offsets.shape)
 
     def fit(self, offsets: Array, setting: _Setting) -> Array:
-        """(frames, markers, 3): the likeliest motion of the modes, given offsets with gaps."""
+        """Return the likeliest motion of the modes, given offsets with gaps, shape (frames, markers, 3)."""
         basis = np.hstack([self.shapes * self.scales, np.sqrt(setting.head) * self.rigid])
-        values, count = offsets.reshape(len(offsets), -1), basis.shape[1]
-        seen, scaled = ~np.isnan(values), basis / np.sqrt(setting.noise * self.variance)
+        values = offsets.reshape(len(offsets), -1)
+        count = basis.shape[1]
+        seen = ~np.isnan(values)
+        scaled = basis / np.sqrt(setting.noise * self.variance)
         frames = np.repeat(np.arange(len(values)), count)
         time = TimePrior(setting.inertia * self.rate, _MEMORY_SECONDS * self.rate)
         # Inertia shortens a step; dividing by this keeps the prior's step as long as the learned one.
@@ -101,7 +108,7 @@ class _Modes:
 
 
 def _choose_setting(modes: _Modes, offsets: Array, sparse: Mask) -> _Setting:
-    """One choice at a time, by the error on a fifth of the sparse frames' samples, held out."""
+    """Choose the setting one part at a time, by the error on a held-out fifth of the sparse samples."""
     start = int(sparse.argmax())
     trial = offsets[start : start + _TRIAL_FRAMES]
     frames, markers = np.nonzero(~np.isnan(trial[..., 0]) & sparse[start : start + _TRIAL_FRAMES, None])
@@ -122,7 +129,7 @@ def _choose_setting(modes: _Modes, offsets: Array, sparse: Mask) -> _Setting:
 
 
 def _follow_head(face: StabilisedFace, modes: _Modes, setting: _Setting) -> StabilisedFace:
-    """The rigid modes are right for small turns only, so the head is held by what they find, and again."""
+    """Hold the head by what the rigid modes find, and again, since they are right for small turns only."""
     points = face.world(face.offsets)
     for _ in range(_HEAD_ROUNDS):
         motion = fit_rigid(face.rest, face.world(modes.fit(face.offsets, setting)), face.weights)

@@ -15,7 +15,7 @@ _LONG_SPEEDS = 6.0
 
 
 def jitter_of(offsets: Array) -> Array:
-    """(markers, axes): the standard deviation of the jitter in (frames, markers, axes) with gaps.
+    """Return (markers, axes): the standard deviation of the jitter in (frames, markers, axes) with gaps.
 
     Third differences hold next to no motion, and their median ignores spikes. A marker is given its axis's
     typical jitter, but for what its own differs by beyond chance.
@@ -35,7 +35,7 @@ def jitter_of(offsets: Array) -> Array:
 
 
 def find_spikes(offsets: Array, rate: float, least: float) -> Mask:
-    """(frames, markers): the samples that leap by `least` or more, as neither jitter nor a blink would."""
+    """Return the (frames, markers) samples that leap by `least` or more, as no jitter or blink would."""
     spikes = np.zeros(offsets.shape[:2], bool)
     floors = np.maximum(_JITTERS * jitter_of(offsets).max(1), least)
     reach = round(_LONGEST_SECONDS * rate)
@@ -48,7 +48,7 @@ def find_spikes(offsets: Array, rate: float, least: float) -> Mask:
 
 
 def _lone(path: Array, floor: float) -> Mask:
-    """One sample off the cubic through its neighbours, which is smooth without it however fast it moves."""
+    """Find single samples off the cubic through their neighbours, which is smooth however fast it moves."""
     misses = convolve1d(path, _CUBIC_MISS, axis=0, mode="mirror")
     sizes = np.linalg.norm(misses, axis=1)
     lone = np.zeros(len(path), bool)
@@ -59,14 +59,14 @@ def _lone(path: Array, floor: float) -> Mask:
 
 
 def _brief(path: Array, floor: float, reach: int) -> Mask:
-    """A sample or two off the running median, by more than the median itself is moving."""
+    """Find a sample or two off the running median, by more than the median itself is moving."""
     median = _running_median(path, min(max(reach, 1), 2))
     speed = maximum_filter1d(_steps(median), 4)
     return np.linalg.norm(path - median, axis=1) > np.maximum(floor, _BRIEF_SPEEDS * speed)
 
 
 def _long(path: Array, floor: float, reach: int) -> Mask:
-    """Up to `reach` samples off the running median. Unlike a blink, they have only two long steps."""
+    """Find up to `reach` samples off the running median. Unlike a blink, they have only two long steps."""
     speed = maximum_filter1d(median_filter(_steps(path), 7, mode="mirror"), 2 * reach + 1)
     distance = np.linalg.norm(path - _running_median(path, reach), axis=1)
     return distance > np.maximum(floor, max(_LONG_SPEEDS, reach) * speed)

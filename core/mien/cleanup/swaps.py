@@ -19,8 +19,9 @@ _PLAINLY_BETTER = 0.5  # of the distance under the file's labels
 
 
 def unswapped(take: MarkerTake, progress: Progress) -> Indices:
-    """(frames, markers): the column that truly holds each marker."""
-    columns, seen = np.arange(len(take.names)), take.visible.any(0)
+    """Return the column that truly holds each marker, shape (frames, markers)."""
+    columns = np.arange(len(take.names))
+    seen = take.visible.any(0)
     followed = label_frames(take, from_own_names(take), columns[seen], progress)
     chosen = np.full(take.visible.shape, NO_POINT)
     chosen[:, _commonest_columns(followed, len(columns))] = followed
@@ -31,19 +32,21 @@ def unswapped(take: MarkerTake, progress: Progress) -> Indices:
 
 
 def _commonest_columns(followed: Indices, columns: int) -> Indices:
-    """The column that each followed marker was in most, in case the first frame had a swap of its own."""
+    """Return the column that each followed marker was in most, in case the first frame had a swap."""
     votes = np.array([np.bincount(path[path != NO_POINT], minlength=columns) for path in followed.T])
     return linear_sum_assignment(votes, maximize=True)[1]
 
 
 def _convincing(take: MarkerTake, chosen: Indices, changed: Mask) -> Mask:
-    """The changes that, taken a whole swap at a time, bring points much nearer to where they belong."""
+    """Return the changes that, a whole swap at a time, bring points much nearer to where they belong."""
     frames, markers = np.nonzero(changed & (chosen != NO_POINT))
     if not len(frames):
         return changed
-    columns, swaps = chosen[frames, markers], _swaps(chosen, changed)
+    columns = chosen[frames, markers]
+    swaps = _swaps(chosen, changed)
     expected, spacing = _expected_places(gather(take.points, chosen), take.rate, changed)
-    swap, points = swaps[frames, markers], take.points[frames, columns]
+    swap = swaps[frames, markers]
+    points = take.points[frames, columns]
     before, after, count = (
         np.bincount(swap, amounts, minlength=swaps.max() + 1)
         for amounts in (
@@ -56,7 +59,7 @@ def _convincing(take: MarkerTake, chosen: Indices, changed: Mask) -> Mask:
 
 
 def _swaps(chosen: Indices, changed: Mask) -> Indices:
-    """(frames, markers): one number for all the changes that hang together, in a frame or over time."""
+    """Number the (frames, markers) changes, alike where they hang together in a frame or over time."""
     sample = np.arange(chosen.size).reshape(chosen.shape)
     frames, markers = np.nonzero(changed & (chosen != NO_POINT))
     lasting = changed[:-1] & changed[1:]
@@ -69,10 +72,11 @@ def _swaps(chosen: Indices, changed: Mask) -> Indices:
 
 
 def _expected_places(points: Array, rate: float, changed: Mask) -> tuple[Array, float]:
-    """Each marker at its usual place, moved as its unchanged neighbours are; and the markers' spacing."""
+    """Return each marker's usual place, moved as its unchanged neighbours are; and the markers' spacing."""
     face = stabilise(points, rate)
     usual = face.median_shape()
-    spacing, witnesses = spacing_of(usual[face.visible.any(0)]), face.visible & ~changed
+    spacing = spacing_of(usual[face.visible.any(0)])
+    witnesses = face.visible & ~changed
     weights = np.nan_to_num(1 / (1 + (cdist(usual, usual) / spacing) ** 6))
     moves = np.where(witnesses[..., None], face.rest + face.offsets - usual, 0.0)
     moved = weights @ moves / (witnesses @ weights + 1e-300)[..., None]

@@ -33,13 +33,16 @@ class Tracker:
     """
 
     def __init__(self, rest: Array, covariance: Array, rate: float, *, learned: bool) -> None:
-        self.prior, self.learned = PosePrior(rest, covariance), learned
-        self.rest, self.rate, self.spacing = rest, rate, spacing_of(rest)
+        self.prior = PosePrior(rest, covariance)
+        self.learned = learned
+        self.rest = rest
+        self.rate = rate
+        self.spacing = spacing_of(rest)
 
     def follow(
         self, start: Array, clouds: Iterable[Array], named: Indices | None = None
     ) -> Iterator[Indices]:
-        """From the markers at `start` (NaN if hidden), each marker's column in each (columns, 3) cloud.
+        """Yield each marker's column in each (columns, 3) cloud, from the places `start` (NaN if hidden).
 
         `named` is each marker's own column, if it has one, which it keeps when in doubt.
         """
@@ -58,7 +61,8 @@ class Tracker:
         hidden = np.isnan(found[:, 0])
         rest, turn = self.prior.laid_on(found)
         self.places = rest + self.prior.complete((found - rest) @ turn, hidden) @ turn.T
-        self.velocities, self.surprises = np.zeros_like(found), np.zeros_like(found)
+        self.velocities = np.zeros_like(found)
+        self.surprises = np.zeros_like(found)
         self.hidden_for = np.where(hidden, _UNSURE_SECONDS * self.rate, 0.0)
 
     def _step(self, points: Array, own: Mask | None) -> Indices:
@@ -81,7 +85,7 @@ class Tracker:
         return self._untangle(points, chosen) if self.learned and self._check_in < 0 else chosen
 
     def _choose(self, expected: Array, points: Array, own: Mask | None) -> Indices:
-        """Each marker's point. Most go on just as expected, and only the rest need an assignment.
+        """Return each marker's point. Most go on just as expected, and only the rest need an assignment.
 
         A far match is worth little, so that a marker never gives up its point in order to take a ghost.
         """
@@ -99,7 +103,7 @@ class Tracker:
         return chosen
 
     def _untangle(self, points: Array, chosen: Indices) -> Indices:
-        """A wrong label would be carried on for ever, so the pose is asked whether it is a face at all.
+        """Mend the labels if their pose is no face, since a wrong one would be carried on for ever.
 
         Markers that the others do not account for share out their points anew, if that is much likelier.
         """
@@ -114,12 +118,14 @@ class Tracker:
             return chosen
         doubtful = ~seen | (misses > misses[seen].max() / 3)
         explained = rest + self.prior.complete(offsets, doubtful) @ turn.T
-        claimed, other = chosen[doubtful & seen], chosen.copy()
+        claimed = chosen[doubtful & seen]
+        other = chosen.copy()
         other[doubtful] = pick(
             claimed, assign(cdist(explained[doubtful], points[claimed], "sqeuclidean"), np.inf)
         )
         found = gather(points, other)
-        floor, before = self.prior.energy(offsets, doubtful), self.prior.energy(offsets, ~seen)
+        floor = self.prior.energy(offsets, doubtful)
+        before = self.prior.energy(offsets, ~seen)
         after = self.prior.energy((found - rest) @ turn, other == NO_POINT)
         if after - floor > _MUCH_LIKELIER * (before - floor):
             return chosen
@@ -127,7 +133,7 @@ class Tracker:
         return other
 
     def _find_again(self, points: Array) -> Indices | None:
-        """After a blackout or a jerk of the head. The wide search is slow, so it is made now and then."""
+        """Search for the face after a blackout or a jerk. The wide search is slow, so it is made seldom."""
         self._search_in -= 1
         shapes = (self.places, self.prior.laid_on(self.places)[0])
         best = min((place(shape, points, anywhere=False) for shape in shapes), key=lambda p: p.misfit)
@@ -152,5 +158,6 @@ class Tracker:
             places = self.places + steps
             # Steps add up their errors, so a hidden marker is also drawn to where the whole pose puts it.
             places += (rest + offsets - places) / max(1.0, _SETTLING_SECONDS * self.rate)
-        self.places, self.velocities = np.where(seen[:, None], found, places), steps
+        self.places = np.where(seen[:, None], found, places)
+        self.velocities = steps
         self.hidden_for = np.where(seen, 0.0, self.hidden_for + 1)

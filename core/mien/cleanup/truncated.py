@@ -18,13 +18,14 @@ _RIDGE = 1e-3
 
 
 def fill_truncated(faces: Sequence[StabilisedFace], kind: str, progress: Progress = silent) -> Array:
-    """The first face's offsets, reconstructed in overlapping windows on a basis learned from them all."""
+    """Reconstruct the first face's offsets in overlapping windows, on a basis learned from them all."""
     face = faces[0]
     structure = face.offsets.reshape(len(face.offsets), -1)
     length = min(len(structure), max(4, round(_WINDOW_SECONDS * face.rate)))
     basis = choose_basis(_sequences(faces, length), kind, _TOLERANCE * face.size)
     fade = np.hanning(length + 2)[1:-1, None] ** 2
-    total, weight = np.zeros_like(structure), np.zeros((len(structure), 1))
+    total = np.zeros_like(structure)
+    weight = np.zeros((len(structure), 1))
     for start in _starts(len(structure), length, length // 2):
         progress(start / len(structure), "Solving")
         window = slice(start, start + length)
@@ -37,8 +38,12 @@ def fill_truncated(faces: Sequence[StabilisedFace], kind: str, progress: Progres
 
 
 def choose_basis(sequences: Sequence[Array], kind: str, tolerance: float) -> BilinearBasis:
-    """The smallest Θ, and then B, that each keep a marker's RMS error within `tolerance`. Section 3.6.3."""
-    length, joined = len(sequences[0]), np.hstack(sequences)
+    """Return the smallest Θ, and then B, that each keep a marker's RMS error within `tolerance`.
+
+    Section 3.6.3.
+    """
+    length = len(sequences[0])
+    joined = np.hstack(sequences)
     allowed = tolerance**2 * joined.size / 3
     for count in range(min(4, length), min(_MOST_TRAJECTORIES, length) + 1):
         trajectories = TRAJECTORY_BASES[kind](length, count)
@@ -50,7 +55,7 @@ def choose_basis(sequences: Sequence[Array], kind: str, tolerance: float) -> Bil
 
 
 def _sequences(faces: Sequence[StabilisedFace], length: int) -> list[Array]:
-    """Stretches of (length, 3 markers) to learn from, with their gaps bridged."""
+    """Return stretches of (length, 3 markers) to learn from, with their gaps bridged."""
     usable = [face.offsets for face in faces if face.tracked] or [faces[0].offsets]
     poses = np.nan_to_num(np.concatenate([bridge_gaps(offsets) for offsets in usable]))
     poses = np.pad(poses.reshape(len(poses), -1), ((0, max(0, length - len(poses))), (0, 0)), mode="edge")

@@ -24,8 +24,9 @@ def fill_weights(take: WeightTake) -> WeightTake:
 
 
 def denoise_weights(take: WeightTake, strength: float) -> WeightTake:
-    """Gaps stay gaps."""
-    whole, lost = bridge_lost(take), lost_frames(take)[:, None]
+    """Return the take without its jitter. Gaps stay gaps."""
+    whole = bridge_lost(take)
+    lost = lost_frames(take)[:, None]
 
     def steadied(values: Array, most: float) -> Array:
         return np.where(lost, np.nan, _shrunk(values, ~lost, strength, most))
@@ -38,8 +39,9 @@ def denoise_weights(take: WeightTake, strength: float) -> WeightTake:
 
 
 def _shrunk(values: Array, measured: Mask, strength: float, most: float) -> Array:
-    """Wavelet shrinkage with no decimation. A change well above the jitter, such as a blink, passes whole."""
-    smooth, details = values, []
+    """Shrink wavelets, with no decimation. A change well above the jitter, such as a blink, passes whole."""
+    smooth = values
+    details = []
     for scale in range(len(_SCALE_NOISE)):
         kernel = np.zeros(2 ** (scale + 1) + 1)
         kernel[:: 2**scale] = 0.25, 0.5, 0.25

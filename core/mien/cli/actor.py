@@ -44,7 +44,7 @@ def check_smoothing(options: argparse.Namespace) -> None:
 
 
 def read_actor(paths: Sequence[str], rate: float | None, face: bool = False) -> "Actor | None":
-    """The saved actor, or the one of these takes."""
+    """Return the saved actor, or the one of these takes."""
     import mien
 
     saved = [path for path in paths if Path(path).suffix.lower() == ACTOR_ENDING]

@@ -83,7 +83,8 @@ def _clean(options: argparse.Namespace, step: Callable[[Any], Any], takes_weight
 
 
 def _read(path: Path, rate: float | None, takes_weights: bool = False) -> Any:
-    take, kinds = read(path, rate), ("markers", "weights") if takes_weights else ("markers",)
+    take = read(path, rate)
+    kinds = ("markers", "weights") if takes_weights else ("markers",)
     if take.kind not in kinds:
         raise MienError(
             f"{path}: holds {take.kind}, and only {' and '.join(kinds)} can be cleaned up this way"

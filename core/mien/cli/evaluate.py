@@ -40,6 +40,6 @@ def _evaluate(options: argparse.Namespace) -> None:
 
 
 def _show_progress(share: float, step: str) -> None:
-    """On a terminal alone, as a figure that the next line overwrites."""
+    """Print the share done, on a terminal alone, as a figure that the next line overwrites."""
     if sys.stdout.isatty():
         print(f"{share:4.0%}", end="\r", flush=True)

@@ -25,7 +25,8 @@ def _idle(options: argparse.Namespace) -> None:
 
     if options.seed < 0:
         raise MienError(f"the seed must be zero or more, not {options.seed}")
-    model, styles = mien.load_model(options.model), dict(map(style_amount, options.style))
+    model = mien.load_model(options.model)
+    styles = dict(map(style_amount, options.style))
     with about(options.model):
         motion = idle_motion(model, options.seconds, styles, np.random.default_rng(options.seed))
     mien.write_take(motion, options.out)

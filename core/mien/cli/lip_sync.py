@@ -30,7 +30,7 @@ def add_lip_sync(parser: argparse.ArgumentParser) -> None:
 
 
 def given_choices(options: argparse.Namespace) -> dict[str, Any]:
-    """Those that were given, but for the words, by their names in `LipSync`."""
+    """Return the choices that were given, but for the words, by their names in `LipSync`."""
     return {name: value for name in _CHOICES if (value := getattr(options, name, None)) is not None}
 
 

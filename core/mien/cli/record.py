@@ -87,7 +87,7 @@ def _choose_sender(receiver: "Receiver") -> None:
 
 
 def _until_stopped(receiver: "Receiver", greeting: str) -> None:
-    """Ctrl+C ends a recording as a matter of course, so it must not fall in the middle of a frame."""
+    """Record until a signal comes. Ctrl+C is the usual end, so it must not fall in the middle of a frame."""
     stops: list[int] = []
     signals = (signal.SIGINT, signal.SIGTERM)
     before = [signal.signal(each, lambda number, _: stops.append(number)) for each in signals]

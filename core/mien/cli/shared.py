@@ -46,7 +46,7 @@ def vouched_for(take: "Take", face: bool) -> "Take":
 
 
 def read(path: str | Path, rate: float | None, sides: str | None = None) -> "Take":
-    """A take, at `rate` only if the file has no rate of its own."""
+    """Read a take, at `rate` only if the file has no rate of its own."""
     from ..formats import RateNeeded, read_take
 
     try:
@@ -63,7 +63,10 @@ def read(path: str | Path, rate: float | None, sides: str | None = None) -> "Tak
 
 
 def check_output(path: Path, what: str, ending: str) -> None:
-    """Before the work is done. The ending also keeps a forgotten name from overwriting a take."""
+    """Refuse a bad output path before any work.
+
+    The ending also keeps a forgotten name from overwriting a take.
+    """
     if path.suffix.lower() != ending:
         raise MienError(f"{path}: {what}'s name must end in {ending}")
     if not path.parent.is_dir():
@@ -84,7 +87,7 @@ def add_styles(parser: argparse.ArgumentParser) -> None:
 
 
 def style_amount(text: str) -> tuple[str, float]:
-    """`happy=0.5` as a name and an amount. A bare name is the whole style."""
+    """Parse `happy=0.5` as a name and an amount. A bare name is the whole style."""
     name, equals, amount = text.rpartition("=")
     if not equals:
         return text, 1.0

@@ -60,7 +60,7 @@ def _train(options: argparse.Namespace) -> None:
 
 
 def training_options(options: argparse.Namespace, examples: "Sequence[Example]") -> dict[str, Any]:
-    """The flags that `train` and `evaluate` share, as arguments."""
+    """Return the flags that `train` and `evaluate` share, as arguments."""
     import mien
 
     check_smoothing(options)
@@ -76,10 +76,11 @@ def training_options(options: argparse.Namespace, examples: "Sequence[Example]")
 
 
 def read_pairs(pairs: Sequence[Sequence[str]], rate: float | None, face: bool) -> "list[Example]":
-    """An example for the words of each `--pair`."""
+    """Return an example for the words of each `--pair`."""
     import mien
 
-    read_once, examples = cache(lambda path: vouched_for(read(path, rate), face)), []
+    read_once = cache(lambda path: vouched_for(read(path, rate), face))
+    examples = []
     for words in pairs:
         if len(words) < 2:
             raise MienError(f"--pair needs a source and a target, and has only {words[0]}")

@@ -34,7 +34,7 @@ def marker_take(
     unit: str,
     first_frame: float = 1,
 ) -> MarkerTake:
-    """A take that takes over the (frames, markers, 2 or 3) `points`. `unit` is as the file spells it."""
+    """Make a take that owns the (frames, markers, 2 or 3) `points`. `unit` is as the file spells it."""
     limits.check(len(names), limits.MAX_MARKERS, "markers")
     if not points.size:
         raise MienError("the file holds no frames" if names else "the file holds no markers")
@@ -75,11 +75,13 @@ def note_miscount(stated: str, count: int, what: str, notes: list[str]) -> None:
 
 
 def distinct(names: Sequence[str], notes: list[str]) -> tuple[str, ...]:
-    """The names without control characters, and with a number after each that repeats an earlier one."""
+    """Return the names without control characters, and with a number after each that is a repeat."""
     names = [_UNPRINTABLE.sub("", name).replace("\xa0", " ") for name in names]
     if damaged := [name for name in names if "\ufffd" in name]:
         notes.append(f"Some letters could not be read in these names: {listed(damaged)}.")
-    taken, uses, result = set(names), Counter[str](), []
+    taken = set(names)
+    uses = Counter[str]()
+    result = []
     for name in names:
         uses[name] += 1
         while uses[name] > 1 and f"{name}_{uses[name]}" in taken:
@@ -92,7 +94,7 @@ def distinct(names: Sequence[str], notes: list[str]) -> tuple[str, ...]:
 
 
 def bridged(values: Array) -> Array:
-    """(frames, channels) with a straight line across each gap. A channel that is all gap is at rest."""
+    """Draw a straight line across each gap in (frames, channels). A channel that is all gap is at rest."""
     return np.nan_to_num(bridge_gaps(np.where(np.isfinite(values), values, np.nan)), copy=False)
 
 

@@ -31,7 +31,7 @@ def write_rows(
     scale: float = 1,
     end: str = "\n",
 ) -> None:
-    """A line a frame: its `clock` columns, then its `values` times `scale`, with empty cells for NaN."""
+    """Write a line a frame: its `clock` columns, then its `values` times `scale`, with NaN left empty."""
     line = separator.join(clock_formats + [f"%.{_DECIMALS}f"] * values.shape[1]) + end
     step = _VALUES_AT_ONCE // values.shape[1] + 1
     for start in range(0, len(values), step):

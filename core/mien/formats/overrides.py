@@ -38,7 +38,7 @@ class Overrides:
             raise MienError(f"the sides must be keep or swap, not {self.sides}")
 
     def rate_or(self, stated: float, notes: list[str]) -> float:
-        """The rate to use, where the file states `stated`, or NaN."""
+        """Return the rate to use, where the file states `stated`, or NaN."""
         if self.rate is None:
             if not is_rate(stated):
                 raise RateNeeded("the file does not state its frame rate, so the rate must be given")

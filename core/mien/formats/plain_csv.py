@@ -75,7 +75,8 @@ def _read_weights(sheet: Sheet, headings: Headings, columns: list[int], override
         raise MienError(f"line {headings.line} names no markers and no shapes")
     limits.check(len(shapes), limits.MAX_MARKERS, "shapes")
     values, rate, _ = read_timed(sheet, headings, [*shapes, *turns], overrides, in_place=True)
-    notes, names = sheet.notes, [headings.cells[column] for column in shapes]
+    notes = sheet.notes
+    names = [headings.cells[column] for column in shapes]
     rotations = read_angles(parts, values, notes)
     written = any(part.written for part in parts)
     if "head" in rotations and not written:

@@ -73,9 +73,10 @@ def _array(arrays: Arrays, name: str, kinds: str, dimensions: int) -> NDArray[An
 
 
 def _decoded(names: NDArray[Any]) -> tuple[str, ...]:
-    """By way of bytes, since NumPy makes strings of any code points at all."""
+    """Decode the names by way of bytes, since NumPy makes strings of any code points at all."""
     if names.dtype.kind == "S":
         return tuple(name.decode(errors="replace") for name in names)
-    data, width = names.astype(names.dtype.newbyteorder("<")).tobytes(), max(names.itemsize, 1)
+    data = names.astype(names.dtype.newbyteorder("<")).tobytes()
+    width = max(names.itemsize, 1)
     texts = (data[at : at + width].decode("utf-32-le", "replace") for at in range(0, len(data), width))
     return tuple(text.rstrip("\0") for text in texts)

@@ -15,7 +15,8 @@ VERSION = 2
 _WHAT = "stored take"
 _SAMPLES_AT_ONCE = 2**20
 _ROTATION = "rotation_"
-_SCORES, _LANDMARKS = (51,), (68, 3)
+_SCORES = (51,)
+_LANDMARKS = (68, 3)
 
 
 def take_to_bytes(take: Take) -> bytes:
@@ -57,7 +58,8 @@ def _narrowest(samples: Array) -> NDArray[Any]:
 
 
 def _rebuild(header: dict[str, Any], arrays: Arrays) -> Take:
-    rate, notes = float(header["rate"]), tuple(map(str, header["notes"]))
+    rate = float(header["rate"])
+    notes = tuple(map(str, header["notes"]))
     marks = arrays.pop("marks", None)
     if header["kind"] == AudioTake.kind:
         samples = arrays["samples"].ravel()
@@ -70,7 +72,9 @@ def _rebuild(header: dict[str, Any], arrays: Arrays) -> Take:
         readings = _pop_readings(numbers) if "scores" in numbers else None
         turns = {name.removeprefix(_ROTATION): turn.reshape(len(values), 3) for name, turn in numbers.items()}
         return WeightTake(names, values, turns, readings, rate=rate, notes=notes)
-    first_frame, labelled, unit = int(header["first_frame"]), bool(header["labelled"]), str(header["unit"])
+    first_frame = int(header["first_frame"])
+    labelled = bool(header["labelled"])
+    unit = str(header["unit"])
     return MarkerTake(names, numbers["points"], first_frame, labelled, marks, unit, rate=rate, notes=notes)
 
 

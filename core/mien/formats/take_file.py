@@ -31,7 +31,7 @@ _OTHER_FILES = {
 def read_take(
     path: FilePath, *, rate: float | None = None, unit: str | None = None, sides: str | None = None
 ) -> Take:
-    """The take in a file of any format that Mien knows, with a note for each choice made in reading it.
+    """Read a file of any format that Mien knows, with a note for each choice made in reading it.
 
     `rate` (frames a second) and `unit` ("mm", "cm", "m") count above the file's own, and do not apply to
     sound. `sides` is "keep" or "swap", for the left and right of the mouth and jaw in a file of weights.
@@ -101,7 +101,7 @@ def _refuse_other_files(start: bytes) -> None:
 
 
 def _nameless_if_unlabelled(take: Take) -> Take:
-    """Only the names can tell a file's reader that a column does not follow one marker."""
+    """Take the names off unlabelled markers: only names can tell a file that a column is no one marker."""
     if not isinstance(take, MarkerTake) or take.labelled or all(map(is_anonymous, take.names)):
         return take
     return replace(take, names=tuple(f"*{index + 1}" for index in range(len(take.names))))

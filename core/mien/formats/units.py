@@ -16,7 +16,7 @@ _FRAMES_MEASURED = 100
 
 
 def unit_named(text: str) -> str | None:
-    """The key of `METRES` that `text` spells, if any."""
+    """Return the key of `METRES` that `text` spells, if any."""
     word = text.strip(" \0()[].").casefold()
     if word in METRES:
         return word
@@ -24,7 +24,7 @@ def unit_named(text: str) -> str | None:
 
 
 def typical_size(points: Array) -> float:
-    """From corner to corner of (frames, markers, 3) points, some of them seen; for one marker, its reach."""
+    """Return the usual diagonal of (frames, markers, 3) points, some seen; for one marker, its reach."""
     sample = points[:: len(points) // _FRAMES_MEASURED + 1]
     if np.isnan(sample).all():
         sample = points
@@ -33,5 +33,5 @@ def typical_size(points: Array) -> float:
 
 
 def unit_by_size(size: float) -> str:
-    """The unit in which that is the size of a face or a body."""
+    """Return the unit in which that is the size of a face or a body."""
     return "m" if size < _LARGEST_IN_METRES else "cm" if size < _LARGEST_IN_CENTIMETRES else "mm"

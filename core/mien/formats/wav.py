@@ -32,7 +32,7 @@ class _Encoding:
     width: int  # bytes a sample
 
     def decode(self, data: bytes) -> Array:
-        """(frames, channels), with full scale at 1."""
+        """Decode the bytes to (frames, channels), with full scale at 1."""
         if self.kind == _FLOAT:
             samples = np.nan_to_num(np.frombuffer(data, f"{self.order}f{self.width}"), posinf=0, neginf=0)
         elif self.width == 1:
@@ -50,7 +50,7 @@ def is_wav(start: bytes) -> bool:
 
 
 def read_wav(file: BinaryIO, size: int, overrides: Overrides) -> AudioTake:
-    """None of the overrides applies to sound."""
+    """Read the sound, mixed into one channel. None of the overrides applies to it."""
     encoding, stated = _find_sound(file)
     notes = []
     length = room = size - file.tell()
@@ -74,7 +74,7 @@ def read_wav(file: BinaryIO, size: int, overrides: Overrides) -> AudioTake:
 
 
 def write_wav(take: AudioTake, out: Output) -> None:
-    """As 16-bit mono."""
+    """Write the sound as 16-bit mono."""
     with wave.open(out.file, "wb") as sound:
         sound.setparams((1, 2, round(take.rate), take.frames, "NONE", ""))
         for start in range(0, take.frames, _BYTES_AT_ONCE):
@@ -83,7 +83,7 @@ def write_wav(take: AudioTake, out: Output) -> None:
 
 
 def _find_sound(file: BinaryIO) -> tuple[_Encoding, int]:
-    """How the samples are stored, and their stated length in bytes. Leaves the file at the first."""
+    """Seek to the first sample. Return how the samples are stored, and their stated length in bytes."""
     order = ">" if file.read(12).startswith(b"RIFX") else "<"
     encoding = None
     sound = None
@@ -118,12 +118,13 @@ def _encoding(order: str, chunk: bytes) -> _Encoding:
 
 
 def _byte_levels(kind: int) -> Array:
-    """(256,): what each byte stands for, in unsigned PCM or by a law of ITU-T G.711."""
+    """Return what each byte stands for, in unsigned PCM or by a law of ITU-T G.711, shape (256,)."""
     codes = np.arange(256)
     if kind == _PCM:
         return (codes - 128) / 128
     bits = codes ^ (0x55 if kind == _A_LAW else 0xFF)
-    exponent, mantissa = (bits >> 4) & 7, bits & 15
+    exponent = (bits >> 4) & 7
+    mantissa = bits & 15
     if kind == _A_LAW:
         level = np.where(exponent > 0, (8 * mantissa + 132) << exponent, 16 * mantissa + 8)
     else:

@@ -38,7 +38,8 @@ class Decoder(ABC):
     hints: ClassVar[Mapping[bytes, str]] = {}
 
     def __init__(self) -> None:
-        self.subject, self.skipped = "", False
+        self.subject = ""
+        self.skipped = False
         self._weights: dict[str, float] = {}
         self._names: tuple[str, ...] = ()
         self._turns = dict.fromkeys(PARTS, IDENTITY)
@@ -46,11 +47,14 @@ class Decoder(ABC):
     @staticmethod
     @abstractmethod
     def recognises(packet: bytes) -> bool:
-        """Whether the packet looks like this protocol's, at a glance."""
+        """Return whether the packet looks like this protocol's, at a glance."""
 
     @abstractmethod
     def decode(self, packet: bytes, arrival: float) -> list[Frame]:
-        """The frames that this packet completes. Raises `BadPacket`, and then nothing of it was used."""
+        """Return the frames that this packet completes.
+
+        Raises `BadPacket`, and then nothing of it was used.
+        """
 
     def _set(self, weights: Mapping[str, float]) -> None:
         for spelt, weight in weights.items():
@@ -79,7 +83,7 @@ def weight(number: object) -> float:
 
 
 def numbers(arguments: tuple[object, ...], count: int) -> list[float]:
-    """The first `count` arguments, which must be numbers of a size that angles and clocks have."""
+    """Return the first `count` arguments, which must be numbers of a size that angles and clocks have."""
     found = [each for each in arguments[:count] if isinstance(each, int | float) and abs(each) < 1e10]
     if len(found) < count:
         raise BadPacket("a number is missing or out of range")

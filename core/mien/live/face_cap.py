@@ -16,7 +16,8 @@ _STEMS = (
 )
 NAMES = tuple(name for stem in _STEMS.split() for name in both_sides(stem))
 _ANGLES = {"/HR": ("head", 3), "/ELR": ("left_eye", 2), "/ERR": ("right_eye", 2)}
-_WEIGHT_START, _WEIGHT = b"/W\0\0,if\0", struct.Struct(">8xif")
+_WEIGHT_START = b"/W\0\0,if\0"
+_WEIGHT = struct.Struct(">8xif")
 _ADDRESSES = (b"/W\0", b"/HT\0", b"/HR\0", b"/HRQ\0", b"/ELR\0", b"/ERR\0")
 
 
@@ -53,13 +54,17 @@ class FaceCapDecoder(Decoder):
             # A few shapes are the tail of a frame that we joined late, unless they are all that ever comes.
             if 2 * len(self._fresh) > len(NAMES) or self._fresh == self._last:
                 frames.append(self._frame(arrival))
-            self._last, self._fresh = self._fresh, set()
+            self._last = self._fresh
+            self._fresh = set()
         return frames
 
     def _read(self, packet: bytes) -> tuple[dict[str, float], dict[str, Quaternion]]:
-        weights, turns, quaternion = {}, {}, None
+        weights = {}
+        turns = {}
+        quaternion = None
         lone = len(packet) == _WEIGHT.size and packet.startswith(_WEIGHT_START)  # as thousands a second are
-        for address, arguments in [("/W", _WEIGHT.unpack(packet))] if lone else osc.messages(packet):
+        messages = [("/W", _WEIGHT.unpack(packet))] if lone else osc.messages(packet)
+        for address, arguments in messages:
             if address == "/W":
                 index, value = numbers(arguments, 2)
                 if not 0 <= index < len(NAMES):
@@ -73,7 +78,8 @@ class FaceCapDecoder(Decoder):
                 turns[part] = from_y_up_degrees(*numbers(arguments, count))
         # The head comes both ways, and only the quaternion leaves no doubt about the order of the axes.
         if quaternion:
-            turns["head"], self._quaternions = quaternion, True
+            turns["head"] = quaternion
+            self._quaternions = True
         elif self._quaternions:
             turns.pop("head", None)
         return weights, turns

@@ -37,7 +37,8 @@ class _TokenBucket:
     _when: float = -math.inf
 
     def grants(self, now: float) -> bool:
-        self._spent, self._when = max(self._spent - (now - self._when) * self.rate, 0), now
+        self._spent = max(self._spent - (now - self._when) * self.rate, 0)
+        self._when = now
         granted = self._spent < 2 * self.rate
         self._spent += granted
         return granted
@@ -68,18 +69,18 @@ class Intake:
         self.sender: Address | None = None
         self.decoder: Decoder | None = None
         self.newest: Frame | None = None
-        self.keep_protocol, self.hint = False, ""
-        self._only, self._heard = only, -math.inf
+        self.keep_protocol = False
+        self.hint = ""
+        self._only = only
+        self._heard = -math.inf
         self._counts = Counter[str]()
         self._sequencer = Sequencer()
         self._block: list[tuple[float, float]] = []
-        self._packets, self._frames = (
-            _TokenBucket(limits.MAX_PACKET_RATE),
-            _TokenBucket(limits.MAX_FRAME_RATE),
-        )
+        self._packets = _TokenBucket(limits.MAX_PACKET_RATE)
+        self._frames = _TokenBucket(limits.MAX_FRAME_RATE)
 
     def take(self, packet: bytes, source: Address, now: float) -> list[tuple[Frame, FrameOrder]]:
-        """The frames to keep, of which the late ones are not to be shown."""
+        """Return the frames to keep, of which the late ones are not to be shown."""
         if source != self.sender and not self._may_take_over(source[0], now):
             self._counts["foreign"] += self.sender is not None
             self._notice(packet, source[0], now)
@@ -114,7 +115,7 @@ class Intake:
         self.sender = self.decoder = self.newest = None
 
     def faults(self) -> dict[str, int]:
-        """How many there have been of each of `FAULTS`."""
+        """Return how many there have been of each of `FAULTS`."""
         counts = self._counts + Counter(lost=self._lost_in_block())
         return {fault: counts[fault] for fault in FAULTS}
 
@@ -151,9 +152,13 @@ class Intake:
         frames = decoder.decode(packet, now)
         if decoder is not self.decoder:
             self._counts["lost"] += self._lost_in_block()
-            self.newest, self._sequencer, self._block = None, Sequencer(), []
+            self.newest = None
+            self._sequencer = Sequencer()
+            self._block = []
         if frames or source != self.sender or decoder is not self.decoder:
-            self.sender, self.decoder, self._heard = source, decoder, now
+            self.sender = source
+            self.decoder = decoder
+            self._heard = now
             self.hint = _NAMES if decoder.skipped else ""
         return frames
 
@@ -179,5 +184,5 @@ class Intake:
 
 
 def counted(faults: dict[str, int]) -> str:
-    """'3 lost, 1 late', or nothing if all was well."""
+    """Describe the faults, as '3 lost, 1 late', or return nothing if all was well."""
     return ", ".join(f"{count:,} {fault}" for fault, count in faults.items() if count)

@@ -39,7 +39,8 @@ _MOST_RECORDS = 2 * limits.MAX_FRAMES
 
 class JournalWriter:
     def __init__(self, path: FilePath, header: dict[str, Any]) -> None:
-        self.path, self.frames = Path(path), 0
+        self.path = Path(path)
+        self.frames = 0
         self._names: tuple[str, ...] = ()
         self._syncing = threading.Thread()
         with about(path):
@@ -64,7 +65,10 @@ class JournalWriter:
         self.frames += 1
 
     def sync(self) -> None:
-        """Against a power cut. A disk may take long over it, and packets do not wait."""
+        """Start forcing the journal to disk, against a power cut.
+
+        That may take long, and packets do not wait.
+        """
         if not self._syncing.is_alive():
             self._syncing = threading.Thread(target=self._force)
             self._syncing.start()
@@ -97,9 +101,12 @@ class Journal:
 
 
 def read_journal(path: FilePath) -> Journal:
-    """All up to the first record that is not whole."""
+    """Read a journal up to the first record that is not whole."""
     header: dict[str, Any] = {}
-    times, turns, weights, counts = array("d"), bytearray(), bytearray(), array("i")
+    times = array("d")
+    turns = bytearray()
+    weights = bytearray()
+    counts = array("i")
     with about(path), Path(path).open("rb") as file:
         try:
             for kind, content in _records(file):

@@ -48,8 +48,12 @@ class Listener:
     ) -> None:
         self._scratch = tempfile.TemporaryDirectory(prefix="mien-", ignore_cleanup_errors=True)
         self._folder = Path(self._scratch.name)
-        self._reports, self._poses = Mailbox(self._folder / "reports"), Mailbox(self._folder / "poses")
-        self._asked, self._staged, self._cast, self.arrival = 1, 0, 0, 0.0
+        self._reports = Mailbox(self._folder / "reports")
+        self._poses = Mailbox(self._folder / "poses")
+        self._asked = 1
+        self._staged = 0
+        self._cast = 0
+        self.arrival = 0.0
         self._report: tuple[int, Any, Any] = (0, None, None)
         (self._folder / "open").write_bytes(pickle.dumps((host, port, phone, accepted)))
         self.process = subprocess.Popen(
@@ -73,7 +77,10 @@ class Listener:
         return self._report[2]
 
     def pose(self) -> WeightTake | None:
-        """The newest, if there is one since the last call. Raises what keeps the follower from following."""
+        """Return the newest pose, if there is one since the last call.
+
+        Raises what keeps the follower from following.
+        """
         obeyed, arrival, pose = self._poses.news() or (0, 0.0, None)
         if pose is None or obeyed < self._cast:
             return None
@@ -87,7 +94,7 @@ class Listener:
         self._cast = self._staged
 
     def adjust(self, settings: Any) -> None:
-        """Other settings for the same follower, without sending its rig again."""
+        """Give the same follower other settings, without sending its rig again."""
         self._stage("adjust", settings)
 
     def accept(self, host: str) -> None:
@@ -103,7 +110,7 @@ class Listener:
         self._ask("end_recording")
 
     def close(self) -> None:
-        """A recording that was not ended stays in its journal."""
+        """Stop listening. A recording that was not ended stays in its journal."""
         with suppress(subprocess.TimeoutExpired):
             self.process.communicate(timeout=2)
         self.process.kill()

@@ -46,7 +46,7 @@ class LiveLinkDecoder(Decoder):
 
 
 def _split(packet: bytes) -> tuple[str, bytes]:
-    """The subject's name, and what follows it: a time and the values, or less where there is no face."""
+    """Return the subject's name and what follows it: a time and the values, or less if there is no face."""
     start = 1 + _LENGTH.size + _LENGTH.unpack_from(packet, 1)[0] + _LENGTH.size
     (length,) = _LENGTH.unpack_from(packet, start - _LENGTH.size)
     name, body = packet[start : start + length], packet[start + length :]

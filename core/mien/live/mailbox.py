@@ -28,7 +28,7 @@ class Mailbox:
         self._memory[: _HEADER.size] = _HEADER.pack(self._serial, len(content), zlib.crc32(content))
 
     def news(self) -> Any:
-        """The notice, if it has changed since the last call; or else None."""
+        """Return the notice, if it has changed since the last call; or else None."""
         serial, length, checksum = _HEADER.unpack_from(self._memory)
         if serial == self._serial or not length:
             return None

@@ -42,7 +42,7 @@ def is_on_internet(host: str) -> bool:
 
 
 def open_socket(host: str, port: int) -> socket.socket:
-    """A UDP socket that never blocks, and shares its port with no other program."""
+    """Open a UDP socket that never blocks, and shares its port with no other program."""
     address = str(_parsed(host, "the address to listen on"))
     if not 0 <= port < 2**16:
         raise MienError(f"the port must be a number up to 65535, not {port}")
@@ -66,7 +66,7 @@ def open_socket(host: str, port: int) -> socket.socket:
 
 
 def addresses_to_type(host: str) -> tuple[str, ...]:
-    """Where a phone finds a socket that is bound to `host`, with a home network's address first."""
+    """Return where a phone finds a socket that is bound to `host`, with a home network's address first."""
     if host != EVERY_NETWORK:
         return (host,)
     found = [each for each in dict.fromkeys(_own_addresses()) if not IPv4Address(each).is_loopback]

@@ -17,7 +17,7 @@ _BARE = {"T": True, "F": False, "N": None, "I": None, "[": None, "]": None}
 
 
 def holds(packet: bytes, *addresses: bytes) -> bool:
-    """Whether the packet is a message whose address starts as one of these, or a bundle with one."""
+    """Return whether the packet is a message whose address starts as one of these, or a bundle with one."""
     if packet.startswith(_BUNDLE):
         return any(address in packet for address in addresses)
     return packet.startswith(addresses)
@@ -40,7 +40,8 @@ def _read(packet: bytes, found: list[Message], depth: int) -> None:
         return
     at = _BUNDLE_HEADER
     while at != len(packet):
-        start, at = at + 4, at + 4 + _SIZE.unpack_from(packet, at)[0]
+        start = at + 4
+        at = at + 4 + _SIZE.unpack_from(packet, at)[0]
         if at > len(packet):
             raise BadPacket("the bundle is cut short")
         _read(packet[start:at], found, depth - 1)

@@ -15,7 +15,7 @@ IDENTITY: Quaternion = (0.0, 0.0, 0.0, 1.0)
 
 
 def from_angles(yaw: float, pitch: float, roll: float, signs: Signs) -> Quaternion:
-    """Radians to a turn in a rig's axes, as `formats.angles.rotation` reads them."""
+    """Convert radians to a quaternion in a rig's axes, as `formats.weights.angles.rotation` reads them."""
     z, x, y = (sign * angle / 2 for sign, angle in zip(signs, (yaw, pitch, roll), strict=True))
     facing = product((0, 0, math.sin(z), math.cos(z)), (math.sin(x), 0, 0, math.cos(x)))
     return product(facing, (0, math.sin(y), 0, math.cos(y)))
@@ -26,13 +26,14 @@ def from_y_up_degrees(x: float, y: float, z: float = 0.0) -> Quaternion:
 
 
 def unit(turn: Sequence[float]) -> Quaternion:
-    """Senders write four zeros for a bone that they do not track."""
+    """Normalise a quaternion. Senders write four zeros for a bone that they do not track."""
     size = math.hypot(*turn)
     return (turn[0] / size, turn[1] / size, turn[2] / size, turn[3] / size) if size > 1e-6 else IDENTITY
 
 
 def product(outer: Quaternion, inner: Quaternion) -> Quaternion:
-    (a, b, c, d), (x, y, z, w) = outer, inner
+    a, b, c, d = outer
+    x, y, z, w = inner
     return (
         d * x + a * w + b * z - c * y,
         d * y - a * z + b * w + c * x,
@@ -42,7 +43,7 @@ def product(outer: Quaternion, inner: Quaternion) -> Quaternion:
 
 
 def from_rest(turns: Array, rest: Quaternion) -> Array:
-    """(frames, 4) turns as (frames, 3) rotation vectors from `rest`."""
+    """Return (frames, 4) turns as (frames, 3) rotation vectors from `rest`."""
     back = (-rest[0], -rest[1], -rest[2], rest[3])
     *axis, w = product(back, tuple(turns.T))
     return rotation_vectors(np.column_stack(axis), np.asarray(w))

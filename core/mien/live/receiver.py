@@ -58,14 +58,17 @@ class Receiver:
     ) -> None:
         self._socket = open_socket(host, port)
         host, self.port = self._socket.getsockname()
-        self.addresses, self.rest = addresses_to_type(host), Rest()
+        self.addresses = addresses_to_type(host)
+        self.rest = Rest()
         self._phone = phone
         trusted = None if accepted is None else {*accepted, *addresses_of_this_computer()}
         self._intake = Intake(phone.host if phone else None, trusted)
         self._recent: deque[Frame] = deque(maxlen=limits.MAX_FRAME_RATE)
         self._journal: JournalWriter | None = None
         self._began: float | None = None
-        self._seconds, self._ended, self._unreachable = limits.MAX_SECONDS, "", ""
+        self._seconds = limits.MAX_SECONDS
+        self._ended = ""
+        self._unreachable = ""
         self._faults_before = Counter[str]()
         self._greeted = self._synced = -math.inf
         self._sockets = [self._socket]
@@ -80,7 +83,7 @@ class Receiver:
         return self
 
     def __exit__(self, *_: object) -> None:
-        """A recording that was not ended stays in its journal, as after a crash."""
+        """Close the receiver. A recording that was not ended stays in its journal, as after a crash."""
         if self._journal:
             self._journal.close()
         if self._intake.decoder:
@@ -133,19 +136,25 @@ class Receiver:
         if self._journal:
             raise MienError("a recording is running already")
         self._journal = JournalWriter(journal, {"rest": asdict(rest or self.rest)})
-        self._began, self._seconds, self._ended = None, min(seconds, limits.MAX_SECONDS), ""
+        self._began = None
+        self._seconds = min(seconds, limits.MAX_SECONDS)
+        self._ended = ""
         self._faults_before = Counter(self._intake.faults())
 
     def end_recording(self, why: str = "") -> None:
-        """`why` is for the take's notes, if it is not that the artist wished it."""
+        """End the recording. `why` is for the take's notes, if it is not that the artist wished it."""
         if self._journal:
             with suppress(OSError):
                 self._journal.note({"faults": self._faults_since(), "ended": why})
             self._journal.close()
-            self._journal, self._ended, self._intake.keep_protocol = None, why, False
+            self._journal = None
+            self._ended = why
+            self._intake.keep_protocol = False
 
     def reception(self) -> Reception:
-        intake, recent, now = self._intake, self._within(SILENCE), time.perf_counter()
+        intake = self._intake
+        recent = self._within(SILENCE)
+        now = time.perf_counter()
         span = recent[-1].arrival - recent[0].arrival if recent else 0.0
         return Reception(
             addresses=self.addresses,
@@ -167,7 +176,8 @@ class Receiver:
             return
         try:
             if self._began is None and self._intake.decoder:
-                self._began, self._intake.keep_protocol = frame.arrival, True
+                self._began = frame.arrival
+                self._intake.keep_protocol = True
                 self._journal.note({"protocol": self._intake.decoder.protocol})
             self._journal.add(frame)
         except OSError as error:

@@ -29,11 +29,12 @@ class Recording:
 
 
 def read_recording(path: FilePath) -> Recording:
-    """The take in a journal, whether its recording was ended or cut off."""
+    """Return the take in a journal, whether its recording was ended or cut off."""
     journal = read_journal(path)
     with about(path):
         try:
-            rest, stored = _rest(journal), journal.header.get("faults", {})
+            rest = _rest(journal)
+            stored = journal.header.get("faults", {})
             faults = {fault: int(stored.get(fault, 0)) for fault in FAULTS}
         except (KeyError, TypeError, ValueError, AttributeError, OverflowError, IndexError) as error:
             raise MienError("the recording's journal is damaged") from error
@@ -42,8 +43,10 @@ def read_recording(path: FilePath) -> Recording:
     when = timing.settle(journal.clocks, journal.arrivals)
     faults["lost"] = when.lost
     seen = ~np.isnan(journal.values[when.order, 0])
-    rows, places = when.order[seen], when.places[seen]
-    frames, reach = round(when.places[-1]) + 1, _BRIDGED * when.rate
+    rows = when.order[seen]
+    places = when.places[seen]
+    frames = round(when.places[-1]) + 1
+    reach = _BRIDGED * when.rate
     rotations = {
         part: _spread(from_rest(turns.astype(float), at_rest), places, frames, reach)
         for part, turns, at_rest in zip(PARTS, journal.turns[rows].swapaxes(0, 1), rest.turns, strict=True)
@@ -69,7 +72,7 @@ def _rest(journal: Journal) -> Rest:
 
 
 def _spread(rows: Array, places: Array, frames: int, reach: float) -> Array:
-    """(frames, columns), with straight lines between the rows' places, each at most `reach` frames long."""
+    """Interpolate the rows onto (frames, columns), by straight lines of at most `reach` frames."""
     before = np.flatnonzero(np.diff(places) > reach)
     places = np.insert(places, before + 1, places[before + 1] - reach)
     rows = np.insert(rows, before + 1, rows[before], axis=0)

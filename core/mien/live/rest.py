@@ -21,7 +21,7 @@ class Rest:
 
     @classmethod
     def of(cls, frames: Sequence[Frame]) -> "Rest":
-        """The median of a moment's frames, which a blink does not spoil."""
+        """Return the median of a moment's frames, which a blink does not spoil."""
         faces = [frame for frame in frames if frame.values and frame.names == frames[-1].names]
         if not faces:
             raise MienError("no face is arriving")

@@ -31,7 +31,7 @@ _TURN_SECONDS = 5e-5  # for which a busy follower may keep the receiver waiting
 
 class Follows(Protocol):
     def follow(self, frame: Frame, rest: Rest) -> WeightTake | None:
-        """The character's pose, as a take of one frame; or None to leave it as it is."""
+        """Return the character's pose, as a take of one frame; or None to leave it as it is."""
 
     def adjust(self, settings: Any) -> None: ...
 
@@ -47,7 +47,9 @@ class _Stage(threading.Thread):
         self.orders: deque[Path] = deque()
         self.frames: deque[Frame] = deque(maxlen=_BACKLOG)
         self.work = threading.Event()
-        self._mailbox, self._receiver, self._obeyed = mailbox, receiver, 0
+        self._mailbox = mailbox
+        self._receiver = receiver
+        self._obeyed = 0
         self._follower: Follows | None = None
 
     def run(self) -> None:
@@ -92,8 +94,14 @@ def serve(folder: Path) -> None:
 
 
 def _obey(folder: Path, receiver: Receiver, reports: Mailbox, stage: _Stage) -> None:
-    """Each report is how many questions were answered, the last answer, and the reception."""
-    names, answered, answer, reported = _lines_of_input(), 1, None, 0.0
+    """Obey the parent's commands.
+
+    Each report is how many questions were answered, the last answer, and the reception.
+    """
+    names = _lines_of_input()
+    answered = 1
+    answer = None
+    reported = 0.0
     stage.start()
     while True:
         while not names.empty():
@@ -107,7 +115,8 @@ def _obey(folder: Path, receiver: Receiver, reports: Mailbox, stage: _Stage) -> 
                 answer = getattr(receiver, method)(*arguments)
             except MienError as error:
                 answer = error
-            answered, reported = answered + 1, 0.0
+            answered = answered + 1
+            reported = 0.0
         if time.monotonic() - reported > _REPORT_SECONDS:
             reports.post((answered, answer, receiver.reception()))
             reported = time.monotonic()
@@ -117,9 +126,10 @@ def _obey(folder: Path, receiver: Receiver, reports: Mailbox, stage: _Stage) -> 
 
 
 def _lines_of_input() -> "queue.SimpleQueue[str]":
-    """An empty one is the last."""
+    """Return a queue of the lines of standard input. An empty one is the last."""
     # On Windows, a read that waits on standard input itself can stall the loading of libraries.
-    pipe, lines = os.fdopen(os.dup(0)), queue.SimpleQueue[str]()
+    pipe = os.fdopen(os.dup(0))
+    lines = queue.SimpleQueue[str]()
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
 
     def read() -> None:

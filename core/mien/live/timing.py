@@ -33,15 +33,20 @@ class Timing:
 
 
 def settle(clocks: Array, arrivals: Array) -> Timing:
-    """Both are (frames,) in the order of arrival. A clock is NaN where the sender gave none."""
+    """Work out each frame's time.
+
+    Both arrays are in the order of arrival, and a clock is NaN where the sender gave none.
+    """
     times = _by_sender(clocks, arrivals) if len(clocks) > 1 else None
     by_sender = times is not None
     times = _by_arrival(arrivals) if times is None else times
     order = np.argsort(times, kind="stable")
-    start, times = float(times[order[0]]), times[order] - times[order[0]]
+    start = float(times[order[0]])
+    times = times[order] - times[order[0]]
     if times[-1] < 1e-3:
         return Timing(order, np.arange(len(times), dtype=float), _USUAL_RATE, start, 0, by_sender)
-    steps, periods = np.diff(times), _periods(times)
+    steps = np.diff(times)
+    periods = _periods(times)
     rate = _rate(steps, periods, exact=by_sender)
     periods = _refined(steps, periods)
     lost = np.rint(steps / periods)[steps > _SKIPPED * periods] - 1
@@ -49,19 +54,22 @@ def settle(clocks: Array, arrivals: Array) -> Timing:
 
 
 def _by_sender(clocks: Array, arrivals: Array) -> Array | None:
-    """The sender's clock, set to ours, and set again wherever it leapt. None if it is no use."""
+    """Return the sender's clock, set to ours, and set again wherever it leapt. None if it is no use."""
     known = np.isfinite(clocks)
     if known.mean() < 0.5 or known.sum() < 2:
         return None
-    steps, sorted_steps = np.diff(clocks[known]), np.diff(np.sort(clocks[known]))
+    steps = np.diff(clocks[known])
+    sorted_steps = np.diff(np.sort(clocks[known]))
     if np.mean((steps > 0) & (steps <= LONGEST_STEP)) < 0.6 or np.mean(sorted_steps == 0) > 0.1:
         return None
     delays = (arrivals - clocks)[known]
     starts = np.concatenate([[0], np.flatnonzero(np.abs(np.diff(delays)) > LEAP) + 1])
-    least, lengths = np.minimum.reduceat(delays, starts), np.diff(starts, append=len(delays))
+    least = np.minimum.reduceat(delays, starts)
+    lengths = np.diff(starts, append=len(delays))
     for run in range(1, len(least)):
         # A run that was only held up is followed by one that is on time again, or is the last few frames.
-        ahead, held = least[run : run + 4] - least[run - 1], least[run] - least[run - 1]
+        ahead = least[run : run + 4] - least[run - 1]
+        held = least[run] - least[run - 1]
         passing = np.any(np.abs(ahead) < LEAP) or (run == len(least) - 1 and lengths[run] < 3)
         if -LEAP < held < _LONGEST_DELAY and passing:
             least[run] = least[run - 1]
@@ -71,7 +79,10 @@ def _by_sender(clocks: Array, arrivals: Array) -> Array | None:
 
 
 def _by_arrival(arrivals: Array) -> Array:
-    """A network only delays, so each frame was sent at least a period before the next. That undoes bursts."""
+    """Estimate when each frame was sent, which undoes bursts.
+
+    A network only delays, so each was sent at least a period before the next.
+    """
     times = arrivals
     if len(arrivals) > 2:
         periods = _periods(arrivals)
@@ -85,7 +96,7 @@ def _by_arrival(arrivals: Array) -> Array:
 
 
 def _periods(times: Array) -> Array:
-    """(frames - 1,): the usual step around each, since a phone that gets hot halves its rate."""
+    """Return the usual step around each of the frames' steps, since a phone that gets hot halves its rate."""
     span = max(min(_SPAN, len(times) // 6), 1)
     means = (times[span:] - times[:-span]) / span
     means = np.pad(means, _NEIGHBOURS // 2, mode="symmetric")
@@ -96,7 +107,7 @@ def _periods(times: Array) -> Array:
 
 
 def _refined(steps: Array, periods: Array) -> Array:
-    """Where the sender is at its full rate, the mean of all steps that skip nothing is the finer measure."""
+    """Refine the periods at the sender's full rate, by the mean of all steps that skip nothing."""
     fast = _at_full_rate(periods)
     single = fast & (steps < _SKIPPED * periods)
     return np.where(fast, max(steps[single].mean(), 1e-4), periods) if single.any() else periods
@@ -107,8 +118,9 @@ def _at_full_rate(periods: Array) -> Mask:
 
 
 def _rate(steps: Array, periods: Array, exact: bool) -> float:
-    """The sender's fastest; a whole number if that stays within a frame of it from start to end."""
-    fast, seconds = _at_full_rate(periods), steps.sum()
+    """Return the sender's fastest rate; a whole number if that stays within a frame from start to end."""
+    fast = _at_full_rate(periods)
+    seconds = steps.sum()
     rate = float(1 / _refined(steps, periods)[fast][0])
     rate = min(max(rate, 1.0), limits.MAX_FRAME_RATE, 2 * limits.MAX_FRAMES / seconds)
     for whole in (5 * round(rate / 5), round(rate)):
@@ -118,7 +130,7 @@ def _rate(steps: Array, periods: Array, exact: bool) -> float:
 
 
 def _places(exact: Array) -> Array:
-    """A frame each, where the sender keeps a beat; or else the exact places, to be interpolated between."""
+    """Return a whole frame for each, if the sender keeps a beat; or else the exact places, to interpolate."""
     count = np.arange(len(exact))
     ticks = np.maximum.accumulate(np.rint(exact) - count) + count
     steps = np.diff(exact)

@@ -19,14 +19,18 @@ class VmcDecoder(Decoder):
     def __init__(self) -> None:
         super().__init__()
         self._bones = dict.fromkeys(_BONES, IDENTITY)
-        self._time, self._timed_at = math.nan, -math.inf
+        self._time = math.nan
+        self._timed_at = -math.inf
 
     @staticmethod
     def recognises(packet: bytes) -> bool:
         return osc.holds(packet, b"/VMC/")
 
     def decode(self, packet: bytes, arrival: float) -> list[Frame]:
-        weights, bones, time, applied = {}, {}, None, False
+        weights = {}
+        bones = {}
+        time = None
+        applied = False
         for address, arguments in osc.messages(packet):
             match address, arguments:
                 case "/VMC/Ext/Blend/Val", (str(name), value, *_):
@@ -42,7 +46,8 @@ class VmcDecoder(Decoder):
         self._set(weights)
         self._bones |= bones
         if time is not None:
-            self._time, self._timed_at = time, arrival
+            self._time = time
+            self._timed_at = arrival
         if not (applied and self._weights):
             return []
         self._turns["head"] = product(self._bones["Neck"], self._bones["Head"])
@@ -53,5 +58,5 @@ class VmcDecoder(Decoder):
 
 
 def _from_unity(x: float, y: float, z: float, w: float) -> Quaternion:
-    """Unity is left-handed, with Y up and the avatar facing Z."""
+    """Convert a quaternion from Unity, which is left-handed, with Y up and the avatar facing Z."""
     return unit((x, z, -y, w))

@@ -44,7 +44,7 @@ class Hyperparameters:
         return self.as_published or self.for_noisy_capture
 
     def for_frames(self, known: Sequence[Mask]) -> Self:
-        """With no window and no history if the `known` frames are mostly single poses."""
+        """Return the layout with no window or history, if the `known` frames are mostly single poses."""
         age = np.concatenate([ages(mask) for mask in known])
         timed = np.mean(age >= self.history) >= 0.5 and age.any()
         return self if timed else replace(self, past=0, ahead=0, history=0)
@@ -103,22 +103,28 @@ class SequenceModel(ABC):
 
     @abstractmethod
     def predict(self, signal: Signal, history: Array | None = None) -> Array:
-        """(frames, outputs). `history` is (layout.history, outputs): what came before, or None for rest."""
+        """Return (frames, outputs).
+
+        `history` is (layout.history, outputs): what came before, or None for rest.
+        """
 
     @classmethod
     def stored_axes(cls, names: Collection[str]) -> Mapping[str, tuple[str, ...]]:
-        """The axes of a model whose parameters have these names, for a kind that has more than one form."""
+        """Return the axes of a model with these parameters' names, for a kind that has several forms."""
         return cls.axes
 
     @classmethod
     def restore(cls, layout: Layout, parameters: Parameters) -> Self:
-        """A model from stored parameters, which are not trusted to fit each other."""
+        """Return a model from stored parameters, which are not trusted to fit each other."""
         check_axes(parameters, cls.stored_axes(parameters), _sizes(layout))
         return cls(layout, parameters)
 
     @classmethod
     def blank(cls, layout: Layout, **sizes: int) -> Self:
-        """A model with every parameter zero. `sizes` are those of the axes that the layout does not give."""
+        """Return a model with every parameter zero.
+
+        `sizes` are those of the axes that the layout does not give.
+        """
         sizes |= _sizes(layout)
         shapes = {name: [sizes[axis] for axis in axes] for name, axes in cls.axes.items()}
         return cls(layout, {name: np.zeros(shape, np.float32) for name, shape in shapes.items()})
@@ -134,7 +140,7 @@ class StepModel(SequenceModel):
 
     @abstractmethod
     def step(self, context: Context) -> Array:
-        """(frames, outputs), each from its own context, and not yet held within limits."""
+        """Return (frames, outputs), each from its own context, and not yet held within limits."""
 
     def predict(self, signal: Signal, history: Array | None = None) -> Array:
         order = self.layout.history
@@ -152,7 +158,7 @@ class StepModel(SequenceModel):
         return outputs[order:]
 
     def error(self, frames: Frames) -> float:
-        """The RMS error when running free, with no true history. All stretches advance together."""
+        """Return the RMS error when running free, with no true history. All stretches advance together."""
         outputs = np.zeros_like(frames.outputs)
         for rows in _in_step(frames, self.layout.history):
             free = self.step(frames.context(rows, outputs))
@@ -161,7 +167,7 @@ class StepModel(SequenceModel):
 
 
 def _in_step(frames: Frames, order: int) -> list[Indices]:
-    """Groups of frames, each of which needs the outputs of earlier groups alone."""
+    """Return groups of frames, each of which needs the outputs of earlier groups alone."""
     if not order:
         return np.array_split(np.arange(len(frames)), 1 + len(frames) // _FRAMES_AT_ONCE)
     return np.split(np.argsort(frames.age, kind="stable"), np.cumsum(np.bincount(frames.age))[:-1])

@@ -46,7 +46,7 @@ class Pull(NamedTuple):
 
 
 def logistic(values: Array) -> Array:
-    """By way of tanh, which NumPy vectorises: several times faster than SciPy's `expit`."""
+    """Return the logistic by way of tanh, which NumPy vectorises: several times faster than `expit`."""
     return 0.5 + 0.5 * np.tanh(0.5 * values)
 
 
@@ -56,28 +56,28 @@ class ConditionalRBM(Network):
 
     @abstractmethod
     def up(self, visible: Array, conditioning: Conditioning) -> Array:
-        """v W, shape (frames, hidden)."""
+        """Return v W, shape (frames, hidden)."""
 
     @abstractmethod
     def down(self, hidden: Array, conditioning: Conditioning) -> Array:
-        """W h, shape (frames, outputs)."""
+        """Return W h, shape (frames, outputs)."""
 
     @abstractmethod
     def gradients(self, context: Context, conditioning: Conditioning, pull: Pull) -> Parameters:
-        """The chain rule from the conditioning to each parameter, summed over the frames."""
+        """Apply the chain rule from the conditioning to each parameter, summed over the frames."""
 
     def hidden_activation(self, visible: Array, conditioning: Conditioning) -> Array:
-        """P(h = 1 | v, context), shape (frames, hidden). Eq. 12 and 15."""
+        """Return P(h = 1 | v, context), shape (frames, hidden). Eq. 12 and 15."""
         return logistic(self.up(visible, conditioning) + conditioning.hidden_bias)
 
     def visible_mean(self, hidden: Array, conditioning: Conditioning) -> Array:
-        """E[v | h, context], shape (frames, outputs). Eq. 13 and 16."""
+        """Return E[v | h, context], shape (frames, outputs). Eq. 13 and 16."""
         return self.down(hidden, conditioning) + conditioning.visible_bias
 
     def gibbs(
         self, visible: Array, conditioning: Conditioning, steps: int, rng: np.random.Generator
     ) -> Array:
-        """The visible units after some rounds of sampling h, then setting v to its mean."""
+        """Return the visible units after some rounds of sampling h, then setting v to its mean."""
         for _ in range(steps):
             activation = self.hidden_activation(visible, conditioning)
             hidden = (rng.random(activation.shape, np.float32) < activation).astype(visible.dtype)
@@ -85,22 +85,27 @@ class ConditionalRBM(Network):
         return visible
 
     def contrast(self, context: Context, conditioning: Conditioning, data: Array, recon: Array) -> Parameters:
-        """The gradient of the free energy of `recon` less that of `data`, which learning climbs. Eq. 11."""
+        """Return the gradient of the free energy of `recon` less that of `data`, which learning climbs.
+
+        Eq. 11.
+        """
         positive, negative = (self.hidden_activation(visible, conditioning) for visible in (data, recon))
         hidden = np.stack([positive, negative])
         pull = Pull(data - recon, positive - negative, np.stack([data, -recon]), hidden)
         return self.gradients(context, conditioning, pull)
 
     def trace(self, context: Context) -> tuple[Array, Backward]:
-        """Mean field from the visible bias: Gibbs steps with each unit at its mean, so nothing jitters."""
+        """Run mean field from the visible bias: Gibbs steps with each unit at its mean, so none jitters."""
         conditioning = self.condition(context)
-        visibles, hiddens = [conditioning.visible_bias], []
+        visibles = [conditioning.visible_bias]
+        hiddens = []
         for _ in range(self.layout.steps):
             hiddens.append(self.hidden_activation(visibles[-1], conditioning))
             visibles.append(self.visible_mean(hiddens[-1], conditioning))
 
         def backward(error: Array) -> Parameters:
-            at_visibles, at_hiddens = [error], []
+            at_visibles = [error]
+            at_hiddens = []
             for hidden in reversed(hiddens):
                 at_hiddens.append(self.up(at_visibles[-1], conditioning) * hidden * (1 - hidden))
                 at_visibles.append(self.down(at_hiddens[-1], conditioning))
@@ -124,7 +129,7 @@ class FactoredRBM(ConditionalRBM):
         return factors @ self.parameters["visible_factors"].T
 
     def factor_gradients(self, conditioning: Conditioning, pull: Pull) -> tuple[Parameters, Array]:
-        """The gradients at the two factor matrices, and the one at the gates, (frames, factors)."""
+        """Return the gradients at the two factor matrices, and the one at the gates, (frames, factors)."""
         visible = pull.visible @ self.parameters["visible_factors"]
         hidden = pull.hidden @ self.parameters["hidden_factors"]
         gradients = {
@@ -135,18 +140,19 @@ class FactoredRBM(ConditionalRBM):
 
 
 def outer_sum(left: Array, right: Array) -> Array:
-    """(..., m) and (..., n) to the (m, n) sum of their outer products."""
+    """Return the (m, n) sum of the outer products of (..., m) and (..., n)."""
     return left.reshape(-1, left.shape[-1]).T @ right.reshape(-1, right.shape[-1])
 
 
 def reconstructions(
     model: ConditionalRBM, frames: Frames, settings: Hyperparameters, rng: np.random.Generator, batch: int
 ) -> Iterator[tuple[Context, Conditioning, Array, Array]]:
-    """The arguments of `contrast` for each batch of each epoch, from the model as it then is."""
+    """Yield the arguments of `contrast` for each batch of each epoch, from the model as it then is."""
     jitter = Jitter(settings, rng)
     for _ in range(settings.contrast_epochs):
         for rows in frames.batches(batch, rng):
-            context, data = jitter(frames.context(rows)), frames.outputs[rows]
+            context = jitter(frames.context(rows))
+            data = frames.outputs[rows]
             conditioning = model.condition(context)
             yield context, conditioning, data, model.gibbs(data, conditioning, settings.contrast_steps, rng)
 

@@ -28,7 +28,7 @@ class Network(StepModel):
 
     @abstractmethod
     def trace(self, context: Context) -> tuple[Array, Backward]:
-        """The outputs, and the way back from them to the parameters."""
+        """Return the outputs, and the way back from them to the parameters."""
 
     def step(self, context: Context) -> Array:
         return self.trace(context)[0]
@@ -38,7 +38,7 @@ class Network(StepModel):
     def start(
         cls, layout: Layout, frames: Frames, settings: Hyperparameters, rng: np.random.Generator
     ) -> Self:
-        """The model that descent sets out from."""
+        """Return the model that descent sets out from."""
 
     @classmethod
     def fit(
@@ -61,7 +61,8 @@ class Jitter:
     """Noise on a context, so that a model learns to lean neither on its own history nor on faint inputs."""
 
     def __init__(self, settings: Hyperparameters, rng: np.random.Generator) -> None:
-        self._settings, self._rng = settings, rng
+        self._settings = settings
+        self._rng = rng
         self._pool = np.empty(0, np.float32)
 
     def __call__(self, context: Context) -> Context:
@@ -85,7 +86,9 @@ class Adam:
     """Kingma and Ba's update, in place, with a running average of the parameters that it passes through."""
 
     def __init__(self, parameters: Parameters, rate: float) -> None:
-        self._parameters, self._rate, self._updates = parameters, rate, 0
+        self._parameters = parameters
+        self._rate = rate
+        self._updates = 0
         self._mean = {name: np.zeros_like(values) for name, values in parameters.items()}
         self._square = {name: np.zeros_like(values) for name, values in parameters.items()}
         self.average = {name: values.copy() for name, values in parameters.items()}
@@ -95,7 +98,9 @@ class Adam:
         warmth = min(1.0, self._updates / _AVERAGED_UPDATES)
         rate = self._rate * warmth * (1 - 0.99**self._updates) ** 0.5 / (1 - 0.9**self._updates)
         for name, gradient in gradients.items():
-            values, mean, square = self._parameters[name], self._mean[name], self._square[name]
+            values = self._parameters[name]
+            mean = self._mean[name]
+            square = self._square[name]
             mean += 0.1 * (gradient - mean)
             square += 0.01 * (gradient * gradient - square)
             values -= rate * mean / (np.sqrt(square) + 1e-6)
@@ -103,7 +108,10 @@ class Adam:
 
 
 def miss(outputs: Array, targets: Array, lower: Array, upper: Array) -> Array:
-    """The error of each output. Going past a limit costs nothing where the target sits on that limit."""
+    """Return the error of each output.
+
+    Going past a limit costs nothing where the target sits on that limit.
+    """
     beyond = ((targets <= lower) & (outputs < lower)) | ((targets >= upper) & (outputs > upper))
     return (outputs - targets) * ~beyond
 
@@ -117,9 +125,12 @@ def descend(
     progress: Progress = silent,
 ) -> None:
     """Train `model` in place, and leave it as it was when it ran free over `held_out` with least error."""
-    adam, jitter = Adam(model.parameters, settings.learning_rate), Jitter(settings, rng)
+    adam = Adam(model.parameters, settings.learning_rate)
+    jitter = Jitter(settings, rng)
     averaged = type(model)(model.layout, adam.average)
-    best, least, stalled = _copy(adam.average), model.error(held_out) if held_out else np.inf, 0
+    best = _copy(adam.average)
+    least = model.error(held_out) if held_out else np.inf
+    stalled = 0
     for epoch in range(1, settings.epochs + 1):
         progress(1 - 0.93 ** (epoch - 1), "Training")  # the end is not known, so approach it
         _run_epoch(model, frames, adam, jitter, rng)
@@ -127,7 +138,9 @@ def descend(
         gained = least - error > _GAIN * max(error, _SLIGHT)
         stalled = 0 if gained or not held_out else stalled + 1
         if error <= least:
-            best, least, model.epochs = _copy(adam.average), error, epoch
+            best = _copy(adam.average)
+            least = error
+            model.epochs = epoch
         if stalled == _PATIENCE:
             break
     model.parameters = best

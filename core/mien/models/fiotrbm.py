@@ -47,7 +47,10 @@ class FactoredIOTRBM(FactoredRBM):
         return model
 
     def condition(self, context: Context) -> Conditioning:
-        """Eq. 3 and 4, and the sum over the inputs in eq. 15 and 16."""
+        """Return the biases and gates that the context sets.
+
+        Eq. 3 and 4, and the sum over the inputs in eq. 15 and 16.
+        """
         weights = self.parameters
         return Conditioning(
             visible_bias=context.history @ weights["history_to_visible"] + weights["visible_bias"],

@@ -116,7 +116,8 @@ class IOHMM(SequenceModel):
             self.parameters["prior"] = posterior.moves[starts].sum(2).mean(0)
 
     def predict(self, signal: Signal, history: Array | None = None) -> Array:
-        form, window = self.form, windows(signal.inputs, self.layout.past, self.layout.ahead)
+        form = self.form
+        window = windows(signal.inputs, self.layout.past, self.layout.ahead)
         cues = np.vstack([form.read(np.ascontiguousarray(block)) for block in _blocks(window)])
         if isinstance(form, PublishedForm) and self.layout.steps > 1:
             outputs = self._synthesise(form, cues)
@@ -125,8 +126,13 @@ class IOHMM(SequenceModel):
         return np.clip(outputs, signal.lower, signal.upper)
 
     def _expected(self, cues: Array) -> Array:
-        """The mean output given the input. Step by step, it goes in blocks: each frame has its own matrix."""
-        form, belief, blocks = self.form, self.parameters["prior"], []
+        """Return the mean output given the input.
+
+        Step by step, it goes in blocks: each frame has its own matrix.
+        """
+        form = self.form
+        belief = self.parameters["prior"]
+        blocks = []
         if isinstance(form, NetworkForm) and form.weighs_paths:
             return form.mean_over_paths(cues)
         for block in _blocks(cues):
@@ -136,12 +142,17 @@ class IOHMM(SequenceModel):
         return np.vstack(blocks)
 
     def _synthesise(self, form: PublishedForm, cues: Array) -> Array:
-        """Section 3.3: from a walk through the chain, infer the states from the output and the output from
-        the states, until the likelihood settles. The walk is seeded, so that a take always gives one result.
+        """Synthesise the outputs as in section 3.3.
+
+        From a walk through the chain, infer the states from the output and the output from the states, until
+        the likelihood settles. The walk is seeded, so that a take always gives one result.
         """
-        transitions, means = form.transitions(cues), form.means(cues)
-        prior, starts = self.parameters["prior"], np.arange(len(cues)) == 0
-        outputs, last = _blend(sampled_states(prior, transitions, np.random.default_rng(0)), means), -np.inf
+        transitions = form.transitions(cues)
+        means = form.means(cues)
+        prior = self.parameters["prior"]
+        starts = np.arange(len(cues)) == 0
+        outputs = _blend(sampled_states(prior, transitions, np.random.default_rng(0)), means)
+        last = -np.inf
         for _ in range(self.layout.steps):
             posterior = forward_backward(prior, transitions, form.log_emissions(cues, outputs), starts)
             outputs = _blend(posterior.states, means)
@@ -160,5 +171,5 @@ def _blocks(rows: Array) -> list[Array]:
 
 
 def _blend(states: Array, means: Array) -> Array:
-    """(frames, outputs): the states' means, weighted by their occupancy. Eq. 8."""
+    """Return the states' means, weighted by their occupancy, shape (frames, outputs). Eq. 8."""
     return np.einsum("ts,tso->to", states, means)

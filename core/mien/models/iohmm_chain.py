@@ -37,19 +37,19 @@ class Form(ABC):
 
     @abstractmethod
     def read(self, window: Array) -> Array:
-        """The cues of (frames, window_size) inputs: all the work on them that training does not change."""
+        """Return the cues of (frames, window_size) inputs: all the work that training does not change."""
 
     @abstractmethod
     def transition_logits(self, cues: Array) -> Array:
-        """(frames, states, states)"""
+        """Return the logit of each move between states, shape (frames, states, states)."""
 
     @abstractmethod
     def means(self, cues: Array) -> Array:
-        """(frames, states, outputs): each state's expected output."""
+        """Return each state's expected output, shape (frames, states, outputs)."""
 
     @abstractmethod
     def is_valid(self) -> bool:
-        """Whether stored parameters whose axes fit also make a model."""
+        """Return whether stored parameters whose axes fit also make a model."""
 
     def transitions(self, cues: Array) -> Array:
         logits = self.transition_logits(cues)
@@ -58,10 +58,14 @@ class Form(ABC):
 
 
 def forward_backward(prior: Array, transitions: Array, log_emissions: Array, starts: Mask) -> Posterior:
-    """Rabiner's scaled recursions, over stretches laid end to end. `starts` marks the first frame of each."""
+    """Run Rabiner's scaled recursions over stretches laid end to end.
+
+    `starts` marks the first frame of each.
+    """
     peaks = log_emissions.max(1, keepdims=True)
     emissions = np.exp(log_emissions - peaks)
-    before, scales = np.empty_like(emissions), np.empty(len(emissions))
+    before = np.empty_like(emissions)
+    scales = np.empty(len(emissions))
     belief = prior
     for frame, start in enumerate(starts):
         before[frame] = prior if start else belief
@@ -76,7 +80,7 @@ def forward_backward(prior: Array, transitions: Array, log_emissions: Array, sta
 
 
 def expected_states(prior: Array, transitions: Array) -> Array:
-    """(frames, states): P(q_t | x_1..t), with no output seen."""
+    """Return P(q_t | x_1..t), with no output seen, shape (frames, states)."""
     states = np.empty(transitions.shape[:2])
     for frame, transition in enumerate(transitions):
         prior = states[frame] = prior @ transition
@@ -84,10 +88,13 @@ def expected_states(prior: Array, transitions: Array) -> Array:
 
 
 def smoothed_states(prior: Array, habits: Array, evidence: Array) -> Array:
-    """(frames, states): P(q_t | x_1..T), where a path weighs its (states, states) `habits` times its
-    (frames, states) `evidence`. Paths are compared whole, so a later frame can speak for an earlier state.
+    """Return P(q_t | x_1..T), shape (frames, states).
+
+    A path weighs its (states, states) `habits` times its (frames, states) `evidence`. Paths are compared
+    whole, so a later frame can speak for an earlier state.
     """
-    states, onward = evidence.copy(), np.ones(len(prior))
+    states = evidence.copy()
+    onward = np.ones(len(prior))
     for state in states:
         state *= prior @ habits
         prior = state / state.sum()
@@ -99,7 +106,7 @@ def smoothed_states(prior: Array, habits: Array, evidence: Array) -> Array:
 
 
 def sampled_states(prior: Array, transitions: Array, rng: np.random.Generator) -> Array:
-    """(frames, states), one-hot: a walk through the chain."""
+    """Sample a walk through the chain, as one-hot (frames, states)."""
     states = np.zeros(transitions.shape[:2])
     for frame, transition in enumerate(transitions):
         chances = np.cumsum(prior @ transition)
@@ -134,7 +141,10 @@ def climb(
 
 
 def clusters(points: Array, count: int, rng: np.random.Generator) -> Array:
-    """(frames, count), one-hot, by k-means. Unlike SciPy's, it takes more clusters than distinct points."""
+    """Cluster by k-means, as one-hot (frames, count).
+
+    Unlike SciPy's, it takes more clusters than distinct points.
+    """
     centres = points[rng.integers(len(points), size=1)]
     far = np.full(len(points), np.inf)
     for _ in range(count - 1):

@@ -34,7 +34,7 @@ class PublishedForm(Form):
 
     @classmethod
     def start(cls, window: Array, outputs: int, states: int, rng: np.random.Generator) -> Self:
-        """The input quantised into classes, and networks that have learnt nothing."""
+        """Start with the input quantised into classes, and networks that have learnt nothing."""
         standard = window.mean(0), np.eye(window.shape[1])
         gaussians = [_gaussian(window, members, *standard) for members in clusters(window, _CLASSES, rng).T]
         nodes = (states, states, _NODES)
@@ -51,7 +51,7 @@ class PublishedForm(Form):
         return cls(parameters)
 
     def read(self, window: Array) -> Array:
-        """The nearest class by Mahalanobis distance. Eq. 2 and 3."""
+        """Return the nearest class by Mahalanobis distance. Eq. 2 and 3."""
         classes = zip(self.parameters["class_means"], self.parameters["class_roots"], strict=True)
         distances = [np.sum(((window - mean) @ root) ** 2, axis=1) for mean, root in classes]
         return np.column_stack([np.argmin(distances, axis=0), window])
@@ -86,8 +86,9 @@ class PublishedForm(Form):
         climb(arrays, [_WEIGHT_COST] * len(arrays), lambda: self.transition_fit(cues[:, 1:], posterior.moves))
 
     def transition_fit(self, window: Array, moves: Array) -> tuple[float, list[Array]]:
-        """The expected log-probability of the moves, and its gradient at the networks."""
-        value, gradients = 0.0, [np.zeros_like(self.parameters[name]) for name in _NETWORKS]
+        """Return the expected log-probability of the moves, and its gradient at the networks."""
+        value = 0.0
+        gradients = [np.zeros_like(self.parameters[name]) for name in _NETWORKS]
         for rows in _blocks(len(window)):
             logits, nodes = self._networks(window[rows])
             log_chances = log_softmax(logits, axis=2)
@@ -105,7 +106,7 @@ class PublishedForm(Form):
         return diagonals.size > 0 and bool(np.all(diagonals > 0))
 
     def _networks(self, window: Array) -> tuple[Array, Array]:
-        """Each network's output, (frames, states, states), and its hidden nodes."""
+        """Return each network's output, (frames, states, states), and its hidden nodes."""
         weights = self.parameters
         nodes = np.tanh(np.tensordot(window, weights["node_weights"], 1) + weights["node_biases"])
         return np.einsum("tijn,ijn->tij", nodes, weights["node_outputs"]) + weights["habits"], nodes
@@ -115,7 +116,7 @@ class PublishedForm(Form):
 
 
 def _gaussian(points: Array, occupancy: Array, last_mean: Array, last_root: Array) -> tuple[Array, Array]:
-    """The mean and the root of weighted points. Eq. 5 and 6.
+    """Return the mean and the root of weighted points. Eq. 5 and 6.
 
     The last Gaussian counts as one more point, since a state may never meet a class.
     """

@@ -32,7 +32,7 @@ class IOTRBM(ConditionalRBM):
     def start(
         cls, layout: Layout, frames: Frames, settings: Hyperparameters, rng: np.random.Generator
     ) -> Self:
-        """The paper's whole recipe: the autoregressive solution, then contrastive divergence."""
+        """Start by the paper's whole recipe: the autoregressive solution, then contrastive divergence."""
         model = cls.blank(layout, hidden=settings.hidden)
         model.parameters |= regress(frames, layout, settings)
         model.randomise(rng, window_to_hidden=_SMALL, history_to_hidden=_SMALL, coupling=_SMALL)
@@ -42,7 +42,7 @@ class IOTRBM(ConditionalRBM):
         return model
 
     def condition(self, context: Context) -> Conditioning:
-        """Eq. 8 and 9."""
+        """Return the biases that the context sets. Eq. 8 and 9."""
         hidden_bias = context.window @ self.parameters["window_to_hidden"] + self.parameters["hidden_bias"]
         hidden_bias += context.history @ self.parameters["history_to_hidden"]
         return Conditioning(linear_mean(self.parameters, context), hidden_bias, hidden_bias[:, :0])

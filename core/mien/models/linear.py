@@ -19,7 +19,7 @@ _FRAMES_AT_ONCE = 2048
 
 
 def linear_mean(parameters: Parameters, context: Context) -> Array:
-    """a + A v<t + P s<=t, shape (frames, outputs). Eq. 8."""
+    """Return a + A v<t + P s<=t, shape (frames, outputs). Eq. 8."""
     driven = context.window @ parameters["window_to_visible"] + parameters["visible_bias"]
     return driven + context.history @ parameters["history_to_visible"]
 
@@ -69,7 +69,7 @@ class Linear(Autoregressive):
 
 
 def regress(frames: Frames, layout: Layout, settings: Hyperparameters) -> Parameters:
-    """Ridge regression, with its penalty chosen by cross-validation on whole stretches.
+    """Fit a ridge regression, with its penalty chosen by cross-validation on whole stretches.
 
     Noise on a regressor is, in expectation, a further penalty on its weight, so none need be drawn.
     """
@@ -89,8 +89,9 @@ def regress(frames: Frames, layout: Layout, settings: Hyperparameters) -> Parame
 
 
 def _moments(frames: Frames, rows: Indices, noise: Array) -> tuple[Array, Array]:
-    """X'X and X'Y over some frames, where X is the window, the history and a constant."""
-    gram, cross = np.diag(noise * len(rows)), np.zeros((len(noise), frames.outputs.shape[1]))
+    """Return X'X and X'Y over some frames, where X is the window, the history and a constant."""
+    gram = np.diag(noise * len(rows))
+    cross = np.zeros((len(noise), frames.outputs.shape[1]))
     for some in np.array_split(rows, 1 + len(rows) // _FRAMES_AT_ONCE):
         window, history, _ = frames.context(some)
         regressors = np.column_stack([window, history, np.ones(len(some))])

@@ -34,7 +34,10 @@ class MLP(Network):
         return model
 
     def slopes(self, driven: Array) -> Array:
-        """(frames, hidden): what each unit multiplies its input by. Rectified, that is 1 or 0."""
+        """Return what each unit multiplies its input by, shape (frames, hidden).
+
+        Rectified, that is 1 or 0.
+        """
         return (driven > 0).astype(driven.dtype)
 
     def trace(self, context: Context) -> tuple[Array, Backward]:
@@ -57,7 +60,7 @@ class MLP(Network):
         return hidden @ weights["hidden_to_visible"] + weights["visible_bias"], backward
 
     def _conjugate_gradients(self, context: Context, frames: Frames) -> None:
-        """The paper's training: nonlinear conjugate gradients on the squared error of all frames at once."""
+        """Train as the paper does: by nonlinear conjugate gradients on the squared error of all frames."""
         arrays = [self.parameters[name] for name in self.axes]
         ends = np.cumsum([array.size for array in arrays])
 

@@ -73,7 +73,7 @@ class Pair:
 
     @classmethod
     def of(cls, inputs: Array, outputs: Array, styles: Array | None = None) -> "Pair":
-        """A pair with no limits, known throughout."""
+        """Return a pair with no limits, known throughout."""
         return cls(Signal.unbounded(inputs, outputs.shape[1], styles), outputs, np.ones(len(inputs), bool))
 
     def __getitem__(self, span: slice) -> "Pair":
@@ -89,7 +89,7 @@ class Context(NamedTuple):
 
 
 def windows(inputs: Array, past: int, ahead: int) -> Array:
-    """(frames, inputs) to a (frames, window_size) view. Beyond the ends, the end frames are held."""
+    """View (frames, inputs) as (frames, window_size). Beyond the ends, the end frames are held."""
     if not inputs.shape[1]:
         return inputs
     padded = np.pad(inputs, ((past, ahead), (0, 0)), mode="edge")
@@ -123,25 +123,25 @@ class Frames:
         return len(self.outputs)
 
     def context(self, rows: Indices, outputs: Array | None = None) -> Context:
-        """The context of some frames, with its history from `outputs` in place of the true ones if given."""
+        """Return the context of some frames. `outputs`, if given, stand in for their true history."""
         outputs = self.outputs if outputs is None else outputs
         history = outputs[np.maximum(rows[:, None] - self._lags, 0)]
         history[self._lags > self.age[rows, None]] = 0
         return Context(self._windows[self._places[rows]], history.reshape(len(rows), -1), self.styles[rows])
 
     def batches(self, size: int, rng: np.random.Generator) -> list[Indices]:
-        """One pass over all frames in a random order, in batches of at most `size`."""
+        """Yield all frames once, in a random order, in batches of at most `size`."""
         return np.array_split(rng.permutation(len(self)), -(-len(self) // size))
 
 
 def ages(known: Mask) -> Indices:
-    """For each known frame, how many known frames come straight before it."""
+    """Count, for each known frame, the known frames that come straight before it."""
     index = np.arange(len(known))
     return (index - 1 - np.maximum.accumulate(np.where(known, -1, index)))[known]
 
 
 def held_out_frames(known: Sequence[Mask]) -> list[Mask]:
-    """Which known frames of each sequence to judge by: whole stretches, spread evenly through them all.
+    """Choose the known frames of each sequence to judge by: whole stretches, spread evenly through all.
 
     Neighbouring frames are nearly alike, so frames held out singly would flatter any model.
     """
@@ -152,7 +152,7 @@ def held_out_frames(known: Sequence[Mask]) -> list[Mask]:
 
 
 def hold_out(pairs: Sequence[Pair]) -> tuple[list[Pair], list[Pair]]:
-    """Pairs cut into the pieces to train on, and the pieces that hold the `held_out_frames`."""
+    """Cut the pairs into the pieces to train on, and the pieces that hold the `held_out_frames`."""
     training: list[Pair] = []
     held_out: list[Pair] = []
     for pair, aside in zip(pairs, held_out_frames([pair.known for pair in pairs]), strict=True):

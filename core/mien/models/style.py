@@ -73,7 +73,9 @@ class StyleRBM(GatedRBM):
         return model
 
     def step(self, context: Context) -> Array:
-        """Where no example was a blend, the styles' results are blended in place of their gates.
+        """Predict each frame.
+
+        Where no example was a blend, the styles' results are blended in place of their gates.
 
         Nothing taught the gates what lies between or beyond such styles, and this way a slider is linear.
         """
@@ -99,13 +101,15 @@ class StyleRBM(GatedRBM):
         return outputs, penalised
 
     def penalty(self) -> tuple[float, Parameters]:
-        """A group lasso on each input's weights, with its gradient.
+        """Return a group lasso on each input's weights, with its gradient.
 
         An emotion answers to a few shapes. Left free, the machine also reads those that merely went along
         with them in the examples, and fails on another performance. The decay keeps the later weights from
         growing to make up for it.
         """
-        weights, inputs, window = self.parameters, self.layout.inputs, self.layout.window_size
+        weights = self.parameters
+        inputs = self.layout.inputs
+        window = self.layout.window_size
         squares = sum(np.sum(weights[name][:window] ** 2, axis=1) for name in _FROM_PAST)
         lengths = np.sqrt(np.reshape(squares, (-1, inputs)).sum(0) + _SOFTNESS**2)
         pull = np.zeros((len(weights[_FROM_PAST[0]]), 1), lengths.dtype)
@@ -117,7 +121,10 @@ class StyleRBM(GatedRBM):
 
 
 def _shares(styles: Array, unstyled: bool) -> Array:
-    """(frames, labels). Without an `unstyled` example, the mean of the styles stands in for no style."""
+    """Return each label's share, (frames, labels).
+
+    Without an `unstyled` example, the mean of the styles stands in for no style.
+    """
     if unstyled:
         return np.column_stack([styles, 1 - styles.sum(1)])
     return styles + labels(styles)[:, -1:] / styles.shape[1]

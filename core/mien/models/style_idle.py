@@ -84,7 +84,7 @@ class IdleMotion:
 
     @classmethod
     def among(cls, stored: Parameters, layout: Layout) -> Self:
-        """From the parameters of the model, of this layout, that it was stored with."""
+        """Restore it from among the parameters of the model, of this layout, that it was stored with."""
         parameters = {name.removeprefix(_PREFIX): stored[name] for name in cls.axes}
         own = Layout(0, len(parameters["basis"]), layout.styles, history=_SETTINGS.history)
         return cls(GatedRBM(own, parameters))
@@ -101,12 +101,13 @@ class IdleMotion:
         return float(self.machine.parameters["spacing"])
 
     def generate(self, styles: Array, rng: np.random.Generator) -> Array:
-        """(poses, styles) amounts to (poses, inputs), each sampled given those before it.
+        """Sample (poses, inputs) for (poses, styles) amounts, each pose given those before it.
 
         A pose stays within what the examples reached, so that the motion cannot run away, and keeps some of
         the visible units' noise, so that it cannot come to rest.
         """
-        machine, order = self.machine, self.machine.layout.history
+        machine = self.machine
+        order = self.machine.layout.history
         poses = np.zeros((order + len(styles), machine.layout.outputs))
         for index, amounts in enumerate(styles):
             history = poses[index : index + order]
@@ -117,7 +118,7 @@ class IdleMotion:
 
 
 def _spacing(motions: Sequence[Array]) -> int:
-    """The fewest frames over which the centred motion changes enough to be worth predicting."""
+    """Return the fewest frames over which the centred motion changes enough to be worth predicting."""
     variance = np.mean(np.concatenate(motions) ** 2)
     longest = int(np.clip(max(map(len, motions)) // 8, 1, _LONGEST_SPACING))
     for lag in range(1, longest):
@@ -128,7 +129,7 @@ def _spacing(motions: Sequence[Array]) -> int:
 
 
 def _basis(motion: Array) -> Array:
-    """(components, inputs): the leading principal axes, each as long as one unit of its component."""
+    """Return (components, inputs): the leading principal axes, each as long as one unit of its component."""
     variances, axes = eigh(motion.T @ motion / len(motion))
     spreads = np.sqrt(np.maximum(variances, 1e-6 * variances.max() + 1e-12))
     return (axes * spreads / _SPREAD).T[-_COMPONENTS:]

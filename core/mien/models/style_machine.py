@@ -51,7 +51,7 @@ class GatedRBM(FactoredRBM):
 
     @staticmethod
     def own_sizes(layout: Layout) -> dict[str, int]:
-        """The axes that follow from the layout, beyond those that every model has."""
+        """Return the axes that follow from the layout, beyond those that every model has."""
         return {"labels": layout.styles + 1, "past": layout.window_size + layout.history_size + 1}
 
     @classmethod
@@ -70,7 +70,8 @@ class GatedRBM(FactoredRBM):
         model.randomise(rng, style_features=_GATE_SPREAD, feature_factors=features**-0.5)
         model.parameters["style_features"][:, 0] = 1 / np.abs(labels(frames.styles)).sum(1).mean()
         model.parameters["feature_factors"][0] = 1
-        from_past, from_factors = 0.5 * sizes["past"] ** -0.5, settings.factors**-0.5
+        from_past = 0.5 * sizes["past"] ** -0.5
+        from_factors = settings.factors**-0.5
         model.randomise(rng, past_to_visible_factors=from_past, visible_bias_factors=0.1 * from_factors)
         model.randomise(rng, past_to_hidden_factors=from_past, hidden_bias_factors=from_factors)
         model.randomise(rng, visible_factors=0.3 * from_factors, hidden_factors=from_factors)
@@ -82,24 +83,28 @@ class GatedRBM(FactoredRBM):
         return model
 
     def features(self, styles: Array) -> Array:
-        """z, shape (frames, features). Eq. 6."""
+        """Return z, shape (frames, features). Eq. 6."""
         return labels(styles) @ self.parameters["style_features"]
 
     def condition(self, context: Context) -> Conditioning:
-        """Eq. 4 and 5."""
-        weights, past = self.parameters, _past(context)
+        """Return the biases and gates that the past and the style set. Eq. 4 and 5."""
+        weights = self.parameters
+        past = _past(context)
         gates = self.features(context.styles) @ weights["feature_factors"]
         visible = (past @ weights["past_to_visible_factors"] * gates) @ weights["visible_bias_factors"].T
         hidden = (past @ weights["past_to_hidden_factors"] * gates) @ weights["hidden_bias_factors"].T
         return Conditioning(visible, hidden + weights["hidden_bias"], gates)
 
     def gradients(self, context: Context, conditioning: Conditioning, pull: Pull) -> Parameters:
-        """Eq. 7 to 10."""
-        weights, past = self.parameters, _past(context)
+        """Return each parameter's gradient. Eq. 7 to 10."""
+        weights = self.parameters
+        past = _past(context)
         gradients, at_gates = self.factor_gradients(conditioning, pull)
         for layer, at_bias in (("visible", pull.visible_bias), ("hidden", pull.hidden_bias)):
-            inward, outward = f"past_to_{layer}_factors", f"{layer}_bias_factors"
-            from_past, from_layer = past @ weights[inward], at_bias @ weights[outward]
+            inward = f"past_to_{layer}_factors"
+            outward = f"{layer}_bias_factors"
+            from_past = past @ weights[inward]
+            from_layer = at_bias @ weights[outward]
             gradients[inward] = past.T @ (from_layer * conditioning.gates)
             gradients[outward] = at_bias.T @ (from_past * conditioning.gates)
             at_gates += from_past * from_layer
@@ -113,7 +118,7 @@ class GatedRBM(FactoredRBM):
 def contrast_by_adam(
     model: ConditionalRBM, frames: Frames, settings: Hyperparameters, rng: np.random.Generator
 ) -> None:
-    """Contrastive divergence in place, with Adam's steps: no fixed rate suits every side of a product."""
+    """Run contrastive divergence in place, with Adam's steps: no fixed rate suits every side of a product."""
     adam = Adam(model.parameters, settings.learning_rate)
     for context, conditioning, data, recon in reconstructions(model, frames, settings, rng, _BATCH):
         adam.update(model.contrast(context, conditioning, recon, data))  # swapped, as Adam descends
@@ -121,7 +126,7 @@ def contrast_by_adam(
 
 
 def labels(styles: Array) -> Array:
-    """y, shape (frames, styles + 1)."""
+    """Return y, shape (frames, styles + 1)."""
     return np.column_stack([styles, np.maximum(1 - np.abs(styles).sum(1), 0)])
 
 

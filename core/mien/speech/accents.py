@@ -28,7 +28,8 @@ _NOD, _SWAY = np.radians(3.0), np.radians(1.2)
 
 def speaking_life(hearing: Hearing, times: Array, choices: LipSync) -> Life:
     """Return the eyes, brows and head at these seconds of the sound. Each sound has a seed of its own."""
-    seed, amount = len(hearing.loudness), choices.life
+    seed = len(hearing.loudness)
+    amount = choices.life
     usual = life(times, seed, amount)
     weights = {name: curve for name, curve in usual.weights.items() if channel_region(name) != "mouth"}
     weights |= dict.fromkeys(BLINK_SHAPES, lids(times, _blinks(hearing, seed, amount)))

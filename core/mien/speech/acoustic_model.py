@@ -43,10 +43,13 @@ class AcousticModel:
     log_shares: Array  # (phones * Gaussians,): how much of all speech each static Gaussian holds
 
     def posteriors(self, features: Array) -> tuple[Array, Array]:
-        """From (streams, frames, cepstra): the chances of (frames, phones, STATES) given all the frames, and
-        the softer ones of (frames, phones) given each frame alone, which owe nothing to English's order.
+        """Return the chances of each phone, from (streams, frames, cepstra).
+
+        The first, (frames, phones, STATES), are given all the frames. The softer ones, (frames, phones), are
+        given each frame alone, and owe nothing to English's order.
         """
-        frames, features = features.shape[1], features[:, ::_STRIDE]
+        frames = features.shape[1]
+        features = features[:, ::_STRIDE]
         blocks = (features[:, start : start + _BLOCK] for start in range(0, features.shape[1], _BLOCK))
         emissions = np.vstack([_relative(_STRIDE * _TRUST * self.log_likelihoods(block)) for block in blocks])
         by_phone = len(emissions), len(PHONES), len(_PART)
@@ -56,7 +59,7 @@ class AcousticModel:
         return _between(states, frames), _between(alone / alone.sum(1, keepdims=True), frames)
 
     def log_likelihoods(self, features: Array) -> Array:
-        """(frames, all states in context), up to a constant for each frame."""
+        """Return (frames, all states in context), up to a constant for each frame."""
         logs = np.zeros((len(PHONES), features.shape[1], len(_PART)), np.float32)
         for terms, weights, stream in zip(self.terms, self.weights, features, strict=True):
             densities = _relative(_powers(stream) @ terms.T)
@@ -64,15 +67,19 @@ class AcousticModel:
         return logs.swapaxes(0, 1).reshape(features.shape[1], -1)
 
     def fit_offset(self, cepstra: Array, offset: Array) -> tuple[Array, float]:
-        """What the voice and the microphone add to (frames, cepstra), by EM from a first `offset`, and the
-        log-likelihood a frame. A plain mean is thrown by which sounds a short line happens to hold.
+        """Fit what the voice and microphone add to (frames, cepstra), by EM from a first `offset`.
+
+        Also return the log-likelihood a frame. A plain mean is thrown by which sounds a short line happens to
+        hold.
         """
         terms = self.terms[0]
         for _ in range(_OFFSET_ROUNDS):
             scores = _powers(cepstra - offset) @ terms.T + self.log_shares
-            peaks, odds = scores.max(1), _relative(scores)
+            peaks = scores.max(1)
+            odds = _relative(scores)
             expected = odds @ terms / odds.sum(1, keepdims=True)
-            pulls, precisions = expected[:, :CEPSTRA], -2 * expected[:, CEPSTRA:-1]
+            pulls = expected[:, :CEPSTRA]
+            precisions = -2 * expected[:, CEPSTRA:-1]
             offset = np.sum(cepstra * precisions - pulls, axis=0) / precisions.sum(0)
         return offset, float(np.mean(peaks + np.log(odds.sum(1))))
 
@@ -91,7 +98,7 @@ def acoustic_model() -> AcousticModel:
 
 
 def occupancy(transitions: csr_array, emissions: Array) -> Array:
-    """(frames, states): P(state | all frames), by forward-backward from an even start.
+    """Return P(state | all frames), shape (frames, states), by forward-backward from an even start.
 
     The two passes run side by side, as one chain of twice the states, since a step costs mostly its calls.
     """
@@ -105,7 +112,7 @@ def occupancy(transitions: csr_array, emissions: Array) -> Array:
 
 
 def _weights_in_context(bigrams: Array, frequencies: Array) -> Array:
-    """A state's mixture is the mean of its triphones', each counted as often as it is likely to be said."""
+    """Return each state's mixture: the mean of its triphones', weighted by how likely each is to be said."""
     phones, senones = model_files.triphones()
     phone, before, after = phones.T
     places = _CLASS[before], _MIDDLE, _MIDDLE + 1 + _CLASS[after]
@@ -133,9 +140,10 @@ def _transitions(bigrams: Array) -> csr_array:
 
 
 def _between(values: Array, frames: int) -> Array:
-    """Values for every _STRIDE-th frame, joined by straight lines."""
+    """Interpolate values that are given for every _STRIDE-th frame."""
     places = np.arange(frames)
-    before, after = places // _STRIDE, np.minimum((places + _STRIDE - 1) // _STRIDE, len(values) - 1)
+    before = places // _STRIDE
+    after = np.minimum((places + _STRIDE - 1) // _STRIDE, len(values) - 1)
     return (values[before] + values[after]) / 2
 
 
@@ -144,6 +152,6 @@ def _powers(features: Array) -> Array:
 
 
 def _relative(logs: Array) -> Array:
-    """Each row's exponentials as shares of its greatest, in place."""
+    """Return each row's exponentials as shares of its greatest, in place."""
     logs -= logs.max(1, keepdims=True)
     return np.exp(logs.clip(_FAINTEST, 0, out=logs), out=logs)

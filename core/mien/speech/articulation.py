@@ -76,7 +76,8 @@ _HOLD, _CLOSED = 0.07, 0.2  # from the nearest sound, at which the mouth starts 
 # A missed closure is seen at once and a spare one hardly at all, so lips meet on less than an even chance.
 _CLOSES_FROM, _BITES_FROM = (0.02, 0.15), (0.15, 0.6)
 AUDIBLE_DB = -32
-_STRESS_A_DB, _STRESS_RANGE = 0.03, (0.5, 1.25)
+_STRESS_A_DB = 0.03
+_STRESS_RANGE = (0.5, 1.25)
 
 
 @dataclass(frozen=True)
@@ -99,9 +100,13 @@ class Articulation:
 
 
 def articulate(hearing: Hearing, crispness: float = 0.5) -> Articulation:
-    """`crispness` runs from 0, where sounds melt into each other, to 1, where each reaches its own shape."""
+    """Work out how the jaw, lips and tongue move to say what was heard.
+
+    `crispness` runs from 0, where sounds melt into each other, to 1, where each reaches its own shape.
+    """
     ahead = np.minimum(np.arange(len(hearing.states)) + round(LEAD * ANALYSIS_RATE), len(hearing.states) - 1)
-    shares, loudness = _posture_shares(hearing)[ahead], hearing.loudness[ahead]
+    shares = _posture_shares(hearing)[ahead]
+    loudness = hearing.loudness[ahead]
     names, *columns = zip(*POSTURES.values(), strict=True)
     jaw, jaw_pull, lips, lips_pull, teeth, tongue_out, tongue_up = map(np.array, columns)
     visemes = np.array([[name == viseme for viseme in VISEMES] for name in names], float)
@@ -111,7 +116,8 @@ def articulate(hearing: Hearing, crispness: float = 0.5) -> Articulation:
         return pulls / pulls.sum(1, keepdims=True) * heard[:, None]
 
     heard = sounding(loudness < AUDIBLE_DB)
-    by_jaw, by_lips = blended(jaw_pull, _JAW_FADE), blended(lips_pull, _LIPS_FADE)
+    by_jaw = blended(jaw_pull, _JAW_FADE)
+    by_lips = blended(lips_pull, _LIPS_FADE)
     said = dict(zip(VISEMES, (shares @ visemes).T, strict=True))
     stress = _stress(loudness, vowel_share(hearing)[ahead])
     closure = _contact(said["PP"], _CLOSES_FROM) * heard
@@ -140,12 +146,12 @@ def closure_chance(hearing: Hearing) -> Array:
 
 
 def vowel_share(hearing: Hearing) -> Array:
-    """(frames,): the chance that a vowel is being said."""
+    """Return the chance that a vowel is being said, shape (frames,)."""
     return _posture_shares(hearing) @ [posture.viseme in _VOWELS for posture in POSTURES.values()]
 
 
 def _posture_shares(hearing: Hearing) -> Array:
-    """(frames, postures)"""
+    """Return each posture's share of each frame, shape (frames, postures)."""
     glides = {phone: said.split() for said, phones in _SAID_WITH.items() for phone in phones.split()}
     names = [glides[phone][part % len(glides[phone])] for phone in PHONES for part in range(STATES)]
     postures = np.array([[name == posture for posture in POSTURES] for name in names], np.float32)
@@ -167,14 +173,14 @@ def pauses(hearing: Hearing, seconds: float) -> Mask:
 
 
 def _stress(loudness: Array, vowel: Array) -> Array:
-    """A jaw opens wider on a syllable that is louder than the vowels around it."""
+    """Return each frame's stress: a jaw opens wider on a syllable louder than the vowels around it."""
     usual = faded(vowel * loudness, _PHRASE) / (faded(vowel, _PHRASE) + 0.02)
     louder = faded(maximum_filter1d(loudness, round(_CONTACT * ANALYSIS_RATE)), _JAW_FADE) - usual
     return np.clip(1 + _STRESS_A_DB * louder, *_STRESS_RANGE)
 
 
 def _contact(chance: Array, span: tuple[float, float]) -> Array:
-    """1 where the lips touch, with ramps outside that, so that even a short touch is a whole one."""
+    """Return 1 where the lips touch, with ramps outside that, so that even a short touch is a whole one."""
     reach = round(_CONTACT * ANALYSIS_RATE)
     # Each bump of chance is scaled by its own peak, so that a sure closure lasts no longer than it was heard.
     peak = maximum_filter1d(chance, 2 * reach + 1)

@@ -27,21 +27,24 @@ _PEAK_DECAY, _MASKED = 0.85, 0.2
 
 
 def mel_power(samples: Array) -> Array:
-    """(spectra, warps, bands) of samples at `SAMPLE_RATE`. Spectrum i is centred on i / ANALYSIS_RATE."""
+    """Return (spectra, warps, bands) of samples at `SAMPLE_RATE`.
+
+    Spectrum i is centred on i / ANALYSIS_RATE.
+    """
     banks = np.hstack([_mel_bank(warp) for warp in WARPS])
     power = band_power(samples, np.hamming(_WINDOW), banks, _PRE_EMPHASIS)
     return power.reshape(len(power), len(WARPS), _BANDS)
 
 
 def speaking(power: Array) -> Mask:
-    """(spectra,): those that stand out from the background. The loudest always does."""
+    """Return which spectra stand out from the background. The loudest always does."""
     total = median_filter(power[:, 0].sum(1), 5)
     background = min(3 * np.quantile(total, _BACKGROUND_SHARE / 2), total.max() / 4)
     return total >= max(np.quantile(total, 0.98) * 10 ** (-_RANGE_DB / 10), background, total.max() * 1e-5)
 
 
 def clean_cepstra(power: Array, speech: Mask) -> Array:
-    """(spectra, warps, cepstra)"""
+    """Return the cepstra of the power without its noise and echo, shape (spectra, warps, cepstra)."""
     power = power.astype(float) / power[speech].mean() + 10 ** (-_FLOOR_DB / 10)
     total = uniform_filter1d(power[:, 0].sum(1), 5)
     background = power[total <= np.quantile(total, _BACKGROUND_SHARE)].mean(0)
@@ -52,14 +55,14 @@ def clean_cepstra(power: Array, speech: Mask) -> Array:
 
 
 def with_deltas(cepstra: Array) -> Array:
-    """(streams, spectra, cepstra): the cepstra, their change over four spectra, and the change of that."""
+    """Stack the cepstra, their change over four spectra, and its change: (streams, spectra, cepstra)."""
     padded = np.pad(cepstra, ((3, 3), (0, 0)), "edge")
     deltas = padded[4:] - padded[:-4]
     return np.stack([cepstra, deltas[1:-1], deltas[2:] - deltas[:-2]]).astype(np.float32)
 
 
 def _onset_gain(power: Array) -> Array:
-    """Passes what rises above a slowly tracked floor, and masks what follows a peak, as an echo does.
+    """Return a gain that passes what rises above a slow floor, and masks what follows a peak as echo.
 
     Kim and Stern's asymmetric noise suppression and temporal masking, with which the model was trained.
     """
@@ -73,7 +76,7 @@ def _onset_gain(power: Array) -> Array:
 
 
 def _lower_envelope(values: Array, level: Array) -> Array:
-    """Follows the values from `level`: down quickly, and up slowly."""
+    """Follow the values from `level`: down quickly, and up slowly."""
     envelope = np.empty_like(values)
     for index, value in enumerate(values):
         step = value - level
@@ -86,7 +89,7 @@ def _shared(gain: Array) -> Array:
 
 
 def _mel_bank(warp: float) -> Array:
-    """(frequencies, bands): triangles of unit area, moved up by `warp` as far as the sample rate allows."""
+    """Return (frequencies, bands) triangles of unit area, moved up by `warp` as far as the rate allows."""
     edges = np.geomspace(700 + _LOWEST_HZ, 700 + _HIGHEST_HZ, _BANDS + 2) - 700  # even on the mel scale
     moved = 0, _WARPED_UP_TO_HZ * warp, min(_HIGHEST_HZ * warp, SAMPLE_RATE / 2)
     edges = np.interp(edges, (0, _WARPED_UP_TO_HZ, _HIGHEST_HZ), moved)

@@ -36,7 +36,7 @@ class LipSync:
 
 
 def read_transcript(path: str | Path) -> str:
-    """A text file, in any encoding that an editor saves English in."""
+    """Read a text file, in any encoding that an editor saves English in."""
     with about(path):
         with Path(path).open("rb") as file:
             data = file.read(_MOST_TRANSCRIPT_BYTES + 1)

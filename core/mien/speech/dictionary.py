@@ -27,7 +27,10 @@ _LONGEST_NUMBER = 9  # digits; a longer one is read out one by one
 
 
 def spoken_words(transcript: str) -> list[str]:
-    """The words in lower case, with numbers spelt out. Bracketed directions and subtitles' times are not."""
+    """Return the words in lower case, with numbers spelt out.
+
+    Bracketed directions and subtitles' times are left out.
+    """
     text = _DIRECTIONS.sub(" ", transcript).replace("\N{RIGHT SINGLE QUOTATION MARK}", "'").lower()
     words: list[str] = []
     for word in _WORD.findall(unicodedata.normalize("NFKC", text)):
@@ -42,7 +45,7 @@ def spoken_words(transcript: str) -> list[str]:
 
 
 def pronunciations(words: Collection[str]) -> dict[str, list[Pronunciation]]:
-    """Each word's ways of being said, of which an unknown word has none."""
+    """Return each word's ways of being said, of which an unknown word has none."""
     found: dict[str, list[Pronunciation]] = {_unaccented(word): [] for word in words}
     for entry in _entries():
         head, _, phones = entry.partition(" ")
@@ -52,12 +55,16 @@ def pronunciations(words: Collection[str]) -> dict[str, list[Pronunciation]]:
 
 
 def phone_bigrams() -> Array:
-    """(phones, phones): the chance of each phone after another, in running speech. None is ruled out."""
+    """Return the chance of each phone after another, in running speech, shape (phones, phones).
+
+    None is ruled out.
+    """
     words = [[_INDEX[phone] for phone in entry.split()[1:]] for entry in _entries()[::_SAMPLED]]
     chain = np.array([phone for word in words for phone in (SILENCE, *word)] + [SILENCE])
     counts = np.zeros((len(PHONES), len(PHONES)))
     np.add.at(counts, (chain[:-1], chain[1:]), 1)
-    first, last = counts[SILENCE] / len(words), counts[:, SILENCE].copy()
+    first = counts[SILENCE] / len(words)
+    last = counts[:, SILENCE].copy()
     counts[:, SILENCE] *= _PAUSES
     counts += 1 + _RUNS_ON * np.outer(last, first)
     return counts / counts.sum(1, keepdims=True)

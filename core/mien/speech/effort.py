@@ -25,7 +25,8 @@ _SYLLABLE, _WORD, _PHRASE = 0.25, 0.15, 2.0  # seconds
 
 def strain(samples: Array) -> Array:
     """Return from 0 to 1 for each spectrum: how high and bright the sound is."""
-    spectra, hertz = len(samples) // HOP + 1, rfftfreq(_FFT, 1 / SAMPLE_RATE)
+    spectra = len(samples) // HOP + 1
+    hertz = rfftfreq(_FFT, 1 / SAMPLE_RATE)
     bands = np.column_stack([(hertz > 60) & (hertz < _LOW_HZ), (hertz >= _LOW_HZ) & (hertz < _HIGH_HZ)])
     pieces = []
     for start in range(0, spectra, _AT_ONCE):

@@ -34,12 +34,12 @@ FEATURES = 2 * (_CEPSTRA + 1)
 
 
 def frame_count(take: AudioTake, rate: float) -> int:
-    """How many whole frames of animation at `rate` the sound lasts."""
+    """Return how many whole frames of animation at `rate` the sound lasts."""
     return max(int(take.duration * rate + 0.1), 1)
 
 
 def speech_features(take: AudioTake, rate: float) -> Array:
-    """(frames, FEATURES) at `rate`: energy and the cepstra, then the rate of change of each."""
+    """Return (frames, FEATURES) at `rate`: energy and the cepstra, then the rate of change of each."""
     power = _speech_power(at_sample_rate(take), take.rate).astype(float) + 10 ** (-_FLOOR_DB / 10) / _BANDS
     energy = _decibels(power.sum(1))
     cepstra = dct(_decibels(power), norm="ortho", axis=1)[:, 1 : _CEPSTRA + 1]
@@ -49,7 +49,7 @@ def speech_features(take: AudioTake, rate: float) -> Array:
 
 
 def loudness(take: AudioTake, rate: float) -> Array:
-    """(frames,) at `rate`, in decibels: 0 is the mean of the speech, and nothing is below -50."""
+    """Return (frames,) at `rate`, in decibels: 0 is the mean of the speech, and nothing is below -50."""
     return resample(levels(at_sample_rate(take), take.rate), ANALYSIS_RATE, rate, frame_count(take, rate))
 
 
@@ -59,7 +59,7 @@ def levels(samples: Array, recorded_rate: float) -> Array:
 
 
 def _speech_power(samples: Array, recorded_rate: float) -> Array:
-    """(spectra, bands), less the background, and as a share of the speech's own mean."""
+    """Return (spectra, bands), less the background, and as a share of the speech's own mean."""
     power = _mel_power(samples, recorded_rate)
     total = power.sum(1)
     speaking = _speaking(total)
@@ -78,13 +78,16 @@ def _speaking(total: Array) -> Mask:
 
 
 def _variety(power: Array, speaking: Mask) -> float:
-    """How far the spectrum strays from its own median in its livelier moments, in decibels."""
+    """Return how far the spectrum strays from its own median in its livelier moments, in decibels."""
     smooth = _decibels(uniform_filter1d(power, _SYLLABLE, axis=0)[speaking] + 0.01 * power[speaking].mean())
     return float(np.quantile(np.abs(smooth - np.median(smooth, axis=0)).mean(1), 0.8))
 
 
 def _mel_power(samples: Array, recorded_rate: float) -> Array:
-    """(spectra, bands). Spectrum i is centred on the instant i / ANALYSIS_RATE."""
+    """Return the power in each mel band, (spectra, bands).
+
+    Spectrum i is centred on the instant i / ANALYSIS_RATE.
+    """
     bank = _mel_bank()
     power = band_power(samples, get_window("hann", _WINDOW), bank)
     # Bands that a low sample rate could not record are guessed to be like the last one that it could.
@@ -94,7 +97,7 @@ def _mel_power(samples: Array, recorded_rate: float) -> Array:
 
 
 def _mel_bank() -> Array:
-    """(frequencies, bands): triangles, evenly spaced on the mel scale."""
+    """Return (frequencies, bands) triangles, evenly spaced on the mel scale."""
     mels = np.log1p(rfftfreq(FFT, 1 / SAMPLE_RATE) / 700)
     lowest, highest = np.log1p(np.array([_LOWEST_HZ, _HIGHEST_HZ]) / 700)
     edges, width = np.linspace(lowest, highest, _BANDS + 2, retstep=True)

@@ -37,7 +37,8 @@ def listen(take: AudioTake, rate: float, names: tuple[str, ...] = HEARD) -> Arra
     hearing = hear(take)
     phones[:] = at_rate(list(np.sqrt(hearing.likeness).T), rate, frames)
     if names == HEARD:
-        embedding, places = embed(take), np.arange(frames) * EMBEDDING_RATE / rate
+        embedding = embed(take)
+        places = np.arange(frames) * EMBEDDING_RATE / rate
         for resampled, component in zip(components.T, embedding.T, strict=True):
             resampled[:] = np.interp(places, np.arange(len(embedding)), component)
         curves = mouth_curves(hearing, embedding, LipSync())

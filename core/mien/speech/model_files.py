@@ -28,7 +28,7 @@ _LEAST_VARIANCE = 1e-4
 
 
 def model_file(name: str) -> Path:
-    """A file of the model: the extension's own copy, or the one in the installed package."""
+    """Return a file of the model: the extension's own copy, or the one in the installed package."""
     folders = [Path(__file__).with_name("en-us")]
     if (package := find_spec("pocketsphinx")) and package.origin:
         folders.append(Path(package.origin).parent / "model" / "en-us")
@@ -40,37 +40,39 @@ def model_file(name: str) -> Path:
 
 @cache
 def gaussians() -> tuple[Array, Array]:
-    """The means and the variances, each (phones, streams, Gaussians, cepstra)."""
+    """Return the means and the variances, each (phones, streams, Gaussians, cepstra)."""
     shape = len(PHONES), STREAMS, GAUSSIANS, CEPSTRA
     return _floats("means", shape), np.maximum(_floats("variances", shape), _LEAST_VARIANCE)
 
 
 def senone_weights() -> Array:
-    """(senones, streams * Gaussians): each senone is a mixture of its phone's Gaussians."""
+    """Return each senone's weights on its phone's Gaussians, shape (senones, streams * Gaussians)."""
     stored = _ending("sendump", STREAMS * GAUSSIANS * SENONES).reshape(-1, SENONES)
     return (_WEIGHT_BASE ** np.arange(256)).astype(np.float32)[stored.T]
 
 
 def triphones() -> tuple[Indices, Indices]:
-    """Two of (triphones, 3): a phone with the one before and the one after, and the senone of each state."""
+    """Return two of (triphones, 3): a phone with the ones before and after, and each state's senone."""
     entry = np.dtype([("sequence", "<i4"), ("transitions", "<i4"), ("place", "i1"), ("phones", "i1", 3)])
-    table, sequences = _TRIPHONES * entry.itemsize, _SEQUENCES * STATES
+    table = _TRIPHONES * entry.itemsize
+    sequences = _SEQUENCES * STATES
     data = _ending("mdef", table + 4 + 2 * sequences)
     if data[table : table + 4].view("<i4")[0] != sequences:
         raise _damaged("mdef")
-    entries, senones = data[:table].view(entry), data[table + 4 :].view("<i2").reshape(-1, STATES)
+    entries = data[:table].view(entry)
+    senones = data[table + 4 :].view("<i2").reshape(-1, STATES)
     return entries["phones"].astype(int), senones[entries["sequence"]]
 
 
 @cache
 def staying() -> Array:
-    """(phones, states): the chance that a state lasts another frame, and does not move on to the next."""
+    """Return the chance that a state lasts another frame, shape (phones, states)."""
     counts = _floats("transition_matrices", (len(PHONES), STATES, STATES + 1))
     return np.diagonal(counts, axis1=1, axis2=2) / counts.sum(2)
 
 
 def _floats(name: str, shape: tuple[int, ...]) -> Array:
-    """Such a file ends with its count, its values and a checksum."""
+    """Read an array from one of the model's files, which ends with its count, its values and a checksum."""
     size = int(np.prod(shape))
     words = _ending(name, 4 * (size + 2))
     if words[:4].view("<i4")[0] != size:

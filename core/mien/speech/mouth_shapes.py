@@ -32,9 +32,13 @@ _MOST_BY_LIPS = 0.8  # of a gap, so that the jaw always has a part
 
 
 def arkit_weights(mouth: Articulation, size: float = 1.0) -> Curves:
-    """Lips meet by the jaw's closing, not by `mouthClose`, which many characters lack or misshape."""
+    """Return the mouth as ARKit's shapes.
+
+    Lips meet by the jaw's closing, not by `mouthClose`, which many characters lack or misshape.
+    """
     parted = size * (1 - mouth.closure) * (1 - 0.9 * mouth.bite)
-    pursed, spread = size * np.maximum(mouth.lips, 0), size * np.maximum(-mouth.lips, 0)
+    pursed = size * np.maximum(mouth.lips, 0)
+    spread = size * np.maximum(-mouth.lips, 0)
     # A pucker leaves a small hole, which a p must not.
     pursed = np.minimum(1.1 * pursed * (1 - 0.5 * mouth.jaw), 1) * (
         1 - 0.6 * mouth.bite - 0.4 * mouth.closure
@@ -57,7 +61,7 @@ def arkit_weights(mouth: Articulation, size: float = 1.0) -> Curves:
 
 
 def viseme_weights(mouth: Articulation, size: float = 1.0) -> Curves:
-    """Each viseme is a whole mouth, so together they never pass 1."""
+    """Return the mouth as visemes. Each is a whole mouth, so together they never pass 1."""
     contacts = {VISEMES.index("PP"): mouth.closure, VISEMES.index("FF"): mouth.bite}
     mix = size * mouth.visemes * np.where(_STRESSED, mouth.stress[:, None], 1)
     mix[:, list(contacts)] = 0

@@ -73,8 +73,9 @@ def hear(take: AudioTake, progress: Progress = silent) -> Hearing:
 
 
 def _passages(level: Array, speech: Mask) -> list[slice]:
-    """Stretches with about as much speech each, cut where it is quietest."""
-    spoken, quiet = np.flatnonzero(speech), uniform_filter1d(level, _PAUSE)
+    """Return stretches with about as much speech each, cut where it is quietest."""
+    spoken = np.flatnonzero(speech)
+    quiet = uniform_filter1d(level, _PAUSE)
     cuts = [0]
     for part in np.array_split(spoken, max(len(spoken) // _PASSAGE, 1))[1:]:
         first = part[0] - _CUT_WITHIN
@@ -83,15 +84,18 @@ def _passages(level: Array, speech: Mask) -> list[slice]:
 
 
 def _listen(power: Array, speech: Mask) -> tuple[Array, Array]:
-    """A passage's posteriors, under the warp and the offset that make its voice most like the model's."""
-    model, around = acoustic_model(), maximum_filter1d(speech, 2 * _MARGIN + 1)
+    """Return a passage's posteriors, under the warp and offset that make its voice most like the model's."""
+    model = acoustic_model()
+    around = maximum_filter1d(speech, 2 * _MARGIN + 1)
     probes = np.flatnonzero(speech)[:: max(int(speech.sum()) // _PROBES, 1)]
-    best, adapted = -np.inf, None
+    best = -np.inf
+    adapted = None
     for warp, cepstra in zip(WARPS, clean_cepstra(power, speech).swapaxes(0, 1), strict=True):
         offset, likelihood = model.fit_offset(cepstra[probes], cepstra[around].mean(0))
         score = likelihood - _WARP_COST * np.log(warp) ** 2
         if score <= best:
             break
-        best, adapted = score, cepstra - offset
+        best = score
+        adapted = cepstra - offset
     assert adapted is not None
     return model.posteriors(with_deltas(adapted))

@@ -38,13 +38,13 @@ _HOLD, _CLOSED = 0.07, 0.2  # seconds from the nearest sound at which the mouth 
 
 
 def speech_settings(settings: Hyperparameters, rate: float) -> Hyperparameters:
-    """A model's settings, suited to sound at `rate` frames a second."""
+    """Return a model's settings, suited to sound at `rate` frames a second."""
     past, ahead = (max(round(seconds * rate), 1) for seconds in (_PAST, _AHEAD))
     return replace(settings, past=past, ahead=ahead, input_noise=_FEATURE_NOISE, learning_rate=_LEARNING_RATE)
 
 
 def synchronise(audio: AudioTake, target: WeightTake) -> tuple[WeightTake, int]:
-    """The animation on the sound's clock, with NaN where it has no frame; and by how many it was delayed."""
+    """Put the animation on the sound's clock, NaN where it has no frame. Also return its delay in frames."""
     sound = speech_features(audio, target.rate)[:, : FEATURES // 2]
     sound /= sound.std(0) + 1e-9
     sound[:, 0] *= _ENERGY_WEIGHT
@@ -52,7 +52,8 @@ def synchronise(audio: AudioTake, target: WeightTake) -> tuple[WeightTake, int]:
     if delay is None:
         note = "No clear offset was found between sound and animation, so they are taken to start together."
     elif abs(delay) / target.rate <= _IN_STEP:
-        delay, note = 0, "Sound and animation are in step."
+        delay = 0
+        note = "Sound and animation are in step."
     else:
         side = "after" if delay > 0 else "before"
         note = f"The animation starts {abs(delay) / target.rate:.2f} s {side} the sound, and was moved there."
@@ -67,12 +68,13 @@ def synchronise(audio: AudioTake, target: WeightTake) -> tuple[WeightTake, int]:
 
 
 def hold_the_unheard(audio: AudioTake, target: WeightTake) -> WeightTake:
-    """An animation that is in step with the sound, with the eyes and brows that ignore it held still.
+    """Return an animation that is in step with the sound, with the eyes and brows that ignore it held still.
 
     Their motion is large and cannot be predicted, so learning it would only cost the mouth its accuracy.
     """
     heard = _lasting(loudness(audio, target.rate), target.frames)
-    known, values = np.isfinite(target.values).all(1), target.values.copy()
+    known = np.isfinite(target.values).all(1)
+    values = target.values.copy()
     frozen = []
     for name, curve, upper in zip(target.names, values.T, shapes_like(UPPER_FACE, target.names), strict=True):
         moves = upper and known.any() and np.ptp(curve[known]) * np.ptp(heard[known]) > 0
@@ -111,7 +113,7 @@ def _lasting(curve: Array, frames: int) -> Array:
 
 
 def _delay(sound: Array, shapes: Array, rate: float) -> int | None:
-    """The frame of the sound on which the animation starts, or None where no offset stands out.
+    """Return the frame of the sound on which the animation starts, or None where no offset stands out.
 
     An offset scores the squared covariances of all sounds with all shapes, so no name matters.
     """
@@ -125,7 +127,7 @@ def _delay(sound: Array, shapes: Array, rate: float) -> int | None:
 
 
 def _whitened(values: Array, rate: float) -> Array:
-    """The quick changes, decorrelated, with the strong ones evened out and the faint ones left faint."""
+    """Return the quick changes, decorrelated, with the strong ones evened out and the faint left faint."""
     values = np.nan_to_num(values)
     quick = values - gaussian_filter1d(values, _SYLLABLE * rate / 2, axis=0)
     variances, directions = eigh(quick.T @ quick / len(quick))

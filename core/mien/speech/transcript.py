@@ -45,7 +45,7 @@ class WordGraph:
 
 
 def follow_transcript(hearing: Hearing, transcript: str) -> tuple[Hearing, tuple[str, ...]]:
-    """The hearing with the transcript's phones wherever its words are heard, and notes on the rest."""
+    """Return the hearing with the transcript's phones wherever its words are heard, and notes on the rest."""
     if not transcript.strip():
         return hearing, ()
     words = spoken_words(transcript)
@@ -76,8 +76,10 @@ def follow_transcript(hearing: Hearing, transcript: str) -> tuple[Hearing, tuple
 
 
 def word_graph(words: list[list[Pronunciation]]) -> WordGraph:
-    """A gap, then for each word a chain for each way of saying it, and another gap."""
-    sounds, numbers, entries = [_GAP], [-1], [{0: 0.0}]
+    """Build the graph: a gap, then for each word a chain for each way of saying it, and another gap."""
+    sounds = [_GAP]
+    numbers = [-1]
+    entries = [{0: 0.0}]
     before = [0]  # the last gap, and the ends of the word before it
     for number, ways in enumerate(words):
         ends = []
@@ -96,23 +98,31 @@ def word_graph(words: list[list[Pronunciation]]) -> WordGraph:
     sources = np.zeros((len(sounds), 2 + _MOST_WAYS), int)
     costs = np.full(sources.shape, -np.inf)
     for state, entry in enumerate(entries):
-        sources[state, : len(entry)], costs[state, : len(entry)] = list(entry), list(entry.values())
+        sources[state, : len(entry)] = list(entry)
+        costs[state, : len(entry)] = list(entry.values())
     return WordGraph(np.array(sounds), np.array(numbers), sources, costs)
 
 
 def best_path(graph: WordGraph, scores: Iterable[Array]) -> Indices:
-    """(frames,) of the graph's states, given (frames, sounds) log scores. It may end before the last word."""
+    """Return (frames,) of the graph's states, given (frames, sounds) log scores.
+
+    It may end before the last word.
+    """
     totals = np.full(len(graph.sounds), -np.inf)
-    totals[0], best, low = 0, 0, 0
+    totals[0] = 0
+    best = 0
+    low = 0
     steps: list[tuple[int, Indices]] = []
     settled = []
     for frame in scores:
-        behind, low = low, max(low, best - _BEAM)
+        behind = low
+        low = max(low, best - _BEAM)
         kept = slice(low, best + _BEAM)
         arriving = totals[graph.sources[kept]] + graph.costs[kept]
         choices = arriving.argmax(1)
         totals[kept] = arriving[np.arange(len(choices)), choices] + frame[graph.sounds[kept]]
-        totals[behind:low], totals[kept.stop : kept.stop + _BEAM] = -np.inf, -np.inf
+        totals[behind:low] = -np.inf
+        totals[kept.stop : kept.stop + _BEAM] = -np.inf
         best = low + int(totals[kept].argmax())
         steps.append((low, choices.astype(np.int8)))
         if len(steps) == 2 * _PIECE:
@@ -136,20 +146,27 @@ def _chances(hearing: Hearing, frames: slice) -> Array:
 
 
 def _scores(states: Array) -> Array:
-    """(frames, sounds + 1). A phone's thirds share some of its chance, since they are easily confused."""
+    """Return the (frames, sounds + 1) scores.
+
+    A phone's thirds share some of its chance, since they are easily confused.
+    """
     chances = (states + 0.1 * states.sum(2, keepdims=True)).reshape(len(states), -1)
     gap = states[:, SILENCE].sum(1) + np.exp(_OTHER_SPEECH)
     return np.log(np.column_stack([chances + np.exp(_UNHEARD), gap]))
 
 
 def _found(graph: WordGraph, path: Indices, hearing: Hearing, words: int) -> Mask:
-    """(words,). Each phone has one vote, so a long vowel that matches cannot carry a word."""
+    """Return which words were heard.
+
+    Each phone has one vote, so a long vowel that matches cannot carry a word.
+    """
     frames = np.flatnonzero(graph.words[path] >= 0)
     if not len(frames):
         return np.zeros(words, bool)
     phones, parts = np.divmod(graph.sounds[path[frames]], STATES)
     starts = np.flatnonzero(np.diff(path[frames] - parts, prepend=-1))
-    in_context, alone = hearing.states[frames, phones].sum(1), hearing.likeness[frames, phones]
+    in_context = hearing.states[frames, phones].sum(1)
+    alone = hearing.likeness[frames, phones]
     chances = np.maximum.reduceat((1 - _BY_SOUND_ALONE) * in_context + _BY_SOUND_ALONE * alone, starts)
     word = graph.words[path[frames[starts]]]
     votes = np.bincount(word, np.log(chances + np.exp(_UNHEARD)) - _SOUNDS_RIGHT, minlength=words)
@@ -157,7 +174,7 @@ def _found(graph: WordGraph, path: Indices, hearing: Hearing, words: int) -> Mas
 
 
 def _covered(hearing: Hearing, frames: Indices) -> float:
-    """The share that these frames hold of the speech from the first of them to the last."""
+    """Return the share that these frames hold of the speech from the first of them to the last."""
     speech = (hearing.loudness > _SPEECH_DB) * (1 - hearing.states[:, SILENCE].sum(1))
     return float(speech[frames].sum() / (speech[frames[0] : frames[-1] + 1].sum() + 1e-9))
 

@@ -54,7 +54,8 @@ def standardised(hidden: Array) -> Array:
 @cache
 def _mel_bank() -> Array:
     """Return (frequencies, bands): triangles of unit area on Slaney's scale, logarithmic above 1 kHz."""
-    knee, ratio = 15, 6.4 ** (1 / 27)  # the mels at 1 kHz; and from there on, one mel's ratio
+    knee = 15  # the mels at 1 kHz
+    ratio = 6.4 ** (1 / 27)  # of one mel, from there on
     mels = np.linspace(0, knee + np.log(SAMPLE_RATE / 2_000) / np.log(ratio), _BANDS + 2)
     edges = 1_000 * np.where(mels < knee, mels / knee, ratio ** (mels - knee))
     hertz = rfftfreq(_WINDOW, 1 / SAMPLE_RATE)

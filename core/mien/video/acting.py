@@ -70,7 +70,8 @@ def _unlikeness(one: RelaxedFace, other: RelaxedFace) -> float:
 
 def _express(readings: Readings, rate: float) -> Curves:
     """Return the weights, but for the gaze, in every frame."""
-    whole, rest = _without_gaps(readings), readings.rest
+    whole = _without_gaps(readings)
+    rest = readings.rest
     curves = by_name(above(whole.scores, rest.scores)) | upper_face(whole.scores, rest.scores, rate)
     curves = mend_mouth(curves, whole.landmarks, rest.landmarks, rate)
     return mend_lids(curves, whole.landmarks, rest.landmarks, rate)

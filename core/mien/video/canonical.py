@@ -24,13 +24,15 @@ class CanonicalFace:
 
     @classmethod
     def read(cls, data: bytes) -> "CanonicalFace":
-        numbers, steadiness = [], np.zeros(SKIN)
+        numbers = []
+        steadiness = np.zeros(SKIN)
         for field, value in _fields(data):
             if field == _MESH and isinstance(value, bytes):
                 numbers = [each for own, each in _fields(value) if own == _VERTEX_NUMBER]
             elif field == _STEADY_POINT and isinstance(value, bytes):
                 entry = dict(_fields(value))
-                point, weight = entry.get(1, 0), entry.get(2)
+                point = entry.get(1, 0)
+                weight = entry.get(2)
                 if isinstance(point, int) and point < SKIN and isinstance(weight, float) and 0 < weight < 1e6:
                     steadiness[point] = weight
         if len(numbers) != 5 * SKIN or not all(isinstance(each, float) for each in numbers):
@@ -44,7 +46,7 @@ class CanonicalFace:
         return cls(points - steadiness @ points, steadiness)
 
     def fit(self, landmarks: Array) -> tuple[Array, Array]:
-        """The head's (3, 3) rotation, and the landmarks as they lie on a usual head that faces forward.
+        """Return the head's (3, 3) rotation, and the landmarks as on a usual head that faces forward.
 
         `landmarks` are pixels: to the right, down and away from the camera.
         """
@@ -68,7 +70,8 @@ def _fields(data: bytes) -> Iterator[tuple[int, int | float | bytes]]:
             continue
         if kind not in (_BYTES, _FLOAT) or at + number > len(data):
             raise MienError("it is damaged")
-        piece, at = data[at : at + number], at + number
+        piece = data[at : at + number]
+        at = at + number
         yield field, piece if kind == _BYTES else float(np.frombuffer(piece, "<f4")[0])
 
 

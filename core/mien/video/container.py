@@ -23,9 +23,10 @@ _LONGEST_WAIT = 3600  # seconds
 
 
 def check_whole(path: FilePath) -> None:
-    """Blender shows the last good frame of a file that was cut short for all the rest."""
+    """Refuse a file that was cut short, since Blender would show its last good frame for all the rest."""
     with Path(path).open("rb") as file:
-        start, size = file.read(256), file.seek(0, 2)
+        start = file.read(256)
+        size = file.seek(0, 2)
         if not size:
             raise MienError("the file is empty")
         promised = 0
@@ -41,20 +42,23 @@ def check_whole(path: FilePath) -> None:
 
 
 def sound_delay(path: FilePath) -> float:
-    """Seconds from the first picture to the first sound, where an MP4 or QuickTime file states a wait."""
+    """Return the seconds from the first picture to the first sound, where an MP4 or QuickTime states it."""
     waits: dict[bytes, float] = {}
     with Path(path).open("rb") as file:
         movie = _find(file, (0, file.seek(0, 2)), b"moov")
         header = _read(file, movie, b"mvhd")
         ticks = int.from_bytes(header[20:24] if header[:1] == b"\1" else header[12:16])
         tracks = [span for kind, span in _boxes(file, movie) if kind == b"trak"][:_MOST_TRACKS]
-        for track in tracks if ticks else ():
-            edits = _read(file, track, b"edts", b"elst")
-            length, source = struct.unpack_from(">Qq" if edits[:1] == b"\1" else ">Ii", edits.ljust(24), 8)
-            wait = length / ticks if source == -1 else 0.0  # an edit from nowhere is a wait
-            waits.setdefault(
-                _read(file, track, b"mdia", b"hdlr")[8:12], wait if wait < _LONGEST_WAIT else 0.0
-            )
+        if ticks:
+            for track in tracks:
+                edits = _read(file, track, b"edts", b"elst")
+                length, source = struct.unpack_from(
+                    ">Qq" if edits[:1] == b"\1" else ">Ii", edits.ljust(24), 8
+                )
+                wait = length / ticks if source == -1 else 0.0  # an edit from nowhere is a wait
+                waits.setdefault(
+                    _read(file, track, b"mdia", b"hdlr")[8:12], wait if wait < _LONGEST_WAIT else 0.0
+                )
     return waits.get(b"soun", 0.0) - waits.get(b"vide", 0.0)
 
 
@@ -94,9 +98,11 @@ def _boxes(file: BinaryIO, within: _Span) -> Iterator[tuple[bytes, _Span]]:
             return
         file.seek(at)
         header = file.read(16)
-        length, skip = int.from_bytes(header[:4]) or end - at, 8
+        length = int.from_bytes(header[:4]) or end - at
+        skip = 8
         if length == 1:
-            length, skip = int.from_bytes(header[8:]), 16
+            length = int.from_bytes(header[8:])
+            skip = 16
         if length < skip:
             return
         yield header[4:8], (at + skip, at + length)
@@ -104,7 +110,7 @@ def _boxes(file: BinaryIO, within: _Span) -> Iterator[tuple[bytes, _Span]]:
 
 
 def _find(file: BinaryIO, within: _Span, *kinds: bytes) -> _Span:
-    """The content of the box at the end of this path, which is empty if there is none."""
+    """Return the content of the box at the end of this path, which is empty if there is none."""
     for wanted in kinds:
         found = (span for kind, span in _boxes(file, within) if kind == wanted and span[1] <= within[1])
         within = next(found, (0, 0))
@@ -118,7 +124,10 @@ def _read(file: BinaryIO, within: _Span, *kinds: bytes) -> bytes:
 
 
 def _segment_length(field: bytes) -> int:
-    """Its first set bit gives its own length. A recorder that cannot know the length sets every bit."""
+    """Decode a segment's length.
+
+    The field's first set bit gives its own size. A recorder that cannot know the length sets every bit.
+    """
     count = 9 - int.from_bytes(field[:1]).bit_length()
     unknown = 2 ** (7 * count) - 1
     length = int.from_bytes(field[:count]) & unknown

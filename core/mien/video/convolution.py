@@ -27,7 +27,8 @@ class SlidingWindow:
 
     @classmethod
     def of(cls, node: Node, source: Tensor, size: tuple[int, ...]) -> "SlidingWindow":
-        picture, stride = source.shape[1:3], (node.option(2), node.option(1))
+        picture = source.shape[1:3]
+        stride = (node.option(2), node.option(1))
         expect(len(source.shape) == 4 and source.shape[0] == 1 and len(size) == 2)
         expect(all(1 <= each <= _LARGEST_WINDOW for each in (*size, *stride)))
         reach = (1, 1) if node.option(0, "b") == _SAME else size
@@ -41,19 +42,23 @@ class SlidingWindow:
         return self.size[0] * self.size[1] * self.positions[0] * self.positions[1]
 
     def slide(self, x: Array, beyond: float = 0.0) -> Array:
-        """(window rows, window columns, rows, columns, channels), as a view where no padding is needed."""
+        """Return the sliding windows, as a view where no padding is needed.
+
+        Their shape is (window rows, window columns, rows, columns, channels).
+        """
         padded = self._padded(x[0], beyond)
         down, across, channel = padded.strides
         strides = (down, across, down * self.stride[0], across * self.stride[1], channel)
         return np.ndarray((*self.size, *self.positions, x.shape[3]), np.float32, padded, strides=strides)
 
     def patches(self, x: Array) -> Array:
-        """(positions, a window's values)."""
+        """Return each window as a row, shape (positions, a window's values)."""
         windows = self.slide(x).transpose(2, 3, 0, 1, 4).reshape(*self.positions, self.size[0], -1)
         return packed(windows).reshape(-1, self.size[0] * windows.shape[3])
 
     def _padded(self, x: Array, beyond: float) -> Array:
-        (height, width), (rows, columns) = self.picture, self._covered
+        height, width = self.picture
+        rows, columns = self._covered
         if (rows, columns) == (height, width):
             return np.ascontiguousarray(x, np.float32)
         top, left = (rows - height) // 2, (columns - width) // 2
@@ -71,7 +76,8 @@ class SlidingWindow:
 def convolution(node: Node, inputs: list[Tensor]) -> Layer:
     source, kernel, bias = inputs
     window = SlidingWindow.of(node, source, kernel.shape[1:3])
-    filters, channels = kernel.shape[0], source.shape[3]
+    filters = kernel.shape[0]
+    channels = source.shape[3]
     expect(kernel.shape[3:] == (channels,) and bias.shape == (filters,))
     expect(node.option(4, default=1) == node.option(5, default=1) == 1)  # no dilation
     matrix = np.ascontiguousarray(kernel.constant.reshape(filters, -1).T, np.float32)
@@ -91,7 +97,8 @@ def convolution(node: Node, inputs: list[Tensor]) -> Layer:
 def depthwise_convolution(node: Node, inputs: list[Tensor]) -> Layer:
     source, kernel, bias = inputs
     window = SlidingWindow.of(node, source, kernel.shape[1:3])
-    channels, (rows, columns) = source.shape[3], window.positions
+    channels = source.shape[3]
+    rows, columns = window.positions
     expect(kernel.shape == (1, *window.size, channels) and bias.shape == (channels,))
     expect(node.option(5, default=1) == node.option(6, default=1) == 1)
     layer = Layer((1, rows, columns, channels), window.taps * channels, window.taps * channels)

@@ -26,7 +26,8 @@ _BRIEF, _NEARING = 0.2, 0.25  # seconds: of a cover that is believed, and for a 
 
 def read_cues(picture: Picture, detection: Detection) -> Array:
     """Return (CUES,): the tracker's certainty, the mouth's contrast, and how unlike skin its surround is."""
-    square, marks = detection.square, detection.landmarks[:, :2]
+    square = detection.square
+    marks = detection.landmarks[:, :2]
     colours = np.log(square.cut(picture, _PIXELS) + _BLACK)
 
     def at(places: Array) -> Array:

@@ -27,11 +27,12 @@ class Square:
     @property
     def axes(self) -> Array:
         """(2, 2): the square's right and down, as rows."""
-        cos, sin = math.cos(self.roll), math.sin(self.roll)
+        cos = math.cos(self.roll)
+        sin = math.sin(self.roll)
         return np.array([[cos, sin], [-sin, cos]])
 
     def to_picture(self, shares: Array) -> Array:
-        """(..., 2) places in the square, each from 0 to 1, as pixels of the picture."""
+        """Return (..., 2) places in the square, each from 0 to 1, as pixels of the picture."""
         return (shares - 0.5) @ self.axes * self.side + (self.x, self.y)
 
     def to_shares(self, pixels: Array) -> Array:
@@ -39,11 +40,11 @@ class Square:
         return (pixels - (self.x, self.y)) @ self.axes.T / self.side + 0.5
 
     def apart(self, other: "Square") -> float:
-        """The distance between the centres, in sides of the larger."""
+        """Return the distance between the centres, in sides of the larger."""
         return math.hypot(self.x - other.x, self.y - other.y) / max(self.side, other.side)
 
     def cut(self, picture: Picture, pixels: int) -> Array:
-        """(pixels, pixels, 3) from 0 to 1. What lies outside the picture is black."""
+        """Return (pixels, pixels, 3) from 0 to 1. What lies outside the picture is black."""
         corners = self.to_picture(np.array([[0, 0], [0, 1], [1, 0], [1, 1]]))
         step = max(int(self.side / pixels + 0.25), 1)
         size = picture.shape[1::-1]
@@ -61,8 +62,10 @@ class Square:
 
 
 def _shrunk(part: Picture, step: int) -> Array:
-    """(height, width, 4): a mean of four pixels from each block of `step` a side, inside a black border."""
-    height, width, channels = part.shape[0] // step, part.shape[1] // step, part.shape[2]
+    """Shrink to (height, width, 4) inside a black border, by four pixels from each block of `step` a side."""
+    height = part.shape[0] // step
+    width = part.shape[1] // step
+    channels = part.shape[2]
     offsets = sorted({step // 4, step - 1 - step // 4})
     total = np.zeros((height, width, channels), np.float32)
     for down, across in product(offsets, offsets):
@@ -77,7 +80,8 @@ def _bilinear(patch: Array, x: Array, y: Array) -> Array:
     height, width = patch.shape[:2]
     x, y = x.clip(0, width - 2), y.clip(0, height - 2)
     column, row = np.floor(x), np.floor(y)
-    first, pixels = row.astype(np.intp) * width + column.astype(np.intp), patch.reshape(-1, 4)
+    first = row.astype(np.intp) * width + column.astype(np.intp)
+    pixels = patch.reshape(-1, 4)
     across, down = (np.repeat(share[..., None], 4, 2) for share in (x - column, y - row))
 
     def between(one: Array, other: Array, share: Array) -> Array:

@@ -47,11 +47,12 @@ def mend_lids(curves: Curves, landmarks: Array, rest: Array, rate: float) -> Cur
 
 
 def find_gaze(curves: Curves, irises: Array, iris_radius: Array, rate: float) -> Array:
-    """(frames, 2): radians to the left and up, from where the eyes usually look."""
+    """Return the gaze as (frames, 2) radians to the left and up, from where the eyes usually look."""
     seeing = ~binary_dilation(np.maximum(curves["eyeBlinkLeft"], curves["eyeBlinkRight"]) > _BLIND)
     if not seeing.any():
         return np.zeros_like(irises)
-    frames, rest = np.arange(len(irises)), np.clip(np.median(irises[seeing], axis=0), *_RESTS_WITHIN)
+    frames = np.arange(len(irises))
+    rest = np.clip(np.median(irises[seeing], axis=0), *_RESTS_WITHIN)
     held = np.column_stack([np.interp(frames, frames[seeing], axis[seeing]) for axis in irises.T])
     steady = median_filter(held, (2 * round(_FIXATION * rate) + 1, 1), mode="nearest")
     least, most = np.radians([[-_FULL_LOOK["In"], -_FULL_LOOK["Down"]], [_FULL_LOOK["In"], _FULL_LOOK["Up"]]])
@@ -60,7 +61,7 @@ def find_gaze(curves: Curves, irises: Array, iris_radius: Array, rate: float) ->
 
 
 def looks(gaze: Array) -> Curves:
-    """The gaze as the weights of the eight `eyeLook` shapes."""
+    """Return the gaze as the weights of the eight `eyeLook` shapes."""
     left, up = np.degrees(gaze.T)
     return {
         f"eyeLook{way}{side}": np.maximum(angle, 0) / _FULL_LOOK[way]

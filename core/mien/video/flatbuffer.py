@@ -24,7 +24,7 @@ class FlatTable:
         return cls(data, _unpack(data, "I", 0))
 
     def number(self, field: int, code: str = "i", default: int = 0) -> int:
-        """An integer, of the `struct` module's type `code`."""
+        """Return an integer, of the `struct` module's type `code`."""
         at = self._find(field)
         return default if at is None else _unpack(self.data, code, at)
 
@@ -33,7 +33,7 @@ class FlatTable:
         return None if at is None else FlatTable(self.data, self._follow(at))
 
     def array(self, field: int, dtype: str) -> NDArray[Any]:
-        """A view of a list of numbers, which is empty where the field is absent."""
+        """Return a view of a list of numbers, which is empty where the field is absent."""
         start, count = self._list(field, np.dtype(dtype).itemsize)
         return np.frombuffer(self.data, dtype, count, start)
 
@@ -44,7 +44,8 @@ class FlatTable:
         return [FlatTable(self.data, self._follow(start + 4 * index)) for index in range(count)]
 
     def _find(self, field: int) -> int | None:
-        directory, entry = self.at - _unpack(self.data, "i", self.at), 4 + 2 * field
+        directory = self.at - _unpack(self.data, "i", self.at)
+        entry = 4 + 2 * field
         if entry >= _unpack(self.data, "H", directory):
             return None
         offset = _unpack(self.data, "H", directory + entry)

@@ -35,10 +35,12 @@ class FaceFollower:
     def __init__(self, tracker: Landmarker, rate: float, face: int | None = None) -> None:
         self.face = face
         self.appearances: list[Appearance] = []
-        self._tracker, self._rate = tracker, rate
+        self._tracker = tracker
+        self._rate = rate
         self._last_seen: list[Square] = []
         self._in_view = False
-        self._searched_at, self._searches = -math.inf, 0
+        self._searched_at = -math.inf
+        self._searches = 0
 
     def follow(self, picture: Picture, frame: int) -> Detection | None:
         own = self._look_again(picture)
@@ -54,7 +56,7 @@ class FaceFollower:
         return own
 
     def _look_again(self, picture: Picture) -> Detection | None:
-        """Where it was. Among others, a face that has been away must be named anew."""
+        """Look for the face where it was. Among others, a face that has been away must be named anew."""
         if self.face is None or self.face >= len(self._last_seen):
             return None
         if not self._in_view and len(self._last_seen) > 1:
@@ -64,12 +66,13 @@ class FaceFollower:
         return detection
 
     def _tiles(self, picture: Picture, frame: int, lost: bool) -> list[Square]:
-        """A glance at every frame while the face is lost, and a wider search now and then."""
+        """Return where to search: a glance at every frame while the face is lost, and wider now and then."""
         roll = round(self._last_seen[0].roll / _QUARTER) * _QUARTER if self._last_seen else 0.0
         if frame - self._searched_at < (_SEARCH if lost else _SURVEY) * self._rate:
             near = [Square(s.x, s.y, 2.5 * s.side, s.roll) for s in self._last_seen]
             return [*tiles_of(picture, 1, roll), *near] if lost else []
-        self._searched_at, self._searches = frame, self._searches + 1
+        self._searched_at = frame
+        self._searches += 1
         if self._last_seen:
             smallest = min(square.side for square in self._last_seen) / max(picture.shape[:2])
             zooms = ZOOMS if lost and smallest * ZOOMS[1] < _LEAST_SHARE * 2 else ZOOMS[:2]
@@ -91,23 +94,27 @@ class FaceFollower:
     def _name(
         self, found: list[Detection], picture: Picture, frame: int, taken: int | None
     ) -> dict[int, Detection]:
-        """Each face that was found is the nearest one that is known and not accounted for, or else is new."""
-        squares, named = [detection.square for detection in found], {}
+        """Number each face found as the nearest one that is known and not accounted for, or else as new."""
+        squares = [detection.square for detection in found]
+        named = {}
         nameless = set(range(len(found)))
         pairs = product(range(len(found)), set(range(len(self._last_seen))) - {taken})
         for index, face in sorted(pairs, key=lambda pair: squares[pair[0]].apart(self._last_seen[pair[1]])):
             assert face is not None
-            square, last = squares[index], self._last_seen[face]
+            square = squares[index]
+            last = self._last_seen[face]
             alike = square.apart(last) < SAME_FACE or 1 / _LIKE_SIZED < square.side / last.side < _LIKE_SIZED
             if index in nameless and face not in named and (alike or len(self._last_seen) == 1):
-                named[face], self._last_seen[face] = found[index], square
+                named[face] = found[index]
+                self._last_seen[face] = square
                 nameless.remove(index)
         # A faint face is believed only where there is no other.
         if self._last_seen or any(found[index].certainty > _CERTAIN for index in nameless):
             nameless = {index for index in nameless if found[index].certainty > _CERTAIN}
         for index in sorted(nameless, key=lambda index: _upright_x(squares[index])):
             if len(self._last_seen) < _MOST_FACES:
-                square, (height, width) = squares[index], picture.shape[:2]
+                square = squares[index]
+                height, width = picture.shape[:2]
                 named[len(self._last_seen)] = found[index]
                 self._last_seen.append(square)
                 self.appearances.append(Appearance(frame, square.x / width, square.y / height))

@@ -41,7 +41,7 @@ class Landmarker:
 
 
 def load_tracker(path: FilePath) -> Landmarker:
-    """The tracker in a copy of `face_landmarker.task`."""
+    """Return the tracker in a copy of `face_landmarker.task`."""
     with about(path):
         return read_tracker(tracker_bytes(path))
 

@@ -39,7 +39,7 @@ def relu(x: Array) -> Array:
 
 
 def packed(x: NDArray[Any]) -> NDArray[Any]:
-    """A contiguous copy. The last axis goes as one item, which is far faster than number by number."""
+    """Return a contiguous copy. The last axis goes as one item, which is far faster than number by number."""
     if x.strides[-1] != x.itemsize or not x.size:
         return np.ascontiguousarray(x)
     return np.ascontiguousarray(x.view(f"V{x.shape[-1] * x.itemsize}")).view(x.dtype)

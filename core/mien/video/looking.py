@@ -44,13 +44,14 @@ class Detection:
         roll = math.atan2(*(left - right)[::-1])
         axes = Square(0, 0, 1, roll).axes
         level = self.landmarks[:, :2] @ axes.T
-        least, most = level.min(0), level.max(0)
+        least = level.min(0)
+        most = level.max(0)
         x, y = (least + most) / 2 @ axes
         return Square(x, y, _MARGIN * max(most - least), roll)
 
 
 def look_at(tracker: Landmarker, picture: Picture, square: Square) -> Detection | None:
-    """The face that is in about this square, if there is one."""
+    """Return the face that is in about this square, if there is one."""
     for _ in range(_MOST_CUTS):
         if not _LEAST_SIDE <= square.side <= 4 * max(picture.shape):
             return None
@@ -59,7 +60,8 @@ def look_at(tracker: Landmarker, picture: Picture, square: Square) -> Detection 
             return None
         shares = points.reshape(LANDMARKS, 3).astype(float) / MESH_SIDE
         landmarks = np.column_stack([square.to_picture(shares[:, :2]), shares[:, 2] * square.side])
-        detection, before = Detection(landmarks, certainty.item()), square
+        detection = Detection(landmarks, certainty.item())
+        before = square
         square = detection.square
         turned = abs(math.remainder(square.roll - before.roll, math.tau))
         if max(square.apart(before), abs(square.side / before.side - 1), turned / 2) < _STEADY:
@@ -70,7 +72,7 @@ def look_at(tracker: Landmarker, picture: Picture, square: Square) -> Detection 
 def look_around(
     tracker: Landmarker, picture: Picture, tiles: Iterable[Square], known: Sequence[Square] = ()
 ) -> list[Detection]:
-    """The faces in these tiles, but for those in the `known` squares."""
+    """Return the faces in these tiles, but for those in the `known` squares."""
     found: list[Detection] = []
     tried: list[Square] = []
     for guess in (guess for tile in tiles for guess in _detect(tracker, picture, tile)):
@@ -85,12 +87,16 @@ def look_around(
     distinct: list[Detection] = []
     for detection in sorted(found, key=lambda each: -each.certainty):
         others = [*known, *(each.square for each in distinct)]
-        distinct += [detection] * all(detection.square.apart(square) >= SAME_FACE for square in others)
+        if all(detection.square.apart(square) >= SAME_FACE for square in others):
+            distinct.append(detection)
     return distinct
 
 
 def tiles_of(picture: Picture, zoom: float, roll: float) -> list[Square]:
-    """Overlapping squares that cover the picture. The detector misses a face that is small in its tile."""
+    """Return overlapping squares that cover the picture.
+
+    The detector misses a face that is small in its tile.
+    """
     side = max(picture.shape[:2]) / zoom
     if zoom > 1 and side < _LEAST_TILE:
         return []
@@ -104,14 +110,16 @@ def tiles_of(picture: Picture, zoom: float, roll: float) -> list[Square]:
 
 def _detect(tracker: Landmarker, picture: Picture, tile: Square) -> list[Square]:
     places, certainties, *_ = tracker.detector(2 * tile.cut(picture, DETECTOR_SIDE) - 1)
-    places, certainties = places.reshape(ANCHORS, 8, 2).astype(float) / DETECTOR_SIDE, certainties.ravel()
+    places = places.reshape(ANCHORS, 8, 2).astype(float) / DETECTOR_SIDE
+    certainties = certainties.ravel()
     likely = np.flatnonzero((certainties > 0) & np.isfinite(places).all((1, 2)))
     squares: list[Square] = []
     for anchor in likely[np.argsort(-certainties[likely])]:
         centre, right_eye, left_eye = tile.to_picture(places[anchor, [0, 2, 3]] + _CELLS[anchor])
         side = max(_MARGIN * places[anchor, 1].max() * tile.side, 1)
         square = Square(centre[0], centre[1], side, math.atan2(*(left_eye - right_eye)[::-1]))
-        squares += [square] * all(square.apart(other) >= SAME_FACE for other in squares)
+        if all(square.apart(other) >= SAME_FACE for other in squares):
+            squares.append(square)
         if len(squares) == _MOST_IN_A_TILE:
             break
     return squares

@@ -10,7 +10,9 @@ from ..arrays import Array
 from ..face.names.vocabulary import both_sides
 from .curves import Curves, mean_of, odd_frames
 
-_UPPER_LIP, _LOWER_LIP, _CORNERS = 62, 66, [48, 54]
+_UPPER_LIP = 62
+_LOWER_LIP = 66
+_CORNERS = [48, 54]
 
 # What a weight of 1 adds, in metres: round figures for ICT's head, MakeHuman's and our own.
 _JAW_GAP = 0.030
@@ -71,7 +73,7 @@ def _width(landmarks: Array) -> Array:
 
 
 def _corner_height(landmarks: Array) -> Array:
-    """Above the middle of the lips, but for what an open mouth adds to that."""
+    """Return the corners' height above the middle of the lips, less what an open mouth adds to that."""
     corners, middle = (landmarks[..., pair, 2].mean(-1) for pair in (_CORNERS, [_UPPER_LIP, _LOWER_LIP]))
     return corners - middle - _RISE_WITH_GAP * lip_gap(landmarks)
 
@@ -95,7 +97,10 @@ def _with_gap(curves: Curves, gap: Array) -> Curves:
 
 
 def _with_frown(curves: Curves, drop: Array, rate: float) -> Curves:
-    """The scores take a turned-down mouth for pursed and rolled lips. The landmarks show a little of it."""
+    """Add the frown that the landmarks show.
+
+    The scores take a turned-down mouth for pursed and rolled lips.
+    """
     frown = np.clip((drop - _LEVEL) / _FULL_DROP, 0, 1)
     frown = grey_opening(frown, odd_frames(_FROWN_HELD, rate), mode="nearest")
     frown = uniform_filter1d(frown, odd_frames(_EASE, rate)).clip(0, 1)
@@ -104,7 +109,10 @@ def _with_frown(curves: Curves, drop: Array, rate: float) -> Curves:
 
 
 def _with_width(curves: Curves, widening: Array) -> Curves:
-    """One amount a frame purses or spreads the lips, and is found by halving. A smile is never lessened."""
+    """Purse or spread the lips to the width, by one amount a frame, found by halving.
+
+    A smile is never lessened.
+    """
     smile = mean_of(curves, "mouthSmile")
 
     def spread(amount: Array) -> Curves:

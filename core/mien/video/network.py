@@ -22,7 +22,8 @@ class LiteNetwork:
         graph = read_graph(data)
         if len(graph.inputs) != 1:
             raise MienError("it has more than one input")
-        (self._input,), self._outputs = graph.inputs, graph.outputs
+        (self._input,) = graph.inputs
+        self._outputs = graph.outputs
         known = {number: each for number, each in enumerate(graph.tensors) if each.value is not None}
         known[self._input] = Tensor(graph.tensors[self._input].shape)
         self._steps = _plan(graph.nodes, graph.tensors, known)
@@ -55,17 +56,21 @@ class LiteNetwork:
 def _plan(
     nodes: tuple[Node, ...], declared: tuple[Tensor, ...], known: dict[int, Tensor]
 ) -> list[tuple[Node, Layer]]:
-    """A layer for each node. `known` gains every tensor that they write."""
-    steps, elements, products = [], 0, 0
+    """Return a layer for each node. `known` gains every tensor that they write."""
+    steps = []
+    elements = 0
+    products = 0
     for node in nodes:
         expect(node.output not in known and all(number in known for number in node.inputs))
-        inputs, result = [known[number] for number in node.inputs], declared[node.output]
+        inputs = [known[number] for number in node.inputs]
+        result = declared[node.output]
         if node.code == DEQUANTIZE:  # from half precision, which reading has done already
             known[node.output] = Tensor(inputs[0].shape, inputs[0].constant)
             continue
         layer = _layer(node, inputs, result)
         expect(layer.shape == result.shape)
-        elements, products = elements + layer.elements + math.prod(layer.shape), products + layer.products
+        elements = elements + layer.elements + math.prod(layer.shape)
+        products = products + layer.products
         if elements > _MOST_ELEMENTS or products > _MOST_PRODUCTS:
             raise MienError("it would take too long to run")
         known[node.output] = result

@@ -30,7 +30,9 @@ def _prelu(node: Node, inputs: list[Tensor]) -> Layer:
     source, slope = inputs
     expect(source.shape[:-3] == (1,) and slope.shape[-1:] == source.shape[-1:] == (slope.constant.size,))
     slopes = np.tile(slope.constant.ravel().astype(np.float32), (source.shape[2], 1))
-    gentle, steepening, zeros = bool(slopes.max() <= 1), slopes - 1, np.zeros_like(slopes)
+    gentle = bool(slopes.max() <= 1)
+    steepening = slopes - 1
+    zeros = np.zeros_like(slopes)
 
     def run(x: Array, _: Array) -> Array:
         if gentle:  # which saves a pass over the picture
@@ -52,7 +54,8 @@ def _sum(node: Node, inputs: list[Tensor], averaged: bool = False) -> Layer:
 
 
 def _concatenation(node: Node, inputs: list[Tensor]) -> Layer:
-    axis, shape = node.option(0), list(inputs[0].shape)
+    axis = node.option(0)
+    shape = list(inputs[0].shape)
     shape[axis] = sum(each.shape[axis] for each in inputs)
     return Layer(tuple(shape)).running(lambda *parts: np.concatenate(parts, axis), node.option(1, "b"))
 
@@ -97,7 +100,7 @@ def _integers(tensor: Tensor) -> list[int]:
 
 
 def _stand_in(shape: Shape) -> Array:
-    """An array of this shape that takes no memory."""
+    """Return an array of this shape that takes no memory."""
     return np.broadcast_to(np.float32(0), shape)
 
 

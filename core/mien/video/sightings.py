@@ -59,7 +59,10 @@ def read_face(tracker: Landmarker, picture: Picture, detection: Detection) -> Ar
 
 
 def _irises(points: Array, line_of_sight: Array) -> Array:
-    """The network's depth for an iris is a poor guess, so it is slid along the line of sight to the usual."""
+    """Locate the irises.
+
+    The network's depth for one is a poor guess, so it is slid along the line of sight to the usual.
+    """
     offset = points[mesh.IRISES].mean(0) - points[mesh.OUTER_EYE_CORNERS + mesh.INNER_EYE_CORNERS].mean(0)
     offset += line_of_sight * (_IRIS_DEPTH - offset[1]) / max(line_of_sight[1], 0.3)
     return offset[[0, 2]]

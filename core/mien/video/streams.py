@@ -89,9 +89,14 @@ def _skip_colour_and_scaling(bits: _Bits) -> None:
         bits.take()
     bits.skip_golombs(2)
     bits.take()
-    for index in range((12 if full_colour else 8) * bits.take()):
+    if not bits.take():  # no scaling lists follow
+        return
+    lengths = [16] * 6 + [64] * (6 if full_colour else 2)
+    for length in lengths:
+        if not bits.take():
+            continue
         scale = 8
-        for _ in range((16 if index < 6 else 64) * bits.take()):
+        for _ in range(length):
             code = bits.golomb()
             scale = (scale + ((code + 1) // 2 if code % 2 else -code // 2)) % 256
             if not scale:

@@ -63,7 +63,8 @@ def read_graph(data: bytes) -> Graph:
         raise MienError(f"it has {len(graphs)} graphs, not one")
     # A code under 127 may stand in the older field alone.
     codes = [max(entry.number(0, "b"), entry.number(3)) for entry in model.tables(1)]
-    tensors, constants = [], 0
+    tensors = []
+    constants = 0
     for entry in graphs[0].tables(0):
         tensors.append(tensor := _tensor(entry, buffers))
         constants += 0 if tensor.value is None else tensor.value.size
@@ -78,7 +79,8 @@ def _tensor(entry: FlatTable, buffers: list[FlatTable]) -> Tensor:
     shape = tuple(entry.array(0, "<i4")[: _MOST_AXES + 1].tolist())
     if len(shape) > _MOST_AXES or min(shape, default=1) < 1 or math.prod(shape) > MOST_ELEMENTS:
         raise MienError(f"a tensor's shape, {shape}, is empty or too large")
-    dtype, buffer = _TYPES.get(entry.number(1, "b")), entry.number(2, "I")
+    dtype = _TYPES.get(entry.number(1, "b"))
+    buffer = entry.number(2, "I")
     if dtype is None or entry.table(6) is not None:
         raise MienError("a tensor is quantised or sparse")
     if buffer >= len(buffers):
@@ -95,7 +97,8 @@ def _tensor(entry: FlatTable, buffers: list[FlatTable]) -> Tensor:
 
 
 def _node(entry: FlatTable, codes: list[int], tensors: int) -> Node:
-    code, outputs = entry.number(0, "I"), _tensor_numbers(entry, 2, tensors)
+    code = entry.number(0, "I")
+    outputs = _tensor_numbers(entry, 2, tensors)
     if code >= len(codes) or len(outputs) != 1:
         raise MienError("an operator has no kind, or not one result")
     return Node(codes[code], _tensor_numbers(entry, 1, tensors), outputs[0], entry.table(4))

@@ -50,7 +50,7 @@ def track_video(
     frames: int = 0,
     progress: Progress = silent,
 ) -> Tracking:
-    """The performance in evenly timed pictures, with NaN in each frame that shows no face.
+    """Return the performance in evenly timed pictures, with NaN in each frame that shows no face.
 
     A picture is (height, width, 3 or 4), top row first, in bytes or from 0 to 1; or None, if it is lost. It
     may be overwritten once the next is asked for. With no `face`, the largest of the first to appear is
@@ -69,7 +69,8 @@ def track_video(
     sightings = Sightings.of(_between_repeats(rows, repeats, seen, rate)[seen].astype(float))
     take = _with_gaps(act(sightings, rate), seen)
     take = take.noting(*_notes(take, repeats, follower.face + 1, len(follower.appearances)))
-    faces, turns = tuple(follower.appearances), quarter_turns(sightings.head)
+    faces = tuple(follower.appearances)
+    turns = quarter_turns(sightings.head)
     return Tracking(mirror_take(take) if mirrored else take, follower.face + 1, faces, turns)
 
 
@@ -80,9 +81,12 @@ def _read_all(
     frames: int,
     progress: Progress,
 ) -> tuple[Array, Mask]:
-    """(frames, ROW) readings, and (frames,) whether a picture is the one before it again."""
-    rows, repeats, lost = array("f"), bytearray(), np.full(ROW, np.nan)
-    row, last = lost, np.empty(0)
+    """Return (frames, ROW) readings, and (frames,) whether a picture is the one before it again."""
+    rows = array("f")
+    repeats = bytearray()
+    lost = np.full(ROW, np.nan)
+    row = lost
+    last = np.empty(0)
     for frame, picture in enumerate(pictures):
         progress(min(frame / frames, 1) if frames else 0, f"Tracking frame {frame + 1:,}")
         glance = np.empty(0) if picture is None else _glance_at(picture)
@@ -107,7 +111,7 @@ def _glance_at(picture: Picture) -> Picture:
 
 
 def _between_repeats(rows: Array, repeats: Mask, seen: Mask, rate: float) -> Array:
-    """A variable frame rate arrives as repeated pictures. The face moves on through them, not in steps."""
+    """Interpolate through repeated pictures, as a variable frame rate gives, so the face does not step."""
     for before, after in pairwise(np.flatnonzero(~repeats)):
         dropped = 1 < after - before <= _LONGEST_REPEAT * rate and seen[before] and seen[after]
         # An upside-down head's rotation vector may jump by a whole turn.

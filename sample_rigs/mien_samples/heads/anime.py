@@ -94,7 +94,7 @@ def anime() -> Character:
 
 
 def _gape(jaw: Array, points: Array, skin: Array) -> Array:
-    """The jaw's motion, kept to the lower lip."""
+    """Return the jaw's motion, kept to the lower lip."""
     mouth = ANIME.mouth
     near = ramp(np.abs(points[:, 0]), 2 * mouth.width, 0.6 * mouth.width)
     near *= np.where(skin, ramp(points[:, 2], mouth.height - 28, mouth.height - 2), 0.7)
@@ -102,5 +102,5 @@ def _gape(jaw: Array, points: Array, skin: Array) -> Array:
 
 
 def _tear() -> Mesh:
-    """It waits under the cheek."""
+    """Build a tear, which waits under the cheek."""
     return ball(ANIME.clay.front(44.0, -34.0) + np.array([0, 11, 0]), (3, 2, 5), "white", range(0, 181, 30))

@@ -37,8 +37,9 @@ class Character:
         return Rig(_metres(whole.points), whole.triangles.astype(np.int32), tuple(self.shapes), deltas)
 
     def arrays(self) -> Arrays:
-        """A rig file's arrays, with the part of each vertex and the (linear) colour of each triangle."""
-        rig, meshes = self.rig, list(self.parts.values())
+        """Return a rig file's arrays, with each vertex's part and each triangle's (linear) colour."""
+        rig = self.rig
+        meshes = list(self.parts.values())
         used, colour = np.unique(join(meshes).colours, return_inverse=True)
         bones = {
             "bone_names": np.array(list(self.joints)),
@@ -58,7 +59,7 @@ class Character:
 
 
 def vertices(parts: Mapping[str, Mesh]) -> tuple[Array, NDArray[np.str_]]:
-    """All points, (vertices, 3), and the name of each one's part."""
+    """Return all points, (vertices, 3), and the name of each one's part."""
     counts = [len(mesh.points) for mesh in parts.values()]
     return join(list(parts.values())).points, np.repeat(list(parts), counts)
 

@@ -32,7 +32,7 @@ class Clay:
     lumps: tuple[Lump, ...]
 
     def distance(self, points: Array) -> Array:
-        """(..., 3) to (...): roughly the distance to the surface, negative inside."""
+        """Return roughly how far (..., 3) points are from the surface, negative inside."""
         distance = self.lumps[0].distance(points)
         for lump in self.lumps[1:]:
             own = lump.distance(points)
@@ -47,12 +47,12 @@ class Clay:
         return slope / np.linalg.norm(slope, axis=-1, keepdims=True)
 
     def front(self, x: ArrayLike, z: ArrayLike) -> Array:
-        """(..., 3): the surface as seen from the front, at these coordinates."""
+        """Return the surface as seen from the front, at these coordinates, shape (..., 3)."""
         starts = np.stack(np.broadcast_arrays(x, -_FAR, z), axis=-1)
         return self._march(starts, np.array([0.0, 1.0, 0.0]))
 
     def around(self, directions: Array) -> Array:
-        """(..., 3): the surface along these unit vectors from the origin."""
+        """Return the surface along these unit vectors from the origin, shape (..., 3)."""
         return self._march(_FAR * directions, -directions)
 
     def _march(self, points: Array, heading: Array) -> Array:

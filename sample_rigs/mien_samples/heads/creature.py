@@ -94,7 +94,7 @@ def _fang() -> Mesh:
 
 
 def _ear() -> Mesh:
-    """A cupped leaf."""
+    """Build an ear as a cupped leaf."""
     cos, sin = circle(24)
     outline = np.column_stack([42 * cos, 0 * cos, 24 * sin * (1 - 0.4 * cos) + 7 * cos**2])
     profile = [(0, 5), (0.35, 4), (0.68, 0), (0.8, -4), (0.94, -4), (1, 0), (0.8, 9), (0, 15)]

@@ -29,7 +29,7 @@ class EyeDesign:
         return Lump(self.centre, (outer, outer, outer), melt=5)
 
     def edges(self, across: Array) -> tuple[Array, Array]:
-        """The heights of the upper and lower lids over the centre, at `across` from -1 (nose) to 1."""
+        """Return the heights of the upper and lower lids over the centre, at `across` from -1 (nose) to 1."""
         almond = np.clip(1 - across**2, 0, None) ** 0.62
         droop = 0.14 * self.width  # of the corners below the centre, the inner one more than the outer
         axis = droop * (across / 2 - 1 + almond)

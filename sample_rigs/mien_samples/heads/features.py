@@ -10,7 +10,7 @@ FORWARD = (0.0, -1.0, 0.0)
 
 
 def face_parts(design: Design) -> dict[str, Mesh]:
-    """By the names that the shapes know them by, the skin first."""
+    """Build the face's parts, by the names that the shapes know them by, the skin first."""
     return {
         "Skin": skin(design),
         "Eyes": _eye(design).with_mirror_image(),
@@ -49,7 +49,7 @@ def _brow(design: Design) -> Mesh:
 
 
 def _teeth(design: Design, side: int) -> Mesh:
-    """One arch, the upper (1) or the lower (-1), scalloped into teeth."""
+    """Build one arch, the upper (1) or the lower (-1), scalloped into teeth."""
     mouth = design.mouth
     across = np.linspace(-1, 1, 33)
     x = 0.92 * mouth.width * across

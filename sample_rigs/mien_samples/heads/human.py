@@ -56,7 +56,7 @@ def human() -> Character:
 
 
 def actor() -> Character:
-    """The human's kin, with smaller eyes, a wider mouth and a longer, narrower head. Skin alone."""
+    """Return the human's kin, with smaller eyes, a wider mouth and a longer, narrower head. Skin alone."""
     eye = EyeDesign(centre=(31, -55, 0), radius=19, width=14.5, above=7.5, below=7, iris=6.5)
     design = replace(
         HUMAN,
@@ -73,7 +73,7 @@ def actor() -> Character:
 
 
 def _ear() -> Mesh:
-    """A dish with a rolled rim, turned out from the side of the head."""
+    """Build an ear as a dish with a rolled rim, turned out from the side of the head."""
     cos, sin = circle(18)
     profile = [(0, 1), (0.35, 0.5), (0.6, -2), (0.75, -4.5), (0.92, -4), (1, -1), (0.85, 4), (0, 9)]
     outline = np.column_stack([(12 + 2 * sin) * cos + 2 * sin, 0 * cos, 19 * sin])
@@ -83,7 +83,7 @@ def _ear() -> Mesh:
 
 
 def hair() -> Mesh:
-    """A cap down to the hairline, and locks swept across it from a parting."""
+    """Build the hair: a cap down to the hairline, and locks swept across it from a parting."""
     turn = np.arange(48) * 360 / 48
     hairline = np.interp(
         np.minimum(turn, 360 - turn), [0, 35, 60, 76, 90, 110, 180], [45, 48, 64, 94, 84, 112, 128]
@@ -108,8 +108,12 @@ def hair() -> Mesh:
 
 
 def _lock(controls: Array, width: float) -> Mesh:
-    """`controls` is a start, a pull and an end, in degrees round from the front and down from the crown."""
-    turn, down = np.radians(controls[:, 0]), controls[:, 1]
+    """Build a lock of hair.
+
+    `controls` is a start, a pull and an end, in degrees round from the front and down from the crown.
+    """
+    turn = np.radians(controls[:, 0])
+    down = controls[:, 1]
     x, y = arc(np.column_stack([down * np.sin(turn), down * np.cos(turn)]), 16).T
     share = np.linspace(0, 1, 16)
     path = _over_scalp(np.degrees(np.arctan2(x, y)), np.hypot(x, y), 1 + 7 * np.sin(np.pi * share**0.7))
@@ -124,7 +128,7 @@ def _over_scalp(turn: Array, down: Array, height: Array) -> Array:
 
 
 def neck() -> Mesh:
-    """The neck, down to a rolled collar."""
+    """Build the neck, down to a rolled collar."""
     cos, sin = circle(28)
     profile = [
         (30, -45),

@@ -26,7 +26,7 @@ class Mesh:
         return join([self, replace(self.flipped(), points=self.points * MIRROR)])
 
     def welded(self) -> "Mesh":
-        """With coincident points merged, and without the triangles that this collapses."""
+        """Return the mesh with coincident points merged, and without the triangles that this collapses."""
         keys = np.round(self.points * 1e3).astype(int)
         _, first, merged = np.unique(keys, axis=0, return_index=True, return_inverse=True)
         order = np.argsort(first)
@@ -45,14 +45,17 @@ def join(meshes: Sequence[Mesh]) -> Mesh:
 
 
 def loft(rings: Array, colours: str | Sequence[str], closed: bool = True) -> Mesh:
-    """A surface through (rings, points, 3), with one colour, or one for each band between two rings.
+    """Return a surface through (rings, points, 3), with one colour, or one for each band between two rings.
 
     It faces a viewer who sees the rings run anticlockwise and grow.
     """
     index = np.arange(rings[..., 0].size).reshape(rings.shape[:2])
     if closed:
         index = np.column_stack([index, index[:, 0]])
-    a, b, c, d = index[:-1, :-1], index[1:, :-1], index[1:, 1:], index[:-1, 1:]
+    a = index[:-1, :-1]
+    b = index[1:, :-1]
+    c = index[1:, 1:]
+    d = index[:-1, 1:]
     triangles = np.stack([a, b, c, a, c, d], axis=-1).reshape(-1, 3)
     bands = np.broadcast_to(np.array(colours), len(rings) - 1)
     return Mesh(rings.reshape(-1, 3), triangles, np.repeat(bands, 2 * a.shape[1]))
@@ -70,7 +73,7 @@ def ball(
     degrees: ArrayLike = range(0, 181, 20),
     sides: int = 12,
 ) -> Mesh:
-    """An ellipsoid with its pole to the front, and a ring at each of `degrees` from that pole."""
+    """Return an ellipsoid with its pole to the front, and a ring at each of `degrees` from that pole."""
     polar = np.radians(degrees)[:, None]
     cos, sin = circle(sides)
     rings = np.stack(np.broadcast_arrays(np.sin(polar) * cos, -np.cos(polar), np.sin(polar) * sin), axis=-1)
@@ -80,7 +83,7 @@ def ball(
 def tube(
     path: Array, facing: ArrayLike, widths: ArrayLike, depths: ArrayLike, colour: str, sides: int = 8
 ) -> Mesh:
-    """A capped tube along (points, 3), with half-axes `depths` toward `facing` and `widths` across it."""
+    """Build a capped tube along (points, 3), with half-axes `depths` toward `facing` and `widths` across."""
     along = np.gradient(path, axis=0)
     across = unit(np.cross(along, np.broadcast_to(facing, path.shape)))
     outward = unit(np.cross(across, along))
@@ -99,7 +102,7 @@ def unit(vectors: Array) -> Array:
 
 
 def arc(controls: ArrayLike, count: int) -> Array:
-    """(count, axes): the quadratic Bezier curve of a start, a pull and an end."""
+    """Return the quadratic Bezier curve of a start, a pull and an end, shape (count, axes)."""
     start, pull, end = np.asarray(controls, float)
     share = np.linspace(0, 1, count)[:, None]
     return (1 - share) ** 2 * start + 2 * share * (1 - share) * pull + share**2 * end

@@ -18,8 +18,9 @@ _LIPS_MEET = 0.36  # how far the upper lip follows an open jaw to close the mout
 
 
 def arkit_shapes(design: Design, points: Array, parts: NDArray[np.str_]) -> dict[str, Array]:
-    """(vertices, 3) for each shape. A right-hand shape is the left-hand one of the mirrored head."""
-    left, mirrored = _Face(design, points, parts), _Face(design, points * MIRROR, parts)
+    """Return (vertices, 3) for each shape. A right-hand shape is the left-hand one of the mirrored head."""
+    left = _Face(design, points, parts)
+    mirrored = _Face(design, points * MIRROR, parts)
     shapes = {}
     for region in (_eye_shapes, _brow_shapes, _jaw_shapes, _lip_shapes, _corner_shapes, _cheek_shapes):
         others = region(mirrored)
@@ -31,7 +32,7 @@ def arkit_shapes(design: Design, points: Array, parts: NDArray[np.str_]) -> dict
 
 
 def move(amount: Array, x: Array | float = 0, y: Array | float = 0, z: Array | float = 0) -> Array:
-    """(vertices, 3): a displacement, by each vertex's `amount`."""
+    """Return a displacement, by each vertex's `amount`, shape (vertices, 3)."""
     return np.column_stack([amount * x, amount * y, amount * z])
 
 
@@ -39,12 +40,15 @@ class _Face:
     """Where each vertex is in relation to the features, as soft masks of shape (vertices,)."""
 
     def __init__(self, design: Design, points: Array, parts: NDArray[np.str_]) -> None:
-        self.design, self.points, self.parts = design, points, parts
+        self.design = design
+        self.points = points
+        self.parts = parts
         self.x, self.y, self.z = points.T
         self.flesh = self.part("Skin", "Brows", "Lashes") * ramp(self.y, 15, -35)
         mouth = design.mouth
         self.size = np.sqrt(mouth.width / 26)
-        self.across, self.over = self.x / mouth.width, self.z - mouth.line(self.x)
+        self.across = self.x / mouth.width
+        self.over = self.z - mouth.line(self.x)
         # In elliptic coordinates with the corners as foci, this is 1 above the lips, -1 below them and 0
         # beside them. It is smooth everywhere but across the slit, which is what lets the lips part.
         self.side = np.sin(np.arccosh((self.x + 1j * (self.over - _TIE)) / (mouth.width - _TIE)).imag)
@@ -57,12 +61,12 @@ class _Face:
         return np.isin(self.parts, names).astype(float)
 
     def from_eye(self) -> Array:
-        """1 at about the edge of the nearer eye's opening."""
+        """Return each vertex's distance from the nearer eye, which is 1 at about the edge of its opening."""
         eye = self.design.eye
         return np.hypot((np.abs(self.x) - eye.centre[0]) / eye.width, (self.z - eye.centre[2]) / eye.above)
 
     def lips(self, reach: float) -> Array:
-        """The lips and what is within about `reach` of them, but for the nose."""
+        """Return the lips and what is within about `reach` of them, but for the nose."""
         nose = ramp(np.abs(self.across), 1.2, 0.4) * ramp(self.z - self.design.nostril[1], -12, 10)
         return self.flesh * bump(self.from_lips, reach * self.size) * (1 - nose) * self.off_eye
 
@@ -70,13 +74,14 @@ class _Face:
         return self.flesh * bump(np.hypot((self.x - x) / width, (self.z - z) / height), 1)
 
     def turned(self, pivot: Triple, degrees: Array) -> Array:
-        """The displacement of turning each vertex by its own rotation vector, (vertices, 3)."""
+        """Return the displacement of turning each vertex by its own rotation vector, (vertices, 3)."""
         arm = self.points - pivot
         return Rotation.from_rotvec(degrees, degrees=True).apply(arm) - arm
 
     def slid(self, delta: Array) -> Array:
-        """The displacement, bent so that the skin stays on the skull."""
-        clay, moved = self.design.clay, self.points + delta
+        """Return the displacement, bent so that the skin stays on the skull."""
+        clay = self.design.clay
+        moved = self.points + delta
         return delta - clay.normals(moved) * (clay.distance(moved) - clay.distance(self.points))[:, None]
 
 
@@ -86,14 +91,15 @@ def _eye_shapes(face: _Face) -> dict[str, Array]:
     top, bottom = eye.edges(x / eye.width)
     radius = np.sqrt((eye.radius + eye.lid) ** 2 - np.minimum(x**2, eye.width**2))
     gape = np.degrees(np.arcsin(np.clip(top / radius, -1, 1)) - np.arcsin(np.clip(bottom / radius, -1, 1)))
-    lashes, skin = face.part("Lashes"), face.part("Skin") * (face.y < eye.centre[1])
+    lashes = face.part("Lashes")
+    skin = face.part("Skin") * (face.y < eye.centre[1])
     above = z > (top + bottom) / 2
     upper = lashes + skin * above * ramp(z - top, 1.15 * eye.above, -0.1 * eye.above)
     lower = skin * ~above * ramp(bottom - z, 1.2 * eye.below, 0)
     globe = face.part("Eyes") * (face.x > 0) * _GAZE_DEGREES
 
     def lids(down: float, up: float) -> Array:
-        """The upper lid lowered and the lower one raised, by these shares of the opening."""
+        """Lower the upper lid and raise the lower one, by these shares of the opening."""
         return face.turned(eye.centre, move(gape * (down * upper - up * lower), x=1))
 
     return {
@@ -109,7 +115,8 @@ def _eye_shapes(face: _Face) -> dict[str, Array]:
 
 def _brow_shapes(face: _Face) -> dict[str, Array]:
     (inner_x, inner_z), (_, peak), (outer_x, _) = face.design.brow
-    span, height = outer_x - inner_x, (inner_z + peak) / 2
+    span = outer_x - inner_x
+    height = (inner_z + peak) / 2
     band = face.flesh * face.off_eye * np.where(face.z > height, bump(face.z - height, 30), 1)
     band = band * ramp(face.z, face.design.eye.centre[2] - 4, inner_z - 3)
     down = band * ramp(face.x, -inner_x, inner_x) * bump(np.clip(face.x - inner_x, 0, None), 0.75 * span)
@@ -142,10 +149,12 @@ def _jaw_shapes(face: _Face) -> dict[str, Array]:
 
 
 def _lip_shapes(face: _Face) -> dict[str, Array]:
-    size, across = face.size, np.clip(face.across, -1.25, 1.25)
+    size = face.size
+    across = np.clip(face.across, -1.25, 1.25)
     close, wide = face.lips(8), face.lips(17)
     middle = bump(face.across, 1.1)
-    upper, lower = face.lips(13) * face.upper, face.lips(15) * face.lower
+    upper = face.lips(13) * face.upper
+    lower = face.lips(15) * face.lower
     width = face.design.mouth.width
     chin = face.near(0, face.design.mouth.height - 26, 22, 14)
     return {
@@ -164,7 +173,8 @@ def _lip_shapes(face: _Face) -> dict[str, Array]:
 
 
 def _corner_shapes(face: _Face) -> dict[str, Array]:
-    mouth, size = face.design.mouth, face.size
+    mouth = face.design.mouth
+    size = face.size
     outward = np.clip(face.across, 0, None)
     corner = face.lips(19) * np.tanh(1.2 * outward**2)
     cheek = face.near(1.5 * mouth.width / size, mouth.height + 27, 19, 17) * face.off_eye
@@ -181,7 +191,9 @@ def _corner_shapes(face: _Face) -> dict[str, Array]:
 
 def _cheek_shapes(face: _Face) -> dict[str, Array]:
     design = face.design
-    (eye_x, _, eye_z), mouth, (nose_x, nose_z) = design.eye.centre, design.mouth, design.nostril
+    eye_x, _, eye_z = design.eye.centre
+    mouth = design.mouth
+    nose_x, nose_z = design.nostril
     cheeks = sum(face.near(side * (mouth.width + 17), mouth.height + 6, 21, 22) for side in (-1, 1))
     apple = face.near(eye_x + 6, eye_z - design.eye.below - 15, 19, 14) * (0.3 + 0.7 * face.off_eye)
     wing = face.near(nose_x + 3, nose_z + 5, 12, 16) * face.off_eye

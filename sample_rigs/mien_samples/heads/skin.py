@@ -18,14 +18,15 @@ _LIP_GAP = 0.02  # each lip's distance from the line between them, which tells t
 
 
 def skin(design: Design) -> Mesh:
-    eye, mouth = _eye_rings(design), _mouth_rings(design)
+    eye = _eye_rings(design)
+    mouth = _mouth_rings(design)
     lids = loft(eye, ["lid"] * 2 + ["skin"] * (len(eye) - 3))
     lips = loft(mouth, ["mouth"] * 5 + ["lips"] * 5 + ["skin"] * (len(mouth) - 11), closed=False)
     return join([_between(design, eye[-1], mouth[-1]), lids, lips]).with_mirror_image().welded()
 
 
 def _eye_rings(design: Design) -> Array:
-    """(rings, points, 3), from the rim that touches the eyeball outward."""
+    """Return (rings, points, 3), from the rim that touches the eyeball outward."""
     eye = design.eye
     cos, sin = circle(40)
     top, bottom = eye.edges(cos)
@@ -42,10 +43,11 @@ def _eye_rings(design: Design) -> Array:
 
 
 def _mouth_rings(design: Design) -> Array:
-    """(rings, points, 3) of half rings, from the back of the mouth out over the lips."""
+    """Return (rings, points, 3) of half rings, from the back of the mouth out over the lips."""
     mouth = design.mouth
     angles = np.linspace(-np.pi / 2, np.pi / 2, 29)
-    cos, sin = np.cos(angles), np.sin(angles)
+    cos = np.cos(angles)
+    sin = np.sin(angles)
     bow = 1 - 0.2 * bump(cos, 0.17)
     lip = np.where(sin > 0, mouth.upper_lip * bow, mouth.lower_lip) * sin * (0.4 + 0.6 * np.abs(sin))
     fullness = np.where(sin > 0, mouth.upper_lip, mouth.lower_lip) * sin**2
@@ -73,7 +75,7 @@ def _mouth_rings(design: Design) -> Array:
 
 
 def _between(design: Design, eye: Array, mouth: Array) -> Mesh:
-    """The rest of the half head. The hull of points on a sphere is their Delaunay triangulation."""
+    """Return the rest of the half head. The hull of points on a sphere is their Delaunay triangulation."""
     borders = unit(np.concatenate([eye, mouth]))
     loose, spacing = _scatter()
     clear = KDTree(borders).query(loose)[0] > 0.65 * spacing
@@ -96,10 +98,11 @@ def _between(design: Design, eye: Array, mouth: Array) -> Mesh:
 
 
 def _scatter() -> tuple[Array, Array]:
-    """Directions over the left half, crowded toward the nose by a conformal map, and the spacing at each."""
+    """Scatter directions over the left half, crowded toward the nose, and return the spacing at each too."""
     spacing = np.sqrt(4 * np.pi / _POINTS)
     count = np.arange(_POINTS) + 0.5
-    height, turn = 1 - 2 * count / _POINTS, count * np.pi * (3 - np.sqrt(5))
+    height = 1 - 2 * count / _POINTS
+    turn = count * np.pi * (3 - np.sqrt(5))
     radius = np.sqrt(1 - height**2)
     spiral = np.column_stack([height, radius * np.cos(turn), radius * np.sin(turn)])
     cos, sin = circle(round(2 * np.pi / spacing))

@@ -52,9 +52,11 @@ class Beat:
 
 
 def timed(script: str, rng: np.random.Generator, tempo: float = 1) -> list[Beat]:
-    """The script's beats, with each word at a pace of its own."""
+    """Return the script's beats, with each word at a pace of its own."""
     beats: list[Beat] = []
-    end, expression, blink = 0.0, EXPRESSIONS["rest"], False
+    end = 0.0
+    expression = EXPRESSIONS["rest"]
+    blink = False
     for word in script.split():
         if word == "*":
             blink = True
@@ -70,7 +72,7 @@ def timed(script: str, rng: np.random.Generator, tempo: float = 1) -> list[Beat]
 
 
 def beat_at(beats: Sequence[Beat], rate: float) -> Indices:
-    """(frames,): which beat each frame falls in."""
+    """Return which beat each frame falls in, shape (frames,)."""
     ends = [beat.end for beat in beats]
     return np.searchsorted(ends, np.arange(int(ends[-1] * rate)) / rate)
 
@@ -96,7 +98,7 @@ def perform(beats: Sequence[Beat], names: tuple[str, ...], rate: int) -> WeightT
 
 
 def with_emotion(take: WeightTake, emotion: str) -> WeightTake:
-    """A happy or angry delivery: a formula that stands in for an actor's."""
+    """Return a happy or angry delivery: a formula that stands in for an actor's."""
     jaw, pucker = take.columns(("jawOpen", "mouthPucker")).T
     stress = gaussian_filter1d(jaw, 0.12 * take.rate)
     always = np.ones(take.frames)
@@ -120,7 +122,8 @@ def with_emotion(take: WeightTake, emotion: str) -> WeightTake:
 def weights_of(pose: Pose, names: tuple[str, ...]) -> Array:
     weights = np.zeros(len(names))
     for name, weight in pose.items():
-        for sided in [name] if name in names else [f"{name}Left", f"{name}Right"]:
+        sides = [name] if name in names else [f"{name}Left", f"{name}Right"]
+        for sided in sides:
             weights[names.index(sided)] = weight
     return weights
 

@@ -34,7 +34,7 @@ _NOD_DEGREES = 12.0
 def record(
     weights: WeightTake, actor: Rig, rng: np.random.Generator, placed_on: Rig | None = None
 ) -> MarkerTake:
-    """The performance as a studio would deliver it: Y up, in millimetres, at standing height.
+    """Record the performance as a studio would deliver it: Y up, in millimetres, at standing height.
 
     If the actor is a warped head, markers are `placed_on` the head as it was, so that each keeps its feature.
     """
@@ -49,12 +49,13 @@ def record(
 
 
 def spoil(take: MarkerTake, rng: np.random.Generator) -> MarkerTake:
-    """The take before clean-up: jitter, spikes, gaps, and two markers that trade names for a while."""
+    """Spoil a take with jitter, spikes, gaps, and two markers that trade names for a while."""
     points = take.points + rng.normal(0, 3 * _NOISE, take.points.shape)
     frames, markers = points.shape[:2]
     spikes = rng.integers(frames, size=20), rng.integers(markers, size=20)
     points[spikes] += rng.normal(0, 0.005, (20, 3))
-    pair, swapped = [take.index("LowerLip_L"), take.index("Chin_L")], slice(frames // 2, frames * 5 // 8)
+    pair = [take.index("LowerLip_L"), take.index("Chin_L")]
+    swapped = slice(frames // 2, frames * 5 // 8)
     points[swapped, pair] = points[swapped, pair[::-1]]
     for name in ("LowerLip", "MouthCorner_R", "UpperLid_L", "BrowMid_R", "Cheek_L", "Jaw_R", "UpperLip_R"):
         length = round(rng.uniform(0.25, 0.9) * take.rate)
@@ -64,20 +65,20 @@ def spoil(take: MarkerTake, rng: np.random.Generator) -> MarkerTake:
 
 
 def posed(weights: WeightTake, actor: Rig, vertices: Indices, turns: Array) -> Array:
-    """(frames, vertices, 3), with the head turned about the neck by (frames, 3) degrees."""
+    """Return (frames, vertices, 3), with the head turned about the neck by (frames, 3) degrees."""
     moves = np.tensordot(weights.columns(actor.names), actor.deltas[:, vertices], axes=1)
     rotations = Rotation.from_rotvec(turns, degrees=True).as_matrix()
     return (actor.neutral[vertices] + moves - _NECK) @ rotations.transpose(0, 2, 1) + _NECK
 
 
 def vertices_at(actor: Rig, places: Array) -> Indices:
-    """The vertex that is seen from the front at each (x, z): of those close by, a forward one."""
+    """Return the vertex that is seen from the front at each (x, z): of those close by, a forward one."""
     off = np.linalg.norm(actor.neutral[:, ::2] - places[:, None], axis=-1)
     return np.argmin(off + 0.3 * actor.neutral[:, 1], axis=1)
 
 
 def _head_turns(weights: WeightTake, rng: np.random.Generator) -> Array:
-    """(frames, 3) rotation vectors in degrees: a slow sway, and a lift of the chin with jaw and brows."""
+    """Return (frames, 3) rotation vectors in degrees: a slow sway, and a lift with the jaw and brows."""
     emphasis = gaussian_filter1d(
         weights.columns(("jawOpen", "browInnerUp")).mean(axis=1), 0.15 * weights.rate
     )
@@ -85,7 +86,7 @@ def _head_turns(weights: WeightTake, rng: np.random.Generator) -> Array:
 
 
 def _drift(weights: WeightTake, rng: np.random.Generator) -> Array:
-    """(frames, 3) of slow wandering of about unit size, from zero."""
+    """Return (frames, 3) of slow wandering of about unit size, from zero."""
     slow = gaussian_filter1d(rng.standard_normal((weights.frames, 3)), 0.5 * weights.rate, axis=0)
     slow -= slow.mean(axis=0)
     return slow / slow.std(axis=0) * ramp(weights.times, 0.2, 1.5)[:, None]

@@ -42,10 +42,12 @@ def landmark_vertices(actor: Rig) -> Indices:
 def film(
     weights: WeightTake, actor: Rig, turns: Array, distances: Array, shot: Shot, rng: np.random.Generator
 ) -> MarkerTake:
-    """With the head at (frames, 3) rotation vectors in degrees, and (frames,) metres from the camera."""
-    face, (width, height) = posed(weights, actor, landmark_vertices(actor), turns), shot.size
+    """Film the actor with the head at (frames, 3) rotation vectors in degrees, (frames,) metres away."""
+    face = posed(weights, actor, landmark_vertices(actor), turns)
+    width, height = shot.size
     x, y, z = (face - face[0].mean(0)).transpose(2, 0, 1)
-    focal, away = 1.2 * min(shot.size), distances[:, None]
+    focal = 1.2 * min(shot.size)
+    away = distances[:, None]
     depths = focal * (y - y.mean(1, keepdims=True)) / away
     points = np.stack([width / 2 + focal * x / (away + y), height / 2 - focal * z / (away + y), depths], 2)
     points = (points + rng.normal(0, shot.noise, points.shape)) * [1, 1, shot.depth]

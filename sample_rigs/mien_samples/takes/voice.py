@@ -37,8 +37,9 @@ def speak(beats: Sequence[Beat], rng: np.random.Generator) -> AudioTake:
 
 
 def _melody(beats: Sequence[Beat], rng: np.random.Generator) -> list[float]:
-    """Each beat's pitch, which starts high after a pause and sinks through the phrase."""
-    pitches, phrase_start = [], 0.0
+    """Return each beat's pitch, which starts high after a pause and sinks through the phrase."""
+    pitches = []
+    phrase_start = 0.0
     for beat in beats:
         if not beat.phoneme.pose:
             phrase_start = beat.end
@@ -47,7 +48,7 @@ def _melody(beats: Sequence[Beat], rng: np.random.Generator) -> list[float]:
 
 
 def _vowel(pitch: Array, formants: list[Array]) -> Array:
-    """The voiced sound, at an even loudness."""
+    """Return the voiced sound, at an even loudness."""
     phase = 2 * np.pi * np.cumsum(pitch) / _RATE
     sound, power = np.zeros_like(pitch), np.zeros_like(pitch)
     for harmonic in range(1, _HARMONICS + 1):

@@ -36,11 +36,13 @@ def is_bvh(sheet: Sheet) -> bool:
 
 def read_bvh(sheet: Sheet, overrides: Overrides) -> MarkerTake:
     joints, settings, last_line = _read_header(sheet)
-    notes, width = sheet.notes, sum(len(joint.channels) for joint in joints)
+    notes = sheet.notes
+    width = sum(len(joint.channels) for joint in joints)
     if not width:
         raise MienError("the BVH file has no channels")
     # Its first rows are no table, so they say nothing of the punctuation.
-    sheet.separator, sheet.decimal = SPACES, "."
+    sheet.separator = SPACES
+    sheet.decimal = "."
     values = read_table(sheet, Body(last_line, width, range(width))).values
     limits.check_table(len(values), 3 * len(joints), stored=values.size)
     note_miscount(settings.get("frames", ""), len(values), "frames", notes)
@@ -54,7 +56,7 @@ def read_bvh(sheet: Sheet, overrides: Overrides) -> MarkerTake:
 
 
 def _read_header(sheet: Sheet) -> tuple[list[_Joint], dict[str, str], int]:
-    """The joints, what stands under MOTION, and the last line of that."""
+    """Return the joints, what stands under MOTION, and the last line of that."""
     joints: list[_Joint] = []
     settings: dict[str, str] = {}
     inside: list[int | None] = []  # the open blocks; an End Site's is None
@@ -72,7 +74,8 @@ def _read_header(sheet: Sheet) -> tuple[list[_Joint], dict[str, str], int]:
 
 def _read_statement(statement: str, line: int, joints: list[_Joint], inside: list[int | None]) -> None:
     word, *rest = statement.split()
-    word, current = word.casefold(), inside[-1] if inside else None
+    word = word.casefold()
+    current = inside[-1] if inside else None
     if word in ("root", "joint"):
         limits.check(len(joints) + 1, limits.MAX_MARKERS, "markers")
         inside.append(len(joints))
@@ -90,11 +93,15 @@ def _read_statement(statement: str, line: int, joints: list[_Joint], inside: lis
 
 
 def _pose(joint: _Joint, values: Array, is_marker: bool) -> tuple[Array, Array]:
-    """Its turn and place within its parent. Most programs write the place; some, the way from the offset."""
+    """Return the joint's rotation and place in its parent.
+
+    Most programs write the place; some, the way from the offset.
+    """
     turns = [column for column, channel in enumerate(joint.channels) if channel.endswith("rotation")]
     slides = [column for column, channel in enumerate(joint.channels) if channel.endswith("position")]
     axes = ["xyz".index(joint.channels[column][0]) for column in slides]
-    place, moves = np.tile(joint.offset, (len(values), 1)), values[:, slides]
+    place = np.tile(joint.offset, (len(values), 1))
+    moves = values[:, slides]
     reach = np.median(np.linalg.norm(np.nan_to_num(moves), axis=1))
     if reach < np.linalg.norm(joint.offset[axes]) / 2:
         place[:, axes] += moves

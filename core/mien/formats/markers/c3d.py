@@ -40,12 +40,12 @@ class FrameFormat:
         return (4 * self.points + self.analog_values) * (4 if self.floats else 2)
 
     def fills(self, size: int, frames: int) -> bool:
-        """Whether that many frames end in the last block of a file of `size` bytes."""
+        """Return whether that many frames end in the last block of a file of `size` bytes."""
         return 0 <= size - self.start - frames * self.frame_bytes <= BLOCK
 
 
 def find_layout(header: Header, parameters: Parameters, size: int, notes: list[str]) -> FrameFormat:
-    """Of the layouts that the header and the parameters allow, the first that explains the file's size."""
+    """Return the first layout that the header and parameters allow, and that explains the file's size."""
     points = _counts(parameters.number("POINT:USED"), header.points)
     blocks = [n for n in _counts(header.data_block, parameters.number("POINT:DATA_START")) if n > 1]
     scales = [s for s in (header.scale, parameters.number("POINT:SCALE")) if s and math.isfinite(s)]
@@ -53,7 +53,8 @@ def find_layout(header: Header, parameters: Parameters, size: int, notes: list[s
         raise MienError("the C3D file holds no markers")
     if not blocks or not scales:
         raise MienError("the C3D file is damaged: it does not say where or how its points are stored")
-    analog, starts = _analog_values(header, parameters), [(block - 1) * BLOCK for block in blocks]
+    analog = _analog_values(header, parameters)
+    starts = [(block - 1) * BLOCK for block in blocks]
     layouts = [FrameFormat(*choices) for choices in product(points, analog, starts, scales)]
     lengths = _stated_lengths(header, parameters)
     layout = next((one for one in layouts if any(one.fills(size, n) for n in lengths)), layouts[0])
@@ -71,7 +72,7 @@ def find_layout(header: Header, parameters: Parameters, size: int, notes: list[s
 def count_frames(
     header: Header, parameters: Parameters, layout: FrameFormat, size: int, notes: list[str]
 ) -> int | None:
-    """The number of frames, or None where the file cannot say it and they run to its end."""
+    """Return the number of frames, or None where the file cannot say it and they run to its end."""
     room = max(size - layout.start, 0) // layout.frame_bytes
     stated = _stated_lengths(header, parameters)
     frames = next((n for n in stated if layout.fills(size, n)), None)
@@ -89,13 +90,16 @@ def count_frames(
 
 
 def first_frame(header: Header, parameters: Parameters) -> int:
-    """The header's, unless it is too large for the header's 16 bits."""
+    """Return the header's first frame, unless that is too large for its 16 bits."""
     start = _trial_field(parameters, "START")
     return int(start) if start > LARGEST_WORD else header.first_frame
 
 
 def _stated_lengths(header: Header, parameters: Parameters) -> list[int]:
-    """Most trusted first. The fields that hold more than 16 bits lead once the header's has run out."""
+    """Return the numbers of frames that the file states, most trusted first.
+
+    The fields that hold more than 16 bits lead once the header's has run out.
+    """
     end = _trial_field(parameters, "END")
     trial = end - _trial_field(parameters, "START") + 1 if end > LARGEST_WORD else math.nan
     counted = parameters.number("POINT:FRAMES")
@@ -104,7 +108,7 @@ def _stated_lengths(header: Header, parameters: Parameters) -> list[int]:
 
 
 def _overflowed(header: Header, layout: FrameFormat, size: int) -> bool:
-    """Whether the header's last frame stuck at its largest value, or wrapped round."""
+    """Return whether the header's last frame stuck at its largest value, or wrapped round."""
     frames = header.last_frame - header.first_frame + 1
     wraps = ((size - layout.start) // layout.frame_bytes - frames) // _WRAP
     stuck = header.last_frame in (LARGEST_WORD, LARGEST_WORD // 2)
@@ -112,21 +116,21 @@ def _overflowed(header: Header, layout: FrameFormat, size: int) -> bool:
 
 
 def _trial_field(parameters: Parameters, which: str) -> float:
-    """A frame number stored as two 16-bit words, the low one first."""
+    """Return a frame number stored as two 16-bit words, the low one first."""
     words = parameters.numbers(f"TRIAL:ACTUAL_{which}_FIELD")[:2]
     number = sum(word * _WRAP**place for place, word in enumerate(words))
     return number if words and math.isfinite(number) else math.nan
 
 
 def _analog_values(header: Header, parameters: Parameters) -> list[int]:
-    """In a frame: by the header, and by the channels and their rate, which are none without that group."""
+    """Return how many analog values a frame may hold: by the header, and by the channels and their rate."""
     samples = parameters.number("ANALOG:RATE") / (parameters.number("POINT:RATE") or math.nan)
     by_rates = _counts(parameters.number("ANALOG:USED") * (samples if samples > 0 else 1)) or [0]
     return list(dict.fromkeys([header.analog_values, *by_rates]))
 
 
 def _counts(*values: float) -> list[int]:
-    """Those that are above zero, each once."""
+    """Return the counts that are above zero, each once."""
     return list(dict.fromkeys(round(value) for value in values if 0.5 < value < math.inf))
 
 
@@ -158,7 +162,8 @@ def read_c3d(file: BinaryIO, size: int, overrides: Overrides) -> MarkerTake:
         notes.append(
             f"Angles, forces and other computed values were left out ({is_marker.count(False)} in all)."
         )
-        names, points = list(compress(names, is_marker)), points.compress(is_marker, axis=1)
+        names = list(compress(names, is_marker))
+        points = points.compress(is_marker, axis=1)
     unit = next(iter(parameters.strings("POINT:UNITS")), "")
     first = first_frame(header, parameters)
     return marker_take(names, points, overrides, notes, rate=rate, unit=unit, first_frame=first)
@@ -176,7 +181,7 @@ def _rate(header: Header, parameters: Parameters, notes: list[str]) -> float:
 
 
 def _frames_to_the_end(file: BinaryIO, layout: FrameFormat, size: int) -> int:
-    """All the whole frames, without the zeros that pad the last block."""
+    """Return all the whole frames, without the zeros that pad the last block."""
     file.seek(max(size - BLOCK, layout.start))
     last = file.read()
     data_bytes = max(size - layout.start, 0)
@@ -185,7 +190,7 @@ def _frames_to_the_end(file: BinaryIO, layout: FrameFormat, size: int) -> int:
 
 
 def _read_points(file: BinaryIO, layout: FrameFormat, processor: Processor, frames: int) -> Array:
-    """(frames, points, 3) in the file's unit, with NaN for x where the residual says that it is unseen."""
+    """Read (frames, points, 3) in the file's unit, with NaN for x where the residual says it is unseen."""
     points = np.empty((frames, layout.points, 3))
     step = _BYTES_AT_ONCE // layout.frame_bytes + 1
     file.seek(layout.start)

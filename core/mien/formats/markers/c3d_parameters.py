@@ -27,7 +27,7 @@ class Processor(IntEnum):
     MIPS = 86
 
     def words(self, data: bytes, kind: str = "u") -> Indices:
-        """16-bit integers: unsigned, or signed for the kind "i"."""
+        """Read 16-bit integers: unsigned, or signed for the kind "i"."""
         return np.frombuffer(data, f"{'>' if self is Processor.MIPS else '<'}{kind}2")
 
     def floats(self, data: bytes) -> Array:
@@ -64,7 +64,10 @@ class Parameters:
     entries: dict[str, _Parameter]
 
     def numbers(self, key: str) -> list[float]:
-        """Integers are read as unsigned, since all that Mien needs are counts."""
+        """Return a parameter's numbers.
+
+        Integers are read as unsigned, since all that Mien needs are counts.
+        """
         entry = self.entries.get(key)
         if entry is None or entry.type == TEXT:
             return []
@@ -73,11 +76,11 @@ class Parameters:
         return (self.processor.floats if entry.type == FLOAT else self.processor.words)(entry.data).tolist()
 
     def number(self, key: str) -> float:
-        """The first value, or NaN."""
+        """Return a parameter's first number, or NaN."""
         return next(filter(math.isfinite, self.numbers(key)[:1]), math.nan)
 
     def strings(self, key: str) -> list[str]:
-        """With those of KEY2, KEY3 and so on, which carry on a list of more than 255."""
+        """Return a parameter's strings, with those of KEY2, KEY3 and so on, which carry on past 255."""
         keys = takewhile(self.entries.__contains__, (key if n == 1 else f"{key}{n}" for n in count(1)))
         return [text for key in keys for text in _strings(self.entries[key])]
 
@@ -89,7 +92,8 @@ def read_front(file: BinaryIO) -> tuple[Header, Parameters]:
     if len(block) < BLOCK or len(section) < 4:
         raise MienError("the C3D file is cut off before its parameters")
     processor = _processor(section[3], block)
-    words, floats = processor.words(block[:24]).tolist(), processor.floats(block[:24]).tolist()
+    words = processor.words(block[:24]).tolist()
+    floats = processor.floats(block[:24]).tolist()
     header = Header(words[1], words[2], words[3], words[4], floats[3], words[8], floats[5])
     # Writers miscount the parameter blocks, so the section is taken to run up to the data.
     if header.data_block > block[0]:
@@ -103,7 +107,7 @@ def read_front(file: BinaryIO) -> tuple[Header, Parameters]:
 
 
 def _processor(code: int, header: bytes) -> Processor:
-    """The one that the file names or, where a writer left that out, one that gives a likely rate."""
+    """Return the processor that the file names or, failing that, one that gives a likely rate."""
     if code in tuple(Processor):
         return Processor(code)
     for processor in Processor:
@@ -113,7 +117,7 @@ def _processor(code: int, header: bytes) -> Processor:
 
 
 def _records(section: bytes, processor: Processor) -> Iterator[tuple[int, str, int]]:
-    """Each record's group number (negative for a group itself), its name and where its content starts."""
+    """Yield each record's group number (negative for a group itself), its name and its content's start."""
     at = 4
     while at + 2 <= len(section):
         length, group = np.frombuffer(section, np.int8, 2, at).tolist()
@@ -131,7 +135,8 @@ def _records(section: bytes, processor: Processor) -> Iterator[tuple[int, str, i
 def _parameter(section: bytes, at: int) -> _Parameter | None:
     if at + 2 > len(section):
         return None
-    kind, rank = int.from_bytes(section[at : at + 1], signed=True), section[at + 1]
+    kind = int.from_bytes(section[at : at + 1], signed=True)
+    rank = section[at + 1]
     start = at + 2 + rank
     dimensions = section[at + 2 : start]
     size = abs(kind) * math.prod(dimensions)

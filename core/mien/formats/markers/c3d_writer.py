@@ -23,7 +23,8 @@ _RESIDUALS = np.array([{Status.MEASURED: 1, Status.MISSING: -1}.get(status, 0) f
 
 
 def write_c3d(take: MarkerTake, out: Output) -> None:
-    file, first = out.file, max(take.first_frame, 1)
+    file = out.file
+    first = max(take.first_frame, 1)
     last = first + take.frames - 1
     blocks = math.ceil(len(_parameters(take, first, last, blocks=0)) / BLOCK)
     header = struct.pack(
@@ -99,6 +100,6 @@ def _group(number: int, name: str) -> bytes:
 
 
 def _record(group: int, name: str, content: bytes) -> bytes:
-    """The name, the distance to the next record, the content, and an empty description."""
+    """Pack a record: its name, the distance to the next, its content, and an empty description."""
     link = struct.pack("<H", 2 + len(content) + 1)
     return struct.pack("bb", len(name), group) + name.encode() + link + content + b"\0"

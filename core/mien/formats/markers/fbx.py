@@ -46,19 +46,20 @@ _DAMAGE = (
 
 
 def links(root: Record) -> list[list[Any]]:
-    """Each connection's child and parent, and the parent's property if it is to one."""
+    """Return each connection's child and parent, and the parent's property if it is to one."""
     return [each.values[1:] for each in root["Connections"].children]
 
 
 def animations(root: Record) -> dict[str, Animation]:
-    """Each take that the file holds, by its name."""
+    """Return each take that the file holds, by its name."""
     found = _stacks(root) or {str(take.values[0]): _take(take) for take in root["Takes"].every("Take")}
     return {name: animation for name, animation in found.items() if animation}
 
 
 def _stacks(root: Record) -> dict[str, Animation]:
     objects = {each.values[0]: each for each in root["Objects"].children if each.values}
-    below, driven = defaultdict(list), {}
+    below = defaultdict(list)
+    driven = {}
     for child, parent, *slot in links(root):
         if child in objects:
             below[parent, objects[child].name].append((child, *slot))
@@ -95,7 +96,7 @@ def _take(take: Record) -> Animation:
 
 
 def _keys(fields: list[Any]) -> list[tuple[float, float]]:
-    """A key is a time, a value, a capital for its interpolation, and then any fields of its tangents."""
+    """Parse a curve's keys. Each is a time, a value, a capital for its interpolation, and any tangents."""
     return [(fields[at - 2], fields[at - 1]) for at in range(2, len(fields)) if fields[at] in ("C", "L", "U")]
 
 
@@ -143,7 +144,7 @@ def _moves(values: Array) -> bool:
 
 
 def _read_markers(root: Record, size: int, notes: list[str]) -> tuple[list[str], Array, float, float]:
-    """Their names, their places in centimetres, the rate, and the first frame's number."""
+    """Return the markers' names, their places in centimetres, the rate, and the first frame's number."""
     models = {model.values[0]: model for model in root["Objects"].every("Model")}
     limits.check(len(models), limits.MAX_MARKERS, "markers")
     names = {key: str(model.values[-2]).partition("::")[2] for key, model in models.items()}
@@ -170,7 +171,9 @@ def _read_markers(root: Record, size: int, notes: list[str]) -> tuple[list[str],
     )
     every = [keys[0] for each in curves for keys in each.values()]
     rate = _rate(every, second, _RATES.get(settings.get("TimeMode", [0])[0], math.nan))
-    start, end, step = min(ticks[0] for ticks in every), max(ticks[-1] for ticks in every), second / rate
+    start = min(ticks[0] for ticks in every)
+    end = max(ticks[-1] for ticks in every)
+    step = second / rate
     limits.check_table((end - start) / step + 1, 3 * len(order), stored=size)
     ticks = start + step * np.arange(round((end - start) / step) + 1)
     markers = [node for node in marker_nodes(parents, sliding) if not skeleton or order[node] in joints]
@@ -199,7 +202,7 @@ def _fullest(takes: dict[str, Animation], names: dict[Any, str], notes: list[str
 
 
 def _own_takes(takes: Iterable[str], names: dict[Any, str]) -> dict[Any, str]:
-    """Each model's take, where Blender's exporter tried every action on every object, as `Chin|ChinAction`.
+    """Return each model's take, where Blender exported every action on every object as `Chin|ChinAction`.
 
     An action belongs to the longest name that it starts with: `LipCornerAction` is not `Lip`'s.
     """
@@ -215,7 +218,7 @@ def _own_takes(takes: Iterable[str], names: dict[Any, str]) -> dict[Any, str]:
 def _hierarchy(
     root: Record, models: dict[Any, Record], wanted: set[Any]
 ) -> tuple[list[Any], list[int | None]]:
-    """The `wanted` models and those that carry them, parents first, and the index of each one's parent."""
+    """Return the `wanted` models and those that carry them, parents first, and each one's parent's index."""
     parent_of = {link[0]: link[1] for link in links(root) if len(link) == 2 and link[1] in models}
     order: dict[Any, int] = {}
     for key in filter(wanted.__contains__, models):
@@ -230,7 +233,7 @@ def _hierarchy(
 
 
 def _rate(every: list[Array], second: int, stated: float) -> float:
-    """That of the keys where they are a capture's, which the scene's need not be."""
+    """Return the rate of the keys where they are a capture's, which the scene's `stated` rate need not be."""
     steps = np.diff(max(every, key=len))
     if not np.all(steps > 0):
         raise ValueError("the keys are out of order")
@@ -241,7 +244,10 @@ def _rate(every: list[Array], second: int, stated: float) -> float:
 
 
 def _pose(properties: dict[str, list[Any]], curves: Curves, ticks: Array) -> tuple[Array, Array]:
-    """Its (frames, 3, 3) matrix and (frames, 3) place in its parent. Straight lines join the keys."""
+    """Return a model's (frames, 3, 3) matrix and (frames, 3) place in its parent.
+
+    Straight lines join the keys.
+    """
 
     def vector(name: str, default: float = 0.0) -> Array:
         still = np.array(properties.get(name, [default] * 3), float).reshape(1, 3)
@@ -256,14 +262,15 @@ def _pose(properties: dict[str, list[Any]], curves: Curves, ticks: Array) -> tup
 
     own = turn("Lcl Rotation", _ORDERS[properties.get("RotationOrder", [0])[0] % len(_ORDERS)])
     rotation = turn("PreRotation") @ own @ turn("PostRotation").transpose(0, 2, 1)
-    scale, pivot = vector("Lcl Scaling", 1.0), vector("RotationPivot")
+    scale = vector("Lcl Scaling", 1.0)
+    pivot = vector("RotationPivot")
     arm = vector("ScalingOffset") + (1 - scale) * vector("ScalingPivot") - pivot
     place = vector("Lcl Translation") + vector("RotationOffset") + pivot + (rotation @ arm[..., None])[..., 0]
     return rotation * scale[:, None], place
 
 
 def _unseen(curves: Curves, ticks: Array, step: float) -> Array:
-    """The frames in which a captured marker has no key, or is put at its parent's origin."""
+    """Return the frames in which a captured marker has no key, or is put at its parent's origin."""
     x, y, z = (curves.get(("T", axis), np.empty((2, 0))) for axis in range(3))
     together = x.shape[1] > 2 and np.array_equal(x[0], y[0]) and np.array_equal(x[0], z[0])
     if not together or np.mean(np.diff(x[0]) < 1.5 * step) < _DENSE:

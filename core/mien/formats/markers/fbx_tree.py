@@ -32,11 +32,11 @@ class Record:
         return (child for child in self.children if child.name == name)
 
     def __getitem__(self, name: str) -> "Record":
-        """Its first child of that name, or an empty one."""
+        """Return the first child of that name, or an empty node."""
         return next(self.every(name), Record(name))
 
     def properties(self) -> dict[str, list[Any]]:
-        """The values of each of an object's properties, without the words on their type."""
+        """Return the values of each of an object's properties, without the words on their type."""
         found = {each.values[0]: each.values[3:] for each in self["Properties60"].children}
         return found | {each.values[0]: each.values[4:] for each in self["Properties70"].children}
 
@@ -47,9 +47,10 @@ def parse_binary(data: bytes) -> Record:
 
 
 def parse_ascii(text: str) -> Record:
-    """An array's numbers, which stand in a child called `a`, stay there."""
+    """Parse an ASCII file into its tree. An array's numbers stay in a child called `a`."""
     root = Record("")
-    inside, current = [root], root
+    inside = [root]
+    current = root
     for token in _TOKEN.finditer(text):
         if word := token["word"]:
             current.values.append(_number(word))
@@ -75,7 +76,9 @@ def _number(word: str) -> int | float | str:
 
 class _Binary:
     def __init__(self, data: bytes) -> None:
-        self._data, self._at, self._unpacked = data, len(BINARY_MARK) + 5, 0
+        self._data = data
+        self._at = len(BINARY_MARK) + 5
+        self._unpacked = 0
         self._counts = "<QQQB" if self._take("<I")[0] >= _WIDE_FROM else "<IIIB"
 
     def records(self, end: int, depth: int) -> list[Record]:
@@ -105,7 +108,8 @@ class _Binary:
         count, packed, length = self._take("<III")
         self._unpacked += count
         limits.check(self._unpacked, limits.MAX_VALUES, "values")
-        dtype, data = np.dtype(_ARRAYS[kind]), self._bytes(length)
+        dtype = np.dtype(_ARRAYS[kind])
+        data = self._bytes(length)
         if packed:
             data = zlib.decompressobj().decompress(data, count * dtype.itemsize + 1)
         return np.frombuffer(data, dtype, count)

@@ -10,7 +10,10 @@ FEWEST_MARKERS = 3
 
 
 def marker_nodes(parents: Sequence[int | None], sliding: Sequence[bool]) -> list[int]:
-    """The nodes whose places are animated, less those that only carry others. In a plain skeleton, all."""
+    """Return the nodes whose places are animated, less those that only carry others.
+
+    In a plain skeleton, all.
+    """
     carriers: set[int] = set()
     for node in np.flatnonzero(sliding):
         parent = parents[node]
@@ -22,21 +25,26 @@ def marker_nodes(parents: Sequence[int | None], sliding: Sequence[bool]) -> list
 
 
 def turned(axes: str, degrees: Array) -> Array:
-    """(frames, 3, 3): the product of a turn about each of the `axes` in turn, by (frames, axes) angles."""
+    """Compose a rotation about each of the `axes` in turn: (frames, axes) angles to (frames, 3, 3)."""
     product = np.eye(3)[None]
     for axis, angles in zip(axes, np.radians(degrees).T, strict=True):
         if angles.any():
             first, second = (("xyz".index(axis) + step) % 3 for step in (1, 2))
             turn = np.tile(np.eye(3), (len(angles), 1, 1))
             turn[:, first, first] = turn[:, second, second] = np.cos(angles)
-            turn[:, second, first], turn[:, first, second] = np.sin(angles), -np.sin(angles)
+            turn[:, second, first] = np.sin(angles)
+            turn[:, first, second] = -np.sin(angles)
             product = product @ turn
     return product
 
 
 def world_places(parents: Sequence[int | None], poses: Sequence[tuple[Array, Array]], frames: int) -> Array:
-    """(frames, nodes, 3), from each node's (3, 3) matrix and place in its parent, which comes first."""
-    places, matrices = np.empty((frames, len(parents), 3)), list[Array]()
+    """Return (frames, nodes, 3) places, from each node's matrix and place in its parent.
+
+    Parents come first.
+    """
+    places = np.empty((frames, len(parents), 3))
+    matrices = list[Array]()
     for node, (parent, (matrix, place)) in enumerate(zip(parents, poses, strict=True)):
         if parent is not None:
             place = places[:, parent] + (matrices[parent] @ place[..., None])[..., 0]

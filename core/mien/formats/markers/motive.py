@@ -15,7 +15,8 @@ def is_motive(sheet: Sheet) -> bool:
 
 
 def read_motive(sheet: Sheet, overrides: Overrides) -> MarkerTake:
-    notes, first = sheet.notes, next(filter(_is_settings, sheet.top))
+    notes = sheet.notes
+    first = next(filter(_is_settings, sheet.top))
     settings = dict(zip(first.words, first.cells[1:], strict=False))  # a take's notes may hold commas
     axes = sheet.find(lambda row: row.words[:1] == ["frame"])
     headings = [row for row in sheet.top if axes and first.line < row.line < axes.line]

@@ -44,7 +44,7 @@ def read_nexus(sheet: Sheet, overrides: Overrides) -> MarkerTake:
 
 
 def _trajectories(sheet: Sheet) -> tuple[list[Row], float]:
-    """That section's rows of headings, and the line on which the next section starts."""
+    """Return the headings of the Trajectories section, and the line on which the next section starts."""
     lines = dropwhile(lambda line: _title(line[1]) != "trajectories", sheet.lines())
     headings = list(islice((row for line in lines if (row := sheet.row(*line)).cells), _HEADING_ROWS))
     if len(headings) < _HEADING_ROWS:

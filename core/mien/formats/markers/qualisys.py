@@ -15,7 +15,8 @@ def is_qualisys(sheet: Sheet) -> bool:
 
 
 def read_qualisys(sheet: Sheet, overrides: Overrides) -> MarkerTake:
-    notes, settings = sheet.notes, {row.words[0]: row for row in sheet.top if row.cells}
+    notes = sheet.notes
+    settings = {row.words[0]: row for row in sheet.top if row.cells}
 
     def setting(key: str) -> str:
         return settings[key].cell(1) if key in settings else ""
@@ -43,7 +44,7 @@ def read_qualisys(sheet: Sheet, overrides: Overrides) -> MarkerTake:
 
 
 def _marker_columns(above: Row, first: Row, named: int) -> tuple[list[int], int]:
-    """Each marker's first column, and the width of the table."""
+    """Return each marker's first column, and the width of the table."""
     axes = [word.rpartition(" ")[2] for word in above.words]
     if starts := triple_starts(axes):
         return starts, len(axes)

@@ -14,7 +14,7 @@ _FRAMES_MEASURED = 200
 
 
 def sampled_take(names: Sequence[str], points: Array, rate: float, first_frame: float) -> MarkerTake:
-    """`points` is (frames, markers, 3) in metres, or (frames, markers, 2) in pixels.
+    """Make a take of points sampled in a scene: (frames, markers, 3) metres, or (frames, markers, 2) pixels.
 
     Points that never leave one plane were tracked in a picture, and make a 2D take.
     """
@@ -33,7 +33,7 @@ def sampled_take(names: Sequence[str], points: Array, rate: float, first_frame: 
 
 
 def _picture_axes(normal: Array) -> Array:
-    """(2, 3): across and up, as the plane is seen from the front or the right, or else from above."""
+    """Return the (2, 3) axes across and up, as the plane is seen from the front, the right or above."""
     normal = normal * (np.sign(normal @ [0.1, -1, 0.01]) or 1)
     up = np.eye(3)[2 if abs(normal[2]) < 0.9 else 1]
     across = np.cross(up, normal) / np.linalg.norm(np.cross(up, normal))

@@ -26,7 +26,8 @@ def is_trc(sheet: Sheet) -> bool:
 
 
 def read_trc(sheet: Sheet, overrides: Overrides) -> MarkerTake:
-    notes, settings = sheet.notes, _settings(sheet)
+    notes = sheet.notes
+    settings = _settings(sheet)
     headings = sheet.find(lambda row: re.match(r"\W*frame", row.text, re.IGNORECASE))
     if headings is None:
         raise MienError("the TRC file has no row of marker names, which starts with Frame#")
@@ -41,12 +42,14 @@ def read_trc(sheet: Sheet, overrides: Overrides) -> MarkerTake:
     note_miscount(settings.get("nummarkers", ""), points.shape[1], "markers", notes)
     rate = overrides.rate_or(_rate(parse_setting(settings.get("datarate", "")), frames, times, notes), notes)
     names += [""] * (points.shape[1] - len(names))
-    points, unit = by_frames(frames, points, notes), settings.get("units", "")
+    points = by_frames(frames, points, notes)
+    unit = settings.get("units", "")
     return marker_take(names, points, overrides, notes, rate=rate, unit=unit, first_frame=frames[0])
 
 
 def write_trc(take: MarkerTake, out: Output) -> None:
-    rate, count = f"{take.rate:.10g}", len(take.names)
+    rate = f"{take.rate:.10g}"
+    count = len(take.names)
     settings = {
         "DataRate": rate,
         "CameraRate": rate,
@@ -73,13 +76,13 @@ def write_trc(take: MarkerTake, out: Output) -> None:
 
 
 def _cell(name: str) -> str:
-    """Many readers split names at any white space, and a spreadsheet takes a leading quote for its own."""
+    """Return a name as a cell: many readers split at white space, and a spreadsheet eats a leading quote."""
     name = guarded("_".join(name.split()))
     return '"' + name.replace('"', '""') + '"' if name.startswith('"') else name
 
 
 def _loose_cells(row: Row) -> list[str]:
-    """Headings are often spaced in another way than the numbers under them."""
+    """Split the row at any white space, since headings are often spaced unlike the numbers under them."""
     return [word for cell in row.cells for word in cell.split()]
 
 
@@ -94,7 +97,7 @@ def _settings(sheet: Sheet) -> dict[str, str]:
 
 
 def _names(headings: Row) -> list[str]:
-    """A name every third cell, where one may be blank; or else the names side by side."""
+    """Return the markers' names: one every third cell, where one may be blank, or else side by side."""
     cells = headings.cells
     if "\t\t" in headings.text and "" not in cells:  # tabs here, but spaces between the numbers
         cells = [cell.strip() for cell in headings.text.strip().split("\t")]
@@ -105,7 +108,7 @@ def _names(headings: Row) -> list[str]:
 
 
 def _axes(sheet: Sheet, headings: Row) -> tuple[Row, int]:
-    """The last row of headings, which is X1, Y1, Z1 where there is one, and the axes that a marker has."""
+    """Return the last row of headings, which is X1, Y1, Z1 if there is one, and a marker's number of axes."""
     below = sheet.below(headings.line)
     if below is None or below.is_data:
         return headings, 3
@@ -116,7 +119,7 @@ def _axes(sheet: Sheet, headings: Row) -> tuple[Row, int]:
 
 
 def _points(columns: Array, axes: int) -> Array:
-    """(frames, markers, axes) from all the columns after the clock."""
+    """Return (frames, markers, axes) from all the columns after the clock."""
     if columns.shape[1] < axes:
         raise MienError("the TRC file holds no markers")
     used = np.isfinite(columns[:, -axes:]).any(0)
@@ -126,7 +129,7 @@ def _points(columns: Array, axes: int) -> Array:
 
 
 def _rate(stated: float, frames: Array, times: Array, notes: list[str]) -> float:
-    """The header's, since times are rounded to a millisecond."""
+    """Return the take's rate. The header's is preferred, since times are rounded to a millisecond."""
     known = np.isfinite(frames) & np.isfinite(times)
     timed = rate_of(frames[known], times[known]) if known.sum() > 1 else math.nan
     if not is_rate(stated):

@@ -19,7 +19,7 @@ _LONE_FRAME_RATE = 30.0
 def by_times(
     times: Array, values: Array, lines: Indices, overrides: Overrides, notes: list[str]
 ) -> tuple[Array, float]:
-    """The rows of `values` on an even clock, NaN in the frames that were dropped, and that clock's rate."""
+    """Return the rows of `values` on an even clock, with NaN in dropped frames, and that clock's rate."""
     _check_order(times, lines, "time")
     if len(times) == 1:
         if not overrides.rate:
@@ -35,7 +35,8 @@ def by_times(
         notes.append(
             f"Rows with the same time as the next were left out ({np.count_nonzero(~fresh):,} in all)."
         )
-        times, values = times[fresh], values[fresh]
+        times = times[fresh]
+        values = values[fresh]
     steps = np.diff(times)
     usual = steps[steps < _DROPPED * np.median(steps)].mean()
     frames = np.concatenate([[0], np.cumsum(np.maximum(np.rint(steps / usual), 1))])
@@ -48,7 +49,7 @@ def by_times(
 
 
 def by_frames(frames: Array, values: Array, notes: list[str]) -> Array:
-    """The rows of `values` at their frame numbers, where those count up by ones with some left out."""
+    """Return the rows of `values` at their frame numbers, where those count up by ones with some left out."""
     steps = np.diff(frames)
     if not (len(steps) and np.all(steps >= 1) and np.all(steps % 1 == 0) and np.median(steps) == 1):
         return values
@@ -57,7 +58,7 @@ def by_frames(frames: Array, values: Array, notes: list[str]) -> Array:
 
 
 def by_video_frames(frames: Array, values: Array, rate: float, notes: list[str]) -> tuple[Array, float]:
-    """As `by_frames`, with the rows' own rate: a tracker may keep only every so many frames."""
+    """Do as `by_frames`, and return the rows' own rate too: a tracker may keep only every so many frames."""
     steps = np.diff(frames)
     stride = steps.min() if len(steps) else 1
     if 1 < stride < rate and stride % 1 == 0 and not np.any(steps % stride) and np.median(steps) == stride:
@@ -67,7 +68,10 @@ def by_video_frames(frames: Array, values: Array, rate: float, notes: list[str])
 
 
 def rate_of_step(cell: str) -> float:
-    """From a frame's length in seconds: the whole or NTSC rate that rounds to it, if one does; else NaN."""
+    """Return the rate for a frame's length in seconds, or NaN.
+
+    A whole or NTSC rate that rounds to that length is preferred.
+    """
     step = parse_setting(cell)
     if not step > 0 or not is_rate(1 / step):
         return math.nan
@@ -77,7 +81,7 @@ def rate_of_step(cell: str) -> float:
 
 
 def rate_of(frames: Array, times: Array) -> float:
-    """The slope of frames against times, or the whole or NTSC rate that lies within its error; else NaN."""
+    """Return the slope of frames against times, or NaN. A whole or NTSC rate within its error wins."""
     frames, times = frames - frames.mean(), times - times.mean()
     rate = float(frames @ frames / (frames @ times))
     if not is_rate(rate):
@@ -88,9 +92,11 @@ def rate_of(frames: Array, times: Array) -> float:
 
 
 def _rate_of_coarse_times(times: Array) -> float | None:
-    """The rate, where times repeat only because they were written with too few decimals."""
-    steps, frames = np.diff(times), np.arange(len(times), dtype=float)
-    tick, rate = steps[steps > 0].min(), rate_of(frames, times)
+    """Return the rate, where times repeat only because they were written with too few decimals."""
+    steps = np.diff(times)
+    frames = np.arange(len(times), dtype=float)
+    tick = steps[steps > 0].min()
+    rate = rate_of(frames, times)
     even = np.ptp(times - frames / rate) <= 1.01 * tick and steps.max() < 1.5 * tick
     return rate if even and abs(np.log10(tick) - np.rint(np.log10(tick))) < 1e-3 else None
 
@@ -120,7 +126,7 @@ def _spread(frames: Array, values: Array, notes: list[str]) -> Array:
 
 
 def _resampled(at: Array, values: Array) -> Array:
-    """Rows at the fractional frames `at`, joined by straight lines except across dropped frames."""
+    """Interpolate rows at the fractional frames `at` onto whole ones, except across dropped frames."""
     if not is_rate(at[-1] / len(at)):
         raise MienError("the times give no usable frame rate")
     ticks = np.arange(round(at[-1]) + 1)

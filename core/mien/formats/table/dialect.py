@@ -22,7 +22,7 @@ _FORMULA = re.compile(r"'*[-=+@]")
 
 
 def find_punctuation(lines: list[str]) -> tuple[str, str]:
-    """The first separator that best splits a line into numbers, and the decimal mark of those."""
+    """Return the first separator that best splits a line into numbers, and the decimal mark of those."""
     lines = [line for line in lines if _NUMBER.match(line.lstrip('" '))] or lines
     rows = {one: [_first_cells(line, one) for line in lines] for one in _SEPARATORS}
     separator = max(_SEPARATORS, key=lambda one: max(map(_share_of_numbers, rows[one])))
@@ -32,7 +32,7 @@ def find_punctuation(lines: list[str]) -> tuple[str, str]:
 
 
 def split(line: str, separator: str) -> list[str]:
-    """The cells, trimmed, without the empty ones at the end."""
+    """Return the cells, trimmed, without the empty ones at the end."""
     if separator == SPACES:
         line = " ".join(line.split())
     try:
@@ -46,7 +46,10 @@ def split(line: str, separator: str) -> list[str]:
 
 
 def is_number(cell: str) -> bool:
-    """With either decimal mark. `1,234,567` does not count, since it may as well be three cells."""
+    """Return whether it is a number, with either decimal mark.
+
+    `1,234,567` is not, since it may as well be three cells.
+    """
     grouped = (pattern.fullmatch(cell) and max(map(cell.count, ".,")) < 2 for pattern in _GROUPED.values())
     return bool(_NUMBER.fullmatch(cell)) or any(grouped)
 
@@ -56,7 +59,7 @@ def is_missing(cell: str) -> bool:
 
 
 def parse_number(cell: str, decimal: str) -> float:
-    """A cell's value, or NaN where it stands for none. Raises ValueError for anything else."""
+    """Return a cell's value, or NaN where it stands for none. Raises ValueError for anything else."""
     if decimal == ".":
         with suppress(ValueError):
             return float(cell)
@@ -71,7 +74,10 @@ def parse_number(cell: str, decimal: str) -> float:
 
 
 def parse_setting(cell: str) -> float:
-    """A number in a file's header, or NaN. Headers often keep their points when the rows have commas."""
+    """Parse a number in a header, or return NaN.
+
+    Headers often keep their decimal points when the rows have commas.
+    """
     try:
         return float(cell.replace(",", "."))
     except ValueError:
@@ -79,7 +85,7 @@ def parse_setting(cell: str) -> float:
 
 
 def guarded(name: str) -> str:
-    """A name as a cell that no spreadsheet will run, on one line."""
+    """Return a name as a cell that no spreadsheet will run, on one line."""
     name = " ".join(name.splitlines())
     return f"'{name}" if _FORMULA.match(name) else name
 
@@ -89,7 +95,7 @@ def unguarded(cell: str) -> str:
 
 
 def _first_cells(line: str, separator: str) -> list[str]:
-    """Those that are whole and not empty, from the start of a line that may be very long."""
+    """Return the whole cells that are not empty, from the start of a line that may be very long."""
     if len(line) <= _SAMPLE_LENGTH:
         return list(filter(None, split(line, separator)))
     start = line[:_SAMPLE_LENGTH]

@@ -36,7 +36,7 @@ class Headings:
     frame: int | None = None
 
     def time_column(self) -> tuple[int | None, float | None]:
-        """Its index, and its unit in seconds, where those are stated."""
+        """Return the time column's index, and its unit in seconds, where those are stated."""
         for column, (cell, unit) in enumerate(zip(self.cells, self.units, strict=True)):
             match = _TIME.fullmatch(bare(cell).casefold())
             if match and (not match["unit"] or match["unit"] in _SECONDS):
@@ -48,7 +48,7 @@ class Headings:
         return next(found, 0 if by_row_number and self.cells[0].casefold() in _ROW_NUMBER else None)
 
     def markers(self) -> list[tuple[str, list[int]]]:
-        """Each marker's name and its columns for x, y and perhaps z, by the pattern that finds the most."""
+        """Return each marker's name and columns for x, y and perhaps z, by the pattern that finds most."""
         return max((self._markers(pattern) for pattern in _AXIS_PATTERNS), key=len)
 
     def _markers(self, pattern: re.Pattern[str]) -> list[tuple[str, list[int]]]:
@@ -56,7 +56,8 @@ class Headings:
         latest: dict[str, dict[str, int]] = defaultdict(dict)
         for column, cell in enumerate(self.cells):
             if match := pattern.fullmatch(bare(cell)):
-                name, axis = match["name"].strip(), match["axis"].lower()
+                name = match["name"].strip()
+                axis = match["axis"].lower()
                 if not latest[name] or axis in latest[name]:  # a second x is a second marker of that name
                     latest[name] = {}
                     found.append((name, latest[name]))
@@ -65,7 +66,7 @@ class Headings:
 
 
 def find_headings(sheet: Sheet, known: Row | None = None) -> Headings:
-    """From the `known` row, or else those above the numbers, among which may be titles and units too."""
+    """Read the headings from the `known` row, or else from among the titles and units above the numbers."""
     if known:
         cells = [known.name(column) for column in range(len(known.cells))]
         return Headings(sheet.past_units(known), cells, [""] * len(cells))
@@ -87,7 +88,7 @@ def find_headings(sheet: Sheet, known: Row | None = None) -> Headings:
 
 
 def _is_weight(cells: list[str]) -> bool:
-    """Whether a column called `frame` is a shape of that name: it stays small, and does not count up."""
+    """Return whether a column called `frame` is a shape: it stays small, and does not count up."""
     numbers = [parse_setting(cell) for cell in cells if cell]
     if len(numbers) == 1:
         return not "".join(cells).isdigit()
@@ -96,12 +97,15 @@ def _is_weight(cells: list[str]) -> bool:
 
 
 def _names_points(row: Row) -> bool:
-    """Whether it is like `frame,landmark,x,y`, rather than the axes under a row of names."""
+    """Return whether it is like `frame,landmark,x,y`, rather than the axes under a row of names."""
     return sum(word not in ("", "x", "y", "z") for word in row.words) > 1
 
 
 def _rows_above_numbers(sheet: Sheet) -> list[Row]:
-    """Those of words, down to the first row of numbers after one. A lone number counts as a title."""
+    """Return the rows of words, down to the first row of numbers after one.
+
+    A lone number counts as a title.
+    """
     above: list[Row] = []
     first_numbers = None
     for row in sheet.top:
@@ -130,8 +134,9 @@ def _names_clock(row: Row) -> bool:
 
 
 def _under_names(cells: list[str], names: Row) -> list[str]:
-    """Headings from two rows: a marker's name above its first column, and X, Y and Z beneath."""
-    joined, name = [], ""
+    """Join two rows into headings: a marker's name above its first column, and X, Y and Z beneath."""
+    joined = []
+    name = ""
     for column, cell in enumerate(cells):
         name = names.name(column) or name
         is_axis = bare(cell).casefold() in ("x", "y", "z")

@@ -53,7 +53,8 @@ class Body:
 
 def read_table(sheet: Sheet, body: Body) -> Table:
     _check_length(sheet, body)
-    pieces, numbers = [], []
+    pieces = []
+    numbers = []
     for lines, texts in _rows(sheet, body):
         numbers += lines
         pieces.append(_parse(sheet, body, lines, texts, len(numbers)))
@@ -61,10 +62,12 @@ def read_table(sheet: Sheet, body: Body) -> Table:
         raise MienError(f"there are no frames after the headings on line {body.after}")
     width = max(piece.shape[1] for piece in pieces)
     body.check(len(numbers), width, sheet.size)
-    values, start = np.empty((len(numbers), width)), 0
+    values = np.empty((len(numbers), width))
+    start = 0
     for piece in pieces:
         rows = values[start : start + len(piece)]
-        rows[:, : piece.shape[1]], rows[:, piece.shape[1] :] = piece, np.nan
+        rows[:, : piece.shape[1]] = piece
+        rows[:, piece.shape[1] :] = np.nan
         start += len(piece)
     return Table(values, np.array(numbers))
 
@@ -80,8 +83,9 @@ def _check_length(sheet: Sheet, body: Body) -> None:
 
 
 def _rows(sheet: Sheet, body: Body) -> Iterator[tuple[list[int], list[str]]]:
-    """The line numbers and texts of the rows that hold anything, many at once."""
-    blank, recent = f'{sheet.separator}\t" ', deque[str](maxlen=_ROWS_COMPARED)
+    """Yield the line numbers and texts of the rows that hold anything, many at once."""
+    blank = f'{sheet.separator}\t" '
+    recent = deque[str](maxlen=_ROWS_COMPARED)
     for first, texts, closed in sheet.blocks():
         rows = {
             line: text
@@ -98,7 +102,7 @@ def _rows(sheet: Sheet, body: Body) -> Iterator[tuple[list[int], list[str]]]:
 
 
 def _is_cut(sheet: Sheet, *rows: str) -> bool:
-    """Whether the last row is shorter than each before it."""
+    """Return whether the last row is shorter than each before it."""
     separator = None if sheet.separator == SPACES else sheet.separator
     *others, last = rows
     widths = (len(row.removesuffix(sheet.separator).split(separator)) for row in others)
@@ -106,7 +110,7 @@ def _is_cut(sheet: Sheet, *rows: str) -> bool:
 
 
 def _parse(sheet: Sheet, body: Body, lines: list[int], texts: list[str], rows_so_far: int) -> Array:
-    """(rows, columns)"""
+    """Parse the rows' texts into (rows, columns) numbers."""
     separator = sheet.separator
     if separator in (SPACES, sheet.decimal) or any('"' in text for text in texts):
         texts = [_tabbed(sheet, body, line, text) for line, text in zip(lines, texts, strict=True)]
@@ -163,7 +167,7 @@ def _odd_value(parse: Callable[[str], float], text: str, line: int, column: int)
 
 
 def _tabbed(sheet: Sheet, body: Body, line: int, text: str) -> str:
-    """The row without its quotes, and with one tab between cells."""
+    """Return the row without its quotes, and with one tab between cells."""
     if sheet.separator != SPACES:
         return "\t".join(cell.replace("\t", " ") for cell in sheet.row(line, text).cells)
     cells = text.split()
@@ -171,7 +175,7 @@ def _tabbed(sheet: Sheet, body: Body, line: int, text: str) -> str:
 
 
 def _spaced_cells(line: int, text: str, width: int) -> list[str]:
-    """A short row's cells, where each separator became the same run of spaces and so the gaps still show."""
+    """Split a short row in which each separator became the same run of spaces, so the gaps still show."""
     if "\t" in text:
         text = _SPACES_FOR_TAB.sub(r"\1\t", text)
     run = min(re.findall(r"\s+", text.strip()), key=len, default=SPACES)

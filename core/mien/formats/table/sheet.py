@@ -48,7 +48,8 @@ class Sheet:
     """`top` is its first rows that are not blank. Its reader gathers the take's notes in `notes`."""
 
     def __init__(self, text: TextIO, size: int) -> None:
-        self._text, self.size = text, size
+        self._text = text
+        self.size = size
         self.notes: list[str] = []
         lines = list(islice(((n, line) for n, line in self.lines() if line.strip('\t,;|" ')), _TOP_ROWS))
         if not lines or _CONTROL.search(lines[0][1]):
@@ -59,7 +60,7 @@ class Sheet:
         self.top = [self.row(number, line) for number, line in lines]
 
     def blocks(self) -> Iterator[tuple[int, list[str], bool]]:
-        """The lines, many at once: the first one's number, the lines, and whether a line end closes them."""
+        """Yield blocks of lines: the first one's number, the lines, and whether a line end closes them."""
         self._text.seek(0)
         number = 1
         while text := self._text.read(_CHARACTERS_AT_ONCE):
@@ -87,12 +88,12 @@ class Sheet:
         return self.find(lambda row: row.line > line)
 
     def past_units(self, headings: Row) -> int:
-        """The last line of the headings, counting a row under them that has units or dashes."""
+        """Return the last line of the headings, counting a row under them that has units or dashes."""
         below = self.below(headings.line)
         return below.line if below and not re.search(r"\d|nan", below.text, re.IGNORECASE) else headings.line
 
     def without_text(self, columns: list[int], headings: list[str], after: int) -> list[int]:
-        """Those columns, less any that starts with words and no numbers, such as one of remarks."""
+        """Return those columns, less any that starts with words and no numbers, such as one of remarks."""
         rows = [row for row in self.top if row.line > after]
         text = {column for column in columns if _is_text([row.cell(column) for row in rows])}
         if text:

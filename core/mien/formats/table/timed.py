@@ -24,11 +24,12 @@ _TIMECODE = re.compile(r"(\d\d?)[:;](\d\d?)[:;](\d\d?)[:;](\d{1,3}(?:[.,]\d*)?)"
 def read_timed(
     sheet: Sheet, headings: Headings, columns: list[int], overrides: Overrides, in_place: bool = False
 ) -> tuple[Array, float, float]:
-    """Those columns on an even clock, its rate, and the first frame's number.
+    """Return those columns on an even clock, its rate, and the first frame's number.
 
     `in_place` leaves each in the column that it has in the file, with NaN in the others.
     """
-    time, frame = headings.time_column()[0], headings.frame
+    time = headings.time_column()[0]
+    frame = headings.frame
     timing = [column for column in (time, frame) if column is not None]
     body = Body(headings.line, len(headings.cells), timing + columns, parsers=time_parsers(sheet, headings))
     table = read_table(sheet, body)
@@ -48,15 +49,16 @@ def read_timed(
 
 
 def time_parsers(sheet: Sheet, headings: Headings) -> dict[int, Callable[[str], float]]:
-    """What reads the time column, if it holds other than plain numbers."""
-    column, cell = headings.time_column()[0], _first_time(sheet, headings)
+    """Return a parser for the time column, if it holds other than plain numbers."""
+    column = headings.time_column()[0]
+    cell = _first_time(sheet, headings)
     if column is not None and is_timecode(cell):
         return {column: parse_timecode}
     return {column: parse_time} if column is not None and ":" in cell else {}
 
 
 def in_seconds(times: Array, sheet: Sheet, headings: Headings, overrides: Overrides) -> Array:
-    """The time column as `time_parsers` read it."""
+    """Convert the time column, as `time_parsers` read it, to seconds."""
     cell = _first_time(sheet, headings)
     if is_timecode(cell):
         return timecode_seconds(times, marked_drop_frame=";" in cell)
@@ -66,12 +68,13 @@ def in_seconds(times: Array, sheet: Sheet, headings: Headings, overrides: Overri
 
 
 def _first_time(sheet: Sheet, headings: Headings) -> str:
-    column, first = headings.time_column()[0], sheet.below(headings.line)
+    column = headings.time_column()[0]
+    first = sheet.below(headings.line)
     return first.cell(column) if first and column is not None else ""
 
 
 def _time_unit(times: Array, overrides: Overrides, notes: list[str]) -> float:
-    """In seconds, for a time column that does not state it."""
+    """Guess the unit, in seconds, of a time column that does not state it."""
     step = np.median(np.diff(times)) if len(times) > 1 else 0
     if step == 1:  # these are frame numbers
         return 1 / overrides.rate_or(math.nan, notes)
@@ -86,7 +89,7 @@ def is_timecode(cell: str) -> bool:
 
 
 def parse_timecode(cell: str) -> float:
-    """`HH:MM:SS:FF.fff` as one number, for `timecode_seconds`: the frame's length is not known yet."""
+    """Pack `HH:MM:SS:FF.fff` into one number for `timecode_seconds`: a frame's length is not known yet."""
     if not (match := _TIMECODE.fullmatch(cell.strip())):
         raise ValueError(cell)
     *time, frames = match.groups()
@@ -94,17 +97,21 @@ def parse_timecode(cell: str) -> float:
 
 
 def parse_time(cell: str) -> float:
-    """`HH:MM:SS.fff` or `MM:SS.fff` in seconds."""
+    """Return `HH:MM:SS.fff` or `MM:SS.fff` in seconds."""
     parts = cell.replace(",", ".").rsplit(":", 2)
     return sum(float(part) * 60**place for place, part in enumerate(reversed(parts)))
 
 
 def timecode_seconds(codes: Array, marked_drop_frame: bool = False) -> Array:
-    """Parsed timecodes in seconds. Drop-frame is known by its semicolon, or by the numbers that it skips."""
+    """Convert parsed timecodes to seconds.
+
+    Drop-frame is known by its semicolon, or by the numbers that it skips.
+    """
     seconds, frames = np.divmod(codes, _FRAME_PLACES)
     seconds = past_midnight(seconds)
     rate = _rate(seconds, frames, 30 if marked_drop_frame else 60)
-    counts, minutes = seconds * rate + frames, seconds // 60
+    counts = seconds * rate + frames
+    minutes = seconds // 60
     dropping = counts - _SKIPPED.get(rate, 0) * (minutes - minutes // 10)
     skipped = (seconds % 60 == 0) & (minutes % 10 != 0) & (frames < _SKIPPED.get(rate, 0))
     if rate in _SKIPPED and not skipped.any() and (marked_drop_frame or _closes_gaps(counts, dropping)):
@@ -117,7 +124,7 @@ def past_midnight(seconds: Array) -> Array:
 
 
 def _rate(seconds: Array, frames: Array, likeliest: int) -> int:
-    """The usual rate that makes the steps most even; within one second, `likeliest` if it can be."""
+    """Return the usual rate that makes the steps most even; within one second, `likeliest` if it can be."""
     rates = [rate for rate in _RATES if rate > np.nanmax(frames, initial=0)] or [_FRAME_PLACES]
     within, across = np.diff(seconds) == 0, np.diff(seconds) == 1
     steps = np.diff(frames)
@@ -128,7 +135,7 @@ def _rate(seconds: Array, frames: Array, likeliest: int) -> int:
 
 
 def _closes_gaps(counts: Array, dropping: Array) -> bool:
-    """Whether there are minutes that drop-frame would skip at, and it leaves each a step like any other."""
+    """Return whether drop-frame would skip at some minutes, and leave each a step like any other."""
     steps = np.diff(dropping)
     at_minutes = np.abs(np.diff(counts) - steps) > 0.5
     return bool(at_minutes.any() and np.median(np.abs(steps[at_minutes] - np.median(steps))) < 0.75)

@@ -13,14 +13,17 @@ _ACTION_UNIT = re.compile(r"au(\d\d?)(?:[_ ]([rc]))?", re.IGNORECASE)
 
 
 def landmark_names(count: int) -> list[str]:
-    """`jaw_0` to `lip_67` for the usual 68, and for OpenSeeFace's 66."""
+    """Return `jaw_0` to `lip_67` for the usual 68 and OpenSeeFace's 66, or else numbered names."""
     return list(NAMES[:count]) if count in (66, 68) else [f"landmark_{index}" for index in range(count)]
 
 
 def landmark_columns(
     cells: Sequence[str], pattern: re.Pattern[str], choices: Sequence[str]
 ) -> list[list[int]]:
-    """Each landmark's columns, for the first choice of axes that all have. Empty where there is none."""
+    """Return each landmark's columns, for the first choice of axes that all have.
+
+    Empty where there is none.
+    """
     matches = {column: match for column, cell in enumerate(cells) if (match := pattern.fullmatch(cell))}
     columns = {(match["axis"], int(match["index"])): column for column, match in matches.items()}
     indices = sorted({index for _, index in columns})
@@ -35,7 +38,8 @@ def action_units(cells: Sequence[str]) -> tuple[list[str], list[int], Mask]:
     found: dict[str, tuple[int, bool]] = {}
     for column, cell in enumerate(cells):
         if match := _ACTION_UNIT.fullmatch(cell):
-            name, graded = f"AU{int(match[1]):02}", match[2] in ("r", "R")
+            name = f"AU{int(match[1]):02}"
+            graded = match[2] in ("r", "R")
             if graded or name not in found:
                 found[name] = column, graded
     return (
@@ -46,7 +50,7 @@ def action_units(cells: Sequence[str]) -> tuple[list[str], list[int], Mask]:
 
 
 def longest_tracked(faces: Array, tracked: Array, notes: list[str]) -> Indices:
-    """The rows of one face, where each row has its face's number."""
+    """Return the rows of one face, where each row has its face's number."""
     numbers, rows = np.unique(faces[np.isfinite(faces)], return_inverse=True)
     if not len(numbers):
         raise MienError("no row names its face")
@@ -57,13 +61,16 @@ def longest_tracked(faces: Array, tracked: Array, notes: list[str]) -> Indices:
 
 
 def follow_largest(frames: Array, points: Array, notes: list[str]) -> Indices:
-    """A row for each frame, where faces have no numbers: the largest at first, and then the nearest to it."""
+    """Choose a row a frame among unnumbered faces: the largest at first, and then the nearest to it."""
     groups = np.split(np.arange(len(frames)), np.flatnonzero(np.diff(frames)) + 1)
     if len(groups) == len(frames):
         return np.arange(len(frames))
     notes.append("Some frames hold several faces; the one that was largest at first was followed.")
-    low, high = points[..., :2].min(1), points[..., :2].max(1)
-    boxes, chosen, last = np.hstack([low, high]), [], None
+    low = points[..., :2].min(1)
+    high = points[..., :2].max(1)
+    boxes = np.hstack([low, high])
+    chosen = []
+    last = None
     for rows in groups:
         unlike = -(high - low)[rows].sum(1) if last is None else np.abs(boxes[rows] - last).sum(1)
         chosen.append(rows[np.nan_to_num(unlike, nan=np.inf).argmin()])

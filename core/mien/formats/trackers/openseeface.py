@@ -24,8 +24,9 @@ def is_openseeface(sheet: Sheet) -> bool:
 
 
 def read_openseeface(sheet: Sheet, overrides: Overrides) -> MarkerTake:
-    """The landmarks in the picture. Its 3D points are only those, laid on a standard face."""
-    headings, notes = next(filter(_is_headings, sheet.top)), sheet.notes
+    """Read the landmarks in the picture. The file's 3D points are only those, laid on a standard face."""
+    headings = next(filter(_is_headings, sheet.top))
+    notes = sheet.notes
     words = headings.words
     landmarks = landmark_columns(words, _LANDMARK, ["xy"])
     if not landmarks:

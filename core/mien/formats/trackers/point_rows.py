@@ -54,8 +54,10 @@ def has_point_rows(headings: Headings) -> bool:
 
 
 def read_point_rows(sheet: Sheet, headings: Headings, overrides: Overrides) -> MarkerTake:
-    words, notes = _words(headings), sheet.notes
-    time, frame = headings.time_column()[0], headings.frame_column(by_row_number=False)
+    words = _words(headings)
+    notes = sheet.notes
+    time = headings.time_column()[0]
+    frame = headings.frame_column(by_row_number=False)
     point = next((n for one in _POINT for n, word in enumerate(words) if one.fullmatch(word)), None)
     if point is None or (time is None and frame is None):
         raise MienError(
@@ -69,10 +71,12 @@ def read_point_rows(sheet: Sheet, headings: Headings, overrides: Overrides) -> M
     parsers = time_parsers(sheet, headings) | {point: names.number}
     body = Body(headings.line, len(words), [point, *keys, *axes], parsers=parsers, row_a_frame=False)
     table = read_table(sheet, body)
-    values, lines = table.values, table.lines
+    values = table.values
+    lines = table.lines
     if face is not None:
         rows = longest_tracked(values[:, len(keys)], np.ones(len(values)), notes)
-        values, lines = values[rows], lines[rows]
+        values = values[rows]
+        lines = lines[rows]
     points, firsts = _gathered(
         values[:, 1], values[:, 0], values[:, -len(axes) :], lines, len(names.spellings)
     )
@@ -97,7 +101,7 @@ def _words(headings: Headings) -> list[str]:
 def _gathered(
     frames: Array, markers: Array, places: Array, lines: Indices, count: int
 ) -> tuple[Array, Indices]:
-    """(frames, markers, axes) from rows in any order, and a row of each frame."""
+    """Return (frames, markers, axes) from rows in any order, and a row of each frame."""
     if (unknown := ~np.isfinite(frames) | (np.isnan(markers) & np.isfinite(places).any(1))).any():
         raise MienError(f"line {lines[unknown.argmax()]} does not say which frame and point it is")
     _, firsts, frame_of = np.unique(frames, return_index=True, return_inverse=True)

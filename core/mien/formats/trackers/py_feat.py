@@ -25,8 +25,9 @@ def is_py_feat(sheet: Sheet) -> bool:
 
 
 def read_py_feat(sheet: Sheet, overrides: Overrides) -> MarkerTake | WeightTake:
-    """Its only times are whole seconds, so the video's rate must be given."""
-    headings, notes = next(filter(_is_headings, sheet.top)), sheet.notes
+    """Read py-feat's table. Its only times are whole seconds, so the video's rate must be given."""
+    headings = next(filter(_is_headings, sheet.top))
+    notes = sheet.notes
     words = _words(headings)
     landmarks = next(filter(None, (landmark_columns(words, one, ("xyz", "xy")) for one in _LANDMARKS)), [])
     units, unit_columns, _ = action_units(words)

@@ -48,7 +48,7 @@ class AngleColumns:
 
 
 def find_angles(headings: Sequence[str]) -> tuple[list[AngleColumns], set[int]]:
-    """The parts with a yaw and a pitch, and every column that is a turn or a place rather than a shape."""
+    """Return the parts with a yaw and a pitch, and every column that is an angle or a place, not a shape."""
     found: dict[str, AngleColumns] = {}
     if own := {column: _WRITTEN[cell] for column, cell in enumerate(headings) if cell in _WRITTEN}:
         for column, (part, place) in own.items():
@@ -68,7 +68,10 @@ def find_angles(headings: Sequence[str]) -> tuple[list[AngleColumns], set[int]]:
 
 
 def read_angles(parts: Sequence[AngleColumns], values: Array, notes: list[str]) -> dict[str, Array]:
-    """The parts' rotation vectors from the (frames, columns) table. One that never turns keys no bone."""
+    """Return the parts' rotation vectors from the (frames, columns) table.
+
+    One that never turns keys no bone.
+    """
     found = {angles.part: np.zeros((len(values), 3)) for angles in parts}
     for angles in parts:
         found[angles.part][:, list(angles.columns)] = bridged(values[:, list(angles.columns.values())])
@@ -89,13 +92,13 @@ def read_angles(parts: Sequence[AngleColumns], values: Array, notes: list[str]) 
 
 
 def from_y_up(degrees: dict[str, Array]) -> dict[str, Array]:
-    """Each part's (frames, 2 or 3) turns about X, Y and Z, as the iPhone apps write them."""
+    """Return rotations from each part's (frames, 2 or 3) angles about X, Y and Z, as iPhone apps write."""
     whole = {part: bridged(np.pad(xyz, [(0, 0), (0, 3 - xyz.shape[1])])) for part, xyz in degrees.items()}
     return {part: rotation(np.radians(xyz[:, [1, 0, 2]]), Y_UP) for part, xyz in whole.items() if xyz.any()}
 
 
 def rotation(angles: Array, signs: Signs) -> Array:
-    """(frames, 3) yaw, pitch and roll in radians, to rotation vectors in a rig's axes."""
+    """Convert (frames, 3) yaw, pitch and roll in radians to rotation vectors in a rig's axes."""
     from scipy.spatial.transform import Rotation  # slow to import, and few formats need it
 
     return Rotation.from_euler("ZXY", angles * signs).as_rotvec()
@@ -113,14 +116,17 @@ def yaw_pitch_roll(turns: Array, signs: Signs) -> Array:
 
 
 def angles_as_columns(take: WeightTake) -> WeightTake:
-    """The take with its rotations beside its weights, under headings that `find_angles` reads back."""
+    """Return the take with its rotations beside its weights, under headings that `find_angles` reads back."""
     names = [f"{part}_rot_{axis}_rad" for part in take.rotations for axis in "yxz"]
     angles = [yaw_pitch_roll(turns, Y_UP) for turns in take.rotations.values()]
     return replace(take, names=(*take.names, *names), values=np.hstack([take.values, *angles]), rotations={})
 
 
 def _are_places(angles: Array) -> bool:
-    """A real eye looks both ways, and rolls a little when it looks aslant. A place does neither."""
+    """Return whether an eye's angles are really places.
+
+    A real eye looks both ways, and rolls a little when it looks aslant.
+    """
     across_and_down = angles[:, :2]
     aside = across_and_down.min() >= 0 and np.median(across_and_down, axis=0).min() > _LEAST_IRIS_PLACE
     return bool(aside and not angles[:, 2].any())

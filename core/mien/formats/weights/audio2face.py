@@ -17,7 +17,8 @@ from .columns import weight_take
 
 def read_audio2face(records: Records, overrides: Overrides) -> WeightTake:
     document = only(records)
-    names, rows = document.get("facsnames"), document["weightmat"]
+    names = document.get("facsnames")
+    rows = document["weightmat"]
     if not isinstance(names, list) or not all(isinstance(name, str) and name for name in names):
         raise MienError("facsNames should list the names of the shapes")
     if not isinstance(rows, list) or not rows:

@@ -24,7 +24,7 @@ _DIVERGING = np.radians(1)
 
 
 def arkit_spelling(name: str) -> str:
-    """`eyeBlinkLeft` for `EyeBlinkLeft` or `eyeBlink_L`. Any other shape keeps its name."""
+    """Return `eyeBlinkLeft` for `EyeBlinkLeft` or `eyeBlink_L`. Any other shape keeps its name."""
     word = name.casefold().replace(" ", "")
     return _SPELLINGS.get(word) or _SPELLINGS.get(word.replace("_", ""), name)
 
@@ -38,7 +38,10 @@ def weight_take(
     rotations: Mapping[str, Array] | None = None,
     largest: float = LARGEST_WEIGHT,
 ) -> WeightTake:
-    """A take of the (frames, shapes) `values`, without gaps. Past `largest`, they must be percentages."""
+    """Make a take of the (frames, shapes) `values`, without gaps.
+
+    Past `largest`, they must be percentages.
+    """
     limits.check(len(names), limits.MAX_MARKERS, "shapes")
     known = np.isfinite(values)
     if not known.any():
@@ -47,13 +50,14 @@ def weight_take(
     note_lost(~tracked, rate, notes)
     if missing := np.count_nonzero(~known[tracked]):
         notes.append(f"Missing weights were bridged from those around them ({missing:,} in all).")
-    names, values = distinct(names, notes), bridged(values)
+    names = distinct(names, notes)
+    values = bridged(values)
     take = WeightTake(names, values / _full_weight(names, values, largest, notes), rotations or {}, rate=rate)
     return replace(take, rotations=settle_gaze(take, notes), notes=tuple(notes))
 
 
 def _full_weight(names: tuple[str, ...], values: Array, largest: float, notes: list[str]) -> float:
-    """1, or 100 where most of the shapes that move are in percent."""
+    """Return what a full weight is: 1, or 100 where most of the shapes that move are in percent."""
     peaks = np.abs(values).max(0)
     most_pass_one = peaks.any() and np.mean(peaks[peaks > 0] > 1) > 0.5
     if peaks.max() <= (largest if most_pass_one else LARGEST_WEIGHT):
@@ -68,7 +72,7 @@ def _full_weight(names: tuple[str, ...], values: Array, largest: float, notes: l
 
 
 def settle_gaze(take: WeightTake, notes: list[str]) -> dict[str, Array]:
-    """The take's rotations, with each eye turning as its own `eyeLook` shapes do.
+    """Return the take's rotations, with each eye turning as its own `eyeLook` shapes do.
 
     Where the shapes cannot tell, the eyes are given the sides on which they converge, as real eyes do.
     """
@@ -97,6 +101,6 @@ def _correlation(yaws: Array, leftward: Array) -> float:
 
 
 def _miss(yaws: Array, leftward: Array) -> float:
-    """What is left of the angles, at the gain that suits the shapes best."""
+    """Return what is left of the angles, at the gain that suits the shapes best."""
     gain = np.sum(yaws * leftward) / max(np.sum(leftward**2), 1e-12)
     return float(np.sqrt(np.mean((yaws - gain * leftward) ** 2)))

@@ -22,7 +22,8 @@ def is_face_cap(sheet: Sheet) -> bool:
 
 
 def read_face_cap(sheet: Sheet, overrides: Overrides) -> WeightTake:
-    names, notes = next(filter(_is_names, sheet.top)), sheet.notes
+    names = next(filter(_is_names, sheet.top))
+    notes = sheet.notes
     first = sheet.find(lambda row: row.line > names.line and row.words[:1] == ["k"])
     width = _FIRST_WEIGHT + len(names.cells) - 1
     if first is None or len(first.cells) < width:

@@ -66,8 +66,9 @@ def read_ifacialmocap(text: str, overrides: Overrides) -> WeightTake:
 
 
 def parse_frames(text: str) -> tuple[list[dict[str, float]], int]:
-    """Each frame's numbers by name, with angles as `head#0`, and how many fields made no sense."""
-    frames, damaged = [], 0
+    """Return each frame's numbers by name, with angles as `head#0`, and how many fields made no sense."""
+    frames = []
+    damaged = 0
     for match in _FRAME.finditer(_END_MARK.sub("\n", text)):
         if "|" not in match[0]:
             continue

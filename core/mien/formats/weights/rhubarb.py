@@ -20,7 +20,7 @@ def is_rhubarb(sheet: Sheet) -> bool:
 
 
 def read_rhubarb(sheet: Sheet, overrides: Overrides) -> WeightTake:
-    """The last row marks the end of the sound."""
+    """Read Rhubarb's table of cues, whose last row marks the end of the sound."""
     first = next(row for row in sheet.top if row.is_data or _has_mouth(row))  # a title has neither
     table = read_table(sheet, Body(first.line - 1, 2, [0, 1], parsers={1: _mouth}))
     cues = [

@@ -20,9 +20,13 @@ _CONVINCING = 0.3  # as a correlation
 
 
 def settle_sides(take: WeightTake, usually_swapped: bool) -> WeightTake:
-    """Where its motion does not say, the mouth is as is usual for the file's kind, and the jaw follows it."""
+    """Put the mouth's and the jaw's sideways shapes on their true sides.
+
+    Where its motion does not say, the mouth is as is usual for the file's kind, and the jaw follows it.
+    """
     witness = sum((_leftward(take, shape) for shape in _WITNESSES), np.zeros(take.frames))
-    swapped, reason = usually_swapped, "as Live Link Face heads them the wrong way round"
+    swapped = usually_swapped
+    reason = "as Live Link Face heads them the wrong way round"
     for part in _PARTS:
         slide = _leftward(take, part)
         if not slide.any():
@@ -46,7 +50,7 @@ def unmirrored(take: WeightTake) -> WeightTake:
 
 
 def swap_sides(take: WeightTake) -> WeightTake:
-    """With the mouth and the jaw sliding the other way."""
+    """Return the take with the mouth and the jaw sliding the other way."""
     parts = [part for part in _PARTS if _columns(take, part)]
     if not parts:
         raise MienError("the take has no mouthLeft and mouthRight, or jawLeft and jawRight, to swap")
@@ -56,7 +60,7 @@ def swap_sides(take: WeightTake) -> WeightTake:
 
 
 def _columns(take: WeightTake, shape: str) -> list[int]:
-    """Its left and right columns, if the take has both."""
+    """Return the shape's left and right columns, if the take has both."""
     where = {arkit_spelling(name.rpartition(".")[2]): column for column, name in enumerate(take.names)}
     pair = [where[shape + side] for side in ("Left", "Right") if shape + side in where]
     return pair if len(pair) == 2 else []
@@ -68,6 +72,7 @@ def _leftward(take: WeightTake, shape: str) -> Array:
 
 
 def _swapped(take: WeightTake, shape: str) -> WeightTake:
-    pair, values = _columns(take, shape), take.values.copy()
+    pair = _columns(take, shape)
+    values = take.values.copy()
     values[:, pair] = values[:, pair[::-1]]
     return replace(take, values=values)
