@@ -10,7 +10,7 @@ from unittest.mock import patch
 import mien
 from mien.learning import whole_curves
 from mien.learning.evaluation import Trial
-from mien.models.base import ZEILER_3D
+from mien.models.published.settings import SETTINGS, ZEILER_3D
 from mien.models.registry import model_class
 
 from .measure import Figure, over_seeds
@@ -61,7 +61,7 @@ def published(experiment: Experiment) -> Iterator[Figure]:
         ("ar", ZEILER_3D, "the RBM's history noise"),
         ("iotrbm", replace(ZEILER_3D, contrast_epochs=0), "no contrastive divergence"),
     ):
-        with patch.object(model_class(kind), "paper_in_3d", settings):
+        with patch.dict(SETTINGS, {kind: (settings, settings)}):
             models = experiment.models(kind, "paper")
         yield from experiment.errors(f"{kind}, preset paper with {change}", models)
 

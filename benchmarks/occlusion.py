@@ -12,7 +12,7 @@ import numpy as np
 
 from mien import MarkerTake, fill_gaps
 from mien.arrays import Array, Mask
-from mien.bilinear.basis import TRAJECTORY_BASES, BilinearBasis, learn_shapes
+from mien.bilinear.published.basis import TRAJECTORY_BASES, BilinearBasis, learn_shapes
 from mien.bilinear.stabilised import stabilise
 
 from . import plain_fills

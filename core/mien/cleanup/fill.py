@@ -9,6 +9,7 @@ import numpy as np
 from .. import moments
 from ..arrays import Array, Mask
 from ..bilinear.posterior import activity_of, learn_time_prior, likeliest
+from ..bilinear.published.fill import fill_truncated
 from ..bilinear.shape_prior import inverse, learn_covariance, pose_covariance
 from ..bilinear.stabilised import StabilisedFace
 from ..errors import MienError, listed
@@ -18,7 +19,6 @@ from ..take import MarkerTake, Status, Take, WeightTake
 from .gaps import Gap, rate_gaps
 from .references import hold_with_references, matched_points, settle_unseen
 from .sparse_fill import fill_sparse, sparse_frames
-from .truncated import fill_truncated
 from .weights import fill_weights
 
 Cleanable = TypeVar("Cleanable", MarkerTake, WeightTake)

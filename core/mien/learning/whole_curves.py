@@ -9,7 +9,8 @@ import numpy as np
 from ..arrays import Array
 from ..errors import MienError, listed
 from ..face.geometry.proxy import proxy_rig
-from ..models.base import Hyperparameters, SequenceModel
+from ..models.base import Hyperparameters
+from ..models.published.settings import published_settings
 from ..models.registry import AUTOMATIC, PRESETS, model_class
 from ..progress import Progress, within
 from ..rig import Rig
@@ -51,7 +52,7 @@ def train_on_curves(
     """Return what whole curves teach, and the examples with what they were corrected from."""
     kind = suited_kind(examples) if choices.kind == AUTOMATIC else choices.kind
     network_class = model_class(kind)
-    settings = _settings(network_class, examples, choices.preset, choices.seed)
+    settings = _settings(kind, examples, choices.preset, choices.seed)
     needless_rig = choices.rig is not None and examples[0].target.kind != "weights"
     rig = None if needless_rig else choices.rig
     if settings.outright:
@@ -125,9 +126,8 @@ def _learn(training_set: TrainingSet, rig: Rig | None, recipe: Recipe, progress:
     return outcome
 
 
-def _settings(
-    network_class: type[SequenceModel], examples: Sequence[Example], preset: str | None, seed: int
-) -> Hyperparameters:
+def _settings(kind: str, examples: Sequence[Example], preset: str | None, seed: int) -> Hyperparameters:
+    network_class = model_class(kind)
     if preset is not None and preset not in PRESETS:
         raise MienError(f"there is no preset called {preset}; there are {listed(PRESETS)}")
     if seed < 0:
@@ -137,7 +137,7 @@ def _settings(
     first = examples[0]
     if preset == "paper":
         in_3d = isinstance(first.source, MarkerTake) and not first.source.flat
-        return network_class.paper_in_3d if in_3d else network_class.paper
+        return published_settings(kind, in_3d)
     if preset == "noisy":
         if first.source.kind != "markers":
             raise MienError("the preset noisy is for markers, and these examples' sources are not markers")

@@ -54,25 +54,6 @@ class Hyperparameters:
         return Layout(*sizes, past=self.past, ahead=self.ahead, history=self.history, steps=self.steps)
 
 
-# Zeiler et al. 2011, section 4. The paper leaves out the epochs and the steps of contrastive divergence.
-ZEILER = Hyperparameters(
-    components=30,
-    past=3,
-    ahead=0,
-    history=6,
-    steps=30,
-    hidden=30,
-    factors=50,
-    history_noise=0.1,
-    input_noise=0.0,
-    input_drift=0.0,
-    contrast_epochs=50,
-    contrast_steps=10,
-    as_published=True,
-)
-ZEILER_3D = replace(ZEILER, components=50, history_noise=1.0)  # section 4.2
-
-
 class SequenceModel(ABC):
     """A learnt map from a signal to outputs. Its layout and parameters are all that is stored of it."""
 
@@ -80,8 +61,6 @@ class SequenceModel(ABC):
     # an axis of any other name must have one size throughout.
     axes: ClassVar[Mapping[str, tuple[str, ...]]]
     defaults: ClassVar[Hyperparameters] = Hyperparameters()
-    paper: ClassVar[Hyperparameters] = ZEILER
-    paper_in_3d: ClassVar[Hyperparameters] = ZEILER_3D  # for a source of 3D markers
     styled: ClassVar[bool] = False  # whether it reads a signal's styles; other models get them as inputs
 
     def __init__(self, layout: Layout, parameters: Parameters) -> None:

@@ -1,6 +1,6 @@
 """The input-output hidden Markov model of Li and Shum: training, and synthesis.
 
-Its transitions and emissions take one of two forms: `iohmm_network` by default, or `iohmm_published`.
+Its transitions and emissions take one of two forms: `iohmm_network` by default, or `published.iohmm`.
 """
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -17,7 +17,7 @@ from .base import Hyperparameters, Parameters, SequenceModel
 from .descent import Jitter
 from .iohmm_chain import Form, Posterior, clusters, expected_states, forward_backward, sampled_states
 from .iohmm_network import NetworkForm, Regressor
-from .iohmm_published import PublishedForm
+from .published.iohmm import PublishedForm
 from .sequences import Frames, Layout, Pair, Signal, windows
 
 _SETTLED = 1e-4  # a change in log-likelihood a frame
@@ -35,9 +35,6 @@ class ChainSettings(Hyperparameters):
 class IOHMM(SequenceModel):
     axes = {**NetworkForm.axes, "prior": ("states",)}
     defaults = ChainSettings(past=3, ahead=1, history=0, steps=1, hidden=200, learning_rate=2e-3)
-    # The paper does not say how many states its face model has, or how many rounds it took.
-    paper = ChainSettings(components=15, states=8, past=0, ahead=0, history=0, steps=20, as_published=True)
-    paper_in_3d = paper
     share_of_states = 0.0  # in the output, for a model that was just trained
 
     @property

@@ -1,7 +1,6 @@
 """The linear baselines of Zeiler et al. 2011, section 4: ridge regression, with and without a past."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -9,7 +8,7 @@ from scipy.linalg import cho_factor, cho_solve
 
 from ..arrays import Array, Indices
 from ..progress import Progress, silent
-from .base import ZEILER, ZEILER_3D, Hyperparameters, Parameters, StepModel
+from .base import Hyperparameters, Parameters, StepModel
 from .sequences import Context, Frames, Layout, Pair
 
 _FOLDS = 4
@@ -40,9 +39,6 @@ class Autoregressive(StepModel):
         "history_to_visible": ("history", "outputs"),
         "visible_bias": ("outputs",),
     }
-    # The paper's baseline is plain ridge regression, with no noise on its history.
-    paper = replace(ZEILER, history_noise=0.0)
-    paper_in_3d = replace(ZEILER_3D, history_noise=0.0)
 
     @classmethod
     def fit(
@@ -64,8 +60,6 @@ class Linear(Autoregressive):
     """Each output frame is linear in that frame's inputs alone."""
 
     defaults = Hyperparameters(past=0, ahead=0, history=0)
-    paper = replace(ZEILER, past=0, history=0)
-    paper_in_3d = replace(ZEILER_3D, past=0, history=0)
 
 
 def regress(frames: Frames, layout: Layout, settings: Hyperparameters) -> Parameters:

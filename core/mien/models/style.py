@@ -24,22 +24,6 @@ class StyleRBM(GatedRBM):
 
     axes = {**GatedRBM.axes, "shown_alone": ("labels",)}
     defaults = Hyperparameters(past=3, ahead=0, history=0, input_noise=0.1, learning_rate=4e-3)
-    # Section 4.2, with 500 epochs cut to 20, and the input window of Liu et al.
-    paper = Hyperparameters(
-        components=30,
-        past=3,
-        ahead=0,
-        history=12,
-        steps=30,
-        hidden=600,
-        factors=200,
-        history_noise=1.0,
-        input_noise=0.0,
-        contrast_epochs=20,
-        contrast_steps=10,
-        as_published=True,
-    )
-    paper_in_3d = paper
 
     @property
     def idle(self) -> IdleMotion:

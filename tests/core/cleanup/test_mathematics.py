@@ -5,8 +5,14 @@ from hypothesis import strategies as st
 from scipy.fft import dct
 
 from mien.bilinear import chain
-from mien.bilinear.basis import TRAJECTORY_BASES, BilinearBasis, bspline_basis, dct_basis, learn_shapes
 from mien.bilinear.posterior import likeliest
+from mien.bilinear.published.basis import (
+    TRAJECTORY_BASES,
+    BilinearBasis,
+    bspline_basis,
+    dct_basis,
+    learn_shapes,
+)
 from mien.bilinear.shape_prior import learn_covariance
 from mien.bilinear.stabilised import stabilise
 from mien.bilinear.time_prior import TimePrior

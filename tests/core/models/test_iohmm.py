@@ -19,13 +19,14 @@ from mien.models.iohmm_chain import (
     smoothed_states,
 )
 from mien.models.iohmm_network import Regressor
-from mien.models.iohmm_published import PublishedForm
+from mien.models.published.iohmm import PublishedForm
+from mien.models.published.settings import published_settings
 from mien.models.sequences import Context, Layout, Pair
 from tests.core.speech.made_up import assert_gradient, rms
 
 LAYOUT = Layout(inputs=2, outputs=2)
 STATES = 3
-PAPER = replace(IOHMM.paper, states=4, rounds=6)
+PAPER = replace(published_settings("iohmm"), states=4, rounds=6)
 
 
 def circles(seed, frames):

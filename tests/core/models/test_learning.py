@@ -11,6 +11,7 @@ from scipy.ndimage import gaussian_filter1d
 from mien.errors import MienError
 from mien.models.base import Hyperparameters
 from mien.models.iotrbm import IOTRBM
+from mien.models.published.settings import published_settings
 from mien.models.registry import model_class
 from mien.models.sequences import Frames, Layout, Pair, held_out_frames, hold_out, windows
 
@@ -47,7 +48,7 @@ def test_what_each_kind_can_learn(kind, follows_the_lag, multiplies):
 
 @pytest.mark.parametrize("kind", ["ar", "mlp", "iotrbm", "fiotrbm"])
 def test_the_papers_own_recipe_learns_the_lag(kind):
-    assert errors(kind, replace(model_class(kind).paper, contrast_steps=2, steps=5))[0] < 0.4
+    assert errors(kind, replace(published_settings(kind), contrast_steps=2, steps=5))[0] < 0.4
 
 
 def test_contrastive_divergence_alone_teaches_the_hidden_units_a_switch():
@@ -56,7 +57,7 @@ def test_contrastive_divergence_alone_teaches_the_hidden_units_a_switch():
     shown, tried = (Pair.of(each, np.tile(4 * np.sign(each), 8)) for each in inputs)
 
     def error(name):
-        settings = replace(model_class(name).paper, past=0, history=0, contrast_steps=1, contrast_epochs=60)
+        settings = replace(published_settings(name), past=0, history=0, contrast_steps=1, contrast_epochs=60)
         model = model_class(name).fit([shown], [], settings, np.random.default_rng(0))
         return np.abs(model.predict(tried.signal) - tried.outputs).mean()
 

@@ -10,7 +10,7 @@ from mien.learning.examples import Example
 from mien.learning.model import apply_model
 from mien.learning.model_file import model_from_bytes, model_to_bytes
 from mien.learning.training import train_model
-from mien.models.style import StyleRBM
+from mien.models.published.settings import SETTINGS, TAYLOR
 from mien.prepare.time_warp import warp
 from tests.core.speech.made_up import acting, delivered, rms, style_model
 
@@ -74,7 +74,8 @@ def test_a_pair_at_different_tempos_is_aligned_first():
 
 
 def test_the_papers_recipe_learns_by_contrastive_divergence_alone(monkeypatch):
-    monkeypatch.setattr(StyleRBM, "paper", replace(StyleRBM.paper, hidden=20, factors=20, history=2, steps=5))
+    small = replace(TAYLOR, hidden=20, factors=20, history=2, steps=5)
+    monkeypatch.setitem(SETTINGS, "style", (small, small))
     take = acting(0)
     examples = [Example(take, delivered(take, **{name: 1}), name) for name in ("happy", "angry")]
     model = train_model(examples, "style", preset="paper")

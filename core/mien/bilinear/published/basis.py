@@ -10,7 +10,7 @@ import numpy as np
 from scipy.fft import idct
 from scipy.interpolate import BSpline
 
-from ..arrays import Array
+from ...arrays import Array
 
 
 def dct_basis(frames: int, count: int) -> Array:

@@ -7,8 +7,8 @@ from typing import Self
 import numpy as np
 from scipy.special import log_softmax
 
-from ..arrays import Array, Indices
-from .iohmm_chain import Form, Posterior, climb, clusters
+from ...arrays import Array, Indices
+from ..iohmm_chain import Form, Posterior, climb, clusters
 
 _CLASSES = 15
 _NODES = 6  # in the hidden layer of each transition's network

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Array
-from ..bilinear.basis import TRAJECTORY_BASES, BilinearBasis, learn_shapes
-from ..bilinear.stabilised import StabilisedFace
-from ..interpolation import bridge_gaps
-from ..progress import Progress, silent
+from ...arrays import Array
+from ...interpolation import bridge_gaps
+from ...progress import Progress, silent
+from ..stabilised import StabilisedFace
+from .basis import TRAJECTORY_BASES, BilinearBasis, learn_shapes
 
 _WINDOW_SECONDS = 3.0
 _TOLERANCE = 0.002  # of the face's size, for each basis: together about the paper's half millimetre
