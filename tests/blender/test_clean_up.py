@@ -6,7 +6,7 @@ import pytest
 
 import mien
 from mien import Status
-from mien_blender.cleanup.overlay import points_now
+from mien_blender.cleanup.work import points_now
 from mien_blender.take import shoot, takes
 from mien_samples import sample_path
 from tests.blender.support import contents, import_weights, reopen

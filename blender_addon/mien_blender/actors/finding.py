@@ -15,7 +15,8 @@ def keep_cast(
     context: Context, cast: Cast, take_objects: Sequence[Object | None], blocks: Sequence[Text | None]
 ) -> list[str]:
     """Store the lines' takes' actors, `blocks` being the known ones that still exist. Return notes."""
-    kept, notes = list(blocks), []
+    kept = list(blocks)
+    notes = []
     for block, actor in zip(blocks, cast.actors, strict=False):
         if block is not None:
             _update(block, actor)
@@ -37,7 +38,7 @@ def keep_cast(
 
 
 def give(context: Context, take_object: Object, block: Text | None) -> None:
-    """To every version of the take."""
+    """Give the actor to every version of the take."""
     actors.assign([each for each in shoot.versions(context.scene, take_object) if not each.library], block)
 
 
@@ -52,12 +53,13 @@ def describe(context: Context, block: Text, take_objects: Sequence[Object | None
         origin += f" At rest in frame {frame} of {shoot.title(take_object)}."
         if not take_object.mien_take.choose_rest:
             take_object.mien_take.rest_frame = frame
-    block.mien_actor.origin, block.mien_actor.offer = origin, ""
+    block.mien_actor.origin = origin
+    block.mien_actor.offer = ""
     return origin
 
 
 def _update(block: Text, actor: Actor) -> None:
-    """A take from another day has left its markers' offsets with the actor."""
+    """Store the actor again if a take from another day has added its markers' offsets."""
     before = actor_data.read(block)
     days = [len(each.markers.offsets) if hasattr(each, "markers") else 0 for each in (before, actor)]
     if days[1] > days[0]:

@@ -116,12 +116,14 @@ class MIEN_OT_rest_here(Step):
         _performed(context)
 
     def run(self, context: Context) -> str:
-        take_object, frame = _performed(context), timeline.now(context.scene)
+        take_object = _performed(context)
+        frame = timeline.now(context.scene)
         block = actors.of(take_object)
         for each in shoot.every(context.scene):
             if block is not None and actors.of(each) == block and not each.library:
                 each.mien_take.choose_rest = False
-        take_object.mien_take.choose_rest, take_object.mien_take.rest_frame = True, frame
+        take_object.mien_take.choose_rest = True
+        take_object.mien_take.rest_frame = frame
         return f"The face is at rest in frame {frame}. {_AGAIN}"
 
 

@@ -12,7 +12,7 @@ from ..take import actors, shoot
 
 
 def draw_offer(context: Context, layout: UILayout) -> None:
-    """In the first panel, for as long as a take has shown more than its actor was found from."""
+    """Offer a refit in the first panel, for as long as a take shows more than its actor was found from."""
     block = actors.of(shoot.active(context))
     if block is not None and block.mien_actor.offer and not ui.progress(layout, "Refit Actor"):
         ui.paragraphs(context, layout, [block.mien_actor.offer], icon="INFO")
@@ -25,7 +25,8 @@ class MIEN_MT_actors(bpy.types.Menu):
     bl_label = "Actors"
 
     def draw(self, context: Context) -> None:
-        layout, kind = self.layout, shoot.active(context).mien_take.kind
+        layout = self.layout
+        kind = shoot.active(context).mien_take.kind
         layout.operator_context = "INVOKE_DEFAULT"
         for settings in (block.mien_actor for block in actors.every(context.scene)):
             if settings.kind == kind:
@@ -53,8 +54,10 @@ class MIEN_PT_actor(ui.Panel):
         return False
 
     def draw(self, context: Context) -> None:
-        layout, take_object = self.layout, shoot.active(context)
-        block, take = actors.of(take_object), take_object.mien_take
+        layout = self.layout
+        take_object = shoot.active(context)
+        block = actors.of(take_object)
+        take = take_object.mien_take
         row = layout.row(align=True)
         if block is None:
             row.menu("MIEN_MT_actors", text="Found at Retarget" if take.kind == "markers" else "No Actor")

@@ -1,33 +1,16 @@
 """Over the active take: a ring on the chosen marker and, when asked for, the names and the stray points."""
 
-from math import isnan
-
 import bpy
-from bpy.types import Context, Object
 from mathutils import Vector
 
 from mien.errors import MienError
 
-from ..blend import timeline
 from ..blend.properties import MienScene
 from ..pen import WHITE, Pen
 from .properties import MienCleanUp
 
 _CHOSEN, _STRAY = (1.0, 0.85, 0.1, 1.0), (1.0, 0.3, 0.3, 1.0)
 _ABOVE, _LETTER = Vector((0, 9)), Vector((6.5, 12))
-
-
-def points_now(context: Context, take_object: Object) -> list[tuple[str, Vector]]:
-    """The name and the place, in the take's axes, of each point in this frame. A stray's name is empty."""
-    from ..take import takes
-    from . import findings
-
-    take, strays = takes.read_markers(take_object), findings.strays_of(take_object)
-    frame = takes.index_at(context.scene, take_object, timeline.now(context.scene))
-    points = list(zip(take.names, take.points[frame], strict=True))
-    if strays is not None:
-        points += [("", place) for place in strays.points[frame]]
-    return [(name, Vector(place)) for name, place in points if not isnan(place[0])]
 
 
 def draw() -> None:
@@ -38,8 +21,10 @@ def draw() -> None:
         return
     if not (context.space_data.overlay.show_overlays and take_object.visible_get()):
         return
+    from . import work
+
     try:
-        points = points_now(context, take_object)
+        points = work.points_now(context, take_object)
     except MienError:
         return
     chosen = take_object.mien_findings.marker
@@ -62,6 +47,6 @@ def draw() -> None:
 
 
 def _overlap(pixel: Vector, name: str, other_pixel: Vector, other_name: str) -> bool:
-    """A name that would cover another is left out, until the view is closer."""
+    """Return whether one name would cover another, and so is left out until the view is closer."""
     apart = pixel - other_pixel
     return abs(apart.y) < _LETTER.y and abs(apart.x) < _LETTER.x * (len(name) + len(other_name)) / 2

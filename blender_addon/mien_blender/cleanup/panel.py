@@ -31,7 +31,9 @@ class MIEN_PT_clean_up(ui.Panel):
             return False
 
     def draw(self, context: Context) -> None:
-        layout, settings, take_object = self.layout, context.scene.mien_cleanup, shoot.active(context)
+        layout = self.layout
+        settings = context.scene.mien_cleanup
+        take_object = shoot.active(context)
         if take_object.mien_take.kind == "weights":
             _draw_for_weights(layout, settings)
             return
@@ -64,7 +66,7 @@ class MIEN_PT_check_labels(_CleanUpPanel):
     bl_label = "Check Labels"
 
     def draw_header_preset(self, context: Context) -> None:
-        """What was found shows while the panel is closed."""
+        """Show what was found while the panel is closed."""
         findings = MienFindings.of(shoot.active(context))
         if findings.suspects:
             self.layout.label(text=f"{len(findings.suspects)} to check ", icon="ERROR")
@@ -72,7 +74,8 @@ class MIEN_PT_check_labels(_CleanUpPanel):
             self.layout.label(text="None found ")
 
     def draw(self, context: Context) -> None:
-        layout, findings = self.layout, shoot.active(context).mien_findings
+        layout = self.layout
+        findings = shoot.active(context).mien_findings
         if findings.suspects:
             layout.template_list(
                 "MIEN_UL_stretches",
@@ -139,7 +142,7 @@ def _draw_gaps(context: Context, layout: UILayout, take_object: Object) -> None:
 
 
 def _frames(context: Context, stretch: Any) -> list[int]:
-    """The scene's first and last frame of a stretch."""
+    """Return the scene's first and last frame of a stretch."""
     from ..take import takes
 
     take_object = stretch.id_data

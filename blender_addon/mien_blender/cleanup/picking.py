@@ -12,7 +12,6 @@ from mien.errors import MienError
 from .. import jobs
 from ..steps import Eyedropper
 from ..take import shoot
-from .overlay import points_now
 
 _REACH_PIXELS = 25
 
@@ -34,21 +33,27 @@ class MIEN_OT_pick_label(Eyedropper):
             raise MienError("choose the marker that is in the wrong place")
 
     def begin(self, context: Context) -> str:
-        settings, take_object = context.scene.mien_cleanup, shoot.active(context)
+        settings = context.scene.mien_cleanup
+        take_object = shoot.active(context)
         context.scene.mien.take = take_object
-        self._showed_names, settings.show_names = settings.show_names, True
+        self._showed_names = settings.show_names
+        settings.show_names = True
         return f"Click the point that is really {take_object.mien_findings.marker}"
 
     def under_mouse(self, context: Context, event: Event) -> Vector | None:
-        """The take's point that is nearest to the mouse on the screen, if any is near."""
+        """Return the take's point that is nearest to the mouse on the screen, if any is near."""
+        from . import work
+
         take_object = shoot.active(context)
         region = next(region for region in context.area.regions if region.type == "WINDOW")
         mouse = Vector((event.mouse_x - region.x, event.mouse_y - region.y))
-        nearest, reach = None, _REACH_PIXELS * context.preferences.system.ui_scale
-        for _, place in points_now(context, take_object):
+        nearest = None
+        reach = _REACH_PIXELS * context.preferences.system.ui_scale
+        for _, place in work.points_now(context, take_object):
             pixel = location_3d_to_region_2d(region, region.data, take_object.matrix_world @ place)
             if pixel is not None and (pixel - mouse).length < reach:
-                nearest, reach = place, (pixel - mouse).length
+                nearest = place
+                reach = (pixel - mouse).length
         return nearest
 
     def picked(self, context: Context, found: Vector) -> set[Any]:

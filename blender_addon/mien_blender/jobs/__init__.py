@@ -33,7 +33,8 @@ class InBlender:
 
 class Job:
     def __init__(self, title: str, work: Work) -> None:
-        self.title, self._started = title, time.monotonic()
+        self.title = title
+        self._started = time.monotonic()
         self._scratch = tempfile.TemporaryDirectory(prefix="mien-", ignore_cleanup_errors=True)
         self._folder = Path(self._scratch.name)
         with (self._folder / "work").open("wb") as file:  # streamed, so that a dense rig is never held twice
@@ -79,7 +80,7 @@ class Job:
 
 
 def _search_path() -> list[str]:
-    """The bpy module adds folders of its own once it is imported, and would not import again with them."""
+    """Return the child's import path, less the folders that the bpy module adds: it fails with them."""
     added = None if bpy.app.binary_path else Path(bpy.utils.resource_path("LOCAL"))
     return [entry for entry in sys.path if entry and not (added and Path(entry).is_relative_to(added))]
 
@@ -93,7 +94,7 @@ def _program(in_blender: bool) -> list[str | Path]:
 
 
 def _with_own_profile(folder: Path) -> dict[str, str]:
-    """So that a second Blender touches none of the artist's extensions, and leaves no files behind."""
+    """Return an environment in which a second Blender touches no extension and leaves no files behind."""
     (folder / "profile").mkdir()
     kept = {name: value for name, value in os.environ.items() if not name.startswith("BLENDER_USER_")}
     return kept | dict.fromkeys(("BLENDER_USER_RESOURCES", "TMPDIR", "TEMP"), str(folder / "profile"))

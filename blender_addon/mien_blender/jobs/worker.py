@@ -38,7 +38,7 @@ def main(folder: Path) -> None:
 
 
 def _import_add_on(name: str) -> None:
-    """Under the name that it has in the artist's Blender, which its functions were pickled by."""
+    """Import the add-on under its name in the artist's Blender, which its functions were pickled by."""
     parts = name.split(".")
     for depth in range(1, len(parts)):
         sys.modules.setdefault(parent := ".".join(parts[:depth]), ModuleType(parent))
@@ -48,7 +48,10 @@ def _import_add_on(name: str) -> None:
 
 
 def _end_with_parent(folder: Path) -> None:
-    """Blender holds the other end of standard input, which the system closes however Blender ends."""
+    """Exit when standard input closes.
+
+    Blender holds its other end, which the system closes however Blender ends.
+    """
     # On Windows, a read that waits on standard input itself can stall the loading of libraries.
     pipe = os.dup(0)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)

@@ -21,7 +21,8 @@ class MIEN_PT_lip_sync(ui.Panel):
         return True
 
     def draw(self, context: Context) -> None:
-        layout, way = self.layout, context.scene.mien_lip_sync
+        layout = self.layout
+        way = context.scene.mien_lip_sync
         line = shoot.active(context).mien_line
         column = layout.column(align=True)
         column.label(text="Transcript (optional)")

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 def performing(context: Context) -> "mien.Actor | None":
-    """As Retarget will have them: at rest in the frame that the artist chose in a take of theirs, if any."""
+    """Return the performing actor as Retarget will have them, at rest in any frame that the artist chose."""
     from ..take import actor_data, takes
 
     block = _chosen(context)
@@ -33,14 +33,14 @@ def performing(context: Context) -> "mien.Actor | None":
 
 
 def set_rest(context: Context, rest: "Rest") -> str:
-    """A new actor each time, since earlier takes must go on coming out as they were seen."""
+    """Keep the rest as a new actor, since earlier takes must go on coming out as they were seen."""
     _choose(context, None)
     _choose(context, block := _add(rest))
     return block.mien_actor.title
 
 
 def with_face_at_rest(context: Context, rest: "Rest") -> "Rest":
-    """For a journal, which may have to stand without this file."""
+    """Return `rest` with the actor's rest face, for a journal, which may have to stand without this file."""
     from dataclasses import replace
 
     found = performing(context)
@@ -93,7 +93,8 @@ def _chosen(context: Context) -> Text | None:
 
 
 def _choose(context: Context, block: Text | None) -> None:
-    before, context.scene.mien_performer.actor = _chosen(context), block
+    before = _chosen(context)
+    context.scene.mien_performer.actor = block
     actors.release(before)
 
 

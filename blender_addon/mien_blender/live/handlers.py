@@ -15,7 +15,8 @@ from . import journals, playback, session
 @persistent
 def _before_opening(*_: object) -> None:
     session.stop()
-    session.loading, session.last_word = True, ""
+    session.loading = True
+    session.last_word = ""
 
 
 @persistent
@@ -31,7 +32,7 @@ def _after_saving(*_: object) -> None:
 
 @persistent
 def _put_back(*_: object) -> None:
-    """The timer shows the live face again afterwards."""
+    """Put the artist's own pose back. The timer shows the live face again afterwards."""
     stashed_pose.put_back()
 
 
@@ -43,7 +44,7 @@ def _before_frame(*_: object) -> None:
 
 @persistent
 def _after_frame(*_: object) -> None:
-    """Only in playback: an exporter that steps through the frames must get the animation."""
+    """Show the live face, only in playback: an exporter that steps through frames must get the animation."""
     if session.current and playback.is_playing():
         with suppress(MienError):  # the timer reports it
             session.current.show(bpy.context)

@@ -37,7 +37,10 @@ def when(path: Path) -> str:
 
 
 def recoverable(running: Path | None = None, afresh: bool = True) -> list[Path]:
-    """Those that no open take stands for, newest first. A panel need not look at the disk at every redraw."""
+    """Return the journals that no open take stands for, newest first.
+
+    A panel need not look at the disk at every redraw.
+    """
     global _listed
     if afresh or time.monotonic() - _listed[0] > 1:
         _listed = (

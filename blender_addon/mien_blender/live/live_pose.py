@@ -41,7 +41,8 @@ class LivePose:
         self._face = face = face_channels(character)  # later, only its arithmetic is used
         moved = face.effects[[shape in shapes for shape in face.shapes]].any(0)
         copies = [(n, each) for n, own in enumerate(face.channels.values()) for each in own if moved[n]]
-        self._columns, self._refs = [n for n, _ in copies], [ChannelRef.of(each) for _, each in copies]
+        self._columns = [n for n, _ in copies]
+        self._refs = [ChannelRef.of(each) for _, each in copies]
         self._shown = np.full(len(copies), np.nan)
         self._axes = rotations.rig_axes(character.head, to_local)
         self._joints: dict[str, _LiveJoint] = {}
@@ -55,13 +56,14 @@ class LivePose:
                 self._joints[part] = _LiveJoint(_refs(joint), rotations.JointRotation(joint), animated, own)
 
     def show(self, context: Context, pose: WeightTake) -> None:
-        """`pose` has one frame. The artist's own is stashed until `stashed_pose.put_back`."""
+        """Show a `pose` of one frame. The artist's own is stashed until `stashed_pose.put_back`."""
         if not stashed_pose.is_stashed(context.scene):
             turned = [ref for joint in self._joints.values() for ref in joint.refs]
             stashed_pose.stash(context.scene, self._refs + turned)
             self._shown.fill(np.nan)
         values = self._face.values(pose.columns(self._face.shapes))[0, self._columns]
-        changed, self._shown = values != self._shown, values
+        changed = values != self._shown
+        self._shown = values
         _set(stashed_pose.find(compress(self._refs, changed)), values[changed])
         for part, live in self._joints.items():
             channels = stashed_pose.find(live.refs)
@@ -74,7 +76,8 @@ class LivePose:
 
 
 def _refs(joint: Joint) -> list[ChannelRef]:
-    owner, attribute = skeleton.owner_of(joint), joints.attribute(joint)
+    owner = skeleton.owner_of(joint)
+    attribute = joints.attribute(joint)
     return [ChannelRef.of(Channel(owner, joint, attribute, n)) for n in range(len(getattr(joint, attribute)))]
 
 

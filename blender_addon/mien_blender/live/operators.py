@@ -35,8 +35,9 @@ class MIEN_OT_listen(LongStep):
             raise MienError("Mien is listening already")
 
     def prepare(self, context: Context) -> None:
-        """One can record with no character."""
-        self._subject, self._trouble = None, ""
+        """Note the character to follow, if there is one: a recording needs none."""
+        self._subject = None
+        self._trouble = ""
         try:
             self._subject = _selected(context)
         except MienError as reason:
@@ -150,7 +151,8 @@ class MIEN_OT_record(_WithFace):
     bl_options = set()
 
     def run(self, context: Context) -> None:
-        live, journal = session.require(), journals.new()
+        live = session.require()
+        journal = journals.new()
         playing = context.window_manager.mien_live.play and not bpy.app.background
         live.playback = Playback(context) if playing else None
         try:
@@ -161,7 +163,8 @@ class MIEN_OT_record(_WithFace):
         live.start = timeline.now(context.scene) if live.playback else None
         if live.playback:
             live.playback.begin()
-        live.journal, session.last_word = journal, ""
+        live.journal = journal
+        session.last_word = ""
         if live.subject:
             live.subject.resume()
         live.review(context)
@@ -182,7 +185,8 @@ class MIEN_OT_stop_recording(Step):
         from ..take import takes
 
         live = session.require()
-        journal, live.journal = live.journal, None
+        journal = live.journal
+        live.journal = None
         with suppress(MienError):  # if the listener has died, its journal is still there
             live.listener.end_recording()
         live.end_playback()

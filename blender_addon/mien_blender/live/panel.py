@@ -23,13 +23,14 @@ class MIEN_PT_live(ui.Panel):
     bl_label = "Live"
 
     def draw_header_preset(self, context: Context) -> None:
-        """An open port shows even while the panel is closed."""
+        """Show an open port, even while the panel is closed."""
         if live := session.current:
             self.layout.label(text="Recording  " if live.journal else "Listening  ")
 
     def draw(self, context: Context) -> None:
         # The buttons come before whatever changes as packets arrive, so that they stay under the mouse.
-        layout, live = self.layout, session.current
+        layout = self.layout
+        live = session.current
         if live is None:
             _draw_choices(context, layout)
         else:
@@ -38,7 +39,8 @@ class MIEN_PT_live(ui.Panel):
             _draw_subject(context, layout, live)
         ui.paragraphs(context, layout, filter(None, [session.last_word]))
         if waiting := recovery.waiting(afresh=False):
-            box, more = layout.box(), f", nor are {len(waiting) - 1} more" * (len(waiting) > 1)
+            box = layout.box()
+            more = f", nor are {len(waiting) - 1} more" if len(waiting) > 1 else ""
             words = f"The recording of {journals.when(waiting[0])} is not in a saved file{more}."
             ui.paragraphs(context, box, [words], icon="RECOVER_LAST")
             row = box.row(align=True)
@@ -91,15 +93,20 @@ def _draw_reception(context: Context, layout: UILayout, now: "Reception") -> Non
     column.label(text=f"Port: {now.port}")
     sender = now.sender
     if not sender and now.others:
-        state, icon = "Nothing is followed until you accept it.", "QUESTION"
+        state = "Nothing is followed until you accept it."
+        icon = "QUESTION"
     elif not sender:
-        state, icon = "Nothing has arrived. Type these into the app, and use the same network.", "TIME"
+        state = "Nothing has arrived. Type these into the app, and use the same network."
+        icon = "TIME"
     elif not now.rate:
-        state, icon = f"{sender} has stopped. Waiting for it.", "ERROR"
+        state = f"{sender} has stopped. Waiting for it."
+        icon = "ERROR"
     elif not now.face:
-        state, icon = f"{sender} sees no face.", "ERROR"
+        state = f"{sender} sees no face."
+        icon = "ERROR"
     else:
-        state, icon = f"{sender}: {len(now.names)} shapes, {now.rate:.0f} frames a second.", "CHECKMARK"
+        state = f"{sender}: {len(now.names)} shapes, {now.rate:.0f} frames a second."
+        icon = "CHECKMARK"
     ui.paragraphs(context, layout, [state], icon=icon)
     for other in now.others:
         ui.paragraphs(context, layout, [f"{other} is sending."])

@@ -18,12 +18,16 @@ class Playback:
     def __init__(self, context: Context) -> None:
         owner = context.scene
         _stop_playing(back=False)
-        first, last = owner.frame_start, owner.frame_end
+        first = owner.frame_start
+        last = owner.frame_end
         if owner.use_preview_range:
-            first, last = owner.frame_preview_start, owner.frame_preview_end
+            first = owner.frame_preview_start
+            last = owner.frame_preview_end
         if not first <= owner.frame_current < last:
             owner.frame_set(first)
-        self._scene, self._sync, self._until = owner.session_uid, owner.sync_mode, math.inf
+        self._scene = owner.session_uid
+        self._sync = owner.sync_mode
+        self._until = math.inf
         self._seconds = (last - owner.frame_current) / timeline.rate(owner)
         owner.sync_mode = "AUDIO_SYNC"
 

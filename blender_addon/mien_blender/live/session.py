@@ -39,16 +39,21 @@ class LiveSession:
         from mien.live.rest import Rest
 
         self.listener = Listener(host, port, phone, [sys.executable, *bpy.app.python_args], accepted)
-        self.reception, self.trouble = self.listener.reception(), ""
+        self.reception = self.listener.reception()
+        self.trouble = ""
         self.subject: Subject | None = None
         self.journal: Path | None = None
         self.playback: Playback | None = None
         self.start: int | None = None
-        self.rest, self._unfit, self._reviewed = Rest(), False, 0.0
+        self.rest = Rest()
+        self._unfit = False
+        self._reviewed = 0.0
 
     def follow(self, subject: "Subject | None") -> None:
         stashed_pose.put_back()
-        self.subject, self.trouble, self._reviewed = subject, "", 0.0
+        self.subject = subject
+        self.trouble = ""
+        self._reviewed = 0.0
 
     def accept(self, host: str) -> None:
         """Follow this sender. The head's rest was the last one's, so it is forgotten."""
@@ -62,11 +67,13 @@ class LiveSession:
             self.review(context)
         if self.playback and self.playback.is_through:
             self.end_playback()
-        subject, fresh = self.subject, False
+        subject = self.subject
+        fresh = False
         try:
             if subject and not self._unfit and (pose := self.listener.pose()):
                 subject.take_pose(pose)
-                fresh, self.trouble = True, ""
+                fresh = True
+                self.trouble = ""
             if fresh or not stashed_pose.is_stashed(context.scene):
                 self.show(context)
         except MienError as error:
@@ -79,15 +86,18 @@ class LiveSession:
             self.subject.show(context)
 
     def review(self, context: Context) -> None:
-        self._reviewed, before = time.monotonic(), (self.reception, self.trouble)
+        self._reviewed = time.monotonic()
+        before = self.reception, self.trouble
         self.reception = self.listener.reception()
         if self.subject and not _mien_is_busy(context):
             try:
                 self.subject.review(context, self.listener)
                 if self._unfit and self.subject.following:
-                    self._unfit, self.trouble = False, ""
+                    self._unfit = False
+                    self.trouble = ""
             except MienError as error:
-                self._unfit, self.trouble = True, str(error)
+                self._unfit = True
+                self.trouble = str(error)
         if before != (self.reception, self.trouble):
             _redraw_sidebars(context)
 
@@ -108,7 +118,8 @@ def require() -> LiveSession:
 
 def start(host: str, port: int, phone: "Phone | None") -> LiveSession:
     global current, last_word
-    current, last_word = LiveSession(host, port, phone), ""
+    current = LiveSession(host, port, phone)
+    last_word = ""
     bpy.app.timers.register(tick)
     return current
 
@@ -116,7 +127,8 @@ def start(host: str, port: int, phone: "Phone | None") -> LiveSession:
 def stop() -> None:
     """Close the socket, and give the character back. A running recording is left to be recovered."""
     global current
-    ending, current = current, None
+    ending = current
+    current = None
     if ending is not None:
         ending.listener.close()
         if bpy.app.timers.is_registered(tick):
@@ -127,7 +139,8 @@ def stop() -> None:
 
 def tick() -> float | None:
     global last_word
-    live, context = current, bpy.context
+    live = current
+    context = bpy.context
     if live is None:
         return None
     try:
@@ -156,13 +169,14 @@ def _keep_recording(context: Context) -> None:
 
 def _redraw_sidebars(context: Context) -> None:
     for area in (area for window in context.window_manager.windows for area in window.screen.areas):
-        for region in area.regions if area.type == "VIEW_3D" else ():
-            if region.type == "UI":
-                region.tag_redraw()
+        if area.type == "VIEW_3D":
+            for region in area.regions:
+                if region.type == "UI":
+                    region.tag_redraw()
 
 
 def _mien_is_busy(context: Context) -> bool:
-    """A retarget, a touch-up or a render must find the character as the artist has it."""
+    """Return whether a retarget, a touch-up or a render needs the character as the artist has it."""
     running = (each for window in context.window_manager.windows for each in window.modal_operators)
     return bpy.app.is_job_running("RENDER") or any(
         each and each.bl_idname.startswith("MIEN_OT") for each in running

@@ -37,13 +37,18 @@ class Subject:
     """While it is not `following`, the character has its own pose and animation."""
 
     def __init__(self, character: Character, face: Face) -> None:
-        self.head, self.following = stored.Ref.to(character.head), True
-        self._face, self._signature, self._action = face, signature(character), _action(character.head)
+        self.head = stored.Ref.to(character.head)
+        self.following = True
+        self._face = face
+        self._signature = signature(character)
+        self._action = _action(character.head)
         self._cast: Any = None
         self._settings: mien.Settings | None = None
         self._pose: mien.WeightTake | None = None
         self._poser: LivePose | None = None
-        self._posing, self._unused, self._checked = "", "", time.monotonic()
+        self._posing = ""
+        self._unused = ""
+        self._checked = time.monotonic()
         self._pivots: tuple[tuple[float, ...], ...] = ()
 
     @property
@@ -53,11 +58,13 @@ class Subject:
         return [*still, self._unused] if self._unused else still
 
     def review(self, context: Context, listener: Listener) -> None:
-        """A few times a second: pass on whatever the artist has changed."""
+        """Pass on whatever the artist has changed. This is called a few times a second."""
         head = self.head.get()
         character = Character(context, head)
         if _action(head) != self._action:  # most likely by Retarget, whose result the artist wants to see
-            self._action, self.following, self._poser = _action(head), False, None
+            self._action = _action(head)
+            self.following = False
+            self._poser = None
         if not self.following:
             return
         character.check_ready()
@@ -76,11 +83,14 @@ class Subject:
             listener.follow(LiveRetargeter(self._face.rig, model, settings))
         elif settings != self._settings:
             listener.adjust(settings)
-        self._cast, self._settings = cast, settings
+        self._cast = cast
+        self._settings = settings
 
     def resume(self) -> None:
         with suppress(MienError):  # it was deleted, which `review` reports
-            self._action, self.following, self._poser = _action(self.head.get()), True, None
+            self._action = _action(self.head.get())
+            self.following = True
+            self._poser = None
 
     def take_pose(self, pose: mien.WeightTake) -> None:
         if self._pose is None or pose.names != self._pose.names:
@@ -91,14 +101,15 @@ class Subject:
         if self._pose is None:
             return
         if self._poser is None:
-            head, to_local = self.head.get(), self._face.to_local
+            head = self.head.get()
+            to_local = self._face.to_local
             self._poser = live_pose.LivePose(
                 Character(context, head), to_local, self._pose.names, request.turning_parts(context)
             )
         self._poser.show(context, self._pose)
 
     def _check_rig(self, character: Character) -> None:
-        """On a large rig these cost a frame or two, so they are done seldom, or only after a change."""
+        """Check that the rig is as it was: seldom, or after a change, as on a large rig it costs a frame."""
         settings = character.settings
         posing = (
             [getattr(settings, name) for name in _JOINT_SETTINGS],
@@ -106,19 +117,22 @@ class Subject:
         )
         if repr(posing) != self._posing:
             stashed_pose.put_back()
-            self._posing, self._poser = repr(posing), None
+            self._posing = repr(posing)
+            self._poser = None
             self._pivots = rotations.eye_pivots(character, self._face.to_local)
         if time.monotonic() - self._checked > _SELDOM:
             self._checked = time.monotonic()
             if signature(character) != self._signature:
-                self.following, self._checked = False, 0.0
+                self.following = False
+                self._checked = 0.0
                 raise MienError(f"the shapes of {character.name} have changed; let it follow again")
 
     def _model_for(
         self, context: Context, sent: tuple[str, ...]
     ) -> tuple[mien.Model | None, tuple[str, ...]]:
-        """The model that Retarget would use on these shapes, and the shapes that it would then map."""
-        self._unused, model = "", model_in_use(context)
+        """Return the model that Retarget would use on these shapes, and the shapes that it would then map."""
+        self._unused = ""
+        model = model_in_use(context)
         if model is None:
             return None, sent
         still = still_face(sent)

@@ -14,22 +14,19 @@ from ..result.properties import MienResultLine
 from ..rig.characters import Character
 from ..take import shoot
 from ..touchup.owners import touch_of
-from .properties import KINDS, MienReview
+from .properties import KINDS, MienReview, Spans
 
 if TYPE_CHECKING:
     from mien.arrays import Indices
 
-    from .examining import Weaknesses
+    from .work import Weaknesses
 
 
 _found: dict[str, tuple[Any, Any]] = {}  # for each question, what it was last asked of, and the answer
 
 
-Spans = list[tuple[int, int]]  # each a first and a last frame
-
-
 def spans(context: Context) -> dict[str, Spans]:
-    """For each of the `KINDS` that is switched on. Empty where there is no take."""
+    """Return the spans of each of the `KINDS` that is switched on, which are empty if there is no take."""
     try:
         take_object = shoot.active(context)
         gaps, fills = _in_take(context, take_object)
@@ -42,26 +39,26 @@ def spans(context: Context) -> dict[str, Spans]:
 
 
 def weaknesses(context: Context) -> "Weaknesses | None":
-    """Of the active take's result, if that is playing."""
+    """Return the weaknesses of the active take's result, if that is playing."""
     with suppress(MienError):
         character, action, line = _line(context, shoot.active(context))
         key = line.draft["token"], line.start, action.mien_result.table
         if _found.get("result", (None,))[0] != key:
-            from . import examining
+            from . import work
 
-            _found["result"] = key, examining.of_line(character, action, line)
+            _found["result"] = key, work.of_line(character, action, line)
         return _found["result"][1]
     return None
 
 
 def miss_levels(take_object: Object) -> "Indices | None":
     """Return, for each of the take's markers, how far off the face is in the current frame."""
-    from . import examining
+    from . import work
 
     with suppress(MienError):
         if MienReview.of(bpy.context.scene).colour_markers:
             line = _line(bpy.context, take_object)[2]
-            return examining.misses_at(line, take_object, timeline.now(bpy.context.scene))
+            return work.misses_at(line, take_object, timeline.now(bpy.context.scene))
     return None
 
 
@@ -78,9 +75,9 @@ def _line(context: Context, take_object: Object) -> tuple[Character, Action, Mie
 def _in_take(context: Context, take_object: Object) -> tuple[Spans, Spans]:
     key = take_object.mien_take.data["token"], take_object.mien_take.start, timeline.rate(context.scene)
     if _found.get("take", (None,))[0] != key:
-        from . import examining
+        from . import work
 
-        _found["take"] = key, examining.of_take(context, take_object)
+        _found["take"] = key, work.of_take(context, take_object)
     return _found["take"][1]
 
 

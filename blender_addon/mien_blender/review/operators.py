@@ -26,7 +26,8 @@ class MIEN_OT_next_finding(Step):
             raise MienError("nothing of the ticked kinds was found")
 
     def run(self, context: Context) -> str:
-        found, now = findings.spans(context), timeline.now(context.scene)
+        found = findings.spans(context)
+        now = timeline.now(context.scene)
         starts = sorted({first for spans in found.values() for first, _ in spans}, reverse=self.backwards)
         frame = next((each for each in starts if (each < now if self.backwards else each > now)), starts[0])
         timeline.go_to(context.scene, frame)

@@ -18,7 +18,9 @@ class MIEN_PT_review(ui.Panel):
         return any(map(is_take, context.scene.objects))
 
     def draw(self, context: Context) -> None:
-        layout, settings, found = self.layout, context.scene.mien_review, findings.spans(context)
+        layout = self.layout
+        settings = context.scene.mien_review
+        found = findings.spans(context)
         draw_views(context, layout)
         column = layout.column(align=True)
         column.label(text="Mark on the timeline:")
@@ -35,7 +37,8 @@ class MIEN_PT_review(ui.Panel):
         if weak is None:
             ui.paragraphs(context, layout, ["Retarget the take to see how well it was followed."])
             return
-        ui.paragraphs(context, layout, [f"At a limit: {weak.stopped}."] * bool(weak.stopped))
+        if weak.stopped:
+            ui.paragraphs(context, layout, [f"At a limit: {weak.stopped}."])
         if shoot.active(context).mien_take.kind != "markers":
             return
         layout.prop(settings, "colour_markers")

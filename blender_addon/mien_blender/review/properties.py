@@ -7,6 +7,8 @@ from bpy.types import Context
 
 from ..blend.groups import Group
 
+Spans = list[tuple[int, int]]  # each a first and a last frame
+
 
 class FindingKind(NamedTuple):
     label: str
@@ -34,8 +36,9 @@ def _redraw(self: "MienReview", context: Context) -> None:
     from ..take import takes
 
     takes.play(context.scene)
-    for area in context.screen.areas if context.screen else ():
-        area.tag_redraw()
+    if context.screen:
+        for area in context.screen.areas:
+            area.tag_redraw()
 
 
 def _shown(kind: str) -> object:

@@ -18,14 +18,18 @@ def draw() -> None:
     import gpu
     from gpu_extras.batch import batch_for_shader
 
-    scale, view = context.preferences.system.ui_scale, context.region.view2d
+    scale = context.preferences.system.ui_scale
+    view = context.region.view2d
     left, right = (view.region_to_view(x, 0)[0] for x in (0, context.region.width))
-    pixels, shader = context.region.width / (right - left), gpu.shader.from_builtin("UNIFORM_COLOR")
+    pixels = context.region.width / (right - left)
+    shader = gpu.shader.from_builtin("UNIFORM_COLOR")
     lanes = [(kind, spans) for kind, spans in findings.spans(context).items() if spans]
     for lane, (kind, spans) in enumerate(lanes):
-        low, corners = (_FOOT + lane * _LANE) * scale, []
+        low = (_FOOT + lane * _LANE) * scale
+        corners = []
         for first, last in (span for span in spans if span[1] >= left - 1 and span[0] <= right + 1):
-            start, high = (first - 0.5 - left) * pixels, low + _LANE * scale
+            start = (first - 0.5 - left) * pixels
+            high = low + _LANE * scale
             end = max((last + 0.5 - left) * pixels, start + _NARROWEST * scale)
             corners += [(start, low), (end, low), (end, high), (start, low), (end, high), (start, high)]
         if corners:

@@ -32,19 +32,28 @@ _SLIDERS = (
     ("Lower Shrug", "mouthShrugLower", "mouthRollLower"),
 )
 _PROPERTIES = {"Puff": "cheekPuff", "Tongue": "tongueOut"}
-_TRAVEL, _ROW, _TOP, _LABELS, _COLUMNS = 0.018, 0.012, 0.11, -0.3, (-0.205, -0.16)  # metres
-_HINGE, _SWING = np.array([0, 0.01, -0.02]), np.radians(16)  # those of the head's own jawOpen
+# The board's layout, in metres.
+_TRAVEL = 0.018
+_ROW = 0.012
+_TOP = 0.11
+_LABELS = -0.3
+_COLUMNS = (-0.205, -0.16)
+# Those of the head's own jawOpen.
+_HINGE = np.array([0, 0.01, -0.02])
+_SWING = np.radians(16)
 _UP = np.array([0, 0, 0.008])
 
 
 def rig_with_controls(context: Context, parts: Sequence[Object]) -> Object:
-    """The armature, which then carries the `parts`, the head first."""
-    places, driven = {}, {}
+    """Build the armature with its controls, which then carries the `parts`, the head first."""
+    places = {}
+    driven = {}
     for row, (label, *shapes) in enumerate(_SLIDERS):
         sides = ("Right", "Left") if "{}" in shapes[0] else ("",)
         for side, x in zip(sides, _COLUMNS, strict=False):
             name = f"{label}.{side[0]}" if side else label
-            places[name], driven[name] = np.array([x, 0, _TOP - row * _ROW]), [s.format(side) for s in shapes]
+            places[name] = np.array([x, 0, _TOP - row * _ROW])
+            driven[name] = [s.format(side) for s in shapes]
     armature = _armature(context, f"{parts[0].name} Rig", places)
     knob = _outline("Knob", [(np.cos(a) / 2, np.sin(a) / 2, 0) for a in np.arange(13) * np.pi / 6])
     rails = []
@@ -62,7 +71,9 @@ def rig_with_controls(context: Context, parts: Sequence[Object]) -> Object:
         _skin(part, armature)
     parts[0].parent = armature
     for each in (_outline("Rails", *rails), _labels()):
-        each.parent, each.hide_select, each.hide_render = armature, True, True
+        each.parent = armature
+        each.hide_select = True
+        each.hide_render = True
         context.scene.collection.objects.link(each)
     return armature
 
@@ -75,20 +86,30 @@ def _armature(context: Context, name: str, sliders: dict[str, np.ndarray]) -> Ob
     bones = armature.data.edit_bones
     for slider, place in sliders.items():
         bone = bones.new(slider)
-        bone.head, bone.tail, bone.use_deform = place, place + _UP, False
+        bone.head = place
+        bone.tail = place + _UP
+        bone.use_deform = False
     skull, jaw = bones.new("Head"), bones.new("Jaw")
-    skull.head, skull.tail = (0, 0.02, -0.06), (0, 0.02, 0.04)
-    jaw.head, jaw.tail, jaw.parent = _HINGE, (0, -0.055, -0.085), skull
+    skull.head = (0, 0.02, -0.06)
+    skull.tail = (0, 0.02, 0.04)
+    jaw.head = _HINGE
+    jaw.tail = (0, -0.055, -0.085)
+    jaw.parent = skull
     bpy.ops.object.mode_set(mode="OBJECT")
     armature.pose.bones["Jaw"].rotation_mode = "XYZ"
     return armature
 
 
 def _make_slider(bone: PoseBone, knob: Object, least: float) -> None:
-    bone.custom_shape, bone.color.palette = knob, "THEME09"
-    bone.lock_location, bone.lock_rotation, bone.lock_scale = (False, True, True), (True,) * 3, (True,) * 3
+    bone.custom_shape = knob
+    bone.color.palette = "THEME09"
+    bone.lock_location = (False, True, True)
+    bone.lock_rotation = (True,) * 3
+    bone.lock_scale = (True,) * 3
     limit = bone.constraints.new("LIMIT_LOCATION")
-    limit.owner_space, limit.min_x, limit.max_x = "LOCAL", least, _TRAVEL
+    limit.owner_space = "LOCAL"
+    limit.min_x = least
+    limit.max_x = _TRAVEL
     limit.use_min_x = limit.use_max_x = limit.use_transform_limit = True
 
 
@@ -96,15 +117,18 @@ def _drive(parts: Sequence[Object], shape: str, armature: Object, path: str, gai
     for block in filter(None, (_key(part, shape) for part in parts)):
         driver = block.driver_add("value").driver
         variable = driver.variables.new()
-        variable.targets[0].id, variable.targets[0].data_path = armature, path
+        variable.targets[0].id = armature
+        variable.targets[0].data_path = path
         driver.expression = f"{variable.name} * {gain:.6g}"
 
 
 def _skin(part: Object, armature: Object) -> None:
-    """The jaw's shapes give way to the bone, which holds each vertex as firmly as jawOpen did."""
-    points, held = triples(part.data.vertices, "co"), np.zeros(len(part.data.vertices))
+    """Skin the part to the jaw bone in place of its shapes, holding each vertex as firmly as jawOpen did."""
+    points = triples(part.data.vertices, "co")
+    held = np.zeros(len(part.data.vertices))
     if opened := _key(part, "jawOpen"):
-        drop, lever = points[:, 2] - triples(opened.points, "co")[:, 2], _HINGE - points
+        drop = points[:, 2] - triples(opened.points, "co")[:, 2]
+        lever = _HINGE - points
         swing = lever[:, 1] * np.sin(_SWING) - lever[:, 2] * (1 - np.cos(_SWING))
         held = np.clip(drop * swing / (swing**2 + 1e-7), 0, 1).round(2)
     for name, weights in (("Jaw", held), ("Head", 1 - held)):
@@ -130,7 +154,9 @@ def _outline(name: str, *lines: Sequence) -> Object:
 
 def _labels() -> Object:
     text = bpy.data.curves.new("Labels", "FONT")
-    text.body, text.size = "\n".join(label for label, _, _ in _SLIDERS), _ROW
+    text.body = "\n".join(label for label, _, _ in _SLIDERS)
+    text.size = _ROW
     labels = bpy.data.objects.new("Labels", text)
-    labels.location, labels.rotation_euler = (_LABELS, 0, _TOP - _ROW / 4), (np.pi / 2, 0, 0)
+    labels.location = (_LABELS, 0, _TOP - _ROW / 4)
+    labels.rotation_euler = (np.pi / 2, 0, 0)
     return labels

@@ -18,14 +18,18 @@ _SAMPLES = {
 
 
 def add_sample_examples(context: Context, sample: str) -> None:
-    """`sample` is "SPEECH" or "STYLE". Other examples stay in the list, unticked."""
-    settings, (pairs, line) = context.scene.mien_model, _SAMPLES[sample]
+    """Add the examples of the `sample` "SPEECH" or "STYLE". Other examples stay in the list, unticked."""
+    settings = context.scene.mien_model
+    pairs, line = _SAMPLES[sample]
     for example in settings.examples:
         example.use = False
     for source_file, target_file, style in pairs:
         source, target = (sample_scene.activate_take(context, name) for name in (source_file, target_file))
         listed = (each for each in settings.examples if (each.take, each.target_take) == (source, target))
         example = next(listed, None) or settings.new_example(source, "TAKE")
-        example.use, example.target_take, example.style = True, target, style
-    settings.kind, settings.align = "auto", sample == "STYLE"
+        example.use = True
+        example.target_take = target
+        example.style = style
+    settings.kind = "auto"
+    settings.align = sample == "STYLE"
     sample_scene.activate_take(context, line)

@@ -39,7 +39,7 @@ class LongStep(Step):
         raise NotImplementedError
 
     def is_brief(self) -> bool:
-        """Whether the work that was just prepared would be done before a background job had started."""
+        """Return whether the prepared work would be done before a background job had started."""
         return False
 
     def finish(self, context: Context, result: Any) -> str | None:
@@ -97,7 +97,10 @@ class LongStep(Step):
             return self.attempt(context, lambda: self.finish(context, result))
 
     def _while_probing(self, context: Context, event: Event) -> set[Any]:
-        """The rig is out of its pose meanwhile, so the view may be moved, but nothing edited or saved."""
+        """Handle an event while the rig is out of its pose.
+
+        The view may be moved, but nothing edited or saved.
+        """
         if event.type != "TIMER":
             return {"PASS_THROUGH"} if event.type in NAVIGATION else {"RUNNING_MODAL"}
         going_on = False
@@ -137,7 +140,7 @@ class LongStep(Step):
             self.cancel(context)
 
     def cancel(self, context: Context) -> None:
-        """Blender also calls this when another file is opened, or the window is closed."""
+        """Stop the work. Blender also calls this when another file is opened, or the window is closed."""
         if self._probe:
             self._probe.close()
             probes.clear()
@@ -153,7 +156,8 @@ class _StartingScene:
     """The scene and view layer in which a job began. The artist may have gone to others by its end."""
 
     def __init__(self, context: Context) -> None:
-        self._scene, self._layer = stored.Ref.to(context.scene), context.view_layer.name
+        self._scene = stored.Ref.to(context.scene)
+        self._layer = context.view_layer.name
 
     @contextmanager
     def entered(self, context: Context) -> Iterator[None]:

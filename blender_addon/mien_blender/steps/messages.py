@@ -9,14 +9,14 @@ from ..take import shoot
 
 
 def sentence(text: object) -> str:
-    """The core's messages start in lower case, to follow a file's name."""
+    """Make a sentence of a message of the core's, which starts in lower case to follow a file's name."""
     words = str(text)
     named = ": " in words and "." in words.partition(": ")[0]
     return words if named else words[:1].upper() + words[1:]
 
 
 def worded(context: Context, text: object) -> str:
-    """A message as the artist reads it: a sentence, with the active take's moments as the scene's frames."""
+    """Word a message for the artist: a sentence, with the active take's moments as the scene's frames."""
     from mien import moments
 
     words = sentence(text)

@@ -60,7 +60,7 @@ class Step(bpy.types.Operator):
         return self.options.is_invoke and not bpy.app.background
 
     def with_notes(self, report: str, notes: Iterable[str]) -> str:
-        """In a window they are left to the Notes panel, since they do not fit the status bar."""
+        """Add the notes to a report, except in a window, where they do not fit the status bar."""
         return report if self.in_window else " ".join([report, *notes])
 
     def succeed(self, message: str | None) -> set[Any]:

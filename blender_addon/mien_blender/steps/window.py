@@ -6,7 +6,7 @@ NAVIGATION = frozenset({"MIDDLEMOUSE", "WHEELUPMOUSE", "WHEELDOWNMOUSE", "TRACKP
 
 
 def asks_to_stop(context: Context, event: Event) -> bool:
-    """Whether this is an Esc that is meant for Mien. While the timeline plays, Esc stops only that."""
+    """Return whether this is an Esc that is meant for Mien. While the timeline plays, Esc stops only that."""
     pressed = (event.type, event.value) == ("ESC", "PRESS") and not event.is_repeat
     return pressed and not context.screen.is_animation_playing
 

@@ -19,7 +19,7 @@ _decoded: "dict[str, Actor]" = {}
 
 
 def add(actor: "Actor", title: str = "") -> Text:
-    """A new actor, who lasts as long as a take points to them. Menus go by the title, so it is their own."""
+    """Add an actor, who lasts as long as a take points to them. Menus go by the title, so it is their own."""
     # One who has just been replaced stays until the step ends, but gives up a title that is asked for.
     taken = {MienActor.of(each).title for each in bpy.data.texts if each.users or not title}
     block = bpy.data.texts.new(".Mien Actor")
@@ -33,8 +33,10 @@ def add(actor: "Actor", title: str = "") -> Text:
 def store(block: Text, actor: "Actor", same_fit: bool = False) -> None:
     from mien.solve.actor.actor_file import actor_to_bytes
 
-    settings, before = block.mien_actor, block.mien_actor.data
-    settings.data, settings.kind = stored.keep(settings.title, actor_to_bytes(actor)), actor.kind
+    settings = block.mien_actor
+    before = block.mien_actor.data
+    settings.data = stored.keep(settings.title, actor_to_bytes(actor))
+    settings.kind = actor.kind
     settings.edition = settings.edition if same_fit else settings.data["token"]
     settings.notes = "\n".join(actor.remarks)
     stored.discard(before)
@@ -59,13 +61,14 @@ def remember(block: Text, actor: "Actor") -> None:
 
 
 def chosen_rest(scene: Scene, take_object: Object) -> int | None:
-    """The index of the take's own frame that the artist chose as its rest."""
+    """Return the index of the take's own frame that the artist chose as its rest."""
     settings = take_object.mien_take
     return takes.index_at(scene, take_object, settings.rest_frame) if settings.choose_rest else None
 
 
 def at_rest(scene: Scene, take_object: Object) -> "Actor":
-    """The take's actor, whom it must have, with any rest that the artist chose."""
-    actor, resting = read(take_object.mien_shoot.actor), actors.resting_take(scene, take_object)
+    """Return the take's actor, whom it must have, with any rest that the artist chose."""
+    actor = read(take_object.mien_shoot.actor)
+    resting = actors.resting_take(scene, take_object)
     frame = chosen_rest(scene, resting) if resting else None
     return actor if resting is None or frame is None else actor.resting_at(takes.read(resting), frame)

@@ -14,7 +14,7 @@ def of(take_object: Object) -> Text | None:
 
 
 def resting_take(scene: Scene, take_object: Object) -> Object | None:
-    """The take whose chosen rest counts for this one: itself, or another of its actor's."""
+    """Return the take whose chosen rest counts for this one: itself, or another of its actor's."""
     if take_object.mien_take.choose_rest:
         return take_object
     block = of(take_object)
@@ -23,7 +23,7 @@ def resting_take(scene: Scene, take_object: Object) -> Object | None:
 
 
 def assign(take_objects: list[Object], block: Text | None) -> None:
-    """An actor who is left with no take goes."""
+    """Give the takes this actor, and remove an actor who is left with no take."""
     before = set(filter(None, map(of, take_objects)))
     for take_object in take_objects:
         take_object.mien_shoot.actor = block
@@ -39,6 +39,6 @@ def release(block: Text | None) -> None:
 
 
 def every(scene: Scene) -> list[Text]:
-    """Those of the scene's takes, by name."""
+    """Return the actors of the scene's takes, by name."""
     blocks = set(filter(None, map(of, filter(is_take, scene.objects))))
     return sorted(blocks, key=lambda block: block.mien_actor.title)

@@ -50,7 +50,7 @@ class Footage:
     aspect: float = 1.0
 
     def load(self) -> Image:
-        """A new image block, which the caller owns."""
+        """Load a new image block, which the caller owns."""
         image = bpy.data.images.load(str(playable(self.path)))
         image.display_aspect = (self.aspect, 1)
         image.source = "SEQUENCE" if self.is_sequence else "MOVIE"
@@ -97,7 +97,7 @@ def playable(path: Path) -> Path:
 
 
 def examine(path: Path, rate: float | None = None) -> Footage:
-    """The whole of a video. `rate` counts above the file's own."""
+    """Return the footage of a whole video. `rate` counts above the file's own."""
     with about(path):
         check_whole(path)
         if not bpy.app.build_options.codec_ffmpeg:
@@ -107,7 +107,9 @@ def examine(path: Path, rate: float | None = None) -> Footage:
         except RuntimeError as error:
             raise MienError(_UNREADABLE) from error
         width, height = clip.size
-        frames, own_rate, source = clip.frame_duration, clip.fps, clip.source
+        frames = clip.frame_duration
+        own_rate = clip.fps
+        source = clip.source
         bpy.data.movieclips.remove(clip)
         if not width or frames < 1:
             raise MienError(_UNREADABLE)
@@ -160,7 +162,7 @@ def track(
 
 
 def pictures(footage: Footage, numbers: range) -> Generator[Array | None, None, None]:
-    """Each frame as (height, width, 4) in one array that is used again, or None where it cannot be read."""
+    """Yield each frame as (height, width, 4) in one array that is used again, or None if it is unreadable."""
     with _opened(footage) as (image, texture), _small_cache():
         pixels = np.empty((0, 0, 4), np.float32)
         for number in numbers:
@@ -194,9 +196,13 @@ def _opened(footage: Footage) -> Iterator[tuple[Image, Any]]:
 
 @contextmanager
 def _small_cache() -> Iterator[None]:
-    """Blender would keep gigabytes of frames. To free them would close the file, and mean a slow seek."""
+    """Limit Blender's cache meanwhile, or it would keep gigabytes of frames.
+
+    To free them would close the file, and mean a slow seek.
+    """
     preferences = bpy.context.preferences
-    limit, unsaved = preferences.system.memory_cache_limit, preferences.is_dirty
+    limit = preferences.system.memory_cache_limit
+    unsaved = preferences.is_dirty
     preferences.system.memory_cache_limit = _CACHE
     try:
         yield

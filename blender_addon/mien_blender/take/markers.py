@@ -66,7 +66,8 @@ def show(take_object: Object, take: MarkerTake, index: int) -> None:
 
 def show_points(take_object: Object, points: Array, marks: Indices) -> None:
     """Put the balls at `points` (markers, 3). A missing marker's shrinks to nothing."""
-    mesh, (ball, triangles) = take_object.data, _ball()
+    mesh = take_object.data
+    ball, triangles = _ball()
     missing = np.isnan(points[:, 0])
     hidden_at = np.zeros(3) if missing.all() else points[~missing].mean(0)
     vertices = np.where(
@@ -96,7 +97,7 @@ def _ball() -> tuple[Array, Indices]:
 
 
 def _add_colours(mesh: Mesh) -> None:
-    """Those that it lacks: an older take's mesh has none for misses."""
+    """Add the colours that the mesh lacks: an older take's has none for misses."""
     colours = {status.name.title(): colour for status, colour in COLOURS.items()} | MISS_COLOURS
     for name in list(colours)[len(mesh.materials) :]:
         material = bpy.data.materials.get(f"Mien {name}") or bpy.data.materials.new(f"Mien {name}")
@@ -105,7 +106,7 @@ def _add_colours(mesh: Mesh) -> None:
 
 
 def _beside_the_bones(head: Object, geometry: Geometry) -> Matrix:
-    """Importing a take does not wait for a rig's controls to be probed. The face is the top of the mesh."""
+    """Return a place beside the top of the mesh, so an import need not wait for controls to be probed."""
     to_world = np.array(head.matrix_world) @ np.linalg.inv(geometry.scale)
     points = geometry.neutral[: geometry.counts[0]] @ to_world[:3, :3].T + to_world[:3, 3]
     depth, tall = np.ptp(points, axis=0)[1:]
@@ -120,7 +121,7 @@ def _beside_the_bones(head: Object, geometry: Geometry) -> Matrix:
 
 
 def beside_the_face(context: Context) -> Matrix:
-    """From a face of height 1 at the origin, Z up and facing -Y, to its place in the world."""
+    """Return the matrix that carries a face of height 1 at the origin, Z up and facing -Y, into place."""
     try:
         character = Character.selected(context)
         with probing.deferred():

@@ -9,7 +9,10 @@ _SAME = 1e-5  # of a matrix's largest number
 
 
 def home(take_object: Object) -> Matrix:
-    """A move that the artist makes while the head is held still counts. One over the character does not."""
+    """Return where the take belongs.
+
+    A move that the artist makes while the head is held still counts, and one over the character does not.
+    """
     kept = MienPlacing.of(take_object)
     if not kept.away:
         return take_object.matrix_world.copy()
@@ -19,7 +22,10 @@ def home(take_object: Object) -> Matrix:
 
 
 def show_at(take_object: Object, matrix: Matrix, over: bool) -> None:
-    """Markers `over` the character are drawn in front, since half of them lie under its skin."""
+    """Show the take at `matrix`.
+
+    Markers `over` the character are drawn in front, since half of them lie under its skin.
+    """
     kept = take_object.mien_placing
     if (
         kept.away
@@ -31,7 +37,9 @@ def show_at(take_object: Object, matrix: Matrix, over: bool) -> None:
     kept.home = home(take_object).transposed()[:]
     if kept.over != over:
         take_object.show_in_front = kept.over = over
-    kept.away, kept.shown, take_object.matrix_world = True, matrix.transposed()[:], matrix
+    kept.away = True
+    kept.shown = matrix.transposed()[:]
+    take_object.matrix_world = matrix
 
 
 def go_home(take_object: Object) -> None:

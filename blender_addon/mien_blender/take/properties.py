@@ -19,7 +19,7 @@ from ..blend.groups import Group
 
 
 def _in_frames(seconds: str, name: str, description: str) -> Any:
-    """A time in the take's seconds, so that it moves with the take, shown as the scene's frame."""
+    """Make a property that is kept in the take's seconds, to move with it, and shown as the scene's frame."""
 
     def read(settings: "MienTakeInShoot") -> int:
         rate = timeline.rate(bpy.context.scene)

@@ -27,15 +27,19 @@ def attach(context: Context, take_object: Object, footage: Footage, with_sound: 
     """Give a take this video, in place of any that it has. Returns warnings."""
     detach(context.scene, take_object)
     video = take_object.mien_video
-    video.image, video.rate = footage.load(), footage.rate
-    video.first, video.frames, video.sound_delay = footage.first, footage.frames, footage.sound_delay
+    video.image = footage.load()
+    video.rate = footage.rate
+    video.first = footage.first
+    video.frames = footage.frames
+    video.sound_delay = footage.sound_delay
     if not with_sound or footage.is_sequence or sound.strip_start(context.scene, take_object) is not None:
         return []
     return sound.add_soundtrack(context.scene, take_object, playable(footage.path))
 
 
 def detach(scene: Scene, take_object: Object) -> None:
-    image, screen = MienVideo.of(take_object).image, MienReference.of(scene).screen
+    image = MienVideo.of(take_object).image
+    screen = MienReference.of(scene).screen
     if image is None:
         return
     if screen is not None and screen.data == image:
@@ -48,14 +52,15 @@ def detach(scene: Scene, take_object: Object) -> None:
 
 
 def inherit(take_object: Object, source: Object) -> None:
-    """A take that was made from another keeps its video."""
+    """Give a take the video of the one that it was made from."""
     if MienVideo.of(source).image:
         for setting in _INHERITED:
             setattr(take_object.mien_video, setting, getattr(source.mien_video, setting))
 
 
 def footage_of(take_object: Object) -> Footage:
-    video, image = take_object.mien_video, take_object.mien_video.image
+    video = take_object.mien_video
+    image = take_object.mien_video.image
     path = Path(bpy.path.abspath(image.filepath, library=image.library))
     is_sequence = image.source == "SEQUENCE"
     aspect = image.display_aspect[0] / image.display_aspect[1]
@@ -72,10 +77,13 @@ def show(context: Context, take_object: Object | None, place: bool = False) -> N
         return
     if screen is None:
         screen = context.scene.mien_reference.screen = _new_screen(take_object)
-    screen.data, screen.hide_viewport = take_object.mien_video.image, False
+    screen.data = take_object.mien_video.image
+    screen.hide_viewport = False
     # With a cycle of one frame, the offset alone says which is seen.
     user = screen.image_user
-    user.frame_duration, user.use_cyclic, user.use_auto_refresh = 1, True, True
+    user.frame_duration = 1
+    user.use_cyclic = True
+    user.use_auto_refresh = True
     play(context.scene, take_object)
     if _PLACED not in screen or (place and math.dist(screen[_PLACED], screen.location) < 1e-6):
         _stand_beside_the_face(context, screen, take_object)
@@ -97,32 +105,37 @@ def play(scene: Scene, take_object: Object | None) -> None:
 
 def _new_screen(take_object: Object) -> Object:
     screen = bpy.data.objects.new("Mien Reference", None)
-    screen.empty_display_type, screen.hide_render = "IMAGE", True
+    screen.empty_display_type = "IMAGE"
+    screen.hide_render = True
     screen.rotation_mode = "XYZ"
     take_object.users_collection[0].objects.link(screen)
     return screen
 
 
 def _blank(screen: Object) -> None:
-    screen.data, screen.hide_viewport = None, True
+    screen.data = None
+    screen.hide_viewport = True
 
 
 def _stand_beside_the_face(context: Context, screen: Object, take_object: Object) -> None:
-    """Where a take's markers stand, or beyond them."""
+    """Put the screen where a take's markers stand, or beyond them."""
     aside = _SIZE / 2 - 0.4 + (1.2 if take_object.type == "MESH" else 0)
     standing = Matrix.Translation((aside, 0, 0)) @ Matrix.Rotation(math.pi / 2, 4, "X")
     beside = markers.beside_the_face(context)
     location, rotation, scale = (beside @ standing).decompose()
-    screen.location, screen.rotation_euler = location, rotation.to_euler("XYZ")
+    screen.location = location
+    screen.rotation_euler = rotation.to_euler("XYZ")
     screen.empty_display_size = _SIZE * abs(scale.x)
-    screen[_PLACED], screen["mien_turns"], screen["mien_mirrored"] = screen.location[:], 0, False
+    screen[_PLACED] = screen.location[:]
+    screen["mien_turns"] = 0
+    screen["mien_mirrored"] = False
     screen.scale = (1, 1, 1)
     edges = (markers.FAR_SIDE_OF_HEAD, aside + _SIZE / 2)
     framing.keep_in_view(context, [beside @ Vector((across, 0, 0)) for across in edges])
 
 
 def _turn_upright(screen: Object, take_object: Object) -> None:
-    """From however the last video needed the screen, so that the artist's own turn and size stay."""
+    """Rotate the screen on from where the last video needed it, so the artist's own turn and size stay."""
 
     def showing(turns: int, mirrored: bool) -> Matrix:
         return Matrix.Scale(-1 if mirrored else 1, 3, (1, 0, 0)) @ Matrix.Rotation(
@@ -130,7 +143,8 @@ def _turn_upright(screen: Object, take_object: Object) -> None:
         )
 
     video = take_object.mien_video
-    before, now = (screen["mien_turns"], bool(screen["mien_mirrored"])), (video.quarter_turns, video.mirrored)
+    before = (screen["mien_turns"], bool(screen["mien_mirrored"]))
+    now = (video.quarter_turns, video.mirrored)
     if before != now:
         screen.matrix_basis = screen.matrix_basis @ (showing(*before).inverted() @ showing(*now)).to_4x4()
         screen["mien_turns"], screen["mien_mirrored"] = now

@@ -17,23 +17,23 @@ _INHERITED = ("actor", "use", "placed", "use_range", "range_from", "range_to", "
 
 
 def family(take_object: Object) -> str:
-    """What all versions of one take share."""
+    """Return what all versions of one take share."""
     return MienTakeInShoot.of(take_object).family
 
 
 def title(take_object: Object) -> str:
-    """The take's name, whatever has been done to it."""
+    """Return the take's name, whatever has been done to it."""
     return STEP.sub("", take_object.name)
 
 
 def versions(scene: Scene, take_object: Object) -> list[Object]:
-    """The oldest first."""
+    """Return the take's versions, the oldest first."""
     own = family(take_object)
     return sorted((each for each in scene.objects if is_take(each) and family(each) == own), key=_age)
 
 
 def newest(scene: Scene) -> list[Object]:
-    """The newest version of each take, by name."""
+    """Return the newest version of each take, by name."""
     latest = {family(each): each for each in sorted(filter(is_take, scene.objects), key=_age)}
     return sorted(latest.values(), key=lambda each: each.name)
 
@@ -48,7 +48,8 @@ def inherit(scene: Scene, take_object: Object, like: Object) -> None:
     earlier = [each for each in versions(scene, like) if each != take_object and not each.library]
     token = family(like)
     for number, each in enumerate([*earlier, take_object]):
-        each.mien_shoot.family, each.mien_shoot.version = token, number
+        each.mien_shoot.family = token
+        each.mien_shoot.version = number
     for name in _INHERITED:
         setattr(take_object.mien_shoot, name, getattr(like.mien_shoot, name))
 
@@ -65,8 +66,9 @@ def part_duplicates() -> None:
 
 
 def span(scene: Scene, take_object: Object) -> slice:
-    """The scene frames to retarget, counted from the take's start."""
-    settings, rate = MienTakeInShoot.of(take_object), timeline.rate(scene)
+    """Return the scene frames to retarget, counted from the take's start."""
+    settings = MienTakeInShoot.of(take_object)
+    rate = timeline.rate(scene)
     if not settings.use_range:
         return slice(0, None)
     return slice(max(round(settings.range_from * rate), 0), max(round(settings.range_to * rate) + 1, 0))
@@ -83,12 +85,12 @@ def _age(take_object: Object) -> int:
 
 
 def every(scene: Scene) -> list[Object]:
-    """The scene's takes, by name."""
+    """Return the scene's takes, by name."""
     return sorted(filter(is_take, scene.objects), key=lambda each: each.name)
 
 
 def active(context: Context, kind: str | None = None) -> Object:
-    """The take that the buttons work on. Once it is deleted, another stands in."""
+    """Return the take that the buttons work on. Once it is deleted, another stands in."""
     take_object = MienScene.of(context.scene).take
     if (
         take_object is None

@@ -23,7 +23,7 @@ _COLLECTION = "Mien Takes"
 
 
 def add(context: Context, take: Take, name: str, like: Object | None = None, strip: str = "") -> Object:
-    """A new take, which becomes the active one. One made from the take `like` is its newest version.
+    """Add a take, which becomes the active one. One made from the take `like` is its newest version.
 
     Sound goes on the timeline, unless it comes from the `strip` of this name. A take stays with its strip.
     """
@@ -57,23 +57,31 @@ def add(context: Context, take: Take, name: str, like: Object | None = None, str
 
 
 def name_for(path: Path) -> str:
-    """A recording's sound and its animation often share a stem, so the second keeps its ending."""
+    """Name a take after its file.
+
+    A recording's sound and animation often share a stem, so the second keeps its ending.
+    """
     return path.name if path.stem in bpy.data.objects else path.stem
 
 
 def store(take_object: Object, take: Take) -> None:
     """Replace a take's samples. Only for a take that Mien made: an imported one is never changed."""
 
-    settings, before = take_object.mien_take, take_object.mien_take.data
+    settings = take_object.mien_take
+    before = take_object.mien_take.data
     settings.data = stored.keep(take_object.name, take_to_bytes(take))
-    settings.kind, settings.summary, settings.notes = take.kind, take.describe(), "\n".join(take.notes)
+    settings.kind = take.kind
+    settings.summary = take.describe()
+    settings.notes = "\n".join(take.notes)
     stored.discard(before)
 
 
 def remove(take_object: Object) -> None:
     for scene in take_object.users_scene:
         reference.detach(scene, take_object)
-    data, mesh, actor = take_object.mien_take.data, take_object.data, MienTakeInShoot.of(take_object).actor
+    data = take_object.mien_take.data
+    mesh = take_object.data
+    actor = MienTakeInShoot.of(take_object).actor
     hooks.take_removed(take_object)
     bpy.data.objects.remove(take_object)
     for block in (data, actor, actor and actor.mien_actor.data):
@@ -111,7 +119,7 @@ def read_markers(take_object: Object) -> MarkerTake:
 
 
 def show_only(context: Context, shown: Object | None) -> None:
-    """Takes stand in one place, so only one is seen at a time."""
+    """Hide every take but this one, since they all stand in one place."""
     context.view_layer.update()
     for take_object in shoot.every(context.scene):
         if take_object.name in context.view_layer.objects:
@@ -133,24 +141,24 @@ def play(scene: Scene) -> None:
 
 
 def index_at(scene: Scene, take_object: Object, frame: float) -> int:
-    """The take's own frame, from 0, that is nearest to a frame of the scene."""
+    """Return the take's own frame, from 0, that is nearest to a frame of the scene."""
     take = read(take_object)
     seconds = (frame - take_object.mien_take.start) / timeline.rate(scene)
     return min(max(round(seconds * take.rate), 0), take.frames - 1)
 
 
 def frame_at(scene: Scene, take_object: Object, seconds: float | Array) -> Array:
-    """The scene's frame, with its fraction, at one or more times in the take."""
+    """Return the scene's frame, with its fraction, at one or more times in the take."""
     return take_object.mien_take.start + np.asarray(seconds) * timeline.rate(scene)
 
 
 def in_frames(scene: Scene, take_object: Object, texts: Iterable[str]) -> list[str]:
-    """The core's messages about a take, with its moments as the scene's frames."""
+    """Return the core's messages about a take, with its moments as the scene's frames."""
     return [moments.in_frames(text, take_object.mien_take.start, timeline.rate(scene)) for text in texts]
 
 
 def lost_frames(scene: Scene, take_object: Object, shape: str = "") -> list[int]:
-    """The scene's frames at which a take of weights has no face, or lacks this `shape`."""
+    """Return the scene's frames at which a take of weights has no face, or lacks this `shape`."""
     take = read(take_object)
     assert isinstance(take, WeightTake)
     frames: Array = np.arange(take_object.mien_take.start, frame_at(scene, take_object, take.last_time) + 0.5)

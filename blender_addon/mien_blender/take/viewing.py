@@ -31,7 +31,10 @@ def outline(take_object: Object) -> Outline:
 
 
 def shown_points(take_object: Object) -> Array:
-    """(markers, 3): the middle of each ball as it is drawn, in a drag too. NaN for one that is not."""
+    """Return the middle of each ball as it is drawn, in a drag too, shape (markers, 3).
+
+    NaN for one that is not.
+    """
     corners = np.empty(3 * len(take_object.data.vertices), np.float32)
     take_object.data.vertices.foreach_get("co", corners)
     markers = len(takes.read_markers(take_object).names)
@@ -63,16 +66,14 @@ def arrange(context: Context) -> None:
 
 
 def on_character(context: Context, take_object: Object) -> Matrix | None:
-    """From the take's still face to the character's posed head. None until the markers are bound."""
+    """Return the matrix from the take's still face to the character's posed head, or None if unbound."""
     try:
         character = Character.selected(context)
     except MienError:
         return None
-    vertices, names, face = (
-        character.head.data.vertices,
-        takes.read_markers(take_object).names,
-        outline(take_object),
-    )
+    vertices = character.head.data.vertices
+    names = takes.read_markers(take_object).names
+    face = outline(take_object)
     anchors = character.settings.anchors.values()
     bound: list[Any] = [each for each in anchors if not each.mesh and 0 <= each.vertex < len(vertices)]
     columns = find_markers([each.name for each in bound], names)

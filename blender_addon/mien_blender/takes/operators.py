@@ -56,10 +56,8 @@ class MIEN_OT_remove_take(Step):
         from ..take import takes
 
         take_object = shoot.active(context)
-        name, others = (
-            take_object.name,
-            [each for each in shoot.versions(context.scene, take_object) if each != take_object],
-        )
+        name = take_object.name
+        others = [each for each in shoot.versions(context.scene, take_object) if each != take_object]
         context.scene.mien.take = None
         takes.remove(take_object)
         context.scene.mien.take = next(reversed(others or shoot.every(context.scene)), None)

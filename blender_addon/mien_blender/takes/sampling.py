@@ -33,7 +33,9 @@ class Sampling:
     """`steps` plays the scene through and reads each frame; `take` is what was read."""
 
     def __init__(self, context: Context) -> None:
-        self._scene, self._layer, self._markers = context.scene, context.view_layer, _markers(context)
+        self._scene = context.scene
+        self._layer = context.view_layer
+        self._markers = _markers(context)
         self._tracks = [_track(marker, context.scene) for marker in self._markers]
         self._in_picture = all(track and track.in_picture for track in self._tracks)
         self.start, end, self._step = _span(self._markers, self._tracks, context.scene)
@@ -42,7 +44,10 @@ class Sampling:
         self._points = np.full((count, len(self._markers), 2 if self._in_picture else 3), np.nan)
 
     def steps(self) -> Generator[float, None, None]:
-        """The share done. However it ends, the scene is left on the frame that it was on."""
+        """Sample the scene, yielding the share done.
+
+        However it ends, the scene is left on the frame that it was on.
+        """
         shown = self._scene.frame_current, self._scene.frame_subframe
         try:
             for index, places in enumerate(self._points):
@@ -59,7 +64,8 @@ class Sampling:
     def take(self) -> MarkerTake:
         if not np.any(np.fmax.reduce(self._points) > np.fmin.reduce(self._points)):
             raise MienError("nothing that is selected moves; select the animated markers")
-        names, rate = [marker.name for marker in self._markers], timeline.rate(self._scene) / self._step
+        names = [marker.name for marker in self._markers]
+        rate = timeline.rate(self._scene) / self._step
         return sampled_take(names, self._points, round(rate, 4), self.start)
 
     def _place(self, marker: _Marker) -> Array:
@@ -92,7 +98,10 @@ class _Track:
 
 
 def _markers(context: Context) -> list[_Marker]:
-    """In Pose Mode, the selected bones. A parent that only carries the markers stands for its children."""
+    """Return the selected markers: in Pose Mode, bones.
+
+    A parent that only carries the markers stands for its children.
+    """
     if context.mode == "POSE" and context.selected_pose_bones:
         return [_Marker(bone.id_data, bone.name) for bone in context.selected_pose_bones]  # type: ignore[arg-type]
     chosen = [each for each in context.selected_objects if not is_take(each)]
@@ -112,7 +121,7 @@ def _markers(context: Context) -> list[_Marker]:
 
 
 def _marker_bones(armature: Object) -> list[Any]:
-    """Those that carry no other, not counting the tips that FBX adds."""
+    """Return the bones that carry no other, not counting the tips that FBX adds."""
     bones = [
         bone for bone in armature.pose.bones if not (bone.parent and bone.name == f"{bone.parent.name}_end")
     ]
@@ -132,7 +141,7 @@ def _track(marker: _Marker, scene: Scene) -> _Track | None:
 
 
 def _span(markers: list[_Marker], tracks: list[_Track | None], scene: Scene) -> tuple[float, float, float]:
-    """The first and last frame of their animation, or else the scene's, and the step between samples.
+    """Return the first and last frame of their animation, or else the scene's, and the step between samples.
 
     A capture that is faster than the scene has keys between its frames, and each is read.
     """

@@ -33,7 +33,7 @@ class MIEN_OT_take_from_objects(Step):
         return self._keep(context)
 
     def invoke(self, context: Context, event: Event) -> set[Any]:
-        """Only Blender can play its scene, so this works in slices of time rather than in a child process."""
+        """Sample in slices of time, and not in a child process, since only Blender can play its scene."""
         from . import sampling
 
         if not self.in_window:

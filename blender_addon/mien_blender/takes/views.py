@@ -27,7 +27,7 @@ def _arrange(context: Context, view: MienView) -> None:
 
 
 def draw_views(context: Context, layout: UILayout) -> None:
-    """The three switches, if the active take is of markers."""
+    """Draw the three switches, if the active take is of markers."""
     from ..take import takes
 
     try:
@@ -35,7 +35,8 @@ def draw_views(context: Context, layout: UILayout) -> None:
         labelled = takes.read_markers(take_object).labelled
     except MienError:
         return
-    view, column = context.scene.mien_view, layout.column(align=True)
+    view = context.scene.mien_view
+    column = layout.column(align=True)
     column.label(text="Show the markers:")
     row = column.row(align=True)
     for switch in ("still", "lines", "over"):

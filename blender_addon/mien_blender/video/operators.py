@@ -83,7 +83,8 @@ class MIEN_OT_attach_video(FileStep):
     def run(self, context: Context) -> str:
         from . import work
 
-        take_object, path = shoot.active(context), Path(self.path)
+        take_object = shoot.active(context)
+        path = Path(self.path)
         self.warn(work.attach(context, take_object, path))
         return f"{path.name} plays with {take_object.name}"
 

@@ -70,7 +70,7 @@ def _draw_video(context: Context, layout: UILayout, take_object: Object) -> None
 
 
 def draw_movies(context: Context, layout: UILayout) -> None:
-    """Menu entries that track the file's movie strips and clips."""
+    """Draw menu entries that track the file's movie strips and clips."""
     movies = (strip for strip in versions.all_strips(context.scene) if strip.type == "MOVIE")
     strips = sorted(movies, key=lambda strip: not strip.select)
     for strip in strips[:_MOST_IN_MENU]:

@@ -35,7 +35,8 @@ def from_strip(context: Context, name: str) -> Movie:
         raise MienError(f"the scene has no movie strip called {name}")
     origin, first, end = versions.strip_frames(strip)
     before, length, after = versions.strip_content(strip)
-    start, whole = max(first - origin, 0) + before, before + length + after
+    start = max(first - origin, 0) + before
+    whole = before + length + after
     cut = StripCut(start, min(end - origin, length) + before, whole, timeline.rate(context.scene))
     return Movie(Path(bpy.path.abspath(strip.filepath, library=context.scene.library)), None, cut)
 
@@ -49,7 +50,10 @@ def from_clip(context: Context, name: str) -> Movie:
 
 
 def add_take(context: Context, tracked: TrackedFootage, name: str, strip: str) -> tuple[Object, list[str]]:
-    """A new take with its video, and warnings. One from a movie `strip` stays with it, and adds no sound."""
+    """Add a take with its video, and return it with warnings.
+
+    One from a movie `strip` stays with it, and adds no sound.
+    """
     take_object = takes.add(context, tracked.tracking.take, name, strip=strip)
     warnings = reference.attach(context, take_object, tracked.footage, with_sound=not strip)
     _keep_findings(take_object, tracked)
@@ -59,9 +63,10 @@ def add_take(context: Context, tracked: TrackedFootage, name: str, strip: str) -
 
 
 def add_other_face(context: Context, tracked: TrackedFootage, name: str, source: Object) -> Object:
-    """Another person's take, so no version of the `source`; but with its video, its sound and its start."""
+    """Add another person's take: no version of the `source`, but with its video, its sound and its start."""
     take_object = takes.add(context, tracked.tracking.take, name)
-    take_object.mien_take.start, take_object.mien_take.strip = source.mien_take.start, source.mien_take.strip
+    take_object.mien_take.start = source.mien_take.start
+    take_object.mien_take.strip = source.mien_take.strip
     reference.inherit(take_object, source)
     _keep_findings(take_object, tracked)
     _give_actor(take_object, tracked)
@@ -77,11 +82,14 @@ def _give_actor(take_object: Object, tracked: TrackedFootage) -> None:
 
 
 def _keep_findings(take_object: Object, tracked: TrackedFootage) -> None:
-    video, tracking = take_object.mien_video, tracked.tracking
-    video.quarter_turns, video.mirrored, video.face = tracking.quarter_turns, tracked.mirrored, tracking.face
+    video = take_object.mien_video
+    tracking = tracked.tracking
+    video.quarter_turns = tracking.quarter_turns
+    video.mirrored = tracked.mirrored
+    video.face = tracking.face
     video.faces = "\n".join(_whereabouts(each, tracking.quarter_turns) for each in tracking.faces)
 
 
 def _whereabouts(face: Appearance, quarter_turns: int) -> str:
-    """The share of the upright picture's width at which a face is first seen, and in which frame."""
+    """Return the share of the upright picture's width at which a face is first seen, and in which frame."""
     return f"{(face.x, face.y, 1 - face.x, 1 - face.y)[quarter_turns]:.2f} {face.frame}"

@@ -22,7 +22,8 @@ _EARLIER_FACE = r" \(face \d+\)(\.\d+)?$"
 
 def following(take_object: Object, face: int) -> jobs.Work:
     """Return the work of tracking the take's video again, for this face."""
-    video, mirrored = reference.footage_of(take_object), MienVideo.of(take_object).mirrored
+    video = reference.footage_of(take_object)
+    mirrored = MienVideo.of(take_object).mirrored
     return jobs.InBlender(partial(footage.track, video, tracker.find(), face=face, mirrored=mirrored))
 
 
@@ -46,7 +47,8 @@ def attach(context: Context, take_object: Object, path: Path) -> list[str]:
 
 def describe_faces(context: Context, take_object: Object) -> list[str]:
     """Return words that tell the faces apart in the reference view, such as 'left, from frame 30'."""
-    video, words = MienVideo.of(take_object), []
+    video = MienVideo.of(take_object)
+    words = []
     for line in video.faces.splitlines():
         share, frame = map(float, line.split())
         across = 1 - share if video.mirrored else share

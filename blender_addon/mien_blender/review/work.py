@@ -15,13 +15,9 @@ from ..result.properties import MienResultLine
 from ..result.result import Result
 from ..rig.characters import Character
 from ..take import takes
-
-Spans = list[tuple[int, int]]  # each a first and a last frame
-
+from .properties import Spans
 
 _WORST = 3
-
-
 _MOST_LISTED = 3
 
 
@@ -35,8 +31,10 @@ class Weaknesses(NamedTuple):
 
 
 def of_line(character: Character, action: Action, line: MienResultLine) -> Weaknesses:
+    """Return where the line follows its markers badly, and where its shapes are at a limit."""
     result = Result(character, action)
-    draft, layer = lines.draft_of(line), lines.layer_of(result, line)
+    draft = lines.draft_of(line)
+    layer = lines.layer_of(result, line)
     shapes = result.face.shapes
     stopped = review.at_limits(
         WeightTake(shapes, layer.weights * layer.given, rate=draft.rate), result.face.ranges
@@ -59,6 +57,7 @@ def of_take(context: Context, take_object: Object) -> tuple[Spans, ...]:
 
 
 def misses_at(line: MienResultLine, take_object: Object, frame: int) -> Indices | None:
+    """Return how badly each of the take's markers is followed in a frame, or None outside the line."""
     draft = lines.draft_of(line)
     row = frame - take_object.mien_take.start - draft.first
     if not 0 <= row < draft.frames:
