@@ -48,7 +48,8 @@ def correcting(context: Context, take_object: Object, marker: str, place: Sequen
 
 def denoising(context: Context, take_object: Object) -> jobs.Work:
     """Return the work of denoising the take."""
-    return partial(denoise, takes.read(take_object), strength=MienCleanUp.of(context.scene).strength)
+    take: Any = takes.read(take_object)
+    return partial(denoise, take, strength=MienCleanUp.of(context.scene).strength)
 
 
 def filling(context: Context, take_object: Object) -> jobs.Work:

@@ -27,7 +27,8 @@ def open_scene(context: Context) -> None:
     if found is None:
         found = bpy.data.scenes.new("Mien Sample")
         found[_MARK] = True
-        found.render.fps, found.frame_end = 30, 2
+        found.render.fps = 30
+        found.frame_end = 2
         found.mien.frame_end = found.frame_end
         found.cursor.location = (0, 0, -1)  # or it would sit between the eyes
         found.sync_mode = "FRAME_DROP"
@@ -35,7 +36,7 @@ def open_scene(context: Context) -> None:
 
 
 def select_character(context: Context, name: str) -> Object:
-    """The sample "human", "creature", "anime" or "puppet", added to the scene if it is not there."""
+    """Select the sample "human", "creature", "anime" or "puppet", adding it to the scene if need be."""
     head = _find(context, name) or _build_character(context, name)
     context.view_layer.update()
     for each in context.view_layer.objects:
@@ -55,7 +56,7 @@ def activate_take(context: Context, file_name: str) -> Object:
 
 
 def extent(context: Context) -> tuple[Vector, Vector]:
-    """The centre and the size of all that is in view."""
+    """Return the centre and the size of all that is in view."""
     context.view_layer.update()
     meshes = [each for each in context.scene.objects if each.type == "MESH" and each.visible_get()]
     corners = np.array([each.matrix_world @ Vector(corner) for each in meshes for corner in each.bound_box])
@@ -67,7 +68,8 @@ def look_at_all(context: Context) -> None:
     for area in context.window.screen.areas:
         if area.type == "VIEW_3D":
             view = area.spaces.active.region_3d
-            view.view_perspective, view.view_rotation = "ORTHO", _FROM_THE_FRONT
+            view.view_perspective = "ORTHO"
+            view.view_rotation = _FROM_THE_FRONT
             # Off centre, to leave room for the sidebar.
             view.view_location = centre + Vector((0.15 * size.x, 0, 0))
             view.view_distance = 1.3 * max(size.x, 1.2 * size.z)
@@ -105,7 +107,10 @@ def _build_character(context: Context, name: str) -> Object:
 def _build_skeleton(
     context: Context, head: Object, eyes: Object, parts: list[Object], joints: dict[str, Array]
 ) -> Object:
-    """`joints` are the head's, which carries the `parts` too, then the left eye's and the right's."""
+    """Build an armature.
+
+    `joints` are the head's, which carries the `parts` too, then the left eye's and the right's.
+    """
     armature = bpy.data.objects.new(f"{head.name} Skeleton", bpy.data.armatures.new(head.name))
     context.scene.collection.objects.link(armature)
     context.view_layer.objects.active = armature
@@ -119,14 +124,16 @@ def _build_skeleton(
     head.parent = armature
     for part in (head, *parts):
         part.modifiers.new("Armature", "ARMATURE").object = armature
-        for name in (left, right) if part == eyes else (skull,):
+        carriers = (left, right) if part == eyes else (skull,)
+        for name in carriers:
             own = [v.index for v in part.data.vertices if name == skull or (v.co.x > 0) == (name == left)]
             part.vertex_groups.new(name=name).add(own, 1, "REPLACE")
     return armature
 
 
 def _build_part(arrays: dict[str, Array], index: int, name: str, materials: list[Material]) -> Object:
-    inside, triangles = arrays["part"] == index, arrays["triangles"]
+    inside = arrays["part"] == index
+    triangles = arrays["triangles"]
     own = inside[triangles[:, 0]]
     neutral = arrays["neutral"][inside].astype(np.float32)
     mesh = bpy.data.meshes.new(name)
@@ -147,10 +154,12 @@ def _build_part(arrays: dict[str, Array], index: int, name: str, materials: list
 
 def _material(name: str, colour: Array, roughness: float) -> Material:
     material = bpy.data.materials.new(name)
-    material.diffuse_color, material.roughness = (*colour, 1.0), roughness
-    for shader in material.node_tree.nodes if material.node_tree else ():
-        if shader.type != "BSDF_PRINCIPLED":
-            continue
-        shader.inputs["Base Color"].default_value = material.diffuse_color
-        shader.inputs["Roughness"].default_value = roughness
+    material.diffuse_color = (*colour, 1.0)
+    material.roughness = roughness
+    if material.node_tree:
+        for shader in material.node_tree.nodes:
+            if shader.type != "BSDF_PRINCIPLED":
+                continue
+            shader.inputs["Base Color"].default_value = material.diffuse_color
+            shader.inputs["Roughness"].default_value = roughness
     return material

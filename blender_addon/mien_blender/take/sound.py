@@ -30,7 +30,7 @@ _CHANNELS = 128  # of the sequencer
 
 
 def decode(path: Path) -> AudioTake:
-    """Any sound that Blender can read. Mien reads WAV itself."""
+    """Decode any sound that Blender can read. Mien reads WAV itself."""
     with about(path):
         path.stat()
         try:
@@ -40,7 +40,8 @@ def decode(path: Path) -> AudioTake:
         try:
             # `data` aborts Blender on a damaged file, where `cache` raises an error.
             sound = aud.Sound(str(path)).cache()  # type: ignore[call-arg]
-            samples, rate = sound.data(), sound.specs[0]
+            samples = sound.data()
+            rate = sound.specs[0]
         except (aud.error, RuntimeError) as error:  # type: ignore[misc]
             raise MienError("Blender cannot decode this as sound") from error
         if not len(samples):
@@ -49,7 +50,7 @@ def decode(path: Path) -> AudioTake:
 
 
 def chosen_strip(scene: Scene) -> Any:
-    """The sequencer's active sound strip, or a selected one, or the first."""
+    """Return the sequencer's active sound strip, or a selected one, or the first."""
     strips = [strip for strip in versions.sound_strips(scene) if strip.sound]
     if not strips:
         raise MienError("the scene has no sound strip")
@@ -57,7 +58,7 @@ def chosen_strip(scene: Scene) -> Any:
 
 
 def from_strip(scene: Scene, strip: Any) -> AudioTake:
-    """The part of a sound strip that is heard."""
+    """Return the part of a sound strip that is heard."""
 
     path = Path(bpy.path.abspath(strip.sound.filepath, library=strip.sound.library))
     with tempfile.TemporaryDirectory() as folder:
@@ -75,7 +76,7 @@ def from_strip(scene: Scene, strip: Any) -> AudioTake:
 
 
 def strip_start(scene: Scene, take_object: Object) -> int | None:
-    """The frame at which a take starts, to judge by its sound or its movie, if that is on the timeline."""
+    """Return the frame at which a take starts by its sound or its movie, if that is on the timeline."""
     strip = _strip_of(scene, take_object)
     return versions.strip_frames(strip)[1] - strip.get(_LEAD, 0) - strip.get(_CUT, 0) if strip else None
 
@@ -98,12 +99,13 @@ def play_from_file(scene: Scene, name: str, path: Path, seconds: float) -> str:
 
 def keep_in_step(scene: Scene, take_object: Object) -> list[str]:
     """Move a take's strip, if it has one of Mien's, to where the take starts. Returns warnings."""
-    start, strip = take_object.mien_take.start, _strip_of(scene, take_object)
+    start = take_object.mien_take.start
+    strip = _strip_of(scene, take_object)
     if strip is None:
         return []
     if not _is_miens(strip):
         stays = f"The strip {strip.name} stays where you put it; its animation is at frame {start}."
-        return [stays] * (strip_start(scene, take_object) != start)
+        return [] if strip_start(scene, take_object) == start else [stays]
     versions.move_strip(strip, start + strip.get(_LEAD, 0) + strip.get(_CUT, 0))
     if strip.get(_IS_LINE) or _CUT in strip:
         _trim(strip, start, shoot.span(scene, take_object) if strip.get(_IS_LINE) else slice(0, None))
@@ -134,7 +136,7 @@ def _trim(strip: Any, start: int, span: slice) -> None:
 
 
 def add_soundtrack(scene: Scene, take_object: Object, path: Path) -> list[str]:
-    """The sound of a take's video, if it has any, played from the video's own file. Returns warnings."""
+    """Play the sound of a take's video, if it has any, from the video's own file. Return warnings."""
     if not bpy.app.build_options.audaspace:
         return [_NO_SOUND]
     sound = bpy.data.sounds.load(str(path))
@@ -148,14 +150,15 @@ def add_soundtrack(scene: Scene, take_object: Object, path: Path) -> list[str]:
 
 
 def move_soundtrack(scene: Scene, take_object: Object) -> None:
-    strip, video = _strip_of(scene, take_object), take_object.mien_video
+    strip = _strip_of(scene, take_object)
+    video = take_object.mien_video
     if strip is not None and _LEAD in strip:
         strip[_LEAD] = video.offset + round(video.sound_delay * timeline.rate(scene))
         keep_in_step(scene, take_object)
 
 
 def remove_soundtrack(scene: Scene, take_object: Object, takes: list[Object]) -> None:
-    """Unless the artist has moved it, or another take has the same."""
+    """Remove a video's soundtrack, unless the artist has moved it or another take has the same."""
     strip = _strip_of(scene, take_object)
     if strip is None or _LEAD not in strip:
         return
@@ -169,7 +172,7 @@ def remove_soundtrack(scene: Scene, take_object: Object, takes: list[Object]) ->
 
 
 def first_free_frame(scene: Scene, take_objects: list[Object], seconds: float) -> int:
-    """The scene's first frame; or the first after it that leaves room among lines that the artist placed."""
+    """Return the scene's first frame, or the first after it with room among lines that the artist placed."""
     start = scene.frame_start
     strips = filter(None, (_strip_of(scene, take_object) for take_object in take_objects))
     for _, first, end in sorted(versions.strip_frames(s) for s in strips if not (s.mute or _is_miens(s))):
@@ -194,7 +197,8 @@ def settle(scene: Scene, take_object: Object) -> None:
         covered = any(other_first < end and first < other_end for other_first, other_end in heard)
         if strip.mute != covered:
             strip.mute = strip[_MUTED] = covered
-        heard += [(first, end)] * (not covered)
+        if not covered:
+            heard.append((first, end))
 
 
 def _strip_of(scene: Scene, take_object: Object) -> Any:
@@ -227,6 +231,8 @@ def _strip_at(scene: Scene, name: str, path: Path, start: int) -> Any:
     strips = versions.strips(scene)
     channel = min(1 + max((strip.channel for strip in strips), default=0), _CHANNELS)
     strip = strips.new_sound(name, str(path), channel, start)
-    strip.show_waveform, strip[_PLACED_AT] = True, versions.strip_frames(strip)[1]
-    scene.sync_mode, scene.use_audio_scrub = "AUDIO_SYNC", True
+    strip.show_waveform = True
+    strip[_PLACED_AT] = versions.strip_frames(strip)[1]
+    scene.sync_mode = "AUDIO_SYNC"
+    scene.use_audio_scrub = True
     return strip

@@ -46,7 +46,8 @@ def learn_afresh(
     network = recipe.fit(training, held_out, within(progress, 0, 0.5 if few else 1))
     aside = np.concatenate(held_out_frames(known))
     outputs = np.concatenate([network.predict(pair.signal)[pair.known] for pair in held_out])
-    plain, amounts = training_set.plain[aside], training_set.amounts[aside]
+    plain = training_set.plain[aside]
+    amounts = training_set.amounts[aside]
     guess = codec.result(first[aside], outputs, amounts, plain if training_set.corrected else None)
     score = Score.of(guess, plain, training_set.answers[aside])
     if few:
@@ -57,9 +58,13 @@ def learn_afresh(
 def _fit_codec(
     training_set: TrainingSet, limits: Array | None, settings: Hyperparameters
 ) -> tuple[Codec, Array]:
-    """The codec, and its start for each frame."""
-    source, target, values = training_set.source, training_set.target, training_set.values
-    start, known, inputs = _sparing(training_set), training_set.known, source_coding(training_set, settings)
+    """Return the codec, and its start for each frame."""
+    source = training_set.source
+    target = training_set.target
+    values = training_set.values
+    start = _sparing(training_set)
+    known = training_set.known
+    inputs = source_coding(training_set, settings)
     if _has_plenty_of_markers(training_set, settings):
         inputs = inputs.evened(values)
     gate = RangeGate(_range(inputs.encode(values[known]))) if start.solver else None
@@ -67,7 +72,8 @@ def _fit_codec(
         # A shape that is shown well is better learnt outright than by undoing the kinks of the solve.
         moving = np.sum(np.abs(training_set.answers[known]) > IN_PLAY, axis=0)
         kept = (moving <= _WELL_SHOWN * training_set.rate) | np.isin(target.names, start.left_alone)
-        start, gate = replace(start, mixing=start.mixing * kept), None
+        start = replace(start, mixing=start.mixing * kept)
+        gate = None
     first = start.values(values, target, training_set.plain if training_set.corrected else None)
     styles_only = start.mixing is not None and all(example.amounts for example in training_set.examples)
     codec = Codec(
@@ -86,10 +92,11 @@ def _has_plenty_of_markers(training_set: TrainingSet, settings: Hyperparameters)
 
 
 def _sparing(training_set: TrainingSet) -> Start:
-    """The start, leaving to Retarget the shapes that were never changed; and if that is most, all."""
+    """Return the start, leaving to Retarget the shapes that were never changed; and if that is most, all."""
     if not training_set.corrected:
         return training_set.start
-    plain, names = training_set.plain, np.array(training_set.target.names, object)
+    plain = training_set.plain
+    names = np.array(training_set.target.names, object)
     changed = training_set.edited(plain).any(0)
     in_play = (np.abs(plain[training_set.known]) > IN_PLAY).any(0)
     lightly = 2 * np.sum(changed & in_play) <= np.sum(in_play) and not changed.all()
@@ -103,7 +110,8 @@ def _range(inputs: Array) -> Array:
 
 
 def source_coding(training_set: TrainingSet, settings: Hyperparameters) -> Coding:
-    values, kind = training_set.values, training_set.source.kind
+    values = training_set.values
+    kind = training_set.source.kind
     if not np.ptp(values, axis=0).max() > _MOTIONLESS:
         raise MienError("the examples' sources never move, so there is nothing to learn from")
     if kind == "audio":

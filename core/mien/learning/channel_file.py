@@ -27,7 +27,8 @@ def channel_arrays(folder: str, channels: Channels) -> Arrays:
 
 
 def read_channels(archive: Archive, end: str) -> Channels:
-    kind, names = archive.part(end).field("kind", str), archive.part(end).names("names")
+    kind = archive.part(end).field("kind", str)
+    names = archive.part(end).names("names")
     known = names in EVER_HEARD if kind == "audio" else kind in ("markers", "weights") and names
     require(bool(known), f"its {end} is of no known kind")
     if kind == "markers":

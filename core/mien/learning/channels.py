@@ -66,14 +66,14 @@ class Channels(ABC):
         return 1.0
 
     def distance(self, rms: float) -> float:
-        """An RMS error of the values as one of a weight, or of a marker's place in millimetres."""
+        """Return an RMS error of the values as one of a weight, or of a marker's place in millimetres."""
         return rms
 
     def describe(self) -> str:
         return f"{len(self.names)} {WORDS[self.kind]}"
 
     def prepared(self, take: Take) -> Take:
-        """The take in the form that was learnt."""
+        """Return the take in the form that was learnt."""
         return take
 
     @abstractmethod
@@ -82,11 +82,13 @@ class Channels(ABC):
 
     @abstractmethod
     def reader(self, like: Take) -> FrameReader:
-        """How to read frames of a recording that is `like` this take."""
+        """Return how to read frames of a recording that is `like` this take."""
 
     @abstractmethod
     def read(self, take: Take, rate: float, reader: FrameReader | None = None) -> ChannelValues:
-        """Markers and weights keep their own rate. Sound becomes features at `rate`.
+        """Read the take's values.
+
+        Markers and weights keep their own rate, and sound becomes features at `rate`.
 
         The `reader` of another take may stand in for this one's, where the markers were stuck on alike.
         """
@@ -123,7 +125,7 @@ class MarkerChannels(Channels):
         return rms * 1000 * 3**0.5
 
     def prepared(self, take: Take) -> Take:
-        """Landmarks from a video with the camera's view taken out, if that is how they were learnt."""
+        """Take the camera's view out of a video's landmarks, if that is how they were learnt."""
         of_landmarks = set(self.names) <= set(LANDMARKS)
         return as_markers(take) if of_landmarks and isinstance(take, MarkerTake) else take
 
@@ -142,7 +144,8 @@ class MarkerChannels(Channels):
         return ChannelValues(_hold_last(values, valid), take.rate, valid, notes)
 
     def _motion(self, registration: Registration, points: Array) -> tuple[Array, Mask]:
-        motion, valid = [], []
+        motion = []
+        valid = []
         for some in np.array_split(points, 1 + len(points) // _FRAMES_AT_ONCE):
             selected = registration.select(some)
             valid.append(well_seen(selected))
@@ -160,7 +163,7 @@ class WeightChannels(Channels):
         return len(self.names)
 
     def after(self, names: Sequence[str]) -> "WeightChannels":
-        """With these shapes first, in place of any that are the same by name."""
+        """Return channels with these shapes first, in place of any that are the same by name."""
         same = {source for source, _, _ in match_names(self.names, names)}
         return WeightChannels((*dict.fromkeys(names), *(own for own in self.names if own not in same)))
 
@@ -208,7 +211,10 @@ class SoundChannels(Channels):
 
 
 def channels_of(takes: Mapping[Take, str], *, steady: bool) -> Channels:
-    """For takes of one kind, each with what a refusal calls it. `steady` is as for `learn_layout`."""
+    """Return the channels of takes of one kind, each given with what a refusal calls it.
+
+    `steady` is as for `learn_layout`.
+    """
     if markers := {take: name for take, name in takes.items() if isinstance(take, MarkerTake)}:
         return MarkerChannels.of(learn_layout(markers, steady=steady))
     shapes = WeightChannels(())
@@ -225,5 +231,5 @@ def _read_weights(mixing: Array, values: Array) -> tuple[Array, Mask]:
 
 
 def _hold_last(values: Array, valid: Mask) -> Array:
-    """Rows for the `valid` frames spread over all frames: each other repeats the last, or is at rest."""
+    """Spread the `valid` frames' rows over all frames: each other repeats the last, or is at rest."""
     return np.concatenate([np.zeros((1, values.shape[1])), values])[np.cumsum(valid)]

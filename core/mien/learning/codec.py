@@ -38,21 +38,25 @@ class Codec:
     styles_only: bool = False
 
     def first(self, values: Array, plain: Array | None = None) -> Array:
-        """(frames, source width) to the start, (frames, target width). `plain` is as for `Start`."""
+        """Return the (frames, target width) start for the source's `values`. `plain` is as for `Start`."""
         return self.start.values(values, self.target, plain)
 
     def base(self, first: Array) -> Array:
-        """The start with its curves: what the network changes."""
+        """Return the start with its curves: what the network changes."""
         if not len(self.curves.shapes):
             return first
         return self._within_limits(first + self.curves.change(first), first)
 
     def signal(self, values: Array, first: Array, amounts: Array, styled: bool) -> Signal:
-        """`amounts` is (frames, styles). A network that is not `styled` gets them among its inputs."""
+        """Return the network's input.
+
+        `amounts` is (frames, styles), which a network that is not `styled` gets among its inputs.
+        """
         styles = amounts / np.maximum(self._strength(amounts), 1e-12)
         inputs = self.inputs.encode(first if self.sees == START else values)
         if not styled:
-            inputs, styles = np.column_stack([inputs, styles]), styles[:, :0]
+            inputs = np.column_stack([inputs, styles])
+            styles = styles[:, :0]
         if self.limits is None:
             return Signal.unbounded(inputs, len(self.outputs.scale), styles)
         base = self.base(first)
@@ -63,11 +67,11 @@ class Codec:
         return outputs * self.gate.trust(signal.inputs) if self.gate else outputs
 
     def change(self, first: Array, target: Array, amounts: Array) -> Array:
-        """(frames, outputs): what the network should give for `result` to be `target`."""
+        """Return what the network should give for `result` to be `target`, shape (frames, outputs)."""
         return self.outputs.encode(target - self.base(first)) / np.maximum(self._strength(amounts), 1e-12)
 
     def result(self, first: Array, outputs: Array, amounts: Array, plain: Array | None = None) -> Array:
-        """(frames, target width)"""
+        """Return the (frames, target width) result of the network's outputs."""
         base = self.base(first)
         values = self._within_limits(base + self.outputs.decode(outputs) * self._strength(amounts), base)
         if plain is None:
@@ -77,7 +81,7 @@ class Codec:
     def pairs(
         self, training_set: TrainingSet, first: Array, styled: bool, known: Mask | None = None
     ) -> list[Pair]:
-        """Each example as the network is taught it. `known` stands in for the training set's."""
+        """Return each example as the network is taught it. `known` stands in for the training set's."""
         amounts = training_set.amounts
         signal = self.signal(training_set.values, first, amounts, styled)
         outputs = self.change(first, training_set.answers, amounts)
@@ -85,7 +89,10 @@ class Codec:
         return [whole[span] for span in training_set.spans]
 
     def _strength(self, amounts: Array) -> Array:
-        """(frames, 1). Styles that sum to less than one are the same blend at full strength, faded."""
+        """Return the styles' strength, (frames, 1).
+
+        Styles that sum to less than one are the same blend at full strength, faded.
+        """
         total = np.abs(amounts).sum(1, keepdims=True)
         return np.minimum(total, 1) if self.styles_only else np.ones_like(total)
 
@@ -93,6 +100,6 @@ class Codec:
         return values if self.limits is None else np.clip(values, *self._bounds(base))
 
     def _bounds(self, base: Array) -> tuple[Array, Array]:
-        """The sliders' limits, widened where the performance itself is past them."""
+        """Return the sliders' limits, widened where the performance itself is past them."""
         assert self.limits is not None
         return np.minimum(self.limits[:, 0], base), np.maximum(self.limits[:, 1], base)

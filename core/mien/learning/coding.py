@@ -23,18 +23,21 @@ class Coding:
 
     @classmethod
     def principal(cls, values: Array, components: int) -> "Coding":
-        """The leading principal components about rest, all in one unit. Zeiler et al. 2011, section 4.1."""
+        """Return the leading principal components about rest, all in one unit.
+
+        Zeiler et al. 2011, section 4.1.
+        """
         axes = np.linalg.eigh(values.T @ values)[1][:, ::-1][:, :components]
         return cls._in_one_unit(values, axes * np.sign(axes[np.abs(axes).argmax(0), range(axes.shape[1])]))
 
     @classmethod
     def selecting(cls, values: Array, kept: Mask) -> "Coding":
-        """Some of the columns, all in one unit, so that an error counts the same in each."""
+        """Return a coding of some columns, all in one unit, so that an error counts the same in each."""
         return cls._in_one_unit(values, np.eye(len(kept))[:, kept])
 
     @classmethod
     def standard(cls, values: Array) -> "Coding":
-        """Each column with zero mean and unit variance."""
+        """Return a coding that gives each column zero mean and unit variance."""
         return cls(values.mean(0), np.eye(values.shape[1]), np.maximum(values.std(0), _TINY))
 
     @classmethod
@@ -49,8 +52,9 @@ class Coding:
         return replace(self, scale=self.scale * gains * np.sqrt(np.mean((spread / gains) ** 2)))
 
     def beside(self, other: "Coding") -> "Coding":
-        """The coding of these values with the other's after them."""
-        centre, scale = np.append(self.centre, other.centre), np.append(self.scale, other.scale)
+        """Return the coding of these values with the other's after them."""
+        centre = np.append(self.centre, other.centre)
+        scale = np.append(self.scale, other.scale)
         return Coding(centre, block_diag(self.axes, other.axes), scale)
 
     def encode(self, values: Array) -> Array:

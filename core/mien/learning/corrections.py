@@ -34,10 +34,11 @@ _MARKERS_MOVED = 0.25  # the share of them that a slider's whole travel is taken
 def learn_corrections(
     training_set: TrainingSet, limits: Array | None, rig: Rig | None, recipe: Recipe, progress: Progress
 ) -> Outcome | None:
-    """None if the examples are not corrections, but animated afresh."""
+    """Learn the examples as corrections, or return None if they were animated from scratch."""
     progress(0, "Finding your corrections")
     training_set = _without_a_models_lips(training_set, rig)
-    plain, known = training_set.plain, training_set.known
+    plain = training_set.plain
+    known = training_set.known
     codec, by_curves = _with_curves(training_set, limits, rig)
     base = codec.base(plain)
     if _is_afresh(training_set, base):
@@ -50,7 +51,8 @@ def learn_corrections(
     answers = training_set.answers.copy()
     for edit in one_offs:
         answers[np.ix_(edit.rows, edit.columns)] = base[np.ix_(edit.rows, edit.columns)]
-    training_set, network = replace(training_set, answers=answers), None
+    training_set = replace(training_set, answers=answers)
+    network = None
     score = Score.of(by_curves[known], plain[known], answers[known])
     if edited.any():
         coded = _with_network(codec, training_set, edited, relevant, recipe.settings)
@@ -72,10 +74,14 @@ def _mostly_agreed(training_set: TrainingSet, base: Array, agreed: Mask) -> bool
 
 
 def _without_a_models_lips(training_set: TrainingSet, rig: Rig | None) -> TrainingSet:
-    """An example may be an earlier model's result, whose lips gave way to its jaw. That is no edit."""
+    """Undo the lips' giving way to the jaw, in an example that is an earlier model's result.
+
+    That is no edit.
+    """
     if rig is None or training_set.target.names != rig.names:
         return training_set
-    plain, answers = training_set.plain, training_set.answers
+    plain = training_set.plain
+    answers = training_set.answers
     lips = analyse_rig(rig).players("mouthClose")
     less = lips_let_go(plain, np.where(lips, plain, answers), rig)
     gave_way = (less > 0) & (np.abs(plain - less - answers) <= training_set.slack)
@@ -83,9 +89,12 @@ def _without_a_models_lips(training_set: TrainingSet, rig: Rig | None) -> Traini
 
 
 def _with_curves(training_set: TrainingSet, limits: Array | None, rig: Rig | None) -> tuple[Codec, Array]:
-    """A codec with no network yet; and the answers as the curves give them without each frame's own edit."""
-    plain, target, start = training_set.plain, training_set.target, training_set.start
-    curves, guess = Curves.none(target.width), plain
+    """Return a codec with no network yet, and the answers that the curves give without each frame's edit."""
+    plain = training_set.plain
+    target = training_set.target
+    start = training_set.start
+    curves = Curves.none(target.width)
+    guess = plain
     if limits is not None:
         curves, change = fit_curves(training_set, plain, limits)
         guess = np.clip(plain + change, np.minimum(limits[:, 0], plain), np.maximum(limits[:, 1], plain))
@@ -105,7 +114,7 @@ def plain_codec(
 
 
 def _is_afresh(training_set: TrainingSet, base: Array) -> bool:
-    """Whether most of what moves is other than `base` for most of the time that it moves."""
+    """Return whether most of what moves is other than `base` for most of the time that it moves."""
     known = training_set.known
     furthest = np.maximum(np.abs(base), np.abs(training_set.answers))[known]
     moving = furthest > IN_PLAY * training_set.target.unit
@@ -114,13 +123,15 @@ def _is_afresh(training_set: TrainingSet, base: Array) -> bool:
 
 
 def _sort_edits(training_set: TrainingSet, base: Array, rig: Rig | None) -> tuple[Mask, list[Edit], Mask]:
-    """What is left for a network, (frames, width); the one-offs; and the columns that tell its poses.
+    """Return what is left for a network, (frames, width); the one-offs; and the columns that tell its poses.
 
     Each part of the face is judged apart, by its own shapes and by those that move while it is edited.
     """
-    plain, edited = training_set.plain, training_set.edited(base)
+    plain = training_set.plain
+    edited = training_set.edited(base)
     regions, restless = _regions(training_set, rig)
-    one_offs, relevant = list[Edit](), np.zeros(len(regions), bool)
+    one_offs = list[Edit]()
+    relevant = np.zeros(len(regions), bool)
     for region in np.unique(regions[edited.any(0)]):
         own = edited & (regions == region)
         moving = (np.abs(plain[own.any(1)]) > IN_PLAY * training_set.target.unit).any(0)
@@ -136,11 +147,12 @@ def _sort_edits(training_set: TrainingSet, base: Array, rig: Rig | None) -> tupl
 
 
 def _regions(training_set: TrainingSet, rig: Rig | None) -> tuple[Indices, Mask]:
-    """For each column: its part of the face, and whether it blinks or looks, which makes no pose."""
+    """Return each column's part of the face, and whether it blinks or looks, which makes no pose."""
     target = training_set.target
     if rig is None or target.names[: len(rig.names)] != rig.names:
         return np.zeros(target.width, int), np.zeros(target.width, bool)
-    shape_roles, others = analyse_rig(rig), (0, target.width - len(rig.names))
+    shape_roles = analyse_rig(rig)
+    others = (0, target.width - len(rig.names))
     regions = np.unique(shape_roles.regions, return_inverse=True)[1]
     return np.pad(1 + regions, others), np.pad(shape_roles.players(*BLINK_SHAPES, *GAZE_SHAPES), others)
 
@@ -153,11 +165,13 @@ def _pose_unit(training_set: TrainingSet) -> float:
 def _with_network(
     codec: Codec, training_set: TrainingSet, edited: Mask, relevant: Mask, settings: Hyperparameters
 ) -> Codec:
-    plain, change = training_set.plain, (training_set.answers - codec.base(training_set.plain))[edited.any(1)]
+    plain = training_set.plain
+    change = (training_set.answers - codec.base(training_set.plain))[edited.any(1)]
     if codec.target.layout is not None:
         inputs, outputs = (Coding.principal(each, settings.components) for each in (plain, change))
     else:
-        inputs, outputs = Coding.selecting(plain, relevant), Coding.selecting(change, edited.any(0))
+        inputs = Coding.selecting(plain, relevant)
+        outputs = Coding.selecting(change, edited.any(0))
     # However little the face moved, the inputs are not blown up into noise.
     inputs = replace(inputs, scale=np.maximum(inputs.scale, 0.02 * _pose_unit(training_set)))
     return replace(codec, inputs=inputs, outputs=outputs)
@@ -167,12 +181,15 @@ class _Trainer:
     """Fits a network and its gate to some of the frames. `edited` is (frames,)."""
 
     def __init__(self, codec: Codec, training_set: TrainingSet, edited: Mask, recipe: Recipe) -> None:
-        self._codec, self._training_set, self._edited = codec, training_set, edited
+        self._codec = codec
+        self._training_set = training_set
+        self._edited = edited
         known = [training_set.known[span] for span in training_set.spans]
         self._recipe = recipe.for_frames(known).but(epochs=_EPOCHS, input_drift=0)
 
     def fit(self, rows: Mask, progress: Progress) -> tuple[Codec, SequenceModel]:
-        codec, training_set = self._codec, self._training_set
+        codec = self._codec
+        training_set = self._training_set
         pairs = codec.pairs(training_set, training_set.plain, False, training_set.known & rows)
         network = self._recipe.fit([pair for pair in pairs if pair.known.any()], [], progress)
         shown = training_set.plain[self._edited & rows]
@@ -181,11 +198,14 @@ class _Trainer:
         return replace(codec, gate=PoseGate(poses.astype(np.float32), float(scale))), network
 
     def left_out_change(self, progress: Progress) -> Array:
-        """(frames, target width): what a network makes of each edit that it was not shown."""
+        """Return what a network makes of each edit that it was not shown, shape (frames, target width)."""
         training_set = self._training_set
-        folds, change = folds_of(number_edits(self._edited, training_set)), np.zeros_like(training_set.plain)
+        folds = folds_of(number_edits(self._edited, training_set))
+        change = np.zeros_like(training_set.plain)
         count = folds.max() + 1
-        for fold in range(count if count > 1 else 0):
+        if count < 2:
+            return change
+        for fold in range(count):
             codec, network = self.fit(folds != fold, within(progress, fold / count, (fold + 1) / count))
             signals = [pair.signal for pair in codec.pairs(training_set, training_set.plain, False)]
             outputs = np.concatenate([codec.trusted(signal, network.predict(signal)) for signal in signals])

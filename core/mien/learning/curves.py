@@ -43,7 +43,7 @@ class Curves:
         return np.flatnonzero(self.slopes.any(1))
 
     def change(self, weights: Array) -> Array:
-        """(frames, shapes) to the same."""
+        """Return the change that the curves make to (frames, shapes) weights."""
         change = np.zeros_like(weights)
         for shape in self.shapes:
             terms = _terms(weights[:, shape], self.knees[shape], weights[:, self.leaders[shape]])
@@ -52,9 +52,11 @@ class Curves:
 
 
 def fit_curves(training_set: TrainingSet, base: Array, limits: Array) -> tuple[Curves, Array]:
-    """The curves that hold on edits that were left out; and each frame's change, without its own edit."""
-    curves, left_out = Curves.none(base.shape[1]), np.zeros_like(base)
-    edited, rows = training_set.edited(base), np.flatnonzero(training_set.known)
+    """Fit the curves that hold on edits left out. Also return each frame's change, without its own edit."""
+    curves = Curves.none(base.shape[1])
+    left_out = np.zeros_like(base)
+    edited = training_set.edited(base)
+    rows = np.flatnonzero(training_set.known)
     rows = rows[:: 1 + len(rows) // _MOST_ROWS]
     moving = np.ptp(base[rows], axis=0) > _LEAST_RANGE
     left = _LEFT_UNMARKED if training_set.unmarked else _LEFT
@@ -62,7 +64,8 @@ def fit_curves(training_set: TrainingSet, base: Array, limits: Array) -> tuple[C
         folds = folds_of(number_edits(edited[:, shape], training_set))
         if len(np.unique(folds[rows])) <= max(folds.max(), 1):  # one edit alone proves nothing
             continue
-        own, wanted = base[:, shape], training_set.answers[:, shape]
+        own = base[:, shape]
+        wanted = training_set.answers[:, shape]
         curves.knees[shape] = np.array([1, 2]) / 3 * own[rows].max()
         curves.leaders[shape] = _likeliest_leader(base[rows], wanted[rows], shape, moving)
         terms = _terms(own, curves.knees[shape], base[:, curves.leaders[shape]])
@@ -80,7 +83,7 @@ def _terms(own: Array, knees: Array, leader: Array) -> Array:
 
 
 def _likeliest_leader(base: Array, wanted: Array, shape: int, moving: Mask) -> int:
-    """The shape that best explains what this one's own weight does not; or itself, if no other moves."""
+    """Return the shape that best explains what this one's own weight does not; or itself, if none moves."""
     own = np.column_stack([base[:, shape], np.ones(len(base))])
     both = np.column_stack([base, wanted])
     left = both - own @ np.linalg.lstsq(own, both, rcond=None)[0]
@@ -92,27 +95,35 @@ def _likeliest_leader(base: Array, wanted: Array, shape: int, moving: Mask) -> i
 def _simplest_form(
     terms: Array, change: Array, room: Array, folds: Indices, usable: Mask, left: float
 ) -> list[int]:
-    """The terms to use, or none. `room` is (rows, 2): the changes at which the slider meets its limits."""
+    """Return the terms to use, or none.
+
+    `room` is (rows, 2): the changes at which the slider meets its limits.
+    """
     untouched = np.abs(change).sum()
-    best, bar = list[int](), left * untouched
+    best = list[int]()
+    bar = left * untouched
     for form in _FORMS:
         if not usable[form].all() or bar < _EXACT * untouched:
             continue
         slopes = _fit_without(terms[:, form], change, room, folds)
         error = np.abs(np.clip(np.sum(terms[:, form] * slopes[folds], axis=1), *room.T) - change).sum()
         if error < bar and np.abs(slopes).max() <= _STEEPEST:
-            best, bar = form, _WORTH_A_TERM * error
+            best = form
+            bar = _WORTH_A_TERM * error
     return best
 
 
 def _fit_without(terms: Array, change: Array, room: Array, folds: Indices) -> Array:
-    """(folds, terms): the slopes from all rows but those of each fold."""
+    """Return the slopes from all rows but those of each fold, shape (folds, terms)."""
     kept = (folds != fold for fold in range(folds.max() + 1))
     return np.array([_fit(terms[rows], change[rows], room[rows]) for rows in kept])
 
 
 def _fit(terms: Array, change: Array, room: Array) -> Array:
-    """By reweighted least squares. To pass a limit is no error where the artist's weight sits on it."""
+    """Fit slopes by reweighted least squares.
+
+    To pass a limit is no error where the artist's weight sits on it.
+    """
     say = np.ones(len(change))
     for _ in range(_REWEIGHTINGS):
         weighted = terms.T * say

@@ -31,22 +31,28 @@ class Edit:
 
 
 def number_edits(changed: Mask, training_set: TrainingSet) -> Indices:
-    """(frames,): each edit's number, from 1, in the frames that it spans; 0 elsewhere."""
-    numbers, count = np.zeros(len(changed), int), 0
+    """Number each edit from 1 in the frames that it spans, with 0 elsewhere."""
+    numbers = np.zeros(len(changed), int)
+    count = 0
     for span in training_set.spans:
         rows = np.flatnonzero(changed[span]) + span.start
         runs = np.split(rows, 1 + np.flatnonzero(np.diff(rows) > max(_PAUSE * training_set.rate, 1)))
-        for run in runs if len(rows) else ():
-            length, pieces = run[-1] + 1 - run[0], 1
-            if length > min(_LONGEST * training_set.rate, _THROUGHOUT * (span.stop - span.start)):
-                pieces = min(max(round(length / (_PIECE * training_set.rate)), FOLDS), length)
-            numbers[run[0] : run[-1] + 1] = count + 1 + np.arange(length) * pieces // length
-            count += pieces
+        if len(rows):
+            for run in runs:
+                length = run[-1] + 1 - run[0]
+                pieces = 1
+                if length > min(_LONGEST * training_set.rate, _THROUGHOUT * (span.stop - span.start)):
+                    pieces = min(max(round(length / (_PIECE * training_set.rate)), FOLDS), length)
+                numbers[run[0] : run[-1] + 1] = count + 1 + np.arange(length) * pieces // length
+                count += pieces
     return numbers
 
 
 def folds_of(numbers: Indices) -> Indices:
-    """(frames,): for cross-validation. An edit is never split, and the frames around it go with it."""
+    """Return each frame's fold for cross-validation.
+
+    An edit is never split, and the frames around it go with it.
+    """
     nearest = ndimage.distance_transform_edt(numbers == 0, return_distances=False, return_indices=True)[0]
     return np.unique(numbers[nearest], return_inverse=True)[1] % FOLDS
 
@@ -54,14 +60,15 @@ def folds_of(numbers: Indices) -> Indices:
 def find_one_offs(
     training_set: TrainingSet, change: Array, edited: Mask, poses: Array
 ) -> tuple[list[Edit], Mask]:
-    """The edits whose pose comes back elsewhere without them; and the frames of any edit where it does.
+    """Return the edits whose pose comes back elsewhere without them, and the frames in which it does.
 
     `change` and `edited` are (frames, target width), and `poses` (frames, any), in sliders' travels.
     """
     numbers = number_edits(edited.any(1), training_set)
     change = change * edited.any(0)
     contradicted = _contradicted(training_set, change[:, edited.any(0)], edited.any(1), numbers, poses)
-    sizes, one_offs = np.sum(change**2, axis=1) * edited.any(1), []
+    sizes = np.sum(change**2, axis=1) * edited.any(1)
+    one_offs = []
     for number in range(1, numbers.max() + 1):
         rows = np.flatnonzero(numbers == number)
         if sizes[rows] @ contradicted[rows] > sizes[rows].sum() / 2:
@@ -75,17 +82,19 @@ def _contradicted(
     known = np.flatnonzero(training_set.known)
     moments = known // max(round(_WITNESS_SECONDS * training_set.rate), 1)
     witnesses = known[np.unique(moments, return_index=True)[1]]
-    contradicted, margin = np.zeros(len(changed), bool), _PAUSE * training_set.rate
+    contradicted = np.zeros(len(changed), bool)
+    margin = _PAUSE * training_set.rate
     for number in range(1, numbers.max() + 1):
         own = np.flatnonzero(numbers == number)
         apart = (witnesses < own[0] - margin) | (witnesses > own[-1] + margin)
         others = witnesses[apart | (training_set.owner[witnesses] != training_set.owner[own[0]])]
         own = own[changed[own]]
-        for rows in np.array_split(own, 1 + len(own) // _ROWS_AT_ONCE) if len(others) and len(own) else ():
-            distances = cdist(poses[rows], poses[others])
-            nearest = np.argsort(distances, axis=1)[:, :_WITNESSES]
-            alike = np.take_along_axis(distances, nearest, 1) < same_pose_radius(poses[rows])[:, None]
-            shown = np.einsum("rwk,rk->rw", change[others[nearest]], change[rows])
-            agreement = np.clip(shown / np.sum(change[rows] ** 2, axis=1, keepdims=True), -1, 1)
-            contradicted[rows] = np.sum(alike * agreement, axis=1) < _AGREEMENT * alike.sum(1)
+        if len(others) and len(own):
+            for rows in np.array_split(own, 1 + len(own) // _ROWS_AT_ONCE):
+                distances = cdist(poses[rows], poses[others])
+                nearest = np.argsort(distances, axis=1)[:, :_WITNESSES]
+                alike = np.take_along_axis(distances, nearest, 1) < same_pose_radius(poses[rows])[:, None]
+                shown = np.einsum("rwk,rk->rw", change[others[nearest]], change[rows])
+                agreement = np.clip(shown / np.sum(change[rows] ** 2, axis=1, keepdims=True), -1, 1)
+                contradicted[rows] = np.sum(alike * agreement, axis=1) < _AGREEMENT * alike.sum(1)
     return contradicted

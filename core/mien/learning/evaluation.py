@@ -77,7 +77,9 @@ def evaluate_models(
     actor = solution.actor if solution and (actor or rest_frame is not None) else None
     tested = draw_splits(examples, splits, np.random.default_rng(seed))
     errors = {kind: np.zeros(len(tested)) for kind in kinds}
-    untrained, noisy, rounds = np.zeros(len(tested)), {}, len(tested) * len(kinds)
+    untrained = np.zeros(len(tested))
+    noisy = {}
+    rounds = len(tested) * len(kinds)
     for split, tests in enumerate(tested):
         training = [example for index, example in enumerate(examples) if index not in tests]
         for done, kind in enumerate(kinds, split * len(kinds)):
@@ -86,7 +88,8 @@ def evaluate_models(
                 training, kind, rig=rig, actor=actor, align=align, preset=preset, seed=seed, progress=step
             )
             trial = Trial(model, [examples[index] for index in tests], align)
-            errors[kind][split], untrained[split] = trial.error(), trial.untrained_error()
+            errors[kind][split] = trial.error()
+            untrained[split] = trial.untrained_error()
             if tests == tested[-1]:
                 noisy[kind] = trial.noise_table(seed)
     unit = "mm" if examples[0].target.kind == "markers" else "weight"
@@ -96,7 +99,7 @@ def evaluate_models(
 def draw_splits(
     examples: Sequence[Example], count: int, rng: np.random.Generator
 ) -> tuple[tuple[int, ...], ...]:
-    """Up to `count` different sets of whole examples to test on. Each leaves every style to train on."""
+    """Draw up to `count` different sets of whole examples to test on. Each leaves every style to train on."""
     if len(examples) < 2:
         raise MienError("evaluation needs at least two pairs: one to train on, and another to test on")
     styles = {name for example in examples for name in example.amounts}
@@ -136,16 +139,19 @@ class Trial:
         return self._rms(self.tests.plain)
 
     def noise_table(self, seed: int) -> Array:
-        """(places, levels): the paper's table 2."""
-        table, network = np.full((len(NOISE_PLACES), len(NOISE_LEVELS)), np.nan), self.model.network
+        """Return the paper's table 2, shape (places, levels)."""
+        table = np.full((len(NOISE_PLACES), len(NOISE_LEVELS)), np.nan)
+        network = self.model.network
         for row, (inputs, outputs) in enumerate(NOISE_PLACES.values()):
             if (network and network.layout.history) or not outputs:
                 table[row] = [self.error(inputs * level, outputs * level, seed) for level in NOISE_LEVELS]
         return table
 
     def _run(self, index: int, input_noise: float, output_noise: float, rng: np.random.Generator) -> Array:
-        """(frames, target width) of one example, running free after the given frames."""
-        model, codec, span = self.model, self.model.codec, self.tests.spans[index]
+        """Return (frames, target width) of one example, running free after the given frames."""
+        model = self.model
+        codec = self.model.codec
+        span = self.tests.spans[index]
         clean = self.tests.values[span]
         # The noise goes into the source's own values, so that the start is disturbed with the network.
         coding = self._source_coding
@@ -177,6 +183,9 @@ class Trial:
         return source_coding(self.tests, Hyperparameters())
 
     def _rms(self, guess: Array) -> float:
-        """Over all channels, frames and sequences. Infinite for a model that ran away."""
+        """Return the RMS error over all channels, frames and sequences.
+
+        It is infinite for a model that ran away.
+        """
         rms = np.sqrt(np.mean((guess - self.tests.answers)[self.counted] ** 2))
         return float(self.model.codec.target.distance(rms)) if np.isfinite(rms) else np.inf

@@ -17,8 +17,9 @@ _RUNAWAY = 1e4  # ten metres, or ten thousand sliders
 
 
 def tables(evaluation: Evaluation) -> list[str]:
-    """The lines of the paper's tables 1 and 2, which read as plain text and as Markdown."""
-    title, splits = _UNITS[evaluation.unit], len(evaluation.tested)
+    """Return the lines of the paper's tables 1 and 2, which read as plain text and as Markdown."""
+    title = _UNITS[evaluation.unit]
+    splits = len(evaluation.tested)
     errors = [["model", *(f"S{split + 1}" for split in range(splits)), "mean ± spread"]]
     for name, row in {"untrained": evaluation.untrained, **evaluation.errors}.items():
         errors.append([name, *(_figure(error, evaluation) for error in row), _summary(row, evaluation)])
@@ -42,7 +43,7 @@ def check_plot(path: FilePath) -> None:
 
 
 def save_plot(evaluation: Evaluation, path: FilePath) -> None:
-    """Each model's error, a dot for each split, and beside it how input noise raises that."""
+    """Plot each model's error, a dot for each split, and beside it how input noise raises that."""
     check_plot(path)
     from matplotlib.figure import Figure
 
@@ -71,7 +72,7 @@ def _figure(error: float, evaluation: Evaluation) -> str:
 
 
 def _summary(errors: Array, evaluation: Evaluation) -> str:
-    """The mean, and the standard deviation over the splits."""
+    """Return the mean, and the standard deviation over the splits."""
     mean = _figure(errors.mean(), evaluation)
     spread = len(errors) > 1 and errors.max() < _RUNAWAY
     return f"{mean} ± {_figure(errors.std(ddof=1), evaluation)}" if spread else mean

@@ -43,7 +43,8 @@ class Example:
         """Whether its target has anything to teach: curves that were reworked, or a whole performance."""
         if self.fixes is None:
             return True
-        plain, target = self.corrected_from, self.target
+        plain = self.corrected_from
+        target = self.target
         if plain is None or not isinstance(target, WeightTake):
             return False
         same_frames = (plain.names, plain.frames) == (target.names, target.frames)

@@ -34,7 +34,7 @@ class FrameSolver:
     limits: Array
 
     def weights(self, motion: Array) -> Array:
-        """(frames, 3 * markers) to (frames, shapes)."""
+        """Solve (frames, 3 * markers) of motion for (frames, shapes) weights."""
         pull = motion @ self.projection + self.bias
         return solve_bounded(
             self.curvature,
@@ -48,7 +48,10 @@ class FrameSolver:
 
 
 def carry_solve(solution: Solution, layout: MarkerLayout) -> tuple[FrameSolver, MarkerLayout]:
-    """The fit's problem, posed on the layout of the take that was solved; and that, expecting its shapes."""
+    """Pose the fit's problem on the layout of the take that was solved.
+
+    Also return that layout, expecting its shapes.
+    """
     problem = solution.fit.problem
     todays_rest = problem.rest + solution.solver.reader.registration.offsets[solution.fit.used]
     found = find_markers(layout.names, np.array(solution.actor.names)[solution.fit.used].tolist())
@@ -66,10 +69,12 @@ def carry_solve(solution: Solution, layout: MarkerLayout) -> tuple[FrameSolver, 
     to_pull = (to_pull[:, :-1] - np.outer(to_pull[:, -1], by_scale)).reshape(len(problem.rest), 3, -1)[theirs]
 
     shapes = len(curvature)
-    projection, moves = np.zeros((len(layout.rest), 3, shapes)), np.zeros((shapes, *layout.rest.shape))
+    projection = np.zeros((len(layout.rest), 3, shapes))
+    moves = np.zeros((shapes, *layout.rest.shape))
     projection[ours] = to_problem @ to_pull
     moves[:, ours] = _TYPICAL_WEIGHT * problem.basis[:, theirs] @ np.linalg.inv(to_problem)
-    bias, curvature = np.tensordot(rest @ to_problem - neutral, to_pull), (curvature + curvature.T) / 2
+    bias = np.tensordot(rest @ to_problem - neutral, to_pull)
+    curvature = (curvature + curvature.T) / 2
     solver = FrameSolver(
         projection.reshape(-1, shapes), bias, curvature, problem.sparsity, rivalry, problem.limits
     )

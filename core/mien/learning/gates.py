@@ -16,7 +16,7 @@ _FRAMES_AT_ONCE = 2048
 
 
 def same_pose_radius(poses: Array) -> Array:
-    """(poses,): how far another pose may be from each and still be the same, in sliders' travels."""
+    """Return (poses,): how far another pose may be from each and still be the same, in sliders' travels."""
     return _SAME_AT_REST + _SAME_SHARE * np.linalg.norm(poses, axis=1)
 
 
@@ -29,7 +29,7 @@ class RangeGate:
     familiar: Array
 
     def trust(self, inputs: Array) -> Array:
-        """(frames, 1): falls from 1 as the face leaves that range."""
+        """Return a (frames, 1) trust that falls from 1 as the face leaves that range."""
         inputs = inputs[:, : len(self.familiar)]
         novelty = np.mean((inputs - np.clip(inputs, *self.familiar.T)) ** 2, axis=1, keepdims=True)
         return 1 / (1 + novelty / _HALF_TRUSTED)
@@ -45,7 +45,7 @@ class PoseGate:
     scale: float
 
     def trust(self, inputs: Array) -> Array:
-        """(frames, 1): 1 at those poses, and exactly 0 away from them."""
+        """Return a (frames, 1) trust of 1 at those poses, and exactly 0 away from them."""
         radii = same_pose_radius(self.poses)
         parts = np.array_split(inputs * self.scale, 1 + len(inputs) // _FRAMES_AT_ONCE)
         apart = np.concatenate([np.min(cdist(part, self.poses) / radii, axis=1) for part in parts])

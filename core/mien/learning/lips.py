@@ -8,8 +8,9 @@ from ..rig import Rig
 
 
 def lips_let_go(plain: Array, corrected: Array, rig: Rig) -> Array:
-    """(frames, the rig's shapes): how much less the lips must close, with the jaw as `corrected`."""
-    jaw, lips = analyse_rig(rig).players("jawOpen"), analyse_rig(rig).players("mouthClose")
+    """Return (frames, the rig's shapes): how much less the lips must close, with the jaw as `corrected`."""
+    jaw = analyse_rig(rig).players("jawOpen")
+    lips = analyse_rig(rig).players("mouthClose")
     less = np.zeros_like(corrected)
     if jaw.any():
         before, after = (each[:, jaw].max(1, keepdims=True) for each in (plain, corrected))

@@ -51,14 +51,14 @@ class MarkerLayout:
         return recognise(self.names, self.rest, take)
 
     def register(self, take: MarkerTake) -> Registration:
-        """The same, with how the markers were stuck on."""
+        """Recognise the markers in the take, and find how they were stuck on."""
         registration = self.find_in(take)
         motion = self.motion(_sample(take, registration, _FRAMES_TO_CALIBRATE_BY), registration.offsets)
         offsets = self._library.offsets(motion, _SAME_SESSION * radius(self.rest))
         return replace(registration, offsets=offsets.reshape(-1, 3))
 
     def motion(self, points: Array, offsets: Array) -> Array:
-        """Selected points, in `well_seen` frames, as motion with no gaps. Each frame stands alone."""
+        """Return selected points of `well_seen` frames as motion with no gaps. Each frame stands alone."""
         if not len(points):
             return np.zeros((0, self.rest.size))
         rest = self.rest + offsets
@@ -76,31 +76,34 @@ class MarkerLayout:
         return motion
 
     def points(self, motion: Array) -> Array:
-        """Motion as (frames, markers, 3), with the head held still."""
+        """Return motion as (frames, markers, 3), with the head held still."""
         return (self.rest + motion.reshape(len(motion), -1, 3)) * np.array([1.0, 1.0, not self.flat])
 
     def moved(self, points: Array, registration: Registration, change: Array) -> Array:
-        """A recording's own points with a `change` of motion added, wherever its head is."""
+        """Return a recording's own points with a `change` of motion added, wherever its head is."""
         points = points.copy()
         found = registration.columns >= 0
         frames = np.flatnonzero(change.any(1) & well_seen(registration.select(points)))
-        for some in np.array_split(frames, 1 + len(frames) // _FRAMES_TO_LEARN_FROM) if len(frames) else ():
-            still = superimpose(registration.select(points[some]), self.rest, self.weights)[:, found]
-            rows = np.ix_(some, registration.columns[found])
-            ours, theirs = (np.nan_to_num(p - np.nanmean(p, 1, keepdims=True)) for p in (still, points[rows]))
-            to_take = np.linalg.pinv(ours, 1e-6) @ theirs
-            points[rows] += change[some].reshape(len(some), -1, 3)[:, found] @ to_take
+        if len(frames):
+            for some in np.array_split(frames, 1 + len(frames) // _FRAMES_TO_LEARN_FROM):
+                still = superimpose(registration.select(points[some]), self.rest, self.weights)[:, found]
+                rows = np.ix_(some, registration.columns[found])
+                ours, theirs = (
+                    np.nan_to_num(p - np.nanmean(p, 1, keepdims=True)) for p in (still, points[rows])
+                )
+                to_take = np.linalg.pinv(ours, 1e-6) @ theirs
+                points[rows] += change[some].reshape(len(some), -1, 3)[:, found] @ to_take
         return points
 
     def is_like(self, other: "MarkerLayout") -> bool:
-        """Whether the two are one marker set on one face."""
+        """Return whether the two are one marker set on one face."""
         if (self.names, self.flat) != (other.names, other.flat):
             return False
         apart = superimpose(other.rest[None], self.rest, self.weights)[0] - self.rest
         return bool(np.median(np.linalg.norm(apart, axis=1)) < _SAME_FACE * radius(self.rest))
 
     def expecting(self, motion: Array) -> "MarkerLayout":
-        """The layout that also expects the (rows, 3 * markers) modes of `motion`, seen in no example."""
+        """Return a layout that also expects the (rows, 3 * markers) modes of `motion`, seen in no example."""
         poses = np.linalg.qr(self._poses.T)[0]
         motion = (motion - motion @ poses @ poses.T) * np.tile([1, 1, not self.flat], len(self.rest))
         modes = principal_modes(np.concatenate([self.modes, motion]))[0]
@@ -115,7 +118,7 @@ class MarkerLayout:
         return np.concatenate([radius(arms) * shifts, turns, arms[None]]).reshape(7, -1)
 
     def _complete(self, motion: Array, missing: Mask) -> Array:
-        """The Gaussian's mean at the `missing` coordinates, given the others and a pose that may be off."""
+        """Return the Gaussian's mean at the `missing` coordinates, given the others and a doubtful pose."""
         modes = np.concatenate([self.modes, self._poses])
         seen = modes[:, ~missing]
         gram = seen @ seen.T + self.noise**2 * np.eye(len(seen))
@@ -124,7 +127,7 @@ class MarkerLayout:
 
 
 def learn_layout(takes: Mapping[MarkerTake, str], *, steady: bool) -> MarkerLayout:
-    """The face markers of the first take, stuck on as in the longest, and moving as in them all.
+    """Learn the face markers of the first take, stuck on as in the longest, and moving as in them all.
 
     `takes` gives what a refusal calls each. A `steady` layout holds the head by its stillest markers, so that
     its motion looks right. Otherwise all count alike, whichever parts of the face the examples moved.
@@ -147,7 +150,8 @@ def learn_layout(takes: Mapping[MarkerTake, str], *, steady: bool) -> MarkerLayo
         library = PoseLibrary.of(motion, _LEAST_NOISE * radius(rest))
         return MarkerLayout(names, rest, weights, library.modes, library.noise, library.exemplars)
 
-    draft, samples = fitted([(points, rest)]), []
+    draft = fitted([(points, rest)])
+    samples = []
     for take, name in takes.items():
         with about(name):
             registration = draft.register(take)
@@ -157,7 +161,7 @@ def learn_layout(takes: Mapping[MarkerTake, str], *, steady: bool) -> MarkerLayo
 
 
 def _face(take: MarkerTake) -> tuple[tuple[str, ...], Array]:
-    """The names and the typical (markers, 3) shape of those markers that are on the face."""
+    """Return the names and the typical (markers, 3) shape of those markers that are on the face."""
     take.check_labelled()
     face = face_markers(sample_frames(take.points, _FRAMES_TO_CALIBRATE_BY))
     if not well_seen(take.points[:, face]).any():

@@ -95,12 +95,16 @@ class Model:
         return replace(self, lessons=tuple(lessons))
 
     def describe(self) -> str:
-        source, target = self.codec.source.describe(), self.codec.target.describe()
+        source = self.codec.source.describe()
+        target = self.codec.target.describe()
         styles = f", with the styles {listed(self.styles)}" if self.styles else ""
         return f"Model ({self.kind}) from {source} to {target} at {self.rate:g} Hz{styles}"
 
     def amounts(self, styles: Styles | None, frames: int) -> Array:
-        """(frames, styles) from each style's amount, or amounts a frame. One that is not named is at zero."""
+        """Return (frames, styles) from each style's amount, or amounts a frame.
+
+        One that is not named is at zero.
+        """
         amounts = np.zeros((frames, len(self.styles)))
         loose = {name.casefold(): name for name in self.styles}
         for name, amount in (styles or {}).items():
@@ -115,13 +119,14 @@ class Model:
         return amounts
 
     def signal(self, take: Take, styles: Styles | None = None) -> Signal:
-        """A take as the network sees it: normalised, and at the model's rate."""
+        """Return a take as the network sees it: normalised, and at the model's rate."""
         reading = self.codec.source.read(take, self.rate)
-        first, amounts = self.codec.first(reading.values), self.amounts(styles, len(reading.valid))
+        first = self.codec.first(reading.values)
+        amounts = self.amounts(styles, len(reading.valid))
         return _signal(self, reading.values, first, amounts, reading.rate)
 
     def predict(self, signal: Signal, history: Array | None = None) -> Array:
-        """(frames, outputs): the change that it makes, normalised."""
+        """Return the change that it makes, normalised, shape (frames, outputs)."""
         if self.network is None:
             return np.zeros((len(signal), 0))
         return self.codec.trusted(signal, self.network.predict(signal, history))
@@ -170,8 +175,9 @@ def apply_model(
 
 
 def correct(model: Model, weights: WeightTake) -> WeightTake:
-    """Retarget's weights on the model's own character, with the corrections of a model that `corrects`."""
-    plain, amounts = weights.columns(model.names), np.zeros((weights.frames, 0))
+    """Add the corrections of a model that `corrects` to Retarget's weights on the model's own character."""
+    plain = weights.columns(model.names)
+    amounts = np.zeros((weights.frames, 0))
     values = _run(model, plain[:, :0], plain, amounts, weights.rate)
     return replace(weights, names=model.names, values=values)
 
@@ -202,7 +208,7 @@ def _doubts(model: Model, amounts: Array) -> tuple[str, ...]:
 
 
 def _carry_over(model: Model, take: Take, weights: WeightTake) -> WeightTake:
-    """What the take holds that the network has no part in: silence, the head's turns, other shapes."""
+    """Return what the take holds that the network has no part in: silence, the head's turns, other shapes."""
     source = model.codec.source
     if isinstance(take, AudioTake):
         return weights if model.codec.sees == START else settle_speech(weights, take, source.names)
@@ -217,7 +223,7 @@ def _carry_over(model: Model, take: Take, weights: WeightTake) -> WeightTake:
 
 
 def _head_turns(take: MarkerTake, names: tuple[str, ...]) -> Array:
-    """(frames, 3) rotation vectors from the head's average pose, in a rig's axes."""
+    """Return (frames, 3) rotation vectors from the head's average pose, in a rig's axes."""
     points = take.points[:, [index for index in find_markers(names, take.names) if index is not None]]
     sample = sample_frames(points[well_seen(points)], _FRAMES_TO_WEIGH_BY)
     seen = ~np.isnan(sample[..., 0]).all(0)

@@ -64,7 +64,9 @@ def model_from_bytes(data: bytes) -> Model:
 
 
 def model_to_bytes(model: Model) -> bytes:
-    codec, start, network = model.codec, model.codec.start, model.network
+    codec = model.codec
+    start = model.codec.start
+    network = model.network
     header = {
         "kind": model.kind,
         "rate": float(model.rate),
@@ -92,8 +94,8 @@ def model_to_bytes(model: Model) -> bytes:
             f"network/{name}": network.parameters[name] for name in network.stored_axes(network.parameters)
         }
     for folder, part, names in (
-        ("target", codec, ["limits"] * (codec.limits is not None)),
-        ("start", start, ["mixing"] * (start.mixing is not None)),
+        ("target", codec, [] if codec.limits is None else ["limits"]),
+        ("start", start, [] if start.mixing is None else ["mixing"]),
         ("solver", start.solver, _SOLVER),
         ("curves", codec.curves, (*_CURVES, "leaders")),
         ("inputs", codec.inputs, _CODING),
@@ -115,19 +117,23 @@ def _read(source: FilePath | IO[bytes]) -> Model:
 
 
 def _build(archive: Archive, source: Channels, target: Channels) -> Model:
-    kind, rate, styles = archive.field("kind", str), archive.field("rate", float), archive.names("styles")
+    kind = archive.field("kind", str)
+    rate = archive.field("rate", float)
+    styles = archive.names("styles")
     require(RATES[0] <= rate <= RATES[1], "its rate is out of range")
     network = _network(archive, kind, len(styles)) if archive.has("layout") else None
     layout = network.layout if network else Layout(len(styles), 0)
     codec = _codec(archive, source, target, layout.inputs + layout.styles - len(styles), layout.outputs)
     require(not (styles and codec.sees == START), "it has styles, and corrects")
-    report, improves = archive.texts("report"), archive.field("improves", bool)
+    report = archive.texts("report")
+    improves = archive.field("improves", bool)
     return Model(kind, rate, codec, network, styles, _rig(archive), report, improves, read_lessons(archive))
 
 
 def _network(archive: Archive, kind: str, styles: int) -> SequenceModel:
     sizes = {field.name: archive.part("layout").field(field.name, int) for field in fields(Layout)}
-    layout, network_class = Layout(**sizes), model_class(kind)
+    layout = Layout(**sizes)
+    network_class = model_class(kind)
     positive = min(sizes.values()) >= 0 and min(layout.inputs, layout.outputs, layout.steps) > 0
     require(positive, "it has a size below one")
     require(max(layout.past, layout.ahead, layout.history, layout.steps) <= _MOST_FRAMES, "it looks too far")
@@ -146,14 +152,17 @@ def _codec(archive: Archive, source: Channels, target: Channels, inputs: int, ou
     require(sees in VIEWS, "its network sees what there is not")
     seen = (target if sees == START else source).width
     codings = _coding(archive, "inputs", seen, inputs), _coding(archive, "outputs", target.width, outputs)
-    start, curves = _start(archive, source, target), _curves(archive, target.width)
-    gate, styles_only = _gate(archive, inputs), archive.field("styles_only", bool)
+    start = _start(archive, source, target)
+    curves = _curves(archive, target.width)
+    gate = _gate(archive, inputs)
+    styles_only = archive.field("styles_only", bool)
     return Codec(source, target, start, limits, curves, *codings, sees, gate, styles_only)
 
 
 def _start(archive: Archive, source: Channels, target: Channels) -> Start:
     base = archive.field("base", str)
-    left_alone, touched_up = archive.names("left_alone"), archive.names("touched_up")
+    left_alone = archive.names("left_alone")
+    touched_up = archive.names("touched_up")
     solves = (source.kind, target.kind) == ("markers", "weights")
     require(base in ("rest", "solve" if solves else "source"), "its base does not fit its channels")
     shapes = {*target.names} if target.kind == "weights" else set()
@@ -208,7 +217,8 @@ def _coding(archive: Archive, folder: str, width: int, size: int) -> Coding:
 
 
 def _rig(archive: Archive) -> Rig | None:
-    names, roles = archive.names("rig"), archive.field("roles", dict)
+    names = archive.names("rig")
+    roles = archive.field("roles", dict)
     require(all(isinstance(role, str) for role in roles.values()), "its header has no proper roles")
     if not names:
         return None

@@ -18,8 +18,9 @@ def upgraded(archive: Archive, source: Channels, target: Channels) -> Archive:
 
 
 def _from_version_1(archive: Archive, source: Channels, target: Channels) -> Archive:
-    """It had no curves, solved straight for the target's shapes, and matched weights by name on loading."""
-    base, arrays = archive.field("base", str), dict(archive.arrays)
+    """Upgrade a file that had no curves, solved straight for the target's shapes, and matched by name."""
+    base = archive.field("base", str)
+    arrays = dict(archive.arrays)
     require(archive.has("layout"), "it has no network")
     arrays |= in_folder("curves", Curves.none(target.width), ("slopes", "knees", "leaders"))
     if base == "source":

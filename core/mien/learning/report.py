@@ -21,7 +21,8 @@ _MOST_TOLD = 6  # curves, and one-offs
 
 def write_report(training_set: TrainingSet, outcome: Outcome, rig: Rig | None) -> tuple[str, ...]:
     """Return what whole curves taught. Corrections that taught nothing may be fixes, which have their own."""
-    frames, examples = int(training_set.known.sum()), len(training_set.examples)
+    frames = int(training_set.known.sum())
+    examples = len(training_set.examples)
     lines = [f"Learnt from {count_of(frames, 'frame')} of {count_of(examples, 'example')}."]
     if outcome.codec.sees != START:
         lines += _errors(training_set, outcome, rig, "frames") + _never_moved(training_set)
@@ -61,10 +62,12 @@ def _errors(training_set: TrainingSet, outcome: Outcome, rig: Rig | None, left_o
 
 
 def _corrections(training_set: TrainingSet, outcome: Outcome, rig: Rig | None) -> list[str]:
-    codec, names = outcome.codec, training_set.target.names
+    codec = outcome.codec
+    names = training_set.target.names
     lines = _errors(training_set, outcome, rig, "edits")
     told = [_curve(codec.curves, shape, names) for shape in codec.curves.shapes]
-    lines += [f"Throughout a take: {listed(told, _MOST_TOLD)}."] * bool(told)
+    if told:
+        lines.append(f"Throughout a take: {listed(told, _MOST_TOLD)}.")
     if outcome.network is not None:
         changed = "the markers" if codec.target.layout else _named(training_set, codec.outputs.axes.any(1))
         lines.append(f"Only near the poses that you corrected, it changes {changed}.")
@@ -89,7 +92,9 @@ def _one_offs(training_set: TrainingSet, outcome: Outcome) -> list[str]:
         f" at {training_set.place(edit.peak)}."
         for edit in edits[:_MOST_TOLD]
     ]
-    return lines + [f"So were {len(edits) - _MOST_TOLD} more edits."] * (len(edits) > _MOST_TOLD)
+    if len(edits) > _MOST_TOLD:
+        lines.append(f"So were {len(edits) - _MOST_TOLD} more edits.")
+    return lines
 
 
 def _named(training_set: TrainingSet, columns: Mask, most: int = _MOST_LISTED) -> str:

@@ -55,11 +55,12 @@ def _retarget(
     names = {each.source: each.called(index) for index, each in enumerate(examples)}
     longest = max(names, key=lambda take: take.frames)
     wanted = [each.source for each in examples if each.corrected_from is None]
-    wanted = list(dict.fromkeys(wanted + [longest] * (first.kind == "markers")))
+    wanted = list(dict.fromkeys([*wanted, longest] if first.kind == "markers" else wanted))
     if first.kind == "markers" and settings.rest_frame is not None:
         actor = settings.actor or find_actor(list(names), anchors=settings.anchors)
         settings = replace(settings, actor=actor.resting_at(first, settings.rest_frame), rest_frame=None)
-    results, solution = {}, None
+    results = {}
+    solution = None
     for index, take in enumerate(wanted):
         retargeter = DirectRetargeter(rig)
         step = within(progress, index / len(wanted), (index + 1) / len(wanted))

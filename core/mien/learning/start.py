@@ -35,7 +35,10 @@ class Start:
         return self.mixing is not None and self.solver is None
 
     def values(self, source: Array, target: Channels, plain: Array | None = None) -> Array:
-        """(frames, source width) to (frames, target width). `plain` is Retarget's result without a model."""
+        """Return the (frames, target width) start for the `source` values.
+
+        `plain` is Retarget's result without a model.
+        """
         if plain is not None and len(self.touched_up) == len(target.names):
             return plain
         if self.mixing is None:
@@ -48,7 +51,7 @@ class Start:
 def choose_ends(
     examples: Sequence[Example], rig: Rig | None, solution: Solution | None
 ) -> tuple[Channels, Channels, Start]:
-    """What the model reads, what it writes, and the best first answer that there is between the two.
+    """Return what the model reads, what it writes, and the best first answer that there is between the two.
 
     `solution` is the direct solve of the longest source.
     """

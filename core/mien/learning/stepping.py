@@ -23,7 +23,8 @@ class Stepper:
             raise MienError(f"a live take must come at the model's {model.rate:g} Hz, not {like.rate:g}")
         if model.codec.source.prepared(like) is not like:
             raise MienError("landmarks from a video need the whole take at once, so they cannot run live")
-        self._model, self._network = model, network
+        self._model = model
+        self._network = network
         self._layout = layout = network.layout if network else Layout(0, 0)
         self._read = model.codec.source.reader(like).read
         markers = model.codec.source.layout
@@ -34,7 +35,8 @@ class Stepper:
         self._history = np.zeros((1, layout.history_size), np.float32)
 
     def push(self, frame: Array, styles: Styles | None) -> list[Array]:
-        codec, amounts = self._model.codec, self._model.amounts(styles, 1)
+        codec = self._model.codec
+        amounts = self._model.amounts(styles, 1)
         values, valid = self._read(frame[None])
         self._values = values if valid[0] else self._values
         first = codec.first(self._values)
@@ -61,7 +63,8 @@ class Stepper:
         outputs = np.clip(free, signal.lower, signal.upper).astype(np.float32)
         self._history = np.column_stack([self._history, outputs])[:, outputs.shape[1] :]
         codec = self._model.codec
-        values, layout = codec.result(first, codec.trusted(signal, outputs), amounts), codec.target.layout
+        values = codec.result(first, codec.trusted(signal, outputs), amounts)
+        layout = codec.target.layout
         if layout is None:
             return list(values)
         if not codec.start.is_source:

@@ -60,10 +60,13 @@ def _teach_kind(
     model: Model, examples: Sequence[Example], before: Lesson | None, face: FaceParts, rig: Rig | None
 ) -> Taught | None:
     cues = before.cues if before else None
-    plays, parts, notes = [], [], []
+    plays = []
+    parts = []
+    notes = []
     for example in examples:
         with about(example.name):
-            take, solved = example.source, _on(face, example.corrected_from or example.source)
+            take = example.source
+            solved = _on(face, example.corrected_from or example.source)
             modelled = _modelled(model, example, solved, face, rig)
             edits = [*(example.fixes or ()), *_found(example, solved, modelled, model, face)]
             if not edits and example.approved is None:

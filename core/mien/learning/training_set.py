@@ -60,8 +60,9 @@ class TrainingSet:
         rate: float,
         align: bool,
     ) -> "TrainingSet":
-        """With `align`, each target is time-warped onto its source."""
-        parts, notes = [], []
+        """Gather the examples. With `align`, each target is time-warped onto its source."""
+        parts = []
+        notes = []
         for index, example in enumerate(examples):
             with about(example.called(index)):
                 values, answers, known, said = _on_one_clock(example, source, target, rate, align)
@@ -100,18 +101,18 @@ class TrainingSet:
         return [slice(first, last) for first, last in zip([0, *ends], ends, strict=False)]
 
     def edited(self, base: Array) -> Mask:
-        """(frames, target width): where the known answers are noticeably other than `base`."""
+        """Return where the known answers are noticeably other than `base`, shape (frames, target width)."""
         return (np.abs(self.answers - base) > self.slack) & self.known[:, None]
 
     def place(self, row: int) -> str:
-        """Where a row is, as the artist would look for it."""
+        """Return where a row is, as the artist would look for it."""
         index = self.owner[row]
         example = self.examples[index]
         frame = example.frame_at((row - self.spans[index].start) / self.rate)
         return f"frame {frame} of {example.called(index)}"
 
     def with_calm_frames(self) -> "TrainingSet":
-        """With a few frames near rest as known and uncorrected, where all that is shown is far from rest.
+        """Add a few frames near rest as known and uncorrected, where all that is shown is far from rest.
 
         Without them, a dozen smiles with raised cheeks would teach that the cheeks are always raised.
         """
@@ -130,21 +131,26 @@ class TrainingSet:
 def _on_one_clock(
     example: Example, source: Channels, target: Channels, rate: float, align: bool
 ) -> tuple[Array, Array, Mask, tuple[str, ...]]:
-    """The example's values and answers at `rate`, which frames of them are known, and notes."""
-    take, wanted, reader = example.source, example.target, None
+    """Return the example's values and answers at `rate`, which frames of them are known, and notes."""
+    take = example.source
+    wanted = example.target
+    reader = None
     if isinstance(take, AudioTake):
         assert isinstance(wanted, WeightTake)
         wanted = _spoken(example, take, wanted, align)
     elif target is source and take.names == wanted.names:
         reader = source.reader(take)  # an edit must not be mistaken for markers that were stuck on again
-    recorded, shown = source.read(take, rate, reader), target.read(wanted, rate, reader)
-    (values, known), (answers, answered) = _at_rate(recorded, rate), _at_rate(shown, rate)
+    recorded = source.read(take, rate, reader)
+    shown = target.read(wanted, rate, reader)
+    values, known = _at_rate(recorded, rate)
+    answers, answered = _at_rate(shown, rate)
     notes = tuple(dict.fromkeys(recorded.notes + shown.notes + wanted.notes[len(example.target.notes) :]))
     if example.frames is not None and take.kind != "audio":
         known &= _on_clock(_chosen(example.frames, take), take.rate, rate, len(known))
     if align:
         path = time_warp.align(values, answers)
-        answers, answered = time_warp.warp(answers, path), answered[np.round(path).astype(int)]
+        answers = time_warp.warp(answers, path)
+        answered = answered[np.round(path).astype(int)]
     elif example.frames is None and abs(len(values) - len(answers)) > _SLACK_SECONDS * rate:
         lengths = f"The source is {lasting(len(values) / rate)} and the target {lasting(len(answers) / rate)}"
         notes += (f"{lengths}: the rest was left out. Align them if they were not recorded together.",)
@@ -158,7 +164,7 @@ def _on_one_clock(
 def _uncorrected(
     example: Example, values: Array, target: Channels, start: Start, rate: float
 ) -> tuple[Array, Array]:
-    """The example's answers without a model, and by how much they may differ from that unedited."""
+    """Return the example's answers without a model, and by how much they may differ from that unedited."""
     result = example.corrected_from
     if result is None:
         plain = start.values(values, target)
@@ -182,7 +188,7 @@ def slack_of(plain: Array, rate: float, own_rate: float, target_rate: float, uni
 
 
 def _spoken(example: Example, audio: AudioTake, target: WeightTake, align: bool) -> WeightTake:
-    """The target in step with its sound, and NaN in the frames that do not count."""
+    """Return the target in step with its sound, and NaN in the frames that do not count."""
     chosen = None if example.frames is None else np.flatnonzero(_chosen(example.frames, target))
     delay = 0
     if not align and example.corrected_from is None:
@@ -200,7 +206,7 @@ def _at_rate(reading: ChannelValues, rate: float) -> tuple[Array, Mask]:
 
 
 def _nearest(flags: Mask, rate: float, new_rate: float, length: int) -> Mask:
-    """For each of `length` frames at the new rate, the flag of the nearest old frame."""
+    """Return the flag of the nearest old frame, for each of `length` frames at the new rate."""
     return flags[np.minimum(np.round(np.arange(length) * rate / new_rate).astype(int), len(flags) - 1)]
 
 
@@ -212,7 +218,7 @@ def _chosen(frames: Sequence[int] | Indices, take: Take) -> Mask:
 
 
 def _on_clock(chosen: Mask, rate: float, new_rate: float, length: int) -> Mask:
-    """The same frames on a clock of `length` frames. A run of them stays a run, and none is lost."""
+    """Return the same frames on a clock of `length` frames. A run of them stays a run, and none is lost."""
     moved = _nearest(chosen, rate, new_rate, length)
     moved[np.minimum(np.round(np.flatnonzero(chosen) * new_rate / rate).astype(int), length - 1)] = True
     return moved

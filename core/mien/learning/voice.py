@@ -39,13 +39,14 @@ _LARGEST_RESIZING = 3
 
 
 def with_lip_sync(examples: Sequence[Example], rig: Rig | None) -> list[Example]:
-    """The examples with `corrected_from`, if all are plainly the rig's lip-sync with some of it changed."""
+    """Give the examples `corrected_from`, if all are plainly the rig's lip-sync with some of it changed."""
     if rig is None or all(each.corrected_from is not None for each in examples):
         return list(examples)
     choices = LipSync(visemes=_in_visemes(examples, rig), life=0)
     found = []
     for each in examples:
-        source, target = each.source, each.target
+        source = each.source
+        target = each.target
         if not (isinstance(source, AudioTake) and isinstance(target, WeightTake)):
             return list(examples)
         plain = DirectRetargeter(rig).run(source, DirectSettings(lip_sync=choices)).weights
@@ -58,8 +59,12 @@ def with_lip_sync(examples: Sequence[Example], rig: Rig | None) -> list[Example]
 
 
 def spoken_ends(examples: Sequence[Example], target: Channels, rig: Rig | None) -> tuple[Channels, Start]:
-    """What a model reads of sound, and lip-sync on the target's shapes as its start. A style has none."""
-    source, visemes = SoundChannels(HEARD), _in_visemes(examples, rig)
+    """Return what a model reads of sound, and lip-sync on the target's shapes as its start.
+
+    A style has none.
+    """
+    source = SoundChannels(HEARD)
+    visemes = _in_visemes(examples, rig)
     if any(each.amounts for each in examples):
         return source, Start()
     names = SPOKEN_VISEMES if visemes else SPOKEN_SHAPES
@@ -74,7 +79,10 @@ def spoken_ends(examples: Sequence[Example], target: Channels, rig: Rig | None) 
 def learn_voice(
     training_set: TrainingSet, limits: Array | None, recipe: Recipe, progress: Progress
 ) -> Outcome:
-    """From examples that were captured or animated afresh. Shapes that they leave alone keep lip-sync."""
+    """Learn from examples that were captured or animated from scratch.
+
+    Shapes that they leave alone keep lip-sync.
+    """
     mixing = training_set.start.mixing
     assert mixing is not None
     changed = training_set.edited(training_set.plain).any(0)
@@ -92,7 +100,7 @@ def learn_voice(
 
 
 def _in_visemes(examples: Sequence[Example], rig: Rig | None) -> bool:
-    """Whether the examples speak with whole mouths."""
+    """Return whether the examples speak with whole mouths."""
     targets = [each.target for each in examples if isinstance(each.target, WeightTake)]
     moved = any(
         reading.terms and reading.terms[0].role == Role.VISEME and np.any(curve > IN_PLAY)
@@ -111,11 +119,12 @@ def _is_edit_of(target: WeightTake, plain: WeightTake) -> bool:
 
 
 def _at_one_size(training_set: TrainingSet) -> Array:
-    """The answers, with each shape as large in every long example as it is in all of them together.
+    """Return the answers, with each shape as large in every long example as it is in all of them together.
 
     One session's puckers may be twice another's. A network would learn to tell the sessions by their sound.
     """
-    answers, known = training_set.answers.copy(), training_set.known
+    answers = training_set.answers.copy()
+    known = training_set.known
     spans = [span for span in training_set.spans if known[span].sum() >= _TELLS_SIZE * training_set.rate]
     if len(spans) < 2:
         return answers
@@ -127,9 +136,10 @@ def _at_one_size(training_set: TrainingSet) -> Array:
 
 
 def _refitted(training_set: TrainingSet, mixing: Array) -> Array:
-    """The mixing that comes nearest the answers: a gain on each shape, then a ridge regression about that."""
+    """Return the mixing nearest the answers: a gain on each shape, then a ridge regression about that."""
     rows = slice(-len(SPOKEN), None)
-    spoken, answers = training_set.values[training_set.known, rows], training_set.answers[training_set.known]
+    spoken = training_set.values[training_set.known, rows]
+    answers = training_set.answers[training_set.known]
     plain = spoken @ mixing[rows]
     fitted = mixing * (np.sum(plain * answers, 0) + UNNOTICED) / (np.sum(plain**2, 0) + UNNOTICED)
     gram = spoken.T @ spoken + _DOUBT * np.eye(len(SPOKEN))

@@ -80,7 +80,7 @@ def train_on_curves(
 def untaught_model(example: Example, choices: TrainingChoices, progress: Progress) -> Model:
     """Return a model that gives just what Retarget does for takes like this one, to teach fixes to."""
     kind = suited_kind([example]) if choices.kind == AUTOMATIC else choices.kind
-    _settings(model_class(kind), [example], choices.preset, choices.seed)
+    _settings(kind, [example], choices.preset, choices.seed)
     rig = choices.rig
     examples, solution, _ = with_solved([example], rig, choices.made_with, progress)
     source, target, start = choose_ends(examples, rig, solution)
@@ -97,7 +97,7 @@ def suited_kind(examples: Sequence[Example]) -> str:
 
 
 def _unused(source_kind: str, made_with: DirectSettings, solved: bool) -> tuple[str, ...]:
-    """A note of the settings that only a direct solve would have heeded."""
+    """Return a note of the settings that only a direct solve would have heeded."""
     chosen = {
         "actor": made_with.actor is not None and source_kind != "weights",
         "rest frame": made_with.rest_frame is not None and source_kind != "weights",
@@ -109,8 +109,9 @@ def _unused(source_kind: str, made_with: DirectSettings, solved: bool) -> tuple[
 
 
 def _learn(training_set: TrainingSet, rig: Rig | None, recipe: Recipe, progress: Progress) -> Outcome:
-    """As corrections wherever the examples can be that, and else afresh."""
-    limits, outcome = _limits(training_set, rig), None
+    """Learn the examples as corrections wherever they can be that, and else from scratch."""
+    limits = _limits(training_set, rig)
+    outcome = None
     has_start = training_set.corrected or training_set.start.is_source
     if has_start and not training_set.styles and not recipe.settings.outright:
         if not training_set.corrected and np.allclose(training_set.answers, training_set.plain):
@@ -153,7 +154,7 @@ def _rate(example: Example) -> float:
 
 
 def _limits(training_set: TrainingSet, rig: Rig | None) -> Array | None:
-    """(shapes, 2): the rig's slider ranges, or 0 to 1, widened to what the examples reach."""
+    """Return the rig's slider ranges, or 0 to 1, widened to what the examples reach, shape (shapes, 2)."""
     if training_set.target.kind != "weights":
         return None
     least, most = _slider_limits(training_set.target.names, rig).T

@@ -14,7 +14,7 @@ from .settings import Adjustment, Settings
 
 
 def adjust(weights: WeightTake, rig: Rig, settings: Settings) -> WeightTake:
-    """Blinks, the artist's gains, and the choice of region."""
+    """Apply blinks, the artist's gains, and the choice of region."""
     if settings.blinks:
         from .blinks import add_blinks
 
@@ -39,7 +39,8 @@ def gains_of(rig: Rig, chosen: Mapping[str, Adjustment]) -> Array:
     """Return each shape's gain and offset, as (shapes, 2). Teeth take the jaw's, or they would lag."""
     adjustments = [chosen.get(name, Adjustment()) for name in rig.names]
     adjusted = any(each != Adjustment() for each in adjustments)
-    for follower, leader in enumerate(analyse_rig(rig).leaders if adjusted else ()):
+    leaders = analyse_rig(rig).leaders if adjusted else ()
+    for follower, leader in enumerate(leaders):
         if leader >= 0 and adjustments[follower] == Adjustment():
             adjustments[follower] = adjustments[leader]
     return np.array([(each.gain, each.offset) for each in adjustments], float)

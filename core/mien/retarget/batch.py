@@ -15,7 +15,10 @@ T = TypeVar("T")
 def run_each(
     works: Sequence[Callable[..., T]], *, names: Sequence[str] = (), progress: Progress = silent
 ) -> list[T | MienError]:
-    """The result of each piece of work, or its refusal. Each has its share of `progress`, under its name."""
+    """Return the result of each piece of work, or its refusal.
+
+    Each has its share of `progress`, under its name.
+    """
     outcomes: list[T | MienError] = []
     for index, work in enumerate(works):
         step = within(progress, index / len(works), (index + 1) / len(works))

@@ -16,7 +16,7 @@ _SHUT = 0.6  # a take's own weight above this is a blink
 
 
 def add_blinks(weights: WeightTake, rig: Rig, rng: np.random.Generator) -> WeightTake:
-    """The take with blinks on the shapes that close the rig's eyes, found by name or by geometry."""
+    """Return the take with blinks on the shapes that close the rig's eyes, found by name or by geometry."""
     shape_map = map_shapes(BLINK_SHAPES, rig)
     if not shape_map.links:
         return weights.noting("No blinks were added: no shape of the character closes its eyes.")

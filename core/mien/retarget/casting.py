@@ -39,7 +39,7 @@ def cast_lines(
     anchors: Mapping[str, int] | None = None,
     progress: Progress = silent,
 ) -> Cast:
-    """An actor for each `wanted` line of markers: a known one, or one found with the other lines' help."""
+    """Give each `wanted` line of markers an actor: a known one, or one found with the other lines' help."""
     cast = Cast(list(actors), [line.actor for line in lines])
     takes = {
         i: line.take
@@ -71,4 +71,5 @@ def _recognise(takes: Mapping[int, MarkerTake], cast: Cast) -> None:
     for index, take in takes.items():
         part = performer_of(take, cast.actors)
         if part is not None:
-            cast.parts[index], cast.news[index] = part, reasons_to_refit(take, cast.actors[part])
+            cast.parts[index] = part
+            cast.news[index] = reasons_to_refit(take, cast.actors[part])

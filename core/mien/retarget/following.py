@@ -38,11 +38,14 @@ class LiveRetargeter:
     """It is cheap to make and to send. The work of getting to know the rig comes with the first frame."""
 
     def __init__(self, rig: Rig, model: "Model | None", settings: "Settings") -> None:
-        self._rig, self._model, self._settings = rig, model, settings
+        self._rig = rig
+        self._model = model
+        self._settings = settings
         self._stream: Stream | MienError | None = None
         self._names: tuple[str, ...] = ()
         self._turning: set[str] = set()
-        self._rate, self._arrivals = _USUAL_RATE, deque[float](maxlen=_COUNTED)
+        self._rate = _USUAL_RATE
+        self._arrivals = deque[float](maxlen=_COUNTED)
 
     def adjust(self, settings: "Settings") -> None:
         if replace(settings, styles={}) != replace(self._settings, styles={}):
@@ -50,7 +53,7 @@ class LiveRetargeter:
         self._settings = settings
 
     def follow(self, frame: Frame, rest: Rest) -> WeightTake | None:
-        """The rig's pose, as a take of one frame; or None where the sender sees no face."""
+        """Return the rig's pose, as a take of one frame; or None where the sender sees no face."""
         self._keep_pace(frame.arrival)
         if not frame.values:
             return None
@@ -82,7 +85,7 @@ class LiveRetargeter:
         return self._stream
 
     def _keep_pace(self, arrival: float) -> None:
-        """A model works at a rate of its own, so it must know the sender's."""
+        """Track the sender's rate, which a model must know since it works at a rate of its own."""
         if self._arrivals and arrival - self._arrivals[-1] > _PAUSE:
             self._arrivals.clear()
         self._arrivals.append(arrival)
@@ -90,4 +93,5 @@ class LiveRetargeter:
             rate = (_COUNTED - 1) / max(arrival - self._arrivals[0], _PAUSE)
             self._arrivals.clear()
             if not _SAME_RATE[0] < rate / self._rate < _SAME_RATE[1]:
-                self._rate, self._stream = max(5.0 * round(rate / 5), 5.0), None
+                self._rate = max(5.0 * round(rate / 5), 5.0)
+                self._stream = None

@@ -21,11 +21,12 @@ _QUICKEST = 0.6  # seconds between key poses: any faster and an idle face seems 
 def idle_motion(
     model: Model, seconds: float, styles: Mapping[str, float | Array] | None, rng: np.random.Generator
 ) -> WeightTake:
-    """A style model's own shapes, at its rate. A style's amount is one number, or one for each frame.
+    """Return a style model's own shapes, at its rate. A style's amount is one number, or one for each frame.
 
     The model invents a performance like those of its examples' sources, and delivers it in the styles.
     """
-    network, codec = model.network, model.codec
+    network = model.network
+    codec = model.codec
     if not isinstance(network, StyleRBM):
         raise MienError(f"idle motion needs a model of the kind style, and this one is {model.kind}")
     if codec.target.kind != "weights":

@@ -56,7 +56,8 @@ class Retargeter:
         return self._direct.solution if self._direct else None
 
     def run(self, take: Take, progress: Progress = silent) -> Performance:
-        route, rig = self.route, self.route.rig
+        route = self.route
+        rig = self.route.rig
         route.check(take, self.settings)
         unused = route.unused(self.settings)
         take = self._prepared(take)
@@ -97,7 +98,8 @@ class Retargeter:
 
     def _taught(self, weights: WeightTake, take: Take) -> WeightTake:
         """Return the weights with what fixes taught."""
-        model, lesson = self.route.model, self.route.lesson
+        model = self.route.model
+        lesson = self.route.lesson
         if model is None or lesson is None:
             return weights
         from ..learning.fixes.kernel import between_frames
@@ -110,7 +112,8 @@ class Retargeter:
         return teach_on(weights, self.route.rig, model, lesson, cues)
 
     def _changed(self, solved: WeightTake, progress: Progress) -> WeightTake:
-        model, rig = self.route.model, self.route.rig
+        model = self.route.model
+        rig = self.route.rig
         if model is None or rig is None or self.route.job is ModelJob.NONE:
             return solved
         from .styling import correct_on, restyle
@@ -149,7 +152,8 @@ class Retargeter:
 
     def _through_model(self, take: Take, progress: Progress) -> tuple[Solved, WeightTake | None, WeightTake]:
         """Return how the weights came about, Retarget's own if they were needed, and the model's."""
-        route, settings = self.route, self.settings
+        route = self.route
+        settings = self.settings
         assert route.model is not None
         first = None
         if route.before:

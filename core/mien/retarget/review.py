@@ -16,18 +16,18 @@ _AT_LIMIT = 1e-3
 
 
 def miss_levels(misses: Array) -> Indices:
-    """0 for a marker that is followed, 1 for one that is `OFF`, and 2 for one that is `FAR_OFF`."""
+    """Return 0 for a marker that is followed, 1 for one that is `OFF`, and 2 for one that is `FAR_OFF`."""
     return np.digitize(np.nan_to_num(misses), (OFF, FAR_OFF))
 
 
 def poor_frames(draft: Draft) -> Mask:
-    """Where any marker is far off, or many are off."""
+    """Return where any marker is far off, or many are off."""
     levels = miss_levels(draft.misses)
     return (levels == 2).any(1) | (np.count_nonzero(levels, axis=1) > _POOR_SHARE * levels.shape[1])
 
 
 def worst_markers(draft: Draft, count: int) -> list[tuple[str, int, float]]:
-    """Those that are ever off, the worst first: each with the frame and the size of its largest miss."""
+    """Return the markers that are ever off, worst first, each with the frame and size of its largest miss."""
     misses = np.nan_to_num(draft.misses)
     largest = misses.max(0)
     order = [index for index in np.argsort(-largest)[:count] if largest[index] > OFF]
@@ -35,7 +35,10 @@ def worst_markers(draft: Draft, count: int) -> list[tuple[str, int, float]]:
 
 
 def at_limits(weights: WeightTake, limits: Array) -> Mask:
-    """(frames, shapes): where a slider is as far as it goes. Rest is no limit, nor is a shut eye."""
+    """Return where a slider is as far as it goes, shape (frames, shapes).
+
+    Rest is no limit, nor is a shut eye.
+    """
     least, most = limits.T
     stopped = (weights.values >= most - _AT_LIMIT) & (most > 0)
     stopped |= (weights.values <= least + _AT_LIMIT) & (least < 0)
@@ -43,7 +46,7 @@ def at_limits(weights: WeightTake, limits: Array) -> Mask:
 
 
 def gaps_and_fills(take: Take) -> tuple[Mask, Mask]:
-    """Of the take's own frames: where something was not seen, and where it has been filled in."""
+    """Return the take's own frames in which something was not seen, and those in which it was filled in."""
     if isinstance(take, MarkerTake):
         expected = take.visible.any(0) & ~take.strays
         filled = np.zeros(take.frames, bool) if take.marks is None else (take.marks == Status.FILLED).any(1)
@@ -54,5 +57,5 @@ def gaps_and_fills(take: Take) -> tuple[Mask, Mask]:
 
 
 def runs(flags: Mask) -> Indices:
-    """(runs, 2): the first and the last frame of each run of flagged frames."""
+    """Return the first and the last frame of each run of flagged frames, shape (runs, 2)."""
     return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2) - [0, 1]

@@ -127,7 +127,8 @@ class Route:
 
     def outcome(self, solved: WeightTake | None, result: WeightTake | MarkerTake) -> list[str]:
         """Return what the model did to the rig's weights. `solved` are those without it, if known."""
-        model, rig = self.model, self.rig
+        model = self.model
+        rig = self.rig
         if model is not None and not model.improves:
             return ["In training, this model was no better than none."]
         if model is None or rig is None or isinstance(result, MarkerTake):
@@ -164,7 +165,8 @@ class Route:
 
 
 def _job(model: "Model", kind: str, rig: Rig | None) -> ModelJob:
-    start, own_kind = model.codec.start, kind == model.source_kind
+    start = model.codec.start
+    own_kind = kind == model.source_kind
     if rig is not None and model.styles and model.source_kind == "weights" and not own_kind:
         return ModelJob.RESTYLES
     if rig is not None and model.corrects and own_kind:

@@ -58,7 +58,10 @@ def retarget_shoot(
     *,
     progress: Progress = silent,
 ) -> tuple[Cast, list[Retargeted | MienError]]:
-    """Each order's result or refusal. Lines with no order help to find an actor, or show one's rest."""
+    """Return each order's result or refusal.
+
+    Lines with no order help to find an actor, or show one's rest.
+    """
     anchors = {name: vertex for order in orders for name, vertex in order.settings.anchors.items()}
     cast = cast_lines(lines, actors, [order.line for order in orders], anchors, within(progress, 0, 0.3))
     names = [lines[order.line].name for order in orders]
@@ -69,20 +72,22 @@ def retarget_shoot(
 def is_brief(
     lines: Sequence[Line], actors: Sequence[Actor], orders: Sequence[RetargetOrder], rig: Rig
 ) -> bool:
-    """Whether this is one solve of under half a second, with an actor who is fitted to the rig already."""
-    line, order = lines[orders[0].line], orders[0]
+    """Return whether this is one solve of under half a second, with an actor already fitted to the rig."""
+    line = lines[orders[0].line]
+    order = orders[0]
     actor = None if line.actor is None else actors[line.actor]
     if len(lines) > 1 or order.model or line.rest_frame is not None or not isinstance(actor, MarkerActor):
         return False
     from ..solve.fit.fit import fit_key
 
-    take, fitted = line.take, fit_key(actor, rig, order.settings.anchors) in actor.fits
+    take = line.take
+    fitted = fit_key(actor, rig, order.settings.anchors) in actor.fits
     as_found = isinstance(take, MarkerTake) and set(actor.names) <= set(take.names)  # so not video landmarks
     return fitted and as_found and take.frames * len(actor.names) <= _BRIEF_SAMPLES
 
 
 def actor_of(lines: Sequence[Line], cast: Cast, line: int) -> Actor | None:
-    """At rest in the frame that was chosen in this line, or else in another of theirs."""
+    """Return the line's actor, at rest in the frame that was chosen in it, or else in another of theirs."""
     part = cast.parts[line]
     if part is None:
         return None
@@ -95,7 +100,9 @@ def actor_of(lines: Sequence[Line], cast: Cast, line: int) -> Actor | None:
 def _retarget(
     lines: Sequence[Line], cast: Cast, order: RetargetOrder, rig: Rig, *, progress: Progress
 ) -> Retargeted:
-    line, part, actor = lines[order.line], cast.parts[order.line], actor_of(lines, cast, order.line)
+    line = lines[order.line]
+    part = cast.parts[order.line]
+    actor = actor_of(lines, cast, order.line)
     settings = replace(order.settings, actor=actor, rest_frame=None if actor else line.rest_frame)
     # Adjusting is left until the weights are at the scene's rate, where the sliders will do it again.
     route = Route.of(line.take, rig, order.model)
@@ -124,10 +131,13 @@ def _draft(
     order: RetargetOrder,
     progress: Progress,
 ) -> Draft:
-    route, plain = retargeter.route, performance.plain
-    rig, model = route.rig, route.model
+    route = retargeter.route
+    plain = performance.plain
+    rig = route.rig
+    model = route.model
     assert rig is not None
-    first, values = order.span.start or 0, weights.values.astype(np.float32)
+    first = order.span.start or 0
+    values = weights.values.astype(np.float32)
 
     def layer(take: WeightTake | None) -> Array:
         return values[:0] if take is None else _for_scene(take, order, rig).values.astype(np.float32)
@@ -143,7 +153,8 @@ def _draft(
     styles = model.styles if model else ()
     unstyled = in_styles({}) if styles else values[:0]
     changes = np.array([in_styles({name: 1.0}) - unstyled for name in styles], np.float32)
-    markers, misses = tuple[str, ...](), values[:, :0]
+    markers = tuple[str, ...]()
+    misses = values[:, :0]
     if (solution := retargeter.solution) is not None:
         frames = np.round((first + np.arange(len(values))) * solution.weights.rate / order.rate).astype(int)
         markers = tuple(solution.vertices)

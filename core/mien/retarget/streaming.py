@@ -91,7 +91,7 @@ class Stream:
         return self._release(self._waiting - self._ahead)
 
     def finish(self) -> list[Array]:
-        """The frames that were still waiting to see ahead."""
+        """Return the frames that were still waiting to see ahead."""
         return self._stepper.finish() if self._stepper else self._release(self._waiting)
 
     def _release(self, count: int) -> list[Array]:
@@ -109,9 +109,10 @@ class Stream:
         return ready
 
     def _retargeted(self) -> MarkerTake | WeightTake | None:
-        """The frames in the window, or None if none of them shows the face."""
+        """Return the frames in the window, or None if none of them shows the face."""
         frames, rotations, styles = zip(*self._window, strict=True)
-        like, retargeter = self._like, self._retargeter
+        like = self._like
+        retargeter = self._retargeter
         take: MarkerTake | WeightTake
         if isinstance(like, MarkerTake):
             take = replace(like, points=np.array(frames), marks=None)
@@ -133,7 +134,7 @@ class Stream:
 
 
 def _reach(model: "Model | None", like: MarkerTake | WeightTake) -> tuple[int, int]:
-    """How many frames before and after a frame bear on its result."""
+    """Return how many frames before and after a frame bear on its result."""
     before = ahead = 0
     if isinstance(like, MarkerTake):
         from ..solve.take.take_solver import REACH
@@ -144,7 +145,8 @@ def _reach(model: "Model | None", like: MarkerTake | WeightTake) -> tuple[int, i
 
         before += int(np.ceil(HISTORY * like.rate))
     if model is not None and model.network is not None:
-        layout, pace = model.network.layout, like.rate / model.rate
+        layout = model.network.layout
+        pace = like.rate / model.rate
         before += int(np.ceil((layout.past + _SETTLING_FRAMES * layout.history) * pace))
         ahead += int(np.ceil(layout.ahead * pace))
     return before, ahead

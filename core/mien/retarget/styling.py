@@ -23,7 +23,7 @@ _MOST_SHAPES = 0.8  # of those that a model reads, which must be found by name f
 
 
 def correct_on(weights: WeightTake, rig: Rig, model: Model) -> WeightTake:
-    """Retarget's weights of `rig`, with the corrections of a model that may have been made for another."""
+    """Add to Retarget's weights of `rig` the corrections of a model that may have been made for another."""
     if model.rig is None or model.was_made_for(rig):
         after = _with_shapes_of(correct(model, weights), weights, rig)
     else:
@@ -47,7 +47,7 @@ def teach_on(weights: WeightTake, rig: Rig | None, model: Model, lesson: Lesson,
 def restyle(
     weights: WeightTake, rig: Rig, model: Model, styles: Styles, *, progress: Progress = silent
 ) -> WeightTake:
-    """The weights of `rig` in these styles."""
+    """Return the weights of `rig` in these styles."""
     if (model.source_kind, model.codec.target.kind) != ("weights", "weights"):
         raise MienError("only a model from shape weights to shape weights can restyle an animation")
 
@@ -66,7 +66,7 @@ def restyle(
 def _with_change_at(
     home: Rig, change: Callable[[WeightTake], WeightTake], weights: WeightTake, rig: Rig
 ) -> WeightTake:
-    """The weights go to the model's own rig and only the change comes back, so nothing is lost on the way."""
+    """Apply a change on the model's own rig and bring only the change back, so nothing is lost on the way."""
     there = WeightTake(home.names, _carried(weights, rig, home).columns(home.names), rate=weights.rate)
     changed = change(there)
     before, after = (_carried(each, home, rig).columns(rig.names) for each in (there, changed))
@@ -88,7 +88,7 @@ def _carried(weights: WeightTake, source: Rig, target: Rig) -> WeightTake:
 def idle_on(
     rig: Rig, model: Model, seconds: float, styles: Styles, seed: int, *, progress: Progress = silent
 ) -> WeightTake:
-    """The model's idle motion, carried from its own shapes to those of `rig`."""
+    """Return the model's idle motion, carried from its own shapes to those of `rig`."""
     from .idle import idle_motion
 
     progress(0, "Inventing the motion")

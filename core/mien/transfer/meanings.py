@@ -21,7 +21,7 @@ _GUESSED = -1  # the shapes that geometry gave one channel make it together
 
 
 def amounts_matrix(matches: Iterable[NameMatch], sources: Sequence[str], targets: Sequence[str]) -> Array:
-    """(sources, targets): how much of each source shape the matches add to each target."""
+    """Return how much of each source shape the matches add to each target, shape (sources, targets)."""
     amounts = np.zeros((len(sources), len(targets)))
     for source, target, amount in matches:
         amounts[sources.index(source), targets.index(target)] += amount
@@ -29,16 +29,17 @@ def amounts_matrix(matches: Iterable[NameMatch], sources: Sequence[str], targets
 
 
 def name_matrix(sources: Sequence[str], targets: Sequence[str]) -> Array:
-    """The same for the shapes that are the same by name."""
+    """Return the `amounts_matrix` of the shapes that are the same by name."""
     return amounts_matrix(match_names(sources, targets), sources, targets)
 
 
 def matches_by_name(names: Sequence[str], rig: Rig, source_rig: Rig | None) -> list[NameMatch]:
-    """The matches by name that geometry and the choice of a set bear out.
+    """Return the matches by name that geometry and the choice of a set bear out.
 
     A name that only this rig has, or that its own weights come under, is always taken at its word.
     """
-    shape_roles, channels = analyse_rig(rig), dict(zip(names, name_channels(names), strict=True))
+    shape_roles = analyse_rig(rig)
+    channels = dict(zip(names, name_channels(names), strict=True))
     at = {name: index for index, name in enumerate(rig.names)}
     own = source_rig.names == rig.names if source_rig else set(ARKIT_NAMES) < set(names) <= set(at)
     own |= not source_rig and set(names) == set(at) and not set(names) <= set(ARKIT_NAMES)
@@ -115,13 +116,16 @@ def mix_amounts(names: Sequence[str]) -> Array:
 
 
 def channel_amounts(names: Sequence[str], source_rig: Rig | None = None) -> Array:
-    """(names, channels): what each named shape does, in ARKit's terms. The halves of one channel share it."""
+    """Return what each named shape does, in ARKit's terms, shape (names, channels).
+
+    The halves of one channel share it.
+    """
     return _by_name(tuple(names)).copy() if source_rig is None else _amounts(names, source_rig)
 
 
 @lru_cache(maxsize=16)
 def _by_name(names: tuple[str, ...]) -> Array:
-    """A live face asks at every frame."""
+    """Return the names' channel amounts by name alone. A live face asks at every frame."""
     return _amounts(names, None)
 
 

@@ -37,10 +37,14 @@ class Player:
 
     @classmethod
     def of(cls, names: Sequence[str], amounts: Array, rig: Rig, foreign: Mask) -> "Player":
-        """Only `foreign` shapes, which stand in for others, are held to a budget or made to rest closed."""
+        """Make a player.
+
+        Only `foreign` shapes, which stand in for others, are held to a budget or made to rest closed.
+        """
         shape_roles = analyse_rig(rig)
         joins = foreign[shape_roles.lids[:2]].all() and not amounts[:, shape_roles.lids[2:]].any()
-        visemes, jaw = foreign & shape_roles.having(Role.VISEME), shape_roles.players("jawOpen")
+        visemes = foreign & shape_roles.having(Role.VISEME)
+        jaw = shape_roles.players("jawOpen")
         if (visemes & jaw).any():  # a whole mouth is drawn small, and the lips' own shapes would swamp it
             visemes |= np.array(shape_roles.regions) == "mouth"
         own = not foreign.any() and set(np.array(rig.names)[shape_roles.rest != 0]) <= set(names)
@@ -82,7 +86,9 @@ class Player:
         return np.clip(weights, least, most, out=weights)
 
     def _summed(self, values: Array, sources: Mask | slice) -> Array:
-        values, amounts, resting = values[:, sources], self.amounts[sources], self.resting[sources]
+        values = values[:, sources]
+        amounts = self.amounts[sources]
+        resting = self.resting[sources]
         weights = values @ amounts
         if self.visemes.any():
             acted = np.where(resting > 0, (values - resting).clip(0) / (1 - resting), values)
@@ -90,7 +96,10 @@ class Player:
         return weights
 
     def _keep_within(self, weights: Array, costs: Array) -> None:
-        """The jaw has the first claim on a budget, and the other shapes share what it leaves."""
+        """Hold the weights to a budget in place.
+
+        The jaw has the first claim, and the other shapes share what it leaves.
+        """
         left = np.ones(len(weights))
         for group in ((costs > 0) & self.jaw, (costs > 0) & ~self.jaw):
             spent = weights[:, group].clip(0) @ costs[group]

@@ -29,7 +29,7 @@ _EFFORT = 0.03  # the cost of a slider at 1, so that faint shapes are not piled 
 
 
 def fit_shapes(source: ShapeSet, target: ShapeSet) -> Array:
-    """(source shapes, target shapes): how far each free source drives each free target."""
+    """Return how far each free source drives each free target, shape (source shapes, target shapes)."""
     amounts = np.zeros((len(source.free), len(target.free)))
     if not source.moves.size or not target.moves.size:
         return amounts
@@ -51,7 +51,7 @@ def fit_shapes(source: ShapeSet, target: ShapeSet) -> Array:
 
 
 def _boldness(source: ShapeSet, target: ShapeSet) -> float:
-    """How many times further the target's shapes go, going by those that are each other's nearest."""
+    """Return how many times further the target's shapes go, going by those that are each other's nearest."""
     alike = cosines(source.soft, target.soft)
     mutual = (alike == alike.max(0)) & (alike == alike.max(1, keepdims=True))
     ours, theirs = np.nonzero(mutual & (alike > 0))
@@ -59,14 +59,16 @@ def _boldness(source: ShapeSet, target: ShapeSet) -> float:
 
 
 def _counterparts(source: ShapeSet, target: ShapeSet) -> Iterator[tuple[Array, Array]]:
-    """A move of each rig that does the same thing, from the best one-to-one assignment."""
-    ours, theirs = _with_halves_joined(source, target), _with_halves_joined(target, source)
+    """Return a move of each rig that does the same thing, from the best one-to-one assignment."""
+    ours = _with_halves_joined(source, target)
+    theirs = _with_halves_joined(target, source)
     likeness = _likeness(source, ours, target, theirs)
     # Cubed, so that a true pair is not split to make two passable ones. Large shapes are served first.
     worth = likeness.clip(0) ** 3 * np.sqrt(np.outer(source.sizes(ours), target.sizes(theirs)))
     rows, columns = linear_sum_assignment(worth, maximize=True)
     alike = likeness[rows, columns] > _LEAST_LIKENESS
-    ours, theirs = ours[:, rows[alike]], theirs[:, columns[alike]]
+    ours = ours[:, rows[alike]]
+    theirs = theirs[:, columns[alike]]
     if len(likeness) <= len(likeness.T):
         kinship = _kinship(source, ours, target, theirs)
     else:
@@ -75,8 +77,9 @@ def _counterparts(source: ShapeSet, target: ShapeSet) -> Iterator[tuple[Array, A
 
 
 def _with_halves_joined(shapes: ShapeSet, other: ShapeSet) -> Array:
-    """The moves, with a left and a right as one wherever the other rig has them only as one."""
-    moves, pairs = shapes.moves.copy(), shapes.halves()
+    """Return the moves, with a left and a right as one wherever the other rig has them only as one."""
+    moves = shapes.moves.copy()
+    pairs = shapes.halves()
     apart = _likeness(shapes, moves, other, other.moves)
     joined = _likeness(shapes, moves[:, pairs].sum(1), other, other.moves)
     # A pair is joined for a shape that suits it better than any suits its halves, and has no better suitor.
@@ -87,13 +90,14 @@ def _with_halves_joined(shapes: ShapeSet, other: ShapeSet) -> Array:
 
 
 def _likeness(source: ShapeSet, ours: Array, target: ShapeSet, theirs: Array) -> Array:
-    """(our moves, their moves), up to 1: alike in direction, in what sets them apart, and in size.
+    """Return (our moves, their moves), up to 1: alike in direction, in what sets them apart, and in size.
 
     Size tells a blink from a look down, and a smile from a dimple.
     """
     # The warp lays an eyeball that turns on a lid that follows the gaze, which leaves the lids out of line.
     row = source.motion[0, ..., 0].size
-    still, sliding = source.portraits(ours).T, target.portraits(theirs)
+    still = source.portraits(ours).T
+    sliding = target.portraits(theirs)
     direction = np.max([still @ np.roll(sliding, n * row, 0) - _SLIDE_PENALTY * abs(n) for n in _SLIDES], 0)
     ratios = source.sizes(ours)[:, None] / target.sizes(theirs)
     forwards = np.outer(*(np.where(moves.min(0) < 0, _BACKWARDS, 1) for moves in (ours, theirs)))
@@ -101,7 +105,7 @@ def _likeness(source: ShapeSet, ours: Array, target: ShapeSet, theirs: Array) ->
 
 
 def _kinship(lesser: ShapeSet, ours: Array, greater: ShapeSet, theirs: Array) -> Array:
-    """(pairs,): how alike the rigs are built, in the part of the face that each pair moves.
+    """Return how alike the rigs are built, in the part of the face that each pair moves, shape (pairs,).
 
     It is what the counterparts explain of the lesser rig's shapes there, over what all of the greater rig's
     shapes together explain. Visemes score low against muscles, since each is a blend of several.
@@ -116,7 +120,7 @@ def _kinship(lesser: ShapeSet, ours: Array, greater: ShapeSet, theirs: Array) ->
 
 
 def _mixes(source: ShapeSet, target: ShapeSet) -> Iterator[tuple[Array, Array]]:
-    """Each of the source's moves, and weights on the target that come near it."""
+    """Yield each of the source's moves, and weights on the target that come near it."""
     basis, moves = np.linalg.qr((target.soft @ target.moves).astype(float))
     for move, size in zip(source.moves.T, source.sizes(source.moves), strict=True):
         wanted = source.soft @ move
@@ -127,23 +131,26 @@ def _mixes(source: ShapeSet, target: ShapeSet) -> Iterator[tuple[Array, Array]]:
 
 
 def _mix(moves: Array, wanted: Array) -> Array:
-    """(moves,): a few amounts that come near `wanted`, the reachable part of a motion of length 1."""
+    """Return (moves,): a few amounts that come near `wanted`, the reachable part of a motion of length 1."""
     count = moves.shape[1]
-    moves, wanted = np.vstack([moves, np.sqrt(_EFFORT) * np.eye(count)]), np.pad(wanted, (0, count))
+    moves = np.vstack([moves, np.sqrt(_EFFORT) * np.eye(count)])
+    wanted = np.pad(wanted, (0, count))
     unit = unit_columns(moves)
-    amounts, explained = np.zeros(count), 0.0
+    amounts = np.zeros(count)
+    explained = 0.0
     for _ in range(_MOST_IN_A_MIX):
         chosen = amounts > 0
         chosen[np.argmax((wanted - moves @ amounts) @ unit)] = True
         fit, miss = nnls(moves[:, chosen], wanted)
         if wanted @ wanted - miss**2 < explained + _LEAST_GAIN:
             break
-        amounts[chosen], explained = fit, wanted @ wanted - miss**2
+        amounts[chosen] = fit
+        explained = wanted @ wanted - miss**2
     return amounts * (explained > _LEAST_EXPLAINED)
 
 
 def _undoing(shapes: ShapeSet) -> tuple[int, Array]:
-    """The shape that moves most, the jaw's as a rule, and how much of it each of the others takes back."""
+    """Return the shape that moves most, the jaw's as a rule, and how much of it each other takes back."""
     motion = shapes.soft.reshape(-1, 3, len(shapes.free))
     jaw = int(np.sum(motion**2, axis=(0, 1)).argmax())
     along = np.einsum("pi,pik->pk", motion[..., jaw], motion)

@@ -68,7 +68,7 @@ class ShapeMap:
 def map_shapes(
     names: Sequence[str], rig: Rig, source_rig: Rig | None = None, *, progress: Progress = silent
 ) -> ShapeMap:
-    """Links from the shapes called `names` to the rig's: by name, by meaning, then by geometry.
+    """Link the shapes called `names` to the rig's: by name, by meaning, then by geometry.
 
     `source_rig` shows what the named shapes do. Without it, those with ARKit's names are known.
     """
@@ -92,7 +92,7 @@ def map_shapes(
 
 
 def apply_map(shape_map: ShapeMap, take: WeightTake, rig: Rig) -> WeightTake:
-    """The take on those of the rig's shapes that the map drives, within their sliders' ranges."""
+    """Return the take on those of the rig's shapes that the map drives, within their sliders' ranges."""
     links = [link for link in shape_map.links if link.source in take.names and link.target in rig.names]
     if not links:
         raise MienError(
@@ -103,7 +103,8 @@ def apply_map(shape_map: ShapeMap, take: WeightTake, rig: Rig) -> WeightTake:
     sets = np.where(by_hand, 0, alternatives(take.names))  # the artist's own links add up
     values = player_of(links, take.names, rig).play(np.nan_to_num(take.values), sets)
     driven = np.isin(rig.names, list(targets)) | values.any(0)
-    names, values = tuple(np.array(rig.names)[driven].tolist()), values[:, driven]
+    names = tuple(np.array(rig.names)[driven].tolist())
+    values = values[:, driven]
     lost = dict.fromkeys(link.target for link in shape_map.links if link.target not in rig.names)
     notes = [f"The shape map names shapes that the rig lacks: {listed(lost)}."] if lost else []
     return replace(take, names=names, values=values, readings=None).noting(*shape_map.notes, *notes)
@@ -116,7 +117,10 @@ def as_arkit(take: WeightTake, source_rig: Rig | None = None) -> WeightTake:
 
 
 def unplayed(shape_map: ShapeMap, take: WeightTake, rig: Rig) -> tuple[str, ...]:
-    """What the take does that the rig cannot. The artist's own links are taken to play their sources."""
+    """Return what the take does that the rig cannot.
+
+    The artist's own links are taken to play their sources.
+    """
     by_hand = np.isin(take.names, [link.source for link in shape_map.links if link.how == BY_HAND])
     return shortfalls(np.nan_to_num(take.values) @ (channel_amounts(take.names) * ~by_hand[:, None]), rig)
 
@@ -169,7 +173,7 @@ def _ends(links: list[Link]) -> tuple[set[str], set[str]]:
 
 
 def _lips_over_jaw(names: Sequence[str], links: list[Link]) -> list[Link]:
-    """Where nothing plays `mouthClose`, it takes away from whatever plays the jaw."""
+    """Let `mouthClose` take away from whatever plays the jaw, where nothing else plays it."""
     channels = dict(zip(names, name_channels(names), strict=True))
     closers = [name for name in names if "mouthClose" in channels[name] and name not in _ends(links)[0]]
     jaws = {link.target: link for link in reversed(links) if "jawOpen" in channels[link.source]}
@@ -177,7 +181,8 @@ def _lips_over_jaw(names: Sequence[str], links: list[Link]) -> list[Link]:
 
 
 def _by_geometry(names: Sequence[str], rig: Rig, source_rig: Rig | None, links: list[Link]) -> list[Link]:
-    (sources, targets), shape_roles = _ends(links), analyse_rig(rig)
+    sources, targets = _ends(links)
+    shape_roles = analyse_rig(rig)
     free = shape_roles.used & ~np.isin(rig.names, list(targets)) & (shape_roles.rest == 0)
     channels = zip(names, name_channels(names), strict=True)
     sources |= {name for name, own in channels if own and set(own) <= shape_roles.recast}
@@ -192,7 +197,8 @@ def _by_geometry(names: Sequence[str], rig: Rig, source_rig: Rig | None, links: 
         meaning[foreign] = mix_amounts(names)[foreign] @ name_matrix(ARKIT_NAMES, known.names)
     unlinked = meaning * [[name not in sources] for name in names]
     try:
-        source, target = front_view(known), front_view(rig, shape_roles.used)
+        source = front_view(known)
+        target = front_view(rig, shape_roles.used)
     except MienError:  # there is no face to look at, which leaves the names
         return []
     if not source.motion[..., unlinked.any(0)].any():

@@ -46,25 +46,27 @@ class ShapeSet:
         return np.hstack([each[:, above], -each[:, below]])
 
     def portraits(self, moves: Array) -> Array:
-        """Columns of length 1, half of each a move as it is, and half what sets it apart."""
+        """Return columns of length 1, half of each a move as it is, and half what sets it apart."""
         return unit_columns(np.vstack([unit_columns(self.soft @ moves), unit_columns(self.distinct @ moves)]))
 
     def sizes(self, moves: Array) -> Array:
-        """(moves,): the furthest that each takes any vertex."""
+        """Return the furthest that each takes any vertex, shape (moves,)."""
         return np.abs(moves.T * self.peaks).max(1)
 
     def travel(self, moves: Array) -> Array:
-        """(pixels, moves): how far each move takes each pixel."""
+        """Return how far each move takes each pixel, shape (pixels, moves)."""
         motion = self.motion.reshape(-1, len(self.free)) @ moves
         return np.linalg.norm(motion.reshape(len(motion) // 3, 3, -1), axis=1)
 
     def halves(self) -> Indices:
-        """(2, pairs) of the moves that are one move on either side: mirrored, or in step as the eyes turn."""
-        flipped, pairs = self.soft.reshape(self.motion.shape)[:, ::-1], []
+        """Return (2, pairs) of moves that are one on either side: mirrored, or in step as the eyes turn."""
+        flipped = self.soft.reshape(self.motion.shape)[:, ::-1]
+        pairs = []
         for sideways in (-1, 1):
             across = flipped * np.array([[sideways], [1], [1]], np.float32)
             reflection = cosines(self.soft @ self.moves, across.reshape(self.soft.shape) @ self.moves)
-            one, other = np.arange(len(reflection)), reflection.argmax(1)
+            one = np.arange(len(reflection))
+            other = reflection.argmax(1)
             mutual = (one < other) & (other[other] == one) & (reflection.max(1) > _MIRRORED)
             mutual &= (self.moves + self.moves[:, other]).any(0)  # not the two ends of one slider
             pairs.append(np.stack([one[mutual], other[mutual]]))

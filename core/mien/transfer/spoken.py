@@ -25,7 +25,10 @@ _found: WeakKeyDictionary[Rig, dict[bool, ShapeMap]] = WeakKeyDictionary()
 
 
 def uses_visemes(rig: Rig, wanted: bool = True) -> bool:
-    """A rig that has nothing else uses them whether or not they are `wanted`."""
+    """Return whether the rig speaks with visemes.
+
+    One that has nothing else does, whether or not they are `wanted`.
+    """
     shape_roles = analyse_rig(rig)
     named = {
         viseme
@@ -36,7 +39,7 @@ def uses_visemes(rig: Rig, wanted: bool = True) -> bool:
 
 
 def mouth_map(rig: Rig, visemes: bool, progress: Progress = silent) -> ShapeMap:
-    """From lip-sync's shapes to the rig's. Few rigs have them all, so only a lack that shows is noted."""
+    """Map lip-sync's shapes to the rig's. Few rigs have them all, so only a lack that shows is noted."""
     maps = _found.setdefault(rig, {})
     if visemes not in maps:
         maps[visemes] = _find_map(rig, visemes, progress)

@@ -80,7 +80,8 @@ def _of_markers(take: MarkerTake, solved: WeightTake, face: FaceParts, channels:
     motion = channels.read(channels.prepared(take), take.rate).values
     weights = resample(solved.columns(face.names), solved.rate, take.rate, take.frames)
     frames = sample_frames(np.arange(take.frames), _FRAMES_TO_SORT_BY)
-    motion, weights = motion[frames], weights[frames]
+    motion = motion[frames]
+    weights = weights[frames]
     explained = []
     for which in (MOUTH, EYES, BROWS):
         own = np.column_stack([weights[:, face.parts == which], np.ones(len(weights))])

@@ -34,7 +34,9 @@ class Played:
 
 def gather(played: Played, fixes: Sequence[Fix], rig: Rig | None) -> FixedFrames:
     """Return the frames of these fixes, each with all that was done on it, and then those that are right."""
-    example, face, solved = played.example, played.face, played.solved
+    example = played.example
+    face = played.face
+    solved = played.solved
     times = sorted({fix.time for fix in fixes})
     approved, right = _approved(played)
     resting = _resting(played, np.array(times))
@@ -43,7 +45,8 @@ def gather(played: Played, fixes: Sequence[Fix], rig: Rig | None) -> FixedFrames
     wanted = np.concatenate([plain[: len(times)], right, played.moments(resting).pose])
     keyed = np.zeros(wanted.shape, bool)
     keyed[len(times) :] = True
-    gradients, owners = [np.zeros((0, 3, len(face.names)))], []
+    gradients = [np.zeros((0, 3, len(face.names)))]
+    owners = []
     for fix in fixes:
         row = times.index(fix.time)
         wanted[row], keys, pins = fix.on(face, rig, wanted[row])
@@ -76,7 +79,8 @@ def _resting(played: Played, fixed: Array) -> Array:
     effort = np.linalg.norm(played.model.values * posing, axis=1)
     least = np.linalg.norm(played.moments(fixed).pose * posing, axis=1).min(initial=np.inf)
     frame = np.argsort(effort)[int(_RELAXED * len(effort))]
-    return np.array([frame / played.model.rate] * bool(len(fixed) and effort[frame] < _CALMER * least))
+    calmer = len(fixed) and effort[frame] < _CALMER * least
+    return np.array([frame / played.model.rate] if calmer else [])
 
 
 def _approved(played: Played) -> tuple[Array, Array]:

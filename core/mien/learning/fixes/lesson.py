@@ -76,7 +76,8 @@ class Lesson:
 
     def change(self, moments: Moments) -> Array:
         """Return (frames, shapes): what it adds to the pose of each, within the sliders' limits."""
-        face, change = self.face, np.zeros_like(moments.pose)
+        face = self.face
+        change = np.zeros_like(moments.pose)
         for part in np.unique(face.parts[self.changed]):
             shapes = np.flatnonzero(self.changed & (face.parts == part))
             taught = self.coefficients[:, shapes].any(1)
@@ -132,13 +133,17 @@ class _PartProblem:
 
     def score(self, sizes: Array) -> PartScore:
         """Return how well each fix is predicted by the others."""
-        fixed, seen, folds = self._fixed, self._seen, self._folds()
-        covariance, noiseless = self._covariance(sizes), weighed(self._terms, sizes)
+        fixed = self._fixed
+        seen = self._seen
+        folds = self._folds()
+        covariance = self._covariance(sizes)
+        noiseless = weighed(self._terms, sizes)
         guess = np.zeros_like(seen.changes)
         for fold in np.unique(folds):
             coefficients = regress(covariance, seen.among(folds != fold))
             guess[:, folds == fold] = np.einsum("sij,sj->si", noiseless[:, folds == fold], coefficients)
-        spans, limits = self._face.spans[self.shapes], self._face.limits[self.shapes]
+        spans = self._face.spans[self.shapes]
+        limits = self._face.limits[self.shapes]
         guess = (_within_limits(guess.T * spans, fixed.pose[:, self.shapes], limits) / spans).T
         return PartScore(
             int(np.sum(~fixed.approved)), self._miss(seen.changes - guess), self._miss(seen.changes)
@@ -146,7 +151,8 @@ class _PartProblem:
 
     @cached_property
     def _seen(self) -> Observations:
-        fixed, spans = self._fixed, self._face.spans[self.shapes]
+        fixed = self._fixed
+        spans = self._face.spans[self.shapes]
         keyed = fixed.keyed[:, self.shapes].T
         owners = fixed.owners[self._pins]
         # A pin says nothing of the other shapes. Keys alone say that the rest of that part looked right.

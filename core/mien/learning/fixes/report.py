@@ -37,9 +37,9 @@ def report_fixes(taught: Sequence[Taught]) -> list[str]:
     for each in taught:
         fixed = each.lesson.fixed
         if each.scores:
-            takes = count_of(
-                len(set(fixed.among(~fixed.approved).takes)), "take"
-            ) + f" of {WORDS[each.lesson.kind]}" * (len(taught) > 1)
+            takes = count_of(len(set(fixed.among(~fixed.approved).takes)), "take") + (
+                f" of {WORDS[each.lesson.kind]}" if len(taught) > 1 else ""
+            )
             lines.append(f"Learnt from {count_of(int(np.sum(~fixed.approved)), 'fixed frame')} in {takes}.")
         lines += [_part(each, part, score) for part, score in each.scores.items()]
         for first, second in contradictions(fixed, each.lesson.face)[:_MOST_TOLD]:
@@ -63,7 +63,8 @@ def _part(taught: Taught, part: int, score: PartScore) -> str:
 
 def _change(taught: Taught, part: int) -> str:
     """Return what changes, by how much, and in how much of the takes."""
-    lesson, face = taught.lesson, taught.lesson.face
+    lesson = taught.lesson
+    face = taught.lesson.face
     own = face.parts == part
 
     def moves(moments: Moments) -> Array:

@@ -63,7 +63,8 @@ def read_lessons(archive: Archive) -> tuple[Lesson, ...]:
 
 
 def _read(kind: str, archive: Archive) -> Lesson:
-    names, takes = archive.names("shapes"), archive.texts("takes")
+    names = archive.names("shapes")
+    takes = archive.texts("takes")
     channels = read_channels(archive, "channels") if kind != "audio" else None
     require(names and (channels is None or channels.kind == kind), "its fixes do not fit their takes")
     sizes = {
