@@ -6,6 +6,7 @@ import bpy
 import numpy as np
 import pytest
 
+from mien_blender.blend import redraws
 from mien_blender.character import checks, words
 from mien_blender.rig.characters import Character
 from tests.blender.support import activate, import_weights, played, reopen, shapes
@@ -32,6 +33,28 @@ def test_a_character_is_checked_in_the_background_and_left_untouched(anime):
     )
     assert found.remarks[0] == "Mouth: VRoid visemes."
     assert set(anime.keys()) == before
+
+
+def test_a_click_on_check_character_is_not_followed_by_a_second_check(anime):
+    checks.outcome(Character(bpy.context, anime))
+    bpy.ops.mien.check_character()
+    assert checks.advance() is None and checks.outcome(Character(bpy.context, anime))[0]
+    checks.stop()
+
+
+def test_a_redraw_keeps_the_character_until_the_scene_changes_and_a_script_never_gets_a_stale_one(anime):
+    def drawn():
+        redraws.begin()
+        character = Character.ready(bpy.context)
+        redraws.end()
+        return character
+
+    bpy.context.view_layer.update()
+    first = drawn()
+    assert drawn() is first and Character.ready(bpy.context) is not first
+    anime.shape_key_add(name="Another")
+    bpy.context.view_layer.update()
+    assert drawn() is not first
 
 
 def test_the_outcome_says_that_the_face_cannot_blink_until_a_shape_is_given_that_role(anime, tmp_path):

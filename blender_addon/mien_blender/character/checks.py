@@ -11,6 +11,7 @@ from mien.errors import MienError
 
 from .. import jobs
 from ..blend import redraws
+from ..rig import face_bones
 from ..rig.characters import Character
 from ..rig.face_properties import MienFaceCheck
 from ..rig.properties import MienControls
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from ..rig.faces import Face
 
 _QUICK_TO_READ = 3_000_000  # vertices times shape keys, which take about a frame or two
+_FEW_BONES = 30
 _POLL_SECONDS = 0.1
 _KEPT = 32
 
@@ -143,10 +145,14 @@ def _start(context: Context) -> None:
     except MienError:
         return
     key = signature(character)
+    if key in _outcomes:  # a click on Check Character came first
+        return
     keep(key, None)
     counts = [len(each.data.vertices) for each in character.meshes]
     if len(shape_limits(character)) * sum(counts) > _QUICK_TO_READ:
         return
+    if face_bones.count_on(character.head) > _FEW_BONES and not MienControls.of(character.head).survey:
+        return  # it would have to be probed, and only finding that out takes a while
     try:
         with probing.deferred():
             face = faces.read(character)

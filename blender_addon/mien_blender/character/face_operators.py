@@ -35,6 +35,7 @@ class MIEN_OT_choose_act(_OnAct):
 
     bl_idname = "mien.choose_act"
     bl_label = "Choose for Face Check"
+    bl_options = {"UNDO", "INTERNAL"}
 
     choice: StringProperty(
         name="Choice",
@@ -54,6 +55,7 @@ class MIEN_OT_pose_act(_OnAct):
 
     bl_idname = "mien.pose_act"
     bl_label = "Pose It Yourself"
+    bl_options = {"UNDO", "INTERNAL"}
 
     def run(self, context: Context) -> None:
         from . import choosing
@@ -66,6 +68,7 @@ class MIEN_OT_store_act(_OnAct):
 
     bl_idname = "mien.store_act"
     bl_label = "Store"
+    bl_options = {"UNDO", "INTERNAL"}
 
     def run(self, context: Context) -> str:
         from . import choosing
@@ -79,6 +82,7 @@ class MIEN_OT_stop_posing(_OnCharacter):
 
     bl_idname = "mien.stop_posing"
     bl_label = "Cancel"
+    bl_options = {"UNDO", "INTERNAL"}
 
     def run(self, context: Context) -> None:
         from . import choosing
@@ -139,6 +143,7 @@ class MIEN_OT_forget_location(Step):
 
     bl_idname = "mien.forget_location"
     bl_label = "Find the Face Automatically"
+    bl_options = {"UNDO", "INTERNAL"}
 
     @classmethod
     def require(cls, context: Context) -> None:

@@ -84,7 +84,7 @@ def draw_doubt(context: Context, layout: UILayout) -> None:
         return
     doubts = [act.label for act in found.doubtful] if found.location else ["where the face is"]
     header, body = layout.panel("mien_doubt", default_closed=True)
-    named = doubts[0] if len(doubts) == 1 else f"{doubts[0]}, {len(doubts) - 1} more"
+    named = " and ".join(doubts) if len(doubts) < 3 else f"{doubts[0]} and {len(doubts) - 1} more"
     header.label(text=f"Check: {named}", icon="ERROR")
     if body:
         draw_face_check(body, character)
@@ -145,7 +145,7 @@ def _load(found: "Abilities") -> None:
 def _items(act: Act, check: "ActCheck") -> list[tuple[str, str, str, Any]]:
     items = [("KEEP", "Keep This", _described(check.plays), _icon(check.plays))]
     for number, option in enumerate(check.options, 1):
-        name = "(!) " * bool(option.fault) + next(iter(option.mix), "")
+        name = "(!) " * bool(option.fault) + " + ".join(option.mix)
         items.append((str(number), name, _described(option), _icon(option)))
     items.append(("POSE", "Pose It Yourself", "With any mix of shape keys and controls", "POSE_HLT"))
     lacks = "As Modelled" if act == Act.REST else "It Has None"

@@ -49,6 +49,7 @@ class MIEN_OT_choose_joints(Step):
 
     bl_idname = "mien.choose_joints"
     bl_label = "Change"
+    bl_options = {"UNDO", "INTERNAL"}
 
     @classmethod
     def require(cls, context: Context) -> None:
@@ -73,6 +74,7 @@ class MIEN_OT_find_joints(Step):
 
     bl_idname = "mien.find_joints"
     bl_label = "Find Automatically"
+    bl_options = {"UNDO", "INTERNAL"}
 
     @classmethod
     def require(cls, context: Context) -> None:

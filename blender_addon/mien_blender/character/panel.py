@@ -15,6 +15,7 @@ from ..rig.characters import Character
 from . import checks, words
 from .face_panel import draw_face_check
 
+_USUAL_ROLE = "building block"
 _PARTS = {"head": "Head", "left_eye": "Left Eye", "right_eye": "Right Eye"}
 
 
@@ -67,14 +68,16 @@ class MIEN_UL_shapes(ui.List):
     def draw_row(self, context: Context, layout: UILayout, item: Any) -> None:
         row = layout.row(align=True)
         row.prop(item, "mute", text="", icon="CHECKBOX_DEHLT" if item.mute else "CHECKBOX_HLT", emboss=False)
+        said = self.roles.get(item.name, _USUAL_ROLE)
+        row = row if said == _USUAL_ROLE else row.split(factor=0.65)
         name = row.row()
         name.active = not item.mute
         changed = (item.gain, item.offset, item.role) != (1, 0, "AUTO")
         name.label(text=item.name, icon="GREASEPENCIL" if changed else "NONE", translate=False)
-        role = row.row()
-        role.alignment = "RIGHT"
-        role.active = False
-        role.label(text=self.roles.get(item.name, ""), translate=False)
+        if said != _USUAL_ROLE:
+            role = row.row()
+            role.active = False
+            role.label(text=said.split()[0], translate=False)
 
 
 class MIEN_PT_shapes(CharacterPanel):
@@ -96,7 +99,10 @@ class MIEN_PT_shapes(CharacterPanel):
         column.prop(shape, "gain")
         column.prop(shape, "offset")
         layout.prop(shape, "role")
-        ui.paragraphs(context, layout, found.remarks if found else ())
+        if found and shape.name in found.roles:
+            ui.paragraphs(
+                context, layout, [f"{shape.name}: {found.roles[shape.name]}.", *found.remarks], most=7
+            )
 
 
 class MIEN_PT_turns(CharacterPanel):

@@ -64,6 +64,7 @@ class MIEN_OT_show_pose(_OnPoses):
 
     bl_idname = "mien.show_pose"
     bl_label = "Show"
+    bl_options = {"UNDO", "INTERNAL"}
 
     def run(self, context: Context) -> None:
         from . import work
@@ -77,6 +78,7 @@ class MIEN_OT_rest_pose(_OnPoses):
 
     bl_idname = "mien.rest_pose"
     bl_label = "Rest"
+    bl_options = {"UNDO", "INTERNAL"}
 
     def run(self, context: Context) -> None:
         from . import work
@@ -89,6 +91,7 @@ class MIEN_OT_store_pose(_OnPoses):
 
     bl_idname = "mien.store_pose"
     bl_label = "Store"
+    bl_options = {"UNDO", "INTERNAL"}
 
     def run(self, context: Context) -> str:
         from . import work
@@ -132,6 +135,7 @@ class MIEN_OT_revert_pose(_OnPoses):
 
     bl_idname = "mien.revert_pose"
     bl_label = "Revert"
+    bl_options = {"UNDO", "INTERNAL"}
 
     def run(self, context: Context) -> str:
         from . import work

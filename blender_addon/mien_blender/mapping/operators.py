@@ -17,6 +17,7 @@ class MIEN_OT_place_marker(Eyedropper):
 
     bl_idname = "mien.place_marker"
     bl_label = "Place Marker"
+    bl_options = {"UNDO", "INTERNAL"}
 
     marker: StringProperty(description="By default, the one chosen in the list", options={"SKIP_SAVE"})
     vertex: IntProperty(description="A vertex of the head", min=0, options={"SKIP_SAVE"})

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from bpy.types import FCurve, Object, PoseBone
@@ -10,7 +11,7 @@ from mien.controls.dials import Dial
 from mien.controls.names import bone_part, is_blink, is_for_fine_work, is_lid
 
 from . import drivers, face_bones
-from .addresses import ROTATION, Address, Channel, Owners, resolved, split_path
+from .addresses import ROTATION, Address, Channel, Owners, resolved
 from .control_limits import LIMIT_CONSTRAINTS, UNBOUNDED, is_locked, limits_of
 from .drivers import Source
 from .properties import MienControls
@@ -90,7 +91,7 @@ class _Search:
             while above and above not in self._carriers:
                 self._carriers.add(above)
                 above = above.parent
-        self._driven: dict[Any, dict[str, set[tuple[str, int]]]] = {}
+        self._drivers = cache(drivers.by_target)
 
     def moving_bones(self) -> list[PoseBone]:
         return [self._armature.pose.bones[name] for name, part in self._parts.items() if part != "aside"]
@@ -117,10 +118,11 @@ class _Search:
         if moves and not self._may_slide(target):
             return
         hidden = moves and not face_bones.is_for_animators(target) and len(target.constraints)
-        if not hidden or not any(drivers.behind(source)):
+        driven = self._drivers(source.owner).get(source.target, ())
+        if not hidden or not any(drivers.behind(source, driven)):
             self._add(source, target, slider=True, usual=True)
         if hidden or self._is_driven(source.owner, target, source):
-            for further in drivers.behind(source):
+            for further in drivers.behind(source, driven):
                 self.follow(further, depth + 1)
 
     def add_free_bones(self) -> None:
@@ -204,12 +206,9 @@ class _Search:
         self.usual.setdefault(control, usual)
 
     def _is_driven(self, owner: Any, target: Any, source: Source) -> bool:
-        if owner not in self._driven:
-            self._driven[owner] = {}
-            for curve in drivers.live(owner):
-                above, attribute = split_path(curve.data_path)
-                self._driven[owner].setdefault(above, set()).add((attribute, curve.array_index))
-        driven, name = self._driven[owner].get(source.target), self._owners.name(owner)
+        curves = self._drivers(owner).get(source.target, ())
+        driven = {(attribute, curve.array_index) for attribute, curve in curves}
+        name = self._owners.name(owner)
         if not driven or name is None or limits_of(source, target) is None:
             return False
         channels = self._owners.address(owner, source.target, source.attribute, source.index).channels(

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -95,12 +95,19 @@ def of_constraint(constraint: Any) -> Iterator[Source]:
                 )
 
 
-def behind(source: Source) -> Iterator[Source]:
-    """What moves a mechanism: its drivers, and whatever its constraints follow."""
-    for curve in live(source.owner):
-        if curve.data_path.startswith(".".join(filter(None, [source.target, source.attribute]))) or (
-            curve.data_path == source.target + source.attribute
-        ):
+def by_target(owner: ID) -> dict[str, list[tuple[str, FCurve]]]:
+    """Return its live drivers, each with the attribute that it drives, by the path of what holds that."""
+    found: dict[str, list[tuple[str, FCurve]]] = {}
+    for curve in live(owner):
+        target, attribute = split_path(curve.data_path)
+        found.setdefault(target, []).append((attribute, curve))
+    return found
+
+
+def behind(source: Source, driven: Iterable[tuple[str, FCurve]]) -> Iterator[Source]:
+    """Yield what a mechanism's drivers and constraints follow. `driven` is from `by_target`."""
+    for attribute, curve in driven:
+        if attribute.startswith(source.attribute):
             yield from of_driver(curve)
     if source.attribute in _TRANSFORMS.values():
         target = source.owner.path_resolve(source.target) if source.target else source.owner

@@ -55,6 +55,7 @@ class MIEN_OT_add_shape_link(Step):
 
     bl_idname = "mien.add_shape_link"
     bl_label = "Add Link"
+    bl_options = {"UNDO", "INTERNAL"}
 
     @classmethod
     def require(cls, context: Context) -> None:
@@ -71,6 +72,7 @@ class MIEN_OT_remove_shape_link(Step):
 
     bl_idname = "mien.remove_shape_link"
     bl_label = "Remove Link"
+    bl_options = {"UNDO", "INTERNAL"}
 
     @classmethod
     def require(cls, context: Context) -> None:
