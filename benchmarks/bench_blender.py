@@ -70,7 +70,7 @@ def bulk_keying() -> list[float]:
 
 def retarget() -> list[float]:
     """A background job's start and whole memory count. A slider's time includes evaluating the frame."""
-    from mien_blender.model import current
+    from mien_blender.model import keeping
     from mien_blender.rig import geometry
     from mien_blender.take import takes
 
@@ -107,7 +107,7 @@ def retarget() -> list[float]:
     neutral = mien.read_take(sample_path("style_neutral.csv"))
     assert isinstance(neutral, mien.WeightTake)
     examples = [mien.Example(neutral, with_emotion(neutral, name), name) for name in ("happy", "angry")]
-    current.keep(context.scene, mien.train_model(examples, "style"))
+    keeping.load(context, mien.train_model(examples, "style"))
     click_retarget(bpy, head)
     style = slider(context.scene.mien_model.styles["angry"], "amount")
     shut, opened = (

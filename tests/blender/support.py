@@ -107,7 +107,8 @@ def push_down(owner, track_name, first):
 def unmigrated(properties):
     """Less those that a migration rewrites, whose tests look at what they do."""
     pins = "version|problem|samples|action|change|digest"
-    rewritten = re.compile(rf"\.mien_result\.|\.mien_touch\.({pins})$|examples\[\d\]\.action")
+    model = r"examples\[\d\]\.(action|character)|mien_model\.(data|use|summary|report|\w+_kind)$|\.offered$"
+    rewritten = re.compile(rf"\.mien_result\.|\.mien_touch\.({pins})$|{model}")
     return {path: value for path, value in properties.items() if not rewritten.search(path)}
 
 

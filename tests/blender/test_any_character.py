@@ -7,7 +7,6 @@ import pytest
 from benchmarks.bone_faces import game_face
 from benchmarks.face_marks import FaceMarks
 from mien_blender.blend import animation, fcurves, timeline
-from mien_blender.model import example_reading
 from mien_blender.result import actions, lookup
 from mien_blender.retarget import out_of_date
 from mien_blender.rig import faces, joints, skeleton
@@ -304,15 +303,9 @@ def test_retarget_all_keeps_the_body_animation_of_each_take(tmp_path):
         assert (len(results()), body.location.x) == (2, reach)
 
 
-def test_an_example_sees_pins_that_come_and_go_later():
-    def learnt():
-        (item,) = bpy.context.scene.mien_model.examples
-        example = example_reading.read(bpy.context, item, align=False)
-        return np.abs(example.target.values - example.corrected_from.values).max()
-
-    bpy.ops.mien.add_example()
+def test_the_list_of_fixes_has_pins_as_they_come_and_go():
+    fixes = Character.selected(bpy.context).head.mien_learnt.fixes
     pin(40)
-    assert learnt() > 0.05
-    bpy.ops.mien.add_example()
+    assert [fix.frame for fix in fixes] == [40]
     bpy.ops.mien.clear_pins()
-    assert (learnt(), len(results())) == (0, 1)
+    assert (len(fixes), len(results())) == (0, 1)

@@ -9,7 +9,7 @@ import mien
 from benchmarks.bone_faces import game_face
 from mien_blender.blend import animation, versions
 from mien_blender.headless import command as headless
-from mien_blender.model import example_reading
+from mien_blender.model import current
 from mien_blender.result import actions
 from mien_blender.rig import faces
 from mien_blender.rig.characters import Character
@@ -166,16 +166,15 @@ def test_pose_assets_replace_the_poses_of_their_names_but_key_nothing_unticked(h
     assert "LeftCheek" not in keyed_bones(armature)
 
 
-def test_a_touch_up_moves_the_skin_and_is_read_into_an_example(head, tmp_path):
+def test_a_touch_up_moves_the_skin_and_is_read_as_a_fix(head, tmp_path):
     perform(head, tmp_path, jawOpen=np.full(40, 0.2), mouthSmileLeft=np.linspace(0, 0.4, 40))
     own, before = actions.current(head), moved(head, 20)[CORNER]
     pull = 0.3 * HUMAN.deltas[HUMAN.names.index("mouthSmileLeft"), CORNER]
     bpy.ops.mien.touch_up(vertex=CORNER, offset=Vector(pull))
     assert np.linalg.norm(moved(head, 20)[CORNER] - before - pull) < 0.1 * np.linalg.norm(pull)
-    bpy.ops.mien.add_example()
-    example = example_reading.read(bpy.context, bpy.context.scene.mien_model.active_example, False)
+    bpy.ops.mien.train()
     rig = faces.read(Character(bpy.context, head)).rig
-    learnt = example.target.columns(rig.names)[19] @ rig.deltas[:, CORNER]
+    learnt = current.read(head.mien_learnt.data).lessons[0].fixed.wanted[0] @ rig.deltas[:, CORNER]
     assert np.linalg.norm(learnt - before - pull) < 0.1 * np.linalg.norm(pull)
     bpy.ops.mien.clear_pins()
     assert actions.current(head) == own

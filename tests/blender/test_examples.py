@@ -58,22 +58,24 @@ def test_an_untouched_action_is_its_take_again_whatever_the_gains(performing, ga
 def test_the_preview_range_is_the_examples(performing):
     bpy.context.scene.use_preview_range = True
     bpy.context.scene.frame_preview_start, bpy.context.scene.frame_preview_end = 21, 31
-    bpy.ops.mien.add_example()
+    bpy.ops.mien.add_example(style="calm")
     assert list(read().frames) == list(range(20, 41))
 
 
-def test_changed_frames_are_those_added_moved_or_deleted_even_after_the_example_was_added(performing):
+def test_a_result_teaches_its_reworked_curves_whole_and_its_single_keys_as_fixes(performing):
+    bpy.ops.mien.add_example()
     keys = curve(performing, "jawOpen").keyframe_points
-    keys[30].co.y += 0.2
-    keys[31].co.y += 0.2
-    bpy.ops.mien.add_example()
-    assert not settings().active_example.keyed_only
-    settings().active_example.keyed_only = True
+    keys[30].co.y += 0.1
     keys.remove(keys[100])
-    key_shape(performing, "tongueOut", (61, 1))
-    assert list(read().frames) == [60, 61, 62, 100, 200]
+    assert not read().is_whole
+    for key in curve(performing, "mouthSmileLeft").keyframe_points:
+        key.co.y /= 2
+    example = read()
+    differs = (example.target.values != example.corrected_from.values).any(0)
+    assert np.array(example.target.names)[differs].tolist() == ["mouthSmileLeft"]
     bpy.ops.mien.add_example()
-    assert len(settings().examples) == 1
+    bpy.ops.mien.find_fixes()
+    assert (len(settings().examples), performing.mien_learnt.fixes[0].frame) == (1, 41)
 
 
 def test_an_action_made_by_hand_counts_at_its_keys(human):
@@ -146,7 +148,7 @@ def test_a_pair_of_takes_needs_its_target_and_trains_as_the_core_does(performing
     ],
 )
 def test_an_example_that_cannot_be_used_is_named_with_the_cause(performing, harm, message):
-    bpy.ops.mien.add_example()
+    bpy.ops.mien.add_example(style="calm")
     harm(settings().active_example)
     before = contents()
     with pytest.raises(RuntimeError, match=message):
@@ -154,10 +156,13 @@ def test_an_example_that_cannot_be_used_is_named_with_the_cause(performing, harm
     assert contents() == before
 
 
-def test_examples_of_two_characters_are_refused(performing):
-    bpy.ops.mien.add_example()
+def test_each_character_trains_on_its_own_examples(performing):
+    bpy.ops.mien.add_example(style="calm")
     creature = sample_scene.select_character(bpy.context, "creature")
     key_shape(creature, "Gape", (11, 0), (40, 1))
     bpy.ops.mien.add_example()
+    bpy.ops.mien.train()
+    assert creature.mien_learnt.data and not (creature.mien_learnt.styles or performing.mien_learnt.data)
+    bpy.context.view_layer.objects.active = bpy.context.scene.mien.character = None
     with pytest.raises(RuntimeError, match="two characters"):
         bpy.ops.mien.train()

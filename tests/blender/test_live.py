@@ -15,7 +15,7 @@ from benchmarks import senders
 from benchmarks.senders import JAW_OPEN, LOOPBACK, LoopbackPhone
 from mien_blender.blend import stored
 from mien_blender.live import journals, session
-from mien_blender.model import current
+from mien_blender.model import keeping
 from mien_blender.rig import stashed_pose
 from mien_blender.take import takes
 from mien_samples import sample_path
@@ -105,7 +105,7 @@ def test_a_recording_retargets_to_what_was_seen_with_rest_map_gains_model_head_a
     names, rng = ("jawOpen", "mouthSmileLeft"), np.random.default_rng(0)
     acted = mien.WeightTake(names, rng.random((30, 2)).repeat(8, axis=0), rate=60)
     halved = mien.WeightTake(names, acted.values * [0.5, 1], rate=60)
-    current.keep(bpy.context.scene, mien.train_model([mien.Example(acted, halved)], "linear"))
+    keeping.load(bpy.context, mien.train_model([mien.Example(acted, halved)], "linear"))
     own = pose(human, armature)
     listen(phone)
     hold(phone, {JAW_OPEN: 0.2, YAW: 0.1, LEFT_EYE_YAW: 0.01})

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import mien
+from mien_blender.model import current
 from mien_blender.result import actions
 from mien_blender.rig.characters import Character
 from mien_samples import sample_path
@@ -17,6 +18,14 @@ FRAMES = range(1, 255, 3)
 
 def settings():
     return bpy.context.scene.mien_model
+
+
+def learnt():
+    return current.selected(bpy.context)
+
+
+def sliders():
+    return [slider.name for slider in current.sliders(bpy.context.scene, learnt())]
 
 
 def character():
@@ -48,7 +57,7 @@ def test_the_whole_loop(human, tmp_path):
     frown_with_the_jaw(human)
     bpy.ops.mien.add_example()
     bpy.ops.mien.train()
-    assert "browDownRight follows jawOpen" in settings().report
+    assert "browDownRight follows jawOpen" in learnt().report
     bpy.ops.mien.save_model(filepath=str(tmp_path / "way"))
 
     bpy.context.scene.mien.take = bpy.data.objects["hello"]
@@ -73,7 +82,7 @@ def test_a_dozen_corrected_poses_teach_the_next_take(human):
     order = np.argsort(played(human, "jawOpen", range(1, 431)))
     frown_with_the_jaw(human, (order[-1:-100:-9] + 1).tolist())
     bpy.ops.mien.add_example()
-    assert settings().active_example.keyed_only
+    settings().active_example.keyed_only = True  # as fixes, the brows would learn apart from the jaw
     bpy.ops.mien.train()
     bpy.context.scene.mien.take = bpy.data.objects["hello"]
     bpy.ops.mien.retarget()
@@ -121,13 +130,12 @@ def key_slider(name, *keys):
         settings().styles[name].keyframe_insert("amount", frame=frame)
 
 
-def test_a_result_moves_with_its_take_unless_its_styles_are_keyed(styled):
+def test_keyed_styles_stay_on_the_timeline_when_the_take_moves(styled):
     bpy.ops.mien.retarget()
-    shoot, result = bpy.context.scene.mien.take.mien_shoot, actions.current(styled).mien_result
-    shoot.start = 11
-    key_slider("happy", (11, 0), (40, 1))
-    shoot.start = 21
-    assert result.start == 11
+    key_slider("angry", (100, 0), (110, 1))
+    bpy.context.scene.mien.take.mien_shoot.start = 51
+    frown = played(styled, "browDownRight", (95, 125))
+    assert frown[0] < 0.1 < 0.4 < frown[1]
 
 
 def test_sliders_at_zero_leave_the_performance_as_it_is(styled):
@@ -214,7 +222,7 @@ def test_keys_stay_with_their_style_when_the_model_changes(styled, tmp_path):
     mien.save_model(model, tmp_path / "angry.mien")
     texts = len(bpy.data.texts)
     bpy.ops.mien.load_model(filepath=str(tmp_path / "angry.mien"))
-    assert ([slider.name for slider in settings().sliders], len(bpy.data.texts)) == (["angry"], texts)
+    assert (sliders(), len(bpy.data.texts)) == (["angry"], texts)
     assert not bpy.ops.mien.idle_motion.poll()
     bpy.ops.mien.retarget()
     assert played(styled, "browDownRight", FRAMES).mean() > 0.4
@@ -224,20 +232,22 @@ def test_loading_is_one_undo_step(human, style_file):
     bpy.ops.ed.undo_push()
     bpy.ops.mien.load_model("EXEC_DEFAULT", True, filepath=style_file)
     bpy.ops.ed.undo()
-    assert not settings().data
-    assert not settings().sliders
+    assert not learnt().data
+    assert not sliders()
 
 
 @pytest.mark.parametrize(
     ("name", "message"), [("cut.mien", "damaged"), ("absent.mien", "No such"), ("", "Choose")]
 )
-def test_a_bad_model_file_is_refused_and_the_scene_keeps_its_own(styled, style_file, tmp_path, name, message):
+def test_a_bad_model_file_is_refused_and_the_character_keeps_its_own(
+    styled, style_file, tmp_path, name, message
+):
     (tmp_path / "cut.mien").write_bytes(Path(style_file).read_bytes()[:2000])
     before = contents()
     with pytest.raises(RuntimeError, match=message):
         bpy.ops.mien.load_model(filepath=f"{tmp_path}/{name}")
     assert contents() == before
-    assert len(settings().sliders) == 2
+    assert len(sliders()) == 2
 
 
 @pytest.mark.parametrize(
@@ -246,7 +256,8 @@ def test_a_bad_model_file_is_refused_and_the_scene_keeps_its_own(styled, style_f
         ("add_example", "no action yet"),
         ("add_pair", "two takes"),
         ("remove_example", "Select an example"),
-        ("train", "Add an example"),
+        ("train", "fix a few frames, or add an example"),
+        ("next_frame_to_fix", "Retarget a take first"),
         ("save_model", "load a model"),
         ("apply_styles", "has styles"),
         ("idle_motion", "kind Style"),

@@ -57,8 +57,8 @@ def test_two_ordinary_touch_ups_and_a_marker_drag_leave_another_real_take_alone(
     bpy.ops.mien.train()
     settings = bpy.context.scene.mien_model
     assert not settings.use
-    assert "no better" in settings.report
-    assert "Left out, as the same pose comes back without it" in settings.report
+    assert "no better" in head.mien_learnt.report
+    assert "Not learnt, as notes for their moment only" in head.mien_learnt.report
     settings.use = True
     np.testing.assert_allclose(retargeted(head, "eyebrows").values, frown.values, atol=0.02)
 
@@ -95,20 +95,21 @@ def test_only_the_artists_change_is_learnt_whatever_the_settings_were(human):
     ].keyframe_points:
         key.co.y /= 2
     bpy.ops.mien.add_example()
+    retargeted(human, "range")
     character.smoothing = 0.3
-    plain = retargeted(human, "range")
+    plain = weights(human)
     bpy.ops.mien.train()
     assert bpy.context.scene.mien_model.use
-    assert "Throughout a take: jawOpen times 0.50." in bpy.context.scene.mien_model.report
+    assert "Throughout a take: jawOpen times 0.50." in human.mien_learnt.report
     learnt = retargeted(human, "range")
     others = tuple(name for name in plain.names if name not in ("jawOpen", "mouthClose"))
     np.testing.assert_allclose(learnt.columns(("jawOpen",)), plain.columns(("jawOpen",)) / 2, atol=0.01)
     np.testing.assert_allclose(learnt.columns(others), plain.columns(others), atol=1e-5)
 
-    bpy.ops.mien.add_example()  # the model's own result, which the artist let stand, says the same
+    bpy.ops.mien.add_example()  # the model's own result, which the artist let stand, does not undo it
     bpy.ops.mien.train()
-    assert "Throughout a take: jawOpen times 0.50." in bpy.context.scene.mien_model.report
-    assert "Left out" not in bpy.context.scene.mien_model.report
+    assert "Throughout a take: jawOpen times 0.50." in human.mien_learnt.report
+    assert "Left out" not in human.mien_learnt.report
 
 
 def test_a_take_is_never_paired_with_another_takes_result(human, tmp_path):

@@ -149,9 +149,8 @@ def test_a_line_its_sound_and_its_example_move_together_on_every_character(human
     assert all(map(np.array_equal, before, after))
     assert sound.strip_start(bpy.context.scene, line) == 301 < bpy.context.scene.frame_end
     example = bpy.context.scene.mien_model.examples[0]
-    read = example_reading.read(bpy.context, example, align=False)
     assert (example.first, stale(human)) == (301, "")
-    np.testing.assert_array_equal(read.target.values, read.corrected_from.values)
+    assert not example_reading.read(bpy.context, example, align=False).is_whole
 
     versions.move_strip(versions.sound_strips(bpy.context.scene)[0], 50)
     assert "strip is at frame 50, not 301" in stale(human)

@@ -113,7 +113,7 @@ def test_a_video_s_take_can_be_touched_up_and_taught(human, tmp_path):
     bpy.ops.mien.train()
     bpy.context.scene.mien_model.use = True
     bpy.ops.mien.retarget()
-    assert np.isfinite(played(human, "jawOpen", [19, 85])).all() and bpy.context.scene.mien_model.data
+    assert np.isfinite(played(human, "jawOpen", [19, 85])).all() and human.mien_learnt.data
 
 
 def test_a_variable_frame_rate_keeps_its_time(tmp_path):

@@ -89,7 +89,7 @@ def test_retarget_touch_up_train_and_retarget_again_on_rigify(window, shoot):
     press(window, "mien.train", start=560)
     scroll(window, WHEEL_UP)
     shoot("controls-trained")
-    assert window.run("bool(bpy.context.scene.mien_model.data)"), window.log
+    assert window.run("bool(bpy.context.object.mien_learnt.data)"), window.log
     window.run("bpy.context.scene.mien_model.use = True")  # one pin is too little for Mien to switch it on
 
     bring(window, sample_path("range.c3d"))

@@ -61,7 +61,7 @@ def test_retarget_all_review_pin_smooth_train_and_go_back(window, shoot):
     window.show_panels("MIEN_PT_model")
     press(window, "mien.add_example")
     press(window, "mien.train")
-    assert "jawOpen times 0.60" in window.run("bpy.context.scene.mien_model.report")
+    assert "jawOpen times 0.60" in window.run("bpy.context.object.mien_learnt.report")
     shoot("shoot-trained")
 
     window.run("choose('hello')")

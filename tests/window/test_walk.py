@@ -62,7 +62,7 @@ def test_esc_or_another_file_stops_a_job_and_nothing_is_left(window):
     window.click(*button)
     assert window.run("jobs.running.title") == "Train"
     window.press("Escape")
-    assert window.run("jobs.running is None and not bpy.context.scene.mien_model.data")
+    assert window.run("jobs.running is None and not bpy.context.object.mien_learnt.data")
     window.click(*button)
     window.run("job = jobs.running; bpy.app.timers.register(lambda: bpy.ops.wm.read_homefile() and None)")
     window.wait_for("'Cube' in bpy.context.scene.objects")
@@ -146,7 +146,7 @@ def test_touch_up_train_save_and_load_on_another_character(window, shoot):
     load(window, "CREATURE")
     window.click(*window.find_button("mien.load_model", across=0.7))
     window.choose_file(saved)
-    window.wait_for("bpy.context.scene.mien_model.data")
+    window.wait_for("bpy.context.object.mien_learnt.data")
     press(window, "mien.retarget")
     assert window.run("head().name") == "Creature"
     assert np.ptp(window.run("actions.read(Character(bpy.context, head()), action()).values")) > 0.5

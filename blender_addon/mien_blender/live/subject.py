@@ -15,7 +15,7 @@ from mien.retarget.route import Route
 
 from ..blend import stored
 from ..character.checks import signature
-from ..model.current import model_in_use
+from ..model import current
 from ..result import actions
 from ..retarget import request
 from ..rig import rotations, stashed_pose
@@ -71,15 +71,15 @@ class Subject:
         self._check_rig(character)
         if not (sent := listener.reception().names):
             return
-        model, sources = self._model_for(context, sent)
-        sliders = context.scene.mien_model.sliders if model else ()
+        model, sources = self._model_for(character, sent)
+        sliders = current.sliders(context.scene, current.of(character)) if model else ()
         settings = replace(
             request.character_settings(character, sources, self._pivots),
             actor=actor.performing(context),
             styles={style.name: style.amount for style in sliders},
             **orientation(MienPerformer.of(context.scene)),
         )
-        if (cast := (model and context.scene.mien_model.data["token"],)) != self._cast:
+        if (cast := (model and current.of(character).data["token"],)) != self._cast:
             listener.follow(LiveRetargeter(self._face.rig, model, settings))
         elif settings != self._settings:
             listener.adjust(settings)
@@ -128,11 +128,11 @@ class Subject:
                 raise MienError(f"the shapes of {character.name} have changed; let it follow again")
 
     def _model_for(
-        self, context: Context, sent: tuple[str, ...]
+        self, character: Character, sent: tuple[str, ...]
     ) -> tuple[mien.Model | None, tuple[str, ...]]:
         """Return the model that Retarget would use on these shapes, and the shapes that it would then map."""
         self._unused = ""
-        model = model_in_use(context)
+        model = current.model_in_use(character)
         if model is None:
             return None, sent
         still = still_face(sent)

@@ -14,6 +14,7 @@ from ..blend.properties import is_take
 from ..result.pin_properties import VERSION as TOUCH_VERSION
 from ..result.pin_properties import MienTouch, quietly
 from ..take import shoot
+from . import models
 
 
 def run(context: Context, for_work: bool = False) -> None:
@@ -26,6 +27,8 @@ def run(context: Context, for_work: bool = False) -> None:
         from . import results
 
         results.upgrade_all(context, old)
+    for scene in filter(models.has_old_model, bpy.data.scenes):
+        models.upgrade(scene)
 
 
 def is_old_result(action: Action) -> bool:

@@ -1,75 +1,63 @@
-"""The scene's model, which lives in the .blend, and where its style sliders stand."""
+"""Whose model is in use, and which examples are whose. Quick enough to run at every redraw."""
 
 from typing import TYPE_CHECKING
 
-from bpy.types import Context, Scene
+from bpy.types import Context, Scene, Text
 
-import mien
 from mien.errors import MienError
 
-from ..blend import stored, timeline
-from .properties import MienModel
+from ..blend import stored
+from ..rig.characters import Character
+from .properties import MienExample, MienLearnt, MienModel, MienStyle, learnt_for, selected_head
 
 if TYPE_CHECKING:
-    from mien.arrays import Array
-    from mien.take import Take
+    from mien.learning.model import Model
 
 
-def keep(owner: Scene, model: "mien.Model") -> None:
-    """Make this the scene's model, and put it to use unless it is no better than none."""
-    from mien.learning.model_file import model_to_bytes
+def selected(context: Context) -> MienLearnt:
+    """Return what serves the selected character; with none selected, the scene's."""
+    return learnt_for(context.scene, selected_head(context))
 
-    settings, before = owner.mien_model, owner.mien_model.data
-    settings.data = stored.keep("Model", model_to_bytes(model))
-    stored.discard(before)
-    settings.use, settings.summary, settings.report = (
-        model.improves,
-        model.describe(),
-        "\n".join(model.report),
-    )
-    settings.trained_kind, settings.source_kind = model.kind, model.source_kind
-    for name in model.styles:
-        if name not in settings.styles:
-            settings.styles.add().name = name
-    for style in settings.styles:
-        style.offered = style.name in model.styles
+
+def of(character: Character) -> MienLearnt:
+    return learnt_for(character.scene, character.head)
 
 
 def require_model(context: Context) -> None:
-    if not MienModel.of(context.scene).data:
+    if not selected(context).data:
         raise MienError("train or load a model first")
 
 
-def kept(context: Context) -> "mien.Model":
+def read(block: Text) -> "Model":
     from mien.learning.model_file import model_from_bytes
 
-    require_model(context)
-    return stored.fetch(context.scene.mien_model.data, model_from_bytes)
+    return stored.fetch(block, model_from_bytes)
 
 
-def model_in_use(context: Context) -> "mien.Model | None":
-    settings = MienModel.of(context.scene)
-    return kept(context) if settings.use and settings.data else None
+def model_of(character: Character) -> "Model":
+    """Return the character's model, whether it is switched on or not."""
+    if not of(character).data:
+        raise MienError("train or load a model first")
+    return read(of(character).data)
 
 
-def style_amounts(context: Context, start_frame: float, take: "Take") -> "dict[str, float | Array]":
-    """Each slider's value, or if it is animated, its value at each frame that the model makes of the take."""
-    if isinstance(take, mien.AudioTake):
-        from mien.speech.features import frame_count
-
-        rate = kept(context).rate
-        return styles_over(context, start_frame, frame_count(take, rate), rate)
-    return styles_over(context, start_frame, take.frames, take.rate)
+def model_in_use(character: Character) -> "Model | None":
+    learnt = of(character)
+    return read(learnt.data) if learnt.use and learnt.data else None
 
 
-def styles_over(context: Context, start_frame: float, count: int, rate: float) -> "dict[str, float | Array]":
-    """Each slider's value, or if it is animated, its `count` values at `rate` from a frame of the scene."""
-    import numpy as np
+def sliders(scene: Scene, learnt: MienLearnt) -> list[MienStyle]:
+    """Return the scene's sliders for the styles of this model."""
+    names = learnt.styles.splitlines()
+    return [style for style in MienModel.of(scene).styles if style.name in names] if learnt.data else []
 
-    from ..blend import animated_settings
 
-    frames = start_frame + np.arange(count) * timeline.rate(context.scene) / rate
-    return {
-        style.name: animated_settings.values(context.scene, style, "amount", frames)
-        for style in context.scene.mien_model.sliders
-    }
+def examples(context: Context) -> list[MienExample]:
+    """Return the selected character's examples; with none selected, all."""
+    head = selected_head(context)
+    return [example for example in MienModel.of(context.scene).examples if example.is_for(head)]
+
+
+def active_example(context: Context) -> MienExample | None:
+    example = MienModel.of(context.scene).active_example
+    return example if example and example.is_for(selected_head(context)) else None

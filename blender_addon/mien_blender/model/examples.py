@@ -6,34 +6,14 @@ from bpy.types import Action, Context, Object
 
 from mien.errors import MienError
 
-from ..blend import animation
-from ..result import lookup
-from ..result.properties import MienResult
-from ..rig.characters import Character
-from ..rig.properties import MienControls
 from ..steps import LongStep, Step
 from ..take import shoot
-from .properties import MienExample, MienModel
-
-# With less of its range keyed than this, an action may be a set of poses and not a performance.
-_SPARSE = 0.25
-_FEWEST_POSES = 3
-
-
-def _animation(head: Object) -> tuple[Action, Object | None]:
-    """The face's action, and the object that plays it where that drives the shapes but is no control."""
-    from ..result import actions
-    from . import driving_objects
-
-    keys = head.data.shape_keys
-    undiscovered = keys and not animation.playing(keys) and not MienControls.of(head).poses
-    if undiscovered and (control := driving_objects.animated_driver(head)):
-        return control.animation_data.action, control
-    return actions.current(head), None
+from . import current
+from .properties import MienExample, MienModel, selected_head
 
 
 class MIEN_OT_add_example(LongStep):
-    """Show the model that the active take should become the character's current action"""
+    """Teach whole curves: show the model that the active take should become the character's current action"""
 
     bl_idname = "mien.add_example"
     bl_label = "Add as Example"
@@ -42,66 +22,19 @@ class MIEN_OT_add_example(LongStep):
 
     @classmethod
     def require(cls, context: Context) -> None:
+        from . import example_adding
 
-        take_object, character = shoot.active(context), Character.selected(context)
-        source = lookup.take_of(_animation(character.head)[0])
-        if source is not None and shoot.family(source) != shoot.family(take_object):
-            raise MienError(
-                f"{character.name} is playing the result of {source.name}; "
-                "choose that take, or retarget this one"
-            )
+        example_adding.check(context)
 
     def prepare(self, context: Context) -> None:
-        from ..rig import probing
+        from . import example_adding
 
-        probing.refresh(Character.selected(context))
+        example_adding.probe(context)
 
     def finish(self, context: Context, result: None) -> str:
-        from ..result import lines
-        from ..take import sound
+        from . import example_adding
 
-        take_object, character = shoot.active(context), Character.selected(context)
-        (action, control), settings = _animation(character.head), context.scene.mien_model
-        first, last = round(action.frame_range[0]), round(action.frame_range[1])
-        source = lookup.take_of(action)
-        heard_from = sound.strip_start(context.scene, take_object)
-        start = take_object.mien_take.start if heard_from is None else heard_from
-        if source is not None:  # the version that it was made of, where that stood
-            line = action.mien_result.own_line
-            draft = lines.draft_of(line)
-            take_object, start = source, line.start
-            first, last = start + draft.first, start + draft.first + draft.frames - 1
-        if context.scene.use_preview_range:
-            first, last = context.scene.frame_preview_start, context.scene.frame_preview_end
-        for index, each in enumerate(settings.examples):
-            if (each.take, each.action, each.first, each.last) == (take_object, action, first, last):
-                settings.example_index, each.use, each.style = index, True, self.style or each.style
-                return f"{each.title} is an example already; Train reads your latest changes"
-        example = settings.new_example(take_object, "ACTION")
-        example.character, example.action, example.control, example.style = (
-            character.head,
-            action,
-            control,
-            self.style,
-        )
-        example.start, example.first, example.last = start, first, last
-        return f"Added {example.title}, {_choose_frames(context, example)}"
-
-
-def _choose_frames(context: Context, example: MienExample) -> str:
-    from . import example_reading
-
-    frames = set(example_reading.keyed_frames(context, example).tolist())
-    keyed, own = len(frames), not MienResult.of(example.action).lines
-    # Where Mien made the action, a frame that was left alone says that it was right. But single changed keys
-    # among a key on every frame would play as flickers, so they can only be meant as poses.
-    alone = sum(not {frame - 1, frame + 1} & frames for frame in frames)
-    dense = not MienResult.of(example.action).tolerance
-    poses = own or (dense and keyed >= _FEWEST_POSES and alone > keyed / 2)
-    example.keyed_only = poses and 0 < keyed < max(_SPARSE * (example.last - example.first), 2)
-    if example.keyed_only:
-        return f"at the {keyed} frame{'s' * (keyed > 1)} that you keyed or changed"
-    return f"from frame {example.first} to {example.last}"
+        return example_adding.add(context, self.style)
 
 
 class MIEN_OT_add_pair(Step):
@@ -132,7 +65,7 @@ class MIEN_OT_add_pair(Step):
         namesakes = {name: each for name, each in others.items() if _stem(each) == _stem(take_object)}
         if take_object.mien_take.kind == "audio" and not self.target and len(namesakes) == 1:
             others = namesakes
-        example = context.scene.mien_model.new_example(take_object, "TAKE")
+        example = context.scene.mien_model.new_example(take_object, "TAKE", selected_head(context))
         example.style = self.style
         if self.target or len(others) == 1:
             example.target_take = others[self.target or next(iter(others))]
@@ -163,7 +96,7 @@ class MIEN_OT_remove_example(Step):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        if MienModel.of(context.scene).active_example is None:
+        if current.active_example(context) is None:
             raise MienError("select an example in the list")
 
     def run(self, context: Context) -> None:

@@ -1,13 +1,55 @@
-"""The Model panel: examples, Train, the model, and its style sliders."""
+"""The Model panel: the fixes, Train, the model, its style sliders, and examples."""
 
 from typing import Any
 
 from bpy.types import Context, UILayout
 
 from .. import ui
-from .properties import MienExample, MienModel
+from ..blend import timeline
+from ..take import shoot
+from . import current
+from .properties import MienExample, MienFix, MienLearnt, selected_head, take_of
 
 _KIND_ICONS = {"markers": "TRACKER", "weights": "SHAPEKEY_DATA", "audio": "SOUND"}
+_FIRST_WORDS = "Fix a few frames and Train: the rest of the shoot will follow."
+
+
+class MIEN_UL_fixes(ui.List):
+    def draw_row(self, context: Context, layout: UILayout, fix: MienFix) -> None:
+        index = fix.id_data.mien_learnt.fixes.values().index(fix)
+        row = layout.row(align=True)
+        row.prop(fix, "use", text="")
+        place = row.row(align=True)
+        place.active = fix.use and not fix.is_note
+        icon: Any = "ERROR" if fix.conflict and place.active else "NONE"
+        if fix.kind == "SAVED":
+            place.label(text=f"{fix.frame}  {fix.take}", icon=icon, translate=False)
+            row.label(text="", icon="FILE")
+            return
+        place.alignment = "LEFT"
+        text = _place(context, fix)
+        place.operator("mien.go_to_fix", text=text, icon=icon, emboss=False, translate=False).index = index
+        last = layout.row(align=True)
+        last.alignment = "RIGHT"
+        if fix.kind == "RANGE":
+            last.operator("mien.unmark_right", text="Right", icon="X").index = index
+            return
+        button = last.operator("mien.set_fix", text="Note" if fix.is_note else "Fix")
+        button.index = index
+        button.meaning = "FIX" if fix.is_note else "NOTE"
+
+    def filter_items(self, context: Context, learnt: Any, name: str) -> tuple[list[int], list[int]]:
+        return [self.bitflag_filter_item * (fix.kind != "NONE") for fix in learnt.fixes], []
+
+
+def _place(context: Context, fix: MienFix) -> str:
+    """Return a fix's frames and take as they are now. The frames come first, since a long name is cut."""
+    take_object = take_of(fix.family)
+    if take_object is None:
+        return f"{fix.frame}  {fix.take}"
+    times = (fix.seconds, fix.until) if fix.kind == "RANGE" else (fix.seconds,)
+    frames = (round(take_object.mien_take.start + each * timeline.rate(context.scene)) for each in times)
+    return f"{'-'.join(map(str, frames))}  {shoot.title(take_object)}"
 
 
 class MIEN_UL_examples(ui.List):
@@ -16,26 +58,26 @@ class MIEN_UL_examples(ui.List):
         icon: Any = "ERROR" if item.problem else _KIND_ICONS[item.take.mien_take.kind]
         layout.label(text=item.label, icon=icon, translate=False)
 
+    def filter_items(self, context: Context, settings: Any, name: str) -> tuple[list[int], list[int]]:
+        head = selected_head(context)
+        return [self.bitflag_filter_item * each.is_for(head) for each in settings.examples], []
+
 
 class MIEN_PT_model(ui.Panel):
     bl_label = "Model"
 
     def draw(self, context: Context) -> None:
-        layout, settings = self.layout, context.scene.mien_model
-        if not settings.examples and not settings.data:
-            ui.paragraphs(context, layout, ["Correct a retargeted take, and Mien can learn your way."])
-        column = layout.column(align=True)
-        if not ui.progress(column, "Add as Example"):
-            column.operator("mien.add_example", icon="ADD")
-        column.operator("mien.add_pair", icon="LINKED")
-        if settings.examples:
-            row = layout.row()
-            row.template_list(
-                "MIEN_UL_examples", "", settings, "examples", settings, "example_index", rows=2, maxrows=2
-            )
-            row.operator("mien.remove_example", text="", icon="REMOVE")
-            if settings.active_example:
-                _draw_example(context, layout, settings.active_example)
+        layout, head = self.layout, selected_head(context)
+        has_model = bool(current.selected(context).data)
+        if not ui.progress(layout, "Next Frame to Fix", "Mark as Right", "Find Fixes"):
+            row = layout.row(align=True)
+            row.operator("mien.next_frame_to_fix", icon="NEXT_KEYFRAME")
+            row.operator("mien.mark_right", text="", icon="CHECKMARK")
+            row.operator("mien.find_fixes", text="", icon="FILE_REFRESH")
+        if head is not None and MienLearnt.of(head).listed:
+            _draw_fixes(context, layout, head.mien_learnt)
+        elif not (has_model or current.examples(context)):
+            ui.paragraphs(context, layout, [_FIRST_WORDS])
         if not ui.progress(layout, "Train"):
             row = layout.row()
             row.scale_y = 1.3
@@ -43,10 +85,40 @@ class MIEN_PT_model(ui.Panel):
         row = layout.row(align=True)
         row.operator("mien.save_model", text="Save", icon="FILE_TICK")
         row.operator("mien.load_model", text="Load", icon="FILEBROWSER")
+        if has_model:
+            row.operator("mien.remove_model", text="", icon="X")
+
+
+def _draw_fixes(context: Context, layout: UILayout, learnt: MienLearnt) -> None:
+    layout.template_list("MIEN_UL_fixes", "", learnt, "fixes", learnt, "fix_index", rows=3, maxrows=3)
+    chosen = learnt.listed[learnt.fix_index : learnt.fix_index + 1]
+    conflicts = [f"This contradicts {fix.conflict}." for fix in chosen if fix.conflict]
+    ui.paragraphs(context, layout, conflicts, icon="ERROR")
+
+
+class MIEN_PT_examples(ui.Panel):
+    bl_label = "Examples"
+    bl_order = 3
+    bl_parent_id = "MIEN_PT_model"
+
+    def draw(self, context: Context) -> None:
+        layout, settings = self.layout, context.scene.mien_model
+        column = layout.column(align=True)
+        if not ui.progress(column, "Add as Example"):
+            column.operator("mien.add_example", icon="ADD")
+        column.operator("mien.add_pair", icon="LINKED")
+        if current.examples(context):
+            row = layout.row()
+            row.template_list(
+                "MIEN_UL_examples", "", settings, "examples", settings, "example_index", rows=2, maxrows=2
+            )
+            row.operator("mien.remove_example", text="", icon="REMOVE")
+        if example := current.active_example(context):
+            _draw_example(context, layout, example)
 
 
 def _draw_example(context: Context, layout: UILayout, example: MienExample) -> None:
-    """An action's example comes filled in, so it starts folded, which keeps Train on the screen."""
+    """Draw an example's fields. An action's come filled in, so they start folded."""
     header, body = layout.panel(f"mien_example_{example.target}", default_closed=example.target != "TAKE")
     header.label(text="This Example")
     if body:
@@ -76,12 +148,12 @@ class MIEN_PT_styles(ui.Panel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return bool(MienModel.of(context.scene).sliders)
+        return bool(current.sliders(context.scene, current.selected(context)))
 
     def draw(self, context: Context) -> None:
         layout = self.layout
         column = layout.column(align=True)
-        for style in context.scene.mien_model.sliders:
+        for style in current.sliders(context.scene, current.selected(context)):
             row = column.row(align=True)
             row.prop(style, "amount", text=style.name, slider=True, translate=False)
             row.prop_decorator(style, "amount")
@@ -99,16 +171,16 @@ class MIEN_PT_report(ui.Panel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return bool(MienModel.of(context.scene).data)
+        return bool(current.selected(context).data)
 
     def draw(self, context: Context) -> None:
-        settings = context.scene.mien_model
-        ui.paragraphs(context, self.layout, [*settings.report.splitlines(), settings.summary])
+        learnt = current.selected(context)
+        ui.paragraphs(context, self.layout, [*learnt.report.splitlines(), learnt.summary])
 
 
 class MIEN_PT_training(ui.Panel):
     bl_label = "Advanced"
-    bl_order = 3
+    bl_order = 4
     bl_parent_id = "MIEN_PT_model"
 
     def draw(self, context: Context) -> None:

@@ -1,4 +1,6 @@
-"""What a scene keeps in the .blend about its examples and its model."""
+"""What the .blend keeps of learning: the scene's examples and settings, and each character's model."""
+
+from typing import cast
 
 import bpy
 from bpy.props import (
@@ -10,14 +12,17 @@ from bpy.props import (
     PointerProperty,
     StringProperty,
 )
-from bpy.types import Action, Object, PropertyGroup
+from bpy.types import Action, Context, Object, PropertyGroup, Scene, Text
 
+from mien.errors import MienError
 from mien.models.registry import KINDS
 
+from ..blend import overrides, stored
 from ..blend.groups import Group
 from ..blend.properties import is_take
 from ..hooks import on_slider
 from ..rig import characters
+from ..take import shoot
 
 
 def _is_take(self: "MienExample", candidate: Object | None) -> bool:
@@ -29,7 +34,10 @@ def _is_target(self: "MienExample", candidate: Object | None) -> bool:
 
 
 class MienExample(PropertyGroup):
-    """A take with another take, or with an action of `character` or of a `control` that drives it."""
+    """A take with another take, or with an action of `character` or of a `control` that drives it.
+
+    A pair of takes that has no character is every character's.
+    """
 
     use: BoolProperty(name="Use", description="Train on this example", default=True)
     take: PointerProperty(type=Object, name="Take", description="What the model is given", poll=_is_take)
@@ -51,6 +59,19 @@ class MienExample(PropertyGroup):
     style: StringProperty(
         name="Style", description="A name for this way of performing, such as happy. Each name gets a slider"
     )
+
+    def is_for(self, head: Object | None) -> bool:
+        """Say whether it teaches this character. With none, every example is meant."""
+        return head is None or self.character == head or not self._has_character
+
+    @property
+    def _has_character(self) -> bool:
+        return bool(self.character and self.character.users_scene and characters.is_face(self.character))
+
+    def shows(self, head: Object, family: str) -> bool:
+        """Say whether it is ticked, and has this character's action for a take."""
+        ticked = self.use and self.target == "ACTION"
+        return bool(ticked and self.character == head and self.take and shoot.family(self.take) == family)
 
     @property
     def goal(self) -> Action | Object | None:
@@ -93,15 +114,14 @@ class MienExample(PropertyGroup):
             return "" if _is_target(self, self.target_take) else "choose the take that it should become"
         if self.action is None:
             return "its action is gone; choose another"
-        if not (self.character and self.character.users_scene and characters.is_face(self.character)):
+        if not self._has_character:
             return "its character is gone; remove it"
         return "its range ends before it begins" if self.last < self.first else ""
 
 
 class MienStyle(PropertyGroup):
-    """Blender keys a slider by its place in the list, so those that the model lacks stay, hidden."""
+    """Blender keys a slider by its place in the list, so one that no model has stays, hidden."""
 
-    offered: BoolProperty()
     amount: FloatProperty(
         name="Amount",
         description="How much of this style to add. Can be keyframed",
@@ -113,8 +133,100 @@ class MienStyle(PropertyGroup):
     )
 
 
+class MienFix(PropertyGroup):
+    """A row of the list of fixes: `seconds` into the take of a `family`, which was called `take`.
+
+    A range lasts `until` then, and has the `weights` that were right. A saved fix has only its `take` and
+    `frame`. `meant` is as a pin's. `taught_as` is the name by which the model knows the take.
+    """
+
+    kind: EnumProperty(
+        items=(
+            ("EDIT", "Edit", "A frame with pins or keys"),
+            ("RANGE", "Range", "Frames that are marked as right"),
+            ("SAVED", "Saved", "A fix that came with a model"),
+            ("NONE", "None", "A row of a library that an override has dropped"),
+        )
+    )
+    use: BoolProperty(
+        name="Use", description="Learn from this at the next Train", default=True, options=set()
+    )
+    take: StringProperty()
+    frame: IntProperty()
+    family: StringProperty()
+    seconds: FloatProperty()
+    until: FloatProperty()
+    meant: StringProperty()
+    is_note: BoolProperty()
+    conflict: StringProperty()
+    taught_as: StringProperty()
+    weights: PointerProperty(type=Text)
+
+
+class MienLearnt(Group):
+    """A character's `fixes`, its model's file in `data`, and what is shown of that.
+
+    `base` is the model that was loaded, from which Train goes on. `styles` has a name a line. A scene has one
+    too, for a model that came with no character selected.
+    """
+
+    KEY = "mien_learnt"
+
+    fixes: CollectionProperty(type=MienFix)
+    fix_index: IntProperty(name="Fix", options=set())
+    data: PointerProperty(type=Text)
+    base: PointerProperty(type=Text)
+    use: BoolProperty()
+    summary: StringProperty()
+    report: StringProperty()
+    trained_kind: StringProperty()
+    source_kind: StringProperty()
+    styles: StringProperty()
+
+    @property
+    def listed(self) -> list[MienFix]:
+        return [fix for fix in self.fixes if fix.kind != "NONE"]
+
+    def point(self, field: str, block: Text | None) -> None:
+        """Have `data` or `base` be another block, and drop the old one unless it is still used."""
+        before = getattr(self, field)
+        setattr(self, field, block)
+        stored.discard(before)
+
+
+def take_of(family: str) -> Object | None:
+    """Return a version of the take, unless it has been deleted."""
+    kin = (each for each in bpy.data.objects if is_take(each) and shoot.family(each) == family)
+    return next((each for each in kin if each.users_scene), None)
+
+
+def selected_head(context: Context) -> Object | None:
+    try:
+        return characters.Character.selected(context).head
+    except MienError:
+        return None
+
+
+def learnt_for(scene: Scene, head: Object | None) -> MienLearnt:
+    """Return the group with the model that serves a character: its own, or else the scene's."""
+    is_own = head is not None and (MienLearnt.of(head).data or not MienLearnt.of(scene).data)
+    return MienLearnt.of(head if is_own else scene)
+
+
+def _in_use(settings: "MienModel") -> bool:
+    learnt = learnt_for(cast(Scene, settings.id_data), selected_head(bpy.context))
+    return bool(learnt.data and learnt.use)
+
+
+def _put_to_use(settings: "MienModel", use: bool) -> None:
+    learnt = learnt_for(cast(Scene, settings.id_data), selected_head(bpy.context))
+    if learnt.data:
+        overrides.open_up(learnt.id_data)
+        learnt.use = use
+
+
 class MienModel(Group):
-    """The examples and how to train on them; then the model's file in `data`, and what is shown of it."""
+    """The examples, how to train, and the style sliders, which are keyed in the scene."""
 
     KEY = "mien_model"
 
@@ -151,32 +263,23 @@ class MienModel(Group):
         options=set(),
     )
 
-    data: PointerProperty(type=bpy.types.Text)
     use: BoolProperty(
         name="Use the Model",
-        description="Retarget through this model, rather than directly",
+        description="Retarget through the selected character's model, rather than directly",
+        get=_in_use,
+        set=_put_to_use,
         options=set(),
     )
-    summary: StringProperty()
-    report: StringProperty()
-    trained_kind: StringProperty()
-    source_kind: StringProperty()
     styles: CollectionProperty(type=MienStyle)
 
     @property
     def active_example(self) -> MienExample | None:
         return self.examples[self.example_index] if 0 <= self.example_index < len(self.examples) else None
 
-    @property
-    def used_examples(self) -> list[MienExample]:
-        return [example for example in self.examples if example.use]
-
-    @property
-    def sliders(self) -> list[MienStyle]:
-        return [style for style in self.styles if style.offered] if self.data else []
-
-    def new_example(self, take: Object, target: str) -> MienExample:
+    def new_example(self, take: Object, target: str, head: Object | None) -> MienExample:
         example: MienExample = self.examples.add()
-        example.take, example.target = take, target
+        example.take = take
+        example.target = target
+        example.character = head
         self.example_index = len(self.examples) - 1
         return example

@@ -2,14 +2,17 @@
 
 from functools import partial
 
+import numpy as np
 from bpy.types import Action, Context
 
+from mien.arrays import Array
 from mien.retarget import styling
 from mien.retarget.draft import draft_to_bytes
-from mien.take import WeightTake
+from mien.speech.features import frame_count
+from mien.take import AudioTake, Take, WeightTake
 
 from .. import jobs
-from ..blend import stored, timeline
+from ..blend import animated_settings, stored, timeline
 from ..result import actions, editing, lines
 from ..result.absorb import absorb
 from ..result.properties import MienResult
@@ -36,15 +39,16 @@ class Styling:
         weights = actions.read(character, source)
         self._source, self._name = stored.Ref.to(source), f"{source.name} Styled"
         self._start = round(source.frame_range[0])
-        amounts = current.style_amounts(context, self._start, weights)
-        return partial(styling.restyle, weights, self._rig, current.kept(context), amounts)
+        amounts = style_amounts(character, self._start, weights)
+        return partial(styling.restyle, weights, self._rig, current.model_of(character), amounts)
 
     def idle(self, context: Context) -> jobs.Work:
-        model = current.kept(context)
+        character = Character(context, self._head.get())
+        model = current.model_of(character)
         self._name, self._start = f"{self._head.name} Idle", context.scene.frame_start
         seconds = (context.scene.frame_end - self._start) / timeline.rate(context.scene)
         frames = int(seconds * model.rate) + 1
-        amounts = current.styles_over(context, self._start, frames, model.rate)
+        amounts = styles_over(character, self._start, frames, model.rate)
         seed = context.scene.mien_model.seed
         return partial(styling.idle_on, self._rig, model, frames / model.rate, amounts, seed)
 
@@ -67,8 +71,26 @@ def restyle(result: Result) -> None:
     for line in result.record.lines:
         draft = lines.draft_of(line)
         if draft.styles:
-            amounts = current.styles_over(
-                result.character.context, line.start + draft.first, draft.frames, draft.rate
-            )
+            amounts = styles_over(result.character, line.start + draft.first, draft.frames, draft.rate)
             if set(draft.styles) == set(amounts):
                 keep(line, "draft", draft.styled(amounts), draft_to_bytes)
+
+
+def style_amounts(character: Character, start_frame: float, take: Take) -> dict[str, float | Array]:
+    """Return each slider's value, or if it is animated, its value at each frame that the model makes."""
+    if isinstance(take, AudioTake):
+        rate = current.model_of(character).rate
+        return styles_over(character, start_frame, frame_count(take, rate), rate)
+    return styles_over(character, start_frame, take.frames, take.rate)
+
+
+def styles_over(
+    character: Character, start_frame: float, count: int, rate: float
+) -> dict[str, float | Array]:
+    """Return each slider's value, or if it is animated, its `count` values at `rate` from a scene's frame."""
+    scene = character.scene
+    frames = start_frame + np.arange(count) * timeline.rate(scene) / rate
+    return {
+        style.name: animated_settings.values(scene, style, "amount", frames)
+        for style in current.sliders(scene, current.of(character))
+    }

@@ -8,7 +8,7 @@ from mien.errors import MienError
 from .. import jobs
 from ..rig.characters import Character
 from ..steps import LongStep
-from .properties import MienModel
+from . import current
 
 
 class _Styling(LongStep):
@@ -28,11 +28,11 @@ class MIEN_OT_apply_styles(_Styling):
     def require(cls, context: Context) -> None:
         from ..result import actions
 
-        settings = MienModel.of(context.scene)
-        if not settings.sliders:
+        learnt = current.selected(context)
+        if not current.sliders(context.scene, learnt):
             raise MienError("train or load a model that has styles first")
-        if settings.source_kind != "weights":
-            raise MienError(f"this model styles takes of {settings.source_kind}, not actions; use Retarget")
+        if learnt.source_kind != "weights":
+            raise MienError(f"this model styles takes of {learnt.source_kind}, not actions; use Retarget")
         actions.current(Character.ready(context).head)
 
     def prepare(self, context: Context) -> jobs.Work:
@@ -50,8 +50,8 @@ class MIEN_OT_idle_motion(_Styling):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        settings = MienModel.of(context.scene)
-        if not settings.data or settings.trained_kind != "style":
+        learnt = current.selected(context)
+        if not learnt.data or learnt.trained_kind != "style":
             raise MienError("train or load a model of the kind Style first")
         Character.ready(context)
 

@@ -157,7 +157,7 @@ def _pose(result: Result, name: str, frames: range) -> Array:
     if (own := MienExpressions.of(character.head).stored.get(name)) is not None:
         weights = json.loads(own.weights)
         return np.array([weights.get(shape, 0.0) for shape in result.face.shape_ids])
-    model = current.model_in_use(character.context)
+    model = current.model_in_use(character)
     if model is not None and name in model.styles:
         mix = lines.mixed(result)
         beneath = WeightTake(

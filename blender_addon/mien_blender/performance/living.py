@@ -14,7 +14,7 @@ from mien.retarget.draft import Draft
 from mien.take import WeightTake
 
 from ..blend import timeline
-from ..model import current
+from ..model import current, restyling
 from ..result import lines
 from ..result.result import Result
 from ..rig import faces, identity, rotations
@@ -54,10 +54,10 @@ def _needed(result: Result) -> range:
 
 def _idle(result: Result, frames: range, seed: int, had: range | None) -> "np.ndarray":
     """Return the model's idle motion on the rig. The frames that it `had` already stay as they were."""
-    context, rate = result.character.context, result.record.rate
-    rig, model = faces.recall(result.character).rig, current.kept(context)
+    rate = result.record.rate
+    rig, model = faces.recall(result.character).rig, current.model_of(result.character)
     count = int(len(frames) / rate * model.rate) + 2
-    amounts = current.styles_over(context, frames.start, count, model.rate)
+    amounts = restyling.styles_over(result.character, frames.start, count, model.rate)
     take: WeightTake = styling.idle_on(rig, model, count / model.rate, amounts, seed)
     rows = np.rint(np.arange(len(frames)) / rate * take.rate).astype(int)
     weights = take.columns(rig.names).take(rows, 0, mode="clip") * result.character.settings.life

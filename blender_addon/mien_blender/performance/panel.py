@@ -9,7 +9,7 @@ from bpy.types import Action, Context, UILayout
 from mien.errors import MienError
 
 from .. import ui
-from ..model.properties import MienModel
+from ..model import current
 from ..result import lookup
 from ..result.properties import MienDirection, MienResult
 from ..rig.characters import Character
@@ -78,7 +78,7 @@ class MIEN_PT_lines(ui.Panel):
         if record and (line := record.active_line):
             layout.prop(line, "part", text="")
             draw_strengths(layout, line)
-        if record and (record.idles or MienModel.of(context.scene).trained_kind == "style"):
+        if record and (record.idles or current.selected(context).trained_kind == "style"):
             layout.prop(record, "use_idle")
 
 
@@ -101,7 +101,7 @@ class MIEN_MT_expressions(bpy.types.Menu):
 
         layout, character = self.layout, Character.selected(context)
         stored = list(MienExpressions.of(character.head).stored.keys())
-        styles = [each.name for each in MienModel.of(context.scene).sliders]
+        styles = [each.name for each in current.sliders(context.scene, current.of(character))]
         presets = []
         with suppress(MienError):
             rig = faces.recall(character).rig

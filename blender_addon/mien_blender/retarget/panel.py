@@ -13,6 +13,7 @@ from ..actors.panel import draw_offer
 from ..blend.properties import is_take
 from ..character.face_panel import draw_doubt
 from ..character.panel import draw_summary
+from ..model import current
 from ..rig.characters import Character
 from ..take import shoot
 from ..takes.views import draw_orientation
@@ -67,7 +68,7 @@ class MIEN_PT_main(ui.Panel):
             draw_summary(layout, character)
         except MienError as reason:
             ui.paragraphs(context, layout, [str(reason)], icon="INFO")
-        if context.scene.mien_model.data:
+        if current.selected(context).data:
             layout.prop(context.scene.mien_model, "use")
         if not ui.progress(layout, "Retarget"):
             row = layout.row()

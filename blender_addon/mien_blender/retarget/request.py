@@ -16,7 +16,8 @@ from .. import jobs
 from ..blend import stored, timeline
 from ..lip_sync.choices import lip_sync_choices
 from ..mapping import binding, gains
-from ..model.current import model_in_use, style_amounts
+from ..model.current import model_in_use
+from ..model.restyling import style_amounts
 from ..result import lines
 from ..rig import rotations
 from ..rig.characters import Character
@@ -69,7 +70,7 @@ class Request:
         self.actors = [stored.Ref.to(each) for each in blocks]
         self._lines = [_line(context, each, blocks) for each in take_objects]
         self._actors = [actor_data.read(each) for each in blocks]
-        model = model_in_use(context) if with_model else None
+        model = model_in_use(character) if with_model else None
         self.made_with = [out_of_date.settings_now(character, each) for each in wanted]
         self._pivots = rotations.eye_pivots(character, face.to_local)
         self.orders = [
@@ -105,7 +106,7 @@ class Request:
             fill=choices.fill,
             smoothing=head.mien_character.smoothing,
             anchors=binding.anchors(head, self.face, take),
-            styles=style_amounts(context, start_frame(context, take_object), take) if model else {},
+            styles=style_amounts(character, start_frame(context, take_object), take) if model else {},
             blinks=choices.blinks,
             lip_sync=lip_sync_choices(character, take_object),
             **orientation(MienTakeInShoot.of(take_object)),

@@ -2,6 +2,7 @@
 
 from bpy.types import Context
 
+from ..model.properties import selected_head
 from . import sample_scene
 
 # Each sample's pairs, as source, target and style, and then the take to try the model on.
@@ -26,7 +27,8 @@ def add_sample_examples(context: Context, sample: str) -> None:
     for source_file, target_file, style in pairs:
         source, target = (sample_scene.activate_take(context, name) for name in (source_file, target_file))
         listed = (each for each in settings.examples if (each.take, each.target_take) == (source, target))
-        example = next(listed, None) or settings.new_example(source, "TAKE")
+        example = next(listed, None) or settings.new_example(source, "TAKE", None)
+        example.character = selected_head(context)
         example.use = True
         example.target_take = target
         example.style = style

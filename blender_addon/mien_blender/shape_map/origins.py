@@ -26,7 +26,7 @@ def source_names(character: Character) -> tuple[str, ...]:
     if MienShapeMaps.of(character.head).origin == "CHARACTER":
         other = other_character(character)
         return redraws.kept((_names_on, other.head), lambda: _names_on(other))
-    if (model := model_in_use(character.context)) and not model.corrects:
+    if (model := model_in_use(character)) and not model.corrects:
         if model.codec.target.kind != "weights":
             raise MienError("the model in use gives markers, which need no shape map")
         return model.names

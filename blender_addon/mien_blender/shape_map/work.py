@@ -110,7 +110,7 @@ def _source_rig(character: Character) -> mien.Rig | None:
     """Return what shows how the source's shapes move a face, where that is known."""
     if MienShapeMaps.of(character.head).origin == "CHARACTER":
         return _rig_of(origins.other_character(character))
-    model = model_in_use(character.context)
+    model = model_in_use(character)
     return model.rig if model and not model.corrects else None
 
 

@@ -84,11 +84,13 @@ class Model:
         """Return the lesson that changes this kind of take, if there is one."""
         return next((each for each in self.lessons if each.kind == kind and each.changed.any()), None)
 
-    def without_fixes(self, places: Collection[tuple[str, int]]) -> "Model":
-        """Return it to train on from, without the fixes at these frames of these takes."""
+    def with_only_fixes(self, places: Collection[tuple[str, int]]) -> "Model":
+        """Return it to train on from, with only these frames' fixes and what is right in their takes."""
+        takes = [take for take, _ in places]
         lessons = []
         for lesson in self.lessons:
-            kept = np.array([place not in places for place in lesson.fixed.places], bool)
+            kept = np.array([place in places for place in lesson.fixed.places], bool)
+            kept |= lesson.fixed.approved & np.array([take in takes for take in lesson.fixed.takes], bool)
             lessons.append(
                 replace(lesson, fixed=lesson.fixed.among(kept), coefficients=lesson.coefficients[kept])
             )

@@ -17,7 +17,7 @@ from mien.learning.fixes.keeping import Kept, kept_as_made
 from mien.learning.fixes.notes import contradictions, is_note
 from mien.learning.fixes.parts import FaceParts
 from mien.learning.fixes.regression import Observations, regress
-from mien.learning.fixes.suggesting import frames_to_fix
+from mien.learning.fixes.suggesting import frames_to_fix, typical_misses
 from mien.learning.model_file import model_from_bytes, model_to_bytes
 from mien.take import Readings, RelaxedFace
 from mien_samples import sample_path
@@ -206,7 +206,7 @@ def test_a_saved_model_carries_its_fixes_on_and_each_can_be_left_out():
     both = taught(WIDER[1:], earlier=first, name="Other")
     np.testing.assert_allclose(change(both).values, change(wider()).values, atol=0.01)
     assert taught(WIDER, earlier=wider()).report[0] == "Learnt from 3 fixed frames in 1 take."
-    fewer = mien.train_model([], earlier=both.without_fixes([("Other", 76), ("Other", 136)]))
+    fewer = mien.train_model([], earlier=both.with_only_fixes([("Line", 16)]))
     assert (fewer.report[0], fewer.improves) == ("Learnt from 1 fixed frame in 1 take.", False)
 
 
@@ -284,9 +284,9 @@ def test_a_curve_is_reworked_if_most_of_its_motion_is():
     jaw = np.sin(np.arange(600) / 10).clip(0)
     now_and_then = np.arange(600) % 30 == 0
     solved = np.column_stack([jaw, jaw, 0 * jaw, 0 * jaw])
-    keyed = np.column_stack([jaw > 0.05, now_and_then, now_and_then, jaw >= 0])
-    changed = keyed | [False, False, True, True]
-    assert reworked_shapes(solved, changed, keyed, 30).tolist() == [True, False, False, True]
+    keyed = np.column_stack([jaw > 0.05, now_and_then, now_and_then, np.arange(600) == 0])
+    made = np.column_stack([jaw / 2, jaw + now_and_then, np.linspace(0, 1, 600), np.full(600, 0.3)])
+    assert reworked_shapes(solved, made, keyed, 30).tolist() == [True, False, False, True]
 
 
 @settings(max_examples=25)
@@ -307,7 +307,7 @@ def test_the_next_frame_to_fix_is_frequent_and_unlike_those_fixed():
 
     smiles, jaws = take.values[[38, 42, 45]], take.values[[8, 12, 15]]
     assert (first(fixed=jaws), first(fixed=smiles)) == (SMILE, JAW)
-    assert first(fixed=jaws, misses=0.02 * take.columns(("mouthPucker",))) == "mouthPucker"
+    assert first(fixed=jaws, misses=typical_misses(0.02 * take.columns(("mouthPucker",)))) == "mouthPucker"
     assert len(set(frames_to_fix(take, RIG, 8))) == 8
 
 

@@ -14,6 +14,7 @@ _ONE_EDIT = 0.75  # seconds: keys that are closer belong to one edit
 _BRIEFEST_REWORK = 2.0  # seconds
 _MUCH = 0.4  # of the take
 _MOVING = 0.1  # of a slider
+_FLAT = 1e-5
 _WENT_ALONG = 0.3  # of a dragged point's move
 
 
@@ -49,14 +50,15 @@ def _peaks(frames: Indices, sizes: Array, rate: float) -> list[int]:
     return peaks[:: 1 + len(peaks) // MOST_FIXES]
 
 
-def reworked_shapes(solved: Array, changed: Mask, keyed: Mask, rate: float) -> Mask:
+def reworked_shapes(solved: Array, made: Array, keyed: Mask, rate: float) -> Mask:
     """Return (shapes,): whose curves were reworked as a whole, and not fixed here and there.
 
-    The arrays are (frames, shapes). A still curve has one key, so one more changes all of it: there, only
-    the `keyed` frames count.
+    The arrays are (frames, shapes). A still curve has one key, so one more changes all of it: unless it is
+    still flat, only its `keyed` frames count.
     """
     moving = np.abs(solved) > _MOVING
-    edited = np.where(np.ptp(solved, axis=0) > _MOVING, changed, keyed)
+    moves = np.ptp(solved, axis=0) > _MOVING
+    edited = np.where(moves | (np.ptp(made, axis=0) < _FLAT), made != solved, keyed)
     lasting = edited.sum(0) >= min(_BRIEFEST_REWORK * rate, _MUCH * len(edited))
     mostly = np.sum(edited & moving, axis=0) > moving.sum(0) / 2
     return lasting & (mostly | (edited.mean(0) > _MUCH))

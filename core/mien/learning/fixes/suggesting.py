@@ -21,7 +21,7 @@ def frames_to_fix(
     """Return the frames whose fixes would teach most, best first, each given that those before it are fixed.
 
     A frame is worth what its fix takes off the learner's doubt about the whole take, as seen on the mesh.
-    `fixed` is (poses, the rig's shapes), from any take. `misses` is (frames, markers), of the solve.
+    `fixed` is (poses, the rig's shapes), from any take. `misses` is as `typical_misses` gives it.
     """
     face = FaceParts.of(rig)
     values = weights.columns(rig.names)
@@ -33,8 +33,8 @@ def frames_to_fix(
         _settle(doubt, row)
     doubt = doubt[:, : len(frames), : len(frames)].copy()
     concern = 1 / size  # a small miss shows as much in a murmur as a large one in a shout
-    if misses is not None and misses.size:
-        concern *= 1 + np.mean(np.nan_to_num(misses[frames]) ** 2, axis=1) / _POOR**2
+    if misses is not None:
+        concern *= 1 + (misses[frames] / _POOR) ** 2
     chosen: list[int] = []
     for _ in range(min(count, len(frames))):
         own = np.einsum("sii->si", doubt) + _NOISE**2
@@ -43,6 +43,11 @@ def frames_to_fix(
         chosen.append(int(worth.argmax()))
         _settle(doubt, chosen[-1])
     return frames[chosen]
+
+
+def typical_misses(misses: Array) -> Array:
+    """Return (frames,): the RMS of a solve's (frames, markers) misses, which is zero with no markers."""
+    return np.sqrt(np.sum(np.nan_to_num(misses) ** 2, axis=1) / max(misses.shape[1], 1))
 
 
 def _covariance(poses: Array, face: FaceParts) -> tuple[Array, Array]:
