@@ -31,7 +31,7 @@ class _Layout:
         import bpy
 
         shown, items = getattr(bpy.types, kind), list(getattr(data, name))
-        stand_in = SimpleNamespace(filter_name="", bitflag_filter_item=1)
+        stand_in = _List(shown)
         flags = (
             shown.filter_items(stand_in, self._context, data, name)[0]
             if hasattr(shown, "filter_items")
@@ -40,6 +40,20 @@ class _Layout:
         rows = [item for item, flag in zip(items, flags, strict=True) if flag] if flags else items
         for item in rows[:_ROWS] if hasattr(shown, "draw_row") else ():
             shown.draw_row(stand_in, self._context, self, item)
+
+
+class _List:
+    """Stands for an instance of a list's class."""
+
+    filter_name = ""
+    bitflag_filter_item = 1
+
+    def __init__(self, kind: type) -> None:
+        self._kind = kind
+
+    def __getattr__(self, name: str) -> Any:
+        found = vars(self._kind)[name]
+        return found.__get__(self) if hasattr(found, "__get__") else found
 
 
 class _Context:

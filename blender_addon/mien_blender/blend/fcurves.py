@@ -1,18 +1,21 @@
 """One F-curve's keys and settings, read and written whole."""
 
 import zlib
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from bpy.types import FCurve
 
 from mien.arrays import Array, Indices
-from mien.result.keys import ALIGNED, FREE, STYLE, STYLE_NAMES, WIDTH, straight_keys
-from mien.result.track import CurveSettings
+from mien.result.keys import ALIGNED, BEZIER, FREE, STYLE, STYLE_NAMES, WIDTH, straight_keys
+from mien.result.track import CurveSettings, Track
 
 _PAIRS = {"co": slice(0, 2), "handle_left": slice(2, 4), "handle_right": slice(4, 6)}
 # In the types that Blender keeps them in, which it then copies ten times as fast.
 _STYLES = {name: np.float32 if name in ("back", "amplitude", "period") else np.uint8 for name in STYLE_NAMES}
+_ALWAYS_READ = ("interpolation", "handle_left_type", "handle_right_type", "type")
+_OF_EASINGS = ("easing", "back", "amplitude", "period")
 _USUAL = {"mute": False, "lock": False, "extrapolation": "CONSTANT"}
 _ONLY_SHOWN = ("active", "show_expanded")
 
@@ -90,12 +93,11 @@ def write_keys(curve: FCurve, keys: Array) -> None:
     curve.update()
 
 
-def set_values(curve: FCurve, first: int, values: Array) -> None:
-    """Move straight keys, of which the curve has as many already, to these values at a frame each."""
-    places = np.empty((len(values), 2), np.float32)
-    places[:, 0] = np.arange(first, first + len(values))
-    places[:, 1] = values
-    curve.keyframe_points.foreach_set("co", places.ravel())
+def set_values(curve: FCurve, before: Track, after: Track) -> int:
+    """Move straight keys, of which both tracks have as many. Returns the new checksum."""
+    old, new = (_places(each.first, each.written) for each in (before, after))
+    curve.keyframe_points.foreach_set("co", new.ravel())
+    return before.checksum ^ zlib.crc32(old.data) ^ zlib.crc32(new.data)
 
 
 def read_settings(curve: FCurve) -> CurveSettings:
@@ -124,16 +126,27 @@ def write_settings(curve: FCurve, settings: CurveSettings) -> None:
         _write_modifier(curve.modifiers.new(values["type"]), values)
 
 
-def checksum(curve: FCurve, total: int = 0) -> int:
-    """Return `total`, carried on through all that the artist can change of the curve."""
+def checksum(curve: FCurve) -> int:
+    """Return a number that differs after any change that the artist can make to the curve."""
     points = curve.keyframe_points
-    styles = _styles(points)
-    parts = [_pairs(curve.sampled_points or points, "co"), *styles]
-    if any(((types == FREE) | (types == ALIGNED)).any() for types in styles[1:3]):
+    places = zlib.crc32(_pairs(curve.sampled_points or points, "co").data)
+    interpolations, *handles, kinds = _styles(points, _ALWAYS_READ)
+    parts = [interpolations, *handles, kinds]
+    if interpolations.max(initial=0) > BEZIER:
+        parts += _styles(points, _OF_EASINGS)
+    if any(((types == FREE) | (types == ALIGNED)).any() for types in handles):
         parts += [_pairs(points, "handle_left"), _pairs(points, "handle_right")]
+    total = zlib.crc32(repr((read_settings(curve), group_of(curve))).encode())
     for part in parts:
         total = zlib.crc32(part.data, total)
-    return zlib.crc32(repr((read_settings(curve), group_of(curve))).encode(), total)
+    return places ^ total
+
+
+def _places(first: int, values: Array) -> Array:
+    places = np.empty((len(values), 2), np.float32)
+    places[:, 0] = np.arange(first, first + len(values))
+    places[:, 1] = values
+    return places
 
 
 def _pairs(points: Any, name: str) -> Array:
@@ -142,9 +155,9 @@ def _pairs(points: Any, name: str) -> Array:
     return pairs
 
 
-def _styles(points: Any) -> list[Array]:
-    columns: list[Any] = [np.empty(len(points), kind) for kind in _STYLES.values()]
-    for name, column in zip(_STYLES, columns, strict=True):
+def _styles(points: Any, names: Sequence[str] = STYLE_NAMES) -> list[Array]:
+    columns: list[Any] = [np.empty(len(points), _STYLES[name]) for name in names]
+    for name, column in zip(names, columns, strict=True):
         points.foreach_get(name, column)
     return columns
 

@@ -7,7 +7,7 @@ import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import bpy
 
@@ -15,8 +15,10 @@ from mien.errors import MienError
 
 T = TypeVar("T")
 
-_CACHED, _CACHED_BYTES = 256, 2**28  # the last two are kept, however large
-_decoded: dict[str, tuple[Any, int]] = {}
+_CACHED = 1024
+_CACHED_BYTES = 2**28  # the last two are kept, however large
+_decoded: dict[str, Any] = {}  # by token, the last to be used last
+_sizes: dict[str, int] = {}
 _to_discard: list[set[int]] = []
 
 
@@ -34,7 +36,7 @@ def overwrite(block: bpy.types.Text, data: bytes) -> Callable[[], None]:
     Removing a block has Blender rebuild its dependency graph, which a slider cannot wait for.
     """
     before = block["bytes"], block["token"]
-    _decoded.pop(block["token"], None)
+    _forget(block["token"])
     _fill(block, data, uuid.uuid4().hex)
     return lambda: _fill(block, *before)
 
@@ -47,23 +49,27 @@ def _fill(block: bpy.types.Text, data: bytes, token: str) -> None:
 
 
 def fetch(block: bpy.types.Text, decode: Callable[[bytes], T]) -> T:
-    """What `keep` stored, decoded once and remembered for a while."""
+    """Return what `keep` stored, decoded once and remembered for a while."""
     token = block["token"]
     if token in _decoded:
-        value, size = _decoded.pop(token)
+        _decoded[token] = _decoded.pop(token)
     else:
-        value, size = decode(data := block["bytes"]), len(data)
-    prime(block, value, size)
-    return value
+        data = block["bytes"]
+        prime(block, decode(data), len(data))
+    return cast(T, _decoded[token])
 
 
 def prime(block: bpy.types.Text, value: object, size: int) -> None:
     """Remember what the block's `size` bytes decode to."""
-    _decoded[block["token"]] = value, size
-    while len(_decoded) > 2 and (
-        len(_decoded) > _CACHED or sum(n for _, n in _decoded.values()) > _CACHED_BYTES
-    ):
-        del _decoded[next(iter(_decoded))]
+    _decoded[block["token"]] = value
+    _sizes[block["token"]] = size
+    while len(_decoded) > 2 and (len(_decoded) > _CACHED or sum(_sizes.values()) > _CACHED_BYTES):
+        _forget(next(iter(_decoded)))
+
+
+def _forget(token: str) -> None:
+    _decoded.pop(token, None)
+    _sizes.pop(token, None)
 
 
 def discard(block: bpy.types.Text | None) -> None:
@@ -71,7 +77,7 @@ def discard(block: bpy.types.Text | None) -> None:
     if block is not None and _to_discard:
         _to_discard[-1].add(block.session_uid)
     elif block is not None and block.users == 0:
-        _decoded.pop(block.get("token"), None)
+        _forget(block.get("token"))
         bpy.data.texts.remove(block)
 
 

@@ -22,7 +22,7 @@ from . import directing, living
 def edit(context: Context, group: PropertyGroup, field: str, value: Any) -> None:
     """Set a field of a result's record. A property cannot refuse, so a refusal is left for the panel."""
     try:
-        with rollback.on_failure(context):
+        with rollback.on_failure(context, only_results=True):
             stashed_pose.put_back()
             result = _opened(context, group)
             group = result.action.path_resolve(group.path_from_id())

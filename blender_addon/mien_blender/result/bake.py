@@ -244,8 +244,8 @@ class _Target:
         self._curve = curve
         self._before = before
         self._as_before = curve is not None
-        settings = fcurves.read_settings(curve) if curve else None
-        journal.on_failure(partial(self._put_back, settings))
+        self._settings = fcurves.read_settings(curve) if curve else None
+        journal.on_failure(partial(self._put_back, self._settings))
 
     def play(self, settings: CurveSettings, keys: Array, frames: Array) -> tuple[Array, Array]:
         """Return the keys with their handles placed, and what they play at `frames` with `settings`."""
@@ -262,10 +262,10 @@ class _Target:
             self._remove()
             return replace(track, checksum=0)
         curve, before = self._ensure(), self._before
-        if self._as_before and track.written.ndim == 1 and track.written.shape == before.written.shape:
-            fcurves.set_values(curve, track.first, track.written)
-        else:
-            fcurves.write_keys(curve, track.written_keys)
+        is_alike = track.written.ndim == 1 and track.written.shape == before.written.shape
+        if self._as_before and is_alike and settings == self._settings and before.checksum:
+            return replace(track, checksum=fcurves.set_values(curve, before, track))
+        fcurves.write_keys(curve, track.written_keys)
         fcurves.write_settings(curve, settings)
         if track.written.ndim > 1:  # Blender has had its say on the handles
             keys = fcurves.read_keys(curve)

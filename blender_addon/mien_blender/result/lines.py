@@ -1,6 +1,6 @@
 """A result's lines: their drafts, and the weights that they make together."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -22,6 +22,7 @@ from .result import Result, keep
 
 _EVERY_REGION = ("", "mouth", "eyes", "brows", "head")
 _TURNED = {"head": "head", "left_eye": "eyes", "right_eye": "eyes"}  # each joint's region
+_placed: dict[Hashable, dict[Hashable, Line]] = {}  # of the last performance, by all that they depend on
 
 
 def turning_in(region: str) -> tuple[str, ...]:
@@ -134,9 +135,34 @@ def layer_of(result: Result, line: MienResultLine) -> Layer:
 
 
 def placed(result: Result) -> list[Line]:
-    """Return a performance's lines, as the core takes them."""
-    lines = result.record.lines if result.record.is_performance else ()
-    return [Line(each.number, layer_of(result, each), regions_of(each), bool(each.region)) for each in lines]
+    """Return a performance's lines, as the core takes them. Only one that has changed is worked out again."""
+    record = result.record
+    shared = (
+        record.table,
+        record.rate,
+        record.turn_strengths[:],
+        result.face.shape_ids,
+        result.face.ranges.tobytes(),
+    )
+    known = _placed.get(shared, {})
+    found: dict[Hashable, Line] = {}
+    for line in record.lines if record.is_performance else ():
+        own = (
+            line.number,
+            line.draft["token"],
+            line.start,
+            line.trim[:],
+            line.strengths[:],
+            line.region,
+            line.gives,
+        )
+        found[own] = known.get(own) or Line(
+            line.number, layer_of(result, line), regions_of(line), bool(line.region)
+        )
+    if found:
+        _placed.clear()
+        _placed[shared] = found
+    return list(found.values())
 
 
 def direction_of(result: Result, record: MienDirection) -> Direction:

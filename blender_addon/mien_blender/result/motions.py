@@ -9,7 +9,7 @@ from bpy.types import Key
 from mien.arrays import Array, Indices, Mask
 from mien.result.mixing import channel_gains
 from mien.result.motion import Motion
-from mien.result.performance import line_numbers
+from mien.result.performance import ease_frames, line_numbers
 from mien.result.pin_change import PinChange
 
 from ..rig import joints, rotations
@@ -28,8 +28,9 @@ class Motions:
         face = result.face
         self._lines = lines.placed(result)
         self._numbers: dict[str, Indices] = {}
+        ease = ease_frames(result.record.rate)
         self._extents = {
-            each.number: lines.extent(result, each) for each in result.record.lines if self._lines
+            each.number: range(each.layer.first - ease, each.layer.last + ease + 1) for each in self._lines
         }
         self.mixed = lines.mixed(result, self._lines)
         self.change = PinChange().for_shapes(face.shape_ids) if result.record.pins_hidden else result.change

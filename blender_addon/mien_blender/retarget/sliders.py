@@ -33,7 +33,7 @@ def follow(context: Context, head: Object | None, solve: bool) -> None:
         if action is None or action.mien_result.is_adopted:
             return
         character.check_ready()
-        with rollback.on_failure(context):
+        with rollback.on_failure(context, only_results=True):
             result = editing.open_playing(character)
             assert result is not None
             (_solve_again if solve else _adjust)(result)

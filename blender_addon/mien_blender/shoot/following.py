@@ -45,7 +45,10 @@ def catch_up_all(context: Context) -> None:
     for head in (each for each in heads if each and context.scene.objects.get(each.name) == each):
         action = lookup.playing(head)
         if action and (_behind(action) or _falls_short(context.scene, action)):
-            with suppress(MienError), rollback.on_failure(context):  # the panel then calls it out of date
+            with (
+                suppress(MienError),
+                rollback.on_failure(context, only_results=True),
+            ):  # the panel then calls it out of date
                 stashed_pose.put_back()
                 character = Character(context, head)
                 character.check_ready()
@@ -69,7 +72,7 @@ def follow_shapes(context: Context, keys: Key) -> None:
 
 
 def play(character: Character, action: Action) -> None:
-    with rollback.on_failure(character.context):
+    with rollback.on_failure(character.context, only_results=True):
         _catch_up(editing.play(character, action))
     timeline.refresh(character.scene)
 

@@ -23,10 +23,13 @@ _MADE = (
 
 
 @contextmanager
-def on_failure(context: Context) -> Iterator[None]:
-    """If anything is raised inside, remove the blocks that were made and put back what was changed."""
+def on_failure(context: Context, only_results: bool = False) -> Iterator[None]:
+    """If anything is raised inside, remove the blocks that were made and put back what was changed.
+
+    A slider changes `only_results`, which protect their own blocks, and cannot wait for the scene's.
+    """
     existing = {kind: _session_uids(kind) for kind in _MADE}
-    usual = _usual_blocks(context)
+    usual = [] if only_results else _usual_blocks(context)
     view = _View(context, filter(is_take, (each for each in usual if isinstance(each, Object))))
     with stored.discarding_later():
         try:
