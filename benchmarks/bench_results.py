@@ -18,7 +18,7 @@ from .sidebar import draw_sidebar
 _AVATAR = PUBLIC_DATA / "characters/ready_player_me.blend"
 _CORNER = 712  # a vertex of its mouth
 _RATE = 30
-_STEPS = ("Retarget", "a gain", "a pin", "choosing a take", "Start")
+_STEPS = ("Retarget", "choosing a take", "a gain", "Start", "a pin")
 
 
 def figures() -> Iterator[Figure]:
@@ -27,7 +27,11 @@ def figures() -> Iterator[Figure]:
     ratio, drawing = in_a_new_blender(playing)
     yield Figure("A frame change, over its time with Mien disabled", ratio, at_most=1.5)
     yield Figure("Drawing every panel, ms", 1000 * drawing, at_most=10)
-    for step, ratio in zip(_STEPS, in_a_new_blender(among_objects), strict=True):
+    *ratios, blenders = in_a_new_blender(among_objects)
+    yield Figure(
+        "Blender's own time to play another action among 5,000 objects, left out below, ms", blenders
+    )
+    for step, ratio in zip(_STEPS, ratios, strict=True):
         yield Figure(f"With 5,000 other objects, over its time without: {step}", ratio, at_most=2)
     shoot = ("Retarget All", "a second Retarget All", "the take menu", "the sidebar", *_STEPS)
     for step, ratio in zip(shoot, in_a_new_blender(among_takes), strict=True):
@@ -58,16 +62,26 @@ def playing() -> list[float]:
 
 
 def among_objects() -> list[float]:
-    """Blender's own share counts: its operators and its evaluation of the scene."""
+    """Return each step's ratio, then the milliseconds that Blender takes to play any other action.
+
+    It relates all the objects anew for that, with or without Mien, so that is left out of the first two.
+    """
     bpy = _with_avatar()
     takes = [_add_take(bpy, 10, seed) for seed in range(2)]
     bpy.ops.mien.retarget_all()
     few = _steps(bpy, takes)
     mesh = bpy.data.meshes.new("Prop")
     for _ in range(5000):
-        bpy.context.scene.collection.objects.link(bpy.data.objects.new("Prop", mesh))
-    bpy.context.view_layer.update()
-    return list(np.divide(_steps(bpy, takes), few))
+        prop = bpy.data.objects.new("Prop", mesh)
+        bpy.context.scene.collection.objects.link(prop)
+    many = _steps(bpy, takes)
+
+    def assign() -> None:
+        prop.animation_data_create().action = bpy.data.actions.new("Other")
+        bpy.context.scene.frame_set(1)
+
+    blenders = _least(assign)
+    return [*(np.subtract(many, [blenders, blenders, 0, 0, 0]) / few), 1000 * blenders]
 
 
 def among_takes() -> list[float]:
@@ -160,7 +174,12 @@ def _steps(bpy: Any, takes: list[Any]) -> list[float]:
     def shown(step: Callable[[], object]) -> float:
         return _least(lambda: (step(), bpy.context.view_layer.update()))
 
-    return list(map(shown, (bpy.ops.mien.retarget, scale, lambda: _pin(bpy, 15), choose, move)))
+    def pin() -> None:
+        bpy.ops.mien.touch_up(vertex=_CORNER, offset=(0.001, 0, 0.001))
+
+    times = list(map(shown, (bpy.ops.mien.retarget, choose, scale, move, pin)))
+    bpy.ops.mien.clear_pins()
+    return times
 
 
 def _least(work: Callable[[], object], repeats: int = 3) -> float:

@@ -9,19 +9,23 @@ from typing import Any
 import bpy
 from bpy.types import ID, Action, Context, Object
 
-from ..blend import groups
+from ..blend import census, groups
 from ..blend.properties import is_take
 from ..result.pin_properties import VERSION as TOUCH_VERSION
 from ..result.pin_properties import MienTouch, quietly
 from ..take import shoot
 from . import models
 
+seen: set[int] = set()  # the objects that have been looked at, since the file was loaded or a step undone
+
 
 def run(context: Context, for_work: bool = False) -> None:
     """Migrate whatever is old. `for_work` is just before a step, which may need what is linked made local."""
     if not for_work:
-        for each in bpy.data.objects:
+        unseen = set(census.session_uids(bpy.data.objects)) - seen
+        for each in (each for each in bpy.data.objects if each.session_uid in unseen) if unseen else ():
             _upgrade_object(each)
+        seen.update(unseen)
     old = [each for each in bpy.data.actions if is_old_result(each) and (for_work or not each.library)]
     if old:
         from . import results

@@ -10,7 +10,7 @@ from mien.errors import MienError
 
 from .. import ui
 from ..actors.panel import draw_offer
-from ..blend.properties import is_take
+from ..blend import census
 from ..character.face_panel import draw_doubt
 from ..character.panel import draw_summary
 from ..model import current
@@ -57,7 +57,7 @@ class MIEN_PT_main(ui.Panel):
             row.scale_y = 1.3
             row.operator("mien.import_take", icon="IMPORT")
             row.menu("MIEN_MT_take", text="", icon="DOWNARROW_HLT")
-        if not any(map(is_take, context.scene.objects)):
+        if not census.takes(context.scene):
             ui.paragraphs(context, layout, [_FIRST_WORDS])
             layout.operator("mien.load_sample", icon="MONKEY")
             return
@@ -110,7 +110,7 @@ class MIEN_PT_notes(ui.Panel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return any(map(is_take, context.scene.objects)) and bool(_notes(context))
+        return bool(census.takes(context.scene)) and bool(_notes(context))
 
     def draw_header(self, context: Context) -> None:
         self.layout.label(text=f"Notes ({len(_notes(context))})")

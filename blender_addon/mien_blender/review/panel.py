@@ -3,7 +3,7 @@
 from bpy.types import Context
 
 from .. import ui
-from ..blend.properties import is_take
+from ..blend import census
 from ..take import shoot
 from ..takes.views import draw_views
 from . import findings
@@ -15,7 +15,7 @@ class MIEN_PT_review(ui.Panel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return any(map(is_take, context.scene.objects))
+        return bool(census.takes(context.scene))
 
     def draw(self, context: Context) -> None:
         layout = self.layout

@@ -2,7 +2,7 @@
 
 import bpy
 
-from ..blend.properties import is_take
+from ..blend import census
 from . import findings
 from .properties import KINDS
 
@@ -13,7 +13,7 @@ _NARROWEST = 3
 
 def draw() -> None:
     context = bpy.context
-    if not any(map(is_take, context.scene.objects)):
+    if not census.takes(context.scene):
         return
     import gpu
     from gpu_extras.batch import batch_for_shader

@@ -9,7 +9,7 @@ from mathutils import Vector
 
 from mien.errors import MienError
 
-from ..blend import redraws
+from ..blend import census, redraws
 from ..blend.properties import MienScene, is_take
 from . import drivers, face_bones, identity
 from .properties import MienCharacter, MienControls
@@ -64,7 +64,7 @@ class Character:
     @classmethod
     def likeliest(cls, context: Context) -> Self:
         """Return the scene's character that has the most shape keys, or bones of a face."""
-        faces = filter(is_face, context.scene.objects)
+        faces = filter(is_face, census.notable(context.scene))
         head = max(faces, key=lambda each: (is_shown(each, context), standing(each)), default=None)
         if head is None:
             raise MienError("it has no mesh with shape keys or with bones of a face")
@@ -217,7 +217,7 @@ def standing(mesh: Object) -> tuple[int, int, float]:
 
 
 def _shaped(context: Context) -> Iterator[Object]:
-    return filter(_has_shapes, context.scene.objects)
+    return filter(_has_shapes, census.notable(context.scene))
 
 
 def _family(member: Object) -> Iterator[Object]:
@@ -226,9 +226,11 @@ def _family(member: Object) -> Iterator[Object]:
     while root.parent:
         root = root.parent
     yield root
-    yield from root.children_recursive
-    for scene in root.users_scene if root.type == "ARMATURE" else ():
-        yield from (each for each in scene.objects if each.type == "MESH" and each.find_armature() == root)
+    for scene in root.users_scene:
+        yield from census.descendants(scene, root)
+        if root.type == "ARMATURE":
+            meshes = (each for each in census.notable(scene) if each.type == "MESH")
+            yield from (each for each in meshes if each.find_armature() == root)
 
 
 def _is_part(part: Object, whole: Object, family: list[Object]) -> bool:

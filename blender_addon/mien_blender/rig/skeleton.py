@@ -9,6 +9,7 @@ from bpy.types import Object, PoseBone
 from mien.face.names.bone_names import rank_names
 from mien.names import PARTS
 
+from ..blend import census
 from . import identity, vrm
 from .properties import MienCharacter
 
@@ -98,10 +99,16 @@ def _aims(bone: PoseBone) -> Iterator[PoseBone]:
 
 
 def _relatives(head: Object, armature: Object | None) -> list[Object]:
-    """What hangs from the same root, and what hangs from nothing."""
+    """Return what hangs from the same root, and what hangs from nothing and may be an eye."""
     root = armature or head.parent or head
-    loose = [each for shown in head.users_scene[:1] for each in shown.objects if not each.parent]
-    return [each for each in (*root.children_recursive, *loose) if each != head]
+    found = []
+    for scene in head.users_scene[:1]:
+        names = scene.objects.keys()
+        named = [scene.objects[name] for name in names if "eye" in name.lower() or "目" in name]
+        found = census.descendants(scene, root) + [
+            each for each in (*named, *census.notable(scene)) if not each.parent
+        ]
+    return [each for each in found if each != head]
 
 
 def _lies_in(candidate: Object, head: Object) -> bool:

@@ -8,7 +8,7 @@ from bpy.types import Action, Object
 from mien.errors import MienError
 from mien.face.names.vocabulary import SPOKEN_SHAPES, SPOKEN_VISEMES
 
-from ..blend import redraws
+from ..blend import census, redraws
 from ..lip_sync.properties import MienLipSync
 from ..model.current import model_in_use
 from ..result import actions
@@ -56,7 +56,7 @@ def shown_map(character: Character) -> MienShapeMap:
 def has_another(character: Character) -> bool:
     """Return whether the scene has another character, whose animation might be copied."""
     own = [*character.meshes, *character.hidden_parts]
-    return any(each not in own and characters.is_face(each) for each in character.scene.objects)
+    return any(each not in own and characters.is_face(each) for each in census.notable(character.scene))
 
 
 def other_character(character: Character) -> Character:

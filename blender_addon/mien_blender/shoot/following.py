@@ -7,7 +7,7 @@ from bpy.types import Action, Context, Key, Object, Scene
 
 from mien.errors import MienError
 
-from ..blend import animation, timeline
+from ..blend import animation, census, timeline
 from ..model import restyling
 from ..performance import lining, living
 from ..result import editing, lookup, renames
@@ -58,7 +58,12 @@ def catch_up_all(context: Context) -> None:
 def follow_shapes(context: Context, keys: Key) -> None:
     """Mend what a character plays, after shape keys of one of its meshes were renamed, added or deleted."""
     mesh = next(
-        (each for each in context.scene.objects if each.type == "MESH" and each.data.shape_keys == keys), None
+        (
+            each
+            for each in census.notable(context.scene)
+            if each.type == "MESH" and each.data.shape_keys == keys
+        ),
+        None,
     )
     if mesh is None or not identity.has_changed(keys):
         return

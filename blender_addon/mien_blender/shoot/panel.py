@@ -9,7 +9,7 @@ from bpy.types import Action, Context, Object, UILayout
 from mien.errors import MienError
 
 from .. import ui
-from ..blend.properties import is_take
+from ..blend import census
 from ..result import lookup
 from ..result.pin_properties import MienTouch
 from ..result.properties import MienResult
@@ -27,7 +27,7 @@ def _character(context: Context) -> Object | None:
 
 
 def _has_takes(context: Context) -> bool:
-    return any(map(is_take, context.scene.objects))
+    return bool(census.takes(context.scene))
 
 
 class MIEN_UL_takes(ui.List):

@@ -9,7 +9,7 @@ from bpy.types import Context
 from mien.errors import MienError
 
 from .. import hooks, migration
-from ..blend import timeline
+from ..blend import census, timeline
 from ..registry import Registry
 from ..result import lookup
 from ..rig import identity
@@ -22,6 +22,9 @@ _ranges: dict[int, tuple[int, int]] = {}  # each scene's frames, when it was las
 
 def register(add: Registry) -> None:
     on = bpy.app.handlers
+    add.listener(census.forget, on.load_pre, on.undo_pre, on.redo_pre)
+    add.listener(census.follow, on.depsgraph_update_post)
+    add.on_disabling(census.forget)
     add.listener(_file_changed, on.load_post, on.undo_post, on.redo_post)
     add.listener(_scene_changed, on.depsgraph_update_post)
     add.listener(_frame_changing, on.frame_change_pre)
@@ -32,6 +35,7 @@ def register(add: Registry) -> None:
 def _file_changed(*_: object) -> None:
     _counted.clear()
     _ranges.clear()
+    migration.seen.clear()
     _scene_changed()
 
 
@@ -43,7 +47,7 @@ def _scene_changed(*_: object) -> None:
     if _counted != [counts := (len(bpy.data.objects), len(bpy.data.actions))]:
         _counted[:] = [counts]
         migration.run(bpy.context)
-        shoot.part_duplicates()
+        shoot.part_duplicates(bpy.context.scene)
     _frame_changing()
 
 

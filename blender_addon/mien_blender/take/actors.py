@@ -2,8 +2,7 @@
 
 from bpy.types import Object, Scene, Text
 
-from ..blend import stored
-from ..blend.properties import is_take
+from ..blend import census, stored
 from . import shoot
 from .properties import MienTakeInShoot
 
@@ -40,5 +39,5 @@ def release(block: Text | None) -> None:
 
 def every(scene: Scene) -> list[Text]:
     """Return the actors of the scene's takes, by name."""
-    blocks = set(filter(None, map(of, filter(is_take, scene.objects))))
+    blocks = set(filter(None, map(of, census.takes(scene))))
     return sorted(blocks, key=lambda block: block.mien_actor.title)

@@ -11,8 +11,7 @@ import bpy
 from bpy.types import Context, Object, Scene
 from mathutils import Matrix, Vector
 
-from ..blend import framing, timeline
-from ..blend.properties import is_take
+from ..blend import census, framing, timeline
 from . import markers, sound
 from .footage import Footage, playable
 from .properties import MienReference, MienVideo
@@ -44,7 +43,7 @@ def detach(scene: Scene, take_object: Object) -> None:
         return
     if screen is not None and screen.data == image:
         _blank(screen)
-    sound.remove_soundtrack(scene, take_object, list(filter(is_take, scene.objects)))
+    sound.remove_soundtrack(scene, take_object, census.takes(scene))
     take_object.mien_video.image = None
     take_object.property_unset("mien_video")
     if image.users == 0:

@@ -3,12 +3,11 @@
 import re
 import uuid
 
-import bpy
 from bpy.types import Context, Object, Scene
 
 from mien.errors import MienError
 
-from ..blend import timeline
+from ..blend import census, timeline
 from ..blend.properties import MienScene, is_take
 from .properties import MienTakeInShoot
 
@@ -29,12 +28,12 @@ def title(take_object: Object) -> str:
 def versions(scene: Scene, take_object: Object) -> list[Object]:
     """Return the take's versions, the oldest first."""
     own = family(take_object)
-    return sorted((each for each in scene.objects if is_take(each) and family(each) == own), key=_age)
+    return sorted((each for each in census.takes(scene) if family(each) == own), key=_age)
 
 
 def newest(scene: Scene) -> list[Object]:
     """Return the newest version of each take, by name."""
-    latest = {family(each): each for each in sorted(filter(is_take, scene.objects), key=_age)}
+    latest = {family(each): each for each in sorted(census.takes(scene), key=_age)}
     return sorted(latest.values(), key=lambda each: each.name)
 
 
@@ -54,10 +53,10 @@ def inherit(scene: Scene, take_object: Object, like: Object) -> None:
         setattr(take_object.mien_shoot, name, getattr(like.mien_shoot, name))
 
 
-def part_duplicates() -> None:
+def part_duplicates(scene: Scene) -> None:
     """Make each duplicate of a take a take of its own. Until then it passes for the same version of it."""
     seen = set()
-    for take_object in sorted(filter(is_take, bpy.data.objects), key=lambda each: each.session_uid):
+    for take_object in sorted(census.takes(scene), key=lambda each: each.session_uid):
         place = family(take_object), _age(take_object)
         if place in seen and not (take_object.library or take_object.override_library):
             begin(take_object)
@@ -86,7 +85,7 @@ def _age(take_object: Object) -> int:
 
 def every(scene: Scene) -> list[Object]:
     """Return the scene's takes, by name."""
-    return sorted(filter(is_take, scene.objects), key=lambda each: each.name)
+    return sorted(census.takes(scene), key=lambda each: each.name)
 
 
 def active(context: Context, kind: str | None = None) -> Object:

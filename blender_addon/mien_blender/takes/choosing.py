@@ -5,6 +5,7 @@ from typing import cast
 import bpy
 from bpy.types import Context, Object, Scene
 
+from ..blend import census
 from ..blend.properties import MienScene
 from ..take import shoot
 
@@ -21,4 +22,5 @@ def show_take(context: Context, settings: MienScene) -> None:
 
 def is_offered(candidate: Object) -> bool:
     """Say whether the menu lists this take. Earlier versions are chosen in the Takes panel."""
-    return candidate in shoot.newest(bpy.context.scene)
+    scene = bpy.context.scene
+    return candidate in census.kept(scene, is_offered, lambda: set(shoot.newest(scene)))

@@ -5,7 +5,7 @@ from bpy.app.handlers import persistent
 
 from mien.errors import MienError
 
-from ..blend.properties import is_take
+from ..blend import census
 
 
 @persistent
@@ -14,7 +14,7 @@ def play(*_: object) -> None:
 
     # Markers are never rendered, and a render's thread must not change meshes.
     current = bpy.context.scene
-    if bpy.app.is_job_running("RENDER") or not any(map(is_take, current.objects)):
+    if bpy.app.is_job_running("RENDER") or not census.takes(current):
         return
     try:
         takes.play(current)

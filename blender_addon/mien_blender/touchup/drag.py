@@ -58,7 +58,9 @@ class Drag:
         self._unpinned = self.trace.wanted[0] - self._start
         self.origin = Vector(self._to_world[:3] @ (*self.trace.wanted[0], 1))
 
-    def update(self, offset: Vector, slide: Vector | None = None, quick: bool = False) -> None:
+    def update(
+        self, offset: Vector, slide: Vector | None = None, quick: bool = False, shown: bool = True
+    ) -> None:
         """Pull the pin `offset` from where it was taken up. Along `slide`, the face decides.
 
         A `quick` update takes a bounded time, and leaves the rest to the next ones.
@@ -68,7 +70,8 @@ class Drag:
         if replace(self._solved_for, move=self.pin.move) != self.pin:
             self._set_up()
         self._change = self._edit.solve(self.pin.move, quick=quick)
-        self.subject.preview(self._edit.frames, self._change)
+        if shown:
+            self.subject.preview(self._edit.frames, self._change)
         self.trace = trace(self.subject.face, self.pin, self._change, self._edit.frames.start)
         if self.pin.slides and self.pin.weight == 1 and self._miss <= _WOBBLE * self.distance:
             self.trace = replace(self.trace, wanted=self.trace.reached)

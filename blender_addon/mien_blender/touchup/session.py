@@ -7,6 +7,7 @@ from bpy.types import Context, Object
 from mien.errors import MienError
 from mien.storage import check_version
 
+from ..blend import census
 from ..blend.properties import is_take
 from ..result import editing, lookup
 from ..result.pin_properties import VERSION, MienTouch, quietly
@@ -97,7 +98,7 @@ def _owner(context: Context, touch: MienTouch) -> Object:
     """Return the take that has the pins, or the head that plays the action that has them."""
     if isinstance(touch.id_data, Object):
         return touch.id_data
-    faces = filter(characters.is_face, context.scene.objects)
+    faces = filter(characters.is_face, census.notable(context.scene))
     players = [each for each in faces if lookup.playing(each) == touch.id_data]
     if not players:
         raise MienError(f"no character in this scene plays {touch.id_data.name}")

@@ -56,7 +56,7 @@ class MIEN_OT_touch_up(Step):
         mesh: Object | None = context.scene.objects.get(self.mesh)
         named = "" if mesh == owner else identity.id_of(mesh) if mesh else self.mesh
         self._drag = Drag(context, owner, Effector(self.marker, named, self.vertex))
-        self._drag.update(Vector(self.offset))
+        self._drag.update(Vector(self.offset), shown=False)
         self._leave_pin(context)
 
     def invoke(self, context: Context, event: Event) -> set[Any]:

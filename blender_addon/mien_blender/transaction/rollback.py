@@ -3,7 +3,6 @@
 Blender's own undo cannot serve: a script may have it turned off, and would lose every reference it holds.
 """
 
-from array import array
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 
@@ -12,7 +11,7 @@ from bpy.types import ID, Context, Object
 
 from mien.errors import MienError
 
-from ..blend import stored
+from ..blend import census, stored
 from ..blend.properties import is_take
 from . import journal
 
@@ -28,7 +27,7 @@ def on_failure(context: Context, only_results: bool = False) -> Iterator[None]:
 
     A slider changes `only_results`, which protect their own blocks, and cannot wait for the scene's.
     """
-    existing = {kind: _session_uids(kind) for kind in _MADE}
+    existing = {kind: census.session_uids(getattr(bpy.data, kind)) for kind in _MADE}
     usual = [] if only_results else _usual_blocks(context)
     view = _View(context, filter(is_take, (each for each in usual if isinstance(each, Object))))
     with stored.discarding_later():
@@ -44,16 +43,9 @@ def on_failure(context: Context, only_results: bool = False) -> Iterator[None]:
             raise
 
 
-def _session_uids(kind: str) -> "array[int]":
-    blocks = getattr(bpy.data, kind)
-    uids = array("i", bytes(4 * len(blocks)))
-    blocks.foreach_get("session_uid", uids)
-    return uids
-
-
 def _usual_blocks(context: Context) -> list[ID]:
     """Return what any step may change: the scenes, and whatever is a take or could be a character."""
-    objects = [each for each in context.scene.objects if _could_be_changed(each)]
+    objects = [each for each in census.notable(context.scene) if _could_be_changed(each)]
     return [*bpy.data.scenes, *objects, *bpy.data.shape_keys]
 
 
