@@ -27,12 +27,13 @@ def figures() -> Iterator[Figure]:
     ratio, drawing = in_a_new_blender(playing)
     yield Figure("A frame change, over its time with Mien disabled", ratio, at_most=1.5)
     yield Figure("Drawing every panel, ms", 1000 * drawing, at_most=10)
-    *ratios, blenders = in_a_new_blender(among_objects)
-    yield Figure(
-        "Blender's own time to play another action among 5,000 objects, left out below, ms", blenders
-    )
+    *ratios, assigning, evaluating = in_a_new_blender(among_objects)
+    yield Figure("With 5,000 other objects, Blender's own time to play another action, ms", assigning)
+    yield Figure("The same, to show a new value, ms", evaluating)
     for step, ratio in zip(_STEPS, ratios, strict=True):
-        yield Figure(f"With 5,000 other objects, over its time without: {step}", ratio, at_most=2)
+        yield Figure(
+            f"A step there, less Blender's own time, over its time without: {step}", ratio, at_most=2
+        )
     shoot = ("Retarget All", "a second Retarget All", "the take menu", "the sidebar", *_STEPS)
     for step, ratio in zip(shoot, in_a_new_blender(among_takes), strict=True):
         yield Figure(f"With 200 takes, over its time with 20: {step}", ratio, at_most=12)
@@ -62,10 +63,7 @@ def playing() -> list[float]:
 
 
 def among_objects() -> list[float]:
-    """Return each step's ratio, then the milliseconds that Blender takes to play any other action.
-
-    It relates all the objects anew for that, with or without Mien, so that is left out of the first two.
-    """
+    """Return each step's ratio, less Blender's own time; then that, for a new action and for a new value."""
     bpy = _with_avatar()
     takes = [_add_take(bpy, 10, seed) for seed in range(2)]
     bpy.ops.mien.retarget_all()
@@ -80,8 +78,12 @@ def among_objects() -> list[float]:
         prop.animation_data_create().action = bpy.data.actions.new("Other")
         bpy.context.scene.frame_set(1)
 
-    blenders = _least(assign)
-    return [*(np.subtract(many, [blenders, blenders, 0, 0, 0]) / few), 1000 * blenders]
+    def evaluate() -> None:
+        bpy.context.object.data.shape_keys.key_blocks["jawOpen"].value += 0.01
+        bpy.context.view_layer.update()
+
+    blenders = np.array([_least(assign), _least(evaluate)])
+    return [*((many - blenders[[0, 0, 1, 1, 1]]) / few), *(1000 * blenders)]
 
 
 def among_takes() -> list[float]:

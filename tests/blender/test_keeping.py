@@ -211,3 +211,10 @@ def test_an_old_result_is_migrated_when_it_is_appended_or_linked(version, link):
     assert len(lookup.playing(head).mien_touch.pins) == 2
     ops.clear_pins()
     np.testing.assert_allclose(performance(head), plain, atol=1e-4)
+
+
+def test_a_slider_shows_without_a_change_of_frame(human, take):
+    bpy.context.scene.frame_set(9)
+    human.mien_character.shapes["jawOpen"].gain = 0.5
+    bpy.context.view_layer.update()
+    assert shapes(human)["jawOpen"].value == pytest.approx(WAVE[8] / 2, abs=1e-5)

@@ -153,6 +153,7 @@ def _write_part(result: Result, motions: Motions, role: str, slots: list[Slot], 
         )
     if changed or any(slot.part for slot in slots):
         part.update_tag()
+        part.update_tag(refresh={"TIME"})  # or the face would wait for the next change of frame
     return changed
 
 

@@ -79,7 +79,6 @@ def follow_shapes(context: Context, keys: Key) -> None:
 def play(character: Character, action: Action) -> None:
     with rollback.on_failure(character.context, only_results=True):
         _catch_up(editing.play(character, action))
-    timeline.refresh(character.scene)
 
 
 def show_pins(character: Character, shown: bool) -> None:
