@@ -13,21 +13,22 @@ _CORE_VERSION = "1.1.0"
 _FEATURES = (
     "takes",
     "retarget",
+    "touchup",
+    "review",
+    "model",
     "shoot",
     "performance",
     "actors",
-    "review",
-    "lip_sync",
     "video",
-    "live",
+    "lip_sync",
     "cleanup",
-    "model",
-    "touchup",
+    "live",
     "character",
     "mapping",
     "controls",
     "shape_map",
     "samples",
+    "reporting",
 )
 _enabled = ExitStack()
 

@@ -37,6 +37,7 @@ result_edited = (
     Hook()
 )  # context, a group in a result's record, the field that is to change, and its new value
 take_trimmed = Hook()  # context, the take's place in the shoot
+port_open = Hook()  # nothing. A word for what Mien is doing on the network, if anything
 pin_changed = Hook()  # context, the pin
 pin_meant = Hook()  # context, the pin that was made a fix or a note
 pins_solved = Hook()  # the result, after the artist has changed its pins

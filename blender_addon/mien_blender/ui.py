@@ -12,6 +12,7 @@ from bpy.types import Context, Event, UILayout
 
 from . import jobs
 from .blend import redraws
+from .rig.properties import STRENGTHS
 from .steps import probes, sentence, worded
 
 # Of a sidebar's width, in pixels at a scale of 1: the tabs, the margins and a box's border.
@@ -129,3 +130,13 @@ def progress(layout: UILayout, *titles: str) -> bool:
     row.operator("mien.stop_job", text="Stop (Esc)", icon="CANCEL")
     column.progress(factor=share, text=sentence(step))
     return True
+
+
+def strengths(layout: UILayout, group: Any) -> None:
+    """Draw the strengths of a line, or of a character."""
+    column = layout.column(align=True)
+    mouth, eyes, left_brow, right_brow, head = STRENGTHS
+    for names in ((mouth, eyes), (left_brow, right_brow), (head,)):
+        row = column.row(align=True)
+        for name in names:
+            row.prop(group, name)

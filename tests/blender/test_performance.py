@@ -355,3 +355,28 @@ def test_a_performance_goes_to_another_frame_rate_line_by_line(human, line, scen
     scene.render.fps = 48
     ops.retarget()
     assert played(human, "jawOpen", [21, 48, 221, 248]) == pytest.approx([0.9, 0.5, 0.8, 0.5], abs=0.01)
+
+
+def test_the_dialogue_sample_neither_pops_nor_freezes():
+    ops.load_sample(sample="DIALOGUE")
+    scene = bpy.context.scene
+    heads = [each.mien_result.character for each in lookup.performances()]
+    assert [len(record(head).lines) for head in heads] == [3, 3]
+    assert sorted(record(head).directions[0].kind for head in heads) == ["EXPRESSION", "LOOK"]
+    assert not any(strip.mute for strip in versions.sound_strips(scene))
+    for head in heads:
+        frames = range(1, scene.frame_end + 1)
+        curves = versions.curves(lookup.playing(head), head.data.shape_keys)
+        values = np.array([[each.evaluate(frame) for frame in frames] for each in curves])
+        steps = np.abs(np.diff(values))
+        cuts = [
+            end + step - 1
+            for line in record(head).lines
+            for end in (line.first, line.last)
+            for step in (-1, 0)
+        ]
+        blinks = np.array(
+            ["blink" in each.data_path.lower() or "close" in each.data_path.lower() for each in curves]
+        )
+        assert steps[~blinks][:, cuts].max() < 0.15
+        assert steps.max(0).min() > 0

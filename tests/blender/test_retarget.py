@@ -132,7 +132,8 @@ def test_retarget_all_skips_a_bad_take(human, tmp_path, as_strips):
     takes.add(bpy.context, mien.MarkerTake(("x", "y", "z"), np.eye(3)[None], rate=60), "b")
     import_weights(tmp_path, "c", jawOpen=1 - WAVE)
     bpy.ops.mien.retarget_all(as_strips=as_strips)
-    assert "Skipped b" in bpy.context.scene.mien.outcome
+    assert bpy.context.scene.mien.outcome.endswith("See Notes for 1 warning.")
+    assert bpy.context.scene.mien.notes.startswith("Skipped b")
     reopen(tmp_path)
     assert bpy.data.actions.keys() == ["Human a", "Human c"]
     expected = np.concatenate([WAVE, 1 - WAVE]) if as_strips else 1 - WAVE

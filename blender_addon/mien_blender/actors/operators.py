@@ -41,6 +41,7 @@ class MIEN_OT_set_actor(Step):
 
     bl_idname = "mien.set_actor"
     bl_label = "Set Actor"
+    bl_options = {"UNDO", "INTERNAL"}
 
     actor: StringProperty(
         name="Actor", description="An actor's name; with none, Mien decides", options={"SKIP_SAVE"}

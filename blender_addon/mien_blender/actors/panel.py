@@ -46,6 +46,7 @@ class MIEN_MT_actors(bpy.types.Menu):
 class MIEN_PT_actor(ui.Panel):
     bl_label = "Actor"
     bl_parent_id = "MIEN_PT_takes"
+    bl_order = 5
 
     @classmethod
     def poll(cls, context: Context) -> bool:
@@ -65,7 +66,7 @@ class MIEN_PT_actor(ui.Panel):
             row.prop(block.mien_actor, "title", text="", icon="USER")
             row.menu("MIEN_MT_actors", text="", icon="DOWNARROW_HLT")
             ui.paragraphs(context, layout, [block.mien_actor.origin, *block.mien_actor.notes.splitlines()])
-        if not ui.progress(layout, "New Actor", "Refit Actor") and block is not None:
+        if not ui.progress(layout, "New Actor", "Refit Actor") and block and not block.mien_actor.offer:
             layout.operator("mien.refit_actor", icon="FILE_REFRESH")
         row = layout.row(align=True)
         row.prop(take, "choose_rest", text="")

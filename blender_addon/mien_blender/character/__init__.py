@@ -24,6 +24,7 @@ CLASSES = (
     panel.MIEN_UL_shapes,
     panel.MIEN_PT_character,
     panel.MIEN_PT_face_check,
+    panel.MIEN_PT_strengths,
     panel.MIEN_PT_shapes,
     panel.MIEN_PT_turns,
 )

@@ -62,6 +62,17 @@ class MIEN_PT_face_check(CharacterPanel):
         draw_face_check(self.layout, character)
 
 
+class MIEN_PT_strengths(CharacterPanel):
+    bl_label = "Strengths"
+
+    def draw(self, context: Context) -> None:
+        settings = Character.ready(context).head.mien_character
+        ui.strengths(self.layout, settings)
+        column = self.layout.column(align=True)
+        column.prop(settings, "life")
+        column.prop(settings, "smoothing")
+
+
 class MIEN_UL_shapes(ui.List):
     roles: ClassVar[Mapping[str, str]] = {}  # of the character being drawn, so that each row need not ask
 
@@ -81,7 +92,7 @@ class MIEN_UL_shapes(ui.List):
 
 
 class MIEN_PT_shapes(CharacterPanel):
-    bl_label = "Strengths and Roles"
+    bl_label = "Shapes"
 
     def draw(self, context: Context) -> None:
         layout = self.layout

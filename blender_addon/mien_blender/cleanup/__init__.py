@@ -17,7 +17,6 @@ CLASSES = (
     panel.MIEN_UL_stretches,
     panel.MIEN_PT_clean_up,
     panel.MIEN_PT_check_labels,
-    panel.MIEN_PT_clean_up_advanced,
 )
 
 

@@ -22,6 +22,8 @@ class MIEN_UL_stretches(ui.List):
 
 class MIEN_PT_clean_up(ui.Panel):
     bl_label = "Clean Up"
+    bl_parent_id = "MIEN_PT_takes"
+    bl_order = 5
 
     @classmethod
     def poll(cls, context: Context) -> bool:
@@ -46,11 +48,13 @@ class MIEN_PT_clean_up(ui.Panel):
         column = layout.column(align=True)
         _button(column, "mien.fill_gaps", "Fill Gaps", "IPO_BEZIER")
         column.prop(settings, "learn_from", text="", icon="TRACKER", placeholder="Range take (optional)")
+        column.prop(settings, "method", text="")
         if take_object.mien_findings.gaps:
             _draw_gaps(context, layout, take_object)
 
 
-class _CleanUpPanel(ui.Panel):
+class MIEN_PT_check_labels(ui.Panel):
+    bl_label = "Check Labels"
     bl_parent_id = "MIEN_PT_clean_up"
 
     @classmethod
@@ -60,10 +64,6 @@ class _CleanUpPanel(ui.Panel):
         except MienError:
             return False
         return True
-
-
-class MIEN_PT_check_labels(_CleanUpPanel):
-    bl_label = "Check Labels"
 
     def draw_header_preset(self, context: Context) -> None:
         """Show what was found while the panel is closed."""
@@ -100,14 +100,6 @@ class MIEN_PT_check_labels(_CleanUpPanel):
             column.operator("mien.pick_label", icon="EYEDROPPER")
 
 
-class MIEN_PT_clean_up_advanced(_CleanUpPanel):
-    bl_label = "Advanced"
-
-    def draw(self, context: Context) -> None:
-        self.layout.label(text="Fill gaps with:")
-        self.layout.prop(context.scene.mien_cleanup, "method", text="")
-
-
 def _button(layout: UILayout, operator: str, title: str, icon: Any) -> None:
     if not ui.progress(layout, title):
         row = layout.row(align=True)
@@ -120,7 +112,6 @@ def _draw_for_weights(layout: UILayout, settings: Any) -> None:
     _button(column, "mien.denoise", "Denoise", "MOD_SMOOTH")
     column.prop(settings, "strength", slider=True)
     _button(layout, "mien.fill_gaps", "Fill Gaps", "IPO_BEZIER")
-    layout.operator("mien.export_take", icon="EXPORT")
 
 
 def _draw_gaps(context: Context, layout: UILayout, take_object: Object) -> None:

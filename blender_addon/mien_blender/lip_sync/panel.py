@@ -10,7 +10,8 @@ from ..take import shoot
 
 class MIEN_PT_lip_sync(ui.Panel):
     bl_label = "Lip-Sync"
-    bl_parent_id = "MIEN_PT_main"
+    bl_parent_id = "MIEN_PT_takes"
+    bl_order = 5
 
     @classmethod
     def poll(cls, context: Context) -> bool:

@@ -2,6 +2,7 @@
 
 from bpy.types import Scene, WindowManager
 
+from .. import hooks
 from ..registry import Registry
 from . import actor, handlers, operators, panel, properties, recovery
 
@@ -24,6 +25,7 @@ CLASSES = (
 
 
 def register(add: Registry) -> None:
+    add.listener(panel.state, hooks.port_open)
     add.group(WindowManager, properties.MienLive)
     add.group(Scene, properties.MienPerformer)
     handlers.register(add)

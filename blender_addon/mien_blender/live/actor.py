@@ -77,6 +77,7 @@ class MIEN_OT_choose_performer(Step):
 
     bl_idname = "mien.choose_performer"
     bl_label = "Choose Performer"
+    bl_options = {"UNDO", "INTERNAL"}
 
     actor: StringProperty(name="Actor", options={"SKIP_SAVE"})
 

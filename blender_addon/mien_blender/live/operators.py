@@ -105,7 +105,7 @@ class MIEN_OT_follow(LongStep):
 
     bl_idname = "mien.follow"
     bl_label = "Follow"
-    bl_options = set()
+    bl_options = {"INTERNAL"}
 
     @classmethod
     def require(cls, context: Context) -> None:

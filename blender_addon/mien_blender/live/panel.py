@@ -19,13 +19,16 @@ if TYPE_CHECKING:
 _APPS = "For Live Link Face, VMC, iFacialMocap, Facemotion3d and Face Cap."
 
 
+def state() -> str:
+    """Return a word for an open port, or nothing."""
+    live = session.current
+    return "" if live is None else "Recording" if live.journal else "Listening"
+
+
 class MIEN_PT_live(ui.Panel):
     bl_label = "Live"
-
-    def draw_header_preset(self, context: Context) -> None:
-        """Show an open port, even while the panel is closed."""
-        if live := session.current:
-            self.layout.label(text="Recording  " if live.journal else "Listening  ")
+    bl_parent_id = "MIEN_PT_takes"
+    bl_order = 6
 
     def draw(self, context: Context) -> None:
         # The buttons come before whatever changes as packets arrive, so that they stay under the mouse.

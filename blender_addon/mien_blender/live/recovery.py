@@ -69,7 +69,7 @@ class MIEN_OT_discard_recording(_Recovery):
 
     bl_idname = "mien.discard_recording"
     bl_label = "Discard"
-    bl_options = set()
+    bl_options = {"INTERNAL"}
 
     def invoke(self, context: Context, event: Event) -> set[Any]:
         title = f"Delete the recording of {journals.when(self.newest())}?"

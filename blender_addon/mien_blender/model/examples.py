@@ -93,6 +93,7 @@ class MIEN_OT_remove_example(Step):
 
     bl_idname = "mien.remove_example"
     bl_label = "Remove Example"
+    bl_options = {"UNDO", "INTERNAL"}
 
     @classmethod
     def require(cls, context: Context) -> None:

@@ -47,6 +47,7 @@ class MIEN_OT_find_fixes(_OnResult):
 
     bl_idname = "mien.find_fixes"
     bl_label = "Find Fixes"
+    bl_options = {"UNDO", "INTERNAL"}
 
     def finish(self, context: Context, result: None) -> str:
         from . import fixing

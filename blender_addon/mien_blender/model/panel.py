@@ -65,6 +65,7 @@ class MIEN_UL_examples(ui.List):
 
 class MIEN_PT_model(ui.Panel):
     bl_label = "Model"
+    bl_options: set[Any] = set()
 
     def draw(self, context: Context) -> None:
         layout, head = self.layout, selected_head(context)
@@ -74,14 +75,14 @@ class MIEN_PT_model(ui.Panel):
             row.operator("mien.next_frame_to_fix", icon="NEXT_KEYFRAME")
             row.operator("mien.mark_right", text="", icon="CHECKMARK")
             row.operator("mien.find_fixes", text="", icon="FILE_REFRESH")
-        if head is not None and MienLearnt.of(head).listed:
-            _draw_fixes(context, layout, head.mien_learnt)
-        elif not (has_model or current.examples(context)):
-            ui.paragraphs(context, layout, [_FIRST_WORDS])
         if not ui.progress(layout, "Train"):
             row = layout.row()
             row.scale_y = 1.3
             row.operator("mien.train", icon="PLAY")
+        if head is not None and MienLearnt.of(head).listed:
+            _draw_fixes(context, layout, head.mien_learnt)
+        elif not (has_model or current.examples(context)):
+            ui.paragraphs(context, layout, [_FIRST_WORDS])
         row = layout.row(align=True)
         row.operator("mien.save_model", text="Save", icon="FILE_TICK")
         row.operator("mien.load_model", text="Load", icon="FILEBROWSER")

@@ -13,7 +13,6 @@ from ..model import current
 from ..result import lookup
 from ..result.properties import MienDirection, MienResult
 from ..rig.characters import Character
-from ..rig.properties import STRENGTHS
 from .properties import EMOTIONS, MienExpressions
 
 _ICONS = {"": "USER", "mouth": "SPEAKER", "eyes": "HIDE_OFF", "brows": "SPHERECURVE"}
@@ -31,16 +30,6 @@ def _draw_frames(layout: UILayout, item: Any) -> None:
     frames.alignment = "RIGHT"
     frames.active = False
     frames.label(text=f"{item.first} to {item.last}", translate=False)
-
-
-def draw_strengths(layout: UILayout, group: Any) -> None:
-    """Draw the strengths of a line, or of a character."""
-    column = layout.column(align=True)
-    mouth, eyes, left_brow, right_brow, head = STRENGTHS
-    for names in ((mouth, eyes), (left_brow, right_brow), (head,)):
-        row = column.row(align=True)
-        for name in names:
-            row.prop(group, name)
 
 
 class MIEN_UL_lines(ui.List):
@@ -77,7 +66,7 @@ class MIEN_PT_lines(ui.Panel):
                 row.operator("mien.remove_line", text="", icon="REMOVE")
         if record and (line := record.active_line):
             layout.prop(line, "part", text="")
-            draw_strengths(layout, line)
+            ui.strengths(layout, line)
         if record and (record.idles or current.selected(context).trained_kind == "style"):
             layout.prop(record, "use_idle")
 

@@ -7,7 +7,7 @@ import numpy as np
 from bpy.types import Context, Object, Scene
 
 import mien
-from mien.errors import MienError, listed
+from mien.errors import MienError, count_of, listed
 from mien.face.analysis import remember_analysis
 from mien.retarget.casting import Cast
 from mien.retarget.shoot import Retargeted, RetargetOrder
@@ -15,18 +15,19 @@ from mien.retarget.shoot import Retargeted, RetargetOrder
 from ..actors.finding import keep_cast
 from ..blend import animation, stored, timeline
 from ..character import checks
+from ..logs import log
 from ..mapping import binding, gains
 from ..performance import lining
 from ..result import editing, lines, lookup, playback
 from ..result.bake import bake
 from ..result.properties import MienResultLine
 from ..result.result import Result
-from ..rig import faces, joints
+from ..rig import faces, joints, skeleton
 from ..rig.channels import shape_limits
 from ..rig.characters import Character
 from ..shape_map.current import remember_map
 from ..take import reference, shoot, sound, takes
-from . import carrying, out_of_date, request
+from . import carrying, out_of_date, request, unusual
 from .out_of_date import ACTOR, RANGE, REST
 from .request import Request
 
@@ -38,11 +39,12 @@ Outcomes = tuple[Cast, list[Retargeted | MienError]]
 
 @dataclass(frozen=True)
 class Report:
-    """What was `made`, the choices behind it, and what the artist should look at."""
+    """What was `made`, Mien's choices behind it, what to look at, and the artist's unusual `settings`."""
 
     made: str
     notes: list[str]
     warnings: list[str]
+    settings: list[str]
 
 
 class Delivery:
@@ -86,9 +88,15 @@ class Delivery:
         warnings = [f"Skipped {each.name}: {why}." for each, why in pairs if isinstance(why, MienError)]
         if len(warnings) == len(pairs):
             raise MienError(f"no take could be retargeted. {warnings[0]}")
-        made_words = f"Retargeted {len(pairs) - len(warnings)} of {len(pairs)} takes."
+        made_words = f"Retargeted {len(pairs) - len(warnings)} of {len(pairs)} takes"
+        made_words += (
+            f", for the {region} only."
+            if (region := orders[0].settings.region) and not all(self._lined)
+            else "."
+        )
         notes = self._keep_cast(context, cast)
         noted: dict[str, list[str]] = {}  # the takes that each note is about
+        settings: list[str] = []
         next_free = context.scene.frame_start
         for (take_object, made), order in zip(pairs, orders, strict=True):
             if isinstance(made, MienError):
@@ -96,6 +104,7 @@ class Delivery:
             start = next_free - made.draft.first if as_strips else request.start_frame(context, take_object)
             result, report = self._deliver(character, take_object, order, made, start)
             warnings += report.warnings
+            settings += report.settings
             for note in (
                 report.notes if result.record.is_performance else editing.carried(result) + report.notes
             ):
@@ -107,10 +116,8 @@ class Delivery:
         context.scene.mien.take = last = lined[-1] if lined else last
         reference.show(context, last, place=True)
         notes += [f"{listed(names, 3)}: {note}" for note, names in noted.items()]
-        return self._conclude(
-            context,
-            Report(made_words + " Choose one to see it play." * (not (as_strips or lined)), notes, warnings),
-        )
+        made_words += " Choose one to see it play." * (not (as_strips or lined))
+        return self._conclude(context, Report(made_words, notes, warnings, settings), folded=True)
 
     def _character(self, context: Context) -> Character:
         """Return the character, if it is still the one that was solved for."""
@@ -119,6 +126,13 @@ class Delivery:
         if set(shape_limits(character)) != set(self.request.face.rig.names):
             raise MienError(f"the shapes of {character.name} changed while Mien was working; retarget again")
         gains.list_shapes(character)
+        turned = {part: joint.name for part, joint in skeleton.joints(character.head).items()}
+        log.info(
+            "Took %s to be the meshes %s, turned by %s",
+            character.name,
+            [each.name for each in character.meshes],
+            turned,
+        )
         checks.remember_location(character)
         return character
 
@@ -158,6 +172,7 @@ class Delivery:
             self._made(result, line),
             told([*performance.take.notes, *notes]),
             told(warnings + skipped),
+            unusual.settings(character, take_object, performance.sources),
         )
 
     def _made(self, result: Result, line: MienResultLine) -> str:
@@ -168,12 +183,19 @@ class Delivery:
             return " ".join([made, *editing.carried(result, line.number)])
         return " ".join([f"Made the action {result.action.name}, {where}.", *editing.carried(result)])
 
-    def _conclude(self, context: Context, report: Report) -> Report:
+    def _conclude(self, context: Context, report: Report, folded: bool = False) -> Report:
+        """Leave the report in the sidebar. A batch's is one line, with its warnings `folded` into the notes."""
         warnings = list(dict.fromkeys(self.request.warnings + report.warnings))
-        context.scene.mien.outcome = "\n".join([*warnings, report.made])
-        context.scene.mien.notes = "\n".join(report.notes)
+        settings = list(dict.fromkeys(report.settings))
+        made = report.made + f" With {', '.join(settings)}." * bool(settings)
+        if folded:
+            made += f" See Notes for {count_of(len(warnings), 'warning')}." * bool(warnings)
+        context.scene.mien.outcome = made if folded else "\n".join([*warnings, made])
+        context.scene.mien.notes = "\n".join(warnings * folded + report.notes)
+        for line in (made, *warnings, *report.notes):
+            log.info("%s", line)
         timeline.refresh(context.scene)
-        return Report(report.made, report.notes, warnings)
+        return replace(report, made=made, warnings=warnings)
 
 
 def add_head_turn(character: Character) -> str:

@@ -27,7 +27,7 @@ _FIRST_WORDS = (
 
 
 class MIEN_MT_take(bpy.types.Menu):
-    """Samples, takes from the scene, and export"""
+    """Samples, takes from the scene, export, and a report for a bug"""
 
     bl_label = "More"
 
@@ -39,11 +39,14 @@ class MIEN_MT_take(bpy.types.Menu):
         layout.operator("mien.take_from_objects", icon="EMPTY_AXIS")
         layout.operator_menu_enum("mien.load_sample", "sample", icon="MONKEY")
         layout.separator()
+        layout.operator("mien.attach_video", icon="FILE_MOVIE")
         layout.operator("mien.swap_sides", icon="ARROW_LEFTRIGHT")
         layout.operator("mien.export_take", icon="EXPORT")
         layout.operator("mien.export_rig", icon="EXPORT")
         layout.separator()
         layout.operator("mien.remove_take", icon="X")
+        layout.separator()
+        layout.operator("mien.copy_report", icon="COPYDOWN")
 
 
 class MIEN_PT_main(ui.Panel):
@@ -68,8 +71,10 @@ class MIEN_PT_main(ui.Panel):
             draw_summary(layout, character)
         except MienError as reason:
             ui.paragraphs(context, layout, [str(reason)], icon="INFO")
+        row = layout.row(align=True)
+        row.prop(context.scene.mien_retarget, "region", text="")
         if current.selected(context).data:
-            layout.prop(context.scene.mien_model, "use")
+            row.prop(context.scene.mien_model, "use", toggle=True)
         if not ui.progress(layout, "Retarget"):
             row = layout.row()
             row.scale_y = 1.6
@@ -77,7 +82,7 @@ class MIEN_PT_main(ui.Panel):
             draw_doubt(context, layout)
             stale = _out_of_date(context)
             ui.paragraphs(context, layout, stale, icon="FILE_REFRESH")
-            ui.paragraphs(context, layout, context.scene.mien.outcome.splitlines(), most=3 if stale else 5)
+            ui.paragraphs(context, layout, context.scene.mien.outcome.splitlines(), most=2 if stale else 4)
             if MIEN_OT_add_head_turn.poll(context):
                 layout.operator("mien.add_head_turn", icon="ADD")
             draw_offer(context, layout)
@@ -123,9 +128,12 @@ class MIEN_PT_options(ui.Panel):
     bl_label = "Options"
     bl_parent_id = "MIEN_PT_main"
 
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return bool(census.takes(context.scene))
+
     def draw(self, context: Context) -> None:
         layout, choices = self.layout, context.scene.mien_retarget
-        layout.prop(choices, "region", text="")
         grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
         for option in ("fill", "blinks", "reduce_keys"):
             grid.prop(choices, option)

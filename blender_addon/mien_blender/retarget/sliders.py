@@ -7,6 +7,7 @@ from bpy.types import Context, Object
 import mien
 from mien.errors import MienError
 
+from ..logs import log
 from ..model import restyling
 from ..performance import directing, living
 from ..result import editing, lines, lookup, making
@@ -38,6 +39,7 @@ def follow(context: Context, head: Object | None, solve: bool) -> None:
             assert result is not None
             (_solve_again if solve else _adjust)(result)
     except MienError as error:
+        log.warning("A slider was refused: %s", error)
         context.scene.mien.outcome = sentence(error)
 
 

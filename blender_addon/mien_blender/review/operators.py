@@ -15,7 +15,7 @@ class MIEN_OT_next_finding(Step):
     """Go to the next or previous mark on the timeline, of the kinds that are ticked"""
 
     bl_idname = "mien.next_finding"
-    bl_label = "Next"
+    bl_label = "Next Doubtful Frame"
     bl_options = set()
 
     backwards: BoolProperty(name="Backwards", description="Go to the one before", options={"SKIP_SAVE"})

@@ -1,4 +1,4 @@
-"""The Review panel: how the markers are shown, what the strip on the timeline shows and the worst misses."""
+"""Doubtful Frames: how the markers are shown, what the timeline marks, and the worst misses."""
 
 from bpy.types import Context
 
@@ -11,7 +11,9 @@ from .properties import KINDS
 
 
 class MIEN_PT_review(ui.Panel):
-    bl_label = "Review"
+    bl_label = "Doubtful Frames"
+    bl_parent_id = "MIEN_PT_touch_up"
+    bl_order = 1
 
     @classmethod
     def poll(cls, context: Context) -> bool:
@@ -30,9 +32,6 @@ class MIEN_PT_review(ui.Panel):
                 settings, name, text=f"{kind.label}: {len(found[name])}" if name in found else kind.label
             )
             row.label(text="", icon=kind.icon)  # type: ignore[arg-type]
-        row = layout.row(align=True)
-        row.operator("mien.next_finding", text="Previous", icon="TRIA_LEFT").backwards = True
-        row.operator("mien.next_finding", icon="TRIA_RIGHT")
         weak = findings.weaknesses(context)
         if weak is None:
             ui.paragraphs(context, layout, ["Retarget the take to see how well it was followed."])

@@ -6,9 +6,10 @@ from bpy.types import Context
 from ..steps import Step
 
 _NEXT = {
-    "RAW": "Open Clean Up to mend this take.",
-    "SPEECH": "Click Retarget. For another way of speaking, open Model and click Train.",
-    "STYLE": "Open Model and click Train. Set a style's slider, then Retarget.",
+    "RAW": "Open Takes > Clean Up to mend this take.",
+    "SPEECH": "Click Retarget. For another way of speaking, click Train.",
+    "STYLE": "Click Train. Set a style's slider, then Retarget.",
+    "DIALOGUE": "Play the scene. Each character's lines are in Takes.",
 }
 
 
@@ -28,22 +29,14 @@ class MIEN_OT_load_sample(Step):
             ("RAW", "Raw Capture", "A take with gaps, spikes and a swap, to clean up"),
             ("SPEECH", "Speech", "A line to lip-sync, and speech with its animation to train on"),
             ("STYLE", "Emotion", "The same lines neutral, happy and angry, to train on"),
+            ("DIALOGUE", "Dialogue", "Two characters with three lines each, an expression and a glance"),
         ),
         options={"SKIP_SAVE"},
     )
 
     def run(self, context: Context) -> str:
-        from . import sample_scene
-        from .sample_examples import add_sample_examples
+        from . import work
 
-        sample_scene.open_scene(context)
-        characters = {"CREATURE": "creature", "ANIME": "anime", "CONTROLS": "puppet"}
-        sample_scene.select_character(context, characters.get(self.sample, "human"))
-        context.scene.mien_model.use = False  # an earlier sample's model would refuse this take
-        if self.sample in ("SPEECH", "STYLE"):
-            add_sample_examples(context, self.sample)
-        else:
-            sample_scene.activate_take(context, "raw.c3d" if self.sample == "RAW" else "hello.c3d")
-        sample_scene.look_at_all(context)
+        work.load(context, self.sample)
         context.scene.mien.outcome = _NEXT.get(self.sample, "")
         return _NEXT.get(self.sample, "Sample loaded: click Retarget")

@@ -22,11 +22,13 @@ _PLACES = {
 _FROM_THE_FRONT = Quaternion((1.0, 0.0, 0.0), np.pi / 2)
 
 
-def open_scene(context: Context) -> None:
-    found = next((each for each in bpy.data.scenes if each.get(_MARK)), None)
+def open_scene(context: Context, dialogue: bool = False) -> None:
+    """Show the samples' scene, or the dialogue's. It is made if the file has none."""
+    mark = 1 + dialogue
+    found = next((each for each in bpy.data.scenes if each.get(_MARK) == mark), None)
     if found is None:
-        found = bpy.data.scenes.new("Mien Sample")
-        found[_MARK] = True
+        found = bpy.data.scenes.new("Mien Dialogue" if dialogue else "Mien Sample")
+        found[_MARK] = mark
         found.render.fps = 30
         found.frame_end = 2
         found.mien.frame_end = found.frame_end

@@ -98,6 +98,7 @@ class MIEN_OT_play_result(Step):
 
     bl_idname = "mien.play_result"
     bl_label = "Play Result"
+    bl_options = {"UNDO", "INTERNAL"}
 
     action: StringProperty(
         name="Action", description="The name of the result's action", options={"SKIP_SAVE"}

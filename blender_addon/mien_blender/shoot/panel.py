@@ -8,7 +8,7 @@ from bpy.types import Action, Context, Object, UILayout
 
 from mien.errors import MienError
 
-from .. import ui
+from .. import hooks, ui
 from ..blend import census
 from ..result import lookup
 from ..result.pin_properties import MienTouch
@@ -74,11 +74,14 @@ class MIEN_MT_versions(bpy.types.Menu):
 class MIEN_PT_takes(ui.Panel):
     bl_label = "Takes"
 
-    @classmethod
-    def poll(cls, context: Context) -> bool:
-        return _has_takes(context)
+    def draw_header_preset(self, context: Context) -> None:
+        """Show an open port, even while the panel is closed."""
+        for words in filter(None, hooks.port_open()):
+            self.layout.label(text=f"{words}  ")
 
     def draw(self, context: Context) -> None:
+        if not _has_takes(context):
+            return
         layout, take_object = self.layout, shoot.active(context)
         layout.template_list(
             "MIEN_UL_takes", "", context.scene, "objects", context.scene.mien_shoot, "row", rows=3
@@ -123,13 +126,15 @@ class MIEN_MT_results(bpy.types.Menu):
 class MIEN_PT_results(ui.Panel):
     bl_label = "Results"
     bl_parent_id = "MIEN_PT_takes"
-    bl_options: set[Any] = set()
+    bl_order = 3
 
     @classmethod
     def poll(cls, context: Context) -> bool:
 
         head = _character(context)
-        return head is not None and _has_takes(context) and bool(lookup.every(head, shoot.active(context)))
+        if head is None or not _has_takes(context):
+            return False
+        return bool(lookup.every(head, shoot.active(context)))
 
     def draw(self, context: Context) -> None:
         layout, before = self.layout, showing_before(Character.selected(context))

@@ -11,6 +11,7 @@ from mien.errors import MienError
 
 from .. import hooks, jobs
 from ..blend import stored
+from ..logs import noting_failure
 from ..rig import stashed_pose
 from .step import Step
 from .window import NAVIGATION, asks_to_stop, redraw
@@ -64,11 +65,12 @@ class LongStep(Step):
         hooks.before_step(context)
         self._began_in = _StartingScene(context)
         try:
-            if not self.in_window:
-                work = self.prepare(context)
-                return self._end(context, work and work())
-            if not self._begin(context):
-                return self._end(context, self._result)
+            with noting_failure(self.bl_label):
+                if not self.in_window:
+                    work = self.prepare(context)
+                    return self._end(context, work and work())
+                if not self._begin(context):
+                    return self._end(context, self._result)
         except MienError as error:
             return self.refuse(error)
         self._timer = context.window_manager.event_timer_add(_POLL_SECONDS, window=context.window)
@@ -133,7 +135,8 @@ class LongStep(Step):
             _show_progress(context, self.bl_label, self._job.progress)
             return {"PASS_THROUGH"}
         try:
-            return self._end(context, self._job.result())
+            with noting_failure(self.bl_label):
+                return self._end(context, self._job.result())
         except MienError as error:
             return self.refuse(error)
         finally:

@@ -10,6 +10,7 @@ from mien.errors import MienError
 
 from .. import hooks
 from ..blend.properties import MienScene
+from ..logs import log, noting_failure
 from ..rig import stashed_pose
 from ..transaction import rollback
 from .messages import sentence, worded
@@ -49,7 +50,7 @@ class Step(bpy.types.Operator):
         """Change the scene wholly or not at all, and report what `write` returns or why it refused."""
         hooks.before_step(context)
         try:
-            with rollback.on_failure(context):
+            with noting_failure(self.bl_label), rollback.on_failure(context):
                 return self.succeed(write())
         except MienError as error:
             return self.refuse(error)
@@ -70,6 +71,7 @@ class Step(bpy.types.Operator):
         return {"FINISHED"}
 
     def refuse(self, error: MienError) -> set[Any]:
+        log.warning("%s refused: %s", self.bl_label, error)
         self.report({"ERROR"}, worded(bpy.context, error))
         return {"CANCELLED"}
 

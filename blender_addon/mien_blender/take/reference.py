@@ -18,6 +18,7 @@ from .properties import MienReference, MienVideo
 
 _PLACED = "mien_placed"  # on the screen: where Mien last put it
 _SIZE = 1.8  # of the picture's longer side, in heights of the face
+_GAP = 0.35  # between it and the head, likewise
 _INHERITED: tuple[str, ...] = ("image", "rate", "frames", "first", "sound_delay", "offset")
 _INHERITED += ("quarter_turns", "mirrored", "face", "faces")
 
@@ -85,7 +86,7 @@ def show(context: Context, take_object: Object | None, place: bool = False) -> N
     user.use_auto_refresh = True
     play(context.scene, take_object)
     if _PLACED not in screen or (place and math.dist(screen[_PLACED], screen.location) < 1e-6):
-        _stand_beside_the_face(context, screen, take_object)
+        _stand_beside_the_face(context, screen)
     _turn_upright(screen, take_object)
 
 
@@ -116,9 +117,9 @@ def _blank(screen: Object) -> None:
     screen.hide_viewport = True
 
 
-def _stand_beside_the_face(context: Context, screen: Object, take_object: Object) -> None:
-    """Put the screen where a take's markers stand, or beyond them."""
-    aside = _SIZE / 2 - 0.4 + (1.2 if take_object.type == "MESH" else 0)
+def _stand_beside_the_face(context: Context, screen: Object) -> None:
+    """Put the screen on the side of the face that is away from the sidebar."""
+    aside = markers.FAR_SIDE_OF_HEAD - _SIZE / 2 - _GAP
     standing = Matrix.Translation((aside, 0, 0)) @ Matrix.Rotation(math.pi / 2, 4, "X")
     beside = markers.beside_the_face(context)
     location, rotation, scale = (beside @ standing).decompose()
@@ -129,7 +130,7 @@ def _stand_beside_the_face(context: Context, screen: Object, take_object: Object
     screen["mien_turns"] = 0
     screen["mien_mirrored"] = False
     screen.scale = (1, 1, 1)
-    edges = (markers.FAR_SIDE_OF_HEAD, aside + _SIZE / 2)
+    edges = (aside - _SIZE / 2, markers.FAR_SIDE_OF_HEAD, 0)
     framing.keep_in_view(context, [beside @ Vector((across, 0, 0)) for across in edges])
 
 

@@ -16,6 +16,7 @@ from mien.take import AudioTake, MarkerTake, Take, WeightTake
 
 from .. import hooks
 from ..blend import stored, timeline
+from ..logs import log
 from . import markers, placing, reference, shoot, sound
 from .properties import MienTakeInShoot
 
@@ -74,6 +75,7 @@ def store(take_object: Object, take: Take) -> None:
     settings.summary = take.describe()
     settings.notes = "\n".join(take.notes)
     stored.discard(before)
+    log.info("Read %s as %s %s", take_object.name, settings.summary, " ".join(take.notes))
 
 
 def remove(take_object: Object) -> None:

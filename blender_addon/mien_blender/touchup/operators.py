@@ -40,6 +40,7 @@ class MIEN_OT_jump_to_pin(_OnOnePin):
 
     bl_idname = "mien.jump_to_pin"
     bl_label = "Jump to Pin"
+    bl_options = {"UNDO", "INTERNAL"}
 
     def run(self, context: Context) -> None:
         touch = touch_of(shown_owner(context))
@@ -67,6 +68,7 @@ class MIEN_OT_exclude_shape(_OnOnePin):
 
     bl_idname = "mien.exclude_shape"
     bl_label = "Exclude Shape"
+    bl_options = {"UNDO", "INTERNAL"}
 
     shape: StringProperty(name="Shape", options={"SKIP_SAVE"})
     exclude: BoolProperty(name="Exclude", default=True, options={"SKIP_SAVE"})

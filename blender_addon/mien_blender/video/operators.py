@@ -31,6 +31,7 @@ class MIEN_OT_follow_face(LongStep):
 
     bl_idname = "mien.follow_face"
     bl_label = "Follow Face"
+    bl_options = {"UNDO", "INTERNAL"}
 
     face: IntProperty(name="Face", default=1, min=1, options={"SKIP_SAVE"})
 
@@ -94,6 +95,7 @@ class MIEN_OT_detach_video(Step):
 
     bl_idname = "mien.detach_video"
     bl_label = "Remove Reference Video"
+    bl_options = {"UNDO", "INTERNAL"}
 
     @classmethod
     def require(cls, context: Context) -> None:

@@ -1,5 +1,6 @@
 """The Video panel: a take's reference view, its face and its mirror, and the tracker's file."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import bpy
@@ -18,14 +19,16 @@ _MOST_IN_MENU = 8
 
 class MIEN_PT_video(ui.Panel):
     bl_label = "Video"
+    bl_parent_id = "MIEN_PT_takes"
+    bl_order = 5
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return _filmed(context) is not None or not tracker.kept_at().is_file()
 
     def draw(self, context: Context) -> None:
         layout = self.layout
-        try:
-            take_object = shoot.active(context)
-        except MienError:
-            ui.paragraphs(context, layout, ["Import a video of a face as a take."])
-        else:
+        if take_object := _filmed(context):
             _draw_video(context, layout, take_object)
         if not ui.progress(layout, "Download Tracker") and not tracker.kept_at().is_file():
             ui.paragraphs(context, layout, ["Tracking a video needs MediaPipe's face tracker, once."])
@@ -34,13 +37,18 @@ class MIEN_PT_video(ui.Panel):
             column.operator("mien.choose_tracker", icon="FILEBROWSER")
 
 
+def _filmed(context: Context) -> Object | None:
+    """Return the active take, if it has a video."""
+    with suppress(MienError):
+        take_object = shoot.active(context)
+        return take_object if MienVideo.of(take_object).image else None
+    return None
+
+
 def _draw_video(context: Context, layout: UILayout, take_object: Object) -> None:
     from . import work
 
     video = MienVideo.of(take_object)
-    if not video.image:
-        layout.operator("mien.attach_video", icon="FILE_MOVIE")
-        return
     path = Path(bpy.path.abspath(video.image.filepath, library=video.image.library))
     row = layout.row()
     row.label(text=path.name, icon="FILE_MOVIE", translate=False)
