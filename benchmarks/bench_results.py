@@ -76,7 +76,7 @@ def among_objects() -> list[float]:
 
     def assign() -> None:
         prop.animation_data_create().action = bpy.data.actions.new("Other")
-        bpy.context.scene.frame_set(1)
+        bpy.context.view_layer.update()
 
     def evaluate() -> None:
         bpy.context.object.data.shape_keys.key_blocks["jawOpen"].value += 0.01
@@ -100,9 +100,18 @@ def among_takes() -> list[float]:
 
 
 def long_results() -> list[float]:
+    """Each take is a real one of Live Link Face, repeated."""
+    from mien_blender.take import takes
+
     bpy = _with_avatar()
-    for seed in range(2):
-        _add_take(bpy, 1800, seed)
+    for name in ("S07-001", "S88-001"):
+        real = mien.read_take(PUBLIC_DATA / f"livelink/{name}.csv")
+        assert isinstance(real, mien.WeightTake)
+        rows = np.arange(round(1800 * real.rate)) % real.frames
+        rotations = {part: turn[rows] for part, turn in real.rotations.items()}
+        takes.add(
+            bpy.context, mien.WeightTake(real.names, real.values[rows], rotations, rate=real.rate), name
+        )
         bpy.ops.mien.retarget()
         _pin(bpy, 30)
     with tempfile.TemporaryDirectory() as folder:

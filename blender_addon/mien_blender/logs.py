@@ -11,7 +11,7 @@ log = logging.getLogger("mien")
 
 
 class Recent(logging.Handler):
-    """Keeps the last `lines` and the `last_error` in memory, for Copy Report. Nothing is written to a file."""
+    """Keeps the last `lines` and the `last_error`, for Copy Report. Nothing is written to a file."""
 
     def __init__(self) -> None:
         super().__init__()

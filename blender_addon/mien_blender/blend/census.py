@@ -13,6 +13,7 @@ import bpy
 from bpy.app.handlers import persistent
 from bpy.types import Depsgraph, Object, Scene
 
+from . import redraws
 from .properties import MienTake, is_take
 
 T = TypeVar("T")
@@ -24,6 +25,7 @@ _MANY_UPDATES = 200  # which would take longer to look through than a new census
 @dataclass
 class _Census:
     blocks: "array[int]"
+    count: int
     notable: list[Object]
     answers: dict[object, Any] = field(default_factory=dict)
 
@@ -37,7 +39,7 @@ def notable(scene: Scene) -> list[Object]:
 
 
 def takes(scene: Scene) -> list[Object]:
-    return list(filter(is_take, notable(scene)))
+    return redraws.kept((takes, scene), lambda: list(filter(is_take, notable(scene))))
 
 
 def descendants(scene: Scene, root: Object) -> list[Object]:
@@ -50,11 +52,13 @@ def descendants(scene: Scene, root: Object) -> list[Object]:
 
 
 def kept(scene: Scene, question: object, answer: Callable[[], T]) -> T:
-    """Return what `answer` gives, or gave while the scene had the objects that it has now."""
-    answers = _of(scene).answers
-    if question not in answers:
-        answers[question] = answer()
-    return cast(T, answers[question])
+    """Return what `answer` gives, or gave while the file had as many objects. A menu asks once for each."""
+    census = _taken.get(scene.session_uid)
+    if census is None or census.count != len(bpy.data.objects):
+        census = _of(scene)
+    if question not in census.answers:
+        census.answers[question] = answer()
+    return cast(T, census.answers[question])
 
 
 def session_uids(blocks: Any) -> "array[int]":
@@ -83,9 +87,10 @@ def follow(scene: Scene, depsgraph: Depsgraph) -> None:
 
 def _of(scene: Scene) -> _Census:
     blocks = session_uids(scene.objects) + session_uids(bpy.data.shape_keys)
+    count = len(bpy.data.objects)
     census = _taken.get(scene.session_uid)
-    if census is None or census.blocks != blocks:
-        census = _taken[scene.session_uid] = _Census(blocks, list(filter(_matters, scene.objects)))
+    if census is None or (census.blocks, census.count) != (blocks, count):
+        census = _taken[scene.session_uid] = _Census(blocks, count, list(filter(_matters, scene.objects)))
     return census
 
 

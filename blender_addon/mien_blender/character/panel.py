@@ -68,9 +68,7 @@ class MIEN_PT_strengths(CharacterPanel):
     def draw(self, context: Context) -> None:
         settings = Character.ready(context).head.mien_character
         ui.strengths(self.layout, settings)
-        column = self.layout.column(align=True)
-        column.prop(settings, "life")
-        column.prop(settings, "smoothing")
+        self.layout.prop(settings, "life")
 
 
 class MIEN_UL_shapes(ui.List):

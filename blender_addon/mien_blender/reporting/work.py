@@ -1,4 +1,4 @@
-"""The text of a bug report. It has names and messages, and no samples, geometry or paths of the user's own."""
+"""The text of a bug report. It has names and messages, but no samples, geometry or home folder."""
 
 import platform
 import re
@@ -42,7 +42,7 @@ def report(context: Context) -> str:
 
 
 def _versions(context: Context) -> Iterator[str]:
-    yield f"Mien {mien.__version__}, Blender {bpy.app.version_string}, {platform.system()} {platform.machine()}"
+    yield f"Mien {mien.__version__}, Blender {bpy.app.version_string}, {platform.platform(terse=True)}"
     yield f"Python {platform.python_version()}, NumPy {np.__version__}, SciPy {scipy.__version__}"
     yield f"The scene runs at {timeline.rate(context.scene):g} frames a second."
 

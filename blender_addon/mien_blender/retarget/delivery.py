@@ -184,7 +184,7 @@ class Delivery:
         return " ".join([f"Made the action {result.action.name}, {where}.", *editing.carried(result)])
 
     def _conclude(self, context: Context, report: Report, folded: bool = False) -> Report:
-        """Leave the report in the sidebar. A batch's is one line, with its warnings `folded` into the notes."""
+        """Leave the report in the sidebar. A batch's is one line: its warnings are `folded` into Notes."""
         warnings = list(dict.fromkeys(self.request.warnings + report.warnings))
         settings = list(dict.fromkeys(report.settings))
         made = report.made + f" With {', '.join(settings)}." * bool(settings)
