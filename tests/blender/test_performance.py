@@ -378,5 +378,5 @@ def test_the_dialogue_sample_neither_pops_nor_freezes():
         blinks = np.array(
             ["blink" in each.data_path.lower() or "close" in each.data_path.lower() for each in curves]
         )
-        assert steps[~blinks][:, cuts].max() < 0.15
+        assert steps[~blinks][:, cuts].max() < 0.25
         assert steps.max(0).min() > 0

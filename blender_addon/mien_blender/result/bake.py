@@ -57,7 +57,7 @@ def bake(result: Result, *, play: bool = False, hold: bool = False, pins: Pins =
             result.touch.problem = str(error)
         _write(result, Motions(result), {}, hold)
     if play:
-        result.record.shown = 1 + max(each.mien_result.shown for each in lookup.every_result())
+        result.record.shown = lookup.next_number()
     playback.stamp(result)
     result.save()
 

@@ -16,6 +16,7 @@ from ..blend import animation, versions
 from ..blend.fcurves import CurveCopy
 from ..rig.properties import MienPart
 from ..transaction import journal
+from . import lookup
 
 Place = tuple[str, int]
 
@@ -74,7 +75,7 @@ def put_in(part: Action, owner: ID, body: Body, own: Collection[Place]) -> None:
         journal.on_failure(partial(_remove, part, owner, place))
     kept.covered = _new_action(f"{part.name} Covered", owner, waiting) if waiting else None
     kept.original, kept.body_sum = body.original, body.original_sum
-    kept.body = 1 + max(MienPart.of(each).body for each in bpy.data.actions)
+    kept.body = lookup.next_number()
 
 
 def spare(body: Body, name: str, owner: ID, unless: Body) -> None:

@@ -84,7 +84,8 @@ def begin(result: Result) -> list[str]:
     bake(result, play=True, hold=True)
     frames = lines.span(result)
     seconds = (len(frames) - 1) / result.record.rate
-    timeline.make_room(result.character.scene, frames.start, seconds, always=not lookup.performances())
+    if frames[-1] > timeline.shown(result.character.scene)[1]:
+        timeline.make_room(result.character.scene, frames.start, seconds, always=not lookup.performances())
     return warnings_on(result, left)
 
 

@@ -3,26 +3,43 @@
 import bpy
 from bpy.types import Action, Key, Object
 
-from ..blend import animation
+from ..blend import animation, redraws
 from ..blend.properties import is_take
 from ..rig import characters
+from ..rig.properties import MienPart
 from ..take import shoot
 from .pin_properties import MienTouch
 from .properties import MienDirection, MienResult, MienResultLine
 
 KEYS = "keys"  # the role of the shape keys of all the meshes that share the face's action
 
+counted: list[int] = []  # the last of `next_number`, until actions come from elsewhere
+
 
 def is_result(action: Action | None) -> bool:
-    return action is not None and MienResult.of(action).version > 0
+    return action is not None and action.is_property_set(MienResult.KEY) and action.mien_result.version > 0
 
 
 def every_result() -> list[Action]:
-    return list(filter(is_result, bpy.data.actions))
+    return redraws.kept((every_result,), lambda: list(filter(is_result, bpy.data.actions)))
+
+
+def next_number() -> int:
+    """Return a number above all that results are ordered by: as they were made, shown, and given the body."""
+    if not counted:
+        records = [each.mien_result for each in every_result()]
+        bodies = [MienPart.of(each).body for each in bpy.data.actions]
+        counted.append(max([0, *bodies, *(max(each.number, each.shown) for each in records)]))
+    counted[0] += 1
+    return counted[0]
 
 
 def playing(head: Object) -> Action | None:
     """Return the result that the character plays, if it plays one."""
+    return redraws.kept((playing, head), lambda: _playing(head))
+
+
+def _playing(head: Object) -> Action | None:
     own_keys = head.data.shape_keys
     for owner in characters.players(head):
         action = animation.playing(owner)
@@ -63,12 +80,13 @@ def performance(head: Object) -> Action | None:
     now = playing(head)
     if now is not None and now.mien_result.is_performance:
         return now
-    return last_shown([each for each in of_character(head) if each.mien_result.is_performance])
+    own = [each for each in _every_performance() if each.mien_result.character == head]
+    return last_shown(sorted(own, key=lambda each: each.mien_result.number))
 
 
 def performances() -> list[Action]:
     """Return the performance of each character in the file that has one."""
-    heads = {each.mien_result.character for each in every_result() if each.mien_result.is_performance}
+    heads = {each.mien_result.character for each in _every_performance()}
     return [found for head in heads if head and head.users_scene and (found := performance(head))]
 
 
@@ -92,6 +110,10 @@ def every(head: Object, take_object: Object) -> list[Action]:
 
 def by_family(head: Object) -> dict[str, list[Action]]:
     """Return the character's results under the family of each one's take, the oldest first."""
+    return redraws.kept((by_family, head), lambda: _by_family(head))
+
+
+def _by_family(head: Object) -> dict[str, list[Action]]:
     found: dict[str, list[Action]] = {}
     for action in of_character(head):
         line = action.mien_result.own_line
@@ -117,3 +139,9 @@ def is_laid_out(head: Object, action: Action) -> bool:
     """Say whether the character performs from NLA strips alone, and this is one of them."""
     strips = (strip for owner in characters.players(head) for strip in animation.strips_of(owner))
     return playing(head) is None and any(strip.action == action for strip in strips)
+
+
+def _every_performance() -> list[Action]:
+    return redraws.kept(
+        (_every_performance,), lambda: [each for each in every_result() if each.mien_result.is_performance]
+    )

@@ -44,7 +44,7 @@ def new_result(character: Character, name: str, tolerance: float = 0.0, apart: S
     action.mien_part.result = uuid.uuid4().hex
     action.mien_part.character = character.head
     record = action.mien_result
-    record.number = 1 + max((each.mien_result.number for each in lookup.every_result()), default=0)
+    record.number = lookup.next_number()
     record.version, record.character = VERSION, character.head
     players = characters.players(character.head)
     record.role = layout.role_of(min(layout.face.owners, key=lambda owner: owner not in players))

@@ -19,10 +19,14 @@ from ..shoot.properties import MienShoot
 
 
 def next_result(
-    character: Character, take_object: Object, order: RetargetOrder, draft: Draft, start: int
+    character: Character,
+    take_object: Object,
+    order: RetargetOrder,
+    draft: Draft,
+    start: int,
+    earlier: Action | None,
 ) -> tuple[Result, MienResultLine]:
     """Return a result that is not playing yet, and the take's line in it."""
-    earlier = _earlier(character, take_object)
     name, tolerance = f"{character.name} {take_object.name}", character.scene.mien_retarget.key_tolerance
     result = making.new_result(character, name, tolerance)
     making.follow_gains(result)
@@ -37,14 +41,17 @@ def next_result(
     return result, line
 
 
-def _earlier(character: Character, take_object: Object) -> Action | None:
-    """Return the take's result whose work is carried over. A look at what came before is no choice of it."""
-    action, comparing = lookup.chosen(character.head, take_object), MienShoot.of(character.scene)
-    if action is not None and action.mien_result.is_performance:
-        return lookup.last_shown(lookup.every(character.head, take_object))
-    return (
-        comparing.after if action is not None and action == comparing.before and comparing.after else action
-    )
+def earlier_results(character: Character) -> dict[str, Action]:
+    """Return the result whose work is carried over, by its take's family.
+
+    That is the one that plays, or else the last that did. A look at what came before is no choice of it.
+    """
+    now, comparing = lookup.playing(character.head), MienShoot.of(character.scene)
+    found = {}
+    for family, results in lookup.by_family(character.head).items():
+        action = now if now in results else lookup.last_shown(results)
+        found[family] = comparing.after if action == comparing.before and comparing.after else action
+    return found
 
 
 def _carry_own_work(earlier: Result, result: Result, line: MienResultLine) -> None:

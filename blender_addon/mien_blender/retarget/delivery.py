@@ -126,6 +126,7 @@ class Delivery:
         if set(shape_limits(character)) != set(self.request.face.rig.names):
             raise MienError(f"the shapes of {character.name} changed while Mien was working; retarget again")
         gains.list_shapes(character)
+        self._earlier = carrying.earlier_results(character)
         turned = {part: joint.name for part, joint in skeleton.joints(character.head).items()}
         log.info(
             "Took %s to be the meshes %s, turned by %s",
@@ -149,7 +150,8 @@ class Delivery:
         if self._lined[order.line]:
             result, own, warnings = lining.put_take(character, take_object, order, made, start, self._as_line)
         else:
-            result, line = carrying.next_result(character, take_object, order, made.draft, start)
+            earlier = self._earlier.get(shoot.family(take_object))
+            result, line = carrying.next_result(character, take_object, order, made.draft, start, earlier)
             own, warnings = [line], editing.begin(result)
         now = out_of_date.settings_now(character, take_object)  # the job may have found the take's actor
         made_with = self.request.made_with[order.line] | {name: now[name] for name in (ACTOR, REST)}

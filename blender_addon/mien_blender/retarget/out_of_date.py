@@ -11,7 +11,7 @@ from ..result import lookup
 from ..result.properties import MienResultLine
 from ..rig.characters import Character
 from ..rig.properties import STRENGTHS
-from ..take import actors, shoot, sound
+from ..take import actors, shoot
 from ..take.properties import MienTakeInShoot, orientation
 
 GAINS, SMOOTHING, GAZE, RANGE = "gains", "smoothing", "gaze settings", "range"
@@ -60,6 +60,8 @@ def note(line: MienResultLine, settings: Mapping[str, str]) -> None:
 
 def reasons(character: Character, take_object: Object) -> list[str]:
     """Return, for the panel, a sentence for each way in which the take's result is out of date."""
+    from ..take import sound
+
     action = lookup.chosen(character.head, take_object)
     line = lookup.line_of(action, take_object)
     if action is None or line is None:

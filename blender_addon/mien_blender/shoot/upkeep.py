@@ -47,6 +47,7 @@ def _scene_changed(*_: object) -> None:
     if _counted != [counts := (len(bpy.data.objects), len(bpy.data.actions))]:
         _counted[:] = [counts]
         migration.run(bpy.context)
+        lookup.counted.clear()
         shoot.part_duplicates(bpy.context.scene)
     _frame_changing()
 
@@ -84,3 +85,4 @@ def _before_step(context: Context) -> None:
     _scene_changed()
     if not journal.is_open():
         migration.run(context, for_work=True)
+        lookup.counted.clear()

@@ -17,8 +17,10 @@ def resting_take(scene: Scene, take_object: Object) -> Object | None:
     if take_object.mien_take.choose_rest:
         return take_object
     block = of(take_object)
+    if block is None or not any(each.mien_take.choose_rest for each in census.takes(scene)):
+        return None
     others = (each for each in shoot.newest(scene) if shoot.family(each) != shoot.family(take_object))
-    return next((each for each in others if block and of(each) == block and each.mien_take.choose_rest), None)
+    return next((each for each in others if of(each) == block and each.mien_take.choose_rest), None)
 
 
 def assign(take_objects: list[Object], block: Text | None) -> None:

@@ -7,7 +7,7 @@ from bpy.types import Context, Object, Scene
 
 from mien.errors import MienError
 
-from ..blend import census, timeline
+from ..blend import census, redraws, timeline
 from ..blend.properties import MienScene, is_take
 from .properties import MienTakeInShoot
 
@@ -33,6 +33,10 @@ def versions(scene: Scene, take_object: Object) -> list[Object]:
 
 def newest(scene: Scene) -> list[Object]:
     """Return the newest version of each take, by name."""
+    return redraws.kept((newest, scene), lambda: _newest(scene))
+
+
+def _newest(scene: Scene) -> list[Object]:
     latest = {family(each): each for each in sorted(census.takes(scene), key=_age)}
     return sorted(latest.values(), key=lambda each: each.name)
 
