@@ -9,19 +9,20 @@ import mien
 from mien_samples import sample_path
 
 from .data import weights
-from .measure import Figure
+from .measure import Figure, over_seeds
 from .scores import PeerMLP, rms
-from .simulated import RATE, examples_of
+from .simulated import RATE, animators_pass, captured, examples_of, performance, person
 
 _PEOPLE, _TAKES, _SECONDS = 3, 3, 51
+_QUIET = 0.4  # of the usual motion
 # A shape that stays below the first throughout the examples is new where it passes the second.
 _SHOWN, _IN_USE = 0.15, 0.3
 
 
 def figures() -> Iterator[Figure]:
     rig = mien.read_rig(sample_path("human.npz"))
-    for person in range(_PEOPLE):
-        examples = examples_of(person, _TAKES, _SECONDS)
+    for seed in range(_PEOPLE):
+        examples = examples_of(seed, _TAKES, _SECONDS)
         actor = mien.find_actor([each.source for each in examples])
         settings = mien.Settings(actor=actor)
         examples = [
@@ -30,10 +31,25 @@ def figures() -> Iterator[Figure]:
         ]
         ours, theirs = np.mean([_leaving_out(take, examples, rig, actor) for take in range(_TAKES)], axis=0)
         what = (
-            f"Person {person + 1}, each of {_TAKES} takes left out: IOTRBM with a rig over scikit-learn's MLP"
+            f"Person {seed + 1}, each of {_TAKES} takes left out: IOTRBM with a rig over scikit-learn's MLP"
         )
         yield Figure(f"{what}, error", ours / theirs, at_most=1)
     yield from _few_examples(examples, rig, actor)
+    quiet = np.array([_on_a_quiet_take(seed, rig) for seed in range(_PEOPLE)])
+    yield over_seeds(
+        "On a quiet next take: IOTRBM with a rig over scikit-learn's MLP, error", quiet, at_most=1
+    )
+
+
+def _on_a_quiet_take(seed: int, rig: mien.Rig) -> float:
+    who, rng = person(seed), np.random.default_rng(seed)
+    acted = [performance(who.names, _SECONDS, rng) for _ in range(_TAKES + 1)]
+    acted[-1] = replace(acted[-1], values=_QUIET * acted[-1].values)
+    *shown, tried = [mien.Example(captured(each, who, rng), animators_pass(each)) for each in acted]
+    model = mien.train_model(shown, rig=rig)
+    ours = weights(mien.retarget_take(tried.source, model=model).take)
+    miss = ours.columns(tried.target.names) - weights(tried.target).values
+    return rms(miss) / PeerMLP(model, shown).fit().error(tried)
 
 
 def _leaving_out(

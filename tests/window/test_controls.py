@@ -84,7 +84,6 @@ def test_retarget_touch_up_train_and_retarget_again_on_rigify(window, shoot):
     shoot("controls-touched", "viewport()")
     window.run("bpy.ops.wm.tool_set_by_id(name='builtin.select_box'); None")
     window.show_panels("MIEN_PT_model")
-    press(window, "mien.add_example", start=460)
     scroll(window, WHEEL_DOWN)
     press(window, "mien.train", start=560)
     scroll(window, WHEEL_UP)
@@ -128,7 +127,7 @@ def test_other_buttons_probe_in_slices_too(window, shoot):
     forget = "probing.forget(head())"
     window.run("seen = set(); bpy.app.timers.register(lambda: seen.update(probes) or 0.01)")
     window.run(forget)
-    window.show_panels("MIEN_PT_model")
+    window.show_panels("MIEN_PT_model", "MIEN_PT_examples")
     window.click(*window.find_button("mien.add_example", start=400))
     window.wait_for("'Add as Example' in seen and not probes")
     assert window.run("len(bpy.context.scene.mien_model.examples)") == 1

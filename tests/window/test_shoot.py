@@ -58,7 +58,7 @@ def test_retarget_all_review_pin_smooth_train_and_go_back(window, shoot):
     window.run("choose('range')")
     window.run("jaw = actions.shape_curves(Character(bpy.context, head()), action())['jawOpen']")
     window.run("for key in jaw.keyframe_points: key.co.y *= 0.6")
-    window.show_panels("MIEN_PT_model")
+    window.show_panels("MIEN_PT_model", "MIEN_PT_examples")
     press(window, "mien.add_example")
     press(window, "mien.train")
     assert "jawOpen times 0.60" in window.run("bpy.context.object.mien_learnt.report")

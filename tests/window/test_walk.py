@@ -131,7 +131,6 @@ def test_touch_up_train_save_and_load_on_another_character(window, shoot):
     )
     with window.dragging(x, y):
         window.move(x, y + 20)
-    press(window, "mien.add_example")
     shoot("touched", "viewport()")
     window.run("bpy.ops.wm.tool_set_by_id(name='builtin.select_box'); None")
     window.show_panels("MIEN_PT_model")
@@ -142,7 +141,6 @@ def test_touch_up_train_save_and_load_on_another_character(window, shoot):
     window.choose_file(saved)
     window.wait_for("(JOB / 'mine.mien').exists()")
 
-    window.run("bpy.context.scene.property_unset('mien_model')")
     load(window, "CREATURE")
     window.click(*window.find_button("mien.load_model", across=0.7))
     window.choose_file(saved)
