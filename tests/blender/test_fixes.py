@@ -81,7 +81,7 @@ def test_three_fixed_smiles_change_the_fourth_and_stay_as_they_were_made(head, t
     assert len(rows(head)) == 3
     perform(tmp_path, "next")
     assert share(head, SMILES[0]) == pytest.approx(1, abs=0.2)
-    assert "The model shaped this result" in bpy.context.scene.mien.notes
+    assert "The model shaped this result" in bpy.context.scene.mien.outcome
 
 
 def test_a_grin_on_a_face_at_rest_is_a_note_until_one_click_says_otherwise(head):
@@ -165,6 +165,9 @@ def test_next_frame_to_fix_goes_to_a_frequent_pose_and_then_to_another(head):
     for frame in (31, 81, 141, 196):
         key(head, frame, 0.1)
     assert abs(suggested() - JAW) < 20
+    bpy.ops.mien.mark_right(start=1, end=360)
+    with pytest.raises(RuntimeError, match="Every frame is fixed"):
+        suggested()
 
 
 def test_a_model_is_its_characters_alone(head):

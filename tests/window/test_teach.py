@@ -54,9 +54,9 @@ def test_three_fixed_smiles_change_the_fourth(window, shoot):
 
     window.click(*window.find_button("mien.go_to_fix", across=0.3))
     assert window.run("bpy.context.scene.frame_current") == SMILES[0]
-    window.click(*window.find_button("mien.set_fix", across=0.7))
+    window.click(*window.find_button("mien.set_fix", across=0.68))
     assert window.run("action().mien_touch.pins[0].meaning") == "NOTE"
-    window.click(*window.find_button("mien.mark_right", across=0.72))
+    window.click(*window.find_button("mien.mark_right", across=0.75))
     window.press("Return")
     window.wait_for("'RANGE' in [fix.kind for fix in head().mien_learnt.fixes]")
     window.show_panels("MIEN_PT_model", "MIEN_PT_touch_up")

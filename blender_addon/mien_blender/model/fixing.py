@@ -5,7 +5,9 @@ from dataclasses import replace
 import numpy as np
 from bpy.types import Context
 
+from mien.arrays import Mask
 from mien.errors import MienError
+from mien.learning.fixes.keeping import Kept, reached
 from mien.learning.fixes.suggesting import frames_to_fix, typical_misses
 from mien.retarget.draft import Draft, draft_to_bytes
 from mien.take import WeightTake
@@ -15,11 +17,12 @@ from ..result import editing
 from ..rig import faces, probing
 from ..rig.characters import Character
 from . import current, line_work, listing
-from .line_work import LineWork
+from .line_work import EASE, LineWork
 from .listing import Row
 from .properties import MienLearnt
 
 _SUGGESTIONS = 12  # through which another click goes on, where a frame is right already
+_RIGHT_STEP = 10  # frames
 
 
 def probe(context: Context) -> None:
@@ -43,7 +46,9 @@ def go_to_next(context: Context) -> int:
     learnt = current.of(character)
     for lesson in current.read(learnt.base).lessons if learnt.base else ():
         known.append(WeightTake(lesson.face.names, lesson.fixed.solved, rate=1).columns(rig.names))
-    seen = [(work, work.seen) for work in shown]
+    seen = [(work, _unvisited(work)) for work in shown]
+    if not any(rows.any() for _, rows in seen):
+        raise MienError("every frame is fixed, or marked as right")
     weights = WeightTake(rig.names, np.concatenate([work.solved[rows] for work, rows in seen]), rate=1)
     misses = np.concatenate([typical_misses(work.draft.misses[rows]) for work, rows in seen])
     best = frames_to_fix(weights, rig, _SUGGESTIONS, np.concatenate(known), misses)
@@ -138,10 +143,25 @@ def _playing(character: Character) -> list[LineWork]:
     return works
 
 
+def _listed(work: LineWork) -> list[tuple[Row, range]]:
+    """Return each row of the list that is of this line's take, with its rows of the draft."""
+    own = listing.rows_of(MienLearnt.of(work.result.character.head))
+    return [
+        (row, range(work.row_at(row.seconds), work.row_at(max(row.until, row.seconds)) + 1))
+        for row in own
+        if row.family == work.family
+    ]
+
+
 def _settled(work: LineWork) -> list[int]:
     """Return the rows that are fixed, and a few of each range that is right."""
-    rows: list[int] = []
-    for row in listing.rows_of(MienLearnt.of(work.result.character.head)):
-        if row.family == work.family and row.use and not row.is_note:
-            rows += range(work.row_at(row.seconds), work.row_at(max(row.until, row.seconds)) + 1, 10)
-    return [row for row in rows if 0 <= row < work.draft.frames]
+    spans = (span[::_RIGHT_STEP] for row, span in _listed(work) if row.use and not row.is_note)
+    return [row for span in spans for row in span if 0 <= row < work.draft.frames]
+
+
+def _unvisited(work: LineWork) -> Mask:
+    """Return the rows that play, and that the artist has said nothing about."""
+    ease = EASE * work.draft.rate
+    return work.seen & ~reached(
+        [Kept(span[0], span[-1], ease) for _, span in _listed(work)], work.draft.frames
+    )

@@ -11,28 +11,28 @@ from . import current
 from .properties import MienExample, MienFix, MienLearnt, selected_head, take_of
 
 _KIND_ICONS = {"markers": "TRACKER", "weights": "SHAPEKEY_DATA", "audio": "SOUND"}
+_PLACE_SHARE = 0.74  # of a row
 _FIRST_WORDS = "Fix a few frames and Train: the rest of the shoot will follow."
 
 
 class MIEN_UL_fixes(ui.List):
     def draw_row(self, context: Context, layout: UILayout, fix: MienFix) -> None:
         index = fix.id_data.mien_learnt.fixes.values().index(fix)
-        row = layout.row(align=True)
+        split = layout.split(factor=_PLACE_SHARE, align=True)
+        row, last = split.row(align=True), split.row(align=True)
         row.prop(fix, "use", text="")
         place = row.row(align=True)
         place.active = fix.use and not fix.is_note
+        place.alignment = "LEFT"
         icon: Any = "ERROR" if fix.conflict and place.active else "NONE"
         if fix.kind == "SAVED":
             place.label(text=f"{fix.frame}  {fix.take}", icon=icon, translate=False)
-            row.label(text="", icon="FILE")
+            last.label(text="Saved")
             return
-        place.alignment = "LEFT"
         text = _place(context, fix)
         place.operator("mien.go_to_fix", text=text, icon=icon, emboss=False, translate=False).index = index
-        last = layout.row(align=True)
-        last.alignment = "RIGHT"
         if fix.kind == "RANGE":
-            last.operator("mien.unmark_right", text="Right", icon="X").index = index
+            last.operator("mien.unmark_right", text="Right").index = index
             return
         button = last.operator("mien.set_fix", text="Note" if fix.is_note else "Fix")
         button.index = index

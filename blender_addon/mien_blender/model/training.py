@@ -9,9 +9,9 @@ import numpy as np
 from bpy.types import Context, Object
 
 import mien
-from mien.arrays import Array
+from mien.arrays import Array, Mask
 from mien.errors import MienError
-from mien.learning.fixes.keeping import Kept, kept_as_made
+from mien.learning.fixes.keeping import Kept, kept_as_made, reached
 from mien.learning.fixes.notes import contradictions
 from mien.result.pin_change import in_order
 from mien.retarget.draft import draft_from_bytes
@@ -157,19 +157,16 @@ def _example(work: LineWork, rows: Sequence[Row]) -> mien.Example:
     )
 
 
-def _noted(work: LineWork, edits: dict[int, Row]) -> Array:
+def _noted(work: LineWork, edits: dict[int, Row]) -> Mask:
     """Return (rows,): which are within the reach of a note, or of a fix that is switched off."""
     silent = {frame for frame, row in edits.items() if row.is_note or not row.use}
     spans = [Kept(frame, frame, EASE * work.draft.rate) for frame in silent]
     for frame, pins in work.pins.items():
         spans += [work.pin_span(pin) for pin in pins if pin.meaning == "NOTE" or frame in silent]
-    noted = np.zeros(work.draft.frames, bool)
-    for first, last, reach, _ in spans:
-        noted[max(int(first - reach), 0) : max(int(last + reach) + 1, 0)] = True
-    return noted
+    return reached(spans, work.draft.frames)
 
 
-def _approved(work: LineWork, ranges: Sequence[Row], noted: Array) -> mien.WeightTake | None:
+def _approved(work: LineWork, ranges: Sequence[Row], noted: Mask) -> mien.WeightTake | None:
     """Return the weights as they were when they were marked as right, with the artist's work on them."""
     right = np.full(work.solved.shape, np.nan)
     for row in ranges:

@@ -171,8 +171,8 @@ class Delivery:
         notes, skipped = _unturned(result, line)
         told = partial(takes.in_frames, context.scene, take_object)
         return result, Report(
-            self._made(result, line),
-            told([*performance.take.notes, *notes]),
+            " ".join([self._made(result, line), *performance.by_model]),
+            told([each for each in (*performance.take.notes, *notes) if each not in performance.by_model]),
             told(warnings + skipped),
             unusual.settings(character, take_object, performance.sources),
         )

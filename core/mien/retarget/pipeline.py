@@ -73,7 +73,8 @@ class Retargeter:
             how = self._directly(take, self.settings, within(progress, 0, share))
             solved = how.weights
             weights = self.after_retarget(solved, take, within(progress, share, 1))
-        weights = weights.noting(*route.outcome(solved, weights), *unused)
+        by_model = tuple(route.outcome(solved, weights))
+        weights = weights.noting(*by_model, *unused)
         if isinstance(take, AudioTake) and route.reads_take:
             from .speaking import as_chosen
 
@@ -90,6 +91,7 @@ class Retargeter:
             warnings=how.warnings,
             plain=solved,
             unadjusted=weights,
+            by_model=by_model,
         )
 
     def after_retarget(self, solved: WeightTake, take: Take, progress: Progress = silent) -> WeightTake:

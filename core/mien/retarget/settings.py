@@ -46,7 +46,8 @@ class Performance:
     A direct solve gives each marker's vertex, the `actor`, and the rest frame if that is in this take.
     Weights that were carried over to the rig give the `shape_map` and the names of its `sources`.
     `warnings` say what the take does that the rig cannot. `unadjusted` is the take before blinks, gains and
-    region; `plain` is that without the model, where it had to be found on the way.
+    region; `plain` is that without the model, where it had to be found on the way. Of the take's notes,
+    those in `by_model` say what the model did.
     """
 
     take: WeightTake | MarkerTake
@@ -58,3 +59,4 @@ class Performance:
     warnings: tuple[str, ...] = ()
     plain: WeightTake | None = None
     unadjusted: WeightTake | None = None
+    by_model: tuple[str, ...] = ()

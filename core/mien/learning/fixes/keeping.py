@@ -29,3 +29,11 @@ def kept_as_made(new: Array, old: Array, spans: Iterable[Kept]) -> Array:
         away = np.maximum(first - rows, rows - last).clip(0)
         share[rows] = np.maximum(share[rows], (1 - smoothstep(away, 0, max(reach, 1)))[:, None] * shapes)
     return np.where(share == 1, old, new + share * (old - new))
+
+
+def reached(spans: Iterable[Kept], frames: int) -> Mask:
+    """Return (frames,): which are in one of the spans, or within its reach."""
+    inside = np.zeros(frames, bool)
+    for first, last, reach, _ in spans:
+        inside[max(int(first - reach), 0) : max(int(last + reach) + 1, 0)] = True
+    return inside
