@@ -131,7 +131,8 @@ def _mesh_drag(frames: int) -> tuple[Any, effectors.Effector]:
 
 
 def _pinned(owner: Any, places: list[effectors.Effector]) -> Any:
-    subject, rng = session.subject_of(context, owner), np.random.default_rng(1)
+    subject, _ = session.subject_of(context, owner, places[0])
+    rng = np.random.default_rng(1)
     touch = subject.begin()
     with quietly():
         for effector, frame in zip(places, _PINNED_FRAMES, strict=True):

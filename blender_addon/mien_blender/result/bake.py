@@ -30,6 +30,7 @@ class Pins(Enum):
     IF_NEEDED = "all of them, if anything beneath them has changed"
     ALL = "all of them, since the artist has changed one"
     LAST = "the last alone, which is new"
+    SHOWN = "those that bear on the frame in view, while a slider moves"
     NONE = "none"
 
 
@@ -42,24 +43,32 @@ def bake(result: Result, *, play: bool = False, hold: bool = False, pins: Pins =
     bodies = playback.lift_bodies(result) if play else {}
     motions = Motions(result)
     changed = _write(result, motions, bodies, hold)
-    has_pins = result.touch.pins or result.touch.change
-    if (
-        has_pins
-        and pins != Pins.NONE
-        and (changed or pins != Pins.IF_NEEDED)
-        and not result.record.pins_hidden
-    ):
-        try:
-            shape_pins.solve(result, motions, only_last=pins == Pins.LAST and not changed)
-        except MienError as error:
-            if pins != Pins.IF_NEEDED:
-                raise
-            result.touch.problem = str(error)
+    if _solve_pins(result, motions, pins, changed):
         _write(result, Motions(result), {}, hold)
     if play:
         result.record.shown = lookup.next_number()
     playback.stamp(result)
     result.save()
+
+
+def _solve_pins(result: Result, motions: Motions, pins: Pins, changed: bool) -> bool:
+    """Solve the pins that need it, if the curves beneath have `changed` or not. Say whether any did."""
+    touch = result.touch
+    asked = pins in (Pins.ALL, Pins.LAST)
+    outdated = changed or touch.unsettled
+    if not (touch.pins or touch.change) or pins == Pins.NONE or result.record.pins_hidden:
+        return False
+    try:
+        if pins == Pins.SHOWN:
+            return changed and shape_pins.solve_shown(result, motions)
+        if asked or outdated or any(each.eye for each in touch.pins):
+            shape_pins.solve(result, motions, only_last=pins == Pins.LAST and not outdated)
+            return True
+    except MienError as error:
+        if asked:
+            raise
+        touch.problem = str(error)
+    return False
 
 
 def _write(result: Result, motions: Motions, bodies: dict[str, Body], hold: bool) -> bool:
@@ -110,7 +119,7 @@ def _turns(result: Result, motions: Motions, part: str) -> bool:
     tracks = (result.track(slot) for slot in result.layout.slots if slot.part == part)
     beneath = any(joints.noted_rest(strip.action, joint) for strip in animation.strips_of(joint.id_data))
     needed = motions.turns(part) or any(track and track.is_worked_on for track in tracks)
-    adding = part == "head" and result.character.settings.add_turn
+    adding = result.character.settings.add_turn if part == "head" else part in motions.change.rotations
     skipped = bool(joints.artists_layers(joint)) and not adding
     if part == "head":
         result.record.skips_head = skipped and motions.takes_turn_head

@@ -8,7 +8,7 @@ from mathutils import Matrix
 
 from mien.errors import MienError
 
-from ..rig import skinning
+from ..rig import eyeballs, identity, skinning
 from ..rig.characters import Character
 from ..rig.properties import MienControls
 from . import drawing
@@ -17,21 +17,40 @@ from .pin_properties import MienPin
 
 @dataclass(frozen=True)
 class Effector:
-    """A take's `marker`, or a `vertex` of the character's mesh that has the id `mesh`: the head, if none."""
+    """A take's `marker`, or a `vertex` of the character's mesh that has the id `mesh`: the head, if none.
+
+    On an `eye` that a joint turns, it is the place `iris`, at rest, in the space in which that turns.
+    """
 
     marker: str = ""
     mesh: str = ""
     vertex: int = 0
+    eye: str = ""
+    iris: tuple[float, ...] = (0.0, 0.0, 0.0)
 
     @classmethod
     def of(cls, pin: Any) -> "Effector":
-        return cls(pin.marker, pin.mesh, pin.vertex)
+        return cls(pin.marker, pin.mesh, pin.vertex, pin.eye, pin.iris[:])
+
+    def give_to(self, pin: MienPin) -> None:
+        for name, value in vars(self).items():
+            setattr(pin, name, value)
 
     def mesh_object(self, context: Context, owner: Object) -> Object:
-        return Character(context, owner).mesh(self.mesh)
+        try:
+            return Character(context, owner).mesh(self.mesh)
+        except MienError:
+            for mesh in eyeballs.meshes(owner):
+                if identity.id_of(mesh) == self.mesh:
+                    return mesh
+            raise
 
     def to_world(self, context: Context, owner: Object) -> Matrix:
         """From the axes in which its pin is kept, through the object's transform and the posed head."""
+        if self.eye:
+            if (eye := eyeballs.eyes(owner).get(self.eye)) is None:
+                raise MienError(f"nothing turns this eye of {owner.name} any more")
+            return eyeballs.socket(eye)
         mesh_object = self.mesh_object(context, owner)
         if self.marker:
             return mesh_object.matrix_world.copy()

@@ -128,6 +128,7 @@ class Motions:
                 for action, strip in joints.artists_layers(joint)
             ]
             if spans:
+                turns = turns * (part == "head")  # an eye that the artist has animated gets only its pins
                 first, turns = self._reaching(first, turns, np.ravel(spans), margin=0)
             if part in self.change.rotations:
                 first, turns = self._reaching(first, turns, self.change.frames)

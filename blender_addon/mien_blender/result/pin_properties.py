@@ -44,7 +44,7 @@ LOCAL: dict[str, Any] = {
 }
 _TROUBLES = {
     "CONFLICTS": "This pin conflicts with another, and is missed by {:.1f} mm.",
-    "LOST": "This pin's mesh is gone, so it does nothing.",
+    "LOST": "What this pin was on is gone, so it does nothing.",
     "UNREACHABLE": "The face's shapes stop {:.1f} mm short of this pin.",
 }
 _quiet: list[bool] = []
@@ -107,6 +107,8 @@ class MienPin(PropertyGroup):
     marker: StringProperty()
     mesh: StringProperty()
     vertex: IntProperty()
+    eye: StringProperty()
+    iris: FloatVectorProperty()
     time: FloatProperty()
     move: FloatVectorProperty()
     slide: FloatVectorProperty()
@@ -166,6 +168,8 @@ class MienPin(PropertyGroup):
 
     @property
     def trouble(self) -> str:
+        if self.eye and self.fit == "UNREACHABLE":
+            return "The eyes turn no further than the character's Gaze Limit."
         return _TROUBLES[self.fit].format(1000 * self.miss) if self.fit in _TROUBLES else ""
 
     def frames_away(self, frame: float) -> float:
@@ -190,6 +194,7 @@ class MienTouch(Group):
     start: IntProperty()
     rate: FloatProperty(default=24)
     change: PointerProperty(type=bpy.types.Text)
+    unsettled: BoolProperty()  # while a slider moves, only the pins in view are solved
     stands_for: PointerProperty(type=Action)  # on a drag's preview
 
     @property

@@ -59,11 +59,12 @@ def refusing_in_frames(space: PinSpace) -> Iterator[None]:
 
 def core_pin(space: PinSpace, record: MienPin) -> Pin:
     effector = Effector.of(record)
+    point = space.point(effector)
     from_local = np.linalg.pinv(space.to_local(effector)[:3, :3])
     lead = space.lead(record.id_data.mien_touch)
     frozen = record.hold and not record.keep_offset  # and so still in depth too
     return Pin(
-        space.point(effector),
+        point,
         record.time + lead,
         tuple(from_local @ record.move),
         record.reach,
@@ -105,20 +106,20 @@ def resumed(space: PinSpace, change: Array, pins: Iterable[Pin]) -> TouchUp:
     return touched
 
 
-def solve_all(space: PinSpace, touch: MienTouch) -> Array:
+def solve_all(space: PinSpace, records: Sequence[MienPin]) -> Array:
     """Return what the pins add, and note how each turned out. Nothing changes if they are refused."""
-    pins = with_points(space, touch.pins)
+    pins = with_points(space, records)
     with refusing_in_frames(space):
         touched = TouchUp(space.face, [pin for _, pin in pins])
-    for record in touch.pins:
+    for record in records:
         record.fit = "LOST"
     _note(space, pins, touched, new=len(pins))
     return touched.change
 
 
-def solve_last(space: PinSpace, touch: MienTouch, change: Array) -> Array:
+def solve_last(space: PinSpace, records: Sequence[MienPin], change: Array) -> Array:
     """Return the `change` of the other pins with the last one's added. That costs the same however many."""
-    *earlier, last = touch.pins
+    *earlier, last = records
     pin = core_pin(space, last)
     near = with_points(space, within_reach(space, earlier, pin))
     with refusing_in_frames(space):

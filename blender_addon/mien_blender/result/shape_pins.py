@@ -10,6 +10,7 @@ from mien.arrays import Array
 from mien.errors import MienError
 from mien.result.pin_change import PinChange
 from mien.take import WeightTake
+from mien.touchup.layers import TouchUp
 from mien.touchup.shapes import ShapeFace
 
 from ..blend import timeline
@@ -17,6 +18,7 @@ from ..rig import faces
 from ..rig.characters import Character
 from . import lines, pins, playing
 from .effectors import Effector
+from .eye_pins import EyeSpace
 from .motions import Motions
 from .pin_properties import MienPin, quietly
 from .result import Result
@@ -73,26 +75,37 @@ class ShapeSpace(pins.PinSpace):
         order = np.argsort(-np.abs(share))[:_MOST_LISTED]
         return [self._ids[shape] for shape in order if abs(share[shape]) >= _LEAST_LISTED]
 
-    def change_of(self, result: Result) -> Array:
-        """Return the (frames, shapes) that the result's pins were last found to add."""
-        change = result.change
+    def beneath(self, effector: Effector, frame: int) -> Array:
+        """Return how far the point is from rest without the pins."""
+        return self.face.weights[frame - self.start] @ self.face.rig.deltas[:, self.point(effector)]
+
+    def change_of(self, change: PinChange) -> Array:
+        """Return the (frames, shapes) that a result's pins were last found to add."""
         return change.spread(change.added, self.start, self.face.frames).astype(float)
+
+
+def frames_of(result: Result) -> range:
+    """Return the frames of the result, its pins and the scene together."""
+    shown, span = result.character.scene, lines.span(result)
+    ends = [span.start, span.stop - 1, shown.frame_start, shown.frame_end, timeline.now(shown)]
+    ends += [record.frame for record in result.touch.pins]
+    return range(min(ends), max(ends) + 1)
 
 
 def weights_beneath(
     result: Result, motions: Motions | None = None
 ) -> tuple[Sequence[str], Array, int, float, Sequence[str]]:
-    """Return the rest of a `ShapeSpace`'s arguments, for a result. It spans every pin and the scene."""
-    shown, span = result.character.scene, lines.span(result)
-    ends = [span.start, span.stop - 1, shown.frame_start, shown.frame_end, timeline.now(shown)]
-    ends += [record.frame for record in result.touch.pins]
-    weights = playing.beneath_pins(result, np.arange(min(ends), max(ends) + 1), motions)
+    """Return the rest of a `ShapeSpace`'s arguments, for a result."""
+    frames = frames_of(result)
+    weights = playing.beneath_pins(result, np.arange(frames.start, frames.stop), motions)
     ids = result.face.shape_ids
-    return ids, weights, min(ends), result.record.rate, list(compress(ids, playing.fixed_shapes(result)))
+    return ids, weights, frames.start, result.record.rate, list(compress(ids, playing.fixed_shapes(result)))
 
 
 def vertex_of(character: Character, face: faces.Face, effector: Effector) -> int:
     """Return the rig's number for a pinned vertex."""
+    if effector.eye:
+        raise MienError("this pin is on an eye, which no shape turns")
     mesh = character.mesh(effector.mesh)
     point = face.rig_vertex(effector.mesh, effector.vertex)
     if point is None or effector.vertex >= len(mesh.data.vertices):
@@ -100,21 +113,48 @@ def vertex_of(character: Character, face: faces.Face, effector: Effector) -> int
     return point
 
 
+def on_eyes(result: Result) -> list[MienPin]:
+    """Return the pins on eyes that joints turn, and still can."""
+    records = [each for each in result.touch.pins if each.eye]
+    return [each for each in records if each.eye in result.layout.joints]
+
+
 def solve(result: Result, motions: Motions, only_last: bool = False) -> None:
     """Find what the pins add to the result as its curves are now, and keep that in it."""
     touch = result.action.mien_touch
     touch.problem = ""
+    touch.unsettled = False
     if not touch.pins:
         result.set_change(PinChange())
         return
+    new = touch.pins[-1] if only_last else None
     space = ShapeSpace(result.character, *weights_beneath(result, motions))
-    with quietly():
-        for record in touch.pins[-1:] if only_last else touch.pins:
-            _hold_in_place(space, record)
-    added = (
-        pins.solve_last(space, touch, space.change_of(result)) if only_last else pins.solve_all(space, touch)
-    )
-    result.set_change(PinChange.of(result.face.shape_ids, space.start, space.face.weights, added, {}))
+    added = _solved(space, [each for each in touch.pins if not each.eye], result.change, new)
+    turned = {}
+    if records := on_eyes(result):
+        irises = [*map(Effector.of, records)]
+        eyes = EyeSpace(result.character, irises, frames_of(result), result.record.rate, motions)
+        turned = eyes.face.rotations(_solved(eyes, records, result.change, new))
+    for record in (each for each in touch.pins if each.eye and each.eye not in result.layout.joints):
+        record.fit = "LOST"
+    result.set_change(PinChange.of(result.face.shape_ids, space.start, space.face.weights, added, turned))
+
+
+def solve_shown(result: Result, motions: Motions) -> bool:
+    """Solve only the pins that bear on the frame in view, leaving the rest unsettled. Say if any does."""
+    touch, now = result.action.mien_touch, timeline.now(result.character.scene)
+    touch.unsettled = True
+    records = [each for each in touch.pins if not each.eye and each.frames_away(now) < each.reach_frames]
+    if not records:
+        return False
+    space = ShapeSpace(result.character, *weights_beneath(result, motions))
+    _hold_in_place(space, records)
+    shown = TouchUp(space.face, [pin for _, pin in pins.with_points(space, records)]).change
+    change = result.change
+    added = np.where(shown.any(1, keepdims=True), shown, space.change_of(change))
+    turned = {part: change.spread(own, space.start, len(added)) for part, own in change.rotations.items()}
+    result.set_change(PinChange.of(result.face.shape_ids, space.start, space.face.weights, added, turned))
+    return True
 
 
 def note_places(result: Result) -> None:
@@ -127,12 +167,26 @@ def note_places(result: Result) -> None:
             record.under = row @ face.rig.deltas[:, vertex_of(result.character, face, Effector.of(record))]
 
 
-def _hold_in_place(space: ShapeSpace, record: MienPin) -> None:
-    """Make up for how far the point has moved beneath the pin, whose `move` counts from there."""
-    effector = Effector.of(record)
-    with suppress(MienError):
-        now = space.face.weights[record.frame - space.start] @ space.face.rig.deltas[:, space.point(effector)]
-        lost = np.array(record.under) - now.astype(np.float32)
-        if record.is_property_set("under") and lost.any():
-            record.move = np.array(record.move) + space.to_local(effector)[:3, :3] @ lost
-        record.under = now
+def _solved(
+    space: ShapeSpace | EyeSpace, records: list[MienPin], known: PinChange, new: MienPin | None
+) -> Array:
+    """Return what these pins add. If only one of a result's is `new`, the others' change is `known`."""
+    if new is None:
+        _hold_in_place(space, records)
+        return pins.solve_all(space, records)
+    if new not in records[-1:]:
+        return space.change_of(known)
+    _hold_in_place(space, [new])
+    return pins.solve_last(space, records, space.change_of(known))
+
+
+def _hold_in_place(space: ShapeSpace | EyeSpace, records: list[MienPin]) -> None:
+    """Make up for how far each point has moved beneath its pin, whose `move` counts from there."""
+    for record in records:
+        effector = Effector.of(record)
+        with suppress(MienError), quietly():
+            now = space.beneath(effector, record.frame)
+            lost = np.array(record.under) - now.astype(np.float32)
+            if record.is_property_set("under") and lost.any():
+                record.move = np.array(record.move) + space.to_local(effector)[:3, :3] @ lost
+            record.under = now

@@ -11,7 +11,7 @@ from ..logs import log
 from ..model import restyling
 from ..performance import directing, living
 from ..result import editing, lines, lookup, making
-from ..result.bake import bake
+from ..result.bake import Pins, bake
 from ..result.properties import MienResultLine
 from ..result.result import Result
 from ..rig import faces
@@ -43,13 +43,19 @@ def follow(context: Context, head: Object | None, solve: bool) -> None:
         context.scene.mien.outcome = sentence(error)
 
 
+def _pins_to_solve(result: Result) -> Pins:
+    """Return only those in view while a hand is on a slider of the sidebar. The rest follow when it stops."""
+    region = result.character.context.region
+    return Pins.SHOWN if region and region.type == "UI" else Pins.IF_NEEDED
+
+
 def _adjust(result: Result) -> None:
     restyling.restyle(result)
     making.follow_gains(result)
     gains = out_of_date.gains_now(result.character)
     for line in (each for each in result.record.lines if each.made_with):
         out_of_date.note(line, out_of_date.made_with(line) | gains)
-    bake(result)
+    bake(result, pins=_pins_to_solve(result))
 
 
 def _solve_again(result: Result) -> None:

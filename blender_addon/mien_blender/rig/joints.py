@@ -116,7 +116,7 @@ def rest_matrix(joint: Joint) -> Matrix:
         local = Matrix.LocRotScale(place, as_rotation(joint.rotation_mode, rest_values(joint)), size)
     if joint.parent is None:
         return local
-    return _parent_matrix(joint) @ joint.matrix_parent_inverse @ local
+    return parent_matrix(joint) @ joint.matrix_parent_inverse @ local
 
 
 def as_rotation(mode: Any, values: list[float]) -> Quaternion:
@@ -133,7 +133,7 @@ def _layers(joint: Joint) -> Iterator[tuple[Action, Any]]:
     yield from ((strip.action, strip) for strip in animation.strips_of(joint.id_data))
 
 
-def _parent_matrix(child: Object) -> Matrix:
+def parent_matrix(child: Object) -> Matrix:
     parent = child.parent
     bone = parent.pose.bones.get(child.parent_bone) if parent.pose and child.parent_type == "BONE" else None
     return rest_matrix(bone) @ Matrix.Translation((0, bone.bone.length, 0)) if bone else rest_matrix(parent)

@@ -69,3 +69,12 @@ class JointRotation:
         if self._arm is not None:
             return own + swung(self._arm, rotations) @ self.to_joint.T
         return rotated(own, self.mode, rotations @ self.to_joint.T)
+
+    def between(self, rest: Array, values: Array) -> Array:
+        """Return the (frames, 3) rotation vectors that, `added` to a rest, give these values."""
+        from mien.result.joints import between, swings
+
+        to_world = np.linalg.inv(self.to_joint)
+        if self._arm is not None:
+            return swings(self._arm, (values - rest) @ to_world.T)
+        return between(rest, values, self.mode) @ to_world.T

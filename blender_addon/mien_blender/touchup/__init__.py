@@ -10,6 +10,8 @@ from ..registry import Registry
 from ..result.pin_properties import MienPin, MienTouch
 from . import late_pin, operators, panel, properties, tool, toolbar
 
+_AT_REST = 0.25  # seconds
+
 CLASSES = (
     MienPin,
     MienTouch,
@@ -35,6 +37,25 @@ def _pin_changed(context: Context, pin: MienPin) -> None:
     session.pin_changed(context, pin.id_data.mien_touch)
 
 
+@bpy.app.handlers.persistent
+def _settle_soon(*_: object) -> None:
+    """Have unsettled pins solved once the slider is at rest, or an undo or a file has brought them back."""
+    _stop_settling()
+    bpy.app.timers.register(_settle, first_interval=_AT_REST)
+
+
+def _settle() -> None:
+    for action in [each for each in bpy.data.actions if MienTouch.of(each).unsettled and not each.library]:
+        from . import session
+
+        session.settle(bpy.context, action.mien_touch)
+
+
+def _stop_settling() -> None:
+    if bpy.app.timers.is_registered(_settle):
+        bpy.app.timers.unregister(_settle)
+
+
 def _stop_learning() -> None:
     if learning := sys.modules.get(f"{__package__}.learning"):
         learning.stop()
@@ -45,6 +66,9 @@ def register(add: Registry) -> None:
     add.group(Object, MienTouch)
     add.group(Scene, properties.MienTouchTool)
     add.listener(_pin_changed, hooks.pin_changed)
+    handlers = bpy.app.handlers
+    add.listener(_settle_soon, hooks.slider_moved, handlers.undo_post, handlers.redo_post, handlers.load_post)
+    add.on_disabling(_stop_settling)
     add.overlay(toolbar.draw_overlay)
     bpy.utils.register_tool(toolbar.TouchUpTool, separator=True)
     add.on_disabling(bpy.utils.unregister_tool, toolbar.TouchUpTool)

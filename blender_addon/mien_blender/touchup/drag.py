@@ -6,6 +6,7 @@ import numpy as np
 from bpy.types import Context, Object
 from mathutils import Vector
 
+from mien.arrays import Array
 from mien.errors import MienError
 from mien.touchup.layers import PinLayer, TouchUp
 from mien.touchup.pins import Pin
@@ -28,30 +29,36 @@ _FIRST_HOLD = 0.5  # seconds, until the artist sets a range
 class Drag:
     """A pin on its way. Only the preview changes until `finish`, so that `cancel` is exact.
 
-    It takes up the pin that its point already has at this frame, if there is one. Vectors are in the world.
+    It takes up the pin that its point already has at this frame, if there is one. On an iris it replaces any
+    pin of the gaze there, which would hold the eyes still. Vectors are in the world.
     """
 
     def __init__(self, context: Context, owner: Object, effector: Effector, frame: int | None = None) -> None:
-        self.effector, self.subject = effector, subject_of(context, owner)
-        subject, touch = self.subject, touch_of(owner)
+        subject, effector = subject_of(context, owner, effector)
+        self.subject = subject
+        self.effector = effector
         frame = timeline.now(context.scene) if frame is None else frame
-        records = list(touch.pins) if touch else []
-        here = [
-            i
-            for i, each in enumerate(records)
-            if Effector.of(each) == effector and not each.frames_away(frame)
-        ]
-        self.index = here[-1] if here else None
-        own = None if self.index is None else pins.core_pin(subject, records.pop(self.index))
-        self._others = records
-        self._pinned = None if own else subject.pinned()
-        if self._pinned is None:
-            self._pinned = TouchUp(
-                subject.face, [pin for _, pin in pins.with_points(subject, records)]
-            ).change
+        touch = touch_of(owner)
+        self._others = list(touch.pins) if touch else []
+        self._pinned = self._change_of_others(subject.pinned())
+        self.pin = self._new_pin(context, frame)
+        here = pins.with_points(subject, (each for each in self._others if not each.frames_away(frame)))
+        own = [(record, pin) for record, pin in here if Effector.of(record) == effector]
+        gazes = [record for record, pin in here if not pin.local and subject.is_iris(Effector.of(record))]
+        self.index: int | None = None
+        self._replaced: int | None = None
+        if own:
+            self.index = self._others.index(own[-1][0])
+            self.pin = replace(own[-1][1], muted=False)
+        elif gazes and subject.is_iris(effector):
+            self._replaced = self._others.index(gazes[-1])
+        self._all = self._others, self._pinned
+        if (aside := self.index if own else self._replaced) is not None:
+            self._others = self._others[:aside] + self._others[aside + 1 :]
+            self._pinned = self._change_of_others(None)
+        self._without = self._others, self._pinned
         self._to_world = np.array(effector.to_world(context, owner)) @ subject.to_local(effector)
         self._from_world = np.linalg.pinv(self._to_world[:3, :3])
-        self.pin = replace(own, muted=False) if own else self._new_pin(context, frame)
         self._start = np.array(self.pin.move)
         self._set_up()
         self.trace = trace(subject.face, replace(self.pin, slide=(0, 0, 0), mirror=False), self._pinned)
@@ -117,6 +124,9 @@ class Drag:
         """Leave the pin where the last update had it, over all the others."""
         self.subject.end_preview()
         touch = self.subject.begin()
+        replacing = self._replaced is not None and not self.pin.local
+        if replacing:
+            touch.pins.remove(self._replaced)
         if self.index is None:
             self._name_new(touch.pins.add())
         else:
@@ -130,11 +140,20 @@ class Drag:
             record.mirror = self.pin.mirror
             record.local = self.pin.local
             record.mute = record.inherited = False
-        self.subject.solve(only_last=self.index is None)
+        self.subject.solve(only_last=self.index is None and not replacing)
         return record
+
+    def _change_of_others(self, known: Array | None) -> Array:
+        if known is not None:
+            return known
+        return TouchUp(
+            self.subject.face, [pin for _, pin in pins.with_points(self.subject, self._others)]
+        ).change
 
     def _set_up(self) -> None:
         subject = self.subject
+        keeps_gaze = self.pin.local and self._replaced is not None  # to turn one eye, and leave the other
+        self._others, self._pinned = self._all if keeps_gaze else self._without
         near = pins.with_points(subject, pins.within_reach(subject, self._others, self.pin))
         with pins.refusing_in_frames(subject):
             below = pins.resumed(subject, self._pinned, [pin for _, pin in near])
@@ -158,10 +177,6 @@ class Drag:
         own_change = self._change[moment - self._edit.frames.start] - self._pinned[moment]
         with quietly():
             record.name = self.subject.title(self.effector, own_change)
-            record.marker, record.mesh, record.vertex = (
-                self.effector.marker,
-                self.effector.mesh,
-                self.effector.vertex,
-            )
+            self.effector.give_to(record)
             record.time = record.hold_start = self.pin.time - self.subject.lead(record.id_data.mien_touch)
             record.hold_end = record.time + _FIRST_HOLD

@@ -59,7 +59,7 @@ class OnMarkers(TouchSubject):
 
     def solve(self, only_last: bool = False) -> None:
         touch = self.owner.mien_touch
-        takes.store(self.owner, self.face.changed(pins.solve_all(self, touch)))
+        takes.store(self.owner, self.face.changed(pins.solve_all(self, touch.pins)))
         touch.problem = ""
         takes.play(self.context.scene)
 

@@ -14,6 +14,11 @@ from . import toolbar
 from .owners import shown_owner, touch_of
 
 _TROUBLES = {"CONFLICTS": "ERROR", "UNREACHABLE": "CANCEL", "LOST": "CANCEL"}
+_SWITCHES = {
+    "marker": ("mirror", "hold"),
+    "eye": ("local", "hold"),
+    "skin": ("mirror", "local", "guarded", "hold"),
+}
 
 
 class MIEN_UL_pins(ui.List):
@@ -75,9 +80,8 @@ class MIEN_PT_touch_up(ui.Panel):
         row.operator("mien.remove_pin", text="Delete")
         row.operator("mien.clear_pins", text="Delete All")
         column.operator("mien.apply_pins", icon="CHECKMARK")
-        layout.operator(
-            "mien.add_touched_take" if tool.subject == "MARKERS" else "mien.add_example", icon="ADD"
-        )
+        if tool.subject == "MARKERS":
+            column.operator("mien.add_touched_take", icon="ADD")
 
 
 def _draw_pin(context: Context, layout: UILayout, pin: MienPin) -> None:
@@ -89,7 +93,7 @@ def _draw_pin(context: Context, layout: UILayout, pin: MienPin) -> None:
         column.row(align=True).prop(pin, "meaning", expand=True)
     column.prop(pin, "weight")
     column.prop(pin, "reach_frames", text="Reach in Frames")
-    switches = ("mirror", "hold") if pin.marker else ("mirror", "local", "guarded", "hold")
+    switches = _SWITCHES["marker" if pin.marker else "eye" if pin.eye else "skin"]
     grid = column.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
     for switch in switches:
         grid.prop(pin, switch, toggle=True)

@@ -1,4 +1,4 @@
-"""What is under the mouse: a pin of this frame, a marker, or skin that a shape moves."""
+"""What is under the mouse: a pin of this frame, a marker, an eye, or skin that a shape moves."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ from mien.errors import MienError
 
 from ..blend import timeline
 from ..result.effectors import Effector, drawn
-from ..rig import face_bones, faces, identity
+from ..rig import eyeballs, face_bones, faces, identity
 from ..rig.characters import Character
 from ..rig.properties import MienControls
 from ..take import takes
@@ -78,31 +78,37 @@ def _skin(context: Context, mouse: Vector) -> Hit | None:
 
 
 def along_ray(context: Context, origin: Vector, direction: Vector) -> Hit | None:
-    """The vertex nearest to where a ray first meets the character, as it is posed now."""
+    """Return the vertex nearest to where a ray first meets the face or an eye, as they are posed now."""
     character = Character.ready(context)
     head = character.head
     graph = context.evaluated_depsgraph_get()
+    meshes = dict.fromkeys([*character.meshes, *eyeballs.meshes(head)])
     met = []
-    for mesh in (each for each in character.meshes if each.visible_get()):
+    for mesh in (each for each in meshes if each.visible_get()):
         into = mesh.matrix_world.inverted_safe()
         found, place, _, face = mesh.ray_cast(into @ origin, into.to_3x3() @ direction, depsgraph=graph)
         if found:
             met.append((mesh, mesh.matrix_world @ place, face))
-    if not met:
-        return None
-    mesh, place, face = min(met, key=lambda each: (each[1] - origin).length)
+    for mesh, place, face in sorted(met, key=lambda each: (each[1] - origin).length):
+        vertex, at = _corner(context, mesh, place, face)
+        is_eye = eyeballs.eye_of(head, mesh, vertex)
+        if is_eye or mesh in character.meshes:  # anything else, such as glasses, is seen through
+            effector = Effector(mesh="" if mesh == head else identity.id_of(mesh), vertex=vertex)
+            moves = is_eye or _moves(mesh, vertex, bool(MienControls.of(head).poses))
+            return Hit(head, effector, at) if moves else None
+    return None
+
+
+def _corner(context: Context, mesh: Object, place: Vector, face: int) -> tuple[int, Vector]:
+    """Return the vertex that is nearest to a place on a face of the posed mesh, and where it is."""
     own = faces.posed(context, mesh)[: len(mesh.data.vertices)]
-    shown = mesh.evaluated_get(graph).data
+    shown = mesh.evaluated_get(context.evaluated_depsgraph_get()).data
     # The face's own corners tell a closed upper lip from the lower, unless a modifier has made them.
     corners = (
         np.array(shown.polygons[face].vertices) if len(shown.vertices) == len(own) else np.arange(len(own))
     )
     vertex = int(corners[np.argmin(np.linalg.norm(own[corners] - place, axis=1))])
-    if not _moves(mesh, vertex, bool(MienControls.of(head).poses)):
-        return None
-    return Hit(
-        head, Effector(mesh="" if mesh == head else identity.id_of(mesh), vertex=vertex), Vector(own[vertex])
-    )
+    return vertex, Vector(own[vertex])
 
 
 def _moves(mesh: Object, vertex: int, by_bones: bool) -> bool:

@@ -4,6 +4,8 @@ They span only the drag's reach, since Blender copies a whole action whenever on
 character's own actions are set aside, so cancelling has nothing to undo in them.
 """
 
+from collections.abc import Mapping
+
 import bpy
 import numpy as np
 from bpy.types import ID, Action, FCurve, Key
@@ -12,8 +14,10 @@ from mien.arrays import Array
 from mien.result.keys import straight_keys
 
 from ..blend import animation, fcurves, versions
-from ..rig import stashed_pose
+from ..rig import joints, stashed_pose
 from ..rig.channels import FaceChannels
+from ..rig.rotations import JointRotation
+from ..rig.skeleton import Joint
 
 
 class Preview:
@@ -56,6 +60,25 @@ class Preview:
             channel.set(value)
         for action in self._actions:
             bpy.data.actions.remove(action)
+
+
+class EyePreview:
+    """Turns the eyes' joints as a hand would, which lasts until their curves are next played."""
+
+    def __init__(self, eyes: Mapping[str, Joint]) -> None:
+        self._eyes = eyes
+        self._before = {part: getattr(eye, joints.attribute(eye))[:] for part, eye in eyes.items()}
+        self._rotations = {part: JointRotation(eye) for part, eye in eyes.items()}
+
+    def show(self, turns: Mapping[str, Array]) -> None:
+        """Add (1, 3) rotation vectors, in the world's axes, to the eyes as they were."""
+        for part, eye in self._eyes.items():
+            (values,) = self._rotations[part].added(np.array([self._before[part]]), turns[part])
+            setattr(eye, joints.attribute(eye), values)
+
+    def end(self) -> None:
+        for part, eye in self._eyes.items():
+            setattr(eye, joints.attribute(eye), self._before[part])
 
 
 class _SetAside:

@@ -1,32 +1,48 @@
 """What the Touch Up panel does to the pins of a take or of a character."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 from bpy.types import Context, Object
 
 from mien.errors import MienError
 from mien.storage import check_version
 
-from ..blend import census
+from ..blend import census, overrides
 from ..blend.properties import is_take
-from ..result import editing, lookup
+from ..result import editing, eye_pins, lookup
+from ..result.bake import bake
+from ..result.effectors import Effector
 from ..result.pin_properties import VERSION, MienTouch, quietly
 from ..result.result import Result
-from ..rig import characters
+from ..rig import characters, faces
 from ..rig.channels import face_channels
 from ..rig.characters import Character
 from ..transaction import rollback
 from . import on_markers
+from .on_character import OnEyes, OnShapes
 from .on_markers import OnMarkers
-from .on_shapes import OnShapes
 from .owners import touch_of
 from .subject import TouchSubject
 
 
-def subject_of(context: Context, owner: Object) -> TouchSubject:
+def subject_of(context: Context, owner: Object, effector: Effector) -> tuple[TouchSubject, Effector]:
+    """Return what a drag on this point works on, and the point as that knows it."""
     if touch := touch_of(owner):
         check_version("touch-up", touch.version, VERSION)
-    return OnMarkers(context, owner) if is_take(owner) else OnShapes(Character(context, owner))
+    if is_take(owner):
+        return OnMarkers(context, owner), effector
+    character = Character(context, owner)
+    overrides.make_editable(character.meshes)
+    faces.read(character)
+    effector = eye_pins.as_iris(character, effector)
+    return OnEyes(character, effector) if effector.eye else OnShapes(character), effector
+
+
+def settle(context: Context, touch: MienTouch) -> None:
+    """Solve the pins that a slider has left unsettled. Those of a result that is not playing can wait."""
+    with suppress(MienError), rollback.on_failure(context):
+        bake(_result(context, _owner(context, touch)))
 
 
 def pin_changed(context: Context, touch: MienTouch) -> None:

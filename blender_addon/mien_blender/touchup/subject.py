@@ -20,6 +20,10 @@ class TouchSubject(PinSpace):
     def title(self, effector: Effector, change: Array) -> str:
         """Return a name for a new pin that makes this `change`."""
 
+    def is_iris(self, effector: Effector) -> bool:
+        """Say whether to pull this point is to turn the eyes."""
+        return False
+
     @abstractmethod
     def pinned(self) -> Array | None:
         """Return the (frames, channels) that its pins add, if that is known without solving them."""

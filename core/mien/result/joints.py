@@ -25,6 +25,18 @@ def rotated(own: Array, mode: str, rotations: Array) -> Array:
     return own + np.where(nearer, first, second)
 
 
+def between(rest: Array, values: Array, mode: str) -> Array:
+    """Return the (frames, 3) local rotation vectors that take a `rest` to these values."""
+    return (_rotation(rest[None], mode).inv() * _rotation(values, mode)).as_rotvec()
+
+
+def swings(arm: Array, moves: Array) -> Array:
+    """Return the shortest rotations that point an arm at where its end has been moved to."""
+    axes = np.cross(arm, moves)
+    sines = np.linalg.norm(axes, axis=1, keepdims=True)
+    return axes * np.arctan2(sines, (arm + moves) @ arm[:, None]) / np.maximum(sines, 1e-30)
+
+
 def swung(arm: Array, rotations: Array) -> Array:
     """Return how far the end of an arm moves at each rotation, as an eye's aim control has to."""
     return Rotation.from_rotvec(rotations).apply(arm) - arm

@@ -102,6 +102,9 @@ class ShapeFace:
         of_the_mouth = self._roles.regions[self._travel[:, point].argmax()] == "mouth"
         return LONGEST_SUITED_REACH if study.lips and of_the_mouth else reach
 
+    def is_iris(self, point: int) -> bool:
+        return self._study.is_iris(point)
+
     def suited(self, pin: Pin) -> Pin:
         """Return a pin on an iris as one that leaves depth to the eyeball, and has no need of a mirror."""
         if pin.local or not self._study.is_iris(self.index(pin.point)):
