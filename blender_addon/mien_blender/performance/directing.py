@@ -218,6 +218,7 @@ def _played_turns(result: Result) -> Callable[[int], Array]:
 
     def played(frame: int) -> Array:
         own = joints.artists_values(joint, np.array([float(frame)]))
-        return rotations.JointRotation(joint).between(own[0], getattr(joint, joints.attribute(joint))) @ axes
+        now = np.array([getattr(joint, joints.attribute(joint))])
+        return rotations.JointRotation(joint).between(own[0], now)[0] @ axes
 
     return played

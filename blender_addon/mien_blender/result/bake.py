@@ -61,7 +61,7 @@ def _solve_pins(result: Result, motions: Motions, pins: Pins, changed: bool) -> 
     try:
         if pins == Pins.SHOWN:
             return changed and shape_pins.solve_shown(result, motions)
-        if asked or outdated or any(each.eye for each in touch.pins):
+        if asked or outdated or any(each.eye for each in touch.pins):  # `changed` leaves out the joints
             shape_pins.solve(result, motions, only_last=pins == Pins.LAST and not outdated)
             return True
     except MienError as error:

@@ -1,6 +1,7 @@
 """Pins on eyes that bones or objects turn. They add to the eyes' rotations, and to no shape."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from bpy.types import PoseBone
@@ -73,15 +74,20 @@ class EyeSpace(PinSpace):
         )
 
     def _turns(self, part: str, frames: Array, motions: Motions | None) -> Array:
-        """Return the eye's rotations in the rig's axes: the artist's own, or else those of the lines."""
-        joint = self.joints.get(part)
-        if joint and joints.artists_layers(joint):
-            rest, own = np.array(joints.rest_values(joint)), joints.artists_values(joint, frames)
-            return rotations.JointRotation(joint).between(rest, own) @ self.axes
-        if motions is None or part not in motions.mixed.rotations:
-            return np.zeros((len(frames), 3))
-        turns = motions.mixed.rotations[part]
-        return turns[(frames - motions.mixed.first).clip(0, len(turns) - 1)]
+        """Return the eye's rotations in the rig's axes: the artist's, and the lines' if they set no keys."""
+        turns = np.zeros((len(frames), 3))
+        if (joint := self.joints.get(part)) is None:
+            return turns
+        rotation = rotations.JointRotation(joint)
+        rest = joints.rest_values(joint)
+        if isinstance(joint, PoseBone):  # the iris is known with no pose at all
+            declared: Any = joint.bl_rna.properties[joints.attribute(joint)]
+            rest = declared.default_array[:]
+        turns += rotation.between(np.array(rest), joints.artists_values(joint, frames)) @ self.axes
+        if motions and part in motions.mixed.rotations and not joints.artists_layers(joint):
+            played = motions.mixed.rotations[part]
+            turns += played[(frames - motions.mixed.first).clip(0, len(played) - 1)]
+        return turns
 
 
 def as_iris(character: Character, effector: Effector) -> Effector:

@@ -95,7 +95,7 @@ class Result:
     def region_of_pin(self, pin: MienPin) -> str:
         """Return the region of the shape that a pin changed most."""
         regions = dict(zip(self.face.shape_ids, self.regions, strict=True))
-        return str(regions.get(pin.shapes.partition("\n")[0], ""))
+        return "eyes" if pin.eye else str(regions.get(pin.shapes.partition("\n")[0], ""))
 
     @property
     def change(self) -> PinChange:

@@ -3,6 +3,7 @@
 from bpy.types import Object, PoseBone
 from mathutils import Matrix
 
+from ..blend import census
 from . import skeleton
 from .skeleton import Joint
 
@@ -21,7 +22,7 @@ def meshes(head: Object) -> list[Object]:
     found: list[Object] = []
     for eye in eyes(head).values():
         owner, bones = skeleton.owner_of(eye), _turned_bones(eye)
-        skinned = (each for each in head.users_scene[0].objects if each.find_armature() == owner)
+        skinned = (each for each in census.notable(head.users_scene[0]) if each.find_armature() == owner)
         kin = (
             each
             for each in dict.fromkeys([owner, *owner.children_recursive, *skinned])
@@ -38,8 +39,8 @@ def eye_of(head: Object, mesh: Object, vertex: int) -> str:
     for part, eye in eyes(head).items():
         bones = _turned_bones(eye)
         groups = _groups(mesh, eye, bones)
-        weight = sum(each.weight for each in mesh.data.vertices[vertex].groups if each.group in groups)
-        if weight > _MOSTLY or _hangs(mesh, eye, bones):
+        weights = [each.weight for each in mesh.data.vertices[vertex].groups if each.group in groups]
+        if sum(weights) > _MOSTLY or _hangs(mesh, eye, bones):
             return part
     return ""
 
@@ -59,8 +60,8 @@ def _hangs(member: Object, eye: Joint, bones: set[str]) -> bool:
 
 def _groups(mesh: Object, eye: Joint, bones: set[str]) -> set[int]:
     """Return the indices of the mesh's vertex groups for the eye's `bones`."""
-    groups = map(mesh.vertex_groups.get, bones) if mesh.find_armature() == eye.id_data else ()
-    return {group.index for group in groups if group}
+    is_skinned = mesh.find_armature() == eye.id_data
+    return {mesh.vertex_groups[name].index for name in bones if is_skinned and name in mesh.vertex_groups}
 
 
 def _turned_bones(eye: Joint) -> set[str]:

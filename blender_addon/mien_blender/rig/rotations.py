@@ -1,7 +1,5 @@
 """Turning the head and eyes: which joints can be keyed, and what a take's rotation does to their values."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from bpy.types import Object
 from mathutils import Matrix
@@ -56,11 +54,6 @@ class JointRotation:
         self._arm = np.array(at_rest.translation - joints.rest_matrix(eye).translation) if eye else None
         own_axes = at_rest.to_3x3() if eye else at_rest.to_quaternion().to_matrix()
         self.to_joint = np.array(own_axes.inverted_safe())
-
-    def between(self, own: Array, now: Sequence[float]) -> Array:
-        """Return the rotation vector, in the world's axes, that was `added` to these values to give those."""
-        before, after = (joints.as_rotation(self.mode, list(each)) for each in (own, now))
-        return np.array(before.rotation_difference(after).to_exponential_map()) @ self.to_joint
 
     def added(self, own: Array, rotations: Array) -> Array:
         """Return (frames, values) of the joint's attribute, after (frames, 3) rotation vectors."""

@@ -28,6 +28,7 @@ CLASSES = (
     panel.MIEN_UL_pins,
     panel.MIEN_MT_pin_shapes,
     panel.MIEN_PT_touch_up,
+    panel.MIEN_PT_pin,
 )
 
 

@@ -8,8 +8,11 @@ from bpy.types import Context, UILayout
 from mien.errors import MienError
 
 from .. import ui
-from ..result.pin_properties import MienPin
+from ..blend import census
+from ..blend.properties import is_take
+from ..result.pin_properties import MienPin, MienTouch
 from ..rig.characters import Character
+from ..steps import sentence
 from . import toolbar
 from .owners import shown_owner, touch_of
 
@@ -51,46 +54,78 @@ class MIEN_MT_pin_shapes(bpy.types.Menu):
 
 class MIEN_PT_touch_up(ui.Panel):
     bl_label = "Touch Up"
+    bl_options = set()
 
     def draw(self, context: Context) -> None:
         layout, tool = self.layout, context.scene.mien_touch_tool
         row = layout.row()
-        row.scale_y, row.enabled = 1.3, context.mode == "OBJECT"
+        row.enabled = context.mode == "OBJECT"
         active = toolbar.tool_is_active(context)
-        row.operator(
-            "wm.tool_set_by_id", text="Touch Up Tool", icon="VIEW_PAN", depress=active
-        ).name = toolbar.TOOL
-        layout.row().prop(tool, "subject", expand=True)
+        button = row.operator("wm.tool_set_by_id", text="Touch Up Tool", icon="VIEW_PAN", depress=active)
+        button.name = toolbar.TOOL
+        has_markers = any(each.mien_take.kind == "markers" for each in census.takes(context.scene))
+        if has_markers or tool.subject == "MARKERS":
+            layout.row().prop(tool, "subject", expand=True)
         ui.progress(layout, "Touch Up")
-        try:
-            touch = touch_of(shown_owner(context))
-        except MienError as reason:
-            ui.paragraphs(context, layout, [str(reason)], icon="INFO")
-            return
-        if touch is None:
-            what = "a marker" if tool.subject == "MARKERS" else "the face"
-            ui.paragraphs(context, layout, [f"Stop on a frame, then drag {what} with the tool."])
-            return
-        layout.template_list("MIEN_UL_pins", "", touch, "pins", touch, "pin_index", rows=3, maxrows=3)
+        if touch := _listed(context):
+            _draw_pins(context, layout, touch)
+        elif active:
+            ui.paragraphs(context, layout, [_advice(context)])
+        row = layout.row(align=True)
+        row.operator("mien.next_finding", text="", icon="TRIA_LEFT").backwards = True
+        row.operator("mien.next_finding", text="Next Doubtful Frame")
+
+
+class MIEN_PT_pin(ui.Panel):
+    bl_label = "Pin"
+    bl_parent_id = "MIEN_PT_touch_up"
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return super().poll(context) and _listed(context) is not None
+
+    def draw(self, context: Context) -> None:
+        touch = touch_of(shown_owner(context))
         if touch.active_pin:
-            _draw_pin(context, layout, touch.active_pin)
-        ui.paragraphs(context, layout, filter(None, [touch.problem]), icon="ERROR")
-        column = layout.column(align=True)
+            _draw_settings(self.layout, touch.active_pin)
+        column = self.layout.column(align=True)
         row = column.row(align=True)
-        row.operator("mien.remove_pin", text="Delete")
         row.operator("mien.clear_pins", text="Delete All")
-        column.operator("mien.apply_pins", icon="CHECKMARK")
-        if tool.subject == "MARKERS":
+        row.operator("mien.apply_pins", text="Apply All")
+        if context.scene.mien_touch_tool.subject == "MARKERS":
             column.operator("mien.add_touched_take", icon="ADD")
 
 
-def _draw_pin(context: Context, layout: UILayout, pin: MienPin) -> None:
-    if pin.trouble:
+def _listed(context: Context) -> MienTouch | None:
+    try:
+        return touch_of(shown_owner(context))
+    except MienError:
+        return None
+
+
+def _advice(context: Context) -> str:
+    try:
+        owner = shown_owner(context)
+    except MienError as reason:
+        return sentence(reason)
+    return f"Stop on a frame, and drag {'a marker' if is_take(owner) else 'the face'}."
+
+
+def _draw_pins(context: Context, layout: UILayout, touch: MienTouch) -> None:
+    layout.template_list("MIEN_UL_pins", "", touch, "pins", touch, "pin_index", rows=2, maxrows=2)
+    pin = touch.active_pin
+    row = layout.row(align=True)
+    if pin and pin.proposed:
+        row.prop(pin, "meaning", expand=True)
+    row.operator("mien.remove_pin", text="" if pin and pin.proposed else "Delete Pin", icon="X")
+    if pin and pin.trouble:
         ui.paragraphs(context, layout, [pin.trouble], icon=_TROUBLES[pin.fit])
+    ui.paragraphs(context, layout, filter(None, [touch.problem]), icon="ERROR")
+
+
+def _draw_settings(layout: UILayout, pin: MienPin) -> None:
     column = layout.column(align=True)
     column.active = not pin.mute
-    if pin.proposed:
-        column.row(align=True).prop(pin, "meaning", expand=True)
     column.prop(pin, "weight")
     column.prop(pin, "reach_frames", text="Reach in Frames")
     switches = _SWITCHES["marker" if pin.marker else "eye" if pin.eye else "skin"]
