@@ -7,12 +7,11 @@ import pytest
 from benchmarks.bone_faces import game_face
 from benchmarks.face_marks import FaceMarks
 from mien_blender.blend import animation, fcurves, timeline
-from mien_blender.result import actions, lookup
+from mien_blender.result import actions, editing, lookup
 from mien_blender.retarget import out_of_date
 from mien_blender.rig import faces, joints, skeleton
 from mien_blender.rig.characters import Character
 from mien_blender.samples import sample_scene
-from mien_blender.touchup import edited_actions
 from mien_blender.touchup.owners import touch_of
 from mien_samples import sample_path
 from tests.blender.rigged import HUMAN, moved
@@ -232,10 +231,9 @@ def test_a_drag_obeys_the_rules_of_the_solve(interrupt, tmp_path):
     pin(30, CORNER, (0.004, 0.003, 0.005))
     pin(60, CHIN, (0, 0, 0.004))
     # Several mixes of poses give one pose of bones, so the weights cannot be read back from the curves.
-    weights = edited_actions.weights(touch_of(head()).change)
-    jaw, close, smile, muted = weights.columns(
-        ("jawOpen", "mouthClose", "mouthSmileLeft", "mouthSmileRight")
-    ).T
+    change = editing.open_playing(Character(bpy.context, head())).change
+    change = change.for_shapes(("jawOpen", "mouthClose", "mouthSmileLeft", "mouthSmileRight"))
+    jaw, close, smile, muted = change.spread(change.before + change.added, 1, len(WAVE)).T
     assert (close <= jaw + 0.01).all()
     assert smile[29] > 0.1 > 10 * muted.max()
     assert moved(head(), 30)[CORNER, 2] > 0.003

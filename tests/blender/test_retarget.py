@@ -1,4 +1,4 @@
-"""The Retarget button, and the Mapping settings behind it."""
+"""The Retarget button, and the character's settings behind it."""
 
 import bpy
 import numpy as np

@@ -25,7 +25,7 @@ def test_the_panel_says_what_the_character_can_do(window, shoot):
     window.open_sidebar()
     window.show_panels("MIEN_PT_character")
     window.wait_for(CHECKED)
-    window.click(*window.find_button("mien.check_character"))
+    window.click(*window.find_button("mien.check_character", across=0.84))
     window.wait_for(f"{HEAD}.mien_character.shapes")
 
     window.run(f"{HEAD}.mien_character.shapes['Fcl_BRW_Surprised'].role = 'PRESET'")

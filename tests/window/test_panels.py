@@ -5,7 +5,8 @@ import sys
 
 features = sys.modules["bl_ext.user_default.mien"]._features()
 panels = [each for feature in features for each in feature.CLASSES if issubclass(each, bpy.types.Panel)]
-next(each for each in panels if each.__name__ == "MIEN_PT_main").bl_options = {"DEFAULT_CLOSED"}
+for each in panels:
+    each.bl_options = {"DEFAULT_CLOSED"}
 
 def scrolled():
     "How far the sidebar can be scrolled."

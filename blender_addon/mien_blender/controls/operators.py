@@ -148,7 +148,7 @@ class MIEN_OT_use_pose_assets(_OnPoses):
     """Use this file's pose assets of the face. One with the name of a pose replaces it; others are added"""
 
     bl_idname = "mien.use_pose_assets"
-    bl_label = "Use Pose Assets"
+    bl_label = "From Assets"
 
     def run(self, context: Context) -> str:
         from . import work

@@ -52,9 +52,8 @@ class MIEN_PT_controls(CharacterPanel):
 def _draw_poses(layout: UILayout, kept: MienControls) -> None:
     layout.template_list("MIEN_UL_poses", "", kept, "poses", kept, "pose_index", rows=3)
     grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
-    for operator in ("show_pose", "rest_pose", "store_pose", "revert_pose", "new_pose"):
+    for operator in ("show_pose", "rest_pose", "store_pose", "revert_pose", "new_pose", "use_pose_assets"):
         grid.operator(f"mien.{operator}")
-    grid.operator("mien.use_pose_assets", text="From Assets")
 
 
 @lru_cache(maxsize=1)

@@ -120,7 +120,7 @@ class Poser:
         values, left = yield from self._mouth.close(target, opened)
         if left > _AJAR and self._fitter.explained(values, target) > _RECOGNISABLE:
             self.notes.append(
-                "Its bones cannot close the lips over an open jaw; look at mouthClose in Controls > Poses."
+                "Its bones cannot close the lips over an open jaw; look at mouthClose in Controls and Poses."
             )
         return values
 
