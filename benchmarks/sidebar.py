@@ -16,6 +16,9 @@ class _Layout:
     def __getattr__(self, name: str) -> Any:
         return lambda *_, **__: _Layout(self._context)
 
+    def panel(self, *_: Any, **__: Any) -> tuple["_Layout", "_Layout"]:
+        return self, self
+
     def prop(self, group: Any, name: str, **_: Any) -> None:
         getattr(group, name)
 

@@ -139,4 +139,4 @@ def strengths(layout: UILayout, group: Any) -> None:
     for names in ((mouth, eyes), (left_brow, right_brow), (head,)):
         row = column.row(align=True)
         for name in names:
-            row.prop(group, name)
+            row.prop(group, name, text=STRENGTHS[name]["name"].replace("Left", "L.").replace("Right", "R."))

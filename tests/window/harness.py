@@ -120,7 +120,7 @@ class Window:
         self.settle()
 
     def show_panels(self, *names):
-        """Open these panels, by the names of their classes. The others go back to how they start."""
+        """Open the panels of these classes, in place of Touch Up and Model. None puts all as at first."""
         self.run("show_panels(names)", names=names)
         self.settle()
 

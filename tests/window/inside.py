@@ -66,7 +66,14 @@ def show_panels(names):
         bpy.utils.unregister_class(panel)
     suffix = f"_{next(ROUNDS)}"
     for panel in panels:
-        options, parent = AS_WRITTEN.setdefault(panel, (panel.bl_options, getattr(panel, "bl_parent_id", "")))
+        AS_WRITTEN.setdefault(panel, (panel.bl_options, getattr(panel, "bl_parent_id", "")))
+    names = set(names)
+    for panel in reversed(panels):
+        names |= {AS_WRITTEN[panel][1]} if panel.__name__ in names else set()
+    for panel in panels:
+        options, parent = AS_WRITTEN[panel]
+        if names and panel.__name__ in ("MIEN_PT_touch_up", "MIEN_PT_model"):
+            options = {"DEFAULT_CLOSED"}
         panel.bl_idname, panel.bl_parent_id = panel.__name__ + suffix, parent and parent + suffix
         panel.bl_options = set() if panel.__name__ in names else options
         bpy.utils.register_class(panel)

@@ -13,6 +13,8 @@ from ..rig.characters import Character
 from ..steps import Step
 
 _SECONDS = 2  # of a direction whose end is not given
+_START = IntProperty(name="Start", description="The frame at which it begins to show", options={"SKIP_SAVE"})
+_END = IntProperty(name="End", description="The last frame at which it shows", options={"SKIP_SAVE"})
 
 
 class MIEN_OT_remove_line(Step):
@@ -46,11 +48,6 @@ class MIEN_OT_remove_line(Step):
 class _Directing(Step):
     """A note over a range of frames: by default the preview range, or two seconds from the playhead."""
 
-    start: IntProperty(
-        name="Start", description="The frame at which it begins to show", options={"SKIP_SAVE"}
-    )
-    end: IntProperty(name="End", description="The last frame at which it shows", options={"SKIP_SAVE"})
-
     @classmethod
     def require(cls, context: Context) -> None:
         Character.ready(context)
@@ -76,6 +73,8 @@ class MIEN_OT_add_expression(_Directing):
         description="Happy, sad, angry, surprised, afraid or disgusted; or a shape, a style or a stored pose",
         default="happy",
     )
+    start: _START
+    end: _END
     amount: FloatProperty(name="Amount", default=1, min=0, max=2, options={"SKIP_SAVE"})
 
     def run(self, context: Context) -> str:
@@ -119,6 +118,8 @@ class MIEN_OT_look_at(_Directing):
     target: StringProperty(
         name="Target", description="An object's name. By default, the camera's", options={"SKIP_SAVE"}
     )
+    start: _START
+    end: _END
     head: FloatProperty(name="Head", description="The share of the turn that the head takes", min=0, max=1)
 
     def invoke(self, context: Context, event: Event) -> set[Any]:

@@ -13,6 +13,7 @@ from ..model import current
 from ..result import lookup
 from ..result.properties import MienDirection, MienResult
 from ..rig.characters import Character
+from ..rig.properties import STRENGTHS
 from .properties import EMOTIONS, MienExpressions
 
 _ICONS = {"": "USER", "mouth": "SPEAKER", "eyes": "HIDE_OFF", "brows": "SPHERECURVE"}
@@ -65,8 +66,11 @@ class MIEN_PT_lines(ui.Panel):
             if record and record.lines:
                 row.operator("mien.remove_line", text="", icon="REMOVE")
         if record and (line := record.active_line):
-            layout.prop(line, "part", text="")
-            ui.strengths(layout, line)
+            header, body = layout.panel("mien_line", default_closed=True)
+            header.label(text="This Line" + " (changed)" * (line.strengths[:] != (1,) * len(STRENGTHS)))
+            if body:
+                body.prop(line, "part", text="")
+                ui.strengths(body, line)
         if record and (record.idles or current.selected(context).trained_kind == "style"):
             layout.prop(record, "use_idle")
 

@@ -10,7 +10,8 @@ from mien.errors import MienError
 from ..result import lookup
 from ..rig.characters import Character
 
-_FOOT, _LANE = 26, 15  # pixels: above the scroll bar and the review's strip
+# Pixels. Bars stand above the scroll bar and the doubtful frames, except in an editor with no room for that.
+_FOOT, _LANE, _LOW_EDITOR = 26, 14, 90
 _LETTER = 6
 _LINE, _CHOSEN, _DIRECTION = (0.2, 0.42, 0.68, 0.85), (0.3, 0.58, 0.9, 0.95), (0.72, 0.45, 0.16, 0.85)
 
@@ -33,12 +34,13 @@ def draw() -> None:
     ]
     bars += [(each, _DIRECTION) for each in record.directions]
     scale, view = context.preferences.system.ui_scale, context.region.view2d
+    foot = _FOOT * (context.region.height / scale > _LOW_EDITOR)
     with Pen(context) as pen:
         for (item, colour), lane in zip(bars, lanes([item for item, _ in bars]), strict=True):
             left, right = (
                 view.view_to_region(x, 0, clip=False)[0] / scale for x in (item.first, item.last + 1)
             )
-            left, low = max(left, 0), _FOOT + lane * _LANE
+            left, low = max(left, 0), foot + lane * _LANE
             if right > 0 and left < context.region.width / scale:
                 pen.box(Vector((left, low)), Vector((max(right - 1, left + 2), low + _LANE - 1)), colour)
                 pen.text(

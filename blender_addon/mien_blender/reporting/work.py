@@ -3,11 +3,10 @@
 import platform
 import re
 from collections.abc import Callable, Iterator
+from importlib.metadata import version
 from pathlib import Path
 
 import bpy
-import numpy as np
-import scipy
 from bpy.types import Context
 
 import mien
@@ -43,7 +42,7 @@ def report(context: Context) -> str:
 
 def _versions(context: Context) -> Iterator[str]:
     yield f"Mien {mien.__version__}, Blender {bpy.app.version_string}, {platform.platform(terse=True)}"
-    yield f"Python {platform.python_version()}, NumPy {np.__version__}, SciPy {scipy.__version__}"
+    yield f"Python {platform.python_version()}, NumPy {version('numpy')}, SciPy {version('scipy')}"
     yield f"The scene runs at {timeline.rate(context.scene):g} frames a second."
 
 

@@ -49,9 +49,9 @@ def draw_views(context: Context, layout: UILayout) -> None:
 
 def draw_orientation(layout: UILayout, group: Orientation) -> None:
     layout.prop(group, "mirror")
-    column = layout.column(align=True)
+    row = layout.row(align=True)
     for index, motion in enumerate(("Nod", "Tilt", "Turn")):
-        column.prop(group, "head_gains", index=index, text=f"Head {motion}")
+        row.prop(group, "head_gains", index=index, text=motion)
 
 
 @persistent
