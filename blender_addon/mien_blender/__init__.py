@@ -8,7 +8,7 @@ from contextlib import ExitStack
 from importlib import import_module, invalidate_caches
 from types import ModuleType
 
-_CORE_VERSION = "1.1.0"
+_CORE_VERSION = "1.2.0"
 # In the order of their panels. Each has `CLASSES`, and a `register` for whatever else it adds to Blender.
 _FEATURES = (
     "takes",

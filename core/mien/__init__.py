@@ -6,7 +6,7 @@ The names here are the public API. Each is imported on first use, so that `impor
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 _PUBLIC = {
     "errors": ("MienError",),
