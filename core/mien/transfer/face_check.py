@@ -67,7 +67,7 @@ class _Examiner:
     def check(self, act: Act, weights: Array) -> ActCheck:
         choice = self._shape_roles.choices[act]
         rest = self._shape_roles.rest * (act != Act.REST)
-        plays = self._option(act, weights - rest, rest)
+        plays = self._option(weights - rest, self._fault(act, weights - rest, rest), rest)
         fault = plays.fault if plays.mix or act == Act.REST else ""
         said = doubt(act, fault) if fault else ""
         if not plays.mix and act != Act.REST:
@@ -83,13 +83,22 @@ class _Examiner:
 
     def _best(self, act: Act, others: list[Array], rest: Array, doubted: bool) -> list[Option]:
         """Return the first few that pass. Where what plays is doubted, those that fail make up the number."""
-        assert self._verifier
-        faults = [bool(self._verifier.fault(act, each, rest)) for each in others[:_TRIED]]
-        order = np.argsort(faults, kind="stable")[:_OPTIONS]
-        return [self._option(act, others[at], rest) for at in order if doubted or not faults[at]]
+        sound: list[Option] = []
+        faulty = []
+        for weights in others[:_TRIED]:
+            if fault := self._fault(act, weights, rest):
+                faulty.append((weights, fault))
+            else:
+                sound.append(self._option(weights, "", rest))
+            if len(sound) == _OPTIONS:
+                break
+        room = _OPTIONS - len(sound) if doubted else 0
+        return sound + [self._option(weights, fault, rest) for weights, fault in faulty[:room]]
 
-    def _option(self, act: Act, weights: Array, rest: Array) -> Option:
-        fault = self._verifier.fault(act, weights, rest) if self._verifier else ""
+    def _fault(self, act: Act, weights: Array, rest: Array) -> str:
+        return self._verifier.fault(act, weights, rest) if self._verifier else ""
+
+    def _option(self, weights: Array, fault: str, rest: Array) -> Option:
         picture = self._painter.draw(weights + rest) if self._painter else None
         return Option(self._mix(weights), fault, picture)
 
