@@ -192,9 +192,9 @@ def play(path: str) -> list[float]:
     asking = min(processor_seconds(redraw) for _ in range(5))
     ratios = []
     for _ in range(5):
-        enabled = processor_seconds(frames)
+        enabled = min(processor_seconds(frames) for _ in range(2))  # the first fills the caches
         mien_blender.unregister()
-        ratios.append(enabled / processor_seconds(frames))
+        ratios.append(enabled / min(processor_seconds(frames) for _ in range(2)))
         mien_blender.register()
     return [float(np.median(ratios)), asking]
 
