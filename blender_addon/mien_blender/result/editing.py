@@ -19,6 +19,7 @@ from . import adopting, lines, lookup, making, playback
 from .absorb import absorb
 from .bake import Pins, bake
 from .motions import Motions
+from .pin_properties import MienPin
 from .properties import MienResultLine
 from .result import Result
 
@@ -105,7 +106,7 @@ def move_line(result: Result, line: MienResultLine, start: int) -> None:
         track = result.track(slot)
         if track and (alone or (slot.part in turning if slot.part else channels[slot.column])):
             result.set_track(slot, track.retimed(retiming))
-    moved = [pin for pin in result.touch.pins if alone or not pin.inherited]
+    moved = [pin for pin in result.touch.pins if alone or _lies_on(result, pin, line)]
     for pin in moved:
         making.retime_pin(pin, result.touch.clock(), retiming)
     if moved:
@@ -116,6 +117,16 @@ def move_line(result: Result, line: MienResultLine, start: int) -> None:
     line.start = start
     if line == result.record.own_line:
         hooks.result_moved(result.action, int(retiming.shift))
+
+
+def _lies_on(result: Result, pin: MienPin, line: MienResultLine) -> bool:
+    """Return whether a pin goes with a line. One that came with a base goes with the base of its region."""
+    own = result.record.own_line
+    if own is None or not pin.inherited:
+        return not pin.inherited and own in (None, line)
+    region = result.region_of_pin(pin)
+    bases = [each for each in result.record.lines if each != own and each.region in ("", region)]
+    return bases[-1:] == [line]
 
 
 def pins_changed(result: Result, only_last: bool = False) -> None:
