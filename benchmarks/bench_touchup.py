@@ -1,9 +1,10 @@
-"""Touch-up: one update of a drag in Blender, with 20 pins, all within its reach.
+"""Touch-up: one update of a drag in Blender, with 20 pins, all within its reach; and what many pins cost.
 
-An update is the solve and the write, without drawing. The markers are simulated, on the sample head.
+An update is the solve and the write, without drawing. The markers are simulated, on the sample head. The
+avatar plays a real take of a minute, with its pins spread through that. Times are the processor's.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -30,17 +31,20 @@ from mien_samples import sample_path
 
 from . import data
 from .data import PUBLIC_DATA
-from .measure import Figure, seconds
+from .measure import Figure, processor_seconds, seconds
 from .occlusion import clean_takes
 
 context: Any = bpy.context
 
 RATE, FRAMES, MARKERS, PINS = 60, 1000, 315, 20
 FRAME_MS = 1000 / 60
+_UPDATE_MS = 3
+_AVATAR = PUBLIC_DATA / "characters/ready_player_me.blend"
 _MOMENT = 500
 _PINNED_FRAMES = [_MOMENT + step for step in range(-PINS, PINS + 1, 2) if step]
 _UPDATES, _PULL = 60, 0.01
 _FEATURES = ("mouthSmile_R", "mouthLowerDown_L", "mouthUpperUp_R", "browInnerUp_L", "cheekPuff_L")
+_EXPRESSIONS = ("mouthSmileRight", "browInnerUp", "mouthLowerDownLeft", "mouthFrownRight", "jawOpen")
 
 
 def figures() -> Iterator[Figure]:
@@ -48,21 +52,23 @@ def figures() -> Iterator[Figure]:
     try:
         full = _full_system_ms(_simulated(FRAMES))
         yield Figure("ms to solve the paper's full system, 180 cosines by 23 modes", full)
-        yield from _rows(f"{MARKERS} markers", _marker_drag, full)
+        yield from _rows(f"{MARKERS} markers", _marker_drag, full, FRAME_MS)
         if (PUBLIC_DATA / "rigs/ict.blend").exists():
-            yield from _rows("the ICT head", _mesh_drag, full)
+            yield from _rows("the ICT head", _mesh_drag, full, _UPDATE_MS)
+            yield Figure("ms an update, on sliders that drive shapes", _on_controls(), at_most=_UPDATE_MS)
+            yield from _many_pins()
     finally:
         mien_blender.unregister()
     yield from _chin_pulls()
 
 
 def _rows(
-    what: str, set_up: Callable[[int], tuple[Any, effectors.Effector]], full: float
+    what: str, set_up: Callable[[int], tuple[Any, effectors.Effector]], full: float, most: float
 ) -> Iterator[Figure]:
     owner, effector = set_up(FRAMES)
     yield Figure(f"ms from press to drag, {what}", 1000 * seconds(lambda: Drag(context, owner, effector)))
     short = _update_ms(owner, effector, _PULL)
-    yield Figure(f"ms an update, {what} by 1,000 frames", short, at_most=FRAME_MS)
+    yield Figure(f"ms an update, {what} by 1,000 frames", short, at_most=most)
     far = _update_ms(owner, effector, 10 * _PULL)
     yield Figure(f"ms an update, pulling 10 cm, {what}", far, at_most=FRAME_MS)
     yield Figure(f"Times faster than the full system, {what}", full / short, at_least=100)
@@ -78,7 +84,7 @@ def _update_ms(owner: Any, effector: effectors.Effector, pull: float) -> float:
     for _ in range(5):
         drag, sight = Drag(context, owner, effector), None if effector.marker else Vector((0, 1, 0))
         drag.update(offsets[0], sight)
-        times.append([seconds(partial(drag.update, offset, sight), repeats=1) for offset in offsets])
+        times.append([processor_seconds(partial(drag.update, each, sight, quick=True)) for each in offsets])
         drag.cancel()
     return 1000 * float(np.min(times, axis=0).mean())
 
@@ -128,6 +134,62 @@ def _mesh_drag(frames: int) -> tuple[Any, effectors.Effector]:
     return _pinned(head, [tip(_FEATURES[index % len(_FEATURES)]) for index in range(PINS)]), tip(
         "mouthSmile_L"
     )
+
+
+def _on_controls() -> float:
+    """Return the ms of an update on a face of sliders, with the same pins as on shape keys."""
+    bpy.ops.wm.open_mainfile(filepath=str(PUBLIC_DATA / "characters/sliders.blend"))
+    head = _performing("Head")
+    tips = _tips(head, _EXPRESSIONS)
+    places = [tips[index % len(tips)][0] for index in range(PINS)]
+    return _update_ms(_pinned(head, places), _tips(head, ["mouthSmileLeft"])[0][0], _PULL)
+
+
+def _many_pins() -> Iterator[Figure]:
+    bpy.ops.wm.open_mainfile(filepath=str(_AVATAR))
+    head = _performing("Wolf3D_Head")
+    tips = _tips(head, _EXPRESSIONS)
+    jaw = head.mien_character.shapes["jawOpen"]
+
+    def pin(index: int) -> float:
+        effector, move = tips[index % len(tips)]
+        context.scene.frame_set(20 + 97 * index % 1900)
+        return processor_seconds(lambda: bpy.ops.mien.touch_up(vertex=effector.vertex, offset=move / 4))
+
+    def gain_ms() -> float:
+        return 1000 * min(processor_seconds(lambda: setattr(jaw, "gain", jaw.gain + 0.02)) for _ in range(7))
+
+    yield Figure("ms to show a gain on the avatar, with no pins", gain_ms())
+    early = [pin(index) for index in range(PINS)]
+    context.scene.frame_set(20)
+    window = context.window_manager.windows[0]
+    area = next(each for each in window.screen.areas if each.type == "VIEW_3D")
+    sidebar = next(each for each in area.regions if each.type == "UI")
+    with context.temp_override(window=window, area=area, region=sidebar):
+        shown = gain_ms()
+    yield Figure("The same under 20 pins, from the sidebar, stopped on one of them", shown, at_most=50)
+    yield Figure("The same with all 20 solved, as when the slider rests or a script sets it", gain_ms())
+    late = [pin(index) for index in range(PINS, 10 * PINS)]
+    yield Figure("Cost of the 200th pin, over that of the 20th", sum(late[-5:]) / sum(early[-5:]), at_most=2)
+
+
+def _performing(name: str) -> Any:
+    """Return the head of this name, playing a real take."""
+    context.scene.render.fps = 30
+    bpy.ops.mien.import_take(filepath=str(PUBLIC_DATA / "livelink/S07-001.csv"))
+    head = context.view_layer.objects.active = context.scene.objects[name]
+    bpy.ops.mien.retarget()
+    return head
+
+
+def _tips(head: Any, shapes: Sequence[str]) -> list[tuple[effectors.Effector, Vector]]:
+    """Return the vertex that each shape key moves most, and its move in the world."""
+    blocks, found = head.data.shape_keys.key_blocks, []
+    for shape in shapes:
+        moves = [a.co - b.co for a, b in zip(blocks[shape].points, blocks[0].points, strict=True)]
+        vertex = int(np.argmax([move.length for move in moves]))
+        found.append((effectors.Effector(vertex=vertex), head.matrix_world.to_3x3() @ moves[vertex]))
+    return found
 
 
 def _pinned(owner: Any, places: list[effectors.Effector]) -> Any:

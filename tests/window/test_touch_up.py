@@ -34,8 +34,11 @@ def place(vertex):
     posed = head().evaluated_get(bpy.context.evaluated_depsgraph_get())
     return posed.matrix_world @ posed.data.vertices[vertex].co
 
+def shape(name):
+    return head().data.shape_keys.key_blocks[name].value
+
 def pins():
-    return [(pin.name, pin.vertex, pin.frame, pin.reach, pin.fit) for pin in action().mien_touch.pins]
+    return [(pin.name, pin.vertex, pin.frame, pin.reach_frames, pin.fit) for pin in action().mien_touch.pins]
 
 def marker(name):
     holder, now = shoot.active(bpy.context), bpy.context.scene.frame_current
@@ -61,10 +64,10 @@ def performing(window):
 
 @pytest.fixture
 def corner(window):
-    """The pixel of the mouth's left corner. Each test ends with the original action playing again."""
+    """The pixel of the mouth's left corner. Each test ends with the same result playing, and no pins."""
     name = window.run("action().name")
     yield np.array(window.run("on_screen(place(vertex_moved_by('mouthSmileLeft')))"))
-    assert window.run("action().name") == name
+    assert window.run("action().name, len(pins())") == [name, 0]
 
 
 def test_a_drag_changes_the_curves_within_its_reach_and_ctrl_z_takes_it_back(window, corner, shoot):
@@ -81,11 +84,11 @@ def test_a_drag_changes_the_curves_within_its_reach_and_ctrl_z_takes_it_back(win
     shoot("touch-up-pinned")
 
     ((name, vertex, frame, reach, fit),) = window.run("pins()")
-    assert (name, frame, fit) == ("mouthSmileLeft", FRAME, "HOLDS") and reach == pytest.approx(0.5 / 1.2)
+    assert (name, frame, fit) == ("mouthSmileLeft", FRAME, "HOLDS") and reach == 12
     dragged = np.array(window.run("on_screen(place(vertex))", vertex=vertex))
     after = np.array(window.run("weights()"))
     changed = np.flatnonzero((after != before).any(1)) + 1
-    assert changed.tolist() == list(range(FRAME - 12, FRAME + 13))
+    assert changed.tolist() == list(range(FRAME - 11, FRAME + 12))
     assert after.min() >= 0 and after.max() <= 1
 
     window.press("ctrl+z")
@@ -131,4 +134,19 @@ def test_a_pin_out_of_reach_is_shown_and_can_be_taken_up_again(window, corner, s
         window.move(*np.add(corner, (10, -12)))
     shoot("touch-up-mirrored")
     assert [pin[-1] for pin in window.run("pins()")] == ["HOLDS"]
-    window.click(*window.find_button("mien.clear_pins", across=0.7, start=450))
+    window.click(*window.find_button("mien.remove_pin", across=0.88, start=250))
+
+
+def test_ctrl_makes_a_drag_local_from_the_press_or_on_the_way(window, corner):
+    other = window.run("shape('mouthSmileRight')")
+    with window.dragging(*corner):
+        window.move(*np.add(corner, (8, -10)))
+        assert window.run("shape('mouthSmileRight')") > other + 0.1
+        with window.holding("ctrl"):
+            window.move(*np.add(corner, (9, -11)))
+            assert window.run("shape('mouthSmileRight')") < other + 0.05
+        window.press("Escape")
+    with window.holding("ctrl"), window.dragging(*corner):
+        window.move(*np.add(corner, (8, -10)))
+    assert window.run("[pin.local for pin in action().mien_touch.pins]") == [True]
+    window.press("ctrl+z")

@@ -150,4 +150,6 @@ class Motions:
         """Return the first frame and the values, held at their ends for as far as these frames go."""
         before = max(first - int(np.floor(frames.min())) + margin, 0)
         after = max(int(np.ceil(frames.max())) + margin - (first + len(values) - 1), 0)
+        if not (before or after):
+            return first, values
         return first - before, np.pad(values, [(before, after)] + [(0, 0)] * (values.ndim - 1), mode="edge")

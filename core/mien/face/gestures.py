@@ -17,7 +17,7 @@ from .names.vocabulary import ARKIT_NAMES, both_sides
 
 RESTING = 0.15  # the quantile of a weight, in a take, that is its rest
 _EXPECTED = 1.0  # seconds of a strong gesture, in a take, that count as much as the table. More count no more
-_MOST_FRAMES = 4000
+_MOST_FRAMES = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,13 +64,15 @@ class Gestures:
         stride = len(weights) // _MOST_FRAMES + 1
         weights = weights[::stride] - np.quantile(weights[::stride], RESTING, axis=0)
         poses = self.poses.copy()
+        parts = {region: np.array(regions) == region for region in {"mouth", "brows"} & {*regions}}
+        leading = {region: weights[:, near].argmax(1) for region, near in parts.items()}
         for pose in poses:
             region = regions[pose.argmax()]
-            if pose.max() <= 0 or region not in ("mouth", "brows"):
+            if pose.max() <= 0 or region not in parts:
                 continue
-            near = np.array(regions) == region
+            near = parts[region]
             leaders = pose == pose.max()
-            led = weights[leaders[near][weights[:, near].argmax(1)]]
+            led = weights[leaders[near][leading[region]]]
             strengths = led[:, leaders].mean(1) / pose.max()
             shown = strengths @ strengths
             expected = max(_EXPECTED * rate / stride, shown)

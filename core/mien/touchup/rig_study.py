@@ -1,5 +1,6 @@
 """What a drag needs to know of a rig, whatever it is playing. It is worked out once."""
 
+from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -7,9 +8,9 @@ import numpy as np
 from ..arrays import Array, Mask, lengths
 from ..face.analysis import analyse_rig
 from ..face.geometry.shape_statistics import shape_statistics
-from ..face.gestures import Gestures
+from ..face.gestures import Gestures, human_gestures
 from ..face.mouth_gauges import find_mouth
-from ..face.names.vocabulary import GAZE_SHAPES, both_sides
+from ..face.names.vocabulary import ARKIT_NAMES, GAZE_SHAPES, both_sides
 from ..rig import Rig
 from ..transfer.gestures import gestures_on
 
@@ -19,6 +20,9 @@ _LED = 0.1  # of a point's move, which must be the leader's: a pull on the lip p
 _ASIDE = 0.15  # what is left of gestures that open the jaw, for a point beside the lips' gap
 _LOPSIDED = 0.25  # so the other side of the face follows three fifths of the way
 _IRIS = 0.3  # of the greatest move of any look
+_NO_LID = 0.6  # of the greatest move of a look to the side
+_SIDEWAYS = (*both_sides("eyeLookIn"), *both_sides("eyeLookOut"))
+_COMPANION = 0.3  # of a smile's greatest move: the most that its companions have on scanned heads
 _LIPS_MIDDLE = 0.75  # of the width that the jaw parts
 _UNDER_THE_NOSE = 0.25  # of the eyes' height above the mouth
 _CLOSERS = ("mouthPress", "mouthRollLower", "mouthRollUpper", "mouthShrugLower")
@@ -29,7 +33,8 @@ _studies: "WeakKeyDictionary[Rig, RigStudy]" = WeakKeyDictionary()
 class RigStudy:
     """The rig's `gestures` and its mouth's gauges, with masks of the shapes that pucker and close the lips.
 
-    `partings` are the lips', each follower's given to its leader. A shape's `ease` is how little it shows.
+    `partings` are the lips', and `travel` (shapes, vertices) is how far shapes take vertices: in both,
+    a follower's counts as its leader's. A shape's `ease` is how little it shows.
     """
 
     def __init__(self, rig: Rig, gestures: Gestures | None = None) -> None:
@@ -38,13 +43,21 @@ class RigStudy:
         self._deltas = rig.deltas
         self._frame = roles.frame
         self._leaders = roles.leaders
-        self.gestures = gestures_on(rig, gestures)
+        self.travel = np.sqrt(np.einsum("svi,svi->sv", rig.deltas, rig.deltas))
+        for follower in np.flatnonzero(roles.leaders >= 0):
+            leader = roles.leaders[follower]
+            self.travel[leader] = np.maximum(self.travel[leader], self.travel[follower])
+        self.overlaps = cosines(self.travel)
+        self._jaw = roles.players("jawOpen")
+        channels = np.array(ARKIT_NAMES)[(gestures or human_gestures()).poses.argmax(1)]
+        smiles = np.isin(channels, both_sides("mouthSmile"))
+        self.gestures = self._in_proportion(gestures_on(rig, gestures), smiles)
         self._peaks = np.array([lengths(self._moves(pose)).max() for pose in self.gestures.poses])
         self._leads = self.gestures.poses * (self.gestures.poses == self.gestures.poses.max(1, keepdims=True))
-        self._jaw = roles.players("jawOpen")
         self._openers = self.gestures.poses[:, self._jaw].max(1, initial=0) > self.gestures.poses.max(1) / 2
-        self._looks = roles.players(*GAZE_SHAPES)
-        self._irises = self._find_irises(roles.used)
+        self._looks = roles.players(*GAZE_SHAPES) | self.gestures.poses[np.isin(channels, GAZE_SHAPES)].any(0)
+        sideways = self.gestures.poses[np.isin(channels, _SIDEWAYS)].any(0) & roles.turns_eyes
+        self._irises = self._find_irises(roles.used, sideways)
         self.lips, self.teeth = find_mouth(rig)
         self.partings = self._led(self.lips.partings) if self.lips else np.zeros(len(rig.names))
         self.ease = 1 / np.maximum(measured.energies.sum(1), 1e-30)
@@ -102,16 +115,37 @@ class RigStudy:
         followers = self._leaders >= 0
         return values * ~followers + np.bincount(self._leaders[followers], values[followers], len(values))
 
-    def _find_irises(self, used: Mask) -> Mask:
-        """Return the vertices that a look moves far, and further than any other shape does."""
-        by_looks, by_others = np.zeros((2, len(self._neutral)), np.float32)
-        for shape in np.flatnonzero(used | (self._leaders >= 0)):
-            farthest = by_looks if self._looks[shape if used[shape] else self._leaders[shape]] else by_others
-            np.maximum(farthest, lengths(self._deltas[shape]), out=farthest)
-        return (by_looks > _IRIS * by_looks.max()) & (by_looks > by_others)
+    def _find_irises(self, used: Mask, sideways: Mask) -> Mask:
+        """Return the vertices that looks move far: further than other shapes do, or well to the side."""
+        by_looks, aside, by_others = (
+            self.travel[used & shapes].max(0, initial=0) for shapes in (self._looks, sideways, ~self._looks)
+        )
+        return (by_looks > _IRIS * by_looks.max()) & (
+            (by_looks > by_others) | (aside > _NO_LID * aside.max())
+        )
+
+    def _in_proportion(self, gestures: Gestures, smiles: Mask) -> Gestures:
+        """Return the gestures, with `smiles` whose companions move the face little, however weak those are.
+
+        Otherwise a rig with a faint smile and strong lips would bare its teeth, and hardly smile.
+        """
+        moves = gestures.poses * self.travel.max(1)
+        leads = gestures.poses == gestures.poses.max(1, keepdims=True)
+        most = _COMPANION * (moves * leads).max(1, keepdims=True)
+        scales = np.where(
+            leads | self._jaw | ~smiles[:, None], 1, np.minimum(most / np.maximum(moves, 1e-30), 1)
+        )
+        return replace(gestures, poses=gestures.poses * scales, leanings=gestures.leanings * scales)
 
 
 def study_of(rig: Rig) -> RigStudy:
     if rig not in _studies:
         _studies[rig] = RigStudy(rig)
     return _studies[rig]
+
+
+def cosines(rows: Array) -> Array:
+    """Return the cosine between each two rows."""
+    products = (rows @ rows.T).astype(float)
+    sizes = np.sqrt(np.maximum(products.diagonal(), 1e-30))
+    return products / np.outer(sizes, sizes)

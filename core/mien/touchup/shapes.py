@@ -15,7 +15,7 @@ from ..take import WeightTake
 from . import guards
 from .pins import LONGEST_SUITED_REACH, SLIDING_FORCE, Pin, Vector
 from .reach import nearby, suited_reach
-from .rig_study import RigStudy, study_of
+from .rig_study import RigStudy, cosines, study_of
 from .rules import Guards, Rules
 from .targets import frame_at
 
@@ -44,13 +44,9 @@ class ShapeFace:
         self.weights = take.columns(rig.names)
         if not self.frames or not np.isfinite(self.weights).all():
             raise MienError("the animation is empty, or has weights that are not numbers")
-        self._travel = np.sqrt(np.einsum("svi,svi->sv", rig.deltas, rig.deltas))
         self._roles = analyse_rig(rig)
         self._free = self._free_shapes()
-        for follower in np.flatnonzero(self._roles.leaders >= 0):
-            leader = self._roles.leaders[follower]
-            self._travel[leader] = np.maximum(self._travel[leader], self._travel[follower])
-        self._travel *= self._free[:, None]
+        self._travel = self._study.travel * self._free[:, None]
         self._peaks = self._travel.max(1)
         self._spans = np.ptp(rig.limits, axis=1)
         self.tolerance = _TOLERANCE * float(self._peaks.max())
@@ -204,13 +200,7 @@ class ShapeFace:
     def _shape_covariance(self) -> Array:
         """Shapes go together where they both move together and overlap, so a smile brings no blink along."""
         deviations = np.sqrt(self.weights.var(0) + (_UNUSED_DEVIATION * self._spans) ** 2)
-        together = _cosines(np.diff(self.weights, axis=0).T) * _cosines(self._travel)
+        together = cosines(np.diff(self.weights, axis=0).T) * self._study.overlaps
         correlation = _COUPLING * together
         np.fill_diagonal(correlation, 1.0)
         return deviations[:, None] * correlation * deviations
-
-
-def _cosines(rows: Array) -> Array:
-    products = (rows @ rows.T).astype(float)
-    lengths = np.sqrt(np.maximum(products.diagonal(), 1e-30))
-    return products / np.outer(lengths, lengths)
