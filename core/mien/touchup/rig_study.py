@@ -11,6 +11,7 @@ from ..face.geometry.shape_statistics import shape_statistics
 from ..face.gestures import Gestures, human_gestures
 from ..face.mouth_gauges import find_mouth
 from ..face.names.vocabulary import ARKIT_NAMES, GAZE_SHAPES, both_sides
+from ..face.roles import Role
 from ..rig import Rig
 from ..transfer.gestures import gestures_on
 
@@ -49,6 +50,7 @@ class RigStudy:
             self.travel[leader] = np.maximum(self.travel[leader], self.travel[follower])
         self.overlaps = cosines(self.travel)
         self._jaw = roles.players("jawOpen")
+        self._vowels = roles.having(Role.VISEME)
         channels = np.array(ARKIT_NAMES)[(gestures or human_gestures()).poses.argmax(1)]
         smiles = np.isin(channels, both_sides("mouthSmile"))
         self.gestures = self._in_proportion(gestures_on(rig, gestures), smiles)
@@ -90,7 +92,7 @@ class RigStudy:
         emphasis = (focus > _FAINT * best) * best * (focus / best) ** _FOCUS
         if self.lips and not self.is_on_the_gap(point):  # or a corner, pulled down, would open the mouth
             emphasis *= np.where(self._openers, _ASIDE, 1)
-            damping = np.where(self._jaw, np.sqrt(_ASIDE), 1)
+            damping = np.where(self._jaw | self._vowels, np.sqrt(_ASIDE), 1)
             covariance = covariance * np.outer(damping, damping)
         covariance = covariance + gestures.covariance(emphasis, _LOPSIDED)
         return covariance * np.outer(~self._looks, ~self._looks)

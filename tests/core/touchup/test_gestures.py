@@ -225,3 +225,21 @@ def test_quick_solves_catch_up_with_the_whole_one():
     for _ in range(15):
         dragged = layer.solve(SMILE, quick=True)
     np.testing.assert_allclose(dragged, TouchUp(ShapeFace(LINE, RIG), [pin]).change[layer.frames], atol=0.01)
+
+
+def test_a_weak_smile_bares_no_more_teeth_than_suits_it():
+    deltas = RIG.deltas.copy()
+    deltas[[RIG.names.index(name) for name in both_sides("mouthSmile")]] *= 0.3
+    weak = pose(pulled(CORNER, 0.3 * np.array(SMILE), rig=replace(RIG, deltas=deltas), slide=FRONT))
+    usual = pose(pulled(CORNER, SMILE, slide=FRONT))
+    shares = [face["mouthLowerDownLeft"] / face["mouthSmileLeft"] for face in (weak, usual)]
+    assert shares[0] < 0.7 * shares[1]
+
+
+def test_an_iris_is_known_on_a_rig_whose_looks_each_turn_both_eyes():
+    rig = mien.read_rig(sample_path("creature.npz"))
+    iris = int(rig.deltas[rig.names.index("Gaze Left"), :, 0].argmax())
+    rest = mien.WeightTake(rig.names, np.zeros((FRAMES, len(rig.names))), rate=RATE)
+    glance = pulled(iris, (0.004, 0, 0), rest, rig=rig)
+    assert [name for name, weight in pose(glance).items() if weight > 0.1] == ["Gaze Left"]
+    assert ShapeFace(glance, rig).is_iris(iris)
