@@ -13,6 +13,7 @@ from mien_blender.samples import sample_scene
 from mien_blender.take import takes
 from mien_samples import sample_path
 from tests.blender.support import activate, curve, import_weights, place, played, reopen, set_key, shapes
+from tests.blender.test_linked import link_into_a_shot
 
 ops = bpy.ops.mien
 BUMP = np.sin(np.linspace(0, np.pi, 48)) ** 2
@@ -380,3 +381,42 @@ def test_the_dialogue_sample_neither_pops_nor_freezes():
         )
         assert steps[~blinks][:, cuts].max() < 0.25
         assert steps.max(0).min() > 0
+
+
+def test_a_presets_own_mouth_gives_way_to_speech_and_its_eyes_stay(line):
+    anime = sample_scene.select_character(bpy.context, "anime")
+    line("a", 101, jawOpen=0.5 * np.sin(np.arange(96) * np.pi / 8) ** 2)
+    ops.add_expression(name="surprised", start=10, end=190)
+    preset = played(anime, "Fcl_ALL_Surprised", [40, *range(120, 170)])
+    assert preset[0] == pytest.approx(1) and preset[1:].max() < 0.4 and np.ptp(preset[1:]) < 0.01
+    assert max(block.value for block in shapes(anime) if "BRW" in block.name) > 0.4
+
+
+def test_removing_a_take_takes_its_line_and_its_sound_along(human, line, scene):
+    line("a", 201, jawOpen=BUMP)
+    takes.add(bpy.context, mien.read_take(sample_path("speech_line.wav")), "voice")
+    ops.add_line()
+    ops.remove_take()
+    assert [each.name for each in record(human).lines] == ["a"]
+    assert not jaw(human, 1, 100).any() and not versions.sound_strips(scene)
+
+
+def test_two_overrides_of_one_linked_character_perform_apart(human, line, tmp_path):
+    sample_scene.select_character(bpy.context, "anime")
+    heads = link_into_a_shot(bpy.context.object, tmp_path, copies=2)
+    bpy.context.scene.render.fps = 24
+    heads[1].parent.location.x += 1
+    for head, start in zip(heads, (1, 101), strict=True):
+        activate(head)
+        line(f"at {start}", start, {"head": np.outer(BUMP, [0.3, 0, 0])}, jawOpen=0.5 * BUMP)
+    ops.add_expression(name="angry", start=150, end=200)
+    ops.look_at(target=heads[0].name, start=150, end=200)
+    names = [each.name for each in heads]
+    reopen(tmp_path)
+    bpy.data.objects["at 101"].mien_shoot.start = 61
+    first, second = (bpy.data.objects[name, None] for name in names)
+    assert [(played(each, "Fcl_MTH_A", [24, 84]) > 0.3).tolist() for each in (first, second)] == [
+        [1, 0],
+        [0, 1],
+    ]
+    assert [played(each, "Fcl_ALL_Angry", [175])[0] for each in (first, second)] == [0, 1]

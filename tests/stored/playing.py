@@ -23,3 +23,13 @@ def skin(head, frames=range(1, 121, 3)):
         shown = head.evaluated_get(bpy.context.evaluated_depsgraph_get()).data
         rows.append([[round(1e4 * part) for part in vertex.co] for vertex in shown.vertices[:][2::3]])
     return rows
+
+
+def weights(head, frames=range(1, 121, 3)):
+    """Every shape key and the head's rotation, at each frame."""
+    rows = []
+    for frame in frames:
+        bpy.context.scene.frame_set(frame)
+        values = [*(block.value for block in head.data.shape_keys.key_blocks[1:]), *head.rotation_euler]
+        rows.append([round(value, 5) for value in values])
+    return rows

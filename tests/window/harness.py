@@ -130,7 +130,7 @@ class Window:
         self.run("choose_file(path)", path=path)
         self.wait_for("not file_browser()")
 
-    def find_button(self, operator, across=0.45, start=0):
+    def find_button(self, operator, across=0.45, start=0, scrolls=True):
         """The pixel of an enabled sidebar button for an operator such as "mien.retarget".
 
         The mouse goes down the sidebar, `across` of the way over and from `start` pixels below its top.
@@ -138,7 +138,7 @@ class Window:
         """
         left, top, width, height = self.run("box(region('UI'))")
         x = round(left + across * width)
-        for way in ("", "scroll_down", "scroll_up"):
+        for way in ("", "scroll_down", "scroll_up") if scrolls else ("",):
             if way:
                 self.run("scroll_sidebar(way)", way=way)
             for y in range(top + (0 if way else start) + _BUTTON_STEP, top + height, _BUTTON_STEP):

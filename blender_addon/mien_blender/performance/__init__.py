@@ -7,6 +7,7 @@ from bpy.types import Context, Object, PropertyGroup
 
 from .. import hooks
 from ..registry import Registry
+from ..result import lookup
 from . import operators, panel, properties, strip
 
 CLASSES = (
@@ -32,7 +33,15 @@ def _edit(context: Context, group: PropertyGroup, field: str, value: Any) -> Non
     work.edit(context, group, field, value)
 
 
+def _remove_lines(take_object: Object) -> None:
+    if any(lookup.line_of(each, take_object) for each in lookup.performances()):
+        from . import work
+
+        work.remove_lines(bpy.context, take_object)
+
+
 def register(add: Registry) -> None:
     add.group(Object, properties.MienExpressions, overridable=True)
     add.overlay(strip.draw, bpy.types.SpaceDopeSheetEditor)
     add.listener(_edit, hooks.result_edited)
+    add.listener(_remove_lines, hooks.take_removed)

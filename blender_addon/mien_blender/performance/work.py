@@ -1,9 +1,9 @@
-"""The settings of a line or a direction, which show at once."""
+"""Following the settings of a line or a direction, which show at once, and a take that is removed."""
 
 from contextlib import suppress
 from typing import Any, cast
 
-from bpy.types import Action, Context, PropertyGroup
+from bpy.types import Action, Context, Object, PropertyGroup
 
 from mien.errors import MienError
 
@@ -15,8 +15,9 @@ from ..result.result import Result
 from ..rig import stashed_pose
 from ..rig.characters import Character
 from ..steps import sentence
+from ..take import shoot, sound
 from ..transaction import rollback
-from . import directing, living
+from . import directing, lining, living
 
 
 def edit(context: Context, group: PropertyGroup, field: str, value: Any) -> None:
@@ -36,6 +37,16 @@ def edit(context: Context, group: PropertyGroup, field: str, value: Any) -> None
             bake(result)
     except MienError as error:
         context.scene.mien.outcome = sentence(error)
+
+
+def remove_lines(context: Context, take_object: Object) -> None:
+    """Take away the lines and the sound of a take that is about to go, unless another version stands in."""
+    if len(shoot.versions(context.scene, take_object)) > 1:
+        return
+    for head in [each.mien_result.character for each in lookup.performances()]:
+        while line := lookup.line_of(action := lookup.performance(head), take_object):
+            lining.remove(Character(context, head), list(action.mien_result.lines).index(line))
+    sound.remove_strip(context.scene, take_object)
 
 
 def _opened(context: Context, group: PropertyGroup) -> Result:

@@ -36,6 +36,9 @@ def next_result(
     line = making.add_line(result, draft, start, take_object)
     line.region, line.blinks = region, order.settings.blinks
     line.smoothing, line.with_model = order.settings.smoothing, order.model is not None
+    now = lookup.playing(character.head)
+    if now and now.mien_result.is_performance and not any(each.take for each in now.mien_result.lines):
+        making.carry_directions(Result(character, now), result)  # which were given before any take
     if earlier is not None:
         _carry_own_work(absorb(character, earlier), result, line)
     return result, line

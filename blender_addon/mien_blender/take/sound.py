@@ -164,7 +164,18 @@ def remove_soundtrack(scene: Scene, take_object: Object, takes: list[Object]) ->
         return
     take_object.mien_take.strip = ""
     shared = any(each.mien_take.strip == strip.name for each in takes)
-    if _is_miens(strip) and not shared and strip.parent_meta() is None:
+    if not shared:
+        _remove(scene, strip)
+
+
+def remove_strip(scene: Scene, take_object: Object) -> None:
+    """Remove a take's strip, unless the artist added or moved it."""
+    if (strip := _strip_of(scene, take_object)) is not None:
+        _remove(scene, strip)
+
+
+def _remove(scene: Scene, strip: Any) -> None:
+    if _is_miens(strip) and strip.parent_meta() is None:
         sound = strip.sound
         versions.strips(scene).remove(strip)
         if sound is not None and sound.users == 0:

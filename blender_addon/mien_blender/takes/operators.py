@@ -43,7 +43,7 @@ class MIEN_OT_swap_sides(Step):
 
 
 class MIEN_OT_remove_take(Step):
-    """Remove the active take from the .blend. Its file, and any animation made from it, stay"""
+    """Remove the active take from the .blend. Its lines go too. Its file, and its results, stay"""
 
     bl_idname = "mien.remove_take"
     bl_label = "Remove Take"

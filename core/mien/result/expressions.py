@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
+from scipy.optimize import lsq_linear
 
-from ..arrays import Array, Mask
+from ..arrays import Array, Mask, lengths
 from ..face.analysis import analyse_rig
 from ..face.mouth_gauges import find_mouth
 from ..face.names.lexicon import name_emotion, name_mix
@@ -24,6 +25,10 @@ _PHRASE = 1.2  # seconds, within which lips that part and meet are speaking
 _SPEECH = (0.03, 0.08)
 _CLOSURE = (0.04, 0.25)
 _CLOSERS = ("mouthClose", "mouthPressLeft", "mouthPressRight", "mouthShrugLower")
+_MOST_CLOSING = 0.4
+_UPPER_FACE = ("eyes", "brows")
+_IN_SPEECH = 0.35  # the most of a preset's own mouth
+_OF_THE_JAW, _MOVES_LIPS = 0.3, 0.1  # shares of the open jaw's greatest move
 _MOST_VERTICES = 20_000
 _RIDGE = 0.02
 _SHUT = 30.0  # how much more the lips' gap counts than the whole pose
@@ -31,8 +36,10 @@ _SHUT = 30.0  # how much more the lips' gap counts than the whole pose
 
 @dataclass(frozen=True, eq=False)
 class Expression(Direction):
-    """Its rows: the pose; the pose with the lips together; how far each shape parts the lips; which shapes
-    blink; which others move the lids; and the share of each blink that the pose makes needless."""
+    """Its rows are the pose; the pose with the lips together; how far each shape parts the lips; which shapes
+    blink; which others move the lids; the share of each blink that the pose makes needless; and which are
+    presets with a whole mouth of their own. Those would fight each viseme, so they give way in speech.
+    """
 
     WHAT = "expression"
 
@@ -48,17 +55,24 @@ class Expression(Direction):
         lids = (np.array(roles.regions) == "eyes") & ~blinks & ~roles.having(Role.PRESET)
         covered = blinks * (gram @ (pose * presets_of(rig)) / np.maximum(gram.diagonal(), 1e-30)).clip(0, 1)
         shut = _with_lips_together(rig, pose, gram, partings)
-        return cls(rig.names, np.array([pose, shut, partings, blinks, lids, covered], np.float32))
+        return cls(
+            rig.names,
+            np.array(
+                [pose, shut, partings, blinks, lids, covered, (pose > 0) & _presets_with_mouths(rig)],
+                np.float32,
+            ),
+        )
 
     @property
     def moved(self) -> Mask:
         return self.table[:2].any(0)
 
     def apply(self, mix: Layer, frames: range, amount: float, rate: float) -> None:
-        pose, shut, partings, blinks, lids, covered = self.table
+        pose, shut, partings, blinks, lids, covered, whole = self.table
         weights = mix.weights[mix.rows_of(frames)]
         share = amount * envelope(frames, _EASE * rate)
-        added = pose + _closures(mix, frames, partings, rate)[:, None] * (shut - pose)
+        speaking, meeting = _speech(mix, frames, partings, rate)
+        added = pose + np.outer(speaking if whole.any() else speaking * meeting, shut - pose)
         added *= 1 - lids * (weights * blinks).max(1, keepdims=True).clip(0, 1)
         weights *= 1 - (share * covered).clip(max=1)
         # A shape that is nearly full gets little more, so that its own motion still shows.
@@ -81,37 +95,50 @@ def presets_of(rig: Rig) -> Mask:
     return analyse_rig(rig).having(Role.PRESET)
 
 
-def _closures(mix: Layer, frames: range, partings: Array, rate: float) -> Array:
-    """Return how nearly the lips meet in speech at each frame, from 0 to 1."""
+def _presets_with_mouths(rig: Rig) -> Mask:
+    """Say which presets move the lips, wherever most of their motion is."""
+    roles, found = analyse_rig(rig), presets_of(rig)
+    opening = lengths(rig.deltas[roles.players("jawOpen")].sum(0))
+    lips = opening > _OF_THE_JAW * opening.max()
+    for shape in np.flatnonzero(found):
+        found[shape] = lengths(rig.deltas[shape, lips]).max(initial=0) > _MOVES_LIPS * opening.max()
+    return found
+
+
+def _speech(mix: Layer, frames: range, partings: Array, rate: float) -> tuple[Array, Array]:
+    """Return at each frame, from 0 to 1, whether the face is speaking, and how nearly its lips meet."""
     phrase = round(_PHRASE * rate) | 1
     gaps = mix.weights[mix.rows(frames.start - phrase, len(frames) + 2 * phrase)] @ partings
     nearest = minimum_filter1d(gaps, phrase)
     speaking = uniform_filter1d(
         smoothstep(maximum_filter1d(gaps, phrase) - nearest, *_SPEECH), phrase // 4 | 1
     )
-    return (speaking * (1 - smoothstep(gaps - nearest.clip(max=0), *_CLOSURE)))[phrase:-phrase]
+    meeting = 1 - smoothstep(gaps - nearest.clip(max=0), *_CLOSURE)
+    return speaking[phrase:-phrase], meeting[phrase:-phrase]
 
 
 def _with_lips_together(rig: Rig, pose: Array, gram: Array, partings: Array) -> Array:
     """Return the weights that come nearest to the pose on the mesh, and part the lips no more than rest."""
-    from scipy.optimize import lsq_linear
-
-    if partings @ pose <= 0:
+    roles, mouthed = analyse_rig(rig), _presets_with_mouths(rig)
+    whole = (pose > 0) & mouthed
+    if partings @ pose <= 0 and not whole.any():
         return pose
-    roles = analyse_rig(rig)
-    above = np.isin(roles.regions, ("eyes", "brows"))
-    free = ((pose > 0) & ~above) | roles.players(*_CLOSERS)
-    if pose[presets_of(rig) & ~above].any():  # a whole face, whose upper half other shapes may play
-        free |= above & (roles.used | presets_of(rig))
+    above = np.isin(roles.regions, _UPPER_FACE) & ~mouthed
+    # Other shapes may play the upper half of a whole face.
+    stand_ins = above & (roles.used | presets_of(rig)) & whole.any()
+    closers = roles.players(*_CLOSERS) & ~whole.any()
+    free = ((pose > 0) & ~above) | closers | stand_ins
     free &= (gram.diagonal() > 0) & (rig.limits[:, 1] > 0)
     if not free.any():
         return pose
     own = gram[np.ix_(free, free)]
-    root = np.linalg.cholesky(own + _RIDGE * np.diag(own.diagonal())).T
     weight = _SHUT * np.sqrt(own.diagonal().max())
-    system = np.vstack([root, weight * partings[free]]) / weight
-    wanted = np.append(np.zeros(len(root)), -partings @ pose)
-    bounds = -pose[free].clip(0), np.maximum(rig.limits[free, 1] - pose[free], 1e-6)
+    system = np.vstack(
+        [np.linalg.cholesky(own + _RIDGE * np.diag(own.diagonal())).T / weight, partings[free]]
+    )
+    wanted = np.append(np.zeros(len(own)), -max(partings @ pose, 0))
+    most = np.select([whole, closers], [_IN_SPEECH * pose, pose + _MOST_CLOSING], rig.limits[:, 1])
+    least = np.where(whole & ~(stand_ins & presets_of(rig)).any(), 0.99 * most, pose.clip(max=0))
     shut = pose.copy()
-    shut[free] += lsq_linear(system, wanted, bounds, "bvls").x
+    shut[free] += lsq_linear(system, wanted, ((least - pose)[free], (most - pose)[free]), "bvls").x
     return np.where(np.abs(shut) > 1e-3, shut, 0)
