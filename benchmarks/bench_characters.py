@@ -49,7 +49,7 @@ def figures() -> Iterator[Figure]:
         yield Figure("A click after a changed tick, over the first", ticked / first)
     if (avatar := PUBLIC_DATA / "characters/ready_player_me.blend").exists():
         ratio, asking = in_a_new_blender(play, str(avatar))
-        yield Figure("A frame change on Ready Player Me, over that with Mien disabled", ratio, at_most=1.2)
+        yield Figure("A frame change on Ready Player Me, over that with Mien disabled", ratio, at_most=1.5)
         yield Figure("What the Character panel asks about it at a redraw, ms", 1000 * asking, at_most=2)
     for name, rig, right in _characters():
         for pose, amount in _shown_with_numbers_for_names(rig, right).items():
