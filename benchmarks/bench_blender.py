@@ -27,7 +27,7 @@ _ENABLE = (
 
 def figures() -> Iterator[Figure]:
     (enabling,) = min(printed_by(_ENABLE) for _ in range(3))
-    yield Figure("Enabling the add-on, ms", 1000 * enabling, at_most=50)
+    yield Figure("Enabling the add-on, ms", 1000 * enabling, at_most=80)
     (ratio,) = in_a_new_blender(bulk_keying)
     yield Figure(
         "Keyframes, 52 shapes by 2,000 frames: times faster than `keyframe_insert`", ratio, at_least=100

@@ -34,7 +34,7 @@ _enabled = ExitStack()
 
 
 def register() -> None:
-    """If any part fails, none is left."""
+    """Enable the add-on. If any part fails, none is left."""
     _forget_another_core()
     import bpy
 
@@ -57,7 +57,7 @@ def unregister() -> None:
 
 
 def _forget_another_core() -> None:
-    """After an update, Blender loads the add-on afresh but keeps what it had imported from the old wheel."""
+    """Drop an older core. After an update, Blender keeps what it had imported from the old wheel."""
     if getattr(sys.modules.get("mien"), "__version__", _CORE_VERSION) != _CORE_VERSION:
         for name in [name for name in sys.modules if name.partition(".")[0] in ("mien", "mien_samples")]:
             del sys.modules[name]

@@ -36,14 +36,14 @@ class Pen:
         gpu.state.blend_set("NONE")
 
     def pixels(self, places: Sequence[Vector | None]) -> list[Any]:
-        """Of places in the world; None for one that is behind the viewer."""
+        """Return the pixels of places in the world, with None for one that is behind the viewer."""
         found = (
             place and location_3d_to_region_2d(self._region, self._region.data, place) for place in places
         )
         return [pixel and pixel / self._scale for pixel in found]
 
     def line(self, pixels: Sequence[Any], width: float, colour: Colour) -> None:
-        """Over a dark edge, so that it shows on pale skin too."""
+        """Draw a line over a dark edge, so that it shows on pale skin too."""
         ends = [(*end * self._scale, 0) for pair in pairwise(pixels) if None not in pair for end in pair]
         if not ends:
             return
@@ -71,7 +71,7 @@ class Pen:
         self._fill([low, Vector((high.x, low.y)), high, Vector((low.x, high.y))], colour)
 
     def text(self, pixel: Vector | None, words: str, colour: Colour, align: float = 0.0) -> None:
-        """`align` is the share of the words that lies left of the pixel."""
+        """Draw words. `align` is the share of them that lies left of the pixel."""
         if pixel is not None:
             blf.size(0, 11 * self._scale)
             left = pixel.x * self._scale - align * blf.dimensions(0, words)[0]

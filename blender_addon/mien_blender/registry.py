@@ -32,7 +32,7 @@ class Registry:
         self._property(owner, group.KEY, PointerProperty(type=group, override=override))
 
     def listener(self, function: Callable[..., Any], *hooks: Any) -> None:
-        """Each hook is a list of handlers, Blender's or Mien's, or a menu."""
+        """Add a function to each hook: a list of handlers, Blender's or Mien's, or a menu."""
         for hook in hooks:
             hook.append(function)
             self.on_disabling(hook.remove, function)

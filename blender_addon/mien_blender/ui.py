@@ -115,7 +115,7 @@ def _wrap(text: str, width: float) -> list[str]:
 
 
 def progress(layout: UILayout, *titles: str) -> bool:
-    """A bar and a Stop button for the running job, if it belongs to an operator with one of these labels."""
+    """Draw a bar and Stop, if an operator with one of these labels is at work. Returns whether one is."""
     for share, step in (probes[title].progress for title in titles if title in probes):
         layout.progress(factor=share, text=f"{step} (Esc to stop)")
         return True

@@ -1,6 +1,6 @@
 """The one error that Mien raises for bad input, and the phrases that messages share."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from os import PathLike
 
@@ -32,3 +32,8 @@ def listed(names: Iterable[str], most: int = 6) -> str:
 def count_of(count: int, noun: str) -> str:
     """Return a count with its noun: '1 frame', '1,200 frames'."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def joined(phrases: Sequence[str]) -> str:
+    """Return "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(phrases[:-1]), phrases[-1]]))

@@ -11,8 +11,9 @@ from . import timeline, versions
 
 
 def values(scene: Scene, owner: Any, name: str, frames: Array) -> float | Array:
-    """A property of the scene at each of `frames`, or its one value if it is not animated."""
-    path, data = owner.path_from_id(name), scene.animation_data
+    """Return a property of the scene at each of `frames`, or its one value if it is not animated."""
+    path = owner.path_from_id(name)
+    data = scene.animation_data
     if data and (data.nla_tracks or data.drivers.find(path)):
         whole = np.arange(np.floor(frames[0]), np.ceil(frames[-1]) + 1)
         return np.interp(frames, whole, timeline.read_each(scene, whole, lambda: getattr(owner, name)))
@@ -25,7 +26,8 @@ def values(scene: Scene, owner: Any, name: str, frames: Array) -> float | Array:
 
 
 def is_animated(scene: Scene, owner: Any, name: str) -> bool:
-    path, data = owner.path_from_id(name), scene.animation_data
+    path = owner.path_from_id(name)
+    data = scene.animation_data
     if data is None:
         return False
     played = [data.action, *(strip.action for track in data.nla_tracks for strip in track.strips)]

@@ -183,4 +183,5 @@ def _write_modifier(modifier: Any, values: dict[str, Any]) -> None:
                 setattr(modifier, name, value)
     for frame, least, most in values.get("control_points", ()):
         point = modifier.control_points.add(frame)
-        point.min, point.max = least, most
+        point.min = least
+        point.max = most

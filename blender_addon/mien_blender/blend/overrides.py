@@ -20,7 +20,7 @@ def remove(items: Any, index: int) -> None:
 
 
 def open_up(owner: ID) -> None:
-    """Blender resets an override that it made only to complete a hierarchy."""
+    """Make an override editable. Blender resets one that it made only to complete a hierarchy."""
     if owner.override_library and not owner.library:
         owner.override_library.is_system_override = False
 
@@ -35,10 +35,11 @@ def make_editable(meshes: Sequence[Object]) -> None:
             replaced[linked] = mesh.data.shape_keys
         open_up(mesh.data)
     for keys in replaced.values():
-        for curve in keys.animation_data.drivers if keys.animation_data else ():
-            for target in (target for variable in curve.driver.variables for target in variable.targets):
-                if target.id in replaced:
-                    target.id = replaced[target.id]
+        if keys.animation_data:
+            for curve in keys.animation_data.drivers:
+                for target in (target for variable in curve.driver.variables for target in variable.targets):
+                    if target.id in replaced:
+                        target.id = replaced[target.id]
 
 
 def warnings(meshes: Sequence[Object]) -> list[str]:

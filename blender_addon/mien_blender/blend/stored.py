@@ -23,7 +23,7 @@ _to_discard: list[set[int]] = []
 
 
 def keep(name: str, data: bytes) -> bpy.types.Text:
-    """A block that holds `data`. It lasts as long as a pointer property names it."""
+    """Return a new block that holds `data`. It lasts as long as a pointer property names it."""
     block = bpy.data.texts.new(f".Mien {name}")
     block.use_fake_user = False
     _fill(block, data, uuid.uuid4().hex)
@@ -83,7 +83,7 @@ def discard(block: bpy.types.Text | None) -> None:
 
 @contextmanager
 def discarding_later() -> Iterator[None]:
-    """Inside, `discard` waits for the end, so that a rollback can point to its blocks again."""
+    """Have `discard` wait for the block's end, so that a rollback can point to its blocks again."""
     waiting: set[int] = set()
     _to_discard.append(waiting)
     try:
@@ -114,7 +114,7 @@ class Ref:
         raise MienError(f"{self.name} was deleted while Mien was working")
 
     def find(self) -> Any:
-        """As `get`, but None for one that is gone."""
+        """Return the block, or None if it is gone."""
         with suppress(MienError):
             return self.get()
         return None

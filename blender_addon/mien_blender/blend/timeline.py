@@ -25,7 +25,7 @@ def make_room(scene: Scene, start: float, seconds: float, always: bool = False) 
 
 
 def now(scene: Scene) -> int:
-    """The frame whose keys play now. With time remapping, it is not the playhead's."""
+    """Return the frame whose keys play now. With time remapping, it is not the playhead's."""
     return round(scene.frame_current * _remapping(scene))
 
 
@@ -53,7 +53,8 @@ def read_each(scene: Scene, frames: Iterable[float], read: Callable[[], Any]) ->
 @contextmanager
 def staying(scene: Scene) -> Iterator[None]:
     """Put the playhead back after the block."""
-    frame, subframe = scene.frame_current, scene.frame_subframe
+    frame = scene.frame_current
+    subframe = scene.frame_subframe
     try:
         yield
     finally:

@@ -6,7 +6,7 @@ import bpy
 
 
 def folder() -> Path:
-    """In the artist's Blender profile, which outlasts an update of the extension. It may not exist yet."""
+    """Return a folder in the artist's Blender profile, which outlasts updates. It may not exist yet."""
     package = __package__.rpartition(".")[0]
     if package.startswith("bl_ext."):
         return Path(bpy.utils.extension_path_user(package))

@@ -13,7 +13,7 @@ _SLOTS = bpy.app.version >= (4, 4)
 
 
 def slot_for(action: Action, owner: ID) -> Any:
-    """The slot of `action` that suits `owner`: the one that it plays or last played, or any of its type."""
+    """Return the slot of `action` that `owner` plays or last played, or else any of its type."""
     if not _SLOTS:
         return None
     last = getattr(owner.animation_data, "last_slot_identifier", "")
@@ -28,7 +28,7 @@ def own_slot(action: Action, owner: ID) -> Any:
 
 
 def curves(action: Action, owner: ID) -> Any:
-    """The F-curves that `action` has for `owner`, or an empty tuple."""
+    """Return the F-curves that `action` has for `owner`, or an empty tuple."""
     if not _SLOTS:
         return action.fcurves
     slot = slot_for(action, owner)
@@ -38,7 +38,7 @@ def curves(action: Action, owner: ID) -> Any:
 
 
 def all_curves(action: Action) -> list[Any]:
-    """The F-curves that `action` has for anything."""
+    """Return the F-curves that `action` has for anything."""
     if not _SLOTS:
         return list(action.fcurves)
     bags = (bag for layer in action.layers for strip in layer.strips for bag in strip.channelbags)
@@ -69,7 +69,7 @@ def stored_properties(block: ID) -> Any:
 
 
 def strips(scene: Scene) -> Any:
-    """The top-level strips of the scene's sequencer, which this creates if need be."""
+    """Return the top-level strips of the scene's sequencer, which this creates if need be."""
     editor = scene.sequence_editor or scene.sequence_editor_create()
     return editor.strips if hasattr(editor, "strips") else editor.sequences
 
@@ -86,7 +86,7 @@ def sound_strips(scene: Scene) -> list[Any]:
 
 
 def strip_content(strip: Any) -> tuple[int, int, int]:
-    """In the scene's frames: what was cut off before a strip's content, its length, and what after."""
+    """Return the frames that were cut off before a strip's content, its length, and those after."""
     if hasattr(strip, "content_duration"):
         return strip.content_trim_start, strip.content_duration, strip.content_trim_end
     return strip.animation_offset_start, strip.frame_duration, strip.animation_offset_end
@@ -113,7 +113,7 @@ def trim_strip(strip: Any, first: int, end: int) -> None:
 
 
 def strip_frames(strip: Any) -> tuple[float, int, int]:
-    """The scene frame of a strip's first sample, and the frames from and to which it is heard."""
+    """Return the scene frame of a strip's first sample, and the frames from and to which it is heard."""
     if hasattr(strip, "content_start"):
         return strip.content_start, strip.left_handle, strip.right_handle
     return strip.frame_start, strip.frame_final_start, strip.frame_final_end

@@ -23,8 +23,9 @@ def run(context: Context, for_work: bool = False) -> None:
     """Migrate whatever is old. `for_work` is just before a step, which may need what is linked made local."""
     if not for_work:
         unseen = set(census.session_uids(bpy.data.objects)) - seen
-        for each in (each for each in bpy.data.objects if each.session_uid in unseen) if unseen else ():
-            _upgrade_object(each)
+        if unseen:
+            for each in (each for each in bpy.data.objects if each.session_uid in unseen):
+                _upgrade_object(each)
         seen.update(unseen)
     old = [each for each in bpy.data.actions if is_old_result(each) and (for_work or not each.library)]
     if old:
@@ -61,7 +62,7 @@ def _upgrade_object(block: Object) -> None:
 
 
 def _find_family(take_object: Object) -> None:
-    """Mien 1.0 told the versions of a take by their names alone."""
+    """Group a take with its other versions, which Mien 1.0 told by their names alone."""
     title = shoot.title(take_object)
     kin = [
         each
@@ -73,7 +74,8 @@ def _find_family(take_object: Object) -> None:
     # A linked take is migrated anew at every load, and must come out the same.
     family = f"{take_object.library.name}: {title}" if take_object.library else uuid.uuid4().hex
     for version, each in enumerate(sorted(kin, key=lambda each: (each.name != title, each.name))):
-        each.mien_shoot.family, each.mien_shoot.version = family, version
+        each.mien_shoot.family = family
+        each.mien_shoot.version = version
 
 
 def _sweep(block: Object, found: list[tuple[str, Any]]) -> None:
@@ -84,5 +86,5 @@ def _sweep(block: Object, found: list[tuple[str, Any]]) -> None:
 
 
 def _is_empty(value: Any) -> bool:
-    """A pointer that was only read is kept as an empty group."""
+    """Say whether a group holds nothing, as one that was only read does."""
     return hasattr(value, "values") and not isinstance(value, ID) and all(map(_is_empty, value.values()))

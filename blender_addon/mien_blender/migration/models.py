@@ -23,12 +23,14 @@ def upgrade(scene: Scene) -> None:
     old = groups.raw(settings)
     heads = _users(scene)
     holders: list[Any] = [*heads] or [scene]
-    for holder in holders if isinstance(old["data"], Text) else ():
-        overrides.open_up(holder)
-        was_trained = any(each.is_for(holder if heads else None) for each in settings.examples)
-        _fill(holder.mien_learnt, old, loaded=not was_trained)
-    for example in settings.examples if len(heads) == 1 else ():
-        example.character = example.character or (heads[0] if example.target == "TAKE" else None)
+    if isinstance(old["data"], Text):
+        for holder in holders:
+            overrides.open_up(holder)
+            was_trained = any(each.is_for(holder if heads else None) for each in settings.examples)
+            _fill(holder.mien_learnt, old, loaded=not was_trained)
+    if len(heads) == 1:
+        for example in settings.examples:
+            example.character = example.character or (heads[0] if example.target == "TAKE" else None)
     for field in {"data", "use", *_SHOWN} & old.keys():
         del settings[field]
     for style in (each for each in settings.styles if "offered" in each):

@@ -64,13 +64,15 @@ def upgrade_all(context: Context, old: list[Action]) -> None:
 
 
 def _upgrade(character: Character, action: Action) -> list[tuple[Action, Action | None]]:
-    """Returns each of the result's actions, with the one that lay beneath its pins."""
+    """Upgrade one result. Returns each of its actions, with the one that lay beneath its pins."""
     to_local = faces.recall(character).to_local
     old = groups.raw(action.mien_result) if action.is_property_set("mien_result") else {}
     layout, parts = _parts(character, action, old)
     record = action.mien_result
     groups.fill(record, {name: old[name] for name in _KEPT if name in old})
-    record.version, record.character, record.to_local = VERSION, character.head, to_local.ravel()
+    record.version = VERSION
+    record.character = character.head
+    record.to_local = to_local.ravel()
     record.rate = record.rate or (
         action.mien_touch.rate if _is_pinned(action) else timeline.rate(character.scene)
     )
@@ -83,7 +85,8 @@ def _upgrade(character: Character, action: Action) -> list[tuple[Action, Action 
         if part != action:
             result.set_part(role, part)
         if role in fresh:
-            part.mien_part.result, part.mien_part.character = token, character.head
+            part.mien_part.result = token
+            part.mien_part.character = character.head
             part.mien_part.body = 1 + result.is_playing(role)
             _note_joints(result, role)
     written = _written(
@@ -161,7 +164,8 @@ def _turned_joints(layout: Layout, role: str, action: Action) -> list[Any]:
 
 def _note_joints(result: Result, role: str) -> None:
     """Note the rest of each joint that the action turns, and the artist's own curves beneath those."""
-    part, owner = result.parts[role], result.owners(role)[0]
+    part = result.parts[role]
+    owner = result.owners(role)[0]
     covered = body.Body()
     for joint in _turned_joints(result.layout, role, part):
         old = _turn_records(part).get(joints.path(joint))
@@ -169,8 +173,9 @@ def _note_joints(result: Result, role: str) -> None:
         noted.name = joints.id_of(joint)
         noted.mode = joints.mode_of(joint) if old else "QUATERNION"
         noted.values = old.get("rest", (0, 0, 0, 0)) if old else joint["mien_rest"]
-        for curve in joints.curves_in(old.get("under"), joint) if old else ():
-            covered.curves[curve.data_path, curve.array_index] = fcurves.CurveCopy.of(curve)
+        if old:
+            for curve in joints.curves_in(old.get("under"), joint):
+                covered.curves[curve.data_path, curve.array_index] = fcurves.CurveCopy.of(curve)
     generation = part.mien_part.body
     body.put_in(part, owner, covered, own=covered.curves)
     part.mien_part.body = generation
@@ -178,7 +183,8 @@ def _note_joints(result: Result, role: str) -> None:
 
 def _add_pins(result: Result) -> Array | None:
     """Keep what the pins added. Returns the (frames, channels) values that lay beneath them."""
-    touch, face = result.touch, result.face
+    touch = result.touch
+    face = result.face
     if not _is_pinned(result.action):
         return None
     samples = take_from_bytes(touch.samples["bytes"])
@@ -193,7 +199,8 @@ def _add_pins(result: Result) -> Array | None:
     touch.samples = touch.change = None
     before = samples.columns(face.shapes)
     result.set_change(PinChange.of(face.shape_ids, touch.start, before, change.columns(face.shapes), {}))
-    result.record.first, result.record.last = touch.start, touch.start + samples.frames - 1
+    result.record.first = touch.start
+    result.record.last = touch.start + samples.frames - 1
     upgrade_pins(touch)
     for block in blocks:
         stored.discard(block)
@@ -202,7 +209,8 @@ def _add_pins(result: Result) -> Array | None:
 
 def _add_lines(result: Result, old: dict[str, Any], written: dict[str, Array]) -> None:
     take_object = old.get("take") if old.get("number") else _take_of(result.action, result.character.head)
-    region, gains = old.get("region", ""), making.chosen_gains(result)
+    region = old.get("region", "")
+    gains = making.chosen_gains(result)
     if region or not old.get("draft"):
         first, weights = _as_written(result, written)
         start = old.get("start", take_object.mien_take.start) if take_object and not region else first
@@ -210,7 +218,8 @@ def _add_lines(result: Result, old: dict[str, Any], written: dict[str, Array]) -
         draft = Draft.of(WeightTake(result.face.shapes, values, rate=result.record.rate), first - start)
         over = old.get("over") if region else take_object
         if region and over:
-            start, draft = over.mien_take.start, replace(draft, first=first - over.mien_take.start)
+            start = over.mien_take.start
+            draft = replace(draft, first=first - over.mien_take.start)
         making.add_line(result, draft, start, over).source = "HELD" if region else "MADE"
     regions = [""] * len(gains)
     if old.get("draft"):
@@ -252,7 +261,8 @@ def _draft(data: bytes, has_blinks: bool) -> tuple[Draft, list[str], dict[str, A
 
 def _as_written(result: Result, written: dict[str, Array]) -> tuple[int, Array]:
     """Return a first frame, and the (frames, shapes) weights of Mien's own keys from there on."""
-    face, action = result.face, _beneath(result.action) or result.action
+    face = result.face
+    action = _beneath(result.action) or result.action
     curves = actions.curves_of(face, action)
     times = (
         np.concatenate([each[:, 0] for each in written.values()])
@@ -279,7 +289,8 @@ def _add_track(
     label: str,
     samples: Array | None,
 ) -> None:
-    part, owner = result.parts[slot.role], slot.channel.owner
+    part = result.parts[slot.role]
+    owner = slot.channel.owner
     curve = animation.curve_at(part, owner, *slot.place)
     original = animation.curve_at(_beneath(part), owner, *slot.place) if _is_pinned(part) else curve
     if slot.part:
@@ -357,7 +368,8 @@ def _character_of(action: Action) -> Object | None:
 
 def _take_of(action: Action, head: Object) -> Object | None:
     """Return the take that Mien 1.0 named a result after; or if renamed, the one that it plays with."""
-    name, takes = _COPIED.sub("", action.name), list(filter(is_take, bpy.data.objects))
+    name = _COPIED.sub("", action.name)
+    takes = list(filter(is_take, bpy.data.objects))
     called = [
         each for each in takes if name.endswith(f" {each.name}") or action.name.endswith(f" {each.name}")
     ]
@@ -395,8 +407,9 @@ def _made_local(context: Context, old: list[Action]) -> list[Action]:
 def _forget_old(action: Action, original: Action | None) -> None:
     """Take the old records off an action. The one beneath its pins stays, as an ordinary action."""
     for block in filter(None, (action, original)):
-        for name in _RECORDS if not block.library else ():
-            block.pop(name, None)
+        if not block.library:
+            for name in _RECORDS:
+                block.pop(name, None)
     for place in (versions.stored_properties(action), action):
         place.pop("mien_turns", None)
     if action.is_property_set("mien_touch"):

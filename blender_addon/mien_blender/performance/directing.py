@@ -68,7 +68,8 @@ def remove(character: Character, index: int) -> str:
     result = editing.open_playing(character)
     assert result is not None
     directions = result.record.directions
-    name, data = directions[index].name, directions[index].data
+    name = directions[index].name
+    data = directions[index].data
     directions.remove(index)
     result.record.direction_index = min(index, len(directions) - 1)
     stored.discard(data)
@@ -92,16 +93,20 @@ def store_pose(character: Character, name: str) -> None:
         identity.stamp(owner)
     known = character.head.mien_expressions.stored
     kept = known.get(name) or known.add()
-    kept.name, kept.weights = name, json.dumps(pose)
+    kept.name = name
+    kept.weights = json.dumps(pose)
 
 
 def aim(result: Result, record: MienDirection) -> None:
     """Find where a look's target is at each of its frames, as the character's head sees it."""
-    character, target = result.character, record.target
+    character = result.character
+    target = record.target
     if target is None or not target.users_scene:
         raise MienError(f"{record.name}, which {character.name} looks at, has been deleted")
-    to_world, place = _rig_to_world(character), _place_of(character, target)
-    neck, played = _neck(result), _played_turns(result)
+    to_world = _rig_to_world(character)
+    place = _place_of(character, target)
+    neck = _neck(result)
+    played = _played_turns(result)
 
     def read(frame: int) -> Array:
         timeline.evaluate(character.scene, frame)
@@ -111,7 +116,8 @@ def aim(result: Result, record: MienDirection) -> None:
     with timeline.staying(character.scene):
         targets = sampled(read, record.frames)
     gaze = rotations.gaze_of(character, result.to_local)
-    rig, shape_map = faces.recall(character).rig, edited_map(character.head, ARKIT_NAMES)
+    rig = faces.recall(character).rig
+    shape_map = edited_map(character.head, ARKIT_NAMES)
     record.seen_at = target.matrix_world.translation
     _keep(result, record, Look.of(rig, gaze, neck, targets, shape_map))
 
@@ -131,8 +137,11 @@ def _opened(character: Character, frames: range) -> Result:
 
 def _added(result: Result, kind: str, name: str, frames: range, share: float) -> MienDirection:
     record: MienDirection = result.record.directions.add()
-    record.kind, record.name, record.share = kind, name, share
-    record.first, record.last = frames.start, frames[-1]
+    record.kind = kind
+    record.name = name
+    record.share = share
+    record.first = frames.start
+    record.last = frames[-1]
     result.record.direction_index = len(result.record.directions) - 1
     return record
 
@@ -177,7 +186,8 @@ def _pose(result: Result, name: str, frames: range) -> Array:
 
 def _rig_to_world(character: Character) -> Callable[[], Matrix]:
     """Return what gives the matrix from the rig's space to the world's, as the head is posed then."""
-    head, to_local = character.head, Matrix(faces.recall(character).to_local.tolist())
+    head = character.head
+    to_local = Matrix(faces.recall(character).to_local.tolist())
     joint = skeleton.joints(head).get("head")
     if joint is None:
         return lambda: head.matrix_world @ to_local
@@ -204,7 +214,8 @@ def _place_of(character: Character, target: Object) -> Callable[[], Vector]:
 
 def _neck(result: Result) -> Array | None:
     """Return the pivot of the head in the rig's space, unless it is not Mien's to turn."""
-    character, joint = result.character, result.layout.joints.get("head")
+    character = result.character
+    joint = result.layout.joints.get("head")
     if joint is None or (joints.artists_layers(joint) and not character.settings.add_turn):
         return None
     to_world = joints.rest_matrix(character.head) @ Matrix(result.to_local.tolist())

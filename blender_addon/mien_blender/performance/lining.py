@@ -40,7 +40,8 @@ def opened(character: Character, keeping_animation: bool = False) -> Result:
         weights = adopting.weights_of(character, result.face, frames)
         if np.ptp(weights, axis=0).any():
             line = making.hold(result, frames, weights)
-            line.name, line.number = (actions.first_playing(character.head) or character).name, 1
+            line.name = (actions.first_playing(character.head) or character).name
+            line.number = 1
             line.gives = "\n".join(regions_given(weights, result.regions, (), False))
             _place(result, line)
     return result
@@ -75,14 +76,19 @@ def put_take(
     if adds:
         number = 1 + max((line.number for line in result.record.lines), default=0)
         line = result.record.lines.add()
-        line.number, line.start, line.region = number, start, region
+        line.number = number
+        line.start = start
+        line.region = region
         own = lookup.lines_of(result.action, take_object)
         own.append(line)
     turns_head = "head" in made.draft.turning
     gives = regions_given(made.draft.final, result.regions, made.performance.sources, turns_head)
     for line in own:
-        line.name, line.take, line.gives = shoot.title(take_object), take_object, "\n".join(sorted(gives))
-        line.blinks, line.smoothing = order.settings.blinks, order.settings.smoothing
+        line.name = shoot.title(take_object)
+        line.take = take_object
+        line.gives = "\n".join(sorted(gives))
+        line.blinks = order.settings.blinks
+        line.smoothing = order.settings.smoothing
         line.with_model = order.model is not None
         lines.set_draft(result, line, made.draft)
         follow_take(result, line, start)
@@ -106,7 +112,10 @@ def remove(character: Character, index: int) -> str:
     """Take a line out of the performance, with the artist's keys and pins in it. Returns its name."""
     result = opened(character)
     line = result.record.lines[index]
-    name, number, draft, take_object = line.name, line.number, line.draft, line.take
+    name = line.name
+    number = line.number
+    draft = line.draft
+    take_object = line.take
     for tracks in result.tracks.values():
         tracks |= {
             own: each.with_edits(each.edits.without(number)) for own, each in tracks.items() if each.edits
@@ -126,7 +135,8 @@ def remove(character: Character, index: int) -> str:
 def _place(result: Result, line: MienResultLine) -> None:
     """Note the frames that a line plays at, for whatever draws it; and rest its pins beyond them."""
     frames = lines.frames_of(result, line)
-    line.first, line.last = frames.start, frames[-1]
+    line.first = frames.start
+    line.last = frames[-1]
     for pin in (each for each in result.touch.pins if each.line == line.number):
         pin.trimmed = pin.frame not in lines.extent(result, line)
 
@@ -159,13 +169,16 @@ def _at_scene_rate(result: Result) -> Result:
 
 def _take_work(alone: Result, result: Result, line: MienResultLine) -> None:
     """Give a new line the keys, pins and directions of the result that its take had by itself."""
-    own, regions = alone.record.own_line, lines.regions_of(line) if line.region else None
+    own = alone.record.own_line
+    regions = lines.regions_of(line) if line.region else None
     stretch = result.record.rate / alone.record.rate
     retiming = Retiming(line.start - own.start * stretch, stretch)
-    motions, frames = Motions(alone), lines.frames_of(alone, own)
+    motions = Motions(alone)
+    frames = lines.frames_of(alone, own)
     curves = {role: alone.curves(role) for role in alone.parts}
     for slot in alone.layout.slots:
-        track, curve = alone.track(slot), curves.get(slot.role, {}).get(slot.name)
+        track = alone.track(slot)
+        curve = curves.get(slot.role, {}).get(slot.name)
         if not (track and track.is_worked_on) or track.inherited:
             continue
         if regions is None or alone.region_of(slot) in regions:

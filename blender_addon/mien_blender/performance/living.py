@@ -23,14 +23,17 @@ from ..shape_map.current import edited_map
 
 def renew(result: Result, anew: bool = False) -> None:
     """Have the life reach all of the scene, the lines and the directions. The caller bakes."""
-    character, life, needed = result.character, result.record.life, _needed(result)
+    character = result.character
+    life = result.record.life
+    needed = _needed(result)
     own = character.settings
     made_with = repr((own.life, own.gaze_gain, own.gaze_limit, own.prefer_eye_bones, result.record.idles))
     had = lines.frames_of(result, life) if life.draft and life.made_with == made_with and not anew else None
     if had and had.start <= needed.start and needed.stop <= had.stop:
         return
     frames = range(min(had.start, needed.start), max(had.stop, needed.stop)) if had else needed
-    rig, rate = faces.recall(character).rig, result.record.rate
+    rig = faces.recall(character).rig
+    rate = result.record.rate
     # Two characters must not blink together.
     seed = zlib.crc32(identity.id_of(character.head).encode())
     gaze = rotations.gaze_of(character, result.to_local)
@@ -38,8 +41,10 @@ def renew(result: Result, anew: bool = False) -> None:
     if result.record.idles:
         take = replace(take, values=_idle(result, frames, seed, had))
     moved = take.values.any(0)
-    life.start, life.made_with = frames.start, made_with
-    life.first, life.last = frames.start, frames[-1]
+    life.start = frames.start
+    life.made_with = made_with
+    life.first = frames.start
+    life.last = frames[-1]
     names = tuple(np.array(rig.names)[moved].tolist()) or rig.names[:1]
     lines.set_draft(result, life, Draft.of(replace(take, names=names, values=take.columns(names))))
 
@@ -55,7 +60,8 @@ def _needed(result: Result) -> range:
 def _idle(result: Result, frames: range, seed: int, had: range | None) -> "np.ndarray":
     """Return the model's idle motion on the rig. The frames that it `had` already stay as they were."""
     rate = result.record.rate
-    rig, model = faces.recall(result.character).rig, current.model_of(result.character)
+    rig = faces.recall(result.character).rig
+    model = current.model_of(result.character)
     count = int(len(frames) / rate * model.rate) + 2
     amounts = restyling.styles_over(result.character, frames.start, count, model.rate)
     take: WeightTake = styling.idle_on(rig, model, count / model.rate, amounts, seed)
@@ -63,7 +69,8 @@ def _idle(result: Result, frames: range, seed: int, had: range | None) -> "np.nd
     weights = take.columns(rig.names).take(rows, 0, mode="clip") * result.character.settings.life
     if had is None:
         return weights
-    every, ease = np.ones(len(rig.names), bool), ease_frames(rate)
+    every = np.ones(len(rig.names), bool)
+    ease = ease_frames(rate)
     before = lines.renamed_draft(result, result.record.life)
     kept = Line(1, Layer(had.start, before.weights(before.final).columns(rig.names), every), frozenset())
     padded = Layer(frames.start - ease, np.pad(weights, ((ease, ease), (0, 0)), "edge"), every)

@@ -53,7 +53,8 @@ class _Directing(Step):
         Character.ready(context)
 
     def frames(self, context: Context) -> range:
-        scene, given = context.scene, self.properties.is_property_set
+        scene = context.scene
+        given = self.properties.is_property_set
         previewed = scene.use_preview_range and not given("start")
         start = (
             self.start if given("start") else scene.frame_preview_start if previewed else timeline.now(scene)
@@ -80,7 +81,9 @@ class MIEN_OT_add_expression(_Directing):
     def run(self, context: Context) -> str:
         from . import directing
 
-        character, frames, name = Character.ready(context), self.frames(context), self.properties.name
+        character = Character.ready(context)
+        frames = self.frames(context)
+        name = self.properties.name
         self.warn(directing.add_expression(character, name, frames, self.amount))
         return f"{character.name} shows {name} from frame {frames[0]} to {frames[-1]}"
 
@@ -123,8 +126,10 @@ class MIEN_OT_look_at(_Directing):
     head: FloatProperty(name="Head", description="The share of the turn that the head takes", min=0, max=1)
 
     def invoke(self, context: Context, event: Event) -> set[Any]:
-        frames, own = self.frames(context), Character.ready(context).meshes
-        self.start, self.end = frames[0], frames[-1]
+        frames = self.frames(context)
+        own = Character.ready(context).meshes
+        self.start = frames[0]
+        self.end = frames[-1]
         others = [each for each in context.selected_objects if each not in own and each != context.object]
         chosen = next(iter(others), context.scene.camera)
         self.target = self.target or (chosen.name if chosen else "")
@@ -140,7 +145,8 @@ class MIEN_OT_look_at(_Directing):
     def run(self, context: Context) -> str:
         from . import directing
 
-        character, frames = Character.ready(context), self.frames(context)
+        character = Character.ready(context)
+        frames = self.frames(context)
         target: Object | None = (
             context.scene.objects.get(self.target) if self.target else context.scene.camera
         )

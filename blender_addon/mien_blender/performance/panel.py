@@ -55,7 +55,8 @@ class MIEN_PT_lines(ui.Panel):
         return _character(context) is not None
 
     def draw(self, context: Context) -> None:
-        layout, head = self.layout, Character.selected(context).head
+        layout = self.layout
+        head = Character.selected(context).head
         action = lookup.performance(head)
         record = MienResult.of(action) if action else None
         if record and record.lines:
@@ -92,7 +93,8 @@ class MIEN_MT_expressions(bpy.types.Menu):
 
         from ..rig import faces
 
-        layout, character = self.layout, Character.selected(context)
+        layout = self.layout
+        character = Character.selected(context)
         stored = list(MienExpressions.of(character.head).stored.keys())
         styles = [each.name for each in current.sliders(context.scene, current.of(character))]
         presets = []

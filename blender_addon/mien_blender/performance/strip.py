@@ -33,14 +33,16 @@ def draw() -> None:
         if record.is_performance
     ]
     bars += [(each, _DIRECTION) for each in record.directions]
-    scale, view = context.preferences.system.ui_scale, context.region.view2d
+    scale = context.preferences.system.ui_scale
+    view = context.region.view2d
     foot = _FOOT * (context.region.height / scale > _LOW_EDITOR)
     with Pen(context) as pen:
         for (item, colour), lane in zip(bars, lanes([item for item, _ in bars]), strict=True):
             left, right = (
                 view.view_to_region(x, 0, clip=False)[0] / scale for x in (item.first, item.last + 1)
             )
-            left, low = max(left, 0), foot + lane * _LANE
+            left = max(left, 0)
+            low = foot + lane * _LANE
             if right > 0 and left < context.region.width / scale:
                 pen.box(Vector((left, low)), Vector((max(right - 1, left + 2), low + _LANE - 1)), colour)
                 pen.text(

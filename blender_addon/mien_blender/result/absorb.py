@@ -32,7 +32,8 @@ def absorb(character: Character, action: Action) -> Result:
     for role in result.parts:
         curves = result.curves(role)
         for slot in result.layout.of_role(role):
-            track, curve = result.track(slot), curves.get(slot.name)
+            track = result.track(slot)
+            curve = curves.get(slot.name)
             if curve is None and track is not None and (slot.leader or slot).name in lost:
                 # Blender deletes a shape's curve with it, though other meshes play that curve too.
                 result.set_track(slot, replace(track, written=NO_KEYS, digest=0))

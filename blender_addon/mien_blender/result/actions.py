@@ -43,12 +43,12 @@ def curves_of(face: FaceChannels, action: Action) -> dict[str, FCurve]:
 
 
 def shape_curves(character: Character, action: Action) -> dict[str, FCurve]:
-    """The curve that `action` has for each of the character's channels that it animates."""
+    """Return the curve that `action` has for each of the character's channels that it animates."""
     return curves_of(face_channels(character), action)
 
 
 def keyed_frames(character: Character, action: Action) -> Array:
-    """Every scene frame at which one of the character's shapes has a key, in order."""
+    """Return every scene frame at which one of the character's shapes has a key, in order."""
     times = [fcurves.keys_of(curve)[:, 0] for curve in shape_curves(character, action).values()]
     return np.unique(np.concatenate(times)) if times else np.zeros(0)
 
@@ -56,7 +56,7 @@ def keyed_frames(character: Character, action: Action) -> Array:
 def read(
     character: Character, action: Action, frames: Array | None = None, rate: float | None = None
 ) -> WeightTake:
-    """What the character's shapes do under `action`, at scene `frames` that are `1 / rate` seconds apart.
+    """Return what the shapes do under `action`, at scene `frames` that are `1 / rate` seconds apart.
 
     By default those are the action's own frames at the scene's rate. On a face of shape keys, driven
     ones are read as evaluated.
@@ -69,7 +69,8 @@ def read(
     columns = {} if face.has_controls else _driven_values(character, action, frames)
     if not curves and not columns:
         raise MienError(f"{action.name} animates none of the shape keys or controls of {character.name}")
-    times, values = frames.tolist(), np.tile(face.rest, (len(frames), 1))
+    times = frames.tolist()
+    values = np.tile(face.rest, (len(frames), 1))
     for column, name in zip(values.T, face.channels, strict=True):
         if name in curves:
             column[:] = list(map(curves[name].evaluate, times))
@@ -81,8 +82,9 @@ def read(
 
 
 def played(face: FaceChannels, frames: Array) -> Array:
-    """(frames, shapes): the weights under the actions that play now. An unkeyed channel holds its value."""
-    times, values = frames.tolist(), np.empty((len(frames), len(face.channels)))
+    """Return the (frames, shapes) weights of the playing actions. An unkeyed channel holds its value."""
+    times = frames.tolist()
+    values = np.empty((len(frames), len(face.channels)))
     for column, (channel, *_) in zip(values.T, face.channels.values(), strict=True):
         curve = _live_curve(animation.playing(channel.owner), channel)
         column[:] = list(map(curve.evaluate, times)) if curve else channel.get()
@@ -90,7 +92,7 @@ def played(face: FaceChannels, frames: Array) -> Array:
 
 
 def _driven_values(character: Character, action: Action, frames: Array) -> dict[str, Array]:
-    """Only playing the scene evaluates a driver, so it is played, at whole frames."""
+    """Return the values of driven shape keys. Only playing the scene evaluates a driver."""
     keys = character.head.data.shape_keys
     names = driven_shapes(keys) if keys else []
     if not names:

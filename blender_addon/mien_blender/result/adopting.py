@@ -35,7 +35,8 @@ def adopt(character: Character) -> Result:
     apart = [own_role(each) for each in meshes if _playing_slot(each.data.shape_keys) != first]
     result = making.new_result(character, name + _SUFFIX, apart=apart)
     frames = frames_of(character)
-    result.record.first, result.record.last = frames.start, frames.stop - 1
+    result.record.first = frames.start
+    result.record.last = frames.stop - 1
     take_curves(result, [slot for slot in result.layout.slots if not slot.part], inherited=False)
     bake(result, play=True, pins=Pins.NONE)
     if original is not None:
@@ -45,7 +46,8 @@ def adopt(character: Character) -> Result:
 
 def frames_of(character: Character) -> range:
     """Return the frames of the scene and of the character's own action together."""
-    action, shown = actions.first_playing(character.head), character.scene
+    action = actions.first_playing(character.head)
+    shown = character.scene
     ends = [shown.frame_start, shown.frame_end, timeline.now(shown)]
     if action and action.curve_frame_range.length:
         ends += [round(end) for end in action.curve_frame_range.to_tuple()]
@@ -115,7 +117,8 @@ def give_back(result: Result) -> None:
 def dissolve(result: Result) -> None:
     """Leave the result's actions as ordinary ones, which are all the artist's."""
     for part in result.parts.values():
-        blocks, covered = groups.texts_of(part), part.mien_part.covered
+        blocks = groups.texts_of(part)
+        covered = part.mien_part.covered
         for name, _ in groups.on(part):
             part.property_unset(name)
         journal.discard(covered)

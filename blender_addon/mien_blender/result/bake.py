@@ -102,15 +102,18 @@ def _own_slots(result: Result, motions: Motions, role: str) -> list[Slot]:
         part for part, joint in result.layout.joints.items() if result.layout.role_of(joint.id_data) == role
     }
     turned = {part for part in turned if _turns(result, motions, part)}
-    own = []
-    for slot in result.layout.of_role(role):
-        if slot.part:
-            own += [slot] * (slot.part in turned)
-        elif not result.is_the_bodys(slot):
-            track = result.track(slot)
-            wanted = motions.given[slot.column] or motions.lift[:, slot.column].any()
-            own += [slot] * bool(wanted or (track and (track.is_worked_on or track.virtual)))
-    return own
+    return [
+        slot
+        for slot in result.layout.of_role(role)
+        if (slot.part in turned if slot.part else _is_keyed(result, motions, slot))
+    ]
+
+
+def _is_keyed(result: Result, motions: Motions, slot: Slot) -> bool:
+    """Say whether the result keys a channel of the face."""
+    track = result.track(slot)
+    wanted = motions.given[slot.column] or motions.lift[:, slot.column].any()
+    return not result.is_the_bodys(slot) and bool(wanted or (track and (track.is_worked_on or track.virtual)))
 
 
 def _turns(result: Result, motions: Motions, part: str) -> bool:
@@ -127,7 +130,8 @@ def _turns(result: Result, motions: Motions, part: str) -> bool:
 
 
 def _write_part(result: Result, motions: Motions, role: str, slots: list[Slot], hold: bool) -> bool:
-    part, owner = result.parts[role], result.owners(role)[0]
+    part = result.parts[role]
+    owner = result.owners(role)[0]
     curves = result.curves(role)
     tracks = result.tracks[role]
     kept = _drop_unused(result, role, curves, {slot.name for slot in slots})
@@ -168,7 +172,9 @@ def _write_part(result: Result, motions: Motions, role: str, slots: list[Slot], 
 
 def _drop_unused(result: Result, role: str, curves: dict[str, FCurve], used: set[str]) -> set[str]:
     """Remove the curves that the result no longer keys. Returns those that the artist's work keeps."""
-    part, owner, tracks = result.parts[role], result.owners(role)[0], result.tracks[role]
+    part = result.parts[role]
+    owner = result.owners(role)[0]
+    tracks = result.tracks[role]
     slots = {slot.name: slot for slot in result.layout.of_role(role)}
     places = {slot.place for slot in slots.values()}
     kept = set()
@@ -214,7 +220,8 @@ def _settle_body(
     result: Result, role: str, curves: dict[str, FCurve], slots: list[Slot], also: set[Any]
 ) -> None:
     """Move the body's curves out of the result's way, or back; and note each turned joint's rest."""
-    part, owner = result.parts[role], result.owners(role)[0]
+    part = result.parts[role]
+    owner = result.owners(role)[0]
     turned = {
         joints.id_of(joint): joint
         for joint in (result.layout.joints[slot.part] for slot in slots if slot.part)
@@ -224,7 +231,9 @@ def _settle_body(
         if name not in part.mien_part.joints:
             rest = joints.rest_values(joint)
             noted = part.mien_part.joints.add()
-            noted.name, noted.mode, noted.values = name, joints.mode_of(joint), [*rest, 0][:4]
+            noted.name = name
+            noted.mode = joints.mode_of(joint)
+            noted.values = [*rest, 0][:4]
     before = {(curve.data_path, curve.array_index) for curve in curves.values()}
     own = {slot.place for slot in slots} | also
     if body.is_misplaced(part, owner, before, own):
@@ -271,7 +280,8 @@ class _Target:
         if not track.has_curve:
             self._remove()
             return replace(track, checksum=0)
-        curve, before = self._ensure(), self._before
+        curve = self._ensure()
+        before = self._before
         is_alike = track.written.ndim == 1 and track.written.shape == before.written.shape
         if self._as_before and is_alike and settings == self._settings and before.checksum:
             return replace(track, checksum=fcurves.set_values(curve, before, track))

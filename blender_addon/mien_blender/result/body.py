@@ -74,7 +74,8 @@ def put_in(part: Action, owner: ID, body: Body, own: Collection[Place]) -> None:
         body.curves[place].write(bag, *place)
         journal.on_failure(partial(_remove, part, owner, place))
     kept.covered = _new_action(f"{part.name} Covered", owner, waiting) if waiting else None
-    kept.original, kept.body_sum = body.original, body.original_sum
+    kept.original = body.original
+    kept.body_sum = body.original_sum
     kept.body = lookup.next_number()
 
 

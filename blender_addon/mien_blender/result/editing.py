@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from bpy.types import Action, Object
 
-from mien.errors import count_of, listed
+from mien.errors import count_of, joined, listed
 from mien.prepare.resample import resample_weights
 from mien.result.mixing import before_gains
 from mien.result.pin_change import PinChange
@@ -67,9 +67,11 @@ def play_weights(
     values = weights.columns(result.face.shapes)
     values = before_gains(values, result.gains, values) if has_gains else values
     weights = replace(weights, names=result.face.shapes, values=values)
-    first, take_object = start, None
+    first = start
+    take_object = None
     if like is not None:
-        mixed, own = lines.mixed(like), like.record.own_line
+        mixed = lines.mixed(like)
+        own = like.record.own_line
         rows = mixed.rows(first, weights.frames)
         weights = replace(weights, rotations={part: turn[rows] for part, turn in mixed.rotations.items()})
         start, take_object = (own.start, own.take) if own else (start, None)
@@ -111,9 +113,10 @@ def move_line(result: Result, line: MienResultLine, start: int) -> None:
         making.retime_pin(pin, result.touch.clock(), retiming)
     if moved:
         result.set_change(result.change.retimed(retiming))
-    for direction in result.record.directions if line == result.record.own_line else ():
-        direction.first += start - line.start
-        direction.last += start - line.start
+    if line == result.record.own_line:
+        for direction in result.record.directions:
+            direction.first += start - line.start
+            direction.last += start - line.start
     line.start = start
     if line == result.record.own_line:
         hooks.result_moved(result.action, int(retiming.shift))
@@ -131,7 +134,8 @@ def _lies_on(result: Result, pin: MienPin, line: MienResultLine) -> bool:
 
 def pins_changed(result: Result, only_last: bool = False) -> None:
     """Bake after the artist has added, changed or deleted pins."""
-    was_hidden, result.record.pins_hidden = result.record.pins_hidden, False
+    was_hidden = result.record.pins_hidden
+    result.record.pins_hidden = False
     bake(result, pins=Pins.LAST if only_last and not was_hidden else Pins.ALL)
     hooks.pins_solved(result)
     if result.is_adopted and not result.touch.pins:
@@ -170,11 +174,14 @@ def carried(result: Result, line: int | None = None) -> list[str]:
         tracks = [each for each in tracks if line in each.edits.key_lines]
     keyed = sum(bool(len(each.set_frames())) for each in tracks)
     pins = sum(not each.inherited and line in (None, each.line) for each in result.touch.pins)
-    kept = [count_of(pins, "pin")] * bool(pins)
-    kept += [f"your keys on {count_of(keyed, 'curve')}"] * bool(keyed)
     others = len(tracks) - keyed
-    kept += [f"your changes to {count_of(others, 'other curve' if keyed else 'curve')}"] * bool(others)
-    return [f"Kept {' and '.join(filter(None, [', '.join(kept[:-1]), kept[-1]]))}."] if kept else []
+    counted = {
+        count_of(pins, "pin"): pins,
+        f"your keys on {count_of(keyed, 'curve')}": keyed,
+        f"your changes to {count_of(others, 'other curve' if keyed else 'curve')}": others,
+    }
+    kept = [words for words, count in counted.items() if count]
+    return [f"Kept {joined(kept)}."] if kept else []
 
 
 def _started(result: Result) -> Result:

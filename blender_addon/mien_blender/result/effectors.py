@@ -46,7 +46,7 @@ class Effector:
             raise
 
     def to_world(self, context: Context, owner: Object) -> Matrix:
-        """From the axes in which its pin is kept, through the object's transform and the posed head."""
+        """Return the matrix from the axes in which its pin is kept, through the posed head, to the world."""
         if self.eye:
             if (eye := eyeballs.eyes(owner).get(self.eye)) is None:
                 raise MienError(f"nothing turns this eye of {owner.name} any more")
@@ -58,7 +58,7 @@ class Effector:
 
 
 def drawn(context: Context, owner: Object, pin: MienPin) -> drawing.Drawing | None:
-    """A pin in the world; None if it has never been solved, or its mesh is gone."""
+    """Return a pin in the world, or None if it has never been solved, or its mesh is gone."""
     try:
         return (
             drawing.from_text(pin.drawing).moved(Effector.of(pin).to_world(context, owner))

@@ -93,7 +93,8 @@ def regions_of(line: MienResultLine) -> frozenset[str]:
 
 def given_by(result: Result, line: MienResultLine) -> Mask:
     """Say which of the character's shapes the line drives."""
-    known, regions = set(line.shapes.split("\n")), regions_of(line)
+    known = set(line.shapes.split("\n"))
+    regions = regions_of(line)
     pairs = zip(result.face.shape_ids, result.regions.tolist(), strict=True)
     return np.array([shape in known and region in regions for shape, region in pairs])
 
@@ -113,12 +114,15 @@ def gains_of(result: Result, line: MienResultLine) -> Array:
 def layer_of(result: Result, line: MienResultLine) -> Layer:
     """Return what the line plays, with its gains."""
     draft = draft_of(line)
-    weights, rotations = draft.final, draft.rotations
+    weights = draft.final
+    rotations = draft.rotations
     if abs(draft.rate - result.record.rate) > 1e-4:
         take = WeightTake(draft.names, weights, rotations, rate=draft.rate)
         take = resample_weights(take, result.record.rate)
-        weights, rotations = take.values.astype(np.float32), dict(take.rotations)
-    whole, frames = draft_frames(result, line), frames_of(result, line)
+        weights = take.values.astype(np.float32)
+        rotations = dict(take.rotations)
+    whole = draft_frames(result, line)
+    frames = frames_of(result, line)
     rows = slice(frames.start - whole.start, frames.stop - whole.start)
     weights = in_order(weights[rows], tuple(line.shapes.split("\n")), result.face.shape_ids)
     weights = with_gains(weights, gains_of(result, line), result.face.ranges)
@@ -146,19 +150,20 @@ def placed(result: Result) -> list[Line]:
     )
     known = _placed.get(shared, {})
     found: dict[Hashable, Line] = {}
-    for line in record.lines if record.is_performance else ():
-        own = (
-            line.number,
-            line.draft["token"],
-            line.start,
-            line.trim[:],
-            line.strengths[:],
-            line.region,
-            line.gives,
-        )
-        found[own] = known.get(own) or Line(
-            line.number, layer_of(result, line), regions_of(line), bool(line.region)
-        )
+    if record.is_performance:
+        for line in record.lines:
+            own = (
+                line.number,
+                line.draft["token"],
+                line.start,
+                line.trim[:],
+                line.strengths[:],
+                line.region,
+                line.gives,
+            )
+            found[own] = known.get(own) or Line(
+                line.number, layer_of(result, line), regions_of(line), bool(line.region)
+            )
     if found:
         _placed.clear()
         _placed[shared] = found

@@ -63,7 +63,8 @@ def lines_of(action: Action | None, take_object: Object) -> list[MienResultLine]
     """Return all such lines. A take may give two regions of a performance."""
     if action is None:
         return []
-    record, family = MienResult.of(action), shoot.family(take_object)
+    record = MienResult.of(action)
+    family = shoot.family(take_object)
     lines = record.lines if record.is_performance else filter(None, [record.own_line])
     return [line for line in lines if line.take and shoot.family(line.take) == family]
 

@@ -39,16 +39,19 @@ _INHERITED = (
 def new_result(character: Character, name: str, tolerance: float = 0.0, apart: Sequence[str] = ()) -> Result:
     """Return a result with no lines, which is not playing yet. The meshes `apart` get an action each."""
     overrides.make_editable(character.meshes)
-    face, layout = faces.recall(character), Layout(character, apart)
+    face = faces.recall(character)
+    layout = Layout(character, apart)
     action = bpy.data.actions.new(name)
     action.mien_part.result = uuid.uuid4().hex
     action.mien_part.character = character.head
     record = action.mien_result
     record.number = lookup.next_number()
-    record.version, record.character = VERSION, character.head
+    record.version = VERSION
+    record.character = character.head
     players = characters.players(character.head)
     record.role = layout.role_of(min(layout.face.owners, key=lambda owner: owner not in players))
-    record.rate, record.tolerance = timeline.rate(character.scene), tolerance
+    record.rate = timeline.rate(character.scene)
+    record.tolerance = tolerance
     record.to_local = face.to_local.ravel()
     result = Result(character, action, layout)
     result.set_table(result.gains, analyse_rig(face.rig).regions, sides_of(face.rig))
@@ -57,7 +60,8 @@ def new_result(character: Character, name: str, tolerance: float = 0.0, apart: S
 
 def add_line(result: Result, draft: Draft, start: int, take_object: Object | None = None) -> MienResultLine:
     line: MienResultLine = result.record.lines.add()
-    line.take, line.start = take_object, start
+    line.take = take_object
+    line.start = start
     lines.set_draft(result, line, draft)
     return line
 
@@ -93,7 +97,8 @@ def chosen_gains(result: Result) -> Array:
 
 def follow_gains(result: Result) -> None:
     """Give the result the character's gains and strengths of now. The caller bakes."""
-    rig, settings = faces.recall(result.character).rig, result.character.settings
+    rig = faces.recall(result.character).rig
+    settings = result.character.settings
     result.set_table(result.gains, analyse_rig(rig).regions, sides_of(rig))
     result.set_table(chosen_gains(result))
     result.record.turn_strengths = settings.eyes_strength, settings.head_strength
@@ -104,7 +109,8 @@ def leave_build_alone(result: Result) -> list[str]:
 
     That is a shape of the body, or a slider that the artist has set. Returns the names of the sliders.
     """
-    face, motions = result.face, Motions(result)
+    face = result.face
+    motions = Motions(result)
     of_body = analyse_rig(faces.recall(result.character).rig).having(Role.BODY)
     still = ~motions.acted & motions.given
     result.skipped -= {name for name, moves in zip(face.channel_ids, motions.acted, strict=True) if moves}
@@ -186,7 +192,8 @@ def successor(source: Result, name: str) -> Result:
 def touch_of(result: Result) -> MienTouch:
     """Return the result's pins, to be added to."""
     touch: MienTouch = result.action.mien_touch
-    touch.version, touch.rate = TOUCH_VERSION, result.record.rate
+    touch.version = TOUCH_VERSION
+    touch.rate = result.record.rate
     return touch
 
 

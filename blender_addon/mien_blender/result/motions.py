@@ -35,7 +35,8 @@ class Motions:
         self.mixed = lines.mixed(result, self._lines)
         self.change = PinChange().for_shapes(face.shape_ids) if result.record.pins_hidden else result.change
         self.values = np.ascontiguousarray(face.values(self.mixed.weights).T)
-        before, added = self.change.before, self.change.added
+        before = self.change.before
+        added = self.change.added
         self.lift = face.values(before + added) - face.values(before) if face.has_controls else added
         self.given = (face.effects[self.mixed.given] != 0).any(0)
         self._joints: dict[str, tuple[int, Array, Array | None]] = {}
@@ -66,7 +67,8 @@ class Motions:
     @property
     def acted(self) -> Mask:
         """Which channels are moved by more than life."""
-        face, result = self._result.face, self._result
+        face = self._result.face
+        result = self._result
         if not result.record.is_performance:
             return (self.values != face.rest[:, None]).any(1)
         shapes = [each.layer.weights.any(0) & each.layer.given for each in self._lines]
@@ -79,13 +81,16 @@ class Motions:
             tolerance = self._result.record.tolerance * _FINER
             own = None if lift is None or not lift[:, slot.index].any() else lift[:, slot.index]
             return Motion(first, values[:, slot.index], own, tolerance=tolerance)
-        first, values, lift = self.mixed.first, self.values[slot.column], None
+        first = self.mixed.first
+        values = self.values[slot.column]
+        lift = None
         if (pinned := self.lift[:, slot.column]).any():
             first, values = self._reaching(first, values, self.change.frames[pinned != 0])
             lift = self.change.spread(pinned, first, len(values))
             values = values + lift
         tolerance = self._result.record.tolerance and self._result.record.tolerance * self._reach(slot)
-        rest, gains = float(self._result.face.rest[slot.column]), self._gains[slot.column].tolist()
+        rest = float(self._result.face.rest[slot.column])
+        gains = self._gains[slot.column].tolist()
         return Motion(first, values, lift, rest, (gains[0], gains[1]), tolerance)
 
     def turns(self, part: str) -> bool:
@@ -100,13 +105,15 @@ class Motions:
     def _gains(self) -> Array:
         result = self._result
         gained = np.full(len(result.face.shapes), result.record.is_performance)
-        for line in result.record.lines if not result.record.is_performance else ():
-            gained |= lines.given_by(result, line) & (line.source != "HELD")
+        if not result.record.is_performance:
+            for line in result.record.lines:
+                gained |= lines.given_by(result, line) & (line.source != "HELD")
         return channel_gains(result.face.effects, np.where(gained, result.gains[:, 0], 1))
 
     def _reach(self, slot: Slot) -> float:
         """Return how far the poses take a control's channel. A rotation's four numbers count as one."""
-        face, ours = self._result.face, slot.channel
+        face = self._result.face
+        ours = slot.channel
         if isinstance(ours.owner, Key):
             return 1.0
         columns = [slot.column]
@@ -135,7 +142,8 @@ class Motions:
             own = joints.artists_values(joint, first + np.arange(len(turns), dtype=float))
             axes = rotations.rig_axes(self._result.character.head, self._result.to_local)
             rotation = rotations.JointRotation(joint)
-            values, lift = rotation.added(own, turns @ axes.T), None
+            values = rotation.added(own, turns @ axes.T)
+            lift = None
             if part in self.change.rotations:
                 pinned = self.change.spread(self.change.rotations[part], first, len(turns))
                 lift = (rotation.added(own, (turns + pinned) @ axes.T) - values) * pinned.any(

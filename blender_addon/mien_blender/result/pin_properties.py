@@ -75,7 +75,7 @@ def _mean(pin: "MienPin", index: int) -> None:
 
 
 def _as_frame(seconds: str, name: str, description: str) -> Any:
-    """A time that is kept in the performance's seconds, shown as the scene's frame."""
+    """Return a property that shows a time, which is kept in seconds, as the scene's frame."""
 
     def read(pin: "MienPin") -> int:
         start, rate = pin.id_data.mien_touch.clock()
@@ -173,7 +173,7 @@ class MienPin(PropertyGroup):
         return _TROUBLES[self.fit].format(1000 * self.miss) if self.fit in _TROUBLES else ""
 
     def frames_away(self, frame: float) -> float:
-        """From the nearest frame on which it pins its point."""
+        """Return how far a frame is from the nearest on which it pins its point."""
         pinned = (self.frame, self.hold_from, self.hold_to) if self.hold else (self.frame,)
         return max(min(pinned) - frame, frame - max(pinned), 0)
 
@@ -202,7 +202,7 @@ class MienTouch(Group):
         return self.pins[self.pin_index] if 0 <= self.pin_index < len(self.pins) else None
 
     def clock(self) -> tuple[int, float]:
-        """The scene frame at which the performance starts, and the scene's frames in one of its seconds."""
+        """Return the frame from which the pins' seconds count, and the frames in one of them."""
         if isinstance(self.id_data, Action):
             return self.start, self.rate
         return self.id_data.mien_take.start, timeline.rate(bpy.context.scene)
@@ -212,5 +212,6 @@ class MienTouch(Group):
         samples = self.samples
         self.pins.clear()
         self.samples = self.take = None
-        self.version, self.problem = 0, ""
+        self.version = 0
+        self.problem = ""
         stored.discard(samples)

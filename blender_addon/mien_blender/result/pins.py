@@ -132,7 +132,8 @@ def solve_last(space: PinSpace, records: Sequence[MienPin], change: Array) -> Ar
 def _note(space: PinSpace, pins: list[tuple[MienPin, Pin]], touched: TouchUp, new: int) -> None:
     """Keep with each pin what the panel and the overlay show. The last `new` of them were just solved."""
     for (record, pin), outcome in zip(pins, touched.outcomes(), strict=True):
-        record.fit, record.miss = outcome.fit.name, outcome.miss
+        record.fit = outcome.fit.name
+        record.miss = outcome.miss
         traced = trace(space.face, replace(pin, muted=False), touched.change)
         record.drawing = Drawing.of(traced, space.to_local(Effector.of(record))).to_text()
     for (record, _), share in zip(pins[len(pins) - new :], touched.shares[len(pins) - new :], strict=True):

@@ -134,7 +134,8 @@ def push_down(result: Result, track_name: str, first: int) -> int:
     """
     end = first
     for role in [each for each in result.parts if result.is_playing(each)]:
-        part, owners = result.parts[role], result.owners(role)
+        part = result.parts[role]
+        owners = result.owners(role)
         own = places_of(result, role)
         lifted = body.take_out(part, owners[0], own)
         for owner in owners:

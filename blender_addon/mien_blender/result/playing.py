@@ -27,7 +27,8 @@ def beneath_pins(result: Result, frames: Indices, motions: Motions | None = None
     values = miens.copy()
     curves = {role: result.curves(role) for role in result.parts}
     for slot in (each for each in result.layout.slots if not (each.part or each.leader)):
-        track, curve = result.track(slot), curves.get(slot.role, {}).get(slot.name)
+        track = result.track(slot)
+        curve = curves.get(slot.role, {}).get(slot.name)
         if track is None or result.is_the_bodys(slot):
             curve = animation.curve_at(result.parts.get(slot.role), slot.channel.owner, *slot.place)
             values[:, slot.column] = _played(slot, curve, frames)
@@ -57,14 +58,20 @@ def as_corrected(result: Result, line: MienResultLine) -> Array:
     That is (frames, shapes) as the draft has them, and exactly the draft's wherever they changed nothing.
     Life, expressions and other lines are no change of theirs.
     """
-    draft, layer, motions = lines.draft_of(line), lines.layer_of(result, line), Motions(result)
-    ids, own = result.face.shape_ids, tuple(line.shapes.split("\n"))
+    draft = lines.draft_of(line)
+    layer = lines.layer_of(result, line)
+    motions = Motions(result)
+    ids = result.face.shape_ids
+    own = tuple(line.shapes.split("\n"))
     frames = np.arange(draft.frames) + lines.draft_frames(result, line).start
     rows = motions.mixed.rows(frames[0], len(frames))
     change = played(result, frames) - motions.mixed.weights[rows]
     changed = (np.abs(change) > _ROUNDING) & layer.given
-    for region in set(result.regions) if result.record.is_performance else ():
-        changed[:, result.regions == region] &= (motions.line_numbers(region)[rows] == line.number)[:, None]
+    if result.record.is_performance:
+        for region in set(result.regions):
+            changed[:, result.regions == region] &= (motions.line_numbers(region)[rows] == line.number)[
+                :, None
+            ]
     weights = layer.weights[layer.rows(frames[0], len(frames))] + change
     wanted = before_gains(weights, lines.gains_of(result, line), in_order(draft.corrected, own, ids))
     return np.where(in_order(changed, ids, own), in_order(wanted, ids, own), draft.corrected)

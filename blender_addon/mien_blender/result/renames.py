@@ -13,7 +13,8 @@ def follow(character: Character) -> set[str]:
     renamed: dict[str, str] = {}
     changed = list(filter(identity.has_changed, character.shape_keys))
     for keys in reversed(changed):  # the head has the last word
-        before, now = identity.stamped_names(keys), identity.names(keys)
+        before = identity.stamped_names(keys)
+        now = identity.names(keys)
         lost |= before.keys() - now.keys()
         renamed |= {name: now[own] for own, name in before.items() if now.get(own, name) != name}
     for keys in changed:
@@ -28,8 +29,9 @@ def _follow_bones(character: Character) -> None:
     armature = character.settings.turns or skeleton.armature_of(character.head)
     if armature is None or not armature.pose or not identity.has_changed(armature.data):
         return
-    for part in PARTS if not character.head.library else ():
-        chosen = getattr(character.settings, f"{part}_bone")
-        if (bone := skeleton.bone_called(armature, chosen)) and bone.name != chosen:
-            setattr(character.head.mien_character, f"{part}_bone", bone.name)
+    if not character.head.library:
+        for part in PARTS:
+            chosen = getattr(character.settings, f"{part}_bone")
+            if (bone := skeleton.bone_called(armature, chosen)) and bone.name != chosen:
+                setattr(character.head.mien_character, f"{part}_bone", bone.name)
     identity.stamp(armature)

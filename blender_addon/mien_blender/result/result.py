@@ -155,7 +155,8 @@ class Result:
                 table.pop(role, None)
             return
         noted = self.record.parts.add()
-        noted.name, noted.action = role, part
+        noted.name = role
+        noted.action = part
         owner = next(iter(self.layout.owners.get(role, ())), None)
         noted.owner = owner if owner and owner.id_type == "OBJECT" else None
         journal.protect([part])

@@ -86,7 +86,8 @@ class ShapeSpace(pins.PinSpace):
 
 def frames_of(result: Result) -> range:
     """Return the frames of the result, its pins and the scene together."""
-    shown, span = result.character.scene, lines.span(result)
+    shown = result.character.scene
+    span = lines.span(result)
     ends = [span.start, span.stop - 1, shown.frame_start, shown.frame_end, timeline.now(shown)]
     ends += [record.frame for record in result.touch.pins]
     return range(min(ends), max(ends) + 1)
@@ -142,7 +143,8 @@ def solve(result: Result, motions: Motions, only_last: bool = False) -> None:
 
 def solve_shown(result: Result, motions: Motions) -> bool:
     """Solve only the pins that bear on the frame in view, leaving the rest unsettled. Say if any does."""
-    touch, now = result.action.mien_touch, timeline.now(result.character.scene)
+    touch = result.action.mien_touch
+    now = timeline.now(result.character.scene)
     touch.unsettled = True
     records = [each for each in touch.pins if not each.eye and each.frames_away(now) < each.reach_frames]
     if not records:

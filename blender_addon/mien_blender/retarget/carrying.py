@@ -27,15 +27,18 @@ def next_result(
     earlier: Action | None,
 ) -> tuple[Result, MienResultLine]:
     """Return a result that is not playing yet, and the take's line in it."""
-    name, tolerance = f"{character.name} {take_object.name}", character.scene.mien_retarget.key_tolerance
+    name = f"{character.name} {take_object.name}"
+    tolerance = character.scene.mien_retarget.key_tolerance
     result = making.new_result(character, name, tolerance)
     making.follow_gains(result)
     region = order.settings.region or ""
     if region:
         _lay_base(result, region)
     line = making.add_line(result, draft, start, take_object)
-    line.region, line.blinks = region, order.settings.blinks
-    line.smoothing, line.with_model = order.settings.smoothing, order.model is not None
+    line.region = region
+    line.blinks = order.settings.blinks
+    line.smoothing = order.settings.smoothing
+    line.with_model = order.model is not None
     now = lookup.playing(character.head)
     if now and now.mien_result.is_performance and not any(each.take for each in now.mien_result.lines):
         making.carry_directions(Result(character, now), result)  # which were given before any take
@@ -49,7 +52,8 @@ def earlier_results(character: Character) -> dict[str, Action]:
 
     That is the one that plays, or else the last that did. A look at what came before is no choice of it.
     """
-    now, comparing = lookup.playing(character.head), MienShoot.of(character.scene)
+    now = lookup.playing(character.head)
+    comparing = MienShoot.of(character.scene)
     found = {}
     for family, results in lookup.by_family(character.head).items():
         action = now if now in results else lookup.last_shown(results)
@@ -91,7 +95,8 @@ def _in_region(result: Result, region: str) -> Callable[[Slot], bool]:
 
 def _lay_base(result: Result, region: str) -> None:
     """Give a result of one region the rest of the face as it plays now, with the artist's work on that."""
-    character, in_region = result.character, _in_region(result, region)
+    character = result.character
+    in_region = _in_region(result, region)
     action = _base(character.head, region)
     if action is None:
         adopting.take_curves(

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from bpy.types import Context, Object, Scene
+from bpy.types import Action, Context, Object, Scene
 
 import mien
 from mien.errors import MienError, count_of, listed
@@ -71,10 +71,12 @@ class Delivery:
         cast, (made,) = outcomes
         if isinstance(made, MienError):
             raise made
-        character, take_object = self._character(context), self.request.take_objects[0].get()
+        character = self._character(context)
+        take_object = self.request.take_objects[0].get()
         start = request.start_frame(context, take_object)
         notes = self._keep_cast(context, cast)
-        _, report = self._deliver(character, take_object, self.request.orders[0], made, start)
+        earlier = carrying.earlier_results(character).get(shoot.family(take_object))
+        _, report = self._deliver(character, take_object, self.request.orders[0], made, start, earlier)
         reference.show(context, take_object, place=True)
         return self._conclude(context, replace(report, notes=notes + report.notes))
 
@@ -82,7 +84,8 @@ class Delivery:
         """Make a result of each take that could be retargeted."""
         cast, each_made = outcomes
         as_strips = self._as_strips
-        character, orders = self._character(context), self.request.orders
+        character = self._character(context)
+        orders = self.request.orders
         take_objects = [ref.get() for ref in self.request.take_objects[: len(orders)]]
         pairs = list(zip(take_objects, each_made, strict=True))
         warnings = [f"Skipped {each.name}: {why}." for each, why in pairs if isinstance(why, MienError)]
@@ -97,17 +100,18 @@ class Delivery:
         notes = self._keep_cast(context, cast)
         noted: dict[str, list[str]] = {}  # the takes that each note is about
         settings: list[str] = []
+        earlier = carrying.earlier_results(character)
         next_free = context.scene.frame_start
         for (take_object, made), order in zip(pairs, orders, strict=True):
             if isinstance(made, MienError):
                 continue
             start = next_free - made.draft.first if as_strips else request.start_frame(context, take_object)
-            result, report = self._deliver(character, take_object, order, made, start)
+            before = earlier.get(shoot.family(take_object))
+            result, report = self._deliver(character, take_object, order, made, start, before)
             warnings += report.warnings
             settings += report.settings
-            for note in (
-                report.notes if result.record.is_performance else editing.carried(result) + report.notes
-            ):
+            kept = [] if result.record.is_performance else editing.carried(result)
+            for note in kept + report.notes:
                 noted.setdefault(note, []).append(take_object.name)
             if as_strips:
                 next_free = max(lines.span(result).stop, playback.push_down(result, _TRACK, next_free))
@@ -116,7 +120,8 @@ class Delivery:
         context.scene.mien.take = last = lined[-1] if lined else last
         reference.show(context, last, place=True)
         notes += [f"{listed(names, 3)}: {note}" for note, names in noted.items()]
-        made_words += " Choose one to see it play." * (not (as_strips or lined))
+        if not (as_strips or lined):
+            made_words += " Choose one to see it play."
         return self._conclude(context, Report(made_words, notes, warnings, settings), folded=True)
 
     def _character(self, context: Context) -> Character:
@@ -126,7 +131,6 @@ class Delivery:
         if set(shape_limits(character)) != set(self.request.face.rig.names):
             raise MienError(f"the shapes of {character.name} changed while Mien was working; retarget again")
         gains.list_shapes(character)
-        self._earlier = carrying.earlier_results(character)
         turned = {part: joint.name for part, joint in skeleton.joints(character.head).items()}
         log.info(
             "Took %s to be the meshes %s, turned by %s",
@@ -142,17 +146,24 @@ class Delivery:
         return keep_cast(context, cast, take_objects, [ref.find() for ref in self.request.actors])
 
     def _deliver(
-        self, character: Character, take_object: Object, order: RetargetOrder, made: Retargeted, start: int
+        self,
+        character: Character,
+        take_object: Object,
+        order: RetargetOrder,
+        made: Retargeted,
+        start: int,
+        earlier: Action | None,
     ) -> tuple[Result, Report]:
-        """Play a new result of the take as it starts at `start`, with the artist's work on its last one."""
-        context, performance = character.context, made.performance
+        """Play a new result of the take from frame `start`, with the artist's work on an `earlier` one."""
+        context = character.context
+        performance = made.performance
         remember_analysis(self.request.face.rig, made.shape_roles)
         if self._lined[order.line]:
             result, own, warnings = lining.put_take(character, take_object, order, made, start, self._as_line)
         else:
-            earlier = self._earlier.get(shoot.family(take_object))
             result, line = carrying.next_result(character, take_object, order, made.draft, start, earlier)
-            own, warnings = [line], editing.begin(result)
+            own = [line]
+            warnings = editing.begin(result)
         now = out_of_date.settings_now(character, take_object)  # the job may have found the take's actor
         made_with = self.request.made_with[order.line] | {name: now[name] for name in (ACTOR, REST)}
         for line in own:
@@ -179,7 +190,9 @@ class Delivery:
 
     def _made(self, result: Result, line: MienResultLine) -> str:
         frames = lines.frames_of(result, line)
-        where = f"frames {frames[0]} to {frames[-1]}" + f", for the {line.region} only" * bool(line.region)
+        where = f"frames {frames[0]} to {frames[-1]}"
+        if line.region:
+            where += f", for the {line.region} only"
         if result.record.is_performance:
             made = f"{'Added' if self._as_line else 'Retargeted'} the line {line.name}, {where}."
             return " ".join([made, *editing.carried(result, line.number)])
@@ -189,9 +202,11 @@ class Delivery:
         """Leave the report in the sidebar. A batch's is one line: its warnings are `folded` into Notes."""
         warnings = list(dict.fromkeys(self.request.warnings + report.warnings))
         settings = list(dict.fromkeys(report.settings))
-        made = report.made + f" With {', '.join(settings)}." * bool(settings)
-        if folded:
-            made += f" See Notes for {count_of(len(warnings), 'warning')}." * bool(warnings)
+        made = report.made
+        if settings:
+            made += f" With {', '.join(settings)}."
+        if folded and warnings:
+            made += f" See Notes for {count_of(len(warnings), 'warning')}."
         context.scene.mien.outcome = made if folded else "\n".join([*warnings, made])
         context.scene.mien.notes = "\n".join(warnings * folded + report.notes)
         for line in (made, *warnings, *report.notes):
@@ -213,10 +228,12 @@ def add_head_turn(character: Character) -> str:
 
 def _unturned(result: Result, line: MienResultLine) -> tuple[list[str], list[str]]:
     """Return notes and warnings on what the take turns, and the character does not."""
-    notes, warnings = [], []
+    notes = []
+    warnings = []
     turns = lines.draft_of(line).rotations
     for part in (each for each in lines.turning_in(line.region) if each in turns and turns[each].any()):
-        joint, furthest = result.layout.joints.get(part), np.linalg.norm(turns[part], axis=1).max()
+        joint = result.layout.joints.get(part)
+        furthest = np.linalg.norm(turns[part], axis=1).max()
         if joint is not None and not joints.noted_rest(animation.playing(joint.id_data), joint):
             warnings.append(f"{joint.name} has your own animation, so the take does not turn it.")
         elif joint is None and part == "head" and furthest > _NOTICED:

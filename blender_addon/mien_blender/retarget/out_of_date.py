@@ -5,6 +5,8 @@ from collections.abc import Mapping
 
 from bpy.types import Object
 
+from mien.errors import joined
+
 from ..blend import timeline
 from ..lip_sync.properties import MienLine, MienLipSync
 from ..result import lookup
@@ -20,9 +22,11 @@ ACTOR, REST, SAMPLES = "actor", "rest frame", "version of the take"
 
 
 def settings_now(character: Character, take_object: Object) -> dict[str, str]:
-    """A digest of each setting that bears on this take's result, under its name in a message."""
-    own, kind = character.settings, take_object.mien_take.kind
-    resting, actor = actors.resting_take(character.scene, take_object), actors.of(take_object)
+    """Return a digest of each setting that bears on this take's result, under its name in a message."""
+    own = character.settings
+    kind = take_object.mien_take.kind
+    resting = actors.resting_take(character.scene, take_object)
+    actor = actors.of(take_object)
     settings = {
         SAMPLES: take_object.mien_take.data["token"],
         ACTOR: actor and actor.mien_actor.edition,
@@ -67,13 +71,14 @@ def reasons(character: Character, take_object: Object) -> list[str]:
     if action is None or line is None:
         return []
     now = settings_now(character, take_object)
-    changed = ["start"] * (line.start != take_object.mien_take.start)
-    changed += [SAMPLES] * (line.take != take_object)
-    changed += ["frame rate"] * (abs(action.mien_result.rate - timeline.rate(character.scene)) > 1e-4)
-    changed += [name for name, value in made_with(line).items() if now.get(name, value) != value]
-    if changed := list(dict.fromkeys(changed)):
-        names = " and ".join(filter(None, [", ".join(changed[:-1]), changed[-1]]))
-        return [f"The result is out of date: retarget for the new {names}."]
+    differs = {
+        "start": line.start != take_object.mien_take.start,
+        "frame rate": abs(action.mien_result.rate - timeline.rate(character.scene)) > 1e-4,
+        **{name: now.get(name, value) != value for name, value in made_with(line).items()},
+    }
+    differs[SAMPLES] = differs.get(SAMPLES) or line.take != take_object
+    if changed := [name for name, is_new in differs.items() if is_new]:
+        return [f"The result is out of date: retarget for the new {joined(changed)}."]
     heard_from = sound.strip_start(character.scene, take_object)
     if heard_from not in (None, line.start):
         return [

@@ -101,7 +101,7 @@ def _draw_take(context: Context, layout: UILayout, take_object: Object) -> None:
 
 
 def _notes(context: Context) -> list[str]:
-    """The choices that were made in reading, cleaning and last retargeting the active take."""
+    """Return the choices that were made in reading, cleaning and last retargeting the active take."""
     try:
         take = shoot.active(context).mien_take
     except MienError:
@@ -133,7 +133,8 @@ class MIEN_PT_options(ui.Panel):
         return bool(census.takes(context.scene))
 
     def draw(self, context: Context) -> None:
-        layout, choices = self.layout, context.scene.mien_retarget
+        layout = self.layout
+        choices = context.scene.mien_retarget
         grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
         for option in ("fill", "blinks", "reduce_keys"):
             grid.prop(choices, option)

@@ -40,7 +40,7 @@ def turning_parts(context: Context) -> tuple[str, ...]:
 
 
 def start_frame(context: Context, take_object: Object) -> int:
-    """Where its sound is heard from, or where the artist put it; or else the scene's first frame."""
+    """Return where a take's sound is heard from, or where the artist put it, or else the first frame."""
     heard_from = sound.strip_start(context.scene, take_object)
     if heard_from is not None:
         return heard_from
@@ -65,7 +65,9 @@ class Request:
     ) -> None:
         context = character.context
         take_objects, blocks = _involved(context, wanted)
-        self.face, self.warnings, self.brief = face, list[str](), False
+        self.face = face
+        self.warnings = list[str]()
+        self.brief = False
         self.take_objects = [stored.Ref.to(each) for each in take_objects]
         self.actors = [stored.Ref.to(each) for each in blocks]
         self._lines = [_line(context, each, blocks) for each in take_objects]
@@ -89,8 +91,10 @@ class Request:
     def _order(
         self, character: Character, line: int, take_object: Object, model: mien.Model | None
     ) -> RetargetOrder:
-        context, head = character.context, character.head
-        take, choices = self._lines[line].take, context.scene.mien_retarget
+        context = character.context
+        head = character.head
+        take = self._lines[line].take
+        choices = context.scene.mien_retarget
         if model and (reason := Route.of(take, self.face.rig, model).refusal(take)):
             self.warnings.append(f"The model was not used for {take_object.name}: {reason}.")
             model = None
@@ -119,7 +123,7 @@ class Request:
 def character_settings(
     character: Character, sources: tuple[str, ...], pivots: tuple[tuple[float, ...], ...]
 ) -> mien.Settings:
-    """Those that do not depend on the take, so a live face has them too. `sources` are the shapes to map."""
+    """Return the settings that depend on no take, as a live face has them. `sources` are to be mapped."""
 
     settings = character.settings
     return mien.Settings(
@@ -131,7 +135,7 @@ def character_settings(
 
 
 def _involved(context: Context, wanted: list[Object]) -> tuple[list[Object], list[Text]]:
-    """The wanted takes, then any that show their rest or help to find an actor; and the actors to know."""
+    """Return the wanted takes with any that show their rest or help to find an actor; and the actors."""
 
     def is_uncast(take_object: Object) -> bool:
         return take_object.mien_take.kind == "markers" and actors.of(take_object) is None
@@ -154,7 +158,8 @@ def _shows_rest(take_object: Object) -> bool:
 
 def _line(context: Context, take_object: Object, blocks: list[Text]) -> Line:
 
-    block, rest = actors.of(take_object), actor_data.chosen_rest(context.scene, take_object)
+    block = actors.of(take_object)
+    rest = actor_data.chosen_rest(context.scene, take_object)
     return Line(
         shoot.title(take_object), takes.read(take_object), blocks.index(block) if block else None, rest
     )

@@ -70,10 +70,12 @@ def _solve_again(result: Result) -> None:
 
 def _solve_line(result: Result, line: MienResultLine) -> set[str]:
     """Solve a line with the smoothing, gaze and life of now. Returns which of those had changed for it."""
-    character, take_object = result.character, line.take
+    character = result.character
+    take_object = line.take
     if line.source != "TAKE" or not (take_object and take_object.users_scene and take_object.mien_take.data):
         return set()
-    before, now = out_of_date.made_with(line), out_of_date.settings_now(character, take_object)
+    before = out_of_date.made_with(line)
+    now = out_of_date.settings_now(character, take_object)
     changed = {name for name in (SMOOTHING, GAZE, LIFE) if before.get(name) != now.get(name)}
     take = takes.read(take_object) if changed else None
     if take is None or (take.kind == "markers" and actors.of(take_object) is None):

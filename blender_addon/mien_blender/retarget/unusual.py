@@ -15,35 +15,43 @@ from ..take import actors
 
 def settings(character: Character, take_object: Object, sources: tuple[str, ...]) -> list[str]:
     """Return each by the name that its panel gives it. `sources` are the shapes that were mapped."""
-    scene, own, kind = character.scene, character.head.mien_character, take_object.mien_take.kind
-    found = _changed(scene.mien_retarget, "blinks", "reduce_keys", *["fill"] * (kind == "markers"))
-    found += _changed(take_object.mien_shoot, "use_range", "mirror", "head_gains")
-    found += ["a chosen rest frame"] * bool(kind != "audio" and actors.resting_take(scene, take_object))
-    found += [f"{words} strength" for words in _changed(own, *STRENGTHS, with_values=False)]
-    adjusted = sum((each.gain, each.offset, each.mute) != (1, 0, False) for each in own.shapes)
-    found += [count_of(adjusted, "adjusted shape")] * bool(adjusted)
-    found += _changed(own, "gaze_gain", "gaze_limit", "prefer_eye_bones", "add_turn")
+    scene = character.scene
+    own = character.head.mien_character
+    kind = take_object.mien_take.kind
+    found = _changed(scene.mien_retarget, "blinks", "reduce_keys")
     if kind == "markers":
-        found += _changed(own, "smoothing")
-        found += ["your own places for markers"] * any(each.placed or not each.used for each in own.anchors)
+        found += _changed(scene.mien_retarget, "fill") + _changed(own, "smoothing")
     if kind == "audio":
-        line = MienLine.of(take_object)
-        found += _changed(own, "life") + ["a transcript"] * bool(line.words or line.text or line.path)
+        found += _changed(own, "life")
         found += _changed(scene.mien_lip_sync, "size", "crispness", "visemes", "brows", "nods")
+    found += _changed(take_object.mien_shoot, "use_range", "mirror", "head_gains")
+    found += _changed(own, "gaze_gain", "gaze_limit", "prefer_eye_bones", "add_turn")
+    found += [f"{field['name']} strength" for name, field in STRENGTHS.items() if getattr(own, name) != 1]
+    adjusted = sum((each.gain, each.offset, each.mute) != (1, 0, False) for each in own.shapes)
     shape_map = stored_map(character.head, sources) if sources else None
-    return found + ["your shape map"] * bool(shape_map and is_edited(shape_map))
+    line = MienLine.of(take_object)
+    others = {
+        count_of(adjusted, "adjusted shape"): adjusted,
+        "a chosen rest frame": kind != "audio" and actors.resting_take(scene, take_object),
+        "your own places for markers": kind == "markers"
+        and any(each.placed or not each.used for each in own.anchors),
+        "a transcript": line.words or line.text or line.path,
+        "your shape map": shape_map and is_edited(shape_map),
+    }
+    return found + [words for words, holds in others.items() if holds]
 
 
-def _changed(group: Any, *names: str, with_values: bool = True) -> list[str]:
+def _changed(group: Any, *names: str) -> list[str]:
+    """Return words for those of a group's properties that differ from their defaults."""
     found = []
     for name in names:
-        field, value = group.bl_rna.properties[name], getattr(group, name)
+        field = group.bl_rna.properties[name]
+        value = getattr(group, name)
         if getattr(field, "is_array", False):
-            found += [f"scaled {field.name} axes"] * (value[:] != field.default_array[:])
+            if value[:] != field.default_array[:]:
+                found.append(f"scaled {field.name} axes")
         elif value != field.default and field.type == "BOOLEAN":
-            found.append(field.name + " off" * (not value))
+            found.append(field.name if value else f"{field.name} off")
         elif value != field.default:
-            found.append(
-                f"{field.name} {value:.2g}" if with_values and field.subtype != "ANGLE" else field.name
-            )
+            found.append(field.name if field.subtype == "ANGLE" else f"{field.name} {value:.2g}")
     return found

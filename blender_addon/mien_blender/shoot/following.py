@@ -113,7 +113,8 @@ def _behind(action: Action) -> list[MienResultLine]:
 
 def _falls_short(scene: Scene, action: Action) -> bool:
     """Say whether it is a performance whose life does not fill the scene."""
-    record, (first, last) = action.mien_result, timeline.shown(scene)
+    record = action.mien_result
+    first, last = timeline.shown(scene)
     return bool(record.is_performance and not record.life.first <= first <= last <= record.life.last)
 
 
@@ -121,7 +122,8 @@ def _catch_up(result: Result | None) -> None:
     """Bring each line to its take's place. One that an NLA strip plays too has to stay with that."""
     assert result is not None
     strips = (strip for owner in result.face.owners for strip in animation.strips_of(owner))
-    behind, is_performance = _behind(result.action), result.record.is_performance
+    behind = _behind(result.action)
+    is_performance = result.record.is_performance
     if not (behind or is_performance) or any(strip.action == result.action for strip in strips):
         return
     for line in behind:

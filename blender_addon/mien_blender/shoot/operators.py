@@ -36,7 +36,9 @@ def hand_on_results(take_object: Object) -> None:
     """Keep what was made of a version that goes as a result of the take."""
     others = [each for home in take_object.users_scene for each in shoot.versions(home, take_object)]
     heir = next((each for each in reversed(others) if each != take_object), None)
-    for action in lookup.every_result() if heir else ():
+    if not heir:
+        return
+    for action in lookup.every_result():
         for line in (
             each for each in action.mien_result.lines if each.take == take_object and not action.library
         ):
@@ -45,7 +47,8 @@ def hand_on_results(take_object: Object) -> None:
 
 
 def showing_before(character: Character) -> bool:
-    now, comparing = lookup.playing(character.head), MienShoot.of(character.scene)
+    now = lookup.playing(character.head)
+    comparing = MienShoot.of(character.scene)
     return now is not None and (
         now.mien_result.pins_hidden or bool(comparing.after and comparing.before == now)
     )
@@ -53,7 +56,8 @@ def showing_before(character: Character) -> bool:
 
 def result_before(head: Object, take_object: Object) -> Action | None:
     """Return the take's result before the one that plays; or that one, if it is the first and has pins."""
-    made, now = lookup.every(head, take_object), lookup.playing(head)
+    made = lookup.every(head, take_object)
+    now = lookup.playing(head)
     if now is None or now not in made:
         return None
     index = made.index(now)
@@ -117,7 +121,8 @@ class MIEN_OT_play_result(Step):
 
         from . import following
 
-        character, take_object = Character.ready(context), shoot.active(context)
+        character = Character.ready(context)
+        take_object = shoot.active(context)
         action: Action | None = bpy.data.actions.get(self.action)
         if action not in lookup.every(character.head, take_object):
             raise MienError(f"{self.action} is no result of {shoot.title(take_object)} on {character.name}")
@@ -142,8 +147,10 @@ class MIEN_OT_compare_results(Step):
     def run(self, context: Context) -> str:
         from . import following
 
-        character, comparing = Character.ready(context), context.scene.mien_shoot
-        now, going_back = lookup.playing(character.head), showing_before(character)
+        character = Character.ready(context)
+        comparing = context.scene.mien_shoot
+        now = lookup.playing(character.head)
+        going_back = showing_before(character)
         action = (
             (comparing.after or now) if going_back else result_before(character.head, shoot.active(context))
         )

@@ -33,20 +33,23 @@ def _has_takes(context: Context) -> bool:
 class MIEN_UL_takes(ui.List):
     def draw_row(self, context: Context, layout: UILayout, take_object: Any) -> None:
 
-        head, actor = _character(context), actors.of(take_object)
+        head = _character(context)
+        actor = actors.of(take_object)
         row = layout.row(align=True)
         row.prop(shoot.versions(context.scene, take_object)[-1].mien_shoot, "use", text="")
         row.label(text=shoot.title(take_object), translate=False)
         if actor is not None:
             name = row.row()
-            name.alignment, name.active = "RIGHT", False
+            name.alignment = "RIGHT"
+            name.active = False
             name.label(text=actor.mien_actor.title, translate=False)
         result = lookup.chosen(head, take_object) if head else None
         row.label(text="", icon=_icon(result) if result else "BLANK1")
 
     def filter_items(self, context: Context, data: Any, name: str) -> tuple[list[int], list[int]]:
-        """A row a take: its newest version, or the one that is being worked on."""
-        active, objects = shoot.active(context), getattr(data, name)
+        """Show a row a take: its newest version, or the one that is being worked on."""
+        active = shoot.active(context)
+        objects = getattr(data, name)
         others = (each for each in shoot.newest(data) if shoot.family(each) != shoot.family(active))
         shown = {each for each in (active, *others) if self.filter_name.lower() in each.name.lower()}
         flags = [self.bitflag_filter_item * (each in shown) for each in objects]
@@ -82,7 +85,8 @@ class MIEN_PT_takes(ui.Panel):
     def draw(self, context: Context) -> None:
         if not _has_takes(context):
             return
-        layout, take_object = self.layout, shoot.active(context)
+        layout = self.layout
+        take_object = shoot.active(context)
         layout.template_list(
             "MIEN_UL_takes", "", context.scene, "objects", context.scene.mien_shoot, "row", rows=3
         )
@@ -90,7 +94,8 @@ class MIEN_PT_takes(ui.Panel):
             layout.operator("mien.retarget_all")
         if len(shoot.versions(context.scene, take_object)) > 1:
             layout.menu("MIEN_MT_versions", text=take_object.name, icon="RECOVER_LAST", translate=False)
-        column, settings = layout.column(align=True), take_object.mien_shoot
+        column = layout.column(align=True)
+        settings = take_object.mien_shoot
         row = column.row(align=True)
         row.prop(settings, "start")
         row.operator("mien.start_here", text="", icon="TIME")
@@ -102,10 +107,11 @@ class MIEN_PT_takes(ui.Panel):
 
 
 def _draw_results(context: Context, layout: UILayout, most: int | None = None) -> int:
-    """The newest first. Returns how many there are."""
+    """Draw the take's results, the newest first. Returns how many there are."""
 
     character = Character.selected(context)
-    found, now = lookup.every(character.head, shoot.active(context)), lookup.playing(character.head)
+    found = lookup.every(character.head, shoot.active(context))
+    now = lookup.playing(character.head)
     for number, action in list(enumerate(found, 1))[::-1][:most]:
         made = MienResult.of(action)
         facts = " and ".join(["model"] * made.own_line.with_model + ["pins"] * (_icon(action) == "PINNED"))
@@ -137,7 +143,8 @@ class MIEN_PT_results(ui.Panel):
         return bool(lookup.every(head, shoot.active(context)))
 
     def draw(self, context: Context) -> None:
-        layout, before = self.layout, showing_before(Character.selected(context))
+        layout = self.layout
+        before = showing_before(Character.selected(context))
         column = layout.column(align=True)
         if _draw_results(context, column, _MOST_RESULTS) > _MOST_RESULTS:
             column.menu("MIEN_MT_results")

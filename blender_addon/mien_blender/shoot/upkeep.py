@@ -71,7 +71,7 @@ def _follow_range(context: Context) -> None:
 
 
 def _follow_shapes() -> None:
-    """Blender renames a curve for one mesh though others share it, which would leave those still."""
+    """Mend curves after a shape is renamed. Blender renames one for a mesh though others share it."""
     changed = list(filter(identity.has_changed, bpy.data.shape_keys))
     if changed:
         from . import following

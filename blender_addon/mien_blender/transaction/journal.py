@@ -36,7 +36,9 @@ def on_failure(undo: Callable[[], None]) -> None:
 
 def protect(blocks: Iterable[ID | None]) -> None:
     """Note these blocks as they are, before the step changes them. An action's curves are not included."""
-    for block in blocks if _open else ():
+    if not _open:
+        return
+    for block in blocks:
         if block is not None and not block.library and block.session_uid not in _open[-1].protected:
             _open[-1].protected.add(block.session_uid)
             on_failure(snapshot.take(block))

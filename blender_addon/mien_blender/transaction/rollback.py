@@ -23,7 +23,7 @@ _MADE = (
 
 @contextmanager
 def on_failure(context: Context, only_results: bool = False) -> Iterator[None]:
-    """If anything is raised inside, remove the blocks that were made and put back what was changed.
+    """Remove the blocks that were made inside, and put back what was changed, if anything is raised.
 
     A slider changes `only_results`, which protect their own blocks, and cannot wait for the scene's.
     """

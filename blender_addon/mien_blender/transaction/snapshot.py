@@ -102,7 +102,7 @@ def _sliders(armature: Object) -> Restore:
 
 
 def _groups(block: ID) -> Restore:
-    """Mien's own properties. They are written raw, so that no update function runs."""
+    """Note Mien's own properties. They are written back raw, so that no update function runs."""
     before = {name: groups.raw(group) for name, group in groups.on(block)}
 
     def restore(block: ID) -> None:
@@ -154,7 +154,9 @@ def _strips(scene: Scene) -> Restore:
     def restore(scene: Scene) -> None:
         if scene.sequence_editor and not had_editor:
             scene.sequence_editor_clear()
-        for strip in list(versions.strips(scene)) if scene.sequence_editor else ():
+        if not scene.sequence_editor:
+            return
+        for strip in list(versions.strips(scene)):
             if strip.name not in before:
                 versions.strips(scene).remove(strip)
                 continue

@@ -124,7 +124,8 @@ class Edits:
             at_old_gain = under + (under - motion.rest) * (_ratio(1, ratio) - 1)
             anchors[held, _UNDER] = np.where(ratio == 0, anchors[:, _UNDER_NOW], at_old_gain)[held]
             anchors[held, _GAIN] = anchors[held, _GAIN_NOW]
-        anchors[:, _UNDER_NOW], anchors[:, _GAIN_NOW] = under, gain
+        anchors[:, _UNDER_NOW] = under
+        anchors[:, _GAIN_NOW] = gain
         return replace(self, keys=keys, anchors=anchors)
 
     def shown(self) -> Array:

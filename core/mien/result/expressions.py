@@ -97,7 +97,8 @@ def presets_of(rig: Rig) -> Mask:
 
 def _presets_with_mouths(rig: Rig) -> Mask:
     """Say which presets move the lips, wherever most of their motion is."""
-    roles, found = analyse_rig(rig), presets_of(rig)
+    roles = analyse_rig(rig)
+    found = presets_of(rig)
     opening = lengths(rig.deltas[roles.players("jawOpen")].sum(0))
     lips = opening > _OF_THE_JAW * opening.max()
     for shape in np.flatnonzero(found):
@@ -119,7 +120,8 @@ def _speech(mix: Layer, frames: range, partings: Array, rate: float) -> tuple[Ar
 
 def _with_lips_together(rig: Rig, pose: Array, gram: Array, partings: Array) -> Array:
     """Return the weights that come nearest to the pose on the mesh, and part the lips no more than rest."""
-    roles, mouthed = analyse_rig(rig), _presets_with_mouths(rig)
+    roles = analyse_rig(rig)
+    mouthed = _presets_with_mouths(rig)
     whole = (pose > 0) & mouthed
     if partings @ pose <= 0 and not whole.any():
         return pose
@@ -136,7 +138,7 @@ def _with_lips_together(rig: Rig, pose: Array, gram: Array, partings: Array) -> 
     system = np.vstack(
         [np.linalg.cholesky(own + _RIDGE * np.diag(own.diagonal())).T / weight, partings[free]]
     )
-    wanted = np.append(np.zeros(len(own)), -max(partings @ pose, 0))
+    wanted = np.append(np.zeros(len(own)), -max(float(partings @ pose), 0))
     most = np.select([whole, closers], [_IN_SPEECH * pose, pose + _MOST_CLOSING], rig.limits[:, 1])
     least = np.where(whole & ~(stand_ins & presets_of(rig)).any(), 0.99 * most, pose.clip(max=0))
     shut = pose.copy()

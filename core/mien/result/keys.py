@@ -18,7 +18,8 @@ STYLE_NAMES = (
     "amplitude",
     "period",
 )
-INTERPOLATION, HANDLE_TYPES = 6, slice(7, 9)
+INTERPOLATION = 6
+HANDLE_TYPES = slice(7, 9)
 ORIGIN = 14
 WIDTH = 15
 

@@ -73,8 +73,9 @@ class Look(Direction):
             self._turn_head(head, amount, envelope(frames, _HEAD_EASE * rate))
         aims = limited(self._aims(head * turns_head), limit)
         share = envelope(frames, _EYES_EASE * rate)
-        for eye, aim in zip(EYES, aims * bone_gain, strict=True) if bone_gain else ():
-            mix.rotations[eye][rows] += share * (aim - mix.rotations[eye][rows])
+        if bone_gain:
+            for eye, aim in zip(EYES, aims * bone_gain, strict=True):
+                mix.rotations[eye][rows] += share * (aim - mix.rotations[eye][rows])
         shapes = self.table[:-1].any(0)
         weights = mix.weights[rows]
         weights += share * shapes * (self._gaze_weights(aims) @ self.table[:-1] - weights)

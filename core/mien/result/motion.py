@@ -85,9 +85,11 @@ class Motion:
         if len(kept) > 1:
             curve = CubicHermiteSpline(self.frames[kept], beneath[kept], slopes)
             inside = frames.clip(self.frames[0], self.frames[-1])
-            values, slopes = curve(inside), curve(inside, 1)
+            values = curve(inside)
+            slopes = curve(inside, 1)
         else:
-            values, slopes = np.full(len(frames), beneath[0]), np.zeros(len(frames))
+            values = np.full(len(frames), beneath[0])
+            slopes = np.zeros(len(frames))
         lift = self.lift_at(frames)
         rise = (self.lift_at(frames + 1) - self.lift_at(frames - 1)) / 2
         return smooth_keys(frames, values + lift, slopes + rise * (lift != 0))

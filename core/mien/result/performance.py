@@ -43,7 +43,8 @@ def perform(life: Layer, lines: Sequence[Line], rate: float) -> Layer:
     given = life.given.copy()
     rotations = {part: own.copy() for part, own in life.rotations.items()}
     for line, first, share in _shares(lines, rate):
-        layer, share = line.layer, share[:, None]
+        layer = line.layer
+        share = share[:, None]
         there = slice(first - life.first, first - life.first + len(share))
         rows = layer.rows(first, len(share))
         weights[there] += share * layer.given * (layer.weights[rows] - weights[there])
@@ -82,7 +83,8 @@ def _ramps(
     line: Line, beneath: list[Line], ease: int, cut_in: float
 ) -> tuple[tuple[float, float], tuple[float, float]]:
     """Return the frames between which a line comes in, and those between which it goes."""
-    first, last = line.layer.first, line.layer.last
+    first = line.layer.first
+    last = line.layer.last
     rise: tuple[float, float] = (first - ease, first)
     fall: tuple[float, float] = (last, last + ease)
     before = [each for each in beneath if each.layer.first <= first]
@@ -92,7 +94,8 @@ def _ramps(
         and handed_over < last
         and all(each.partial == line.partial for each in before)
     ):
-        middle, half = (first + handed_over) / 2, max(handed_over - first + 2, ease) / 2
+        middle = (first + handed_over) / 2
+        half = max(handed_over - first + 2, ease) / 2
         rise = middle - half, middle + half
     elif before:
         rise = first - 1, first + cut_in
