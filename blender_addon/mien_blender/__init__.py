@@ -23,6 +23,7 @@ _FEATURES = (
     "lip_sync",
     "cleanup",
     "live",
+    "export",
     "character",
     "mapping",
     "controls",

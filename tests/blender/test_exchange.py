@@ -10,6 +10,7 @@ import pytest
 from mien_blender.headless import command as headless
 from mien_blender.headless import documents
 from mien_blender.rig.characters import Character
+from mien_blender.take import shoot, takes
 from tests.blender.support import import_weights, played, push_down
 
 WAVE = 0.5 + 0.25 * np.sin(np.arange(48) / 4)
@@ -38,7 +39,11 @@ def folder(tmp_path):
     texture.image.pack()
     tree.links.new(texture.outputs[0], split.inputs[0])
     tree.links.new(split.outputs["Green"], tree.nodes["Principled BSDF"].inputs["Roughness"])
-    documents.save(tmp_path / "anime.glb")
+    for take_object in shoot.every(bpy.context.scene):
+        takes.remove(take_object)
+    bpy.ops.export_scene.gltf(
+        filepath=str(tmp_path / "anime.glb"), export_animations=False, use_active_scene=True
+    )
     return tmp_path
 
 

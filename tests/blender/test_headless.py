@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 import mien
+from mien.clips.gltf import Glb
 from mien.prepare.resample import resample_weights
 from mien_blender.headless import command as headless
 from mien_blender.headless import documents
@@ -35,20 +36,35 @@ def shoot(human, tmp_path):
     return tmp_path
 
 
-@pytest.mark.parametrize("ending", documents.ENDINGS)
-def test_the_animation_survives_export_and_import(shoot, ending):
-    documents.save(shoot / f"character{ending}")
+@pytest.mark.parametrize(("source", "ending"), [(".blend", ".blend"), (".fbx", ".gltf")])
+def test_the_animation_survives_export_and_import(shoot, source, ending):
+    if source == ".fbx":
+        bpy.ops.export_scene.fbx(filepath=str(shoot / "character.fbx"), bake_anim=False)
     out = shoot / f"out{ending}"
     assert (
-        headless.run(["retarget", str(shoot / f"character{ending}"), str(shoot / "acting.csv"), str(out)])
+        headless.run(["retarget", str(shoot / f"character{source}"), str(shoot / "acting.csv"), str(out)])
         == 0
     )
     documents.load(out)
     for name in ("Human", "Human Lower Teeth"):
-        mesh = bpy.data.objects[name]
+        mesh = next(each for each in bpy.data.objects if each.data == bpy.data.meshes[name])
         first = int(mesh.data.shape_keys.animation_data.action.frame_range[0])
         np.testing.assert_allclose(played(mesh, "jawOpen", first + np.arange(48)), WAVE, atol=2e-3)
     assert ("acting" in bpy.data.objects) == (ending == ".blend")
+
+
+def test_several_takes_share_a_file_and_are_exported_from_it_later(shoot, monkeypatch, capsys):
+    monkeypatch.chdir(shoot)
+    (shoot / "again.csv").write_bytes((shoot / "acting.csv").read_bytes())
+    assert (
+        headless.run(["retarget", "character.blend", "acting.csv", "absent.csv", "again.csv", "both.blend"])
+        == 1
+    )
+    assert headless.run(["export", "both.blend", "both.glb"]) == 0
+    clips = Glb((shoot / "both.glb").read_bytes()).document["animations"]
+    assert [each["name"] for each in clips] == ["acting", "again"]
+    assert headless.run(["export", "character.blend", "none.glb"]) == 1
+    assert "etarget a take to Human first" in capsys.readouterr().err
 
 
 def test_one_bad_take_does_not_stop_the_shoot(shoot):
@@ -78,7 +94,6 @@ def test_one_bad_take_does_not_stop_the_shoot(shoot):
         ("character.blend junk.fbx {take}.fbx", "never overwritten"),
         ("character.blend acting.csv Acting.csv out{take}.glb", "names of their own"),
         ("character.blend acting.csv out.obj", "must end in"),
-        ("character.blend acting.csv b.csv out.glb", "{take}"),
         ("absent.blend acting.csv out.blend", "absent.blend: No such file"),
         ("junk.blend acting.csv out.blend", "junk.blend: Blender cannot open"),
         ("junk.glb acting.csv out.blend", "junk.glb: Blender cannot open"),
@@ -120,7 +135,7 @@ def test_lip_sync_takes_the_flags_that_mien_retarget_has(shoot, capsys):
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 @pytest.mark.parametrize(
-    "moment", ["mien_blender.take.takes.store", "mien_blender.headless.documents._export"]
+    "moment", ["mien_blender.take.takes.store", "mien_blender.headless.documents._save_copy"]
 )
 def test_a_signal_stops_the_whole_batch_and_leaves_no_scratch_file(shoot, monkeypatch, number, moment):
     work = pkgutil.resolve_name(moment)

@@ -6,7 +6,10 @@ import pytest
 from mathutils import Quaternion
 
 import mien
+from mien.formats import ShapeAnimation
+from mien_blender.blend import animation
 from mien_blender.take import shoot, takes
+from mien_blender.takes import scene_files
 from tests.blender.support import contents, shaped
 
 FRAMES = range(1, 25)
@@ -78,6 +81,20 @@ def test_each_clip_of_a_gltf_is_a_take_and_nothing_else_arrives(tmp_path):
     assert all(contents()[kind] == before[kind] for kind in ("meshes", "actions", "materials"))
     for name, motion in clips.items():
         check(takes.read(bpy.data.objects[name]), *motion)
+
+
+def test_a_head_turn_that_blender_exports_apart_from_the_face_joins_it(tmp_path):
+    armature, face = character()
+    act(armature, face, "Hello", 0.8, 0.4)
+    for owner in (armature, face.data.shape_keys):
+        track = owner.animation_data.nla_tracks[0]
+        animation.assign(owner, track.strips[0].action)
+        owner.animation_data.nla_tracks.remove(track)
+    bpy.ops.export_scene.gltf(filepath=str(tmp_path / "line.gltf"), export_format="GLTF_SEPARATE")
+    with pytest.raises(ShapeAnimation):
+        mien.read_take(tmp_path / "line.gltf")
+    (take,) = scene_files.read_clips(tmp_path / "line.gltf").values()
+    check(take, 0.8, 0.4)
 
 
 def export_fbx(path):

@@ -33,18 +33,18 @@ def build_parser(program: str = "mien-blender") -> argparse.ArgumentParser:
     )
     demo.set_defaults(command="demo")
 
-    retarget = commands.add_parser("retarget", help="put takes on a character, each in a file of its own")
-    retarget.add_argument("character", type=Path, metavar="CHARACTER", help="a .blend, .glb, .vrm or .fbx")
+    retarget = commands.add_parser("retarget", help="put takes on a character")
+    retarget.add_argument(
+        "character", type=Path, metavar="CHARACTER", help="a .blend, .glb, .gltf, .vrm or .fbx"
+    )
     retarget.add_argument(
         "takes", type=Path, nargs="+", metavar="TAKE", help="markers, weights, sound or video"
     )
     retarget.add_argument(
-        "out", metavar="OUT", help="a .blend, .glb or .fbx; {take} stands for the take's name"
+        "out", metavar="OUT", help="a .blend, .glb, .gltf or .fbx; {take} gives a file for each take"
     )
     retarget.add_argument("--model", type=Path, help="a trained model (.mien)")
-    retarget.add_argument(
-        "--object", metavar="NAME", help="the character (the mesh with the most shape keys)"
-    )
+    _add_export_options(retarget)
     retarget.add_argument(
         "--reduce-keys", type=float, metavar="TOLERANCE", help="leave few keys, such as 0.01"
     )
@@ -54,6 +54,13 @@ def build_parser(program: str = "mien-blender") -> argparse.ArgumentParser:
     retarget.add_argument("--tracker", type=Path, metavar="FILE", help=_TRACKER_HELP)
     add_lip_sync(retarget)
     retarget.set_defaults(command="retarget")
+
+    export = commands.add_parser("export", help="write the results in a .blend as clips for a game engine")
+    export.add_argument("character", type=Path, metavar="SCENE", help="a .blend with results")
+    export.add_argument("out", metavar="OUT", help="a .glb, .gltf or .fbx; {take} gives a file for each take")
+    export.add_argument("--performance", action="store_true", help="one clip of all the character's lines")
+    _add_export_options(export)
+    export.set_defaults(command="export")
 
     track = commands.add_parser("track", help="make a take of the face in a video")
     track.add_argument("video", type=Path, metavar="VIDEO", help="anything that Blender can decode")
@@ -70,6 +77,12 @@ def build_parser(program: str = "mien-blender") -> argparse.ArgumentParser:
     track.add_argument("--rate", type=_frame_rate, metavar="HZ", help="in place of the video's own")
     track.set_defaults(command="track")
     return parser
+
+
+def _add_export_options(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--object", metavar="NAME", help="the character (the mesh with the most shape keys)")
+    command.add_argument("--no-body", action="store_true", help="leave the body's animation out of the clips")
+    command.add_argument("--sound", action="store_true", help="write each clip's sound beside it")
 
 
 def run(arguments: Sequence[str], program: str = "blender --command mien") -> int:

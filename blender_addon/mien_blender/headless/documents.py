@@ -1,4 +1,4 @@
-"""Opening and saving whole files, for work without a window: .blend, .glb and .fbx, and .vrm to open."""
+"""Opening a character's file and saving a .blend, for work without a window."""
 
 import io
 import tempfile
@@ -8,15 +8,15 @@ from pathlib import Path
 import bpy
 from bpy.types import Scene
 
+from mien.endings import SCENE_ENDINGS
 from mien.errors import MienError, about
 from mien.storage import replacing
 
 from ..blend import timeline, versions
 from ..blend.reports import reason
-from ..take import shoot, takes
-from . import exchange
+from .vrm_file import vrm_as_glb
 
-ENDINGS = (".blend", ".glb", ".fbx")
+ENDINGS = (".blend", *SCENE_ENDINGS)
 
 
 def check_ending(path: Path, endings: tuple[str, ...] = ENDINGS) -> str:
@@ -40,17 +40,18 @@ def load(path: Path, rate: float | None = None) -> None:
 
 
 def save(path: Path) -> None:
-    """Saving for another program drops the takes from the open file: their markers are not the character."""
-    ending = check_ending(path)
-    for take_object in shoot.every(bpy.context.scene) if ending != ".blend" else ():
-        takes.remove(take_object)
+    """Save the open file as a .blend."""
     with replacing(path) as scratch:
         scratch.touch()  # so that a missing or locked folder is named as such
         scratch.unlink()
         try:
-            _export(ending, str(scratch.resolve()))
+            _save_copy(str(scratch.resolve()))
         except RuntimeError as error:
             raise MienError(f"Blender cannot save it: {reason(error)}") from error
+
+
+def _save_copy(path: str) -> None:
+    bpy.ops.wm.save_as_mainfile(filepath=path, copy=True, compress=True)
 
 
 def _import(ending: str, path: str) -> None:
@@ -60,10 +61,10 @@ def _import(ending: str, path: str) -> None:
     bpy.ops.wm.read_homefile(use_empty=True)
     if ending == ".vrm":
         with tempfile.TemporaryDirectory() as folder:
-            Path(folder, "character.glb").write_bytes(exchange.vrm_as_glb(Path(path).read_bytes()))
+            Path(folder, "character.glb").write_bytes(vrm_as_glb(Path(path).read_bytes()))
             bpy.ops.import_scene.gltf(filepath=str(Path(folder, "character.glb")))
     else:
-        (bpy.ops.import_scene.gltf if ending == ".glb" else bpy.ops.import_scene.fbx)(filepath=path)
+        (bpy.ops.import_scene.fbx if ending == ".fbx" else bpy.ops.import_scene.gltf)(filepath=path)
 
 
 def _retime(scene: Scene, rate: float) -> None:
@@ -89,26 +90,3 @@ def _retime(scene: Scene, rate: float) -> None:
             strip.action_frame_end = moved(span[1]) if stretch > 1 else span[1]
             strip.action_frame_start, strip.action_frame_end = map(moved, span)
             strip.frame_start_ui = moved(start)
-
-
-def _export(ending: str, path: str) -> None:
-    if ending == ".blend":
-        bpy.ops.wm.save_as_mainfile(filepath=path, copy=True, compress=True)
-        return
-    exchange.remove_bone_shapes()
-    if ending == ".glb":
-        bpy.ops.export_scene.gltf(
-            filepath=path, export_animation_mode="ACTIVE_ACTIONS", use_active_scene=True
-        )
-    else:
-        exchange.expose_textures()
-        # With either of these on, the exporter leaves shape-key animation out.
-        bpy.ops.export_scene.fbx(
-            filepath=path,
-            bake_anim_use_all_actions=False,
-            bake_anim_use_nla_strips=False,
-            bake_anim_simplify_factor=0,
-            add_leaf_bones=False,
-            path_mode="COPY",
-            embed_textures=True,
-        )

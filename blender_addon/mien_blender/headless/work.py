@@ -13,17 +13,17 @@ import bpy
 import mien
 from mien.cli.lip_sync import given_choices
 from mien.cli.stopping import check_not_stopped
+from mien.endings import SCENE_ENDINGS
 from mien.errors import MienError, about
 from mien.formats.take_file import write_take
 from mien.speech.choices import read_transcript
 
 from ..blend.reports import reason
+from ..export.choices import TAKE
 from ..rig.characters import Character
 from ..take import footage, shoot
 from ..video import tracker
 from . import documents, preview
-
-_TAKE_NAME = "{take}"
 
 
 def status_of(work: Callable[[], int]) -> int:
@@ -44,21 +44,32 @@ def _press(operator: Any, **properties: Any) -> None:
 
 
 def retarget(options: argparse.Namespace) -> int:
-    outs = [Path(options.out.replace(_TAKE_NAME, take.stem)) for take in options.takes]
-    documents.check_ending(outs[0])
+    documents.check_ending(Path(options.out))
+    shares = [[take] for take in options.takes] if TAKE in options.out else [options.takes]
+    outs = [Path(options.out.replace(TAKE, share[0].stem)) for share in shares]
     if len(set(map(_identity, outs))) < len(outs):
-        raise MienError(
-            f"{options.out}: several takes need {_TAKE_NAME} in this name, and names of their own"
-        )
-    for source in (options.character, *options.takes):
-        if any(_is_same_file(source, out) for out in outs):
-            raise MienError(f"{source}: this is one of the command's inputs, which are never overwritten")
+        raise MienError(f"{options.out}: for a file each, the takes need names of their own")
+    _keep_inputs([options.character, *options.takes], outs)
     mien.LipSync(**given_choices(options))  # refuses what Blender's properties would clamp
     statuses = []
-    for take, out in zip(options.takes, outs, strict=True):
+    for share, out in zip(shares, outs, strict=True):
         _set_up(options)
-        statuses.append(status_of(partial(_perform, take, out, options)))
+        statuses.append(status_of(partial(_deliver, share, out, options)))
     return max(statuses)
+
+
+def export(options: argparse.Namespace) -> int:
+    documents.check_ending(options.character, (".blend",))
+    documents.check_ending(Path(options.out), SCENE_ENDINGS)
+    _open(options.character, options.object)
+    _export(Path(options.out), "PERFORMANCE" if options.performance else "TAKES", options)
+    return 0
+
+
+def _keep_inputs(sources: list[Path], outs: list[Path]) -> None:
+    for source in sources:
+        if any(_is_same_file(source, out) for out in outs):
+            raise MienError(f"{source}: this is one of the command's inputs, which are never overwritten")
 
 
 def _identity(path: Path) -> str:
@@ -70,19 +81,25 @@ def _is_same_file(one: Path, other: Path) -> bool:
     return _identity(one) == _identity(other) or (one.exists() and other.exists() and one.samefile(other))
 
 
-def _set_up(options: argparse.Namespace) -> None:
-    documents.load(options.character, options.fps)
+def _open(path: Path, name: str | None, rate: float | None = None) -> None:
+    """Open a file and select its character: the one of this name, or else the likeliest."""
+    documents.load(path, rate)
     context = bpy.context
-    with about(options.character):
-        if options.object and options.object not in context.view_layer.objects:
-            raise MienError(f"it has no object called {options.object}")
-        head = context.scene.objects[options.object] if options.object else Character.likeliest(context).head
+    with about(path):
+        if name and name not in context.view_layer.objects:
+            raise MienError(f"it has no object called {name}")
+        head = context.scene.objects[name] if name else Character.likeliest(context).head
         if head.name not in context.view_layer.objects:
             raise MienError(f"{head.name} is in a collection that is switched off")
         context.view_layer.objects.active = head
         if head.mode == "EDIT":
             bpy.ops.object.mode_set(mode="OBJECT")
         Character.ready(context)
+
+
+def _set_up(options: argparse.Namespace) -> None:
+    _open(options.character, options.object, options.fps)
+    context = bpy.context
     if options.model:
         _press(bpy.ops.mien.load_model, filepath=str(options.model.resolve()))
     for name, value in given_choices(options).items():
@@ -92,16 +109,42 @@ def _set_up(options: argparse.Namespace) -> None:
         context.scene.mien_retarget.tolerance = options.reduce_keys
 
 
-def _perform(take: Path, out: Path, options: argparse.Namespace) -> int:
+def _deliver(takes: list[Path], out: Path, options: argparse.Namespace) -> int:
+    """Write one file with these takes' results. A bad take is told of, and the others go on."""
+    is_blend = out.suffix.lower() == ".blend"
+    for earlier in () if is_blend else shoot.every(bpy.context.scene):
+        earlier.mien_shoot.use = False
+    statuses = [status_of(partial(_perform, take, options)) for take in takes]
+    if all(statuses):
+        return 1
+    if is_blend:
+        documents.save(out)
+        print(f"Wrote {out}", flush=True)
+    else:
+        _export(out, "TAKES", options)
+    check_not_stopped()
+    return max(statuses)
+
+
+def _perform(take: Path, options: argparse.Namespace) -> int:
+    for namesake in (each for each in shoot.every(bpy.context.scene) if each.name == take.stem):
+        if not namesake.mien_shoot.use:  # so that the new take, and with it the clip, has the file's name
+            namesake.name += " earlier"
     with about(take.resolve()):
         networks = str(options.tracker.resolve()) if options.tracker else ""
+        before = shoot.every(bpy.context.scene)
         _press(bpy.ops.mien.import_take, filepath=str(take.resolve()), rate=options.rate, tracker=networks)
-        _describe(shoot.active(bpy.context), take, options)
-        _press(bpy.ops.mien.retarget)
-    documents.save(out)
-    print(f"Wrote {out}", flush=True)
-    check_not_stopped()
+        # A file of several clips gives several takes.
+        for take_object in (each for each in shoot.every(bpy.context.scene) if each not in before):
+            bpy.context.scene.mien.take = take_object
+            _describe(take_object, take, options)
+            _press(bpy.ops.mien.retarget)
     return 0
+
+
+def _export(out: Path, clips: str, options: argparse.Namespace) -> None:
+    choices = {"clips": clips, "body": not options.no_body, "sound": options.sound}
+    _press(bpy.ops.mien.export_clips, filepath=str(out.resolve()), **choices)
 
 
 def _describe(take_object: Any, take: Path, options: argparse.Namespace) -> None:
@@ -114,7 +157,7 @@ def _describe(take_object: Any, take: Path, options: argparse.Namespace) -> None
         print(f"{take}: the transcript and lip-sync's other choices were not used: they are for sound.")
     elif has_words:
         take_object.mien_line.words = options.text or read_transcript(
-            options.transcript.replace(_TAKE_NAME, take.stem)
+            options.transcript.replace(TAKE, take.stem)
         )
 
 

@@ -7,6 +7,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -107,6 +108,12 @@ def start(title: str, work: Work) -> Job:
     except OSError as error:
         raise MienError(f"{title} could not start in the background: {error}") from error
     return running
+
+
+def wait_for(title: str, work: Work) -> Any:
+    """Return the result of work that must have a process of its own, even where nobody is watching."""
+    with closing(Job(title, work)) as job:
+        return job.result()
 
 
 def stop() -> None:

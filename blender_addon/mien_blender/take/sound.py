@@ -75,6 +75,14 @@ def from_strip(scene: Scene, strip: Any) -> AudioTake:
     return AudioTake(take.samples[first:last], rate=take.rate, notes=take.notes)
 
 
+def of_take(scene: Scene, take_object: Object) -> tuple[int, AudioTake] | None:
+    """Return the frames from a take's start to its strip of sound, and that sound, if it has one."""
+    strip = _strip_of(scene, take_object)
+    if not getattr(strip, "sound", None):
+        return None
+    return strip.get(_LEAD, 0) + strip.get(_CUT, 0), from_strip(scene, strip)
+
+
 def strip_start(scene: Scene, take_object: Object) -> int | None:
     """Return the frame at which a take starts by its sound or its movie, if that is on the timeline."""
     strip = _strip_of(scene, take_object)

@@ -1,6 +1,6 @@
 """The work of Import Take: reading each kind of file, and adding what came of it to the scene."""
 
-from contextlib import closing
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -115,8 +115,9 @@ def _read_scene(path: Path, rate: float | None, sides: str | None, *, progress: 
     try:
         return read_one(path, rate, sides, progress=progress)
     except ShapeAnimation:
-        with closing(jobs.Job("Import Take", jobs.InBlender(partial(scene_files.read_clips, path)))) as job:
-            return job.result()
+        clips = jobs.wait_for("Import Take", jobs.InBlender(partial(scene_files.read_clips, path)))
+    clips = {name: replace(take, rate=rate or take.rate) for name, take in clips.items()}
+    return {name: swap_sides(take) if sides == "swap" else take for name, take in clips.items()}
 
 
 def _decode(path: Path) -> Take | MienError:

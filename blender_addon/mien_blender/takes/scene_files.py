@@ -6,6 +6,7 @@ Blender's importers read the file, in a Blender of its own, so that nothing of i
 import io
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,7 @@ from mien.arrays import Array
 from mien.errors import MienError, about
 from mien.face.names.bone_names import rank_names
 from mien.formats import limits
-from mien.formats.markers.fbx import is_binary_fbx
+from mien.formats.markers.fbx import is_binary_fbx, stack_names
 from mien.formats.weights.sampled import clip_times, sampled_weights
 from mien.names import PARTS
 from mien.progress import Progress, silent
@@ -30,6 +31,8 @@ from ..blend.reports import reason
 Clip = dict[ID, tuple[Action, Any]]  # each animated block's action, and its slot if Blender has slots
 
 _SHAPE = re.compile(r'key_blocks\["(.*)"\]\.value')
+_NUMBER = re.compile(r"\.\d{3}$")
+_LONG_NAME = 40  # bytes: Blender 4.2 cuts a little more off for each name that would be the same
 
 
 def read_clips(path: Path, *, progress: Progress = silent) -> dict[str, WeightTake]:
@@ -37,33 +40,35 @@ def read_clips(path: Path, *, progress: Progress = silent) -> dict[str, WeightTa
     progress(0, f"Reading {path.name}")
     with about(path):
         bpy.ops.wm.read_homefile(use_empty=True)
-        clips = _import(path)
+        clips = import_clips(path)
+        for each in bpy.data.objects:
+            each.modifiers.clear()  # only bones and curves are read
         shapes = {name: _shape_curves(clip) for name, clip in clips.items()}
         faces = {each for each in bpy.data.objects if getattr(each.data, "shape_keys", None)}
         joints = _joints(max(faces, key=lambda each: len(each.data.shape_keys.key_blocks), default=None))
-        takes = {name: _take(clips[name], curves, joints) for name, curves in shapes.items() if curves}
+        shapeless = [name for name, curves in shapes.items() if not curves]
+        takes = {
+            name: _take(_with_bones(name, clips, shapeless), curves, joints)
+            for name, curves in shapes.items()
+            if curves
+        }
         if not takes:
             raise MienError("no shape is animated in this file; for markers, use Take from Selected Objects")
         return takes
 
 
-def _import(path: Path) -> dict[str, Clip]:
-    is_fbx = path.suffix.lower() == ".fbx"
+def import_clips(path: Path) -> dict[str, Clip]:
+    """Import a file into the open one, and return its clips by name."""
     try:
         with redirect_stderr(io.StringIO()), redirect_stdout(io.StringIO()):
             _importer(path)(filepath=str(path))
     except RuntimeError as error:
         raise MienError(f"Blender cannot open it: {reason(error)}") from error
-    for each in bpy.data.objects:
-        each.modifiers.clear()  # only bones and curves are read
+    stacks = stack_names(path.read_bytes()) if path.suffix.lower() == ".fbx" else []
     clips: dict[str, Clip] = defaultdict(dict)
     for owner in (each for each in (*bpy.data.objects, *bpy.data.shape_keys) if each.animation_data):
-        for action in bpy.data.actions if is_fbx else ():
-            # The usual importer makes an action `Owner|Clip|Layer`, and the newer one a slot for each owner.
-            if action.name.startswith(f"{owner.name}|"):
-                clips[_fbx_clip(action.name.removeprefix(f"{owner.name}|"))][owner] = action, None
-            elif slot := versions.own_slot(action, owner):
-                clips[_fbx_clip(action.name)][owner] = action, slot
+        for stack, played in _fbx_actions(owner, stacks):
+            clips[stack.rpartition("|")[2]][owner] = played
         for track in owner.animation_data.nla_tracks:
             track.mute = True
             for strip in track.strips:
@@ -79,15 +84,45 @@ def _importer(path: Path) -> Any:
     return bpy.ops.wm.fbx_import if is_text and "fbx_import" in dir(bpy.ops.wm) else bpy.ops.import_scene.fbx
 
 
-def _fbx_clip(name: str) -> str:
-    parts = name.split("|")
-    return parts[-2] if len(parts) > 1 and "layer" in parts[-1].casefold() else parts[-1]
+def _fbx_actions(owner: ID, stacks: list[str]) -> Iterator[tuple[str, tuple[Action, Any]]]:
+    """Yield each of the file's stacks that animates `owner`, with its action and slot.
+
+    The usual importer makes an action `Owner|Stack|Layer`, and the newer one `Stack` with a slot for each
+    owner. Blender cuts a long name short, so they are matched in the order in which they were made.
+    """
+    left = sorted(bpy.data.actions, key=lambda each: each.session_uid)
+    for stack in stacks:
+        for action in left:
+            slot = versions.own_slot(action, owner)
+            wanted = stack if slot else f"{owner.name}|{stack}"
+            name = _NUMBER.sub("", action.name)
+            is_cut = len(action.name.encode()) >= _LONG_NAME and wanted.startswith(name)
+            if is_cut or wanted in (name, action.name) or name.startswith(f"{wanted}|"):
+                left.remove(action)
+                yield stack, (action, slot)
+                break
+
+
+def _with_bones(name: str, clips: dict[str, Clip], shapeless: list[str]) -> Clip:
+    """Return a clip of shapes, with the bones' clip if that stands apart, as in Blender's own glTF files."""
+    clip = clips[name]
+    if any(isinstance(owner, Object) for owner in clip):
+        return clip
+    partners = [each for each in shapeless if np.allclose(_span(clips[each]), _span(clip), atol=1)]
+    partners = [each for each in partners if each.startswith(name)] or partners
+    return clip | clips[partners[0]] if len(partners) == 1 else clip
+
+
+def _span(clip: Clip) -> tuple[float, float]:
+    ends = np.array([action.frame_range[:] for action, _ in clip.values()])
+    return ends.min(), ends.max()
 
 
 def _curves(owner: ID, action: Action, slot: Any) -> Any:
-    return (
-        versions.curves_by_slot(action).get(slot.identifier, ()) if slot else versions.curves(action, owner)
-    )
+    if slot is None:
+        return versions.curves(action, owner)
+    bag = action.layers[0].strips[0].channelbag(slot)
+    return bag.fcurves if bag else ()
 
 
 def _shape_curves(clip: Clip) -> dict[str, Any]:
@@ -128,7 +163,7 @@ def _take(clip: Clip, curves: dict[str, Any], joints: dict[str, tuple[Object, st
     limits.check_table(len(times), len(curves), stored=limits.MAX_VALUES)
     frames = (times * timeline.rate(scene)).tolist()
     values = np.array([[curve.evaluate(frame) for frame in frames] for curve in curves.values()]).T
-    _play(clip)
+    play(clip)
     turns = np.empty((len(frames), len(joints), 3, 3))
     for frame, row in zip(frames, turns, strict=True):
         timeline.evaluate(scene, frame)
@@ -138,11 +173,11 @@ def _take(clip: Clip, curves: dict[str, Any], joints: dict[str, tuple[Object, st
     return sampled_weights(list(curves), values, by_part, rate, without_rest=loose)
 
 
-def _play(clip: Clip) -> None:
-    """Give the objects this clip alone. The shapes stand still, since their curves are read directly."""
+def play(clip: Clip) -> None:
+    """Have the scene play this clip alone."""
     for owner in (each for each in (*bpy.data.objects, *bpy.data.shape_keys) if each.animation_data):
         owner.animation_data.action = None
-        if isinstance(owner, Object) and owner in clip:
+        if owner in clip:
             action, slot = clip[owner]
             versions.assign(owner.animation_data, action, owner)
             if slot:

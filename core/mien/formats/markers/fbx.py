@@ -50,6 +50,16 @@ def links(root: Record) -> list[list[Any]]:
     return [each.values[1:] for each in root["Connections"].children]
 
 
+def stack_names(data: bytes) -> list[str]:
+    """Return the name of each clip in a file, in its order."""
+    root = parse_binary(data) if is_binary_fbx(data) else parse_ascii(data.decode("utf-8", "replace"))
+    return [stack.values[1].partition("::")[2] for stack in root["Objects"].every("AnimationStack")]
+
+
+def ticks_a_second(root: Record) -> int:
+    return _NEWER_TICKS if root["FBXHeaderExtension"]["OtherFlags"]["TCDefinition"].values == [0] else _TICKS
+
+
 def animations(root: Record) -> dict[str, Animation]:
     """Return each take that the file holds, by its name."""
     found = _stacks(root) or {str(take.values[0]): _take(take) for take in root["Takes"].every("Take")}
@@ -166,9 +176,7 @@ def _read_markers(root: Record, size: int, notes: list[str]) -> tuple[list[str],
     if not (skeleton or any(sliding)):
         raise MienError("this FBX file has no animated markers; plot or bake them before exporting")
     settings = root["GlobalSettings"].properties() | root["Objects"]["GlobalSettings"].properties()
-    second = (
-        _NEWER_TICKS if root["FBXHeaderExtension"]["OtherFlags"]["TCDefinition"].values == [0] else _TICKS
-    )
+    second = ticks_a_second(root)
     every = [keys[0] for each in curves for keys in each.values()]
     rate = _rate(every, second, _RATES.get(settings.get("TimeMode", [0])[0], math.nan))
     start = min(ticks[0] for ticks in every)

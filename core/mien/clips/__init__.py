@@ -1,0 +1,1 @@
+"""Clips for a game engine, which plays only joints, four weights a vertex, and shapes."""
