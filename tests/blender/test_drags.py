@@ -82,6 +82,9 @@ def test_a_reach_is_set_in_frames_and_the_tool_s_own_is_kept_to(head):
     assert not tool.auto_reach and (pin.reach, pin.reach_frames) == (pytest.approx(0.2), 6)
     pin.reach_frames = 3
     assert np.flatnonzero(played(head, "mouthSmileLeft", range(1, 9))).tolist() == [0, 1, 2]
+    start, rate = owners.touch_of(head).clock()
+    charted = start + rate * np.array(effectors.drawn(bpy.context, head, pin).seconds)
+    assert charted == pytest.approx((1, 3))
 
 
 def test_the_avatar_s_teeth_stay_behind_its_chin():

@@ -134,7 +134,7 @@ def test_a_pin_out_of_reach_is_shown_and_can_be_taken_up_again(window, corner, s
         window.move(*np.add(corner, (10, -12)))
     shoot("touch-up-mirrored")
     assert [pin[-1] for pin in window.run("pins()")] == ["HOLDS"]
-    window.click(*window.find_button("mien.remove_pin", across=0.88, start=250))
+    window.click(*window.find_button("mien.remove_pin", across=0.8, start=420))
 
 
 def test_ctrl_makes_a_drag_local_from_the_press_or_on_the_way(window, corner):

@@ -135,6 +135,8 @@ def _note(space: PinSpace, pins: list[tuple[MienPin, Pin]], touched: TouchUp, ne
         record.fit = outcome.fit.name
         record.miss = outcome.miss
         traced = trace(space.face, replace(pin, muted=False), touched.change)
+        lead = space.lead(record.id_data.mien_touch)  # the chart goes by the pins' own clock
+        traced = replace(traced, seconds=(traced.seconds[0] - lead, traced.seconds[1] - lead))
         record.drawing = Drawing.of(traced, space.to_local(Effector.of(record))).to_text()
     for (record, _), share in zip(pins[len(pins) - new :], touched.shares[len(pins) - new :], strict=True):
         record.shapes = "\n".join(space.busiest(share))
