@@ -89,7 +89,7 @@ def chosen_gains(result: Result) -> Array:
         for name, own in zip(result.face.shapes, result.face.shape_ids, strict=True)
         if (shape := chosen.get(own))
     }
-    gains = gains_of(faces.recall(result.character).rig, adjustments)
+    gains = gains_of(faces.recall(result.character, result.face.shapes).rig, adjustments)
     strengths = Strengths(*(getattr(settings, name) for name in STRENGTHS))
     gains[:, 0] *= strengths.of_shapes(result.regions, result.sides)
     return gains
@@ -97,7 +97,7 @@ def chosen_gains(result: Result) -> Array:
 
 def follow_gains(result: Result) -> None:
     """Give the result the character's gains and strengths of now. The caller bakes."""
-    rig = faces.recall(result.character).rig
+    rig = faces.recall(result.character, result.face.shapes).rig
     settings = result.character.settings
     result.set_table(result.gains, analyse_rig(rig).regions, sides_of(rig))
     result.set_table(chosen_gains(result))
@@ -111,7 +111,7 @@ def leave_build_alone(result: Result) -> list[str]:
     """
     face = result.face
     motions = Motions(result)
-    of_body = analyse_rig(faces.recall(result.character).rig).having(Role.BODY)
+    of_body = analyse_rig(faces.recall(result.character, result.face.shapes).rig).having(Role.BODY)
     still = ~motions.acted & motions.given
     result.skipped -= {name for name, moves in zip(face.channel_ids, motions.acted, strict=True) if moves}
     named = []

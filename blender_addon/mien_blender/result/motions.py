@@ -43,7 +43,7 @@ class Motions:
 
     def of(self, slot: Slot, with_lines: bool = False) -> Motion:
         """Return one curve's motion. Only new work of the artist's needs to know which line plays where."""
-        motion = replace(self._motion(slot), extents=self._extents)
+        motion = self._motion(slot)
         if not (with_lines and self._lines):
             return motion
         numbers = self.line_numbers(self._result.region_of(slot))
@@ -80,7 +80,7 @@ class Motions:
             first, values, lift = self._joint(slot.part)
             tolerance = self._result.record.tolerance * _FINER
             own = None if lift is None or not lift[:, slot.index].any() else lift[:, slot.index]
-            return Motion(first, values[:, slot.index], own, tolerance=tolerance)
+            return Motion(first, values[:, slot.index], own, tolerance=tolerance, extents=self._extents)
         first = self.mixed.first
         values = self.values[slot.column]
         lift = None
@@ -91,7 +91,7 @@ class Motions:
         tolerance = self._result.record.tolerance and self._result.record.tolerance * self._reach(slot)
         rest = float(self._result.face.rest[slot.column])
         gains = self._gains[slot.column].tolist()
-        return Motion(first, values, lift, rest, (gains[0], gains[1]), tolerance)
+        return Motion(first, values, lift, rest, (gains[0], gains[1]), tolerance, extents=self._extents)
 
     def turns(self, part: str) -> bool:
         """Say whether the lines or the pins turn this part of the head."""

@@ -15,6 +15,7 @@ from mien.touchup.shapes import ShapeFace
 
 from ..blend import timeline
 from ..rig import faces
+from ..rig.channels import FaceChannels
 from ..rig.characters import Character
 from . import lines, pins, playing
 from .effectors import Effector
@@ -29,7 +30,7 @@ _MOST_LISTED, _LEAST_LISTED = 8, 0.005
 class ShapeSpace(pins.PinSpace):
     """A character that plays these (frames, shapes) `weights` from frame `start`.
 
-    `ids` has each shape's, and pins do without the shapes that are `fixed`.
+    Pins do without the shapes whose ids are `fixed`.
     """
 
     face: ShapeFace
@@ -37,7 +38,7 @@ class ShapeSpace(pins.PinSpace):
     def __init__(
         self,
         character: Character,
-        ids: Sequence[str],
+        channels: FaceChannels,
         weights: Array,
         start: int,
         rate: float,
@@ -46,8 +47,9 @@ class ShapeSpace(pins.PinSpace):
         self.character = character
         self.start = start
         self.rate = rate
-        self._read = faces.recall(character)
-        self._ids = ids
+        self.channels = channels
+        self._read = faces.recall(character, channels.shapes)
+        self._ids = channels.shape_ids
         self._unused = {
             *fixed,
             *(shape.id or shape.name for shape in character.settings.shapes if shape.mute),
@@ -95,12 +97,12 @@ def frames_of(result: Result) -> range:
 
 def weights_beneath(
     result: Result, motions: Motions | None = None
-) -> tuple[Sequence[str], Array, int, float, Sequence[str]]:
+) -> tuple[FaceChannels, Array, int, float, Sequence[str]]:
     """Return the rest of a `ShapeSpace`'s arguments, for a result."""
     frames = frames_of(result)
     weights = playing.beneath_pins(result, np.arange(frames.start, frames.stop), motions)
-    ids = result.face.shape_ids
-    return ids, weights, frames.start, result.record.rate, list(compress(ids, playing.fixed_shapes(result)))
+    fixed = list(compress(result.face.shape_ids, playing.fixed_shapes(result)))
+    return result.face, weights, frames.start, result.record.rate, fixed
 
 
 def vertex_of(character: Character, face: faces.Face, effector: Effector) -> int:

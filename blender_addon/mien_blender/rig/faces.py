@@ -56,10 +56,10 @@ class Face:
 _last: dict[int, Face] = {}
 
 
-def recall(character: Character) -> Face:
-    """The character as it was last read, if it still has those shapes."""
+def recall(character: Character, shapes: Sequence[str] = ()) -> Face:
+    """The character as it was last read, if it still has those `shapes`, which are looked up if not given."""
     face = _last.get(character.head.session_uid)
-    return face if face and face.rig.names == tuple(shape_limits(character)) else read(character)
+    return face if face and face.rig.names == tuple(shapes or shape_limits(character)) else read(character)
 
 
 def read(character: Character) -> Face:

@@ -51,14 +51,13 @@ class OnShapes(ShapeSpace, _OnCharacter):
 
     def __init__(self, character: Character) -> None:
         if result := self._open(character):
-            self._channels = result.face
             super().__init__(character, *shape_pins.weights_beneath(result))
             return
-        self._channels = face_channels(character)
+        channels = face_channels(character)
         frames = adopting.frames_of(character)
-        weights = adopting.weights_of(character, self._channels, frames)
+        weights = adopting.weights_of(character, channels, frames)
         rate = timeline.rate(character.scene)
-        super().__init__(character, self._channels.shape_ids, weights, frames.start, rate)
+        super().__init__(character, channels, weights, frames.start, rate)
 
     def title(self, effector: Effector, change: Array) -> str:
         """Return the shape that did most to move the point, or that would."""
@@ -75,7 +74,7 @@ class OnShapes(ShapeSpace, _OnCharacter):
         return self.change_of(result.change) if result and not result.touch.unsettled else None
 
     def preview(self, frames: slice, change: Array) -> None:
-        self._preview = self._preview or Preview(self._channels, lookup.playing(self.owner))
+        self._preview = self._preview or Preview(self.channels, lookup.playing(self.owner))
         self._preview.show(self.start + frames.start, self.face.weights[frames] + change)
 
 
