@@ -172,6 +172,7 @@ def test_a_touch_up_moves_the_skin_and_is_read_as_a_fix(head, tmp_path):
     pull = 0.3 * HUMAN.deltas[HUMAN.names.index("mouthSmileLeft"), CORNER]
     bpy.ops.mien.touch_up(vertex=CORNER, offset=Vector(pull))
     assert np.linalg.norm(moved(head, 20)[CORNER] - before - pull) < 0.1 * np.linalg.norm(pull)
+    bpy.ops.mien.set_fix(index=0, meaning="FIX")
     bpy.ops.mien.train()
     rig = faces.read(Character(bpy.context, head)).rig
     learnt = current.read(head.mien_learnt.data).lessons[0].fixed.wanted[0] @ rig.deltas[:, CORNER]

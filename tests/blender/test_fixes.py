@@ -9,6 +9,7 @@ from mien_blender.result import lookup
 from mien_blender.samples import sample_scene
 from mien_samples import sample_path
 from tests.blender.support import activate, contents, import_weights, played, reopen, shapes
+from tests.blender.test_linked import link_into_a_shot, local
 from tests.support import ROOT
 
 RIG = mien.read_rig(sample_path("human.npz"))
@@ -250,3 +251,17 @@ def test_in_a_performance_each_fix_is_its_own_lines_and_one_between_lines_is_non
     assert rows(human) == [("one", 31, False), ("one", 91, False), ("two", 531, False)]
     np.testing.assert_allclose(pose(human, 531), before, atol=2e-3)
     assert (share(human, 211), share(human, 711)) == pytest.approx((1, 1), abs=0.2)
+
+
+def test_a_linked_characters_model_serves_in_a_shot_and_is_trained_on_there(head, tmp_path):
+    teach(head)
+    head = activate(*link_into_a_shot(head, tmp_path))
+    perform(tmp_path, "shot")
+    assert share(head, SMILES[0]) == pytest.approx(1, abs=0.2)
+    key(head, JAW, 0.1, "jawOpen")
+    for _ in range(2):
+        bpy.ops.mien.train()
+        reopen(tmp_path)
+        head = activate(local("Human"))
+        assert [take for take, _, _ in rows(head)] == ["shot", "line", "line", "line"]
+        assert share(head, SMILES[0]) == pytest.approx(1, abs=0.2)
