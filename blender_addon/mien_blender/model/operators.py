@@ -40,7 +40,7 @@ class MIEN_OT_train(LongStep):
         from .training import Training
 
         self._training = Training(context)
-        return self._training.work()
+        return self._training.work
 
     def finish(self, context: Context, result: Any) -> str:
         first, *rest = self._training.deliver(context, result)

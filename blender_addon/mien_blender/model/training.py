@@ -1,6 +1,6 @@
 """Train: from a character's fixes and examples to its model, and that model on the result that it plays."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -41,51 +41,60 @@ class Training:
     """One click of Train. It holds none of Blender's data, so it can outlive an undo."""
 
     def __init__(self, context: Context) -> None:
+        self.warnings: list[str] = []
+        self._head: stored.Ref | None = None
+        self._saved: list[Row] | None = None  # the rows of a model that is gone on from for the first time
+        self._names: dict[str, str] = {}  # of each take whose fixes are learnt, by its family
+        self._drafts: list[str] = []  # the token of each line that is playing
         settings = context.scene.mien_model
         items = [each for each in current.examples(context) if each.use]
         character = _character(context, items)
-        works = line_work.of_character(character) if character else []
-        rows = listing.find(character, works) if character else []
-        whole = [(item, example_reading.read(context, item, settings.align)) for item in items]
-        whole = [(item, example) for item, example in whole if example.is_whole]
-        made_for = character and example_reading.are_for(character, [item for item, _ in whole])
-        fixed = [work for work in works if _teaches(work, rows, items, settings.align)]
-        self.warnings = [_FIXES_LEFT_OUT] * bool(fixed and not made_for)
-        fixed = fixed if made_for else []
-        examples = [example for _, example in whole] + [_example(work, rows) for work in fixed]
-        learnt = current.of(character) if character else MienLearnt.of(context.scene)
-        earlier, self._saved = _earlier(learnt, rows)
-        if not examples and earlier is None:
-            raise MienError("there is nothing to learn yet: drag the face right on a few frames, or key it")
-        made_with: dict[str, Any] = {}
-        if character and made_for:
-            face = faces.read(character)
-            made_with["rig"] = face.rig
-            if examples:
-                sources = [item.take for item, _ in whole] or [fixed[0].line.take]
-                made_with |= _solve_settings(character, sources, works)
-                made_with["anchors"] = binding.anchors(character.head, face, examples[0].source)
+        read = [(item, example_reading.read(context, item, settings.align)) for item in items]
+        whole = [(item, example) for item, example in read if example.is_whole]
         train = partial(
             mien.train_model,
-            examples,
-            settings.kind,
+            kind=settings.kind,
             align=settings.align,
             preset=None if settings.preset == "NONE" else settings.preset,
             seed=settings.seed,
-            earlier=earlier,
-            **made_with,
         )
-        shown = [work for work in works if character and work.result.action == lookup.playing(character.head)]
-        drafts = [(work.take, lines.renamed_draft(work.result, work.line)) for work in shown]
-        self._head = character and stored.Ref.to(character.head)
-        self._drafts = [work.line.draft["token"] for work in shown]
-        self._names = {work.family: work.line.take.name for work in fixed}
-        self._work = partial(
-            train_and_correct, train, faces.read(character).rig if character else None, drafts
-        )
+        self.work: jobs.Work
+        if character is None:
+            self.work = partial(train_and_correct, partial(train, [each for _, each in whole]), None, [])
+        else:
+            self.work = self._for_character(character, items, whole, train)
 
-    def work(self) -> jobs.Work:
-        return self._work
+    def _for_character(
+        self,
+        character: Character,
+        items: Sequence[MienExample],
+        whole: Sequence[tuple[MienExample, mien.Example]],
+        train: Callable[..., mien.Model],
+    ) -> jobs.Work:
+        """Return the work of learning from the `whole` examples among the `items`, and from the fixes."""
+        works = line_work.of_character(character)
+        rows = listing.find(character, works)
+        fixed = [work for work in works if _teaches(work, rows, items, character.scene.mien_model.align)]
+        has_its_shapes = example_reading.are_for(character, [item for item, _ in whole])
+        if fixed and not has_its_shapes:
+            self.warnings.append(_FIXES_LEFT_OUT)
+            fixed = []
+        examples = [example for _, example in whole] + [_example(work, rows) for work in fixed]
+        earlier, self._saved = _earlier(current.of(character), rows)
+        if not examples and earlier is None:
+            raise MienError("there is nothing to learn yet: drag the face right on a few frames, or key it")
+        face = faces.read(character)
+        train = partial(train, examples, earlier=earlier, rig=face.rig if has_its_shapes else None)
+        if examples and has_its_shapes:
+            sources = [item.take for item, _ in whole] or [fixed[0].line.take]
+            anchors = binding.anchors(character.head, face, examples[0].source)
+            train = partial(train, anchors=anchors, **_solve_settings(character, sources, works))
+        shown = [work for work in works if work.result.action == lookup.playing(character.head)]
+        self._head = stored.Ref.to(character.head)
+        self._names = {work.family: work.line.take.name for work in fixed}
+        self._drafts = [work.line.draft["token"] for work in shown]
+        drafts = [(work.take, lines.renamed_draft(work.result, work.line)) for work in shown]
+        return partial(train_and_correct, train, face.rig, drafts)
 
     def deliver(self, context: Context, trained: Trained) -> list[str]:
         """Give the character its model, and update what it plays. Returns the report."""
