@@ -35,6 +35,7 @@ from .measure import Figure, processor_seconds, seconds
 from .occlusion import clean_takes
 
 context: Any = bpy.context
+operators: Any = bpy.ops
 
 RATE, FRAMES, MARKERS, PINS = 60, 1000, 315, 20
 FRAME_MS = 1000 / 60
@@ -154,7 +155,7 @@ def _many_pins() -> Iterator[Figure]:
     def pin(index: int) -> float:
         effector, move = tips[index % len(tips)]
         context.scene.frame_set(20 + 97 * index % 1900)
-        return processor_seconds(lambda: bpy.ops.mien.touch_up(vertex=effector.vertex, offset=move / 4))
+        return processor_seconds(lambda: operators.mien.touch_up(vertex=effector.vertex, offset=move / 4))
 
     def gain_ms() -> float:
         return 1000 * min(processor_seconds(lambda: setattr(jaw, "gain", jaw.gain + 0.02)) for _ in range(7))
@@ -176,9 +177,9 @@ def _many_pins() -> Iterator[Figure]:
 def _performing(name: str) -> Any:
     """Return the head of this name, playing a real take."""
     context.scene.render.fps = 30
-    bpy.ops.mien.import_take(filepath=str(PUBLIC_DATA / "livelink/S07-001.csv"))
+    operators.mien.import_take(filepath=str(PUBLIC_DATA / "livelink/S07-001.csv"))
     head = context.view_layer.objects.active = context.scene.objects[name]
-    bpy.ops.mien.retarget()
+    operators.mien.retarget()
     return head
 
 

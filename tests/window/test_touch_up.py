@@ -77,9 +77,9 @@ def test_a_drag_changes_the_curves_within_its_reach_and_ctrl_z_takes_it_back(win
     highlighted = window.run("on_screen(overlay._pointed_at[0].place)")
     assert np.abs(highlighted - corner).max() < 8
     with window.dragging(*corner):
-        window.move(*np.add(corner, (6, -8)))
+        window.move(*np.add(corner, (5, -5)))
         window.click(button=WHEEL_DOWN)
-        window.move(*np.add(corner, (12, -16)))
+        window.move(*np.add(corner, (9, -9)))
         shoot("touch-up-drag")
     shoot("touch-up-pinned")
 
@@ -93,7 +93,7 @@ def test_a_drag_changes_the_curves_within_its_reach_and_ctrl_z_takes_it_back(win
 
     window.press("ctrl+z")
     assert np.array_equal(window.run("weights()"), before)
-    assert np.abs(dragged - window.run("on_screen(place(vertex))") - (12, -16)).max() <= 2
+    assert np.abs(dragged - window.run("on_screen(place(vertex))") - (9, -9)).max() <= 2
 
 
 @pytest.mark.parametrize("way_out", ["Escape", "right click"])
@@ -101,7 +101,7 @@ def test_cancelling_is_exact(window, corner, way_out):
     state = "weights(), bpy.data.actions.keys(), place(vertex_moved_by('mouthSmileLeft'))"
     before = window.run(state)
     with window.dragging(*corner):
-        window.move(*np.add(corner, (12, -16)))
+        window.move(*np.add(corner, (9, -9)))
         assert window.run(state)[2] != before[2]
         window.press("Escape") if way_out == "Escape" else window.click(button=RIGHT)
     assert window.run(state) == before
