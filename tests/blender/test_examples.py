@@ -166,3 +166,11 @@ def test_each_character_trains_on_its_own_examples(performing):
     bpy.context.view_layer.objects.active = bpy.context.scene.mien.character = None
     with pytest.raises(RuntimeError, match="two characters"):
         bpy.ops.mien.train()
+
+
+def test_styled_takes_of_other_lengths_are_aligned_unasked():
+    bpy.ops.mien.load_sample(sample="STYLE")
+    settings().kind = "linear"
+    assert not settings().align
+    assert bpy.ops.mien.train() == {"FINISHED"}
+    assert set(settings().styles.keys()) == {"happy", "angry"}

@@ -1,5 +1,6 @@
 """Train: from a character's fixes and examples to its model, and that model on the result that it plays."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -33,6 +34,7 @@ from .properties import MienExample, MienLearnt, selected_head, take_of
 
 Trained = tuple[mien.Model, list[Array | None]]
 
+_SAME_LENGTH = 0.02
 _FIXES_LEFT_OUT = "Your fixes were left out, since the ticked examples are not of this character's shapes."
 _RETARGET = "Click Retarget to see the model at work."
 
@@ -49,12 +51,13 @@ class Training:
         settings = context.scene.mien_model
         items = [each for each in current.examples(context) if each.use]
         character = _character(context, items)
-        read = [(item, example_reading.read(context, item, settings.align)) for item in items]
+        align = settings.align or _were_recorded_apart(items)
+        read = [(item, example_reading.read(context, item, align)) for item in items]
         whole = [(item, example) for item, example in read if example.is_whole]
         train = partial(
             mien.train_model,
             kind=settings.kind,
-            align=settings.align,
+            align=align,
             preset=None if settings.preset == "NONE" else settings.preset,
             seed=settings.seed,
         )
@@ -130,6 +133,14 @@ def _character(context: Context, items: Sequence[MienExample]) -> Character | No
     character.check_ready()
     probing.refresh(character)
     return character
+
+
+def _were_recorded_apart(items: Sequence[MienExample]) -> bool:
+    """Say whether the examples are pairs of takes in styles, and some pair is not of one length."""
+    if not all(item.target == "TAKE" and item.target_take and item.style.strip() for item in items):
+        return False
+    lengths = ([takes.read(each).duration for each in (item.take, item.target_take)] for item in items)
+    return any(not math.isclose(*pair, rel_tol=_SAME_LENGTH) for pair in lengths)
 
 
 def _teaches(work: LineWork, rows: Sequence[Row], items: Sequence[MienExample], align: bool) -> bool:

@@ -55,7 +55,7 @@ class MIEN_PT_main(ui.Panel):
 
     def draw(self, context: Context) -> None:
         layout = self.layout
-        if not ui.progress(layout, "Import Take", "Export Rig"):
+        if not ui.progress(layout, "Import Take", "Export Rig", "Download Tracker"):
             row = layout.row(align=True)
             row.scale_y = 1.3
             row.operator("mien.import_take", icon="IMPORT")
@@ -136,10 +136,11 @@ class MIEN_PT_options(ui.Panel):
         layout = self.layout
         choices = context.scene.mien_retarget
         grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
-        for option in ("fill", "blinks", "reduce_keys"):
+        for option in ("blinks", "reduce_keys"):
             grid.prop(choices, option)
         with suppress(MienError):
             grid.prop(shoot.active(context, "markers").mien_take, "is_face")
+            grid.prop(choices, "fill")
         if choices.reduce_keys:
             layout.prop(choices, "tolerance")
         with suppress(MienError):

@@ -33,5 +33,4 @@ def add_sample_examples(context: Context, sample: str) -> None:
         example.target_take = target
         example.style = style
     settings.kind = "auto"
-    settings.align = sample == "STYLE"
     sample_scene.activate_take(context, line)

@@ -114,7 +114,7 @@ class MIEN_OT_add_touched_take(_OnPins):
     """Show the model that the original take's markers should become these touched-up ones"""
 
     bl_idname = "mien.add_touched_take"
-    bl_label = "Add as Example"
+    bl_label = "Teach These Markers"
 
     @classmethod
     def require(cls, context: Context) -> None:

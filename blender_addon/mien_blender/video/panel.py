@@ -1,4 +1,4 @@
-"""The Video panel: a take's reference view, its face and its mirror, and the tracker's file."""
+"""The Video panel: a take's reference view, its face and its mirror."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -12,7 +12,6 @@ from .. import ui
 from ..blend import versions
 from ..take import shoot
 from ..take.properties import MienVideo
-from . import tracker
 
 _MOST_IN_MENU = 8
 
@@ -24,17 +23,10 @@ class MIEN_PT_video(ui.Panel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return _filmed(context) is not None or not tracker.kept_at().is_file()
+        return _filmed(context) is not None
 
     def draw(self, context: Context) -> None:
-        layout = self.layout
-        if take_object := _filmed(context):
-            _draw_video(context, layout, take_object)
-        if not ui.progress(layout, "Download Tracker") and not tracker.kept_at().is_file():
-            ui.paragraphs(context, layout, ["Tracking a video needs MediaPipe's face tracker, once."])
-            column = layout.column(align=True)
-            column.operator("mien.download_tracker", text="Download from Google", icon="URL")
-            column.operator("mien.choose_tracker", icon="FILEBROWSER")
+        _draw_video(context, self.layout, shoot.active(context))
 
 
 def _filmed(context: Context) -> Object | None:

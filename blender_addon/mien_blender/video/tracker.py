@@ -26,7 +26,7 @@ def kept_at() -> Path:
 def find(given: str = "") -> Path:
     if not given and not kept_at().is_file():
         raise MienError(
-            f"a video needs MediaPipe's {FILE_NAME}: get it in the Video panel, or give --tracker"
+            f"a video needs MediaPipe's {FILE_NAME}: click Import Take to get it, or give --tracker"
         )
     return Path(bpy.path.abspath(given)) if given else kept_at()
 
