@@ -69,6 +69,9 @@ def face():
         block.value = 0
         for point in (each for each in block.data if side * each.co.z > 0.02 and each.co.y < 0):
             point.co.z -= 0.015
+    ball.data.materials.append(skin := bpy.data.materials.new("Skin"))
+    skin.use_nodes = True
+    skin.node_tree.nodes["Principled BSDF"].inputs["Roughness"].default_value = 2  # more than glTF allows
     ball.parent = armature
     ball.vertex_groups.new(name="Head").add(range(len(ball.data.vertices)), 1, "REPLACE")
     ball.modifiers.new("Skin", "ARMATURE").object = armature

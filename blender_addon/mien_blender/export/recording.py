@@ -34,7 +34,7 @@ _FITTED = 240  # poses that corrective shapes are made from
 _MOST_POINTS = 12_000_000  # of those poses together
 
 
-@dataclass
+@dataclass(eq=False)
 class Clip:
     """Its scene `frames`, the skeleton's (frames, joints, 10) `keys`, and each surface's `weights`."""
 
@@ -84,6 +84,7 @@ class _Recorder:
             self._rests = self._joints.places(character.context.evaluated_depsgraph_get())
         self._surfaces = [each for each in surfaces if len(each.data.polygons)]
         self._skeleton = self._joints.skeleton(self._rests)
+        self._known: dict[tuple[int, Clip, int], Array] = {}  # shortfalls, since subdividing is slow
         self._moments = [(name, row) for name, span in self._spans.items() for row in range(len(span))]
 
     def record(self, progress: Progress) -> Recording:
@@ -126,6 +127,7 @@ class _Recorder:
         for name, row, graph in self._visit(moments, progress):
             for number, own in found.items():
                 own.append(self._shortfall(number, clips[name], row, graph))
+                self._known[number, clips[name], row] = own[-1]
         return {number: np.array(own) for number, own in found.items()}
 
     def _correct(
@@ -150,6 +152,8 @@ class _Recorder:
         return misses
 
     def _shortfall(self, number: int, clip: Clip, row: int, graph: Depsgraph) -> Array:
+        if (known := self._known.get((number, clip, row))) is not None:
+            return known
         surface = self._surfaces[number]
         missing = surface.skin.shortfall(surface.points(graph), clip.motions[row], clip.weights[number][row])
         return missing.astype(np.float32)

@@ -80,6 +80,7 @@ class Stage:
             )
             self._at_rest = (scratch / "rest.glb").read_bytes()
         glb = Glb(self._at_rest)
+        glb.limit_materials()
         for name in names:
             glb.add_clip(name, self._channels(name))
         return glb

@@ -63,6 +63,13 @@ class Glb:
         }
         self.document.setdefault("animations", []).append(animation)
 
+    def limit_materials(self) -> None:
+        """Bring the materials' factors between 0 and 1, as glTF requires and Blender does not."""
+        for material in self.document.get("materials", ()):
+            surface = material.get("pbrMetallicRoughness", {})
+            for name in (each for each in surface if each.endswith("Factor")):
+                surface[name] = np.clip(surface[name], 0, 1).tolist()
+
     def floats(self, index: int) -> Array:
         """Return the numbers of an accessor that has them closely packed."""
         accessor = self.document["accessors"][index]
