@@ -1,6 +1,6 @@
 """Exported clips against what Blender showed, as three.js and Blender's own importers play them.
 
-The figure is the farthest that a vertex is from the nearest on the other side, in every tenth frame.
+The figure is the farthest that a vertex is from the nearest on the other side, in nine frames a clip.
 """
 
 import tempfile

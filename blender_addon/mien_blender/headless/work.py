@@ -114,6 +114,7 @@ def _deliver(takes: list[Path], out: Path, options: argparse.Namespace) -> int:
     is_blend = out.suffix.lower() == ".blend"
     for earlier in () if is_blend else shoot.every(bpy.context.scene):
         earlier.mien_shoot.use = False
+        earlier.name = "Earlier Take"  # so that a new take, and with it the clip, can have its file's name
     statuses = [status_of(partial(_perform, take, options)) for take in takes]
     if all(statuses):
         return 1
@@ -127,9 +128,6 @@ def _deliver(takes: list[Path], out: Path, options: argparse.Namespace) -> int:
 
 
 def _perform(take: Path, options: argparse.Namespace) -> int:
-    for namesake in (each for each in shoot.every(bpy.context.scene) if each.name == take.stem):
-        if not namesake.mien_shoot.use:  # so that the new take, and with it the clip, has the file's name
-            namesake.name += " earlier"
     with about(take.resolve()):
         networks = str(options.tracker.resolve()) if options.tracker else ""
         before = shoot.every(bpy.context.scene)
