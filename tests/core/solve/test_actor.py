@@ -151,6 +151,13 @@ def test_the_rest_is_found_or_chosen_in_any_take():
     assert solved(grin, both.resting_at(grin, 0)).columns(SMILE).max() < 0.15
 
 
+def test_real_expressions_that_the_actor_lacks_are_not_taken_for_another_day():
+    take = mien.read_take(public_data("markers/jaw.c3d"))
+    markers = mien.find_actor([replace(take, points=take.points[: take.frames // 6])]).markers
+    pieces = [replace(take, points=points) for points in np.array_split(take.points, 24)]
+    assert not any(markers.reader(piece).new_day for piece in pieces)
+
+
 @pytest.mark.parametrize("slip", [0.001, 0.002])
 def test_markers_stuck_on_again_get_offsets_of_their_own(slip):
     take, truth, _ = perform()

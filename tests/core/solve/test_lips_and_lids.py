@@ -24,6 +24,15 @@ def test_a_marker_that_shows_half_of_a_blink_still_shuts_the_lid(solved):
     assert lids_in_a_blink(solved.weights) > 0.95
 
 
+def test_wide_eyes_give_way_to_a_blink(solved):
+    blinks = [rig().names.index(name) for name in ("eyeBlinkLeft", "eyeBlinkRight")]
+    wide = rig().names.index("eyeWideLeft")
+    weights = np.zeros((31, len(rig().names)))
+    weights[:, wide] = 0.5
+    weights[15, blinks] = solved.fit.finishing.flick
+    assert solved.fit.finishing.apply(weights, 30)[[5, 15], wide] == pytest.approx([0.5, 0])
+
+
 def test_the_strongest_smoothing_spares_the_blinks(solved):
     assert lids_in_a_blink(replace(solved.solver, smoothing=1).solve(hello()[0])[0]) > 0.95
 

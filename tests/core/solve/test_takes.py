@@ -68,6 +68,22 @@ def test_axes_unit_and_column_order_do_not_matter(actor, solved, turn, scale):
     assert mesh_error(solve_markers(take, rig()).weights.values, solved.weights.values) < 0.1
 
 
+@pytest.mark.parametrize("seed", [1, 3])
+def test_markers_on_one_side_of_the_face_move_both(seed):
+    take, truth, vertices = perform(seed)
+    one_side = nameless(take.points[:, rig().neutral[vertices, 0] < 0.004])
+    assert mesh_error(solve_markers(replace(one_side, vouched=True), rig()).weights.values, truth) < 0.36
+
+
+@pytest.mark.parametrize("shape", ["mouthPucker", "cheekPuff"])
+def test_a_mouth_that_is_held_for_most_of_a_take_is_not_its_rest(shape):
+    weights = np.pad(script(), ((150, 150), (0, 0)))
+    held = 0.7 * np.clip((np.abs(np.arange(len(weights)) - 170) - 15) / 10, 0, 1)
+    column = rig().names.index(shape)
+    weights[:, column] = np.maximum(weights[:, column], held)
+    assert mesh_error(solve_markers(perform(0, weights)[0], rig()).weights.values, weights) < 0.3
+
+
 def test_walking_and_turning_round_go_to_the_head_and_not_the_face(actor, solved):
     along = np.linspace(0, 1, actor[0].frames)
     turns = np.column_stack([0.3 * np.sin(9 * along), 0 * along, 4 * along])

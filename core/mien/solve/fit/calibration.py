@@ -30,7 +30,6 @@ def calibrate(problem: FrameProblem, points: Array, priors: Priors) -> FrameProb
     actor = replace(actor, trust=_earned_trust(actor, points))
     for _ in range(2):  # a larger shape is cheaper to use, so it is then used a little further
         gains = np.maximum(_furthest(actor.solve(points), problem.limits), 1)
-        gains[priors.twins] = gains[priors.twins].max(1, keepdims=True)
         actor = replace(actor, basis=actor.basis * gains[:, None, None])
     return replace(actor, limits=problem.limits)
 

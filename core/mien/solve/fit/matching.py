@@ -9,7 +9,7 @@ from ...arrays import Array, Indices
 from ...face.geometry.skin import Skin
 from ...rig import Rig
 from ..actor.range_of_motion import LEAST_MARKERS, RangeOfMotion, not_a_face
-from .binding import Binding, bind
+from .binding import bind
 from .placement import Placement, place_markers
 from .priors import Priors
 from .stand_in import carry_over, looks_doubtful, place_on_stand_in
@@ -17,7 +17,6 @@ from .stand_in import carry_over, looks_doubtful, place_on_stand_in
 # Gaps between markers and skin, in metres on a face of standard size.
 _CLOSE_FIT = 2.5e-3  # the character is shaped much like the actor
 _OFF_THE_SKIN = 18e-3  # the marker is on a head-band or the body
-_PLACEMENTS_TO_BIND = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,22 +49,19 @@ def match_face(
     rom = rom.only(on_skin, "off the skin")
     placements = [placement.only(on_skin) for placement in placements]
     rest = rest[on_skin]
-    binding = min((bind(rom, rest, placement, skin, priors) for placement in placements), key=_badness)
+    bindings = [bind(rom, rest, placement, skin, priors) for placement in placements]
+    binding = min(bindings, key=lambda binding: binding.cost)
     found = zip(rom.names, skin.vertices[binding.chosen], strict=True)
     vertices = np.array([anchors.get(name, vertex) for name, vertex in found])
     return Match(rom, rest, vertices, binding.placement.to_take)
 
 
 def _placements(rom: RangeOfMotion, rig: Rig, skin: Skin, priors: Priors) -> list[Placement]:
-    """Return the best few placements on the character, and one by way of the stand-in if that fits better."""
-    placements = place_markers(rom, skin, priors)[:_PLACEMENTS_TO_BIND]
-    if placements[0].gap < _CLOSE_FIT and not rom.flat and not looks_doubtful(rom):
-        return placements
+    """Return the best placement on the character, and one by way of the stand-in if that fits better."""
+    own = place_markers(rom, skin, priors)
+    if own.gap < _CLOSE_FIT and not rom.flat and not looks_doubtful(rom):
+        return [own]
     on_stand_in = place_on_stand_in(rom)
-    if on_stand_in.gap < placements[0].gap or rom.flat:
-        placements.append(carry_over(on_stand_in, rom, rig, skin))
-    return placements
-
-
-def _badness(binding: Binding) -> float:
-    return (binding.cost + 1) * np.sqrt(max(binding.placement.gap, _CLOSE_FIT / 2))
+    if on_stand_in.gap < own.gap or rom.flat:
+        return [own, carry_over(on_stand_in, rom, rig, skin)]
+    return [own]

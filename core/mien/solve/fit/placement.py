@@ -58,8 +58,8 @@ class Placement:
         return priors.problem(rom.shape, basis, rom.trust(rom.shape))
 
 
-def place_markers(rom: RangeOfMotion, skin: Skin, priors: Priors) -> list[Placement]:
-    """Return ways to lay the markers on the skin, best first: close to it, where it moves as they do."""
+def place_markers(rom: RangeOfMotion, skin: Skin, priors: Priors) -> Placement:
+    """Return the best way to lay the markers on the skin: close to it, where it moves as they do."""
     tried = _lay_flat(rom.shape, skin) if rom.flat else _lay(rom.shape, skin)
     tried = [replace(one, places=follow_names(one.places, rom.names, skin, priors)) for one in tried]
     points = sample_frames(rom.poses, _FRAMES_TO_JUDGE_BY)
@@ -70,7 +70,7 @@ def place_markers(rom: RangeOfMotion, skin: Skin, priors: Priors) -> list[Placem
         rolled = placement.to_take[2, 2] < np.abs(placement.to_take[2, 0])
         return np.log(unexplained * np.hypot(placement.gap, rom.flat * _GAP)) + _UNLIKELY_ROLL * rolled
 
-    return sorted(tried, key=badness)
+    return min(tried, key=badness)
 
 
 def off_rest(problem: FrameProblem) -> FrameProblem:

@@ -37,7 +37,7 @@ def place_on_stand_in(rom: RangeOfMotion) -> Placement:
 
     No one sign is enough, since units are wrong and faces differ.
     """
-    placement = place_markers(rom, *_stand_in())[0]
+    placement = place_markers(rom, *_stand_in())
     if not rom.vouched and not _named_as_a_face(rom) and (reasons := _objections(rom, placement)):
         raise not_a_face(", and ".join(reasons))
     return placement
@@ -45,7 +45,7 @@ def place_on_stand_in(rom: RangeOfMotion) -> Placement:
 
 def stand_in_problem(rom: RangeOfMotion) -> FrameProblem:
     """Return the rough problem of following the markers, from their typical pose, with the stand-in."""
-    return place_markers(rom, *_stand_in())[0].problem(rom, *_stand_in())
+    return place_markers(rom, *_stand_in()).problem(rom, *_stand_in())
 
 
 def carry_over(placement: Placement, rom: RangeOfMotion, rig: Rig, skin: Skin) -> Placement:
