@@ -18,7 +18,7 @@ import mien_blender
 from mien import MarkerTake, Pin, WeightTake, read_rig, touch_up
 from mien.arrays import Array
 from mien.touchup.markers import MarkerFace
-from mien.touchup.paper import STIFFNESS, PaperBasis
+from mien.touchup.published import STIFFNESS, PaperBasis
 from mien.touchup.targets import targets_of
 from mien_blender.result import editing, effectors
 from mien_blender.result.pin_properties import quietly

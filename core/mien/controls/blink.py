@@ -18,25 +18,34 @@ _EFFORT = 0.5  # what a dial at its reach costs, against the lids' misses
 
 
 def shut(lids: Lids, probed: Array, limits: Array, play: Play) -> Probing[tuple[Array, float]]:
-    """Values of some dials within their (dials, 2) `limits`, and the share of the eye that then shows.
+    """Shut an eye with some dials, within their (dials, 2) `limits`.
+
+    Return their values, and the share of the eye that then shows.
 
     `probed` is (dials, vertices, 3): what a unit of each does from rest.
     """
     reach = np.abs(limits).max(1)
-    bounds, shares, moves = limits.T / reach, np.zeros(len(limits)), np.zeros(probed.shape[1:])
-    now, slopes = lids.follow(moves), np.array([lids.follow(each) for each in probed]) * reach[:, None, None]
+    bounds = limits.T / reach
+    shares = np.zeros(len(limits))
+    moves = np.zeros(probed.shape[1:])
+    now = lids.follow(moves)
+    slopes = np.array([lids.follow(each) for each in probed]) * reach[:, None, None]
     cost = np.linalg.norm(_misses(lids, now, shares))
     for _ in range(_LOOKS):
         for dial in np.argsort(-np.abs(shares))[: min(_RETRIED, np.count_nonzero(shares))]:
             nudge = -np.copysign(_NUDGE, shares[dial]) * (np.arange(len(shares)) == dial)
             slopes[dial] = (lids.follow((yield from play((shares + nudge) * reach))) - now) / nudge[dial]
-        aim, before = _step(lids, shares, bounds, now, slopes), cost
+        aim = _step(lids, shares, bounds, now, slopes)
+        before = cost
         # Bendy bones flip when their controls cross, so a step is kept only if the rig bears it out.
         for tried in shares + np.outer((1, 1 / 2, 1 / 4), aim - shares):
             played = yield from play(tried * reach)
             followed = lids.follow(played)
             if (miss := np.linalg.norm(_misses(lids, followed, tried))) < cost:
-                shares, moves, now, cost = tried, played, followed, miss
+                shares = tried
+                moves = played
+                now = followed
+                cost = miss
                 break
         if cost > _SETTLED * before:
             break

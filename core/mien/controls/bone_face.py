@@ -42,7 +42,10 @@ def pose_bones(
     setup: FaceSetup,
     progress: Progress,
 ) -> Probing[BonePoses]:
-    """Poses for what the `shapes` cannot play. One that completes a shape has that shape's name."""
+    """Pose the bones for what the `shapes` cannot play.
+
+    A pose that completes a shape has that shape's name.
+    """
     areas = vertex_areas(Rig(neutral, triangles, ("rest",), np.zeros((1, *neutral.shape), np.float32)))
     bones = yield from probe_bones(dials, neutral, areas, within(progress, 0, 0.75))
     shaped = np.zeros(len(neutral), bool)

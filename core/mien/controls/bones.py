@@ -32,7 +32,7 @@ class Bones:
         return np.array([dial.control == control for dial in self.dials], bool)
 
     def shares(self) -> dict[str, Array]:
-        """For each control, how far each vertex goes with it, from 0 to 1."""
+        """Return, for each control, how far each vertex goes with it, from 0 to 1."""
         shares = {}
         for control in dict.fromkeys(dial.control for dial in self.dials):
             own = self.of(control)
@@ -49,7 +49,7 @@ class Bones:
 
 
 def probe_bones(dials: Sequence[Dial], neutral: Array, areas: Array, progress: Progress) -> Probing[Bones]:
-    """Every location; and the rotations of jaws, of bones that cannot shift, and of those hinged far off.
+    """Probe every location, and the rotations of jaws, of bones that cannot shift, and of far hinges.
 
     A bone that sits in the skin that it moves could only twist it by turning.
     """
@@ -86,7 +86,7 @@ def _worth_turning(
 
 
 def without_carriers(bones: Bones, shaped: Mask, areas: Array) -> Bones:
-    """Less those that carry the whole face: all that the bones move, and all that is `shaped` by keys."""
+    """Drop the bones that carry the whole face: all that the bones move, and all that is `shaped` by keys."""
     moved = {control: share > _MOVED for control, share in bones.shares().items()}
     face = np.any([shaped, *moved.values()], axis=0) @ areas
     carriers = {c for c, skin in moved.items() if skin @ areas > _WHOLE_HEAD * face and bone_part(c) != "jaw"}
@@ -94,10 +94,11 @@ def without_carriers(bones: Bones, shaped: Mask, areas: Array) -> Bones:
 
 
 def find_jaw(shares: dict[str, Array], neutral: Array, areas: Array) -> str | None:
-    """The control that carries the most skin, if that is low on the face and in its middle."""
+    """Return the control that carries the most skin, if that is low on the face and in its middle."""
     weights = {control: share**2 * areas for control, share in shares.items()}
     places = {c: np.average(neutral, axis=0, weights=w + 1e-30) for c, w in weights.items()}
-    middle, extent = np.median(list(places.values()), axis=0), np.ptp(list(places.values()), axis=0).max()
+    middle = np.median(list(places.values()), axis=0)
+    extent = np.ptp(list(places.values()), axis=0).max()
     usual = np.median([each.sum() for each in weights.values()])
     worth = {}
     for control, (x, _, z) in places.items():

@@ -26,17 +26,20 @@ class PoseFitter:
     """`effects` is (dials, n), for a unit of each dial, `limits` (dials, 2), and `costs` (dials,) a ridge."""
 
     def __init__(self, effects: Array, limits: Array, costs: Array) -> None:
-        self.effects, self._limits = effects, limits
+        self.effects = effects
+        self._limits = limits
         self._gram = effects @ effects.T
         self._ridge = _RIDGE * np.diag(self._gram) + costs
 
     def fit(self, target: Array, allowed: Mask, contact: Contact | None = None) -> Array:
-        """(dials,): bounded least squares, over as few of the `allowed` dials as will do."""
-        gram, pull = self._gram, self.effects @ target
+        """Fit (dials,) values by bounded least squares, over as few of the `allowed` dials as will do."""
+        gram = self._gram
+        pull = self.effects @ target
         if contact is not None:
             gram = gram + contact.weight * contact.effects @ contact.effects.T
             pull = pull + contact.weight * contact.effects @ contact.wanted
-        system, values = gram + np.diag(self._ridge), np.zeros(len(pull))
+        system = gram + np.diag(self._ridge)
+        values = np.zeros(len(pull))
         chosen = np.flatnonzero(allowed)
         for _ in range(_PRUNINGS):
             tried = np.linalg.solve(system[np.ix_(chosen, chosen)], pull[chosen])
@@ -53,7 +56,7 @@ class PoseFitter:
         return values
 
     def explained(self, values: Array, target: Array) -> float:
-        """The share of the target's squared motion that lies along the pose's."""
+        """Return the share of the target's squared motion that lies along the pose's."""
         return float(
             (values @ self.effects @ target) ** 2 / (values @ self._gram @ values * (target @ target) + 1e-60)
         )
@@ -62,6 +65,9 @@ class PoseFitter:
         return np.clip(values * gain, *self._limits.T)
 
     def no_further_than(self, values: Array, target: Array) -> Array:
-        """A bone with a narrow hold on the skin matches a broad motion by overshooting, into a lump."""
+        """Scale the values back to the target's reach.
+
+        A bone with a narrow hold on the skin matches a broad motion by overshooting, into a lump.
+        """
         ours, theirs = (lengths(each.reshape(-1, 3)).max() for each in (values @ self.effects, target))
         return values * min(_OVERSHOOT * theirs / (ours + 1e-30), 1)

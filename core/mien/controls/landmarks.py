@@ -45,7 +45,7 @@ class DepthMap:
         return cls(corner, pixel, depths.reshape(PIXELS, -1), blend)
 
     def pixels_at(self, points: Array) -> tuple[Indices, Indices]:
-        """The row and the column nearest to each of the (n, 3) points."""
+        """Return the row and the column nearest to each of the (n, 3) points."""
         columns, rows = np.rint((points[:, ::2] - self.corner) / self.pixel).astype(int).clip(0, PIXELS - 1).T
         return rows, columns
 
@@ -64,12 +64,13 @@ class Opening:
         return (self.upper + self.lower) / 2
 
     def edges(self) -> tuple[Indices, Indices]:
-        """The numbers of the pixels along the upper edge, and of those that face them."""
+        """Return the numbers of the pixels along the upper edge, and of those that face them."""
         return self.upper * PIXELS + self.columns, self.lower * PIXELS + self.columns
 
     def inside(self) -> Mask:
-        """(rows, columns): the pixels between the edges."""
-        inside, rows = np.zeros((PIXELS, PIXELS), bool), np.arange(PIXELS)[:, None]
+        """Return the pixels between the edges, shape (rows, columns)."""
+        inside = np.zeros((PIXELS, PIXELS), bool)
+        rows = np.arange(PIXELS)[:, None]
         inside[:, self.columns] = (rows < self.upper) & (rows > self.lower)
         return inside
 
@@ -112,7 +113,8 @@ def find_landmarks(
     eyes = _eyes(skin, eyeballs, centre, likely)
     if eyes:
         left, right = (eye.columns.mean() for eye in eyes)
-        centre, distance = (left + right) / 2, left - right
+        centre = (left + right) / 2
+        distance = left - right
         eye_row = float(np.mean([eye.middle.mean() for eye in eyes]))
     elif location is not None:
         distance = float(np.ptp(at_columns[:2]))
@@ -132,23 +134,25 @@ def find_landmarks(
 
 
 def _across_holes(parting: Array, seen: Mask) -> Array:
-    """The parting between lips that have nothing behind them, put in the middle of the gap."""
+    """Return the parting between lips that have nothing behind them, put in the middle of the gap."""
     jumps = np.zeros((PIXELS - 1, PIXELS))
     columns, rows = np.nonzero(seen.T)
     gaps = np.flatnonzero((np.diff(columns) == 0) & (np.diff(rows) > 1))
-    below, above, columns = rows[gaps], rows[gaps + 1], columns[gaps]
+    below = rows[gaps]
+    above = rows[gaps + 1]
+    columns = columns[gaps]
     jumps[(below + above) // 2, columns] = parting[below, columns] - parting[above, columns]
     return jumps
 
 
 def _hollows(skin: DepthMap, rows: int) -> Array:
-    """How far each pixel lies behind what is above and below it, as a share of the picture's side."""
+    """Return how far each pixel lies behind what is above and below it, as a share of the picture's side."""
     side = PIXELS * skin.pixel
     return hollows(np.minimum(skin.depths, skin.depths.min() + side), rows, 0) / side
 
 
 def _eyes(skin: DepthMap, eyeballs: Sequence[Array], centre: float, likely: Mask) -> tuple[Opening, ...]:
-    """The best pair of mirrored patches in which an eyeball shows, or else in which the skin falls away."""
+    """Find the best pair of mirrored patches in which an eyeball shows, or else the skin falls away."""
     sunk = _hollows(skin, round(_TALLEST_EYE * PIXELS))
     showing = [(each < skin.depths) & (sunk > _SOCKET / 4) for each in eyeballs]
     for inside in (showing[0], sunk > _SOCKET, *showing[1:]):
@@ -171,7 +175,8 @@ def _eyes(skin: DepthMap, eyeballs: Sequence[Array], centre: float, likely: Mask
 
 def _opening(inside: Mask) -> Opening:
     columns = np.flatnonzero(inside.any(0))
-    upper, lower = PIXELS - inside[::-1, columns].argmax(0), inside[:, columns].argmax(0) - 1
+    upper = PIXELS - inside[::-1, columns].argmax(0)
+    lower = inside[:, columns].argmax(0) - 1
     return Opening(columns, upper.clip(max=PIXELS - 1), lower.clip(0))
 
 
@@ -191,9 +196,11 @@ def _open_mouth(skin: DepthMap, centre: float, row: int, eye_distance: float) ->
 
 
 def _mouth(skin: DepthMap, jumps: Array, centre: float, row: int, eye_distance: float) -> Opening:
-    """The line along which the jaw parts the skin, out to where it no longer does."""
-    low, high = max(round(row - 0.15 * eye_distance), 0), round(row + 0.15 * eye_distance) + 1
-    strength, rows = jumps[low:high].max(0), low + jumps[low:high].argmax(0) + 0.5
+    """Return the line along which the jaw parts the skin, out to where it no longer does."""
+    low = max(round(row - 0.15 * eye_distance), 0)
+    high = round(row + 0.15 * eye_distance) + 1
+    strength = jumps[low:high].max(0)
+    rows = low + jumps[low:high].argmax(0) + 0.5
     across = np.abs(np.arange(PIXELS) - centre)
     half_width = across[strength < _CORNER * strength[round(centre)]].min(initial=PIXELS)
     columns = np.flatnonzero(across <= np.clip(half_width, *np.multiply(_MOUTH_HALF_WIDTH, eye_distance)))

@@ -36,10 +36,14 @@ class Lids:
     """
 
     def __init__(self, portrait: Portrait, name: str, bones: Bones) -> None:
-        skin, eye = portrait.skin, portrait.landmarks.eyes[name.endswith("Right")]
+        skin = portrait.skin
+        eye = portrait.landmarks.eyes[name.endswith("Right")]
         moves = bones.moves
-        self._portrait, self._inside, self._count = portrait, eye.inside(), len(eye.columns)
-        self._width, self._gap = self._count * skin.pixel, (eye.upper - eye.lower - 0.5) * skin.pixel
+        self._portrait = portrait
+        self._inside = eye.inside()
+        self._count = len(eye.columns)
+        self._width = self._count * skin.pixel
+        self._gap = (eye.upper - eye.lower - 0.5) * skin.pixel
         away = ndimage.distance_transform_edt(~self._inside) / self._count
         near = np.flatnonzero((away > 0) & (away < _WATCHED) & np.isfinite(skin.depths))
         near = near[np.add(*np.divmod(near, PIXELS)) % 3 == 0]
@@ -70,16 +74,17 @@ class Lids:
         self.spared: Mask = askew | folds
 
     def follow(self, moves: Array) -> Array:
-        """The little of the mesh's (vertices, 3) `moves` that `misses` needs. It is linear in them."""
+        """Return the little of the mesh's (vertices, 3) `moves` that `misses` needs. It is linear in them."""
         lashes = moves[self._lashes]
         crumpling = lashes - self._bends @ (self._bends.T @ lashes)
         return np.vstack([self._blend @ moves, moves[self._margin], moves[self._brows], crumpling])
 
     def misses(self, followed: Array) -> Array:
-        """Numbers whose squares are least for a blink that shuts the eye and spoils nothing."""
+        """Return numbers whose squares are least for a blink that shuts the eye and spoils nothing."""
         counts = self._count, self._count, len(self._target), len(self._margin), len(self._brows)
         upper, lower, skin, margin, brows, crumpling = np.split(followed, np.cumsum(counts))
-        parting, edges = self._gap + upper[:, 2] - lower[:, 2], np.hstack([upper, lower])
+        parting = self._gap + upper[:, 2] - lower[:, 2]
+        edges = np.hstack([upper, lower])
         # The deeper a point of the edge lies, the further it must pass, or a chink shows from above.
         inner = margin[:, 2] + (self._gap - lower[:, 2])[self._along] + self._thickness
         piercing = self._room - self._before_the_eyeball(self._rest + followed[: len(self._rest)])
@@ -96,8 +101,9 @@ class Lids:
         return np.concatenate([each.ravel() / np.sqrt(max(len(each), 1)) for each in kinds]) / self._width
 
     def showing(self, moves: Array) -> float:
-        """The share of the opening that the skin, so moved, leaves bare from the front."""
-        skin, triangles = self._portrait.skin, self._portrait.triangles
+        """Return the share of the opening that the skin, so moved, leaves bare from the front."""
+        skin = self._portrait.skin
+        triangles = self._portrait.triangles
         points = self._portrait.points + moves
         flat = ((points[:, ::2] - skin.corner) / skin.pixel)[triangles]
         low, high = np.quantile(np.argwhere(self._inside)[:, ::-1], [0, 1], axis=0)
@@ -118,8 +124,10 @@ def _of_their_controls(bones: Bones, chosen: Mask) -> Mask:
 
 
 def _margin(portrait: Portrait, eye: Opening) -> tuple[Indices, Indices, Array]:
-    """The vertices of the upper lid's edge, where each is along the eye, and how deep it lies in the lid."""
-    skin, points, width = portrait.skin, portrait.points, len(eye.columns)
+    """Return the upper lid's edge vertices, where each is along the eye, and how deep it lies in the lid."""
+    skin = portrait.skin
+    points = portrait.points
+    width = len(eye.columns)
     column, row = ((points[:, ::2] - skin.corner) / skin.pixel).T
     along = np.searchsorted(eye.columns, np.rint(column)).clip(max=width - 1)
     depth = points[:, 1] - skin.depths[eye.upper, eye.columns][along]
@@ -130,7 +138,7 @@ def _margin(portrait: Portrait, eye: Opening) -> tuple[Indices, Indices, Array]:
 
 
 def _smooth_bends(lashes: Array, edges: Array, width: float) -> Array:
-    """Orthonormal columns that span the motions by which each row of lashes stays one smooth arc."""
+    """Return orthonormal columns that span the motions by which each row of lashes stays a smooth arc."""
     middle = edges.reshape(2, -1, 3).mean(0)
     above = lashes[:, 2] > np.interp(lashes[:, 0], middle[:, 0], middle[:, 2])
     x, y, z = ((lashes - middle.mean(0)) / width).T

@@ -28,7 +28,10 @@ class Mouth:
     """`jaw` marks the jaw's among the dials of the `bones`."""
 
     def __init__(self, bones: Bones, jaw: Mask, fitter: PoseFitter, portrait: Portrait, play: Play) -> None:
-        self._jaw, self._fitter, self._portrait, self._play = jaw, fitter, portrait, play
+        self._jaw = jaw
+        self._fitter = fitter
+        self._portrait = portrait
+        self._play = play
         self._shifts = jaw & [dial.kind == "location" for dial in bones.dials]
         marks = portrait.landmarks
         self._lips = [Targets(portrait.skin, marks, edge) for edge in marks.mouth.edges()]
@@ -38,7 +41,7 @@ class Mouth:
         self._gape = max(gape - float(np.max(marks.mouth.gaps)), gape / 3)
 
     def open(self, target: Array, helpers: Mask) -> Probing[Array]:
-        """The jaw swings until the lips are a gape apart. The `helpers` bring along what it leaves behind."""
+        """Swing the jaw until the lips are a gape apart. The `helpers` bring along what it leaves behind."""
         hinge = self._jaw & ~self._shifts
         values = self._fitter.fit(target, hinge if hinge.any() else self._jaw)
         travel = lengths(self._skin(values))
@@ -54,9 +57,10 @@ class Mouth:
         values = self._fitter.resized(values, self._gape / max(parted, _LEAST_PARTING * drop))
         moves = yield from self._play(values)
         more = self._following(moves, target, chin, helpers)
-        for tried in (values + more, values + more / 2) if more.any() else ():
-            if self._pierced((yield from self._play(tried))) <= self._pierced(moves) + _STRAY:
-                return tried
+        if more.any():
+            for tried in (values + more, values + more / 2):
+                if self._pierced((yield from self._play(tried))) <= self._pierced(moves) + _STRAY:
+                    return tried
         return values
 
     def shut(self, opened: Array) -> Probing[Array]:
@@ -66,15 +70,21 @@ class Mouth:
         jaw = -opened * self._jaw * (_BY_THE_JAW * gaps.max() / parted if parted > 0 else 0)
         values = self._fitter.resized(jaw, 1)
         lips = np.zeros(len(values))
-        for _ in range(_CORRECTIONS if gaps.any() else 0):
+        corrections = _CORRECTIONS if gaps.any() else 0
+        for _ in range(corrections):
             (parting,), _ = self._apart((yield from self._play(values + lips))[None])
             contact = Contact(self._partings, lips @ self._partings - gaps - parting, _TOUCHING)
             lips = self._fitter.fit(np.zeros(self._fitter.effects.shape[1]), ~self._jaw, contact)
         return values + lips
 
     def close(self, target: Array, opened: Array) -> Probing[tuple[Array, float]]:
-        """The lips meet over the `opened` jaw. With the share of the gape that is left between them."""
-        values, tried, slack = np.zeros(len(opened)), [], _OVERBITE * self._gape
+        """Make the lips meet over the `opened` jaw.
+
+        Also return the share of the gape that is left between them.
+        """
+        values = np.zeros(len(opened))
+        tried = []
+        slack = _OVERBITE * self._gape
         held = False
         for look in range(_CORRECTIONS + 1):
             (parting,), (overbite,) = self._apart((yield from self._play(opened + values))[None])
@@ -88,13 +98,17 @@ class Mouth:
         return min(tried, key=lambda each: each[0])[1:]
 
     def keeping(self, name: str) -> tuple[Array, Array]:
-        """(dials, columns) of how the dials part the lips, and (columns,) how far a shape should."""
+        """Return (dials, columns) of how the dials part the lips, and (columns,) how far a shape should."""
         upper, lower = (lip.motion(name)[:, 2] for lip in self._lips)
         return self._partings, upper - lower
 
     def _following(self, moves: Array, target: Array, chin: Mask, helpers: Mask) -> Array:
-        """What makes up for skin that lags behind the chin. Skin that the rigger made go further stays."""
-        ours, theirs = self._portrait.sample(moves[None]).reshape(-1, 3), target.reshape(-1, 3)
+        """Return what makes up for skin that lags behind the chin.
+
+        Skin that the rigger made go further stays.
+        """
+        ours = self._portrait.sample(moves[None]).reshape(-1, 3)
+        theirs = target.reshape(-1, 3)
         gains = np.clip(ours[chin].sum(0) / (theirs[chin].sum(0) + 1e-30), 0, _MOST_GAIN)
         wanted = theirs * (1, *gains[1:])
         lag = 1 - np.sum(ours * wanted, axis=1) / (np.sum(wanted**2, axis=1) + 1e-30)
@@ -108,15 +122,17 @@ class Mouth:
         return self._fitter.fit(missing.ravel(), helpers, Contact(self._lifts, behind, _FOLLOWING))
 
     def _pierced(self, moves: Array) -> float:
-        """The share of the skin below the lips that teeth, gums or the tongue come through."""
-        portrait, skin, marks = self._portrait, self._portrait.skin, self._portrait.landmarks
+        """Return the share of the skin below the lips that teeth, gums or the tongue come through."""
+        portrait = self._portrait
+        skin = self._portrait.skin
+        marks = self._portrait.landmarks
         points = portrait.points + moves
         teeth = portrait.picture(points, portrait.sunk)
         chin = skin.blend[portrait.pixels[portrait.pixels // PIXELS < marks.mouth.lower.min()]] @ points
         return float(np.sum(chin[:, 1] > teeth.depths[skin.pixels_at(chin)]) / max(len(chin), 1))
 
     def _apart(self, moves: Array) -> tuple[Array, Array]:
-        """Each (n, columns): how far the (n, vertices, 3) moves lift the upper lip, and draw it back."""
+        """Return how far (n, vertices, 3) moves lift the upper lip, and draw it back: each (n, columns)."""
         upper, lower = (self._portrait.at(edge, moves) for edge in self._portrait.landmarks.mouth.edges())
         return (upper - lower)[..., 2], (upper - lower)[..., 1]
 

@@ -29,13 +29,16 @@ _FINE = re.compile(r"secondary|tweak|detail|fine|extra|micro", re.IGNORECASE)
 
 @lru_cache(maxsize=8192)
 def bone_part(name: str) -> Part:
-    """The "jaw", the "skin" of the face, something "aside" such as eyes or hair, the "head" or the "body"."""
+    """Return what a bone is of: "jaw", "skin", something "aside" such as eyes or hair, "head" or "body"."""
     words = _spaced(name)
     return next((part for part, pattern in _PARTS if re.search(pattern, words)), "")
 
 
 def is_lid(name: str) -> bool:
-    """Rigify's `brow.B` is the fold of the upper lid, which holds part of its skin and of the lashes."""
+    """Return whether it names a lid.
+
+    Rigify's `brow.B` is the fold of the upper lid, which holds part of its skin and of the lashes.
+    """
     return bool(re.search(r"\b(eye)?lid\b|^brow b\b", _spaced(name)))
 
 
@@ -59,7 +62,7 @@ def is_lip(name: str) -> bool:
 
 
 def is_for_fine_work(collection: str) -> bool:
-    """Whether a bone collection holds the controls that an animator turns to last."""
+    """Return whether a bone collection holds the controls that an animator turns to last."""
     return bool(_FINE.search(collection))
 
 

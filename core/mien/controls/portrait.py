@@ -40,7 +40,7 @@ class Portrait:
     pixels: Indices
 
     def sample(self, moves: Array) -> Array:
-        """(n, vertices, 3) to (n, 3 for each of the `pixels`)."""
+        """Sample (n, vertices, 3) moves at the `pixels`, giving (n, 3 * pixels)."""
         return self.at(self.pixels, moves).reshape(len(moves), -1)
 
     def shows(self, location: Array) -> bool:
@@ -52,25 +52,25 @@ class Portrait:
         return bool(np.abs(np.subtract(ours, theirs)).max() < _AGREES * np.ptp(columns[:2]))
 
     def parting(self, opening: Opening, moves: Array) -> Array:
-        """(n, columns): how far the (n, vertices, 3) moves lift the upper edge off the lower."""
+        """Return how far the (n, vertices, 3) moves lift the upper edge off the lower, shape (n, columns)."""
         return self.lift(opening.edges()[0], moves) - self.lift(opening.edges()[1], moves)
 
     def lift(self, pixels: Indices, moves: Array) -> Array:
         return self.at(pixels, moves)[..., 2]
 
     def picture(self, points: Array, shown: Mask) -> DepthMap:
-        """The vertices that are `shown`, at other `points`, in the same frame."""
+        """Return the vertices that are `shown`, at other `points`, in the same frame."""
         triangles = self.triangles[shown[self.triangles[:, 0]]]
         return DepthMap.of(points, triangles, self.skin.corner, PIXELS * self.skin.pixel)
 
     def pinch(self, sampled: Array) -> float:
-        """The most by which one `sample` of moves narrows the skin. At 1, it begins to fold over."""
+        """Return the most by which one `sample` of moves narrows the skin. At 1, it begins to fold over."""
         beside = np.diff(self.pixels) == _SAMPLE_EVERY
         narrowing = -np.diff(sampled[::3])[beside] / (_SAMPLE_EVERY * self.skin.pixel)
         return float(np.sort(narrowing)[-_PINCHED:].sum() / _PINCHED)
 
     def at(self, pixels: Indices, moves: Array) -> Array:
-        """(n, vertices, 3) to (n, pixels, 3)."""
+        """Sample (n, vertices, 3) moves at these pixels, giving (n, pixels, 3)."""
         blend = self.skin.blend[pixels]
         used = np.unique(blend.indices)
         columns = moves[:, used].swapaxes(0, 1).reshape(len(used), 3 * len(moves))
@@ -84,7 +84,8 @@ def portray(
 
     `shares` has how far each vertex goes with each control.
     """
-    points, each = rig.neutral.astype(float), np.array(list(shares.values()))
+    points = rig.neutral.astype(float)
+    each = np.array(list(shares.values()))
     parts = loose_parts(rig, 1e-5 * np.ptp(points, axis=0).max())
     # Each control has one vote, so that long hair does not outvote the face.
     votes = each**4 * areas
@@ -99,7 +100,8 @@ def portray(
     low, high = np.clip([low, high], *_around_the_votes(points[main][:, ::2], votes[main]))
     if location is not None:
         margin = _MARGIN * np.ptp(location[:2, 0])
-        low, high = location[:, ::2].min(0) - margin, location[:, ::2].max(0) + np.array([1, 2]) * margin
+        low = location[:, ::2].min(0) - margin
+        high = location[:, ::2].max(0) + np.array([1, 2]) * margin
     side = max(_HEIGHT * (high - low)[0], 1.1 * (high - low)[1])
     corner = np.array([(low[0] + high[0] - side) / 2, low[1] - 0.03 * side])
 
@@ -126,7 +128,7 @@ def portray(
 
 
 def _around_the_votes(places: Array, votes: Array) -> tuple[Array, Array]:
-    """Corners that the face lies within, though stray weights may reach the chest."""
+    """Return corners that the face lies within, though stray weights may reach the chest."""
     ends = []
     for along in places.T:
         order = np.argsort(along)
@@ -136,14 +138,15 @@ def _around_the_votes(places: Array, votes: Array) -> tuple[Array, Array]:
 
 
 def _sizes(points: Array, parts: Indices) -> Array:
-    low, high = np.full((parts.max() + 1, 3), np.inf), np.full((parts.max() + 1, 3), -np.inf)
+    low = np.full((parts.max() + 1, 3), np.inf)
+    high = np.full((parts.max() + 1, 3), -np.inf)
     np.minimum.at(low, parts, points)
     np.maximum.at(high, parts, points)
     return (high - low).max(1)
 
 
 def _lower_lip(skin: DepthMap, shares: Array, jaw: Array) -> Array:
-    """How far each vertex goes with the jaw or, if that leaves the lower lip behind, with the lip too."""
+    """Return how far each vertex goes with the jaw or, if that leaves the lower lip behind, with the lip."""
     middle = skin.blend[np.flatnonzero(np.isfinite(skin.depths[:, PIXELS // 2])) * PIXELS + PIXELS // 2]
     holds = middle @ np.vstack([jaw, shares]).T
     partings = np.maximum(holds[:-3] - holds[3:], 0)

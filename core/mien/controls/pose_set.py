@@ -26,15 +26,19 @@ class PoseSet:
         self._scales = np.where(known > 0, known / usual, 1) / np.maximum(self.reach, 1e-30)
 
     def values(self, weights: Array) -> Array:
-        """(frames, shapes) to (frames, dials). The two directions of a slider add up."""
+        """Return the (frames, dials) values for (frames, shapes) weights.
+
+        The two directions of a slider add up.
+        """
         amounts = np.zeros(weights.shape)
         for shape, response in enumerate(self._responses):
             amounts[:, shape] = np.interp(weights[:, shape], response, AMOUNTS)
         return amounts @ self.poses
 
     def weights(self, values: Array) -> Array:
-        """The weights that give these (frames, dials), or the nearest that any do."""
-        basis, wanted = self.poses * self._scales, values * self._scales
+        """Return the weights that give these (frames, dials), or the nearest that any do."""
+        basis = self.poses * self._scales
+        wanted = values * self._scales
         amounts = np.zeros((len(values), len(self.names)))
         for shapes in self._groups():
             amounts[:, shapes] = _nearest(basis[shapes], wanted)
@@ -44,7 +48,7 @@ class PoseSet:
         return amounts
 
     def _groups(self) -> list[Indices]:
-        """Shapes that share no dial with any outside their group."""
+        """Group the shapes, so that none shares a dial with any outside its group."""
         from scipy.sparse.csgraph import connected_components
 
         used = self.poses != 0
@@ -53,10 +57,11 @@ class PoseSet:
 
 
 def _nearest(basis: Array, wanted: Array) -> Array:
-    """(frames, shapes), none below zero, for which `amounts @ basis` is nearest to `wanted`."""
+    """Return (frames, shapes), none below zero, for which `amounts @ basis` is nearest to `wanted`."""
     from scipy.optimize import nnls
 
-    gram, pull = basis @ basis.T, wanted @ basis.T
+    gram = basis @ basis.T
+    pull = wanted @ basis.T
     sizes = np.maximum(np.diag(gram), 1e-30)
     if len(basis) == 1 or (len(basis) == 2 and np.count_nonzero(basis.any(0)) == 1 and gram[0, 1] < 0):
         return np.maximum(pull / sizes, 0)

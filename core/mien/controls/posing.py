@@ -48,12 +48,17 @@ class Poser:
     """All of its arrays stand upright, and `upright` turns a reading so. `notes` say what fell short."""
 
     def __init__(self, bones: Bones, jaw: str | None, portrait: Portrait, upright: Array) -> None:
-        self._bones, self._portrait, self._upright = bones, portrait, upright
-        self._jaw, self._marks = bones.of(jaw), portrait.landmarks
+        self._bones = bones
+        self._portrait = portrait
+        self._upright = upright
+        self._jaw = bones.of(jaw)
+        self._marks = portrait.landmarks
         self._targets = Targets(portrait.skin, self._marks, portrait.pixels)
-        scale, dials = self._targets.scale, bones.dials
+        scale = self._targets.scale
+        dials = bones.dials
         reach = np.array([_REACH[d.kind] * (scale / d.unit if d.kind == "location" else 1) for d in dials])
-        declared, reaches = [(dial.least, dial.most) for dial in dials], np.outer((-1, 1), reach)[..., None]
+        declared = [(dial.least, dial.most) for dial in dials]
+        reaches = np.outer((-1, 1), reach)[..., None]
         costs = len(portrait.pixels) * (_EFFORT * scale / reach) ** 2
         self._fitter = PoseFitter(portrait.sample(bones.moves), np.clip(declared, *reaches), costs)
         self._lid_limits = np.clip(declared, *_LID_REACH * reaches)
@@ -64,7 +69,7 @@ class Poser:
         self.notes: list[str] = []
 
     def unplayed(self, shapes: Mapping[str, Array]) -> list[str]:
-        """ARKit's names, for each part of the face that these (vertices, 3) shapes do not play."""
+        """Return ARKit's names for each part of the face that these (vertices, 3) shapes do not play."""
         named = {channel for channels in name_channels(list(shapes)) for channel in channels}
         have = self._portrait.sample(np.array(list(shapes.values()))) if shapes else None
         wanted = []
@@ -142,7 +147,7 @@ class Poser:
         return (yield from self._play(values @ spread))
 
     def _freely(self, name: str, target: Array) -> Array:
-        """The lips part as they do on the reference, which for most shapes is not at all. Nor do the lids."""
+        """Fit a pose in which the lips part as on the reference, mostly not at all, and the lids do not."""
         eyes = () if name.startswith(("eye", "cheek")) else self._marks.eyes
         lips, wanted = self._mouth.keeping(name)
         effects = np.hstack([lips, *(self._portrait.parting(eye, self._bones.moves) for eye in eyes)])
@@ -156,7 +161,7 @@ class Poser:
         return (yield self._bones.pose(values)).moves @ self._upright.T
 
     def _explained(self, have: Array, name: str) -> float:
-        """The share of a shape that the shapes at hand can play, within their sliders."""
+        """Return the share of a shape that the shapes at hand can play, within their sliders."""
         target = self._targets.motion(name).ravel()
         size = np.linalg.norm(target) + 1e-30
         alike = have @ target / (np.linalg.norm(have, axis=1) + 1e-30)

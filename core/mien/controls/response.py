@@ -33,7 +33,8 @@ def measure(pose: Pose, slight: float = 0.0) -> Probing[PosedShape]:
     half = (yield scaled(pose, 0.5)).moves
     if np.linalg.norm(half - whole / 2) <= _STRAIGHT * np.linalg.norm(whole):
         return PosedShape(pose, whole, AMOUNTS)
-    early, late = (yield scaled(pose, 0.25)).moves, (yield scaled(pose, 0.75)).moves
+    early = (yield scaled(pose, 0.25)).moves
+    late = (yield scaled(pose, 0.75)).moves
     path = np.stack([0 * whole, early, half, late, whole]).reshape(len(AMOUNTS), -1)
     line = (_USUAL * np.linalg.norm(path, axis=1)) @ path
     along = path @ line / (line @ line)

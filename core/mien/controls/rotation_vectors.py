@@ -7,18 +7,21 @@ from ..rotations import rotation_vectors
 
 
 def to_quaternions(vectors: Array) -> Array:
-    """(..., 3) to (..., 4), with W first."""
+    """Convert (..., 3) rotation vectors to (..., 4) quaternions, with W first."""
     angles = np.linalg.norm(vectors, axis=-1, keepdims=True)
     return np.concatenate([np.cos(angles / 2), vectors * np.sinc(angles / (2 * np.pi)) / 2], axis=-1)
 
 
 def from_quaternions(quaternions: Array) -> Array:
-    """They need not be of length 1, as those between two keys are not."""
+    """Convert quaternions to rotation vectors.
+
+    They need not be of length 1, as those between two keys are not.
+    """
     return rotation_vectors(quaternions[..., 1:], quaternions[..., 0])
 
 
 def to_axis_angles(vectors: Array) -> Array:
-    """(..., 3) to (..., 4), with the angle first. No turn is about Y, as in Blender."""
+    """Convert (..., 3) rotation vectors to an angle and an axis. No turn is about Y, as in Blender."""
     angles = np.linalg.norm(vectors, axis=-1, keepdims=True)
     axes = np.where(angles > 0, vectors / np.maximum(angles, 1e-30), (0, 1, 0))
     return np.concatenate([angles, axes], axis=-1)

@@ -38,8 +38,9 @@ class _Direction:
 def find_sliders(
     dials: Sequence[Dial], keys: DrivenKeys, taken: Sequence[str], progress: Progress
 ) -> Probing[tuple[dict[str, Pose], list[Dial]]]:
-    """A pose for each direction that moves the face, and the dials that turned out to be free bones."""
-    directions, free = [], []
+    """Yield a pose for each direction that moves the face, and the dials that turned out to be free bones."""
+    directions = []
+    free = []
     for index, dial in enumerate(dials):
         progress(index / len(dials), "Trying the sliders")
         own = []
@@ -66,16 +67,18 @@ def find_sliders(
 
 
 def _full_travel(dial: Dial, limit: float, keys: DrivenKeys) -> Probing[_Direction | None]:
-    """To the limit, or to where the key that it drives most is full, whichever comes first."""
+    """Move a dial to its limit, or to where the key that it drives most is full, whichever comes first."""
     first = np.copysign(_FIRST_TRY[dial.kind] / dial.unit, limit)
-    for amount in (limit,) if np.isfinite(limit) else (first, 10 * first):  # a driver may start late
+    tries = (limit,) if np.isfinite(limit) else (first, 10 * first)  # a driver may start late
+    for amount in tries:
         reading = yield {dial.key: float(amount)}
         if lengths(reading.moves).max() > _STILL:
             break
     else:
         return None
     lead = _lead(reading, keys)
-    for _ in range(0 if lead is None else _SEARCH_STEPS):
+    steps = 0 if lead is None else _SEARCH_STEPS
+    for _ in range(steps):
         full = min(abs(float(keys.room[lead, int(reading.keys[lead] > 0)])), 1.0)
         share = abs(reading.keys[lead]) / full
         if share > 1 - _CLOSE:  # the key may have stopped on the way, at the end of its own slider
@@ -89,7 +92,8 @@ def _full_travel(dial: Dial, limit: float, keys: DrivenKeys) -> Probing[_Directi
         further = yield {dial.key: float(wanted)}
         if share < 1 - _CLOSE and abs(further.keys[lead]) / full < share + _CLOSE / 10:
             break
-        amount, reading = wanted, further
+        amount = wanted
+        reading = further
     return _Direction(dial, float(amount), reading)
 
 
@@ -101,8 +105,9 @@ def _lead(reading: Effect, keys: DrivenKeys) -> int | None:
 
 
 def _is_free_bone(direction: _Direction, keys: DrivenKeys) -> bool:
-    """A bone that moves the skin itself, and whose keys are correctives with no telling name."""
-    dial, reading = direction.dial, direction.reading
+    """Return whether a bone moves the skin itself, and its keys are correctives with no telling name."""
+    dial = direction.dial
+    reading = direction.reading
     by_keys = np.abs(reading.keys) @ keys.peaks
     if dial.kind == "value" or by_keys > _OWN_WORK * lengths(reading.moves).max():
         return False
@@ -113,7 +118,7 @@ def _is_free_bone(direction: _Direction, keys: DrivenKeys) -> bool:
 
 
 def _key_name(reading: Effect, keys: DrivenKeys) -> str | None:
-    """The leading key's name; without its side, if the slider drives both sides."""
+    """Return the leading key's name; without its side, if the slider drives both sides."""
     lead = _lead(reading, keys)
     if lead is None or reading.keys[lead] < 0:
         return None

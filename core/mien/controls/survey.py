@@ -46,7 +46,10 @@ def survey_controls(
     setup: FaceSetup,
     progress: Progress = silent,
 ) -> Probing[ControlSurvey]:
-    """Sliders become shapes as they are. Bones are posed to play what neither they nor `shape_keys` can."""
+    """Make shapes of the controls.
+
+    Sliders become shapes as they are, and bones are posed to play what neither they nor `shape_keys` can.
+    """
     sliders = [dial for dial in dials if dial.slider]
     # A slider that drives the head's jawOpen is one shape with the teeth's, which has no driver.
     taken = [name for name in shape_keys if name not in driven.names]
@@ -72,8 +75,9 @@ def survey_controls(
 def with_poses(
     survey: ControlSurvey, given: Mapping[str, Pose], progress: Progress = silent, slight: float = 0.0
 ) -> Probing[ControlSurvey]:
-    """With the artist's poses in place of, or beside, those found. Only what has changed is played."""
-    shapes, poses = {}, {**survey.found, **given}
+    """Put the artist's poses in place of, or beside, those found. Only what has changed is played."""
+    shapes = {}
+    poses = {**survey.found, **given}
     for index, (name, pose) in enumerate(poses.items()):
         progress(index / len(poses), "Playing the poses")
         known = survey.shapes.get(name)

@@ -27,7 +27,8 @@ class Targets:
     """The motion of each shape at some `pixels` of a face."""
 
     def __init__(self, skin: DepthMap, landmarks: Landmarks, pixels: Indices) -> None:
-        self._skin, self._marks = skin, landmarks
+        self._skin = skin
+        self._marks = landmarks
         self._rows, self._columns = np.divmod(pixels, PIXELS)
         rise = landmarks.eye_row - landmarks.mouth.middle.mean()
         self.scale = skin.pixel * float(np.sqrt(landmarks.eye_distance / (2 * _EYE_X) * rise / -_MOUTH))
@@ -39,10 +40,11 @@ class Targets:
         distances, nearest = KDTree(_parted(x, z)[clear]).query(_parted(*self._on_reference()), 4)
         shares = 1 / (distances + 1e-3) ** 2
         fading = np.interp(distances[:, :1], (0.008, 0.016), (1, 0))
-        self._nearest, self._shares = known[clear][nearest], fading * shares / shares.sum(1, keepdims=True)
+        self._nearest = known[clear][nearest]
+        self._shares = fading * shares / shares.sum(1, keepdims=True)
 
     def motion(self, name: str) -> Array:
-        """(pixels, 3)."""
+        """Return the named shape's motion, shape (pixels, 3)."""
         stem = without_side(name)
         if stem in _LIDS and self._marks.eyes:
             return self._lids(self._marks.eyes[name.endswith("Right")], *_LIDS[stem])
@@ -51,7 +53,8 @@ class Targets:
         return size * np.einsum("pk,pki->pi", self._shares, delta[self._nearest])
 
     def _on_reference(self) -> tuple[Array, Array]:
-        marks, mouth = self._marks, self._marks.mouth
+        marks = self._marks
+        mouth = self._marks.mouth
         line = float(mouth.middle[len(mouth.middle) // 2])
         curl = np.interp(self._columns, mouth.columns, _smooth(mouth.columns, mouth.middle) - line)
         rows = self._rows - curl * np.interp(self._rows, (marks.chin_row, line, marks.nose_row), (0, 1, 0))
@@ -66,14 +69,16 @@ class Targets:
         )
         across = np.abs(self._columns - marks.centre)
         by_eyes = across * 2 * _EYE_X / marks.eye_distance
-        corner, cheek = float(np.ptp(mouth.columns)) / 2, 1.2 * marks.eye_distance
+        corner = float(np.ptp(mouth.columns)) / 2
+        cheek = 1.2 * marks.eye_distance
         by_mouth = np.interp(across, (0, corner, cheek, 4 * cheek), (0, _MOUTH_X, 2.4 * _EYE_X, 9.6 * _EYE_X))
         x = by_eyes + (by_mouth - by_eyes) * np.interp(z, (_MOUTH, _LOWER_LID), (1, 0))
         return np.copysign(x, self._columns - marks.centre), z
 
     def _lids(self, eye: Opening, down: float, up: float) -> Array:
-        """The lids slide over the eyeball, and take less of the skin along the further it is from them."""
-        width, pixel = len(eye.columns), self._skin.pixel
+        """Slide the lids over the eyeball, taking less of the skin along the further it is from them."""
+        width = len(eye.columns)
+        pixel = self._skin.pixel
         upper, lower = (
             np.interp(self._columns, eye.columns, _smooth(eye.columns, edge, 4))
             for edge in (eye.upper, eye.lower)
@@ -83,13 +88,14 @@ class Targets:
         above = self._rows > (upper + lower) / 2
         away = np.where(above, (self._rows - upper) / _LID_REACH[0], (lower - self._rows) / _LID_REACH[1])
         rise = gap * np.where(above, -down, up) * np.cos(np.pi / 2 * np.clip(away / width, 0, 1)) ** 2
-        height, radius = self._rows - eye.middle.mean(), _EYEBALL * width
+        height = self._rows - eye.middle.mean()
+        radius = _EYEBALL * width
         before, after = (np.minimum(each**2, radius**2) / (2 * radius) for each in (height, height + rise))
         return pixel * np.column_stack([0 * rise, after - before, rise])
 
 
 def _parted(x: Array, z: Array) -> Array:
-    """Places with a third coordinate that holds the lips apart, so that neither takes the other's motion."""
+    """Give places a third coordinate that holds the lips apart, so that neither takes the other's motion."""
     between_corners = np.interp(np.abs(x), (0.8 * _MOUTH_X, 1.1 * _MOUTH_X), (1, 0))
     return np.column_stack([x, z, _LIPS_APART * np.sign(z - _MOUTH) * between_corners])
 

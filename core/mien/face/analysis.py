@@ -89,7 +89,7 @@ class ShapeRoles:
         return np.array([role in roles for role in self.roles])
 
     def players(self, *channels: str) -> Mask:
-        """The shapes that play any of these ARKit channels."""
+        """Return the shapes that play any of these ARKit channels."""
         return self.cast[[ARKIT_NAMES.index(channel) for channel in channels]].any(0)
 
 
@@ -168,7 +168,8 @@ def _plays(shapes: list[Shape], cast: Array, choices: Mapping[Act, Choice]) -> A
 
 def _leaders(table: ShapeTable, cast: Cast) -> Indices:
     """Tie each part's shape to the face's. One whose name is known follows whatever plays that channel."""
-    shapes, leaders = table.shapes, np.full(len(table.shapes), -1)
+    shapes = table.shapes
+    leaders = np.full(len(table.shapes), -1)
     readings = [each.reading for each in shapes]
     faces = np.array([each.index for each in table.having(Role.BLOCK, Role.VISEME)], int)
     playing = faces[[shapes[index].used for index in faces]]
@@ -193,7 +194,10 @@ def _leaders(table: ShapeTable, cast: Cast) -> Indices:
 
 
 def _budgets(shapes: list[Shape], partings: Array, jaw: list[int]) -> Array:
-    """Visemes make one mouth between them. Shapes that were not made to add to the jaw keep near its gape."""
+    """Return each budget's costs.
+
+    Visemes make one mouth between them, and shapes that were not made to add to the jaw keep near its gape.
+    """
     visemes = np.array([each.role == Role.VISEME for each in shapes])
     rows = [visemes.astype(float)] if visemes.sum() > 1 else []
     if visemes[jaw].any():
@@ -203,7 +207,7 @@ def _budgets(shapes: list[Shape], partings: Array, jaw: list[int]) -> Array:
 
 
 def _lids(table: ShapeTable, cast: Cast) -> Indices:
-    """Some rigs wink with a smiling eye, so that two winks are no blink."""
+    """Return two winks and the blink, where the winks are smiling eyes and so make no blink together."""
     winks = [each.index for channel in BLINK_SHAPES for each in cast.get(channel, ()) if each.used]
     both = [each.index for each in table.having(Role.BLOCK) if set(each.channels) == set(BLINK_SHAPES)]
     if len(set(winks)) == len(winks) == 2 and both and table.anatomy:
@@ -214,7 +218,7 @@ def _lids(table: ShapeTable, cast: Cast) -> Indices:
 
 
 def _turns_eyes(table: ShapeTable) -> bool:
-    """Whether some shape carries an eye sideways. Many rigs' looks move only the lids."""
+    """Return whether some shape carries an eye sideways. Many rigs' looks move only the lids."""
     if table.anatomy is None:
         return any(each.used and "eyeLookInLeft" in each.channels for each in table.shapes)
     measured = shape_statistics(table.rig)
@@ -238,7 +242,7 @@ def _title(shapes: list[Shape], region: str) -> str:
 
 
 def shapes_in_region(rig: Rig, region: str) -> tuple[str, ...]:
-    """The shapes of one of the `REGIONS`: by name, or else by where the shape moves the face.
+    """Return the shapes of one of the `REGIONS`: by name, or else by where the shape moves the face.
 
     No shape is in two regions, and one of the body is in none. The cheeks and the nose go with the mouth.
     """

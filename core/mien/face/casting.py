@@ -52,7 +52,7 @@ def cast_shapes(table: ShapeTable) -> Cast:
 
 
 def chosen_visemes(table: ShapeTable) -> list[Shape]:
-    """The largest set of visemes, and any that the artist added."""
+    """Return the largest set of visemes, and any that the artist added."""
     sets = defaultdict(list)
     for each in table.having(Role.VISEME):
         sets[each.reading.family].append(each)
@@ -61,7 +61,7 @@ def chosen_visemes(table: ShapeTable) -> list[Shape]:
 
 
 def _cast_blocks(table: ShapeTable, shapes: list[Shape], cast: Cast) -> None:
-    """The family with the most channels goes first, and a left and a right before a shape for both."""
+    """Cast the building blocks: first the family with most channels, and a left and a right before both."""
     known = [each for each in shapes if each.channels]
     covered: dict[str, set[str]] = defaultdict(set)
     for each in known:
@@ -85,7 +85,7 @@ def _cast_blocks(table: ShapeTable, shapes: list[Shape], cast: Cast) -> None:
 
 
 def _adds_to(table: ShapeTable, shape: Shape, other: Shape) -> bool:
-    """Whether two shapes for one channel are parts of one motion, like the upper lip's and the lower's."""
+    """Return whether two shapes for one channel are parts of one motion, like the upper and lower lip's."""
     assert shape.term and other.term
     if table.anatomy and table.likeness[shape.index, other.index] == 0:  # each has a mesh of its own
         return True
@@ -97,7 +97,7 @@ def _adds_to(table: ShapeTable, shape: Shape, other: Shape) -> bool:
 
 
 def _coverage(cast: Cast, region: str) -> float:
-    """The share of a part's channels that building blocks play, by their names."""
+    """Return the share of a part's channels that building blocks play, by their names."""
     channels = [channel for channel in ARKIT_NAMES if channel_region(channel) == region]
     return float(np.mean([any(_named_block(each) for each in cast[channel]) for channel in channels]))
 
@@ -107,7 +107,7 @@ def _named_block(shape: Shape) -> bool:
 
 
 def _cast_unknown(table: ShapeTable, cast: Cast) -> None:
-    """Shapes that no vocabulary knows play too, unless a whole set plays their part or a copy does."""
+    """Let shapes that no vocabulary knows play too, unless a whole set plays their part or a copy does."""
     peaks = shape_statistics(table.rig).peaks
     playing = [each for each in table.shapes if each.used]
     complete = {each.region for each in playing if each.term and each.term.complete}

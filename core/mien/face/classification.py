@@ -23,7 +23,7 @@ _UNLIKE = 0.4  # of a follower's motion: how far it may differ from that of the 
 
 
 def named_role(reading: ParsedName) -> Role | None:
-    """What the name says, if it says anything."""
+    """Return the role that the name says, if it says any."""
     if reading.terms:
         return Role.FOLLOWER if reading.part else reading.terms[0].role
     if reading.words & TOGGLE_WORDS:
@@ -35,7 +35,7 @@ def named_role(reading: ParsedName) -> Role | None:
 
 
 def is_toggle(rig: Rig, shape: int) -> bool:
-    """Whether it sinks loose parts into the head, brings them out, or shrinks them to nothing."""
+    """Return whether the shape sinks loose parts into the head, brings them out, or shrinks them away."""
     measured = shape_statistics(rig)
     if measured.loose[shape] < _LOOSE:
         return False
@@ -48,7 +48,7 @@ def is_toggle(rig: Rig, shape: int) -> bool:
 
 
 def is_preset(anatomy: Anatomy, shape: int) -> bool:
-    """Whether it works the mouth and the upper face at once, and leaves the cheeks between them."""
+    """Return whether the shape works the mouth and the upper face at once, and leaves the cheeks."""
     if anatomy.eyes is None or anatomy.mouth is None:
         return False
     rows = lengths(anatomy.motion[..., shape]).max(1)
@@ -65,7 +65,7 @@ def keeps_to_the_mouth(anatomy: Anatomy, shape: int) -> bool:
 
 
 def named_leader(follower: int, readings: Sequence[ParsedName], among: Indices) -> int:
-    """The shape whose name is the follower's without the part, as `jawOpen` leads `teeth_jawOpen`; or -1."""
+    """Return the shape named as the follower less its part, as `jawOpen` leads `teeth_jawOpen`; or -1."""
     own = readings[follower]
     if not own.words & PART_WORDS:
         return -1
@@ -82,7 +82,7 @@ def named_leader(follower: int, readings: Sequence[ParsedName], among: Indices) 
 
 
 def moving_leader(rig: Rig, follower: int, among: Indices, sure: bool = False) -> int:
-    """The shape that moves the skin beside a loose part as the follower moves the part, and leaves it behind.
+    """Return the shape that moves the skin beside a loose part as the follower does, and leaves the part.
 
     It is -1 if there is none, unless the artist is `sure` that there is.
     """
@@ -90,7 +90,8 @@ def moving_leader(rig: Rig, follower: int, among: Indices, sure: bool = False) -
     if not sure and measured.loose[follower] < _LOOSE:
         return -1
     own = lengths(rig.deltas[follower]) > _SHOWS * measured.peaks[follower]
-    moves, misses = rig.deltas[follower, own], {}
+    moves = rig.deltas[follower, own]
+    misses = {}
     for leader in among:
         reach = lengths(rig.deltas[leader]) / measured.peaks[leader]
         skin = np.flatnonzero((reach > _SHOWS) & ~own)

@@ -87,7 +87,8 @@ class Gestures:
         then shows (1 - lopsided) / (1 + lopsided) as much on the other.
         """
         scales = emphasis * np.sqrt(self.odds)
-        poses, leanings = self.poses.T * scales, self.leanings.T * scales
+        poses = self.poses.T * scales
+        leanings = self.leanings.T * scales
         return poses @ poses.T + lopsided * leanings @ leanings.T
 
 

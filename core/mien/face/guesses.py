@@ -67,13 +67,11 @@ def _guess_mouth(table: ShapeTable, anatomy: Anatomy) -> None:
 
 
 def _find_jaw(table: ShapeTable, anatomy: Anatomy, shapes: list[Shape], sure: bool) -> Shape | None:
-    """The plainest of the shapes that open the mouth wide. Lips that only curl back are no jaw."""
+    """Return the plainest of the shapes that open the mouth wide. Lips that only curl back are no jaw."""
     reach = table.rig.limits[:, 1] / anatomy.size
-    partings, chins, energies = (
-        anatomy.partings * reach,
-        anatomy.chins * reach,
-        shape_statistics(table.rig).energies,
-    )
+    partings = anatomy.partings * reach
+    chins = anatomy.chins * reach
+    energies = shape_statistics(table.rig).energies
     widest = max((partings[each.index] for each in shapes), default=0)
     wide = [each for each in shapes if partings[each.index] > max(_OPENS * widest, _LEAST_GAPE)]
     hinged = [each for each in wide if chins[each.index] > _WITH_CHIN * partings[each.index]]
@@ -91,7 +89,7 @@ def _find_jaw(table: ShapeTable, anatomy: Anatomy, shapes: list[Shape], sure: bo
 
 
 def _name_visemes(anatomy: Anatomy, visemes: list[Shape]) -> None:
-    """By how far each parts the lips and how far it spreads them."""
+    """Name the visemes by how far each parts the lips and how far it spreads them."""
     if not visemes or anatomy.mouth is None:
         return
     at = [each.index for each in visemes]
@@ -130,7 +128,7 @@ def _guess_lids(table: ShapeTable, anatomy: Anatomy) -> None:
 
 
 def _guess_brows(table: ShapeTable, anatomy: Anatomy) -> None:
-    """For the inner ends, the outer ends and the whole, on each side and on both: what lifts most."""
+    """Name what lifts most the brows' inner ends, outer ends and whole, on each side and on both."""
     rising = []
     seen = {each: place for each in _unknown(table, "brows") if (place := anatomy.seen(each.index))}
     for each, (out, height, drift) in seen.items():

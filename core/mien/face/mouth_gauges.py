@@ -128,12 +128,15 @@ def _lip_edge(picture: _Picture, opened: Array, rays: Indices, step: int) -> Ind
 
 
 def _teeth(rig: Rig, picture: _Picture, opened: Array, line: int) -> Teeth | None:
-    """Teeth are what lies behind the skin, and is either loose or left still by the lips' shapes."""
+    """Find the teeth: what lies behind the skin, and is either loose or left still by the lips' shapes."""
     hard = picture.triangles[(~picture.main | _left_still(rig))[picture.triangles].all(1)]
     falls = -opened[hard, 2].mean(1) > 0.25 * np.max(picture.skin @ -opened[:, 2])
     up, across = np.divmod(np.arange(_RAYS**2), _RAYS)
     grid = (up % _PROBE_EVERY == 0) & (across % _PROBE_EVERY == 0) & np.isfinite(picture.depths)
-    depths, rows, places, moves = np.full((2, _RAYS**2), np.inf, np.float32), [], [], []
+    depths = np.full((2, _RAYS**2), np.inf, np.float32)
+    rows = []
+    places = []
+    moves = []
     for row, (triangles, side) in enumerate(
         [(hard[~falls], up > line + _LIP), (hard[falls], up < line - _LIP)]
     ):
@@ -151,7 +154,8 @@ def _teeth(rig: Rig, picture: _Picture, opened: Array, line: int) -> Teeth | Non
         rows += [row] * len(places[-1])
     if not rows:
         return None
-    places32, moves32 = np.vstack(places).T.astype(np.float32), np.hstack(moves).astype(np.float32)
+    places32 = np.vstack(places).T.astype(np.float32)
+    moves32 = np.hstack(moves).astype(np.float32)
     return Teeth(
         depths.reshape(2, _RAYS, _RAYS), np.array(rows, np.int32), places32, moves32.swapaxes(1, 2).copy()
     )

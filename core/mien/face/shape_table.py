@@ -45,7 +45,8 @@ class Shape:
     used: bool = False
 
     def mean(self, term: Term | None) -> None:
-        self.term, self.channels = term, term.channels(self.side) if term else {}
+        self.term = term
+        self.channels = term.channels(self.side) if term else {}
         self.viseme = term.meaning if term and term.role == Role.VISEME else ""
 
 
@@ -93,13 +94,14 @@ def tabulate_shapes(rig: Rig) -> ShapeTable:
     measured = shape_statistics(rig)
     shapes = [_by_name(rig, index, reading) for index, reading in enumerate(_readings(rig))]
     unnamed = [shape for shape in shapes if not shape.pinned and named_role(shape.reading) is None]
-    for shape in shapes if measured.live.any() else ():
-        if not measured.live[shape.index]:
-            shape.role = Role.EMPTY
-        elif not measured.facial[shape.index] and not shape.pinned:
-            shape.role = Role.BODY
-        elif shape in unnamed and is_toggle(rig, shape.index):
-            shape.role = Role.TOGGLE
+    if measured.live.any():
+        for shape in shapes:
+            if not measured.live[shape.index]:
+                shape.role = Role.EMPTY
+            elif not measured.facial[shape.index] and not shape.pinned:
+                shape.role = Role.BODY
+            elif shape in unnamed and is_toggle(rig, shape.index):
+                shape.role = Role.TOGGLE
     anatomy = _anatomy(rig, shapes)
     astray = [each for each in shapes if anatomy and _is_astray(anatomy, each)]
     for shape in astray:
@@ -126,7 +128,8 @@ def _readings(rig: Rig) -> list[ParsedName]:
     for expression, meaning in reversed(list(meanings)):
         weights = rig.weights_of(rig.setup.declared.get(expression, {}))
         bound = np.flatnonzero(weights >= max(weights.max(), 1e-9))
-        for index in bound[:1] if expression in _DECLARED_VISEMES else bound:
+        indices = bound[:1] if expression in _DECLARED_VISEMES else bound
+        for index in indices:
             own = readings[index]
             if not own.terms or own.terms[0].meaning != meaning.terms[0].meaning:
                 readings[index] = replace(meaning, family=own.family)
@@ -154,7 +157,7 @@ def _by_name(rig: Rig, index: int, reading: ParsedName) -> Shape:
 
 
 def _anatomy(rig: Rig, shapes: list[Shape]) -> Anatomy | None:
-    """Presets still show where the mouth is, but toggles mislead."""
+    """Find the face's anatomy. Presets still show where the mouth is, but toggles mislead."""
     facial = shape_statistics(rig).facial | [shape.pinned for shape in shapes]
     acting = facial & [shape.role in (Role.BLOCK, Role.VISEME, Role.PRESET) for shape in shapes]
     blinks = np.array([any("Blink" in channel for channel in shape.channels) for shape in shapes])
@@ -179,22 +182,26 @@ def _named_region(shape: Shape) -> str:
 
 
 def _locate(rig: Rig, anatomy: Anatomy, shape: Shape) -> None:
-    """Geometry has the last word on a shape's side, and on a mouth's name at the wrong end of the face."""
-    measured, named = shape_statistics(rig), _named_region(shape)
+    """Let geometry settle a shape's side, and overrule a mouth's name at the wrong end of the face."""
+    measured = shape_statistics(rig)
+    named = _named_region(shape)
     seen = anatomy.seen(shape.index)
     placed = anatomy.region(seen[1] if seen else measured.centres[shape.index, 2])
     side = anatomy.side(rig.deltas[shape.index], rig.neutral, measured.areas)
     sure = anatomy.eyes is not None and anatomy.mouth is not None and not shape.pinned
     if sure and placed != "mouth" and (shape.role == Role.VISEME or "jawOpen" in shape.channels):
-        shape.role, shape.term, named = Role.BLOCK, None, ""
-    shape.region, shape.side = named or placed, side or shape.side
+        shape.role = Role.BLOCK
+        shape.term = None
+        named = ""
+    shape.region = named or placed
+    shape.side = side or shape.side
     if side and shape.term and shape.term.meaning.startswith("eyeBlink"):
         shape.term = replace(shape.term, meaning="eyeBlink")
     shape.mean(shape.term)
 
 
 def _tell_presets_from_blocks(anatomy: Anatomy, shape: Shape, unnamed: bool) -> None:
-    """A nameless shape may be a whole expression, and `Happy` may be only a smile."""
+    """Settle a shape's role: a nameless one may be a whole expression, and `Happy` may be only a smile."""
     if unnamed and shape.role == Role.BLOCK and not shape.side and is_preset(anatomy, shape.index):
         shape.role = Role.PRESET
     elif shape.role == Role.PRESET and not (shape.term or shape.pinned):
@@ -202,12 +209,13 @@ def _tell_presets_from_blocks(anatomy: Anatomy, shape: Shape, unnamed: bool) -> 
 
 
 def _unmirror_swings(rig: Rig, shapes: list[Shape]) -> None:
-    """A rig whose "left" blink is on the right swings its jaw and mouth that way too."""
+    """Swap the jaw's and mouth's sideways shapes on a rig whose "left" blink is on the right."""
     mirrored = any(
         {shape.side, shape.reading.side} == {"L", "R"} and "Blink" in "".join(shape.channels)
         for shape in shapes
     )
-    for shape in shapes if mirrored else ():
-        for channel in set(_SWINGS) & set(shape.channels):
-            way = "Left" if shape_statistics(rig).drifts[shape.index, 0] > 0 else "Right"
-            shape.channels = {channel.replace(_MIRRORED[way], way): 1.0}
+    if mirrored:
+        for shape in shapes:
+            for channel in set(_SWINGS) & set(shape.channels):
+                way = "Left" if shape_statistics(rig).drifts[shape.index, 0] > 0 else "Right"
+                shape.channels = {channel.replace(_MIRRORED[way], way): 1.0}

@@ -42,7 +42,9 @@ class Parting:
         frames = np.flatnonzero(np.abs(parted - wanted) > 1e-6)
         if not len(frames):
             return change
-        mended, wanted, opened = change[frames], wanted[frames], (parted > wanted)[frames, None]
+        mended = change[frames]
+        opened = (parted > wanted)[frames, None]
+        wanted = wanted[frames]
         low = np.minimum(mended, 0)
         high = np.where(self.closers & opened, highest[frames], np.maximum(mended, 0))
         ways = np.where(opened, -1, 1) * self.ease * self.partings
@@ -101,7 +103,9 @@ class TeethGuard:
         frames = np.flatnonzero(self._teeth.clearance(self._places + moves).min(1) < self._allowed)
         if not len(frames):
             return change
-        places, moves, safe = self._places[frames], moves[frames], np.zeros(len(frames), np.float32)
+        places = self._places[frames]
+        moves = moves[frames]
+        safe = np.zeros(len(frames), np.float32)
         for step in 0.5 ** np.arange(1, _HALVINGS + 1, dtype=np.float32):
             clearance = self._teeth.clearance(places + (safe + step)[:, None, None] * moves)
             safe += step * (clearance.min(1) >= self._allowed[frames])

@@ -34,9 +34,11 @@ class TouchUp:
             self.add(pin)
 
     def add(self, pin: Pin) -> None:
-        targets, share = [], np.zeros(self.face.channels)
+        targets = []
+        share = np.zeros(self.face.channels)
         if pin.pulls:
-            edit, moment = PinLayer(self, pin), frame_at(self.face, pin)
+            edit = PinLayer(self, pin)
+            moment = frame_at(self.face, pin)
             share -= self.change[moment]
             targets = edit.targets(pin.move)
             self.change[edit.frames] = edit.solve(pin.move)
@@ -55,11 +57,11 @@ class TouchUp:
         self._placed.append((pin, targets))
 
     def moved(self, point: int, frames: Indices | slice) -> Array:
-        """(frames, 3): how far the pins have taken a point from its original path."""
+        """Return how far the pins have taken a point from its original path, shape (frames, 3)."""
         return self.change[frames] @ self.face.gradient(point).T
 
     def outcomes(self) -> list[PinOutcome]:
-        """One for each pin. A pin that misses, but would hold if it were alone, conflicts."""
+        """Return each pin's outcome. A pin that misses, but would hold if it were alone, conflicts."""
         return [self._outcome(pin, targets) for pin, targets in self._placed]
 
     def notes(self) -> list[str]:
@@ -91,7 +93,8 @@ class PinLayer:
     """
 
     def __init__(self, below: TouchUp, pin: Pin) -> None:
-        self._face, self._pin = below.face, below.face.suited(pin)
+        self._face = below.face
+        self._pin = below.face.suited(pin)
         own = targets_of(self._face, pin)
         window = window_of(self._face, pin, own)
         self.frames = window.frames
@@ -105,18 +108,20 @@ class PinLayer:
         steps = np.concatenate([target.frames for target in rows]) - self.frames.start
         check_size(len(steps), f"{pin} and those within its reach")
         self._wanted = np.zeros((len(steps), 3))
-        points, pose = np.array([target.point for target in rows]), below.change[frame_at(self._face, pin)]
+        points = np.array([target.point for target in rows])
+        pose = below.change[frame_at(self._face, pin)]
         self._channels, self._shape = self._face.prior(pin, points, pose)
         self._stops = self._face.stops(pin, points[: len(own)], pose)
         if self._rules:
             free = self._rules.free[self._channels]
-            self._channels, self._shape = self._channels[free], self._shape[np.ix_(free, free)]
+            self._channels = self._channels[free]
+            self._shape = self._shape[np.ix_(free, free)]
         knots, knot_of_row = np.unique(steps, return_inverse=True)
         time, self._spread = window.prior(knots)
         self._solver = self._make_solver(time, rows, knots, knot_of_row, window.ease[knots])
 
     def targets(self, move: Vector) -> list[Target]:
-        """Where the pin's points should end up: a light pin takes them only part of the way."""
+        """Return where the pin's points should end up: a light pin takes them only part of the way."""
         whole = targets_of(self._face, replace(self._pin, move=move))
         return [
             replace(target, moves=start + target.weight * (target.moves - start))
@@ -124,7 +129,7 @@ class PinLayer:
         ]
 
     def solve(self, move: Vector, *, quick: bool = False) -> Array:
-        """The whole touch-up's (frames, channels) change over `self.frames`, with this pin at `move`.
+        """Return the whole touch-up's (frames, channels) change over `self.frames`, with this pin at `move`.
 
         A `quick` solve is for a drag in progress: it takes a bounded time, and catches up over the next few.
         """
@@ -139,12 +144,13 @@ class PinLayer:
         return self._before + (self._rules.enforced(change) if self._rules else change)
 
     def _to_keep(self, earlier: list[Target], seniority: float) -> list[Target]:
-        """The parts of earlier pins that lie in the window. They are kept wherever they are now."""
+        """Return the parts of earlier pins that lie in the window. They are kept wherever they are now."""
         kept = []
         for target in earlier:
             inside = (self.frames.start <= target.frames) & (target.frames < self.frames.stop)
             if inside.any():
-                frames, moves = target.frames[inside], target.moves[inside]
+                frames = target.frames[inside]
+                moves = target.moves[inside]
                 kept.append(Target(target.point, frames, moves, np.eye(3), seniority * target.weight))
         return kept
 

@@ -35,7 +35,9 @@ class MarkerFace:
 
     def __init__(self, take: MarkerTake) -> None:
         take.check_labelled()
-        self.take, self.rate, self.frames = take, take.rate, take.frames
+        self.take = take
+        self.rate = take.rate
+        self.frames = take.frames
         self.columns = np.flatnonzero(take.visible.any(0))
         if not len(self.columns):
             raise MienError("no marker is ever seen in this take")
@@ -96,7 +98,7 @@ class MarkerFace:
             raise MienError(f"{pin} is on markers, which have no shapes to exclude")
 
     def points(self, change: Array, frames: Indices) -> Array:
-        """The take's (frames, markers, 3) over `frames`, with the (frames, channels) change there."""
+        """Return the take's (frames, markers, 3) over `frames`, with the (frames, channels) change there."""
         to_take = self.stabilised.motion.rotations[frames].transpose(0, 2, 1)
         moves = change.reshape(-1, len(self.columns), 3) @ to_take
         if self.flat:
@@ -106,13 +108,14 @@ class MarkerFace:
         return points
 
     def edited(self, points: Array, before: Array) -> Mask:
-        """Which of (..., 3) points have moved enough to be called edited."""
+        """Return which of (..., 3) points have moved enough to be called edited."""
         return np.abs(points - before).max(-1) > _EDITED * self.stabilised.size
 
     def changed(self, change: Array) -> MarkerTake:
-        """The take with a (frames, channels) change added, and the samples that it moved marked."""
+        """Return the take with a (frames, channels) change added, and the samples that it moved marked."""
         frames = np.flatnonzero(change.any(1))
-        points, marks = self.take.points.copy(), self.take.status
+        points = self.take.points.copy()
+        marks = self.take.status
         points[frames] = self.points(change[frames], frames)
         marks[frames] = np.where(
             self.edited(points[frames], self.take.points[frames]), Status.EDITED, marks[frames]
@@ -120,11 +123,12 @@ class MarkerFace:
         return replace(self.take, points=points, marks=marks if len(frames) else self.take.marks)
 
     def _shape_covariance(self) -> Array:
-        """What the take teaches, made safe to pull on in directions in which the take never moved.
+        """Return what the take teaches, made safe to pull on in directions in which the take never moved.
 
         Every marker is given the same freedom, or a pull on a steady one would fling its lively neighbours.
         """
-        rest, learned = self.stabilised.rest, learn_covariance([self.stabilised])
+        rest = self.stabilised.rest
+        learned = learn_covariance([self.stabilised])
         deviations = np.sqrt(learned.diagonal().reshape(-1, 3).mean(1)).repeat(3)
         skin = distance_kernel(rest, np.ones(len(rest)))
         apart = np.minimum(cdist(rest, rest) / (_RADIUS * self.stabilised.size), 1)

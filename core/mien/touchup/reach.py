@@ -24,7 +24,8 @@ def suited_reach(times: Array, path: Array, scale: float, shortest: float) -> fl
     seen = ~np.isnan(speeds).any(1)
     if not seen.any():
         return LONGEST_SUITED_REACH
-    places, speeds = (path[1:] + path[:-1])[seen] / 2, speeds[seen]
+    places = (path[1:] + path[:-1])[seen] / 2
+    speeds = speeds[seen]
     window = np.exp(-0.5 * ((times[1:] + times[:-1])[seen] / 2 / _NEARBY) ** 2)
     window /= window.sum()
     spread = window @ np.sum((places - window @ places) ** 2, axis=1) + (_SLIGHT * scale) ** 2

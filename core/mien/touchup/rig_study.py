@@ -39,7 +39,8 @@ class RigStudy:
     """
 
     def __init__(self, rig: Rig, gestures: Gestures | None = None) -> None:
-        roles, measured = analyse_rig(rig), shape_statistics(rig)
+        roles = analyse_rig(rig)
+        measured = shape_statistics(rig)
         self._neutral = rig.neutral  # and not the rig, which would then never be freed
         self._deltas = rig.deltas
         self._frame = roles.frame

@@ -24,8 +24,9 @@ class Room:
     opposed: Mask
 
     def part(self, frames: Indices, channels: Indices, scale: Array) -> "Room":
-        """For changes to these alone, before they are multiplied by a (frames,) `scale`."""
-        bearing, block = self.costs[:, channels].any(1), np.ix_(frames, channels)
+        """Return the room for changes to these alone, before they are multiplied by a (frames,) `scale`."""
+        bearing = self.costs[:, channels].any(1)
+        block = np.ix_(frames, channels)
         return Room(
             self.least[block] / scale[:, None],
             self.most[block] / scale[:, None],
@@ -60,11 +61,15 @@ class Rules:
         leaders: Indices,
         guards: Guards | None,
     ) -> None:
-        self.free, self._leaders, self._weights = free, leaders, weights
+        self.free = free
+        self._leaders = leaders
+        self._weights = weights
         costs, bounds = _inequalities(shape_roles)
-        least, most = np.minimum(limits[:, 0] - weights, 0), np.maximum(limits[:, 1] - weights, 0)
+        least = np.minimum(limits[:, 0] - weights, 0)
+        most = np.maximum(limits[:, 1] - weights, 0)
         spare = np.maximum(bounds - weights @ costs.T, 0)
-        self._budgets, self._guards = (costs, spare), guards
+        self._budgets = (costs, spare)
+        self._guards = guards
         self.room = Room(least, most, costs, spare, np.zeros((len(free), len(free)), bool))
         if guards:
             self.room = replace(self.room, least=np.minimum(least + guards.kept, 0), opposed=guards.opposed)
@@ -75,14 +80,16 @@ class Rules:
             )
 
     def carried(self, gradient: Array) -> Array:
-        """How a point moves with each shape, (3, shapes), once its followers go along."""
-        followers, carried = np.flatnonzero(self._leaders >= 0), gradient.copy()
+        """Return how a point moves with each shape, (3, shapes), once its followers go along."""
+        followers = np.flatnonzero(self._leaders >= 0)
+        carried = gradient.copy()
         np.add.at(carried.T, self._leaders[followers], gradient.T[followers])
         return carried
 
     def enforced(self, change: Array) -> Array:
-        """A (frames, shapes) change of the free shapes, cut down to what is allowed, with the followers'."""
-        room, followers = self.room, self._leaders >= 0
+        """Cut a (frames, shapes) change of the free shapes to what is allowed, and add the followers'."""
+        room = self.room
+        followers = self._leaders >= 0
         change = np.clip(change, room.least, room.most)
         if self._guards:
             change = _one_of_each(change, self._guards.opposed)
@@ -108,8 +115,9 @@ def _one_of_each(change: Array, opposed: Mask) -> Array:
 
 
 def _inequalities(shape_roles: ShapeRoles) -> tuple[Array, Array]:
-    """Costs and bounds: the rig's budgets, and then that the lips close no further than the jaw is open."""
-    jaw, closers = shape_roles.players("jawOpen"), shape_roles.players("mouthClose") & shape_roles.used
+    """Return costs and bounds: the rig's budgets, then that the lips close no further than the jaw opens."""
+    jaw = shape_roles.players("jawOpen")
+    closers = shape_roles.players("mouthClose") & shape_roles.used
     closing = np.eye(len(jaw))[closers & jaw.any()] - jaw / max(jaw.sum(), 1)
     bounds = np.r_[np.ones(len(shape_roles.budgets)), np.zeros(len(closing))]
     return np.vstack([shape_roles.budgets, closing]), bounds

@@ -37,10 +37,13 @@ class ShapeFace:
     """
 
     def __init__(self, take: WeightTake, rig: Rig, gestures: Gestures | None = None) -> None:
-        self.take, self.rig = take, rig
+        self.take = take
+        self.rig = rig
         self._gestures = gestures
         self._twins: dict[int, int] = {}
-        self.rate, self.frames, self.channels = take.rate, take.frames, len(rig.names)
+        self.rate = take.rate
+        self.frames = take.frames
+        self.channels = len(rig.names)
         self.weights = take.columns(rig.names)
         if not self.frames or not np.isfinite(self.weights).all():
             raise MienError("the animation is empty, or has weights that are not numbers")
@@ -138,13 +141,17 @@ class ShapeFace:
         if unknown := [name for name in pin.exclude if name not in self.rig.names]:
             raise MienError(f"{pin} excludes {listed(unknown)}, which the rig does not have")
         allowed = np.array([name not in pin.exclude for name in self.rig.names])
-        leaders, weights = np.where(allowed, self._roles.leaders, -1), self.weights[frames] + before
+        leaders = np.where(allowed, self._roles.leaders, -1)
+        weights = self.weights[frames] + before
         free = self._free & allowed
         kept = self._guards(pin, frames, weights, free) if pin.guarded else None
         return Rules(self._roles, self.rig.limits, weights, free, leaders, kept)
 
     def changed(self, change: Array) -> WeightTake:
-        """The take with a (frames, shapes) change added. It gains the shapes that it needs for that."""
+        """Return the take with a (frames, shapes) change added.
+
+        It gains the shapes that it needs for that.
+        """
         moved = [name for name, column in zip(self.rig.names, change.T, strict=True) if column.any()]
         names = tuple(dict.fromkeys([*self.take.names, *moved]))
         added = WeightTake(self.rig.names, change, rate=self.rate).columns(names)
@@ -189,7 +196,7 @@ class ShapeFace:
         return float(across.min() + across.max()) / 2
 
     def _free_shapes(self) -> Mask:
-        """Those that a retarget would play, and any of another set that the animation does play.
+        """Return the shapes that a retarget would play, and any of another set that the animation plays.
 
         A rig that has nothing but presets is posed by them.
         """
@@ -198,7 +205,10 @@ class ShapeFace:
         return next(each for each in (free, known.having(Role.PRESET), known.leaders < 0) if each.any())
 
     def _shape_covariance(self) -> Array:
-        """Shapes go together where they both move together and overlap, so a smile brings no blink along."""
+        """Return the shapes' covariance.
+
+        They go together where they both move together and overlap, so a smile brings no blink along.
+        """
         deviations = np.sqrt(self.weights.var(0) + (_UNUSED_DEVIATION * self._spans) ** 2)
         together = cosines(np.diff(self.weights, axis=0).T) * self._study.overlaps
         correlation = _COUPLING * together

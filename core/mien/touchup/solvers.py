@@ -53,7 +53,7 @@ class FreeSolver:
         self._time = time[:, rows.knots]
 
     def solve(self, wanted: Array, quick: bool = False) -> Array:
-        """(rows, 3) movements to the (knots, channels) change. It is always quick."""
+        """Return the (knots, channels) change for (rows, 3) movements. It is always quick."""
         forces = cho_solve(self._factor, wanted.ravel(), check_finite=False)
         return self._time @ (forces.reshape(-1, 1, 3) @ self._responses)[:, 0]
 
@@ -68,12 +68,14 @@ class BoundedSolver:
     def __init__(self, time: Array, shape: Array, rows: Constraints, room: Room) -> None:
         self._deviations = np.sqrt(shape.diagonal())
         self._least, self._most = room.least / self._deviations, room.most / self._deviations
-        self._ceiling, self._opposed_pairs = self._most, np.nonzero(room.opposed)
+        self._ceiling = self._most
+        self._opposed_pairs = np.nonzero(room.opposed)
         self._losers = np.eye(len(shape), dtype=bool)[self._opposed_pairs[0]]
         self._sketch = (
             FreeSolver(time, shape, rows, _LOOSELY) if room.opposed.any() and rows.gradients.any() else None
         )
-        self._costs, self._spare = room.costs * self._deviations, room.spare
+        self._costs = room.costs * self._deviations
+        self._spare = room.spare
         self._prices = np.zeros_like(room.spare)
         self._price_steps = 1 / np.abs(self._costs @ self._costs.T).sum(1)
         gradients = rows.gradients * self._deviations
@@ -89,14 +91,19 @@ class BoundedSolver:
         variances = np.outer(time_variances, shape_variances)
         self._gains = variances / (1 + _LIMIT_PENALTY * variances)
         self._compliance = self._invert_pins()
-        self._change_state, self._miss_state = np.zeros_like(room.least), np.zeros((len(rows.knots), 3))
+        self._change_state = np.zeros_like(room.least)
+        self._miss_state = np.zeros((len(rows.knots), 3))
 
     def solve(self, wanted: Array, quick: bool = False) -> Array:
-        """(rows, 3) movements to the (knots, channels) change. A `quick` solve may leave some to the next."""
+        """Return the (knots, channels) change for (rows, 3) movements.
+
+        A `quick` solve may leave some to the next.
+        """
         if self._sketch:
             self._most = self._ceiling * ~self._outdone(self._sketch.solve(wanted))
         wanted = wanted / self._row_units
-        for step in range(1, (_QUICK_STEPS if quick else _MOST_STEPS) + 1):
+        steps = _QUICK_STEPS if quick else _MOST_STEPS
+        for step in range(1, steps + 1):
             disagreements = self._step(wanted)
             if step % _STEPS_A_CHECK == 0 and max(abs(d).max(initial=0) for d in disagreements) < _TOLERANCE:
                 break
@@ -109,8 +116,9 @@ class BoundedSolver:
         return (sketch[:, one] <= sketch[:, other]) @ self._losers
 
     def _step(self, wanted: Array) -> tuple[Array, Array]:
-        """One round, in Douglas-Rachford form: each state is a variable plus its scaled multiplier."""
-        allowed, tolerated = self._within_limits(), self._tolerated_miss()
+        """Do one round, in Douglas-Rachford form: each state is a variable plus its scaled multiplier."""
+        allowed = self._within_limits()
+        tolerated = self._tolerated_miss()
         change = self._filter(_LIMIT_PENALTY * (2 * allowed - self._change_state))
         aim = wanted + 2 * tolerated - self._miss_state
         shortfall = aim - (self._gradients @ change[self._knots, :, None])[..., 0]
@@ -122,7 +130,7 @@ class BoundedSolver:
         return disagreements
 
     def _within_limits(self) -> Array:
-        """The nearest change that is allowed. Each rule's price moves a step towards what keeps it."""
+        """Return the nearest change that is allowed. Each rule's price moves a step towards what keeps it."""
         priced = self._change_state - self._prices @ self._costs if self._prices.size else self._change_state
         allowed = np.minimum(np.maximum(priced, self._least), self._most)
         if self._prices.size:
@@ -133,17 +141,17 @@ class BoundedSolver:
         return allowed
 
     def _tolerated_miss(self) -> Array:
-        """A pin gives way only by what its greatest force cannot close."""
+        """Return the miss to tolerate: a pin gives way only by what its greatest force cannot close."""
         lengths = np.sqrt((self._miss_state**2).sum(1, keepdims=True))
         return self._miss_state * (1 - self._caps / np.maximum(lengths, self._caps))
 
     def _filter(self, pull: Array) -> Array:
-        """(prior⁻¹ + penalty)⁻¹ times a (knots, channels) pull: a scaling in the bilinear basis."""
+        """Multiply a (knots, channels) pull by (prior⁻¹ + penalty)⁻¹: a scaling in the bilinear basis."""
         coefficients = self._time_modes.T @ pull @ self._shape_modes
         return self._time_modes @ (self._gains * coefficients) @ self._shape_modes.T
 
     def _invert_pins(self) -> Array:
-        """(3 rows, 3 rows): the forces that close a shortfall at the pins."""
+        """Return the forces that close a shortfall at the pins, shape (3 rows, 3 rows)."""
         count = len(self._knots)
         in_time = self._time_modes[self._knots]
         system = np.eye(3 * count).reshape(count, 3, count, 3) / _PIN_PENALTY

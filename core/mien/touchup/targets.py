@@ -26,19 +26,19 @@ class Pinnable(Protocol):
     def index(self, point: str | int) -> int: ...
 
     def gradient(self, point: int) -> Array:
-        """(3, channels): how the point moves with each channel."""
+        """Return how the point moves with each channel, shape (3, channels)."""
 
     def path(self, point: int, frames: Indices) -> Array:
-        """(frames, 3): where the performance has the point, NaN where it is missing."""
+        """Return where the performance has the point, NaN where it is missing, shape (frames, 3)."""
 
     def off_head(self, places: Array, frames: Indices) -> Array:
-        """(frames, 3) places on the still head, in a pin's axes."""
+        """Return (frames, 3) places on the still head, in a pin's axes."""
 
     def on_head(self, vector: Vector, frame: int) -> Array:
-        """A direction in a pin's axes, in those of the still head."""
+        """Return a direction in a pin's axes, in those of the still head."""
 
     def mirror(self, point: int) -> tuple[int, Array]:
-        """The point's twin on the other side, and the (3, 3) reflection between the sides."""
+        """Return the point's twin on the other side, and the (3, 3) reflection between the sides."""
 
     def reach(self, point: int, frame: int) -> float:
         """Return the seconds of reach that suit the point's motion about this frame."""
@@ -47,7 +47,7 @@ class Pinnable(Protocol):
         """Return the pin as this face takes it."""
 
     def prior(self, pin: Pin, points: Indices, pose: Array) -> tuple[Indices, Array]:
-        """The channels that the pin may change, and their covariance.
+        """Return the channels that the pin may change, and their covariance.
 
         `points` are its own and those that it must keep, and `pose` is the (channels,) change under it.
 
@@ -61,7 +61,7 @@ class Pinnable(Protocol):
         """Return (points, stops, 3): the moves beyond which the pin takes each no further, if any."""
 
     def rules(self, pin: Pin, frames: slice, before: Array) -> Rules | None:
-        """What the pin may do, over the (frames, channels) change `before` it; None if it has no limits."""
+        """Return what the pin may do over the (frames, channels) change `before` it, or None if anything."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,12 +87,14 @@ def frame_at(face: Pinnable, pin: Pin) -> int:
 
 
 def targets_of(face: Pinnable, pin: Pin) -> list[Target]:
-    """The pin's own target, and then its twin's if it is mirrored."""
+    """Return the pin's own target, and then its twin's if it is mirrored."""
     pin = face.suited(pin)
-    point, frame = face.index(pin.point), frame_at(face, pin)
+    point = face.index(pin.point)
+    frame = frame_at(face, pin)
     ends = np.clip([frame, *(np.round(time * face.rate) for time in pin.hold or ())], 0, face.frames - 1)
     frames = np.arange(int(ends.min()), int(ends.max()) + 1)
-    move, axes = face.on_head(pin.move, frame), np.eye(3)
+    move = face.on_head(pin.move, frame)
+    axes = np.eye(3)
     if pin.slides:
         slide = face.on_head(pin.slide, frame)
         axes = axes - np.outer(slide, slide) / (slide @ slide)
@@ -145,18 +147,26 @@ class Trace:
 
 
 def trace(face: Pinnable, pin: Pin, change: Array, start: int = 0) -> Trace:
-    """`change` is the touch-up's (frames, channels), from frame `start` to at least the end of the reach."""
+    """Trace a pinned point's path before and after.
+
+    `change` is the touch-up's (frames, channels), from frame `start` to at least the end of the reach.
+    """
     targets = targets_of(face, pin)
-    window, point = window_of(face, pin, targets).frames, targets[0].point
+    window = window_of(face, pin, targets).frames
+    point = targets[0].point
     frames = np.arange(window.start, window.stop)
     before = face.path(point, frames)
     after = before + change[frames - start] @ face.gradient(point).T
-    moment, wanted, reached = np.array([frame_at(face, pin)]), [], []
+    moment = np.array([frame_at(face, pin)])
+    wanted = []
+    reached = []
     for target in targets:
-        path, moved = face.path(target.point, moment), change[moment - start] @ face.gradient(target.point).T
+        path = face.path(target.point, moment)
+        moved = change[moment - start] @ face.gradient(target.point).T
         shortfall = (target.moves[target.frames == moment] - moved) @ target.axes
         wanted.append(face.off_head(path + moved + shortfall, moment))
         reached.append(face.off_head(path + moved, moment))
-    before, after = face.off_head(before, frames), face.off_head(after, frames)
+    before = face.off_head(before, frames)
+    after = face.off_head(after, frames)
     seconds = (frames[0] / face.rate, frames[-1] / face.rate)
     return Trace(before, after, np.vstack(wanted), np.vstack(reached), seconds)

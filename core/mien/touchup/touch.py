@@ -8,8 +8,8 @@ from ..rig import Rig
 from ..take import MarkerTake, WeightTake
 from .layers import TouchUp
 from .markers import MarkerFace
-from .paper import paper_change
 from .pins import Pin
+from .published import paper_change
 from .shapes import ShapeFace
 
 Motion = TypeVar("Motion", MarkerTake, WeightTake)
@@ -18,7 +18,7 @@ Motion = TypeVar("Motion", MarkerTake, WeightTake)
 def touch_up(
     take: Motion, pins: Sequence[Pin], rig: Rig | None = None, *, method: Literal["local", "paper"] = "local"
 ) -> Motion:
-    """The take with each pinned point at its place, and the face and the frames around it following.
+    """Return the take with each pinned point at its place, and the face and the frames around it following.
 
     Markers are pinned by name. Weights need their `rig`, are pinned by its vertices, and stay within its
     sliders. The result has a note for each pin that conflicts or cannot be reached. The method "paper", for
@@ -30,10 +30,12 @@ def touch_up(
     if method == "paper":
         if not isinstance(face, MarkerFace):
             raise MienError("the paper's method knows no slider limits, so it is for markers only")
-        change, notes = paper_change(face, pins), []
+        change = paper_change(face, pins)
+        notes = []
     else:
         touched = TouchUp(face, pins)
-        change, notes = touched.change, touched.notes()
+        change = touched.change
+        notes = touched.notes()
     return cast(Motion, face.changed(change).noting(*notes))
 
 

@@ -18,7 +18,7 @@ _ROUNDING = 0.25
 
 
 def ease(distance: Array, reach: float) -> Array:
-    """1 at no distance, falling smoothly to exactly 0 at `reach` and beyond."""
+    """Return 1 at no distance, falling smoothly to exactly 0 at `reach` and beyond."""
     return np.where(distance < reach, np.cos(np.pi / 2 * np.minimum(distance / reach, 1)) ** 2, 0.0)
 
 
@@ -38,14 +38,17 @@ class TimeWindow:
         self._span = max(reach + (last - first) / 2, 1.0)
 
     def costs(self, knots: Indices) -> Array:
-        """(window - 1,): W₀ for each cosine, rising with frequency. `knots` are the pinned frames, sorted."""
+        """Return (window - 1,): W₀ for each cosine, rising with frequency.
+
+        `knots` are the pinned frames, sorted.
+        """
         length = len(self.ease)
         bend = (2 * np.sin(np.pi / 2 * np.arange(1, length) / length)) ** 2
         rounding = _ROUNDING * np.diff(knots).min(initial=length)
         return (bend + (rounding * bend) ** 2) * self._span / _DRIFT
 
     def prior(self, knots: Indices) -> tuple[Array, Array]:
-        """The (knots, knots) covariance of the change before it is eased, and its (window, knots) spread.
+        """Return the (knots, knots) covariance of the change before easing, and its (window, knots) spread.
 
         `knots` count from the window's start. The spread turns uneased changes there into the cheapest whole
         change that has them, eased.

@@ -38,7 +38,7 @@ class Gaze:
 
 
 def direct_gaze(take: WeightTake, rig: Rig, gaze: Gaze) -> WeightTake:
-    """The take before it is mapped, with its gaze as rotations or as weights; or as both, for the lids."""
+    """Return the unmapped take with its gaze as rotations or as weights; or as both, for the lids."""
     shape_roles = analyse_rig(rig)
     looks = channel_amounts(take.names)[:, [ARKIT_NAMES.index(name) for name in GAZE_SHAPES]]
     turns = {eye: take.rotations[eye] for eye in EYES if eye in take.rotations}
@@ -50,7 +50,8 @@ def direct_gaze(take: WeightTake, rig: Rig, gaze: Gaze) -> WeightTake:
         looks = np.vstack([looks, np.eye(len(GAZE_SHAPES))])
 
     by_bones = bool(gaze.pivots) and (gaze.prefer_bones or not shape_roles.turns_eyes)
-    columns, values = looks.any(1), take.values.copy()
+    columns = looks.any(1)
+    values = take.values.copy()
     most = gaze.limit / _angles()[looks[columns].argmax(1)] * (not (by_bones and shape_roles.turns_eyes))
     values[:, columns] = np.minimum(values[:, columns] * gaze.gain, most)
     if not by_bones:
@@ -70,7 +71,7 @@ def with_gaze_shapes(take: WeightTake) -> WeightTake:
 
 
 def gaze_axes(eye: str) -> Array:
-    """(GAZE_SHAPES, 3): the rotation vector that each gives this eye."""
+    """Return the rotation vector that each gives this eye, shape (GAZE_SHAPES, 3)."""
     side, mirror = ("Left", 1) if eye == EYES[0] else ("Right", -1)
     ways = [_DEGREES.get(name.removeprefix("eyeLook").removesuffix(side), (0, 0, 0)) for name in GAZE_SHAPES]
     return np.radians(ways) * [1, 1, mirror]
@@ -81,7 +82,7 @@ def _angles() -> Array:
 
 
 def socket_gain(pivots: Array, lids: Array | None) -> float:
-    """What keeps the iris in its socket at a full look. An anime eye swings on a long arm."""
+    """Return what keeps the iris in its socket at a full look. An anime eye swings on a long arm."""
     if lids is None:
         return 1.0
     apart = lids[0, 0] - lids[1, 0]

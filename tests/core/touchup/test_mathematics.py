@@ -9,8 +9,8 @@ from scipy.optimize import minimize
 
 from mien.touchup.layers import TouchUp
 from mien.touchup.markers import MarkerFace
-from mien.touchup.paper import STIFFNESS, PaperBasis, paper_change
 from mien.touchup.pins import Pin
+from mien.touchup.published import STIFFNESS, PaperBasis, paper_change
 from mien.touchup.shapes import ShapeFace
 from mien.touchup.window import TimeWindow
 from tests.core.touchup.faces import NAMES, RATE, acting, marker_take, small_rig

@@ -144,25 +144,26 @@ class Anatomy:
         return np.any([lengths(self.surface.rig.neutral - place) < reach for place in self.location], axis=0)
 
     def region(self, height: float) -> str:
-        """Whether a shape that acts at this height is of the "mouth", the "eyes" or the "brows"."""
+        """Return whether a shape that acts at this height is of the "mouth", the "eyes" or the "brows"."""
         if self.eyes is None:
             top = (
                 self.heights.mean() - 0.3 * self.size if self.mouth is None else self.mouth + 0.7 * self.size
             )
             return "mouth" if height < top else "brows"
-        lids, mouth = self.eyes[0, 2], self.frame[0, 1]
+        lids = self.eyes[0, 2]
+        mouth = self.frame[0, 1]
         if height < mouth + _CHEEK_TOP * (lids - mouth):
             return "mouth"
         return "eyes" if height < lids + _BROW_RISE * self.size else "brows"
 
     def side(self, delta: Array, places: Array, areas: Array) -> str:
-        """The side, "L" or "R", that a shape of this (vertices, 3) `delta` keeps to, if it does."""
+        """Return the side, "L" or "R", that a shape of this (vertices, 3) `delta` keeps to, if it does."""
         share = np.square(lengths(delta), dtype=float) * areas
         left = share @ (places[:, 0] > self.middle) / max(share.sum(), 1e-300)
         return "L" if left > _ONE_SIDED else "R" if left < 1 - _ONE_SIDED else ""
 
     def seen(self, shape: int) -> tuple[float, float, Array] | None:
-        """How far out and how high a shape acts, and which way; on the face, and not on its ears."""
+        """Return how far out and how high a shape acts, and which way; on the face, and not on its ears."""
         motion = self.motion[..., shape] * (np.abs(self.across) < _FACE * self.size)[:, None]
         share = motion_share(lengths(motion), np.ones(1))
         if not share.any():
@@ -170,7 +171,7 @@ class Anatomy:
         return share.sum(0) @ np.abs(self.across), share.sum(1) @ self.heights, np.tensordot(share, motion, 2)
 
     def widenings(self) -> Array:
-        """(shapes,): how far each draws the lips apart sideways. Below zero, it rounds them."""
+        """Return how far each draws the lips apart sideways, shape (shapes,). Below zero, it rounds them."""
         rows = np.abs(self.heights - (self.mouth or 0)) < 0.08 * self.size
         columns = np.sign(self.across) * (np.abs(self.across) < 0.45 * self.size)
         return columns @ self.motion[rows, :, 0].sum(0) / max(rows.sum() * np.abs(columns).sum(), 1)

@@ -40,7 +40,7 @@ class FrontView:
 
 
 def front_view(rig: Rig, among: Mask | None = None) -> FrontView:
-    """Of the face's shapes, or of those `among` them."""
+    """Return the front view of the face's shapes, or of those `among` them."""
     measured = shape_statistics(rig)
     facial = measured.facial if among is None else measured.facial & among
     centre, width, triangles = face_frame(rig, facial)
@@ -57,7 +57,7 @@ def front_view(rig: Rig, among: Mask | None = None) -> FrontView:
 
 
 def face_frame(rig: Rig, shapes: Mask) -> tuple[Array, float, Indices]:
-    """The centre (X, Z) and width of a square round these shapes, and the triangles that they move.
+    """Return the centre (X, Z) and width of a square round these shapes, and the triangles that they move.
 
     Hair, glasses and all else that no shape moves must not hide the face.
     """
@@ -68,7 +68,7 @@ def face_frame(rig: Rig, shapes: Mask) -> tuple[Array, float, Indices]:
 
 
 def _frame(places: Array, shares: Array) -> tuple[Array, float]:
-    """The centre and width of a square round nearly all of the motion."""
+    """Return the centre and width of a square round nearly all of the motion."""
     bounds = []
     for along in places.T.astype(float):
         order = np.argsort(along)
@@ -80,7 +80,10 @@ def _frame(places: Array, shares: Array) -> tuple[Array, float]:
 
 
 def _pixel_blend(places: Array, depths: Array, triangles: Indices) -> csr_array:
-    """(pixels, vertices): each pixel as the mean of what its rays meet first. `places` run from 0 to 1."""
+    """Return each pixel as the mean of what its rays meet first, shape (pixels, vertices).
+
+    `places` run from 0 to 1.
+    """
     side = PIXELS * _RAYS_A_PIXEL
     hits = first_hits(places, depths, triangles, side).tocoo()
     pixels = hits.row // side // _RAYS_A_PIXEL * PIXELS + hits.row % side // _RAYS_A_PIXEL

@@ -85,13 +85,13 @@ LAYOUTS: dict[int, tuple[int, ...]] = {
 
 
 def part(*words: str) -> Array:
-    """(landmarks,): 1 where the part's name starts with one of the words."""
+    """Return 1 for each landmark whose part's name starts with one of the words, and else 0."""
     return np.array([name.startswith(words) for name in PARTS], float)
 
 
 @cache
 def usual_moves() -> Array:
-    """(moves, landmarks, 3): the ways in which a face moves, each at a size that is usual for it."""
+    """Return (moves, landmarks, 3): the ways in which a face moves, each at a size that is usual for it."""
     x, _, z = USUAL_FACE.T * 1000
     outward = np.sign(x)
     to_corner = part("lip", "mouth") * np.minimum(np.abs(x) / 24, 1)
@@ -129,7 +129,7 @@ def usual_moves() -> Array:
 
 @cache
 def likeness_precision() -> Array:
-    """(3 * landmarks, 3 * landmarks): the inverse covariance of a person's face about the usual one.
+    """Return (3 * landmarks, 3 * landmarks): the inverse covariance of a person's face about the usual one.
 
     Faces differ smoothly and alike on both sides, and trackers disagree most on where the outline is. An
     expression that lasts the whole take counts as part of the face.

@@ -14,7 +14,7 @@ _STEPS = 128  # each shape is rounded to this many steps of its largest move, so
 
 
 def proxy_rig(rig: Rig) -> Rig:
-    """The front of the face as a coarse, even mesh, with all of the rig's shapes and their ranges.
+    """Return the front of the face as a coarse, even mesh, with all of the rig's shapes and their ranges.
 
     The vertex that each shape moves furthest is kept too, loose: so coarse a mesh would miss a lid's edge.
     """
@@ -33,7 +33,7 @@ def proxy_rig(rig: Rig) -> Rig:
 
 @cache
 def reference_face() -> Rig:
-    """A proxy of our own human head, which shows what each of ARKit's shapes does."""
+    """Return a proxy of our own human head, which shows what each of ARKit's shapes does."""
     with (files("mien.face") / "reference_face.npz").open("rb") as file:
         arrays = read_arrays(file, "rig file")
     return Rig(arrays["neutral"], arrays["triangles"], tuple(arrays["names"].tolist()), arrays["deltas"])

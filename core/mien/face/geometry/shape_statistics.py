@@ -48,7 +48,7 @@ def shape_statistics(rig: Rig) -> ShapeStatistics:
 
 
 def activity(rig: Rig, shapes: Mask) -> tuple[Array, Array]:
-    """(vertices,) twice: where these shapes act, summing to 1; and the most of its peak that any goes."""
+    """Return where these shapes act, summing to 1; and the most of its peak that any moves each vertex."""
     measured = shape_statistics(rig)
     shares, reach = np.zeros((2, len(rig.neutral)))
     for shape in np.flatnonzero(shapes & measured.live):
@@ -59,9 +59,11 @@ def activity(rig: Rig, shapes: Mask) -> tuple[Array, Array]:
 
 
 def _measure(rig: Rig) -> ShapeStatistics:
-    areas, count = vertex_areas(rig), len(rig.names)
+    areas = vertex_areas(rig)
+    count = len(rig.names)
     parts = loose_parts(rig, _WELD * float(np.ptp(rig.neutral, axis=0).max()) or 1.0)
-    part_areas, origin = np.bincount(parts, areas), rig.neutral.mean(0, dtype=float)
+    part_areas = np.bincount(parts, areas)
+    origin = rig.neutral.mean(0, dtype=float)
     peaks, spreads, loose = np.zeros((3, count))
     energies, centres, drifts = np.zeros((3, count, 3))
     for shape, delta in enumerate(rig.deltas):
@@ -70,8 +72,10 @@ def _measure(rig: Rig) -> ShapeStatistics:
         at = np.flatnonzero((moves > _STILL * peaks[shape]) & (areas > 0))
         if not len(at):
             continue
-        share, places = motion_share(moves[at], areas[at]), rig.neutral[at] - origin
-        centres[shape], drifts[shape] = share @ places, share @ delta[at]
+        share = motion_share(moves[at], areas[at])
+        places = rig.neutral[at] - origin
+        centres[shape] = share @ places
+        drifts[shape] = share @ delta[at]
         spreads[shape] = share @ np.sum((places - centres[shape]) ** 2, axis=1)
         energies[shape] = areas[at] @ np.square(delta[at], dtype=float)
         moved = np.bincount(parts[at], areas[at] * (moves[at] > _MOVED * peaks[shape]), len(part_areas))

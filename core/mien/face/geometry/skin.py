@@ -51,9 +51,12 @@ class Skin:
 
 
 def find_skin(rig: Rig) -> Skin:
-    """The face is where most shapes move. Its skin is what can be seen there, less eyes, teeth and lashes."""
-    measured, shape_roles = shape_statistics(rig), analyse_rig(rig)
-    areas, anywhere, parts = measured.areas, measured.peaks, measured.parts
+    """Find the skin: what can be seen where most shapes move, less eyes, teeth and lashes."""
+    measured = shape_statistics(rig)
+    shape_roles = analyse_rig(rig)
+    areas = measured.areas
+    anywhere = measured.peaks
+    parts = measured.parts
     if not measured.live.any():
         raise MienError("the character has no surface that its shapes move")
     facial = shape_roles.used.copy()
@@ -63,7 +66,8 @@ def find_skin(rig: Rig) -> Skin:
     for shape in np.flatnonzero(facial):
         moves[shape] = lengths(rig.deltas[shape]) / anywhere[shape]
     moving = activity(rig, facial)[1] > _MOVED
-    least, most = rig.neutral[moving].min(0), rig.neutral[moving].max(0)
+    least = rig.neutral[moving].min(0)
+    most = rig.neutral[moving].max(0)
     size = float(np.max(most - least)) or 1.0
     near = (np.linalg.norm(rig.neutral - (least + most) / 2, axis=1) < _REACH * size) & (areas > 0)
 
@@ -77,7 +81,8 @@ def find_skin(rig: Rig) -> Skin:
     shown = _in_sight(rig, near & outer, near & (outer | eyes), views=2)
     kept, areas = _thin_out(rig.neutral, np.flatnonzero(shown), areas, _CELL * size)
 
-    points, deltas = rig.neutral[kept].astype(float), rig.deltas[:, kept].astype(np.float32)
+    points = rig.neutral[kept].astype(float)
+    deltas = rig.deltas[:, kept].astype(np.float32)
     peaks = lengths(deltas).max(1, initial=0).astype(float)
     asked = np.sum(facial & ~gaze)
     facial &= ~gaze & (peaks > _BARELY * anywhere)
@@ -104,7 +109,7 @@ def _in_sight(rig: Rig, asked: Mask, blocking: Mask, views: int) -> Mask:
 
 
 def _eyeballs(rig: Rig, parts: Indices, shown: Mask, moves: Array, on_main: Array) -> tuple[Mask, Mask]:
-    """The vertices of the parts that can look both left and right, and the shapes that turn those parts.
+    """Return the vertices of parts that can look both left and right, and the shapes that turn those parts.
 
     Teeth go left and right too, but the skin goes with them. So may lashes, but they go with a blink.
     """
@@ -121,7 +126,7 @@ def _eyeballs(rig: Rig, parts: Indices, shown: Mask, moves: Array, on_main: Arra
 
 
 def _moving_alone(parts: Indices, alone: Array, shown: Mask, areas: Array) -> Mask:
-    """The vertices of parts, such as a cartoon's brows and lids, that shapes move `alone`, without the skin.
+    """Return the vertices of parts, such as a cartoon's brows, that shapes move `alone`, without the skin.
 
     So has a tongue, but too little of it shows.
     """
@@ -130,17 +135,18 @@ def _moving_alone(parts: Indices, alone: Array, shown: Mask, areas: Array) -> Ma
 
 
 def _thin_out(neutral: Array, kept: Indices, areas: Array, cell: float) -> tuple[Indices, Array]:
-    """One of the `kept` vertices in each cell, with the area of them all."""
+    """Return one of the `kept` vertices in each cell, with the area of them all."""
     _, first, same = np.unique(cell_keys(neutral[kept], cell), return_index=True, return_inverse=True)
     return kept[first], np.bincount(same, areas[kept]).astype(float)
 
 
 def count_views(points: Array, vertices: Array, triangles: Indices) -> Indices:
-    """(points,): from how many of five directions around the front the mesh leaves each point in sight."""
+    """Count, for each point, from how many of five directions around the front it is in sight."""
     views = np.zeros(len(points), int)
     for turn in Rotation.from_euler("xz", _VIEWS, degrees=True).as_matrix():
         seen = points @ turn
-        corner, pixel = seen.min(0), np.ptp(seen[:, ::2], axis=0).max() / (_PIXELS - 2) or 1.0
+        corner = seen.min(0)
+        pixel = np.ptp(seen[:, ::2], axis=0).max() / (_PIXELS - 2) or 1.0
         depths = _depth_map(((vertices @ turn - corner) / pixel).astype(np.float32)[triangles])
         x, depth, z = ((seen - corner) / pixel).T
         column, row = x.astype(int), z.astype(int)
@@ -151,7 +157,10 @@ def count_views(points: Array, vertices: Array, triangles: Indices) -> Indices:
 
 
 def _depth_map(corners: Array) -> Array:
-    """The least Y at each whole X and Z, of (triangles, 3, 3) corners. Infinite where there is none."""
+    """Return the least Y at each whole X and Z, of (triangles, 3, 3) corners.
+
+    Infinite where there is none.
+    """
     pixels, owners, weights = crossings(corners[..., ::2], _PIXELS)
     depths = np.full(_PIXELS**2, np.inf)
     np.minimum.at(depths, pixels @ [_PIXELS, 1], np.sum(weights * corners[owners, :, 1], axis=1))

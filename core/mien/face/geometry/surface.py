@@ -15,16 +15,17 @@ _FEW = 3
 
 
 def vertex_areas(rig: Rig) -> Array:
-    """(vertices,): a third of the area of each triangle that the vertex is a corner of."""
+    """Return a third of the area of each triangle that the vertex is a corner of, shape (vertices,)."""
     a, b, c = rig.neutral[rig.triangles.T].astype(float)
     thirds = np.linalg.norm(np.cross(b - a, c - a), axis=1) / 6
     return np.bincount(rig.triangles.ravel(), np.repeat(thirds, 3), len(rig.neutral)).astype(float)
 
 
 def loose_parts(rig: Rig, weld: float) -> Indices:
-    """(vertices,): a number for each connected piece. Open edges that touch, as at a split seam, are one."""
+    """Number each vertex by its connected piece. Open edges that touch, as at a split seam, are one."""
     count = len(rig.neutral)
-    starts, ends = rig.triangles.ravel(), np.roll(rig.triangles, 1, axis=1).ravel()
+    starts = rig.triangles.ravel()
+    ends = np.roll(rig.triangles, 1, axis=1).ravel()
     edges = csr_array((np.ones(len(starts), np.int32), (starts, ends)), (count, count))
     rim = np.unique(((edges + edges.T) == 1).indices)
     _, first, same = np.unique(cell_keys(rig.neutral[rim], weld), return_index=True, return_inverse=True)
@@ -33,12 +34,12 @@ def loose_parts(rig: Rig, weld: float) -> Indices:
 
 
 def cell_keys(points: Array, cell: float) -> Indices:
-    """One number for each cell of a grid some two million cells a side."""
+    """Return one number for each cell of a grid some two million cells a side."""
     return np.round(points / cell).astype(np.int64) @ (1 << np.array([0, 21, 42], np.int64))
 
 
 def motion_share(moves: Array, areas: Array) -> Array:
-    """(vertices,): where a shape acts, from how far it `moves` each vertex. It sums to 1, or 0.
+    """Return where a shape acts, from how far it `moves` each vertex, shape (vertices,). It sums to 1, or 0.
 
     The fourth power keeps the faint drift of a scanned shape, which covers the whole head, from counting.
     """
@@ -47,7 +48,7 @@ def motion_share(moves: Array, areas: Array) -> Array:
 
 
 def facial_shapes(centres: Array, spreads: Array, named: Mask) -> Mask:
-    """Which shapes are the face's: the tightest quarter of them, grown until the next lies far off.
+    """Return which shapes are the face's: the tightest quarter of them, grown until the next lies far off.
 
     `spreads` are mean squared distances from the (shapes, 3) `centres`. If enough shapes are `named` as a
     face's are, the quarter is of those. No body lies over a mouth, so the face may reach further that way:
@@ -63,7 +64,8 @@ def facial_shapes(centres: Array, spreads: Array, named: Mask) -> Mask:
     facial = seeds & (reach <= np.sort(reach[seeds])[quarter])
     while True:
         middle = centres[facial].mean(0)
-        reach, rise = squared_reach(middle), np.maximum(centres[:, 2] - middle[2], 0)
+        reach = squared_reach(middle)
+        rise = np.maximum(centres[:, 2] - middle[2], 0)
         # A few shapes may all be one eye's, so they say less of how far the face goes.
         leeway = _FACE_REACH * (1 + _FEW / np.count_nonzero(facial))
         leeways = np.where(rise**2 > _OVERHEAD * reach, max(leeway, _UPWARD_REACH), leeway)
@@ -74,7 +76,7 @@ def facial_shapes(centres: Array, spreads: Array, named: Mask) -> Mask:
 
 
 def first_hits(places: Array, depths: Array, triangles: Indices, side: int) -> csr_array:
-    """(side * side, vertices): what each ray of a grid meets first, in rows from below.
+    """Return what each ray of a grid meets first, in rows from below, shape (side * side, vertices).
 
     The vertices' `places` (vertices, 2) run from 0 to 1 across the grid.
     """
@@ -82,7 +84,10 @@ def first_hits(places: Array, depths: Array, triangles: Indices, side: int) -> c
 
 
 def cast_rays(flat: Array, depths: Array, triangles: Indices, side: int) -> tuple[csr_array, Array]:
-    """As `first_hits`, for `flat` (triangles, 3, 2) corners in rays; with each hit's depth, or infinity."""
+    """Do as `first_hits` for `flat` (triangles, 3, 2) corners in rays.
+
+    Also return each hit's depth, or infinity.
+    """
     rays, corners, weights, met = first_crossings(flat, depths, triangles, side)
     nearest = np.full(side**2, np.inf)
     nearest[rays] = met

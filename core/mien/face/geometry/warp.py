@@ -39,7 +39,7 @@ class Warp:
     numbers: Array
 
     def carry(self, places: Array) -> Array:
-        """(n, 2) of X and Z on the source to the same on the target, in metres."""
+        """Carry (n, 2) places in X and Z from the source to the target, in metres."""
         x, z = ((places - self.source.centre) / self.source.width).T
         widths, heights = _rows(self.numbers, z)
         return (
@@ -47,7 +47,7 @@ class Warp:
         )
 
     def overlay(self) -> FrontView:
-        """The source's view, with the target's shapes in place of its own, at the source's size."""
+        """Return the source's view, with the target's shapes in place of its own, at the source's size."""
         sampler, _ = _sampler(self.numbers, PIXELS)
         motion = (sampler @ self.target.motion.reshape(PIXELS**2, -1)).reshape(self.target.motion.shape)
         size = float(np.exp(self.numbers[:2].mean())) * self.target.width / self.source.width
@@ -72,7 +72,8 @@ def _climb(score: Score, numbers: Array, steps: Iterable[float]) -> Array:
     best = score(numbers)
     for step, stride, sign in product(steps, np.diag(_STRIDES), (1, -1)):
         while (value := score(trial := numbers + sign * step * stride)) > best:
-            numbers, best = trial, value
+            numbers = trial
+            best = value
     return numbers
 
 
@@ -96,7 +97,7 @@ def _agreement(source: Array, target: Array, blur: float, stride: int) -> Score:
 
 
 def _modes(motion: Array, blur: float, stride: int) -> Array:
-    """(samples, modes): a nearly orthonormal basis, in which a blink counts as much as the jaw."""
+    """Return (samples, modes): a nearly orthonormal basis, in which a blink counts as much as the jaw."""
     side = PIXELS // stride
     soft = gaussian_filter(motion, (blur, blur, 0, 0), mode="constant")
     flat = soft.reshape(side, stride, side, stride, -1).mean((1, 3)).reshape(-1, motion.shape[-1])
@@ -106,13 +107,13 @@ def _modes(motion: Array, blur: float, stride: int) -> Array:
 
 
 def _rows(numbers: Array, heights: Array) -> tuple[Array, Array]:
-    """How much the source's rows at `heights` are widened, and their heights in the target's frame."""
+    """Return how much the source's rows at `heights` are widened, and their heights in the target's frame."""
     widths, rises = (np.interp(heights, _KNOTS, values) for values in numbers[4:].reshape(2, -1))
     return np.exp(numbers[0] + widths), np.exp(numbers[1]) * (heights + rises) + numbers[3]
 
 
 def _sampler(numbers: Array, side: int) -> tuple[csr_array, Array]:
-    """The (pixels, pixels) matrix that warps a picture bilinearly, and each pixel's change in area."""
+    """Return the (pixels, pixels) matrix that warps a picture bilinearly, and each pixel's change in area."""
     grid = (np.arange(side) + 0.5) / side - 0.5
     widths, heights = _rows(numbers, grid)
     rows, row_weights = _between(np.repeat(heights, side), side)
@@ -124,7 +125,7 @@ def _sampler(numbers: Array, side: int) -> tuple[csr_array, Array]:
 
 
 def _between(places: Array, side: int) -> tuple[Indices, Array]:
-    """The pixels (2, n) on either side of each place, and their weights, which fade out past the frame."""
+    """Return the (2, n) pixels on either side of each place, and weights that fade out past the frame."""
     at = (places + 0.5) * side - 0.5
     pixels = np.clip(np.floor(at), 0, side - 2).astype(np.int32) + np.array([[0], [1]], np.int32)
     return pixels, np.maximum(1 - np.abs(at - pixels), 0)

@@ -13,7 +13,7 @@ _JAPANESE_SIDES = str.maketrans({"左": "L ", "右": "R "})
 
 
 def rank_names(names: tuple[str, ...]) -> dict[str, list[str]]:
-    """For each of `names.PARTS` that some name stands for, those names, the likeliest first."""
+    """Return, for each of `names.PARTS` that some name stands for, those names, the likeliest first."""
     ranked: dict[str, list[tuple[int, int, str]]] = {}
     for order, (name, words) in enumerate(zip(names, _own_words(names), strict=True)):
         sides = "".join(map(side_of, words))

@@ -52,7 +52,7 @@ class Term:
     complete: bool
 
     def channels(self, side: str) -> dict[str, float]:
-        """The ARKit channels that play a building block on this side, "" for both, with their shares."""
+        """Return the ARKit channels that play a building block on this side ("" for both), with shares."""
         return _channels(self.meaning, side) if self.role == Role.BLOCK else {}
 
 
@@ -72,12 +72,12 @@ class ParsedName:
 
 
 def read_names(names: Sequence[str]) -> tuple[ParsedName, ...]:
-    """The names are read together, since `A` means one thing beside `B` and another beside `I`."""
+    """Parse the names together, since `A` means one thing beside `B` and another beside `I`."""
     return _read_names(tuple(names))
 
 
 def name_channels(names: Sequence[str]) -> list[dict[str, float]]:
-    """For each name, the ARKit channels that it stands for. A viseme or an unknown name has none."""
+    """Return the ARKit channels that each name stands for. A viseme or an unknown name has none."""
     return list(map(dict.copy, _name_channels(tuple(names))))
 
 
@@ -134,7 +134,10 @@ def _read_names(names: tuple[str, ...]) -> tuple[ParsedName, ...]:
 
 
 def _read(name: str, words: list[str], families: set[str], spoken: set[tuple[str, ...]]) -> ParsedName:
-    """`families` are the first words that many names share, and `spoken` the prefixes of a set of visemes."""
+    """Parse one name.
+
+    `families` are the first words that many names share, and `spoken` the prefixes of a set of visemes.
+    """
     every = frozenset(words)
     if every & CORRECTIVE_WORDS:
         return ParsedName(every)
@@ -156,7 +159,8 @@ def _read(name: str, words: list[str], families: set[str], spoken: set[tuple[str
 def _look_up(words: list[str], families: set[str], spoken: set[tuple[str, ...]]) -> ParsedName | None:
     """Return the reading of the longest ending that is a term, and that the words before it allow."""
     for start in range(len(words)):
-        prefix, ending = _prefix(words[:start]), words[start:]
+        prefix = _prefix(words[:start])
+        ending = words[start:]
         found = next((_terms()[key] for key in _keys(ending) if key in _terms()), {})
         if prefix and all(map(_is_letter, ending)):
             telling = _SPEECH if side_of(ending[0]) else _SPEECH | _MOUTH
@@ -203,7 +207,7 @@ def _channels(meaning: str, side: str) -> dict[str, float]:
 
 
 def _suits(term: Term, prefix: list[str]) -> bool:
-    """`eye_smile` is no smile, and `brow_A` no vowel."""
+    """Return whether the term suits the name's prefix: `eye_smile` is no smile, and `brow_A` no vowel."""
     regions = {channel_region(channel) for channel in term.channels("")} or {"mouth"}
     named = {region for region, words in REGION_WORDS.items() if words.intersection(prefix) - PART_WORDS}
     return term.role in (Role.PRESET, Role.TOGGLE) or named <= regions
@@ -214,7 +218,8 @@ def _words(name: str) -> list[str]:
 
 
 def _keys(words: list[str]) -> Iterator[Key]:
-    sides, rest = "".join(map(side_of, words)), [word for word in words if not side_of(word)]
+    sides = "".join(map(side_of, words))
+    rest = [word for word in words if not side_of(word)]
     if not rest or not _TOP_CORNERS.isdisjoint(words):
         yield "".join(words), ""
     if rest:
@@ -236,7 +241,7 @@ def _mixes() -> dict[str, str]:
 
 @cache
 def _terms() -> dict[Key, dict[Term, str]]:
-    """For each spelling, the terms that it may be, each with the side that the spelling names."""
+    """Return, for each spelling, the terms that it may be, each with the side that the spelling names."""
     tables = _tables()
     known: dict[Key, dict[Term, str]] = {}
     order = 0
@@ -257,7 +262,8 @@ def _terms() -> dict[Key, dict[Term, str]]:
 
 
 def _spellings(text: str, sided: bool) -> Iterator[tuple[Key, str]]:
-    for side in ("", "L", "R") if sided else ("",):
+    sides = ("", "L", "R") if sided else ("",)
+    for side in sides:
         if side or "*" not in text:
             spelt = text.replace("*", side) if "*" in text else f"{text} {side}"
             yield from ((key, side) for key in _keys(_words(spelt)))

@@ -9,7 +9,7 @@ from .patterns import named_like
 
 
 def _landmarks(word: str) -> str:
-    """A pattern for the standard landmarks whose part has that word."""
+    """Return a pattern for the standard landmarks whose part has that word."""
     return "|".join(f"^{name}$" for name, part in zip(NAMES, PARTS, strict=True) if word in part)
 
 
@@ -25,5 +25,5 @@ _LOW = re.compile(r"chin|jaw|lip|mouth", re.IGNORECASE)
 
 
 def named_heights(names: Sequence[str]) -> Array:
-    """(markers,): 1 where the name is of the upper face, -1 of the lower, and 0 where it says neither."""
+    """Return 1 for each name of the upper face, -1 for the lower, and 0 where it says neither."""
     return named_like(_HIGH, names).astype(float) - named_like(_LOW, names)

@@ -10,11 +10,11 @@ from .lexicon import name_channels
 
 
 def named_like(pattern: re.Pattern[str], names: Sequence[str]) -> Mask:
-    """Which names hold the pattern, once a prefix such as `Philip:` is off."""
+    """Return which names hold the pattern, once a prefix such as `Philip:` is off."""
     return np.array([bool(pattern.search(name.rpartition(":")[2])) for name in names], bool)
 
 
 def shapes_like(pattern: re.Pattern[str], names: Sequence[str]) -> Mask:
-    """Which shapes hold the pattern in their name, or in an ARKit channel that a vocabulary gives for it."""
+    """Return which shapes hold the pattern in their name, or in an ARKit channel that it stands for."""
     meant = np.array([any(map(pattern.search, channels)) for channels in name_channels(names)], bool)
     return named_like(pattern, names) | meant

@@ -37,7 +37,10 @@ def spell(name: str) -> Spelling:
 
 
 def name_words(name: str) -> list[str]:
-    """In lower case, less any namespace. Half-width kana and full-width digits become the usual ones."""
+    """Split a name into lower-case words, less any namespace.
+
+    Half-width kana and full-width digits become the usual ones.
+    """
     words = split_namespace(name)[1]
     if len(words) == 1 and (joined := re.fullmatch(r"(.{3,})(left|right)", words[0])):
         return list(joined.groups())
@@ -54,17 +57,17 @@ def split_namespace(name: str) -> tuple[list[str], list[str]]:
 
 
 def side_of(word: str) -> str:
-    """Which side the word names, "L" or "R", if any."""
+    """Return which side the word names, "L" or "R", if any."""
     return _SIDES.get(word, "")
 
 
 def is_placeholder(name: str) -> bool:
-    """Whether the name, like `Key 12`, says nothing of what the shape does."""
+    """Return whether the name, like `Key 12`, says nothing of what the shape does."""
     return bool(_PLACEHOLDER.fullmatch(spell(name).stem))
 
 
 def match_names(sources: Sequence[str], targets: Sequence[str]) -> list[tuple[str, str, float]]:
-    """(source, target, amount) for the shapes that are the same by name.
+    """Return (source, target, amount) for the shapes that are the same by name.
 
     Each source takes the strictest rule that finds it a target. A loose rule never adds to a target that a
     stricter one has served, so a corrective such as `fix_jawOpen` is left alone beside `jawOpen`.
@@ -72,7 +75,8 @@ def match_names(sources: Sequence[str], targets: Sequence[str]) -> list[tuple[st
     exact = set(sources) & set(targets)
     found = [(name, name, 1.0) for name in sources if name in exact]
     for spellings, same in ((_as_written, _equal), (_without_prefix, _equal), (_as_written, _ends_alike)):
-        matched, served = {link[0] for link in found}, {link[1] for link in found}
+        matched = {link[0] for link in found}
+        served = {link[1] for link in found}
         left = {name: s for name, s in spellings(sources).items() if name not in matched}
         right = spellings(targets)
         if (spellings, same) != (_as_written, _equal):
@@ -106,7 +110,7 @@ def _as_written(names: Sequence[str]) -> dict[str, Spelling]:
 
 
 def _without_prefix(names: Sequence[str]) -> dict[str, Spelling]:
-    """The words that all of a rig's names begin with, such as `viseme_`, are dropped."""
+    """Drop the words that all of a rig's names begin with, such as `viseme_`."""
     spellings = {name: spell(name) for name in names if not is_placeholder(name)}
     distinct = {spelling.words for spelling in spellings.values()}
     alike = takewhile(lambda words: len(set(words)) == 1, zip(*distinct, strict=False))
@@ -119,6 +123,9 @@ def _equal(a: Spelling, b: Spelling) -> bool:
 
 
 def _ends_alike(a: Spelling, b: Spelling) -> bool:
-    """As `A25_Jaw_Open` ends in `jawOpen`. One word is too little: `Wide` need not be `eyeWide`."""
+    """Return whether one name ends in the other, as `A25_Jaw_Open` does in `jawOpen`.
+
+    One word is too little: `Wide` need not be `eyeWide`.
+    """
     short, long = sorted((a.words, b.words), key=len)
     return len(short) >= 2 and long[-len(short) :] == short

@@ -111,7 +111,7 @@ CORRECTIVE_WORDS = {"fix", "corrective", "correction", "cbs", "combo"}
 
 
 def both_sides(stem: str) -> tuple[str, ...]:
-    """The ARKit channels of this stem: a left and a right, or the one that there is."""
+    """Return the ARKit channels of this stem: a left and a right, or the one that there is."""
     return (stem,) if stem in ARKIT_NAMES else (f"{stem}Left", f"{stem}Right")
 
 

@@ -27,12 +27,13 @@ class PaperBasis:
         self.face = face
         poses = np.nan_to_num(face.stabilised.offsets).reshape(face.frames, -1)
         energies, modes = np.linalg.eigh(poses.T @ poses)
-        self.shapes, energies = modes[:, -_SHAPE_MODES:], np.maximum(energies[-_SHAPE_MODES:], 1e-30)
+        self.shapes = modes[:, -_SHAPE_MODES:]
+        energies = np.maximum(energies[-_SHAPE_MODES:], 1e-30)
         hertz = np.arange(np.ceil(_COSINES_A_FRAME * face.frames)) * face.rate / (2 * face.frames)
         self.freedom = np.outer(1 / (1 + (hertz / _CORNER) ** 4), energies / energies.max())
 
     def constraints(self, targets: Sequence[Target]) -> tuple[Array, Array, Array, Array]:
-        """Θ_c (rows, cosines), B_c (rows, modes), the wanted movements and W_c: a row a pinned coordinate."""
+        """Return Θ_c (rows, cosines), B_c (rows, modes), the wanted moves and W_c, a row a coordinate."""
         counts = [len(target.frames) for target in targets]
         frames = np.concatenate([target.frames for target in targets]).repeat(3)
         cosines = np.cos(np.pi * np.outer(frames + 0.5, np.arange(len(self.freedom))) / self.face.frames)
@@ -43,12 +44,12 @@ class PaperBasis:
         return cosines / np.sqrt(self.face.frames), shapes.reshape(len(frames), -1), wanted, weights
 
     def change(self, coefficients: Array) -> Array:
-        """Θ C Bᵀ, (frames, channels). Eq. 6."""
+        """Return Θ C Bᵀ, shape (frames, channels). Eq. 6."""
         return idct(coefficients, n=self.face.frames, axis=0, norm="ortho") @ self.shapes.T
 
 
 def paper_change(face: MarkerFace, pins: Sequence[Pin]) -> Array:
-    """The (frames, channels) change that minimises section 4.3's e(c), found through its dual."""
+    """Return the (frames, channels) change that minimises section 4.3's e(c), found through its dual."""
     targets = [target for pin in pins if pin.pulls for target in targets_of(face, pin)]
     if not targets:
         return np.zeros((face.frames, face.channels))
