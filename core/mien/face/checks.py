@@ -60,9 +60,8 @@ def shortfalls(channels: Array, rig: Rig) -> tuple[str, ...]:
         elif not choice.weights.any() and act in _LACKING:
             found.append(_LACKING[act])
     lids = channels[:, [ARKIT_NAMES.index(name) for name in BLINK_SHAPES]]
-    if (shape_roles.players(*BLINK_SHAPES).any() and not can_wink(shape_roles)) and np.any(
-        np.ptp(lids, axis=1) > _USUALLY
-    ):
+    winks = np.any(np.ptp(lids, axis=1) > _USUALLY)
+    if winks and shape_roles.players(*BLINK_SHAPES).any() and not can_wink(shape_roles):
         found.append(_NO_WINK)
     return tuple(dict.fromkeys(found))
 
