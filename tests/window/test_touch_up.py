@@ -141,10 +141,10 @@ def test_ctrl_makes_a_drag_local_from_the_press_or_on_the_way(window, corner):
     other = window.run("shape('mouthSmileRight')")
     with window.dragging(*corner):
         window.move(*np.add(corner, (8, -10)))
-        assert window.run("shape('mouthSmileRight')") > other + 0.1
+        assert window.run("shape('mouthSmileRight')") > other + 0.02
         with window.holding("ctrl"):
             window.move(*np.add(corner, (9, -11)))
-            assert window.run("shape('mouthSmileRight')") < other + 0.05
+            assert window.run("shape('mouthSmileRight')") < other + 0.01
         window.press("Escape")
     with window.holding("ctrl"), window.dragging(*corner):
         window.move(*np.add(corner, (8, -10)))
