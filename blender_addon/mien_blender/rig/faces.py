@@ -86,7 +86,10 @@ def read(character: Character) -> Face:
     limits = np.array(list(ranges.values()))
     rig = Rig(geometry.neutral, geometry.triangles, tuple(ranges), deltas, limits, roles, setup)
     standing = np.eye(4)
-    standing[:3, :3] = standing_rotation(rig, geometry.likely_up)
+    if before and _is_same(before.rig, rig):  # so it stands already
+        rig = before.rig
+    else:
+        standing[:3, :3] = standing_rotation(rig, geometry.likely_up)
     if not np.allclose(standing, np.eye(4)):
         for points in (rig.neutral, *rig.deltas):  # in place, since a second copy may not fit in memory
             points[:] = points @ standing[:3, :3].T.astype(np.float32)
@@ -120,6 +123,8 @@ def remember_location(character: Character, places: Sequence[Place]) -> None:
 def _is_same(old: Rig, new: Rig) -> bool:
     """All that has been worked out about a rig is remembered with it, so an unchanged one is used again."""
     arrays = ("limits", "neutral", "triangles", "deltas")
+    if old is new:
+        return True
     alike = (old.names, old.roles, old.setup) == (new.names, new.roles, new.setup)
     return alike and all(np.array_equal(getattr(old, name), getattr(new, name)) for name in arrays)
 

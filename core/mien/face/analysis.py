@@ -44,10 +44,12 @@ class ShapeRoles:
     known, and `turns_eyes` says whether shapes turn the eyeballs. `frame` is as in `Anatomy`.
 
     `plays` (channels, shapes) carries ARKit's weights to the rig's, and `choices` says what was verified.
+    `centres` (shapes, 3) is where each shape acts.
     """
 
     roles: tuple[Role, ...]
     regions: tuple[str, ...]
+    centres: Array
     used: Mask
     known: Mask
     guessed: Mask
@@ -129,6 +131,7 @@ def _analyse(table: ShapeTable) -> ShapeRoles:
     return ShapeRoles(
         roles=tuple(each.role for each in shapes),
         regions=tuple(each.region for each in shapes),
+        centres=shape_statistics(rig).centres,
         used=np.array([each.used for each in shapes]),
         known=np.array([each.term is not None for each in shapes]),
         guessed=np.array([each.term is not None and each.term.vocabulary == BY_GEOMETRY for each in shapes]),

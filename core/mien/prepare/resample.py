@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
-from scipy.signal import butter, sosfiltfilt
 
 from ..arrays import Array
 from ..take import WeightTake
@@ -24,6 +23,8 @@ def resample(values: Array, rate: float, new_rate: float, frames: int | None = N
         return values[np.minimum(np.arange(frames), len(values) - 1)]
     smooth = values
     if new_rate < 0.95 * rate:
+        from scipy.signal import butter, sosfiltfilt  # slow to import, as it brings scipy.stats
+
         low_pass = butter(6, _CUT_OFF * new_rate / rate, output="sos")
         smooth = sosfiltfilt(low_pass, values, axis=0, padlen=min(len(values) - 1, int(8 * rate / new_rate)))
     at = np.minimum(np.arange(frames) * rate / new_rate, len(values) - 1)

@@ -6,7 +6,6 @@ import numpy as np
 
 from ..arrays import Array
 from ..face.analysis import analyse_rig
-from ..face.geometry.shape_statistics import shape_statistics
 from ..rig import Rig
 
 _ONE_SIDED = 0.1  # of the distance between the eyes: a shape that acts this far from the middle has a side
@@ -32,9 +31,10 @@ class Strengths(NamedTuple):
 
 def sides_of(rig: Rig) -> Array:
     """Return 1 for each shape that acts on the character's left, -1 on its right, and 0 for the rest."""
-    frame = analyse_rig(rig).frame
+    shape_roles = analyse_rig(rig)
+    frame = shape_roles.frame
     middle, width = (frame[0, 0], frame[1, 0]) if frame is not None else _middle_and_width(rig)
-    across = (shape_statistics(rig).centres[:, 0] - middle) / width
+    across = (shape_roles.centres[:, 0] - middle) / width
     return np.sign(across) * (np.abs(across) > _ONE_SIDED)
 
 
