@@ -6,6 +6,8 @@ from mien_samples import sample_path
 from tests.window.test_walk import HELPERS, press
 
 MORE = """
+from importlib import import_module
+
 findings = import_module("bl_ext.user_default.mien.review.findings")
 
 def chin():
