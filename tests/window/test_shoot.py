@@ -9,6 +9,7 @@ MORE = """
 from importlib import import_module
 
 findings = import_module("bl_ext.user_default.mien.review.findings")
+actors = import_module("bl_ext.user_default.mien.take.actors")
 
 def chin():
     blocks = head().data.shape_keys.key_blocks
