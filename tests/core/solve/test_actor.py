@@ -151,6 +151,10 @@ def test_the_rest_is_found_or_chosen_in_any_take():
     assert solved(grin, both.resting_at(grin, 0)).columns(SMILE).max() < 0.15
 
 
+def test_a_real_grin_between_a_relaxed_start_and_end_is_not_the_rest():
+    assert mien.find_actor([mien.read_take(public_data("markers/cheeks.c3d"))]).rest.frame < 20
+
+
 def test_real_expressions_that_the_actor_lacks_are_not_taken_for_another_day():
     take = mien.read_take(public_data("markers/jaw.c3d"))
     markers = mien.find_actor([replace(take, points=take.points[: take.frames // 6])]).markers

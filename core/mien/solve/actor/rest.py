@@ -24,7 +24,7 @@ _CALM = 0.6  # of the frames: the slowest are the candidates
 _DISTINCT, _EVEN = 20, 16
 _POSES_TO_REACH = 40
 # What counts for or against a pose, beside the logarithm of what it costs to reach the others from it.
-_UNUSUAL, _HEAD_START = 2.0, 1.0
+_UNUSUAL, _HASTY, _HEAD_START = 2.0, 0.5, 1.0
 _SELDOM_COST = 4.0
 _FREEDOM = 3.0  # an expression is judged by its direction, so its size may cost less and go further
 # A smile, an open jaw and lowered lids show from these weights on, if they are this share of the difference.
@@ -48,13 +48,15 @@ _WANDER = 4e-3  # metres: how far a tracker lets the landmarks of a still face s
 class Candidates:
     """Frames that could be the rest: (n,) `rows` of their excerpt, (n, markers, 3) `poses`, and so on.
 
-    `is_first` marks a take's first frame.
+    `haste` is each one's speed over the usual. `bookend` is how far a take's first frame is from its last,
+    and infinite for the other frames.
     """
 
     rows: Indices
     poses: Array
     speeds: Array
-    is_first: Mask
+    haste: Array
+    bookend: Array
 
     @classmethod
     def of(cls, excerpt: Excerpt, names: tuple[str, ...]) -> "Candidates":
@@ -66,7 +68,10 @@ class Candidates:
         rows = np.unique(
             [clean[0], *calm[distinct_poses(excerpt.still[calm], _DISTINCT)], *sample_frames(calm, _EVEN)]
         )
-        return cls(rows, excerpt.still[rows], excerpt.speeds(rows), rows == first)
+        poses = excerpt.still[rows]
+        own = excerpt.speeds(rows)
+        bookend = np.where(rows == first, pose_distance(poses[0], excerpt.still[-1]), np.inf)
+        return cls(rows, poses, own, own / (np.median(speeds) + SAME_POSE), bookend)
 
     @classmethod
     def joined(cls, parts: list["Candidates"]) -> "Candidates":
@@ -134,13 +139,14 @@ def _shows_more(poses: Array, axes: Array, rom: RangeOfMotion) -> Mask:
 
 
 def _oddness(candidates: Candidates, rom: RangeOfMotion, problem: FrameProblem) -> Array:
-    """Score each candidate: low for a usual pose from which the others are easily reached."""
+    """Score each candidate: low for a calm, usual pose from which the others are easily reached."""
     moves = sample_frames(rom.poses, _POSES_TO_REACH) - candidates.poses[:, None]
     points = problem.rest + moves.reshape(-1, *problem.rest.shape)
     costs = problem.cost(points, problem.solve(points)).reshape(len(moves), -1).mean(1)
-    away = pose_distance(candidates.poses, rom.shape)
+    away = np.minimum(pose_distance(candidates.poses, rom.shape), candidates.bookend)
     usual = np.median(pose_distance(rom.poses, rom.shape)) + SAME_POSE
-    return np.log1p(costs) + _UNUSUAL * np.log1p(away / usual) - _HEAD_START * candidates.is_first
+    oddness = np.log1p(costs) + _UNUSUAL * np.log1p(away / usual) + _HASTY * np.log1p(candidates.haste)
+    return oddness - _HEAD_START * np.isfinite(candidates.bookend)
 
 
 def _efforts(poses: Array, stand_in: FrameProblem) -> Array:

@@ -9,6 +9,7 @@ from ...face.names.patterns import named_like
 from .priors import Priors
 
 _ALL_ROUND = 4  # markers: fewer may all lie on one lid or one lip, and say little of the middle
+_LEEWAY = 0.04  # of the markers' spread: names are not exact, so a smaller error is left to the binding
 _LOWER_LIP = 0.6  # of the jaw's greatest drop
 _FOLLOWS = 0.3  # of a shape's greatest drop: skin that goes this far goes with it
 
@@ -22,7 +23,9 @@ def follow_names(places: Array, names: tuple[str, ...], skin: Skin, priors: Prio
     if not known:
         return places
     heights, wanted = np.array(sorted(known)).T
-    return places + np.outer(np.interp(places[:, 2], heights, wanted - heights), [0, 0, 1])
+    leeway = _LEEWAY * np.linalg.norm(places.std(0))
+    rises = wanted - heights - np.clip(wanted - heights, -leeway, leeway)
+    return places + np.outer(np.interp(places[:, 2], heights, rises), [0, 0, 1])
 
 
 def allowed_skin(names: tuple[str, ...], skin: Skin, priors: Priors) -> Mask:
