@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import os
 import sys
 from collections.abc import Sequence
 
@@ -34,6 +35,9 @@ def _run(options: argparse.Namespace) -> int:
         options.run(options)
     except MienError as error:
         print("mien:", *str(error).splitlines(), file=sys.stderr)
+        return 1
+    except BrokenPipeError:  # whatever reads the output, such as `head`, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except MemoryError:
         print("mien: there is not enough memory for this; try a shorter take", file=sys.stderr)
