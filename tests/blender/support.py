@@ -109,7 +109,9 @@ def unmigrated(properties):
     pins = "version|problem|samples|action|change|digest"
     model = r"examples\[\d\]\.(action|character)|mien_model\.(data|use|summary|report|\w+_kind)$|\.offered$"
     rewritten = re.compile(rf"\.mien_result\.|\.mien_touch\.({pins})$|{model}")
-    return {path: value for path, value in properties.items() if not rewritten.search(path)}
+    return {
+        path: value for path, value in properties.items() if value is not None and not rewritten.search(path)
+    }
 
 
 def curve(head, shape):

@@ -8,6 +8,7 @@ from mien_blender.blend import versions
 from mien_blender.result import editing, playback
 from mien_blender.rig import skeleton
 from mien_blender.rig.characters import Character
+from mien_blender.samples import sample_scene
 from tests.blender.support import activate, import_weights, reopen, shapes
 from tests.blender.test_characters import WAVE, add, turned
 from tests.blender.test_linked import link_into_a_shot, local
@@ -120,3 +121,11 @@ def test_rigify_is_turned_by_its_controls():
     bpy.ops.wm.open_mainfile(filepath=str(public_data("characters/rigify.blend")))
     found = skeleton.joints(bpy.data.objects["Head"])
     assert [found[part].name for part in ("head", "left_eye", "right_eye")] == ["head", "eye.L", "eye.R"]
+
+
+def test_a_take_of_gaze_alone_turns_eye_bones(human, tmp_path):
+    head = sample_scene.select_character(bpy.context, "anime")
+    import_weights(tmp_path, eyeLookOutLeft=np.full(9, 0.8), eyeLookInRight=np.full(9, 0.8))
+    bpy.ops.mien.retarget()
+    bpy.context.scene.frame_set(5)
+    assert skeleton.joints(head)["left_eye"].matrix_basis.to_quaternion().angle > 0.05

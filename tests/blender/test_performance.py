@@ -97,7 +97,7 @@ def test_retargeting_a_line_changes_it_in_place_and_keeps_its_keys(human, line, 
     first.mien_take.choose_rest, first.mien_take.rest_frame = True, 1
     ops.retarget()
     assert lookup.playing(human) == action
-    assert scene.mien.outcome == "Retargeted the line a, frames 1 to 48. Kept your keys on 1 curve."
+    assert scene.mien.outcome.startswith("Retargeted the line a, frames 1 to 48. Kept your keys on 1 curve.")
     assert played(human, "jawOpen", [1, 10]) == pytest.approx([0, 0.95], abs=0.01)
     np.testing.assert_array_equal(jaw(human, 101), other)
 

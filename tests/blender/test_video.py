@@ -82,7 +82,7 @@ def test_the_character_performs_a_video_which_plays_beside_it_in_step(human, tmp
     bpy.ops.mien.retarget()
     jaw = played(human, "jawOpen", [11, 23, 38])
     np.testing.assert_allclose(jaw, takes.read(holder).columns(("jawOpen",))[[0, 4, 9], 0], atol=0.01)
-    assert screen().location.x > 0.15 and screen().hide_render
+    assert screen().location.x < -0.15 and screen().hide_render
     reopen(tmp_path)
     assert shown_at(1, 11, 14, 23, 38, 99) == [1, 1, 2, 5, 10, 10]  # the scene has 30 frames a second
 

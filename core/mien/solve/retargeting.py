@@ -7,6 +7,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, TypeVar
 
+import numpy as np
+
 from ..errors import listed
 from ..prepare.lost_frames import bridge_lost
 from ..progress import Progress, silent, within
@@ -121,8 +123,12 @@ class DirectRetargeter:
         rig = self.rig
         directed = direct_gaze(take, rig, settings.gaze) if settings.gaze else take
         shape_map = settings.shape_map or shape_map_for(directed.names, rig, settings.source_rig, progress)
+        if shape_map.links or not any(turn.any() for turn in directed.rotations.values()):
+            weights = apply_map(shape_map, directed, rig)
+        else:  # bones play all that it has
+            weights = replace(directed, names=rig.names, values=np.zeros((take.frames, len(rig.names))))
         return Solved(
-            keeping_notes(take, apply_map(shape_map, directed, rig)),
+            keeping_notes(take, weights),
             shape_map=shape_map,
             sources=take.names,
             warnings=unplayed(shape_map, take, rig),
