@@ -3,7 +3,7 @@
 import platform
 import re
 from collections.abc import Callable, Iterator
-from importlib.metadata import version
+from importlib import import_module
 from pathlib import Path
 
 import bpy
@@ -42,7 +42,8 @@ def report(context: Context) -> str:
 
 def _versions(context: Context) -> Iterator[str]:
     yield f"Mien {mien.__version__}, Blender {bpy.app.version_string}, {platform.platform(terse=True)}"
-    yield f"Python {platform.python_version()}, NumPy {version('numpy')}, SciPy {version('scipy')}"
+    numpy, scipy = (import_module(name).__version__ for name in ("numpy", "scipy"))
+    yield f"Python {platform.python_version()}, NumPy {numpy}, SciPy {scipy}"
     yield f"The scene runs at {timeline.rate(context.scene):g} frames a second."
 
 
@@ -56,7 +57,10 @@ def _character(context: Context) -> Iterator[str]:
         yield "Its controls have not been found yet."
         return
     yield words.summary(character, found)
-    yield from (f"{act.name.title()}: {check.doubt or 'passed'}" for act, check in found.acts.items())
+    yield from (
+        f"{act.name.replace('_', ' ').title()}: {check.doubt or 'passed'}"
+        for act, check in found.acts.items()
+    )
     yield from found.remarks
 
 

@@ -57,7 +57,7 @@ def test_shapes_that_no_marker_sees_stay_at_rest_and_are_reported(solved):
     assert {"tongueOut", "eyeLookUpLeft"} <= set(solved.fit.unseen)
     assert "jawOpen" not in solved.fit.unseen
     assert not solved.weights.columns(solved.fit.unseen).any()
-    assert solved.fit.unseen[0] in says(solved, "no marker sees")
+    assert says(solved, "no marker sees").endswith("the gaze, the tongue.")
 
 
 @pytest.mark.parametrize(

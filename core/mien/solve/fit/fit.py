@@ -12,6 +12,7 @@ from ...face.analysis import analyse_rig
 from ...face.checks import shortfalls
 from ...face.geometry.proxy import reference_face
 from ...face.geometry.skin import Skin, find_skin
+from ...face.names.vocabulary import GAZE
 from ...names import find_markers
 from ...progress import Progress, silent
 from ...rig import Rig
@@ -107,7 +108,8 @@ def _fit(actor: MarkerActor, rig: Rig, anchors: Mapping[str, int], progress: Pro
         fit = _fit_shapes(actor, reference_face(), *matched(reference_face(), to_stand_in(anchors, rig)))
         fit = _handed_over(fit, actor, rig, anchors)
     unseen = [name for name in fit.unseen if analyse_rig(rig).used[rig.names.index(name)]]
-    unseen = [f"Left at rest, as no marker sees them: {listed(unseen)}."] if unseen else []
+    parts = dict.fromkeys(map(_part_or_name, unseen))
+    unseen = [f"Left at rest, as no marker sees them: {listed(parts, 4)}."] if unseen else []
     return replace(fit, notes=(*notes, *fit.notes, *unseen))
 
 
@@ -167,3 +169,10 @@ def _pose_problem(match: Match, rig: Rig, priors: Priors, seen: Mask) -> FramePr
     problem = priors.problem(match.rest, basis, match.rom.trust(match.rest))
     problem = replace(problem, lips=lip_pairs(match.rom.names, match.rest, basis[priors.jaw].sum(0)))
     return calibrate(problem, match.rom.poses, priors)
+
+
+def _part_or_name(shape: str) -> str:
+    """Return what an animator calls a shape that markers seldom see."""
+    if GAZE.search(shape):
+        return "the gaze"
+    return "the tongue" if "tongue" in shape.lower() else shape
