@@ -37,11 +37,11 @@ def figures() -> Iterator[Figure]:
     )
     first, again, megabytes, gain, style, smoothing, pinned = in_a_new_blender(retarget)
     yield Figure(
-        f"{what}: first click to keyframes, times faster than it plays", _TAKE_SECONDS / first, at_least=30
+        f"{what}: first click to keyframes, times faster than it plays", _TAKE_SECONDS / first, at_least=60
     )
     yield Figure("The same: MB above Blender's own", megabytes, at_most=500)
     yield Figure(
-        "The same with the actor known, times faster than it plays", _TAKE_SECONDS / again, at_least=150
+        "The same with the actor known, times faster than it plays", _TAKE_SECONDS / again, at_least=350
     )
     yield Figure("The same: a change of gain shows after, ms", 1000 * gain, at_most=50)
     yield Figure("The same: a change of style shows after, ms", 1000 * style, at_most=50)

@@ -32,6 +32,9 @@ def started_blender() -> Any:
 def click_retarget(bpy: Any, head: Any) -> float:
     """Retarget as a click in a window does it. Returns the most MB held together with a background job."""
     from mien_blender import jobs
+
+    if "mien_blender.retarget.delivery" not in sys.modules:
+        jobs.warm_up()
     from mien_blender.retarget.delivery import Delivery
     from mien_blender.take import shoot
     from mien_blender.transaction import rollback

@@ -112,3 +112,14 @@ def test_a_reference_outlasts_renaming_and_undo(human):
     bpy.ops.ed.undo_push()
     bpy.ops.ed.undo()
     assert reference.get().name == "Human"
+
+
+def test_a_process_that_was_started_early_does_the_next_job_or_is_ended():
+    jobs.warm_up()
+    (early,) = jobs._spare
+    job = jobs.start("Import", partial(run_each, []))
+    assert job is early and job.result() == []
+    jobs.warm_up()
+    (unused,) = jobs._spare
+    jobs.stop()
+    assert unused.done

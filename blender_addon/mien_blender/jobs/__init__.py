@@ -7,7 +7,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -20,6 +20,7 @@ from mien.errors import MienError
 Work = Callable[..., Any]
 
 running: "Job | None" = None
+_spare: list["Job"] = []
 
 
 @dataclass(frozen=True)
@@ -33,13 +34,13 @@ class InBlender:
 
 
 class Job:
-    def __init__(self, title: str, work: Work) -> None:
-        self.title = title
-        self._started = time.monotonic()
+    """Work in a child process. One that has none yet loads the solve, and waits to be given some."""
+
+    def __init__(self, title: str, work: Work | None) -> None:
         self._scratch = tempfile.TemporaryDirectory(prefix="mien-", ignore_cleanup_errors=True)
         self._folder = Path(self._scratch.name)
-        with (self._folder / "work").open("wb") as file:  # streamed, so that a dense rig is never held twice
-            pickle.dump(work, file, pickle.HIGHEST_PROTOCOL)
+        if work is not None:
+            self.give(title, work)
         (self._folder / "progress").touch()
         (self._folder / "path").write_bytes(pickle.dumps(_search_path()))
         (self._folder / "package").write_text(__package__.rpartition(".")[0], "utf-8")
@@ -50,6 +51,15 @@ class Job:
             stdin=subprocess.PIPE,  # never written to: the child ends when it closes
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
+
+    def give(self, title: str, work: Work) -> None:
+        self.title = title
+        self._started = time.monotonic()
+        with (self._folder / "coming").open(
+            "wb"
+        ) as file:  # streamed, so that a dense rig is never held twice
+            pickle.dump(work, file, pickle.HIGHEST_PROTOCOL)
+        (self._folder / "coming").rename(self._folder / "work")
 
     @property
     def age(self) -> float:
@@ -101,11 +111,22 @@ def _with_own_profile(folder: Path) -> dict[str, str]:
     return kept | dict.fromkeys(("BLENDER_USER_RESOURCES", "TMPDIR", "TEMP"), str(folder / "profile"))
 
 
+def warm_up() -> None:
+    """Start the next job's process now, so that it loads SciPy while Blender does."""
+    with suppress(OSError):  # `start` will say why
+        _spare[:] = _spare or [Job("", None)]
+
+
 def start(title: str, work: Work) -> Job:
     global running
     try:
-        running = Job(title, work)
+        if _spare and not isinstance(work, InBlender):
+            running = _spare.pop()
+            running.give(title, work)
+        else:
+            running = Job(title, work)
     except OSError as error:
+        stop()
         raise MienError(f"{title} could not start in the background: {error}") from error
     return running
 
@@ -119,6 +140,7 @@ def wait_for(title: str, work: Work) -> Any:
 def stop() -> None:
     """End the running job, finished or not, and remove its files."""
     global running
-    if running is not None:
-        running.close()
-        running = None
+    for job in filter(None, (running, *_spare)):
+        job.close()
+    running = None
+    _spare.clear()

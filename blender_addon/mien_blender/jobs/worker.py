@@ -5,7 +5,9 @@ import pickle
 import shutil
 import sys
 import threading
+import time
 import traceback
+from importlib import import_module
 from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 from types import ModuleType
@@ -23,6 +25,10 @@ def main(folder: Path) -> None:
 
     use_one_thread()
     _import_add_on((folder / "package").read_text("utf-8"))
+    while not (folder / "work").exists():
+        import_module("mien.retarget.shoot")
+        import_module("mien.solve.direct")
+        time.sleep(0.01)
     try:
         with (folder / "work").open("rb") as file:
             work = pickle.load(file)

@@ -1,5 +1,6 @@
 """The Retarget buttons."""
 
+import sys
 from typing import TYPE_CHECKING
 
 from bpy.props import BoolProperty
@@ -25,12 +26,20 @@ class _Retargeting(LongStep):
         Character.ready(context)
 
     def request(self, context: Context, take_objects: list[Object], **ways: bool) -> jobs.Work:
+        if self.in_window and f"{__package__}.delivery" not in sys.modules:
+            jobs.warm_up()
         from .delivery import Delivery
 
-        self._delivery = Delivery(context, take_objects, **ways)
+        try:
+            self._delivery = Delivery(context, take_objects, **ways)
+        except MienError:
+            jobs.stop()
+            raise
         return self._delivery.request.work()
 
     def is_brief(self) -> bool:
+        if self._delivery.request.brief:
+            jobs.stop()  # one that was warming up
         return self._delivery.request.brief
 
     def conclude(self, report: "Report") -> str:
