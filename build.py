@@ -234,7 +234,7 @@ def test(scope: str = "one") -> None:
         files = [f"tests/blender/{path.name}" for path in sorted(ROOT.glob("tests/blender/test_*.py"))]
         parts = {
             "core": (python, "tests/core tests/samples"),
-            **{f"add-on {part + 1} of 3": (python, " ".join(files[part::3])) for part in range(3)},
+            **{f"add-on {part + 1} of 6": (python, " ".join(files[part::6])) for part in range(6)},
             "docs": (python, "tests/docs"),
         }
 

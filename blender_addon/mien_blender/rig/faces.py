@@ -52,7 +52,9 @@ class Face:
         return self.meshes[part] if part else "", int(self.kept[vertex]) - self.starts[part]
 
 
-# The character that was read last, by its head. A slider cannot wait for it to be read again.
+# The characters that were read last, by their heads. A slider cannot wait for one to be read again.
+_KEPT = 8
+_KEPT_BYTES = 2**27
 _last: dict[int, Face] = {}
 
 
@@ -65,7 +67,11 @@ def recall(character: Character, shapes: Sequence[str] = ()) -> Face:
 def read(character: Character) -> Face:
     """The character at rest, at its size in the scene. Its shapes are its keys, and poses of its controls."""
     before = _last.pop(character.head.session_uid, None)
-    _last.clear()
+    while _last and (
+        len(_last) >= _KEPT or sum(each.rig.deltas.nbytes for each in _last.values()) > _KEPT_BYTES
+    ):
+        del _last[next(iter(_last))]
+    known = [each.rig for each in (before, *_last.values()) if each]
     examined = probing.Examination(character)
     survey, geometry, meshes = examined.survey(), examined.geometry, examined.meshes
     ranges = shape_limits(character)
@@ -86,16 +92,14 @@ def read(character: Character) -> Face:
     limits = np.array(list(ranges.values()))
     rig = Rig(geometry.neutral, geometry.triangles, tuple(ranges), deltas, limits, roles, setup)
     standing = np.eye(4)
-    if before and _is_same(before.rig, rig):  # so it stands already
-        rig = before.rig
-    else:
+    if not any(_is_same(each, rig) for each in known):  # or it stands already
         standing[:3, :3] = standing_rotation(rig, geometry.likely_up)
     if not np.allclose(standing, np.eye(4)):
         for points in (rig.neutral, *rig.deltas):  # in place, since a second copy may not fit in memory
             points[:] = points @ standing[:3, :3].T.astype(np.float32)
         rig = replace(rig, setup=setup.moved(standing))
     _last[character.head.session_uid] = Face(
-        before.rig if before and _is_same(before.rig, rig) else rig,
+        next((each for each in known if _is_same(each, rig)), rig),  # with all that has been found of it
         tuple(map(identity.id_of, meshes)),
         geometry.starts,
         geometry.kept,
