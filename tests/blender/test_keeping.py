@@ -160,8 +160,10 @@ def test_renaming_loses_nothing(anime, take, tmp_path, what):
 def test_renaming_a_shape_of_the_teeth_stops_nothing(human, take):
     teeth = next(each for each in human.children if "jawOpen" in shapes(each))
     shapes(teeth)["jawOpen"].name = "Teeth Down"
-    np.testing.assert_allclose(played(human, "jawOpen", FRAMES), WAVE, atol=1e-5)
-    np.testing.assert_allclose(played(teeth, "Teeth Down", FRAMES), WAVE, atol=1e-5)
+    for _ in range(2):
+        np.testing.assert_allclose(played(human, "jawOpen", FRAMES), WAVE, atol=1e-5)
+        np.testing.assert_allclose(played(teeth, "Teeth Down", FRAMES), WAVE, atol=1e-5)
+        ops.retarget()
 
 
 def test_a_duplicate_of_the_character_goes_its_own_way(human, take):

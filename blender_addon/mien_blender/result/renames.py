@@ -12,11 +12,14 @@ def follow(character: Character) -> set[str]:
     lost: set[str] = set()
     renamed: dict[str, str] = {}
     changed = list(filter(identity.has_changed, character.shape_keys))
-    for keys in reversed(changed):  # the head has the last word
+    for keys in changed:
         before = identity.stamped_names(keys)
         now = identity.names(keys)
         lost |= before.keys() - now.keys()
-        renamed |= {name: now[own] for own, name in before.items() if now.get(own, name) != name}
+        # A shape that the head has too goes by the head's name for it.
+        ahead = character.shape_keys[: character.shape_keys.index(keys)]
+        named = now.keys() - {own for each in ahead for own in identity.names(each)}
+        renamed |= {name: now[own] for own, name in before.items() if own in named and now[own] != name}
     for keys in changed:
         identity.stamp(keys)
     if renamed and not character.head.library:
