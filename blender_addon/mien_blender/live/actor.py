@@ -110,7 +110,7 @@ def _add(rest: "Rest") -> Text:
     from ..take import actor_data
 
     block = actor_data.add(actor_at(rest))
-    block.mien_actor.origin = "From Set Rest, in the Live panel."
+    block.mien_actor.origin = "From Set Rest, in Takes > Live."
     return block
 
 

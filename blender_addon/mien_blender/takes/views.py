@@ -42,7 +42,7 @@ def draw_views(context: Context, layout: UILayout) -> None:
     for switch in ("still", "lines", "over"):
         row.prop(view, switch, toggle=True)
     if not labelled and (view.still or view.lines or view.over):
-        ui.paragraphs(context, layout, ["Label the markers first, in Clean Up."], icon="INFO")
+        ui.paragraphs(context, layout, ["Label the markers first, in Takes > Clean Up."], icon="INFO")
     elif view.over and take_object.visible_get() and not MienPlacing.of(take_object).over:
         ui.paragraphs(context, layout, ["Retarget to give the markers their places."], icon="INFO")
 
