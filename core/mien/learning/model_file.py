@@ -1,4 +1,4 @@
-"""The `.mien` file: a zip of a JSON header and plain arrays, with no pickle (docs/methods/model-file.md)."""
+"""The `.mien` file: a zip of a JSON header and arrays, with no pickle (docs/reference/model-file.md)."""
 
 import io
 from dataclasses import asdict, fields

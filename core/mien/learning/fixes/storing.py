@@ -1,4 +1,4 @@
-"""A lesson as a part of a model's file (docs/methods/model-file.md)."""
+"""A lesson as a part of a model's file (docs/reference/model-file.md)."""
 
 from typing import Any
 
