@@ -21,7 +21,7 @@ from mien.speech.sound import ANALYSIS_RATE
 from .data import weights
 from .measure import Figure, over_seeds, peak_bytes, processor_seconds
 from .noises import gusts, hiss, knocks, music, over
-from .voices import SHUT, VARIATIONS, Lips, SpokenLine, at_rate, lines_and_lips, measured_lines
+from .voices import SHUT, VARIATIONS, LipMeasures, SpokenLine, at_rate, lines_and_lips, measured_lines
 
 _LEAST = {"sensors": 0.77, "iphone": 0.66, "natural": 0.6, "acted": 0.68}
 _APART = 0.006  # metres
@@ -39,11 +39,11 @@ def figures() -> Iterator[Figure]:
         yield from _against_rhubarb(rhubarb, measured or {"synthetic": lines}, lips)
 
 
-def _played(audio: AudioTake, lips: Lips, words: str = "") -> WeightTake:
+def _played(audio: AudioTake, lips: LipMeasures, words: str = "") -> WeightTake:
     return weights(retarget_take(audio, lips.rig, None, Settings(lip_sync=LipSync(transcript=words))).take)
 
 
-def _gaps(lines: list[SpokenLine], lips: Lips) -> list[Array]:
+def _gaps(lines: list[SpokenLine], lips: LipMeasures) -> list[Array]:
     return [lips.at(_played(line.audio, lips), line.times)[0] for line in lines]
 
 
@@ -51,7 +51,7 @@ def _correlation(lines: list[SpokenLine], gaps: list[Array]) -> float:
     return float(np.mean([np.corrcoef(gap, line.gap)[0, 1] for line, gap in zip(lines, gaps, strict=True)]))
 
 
-def _accuracy(measured: dict[str, list[SpokenLine]], lips: Lips) -> Iterator[Figure]:
+def _accuracy(measured: dict[str, list[SpokenLine]], lips: LipMeasures) -> Iterator[Figure]:
     when_shut: list[float] = []
     for kind, lines in measured.items():
         gaps = _gaps(lines, lips)
@@ -69,7 +69,9 @@ def _accuracy(measured: dict[str, list[SpokenLine]], lips: Lips) -> Iterator[Fig
         yield Figure("Share of shut frames whose real lips are over 6 mm apart", share, at_most=0.2)
 
 
-def _in_worse_sound(unseen: list[SpokenLine], worded: list[SpokenLine], lips: Lips) -> Iterator[Figure]:
+def _in_worse_sound(
+    unseen: list[SpokenLine], worded: list[SpokenLine], lips: LipMeasures
+) -> Iterator[Figure]:
     """Yield the gap's figure for the `unseen` lines, and the closures' for those whose words are known."""
     for name, (vary, seeds) in {"as recorded": (lambda line, _: line, 1), **VARIATIONS}.items():
         rows = []
@@ -84,7 +86,7 @@ def _in_worse_sound(unseen: list[SpokenLine], worded: list[SpokenLine], lips: Li
             yield over_seeds(f"Sound {name}: {measure}", values)
 
 
-def _in_pauses(audio: AudioTake, lips: Lips) -> Iterator[Figure]:
+def _in_pauses(audio: AudioTake, lips: LipMeasures) -> Iterator[Figure]:
     padded = replace(audio, samples=np.pad(audio.samples, (0, round(4 * audio.rate))))
     pause, rng = np.arange(audio.duration + 0.3, padded.duration, 0.02), np.random.default_rng(1)
     noisy = [over(padded, noise, 10, rng) for noise in (hiss, gusts, knocks, music)]
@@ -92,7 +94,7 @@ def _in_pauses(audio: AudioTake, lips: Lips) -> Iterator[Figure]:
     yield over_seeds("Share of a pause with the lips apart, in four noises 10 dB down", shares, at_most=0.1)
 
 
-def _life(audio: AudioTake, lips: Lips) -> Iterator[Figure]:
+def _life(audio: AudioTake, lips: LipMeasures) -> Iterator[Figure]:
     face = _played(audio, lips)
     brow, lid = (
         next(i for i, name in enumerate(face.names) if part in name) for part in ("InnerUp", "Blink")
@@ -103,7 +105,7 @@ def _life(audio: AudioTake, lips: Lips) -> Iterator[Figure]:
     yield Figure("Standard deviation of the nod, degrees", np.degrees(face.rotations["head"][:, 0].std()))
 
 
-def _cost(lines: list[SpokenLine], lips: Lips) -> Iterator[Figure]:
+def _cost(lines: list[SpokenLine], lips: LipMeasures) -> Iterator[Figure]:
     speech = np.concatenate([at_rate(line.audio, 48_000).samples for line in lines]).astype(np.float32)
     takes = {
         seconds: AudioTake(np.resize(speech, seconds * 48_000), rate=48_000) for seconds in (10, 100, 300)
@@ -125,7 +127,9 @@ def _cost(lines: list[SpokenLine], lips: Lips) -> Iterator[Figure]:
     )
 
 
-def _against_rhubarb(command: str, measured: dict[str, list[SpokenLine]], lips: Lips) -> Iterator[Figure]:
+def _against_rhubarb(
+    command: str, measured: dict[str, list[SpokenLine]], lips: LipMeasures
+) -> Iterator[Figure]:
     every = [line.audio for lines in measured.values() for line in lines]
     start = time.perf_counter()
     cues = {audio: _rhubarb(command, audio) for audio in every}

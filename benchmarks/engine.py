@@ -22,7 +22,7 @@ Poses = dict[str, list[Array]]  # by clip: the (vertices, 3) of all its meshes, 
 
 
 @dataclass(frozen=True)
-class Played:
+class EnginePlayback:
     """The validator's `errors`, and each clip's length and poses in three.js."""
 
     errors: list[str]
@@ -30,7 +30,7 @@ class Played:
     poses: Poses
 
 
-def in_three_js(path: Path, times: Sequence[float]) -> Played:
+def in_three_js(path: Path, times: Sequence[float]) -> EnginePlayback:
     """Play a file's clips. The first call installs the packages."""
     if not (_FOLDER / "node_modules/.package-lock.json").exists():
         install = ["install", "--prefix", str(_FOLDER), "--no-save", "--no-audit", "--ignore-scripts"]
@@ -43,7 +43,9 @@ def in_three_js(path: Path, times: Sequence[float]) -> Played:
         name: [np.frombuffer(base64.b64decode(each), np.float32).reshape(-1, 3) for each in clip["poses"]]
         for name, clip in found["clips"].items()
     }
-    return Played(found["errors"], {name: clip["seconds"] for name, clip in found["clips"].items()}, poses)
+    return EnginePlayback(
+        found["errors"], {name: clip["seconds"] for name, clip in found["clips"].items()}, poses
+    )
 
 
 def in_blender(path: Path, times: Sequence[float]) -> Poses:

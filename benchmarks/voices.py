@@ -47,7 +47,7 @@ class SpokenLine:
     video: Path | None = None
 
 
-class Lips:
+class LipMeasures:
     """Measures a rig's mouth, in metres more than at rest."""
 
     def __init__(self, rig: Rig, vertices: list[int] | None = None) -> None:
@@ -79,11 +79,11 @@ class Lips:
         return np.append(np.mean(rows, axis=0), np.mean(shut))
 
 
-def lines_and_lips() -> tuple[list[SpokenLine], Lips]:
+def lines_and_lips() -> tuple[list[SpokenLine], LipMeasures]:
     """Real speakers and the ICT head; or without the public data, the samples' voice and head."""
     if _LINES.exists():
-        return real_lines(), Lips(read_rig(ICT), ICT_LIPS)
-    lips = Lips(read_rig(sample_path("human.npz")))
+        return real_lines(), LipMeasures(read_rig(ICT), ICT_LIPS)
+    lips = LipMeasures(read_rig(sample_path("human.npz")))
     return synthetic_lines(lips), lips
 
 
@@ -112,7 +112,7 @@ def measured_lines() -> dict[str, list[SpokenLine]]:
     return lines
 
 
-def synthetic_lines(lips: Lips) -> list[SpokenLine]:
+def synthetic_lines(lips: LipMeasures) -> list[SpokenLine]:
     """The samples' formant synthesiser, with the mouth that its script gives."""
     rng, lines = np.random.default_rng(1), []
     for words in filter(str.strip, scripts.SPEECH_TRAIN.split("_")):

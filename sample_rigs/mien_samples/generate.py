@@ -12,7 +12,7 @@ from mien.storage import replacing
 from mien.take import Take
 
 from .heads.anime import anime
-from .heads.character import Character
+from .heads.character import SampleCharacter
 from .heads.creature import creature
 from .heads.human import actor, human
 from .takes import scripts
@@ -27,7 +27,7 @@ _ANIMATION_RATE = 30
 _TEMPOS = {"happy": 1.12, "angry": 0.9}
 
 
-def characters() -> dict[str, Character]:
+def characters() -> dict[str, SampleCharacter]:
     """Build the sample characters, by file name."""
     return {"human.npz": human(), "creature.npz": creature(), "anime.npz": anime()}
 

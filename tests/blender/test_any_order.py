@@ -46,7 +46,7 @@ class Session:
     gains: dict = field(default_factory=lambda: dict.fromkeys(KEYED, 1.0))
 
 
-class Artist:
+class RandomArtist:
     def __init__(self, seed, folder):
         self.random, self.folder, self.state = random.Random(seed), folder, Session()
         self.history, self.count = [], 0
@@ -226,7 +226,7 @@ MOVES = [
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_no_work_changes_unasked(seed, tmp_path):
-    artist, done = Artist(seed, tmp_path), []
+    artist, done = RandomArtist(seed, tmp_path), []
     for _ in range(STEPS):
         done.append(artist.random.choice(MOVES))
         try:

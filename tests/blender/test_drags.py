@@ -137,7 +137,7 @@ def test_either_iris_turns_both_eyes_by_shapes_with_one_pin(head):
     assert [pin.name for pin in owners.touch_of(head).pins] == ["Gaze"]
 
 
-class Eyes:
+class BoneEyes:
     """The anime sample, whose eyes are to be turned by their bones."""
 
     def __init__(self):
@@ -165,7 +165,7 @@ class Eyes:
 
 @pytest.fixture
 def eyes(human):
-    return Eyes()
+    return BoneEyes()
 
 
 @pytest.mark.parametrize("beneath", ["nothing", "a take", "the artist's keys"])

@@ -20,13 +20,13 @@ _AGAIN = "Retarget again to see the difference"
 clicked: list[Vector] = []  # in the world, while the face is being located
 
 
-class _OnCharacter(Step):
+class _CharacterStep(Step):
     @classmethod
     def require(cls, context: Context) -> None:
         Character.ready(context)
 
 
-class _OnAct(_OnCharacter):
+class _OnAct(_CharacterStep):
     act: EnumProperty(name="Act", items=_ACTS)
 
 
@@ -77,7 +77,7 @@ class MIEN_OT_store_act(_OnAct):
         return f"Stored your {Act[self.act].label}. {_AGAIN}"
 
 
-class MIEN_OT_stop_posing(_OnCharacter):
+class MIEN_OT_stop_posing(_CharacterStep):
     """Put the face back as it was, and store nothing"""
 
     bl_idname = "mien.stop_posing"
@@ -90,7 +90,7 @@ class MIEN_OT_stop_posing(_OnCharacter):
         choosing.end_posing(Character.ready(context))
 
 
-class MIEN_OT_locate_face(Eyedropper, _OnCharacter):
+class MIEN_OT_locate_face(Eyedropper, _CharacterStep):
     """Show Mien where the face is, with five clicks from the front: its eyes, mouth corners and chin"""
 
     bl_idname = "mien.locate_face"

@@ -23,7 +23,7 @@ from ..rig import drivers, face_bones, joints, skeleton
 from ..rig.characters import Character
 from .cast import Joints, members, with_holders
 from .choices import Cut
-from .surfaces import Surface, Unsteady
+from .surfaces import ExportedMesh, Unsteady
 
 TOLERANCE = 0.5e-3  # metres
 # Both leave room for the frames that were not looked at.
@@ -45,17 +45,17 @@ class Clip:
 
 
 @dataclass
-class Recording:
+class BakedClips:
     """Clips by name. `misses` has, for each surface, how far in metres it strays from Blender's."""
 
     skeleton: Skeleton
-    surfaces: list[Surface]
+    surfaces: list[ExportedMesh]
     clips: dict[str, Clip]
     misses: list[float]
     notes: list[str]
 
 
-def record(character: Character, cuts: list[Cut], body: bool, progress: Progress) -> Recording:
+def record(character: Character, cuts: list[Cut], body: bool, progress: Progress) -> BakedClips:
     """Return the clips, by their titles. It leaves the open file unfit for anything else."""
     cast = members(character)
     _show_only(character, cast)
@@ -80,14 +80,14 @@ class _Recorder:
         self._spans = {cut.title: cut.frames or lines.span(self._play(cut.title)) for cut in cuts}
         self._play(cuts[0].title)
         with _at_rest(character):
-            surfaces = [Surface(character.context, each, self._joints) for each in cast]
+            surfaces = [ExportedMesh(character.context, each, self._joints) for each in cast]
             self._rests = self._joints.places(character.context.evaluated_depsgraph_get())
         self._surfaces = [each for each in surfaces if len(each.data.polygons)]
         self._skeleton = self._joints.skeleton(self._rests)
         self._known: dict[tuple[int, Clip, int], Array] = {}  # shortfalls, since subdividing is slow
         self._moments = [(name, row) for name, span in self._spans.items() for row in range(len(span))]
 
-    def record(self, progress: Progress) -> Recording:
+    def record(self, progress: Progress) -> BakedClips:
         clips = self._follow(within(progress, 0, 0.3))
         every = range(len(self._surfaces))
         tried = self._shortfalls(clips, every, _TRIED, within(progress, 0.3, 0.4))
@@ -102,7 +102,7 @@ class _Recorder:
             misses |= self._correct(clips, shapes, within(progress, 0.6, 1))
             names = listed(self._surfaces[number].name for number in astray)
             notes.append(f"Added corrective shapes to {names}, for what an engine's bones cannot do.")
-        return Recording(self._skeleton, self._surfaces, clips, list(misses.values()), notes)
+        return BakedClips(self._skeleton, self._surfaces, clips, list(misses.values()), notes)
 
     def _follow(self, progress: Progress) -> dict[str, Clip]:
         """Return the clips as the joints and the meshes' own shapes play them."""
@@ -180,7 +180,7 @@ class _Recorder:
         return result
 
 
-def _add_correctives(surface: Surface, deltas: Array) -> None:
+def _add_correctives(surface: ExportedMesh, deltas: Array) -> None:
     """Add shapes with names that no other export's have, since its clips would not fit them."""
     mark = zlib.crc32(deltas.tobytes()) % 2**16
     surface.shapes += [f"Corrective_{mark:04x}_{number + 1:02d}" for number in range(len(deltas))]

@@ -11,7 +11,7 @@ from mathutils import Matrix
 
 from mien.arrays import Array
 from mien.clips.checking import STILL, Contents
-from mien.clips.gltf import Channels, Glb
+from mien.clips.gltf import ClipChannels, Glb
 from mien.clips.skeleton import PARTS, SCALE, TRANSLATION
 from mien.errors import MienError
 from mien.result.keys import straight_keys
@@ -19,8 +19,8 @@ from mien.result.keys import straight_keys
 from ..blend import fcurves, timeline, versions
 from ..blend.reports import reason
 from . import textures
-from .recording import Recording
-from .surfaces import Surface
+from .recording import BakedClips
+from .surfaces import ExportedMesh
 
 NAME = "Mien Clips"  # of the scene. It stands in both formats, and so marks a file as Mien's
 _ATTRIBUTES = {"translation": "location", "rotation": "rotation_quaternion", "scale": "scale"}
@@ -43,7 +43,7 @@ Curves = dict[tuple[str, int], Array]
 class Stage:
     """The open scene, emptied and filled with the recording's character."""
 
-    def __init__(self, context: Context, recording: Recording) -> None:
+    def __init__(self, context: Context, recording: BakedClips) -> None:
         self._scene = context.scene
         self._recording = recording
         self._at_rest: bytes | None = None
@@ -119,7 +119,7 @@ class Stage:
         bpy.ops.object.mode_set(mode="OBJECT")
         return rig, names
 
-    def _add_mesh(self, surface: Surface) -> Object:
+    def _add_mesh(self, surface: ExportedMesh) -> Object:
         """Return it as a child of the armature, in that one's own space."""
         skin, data = surface.skin, surface.data
         inward = np.linalg.inv(self._recording.skeleton.rests[0])
@@ -168,10 +168,10 @@ class Stage:
             self._meshes[number].data.shape_keys.key_blocks[column + 1].value = value
         return np.flatnonzero(moves).tolist()
 
-    def _channels(self, name: str) -> Channels:
+    def _channels(self, name: str) -> ClipChannels:
         clip = self._recording.clips[name]
         meshes = zip(self._meshes, clip.weights, self._keyed_shapes, strict=True)
-        return Channels(
+        return ClipChannels(
             np.arange(len(clip.frames)) / timeline.rate(self._scene),
             {
                 (self._bones[joint], part): clip.keys[:, joint, PARTS[part]]

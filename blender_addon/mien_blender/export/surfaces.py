@@ -10,7 +10,7 @@ import numpy as np
 from bpy.types import Context, Depsgraph, Mesh, Object, ShapeKey
 
 from mien.arrays import Array
-from mien.clips.skin import Skin, strongest
+from mien.clips.skin import SkinnedMesh, strongest
 from mien.errors import MienError
 
 from ..rig.geometry import triples
@@ -55,7 +55,7 @@ class Unsteady(Exception):
         return f"{mesh.name} is without its {cause.name} modifier, which changes its faces as it moves."
 
 
-class Surface:
+class ExportedMesh:
     """An `original` object, read while its armatures are at rest: as plain `data`, and as a `skin`."""
 
     def __init__(self, context: Context, original: Object, joints: Joints) -> None:
@@ -78,7 +78,7 @@ class Surface:
             is_plain = block.relative_key == keys.reference_key
             base = neutral if is_plain else self._points_of(context, block.relative_key)
             delta[:] = self._points_of(context, block) - base
-        self.skin = Skin(neutral, deltas, *strongest(list(self._influences(joints))))
+        self.skin = SkinnedMesh(neutral, deltas, *strongest(list(self._influences(joints))))
 
     def points(self, graph: Depsgraph) -> Array:
         """Return (vertices, 3) in the world, as Blender shows them now."""

@@ -30,7 +30,7 @@ from .. import hooks
 from ..blend import animation, fcurves, groups, overrides, stored, timeline, versions
 from ..blend.properties import MienScene, is_take
 from ..result import actions, body, lines, making, playback, shape_pins
-from ..result.layout import Layout, Slot, own_role
+from ..result.layout import CurveLayout, Slot, own_role
 from ..result.motions import Motions
 from ..result.properties import VERSION, MienResult
 from ..result.result import Result
@@ -117,7 +117,9 @@ def _upgrade(character: Character, action: Action) -> list[tuple[Action, Action 
     return [(parts[role], _beneath(parts[role])) for role in fresh]
 
 
-def _parts(character: Character, action: Action, old: dict[str, Any]) -> tuple[Layout, dict[str, Action]]:
+def _parts(
+    character: Character, action: Action, old: dict[str, Any]
+) -> tuple[CurveLayout, dict[str, Action]]:
     """Return the layout, and the action that played each role in this result."""
     is_playing = action in map(animation.playing, characters.players(character.head))
     apart = [
@@ -128,7 +130,7 @@ def _parts(character: Character, action: Action, old: dict[str, Any]) -> tuple[L
         and (own := animation.playing(each.data.shape_keys)) != action
         and _is_pinned(own)
     ]
-    layout = Layout(character, apart)
+    layout = CurveLayout(character, apart)
     if not layout.face.owners:
         raise MienError("nothing is left to key")
     first = layout.role_of(
@@ -153,7 +155,7 @@ def _parts(character: Character, action: Action, old: dict[str, Any]) -> tuple[L
     } | {first: action}
 
 
-def _turned_joints(layout: Layout, role: str, action: Action) -> list[Any]:
+def _turned_joints(layout: CurveLayout, role: str, action: Action) -> list[Any]:
     records = _turn_records(action)
     own = [joint for joint in layout.joints.values() if layout.role_of(joint.id_data) == role]
     if records or not _TURNS_OF_1_0.search(action.name) or not own:
@@ -166,7 +168,7 @@ def _note_joints(result: Result, role: str) -> None:
     """Note the rest of each joint that the action turns, and the artist's own curves beneath those."""
     part = result.parts[role]
     owner = result.owners(role)[0]
-    covered = body.Body()
+    covered = body.BodyAnimation()
     for joint in _turned_joints(result.layout, role, part):
         old = _turn_records(part).get(joints.path(joint))
         noted = part.mien_part.joints.add()

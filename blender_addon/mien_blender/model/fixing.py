@@ -18,7 +18,7 @@ from ..rig import faces, probing
 from ..rig.characters import Character
 from . import current, line_work, listing
 from .line_work import EASE, LineWork
-from .listing import Row
+from .listing import FixRow
 from .properties import MienLearnt
 
 _SUGGESTIONS = 12  # through which another click goes on, where a frame is right already
@@ -72,7 +72,9 @@ def mark_right(context: Context, start: int, end: int) -> None:
             block = stored.keep("Right", draft_to_bytes(Draft.of(weights)))
             first, last = work.seconds(int(rows[0])), work.seconds(int(rows[-1]))
             frame = int(work.frames[rows[0]])
-            marked.append(Row("RANGE", work.line.take.name, frame, work.family, first, last, weights=block))
+            marked.append(
+                FixRow("RANGE", work.line.take.name, frame, work.family, first, last, weights=block)
+            )
     if not marked:
         raise MienError(f"no take plays from frame {start} to {end}")
     learnt = character.head.mien_learnt
@@ -121,13 +123,13 @@ def go_to(context: Context, index: int) -> None:
     timeline.go_to(context.scene, work.line.start + row.seconds * work.result.record.rate)
 
 
-def _row(rows: list[Row], index: int) -> Row:
+def _row(rows: list[FixRow], index: int) -> FixRow:
     if not 0 <= index < len(rows):
         raise MienError("choose a fix in the list")
     return rows[index]
 
 
-def _work_of(character: Character, row: Row) -> LineWork:
+def _work_of(character: Character, row: FixRow) -> LineWork:
     """Return the line that has a row. A performance may have its take more than once."""
     works = [work for work in line_work.of_character(character) if work.family == row.family]
     if not works:
@@ -143,7 +145,7 @@ def _playing(character: Character) -> list[LineWork]:
     return works
 
 
-def _listed(work: LineWork) -> list[tuple[Row, range]]:
+def _listed(work: LineWork) -> list[tuple[FixRow, range]]:
     """Return each row of the list that is of this line's take, with its rows of the draft."""
     own = listing.rows_of(MienLearnt.of(work.result.character.head))
     return [

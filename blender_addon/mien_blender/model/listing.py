@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Row:
+class FixRow:
     """A `MienFix`, apart from Blender."""
 
     kind: str
@@ -38,11 +38,13 @@ class Row:
     weights: Text | None = None
 
 
-def rows_of(learnt: MienLearnt) -> list[Row]:
-    return [Row(**{each.name: getattr(fix, each.name) for each in fields(Row)}) for fix in learnt.listed]
+def rows_of(learnt: MienLearnt) -> list[FixRow]:
+    return [
+        FixRow(**{each.name: getattr(fix, each.name) for each in fields(FixRow)}) for fix in learnt.listed
+    ]
 
 
-def write(learnt: MienLearnt, rows: Iterable[Row]) -> None:
+def write(learnt: MienLearnt, rows: Iterable[FixRow]) -> None:
     """Have these rows listed, in order. An override cannot drop a row of its library, so that is blanked."""
     rows = sorted(rows, key=lambda row: (row.kind == "SAVED", row.take, row.frame))
     if rows == rows_of(learnt):
@@ -53,19 +55,19 @@ def write(learnt: MienLearnt, rows: Iterable[Row]) -> None:
         overrides.remove(learnt.fixes, index)
     for index, row in enumerate(rows):
         fix = learnt.fixes[index] if index < len(learnt.fixes) else learnt.fixes.add()
-        for each in fields(Row):
+        for each in fields(FixRow):
             setattr(fix, each.name, getattr(row, each.name))
     for block in blocks:
         stored.discard(block)
 
 
-def saved_rows(model: "Model") -> list[Row]:
+def saved_rows(model: "Model") -> list[FixRow]:
     """Return a row for each fix that a model carries."""
     places = (place for each in model.lessons for place in each.fixed.among(~each.fixed.approved).places)
-    return [Row("SAVED", take, frame) for take, frame in dict.fromkeys(places)]
+    return [FixRow("SAVED", take, frame) for take, frame in dict.fromkeys(places)]
 
 
-def find(character: Character, works: Sequence[LineWork], everything: bool = True) -> list[Row]:
+def find(character: Character, works: Sequence[LineWork], everything: bool = True) -> list[FixRow]:
     """Return the character's rows, with the edits that these lines have now.
 
     If they are `everything` that it has, then rows of other takes go; but not those that were taught, and
@@ -97,11 +99,11 @@ def follow_pins(result: Result) -> None:
         write(result.character.head.mien_learnt, find(result.character, works, everything=False))
 
 
-def _outlives(row: Row) -> bool:
+def _outlives(row: FixRow) -> bool:
     return row.kind == "SAVED" or bool(row.taught_as and not take_of(row.family))
 
 
-def _edits(work: LineWork, before: Sequence[Row]) -> list[Row]:
+def _edits(work: LineWork, before: Sequence[FixRow]) -> list[FixRow]:
     """Return a row for each frame with pins or a keyed pose, which goes on from the nearest of `before`."""
     _propose(work)
     keyed = np.array(list(work.poses), int)
@@ -114,7 +116,7 @@ def _edits(work: LineWork, before: Sequence[Row]) -> list[Row]:
     for frame in frames:
         seconds, pins = work.seconds(frame), work.pins.get(frame, [])
         near = (each for each in left if abs(each.seconds - seconds) <= LEAST_APART)
-        row = same.get(frame) or next(near, Row("EDIT", "", 0, work.family))
+        row = same.get(frame) or next(near, FixRow("EDIT", "", 0, work.family))
         said = {pin.meant for pin in pins}
         meant = said.pop() if len(said) == 1 and said != {""} else row.meant
         notes = [pin.meaning == "NOTE" for pin in pins]

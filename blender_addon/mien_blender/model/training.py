@@ -29,7 +29,7 @@ from ..rig.characters import Character
 from ..take import actor_data, actors, shoot, takes
 from . import current, example_reading, keeping, line_work, listing
 from .line_work import EASE, LineWork
-from .listing import Row
+from .listing import FixRow
 from .properties import MienExample, MienLearnt, selected_head, take_of
 
 Trained = tuple[mien.Model, list[Array | None]]
@@ -45,7 +45,7 @@ class Training:
     def __init__(self, context: Context) -> None:
         self.warnings: list[str] = []
         self._head: stored.Ref | None = None
-        self._saved: list[Row] | None = None  # the rows of a model that is gone on from for the first time
+        self._saved: list[FixRow] | None = None  # the rows of a model that is gone on from for the first time
         self._names: dict[str, str] = {}  # of each take whose fixes are learnt, by its family
         self._drafts: list[str] = []  # the token of each line that is playing
         settings = context.scene.mien_model
@@ -143,7 +143,7 @@ def _were_recorded_apart(items: Sequence[MienExample]) -> bool:
     return any(not math.isclose(*pair, rel_tol=_SAME_LENGTH) for pair in lengths)
 
 
-def _teaches(work: LineWork, rows: Sequence[Row], items: Sequence[MienExample], align: bool) -> bool:
+def _teaches(work: LineWork, rows: Sequence[FixRow], items: Sequence[MienExample], align: bool) -> bool:
     """Say whether a line is to be learnt from. All that was done to the example of a style is that style."""
     own = [item for item in items if item.target == "ACTION" and shoot.family(item.take) == work.family]
     own = [item for item in own if MienResult.of(item.action).lines]
@@ -152,7 +152,7 @@ def _teaches(work: LineWork, rows: Sequence[Row], items: Sequence[MienExample], 
     return bool(own) or any(row.family == work.family for row in rows)
 
 
-def _example(work: LineWork, rows: Sequence[Row]) -> mien.Example:
+def _example(work: LineWork, rows: Sequence[FixRow]) -> mien.Example:
     """Return a line's ticked fixes, its notes, and the frames that are right."""
     own = [row for row in rows if row.family == work.family]
     edits = {work.row_at(row.seconds): row for row in own if row.kind == "EDIT"}
@@ -177,7 +177,7 @@ def _example(work: LineWork, rows: Sequence[Row]) -> mien.Example:
     )
 
 
-def _noted(work: LineWork, edits: dict[int, Row]) -> Mask:
+def _noted(work: LineWork, edits: dict[int, FixRow]) -> Mask:
     """Return (rows,): which are within the reach of a note, or of a fix that is switched off."""
     silent = {frame for frame, row in edits.items() if row.is_note or not row.use}
     spans = [Kept(frame, frame, EASE * work.draft.rate) for frame in silent]
@@ -186,7 +186,7 @@ def _noted(work: LineWork, edits: dict[int, Row]) -> Mask:
     return reached(spans, work.draft.frames)
 
 
-def _approved(work: LineWork, ranges: Sequence[Row], noted: Mask) -> mien.WeightTake | None:
+def _approved(work: LineWork, ranges: Sequence[FixRow], noted: Mask) -> mien.WeightTake | None:
     """Return the weights as they were when they were marked as right, with the artist's work on them."""
     right = np.full(work.solved.shape, np.nan)
     for row in ranges:
@@ -203,7 +203,7 @@ def _approved(work: LineWork, ranges: Sequence[Row], noted: Mask) -> mien.Weight
     return approved
 
 
-def _earlier(learnt: MienLearnt, rows: Sequence[Row]) -> tuple[mien.Model | None, list[Row] | None]:
+def _earlier(learnt: MienLearnt, rows: Sequence[FixRow]) -> tuple[mien.Model | None, list[FixRow] | None]:
     """Return the model to go on from, with just its ticked fixes; and its rows, if it is a new one.
 
     That is the one that was loaded. Once a take that taught is deleted, only the latest model has its fixes.
@@ -238,7 +238,7 @@ def _solve_settings(
     return {"smoothing": smoothing, "actor": actor_data.at_rest(character.scene, longest)}
 
 
-def _with_conflicts(rows: Sequence[Row], model: mien.Model) -> list[Row]:
+def _with_conflicts(rows: Sequence[FixRow], model: mien.Model) -> list[FixRow]:
     """Return the rows, of which each that contradicts another names that."""
     others = {}
     for lesson in model.lessons:
@@ -265,7 +265,7 @@ def _update(character: Character, model: mien.Model, layers: dict[str, Array | N
     return [_RETARGET] * (model.improves and len(new) < len(works))
 
 
-def _kept(work: LineWork, layer: Array, ranges: Sequence[Row]) -> Array:
+def _kept(work: LineWork, layer: Array, ranges: Sequence[FixRow]) -> Array:
     """Return a new layer for the draft, in which fixed and right frames are as they were."""
     ids, own = work.result.face.shape_ids, tuple(work.line.shapes.split("\n"))
     right = [

@@ -16,7 +16,7 @@ from ..blend import animation, fcurves, versions
 from ..rig import addresses, joints
 from ..transaction import journal
 from . import body, lookup, playback, shape_pins
-from .body import Body
+from .body import BodyAnimation
 from .layout import Slot
 from .motions import Motions
 from .result import Result
@@ -71,7 +71,7 @@ def _solve_pins(result: Result, motions: Motions, pins: Pins, changed: bool) -> 
     return False
 
 
-def _write(result: Result, motions: Motions, bodies: dict[str, Body], hold: bool) -> bool:
+def _write(result: Result, motions: Motions, bodies: dict[str, BodyAnimation], hold: bool) -> bool:
     """Bring each action that plays up to date. Returns whether any curve of the face changed."""
     changed = False
     for role in dict.fromkeys([*result.layout.owners, *result.parts]):

@@ -22,7 +22,7 @@ Place = tuple[str, int]
 
 
 @dataclass
-class Body:
+class BodyAnimation:
     """Its `curves`, and the artist's action that it came from, with its checksum then."""
 
     curves: dict[Place, CurveCopy] = field(default_factory=dict)
@@ -38,21 +38,21 @@ class Body:
         return f"{total:08x}"
 
 
-def copy_from(action: Action, owner: ID, leaving: Collection[Place] = ()) -> Body:
+def copy_from(action: Action, owner: ID, leaving: Collection[Place] = ()) -> BodyAnimation:
     """Return the body in one of the artist's own actions: every curve but those that it is `leaving`."""
-    body = Body(_copies(action, owner, leaving), action)
+    body = BodyAnimation(_copies(action, owner, leaving), action)
     body.original_sum = body.checksum
     return body
 
 
-def read(part: Action, owner: ID, own: Collection[Place]) -> Body:
+def read(part: Action, owner: ID, own: Collection[Place]) -> BodyAnimation:
     """Return the body in a result's action, whose `own` curves are no part of it."""
     kept = MienPart.of(part)
     covered = _copies(kept.covered, owner, ()) if kept.covered else {}
-    return Body(covered | _copies(part, owner, own), kept.original, kept.body_sum)
+    return BodyAnimation(covered | _copies(part, owner, own), kept.original, kept.body_sum)
 
 
-def take_out(part: Action, owner: ID, own: Collection[Place]) -> Body:
+def take_out(part: Action, owner: ID, own: Collection[Place]) -> BodyAnimation:
     """Return the body in a result's action, which is left with its own curves alone."""
     body = read(part, owner, own)
     journal.protect([part])
@@ -65,7 +65,7 @@ def take_out(part: Action, owner: ID, own: Collection[Place]) -> Body:
     return body
 
 
-def put_in(part: Action, owner: ID, body: Body, own: Collection[Place]) -> None:
+def put_in(part: Action, owner: ID, body: BodyAnimation, own: Collection[Place]) -> None:
     """Give the body to a result's action, which has none. Curves at the result's `own` places wait."""
     kept = part.mien_part
     waiting = {place: curve for place, curve in body.curves.items() if place in own}
@@ -79,7 +79,7 @@ def put_in(part: Action, owner: ID, body: Body, own: Collection[Place]) -> None:
     kept.body = lookup.next_number()
 
 
-def spare(body: Body, name: str, owner: ID, unless: Body) -> None:
+def spare(body: BodyAnimation, name: str, owner: ID, unless: BodyAnimation) -> None:
     """Keep a body that is giving way to another in an action of its own, if it is nowhere else."""
     if body.curves and body.checksum not in (body.original_sum if body.original else "", unless.checksum):
         _new_action(name, owner, body.curves).use_fake_user = True

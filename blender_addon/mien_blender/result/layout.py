@@ -41,7 +41,7 @@ class Slot:
         return self.path, self.index
 
 
-class Layout:
+class CurveLayout:
     """`owners` has what plays each role, and `slots` every curve. The meshes in `apart` have a role each."""
 
     def __init__(self, character: Character, apart: Collection[str] = ()) -> None:

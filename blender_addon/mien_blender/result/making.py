@@ -23,7 +23,7 @@ from ..rig import characters, faces
 from ..rig.characters import Character
 from ..rig.properties import STRENGTHS, MienPart
 from . import lines, lookup
-from .layout import Layout, Slot
+from .layout import CurveLayout, Slot
 from .motions import Motions
 from .pin_properties import VERSION as TOUCH_VERSION
 from .pin_properties import MienPin, MienTouch, quietly
@@ -40,7 +40,7 @@ def new_result(character: Character, name: str, tolerance: float = 0.0, apart: S
     """Return a result with no lines, which is not playing yet. The meshes `apart` get an action each."""
     overrides.make_editable(character.meshes)
     face = faces.recall(character)
-    layout = Layout(character, apart)
+    layout = CurveLayout(character, apart)
     action = bpy.data.actions.new(name)
     action.mien_part.result = uuid.uuid4().hex
     action.mien_part.character = character.head

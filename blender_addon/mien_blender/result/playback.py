@@ -11,7 +11,7 @@ from ..rig.properties import MienPart
 from ..transaction import journal
 from . import body, lookup
 from .absorb import absorb
-from .body import Body, Place
+from .body import BodyAnimation, Place
 from .layout import locate
 from .properties import MienResult
 from .result import Result, is_of_keys, tracks_of
@@ -22,13 +22,13 @@ def places_of(result: Result, role: str) -> set[Place]:
     return {(curve.data_path, curve.array_index) for curve in result.curves(role).values()}
 
 
-def lift_bodies(result: Result) -> dict[str, Body]:
+def lift_bodies(result: Result) -> dict[str, BodyAnimation]:
     """Stop whatever the character plays, for this result to take over. Returns the body of each role.
 
     A role whose owner goes on with the artist's own action is left out, until the result has a curve for it.
     """
     overrides.make_editable(result.character.meshes)
-    bodies: dict[str, Body] = {}
+    bodies: dict[str, BodyAnimation] = {}
     now = lookup.playing(result.character.head)
     outgoing = absorb(result.character, now) if now and now != result.action else None
     for role in dict.fromkeys([*result.layout.owners, *(outgoing.parts if outgoing else ())]):
@@ -43,15 +43,15 @@ def lift_bodies(result: Result) -> dict[str, Body]:
     return {role: each for role, each in bodies.items() if role in result.layout.owners}
 
 
-def lift_body(result: Result, role: str, outgoing: Result | None = None) -> Body:
+def lift_body(result: Result, role: str, outgoing: Result | None = None) -> BodyAnimation:
     """Stop what the role's owners play, put the channels of any result in it at rest, and return the body."""
-    found = Body()
+    found = BodyAnimation()
     owners = result.owners(role)
     journal.protect(owners)
     players = {animation.playing(owner): owner for owner in reversed(owners)}
     for action, owner in players.items():
-        own = _body_in(result, role, action, owner, outgoing) if action else Body()
-        found = Body(found.curves | own.curves, own.original, own.original_sum)
+        own = _body_in(result, role, action, owner, outgoing) if action else BodyAnimation()
+        found = BodyAnimation(found.curves | own.curves, own.original, own.original_sum)
     for action, owner in ((animation.playing(each), each) for each in owners):
         if action is not None:
             _rest(result, action, owner)
@@ -60,7 +60,7 @@ def lift_body(result: Result, role: str, outgoing: Result | None = None) -> Body
     return found
 
 
-def start(result: Result, role: str, arriving: Body, own: Collection[Place]) -> None:
+def start(result: Result, role: str, arriving: BodyAnimation, own: Collection[Place]) -> None:
     """Have the role's owners play the result's action for it, with the body in that."""
     owners = result.owners(role)
     if role not in result.parts:
@@ -162,7 +162,7 @@ def _add_strip(owner: ID, action: Action, track_name: str) -> int:
     return int(strip.frame_end) + 1
 
 
-def _body_in(result: Result, role: str, action: Action, owner: ID, outgoing: Result | None) -> Body:
+def _body_in(result: Result, role: str, action: Action, owner: ID, outgoing: Result | None) -> BodyAnimation:
     slots = result.layout.of_role(role)
     if not MienPart.of(action).result:
         # The artist's earlier animation of the face gives way, and stays in their action.
@@ -177,7 +177,7 @@ def _body_in(result: Result, role: str, action: Action, owner: ID, outgoing: Res
         return found
     # The artist chose this action by hand, and so left the body behind in another.
     left = body.take_out(holder, owner, _own_places(result, role, holder, owner, None))
-    return Body(left.curves | found.curves, left.original, left.original_sum)
+    return BodyAnimation(left.curves | found.curves, left.original, left.original_sum)
 
 
 def _own_places(result: Result, role: str, part: Action, owner: ID, outgoing: Result | None) -> set[Place]:

@@ -20,7 +20,7 @@ from ..rig import joints
 from ..rig.characters import Character
 from ..rig.properties import MienPart
 from ..transaction import journal
-from .layout import Layout, Slot, locate
+from .layout import CurveLayout, Slot, locate
 from .lookup import KEYS
 from .pin_properties import MienPin, MienTouch
 from .properties import VERSION, MienResult
@@ -34,14 +34,14 @@ class Result:
     `parts` has this action too. A track goes by the name of its slot in the `layout`.
     """
 
-    def __init__(self, character: Character, action: Action, layout: Layout | None = None) -> None:
+    def __init__(self, character: Character, action: Action, layout: CurveLayout | None = None) -> None:
         self.character = character
         self.action = action
         self.record: MienResult = action.mien_result
         check_version("result", self.record.version, VERSION)
         self.parts: dict[str, Action] = {self.record.role: action}
         self.parts |= {each.name: each.action for each in self.record.parts if each.action}
-        self.layout = layout or Layout(character, apart=self.parts)
+        self.layout = layout or CurveLayout(character, apart=self.parts)
         self.face = self.layout.face
         self._stored = {role: tracks_of(part) for role, part in self.parts.items()}
         self.tracks: dict[str, dict[str, Track]] = {role: dict(own) for role, own in self._stored.items()}

@@ -7,7 +7,7 @@ from functools import partial
 from bpy.types import Context, Object, Text
 
 import mien
-from mien.retarget.casting import Line
+from mien.retarget.casting import ShootTake
 from mien.retarget.route import Route
 from mien.retarget.shoot import RetargetOrder, is_brief, retarget_shoot
 from mien.transfer.gaze import Gaze
@@ -156,10 +156,10 @@ def _shows_rest(take_object: Object) -> bool:
     return bool(take_object.mien_take.choose_rest and actors.of(take_object))
 
 
-def _line(context: Context, take_object: Object, blocks: list[Text]) -> Line:
+def _line(context: Context, take_object: Object, blocks: list[Text]) -> ShootTake:
 
     block = actors.of(take_object)
     rest = actor_data.chosen_rest(context.scene, take_object)
-    return Line(
+    return ShootTake(
         shoot.title(take_object), takes.read(take_object), blocks.index(block) if block else None, rest
     )

@@ -22,7 +22,7 @@ _FLOAT = 5126
 
 
 @dataclass(frozen=True)
-class Channels:
+class ClipChannels:
     """One clip at so many `times`. `weights` has (times, shapes) by the name of a mesh.
 
     `joints` has parts of keys, by a joint's name and "translation", "rotation" or "scale". The root's is "".
@@ -41,7 +41,7 @@ class Glb:
         self.document: dict[str, Any] = json.loads(data[_JSON_AT:end])
         self._buffer = bytearray(data[end + 8 :])
 
-    def add_clip(self, name: str, clip: Channels) -> None:
+    def add_clip(self, name: str, clip: ClipChannels) -> None:
         nodes = self.document["nodes"]
         meshes = {node["name"]: number for number, node in enumerate(nodes) if "mesh" in node}
         joints = {

@@ -14,7 +14,7 @@ _NUDGE = 1e-6  # so that a joint that is scaled to nothing can be undone
 
 
 @dataclass(frozen=True, eq=False)
-class Skin:
+class SkinnedMesh:
     """`neutral` (vertices, 3) and `deltas` (shapes, vertices, 3), in the world at rest.
 
     `joints` and their `weights` are (vertices, INFLUENCES).
@@ -35,7 +35,7 @@ class Skin:
 
 
 def strongest(influences: list[dict[int, float]]) -> tuple[Indices, Array]:
-    """Return the joints and weights of a `Skin`, from each vertex's weight by joint. They sum to 1."""
+    """Return the joints and weights of a `SkinnedMesh`, from each vertex's weight by joint. They sum to 1."""
     joints = np.zeros((len(influences), INFLUENCES), int)
     weights = np.zeros(joints.shape)
     for vertex, own in enumerate(influences):

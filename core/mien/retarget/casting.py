@@ -10,7 +10,7 @@ from ..take import MarkerTake, Take
 
 
 @dataclass(frozen=True, eq=False)
-class Line:
+class ShootTake:
     """One take of a shoot. `actor` is an index into the shoot's, and `rest_frame` one that was chosen."""
 
     name: str
@@ -33,7 +33,7 @@ class Cast:
 
 
 def cast_lines(
-    lines: Sequence[Line],
+    lines: Sequence[ShootTake],
     actors: Sequence[Actor],
     wanted: Sequence[int],
     anchors: Mapping[str, int] | None = None,

@@ -18,7 +18,7 @@ from ..solve.retargeting import from_rest
 from ..take import MarkerTake, WeightTake
 from .adjusting import adjust
 from .batch import run_each
-from .casting import Cast, Line, cast_lines
+from .casting import Cast, ShootTake, cast_lines
 from .draft import Draft
 from .pipeline import Retargeter
 from .route import Route
@@ -51,7 +51,7 @@ class Retargeted:
 
 
 def retarget_shoot(
-    lines: Sequence[Line],
+    lines: Sequence[ShootTake],
     actors: Sequence[Actor],
     orders: Sequence[RetargetOrder],
     rig: Rig,
@@ -70,7 +70,7 @@ def retarget_shoot(
 
 
 def is_brief(
-    lines: Sequence[Line], actors: Sequence[Actor], orders: Sequence[RetargetOrder], rig: Rig
+    lines: Sequence[ShootTake], actors: Sequence[Actor], orders: Sequence[RetargetOrder], rig: Rig
 ) -> bool:
     """Return whether this is one solve of under half a second, with an actor already fitted to the rig."""
     line = lines[orders[0].line]
@@ -86,7 +86,7 @@ def is_brief(
     return fitted and as_found and take.frames * len(actor.names) <= _BRIEF_SAMPLES
 
 
-def actor_of(lines: Sequence[Line], cast: Cast, line: int) -> Actor | None:
+def actor_of(lines: Sequence[ShootTake], cast: Cast, line: int) -> Actor | None:
     """Return the line's actor, at rest in the frame that was chosen in it, or else in another of theirs."""
     part = cast.parts[line]
     if part is None:
@@ -98,7 +98,7 @@ def actor_of(lines: Sequence[Line], cast: Cast, line: int) -> Actor | None:
 
 
 def _retarget(
-    lines: Sequence[Line], cast: Cast, order: RetargetOrder, rig: Rig, *, progress: Progress
+    lines: Sequence[ShootTake], cast: Cast, order: RetargetOrder, rig: Rig, *, progress: Progress
 ) -> Retargeted:
     line = lines[order.line]
     part = cast.parts[order.line]
@@ -127,7 +127,7 @@ def _draft(
     weights: WeightTake,
     performance: Performance,
     retargeter: Retargeter,
-    line: Line,
+    line: ShootTake,
     order: RetargetOrder,
     progress: Progress,
 ) -> Draft:

@@ -9,7 +9,7 @@ from functools import cached_property, reduce
 import numpy as np
 
 from ..arrays import Array
-from .layer import Layer, expect, packed
+from .layer import NetworkLayer, expect, packed
 from .tflite import Node, Tensor
 
 _SAME = 0  # of the two kinds of padding; the other adds none
@@ -73,7 +73,7 @@ class SlidingWindow:
         return [max(length, (count - 1) * step + size) for length, size, step, count in axes]
 
 
-def convolution(node: Node, inputs: list[Tensor]) -> Layer:
+def convolution(node: Node, inputs: list[Tensor]) -> NetworkLayer:
     source, kernel, bias = inputs
     window = SlidingWindow.of(node, source, kernel.shape[1:3])
     filters = kernel.shape[0]
@@ -82,7 +82,9 @@ def convolution(node: Node, inputs: list[Tensor]) -> Layer:
     expect(node.option(4, default=1) == node.option(5, default=1) == 1)  # no dilation
     matrix = np.ascontiguousarray(kernel.constant.reshape(filters, -1).T, np.float32)
     pointwise = window.size == window.stride == (1, 1)
-    layer = Layer((1, *window.positions, filters), window.taps * channels, window.taps * channels * filters)
+    layer = NetworkLayer(
+        (1, *window.positions, filters), window.taps * channels, window.taps * channels * filters
+    )
     biases = np.tile(bias.constant.astype(np.float32), window.positions[1])
 
     def run(x: Array, *_: Array) -> Array:
@@ -94,14 +96,14 @@ def convolution(node: Node, inputs: list[Tensor]) -> Layer:
     return layer.running(run, node.option(3, "b"))
 
 
-def depthwise_convolution(node: Node, inputs: list[Tensor]) -> Layer:
+def depthwise_convolution(node: Node, inputs: list[Tensor]) -> NetworkLayer:
     source, kernel, bias = inputs
     window = SlidingWindow.of(node, source, kernel.shape[1:3])
     channels = source.shape[3]
     rows, columns = window.positions
     expect(kernel.shape == (1, *window.size, channels) and bias.shape == (channels,))
     expect(node.option(5, default=1) == node.option(6, default=1) == 1)
-    layer = Layer((1, rows, columns, channels), window.taps * channels, window.taps * channels)
+    layer = NetworkLayer((1, rows, columns, channels), window.taps * channels, window.taps * channels)
     taps, biases = (np.tile(each.constant.astype(np.float32), columns) for each in (kernel, bias))
     biased = biases.any()
 
@@ -115,12 +117,12 @@ def depthwise_convolution(node: Node, inputs: list[Tensor]) -> Layer:
     return layer.running(run, node.option(4, "b"))
 
 
-def max_pool(node: Node, inputs: list[Tensor]) -> Layer:
+def max_pool(node: Node, inputs: list[Tensor]) -> NetworkLayer:
     (source,) = inputs
     window = SlidingWindow.of(node, source, (node.option(4), node.option(3)))
 
     def run(x: Array) -> Array:
         return reduce(np.maximum, (tap for row in window.slide(x, -np.inf) for tap in row))[None]
 
-    layer = Layer((1, *window.positions, source.shape[3]), window.taps * source.shape[3])
+    layer = NetworkLayer((1, *window.positions, source.shape[3]), window.taps * source.shape[3])
     return layer.running(run, node.option(5, "b"))

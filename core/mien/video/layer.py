@@ -16,7 +16,7 @@ _NONE, _RELU = 0, 1  # activations that are fused into an operator
 
 
 @dataclass(frozen=True)
-class Layer:
+class NetworkLayer:
     """`shape` is the result's. It touches `elements` on the way, and multiplies `products` times."""
 
     shape: Shape
@@ -28,7 +28,7 @@ class Layer:
         if max(math.prod(self.shape), self.elements) > MOST_ELEMENTS:
             raise MienError("an operator needs too much memory")
 
-    def running(self, run: Callable[..., Array], activation: int = _NONE) -> "Layer":
+    def running(self, run: Callable[..., Array], activation: int = _NONE) -> "NetworkLayer":
         if activation not in (_NONE, _RELU):
             raise MienError(f"it needs activation {activation} of TFLite's, which Mien does not have")
         return replace(self, run=run if activation == _NONE else lambda *inputs: relu(run(*inputs)))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import MienError
-from .layer import Layer, expect
+from .layer import NetworkLayer, expect
 from .operators import BUILDERS, DEQUANTIZE, RESHAPE
 from .tflite import Node, Tensor, read_graph
 
@@ -55,7 +55,7 @@ class LiteNetwork:
 
 def _plan(
     nodes: tuple[Node, ...], declared: tuple[Tensor, ...], known: dict[int, Tensor]
-) -> list[tuple[Node, Layer]]:
+) -> list[tuple[Node, NetworkLayer]]:
     """Return a layer for each node. `known` gains every tensor that they write."""
     steps = []
     elements = 0
@@ -78,10 +78,10 @@ def _plan(
     return steps
 
 
-def _layer(node: Node, inputs: list[Tensor], result: Tensor) -> Layer:
+def _layer(node: Node, inputs: list[Tensor], result: Tensor) -> NetworkLayer:
     if node.code == RESHAPE:
         expect(math.prod(inputs[0].shape) == math.prod(result.shape))
-        return Layer(result.shape).running(lambda x, *_: x.reshape(result.shape))
+        return NetworkLayer(result.shape).running(lambda x, *_: x.reshape(result.shape))
     if node.code not in BUILDERS:
         raise MienError(f"it needs operator {node.code} of TFLite's, which Mien does not have")
     try:

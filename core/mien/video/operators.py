@@ -8,25 +8,25 @@ import numpy as np
 
 from ..arrays import Array
 from .convolution import convolution, depthwise_convolution, max_pool
-from .layer import Layer, expect, relu
+from .layer import NetworkLayer, expect, relu
 from .tflite import Node, Shape, Tensor
 
-Builder = Callable[[Node, list[Tensor]], Layer]
+Builder = Callable[[Node, list[Tensor]], NetworkLayer]
 
 DEQUANTIZE, RESHAPE = 6, 22  # the network sees to these itself
 
 
-def _unary(function: Callable[[Array], Array], node: Node, inputs: list[Tensor]) -> Layer:
+def _unary(function: Callable[[Array], Array], node: Node, inputs: list[Tensor]) -> NetworkLayer:
     (source,) = inputs
-    return Layer(source.shape).running(function)
+    return NetworkLayer(source.shape).running(function)
 
 
-def _binary(function: Callable[[Array, Array], Array], node: Node, inputs: list[Tensor]) -> Layer:
+def _binary(function: Callable[[Array, Array], Array], node: Node, inputs: list[Tensor]) -> NetworkLayer:
     one, other = inputs
-    return Layer(np.broadcast_shapes(one.shape, other.shape)).running(function, node.option(0, "b"))
+    return NetworkLayer(np.broadcast_shapes(one.shape, other.shape)).running(function, node.option(0, "b"))
 
 
-def _prelu(node: Node, inputs: list[Tensor]) -> Layer:
+def _prelu(node: Node, inputs: list[Tensor]) -> NetworkLayer:
     source, slope = inputs
     expect(source.shape[:-3] == (1,) and slope.shape[-1:] == source.shape[-1:] == (slope.constant.size,))
     slopes = np.tile(slope.constant.ravel().astype(np.float32), (source.shape[2], 1))
@@ -42,29 +42,29 @@ def _prelu(node: Node, inputs: list[Tensor]) -> Layer:
         leak *= steepening
         return np.add(x, leak, out=leak)
 
-    return Layer(source.shape).running(run)
+    return NetworkLayer(source.shape).running(run)
 
 
-def _sum(node: Node, inputs: list[Tensor], averaged: bool = False) -> Layer:
+def _sum(node: Node, inputs: list[Tensor], averaged: bool = False) -> NetworkLayer:
     source, axes = inputs
     total = partial(np.add.reduce, axis=tuple(_integers(axes)), keepdims=bool(node.option(0, "b")))
-    layer = Layer(total(_stand_in(source.shape)).shape, math.prod(source.shape))
+    layer = NetworkLayer(total(_stand_in(source.shape)).shape, math.prod(source.shape))
     share = np.float32(math.prod(layer.shape) / layer.elements if averaged else 1)
     return layer.running(lambda x, _: total(x) * share)
 
 
-def _concatenation(node: Node, inputs: list[Tensor]) -> Layer:
+def _concatenation(node: Node, inputs: list[Tensor]) -> NetworkLayer:
     axis = node.option(0)
     shape = list(inputs[0].shape)
     shape[axis] = sum(each.shape[axis] for each in inputs)
-    return Layer(tuple(shape)).running(lambda *parts: np.concatenate(parts, axis), node.option(1, "b"))
+    return NetworkLayer(tuple(shape)).running(lambda *parts: np.concatenate(parts, axis), node.option(1, "b"))
 
 
-def _pad(node: Node, inputs: list[Tensor]) -> Layer:
+def _pad(node: Node, inputs: list[Tensor]) -> NetworkLayer:
     source, margins = inputs
     before, after = _integers(margins)[::2], _integers(margins)[1::2]
     expect(min(*before, *after) >= 0)
-    layer = Layer(tuple(map(sum, zip(before, source.shape, after, strict=True))))
+    layer = NetworkLayer(tuple(map(sum, zip(before, source.shape, after, strict=True))))
     inside = tuple(slice(start, start + length) for start, length in zip(before, source.shape, strict=True))
 
     def run(x: Array, _: Array) -> Array:
@@ -75,13 +75,15 @@ def _pad(node: Node, inputs: list[Tensor]) -> Layer:
     return layer.running(run)
 
 
-def _transpose(node: Node, inputs: list[Tensor]) -> Layer:
+def _transpose(node: Node, inputs: list[Tensor]) -> NetworkLayer:
     source, order = inputs
     axes = _integers(order)
-    return Layer(_stand_in(source.shape).transpose(axes).shape).running(lambda x, _: x.transpose(axes).copy())
+    return NetworkLayer(_stand_in(source.shape).transpose(axes).shape).running(
+        lambda x, _: x.transpose(axes).copy()
+    )
 
 
-def _strided_slice(node: Node, inputs: list[Tensor]) -> Layer:
+def _strided_slice(node: Node, inputs: list[Tensor]) -> NetworkLayer:
     source, *limits = inputs
     from_start, to_end, ellipsis, new_axis, dropped = map(node.option, range(5))  # each has a bit an axis
     expect(not (ellipsis or new_axis or node.option(5, "b")))
@@ -91,7 +93,7 @@ def _strided_slice(node: Node, inputs: list[Tensor]) -> Layer:
         else slice(None if from_start >> axis & 1 else start, None if to_end >> axis & 1 else end, step)
         for axis, (start, end, step) in enumerate(zip(*map(_integers, limits), strict=True))
     )
-    return Layer(_stand_in(source.shape)[index].shape).running(lambda x, *_: x[index])
+    return NetworkLayer(_stand_in(source.shape)[index].shape).running(lambda x, *_: x[index])
 
 
 def _integers(tensor: Tensor) -> list[int]:

@@ -10,7 +10,7 @@ import numpy as np
 from mien.arrays import Array
 
 from ..curves import ramp
-from .character import Character, vertices
+from .character import SampleCharacter, vertices
 from .clay import Clay, Lump
 from .design import Design, EyeDesign, MouthDesign
 from .features import face_parts
@@ -74,7 +74,7 @@ _MIXES: dict[str, dict[str, float]] = {
 _GAPE = 11.0  # millimetres that the lower lip falls
 
 
-def anime() -> Character:
+def anime() -> SampleCharacter:
     parts = face_parts(ANIME) | {"Tears": _tear().with_mirror_image(), "Hair": hair(), "Neck": neck()}
     for name in ("Upper Teeth", "Lower Teeth"):
         parts[name] = replace(parts[name], points=parts[name].points + np.array([0, 2, 0]))
@@ -90,7 +90,7 @@ def anime() -> Character:
     shapes["Fcl_HA_Hide"] = move(np.char.endswith(part, "Teeth").astype(float), y=30)
     x, y, z = _EYE.centre
     joints = {"J_Bip_C_Head": (0, 13, -60), "J_Adj_L_FaceEye": (x, y, z), "J_Adj_R_FaceEye": (-x, y, z)}
-    return Character(parts, shapes, _PALETTE, joints)
+    return SampleCharacter(parts, shapes, _PALETTE, joints)
 
 
 def _gape(jaw: Array, points: Array, skin: Array) -> Array:

@@ -19,7 +19,7 @@ _MATT = 0.5
 
 
 @dataclass(frozen=True, eq=False)
-class Character:
+class SampleCharacter:
     """Meshes by name, shapes over all of their vertices in turn, and an sRGB code for each colour's name.
 
     `joints` are the places of the bones, if it has any: the head's, then the left eye's and the right's.

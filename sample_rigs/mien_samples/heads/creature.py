@@ -5,7 +5,7 @@ import numpy as np
 from mien.arrays import Array
 
 from ..curves import ramp
-from .character import Character, vertices
+from .character import SampleCharacter, vertices
 from .clay import Clay, Lump
 from .design import Design, EyeDesign, MouthDesign
 from .features import FORWARD, face_parts
@@ -70,7 +70,7 @@ _MIXES: dict[str, dict[str, float]] = {
 _EAR_LIFT = {"Perk": 16, "Scowl": -12, "Sulk": -14}
 
 
-def creature() -> Character:
+def creature() -> SampleCharacter:
     parts = face_parts(CREATURE)
     parts["Upper Teeth"] = join([parts["Upper Teeth"], _fang().with_mirror_image()])
     parts |= {"Ears": _ear().with_mirror_image(), "Horns": _horn().with_mirror_image()}
@@ -84,7 +84,7 @@ def creature() -> Character:
             for field, amount in mix.items():
                 delta += amount * fields[field.replace("*", side)]
             shapes[name.replace("*", side[0])] = delta
-    return Character(parts, shapes, _PALETTE)
+    return SampleCharacter(parts, shapes, _PALETTE)
 
 
 def _fang() -> Mesh:

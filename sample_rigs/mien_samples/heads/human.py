@@ -6,7 +6,7 @@ import numpy as np
 
 from mien.arrays import Array
 
-from .character import Character, vertices
+from .character import SampleCharacter, vertices
 from .clay import Clay, Lump
 from .design import Design, EyeDesign, MouthDesign
 from .features import face_parts
@@ -50,12 +50,12 @@ HUMAN = Design(
 )
 
 
-def human() -> Character:
+def human() -> SampleCharacter:
     parts = face_parts(HUMAN) | {"Ears": _ear().with_mirror_image(), "Hair": hair(), "Neck": neck()}
-    return Character(parts, arkit_shapes(HUMAN, *vertices(parts)), _PALETTE)
+    return SampleCharacter(parts, arkit_shapes(HUMAN, *vertices(parts)), _PALETTE)
 
 
-def actor() -> Character:
+def actor() -> SampleCharacter:
     """Return the human's kin, with smaller eyes, a wider mouth and a longer, narrower head. Skin alone."""
     eye = EyeDesign(centre=(31, -55, 0), radius=19, width=14.5, above=7.5, below=7, iris=6.5)
     design = replace(
@@ -69,7 +69,7 @@ def actor() -> Character:
     stretch = np.array([0.96, 1.03, 1.05])
     shapes = {name: delta * stretch for name, delta in arkit_shapes(design, *vertices(parts)).items()}
     parts = {name: replace(mesh, points=mesh.points * stretch) for name, mesh in parts.items()}
-    return Character(parts, shapes, _PALETTE)
+    return SampleCharacter(parts, shapes, _PALETTE)
 
 
 def _ear() -> Mesh:
