@@ -12,7 +12,7 @@ from mien.arrays import Array, Mask
 from mien.face.analysis import analyse_rig
 from mien.face.roles import Role
 from mien.result.retiming import Retiming
-from mien.result.strengths import Strengths, sides_of
+from mien.result.strengths import Strengths
 from mien.retarget.adjusting import gains_of
 from mien.retarget.draft import Draft
 from mien.retarget.settings import Adjustment
@@ -54,7 +54,8 @@ def new_result(character: Character, name: str, tolerance: float = 0.0, apart: S
     record.tolerance = tolerance
     record.to_local = face.to_local.ravel()
     result = Result(character, action, layout)
-    result.set_table(result.gains, analyse_rig(face.rig).regions, sides_of(face.rig))
+    roles = analyse_rig(face.rig)
+    result.set_table(result.gains, roles.regions, roles.sides)
     return result
 
 
@@ -99,7 +100,8 @@ def follow_gains(result: Result) -> None:
     """Give the result the character's gains and strengths of now. The caller bakes."""
     rig = faces.recall(result.character, result.face.shapes).rig
     settings = result.character.settings
-    result.set_table(result.gains, analyse_rig(rig).regions, sides_of(rig))
+    roles = analyse_rig(rig)
+    result.set_table(result.gains, roles.regions, roles.sides)
     result.set_table(chosen_gains(result))
     result.record.turn_strengths = settings.eyes_strength, settings.head_strength
 

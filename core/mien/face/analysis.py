@@ -24,6 +24,7 @@ _WIDEST = 1.25  # of the open jaw: how far the lips' own shapes may add to it, w
 _SPOKEN_GAPE = 1.25  # the widest viseme is a vowel, which a jaw passes before the end of its range
 _SAME_LIDS = 0.95  # the cosine between a blink and two winks that make it
 _EYEBALLS = 0.3  # of a look's motion, which must carry loose parts for it to turn the eyes themselves
+_ONE_SIDED = 0.1  # of the distance between the eyes: a shape that acts this far from the middle has a side
 _LEAST_LOOK = 0.04  # of the distance between the eyes
 
 _analysed: "WeakKeyDictionary[Rig, ShapeRoles]" = WeakKeyDictionary()
@@ -44,11 +45,13 @@ class ShapeRoles:
     known, and `turns_eyes` says whether shapes turn the eyeballs. `frame` is as in `Anatomy`.
 
     `plays` (channels, shapes) carries ARKit's weights to the rig's, and `choices` says what was verified.
+    `sides` is 1 for a shape that acts on the character's left, -1 on its right, and otherwise 0.
     `centres` (shapes, 3) is where each shape acts.
     """
 
     roles: tuple[Role, ...]
     regions: tuple[str, ...]
+    sides: Array
     centres: Array
     used: Mask
     known: Mask
@@ -131,6 +134,7 @@ def _analyse(table: ShapeTable) -> ShapeRoles:
     return ShapeRoles(
         roles=tuple(each.role for each in shapes),
         regions=tuple(each.region for each in shapes),
+        sides=_sides(rig, anatomy.frame if anatomy else None),
         centres=shape_statistics(rig).centres,
         used=np.array([each.used for each in shapes]),
         known=np.array([each.term is not None for each in shapes]),
@@ -148,6 +152,12 @@ def _analyse(table: ShapeTable) -> ShapeRoles:
         plays=_plays(shapes, amounts, choices),
         choices=choices,
     )
+
+
+def _sides(rig: Rig, frame: Array | None) -> Array:
+    across = shape_statistics(rig).centres[:, 0]
+    middle, width = frame[:, 0] if frame is not None else (np.median(across), np.ptp(across))
+    return np.sign(across - middle) * (np.abs(across - middle) > _ONE_SIDED * width)
 
 
 def _plays(shapes: list[Shape], cast: Array, choices: Mapping[Act, Choice]) -> Array:
