@@ -17,9 +17,11 @@ _CORNERS = ((MOST_MARKERS, 4000), (limits.MAX_VALUES // 3 // limits.MAX_FRAMES, 
 
 
 def measure(markers: int, frames: int) -> str:
-    rig, acted = mien.read_rig(sample_path("human.npz")), mien.read_take(sample_path("hello.csv"))
+    rig = mien.read_rig(sample_path("human.npz"))
+    acted = mien.read_take(sample_path("hello.csv"))
     assert isinstance(acted, mien.WeightTake)
-    skin, rng = np.load(sample_path("human.npz"))["part"] == 0, np.random.default_rng(0)
+    skin = np.load(sample_path("human.npz"))["part"] == 0
+    rng = np.random.default_rng(0)
     face = np.flatnonzero(skin & (rig.neutral[:, 1] < -0.045) & (np.abs(rig.deltas).max((0, 2)) > 2e-4))
     stuck = rng.choice(face, markers, replace=markers > len(face))
     points = rig.neutral[stuck] + np.tensordot(acted.columns(rig.names), rig.deltas[:, stuck], 1)

@@ -54,7 +54,8 @@ def bulk_keying() -> list[float]:
     from mien_blender.rig.characters import Character
 
     bpy = started_blender()
-    head, values = bpy.data.objects["Cube"], np.random.default_rng(0).random((_FRAMES, _SHAPES))
+    head = bpy.data.objects["Cube"]
+    values = np.random.default_rng(0).random((_FRAMES, _SHAPES))
     blocks = [head.shape_key_add() for _ in range(_SHAPES + 1)][1:]
     weights = mien.WeightTake(tuple(block.name for block in blocks), values, rate=24)
 
@@ -83,14 +84,17 @@ def retarget() -> list[float]:
         bpy.ops.mien.load_sample()
         bpy.ops.mien.remove_take()
         take = examples_of(0, 1, _TAKE_SECONDS / 2)[0].source
-    context, own = bpy.context, peak_megabytes()
+    context = bpy.context
+    own = peak_megabytes()
     head = context.view_layer.objects.active
     assert isinstance(take, mien.MarkerTake)
     there_and_back = np.concatenate([take.points, take.points[::-1]])[: int(_TAKE_SECONDS * take.rate)]
     takes.add(context, replace(take, points=there_and_back), "Long")
 
-    start, child = time.perf_counter(), click_retarget(bpy, head)
-    first, megabytes = time.perf_counter() - start, max(peak_megabytes(), child) - own
+    start = time.perf_counter()
+    child = click_retarget(bpy, head)
+    first = time.perf_counter() - start
+    megabytes = max(peak_megabytes(), child) - own
     again = seconds(lambda: click_retarget(bpy, head))
 
     def slider(owner: object, name: str) -> float:
@@ -100,10 +104,8 @@ def retarget() -> list[float]:
 
         return seconds(drag, 4)
 
-    gain, smoothing = (
-        slider(head.mien_character.shapes["jawOpen"], "gain"),
-        slider(head.mien_character, "smoothing"),
-    )
+    gain = slider(head.mien_character.shapes["jawOpen"], "gain")
+    smoothing = slider(head.mien_character, "smoothing")
     neutral = mien.read_take(sample_path("style_neutral.csv"))
     assert isinstance(neutral, mien.WeightTake)
     examples = [mien.Example(neutral, with_emotion(neutral, name), name) for name in ("happy", "angry")]

@@ -96,14 +96,16 @@ def export(path: str, head: str, out: str) -> list[float]:
 
 def save_dense_head(dense: str) -> list[float]:
     """Save the sample human subdivided, with a small bulge for each shape that it lacks."""
-    bpy, rng = started_blender(), np.random.default_rng(0)
+    bpy = started_blender()
+    rng = np.random.default_rng(0)
     import bmesh  # which exists only once Blender has started
 
     from mien_blender.rig.geometry import triples
 
     bpy.ops.wm.read_homefile(use_empty=True)
     bpy.ops.mien.load_sample()
-    head, mesh = bpy.data.objects["Human"], bmesh.new()
+    head = bpy.data.objects["Human"]
+    mesh = bmesh.new()
     mesh.from_mesh(head.data)
     cuts = int(np.sqrt(_VERTICES / len(mesh.verts))) - 1
     bmesh.ops.subdivide_edges(mesh, edges=mesh.edges[:], cuts=cuts, use_grid_fill=True)

@@ -43,7 +43,8 @@ def _on_the_sample() -> Iterator[Figure]:
 
     from .bone_faces import game_face, rigify_face
 
-    rig, truth = mien.read_rig(sample_path("human.npz")), data.weights(sample_path("hello.csv"))
+    rig = mien.read_rig(sample_path("human.npz"))
+    truth = data.weights(sample_path("hello.csv"))
     count = np.count_nonzero(data.skin(sample_path("human.npz")))
     builders: dict[str, Callable[[], object]] = {
         "shape keys": lambda: bpy.ops.mien.load_sample(sample="HUMAN"),
@@ -102,15 +103,19 @@ def played_error(take: Path, truth: Array, rig: mien.Rig, count: int | None = No
 
     context = bpy.context
     head = Character.selected(context).head
-    context.scene.render.fps, context.scene.render.fps_base = round(mien.read_take(take).rate), 1
+    context.scene.render.fps = round(mien.read_take(take).rate)
+    context.scene.render.fps_base = 1
     with _quietly():
         bpy.ops.mien.import_take(filepath=str(take))
-        context.view_layer.objects.active, start = head, time.process_time()
+        context.view_layer.objects.active = head
+        start = time.process_time()
         bpy.ops.mien.retarget()
-    seconds, count = time.process_time() - start, count or len(head.data.vertices)
+    seconds = time.process_time() - start
+    count = count or len(head.data.vertices)
     _hold_the_head_still(head)
     frames = np.linspace(0, len(truth) - 1, _FRAMES).astype(int)
-    wanted, played = np.tensordot(truth[frames], rig.deltas[:, :count], 1), []
+    wanted = np.tensordot(truth[frames], rig.deltas[:, :count], 1)
+    played = []
     for frame in frames:
         context.scene.frame_set(context.scene.frame_start + int(frame))
         shown = head.evaluated_get(context.evaluated_depsgraph_get())
@@ -129,9 +134,11 @@ def give_poses(head: Any, rig: mien.Rig) -> None:
     def pose_of(values: Array) -> dict[str, float]:
         return {key: float(value) for key, value in zip(keys, values, strict=True) if value}
 
-    examined, count = probing.Examination(Character(bpy.context, head)), len(head.data.vertices)
+    examined = probing.Examination(Character(bpy.context, head))
+    count = len(head.data.vertices)
     keys = list(probing.known(head).strengths)
-    nudges, poses = np.array([0.1 if '"rotation"' in key else 0.004 for key in keys]), {}
+    nudges = np.array([0.1 if '"rotation"' in key else 0.004 for key in keys])
+    poses = {}
     with rig_probe.at_rest(examined.meshes, keys):
         puppet = rig_probe.RigProbe(examined.meshes, examined.geometry, {})
         puppet.take_rest()
@@ -143,10 +150,13 @@ def give_poses(head: Any, rig: mien.Rig) -> None:
         gram = effects @ effects.T
         system = gram + np.diag(_RIDGE * np.diag(gram) + (_EFFORT / nudges) ** 2)
         for name, delta in zip(rig.names, rig.deltas[:, :count].reshape(len(rig.names), -1), strict=True):
-            aim, tried = delta.astype(float), []
-            for _ in range(_LOOKS if delta.any() else 0):
+            aim = delta.astype(float)
+            tried = []
+            looks = _LOOKS if delta.any() else 0
+            for _ in range(looks):
                 work = np.abs(np.linalg.solve(system, effects @ aim)) * np.sqrt(np.diag(gram))
-                used, values = work > _FAINT * np.linalg.norm(work), np.zeros(len(keys))
+                used = work > _FAINT * np.linalg.norm(work)
+                values = np.zeros(len(keys))
                 values[used] = np.linalg.solve(system[np.ix_(used, used)], effects[used] @ aim)
                 miss = delta - play(values)
                 aim = values @ effects + miss
@@ -162,7 +172,9 @@ def _hold_the_head_still(head: Any) -> None:
 
     armature = head.find_armature()
     action = armature and animation.playing(armature)
-    for curve in versions.curves(action, armature) if action else ():
+    if not action:
+        return
+    for curve in versions.curves(action, armature):
         if re.search(r'(?i)"(head|neck)"', curve.data_path):
             curve.mute = True
             addresses.reset(armature, curve.data_path, curve.array_index)

@@ -34,7 +34,8 @@ def figures() -> Iterator[Figure]:
     try:
         if engine.NPM is None:
             print("| three.js and the glTF validator were skipped, since Node.js is not installed | | |")
-        for title, name in (_PUBLIC if PUBLIC_DATA.exists() else _SAMPLES).items():
+        characters = _PUBLIC if PUBLIC_DATA.exists() else _SAMPLES
+        for title, name in characters.items():
             with tempfile.TemporaryDirectory() as folder:
                 _open(name)
                 yield from _round_trips(title, Path(folder))

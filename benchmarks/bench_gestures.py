@@ -79,5 +79,6 @@ class _Pulls:
         for time, moves in enumerate(np.tensordot(truth, self._rig.deltas[:, self._skin], 1)):
             most = np.linalg.norm(moves, axis=1).argmax()
             twin = np.linalg.norm(places - places[most] * [-1, 1, 1], axis=1).argmin()
-            for each in (most, twin) if abs(places[most, 0]) > _OFF_THE_MIDDLE else (most,):
+            dragged = (most, twin) if abs(places[most, 0]) > _OFF_THE_MIDDLE else (most,)
+            for each in dragged:
                 yield Pin(int(self._skin[each]), time, tuple(moves[each]), reach=0.5, local=local)

@@ -35,7 +35,9 @@ def figures() -> Iterator[Figure]:
 
 
 def _simulated() -> Iterator[Figure]:
-    head, rig, acted = actor().rig, read_rig(sample_path("human.npz")), weights(sample_path("hello.csv"))
+    head = actor().rig
+    rig = read_rig(sample_path("human.npz"))
+    acted = weights(sample_path("hello.csv"))
 
     def error(take: MarkerTake) -> float:
         solved = solve_markers(take, rig).weights.values
@@ -64,7 +66,8 @@ def _nameless(take: MarkerTake, rng: np.random.Generator) -> MarkerTake:
 
 
 def _real() -> Iterator[Figure]:
-    folder, rig = PUBLIC_DATA / "cases/landmarks", read_rig(ICT)
+    folder = PUBLIC_DATA / "cases/landmarks"
+    rig = read_rig(ICT)
     shapes = rig.deltas[:, skin(ICT)][:, ::8]
     for name, wanted in json.loads((folder / "landmarks.json").read_text()).items():
         if name.startswith("simulated"):

@@ -42,7 +42,8 @@ def figures() -> Iterator[Figure]:
 
 
 def _on_a_quiet_take(seed: int, rig: mien.Rig) -> float:
-    who, rng = person(seed), np.random.default_rng(seed)
+    who = person(seed)
+    rng = np.random.default_rng(seed)
     acted = [performance(who.names, _SECONDS, rng) for _ in range(_TAKES + 1)]
     acted[-1] = replace(acted[-1], values=_QUIET * acted[-1].values)
     *shown, tried = [mien.Example(captured(each, who, rng), animators_pass(each)) for each in acted]
@@ -55,7 +56,8 @@ def _on_a_quiet_take(seed: int, rig: mien.Rig) -> float:
 def _leaving_out(
     take: int, examples: list[mien.Example], rig: mien.Rig, actor: mien.Actor
 ) -> tuple[float, float]:
-    shown, tried = examples[:take] + examples[take + 1 :], examples[take]
+    shown = examples[:take] + examples[take + 1 :]
+    tried = examples[take]
     model = mien.train_model(shown, rig=rig, actor=actor)
     ours = mien.retarget_take(tried.source, rig, model, mien.Settings(actor=actor)).take
     return rms(weights(ours).values - weights(tried.target).values), PeerMLP(model, shown).fit().error(tried)
@@ -70,7 +72,8 @@ def _few_examples(examples: list[mien.Example], rig: mien.Rig, actor: mien.Actor
             ("Ten seconds", np.arange(10 * RATE)),
             ("A dozen poses", np.arange(12) * 2 * RATE),
         ):
-            misses, new = [], []
+            misses = []
+            new = []
             for example in shown:
                 model = mien.train_model([replace(example, frames=frames)], rig=rig, actor=actor)
                 result = mien.retarget_take(tried.source, rig, model, mien.Settings(actor=actor)).take

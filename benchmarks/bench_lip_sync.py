@@ -88,7 +88,8 @@ def _in_worse_sound(
 
 def _in_pauses(audio: AudioTake, lips: LipMeasures) -> Iterator[Figure]:
     padded = replace(audio, samples=np.pad(audio.samples, (0, round(4 * audio.rate))))
-    pause, rng = np.arange(audio.duration + 0.3, padded.duration, 0.02), np.random.default_rng(1)
+    pause = np.arange(audio.duration + 0.3, padded.duration, 0.02)
+    rng = np.random.default_rng(1)
     noisy = [over(padded, noise, 10, rng) for noise in (hiss, gusts, knocks, music)]
     shares = [float(np.mean(lips.at(_played(each, lips), pause)[0] > SHUT)) for each in noisy]
     yield over_seeds("Share of a pause with the lips apart, in four noises 10 dB down", shares, at_most=0.1)

@@ -70,14 +70,17 @@ def in_blender() -> list[float]:
         blender.ops.mien.load_sample()
     context = blender.context
     plain = _keys_alone(context, Character.ready(context).shape_keys)
-    context.window_manager.mien_live.local_only, context.window_manager.mien_live.port = True, 0
+    context.window_manager.mien_live.local_only = True
+    context.window_manager.mien_live.port = 0
     blender.ops.mien.listen()
-    listener, delays = session.require().listener, list[float]()
+    listener = session.require().listener
+    delays = list[float]()
     spent = []
     with LoopbackPhone(listener.reception().port) as phone:
         phone.start(map(_live_link, count()))
         while len(delays) < 30 + _SHOWN:
-            before, start = listener.arrival, time.thread_time()
+            before = listener.arrival
+            start = time.thread_time()
             session.tick()
             context.view_layer.update()
             if listener.arrival != before:

@@ -32,7 +32,8 @@ def figures() -> Iterator[Figure]:
 
 def _speed(rig: mien.Rig) -> Iterator[Figure]:
     """From the markers to the weights, with the carried solve and the head's turns."""
-    example, take = _simulated(rig, 300), _simulated(rig, 120 * int(_RATE)).source
+    example = _simulated(rig, 300)
+    take = _simulated(rig, 120 * int(_RATE)).source
     for kind in KINDS:
         styles = {"big": 1.0} if kind == "style" else {}
         model = mien.train_model([replace(example, style=styles)], kind, rig=rig)
@@ -56,8 +57,11 @@ def _against_scikit_learn(examples: list[mien.Example], test: mien.Example) -> I
     """Its MLP gets its frames ready made, while Mien's time includes making them."""
     models = []
     our_time = seconds(lambda: models.append(mien.train_model(examples)), 1)
-    model, truth, take = models[0], weights(test.target).values, markers(test.source)
-    ours, peer = rms(weights(apply_model(model, take)).values - truth), PeerMLP(model, examples)
+    model = models[0]
+    truth = weights(test.target).values
+    take = markers(test.source)
+    ours = rms(weights(apply_model(model, take)).values - truth)
+    peer = PeerMLP(model, examples)
     what = f"IOTRBM over scikit-learn's MLP on {sum(each.source.frames for each in examples):,} frames"
     yield Figure(f"{what}: time", our_time / seconds(peer.fit, 1), at_most=1)
     yield Figure(f"{what}: error", ours / peer.error(test), at_most=1)

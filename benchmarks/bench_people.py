@@ -24,6 +24,8 @@ def figures() -> Iterator[Figure]:
 def _pairs() -> list[Example]:
     if firsts := sorted(PUBLIC_DATA.glob("people/a_*.csv")):
         return [Example(markers(path), markers(path.with_name(f"b{path.name[1:]}"))) for path in firsts]
-    one, other, rng = person(0), person(1), np.random.default_rng(0)
+    one = person(0)
+    other = person(1)
+    rng = np.random.default_rng(0)
     acted = [performance(one.names, 4, rng) for _ in range(12)]
     return [Example(captured(each, one, rng), captured(each, other, rng)) for each in acted]

@@ -51,7 +51,8 @@ def _denoise(truth: MarkerTake, rng: np.random.Generator) -> tuple[float, float]
 
 def _label(whole: MarkerTake, rng: np.random.Generator) -> tuple[float, float]:
     truth = faults.occluded(whole, _GAPS, rng)
-    cloud, template = faults.cloud(truth, rng), replace(whole, points=whole.points[:1])
+    cloud = faults.cloud(truth, rng)
+    template = replace(whole, points=whole.points[:1])
     ours, plain = (
         100 * float(np.any(label(cloud, template).points != truth.points, axis=2)[truth.visible].mean())
         for label in (label_markers, plain_repairs.labelled_frame_by_frame)
@@ -66,7 +67,8 @@ def _dense() -> Iterator[Figure]:
     yield over_seeds("The same by the plain method", plain)
     errors = []
     for rng in rngs:
-        truth, range_take = dense_markers(600, 315, rng), dense_markers(1200, 315, rng, "range.csv")
+        truth = dense_markers(600, 315, rng)
+        range_take = dense_markers(1200, 315, rng, "range.csv")
         take = faults.without(truth, rng.random(truth.visible.shape) < 0.99)
         errors.append(_millimetres(fill_gaps(take, learn_from=[range_take]), truth, ~take.visible))
     yield over_seeds("Fill, mm, 99% of those markers' samples missing, with a range take", errors)

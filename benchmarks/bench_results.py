@@ -57,7 +57,8 @@ def playing() -> list[float]:
         for frame in range(1, 101):
             scene.frame_set(frame)
 
-    drawing, enabled = _least(draw_sidebar, 9), _least(play)
+    drawing = _least(draw_sidebar, 9)
+    enabled = _least(play)
     mien_blender.unregister()
     return [enabled / _least(play), drawing]
 
@@ -171,7 +172,8 @@ def _pin(bpy: Any, frame: int) -> None:
 
 def _steps(bpy: Any, takes: list[Any]) -> list[float]:
     """Return the time of each of `_STEPS`, until the scene shows it."""
-    settings, jaw = bpy.context.scene.mien, bpy.context.object.mien_character.shapes["jawOpen"]
+    settings = bpy.context.scene.mien
+    jaw = bpy.context.object.mien_character.shapes["jawOpen"]
 
     def scale() -> None:
         jaw.gain += 0.01

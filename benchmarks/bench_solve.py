@@ -74,12 +74,14 @@ def _speed(take: MarkerTake, rig: Rig, head: str) -> Iterator[Figure]:
     yield Figure("Standing that take upright for the viewport, ms", 1e3 * seconds(lambda: upright(short)))
 
     solution = solve_markers(short, rig)
-    problem, fit = solution.fit.problem, solution.fit
+    problem = solution.fit.problem
+    fit = solution.fit
     points = solution.actor.markers.reader(short).read(short.points, short.times)[0][:, fit.used]
     curvature, to_pull = problem.normal_equations()
     root = np.linalg.cholesky(curvature)
     pulls = (points[::72] - problem.rest).reshape(100, -1) @ to_pull - problem.sparsity
-    targets, bounds = np.linalg.solve(root, pulls.T).T, (problem.limits + np.array([0, 1e-9])).T
+    targets = np.linalg.solve(root, pulls.T).T
+    bounds = (problem.limits + np.array([0, 1e-9])).T
     peer = 72 * seconds(lambda: [lsq_linear(root.T, target, bounds, method="bvls") for target in targets], 1)
     ours = seconds(lambda: problem.solve_smoothly(points, 0.75))
     yield Figure(
@@ -104,7 +106,9 @@ def _both_errors(take: MarkerTake, truth: Array, rig: Rig, vertices: Mask) -> tu
 
 
 def _simulated_people() -> Iterator[Figure]:
-    rig, vertices, errors = read_rig(sample_path("human.npz")), skin(sample_path("human.npz")), []
+    rig = read_rig(sample_path("human.npz"))
+    vertices = skin(sample_path("human.npz"))
+    errors = []
     for seed in range(6):
         rng = np.random.default_rng(seed)
         acted = performance(rig.names, 40, rng)
@@ -116,7 +120,8 @@ def _simulated_people() -> Iterator[Figure]:
 
 def _simulated(name: str, rig: Rig) -> Iterator[Figure]:
     for case in ("range", "lines"):
-        take, truth = markers(PUBLIC_DATA / f"cases/solve/{case}.c3d"), _truth(case, name)
+        take = markers(PUBLIC_DATA / f"cases/solve/{case}.c3d")
+        truth = _truth(case, name)
         ours, plain = _both_errors(take, truth, rig, skin(PUBLIC_DATA / f"rigs/{name}.npz"))
         yield Figure(f"Mesh error, simulated `{case}` on {_HEADS[name]}", ours, at_most=plain)
         yield Figure("The same by the plain method", plain)
@@ -124,10 +129,8 @@ def _simulated(name: str, rig: Rig) -> Iterator[Figure]:
 
 def _shoot(name: str, rig: Rig) -> Iterator[Figure]:
     folder = PUBLIC_DATA / "cases/shoot"
-    lines, truth = (
-        [markers(path) for path in sorted(folder.glob("line*.c3d"))],
-        np.load(folder / f"{name}_truth.npz"),
-    )
+    lines = [markers(path) for path in sorted(folder.glob("line*.c3d"))]
+    truth = np.load(folder / f"{name}_truth.npz")
     errors = [
         _mesh_error(
             name,
@@ -143,8 +146,10 @@ def _shoot(name: str, rig: Rig) -> Iterator[Figure]:
 
 
 def _harder_takes(rig: Rig) -> Iterator[Figure]:
-    take, truth = markers(PUBLIC_DATA / "cases/solve/lines.c3d"), _truth("lines", "ict")
-    rng, (rotation, centre, _) = np.random.default_rng(0), upright(take)
+    take = markers(PUBLIC_DATA / "cases/solve/lines.c3d")
+    truth = _truth("lines", "ict")
+    rng = np.random.default_rng(0)
+    rotation, centre, _ = upright(take)
     widest = int(np.argmax(truth[:, rig.names.index("jawOpen")]))
     variants = {
         "starting with the jaw wide open": take.points[widest:],
@@ -164,13 +169,15 @@ def _harder_takes(rig: Rig) -> Iterator[Figure]:
 
 
 def _real(name: str, rig: Rig) -> Iterator[Figure]:
-    left, measured = "_L" if name == "ict" else "Left", np.load(PUBLIC_DATA / "markers/motion.npz")
+    left = "_L" if name == "ict" else "Left"
+    measured = np.load(PUBLIC_DATA / "markers/motion.npz")
     jaw, brows = (
         solve_markers(markers(PUBLIC_DATA / f"markers/{take}.c3d"), rig).weights
         for take in ("jaw", "eyebrows")
     )
     shapes = ("browInnerUp", f"browInnerUp{left}", f"browOuterUp{left}", f"browDown{left}")
-    opening, lift = jaw.columns(("jawOpen",))[:, 0], brows.columns(shapes) @ [1, 1, 1, -1]
+    opening = jaw.columns(("jawOpen",))[:, 0]
+    lift = brows.columns(shapes) @ [1, 1, 1, -1]
     for part, curve, least in (("chin", opening, 0.9), ("brow", lift, 0.85)):
         follows = np.corrcoef(curve, measured[part])[0, 1]
         yield Figure(f"Correlation of {_HEADS[name]}'s shapes with the real {part}", follows, at_least=least)

@@ -26,10 +26,12 @@ Recording = tuple[AudioTake, WeightTake]
 
 def figures() -> Iterator[Figure]:
     if real := TEST.exists():
-        recordings, (audio, truth) = list(map(_read, sorted(PUBLIC_DATA.glob("speech/*.wav")))), _read(TEST)
+        recordings = list(map(_read, sorted(PUBLIC_DATA.glob("speech/*.wav"))))
+        audio, truth = _read(TEST)
     else:
         sample = _read(sample_path("speech_train.wav"))
-        recordings, (audio, truth) = [_piece(sample, 0, 15)], _piece(sample, 15, 25)
+        recordings = [_piece(sample, 0, 15)]
+        audio, truth = _piece(sample, 15, 25)
     examples = [Example(*each) for each in recordings]
 
     def explained(values: Array) -> float:

@@ -19,7 +19,9 @@ from .measure import Figure, over_seeds, peak_bytes, seconds
 from .scores import rms
 
 # The prediction experiment of Taylor and Hinton 2009, section 4.4, at a size that takes seconds.
-ORDER, COMPONENTS, HORIZONS = 6, 20, (5, 30)
+ORDER = 6
+COMPONENTS = 20
+HORIZONS = (5, 30)
 PREDICTION = Hyperparameters(
     past=0,
     history=ORDER,
@@ -56,7 +58,8 @@ def _alignment(shown: Deliveries) -> Iterator[Figure]:
     source = shown["neutral"].values[::3]
     even = np.arange(len(source) - 10)
     target = shown["angry"].values[::3][np.rint(even + 5 - 5 * np.cos(even / 20)).astype(int)]
-    long_source, long_target = np.tile(source, (10, 1)), np.tile(target, (10, 1))
+    long_source = np.tile(source, (10, 1))
+    long_target = np.tile(target, (10, 1))
     times = seconds(lambda: align(long_source, long_target), 1) / seconds(lambda: align(source, target), 1)
     yield Figure("Time warping ten times the frames, times the time", times, at_most=12)
     memory = peak_bytes(lambda: align(long_source, long_target)) / peak_bytes(lambda: align(source, target))
@@ -68,7 +71,8 @@ def _prediction(shown: Deliveries, rng: np.random.Generator) -> dict[str, float]
     takes = np.array([take.values for take in shown.values()])
     takes -= takes.mean((0, 1))
     takes = takes @ np.linalg.eigh(np.cov(np.vstack(list(takes)).T))[1][:, -COMPONENTS:]
-    takes, labels = (takes / takes.std()).astype(np.float32), np.eye(len(takes), dtype=np.float32)
+    takes = (takes / takes.std()).astype(np.float32)
+    labels = np.eye(len(takes), dtype=np.float32)
     training, test = np.split(takes, [takes.shape[1] * 4 // 5], axis=1)
     pairs = [
         Pair.of(take[:, :0], take, np.tile(label, (len(take), 1)))
@@ -76,7 +80,8 @@ def _prediction(shown: Deliveries, rng: np.random.Generator) -> dict[str, float]
     ]
     starts = np.arange(0, test.shape[1] - 2 * ORDER - max(HORIZONS), 5)
     cases = np.vstack(list(test[:, starts[:, None] + np.arange(2 * ORDER + max(HORIZONS))]))
-    (past, future), styles = np.split(cases, [2 * ORDER], axis=1), np.repeat(labels, len(starts), axis=0)
+    past, future = np.split(cases, [2 * ORDER], axis=1)
+    styles = np.repeat(labels, len(starts), axis=0)
 
     layout = PREDICTION.layout(pairs[0])
     frames = Frames(pairs, layout)

@@ -41,7 +41,8 @@ class _Shoot:
         return mien.train_model([example], rig=self.artist.rig, actor=self.actor)
 
     def errors_left(self, model: mien.Model) -> list[float]:
-        settings, rig = mien.Settings(actor=self.actor), self.artist.rig
+        settings = mien.Settings(actor=self.actor)
+        rig = self.artist.rig
         results = [
             weights(mien.retarget_take(each.take, rig, model, settings).take) for each in self.shots[1:]
         ]
@@ -56,7 +57,8 @@ def figures() -> Iterator[Figure]:
     shoots = [_shoot(seed, human) for seed in range(_PEOPLE)]
     shoots.append(_shoot(_PEOPLE, _face_of_controls()))
     suggested = [frames_to_fix(each.shots[0].solved, each.artist.rig, max(_COUNTS)) for each in shoots]
-    worst, over_even = 0.0, []
+    worst = 0.0
+    over_even = []
     for how, fixing in (("drags", Artist.by_drags), ("keys", Artist.by_keys)):
         for count in _COUNTS:
             trials = [
@@ -78,7 +80,8 @@ def figures() -> Iterator[Figure]:
 
 def _trial(shoot: _Shoot, fixing: Fixing, frames: Indices) -> list[list[float]]:
     """Return the error left in each next take: by Mien, by the peer, and from evenly spaced frames."""
-    artist, shown = shoot.artist, shoot.shots[0]
+    artist = shoot.artist
+    shown = shoot.shots[0]
     fixes = [fixing(artist, shown, frame) for frame in frames]
     spaced = [fixing(artist, shown, frame) for frame in artist.spaced_frames(shown, len(frames))]
     peer = plain_process(artist, shown, fixes)
@@ -91,7 +94,8 @@ def _trial(shoot: _Shoot, fixing: Fixing, frames: Indices) -> list[list[float]]:
 
 def _twenty(shoots: Sequence[_Shoot], suggested: Sequence[Indices]) -> Iterator[Figure]:
     """Time twenty fixes, and try the IOTRBM on the same frames, shown every shape's right weight."""
-    shoot, shown = shoots[0], shoots[0].shots[0]
+    shoot = shoots[0]
+    shown = shoots[0].shots[0]
     fixes = [shoot.artist.by_drags(shown, frame) for frame in suggested[0][:20]]
     yield Figure(
         "Learning from twenty fixes, CPU seconds", processor_seconds(lambda: shoot.train(fixes)), at_most=2
@@ -108,11 +112,13 @@ def _twenty(shoots: Sequence[_Shoot], suggested: Sequence[Indices]) -> Iterator[
 
 
 def _shoot(seed: int, rig: mien.Rig) -> _Shoot:
-    who, rng = person(seed), np.random.default_rng(seed)
+    who = person(seed)
+    rng = np.random.default_rng(seed)
     acted = [performance(who.names, _SECONDS, rng) for _ in _STRENGTHS]
     acted = [replace(each, values=each.values * size) for each, size in zip(acted, _STRENGTHS, strict=True)]
     takes = [captured(each, who, rng) for each in acted]
-    actor, shots = mien.find_actor(takes), []
+    actor = mien.find_actor(takes)
+    shots = []
     for take, each in zip(takes, acted, strict=True):
         solved = weights(mien.retarget_take(take, rig, None, mien.Settings(actor=actor)).take)
         shots.append(KnownTake(take, solved, animators_pass(each).values @ name_matrix(who.names, rig.names)))

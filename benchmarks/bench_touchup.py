@@ -83,7 +83,8 @@ def _update_ms(owner: Any, effector: effectors.Effector, pull: float) -> float:
     offsets = [Vector(pull * share * np.array([np.cos(share), 0, np.sin(share)])) for share in shares]
     times = []
     for _ in range(5):
-        drag, sight = Drag(context, owner, effector), None if effector.marker else Vector((0, 1, 0))
+        drag = Drag(context, owner, effector)
+        sight = None if effector.marker else Vector((0, 1, 0))
         drag.update(offsets[0], sight)
         times.append([processor_seconds(partial(drag.update, each, sight, quick=True)) for each in offsets])
         drag.cancel()
@@ -96,7 +97,8 @@ def _acting(frames: int) -> WeightTake:
 
 
 def _simulated(frames: int) -> MarkerTake:
-    rig, rng = read_rig(sample_path("human.npz")), np.random.default_rng(0)
+    rig = read_rig(sample_path("human.npz"))
+    rng = np.random.default_rng(0)
     moving = np.flatnonzero(np.abs(rig.deltas).max((0, 2)) > 1e-3)
     chosen = rng.choice(moving, MARKERS, replace=False)
     points = rig.neutral[chosen] + np.tensordot(_acting(frames).columns(rig.names), rig.deltas[:, chosen], 1)
@@ -122,7 +124,8 @@ def _mesh_drag(frames: int) -> tuple[Any, effectors.Effector]:
         context.scene.collection.objects.link(part)
     context.scene.render.fps = RATE
     head = context.view_layer.objects.active = context.scene.objects["Head"]
-    rig, acting = faces.read(Character(context, head)).rig, _acting(frames)
+    rig = faces.read(Character(context, head)).rig
+    acting = _acting(frames)
     names = tuple(name.replace("_L", "Left").replace("_R", "Right") for name in rig.names)
     editing.play_weights(
         Character(context, head), WeightTake(rig.names, acting.columns(names), rate=RATE), "act", 1
@@ -185,7 +188,8 @@ def _performing(name: str) -> Any:
 
 def _tips(head: Any, shapes: Sequence[str]) -> list[tuple[effectors.Effector, Vector]]:
     """Return the vertex that each shape key moves most, and its move in the world."""
-    blocks, found = head.data.shape_keys.key_blocks, []
+    blocks = head.data.shape_keys.key_blocks
+    found = []
     for shape in shapes:
         moves = [a.co - b.co for a, b in zip(blocks[shape].points, blocks[0].points, strict=True)]
         vertex = int(np.argmax([move.length for move in moves]))
@@ -200,12 +204,10 @@ def _pinned(owner: Any, places: list[effectors.Effector]) -> Any:
     with quietly():
         for effector, frame in zip(places, _PINNED_FRAMES, strict=True):
             pin = touch.pins.add()
-            pin.marker, pin.vertex, pin.frame, pin.move = (
-                effector.marker,
-                effector.vertex,
-                frame,
-                rng.normal(0, 1e-3, 3),
-            )
+            pin.marker = effector.marker
+            pin.vertex = effector.vertex
+            pin.frame = frame
+            pin.move = rng.normal(0, 1e-3, 3)
     subject.solve(only_last=False)
     context.scene.frame_set(_MOMENT)
     return subject.owner

@@ -40,7 +40,8 @@ def figures() -> Iterator[Figure]:
 
 def _with_names_hidden(take: WeightTake, rigs: dict[str, Rig]) -> Iterator[Figure]:
     for (first, source), (second, target) in permutations(rigs.items(), 2):
-        acted, what = _play(take, source), f"Mesh error with names hidden, {first} to {second}"
+        acted = _play(take, source)
+        what = f"Mesh error with names hidden, {first} to {second}"
         wanted = _play(acted, target).columns(target.names)
         hidden = _unnamed(target)
         ours = _play(acted, hidden, proxy_rig(source)).columns(hidden.names)

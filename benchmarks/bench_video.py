@@ -31,7 +31,8 @@ from .voices import MEASURES, lines_and_lips
 
 def figures() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as name:
-        folder, toy = Path(name), Path(name, "toy.task")
+        folder = Path(name)
+        toy = Path(name, "toy.task")
         toy.write_bytes(toy_tracker.bundle())
         yield _memory(folder, toy)
         if not TRACKER.exists():
@@ -75,7 +76,8 @@ def _litert(name: str) -> Runner:
 
     peer = Interpreter(model_content=zipfile.ZipFile(TRACKER).read(f"face_{name}.tflite"), num_threads=1)
     peer.allocate_tensors()
-    (source,), results = peer.get_input_details(), peer.get_output_details()
+    (source,) = peer.get_input_details()
+    results = peer.get_output_details()
 
     def run(x: Array) -> list[Array]:
         peer.set_tensor(source["index"], np.asarray(x, np.float32).reshape(source["shape"]))
@@ -189,7 +191,8 @@ def _found_covered(
     pictures: list[Picture], kind: str, tracker: Landmarker, rng: np.random.Generator
 ) -> float:
     """Return the share of the middle third, which is covered, that has a gap. Each frame is judged alone."""
-    follower, middle = FaceFollower(tracker, 1), range(len(pictures) // 3, 2 * len(pictures) // 3)
+    follower = FaceFollower(tracker, 1)
+    middle = range(len(pictures) // 3, 2 * len(pictures) // 3)
     for frame in middle:
         face = follower.follow(pictures[frame], 0)
         assert face is not None

@@ -39,7 +39,8 @@ def click_retarget(bpy: Any, head: Any) -> float:
     from mien_blender.take import shoot
     from mien_blender.transaction import rollback
 
-    context, child = bpy.context, 0.0
+    context = bpy.context
+    child = 0.0
     delivery = Delivery(context, [shoot.active(context)])
     asked = delivery.request
     work = asked.work()

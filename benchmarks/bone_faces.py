@@ -24,18 +24,22 @@ def mesh_of(rig: Rig, name: str = "Head", shapes: tuple[str, ...] = ()) -> Any:
     """The active object, with only these of the rig's shapes."""
     head = _linked(name, bpy.data.meshes.new(name))
     head.data.from_pydata(rig.neutral.tolist(), [], rig.triangles.tolist(), shade_flat=False)
-    for shape in ("Basis", *shapes) if shapes else ():
-        block = head.shape_key_add(name=shape, from_mix=False)
-        delta = rig.deltas[rig.names.index(shape)] if shape in rig.names else 0
-        block.points.foreach_set("co", (rig.neutral + delta).astype(np.float32).ravel())
-        block.value = 0
+    if shapes:
+        for shape in ("Basis", *shapes):
+            block = head.shape_key_add(name=shape, from_mix=False)
+            delta = rig.deltas[rig.names.index(shape)] if shape in rig.names else 0
+            block.points.foreach_set("co", (rig.neutral + delta).astype(np.float32).ravel())
+            block.value = 0
     return head
 
 
 def game_face(rig: Rig, rename: Callable[[str], str] = str, shapes: tuple[str, ...] = ()) -> Any:
     """A score of deforming bones under a neck and a head, with lids that can only turn about the eye."""
     marks = FaceMarks(rig)
-    points, size, jaw, over = marks.points, marks.size, marks.with_jaw, marks.over_the_eye_line()
+    points = marks.points
+    size = marks.size
+    jaw = marks.with_jaw
+    over = marks.over_the_eye_line()
 
     def around(place: Array, radius: float) -> Array:
         return marks.soft * np.exp(-np.sum((points - place) ** 2, axis=1) / (radius * size) ** 2)
@@ -65,7 +69,8 @@ def game_face(rig: Rig, rename: Callable[[str], str] = str, shapes: tuple[str, .
     bpy.ops.object.mode_set(mode="EDIT")
     for name, (place, parent) in joints.items():
         bone = armature.data.edit_bones.new(rename(name))
-        bone.head, bone.tail = place, place + 0.02 * size * _FORWARD
+        bone.head = place
+        bone.tail = place + 0.02 * size * _FORWARD
         bone.parent = armature.data.edit_bones[rename(parent)] if parent else None
     bpy.ops.object.mode_set(mode="OBJECT")
     for name in filter(lambda name: name.endswith("Lid"), bones):
@@ -114,12 +119,11 @@ def _metarig(marks: FaceMarks) -> Any:
     ends = np.array([(bone.head, bone.tail) for bone in bones])
     ends = marks.size * ends + warp(ends.reshape(-1, 3)).reshape(ends.shape)
     for bone, (start, end) in zip(bones, ends, strict=True):
-        bone.head, bone.tail = (
-            start,
-            start + 0.016 * marks.size * _FORWARD if bone.name[:4] == "eye." else end,
-        )
+        bone.head = start
+        bone.tail = start + 0.016 * marks.size * _FORWARD if bone.name[:4] == "eye." else end
     skull = bones.new("head")
-    skull.head, skull.tail = bones["face"].head, marks.hinge + np.array([0, 0, 0.1 * marks.size])
+    skull.head = bones["face"].head
+    skull.tail = marks.hinge + np.array([0, 0, 0.1 * marks.size])
     bones["face"].parent = skull
     bpy.ops.object.mode_set(mode="OBJECT")
     metarig.pose.bones["head"].rigify_type = "basic.super_copy"
@@ -135,7 +139,8 @@ def _metarig(marks: FaceMarks) -> Any:
 
 def _painted(marks: FaceMarks, armature: Any) -> dict[str, Array]:
     """By nearness to each bone, but no lid's or lip's bone takes hold of the one that faces it."""
-    over, low = marks.over_the_eye_line(), np.interp(marks.with_jaw, (0.25, 0.6), (0, 1))
+    over = marks.over_the_eye_line()
+    low = np.interp(marks.with_jaw, (0.25, 0.6), (0, 1))
     sides: dict[str, Any] = {
         r"lid\.T|brow": over,
         r"lid\.B": ~over,
@@ -146,7 +151,8 @@ def _painted(marks: FaceMarks, armature: Any) -> dict[str, Array]:
     for bone in armature.data.bones:
         if not bone.use_deform or re.search("head$|ear|eye|teeth|tongue|face|master", bone.name):
             continue
-        start, along = np.array(bone.head_local), np.array(bone.tail_local - bone.head_local)
+        start = np.array(bone.head_local)
+        along = np.array(bone.tail_local - bone.head_local)
         nearest = start + np.clip((marks.points - start) @ along / (along @ along), 0, 1)[:, None] * along
         distances = np.linalg.norm(marks.points - nearest, axis=1) / marks.size
         side = next((share for name, share in sides.items() if re.match(f"DEF-({name})", bone.name)), 1)
@@ -159,7 +165,8 @@ def _painted(marks: FaceMarks, armature: Any) -> dict[str, Array]:
 
 def _skinned(head: Any, armature: Any, weights: Mapping[str, Array]) -> Any:
     for name, each in weights.items():
-        group, steps = head.vertex_groups.new(name=name), np.rint(100 * each).astype(int)
+        group = head.vertex_groups.new(name=name)
+        steps = np.rint(100 * each).astype(int)
         for step in np.unique(steps[steps > 0]):
             group.add(np.flatnonzero(steps == step).tolist(), step / 100, "REPLACE")
     head.parent = head.modifiers.new("Armature", "ARMATURE").object = armature

@@ -14,7 +14,8 @@ def cover_mouth(picture: Picture, landmarks: Array, kind: str, rng: np.random.Ge
     centre = landmarks[[13, 14], :2].mean(0) + size * rng.normal([0, 0.08], 0.04)
     rows, columns = np.indices(picture.shape[:2])
     places = (columns - centre[0] + 1j * (rows - centre[1])) / size * np.exp(1j * rng.uniform(-0.6, 0.6))
-    along, across = places.real, places.imag
+    along = places.real
+    across = places.imag
     if kind == "hand":
         cheeks = landmarks[[50, 280, 118, 347], :2].astype(int)
         colour = picture[cheeks[:, 1], cheeks[:, 0], :3].mean(0) * rng.uniform(0.9, 1.1)

@@ -43,7 +43,8 @@ class BinaryCRBM(CRBM):
 
     def step(self, context: Context) -> Array:
         """Mean field from the last frame."""
-        conditioning, visible = self.condition(context), context.history[:, -self.layout.outputs :]
+        conditioning = self.condition(context)
+        visible = context.history[:, -self.layout.outputs :]
         for _ in range(self.layout.steps):
             visible = self.visible_mean(self.hidden_activation(visible, conditioning), conditioning)
         return visible
@@ -76,7 +77,8 @@ class TwoLayerCRBM:
 
     def continuation(self, past: Array, styles: Array, frames: int) -> Array:
         """(cases, twice the order, outputs) to the (cases, frames, outputs) that follow."""
-        order, nothing = self.bottom.layout.history, styles[:, :0]
+        order = self.bottom.layout.history
+        nothing = styles[:, :0]
         visibles = list(past.transpose(1, 0, 2))
 
         def below(frame: int) -> Conditioning:

@@ -23,7 +23,8 @@ def deliveries(part: str) -> Deliveries:
     if _CASES.exists():
         return {name: weights(_CASES / f"{part}_{name}.csv") for name in ("neutral", *EMOTIONS)}
     neutral = performance(read_rig(sample_path("human.npz")).names, 60, np.random.default_rng(_SEEDS[part]))
-    takes, closed = {"neutral": neutral}, (1 - neutral.columns(("jawOpen",))) ** 2
+    takes = {"neutral": neutral}
+    closed = (1 - neutral.columns(("jawOpen",))) ** 2
     for name, shapes in EMOTIONS.items():
         raised = np.array([shape.startswith(shapes) for shape in neutral.names])
         takes[name] = replace(neutral, values=neutral.values + 0.5 * raised * closed * (1 - neutral.values))

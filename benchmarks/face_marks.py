@@ -11,10 +11,12 @@ class FaceMarks:
     """Places are on the character's left. `lid_top` and `lid_bottom` run from the inner corner out."""
 
     def __init__(self, rig: Rig) -> None:
-        self.rig, self.points = rig, rig.neutral.astype(float)
+        self.rig = rig
+        self.points = rig.neutral.astype(float)
         parts = loose_parts(rig, 1e-6)
         self.skin: Mask = parts == parts[self.travel("mouthSmileLeft").argmax()]
-        blink, x = self.travel("eyeBlinkLeft") * self.skin, self.points[:, 0]
+        blink = self.travel("eyeBlinkLeft") * self.skin
+        x = self.points[:, 0]
         self.size = float(x[blink.argmax()] / 0.032)  # against a life-size head
         front = self.skin & (self.points[:, 1] < self.points[blink.argmax(), 1] + 0.012 * self.size)
         fall = -self.delta("eyeBlinkLeft")[:, 2] * front
@@ -30,7 +32,8 @@ class FaceMarks:
 
         middle = self.skin & (np.abs(x) < 0.004 * self.size)
         middle &= np.abs(self.points[:, 2] - self.eye[2]) < 0.13 * self.size
-        self.corner, self.brow = self.peak("mouthSmileLeft"), self.peak("browOuterUpLeft")
+        self.corner = self.peak("mouthSmileLeft")
+        self.brow = self.peak("browOuterUpLeft")
         self.inner_brow = self.peak("browDownLeft") * (0, 1, 1) + (0.014 * self.size, 0, 0)
         self.nose = self.points[middle][self.points[middle, 1].argmin()]
         self.upper_lip = self.peak("mouthRollUpper", middle) * (0, 1, 1)
@@ -56,7 +59,8 @@ class FaceMarks:
         return self.points[np.argmax(self.travel(name) * (self.skin if among is None else among))]
 
     def over_the_eye_line(self) -> Mask:
-        across, line = np.abs(self.points[:, 0]), (self.lid_top + 2 * self.lid_bottom) / 3
+        across = np.abs(self.points[:, 0])
+        line = (self.lid_top + 2 * self.lid_bottom) / 3
         return self.points[:, 2] > np.interp(across, line[:, 0], line[:, 2])
 
     def _nearest(self, place: tuple[float, ...]) -> Array:

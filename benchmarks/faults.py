@@ -24,7 +24,8 @@ def patches(take: MarkerTake, share: float, rng: np.random.Generator) -> Mask:
     count = 0
     while count < share * hidden.size:
         length = round(rng.uniform(0.25, 1.5) * take.rate)
-        start, centre = rng.integers(1, take.frames - length), rng.choice(take.points[0])
+        start = rng.integers(1, take.frames - length)
+        centre = rng.choice(take.points[0])
         markers = np.argsort(np.linalg.norm(take.points[0] - centre, axis=1))[: rng.integers(1, 7)]
         count += np.count_nonzero(~hidden[start : start + length, markers])
         hidden[start : start + length, markers] = True

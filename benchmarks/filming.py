@@ -26,7 +26,8 @@ from .quicktime import write_movie
 
 _SIDE = 320
 _FULL_LOOK = 25  # degrees at which the lids have followed as far as the rig's shapes take them
-_NECK, _DISTANCE = (0, -0.05, -0.01), 0.7
+_NECK = (0, -0.05, -0.01)
+_DISTANCE = 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,8 +49,10 @@ class PaintedHead:
     def scanned(cls, path: Path) -> "PaintedHead":
         """ICT's head, which comes with no colours: skin, brows, lashes, and irises of a real size."""
         with np.load(path) as file:
-            rig, parts = read_rig(path), np.char.lower(file["part_names"][file["part"]])
-        centres, own = rig.neutral[rig.triangles].mean(1), parts[rig.triangles[:, 0]]
+            rig = read_rig(path)
+            parts = np.char.lower(file["part_names"][file["part"]])
+        centres = rig.neutral[rig.triangles].mean(1)
+        own = parts[rig.triangles[:, 0]]
         left_eye = rig.neutral[(parts == "eyes") & (rig.neutral[:, 0] > 0)]
         across, back, up = (np.column_stack([np.abs(centres[:, 0]), centres[:, 1:]]) - left_eye.mean(0)).T
         colours = np.where((own == "head")[:, None], [0.62, 0.38, 0.28], 0.9)
@@ -60,11 +63,13 @@ class PaintedHead:
 
     def looking(self, gaze: Array, weights: Array) -> Array:
         """The vertices, with the eyeballs turned so many degrees about X and Z. The lids go along."""
-        way, rig = "eyeLookDown" if gaze[0] > 0 else "eyeLookUp", self.rig
+        way = "eyeLookDown" if gaze[0] > 0 else "eyeLookUp"
+        rig = self.rig
         vertices = rig.pose(weights + np.char.startswith(rig.names, way) * abs(gaze[0]) / _FULL_LOOK)
         turn = Rotation.from_rotvec([gaze[0], 0, gaze[1]], degrees=True)
         for ball in (self.eyes & (side * rig.neutral[:, 0] > 0) for side in (1, -1)):
-            least, most = rig.neutral[ball].min(0), rig.neutral[ball].max(0)
+            least = rig.neutral[ball].min(0)
+            most = rig.neutral[ball].max(0)
             centre = (least + most) / 2
             centre[1] = most[1] - (most[0] - least[0]) / 2  # the cornea stands out in front
             vertices[ball] = turn.apply(rig.neutral[ball] - centre) + centre
@@ -85,8 +90,11 @@ def render_head(head: PaintedHead, turns: Array, gazes: Array, weights: Array | 
     shot.camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
     for each in (shot.camera, bpy.data.objects.new("Head", mesh)):
         shot.collection.objects.link(each)
-    shot.camera.data.lens, shot.render.engine, shot.display.render_aa = 70, "BLENDER_WORKBENCH", "FXAA"
-    shot.view_settings.exposure, shot.display.shading.color_type = 0.7, "VERTEX"
+    shot.camera.data.lens = 70
+    shot.render.engine = "BLENDER_WORKBENCH"
+    shot.display.render_aa = "FXAA"
+    shot.view_settings.exposure = 0.7
+    shot.display.shading.color_type = "VERTEX"
     in_front = Matrix.Translation((0, -_DISTANCE, 0)) @ Matrix.Rotation(np.pi / 2, 4, "X")
     pictures = []
     for turn, gaze, pose in zip(turns, gazes, weights, strict=True):
@@ -102,15 +110,15 @@ def render_head(head: PaintedHead, turns: Array, gazes: Array, weights: Array | 
 def write_h264(path: Path, pictures: Sequence[Picture], width: int, height: int) -> Path:
     """The pictures, scaled to fit, at 25 a second."""
     shot: Any = _empty_scene(width, height)
-    shot.render.fps, shot.frame_end, shot.render.filepath = 25, len(pictures), str(path)
+    shot.render.fps = 25
+    shot.frame_end = len(pictures)
+    shot.render.filepath = str(path)
     if hasattr(shot.render.image_settings, "media_type"):
         shot.render.image_settings.media_type = "VIDEO"
     shot.render.image_settings.file_format = "FFMPEG"
-    shot.render.ffmpeg.format, shot.render.ffmpeg.codec, shot.render.ffmpeg.ffmpeg_preset = (
-        "MPEG4",
-        "H264",
-        "REALTIME",
-    )
+    shot.render.ffmpeg.format = "MPEG4"
+    shot.render.ffmpeg.codec = "H264"
+    shot.render.ffmpeg.ffmpeg_preset = "REALTIME"
     source = write_movie(path.with_suffix(".mov"), pictures)
     versions.strips(shot).new_movie("Source", str(source), 1, 1, fit_method="FIT")
     with _quietly():
@@ -121,7 +129,8 @@ def write_h264(path: Path, pictures: Sequence[Picture], width: int, height: int)
 def _empty_scene(width: int, height: int) -> bpy.types.Scene:
     bpy.ops.wm.read_homefile(use_empty=True)
     shot: Any = bpy.context.scene
-    shot.render.resolution_x, shot.render.resolution_y = width, height
+    shot.render.resolution_x = width
+    shot.render.resolution_y = height
     shot.view_settings.view_transform = "Standard"
     return shot
 

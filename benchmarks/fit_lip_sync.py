@@ -75,7 +75,8 @@ def _features(take: AudioTake) -> Array:
 def _components(pieces: list[Array]) -> tuple[Array, Array]:
     """Return the centre, and the principal axes of the standardised features."""
     features = np.vstack(pieces)
-    centre, spread = features.mean(0), features.std(0)
+    centre = features.mean(0)
+    spread = features.std(0)
     axes = np.linalg.eigh(np.corrcoef(features.T))[1][:, ::-1][:, :COMPONENTS]
     return centre, (axes / spread[:, None]).astype(np.float16)
 
@@ -92,7 +93,8 @@ def _copies(lines: list[SpokenLine], rng: np.random.Generator) -> Iterator[Spoke
 
 def _fit_lips(copies: list[tuple[SpokenLine, Array]], table: Arrays) -> Arrays:
     """Return the regression of gap and width. Each line is centred, so that no voice's own size is learnt."""
-    inputs, sizes = [], []
+    inputs = []
+    sizes = []
     for line, embedding in copies:
         hearing = hear(line.audio)
         cues = phone_cues(with_closures(articulate(hearing), hearing, embedding, table))
@@ -107,7 +109,8 @@ def _fit_lips(copies: list[tuple[SpokenLine, Array]], table: Arrays) -> Arrays:
 
 def _closures(line: SpokenLine, embedding: Array) -> Labelled:
     """Return whether the lips meet, with the components, in those frames of speech that leave no doubt."""
-    hearing, step = hear(line.audio), ANALYSIS_RATE // EMBEDDING_RATE
+    hearing = hear(line.audio)
+    step = ANALYSIS_RATE // EMBEDDING_RATE
     chance = closure_chance(hearing)[::step]
     gap = np.interp(np.arange(len(chance)) / EMBEDDING_RATE, line.times, line.gap)
     shut = (chance > 0.4) & (minimum_filter1d(gap, 5) < 0.0025)

@@ -66,7 +66,8 @@ class Artist:
 
     def by_drags(self, shot: KnownTake, frame: int) -> mien.Fix:
         """Pull the point that is furthest off to its place, three times, with Mien's own touch-up."""
-        rate, deltas = shot.solved.rate, self.rig.deltas[:, self._skin]
+        rate = shot.solved.rate
+        deltas = self.rig.deltas[:, self._skin]
         first = max(frame - round(rate), 0)
         weights = mien.WeightTake(self.rig.names, shot.solved.values[first : frame + round(rate)], rate=rate)
         pinned = []
@@ -90,8 +91,11 @@ def plain_process(artist: Artist, shot: KnownTake, fixes: Sequence[mien.Fix]) ->
     """
     rig = artist.rig
     sizes, axes = np.linalg.eigh(artist.gram / artist.gram.diagonal().max())
-    to_mesh, travel = axes * np.sqrt(sizes.clip(0)), lengths(rig.deltas).max(1)
-    rows, poses, seen = [], [], []
+    to_mesh = axes * np.sqrt(sizes.clip(0))
+    travel = lengths(rig.deltas).max(1)
+    rows = []
+    poses = []
+    seen = []
     for fix in fixes:
         pose = shot.solved.values[round(fix.time * shot.solved.rate)]
         change = (
@@ -104,14 +108,16 @@ def plain_process(artist: Artist, shot: KnownTake, fixes: Sequence[mien.Fix]) ->
     gradients, shown = np.array(rows), np.array(poses)
 
     def kernel(weights: Array, shape: int, shared: Array) -> Array:
-        first, second = weights[:, shape, None], shown[:, shape]
+        first = weights[:, shape, None]
+        second = shown[:, shape]
         return 0.25 * first * second * np.exp(-((first - second) ** 2)) + shared
 
     def whole(weights: Array) -> Array:
         first, second = weights @ to_mesh, shown @ to_mesh
         return 0.02 * first @ second.T * np.exp(-cdist(first, second, "sqeuclidean") / 8)
 
-    among, shared = 0.0005**2 * np.eye(len(shown)), whole(shown)
+    among = 0.0005**2 * np.eye(len(shown))
+    shared = whole(shown)
     for shape, column in enumerate(gradients.T):
         used = np.ix_(column != 0, column != 0)
         among[used] += np.outer(column, column)[used] * kernel(shown, shape, shared)[used]

@@ -30,7 +30,8 @@ def gusts(length: int, rng: np.random.Generator) -> Array:
 
 def knocks(length: int, rng: np.random.Generator) -> Array:
     """Return thumps and clicks, about three a second."""
-    sound, times = np.zeros(length), np.arange(SAMPLE_RATE // 2) / SAMPLE_RATE
+    sound = np.zeros(length)
+    times = np.arange(SAMPLE_RATE // 2) / SAMPLE_RATE
     for start in rng.integers(length, size=1 + 3 * length // SAMPLE_RATE):
         knock = hiss(len(times), rng) * np.exp(-times / rng.uniform(0.01, 0.12))
         sound[start : start + len(knock)] += knock[: length - start] / knock.std() * rng.uniform(0.3, 1)

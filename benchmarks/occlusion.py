@@ -77,11 +77,9 @@ def compactness(takes: list[MarkerTake]) -> dict[str, Array]:
             basis.reconstruct(basis.coefficients(sequences)) - sequences
         )
 
-    sizes, every_frame, every_marker = (
-        (2, 3, 4, 6, 8, 11, 16, 23, 32, 45, 64, 90),
-        np.eye(_SEQUENCE),
-        np.eye(sequences.shape[2]),
-    )
+    sizes = (2, 3, 4, 6, 8, 11, 16, 23, 32, 45, 64, 90)
+    every_frame = np.eye(_SEQUENCE)
+    every_marker = np.eye(sequences.shape[2])
     pca = learn_shapes(list(sequences), every_frame)[0]
     curves = {
         "PCA": [row(every_frame, pca[:, :count]) for count in sizes],
@@ -128,7 +126,8 @@ def draw(errors: dict[str, dict[str, float]], curves: dict[str, Array], path: Pa
         "Bilinear, B-spline": "C9",
     }
     for index, name in enumerate(FILLERS):
-        places, heights = np.arange(len(KINDS)) + 0.17 * (index - 2), [errors[kind][name] for kind in KINDS]
+        places = np.arange(len(KINDS)) + 0.17 * (index - 2)
+        heights = [errors[kind][name] for kind in KINDS]
         drawn = bars.bar(places, np.nan_to_num(heights), 0.16, label=name, color=colours[name])
         bars.bar_label(
             drawn, ["n/a" if np.isnan(height) else f"{height:.2f}" for height in heights], fontsize=7

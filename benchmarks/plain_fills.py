@@ -37,7 +37,8 @@ def spline(values: Array, references: list[Array]) -> Array:
 
 def pca(values: Array, references: list[Array]) -> Array:
     """Probabilistic PCA, a frame at a time, learned again from what it has filled."""
-    filled, seen = np.nan_to_num(spline(values, references)), ~np.isnan(values)
+    filled = np.nan_to_num(spline(values, references))
+    seen = ~np.isnan(values)
     for _ in range(_EM_ROUNDS):
         mean, loadings, noise = _components(np.vstack([filled, *references]), _COMPONENTS)
         grams = (seen[:, None] * loadings.T) @ loadings + noise * np.eye(_COMPONENTS)
@@ -72,14 +73,18 @@ class _System:
     def __init__(self, sequences: list[Array], count: int) -> None:
         self.mean, self.loadings, self.noise = _components(np.vstack(sequences), count)
         states = [(sequence - self.mean) @ np.linalg.pinv(self.loadings).T for sequence in sequences]
-        before, after = np.vstack([s[:-1] for s in states]), np.vstack([s[1:] for s in states])
+        before = np.vstack([s[:-1] for s in states])
+        after = np.vstack([s[1:] for s in states])
         self.transition = np.linalg.lstsq(before, after, rcond=None)[0].T
         self.drift = np.cov((after - before @ self.transition.T).T)
 
     def smooth(self, values: Array) -> Array:
         """Rauch, Tung and Striebel's two passes."""
-        move, state, doubt = self.transition, np.zeros(len(self.drift)), np.eye(len(self.drift))
-        states, gains = [], []
+        move = self.transition
+        state = np.zeros(len(self.drift))
+        doubt = np.eye(len(self.drift))
+        states = []
+        gains = []
         for row in values - self.mean:
             seen = ~np.isnan(row)
             shown = self.loadings[seen]
@@ -87,7 +92,8 @@ class _System:
             states.append(state + doubt @ shown.T @ (row[seen] - shown @ state) / self.noise)
             ahead = move @ doubt @ move.T + self.drift
             gains.append(np.linalg.solve(ahead, move @ doubt).T)
-            state, doubt = move @ states[-1], ahead
+            state = move @ states[-1]
+            doubt = ahead
         for frame in range(len(states) - 2, -1, -1):
             states[frame] = states[frame] + gains[frame] @ (states[frame + 1] - move @ states[frame])
         return self.mean + np.array(states) @ self.loadings.T

@@ -21,13 +21,15 @@ def filtered(take: MarkerTake, hertz: float) -> MarkerTake:
 
 def labelled_frame_by_frame(cloud: MarkerTake, template: MarkerTake) -> MarkerTake:
     """Assignment to the frame before, from the true first. Hidden markers move as the rest do on average."""
-    expected, points = template.points[0].copy(), np.full((cloud.frames, len(template.names), 3), np.nan)
+    expected = template.points[0].copy()
+    points = np.full((cloud.frames, len(template.names), 3), np.nan)
     for frame, seen in enumerate(cloud.visible):
         shown = cloud.points[frame, seen]
         distances = cdist(expected, shown)
         markers, found = linear_sum_assignment(np.minimum(distances, _GATE) ** 2)
         near = distances[markers, found] < _GATE
-        markers, found = markers[near], found[near]
+        markers = markers[near]
+        found = found[near]
         expected += np.mean(shown[found] - expected[markers], axis=0)
         points[frame, markers] = expected[markers] = shown[found]
     return replace(template, points=points)

@@ -20,9 +20,11 @@ def plain_solve(take: MarkerTake, rig: Rig, skin: Mask) -> Array:
     points = bridge_gaps(take.points)
     still = track_head(points, points[0])[0].remove(points) @ upright(take)[0].T
     moving = np.flatnonzero(skin & (np.abs(rig.deltas).max((0, 2)) > 1e-3))
-    tree, rest = KDTree(rig.neutral[moving]), still[0] - still[0].mean(0)
+    tree = KDTree(rig.neutral[moving])
+    rest = still[0] - still[0].mean(0)
     front = rig.neutral[moving].mean(0) * [1, 0, 1] + [0, rig.neutral[moving, 1].min() - rest[:, 1].min(), 0]
-    placed, turn = rest + front, np.eye(3)
+    placed = rest + front
+    turn = np.eye(3)
     for _ in range(30):
         bound = moving[tree.query(placed)[1]]
         centre = rig.neutral[bound].mean(0)

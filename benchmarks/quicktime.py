@@ -82,7 +82,9 @@ def _track(
     wait: float = 0.0,
 ) -> bytes:
     ticks = round(length / rate * _TICKS)
-    edits = [(round(wait * _TICKS), -1, 1 << 16)] * (wait > 0) + [(ticks, 0, 1 << 16)]
+    edits = [(ticks, 0, 1 << 16)]
+    if wait > 0:
+        edits.insert(0, (round(wait * _TICKS), -1, 1 << 16))
     header = struct.pack(">I8xI4xI16x36sII", 3, number, ticks, matrix, size[0] << 16, size[1] << 16)
     media = (
         _box(b"mdhd", struct.pack(">12xII4x", rate, length)),

@@ -19,7 +19,8 @@ def rms(values: Array) -> float:
 def mesh_error(rig: Rig, solved: Array, truth: Array, vertices: Mask | slice = slice(None)) -> float:
     """The RMS distance between the two posed meshes, over the RMS motion of the true one."""
     shapes = rig.deltas[:, vertices].reshape(len(rig.names), -1).astype(float)
-    gram, miss = shapes @ shapes.T, solved - truth
+    gram = shapes @ shapes.T
+    miss = solved - truth
     return float(np.sqrt(np.sum(miss @ gram * miss) / np.sum(truth @ gram * truth)))
 
 
@@ -29,7 +30,8 @@ class PeerMLP:
     def __init__(self, model: Model, examples: Sequence[Example], seed: int = 0) -> None:
         from sklearn.neural_network import MLPRegressor
 
-        self._model, self._network = model, MLPRegressor(hidden_layer_sizes=(200,), random_state=seed)
+        self._model = model
+        self._network = MLPRegressor(hidden_layer_sizes=(200,), random_state=seed)
         observed = np.concatenate([self._components(each) for each in examples])
         self._unit = rms(observed)
         self._observed = observed / self._unit

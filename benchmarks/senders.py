@@ -55,9 +55,11 @@ class LoopbackPhone:
     """It sends to a port of this computer, and nowhere else."""
 
     def __init__(self, port: int = 0, address: str = LOOPBACK) -> None:
-        self.port, self.socket = port, socket.socket(type=socket.SOCK_DGRAM)
+        self.port = port
+        self.socket = socket.socket(type=socket.SOCK_DGRAM)
         self.socket.bind((address, 0))
-        self._playing, self._closing = threading.Thread(), threading.Event()
+        self._playing = threading.Thread()
+        self._closing = threading.Event()
 
     def __enter__(self) -> Self:
         return self

@@ -33,7 +33,8 @@ class _Layout:
     def template_list(self, kind: str, _: str, data: Any, name: str, *rest: Any, **options: Any) -> None:
         import bpy
 
-        shown, items = getattr(bpy.types, kind), list(getattr(data, name))
+        shown = getattr(bpy.types, kind)
+        items = list(getattr(data, name))
         stand_in = _List(shown)
         flags = (
             shown.filter_items(stand_in, self._context, data, name)[0]
@@ -41,7 +42,9 @@ class _Layout:
             else []
         )
         rows = [item for item, flag in zip(items, flags, strict=True) if flag] if flags else items
-        for item in rows[:_ROWS] if hasattr(shown, "draw_row") else ():
+        if not hasattr(shown, "draw_row"):
+            return
+        for item in rows[:_ROWS]:
             shown.draw_row(stand_in, self._context, self, item)
 
 

@@ -20,8 +20,10 @@ RATE = 30
 
 def person(seed: int) -> mien.Rig:
     """The sample head with other proportions, and shapes that are stronger, weaker and a little mixed."""
-    rig, rng = mien.read_rig(sample_path("human.npz")), np.random.default_rng(seed)
-    waves, phases = rng.normal(0, 14, (3, 6)), rng.uniform(0, 2 * np.pi, 6)
+    rig = mien.read_rig(sample_path("human.npz"))
+    rng = np.random.default_rng(seed)
+    waves = rng.normal(0, 14, (3, 6))
+    phases = rng.uniform(0, 2 * np.pi, 6)
     bulges = np.sin(rig.neutral @ waves + phases)
     count = len(rig.names)
     mixing = np.diag(rng.uniform(0.7, 1.3, count)) + rng.normal(0, 0.015, (count, count))
@@ -65,7 +67,8 @@ def animators_pass(take: mien.WeightTake) -> mien.WeightTake:
 
 def examples_of(seed: int, count: int, seconds: float) -> list[mien.Example]:
     """Takes of one person's markers, each with the animator's pass on the sample head."""
-    rig, rng = person(seed), np.random.default_rng(seed)
+    rig = person(seed)
+    rng = np.random.default_rng(seed)
     takes = [performance(rig.names, seconds, rng) for _ in range(count)]
     return [mien.Example(captured(take, rig, rng), animators_pass(take)) for take in takes]
 
@@ -83,7 +86,8 @@ def dense_markers(
     frames: int, count: int, rng: np.random.Generator, acting: str = "hello.csv"
 ) -> mien.MarkerTake:
     """The sample head at 60 Hz, acting one of the sample takes and turning, with 0.1 mm of jitter."""
-    rig, own = mien.read_rig(sample_path("human.npz")), np.flatnonzero(skin(sample_path("human.npz")))
+    rig = mien.read_rig(sample_path("human.npz"))
+    own = np.flatnonzero(skin(sample_path("human.npz")))
     _, depth, height = rig.neutral[own].T
     front = own[(depth < np.median(depth)) & (np.abs(height + 0.02) < 0.09)]
     stuck = front[_spread_out(rig.neutral[front], count)]
@@ -96,7 +100,8 @@ def dense_markers(
 
 
 def _spread_out(places: Array, count: int) -> Indices:
-    chosen, distances = [0], np.full(len(places), np.inf)
+    chosen = [0]
+    distances = np.full(len(places), np.inf)
     while len(chosen) < count:
         distances = np.minimum(distances, np.linalg.norm(places - places[chosen[-1]], axis=1))
         chosen.append(int(distances.argmax()))

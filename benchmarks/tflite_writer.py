@@ -38,7 +38,8 @@ class NetworkWriter:
 
     def add(self, kind: str, inputs: list[int], shape: tuple[int, ...], *options: Any) -> int:
         """`options` are in the schema's order: integers, or (struct code, number)."""
-        self._kinds += [kind] * (kind not in self._kinds)
+        if kind not in self._kinds:
+            self._kinds.append(kind)
         result = self._tensor(shape)
         node: Table = {0: ("I", self._kinds.index(kind)), 1: _integers(inputs), 2: _integers([result])}
         if union := _OPERATORS[kind][1]:
@@ -94,7 +95,8 @@ def _write(data: bytearray, value: Any) -> int:
         count = max(value, default=-1) + 1
         offsets = [4 + 4 * field if field in value else 0 for field in range(count)]
         data += struct.pack(f"<{2 + count}H", 4 + 2 * count, 4 + 4 * count, *offsets) + bytes(count % 2 * 2)
-        directory, start = start, len(data)
+        directory = start
+        start = len(data)
         data += struct.pack("<i", start - directory) + bytes(4 * count)
         slots = {start + 4 + 4 * field: item for field, item in value.items()}
     for at, item in slots.items():

@@ -26,7 +26,8 @@ _STEADY = (10, 33, 263, 4, 234, 454)
 
 def picture(faces: Iterable[tuple[float, float, float]], height: int = 96, width: int = 128) -> Picture:
     """Each face is its place, in shares of the width and the height, and how far its mouth is open."""
-    pixels, reach = np.zeros((height, width, 3), np.uint8), max(height, width) // 16
+    pixels = np.zeros((height, width, 3), np.uint8)
+    reach = max(height, width) // 16
     for x, y, opening in faces:
         column, row = round(x * width), round(y * height)
         pixels[row - reach : row + reach, column - reach : column + reach] = 255, 0, round(255 * opening)
@@ -72,10 +73,13 @@ def bundle(members: dict[str, bytes] | None = None) -> bytes:
 
 
 def _detector() -> bytes:
-    writer, boxes, certainties = NetworkWriter(1, 128, 128, 3), [], []
+    writer = NetworkWriter(1, 128, 128, 3)
+    boxes = []
+    certainties = []
     box = [0, 0, 28, 28, -6, -4, 6, -4, *[0] * 8]  # its middle, its size and its eyes
     for size, guesses, redness in ((8, 2, 5), (16, 6, 0)):
-        cells, count = writer.pool(0, size), (128 // size) ** 2 * guesses
+        cells = writer.pool(0, size)
+        count = (128 // size) ** 2 * guesses
         places = writer.dense(cells, np.zeros((16 * guesses, 1, 1, 3)), box * guesses)
         scores = writer.dense(cells, np.tile([redness, 0, 0], (guesses, 1, 1, 1)), [-1] * guesses)
         boxes.append(writer.reshape(places, 1, count, 16))
@@ -88,7 +92,8 @@ def _detector() -> bytes:
 
 def _mesh() -> bytes:
     """The usual face, moved to the middle of the red."""
-    writer, one = NetworkWriter(1, 256, 256, 3), (1, 1, 1, 1)
+    writer = NetworkWriter(1, 256, 256, 3)
+    one = (1, 1, 1, 1)
     cells = writer.pool(0, 16)
     brightest = writer.pool(cells, 16)
     moments = np.indices((16, 16))[::-1, ..., None] * 16.0 + 8

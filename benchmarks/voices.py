@@ -59,7 +59,8 @@ class LipMeasures:
             anatomy = tabulate_shapes(rig).anatomy
             assert anatomy is not None
             sizes = anatomy.partings, 2 * anatomy.widenings()
-        self.rig, self._sizes = rig, np.stack(sizes)
+        self.rig = rig
+        self._sizes = np.stack(sizes)
 
     def at(self, weights: WeightTake, times: Array) -> list[Array]:
         """The gap and the width."""
@@ -68,7 +69,8 @@ class LipMeasures:
 
     def scores(self, lines: list[SpokenLine], results: list[WeightTake]) -> Array:
         """The `MEASURES`. A closure counts if the lips meet from 60 ms before its sound to 20 ms after."""
-        rows, shut = [], []
+        rows = []
+        shut = []
         for line, played in zip(lines, results, strict=True):
             gap, width = self.at(played, line.times)
             pairs = (gap, line.gap), (width, line.width)
@@ -91,7 +93,8 @@ def real_lines() -> list[SpokenLine]:
     """Six speakers of the GRID corpus, with lips tracked in their videos."""
     lines = []
     for name, known in json.loads((_LINES / "lines.json").read_text()).items():
-        audio, times = sound(_LINES / f"{name}.wav"), np.arange(len(known["gap"])) / known["rate"]
+        audio = sound(_LINES / f"{name}.wav")
+        times = np.arange(len(known["gap"])) / known["rate"]
         during = (times >= known["speech"][0]) & (times <= known["speech"][1])
         gap, width = (np.array(known[size])[during] / 1000 for size in ("gap", "width"))
         words = " ".join(slot.get(letter, letter) for slot, letter in zip(_GRID, name, strict=True))
@@ -114,7 +117,8 @@ def measured_lines() -> dict[str, list[SpokenLine]]:
 
 def synthetic_lines(lips: LipMeasures) -> list[SpokenLine]:
     """The samples' formant synthesiser, with the mouth that its script gives."""
-    rng, lines = np.random.default_rng(1), []
+    rng = np.random.default_rng(1)
+    lines = []
     for words in filter(str.strip, scripts.SPEECH_TRAIN.split("_")):
         beats = acting.timed(f"_ _ {words} _ _", rng)
         times = np.arange(beats[1].end, beats[-3].end, 0.04)
@@ -146,7 +150,8 @@ def in_a_room(audio: AudioTake, rng: np.random.Generator) -> AudioTake:
 def whispered(audio: AudioTake, rng: np.random.Generator) -> AudioTake:
     """Noise through the filter that linear prediction finds in every 32 ms, with the bass turned down."""
     audio = at_rate(audio, 16_000)
-    samples, taper = lfilter([1, -0.9], 1, audio.samples), np.hanning(512)
+    samples = lfilter([1, -0.9], 1, audio.samples)
+    taper = np.hanning(512)
     whisper = np.zeros(audio.frames)
     for start in range(0, audio.frames - 512, 128):
         piece = samples[start : start + 512] * taper

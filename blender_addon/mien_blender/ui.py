@@ -68,7 +68,10 @@ class MIEN_OT_read_all(bpy.types.Operator):
 def paragraphs(
     context: Context, layout: UILayout, texts: Iterable[str], icon: str = "NONE", most: int = 5
 ) -> None:
-    """Sentences wrapped to the sidebar's width, since a label is cut off. Past `most` lines, they fold."""
+    """Draw sentences wrapped to the sidebar's width, since a label is cut off.
+
+    Past `most` lines, they fold.
+    """
     texts = [worded(context, text) for text in texts]
     wrapped = _wrapped(
         context, texts, context.region.width - (_MARGINS + (icon != "NONE") * _ICON) * _scale(context)

@@ -25,7 +25,7 @@ _CLOCK = count()
 
 
 def performance():
-    """A real phone's packets where we have them, over and over, with a timecode that runs on."""
+    """A real phone's packets where the data is present, over and over, with a timecode that runs on."""
     recorded = PUBLIC_DATA / "live/live_link_face.hex"
     if recorded.exists():
         packets = [bytes.fromhex(line) for line in recorded.read_text().split()]

@@ -43,7 +43,7 @@ def make_editable(meshes: Sequence[Object]) -> None:
 
 
 def warnings(meshes: Sequence[Object]) -> list[str]:
-    """Parts that cannot be keyed, and other characters that will play along."""
+    """Return warnings of parts that cannot be keyed, and of other characters that will play along."""
     shaped = [each for each in meshes if each.data.shape_keys]
     found = []
     if linked := [each.name for each in shaped if each.data.library]:

@@ -42,7 +42,7 @@ def overwrite(block: bpy.types.Text, data: bytes) -> Callable[[], None]:
 
 
 def _fill(block: bpy.types.Text, data: bytes, token: str) -> None:
-    """New bytes get a new token, so it is a cache key that undo and loading cannot make stale."""
+    """Put new bytes in a block with a new token: a cache key that undo and loading cannot make stale."""
     block.pop("bytes", None)  # set in place, they would end at their first zero
     block["bytes"] = data
     block["token"] = token
@@ -90,9 +90,10 @@ def discarding_later() -> Iterator[None]:
         yield
     finally:
         _to_discard.pop()
-        for _ in range(2 if waiting else 0):  # one block may be all that points to another
-            for block in [each for each in bpy.data.texts if each.session_uid in waiting]:
-                discard(block)
+        if waiting:
+            for _ in range(2):  # one block may be all that points to another
+                for block in [each for each in bpy.data.texts if each.session_uid in waiting]:
+                    discard(block)
 
 
 @dataclass(frozen=True)

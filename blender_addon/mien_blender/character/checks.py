@@ -63,7 +63,7 @@ def _signature(character: Character) -> Hashable:
 
 
 def outcome(character: Character) -> "tuple[Abilities | MienError | None, bool]":
-    """What is known, and whether more is being found out. This starts the finding."""
+    """Return what is known of the character, and whether more is being found out. This starts the check."""
     key = signature(character)
     if key not in _outcomes and not bpy.app.timers.is_registered(advance):
         bpy.app.timers.register(advance, first_interval=_POLL_SECONDS)
@@ -114,7 +114,7 @@ def keep(key: Hashable, found: Any) -> None:
 
 
 def advance() -> float | None:
-    """A timer: start the check of the selected character, or collect the one that has ended."""
+    """Start the check of the selected character, or collect the one that has ended. A timer calls this."""
     if jobs.running or (_running and not _running[0].job.done):
         return _POLL_SECONDS
     if _running:

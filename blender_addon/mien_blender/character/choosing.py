@@ -74,8 +74,9 @@ def store_pose(character: Character, act: Act) -> None:
         # What rest and the keys' own poses already do is no part of the new pose.
         dials = defaultdict(float, poses.current(character.head, _dials(character), survey.rests))
         for name, weight in {**rest, **keys}.items():
-            for key, value in survey.shapes[name].pose.items() if name in survey.shapes else ():
-                dials[key] -= weight * value
+            if name in survey.shapes:
+                for key, value in survey.shapes[name].pose.items():
+                    dials[key] -= weight * value
         pose = {key: value for key, value in dials.items() if abs(value) > poses.AT_REST}
     if not (mix or pose or act == Act.REST):
         raise MienError("the face is at rest; set some shape keys or move some controls first")
@@ -90,9 +91,10 @@ def end_posing(character: Character) -> None:
     """Put back the pose that the character had."""
     kept = character.head.mien_face_check
     before = json.loads(kept.before or "{}")
-    for own, channel in _posable(character).items() if before else ():
-        if channel.get() != before.get(own, channel.get()):
-            channel.set(before[own])
+    if before:
+        for own, channel in _posable(character).items():
+            if channel.get() != before.get(own, channel.get()):
+                channel.set(before[own])
     kept.posing = kept.before = ""
 
 
@@ -170,8 +172,9 @@ def _posable(character: Character) -> dict[str, Channel]:
     for mesh in character.meshes:
         keys = mesh.data.shape_keys
         ids = identity.ids(keys)
-        for block in keys.key_blocks[1:] if keys and not mesh.library else ():
-            found[f"{identity.id_of(mesh)} {ids[block.name]}"] = Channel(keys, block, "value")
+        if keys and not mesh.library:
+            for block in keys.key_blocks[1:]:
+                found[f"{identity.id_of(mesh)} {ids[block.name]}"] = Channel(keys, block, "value")
     return found
 
 

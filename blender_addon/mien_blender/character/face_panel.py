@@ -61,7 +61,9 @@ def draw_face_check(layout: UILayout, character: Character) -> None:
         column = layout.column()
         column.enabled = found is checks.outcome(character)[0]
         _draw_pictures(context, column, found)
-        doubts = [found.acts[act].doubt for act in found.doubtful] + [_UNSURE] * (not found.location)
+        doubts = [found.acts[act].doubt for act in found.doubtful]
+        if not found.location:
+            doubts.append(_UNSURE)
         ui.paragraphs(context, column, doubts, icon="ERROR", most=8)
     if found is not None and ui.progress(layout, "Check Character"):
         return
@@ -145,7 +147,9 @@ def _load(found: "Abilities") -> None:
 def _items(act: Act, check: "ActCheck") -> list[tuple[str, str, str, Any]]:
     items = [("KEEP", "Keep This", _described(check.plays), _icon(check.plays))]
     for number, option in enumerate(check.options, 1):
-        name = "(!) " * bool(option.fault) + " + ".join(option.mix)
+        name = " + ".join(option.mix)
+        if option.fault:
+            name = f"(!) {name}"
         items.append((str(number), name, _described(option), _icon(option)))
     items.append(("POSE", "Pose It Yourself", "With any mix of shape keys and controls", "POSE_HLT"))
     lacks = "As Modelled" if act == Act.REST else "It Has None"

@@ -30,7 +30,8 @@ class MIEN_OT_check_character(LongStep):
 
         character = Character.ready(context)
         face = faces.read(character)
-        self._head, self._signature = stored.Ref.to(character.head), checks.signature(character)
+        self._head = stored.Ref.to(character.head)
+        self._signature = checks.signature(character)
         return checks.work(face)
 
     def finish(self, context: Context, result: "Abilities") -> str:
@@ -82,4 +83,5 @@ class MIEN_OT_find_joints(Step):
 
     def run(self, context: Context) -> None:
         character = Character.ready(context).head.mien_character
-        character.find_turns, character.turns = True, None
+        character.find_turns = True
+        character.turns = None

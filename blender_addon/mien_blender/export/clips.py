@@ -36,7 +36,9 @@ def order(context: Context, path: Path, which: str, body: bool, sound: bool) -> 
     for file in files:
         _check_place(file, was_chosen=file == path)
     sounds = {
-        name: file.with_name("_".join([file.stem, *[_file_name(name)] * (len(names) > 1), "sound.wav"]))
+        name: file.with_name(
+            f"{file.stem}_{_file_name(name)}_sound.wav" if len(names) > 1 else f"{file.stem}_sound.wav"
+        )
         for file, names in files.items()
         for name in names
         if sound

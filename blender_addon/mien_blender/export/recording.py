@@ -172,7 +172,8 @@ class _Recorder:
             yield name, row, self._character.context.evaluated_depsgraph_get()
 
     def _play(self, name: str) -> Result:
-        character, action = self._character, self._results[name]
+        character = self._character
+        action = self._results[name]
         is_playing = action == lookup.playing(character.head)
         result = absorb(character, action) if is_playing else editing.play(character, action)
         if not self._body:
@@ -225,6 +226,8 @@ def _still_the_body(result: Result, owners: list[Object]) -> None:
         actions = [animation.playing(owner), *(strip.action for strip in animation.strips_of(owner))]
         for curve in (curve for action in actions if action for curve in versions.curves(action, owner)):
             curve.mute |= curve.data_path not in paths and drivers.bone_in(curve.data_path) not in bones
-        for bone in (each for each in owner.pose.bones if each.name not in bones) if owner.pose else ():
-            bone.matrix_basis.identity()
+        if owner.pose:
+            for bone in owner.pose.bones:
+                if bone.name not in bones:
+                    bone.matrix_basis.identity()
         owner.update_tag()

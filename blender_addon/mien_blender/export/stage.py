@@ -121,7 +121,8 @@ class Stage:
 
     def _add_mesh(self, surface: ExportedMesh) -> Object:
         """Return it as a child of the armature, in that one's own space."""
-        skin, data = surface.skin, surface.data
+        skin = surface.skin
+        data = surface.data
         inward = np.linalg.inv(self._recording.skeleton.rests[0])
         data.transform(Matrix((inward @ surface.place).tolist()))
         if np.linalg.det(inward @ surface.place) < 0:
@@ -144,7 +145,8 @@ class Stage:
                 block.points.foreach_set(
                     "co", (neutral + delta @ inward[:3, :3].T).astype(np.float32).ravel()
                 )
-                block.slider_min, block.slider_max = -10, 10
+                block.slider_min = -10
+                block.slider_max = 10
         return mesh
 
     def _find_keyed_joints(self) -> list[tuple[int, str]]:
@@ -204,7 +206,8 @@ class Stage:
                     paths = {n: keys.key_blocks[n + 1].path_from_id("value") for n in keyed}
                     _add_track(keys, name, frames, {(paths[n], 0): weights[:, n] for n in keyed})
             start += len(frames) + 1
-        self._scene.frame_start, self._scene.frame_end = 0, start
+        self._scene.frame_start = 0
+        self._scene.frame_end = start
         self._scene.frame_set(0)
 
 

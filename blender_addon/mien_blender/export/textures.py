@@ -22,7 +22,10 @@ def expose(materials: Iterable[Material]) -> None:
 
 
 def _link_base_colour(material: Material) -> None:
-    """glTF puts a tint between the image and the shader, and an unlit material has no such shader at all."""
+    """Link the base colour's image straight to the shader, where FBX looks for it.
+
+    glTF puts a tint between the two, and an unlit material has no such shader at all.
+    """
     tree = material.node_tree
     output = tree.get_output_node("ALL")
     shader = next((node for node in _upstream(output) if node.type == "BSDF_PRINCIPLED"), None)
@@ -37,7 +40,10 @@ def _link_base_colour(material: Material) -> None:
 
 
 def _link_other_maps(material: Material) -> None:
-    """glTF keeps roughness and metalness in two channels of one image, and FBX wants an image for each."""
+    """Link roughness and metalness as FBX wants them, an image for each.
+
+    glTF keeps both in two channels of one image.
+    """
     tree = material.node_tree
     shaders = [node for node in _upstream(tree.get_output_node("ALL")) if node.type == "BSDF_PRINCIPLED"]
     for socket in (shader.inputs[name] for shader in shaders[:1] for name in _OTHER_MAPS):
@@ -57,7 +63,8 @@ def _link_other_maps(material: Material) -> None:
 def _one_channel(image: Image, channel: int, name: str) -> Image:
     pixels = np.empty((image.size[0] * image.size[1], 4), np.float32)
     image.pixels.foreach_get(pixels.ravel())
-    pixels[:, :3], pixels[:, 3] = pixels[:, [channel]], 1
+    pixels[:, :3] = pixels[:, [channel]]
+    pixels[:, 3] = 1
     grey = bpy.data.images.new(name, image.size[0], image.size[1], is_data=True)
     grey.pixels.foreach_set(pixels.ravel())
     grey.pack()

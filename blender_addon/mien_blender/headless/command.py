@@ -96,7 +96,7 @@ def run(arguments: Sequence[str], program: str = "blender --command mien") -> in
 
 
 def main() -> NoReturn:
-    """`mien-blender`: the bpy module, with a profile of its own so that the user's Blender is left alone."""
+    """Run `mien-blender` on the bpy module, in a profile of its own that leaves the user's Blender alone."""
     build_parser().parse_args()
     if find_spec("bpy") is None:
         sys.exit("mien-blender: Blender's bpy module is missing; install Mien with its 'blender' extra")

@@ -26,7 +26,10 @@ def check_ending(path: Path, endings: tuple[str, ...] = ENDINGS) -> str:
 
 
 def load(path: Path, rate: float | None = None) -> None:
-    """With a `rate`, the scene has that many frames a second, and its animation keeps its timing."""
+    """Open or import a file.
+
+    With a `rate`, the scene has that frame rate and its animation keeps its timing.
+    """
     ending = check_ending(path, (*ENDINGS, ".vrm"))
     with about(path):
         path.stat()
@@ -68,13 +71,15 @@ def _import(ending: str, path: str) -> None:
 
 
 def _retime(scene: Scene, rate: float) -> None:
-    stretch, first = rate / timeline.rate(scene), scene.frame_start
+    stretch = rate / timeline.rate(scene)
+    first = scene.frame_start
 
     def moved(frame: float) -> float:
         return first + (frame - first) * stretch
 
     scene.render.fps = max(round(rate), 1)
-    scene.render.fps_base, scene.frame_end = scene.render.fps / rate, round(moved(scene.frame_end))
+    scene.render.fps_base = scene.render.fps / rate
+    scene.frame_end = round(moved(scene.frame_end))
     for curve in (curve for each in bpy.data.actions for curve in versions.all_curves(each)):
         for key in curve.keyframe_points:
             for point in (key.co, key.handle_left, key.handle_right):
@@ -85,7 +90,8 @@ def _retime(scene: Scene, rate: float) -> None:
     for track in (track for player in players for track in player.nla_tracks):
         # Each strip is moved into room that its neighbour has already left.
         for strip in sorted(track.strips, key=lambda strip: strip.frame_start, reverse=stretch > 1):
-            start, span = strip.frame_start, (strip.action_frame_start, strip.action_frame_end)
+            start = strip.frame_start
+            span = (strip.action_frame_start, strip.action_frame_end)
             strip.frame_start_ui = moved(start) if stretch > 1 else start
             strip.action_frame_end = moved(span[1]) if stretch > 1 else span[1]
             strip.action_frame_start, strip.action_frame_end = map(moved, span)

@@ -25,15 +25,18 @@ def set_camera(context: Context) -> None:
     centre, size = sample_scene.extent(context)
     takes.show_only(context, scene.mien.take)
     lens = bpy.data.cameras.new("Camera")
-    lens.type, lens.ortho_scale = "ORTHO", 1.1 * max(size.x, size.z * _SIZE[0] / _SIZE[1])
+    lens.type = "ORTHO"
+    lens.ortho_scale = 1.1 * max(size.x, size.z * _SIZE[0] / _SIZE[1])
     scene.camera = bpy.data.objects.new("Camera", lens)
-    scene.camera.location, scene.camera.rotation_euler = (centre.x, centre.y - 1, centre.z), (np.pi / 2, 0, 0)
+    scene.camera.location = (centre.x, centre.y - 1, centre.z)
+    scene.camera.rotation_euler = (np.pi / 2, 0, 0)
     scene.collection.objects.link(scene.camera)
     scene.world = bpy.data.worlds.new("World")
     scene.world.color = _BACKGROUND
     scene.render.engine = "BLENDER_WORKBENCH"  # type: ignore[assignment]
     scene.render.resolution_x, scene.render.resolution_y = _SIZE
-    scene.view_settings.view_transform, scene.view_settings.exposure = "Standard", 0.7  # type: ignore[assignment]
+    scene.view_settings.view_transform = "Standard"  # type: ignore[assignment]
+    scene.view_settings.exposure = 0.7
 
 
 def contact_sheet(context: Context, frames: list[list[int]], path: Path) -> None:

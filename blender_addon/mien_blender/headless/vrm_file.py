@@ -12,7 +12,7 @@ _JSON_AT = 20  # in a binary glTF, after the file's header and the chunk's
 
 
 def vrm_as_glb(data: bytes) -> bytes:
-    """A VRM file is a binary glTF, but may name its shapes where Blender does not look."""
+    """Return a VRM file as a binary glTF whose shapes are named where Blender looks for them."""
     # Where the file is damaged, Blender says what is wrong.
     with suppress(ValueError, LookupError, TypeError, AttributeError, struct.error):
         end = _JSON_AT + struct.unpack_from("<I", data, 12)[0]
@@ -27,7 +27,7 @@ def vrm_as_glb(data: bytes) -> bytes:
 
 
 def _name_shapes(document: dict[str, Any]) -> None:
-    """By the names on a mesh's first primitive, or else after the expression that a shape makes alone."""
+    """Name each mesh's shapes by its first primitive, or after the expression that a shape makes alone."""
     expressions = {(mesh, shape): name for name, mesh, shape in _lone_binds(document)}
     for number, mesh in enumerate(document.get("meshes", ())):
         first = mesh["primitives"][0]
@@ -61,9 +61,10 @@ def _note_declarations(document: dict[str, Any]) -> None:
     """Put the expressions and joints in extras, which Blender imports as custom properties."""
     declared: dict[int, list[tuple[str, str, float]]] = {}
     for _, preset, binds in _expressions(document):
-        for mesh, shape, weight in binds if preset else ():
-            name = document["meshes"][mesh]["extras"]["targetNames"][shape]
-            declared.setdefault(mesh, []).append((preset, name, weight))
+        if preset:
+            for mesh, shape, weight in binds:
+                name = document["meshes"][mesh]["extras"]["targetNames"][shape]
+                declared.setdefault(mesh, []).append((preset, name, weight))
     for mesh, own in declared.items():
         document["meshes"][mesh]["extras"][vrm.EXPRESSIONS] = json.dumps(own)
     extensions = document.get("extensions", {})

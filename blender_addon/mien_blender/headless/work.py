@@ -73,7 +73,10 @@ def _keep_inputs(sources: list[Path], outs: list[Path]) -> None:
 
 
 def _identity(path: Path) -> str:
-    """Names that differ only in case, or in how an accent is stored, are one file on macOS and Windows."""
+    """Return a key that is the same for names of one file.
+
+    Names that differ only in case, or in how an accent is stored, are one file on macOS and Windows.
+    """
     return unicodedata.normalize("NFC", str(path.resolve())).casefold()
 
 
@@ -112,9 +115,11 @@ def _set_up(options: argparse.Namespace) -> None:
 def _deliver(takes: list[Path], out: Path, options: argparse.Namespace) -> int:
     """Write one file with these takes' results. A bad take is told of, and the others go on."""
     is_blend = out.suffix.lower() == ".blend"
-    for earlier in () if is_blend else shoot.every(bpy.context.scene):
-        earlier.mien_shoot.use = False
-        earlier.name = "Earlier Take"  # so that a new take, and with it the clip, can have its file's name
+    if not is_blend:
+        for earlier in shoot.every(bpy.context.scene):
+            earlier.mien_shoot.use = False
+            # A new take, and with it the clip, can then have its file's name.
+            earlier.name = "Earlier Take"
     statuses = [status_of(partial(_perform, take, options)) for take in takes]
     if all(statuses):
         return 1
@@ -147,7 +152,8 @@ def _export(out: Path, clips: str, options: argparse.Namespace) -> None:
 
 def _describe(take_object: Any, take: Path, options: argparse.Namespace) -> None:
     """Give the take its own options, and tell of any that its kind has no use for."""
-    kind, has_words = take_object.mien_take.kind, bool(options.transcript or options.text)
+    kind = take_object.mien_take.kind
+    has_words = bool(options.transcript or options.text)
     take_object.mien_take.is_face = options.face
     if options.face and kind != "markers":
         print(f"{take}: --face was not used: it is for markers.")

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 def anchors(head: Object, face: "Face", take: "Take") -> dict[str, int]:
-    """The take's markers that the artist placed by hand, or with -1, switched off."""
+    """Return the vertex of each marker that the artist placed by hand, or -1 for one switched off."""
     if not isinstance(take, mien.MarkerTake):
         return {}
     kept = [anchor for anchor in head.mien_character.anchors if anchor.placed or not anchor.used]
@@ -35,7 +35,7 @@ def anchors(head: Object, face: "Face", take: "Take") -> dict[str, int]:
 
 
 def placed(head: Object) -> list[str]:
-    """The markers that the artist placed by hand, and so vouches for."""
+    """Return the markers that the artist placed by hand, and so vouches for."""
     return [anchor.name for anchor in MienCharacter.of(head).anchors if anchor.placed and anchor.used]
 
 

@@ -18,13 +18,15 @@ def list_shapes(character: Character) -> None:
         shape = shapes[index]
         own = shape.id or ids.get(shape.name)
         if own in names and (shape.id, shape.name) != (own, names[own]):
-            shape.id, shape.name = own, names[own]
+            shape.id = own
+            shape.name = names[own]
         elif own not in names and (shape.gain, shape.offset, shape.mute, shape.role) == (1, 0, False, "AUTO"):
             overrides.remove(shapes, index)
     listed = {shape.id for shape in shapes}
     for own in (each for each in names if each not in listed):
         shape = shapes.add()
-        shape.id, shape.name = own, names[own]
+        shape.id = own
+        shape.name = names[own]
 
 
 def adjustments(character: Character) -> dict[str, mien.Adjustment]:

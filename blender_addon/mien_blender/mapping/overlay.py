@@ -16,7 +16,7 @@ _BESIDE = Vector((9, 0))
 
 
 def shown_head(context: Context) -> Object | None:
-    """The character whose binding is drawn in this viewport, if one's is."""
+    """Return the character whose binding is drawn in this viewport, or None."""
     head = MienScene.of(context.scene).character
     if head is None or not MienCharacter.of(head).show_binding:
         return None

@@ -1,4 +1,4 @@
-"""Data from Mien 1.0 and 1.1, brought to today's form once: on load, link and append.
+"""Data from Mien 1.0 and 1.1, brought to the current form once: on load, link and append.
 
 No other code knows an old format. Looking is quick and needs no NumPy; `results` has the rest.
 """

@@ -1,4 +1,4 @@
-"""Results of Mien 1.0 and 1.1, as today's. Their curves are not touched, so they play as they did.
+"""Results of Mien 1.0 and 1.1, in the current form. Their curves are untouched, so they play as they did.
 
 There, an action had a record of the keys that Mien wrote. Pins were on a copy of it, and each result had a
 copy of the body for its controls and turns. Mien 1.0 told a result's take and character only in the action's
@@ -235,7 +235,7 @@ def _add_lines(result: Result, old: dict[str, Any], written: dict[str, Array]) -
 
 
 def _draft(data: bytes, has_blinks: bool) -> tuple[Draft, list[str], dict[str, Array]]:
-    """Return a draft of version 1 as today's, the shapes that its take drove, and each shape's gain."""
+    """Return a draft of version 1 upgraded, the shapes that its take drove, and each shape's gain."""
     header, arrays = unpack(io.BytesIO(data), WHAT, 1)
     layers = {name.removeprefix("layers/"): values for name, values in arrays.items()}
     corrected, gains = layers["unadjusted"], layers["gains"]

@@ -20,7 +20,8 @@ _SPARSE = 0.25
 
 def check(context: Context) -> None:
     """Refuse to pair a take with another take's result."""
-    take_object, character = shoot.active(context), Character.selected(context)
+    take_object = shoot.active(context)
+    character = Character.selected(context)
     action = _animation(character.head)[0]
     sources = [line.take.name for line in MienResult.of(action).lines if line.take and line.take.users_scene]
     if sources and example_reading.line_for(action, take_object) is None:
@@ -35,10 +36,12 @@ def probe(context: Context) -> None:
 
 def add(context: Context, style: str) -> str:
     """List the active take with the selected character's action, and return the report."""
-    take_object, head = shoot.active(context), Character.selected(context).head
+    take_object = shoot.active(context)
+    head = Character.selected(context).head
     action, control = _animation(head)
     settings = context.scene.mien_model
-    first, last = round(action.frame_range[0]), round(action.frame_range[1])
+    first = round(action.frame_range[0])
+    last = round(action.frame_range[1])
     heard_from = sound.strip_start(context.scene, take_object)
     start = take_object.mien_take.start if heard_from is None else heard_from
     if line := example_reading.line_for(action, take_object):

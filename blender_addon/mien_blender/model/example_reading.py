@@ -47,7 +47,8 @@ def read(context: Context, item: MienExample, align: bool) -> mien.Example:
         if not (align or item.control) and MienResult.of(item.action).lines:
             return _corrected(context, item, source)
         if align:
-            frames, chosen = np.arange(item.first, item.last + 1, dtype=float), None
+            frames = np.arange(item.first, item.last + 1, dtype=float)
+            chosen = None
         else:
             frames = item.start + np.arange(max(round(source.duration * rate), 1)) * scene_rate / rate
             chosen = _chosen(context, item, frames, scene_rate / rate)
@@ -65,7 +66,7 @@ def read(context: Context, item: MienExample, align: bool) -> mien.Example:
 
 
 def keyed_frames(context: Context, item: MienExample) -> Array:
-    """The scene frames within the example's range that the artist keyed or changed."""
+    """Return the scene frames within the example's range that the artist keyed or changed."""
     if item.control:
         frames = driving_objects.keyed_frames(item.control, item.action)
     elif lookup.is_result(item.action):
@@ -125,7 +126,8 @@ def _reworked(work: LineWork, draft: Draft, shapes: Mask) -> Array:
 
     Pins are left out, and so is what fixes taught.
     """
-    rest, learnt = work.corrected, current.of(work.result.character)
+    rest = work.corrected
+    learnt = current.of(work.result.character)
     if work.line.with_model and learnt.data:
         curves = replace(current.read(learnt.data), lessons=())
         layer = corrected_layer(work.take, draft, faces.recall(work.result.character).rig, curves)

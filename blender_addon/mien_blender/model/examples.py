@@ -59,7 +59,9 @@ class MIEN_OT_add_pair(Step):
             if each != take_object and each.mien_take.kind != "audio"
         }
         if sound := _sound_for(context, take_object, self.target, list(others)):
-            take_object, others, self.target = sound, {take_object.name: take_object}, ""
+            others = {take_object.name: take_object}
+            take_object = sound
+            self.target = ""
         if self.target and self.target not in others:
             raise MienError(f"there is no other take of weights or markers called {self.target}")
         namesakes = {name: each for name, each in others.items() if _stem(each) == _stem(take_object)}
@@ -74,7 +76,10 @@ class MIEN_OT_add_pair(Step):
 
 
 def _sound_for(context: Context, take_object: Object, named: str, others: list[str]) -> Object | None:
-    """Nothing can become a sound, so weights that are paired with one are what that sound should become."""
+    """Return the sound that a take of weights is paired with, if any.
+
+    Nothing can become a sound, so such weights are what that sound should become.
+    """
     sounds = [each for each in shoot.every(context.scene) if each.mien_take.kind == "audio"]
     if take_object.mien_take.kind != "weights":
         return None

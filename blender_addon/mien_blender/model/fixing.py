@@ -44,8 +44,9 @@ def go_to_next(context: Context) -> int:
     rig = faces.recall(character).rig
     known = [work.solved[_settled(work)] for work in works]
     learnt = current.of(character)
-    for lesson in current.read(learnt.base).lessons if learnt.base else ():
-        known.append(WeightTake(lesson.face.names, lesson.fixed.solved, rate=1).columns(rig.names))
+    if learnt.base:
+        for lesson in current.read(learnt.base).lessons:
+            known.append(WeightTake(lesson.face.names, lesson.fixed.solved, rate=1).columns(rig.names))
     seen = [(work, _unvisited(work)) for work in shown]
     if not any(rows.any() for _, rows in seen):
         raise MienError("every frame is fixed, or marked as right")

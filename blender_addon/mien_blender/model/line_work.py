@@ -93,11 +93,14 @@ class LineWork:
 
     def made(self, rows: Indices, with_pins: Mask | bool = True, beneath: Array | None = None) -> Array:
         """Return the weights as the artist has them. What they left alone is as the draft, or `beneath`."""
-        result, motions, frames = self.result, self._motions(), self.frames[rows]
+        result = self.result
+        motions = self._motions()
+        frames = self.frames[rows]
         change = playing.beneath_pins(result, frames, motions)
         change -= motions.mixed.weights[_rows(motions.mixed, frames)]
         change += self._pinned(frames) * np.reshape(with_pins, (-1, 1))
-        before, own = self.corrected[rows], self._layer.weights[_rows(self._layer, frames)]
+        before = self.corrected[rows]
+        own = self._layer.weights[_rows(self._layer, frames)]
         wanted = before_gains(own + change, lines.gains_of(result, self.line), before)
         wanted -= self.in_order(self.draft.final[rows]) - before
         changed = (np.abs(change) > _ROUNDING) & self._owned(frames)
@@ -118,7 +121,8 @@ class LineWork:
     @cached_property
     def poses(self) -> dict[int, Mask]:
         """The shapes of each pose that the artist keyed, by row. What an example teaches is left out."""
-        keyed, character = self._keyed, self.result.character
+        keyed = self._keyed
+        character = self.result.character
         shown = [
             each for each in MienModel.of(character.scene).examples if each.shows(character.head, self.family)
         ]
@@ -213,7 +217,8 @@ class LineWork:
     @cached_property
     def _given(self) -> Mask:
         """The shapes that it gives, and that no line over it does."""
-        result, every = self.result, list(self.result.record.lines)
+        result = self.result
+        every = list(self.result.record.lines)
         over = [] if result.record.is_performance else every[every.index(self.line) + 1 :]
         covered = np.any([lines.given_by(result, each) for each in over], axis=0)
         return lines.given_by(result, self.line) & ~covered
@@ -223,7 +228,8 @@ class LineWork:
         span = lines.frames_of(self.result, self.line)
         owned = ((span.start <= frames) & (frames < span.stop))[:, None] & self._given
         if self.result.record.is_performance and owned.any():
-            motions, regions = self._motions(), self.result.regions
+            motions = self._motions()
+            regions = self.result.regions
             for region in set(regions):
                 numbers = motions.line_numbers(region)[_rows(motions.mixed, frames)]
                 owned[:, regions == region] &= (numbers == self.line.number)[:, None]
@@ -277,7 +283,8 @@ def of_character(character: Character) -> list[LineWork]:
 
 def source_of(context: Context, take_object: Object) -> Take:
     """Return a take as Retarget reads it: weights have their rest at zero. Markers meet their actor later."""
-    take, frame = takes.read(take_object), actor_data.chosen_rest(context.scene, take_object)
+    take = takes.read(take_object)
+    frame = actor_data.chosen_rest(context.scene, take_object)
     if not isinstance(take, WeightTake) or (frame is None and actors.of(take_object) is None):
         return take
     if actors.of(take_object) is None and frame is not None:
@@ -293,6 +300,7 @@ def _rows(layer: Layer, frames: Indices) -> Indices:
 
 def _edited_frames(track: Track) -> list[float]:
     """Return the frames of the artist's keys, and the middle of each stretch where they only deleted some."""
-    keys, spans = track.set_frames(), track.edits.spans
+    keys = track.set_frames()
+    spans = track.edits.spans
     bare = np.isfinite(spans).all(1) & (np.diff(np.searchsorted(keys, spans))[:, 0] == 0)
     return [*keys.tolist(), *spans[bare].mean(1).tolist()]

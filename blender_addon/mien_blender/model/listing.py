@@ -114,7 +114,8 @@ def _edits(work: LineWork, before: Sequence[FixRow]) -> list[FixRow]:
     same = {work.row_at(each.seconds): each for each in before}
     rows = []
     for frame in frames:
-        seconds, pins = work.seconds(frame), work.pins.get(frame, [])
+        seconds = work.seconds(frame)
+        pins = work.pins.get(frame, [])
         near = (each for each in left if abs(each.seconds - seconds) <= LEAST_APART)
         row = same.get(frame) or next(near, FixRow("EDIT", "", 0, work.family))
         said = {pin.meant for pin in pins}
@@ -129,7 +130,9 @@ def _edits(work: LineWork, before: Sequence[FixRow]) -> list[FixRow]:
 
 def _propose(work: LineWork) -> None:
     """Judge the pins that are new, and the one that the artist is working on."""
-    for row, pins in work.pins.items() if not work.result.action.library else ():
+    if work.result.action.library:
+        return
+    for row, pins in work.pins.items():
         for pin in pins:
             if not pin.proposed or pin == work.result.touch.active_pin:
                 work.propose(row, pin)

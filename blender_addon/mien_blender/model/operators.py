@@ -26,7 +26,8 @@ class MIEN_OT_train(LongStep):
 
     @classmethod
     def require(cls, context: Context) -> None:
-        examples, head = current.examples(context), selected_head(context)
+        examples = current.examples(context)
+        head = selected_head(context)
         for example in examples:
             if example.use and example.problem:
                 raise MienError(f"{example.title}: {example.problem}")

@@ -68,7 +68,8 @@ class MIEN_PT_model(ui.Panel):
     bl_options: set[Any] = set()
 
     def draw(self, context: Context) -> None:
-        layout, head = self.layout, selected_head(context)
+        layout = self.layout
+        head = selected_head(context)
         has_model = bool(current.selected(context).data)
         if not ui.progress(layout, "Next Frame to Fix", "Mark as Right", "Find Fixes"):
             row = layout.row(align=True)
@@ -103,7 +104,8 @@ class MIEN_PT_examples(ui.Panel):
     bl_parent_id = "MIEN_PT_model"
 
     def draw(self, context: Context) -> None:
-        layout, settings = self.layout, context.scene.mien_model
+        layout = self.layout
+        settings = context.scene.mien_model
         column = layout.column(align=True)
         if not ui.progress(column, "Add as Example"):
             column.operator("mien.add_example", icon="ADD")
@@ -185,7 +187,8 @@ class MIEN_PT_training(ui.Panel):
     bl_parent_id = "MIEN_PT_model"
 
     def draw(self, context: Context) -> None:
-        layout, settings = self.layout, context.scene.mien_model
+        layout = self.layout
+        settings = context.scene.mien_model
         column = layout.column(align=True)
         row = column.row(align=True)
         row.prop(settings, "kind", text="")

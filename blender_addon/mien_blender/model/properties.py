@@ -96,7 +96,8 @@ class MienExample(PropertyGroup):
                 example.goal.name if example.goal else "?",
             ]
 
-        own, others = parts(self), [parts(each) for each in self.id_data.mien_model.examples if each != self]
+        own = parts(self)
+        others = [parts(each) for each in self.id_data.mien_model.examples if each != self]
         telling = own[:1]
         for index, part in enumerate(own):
             alike = [other for other in others if other[index : index + 1] == [part]]

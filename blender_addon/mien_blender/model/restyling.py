@@ -37,7 +37,8 @@ class Styling:
         if (before := MienResult.of(source).styled_from) and not editing.carried(absorb(character, source)):
             source = before
         weights = actions.read(character, source)
-        self._source, self._name = stored.Ref.to(source), f"{source.name} Styled"
+        self._source = stored.Ref.to(source)
+        self._name = f"{source.name} Styled"
         self._start = round(source.frame_range[0])
         amounts = style_amounts(character, self._start, weights)
         return partial(styling.restyle, weights, self._rig, current.model_of(character), amounts)
@@ -45,7 +46,8 @@ class Styling:
     def idle(self, context: Context) -> jobs.Work:
         character = Character(context, self._head.get())
         model = current.model_of(character)
-        self._name, self._start = f"{self._head.name} Idle", context.scene.frame_start
+        self._name = f"{self._head.name} Idle"
+        self._start = context.scene.frame_start
         seconds = (context.scene.frame_end - self._start) / timeline.rate(context.scene)
         frames = int(seconds * model.rate) + 1
         amounts = styles_over(character, self._start, frames, model.rate)

@@ -262,12 +262,13 @@ def _update(character: Character, model: mien.Model, layers: dict[str, Array | N
         work.line.with_model = model.improves
     bake(result, hold=True, pins=Pins.NONE)  # nothing has changed at the pins' frames
     timeline.refresh(character.scene)
-    return [_RETARGET] * (model.improves and len(new) < len(works))
+    return [_RETARGET] if model.improves and len(new) < len(works) else []
 
 
 def _kept(work: LineWork, layer: Array, ranges: Sequence[FixRow]) -> Array:
     """Return a new layer for the draft, in which fixed and right frames are as they were."""
-    ids, own = work.result.face.shape_ids, tuple(work.line.shapes.split("\n"))
+    ids = work.result.face.shape_ids
+    own = tuple(work.line.shapes.split("\n"))
     right = [
         Kept(work.row_at(row.seconds), work.row_at(row.until), EASE * work.draft.rate)
         for row in ranges

@@ -68,7 +68,8 @@ class MIEN_PT_lines(ui.Panel):
                 row.operator("mien.remove_line", text="", icon="REMOVE")
         if record and (line := record.active_line):
             header, body = layout.panel("mien_line", default_closed=True)
-            header.label(text="This Line" + " (changed)" * (line.strengths[:] != (1,) * len(STRENGTHS)))
+            is_changed = line.strengths[:] != (1,) * len(STRENGTHS)
+            header.label(text="This Line (changed)" if is_changed else "This Line")
             if body:
                 body.prop(line, "part", text="")
                 ui.strengths(body, line)

@@ -204,7 +204,7 @@ def _drop_unused(result: Result, role: str, curves: dict[str, FCurve], used: set
 
 
 def _rename(result: Result, role: str, curves: dict[str, FCurve], slots: list[Slot]) -> None:
-    """Point each curve at its channel's name of today."""
+    """Point each curve at its channel's current name."""
     tracks = result.tracks[role]
     for slot in (each for each in slots if each.name in curves and each.name in tracks):
         curve = curves[slot.name]

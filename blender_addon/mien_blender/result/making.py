@@ -125,7 +125,8 @@ def leave_build_alone(result: Result) -> list[str]:
         is_set = _is_set(result, slot)
         if is_set or (isinstance(slot.channel.owner, Key) and of_body[slot.column]):
             result.skipped.add(slot.name)
-            named += [slot.channel.custom or slot.channel.target.name] * is_set
+        if is_set:
+            named.append(slot.channel.custom or slot.channel.target.name)
     return list(dict.fromkeys(named))
 
 

@@ -52,7 +52,7 @@ _quiet: list[bool] = []
 
 @contextmanager
 def quietly() -> Iterator[None]:
-    """Pins that are changed inside the block are not solved again."""
+    """Keep pins that are changed inside the block from being solved again."""
     _quiet.append(True)
     try:
         yield

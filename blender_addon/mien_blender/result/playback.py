@@ -31,7 +31,10 @@ def lift_bodies(result: Result) -> dict[str, BodyAnimation]:
     bodies: dict[str, BodyAnimation] = {}
     now = lookup.playing(result.character.head)
     outgoing = absorb(result.character, now) if now and now != result.action else None
-    for role in dict.fromkeys([*result.layout.owners, *(outgoing.parts if outgoing else ())]):
+    roles = [*result.layout.owners]
+    if outgoing:
+        roles += outgoing.parts
+    for role in dict.fromkeys(roles):
         owners = result.owners(role) or outgoing.owners(role)
         playing = animation.playing(owners[0]) if owners else None
         if playing is not None and playing == result.parts.get(role) and MienPart.of(playing).body:

@@ -258,4 +258,4 @@ def _place_line(scene: Scene, take_object: Object, line: MienResultLine) -> list
     sound.set_line(scene, take_object, True)
     timeline.make_room(scene, line.last, 0)
     is_cut = line.last > timeline.shown(scene)[1]
-    return [f"{line.name} goes on until frame {line.last}, past the end of the scene."] * is_cut
+    return [f"{line.name} goes on until frame {line.last}, past the end of the scene."] if is_cut else []

@@ -83,7 +83,7 @@ class Address:
         return float(self.attribute == "scale")
 
     def channels(self, owners: "Owners") -> list[Channel]:
-        """Its channel; or all four, if it is an axis of a rotation that Blender keeps as four numbers."""
+        """Return its channel; or all four, for an axis of a rotation that Blender keeps as four numbers."""
         owner = owners.find(self.owner)
         try:
             target = owner.path_resolve(owners.path_now(owner, self.target)) if self.target else owner
@@ -158,9 +158,10 @@ class Owners:
 
     def _driving(self) -> Iterator[Object]:
         for driven in (self._head.data.shape_keys, self.armature):
-            for curve in driven.animation_data.drivers if driven and driven.animation_data else ():
-                sources = (each.id for variable in curve.driver.variables for each in variable.targets)
-                yield from (each for each in sources if isinstance(each, Object))
+            if driven and driven.animation_data:
+                for curve in driven.animation_data.drivers:
+                    sources = (each.id for variable in curve.driver.variables for each in variable.targets)
+                    yield from (each for each in sources if isinstance(each, Object))
 
 
 def reset(owner: ID, path: str, index: int) -> None:
@@ -176,13 +177,13 @@ def reset(owner: ID, path: str, index: int) -> None:
 
 
 def split_path(path: str) -> tuple[str, str]:
-    """The path of what holds a property, and the property: a name, or a custom one's in brackets."""
+    """Split a path into what holds a property, and the property: a name, or a custom one's in brackets."""
     found = _LAST_PART.fullmatch(path)
     return (found[1], found[2]) if found else ("", path)
 
 
 def resolved(owner: Any, path: str) -> Any:
-    """What is at a path from `owner`, which an empty path means itself; None if nothing is."""
+    """Return what is at a path from `owner`, or None. An empty path means the owner itself."""
     try:
         return owner.path_resolve(path) if path else owner
     except ValueError:

@@ -30,7 +30,9 @@ class FaceChannels:
         self.channels = {
             name: [Channel(b.id_data, b, "value") for b in each] for name, each in blocks.items()
         }
-        self.names, self._key_count, self._poses = Owners(head), len(blocks), None
+        self.names = Owners(head)
+        self._key_count = len(blocks)
+        self._poses = None
         ids: dict[ID, Mapping[str, str]] = {keys: identity.ids(keys) for keys in all_keys}
         self.channel_ids = _distinct([ids[each[0].id_data][each[0].name] for each in blocks.values()])
         self.shape_ids = tuple(self.channel_ids)
@@ -51,14 +53,17 @@ class FaceChannels:
         self.owners.sort(key=lambda owner: (owner not in all_keys, owner not in all_keys[:1]))
 
     def values(self, weights: Array) -> Array:
-        """(frames, shapes) to (frames, channels)."""
+        """Convert (frames, shapes) weights to (frames, channels) values."""
         if self._poses is None:
             return weights
         posed = self._dials.values(self._poses.values(weights[:, self._posed]))
         return np.hstack([weights[:, : self._key_count], posed])
 
     def weights(self, values: Array) -> Array:
-        """(frames, channels) to (frames, shapes). A shape that is both is read from its pose, if used."""
+        """Convert (frames, channels) values to (frames, shapes) weights.
+
+        A shape that is both a key and a pose is read from its pose, if that is used.
+        """
         weights = np.zeros((len(values), len(self.shapes)))
         weights[:, : self._key_count] = values[:, : self._key_count]
         if self._poses is not None:
@@ -87,7 +92,7 @@ class FaceChannels:
 
 
 def face_channels(character: Character) -> FaceChannels:
-    """The character's channels as last found. A rig of controls that was never probed is probed now."""
+    """Return the character's channels as last found, probing a rig of controls that was never probed."""
     survey = probing.known(character.head)
     if survey is None and characters.may_have_controls(character.head):
         survey = probing.Examination(character).survey()
@@ -95,7 +100,7 @@ def face_channels(character: Character) -> FaceChannels:
 
 
 def _slider_limits(all_keys: Sequence[Key]) -> dict[str, tuple[float, float]]:
-    """The least and greatest weight of each shape key that can be keyed."""
+    """Return the least and greatest weight of each shape key that can be keyed."""
     return {
         name: (each[0].slider_min, each[0].slider_max)
         for name, each in shape_keys.blocks_by_channel(all_keys).items()
@@ -104,8 +109,11 @@ def _slider_limits(all_keys: Sequence[Key]) -> dict[str, tuple[float, float]]:
 
 def shape_limits(character: Character) -> dict[str, tuple[float, float]]:
     """Return the range of each shape key, and of each pose of controls found so far. It never probes."""
-    limits, survey = _slider_limits(character.shape_keys), probing.known(character.head)
-    return limits | {name: (0.0, 1.0) for name in (survey.shapes if survey else ()) if name not in limits}
+    limits = _slider_limits(character.shape_keys)
+    survey = probing.known(character.head)
+    if not survey:
+        return limits
+    return limits | {name: (0.0, 1.0) for name in survey.shapes if name not in limits}
 
 
 def _distinct(ids: list[str]) -> list[str]:

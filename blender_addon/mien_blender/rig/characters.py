@@ -151,7 +151,7 @@ class Character:
 
 
 def is_face(candidate: Object) -> bool:
-    """Whether it is a mesh with something to pose."""
+    """Return whether an object is a mesh with something to pose."""
     return _has_shapes(candidate) or face_bones.count_on(candidate) > 0
 
 
@@ -179,8 +179,9 @@ def may_have_controls(head: Object) -> bool:
 
 
 def players(head: Object) -> list[ID]:
-    """What may be playing the face's action, the likeliest first."""
-    keys, armature = head.data.shape_keys, face_bones.armature(head)
+    """Return what may be playing the face's action, the likeliest first."""
+    keys = head.data.shape_keys
+    armature = face_bones.armature(head)
     sources = (source.owner for curve in drivers.live(keys) for source in drivers.of_driver(curve))
     controlled = MienControls.of(head).poses or (_key_count(head) < _FEW_KEYS and face_bones.count_on(head))
     # Beside plain shape keys, an armature's action is the body's, even where a bone drives a corrective.
@@ -211,8 +212,12 @@ def _has_shapes(candidate: Object) -> bool:
 
 
 def standing(mesh: Object) -> tuple[int, int, float]:
-    """A few keys, such as a pupil's, do not make a mesh the face beside one that many face bones move."""
-    keys, bones = _key_count(mesh), face_bones.count_on(mesh)
+    """Rank a mesh as a candidate for the face.
+
+    A few keys, such as a pupil's, count for less than many face bones that move another mesh.
+    """
+    keys = _key_count(mesh)
+    bones = face_bones.count_on(mesh)
     return keys if keys >= _FEW_KEYS else 0, keys + bones, _diagonal(mesh)
 
 
@@ -221,7 +226,7 @@ def _shaped(context: Context) -> Iterator[Object]:
 
 
 def _family(member: Object) -> Iterator[Object]:
-    """All that hangs from the same root, or is deformed by the same armature."""
+    """Yield all that hangs from the same root, or is deformed by the same armature."""
     root = member.find_armature() or member
     while root.parent:
         root = root.parent
@@ -234,8 +239,12 @@ def _family(member: Object) -> Iterator[Object]:
 
 
 def _is_part(part: Object, whole: Object, family: list[Object]) -> bool:
-    """One root can hold a crowd, so kin must touch. Strangers must nest, and share a shape's name."""
-    (low, high), (whole_low, whole_high) = _bounds(part), _bounds(whole)
+    """Return whether one mesh is a part of another's face.
+
+    One root can hold a crowd, so kin must touch. Strangers must nest, and share a shape's name.
+    """
+    low, high = _bounds(part)
+    whole_low, whole_high = _bounds(whole)
     if part in family and whole in family:
         margin = 0.05 * _diagonal(whole)
         touching = all(

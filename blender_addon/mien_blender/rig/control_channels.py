@@ -26,7 +26,9 @@ class ControlChannels:
         self._spins: dict[Address, tuple[slice, list[int], list[int]]] = {}
         for dial, key in enumerate(keys):
             address = Address.of(key)
-            own, whole, first = address.channels(owners), replace(address, index=-1), len(self.channels)
+            own = address.channels(owners)
+            whole = replace(address, index=-1)
+            first = len(self.channels)
             if len(own) == 1:
                 self._plain.append((dial, first, rests.get(key, address.neutral)))
             if len(own) == 1 or whole not in self._spins:
@@ -39,7 +41,7 @@ class ControlChannels:
             self.columns.append(span)
 
     def values(self, dials: Array) -> Array:
-        """(frames, dials) from rest, to (frames, channels)."""
+        """Convert (frames, dials) offsets from rest to (frames, channels) values."""
         values = np.empty((len(dials), len(self.channels)))
         for dial, column, rest in self._plain:
             values[:, column] = rest + dials[:, dial]

@@ -22,15 +22,17 @@ def is_locked(target: Any, source: Source) -> bool:
 
 
 def limits_of(source: Source, target: Any) -> tuple[float, float] | None:
-    """None for what is not a number, or cannot move."""
+    """Return the range of a control's property, or None for what is not a number or cannot move."""
     if source.attribute in LIMIT_CONSTRAINTS:
         if not hasattr(target, "constraints") or source.index < 0:
             return None
         ranges = [source.travel or UNBOUNDED, *_constrained(target, source.attribute, "xyz"[source.index])]
     else:
-        value = resolved(target, source.attribute + f"[{source.index}]" * (source.index >= 0))
+        path = f"{source.attribute}[{source.index}]" if source.index >= 0 else source.attribute
+        value = resolved(target, path)
         ranges = [_declared(target, source.attribute, value)]
-    least, most = max(each[0] for each in ranges), min(each[1] for each in ranges)
+    least = max(each[0] for each in ranges)
+    most = min(each[1] for each in ranges)
     return (least, most) if least < most else None
 
 
@@ -52,7 +54,7 @@ def _constrained(target: Any, attribute: str, axis: str) -> Iterator[tuple[float
 
 
 def _declared(target: Any, attribute: str, value: Any) -> tuple[float, float]:
-    """A property's soft range. A switch, or a whole number with few steps, has none."""
+    """Return a property's soft range. A switch, or a whole number with few steps, has none."""
     if isinstance(value, bool) or not isinstance(value, float | int):
         return 0, 0
     if isinstance(target, ShapeKey):
@@ -61,7 +63,8 @@ def _declared(target: Any, attribute: str, value: Any) -> tuple[float, float]:
         shown = target.id_properties_ui(name).as_dict()
         least, most = shown["soft_min"], shown["soft_max"]
     elif (declared := target.bl_rna.properties.get(attribute)) and declared.is_runtime:
-        least, most = declared.soft_min, declared.soft_max
+        least = declared.soft_min
+        most = declared.soft_max
     else:
         return 0, 0
     if isinstance(value, int) and most - least < 10:

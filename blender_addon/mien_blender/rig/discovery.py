@@ -81,25 +81,32 @@ class _Search:
         self.dials: dict[str, Dial] = {}
         self.usual: dict[str, bool] = {}
         self.ids: dict[str, str] = {}
-        self._owners, self._seen = Owners(meshes[0]), set[Source]()
+        self._owners = Owners(meshes[0])
+        self._seen = set[Source]()
         self._armature = self._owners.armature
         self._parts = face_bones.parts(self._armature) if self._armature else {}
         self._groups = {group.name for mesh in meshes for group in mesh.vertex_groups}
         self._carriers: set[PoseBone] = set()
-        for bone in self._armature.pose.bones if self._armature else ():
-            above = bone if bone.name in self._groups and bone.bone.use_deform else None
-            while above and above not in self._carriers:
-                self._carriers.add(above)
-                above = above.parent
+        if self._armature:
+            for bone in self._armature.pose.bones:
+                above = bone if bone.name in self._groups and bone.bone.use_deform else None
+                while above and above not in self._carriers:
+                    self._carriers.add(above)
+                    above = above.parent
         self._drivers = cache(drivers.by_target)
 
     def moving_bones(self) -> list[PoseBone]:
         return [self._armature.pose.bones[name] for name, part in self._parts.items() if part != "aside"]
 
     def bone_drivers(self) -> list[FCurve]:
-        """Those that pose a bone of the face. One on any other constraint is a setting, such as a switch."""
+        """Return the drivers that pose a bone of the face.
+
+        One on any other constraint is a setting, such as a switch.
+        """
+        if not self._parts:
+            return []
         found = []
-        for curve in drivers.live(self._armature) if self._parts else ():
+        for curve in drivers.live(self._armature):
             if self._parts.get(drivers.bone_in(curve.data_path), "aside") == "aside":
                 continue
             target, _, attribute = curve.data_path.rpartition(".")
@@ -139,15 +146,16 @@ class _Search:
             if bone.name in sliders and bone not in self._carriers:
                 continue
             usual = bone.name in main or (len(main) < _ENOUGH and self._parts[bone.name] != "aside")
-            for source in (
-                Source(self._armature, bone.path_from_id(), a, i)
-                for a in ("location", ROTATION, *["scale"] * is_blink(bone.name))
-                for i in range(3)
-            ):
-                self._add(source, bone, slider=False, usual=usual)
+            attributes = ["location", ROTATION]
+            if is_blink(bone.name):
+                attributes.append("scale")
+            for attribute in attributes:
+                for axis in range(3):
+                    source = Source(self._armature, bone.path_from_id(), attribute, axis)
+                    self._add(source, bone, slider=False, usual=usual)
 
     def free_the_face(self) -> None:
-        """On a face that is all bones, take none of its bones for a slider.
+        """Take none of the face's bones for a slider, on a face that is all bones.
 
         Its controls drive each other all through the rig, and one axis of one of them is no expression.
         """
@@ -176,7 +184,10 @@ class _Search:
             self.usual |= dict.fromkeys(ticked - likely, False)
 
     def _may_slide(self, bone: PoseBone) -> bool:
-        """An elbow that drives a corrective is no control of the face, and an eye's turn is the gaze's."""
+        """Return whether a bone may be a slider of the face.
+
+        An elbow that drives a corrective is no control of the face, and an eye's turn is the gaze's.
+        """
         if bone in self._carriers:
             return bone.id_data == self._armature and self._parts.get(bone.name, "aside") != "aside"
         return bone_part(bone.name) != "body" or any(
@@ -199,7 +210,8 @@ class _Search:
         else:
             label = Channel(source.owner, target, source.attribute).custom or source.attribute
             control = f"{name}: {label}"
-            label += f" {source.index}" * (source.index >= 0)
+            if source.index >= 0:
+                label += f" {source.index}"
         self.ids[control] = own + control.removeprefix(name)
         kind: Any = source.attribute if source.attribute in ("location", ROTATION) else "value"
         self.dials[key] = Dial(key, label, control, kind, *limits, slider=slider)
@@ -218,7 +230,10 @@ class _Search:
 
 
 def _is_made_for_it(source: Source) -> bool:
-    """Bones drive each other all through a rig. A slider among them has limits, or is a property."""
+    """Return whether a driver's source is meant as a slider.
+
+    Bones drive each other all through a rig. A slider among them has limits, or is a property.
+    """
     target = resolved(source.owner, source.target)
     if target is None or source.attribute not in LIMIT_CONSTRAINTS:
         return target is not None
@@ -228,7 +243,7 @@ def _is_made_for_it(source: Source) -> bool:
 
 
 def _for_fine_work(bone: PoseBone) -> bool:
-    """A lid shuts along its whole edge only with all of its controls."""
+    """Return whether a bone is only for fine work. A lid's never is: shutting takes all of its controls."""
     collections = bone.bone.collections
     return (
         bool(collections)

@@ -47,7 +47,7 @@ def key_in(path: str) -> str | None:
 
 
 def keys_read(curve: FCurve) -> Iterator[str]:
-    """The names of the shape keys that a driver reads."""
+    """Yield the names of the shape keys that a driver reads."""
     paths = (each.targets[0].data_path for each in curve.driver.variables if each.type == "SINGLE_PROP")
     return filter(None, map(key_in, paths))
 
@@ -63,7 +63,7 @@ def foreign_keys(curve: FCurve, own: Collection[ID]) -> Iterator[Source]:
 
 
 def of_driver(curve: FCurve) -> Iterator[Source]:
-    """All that it reads, but for shape keys."""
+    """Yield all that a driver reads, but for shape keys."""
     for variable in curve.driver.variables:
         for goal in (each for each in variable.targets if each.id):
             if variable.type == "SINGLE_PROP":
@@ -75,10 +75,11 @@ def of_driver(curve: FCurve) -> Iterator[Source]:
 
 
 def of_constraint(constraint: Any) -> Iterator[Source]:
-    """The slider of an Action or a Transformation constraint."""
+    """Yield the slider of an Action or a Transformation constraint."""
     if constraint.mute or not getattr(constraint, "target", None):
         return
-    goal, bone = constraint.target, getattr(constraint, "subtarget", "")
+    goal = constraint.target
+    bone = getattr(constraint, "subtarget", "")
     if constraint.type == "ACTION" and not constraint.use_eval_time:
         unit = math.radians(1) if constraint.transform_channel.startswith("ROT") else 1  # it has degrees
         ends = unit * constraint.min, unit * constraint.max
@@ -123,14 +124,16 @@ def _at_path(owner: ID, path: str) -> Iterator[Source]:
     if not path or key_in(path):
         return
     whole, number = _INDEXED.fullmatch(path).groups()
-    (target, attribute), index = split_path(whole), int(number or -1)
+    target, attribute = split_path(whole)
+    index = int(number or -1)
     if attribute in ("x", "y", "z"):
         yield from _at_path(owner, f"{target}[{'xyz'.index(attribute)}]")
     elif isinstance(owner, Object) and (target == "data" or target.startswith("data.")):
         yield from _at_path(owner.data, path.removeprefix("data").removeprefix("."))
     elif attribute.startswith("rotation_"):
         axis = index if attribute == "rotation_euler" else index - 1
-        yield from (Source(owner, target, ROTATION, i) for i in (range(3) if axis < 0 else [axis]))
+        axes = range(3) if axis < 0 else [axis]
+        yield from (Source(owner, target, ROTATION, i) for i in axes)
     else:
         yield Source(owner, target, attribute, index)
 
@@ -138,7 +141,7 @@ def _at_path(owner: ID, path: str) -> Iterator[Source]:
 def _transform(
     owner: ID, bone: str, kind: str, travel: tuple[float, float] | None = None
 ) -> Iterator[Source]:
-    """`kind` is such as LOC_X. One that names no axis has all three."""
+    """Yield the sources of a transform whose `kind` is such as LOC_X: all three axes, if it names none."""
     posed = owner.pose.bones.get(bone) if bone and getattr(owner, "pose", None) else None
     axes = ["XYZ".index(kind[-1])] if kind[-2:] in ("_X", "_Y", "_Z") else range(3)
     for axis in axes:

@@ -21,7 +21,8 @@ def meshes(head: Object) -> list[Object]:
     """Return the meshes that hang from an eye, or have a vertex group for one."""
     found: list[Object] = []
     for eye in eyes(head).values():
-        owner, bones = skeleton.owner_of(eye), _turned_bones(eye)
+        owner = skeleton.owner_of(eye)
+        bones = _turned_bones(eye)
         skinned = (each for each in census.notable(head.users_scene[0]) if each.find_armature() == owner)
         kin = (
             each

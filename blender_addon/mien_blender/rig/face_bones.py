@@ -19,14 +19,14 @@ _counts: dict[object, int] = {}
 
 
 def armature(mesh: Object) -> Object | None:
-    """The armature that deforms or carries a mesh."""
+    """Return the armature that deforms or carries a mesh."""
     modifiers = [each.object for each in mesh.modifiers if each.type == "ARMATURE" and each.object]
     found = [each for each in (*modifiers, mesh.parent) if each and each.type == "ARMATURE"]
     return max(found, key=lambda each: len(parts(each)), default=None)
 
 
 def parts(rig: Object) -> Mapping[str, Part]:
-    """Each bone of the face: of its "jaw", of its "skin", or "aside" from both, as eyes and hair are."""
+    """Sort the face's bones into its "jaw", its "skin", and "aside" from both, as eyes and hair are."""
     data = cast(Armature, rig.data)
     key = data.session_uid, tuple(data.bones.keys())
     if key not in _parts:
@@ -36,7 +36,7 @@ def parts(rig: Object) -> Mapping[str, Part]:
 
 
 def count_on(mesh: Object, aside: bool = False) -> int:
-    """How many bones of the jaw and skin move the mesh, going by a sample of its vertices."""
+    """Count the bones of the jaw and skin that move the mesh, going by a sample of its vertices."""
     rig = armature(mesh) if mesh.type == "MESH" else None
     known = parts(rig) if rig else {}
     wanted = ("jaw", "skin", "aside") if aside else ("jaw", "skin")
@@ -53,13 +53,16 @@ def count_on(mesh: Object, aside: bool = False) -> int:
 
 
 def is_carried(mesh: Object) -> bool:
-    """Whether bones of the face move the mesh, as they do eyeballs and teeth."""
+    """Return whether bones of the face move the mesh, as they do eyeballs and teeth."""
     rig = mesh.parent if mesh.parent_type == "BONE" and mesh.parent and mesh.parent.pose else None
     return bool(rig and mesh.parent_bone in parts(rig)) or count_on(mesh, aside=True) > 0
 
 
 def is_for_animators(bone: PoseBone) -> bool:
-    """It has a widget or is in view. Hiding the face's controls for a while does not make them mechanisms."""
+    """Return whether a bone is a control: one that has a widget or is in view.
+
+    Hiding the face's controls for a while does not make them mechanisms.
+    """
     if is_mechanism(bone):
         return False
     collections = bone.bone.collections

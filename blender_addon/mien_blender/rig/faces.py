@@ -40,14 +40,14 @@ class Face:
     notes: tuple[str, ...]
 
     def rig_vertex(self, mesh: str, vertex: int) -> int | None:
-        """The rig's number for a vertex of the mesh with this id, or of the head if that is empty."""
+        """Return the rig's number for a vertex of the mesh with this id, or of the head if that is empty."""
         ends = (*self.starts[1:], len(self.stand_in))
         spans = dict(zip(self.meshes, map(range, self.starts, ends), strict=True))
         span = spans.get(mesh or self.meshes[0], range(0))
         return int(self.stand_in[span[vertex]]) if 0 <= vertex < len(span) else None
 
     def mesh_vertex(self, vertex: int) -> tuple[str, int]:
-        """The way back from `rig_vertex`."""
+        """Return the mesh's id and its own number for a vertex of the rig: the inverse of `rig_vertex`."""
         part = bisect_right(self.starts, self.kept[vertex]) - 1
         return self.meshes[part] if part else "", int(self.kept[vertex]) - self.starts[part]
 
@@ -59,13 +59,16 @@ _last: dict[int, Face] = {}
 
 
 def recall(character: Character, shapes: Sequence[str] = ()) -> Face:
-    """The character as it was last read, if it still has those `shapes`, which are looked up if not given."""
+    """Return the face as it was last read, or read it again if its `shapes` have changed."""
     face = _last.get(character.head.session_uid)
     return face if face and face.rig.names == tuple(shapes or shape_limits(character)) else read(character)
 
 
 def read(character: Character) -> Face:
-    """The character at rest, at its size in the scene. Its shapes are its keys, and poses of its controls."""
+    """Read the character at rest, at its size in the scene.
+
+    Its shapes are its keys, and poses of its controls.
+    """
     before = _last.pop(character.head.session_uid, None)
     while _last and (
         len(_last) >= _KEPT or sum(each.rig.deltas.nbytes for each in _last.values()) > _KEPT_BYTES
@@ -73,18 +76,19 @@ def read(character: Character) -> Face:
         del _last[next(iter(_last))]
     known = [each.rig for each in (before, *_last.values()) if each]
     examined = probing.Examination(character)
-    survey, geometry, meshes = examined.survey(), examined.geometry, examined.meshes
+    survey = examined.survey()
+    geometry = examined.geometry
+    meshes = examined.meshes
     ranges = shape_limits(character)
     if not ranges:
         raise MienError(_nothing_to_pose(character.head, examined.found.offered, survey))
-    rows, deltas = (
-        {name: row for row, name in enumerate(ranges)},
-        geometry.key_deltas(ranges, examined.blocks),
-    )
-    for name, delta in survey.keys.items() if survey else ():
-        deltas[rows[name]] = delta
-    for name, shape in survey.shapes.items() if survey else ():
-        deltas[rows[name]] += shape.delta
+    rows = {name: row for row, name in enumerate(ranges)}
+    deltas = geometry.key_deltas(ranges, examined.blocks)
+    if survey:
+        for name, delta in survey.keys.items():
+            deltas[rows[name]] = delta
+        for name, shape in survey.shapes.items():
+            deltas[rows[name]] += shape.delta
     chosen = ((each.name, getattr(each, "role", "AUTO")) for each in character.settings.shapes)
     roles = {name: role.lower() for name, role in chosen if role != "AUTO" and name in ranges}
     named = {own: name for name, own in shape_ids(character).items()}
@@ -125,7 +129,7 @@ def remember_location(character: Character, places: Sequence[Place]) -> None:
 
 
 def _is_same(old: Rig, new: Rig) -> bool:
-    """All that has been worked out about a rig is remembered with it, so an unchanged one is used again."""
+    """Return whether a rig is unchanged, so that all that was worked out about it can be used again."""
     arrays = ("limits", "neutral", "triangles", "deltas")
     if old is new:
         return True
@@ -134,7 +138,10 @@ def _is_same(old: Rig, new: Rig) -> bool:
 
 
 def posed(context: Context, mesh: Object) -> Array:
-    """(vertices, 3) in the world, as the mesh is drawn now. Subdivision and Mirror add theirs at the end."""
+    """Return the mesh's (vertices, 3) in the world, as it is drawn now.
+
+    Subdivision and Mirror add their vertices at the end.
+    """
     evaluated = mesh.evaluated_get(context.evaluated_depsgraph_get())
     vertices = evaluated.data.vertices
     if len(vertices) < len(mesh.data.vertices):  # a Mask or Decimate modifier has renumbered them

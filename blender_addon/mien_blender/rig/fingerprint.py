@@ -27,16 +27,18 @@ def of(meshes: Sequence[Object], geometry: Geometry, found: FoundControls) -> st
 
 
 def _of_mesh(mesh: Object) -> Iterator[Any]:
-    keys, vertices = mesh.data.shape_keys, mesh.data.vertices
+    keys = mesh.data.shape_keys
+    vertices = mesh.data.vertices
     yield [(each.type, each.show_viewport) for each in mesh.modifiers if each.type in DEFORMING]
     yield mesh.vertex_groups.keys(), mesh.parent_bone
     yield triples(vertices, "co")
     if mesh.vertex_groups:
         sample = vertices[:][:: len(vertices) // _MOST_WEIGHED + 1]
         yield np.array([(each.group + 1) * each.weight for vertex in sample for each in vertex.groups])
-    for block in keys.key_blocks if keys else ():
-        yield block.name, block.mute, block.slider_min, block.slider_max, block.vertex_group
-        yield triples(block.points, "co")
+    if keys:
+        for block in keys.key_blocks:
+            yield block.name, block.mute, block.slider_min, block.slider_max, block.vertex_group
+            yield triples(block.points, "co")
     yield [_of_driver(curve) for curve in drivers.live(keys)]
 
 

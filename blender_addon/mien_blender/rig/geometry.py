@@ -47,7 +47,7 @@ class Geometry:
             self.neutral = self.neutral[self.kept]
 
     def placed(self, other: Object, head: Object) -> Array:
-        """(4, 4) from an object's own space into this one."""
+        """Return the (4, 4) matrix from an object's own space into this one."""
         ours, theirs = _lineage(head), _lineage(other)
         shared = set(ours) & set(theirs)
         ours_to_kin, theirs_to_kin = (
@@ -58,7 +58,7 @@ class Geometry:
         )
 
     def key_deltas(self, names: Collection[str], keyed: Mapping[str, Sequence[ShapeKey]]) -> Array:
-        """(names, vertices, 3): what the shape keys do, for those of the `names` that are `keyed`.
+        """Return (names, vertices, 3): what the shape keys do, for those of the `names` that are `keyed`.
 
         They are read one at a time and straight into place, so that no second copy is ever held.
         """
@@ -77,7 +77,9 @@ class Geometry:
 
 class _Part:
     def __init__(self, mesh: Object, matrix: Array) -> None:
-        self._mesh, self._linear, keys = mesh, matrix[:3, :3].T.astype(np.float32), mesh.data.shape_keys
+        self._mesh = mesh
+        self._linear = matrix[:3, :3].T.astype(np.float32)
+        keys = mesh.data.shape_keys
         points = self._basis = triples(keys.reference_key.points if keys else mesh.data.vertices, "co")
         triangles = triples(mesh.data.loop_triangles, "vertices", np.int32)
         self._reflections: list[tuple[Array, Mask]] = []
@@ -110,7 +112,7 @@ class _Part:
 
 
 def mirrors(mesh: Object) -> Iterator[tuple[Array, float]]:
-    """Each (4, 4) reflection that a Mirror modifier adds, with its merge distance."""
+    """Yield each (4, 4) reflection that a Mirror modifier adds, with its merge distance."""
     for modifier in mesh.modifiers:
         if isinstance(modifier, MirrorModifier) and modifier.show_viewport:
             for axis in np.flatnonzero(modifier.use_axis[:]):
@@ -124,7 +126,7 @@ def triples(collection: Any, attribute: str, dtype: type = np.float32) -> NDArra
 
 
 def _lineage(member: Object) -> list[Object]:
-    """It and its parents, as far up as they alone place it."""
+    """Return an object and its parents, as far up as they alone place it."""
     return [member, *(_lineage(member.parent) if member.parent and _follows_parent(member) else ())]
 
 
@@ -133,7 +135,7 @@ def _follows_parent(member: Object) -> bool:
 
 
 def _through(line: Sequence[Object]) -> Matrix:
-    """From the first of a lineage to the parent of the last, with every bone between them at rest."""
+    """Return the matrix from the first of a lineage to the last one's parent, with every bone at rest."""
     matrix = Matrix()
     for member in line:
         if not _follows_parent(member):
@@ -153,13 +155,14 @@ def _world_at_rest(member: Object) -> Matrix:
 
 
 def _group_weights(mesh: Object, wanted: set[str]) -> dict[str, Array]:
-    """(vertices, 1) for each vertex group that masks a shape."""
+    """Return (vertices, 1) weights for each vertex group that masks a shape."""
     groups = {group.index: group.name for group in mesh.vertex_groups if group.name in wanted}
     weights = {name: np.zeros((len(mesh.data.vertices), 1), np.float32) for name in groups.values()}
-    for vertex in mesh.data.vertices if groups else ():
-        for member in vertex.groups:
-            if member.group in groups:
-                weights[groups[member.group]][vertex.index] = member.weight
+    if groups:
+        for vertex in mesh.data.vertices:
+            for member in vertex.groups:
+                if member.group in groups:
+                    weights[groups[member.group]][vertex.index] = member.weight
     return dict(weights)
 
 

@@ -42,7 +42,8 @@ def ids(block: ID | None) -> Mapping[str, str]:
     block = _owner_of_parts(block)
     if block is None:
         return {}
-    names, stamped = _listing(block), MienNames.of(block).parts
+    names = _listing(block)
+    stamped = MienNames.of(block).parts
     key = block.session_uid, stamped, names
     if key not in _matched:
         if len(_matched) > _REMEMBERED:
@@ -136,7 +137,8 @@ def _match(block: ID, known: tuple[_Known, ...]) -> dict[str, str]:
     if not known or now == [each.name for each in known]:
         return {name: name for name in now} | {each.name: each.id for each in known}
     marks = list(map(_mark, parts))
-    counts, old_counts = Counter(marks), Counter(each.mark for each in known)
+    counts = Counter(marks)
+    old_counts = Counter(each.mark for each in known)
     by_mark = {each.mark: each.id for each in known if counts[each.mark] == old_counts[each.mark] == 1}
     found = {name: by_mark[mark] for name, mark in zip(now, marks, strict=True) if mark in by_mark}
     taken = set(found.values())

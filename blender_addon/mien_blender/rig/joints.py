@@ -18,7 +18,7 @@ _STILL = 1e-4
 
 
 def attribute(joint: Joint) -> str:
-    """The property that turns it. An eye's aim control is moved instead."""
+    """Return the name of the property that turns a joint. An eye's aim control is moved instead."""
     if skeleton.aimed_by(joint):
         return "location"
     modes = {"QUATERNION": "rotation_quaternion", "AXIS_ANGLE": "rotation_axis_angle"}
@@ -92,10 +92,11 @@ def artists_layers(joint: Joint) -> list[tuple[Action, Any]]:
 
 
 def artists_values(joint: Joint, frames: Array, rest: Array | None = None) -> Array:
-    """(frames, values): the joint's `attribute` as the artist alone has it."""
+    """Return (frames, values): the joint's `attribute` as the artist alone has it."""
     values = np.tile(rest_values(joint) if rest is None else rest, (len(frames), 1))
     for lowest, (action, strip) in enumerate(reversed(artists_layers(joint))):
-        times, heard = frames, np.ones(len(frames), bool)
+        times = frames
+        heard = np.ones(len(frames), bool)
         if strip:
             times = (frames.clip(strip.frame_start, strip.frame_end) - strip.frame_start) / strip.scale
             length = max(strip.action_frame_end - strip.action_frame_start, 1e-6)
@@ -107,7 +108,7 @@ def artists_values(joint: Joint, frames: Array, rest: Array | None = None) -> Ar
 
 
 def rest_matrix(joint: Joint) -> Matrix:
-    """To the world, with every bone at rest and no object turned by a take."""
+    """Return the joint's matrix to the world, with every bone at rest and no object turned by a take."""
     if isinstance(joint, PoseBone):
         return rest_matrix(skeleton.owner_of(joint)) @ joint.bone.matrix_local
     local = joint.matrix_basis
@@ -140,6 +141,6 @@ def parent_matrix(child: Object) -> Matrix:
 
 
 def _moves(curve: FCurve) -> bool:
-    """Importers key every bone, so a curve that holds one pose is not animation."""
+    """Return whether a curve is animation. Importers key every bone, so one that holds a pose is not."""
     keyed = len(curve.keyframe_points) > 1 and np.ptp(fcurves.keys_of(curve)[:, 1]) > _STILL
     return not curve.mute and bool(keyed or curve.modifiers or curve.sampled_points)

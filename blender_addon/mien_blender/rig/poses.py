@@ -22,7 +22,7 @@ AT_REST = 1e-5
 
 
 def given(head: Object, allowed: Callable[[str], bool] = bool) -> dict[str, dict[str, float]]:
-    """Less any control that the rig has since lost, or whose key is not `allowed`."""
+    """Return the artist's poses, less any control that the rig has lost or whose key is not `allowed`."""
     owners = Owners(head) if MienControls.of(head).given else None
     kept = {
         name: {k: v for k, v in pose.items() if allowed(k) and _exists(k, owners)}
@@ -32,7 +32,7 @@ def given(head: Object, allowed: Callable[[str], bool] = bool) -> dict[str, dict
 
 
 def store(head: Object, changes: Mapping[str, Pose | None]) -> None:
-    """None takes the artist's pose of that name away."""
+    """Store changes to the artist's poses. None takes the pose of that name away."""
     poses = {name: pose for name, pose in {**_stored(head), **changes}.items() if pose}
     overrides.open_up(head)
     head.mien_controls.given = json.dumps({"version": _VERSION, "poses": poses}) if poses else ""
@@ -46,18 +46,20 @@ def follow_renames(head: Object, renamed: Mapping[str, str]) -> None:
 
 
 def posable(head: Object, found: Mapping[str, Pose]) -> list[str]:
-    """The dials that a pose may have: those of the poses `found`, and of each bone of the jaw and skin."""
-    keys, armature = [key for pose in found.values() for key in pose], face_bones.armature(head)
+    """Return the dials that a pose may have: those of the poses `found`, and of jaw and skin bones."""
+    keys = [key for pose in found.values() for key in pose]
+    armature = face_bones.armature(head)
     owners = Owners(head)
-    for name, part in face_bones.parts(armature).items() if armature else ():
-        bone = armature.pose.bones[name]
-        if part != "aside" and not face_bones.is_mechanism(bone):
-            path = bone.path_from_id()
-            keys += [
-                owners.address(armature, path, a, i).key
-                for a in ("location", ROTATION, "scale")
-                for i in range(3)
-            ]
+    if armature:
+        for name, part in face_bones.parts(armature).items():
+            bone = armature.pose.bones[name]
+            if part != "aside" and not face_bones.is_mechanism(bone):
+                path = bone.path_from_id()
+                keys += [
+                    owners.address(armature, path, a, i).key
+                    for a in ("location", ROTATION, "scale")
+                    for i in range(3)
+                ]
     return list(dict.fromkeys([*keys, *(key for pose in given(head).values() for key in pose)]))
 
 
@@ -79,14 +81,15 @@ def current(head: Object, keys: list[str], rests: Mapping[str, float]) -> dict[s
 
 
 def of_action(head: Object, keys: list[str], rests: Mapping[str, float], action: Action) -> dict[str, float]:
-    """What a pose asset does to the dials `keys`, at its first frame."""
+    """Return what a pose asset does to the dials `keys`, at its first frame."""
     owners = Owners(head)
-    dials, curves = ControlChannels(keys, owners, rests), versions.curves(action, owners.armature or head)
+    dials = ControlChannels(keys, owners, rests)
+    curves = versions.curves(action, owners.armature or head)
     values = dials.values(np.zeros((1, len(keys))))[0].tolist()
-    for column, channel in enumerate(dials.channels if curves else ()):
-        if channel.owner == owners.armature and (
-            curve := curves.find(channel.path, index=channel.array_index)
-        ):
+    for column, channel in enumerate(dials.channels):
+        if not curves or channel.owner != owners.armature:
+            continue
+        if curve := curves.find(channel.path, index=channel.array_index):
             values[column] = curve.evaluate(action.frame_range[0])
     return _pose(keys, dials, values)
 

@@ -51,7 +51,7 @@ class NotProbed(Exception):
 
 @contextmanager
 def deferred() -> Iterator[None]:
-    """For a caller that would rather probe in steps of its own, or not at all."""
+    """Raise `NotProbed` inside the block instead of probing, for a caller that probes in its own steps."""
     _deferring.append(True)
     try:
         yield
@@ -60,7 +60,7 @@ def deferred() -> Iterator[None]:
 
 
 def known(head: Object) -> ControlSurvey | None:
-    """What was last found, which may be out of date. It never plays the rig."""
+    """Return what was last found, which may be out of date. This never plays the rig."""
     if head.library and head.session_uid in _of_linked:
         return _of_linked[head.session_uid][1]
     if (block := MienControls.of(head).survey) is None:
@@ -77,7 +77,8 @@ class Examination:
         character.context.view_layer.update()
         self._afresh = afresh
         self._readings: SeenDials | None = None
-        self.head, self.meshes = character.head, character.meshes
+        self.head = character.head
+        self.meshes = character.meshes
         self.blocks = shape_keys.blocks_by_channel(character.shape_keys)
         self.found = discovery.find(self.meshes)
         self._given = poses.given(character.head, self.found.allows)
@@ -98,7 +99,7 @@ class Examination:
         return {name: shape.pose for name, shape in survey.shapes.items()} != {**survey.found, **self._given}
 
     def survey(self) -> ControlSurvey | None:
-        """None for a face of plain shape keys."""
+        """Return the survey of the controls, probing if need be; None for a face of plain shape keys."""
         if self.pending:
             if _deferring:
                 raise NotProbed(self)
@@ -127,7 +128,9 @@ class Examination:
         self, played: rig_probe.RigProbe, before: dict[str, float], progress: Progress
     ) -> Generator[None, None, "ControlSurvey"]:
 
-        dials, geometry, working = played.settle(self.found.dials, before), self.geometry, {}
+        dials = played.settle(self.found.dials, before)
+        geometry = self.geometry
+        working = {}
         played.take_rest()
         for name in filter(self.blocks.__contains__, self.found.working_keys):
             working[name] = played.play_key(self.blocks[name])
@@ -171,7 +174,8 @@ class Examination:
         readings = kept.survey and kept.survey.get(_READINGS)
         readings = readings_to_bytes(self._readings) if self._readings else readings
         forget(self.head)
-        kept.survey, kept.fingerprint = stored.keep("controls", survey_to_bytes(survey)), self._print
+        kept.survey = stored.keep("controls", survey_to_bytes(survey))
+        kept.fingerprint = self._print
         if readings:
             kept.survey[_READINGS] = readings
         owners = Owners(self.head)
@@ -190,7 +194,8 @@ def refresh(character: Character) -> None:
 
 def forget(head: Object) -> None:
     block = head.mien_controls.survey
-    head.mien_controls.survey, head.mien_controls.fingerprint = None, ""
+    head.mien_controls.survey = None
+    head.mien_controls.fingerprint = ""
     stored.discard(block)
 
 
@@ -214,7 +219,7 @@ class Probe:
         self._steps = examination.steps(lambda *now: setattr(self, "progress", now))
 
     def advance(self, seconds: float) -> bool:
-        """Whether it has finished."""
+        """Probe for so many `seconds`, and return whether that finished it."""
         until = time.monotonic() + seconds
         return all(time.monotonic() < until for _ in self._steps)
 

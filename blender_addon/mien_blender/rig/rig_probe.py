@@ -39,8 +39,11 @@ class RigProbe:
     """Made by `at_rest`. `rests` has each dial whose rest is not zero."""
 
     def __init__(self, meshes: Sequence[Object], geometry: Geometry, rests: dict[str, float]) -> None:
-        self._meshes, self._geometry, self._owners = meshes, geometry, Owners(meshes[0])
-        self.rests, self._posed = rests, dict[str, float]()
+        self._meshes = meshes
+        self._geometry = geometry
+        self._owners = Owners(meshes[0])
+        self.rests = rests
+        self._posed = dict[str, float]()
         self._driven: dict[str, ShapeKey] = {}
         for keys in filter(None, (mesh.data.shape_keys for mesh in meshes)):
             for name in shape_keys.driven_shapes(keys):
@@ -55,18 +58,21 @@ class RigProbe:
             self.rests[dial.key] = float(np.clip(Address.of(dial.key).neutral, dial.least, dial.most))
         self._set(dict.fromkeys(self.rests, 0.0))
         for dial in dials:
-            for other in self._other_rests(dial, before) if self._key_values().any() else ():
-                usual, strain = self.rests[dial.key], np.abs(self._key_values()).sum()
-                self.rests[dial.key] = other
-                self._set({dial.key: 0.0})
-                if np.abs(self._key_values()).sum() > strain - 0.01:
-                    self.rests[dial.key] = usual
+            if self._key_values().any():
+                for other in self._other_rests(dial, before):
+                    usual = self.rests[dial.key]
+                    strain = np.abs(self._key_values()).sum()
+                    self.rests[dial.key] = other
                     self._set({dial.key: 0.0})
+                    if np.abs(self._key_values()).sum() > strain - 0.01:
+                        self.rests[dial.key] = usual
+                        self._set({dial.key: 0.0})
         return [self._from_rest(dial) for dial in dials]
 
     def take_rest(self) -> None:
         self._set(dict.fromkeys(self.rests, 0.0))
-        self._rest, self._rest_keys = self._points(), self._key_values()
+        self._rest = self._points()
+        self._rest_keys = self._key_values()
         self._noise = _NOISE * np.abs(self._rest).max()
 
     def driven_keys(self) -> DrivenKeys:
@@ -87,7 +93,7 @@ class RigProbe:
         return Effect(moves, self._key_values() - self._rest_keys)
 
     def play_key(self, blocks: Sequence[ShapeKey]) -> Array:
-        """(vertices, 3): all that a weight of 1 does, through whatever the key drives."""
+        """Return (vertices, 3): all that a weight of 1 does, through whatever the key drives."""
         weight = min(blocks[0].slider_max, 1) or blocks[0].slider_min or 1
         for block in blocks:
             block.value = weight
@@ -110,7 +116,8 @@ class RigProbe:
         return np.array([block.id_data.evaluated_get(graph).key_blocks[name].value for name, block in blocks])
 
     def _points(self) -> Array:
-        graph, parts = bpy.context.evaluated_depsgraph_get(), []
+        graph = bpy.context.evaluated_depsgraph_get()
+        parts = []
         shown = [mesh.evaluated_get(graph) for mesh in self._meshes]
         for index, mesh in enumerate(shown):
             relative = (
@@ -138,7 +145,8 @@ class RigProbe:
         return [float(each) for each in tried if np.isfinite(each) and dial.least <= each <= dial.most]
 
     def _from_rest(self, dial: Dial) -> Dial:
-        channel, rest = Address.of(dial.key).channels(self._owners)[0], self.rests[dial.key]
+        channel = Address.of(dial.key).channels(self._owners)[0]
+        rest = self.rests[dial.key]
         dial = replace(dial, least=dial.least - rest, most=dial.most - rest)
         if dial.kind == "value":
             return dial
@@ -150,7 +158,7 @@ class RigProbe:
 
 @contextmanager
 def at_rest(meshes: Sequence[Object], keys: Sequence[str]) -> Iterator[dict[str, float]]:
-    """No animation, no pose and no shape key. Gives the value that each of the dials `keys` had."""
+    """Switch off animation, poses and shape keys inside the block. Yield what the dials `keys` were."""
     owners = Owners(meshes[0])
     channels = {key: Address.of(key).channels(owners) for key in keys}
     before = {channel: channel.get() for each in channels.values() for channel in each}

@@ -12,7 +12,7 @@ _DEFORMER = re.compile(r"^.+\.(?=[^\W\d].{2})(?!(?i:left|right)$)")
 
 
 def channel(name: str, channels: Collection[str]) -> str | None:
-    """The channel that a shape key follows: the one of its name, or of its name under another deformer."""
+    """Return the channel that a shape key follows: that of its name, perhaps under another deformer."""
     if name in channels:
         return name
     bare = _DEFORMER.sub("", name)
@@ -30,7 +30,7 @@ def driven_shapes(keys: Key) -> list[str]:
 
 
 def blocks_by_channel(all_keys: Sequence[Key]) -> dict[str, list[ShapeKey]]:
-    """A character's channels, the head's first, each with the shape keys that it may key."""
+    """Return a character's channels, the head's first, each with the shape keys that it may key."""
     channels: dict[str, list[ShapeKey]] = {}
     by_id: dict[str, str] = {}  # so that the teeth stay with a shape that was renamed on the head alone
     for keys in all_keys:

@@ -20,7 +20,7 @@ _ranked = lru_cache(maxsize=16)(rank_names)
 
 
 def joints(head: Object) -> dict[str, Joint]:
-    """What turns as the "head", "left_eye" and "right_eye": the artist's choice, or else what is found."""
+    """Return what turns as the "head", "left_eye" and "right_eye": the artist's choice, or what is found."""
     character = MienCharacter.of(head)
     if character.find_turns and not character.turns:
         return found_joints(head)
@@ -72,7 +72,7 @@ def bone_called(armature: Object, name: str) -> PoseBone | None:
 
 
 def armature_of(mesh: Object) -> Object | None:
-    """The armature that deforms the mesh, or that it hangs from."""
+    """Return the armature that deforms the mesh, or that it hangs from."""
     above = mesh.find_armature() or mesh.parent
     while above and not above.pose:
         above = above.parent
@@ -80,14 +80,14 @@ def armature_of(mesh: Object) -> Object | None:
 
 
 def aimed_by(control: Joint) -> PoseBone | None:
-    """The bone that looks at this one, as Rigify's eyes look at their targets."""
+    """Return the bone that looks at this one, as Rigify's eyes look at their targets."""
     if not isinstance(control, PoseBone):
         return None
     return next((bone for bone in owner_of(control).pose.bones if control in _aims(bone)), None)
 
 
 def owner_of(joint: Joint) -> Object:
-    """The object whose action keys the joint."""
+    """Return the object whose action keys the joint."""
     return cast(Object, joint.id_data)
 
 
@@ -112,7 +112,7 @@ def _relatives(head: Object, armature: Object | None) -> list[Object]:
 
 
 def _lies_in(candidate: Object, head: Object) -> bool:
-    """One root can hold a crowd, each with a pair of eyes."""
+    """Return whether an object lies in this head. One root can hold a crowd, each with a pair of eyes."""
     place = head.matrix_world.inverted_safe() @ candidate.matrix_world.translation
     spans = [(min(axis), max(axis)) for axis in zip(*head.bound_box, strict=True)]
     margin = 0.1 * min(high - low for low, high in spans)
@@ -120,7 +120,10 @@ def _lies_in(candidate: Object, head: Object) -> bool:
 
 
 def _turns_on_the_spot(candidate: Object) -> bool:
-    """An eyeball whose origin is at the character's feet would fly out of the head."""
+    """Return whether an object turns about its own middle.
+
+    An eyeball whose origin is at the character's feet would fly out of the head.
+    """
     if candidate.type != "MESH":
         return candidate.type == "EMPTY" and bool(candidate.children)
     spans = [(min(axis), max(axis)) for axis in zip(*candidate.bound_box, strict=True)]

@@ -7,7 +7,7 @@ from . import face_bones
 
 
 def to_world(mesh: Object, vertex: int, face_at_rest: bool = False) -> Matrix:
-    """From the space of the mesh's shape keys, around one vertex, to the world.
+    """Return the matrix from the space of the mesh's shape keys, around one vertex, to the world.
 
     Where poses of the face's bones are among its shapes, their motion is counted there, and not here.
     """
@@ -22,10 +22,11 @@ def to_world(mesh: Object, vertex: int, face_at_rest: bool = False) -> Matrix:
 
 
 def _blend(armature: Object | None, weights: dict[str, float], face_at_rest: bool) -> Matrix:
-    """From the world at rest to the world as posed, for a vertex with these weights."""
+    """Return the matrix from the world at rest to the world as posed, for a vertex with these weights."""
     if armature is None or armature.data.pose_position == "REST":
         return Matrix()
-    blend, total = Matrix.Diagonal((0, 0, 0, 0)), 0.0
+    blend = Matrix.Diagonal((0, 0, 0, 0))
+    total = 0.0
     face = face_bones.parts(armature) if face_at_rest else {}
     for name, weight in weights.items():
         posed: PoseBone | None = armature.pose.bones.get(name)

@@ -46,7 +46,7 @@ class ChannelRef(NamedTuple):
 
 
 def find(refs: Iterable[ChannelRef]) -> "list[Channel | None]":
-    """None for each that is gone."""
+    """Return the channel of each reference, or None for one that is gone."""
     from .addresses import Channel
 
     owners: dict[tuple[Any, ...], Any] = {}
@@ -75,7 +75,7 @@ def stash(scene: Scene, refs: Sequence[ChannelRef]) -> None:
 
 
 def put_back() -> None:
-    """Does nothing, and costs nothing, unless a pose is stashed."""
+    """Restore any pose that is stashed in a scene. This costs nothing where none is."""
     for scene in bpy.data.scenes:
         if not is_stashed(scene) or scene.library:
             continue

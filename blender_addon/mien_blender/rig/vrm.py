@@ -48,7 +48,8 @@ def binds(armature: Object | None, meshes: Sequence[Object]) -> Iterator[tuple[s
         for name, expression in _at(stored, "vrm1", "expressions", "preset").items()
         for bind in expression.get("morph_target_binds", ())
     ]
-    for name, mesh, bind in (newer or older) if stored.get("spec_version", 1) else (older or newer):
+    in_use = (newer or older) if stored.get("spec_version", 1) else (older or newer)
+    for name, mesh, bind in in_use:
         if name and bind.get("index") and mesh.get("bpy_object") in (None, *meshes):
             yield name, bind["index"], bind.get("weight", 1.0)
 

@@ -39,7 +39,8 @@ def build(context: Context) -> None:
     """Fill the scene, unless it has been filled before."""
     if context.scene.objects:
         return
-    scene, ops = context.scene, bpy.ops.mien
+    scene = context.scene
+    ops = bpy.ops.mien
     scene.frame_end = _LAST_FRAME
     heads = {name: sample_scene.select_character(context, name) for name in _STANDING}
     for name, (across, degrees) in _STANDING.items():

@@ -120,7 +120,8 @@ def _build_skeleton(
     skull, left, right = map(str, joints)
     for name, place in joints.items():
         bone = armature.data.edit_bones.new(name)
-        bone.head, bone.tail = place, place + np.array([0, 0, 0.02])
+        bone.head = place
+        bone.tail = place + np.array([0, 0, 0.02])
         bone.parent = None if name == skull else armature.data.edit_bones[skull]
     bpy.ops.object.mode_set(mode="OBJECT")
     head.parent = armature

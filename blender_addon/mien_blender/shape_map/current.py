@@ -34,15 +34,19 @@ def store_map(head: Object, names: Sequence[str], shape_map: ShapeMap, kept: boo
         _blank(item)
     for link in shape_map.links:
         item = stored.links.add()
-        item.source, item.target, item.amount = link.source, link.target, link.amount
+        item.source = link.source
+        item.target = link.target
+        item.amount = link.amount
         item.how = link.how  # last, since setting the others marks the link as edited
-    stored.link_index, stored.kept = 0, kept
+    stored.link_index = 0
+    stored.kept = kept
 
 
 def remove_link(stored: MienShapeMap, index: int) -> None:
     _blank(stored.links[index])
     overrides.remove(stored.links, index)
-    stored.link_index, stored.kept = max(min(index, len(stored.links) - 1), 0), True
+    stored.link_index = max(min(index, len(stored.links) - 1), 0)
+    stored.kept = True
 
 
 def as_shape_map(stored: MienShapeMap) -> ShapeMap:
@@ -51,5 +55,7 @@ def as_shape_map(stored: MienShapeMap) -> ShapeMap:
 
 
 def _blank(link: MienLink) -> None:
-    """An override cannot drop a link of its library, so that one is left to do nothing."""
-    link.source, link.target, link.how = "", "", "name"
+    """Empty a link so that it does nothing, since an override cannot drop a link of its library."""
+    link.source = ""
+    link.target = ""
+    link.how = "name"

@@ -22,7 +22,7 @@ _HOW: dict[str, tuple[Any, str]] = {
 
 class MIEN_UL_shape_links(ui.List):
     def draw_row(self, context: Context, layout: UILayout, item: Any) -> None:
-        """Two lines, since two shapes' names do not fit across the sidebar."""
+        """Draw a link on two lines, since two shapes' names do not fit across the sidebar."""
         column = layout.column(align=True)
         column.label(text=item.source, icon=_HOW[item.how][0], translate=False)
         amount = "" if item.amount == 1 else f"{item.amount:.2g} \N{MULTIPLICATION SIGN} "

@@ -80,7 +80,7 @@ def save(character: Character, path: str) -> str:
 
 
 def load(character: Character, path: str) -> tuple[str, list[str]]:
-    """Use a preset's links. Returns the report, and warnings."""
+    """Use a preset's links, and return the report and any warnings."""
     names = origins.source_names(character)
     preset = load_shape_map(path)
     shapes = shape_limits(character)

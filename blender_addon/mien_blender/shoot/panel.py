@@ -114,7 +114,8 @@ def _draw_results(context: Context, layout: UILayout, most: int | None = None) -
     now = lookup.playing(character.head)
     for number, action in list(enumerate(found, 1))[::-1][:most]:
         made = MienResult.of(action)
-        facts = " and ".join(["model"] * made.own_line.with_model + ["pins"] * (_icon(action) == "PINNED"))
+        uses = {"model": made.own_line.with_model, "pins": _icon(action) == "PINNED"}
+        facts = " and ".join(word for word, used in uses.items() if used)
         text = f"Result {number}, with {facts}" if facts else f"Result {number}"
         layout.operator(
             "mien.play_result", text=text, depress=action == now, translate=False

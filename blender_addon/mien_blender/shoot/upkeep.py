@@ -41,7 +41,7 @@ def _file_changed(*_: object) -> None:
 
 @persistent
 def _scene_changed(*_: object) -> None:
-    """Linking, appending and duplicating all add blocks."""
+    """Migrate and tell apart what was linked, appended or duplicated: each of those adds blocks."""
     if journal.is_open():
         return
     if _counted != [counts := (len(bpy.data.objects), len(bpy.data.actions))]:

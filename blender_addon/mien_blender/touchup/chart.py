@@ -27,7 +27,8 @@ def draw(context: Context, pen: Pen, drawing: Drawing, clock: tuple[int, float])
         for path in (drawing.before, drawing.after)
     ]
     heights = [height for path in paths for height in path if height is not None]
-    low, span = min(heights), (max(heights) - min(heights)) or 1.0
+    low = min(heights)
+    span = (max(heights) - min(heights)) or 1.0
 
     pen.box(_CORNER - _BORDER - _LABELS, _CORNER + _SIZE + _BORDER, _GROUND)
     now = (timeline.now(context.scene) - first) / (last - first)
@@ -50,7 +51,7 @@ def _pixel(across: float, up: float) -> Vector:
 
 
 def _direction(context: Context, drawing: Drawing) -> Any:
-    """That of the greatest change, turned so that up on the screen is up in the chart."""
+    """Return the direction of the greatest change, turned so that up on the screen is up in the chart."""
     up = context.region_data.view_rotation @ Vector((0, 1, 0))
     changes = [b - a for a, b in zip(drawing.before, drawing.after, strict=True) if a is not None]
     most = max(changes, key=lambda change: change.length)

@@ -132,7 +132,8 @@ class Drag:
         else:
             touch.pins.move(self.index, len(touch.pins) - 1)
         touch.pin_index = len(touch.pins) - 1
-        record, into = touch.active_pin, self.subject.to_local(self.effector)[:3, :3]
+        record = touch.active_pin
+        into = self.subject.to_local(self.effector)[:3, :3]
         with quietly():
             record.move = into @ (self.trace.wanted[0] - self._unpinned)  # wherever it slid to
             record.slide = into @ self.pin.slide
@@ -157,11 +158,13 @@ class Drag:
         near = pins.with_points(subject, pins.within_reach(subject, self._others, self.pin))
         with pins.refusing_in_frames(subject):
             below = pins.resumed(subject, self._pinned, [pin for _, pin in near])
-            self._edit, self._solved_for = PinLayer(below, self.pin), self.pin
+            self._edit = PinLayer(below, self.pin)
+            self._solved_for = self.pin
 
     def _new_pin(self, context: Context, frame: int) -> Pin:
-        """At the place where the other pins have left the point."""
-        subject, tool = self.subject, context.scene.mien_touch_tool
+        """Make a pin at the place where the other pins have left the point."""
+        subject = self.subject
+        tool = context.scene.mien_touch_tool
         time = (frame - subject.start) / subject.rate
         if not 0 <= time < subject.face.frames / subject.face.rate:
             raise MienError("the take does not reach this frame")

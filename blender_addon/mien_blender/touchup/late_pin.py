@@ -30,7 +30,8 @@ class MIEN_OT_pin_marker(LongStep):
         from . import learning
 
         take_object = find_owner(context, markers=True)
-        self._take_object, self._frame = stored.Ref.to(take_object), timeline.now(context.scene)
+        self._take_object = stored.Ref.to(take_object)
+        self._frame = timeline.now(context.scene)
         self._token = learning.token_of(take_object)
         # In the take's own axes, since the markers may have turned on the screen by the end.
         self._move = take_object.matrix_world.to_3x3().inverted_safe() @ Vector(self.offset)

@@ -27,7 +27,7 @@ def token_of(take_object: Object) -> str:
 
 
 def face_of(take_object: Object) -> MarkerFace:
-    """Waits until it is learned."""
+    """Return the face that is learned from a take's markers, waiting for it if need be."""
     if (token := token_of(take_object)) not in _learned:
         try:
             keep(token, _running[token].result() if token in _running else work(take_object)())
@@ -37,8 +37,9 @@ def face_of(take_object: Object) -> MarkerFace:
 
 
 def is_at_hand(take_object: Object) -> bool:
-    """Whether `face_of` would be quick. If not, the learning begins, once no other job is running."""
-    token, take = token_of(take_object), _take(_samples(take_object))
+    """Return whether `face_of` would be quick. If not, start the learning once no other job is running."""
+    token = token_of(take_object)
+    take = _take(_samples(take_object))
     slow = len(take.names) > _MANY_MARKERS or len(take.names) * take.frames > _MANY_SAMPLES
     if token in _learned or not (slow and take.labelled):
         return True
@@ -72,7 +73,7 @@ def stop() -> None:
 
 
 def _samples(take_object: Object) -> Text:
-    """The take as it was before any pins."""
+    """Return the block that holds the take as it was before any pins."""
     samples: Text = MienTouch.of(take_object).samples or take_object.mien_take.data
     return samples
 

@@ -21,9 +21,11 @@ class OnMarkers(TouchSubject):
     face: MarkerFace
 
     def __init__(self, context: Context, take_object: Object) -> None:
-        self.context, self.owner = context, take_object
+        self.context = context
+        self.owner = take_object
         self.face = learning.face_of(take_object)
-        self.start, self.rate = take_object.mien_take.start, timeline.rate(context.scene)
+        self.start = take_object.mien_take.start
+        self.rate = timeline.rate(context.scene)
 
     def point(self, effector: Effector) -> str:
         return effector.marker
@@ -54,7 +56,9 @@ class OnMarkers(TouchSubject):
             original = self.owner
             self.owner = takes.add(self.context, self.face.take, f"{original.name} touched up", like=original)
             touch = self.owner.mien_touch
-            touch.version, touch.take, touch.samples = VERSION, original, original.mien_take.data
+            touch.version = VERSION
+            touch.take = original
+            touch.samples = original.mien_take.data
         return self.owner.mien_touch
 
     def solve(self, only_last: bool = False) -> None:
@@ -66,7 +70,8 @@ class OnMarkers(TouchSubject):
 
 def restore(context: Context, take_object: Object) -> None:
     """Go back to the original take; or, if the artist has deleted that, to its samples."""
-    original, result = take_object.mien_touch.take, take_object.mien_take.data
+    original = take_object.mien_touch.take
+    result = take_object.mien_take.data
     take_object.mien_take.data = take_object.mien_touch.samples
     take_object.mien_touch.forget()
     stored.discard(result)

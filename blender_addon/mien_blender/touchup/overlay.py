@@ -48,8 +48,9 @@ _pointed_at: list[Hovered | Dragged | None] = [None]
 
 
 def show(pointed_at: Hovered | Dragged | None) -> bool:
-    """Returns whether that differs from what was shown."""
-    before, _pointed_at[0] = _pointed_at[0], pointed_at
+    """Show what is pointed at, and return whether that differs from what was shown."""
+    before = _pointed_at[0]
+    _pointed_at[0] = pointed_at
     return before != pointed_at
 
 
@@ -68,7 +69,7 @@ def draw(context: Context) -> None:
 
 
 def _draw_pins(context: Context, pen: Pen, owner: Object, touch: MienTouch, dragged: Dragged | None) -> None:
-    """A pin is large on its own frames, and fades with the time to them."""
+    """Draw the pins: each is large on its own frames, and fades with the time to them."""
     listed = (MienTouchTool.of(context.scene).subject == "MARKERS") == is_take(owner)
     for index, pin in enumerate(touch.pins):
         taken_up = dragged and (dragged.index, dragged.effector) == (index, Effector.of(pin))
@@ -84,7 +85,8 @@ def _draw_pins(context: Context, pen: Pen, owner: Object, touch: MienTouch, drag
 
 def _draw_drag(context: Context, pen: Pen, dragged: Dragged) -> None:
     if (axis := dragged.axis) is not None:
-        far, place = axis * context.region_data.view_distance / 2, dragged.drawing.wanted[0]
+        far = axis * context.region_data.view_distance / 2
+        place = dragged.drawing.wanted[0]
         colour = (*(0.3 + 0.7 * abs(part) for part in axis.to_tuple()), 0.9)  # X is red, Y green and Z blue
         pen.line(pen.pixels([place - far, place + far]), 1, colour)
     _draw_paths(context, pen, dragged.drawing, dragged.clock)

@@ -13,7 +13,7 @@ from .properties import MienTouchTool
 
 
 def find_owner(context: Context, markers: bool) -> Object:
-    """The active take, or the selected character's head."""
+    """Return the active take for `markers`, or else the selected character's head."""
     if not markers:
         return Character.ready(context).head
     take_object = shoot.active(context, "markers")
@@ -23,7 +23,7 @@ def find_owner(context: Context, markers: bool) -> Object:
 
 
 def shown_owner(context: Context) -> Object:
-    """The one whose pins the panel lists."""
+    """Return the take or head whose pins the panel lists."""
     return find_owner(context, MienTouchTool.of(context.scene).subject == "MARKERS")
 
 
@@ -34,7 +34,7 @@ def touch_of(owner: Object) -> MienTouch | None:
 
 
 def pinned(context: Context) -> list[tuple[Object, MienTouch]]:
-    """The touch-ups that are in view: the selected character's and the active take's."""
+    """Return the touch-ups that are in view: the selected character's and the active take's."""
     found = []
     for markers in (False, True):
         try:

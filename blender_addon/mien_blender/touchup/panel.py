@@ -49,7 +49,8 @@ class MIEN_MT_pin_shapes(bpy.types.Menu):
             icon: Any = "CHECKBOX_HLT" if used else "CHECKBOX_DEHLT"
             for name in (now.get(own, own) for own in ids.splitlines()):
                 button = self.layout.operator("mien.exclude_shape", text=name, icon=icon, translate=False)
-                button.shape, button.exclude = name, used
+                button.shape = name
+                button.exclude = used
 
 
 class MIEN_PT_touch_up(ui.Panel):
@@ -57,7 +58,8 @@ class MIEN_PT_touch_up(ui.Panel):
     bl_options = set()
 
     def draw(self, context: Context) -> None:
-        layout, tool = self.layout, context.scene.mien_touch_tool
+        layout = self.layout
+        tool = context.scene.mien_touch_tool
         row = layout.row()
         row.enabled = context.mode == "OBJECT"
         active = toolbar.tool_is_active(context)

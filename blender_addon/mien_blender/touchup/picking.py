@@ -64,11 +64,13 @@ def _marker(context: Context, mouse: Vector) -> Hit | None:
 
 
 def _nearest(context: Context, mouse: Vector, hits: list[Hit]) -> Hit | None:
-    best, least = None, _GRAB * context.preferences.system.ui_scale
+    best = None
+    least = _GRAB * context.preferences.system.ui_scale
     for hit in hits:
         pixel = location_3d_to_region_2d(context.region, context.region_data, hit.place)
         if pixel is not None and (pixel - mouse).length < least:
-            best, least = hit, (pixel - mouse).length
+            best = hit
+            least = (pixel - mouse).length
     return best
 
 
@@ -114,7 +116,8 @@ def _corner(context: Context, mesh: Object, place: Vector, face: int) -> tuple[i
 def _moves(mesh: Object, vertex: int, by_bones: bool) -> bool:
     least = _STILL * (Vector(mesh.bound_box[0]) - Vector(mesh.bound_box[6])).length
     blocks = mesh.data.shape_keys.key_blocks[1:] if mesh.data.shape_keys else []
-    armature, groups = face_bones.armature(mesh), mesh.vertex_groups
+    armature = face_bones.armature(mesh)
+    groups = mesh.vertex_groups
     parts = face_bones.parts(armature) if armature and by_bones else {}
     members = (
         each for each in mesh.data.vertices[vertex].groups if each.weight > _HELD and each.group < len(groups)

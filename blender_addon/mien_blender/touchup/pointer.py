@@ -17,19 +17,24 @@ class Pointer:
 
     def __init__(self, context: Context, mouse: Vector, origin: Vector, local: Matrix) -> None:
         self._view = context.region, context.region_data
-        self._first, self._last, self._eased = mouse.copy(), mouse.copy(), mouse.copy()
-        self._origin, self._local = origin, local
+        self._first = mouse.copy()
+        self._last = mouse.copy()
+        self._eased = mouse.copy()
+        self._origin = origin
+        self._local = local
         self.sight = region_2d_to_vector_3d(*self._view, mouse)
-        self.letter, self.is_local = "", False
+        self.letter = ""
+        self.is_local = False
 
     def follow(self, mouse: Vector, precise: bool) -> None:
         self._eased += (mouse - self._last) * (_PRECISION if precise else 1)
         self._last = mouse
 
     def constrain(self, letter: str) -> None:
-        """Once for the world's axis, again for the head's, and a third time for none."""
+        """Step through the constraints of an axis: the world's, then the head's, then none."""
         if letter != self.letter:
-            self.letter, self.is_local = letter, False
+            self.letter = letter
+            self.is_local = False
         elif not self.is_local:
             self.is_local = True
         else:
@@ -52,7 +57,8 @@ class Pointer:
         start, end = (
             region_2d_to_location_3d(*self._view, at, self._origin) for at in (self._first, self._eased)
         )
-        across, axis = end - start, self.axis
+        across = end - start
+        axis = self.axis
         if axis is None:
             return across
         if abs(facing := axis.dot(self.sight)) > _END_ON:

@@ -23,7 +23,8 @@ from ..rig.skeleton import Joint
 class Preview:
     def __init__(self, face: FaceChannels, result: Action | None) -> None:
         stashed_pose.put_back()
-        self._face, self._span = face, (0, 0)
+        self._face = face
+        self._span = (0, 0)
         self._set_aside = [_SetAside(owner) for owner in face.owners]
         self._held = [(each, each.get()) for copies in face.channels.values() for each in copies]
         played: dict[ID, Action] = {}
@@ -44,7 +45,8 @@ class Preview:
     def show(self, start: int, weights: Array) -> None:
         """Play (frames, shapes) weights from the scene's frame `start`."""
         keys = np.empty((len(self._face.channels), len(weights), 2), np.float32)
-        keys[..., 0], keys[..., 1] = start + np.arange(len(weights)), self._face.values(weights).T
+        keys[..., 0] = start + np.arange(len(weights))
+        keys[..., 1] = self._face.values(weights).T
         for column, curve in self._curves:
             if self._span != (start, len(weights)):
                 fcurves.write_keys(curve, straight_keys(*keys[column].T))
@@ -83,7 +85,8 @@ class EyePreview:
 
 class _SetAside:
     def __init__(self, owner: ID) -> None:
-        self._owner, self._was_animated = owner, owner.animation_data is not None
+        self._owner = owner
+        self._was_animated = owner.animation_data is not None
         self._action = animation.playing(owner)
         self._slot = versions.slot_for(self._action, owner) if self._action else None
 

@@ -76,9 +76,8 @@ def exclude(context: Context, owner: Object, index: int, shape: str, excluded: b
 
     def change(touch: MienTouch) -> None:
         pin = touch.pins[index]
-        pin.excluded = "\n".join(
-            [each for each in pin.excluded.splitlines() if each != own] + [own] * excluded
-        )
+        others = [each for each in pin.excluded.splitlines() if each != own]
+        pin.excluded = "\n".join([*others, own] if excluded else others)
 
     _edit(context, owner, change)
 

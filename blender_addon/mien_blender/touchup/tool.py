@@ -126,7 +126,7 @@ class MIEN_OT_touch_up(Step):
         redraw(context)
 
     def _find_controls_first(self) -> set[Any]:
-        """That takes seconds and moves the face, so no drag can wait for it."""
+        """Find the controls instead of dragging: it takes seconds and moves the face, so no drag waits."""
         if job := jobs.running:
             return self.refuse(MienError(f"wait for {job.title} to finish"))
         bpy.ops.mien.find_controls("INVOKE_DEFAULT", True)
@@ -143,7 +143,7 @@ class MIEN_OT_touch_up(Step):
         context.window.cursor_modal_set("SCROLL_XY")
 
     def _wait(self, context: Context, event: Event) -> None:
-        """Until the take is learned a ring follows the mouse. Then the marker goes to it."""
+        """Follow the mouse with a ring until the take is learned, and then take up the marker."""
         from . import learning, overlay
 
         if event.type == "TIMER" and learning.is_at_hand(self._hit.owner):
@@ -173,7 +173,7 @@ class MIEN_OT_touch_up(Step):
         return True
 
     def _handle(self, event: Event) -> bool:
-        """Whether the event changed the drag."""
+        """Apply an event to the drag, and return whether it changed anything."""
         if self._handle_pointer(event):
             return True
         if event.type in _CTRL:
@@ -190,7 +190,8 @@ class MIEN_OT_touch_up(Step):
         return True
 
     def _follow(self, quick: bool) -> None:
-        drag, pointer = self._drag, self._pointer
+        drag = self._drag
+        pointer = self._pointer
         # The mouse says nothing of depth. Were it fixed, a smile would need a pout to keep the lip forward.
         free = pointer.axis is None and not drag.effector.marker
         drag.set_local(self._was_local != self._ctrl)
@@ -199,7 +200,8 @@ class MIEN_OT_touch_up(Step):
     def _pull(self, context: Context) -> None:
         from . import overlay
 
-        drag, pointer = self._drag, self._pointer
+        drag = self._drag
+        pointer = self._pointer
         self._follow(quick=True)
         clock = drag.subject.start, drag.subject.rate
         overlay.show(
@@ -209,7 +211,8 @@ class MIEN_OT_touch_up(Step):
         context.area.tag_redraw()
 
     def _summary(self, context: Context) -> str:
-        drag, pointer = self._drag, self._pointer
+        drag = self._drag
+        pointer = self._pointer
         along = (
             f" along {'local' if pointer.is_local else 'global'} {pointer.letter}" if pointer.letter else ""
         )
@@ -223,7 +226,8 @@ class MIEN_OT_touch_up(Step):
         return "     ".join(filter(None, parts))
 
     def _release(self, context: Context) -> set[Any]:
-        drag, tool = self._drag, context.scene.mien_touch_tool
+        drag = self._drag
+        tool = context.scene.mien_touch_tool
         self._follow(quick=False)
         self.cancel(context)
         if drag.index is not None and not self._pointer.moved and drag.pin == self._taken_up:

@@ -14,7 +14,7 @@ def tool_is_active(context: Context) -> bool:
 
 
 def draw_overlay() -> None:
-    """The pins show while the tool is active, and during a drag however it was begun."""
+    """Draw the pins while the tool is active, and during a drag however it was begun."""
     context = bpy.context
     dragging = any(each and each.bl_idname == "MIEN_OT_touch_up" for each in context.window.modal_operators)
     if dragging or (context.space_data.overlay.show_overlays and tool_is_active(context)):

@@ -42,7 +42,7 @@ def vouched_for(take: "Take", face: bool) -> "Take":
 
     if isinstance(take, MarkerTake):
         return replace(take, vouched=True) if face else take
-    return take.noting(*["--face was not used: it is for markers."] * face)
+    return take.noting("--face was not used: it is for markers.") if face else take
 
 
 def read(path: str | Path, rate: float | None, sides: str | None = None) -> "Take":

@@ -50,11 +50,15 @@ def is_blink(name: str) -> bool:
 def declared_channel(name: str) -> str:
     """Return the shape that a slider is named for, if that is a blink or the jaw."""
     words = _spaced(name).split()
-    side = "Left" * bool({"l", "left"} & set(words)) or "Right" * bool({"r", "right"} & set(words))
+    side = ""
+    if {"l", "left"} & set(words):
+        side = "Left"
+    elif {"r", "right"} & set(words):
+        side = "Right"
     if is_blink(name):
         return f"eyeBlink{side}"
     plain = not side and not {"forward", "fwd", "side", "clench", "close"} & set(words)
-    return "jawOpen" * (plain and bone_part(name) == "jaw")
+    return "jawOpen" if plain and bone_part(name) == "jaw" else ""
 
 
 def is_lip(name: str) -> bool:

@@ -56,7 +56,8 @@ def _guess_mouth(table: ShapeTable, anatomy: Anatomy) -> None:
         alike = [each for each in unknown if jaw and table.likeness[jaw.index, each.index] > _ALIKE]
         if not visemes and len(alike) >= _A_SET:
             muscles = table.has_muscles
-            visemes = [each for each in (alike if muscles else unknown) if not each.pinned]
+            candidates = alike if muscles else unknown
+            visemes = [each for each in candidates if not each.pinned]
             visemes = [each for each in visemes if not (muscles and each is jaw)]
             for each in visemes:
                 each.role = Role.VISEME

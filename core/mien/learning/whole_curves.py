@@ -60,7 +60,8 @@ def train_on_curves(
     solved_on = None if settings.outright else rig
     examples, solution, notes = with_solved(examples, solved_on, choices.made_with, within(progress, 0, 0.3))
     notes = notes or _unused(examples[0].source.kind, choices.made_with, solved=solution is not None)
-    notes += ("The rig was not used: the targets are markers.",) * needless_rig
+    if needless_rig:
+        notes += ("The rig was not used: the targets are markers.",)
     progress(0.3, "Reading the examples")
     hears = examples[0].source.kind == "audio" and not settings.as_published
     examples = with_lip_sync(examples, rig) if hears else examples

@@ -39,8 +39,9 @@ class Motion:
     def digest(self) -> int:
         """Return a number that differs if the keys would."""
         total = zlib.crc32(repr((self.first, self.gains, self.tolerance)).encode())
-        for values in (self.values, *(() if self.lift is None else [self.lift])):
-            total = zlib.crc32(np.ascontiguousarray(values, np.float32).data, total)
+        for values in (self.values, self.lift):
+            if values is not None:
+                total = zlib.crc32(np.ascontiguousarray(values, np.float32).data, total)
         return total
 
     def at(self, frames: Array) -> Array:

@@ -109,4 +109,5 @@ def regions_given(weights: Array, regions: Array, sources: Sequence[str], turns_
     channels = compress(ARKIT_NAMES, channel_amounts(tuple(sources)).any(0)) if sources else ()
     named = {_REGIONS.get(name[:3], "mouth") for name in channels}
     moved = regions[weights.max(0) > _STILL].tolist()
-    return {"", *named, *moved, *["head"] * turns_head}
+    given = {"", *named, *moved}
+    return given | {"head"} if turns_head else given

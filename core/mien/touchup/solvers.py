@@ -67,7 +67,8 @@ class BoundedSolver:
 
     def __init__(self, time: Array, shape: Array, rows: Constraints, room: Room) -> None:
         self._deviations = np.sqrt(shape.diagonal())
-        self._least, self._most = room.least / self._deviations, room.most / self._deviations
+        self._least = room.least / self._deviations
+        self._most = room.most / self._deviations
         self._ceiling = self._most
         self._opposed_pairs = np.nonzero(room.opposed)
         self._losers = np.eye(len(shape), dtype=bool)[self._opposed_pairs[0]]

@@ -52,7 +52,9 @@ def direct_gaze(take: WeightTake, rig: Rig, gaze: Gaze) -> WeightTake:
     by_bones = bool(gaze.pivots) and (gaze.prefer_bones or not shape_roles.turns_eyes)
     columns = looks.any(1)
     values = take.values.copy()
-    most = gaze.limit / _angles()[looks[columns].argmax(1)] * (not (by_bones and shape_roles.turns_eyes))
+    most = gaze.limit / _angles()[looks[columns].argmax(1)]
+    if by_bones and shape_roles.turns_eyes:
+        most = np.zeros_like(most)
     values[:, columns] = np.minimum(values[:, columns] * gaze.gain, most)
     if not by_bones:
         if not shape_roles.turns_eyes and any(np.abs(turn).max() > _NOTICED for turn in turns.values()):

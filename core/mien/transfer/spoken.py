@@ -61,7 +61,7 @@ def _find_map(rig: Rig, visemes: bool, progress: Progress) -> ShapeMap:
     named = set(np.array(rig.names)[shape_roles.known & ~shape_roles.guessed])
     links = [link for link in links if link.how != BY_GEOMETRY or link.target not in named]
     played = {link.source for link in links}
-    notes = ["The character speaks with its own visemes."] * visemes
+    notes = ["The character speaks with its own visemes."] if visemes else []
     notes += [
         f"The character has no shape to {act}." for some, act in _MISSED.items() if played.isdisjoint(some)
     ]

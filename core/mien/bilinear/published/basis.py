@@ -53,7 +53,8 @@ class BilinearBasis:
         singular as soon as a gap is longer than the fastest trajectory's period.
         """
         frames = len(structure)
-        size, shapes = (self.trajectories.shape[1], self.shapes.shape[1])
+        size = self.trajectories.shape[1]
+        shapes = self.shapes.shape[1]
         in_space = np.array([self.shapes[seen].T @ self.shapes[seen] for seen in ~np.isnan(structure)])
         in_time = self.trajectories[:, :, None] * self.trajectories[:, None]
         normal = in_time.reshape(frames, -1).T @ in_space.reshape(frames, -1)

@@ -83,9 +83,10 @@ def find_eyes(
     for shape in lids:
         under = _under_lid(surface, window, motion, shape)
         falls = under.centres[0, 2] < under.lids[0, 2]
-        witnesses += [("name", under)] * int(blinks[shape] and falls) + [("motion", under)] * int(
-            closings[shape].any()
-        )
+        if blinks[shape] and falls:
+            witnesses.append(("name", under))
+        if closings[shape].any():
+            witnesses.append(("motion", under))
     for kind, places in (("given", setup.location or setup.located), ("joints", setup.eye_joints)):
         if places:
             witnesses.append((kind, Eyes.at(np.array(places[:2]))))
