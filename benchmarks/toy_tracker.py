@@ -22,6 +22,8 @@ SQUINT, LEFT_SMILE = 0.4, 0.6
 _HEIGHT = 0.16  # metres
 _PIXELS = 256 / 1.5 / _HEIGHT  # to the metre, in the mesh network's picture
 _STEADY = (10, 33, 263, 4, 234, 454)
+_MOUTH_CORNERS = [61, 291]
+_INNER_LIPS = [13, 14]
 
 
 def picture(faces: Iterable[tuple[float, float, float]], height: int = 96, width: int = 128) -> Picture:
@@ -46,8 +48,8 @@ def usual_face() -> Array:
         ([158, 385], (27, -35, 0)),
         ([144, 373], (35, -25, 0)),  # the lower
         ([153, 380], (27, -25, 0)),
-        (mesh.MOUTH_CORNERS, (25, 40, 0)),
-        (mesh.INNER_LIPS, (0, 40, -10)),
+        (_MOUTH_CORNERS, (25, 40, 0)),
+        (_INNER_LIPS, (0, 40, -10)),
     )
     for pair, left in pairs:
         points[pair] = np.multiply(left, [[-1, 1, 1], [1, 1, 1]])
@@ -102,7 +104,7 @@ def _mesh() -> bytes:
     features = writer.add("concatenation", [middle, brightest], (1, 1, 1, 5), 3)
     kernel = np.zeros((mesh.LANDMARKS, 3, 5))
     kernel[:, 0, 0] = kernel[:, 1, 1] = 1
-    kernel[mesh.INNER_LIPS[1], 1, 4] = WIDEST_GAP * _PIXELS
+    kernel[_INNER_LIPS[1], 1, 4] = WIDEST_GAP * _PIXELS
     points = writer.dense(features, kernel.reshape(-1, 1, 1, 5), usual_face().ravel() * _PIXELS)
     there = writer.add("logistic", [writer.dense(brightest, [[[[400, 0, 0]]]], [-200])], one)
     return writer.to_bytes(points, writer.dense(there, [[[[20]]]], [-5]))

@@ -13,3 +13,11 @@ Mask = NDArray[np.bool_]
 def lengths(vectors: Array) -> Array:
     """Return the lengths of (..., 3) vectors. Unlike `np.linalg.norm`, it makes no array of the squares."""
     return np.sqrt(np.einsum("...i,...i->...", vectors, vectors))
+
+
+def between_frames(values: Array, frames: Array) -> Array:
+    """Return the rows at these fractional frames. Beyond the ends, the end rows are held."""
+    frames = np.clip(frames, 0, len(values) - 1)
+    before = frames.astype(int)
+    share = (frames - before)[:, None]
+    return (1 - share) * values[before] + share * values[np.minimum(before + 1, len(values) - 1)]

@@ -23,13 +23,3 @@ def values(scene: Scene, owner: Any, name: str, frames: Array) -> float | Array:
         return float(getattr(owner, name))
     limits = owner.bl_rna.properties[name]
     return np.clip(list(map(curve.evaluate, frames.tolist())), limits.hard_min, limits.hard_max)
-
-
-def is_animated(scene: Scene, owner: Any, name: str) -> bool:
-    path = owner.path_from_id(name)
-    data = scene.animation_data
-    if data is None:
-        return False
-    played = [data.action, *(strip.action for track in data.nla_tracks for strip in track.strips)]
-    curves = [*data.drivers, *(curve for each in played if each for curve in versions.curves(each, scene))]
-    return any(curve.data_path == path and not curve.mute for curve in curves)

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
-from ..arrays import Array, Indices, Mask
+from ..arrays import Array, Indices, Mask, between_frames
 from ..errors import MienError, about
 from ..moments import lasting
 from ..prepare import time_warp
@@ -149,7 +149,7 @@ def _on_one_clock(
         known &= _on_clock(_chosen(example.frames, take), take.rate, rate, len(known))
     if align:
         path = time_warp.align(values, answers)
-        answers = time_warp.warp(answers, path)
+        answers = between_frames(answers, path)
         answered = answered[np.round(path).astype(int)]
     elif example.frames is None and abs(len(values) - len(answers)) > _SLACK_SECONDS * rate:
         lengths = f"The source is {lasting(len(values) / rate)} and the target {lasting(len(answers) / rate)}"

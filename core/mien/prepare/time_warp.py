@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.linalg import cholesky, eigh, solve, solve_triangular
 from scipy.ndimage import gaussian_filter1d
 
-from ..arrays import Array, Indices
+from ..arrays import Array, Indices, between_frames
 
 _CELLS = 4  # places in the target to a frame of the source, at the takes' mean tempo
 _STEPS = np.arange(2 * _CELLS, _CELLS // 2 - 1, -1)  # in cells: from twice that tempo down to half of it
@@ -40,14 +40,6 @@ def align(source: Array, target: Array) -> Array:
     return _refined(_components(source), _components(target), path, _FINE_REACH * stride)[0]
 
 
-def warp(values: Array, frames: Array) -> Array:
-    """Return (m, channels) values at (n,) fractional frames."""
-    frames = np.clip(frames, 0, len(values) - 1)
-    before = frames.astype(int)
-    share = (frames - before)[:, None]
-    return (1 - share) * values[before] + share * values[np.minimum(before + 1, len(values) - 1)]
-
-
 def _rough_path(source: Array, target: Array) -> Array:
     """Refine each first guess, and keep the one from which the source explains the target best."""
     even = np.linspace(0, len(target) - 1, len(source))
@@ -61,12 +53,12 @@ def _rough_path(source: Array, target: Array) -> Array:
 def _refined(source: Array, target: Array, path: Array, reach: int) -> tuple[Array, float]:
     """Map and warp for some rounds. Return the path, and the share of the target left unexplained."""
     for _ in range(_ROUNDS):
-        mapped, residual = _ridge_map(source, warp(target, path))
+        mapped, residual = _ridge_map(source, between_frames(target, path))
         spread = np.atleast_2d(np.cov(residual.T))
         root = cholesky(spread + (0.1 * spread.diagonal().mean() + 1e-9) * np.eye(len(spread)), lower=True)
         whitening = solve_triangular(root, np.eye(len(root)), lower=True).T / np.sqrt(len(root))
         path = _best_path(mapped @ whitening, target @ whitening, path, reach)
-    warped = warp(target, path)
+    warped = between_frames(target, path)
     return path, float(_ridge_map(source, warped)[1].var(0).sum() / (warped.var(0).sum() + 1e-12))
 
 
@@ -85,7 +77,7 @@ def _best_path(source: Array, target: Array, guess: Array, reach: int) -> Array:
     be left free. The path may stand still only on the target's first and last frames.
     """
     places = np.linspace(0, len(target) - 1, _CELLS * (len(source) - 1) + 1)
-    cells = warp(target, places)
+    cells = between_frames(target, places)
     width = min(2 * reach * _CELLS, len(cells))
     starts = np.clip(np.searchsorted(places, guess) - width // 2, 0, len(cells) - width)
     steps = np.zeros((len(source), width), np.int8)

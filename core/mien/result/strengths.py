@@ -20,6 +20,3 @@ class Strengths(NamedTuple):
         return np.select(
             [regions == "mouth", regions == "eyes", regions == "brows"], [self.mouth, self.eyes, brows], 1
         )
-
-    def of_joint(self, part: str) -> float:
-        return self.head if part == "head" else self.eyes

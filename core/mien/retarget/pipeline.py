@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..arrays import between_frames
 from ..errors import listed
 from ..prepare.lost_frames import bridge_lost
 from ..progress import Progress, silent, within
@@ -104,7 +105,6 @@ class Retargeter:
         lesson = self.route.lesson
         if model is None or lesson is None:
             return weights
-        from ..learning.fixes.kernel import between_frames
         from .styling import teach_on
 
         self._cues = self._cues or lesson.cues.reader(take)

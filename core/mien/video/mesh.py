@@ -15,8 +15,6 @@ OUTER_EYE_CORNERS = [33, 263]
 INNER_EYE_CORNERS = [133, 362]
 IRISES = [468, 473]
 IRIS_RIMS = [469, 474], [471, 476]  # toward the left, and toward the right
-MOUTH_CORNERS = [61, 291]
-INNER_LIPS = [13, 14]
 
 # Where colours are compared.
 BARE_SKIN = [118, 347, 101, 330, 197, 195, 151, 108, 337]  # the cheekbones, the nose and the forehead

@@ -5,13 +5,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from mien.arrays import between_frames
 from mien.errors import MienError
 from mien.learning.examples import Example
 from mien.learning.model import apply_model
 from mien.learning.model_file import model_from_bytes, model_to_bytes
 from mien.learning.training import train_model
 from mien.models.published.settings import SETTINGS, TAYLOR
-from mien.prepare.time_warp import warp
 from tests.core.speech.made_up import acting, delivered, rms, style_model
 
 TAKE = acting(1, 200)
@@ -68,7 +68,7 @@ def test_real_valued_styles_gate_the_machine_and_interpolate():
 def test_a_pair_at_different_tempos_is_aligned_first():
     take = acting(0, 500)
     at = np.cumsum(0.8 + 0.2 * np.sin(np.arange(700) / 40))
-    slower = replace(take, values=warp(delivered(take, angry=1).values, at[at < 499]))
+    slower = replace(take, values=between_frames(delivered(take, angry=1).values, at[at < 499]))
     model = train_model([Example(take, slower, "angry")], "style", align=True)
     assert share_missed(styled(model, angry=1), angry=1) < 0.15
 

@@ -5,8 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from mien.arrays import between_frames
 from mien.prepare import time_warp
-from mien.prepare.time_warp import align, warp
+from mien.prepare.time_warp import align
 from tests.core.speech.made_up import acting, rms
 
 
@@ -23,7 +24,7 @@ def moments(frames, tempo):
 @pytest.mark.parametrize(("frames", "tempo"), [(200, 1), (600, 0.6), (600, 1.5), (1500, 1)])
 def test_takes_that_share_no_channel_are_lined_up_to_within_a_frame(frames, tempo):
     source, at = acting(1, frames).values, moments(frames, tempo)
-    path = align(source, other_face(warp(source, at)))
+    path = align(source, other_face(between_frames(source, at)))
     assert np.abs(np.interp(path, np.arange(len(at)), at) - np.arange(frames)).mean() < 0.6
 
 
@@ -45,7 +46,7 @@ def test_the_path_is_the_cheapest_of_all_that_keep_to_the_slope_limit(monkeypatc
         if not np.all(((steps >= 2) & (steps <= 8)) | ((steps == 0) & np.isin(cells[1:], (0, 12)))):
             return np.inf
         return (
-            np.sum((warp(target, places[cells]) - source) ** 2)
+            np.sum((between_frames(target, places[cells]) - source) ** 2)
             + np.sum(np.log2(steps[steps > 0] / 4) ** 2) / 2
         )
 

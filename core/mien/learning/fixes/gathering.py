@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import Array, between_frames
 from ...rig import Rig
 from ...take import WeightTake
 from ..examples import Example
 from .evidence import Fix, FixedFrames
-from .kernel import Moments, between_frames
+from .kernel import Moments
 from .parts import FaceParts
 
 _APPROVED_A_SECOND, _MOST_APPROVED = 3, 24  # frames, in an example

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ...arrays import Array, Indices, Mask
+from ...arrays import Array, Indices, Mask, between_frames
 from ...take import WeightTake
 from .parts import FaceParts
 
@@ -97,14 +97,6 @@ def part_kernel(face: FaceParts, cue_parts: Indices, shapes: Indices, sizes: Arr
 def weighed(terms: list[Array], sizes: Array) -> Array:
     """Return the sum of the terms at these sizes."""
     return sum((size**2 * term for size, term in zip(sizes, terms, strict=True)), np.zeros(()))
-
-
-def between_frames(values: Array, frames: Array) -> Array:
-    """Return the rows at these fractional frames. Beyond the ends, the end rows are held."""
-    frames = np.clip(frames, 0, len(values) - 1)
-    before = frames.astype(int)
-    share = (frames - before)[:, None]
-    return (1 - share) * values[before] + share * values[np.minimum(before + 1, len(values) - 1)]
 
 
 def _fading_product(first: Array, second: Array, reach: float) -> Array:

@@ -3,14 +3,13 @@
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ...arrays import Array, Mask, lengths
+from ...arrays import Array, Mask, between_frames, lengths
 from ...prepare.head_motion import sample_frames
 from ...rig import Rig
 from ...take import Take, WeightTake
 from ..gates import same_pose_radius
 from .cues import LANDMARK_PARTS
 from .evidence import Fix, FixedFrames
-from .kernel import between_frames
 from .parts import PARTS, FaceParts, looks_by_name, parts_by_name
 
 _LARGE = 0.25  # of a slider, or of the farthest that a shape takes a pinned vertex
