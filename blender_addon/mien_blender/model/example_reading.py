@@ -160,7 +160,7 @@ def _chosen(
 
 
 def _before_gains(weights: WeightTake, head: Object) -> WeightTake:
-    """Retarget applies the shapes' strengths after the model, which must not learn them too."""
+    """Undo the shapes' strengths: Retarget applies them after the model, which must not learn them too."""
     shapes = map(MienCharacter.of(head).shapes.get, weights.names)
     gains, offsets = np.transpose([(each.gain or 1, each.offset) if each else (1, 0) for each in shapes])
     return replace(weights, values=(weights.values - offsets) / gains)
