@@ -10,6 +10,7 @@ from ..take import WeightTake
 
 # Of the new rate's Nyquist frequency: high enough that a blink still closes at 24 frames a second.
 _CUT_OFF = 0.85
+_AT_ONCE = 300_000  # samples: an interpolator holds a dozen numbers for each
 
 
 def resample(values: Array, rate: float, new_rate: float, frames: int | None = None) -> Array:
@@ -21,6 +22,16 @@ def resample(values: Array, rate: float, new_rate: float, frames: int | None = N
         frames = int((len(values) - 1) * new_rate / rate + 1e-6) + 1
     if len(values) < 2 or abs(new_rate / rate - 1) < 1e-9:
         return values[np.minimum(np.arange(frames), len(values) - 1)]
+    columns = values.reshape(len(values), -1)
+    resampled = np.zeros((frames, columns.shape[1])) + columns[0]
+    moving = np.flatnonzero(columns.min(0) != columns.max(0))
+    for some in np.array_split(moving, len(values) * len(moving) // _AT_ONCE + 1):
+        if len(some):
+            resampled[:, some] = _resampled(columns[:, some], rate, new_rate, frames)
+    return resampled.reshape(frames, *values.shape[1:])
+
+
+def _resampled(values: Array, rate: float, new_rate: float, frames: int) -> Array:
     smooth = values
     if new_rate < 0.95 * rate:
         from scipy.signal import butter, sosfiltfilt  # slow to import, as it brings scipy.stats
