@@ -420,3 +420,11 @@ def test_two_overrides_of_one_linked_character_perform_apart(human, line, tmp_pa
         [0, 1],
     ]
     assert [played(each, "Fcl_ALL_Angry", [175])[0] for each in (first, second)] == [0, 1]
+
+
+def test_raised_brows_do_not_cancel_anger(human, line):
+    line("a", 1, browOuterUpLeft=np.full(48, 0.8), jawOpen=np.full(48, 0.4))
+    ops.add_expression(name="angry", start=1, end=48)
+    assert [played(human, name, [24])[0] for name in ("browOuterUpLeft", "jawOpen")] == pytest.approx(
+        [0.24, 0.4], abs=0.02
+    )

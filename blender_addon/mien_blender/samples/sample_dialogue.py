@@ -59,7 +59,7 @@ def build(context: Context) -> None:
         ops.add_line()
     ops.add_expression(name="angry", start=250, end=345)
     sample_scene.select_character(context, "human")
-    ops.look_at(target=heads["creature"].name, start=270, end=415, head=0.4)
+    ops.look_at(target=heads["creature"].name, start=270, end=345, head=0.4)
 
 
 def _camera(context: Context) -> Object:

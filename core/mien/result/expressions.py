@@ -25,6 +25,7 @@ _PHRASE = 1.2  # seconds, within which lips that part and meet are speaking
 _SPEECH = (0.03, 0.08)
 _CLOSURE = (0.04, 0.25)
 _CLOSERS = ("mouthClose", "mouthPressLeft", "mouthPressRight", "mouthShrugLower")
+_SUBDUED = 0.7  # of the brows' motion against the pose, which would cancel it
 _MOST_CLOSING = 0.4
 _UPPER_FACE = ("eyes", "brows")
 _IN_SPEECH = 0.35  # the most of a preset's own mouth
@@ -36,9 +37,13 @@ _SHUT = 30.0  # how much more the lips' gap counts than the whole pose
 
 @dataclass(frozen=True, eq=False)
 class Expression(Direction):
-    """Its rows are the pose; the pose with the lips together; how far each shape parts the lips; which shapes
-    blink; which others move the lids; the share of each blink that the pose makes needless; and which are
-    presets with a whole mouth of their own. Those would fight each viseme, so they give way in speech.
+    """Its rows are, for each shape:
+
+    1. The pose, and the pose with the lips together.
+    2. How far it parts the lips.
+    3. Whether it blinks, and whether it moves the lids otherwise.
+    4. The share of its own motion that the pose takes away.
+    5. Whether it is a preset with a whole mouth, which would fight each viseme and so gives way in speech.
     """
 
     WHAT = "expression"
@@ -54,6 +59,8 @@ class Expression(Direction):
         blinks = roles.players(*BLINK_SHAPES)
         lids = (np.array(roles.regions) == "eyes") & ~blinks & ~roles.having(Role.PRESET)
         covered = blinks * (gram @ (pose * presets_of(rig)) / np.maximum(gram.diagonal(), 1e-30)).clip(0, 1)
+        opposed = (np.array(roles.regions) == "brows") & (pose == 0) & (gram @ pose < 0)
+        covered += _SUBDUED * opposed
         shut = _with_lips_together(rig, pose, gram, partings)
         return cls(
             rig.names,
