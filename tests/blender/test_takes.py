@@ -6,12 +6,13 @@ from dataclasses import replace
 import bpy
 import numpy as np
 import pytest
+from mathutils import Vector
 
 import mien
 from mien_blender.rig import faces
 from mien_blender.take import shoot, takes
 from mien_samples import sample_path
-from tests.blender.support import contents, reopen
+from tests.blender.support import activate, contents, reopen
 
 
 def markers_at(holder, frame, count):
@@ -54,6 +55,42 @@ def test_markers_stand_upright_beside_the_head(human):
     assert 0.4 < np.ptp(world[:, 2]) / np.ptp(skin[:, 2]) < 1.2
     assert np.corrcoef(world[:, 2], take.points[0, :, 1])[0, 1] > 0.95  # the sample is Y up
     assert bpy.context.view_layer.objects.active == human
+
+
+def middle(holder):
+    points = markers_at(holder, 1, len(takes.read(holder).names))
+    return np.array(holder.matrix_world @ Vector(points.mean(0)))
+
+
+def test_markers_stand_by_the_head_where_the_bodys_pose_has_put_it(human):
+    body = bpy.data.objects.new("Body", bpy.data.armatures.new("Body"))
+    bpy.context.scene.collection.objects.link(body)
+    activate(body)
+    bpy.ops.object.mode_set(mode="EDIT")
+    neck, head = map(body.data.edit_bones.new, ("Neck", "Head"))
+    neck.tail = head.tail = (0, 0.1, 0)
+    head.parent = neck
+    bpy.ops.object.mode_set(mode="OBJECT")
+    human.mien_character.turns, human.mien_character.head_bone = body, "Head"
+    activate(human)
+    bpy.ops.mien.import_take(filepath=str(sample_path("hello.c3d")))
+    at_rest = middle(bpy.context.scene.mien.take)
+    body.pose.bones["Neck"].location = (0, 1, 4)
+    bpy.context.view_layer.update()
+    bpy.ops.mien.import_take(filepath=str(sample_path("hello.c3d")))
+    np.testing.assert_allclose(middle(bpy.context.scene.mien.take) - at_rest, (0, 1, 4), atol=1e-3)
+
+
+def test_retarget_brings_the_markers_to_the_character_unless_the_artist_has_moved_them(human):
+    holder = bpy.context.scene.mien.take
+    before = middle(holder)
+    human.location.z += 2
+    bpy.ops.mien.retarget()
+    np.testing.assert_allclose(middle(holder) - before, (0, 0, 2), atol=1e-3)
+    holder.location.x += 1
+    human.location.z += 2
+    bpy.ops.mien.retarget()
+    np.testing.assert_allclose(middle(holder) - before, (1, 0, 2), atol=1e-3)
 
 
 def test_samples_are_coloured_by_where_they_came_from():

@@ -1,7 +1,14 @@
 """What a scene and a take keep in the .blend, which every floor above needs to know."""
 
 import bpy
-from bpy.props import BoolProperty, FloatProperty, IntProperty, PointerProperty, StringProperty
+from bpy.props import (
+    BoolProperty,
+    FloatProperty,
+    FloatVectorProperty,
+    IntProperty,
+    PointerProperty,
+    StringProperty,
+)
 from bpy.types import Object
 
 from .. import hooks
@@ -16,6 +23,9 @@ class MienTake(Group):
     summary: StringProperty()
     notes: StringProperty()
     radius: FloatProperty()
+    # Where Mien put the markers: `standing` makes them upright and 1 high; `beside` is by the face.
+    standing: FloatVectorProperty(size=(4, 4), subtype="MATRIX")
+    beside: FloatVectorProperty(size=(4, 4), subtype="MATRIX")
     strip: StringProperty()
     start: IntProperty(name="Start", description="The scene frame at which the take begins", default=1)
     is_face: BoolProperty(

@@ -26,7 +26,7 @@ from ..rig import faces, joints, skeleton
 from ..rig.channels import shape_limits
 from ..rig.characters import Character
 from ..shape_map.current import remember_map
-from ..take import reference, shoot, sound, takes
+from ..take import markers, reference, shoot, sound, takes
 from . import carrying, out_of_date, request, unusual
 from .out_of_date import ACTOR, RANGE, REST
 from .request import Request
@@ -77,6 +77,7 @@ class Delivery:
         notes = self._keep_cast(context, cast)
         earlier = carrying.earlier_results(character).get(shoot.family(take_object))
         _, report = self._deliver(character, take_object, self.request.orders[0], made, start, earlier)
+        markers.follow(context, [take_object])
         reference.show(context, take_object, place=True)
         return self._conclude(context, replace(report, notes=notes + report.notes))
 
@@ -118,6 +119,7 @@ class Delivery:
             last = take_object
         lined = [each for each, is_line in zip(take_objects, self._lined, strict=True) if is_line]
         context.scene.mien.take = last = lined[-1] if lined else last
+        markers.follow(context, take_objects)
         reference.show(context, last, place=True)
         notes += [f"{listed(names, 3)}: {note}" for note, names in noted.items()]
         if not (as_strips or lined):

@@ -120,6 +120,14 @@ def rest_matrix(joint: Joint) -> Matrix:
     return parent_matrix(joint) @ joint.matrix_parent_inverse @ local
 
 
+def body_pose(head: Object) -> Matrix:
+    """Return how the body's pose carries the head, from the world at rest. Its own turn is left out."""
+    joint = skeleton.joints(head).get("head")
+    if not isinstance(joint, PoseBone) or joint.parent is None:
+        return Matrix()
+    return joint.id_data.matrix_world @ joint.parent.matrix @ rest_matrix(joint.parent).inverted_safe()
+
+
 def as_rotation(mode: Any, values: list[float]) -> Quaternion:
     if mode == "QUATERNION":
         return Quaternion(values).normalized()

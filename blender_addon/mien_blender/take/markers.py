@@ -21,6 +21,7 @@ from ..blend import framing
 from ..rig import faces, joints, probing
 from ..rig.characters import Character
 from ..rig.geometry import Geometry
+from . import placing
 
 COLOURS = {
     Status.MEASURED: (0.25, 0.85, 0.45, 1.0),
@@ -48,8 +49,31 @@ def place(context: Context, take_object: Object, take: MarkerTake) -> None:
     size = float(size) or _FACE_HEIGHT
     take_object.mien_take.radius = _RADIUS * size
     standing = Matrix((rotation / size).tolist()).to_4x4() @ Matrix.Translation((-centre).tolist())
+    take_object.mien_take.standing = standing.transposed()[:]
+    _stand(context, take_object, beside_the_face(context))
+
+
+def follow(context: Context, take_objects: list[Object]) -> None:
+    """Bring takes of markers beside the selected character, except those that the artist has moved."""
+    unmoved = [
+        each
+        for each in take_objects
+        if each.mien_take.kind == "markers"
+        and not each.library
+        and placing.alike(placing.home(each), each.mien_take.beside @ each.mien_take.standing)
+    ]
+    if not unmoved:
+        return
     beside = beside_the_face(context)
-    take_object.matrix_world = beside @ standing
+    for take_object in unmoved:
+        if not placing.alike(beside, take_object.mien_take.beside):
+            placing.go_home(take_object)
+            _stand(context, take_object, beside)
+
+
+def _stand(context: Context, take_object: Object, beside: Matrix) -> None:
+    take_object.mien_take.beside = beside.transposed()[:]
+    take_object.matrix_world = beside @ take_object.mien_take.standing
     edges = (FAR_SIDE_OF_HEAD, _OUTER_EDGE)
     framing.keep_in_view(context, [beside @ Vector((across, 0, 0)) for across in edges])
 
@@ -127,7 +151,9 @@ def beside_the_face(context: Context) -> Matrix:
         with probing.deferred():
             face = faces.read(character)
     except probing.NotProbed as first:
-        return _beside_the_bones(character.head, first.examination.geometry)
+        return joints.body_pose(character.head) @ _beside_the_bones(
+            character.head, first.examination.geometry
+        )
     except MienError:
         height = _FACE_HEIGHT / context.scene.unit_settings.scale_length
         return Matrix.Translation(context.scene.cursor.location) @ Matrix.Scale(height, 4)
@@ -141,7 +167,8 @@ def beside_the_face(context: Context) -> Matrix:
     edge = min(level[:, 0].max(initial=high[0]), high[0] + width / 2)
     place = (edge + 0.6 * height, low[1] + depth / 4, (low[2] + high[2]) / 2)
     return (
-        joints.rest_matrix(character.head)
+        joints.body_pose(character.head)
+        @ joints.rest_matrix(character.head)
         @ Matrix(face.to_local.tolist())
         @ Matrix.Translation(place)
         @ Matrix.Scale(height, 4)

@@ -16,7 +16,7 @@ def home(take_object: Object) -> Matrix:
     kept = MienPlacing.of(take_object)
     if not kept.away:
         return take_object.matrix_world.copy()
-    if kept.over or _alike(take_object.matrix_world, kept.shown):
+    if kept.over or alike(take_object.matrix_world, kept.shown):
         return Matrix(kept.home)
     return take_object.matrix_world @ kept.shown.inverted_safe() @ kept.home
 
@@ -30,8 +30,8 @@ def show_at(take_object: Object, matrix: Matrix, over: bool) -> None:
     if (
         kept.away
         and kept.over == over
-        and _alike(take_object.matrix_world, matrix)
-        and _alike(kept.shown, matrix)
+        and alike(take_object.matrix_world, matrix)
+        and alike(kept.shown, matrix)
     ):
         return  # or each update of the scene would ask for another
     kept.home = home(take_object).transposed()[:]
@@ -49,6 +49,6 @@ def go_home(take_object: Object) -> None:
         take_object.property_unset("mien_placing")
 
 
-def _alike(first: Matrix, second: Matrix) -> bool:
+def alike(first: Matrix, second: Matrix) -> bool:
     largest = max(abs(number) for row in first[:3] for number in row)
     return all(abs(number) <= _SAME * largest for row in first - second for number in row)

@@ -37,6 +37,8 @@ def add(context: Context, take: Take, name: str, like: Object | None = None, str
         take_object.matrix_world = placing.home(like)
         for setting in ("radius", "is_face", "choose_rest", "rest_frame", "strip"):
             setattr(take_object.mien_take, setting, getattr(like.mien_take, setting))
+        take_object.mien_take.standing = like.mien_take.standing.transposed()[:]
+        take_object.mien_take.beside = like.mien_take.beside.transposed()[:]
         reference.inherit(take_object, like)
         shoot.inherit(context.scene, take_object, like)
     else:
