@@ -89,6 +89,31 @@ def test_trimming_hides_a_lines_work_until_it_is_untrimmed_and_removing_takes_it
     np.testing.assert_allclose(jaw(human, 101), other, atol=1e-5)
 
 
+def test_one_end_of_a_range_pushes_the_other_along(human, line):
+    settings = line("a", 1, jawOpen=0.6 * BUMP).mien_shoot
+    settings.use_range = True
+    settings.last = 20
+    settings.first = 30
+    assert (settings.first, settings.last) == (30, 30)
+    settings.last = 10
+    assert (settings.first, settings.last) == (10, 10)
+
+
+def test_a_performance_is_seen_without_its_pins_and_its_keys_are_dropped(human, line):
+    line("a", 1, jawOpen=0.6 * BUMP)
+    assert bpy.types.MIEN_PT_results.poll(bpy.context)
+    plain = jaw(human, 1)
+    pin(human, 30)
+    pinned = jaw(human, 1)
+    ops.compare_results()
+    np.testing.assert_allclose(jaw(human, 1), plain, atol=1e-5)
+    ops.compare_results()
+    set_key(human, "jawOpen", 3, 0.9)
+    ops.drop_edits()
+    assert record(human).is_performance
+    np.testing.assert_allclose(jaw(human, 1), pinned, atol=0.01)
+
+
 def test_retargeting_a_line_changes_it_in_place_and_keeps_its_keys(human, line, scene):
     first, _ = line("a", 1, jawOpen=0.2 + 0.6 * BUMP), line("b", 101, jawOpen=0.3 * BUMP)
     set_key(human, "jawOpen", 10, 0.95)

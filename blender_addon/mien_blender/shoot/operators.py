@@ -56,8 +56,8 @@ def showing_before(character: Character) -> bool:
 
 def result_before(head: Object, take_object: Object) -> Action | None:
     """Return the take's result before the one that plays; or that one, if it is the first and has pins."""
-    made = lookup.every(head, take_object)
     now = lookup.playing(head)
+    made = [now] if now and now.mien_result.is_performance else lookup.every(head, take_object)
     if now is None or now not in made:
         return None
     index = made.index(now)
@@ -94,7 +94,7 @@ class MIEN_OT_start_here(Step):
         take_object = shoot.active(context)
         now = timeline.now(context.scene)
         take_object.mien_shoot.start = now - shoot.span(context.scene, take_object).start
-        return f"{shoot.title(take_object)} starts at frame {take_object.mien_take.start}"
+        return f"Moved {shoot.title(take_object)} to frame {take_object.mien_take.start}"
 
 
 class MIEN_OT_play_result(Step):

@@ -141,7 +141,7 @@ class MIEN_PT_results(ui.Panel):
         head = _character(context)
         if head is None or not _has_takes(context):
             return False
-        return bool(lookup.every(head, shoot.active(context)))
+        return bool(lookup.every(head, shoot.active(context)) or lookup.performance(head))
 
     def draw(self, context: Context) -> None:
         layout = self.layout

@@ -27,7 +27,13 @@ def _in_frames(seconds: str, name: str, description: str) -> Any:
 
     def write(settings: "MienTakeInShoot", frame: int) -> None:
         rate = timeline.rate(bpy.context.scene)
-        setattr(settings, seconds, max(frame - settings.id_data.mien_take.start, 0) / rate)
+        time = max(frame - settings.id_data.mien_take.start, 0) / rate
+        # One end pushes the other along, as the scene's own do.
+        if settings.use_range and seconds == "range_from" and time > settings.range_to:
+            settings.range_to = time
+        if settings.use_range and seconds == "range_to" and time < settings.range_from:
+            settings.range_from = time
+        setattr(settings, seconds, time)
 
     return IntProperty(name=name, description=description, get=read, set=write, options=set())
 
