@@ -305,3 +305,13 @@ def test_curves_have_the_artists_keys_on_the_face_and_the_head(face, tmp_path, l
     keyed = np.arange(13) == 4
     np.testing.assert_allclose(take.columns(("jawOpen",))[:, 0], np.where(keyed, 0.9, RISE), atol=1e-3)
     np.testing.assert_allclose(take.rotations["head"][:, 2], np.where(keyed, -0.1, 0.4 * RISE), atol=1e-3)
+
+
+def test_a_scene_with_a_reference_picture_is_exported(face, tmp_path):
+    picture = bpy.data.objects.new("Reference", None)
+    picture.empty_display_type = "IMAGE"
+    picture.data = bpy.data.images.new("Reference", 4, 4)
+    bpy.context.scene.collection.objects.link(picture)
+    perform(tmp_path, "open", jawOpen=RISE)
+    export(tmp_path / "face.glb")
+    assert list(channels(tmp_path / "face.glb")) == ["open"]

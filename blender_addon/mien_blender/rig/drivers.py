@@ -34,7 +34,7 @@ class Source:
 
 
 def live(owner: ID | None) -> list[FCurve]:
-    data = owner.animation_data if owner else None
+    data = getattr(owner, "animation_data", None)  # an image, which an empty may show, has none
     return [curve for curve in data.drivers if not curve.mute] if data else []
 
 
