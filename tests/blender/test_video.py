@@ -17,6 +17,8 @@ from benchmarks.toy_tracker import picture
 from mien.video import download
 from mien_blender import jobs
 from mien_blender.blend import versions
+from mien_blender.rig import faces
+from mien_blender.samples import sample_scene
 from mien_blender.take import actors, footage, shoot, takes
 from mien_blender.video import tracker, work
 from tests.blender.support import contents, import_weights, played, reopen, shapes
@@ -85,6 +87,12 @@ def test_the_character_performs_a_video_which_plays_beside_it_in_step(human, tmp
     assert screen().location.x < -0.15 and screen().hide_render
     reopen(tmp_path)
     assert shown_at(1, 11, 14, 23, 38, 99) == [1, 1, 2, 5, 10, 10]  # the scene has 30 frames a second
+
+
+def test_the_video_stands_clear_of_a_wide_face(tmp_path):
+    head = sample_scene.select_character(bpy.context, "anime")
+    imported(film(tmp_path))
+    assert screen().location.x + screen().empty_display_size / 2 < faces.posed(bpy.context, head)[:, 0].min()
 
 
 def test_gaps_are_kept_named_and_bridged(human, tmp_path):

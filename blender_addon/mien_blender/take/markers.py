@@ -32,7 +32,9 @@ COLOURS = {
 MISS_COLOURS = {"Missed": (1.0, 0.9, 0.05, 1.0), "Far Missed": (0.95, 0.08, 0.08, 1.0)}
 _RADIUS = 0.02  # of the face's height
 _FACE_HEIGHT = 0.18
-FAR_SIDE_OF_HEAD, _OUTER_EDGE = -1.5, 0.55  # from the markers' middle, in heights of the face
+# From the place beside the face, in heights of the face.
+NEAR_SIDE_OF_HEAD, FAR_SIDE_OF_HEAD, _OUTER_EDGE = 0.6, 1.8, 0.55
+LEFT, RIGHT = -1, 1  # as one who faces the character sees it
 
 
 def new_mesh(name: str) -> Mesh:
@@ -74,7 +76,7 @@ def follow(context: Context, take_objects: list[Object]) -> None:
 def _stand(context: Context, take_object: Object, beside: Matrix) -> None:
     take_object.mien_take.beside = beside.transposed()[:]
     take_object.matrix_world = beside @ take_object.mien_take.standing
-    edges = (FAR_SIDE_OF_HEAD, _OUTER_EDGE)
+    edges = (-FAR_SIDE_OF_HEAD, _OUTER_EDGE)
     framing.keep_in_view(context, [beside @ Vector((across, 0, 0)) for across in edges])
 
 
@@ -129,7 +131,7 @@ def _add_colours(mesh: Mesh) -> None:
         mesh.materials.append(material)
 
 
-def _beside_the_bones(head: Object, geometry: Geometry) -> Matrix:
+def _beside_the_bones(head: Object, geometry: Geometry, side: int) -> Matrix:
     """Return a place beside the top of the mesh, so an import need not wait for controls to be probed."""
     to_world = np.array(head.matrix_world) @ np.linalg.inv(geometry.scale)
     points = geometry.neutral[: geometry.counts[0]] @ to_world[:3, :3].T + to_world[:3, 3]
@@ -137,14 +139,14 @@ def _beside_the_bones(head: Object, geometry: Geometry) -> Matrix:
     height = float(0.6 * tall if tall < 2 * depth else 0.1 * tall)
     level = points[points[:, 2] > points[:, 2].max() - 1.1 * height]
     place = (
-        level[:, 0].max() + 0.6 * height,
+        side * ((side * level[:, 0]).max() + NEAR_SIDE_OF_HEAD * height),
         level[:, 1].min() + height / 4,
         level[:, 2].min() + 0.2 * height,
     )
     return Matrix.Translation(place) @ Matrix.Scale(height, 4)
 
 
-def beside_the_face(context: Context) -> Matrix:
+def beside_the_face(context: Context, side: int = RIGHT) -> Matrix:
     """Return the matrix that carries a face of height 1 at the origin, Z up and facing -Y, into place."""
     try:
         character = Character.selected(context)
@@ -152,7 +154,7 @@ def beside_the_face(context: Context) -> Matrix:
             face = faces.read(character)
     except probing.NotProbed as first:
         return joints.body_pose(character.head) @ _beside_the_bones(
-            character.head, first.examination.geometry
+            character.head, first.examination.geometry, side
         )
     except MienError:
         height = _FACE_HEIGHT / context.scene.unit_settings.scale_length
@@ -164,8 +166,9 @@ def beside_the_face(context: Context) -> Matrix:
     level = face.rig.neutral[
         (face.rig.neutral[:, 2] >= low[2] + height / 2) & (face.rig.neutral[:, 2] <= high[2])
     ]
-    edge = min(level[:, 0].max(initial=high[0]), high[0] + width / 2)
-    place = (edge + 0.6 * height, low[1] + depth / 4, (low[2] + high[2]) / 2)
+    cheek = max(side * low[0], side * high[0])
+    edge = min((side * level[:, 0]).max(initial=cheek), cheek + width / 2)
+    place = (side * (edge + NEAR_SIDE_OF_HEAD * height), low[1] + depth / 4, (low[2] + high[2]) / 2)
     return (
         joints.body_pose(character.head)
         @ joints.rest_matrix(character.head)

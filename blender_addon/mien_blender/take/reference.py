@@ -119,9 +119,9 @@ def _blank(screen: Object) -> None:
 
 def _stand_beside_the_face(context: Context, screen: Object) -> None:
     """Put the screen on the side of the face that is away from the sidebar."""
-    aside = markers.FAR_SIDE_OF_HEAD - _SIZE / 2 - _GAP
+    aside = markers.NEAR_SIDE_OF_HEAD - _SIZE / 2 - _GAP
     standing = Matrix.Translation((aside, 0, 0)) @ Matrix.Rotation(math.pi / 2, 4, "X")
-    beside = markers.beside_the_face(context)
+    beside = markers.beside_the_face(context, markers.LEFT)
     location, rotation, scale = (beside @ standing).decompose()
     screen.location = location
     screen.rotation_euler = rotation.to_euler("XYZ")
@@ -130,7 +130,7 @@ def _stand_beside_the_face(context: Context, screen: Object) -> None:
     screen["mien_turns"] = 0
     screen["mien_mirrored"] = False
     screen.scale = (1, 1, 1)
-    edges = (aside - _SIZE / 2, markers.FAR_SIDE_OF_HEAD, 0)
+    edges = (aside - _SIZE / 2, markers.FAR_SIDE_OF_HEAD)
     framing.keep_in_view(context, [beside @ Vector((across, 0, 0)) for across in edges])
 
 
