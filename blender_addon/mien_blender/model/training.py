@@ -246,6 +246,8 @@ def _with_conflicts(rows: Sequence[FixRow], model: mien.Model) -> list[FixRow]:
         for pair in contradictions(lesson.fixed, lesson.face):
             for own, other in (pair, pair[::-1]):
                 others[places[own]] = f"frame {places[other][1]} of {places[other][0]}"
+                if lesson.fixed.approved[other]:
+                    others[places[own]] += ", which is relaxed or right"
     return [replace(row, conflict=others.get((row.take, row.frame), "")) for row in rows]
 
 

@@ -162,6 +162,11 @@ def test_a_fix_that_contradicts_another_is_named():
     assert not contradictions(wider().lessons[0].fixed, lesson.face)
 
 
+def test_a_fix_on_the_relaxed_face_is_not_said_to_contradict_another_fix():
+    report = " ".join(taught([mien.Fix(at(5), {SMILE: 0.9}, teaches=True)]).report)
+    assert "make it a note" in report and "switch one off" not in report
+
+
 def test_only_a_range_that_is_marked_as_right_holds_a_fix_back():
     take = acted(*[{SMILE: 0.5}] * 3, {SMILE: 0.5, JAW: 0.5}, {SMILE: 0.5, JAW: 0.5})
     fixes = [mien.Fix(at(index), {SMILE: 0.75}) for index in range(3)]

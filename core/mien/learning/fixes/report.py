@@ -9,6 +9,7 @@ from ...arrays import Array
 from ...errors import count_of, listed
 from ...prepare.head_motion import sample_frames
 from ..channels import WORDS
+from .evidence import FixedFrames
 from .gathering import Played
 from .kernel import Moments
 from .lesson import Lesson, PartScore
@@ -43,11 +44,20 @@ def report_fixes(taught: Sequence[Taught]) -> list[str]:
             lines.append(f"Learnt from {count_of(int(np.sum(~fixed.approved)), 'fixed frame')} in {takes}.")
         lines += [_part(each, part, score) for part, score in each.scores.items()]
         for first, second in contradictions(fixed, each.lesson.face)[:_MOST_TOLD]:
-            both = f"{_frames([fixed.places[first]])} and {_frames([fixed.places[second]])}"
-            lines.append(f"One pose is wanted two ways, at {both}: switch one off.")
+            lines.append(_contradiction(fixed, first, second))
         if each.notes:
             lines.append(f"Not learnt, as notes for their moment only: {_frames(each.notes)}.")
     return lines
+
+
+def _contradiction(fixed: FixedFrames, first: int, second: int) -> str:
+    """Name two frames at odds. One that is taken to be right may be the face at rest, which is in no list."""
+    if fixed.approved[first]:
+        first, second = second, first
+    fix, other = (_frames([fixed.places[each]]) for each in (first, second))
+    if fixed.approved[second]:
+        return f"The fix at {fix} would also change {other}, which is relaxed or right: make it a note."
+    return f"One pose is wanted two ways, at {fix} and {other}: switch one off."
 
 
 def _part(taught: Taught, part: int, score: PartScore) -> str:
