@@ -48,7 +48,7 @@ def real_shoot():
     return head
 
 
-def test_two_ordinary_touch_ups_and_a_marker_drag_leave_another_real_take_alone(real_shoot):
+def test_two_ordinary_touch_ups_and_a_marker_drag_leave_another_real_take_alone(real_shoot, capfd):
     head = real_shoot
     frown, jaw = retargeted(head, "eyebrows"), retargeted(head, "jaw")
     drag(head, "mouthSmile_L", 0.6, 1 + int(np.abs(jaw.values[20:-20]).sum(1).argmin()) + 20)
@@ -57,6 +57,7 @@ def test_two_ordinary_touch_ups_and_a_marker_drag_leave_another_real_take_alone(
     bpy.ops.mien.train()
     settings = bpy.context.scene.mien_model
     assert not settings.use
+    assert "not switched on" in capfd.readouterr().out.strip().splitlines()[-1]  # what the status bar shows
     assert "no better" in head.mien_learnt.report
     assert "Not learnt, as notes for their moment only" in head.mien_learnt.report
     settings.use = True

@@ -49,6 +49,7 @@ class Step(bpy.types.Operator):
     def attempt(self, context: Context, write: Callable[[], str | None]) -> set[Any]:
         """Change the scene wholly or not at all, and report what `write` returns or why it refused."""
         hooks.before_step(context)
+        self._to_warn: tuple[str, ...] = ()
         try:
             with noting_failure(self.bl_label), rollback.on_failure(context):
                 return self.succeed(write())
@@ -68,6 +69,8 @@ class Step(bpy.types.Operator):
         bpy.context.scene.mien.format_version = FORMAT_VERSION
         if message:
             self.report({"INFO"}, worded(bpy.context, message))
+        for warning in self._to_warn:
+            self.report({"WARNING"}, worded(bpy.context, warning))
         return {"FINISHED"}
 
     def refuse(self, error: MienError) -> set[Any]:
@@ -76,5 +79,5 @@ class Step(bpy.types.Operator):
         return {"CANCELLED"}
 
     def warn(self, warnings: Iterable[str]) -> None:
-        for warning in warnings:
-            self.report({"WARNING"}, worded(bpy.context, warning))
+        """Give these after the report, since the status bar shows only the last thing said."""
+        self._to_warn = (*self._to_warn, *warnings)
