@@ -4,7 +4,6 @@ import numpy as np
 
 from mien_samples import sample_path
 from tests.support import ROOT
-from tests.window.harness import WHEEL_DOWN, WHEEL_UP
 
 HELPERS = """
 import sys
@@ -44,11 +43,6 @@ def press(window, operator, **where):
     window.settle()
 
 
-def scroll(window, way):
-    left, top, width, _ = window.run("box(region('UI'))")
-    window.click(left + width // 2, top + 450, button=way)
-
-
 def bring(window, take):
     window.run("bpy.ops.mien.import_take('EXEC_DEFAULT', True, filepath=path); None", path=window.share(take))
 
@@ -76,7 +70,7 @@ def test_retarget_touch_up_train_and_retarget_again_on_rigify(window, shoot):
     shoot("controls-rigify", "viewport()")
 
     window.show_panels("MIEN_PT_touch_up")
-    press(window, "wm.tool_set_by_id", start=480)
+    press(window, "wm.tool_set_by_id")
     start = np.array(window.run("on_screen(place())"))
     with window.dragging(*start):
         window.move(*np.add(start, (5, -9)))
@@ -84,9 +78,7 @@ def test_retarget_touch_up_train_and_retarget_again_on_rigify(window, shoot):
     shoot("controls-touched", "viewport()")
     window.run("bpy.ops.wm.tool_set_by_id(name='builtin.select_box'); None")
     window.show_panels("MIEN_PT_model")
-    scroll(window, WHEEL_DOWN)
-    press(window, "mien.train", start=560)
-    scroll(window, WHEEL_UP)
+    press(window, "mien.train", start=300)
     shoot("controls-trained")
     assert window.run("bool(bpy.context.object.mien_learnt.data)"), window.log
     window.run("bpy.context.scene.mien_model.use = True")  # one pin is too little for Mien to switch it on

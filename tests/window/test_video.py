@@ -40,9 +40,11 @@ def test_the_first_video_asks_for_the_tracker_and_then_goes_on(window, shoot, tm
     window.show_panels("MIEN_PT_video")
     window.run("bpy.context.scene.frame_set(19)")
     shoot("video")
-    far_edge = "screen.location + Vector((screen.empty_display_size / 2, 0, 0))"
+    edges = "(screen.location + Vector((side * screen.empty_display_size / 2, 0, 0)) for side in (-1, 1))"
     window.run("from mathutils import Vector; screen = bpy.context.scene.mien_reference.screen")
-    assert window.run(f"on_screen({far_edge})[0] < box(region('UI'))[0]")
+    left, right = window.run(f"[on_screen(edge)[0] for edge in {edges}]")
+    face, sidebar = window.run("on_screen((0, 0, 0))[0], box(region('UI'))[0]")
+    assert 0 < left < right < face < sidebar
     window.click(*window.find_button("mien.follow_face"))
     window.wait_for(f"{TAKE}.name.startswith('two (face')")
 
