@@ -217,6 +217,7 @@ def test_strengths_show_at_once_for_a_line_or_the_character(human, line):
     assert human.rotation_euler.x == pytest.approx(0.2, abs=0.01)
 
 
+@pytest.mark.skipif(not bpy.app.build_options.audaspace, reason="this build of Blender has no sound")
 def test_every_line_is_heard_within_its_range_and_the_artists_mute_stays(human, scene):
     voice = mien.read_take(sample_path("speech_line.wav"))
     spoken = []
