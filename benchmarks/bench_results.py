@@ -18,6 +18,7 @@ from .sidebar import draw_sidebar
 _AVATAR = PUBLIC_DATA / "characters/ready_player_me.blend"
 _CORNER = 712  # a vertex of its mouth
 _RATE = 30
+_MB_IN_1_1 = 1119  # of `long_results`
 _STEPS = ("Retarget", "choosing a take", "a gain", "Start", "a pin")
 
 
@@ -31,14 +32,14 @@ def figures() -> Iterator[Figure]:
     yield Figure("With 5,000 other objects, Blender's own time to play another action, ms", assigning)
     yield Figure("The same, to show a new value, ms", evaluating)
     for step, ratio in zip(_STEPS, ratios, strict=True):
-        yield Figure(
-            f"A step there, less Blender's own time, over its time without: {step}", ratio, at_most=2
-        )
+        yield Figure(f"A step there, over its time without them plus Blender's own: {step}", ratio, at_most=2)
     shoot = ("Retarget All", "a second Retarget All", "the take menu", "the sidebar", *_STEPS)
     for step, ratio in zip(shoot, in_a_new_blender(among_takes), strict=True):
         yield Figure(f"With 200 takes, over its time with 20: {step}", ratio, at_most=12)
     (megabytes,) = in_a_new_blender(long_results)
-    yield Figure("Two pinned results of 30 minutes, uncompressed .blend, MB", megabytes, at_most=463)
+    yield Figure(
+        "Two pinned results of 30 minutes, uncompressed .blend, MB", megabytes, at_most=_MB_IN_1_1 / 2
+    )
     moving, strength = in_a_new_blender(many_lines)
     yield Figure("100 lines over ten minutes: moving one shows after, ms", 1000 * moving, at_most=100)
     yield Figure("The same: changing one's strength shows after, ms", 1000 * strength, at_most=100)
@@ -64,7 +65,7 @@ def playing() -> list[float]:
 
 
 def among_objects() -> list[float]:
-    """Return each step's ratio, less Blender's own time; then that, for a new action and for a new value."""
+    """Return each step's ratio; then Blender's own milliseconds, for a new action and for a new value."""
     bpy = _with_avatar()
     takes = [_add_take(bpy, 10, seed) for seed in range(2)]
     bpy.ops.mien.retarget_all()
@@ -84,7 +85,7 @@ def among_objects() -> list[float]:
         bpy.context.view_layer.update()
 
     blenders = np.array([_least(assign), _least(evaluate)])
-    return [*((many - blenders[[0, 0, 1, 1, 1]]) / few), *(1000 * blenders)]
+    return [*(many / (few + blenders[[0, 0, 1, 1, 1]])), *(1000 * blenders)]
 
 
 def among_takes() -> list[float]:

@@ -25,7 +25,6 @@ _MANY_UPDATES = 200  # which would take longer to look through than a new census
 @dataclass
 class _Census:
     blocks: "array[int]"
-    count: int
     notable: list[Object]
     answers: dict[object, Any] = field(default_factory=dict)
 
@@ -52,13 +51,11 @@ def descendants(scene: Scene, root: Object) -> list[Object]:
 
 
 def kept(scene: Scene, question: object, answer: Callable[[], T]) -> T:
-    """Return what `answer` gives, or gave while the file had as many objects. A menu asks once for each."""
-    census = _taken.get(scene.session_uid)
-    if census is None or census.count != len(bpy.data.objects):
-        census = _of(scene)
-    if question not in census.answers:
-        census.answers[question] = answer()
-    return cast(T, census.answers[question])
+    """Return what `answer` gives, or gave since the last census. A menu asks once for each of its rows."""
+    answers = (_taken.get(scene.session_uid) or _of(scene)).answers
+    if question not in answers:
+        answers[question] = answer()
+    return cast(T, answers[question])
 
 
 def session_uids(blocks: Any) -> "array[int]":
@@ -87,10 +84,9 @@ def follow(scene: Scene, depsgraph: Depsgraph) -> None:
 
 def _of(scene: Scene) -> _Census:
     blocks = session_uids(scene.objects) + session_uids(bpy.data.shape_keys)
-    count = len(bpy.data.objects)
     census = _taken.get(scene.session_uid)
-    if census is None or (census.blocks, census.count) != (blocks, count):
-        census = _taken[scene.session_uid] = _Census(blocks, count, list(filter(_matters, scene.objects)))
+    if census is None or census.blocks != blocks:
+        census = _taken[scene.session_uid] = _Census(blocks, list(filter(_matters, scene.objects)))
     return census
 
 

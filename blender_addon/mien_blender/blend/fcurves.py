@@ -16,6 +16,7 @@ _PAIRS = {"co": slice(0, 2), "handle_left": slice(2, 4), "handle_right": slice(4
 _STYLES = {name: np.float32 if name in ("back", "amplitude", "period") else np.uint8 for name in STYLE_NAMES}
 _ALWAYS_READ = ("interpolation", "handle_left_type", "handle_right_type", "type")
 _OF_EASINGS = ("easing", "back", "amplitude", "period")
+_ONE_BY_ONE = 50  # times as long as a key takes in bulk
 _USUAL = {"mute": False, "lock": False, "extrapolation": "CONSTANT"}
 _ONLY_SHOWN = ("active", "show_expanded")
 
@@ -96,7 +97,13 @@ def write_keys(curve: FCurve, keys: Array) -> None:
 def set_values(curve: FCurve, before: Track, after: Track) -> int:
     """Move straight keys, of which both tracks have as many. Returns the new checksum."""
     old, new = (_places(each.first, each.written) for each in (before, after))
-    curve.keyframe_points.foreach_set("co", new.ravel())
+    points = curve.keyframe_points
+    rows = np.flatnonzero((before.written != after.written) | (before.first != after.first))
+    if len(rows) * _ONE_BY_ONE < len(new):
+        for row, place in zip(rows.tolist(), new[rows].tolist(), strict=True):
+            points[row].co = place
+    else:
+        points.foreach_set("co", new.ravel())
     return before.checksum ^ zlib.crc32(old.data) ^ zlib.crc32(new.data)
 
 

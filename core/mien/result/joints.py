@@ -3,11 +3,16 @@
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ..arrays import Array
+from ..arrays import Array, lengths
 
 
 def rotated(own: Array, mode: str, rotations: Array) -> Array:
     """Return (frames, 3 or 4) values in a rotation `mode`, after (frames, 3) local rotation vectors."""
+    if mode == "QUATERNION" and not np.ptp(own, axis=0).any():  # the usual case, in a fifth of the time
+        halves = lengths(rotations)[:, None] / 2
+        turns = np.hstack([np.cos(halves), np.sinc(halves / np.pi) * rotations / 2])
+        x, y, z, w = _rotation(own[:1], mode).as_quat()[0]
+        return turns @ np.array([[w, x, y, z], [-x, w, z, -y], [-y, -z, w, x], [-z, y, -x, w]])
     both = _rotation(own, mode) * Rotation.from_rotvec(rotations)
     if mode == "QUATERNION":
         return np.roll(both.as_quat(), 1, axis=1)
