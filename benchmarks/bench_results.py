@@ -40,9 +40,11 @@ def figures() -> Iterator[Figure]:
     yield Figure(
         "Two pinned results of 30 minutes, uncompressed .blend, MB", megabytes, at_most=_MB_IN_1_1 / 2
     )
-    moving, strength = in_a_new_blender(many_lines)
-    yield Figure("100 lines over ten minutes: moving one shows after, ms", 1000 * moving, at_most=100)
-    yield Figure("The same: changing one's strength shows after, ms", 1000 * strength, at_most=100)
+    for kind in ("speech", "every shape"):
+        moving, strength = in_a_new_blender(many_lines, kind)
+        what = f"100 lines of {kind} over ten minutes"
+        yield Figure(f"{what}: moving one shows after, ms", 1000 * moving, at_most=100)
+        yield Figure("The same: changing one's strength shows after, ms", 1000 * strength, at_most=100)
 
 
 def playing() -> list[float]:
@@ -121,15 +123,19 @@ def long_results() -> list[float]:
         return [Path(folder, "long.blend").stat().st_size / 1e6]
 
 
-def many_lines() -> list[float]:
+def many_lines(kind: str) -> list[float]:
     from mien_blender.result import lookup
+    from mien_blender.take.takes import add
 
+    voice = mien.read_take(PUBLIC_DATA / "cases/lines/bbaf2n.wav")
     bpy = _with_avatar()
     scene = bpy.context.scene
     scene.frame_end = 600 * _RATE
     takes = []
     for index in range(100):
-        takes.append(_add_take(bpy, 4, index))
+        takes.append(
+            add(bpy.context, voice, f"line {index}") if kind == "speech" else _add_take(bpy, 4, index)
+        )
         takes[-1].mien_shoot.start = 1 + 6 * _RATE * index
         bpy.ops.mien.add_line()
     line = lookup.playing(bpy.context.object).mien_result.lines[50]

@@ -30,7 +30,9 @@ def lift_bodies(result: Result) -> dict[str, BodyAnimation]:
     overrides.make_editable(result.character.meshes)
     bodies: dict[str, BodyAnimation] = {}
     now = lookup.playing(result.character.head)
-    outgoing = absorb(result.character, now) if now and now != result.action else None
+    outgoing = result.replaces if result.replaces and result.replaces.action == now else None
+    if outgoing is None and now and now != result.action:
+        outgoing = absorb(result.character, now)
     roles = [*result.layout.owners]
     if outgoing:
         roles += outgoing.parts

@@ -46,6 +46,7 @@ class Result:
         self._stored = {role: tracks_of(part) for role, part in self.parts.items()}
         self.tracks: dict[str, dict[str, Track]] = {role: dict(own) for role, own in self._stored.items()}
         self.skipped = set(self.record.skipped.splitlines())
+        self.replaces: Result | None = None  # the one that it was made from in this step, absorbed already
         self._table: tuple[str, Any] | None = None
         journal.protect(self.parts.values())
 

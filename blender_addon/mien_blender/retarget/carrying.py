@@ -43,7 +43,8 @@ def next_result(
     if now and now.mien_result.is_performance and not any(each.take for each in now.mien_result.lines):
         making.carry_directions(Result(character, now), result)  # which were given before any take
     if earlier is not None:
-        _carry_own_work(absorb(character, earlier), result, line)
+        result.replaces = absorb(character, earlier)
+        _carry_own_work(result.replaces, result, line)
     return result, line
 
 
