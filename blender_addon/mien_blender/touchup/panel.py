@@ -15,6 +15,7 @@ from ..rig.characters import Character
 from ..steps import sentence
 from . import toolbar
 from .owners import shown_owner, touch_of
+from .properties import MienTouchTool
 
 _TROUBLES = {"CONFLICTS": "ERROR", "UNREACHABLE": "CANCEL", "LOST": "CANCEL"}
 _SWITCHES = {
@@ -59,15 +60,14 @@ class MIEN_PT_touch_up(ui.Panel):
 
     def draw(self, context: Context) -> None:
         layout = self.layout
-        tool = context.scene.mien_touch_tool
         row = layout.row()
         row.enabled = context.mode == "OBJECT"
         active = toolbar.tool_is_active(context)
         button = row.operator("wm.tool_set_by_id", text="Touch Up Tool", icon="VIEW_PAN", depress=active)
         button.name = toolbar.TOOL
         has_markers = any(each.mien_take.kind == "markers" for each in census.takes(context.scene))
-        if has_markers or tool.subject == "MARKERS":
-            layout.row().prop(tool, "subject", expand=True)
+        if has_markers or MienTouchTool.of(context.scene).subject == "MARKERS":
+            layout.row().prop(context.scene.mien_touch_tool, "subject", expand=True)
         ui.progress(layout, "Touch Up")
         if touch := _listed(context):
             _draw_pins(context, layout, touch)
