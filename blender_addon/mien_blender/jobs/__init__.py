@@ -1,10 +1,7 @@
 """Core work in a child process, since Blender supports no thread that outlives a call. One runs at a time."""
 
 import os
-import pickle
-import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Callable
 from contextlib import closing, suppress
@@ -37,6 +34,10 @@ class Job:
     """Work in a child process. One that has none yet loads the solve, and waits to be given some."""
 
     def __init__(self, title: str, work: Work | None) -> None:
+        import pickle  # these would be a tenth of the time that enabling takes
+        import subprocess
+        import tempfile
+
         self._scratch = tempfile.TemporaryDirectory(prefix="mien-", ignore_cleanup_errors=True)
         self._folder = Path(self._scratch.name)
         if work is not None:
@@ -53,6 +54,8 @@ class Job:
         )
 
     def give(self, title: str, work: Work) -> None:
+        import pickle
+
         self.title = title
         self._started = time.monotonic()
         with (self._folder / "coming").open(
@@ -77,6 +80,8 @@ class Job:
         return float(share), step
 
     def result(self) -> Any:
+        import pickle
+
         if self.process.wait():
             raise MienError(f"{self.title} stopped unexpectedly, perhaps for lack of memory")
         outcome = pickle.loads((self._folder / "outcome").read_bytes())

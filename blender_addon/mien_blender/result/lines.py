@@ -139,7 +139,7 @@ def layer_of(result: Result, line: MienResultLine) -> Layer:
 
 
 def placed(result: Result) -> list[Line]:
-    """Return a performance's lines, as the core takes them. Only one that has changed is worked out again."""
+    """Return a performance's life, then its lines. Only one that has changed is worked out again."""
     record = result.record
     shared = (
         record.table,
@@ -151,7 +151,7 @@ def placed(result: Result) -> list[Line]:
     known = _placed.get(shared, {})
     found: dict[Hashable, Line] = {}
     if record.is_performance:
-        for line in record.lines:
+        for line in (record.life, *record.lines):
             own = (
                 line.number,
                 line.draft["token"],
@@ -182,8 +182,8 @@ def mixed(result: Result, lines: Sequence[Line] | None = None) -> Layer:
     """Return the lines, which may be `placed` already, and the directions, over the result's `span`."""
     frames = span(result)
     if result.record.is_performance:
-        lines = placed(result) if lines is None else lines
-        mix = perform(layer_of(result, result.record.life), lines, result.record.rate)
+        life, *lines = lines or placed(result)
+        mix = perform(life.layer, lines, result.record.rate)
     else:
         layers = [layer_of(result, line) for line in result.record.lines]
         mix = stack(layers, len(result.face.shapes), frames.start, len(frames))

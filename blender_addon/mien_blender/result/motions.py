@@ -26,13 +26,14 @@ class Motions:
     def __init__(self, result: Result) -> None:
         self._result = result
         face = result.face
-        self._lines = lines.placed(result)
+        placed = lines.placed(result)
+        self._lines = placed[1:]
         self._numbers: dict[str, Indices] = {}
         ease = ease_frames(result.record.rate)
         self._extents = {
             each.number: range(each.layer.first - ease, each.layer.last + ease + 1) for each in self._lines
         }
-        self.mixed = lines.mixed(result, self._lines)
+        self.mixed = lines.mixed(result, placed)
         self.change = PinChange().for_shapes(face.shape_ids) if result.record.pins_hidden else result.change
         self.values = np.ascontiguousarray(face.values(self.mixed.weights).T)
         before = self.change.before

@@ -103,11 +103,11 @@ def _behind(action: Action) -> list[MienResultLine]:
         line
         for line in record.lines
         if line.take
-        and line.take.users_scene
         and (
             line.start != line.take.mien_take.start
             or (record.is_performance and line.trim[:] != shoot.trim(line.take))
         )
+        and line.take.users_scene
     ]
 
 

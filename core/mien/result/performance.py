@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import compress
 
 import numpy as np
@@ -74,9 +75,15 @@ def _shares(lines: Sequence[Line], rate: float) -> Iterator[tuple[Line, int, Arr
         near = np.flatnonzero((ends[:index, 0] < last + ease) & (ends[:index, 1] > first - ease))
         beneath = [ordered[each] for each in near if ordered[each].regions & line.regions]
         rise, fall = _ramps(line, beneath, ease, min(_CUT_IN * rate, (last - first + 1) / 3))
-        frames = np.arange(first - ease, last + ease + 1)
-        share = smoothstep(frames, *rise) * (1 - smoothstep(frames, *fall))
-        yield line, first - ease, share.astype(np.float32)
+        ramps = (float(each - first) for each in (*rise, *fall))
+        yield line, first - ease, _share(ease, int(last - first), *ramps)
+
+
+@lru_cache(maxsize=1024)
+def _share(ease: int, last: int, *ramps: float) -> Array:
+    """Return how much shows of a line from frame 0 to `last`, and for `ease` frames on either side."""
+    frames = np.arange(-ease, last + ease + 1)
+    return (smoothstep(frames, *ramps[:2]) * (1 - smoothstep(frames, *ramps[2:]))).astype(np.float32)
 
 
 def _ramps(
