@@ -82,7 +82,7 @@ def _shares(lines: Sequence[Line], rate: float) -> Iterator[tuple[Line, int, Arr
 @lru_cache(maxsize=1024)
 def _share(ease: int, last: int, *ramps: float) -> Array:
     """Return how much shows of a line from frame 0 to `last`, and for `ease` frames on either side."""
-    frames = np.arange(-ease, last + ease + 1)
+    frames = np.arange(-ease, last + ease + 1.0)
     return (smoothstep(frames, *ramps[:2]) * (1 - smoothstep(frames, *ramps[2:]))).astype(np.float32)
 
 
