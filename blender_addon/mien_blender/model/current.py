@@ -7,8 +7,8 @@ from bpy.types import Context, Scene, Text
 from mien.errors import MienError
 
 from ..blend import stored
-from ..rig.characters import Character
-from .properties import MienExample, MienLearnt, MienModel, MienStyle, learnt_for, selected_head
+from ..rig.characters import Character, selected_head
+from .properties import MienExample, MienLearnt, MienModel, MienStyle, learnt_for
 
 if TYPE_CHECKING:
     from mien.learning.model import Model

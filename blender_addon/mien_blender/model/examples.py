@@ -6,10 +6,11 @@ from bpy.types import Action, Context, Object
 
 from mien.errors import MienError
 
+from ..rig.characters import selected_head
 from ..steps import LongStep, Step
 from ..take import shoot
 from . import current
-from .properties import MienExample, MienModel, selected_head
+from .properties import MienExample, MienModel
 
 
 class MIEN_OT_add_example(LongStep):

@@ -7,8 +7,9 @@ from mien.learning.model import Model
 from mien.learning.model_file import model_to_bytes
 
 from ..blend import overrides, stored
+from ..rig.characters import selected_head
 from . import listing
-from .properties import MienLearnt, selected_head
+from .properties import MienLearnt
 
 
 def owner(context: Context) -> ID:

@@ -11,9 +11,9 @@ from mien.errors import MienError
 
 from .. import jobs
 from ..result import lookup
+from ..rig.characters import selected_head
 from ..steps import FileStep, LongStep, SavingStep, Step
 from . import current
-from .properties import selected_head
 
 _ENDING = ".mien"
 

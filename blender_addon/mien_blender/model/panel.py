@@ -6,9 +6,10 @@ from bpy.types import Context, UILayout
 
 from .. import ui
 from ..blend import timeline
+from ..rig.characters import selected_head
 from ..take import shoot
 from . import current
-from .properties import MienExample, MienFix, MienLearnt, selected_head, take_of
+from .properties import MienExample, MienFix, MienLearnt, take_of
 
 _KIND_ICONS = {"markers": "TRACKER", "weights": "SHAPEKEY_DATA", "audio": "SOUND"}
 _PLACE_SHARE = 0.74  # of a row

@@ -12,9 +12,8 @@ from bpy.props import (
     PointerProperty,
     StringProperty,
 )
-from bpy.types import Action, Context, Object, PropertyGroup, Scene, Text
+from bpy.types import Action, Object, PropertyGroup, Scene, Text
 
-from mien.errors import MienError
 from mien.models.registry import KINDS
 
 from ..blend import overrides, stored
@@ -201,13 +200,6 @@ def take_of(family: str) -> Object | None:
     return next((each for each in kin if each.users_scene), None)
 
 
-def selected_head(context: Context) -> Object | None:
-    try:
-        return characters.Character.selected(context).head
-    except MienError:
-        return None
-
-
 def learnt_for(scene: Scene, head: Object | None) -> MienLearnt:
     """Return the group with the model that serves a character: its own, or else the scene's."""
     is_own = head is not None and (MienLearnt.of(head).data or not MienLearnt.of(scene).data)
@@ -215,12 +207,12 @@ def learnt_for(scene: Scene, head: Object | None) -> MienLearnt:
 
 
 def _in_use(settings: "MienModel") -> bool:
-    learnt = learnt_for(cast(Scene, settings.id_data), selected_head(bpy.context))
+    learnt = learnt_for(cast(Scene, settings.id_data), characters.selected_head(bpy.context))
     return bool(learnt.data and learnt.use)
 
 
 def _put_to_use(settings: "MienModel", use: bool) -> None:
-    learnt = learnt_for(cast(Scene, settings.id_data), selected_head(bpy.context))
+    learnt = learnt_for(cast(Scene, settings.id_data), characters.selected_head(bpy.context))
     if learnt.data:
         overrides.open_up(learnt.id_data)
         learnt.use = use

@@ -25,12 +25,12 @@ from ..result import editing, lines, lookup
 from ..result.bake import Pins, bake
 from ..result.properties import MienResult
 from ..rig import faces, probing
-from ..rig.characters import Character
+from ..rig.characters import Character, selected_head
 from ..take import actor_data, actors, shoot, takes
 from . import current, example_reading, keeping, line_work, listing
 from .line_work import EASE, LineWork
 from .listing import FixRow
-from .properties import MienExample, MienLearnt, selected_head, take_of
+from .properties import MienExample, MienLearnt, take_of
 
 Trained = tuple[mien.Model, list[Array | None]]
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from mien.arrays import Array
 from mien.face.names.vocabulary import ARKIT_NAMES
 from mien.result.mixing import Layer
 from mien.result.performance import Line, ease_frames, perform
@@ -57,7 +58,7 @@ def _needed(result: Result) -> range:
     return range(min(ends), max(ends) + 1)
 
 
-def _idle(result: Result, frames: range, seed: int, had: range | None) -> "np.ndarray":
+def _idle(result: Result, frames: range, seed: int, had: range | None) -> Array:
     """Return the model's idle motion on the rig. The frames that it `had` already stay as they were."""
     rate = result.record.rate
     rig = faces.recall(result.character).rig

@@ -12,18 +12,12 @@ from .. import ui
 from ..model import current
 from ..result import lookup
 from ..result.properties import MienDirection, MienResult
-from ..rig.characters import Character
+from ..rig.characters import Character, selected_head
 from ..rig.properties import STRENGTHS
 from .properties import EMOTIONS, MienExpressions
 
 _ICONS = {"": "USER", "mouth": "SPEAKER", "eyes": "HIDE_OFF", "brows": "SPHERECURVE"}
 _MOVED = 1e-4
-
-
-def _character(context: Context) -> Character | None:
-    with suppress(MienError):
-        return Character.selected(context)
-    return None
 
 
 def _draw_frames(layout: UILayout, item: Any) -> None:
@@ -52,7 +46,7 @@ class MIEN_PT_lines(ui.Panel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return _character(context) is not None
+        return selected_head(context) is not None
 
     def draw(self, context: Context) -> None:
         layout = self.layout
@@ -118,7 +112,7 @@ class MIEN_PT_direction(ui.Panel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return _character(context) is not None
+        return selected_head(context) is not None
 
     def draw(self, context: Context) -> None:
         layout = self.layout

@@ -150,6 +150,14 @@ class Character:
             raise MienError("leave the NLA editor's tweak mode first")
 
 
+def selected_head(context: Context) -> Object | None:
+    """Return the selected character's head, or None where `Character.selected` would refuse."""
+    try:
+        return Character.selected(context).head
+    except MienError:
+        return None
+
+
 def is_face(candidate: Object) -> bool:
     """Return whether an object is a mesh with something to pose."""
     return _has_shapes(candidate) or face_bones.count_on(candidate) > 0

@@ -2,7 +2,7 @@
 
 from bpy.types import Context
 
-from ..model.properties import selected_head
+from ..rig.characters import selected_head
 from . import sample_scene
 
 # Each sample's pairs, as source, target and style, and then the take to try the model on.

@@ -45,10 +45,8 @@ def catch_up_all(context: Context) -> None:
     for head in (each for each in heads if each and context.scene.objects.get(each.name) == each):
         action = lookup.playing(head)
         if action and (_behind(action) or _falls_short(context.scene, action)):
-            with (
-                suppress(MienError),
-                rollback.on_failure(context, only_results=True),
-            ):  # the panel then calls it out of date
+            # The panel calls a result that cannot follow out of date.
+            with suppress(MienError), rollback.on_failure(context, only_results=True):
                 stashed_pose.put_back()
                 character = Character(context, head)
                 character.check_ready()

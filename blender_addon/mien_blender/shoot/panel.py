@@ -1,29 +1,20 @@
 """The Takes panel: the shoot's takes, and the chosen one's place and results."""
 
-from contextlib import suppress
 from typing import Any
 
 import bpy
-from bpy.types import Action, Context, Object, UILayout
-
-from mien.errors import MienError
+from bpy.types import Action, Context, UILayout
 
 from .. import hooks, ui
 from ..blend import census
 from ..result import lookup
 from ..result.pin_properties import MienTouch
 from ..result.properties import MienResult
-from ..rig.characters import Character
+from ..rig.characters import Character, selected_head
 from ..take import actors, shoot
 from .operators import showing_before
 
 _MOST_RESULTS = 4  # as buttons; a menu has them all
-
-
-def _character(context: Context) -> Object | None:
-    with suppress(MienError):
-        return Character.selected(context).head
-    return None
 
 
 def _has_takes(context: Context) -> bool:
@@ -33,7 +24,7 @@ def _has_takes(context: Context) -> bool:
 class MIEN_UL_takes(ui.List):
     def draw_row(self, context: Context, layout: UILayout, take_object: Any) -> None:
 
-        head = _character(context)
+        head = selected_head(context)
         actor = actors.of(take_object)
         row = layout.row(align=True)
         row.prop(shoot.versions(context.scene, take_object)[-1].mien_shoot, "use", text="")
@@ -138,7 +129,7 @@ class MIEN_PT_results(ui.Panel):
     @classmethod
     def poll(cls, context: Context) -> bool:
 
-        head = _character(context)
+        head = selected_head(context)
         if head is None or not _has_takes(context):
             return False
         return bool(lookup.every(head, shoot.active(context)) or lookup.performance(head))
