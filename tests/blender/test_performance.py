@@ -1,41 +1,21 @@
-"""Lines on one timeline, the life between them, and the director's notes."""
+"""Lines on one timeline, and the life between them."""
 
 import bpy
 import numpy as np
 import pytest
-from mathutils import Vector
 
 import mien
 from mien_blender.blend import versions
 from mien_blender.result import lookup
-from mien_blender.rig import skeleton
 from mien_blender.samples import sample_scene
 from mien_blender.take import takes
 from mien_samples import sample_path
 from tests.blender.support import activate, curve, import_weights, place, played, reopen, set_key, shapes
 from tests.blender.test_linked import link_into_a_shot
 
+pytestmark = pytest.mark.usefixtures("stage")
 ops = bpy.ops.mien
 BUMP = np.sin(np.linspace(0, np.pi, 48)) ** 2
-
-
-@pytest.fixture(autouse=True)
-def scene(human):
-    bpy.context.scene.render.fps = 24
-    bpy.context.scene.frame_end = bpy.context.scene.mien.frame_end = 250
-    ops.remove_take()
-    return bpy.context.scene
-
-
-@pytest.fixture
-def line(tmp_path):
-    def add(name, start, rotations=None, **channels):
-        take = import_weights(tmp_path, name, 24, rotations, **channels)
-        take.mien_shoot.start = start
-        ops.add_line()
-        return take
-
-    return add
 
 
 def record(head):
@@ -114,15 +94,15 @@ def test_a_performance_is_seen_without_its_pins_and_its_keys_are_dropped(human, 
     np.testing.assert_allclose(jaw(human, 1), pinned, atol=0.01)
 
 
-def test_retargeting_a_line_changes_it_in_place_and_keeps_its_keys(human, line, scene):
+def test_retargeting_a_line_changes_it_in_place_and_keeps_its_keys(human, line, stage):
     first, _ = line("a", 1, jawOpen=0.2 + 0.6 * BUMP), line("b", 101, jawOpen=0.3 * BUMP)
     set_key(human, "jawOpen", 10, 0.95)
     action, other = lookup.playing(human), jaw(human, 101)
-    scene.mien.take = first
+    stage.mien.take = first
     first.mien_take.choose_rest, first.mien_take.rest_frame = True, 1
     ops.retarget()
     assert lookup.playing(human) == action
-    assert scene.mien.outcome.startswith("Retargeted the line a, frames 1 to 48. Kept your keys on 1 curve.")
+    assert stage.mien.outcome.startswith("Retargeted the line a, frames 1 to 48. Kept your keys on 1 curve.")
     assert played(human, "jawOpen", [1, 10]) == pytest.approx([0, 0.95], abs=0.01)
     np.testing.assert_array_equal(jaw(human, 101), other)
 
@@ -152,13 +132,13 @@ def test_overlapping_lines_crossfade_and_a_cut_does_not_pop(human, line):
     assert np.abs(np.diff(values)).max() < 0.25
 
 
-def test_life_stays_put_fills_a_longer_scene_and_can_be_turned_off(human, line, scene):
+def test_life_stays_put_fills_a_longer_scene_and_can_be_turned_off(human, line, stage):
     take = line("a", 1, jawOpen=BUMP, eyeBlinkLeft=0 * BUMP)
     lids = played(human, "eyeBlinkLeft", range(1, 251))
     assert not lids[:48].any() and lids.max() > 0.9
     take.mien_shoot.start = 301
     np.testing.assert_allclose(played(human, "eyeBlinkLeft", range(60, 251)), lids[59:], atol=1e-6)
-    scene.frame_end = 600
+    stage.frame_end = 600
     assert played(human, "eyeBlinkLeft", range(420, 601)).max() > 0.9
     human.mien_character.life = 0
     assert not played(human, "eyeBlinkLeft", range(1, 601, 2)).any()
@@ -169,7 +149,7 @@ def test_a_line_of_the_mouth_alone_leaves_the_eyes_alive(human, line):
     assert played(human, "eyeBlinkLeft", range(1, 192)).max() > 0.9
 
 
-def test_a_models_idle_motion_stands_in_for_life(human, line, scene, tmp_path):
+def test_a_models_idle_motion_stands_in_for_life(human, line, stage, tmp_path):
     examples = [
         mien.Example(
             mien.read_take(sample_path("style_neutral.csv")),
@@ -202,23 +182,8 @@ def test_two_characters_keep_their_own_parts_and_do_not_blink_together(human, li
     assert abs(np.corrcoef(his, hers)[0, 1]) < 0.7
 
 
-def test_strengths_show_at_once_for_a_line_or_the_character(human, line):
-    human.mien_character.turns = human
-    nod = {"head": np.outer(BUMP, [0.4, 0, 0])}
-    for name, start in (("a", 1), ("b", 101)):
-        line(name, start, nod, jawOpen=0.4 * BUMP, browOuterUpLeft=0.8 * BUMP, browOuterUpRight=0.8 * BUMP)
-    set_key(human, "jawOpen", 24, 0.42)
-    first = record(human).lines[0]
-    first.mouth_strength, first.left_brow_strength, first.head_strength = 2, 0.5, 0.5
-    human.mien_character.right_brow_strength = 0
-    found = [played(human, name, [24, 124]) for name in ("jawOpen", "browOuterUpLeft", "browOuterUpRight")]
-    np.testing.assert_allclose(found, [[0.82, 0.4], [0.4, 0.8], [0, 0]], atol=0.01)
-    bpy.context.scene.frame_set(24)
-    assert human.rotation_euler.x == pytest.approx(0.2, abs=0.01)
-
-
 @pytest.mark.skipif(not bpy.app.build_options.audaspace, reason="this build of Blender has no sound")
-def test_every_line_is_heard_within_its_range_and_the_artists_mute_stays(human, scene):
+def test_every_line_is_heard_within_its_range_and_the_artists_mute_stays(human, stage):
     voice = mien.read_take(sample_path("speech_line.wav"))
     spoken = []
     for start in (1, 30):
@@ -226,10 +191,10 @@ def test_every_line_is_heard_within_its_range_and_the_artists_mute_stays(human, 
         spoken[-1].mien_shoot.start = start
         ops.add_line()
     loose = takes.add(bpy.context, voice, "loose")
-    scene.mien.take = spoken[1]
+    stage.mien.take = spoken[1]
 
     def strip(take):
-        return next(each for each in versions.sound_strips(scene) if each.name == take.mien_take.strip)
+        return next(each for each in versions.sound_strips(stage) if each.name == take.mien_take.strip)
 
     assert [strip(each).mute for each in (*spoken, loose)] == [False, False, True]
     loose.mien_shoot.start = 400
@@ -243,123 +208,12 @@ def test_every_line_is_heard_within_its_range_and_the_artists_mute_stays(human, 
     assert (spoken[1].mien_take.start, record(human).lines[1].first) == (130, 140)
 
 
-def test_the_scenes_end_grows_only_until_the_artist_sets_it(scene, tmp_path, line):
+def test_the_scenes_end_grows_only_until_the_artist_sets_it(stage, tmp_path, line):
     import_weights(tmp_path, "long", 24, jawOpen=np.zeros(400))
-    assert scene.frame_end == 400
-    scene.frame_end = 100
+    assert stage.frame_end == 400
+    stage.frame_end = 100
     line("longer", 1, jawOpen=np.tile(BUMP, 10))
-    assert scene.frame_end == 100 and "past the end of the scene" in scene.mien.outcome
-
-
-@pytest.mark.parametrize("name", ["happy", "surprised", "afraid", "disgusted"])
-def test_the_lips_meet_and_the_lids_shut_under_an_expression(human, line, name):
-    speech = 0.5 * np.sin(np.arange(96) * np.pi / 8) ** 2
-    line("a", 1, jawOpen=speech, eyeBlinkLeft=1.0 * (np.arange(96) == 44))
-    blocks = shapes(human)
-    rest = np.array([each.co for each in blocks[0].data])
-    drop = rest[:, 2] - np.array([each.co.z for each in blocks["jawOpen"].data])
-    middle = np.flatnonzero((np.abs(rest[:, 0]) < 0.002) & (rest[:, 1] < -0.07))
-    lower = max(middle[drop[middle] > 0.5 * drop[middle].max()], key=lambda vertex: rest[vertex, 2])
-    upper = min(middle[rest[middle, 2] > rest[lower, 2]], key=lambda vertex: rest[vertex, 2])
-
-    def gaps():
-        return np.array([(place(human, upper, frame) - place(human, lower, frame))[2] for frame in (41, 45)])
-
-    before, weights = gaps(), np.array([block.value for block in blocks])
-    ops.add_expression(name=name, start=10, end=90)
-    after = gaps()
-    assert after[0] < before[0] + 0.0005 and after[1] > 0.8 * before[1]
-    assert np.abs([block.value for block in blocks] - weights).max() > 0.4
-    assert (blocks["eyeBlinkLeft"].value, blocks["eyeWideLeft"].value) == (1, 0)
-
-
-def test_a_direction_is_edited_in_place_carried_by_retarget_and_removed(human, tmp_path):
-    take = import_weights(tmp_path, "a", 24, jawOpen=BUMP)
-    ops.retarget()
-    ops.add_expression(name="angry", start=10, end=40, amount=1)
-    full = played(human, "browDownLeft", [25])
-    record(human).directions[0].amount = 0.5
-    take.mien_shoot.start = 101
-    ops.retarget()
-    assert played(human, "browDownLeft", [109, 125, 141]) == pytest.approx([0, full[0] / 2, 0])
-    record(human).directions[0].end = 200
-    assert played(human, "browDownLeft", [180]) == pytest.approx(full / 2)
-    ops.remove_direction()
-    assert not played(human, "browDownLeft", range(101, 200, 9)).any()
-
-
-def test_a_stored_pose_and_a_preset_are_expressions_too(human, tmp_path):
-    shapes(human)["cheekPuff"].value = 0.7
-    ops.store_expression(name="Puffed")
-    shapes(human)["cheekPuff"].value = 0
-    shapes(human)["cheekPuff"].name = "Puff"
-    reopen(tmp_path)
-    ops.add_expression(name="Puffed", start=10, end=60)
-    assert played(bpy.context.object, "Puff", [5, 35]) == pytest.approx([0, 0.7])
-    anime = sample_scene.select_character(bpy.context, "anime")
-    ops.add_expression(name="happy", start=10, end=60)
-    assert played(anime, "Fcl_ALL_Joy", [35]) == pytest.approx(1)
-    with pytest.raises(RuntimeError, match="no expression called smug"):
-        ops.add_expression(name="smug", start=1, end=9)
-    with pytest.raises(RuntimeError, match="before its start"):
-        ops.add_expression(name="sad", start=9, end=1)
-
-
-def test_an_expression_goes_over_the_artists_own_animation(human):
-    for frame, value in ((1, 0), (50, 1)):
-        shapes(human)["jawOpen"].value = value
-        shapes(human)["jawOpen"].keyframe_insert("value", frame=frame)
-    own = jaw(human, 1)
-    ops.add_expression(name="angry", start=10, end=40)
-    np.testing.assert_allclose(jaw(human, 1), own, atol=1e-5)
-    assert played(human, "browDownLeft", [25]) > 0.5
-
-
-@pytest.mark.parametrize("share", [0, 0.5])
-def test_the_eyes_stay_on_a_moving_target_while_the_take_and_the_body_turn_the_head(line, scene, share):
-    head = sample_scene.select_character(bpy.context, "anime")
-    head.mien_character.prefer_eye_bones = True
-    joints, body = skeleton.joints(head), head.find_armature()
-    target = bpy.data.objects.new("Target", None)
-    scene.collection.objects.link(target)
-    for frame, turn, across in ((1, 0, -0.9), (100, 0.3, 1.2)):
-        body.rotation_euler.z = turn
-        target.location = body.location + Vector((across, -2, 0.2))
-        body.keyframe_insert("rotation_euler", frame=frame)
-        target.keyframe_insert("location", frame=frame)
-    line("a", 21, {"head": np.outer(BUMP, [0.1, 0, 0.2])}, jawOpen=BUMP, eyeBlinkLeft=0 * BUMP)
-    ops.look_at(target="Target", start=25, end=100, head=share)
-    record(head).lines[0].head_strength = 0.5
-    ops.look_again()
-
-    def angles(frame):
-        """Of the target and of the eye, in the head, about its upright axis."""
-        scene.frame_set(frame)
-        posed = body.matrix_world @ joints["head"].matrix @ joints["head"].bone.matrix_local.inverted()
-        eye = joints["left_eye"]
-        wanted = posed.inverted() @ target.location - eye.bone.head_local
-        gaze = (
-            posed.inverted() @ body.matrix_world @ eye.matrix @ eye.bone.matrix_local.inverted()
-        ).to_3x3() @ Vector((0, -1, 0))
-        return [np.arctan2(each.x, -each.y) for each in (wanted, gaze)]
-
-    wanted, turned = np.transpose([angles(frame) for frame in range(40, 86, 5)])
-    socket = turned @ wanted / (wanted @ wanted)  # a drawn eye goes only a part of the way
-    assert 0.2 < socket <= 1 and np.ptp(wanted) > 0.1
-    np.testing.assert_allclose(turned, socket * wanted, atol=0.01)
-    assert np.abs(wanted).max() < (0.3 if share else 0.6)
-
-
-def test_a_large_shift_of_gaze_brings_a_blink_and_another_character_is_looked_in_the_eyes(human, scene):
-    human.mien_character.life = 0
-    other = sample_scene.select_character(bpy.context, "anime")
-    other.find_armature().location = (0.6, -1, 0)
-    activate(human)
-    ops.look_at(target=other.name, start=50, end=100)
-    assert played(human, "eyeLookOutLeft", [40, 75]) == pytest.approx([0, 0.9], abs=0.15)
-    assert played(human, "eyeBlinkLeft", [40, 50, 75, 101]) == pytest.approx([0, 1, 0, 1], abs=0.05)
-    with pytest.raises(RuntimeError, match="no object called Nobody"):
-        ops.look_at(target="Nobody")
+    assert stage.frame_end == 100 and "past the end of the scene" in stage.mien.outcome
 
 
 def test_a_face_of_controls_performs_and_reopens(line, tmp_path):
@@ -374,12 +228,12 @@ def test_a_face_of_controls_performs_and_reopens(line, tmp_path):
     assert played(head, "mouthSmileLeft", [190]) > 0.6
 
 
-def test_a_performance_goes_to_another_frame_rate_line_by_line(human, line, scene):
+def test_a_performance_goes_to_another_frame_rate_line_by_line(human, line, stage):
     line("a", 1, jawOpen=0.5 * BUMP)
     line("b", 201, jawOpen=0.5 * BUMP)
     set_key(human, "jawOpen", 11, 0.9)
     set_key(human, "jawOpen", 211, 0.8)
-    scene.render.fps = 48
+    stage.render.fps = 48
     ops.retarget()
     assert played(human, "jawOpen", [21, 48, 221, 248]) == pytest.approx([0.9, 0.5, 0.8, 0.5], abs=0.01)
 
@@ -409,22 +263,13 @@ def test_the_dialogue_sample_neither_pops_nor_freezes():
         assert steps.max(0).min() > 0
 
 
-def test_a_presets_own_mouth_gives_way_to_speech_and_its_eyes_stay(line):
-    anime = sample_scene.select_character(bpy.context, "anime")
-    line("a", 101, jawOpen=0.5 * np.sin(np.arange(96) * np.pi / 8) ** 2)
-    ops.add_expression(name="surprised", start=10, end=190)
-    preset = played(anime, "Fcl_ALL_Surprised", [40, *range(120, 170)])
-    assert preset[0] == pytest.approx(1) and preset[1:].max() < 0.4 and np.ptp(preset[1:]) < 0.01
-    assert max(block.value for block in shapes(anime) if "BRW" in block.name) > 0.4
-
-
-def test_removing_a_take_takes_its_line_and_its_sound_along(human, line, scene):
+def test_removing_a_take_takes_its_line_and_its_sound_along(human, line, stage):
     line("a", 201, jawOpen=BUMP)
     takes.add(bpy.context, mien.read_take(sample_path("speech_line.wav")), "voice")
     ops.add_line()
     ops.remove_take()
     assert [each.name for each in record(human).lines] == ["a"]
-    assert not jaw(human, 1, 100).any() and not versions.sound_strips(scene)
+    assert not jaw(human, 1, 100).any() and not versions.sound_strips(stage)
 
 
 def test_two_overrides_of_one_linked_character_perform_apart(human, line, tmp_path):
@@ -446,11 +291,3 @@ def test_two_overrides_of_one_linked_character_perform_apart(human, line, tmp_pa
         [0, 1],
     ]
     assert [played(each, "Fcl_ALL_Angry", [175])[0] for each in (first, second)] == [0, 1]
-
-
-def test_raised_brows_do_not_cancel_anger(human, line):
-    line("a", 1, browOuterUpLeft=np.full(48, 0.8), jawOpen=np.full(48, 0.4))
-    ops.add_expression(name="angry", start=1, end=48)
-    assert [played(human, name, [24])[0] for name in ("browOuterUpLeft", "jawOpen")] == pytest.approx(
-        [0.24, 0.4], abs=0.02
-    )
