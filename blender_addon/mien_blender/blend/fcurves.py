@@ -8,7 +8,7 @@ import numpy as np
 from bpy.types import FCurve
 
 from mien.arrays import Array, Indices
-from mien.result.keys import ALIGNED, BEZIER, FREE, STYLE, STYLE_NAMES, WIDTH, straight_keys
+from mien.result.keys import ALIGNED, BEZIER, FREE, STYLE, STYLE_NAMES, WIDTH, has_set_handles, straight_keys
 from mien.result.track import CurveSettings, Track
 
 _PAIRS = {"co": slice(0, 2), "handle_left": slice(2, 4), "handle_right": slice(4, 6)}
@@ -87,8 +87,9 @@ def write_keys(curve: FCurve, keys: Array) -> None:
     points = curve.keyframe_points
     points.clear()
     points.add(len(keys))
-    for name, columns in _PAIRS.items():
-        points.foreach_set(name, keys[:, columns].ravel())
+    places_handles = len(keys) > 1 and not has_set_handles(keys).any()  # Blender does, in `update`
+    for name in ("co",) if places_handles else _PAIRS:
+        points.foreach_set(name, keys[:, _PAIRS[name]].ravel())
     for (name, kind), column in zip(_STYLES.items(), keys[:, STYLE].T, strict=True):
         points.foreach_set(name, column.astype(kind))
     curve.update()

@@ -77,7 +77,7 @@ class Delivery:
         notes = self._keep_cast(context, cast)
         earlier = carrying.earlier_results(character).get(shoot.family(take_object))
         _, report = self._deliver(character, take_object, self.request.orders[0], made, start, earlier)
-        markers.follow(context, [take_object])
+        markers.follow(character, [take_object])
         reference.show(context, take_object, place=True)
         return self._conclude(context, replace(report, notes=notes + report.notes))
 
@@ -119,7 +119,7 @@ class Delivery:
             last = take_object
         lined = [each for each, is_line in zip(take_objects, self._lined, strict=True) if is_line]
         context.scene.mien.take = last = lined[-1] if lined else last
-        markers.follow(context, take_objects)
+        markers.follow(character, take_objects)
         reference.show(context, last, place=True)
         notes += [f"{listed(names, 3)}: {note}" for note, names in noted.items()]
         if not (as_strips or lined):

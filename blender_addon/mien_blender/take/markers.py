@@ -12,7 +12,7 @@ import numpy as np
 from bpy.types import Context, Mesh, Object
 from mathutils import Matrix, Vector
 
-from mien.arrays import Array, Indices
+from mien.arrays import Array, Indices, lengths
 from mien.errors import MienError
 from mien.take import MarkerTake, Status
 
@@ -55,8 +55,8 @@ def place(context: Context, take_object: Object, take: MarkerTake) -> None:
     _stand(context, take_object, beside_the_face(context))
 
 
-def follow(context: Context, take_objects: list[Object]) -> None:
-    """Bring takes of markers beside the selected character, except those that the artist has moved."""
+def follow(character: Character, take_objects: list[Object]) -> None:
+    """Bring takes of markers beside the character, except those that the artist has moved."""
     unmoved = [
         each
         for each in take_objects
@@ -66,11 +66,11 @@ def follow(context: Context, take_objects: list[Object]) -> None:
     ]
     if not unmoved:
         return
-    beside = beside_the_face(context)
+    beside = _beside(character, faces.recall(character), RIGHT)
     for take_object in unmoved:
         if not placing.alike(beside, take_object.mien_take.beside):
             placing.go_home(take_object)
-            _stand(context, take_object, beside)
+            _stand(character.context, take_object, beside)
 
 
 def _stand(context: Context, take_object: Object, beside: Matrix) -> None:
@@ -159,8 +159,12 @@ def beside_the_face(context: Context, side: int = RIGHT) -> Matrix:
     except MienError:
         height = _FACE_HEIGHT / context.scene.unit_settings.scale_length
         return Matrix.Translation(context.scene.cursor.location) @ Matrix.Scale(height, 4)
-    reach = np.max([np.einsum("vi,vi->v", delta, delta) for delta in face.rig.deltas], axis=0)
-    moving = face.rig.neutral[reach >= 0.01 * reach.max()]
+    return _beside(character, face, side)
+
+
+def _beside(character: Character, face: faces.Face, side: int) -> Matrix:
+    reach = np.max([lengths(delta) for delta in face.rig.deltas], axis=0)
+    moving = face.rig.neutral[reach >= 0.1 * reach.max()]
     low, high = np.quantile(moving, [0.005, 0.995], axis=0)
     width, depth, height = np.maximum(high - low, 1e-6)
     level = face.rig.neutral[

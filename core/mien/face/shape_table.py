@@ -78,9 +78,9 @@ class ShapeTable:
     def likeness(self) -> Array:
         """(shapes, shapes): the cosine between each two."""
         measured = shape_statistics(self.rig)
-        moving = np.flatnonzero(np.any([delta.any(1) for delta in self.rig.deltas], axis=0))
+        moving = np.flatnonzero(np.any([lengths(delta) > 0 for delta in self.rig.deltas], axis=0))
         kept = moving[:: len(moving) // _MOST_SAMPLES + 1]
-        fields = self.rig.deltas[:, kept] * np.sqrt(measured.areas[kept, None]).astype(np.float32)
+        fields = self.rig.deltas.take(kept, 1) * np.sqrt(measured.areas[kept, None]).astype(np.float32)
         fields = fields.reshape(len(fields), -1)
         fields /= np.maximum(np.linalg.norm(fields, axis=1, keepdims=True), 1e-30)
         return fields @ fields.T

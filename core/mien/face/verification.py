@@ -132,9 +132,8 @@ class Verifier:
         """Return the area of skin, away from the lids and lips, that is folded over or pulled apart."""
         raster = self._anatomy.raster
         corners = raster.corners[self._plain_skin]
-        before, after = (
-            each[corners] - each[np.roll(corners, 1, axis=1)] for each in (self._rig.neutral, points)
-        )
+        others = np.roll(corners, 1, axis=1)
+        before, after = (each.take(corners, 0) - each.take(others, 0) for each in (self._rig.neutral, points))
         stretched = (lengths(after) > _STRETCH * lengths(before) + _HIDDEN * self._size).any(1)
         old, new = (np.cross(each[:, 0], each[:, 1]) for each in (before, after))
         folded = np.sum(old * new, axis=1) < _FOLD * lengths(old) * lengths(new)

@@ -39,16 +39,18 @@ def fit_rigid(shape: Array, points: Array, weights: Array | float = 1.0) -> Head
     say. A frame with fewer than three markers takes its pose from the frames around it.
     """
     usable = ~np.isnan(points[..., 0] + shape[..., 0])
-    weights = np.where(usable, weights, 0.0)
+    if usable.all():  # so that what all frames share is worked out once
+        weights = weights * np.ones((1, usable.shape[1]))
+    else:
+        weights = np.where(usable, weights, 0.0)
+        shape, points = (np.where(usable[..., None], side, 0.0) for side in (shape, points))
     known = np.count_nonzero(weights, axis=1) >= 3
     if not known.any():
         raise MienError("no frame shows three markers, so the head's motion cannot be told")
     weights = (weights / np.maximum(weights.sum(1, keepdims=True), 1e-300))[:, None]
-    if not usable.all():
-        shape, points = (np.where(usable[..., None], side, 0.0) for side in (shape, points))
     shape_centre = weights @ shape
     centre = weights @ points
-    covariance = (weights * (points - centre).transpose(0, 2, 1)) @ (shape - shape_centre)
+    covariance = points.transpose(0, 2, 1) @ (weights.transpose(0, 2, 1) * (shape - shape_centre))
     rotations = nearest_rotations(covariance)
     translations = (centre - shape_centre @ rotations.transpose(0, 2, 1))[:, 0]
     if not known.all():

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.fft import dst, idst
 from scipy.interpolate import PchipInterpolator
 
 from ..arrays import Array
@@ -10,6 +11,7 @@ from ..take import WeightTake
 
 # Of the new rate's Nyquist frequency: high enough that a blink still closes at 24 frames a second.
 _CUT_OFF = 0.85
+_ORDER = 6
 _AT_ONCE = 300_000  # samples: an interpolator holds a dozen numbers for each
 
 
@@ -32,16 +34,25 @@ def resample(values: Array, rate: float, new_rate: float, frames: int | None = N
 
 
 def _resampled(values: Array, rate: float, new_rate: float, frames: int) -> Array:
-    smooth = values
-    if new_rate < 0.95 * rate:
-        from scipy.signal import butter, sosfiltfilt  # slow to import, as it brings scipy.stats
-
-        low_pass = butter(6, _CUT_OFF * new_rate / rate, output="sos")
-        smooth = sosfiltfilt(low_pass, values, axis=0, padlen=min(len(values) - 1, int(8 * rate / new_rate)))
+    smooth = _low_pass(values, _CUT_OFF * new_rate / rate) if new_rate < 0.95 * rate else values
     at = np.minimum(np.arange(frames) * rate / new_rate, len(values) - 1)
     with np.errstate(over="ignore"):  # the slopes of a channel that is all but still
         resampled = PchipInterpolator(np.arange(len(values)), smooth, axis=0)(at)
     return np.clip(resampled, values.min(0), values.max(0))
+
+
+def _low_pass(values: Array, cut_off: float) -> Array:
+    """Filter (frames, channels) as a Butterworth filter does when run both ways. The ends stay as they are.
+
+    `cut_off` is a share of the Nyquist frequency. Importing `scipy.signal` would take longer than a solve.
+    """
+    line = np.linspace(values[0], values[-1], len(values))
+    if len(values) < 3:
+        return line
+    frequencies = np.arange(1, len(values) - 1) / (len(values) - 1)
+    gains = 1 / (1 + (np.tan(np.pi / 2 * frequencies) / np.tan(np.pi / 2 * cut_off)) ** (2 * _ORDER))
+    line[1:-1] += idst(gains[:, None] * dst((values - line)[1:-1], 1, axis=0), 1, axis=0)
+    return line
 
 
 def resample_weights(take: WeightTake, rate: float, frames: int | None = None) -> WeightTake:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from .. import arrays
 from ..arrays import Array, Indices
 from ..take import MarkerTake
 from .head_motion import sample_frames
@@ -46,5 +47,5 @@ def without_zoom(take: MarkerTake) -> MarkerTake:
 
 
 def _log_lengths(points: Array, pairs: Indices) -> Array:
-    lengths = np.linalg.norm(points[:, pairs[0]] - points[:, pairs[1]], axis=2)
-    return np.log(np.where(lengths > 0, lengths, np.nan))
+    apart = arrays.lengths(points.take(pairs[0], 1) - points.take(pairs[1], 1))
+    return np.log(np.where(apart > 0, apart, np.nan))

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.signal import butter, sosfiltfilt
 
 from mien.prepare.resample import resample
 
@@ -23,3 +24,11 @@ def test_no_channel_leaves_its_range_or_outlasts_the_take(seed, frames, rate, ne
     result = resample(values, rate, new_rate)
     assert np.all((values.min(0) <= result) & (result <= values.max(0)))
     assert -1e-6 <= (frames - 1) / rate - (len(result) - 1) / new_rate < 1 / new_rate
+
+
+@pytest.mark.parametrize(("rate", "step"), [(60, 2), (120, 5)])
+def test_the_filter_is_scipys_butterworth_run_both_ways(rate, step):
+    values = np.random.default_rng(0).normal(size=(900, 2)).cumsum(0)
+    wanted = sosfiltfilt(butter(6, 0.85 / step, output="sos"), values, axis=0, padlen=899)[::step]
+    wanted = wanted.clip(values.min(0), values.max(0))
+    np.testing.assert_allclose(resample(values, rate, rate / step), wanted, atol=1e-6)

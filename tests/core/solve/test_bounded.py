@@ -65,3 +65,12 @@ def test_rivals_are_not_used_together():
     ((first, second),) = solve_bounded(*arguments, rivalry=0.8 * (1 - np.eye(2)), **EXACTLY)
     assert first > 0.3
     assert second == 0
+
+
+@given(seeds)
+def test_shapes_that_are_held_at_zero_leave_the_rest_to_the_others(seed):
+    basis, moves, limits = problem(seed)
+    limits[[1, 3]] = 0
+    wanted = np.zeros((len(moves), len(limits)))
+    wanted[:, ::2] = [lsq_linear(basis[:, ::2], move, limits[::2].T, method="bvls").x for move in moves]
+    assert np.allclose(solve_bounded(basis.T @ basis, moves @ basis, limits, **EXACTLY), wanted, atol=1e-3)

@@ -95,6 +95,16 @@ def test_walking_and_turning_round_go_to_the_head_and_not_the_face(actor, solved
     assert np.abs(np.diff(head, axis=0)).max() < 0.1
 
 
+def test_a_small_turn_that_is_left_in_the_markers_is_the_heads(solved):
+    problem = solved.fit.problem
+    weights = script()[[peak(0), peak(2), peak(6)]]
+    turns = Rotation.from_rotvec(np.random.default_rng(0).normal(0, 0.02, (3, 3)))
+    points = problem.pose(weights) @ turns.as_matrix().transpose(0, 2, 1) + 0.003
+    assert np.all(
+        (Rotation.from_matrix(problem.head_turns(points, weights)) * turns.inv()).magnitude() < 4e-3
+    )
+
+
 def test_a_rest_frame_is_found_or_chosen(actor):
     take, truth = nameless(actor[0].points[peak(0) :]), actor[1][peak(0) :]
     found = solve_markers(take, rig())

@@ -194,7 +194,7 @@ def find_anatomy(rig: Rig, shapes: Mask, blinks: Mask, mouths: Mask, unknown: Ma
         raise MienError("nothing of the face is seen from the front")
     depths = rasterise(rig.neutral, surface.skin_triangles, window).depths
     raster = with_drawn_mouth(raster, surface, window, depths, shapes)
-    blend = raster_blend(raster, len(rig.neutral))
+    blend = raster_blend(raster, len(rig.neutral)).astype(np.float32)
     motion = np.zeros((len(shapes), _PIXELS, _PIXELS, 3), np.float32)
     for shape in np.flatnonzero(shapes):
         motion[shape] = (blend @ rig.deltas[shape]).reshape(_PIXELS, _PIXELS, 3)

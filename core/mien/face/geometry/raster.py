@@ -35,9 +35,10 @@ class FrontWindow:
 
     def showing(self, points: Array, triangles: Indices) -> Mask:
         """Return which of the triangles may reach into it."""
-        offsets = points[:, ::2] - self.centre
-        beyond = np.hstack([offsets > self.width / 2, offsets < -self.width / 2]) @ _SIDES
-        return (beyond[triangles[:, 0]] & beyond[triangles[:, 1]] & beyond[triangles[:, 2]]) == 0
+        offsets = np.array([points[:, 0], points[:, 2]]) - self.centre[:, None]
+        outside = np.vstack([offsets > self.width / 2, offsets < -self.width / 2])
+        a, b, c = np.sum(outside * _SIDES[:, None], 0, np.uint8).take(triangles.T)
+        return (a & b & c) == 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +70,7 @@ def rasterise(points: Array, triangles: Indices, window: FrontWindow) -> Raster:
     side = window.side
     triangles = triangles[window.showing(points, triangles)]
     pixels, corners, weights, met = first_crossings(
-        window.flatten(points[triangles]), points[:, 1], triangles, side
+        window.flatten(points).take(triangles, 0), points[:, 1], triangles, side
     )
     raster = Raster(np.full((side, side), np.inf), np.zeros((side, side, 3), int), np.zeros((side, side, 3)))
     at = np.divmod(pixels, side)
@@ -84,9 +85,9 @@ def first_crossings(
 ) -> tuple[Indices, Indices, Array, Array]:
     """Return the rays that meet the `flat` (triangles, 3, 2), and the nearest corners, weights and depth."""
     rays, owners, weights = crossings(flat, side)
-    corners = triangles[owners]
-    numbers = rays @ [1, side]
-    met = np.sum(weights * depths[corners], axis=1)
+    corners = triangles.take(owners, 0)
+    numbers = rays[:, 0] + side * rays[:, 1]
+    met = (weights * depths[corners]) @ np.ones(3)
     order = np.lexsort((met, numbers))
     first = order[np.diff(numbers[order], prepend=-1) > 0]
     return numbers[first], corners[first], weights[first], met[first]
@@ -97,15 +98,16 @@ def crossings(triangles: Array, side: int) -> tuple[Indices, Indices, Array]:
 
     These are the points (n, 2), the triangle of each (n,), and the weights (n, 3) of its corners there.
     """
-    a, b, c = triangles.transpose(1, 0, 2)
-    low = np.ceil(np.minimum(np.minimum(a, b), c)).clip(0, side).astype(int)
-    spans = (np.floor(np.maximum(np.maximum(a, b), c)).clip(-1, side - 1).astype(int) - low + 1).clip(0)
-    counts = spans[:, 0] * spans[:, 1]
+    # As (2, 3, triangles), since NumPy is slow along a short last axis.
+    corners = np.ascontiguousarray(triangles.T)
+    low = np.ceil(corners.min(1)).clip(0, side).astype(np.int32)
+    spans = (np.floor(corners.max(1)).clip(-1, side - 1).astype(np.int32) - low + 1).clip(0)
+    counts = spans[0] * spans[1]
     owners = np.repeat(np.arange(len(triangles)), counts)
-    within = np.arange(len(owners)) - np.repeat(np.cumsum(counts) - counts, counts)
-    points = low[owners] + np.column_stack(np.divmod(within, spans[owners, 1]))
-    x, y = (triangles[owners] - points[:, None]).T
-    areas = x[[1, 2, 0]] * y[[2, 0, 1]] - x[[2, 0, 1]] * y[[1, 2, 0]]
+    within = np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners]
+    points = low.take(owners, 1) + np.divmod(within.astype(np.int32), spans[1][owners])
+    x, y = corners.take(owners, 2) - points[:, None].astype(corners.dtype)
+    areas = np.array([x[i - 2] * y[i - 1] - x[i - 1] * y[i - 2] for i in range(3)])
     total = areas.sum(0)
-    inside = np.all(areas * total >= 0, axis=0) & (total != 0)
-    return points[inside], owners[inside], (areas[:, inside] / total[inside]).T
+    inside = np.flatnonzero(((areas.min(0) >= 0) | (areas.max(0) <= 0)) & (total != 0))
+    return points.take(inside, 1).T, owners[inside], (areas.take(inside, 1) / total[inside]).T

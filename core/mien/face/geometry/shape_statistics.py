@@ -64,6 +64,8 @@ def _measure(rig: Rig) -> ShapeStatistics:
     parts = loose_parts(rig, _WELD * float(np.ptp(rig.neutral, axis=0).max()) or 1.0)
     part_areas = np.bincount(parts, areas)
     origin = rig.neutral.mean(0, dtype=float)
+    places = rig.neutral - origin
+    squares = lengths(places) ** 2
     peaks, spreads, loose = np.zeros((3, count))
     energies, centres, drifts = np.zeros((3, count, 3))
     for shape, delta in enumerate(rig.deltas):
@@ -73,11 +75,11 @@ def _measure(rig: Rig) -> ShapeStatistics:
         if not len(at):
             continue
         share = motion_share(moves[at], areas[at])
-        places = rig.neutral[at] - origin
-        centres[shape] = share @ places
-        drifts[shape] = share @ delta[at]
-        spreads[shape] = share @ np.sum((places - centres[shape]) ** 2, axis=1)
-        energies[shape] = areas[at] @ np.square(delta[at], dtype=float)
+        shifts = delta.take(at, 0)
+        centres[shape] = share @ places.take(at, 0)
+        drifts[shape] = share @ shifts
+        spreads[shape] = max(share @ squares[at] - centres[shape] @ centres[shape], 0)
+        energies[shape] = areas[at] @ np.square(shifts, dtype=float)
         moved = np.bincount(parts[at], areas[at] * (moves[at] > _MOVED * peaks[shape]), len(part_areas))
         carried = (moved > _WHOLLY * part_areas)[parts[at]]
         loose[shape] = (areas[at] * carried) @ np.square(moves[at], dtype=float) / energies[shape].sum()

@@ -82,7 +82,7 @@ def find_skin(rig: Rig) -> Skin:
     kept, areas = _thin_out(rig.neutral, np.flatnonzero(shown), areas, _CELL * size)
 
     points = rig.neutral[kept].astype(float)
-    deltas = rig.deltas[:, kept].astype(np.float32)
+    deltas = rig.deltas.take(kept, 1).astype(np.float32, copy=False)
     peaks = lengths(deltas).max(1, initial=0).astype(float)
     asked = np.sum(facial & ~gaze)
     facial &= ~gaze & (peaks > _BARELY * anywhere)
@@ -144,11 +144,12 @@ def count_views(points: Array, vertices: Array, triangles: Indices) -> Indices:
     """Count, for each point, from how many of five directions around the front it is in sight."""
     views = np.zeros(len(points), int)
     for turn in Rotation.from_euler("xz", _VIEWS, degrees=True).as_matrix():
-        seen = points @ turn
-        corner = seen.min(0)
-        pixel = np.ptp(seen[:, ::2], axis=0).max() / (_PIXELS - 2) or 1.0
-        depths = _depth_map(((vertices @ turn - corner) / pixel).astype(np.float32)[triangles])
-        x, depth, z = ((seen - corner) / pixel).T
+        seen = turn.T @ points.T
+        corner = seen.min(1, keepdims=True)
+        pixel = np.ptp(seen[::2], axis=1).max() / (_PIXELS - 2) or 1.0
+        places = ((turn.T @ vertices.T - corner) / pixel).astype(np.float32)
+        depths = _depth_map(places.take(triangles.T, 1).T)
+        x, depth, z = (seen - corner) / pixel
         column, row = x.astype(int), z.astype(int)
         # The furthest of the four pixels around a point, so that a slope does not hide itself.
         around = np.max([depths[column + i, row + j] for i in (0, 1) for j in (0, 1)], axis=0)
@@ -163,5 +164,6 @@ def _depth_map(corners: Array) -> Array:
     """
     pixels, owners, weights = crossings(corners[..., ::2], _PIXELS)
     depths = np.full(_PIXELS**2, np.inf)
-    np.minimum.at(depths, pixels @ [_PIXELS, 1], np.sum(weights * corners[owners, :, 1], axis=1))
+    met = (weights * corners[..., 1].take(owners, 0)) @ np.ones(3)
+    np.minimum.at(depths, _PIXELS * pixels[:, 0] + pixels[:, 1], met)
     return depths.reshape(_PIXELS, _PIXELS)

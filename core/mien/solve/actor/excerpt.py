@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import grey_closing, maximum_filter1d
 
-from ...arrays import Array, Indices, Mask
+from ...arrays import Array, Indices, Mask, lengths
 from ...prepare.head_motion import sample_frames
 from .range_of_motion import RADIUS
 
@@ -47,8 +47,8 @@ class Excerpt:
         """Return evenly spaced rows that have no spike, and show nearly as many markers as the best."""
         counts = self.seen.sum(1)
         rows = sample_frames(np.flatnonzero(counts >= 0.85 * np.quantile(counts, 0.75)), _POOL)
-        around = self.still.take(rows + np.array([[-1], [0], [1]]), axis=0, mode="clip")
-        spikes = np.abs(around[1] - np.median(around, axis=0)).max((1, 2))
+        before, now, after = self.still.take(rows + np.array([[-1], [0], [1]]), axis=0, mode="clip")
+        spikes = np.abs(now - now.clip(np.minimum(before, after), np.maximum(before, after))).max((1, 2))
         return rows[spikes <= max(_SPIKE, np.median(spikes))]
 
     def speeds(self, rows: Indices) -> Array:
@@ -91,7 +91,7 @@ def distinct_poses(poses: Array, count: int) -> Indices:
     unlike = np.full(len(flat), np.inf)
     chosen = [0]
     for _ in range(count - 1):
-        unlike = np.minimum(unlike, squares - 2 * flat @ flat[chosen[-1]] + squares[chosen[-1]])
+        unlike = np.minimum(unlike, squares - 2 * (flat @ flat[chosen[-1]]) + squares[chosen[-1]])
         chosen.append(int(np.argmax(unlike)))
     return np.unique(chosen)
 
@@ -103,4 +103,4 @@ def telling_poses(poses: Array, count: int) -> Array:
 
 
 def pose_distance(a: Array, b: Array) -> Array:
-    return np.linalg.norm(a - b, axis=-1).mean(-1)
+    return lengths(a - b).mean(-1)

@@ -68,7 +68,7 @@ def first_model(
     if not stabiliser.can_pose(seen).any():
         raise MienError("too few of the markers are seen at once, so the head's motion cannot be told")
     frames, rate = excerpt_frames(stabiliser.can_pose(seen), take.rate)
-    still, turns = stabiliser.stabilise(take.points[frames][:, face])
+    still, turns = stabiliser.stabilise(take.points[frames].compress(face, 1))
     still = np.where(seen[frames].any(0)[:, None], bridge_gaps(still), stabiliser.shape)
     poses = still[Excerpt(frames, rate, still, seen[frames], turns).clean_rows()]
     telling = telling_poses(poses, _TELLING_POSES)

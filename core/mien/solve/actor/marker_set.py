@@ -32,7 +32,8 @@ class Registration:
 
     def select(self, points: Array) -> Array:
         """Return the recording's (frames, its markers, 3) in the layout's order and hand."""
-        selected = np.where(self.columns[:, None] < 0, np.nan, points[:, self.columns])
+        selected = points.take(self.columns, 1)
+        selected[:, self.columns < 0] = np.nan
         return selected * _MIRROR if self.mirrored else selected
 
     def seen(self, take: MarkerTake) -> Mask:

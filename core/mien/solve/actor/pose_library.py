@@ -97,7 +97,8 @@ def principal_modes(motion: Array) -> tuple[Array, float]:
 
     Most are always left.
     """
-    _, spreads, axes = np.linalg.svd(motion, full_matrices=False)
+    tall = len(motion) > motion.shape[1]
+    _, spreads, axes = np.linalg.svd(np.linalg.qr(motion, "r") if tall else motion, full_matrices=False)
     kept = min(_MOST_MODES, motion.shape[1] // 3)
     noise = np.sqrt(np.sum(spreads[kept:] ** 2) / (motion.shape[1] - kept))
     return spreads[:kept, None] * axes[:kept], float(noise)

@@ -40,30 +40,30 @@ def bind(rom: RangeOfMotion, rest: Array, placement: Placement, skin: Skin, prio
     trust = rom.trust(rest)
     noise = 3 * rom.noise[:, None] ** 2
     to_take = placement.to_take.astype(np.float32)
-    places = start = placement.places + (rest - rom.shape) @ np.linalg.inv(to_take)
+    start = placement.places + (rest - rom.shape) @ np.linalg.inv(to_take)
     kernel = np.exp(-cdist(rest, rest, "sqeuclidean") / (2 * _WARP_REACH**2))
     smoother = np.linalg.solve(kernel + _WARP_STIFFNESS * np.eye(len(rest)), kernel)
     allowed = allowed_skin(rom.names, skin, priors)
-    chosen = _candidates(places, to_take, allowed, skin)[0][:, 0]
+    near, away = _candidates(start, to_take, allowed, skin)
+    chosen = near[np.arange(len(rest)), away.argmin(1)]
     for _ in range(_ROUNDS):
-        near, away = _candidates(places, to_take, allowed, skin)
         problem = priors.problem(rest, skin.deltas[:, chosen] @ to_take, trust)
         unlike = _unlikeness(problem, points, skin.deltas[:, near] @ to_take)
         costs = away / (2 * _SLIP**2) + _EVIDENCE * np.log(unlike + noise)
         chosen = near[np.arange(len(rest)), costs.argmin(1)]
-        places = start + smoother @ (skin.points[chosen] - start)
+        near, away = _candidates(start + smoother @ (skin.points[chosen] - start), to_take, allowed, skin)
     problem = priors.problem(rest, skin.deltas[:, chosen] @ to_take, trust)
     return Binding(chosen, placement, float(problem.cost(points, problem.solve(points)).mean()))
 
 
 def _candidates(places: Array, to_take: Array, allowed: Mask, skin: Skin) -> tuple[Indices, Array]:
-    """Return the allowed vertices nearest each place, nearest first, and their squared distances.
+    """Return the allowed vertices nearest each place, and their squared distances.
 
     Both are (markers, candidates).
     """
     away = cdist(places @ to_take, skin.points @ to_take, "sqeuclidean") + _NAMES_REACH**2 * ~allowed
     count = min(_CANDIDATES, len(skin.points))
-    near = np.argpartition(away, (0, count - 1), axis=1)[:, :count]
+    near = np.argpartition(away, count - 1, axis=1)[:, :count]
     return near, np.take_along_axis(away, near, axis=1)
 
 

@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -33,6 +34,8 @@ IGNORE = -1  # in place of a vertex: leave this marker out
 
 _SEEN = 0.12  # of a shape's greatest move on the skin: some marker must move this far with it
 _FITS_KEPT = 4
+
+_checksums: "WeakKeyDictionary[Rig, str]" = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +83,12 @@ def fit_actor(
 
 def fit_key(actor: MarkerActor, rig: Rig, anchors: Mapping[str, int]) -> str:
     """Return a checksum that differs whenever the fit would."""
-    parts = [actor.rest.values, sorted(anchors.items()), *(getattr(rig, each.name) for each in fields(rig))]
+    if rig not in _checksums:
+        _checksums[rig] = _checksum(*(getattr(rig, each.name) for each in fields(rig)))
+    return _checksum(actor.rest.values, sorted(anchors.items())) + _checksums[rig]
+
+
+def _checksum(*parts: object) -> str:
     sums = (
         zlib.crc32(np.ascontiguousarray(p).data if isinstance(p, np.ndarray) else repr(p).encode())
         for p in parts

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 
-from ...arrays import Array, Mask
+from ...arrays import Array, Mask, lengths
 from ...face.geometry.skin import Skin
 from ...prepare.head_motion import sample_frames
 from ..actor.range_of_motion import RADIUS, RangeOfMotion
@@ -87,7 +87,7 @@ def lay_from_front(places: Array, skin: Skin) -> tuple[Array, Array]:
 
 def _middle_and_width(skin: Skin) -> tuple[Array, float]:
     """Return where the shapes act, and the standard deviation of that from side to side."""
-    activity = np.linalg.norm(skin.deltas[skin.facial], axis=2) / skin.peaks[skin.facial, None]
+    activity = lengths(skin.deltas[skin.facial]) / skin.peaks[skin.facial, None]
     mass = np.sqrt(activity.sum(0)) * skin.areas * (activity.max(0) > 0.15)
     middle = np.average(skin.points, 0, mass)
     return middle, float(np.sqrt(np.average((skin.points[:, 0] - middle[0]) ** 2, 0, mass))) or RADIUS
@@ -149,9 +149,9 @@ def _to_skin(places: Array, scales: Array, skin: Skin) -> tuple[Array, Array, Ar
     Both are mostly to the tangent plane, since a coarse mesh has few vertices, and a little to the vertex.
     """
     nearest = skin.tree.query(places, eps=0.5)[1]
-    normals = skin.normals[nearest]
-    offsets = (skin.points[nearest] - places) / scales[:, None, None]
+    normals = skin.normals.take(nearest, 0)
+    offsets = (skin.points.take(nearest, 0) - places) / scales[:, None, None]
     along = np.sum(offsets * normals, axis=2)
-    gaps = np.sqrt(along**2 + 0.1 * np.sum(offsets**2, axis=2))
+    gaps = np.sqrt(along**2 + 0.1 * lengths(offsets) ** 2)
     towards = normals * np.sign(along)[..., None] + 0.3 * offsets / (gaps[..., None] + 1e-12)
-    return towards / (np.linalg.norm(towards, axis=2, keepdims=True) + 1e-12), np.abs(along), gaps
+    return towards / (lengths(towards)[..., None] + 1e-12), np.abs(along), gaps

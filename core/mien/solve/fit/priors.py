@@ -111,9 +111,9 @@ def _twins(skin: Skin, fields: Array) -> Indices:
 
     A face mostly moves its two sides together.
     """
-    middle = np.average(skin.points[:, 0], weights=np.abs(fields).max((0, 2)))
+    middle = np.average(skin.points[:, 0], weights=np.abs(fields).max(0).max(1))
     across = skin.tree.query(skin.points * _MIRROR + [2 * middle, 0, 0])[1]
-    alike = _cosines(fields, fields[:, across] * _MIRROR)
+    alike = _cosines(fields, fields.take(across, 1) * _MIRROR)
     shapes = np.arange(len(alike))
     best = alike.argmax(1)
     return np.column_stack([shapes, best])[(shapes < best) & (best[best] == shapes) & (alike.max(1) > _TWINS)]
@@ -131,5 +131,5 @@ def _opposition(fields: Array, twins: Indices) -> Array:
 
 
 def _cosines(a: Array, b: Array) -> Array:
-    a, b = a.reshape(len(a), -1), b.reshape(len(b), -1)
+    a, b = (np.ascontiguousarray(each).reshape(len(each), -1) for each in (a, b))
     return a @ b.T / (np.outer(np.linalg.norm(a, axis=1), np.linalg.norm(b, axis=1)) + 1e-30)

@@ -31,6 +31,21 @@ def solve_bounded(
     clips. `rivalry` adds |w[t]| @ rivalry @ |w[t]| / 2. That is not convex, so it is brought in little by
     little as further sparsity, and the result is a local minimum.
     """
+    moving = limits.any(1)
+    if moving.any() and not moving.all():  # on a rig of hundreds of shapes, most are held at zero
+        among = np.ix_(moving, moving)
+        weights = np.zeros(pull.shape)
+        weights[:, moving] = solve_bounded(
+            curvature[among],
+            pull.compress(moving, 1),
+            limits[moving],
+            np.broadcast_to(sparsity, moving.shape)[moving],
+            stiffness=None if stiffness is None else stiffness[moving],
+            rivalry=None if rivalry is None else rivalry[among],
+            tolerance=tolerance,
+            most_steps=most_steps,
+        )
+        return weights
     penalty = _STEP * np.diag(curvature)
     system = curvature + np.diag(penalty)
     quadratic = _by_frame(system) if stiffness is None else _through_time(system, stiffness, len(pull))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import orth
+from scipy.spatial.transform import Rotation
 
 from ...arrays import Array, Indices
 from ...prepare.head_motion import rigid_moves
@@ -84,6 +85,13 @@ class FrameProblem:
         """Return (frames, markers, 3): what neither the weights nor a small turn of the head explain."""
         misses = without_head_motion(points - self.pose(weights), self.rest, self.trust).reshape(points.shape)
         return misses / np.where(self.trust > 0, self.trust, np.inf)
+
+    def head_turns(self, points: Array, weights: Array) -> Array:
+        """Return (frames, 3, 3): the small turn of the head that carries each pose to its `points`."""
+        trust = self.trust[:, :1]
+        to_moves = np.linalg.pinv((rigid_moves(self.rest) * trust).reshape(6, -1))
+        moves = ((points - self.pose(weights)) * trust).reshape(len(points), -1)
+        return Rotation.from_rotvec(moves @ to_moves[:, :3]).as_matrix()
 
     def _lip_gauge(self) -> Array:
         """Return the (markers * 3, pairs) map to how far each pair of `lips` parts, in expected errors."""

@@ -8,9 +8,9 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.spatial.transform import Rotation
 
 from ... import moments
-from ...arrays import Array, Indices, Mask
+from ...arrays import Array, Indices, Mask, lengths
 from ...errors import MienError
-from ...prepare.head_motion import fit_rigid, nearest_rotations
+from ...prepare.head_motion import nearest_rotations
 from ...progress import Progress, silent
 from ...rotations import rotation_vectors
 from ...take import MarkerTake, WeightTake
@@ -52,11 +52,11 @@ class TakeSolver:
         problem = self.fit.problem
         finishing = self.fit.finishing
         smoothing = np.where(finishing.blinks, min(self.smoothing, _MOST_BLINK_SMOOTHING), self.smoothing)
-        used = still[:, self.fit.used]
+        used = still.compress(self.fit.used, 1)
         values = problem.solve_smoothly(used, _lag(smoothing, rate))
         # Now that the face's own motion is known, all markers tell the head's.
-        turns = turns @ fit_rigid(problem.pose(values), used, problem.trust[:, 0] ** 2).rotations
-        misses = np.linalg.norm(problem.misses(used, values), axis=2)
+        turns = turns @ problem.head_turns(used, values)
+        misses = lengths(problem.misses(used, values))
         values = np.clip(finishing.apply(values, rate), *problem.limits.T)
         return self.fit.player.play(values), misses, turns
 
