@@ -70,7 +70,7 @@ def bulk_keying() -> list[float]:
 
 
 def retarget() -> list[float]:
-    """A background job's start and whole memory count. A slider's time includes evaluating the frame."""
+    """Time Retarget, with its job's start and memory; and the sliders, with the frame's evaluation."""
     from mien_blender.model import keeping
     from mien_blender.rig import geometry
     from mien_blender.take import takes

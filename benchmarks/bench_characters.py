@@ -71,7 +71,7 @@ def _characters() -> Iterator[tuple[str, mien.Rig, dict[str, Any]]]:
 
 
 def _shown_with_numbers_for_names(rig: mien.Rig, right: dict[str, Any]) -> dict[str, float]:
-    """How much of the maker's pose the mesh shows when each pose is acted in full, where 1 is all of it."""
+    """Return how much of the maker's pose the mesh shows when each is acted in full. All of it is 1."""
     poses = [pose for pose in _POSES if pose in right]
     acted = np.array([np.isin(ARKIT_NAMES, _POSES[pose]) for pose in poses], float)
     numbered = replace(rig, names=tuple(f"Key {number}" for number in range(len(rig.names))))
@@ -123,7 +123,7 @@ def save_dense_head(dense: str) -> list[float]:
 
 
 def retarget(path: str) -> list[float]:
-    """As a click does it."""
+    """Retarget as a click does, and return Blender's own MB and the peak."""
     bpy = started_blender()
     bpy.ops.wm.open_mainfile(filepath=path)
     head = bpy.data.objects["Human"]

@@ -95,7 +95,7 @@ def _on_makehuman() -> Iterator[Figure]:
 
 
 def played_error(take: Path, truth: Array, rig: mien.Rig, count: int | None = None) -> tuple[float, float]:
-    """Click Retarget. The RMS miss of the head's mesh over its true RMS motion, and the click's CPU time."""
+    """Click Retarget. Return the mesh's RMS miss over its true RMS motion, and the click's CPU time."""
     import bpy
 
     from mien_blender.rig import geometry

@@ -61,7 +61,7 @@ def _simulated() -> Iterator[Figure]:
 
 
 def _nameless(take: MarkerTake, rng: np.random.Generator) -> MarkerTake:
-    """In an order that is no standard layout."""
+    """Return the take with its points in an order that is no standard layout."""
     return replace(take, points=take.points[:, rng.permutation(len(take.names))], vouched=True)
 
 

@@ -64,7 +64,7 @@ def _leaving_out(
 
 
 def _few_examples(examples: list[mien.Example], rig: mien.Rig, actor: mien.Actor) -> Iterator[Figure]:
-    """A model of each stretch, pooled: over a whole other take, and over its frames that use a new shape."""
+    """Score a model of each stretch: over a whole other take, and over its frames that use a new shape."""
     touched = [replace(each, target=_touched_up(weights(each.corrected_from))) for each in examples]
     for how, (*shown, tried) in (("animated afresh", examples), ("touched up", touched)):
         truth = weights(tried.target).values
@@ -89,7 +89,7 @@ def _few_examples(examples: list[mien.Example], rig: mien.Rig, actor: mien.Actor
 
 
 def _touched_up(solve: mien.WeightTake) -> mien.WeightTake:
-    """A bigger jaw that stretches the mouth, a bigger smile that lifts the cheeks, and calmer brows."""
+    """Add a bigger jaw that stretches the mouth, a bigger smile that lifts the cheeks, and calmer brows."""
     shapes = dict(zip(solve.names, solve.values.T.copy(), strict=True))
     shapes["jawOpen"] = 1.5 * shapes["jawOpen"] ** 1.2
     for side in ("Left", "Right"):

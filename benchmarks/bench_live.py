@@ -53,7 +53,7 @@ def figures() -> Iterator[Figure]:
 
 
 def in_blender() -> list[float]:
-    """The add-on's own timer, called as Blender's event loop would call it."""
+    """Time the add-on's own timer, called as Blender's event loop would call it."""
     import bpy
 
     import mien_blender
@@ -116,7 +116,7 @@ def _processor_seconds(listener: Listener) -> float:
 
 
 def _keys_alone(context: Any, all_keys: list[Any]) -> float:
-    """In ms of processor time: the least that any live add-on must do for a frame."""
+    """Return the ms of processor time that any live add-on must spend on a frame."""
     times = []
     for step in range(40):
         start = time.thread_time()
@@ -144,13 +144,13 @@ def _flood(packets: Callable[[int], list[bytes]]) -> tuple[int, float]:
 
 
 def _missing(recorded: Any, frames: range) -> int:
-    """Each frame has a jaw of its own."""
+    """Count the frames that were lost. Each has a jaw of its own."""
     jaws = recorded.values[:, recorded.names.index("jawOpen")]
     return len({frame % 8192 for frame in frames} - set(np.rint(jaws * 8192).tolist()))
 
 
 def _live_link(frame: int) -> list[bytes]:
-    """Every shape moves, as on a real face."""
+    """Return packets in which every shape moves, as on a real face."""
     moving = {place: 0.2 + 0.1 * np.sin(frame / 9 + place) for place in range(61)}
     return [senders.live_link(frame, moving | {senders.JAW_OPEN: frame % 8192 / 8192})]
 

@@ -31,7 +31,7 @@ def figures() -> Iterator[Figure]:
 
 
 def _speed(rig: mien.Rig) -> Iterator[Figure]:
-    """From the markers to the weights, with the carried solve and the head's turns."""
+    """Time each model from the markers to the weights, with the carried solve and the head's turns."""
     example = _simulated(rig, 300)
     take = _simulated(rig, 120 * int(_RATE)).source
     for kind in KINDS:
@@ -54,7 +54,7 @@ def _growth(rig: mien.Rig) -> Iterator[Figure]:
 
 
 def _against_scikit_learn(examples: list[mien.Example], test: mien.Example) -> Iterator[Figure]:
-    """Its MLP gets its frames ready made, while Mien's time includes making them."""
+    """Time training. The peer gets its frames ready made, while Mien's time includes making them."""
     models = []
     our_time = seconds(lambda: models.append(mien.train_model(examples)), 1)
     model = models[0]
@@ -73,7 +73,7 @@ def _against_scikit_learn(examples: list[mien.Example], test: mien.Example) -> I
 
 
 def _simulated(rig: mien.Rig, frames: int) -> mien.Example:
-    """Random expressions on our own head, and the same exaggerated."""
+    """Return random expressions on our own head, and the same exaggerated."""
     rng = np.random.default_rng(frames)
     waves = gaussian_filter1d(rng.normal(size=(frames, len(rig.names))), 10, axis=0)
     acted = mien.WeightTake(rig.names, np.clip(3 * waves - 0.5, 0, 1), rate=_RATE)

@@ -34,7 +34,7 @@ def _millimetres(take: MarkerTake, truth: MarkerTake, where: Mask) -> float:
 
 
 def _fill(truth: MarkerTake, rng: np.random.Generator) -> tuple[float, float]:
-    """The plain method is the better of a spline and PCA."""
+    """Return Mien's error and the plain method's, which is the better of a spline and PCA."""
     take = faults.occluded(truth, _GAPS, rng)
     plain = [plain_fills.with_head_held(method, take, ()) for method in (plain_fills.spline, plain_fills.pca)]
     ours, *theirs = (_millimetres(each, truth, ~take.visible) for each in (fill_gaps(take), *plain))
@@ -42,7 +42,7 @@ def _fill(truth: MarkerTake, rng: np.random.Generator) -> tuple[float, float]:
 
 
 def _denoise(truth: MarkerTake, rng: np.random.Generator) -> tuple[float, float]:
-    """The plain filter gets whichever cut-off proves best against the truth."""
+    """Return Mien's error and the plain filter's, at the cut-off that proves best against the truth."""
     take = faults.noisy(truth, _JITTER, rng)
     plain = [plain_repairs.filtered(take, hertz) for hertz in (2, 3, 4, 5, 6, 8, 10, 12)]
     ours, *theirs = (_millimetres(each, truth, truth.visible) for each in (denoise(take), *plain))

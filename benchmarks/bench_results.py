@@ -104,7 +104,7 @@ def among_takes() -> list[float]:
 
 
 def long_results() -> list[float]:
-    """Each take is a real one of Live Link Face, repeated."""
+    """Measure a file of long results. Each take is a real one of Live Link Face, repeated."""
     from mien_blender.take import takes
 
     bpy = _with_avatar()

@@ -45,7 +45,7 @@ def figures() -> Iterator[Figure]:
 
 
 def an_hour() -> list[float]:
-    """With the take in memory, and its actor still to be found."""
+    """Return the peak MB of solving an hour that is in memory, with no actor yet; and its markers' count."""
     public = PUBLIC_DATA.exists()
     take = markers(PUBLIC_DATA / "cases/solve/range.c3d" if public else sample_path("range.c3d"))
     rig = read_rig(PUBLIC_DATA / "rigs/ict.npz" if public else sample_path("human.npz"))
@@ -55,7 +55,7 @@ def an_hour() -> list[float]:
 
 
 def _looped(take: MarkerTake, frames: int) -> MarkerTake:
-    """Played forwards and backwards at 60 Hz until it is long enough."""
+    """Return the take played forwards and backwards at 60 Hz until it is long enough."""
     points = np.pad(take.points, ((0, frames), (0, 0), (0, 0)), mode="reflect")[:frames]
     return MarkerTake(take.names, points, rate=60.0)
 
@@ -98,7 +98,7 @@ def _mesh_error(name: str, rig: Rig, weights: Array, truth: Array) -> float:
 
 
 def _both_errors(take: MarkerTake, truth: Array, rig: Rig, vertices: Mask) -> tuple[float, float]:
-    """Mien's, and the plain method's."""
+    """Return Mien's mesh error, and the plain method's."""
     return (
         mesh_error(rig, solve_markers(take, rig).weights.values, truth, vertices),
         mesh_error(rig, plain_solve(take, rig, vertices), truth[::STRIDE], vertices),

@@ -72,7 +72,7 @@ def figures() -> Iterator[Figure]:
 
 
 def _without_states(model: Model) -> Model:
-    """With the whole output left to the regression, as training gives it before it learns the states."""
+    """Return the model as training has it before it learns the states: all left to the regression."""
     network = model.network
     assert isinstance(network, IOHMM)
     whole = 1 / (1 - network.share_of_states)

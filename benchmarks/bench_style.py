@@ -67,7 +67,7 @@ def _alignment(shown: Deliveries) -> Iterator[Figure]:
 
 
 def _prediction(shown: Deliveries, rng: np.random.Generator) -> dict[str, float]:
-    """Each machine learns four fifths of a take in three styles, and continues stretches of the rest."""
+    """Score each machine's continuations of a take in three styles, of which it learnt four fifths."""
     takes = np.array([take.values for take in shown.values()])
     takes -= takes.mean((0, 1))
     takes = takes @ np.linalg.eigh(np.cov(np.vstack(list(takes)).T))[1][:, -COMPONENTS:]
@@ -103,7 +103,7 @@ def _prediction(shown: Deliveries, rng: np.random.Generator) -> dict[str, float]
 
 
 def _continuation(model: StepModel, past: Array, styles: Array) -> Array:
-    """(cases, frames, outputs) to the (cases, longest horizon, outputs) that follow."""
+    """Continue (cases, frames, outputs), and return the (cases, longest horizon, outputs) that follow."""
     frames = list(past.transpose(1, 0, 2))
     for _ in range(max(HORIZONS)):
         frames.append(model.step(Context(styles[:, :0], np.hstack(frames[-ORDER:]), styles)))

@@ -78,7 +78,7 @@ def _rows(
 
 
 def _update_ms(owner: Any, effector: effectors.Effector, pull: float) -> float:
-    """The mean over an arc that ends `pull` metres away, each step at its best of five drags."""
+    """Return the mean over an arc that ends `pull` metres away, each step at its best of five drags."""
     shares = np.linspace(0, 1, _UPDATES)
     offsets = [Vector(pull * share * np.array([np.cos(share), 0, np.sin(share)])) for share in shares]
     times = []
@@ -214,7 +214,7 @@ def _pinned(owner: Any, places: list[effectors.Effector]) -> Any:
 
 
 def _full_system_ms(take: MarkerTake) -> float:
-    """Section 4.3's normal equations in all the coefficients, at the sizes of the paper's figure 6."""
+    """Time section 4.3's normal equations in all the coefficients, at the sizes of the paper's figure 6."""
     face = MarkerFace(take)
     pins = [Pin(f"M{index}", frame / RATE, (0, 0, 1e-3)) for index, frame in enumerate(_PINNED_FRAMES)]
     basis = PaperBasis(face)
@@ -232,7 +232,7 @@ def _full_system_ms(take: MarkerTake) -> float:
 
 
 def _chin_pulls() -> Iterator[Figure]:
-    """On each of three takes the chin is pulled down 6 mm, at 5 s. The worst of them is given."""
+    """Pull the chin down 6 mm at 5 s on each of three takes, and give the worst of them."""
     takes = clean_takes().values()
     watched = ("Mouth_Down", "ForeHead_M") if PUBLIC_DATA.exists() else ("LowerLip", "Forehead")
     for method in ("local", "paper"):

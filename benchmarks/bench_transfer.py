@@ -77,7 +77,7 @@ def _on_the_public_rigs(human: Rig) -> Iterator[Figure]:
 
 
 def _acting() -> WeightTake:
-    """Frames from throughout the four recorded Live Link Face takes."""
+    """Return frames from throughout the four recorded Live Link Face takes."""
     takes = [data.weights(path) for path in sorted(PUBLIC_DATA.glob("livelink/*.csv"))]
     values = np.vstack([take.columns(takes[0].names) for take in takes])
     return WeightTake(takes[0].names, values[:: len(values) // _FRAMES], rate=1)
@@ -98,7 +98,7 @@ def _packed(rig: Rig) -> int:
 
 
 def _by_nearest_vertex(weights: Array, source: Rig, target: Rig) -> Array:
-    """The plain method: line up the noses, copy each vertex's motion from the nearest, fit the weights."""
+    """Transfer plainly: line up the noses, copy each vertex's motion from the nearest, fit the weights."""
     ours, theirs = (rig.neutral - rig.neutral[rig.neutral[:, 1].argmin()] for rig in (source, target))
     distances, nearest = KDTree(ours).query(theirs)
     near = distances < 0.01

@@ -53,7 +53,7 @@ def figures() -> Iterator[Figure]:
 
 
 def _memory(folder: Path, toy: Path) -> Figure:
-    """The process's own size, so that Blender's caches count. A frame that was kept would be 300 kB."""
+    """Measure the process's own size, so that Blender's caches count. A kept frame would be 300 kB."""
     sizes = []
 
     def watch(share: float, step: str) -> None:
@@ -127,7 +127,7 @@ def _hard_pictures(tracker: Landmarker, still: Picture) -> Iterator[Figure]:
 
 
 def _known_motion(tracker: Landmarker, head: filming.PaintedHead, title: str) -> Iterator[Figure]:
-    """The head and the eyes move at once. Each pose comes with its opposite, so rest is in the middle."""
+    """Track a head and eyes that move at once. Each pose has its opposite, so rest is in the middle."""
     poses = np.random.default_rng(0).uniform(-1, 1, (12, 5)) * [15, 20, 30, 15, 25]
     poses = np.vstack([np.zeros(5), poses, -poses])
     take = mien.track_video(filming.render_head(head, poses[:, :3], poses[:, 3:]), 1, tracker).take
@@ -140,7 +140,7 @@ def _known_motion(tracker: Landmarker, head: filming.PaintedHead, title: str) ->
 
 
 def _real_speakers() -> Iterator[Figure]:
-    """From the pictures alone; and with the lips shut wherever lip-sync hears p, b or m."""
+    """Score the lips from the pictures alone; and when shut wherever lip-sync hears p, b or m."""
     lines, lips = lines_and_lips()
     alone = [footage.track(line.video, TRACKER).tracking.take for line in lines if line.video]
     helped = []
@@ -154,7 +154,7 @@ def _real_speakers() -> Iterator[Figure]:
 
 
 def _real_acting(tracker: Landmarker) -> Iterator[Figure]:
-    """Three actors. The one who pulls his mouth sideways keeps his head still, as his glasses show."""
+    """Track three actors. The one who pulls his mouth sideways keeps his head still, as his glasses show."""
     clips = {name: _pictures(name) for name in ("low_brows", "disgust", "sideways_mouth")}
     takes = {name: mien.track_video(pictures, rate, tracker).take for name, (pictures, rate) in clips.items()}
     frown = takes["low_brows"].columns(("browDownLeft", "browDownRight"))

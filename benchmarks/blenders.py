@@ -14,7 +14,7 @@ def in_a_new_blender(measure: Callable[..., list[float]], *arguments: str) -> li
 
 
 def printed_by(script: str, *arguments: str) -> list[float]:
-    """The numbers after the script's last `=`."""
+    """Run the script, and return the numbers after its last `=`."""
     command = [sys.executable, "-c", script, *arguments]
     done = subprocess.run(command, capture_output=True, text=True, check=True, timeout=300)
     return [float(word) for word in done.stdout.rpartition("=")[2].split()]
@@ -59,7 +59,7 @@ def click_retarget(bpy: Any, head: Any) -> float:
 
 
 def peak_megabytes(process: int | str = "self") -> float:
-    """`getrusage` would charge a child with the size of the parent that forked it."""
+    """Return the most that a process has held. `getrusage` would add the parent that forked it."""
     return _megabytes(process, "VmHWM:")
 
 

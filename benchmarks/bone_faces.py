@@ -21,7 +21,7 @@ _REACH = 0.022  # metres: skin that is further from every bone goes with the sku
 
 
 def mesh_of(rig: Rig, name: str = "Head", shapes: tuple[str, ...] = ()) -> Any:
-    """The active object, with only these of the rig's shapes."""
+    """Make a mesh with only these of the rig's shapes, as the active object."""
     head = _linked(name, bpy.data.meshes.new(name))
     head.data.from_pydata(rig.neutral.tolist(), [], rig.triangles.tolist(), shade_flat=False)
     if shapes:
@@ -34,7 +34,7 @@ def mesh_of(rig: Rig, name: str = "Head", shapes: tuple[str, ...] = ()) -> Any:
 
 
 def game_face(rig: Rig, rename: Callable[[str], str] = str, shapes: tuple[str, ...] = ()) -> Any:
-    """A score of deforming bones under a neck and a head, with lids that can only turn about the eye."""
+    """Rig a head with a score of deforming bones, whose lids can only turn about the eye."""
     marks = FaceMarks(rig)
     points = marks.points
     size = marks.size
@@ -82,7 +82,7 @@ def game_face(rig: Rig, rename: Callable[[str], str] = str, shapes: tuple[str, .
 
 
 def rigify_face(rig: Rig, upgraded: bool = False) -> Any:
-    """Rigify's face, legacy or `upgraded`, fitted to the head and generated."""
+    """Fit Rigify's face, legacy or `upgraded`, to the head, and generate it."""
     import addon_utils
 
     marks = FaceMarks(rig)
@@ -138,7 +138,7 @@ def _metarig(marks: FaceMarks) -> Any:
 
 
 def _painted(marks: FaceMarks, armature: Any) -> dict[str, Array]:
-    """By nearness to each bone, but no lid's or lip's bone takes hold of the one that faces it."""
+    """Weigh by nearness to each bone, but let no lid's or lip's bone take hold of the one that faces it."""
     over = marks.over_the_eye_line()
     low = np.interp(marks.with_jaw, (0.25, 0.6), (0, 1))
     sides: dict[str, Any] = {

@@ -42,7 +42,7 @@ class BinaryCRBM(CRBM):
         return logistic(super().visible_mean(hidden, conditioning))
 
     def step(self, context: Context) -> Array:
-        """Mean field from the last frame."""
+        """Return the next frame, by mean field from the last."""
         conditioning = self.condition(context)
         visible = context.history[:, -self.layout.outputs :]
         for _ in range(self.layout.steps):
@@ -76,7 +76,7 @@ class TwoLayerCRBM:
         return cls(bottom, BinaryCRBM.start(layout, Frames(above, layout), settings, rng))
 
     def continuation(self, past: Array, styles: Array, frames: int) -> Array:
-        """(cases, twice the order, outputs) to the (cases, frames, outputs) that follow."""
+        """Continue (cases, twice the order, outputs), and return the (cases, frames, outputs) that follow."""
         order = self.bottom.layout.history
         nothing = styles[:, :0]
         visibles = list(past.transpose(1, 0, 2))

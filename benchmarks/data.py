@@ -36,6 +36,6 @@ def sound(path: Path) -> AudioTake:
 
 
 def skin(rig_file: Path) -> Mask:
-    """The head's own vertices, without its teeth, eyes and lashes."""
+    """Return the head's own vertices, without its teeth, eyes and lashes."""
     with np.load(rig_file) as arrays:
         return arrays["part"] == 0

@@ -19,7 +19,7 @@ Deliveries = dict[str, WeightTake]
 
 
 def deliveries(part: str) -> Deliveries:
-    """To `train` or `test` on, neutral and in each emotion: a real performance, or a simulated one."""
+    """Return a real or simulated performance to `train` or `test` on, neutral and in each emotion."""
     if _CASES.exists():
         return {name: weights(_CASES / f"{part}_{name}.csv") for name in ("neutral", *EMOTIONS)}
     neutral = performance(read_rig(sample_path("human.npz")).names, 60, np.random.default_rng(_SEEDS[part]))

@@ -19,7 +19,7 @@ def occluded(take: MarkerTake, share: float, rng: np.random.Generator) -> Marker
 
 
 def patches(take: MarkerTake, share: float, rng: np.random.Generator) -> Mask:
-    """Up to six neighbouring markers at a time, hidden for 0.25 to 1.5 s."""
+    """Choose samples to hide: up to six neighbouring markers at a time, for 0.25 to 1.5 s."""
     hidden = np.zeros(take.points.shape[:2], bool)
     count = 0
     while count < share * hidden.size:
@@ -33,13 +33,13 @@ def patches(take: MarkerTake, share: float, rng: np.random.Generator) -> Mask:
 
 
 def noisy(take: MarkerTake, jitter: float, rng: np.random.Generator) -> MarkerTake:
-    """With white jitter, in metres on each axis, and spikes of one frame."""
+    """Add white jitter, in metres on each axis, and spikes of one frame."""
     sizes = np.where(rng.random(take.visible.shape) < _SPIKES, _SPIKE_METRES, jitter)
     return replace(take, points=take.points + sizes[..., None] * rng.normal(size=take.points.shape))
 
 
 def cloud(take: MarkerTake, rng: np.random.Generator) -> MarkerTake:
-    """Shuffled in every frame, with one ghost in each."""
+    """Shuffle the markers in every frame, and add one ghost to each."""
     ghosts = rng.uniform(np.nanmin(take.points, axis=1), np.nanmax(take.points, axis=1))
     points = np.hstack([take.points, ghosts[:, None]])
     points = np.take_along_axis(points, rng.random(points.shape[:2]).argsort(1)[..., None], axis=1)

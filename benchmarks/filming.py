@@ -47,7 +47,7 @@ class PaintedHead:
 
     @classmethod
     def scanned(cls, path: Path) -> "PaintedHead":
-        """ICT's head, which comes with no colours: skin, brows, lashes, and irises of a real size."""
+        """Paint ICT's head, which comes with no colours: skin, brows, lashes, and irises of a real size."""
         with np.load(path) as file:
             rig = read_rig(path)
             parts = np.char.lower(file["part_names"][file["part"]])
@@ -62,7 +62,7 @@ class PaintedHead:
         return cls(rig, colours, parts == "eyes")
 
     def looking(self, gaze: Array, weights: Array) -> Array:
-        """The vertices, with the eyeballs turned so many degrees about X and Z. The lids go along."""
+        """Return the vertices, with the eyeballs turned so many degrees about X and Z. The lids go along."""
         way = "eyeLookDown" if gaze[0] > 0 else "eyeLookUp"
         rig = self.rig
         vertices = rig.pose(weights + np.char.startswith(rig.names, way) * abs(gaze[0]) / _FULL_LOOK)
@@ -77,7 +77,7 @@ class PaintedHead:
 
 
 def render_head(head: PaintedHead, turns: Array, gazes: Array, weights: Array | None = None) -> list[Picture]:
-    """In degrees and a rig's axes: (poses, 3) rotation vectors of the head, and (poses, 2) gazes."""
+    """Render (poses, 3) rotation vectors of the head and (poses, 2) gazes, in degrees and a rig's axes."""
     weights = np.zeros((len(turns), len(head.rig.names))) if weights is None else weights
     shot: Any = _empty_scene(_SIDE, _SIDE)
     mesh: Any = bpy.data.meshes.new("Head")
@@ -108,7 +108,7 @@ def render_head(head: PaintedHead, turns: Array, gazes: Array, weights: Array | 
 
 
 def write_h264(path: Path, pictures: Sequence[Picture], width: int, height: int) -> Path:
-    """The pictures, scaled to fit, at 25 a second."""
+    """Write the pictures, scaled to fit, at 25 a second."""
     shot: Any = _empty_scene(width, height)
     shot.render.fps = 25
     shot.frame_end = len(pictures)
@@ -137,7 +137,7 @@ def _empty_scene(width: int, height: int) -> bpy.types.Scene:
 
 @contextmanager
 def _quietly() -> Iterator[None]:
-    """Blender tells of every frame on standard output, where the table goes."""
+    """Silence Blender, which tells of every frame on standard output, where the table goes."""
     sys.stdout.flush()
     kept = os.dup(1)
     with tempfile.TemporaryFile() as sink, redirect_stdout(io.StringIO()):

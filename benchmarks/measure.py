@@ -38,13 +38,13 @@ def _short(value: float) -> str:
 def over_seeds(
     what: str, values: Iterable[float], at_least: float | None = None, at_most: float | None = None
 ) -> Figure:
-    """The mean, which the limits apply to, with the range beside it."""
+    """Return a figure of the mean, which the limits apply to, with the range beside it."""
     runs = tuple(map(float, values))
     return Figure(what, sum(runs) / len(runs), at_least, at_most, runs)
 
 
 def seconds(work: Callable[[], object], repeats: int = 3) -> float:
-    """The best wall-clock time of a few runs."""
+    """Return the best wall-clock time of a few runs."""
     times = []
     for _ in range(repeats):
         start = time.perf_counter()
@@ -60,7 +60,7 @@ def processor_seconds(work: Callable[[], object]) -> float:
 
 
 def peak_bytes(work: Callable[[], object]) -> int:
-    """The most that Python and NumPy hold at once during `work`, above what they held before."""
+    """Return the most that Python and NumPy hold at once during `work`, above what they held before."""
     tracemalloc.start()
     try:
         work()

@@ -36,7 +36,7 @@ _SEQUENCE = 100
 
 
 def clean_takes() -> dict[str, MarkerTake]:
-    """Three takes of one person: the real ones, or else simulated."""
+    """Return three takes of one person: the real ones, or else simulated."""
     if paths := sorted(PUBLIC_DATA.glob("markers/*.c3d")):
         return {f"real {path.stem}": markers(path) for path in paths}
     simulated = examples_of(0, 3, 30)
@@ -44,7 +44,7 @@ def clean_takes() -> dict[str, MarkerTake]:
 
 
 def occlusion_errors(takes: list[MarkerTake]) -> dict[str, dict[str, float]]:
-    """Mean mm in the gaps, by kind and method; NaN where a method cannot fill that kind.
+    """Return the mean mm in the gaps, by kind and method; NaN where a method cannot fill that kind.
 
     The gaps are cut in each take's second half. Every method may learn from its first and the other takes.
     """
@@ -63,7 +63,7 @@ def occlusion_errors(takes: list[MarkerTake]) -> dict[str, dict[str, float]]:
 
 
 def compactness(takes: list[MarkerTake]) -> dict[str, Array]:
-    """For each model, rows of (coefficients a sequence of 100 frames, mean mm): its best at each size."""
+    """Return each model's best at each size, as rows of (coefficients for 100 frames, mean mm)."""
     stabilised = [stabilise(take.points, take.rate) for take in takes]
     poses = [face.turned_to(stabilised[0].rest) for face in stabilised]
     whole = [(face.rest + face.offsets - stabilised[0].rest).reshape(len(face.offsets), -1) for face in poses]

@@ -27,7 +27,7 @@ def with_head_held(method: Method, take: MarkerTake, learn_from: Sequence[Marker
 
 
 def spline(values: Array, references: list[Array]) -> Array:
-    """PCHIP, level at the ends."""
+    """Fill by PCHIP, level at the ends."""
     filled = values.copy()
     for column in filled.T:
         if len(seen := np.flatnonzero(~np.isnan(column))) > 1:
@@ -36,7 +36,7 @@ def spline(values: Array, references: list[Array]) -> Array:
 
 
 def pca(values: Array, references: list[Array]) -> Array:
-    """Probabilistic PCA, a frame at a time, learned again from what it has filled."""
+    """Fill by probabilistic PCA, a frame at a time, learned again from what it has filled."""
     filled = np.nan_to_num(spline(values, references))
     seen = ~np.isnan(values)
     for _ in range(_EM_ROUNDS):
@@ -48,7 +48,7 @@ def pca(values: Array, references: list[Array]) -> Array:
 
 
 def kalman(values: Array, references: list[Array]) -> Array:
-    """A linear dynamical system on the principal components, learned again from what it has filled."""
+    """Fill by a linear dynamical system on principal components, learned again from what it has filled."""
     filled = np.nan_to_num(spline(values, references))
     for _ in range(_EM_ROUNDS):
         filled = np.where(
@@ -58,7 +58,7 @@ def kalman(values: Array, references: list[Array]) -> Array:
 
 
 def smoothed(sequences: Array, states: int) -> Array:
-    """Whole (sequences, frames, size), as a system of so many states reconstructs them."""
+    """Return whole (sequences, frames, size), as a system of so many states reconstructs them."""
     system = _System(list(sequences), states)
     return np.array([system.smooth(sequence) for sequence in sequences])
 
@@ -79,7 +79,7 @@ class _System:
         self.drift = np.cov((after - before @ self.transition.T).T)
 
     def smooth(self, values: Array) -> Array:
-        """Rauch, Tung and Striebel's two passes."""
+        """Run Rauch, Tung and Striebel's two passes."""
         move = self.transition
         state = np.zeros(len(self.drift))
         doubt = np.eye(len(self.drift))

@@ -14,13 +14,13 @@ _GATE = 0.01  # metres that a marker may be from where it is expected
 
 
 def filtered(take: MarkerTake, hertz: float) -> MarkerTake:
-    """A median of three frames, then a Butterworth filter both ways."""
+    """Filter by a median of three frames, then a Butterworth filter both ways."""
     despiked = median_filter(take.points, (3, 1, 1), mode="mirror")
     return replace(take, points=sosfiltfilt(butter(2, hertz, fs=take.rate, output="sos"), despiked, axis=0))
 
 
 def labelled_frame_by_frame(cloud: MarkerTake, template: MarkerTake) -> MarkerTake:
-    """Assignment to the frame before, from the true first. Hidden markers move as the rest do on average."""
+    """Assign each frame to the one before, from the true first. Hidden markers move as the rest do."""
     expected = template.points[0].copy()
     points = np.full((cloud.frames, len(template.names), 3), np.nan)
     for frame, seen in enumerate(cloud.visible):

@@ -16,7 +16,7 @@ _RIDGE = 2e-3
 
 
 def plain_solve(take: MarkerTake, rig: Rig, skin: Mask) -> Array:
-    """Of some frames: a rigid fit, closest points from the right orientation, and bounded least squares."""
+    """Solve some frames by a rigid fit, closest points from the right orientation, and least squares."""
     points = bridge_gaps(take.points)
     still = track_head(points, points[0])[0].remove(points) @ upright(take)[0].T
     moving = np.flatnonzero(skin & (np.abs(rig.deltas).max((0, 2)) > 1e-3))

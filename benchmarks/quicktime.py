@@ -24,7 +24,7 @@ def write_movie(
     sound: Array | None = None,
     sound_delay: float = 0.0,
 ) -> Path:
-    """Each picture is `lasting` so many frames. A player should turn them clockwise by `quarter_turns`."""
+    """Write pictures, each `lasting` so many frames, for a player to turn clockwise by `quarter_turns`."""
     height, width = pictures[0].shape[:2]
     ticks = [round(frames * _TICKS / rate) for frames in lasting or [1] * len(pictures)]
     heard = b"" if sound is None else (32767 * sound).astype(">i2").tobytes()

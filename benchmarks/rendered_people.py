@@ -91,7 +91,7 @@ def film(head: PaintedHead, pose_weights: Array, rng: np.random.Generator) -> li
 
 @cache
 def _iphone_frames() -> Array:
-    """Each take's low values are its actor's rest. The gaze is left out, since the eyeballs are turned."""
+    """Return weights less each take's low values, its rest; and no gaze, since the eyeballs are turned."""
     takes = [weights(path).columns(NAMES) for path in sorted((PUBLIC_DATA / "livelink").glob("*.csv"))]
     rests = [np.quantile(values, 0.2, axis=0) for values in takes]
     frames = np.vstack([(values - rest) / (1 - rest) for values, rest in zip(takes, rests, strict=True)])

@@ -17,7 +17,7 @@ def rms(values: Array) -> float:
 
 
 def mesh_error(rig: Rig, solved: Array, truth: Array, vertices: Mask | slice = slice(None)) -> float:
-    """The RMS distance between the two posed meshes, over the RMS motion of the true one."""
+    """Return the RMS distance between the two posed meshes, over the RMS motion of the true one."""
     shapes = rig.deltas[:, vertices].reshape(len(rig.names), -1).astype(float)
     gram = shapes @ shapes.T
     miss = solved - truth

@@ -12,7 +12,7 @@ JAW_OPEN = 17  # in Live Link Face's order
 
 
 def live_link(frame: float, values: Mapping[int, float] | None, rate: int = 60, name: str = "Phone") -> bytes:
-    """`values` are by their place among the 61. None is a frame without a face."""
+    """Return a packet of `values`, by their place among the 61. None is a frame without a face."""
     texts = b"".join(struct.pack(">i", len(text)) + text for text in (b"A-DEVICE", name.encode()))
     start = b"\6" + texts + struct.pack(">ifii", int(frame), frame % 1, rate, 1)
     if values is None:

@@ -19,7 +19,7 @@ RATE = 30
 
 
 def person(seed: int) -> mien.Rig:
-    """The sample head with other proportions, and shapes that are stronger, weaker and a little mixed."""
+    """Return the sample head with other proportions, and shapes that are stronger, weaker and mixed."""
     rig = mien.read_rig(sample_path("human.npz"))
     rng = np.random.default_rng(seed)
     waves = rng.normal(0, 14, (3, 6))
@@ -33,12 +33,12 @@ def person(seed: int) -> mien.Rig:
 
 
 def captured(acted: mien.WeightTake, actor: mien.Rig, rng: np.random.Generator) -> mien.MarkerTake:
-    """The markers of a `person`."""
+    """Record the markers of a `person`."""
     return record(acted, actor, rng, placed_on=mien.read_rig(sample_path("human.npz")))
 
 
 def performance(names: tuple[str, ...], seconds: float, rng: np.random.Generator) -> mien.WeightTake:
-    """Random words under random expressions, with every shape wandering a little of its own accord."""
+    """Act random words under random expressions, with every shape wandering a little of its own accord."""
     words = [word for word in scripts.SPEECH_TRAIN.split() if word != "_"]
     phrases = (
         f"[{rng.choice([*EXPRESSIONS, *['rest'] * 6])}] {' '.join(rng.choice(words, rng.integers(4)))} * _"
@@ -53,7 +53,7 @@ def performance(names: tuple[str, ...], seconds: float, rng: np.random.Generator
 
 
 def animators_pass(take: mien.WeightTake) -> mien.WeightTake:
-    """A formula that stands in for an animator: eased curves, a lag, and shapes that lean on others."""
+    """Apply a formula in an animator's stead: eased curves, a lag, and shapes that lean on others."""
     shapes = dict(zip(take.names, take.values.T, strict=True))
     for index, (name, curve) in enumerate(shapes.items()):
         shapes[name] = (0.8 + 0.1 * (index % 6)) * curve ** (0.8, 1.0, 1.4)[index % 3]
@@ -66,7 +66,7 @@ def animators_pass(take: mien.WeightTake) -> mien.WeightTake:
 
 
 def examples_of(seed: int, count: int, seconds: float) -> list[mien.Example]:
-    """Takes of one person's markers, each with the animator's pass on the sample head."""
+    """Return takes of one person's markers, each with the animator's pass on the sample head."""
     rig = person(seed)
     rng = np.random.default_rng(seed)
     takes = [performance(rig.names, seconds, rng) for _ in range(count)]
@@ -74,7 +74,7 @@ def examples_of(seed: int, count: int, seconds: float) -> list[mien.Example]:
 
 
 def learning_set() -> list[mien.Example]:
-    """Markers with an animator's pass, the last to test on: the public set, or else one that is made here."""
+    """Return markers with an animator's pass, the last to test on: the public set, or else one made here."""
     folder = PUBLIC_DATA / "cases" / "learn"
     if not folder.exists():
         return examples_of(0, 3, 51)
@@ -85,7 +85,7 @@ def learning_set() -> list[mien.Example]:
 def dense_markers(
     frames: int, count: int, rng: np.random.Generator, acting: str = "hello.csv"
 ) -> mien.MarkerTake:
-    """The sample head at 60 Hz, acting one of the sample takes and turning, with 0.1 mm of jitter."""
+    """Record the sample head at 60 Hz, acting a sample take and turning, with 0.1 mm of jitter."""
     rig = mien.read_rig(sample_path("human.npz"))
     own = np.flatnonzero(skin(sample_path("human.npz")))
     _, depth, height = rig.neutral[own].T

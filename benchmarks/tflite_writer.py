@@ -37,7 +37,7 @@ class NetworkWriter:
         return self._tensor(array.shape, dtype, len(self._buffers) - 1)
 
     def add(self, kind: str, inputs: list[int], shape: tuple[int, ...], *options: Any) -> int:
-        """`options` are in the schema's order: integers, or (struct code, number)."""
+        """Add an operator. `options` are in the schema's order: integers, or (struct code, number)."""
         if kind not in self._kinds:
             self._kinds.append(kind)
         result = self._tensor(shape)
@@ -52,7 +52,7 @@ class NetworkWriter:
         return self.add("reshape", [source, self.constant(shape, "int32")], shape)
 
     def dense(self, source: int, kernel: Any, bias: Any) -> int:
-        """A convolution with no padding, of a (filters, rows, columns, channels) kernel."""
+        """Add a convolution with no padding, of a (filters, rows, columns, channels) kernel."""
         filters, rows, columns, _ = np.shape(kernel)
         _, height, width, _ = self.shapes[source]
         shape = (1, height - rows + 1, width - columns + 1, filters)

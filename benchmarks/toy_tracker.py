@@ -27,7 +27,7 @@ _INNER_LIPS = [13, 14]
 
 
 def picture(faces: Iterable[tuple[float, float, float]], height: int = 96, width: int = 128) -> Picture:
-    """Each face is its place, in shares of the width and the height, and how far its mouth is open."""
+    """Draw faces. Each is its place, in shares of the width and height, and how far its mouth is open."""
     pixels = np.zeros((height, width, 3), np.uint8)
     reach = max(height, width) // 16
     for x, y, opening in faces:
@@ -37,7 +37,7 @@ def picture(faces: Iterable[tuple[float, float, float]], height: int = 96, width
 
 
 def usual_face() -> Array:
-    """(LANDMARKS, 3) metres to the picture's right, down and away."""
+    """Return (LANDMARKS, 3) metres to the picture's right, down and away."""
     points = np.zeros((mesh.LANDMARKS, 3))
     points[[10, 152, 234, 454, 4]] = [[0, -80, 0], [0, 80, 0], [-70, 0, 60], [70, 0, 60], [0, 0, -30]]
     pairs = (
@@ -93,7 +93,7 @@ def _detector() -> bytes:
 
 
 def _mesh() -> bytes:
-    """The usual face, moved to the middle of the red."""
+    """Build a network that gives the usual face, moved to the middle of the red."""
     writer = NetworkWriter(1, 256, 256, 3)
     one = (1, 1, 1, 1)
     cells = writer.pool(0, 16)
@@ -119,7 +119,7 @@ def _weights() -> bytes:
 
 
 def _geometry() -> bytes:
-    """A protocol buffer. Each vertex is centimetres to the right, up and forward, and two more numbers."""
+    """Write a protocol buffer. A vertex is centimetres to the right, up and forward, and two more numbers."""
 
     def varint(number: int) -> bytes:
         return bytes([number]) if number < 128 else bytes([number % 128 + 128, number // 128])

@@ -51,7 +51,7 @@ class LipMeasures:
     """Measures a rig's mouth, in metres more than at rest."""
 
     def __init__(self, rig: Rig, vertices: list[int] | None = None) -> None:
-        """At the `vertices` of the upper lip, the lower, and the right and left corners; or by looking."""
+        """Measure at the `vertices` of the upper and lower lip and right and left corner; or by looking."""
         if vertices:
             upper, lower, right, left = rig.deltas[:, vertices].swapaxes(0, 1)
             sizes = (upper - lower)[:, 2], (left - right)[:, 0]
@@ -63,12 +63,12 @@ class LipMeasures:
         self._sizes = np.stack(sizes)
 
     def at(self, weights: WeightTake, times: Array) -> list[Array]:
-        """The gap and the width."""
+        """Return the gap and the width."""
         curves = self._sizes @ weights.columns(self.rig.names).T
         return [np.interp(times, weights.times, curve) for curve in curves]
 
     def scores(self, lines: list[SpokenLine], results: list[WeightTake]) -> Array:
-        """The `MEASURES`. A closure counts if the lips meet from 60 ms before its sound to 20 ms after."""
+        """Return the `MEASURES`. A closure counts if the lips meet from 60 ms before it to 20 ms after."""
         rows = []
         shut = []
         for line, played in zip(lines, results, strict=True):
@@ -82,7 +82,7 @@ class LipMeasures:
 
 
 def lines_and_lips() -> tuple[list[SpokenLine], LipMeasures]:
-    """Real speakers and the ICT head; or without the public data, the samples' voice and head."""
+    """Return real speakers and the ICT head; or without the public data, the samples' voice and head."""
     if _LINES.exists():
         return real_lines(), LipMeasures(read_rig(ICT), ICT_LIPS)
     lips = LipMeasures(read_rig(sample_path("human.npz")))
@@ -90,7 +90,7 @@ def lines_and_lips() -> tuple[list[SpokenLine], LipMeasures]:
 
 
 def real_lines() -> list[SpokenLine]:
-    """Six speakers of the GRID corpus, with lips tracked in their videos."""
+    """Return six speakers of the GRID corpus, with lips tracked in their videos."""
     lines = []
     for name, known in json.loads((_LINES / "lines.json").read_text()).items():
         audio = sound(_LINES / f"{name}.wav")
@@ -116,7 +116,7 @@ def measured_lines() -> dict[str, list[SpokenLine]]:
 
 
 def synthetic_lines(lips: LipMeasures) -> list[SpokenLine]:
-    """The samples' formant synthesiser, with the mouth that its script gives."""
+    """Return lines of the samples' formant synthesiser, with the mouth that its script gives."""
     rng = np.random.default_rng(1)
     lines = []
     for words in filter(str.strip, scripts.SPEECH_TRAIN.split("_")):
@@ -133,14 +133,14 @@ def at_rate(audio: AudioTake, rate: int) -> AudioTake:
 
 
 def in_noise(audio: AudioTake, rng: np.random.Generator) -> AudioTake:
-    """White noise, 20 dB below the mean power of the speech."""
+    """Add white noise, 20 dB below the mean power of the speech."""
     power = np.convolve(audio.samples**2, np.full(400, 1 / 400), "same")
     level = np.sqrt(power[power > 1e-3 * power.max()].mean())
     return replace(audio, samples=audio.samples + rng.normal(0, 0.1 * level, audio.frames))
 
 
 def in_a_room(audio: AudioTake, rng: np.random.Generator) -> AudioTake:
-    """With a tail of decaying noise that is as strong as the direct sound."""
+    """Add a tail of decaying noise that is as strong as the direct sound."""
     times = np.arange(round(_ECHO_SECONDS * audio.rate)) / audio.rate
     response = rng.normal(size=len(times)) * 10 ** (-3 * times / _ECHO_SECONDS) * (times > 0.005)
     response[0] = np.linalg.norm(response)
@@ -148,7 +148,7 @@ def in_a_room(audio: AudioTake, rng: np.random.Generator) -> AudioTake:
 
 
 def whispered(audio: AudioTake, rng: np.random.Generator) -> AudioTake:
-    """Noise through the filter that linear prediction finds in every 32 ms, with the bass turned down."""
+    """Pass noise through the filter that linear prediction finds in every 32 ms, with less bass."""
     audio = at_rate(audio, 16_000)
     samples = lfilter([1, -0.9], 1, audio.samples)
     taper = np.hanning(512)
@@ -163,7 +163,7 @@ def whispered(audio: AudioTake, rng: np.random.Generator) -> AudioTake:
 
 
 def higher(line: SpokenLine) -> SpokenLine:
-    """Played faster, which lifts the pitch and the formants to a child's."""
+    """Play the line faster, which lifts the pitch and the formants to a child's."""
     faster = _HIGHER[0] / _HIGHER[1]
     audio = replace(line.audio, samples=resample_poly(line.audio.samples, *_HIGHER[::-1]))
     return replace(line, audio=audio, times=line.times / faster, closures=line.closures / faster)

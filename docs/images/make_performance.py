@@ -17,7 +17,7 @@ FRAMES = range(9, 229, 2)  # at 30 a second
 
 
 def draw_markers(take: mien.MarkerTake, frame: int, background: tuple[int, ...]) -> Image.Image:
-    """From the front, drawn large and reduced to smooth the dots."""
+    """Draw the markers from the front, large and then reduced to smooth the dots."""
     picture = Image.new("RGB", (4 * MARKERS_WIDTH, 4 * HEIGHT), background)
     points = take.points[round((frame - 1) / 30 * take.rate)] - take.points.mean((0, 1))
     for x, y in points[:, :2] * (4000, -4000) + np.divide(picture.size, 2):
