@@ -6,12 +6,21 @@ import pytest
 
 import mien
 from mien_blender.result import actions
-from mien_blender.retarget import request
+from mien_blender.retarget import panel, request
 from mien_blender.rig import faces
 from mien_blender.rig.characters import Character
 from mien_blender.take import shoot, takes
 from mien_samples import sample_path
-from tests.blender.support import action_of, activate, contents, import_weights, played, reopen, shapes
+from tests.blender.support import (
+    action_of,
+    activate,
+    contents,
+    import_weights,
+    played,
+    reopen,
+    shaped,
+    shapes,
+)
 
 WAVE = 0.5 + 0.4 * np.sin(np.arange(90) / 6)
 
@@ -189,3 +198,25 @@ def test_an_exported_rig_is_the_character(human, tmp_path):
     assert exported.names == source.names
     skin = np.load(sample_path("human.npz"))["part"] == 0
     np.testing.assert_allclose(exported.deltas[:, : skin.sum()], source.deltas[:, skin], atol=1e-6)
+
+
+def test_the_outcome_shows_only_with_the_character_that_it_is_about(human):
+    bpy.ops.mien.retarget()
+    made = panel._told(bpy.context, "outcome")
+    assert "Human hello" in made[-1]
+    activate(shaped("Other", mien.read_rig(sample_path("creature.npz"))))
+    assert panel._told(bpy.context, "outcome") == panel._told(bpy.context, "notes") == []
+    human.name = "Renamed"
+    activate(bpy.data.objects["Human Lower Teeth"])
+    assert panel._told(bpy.context, "outcome") == made
+
+
+@pytest.mark.parametrize(("frames", "blink", "told"), [(600, 0, True), (600, 1, False), (150, 0, False)])
+def test_a_long_take_with_no_blink_says_so_until_blinks_are_added(human, tmp_path, frames, blink, told):
+    lid = blink * (np.arange(frames) // 4 == 20)
+    import_weights(tmp_path, jawOpen=np.resize(WAVE, frames), eyeBlinkLeft=lid, eyeBlinkRight=lid)
+    bpy.ops.mien.retarget()
+    assert ("has no blinks" in bpy.context.scene.mien.outcome) == told
+    bpy.context.scene.mien_retarget.blinks = True
+    bpy.ops.mien.retarget()
+    assert "has no blinks" not in bpy.context.scene.mien.outcome

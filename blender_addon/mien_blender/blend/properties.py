@@ -51,8 +51,14 @@ class MienScene(Group):
     character: PointerProperty(type=Object)
     outcome: StringProperty()
     notes: StringProperty()
+    told_of: PointerProperty(type=Object)  # the head that those two are about, if any
     frame_end: IntProperty(default=250)  # the scene's, as Blender or Mien last set it
     format_version: IntProperty()
+
+    def tell(self, outcome: str, head: Object | None = None) -> None:
+        """Leave a message under Retarget. One about a `head` shows only while that character is selected."""
+        self.outcome = outcome
+        self.told_of = head
 
 
 def is_take(candidate: Object) -> bool:

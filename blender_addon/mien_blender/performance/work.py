@@ -36,7 +36,7 @@ def edit(context: Context, group: PropertyGroup, field: str, value: Any) -> None
                 making.leave_build_alone(result)
             bake(result)
     except MienError as error:
-        context.scene.mien.outcome = sentence(error)
+        context.scene.mien.tell(sentence(error))
 
 
 def remove_lines(context: Context, take_object: Object) -> None:

@@ -10,7 +10,7 @@ import mien
 from mien.errors import MienError, count_of, listed
 from mien.face.analysis import remember_analysis
 from mien.retarget.casting import Cast
-from mien.retarget.shoot import Retargeted, RetargetOrder
+from mien.retarget.shoot import Retargeted, RetargetOrder, never_blinks
 
 from ..actors.finding import keep_cast
 from ..blend import animation, stored, timeline
@@ -32,6 +32,7 @@ from .out_of_date import ACTOR, RANGE, REST
 from .request import Request
 
 _TRACK = "Mien Takes"
+_STARES = "The take has no blinks: Options can add them."
 _NOTICED = np.radians(3)
 
 Outcomes = tuple[Cast, list[Retargeted | MienError]]
@@ -182,9 +183,10 @@ class Delivery:
         context.scene.mien.character = character.head
         context.scene.mien_shoot.before = context.scene.mien_shoot.after = None
         notes, skipped = _unturned(result, line)
+        stares = not result.record.is_performance and never_blinks(made, order.settings)
         told = partial(takes.in_frames, context.scene, take_object)
         return result, Report(
-            " ".join([self._made(result, line), *performance.by_model]),
+            " ".join([self._made(result, line), *performance.by_model, *[_STARES] * stares]),
             told([each for each in (*performance.take.notes, *notes) if each not in performance.by_model]),
             told(warnings + skipped),
             unusual.settings(character, take_object, performance.sources),
@@ -209,7 +211,7 @@ class Delivery:
             made += f" With {', '.join(settings)}."
         if folded and warnings:
             made += f" See Notes for {count_of(len(warnings), 'warning')}."
-        context.scene.mien.outcome = made if folded else "\n".join([*warnings, made])
+        context.scene.mien.tell(made if folded else "\n".join([*warnings, made]), self._head.get())
         context.scene.mien.notes = "\n".join(warnings * folded + report.notes)
         for line in (made, *warnings, *report.notes):
             log.info("%s", line)
@@ -224,7 +226,7 @@ def add_head_turn(character: Character) -> str:
     character.head.mien_character.add_turn = True
     bake(result)
     made = f"Added the take's turn to your animation of {result.layout.joints['head'].name}."
-    character.scene.mien.outcome = made
+    character.scene.mien.tell(made, character.head)
     return made
 
 

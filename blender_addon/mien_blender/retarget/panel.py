@@ -14,7 +14,7 @@ from ..blend import census
 from ..character.face_panel import draw_doubt
 from ..character.panel import draw_summary
 from ..model import current
-from ..rig.characters import Character
+from ..rig.characters import Character, selected_head
 from ..take import shoot
 from ..takes.views import draw_orientation
 from ..video.panel import draw_movies
@@ -82,10 +82,17 @@ class MIEN_PT_main(ui.Panel):
             draw_doubt(context, layout)
             stale = _out_of_date(context)
             ui.paragraphs(context, layout, stale, icon="FILE_REFRESH")
-            ui.paragraphs(context, layout, context.scene.mien.outcome.splitlines(), most=2 if stale else 4)
+            ui.paragraphs(context, layout, _told(context, "outcome"), most=2 if stale else 4)
             if MIEN_OT_add_head_turn.poll(context):
                 layout.operator("mien.add_head_turn", icon="ADD")
             draw_offer(context, layout)
+
+
+def _told(context: Context, field: str) -> list[str]:
+    """Return the lines of the scene's "outcome" or "notes", unless they are about another character."""
+    settings = context.scene.mien
+    is_anothers = settings.told_of not in (None, selected_head(context))
+    return [] if is_anothers else getattr(settings, field).splitlines()
 
 
 def _out_of_date(context: Context) -> list[str]:
@@ -106,7 +113,7 @@ def _notes(context: Context) -> list[str]:
         take = shoot.active(context).mien_take
     except MienError:
         return []
-    return [*take.notes.splitlines(), *context.scene.mien.notes.splitlines()]
+    return [*take.notes.splitlines(), *_told(context, "notes")]
 
 
 class MIEN_PT_notes(ui.Panel):

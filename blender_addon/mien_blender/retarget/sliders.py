@@ -40,7 +40,7 @@ def follow(context: Context, head: Object | None, solve: bool) -> None:
             (_solve_again if solve else _adjust)(result)
     except MienError as error:
         log.warning("A slider was refused: %s", error)
-        context.scene.mien.outcome = sentence(error)
+        context.scene.mien.tell(sentence(error), head)
 
 
 def _pins_to_solve(result: Result) -> Pins:

@@ -38,5 +38,5 @@ class MIEN_OT_load_sample(Step):
         from . import work
 
         work.load(context, self.sample)
-        context.scene.mien.outcome = _NEXT.get(self.sample, "")
+        context.scene.mien.tell(_NEXT.get(self.sample, ""))
         return _NEXT.get(self.sample, "Sample loaded: click Retarget")

@@ -13,7 +13,8 @@ from ..take import shoot
 def show_take(context: Context, settings: MienScene) -> None:
     from ..take import reference, sound, takes
 
-    settings.outcome = settings.notes = ""
+    settings.tell("")
+    settings.notes = ""
     takes.show_only(context, settings.take)
     reference.show(context, settings.take)
     if settings.take:

@@ -99,7 +99,7 @@ class MIEN_OT_import_take(LongStep):
         imported = f"Imported {len(take_objects)} of {asked} takes."
         if len(take_objects) > 1:
             told.append(f"{imported} To do them together, click Retarget All in the Takes panel.")
-        context.scene.mien.outcome = "\n".join(told)
+        context.scene.mien.tell("\n".join(told))
         if len(take_objects) == 1:
             take = take_objects[0].mien_take
             return self.with_notes(

@@ -10,6 +10,7 @@ import numpy as np
 from ..arrays import Array
 from ..errors import MienError
 from ..face.analysis import ShapeRoles, analyse_rig
+from ..face.names.vocabulary import BLINK_SHAPES
 from ..prepare.resample import resample_weights
 from ..progress import Progress, silent, within
 from ..rig import Rig
@@ -28,6 +29,8 @@ if TYPE_CHECKING:
     from ..learning.model import Model
 
 _BRIEF_SAMPLES = 250_000  # frames times markers
+_STARE = 15  # seconds
+_LIDS_DOWN = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +87,15 @@ def is_brief(
     fitted = fit_key(actor, rig, order.settings.anchors) in actor.fits
     as_found = isinstance(take, MarkerTake) and set(actor.names) <= set(take.names)  # so not video landmarks
     return fitted and as_found and take.frames * len(actor.names) <= _BRIEF_SAMPLES
+
+
+def never_blinks(made: Retargeted, settings: Settings) -> bool:
+    """Return whether eyes that could blink stay open for so long that the capture must have missed them."""
+    draft = made.draft
+    lids = made.shape_roles.players(*BLINK_SHAPES)
+    if settings.blinks or settings.region not in (None, "eyes") or not lids.any():
+        return False
+    return len(draft.corrected) > _STARE * draft.rate and float(draft.corrected[:, lids].max()) < _LIDS_DOWN
 
 
 def actor_of(lines: Sequence[ShootTake], cast: Cast, line: int) -> Actor | None:
