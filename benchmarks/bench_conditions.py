@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from mien import MarkerTake, MienError, Rig, find_actor, read_rig, read_take, retarget_take
 from mien.arrays import Array
@@ -15,7 +16,7 @@ from mien_samples import sample_path
 from .data import PUBLIC_DATA, skin, weights
 from .measure import Figure, over_seeds
 from .scores import mesh_error
-from .simulated import RATE, captured, performance, person
+from .simulated import RATE, captured, dense_markers, performance, person
 
 _PEOPLE = 4
 _SECONDS = 20
@@ -63,6 +64,8 @@ def sets() -> dict[str, Iterator[Case]]:
         "18 nameless markers": _cases(lambda take, rng: _nameless(take, rng, 18), human),
         "one side of the face": _cases(_one_side, human),
         "a picture": _cases(_picture, human),
+        "a picture of a head that turns": _cases(lambda take, rng: _picture(take, rng, 25), human),
+        "150 markers": _dense(),
         "gaps, spikes and noise": _cases(_spoilt, human),
         "a marker that shakes": _cases(_shaking, human),
         "a short line, with markers stuck on again": _another_day(),
@@ -70,6 +73,7 @@ def sets() -> dict[str, Iterator[Case]]:
         "on the anime head": _cases(_nameless, _HEADS["anime"], "anime"),
         "on a jaw that opens twice as far": _cases(_nameless, _scaled("jawOpen", 2)),
         "on brows that rise a third as far": _cases(_nameless, _scaled(("browInner", "browOuter"), 1 / 3)),
+        "on sliders that may overshoot to 10": _cases(_nameless, replace(human, ranges=10 * human.limits)),
         "on sliders that run to 10": (replace(case, units=10) for case in _cases(_nameless, long_sliders)),
     }
 
@@ -118,6 +122,14 @@ def _another_day() -> Iterator[Case]:
             yield Case(captured(acted, actor, rng), case.rig, acted.values, earlier=case.take)
 
 
+def _dense() -> Iterator[Case]:
+    rig = _HEADS["human"]
+    for name in ("hello.csv", "range.csv"):
+        acted = weights(sample_path(name))
+        take = dense_markers(acted.frames, 150, np.random.default_rng(0), name)
+        yield Case(take, rig, acted.columns(rig.names))
+
+
 def _scaled(stems: str | tuple[str, ...], factor: float) -> Rig:
     rig = _HEADS["human"]
     factors = np.array([factor if name.startswith(stems) else 1 for name in rig.names], np.float32)
@@ -134,9 +146,10 @@ def _one_side(take: MarkerTake, rng: np.random.Generator) -> MarkerTake:
     return _nameless(replace(take, names=names, points=take.points[:, np.isin(take.names, names)]), rng)
 
 
-def _picture(take: MarkerTake, rng: np.random.Generator) -> MarkerTake:
+def _picture(take: MarkerTake, rng: np.random.Generator, swing: float = 0) -> MarkerTake:
     rotation, centre, _ = upright(take)
-    points = ((take.points - centre) @ rotation.T)[..., [0, 2, 1]] * [1, 1, 0]
+    turns = Rotation.from_rotvec(np.outer(np.sin(take.times), [0, 0, swing]), degrees=True).as_matrix()
+    points = ((take.points - centre) @ rotation.T @ turns)[..., [0, 2, 1]] * [1, 1, 0]
     return _nameless(replace(take, points=points), rng)
 
 

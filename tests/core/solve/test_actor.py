@@ -114,6 +114,18 @@ def test_the_actor_fills_a_gap_better_than_a_straight_line():
     assert filled < 0.8 * bridged
 
 
+def test_a_real_marker_does_not_jump_where_it_is_lost_and_found():
+    take = mien.read_take(public_data("markers/eyebrows.c3d"))
+    reader = mien.find_actor([take]).markers.reader(take)
+    markers = np.arange(len(take.names))
+    starts = 20 * markers + 10
+    gappy = take.points.copy()
+    gappy[starts + np.arange(40)[:, None], markers] = np.nan
+    whole, filled = (reader.read(points, take.times)[0] for points in (take.points, gappy))
+    jumps = np.linalg.norm(filled - whole, axis=2)[[starts, starts + 39], markers]
+    assert jumps.mean() < 0.2e-3
+
+
 def test_a_take_that_holds_a_grin_is_not_inverted():
     weights = grinning(300)
     weights *= gaussian_filter1d((np.abs(np.arange(300) - 170) > 20) * 1.0, 3)[:, None]

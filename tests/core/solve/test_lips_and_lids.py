@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from mien.solve.direct import solve_markers
-from tests.core.solve.actors import hello, rig
+from tests.core.solve.actors import hello, mesh_error, rig
 
 
 @pytest.fixture(scope="module")
@@ -31,6 +31,21 @@ def test_wide_eyes_give_way_to_a_blink(solved):
     weights[:, wide] = 0.5
     weights[15, blinks] = solved.fit.finishing.flick
     assert solved.fit.finishing.apply(weights, 30)[[5, 15], wide] == pytest.approx([0.5, 0])
+
+
+def test_a_blink_a_little_weaker_than_the_usual_one_shuts_too_and_a_flutter_does_not(solved):
+    blinks = [rig().names.index(name) for name in ("eyeBlinkLeft", "eyeBlinkRight")]
+    finishing = replace(solved.fit.finishing, flick=0.3, gain=1.0)
+    weights = np.zeros((90, len(rig().names)))
+    weights[np.ix_([20, 60], blinks)] = [[0.27], [0.08]]
+    assert finishing.apply(weights, 30)[[20, 60], blinks] == pytest.approx([1, 0.08])
+
+
+def test_markers_that_are_named_for_the_wrong_lip_still_find_their_own():
+    take, truth = hello()
+    swapped = {"UpperLip": "LowerLip", "LowerLip": "UpperLip"}
+    names = tuple(swapped.get(name[:8], name[:8]) + name[8:] for name in take.names)
+    assert mesh_error(solve_markers(replace(take, names=names), rig()).weights.values, truth) < 0.2
 
 
 def test_the_strongest_smoothing_spares_the_blinks(solved):

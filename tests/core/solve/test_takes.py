@@ -60,6 +60,13 @@ def test_shapes_that_no_marker_sees_stay_at_rest_and_are_reported(solved):
     assert says(solved, "no marker sees").endswith("the gaze, the tongue.")
 
 
+def test_the_faint_drift_of_a_scanned_shape_does_not_count_as_seen(actor):
+    take, _, vertices = actor
+    lower = nameless(take.points[:, rig().neutral[vertices, 2] < -0.03])
+    scanned = replace(rig(), deltas=rig().deltas + np.float32(2e-5))
+    assert "browInnerUp" in solve_markers(replace(lower, vouched=True), scanned).fit.unseen
+
+
 @pytest.mark.parametrize(
     ("turn", "scale"), [((-1.57, 0, 0), 1), ((0.4, 3.0, 0.7), 1000), ((0, 1.6, 0), 0.01)]
 )

@@ -16,7 +16,6 @@ def _landmarks(word: str) -> str:
 EYE = re.compile(r"^(?!.*(brow|under|below)).*(eye|lid)", re.IGNORECASE)
 MOUTH = re.compile(r"lip|mouth", re.IGNORECASE)
 UPPER = re.compile(f"up|top|{_landmarks('upper')}", re.IGNORECASE)
-LOWER = re.compile(f"down|low|bottom|{_landmarks('lower')}", re.IGNORECASE)
 LANDMARK = re.compile(r"^(jaw|brow|nose|eye|lip)_\d+$")  # as a video's standard landmarks are named
 OUTLINE = re.compile(_landmarks("outline"))
 

@@ -32,7 +32,7 @@ def excerpt_frames(usable: Mask, rate: float, most_rate: float = 60) -> tuple[In
 
 @dataclass(frozen=True, eq=False)
 class Excerpt:
-    """Some `frames` of a take: `still` (frames, markers, 3) without gaps, and what of that was `seen`.
+    """Some `frames` of a take: `still` (frames, markers, 3) without gaps.
 
     `turns` is (frames, 3, 3): the head's rotations.
     """
@@ -40,13 +40,11 @@ class Excerpt:
     frames: Indices
     rate: float
     still: Array
-    seen: Mask
     turns: Array
 
     def clean_rows(self) -> Indices:
-        """Return evenly spaced rows that have no spike, and show nearly as many markers as the best."""
-        counts = self.seen.sum(1)
-        rows = sample_frames(np.flatnonzero(counts >= 0.85 * np.quantile(counts, 0.75)), _POOL)
+        """Return evenly spaced rows that have no spike."""
+        rows = sample_frames(np.arange(len(self.frames)), _POOL)
         before, now, after = self.still.take(rows + np.array([[-1], [0], [1]]), axis=0, mode="clip")
         spikes = np.abs(now - now.clip(np.minimum(before, after), np.maximum(before, after))).max((1, 2))
         return rows[spikes <= max(_SPIKE, np.median(spikes))]

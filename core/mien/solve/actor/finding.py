@@ -70,7 +70,7 @@ def first_model(
     frames, rate = excerpt_frames(stabiliser.can_pose(seen), take.rate)
     still, turns = stabiliser.stabilise(take.points[frames].compress(face, 1))
     still = np.where(seen[frames].any(0)[:, None], bridge_gaps(still), stabiliser.shape)
-    poses = still[Excerpt(frames, rate, still, seen[frames], turns).clean_rows()]
+    poses = still[Excerpt(frames, rate, still, turns).clean_rows()]
     telling = telling_poses(poses, _TELLING_POSES)
     notes = [*take.notes, *notes]
     rom = RangeOfMotion(

@@ -7,7 +7,7 @@ from .pose_library import PoseLibrary
 
 REACH = 0.4  # seconds: beyond it, where a marker was last seen says nothing
 
-_DRIFT = 1.0  # seconds in which a marker wanders as far as it usually strays
+_DRIFT = 4.0  # seconds in which a marker wanders as far as it usually strays
 _FRAMES_AT_ONCE = 512
 
 

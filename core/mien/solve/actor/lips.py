@@ -8,7 +8,6 @@ from ...face.geometry.landmarks import FACING_LIPS, NAMES
 
 _ACROSS_THE_MOUTH = 0.04  # metres: the furthest apart that markers on the two lips lie
 _PARTED = 0.5  # of the jaw's greatest drop: two markers that it parts by this are on different lips
-_MOST_PAIRS = 3
 
 
 def shows_the_seam(names: tuple[str, ...]) -> bool:
@@ -27,5 +26,4 @@ def lip_pairs(names: tuple[str, ...], rest: Array, jaw: Array) -> Indices:
     upper = np.arange(len(rest))
     lower = apart.argmin(1)
     facing = (apart.argmin(0)[lower] == upper) & (apart[upper, lower] < _ACROSS_THE_MOUTH)
-    pairs = np.column_stack([upper, lower])[facing]
-    return pairs[np.argsort(-parting[*pairs.T])[:_MOST_PAIRS]]
+    return np.column_stack([upper, lower])[facing]

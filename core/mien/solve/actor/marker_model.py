@@ -103,7 +103,7 @@ class TakeReader:
         if frames is None:
             frames, rate = excerpt_frames(self.usable(take), rate, most_rate)
         still, turns = self.read(take.points[frames], frames / take.rate)
-        return Excerpt(frames, rate, still, self.registration.seen(take)[frames], turns)
+        return Excerpt(frames, rate, still, turns)
 
 
 def _unit(points: Array, stabiliser: Stabiliser) -> float:

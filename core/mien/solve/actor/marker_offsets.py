@@ -12,7 +12,6 @@ from ...prepare.head_motion import rigid_moves
 from .pose_library import PoseLibrary
 from .range_of_motion import RangeOfMotion
 
-_FAMILIAR = 0.2  # of the frames: those least unlike the actor's own are the judges
 _MISMATCH = 0.08  # of a marker's move
 _SLIPPED = 2.5  # times the error to expect of a marker
 _REWEIGHTINGS = 6
@@ -26,9 +25,7 @@ def find_offsets(motion: Array, known: Array, rom: RangeOfMotion, library: PoseL
     The first of the `known` (days, markers, 3) that suits is taken, so adding a day changes no earlier take.
     """
     for offsets in known:
-        moves = motion - offsets
-        familiar = np.argsort(np.sum(library.unexplained(moves.reshape(len(moves), -1)) ** 2, axis=1))
-        move = np.median(moves[familiar[: 1 + int(_FAMILIAR * len(moves))]], axis=0)
+        move = np.median(motion, axis=0) - offsets
         doubt = np.hypot(rom.noise, _MISMATCH * np.linalg.norm(move, axis=1))
         if np.median(_unexplained(move, library) / doubt) < _SLIPPED:
             return offsets, False

@@ -51,10 +51,6 @@ class PoseLibrary:
     def variances(self) -> Array:
         return np.sum(self.modes**2, axis=1)
 
-    def unexplained(self, motion: Array) -> Array:
-        """Return the part of the motion that lies across the modes, where no expression takes the markers."""
-        return motion - motion @ self.axes.T @ self.axes
-
     def offsets(self, motion: Array, tolerance: float) -> Array:
         """Return the (width,) constant in (frames, width) `motion`, or zeros if no marker is `tolerance` off.
 
@@ -62,7 +58,7 @@ class PoseLibrary:
         whole. Along them, it is the shift that best lays the take's frames on the exemplars.
         """
         along = motion @ self.axes.T
-        across = self.unexplained(motion)
+        across = motion - along @ self.axes
         if _farthest(across.mean(0)) < tolerance:
             return np.zeros(motion.shape[1])
         size = np.sum(across.mean(0) ** 2) / (motion.shape[1] - len(self.axes))

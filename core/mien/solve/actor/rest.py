@@ -38,8 +38,8 @@ _TENSE = 2.0  # this much more tension than the least is an expression too, of w
 _USUALNESS = 0.15  # against tension, once the usual face is overruled
 _BROWS_HELD = 0.08  # against this share of the other poses
 _MOVING = 1e-3  # metres in a moment
-# A face is as far from rest with its lips so far apart, its mouth so far aside, or its head turned so far.
-_PARTED, _ASIDE, _TURNED = 3e-3, 1.5e-3, 15
+# A face is as far from rest with its lips so many metres apart, or its head turned so many degrees.
+_PARTED, _TURNED = 3e-3, 15
 _SHUT = 0.05  # of the frames: those with the lips closest count as shut
 _WANDER = 4e-3  # metres: how far a tracker lets the landmarks of a still face stray
 
@@ -48,15 +48,14 @@ _WANDER = 4e-3  # metres: how far a tracker lets the landmarks of a still face s
 class Candidates:
     """Frames that could be the rest: (n,) `rows` of their excerpt, (n, markers, 3) `poses`, and so on.
 
-    `haste` is each one's speed over the usual. `bookend` is how far a take's first frame is from its last,
-    and infinite for the other frames.
+    `haste` is each one's speed over the usual, and `first` marks the one that a take begins with.
     """
 
     rows: Indices
     poses: Array
     speeds: Array
     haste: Array
-    bookend: Array
+    first: Mask
 
     @classmethod
     def of(cls, excerpt: Excerpt, names: tuple[str, ...]) -> "Candidates":
@@ -68,10 +67,8 @@ class Candidates:
         rows = np.unique(
             [clean[0], *calm[distinct_poses(excerpt.still[calm], _DISTINCT)], *sample_frames(calm, _EVEN)]
         )
-        poses = excerpt.still[rows]
         own = excerpt.speeds(rows)
-        bookend = np.where(rows == first, pose_distance(poses[0], excerpt.still[-1]), np.inf)
-        return cls(rows, poses, own, own / (np.median(speeds) + SAME_POSE), bookend)
+        return cls(rows, excerpt.still[rows], own, own / (np.median(speeds) + SAME_POSE), rows == first)
 
     @classmethod
     def joined(cls, parts: list["Candidates"]) -> "Candidates":
@@ -143,10 +140,10 @@ def _oddness(candidates: Candidates, rom: RangeOfMotion, problem: FrameProblem) 
     moves = sample_frames(rom.poses, _POSES_TO_REACH) - candidates.poses[:, None]
     points = problem.rest + moves.reshape(-1, *problem.rest.shape)
     costs = problem.cost(points, problem.solve(points)).reshape(len(moves), -1).mean(1)
-    away = np.minimum(pose_distance(candidates.poses, rom.shape), candidates.bookend)
+    away = pose_distance(candidates.poses, rom.shape)
     usual = np.median(pose_distance(rom.poses, rom.shape)) + SAME_POSE
     oddness = np.log1p(costs) + _UNUSUAL * np.log1p(away / usual) + _HASTY * np.log1p(candidates.haste)
-    return oddness - _HEAD_START * np.isfinite(candidates.bookend)
+    return oddness - _HEAD_START * candidates.first
 
 
 def _efforts(poses: Array, stand_in: FrameProblem) -> Array:
@@ -171,14 +168,12 @@ def _efforts(poses: Array, stand_in: FrameProblem) -> Array:
 
 
 def could_rest(names: tuple[str, ...], still: Array, turns: Array) -> Mask:
-    """Return the frames of landmarks whose mouth is as shut and central, and view as frontal, as any."""
+    """Return the frames of landmarks whose mouth is as shut, and view as frontal, as any."""
     if not shows_the_seam(names):
         return np.ones(len(still), bool)
     upper, lower = _middles(names, still)
-    aside = (upper + lower)[:, 0] / 2
     turned = np.degrees(np.arccos(turns[:, 1, 1].clip(-1, 1)))
-    unrest = (upper - lower)[:, 2].clip(0) / _PARTED
-    unrest += ((aside - np.median(aside)) / _ASIDE) ** 2 + (turned / _TURNED) ** 2
+    unrest = (upper - lower)[:, 2].clip(0) / _PARTED + (turned / _TURNED) ** 2
     return unrest <= np.quantile(unrest, _SHUT) + 1
 
 

@@ -21,7 +21,7 @@ from ...transfer.meanings import channel_amounts
 from ...transfer.playing import Player
 from ...transfer.shape_map import map_shapes, player_of
 from ..actor.actor import MarkerActor
-from ..actor.lips import lip_pairs, shows_the_seam
+from ..actor.lips import lip_pairs
 from ..actor.range_of_motion import check_enough_markers
 from ..take.frame_problem import FrameProblem
 from .calibration import calibrate
@@ -129,8 +129,6 @@ def _fit_shapes(actor: MarkerActor, rig: Rig, match: Match, skin: Skin, priors: 
     flicks = actor.flicks[:, :, vertices != IGNORE].reshape(-1, *problem.rest.shape)
     weights = problem.solve_smoothly(flicks) if len(flicks) else np.zeros((0, len(seen)))
     finishing = Finishing.of(priors, seen, weights.reshape(-1, 2, len(seen)))
-    if shows_the_seam(match.rom.names) and rig is not reference_face():  # so lips can shut over a smile too
-        finishing = replace(finishing, lips=np.zeros_like(seen))
     player = Player.of(rig.names, np.diag(seen.astype(float)), rig, np.zeros_like(seen))
     return Fit(rig.names, vertices, problem, finishing, match.to_take, seen, match.rom.notes, player)
 
@@ -176,7 +174,7 @@ def _pose_problem(match: Match, rig: Rig, priors: Priors, seen: Mask) -> FramePr
     basis = rig.deltas[:, match.vertices] * seen[:, None, None] @ match.to_take
     problem = priors.problem(match.rest, basis, match.rom.trust(match.rest))
     problem = replace(problem, lips=lip_pairs(match.rom.names, match.rest, basis[priors.jaw].sum(0)))
-    return calibrate(problem, match.rom.poses, priors)
+    return calibrate(problem, match.rom.poses, priors.jaw)
 
 
 def _part_or_name(shape: str) -> str:

@@ -62,6 +62,6 @@ def _placements(rom: RangeOfMotion, rig: Rig, skin: Skin, priors: Priors) -> lis
     if own.gap < _CLOSE_FIT and not rom.flat and not looks_doubtful(rom):
         return [own]
     on_stand_in = place_on_stand_in(rom)
-    if on_stand_in.gap < own.gap or rom.flat:
+    if on_stand_in.gap < own.gap:
         return [own, carry_over(on_stand_in, rom, rig, skin)]
     return [own]

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...arrays import Array, Mask
 from ...face.geometry.skin import Skin
-from ...face.names.marker_names import EYE, LOWER, MOUTH, UPPER
+from ...face.names.marker_names import EYE, MOUTH, UPPER
 from ...face.names.patterns import named_like
 from .priors import Priors
 
@@ -29,19 +29,10 @@ def follow_names(places: Array, names: tuple[str, ...], skin: Skin, priors: Prio
 
 
 def allowed_skin(names: tuple[str, ...], skin: Skin, priors: Priors) -> Mask:
-    """Return the skin that each marker's name allows it, shape (markers, vertices).
-
-    An upper lid's marker must blink, and only a lower lip's may go with the jaw.
-    """
-    upper, lower = named_like(UPPER, names), named_like(LOWER, names)
-    lips = named_like(MOUTH, names) & (upper != lower)
-    lids = named_like(EYE, names) & upper
-    drop = -skin.deltas[priors.jaw, :, 2].sum(0)
+    """Return the skin that each marker's name allows it, (markers, vertices): an upper lid's must blink."""
+    lids = named_like(EYE, names) & named_like(UPPER, names)
     blink = -skin.deltas[priors.blinks, :, 2].sum(0)
-    allowed = np.ones((len(names), len(skin.points)), bool)
-    allowed[lips] = (lower[lips, None] == (drop > _FOLLOWS * drop.max())) | ~priors.jaw.any()
-    allowed[lids] = blink >= _FOLLOWS * blink.max()
-    return allowed
+    return ~lids[:, None] | (blink >= _FOLLOWS * blink.max())
 
 
 def _mouth_height(skin: Skin, priors: Priors) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 from ...arrays import Array, Indices, Mask
 from ...face.analysis import analyse_rig
 from ...face.geometry.skin import Skin
-from ...face.names.vocabulary import BLINK_SHAPES, BROW_RAISERS
+from ...face.names.vocabulary import BLINK_SHAPES
 from ...rig import Rig
 from ...transfer.gestures import gestures_on
 from ..take.frame_problem import FrameProblem
@@ -16,16 +16,14 @@ from ..take.frame_problem import FrameProblem
 _SPARSITY = 1.7
 _RIDGE = 22.0
 _ASYMMETRY = 15.0
-_BULK = 12.0  # a further ridge on shapes that move more skin further than most: their errors show more
-# Of the mouth's shapes, once gestures are expected: what is left of each one's own variance, or of one's that
-# is in no gesture; and how much of the gestures' is added.
-_ALONE, _UNKNOWN, _TOGETHER = 0.3, 0.07, 0.03
+# Once gestures are expected: what is left of a mouth shape's own variance, and how much of theirs is added.
+_ALONE, _TOGETHER = 0.3, 0.03
 _LOPSIDED = 0.15
 _USUAL_MOVE = 0.04  # of the size of the face
 _TWINS = 0.7  # the cosine between a shape and its twin's mirror image
 _OPPOSED = (-0.45, -0.65)  # the cosines at which two shapes begin to be rivals, and are wholly so
 _SIDEWAYS = 0.25  # the share of a shape's squared motion along X that makes it a push to one side
-_JOBS = (("jawOpen",), ("mouthClose",), BLINK_SHAPES, BROW_RAISERS)
+_JOBS = (("jawOpen",), ("mouthClose",), BLINK_SHAPES)
 _NO_LIPS = np.zeros((0, 2), int)
 _MIRROR = np.array([-1, 1, 1], np.float32)
 
@@ -35,7 +33,7 @@ class Priors:
     """The terms of a `FrameProblem` that depend on the rig alone, and what its shapes are for.
 
     `twins` is (pairs, 2) of a left shape and its right. The masks are of the shapes that open the `jaw`, if
-    any does, that close the lips over it, that shut the eyes, and that raise the brows.
+    any does, that close the lips over it, and that shut the eyes.
     """
 
     ridge: Array
@@ -46,7 +44,6 @@ class Priors:
     jaw: Mask
     closers: Mask
     blinks: Mask
-    brows: Mask
 
     def only(self, shapes: Mask) -> "Priors":
         """Return priors that hold all but these shapes at rest, or as near to it as their sliders go."""
@@ -64,14 +61,12 @@ def shape_priors(rig: Rig, skin: Skin) -> Priors:
     fields = skin.deltas * (np.sqrt(skin.areas)[:, None] * skin.facial[:, None, None]).astype(np.float32)
     twins = _twins(skin, fields)
     opposition = _opposition(fields, twins) * np.outer(*[rig.limits[:, 0] >= 0] * 2)
-    jaw, closers, blinks, brows = (analyse_rig(rig).players(*job) & skin.facial for job in _JOBS)
+    jaw, closers, blinks = (analyse_rig(rig).players(*job) & skin.facial for job in _JOBS)
     opposition[jaw] = opposition[:, jaw] = 0  # lips do close over an open jaw
     twins = twins[opposition[*twins.T] == 0]
     units = _units(rig, skin)
-    extents = np.array([skin.peaks, np.linalg.norm(fields, axis=(1, 2))]) * units
-    ridge = _ridge(np.min(extents / np.median(extents[:, skin.facial], 1, keepdims=True), axis=0), twins, jaw)
-    costs = ridge / np.outer(units, units), _SPARSITY / units
-    priors = Priors(*costs, rig.limits, opposition, twins, jaw, closers, blinks, brows)
+    ridge = _ridge(len(units), twins) / np.outer(units, units)
+    priors = Priors(ridge, _SPARSITY / units, rig.limits, opposition, twins, jaw, closers, blinks)
     return priors.only(skin.facial)
 
 
@@ -86,17 +81,16 @@ def expecting_gestures(priors: Priors, rig: Rig, skin: Skin) -> Priors:
     together = gestures.covariance(mouth[gestures.poses.argmax(1)], _LOPSIDED) * np.outer(units, units)
     if not together.any():
         return priors
-    scales = np.sqrt(np.where(mouth, np.where(together.any(0), _ALONE, _UNKNOWN), 1))
+    scales = np.sqrt(np.where(mouth, _ALONE, 1))
     covariance = np.linalg.inv(priors.ridge) * np.outer(scales, scales) + _TOGETHER * together
     return replace(priors, ridge=np.linalg.inv(covariance))
 
 
-def _ridge(sizes: Array, twins: Indices, jaw: Mask) -> Array:
-    """Return the (shapes, shapes) ridge, from each shape's size against the usual one's."""
-    each = np.eye(len(sizes))
-    bulk = np.maximum(sizes**2 - 1, 0) * ~jaw
+def _ridge(shapes: int, twins: Indices) -> Array:
+    """Return the (shapes, shapes) ridge, which keeps weights small and twins a little alike."""
+    each = np.eye(shapes)
     differences = each[twins[:, 0]] - each[twins[:, 1]]
-    return np.diag(_RIDGE + _BULK * bulk) + _ASYMMETRY * differences.T @ differences
+    return _RIDGE * each + _ASYMMETRY * differences.T @ differences
 
 
 def _units(rig: Rig, skin: Skin) -> Array:

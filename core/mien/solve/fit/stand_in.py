@@ -19,9 +19,8 @@ from .priors import Priors, shape_priors
 
 # How a face fits the stand-in: its gap in metres, and the share of its motion that is left unexplained.
 _GOOD_FIT = 3.2e-3
-_LOOSE_FIT = 4.4e-3
 _NO_FIT = 7e-3
-_LIKE_A_FACE, _UNLIKE_A_FACE = 0.3, 0.76
+_UNLIKE_A_FACE = 0.76
 _LIFE_SIZE = (0.4, 2.2)  # of an adult's face
 _CONVINCING = 20  # markers: fewer will lie on almost any surface
 _NAMED = 0.25  # the share of markers with a facial name that settles it
@@ -65,19 +64,15 @@ def carry_over(placement: Placement, rom: RangeOfMotion, rig: Rig, skin: Skin) -
 def _objections(rom: RangeOfMotion, placement: Placement) -> list[str]:
     """Return what looks wrong, if together it is enough.
 
-    At an odd size, a face must be all the more like one.
+    A few markers of an odd size must be all the more like a face.
     """
     count = len(rom.names)
     unexplained = _unexplained(rom, placement)
-    doubtful = looks_doubtful(rom)
     unlike = unexplained > _UNLIKE_A_FACE
-    if doubtful and count < _CONVINCING:
+    if looks_doubtful(rom) and count < _CONVINCING:
         widest = 0.0 if unlike or rom.outliers > count else _GOOD_FIT
-    elif unlike:
-        widest = _GOOD_FIT
     else:
-        doubt = doubtful * unexplained
-        widest = float(np.interp(doubt, (_LIKE_A_FACE, _UNLIKE_A_FACE), (_NO_FIT, _LOOSE_FIT)))
+        widest = _GOOD_FIT if unlike else _NO_FIT
     if placement.gap < widest:
         return []
     loose = placement.gap >= _GOOD_FIT
