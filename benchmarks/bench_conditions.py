@@ -26,7 +26,7 @@ Change = Callable[[MarkerTake, np.random.Generator], MarkerTake]
 
 
 @dataclass(frozen=True)
-class Case:
+class SolveCase:
     """A take for a `rig`, whose weights over `units` are scored against the `truth` on a sample `head`.
 
     The actor is found from the `earlier` take, if there is one.
@@ -47,7 +47,7 @@ class Case:
 
 def figures() -> Iterator[Figure]:
     for what, cases in sets().items():
-        yield over_seeds(f"Mesh error, {what}", map(Case.error, cases))
+        yield over_seeds(f"Mesh error, {what}", map(SolveCase.error, cases))
     yield over_seeds(
         "Share of faces of few markers in odd units that are solved", map(is_solved, odd_faces())
     )
@@ -55,7 +55,7 @@ def figures() -> Iterator[Figure]:
         yield over_seeds("Share of real bodies, and parts of them, that are solved", map(is_solved, bodies()))
 
 
-def sets() -> dict[str, Iterator[Case]]:
+def sets() -> dict[str, Iterator[SolveCase]]:
     human = _HEADS["human"]
     long_sliders = replace(_scaled("", 0.1), ranges=10 * human.limits)
     return {
@@ -103,15 +103,15 @@ def bodies() -> Iterator[MarkerTake]:
                 yield replace(take, points=take.points * 0.18 / (upright(take)[2] or 1))
 
 
-def _cases(change: Change, rig: Rig, head: str = "human") -> Iterator[Case]:
+def _cases(change: Change, rig: Rig, head: str = "human") -> Iterator[SolveCase]:
     for seed in range(_PEOPLE):
         rng = np.random.default_rng(seed)
         acted = performance(_HEADS["human"].names, _SECONDS, rng)
         truth = acted if head == "human" else weights(retarget_take(acted, rig).take)
-        yield Case(change(captured(acted, person(seed), rng), rng), rig, truth.values, head)
+        yield SolveCase(change(captured(acted, person(seed), rng), rng), rig, truth.values, head)
 
 
-def _another_day() -> Iterator[Case]:
+def _another_day() -> Iterator[SolveCase]:
     for seed, case in enumerate(_cases(lambda take, _: take, _HEADS["human"])):
         rng = np.random.default_rng([seed, 1])
         for slip in (0, 0.7e-3, 1.5e-3):
@@ -119,15 +119,15 @@ def _another_day() -> Iterator[Case]:
             acted = replace(acted, values=acted.values[-4 * RATE :])
             actor = person(seed)
             actor = replace(actor, neutral=actor.neutral + rng.normal(0, slip, actor.neutral.shape))
-            yield Case(captured(acted, actor, rng), case.rig, acted.values, earlier=case.take)
+            yield SolveCase(captured(acted, actor, rng), case.rig, acted.values, earlier=case.take)
 
 
-def _dense() -> Iterator[Case]:
+def _dense() -> Iterator[SolveCase]:
     rig = _HEADS["human"]
     for name in ("hello.csv", "range.csv"):
         acted = weights(sample_path(name))
         take = dense_markers(acted.frames, 150, np.random.default_rng(0), name)
-        yield Case(take, rig, acted.columns(rig.names))
+        yield SolveCase(take, rig, acted.columns(rig.names))
 
 
 def _scaled(stems: str | tuple[str, ...], factor: float) -> Rig:

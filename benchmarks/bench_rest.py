@@ -24,7 +24,7 @@ _WRONG = 1.5  # mm: a real face strays half as far from one relaxed moment to th
 
 
 @dataclass(frozen=True)
-class Case:
+class RestCase:
     """A take, and the function that gives how many millimetres its actor's rest is from the true one."""
 
     take: MarkerTake
@@ -38,7 +38,7 @@ def figures() -> Iterator[Figure]:
         yield Figure(f"The same: share that are over {_WRONG} mm off", float(np.mean(misses > _WRONG)))
 
 
-def sets() -> dict[str, Iterator[Case]]:
+def sets() -> dict[str, Iterator[RestCase]]:
     generated = {"Generated, an expression held for most of the take": _held()}
     if not PUBLIC_DATA.exists():
         return generated
@@ -49,7 +49,7 @@ def sets() -> dict[str, Iterator[Case]]:
     }
 
 
-def _held() -> Iterator[Case]:
+def _held() -> Iterator[RestCase]:
     rig = read_rig(sample_path("human.npz"))
     vertices = skin(sample_path("human.npz"))
     poses = [pose for pose in EXPRESSIONS.values() if pose]
@@ -62,10 +62,10 @@ def _held() -> Iterator[Case]:
         values = np.maximum(acted.values * speaking[:, None], held) * ~calm[:, None]
         values = gaussian_filter1d(values, RATE / 15, axis=0)
         take = captured(replace(acted, values=values), person(seed), rng)
-        yield Case(take, partial(_above_the_least, _expressiveness(values, rig, vertices)))
+        yield RestCase(take, partial(_above_the_least, _expressiveness(values, rig, vertices)))
 
 
-def _recorded() -> Iterator[Case]:
+def _recorded() -> Iterator[RestCase]:
     rig = read_rig(ICT)
     for name in ("range", "lines"):
         take = markers(PUBLIC_DATA / f"cases/solve/{name}.c3d")
@@ -74,16 +74,16 @@ def _recorded() -> Iterator[Case]:
         length = round(_SECONDS * take.rate)
         for start in np.linspace(0, take.frames - length, _PIECES).astype(int):
             piece = slice(start, start + length)
-            yield Case(replace(take, points=take.points[piece]), partial(_above_the_least, sizes[piece]))
+            yield RestCase(replace(take, points=take.points[piece]), partial(_above_the_least, sizes[piece]))
 
 
-def _real(pattern: str, pieces: int) -> Iterator[Case]:
+def _real(pattern: str, pieces: int) -> Iterator[RestCase]:
     """Yield takes that were recorded from rest, each played from a later frame round to that frame."""
     for path in sorted(PUBLIC_DATA.glob(pattern)):
         take = markers(path)
         for shift in np.linspace(0, take.frames, pieces + 2)[1:-1].astype(int):
             rolled = replace(take, points=np.roll(take.points, -shift, axis=0))
-            yield Case(rolled, partial(_from_frame, rolled, take.frames - shift))
+            yield RestCase(rolled, partial(_from_frame, rolled, take.frames - shift))
 
 
 def _expressiveness(weights: Array, rig: Rig, vertices: Mask) -> Array:

@@ -47,7 +47,8 @@ def test_the_model_style_map_and_gains_give_the_same_performance(head):
     bpy.ops.mien.retarget()
     assert "Kept 1 pin." in bpy.context.scene.mien.outcome
     bpy.ops.mien.clear_pins()
-    np.testing.assert_allclose(performance(head), EXPECTED["retargeted"], atol=1e-4)
+    # Resampling's filter sees all of a take's mirror image at its ends, and in Mien 1.0 only a part.
+    np.testing.assert_allclose(performance(head), EXPECTED["retargeted"], atol=3e-4)
 
 
 def test_its_result_and_its_pin_move_with_the_take(head):
