@@ -95,7 +95,7 @@ def is_free(port):
     return True
 
 
-def test_a_recording_retargets_to_what_was_seen_with_rest_map_gains_model_head_and_gaze(
+def test_a_recording_retargets_to_what_was_seen_with_rest_gains_strengths_model_head_and_gaze(
     human, phone, tmp_path
 ):
     armature, character = give_armature(human), human.mien_character
@@ -116,10 +116,12 @@ def test_a_recording_retargets_to_what_was_seen_with_rest_map_gains_model_head_a
     face = {JAW_OPEN: 0.6, SMILE: 0.8, YAW: 0.4, LEFT_EYE_YAW: 0.1}
     hold(phone, face)
     until(lambda: abs(shapes(human)["mouthSmileLeft"].value - 0.4) < 0.01 and abs(jaw(human) - 0.25) < 0.01)
+    character.mouth_strength, character.head_strength, character.eyes_strength = 1.5, 0.5, 2
+    until(lambda: abs(shapes(human)["mouthSmileLeft"].value - 0.6) < 0.01)
     time.sleep(0.5)
     session.tick()
     seen = pose(human, armature)
-    assert armature.pose.bones["skull"].rotation_quaternion.angle == pytest.approx(0.3, abs=1e-4)
+    assert armature.pose.bones["skull"].rotation_quaternion.angle == pytest.approx(0.15, abs=1e-4)
     assert armature.pose.bones["eye.L"].rotation_quaternion.angle > 0.005 and not bpy.data.actions
     perform(phone, [face] * 20)
     bpy.ops.mien.stop_recording()

@@ -8,6 +8,7 @@ import numpy as np
 from bpy.types import Context
 
 from mien.arrays import Array
+from mien.result.strengths import Strengths
 from mien.take import WeightTake
 
 from ..rig import joints, rotations, skeleton, stashed_pose
@@ -55,8 +56,11 @@ class LivePose:
                 own = np.array([joints.rest_values(joint)])
                 self._joints[part] = _LiveJoint(_refs(joint), rotations.JointRotation(joint), animated, own)
 
-    def show(self, context: Context, pose: WeightTake) -> None:
-        """Show a `pose` of one frame. The artist's own is stashed until `stashed_pose.put_back`."""
+    def show(self, context: Context, pose: WeightTake, strengths: Strengths) -> None:
+        """Show a `pose` of one frame, whose weights have the `strengths` already and whose turns have not.
+
+        The artist's own is stashed until `stashed_pose.put_back`.
+        """
         if not stashed_pose.is_stashed(context.scene):
             turned = [ref for joint in self._joints.values() for ref in joint.refs]
             stashed_pose.stash(context.scene, self._refs + turned)
@@ -71,7 +75,7 @@ class LivePose:
                 continue
             now = np.array([context.scene.frame_current_final])
             own = joints.artists_values(first.target, now, live.own[0]) if live.animated else live.own
-            turn = pose.rotations.get(part, np.zeros((1, 3))) @ self._axes.T
+            turn = strengths.of_turn(part) * pose.rotations.get(part, np.zeros((1, 3))) @ self._axes.T
             _set(channels, live.rotation.added(own, turn)[0])
 
 

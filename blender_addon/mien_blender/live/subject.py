@@ -10,13 +10,15 @@ from bpy.types import Context, Object
 import mien
 from mien.errors import MienError
 from mien.live.listener import Listener
+from mien.result.strengths import Strengths
+from mien.retarget.adjusting import with_strengths
 from mien.retarget.following import LiveRetargeter, still_face
 from mien.retarget.route import Route
 
 from ..blend import stored
 from ..character.checks import signature
 from ..model import current
-from ..result import actions
+from ..result import actions, making
 from ..retarget import request
 from ..rig import rotations, stashed_pose
 from ..rig.characters import Character
@@ -44,6 +46,7 @@ class Subject:
         self._action = _action(character.head)
         self._cast: Any = None
         self._settings: mien.Settings | None = None
+        self._strengths = Strengths()
         self._pose: mien.WeightTake | None = None
         self._poser: LivePose | None = None
         self._posing = ""
@@ -73,8 +76,11 @@ class Subject:
             return
         model, sources = self._model_for(character, sent)
         sliders = current.sliders(context.scene, current.of(character)) if model else ()
+        settings = request.character_settings(character, sources, self._pivots)
+        self._strengths = making.strengths_of(character)
         settings = replace(
-            request.character_settings(character, sources, self._pivots),
+            settings,
+            adjustments=with_strengths(self._face.rig, settings.adjustments, self._strengths),
             actor=actor.performing(context),
             styles={style.name: style.amount for style in sliders},
             **orientation(MienPerformer.of(context.scene)),
@@ -106,7 +112,7 @@ class Subject:
             self._poser = live_pose.LivePose(
                 Character(context, head), to_local, self._pose.names, request.turning_parts(context)
             )
-        self._poser.show(context, self._pose)
+        self._poser.show(context, self._pose, self._strengths)
 
     def _check_rig(self, character: Character) -> None:
         """Check that the rig is as it was: seldom, or after a change, as on a large rig it costs a frame."""

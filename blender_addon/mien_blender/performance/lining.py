@@ -8,7 +8,7 @@ from mien.result.retiming import Retiming
 from mien.result.track import Track
 from mien.retarget.shoot import Retargeted, RetargetOrder
 
-from ..blend import fcurves, groups, stored, timeline
+from ..blend import fcurves, stored, timeline
 from ..result import actions, adopting, editing, lines, lookup, making
 from ..result.absorb import absorb
 from ..result.bake import Pins, bake
@@ -190,9 +190,7 @@ def _take_work(alone: Result, result: Result, line: MienResultLine) -> None:
             result.set_track(slot, there.with_edits(there.edits.joined(edits.retimed(retiming))))
     pins = [pin for pin in alone.touch.pins if not pin.inherited]
     for record in (pin for pin in pins if regions is None or alone.region_of_pin(pin) in regions):
-        pin = making.touch_of(result).pins.add()
-        groups.fill(pin, groups.raw(record) | {"line": line.number})
-        making.retime_pin(pin, alone.touch.clock(), retiming)
+        making.copy_pin(record, result, retiming, line=line.number)
     if pins:
         result.set_change(result.change.joined(alone.change.retimed(retiming)))
     making.carry_directions(alone, result, line.start - own.start)

@@ -13,7 +13,7 @@ from mien.face.analysis import analyse_rig
 from mien.face.roles import Role
 from mien.result.retiming import Retiming
 from mien.result.strengths import Strengths
-from mien.retarget.adjusting import gains_of
+from mien.retarget.adjusting import gains_of, with_strengths
 from mien.retarget.draft import Draft
 from mien.retarget.settings import Adjustment
 from mien.take import WeightTake
@@ -81,6 +81,10 @@ def copy_line(result: Result, source: MienResultLine) -> MienResultLine:
     return line
 
 
+def strengths_of(character: Character) -> Strengths:
+    return Strengths(*(getattr(character.settings, name) for name in STRENGTHS))
+
+
 def chosen_gains(result: Result) -> Array:
     """Return each shape's gain and offset as the character's settings have them now, strengths included."""
     settings = result.character.settings
@@ -90,10 +94,8 @@ def chosen_gains(result: Result) -> Array:
         for name, own in zip(result.face.shapes, result.face.shape_ids, strict=True)
         if (shape := chosen.get(own))
     }
-    gains = gains_of(faces.recall(result.character, result.face.shapes).rig, adjustments)
-    strengths = Strengths(*(getattr(settings, name) for name in STRENGTHS))
-    gains[:, 0] *= strengths.of_shapes(result.regions, result.sides)
-    return gains
+    rig = faces.recall(result.character, result.face.shapes).rig
+    return gains_of(rig, with_strengths(rig, adjustments, strengths_of(result.character)))
 
 
 def follow_gains(result: Result) -> None:
@@ -101,8 +103,7 @@ def follow_gains(result: Result) -> None:
     rig = faces.recall(result.character, result.face.shapes).rig
     settings = result.character.settings
     roles = analyse_rig(rig)
-    result.set_table(result.gains, roles.regions, roles.sides)
-    result.set_table(chosen_gains(result))
+    result.set_table(chosen_gains(result), roles.regions, roles.sides)
     result.record.turn_strengths = settings.eyes_strength, settings.head_strength
 
 
@@ -157,12 +158,16 @@ def carry(
         each for each in source.touch.pins if takes_pin(each) and not (inherited is False and each.inherited)
     ]
     for record in records:
-        pin = touch_of(result).pins.add()
-        groups.fill(pin, groups.raw(record))
-        pin.inherited = bool(inherited) or record.inherited
-        retime_pin(pin, source.touch.clock(), retiming)
+        copy_pin(record, result, retiming, inherited=bool(inherited) or record.inherited)
     if records:
         result.set_change(source.change.retimed(retiming))
+
+
+def copy_pin(source: MienPin, result: Result, retiming: Retiming, **changed: object) -> None:
+    """Give a result a copy of another's pin, at its new frames and with these fields `changed`."""
+    pin = touch_of(result).pins.add()
+    groups.fill(pin, groups.raw(source) | changed)
+    retime_pin(pin, source.id_data.mien_touch.clock(), retiming)
 
 
 def carry_directions(source: Result, result: Result, shift: int = 0) -> None:

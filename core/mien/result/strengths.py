@@ -14,6 +14,10 @@ class Strengths(NamedTuple):
     right_brow: float = 1.0
     head: float = 1.0
 
+    def of_turn(self, part: str) -> float:
+        """Return the strength of the head's rotation, or of an eye's."""
+        return self.head if part == "head" else self.eyes
+
     def of_shapes(self, regions: Array, sides: Array) -> Array:
         """Return each shape's strength. One that moves both brows has their mean."""
         brows = (self.left_brow * (1 + sides) + self.right_brow * (1 - sides)) / 2

@@ -8,6 +8,7 @@ import numpy as np
 from ..arrays import Array
 from ..errors import MienError
 from ..face.analysis import analyse_rig, shapes_in_region
+from ..result.strengths import Strengths
 from ..rig import Rig
 from ..take import WeightTake
 from .settings import Adjustment, Settings
@@ -33,6 +34,18 @@ def adjust(weights: WeightTake, rig: Rig, settings: Settings) -> WeightTake:
     turning = ("left_eye", "right_eye") if settings.region == "eyes" else ()
     rotations = {part: turn for part, turn in weights.rotations.items() if part in turning}
     return replace(weights, names=names, values=weights.columns(names), rotations=rotations)
+
+
+def with_strengths(
+    rig: Rig, chosen: Mapping[str, Adjustment], strengths: Strengths
+) -> Mapping[str, Adjustment]:
+    """Return the adjustments with each shape's gain scaled by the strength of its part of the face."""
+    if strengths == Strengths():
+        return chosen
+    roles = analyse_rig(rig)
+    gains = gains_of(rig, chosen)
+    gains[:, 0] *= strengths.of_shapes(np.array(roles.regions), roles.sides)
+    return {name: Adjustment(*row) for name, row in zip(rig.names, gains.tolist(), strict=True)}
 
 
 def gains_of(rig: Rig, chosen: Mapping[str, Adjustment]) -> Array:
