@@ -128,7 +128,7 @@ def give_poses(head: Any, rig: mien.Rig) -> None:
     """Stand in for an artist's pose library: the controls are fitted to the head's true shapes."""
     import bpy
 
-    from mien_blender.rig import probing, rig_probe
+    from mien_blender.rig import poses, probing, rig_probe
     from mien_blender.rig.characters import Character
 
     def pose_of(values: Array) -> dict[str, float]:
@@ -138,13 +138,13 @@ def give_poses(head: Any, rig: mien.Rig) -> None:
     count = len(head.data.vertices)
     keys = list(probing.known(head).strengths)
     nudges = np.array([0.1 if '"rotation"' in key else 0.004 for key in keys])
-    poses = {}
+    fitted = {}
     with rig_probe.at_rest(examined.meshes, keys):
-        puppet = rig_probe.RigProbe(examined.meshes, examined.geometry, {})
-        puppet.take_rest()
+        probe = rig_probe.RigProbe(examined.meshes, examined.geometry, {})
+        probe.take_rest()
 
         def play(values: Array) -> Array:
-            return puppet.play(pose_of(values)).moves[:count].ravel().astype(float)
+            return probe.play(pose_of(values)).moves[:count].ravel().astype(float)
 
         effects = np.array([play(nudge) / nudge.max() for nudge in np.diag(nudges)])
         gram = effects @ effects.T
@@ -161,8 +161,8 @@ def give_poses(head: Any, rig: mien.Rig) -> None:
                 miss = delta - play(values)
                 aim = values @ effects + miss
                 tried.append((np.linalg.norm(miss), pose_of(values)))
-            poses[name] = min(tried, key=lambda each: each[0])[1] if tried else {}
-    poses.store(head, poses)
+            fitted[name] = min(tried, key=lambda each: each[0])[1] if tried else {}
+    poses.store(head, fitted)
 
 
 def _hold_the_head_still(head: Any) -> None:

@@ -107,6 +107,7 @@ def tabulate_shapes(rig: Rig) -> ShapeTable:
     for shape in astray:
         shape.role = Role.BODY
     if astray:  # without them, the face is seen closer
+        del anatomy  # which takes a quarter of a megabyte for each shape
         anatomy = _anatomy(rig, shapes)
     for shape in shapes:
         if shape.role in (Role.EMPTY, Role.BODY):
