@@ -66,7 +66,7 @@ def _leaving_out(
 def _few_examples(examples: list[mien.Example], rig: mien.Rig, actor: mien.Actor) -> Iterator[Figure]:
     """Score a model of each stretch: over a whole other take, and over its frames that use a new shape."""
     touched = [replace(each, target=_touched_up(weights(each.corrected_from))) for each in examples]
-    for how, (*shown, tried) in (("animated afresh", examples), ("touched up", touched)):
+    for how, (*shown, tried) in (("animated from scratch", examples), ("touched up", touched)):
         truth = weights(tried.target).values
         for what, frames in (
             ("Ten seconds", np.arange(10 * RATE)),

@@ -109,10 +109,10 @@ def _simulated(frames: int) -> MarkerTake:
 def _marker_drag(frames: int) -> tuple[Any, effectors.Effector]:
     bpy.ops.wm.read_homefile(use_empty=True)
     context.scene.render.fps = RATE
-    holder = takes.add(context, _simulated(frames), "take")
-    return _pinned(holder, [effectors.Effector(f"M{index}") for index in range(PINS)]), effectors.Effector(
-        f"M{PINS}"
-    )
+    take_object = takes.add(context, _simulated(frames), "take")
+    return _pinned(
+        take_object, [effectors.Effector(f"M{index}") for index in range(PINS)]
+    ), effectors.Effector(f"M{PINS}")
 
 
 def _mesh_drag(frames: int) -> tuple[Any, effectors.Effector]:

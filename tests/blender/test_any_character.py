@@ -293,8 +293,8 @@ def test_retarget_all_leaves_the_body_one_animation_under_every_take(tmp_path):
         body.location.x = reach
         body.keyframe_insert("location", frame=10)
     bpy.ops.mien.retarget_all()
-    for holder in (first, bpy.data.objects["other"]):
-        bpy.context.scene.mien.take = holder
+    for take_object in (first, bpy.data.objects["other"]):
+        bpy.context.scene.mien.take = take_object
         bpy.context.scene.frame_set(10)
         assert (len(results()), body.location.x) == (2, -0.5)
 

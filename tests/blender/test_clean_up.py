@@ -67,12 +67,14 @@ def test_a_gap_in_the_list_jumps_to_its_orange_marker_after_reopening(hello, tmp
         ("Cheek_L", 100, 121),
     ]
     findings().gap_index = 1
-    holder = bpy.context.scene.mien.take
-    assert takes.index_at(bpy.context.scene, holder, bpy.context.scene.frame_current) == pytest.approx(
+    take_object = bpy.context.scene.mien.take
+    assert takes.index_at(bpy.context.scene, take_object, bpy.context.scene.frame_current) == pytest.approx(
         110, abs=2
     )
     assert findings().marker == "Cheek_L"
-    colours = np.array([face.material_index for face in holder.data.polygons]).reshape(len(hello.names), -1)
+    colours = np.array([face.material_index for face in take_object.data.polygons]).reshape(
+        len(hello.names), -1
+    )
     assert np.flatnonzero(colours[:, 0] == Status.FILLED).tolist() == [hello.index("Cheek_L")]
 
 
@@ -132,8 +134,8 @@ def test_a_cloud_is_named_from_another_take(hello):
 def test_the_take_as_its_own_template_trusts_the_current_frame(hello):
     points, pair = hello.points.copy(), [hello.index("Chin"), hello.index("LowerLip")]
     points[:200, pair] = points[:200, pair[::-1]]
-    holder = bpy.context.scene.mien_cleanup.template = add(hello, points=points)
-    bpy.context.scene.frame_set(int(takes.frame_at(bpy.context.scene, holder, 220 / hello.rate)))
+    take_object = bpy.context.scene.mien_cleanup.template = add(hello, points=points)
+    bpy.context.scene.frame_set(int(takes.frame_at(bpy.context.scene, take_object, 220 / hello.rate)))
     bpy.ops.mien.label_markers()
     np.testing.assert_allclose(current().points, hello.points, atol=1e-6)
 
@@ -141,9 +143,9 @@ def test_the_take_as_its_own_template_trusts_the_current_frame(hello):
 def test_one_correction_spreads_through_a_swap(hello):
     points, pair = hello.points.copy(), [hello.index("Chin"), hello.index("LowerLip")]
     points[50:150, pair] = points[50:150, pair[::-1]]
-    holder = add(hello, points=points)
-    bpy.context.scene.frame_set(int(takes.frame_at(bpy.context.scene, holder, 100 / hello.rate)))
-    bpy.ops.mien.correct_label(marker="Chin", place=dict(points_now(bpy.context, holder))["LowerLip"])
+    take_object = add(hello, points=points)
+    bpy.context.scene.frame_set(int(takes.frame_at(bpy.context.scene, take_object, 100 / hello.rate)))
+    bpy.ops.mien.correct_label(marker="Chin", place=dict(points_now(bpy.context, take_object))["LowerLip"])
     np.testing.assert_allclose(current().points, hello.points, atol=1e-6)
     assert bpy.context.scene.mien.take.name == "shot (corrected)"
 
@@ -152,14 +154,14 @@ def test_a_suspicious_stretch_is_listed_and_jumped_to(hello):
     points, pair = hello.points.copy(), [hello.index("NoseTip"), hello.index("Nostril_L")]
     points[100:140, pair] = points[100:140, pair[::-1]]
     points[20:30, [0, 1]] = points[20:30, [1, 0]]
-    holder = add(hello, points=points)
-    bpy.context.scene.frame_set(int(takes.frame_at(bpy.context.scene, holder, 25 / hello.rate)))
+    take_object = add(hello, points=points)
+    bpy.context.scene.frame_set(int(takes.frame_at(bpy.context.scene, take_object, 25 / hello.rate)))
     bpy.ops.mien.correct_label(
-        marker=hello.names[0], place=dict(points_now(bpy.context, holder))[hello.names[1]]
+        marker=hello.names[0], place=dict(points_now(bpy.context, take_object))[hello.names[1]]
     )
     assert [(suspect.start, suspect.stop) for suspect in findings().suspects] == [(100, 140)]
     findings().suspect_index = 0
-    assert 100 <= takes.index_at(bpy.context.scene, holder, bpy.context.scene.frame_current) < 140
+    assert 100 <= takes.index_at(bpy.context.scene, take_object, bpy.context.scene.frame_current) < 140
 
 
 def test_a_step_is_undone_in_one(hello):

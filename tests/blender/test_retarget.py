@@ -102,9 +102,9 @@ def test_the_artist_s_binding_and_rest_frame_are_used(human):
     moved, dropped, vertex = anchors[0].name, anchors[1].name, anchors[2].vertex
     bpy.ops.mien.place_marker(marker=moved, vertex=vertex)
     anchors[dropped].used, take.choose_rest, take.rest_frame = False, True, widest
-    holder = bpy.context.scene.mien.take
+    take_object = bpy.context.scene.mien.take
     work = request.Request(
-        Character(bpy.context, human), [holder], faces.read(Character(bpy.context, human))
+        Character(bpy.context, human), [take_object], faces.read(Character(bpy.context, human))
     ).work()
     binding = work()[1][0].performance.binding
     assert binding[moved] == vertex and dropped not in binding

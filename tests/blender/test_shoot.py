@@ -31,9 +31,9 @@ def at_24_frames_a_second(human):
 @pytest.fixture
 def acting(human, tmp_path):
     """A take of weights at the scene's rate, retargeted."""
-    holder = import_weights(tmp_path, rate=24, jawOpen=WAVE, mouthSmileLeft=WAVE[::-1])
+    take_object = import_weights(tmp_path, rate=24, jawOpen=WAVE, mouthSmileLeft=WAVE[::-1])
     bpy.ops.mien.retarget()
-    return holder
+    return take_object
 
 
 def chin(head):
@@ -328,7 +328,7 @@ def test_the_review_finds_gaps_poor_frames_limits_and_pins_and_jumps_to_them(hum
     take = mien.read_take(sample_path("hello.c3d"))
     take.points[60:90, take.index("Cheek_L")] = np.nan
     take.points[240:255, take.index("Forehead")] += 0.015
-    holder = takes.add(bpy.context, take, "faulty")
+    take_object = takes.add(bpy.context, take, "faulty")
     assert findings.spans(bpy.context) == {
         "poor": [],
         "gaps": [(25, 37)],
@@ -347,7 +347,7 @@ def test_the_review_finds_gaps_poor_frames_limits_and_pins_and_jumps_to_them(hum
     visited = [bpy.ops.mien.next_finding() and bpy.context.scene.frame_current for _ in range(4)]
     assert visited == [25, 60, 97, 25]
     bpy.ops.mien.next_finding(backwards=True)
-    levels = findings.miss_levels(holder)
+    levels = findings.miss_levels(take_object)
     assert levels[take.index("Forehead")] == 2 > levels[take.index("Chin")]
 
     bpy.context.scene.mien_review.limits = True

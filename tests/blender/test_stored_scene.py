@@ -52,8 +52,8 @@ def test_the_model_style_map_and_gains_give_the_same_performance(head):
 
 
 def test_its_result_and_its_pin_move_with_the_take(head):
-    holder, frame = bpy.context.scene.mien.take, touch_of(head).pins[0].frame
-    holder.mien_shoot.start += 10
+    take_object, frame = bpy.context.scene.mien.take, touch_of(head).pins[0].frame
+    take_object.mien_shoot.start += 10
     assert touch_of(head).pins[0].frame == frame + 10
     bpy.ops.mien.retarget()
     assert touch_of(head).pins[0].frame == frame + 10

@@ -14,9 +14,9 @@ EXPECTED = json.loads((HERE / "scene_v2.json").read_text())
 
 def test_it_plays_as_it_did_and_its_sliders_and_corrections_still_work():
     bpy.ops.wm.open_mainfile(filepath=str(HERE / "scene_v2.blend"))
-    head, holder, now = bpy.data.objects["Head"], bpy.data.objects["weights"], mien_properties()
+    head, take_object, now = bpy.data.objects["Head"], bpy.data.objects["weights"], mien_properties()
     assert unmigrated(EXPECTED["properties"]).items() <= now.items()
-    assert actors.of(holder).mien_actor.title == "Ada"
+    assert actors.of(take_object).mien_actor.title == "Ada"
     np.testing.assert_allclose(performance(head), EXPECTED["touched"], atol=1e-5)
 
     before = played(head, "jaw", [5, 12])

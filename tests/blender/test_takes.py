@@ -15,9 +15,9 @@ from mien_samples import sample_path
 from tests.blender.support import activate, contents, reopen
 
 
-def markers_at(holder, frame, count):
+def markers_at(take_object, frame, count):
     bpy.context.scene.frame_set(frame)
-    return np.array([vertex.co for vertex in holder.data.vertices]).reshape(count, -1, 3).mean(1)
+    return np.array([vertex.co for vertex in take_object.data.vertices]).reshape(count, -1, 3).mean(1)
 
 
 @pytest.mark.parametrize("ending", [".c3d", ".trc", ".csv"])
@@ -46,10 +46,10 @@ def test_a_take_is_stored_at_about_the_size_of_its_samples(tmp_path):
 def test_markers_stand_upright_beside_the_head(human):
     human.location, human.scale = (1, 2, 3), (4, 4, 4)
     bpy.ops.mien.import_take(filepath=str(sample_path("range.c3d")))
-    holder = bpy.context.scene.mien.take
-    take = takes.read(holder)
-    matrix = np.array(holder.matrix_world)
-    world = markers_at(holder, 1, len(take.names)) @ matrix[:3, :3].T + matrix[:3, 3]
+    take_object = bpy.context.scene.mien.take
+    take = takes.read(take_object)
+    matrix = np.array(take_object.matrix_world)
+    world = markers_at(take_object, 1, len(take.names)) @ matrix[:3, :3].T + matrix[:3, 3]
     skin = faces.posed(bpy.context, human)
     assert skin[:, 0].max() < world[:, 0].min() < skin[:, 0].max() + np.ptp(skin[:, 0])
     assert 0.4 < np.ptp(world[:, 2]) / np.ptp(skin[:, 2]) < 1.2
@@ -57,9 +57,9 @@ def test_markers_stand_upright_beside_the_head(human):
     assert bpy.context.view_layer.objects.active == human
 
 
-def middle(holder):
-    points = markers_at(holder, 1, len(takes.read(holder).names))
-    return np.array(holder.matrix_world @ Vector(points.mean(0)))
+def middle(take_object):
+    points = markers_at(take_object, 1, len(takes.read(take_object).names))
+    return np.array(take_object.matrix_world @ Vector(points.mean(0)))
 
 
 def test_markers_stand_by_the_head_where_the_bodys_pose_has_put_it(human):
@@ -82,15 +82,15 @@ def test_markers_stand_by_the_head_where_the_bodys_pose_has_put_it(human):
 
 
 def test_retarget_brings_the_markers_to_the_character_unless_the_artist_has_moved_them(human):
-    holder = bpy.context.scene.mien.take
-    before = middle(holder)
+    take_object = bpy.context.scene.mien.take
+    before = middle(take_object)
     human.location.z += 2
     bpy.ops.mien.retarget()
-    np.testing.assert_allclose(middle(holder) - before, (0, 0, 2), atol=1e-3)
-    holder.location.x += 1
+    np.testing.assert_allclose(middle(take_object) - before, (0, 0, 2), atol=1e-3)
+    take_object.location.x += 1
     human.location.z += 2
     bpy.ops.mien.retarget()
-    np.testing.assert_allclose(middle(holder) - before, (1, 0, 2), atol=1e-3)
+    np.testing.assert_allclose(middle(take_object) - before, (1, 0, 2), atol=1e-3)
 
 
 def test_samples_are_coloured_by_where_they_came_from():

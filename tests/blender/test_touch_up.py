@@ -42,7 +42,7 @@ def head():
 
 
 @pytest.fixture
-def holder():
+def take_object():
     made = takes.add(bpy.context, marker_take(turning=True), "take")
     bpy.context.scene.frame_set(49)
     return made
@@ -281,11 +281,11 @@ def test_a_refusal_leaves_the_scene_as_it_was(head, settings, cause):
     assert contents() == blocks
 
 
-def test_markers_are_touched_up_on_a_copy_of_the_take(holder, tmp_path):
-    before, blocks, offset = takes.read(holder).points, contents(), Vector((0.001, 0, -0.006))
+def test_markers_are_touched_up_on_a_copy_of_the_take(take_object, tmp_path):
+    before, blocks, offset = takes.read(take_object).points, contents(), Vector((0.001, 0, -0.006))
     bpy.ops.mien.touch_up(marker="Chin", offset=offset)
     copy = shoot.active(bpy.context)
-    assert copy != holder and np.array_equal(takes.read(holder).points, before)
+    assert copy != take_object and np.array_equal(takes.read(take_object).points, before)
     result = takes.read(copy)
     assert (copy.matrix_world.to_3x3() @ Vector((result.points - before)[60, CHIN]) - offset).length < 1e-6
     assert result.status[60, CHIN] == Status.EDITED and np.array_equal(result.points[:45], before[:45])
@@ -302,23 +302,23 @@ def test_markers_are_touched_up_on_a_copy_of_the_take(holder, tmp_path):
     assert shoot.active(bpy.context).name == "take" and contents() == blocks
 
 
-def test_pins_outlive_the_original_take(holder):
-    before = takes.read(holder).points
+def test_pins_outlive_the_original_take(take_object):
+    before = takes.read(take_object).points
     bpy.ops.mien.touch_up(marker="Chin", offset=(0, 0, -0.006))
-    takes.remove(holder)
+    takes.remove(take_object)
     bpy.ops.mien.remove_pin()
     assert np.array_equal(takes.read(shoot.active(bpy.context)).points, before)
 
 
-def test_either_result_becomes_an_example_in_one_click(head, holder):
+def test_either_result_becomes_an_example_in_one_click(head, take_object):
     activate(head)
     bpy.ops.mien.touch_up(vertex=CORNER, offset=SMILE)
     bpy.ops.mien.add_example()
     bpy.ops.mien.touch_up(marker="Chin", offset=(0, 0, -0.006))
     bpy.ops.mien.add_touched_take()
     on_mesh, on_markers = bpy.context.scene.mien_model.examples
-    assert (on_mesh.take, on_mesh.action) == (holder, action_of(head)) and pins_of(head)
-    assert (on_markers.take, on_markers.target_take) == (holder, shoot.active(bpy.context))
+    assert (on_mesh.take, on_mesh.action) == (take_object, action_of(head)) and pins_of(head)
+    assert (on_markers.take, on_markers.target_take) == (take_object, shoot.active(bpy.context))
 
 
 def test_a_later_retarget_carries_the_pins_over_and_leaves_the_earlier_action_its_own(human):
@@ -352,16 +352,16 @@ def test_a_pin_does_without_a_shape_that_it_excludes_or_that_is_muted(head, tmp_
     assert not played(head, "wide_L", [50]).any()
 
 
-def test_a_large_take_is_learned_in_the_background(holder, monkeypatch):
+def test_a_large_take_is_learned_in_the_background(take_object, monkeypatch):
     monkeypatch.setattr(learning, "_MANY_MARKERS", 10)
     monkeypatch.setattr("mien.touchup.markers.stabilise", lambda *_: pytest.fail("it was learned here"))
-    assert not learning.is_at_hand(holder)
+    assert not learning.is_at_hand(take_object)
     bpy.ops.mien.touch_up(marker="Chin", offset=(0, 0, -0.003))
     assert learning.is_at_hand(touched := bpy.context.scene.mien.take)
     assert [pin.fit for pin in pins_of(touched)] == ["HOLDS"]
 
 
-def test_a_pin_that_waits_for_the_learning_keeps_its_frame(holder, monkeypatch):
+def test_a_pin_that_waits_for_the_learning_keeps_its_frame(take_object, monkeypatch):
     keep = learning.keep
     monkeypatch.setattr(learning, "keep", lambda *learned: (bpy.context.scene.frame_set(3), keep(*learned)))
     bpy.ops.mien.pin_marker(marker="Chin", offset=(0, 0, -0.003))

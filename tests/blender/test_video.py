@@ -53,9 +53,9 @@ def imported(path="", **options):
     return bpy.context.scene.mien.take
 
 
-def opening(holder):
+def opening(take_object):
     """How far the square's mouth was open, to judge by the take."""
-    columns = takes.read(holder).columns(("jawOpen", "mouthLowerDownLeft"))
+    columns = takes.read(take_object).columns(("jawOpen", "mouthLowerDownLeft"))
     return (columns @ [30, 6.5] + 0.5) / 24
 
 
@@ -78,12 +78,12 @@ def everything():
 
 
 def test_the_character_performs_a_video_which_plays_beside_it_in_step(human, tmp_path):
-    holder = imported(film(tmp_path))
-    np.testing.assert_allclose(opening(holder), OPENING, atol=0.01)
+    take_object = imported(film(tmp_path))
+    np.testing.assert_allclose(opening(take_object), OPENING, atol=0.01)
     bpy.context.scene.frame_start = 11
     bpy.ops.mien.retarget()
     jaw = played(human, "jawOpen", [11, 23, 38])
-    np.testing.assert_allclose(jaw, takes.read(holder).columns(("jawOpen",))[[0, 4, 9], 0], atol=0.01)
+    np.testing.assert_allclose(jaw, takes.read(take_object).columns(("jawOpen",))[[0, 4, 9], 0], atol=0.01)
     assert screen().location.x < -0.15 and screen().hide_render
     reopen(tmp_path)
     assert shown_at(1, 11, 14, 23, 38, 99) == [1, 1, 2, 5, 10, 10]  # the scene has 30 frames a second
@@ -96,8 +96,8 @@ def test_the_video_stands_clear_of_a_wide_face(tmp_path):
 
 
 def test_gaps_are_kept_named_and_bridged(human, tmp_path):
-    holder = imported(film(tmp_path, [0.5, 0.6, -1, -1, 0.8, 0.9]))
-    assert takes.lost_frames(bpy.context.scene, holder) == [6, 7, 8, 9, 10, 11]
+    take_object = imported(film(tmp_path, [0.5, 0.6, -1, -1, 0.8, 0.9]))
+    assert takes.lost_frames(bpy.context.scene, take_object) == [6, 7, 8, 9, 10, 11]
     bpy.ops.mien.retarget()
     assert (np.diff(played(human, "jawOpen", range(1, 17, 3))) > 0).all()
     bpy.ops.mien.denoise()
@@ -127,9 +127,9 @@ def test_a_video_s_take_can_be_touched_up_and_taught(human, tmp_path):
 def test_a_variable_frame_rate_keeps_its_time(tmp_path):
     lasting = [1, 1, 1, 1, 3, 1, 2, 1, 1, 1]
     times = np.cumsum([0, *lasting[:-1]])
-    holder = imported(film(tmp_path, 0.2 + times / 15, rate=30, lasting=lasting))
-    assert takes.read(holder).rate == 30
-    np.testing.assert_allclose(opening(holder), 0.2 + np.arange(13) / 15, atol=0.01)
+    take_object = imported(film(tmp_path, 0.2 + times / 15, rate=30, lasting=lasting))
+    assert takes.read(take_object).rate == 30
+    np.testing.assert_allclose(opening(take_object), 0.2 + np.arange(13) / 15, atol=0.01)
 
 
 def test_a_portrait_video_with_a_rotation_tag_is_tracked(tmp_path):
@@ -140,15 +140,15 @@ def test_a_portrait_video_with_a_rotation_tag_is_tracked(tmp_path):
 def test_the_sound_is_on_the_timeline_and_follows_the_take(human, tmp_path):
     bpy.ops.mien.remove_take()
     import_weights(tmp_path, jawOpen=np.zeros(20))
-    holder = imported(film(tmp_path, sound=TONE, sound_delay=0.5))
+    take_object = imported(film(tmp_path, sound=TONE, sound_delay=0.5))
     (strip,) = versions.sound_strips(bpy.context.scene)
     assert versions.strip_frames(strip)[1:] == (16, 25)
     bpy.ops.mien.retarget_all(as_strips=True)
-    assert versions.strip_frames(strip)[1] == holder.mien_take.start + 15 > 16
+    assert versions.strip_frames(strip)[1] == take_object.mien_take.start + 15 > 16
     versions.move_strip(strip, 415)
-    bpy.context.scene.mien.take = holder
+    bpy.context.scene.mien.take = take_object
     bpy.ops.mien.retarget()
-    assert (holder.mien_take.start, shown_at(406)) == (400, [3])
+    assert (take_object.mien_take.start, shown_at(406)) == (400, [3])
 
 
 def test_a_silent_video_gets_no_strip_and_a_removed_take_leaves_nothing(human, tmp_path):
@@ -172,10 +172,10 @@ def test_a_trimmed_movie_strip_gives_what_it_shows_where_it_lies(human, tmp_path
     )
     for handle, frame in zip(handles, (53, 58), strict=True):
         setattr(strip, handle, frame)
-    holder = imported(strip="Shot")
-    np.testing.assert_allclose(opening(holder), OPENING[3:8], atol=0.01)
+    take_object = imported(strip="Shot")
+    np.testing.assert_allclose(opening(take_object), OPENING[3:8], atol=0.01)
     bpy.ops.mien.retarget()
-    assert (holder.mien_take.start, shown_at(53, 57)) == (53, [4, 8])
+    assert (take_object.mien_take.start, shown_at(53, 57)) == (53, [4, 8])
 
 
 def test_a_movie_clip_and_a_sequence_of_pictures(tmp_path):
@@ -184,8 +184,8 @@ def test_a_movie_clip_and_a_sequence_of_pictures(tmp_path):
         image.pixels = np.dstack([picture([(0.5, 0.5, each)]) / 255, np.ones((96, 128))]).ravel()
         image.save(filepath=str(tmp_path / f"shot2_{number:04}.png"))
     for path, count in ((film(tmp_path), 10), (tmp_path / "shot2_0017.png", 3)):
-        holder = imported(clip=bpy.data.movieclips.load(str(path)).name)
-        np.testing.assert_allclose(opening(holder), OPENING[:count], atol=0.01)
+        take_object = imported(clip=bpy.data.movieclips.load(str(path)).name)
+        np.testing.assert_allclose(opening(take_object), OPENING[:count], atol=0.01)
     assert shown_at(1, 3) == [17, 19]
 
 
@@ -331,10 +331,10 @@ def test_two_videos_share_an_actor_and_a_rest_frame(human, tmp_path):
 
 
 def test_the_panel_tells_a_covered_mouth_from_a_lost_face(tmp_path):
-    holder = imported(film(tmp_path, [0.5, 0.6, -1, 0.7, 0.8, 0.9]))
-    take = takes.read(holder)
+    take_object = imported(film(tmp_path, [0.5, 0.6, -1, 0.7, 0.8, 0.9]))
+    take = takes.read(take_object)
     values = take.values.copy()
     values[4, take.names.index("jawOpen")] = np.nan
-    takes.store(holder, replace(take, values=values))
-    lost, covered = work.describe_gaps(bpy.context, holder)
+    takes.store(take_object, replace(take, values=values))
+    lost, covered = work.describe_gaps(bpy.context, take_object)
     assert lost.startswith("No face from frame 5") and covered.startswith("Mouth covered from frame 10")

@@ -41,9 +41,9 @@ def pins():
     return [(pin.name, pin.vertex, pin.frame, pin.reach_frames, pin.fit) for pin in action().mien_touch.pins]
 
 def marker(name):
-    holder, now = shoot.active(bpy.context), bpy.context.scene.frame_current
-    take, index = takes.read(holder), takes.index_at(bpy.context.scene, holder, now)
-    return holder.matrix_world @ Vector(take.points[index, take.index(name)])
+    take_object, now = shoot.active(bpy.context), bpy.context.scene.frame_current
+    take, index = takes.read(take_object), takes.index_at(bpy.context.scene, take_object, now)
+    return take_object.matrix_world @ Vector(take.points[index, take.index(name)])
 """
 
 

@@ -11,14 +11,14 @@ import mien, numpy as np
 from mathutils import Vector
 
 
-def holder():
+def take_object():
     return shoot.active(bpy.context)
 
 def markers():
-    return [on_screen(holder().matrix_world @ Vector(at)) for at in viewing.shown_points(holder())]
+    return [on_screen(take_object().matrix_world @ Vector(at)) for at in viewing.shown_points(take_object())]
 
 def pins():
-    return [(pin.marker, pin.frame) for pin in MienTouch.of(holder()).pins]
+    return [(pin.marker, pin.frame) for pin in MienTouch.of(take_object()).pins]
 """
 
 
@@ -79,11 +79,11 @@ def test_the_views_and_a_click_on_a_dot(window, shoot):
     window.run("head.mien_character.show_binding = True; anchors = head.mien_character.anchors")
     window.click(*window.run("on_screen(faces.posed(bpy.context, head)[anchors['Cheek_L'].vertex])"))
     assert window.run("anchors[head.mien_character.anchor_index].name") == "Cheek_L"
-    assert window.run("holder().mien_findings.marker") == "Cheek_L"
+    assert window.run("take_object().mien_findings.marker") == "Cheek_L"
     window.run("head.mien_character.show_binding = False; view.over = True")
     window.run("bpy.ops.wm.tool_set_by_id(name='mien.touch_up'); None")
     shoot("markers-over", "viewport()")
-    chin = "markers()[takes.read(holder()).index('Chin')]"
+    chin = "markers()[takes.read(take_object()).index('Chin')]"
     x, y = window.run(chin)
     with window.dragging(x, y):
         window.move(x + 5, y + 15)
@@ -105,7 +105,7 @@ def test_the_first_drag_on_hundreds_of_markers_leaves_blender_free(window, shoot
         bpy.context.scene.frame_set(20)
         bpy.ops.wm.tool_set_by_id(name="mien.touch_up")
         import os, signal
-        assert not learning.is_at_hand(holder())
+        assert not learning.is_at_hand(take_object())
         (learner,) = learning._running.values()
         os.kill(learner.process.pid, signal.SIGSTOP)
         max(markers())

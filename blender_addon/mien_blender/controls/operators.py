@@ -23,14 +23,14 @@ class MIEN_OT_find_controls(LongStep):
         Character.ready(context)
 
     def execute(self, context: Context) -> set[Any]:
-        self._afresh = Character.ready(context).head
+        self._from_scratch = Character.ready(context).head
         return super().execute(context)
 
     def prepare(self, context: Context) -> None:
         from . import work
 
-        head = self._afresh
-        self._afresh = None
+        head = self._from_scratch
+        self._from_scratch = None
         if head is not None:
             work.probe(Character(context, head))
 

@@ -17,7 +17,7 @@ _AGAIN = "Retarget again to see the difference"
 
 
 def probe(character: Character) -> None:
-    probing.Examination(character, afresh=True).survey()
+    probing.Examination(character, from_scratch=True).survey()
 
 
 def found_controls(character: Character) -> tuple[str, tuple[str, ...]]:

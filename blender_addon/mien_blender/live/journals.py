@@ -36,13 +36,13 @@ def when(path: Path) -> str:
     return path.stem.rpartition(" ")[0].replace(".", ":")
 
 
-def recoverable(running: Path | None = None, afresh: bool = True) -> list[Path]:
+def recoverable(running: Path | None = None, from_scratch: bool = True) -> list[Path]:
     """Return the journals that no open take stands for, newest first.
 
     A panel need not look at the disk at every redraw.
     """
     global _listed
-    if afresh or time.monotonic() - _listed[0] > 1:
+    if from_scratch or time.monotonic() - _listed[0] > 1:
         _listed = (
             time.monotonic(),
             sorted(filter(_is_idle, folder().glob(f"*{JOURNAL_ENDING}")), reverse=True),

@@ -41,7 +41,7 @@ class MIEN_PT_live(ui.Panel):
             _draw_reception(context, layout.box(), live.reception)
             _draw_subject(context, layout, live)
         ui.paragraphs(context, layout, filter(None, [session.last_word]))
-        if waiting := recovery.waiting(afresh=False):
+        if waiting := recovery.waiting(from_scratch=False):
             box = layout.box()
             more = f", nor are {len(waiting) - 1} more" if len(waiting) > 1 else ""
             words = f"The recording of {journals.when(waiting[0])} is not in a saved file{more}."

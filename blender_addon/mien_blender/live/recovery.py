@@ -35,15 +35,15 @@ def add_take(context: Context, journal: Path, recovered: bool = False) -> Object
     return take_object
 
 
-def waiting(afresh: bool = True) -> list[Path]:
-    return journals.recoverable(session.current.journal if session.current else None, afresh)
+def waiting(from_scratch: bool = True) -> list[Path]:
+    return journals.recoverable(session.current.journal if session.current else None, from_scratch)
 
 
 class _Recovery(Step):
     @classmethod
     def require(cls, context: Context) -> None:
         # A script's call must see the disk as it is now.
-        if not (waiting(afresh=False) or waiting()):
+        if not (waiting(from_scratch=False) or waiting()):
             raise MienError("there is no recording to recover")
 
     def newest(self) -> Path:

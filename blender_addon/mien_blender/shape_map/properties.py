@@ -49,7 +49,7 @@ class MienLink(PropertyGroup):
 
 
 class MienShapeMap(PropertyGroup):
-    """The links from one set of `sources`. Once `kept`, it is used as it stands, and not matched afresh."""
+    """The links from one set of `sources`. Once `kept`, it is used as it stands, and not matched from scratch."""
 
     sources: CollectionProperty(type=PropertyGroup)
     links: CollectionProperty(type=MienLink)

@@ -41,7 +41,7 @@ def learn_corrections(
     known = training_set.known
     codec, by_curves = _with_curves(training_set, limits, rig)
     base = codec.base(plain)
-    if _is_afresh(training_set, base):
+    if _is_from_scratch(training_set, base):
         return None
     edited, one_offs, relevant = _sort_edits(training_set, base, rig)
     # Where no frames were marked as counting, edits are single fixes unless they follow a rule throughout.
@@ -113,7 +113,7 @@ def plain_codec(
     return Codec(source, target, start, limits, Curves.none(target.width), nothing, nothing, START)
 
 
-def _is_afresh(training_set: TrainingSet, base: Array) -> bool:
+def _is_from_scratch(training_set: TrainingSet, base: Array) -> bool:
     """Return whether most of what moves is other than `base` for most of the time that it moves."""
     known = training_set.known
     furthest = np.maximum(np.abs(base), np.abs(training_set.answers))[known]

@@ -14,10 +14,10 @@ from ..progress import Progress, silent, within
 from ..rig import Rig
 from ..solve.actor.actor import Actor
 from ..solve.retargeting import DirectSettings
-from .afresh import source_coding
 from .codec import SOURCE
 from .coding import Coding
 from .examples import Example, check_examples
+from .from_scratch import source_coding
 from .model import Model
 from .solving import with_solved
 from .training import train_model

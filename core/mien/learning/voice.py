@@ -24,9 +24,9 @@ from ..transfer.meanings import name_matrix
 from ..transfer.shape_map import apply_map
 from ..transfer.speaking_face import with_life
 from ..transfer.spoken import mouth_map, uses_visemes
-from .afresh import learn_afresh
 from .channels import Channels, SoundChannels
 from .examples import Example
+from .from_scratch import learn_from_scratch
 from .outcome import Outcome
 from .recipe import Recipe
 from .start import Start
@@ -92,7 +92,7 @@ def learn_voice(
         start=Start(mixing * ~changed),
         answers=np.where(changed, _at_one_size(training_set), training_set.values @ mixing),
     )
-    outcome = learn_afresh(shown, limits, recipe, progress)
+    outcome = learn_from_scratch(shown, limits, recipe, progress)
     share = _MOST_SHARE / (1 + shown.known.sum() / shown.rate / _HALVED_AT)
     start = Start(np.where(changed, share * _refitted(shown, mixing), mixing))
     outputs = replace(outcome.codec.outputs, scale=(1 - share) * outcome.codec.outputs.scale)

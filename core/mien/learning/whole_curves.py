@@ -1,4 +1,4 @@
-"""Training on whole curves: those that an artist reworked, or a performance that was animated afresh."""
+"""Training on whole curves: those that an artist reworked, or a performance that was animated from scratch."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -17,10 +17,10 @@ from ..rig import Rig
 from ..solve.retargeting import DirectSettings
 from ..speech.timing import speech_settings
 from ..take import MarkerTake
-from .afresh import learn_afresh
 from .codec import RATES
 from .corrections import learn_corrections, plain_codec
 from .examples import Example
+from .from_scratch import learn_from_scratch
 from .model import Model
 from .outcome import Outcome
 from .recipe import Recipe
@@ -122,7 +122,7 @@ def _learn(training_set: TrainingSet, rig: Rig | None, recipe: Recipe, progress:
         outcome = learn_corrections(training_set, limits, rig, on_weights, progress)
         if outcome is None and of_sound:
             outcome = learn_voice(training_set, limits, recipe, progress)
-    outcome = outcome or learn_afresh(training_set, limits, recipe, progress)
+    outcome = outcome or learn_from_scratch(training_set, limits, recipe, progress)
     if outcome.network and not all(np.isfinite(each).all() for each in outcome.network.parameters.values()):
         raise MienError("training ran away on these examples: try another kind of model, or no preset")
     return outcome

@@ -1,4 +1,4 @@
-"""Learning a whole performance: examples that were animated afresh, another face, a voice, or styles."""
+"""Learning a whole performance: examples that were animated from scratch, another face, a voice, or styles."""
 
 from dataclasses import replace
 
@@ -28,7 +28,7 @@ _STILL = 1e-4  # of a slider's travel
 _PLAINLY_OFF = 0.25  # a shape that the carried solve misses by this much, such as a blink, is learnt too
 
 
-def learn_afresh(
+def learn_from_scratch(
     training_set: TrainingSet, limits: Array | None, recipe: Recipe, progress: Progress
 ) -> Outcome:
     """Train beside held-out stretches, score on them, and where examples are few train again on all."""
