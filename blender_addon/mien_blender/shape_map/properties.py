@@ -49,7 +49,7 @@ class MienLink(PropertyGroup):
 
 
 class MienShapeMap(PropertyGroup):
-    """The links from one set of `sources`. Once `kept`, it is used as it stands, and not matched from scratch."""
+    """The links from one set of `sources`. Once `kept`, it is used as it stands, and not matched again."""
 
     sources: CollectionProperty(type=PropertyGroup)
     links: CollectionProperty(type=MienLink)

@@ -1,4 +1,4 @@
-"""Learning a whole performance: examples that were animated from scratch, another face, a voice, or styles."""
+"""Learning a whole performance: examples animated from scratch, another face, a voice, or styles."""
 
 from dataclasses import replace
 
@@ -69,7 +69,7 @@ def _fit_codec(
         inputs = inputs.evened(values)
     gate = RangeGate(_range(inputs.encode(values[known]))) if start.solver else None
     if _has_plenty(training_set) and start.solver and start.mixing is not None and not start.touched_up:
-        # A shape that is shown well is better learnt outright than by undoing the kinks of the solve.
+        # A shape that is shown well is better learnt from scratch than by undoing the kinks of the solve.
         moving = np.sum(np.abs(training_set.answers[known]) > IN_PLAY, axis=0)
         kept = (moving <= _WELL_SHOWN * training_set.rate) | np.isin(target.names, start.left_alone)
         start = replace(start, mixing=start.mixing * kept)
@@ -88,7 +88,7 @@ def _has_plenty(training_set: TrainingSet) -> bool:
 
 
 def _has_plenty_of_markers(training_set: TrainingSet, settings: Hyperparameters) -> bool:
-    return _has_plenty(training_set) and training_set.source.kind == "markers" and not settings.outright
+    return _has_plenty(training_set) and training_set.source.kind == "markers" and not settings.from_scratch
 
 
 def _sparing(training_set: TrainingSet) -> Start:

@@ -1,4 +1,4 @@
-"""Training on whole curves: those that an artist reworked, or a performance that was animated from scratch."""
+"""Training on whole curves: those that an artist reworked, or a performance animated from scratch."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -55,9 +55,9 @@ def train_on_curves(
     settings = _settings(kind, examples, choices.preset, choices.seed)
     needless_rig = choices.rig is not None and examples[0].target.kind != "weights"
     rig = None if needless_rig else choices.rig
-    if settings.outright:
+    if settings.from_scratch:
         examples = [replace(each, corrected_from=None) for each in examples]
-    solved_on = None if settings.outright else rig
+    solved_on = None if settings.from_scratch else rig
     examples, solution, notes = with_solved(examples, solved_on, choices.made_with, within(progress, 0, 0.3))
     notes = notes or _unused(examples[0].source.kind, choices.made_with, solved=solution is not None)
     if needless_rig:
@@ -114,7 +114,7 @@ def _learn(training_set: TrainingSet, rig: Rig | None, recipe: Recipe, progress:
     limits = _limits(training_set, rig)
     outcome = None
     has_start = training_set.corrected or training_set.start.is_source
-    if has_start and not training_set.styles and not recipe.settings.outright:
+    if has_start and not training_set.styles and not recipe.settings.from_scratch:
         if not training_set.corrected and np.allclose(training_set.answers, training_set.plain):
             raise MienError("the examples change nothing, so there is nothing to learn")
         of_sound = training_set.source.kind == "audio"

@@ -39,7 +39,7 @@ class Hyperparameters:
     for_noisy_capture: bool = False
 
     @property
-    def outright(self) -> bool:
+    def from_scratch(self) -> bool:
         """Whether to learn the target itself, and no change to Retarget's result."""
         return self.as_published or self.for_noisy_capture
 
