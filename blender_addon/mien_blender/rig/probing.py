@@ -75,7 +75,7 @@ class Examination:
     def __init__(self, character: Character, from_scratch: bool = False) -> None:
         stashed_pose.put_back()
         character.context.view_layer.update()
-        self._from_scratch = from_scratch
+        self._forgets = from_scratch
         self._readings: SeenDials | None = None
         self.head = character.head
         self.meshes = character.meshes
@@ -122,7 +122,7 @@ class Examination:
                 played.take_rest()
             survey = yield from _playing(with_poses(survey, self._given, progress), played)
         self._keep(survey)
-        self._from_scratch = False
+        self._forgets = False
 
     def _from_scratch(
         self, played: rig_probe.RigProbe, before: dict[str, float], progress: Progress
@@ -150,12 +150,12 @@ class Examination:
         rig = f"{fingerprint.of(self.meshes, self.geometry, unticked)} {rests}"
         block = MienControls.of(self.head).survey
         kept = readings_from_bytes(block[_READINGS]) if block and _READINGS in block else None
-        if kept and kept.fingerprint == rig and not self._from_scratch:
+        if kept and kept.fingerprint == rig and not self._forgets:
             return kept
         return SeenDials(rig, len(self.geometry.neutral))
 
     def _still_true(self) -> ControlSurvey | None:
-        if self._from_scratch:
+        if self._forgets:
             return None
         kept = _of_linked.get(self.head.session_uid, ("",))[0] if self.head.library else ""
         return (

@@ -8,7 +8,7 @@ from .dials import Play, Probing
 from .lids import Lids
 
 _SETTLED = 0.97  # of the miss before a look
-_LOOKS = 5  # times that the dials are tried from scratch, from the pose so far
+_LOOKS = 5  # times that the dials are tried again, from the pose so far
 _RETRIED = 8  # dials at each look: those that have gone furthest
 # Shares of a dial's reach.
 _NUDGE = 0.03

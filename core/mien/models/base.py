@@ -109,7 +109,7 @@ class SequenceModel(ABC):
         return cls(layout, {name: np.zeros(shape, np.float32) for name, shape in shapes.items()})
 
     def randomise(self, rng: np.random.Generator, **spreads: float) -> None:
-        """Draw the named parameters from scratch, from Gaussians of these standard deviations."""
+        """Draw the named parameters anew, from Gaussians of these standard deviations."""
         for name, spread in spreads.items():
             self.parameters[name][...] = rng.normal(0, spread, self.parameters[name].shape)
 
