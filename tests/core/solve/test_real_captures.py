@@ -1,9 +1,12 @@
 """The direct solve on public captures and heads."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from mien.errors import MienError
+from mien.face.names.vocabulary import BROW_RAISERS
 from mien.formats import read_rig, read_take
 from mien.solve.direct import solve_markers
 from tests.core.solve.actors import rig
@@ -24,6 +27,13 @@ def test_one_brow_can_rise_alone():
     solution = solve_markers(read_take(public_data("markers/eyebrows.c3d")), rig())
     left, right = solution.weights.columns(("browOuterUpLeft", "browOuterUpRight"))[240]
     assert right > left + 0.15
+
+
+def test_real_brows_rise_on_a_rig_whose_own_hardly_move():
+    raisers = np.isin(rig().names, BROW_RAISERS)
+    stiff = replace(rig(), deltas=rig().deltas * np.where(raisers, 0.1, 1)[:, None, None].astype(np.float32))
+    solution = solve_markers(read_take(public_data("markers/eyebrows.c3d")), stiff)
+    assert solution.weights.columns(BROW_RAISERS).max(0).min() > 0.4
 
 
 def test_a_smile_tracked_from_video_is_a_smile():

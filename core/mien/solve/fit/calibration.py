@@ -6,6 +6,7 @@ import numpy as np
 
 from ...arrays import Array, Mask
 from ..take.frame_problem import FrameProblem
+from .priors import Priors
 
 _ROUNDS = 8
 _SPILL = 0.1  # of its greatest move: a shape may also reach markers that it does not move on the rig
@@ -14,26 +15,32 @@ _MOST_GAIN = 3.0  # the actor may go this many times further than the rig
 # Misses last for many frames and are shared by neighbours, so they count for more than noise of their size.
 _OWN_DOUBT = 2.0
 _COMMON_DOUBT = 3.0
-_HUMAN_GAPE = 0.045  # metres, on a face of standard size: the most that a marker moves with a whole jaw
+# Metres, on a face of standard size: the most that a marker moves with a whole jaw, and with raised brows.
+_HUMAN_GAPE = (0.0, 0.045)
+_HUMAN_LIFT = (0.008, np.inf)
 
 
-def calibrate(problem: FrameProblem, points: Array, jaw: Mask) -> FrameProblem:
+def calibrate(problem: FrameProblem, points: Array, priors: Priors) -> FrameProblem:
     """Return the problem with the actor's own shapes, noise and range, learnt from (frames, markers, 3)."""
-    problem = replace(problem, basis=_with_human_gape(problem, jaw))
+    problem = replace(problem, basis=_at_human_size(problem, priors))
     actor = replace(problem, limits=problem.limits * _MOST_GAIN)
     for _ in range(_ROUNDS):
-        actor = replace(actor, basis=_redraw(actor, problem, points, jaw))
+        actor = replace(actor, basis=_redraw(actor, problem, points, priors.jaw))
     actor = replace(actor, trust=_earned_trust(actor, points))
     gains = np.maximum(_furthest(actor.solve(points), problem.limits), 1)
     return replace(actor, basis=actor.basis * gains[:, None, None], limits=problem.limits)
 
 
-def _with_human_gape(problem: FrameProblem, jaw: Mask) -> Array:
-    """Return the basis with a cartoon's gape made a person's, or it would never open wide."""
+def _at_human_size(problem: FrameProblem, priors: Priors) -> Array:
+    """Return the basis with a cartoon's gape, or a stiff rig's brows, taken for the character's style.
+
+    Matched by distance, the one would never open wide, and the other would cost more than it explains.
+    """
     basis = problem.basis.copy()
-    gape = np.linalg.norm(basis[jaw].sum(0), axis=1).max()
-    if gape > _HUMAN_GAPE and np.all(problem.limits[jaw, 1] == 1):  # of another range, 1 may be any part
-        basis[jaw] *= _HUMAN_GAPE / gape
+    for shapes, (least, most) in ((priors.jaw, _HUMAN_GAPE), (priors.brows, _HUMAN_LIFT)):
+        travel = np.linalg.norm(basis[shapes].sum(0), axis=1).max()
+        if travel > 0 and np.all(problem.limits[shapes, 1] == 1):  # of another range, 1 may be any part
+            basis[shapes] *= min(np.clip(travel, least, most) / travel, _MOST_GAIN)
     return basis
 
 

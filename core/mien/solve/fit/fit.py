@@ -174,7 +174,7 @@ def _pose_problem(match: Match, rig: Rig, priors: Priors, seen: Mask) -> FramePr
     basis = rig.deltas[:, match.vertices] * seen[:, None, None] @ match.to_take
     problem = priors.problem(match.rest, basis, match.rom.trust(match.rest))
     problem = replace(problem, lips=lip_pairs(match.rom.names, match.rest, basis[priors.jaw].sum(0)))
-    return calibrate(problem, match.rom.poses, priors.jaw)
+    return calibrate(problem, match.rom.poses, priors)
 
 
 def _part_or_name(shape: str) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from ...arrays import Array, Indices, Mask
 from ...face.analysis import analyse_rig
 from ...face.geometry.skin import Skin
-from ...face.names.vocabulary import BLINK_SHAPES
+from ...face.names.vocabulary import BLINK_SHAPES, BROW_RAISERS
 from ...rig import Rig
 from ...transfer.gestures import gestures_on
 from ..take.frame_problem import FrameProblem
@@ -23,7 +23,7 @@ _USUAL_MOVE = 0.04  # of the size of the face
 _TWINS = 0.7  # the cosine between a shape and its twin's mirror image
 _OPPOSED = (-0.45, -0.65)  # the cosines at which two shapes begin to be rivals, and are wholly so
 _SIDEWAYS = 0.25  # the share of a shape's squared motion along X that makes it a push to one side
-_JOBS = (("jawOpen",), ("mouthClose",), BLINK_SHAPES)
+_JOBS = (("jawOpen",), ("mouthClose",), BLINK_SHAPES, BROW_RAISERS)
 _NO_LIPS = np.zeros((0, 2), int)
 _MIRROR = np.array([-1, 1, 1], np.float32)
 
@@ -33,7 +33,7 @@ class Priors:
     """The terms of a `FrameProblem` that depend on the rig alone, and what its shapes are for.
 
     `twins` is (pairs, 2) of a left shape and its right. The masks are of the shapes that open the `jaw`, if
-    any does, that close the lips over it, and that shut the eyes.
+    any does, that close the lips over it, that shut the eyes, and that raise the brows.
     """
 
     ridge: Array
@@ -44,6 +44,7 @@ class Priors:
     jaw: Mask
     closers: Mask
     blinks: Mask
+    brows: Mask
 
     def only(self, shapes: Mask) -> "Priors":
         """Return priors that hold all but these shapes at rest, or as near to it as their sliders go."""
@@ -61,12 +62,12 @@ def shape_priors(rig: Rig, skin: Skin) -> Priors:
     fields = skin.deltas * (np.sqrt(skin.areas)[:, None] * skin.facial[:, None, None]).astype(np.float32)
     twins = _twins(skin, fields)
     opposition = _opposition(fields, twins) * np.outer(*[rig.limits[:, 0] >= 0] * 2)
-    jaw, closers, blinks = (analyse_rig(rig).players(*job) & skin.facial for job in _JOBS)
+    jaw, closers, blinks, brows = (analyse_rig(rig).players(*job) & skin.facial for job in _JOBS)
     opposition[jaw] = opposition[:, jaw] = 0  # lips do close over an open jaw
     twins = twins[opposition[*twins.T] == 0]
     units = _units(rig, skin)
     ridge = _ridge(len(units), twins) / np.outer(units, units)
-    priors = Priors(ridge, _SPARSITY / units, rig.limits, opposition, twins, jaw, closers, blinks)
+    priors = Priors(ridge, _SPARSITY / units, rig.limits, opposition, twins, jaw, closers, blinks, brows)
     return priors.only(skin.facial)
 
 
