@@ -127,11 +127,12 @@ def layer_of(result: Result, line: MienResultLine) -> Layer:
     weights = in_order(weights[rows], tuple(line.shapes.split("\n")), result.face.shape_ids)
     weights = with_gains(weights, gains_of(result, line), result.face.ranges)
     eyes, head = result.record.turn_strengths
-    strengths = {"head": head * line.strengths[4], "eyes": eyes * line.strengths[1]}
+    own = Strengths(*line.strengths)
+    strengths = Strengths(eyes=eyes * own.eyes, head=head * own.head)
     still = np.zeros((len(whole), 3), np.float32)
     regions = regions_of(line)
     turned = {
-        part: rotations.get(part, still)[rows] * strengths[region]
+        part: rotations.get(part, still)[rows] * strengths.of_turn(part)
         for part, region in _TURNED.items()
         if region in regions
     }

@@ -13,7 +13,7 @@ from mien.face.analysis import analyse_rig
 from mien.face.roles import Role
 from mien.result.retiming import Retiming
 from mien.result.strengths import Strengths
-from mien.retarget.adjusting import gains_of, with_strengths
+from mien.retarget.adjusting import scaled_gains
 from mien.retarget.draft import Draft
 from mien.retarget.settings import Adjustment
 from mien.take import WeightTake
@@ -95,7 +95,7 @@ def chosen_gains(result: Result) -> Array:
         if (shape := chosen.get(own))
     }
     rig = faces.recall(result.character, result.face.shapes).rig
-    return gains_of(rig, with_strengths(rig, adjustments, strengths_of(result.character)))
+    return scaled_gains(rig, adjustments, strengths_of(result.character))
 
 
 def follow_gains(result: Result) -> None:

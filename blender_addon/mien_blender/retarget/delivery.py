@@ -32,7 +32,6 @@ from .out_of_date import ACTOR, RANGE, REST
 from .request import Request
 
 _TRACK = "Mien Takes"
-_STARES = "The take has no blinks: Options can add them."
 _NOTICED = np.radians(3)
 
 Outcomes = tuple[Cast, list[Retargeted | MienError]]
@@ -183,10 +182,12 @@ class Delivery:
         context.scene.mien.character = character.head
         context.scene.mien_shoot.before = context.scene.mien_shoot.after = None
         notes, skipped = _unturned(result, line)
-        stares = not result.record.is_performance and never_blinks(made, order.settings)
+        sentences = [self._made(result, line), *performance.by_model]
+        if not result.record.is_performance and never_blinks(made, order.settings):
+            sentences.append("The take has no blinks: Options can add them.")
         told = partial(takes.in_frames, context.scene, take_object)
         return result, Report(
-            " ".join([self._made(result, line), *performance.by_model, *[_STARES] * stares]),
+            " ".join(sentences),
             told([each for each in (*performance.take.notes, *notes) if each not in performance.by_model]),
             told(warnings + skipped),
             unusual.settings(character, take_object, performance.sources),

@@ -39,13 +39,19 @@ def adjust(weights: WeightTake, rig: Rig, settings: Settings) -> WeightTake:
 def with_strengths(
     rig: Rig, chosen: Mapping[str, Adjustment], strengths: Strengths
 ) -> Mapping[str, Adjustment]:
-    """Return the adjustments with each shape's gain scaled by the strength of its part of the face."""
+    """Return the `scaled_gains` as adjustments, for a live face."""
     if strengths == Strengths():
         return chosen
+    gains = scaled_gains(rig, chosen, strengths)
+    return {name: Adjustment(*row) for name, row in zip(rig.names, gains.tolist(), strict=True)}
+
+
+def scaled_gains(rig: Rig, chosen: Mapping[str, Adjustment], strengths: Strengths) -> Array:
+    """Return `gains_of`, with each shape's gain scaled by the strength of its part of the face."""
     roles = analyse_rig(rig)
     gains = gains_of(rig, chosen)
     gains[:, 0] *= strengths.of_shapes(np.array(roles.regions), roles.sides)
-    return {name: Adjustment(*row) for name, row in zip(rig.names, gains.tolist(), strict=True)}
+    return gains
 
 
 def gains_of(rig: Rig, chosen: Mapping[str, Adjustment]) -> Array:

@@ -24,8 +24,9 @@ def find_offsets(motion: Array, known: Array, rom: RangeOfMotion, library: PoseL
 
     The first of the `known` (days, markers, 3) that suits is taken, so adding a day changes no earlier take.
     """
+    usual = np.median(motion, axis=0)
     for offsets in known:
-        move = np.median(motion, axis=0) - offsets
+        move = usual - offsets
         doubt = np.hypot(rom.noise, _MISMATCH * np.linalg.norm(move, axis=1))
         if np.median(_unexplained(move, library) / doubt) < _SLIPPED:
             return offsets, False
